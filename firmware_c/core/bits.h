@@ -1,0 +1,75 @@
+/* Doubles as bits. These tests cost a few instructions even where doubles are done in software. */
+#ifndef FS_BITS_H
+#define FS_BITS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define FS_SIGN_BIT 0x8000000000000000u
+#define FS_EXPONENT_BITS 0x7FF0000000000000u
+
+typedef union {
+    double value;
+    uint64_t bits;
+} fs_double_bits;
+
+typedef union {
+    float value;
+    uint32_t bits;
+} fs_float_bits;
+
+static inline uint64_t fs_to_bits(double value) {
+    const fs_double_bits pun = {.value = value};
+    return pun.bits;
+}
+
+static inline double fs_from_bits(uint64_t bits) {
+    const fs_double_bits pun = {.bits = bits};
+    return pun.value;
+}
+
+static inline bool fs_is_finite(double value) {
+    return (fs_to_bits(value) & FS_EXPONENT_BITS) != FS_EXPONENT_BITS;
+}
+
+/* |value| <= bound, for a finite bound that is not negative. False for a NaN. */
+static inline bool fs_is_within(double value, double bound) {
+    return (fs_to_bits(value) & ~FS_SIGN_BIT) <= fs_to_bits(bound);
+}
+
+static inline double fs_abs(double value) {
+    return fs_from_bits(fs_to_bits(value) & ~FS_SIGN_BIT);
+}
+
+/* The mask of one spacecraft. */
+static inline uint32_t fs_bit(size_t spacecraft) {
+    return (uint32_t)1u << (spacecraft & 31u);
+}
+
+static inline size_t fs_count_bits(uint32_t mask) {
+    size_t count = 0u;
+    for (; mask != 0u; mask &= mask - 1u) {
+        count++;
+    }
+    return count;
+}
+
+/* The core's memset. */
+static inline void fs_clear(void *object, size_t size) {
+    uint8_t *const bytes = object;
+    for (size_t i = 0u; i < size; i++) {
+        bytes[i] = 0u;
+    }
+}
+
+/* The core's memcpy. Compilers turn the assignment of a large struct into a call to libc's. */
+static inline void fs_copy(void *to, const void *from, size_t size) {
+    uint8_t *const target = to;
+    const uint8_t *const source = from;
+    for (size_t i = 0u; i < size; i++) {
+        target[i] = source[i];
+    }
+}
+
+#endif

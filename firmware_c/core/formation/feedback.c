@@ -1,0 +1,51 @@
+#include "feedback.h"
+
+/* The inverse of B'B, for least squares on the three columns of Gauss's equations. */
+typedef struct {
+    fs_vec3 rows[3];
+} normal_inverse;
+
+static fs_vec3 along_columns(const fs_burn_effect *effect, const fs_roe *roe) {
+    return (fs_vec3){fs_roe_dot(&effect->radial, roe), fs_roe_dot(&effect->transverse, roe),
+                     fs_roe_dot(&effect->normal, roe)};
+}
+
+/* The columns are independent at every point of every orbit, so this never divides by zero. */
+static void invert_normal(const fs_burn_effect *effect, normal_inverse *inverse) {
+    const fs_vec3 r = along_columns(effect, &effect->radial);
+    const fs_vec3 t = {r.y, fs_roe_dot(&effect->transverse, &effect->transverse),
+                       fs_roe_dot(&effect->transverse, &effect->normal)};
+    const fs_vec3 n = {r.z, t.z, fs_roe_dot(&effect->normal, &effect->normal)};
+    const fs_vec3 first = fs_cross(t, n);
+    const double per_determinant = 1.0 / fs_dot(r, first);
+    inverse->rows[0] = fs_scale(per_determinant, first);
+    inverse->rows[1] = fs_scale(per_determinant, fs_cross(n, r));
+    inverse->rows[2] = fs_scale(per_determinant, fs_cross(r, t));
+}
+
+static fs_vec3 nearest_burn_m_s(const fs_burn_effect *effect, const normal_inverse *inverse,
+                                const fs_roe *change) {
+    const fs_vec3 b = along_columns(effect, change);
+    return (fs_vec3){fs_dot(inverse->rows[0], b), fs_dot(inverse->rows[1], b),
+                     fs_dot(inverse->rows[2], b)};
+}
+
+fs_vec3 fs_feedback_burn_m_s(fs_feedback *feedback, const fs_burn_effect *effect,
+                             const fs_roe *error, double fraction, double deadband_m) {
+    /* The deadband is soft, so that the demand does not jump at its edge. */
+    fs_roe remaining = *error;
+    if (deadband_m > 0.0) {
+        const double size_m = fs_sqrt(fs_roe_dot(error, error));
+        fs_roe_scale(&remaining, size_m > deadband_m ? 1.0 - deadband_m / size_m : 0.0);
+    }
+    /* Counting what is owed as done keeps it from ever growing past the error. */
+    fs_roe_subtract(&remaining, &feedback->owed);
+
+    normal_inverse inverse;
+    fs_roe step;
+    invert_normal(effect, &inverse);
+    fs_roe_of_burn(effect, fs_scale(fraction, nearest_burn_m_s(effect, &inverse, &remaining)),
+                   &step);
+    fs_roe_add(&feedback->owed, &step);
+    return nearest_burn_m_s(effect, &inverse, &feedback->owed);
+}

@@ -1,0 +1,688 @@
+/* Generated from onboard/dictionary.toml by `make generate`. Do not edit. */
+#include "packets.h"
+
+bool fs_read_configure(const fs_packet *packet, fs_configure_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_CONFIGURE_BYTES) {
+        return false;
+    }
+    out->law = fs_get_u8(&packet->bytes[15u]);
+    valid = valid && (out->law == FS_LAW_NONE || out->law == FS_LAW_MEAN_ELEMENT);
+    out->formation_size = fs_get_u8(&packet->bytes[16u]);
+    valid = valid && out->formation_size >= 1;
+    valid = valid && out->formation_size <= 32;
+    out->tolerated_faults = fs_get_u8(&packet->bytes[17u]);
+    valid = valid && out->tolerated_faults <= 15;
+    out->step_ns = fs_get_i64(&packet->bytes[18u]);
+    valid = valid && out->step_ns >= 1000000;
+    valid = valid && out->step_ns <= 3600000000000;
+    out->max_age_ns = fs_get_i64(&packet->bytes[26u]);
+    valid = valid && out->max_age_ns >= 1000000;
+    out->suspect_after_ns = fs_get_i64(&packet->bytes[34u]);
+    valid = valid && out->suspect_after_ns >= 0;
+    out->suspect_distance_m = fs_get_f64(&packet->bytes[42u]);
+    valid = valid && fs_is_finite(out->suspect_distance_m);
+    valid = valid && out->suspect_distance_m >= 0.0;
+    out->mu_m3_s2 = fs_get_f64(&packet->bytes[50u]);
+    valid = valid && fs_is_finite(out->mu_m3_s2);
+    valid = valid && out->mu_m3_s2 >= 1.0;
+    valid = valid && out->mu_m3_s2 <= 1e+21;
+    out->radius_m = fs_get_f64(&packet->bytes[58u]);
+    valid = valid && fs_is_finite(out->radius_m);
+    valid = valid && out->radius_m >= 1.0;
+    valid = valid && out->radius_m <= 10000000000.0;
+    out->j2 = fs_get_f64(&packet->bytes[66u]);
+    valid = valid && fs_is_within((double)out->j2, 0.05);
+    out->reference_a_m = fs_get_f64(&packet->bytes[74u]);
+    valid = valid && fs_is_finite(out->reference_a_m);
+    valid = valid && out->reference_a_m >= 0.0;
+    valid = valid && out->reference_a_m <= 1000000000000.0;
+    out->reference_e = fs_get_f64(&packet->bytes[82u]);
+    valid = valid && fs_is_finite(out->reference_e);
+    valid = valid && out->reference_e >= 0.0;
+    valid = valid && out->reference_e <= 0.95;
+    for (size_t i = 0u; i < 4u; i++) {
+        out->reference_angles_rad[i] = fs_get_f64(&packet->bytes[90u + 8u * i]);
+        valid = valid && fs_is_within((double)out->reference_angles_rad[i], 7.0);
+    }
+    return valid;
+}
+
+void fs_write_configure(fs_writer *writer, const fs_configure_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_CONFIGURE | FS_TELECOMMAND, FS_CONFIGURE_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->law);
+    fs_put_u8(&bytes[16u], in->formation_size);
+    fs_put_u8(&bytes[17u], in->tolerated_faults);
+    fs_put_i64(&bytes[18u], in->step_ns);
+    fs_put_i64(&bytes[26u], in->max_age_ns);
+    fs_put_i64(&bytes[34u], in->suspect_after_ns);
+    fs_put_f64(&bytes[42u], in->suspect_distance_m);
+    fs_put_f64(&bytes[50u], in->mu_m3_s2);
+    fs_put_f64(&bytes[58u], in->radius_m);
+    fs_put_f64(&bytes[66u], in->j2);
+    fs_put_f64(&bytes[74u], in->reference_a_m);
+    fs_put_f64(&bytes[82u], in->reference_e);
+    for (size_t i = 0u; i < 4u; i++) {
+        fs_put_f64(&bytes[90u + 8u * i], in->reference_angles_rad[i]);
+    }
+    fs_seal_packet(bytes, FS_CONFIGURE_BYTES);
+}
+
+bool fs_read_thruster_config(const fs_packet *packet, fs_thruster_config_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_THRUSTER_CONFIG_BYTES) {
+        return false;
+    }
+    out->fitted = fs_get_u8(&packet->bytes[15u]);
+    valid = valid && out->fitted <= 1;
+    out->mass_kg = fs_get_f64(&packet->bytes[16u]);
+    valid = valid && fs_is_finite(out->mass_kg);
+    valid = valid && out->mass_kg >= 0.001;
+    valid = valid && out->mass_kg <= 1000000000.0;
+    out->propellant_kg = fs_get_f64(&packet->bytes[24u]);
+    valid = valid && fs_is_finite(out->propellant_kg);
+    valid = valid && out->propellant_kg >= 0.0;
+    out->exhaust_speed_m_s = fs_get_f64(&packet->bytes[32u]);
+    valid = valid && fs_is_finite(out->exhaust_speed_m_s);
+    valid = valid && out->exhaust_speed_m_s >= 0.0;
+    out->max_thrust_n = fs_get_f64(&packet->bytes[40u]);
+    valid = valid && fs_is_finite(out->max_thrust_n);
+    valid = valid && out->max_thrust_n >= 0.0;
+    out->min_impulse_n_s = fs_get_f64(&packet->bytes[48u]);
+    valid = valid && fs_is_finite(out->min_impulse_n_s);
+    valid = valid && out->min_impulse_n_s >= 0.0;
+    return valid;
+}
+
+void fs_write_thruster_config(fs_writer *writer, const fs_thruster_config_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_THRUSTER_CONFIG | FS_TELECOMMAND, FS_THRUSTER_CONFIG_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->fitted);
+    fs_put_f64(&bytes[16u], in->mass_kg);
+    fs_put_f64(&bytes[24u], in->propellant_kg);
+    fs_put_f64(&bytes[32u], in->exhaust_speed_m_s);
+    fs_put_f64(&bytes[40u], in->max_thrust_n);
+    fs_put_f64(&bytes[48u], in->min_impulse_n_s);
+    fs_seal_packet(bytes, FS_THRUSTER_CONFIG_BYTES);
+}
+
+bool fs_read_member(const fs_packet *packet, fs_member_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_MEMBER_BYTES) {
+        return false;
+    }
+    out->subject = fs_get_u8(&packet->bytes[15u]);
+    out->weight = fs_get_f64(&packet->bytes[16u]);
+    valid = valid && fs_is_finite(out->weight);
+    valid = valid && out->weight >= 0.0;
+    valid = valid && out->weight <= 1000000.0;
+    out->slot_kind = fs_get_u8(&packet->bytes[24u]);
+    valid = valid && (out->slot_kind == FS_SLOT_KIND_RELATIVE || out->slot_kind == FS_SLOT_KIND_CLASSICAL);
+    for (size_t i = 0u; i < 6u; i++) {
+        out->slot[i] = fs_get_f64(&packet->bytes[25u + 8u * i]);
+        valid = valid && fs_is_within((double)out->slot[i], 100000000.0);
+    }
+    return valid;
+}
+
+void fs_write_member(fs_writer *writer, const fs_member_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_MEMBER | FS_TELECOMMAND, FS_MEMBER_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->subject);
+    fs_put_f64(&bytes[16u], in->weight);
+    fs_put_u8(&bytes[24u], in->slot_kind);
+    for (size_t i = 0u; i < 6u; i++) {
+        fs_put_f64(&bytes[25u + 8u * i], in->slot[i]);
+    }
+    fs_seal_packet(bytes, FS_MEMBER_BYTES);
+}
+
+bool fs_read_mean_element_config(const fs_packet *packet, fs_mean_element_config_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_MEAN_ELEMENT_CONFIG_BYTES) {
+        return false;
+    }
+    out->policy = fs_get_u8(&packet->bytes[15u]);
+    valid = valid && (out->policy == FS_POLICY_FEEDBACK || out->policy == FS_POLICY_FUEL_OPTIMAL);
+    out->gain = fs_get_f64(&packet->bytes[16u]);
+    valid = valid && fs_is_finite(out->gain);
+    valid = valid && out->gain >= 0.001;
+    valid = valid && out->gain <= 100.0;
+    out->deadband_m = fs_get_f64(&packet->bytes[24u]);
+    valid = valid && fs_is_finite(out->deadband_m);
+    valid = valid && out->deadband_m >= 0.0;
+    return valid;
+}
+
+void fs_write_mean_element_config(fs_writer *writer, const fs_mean_element_config_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_MEAN_ELEMENT_CONFIG | FS_TELECOMMAND, FS_MEAN_ELEMENT_CONFIG_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->policy);
+    fs_put_f64(&bytes[16u], in->gain);
+    fs_put_f64(&bytes[24u], in->deadband_m);
+    fs_seal_packet(bytes, FS_MEAN_ELEMENT_CONFIG_BYTES);
+}
+
+bool fs_read_set_slot(const fs_packet *packet, fs_set_slot_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_SET_SLOT_BYTES) {
+        return false;
+    }
+    out->subject = fs_get_u8(&packet->bytes[15u]);
+    out->slot_kind = fs_get_u8(&packet->bytes[16u]);
+    valid = valid && (out->slot_kind == FS_SLOT_KIND_RELATIVE || out->slot_kind == FS_SLOT_KIND_CLASSICAL);
+    for (size_t i = 0u; i < 6u; i++) {
+        out->slot[i] = fs_get_f64(&packet->bytes[17u + 8u * i]);
+        valid = valid && fs_is_within((double)out->slot[i], 100000000.0);
+    }
+    return valid;
+}
+
+void fs_write_set_slot(fs_writer *writer, const fs_set_slot_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_SET_SLOT | FS_TELECOMMAND, FS_SET_SLOT_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->subject);
+    fs_put_u8(&bytes[16u], in->slot_kind);
+    for (size_t i = 0u; i < 6u; i++) {
+        fs_put_f64(&bytes[17u + 8u * i], in->slot[i]);
+    }
+    fs_seal_packet(bytes, FS_SET_SLOT_BYTES);
+}
+
+bool fs_read_set_weight(const fs_packet *packet, fs_set_weight_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_SET_WEIGHT_BYTES) {
+        return false;
+    }
+    out->subject = fs_get_u8(&packet->bytes[15u]);
+    out->weight = fs_get_f64(&packet->bytes[16u]);
+    valid = valid && fs_is_finite(out->weight);
+    valid = valid && out->weight >= 0.0;
+    valid = valid && out->weight <= 1000000.0;
+    return valid;
+}
+
+void fs_write_set_weight(fs_writer *writer, const fs_set_weight_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_SET_WEIGHT | FS_TELECOMMAND, FS_SET_WEIGHT_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->subject);
+    fs_put_f64(&bytes[16u], in->weight);
+    fs_seal_packet(bytes, FS_SET_WEIGHT_BYTES);
+}
+
+bool fs_read_set_tolerated_faults(const fs_packet *packet, fs_set_tolerated_faults_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_SET_TOLERATED_FAULTS_BYTES) {
+        return false;
+    }
+    out->tolerated_faults = fs_get_u8(&packet->bytes[15u]);
+    valid = valid && out->tolerated_faults <= 15;
+    return valid;
+}
+
+void fs_write_set_tolerated_faults(fs_writer *writer, const fs_set_tolerated_faults_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_SET_TOLERATED_FAULTS | FS_TELECOMMAND, FS_SET_TOLERATED_FAULTS_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->tolerated_faults);
+    fs_seal_packet(bytes, FS_SET_TOLERATED_FAULTS_BYTES);
+}
+
+bool fs_read_set_gain(const fs_packet *packet, fs_set_gain_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_SET_GAIN_BYTES) {
+        return false;
+    }
+    out->gain = fs_get_f64(&packet->bytes[15u]);
+    valid = valid && fs_is_finite(out->gain);
+    valid = valid && out->gain >= 0.001;
+    valid = valid && out->gain <= 100.0;
+    return valid;
+}
+
+void fs_write_set_gain(fs_writer *writer, const fs_set_gain_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_SET_GAIN | FS_TELECOMMAND, FS_SET_GAIN_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_f64(&bytes[15u], in->gain);
+    fs_seal_packet(bytes, FS_SET_GAIN_BYTES);
+}
+
+bool fs_read_exclude(const fs_packet *packet, fs_exclude_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_EXCLUDE_BYTES) {
+        return false;
+    }
+    out->subject = fs_get_u8(&packet->bytes[15u]);
+    out->excluded = fs_get_u8(&packet->bytes[16u]);
+    valid = valid && out->excluded <= 1;
+    return valid;
+}
+
+void fs_write_exclude(fs_writer *writer, const fs_exclude_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_EXCLUDE | FS_TELECOMMAND, FS_EXCLUDE_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->subject);
+    fs_put_u8(&bytes[16u], in->excluded);
+    fs_seal_packet(bytes, FS_EXCLUDE_BYTES);
+}
+
+bool fs_read_fix(const fs_packet *packet, fs_fix_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_FIX_BYTES) {
+        return false;
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->position_m[i] = fs_get_f64(&packet->bytes[15u + 8u * i]);
+        valid = valid && fs_is_finite(out->position_m[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->velocity_m_s[i] = fs_get_f64(&packet->bytes[39u + 8u * i]);
+        valid = valid && fs_is_finite(out->velocity_m_s[i]);
+    }
+    out->sensed_delta_v_m_s = fs_get_f64(&packet->bytes[63u]);
+    valid = valid && fs_is_finite(out->sensed_delta_v_m_s);
+    return valid;
+}
+
+void fs_write_fix(fs_writer *writer, const fs_fix_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_FIX | FS_TELECOMMAND, FS_FIX_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[15u + 8u * i], in->position_m[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[39u + 8u * i], in->velocity_m_s[i]);
+    }
+    fs_put_f64(&bytes[63u], in->sensed_delta_v_m_s);
+    fs_seal_packet(bytes, FS_FIX_BYTES);
+}
+
+bool fs_read_relative_fix(const fs_packet *packet, fs_relative_fix_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_RELATIVE_FIX_BYTES) {
+        return false;
+    }
+    out->subject = fs_get_u8(&packet->bytes[15u]);
+    for (size_t i = 0u; i < 3u; i++) {
+        out->position_m[i] = fs_get_f64(&packet->bytes[16u + 8u * i]);
+        valid = valid && fs_is_finite(out->position_m[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->velocity_m_s[i] = fs_get_f64(&packet->bytes[40u + 8u * i]);
+        valid = valid && fs_is_finite(out->velocity_m_s[i]);
+    }
+    return valid;
+}
+
+void fs_write_relative_fix(fs_writer *writer, const fs_relative_fix_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_RELATIVE_FIX | FS_TELECOMMAND, FS_RELATIVE_FIX_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->subject);
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[16u + 8u * i], in->position_m[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[40u + 8u * i], in->velocity_m_s[i]);
+    }
+    fs_seal_packet(bytes, FS_RELATIVE_FIX_BYTES);
+}
+
+bool fs_read_thrust(const fs_packet *packet, fs_thrust_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_THRUST_BYTES) {
+        return false;
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->force_n[i] = fs_get_f64(&packet->bytes[15u + 8u * i]);
+        valid = valid && fs_is_finite(out->force_n[i]);
+    }
+    out->duration_s = fs_get_f64(&packet->bytes[39u]);
+    valid = valid && fs_is_finite(out->duration_s);
+    valid = valid && out->duration_s >= 0.0;
+    return valid;
+}
+
+void fs_write_thrust(fs_writer *writer, const fs_thrust_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_THRUST, FS_THRUST_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[15u + 8u * i], in->force_n[i]);
+    }
+    fs_put_f64(&bytes[39u], in->duration_s);
+    fs_seal_packet(bytes, FS_THRUST_BYTES);
+}
+
+bool fs_read_broadcast(const fs_packet *packet, fs_broadcast_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_BROADCAST_BYTES) {
+        return false;
+    }
+    out->has_values = fs_get_u8(&packet->bytes[15u]);
+    valid = valid && out->has_values <= 1;
+    out->can_thrust = fs_get_u8(&packet->bytes[16u]);
+    valid = valid && out->can_thrust <= 1;
+    for (size_t i = 0u; i < 6u; i++) {
+        out->values_m[i] = fs_get_f64(&packet->bytes[17u + 8u * i]);
+        valid = valid && fs_is_within((double)out->values_m[i], 10000000000000.0);
+    }
+    return valid;
+}
+
+void fs_write_broadcast(fs_writer *writer, const fs_broadcast_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_BROADCAST, FS_BROADCAST_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->has_values);
+    fs_put_u8(&bytes[16u], in->can_thrust);
+    for (size_t i = 0u; i < 6u; i++) {
+        fs_put_f64(&bytes[17u + 8u * i], in->values_m[i]);
+    }
+    fs_seal_packet(bytes, FS_BROADCAST_BYTES);
+}
+
+bool fs_read_status(const fs_packet *packet, fs_status_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_STATUS_BYTES) {
+        return false;
+    }
+    out->mode = fs_get_u8(&packet->bytes[15u]);
+    valid = valid && (out->mode == FS_MODE_UNCONFIGURED || out->mode == FS_MODE_CONTROLLING || out->mode == FS_MODE_HELD || out->mode == FS_MODE_NO_NAVIGATION || out->mode == FS_MODE_NO_THRUST || out->mode == FS_MODE_PASSIVE);
+    out->heard_mask = fs_get_u32(&packet->bytes[16u]);
+    out->dropped_mask = fs_get_u32(&packet->bytes[20u]);
+    out->suspect_mask = fs_get_u32(&packet->bytes[24u]);
+    out->delta_v_m_s = fs_get_f32(&packet->bytes[28u]);
+    valid = valid && fs_is_finite((double)out->delta_v_m_s);
+    out->propellant_kg = fs_get_f32(&packet->bytes[32u]);
+    valid = valid && fs_is_finite((double)out->propellant_kg);
+    return valid;
+}
+
+void fs_write_status(fs_writer *writer, const fs_status_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_STATUS, FS_STATUS_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->mode);
+    fs_put_u32(&bytes[16u], in->heard_mask);
+    fs_put_u32(&bytes[20u], in->dropped_mask);
+    fs_put_u32(&bytes[24u], in->suspect_mask);
+    fs_put_f32(&bytes[28u], in->delta_v_m_s);
+    fs_put_f32(&bytes[32u], in->propellant_kg);
+    fs_seal_packet(bytes, FS_STATUS_BYTES);
+}
+
+bool fs_read_event(const fs_packet *packet, fs_event_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_EVENT_BYTES) {
+        return false;
+    }
+    out->event = fs_get_u8(&packet->bytes[15u]);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED);
+    out->subject = fs_get_u8(&packet->bytes[16u]);
+    out->value = fs_get_f64(&packet->bytes[17u]);
+    valid = valid && fs_is_finite(out->value);
+    return valid;
+}
+
+void fs_write_event(fs_writer *writer, const fs_event_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_EVENT, FS_EVENT_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->event);
+    fs_put_u8(&bytes[16u], in->subject);
+    fs_put_f64(&bytes[17u], in->value);
+    fs_seal_packet(bytes, FS_EVENT_BYTES);
+}
+
+void fs_write_counters(fs_writer *writer, const uint32_t counts[FS_EVENT_LIMIT]) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_COUNTERS, FS_COUNTERS_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u32(&bytes[15u], counts[FS_EVENT_STARTED]);
+    fs_put_u32(&bytes[19u], counts[FS_EVENT_WAS_RESET]);
+    fs_put_u32(&bytes[23u], counts[FS_EVENT_COMMAND_ACCEPTED]);
+    fs_put_u32(&bytes[27u], counts[FS_EVENT_COMMAND_REJECTED]);
+    fs_put_u32(&bytes[31u], counts[FS_EVENT_BAD_PACKET]);
+    fs_put_u32(&bytes[35u], counts[FS_EVENT_UNKNOWN_PACKET]);
+    fs_put_u32(&bytes[39u], counts[FS_EVENT_BAD_LENGTH]);
+    fs_put_u32(&bytes[43u], counts[FS_EVENT_BAD_TICK]);
+    fs_put_u32(&bytes[47u], counts[FS_EVENT_OUTPUT_OVERFLOW]);
+    fs_put_u32(&bytes[51u], counts[FS_EVENT_FIX_MISSING]);
+    fs_put_u32(&bytes[55u], counts[FS_EVENT_FIX_INVALID]);
+    fs_put_u32(&bytes[59u], counts[FS_EVENT_BROADCAST_INVALID]);
+    fs_put_u32(&bytes[63u], counts[FS_EVENT_BROADCAST_STALE]);
+    fs_put_u32(&bytes[67u], counts[FS_EVENT_NEIGHBOUR_LOST]);
+    fs_put_u32(&bytes[71u], counts[FS_EVENT_NEIGHBOUR_REGAINED]);
+    fs_put_u32(&bytes[75u], counts[FS_EVENT_NEIGHBOUR_SUSPECTED]);
+    fs_put_u32(&bytes[79u], counts[FS_EVENT_NEIGHBOUR_CLEARED]);
+    fs_put_u32(&bytes[83u], counts[FS_EVENT_GATE_LIMITED]);
+    fs_put_u32(&bytes[87u], counts[FS_EVENT_THRUST_SATURATED]);
+    fs_put_u32(&bytes[91u], counts[FS_EVENT_DEMAND_INVALID]);
+    fs_put_u32(&bytes[95u], counts[FS_EVENT_PROPELLANT_EXHAUSTED]);
+    fs_seal_packet(bytes, FS_COUNTERS_BYTES);
+}
+
+bool fs_read_ack(const fs_packet *packet, fs_ack_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_ACK_BYTES) {
+        return false;
+    }
+    out->command_apid = fs_get_u16(&packet->bytes[15u]);
+    out->command_sequence = fs_get_u16(&packet->bytes[17u]);
+    out->reason = fs_get_u8(&packet->bytes[19u]);
+    valid = valid && (out->reason == FS_REASON_ACCEPTED || out->reason == FS_REASON_WRONG_LENGTH || out->reason == FS_REASON_OUT_OF_RANGE || out->reason == FS_REASON_WRONG_SPACECRAFT || out->reason == FS_REASON_NOT_CONFIGURED || out->reason == FS_REASON_ALREADY_STARTED || out->reason == FS_REASON_NOT_STARTED || out->reason == FS_REASON_NOT_FOR_THIS_LAW || out->reason == FS_REASON_UNKNOWN_MEMBER || out->reason == FS_REASON_NO_WEIGHT || out->reason == FS_REASON_BAD_ORBIT || out->reason == FS_REASON_INCOMPLETE || out->reason == FS_REASON_UNSUPPORTED || out->reason == FS_REASON_TOO_MANY || out->reason == FS_REASON_INCONSISTENT);
+    return valid;
+}
+
+void fs_write_ack(fs_writer *writer, const fs_ack_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_ACK, FS_ACK_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u16(&bytes[15u], in->command_apid);
+    fs_put_u16(&bytes[17u], in->command_sequence);
+    fs_put_u8(&bytes[19u], in->reason);
+    fs_seal_packet(bytes, FS_ACK_BYTES);
+}
+
+bool fs_read_mean_element(const fs_packet *packet, fs_mean_element_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_MEAN_ELEMENT_BYTES) {
+        return false;
+    }
+    out->a_m = fs_get_f64(&packet->bytes[15u]);
+    valid = valid && fs_is_finite(out->a_m);
+    for (size_t i = 0u; i < 6u; i++) {
+        out->error_m[i] = fs_get_f32(&packet->bytes[23u + 4u * i]);
+        valid = valid && fs_is_finite((double)out->error_m[i]);
+    }
+    out->lyapunov_m2 = fs_get_f32(&packet->bytes[47u]);
+    valid = valid && fs_is_finite((double)out->lyapunov_m2);
+    out->gate_fraction = fs_get_f32(&packet->bytes[51u]);
+    valid = valid && fs_is_finite((double)out->gate_fraction);
+    return valid;
+}
+
+void fs_write_mean_element(fs_writer *writer, const fs_mean_element_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_MEAN_ELEMENT, FS_MEAN_ELEMENT_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_f64(&bytes[15u], in->a_m);
+    for (size_t i = 0u; i < 6u; i++) {
+        fs_put_f32(&bytes[23u + 4u * i], in->error_m[i]);
+    }
+    fs_put_f32(&bytes[47u], in->lyapunov_m2);
+    fs_put_f32(&bytes[51u], in->gate_fraction);
+    fs_seal_packet(bytes, FS_MEAN_ELEMENT_BYTES);
+}
+
+bool fs_read_board_health(const fs_packet *packet, fs_board_health_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_BOARD_HEALTH_BYTES) {
+        return false;
+    }
+    out->tick_time_us = fs_get_f32(&packet->bytes[15u]);
+    valid = valid && fs_is_finite((double)out->tick_time_us);
+    out->stack_used_bytes = fs_get_u32(&packet->bytes[19u]);
+    out->bad_frames = fs_get_u32(&packet->bytes[23u]);
+    return valid;
+}
+
+void fs_write_board_health(fs_writer *writer, const fs_board_health_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_BOARD_HEALTH, FS_BOARD_HEALTH_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_f32(&bytes[15u], in->tick_time_us);
+    fs_put_u32(&bytes[19u], in->stack_used_bytes);
+    fs_put_u32(&bytes[23u], in->bad_frames);
+    fs_seal_packet(bytes, FS_BOARD_HEALTH_BYTES);
+}
+
+bool fs_read_link_health(const fs_packet *packet, fs_link_health_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_LINK_HEALTH_BYTES) {
+        return false;
+    }
+    out->round_trip_us = fs_get_f32(&packet->bytes[15u]);
+    valid = valid && fs_is_finite((double)out->round_trip_us);
+    out->retries = fs_get_u32(&packet->bytes[19u]);
+    out->bad_frames = fs_get_u32(&packet->bytes[23u]);
+    return valid;
+}
+
+void fs_write_link_health(fs_writer *writer, const fs_link_health_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_LINK_HEALTH, FS_LINK_HEALTH_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_f32(&bytes[15u], in->round_trip_us);
+    fs_put_u32(&bytes[19u], in->retries);
+    fs_put_u32(&bytes[23u], in->bad_frames);
+    fs_seal_packet(bytes, FS_LINK_HEALTH_BYTES);
+}
+
+fs_role fs_role_of(uint16_t apid) {
+    switch (apid) {
+    case FS_APID_NOOP:
+    case FS_APID_HOLD:
+    case FS_APID_RESUME:
+    case FS_APID_SET_SLOT:
+    case FS_APID_SET_WEIGHT:
+    case FS_APID_SET_TOLERATED_FAULTS:
+    case FS_APID_SET_GAIN:
+    case FS_APID_EXCLUDE:
+    case FS_APID_RESET:
+        return FS_ROLE_COMMAND;
+    case FS_APID_CONFIGURE:
+    case FS_APID_THRUSTER_CONFIG:
+    case FS_APID_MEMBER:
+    case FS_APID_START:
+    case FS_APID_MEAN_ELEMENT_CONFIG:
+        return FS_ROLE_CONFIGURATION;
+    case FS_APID_TICK:
+    case FS_APID_FIX:
+    case FS_APID_RELATIVE_FIX:
+        return FS_ROLE_INPUT;
+    case FS_APID_THRUST:
+    case FS_APID_BROADCAST:
+        return FS_ROLE_OUTPUT;
+    case FS_APID_STATUS:
+    case FS_APID_EVENT:
+    case FS_APID_COUNTERS:
+    case FS_APID_ACK:
+    case FS_APID_MEAN_ELEMENT:
+    case FS_APID_BOARD_HEALTH:
+    case FS_APID_LINK_HEALTH:
+        return FS_ROLE_TELEMETRY;
+    default:
+        return FS_ROLE_UNKNOWN;
+    }
+}
+
+size_t fs_length_of(uint16_t apid) {
+    switch (apid) {
+    case FS_APID_CONFIGURE:
+        return FS_CONFIGURE_BYTES;
+    case FS_APID_THRUSTER_CONFIG:
+        return FS_THRUSTER_CONFIG_BYTES;
+    case FS_APID_MEMBER:
+        return FS_MEMBER_BYTES;
+    case FS_APID_START:
+        return FS_START_BYTES;
+    case FS_APID_MEAN_ELEMENT_CONFIG:
+        return FS_MEAN_ELEMENT_CONFIG_BYTES;
+    case FS_APID_NOOP:
+        return FS_NOOP_BYTES;
+    case FS_APID_HOLD:
+        return FS_HOLD_BYTES;
+    case FS_APID_RESUME:
+        return FS_RESUME_BYTES;
+    case FS_APID_SET_SLOT:
+        return FS_SET_SLOT_BYTES;
+    case FS_APID_SET_WEIGHT:
+        return FS_SET_WEIGHT_BYTES;
+    case FS_APID_SET_TOLERATED_FAULTS:
+        return FS_SET_TOLERATED_FAULTS_BYTES;
+    case FS_APID_SET_GAIN:
+        return FS_SET_GAIN_BYTES;
+    case FS_APID_EXCLUDE:
+        return FS_EXCLUDE_BYTES;
+    case FS_APID_RESET:
+        return FS_RESET_BYTES;
+    case FS_APID_TICK:
+        return FS_TICK_BYTES;
+    case FS_APID_FIX:
+        return FS_FIX_BYTES;
+    case FS_APID_RELATIVE_FIX:
+        return FS_RELATIVE_FIX_BYTES;
+    case FS_APID_THRUST:
+        return FS_THRUST_BYTES;
+    case FS_APID_BROADCAST:
+        return FS_BROADCAST_BYTES;
+    case FS_APID_STATUS:
+        return FS_STATUS_BYTES;
+    case FS_APID_EVENT:
+        return FS_EVENT_BYTES;
+    case FS_APID_COUNTERS:
+        return FS_COUNTERS_BYTES;
+    case FS_APID_ACK:
+        return FS_ACK_BYTES;
+    case FS_APID_MEAN_ELEMENT:
+        return FS_MEAN_ELEMENT_BYTES;
+    case FS_APID_BOARD_HEALTH:
+        return FS_BOARD_HEALTH_BYTES;
+    case FS_APID_LINK_HEALTH:
+        return FS_LINK_HEALTH_BYTES;
+    default:
+        return 0u;
+    }
+}

@@ -1,0 +1,346 @@
+/* Generated from onboard/dictionary.toml by `make generate`. Do not edit. */
+#ifndef FS_PACKETS_H
+#define FS_PACKETS_H
+
+#include "../wire.h"
+
+#define FS_DICTIONARY_HASH 0xd8ad7e8cu
+#define FS_MAX_SPACECRAFT 32u
+#define FS_MAX_INPUT_BYTES 4096u
+#define FS_MAX_OUTPUT_BYTES 2048u
+#define FS_EVENT_LIMIT 21u
+#define FS_REPEATING_EVENTS 0xe1ef0ull
+
+typedef enum {
+    FS_POLICY_FEEDBACK = 0,
+    FS_POLICY_FUEL_OPTIMAL = 1,
+} fs_policy;
+
+typedef enum {
+    FS_SLOT_KIND_RELATIVE = 0,
+    FS_SLOT_KIND_CLASSICAL = 1,
+} fs_slot_kind;
+
+typedef enum {
+    FS_MODE_UNCONFIGURED = 0,
+    FS_MODE_CONTROLLING = 1,
+    FS_MODE_HELD = 2,
+    FS_MODE_NO_NAVIGATION = 3,
+    FS_MODE_NO_THRUST = 4,
+    FS_MODE_PASSIVE = 5,
+} fs_mode;
+
+typedef enum {
+    FS_REASON_ACCEPTED = 0,
+    FS_REASON_WRONG_LENGTH = 1,
+    FS_REASON_OUT_OF_RANGE = 2,
+    FS_REASON_WRONG_SPACECRAFT = 3,
+    FS_REASON_NOT_CONFIGURED = 4,
+    FS_REASON_ALREADY_STARTED = 5,
+    FS_REASON_NOT_STARTED = 6,
+    FS_REASON_NOT_FOR_THIS_LAW = 7,
+    FS_REASON_UNKNOWN_MEMBER = 8,
+    FS_REASON_NO_WEIGHT = 9,
+    FS_REASON_BAD_ORBIT = 10,
+    FS_REASON_INCOMPLETE = 11,
+    FS_REASON_UNSUPPORTED = 12,
+    FS_REASON_TOO_MANY = 13,
+    FS_REASON_INCONSISTENT = 14,
+} fs_reason;
+
+typedef enum {
+    FS_LAW_NONE = 0,
+    FS_LAW_MEAN_ELEMENT = 1,
+} fs_law;
+
+typedef enum {
+    FS_EVENT_STARTED = 0,
+    FS_EVENT_WAS_RESET = 1,
+    FS_EVENT_COMMAND_ACCEPTED = 2,
+    FS_EVENT_COMMAND_REJECTED = 3,
+    FS_EVENT_BAD_PACKET = 4,
+    FS_EVENT_UNKNOWN_PACKET = 5,
+    FS_EVENT_BAD_LENGTH = 6,
+    FS_EVENT_BAD_TICK = 7,
+    FS_EVENT_OUTPUT_OVERFLOW = 8,
+    FS_EVENT_FIX_MISSING = 9,
+    FS_EVENT_FIX_INVALID = 10,
+    FS_EVENT_BROADCAST_INVALID = 11,
+    FS_EVENT_BROADCAST_STALE = 12,
+    FS_EVENT_NEIGHBOUR_LOST = 13,
+    FS_EVENT_NEIGHBOUR_REGAINED = 14,
+    FS_EVENT_NEIGHBOUR_SUSPECTED = 15,
+    FS_EVENT_NEIGHBOUR_CLEARED = 16,
+    FS_EVENT_GATE_LIMITED = 17,
+    FS_EVENT_THRUST_SATURATED = 18,
+    FS_EVENT_DEMAND_INVALID = 19,
+    FS_EVENT_PROPELLANT_EXHAUSTED = 20,
+} fs_event;
+
+/* A read is false if the length is wrong, or a field is not finite or out of range.
+ * It may have changed `out` by then, so read into a copy of anything that is in use. */
+
+/* Clears the flight computer and begins a configuration. The header gives this spacecraft's index, and the epoch of the reference orbit. */
+#define FS_APID_CONFIGURE 0x100u
+#define FS_CONFIGURE_BYTES 124u
+typedef struct {
+    uint8_t law; /* The control law. */
+    uint8_t formation_size; /* Spacecraft in the formation. */
+    uint8_t tolerated_faults; /* W-MSR's F. */
+    int64_t step_ns; /* The tick. */
+    int64_t max_age_ns; /* Broadcasts older than this are dropped. */
+    int64_t suspect_after_ns; /* How long a neighbour stays far off before it is suspected. */
+    double suspect_distance_m; /* The least distance that counts as far off. */
+    double mu_m3_s2; /* The central body's gravitational parameter. */
+    double radius_m; /* Its equatorial radius. */
+    double j2; /* Its oblateness. */
+    double reference_a_m; /* The reference orbit's mean semi-major axis; 0 if the law needs none. */
+    double reference_e; /* Its eccentricity. */
+    double reference_angles_rad[4]; /* Its inclination, node, argument of periapsis and mean anomaly. */
+} fs_configure_packet;
+bool fs_read_configure(const fs_packet *packet, fs_configure_packet *out);
+void fs_write_configure(fs_writer *writer, const fs_configure_packet *in);
+
+/* This spacecraft's mass and thruster. */
+#define FS_APID_THRUSTER_CONFIG 0x101u
+#define FS_THRUSTER_CONFIG_BYTES 58u
+typedef struct {
+    uint8_t fitted; /* 0 for a spacecraft that never thrusts. */
+    double mass_kg; /* Mass at the start, with propellant. */
+    double propellant_kg; /* Usable propellant. */
+    double exhaust_speed_m_s; /* 0 for a thruster that uses no propellant. */
+    double max_thrust_n; /* 0 for no limit. */
+    double min_impulse_n_s; /* The smallest impulse that can be fired. */
+} fs_thruster_config_packet;
+bool fs_read_thruster_config(const fs_packet *packet, fs_thruster_config_packet *out);
+void fs_write_thruster_config(fs_writer *writer, const fs_thruster_config_packet *in);
+
+/* One spacecraft of the formation. Every flight computer gets one for each. */
+#define FS_APID_MEMBER 0x102u
+#define FS_MEMBER_BYTES 75u
+typedef struct {
+    uint8_t subject; /* The spacecraft described. */
+    double weight; /* Its weight in the barycenter; only ratios matter. */
+    uint8_t slot_kind; /* How to read the slot. */
+    double slot[6]; /* Relative: da, dlambda, dex, dey, dix, diy, in m. Classical: da in m, de, then di, draan, dargp, dmean_anomaly in rad. */
+} fs_member_packet;
+bool fs_read_member(const fs_packet *packet, fs_member_packet *out);
+void fs_write_member(fs_writer *writer, const fs_member_packet *in);
+
+/* Checks the configuration as a whole and, if it is sound, puts it into effect. */
+#define FS_APID_START 0x103u
+#define FS_START_BYTES 17u
+
+/* Settings of the mean-element law. */
+#define FS_APID_MEAN_ELEMENT_CONFIG 0x110u
+#define FS_MEAN_ELEMENT_CONFIG_BYTES 34u
+typedef struct {
+    uint8_t policy; /* How burns are chosen. */
+    double gain; /* Feedback gain, per radian of orbit. */
+    double deadband_m; /* Errors within this are left alone. */
+} fs_mean_element_config_packet;
+bool fs_read_mean_element_config(const fs_packet *packet, fs_mean_element_config_packet *out);
+void fs_write_mean_element_config(fs_writer *writer, const fs_mean_element_config_packet *in);
+
+/* Does nothing but get acknowledged. */
+#define FS_APID_NOOP 0x140u
+#define FS_NOOP_BYTES 17u
+
+/* Stops all thrust until `resume`. */
+#define FS_APID_HOLD 0x141u
+#define FS_HOLD_BYTES 17u
+
+/* Ends a hold. */
+#define FS_APID_RESUME 0x142u
+#define FS_RESUME_BYTES 17u
+
+/* Gives a spacecraft a new slot. */
+#define FS_APID_SET_SLOT 0x143u
+#define FS_SET_SLOT_BYTES 67u
+typedef struct {
+    uint8_t subject; /* The spacecraft whose slot changes. */
+    uint8_t slot_kind; /* How to read the slot. */
+    double slot[6]; /* As in `member`. */
+} fs_set_slot_packet;
+bool fs_read_set_slot(const fs_packet *packet, fs_set_slot_packet *out);
+void fs_write_set_slot(fs_writer *writer, const fs_set_slot_packet *in);
+
+/* Changes a spacecraft's weight in the barycenter. */
+#define FS_APID_SET_WEIGHT 0x144u
+#define FS_SET_WEIGHT_BYTES 26u
+typedef struct {
+    uint8_t subject; /* The spacecraft whose weight changes. */
+    double weight; /* The new weight. One spacecraft must keep some. */
+} fs_set_weight_packet;
+bool fs_read_set_weight(const fs_packet *packet, fs_set_weight_packet *out);
+void fs_write_set_weight(fs_writer *writer, const fs_set_weight_packet *in);
+
+/* Changes W-MSR's F. */
+#define FS_APID_SET_TOLERATED_FAULTS 0x145u
+#define FS_SET_TOLERATED_FAULTS_BYTES 18u
+typedef struct {
+    uint8_t tolerated_faults; /* The new F. The formation needs 2F + 1 spacecraft. */
+} fs_set_tolerated_faults_packet;
+bool fs_read_set_tolerated_faults(const fs_packet *packet, fs_set_tolerated_faults_packet *out);
+void fs_write_set_tolerated_faults(fs_writer *writer, const fs_set_tolerated_faults_packet *in);
+
+/* Changes the law's gain. */
+#define FS_APID_SET_GAIN 0x146u
+#define FS_SET_GAIN_BYTES 25u
+typedef struct {
+    double gain; /* The new gain; each law's page says what it scales. */
+} fs_set_gain_packet;
+bool fs_read_set_gain(const fs_packet *packet, fs_set_gain_packet *out);
+void fs_write_set_gain(fs_writer *writer, const fs_set_gain_packet *in);
+
+/* Ignores a neighbour's broadcasts, or listens to it again. */
+#define FS_APID_EXCLUDE 0x147u
+#define FS_EXCLUDE_BYTES 19u
+typedef struct {
+    uint8_t subject; /* The neighbour. */
+    uint8_t excluded; /* 1 to ignore it, 0 to listen again. */
+} fs_exclude_packet;
+bool fs_read_exclude(const fs_packet *packet, fs_exclude_packet *out);
+void fs_write_exclude(fs_writer *writer, const fs_exclude_packet *in);
+
+/* Restarts the flight software. Configuration, commanded settings, the propellant account and the counters are kept; all else is lost. */
+#define FS_APID_RESET 0x148u
+#define FS_RESET_BYTES 17u
+
+/* Opens a tick at the header's time. The tick runs on the inputs that follow, when they end. */
+#define FS_APID_TICK 0x180u
+#define FS_TICK_BYTES 17u
+
+/* This spacecraft's navigation solution at the tick's time. */
+#define FS_APID_FIX 0x181u
+#define FS_FIX_BYTES 73u
+typedef struct {
+    double position_m[3]; /* Body-centred inertial position. */
+    double velocity_m_s[3]; /* Inertial velocity. */
+    double sensed_delta_v_m_s; /* The size of the last tick's burn, from the accelerometer. */
+} fs_fix_packet;
+bool fs_read_fix(const fs_packet *packet, fs_fix_packet *out);
+void fs_write_fix(fs_writer *writer, const fs_fix_packet *in);
+
+/* Another object as the relative-navigation sensor sees it at the tick's time. Only the laws that need it get it. */
+#define FS_APID_RELATIVE_FIX 0x182u
+#define FS_RELATIVE_FIX_BYTES 66u
+typedef struct {
+    uint8_t subject; /* The spacecraft seen, or 255 for the reference point. */
+    double position_m[3]; /* Its position minus ours, in inertial axes. */
+    double velocity_m_s[3]; /* Its inertial velocity minus ours. */
+} fs_relative_fix_packet;
+bool fs_read_relative_fix(const fs_packet *packet, fs_relative_fix_packet *out);
+void fs_write_relative_fix(fs_writer *writer, const fs_relative_fix_packet *in);
+
+/* The burn that begins at this tick. */
+#define FS_APID_THRUST 0x001u
+#define FS_THRUST_BYTES 49u
+typedef struct {
+    double force_n[3]; /* Force, fixed in inertial axes. */
+    double duration_s; /* How long it lasts; at most one tick. */
+} fs_thrust_packet;
+bool fs_read_thrust(const fs_packet *packet, fs_thrust_packet *out);
+void fs_write_thrust(fs_writer *writer, const fs_thrust_packet *in);
+
+/* What this spacecraft tells its neighbours. They take it as an input, a tick or more later. */
+#define FS_APID_BROADCAST 0x002u
+#define FS_BROADCAST_BYTES 67u
+typedef struct {
+    uint8_t has_values; /* 0 when the sender has nothing that it trusts to say. */
+    uint8_t can_thrust; /* 0 when the sender is held or its thruster has failed: do not follow it. */
+    double values_m[6]; /* The law's consensus variable. Mean-element: the sender's opinion of the barycenter after this tick's burn, as relative elements from the reference orbit. */
+} fs_broadcast_packet;
+bool fs_read_broadcast(const fs_packet *packet, fs_broadcast_packet *out);
+void fs_write_broadcast(fs_writer *writer, const fs_broadcast_packet *in);
+
+/* Sent every tick, under every law. In a mask, bit n stands for spacecraft n. */
+#define FS_APID_STATUS 0x010u
+#define FS_STATUS_BYTES 38u
+typedef struct {
+    uint8_t mode; /* Whether the law may thrust, or why not. */
+    uint32_t heard_mask; /* Neighbours with a fresh broadcast. */
+    uint32_t dropped_mask; /* Neighbours that W-MSR trimmed in any component. It trims honest ones too. */
+    uint32_t suspect_mask; /* Neighbours that are persistently far off. */
+    float delta_v_m_s; /* Delta-v commanded so far. */
+    float propellant_kg; /* Propellant left, by the on-board account. */
+} fs_status_packet;
+bool fs_read_status(const fs_packet *packet, fs_status_packet *out);
+void fs_write_status(fs_writer *writer, const fs_status_packet *in);
+
+/* Something happened. */
+#define FS_APID_EVENT 0x011u
+#define FS_EVENT_BYTES 27u
+typedef struct {
+    uint8_t event; /* What. */
+    uint8_t subject; /* The spacecraft that it concerns, or 255 for none. */
+    double value; /* As the event's description says; otherwise 0. */
+} fs_event_packet;
+bool fs_read_event(const fs_packet *packet, fs_event_packet *out);
+void fs_write_event(fs_writer *writer, const fs_event_packet *in);
+
+/* How often each event has happened. Sent when a count changes. */
+#define FS_APID_COUNTERS 0x012u
+#define FS_COUNTERS_BYTES 101u
+void fs_write_counters(fs_writer *writer, const uint32_t counts[FS_EVENT_LIMIT]);
+
+/* The answer to a configuration or command packet. */
+#define FS_APID_ACK 0x013u
+#define FS_ACK_BYTES 22u
+typedef struct {
+    uint16_t command_apid; /* The APID of the packet answered. */
+    uint16_t command_sequence; /* Its sequence count. */
+    uint8_t reason; /* `accepted`, or why not. */
+} fs_ack_packet;
+bool fs_read_ack(const fs_packet *packet, fs_ack_packet *out);
+void fs_write_ack(fs_writer *writer, const fs_ack_packet *in);
+
+/* The mean-element law's view, at each tick with a trusted state. */
+#define FS_APID_MEAN_ELEMENT 0x020u
+#define FS_MEAN_ELEMENT_BYTES 57u
+typedef struct {
+    double a_m; /* Own mean semi-major axis. */
+    float error_m[6]; /* Slot minus self, about the screened barycenter: da, dlambda, dex, dey, dix, diy. */
+    float lyapunov_m2; /* This spacecraft's term of V, in the gate's metric. */
+    float gate_fraction; /* How much of the wanted burn the stability gate allowed. */
+} fs_mean_element_packet;
+bool fs_read_mean_element(const fs_packet *packet, fs_mean_element_packet *out);
+void fs_write_mean_element(fs_writer *writer, const fs_mean_element_packet *in);
+
+/* From the port that hosts the core. */
+#define FS_APID_BOARD_HEALTH 0x070u
+#define FS_BOARD_HEALTH_BYTES 29u
+typedef struct {
+    float tick_time_us; /* How long the core took, by the host's own timer. */
+    uint32_t stack_used_bytes; /* The stack's high-water mark; 0 where it is not measured. */
+    uint32_t bad_frames; /* Frames that the board has discarded. */
+} fs_board_health_packet;
+bool fs_read_board_health(const fs_packet *packet, fs_board_health_packet *out);
+void fs_write_board_health(fs_writer *writer, const fs_board_health_packet *in);
+
+/* From the bench's end of a link. */
+#define FS_APID_LINK_HEALTH 0x071u
+#define FS_LINK_HEALTH_BYTES 29u
+typedef struct {
+    float round_trip_us; /* From sending a tick to its answer. */
+    uint32_t retries; /* Frames sent again so far. */
+    uint32_t bad_frames; /* Frames that the bench has discarded. */
+} fs_link_health_packet;
+bool fs_read_link_health(const fs_packet *packet, fs_link_health_packet *out);
+void fs_write_link_health(fs_writer *writer, const fs_link_health_packet *in);
+
+typedef enum {
+    FS_ROLE_UNKNOWN,
+    FS_ROLE_COMMAND,
+    FS_ROLE_CONFIGURATION,
+    FS_ROLE_INPUT,
+    FS_ROLE_OUTPUT,
+    FS_ROLE_TELEMETRY,
+} fs_role;
+
+fs_role fs_role_of(uint16_t apid);
+
+/* The length of the whole packet, or 0 for an unknown APID. */
+size_t fs_length_of(uint16_t apid);
+
+#endif

@@ -1,0 +1,60 @@
+#include "sensors.h"
+
+#include "events.h"
+
+void fs_forget_sensors(fs_core *core) {
+    fs_sensors *const sensors = &core->run.sensors;
+    sensors->fix_arrived = false;
+    sensors->has_fix = false;
+    sensors->sees_reference = false;
+    sensors->seen_mask = 0u;
+}
+
+static bool take_fix(fs_core *core, const fs_packet *packet) {
+    fs_sensors *const sensors = &core->run.sensors;
+    fs_fix_packet fix;
+    sensors->fix_arrived = true;
+    if (packet->time_ns != core->run.time_ns || !fs_read_fix(packet, &fix)) {
+        return false;
+    }
+    sensors->fix.inertial.position_m = fs_vec3_of(fix.position_m);
+    sensors->fix.inertial.velocity_m_s = fs_vec3_of(fix.velocity_m_s);
+    sensors->fix.sensed_delta_v_m_s = fix.sensed_delta_v_m_s;
+    sensors->has_fix =
+        fs_polar_from_state(&core->body, &sensors->fix.inertial, &sensors->fix.polar);
+    return sensors->has_fix;
+}
+
+static bool take_relative_fix(fs_core *core, const fs_packet *packet) {
+    fs_sensors *const sensors = &core->run.sensors;
+    fs_relative_fix_packet fix;
+    if (packet->time_ns != core->run.time_ns || !fs_read_relative_fix(packet, &fix)) {
+        return false;
+    }
+    const fs_state relative = {fs_vec3_of(fix.position_m), fs_vec3_of(fix.velocity_m_s)};
+    if (fix.subject == FS_REFERENCE_POINT) {
+        sensors->reference = relative;
+        sensors->sees_reference = true;
+        return true;
+    }
+    if (fix.subject >= core->config.formation_size || fix.subject == core->self) {
+        return false;
+    }
+    sensors->relative[fix.subject] = relative;
+    sensors->seen_mask |= fs_bit(fix.subject);
+    return true;
+}
+
+void fs_take_sensor(fs_core *core, const fs_packet *packet) {
+    const bool is_valid =
+        packet->apid == FS_APID_FIX ? take_fix(core, packet) : take_relative_fix(core, packet);
+    if (!is_valid) {
+        fs_raise(core, FS_EVENT_FIX_INVALID, FS_NO_SUBJECT, 0.0);
+    }
+}
+
+void fs_check_sensors(fs_core *core) {
+    if (!core->run.sensors.fix_arrived) {
+        fs_raise(core, FS_EVENT_FIX_MISSING, FS_NO_SUBJECT, 0.0);
+    }
+}

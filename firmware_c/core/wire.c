@@ -1,0 +1,67 @@
+#include "wire.h"
+
+#include "generated/crc_table.h"
+
+#define PRIMARY_HEADER_BYTES 6u
+#define VERSION_AND_FLAG_MASK 0xE800u
+#define HAS_SECONDARY_HEADER 0x0800u
+#define UNSEGMENTED 0xC000u
+#define APID_MASK 0x07FFu
+#define SEQUENCE_MASK 0x3FFFu
+
+uint16_t fs_crc16(const uint8_t *bytes, size_t length) {
+    uint16_t crc = 0xFFFFu;
+    size_t done = 0u;
+    for (; length - done >= 8u; done += 8u) {
+        const uint8_t *const b = &bytes[done];
+        crc = CRC_TABLE[7][b[0] ^ (crc >> 8)] ^ CRC_TABLE[6][b[1] ^ (crc & 0xFFu)] ^
+              CRC_TABLE[5][b[2]] ^ CRC_TABLE[4][b[3]] ^ CRC_TABLE[3][b[4]] ^ CRC_TABLE[2][b[5]] ^
+              CRC_TABLE[1][b[6]] ^ CRC_TABLE[0][b[7]];
+    }
+    for (; done < length; done++) {
+        crc = (uint16_t)((uint32_t)crc << 8 ^ CRC_TABLE[0][bytes[done] ^ (crc >> 8)]);
+    }
+    return crc;
+}
+
+bool fs_parse_packet(const uint8_t *bytes, size_t available, fs_packet *packet) {
+    if (available < FS_HEADER_BYTES + FS_CRC_BYTES) {
+        return false;
+    }
+    const uint16_t identity = fs_get_u16(bytes);
+    const uint16_t sequence = fs_get_u16(&bytes[2]);
+    const size_t length = PRIMARY_HEADER_BYTES + 1u + fs_get_u16(&bytes[4]);
+    if ((identity & VERSION_AND_FLAG_MASK) != HAS_SECONDARY_HEADER ||
+        (sequence & UNSEGMENTED) != UNSEGMENTED || length < FS_HEADER_BYTES + FS_CRC_BYTES ||
+        length > available || fs_crc16(bytes, length) != 0u) {
+        return false;
+    }
+    packet->bytes = bytes;
+    packet->length = length;
+    packet->apid = identity & APID_MASK;
+    packet->sequence = sequence & SEQUENCE_MASK;
+    packet->time_ns = fs_get_i64(&bytes[PRIMARY_HEADER_BYTES]);
+    packet->spacecraft = bytes[FS_HEADER_BYTES - 1u];
+    return true;
+}
+
+uint8_t *fs_begin_packet(fs_writer *writer, uint16_t type_and_apid, size_t length) {
+    if (length > writer->capacity - writer->length) {
+        writer->overflowed = true;
+        return NULL;
+    }
+    uint8_t *const bytes = &writer->bytes[writer->length];
+    uint16_t *const sequence = &writer->sequences[type_and_apid % FS_SEQUENCE_SLOTS];
+    fs_put_u16(bytes, type_and_apid | HAS_SECONDARY_HEADER);
+    fs_put_u16(&bytes[2], *sequence | UNSEGMENTED);
+    fs_put_u16(&bytes[4], (uint16_t)(length - PRIMARY_HEADER_BYTES - 1u));
+    fs_put_i64(&bytes[PRIMARY_HEADER_BYTES], writer->time_ns);
+    bytes[FS_HEADER_BYTES - 1u] = writer->spacecraft;
+    *sequence = (uint16_t)((*sequence + 1u) & SEQUENCE_MASK);
+    writer->length += length;
+    return bytes;
+}
+
+void fs_seal_packet(uint8_t *bytes, size_t length) {
+    fs_put_u16(&bytes[length - FS_CRC_BYTES], fs_crc16(bytes, length - FS_CRC_BYTES));
+}

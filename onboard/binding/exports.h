@@ -1,0 +1,38 @@
+/* What Python calls. Arrays of six doubles stand for the core's structs. */
+
+/* fleet.c */
+size_t fleet_core_bytes(void);
+void fleet_init(void *cores, size_t count);
+size_t fleet_exchange(void *cores, size_t index, const uint8_t *input, size_t input_length,
+                      uint8_t *output);
+
+/* One tick of traffic, in and out; onboard/codec.py describes the rows. */
+typedef struct {
+    void *cores;
+    size_t count;
+    const uint8_t *input;
+    const uint32_t *input_edges;
+    uint8_t *output;
+    uint32_t *output_edges;
+} fleet_wiring;
+void fleet_tick(const fleet_wiring *wiring, size_t tick);
+
+/* packet_index.c: where the packets of one APID and length begin. Returns how many there are, and
+ * notes as many as there is room for. */
+size_t find_packets(const uint8_t *stream, size_t stream_length, unsigned apid, size_t length,
+                    int64_t *offsets, size_t room);
+
+/* theory.c */
+void theory_sincos(double angle_rad, double *cos_sin);
+double theory_atan2(double y, double x);
+double theory_wrap(double angle_rad);
+double theory_software_sqrt(double value);
+bool theory_osculating_of(const double *body, const double *state, double *elements);
+bool theory_mean_of(const double *body, const double *state, double *elements);
+void theory_state_of_osculating(const double *body, const double *elements, double *state);
+bool theory_state_of_mean(const double *body, const double *elements, double *state);
+void theory_secular_rates(const double *body, const double *elements, double *rates);
+uint32_t theory_wmsr_keep(const double *values, size_t count, double own, size_t tolerated_faults);
+void theory_consensus(const double *opinions, const double *weights, size_t count, size_t self,
+                      size_t tolerated_faults, double *error, double *gate_centre);
+double theory_gate_fraction(const double *centre, const double *change);

@@ -1,0 +1,27 @@
+/* Several flight computers in one process, stepped by one call. */
+#include "binding.h"
+
+size_t fleet_core_bytes(void) {
+    return sizeof(fs_core);
+}
+
+void fleet_init(void *cores, size_t count) {
+    for (size_t i = 0u; i < count; i++) {
+        fs_init((fs_core *)cores + i);
+    }
+}
+
+size_t fleet_exchange(void *cores, size_t index, const uint8_t *input, size_t input_length,
+                      uint8_t *output) {
+    return fs_step((fs_core *)cores + index, input, input_length, output, FS_MAX_OUTPUT_BYTES);
+}
+
+void fleet_tick(const fleet_wiring *wiring, size_t tick) {
+    const uint32_t *const in = &wiring->input_edges[tick * wiring->count];
+    uint32_t *const out = &wiring->output_edges[tick * wiring->count];
+    for (size_t i = 0u; i < wiring->count; i++) {
+        out[i + 1u] =
+            out[i] + (uint32_t)fleet_exchange(wiring->cores, i, &wiring->input[in[i]],
+                                              in[i + 1u] - in[i], &wiring->output[out[i]]);
+    }
+}

@@ -1,0 +1,115 @@
+/* The core's pure functions, on plain arrays. */
+#include "binding.h"
+
+#include "formation/barycenter.h"
+#include "formation/gate.h"
+#include "wmsr.h"
+
+static fs_body body_of(const double *values) {
+    return (fs_body){values[0], values[1], values[2]};
+}
+
+static bool polar_of(const fs_body *body, const double *values, fs_polar_state *polar) {
+    const fs_state state = {fs_vec3_of(values), fs_vec3_of(&values[3])};
+    return fs_polar_from_state(body, &state, polar);
+}
+
+void theory_sincos(double angle_rad, double *cos_sin) {
+    const fs_turn turn = fs_sincos(angle_rad);
+    fs_copy(cos_sin, &turn, sizeof turn);
+}
+
+double theory_atan2(double y, double x) {
+    return fs_atan2(y, x);
+}
+
+double theory_wrap(double angle_rad) {
+    return fs_wrap(angle_rad);
+}
+
+double theory_software_sqrt(double value) {
+    return fs_software_sqrt(value);
+}
+
+bool theory_osculating_of(const double *body, const double *state, double *elements) {
+    const fs_body central = body_of(body);
+    fs_polar_state polar;
+    fs_osculating_elements result;
+    if (!polar_of(&central, state, &polar)) {
+        return false;
+    }
+    fs_osculating_from_polar(&central, &polar, &result);
+    fs_copy(elements, &result, sizeof result);
+    return true;
+}
+
+bool theory_mean_of(const double *body, const double *state, double *elements) {
+    const fs_body central = body_of(body);
+    fs_polar_state polar;
+    fs_mean_elements result;
+    if (!polar_of(&central, state, &polar)) {
+        return false;
+    }
+    fs_mean_from_polar(&central, &polar, &result);
+    fs_copy(elements, &result, sizeof result);
+    return true;
+}
+
+void theory_state_of_osculating(const double *body, const double *elements, double *state) {
+    const fs_body central = body_of(body);
+    fs_osculating_elements orbit;
+    fs_state result;
+    fs_copy(&orbit, elements, sizeof orbit);
+    fs_state_from_osculating(&central, &orbit, &result);
+    fs_copy(state, &result, sizeof result);
+}
+
+bool theory_state_of_mean(const double *body, const double *elements, double *state) {
+    const fs_body central = body_of(body);
+    fs_mean_elements orbit;
+    fs_state result;
+    fs_copy(&orbit, elements, sizeof orbit);
+    const bool is_orbit = fs_state_from_mean(&central, &orbit, &result);
+    fs_copy(state, &result, sizeof result);
+    return is_orbit;
+}
+
+void theory_secular_rates(const double *body, const double *elements, double *rates) {
+    const fs_body central = body_of(body);
+    fs_mean_elements orbit;
+    fs_secular_rates result;
+    fs_copy(&orbit, elements, sizeof orbit);
+    fs_secular_rates_of(&central, &orbit, &result);
+    fs_copy(rates, &result, sizeof result);
+}
+
+uint32_t theory_wmsr_keep(const double *values, size_t count, double own, size_t tolerated_faults) {
+    return fs_wmsr_keep(values, count, UINT32_MAX, own, tolerated_faults);
+}
+
+void theory_consensus(const double *opinions, const double *weights, size_t count, size_t self,
+                      size_t tolerated_faults, double *error, double *gate_centre) {
+    fs_opinions known = {.count = count, .self = self};
+    fs_consensus consensus;
+    for (size_t j = 0u; j < count; j++) {
+        known.known_mask |= fs_bit(j);
+        known.voter_mask |= weights[j] > 0.0 ? fs_bit(j) : 0u;
+        known.weight[j] = weights[j];
+        for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+            known.offset_m[k][j] =
+                opinions[j * FS_ROE_COUNT + k] - opinions[self * FS_ROE_COUNT + k];
+        }
+    }
+    known.has_sole_leader = fs_count_bits(known.voter_mask) == 1u;
+    fs_find_consensus(&known, tolerated_faults, &consensus);
+    fs_copy(error, &consensus.error, sizeof consensus.error);
+    fs_copy(gate_centre, &consensus.gate_centre, sizeof consensus.gate_centre);
+}
+
+double theory_gate_fraction(const double *centre, const double *change) {
+    fs_roe sphere;
+    fs_roe burn;
+    fs_copy(&sphere, centre, sizeof sphere);
+    fs_copy(&burn, change, sizeof burn);
+    return fs_gate_fraction(&sphere, &burn);
+}

@@ -1,0 +1,17 @@
+"""Everything that is generated from the packet dictionary. Run it with `make generate`."""
+
+from __future__ import annotations
+
+from flockstep.onboard.dictionary import Dictionary
+from flockstep.onboard.generate import c_codec, c_laws, crc_table, reference_page
+
+
+def generated_files(dictionary: Dictionary) -> dict[str, str]:
+    """The text of each generated file, by its path in the checkout."""
+    return {
+        "firmware_c/core/generated/packets.h": c_codec.header(dictionary),
+        "firmware_c/core/generated/packets.c": c_codec.source(dictionary),
+        "firmware_c/core/generated/laws.c": c_laws.source(dictionary),
+        "firmware_c/core/generated/crc_table.h": crc_table.header(),
+        "docs/packets.md": reference_page.page(dictionary),
+    }

@@ -1,0 +1,88 @@
+"""The packet reference page."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from flockstep.onboard.dictionary import Dictionary, Field, PacketType
+
+_INTRODUCTION = """\
+<!-- Generated from onboard/dictionary.toml by `make generate`. Do not edit. -->
+# Packet reference
+
+Packets are the flight core's only interface. Each is a CCSDS Space Packet, big-endian, with no
+padding. This dictionary's hash is `{hash:08x}`.
+
+| Bytes | Holds |
+|---|---|
+| 6 | The CCSDS primary header. The type bit is set on configuration, commands and inputs. The sequence count runs for each APID. |
+| 8 | `time_ns`: the formation's clock, a signed integer |
+| 1 | `spacecraft`: the index of the sender, or of the addressee of a configuration or command packet |
+| | The fields below |
+| 2 | CRC-16 of all before it: polynomial 0x1021, starting from 0xFFFF |
+
+A flight computer takes `configure`, `thruster_config`, a `member` for each spacecraft, its law's
+own packets, then `start`. After that a tick's input is the `tick`, then a `fix` and any
+`relative_fix` and `broadcast` packets; its output has one `thrust`, one `broadcast` and one `status`.
+One exchange is at most {input_bytes} bytes in and {output_bytes} out. The core never sends a NaN
+or an infinity, and refuses any that it is sent.
+"""
+_SECTIONS = {
+    "configuration": "Configuration",
+    "command": "Commands",
+    "input": "Inputs",
+    "output": "Outputs",
+    "telemetry": "Telemetry",
+}
+
+
+def page(dictionary: Dictionary) -> str:
+    lines = [_INTRODUCTION.format(hash=dictionary.hash, **dictionary.limits)]
+    for role, title in _SECTIONS.items():
+        lines += [f"## {title}", ""]
+        for packet in dictionary.packets.values():
+            if packet.role == role:
+                lines += _packet(packet)
+    lines += [
+        "## Events",
+        "",
+        "An event marked as repeating is counted every time, but is sent only when it begins.",
+        "",
+        "| Id | Event | Severity | Repeats | Meaning |",
+        "|---|---|---|---|---|",
+        *(
+            f"| {e.id} | `{e.name}` | {e.severity} | {'yes' if e.repeats else ''} | {e.doc} |"
+            for e in dictionary.events.values()
+        ),
+        "",
+        "## Enumerations",
+        "",
+        "| Type | Members |",
+        "|---|---|",
+    ]
+    for name, members in dictionary.enums.items():
+        if name != "event":
+            lines.append(f"| {name} | {', '.join(f'{n} `{m}`' for m, n in members.items())} |")
+    return "\n".join(lines) + "\n"
+
+
+def _packet(packet: PacketType) -> Iterator[str]:
+    yield from (f"### `{packet.name}`", "")
+    yield from (f"APID {packet.apid:#05x}, {packet.size_bytes} bytes. {packet.doc}", "")
+    if packet.name == "counters":
+        yield from (
+            "One u32 for each [event](#events), under its name, in the order of the ids.",
+            "",
+        )
+    elif packet.fields:
+        yield from ("| Field | Type | Unit | Range | Meaning |", "|---|---|---|---|---|")
+        for f in packet.fields:
+            kind = (f.enum or f.type) + (f" x {f.count}" if f.count > 1 else "")
+            yield f"| `{f.name}` | {kind} | {f.unit} | {_range(f)} | {f.doc} |"
+        yield ""
+
+
+def _range(field: Field) -> str:
+    if field.max is None:
+        return "" if field.min is None else f"from {field.min:g}"
+    return f"up to {field.max:g}" if field.min is None else f"{field.min:g} to {field.max:g}"
