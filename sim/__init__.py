@@ -1,0 +1,1 @@
+"""Scenarios and the truth. It knows no transport, and calls no flight code."""

@@ -1,0 +1,26 @@
+"""When each of a scenario's faults is in force."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from flockstep.sim.scenario.model import Fault, Scenario
+
+
+@dataclass(frozen=True)
+class TimedFault:
+    """A fault in ticks and indices."""
+
+    number: int  # its place in the scenario
+    fault: Fault
+    spacecraft: int | None
+    ticks: range
+
+
+def timed_faults(scenario: Scenario) -> list[TimedFault]:
+    timed = []
+    for number, fault in enumerate(scenario.fault):
+        index = None if fault.spacecraft is None else scenario.names.index(fault.spacecraft)
+        end = scenario.ticks if fault.end_s is None else scenario.tick_at(fault.end_s)
+        timed.append(TimedFault(number, fault, index, range(scenario.tick_at(fault.start_s), end)))
+    return timed

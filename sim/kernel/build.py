@@ -1,0 +1,27 @@
+"""Compiles the truth's inner loops into flockstep.sim._kernel. Run by setup.py."""
+
+from pathlib import Path
+
+from cffi import FFI
+
+KERNEL = Path("sim/kernel")
+CORE = Path("firmware_c/core")
+PACKET_CODEC = [CORE / "wire.c", CORE / "generated/packets.c"]
+
+builder = FFI()
+builder.cdef((KERNEL / "exports.h").read_text())
+builder.set_source(
+    "flockstep.sim._kernel",
+    '#include "kernel.h"',
+    sources=[str(path) for path in sorted([*KERNEL.glob("*.c"), *PACKET_CODEC])],
+    depends=[str(path) for path in [*KERNEL.glob("*.h"), *CORE.rglob("*.h")]],
+    include_dirs=[str(KERNEL), str(CORE)],
+    libraries=["m"],
+    extra_compile_args=[
+        "-O3",
+        "-g0",
+        "-fvisibility=hidden",
+        "-ffp-contract=off",
+        "-fno-math-errno",
+    ],
+)

@@ -1,0 +1,97 @@
+/* The truth's inner loops. Python owns every array, draws every random number and decides every
+ * fault; these functions only apply them, one tick of the whole fleet at a time. `row` counts
+ * ticks from the start of the block. A noise array may be NULL. */
+
+#define MAX_DEGREE 16
+
+/* gravity.c. Coefficients are unnormalised, by degree and order. */
+typedef struct {
+    double mu_m3_s2;
+    double radius_m;
+    double rotation_rad_s;
+    int degree;
+    int order;
+    double cosine[17][17];
+    double sine[17][17];
+} gravity_field;
+
+void gravity_at(const gravity_field *field, double time_s, const double position_m[3],
+                double acceleration_m_s2[3]);
+
+/* dynamics.c */
+typedef struct {
+    double density_kg_m3; /* 0 for none */
+    double base_radius_m; /* where it has that density */
+    double scale_height_m;
+} atmosphere;
+
+typedef struct {
+    double max_thrust_n;
+    double min_impulse_n_s;
+    double exhaust_speed_m_s; /* infinite if it uses no propellant */
+    double dry_mass_kg;
+    double drag_area_m2;
+    double efficiency; /* force given over force commanded */
+    double force_n[3]; /* this tick's command */
+    double burn_s;
+    double last_delta_v_m_s;
+} vehicle;
+
+typedef struct {
+    gravity_field gravity;
+    atmosphere air;
+    size_t fleet_size;
+    size_t bodies; /* the fleet, then the reference point if it is flown */
+    int64_t step_ns;
+    int64_t first_tick;
+    vehicle *vehicles;
+    double *truth;                    /* [rows + 1][bodies][position, velocity, mass, delta-v] */
+    const double *pointing_noise_rad; /* [rows][fleet][3] */
+} dynamics;
+
+/* Fills the next row of the truth. Returns the index of a body that has crashed, or -1. */
+int advance(dynamics *world, size_t row);
+
+/* post.c */
+#define SENSOR_WORKING 0
+#define SENSOR_SILENT 1
+#define SENSOR_STUCK 2
+
+typedef struct {
+    dynamics *world;
+    int64_t epoch_ns;
+    uint16_t *sequences; /* [fleet][128] */
+
+    const uint8_t *sensor_state;  /* [fleet] */
+    const double *fix_noise;      /* [rows][fleet][7]: position, velocity, accelerometer */
+    double *last_fix;             /* [fleet][6] */
+    const uint8_t *sees;          /* [fleet][bodies], or NULL without a relative sensor */
+    const double *relative_noise; /* [rows][fleet][bodies][6] */
+
+    size_t delay_ticks;
+    const uint8_t *hears; /* [rows][receiver][sender] */
+    uint8_t *in_flight;   /* [delay][sender][broadcast] */
+    uint8_t *is_forged;   /* [delay][sender] */
+    uint8_t *forged;      /* [delay][sender][receiver][broadcast] */
+    double *said_m;       /* [sender][6]: this tick's true broadcasts, NaN for one without values */
+
+    uint8_t *inputs;
+    uint32_t *input_edges;
+    const uint8_t *outputs;
+    const uint32_t *output_edges;
+    uint8_t *acted_on; /* [rows][fleet][thrust, broadcast] */
+} post_office;
+
+/* Writes each flight computer's input: the tick, its sensors, and what the crosslink brings. */
+void deliver(post_office *post, size_t row);
+
+/* Hands each output's thrust to its vehicle, and its broadcast to the crosslink. */
+void collect(post_office *post, size_t row);
+
+/* Replaces the values that a sender has just broadcast, with one set for each receiver. */
+void forge(post_office *post, size_t row, size_t sender, const double *values_m);
+
+/* separation.c. Lowers each pair's entry of closest_m, [fleet][fleet] above the diagonal, to the
+ * least distance over the rows and between them. */
+void closest_approaches(const double *truth, size_t rows, size_t bodies, size_t fleet_size,
+                        double step_s, double *closest_m);

@@ -1,0 +1,92 @@
+"""Finds, reads, changes and checks a scenario, and writes one back out."""
+
+from __future__ import annotations
+
+import copy
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from flockstep.errors import InputError
+from flockstep.onboard.dictionary import installed_dictionary
+from flockstep.sim.scenario import checks, overrides
+from flockstep.sim.scenario.model import FORMAT_VERSION, Scenario
+from flockstep.sim.scenario.text import read_toml
+from flockstep.sim.scenario.validation import BadKey, choose, convert, nearest
+
+_BUNDLED_FOLDER = Path(__file__).parent.parent / "bundled"
+ScenarioSource = str | os.PathLike[str] | Mapping[str, Any] | Scenario
+
+
+def bundled() -> dict[str, Path]:
+    """The scenarios that come with flockstep, by name."""
+    return {path.stem: path for path in sorted(_BUNDLED_FOLDER.glob("*.toml"))}
+
+
+def load_scenario(source: ScenarioSource, changes: Mapping[str, Any] | None = None) -> Scenario:
+    """A checked scenario, from a bundled name, a TOML file, or the values of one.
+
+    `changes` maps dotted keys to values, as `--set` does.
+    """
+    is_values = isinstance(source, Mapping | Scenario)
+    try:
+        values = read_values(source)
+        for key, value in (changes or {}).items():
+            overrides.assign(values, key, value)
+        scenario = from_values(values)
+        checks.check(scenario)
+    except InputError as error:
+        raise InputError(f"{'scenario' if is_values else source}: {error}") from None
+    return scenario
+
+
+def read_values(source: ScenarioSource) -> dict[str, Any]:
+    """A scenario's TOML values, unchecked, in a copy that the caller may change."""
+    if isinstance(source, Scenario):
+        return to_values(source)
+    if isinstance(source, Mapping):
+        return copy.deepcopy(dict(source))
+    path = Path(source)
+    if not os.path.exists(path) or os.path.isdir(path):  # noqa: PTH110, PTH112 - these never raise
+        name = os.fspath(source).casefold()
+        if name not in bundled():
+            raise InputError(f"no such file or bundled scenario; {nearest(name, bundled())}")
+        path = bundled()[name]
+    return {"name": path.stem[:64] or "scenario", **read_toml(path)}
+
+
+def from_values(values: Mapping[str, Any]) -> Scenario:
+    """Typed tables, with each key checked alone. `load_scenario` also checks them together."""
+    version = values.get("format", FORMAT_VERSION)
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise BadKey("format", f"{version} is newer than {FORMAT_VERSION}; upgrade flockstep")
+    control = values.get("control", {})
+    if isinstance(control, dict):
+        laws = list(installed_dictionary().laws)
+        if "tables" in control:
+            raise BadKey("control.tables", "unknown key")
+        tables = {law: control[law] for law in laws if law in control}
+        for law, table in tables.items():
+            if not isinstance(table, dict):
+                raise BadKey(f"control.{law}", "must be a table")
+        control = {key: value for key, value in control.items() if key not in tables}
+        if "law" in control:
+            control["law"] = choose("control.law", control["law"], laws, "law")
+        control["tables"] = tables
+    return convert({**values, "control": control}, Scenario)
+
+
+def to_values(scenario: Scenario) -> dict[str, Any]:
+    """TOML values with every default filled in. `from_values` gives the same scenario back."""
+    values: dict[str, Any] = _without_none(msgspec.to_builtins(scenario))
+    values["control"].update(values["control"].pop("tables"))
+    return values
+
+
+def _without_none(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_none(inner) for key, inner in value.items() if inner is not None}
+    return [_without_none(inner) for inner in value] if isinstance(value, list | tuple) else value

@@ -1,0 +1,325 @@
+"""The keys of a scenario file. docs/scenarios.md is generated from the descriptions here."""
+
+from __future__ import annotations
+
+import math
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta, Struct, field
+
+from flockstep.sim.bodies import BODIES, CentralBody
+
+FORMAT_VERSION = 1
+MAX_SPACECRAFT = 32
+MAX_TICKS = 100_000_000
+MAX_DELAY_TICKS = 256
+STANDARD_GRAVITY_M_S2 = 9.80665
+
+Vector = tuple[float, float, float]
+Name = Annotated[str, Meta(min_length=1, max_length=64)]
+NotNegative = Annotated[float, Meta(ge=0, le=1e12)]
+Positive = Annotated[float, Meta(gt=0, le=1e12)]
+Offset = Annotated[float, Meta(ge=-1e8, le=1e8)]
+Angle = Annotated[float, Meta(ge=-1e6, le=1e6)]
+Time = Annotated[float, Meta(ge=0, le=1e9)]
+
+
+def doc(text: str) -> Meta:
+    return Meta(description=text)
+
+
+class Table(Struct, frozen=True, forbid_unknown_fields=True):
+    """A TOML table."""
+
+
+class Body(Table, frozen=True):
+    """The central body. Its own constants replace those of the named one."""
+
+    name: Annotated[Literal["earth", "mars", "custom"], doc("A custom body needs `mu_m3_s2` and `radius_m`.")] = "earth"
+    degree: Annotated[Annotated[int, Meta(ge=0, le=16)] | None, doc("Of the truth's gravity; 0 is a point mass. Earth goes to 6 and Mars to 4. Default: 2, or all of `harmonics`.")] = None
+    order: Annotated[Annotated[int, Meta(ge=0, le=16)] | None, doc("Earth has only 0; Mars goes to 4. Default: 0, or all of `harmonics`.")] = None
+    mu_m3_s2: Annotated[Annotated[float, Meta(ge=1, le=1e21)] | None, doc("Gravitational parameter.")] = None
+    radius_m: Annotated[Annotated[float, Meta(ge=1, le=1e10)] | None, doc("Equatorial radius.")] = None
+    rotation_rad_s: Annotated[Annotated[float, Meta(ge=-1, le=1)] | None, doc("About +z.")] = None
+    j2: Annotated[Annotated[float, Meta(ge=-0.05, le=0.05)] | None, doc("Unnormalised.")] = None
+    harmonics: Annotated[tuple[tuple[int, int, float, float], ...] | None, doc("Rows of `[degree, order, C, S]`, fully normalised.")] = None
+
+    @property
+    def whole_field(self) -> CentralBody:
+        """The body before its field is cut to `degree` and `order`."""
+        named = BODIES.get(self.name, CentralBody(0.0, 0.0, 0.0, ()))
+        harmonics = named.harmonics if self.harmonics is None else self.harmonics
+        if self.j2 is not None:
+            others = (row for row in harmonics if row[:2] != (2, 0))
+            harmonics = ((2, 0, -self.j2 / math.sqrt(5.0), 0.0), *others)
+        return CentralBody(
+            self.mu_m3_s2 or named.mu_m3_s2,
+            self.radius_m or named.radius_m,
+            named.rotation_rad_s if self.rotation_rad_s is None else self.rotation_rad_s,
+            harmonics,
+        )
+
+    @property
+    def constants(self) -> CentralBody:
+        whole = self.whole_field
+        degree, order = (2, 0) if self.harmonics is None else (whole.degree, whole.order)
+        degree = degree if self.degree is None else self.degree
+        order = order if self.order is None else self.order
+        kept = tuple(row for row in whole.harmonics if row[0] <= degree and row[1] <= order)
+        return CentralBody(whole.mu_m3_s2, whole.radius_m, whole.rotation_rad_s, kept)
+
+
+class Reference(Table, frozen=True):
+    """The formation's barycenter at the start, in mean elements. Optional under law `none`."""
+
+    a_m: Annotated[Positive, doc("Semi-major axis.")]
+    e: Annotated[float, Meta(ge=0, le=0.95), doc("Eccentricity.")] = 0.0
+    i_deg: Annotated[float, Meta(ge=0, le=180), doc("Inclination.")] = 0.0
+    raan_deg: Annotated[Angle, doc("Right ascension of the ascending node.")] = 0.0
+    argp_deg: Annotated[Angle, doc("Argument of periapsis.")] = 0.0
+    mean_anomaly_deg: Annotated[Angle, doc("Mean anomaly.")] = 0.0
+    osculating: Annotated[bool, doc("The elements are osculating instead. Not for slots.")] = False
+
+    @property
+    def angles_rad(self) -> tuple[float, ...]:
+        angles = (self.i_deg, self.raan_deg, self.argp_deg, self.mean_anomaly_deg)
+        return tuple(math.radians(math.fmod(angle, 360.0)) for angle in angles)
+
+
+class Slot(Table, frozen=True):
+    """An offset from the barycenter: relative elements times a, or classical differences."""
+
+    da_m: Annotated[Offset, doc("Both kinds.")] = 0.0
+    dlambda_m: Annotated[Offset, doc("Relative: along the track.")] = 0.0
+    dex_m: Annotated[Offset, doc("Relative: eccentricity vector, along the node.")] = 0.0
+    dey_m: Annotated[Offset, doc("Relative: a quarter turn further on.")] = 0.0
+    dix_m: Annotated[Offset, doc("Relative: inclination.")] = 0.0
+    diy_m: Annotated[Offset, doc("Relative: node, times sin i.")] = 0.0
+    de: Annotated[float, Meta(ge=-1, le=1), doc("Classical.")] = 0.0
+    di_deg: Annotated[float, Meta(ge=-90, le=90), doc("Classical.")] = 0.0
+    draan_deg: Annotated[Angle, doc("Classical.")] = 0.0
+    dargp_deg: Annotated[Angle, doc("Classical.")] = 0.0
+    dmean_anomaly_deg: Annotated[Angle, doc("Classical.")] = 0.0
+
+    @property
+    def _relative(self) -> tuple[float, ...]:
+        return (self.dlambda_m, self.dex_m, self.dey_m, self.dix_m, self.diy_m)
+
+    @property
+    def _classical(self) -> tuple[float, ...]:
+        angles = (self.di_deg, self.draan_deg, self.dargp_deg, self.dmean_anomaly_deg)
+        return (self.de, *map(math.radians, angles))
+
+    @property
+    def is_classical(self) -> bool:
+        return any(self._classical)
+
+    @property
+    def values(self) -> tuple[float, ...]:
+        """The six numbers of its kind, with angles in radians."""
+        return (self.da_m, *(self._classical if self.is_classical else self._relative))
+
+    def __post_init__(self) -> None:
+        if self.is_classical and any(self._relative):
+            raise ValueError(
+                "mixes two kinds of slot: use relative elements (dlambda_m, dex_m, dey_m, dix_m, "
+                "diy_m) or classical ones (de, di_deg, draan_deg, dargp_deg, dmean_anomaly_deg)"
+            )
+
+
+class Control(Table, frozen=True):
+    """The flight software. A law with settings of its own has them in `[control.<law>]`."""
+
+    law: Annotated[str, doc("A law of the packet dictionary.")] = "mean-element"
+    policy: Annotated[Literal["feedback", "fuel-optimal"], doc("How the mean-element law chooses its burns.")] = "feedback"
+    tolerated_faults: Annotated[int, Meta(ge=0, le=15), doc("W-MSR's F.")] = 0
+    gain: Annotated[float, Meta(ge=0.001, le=100), doc("Of the feedback policy, per radian of orbit.")] = 1.0
+    deadband_m: Annotated[NotNegative, doc("The mean-element law leaves smaller errors alone.")] = 0.0
+    suspect_distance_m: Annotated[NotNegative, doc("A neighbour nearer than this to the consensus is never suspected.")] = 100.0
+    suspect_after_s: Annotated[Time | None, doc("How long it must stay far off. Default: one orbit.")] = None
+    tables: dict[str, dict[str, Any]] = field(default_factory=dict)  # each [control.<law>]
+
+
+class Sensors(Table, frozen=True):
+    """White Gaussian noise, as a standard deviation on each axis."""
+
+    position_noise_m: Annotated[NotNegative, doc("Each spacecraft's own.")] = 0.0
+    velocity_noise_m_s: Annotated[NotNegative, doc("Each spacecraft's own.")] = 0.0
+    common_position_noise_m: Annotated[NotNegative, doc("The same for all at a tick.")] = 0.0
+    common_velocity_noise_m_s: Annotated[NotNegative, doc("The same for all at a tick.")] = 0.0
+    relative_position_noise_m: Annotated[NotNegative, doc("Of the relative sensor, for laws that use one.")] = 0.0
+    relative_velocity_noise_m_s: Annotated[NotNegative, doc("Likewise.")] = 0.0
+    accelerometer_noise_m_s: Annotated[NotNegative, doc("On the sensed delta-v of a tick.")] = 0.0
+
+
+class Thruster(Table, frozen=True):
+    """One thruster that can point anywhere at once."""
+
+    max_thrust_n: Annotated[Positive | None, doc("Default: no limit.")] = None
+    min_impulse_n_s: Annotated[NotNegative | None, doc("The smallest burn. Default: 0.")] = None
+    isp_s: Annotated[Annotated[float, Meta(ge=1, le=1e6)] | None, doc("Specific impulse. Default: no propellant is used.")] = None
+    propellant_kg: Annotated[NotNegative | None, doc("Part of `mass_kg`; needs `isp_s`. Default: 90% of it.")] = None
+    scale_error: Annotated[Annotated[float, Meta(ge=0, le=0.3)] | None, doc("Standard deviation of a thrust error, as a fraction, drawn once for each spacecraft.")] = None
+    pointing_error_deg: Annotated[Annotated[float, Meta(ge=0, le=30)] | None, doc("Standard deviation about each axis, drawn for each burn.")] = None
+
+
+class Crosslink(Table, frozen=True):
+    """Who hears whom, and how well."""
+
+    links: Annotated[tuple[tuple[str, str], ...] | None, doc("Directed `[sender, receiver]` pairs of names. Default: all.")] = None
+    delay_s: Annotated[Time, doc("Rounded up to whole ticks: at least 1, at most 256.")] = 0.0
+    loss: Annotated[float, Meta(ge=0, le=1), doc("The chance that one receiver misses one packet.")] = 0.0
+    max_age_s: Annotated[Time | None, doc("Older broadcasts are dropped. Default: the delay and 10 ticks.")] = None
+
+
+class Drag(Table, frozen=True):
+    """An exponential atmosphere that turns with the body."""
+
+    density_kg_m3: Annotated[float, Meta(gt=0, le=1e-6), doc("At `altitude_m`.")]
+    altitude_m: Annotated[NotNegative, doc("Above the equatorial radius.")]
+    scale_height_m: Annotated[float, Meta(ge=1000, le=1e9), doc("The rise over which density falls by e.")] = 60_000.0
+
+
+class Spacecraft(Table, frozen=True):
+    """One member of the formation. It starts in its slot unless told otherwise."""
+
+    name: Annotated[Name, doc("Unique.")]
+    mass_kg: Annotated[float, Meta(ge=0.001, le=1e9), doc("With propellant.")] = 100.0
+    weight: Annotated[float, Meta(ge=0, le=1e6), doc("In the barycenter. One spacecraft with weight and the rest at 0 is leader and followers.")] = 1.0
+    slot: Annotated[Slot, doc("Where it belongs.")] = Slot()
+    start_offset: Annotated[Slot | None, doc("Where it starts, from its slot.")] = None
+    position_m: Annotated[Vector | None, doc("Or an osculating inertial state,")] = None
+    velocity_m_s: Annotated[Vector | None, doc("with this.")] = None
+    hill_position_m: Annotated[Vector | None, doc("Or a state in the reference's turning frame (radial, along-track, normal),")] = None
+    hill_velocity_m_s: Annotated[Vector | None, doc("with this; default at rest.")] = None
+    passive: Annotated[bool, doc("It never thrusts.")] = False
+    thruster: Annotated[Thruster | None, doc("Replaces keys of `[thruster]` for this spacecraft.")] = None
+    ballistic_coefficient_kg_m2: Annotated[Annotated[float, Meta(ge=0.01, le=1e9)] | None, doc("Mass over drag coefficient and area. Needed under `[drag]`.")] = None
+
+
+LieKind = Literal["constant", "offset", "drifting", "random", "stealthy", "two-faced", "non-finite"]
+FailureKind = Literal[
+    "sensor-silent",
+    "sensor-stuck",
+    "sensor-wild",
+    "thruster-weak",
+    "thruster-dead",
+    "tank-empty",
+    "blackout",
+    "partition",
+    "replay",
+    "reset",
+]
+
+
+class Fault(Table, frozen=True):
+    """Something that goes wrong, from `start_s` until `end_s`."""
+
+    kind: Annotated[Literal[LieKind, FailureKind], doc("See the table of faults.")]
+    spacecraft: Annotated[str | None, doc("Whose fault it is.")] = None
+    start_s: Annotated[Time, doc("From the first tick at or after this.")] = 0.0
+    end_s: Annotated[Time | None, doc("Default: the end.")] = None
+    offset: Annotated[dict[str, float] | None, doc("The size of a lie, in the keys of the law's broadcast: for the mean-element law, those of a relative slot.")] = None
+    over_s: Annotated[Positive | None, doc("`drifting`: the time to drift by `offset` (default 3600). `replay`: the age of the packets (default 20 ticks).")] = None
+    fraction: Annotated[Annotated[float, Meta(ge=0, le=1)] | None, doc("`thruster-weak`: the thrust left (default 0.5). `sensor-wild`: the share of wild fixes (default 1).")] = None
+    size_m: Annotated[Positive | None, doc("`sensor-wild`: the standard deviation (default 10,000), and a thousandth of it in m/s.")] = None
+    group: Annotated[tuple[str, ...] | None, doc("`partition`: the spacecraft cut off from the rest.")] = None
+
+
+class Command(Table, frozen=True):
+    """A telecommand, sent just before the first tick at or after `at_s`."""
+
+    name: Annotated[str, doc("A command of the packet reference.")]
+    at_s: Annotated[Time, doc("When.")] = 0.0
+    to: Annotated[tuple[str, ...] | None, doc("Who gets it. Default: every spacecraft.")] = None
+    arguments: Annotated[dict[str, Any], doc("Its fields, with a name for `subject` and a slot table for `slot`.")] = field(default_factory=dict)
+
+
+class Limit(Table, frozen=True):
+    """A bound on a statistic of one measure, for each spacecraft."""
+
+    measure: Annotated[str, doc("`delta_v_m_s`, `thrust_n` (averaged over a tick), `error_m`, or another of the law's.")]
+    statistic: Annotated[Literal["final", "max", "min", "rms"], doc("Taken from `settle_s` on.")] = "max"
+    at_most: Annotated[float | None, doc("The upper bound.")] = None
+    at_least: Annotated[float | None, doc("The lower bound.")] = None
+    spacecraft: Annotated[tuple[str, ...] | None, doc("Default: all without a fault.")] = None
+
+
+class Requirements(Table, frozen=True):
+    """What the run is judged by. They apply to each spacecraft without a fault."""
+
+    final_error_m: Annotated[NotNegative | None, doc("At most, at the end.")] = None
+    max_error_m: Annotated[NotNegative | None, doc("At most, from `settle_s` on.")] = None
+    delta_v_m_s: Annotated[NotNegative | None, doc("At most.")] = None
+    min_separation_m: Annotated[NotNegative | None, doc("At least, over the whole run.")] = None
+    settle_s: Annotated[Time, doc("Statistics leave out the time before this.")] = 0.0
+    limit: Annotated[tuple[Limit, ...], doc("Any other bounds.")] = ()
+
+
+class Scenario(Table, frozen=True):
+    """A whole flight."""
+
+    step_s: Annotated[float, Meta(ge=0.001, le=3600), doc("The flight software's tick. The truth takes its own steps.")]
+    duration_s: Annotated[float, Meta(gt=0, le=1e9), doc("Rounded up to whole ticks, of which there may be 100 million.")]
+    spacecraft: Annotated[tuple[Spacecraft, ...], Meta(min_length=1, max_length=MAX_SPACECRAFT), doc("The formation.")]
+    name: Annotated[Name, doc("Default: the file's.")] = "scenario"
+    description: Annotated[str, Meta(max_length=1000), doc("One line on what it shows.")] = ""
+    format: Annotated[int, Meta(ge=1), doc("The version of this file format.")] = FORMAT_VERSION
+    seed: Annotated[int, Meta(ge=0, le=2**63 - 1), doc("Of all noise and random faults.")] = 0
+    clock_start_s: Annotated[Time, doc("What the flight computers' clock reads at the start.")] = 0.0
+    body: Body = Body()
+    reference: Reference | None = None
+    control: Control = field(default_factory=Control)
+    sensors: Sensors = Sensors()
+    thruster: Thruster = Thruster()
+    crosslink: Crosslink = Crosslink()
+    drag: Drag | None = None
+    fault: Annotated[tuple[Fault, ...], Meta(max_length=1000)] = ()
+    command: Annotated[tuple[Command, ...], Meta(max_length=10_000)] = ()
+    requirements: Requirements = Requirements()
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(craft.name for craft in self.spacecraft)
+
+    @property
+    def faulty(self) -> tuple[bool, ...]:
+        named = {fault.spacecraft for fault in self.fault}
+        return tuple(name in named for name in self.names)
+
+    @property
+    def step_ns(self) -> int:
+        return nanoseconds(self.step_s)
+
+    @property
+    def epoch_ns(self) -> int:
+        return nanoseconds(self.clock_start_s)
+
+    @property
+    def ticks(self) -> int:
+        return max(1, self.tick_at(self.duration_s))
+
+    @property
+    def delay_ticks(self) -> int:
+        return max(1, self.tick_at(self.crosslink.delay_s))
+
+    def tick_at(self, time_s: float) -> int:
+        """The first tick at or after a time. A millionth of a tick is put down to rounding."""
+        return math.ceil(time_s / self.step_s - 1e-6)
+
+    def thruster_of(self, index: int) -> Thruster:
+        """A spacecraft's thruster: its own keys, then those of `[thruster]`."""
+        own = self.spacecraft[index].thruster or Thruster()
+        keys = {key: getattr(own, key) for key in Thruster.__struct_fields__}
+        return Thruster(**{k: getattr(self.thruster, k) if v is None else v for k, v in keys.items()})
+
+    def propellant_kg(self, index: int) -> float:
+        thruster = self.thruster_of(index)
+        if thruster.isp_s is None:
+            return 0.0
+        given = thruster.propellant_kg
+        return 0.9 * self.spacecraft[index].mass_kg if given is None else given
+
+
+def nanoseconds(seconds: float) -> int:
+    return round(seconds * 1e9)

@@ -1,0 +1,59 @@
+"""Dotted keys, such as `control.gain` or `spacecraft.sc3.mass_kg`, applied to TOML values."""
+
+from __future__ import annotations
+
+import copy
+import re
+from typing import Any
+
+from flockstep.errors import InputError
+from flockstep.sim.scenario.text import parse_toml
+from flockstep.sim.scenario.validation import BadKey
+
+
+def parse_assignment(text: str) -> tuple[str, Any]:
+    """`KEY=VALUE`, where the value is TOML or else plain text."""
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"{text!r} is not KEY=VALUE, as in control.tolerated_faults=0")
+    try:
+        return key.strip(), parse_toml(f"value = {value}")["value"]
+    except InputError:
+        return key.strip(), value.strip()
+
+
+def assign(values: dict[str, Any], key: str, value: Any) -> None:
+    """Set one key. In a list, a step is an index from 0, an entry's name, or `*` for all."""
+    _assign(values, re.sub(r"\[(\d+|\*)\]", r".\1", key).split("."), value, key)
+
+
+def _assign(node: Any, steps: list[str], value: Any, key: str) -> None:
+    step, *rest = steps
+    places: list[Any]
+    if isinstance(node, dict):
+        places = [step]
+        if rest:
+            node.setdefault(step, {})
+    elif isinstance(node, list):
+        places = _entries(node, step, key)
+    else:
+        raise BadKey(key, f"{step!r} is asked of a value that is neither a table nor a list")
+    for place in places:
+        if rest:
+            _assign(node[place], rest, value, key)
+        else:
+            node[place] = copy.deepcopy(value)
+
+
+def _entries(entries: list[Any], step: str, key: str) -> list[int]:
+    names = [entry.get("name") if isinstance(entry, dict) else None for entry in entries]
+    if step in names:
+        return [names.index(step)]
+    if step == "*":
+        return list(range(len(entries)))
+    if step.isdecimal() and int(step) < len(entries):
+        return [int(step)]
+    allowed = [f"0 to {len(entries) - 1}", "*", *(str(name) for name in names if name)]
+    raise BadKey(
+        key, f"the list has no entry {step!r}. Allowed: {', '.join(allowed) if entries else 'none'}"
+    )

@@ -1,0 +1,95 @@
+"""The truth: everything outside the flight computers."""
+
+from __future__ import annotations
+
+import bisect
+from collections import defaultdict
+
+import numpy as np
+
+from flockstep.errors import RunError
+from flockstep.onboard.codec import Traffic
+from flockstep.onboard.dictionary import installed_dictionary
+from flockstep.sim._kernel import ffi, lib
+from flockstep.sim.arrays import pointer
+from flockstep.sim.crosslink import Crosslink
+from flockstep.sim.dynamics import Dynamics
+from flockstep.sim.faults import timed_faults
+from flockstep.sim.laws.mission import Mission
+from flockstep.sim.scenario.model import Command
+from flockstep.sim.sensors import Sensors
+
+_BLOCK_ROWS = 4096  # spacecraft-ticks: enough to hide Python's overhead, few enough to stay cached
+_SEQUENCE_SLOTS = 128
+
+
+class World:
+    """Advances in blocks of ticks, within which no fault begins or ends and no command is due.
+
+    Noise and loss are drawn for a whole block at once. How the run is cut into blocks changes
+    nothing in it. For each tick: `sense`, then fill `outputs` from `inputs`, then `act`.
+    """
+
+    def __init__(self, mission: Mission) -> None:
+        self.scenario = scenario = mission.scenario
+        dictionary, size = installed_dictionary(), mission.fleet_size
+        self.most_rows = rows = min(_BLOCK_ROWS // size, scenario.ticks)
+        self.inputs = Traffic.allocate(size, rows, dictionary.limits["input_bytes"])
+        self.outputs = Traffic.allocate(size, rows, dictionary.limits["output_bytes"])
+        acted_on_bytes = sum(dictionary.packets[n].size_bytes for n in ("thrust", "broadcast"))
+        self.acted_on = np.zeros((rows, size, acted_on_bytes), np.uint8)
+
+        self._faults = timed_faults(scenario)
+        self._commands: dict[int, list[Command]] = defaultdict(list)
+        for command in scenario.command:
+            self._commands[scenario.tick_at(command.at_s)].append(command)
+        for timed in self._faults:
+            if timed.fault.kind == "reset":
+                reset = Command("reset", to=(str(timed.fault.spacecraft),))
+                self._commands[timed.ticks.start].append(reset)
+        edges = {tick for timed in self._faults for tick in (timed.ticks.start, timed.ticks.stop)}
+        self._block_ends = sorted({*edges, *self._commands, scenario.ticks})
+
+        start = mission.start_states()
+        self._post = ffi.new("post_office *")
+        self._dynamics = Dynamics(scenario, start, rows)
+        self._sensors = Sensors(mission, self._faults, self._post, start)
+        self._crosslink = Crosslink(mission, self._faults, self._post, rows)
+        self._sequences = np.zeros((size, _SEQUENCE_SLOTS), np.uint16)
+        self.truth = self._dynamics.truth
+        self._first_tick = 0
+        self._post.world = self._dynamics.kernel
+        self._post.epoch_ns = scenario.epoch_ns
+        self._post.sequences = pointer(self._sequences)
+        self._post.inputs = pointer(self.inputs.data)
+        self._post.input_edges = pointer(self.inputs.edges)
+        self._post.outputs = pointer(self.outputs.data)
+        self._post.output_edges = pointer(self.outputs.edges)
+        self._post.acted_on = pointer(self.acted_on)
+
+    def commands_due(self, tick: int) -> list[Command]:
+        return self._commands.get(tick, [])
+
+    def begin_block(self, first_tick: int, wanted_rows: int) -> int:
+        """Go on from where the last block ended. Returns how many ticks this one has."""
+        end = self._block_ends[bisect.bisect_right(self._block_ends, first_tick)]
+        rows = min(wanted_rows, self.most_rows, end - first_tick)
+        active = [timed for timed in self._faults if first_tick in timed.ticks]
+        self._first_tick = first_tick
+        self._dynamics.begin_block(first_tick, rows, active)
+        self._sensors.begin_block(rows, active)
+        self._crosslink.begin_block(rows, active)
+        return rows
+
+    def sense(self, row: int) -> None:
+        lib.deliver(self._post, row)
+
+    def act(self, row: int) -> None:
+        lib.collect(self._post, row)
+        if self._crosslink.is_tampered_with:
+            self._crosslink.tamper(self._first_tick + row, row)
+        crashed = lib.advance(self._dynamics.kernel, row)
+        if crashed >= 0:
+            name = (*self.scenario.names, "the reference point")[crashed]
+            time_s = (self._first_tick + row + 1) * self.scenario.step_s
+            raise RunError(f"{name} hit the surface by {time_s:g} s")
