@@ -1,0 +1,44 @@
+# `make demo` and `make test` need only Python 3.11 or later and a C compiler.
+
+PYTHON ?= python3
+UV := $(or $(shell command -v uv),.tools/bin/uv)
+RUN := $(UV) run --locked
+C_FILES = $(shell find firmware_c onboard sim tests -name '*.[ch]' -not -path '*/build/*')
+
+.PHONY: demo test lint lint-python lint-c format generate
+
+demo: $(UV)
+	$(RUN) --no-dev flockstep run swarm
+
+test: $(UV)
+	$(RUN) pytest -n auto
+
+lint: lint-python lint-c
+
+lint-python: $(UV)
+	$(RUN) ruff check
+	$(RUN) ruff format --check
+	$(RUN) mypy
+	$(RUN) lint-imports
+
+lint-c: $(UV)
+	$(RUN) clang-format --dry-run --Werror $(C_FILES)
+	$(MAKE) -s -C firmware_c BUILD=build/lint CFLAGS="-O2 -Werror"
+	$(CC) -fsyntax-only -std=c99 -Wall -Wextra -Wshadow -Werror -Ifirmware_c/core \
+		onboard/binding/*.c sim/kernel/*.c
+	cppcheck --quiet --std=c99 --enable=warning,performance,portability --error-exitcode=1 \
+		--inline-suppr -Ifirmware_c/core $(filter %.c,$(C_FILES))
+
+format: $(UV)
+	$(RUN) --no-sync ruff check --fix-only
+	$(RUN) --no-sync ruff format
+	$(RUN) --no-sync clang-format -i $(C_FILES)
+
+# Without a rebuild first: C that uses a new packet does not compile until this has run.
+generate: $(UV)
+	test -d .venv || $(UV) sync --locked
+	$(RUN) --no-sync python -m flockstep.onboard.generate
+
+.tools/bin/uv:
+	$(PYTHON) -m venv .tools
+	.tools/bin/pip install --quiet uv

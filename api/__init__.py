@@ -1,0 +1,43 @@
+"""Flight software for spacecraft formations, with the bench to prove it.
+
+The names in `__all__` and those of `flockstep.theory` are the public Python API. They load on first
+use, so that the command line starts quickly.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from flockstep.errors import FlockstepError, InputError, RunError
+
+if TYPE_CHECKING:
+    from flockstep.ground.api import Flight, run
+    from flockstep.ground.recording.reader import Truth
+    from flockstep.ground.summary import Summary
+    from flockstep.onboard.core import FlightComputer
+
+__version__ = "0.1.0"
+__all__ = [
+    "Flight",
+    "FlightComputer",
+    "FlockstepError",
+    "InputError",
+    "RunError",
+    "Summary",
+    "Truth",
+    "run",
+]
+_HOMES = {
+    "Flight": "ground.api",
+    "FlightComputer": "onboard.core",
+    "Summary": "ground.summary",
+    "Truth": "ground.recording.reader",
+    "run": "ground.api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'flockstep' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"flockstep.{_HOMES[name]}"), name)

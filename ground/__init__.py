@@ -1,0 +1,1 @@
+"""Recordings, the tools that read them, and the command line."""

@@ -1,0 +1,66 @@
+"""A flight from Python."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import tempfile
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from flockstep.errors import RunError
+from flockstep.ground.flight import INTERRUPTED, fly, scenario_warnings
+from flockstep.ground.recording.reader import PacketArray, Recording, Truth
+from flockstep.ground.summary import Summary
+from flockstep.hil.fleet import InProcessFleet
+from flockstep.sim.scenario.loading import ScenarioSource, load_scenario
+
+
+@dataclass(frozen=True)
+class Flight:
+    """A flight that has ended: its summary, and its data as NumPy arrays."""
+
+    summary: Summary
+    _recording: Recording
+
+    def truth(self) -> Truth:
+        """The true state of every spacecraft at every tick."""
+        return self._recording.truth()
+
+    def telemetry(self, packet: str) -> PacketArray:
+        """One type of packet: a structured array of `time_s`, `spacecraft` and its fields."""
+        return self._recording.telemetry(packet)
+
+
+def run(
+    scenario: ScenarioSource = "swarm",
+    *,
+    changes: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+) -> Flight:
+    """Fly a bundled scenario, a TOML file, or a dict with the same keys.
+
+    `changes` maps dotted keys to values, as `--set` does. The recording is kept only if `out` is
+    given. A missed requirement is no error: see `summary.passed`.
+    """
+    checked = load_scenario(
+        scenario, {**(changes or {}), **({} if seed is None else {"seed": seed})}
+    )
+    cautions = scenario_warnings(checked)
+    for caution in cautions:
+        warnings.warn(caution, stacklevel=2)
+    with contextlib.ExitStack() as stack:
+        if out is None:  # the open recording outlives its name
+            out = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "flight.mcap"
+        fleet = stack.enter_context(contextlib.closing(InProcessFleet(len(checked.spacecraft))))
+        summary = fly(checked, fleet, out=Path(out), overwrite=overwrite, warnings=cautions)
+        if summary.stopped == INTERRUPTED:
+            raise KeyboardInterrupt
+        if summary.stopped:
+            raise RunError(summary.stopped)
+        return Flight(summary, Recording(out))

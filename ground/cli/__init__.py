@@ -1,0 +1,60 @@
+"""The command line. Each command is a module here, with a `register` function.
+
+A module imports what is heavy only inside the function that does the work, so `--help` is quick.
+"""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, TypeAlias
+
+from flockstep import __version__
+from flockstep.errors import FlockstepError, InputError
+
+if TYPE_CHECKING:
+    Commands: TypeAlias = argparse._SubParsersAction[argparse.ArgumentParser]
+
+SUCCESS, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+_FIRST = ("run", "scenarios")
+
+
+def warn(message: str) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="flockstep",
+        description="Flight software for spacecraft formations, with the bench to prove it.",
+        epilog="Exit status: 0 success, 1 the job ran and failed, 2 bad input.",
+    )
+    parser.add_argument("--version", action="version", version=f"flockstep {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    names = [m.name for m in pkgutil.iter_modules(__path__) if not m.name.startswith("_")]
+    for name in sorted(names, key=lambda name: name not in _FIRST):
+        importlib.import_module(f"{__name__}.{name}").register(commands)
+    options = parser.parse_args(arguments)
+    # Nothing here multiplies large matrices, and starting BLAS's threads slows NumPy's import.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        status: int = options.execute(options)
+        sys.stdout.flush()
+    except FlockstepError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return BAD_INPUT if isinstance(error, InputError) else FAILED
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:  # as under `| head`; keep Python from failing again as it exits
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        print(f"error: {where}{error.strerror or error}", file=sys.stderr)
+        return FAILED
+    return status

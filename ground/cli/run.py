@@ -1,0 +1,117 @@
+"""`flockstep run`."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import itertools
+import json
+import re
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from flockstep.errors import InputError
+from flockstep.ground import cli
+from flockstep.ground.cli import _live
+
+if TYPE_CHECKING:
+    from flockstep.ground.flight import Watcher
+
+
+def register(commands: cli.Commands) -> None:
+    parser = commands.add_parser("run", help="fly a scenario and record it")
+    parser.add_argument(
+        "scenario",
+        nargs="?",
+        default="swarm",
+        metavar="SCENARIO",
+        help="a bundled name or a TOML file (default: swarm)",
+    )
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="FILE",
+        help="the recording (default: NAME.mcap, or NAME-2.mcap and so on if that exists)",
+    )
+    parser.add_argument("--force", action="store_true", help="overwrite the recording")
+    parser.add_argument("--seed", type=int, metavar="N", help="replace the scenario's seed")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change a key, as in control.tolerated_faults=0 or spacecraft.sc1.mass_kg=80",
+    )
+    parser.add_argument("--json", action="store_true", help="print the summary as JSON")
+    _live.add_arguments(parser)
+    parser.set_defaults(execute=execute)
+
+
+def execute(options: argparse.Namespace) -> int:
+    from flockstep.ground import flight
+    from flockstep.ground.summary_text import describe
+    from flockstep.hil.targets import open_fleet
+    from flockstep.sim.scenario.loading import load_scenario
+    from flockstep.sim.scenario.overrides import parse_assignment
+
+    changes = dict(map(parse_assignment, options.set))
+    if options.seed is not None:
+        changes["seed"] = options.seed
+    scenario = load_scenario(options.scenario, changes)
+    out = _recording_path(options, scenario.name)
+    warnings = flight.scenario_warnings(scenario)
+    for warning in warnings:
+        cli.warn(warning)
+
+    with contextlib.ExitStack() as stack:
+        fleet = stack.enter_context(open_fleet((), scenario.names))
+        watchers = [_progress_bar(stack, scenario.ticks)] if sys.stderr.isatty() else []
+        live_commands = _live.attach(options, scenario, out, stack, watchers)
+        summary = flight.fly(
+            scenario,
+            fleet,
+            out=out,
+            overwrite=options.force,
+            warnings=warnings,
+            watchers=watchers,
+            live_commands=live_commands,
+        )
+
+    if options.json:
+        print(json.dumps({**summary.to_json(), "recording": str(out)}, indent=2))
+    else:
+        print(f"{describe(summary)}\nRecorded in {out}")
+    if summary.stopped == flight.INTERRUPTED:
+        return cli.INTERRUPTED
+    if summary.stopped:
+        print(f"error: {summary.stopped}", file=sys.stderr)
+    return cli.SUCCESS if summary.passed else cli.FAILED
+
+
+def _recording_path(options: argparse.Namespace, name: str) -> Path:
+    if options.out is not None:
+        out: Path = options.out
+        if out.is_dir() or not out.parent.is_dir():
+            raise InputError(f"{out} cannot be written: it must be a file in a folder that exists")
+        if out.exists() and not options.force:
+            raise InputError(f"{out} already exists; choose another name, or pass --force")
+        return out
+    stem = re.sub(r"[^\w-]+", "_", name).strip("_-") or "flight"
+    suffixes = itertools.chain([""], (f"-{n}" for n in itertools.count(2)))
+    paths = (Path(f"{stem}{suffix}.mcap") for suffix in suffixes)
+    return next(path for path in paths if options.force or not path.exists())
+
+
+def _progress_bar(stack: contextlib.ExitStack, ticks: int) -> Watcher:
+    from tqdm import tqdm
+
+    from flockstep.hil.lockstep import Block, Uplink
+
+    bar = stack.enter_context(tqdm(total=ticks, unit=" ticks", leave=False))
+
+    def advance(happening: Uplink | Block) -> None:
+        if isinstance(happening, Block):
+            bar.update(happening.ticks)
+
+    return advance

@@ -1,0 +1,1 @@
+"""Recordings in formats that other tools read."""

@@ -1,0 +1,65 @@
+"""The topics of a recording, and the bytes of their messages. Integers are little-endian."""
+
+from __future__ import annotations
+
+import struct
+
+import numpy as np
+
+from flockstep.hil.lockstep import Uplink
+from flockstep.onboard.codec import Traffic
+from flockstep.sim.arrays import TRUTH_COLUMNS, Floats
+
+FORMAT_VERSION = 1
+PROFILE = "flockstep"
+HEADER_RECORD = "flockstep"  # metadata: format, version, build_id, scenario, dictionary
+SUMMARY_RECORD = "flockstep.summary"  # metadata: summary
+
+TRUTH = "/truth"
+INPUTS = "/inputs"
+OUTPUTS = "/outputs"
+UPLINK = "/uplink"
+EVENTS = "/events"  # a copy of the event packets, so that they can be listed without the rest
+HOUSEKEEPING = "/housekeeping"
+TOPICS = (TRUTH, INPUTS, OUTPUTS, UPLINK, EVENTS, HOUSEKEEPING)  # channel ids count from 1
+
+_BLOCK = struct.Struct("<QII")  # first tick, ticks, bodies or spacecraft
+_UPLINK = struct.Struct("<QII")  # tick, spacecraft, bytes sent
+
+
+def pack_truth(first_tick: int, truth: Floats) -> bytes:
+    return (
+        _BLOCK.pack(first_tick, len(truth) - 1, truth.shape[1])
+        + truth.astype("<f8", copy=False).data
+    )
+
+
+def unpack_truth(message: memoryview) -> tuple[int, Floats]:
+    first_tick, ticks, bodies = _BLOCK.unpack_from(message)
+    values = np.frombuffer(message, "<f8", offset=_BLOCK.size)
+    return first_tick, values.reshape(ticks + 1, bodies, TRUTH_COLUMNS).astype(np.float64)
+
+
+def pack_traffic(first_tick: int, traffic: Traffic) -> bytes:
+    head = _BLOCK.pack(first_tick, traffic.ticks, traffic.fleet_size)
+    return b"".join((head, np.diff(traffic.edges).astype("<u2").data, traffic.data.data))
+
+
+def unpack_traffic(message: memoryview) -> tuple[int, Traffic]:
+    first_tick, ticks, fleet_size = _BLOCK.unpack_from(message)
+    lengths = np.frombuffer(message, "<u2", ticks * fleet_size, _BLOCK.size)
+    edges = np.zeros(len(lengths) + 1, np.uint32)
+    np.cumsum(lengths, dtype=np.uint32, out=edges[1:])
+    data = np.frombuffer(message, np.uint8, int(edges[-1]), _BLOCK.size + lengths.nbytes)
+    return first_tick, Traffic(fleet_size, data, edges)
+
+
+def pack_uplink(uplink: Uplink) -> bytes:
+    head = _UPLINK.pack(uplink.tick, uplink.spacecraft, len(uplink.sent))
+    return head + uplink.sent + uplink.answer
+
+
+def unpack_uplink(message: memoryview) -> Uplink:
+    tick, spacecraft, length = _UPLINK.unpack_from(message)
+    packets = bytes(message[_UPLINK.size :])
+    return Uplink(tick, spacecraft, packets[:length], packets[length:])

@@ -1,0 +1,1 @@
+"""The lockstep runner, and the links to flight computers."""

@@ -1,0 +1,35 @@
+"""The flight computers of a run, as the lockstep runner sees them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Protocol
+
+from flockstep.onboard.codec import Traffic
+from flockstep.onboard.core import Cores
+
+
+class Fleet(Protocol):
+    """Every method raises `RunError`, naming the spacecraft, if a flight computer is lost."""
+
+    def exchange(self, index: int, packets: bytes) -> bytes:
+        """One exchange with one flight computer, between ticks."""
+
+    def wire(self, inputs: Traffic, outputs: Traffic) -> Callable[[int], None]:
+        """A function that runs one tick of `inputs` on all the computers, and fills `outputs`."""
+
+    def housekeeping(self) -> bytes:
+        """The `board_health` and `link_health` packets since the last call."""
+
+    def close(self) -> None:
+        """Let go of the links, and stop what was started for them."""
+
+
+class InProcessFleet(Cores):
+    """All the cores in this process, stepped by one call."""
+
+    def housekeeping(self) -> bytes:
+        return b""
+
+    def close(self) -> None:
+        """Nothing was opened."""

@@ -1,0 +1,167 @@
+"""The lockstep runner: the truth waits for every flight computer, at every tick."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+
+from flockstep.errors import InputError, RunError
+from flockstep.hil.fleet import Fleet
+from flockstep.onboard.codec import Codec, Packet, Traffic, installed_codec
+from flockstep.sim import commands
+from flockstep.sim.arrays import Floats
+from flockstep.sim.configuration import configuration_packets
+from flockstep.sim.laws.mission import Mission
+from flockstep.sim.scenario.model import Command
+from flockstep.sim.world import World
+
+_BLOCK_WALL_S = 0.1  # what a crash can lose, and how long a live command can wait
+_PACKETS_PER_UPLINK = 12  # so that an exchange, and its acknowledgements, stay within the limits
+
+
+@dataclass(frozen=True)
+class Uplink:
+    """One exchange of configuration or command packets, just before tick `tick`."""
+
+    tick: int
+    spacecraft: int
+    sent: bytes
+    answer: bytes
+
+
+@dataclass(frozen=True)
+class Block:
+    """Some consecutive ticks. Its arrays are reused for the next block: copy what you keep."""
+
+    first_tick: int
+    truth: Floats  # before each tick, and after the last
+    inputs: Traffic
+    outputs: Traffic
+    acted_on: np.ndarray[Any, np.dtype[np.uint8]]  # each thrust command and broadcast
+    housekeeping: bytes
+
+    @property
+    def ticks(self) -> int:
+        return len(self.truth) - 1
+
+
+@dataclass(frozen=True)
+class LiveCommand:
+    """A command from outside the scenario. `reply` gets the exchanges that it became."""
+
+    command: Command
+    reply: Callable[[Sequence[Uplink]], None] = field(default=lambda uplinks: None)
+
+
+class Pacer(Protocol):
+    def wait_for(self, tick: int) -> None:
+        """Return when the tick is due."""
+
+
+def outcomes(uplink: Uplink, codec: Codec) -> list[tuple[Packet, str]]:
+    """Each packet of an uplink, with the reason in its acknowledgement."""
+    reasons = [
+        packet["reason"] for packet in codec.decode_all(uplink.answer) if packet.name == "ack"
+    ]
+    reasons += ["unanswered"] * _PACKETS_PER_UPLINK
+    return list(zip(codec.decode_all(uplink.sent), reasons, strict=False))
+
+
+def fly(
+    mission: Mission,
+    fleet: Fleet,
+    *,
+    pacer: Pacer | None = None,
+    live_commands: Callable[[], Sequence[LiveCommand]] = tuple,
+) -> Iterator[Uplink | Block]:
+    """Configure the fleet and fly the scenario, yielding all that happens in order.
+
+    If a tick fails or is interrupted, the ticks before it are still yielded, and then the error is
+    raised.
+    """
+    scenario, world = mission.scenario, World(mission)
+    yield from _configure(mission, fleet)
+    run_tick = fleet.wire(world.inputs, world.outputs)
+    tick, wanted_rows, sequence = 0, 1, 0
+    while tick < scenario.ticks:
+        for live in (*map(LiveCommand, world.commands_due(tick)), *live_commands()):
+            sequence += 1
+            uplinks = _send_command(mission, fleet, live.command, tick, sequence)
+            live.reply(uplinks)
+            yield from uplinks
+
+        began_s = time.perf_counter()
+        rows = world.begin_block(tick, wanted_rows)
+        done, failure = _fly_block(world, run_tick, pacer, tick, rows)
+        rate_per_s = done / (time.perf_counter() - began_s)
+        wanted_rows = max(1, min(8 * wanted_rows, int(rate_per_s * _BLOCK_WALL_S)))
+        yield Block(
+            tick,
+            world.truth[: done + 1],
+            world.inputs.first(done),
+            world.outputs.first(done),
+            world.acted_on[:done],
+            fleet.housekeeping(),
+        )
+        if failure is not None:
+            raise failure
+        tick += done
+
+
+def _fly_block(
+    world: World, run_tick: Callable[[int], None], pacer: Pacer | None, first_tick: int, rows: int
+) -> tuple[int, BaseException | None]:
+    row = 0
+    sense, act = world.sense, world.act
+    try:
+        for row in range(rows):
+            if pacer is not None:
+                pacer.wait_for(first_tick + row)
+            sense(row)
+            run_tick(row)
+            act(row)
+    except (RunError, KeyboardInterrupt) as failure:
+        return row, failure
+    return rows, None
+
+
+def _exchange(fleet: Fleet, tick: int, index: int, packets: Sequence[bytes]) -> Iterator[Uplink]:
+    for first in range(0, len(packets), _PACKETS_PER_UPLINK):
+        sent = b"".join(packets[first : first + _PACKETS_PER_UPLINK])
+        yield Uplink(tick, index, sent, fleet.exchange(index, sent))
+
+
+def _configure(mission: Mission, fleet: Fleet) -> Iterator[Uplink]:
+    for index, name in enumerate(mission.scenario.names):
+        for uplink in _exchange(fleet, 0, index, configuration_packets(mission, index)):
+            yield uplink
+            for packet, reason in outcomes(uplink, installed_codec()):
+                if reason != "accepted":
+                    raise InputError(
+                        f"{name}'s flight computer refused the `{packet.name}` packet of law "
+                        f"{mission.scenario.control.law}: {reason.replace('_', ' ')}"
+                    )
+
+
+def _send_command(
+    mission: Mission, fleet: Fleet, command: Command, tick: int, sequence: int
+) -> list[Uplink]:
+    time_ns = mission.scenario.epoch_ns + tick * mission.scenario.step_ns
+    each = commands.uplinks(mission, command, time_ns=time_ns, sequence=sequence)
+    uplinks = [
+        one for index, packets in each.items() for one in _exchange(fleet, tick, index, packets)
+    ]
+    for uplink in uplinks:
+        note_uplink(mission, uplink, installed_codec())
+    return uplinks
+
+
+def note_uplink(mission: Mission, uplink: Uplink, codec: Codec) -> None:
+    """Tell the mission of the commands that were accepted, since they may move its goal."""
+    for packet, reason in outcomes(uplink, codec):
+        if reason == "accepted" and codec.dictionary.packets[packet.name].role == "command":
+            mission.note_accepted(uplink.tick * (mission.scenario.step_ns / 1e9), packet)

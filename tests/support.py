@@ -1,0 +1,97 @@
+"""What many tests share."""
+
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from flockstep.ground.flight import fly
+from flockstep.hil.fleet import InProcessFleet
+from flockstep.onboard.codec import installed_codec
+from flockstep.onboard.core import FlightComputer
+from flockstep.sim.configuration import configuration_packets
+from flockstep.sim.laws import mission_for
+from flockstep.sim.scenario.loading import load_scenario
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests/data"
+EXAMPLE = DATA / "example.toml"
+FLOCKSTEP = (sys.executable, "-m", "flockstep")
+CODEC = installed_codec()
+
+
+def reference_data(name):
+    return json.loads((DATA / f"{name}.json").read_text())
+
+
+def needs(program, package):
+    """Skip, saying how to get it, unless a program is installed."""
+    reason = f"needs {program}: sudo apt-get install {package}"
+    return pytest.mark.skipif(shutil.which(program) is None, reason=reason)
+
+
+def cli(*arguments, cwd=None, timeout=120):
+    """Run the real command line. Whatever happens, it must not show a traceback."""
+    command = [*FLOCKSTEP, *map(str, arguments)]
+    result = subprocess.run(command, cwd=cwd, capture_output=True, text=True, timeout=timeout)
+    assert "Traceback" not in result.stderr, result.stderr
+    return result
+
+
+def summary_of(source, changes=None):
+    """Fly in process with no recording."""
+    scenario = load_scenario(source, changes)
+    return fly(scenario, InProcessFleet(len(scenario.spacecraft)))
+
+
+def honest(summary):
+    return [craft for craft in summary.spacecraft if not craft.faulty]
+
+
+class Bench:
+    """One configured flight computer, driven packet by packet."""
+
+    def __init__(self, source=EXAMPLE, changes=None, index=0):
+        self.scenario = load_scenario(source, changes)
+        self.mission = mission_for(self.scenario)
+        self.index = index
+        self.time_ns = self.scenario.epoch_ns - self.scenario.step_ns
+        self.computer = FlightComputer()
+        self.configuration = configuration_packets(self.mission, index)
+        for packet in self.configuration:
+            assert self.send(packet)["ack"][0]["reason"] == "accepted"
+
+    def send(self, *packets):
+        """The answer's packets, as lists by name."""
+        answer = {}
+        for packet in CODEC.decode_all(self.computer.step(b"".join(packets))):
+            answer.setdefault(packet.name, []).append(packet)
+        return answer
+
+    def packet(self, name, **fields):
+        return CODEC.encode(name, **{"time_ns": self.time_ns, "spacecraft": self.index, **fields})
+
+    def command(self, name, **fields):
+        """The reason in the acknowledgement."""
+        return self.send(self.packet(name, **fields))["ack"][0]["reason"]
+
+    def next_tick(self):
+        """Advance the clock, and return the packet that opens the tick."""
+        self.time_ns += self.scenario.step_ns
+        return self.packet("tick")
+
+    def fix(self, state, sensed_delta_v_m_s=0.0):
+        position_m, velocity_m_s = state[:3], state[3:6]
+        return self.packet(
+            "fix",
+            position_m=position_m,
+            velocity_m_s=velocity_m_s,
+            sensed_delta_v_m_s=sensed_delta_v_m_s,
+        )
+
+
+def events_in(answer):
+    return [packet["event"] for packet in answer.get("event", [])]
