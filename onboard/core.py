@@ -30,7 +30,7 @@ class Cores:
         if not 0 <= index < self.count:
             raise IndexError(f"there is no flight computer {index}")
         length = lib.fleet_exchange(self._memory, index, packets, len(packets), self._output)
-        return ffi.buffer(self._output, length)[:]
+        return bytes(ffi.buffer(self._output, length))
 
     def wire(self, inputs: Traffic, outputs: Traffic) -> Callable[[int], None]:
         """A function that runs one tick of `inputs` through all the cores, into `outputs`.
