@@ -11,7 +11,7 @@ from typing import Any
 import msgspec
 
 from flockstep.errors import InputError
-from flockstep.onboard.dictionary import installed_dictionary
+from flockstep.onboard.dictionary import Dictionary, installed_dictionary
 from flockstep.sim.scenario import checks, overrides
 from flockstep.sim.scenario.model import FORMAT_VERSION, Scenario
 from flockstep.sim.scenario.text import read_toml
@@ -58,14 +58,17 @@ def read_values(source: ScenarioSource) -> dict[str, Any]:
     return {"name": path.stem[:64] or "scenario", **read_toml(path)}
 
 
-def from_values(values: Mapping[str, Any]) -> Scenario:
-    """Typed tables, with each key checked alone. `load_scenario` also checks them together."""
+def from_values(values: Mapping[str, Any], dictionary: Dictionary | None = None) -> Scenario:
+    """Typed tables, with each key checked alone. `load_scenario` also checks them together.
+
+    The law must be one of `dictionary`, which by default is the installed one.
+    """
     version = values.get("format", FORMAT_VERSION)
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise BadKey("format", f"{version} is newer than {FORMAT_VERSION}; upgrade flockstep")
     control = values.get("control", {})
     if isinstance(control, dict):
-        laws = list(installed_dictionary().laws)
+        laws = list((dictionary or installed_dictionary()).laws)
         if "tables" in control:
             raise BadKey("control.tables", "unknown key")
         tables = {law: control[law] for law in laws if law in control}
