@@ -172,6 +172,95 @@ void fs_write_mean_element_config(fs_writer *writer, const fs_mean_element_confi
     fs_seal_packet(bytes, FS_MEAN_ELEMENT_CONFIG_BYTES);
 }
 
+bool fs_read_ring_config(const fs_packet *packet, fs_ring_config_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_RING_CONFIG_BYTES) {
+        return false;
+    }
+    out->phase_law = fs_get_u8(&packet->bytes[15u]);
+    valid = valid && (out->phase_law == FS_PHASE_LAW_CONSENSUS || out->phase_law == FS_PHASE_LAW_PAPER);
+    for (size_t i = 0u; i < 3u; i++) {
+        out->normal[i] = fs_get_f64(&packet->bytes[16u + 8u * i]);
+        valid = valid && fs_is_within((double)out->normal[i], 1000000.0);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->major_axis[i] = fs_get_f64(&packet->bytes[40u + 8u * i]);
+        valid = valid && fs_is_within((double)out->major_axis[i], 1000000.0);
+    }
+    out->semi_major_m = fs_get_f64(&packet->bytes[64u]);
+    valid = valid && fs_is_finite(out->semi_major_m);
+    valid = valid && out->semi_major_m >= 0.1;
+    valid = valid && out->semi_major_m <= 1000000.0;
+    out->semi_minor_m = fs_get_f64(&packet->bytes[72u]);
+    valid = valid && fs_is_finite(out->semi_minor_m);
+    valid = valid && out->semi_minor_m >= 0.1;
+    valid = valid && out->semi_minor_m <= 1000000.0;
+    out->rate_rad_s = fs_get_f64(&packet->bytes[80u]);
+    valid = valid && fs_is_within((double)out->rate_rad_s, 1.0);
+    out->plane_gain_per_s = fs_get_f64(&packet->bytes[88u]);
+    valid = valid && fs_is_finite(out->plane_gain_per_s);
+    valid = valid && out->plane_gain_per_s >= 1e-09;
+    valid = valid && out->plane_gain_per_s <= 100.0;
+    out->radius_gain_per_s = fs_get_f64(&packet->bytes[96u]);
+    valid = valid && fs_is_finite(out->radius_gain_per_s);
+    valid = valid && out->radius_gain_per_s >= 1e-09;
+    valid = valid && out->radius_gain_per_s <= 100.0;
+    out->phase_gain_per_s = fs_get_f64(&packet->bytes[104u]);
+    valid = valid && fs_is_finite(out->phase_gain_per_s);
+    valid = valid && out->phase_gain_per_s >= 1e-09;
+    valid = valid && out->phase_gain_per_s <= 100.0;
+    out->velocity_gain_per_s = fs_get_f64(&packet->bytes[112u]);
+    valid = valid && fs_is_finite(out->velocity_gain_per_s);
+    valid = valid && out->velocity_gain_per_s >= 1e-09;
+    valid = valid && out->velocity_gain_per_s <= 100.0;
+    return valid;
+}
+
+void fs_write_ring_config(fs_writer *writer, const fs_ring_config_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_RING_CONFIG | FS_TELECOMMAND, FS_RING_CONFIG_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->phase_law);
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[16u + 8u * i], in->normal[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[40u + 8u * i], in->major_axis[i]);
+    }
+    fs_put_f64(&bytes[64u], in->semi_major_m);
+    fs_put_f64(&bytes[72u], in->semi_minor_m);
+    fs_put_f64(&bytes[80u], in->rate_rad_s);
+    fs_put_f64(&bytes[88u], in->plane_gain_per_s);
+    fs_put_f64(&bytes[96u], in->radius_gain_per_s);
+    fs_put_f64(&bytes[104u], in->phase_gain_per_s);
+    fs_put_f64(&bytes[112u], in->velocity_gain_per_s);
+    fs_seal_packet(bytes, FS_RING_CONFIG_BYTES);
+}
+
+bool fs_read_ring_pattern(const fs_packet *packet, fs_ring_pattern_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_RING_PATTERN_BYTES) {
+        return false;
+    }
+    for (size_t i = 0u; i < 32u; i++) {
+        out->phases_rad[i] = fs_get_f64(&packet->bytes[15u + 8u * i]);
+        valid = valid && fs_is_within((double)out->phases_rad[i], 7.0);
+    }
+    return valid;
+}
+
+void fs_write_ring_pattern(fs_writer *writer, const fs_ring_pattern_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_RING_PATTERN | FS_TELECOMMAND, FS_RING_PATTERN_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    for (size_t i = 0u; i < 32u; i++) {
+        fs_put_f64(&bytes[15u + 8u * i], in->phases_rad[i]);
+    }
+    fs_seal_packet(bytes, FS_RING_PATTERN_BYTES);
+}
+
 bool fs_read_set_slot(const fs_packet *packet, fs_set_slot_packet *out) {
     bool valid = true;
     if (packet->length != FS_SET_SLOT_BYTES) {
@@ -442,7 +531,7 @@ bool fs_read_event(const fs_packet *packet, fs_event_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&packet->bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED);
     out->subject = fs_get_u8(&packet->bytes[16u]);
     out->value = fs_get_f64(&packet->bytes[17u]);
     valid = valid && fs_is_finite(out->value);
@@ -486,6 +575,8 @@ void fs_write_counters(fs_writer *writer, const uint32_t counts[FS_EVENT_LIMIT])
     fs_put_u32(&bytes[87u], counts[FS_EVENT_THRUST_SATURATED]);
     fs_put_u32(&bytes[91u], counts[FS_EVENT_DEMAND_INVALID]);
     fs_put_u32(&bytes[95u], counts[FS_EVENT_PROPELLANT_EXHAUSTED]);
+    fs_put_u32(&bytes[99u], counts[FS_EVENT_CENTRE_MISSING]);
+    fs_put_u32(&bytes[103u], counts[FS_EVENT_CENTRE_JUMPED]);
     fs_seal_packet(bytes, FS_COUNTERS_BYTES);
 }
 
@@ -497,7 +588,7 @@ bool fs_read_ack(const fs_packet *packet, fs_ack_packet *out) {
     out->command_apid = fs_get_u16(&packet->bytes[15u]);
     out->command_sequence = fs_get_u16(&packet->bytes[17u]);
     out->reason = fs_get_u8(&packet->bytes[19u]);
-    valid = valid && (out->reason == FS_REASON_ACCEPTED || out->reason == FS_REASON_WRONG_LENGTH || out->reason == FS_REASON_OUT_OF_RANGE || out->reason == FS_REASON_WRONG_SPACECRAFT || out->reason == FS_REASON_NOT_CONFIGURED || out->reason == FS_REASON_ALREADY_STARTED || out->reason == FS_REASON_NOT_STARTED || out->reason == FS_REASON_NOT_FOR_THIS_LAW || out->reason == FS_REASON_UNKNOWN_MEMBER || out->reason == FS_REASON_NO_WEIGHT || out->reason == FS_REASON_BAD_ORBIT || out->reason == FS_REASON_INCOMPLETE || out->reason == FS_REASON_UNSUPPORTED || out->reason == FS_REASON_TOO_MANY || out->reason == FS_REASON_INCONSISTENT);
+    valid = valid && (out->reason == FS_REASON_ACCEPTED || out->reason == FS_REASON_WRONG_LENGTH || out->reason == FS_REASON_OUT_OF_RANGE || out->reason == FS_REASON_WRONG_SPACECRAFT || out->reason == FS_REASON_NOT_CONFIGURED || out->reason == FS_REASON_ALREADY_STARTED || out->reason == FS_REASON_NOT_STARTED || out->reason == FS_REASON_NOT_FOR_THIS_LAW || out->reason == FS_REASON_UNKNOWN_MEMBER || out->reason == FS_REASON_NO_WEIGHT || out->reason == FS_REASON_BAD_ORBIT || out->reason == FS_REASON_INCOMPLETE || out->reason == FS_REASON_UNSUPPORTED || out->reason == FS_REASON_TOO_MANY || out->reason == FS_REASON_INCONSISTENT || out->reason == FS_REASON_BAD_RING_AXES);
     return valid;
 }
 
@@ -542,6 +633,34 @@ void fs_write_mean_element(fs_writer *writer, const fs_mean_element_packet *in) 
     fs_put_f32(&bytes[47u], in->lyapunov_m2);
     fs_put_f32(&bytes[51u], in->gate_fraction);
     fs_seal_packet(bytes, FS_MEAN_ELEMENT_BYTES);
+}
+
+bool fs_read_ring(const fs_packet *packet, fs_ring_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_RING_BYTES) {
+        return false;
+    }
+    out->height_m = fs_get_f32(&packet->bytes[15u]);
+    valid = valid && fs_is_finite((double)out->height_m);
+    out->radius_error_m = fs_get_f32(&packet->bytes[19u]);
+    valid = valid && fs_is_finite((double)out->radius_error_m);
+    out->phase_error_rad = fs_get_f32(&packet->bytes[23u]);
+    valid = valid && fs_is_finite((double)out->phase_error_rad);
+    out->ring_phase_rad = fs_get_f32(&packet->bytes[27u]);
+    valid = valid && fs_is_finite((double)out->ring_phase_rad);
+    return valid;
+}
+
+void fs_write_ring(fs_writer *writer, const fs_ring_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_RING, FS_RING_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_f32(&bytes[15u], in->height_m);
+    fs_put_f32(&bytes[19u], in->radius_error_m);
+    fs_put_f32(&bytes[23u], in->phase_error_rad);
+    fs_put_f32(&bytes[27u], in->ring_phase_rad);
+    fs_seal_packet(bytes, FS_RING_BYTES);
 }
 
 bool fs_read_board_health(const fs_packet *packet, fs_board_health_packet *out) {
@@ -607,6 +726,8 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_MEMBER:
     case FS_APID_START:
     case FS_APID_MEAN_ELEMENT_CONFIG:
+    case FS_APID_RING_CONFIG:
+    case FS_APID_RING_PATTERN:
         return FS_ROLE_CONFIGURATION;
     case FS_APID_TICK:
     case FS_APID_FIX:
@@ -620,6 +741,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_COUNTERS:
     case FS_APID_ACK:
     case FS_APID_MEAN_ELEMENT:
+    case FS_APID_RING:
     case FS_APID_BOARD_HEALTH:
     case FS_APID_LINK_HEALTH:
         return FS_ROLE_TELEMETRY;
@@ -640,6 +762,10 @@ size_t fs_length_of(uint16_t apid) {
         return FS_START_BYTES;
     case FS_APID_MEAN_ELEMENT_CONFIG:
         return FS_MEAN_ELEMENT_CONFIG_BYTES;
+    case FS_APID_RING_CONFIG:
+        return FS_RING_CONFIG_BYTES;
+    case FS_APID_RING_PATTERN:
+        return FS_RING_PATTERN_BYTES;
     case FS_APID_NOOP:
         return FS_NOOP_BYTES;
     case FS_APID_HOLD:
@@ -678,6 +804,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_ACK_BYTES;
     case FS_APID_MEAN_ELEMENT:
         return FS_MEAN_ELEMENT_BYTES;
+    case FS_APID_RING:
+        return FS_RING_BYTES;
     case FS_APID_BOARD_HEALTH:
         return FS_BOARD_HEALTH_BYTES;
     case FS_APID_LINK_HEALTH:

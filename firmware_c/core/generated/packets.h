@@ -4,17 +4,22 @@
 
 #include "../wire.h"
 
-#define FS_DICTIONARY_HASH 0xd8ad7e8cu
+#define FS_DICTIONARY_HASH 0x905491dbu
 #define FS_MAX_SPACECRAFT 32u
 #define FS_MAX_INPUT_BYTES 4096u
 #define FS_MAX_OUTPUT_BYTES 2048u
-#define FS_EVENT_LIMIT 21u
-#define FS_REPEATING_EVENTS 0xe1ef0ull
+#define FS_EVENT_LIMIT 26u
+#define FS_REPEATING_EVENTS 0x30e1ef0ull
 
 typedef enum {
     FS_POLICY_FEEDBACK = 0,
     FS_POLICY_FUEL_OPTIMAL = 1,
 } fs_policy;
+
+typedef enum {
+    FS_PHASE_LAW_CONSENSUS = 0,
+    FS_PHASE_LAW_PAPER = 1,
+} fs_phase_law;
 
 typedef enum {
     FS_SLOT_KIND_RELATIVE = 0,
@@ -46,6 +51,7 @@ typedef enum {
     FS_REASON_UNSUPPORTED = 12,
     FS_REASON_TOO_MANY = 13,
     FS_REASON_INCONSISTENT = 14,
+    FS_REASON_BAD_RING_AXES = 20,
 } fs_reason;
 
 typedef enum {
@@ -75,6 +81,8 @@ typedef enum {
     FS_EVENT_THRUST_SATURATED = 18,
     FS_EVENT_DEMAND_INVALID = 19,
     FS_EVENT_PROPELLANT_EXHAUSTED = 20,
+    FS_EVENT_CENTRE_MISSING = 24,
+    FS_EVENT_CENTRE_JUMPED = 25,
 } fs_event;
 
 /* A read is false if the length is wrong, or a field is not finite or out of range.
@@ -141,6 +149,33 @@ typedef struct {
 } fs_mean_element_config_packet;
 bool fs_read_mean_element_config(const fs_packet *packet, fs_mean_element_config_packet *out);
 void fs_write_mean_element_config(fs_writer *writer, const fs_mean_element_config_packet *in);
+
+/* The ring's ellipse and gains. Directions are radial, along-track and cross-track, of any length. */
+#define FS_APID_RING_CONFIG 0x111u
+#define FS_RING_CONFIG_BYTES 122u
+typedef struct {
+    uint8_t phase_law; /* How the spacing is reached. */
+    double normal[3]; /* Of the ring's plane. */
+    double major_axis[3]; /* Perpendicular to the normal. Phases are counted from it. */
+    double semi_major_m; /* Half the ellipse's length. */
+    double semi_minor_m; /* Half its width. */
+    double rate_rad_s; /* Of the phase, right-handed about the normal: k0. */
+    double plane_gain_per_s; /* k1. */
+    double radius_gain_per_s; /* k2. */
+    double phase_gain_per_s; /* k3. */
+    double velocity_gain_per_s; /* k4. */
+} fs_ring_config_packet;
+bool fs_read_ring_config(const fs_packet *packet, fs_ring_config_packet *out);
+void fs_write_ring_config(fs_writer *writer, const fs_ring_config_packet *in);
+
+/* Where each spacecraft belongs on the ring. */
+#define FS_APID_RING_PATTERN 0x112u
+#define FS_RING_PATTERN_BYTES 273u
+typedef struct {
+    double phases_rad[32]; /* By index; only differences matter. */
+} fs_ring_pattern_packet;
+bool fs_read_ring_pattern(const fs_packet *packet, fs_ring_pattern_packet *out);
+void fs_write_ring_pattern(fs_writer *writer, const fs_ring_pattern_packet *in);
 
 /* Does nothing but get acknowledged. */
 #define FS_APID_NOOP 0x140u
@@ -249,7 +284,7 @@ void fs_write_thrust(fs_writer *writer, const fs_thrust_packet *in);
 typedef struct {
     uint8_t has_values; /* 0 when the sender has nothing that it trusts to say. */
     uint8_t can_thrust; /* 0 when the sender is held or its thruster has failed: do not follow it. */
-    double values_m[6]; /* The law's consensus variable. Mean-element: the sender's opinion of the barycenter after this tick's burn, as relative elements from the reference orbit. */
+    double values_m[6]; /* The law's consensus variable. Mean-element: the sender's opinion of the barycenter after this tick's burn, as relative elements from the reference orbit. Ring: a radial, along-track and cross-track point that shows the sender's phase, then zeros. */
 } fs_broadcast_packet;
 bool fs_read_broadcast(const fs_packet *packet, fs_broadcast_packet *out);
 void fs_write_broadcast(fs_writer *writer, const fs_broadcast_packet *in);
@@ -281,7 +316,7 @@ void fs_write_event(fs_writer *writer, const fs_event_packet *in);
 
 /* How often each event has happened. Sent when a count changes. */
 #define FS_APID_COUNTERS 0x012u
-#define FS_COUNTERS_BYTES 101u
+#define FS_COUNTERS_BYTES 109u
 void fs_write_counters(fs_writer *writer, const uint32_t counts[FS_EVENT_LIMIT]);
 
 /* The answer to a configuration or command packet. */
@@ -306,6 +341,18 @@ typedef struct {
 } fs_mean_element_packet;
 bool fs_read_mean_element(const fs_packet *packet, fs_mean_element_packet *out);
 void fs_write_mean_element(fs_writer *writer, const fs_mean_element_packet *in);
+
+/* The ring law's view, at each tick with a trusted state. */
+#define FS_APID_RING 0x021u
+#define FS_RING_BYTES 33u
+typedef struct {
+    float height_m; /* Above the ring's plane. */
+    float radius_error_m; /* Outside the ellipse, with the ellipse stretched to a circle on its major axis. */
+    float phase_error_rad; /* Ahead of its place. Under the paper's phase law, the sum of the kept phase terms. */
+    float ring_phase_rad; /* Its opinion of the whole ring's phase, less the steady turning since the epoch. */
+} fs_ring_packet;
+bool fs_read_ring(const fs_packet *packet, fs_ring_packet *out);
+void fs_write_ring(fs_writer *writer, const fs_ring_packet *in);
 
 /* From the port that hosts the core. */
 #define FS_APID_BOARD_HEALTH 0x070u
