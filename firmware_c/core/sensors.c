@@ -20,8 +20,11 @@ static bool take_fix(fs_core *core, const fs_packet *packet) {
     sensors->fix.inertial.position_m = fs_vec3_of(fix.position_m);
     sensors->fix.inertial.velocity_m_s = fs_vec3_of(fix.velocity_m_s);
     sensors->fix.sensed_delta_v_m_s = fix.sensed_delta_v_m_s;
+    const fs_body to_clear = {
+        core->body.mu_m3_s2, core->allows_low_periapsis ? 0.0 : core->body.radius_m, core->body.j2};
     sensors->has_fix =
-        fs_polar_from_state(&core->body, &sensors->fix.inertial, &sensors->fix.polar);
+        fs_polar_from_state(&to_clear, &sensors->fix.inertial, &sensors->fix.polar) &&
+        sensors->fix.polar.radius_m > core->body.radius_m;
     return sensors->has_fix;
 }
 

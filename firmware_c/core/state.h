@@ -71,6 +71,7 @@ typedef struct {
     bool has_thruster_config;
     bool is_started;
     bool is_held;
+    bool allows_low_periapsis; /* set by a law that can thrust out of an arc that meets the body */
     uint8_t self;
     uint32_t member_mask;
     uint32_t excluded_mask;

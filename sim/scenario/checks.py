@@ -174,7 +174,8 @@ def _check_starts(scenario: Scenario, mission: Mission) -> None:
                 raise BadKey(f"{key}.velocity_m_s", f"is {speed_m_s:g} m/s. {_KILOMETRES} a second")
             if speed_m_s >= math.sqrt(2) * circular_m_s:
                 raise BadKey(key, f"starts on a hyperbolic orbit (e = {e:.3g}); e must be below 1")
-            if not p_m / (1 + e) > body.radius_m:
+            lowest_m = radius_m if mission.allows_low_periapsis else p_m / (1 + e)
+            if not lowest_m > body.radius_m:
                 raise BadKey(
                     key, "starts on an orbit that goes underground; it must clear the body"
                 )
