@@ -261,6 +261,117 @@ void fs_write_ring_pattern(fs_writer *writer, const fs_ring_pattern_packet *in) 
     fs_seal_packet(bytes, FS_RING_PATTERN_BYTES);
 }
 
+bool fs_read_waypoints_config(const fs_packet *packet, fs_waypoints_config_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_WAYPOINTS_CONFIG_BYTES) {
+        return false;
+    }
+    out->target = fs_get_u8(&packet->bytes[15u]);
+    out->waypoint_count = fs_get_u8(&packet->bytes[16u]);
+    out->sphere_count = fs_get_u8(&packet->bytes[17u]);
+    out->laps = fs_get_u16(&packet->bytes[18u]);
+    valid = valid && out->laps >= 1;
+    out->hovers = fs_get_u8(&packet->bytes[20u]);
+    valid = valid && out->hovers <= 1;
+    out->margin_m = fs_get_f64(&packet->bytes[21u]);
+    valid = valid && fs_is_finite(out->margin_m);
+    valid = valid && out->margin_m >= 0.0;
+    valid = valid && out->margin_m <= 1000000.0;
+    out->correction_interval_s = fs_get_f64(&packet->bytes[29u]);
+    valid = valid && fs_is_finite(out->correction_interval_s);
+    valid = valid && out->correction_interval_s >= 0.001;
+    valid = valid && out->correction_interval_s <= 1000000000.0;
+    out->tolerance_m = fs_get_f64(&packet->bytes[37u]);
+    valid = valid && fs_is_finite(out->tolerance_m);
+    valid = valid && out->tolerance_m >= 0.0;
+    valid = valid && out->tolerance_m <= 1000000.0;
+    out->max_jump_m = fs_get_f64(&packet->bytes[45u]);
+    valid = valid && fs_is_finite(out->max_jump_m);
+    valid = valid && out->max_jump_m >= 0.0;
+    valid = valid && out->max_jump_m <= 1000000.0;
+    return valid;
+}
+
+void fs_write_waypoints_config(fs_writer *writer, const fs_waypoints_config_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_WAYPOINTS_CONFIG | FS_TELECOMMAND, FS_WAYPOINTS_CONFIG_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->target);
+    fs_put_u8(&bytes[16u], in->waypoint_count);
+    fs_put_u8(&bytes[17u], in->sphere_count);
+    fs_put_u16(&bytes[18u], in->laps);
+    fs_put_u8(&bytes[20u], in->hovers);
+    fs_put_f64(&bytes[21u], in->margin_m);
+    fs_put_f64(&bytes[29u], in->correction_interval_s);
+    fs_put_f64(&bytes[37u], in->tolerance_m);
+    fs_put_f64(&bytes[45u], in->max_jump_m);
+    fs_seal_packet(bytes, FS_WAYPOINTS_CONFIG_BYTES);
+}
+
+bool fs_read_waypoint(const fs_packet *packet, fs_waypoint_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_WAYPOINT_BYTES) {
+        return false;
+    }
+    out->index = fs_get_u8(&packet->bytes[15u]);
+    for (size_t i = 0u; i < 3u; i++) {
+        out->position_m[i] = fs_get_f64(&packet->bytes[16u + 8u * i]);
+        valid = valid && fs_is_within((double)out->position_m[i], 1000000.0);
+    }
+    out->duration_s = fs_get_f64(&packet->bytes[40u]);
+    valid = valid && fs_is_finite(out->duration_s);
+    valid = valid && out->duration_s >= 0.0;
+    valid = valid && out->duration_s <= 1000000000.0;
+    return valid;
+}
+
+void fs_write_waypoint(fs_writer *writer, const fs_waypoint_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_WAYPOINT | FS_TELECOMMAND, FS_WAYPOINT_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->index);
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[16u + 8u * i], in->position_m[i]);
+    }
+    fs_put_f64(&bytes[40u], in->duration_s);
+    fs_seal_packet(bytes, FS_WAYPOINT_BYTES);
+}
+
+bool fs_read_sphere(const fs_packet *packet, fs_sphere_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_SPHERE_BYTES) {
+        return false;
+    }
+    out->index = fs_get_u8(&packet->bytes[15u]);
+    out->keep_out = fs_get_u8(&packet->bytes[16u]);
+    valid = valid && out->keep_out <= 1;
+    for (size_t i = 0u; i < 3u; i++) {
+        out->centre_m[i] = fs_get_f64(&packet->bytes[17u + 8u * i]);
+        valid = valid && fs_is_within((double)out->centre_m[i], 1000000.0);
+    }
+    out->radius_m = fs_get_f64(&packet->bytes[41u]);
+    valid = valid && fs_is_finite(out->radius_m);
+    valid = valid && out->radius_m >= 0.0;
+    valid = valid && out->radius_m <= 10000000.0;
+    return valid;
+}
+
+void fs_write_sphere(fs_writer *writer, const fs_sphere_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_SPHERE | FS_TELECOMMAND, FS_SPHERE_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->index);
+    fs_put_u8(&bytes[16u], in->keep_out);
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[17u + 8u * i], in->centre_m[i]);
+    }
+    fs_put_f64(&bytes[41u], in->radius_m);
+    fs_seal_packet(bytes, FS_SPHERE_BYTES);
+}
+
 bool fs_read_set_slot(const fs_packet *packet, fs_set_slot_packet *out) {
     bool valid = true;
     if (packet->length != FS_SET_SLOT_BYTES) {
@@ -371,6 +482,95 @@ void fs_write_exclude(fs_writer *writer, const fs_exclude_packet *in) {
     fs_put_u8(&bytes[15u], in->subject);
     fs_put_u8(&bytes[16u], in->excluded);
     fs_seal_packet(bytes, FS_EXCLUDE_BYTES);
+}
+
+bool fs_read_begin_waypoints(const fs_packet *packet, fs_begin_waypoints_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_BEGIN_WAYPOINTS_BYTES) {
+        return false;
+    }
+    out->waypoint_count = fs_get_u8(&packet->bytes[15u]);
+    out->sphere_count = fs_get_u8(&packet->bytes[16u]);
+    out->laps = fs_get_u16(&packet->bytes[17u]);
+    valid = valid && out->laps >= 1;
+    out->keeps_spheres = fs_get_u8(&packet->bytes[19u]);
+    valid = valid && out->keeps_spheres <= 1;
+    return valid;
+}
+
+void fs_write_begin_waypoints(fs_writer *writer, const fs_begin_waypoints_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_BEGIN_WAYPOINTS | FS_TELECOMMAND, FS_BEGIN_WAYPOINTS_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->waypoint_count);
+    fs_put_u8(&bytes[16u], in->sphere_count);
+    fs_put_u16(&bytes[17u], in->laps);
+    fs_put_u8(&bytes[19u], in->keeps_spheres);
+    fs_seal_packet(bytes, FS_BEGIN_WAYPOINTS_BYTES);
+}
+
+bool fs_read_stage_waypoint(const fs_packet *packet, fs_stage_waypoint_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_STAGE_WAYPOINT_BYTES) {
+        return false;
+    }
+    out->index = fs_get_u8(&packet->bytes[15u]);
+    for (size_t i = 0u; i < 3u; i++) {
+        out->position_m[i] = fs_get_f64(&packet->bytes[16u + 8u * i]);
+        valid = valid && fs_is_within((double)out->position_m[i], 1000000.0);
+    }
+    out->duration_s = fs_get_f64(&packet->bytes[40u]);
+    valid = valid && fs_is_finite(out->duration_s);
+    valid = valid && out->duration_s >= 0.0;
+    valid = valid && out->duration_s <= 1000000000.0;
+    return valid;
+}
+
+void fs_write_stage_waypoint(fs_writer *writer, const fs_stage_waypoint_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_STAGE_WAYPOINT | FS_TELECOMMAND, FS_STAGE_WAYPOINT_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->index);
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[16u + 8u * i], in->position_m[i]);
+    }
+    fs_put_f64(&bytes[40u], in->duration_s);
+    fs_seal_packet(bytes, FS_STAGE_WAYPOINT_BYTES);
+}
+
+bool fs_read_stage_sphere(const fs_packet *packet, fs_stage_sphere_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_STAGE_SPHERE_BYTES) {
+        return false;
+    }
+    out->index = fs_get_u8(&packet->bytes[15u]);
+    out->keep_out = fs_get_u8(&packet->bytes[16u]);
+    valid = valid && out->keep_out <= 1;
+    for (size_t i = 0u; i < 3u; i++) {
+        out->centre_m[i] = fs_get_f64(&packet->bytes[17u + 8u * i]);
+        valid = valid && fs_is_within((double)out->centre_m[i], 1000000.0);
+    }
+    out->radius_m = fs_get_f64(&packet->bytes[41u]);
+    valid = valid && fs_is_finite(out->radius_m);
+    valid = valid && out->radius_m >= 0.0;
+    valid = valid && out->radius_m <= 10000000.0;
+    return valid;
+}
+
+void fs_write_stage_sphere(fs_writer *writer, const fs_stage_sphere_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_STAGE_SPHERE | FS_TELECOMMAND, FS_STAGE_SPHERE_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->index);
+    fs_put_u8(&bytes[16u], in->keep_out);
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[17u + 8u * i], in->centre_m[i]);
+    }
+    fs_put_f64(&bytes[41u], in->radius_m);
+    fs_seal_packet(bytes, FS_STAGE_SPHERE_BYTES);
 }
 
 bool fs_read_fix(const fs_packet *packet, fs_fix_packet *out) {
@@ -531,7 +731,7 @@ bool fs_read_event(const fs_packet *packet, fs_event_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&packet->bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST);
     out->subject = fs_get_u8(&packet->bytes[16u]);
     out->value = fs_get_f64(&packet->bytes[17u]);
     valid = valid && fs_is_finite(out->value);
@@ -577,6 +777,13 @@ void fs_write_counters(fs_writer *writer, const uint32_t counts[FS_EVENT_LIMIT])
     fs_put_u32(&bytes[95u], counts[FS_EVENT_PROPELLANT_EXHAUSTED]);
     fs_put_u32(&bytes[99u], counts[FS_EVENT_CENTRE_MISSING]);
     fs_put_u32(&bytes[103u], counts[FS_EVENT_CENTRE_JUMPED]);
+    fs_put_u32(&bytes[107u], counts[FS_EVENT_LEG_STARTED]);
+    fs_put_u32(&bytes[111u], counts[FS_EVENT_LEG_UNSAFE]);
+    fs_put_u32(&bytes[115u], counts[FS_EVENT_LEG_UNDECIDED]);
+    fs_put_u32(&bytes[119u], counts[FS_EVENT_LEG_SINGULAR]);
+    fs_put_u32(&bytes[123u], counts[FS_EVENT_LEG_OUT_OF_REACH]);
+    fs_put_u32(&bytes[127u], counts[FS_EVENT_TOUR_FINISHED]);
+    fs_put_u32(&bytes[131u], counts[FS_EVENT_TARGET_LOST]);
     fs_seal_packet(bytes, FS_COUNTERS_BYTES);
 }
 
@@ -588,7 +795,7 @@ bool fs_read_ack(const fs_packet *packet, fs_ack_packet *out) {
     out->command_apid = fs_get_u16(&packet->bytes[15u]);
     out->command_sequence = fs_get_u16(&packet->bytes[17u]);
     out->reason = fs_get_u8(&packet->bytes[19u]);
-    valid = valid && (out->reason == FS_REASON_ACCEPTED || out->reason == FS_REASON_WRONG_LENGTH || out->reason == FS_REASON_OUT_OF_RANGE || out->reason == FS_REASON_WRONG_SPACECRAFT || out->reason == FS_REASON_NOT_CONFIGURED || out->reason == FS_REASON_ALREADY_STARTED || out->reason == FS_REASON_NOT_STARTED || out->reason == FS_REASON_NOT_FOR_THIS_LAW || out->reason == FS_REASON_UNKNOWN_MEMBER || out->reason == FS_REASON_NO_WEIGHT || out->reason == FS_REASON_BAD_ORBIT || out->reason == FS_REASON_INCOMPLETE || out->reason == FS_REASON_UNSUPPORTED || out->reason == FS_REASON_TOO_MANY || out->reason == FS_REASON_INCONSISTENT || out->reason == FS_REASON_BAD_RING_AXES);
+    valid = valid && (out->reason == FS_REASON_ACCEPTED || out->reason == FS_REASON_WRONG_LENGTH || out->reason == FS_REASON_OUT_OF_RANGE || out->reason == FS_REASON_WRONG_SPACECRAFT || out->reason == FS_REASON_NOT_CONFIGURED || out->reason == FS_REASON_ALREADY_STARTED || out->reason == FS_REASON_NOT_STARTED || out->reason == FS_REASON_NOT_FOR_THIS_LAW || out->reason == FS_REASON_UNKNOWN_MEMBER || out->reason == FS_REASON_NO_WEIGHT || out->reason == FS_REASON_BAD_ORBIT || out->reason == FS_REASON_INCOMPLETE || out->reason == FS_REASON_UNSUPPORTED || out->reason == FS_REASON_TOO_MANY || out->reason == FS_REASON_INCONSISTENT || out->reason == FS_REASON_BAD_RING_AXES || out->reason == FS_REASON_NO_UPLOAD || out->reason == FS_REASON_WAYPOINT_FORBIDDEN || out->reason == FS_REASON_LEG_SINGULAR || out->reason == FS_REASON_LEG_TOO_SHORT || out->reason == FS_REASON_IS_TARGET);
     return valid;
 }
 
@@ -663,6 +870,51 @@ void fs_write_ring(fs_writer *writer, const fs_ring_packet *in) {
     fs_seal_packet(bytes, FS_RING_BYTES);
 }
 
+bool fs_read_waypoints(const fs_packet *packet, fs_waypoints_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_WAYPOINTS_BYTES) {
+        return false;
+    }
+    out->phase = fs_get_u8(&packet->bytes[15u]);
+    valid = valid && (out->phase == FS_TOUR_PHASE_DRIFTING || out->phase == FS_TOUR_PHASE_DEPARTING || out->phase == FS_TOUR_PHASE_BURNING || out->phase == FS_TOUR_PHASE_COASTING || out->phase == FS_TOUR_PHASE_STOPPING || out->phase == FS_TOUR_PHASE_HOVERING);
+    out->lap = fs_get_u16(&packet->bytes[16u]);
+    out->waypoint = fs_get_u8(&packet->bytes[18u]);
+    out->time_to_go_s = fs_get_f32(&packet->bytes[19u]);
+    valid = valid && fs_is_finite((double)out->time_to_go_s);
+    for (size_t i = 0u; i < 3u; i++) {
+        out->position_m[i] = fs_get_f32(&packet->bytes[23u + 4u * i]);
+        valid = valid && fs_is_finite((double)out->position_m[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->velocity_m_s[i] = fs_get_f32(&packet->bytes[35u + 4u * i]);
+        valid = valid && fs_is_finite((double)out->velocity_m_s[i]);
+    }
+    out->miss_m = fs_get_f32(&packet->bytes[47u]);
+    valid = valid && fs_is_finite((double)out->miss_m);
+    out->check_steps = fs_get_u8(&packet->bytes[51u]);
+    return valid;
+}
+
+void fs_write_waypoints(fs_writer *writer, const fs_waypoints_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_WAYPOINTS, FS_WAYPOINTS_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->phase);
+    fs_put_u16(&bytes[16u], in->lap);
+    fs_put_u8(&bytes[18u], in->waypoint);
+    fs_put_f32(&bytes[19u], in->time_to_go_s);
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f32(&bytes[23u + 4u * i], in->position_m[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f32(&bytes[35u + 4u * i], in->velocity_m_s[i]);
+    }
+    fs_put_f32(&bytes[47u], in->miss_m);
+    fs_put_u8(&bytes[51u], in->check_steps);
+    fs_seal_packet(bytes, FS_WAYPOINTS_BYTES);
+}
+
 bool fs_read_board_health(const fs_packet *packet, fs_board_health_packet *out) {
     bool valid = true;
     if (packet->length != FS_BOARD_HEALTH_BYTES) {
@@ -720,6 +972,10 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_SET_GAIN:
     case FS_APID_EXCLUDE:
     case FS_APID_RESET:
+    case FS_APID_BEGIN_WAYPOINTS:
+    case FS_APID_STAGE_WAYPOINT:
+    case FS_APID_STAGE_SPHERE:
+    case FS_APID_COMMIT_WAYPOINTS:
         return FS_ROLE_COMMAND;
     case FS_APID_CONFIGURE:
     case FS_APID_THRUSTER_CONFIG:
@@ -728,6 +984,9 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_MEAN_ELEMENT_CONFIG:
     case FS_APID_RING_CONFIG:
     case FS_APID_RING_PATTERN:
+    case FS_APID_WAYPOINTS_CONFIG:
+    case FS_APID_WAYPOINT:
+    case FS_APID_SPHERE:
         return FS_ROLE_CONFIGURATION;
     case FS_APID_TICK:
     case FS_APID_FIX:
@@ -742,6 +1001,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_ACK:
     case FS_APID_MEAN_ELEMENT:
     case FS_APID_RING:
+    case FS_APID_WAYPOINTS:
     case FS_APID_BOARD_HEALTH:
     case FS_APID_LINK_HEALTH:
         return FS_ROLE_TELEMETRY;
@@ -766,6 +1026,12 @@ size_t fs_length_of(uint16_t apid) {
         return FS_RING_CONFIG_BYTES;
     case FS_APID_RING_PATTERN:
         return FS_RING_PATTERN_BYTES;
+    case FS_APID_WAYPOINTS_CONFIG:
+        return FS_WAYPOINTS_CONFIG_BYTES;
+    case FS_APID_WAYPOINT:
+        return FS_WAYPOINT_BYTES;
+    case FS_APID_SPHERE:
+        return FS_SPHERE_BYTES;
     case FS_APID_NOOP:
         return FS_NOOP_BYTES;
     case FS_APID_HOLD:
@@ -784,6 +1050,14 @@ size_t fs_length_of(uint16_t apid) {
         return FS_EXCLUDE_BYTES;
     case FS_APID_RESET:
         return FS_RESET_BYTES;
+    case FS_APID_BEGIN_WAYPOINTS:
+        return FS_BEGIN_WAYPOINTS_BYTES;
+    case FS_APID_STAGE_WAYPOINT:
+        return FS_STAGE_WAYPOINT_BYTES;
+    case FS_APID_STAGE_SPHERE:
+        return FS_STAGE_SPHERE_BYTES;
+    case FS_APID_COMMIT_WAYPOINTS:
+        return FS_COMMIT_WAYPOINTS_BYTES;
     case FS_APID_TICK:
         return FS_TICK_BYTES;
     case FS_APID_FIX:
@@ -806,6 +1080,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_MEAN_ELEMENT_BYTES;
     case FS_APID_RING:
         return FS_RING_BYTES;
+    case FS_APID_WAYPOINTS:
+        return FS_WAYPOINTS_BYTES;
     case FS_APID_BOARD_HEALTH:
         return FS_BOARD_HEALTH_BYTES;
     case FS_APID_LINK_HEALTH:

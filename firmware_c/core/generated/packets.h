@@ -4,12 +4,12 @@
 
 #include "../wire.h"
 
-#define FS_DICTIONARY_HASH 0x905491dbu
+#define FS_DICTIONARY_HASH 0xd27414a6u
 #define FS_MAX_SPACECRAFT 32u
 #define FS_MAX_INPUT_BYTES 4096u
 #define FS_MAX_OUTPUT_BYTES 2048u
-#define FS_EVENT_LIMIT 26u
-#define FS_REPEATING_EVENTS 0x30e1ef0ull
+#define FS_EVENT_LIMIT 41u
+#define FS_REPEATING_EVENTS 0x100030e1ef0ull
 
 typedef enum {
     FS_POLICY_FEEDBACK = 0,
@@ -36,6 +36,15 @@ typedef enum {
 } fs_mode;
 
 typedef enum {
+    FS_TOUR_PHASE_DRIFTING = 0,
+    FS_TOUR_PHASE_DEPARTING = 1,
+    FS_TOUR_PHASE_BURNING = 2,
+    FS_TOUR_PHASE_COASTING = 3,
+    FS_TOUR_PHASE_STOPPING = 4,
+    FS_TOUR_PHASE_HOVERING = 5,
+} fs_tour_phase;
+
+typedef enum {
     FS_REASON_ACCEPTED = 0,
     FS_REASON_WRONG_LENGTH = 1,
     FS_REASON_OUT_OF_RANGE = 2,
@@ -52,6 +61,11 @@ typedef enum {
     FS_REASON_TOO_MANY = 13,
     FS_REASON_INCONSISTENT = 14,
     FS_REASON_BAD_RING_AXES = 20,
+    FS_REASON_NO_UPLOAD = 30,
+    FS_REASON_WAYPOINT_FORBIDDEN = 31,
+    FS_REASON_LEG_SINGULAR = 32,
+    FS_REASON_LEG_TOO_SHORT = 33,
+    FS_REASON_IS_TARGET = 34,
 } fs_reason;
 
 typedef enum {
@@ -83,6 +97,13 @@ typedef enum {
     FS_EVENT_PROPELLANT_EXHAUSTED = 20,
     FS_EVENT_CENTRE_MISSING = 24,
     FS_EVENT_CENTRE_JUMPED = 25,
+    FS_EVENT_LEG_STARTED = 34,
+    FS_EVENT_LEG_UNSAFE = 35,
+    FS_EVENT_LEG_UNDECIDED = 36,
+    FS_EVENT_LEG_SINGULAR = 37,
+    FS_EVENT_LEG_OUT_OF_REACH = 38,
+    FS_EVENT_TOUR_FINISHED = 39,
+    FS_EVENT_TARGET_LOST = 40,
 } fs_event;
 
 /* A read is false if the length is wrong, or a field is not finite or out of range.
@@ -177,6 +198,46 @@ typedef struct {
 bool fs_read_ring_pattern(const fs_packet *packet, fs_ring_pattern_packet *out);
 void fs_write_ring_pattern(fs_writer *writer, const fs_ring_pattern_packet *in);
 
+/* Settings of the waypoints law. Its `waypoint` and `sphere` packets follow. */
+#define FS_APID_WAYPOINTS_CONFIG 0x11bu
+#define FS_WAYPOINTS_CONFIG_BYTES 55u
+typedef struct {
+    uint8_t target; /* The spacecraft at the frame's origin, or 255 for the reference point. */
+    uint8_t waypoint_count; /* Waypoints that follow: at most 32. */
+    uint8_t sphere_count; /* Spheres that follow: at most 8. */
+    uint16_t laps; /* How many times the waypoints are flown. */
+    uint8_t hovers; /* With no leg to fly: 1 to stop and hold position, 0 to drift. */
+    double margin_m; /* By how much a new leg must clear each sphere. */
+    double correction_interval_s; /* The time between mid-course corrections. */
+    double tolerance_m; /* A smaller predicted miss is not corrected. */
+    double max_jump_m; /* A reading further than this from where the last one leads is not believed. */
+} fs_waypoints_config_packet;
+bool fs_read_waypoints_config(const fs_packet *packet, fs_waypoints_config_packet *out);
+void fs_write_waypoints_config(fs_writer *writer, const fs_waypoints_config_packet *in);
+
+/* One waypoint of the first tour. */
+#define FS_APID_WAYPOINT 0x11cu
+#define FS_WAYPOINT_BYTES 50u
+typedef struct {
+    uint8_t index; /* Its place in the tour, from 0. */
+    double position_m[3]; /* From the target: radial, along-track, normal. */
+    double duration_s; /* The flight time of the leg that ends here. */
+} fs_waypoint_packet;
+bool fs_read_waypoint(const fs_packet *packet, fs_waypoint_packet *out);
+void fs_write_waypoint(fs_writer *writer, const fs_waypoint_packet *in);
+
+/* One keep-out or keep-in sphere. */
+#define FS_APID_SPHERE 0x11du
+#define FS_SPHERE_BYTES 51u
+typedef struct {
+    uint8_t index; /* Its place among the spheres, from 0. */
+    uint8_t keep_out; /* 1 to stay outside it, 0 to stay inside. */
+    double centre_m[3]; /* From the target: radial, along-track, normal. */
+    double radius_m; /* Its radius. */
+} fs_sphere_packet;
+bool fs_read_sphere(const fs_packet *packet, fs_sphere_packet *out);
+void fs_write_sphere(fs_writer *writer, const fs_sphere_packet *in);
+
 /* Does nothing but get acknowledged. */
 #define FS_APID_NOOP 0x140u
 #define FS_NOOP_BYTES 17u
@@ -241,6 +302,45 @@ void fs_write_exclude(fs_writer *writer, const fs_exclude_packet *in);
 /* Restarts the flight software. Configuration, commanded settings, the propellant account and the counters are kept; all else is lost. */
 #define FS_APID_RESET 0x148u
 #define FS_RESET_BYTES 17u
+
+/* Opens an upload, and discards any unfinished one. `upload_waypoints` sends this and the next three. */
+#define FS_APID_BEGIN_WAYPOINTS 0x150u
+#define FS_BEGIN_WAYPOINTS_BYTES 22u
+typedef struct {
+    uint8_t waypoint_count; /* Waypoints that follow: at most 32. */
+    uint8_t sphere_count; /* Spheres that follow: at most 8. */
+    uint16_t laps; /* How many times the waypoints are flown. */
+    uint8_t keeps_spheres; /* 1 to keep the spheres in force, and send none. */
+} fs_begin_waypoints_packet;
+bool fs_read_begin_waypoints(const fs_packet *packet, fs_begin_waypoints_packet *out);
+void fs_write_begin_waypoints(fs_writer *writer, const fs_begin_waypoints_packet *in);
+
+/* One waypoint of the open upload. The flight is not affected. */
+#define FS_APID_STAGE_WAYPOINT 0x151u
+#define FS_STAGE_WAYPOINT_BYTES 50u
+typedef struct {
+    uint8_t index; /* Its place in the tour, from 0. */
+    double position_m[3]; /* From the target: radial, along-track, normal. */
+    double duration_s; /* The flight time of the leg that ends here. */
+} fs_stage_waypoint_packet;
+bool fs_read_stage_waypoint(const fs_packet *packet, fs_stage_waypoint_packet *out);
+void fs_write_stage_waypoint(fs_writer *writer, const fs_stage_waypoint_packet *in);
+
+/* One sphere of the open upload. The flight is not affected. */
+#define FS_APID_STAGE_SPHERE 0x152u
+#define FS_STAGE_SPHERE_BYTES 51u
+typedef struct {
+    uint8_t index; /* Its place among the spheres, from 0. */
+    uint8_t keep_out; /* 1 to stay outside it, 0 to stay inside. */
+    double centre_m[3]; /* From the target: radial, along-track, normal. */
+    double radius_m; /* Its radius. */
+} fs_stage_sphere_packet;
+bool fs_read_stage_sphere(const fs_packet *packet, fs_stage_sphere_packet *out);
+void fs_write_stage_sphere(fs_writer *writer, const fs_stage_sphere_packet *in);
+
+/* Closes the upload. If it is whole and sound, it replaces the tour from the next tick; if not, nothing changes. */
+#define FS_APID_COMMIT_WAYPOINTS 0x153u
+#define FS_COMMIT_WAYPOINTS_BYTES 17u
 
 /* Opens a tick at the header's time. The tick runs on the inputs that follow, when they end. */
 #define FS_APID_TICK 0x180u
@@ -316,7 +416,7 @@ void fs_write_event(fs_writer *writer, const fs_event_packet *in);
 
 /* How often each event has happened. Sent when a count changes. */
 #define FS_APID_COUNTERS 0x012u
-#define FS_COUNTERS_BYTES 109u
+#define FS_COUNTERS_BYTES 137u
 void fs_write_counters(fs_writer *writer, const uint32_t counts[FS_EVENT_LIMIT]);
 
 /* The answer to a configuration or command packet. */
@@ -353,6 +453,22 @@ typedef struct {
 } fs_ring_packet;
 bool fs_read_ring(const fs_packet *packet, fs_ring_packet *out);
 void fs_write_ring(fs_writer *writer, const fs_ring_packet *in);
+
+/* The waypoints law's view, at each tick with a trusted reading of the target. */
+#define FS_APID_WAYPOINTS 0x023u
+#define FS_WAYPOINTS_BYTES 54u
+typedef struct {
+    uint8_t phase; /* What it is doing. */
+    uint16_t lap; /* Laps finished. */
+    uint8_t waypoint; /* The index of the waypoint that is due next. */
+    float time_to_go_s; /* Until it is due; 0 when the tour is over. */
+    float position_m[3]; /* From the target: radial, along-track, normal. */
+    float velocity_m_s[3]; /* As seen from that turning frame. */
+    float miss_m; /* By how much a coast would miss the waypoint; 0 unless coasting. */
+    uint8_t check_steps; /* Pieces of path that this tick's safety check examined. */
+} fs_waypoints_packet;
+bool fs_read_waypoints(const fs_packet *packet, fs_waypoints_packet *out);
+void fs_write_waypoints(fs_writer *writer, const fs_waypoints_packet *in);
 
 /* From the port that hosts the core. */
 #define FS_APID_BOARD_HEALTH 0x070u
