@@ -372,6 +372,134 @@ void fs_write_sphere(fs_writer *writer, const fs_sphere_packet *in) {
     fs_seal_packet(bytes, FS_SPHERE_BYTES);
 }
 
+bool fs_read_constraint_config(const fs_packet *packet, fs_constraint_config_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_CONSTRAINT_CONFIG_BYTES) {
+        return false;
+    }
+    out->constraint_count = fs_get_u8(&packet->bytes[15u]);
+    valid = valid && out->constraint_count >= 1;
+    valid = valid && out->constraint_count <= 36;
+    out->alpha_per_s = fs_get_f64(&packet->bytes[16u]);
+    valid = valid && fs_is_finite(out->alpha_per_s);
+    valid = valid && out->alpha_per_s >= 0.0;
+    valid = valid && out->alpha_per_s <= 1000.0;
+    out->beta_per_s2 = fs_get_f64(&packet->bytes[24u]);
+    valid = valid && fs_is_finite(out->beta_per_s2);
+    valid = valid && out->beta_per_s2 >= 0.0;
+    valid = valid && out->beta_per_s2 <= 1000000.0;
+    out->max_jump_m = fs_get_f64(&packet->bytes[32u]);
+    valid = valid && fs_is_finite(out->max_jump_m);
+    valid = valid && out->max_jump_m >= 0.0;
+    valid = valid && out->max_jump_m <= 1000000000000000.0;
+    out->passive_mask = fs_get_u8(&packet->bytes[40u]);
+    for (size_t i = 0u; i < 8u; i++) {
+        out->masses_kg[i] = fs_get_f64(&packet->bytes[41u + 8u * i]);
+        valid = valid && fs_is_finite(out->masses_kg[i]);
+        valid = valid && out->masses_kg[i] >= 0.0;
+        valid = valid && out->masses_kg[i] <= 1000000000.0;
+    }
+    return valid;
+}
+
+void fs_write_constraint_config(fs_writer *writer, const fs_constraint_config_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_CONSTRAINT_CONFIG | FS_TELECOMMAND, FS_CONSTRAINT_CONFIG_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->constraint_count);
+    fs_put_f64(&bytes[16u], in->alpha_per_s);
+    fs_put_f64(&bytes[24u], in->beta_per_s2);
+    fs_put_f64(&bytes[32u], in->max_jump_m);
+    fs_put_u8(&bytes[40u], in->passive_mask);
+    for (size_t i = 0u; i < 8u; i++) {
+        fs_put_f64(&bytes[41u + 8u * i], in->masses_kg[i]);
+    }
+    fs_seal_packet(bytes, FS_CONSTRAINT_CONFIG_BYTES);
+}
+
+bool fs_read_constraint_entry(const fs_packet *packet, fs_constraint_entry_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_CONSTRAINT_ENTRY_BYTES) {
+        return false;
+    }
+    out->index = fs_get_u8(&packet->bytes[15u]);
+    valid = valid && out->index <= 35;
+    out->kind = fs_get_u8(&packet->bytes[16u]);
+    valid = valid && (out->kind == FS_CONSTRAINT_KIND_DISTANCE || out->kind == FS_CONSTRAINT_KIND_RADIUS);
+    out->first = fs_get_u8(&packet->bytes[17u]);
+    out->second = fs_get_u8(&packet->bytes[18u]);
+    out->value_m = fs_get_f64(&packet->bytes[19u]);
+    valid = valid && fs_is_within((double)out->value_m, 100000000.0);
+    out->wave = fs_get_u8(&packet->bytes[27u]);
+    valid = valid && (out->wave == FS_WAVE_SINE || out->wave == FS_WAVE_RECTIFIED);
+    out->amplitude_m = fs_get_f64(&packet->bytes[28u]);
+    valid = valid && fs_is_within((double)out->amplitude_m, 100000000.0);
+    out->period_s = fs_get_f64(&packet->bytes[36u]);
+    valid = valid && fs_is_finite(out->period_s);
+    valid = valid && out->period_s >= 0.0;
+    valid = valid && out->period_s <= 1000000000000.0;
+    return valid;
+}
+
+void fs_write_constraint_entry(fs_writer *writer, const fs_constraint_entry_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_CONSTRAINT_ENTRY | FS_TELECOMMAND, FS_CONSTRAINT_ENTRY_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->index);
+    fs_put_u8(&bytes[16u], in->kind);
+    fs_put_u8(&bytes[17u], in->first);
+    fs_put_u8(&bytes[18u], in->second);
+    fs_put_f64(&bytes[19u], in->value_m);
+    fs_put_u8(&bytes[27u], in->wave);
+    fs_put_f64(&bytes[28u], in->amplitude_m);
+    fs_put_f64(&bytes[36u], in->period_s);
+    fs_seal_packet(bytes, FS_CONSTRAINT_ENTRY_BYTES);
+}
+
+bool fs_read_gravity_config(const fs_packet *packet, fs_gravity_config_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_GRAVITY_CONFIG_BYTES) {
+        return false;
+    }
+    out->degree = fs_get_u8(&packet->bytes[15u]);
+    valid = valid && out->degree <= 4;
+    out->order = fs_get_u8(&packet->bytes[16u]);
+    valid = valid && out->order <= 4;
+    out->rotation_rad_s = fs_get_f64(&packet->bytes[17u]);
+    valid = valid && fs_is_within((double)out->rotation_rad_s, 1.0);
+    out->meridian_rad = fs_get_f64(&packet->bytes[25u]);
+    valid = valid && fs_is_within((double)out->meridian_rad, 7.0);
+    for (size_t i = 0u; i < 12u; i++) {
+        out->cosine[i] = fs_get_f64(&packet->bytes[33u + 8u * i]);
+        valid = valid && fs_is_within((double)out->cosine[i], 0.05);
+    }
+    for (size_t i = 0u; i < 12u; i++) {
+        out->sine[i] = fs_get_f64(&packet->bytes[129u + 8u * i]);
+        valid = valid && fs_is_within((double)out->sine[i], 0.05);
+    }
+    return valid;
+}
+
+void fs_write_gravity_config(fs_writer *writer, const fs_gravity_config_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_GRAVITY_CONFIG | FS_TELECOMMAND, FS_GRAVITY_CONFIG_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->degree);
+    fs_put_u8(&bytes[16u], in->order);
+    fs_put_f64(&bytes[17u], in->rotation_rad_s);
+    fs_put_f64(&bytes[25u], in->meridian_rad);
+    for (size_t i = 0u; i < 12u; i++) {
+        fs_put_f64(&bytes[33u + 8u * i], in->cosine[i]);
+    }
+    for (size_t i = 0u; i < 12u; i++) {
+        fs_put_f64(&bytes[129u + 8u * i], in->sine[i]);
+    }
+    fs_seal_packet(bytes, FS_GRAVITY_CONFIG_BYTES);
+}
+
 bool fs_read_set_slot(const fs_packet *packet, fs_set_slot_packet *out) {
     bool valid = true;
     if (packet->length != FS_SET_SLOT_BYTES) {
@@ -731,7 +859,7 @@ bool fs_read_event(const fs_packet *packet, fs_event_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&packet->bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST);
     out->subject = fs_get_u8(&packet->bytes[16u]);
     out->value = fs_get_f64(&packet->bytes[17u]);
     valid = valid && fs_is_finite(out->value);
@@ -777,13 +905,15 @@ void fs_write_counters(fs_writer *writer, const uint32_t counts[FS_EVENT_LIMIT])
     fs_put_u32(&bytes[95u], counts[FS_EVENT_PROPELLANT_EXHAUSTED]);
     fs_put_u32(&bytes[99u], counts[FS_EVENT_CENTRE_MISSING]);
     fs_put_u32(&bytes[103u], counts[FS_EVENT_CENTRE_JUMPED]);
-    fs_put_u32(&bytes[107u], counts[FS_EVENT_LEG_STARTED]);
-    fs_put_u32(&bytes[111u], counts[FS_EVENT_LEG_UNSAFE]);
-    fs_put_u32(&bytes[115u], counts[FS_EVENT_LEG_UNDECIDED]);
-    fs_put_u32(&bytes[119u], counts[FS_EVENT_LEG_SINGULAR]);
-    fs_put_u32(&bytes[123u], counts[FS_EVENT_LEG_OUT_OF_REACH]);
-    fs_put_u32(&bytes[127u], counts[FS_EVENT_TOUR_FINISHED]);
-    fs_put_u32(&bytes[131u], counts[FS_EVENT_TARGET_LOST]);
+    fs_put_u32(&bytes[107u], counts[FS_EVENT_CONSTRAINTS_CONFLICT]);
+    fs_put_u32(&bytes[111u], counts[FS_EVENT_MEMBER_UNSEEN]);
+    fs_put_u32(&bytes[115u], counts[FS_EVENT_LEG_STARTED]);
+    fs_put_u32(&bytes[119u], counts[FS_EVENT_LEG_UNSAFE]);
+    fs_put_u32(&bytes[123u], counts[FS_EVENT_LEG_UNDECIDED]);
+    fs_put_u32(&bytes[127u], counts[FS_EVENT_LEG_SINGULAR]);
+    fs_put_u32(&bytes[131u], counts[FS_EVENT_LEG_OUT_OF_REACH]);
+    fs_put_u32(&bytes[135u], counts[FS_EVENT_TOUR_FINISHED]);
+    fs_put_u32(&bytes[139u], counts[FS_EVENT_TARGET_LOST]);
     fs_seal_packet(bytes, FS_COUNTERS_BYTES);
 }
 
@@ -795,7 +925,7 @@ bool fs_read_ack(const fs_packet *packet, fs_ack_packet *out) {
     out->command_apid = fs_get_u16(&packet->bytes[15u]);
     out->command_sequence = fs_get_u16(&packet->bytes[17u]);
     out->reason = fs_get_u8(&packet->bytes[19u]);
-    valid = valid && (out->reason == FS_REASON_ACCEPTED || out->reason == FS_REASON_WRONG_LENGTH || out->reason == FS_REASON_OUT_OF_RANGE || out->reason == FS_REASON_WRONG_SPACECRAFT || out->reason == FS_REASON_NOT_CONFIGURED || out->reason == FS_REASON_ALREADY_STARTED || out->reason == FS_REASON_NOT_STARTED || out->reason == FS_REASON_NOT_FOR_THIS_LAW || out->reason == FS_REASON_UNKNOWN_MEMBER || out->reason == FS_REASON_NO_WEIGHT || out->reason == FS_REASON_BAD_ORBIT || out->reason == FS_REASON_INCOMPLETE || out->reason == FS_REASON_UNSUPPORTED || out->reason == FS_REASON_TOO_MANY || out->reason == FS_REASON_INCONSISTENT || out->reason == FS_REASON_BAD_RING_AXES || out->reason == FS_REASON_NO_UPLOAD || out->reason == FS_REASON_WAYPOINT_FORBIDDEN || out->reason == FS_REASON_LEG_SINGULAR || out->reason == FS_REASON_LEG_TOO_SHORT || out->reason == FS_REASON_IS_TARGET);
+    valid = valid && (out->reason == FS_REASON_ACCEPTED || out->reason == FS_REASON_WRONG_LENGTH || out->reason == FS_REASON_OUT_OF_RANGE || out->reason == FS_REASON_WRONG_SPACECRAFT || out->reason == FS_REASON_NOT_CONFIGURED || out->reason == FS_REASON_ALREADY_STARTED || out->reason == FS_REASON_NOT_STARTED || out->reason == FS_REASON_NOT_FOR_THIS_LAW || out->reason == FS_REASON_UNKNOWN_MEMBER || out->reason == FS_REASON_NO_WEIGHT || out->reason == FS_REASON_BAD_ORBIT || out->reason == FS_REASON_INCOMPLETE || out->reason == FS_REASON_UNSUPPORTED || out->reason == FS_REASON_TOO_MANY || out->reason == FS_REASON_INCONSISTENT || out->reason == FS_REASON_BAD_RING_AXES || out->reason == FS_REASON_UNSTABLE_GAINS || out->reason == FS_REASON_BAD_CONSTRAINT || out->reason == FS_REASON_NO_UPLOAD || out->reason == FS_REASON_WAYPOINT_FORBIDDEN || out->reason == FS_REASON_LEG_SINGULAR || out->reason == FS_REASON_LEG_TOO_SHORT || out->reason == FS_REASON_IS_TARGET);
     return valid;
 }
 
@@ -915,6 +1045,36 @@ void fs_write_waypoints(fs_writer *writer, const fs_waypoints_packet *in) {
     fs_seal_packet(bytes, FS_WAYPOINTS_BYTES);
 }
 
+bool fs_read_constraint(const fs_packet *packet, fs_constraint_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_CONSTRAINT_BYTES) {
+        return false;
+    }
+    out->error_m = fs_get_f32(&packet->bytes[15u]);
+    valid = valid && fs_is_finite((double)out->error_m);
+    out->force_n = fs_get_f32(&packet->bytes[19u]);
+    valid = valid && fs_is_finite((double)out->force_n);
+    out->unmet_m_s2 = fs_get_f32(&packet->bytes[23u]);
+    valid = valid && fs_is_finite((double)out->unmet_m_s2);
+    out->constraints_used = fs_get_u8(&packet->bytes[27u]);
+    out->is_damped = fs_get_u8(&packet->bytes[28u]);
+    valid = valid && out->is_damped <= 1;
+    return valid;
+}
+
+void fs_write_constraint(fs_writer *writer, const fs_constraint_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_CONSTRAINT, FS_CONSTRAINT_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_f32(&bytes[15u], in->error_m);
+    fs_put_f32(&bytes[19u], in->force_n);
+    fs_put_f32(&bytes[23u], in->unmet_m_s2);
+    fs_put_u8(&bytes[27u], in->constraints_used);
+    fs_put_u8(&bytes[28u], in->is_damped);
+    fs_seal_packet(bytes, FS_CONSTRAINT_BYTES);
+}
+
 bool fs_read_board_health(const fs_packet *packet, fs_board_health_packet *out) {
     bool valid = true;
     if (packet->length != FS_BOARD_HEALTH_BYTES) {
@@ -987,6 +1147,9 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_WAYPOINTS_CONFIG:
     case FS_APID_WAYPOINT:
     case FS_APID_SPHERE:
+    case FS_APID_CONSTRAINT_CONFIG:
+    case FS_APID_CONSTRAINT_ENTRY:
+    case FS_APID_GRAVITY_CONFIG:
         return FS_ROLE_CONFIGURATION;
     case FS_APID_TICK:
     case FS_APID_FIX:
@@ -1002,6 +1165,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_MEAN_ELEMENT:
     case FS_APID_RING:
     case FS_APID_WAYPOINTS:
+    case FS_APID_CONSTRAINT:
     case FS_APID_BOARD_HEALTH:
     case FS_APID_LINK_HEALTH:
         return FS_ROLE_TELEMETRY;
@@ -1032,6 +1196,12 @@ size_t fs_length_of(uint16_t apid) {
         return FS_WAYPOINT_BYTES;
     case FS_APID_SPHERE:
         return FS_SPHERE_BYTES;
+    case FS_APID_CONSTRAINT_CONFIG:
+        return FS_CONSTRAINT_CONFIG_BYTES;
+    case FS_APID_CONSTRAINT_ENTRY:
+        return FS_CONSTRAINT_ENTRY_BYTES;
+    case FS_APID_GRAVITY_CONFIG:
+        return FS_GRAVITY_CONFIG_BYTES;
     case FS_APID_NOOP:
         return FS_NOOP_BYTES;
     case FS_APID_HOLD:
@@ -1082,6 +1252,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_RING_BYTES;
     case FS_APID_WAYPOINTS:
         return FS_WAYPOINTS_BYTES;
+    case FS_APID_CONSTRAINT:
+        return FS_CONSTRAINT_BYTES;
     case FS_APID_BOARD_HEALTH:
         return FS_BOARD_HEALTH_BYTES;
     case FS_APID_LINK_HEALTH:

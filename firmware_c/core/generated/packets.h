@@ -4,12 +4,12 @@
 
 #include "../wire.h"
 
-#define FS_DICTIONARY_HASH 0xd27414a6u
+#define FS_DICTIONARY_HASH 0x3dc80b6eu
 #define FS_MAX_SPACECRAFT 32u
 #define FS_MAX_INPUT_BYTES 4096u
 #define FS_MAX_OUTPUT_BYTES 2048u
 #define FS_EVENT_LIMIT 41u
-#define FS_REPEATING_EVENTS 0x100030e1ef0ull
+#define FS_REPEATING_EVENTS 0x100330e1ef0ull
 
 typedef enum {
     FS_POLICY_FEEDBACK = 0,
@@ -25,6 +25,16 @@ typedef enum {
     FS_SLOT_KIND_RELATIVE = 0,
     FS_SLOT_KIND_CLASSICAL = 1,
 } fs_slot_kind;
+
+typedef enum {
+    FS_CONSTRAINT_KIND_DISTANCE = 0,
+    FS_CONSTRAINT_KIND_RADIUS = 1,
+} fs_constraint_kind;
+
+typedef enum {
+    FS_WAVE_SINE = 0,
+    FS_WAVE_RECTIFIED = 1,
+} fs_wave;
 
 typedef enum {
     FS_MODE_UNCONFIGURED = 0,
@@ -61,6 +71,8 @@ typedef enum {
     FS_REASON_TOO_MANY = 13,
     FS_REASON_INCONSISTENT = 14,
     FS_REASON_BAD_RING_AXES = 20,
+    FS_REASON_UNSTABLE_GAINS = 25,
+    FS_REASON_BAD_CONSTRAINT = 26,
     FS_REASON_NO_UPLOAD = 30,
     FS_REASON_WAYPOINT_FORBIDDEN = 31,
     FS_REASON_LEG_SINGULAR = 32,
@@ -97,6 +109,8 @@ typedef enum {
     FS_EVENT_PROPELLANT_EXHAUSTED = 20,
     FS_EVENT_CENTRE_MISSING = 24,
     FS_EVENT_CENTRE_JUMPED = 25,
+    FS_EVENT_CONSTRAINTS_CONFLICT = 28,
+    FS_EVENT_MEMBER_UNSEEN = 29,
     FS_EVENT_LEG_STARTED = 34,
     FS_EVENT_LEG_UNSAFE = 35,
     FS_EVENT_LEG_UNDECIDED = 36,
@@ -237,6 +251,50 @@ typedef struct {
 } fs_sphere_packet;
 bool fs_read_sphere(const fs_packet *packet, fs_sphere_packet *out);
 void fs_write_sphere(fs_writer *writer, const fs_sphere_packet *in);
+
+/* Settings of the constraint law. Every flight computer gets the same. */
+#define FS_APID_CONSTRAINT_CONFIG 0x114u
+#define FS_CONSTRAINT_CONFIG_BYTES 107u
+typedef struct {
+    uint8_t constraint_count; /* How many `constraint_entry` packets belong to it. */
+    double alpha_per_s; /* Baumgarte's gain on an error's rate. */
+    double beta_per_s2; /* Baumgarte's gain on the error. */
+    double max_jump_m; /* A fix this far from where the one before leads is not used. */
+    uint8_t passive_mask; /* Bit n is set if spacecraft n never thrusts. */
+    double masses_kg[8]; /* Each spacecraft's mass, by which the effort is shared; 0 beyond the formation. */
+} fs_constraint_config_packet;
+bool fs_read_constraint_config(const fs_packet *packet, fs_constraint_config_packet *out);
+void fs_write_constraint_config(fs_writer *writer, const fs_constraint_config_packet *in);
+
+/* One constraint between two spacecraft. */
+#define FS_APID_CONSTRAINT_ENTRY 0x115u
+#define FS_CONSTRAINT_ENTRY_BYTES 46u
+typedef struct {
+    uint8_t index; /* Its place in the list. */
+    uint8_t kind; /* The distance between the two, or the first's orbital radius minus the second's. */
+    uint8_t first; /* One spacecraft. */
+    uint8_t second; /* The other. */
+    double value_m; /* What is to be held. */
+    uint8_t wave; /* What is added to it: a sine from the epoch on, or that sine's absolute value. */
+    double amplitude_m; /* Of the sine; 0 for a constant. */
+    double period_s; /* Of the sine: at least 8 ticks, unless the amplitude is 0. */
+} fs_constraint_entry_packet;
+bool fs_read_constraint_entry(const fs_packet *packet, fs_constraint_entry_packet *out);
+void fs_write_constraint_entry(fs_writer *writer, const fs_constraint_entry_packet *in);
+
+/* The on-board gravity field, beyond the point mass of `configure`. */
+#define FS_APID_GRAVITY_CONFIG 0x116u
+#define FS_GRAVITY_CONFIG_BYTES 227u
+typedef struct {
+    uint8_t degree; /* Terms above it are left out; 0 is a point mass. */
+    uint8_t order; /* Likewise. */
+    double rotation_rad_s; /* The body's rate about +z. */
+    double meridian_rad; /* From inertial +x to the body's, at the epoch. */
+    double cosine[12]; /* Fully normalised C, by degree from 2 and within that by order from 0. */
+    double sine[12]; /* Likewise S. */
+} fs_gravity_config_packet;
+bool fs_read_gravity_config(const fs_packet *packet, fs_gravity_config_packet *out);
+void fs_write_gravity_config(fs_writer *writer, const fs_gravity_config_packet *in);
 
 /* Does nothing but get acknowledged. */
 #define FS_APID_NOOP 0x140u
@@ -416,7 +474,7 @@ void fs_write_event(fs_writer *writer, const fs_event_packet *in);
 
 /* How often each event has happened. Sent when a count changes. */
 #define FS_APID_COUNTERS 0x012u
-#define FS_COUNTERS_BYTES 137u
+#define FS_COUNTERS_BYTES 145u
 void fs_write_counters(fs_writer *writer, const uint32_t counts[FS_EVENT_LIMIT]);
 
 /* The answer to a configuration or command packet. */
@@ -469,6 +527,19 @@ typedef struct {
 } fs_waypoints_packet;
 bool fs_read_waypoints(const fs_packet *packet, fs_waypoints_packet *out);
 void fs_write_waypoints(fs_writer *writer, const fs_waypoints_packet *in);
+
+/* The constraint law's view, at each tick with a trusted fix. */
+#define FS_APID_CONSTRAINT 0x022u
+#define FS_CONSTRAINT_BYTES 31u
+typedef struct {
+    float error_m; /* The largest error of any constraint, as measured. */
+    float force_n; /* This spacecraft's share of the force, before the thruster's limits. */
+    float unmet_m_s2; /* The most by which the solution misses a constraint's acceleration. */
+    uint8_t constraints_used; /* Those with both ends seen, and one able to thrust. */
+    uint8_t is_damped; /* 1 if the constraints conflict or their geometry is nearly singular. */
+} fs_constraint_packet;
+bool fs_read_constraint(const fs_packet *packet, fs_constraint_packet *out);
+void fs_write_constraint(fs_writer *writer, const fs_constraint_packet *in);
 
 /* From the port that hosts the core. */
 #define FS_APID_BOARD_HEALTH 0x070u
