@@ -6,7 +6,7 @@ import contextlib
 import os
 import tempfile
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from flockstep.errors import RunError
 from flockstep.ground.flight import INTERRUPTED, fly, scenario_warnings
 from flockstep.ground.recording.reader import PacketArray, Recording, Truth
 from flockstep.ground.summary import Summary
-from flockstep.hil.fleet import InProcessFleet
+from flockstep.hil.targets import open_fleet
 from flockstep.sim.scenario.loading import ScenarioSource, load_scenario
 
 
@@ -42,11 +42,13 @@ def run(
     seed: int | None = None,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
+    on: str | Sequence[str] = (),
 ) -> Flight:
     """Fly a bundled scenario, a TOML file, or a dict with the same keys.
 
-    `changes` maps dotted keys to values, as `--set` does. The recording is kept only if `out` is
-    given. A missed requirement is no error: see `summary.passed`.
+    `changes` maps dotted keys to values, as `--set` does, and `on` is one or more
+    `[NAME=]TARGET`, as `--on` takes. The recording is kept only if `out` is given. A missed
+    requirement is no error: see `summary.passed`.
     """
     checked = load_scenario(
         scenario, {**(changes or {}), **({} if seed is None else {"seed": seed})}
@@ -57,7 +59,7 @@ def run(
     with contextlib.ExitStack() as stack:
         if out is None:  # the open recording outlives its name
             out = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "flight.mcap"
-        fleet = stack.enter_context(contextlib.closing(InProcessFleet(len(checked.spacecraft))))
+        fleet = stack.enter_context(open_fleet([on] if isinstance(on, str) else on, checked.names))
         summary = fly(checked, fleet, out=Path(out), overwrite=overwrite, warnings=cautions)
         if summary.stopped == INTERRUPTED:
             raise KeyboardInterrupt

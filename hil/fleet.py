@@ -21,9 +21,6 @@ class Fleet(Protocol):
     def housekeeping(self) -> bytes:
         """The `board_health` and `link_health` packets since the last call."""
 
-    def close(self) -> None:
-        """Let go of the links, and stop what was started for them."""
-
 
 class InProcessFleet(Cores):
     """All the cores in this process, stepped by one call."""

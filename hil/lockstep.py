@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -58,8 +58,16 @@ class LiveCommand:
 
 
 class Pacer(Protocol):
-    def wait_for(self, tick: int) -> None:
-        """Return when the tick is due."""
+    period_s: float
+
+    def until_due_s(self) -> float:
+        """How long until the next tick."""
+
+    def begin_tick(self) -> None:
+        """Return when it is due."""
+
+    def end_tick(self) -> None:
+        """Every flight computer has answered."""
 
 
 def outcomes(uplink: Uplink, codec: Codec) -> list[tuple[Packet, str]]:
@@ -77,7 +85,7 @@ def fly(
     *,
     pacer: Pacer | None = None,
     live_commands: Callable[[], Sequence[LiveCommand]] = tuple,
-) -> Iterator[Uplink | Block]:
+) -> Generator[Uplink | Block, None, None]:
     """Configure the fleet and fly the scenario, yielding all that happens in order.
 
     If a tick fails or is interrupted, the ticks before it are still yielded, and then the error is
@@ -86,9 +94,13 @@ def fly(
     scenario, world = mission.scenario, World(mission)
     yield from _configure(mission, fleet)
     run_tick = fleet.wire(world.inputs, world.outputs)
+    most_rows = world.most_rows
+    if pacer is not None:
+        run_tick = _paced(run_tick, pacer)
+        most_rows = int(min(most_rows, _BLOCK_WALL_S / pacer.period_s))
     tick, wanted_rows, sequence = 0, 1, 0
     while tick < scenario.ticks:
-        for live in (*map(LiveCommand, world.commands_due(tick)), *live_commands()):
+        for live in _commands_before(world.commands_due(tick), live_commands, pacer):
             sequence += 1
             uplinks = _send_command(mission, fleet, live.command, tick, sequence)
             live.reply(uplinks)
@@ -96,9 +108,9 @@ def fly(
 
         began_s = time.perf_counter()
         rows = world.begin_block(tick, wanted_rows)
-        done, failure = _fly_block(world, run_tick, pacer, tick, rows)
+        done, failure = _fly_block(world, run_tick, rows)
         rate_per_s = done / (time.perf_counter() - began_s)
-        wanted_rows = max(1, min(8 * wanted_rows, int(rate_per_s * _BLOCK_WALL_S)))
+        wanted_rows = max(1, min(8 * wanted_rows, most_rows, int(rate_per_s * _BLOCK_WALL_S)))
         yield Block(
             tick,
             world.truth[: done + 1],
@@ -112,15 +124,35 @@ def fly(
         tick += done
 
 
+def _paced(run_tick: Callable[[int], None], pacer: Pacer) -> Callable[[int], None]:
+    def run_when_due(row: int) -> None:
+        pacer.begin_tick()
+        run_tick(row)
+        pacer.end_tick()
+
+    return run_when_due
+
+
+def _commands_before(
+    scheduled: Sequence[Command],
+    live_commands: Callable[[], Sequence[LiveCommand]],
+    pacer: Pacer | None,
+) -> Iterator[LiveCommand]:
+    """The scenario's commands, then the live ones that come until the tick is nearly due."""
+    yield from map(LiveCommand, scheduled)
+    yield from live_commands()
+    while pacer is not None and pacer.until_due_s() > _BLOCK_WALL_S:
+        time.sleep(_BLOCK_WALL_S / 2)
+        yield from live_commands()
+
+
 def _fly_block(
-    world: World, run_tick: Callable[[int], None], pacer: Pacer | None, first_tick: int, rows: int
+    world: World, run_tick: Callable[[int], None], rows: int
 ) -> tuple[int, BaseException | None]:
     row = 0
     sense, act = world.sense, world.act
     try:
         for row in range(rows):
-            if pacer is not None:
-                pacer.wait_for(first_tick + row)
             sense(row)
             run_tick(row)
             act(row)

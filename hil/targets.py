@@ -3,17 +3,109 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator, Sequence
+import importlib
+import os
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 
 from flockstep.errors import InputError
 from flockstep.hil.fleet import Fleet, InProcessFleet
+from flockstep.hil.links import Link
+
+TIMEOUT_S = 10.0
+_STARTED_FOR_EACH = ("cffi", "zmq", "micropython")
+_ADDRESSES = ("tcp://", "ipc://")
+_SERIAL = "serial:"
+_ALLOWED = ", ".join([*_STARTED_FOR_EACH, "tcp://HOST:PORT", "ipc://PATH", "serial:PORT[@BAUD]"])
+
+
+def assign(on: Sequence[str], names: Sequence[str]) -> list[str]:
+    """Each spacecraft's target. One with its name beats one with none, in any order."""
+    chosen: dict[str | None, str] = {}
+    for text in on:
+        name, target = _split(text, names)
+        if chosen.setdefault(name, target) != target:
+            whose = name or "the whole formation"
+            raise InputError(f"{whose} has two targets: {chosen[name]} and {target}")
+    targets = [chosen.get(name, chosen.get(None, "cffi")) for name in names]
+    users: dict[str, str] = {}
+    for name, target in zip(names, targets, strict=True):
+        if target not in _STARTED_FOR_EACH and users.setdefault(_place(target), name) != name:
+            raise InputError(
+                f"{target} is one flight computer, so it cannot fly both {users[_place(target)]} "
+                f"and {name}. Say whose it is, as in --on {names[0]}={target}"
+            )
+    return targets
+
+
+def baud_of(target: str) -> int | None:
+    """None unless it is a serial port."""
+    if not target.startswith(_SERIAL):
+        return None
+    from flockstep.hil.links import serial_port
+
+    return serial_port.parse(target)[1]
 
 
 @contextlib.contextmanager
-def open_fleet(on: Sequence[str], names: Sequence[str]) -> Iterator[Fleet]:
+def open_fleet(
+    on: Sequence[str],
+    names: Sequence[str],
+    *,
+    keys: Path | None = None,
+    timeout_s: float = TIMEOUT_S,
+    warn: Callable[[str], None] = warnings.warn,
+) -> Iterator[Fleet]:
     """Unconfigured flight computers for these spacecraft. Each of `on` is `[NAME=]TARGET`."""
-    for target in on:
-        if target != "cffi":
-            raise InputError(f"unknown target {target!r}. Allowed: cffi")
-    with contextlib.closing(InProcessFleet(len(names))) as fleet:
+    linked = {i: target for i, target in enumerate(assign(on, names)) if target != "cffi"}
+    if not linked:
+        yield InProcessFleet(len(names))
+        return
+    from flockstep.hil.linked_fleet import LinkedFleet
+    from flockstep.hil.remote import Remote
+
+    with contextlib.ExitStack() as stack:
+        remotes = {}
+        for index, target in linked.items():
+            link = stack.enter_context(contextlib.closing(_open_link(target, names[index], keys)))
+            remotes[index] = Remote(f"{names[index]} on {target}", link, timeout_s)
+        fleet = LinkedFleet(len(names), remotes)
+        fleet.greet(warn)
         yield fleet
+
+
+def _is_target(text: str) -> bool:
+    return text in _STARTED_FOR_EACH or text.startswith((*_ADDRESSES, _SERIAL))
+
+
+def _split(text: str, names: Sequence[str]) -> tuple[str | None, str]:
+    if _is_target(text):
+        return None, text
+    name, has_name, target = text.partition("=")
+    if not _is_target(target):
+        raise InputError(f"unknown target {target if has_name else text!r}. Allowed: {_ALLOWED}")
+    if name not in names:
+        raise InputError(f"no spacecraft is named {name!r}. There are: {', '.join(names)}")
+    return name, target
+
+
+def _place(target: str) -> str:
+    """The same for two spellings of one serial port."""
+    if target.startswith(_SERIAL):
+        return os.path.realpath(target.removeprefix(_SERIAL).partition("@")[0])
+    return target
+
+
+def _open_link(target: str, name: str, keys: Path | None) -> Link:
+    """Each kind of link is imported only when it is used."""
+    if target.startswith(_SERIAL):
+        from flockstep.hil.links import serial_port
+
+        return serial_port.SerialLink(*serial_port.parse(target))
+    if target == "micropython":
+        link: Link = importlib.import_module("flockstep.hil.micropython").open_link(name)
+        return link
+    from flockstep.hil.links import zeromq
+
+    return zeromq.SpawnedNodeLink() if target == "zmq" else zeromq.ZmqLink(target, keys)

@@ -13,10 +13,12 @@ from typing import TYPE_CHECKING
 
 from flockstep.errors import InputError
 from flockstep.ground import cli
-from flockstep.ground.cli import _live
+from flockstep.ground.cli import _links, _live
 
 if TYPE_CHECKING:
     from flockstep.ground.flight import Watcher
+    from flockstep.hil.realtime import Timing, WallClock
+    from flockstep.sim.scenario.model import Scenario
 
 
 def register(commands: cli.Commands) -> None:
@@ -43,15 +45,25 @@ def register(commands: cli.Commands) -> None:
         metavar="KEY=VALUE",
         help="change a key, as in control.tolerated_faults=0 or spacecraft.sc1.mass_kg=80",
     )
+    _links.add_arguments(parser)
+    parser.add_argument(
+        "--realtime",
+        nargs="?",
+        type=_links.positive_number,
+        const=1.0,
+        metavar="FACTOR",
+        help="pace the ticks by the wall clock, or FACTOR times as fast",
+    )
     parser.add_argument("--json", action="store_true", help="print the summary as JSON")
     _live.add_arguments(parser)
     parser.set_defaults(execute=execute)
 
 
 def execute(options: argparse.Namespace) -> int:
+    from dataclasses import asdict
+
     from flockstep.ground import flight
     from flockstep.ground.summary_text import describe
-    from flockstep.hil.targets import open_fleet
     from flockstep.sim.scenario.loading import load_scenario
     from flockstep.sim.scenario.overrides import parse_assignment
 
@@ -63,9 +75,10 @@ def execute(options: argparse.Namespace) -> int:
     warnings = flight.scenario_warnings(scenario)
     for warning in warnings:
         cli.warn(warning)
+    clock = _wall_clock(options, scenario) if options.realtime else None
 
     with contextlib.ExitStack() as stack:
-        fleet = stack.enter_context(open_fleet((), scenario.names))
+        fleet = stack.enter_context(_links.open_fleet(options, scenario.names))
         watchers = [_progress_bar(stack, scenario.ticks)] if sys.stderr.isatty() else []
         live_commands = _live.attach(options, scenario, out, stack, watchers)
         summary = flight.fly(
@@ -75,18 +88,40 @@ def execute(options: argparse.Namespace) -> int:
             overwrite=options.force,
             warnings=warnings,
             watchers=watchers,
+            pacer=clock,
             live_commands=live_commands,
         )
 
     if options.json:
-        print(json.dumps({**summary.to_json(), "recording": str(out)}, indent=2))
+        timing = {"realtime": asdict(clock.timing())} if clock else {}
+        print(json.dumps({**summary.to_json(), **timing, "recording": str(out)}, indent=2))
     else:
-        print(f"{describe(summary)}\nRecorded in {out}")
+        print(describe(summary))
+        if clock:
+            print(_describe_timing(clock.timing()))
+        print(f"Recorded in {out}")
     if summary.stopped == flight.INTERRUPTED:
         return cli.INTERRUPTED
     if summary.stopped:
         print(f"error: {summary.stopped}", file=sys.stderr)
     return cli.SUCCESS if summary.passed else cli.FAILED
+
+
+def _wall_clock(options: argparse.Namespace, scenario: Scenario) -> WallClock:
+    from flockstep.hil.realtime import WallClock, check_baud_rates
+    from flockstep.hil.targets import assign
+
+    period_s = scenario.step_s / options.realtime
+    check_baud_rates(scenario, assign(options.on, scenario.names), period_s)
+    return WallClock(period_s)
+
+
+def _describe_timing(timing: Timing) -> str:
+    return (
+        f"Real time: a tick every {timing.period_s:g} s, {timing.missed_deadlines:,} missed "
+        f"deadlines, jitter {timing.mean_jitter_s * 1e3:.2f} ms on average and "
+        f"{timing.max_jitter_s * 1e3:.2f} ms at most"
+    )
 
 
 def _recording_path(options: argparse.Namespace, name: str) -> Path:

@@ -1,0 +1,190 @@
+"""The bench's end of the link protocol (docs/links.md): hello, sequence numbers and retries."""
+
+from __future__ import annotations
+
+import secrets
+import select
+import time
+from collections.abc import Callable, Collection
+from typing import NamedTuple
+
+from flockstep.errors import InputError, RunError
+from flockstep.hil.links import Link, LinkError
+from flockstep.onboard import frames
+from flockstep.onboard.core import build_id
+from flockstep.onboard.dictionary import installed_dictionary
+from flockstep.onboard.frames import Kind, StartCause
+
+BITS_PER_BYTE = 10  # on a UART, with the start and stop bits
+_LEAST_PATIENCE_S = 0.05
+_MOST_PATIENCE_S = 0.5
+_CAUSES = {
+    StartCause.POWER_ON: "power-on",
+    StartCause.RESET_PIN: "its reset pin",
+    StartCause.SOFTWARE: "software",
+    StartCause.WATCHDOG: "its watchdog",
+    StartCause.BROWN_OUT: "a brown-out",
+    StartCause.FAULT: "a processor fault",
+}
+
+
+class Answer(NamedTuple):
+    tick_time_ns: int
+    stack_used_bytes: int
+    bad_frames: int
+    packets: bytes
+
+    @classmethod
+    def parse(cls, payload: bytes) -> Answer:
+        took_ns, stack_bytes, bad_frames = frames.HEALTH.unpack_from(payload)
+        return cls(took_ns, stack_bytes, bad_frames, payload[frames.HEALTH.size :])
+
+
+class Remote:
+    """A flight computer beyond a link. It has one request at a time, sent until it is answered."""
+
+    def __init__(self, title: str, link: Link, timeout_s: float) -> None:
+        self.title, self.link = title, link
+        self.retries = self.bad_frames = 0
+        self.round_trip_s = 0.0
+        self.retry_at_s = 0.0
+        self._timeout_s = timeout_s
+        self._dictionary = installed_dictionary()
+        self._longest_answer = frames.HEALTH.size + self._dictionary.limits["output_bytes"]
+        # A random start, so that nothing left over from another run can pass for a reply.
+        self._sequence = secrets.randbits(32)
+        self._request = self._reply = b""
+        self._awaited = Kind.WELCOME
+        self._asked_at_s = self._allowed_s = self._patience_s = self._slow_round_trip_s = 0.0
+
+    def fileno(self) -> int:
+        return self.link.fileno()
+
+    def greet(self) -> None:
+        self._awaited = Kind.WELCOME
+        hello = frames.HELLO.pack(frames.VERSION, self._dictionary.hash)
+        self._ask(Kind.HELLO, hello, self._timeout_s + self.link.start_up_s)
+
+    def check_welcome(self, warn: Callable[[str], None]) -> None:
+        version, dictionary_hash, build = frames.WELCOME.unpack_from(self._reply)
+        start = self._reply[frames.WELCOME.size :]
+        name = _printable(start[frames.START.size :])
+        remedy = "Install this release there, or for a board run `flockstep firmware flash`"
+        if version != frames.VERSION:
+            raise InputError(
+                f"{self.title} speaks link version {version}, not {frames.VERSION}. {remedy}"
+            )
+        if dictionary_hash != self._dictionary.hash:
+            raise InputError(
+                f"{self.title} ({name}) was built from dictionary {dictionary_hash:08x}, "
+                f"and this bench from {self._dictionary.hash:08x}. {remedy}"
+            )
+        if build not in (build_id(), 0):
+            warn(
+                f"{self.title} ({name}) runs build {build:08x} of the core, not this bench's "
+                f"{build_id():08x}, so its output may differ"
+            )
+        if start[0] in (StartCause.WATCHDOG, StartCause.FAULT):
+            warn(f"{self.title} was last started by {_describe_start(start)}")
+        self.retries = self.bad_frames = 0  # boot noise and lost hellos are no trouble
+        self._slow_round_trip_s = 0.0
+
+    def ask(self, packets: bytes) -> None:
+        self._awaited = Kind.ANSWER
+        self._ask(Kind.EXCHANGE, packets, self._timeout_s)
+
+    def answer(self) -> Answer:
+        return Answer.parse(self._reply)
+
+    def has_reply(self) -> bool:
+        """Take what has arrived, and send the request again if it is time to."""
+        try:
+            if sum(self._take(data) for data in self.link.receive()):
+                self.round_trip_s = time.monotonic() - self._asked_at_s
+                return True
+        except LinkError as error:
+            raise self._lost(str(error)) from None
+        now_s = time.monotonic()
+        if now_s >= self.retry_at_s:
+            # Time that the bench itself was away, as under Ctrl-Z, is not the far end's silence.
+            self._allowed_s -= self._patience_s
+            if self._allowed_s <= 0:
+                raise self._lost(self._describe_silence(now_s - self._asked_at_s))
+            self.retries += 1
+            self._send(max(self._patience_s, min(2 * self._patience_s, _MOST_PATIENCE_S)))
+        return False
+
+    def _ask(self, kind: Kind, payload: bytes, allowed_s: float) -> None:
+        self._sequence = (self._sequence + 1) & frames.SEQUENCE_MASK
+        self._request = frames.pack(kind, self._sequence, payload)
+        wire_bytes = len(self._request) + 2 * len(self._reply)
+        wire_s = wire_bytes * BITS_PER_BYTE / self.link.baud if self.link.baud else 0.0
+        self._asked_at_s, self._allowed_s = time.monotonic(), allowed_s + wire_s
+        self._send(wire_s + min(_LEAST_PATIENCE_S + 2 * self._slow_round_trip_s, _MOST_PATIENCE_S))
+
+    def _send(self, patience_s: float) -> None:
+        self._patience_s, self.retry_at_s = patience_s, time.monotonic() + patience_s
+        try:
+            self.link.send(self._request)
+        except LinkError as error:
+            raise self._lost(str(error)) from None
+
+    def _take(self, data: bytes) -> bool:
+        frame = frames.unpack(data)
+        if frame is not None and frame.sequence != self._sequence:
+            # A second reply to an earlier request: that retry came too soon.
+            self._slow_round_trip_s = max(self._slow_round_trip_s, self.round_trip_s)
+            return False
+        match frame:
+            case (Kind.REFUSAL, _, reason):
+                raise InputError(f"{self.title} refuses: {_printable(reason)}")
+            case (Kind.STRANGER, _, start) if len(start) >= frames.START.size:
+                raise self._lost(
+                    "it has restarted, or another bench has taken it. "
+                    f"It was last started by {_describe_start(start)}"
+                )
+            case (self._awaited, _, payload) if self._fits(len(payload)):
+                self._reply = payload
+                self._slow_round_trip_s *= 0.99
+                return True
+        self.bad_frames += 1
+        return False
+
+    def _fits(self, length: int) -> bool:
+        if self._awaited == Kind.WELCOME:
+            return length >= frames.WELCOME.size + frames.START.size
+        return frames.HEALTH.size <= length <= self._longest_answer
+
+    def _describe_silence(self, waited_s: float) -> str:
+        if self._awaited == Kind.ANSWER:
+            return f"no answer for {waited_s:.1f} s"
+        noise = f", only {self.bad_frames} damaged frames" if self.bad_frames else ""
+        suspects = "firmware, wiring and baud rate" if self.link.baud else "address and keys"
+        return f"no reply to the hello in {waited_s:.1f} s{noise}. Check its {suspects}"
+
+    def _lost(self, how: str) -> RunError:
+        return RunError(f"{self.title}: {how}")
+
+
+def await_replies(remotes: Collection[Remote], for_s: float = float("inf")) -> list[Remote]:
+    """Serve all the links at once, until each has its reply. Returns those that still have none."""
+    until_s = time.monotonic() + for_s
+    waiting = [remote for remote in remotes if not remote.has_reply()]
+    while waiting and (now_s := time.monotonic()) < until_s:
+        wait_s = min(remote.retry_at_s for remote in waiting) - now_s
+        ready, _, _ = select.select(waiting, [], [], max(wait_s, 0.0))
+        for remote in ready if ready and wait_s > 0 else waiting.copy():
+            if remote.has_reply():
+                waiting.remove(remote)
+    return waiting
+
+
+def _describe_start(start: bytes) -> str:
+    cause, address, status = frames.START.unpack_from(start)
+    where = f" at {address:#010x}" if address else ""
+    why = f" (CFSR {status:#010x})" if status else ""
+    return _CAUSES.get(cause, "an unknown cause") + where + why
+
+
+def _printable(text: bytes) -> str:
+    return "".join(c if c.isprintable() else "?" for c in text.decode(errors="replace"))
