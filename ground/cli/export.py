@@ -3,31 +3,63 @@
 from __future__ import annotations
 
 import argparse
+import itertools
+from collections.abc import Iterator
 from pathlib import Path
 
+from flockstep.errors import InputError
 from flockstep.ground import cli
+
+_DEFAULT_EPOCH = "2000-01-01T12:00:00"
 
 
 def register(commands: cli.Commands) -> None:
     parser = commands.add_parser("export", help="turn a recording into other formats")
     parser.add_argument("file", type=Path, metavar="FILE", help="the recording")
+    for flag, metavar, text in (
+        ("--csv", "DIR", "truth.csv, measures.csv, and a table for each telemetry packet"),
+        ("--oem", "DIR", "a CCSDS ephemeris for each spacecraft"),
+        ("--mcap", "FILE", "decoded MCAP, for Foxglove and PlotJuggler"),
+        ("--packets", "FILE", "the raw CCSDS packets that the flight computers sent"),
+    ):
+        parser.add_argument(flag, type=Path, metavar=metavar, help=text)
     parser.add_argument(
-        "--csv",
-        type=Path,
-        metavar="DIR",
-        required=True,
-        help="truth.csv, and a table for each telemetry packet",
+        "--epoch",
+        metavar="TIME",
+        help=f"when the flight of an ephemeris starts, in UTC (default: {_DEFAULT_EPOCH})",
     )
     parser.add_argument("--force", action="store_true", help="overwrite files that exist")
     parser.set_defaults(execute=execute)
 
 
 def execute(options: argparse.Namespace) -> int:
-    from flockstep.ground.export.tables import export_csv
+    from flockstep.ground.export import decoded, ephemerides, files, packets, tables
     from flockstep.ground.recording.reader import Recording
 
+    if not (options.csv or options.oem or options.mcap or options.packets):
+        raise InputError("say what to export: --csv DIR, --oem DIR, --mcap FILE or --packets FILE")
+    if options.epoch is not None and not options.oem:
+        raise InputError("--epoch dates an ephemeris, so it needs --oem")
     recording = Recording(options.file)
-    for path in export_csv(recording, options.csv, overwrite=options.force):
+    paths: list[Path] = []
+    exports: list[Iterator[Path]] = []  # none writes until it is iterated
+    if options.csv:
+        paths += tables.table_paths(recording, options.csv)
+        exports.append(tables.export_csv(recording, options.csv))
+    if options.oem:
+        epoch = ephemerides.parse_epoch(options.epoch or _DEFAULT_EPOCH, recording)
+        paths += ephemerides.ephemeris_paths(recording, options.oem)
+        exports.append(ephemerides.export_oem(recording, options.oem, epoch))
+    for path, export in (
+        (options.mcap, decoded.export_mcap),
+        (options.packets, packets.export_packets),
+    ):
+        if path:
+            paths.append(path)
+            exports.append(export(recording, path))
+
+    files.claim(paths, recording.path, overwrite=options.force)
+    for path in itertools.chain(*exports):
         print(path)
     for warning in recording.warnings:
         cli.warn(f"{options.file}: {warning}")

@@ -21,7 +21,8 @@ OUTPUTS = "/outputs"
 UPLINK = "/uplink"
 EVENTS = "/events"  # a copy of the event packets, so that they can be listed without the rest
 HOUSEKEEPING = "/housekeeping"
-TOPICS = (TRUTH, INPUTS, OUTPUTS, UPLINK, EVENTS, HOUSEKEEPING)  # channel ids count from 1
+TOPICS = (TRUTH, INPUTS, OUTPUTS, UPLINK, EVENTS, HOUSEKEEPING)
+CHANNELS = {topic: channel for channel, topic in enumerate(TOPICS, 1)}
 
 _BLOCK = struct.Struct("<QII")  # first tick, ticks, bodies or spacecraft
 _UPLINK = struct.Struct("<QII")  # tick, spacecraft, bytes sent
@@ -50,7 +51,7 @@ def unpack_traffic(message: memoryview) -> tuple[int, Traffic]:
     lengths = np.frombuffer(message, "<u2", ticks * fleet_size, _BLOCK.size)
     edges = np.zeros(len(lengths) + 1, np.uint32)
     np.cumsum(lengths, dtype=np.uint32, out=edges[1:])
-    data = np.frombuffer(message, np.uint8, int(edges[-1]), _BLOCK.size + lengths.nbytes)
+    data = np.frombuffer(message, np.uint8, int(lengths.sum()), _BLOCK.size + lengths.nbytes)
     return first_tick, Traffic(fleet_size, data, edges)
 
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import json
-import mmap
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,18 +14,20 @@ from typing import Any
 import numpy as np
 
 from flockstep.errors import InputError
-from flockstep.ground.recording import layout, scanning
+from flockstep.ground.recording import layout
+from flockstep.ground.recording.framing import LabelledFile
+from flockstep.ground.recording.header import MALFORMED, read_header
+from flockstep.ground.recording.messages import ALL_TICKS, Message, MessageLog
 from flockstep.hil.lockstep import Uplink, note_uplink
-from flockstep.onboard.codec import Codec, Traffic
+from flockstep.onboard.codec import Traffic
 from flockstep.onboard.core import gather_packets
-from flockstep.onboard.dictionary import Dictionary
 from flockstep.sim.arrays import DELTA_V_M_S, MASS_KG, Floats
 from flockstep.sim.laws import mission_for
 from flockstep.sim.laws.mission import Mission
-from flockstep.sim.scenario.loading import from_values
 from flockstep.sim.scenario.validation import choose
 
 PacketArray = np.ndarray[tuple[int], np.dtype[np.void]]
+_GAPS_LISTED = 10
 
 
 @dataclass(frozen=True)
@@ -41,111 +43,133 @@ class Truth:
 
 
 class Recording:
-    """An open recording. It is decoded with the dictionary inside it, not the installed one."""
+    """An open recording. It is decoded with the dictionary inside it, not the installed one.
+
+    Methods that take `ticks` skip the blocks outside that range, and may give more than it.
+    """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
-        self._data = _map_file(self.path)
-        self._contents = scanning.scan(self._data)
-        header = self._contents.metadata.get(layout.HEADER_RECORD)
-        if header is None:
-            raise InputError(f"{path} is not a flockstep recording, or is cut within its header")
+        file = LabelledFile(self.path)
         try:
-            version = int(header["format"])
-            if version <= layout.FORMAT_VERSION:
-                self.codec = Codec(Dictionary(header["dictionary"]))
-                self.scenario = from_values(json.loads(header["scenario"]))
-                self.build_id = header["build_id"]
-        except (AttributeError, KeyError, TypeError, ValueError) as error:
-            raise InputError(f"{path} has a damaged header: {error}") from None
-        if version > layout.FORMAT_VERSION:
-            raise InputError(
-                f"{path} is in format {version}, and this flockstep reads up to "
-                f"{layout.FORMAT_VERSION}; upgrade it"
+            header = read_header(file)
+        except InputError as error:
+            raise InputError(f"{path} {error}") from None
+        self.scenario, self.codec, self.build_id = header.scenario, header.codec, header.build_id
+        self.log = MessageLog(file, header)
+        self._warnings = []
+        if self.log.is_cut:
+            self._warnings.append(
+                f"the recording was cut short; the {self.log.ticks:,} ticks before the cut are read"
             )
-        self.warnings = [
-            f"damage at byte {at} was skipped" for at in self._contents.skipped_offsets
+        # What `run` reported, if it lived to write it.
+        self.stored_summary: dict[str, Any] | None = None
+        try:
+            if (text := self.log.summary_text()) is not None:
+                self.stored_summary = {**json.loads(text)}
+        except MALFORMED:
+            self._warnings.append("the stored summary is damaged")
+
+    @property
+    def warnings(self) -> list[str]:
+        """A cut, and the damage met so far: all of it after `log.verify()`."""
+        gaps = self.log.gaps
+        lines = [
+            f"damage near byte {gap.offset:,} leaves a gap: "
+            f"ticks {gap.first_tick} to {gap.last_tick} are incomplete"
+            for gap in gaps[:_GAPS_LISTED]
         ]
-        if not self._contents.has_end:
-            self.warnings.append("the recording was cut short; all before the cut is read")
+        if unlisted := gaps[_GAPS_LISTED:]:
+            lines.append(f"{len(unlisted):,} more gaps follow, up to tick {gaps[-1].last_tick}")
+        return [*lines, *self._warnings]
+
+    @contextlib.contextmanager
+    def judging(self) -> Iterator[None]:
+        """Around a law's own code, which expects a checked scenario and a truth that it flew."""
+        try:
+            with np.errstate(all="ignore"):
+                yield
+        except MALFORMED as error:
+            raise InputError(
+                f"{self.path} holds a flight that cannot be judged: {error}"
+            ) from error
 
     @functools.cached_property
     def mission(self) -> Mission:
         """The scenario's mission, knowing every command that was accepted."""
-        mission = mission_for(self.scenario)
-        for uplink in self.uplinks():
-            note_uplink(mission, uplink, self.codec)
+        with self.judging():
+            mission = mission_for(self.scenario)
+            for uplink in self.uplinks():
+                note_uplink(mission, uplink, self.codec)
         return mission
 
-    @property
-    def stored_summary(self) -> dict[str, Any] | None:
-        """What `run` reported, if it lived to write it."""
-        record = self._contents.metadata.get(layout.SUMMARY_RECORD)
-        return json.loads(record["summary"]) if record else None
+    def messages(self, topic: str, ticks: range = ALL_TICKS) -> Iterator[memoryview]:
+        found = self.log.read([topic], ticks)
+        return (message.content for message in found if isinstance(message, Message))
 
-    def messages(self, topic: str) -> Iterator[memoryview]:
-        wanted = layout.TOPICS.index(topic) + 1
-        for chunk in self._contents.chunks:
-            if chunk.channel in (wanted, None):
-                try:
-                    found = list(scanning.messages_of(self._data, chunk))
-                except ValueError as error:
-                    warning = f"damage at byte {chunk.offset} was skipped: {error}"
-                    self.warnings += [] if warning in self.warnings else [warning]
-                else:
-                    yield from (message for channel, message in found if channel == wanted)
+    def uplinks(self, ticks: range = ALL_TICKS) -> Iterator[Uplink]:
+        return map(layout.unpack_uplink, self.messages(layout.UPLINK, ticks))
 
-    def uplinks(self) -> Iterator[Uplink]:
-        return map(layout.unpack_uplink, self.messages(layout.UPLINK))
-
-    def truth_blocks(self) -> Iterator[tuple[int, Floats]]:
+    def truth_blocks(self, ticks: range = ALL_TICKS) -> Iterator[tuple[int, Floats]]:
         """Each block's first tick, and the truth before each of its ticks and after the last."""
-        return map(layout.unpack_truth, self.messages(layout.TRUTH))
+        return map(layout.unpack_truth, self.messages(layout.TRUTH, ticks))
 
-    def truth_rows(self) -> Iterator[tuple[Floats, Floats]]:
+    def truth_rows(self, ticks: range = ALL_TICKS) -> Iterator[tuple[Floats, Floats]]:
         """Times and rows of the truth, block by block, with no row twice."""
         next_tick = 0
-        for first_tick, truth in self.truth_blocks():
-            ticks = np.arange(max(first_tick, next_tick), first_tick + len(truth))
-            next_tick = first_tick + len(truth)
-            yield ticks * self.scenario.step_ns / 1e9, truth[len(truth) - len(ticks) :]
+        for first_tick, truth in self.truth_blocks(ticks):
+            fresh = np.arange(max(first_tick, next_tick), first_tick + len(truth))
+            if len(fresh):
+                next_tick = first_tick + len(truth)
+                yield fresh * self.scenario.step_ns / 1e9, truth[-len(fresh) :]
 
-    def traffic(self, topic: str) -> Iterator[tuple[int, Traffic]]:
+    def traffic(self, topic: str, ticks: range = ALL_TICKS) -> Iterator[tuple[int, Traffic]]:
         """Each block's first tick, and its inputs or outputs."""
-        return map(layout.unpack_traffic, self.messages(topic))
+        return map(layout.unpack_traffic, self.messages(topic, ticks))
 
-    def packet_blocks(self, name: str) -> Iterator[PacketArray]:
+    def downlink(self, ticks: range = ALL_TICKS) -> Iterator[bytes | memoryview]:
+        """Every packet that the flight computers and their links sent, as streams, in order."""
+        housekeeping: bytes | memoryview = b""
+        for message in self.log.read([layout.UPLINK, layout.OUTPUTS, layout.HOUSEKEEPING], ticks):
+            if not isinstance(message, Message):
+                continue
+            if message.topic == layout.UPLINK:
+                yield layout.unpack_uplink(message.content).answer
+            elif message.topic == layout.HOUSEKEEPING:
+                housekeeping = message.content
+            else:
+                yield layout.unpack_traffic(message.content)[1].data.data
+                yield housekeeping
+                housekeeping = b""
+
+    def packet_blocks(self, name: str, ticks: range = ALL_TICKS) -> Iterator[PacketArray]:
         """All packets of one type in their wire layout, block by block."""
         packets = self.codec.dictionary.packets
         packet = packets[choose("", name, list(packets), "packet")]
-        for stream in self._streams(packet.name):
+        for stream in filter(len, self._streams(packet.name, ticks)):
             yield gather_packets(stream, packet.apid, self.codec.dtype(packet.name))
 
-    def _streams(self, name: str) -> Iterator[bytes | memoryview]:
+    def _streams(self, name: str, ticks: range) -> Iterator[bytes | memoryview]:
         role = self.codec.dictionary.packets[name].role
         if name == "event":
-            yield from self.messages(layout.EVENTS)
-        elif name in ("board_health", "link_health"):
-            yield from self.messages(layout.HOUSEKEEPING)
-        elif role == "input":
-            yield from (traffic.data.data for _, traffic in self.traffic(layout.INPUTS))
-        elif role in ("configuration", "command"):
-            yield from (uplink.sent for uplink in self.uplinks())
-        else:  # an answer to a command goes before the block that follows it
-            answers = list(self.uplinks())[::-1]
-            for first_tick, traffic in self.traffic(layout.OUTPUTS) if name != "ack" else ():
-                while answers and answers[-1].tick <= first_tick:
-                    yield answers.pop().answer
-                yield traffic.data.data
-            yield from (uplink.answer for uplink in reversed(answers))
+            return self.messages(layout.EVENTS, ticks)
+        if name in ("board_health", "link_health"):
+            return self.messages(layout.HOUSEKEEPING, ticks)
+        if name == "ack":
+            return (uplink.answer for uplink in self.uplinks(ticks))
+        if role in ("configuration", "command"):
+            return (uplink.sent for uplink in self.uplinks(ticks))
+        if role == "input":
+            return (traffic.data.data for _, traffic in self.traffic(layout.INPUTS, ticks))
+        return self.downlink(ticks)
 
     def truth(self) -> Truth:
         """The whole truth, in memory."""
-        size = len(self.scenario.spacecraft)
+        mission, size = self.mission, len(self.scenario.spacecraft)
         times, rows, errors = [np.empty(0)], [np.empty((0, size, 8))], [np.empty((0, size))]
         for times_s, truth in self.truth_rows():
-            with np.errstate(all="ignore"):
-                measures = self.mission.measures(times_s, truth[..., :6])
+            with self.judging():
+                measures = mission.measures(times_s, truth[..., :6])
             times.append(times_s)
             rows.append(truth[:, :size])
             errors.append(measures.get("error_m", np.full((len(truth), size), np.nan)))
@@ -176,13 +200,3 @@ class Recording:
                 rows[field] = block[field]
             start += len(block)
         return table
-
-
-def _map_file(path: Path) -> mmap.mmap:
-    try:
-        with path.open("rb") as file:
-            if file.read(len(scanning.MAGIC)) != scanning.MAGIC:
-                raise InputError(f"{path} is not a flockstep recording: it is not an MCAP file")
-            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}") from None

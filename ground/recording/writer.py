@@ -4,20 +4,26 @@ from __future__ import annotations
 
 import contextlib
 import json
+import tempfile
+import time
+import zlib
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from mcap.writer import CompressionType, Writer
+import lz4.frame
+from mcap import records
+from mcap.data_stream import RecordBuilder
 
 from flockstep import __version__
 from flockstep.errors import InputError, RunError
-from flockstep.ground.recording import layout
+from flockstep.ground.recording import framing, layout
+from flockstep.ground.recording.header import header_pairs
 from flockstep.hil.lockstep import Block, Uplink
-from flockstep.onboard.core import build_id
-from flockstep.onboard.dictionary import installed_dictionary
-from flockstep.sim.scenario.loading import to_values
 from flockstep.sim.scenario.model import Scenario
+
+_INDEX_MEMORY_BYTES = 1 << 20
 
 
 class RecordingError(RunError):
@@ -25,9 +31,10 @@ class RecordingError(RunError):
 
 
 class RecordingWriter:
-    """Each message is a chunk of its own, with a CRC, and goes to the operating system at once.
+    """Each message is a labelled chunk of its own, and goes to the operating system at once.
 
     So a reader can skip a topic without decompressing it, and damage costs only the blocks it hits.
+    The `mcap` package's own writer is not used: it keeps an index entry in memory for every chunk.
     """
 
     def __init__(self, path: Path, scenario: Scenario, *, overwrite: bool = False) -> None:
@@ -41,49 +48,119 @@ class RecordingWriter:
             ) from None
         except OSError as error:
             raise InputError(f"{path} cannot be written: {error.strerror}") from None
-        self._mcap = Writer(self._file, chunk_size=0, compression=CompressionType.LZ4)
-        header = {
-            "format": str(layout.FORMAT_VERSION),
-            "version": __version__,
-            "build_id": f"{build_id():08x}",
-            "scenario": json.dumps(to_values(scenario)),
-            "dictionary": installed_dictionary().source,
-        }
+        self._began_s = time.perf_counter()
+        self._offset = self._labels = self._ticks = 0
+        self._last_ns = scenario.epoch_ns
+        self._message_counts: Counter[int] = Counter()
+        self._chunk_index = tempfile.SpooledTemporaryFile(_INDEX_MEMORY_BYTES)  # noqa: SIM115
+        self._metadata_index: list[records.MetadataIndex] = []
+        self._channels = [
+            records.Channel(
+                id=channel, topic=topic, message_encoding=layout.PROFILE, metadata={}, schema_id=0
+            )
+            for topic, channel in layout.CHANNELS.items()
+        ]
         with self._writing():
-            self._mcap.start(layout.PROFILE, f"flockstep {__version__}")
-            self._mcap.add_metadata(layout.HEADER_RECORD, header)
-            self._channels = {
-                topic: self._mcap.register_channel(topic, layout.PROFILE, schema_id=0)
-                for topic in layout.TOPICS
-            }
+            self._write(framing.MAGIC)
+            self._write(_encode(records.Header(layout.PROFILE, f"flockstep {__version__}")))
+            self._add_metadata(layout.HEADER_RECORD, header_pairs(scenario))
+            self._write(_encode(*self._channels))
 
     def add_uplink(self, uplink: Uplink, events: bytes) -> None:
         with self._writing():
-            self._add(layout.UPLINK, uplink.tick, layout.pack_uplink(uplink))
-            self._add(layout.EVENTS, uplink.tick, events)
+            self._add(layout.EVENTS, uplink.tick, 0, events)
+            self._add(layout.UPLINK, uplink.tick, 0, layout.pack_uplink(uplink))
 
     def add_block(self, block: Block, events: bytes) -> None:
-        tick = block.first_tick
+        """The outputs go last: a block that has them is whole."""
+        tick, ticks = block.first_tick, block.ticks
+        self._ticks = tick + ticks
         with self._writing():
-            self._add(layout.TRUTH, tick, layout.pack_truth(tick, block.truth))
-            self._add(layout.INPUTS, tick, layout.pack_traffic(tick, block.inputs))
-            self._add(layout.OUTPUTS, tick, layout.pack_traffic(tick, block.outputs))
-            self._add(layout.EVENTS, tick, events)
-            self._add(layout.HOUSEKEEPING, tick, block.housekeeping)
+            self._add(layout.TRUTH, tick, ticks, layout.pack_truth(tick, block.truth))
+            self._add(layout.EVENTS, tick, ticks, events)
+            self._add(layout.HOUSEKEEPING, tick, ticks, block.housekeeping)
+            self._add(layout.INPUTS, tick, ticks, layout.pack_traffic(tick, block.inputs))
+            self._add(layout.OUTPUTS, tick, ticks, layout.pack_traffic(tick, block.outputs))
 
     def finish(self, summary: Mapping[str, Any]) -> None:
+        """Store the summary, then the index that other MCAP readers seek by."""
         with self._writing():
-            self._mcap.add_metadata(layout.SUMMARY_RECORD, {"summary": json.dumps(summary)})
-            self._mcap.finish()  # type: ignore[no-untyped-call]
+            self._add_metadata(layout.SUMMARY_RECORD, {"summary": json.dumps(summary)})
+            self._write(_encode(records.DataEnd(0)))
+            index_offset = self._offset
+            self._write(_encode(*self._channels, self._statistics(), *self._metadata_index))
+            self._chunk_index.seek(0)
+            while entries := self._chunk_index.read(_INDEX_MEMORY_BYTES):
+                self._write(entries)
+            self._write(_encode(records.Footer(index_offset, 0, 0)) + framing.MAGIC)
 
     def close(self) -> None:
-        with contextlib.suppress(OSError):  # a write that failed has been reported already
-            self._file.close()
+        for file in (self._file, self._chunk_index):
+            with contextlib.suppress(OSError):  # a write that failed has been reported already
+                file.close()
 
-    def _add(self, topic: str, tick: int, message: bytes) -> None:
-        if message:
-            time_ns = self._scenario.epoch_ns + tick * self._scenario.step_ns
-            self._mcap.add_message(self._channels[topic], time_ns, message, time_ns)
+    def _add(self, topic: str, tick: int, ticks: int, message: bytes) -> None:
+        if not message:
+            return
+        channel = layout.CHANNELS[topic]
+        time_ns = self._last_ns = self._scenario.epoch_ns + tick * self._scenario.step_ns
+        size = framing.MESSAGE.size + len(message)
+        head = framing.MESSAGE.pack(
+            framing.MESSAGE_OPCODE, size - framing.RECORD.size, channel, 0, time_ns, time_ns
+        )
+        stored = lz4.frame.compress(head + message)
+        shared: dict[str, Any] = {
+            "compression": "lz4",
+            "message_start_time": time_ns,
+            "message_end_time": time_ns,
+            "uncompressed_size": size,
+        }
+        chunk = _encode(records.Chunk(data=stored, uncompressed_crc=0, **shared))
+        index = _encode(records.MessageIndex(channel, [(time_ns, 0)]))
+        offset = self._write_labelled(channel, tick, ticks, chunk, index)
+        entry = records.ChunkIndex(
+            chunk_start_offset=offset,
+            chunk_length=len(chunk),
+            compressed_size=len(stored),
+            message_index_offsets={channel: offset + len(chunk)},
+            message_index_length=len(index),
+            **shared,
+        )
+        self._chunk_index.write(_encode(entry))
+        self._message_counts[channel] += 1
+
+    def _add_metadata(self, name: str, pairs: dict[str, str]) -> None:
+        record = _encode(records.Metadata(name, pairs))
+        offset = self._write_labelled(0, self._ticks, 0, record)
+        self._metadata_index.append(records.MetadataIndex(offset, len(record), name))
+
+    def _write_labelled(
+        self, channel: int, tick: int, ticks: int, record: bytes, index: bytes = b""
+    ) -> int:
+        """Returns the record's offset."""
+        wall_s = time.perf_counter() - self._began_s
+        size, crc = len(record) + len(index), zlib.crc32(index, zlib.crc32(record))
+        self._write(framing.Label(self._labels, channel, tick, ticks, wall_s, size, crc).pack())
+        self._labels += 1
+        self._write(record)
+        self._write(index)
+        return self._offset - size
+
+    def _write(self, data: bytes) -> None:
+        self._offset += self._file.write(data)
+
+    def _statistics(self) -> records.Statistics:
+        return records.Statistics(
+            attachment_count=0,
+            channel_count=len(self._channels),
+            channel_message_counts=self._message_counts,
+            chunk_count=self._message_counts.total(),
+            message_count=self._message_counts.total(),
+            message_start_time=self._scenario.epoch_ns,
+            message_end_time=self._last_ns,
+            metadata_count=len(self._metadata_index),
+            schema_count=0,
+        )
 
     @contextlib.contextmanager
     def _writing(self) -> Iterator[None]:
@@ -91,7 +168,16 @@ class RecordingWriter:
             yield
             self._file.flush()
         except OSError as error:
+            self.close()
             raise RecordingError(
                 f"{self.path} could not be written further: {error.strerror}. "
                 "What came before can still be opened"
             ) from None
+
+
+def _encode(*parts: records.McapRecord) -> bytes:
+    builder = RecordBuilder()
+    for record in parts:
+        record.write(builder)
+    encoded: bytes = builder.end()  # type: ignore[no-untyped-call]
+    return encoded

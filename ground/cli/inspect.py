@@ -1,0 +1,134 @@
+"""`flockstep inspect`."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from flockstep.errors import InputError
+from flockstep.ground import cli
+
+if TYPE_CHECKING:
+    from flockstep.ground.recording.channels import Selection
+    from flockstep.ground.recording.reader import Recording
+
+
+def register(commands: cli.Commands) -> None:
+    parser = commands.add_parser("inspect", help="show a recording's summary, events or channels")
+    parser.add_argument("file", type=Path, metavar="FILE", help="the recording")
+    shown = parser.add_mutually_exclusive_group()
+    shown.add_argument(
+        "--events", action="store_const", const="event", dest="channel", help="list every event"
+    )
+    shown.add_argument(
+        "--channel",
+        metavar="NAME[.FIELD,...]",
+        help="list a channel, as in truth, measures.error_m or status.mode,suspect_mask",
+    )
+    shown.add_argument("--channels", action="store_true", help="list the channels, with units")
+    parser.add_argument(
+        "--spacecraft",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="only this one's events or rows; may be repeated",
+    )
+    for flag, default in (("from", -math.inf), ("to", math.inf)):
+        parser.add_argument(
+            f"--{flag}",
+            dest=f"{flag}_s",
+            type=float,
+            default=default,
+            metavar="SECONDS",
+            help=f"only events or rows {flag} this time of the flight",
+        )
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.set_defaults(execute=execute)
+
+
+def execute(options: argparse.Namespace) -> int:
+    from flockstep.ground.recording.reader import Recording
+
+    recording = Recording(options.file)
+    selection = _selection(options, recording)
+    if options.channels:
+        _list_channels(recording, options.json)
+    elif options.channel is not None:
+        _show_channel(recording, options.channel, selection, options.json)
+    else:
+        _show_summary(recording, selection, options.json)
+    for warning in recording.warnings:
+        cli.warn(f"{options.file}: {warning}")
+    return cli.SUCCESS
+
+
+def _selection(options: argparse.Namespace, recording: Recording) -> Selection:
+    from flockstep.ground.recording.channels import Selection
+    from flockstep.sim.scenario.validation import choose
+
+    if not options.from_s <= options.to_s:
+        raise InputError("--from and --to must be numbers, and --from no later than --to")
+    names = recording.scenario.names
+    chosen = [names.index(choose("", name, names, "spacecraft")) for name in options.spacecraft]
+    return Selection(chosen, options.from_s, options.to_s)
+
+
+def _show_summary(recording: Recording, selection: Selection, as_json: bool) -> None:
+    import json
+
+    from flockstep.ground.inspection import events_in_brief
+    from flockstep.ground.recording.summarising import summary_of
+    from flockstep.ground.summary_text import describe
+
+    summary = summary_of(recording)
+    if as_json:
+        print(json.dumps({**summary.to_json(), "recording": str(recording.path)}, indent=2))
+        return
+    print(describe(summary), "", *events_in_brief(recording, selection), sep="\n")
+    for warning in summary.warnings:
+        if warning not in recording.warnings:
+            cli.warn(warning)
+
+
+def _list_channels(recording: Recording, as_json: bool) -> None:
+    from flockstep.ground.inspection import channel_list
+    from flockstep.ground.summary_text import table
+
+    channels = channel_list(recording)
+    if as_json:
+        _print_json_array(channels)
+    else:
+        cells = [list(map(str, channel.values())) for channel in channels]
+        print(*table([("channel", "values", "unit", ""), *cells], "<><<"), sep="\n")
+
+
+def _show_channel(recording: Recording, wanted: str, selection: Selection, as_json: bool) -> None:
+    from flockstep.ground.inspection import channel_lines, find_channel
+    from flockstep.ground.recording.channels import headings, rows
+
+    channel = find_channel(recording, wanted)
+    if as_json:
+        keys = headings(channel)
+        _print_json_array(
+            dict(zip(keys, row, strict=True)) for row in rows(recording, channel, selection)
+        )
+        return
+    line = None
+    for line in channel_lines(recording, channel, selection):
+        print(line)
+    if line is None:
+        flown_s = recording.log.ticks * recording.scenario.step_s
+        cli.warn(f"no row of {channel.name} matches; the recording runs from 0 to {flown_s:g} s")
+
+
+def _print_json_array(objects: Iterable[Mapping[str, Any]]) -> None:
+    """One object to a line, as they come. What is not finite becomes null."""
+    import msgspec
+
+    print("[", end="")
+    for n, values in enumerate(objects):
+        print("," if n else "", msgspec.json.encode(values).decode(), sep="\n", end="")
+    print("\n]")

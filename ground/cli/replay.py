@@ -1,0 +1,80 @@
+"""`flockstep replay`."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from flockstep.ground import cli
+
+if TYPE_CHECKING:
+    from flockstep.ground.replay import Outcome
+
+
+def register(commands: cli.Commands) -> None:
+    parser = commands.add_parser(
+        "replay", help="feed a recording's inputs to flight computers and compare their output"
+    )
+    parser.add_argument("file", type=Path, metavar="FILE", help="the recording")
+    parser.add_argument(
+        "--on",
+        action="append",
+        default=[],
+        metavar="[NAME=]TARGET",
+        help="where the flight computers run, as for `run` (default: cffi)",
+    )
+    parser.add_argument("--json", action="store_true", help="print the outcome as JSON")
+    parser.set_defaults(execute=execute)
+
+
+def execute(options: argparse.Namespace) -> int:
+    import msgspec
+    from tqdm import tqdm
+
+    from flockstep.ground.recording.reader import Recording
+    from flockstep.ground.replay import dictionary_mismatch, replay
+    from flockstep.hil.targets import open_fleet
+    from flockstep.onboard.core import build_id
+
+    recording = Recording(options.file)
+    mismatches = list(filter(None, [dictionary_mismatch(recording)]))
+    for warning in mismatches:
+        cli.warn(warning)
+    with (
+        open_fleet(options.on, recording.scenario.names) as fleet,
+        tqdm(total=recording.log.ticks, unit=" ticks", leave=False, disable=None) as bar,
+    ):
+        outcome = replay(recording, fleet, bar.update)
+    for warning in recording.warnings:
+        cli.warn(f"{options.file}: {warning}")
+
+    builds = {"recorded_build": recording.build_id, "installed_build": f"{build_id():08x}"}
+    if options.json:
+        values = {**outcome.to_json(), **builds, "warnings": [*mismatches, *recording.warnings]}
+        print(msgspec.json.format(msgspec.json.encode(values)).decode())
+    else:
+        print(_describe(outcome, len(recording.scenario.names)))
+        if len(set(builds.values())) > 1:
+            print("The core's source has changed: build {} then, {} now".format(*builds.values()))
+    return cli.SUCCESS if outcome.identical else cli.FAILED
+
+
+def _describe(outcome: Outcome, fleet_size: int) -> str:
+    compared = (
+        f"{outcome.ticks:,} ticks of {fleet_size} spacecraft and {outcome.uplinks:,} uplinks, "
+        f"{outcome.bytes_compared:,} bytes"
+    )
+    if outcome.identical:
+        return f"Identical: {compared}"
+    lines = [f"Stopped: {outcome.stopped}"]
+    if difference := outcome.difference:
+        when = "in the uplink before tick" if difference.in_uplink else "at tick"
+        what = difference.packet + (f".{difference.field}" if difference.field else " packet")
+        lines = [
+            f"Differs {when} {difference.tick} ({difference.time_s:.12g} s): "
+            f"{difference.spacecraft}, {what}",
+            f"  recorded  {difference.recorded}",
+            f"  replayed  {difference.replayed}",
+        ]
+    return "\n".join([*lines, f"Identical before that: {compared}"])

@@ -1,0 +1,174 @@
+"""A recording as tables: a row for each time and spacecraft, with names in place of numbers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from flockstep.ground.recording.messages import ALL_TICKS
+from flockstep.ground.recording.reader import Recording
+from flockstep.onboard.dictionary import Field, PacketType
+from flockstep.sim import hill
+from flockstep.sim.arrays import DELTA_V_M_S, MASS_KG, STATE, Floats
+
+Row = tuple[Any, ...]  # time_s, the spacecraft's name, then each value of each field
+_Array = np.ndarray[tuple[int, ...], np.dtype[Any]]
+_Block = tuple[Floats, _Array, Mapping[str, _Array]]  # times, spacecraft, and each field's values
+
+_TRUTH_FIELDS = (
+    *(Field(f"{axis}_m", "f64", "Position.", unit="m") for axis in "xyz"),
+    *(Field(f"v{axis}_m_s", "f64", "Velocity.", unit="m/s") for axis in "xyz"),
+)
+_MEASURE_FIELDS = (
+    Field("radial_m", "f64", "From the formation's centre, in its orbit frame.", unit="m"),
+    Field("along_track_m", "f64", "The same, along the track.", unit="m"),
+    Field("cross_track_m", "f64", "The same, along the orbit's normal.", unit="m"),
+    Field("mass_kg", "f64", "With the propellant left.", unit="kg"),
+    Field("delta_v_m_s", "f64", "Delta-v so far.", unit="m/s"),
+)
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Times count from the start of the flight, and both ends are included."""
+
+    spacecraft: Sequence[int] = ()  # none stands for all
+    from_s: float = -math.inf
+    to_s: float = math.inf
+
+
+EVERYTHING = Selection()
+
+
+@dataclass(frozen=True)
+class Channel:
+    name: str
+    doc: str
+    fields: tuple[Field, ...]
+    is_telecommand: bool
+    blocks: Callable[[range], Iterator[_Block]]
+
+
+def channels_of(recording: Recording) -> dict[str, Channel]:
+    """The truth, what is measured from it, and every packet of the recording's dictionary."""
+    own = tuple(
+        Field(name, "f64", "A measure of the law's; its page defines it.")
+        for name in recording.mission.measure_names
+    )
+    channels = [
+        Channel(
+            "truth",
+            "The true state, body-centred inertial.",
+            _TRUTH_FIELDS,
+            False,
+            partial(_truth_blocks, recording, _states),
+        ),
+        Channel(
+            "measures",
+            "Worked out from the truth.",
+            _MEASURE_FIELDS + own,
+            False,
+            partial(_truth_blocks, recording, _measures),
+        ),
+        *(packet_channel(recording, name) for name in recording.codec.dictionary.packets),
+    ]
+    return {channel.name: channel for channel in channels}
+
+
+def packet_channel(recording: Recording, name: str) -> Channel:
+    packet = recording.codec.dictionary.packets[name]
+    blocks = partial(_packet_blocks, recording, packet)
+    return Channel(name, packet.doc, packet.fields, packet.is_telecommand, blocks)
+
+
+def headings(channel: Channel) -> list[str]:
+    return ["time_s", "spacecraft", *(name for f in channel.fields for name in column_names(f))]
+
+
+def column_names(field: Field) -> list[str]:
+    """An array takes a column for each of its values."""
+    return [field.name] if field.count == 1 else [f"{field.name}_{n}" for n in range(field.count)]
+
+
+def is_text(field: Field) -> bool:
+    return field.enum is not None or field.name == "subject"
+
+
+def rows(
+    recording: Recording,
+    channel: Channel,
+    selection: Selection = EVERYTHING,
+    text: Callable[[str], str] = str,
+) -> Iterator[Row]:
+    """Every name goes through `text`. A `subject` that is no spacecraft is empty."""
+    names = dict(enumerate(map(text, recording.scenario.names)))
+    for times_s, spacecraft, values in channel.blocks(_ticks_of(recording, selection)):
+        chosen = (times_s >= selection.from_s) & (times_s <= selection.to_s)
+        if selection.spacecraft:
+            chosen &= np.isin(spacecraft, selection.spacecraft)
+        columns = [
+            times_s[chosen].tolist(),
+            [names.get(index, "") for index in spacecraft[chosen].tolist()],
+        ]
+        for field in channel.fields:
+            for column in values[field.name][chosen].reshape(-1, field.count).T.tolist():
+                if field.enum:
+                    members = recording.codec.dictionary.enums[field.enum]
+                    labels = {number: text(label) for label, number in members.items()}
+                    column = [labels.get(number) or str(number) for number in column]
+                elif field.name == "subject":
+                    column = [names.get(index, "") for index in column]
+                columns.append(column)
+        yield from zip(*columns, strict=True)
+
+
+def _ticks_of(recording: Recording, selection: Selection) -> range:
+    """With a tick to spare: the answer to a command carries the time of the tick before it."""
+    first, last = (
+        int(min(max(time_s / recording.scenario.step_s, 0), ALL_TICKS.stop))
+        for time_s in (selection.from_s, selection.to_s)
+    )
+    return range(first - 1, last + 3)
+
+
+def _packet_blocks(recording: Recording, packet: PacketType, ticks: range) -> Iterator[_Block]:
+    for block in recording.packet_blocks(packet.name, ticks):
+        times_s = (block["time_ns"] - recording.scenario.epoch_ns) / 1e9
+        yield times_s, block["spacecraft"], {f.name: block[f.name] for f in packet.fields}
+
+
+def _truth_blocks(
+    recording: Recording,
+    derive: Callable[[Recording, Floats, Floats], dict[str, Floats]],
+    ticks: range,
+) -> Iterator[_Block]:
+    size = len(recording.scenario.spacecraft)
+    for times_s, truth in recording.truth_rows(ticks):
+        values = derive(recording, times_s, truth)
+        yield (
+            np.repeat(times_s, size),
+            np.tile(np.arange(size), len(times_s)),
+            {name: table[:, :size].ravel() for name, table in values.items()},
+        )
+
+
+def _states(recording: Recording, times_s: Floats, truth: Floats) -> dict[str, Floats]:
+    return {field.name: truth[..., n] for n, field in enumerate(_TRUTH_FIELDS)}
+
+
+def _measures(recording: Recording, times_s: Floats, truth: Floats) -> dict[str, Floats]:
+    mission, states = recording.mission, truth[..., STATE]
+    with recording.judging():
+        relative = hill.from_inertial(mission.frame_origin(times_s, states)[:, None], states)
+        own = mission.measures(times_s, states)
+        return {
+            **{field.name: relative[..., n] for n, field in enumerate(_MEASURE_FIELDS[:3])},
+            "mass_kg": truth[..., MASS_KG],
+            "delta_v_m_s": truth[..., DELTA_V_M_S],
+            **{name: own[name] for name in mission.measure_names},
+        }

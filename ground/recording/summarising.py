@@ -1,0 +1,90 @@
+"""The summary of a recorded flight: the stored one, or the same worked out again."""
+
+from __future__ import annotations
+
+import dataclasses
+import hashlib
+
+import msgspec
+import numpy as np
+
+from flockstep.ground.flight import scenario_warnings
+from flockstep.ground.recording import layout
+from flockstep.ground.recording.messages import Message
+from flockstep.ground.recording.reader import Recording
+from flockstep.ground.summary import Summary, Tally
+from flockstep.hil.lockstep import Block
+from flockstep.onboard.codec import Codec, Traffic
+from flockstep.onboard.core import gather_packets
+from flockstep.sim.judge import SpacecraftResult
+
+
+def summary_of(recording: Recording) -> Summary:
+    """Checks the whole file, and adds any cut or gap to the summary's warnings."""
+    recording.log.verify()
+    try:
+        summary = msgspec.convert(recording.stored_summary, Summary)
+    except (msgspec.ValidationError, UnicodeError):
+        summary = _tally(recording)
+    return dataclasses.replace(summary, warnings=[*summary.warnings, *recording.warnings])
+
+
+def _tally(recording: Recording) -> Summary:
+    mission, truth, truth_tick, has_block = recording.mission, None, None, False
+    with recording.judging():
+        tally = Tally(mission, recording.codec)
+        for message in recording.log.read([layout.TRUTH, layout.EVENTS, layout.OUTPUTS]):
+            if not isinstance(message, Message):
+                continue
+            if message.topic == layout.EVENTS:
+                tally.add_events(message.content)
+            elif message.topic == layout.TRUTH:
+                truth_tick, truth = layout.unpack_truth(message.content)
+            elif truth is not None and message.first_tick == truth_tick:
+                _, outputs = layout.unpack_traffic(message.content)
+                acted_on = _acted_on(outputs, recording.codec)
+                unread_inputs = outputs.first(0)
+                tally.add_block(
+                    Block(message.first_tick, truth, unread_inputs, outputs, acted_on, b"")
+                )
+                has_block = True
+        stopped = None
+        if recording.log.gaps:
+            stopped = "the recording is damaged, so these figures leave out its gaps"
+        elif tally.ticks < recording.scenario.ticks:
+            stopped = "the recording ends before the flight does"
+        if not has_block:
+            return _unflown(recording, stopped)
+        return tally.summary(recording.log.wall_s, scenario_warnings(recording.scenario), stopped)
+
+
+def _acted_on(outputs: Traffic, codec: Codec) -> np.ndarray[tuple[int, ...], np.dtype[np.uint8]]:
+    """Each row's thrust command, then its broadcast."""
+    columns = []
+    for name in ("thrust", "broadcast"):
+        wire = codec.dtype(name)
+        packets = gather_packets(outputs.data.data, codec.dictionary.packets[name].apid, wire)
+        columns.append(packets.view(np.uint8).reshape(-1, wire.itemsize))
+    return np.hstack(columns)
+
+
+def _unflown(recording: Recording, stopped: str | None) -> Summary:
+    scenario = recording.scenario
+    return Summary(
+        scenario=scenario.name,
+        seed=scenario.seed,
+        ticks=0,
+        duration_s=0.0,
+        wall_s=recording.log.wall_s,
+        output_digest=hashlib.sha256().hexdigest(),
+        min_separation_m=None,
+        min_honest_separation_m=None,
+        spacecraft=[
+            SpacecraftResult(name, faulty, 0.0, None, None, 0.0, 0.0)
+            for name, faulty in zip(scenario.names, scenario.faulty, strict=True)
+        ],
+        requirements=[],
+        suspected_by={},
+        events={},
+        stopped=stopped,
+    )

@@ -1,0 +1,226 @@
+"""Feeds a recording's inputs to flight computers, and compares what they say, byte for byte."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from flockstep.errors import InputError, RunError
+from flockstep.ground.recording import layout
+from flockstep.ground.recording.messages import Gap
+from flockstep.ground.recording.reader import Recording
+from flockstep.hil.fleet import Fleet
+from flockstep.hil.lockstep import Uplink
+from flockstep.onboard.codec import Codec, PacketError, Traffic, installed_codec, split
+from flockstep.onboard.dictionary import installed_dictionary
+
+_TICKS_AT_ONCE = 32  # so that a slow board flies little past the first difference
+_ABSENT = "(none)"
+
+
+@dataclass(frozen=True)
+class Difference:
+    """With no `field`, the packets themselves differ, and the values are their names."""
+
+    tick: int
+    time_s: float
+    spacecraft: str
+    in_uplink: bool  # in the answer to configuration or a command, just before the tick
+    packet: str
+    field: str | None
+    recorded: float | str
+    replayed: float | str
+
+
+@dataclass
+class Outcome:
+    """The counts are of what was found identical."""
+
+    ticks: int = 0
+    uplinks: int = 0
+    bytes_compared: int = 0
+    difference: Difference | None = None
+    stopped: str | None = None  # why the comparison could not go on
+
+    @property
+    def identical(self) -> bool:
+        return self.difference is None and self.stopped is None
+
+    def to_json(self) -> dict[str, Any]:
+        return {"identical": self.identical, **asdict(self)}
+
+
+def dictionary_mismatch(recording: Recording) -> str | None:
+    """How the recording's dictionary differs from the installed one, if it does."""
+    theirs, ours = recording.codec.dictionary, installed_dictionary()
+    if theirs.hash == ours.hash:
+        return None
+    layouts = [
+        {
+            (p.name, p.apid, *((f.name, f.type, f.count, f.min, f.max) for f in p.fields))
+            for p in dictionary.packets.values()
+        }
+        for dictionary in (theirs, ours)
+    ]
+    changed = sorted({str(packet[0]) for packet in layouts[0] ^ layouts[1]})
+    return (
+        f"the recording's dictionary ({theirs.hash:08x}) is not the installed one "
+        f"({ours.hash:08x}). They differ in {', '.join(changed) or 'their lists or limits'}; "
+        "a difference in the replay may come from that alone"
+    )
+
+
+def replay(
+    recording: Recording, fleet: Fleet, progress: Callable[[int], object] = lambda ticks: None
+) -> Outcome:
+    """Into unconfigured flight computers, up to the first difference or gap."""
+    replayer = _Replayer(recording, fleet)
+    outcome = replayer.outcome
+    try:
+        for exchange in _exchanges(recording):
+            if isinstance(exchange, Uplink):
+                replayer.send(exchange)
+            else:
+                replayer.fly(*exchange, progress)
+            if outcome.difference:
+                return outcome
+    except RunError as error:
+        outcome.stopped = str(error)
+    if outcome.stopped is None and outcome.ticks == 0:
+        outcome.stopped = "the recording holds no whole tick, so there is nothing to compare"
+    return outcome
+
+
+def _exchanges(recording: Recording) -> Iterator[Uplink | tuple[Traffic, Traffic]]:
+    """Uplinks, and blocks of inputs and outputs, in the order flown and with none left out."""
+    tick, inputs = 0, None
+    for message in recording.log.read([layout.UPLINK, layout.INPUTS, layout.OUTPUTS]):
+        if isinstance(message, Gap) or message.first_tick != tick:
+            break
+        if message.topic == layout.UPLINK:
+            yield layout.unpack_uplink(message.content)
+        elif message.topic == layout.INPUTS:
+            _, inputs = layout.unpack_traffic(message.content)
+        else:
+            _, outputs = layout.unpack_traffic(message.content)
+            if inputs is None or inputs.ticks != outputs.ticks:
+                break
+            yield inputs, outputs
+            tick, inputs = tick + outputs.ticks, None
+    else:
+        if not any(gap.last_tick >= tick for gap in recording.log.gaps):
+            return
+    raise RunError(
+        f"the recording has a gap at tick {tick}, and the flight computers' state after it "
+        "cannot be known"
+    )
+
+
+class _Replayer:
+    def __init__(self, recording: Recording, fleet: Fleet) -> None:
+        self._recording, self._fleet = recording, fleet
+        self._size = size = len(recording.scenario.spacecraft)
+        limits = installed_dictionary().limits
+        self._most_input_bytes = limits["input_bytes"]
+        self._inputs = Traffic.allocate(size, _TICKS_AT_ONCE, limits["input_bytes"])
+        self._outputs = Traffic.allocate(size, _TICKS_AT_ONCE, limits["output_bytes"])
+        self._run_tick: Callable[[int], None] | None = None
+        self.outcome = Outcome()
+
+    def send(self, uplink: Uplink) -> None:
+        self._check_length(len(uplink.sent))
+        answer = self._fleet.exchange(uplink.spacecraft, uplink.sent)
+        if answer == uplink.answer:
+            self.outcome.uplinks += 1
+            self.outcome.bytes_compared += len(answer)
+        else:
+            self._differ(uplink.spacecraft, uplink.answer, answer, in_uplink=True)
+
+    def fly(self, inputs: Traffic, recorded: Traffic, progress: Callable[[int], object]) -> None:
+        self._check_length(int(np.diff(inputs.edges).max(initial=0)))
+        self._run_tick = self._run_tick or self._fleet.wire(self._inputs, self._outputs)
+        for first in range(0, inputs.ticks, _TICKS_AT_ONCE):
+            given = _some_ticks(inputs, first)
+            self._inputs.edges[: len(given.edges)] = given.edges
+            self._inputs.data[: len(given.data)] = given.data
+            for row in range(given.ticks):
+                self._run_tick(row)
+            self._fleet.housekeeping()  # not compared, but it must not pile up
+            self._compare(_some_ticks(recorded, first), self._outputs.first(given.ticks))
+            if self.outcome.difference:
+                return
+            progress(given.ticks)
+
+    def _check_length(self, length: int) -> None:
+        if length > self._most_input_bytes:
+            raise InputError(
+                f"{self._recording.path} has an input of {length} bytes, and a flight computer "
+                f"takes {self._most_input_bytes}"
+            )
+
+    def _compare(self, recorded: Traffic, replayed: Traffic) -> None:
+        if np.array_equal(recorded.edges, replayed.edges) and np.array_equal(
+            recorded.data, replayed.data
+        ):
+            self.outcome.ticks += recorded.ticks
+            self.outcome.bytes_compared += len(recorded.data)
+            return
+        for row in range(recorded.ticks):
+            for index in range(self._size):
+                theirs, ours = recorded.get(row, index), replayed.get(row, index)
+                if theirs != ours:
+                    self._differ(index, theirs, ours, in_uplink=False)
+                    return
+                self.outcome.bytes_compared += len(ours)
+            self.outcome.ticks += 1
+
+    def _differ(self, index: int, recorded: bytes, replayed: bytes, *, in_uplink: bool) -> None:
+        scenario, tick = self._recording.scenario, self.outcome.ticks
+        self.outcome.difference = Difference(
+            tick,
+            tick * scenario.step_ns / 1e9,
+            scenario.names[index],
+            in_uplink,
+            *first_difference(recorded, self._recording.codec, replayed, installed_codec()),
+        )
+
+
+def _some_ticks(traffic: Traffic, first: int) -> Traffic:
+    size = traffic.fleet_size
+    edges = traffic.edges[first * size : (first + _TICKS_AT_ONCE) * size + 1]
+    return Traffic(size, traffic.data[edges[0] : edges[-1]], edges - edges[0])
+
+
+def first_difference(
+    recorded: bytes, recorded_codec: Codec, replayed: bytes, replayed_codec: Codec
+) -> tuple[str, str | None, float | str, float | str]:
+    """The packet and field where two unequal streams part, and the value in each."""
+    pairs = itertools.zip_longest(split(recorded), split(replayed), fillvalue=b"")
+    theirs, ours = next((theirs, ours) for theirs, ours in pairs if theirs != ours)
+    their_name, their_values = _values(theirs, recorded_codec)
+    our_name, our_values = _values(ours, replayed_codec)
+    if their_name != our_name:
+        return their_name if theirs else our_name, None, their_name, our_name
+    for field in {**their_values, **our_values}:
+        values = their_values.get(field, _ABSENT), our_values.get(field, _ABSENT)
+        if repr(values[0]) != repr(values[1]):  # 0.0 and -0.0 are equal, but not the same bytes
+            return their_name, field, *values
+    return their_name, "bytes", theirs.hex(), ours.hex()
+
+
+def _values(data: bytes, codec: Codec) -> tuple[str, dict[str, float | str]]:
+    """A packet's name, and each single value of it."""
+    try:
+        packet = codec.decode(data)
+    except PacketError:
+        return "(malformed)" if data else _ABSENT, {}
+    values: dict[str, float | str] = {}
+    for name, value in packet.fields.items():
+        is_array = isinstance(value, tuple)
+        values |= {f"{name}[{n}]": v for n, v in enumerate(value)} if is_array else {name: value}
+    header = {key: getattr(packet, key) for key in ("time_ns", "spacecraft", "sequence")}
+    return packet.name, values | header
