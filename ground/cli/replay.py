@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from flockstep.ground import cli
+from flockstep.ground.cli import _links
 
 if TYPE_CHECKING:
     from flockstep.ground.replay import Outcome
@@ -17,13 +18,7 @@ def register(commands: cli.Commands) -> None:
         "replay", help="feed a recording's inputs to flight computers and compare their output"
     )
     parser.add_argument("file", type=Path, metavar="FILE", help="the recording")
-    parser.add_argument(
-        "--on",
-        action="append",
-        default=[],
-        metavar="[NAME=]TARGET",
-        help="where the flight computers run, as for `run` (default: cffi)",
-    )
+    _links.add_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print the outcome as JSON")
     parser.set_defaults(execute=execute)
 
@@ -34,7 +29,6 @@ def execute(options: argparse.Namespace) -> int:
 
     from flockstep.ground.recording.reader import Recording
     from flockstep.ground.replay import dictionary_mismatch, replay
-    from flockstep.hil.targets import open_fleet
     from flockstep.onboard.core import build_id
 
     recording = Recording(options.file)
@@ -42,7 +36,7 @@ def execute(options: argparse.Namespace) -> int:
     for warning in mismatches:
         cli.warn(warning)
     with (
-        open_fleet(options.on, recording.scenario.names) as fleet,
+        _links.open_fleet(options, recording.scenario.names) as fleet,
         tqdm(total=recording.log.ticks, unit=" ticks", leave=False, disable=None) as bar,
     ):
         outcome = replay(recording, fleet, bar.update)
