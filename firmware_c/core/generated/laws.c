@@ -3,6 +3,7 @@
 
 FS_DECLARE_LAW(none);
 FS_DECLARE_LAW(mean_element);
+FS_DECLARE_LAW(ring);
 
 fs_reason fs_law_accept(fs_core *core, const fs_packet *packet) {
     switch (core->config.law) {
@@ -10,6 +11,8 @@ fs_reason fs_law_accept(fs_core *core, const fs_packet *packet) {
         return fs_none_accept(core, packet);
     case FS_LAW_MEAN_ELEMENT:
         return fs_mean_element_accept(core, packet);
+    case FS_LAW_RING:
+        return fs_ring_accept(core, packet);
     default:
         return FS_REASON_UNSUPPORTED;
     }
@@ -21,6 +24,8 @@ fs_reason fs_law_start(fs_core *core) {
         return fs_none_start(core);
     case FS_LAW_MEAN_ELEMENT:
         return fs_mean_element_start(core);
+    case FS_LAW_RING:
+        return fs_ring_start(core);
     default:
         return FS_REASON_UNSUPPORTED;
     }
@@ -34,6 +39,9 @@ void fs_law_step(fs_core *core, fs_demand *demand) {
     case FS_LAW_MEAN_ELEMENT:
         fs_mean_element_step(core, demand);
         break;
+    case FS_LAW_RING:
+        fs_ring_step(core, demand);
+        break;
     default:
         break;
     }
@@ -46,6 +54,9 @@ void fs_law_report(fs_core *core, fs_vec3 fired_m_s, fs_broadcast_packet *broadc
         break;
     case FS_LAW_MEAN_ELEMENT:
         fs_mean_element_report(core, fired_m_s, broadcast);
+        break;
+    case FS_LAW_RING:
+        fs_ring_report(core, fired_m_s, broadcast);
         break;
     default:
         break;
