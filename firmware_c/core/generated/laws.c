@@ -4,6 +4,7 @@
 FS_DECLARE_LAW(none);
 FS_DECLARE_LAW(mean_element);
 FS_DECLARE_LAW(ring);
+FS_DECLARE_LAW(constraint);
 
 fs_reason fs_law_accept(fs_core *core, const fs_packet *packet) {
     switch (core->config.law) {
@@ -13,6 +14,8 @@ fs_reason fs_law_accept(fs_core *core, const fs_packet *packet) {
         return fs_mean_element_accept(core, packet);
     case FS_LAW_RING:
         return fs_ring_accept(core, packet);
+    case FS_LAW_CONSTRAINT:
+        return fs_constraint_accept(core, packet);
     default:
         return FS_REASON_UNSUPPORTED;
     }
@@ -26,6 +29,8 @@ fs_reason fs_law_start(fs_core *core) {
         return fs_mean_element_start(core);
     case FS_LAW_RING:
         return fs_ring_start(core);
+    case FS_LAW_CONSTRAINT:
+        return fs_constraint_start(core);
     default:
         return FS_REASON_UNSUPPORTED;
     }
@@ -42,6 +47,9 @@ void fs_law_step(fs_core *core, fs_demand *demand) {
     case FS_LAW_RING:
         fs_ring_step(core, demand);
         break;
+    case FS_LAW_CONSTRAINT:
+        fs_constraint_step(core, demand);
+        break;
     default:
         break;
     }
@@ -57,6 +65,9 @@ void fs_law_report(fs_core *core, fs_vec3 fired_m_s, fs_broadcast_packet *broadc
         break;
     case FS_LAW_RING:
         fs_ring_report(core, fired_m_s, broadcast);
+        break;
+    case FS_LAW_CONSTRAINT:
+        fs_constraint_report(core, fired_m_s, broadcast);
         break;
     default:
         break;

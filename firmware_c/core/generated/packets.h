@@ -4,7 +4,7 @@
 
 #include "../wire.h"
 
-#define FS_DICTIONARY_HASH 0x594cd7ebu
+#define FS_DICTIONARY_HASH 0x2177f6c2u
 #define FS_MAX_SPACECRAFT 32u
 #define FS_MAX_INPUT_BYTES 4096u
 #define FS_MAX_OUTPUT_BYTES 2048u
@@ -84,6 +84,7 @@ typedef enum {
     FS_LAW_NONE = 0,
     FS_LAW_MEAN_ELEMENT = 1,
     FS_LAW_RING = 2,
+    FS_LAW_CONSTRAINT = 3,
 } fs_law;
 
 typedef enum {
