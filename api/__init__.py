@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from flockstep.errors import FlockstepError, InputError, RunError
 
 if TYPE_CHECKING:
-    from flockstep.ground.api import Flight, run
+    from flockstep.ground.api import Flight, load, run
     from flockstep.ground.recording.reader import Truth
     from flockstep.ground.summary import Summary
     from flockstep.onboard.core import FlightComputer
@@ -26,6 +26,7 @@ __all__ = [
     "RunError",
     "Summary",
     "Truth",
+    "load",
     "run",
 ]
 _HOMES = {
@@ -33,6 +34,7 @@ _HOMES = {
     "FlightComputer": "onboard.core",
     "Summary": "ground.summary",
     "Truth": "ground.recording.reader",
+    "load": "ground.api",
     "run": "ground.api",
 }
 

@@ -14,6 +14,7 @@ from typing import Any
 from flockstep.errors import RunError
 from flockstep.ground.flight import INTERRUPTED, fly, scenario_warnings
 from flockstep.ground.recording.reader import PacketArray, Recording, Truth
+from flockstep.ground.recording.summarising import summary_of
 from flockstep.ground.summary import Summary
 from flockstep.hil.targets import open_fleet
 from flockstep.sim.scenario.loading import ScenarioSource, load_scenario
@@ -66,3 +67,12 @@ def run(
         if summary.stopped:
             raise RunError(summary.stopped)
         return Flight(summary, Recording(out))
+
+
+def load(path: str | os.PathLike[str]) -> Flight:
+    """Open a recording. One that is cut or damaged gives what is whole of it, with a warning."""
+    recording = Recording(path)
+    summary = summary_of(recording)
+    for caution in recording.warnings:
+        warnings.warn(f"{path}: {caution}", stacklevel=2)
+    return Flight(summary, recording)
