@@ -4,6 +4,7 @@
 
 #define OUTLIER_RATIO2 9.0 /* far off is three times as far as half the formation */
 #define CLOSING_RATIO 0.8
+#define FADE_PER_TICK 0.9 /* so that a random liar is not let off by one lucky tick */
 
 void fs_take_broadcast(fs_core *core, const fs_packet *packet) {
     fs_neighbours *const neighbours = &core->run.neighbours;
@@ -64,9 +65,9 @@ size_t fs_usable_tolerance(const fs_core *core) {
     return core->config.tolerated_faults < outvotable ? core->config.tolerated_faults : outvotable;
 }
 
-static bool stands_out(const fs_core *core, const double distance2_m2[], size_t subject) {
+static bool stands_out(const fs_core *core, const double distance2_m2[], double subject2_m2) {
     const uint32_t known = core->run.neighbours.heard_mask | fs_bit(core->self);
-    const double near2_m2 = distance2_m2[subject] * (1.0 / OUTLIER_RATIO2);
+    const double near2_m2 = subject2_m2 * (1.0 / OUTLIER_RATIO2);
     size_t nearer = 0u;
     for (size_t j = 0u; j < core->config.formation_size; j++) {
         nearer += (known & fs_bit(j)) != 0u && distance2_m2[j] < near2_m2;
@@ -99,15 +100,17 @@ void fs_watch_neighbours(fs_core *core, const double distance2_m2[FS_MAX_SPACECR
         if ((neighbours->heard_mask & bit) == 0u) {
             continue;
         }
-        const bool is_near = distance2_m2[j] <= far2_m2;
+        double *const recent2_m2 = &neighbours->of[j].recent_distance2_m2;
+        *recent2_m2 = fs_max(FADE_PER_TICK * *recent2_m2, distance2_m2[j]);
+        const bool is_near = *recent2_m2 <= far2_m2;
         if ((neighbours->suspect_mask & bit) != 0u) {
             if (is_near) {
                 neighbours->suspect_mask &= ~bit;
                 neighbours->far_mask &= ~bit;
                 fs_raise(core, FS_EVENT_NEIGHBOUR_CLEARED, j, 0.0);
             }
-        } else if (!is_near && stands_out(core, distance2_m2, j)) {
-            watch_far_neighbour(core, j, distance2_m2[j]);
+        } else if (!is_near && stands_out(core, distance2_m2, *recent2_m2)) {
+            watch_far_neighbour(core, j, *recent2_m2);
         } else {
             neighbours->far_mask &= ~bit;
         }

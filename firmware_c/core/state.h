@@ -30,6 +30,7 @@ typedef struct {
 typedef struct {
     int64_t time_ns; /* of its latest broadcast */
     double values_m[6];
+    double recent_distance2_m2; /* from the consensus: its peak, fading */
     int64_t far_since_ns;
     double far_distance_m; /* at that time */
 } fs_neighbour;

@@ -1,5 +1,7 @@
 #include "feedback.h"
 
+#define LAG_RAD 2.1 /* at a gain of 1, the e and i vectors settle with this time constant */
+
 /* The inverse of B'B, for least squares on the three columns of Gauss's equations. */
 typedef struct {
     fs_vec3 rows[3];
@@ -28,6 +30,23 @@ static fs_vec3 nearest_burn_m_s(const fs_burn_effect *effect, const normal_inver
     const fs_vec3 b = along_columns(effect, change);
     return (fs_vec3){fs_dot(inverse->rows[0], b), fs_dot(inverse->rows[1], b),
                      fs_dot(inverse->rows[2], b)};
+}
+
+void fs_feedback_lead(const fs_reference *reference, bool slot_turns, double gain, fs_roe *slot) {
+    /* Hold the `da` at which the slot does not drift along the track. Any other would cost radial
+     * thrust for ever, and leave 4.5 times the difference as along-track error. */
+    slot->m[FS_DA] -= fs_drift_m_s(reference, &reference->dlambda_drift, slot) /
+                      reference->dlambda_drift.by_da_per_s;
+
+    /* The other drifts must be fought. Proportional feedback lags them, so aim as far upstream. */
+    const fs_elements *const origin = &reference->now.mean;
+    const double lag_s = LAG_RAD / (gain * reference->rates.mean_motion_rad_s);
+    const double turn_rad = slot_turns ? 0.0 : lag_s * reference->rates.argp_rad_s;
+    const double shear_m = lag_s * fs_drift_m_s(reference, &reference->argp_drift, slot);
+    const double dex_m = slot->m[FS_DEX];
+    slot->m[FS_DIY] -= lag_s * fs_drift_m_s(reference, &reference->diy_drift, slot);
+    slot->m[FS_DEX] += turn_rad * slot->m[FS_DEY] + shear_m * origin->ey;
+    slot->m[FS_DEY] -= turn_rad * dex_m + shear_m * origin->ex;
 }
 
 fs_vec3 fs_feedback_burn_m_s(fs_feedback *feedback, const fs_burn_effect *effect,

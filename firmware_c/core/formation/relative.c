@@ -40,6 +40,7 @@ bool fs_reference_init(fs_reference *reference, const fs_body *body,
     reference->argp_at_epoch_rad = angles_rad[2];
     reference->tilt = fs_sincos(angles_rad[0]);
     reference->is_equatorial = reference->tilt.sin < EQUATORIAL_SIN_I;
+    reference->cot_i = reference->is_equatorial ? 0.0 : reference->tilt.cos / reference->tilt.sin;
     fs_secular_rates_of(body, &reference->at_epoch, &reference->rates);
     set_drift_slopes(reference, body);
     fs_reference_advance(reference, 0.0);
@@ -104,7 +105,6 @@ void fs_roe_unwrap(const fs_reference *reference, fs_roe *difference) {
 void fs_burn_effect_at(const fs_reference *reference, const fs_mean_elements *mean,
                        fs_burn_effect *effect) {
     fs_elements orbit = mean->mean;
-    double cot_i = 0.0;
     if (reference->is_equatorial) { /* count the angles from the reference's node */
         const double node_rad = orbit.raan_rad - reference->now.mean.raan_rad;
         const double shift_rad = reference->tilt.cos > 0.0 ? node_rad : -node_rad;
@@ -112,8 +112,6 @@ void fs_burn_effect_at(const fs_reference *reference, const fs_mean_elements *me
         orbit.ex = mean->mean.ex * shift.cos - mean->mean.ey * shift.sin;
         orbit.ey = mean->mean.ex * shift.sin + mean->mean.ey * shift.cos;
         orbit.latitude_rad += shift_rad;
-    } else {
-        cot_i = reference->tilt.cos / reference->tilt.sin;
     }
     fs_orbit_point point;
     fs_locate(&orbit, &point);
@@ -123,7 +121,7 @@ void fs_burn_effect_at(const fs_reference *reference, const fs_mean_elements *me
     const double r_s = p_s / (1.0 + point.e_cos_f);                    /* a r / h */
     const double size_s = 2.0 * p_s / (point.eta * point.eta);         /* 2 a^2 / h */
     const double per_1_eta = 1.0 / (1.0 + point.eta);
-    const double node_s = r_s * u.sin * cot_i;
+    const double node_s = r_s * u.sin * reference->cot_i;
     fs_roe_clear(&effect->radial);
     effect->radial.m[FS_DA] = size_s * point.e_sin_f;
     effect->radial.m[FS_DLAMBDA] = -p_s * point.e_cos_f * per_1_eta - 2.0 * r_s * point.eta;

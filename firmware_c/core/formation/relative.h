@@ -41,6 +41,7 @@ typedef struct {
     fs_turn tilt;
     /* Near the equator a spacecraft's own node means nothing, and the reference's stands in. */
     bool is_equatorial;
+    double cot_i; /* 0 near the equator */
     fs_rate_slopes dlambda_drift;
     fs_rate_slopes diy_drift;
     fs_rate_slopes argp_drift;

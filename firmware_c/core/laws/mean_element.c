@@ -103,10 +103,7 @@ static bool navigate(const fs_core *core, law_memory *law) {
     fs_mean_from_polar(&core->body, &core->run.sensors.fix.polar, &tick->mean);
     fs_roe_of(reference, &tick->mean, &tick->opinion);
     fs_slot_offset(&law->slot, reference, &tick->opinion, &slot_offset);
-    /* Feedback holds the `da` at which the slot does not drift along the track. Any other would
-     * cost radial thrust for ever, and leave 4.5 times the difference as along-track error. */
-    slot_offset.m[FS_DA] -= fs_drift_m_s(reference, &reference->dlambda_drift, &slot_offset) /
-                            reference->dlambda_drift.by_da_per_s;
+    fs_feedback_lead(reference, law->slot.turns, core->gain, &slot_offset);
     fs_roe_subtract(&tick->opinion, &slot_offset);
     return fs_is_finite(fs_roe_dot(&tick->opinion, &tick->opinion));
 }
@@ -167,9 +164,10 @@ static fs_vec3 decide_burn_rtn_m_s(const fs_core *core, law_memory *law) {
     effect.radial = tick->effect.radial;
     effect.transverse = tick->effect.transverse;
     effect.normal = tick->effect.normal;
-    fs_look_ahead(&effect.radial);
-    fs_look_ahead(&effect.transverse);
-    fs_look_ahead(&error);
+    fs_look_ahead(&law->reference, &effect.radial);
+    fs_look_ahead(&law->reference, &effect.transverse);
+    fs_look_ahead(&law->reference, &effect.normal);
+    fs_look_ahead(&law->reference, &error);
 
     const double fraction = fs_min(
         LARGEST_STEP_FRACTION, core->gain * law->reference.rates.mean_motion_rad_s * core->step_s);
@@ -186,12 +184,13 @@ static fs_vec3 decide_burn_rtn_m_s(const fs_core *core, law_memory *law) {
     return burn_m_s;
 }
 
-static fs_vec3 pass_gate(fs_core *core, tick_view *tick, fs_vec3 burn_rtn_m_s) {
+static fs_vec3 pass_gate(fs_core *core, law_memory *law, fs_vec3 burn_rtn_m_s) {
+    tick_view *const tick = &law->tick;
     fs_roe centre = tick->consensus.gate_centre;
     fs_roe change;
     fs_roe_of_burn(&tick->effect, burn_rtn_m_s, &change);
-    fs_look_ahead(&centre);
-    fs_look_ahead(&change);
+    fs_look_ahead(&law->reference, &centre);
+    fs_look_ahead(&law->reference, &change);
     tick->gate_fraction = fs_gate_fraction(&centre, &change);
     if (tick->gate_fraction < 1.0) {
         fs_raise(core, FS_EVENT_GATE_LIMITED, FS_NO_SUBJECT, tick->gate_fraction);
@@ -210,15 +209,16 @@ void fs_mean_element_step(fs_core *core, fs_demand *demand) {
     screen_neighbours(core, law);
     if (core->run.mode == FS_MODE_CONTROLLING) {
         const fs_vec3 wanted_rtn_m_s = decide_burn_rtn_m_s(core, law);
-        const fs_vec3 allowed_rtn_m_s = pass_gate(core, &law->tick, wanted_rtn_m_s);
+        const fs_vec3 allowed_rtn_m_s = pass_gate(core, law, wanted_rtn_m_s);
         demand->delta_v_m_s = fs_from_rtn(&core->run.sensors.fix.polar.axes, allowed_rtn_m_s);
     }
 }
 
-static void write_telemetry(fs_core *core, const tick_view *tick) {
+static void write_telemetry(fs_core *core, const law_memory *law) {
+    const tick_view *const tick = &law->tick;
     fs_mean_element_packet packet;
     fs_roe ahead = tick->consensus.error;
-    fs_look_ahead(&ahead);
+    fs_look_ahead(&law->reference, &ahead);
     packet.a_m = tick->mean.mean.a_m;
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         packet.error_m[k] = (float)tick->consensus.error.m[k];
@@ -247,5 +247,5 @@ void fs_mean_element_report(fs_core *core, fs_vec3 fired_m_s, fs_broadcast_packe
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         broadcast->values_m[k] = tick->opinion.m[k];
     }
-    write_telemetry(core, tick);
+    write_telemetry(core, law);
 }
