@@ -1,0 +1,1 @@
+"""The mean-element paper as functions. `flockstep.theory` is their public face."""
