@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from flockstep.errors import InputError
 
 MAX_FILE_BYTES = 1 << 20
 MAX_NESTING = 8
+_ENDLESS_KEY = re.compile(r"""(?:\.[ \t]*(?:[\w-]+|"[^"\n]*"|'[^'\n]*')[ \t]*){64}""")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -54,6 +56,8 @@ def parse_bytes(data: bytes) -> dict[str, Any]:
 
 
 def parse_toml(text: str) -> dict[str, Any]:
+    if _ENDLESS_KEY.search(text):  # the parser would take minutes over it
+        raise _too_deep()
     try:
         values = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except RecursionError:

@@ -28,7 +28,8 @@ class BadKey(InputError):
 def nearest(word: str, allowed: Iterable[str]) -> str:
     """The end of a message about an unknown word: the closest one, and all that are allowed."""
     allowed = list(allowed)
-    close = difflib.get_close_matches(word.casefold(), allowed, n=1, cutoff=0.5)
+    close = [one for one in allowed if one.startswith(f"{word}_")]  # its unit was left off
+    close += difflib.get_close_matches(word.casefold(), allowed, n=1, cutoff=0.5)
     hint = f"did you mean {close[0]!r}? " if close else ""
     return f"{hint}Allowed: {', '.join(allowed) or 'none'}"
 

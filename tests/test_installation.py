@@ -1,0 +1,51 @@
+"""A wheel, and an install from a git URL, each fly outside the checkout."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import ROOT, summary_of
+
+UV = os.environ.get("UV") or shutil.which("uv") or ROOT / ".tools/bin/uv"
+
+
+def run(*command, cwd):
+    result = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+@pytest.fixture
+def source(tmp_path):
+    """What git would track of the working tree, with nothing built."""
+    listing = run("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", cwd=ROOT)
+    for name in filter(None, listing.split("\0")):
+        if (ROOT / name).exists():
+            (tmp_path / "source" / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, tmp_path / "source" / name)
+    return tmp_path / "source"
+
+
+def wheel_of(source):
+    run(UV, "build", "--python", sys.executable, "--out-dir", source.parent, cwd=source)
+    return next(source.parent.glob("*.whl"))
+
+
+def git_url_of(source):
+    identity = ("-c", "user.name=test", "-c", "user.email=test@example.invalid")
+    for step in (("init",), ("add", "."), (*identity, "commit", "-m", "Test")):
+        run("git", *step, cwd=source)
+    return f"git+{source.as_uri()}"
+
+
+@pytest.mark.parametrize("package_of", [wheel_of, git_url_of])
+def test_it_flies_from_a_clean_environment(tmp_path, source, package_of):
+    run(UV, "venv", "--python", sys.executable, "env", cwd=tmp_path)
+    run(UV, "pip", "install", "--python", "env", package_of(source), cwd=tmp_path)
+    shutil.rmtree(source)
+    summary = json.loads(run(tmp_path / "env/bin/flockstep", "run", "--json", cwd=tmp_path))
+    assert summary["output_digest"] == summary_of("swarm").output_digest
