@@ -26,6 +26,7 @@ from flockstep.sim.scenario.validation import BadKey, convert
 
 _KEY = "control.ring"
 _GAINS = ("plane_gain_per_s", "radius_gain_per_s", "phase_gain_per_s", "velocity_gain_per_s")
+_THRUST_MARGIN = 3.0  # measured: see docs/ring.md
 # The flight software's own limits.
 _LARGEST_SKEW = 1e-3
 _LARGEST_STEP_FRACTION = 0.5
@@ -135,7 +136,31 @@ class RingMission(Mission):
         ]
         if len(set(self._phases_rad.tolist())) < self.fleet_size:
             warnings.append(f"{_KEY}.phases_deg gives two spacecraft the same place")
-        return warnings
+        return warnings + self._thrust_warnings()
+
+    def _thrust_warnings(self) -> list[str]:
+        """Feedback linearisation has to overpower the orbit, on the ring and on the way to it."""
+        mean_motion_rad_s = self.orbit.mean_motion_rad_s
+        lap = self._on_ring(np.linspace(0, math.pi, 19))
+        x, _, z, vx, vy, _ = lap.T
+        coasting_m_s2 = mean_motion_rad_s * np.stack(
+            [3 * mean_motion_rad_s * x + 2 * vy, -2 * vx, -mean_motion_rad_s * z], -1
+        )
+        steady_m_s2 = np.linalg.norm(self._rate_rad_s**2 * lap[:, :3] + coasting_m_s2, axis=1).max()
+        starts = _relative(self.start_states()[None])[0]
+        off_ring_m = self._size_m(starts - self._on_ring(self._phases_of(starts)))
+        needed_m_s2 = steady_m_s2 + _THRUST_MARGIN * mean_motion_rad_s**2 * off_ring_m
+        needed_n = needed_m_s2 * [craft.mass_kg for craft in self.scenario.spacecraft]
+        most_n = [
+            self.scenario.thruster_of(n).max_thrust_n or math.inf for n in range(self.fleet_size)
+        ]
+        worst = int(np.argmax(needed_n / most_n))
+        if needed_n[worst] <= most_n[worst]:
+            return []
+        return [
+            f"{self.scenario.names[worst]} may run away from the ring: from its start it needs "
+            f"about {needed_n[worst]:.3g} N, and max_thrust_n is {most_n[worst]:g}"
+        ]
 
     def configuration(self, index: int) -> list[PacketValues]:
         ring = self.settings
@@ -166,24 +191,28 @@ class RingMission(Mission):
         return hill.to_inertial(self.reference_state(), starts)
 
     def measures(self, times_s: Floats, states: Floats) -> dict[str, Floats]:
-        """`error_m` counts velocity too, over the mean motion: a ring that has stopped is wrong."""
-        relative = hill.from_inertial(states[:, -1:], states[:, :-1])
+        relative = _relative(states)
         phases_rad = self._phases_of(relative)
-        miss = relative - self._on_ring(self._places_rad(phases_rad))
-        miss[..., 3:] /= self.orbit.mean_motion_rad_s
+        places_rad = self._places_rad(phases_rad)
         off_ellipse_m = (relative - self._on_ring(phases_rad))[..., :3]
-        ring_rad = phases_rad - self._phases_rad
-        apart_rad = np.angle(np.exp(1j * (ring_rad[..., None] - ring_rad[:, None, self.judged])))
+        ahead_rad = phases_rad - places_rad
+        apart_rad = np.angle(np.exp(1j * (ahead_rad[..., None] - ahead_rad[:, None, self.judged])))
         return {
-            "error_m": np.linalg.norm(miss, axis=-1),
+            "error_m": self._size_m(relative - self._on_ring(places_rad)),
             "ellipse_error_m": np.linalg.norm(off_ellipse_m, axis=-1),
             "spacing_error_deg": np.degrees(np.abs(apart_rad).max(-1)),
         }
 
     def slot_positions_m(self, times_s: Floats, states: Floats) -> Floats:
-        phases_rad = self._phases_of(hill.from_inertial(states[:, -1:], states[:, :-1]))
-        places = self._on_ring(self._places_rad(phases_rad))
+        places = self._on_ring(self._places_rad(self._phases_of(_relative(states))))
         return hill.to_inertial(states[:, -1:], places)[..., :3]
+
+    def _size_m(self, miss: Floats) -> Floats:
+        """Velocity counts too, over the mean motion: a ring that has stopped turning is wrong."""
+        size_m: Floats = np.linalg.norm(
+            miss / np.repeat([1, self.orbit.mean_motion_rad_s], 3), axis=-1
+        )
+        return size_m
 
     def _phases_of(self, relative: Floats) -> Floats:
         along = relative[..., :3] @ self._major / self.settings.semi_major_m
@@ -191,9 +220,16 @@ class RingMission(Mission):
         return phases_rad
 
     def _places_rad(self, phases_rad: Floats) -> Floats:
-        """The pattern, turned to the honest spacecraft's mean opinion of the ring's phase."""
-        opinions = np.exp(1j * (phases_rad - self._phases_rad))[:, self.judged]
-        places_rad: Floats = self._phases_rad + np.angle(opinions.sum(1, keepdims=True))
+        """The pattern, turned to fit the honest spacecraft. The paper's law knows only distances,
+        so under it the pattern's mirror image is as good.
+        """
+        senses = [1, -1] if self.settings.phase_law == "paper" else [1]
+        patterns_rad = np.outer(senses, self._phases_rad)
+        fits = np.exp(1j * (phases_rad[:, None] - patterns_rad))[..., self.judged].sum(-1)
+        best = np.abs(fits).argmax(1)
+        places_rad: Floats = patterns_rad[best] + np.angle(
+            np.take_along_axis(fits, best[:, None], 1)
+        )
         return places_rad
 
     def _on_ring(self, phases_rad: Floats) -> Floats:
@@ -203,6 +239,10 @@ class RingMission(Mission):
         cos, sin = np.cos(phases_rad)[..., None], np.sin(phases_rad)[..., None]
         velocity_m_s = self._rate_rad_s * (cos * minor_m - sin * major_m)
         return np.concatenate([cos * major_m + sin * minor_m, velocity_m_s], -1)
+
+
+def _relative(states: Floats) -> Floats:
+    return hill.from_inertial(states[:, -1:], states[:, :-1])
 
 
 def _direction(vector: tuple[float, ...], key: str) -> Floats:
