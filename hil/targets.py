@@ -9,12 +9,13 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from flockstep.errors import InputError
+from flockstep.errors import InputError, RunError
 from flockstep.hil.fleet import Fleet, InProcessFleet
-from flockstep.hil.links import Link
+from flockstep.hil.links import Link, LinkError
 
 TIMEOUT_S = 10.0
-_STARTED_FOR_EACH = ("cffi", "zmq", "micropython")
+_EMULATED = {"qemu": "stm32f405", "qemu-m7": "mps2-an500"}
+_STARTED_FOR_EACH = ("cffi", "zmq", *_EMULATED, "micropython")
 _ADDRESSES = ("tcp://", "ipc://")
 _SERIAL = "serial:"
 _ALLOWED = ", ".join([*_STARTED_FOR_EACH, "tcp://HOST:PORT", "ipc://PATH", "serial:PORT[@BAUD]"])
@@ -37,6 +38,11 @@ def assign(on: Sequence[str], names: Sequence[str]) -> list[str]:
                 f"and {name}. Say whose it is, as in --on {names[0]}={target}"
             )
     return targets
+
+
+def check_name(name: str, names: Sequence[str]) -> None:
+    if name not in names:
+        raise InputError(f"no spacecraft is named {name!r}. There are: {', '.join(names)}")
 
 
 def baud_of(target: str) -> int | None:
@@ -68,8 +74,13 @@ def open_fleet(
     with contextlib.ExitStack() as stack:
         remotes = {}
         for index, target in linked.items():
-            link = stack.enter_context(contextlib.closing(_open_link(target, names[index], keys)))
-            remotes[index] = Remote(f"{names[index]} on {target}", link, timeout_s)
+            title = f"{names[index]} on {target}"
+            try:
+                link = _open_link(target, names[index], keys)
+            except LinkError as error:
+                raise RunError(f"{title}: {error}") from None
+            stack.callback(link.close)
+            remotes[index] = Remote(title, link, timeout_s)
         fleet = LinkedFleet(len(names), remotes)
         fleet.greet(warn)
         yield fleet
@@ -85,8 +96,7 @@ def _split(text: str, names: Sequence[str]) -> tuple[str | None, str]:
     name, has_name, target = text.partition("=")
     if not _is_target(target):
         raise InputError(f"unknown target {target if has_name else text!r}. Allowed: {_ALLOWED}")
-    if name not in names:
-        raise InputError(f"no spacecraft is named {name!r}. There are: {', '.join(names)}")
+    check_name(name, names)
     return name, target
 
 
@@ -103,6 +113,11 @@ def _open_link(target: str, name: str, keys: Path | None) -> Link:
         from flockstep.hil.links import serial_port
 
         return serial_port.SerialLink(*serial_port.parse(target))
+    if target in _EMULATED:
+        from flockstep.hil.firmware import build, emulator
+
+        board = build.Board.find(_EMULATED[target])
+        return emulator.open_link(board, build.build(board).elf)
     if target == "micropython":
         link: Link = importlib.import_module("flockstep.hil.micropython").open_link(name)
         return link

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from cobs import cobs
 
 VERSION = 1
+DEFAULT_BAUD = 115_200
 SEQUENCE_MASK = 0xFFFF_FFFF
 LONGEST_BYTES = 1 << 16  # far beyond any frame: what is longer is not worth holding
 

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import tempfile
 from collections.abc import Sequence
+from pathlib import Path
 from subprocess import DEVNULL, PIPE
 
 from flockstep.hil.links import LinkError
@@ -17,12 +18,23 @@ class Child:
     """It has a session of its own, so a Ctrl-C reaches only the bench, which then stops it."""
 
     def __init__(
-        self, title: str, command: Sequence[str], *, stdin: int = DEVNULL, stdout: int = DEVNULL
+        self,
+        title: str,
+        command: Sequence[str],
+        *,
+        stdin: int = DEVNULL,
+        stdout: int = DEVNULL,
+        folder: Path | None = None,
     ) -> None:
         self._title = title
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
         self.process = subprocess.Popen(
-            command, stdin=stdin, stdout=stdout, stderr=self._errors, start_new_session=True
+            command,
+            stdin=stdin,
+            stdout=stdout,
+            stderr=self._errors,
+            cwd=folder,
+            start_new_session=True,
         )
         # The pipe closes when the bench dies, even by a signal that it cannot catch.
         self._guard = subprocess.Popen(
@@ -49,6 +61,5 @@ class Child:
     def stop(self) -> None:
         for process in (self.process, self._guard):
             process.kill()
-        for process in (self.process, self._guard):
-            process.communicate()
-        self._errors.close()
+        with self.process, self._guard:  # leaving closes their pipes, and waits
+            self._errors.close()

@@ -16,9 +16,9 @@ from flockstep.errors import InputError, RunError
 from flockstep.hil.links import LinkError
 from flockstep.hil.links.child import START_UP_S, Child
 from flockstep.onboard import frames
+from flockstep.onboard.frames import DEFAULT_BAUD
 from flockstep.onboard.node import Node
 
-DEFAULT_BAUD = 115_200
 _BUSY = "is busy: another program has it open"
 _TROUBLES = {
     errno.ENOENT: "does not exist",

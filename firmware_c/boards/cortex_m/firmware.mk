@@ -1,0 +1,40 @@
+# The firmware of boards/$(BOARD). Included by firmware_c/Makefile.
+
+BAUD ?= 115200
+CRYSTAL_MHZ ?= 0
+PROGRAM ?= flight
+BUILD ?= build/$(BOARD)
+CROSS ?= arm-none-eabi-
+# As flockstep.onboard.core.build_id has it: the sources in order, folder by folder.
+BUILD_ID ?= $(shell find core -name '*.[ch]' | tr / ! | LC_ALL=C sort | tr ! / | xargs cat \
+	| sha256sum | cut -c1-8)
+
+include boards/$(BOARD)/board.mk
+
+COMMON := boards/cortex_m
+PORT_SOURCES := $(wildcard boards/$(BOARD)/*.c link/*.c) \
+	$(addprefix $(COMMON)/,startup.c stopwatch.c exact_add.c $(PROGRAM).c)
+PORT_OBJECTS := $(PORT_SOURCES:%.c=$(BUILD)/%.o)
+SCRIPTS := boards/$(BOARD)/memory.ld $(COMMON)/sections.ld
+SETTINGS := -DBOARD_NAME=\"$(BOARD)\" -DBUILD_ID=0x$(BUILD_ID)u -DUART_IRQ=$(UART_IRQ)u \
+	-DBAUD=$(BAUD)u -DCRYSTAL_MHZ=$(CRYSTAL_MHZ)u
+
+BOARD_FLAGS := -g "-ffile-prefix-map=$(CURDIR)=." -ffunction-sections -fdata-sections -fcallgraph-info=su
+$(PORT_OBJECTS): BOARD_FLAGS += -Icore -Ilink -I$(COMMON) $(SETTINGS)
+
+$(BUILD)/$(PROGRAM).bin: $(BUILD)/$(PROGRAM).elf
+	$(CROSS)objcopy -O binary $< $@
+
+# With no C library, a call to malloc or memcpy cannot link.
+$(BUILD)/$(PROGRAM).elf: $(PORT_OBJECTS) $(BUILD)/libflockstep.a $(SCRIPTS)
+	$(CC) $(CPU_FLAGS) -nostdlib $(SCRIPTS:%=-T %) -Wl,--gc-sections \
+		-Wl,--wrap=__aeabi_dadd,--wrap=__aeabi_dsub,--wrap=__aeabi_drsub \
+		$(filter %.o %.a,$^) -lgcc -o $@
+
+# Touched only when a setting changes, so that the port is then compiled again.
+$(PORT_OBJECTS): $(BUILD)/settings
+$(BUILD)/settings: always
+	@mkdir -p $(@D)
+	@echo $(SETTINGS) | cmp -s - $@ || echo $(SETTINGS) > $@
+
+.PHONY: always

@@ -1,0 +1,161 @@
+"""`flockstep firmware build`, `flash` and `budget`."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import re
+import shutil
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from flockstep.errors import InputError
+from flockstep.ground import cli
+
+if TYPE_CHECKING:
+    from flockstep.hil.firmware.budget import Load, Memory
+
+_BOARDS = ("stm32f405", "mps2-an500")
+_BOARD_HELP = f"{', '.join(_BOARDS)}, or a board's folder"
+
+
+def register(commands: cli.Commands) -> None:
+    parser = commands.add_parser("firmware", help="build, flash or measure a board's firmware")
+    actions = parser.add_subparsers(title="actions", metavar="ACTION", required=True)
+
+    build = actions.add_parser("build", help="write BOARD.elf and BOARD.bin")
+    _add_build_arguments(build)
+    build.add_argument(
+        "--out", type=Path, default=Path(), metavar="DIR", help="where (default: here)"
+    )
+    build.set_defaults(execute=_build)
+
+    flash = actions.add_parser("flash", help="build, and write to a board through a debug probe")
+    _add_build_arguments(flash)
+    flash.add_argument("--tool", choices=("pyocd", "openocd"), help="default: the first installed")
+    flash.add_argument("--probe", type=_word, metavar="ID", help="its serial number, of several")
+    flash.add_argument(
+        "--interface",
+        type=_word,
+        default="stlink",
+        metavar="NAME",
+        help="the kind of probe, for OpenOCD: stlink (the default), cmsis-dap, jlink, ...",
+    )
+    flash.set_defaults(execute=_flash)
+
+    budget = actions.add_parser("budget", help="memory, and instructions in the worst tick")
+    budget.add_argument("scenarios", nargs="*", default=["swarm"], metavar="SCENARIO")
+    budget.add_argument("--board", action="append", help=f"{_BOARD_HELP} (default: both)")
+    budget.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE", help="as for `run`"
+    )
+    budget.add_argument(
+        "--spacecraft", action="append", metavar="NAME", help="measure only these (default: all)"
+    )
+    budget.add_argument("--json", action="store_true", help="print the figures as JSON")
+    budget.set_defaults(execute=_budget)
+
+
+def _add_build_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--board", default=_BOARDS[0], help=f"{_BOARD_HELP} (default: %(default)s)")
+    parser.add_argument("--baud", type=int, default=115_200, help="default: %(default)s")
+    parser.add_argument(
+        "--crystal-mhz",
+        type=int,
+        choices=range(4, 27),
+        default=0,
+        metavar="MHZ",
+        help="the board's crystal, 4 to 26 (default: use the chip's own oscillator)",
+    )
+
+
+def _word(text: str) -> str:
+    """OpenOCD reads its arguments as a script, so they must be plain."""
+    if not re.fullmatch(r"[\w./:-]+", text):
+        raise argparse.ArgumentTypeError(f"{text!r} may have only letters, digits and ./:-_")
+    return text
+
+
+def _build(options: argparse.Namespace) -> int:
+    from flockstep.hil.firmware.build import Board, build
+
+    board = Board.find(options.board)
+    if options.out.exists() and not options.out.is_dir():
+        raise InputError(f"{options.out} is no folder")
+    firmware = build(board, baud=options.baud, crystal_mhz=options.crystal_mhz)
+    options.out.mkdir(parents=True, exist_ok=True)
+    for made in (firmware.elf, firmware.bin):
+        print(shutil.copyfile(made, options.out / f"{board.name}{made.suffix}"))
+    return cli.SUCCESS
+
+
+def _flash(options: argparse.Namespace) -> int:
+    from flockstep.hil.firmware.build import Board, build
+    from flockstep.hil.firmware.flash import flash, flash_command
+
+    board = Board.find(options.board)
+    command = flash_command(board, options.tool, probe=options.probe, interface=options.interface)
+    flash(command, build(board, baud=options.baud, crystal_mhz=options.crystal_mhz))
+    print(f"Flashed {board.name}. Fly it with: flockstep run --on NAME=serial:PORT@{options.baud}")
+    return cli.SUCCESS
+
+
+def _budget(options: argparse.Namespace) -> int:
+    from dataclasses import asdict
+
+    from flockstep.hil.firmware.budget import measure_load, measure_memory
+    from flockstep.hil.firmware.build import Board, build
+    from flockstep.hil.targets import check_name
+    from flockstep.sim.scenario.loading import load_scenario
+    from flockstep.sim.scenario.overrides import parse_assignment
+
+    changes = dict(map(parse_assignment, options.set))
+    scenarios = [load_scenario(source, changes) for source in options.scenarios]
+    for scenario in scenarios:
+        for name in options.spacecraft or ():
+            check_name(name, scenario.names)
+    report, status = {}, cli.SUCCESS
+    for board in [Board.find(name) for name in options.board or _BOARDS]:
+        firmware = build(board)
+        memory = measure_memory(firmware)
+        loads = []
+        for scenario in scenarios:
+            print(f"Running {scenario.name} on an emulated {board.name}", file=sys.stderr)
+            names = options.spacecraft or scenario.names
+            loads.append(measure_load(board, firmware, scenario, names))
+        report[board.name] = {**asdict(memory), "scenarios": [asdict(load) for load in loads]}
+        if not options.json:
+            print(_describe(board.name, memory, loads))
+        if memory.stack_worst_case_bytes > memory.stack_reserved_bytes:
+            print(f"error: {board.name}'s stack can overflow", file=sys.stderr)
+            status = cli.FAILED
+    if options.json:
+        print(json.dumps(report, indent=2))
+    return status
+
+
+def _describe(board: str, memory: Memory, loads: list[Load]) -> str:
+    from flockstep.ground.summary_text import table
+
+    rows = [("instructions", "worst tick", "at", "mean tick", "worst uplink", "stack used B")]
+    rows += [
+        (
+            load.scenario,
+            f"{load.worst_tick_instructions:,}",
+            f"tick {load.worst_tick} of {load.worst_spacecraft}",
+            f"{load.mean_tick_instructions:,}",
+            f"{load.worst_uplink_instructions:,}",
+            f"{load.stack_used_bytes:,}",
+        )
+        for load in loads
+    ]
+    lines = [
+        f"{board}: flash {memory.flash_bytes / 1024:.1f} KiB, RAM {memory.ram_bytes / 1024:.1f} "
+        f"KiB, allocator {', '.join(memory.allocators) or 'none'}",
+        f"stack at most {memory.stack_worst_case_bytes:,} B by the call graph, of the "
+        f"{memory.stack_reserved_bytes:,} B in that RAM",
+        *table(rows, "<><>>>"),
+        "Every answer had the same bits as in process.",
+    ]
+    return "\n  ".join(lines) + "\n"

@@ -1,0 +1,1 @@
+"""Firmware images: built, emulated, measured and flashed."""
