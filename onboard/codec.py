@@ -81,6 +81,8 @@ class Codec:
         """One whole packet. Ranges are not checked here: that is the flight computer's job."""
         packet = self.dictionary.packets[name]
         expected = [field.name for field in packet.fields]
+        zeros = {f.name: [0] * f.count if f.count > 1 else 0 for f in packet.fields if f.optional}
+        fields = zeros | fields
         if set(fields) != set(expected):
             raise PacketError(f"{name} takes {', '.join(expected) or 'no fields'}")
         header = _HEADER.pack(

@@ -30,6 +30,7 @@ class Field:
     count: int = 1
     min: float | None = None
     max: float | None = None
+    optional: bool = False
 
     @property
     def size_bytes(self) -> int:

@@ -70,4 +70,5 @@ def _thruster_config(mission: Mission, index: int) -> PacketValues:
         "exhaust_speed_m_s": (thruster.isp_s or 0.0) * STANDARD_GRAVITY_M_S2,
         "max_thrust_n": thruster.max_thrust_n or 0.0,
         "min_impulse_n_s": thruster.min_impulse_n_s or 0.0,
+        "accelerometer_noise_m_s": scenario.sensors.accelerometer_noise_m_s,
     }

@@ -83,7 +83,7 @@ class Bench:
         self.time_ns += self.scenario.step_ns
         return self.packet("tick")
 
-    def fix(self, state, sensed_delta_v_m_s=0.0):
+    def fix(self, state, sensed_delta_v_m_s=-1.0):
         position_m, velocity_m_s = state[:3], state[3:6]
         return self.packet(
             "fix",

@@ -103,6 +103,7 @@ fs_vec3 fs_fire(fs_core *core, const fs_demand *demand) {
     fs_vec3 fired_m_s = fs_zero();
     fs_vec3_store(fired_m_s, command.force_n);
     command.duration_s = 0.0;
+    command.delay_s = 0.0;
     if (core->run.mode != FS_MODE_CONTROLLING) {
         core->run.unfired_m_s = fs_zero();
     } else if (!fs_is_zero(demand->delta_v_m_s)) {

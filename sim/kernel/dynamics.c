@@ -127,7 +127,7 @@ static bool fly(const arc *leg, double duration_s, double state[6]) {
 }
 
 /* What the thruster makes of its command. Returns how long it burns. */
-static double ignite(const vehicle *craft, const double *pointing_rad, double step_s, arc *leg) {
+static double ignite(const vehicle *craft, const double *pointing_rad, double most_s, arc *leg) {
     const double *const f = craft->force_n;
     if (!(craft->burn_s > 0.0)) {
         return 0.0;
@@ -150,30 +150,36 @@ static double ignite(const vehicle *craft, const double *pointing_rad, double st
         leg->force_n[k] = scale * direction[k];
     }
     leg->flow_kg_s = thrust_n / craft->exhaust_speed_m_s;
-    const double burn_s = fmin(craft->burn_s, step_s);
+    const double burn_s = fmin(craft->burn_s, most_s);
     const double propellant_kg = fmax(0.0, leg->mass_kg - craft->dry_mass_kg);
     return leg->flow_kg_s * burn_s > propellant_kg ? propellant_kg / leg->flow_kg_s : burn_s;
 }
 
+static bool coast(const dynamics *world, const vehicle *craft, double time_s, double duration_s,
+                  double truth[COLUMNS]) {
+    const arc leg = {world, time_s, truth[COLUMN_MASS], 0.0, {0.0}, craft->drag_area_m2, false};
+    return fly(&leg, duration_s, truth);
+}
+
 static bool advance_body(const dynamics *world, vehicle *craft, const double *pointing_rad,
                          double time_s, double step_s, double truth[COLUMNS]) {
-    arc leg = {world, time_s, truth[COLUMN_MASS], 0.0, {0.0}, craft->drag_area_m2, true};
-    const double burn_s = ignite(craft, pointing_rad, step_s, &leg);
+    const double delay_s = craft->burn_s > 0.0 ? fmin(craft->delay_s, step_s) : 0.0;
+    arc leg = {world, time_s + delay_s, truth[COLUMN_MASS], 0.0, {0.0}, craft->drag_area_m2, true};
+    const double burn_s = ignite(craft, pointing_rad, step_s - delay_s, &leg);
     craft->last_delta_v_m_s = 0.0;
-    if (burn_s > 0.0) {
-        if (!fly(&leg, burn_s, truth)) {
-            return false;
-        }
-        const double burnt_kg = leg.flow_kg_s * burn_s;
-        craft->last_delta_v_m_s = burnt_kg > 0.0
-                                      ? -craft->exhaust_speed_m_s * log1p(-burnt_kg / leg.mass_kg)
-                                      : sqrt(dot3(leg.force_n, leg.force_n)) * burn_s / leg.mass_kg;
-        truth[COLUMN_DELTA_V] += craft->last_delta_v_m_s;
-        truth[COLUMN_MASS] -= burnt_kg;
+    if (!(burn_s > 0.0)) {
+        return coast(world, craft, time_s, step_s, truth);
     }
-    const arc coast = {world, time_s + burn_s, truth[COLUMN_MASS], 0.0, {0.0}, craft->drag_area_m2,
-                       false};
-    return fly(&coast, step_s - burn_s, truth);
+    if (!coast(world, craft, time_s, delay_s, truth) || !fly(&leg, burn_s, truth)) {
+        return false;
+    }
+    const double burnt_kg = leg.flow_kg_s * burn_s;
+    craft->last_delta_v_m_s = burnt_kg > 0.0
+                                  ? -craft->exhaust_speed_m_s * log1p(-burnt_kg / leg.mass_kg)
+                                  : sqrt(dot3(leg.force_n, leg.force_n)) * burn_s / leg.mass_kg;
+    truth[COLUMN_DELTA_V] += craft->last_delta_v_m_s;
+    truth[COLUMN_MASS] -= burnt_kg;
+    return coast(world, craft, leg.start_s + burn_s, step_s - delay_s - burn_s, truth);
 }
 
 int advance(dynamics *world, size_t row) {

@@ -34,6 +34,7 @@ typedef struct {
     double efficiency; /* force given over force commanded */
     double force_n[3]; /* this tick's command */
     double burn_s;
+    double delay_s;
     double last_delta_v_m_s;
 } vehicle;
 

@@ -126,6 +126,7 @@ void collect(post_office *post, size_t row) {
         vehicle *const craft = &post->world->vehicles[i];
         fs_thrust_packet command;
         craft->burn_s = fs_read_thrust(&thrust, &command) ? command.duration_s : 0.0;
+        craft->delay_s = command.delay_s;
         memcpy(craft->force_n, command.force_n, sizeof craft->force_n);
 
         fs_broadcast_packet said;

@@ -13,6 +13,7 @@ from flockstep.onboard.codec import Packet
 from flockstep.sim import elements, hill
 from flockstep.sim.arrays import Floats
 from flockstep.sim.laws.mission import Mission, PacketValues
+from flockstep.sim.noise_model import noise_model
 from flockstep.sim.scenario.model import Scenario, Slot, Table
 from flockstep.sim.scenario.validation import BadKey, choose, convert
 
@@ -43,6 +44,12 @@ class MeanElementMission(Mission):
         fleet = scenario.spacecraft
         self._goals = [_Goal(0.0, tuple(c.slot for c in fleet), tuple(c.weight for c in fleet))]
 
+    @property
+    def _horizon_s(self) -> float:
+        return self.scenario.control.horizon_s or min(
+            2 * math.tau / self.orbit.mean_motion_rad_s, 1e9
+        )
+
     def check(self) -> None:
         if self.scenario.control.tables.get("mean-element"):
             raise BadKey("control.mean-element", "this law's keys go straight into [control]")
@@ -65,6 +72,10 @@ class MeanElementMission(Mission):
             "policy": control.policy.replace("-", "_"),
             "gain": control.gain,
             "deadband_m": control.deadband_m,
+            "horizon_s": self._horizon_s,
+            "keep_out_m": control.keep_out_m or 0.0,
+            "uses_filter": control.navigation_filter,
+            **noise_model(self.scenario, self.orbit, index),
         }
         return [("mean_element_config", fields)]
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -35,7 +34,7 @@ def load_scenario(source: ScenarioSource, changes: Mapping[str, Any] | None = No
     try:
         values = read_values(source)
         for key, value in (changes or {}).items():
-            overrides.assign(values, key, value)
+            overrides.assign(values, key, _plain(value))
         scenario = from_values(values)
         checks.check(scenario)
     except InputError as error:
@@ -48,7 +47,7 @@ def read_values(source: ScenarioSource) -> dict[str, Any]:
     if isinstance(source, Scenario):
         return to_values(source)
     if isinstance(source, Mapping):
-        return copy.deepcopy(dict(source))
+        return dict(_plain(source))
     path = Path(source)
     if not os.path.exists(path) or os.path.isdir(path):  # noqa: PTH110, PTH112 - these never raise
         name = os.fspath(source).casefold()
@@ -84,12 +83,15 @@ def from_values(values: Mapping[str, Any], dictionary: Dictionary | None = None)
 
 def to_values(scenario: Scenario) -> dict[str, Any]:
     """TOML values with every default filled in. `from_values` gives the same scenario back."""
-    values: dict[str, Any] = _without_none(msgspec.to_builtins(scenario))
+    values: dict[str, Any] = _plain(msgspec.to_builtins(scenario))
     values["control"].update(values["control"].pop("tables"))
     return values
 
 
-def _without_none(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _without_none(inner) for key, inner in value.items() if inner is not None}
-    return [_without_none(inner) for inner in value] if isinstance(value, list | tuple) else value
+def _plain(value: Any) -> Any:
+    """A deep copy as TOML would hold it: no NumPy types, no tuples, and no keys that are None."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(inner) for key, inner in value.items() if inner is not None}
+    if isinstance(value, list | tuple):
+        return [_plain(inner) for inner in value]
+    return value.tolist() if hasattr(value, "tolist") else value

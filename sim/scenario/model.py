@@ -135,6 +135,9 @@ class Control(Table, frozen=True):
     tolerated_faults: Annotated[int, Meta(ge=0, le=15), doc("W-MSR's F.")] = 0
     gain: Annotated[float, Meta(ge=0.001, le=100), doc("Of the feedback policy, per radian of orbit.")] = 1.0
     deadband_m: Annotated[NotNegative, doc("The mean-element law leaves smaller errors alone.")] = 0.0
+    horizon_s: Annotated[Annotated[float, Meta(gt=0, le=1e9)] | None, doc("The fuel-optimal policy reaches the slot at the end of each such period. Default: two orbits.")] = None
+    keep_out_m: Annotated[Annotated[float, Meta(ge=0, le=1e7)] | None, doc("The mean-element law keeps this far from each neighbour. Default: no guard.")] = None
+    navigation_filter: Annotated[bool, doc("The mean-element law filters its fixes.")] = False
     suspect_distance_m: Annotated[NotNegative, doc("A neighbour nearer than this to the consensus is never suspected.")] = 100.0
     suspect_after_s: Annotated[Time | None, doc("How long it must stay far off. Default: one orbit.")] = None
     tables: dict[str, dict[str, Any]] = field(default_factory=dict)  # each [control.<law>]

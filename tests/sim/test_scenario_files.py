@@ -4,6 +4,7 @@ import codecs
 import math
 import re
 
+import numpy as np
 import pytest
 
 from flockstep import InputError
@@ -153,3 +154,9 @@ def test_format_1_still_opens_whole():
 )
 def test_a_value_on_the_command_line_is_toml_or_else_text(text, value):
     assert parse_assignment(text) == ("k", value)
+
+
+def test_numpy_values_are_numbers_like_any_other():
+    changes = {"seed": np.int64(3), "spacecraft.c.hill_position_m": np.array([1.0, 2.0, 3.0])}
+    scenario = load_scenario(EXAMPLE, changes)
+    assert (scenario.seed, scenario.spacecraft[2].hill_position_m) == (3, (1, 2, 3))

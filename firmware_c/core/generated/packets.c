@@ -94,6 +94,9 @@ bool fs_read_thruster_config(const fs_packet *packet, fs_thruster_config_packet 
     out->min_impulse_n_s = fs_get_f64(&packet->bytes[48u]);
     valid = valid && fs_is_finite(out->min_impulse_n_s);
     valid = valid && out->min_impulse_n_s >= 0.0;
+    out->accelerometer_noise_m_s = fs_get_f64(&packet->bytes[56u]);
+    valid = valid && fs_is_finite(out->accelerometer_noise_m_s);
+    valid = valid && out->accelerometer_noise_m_s >= 0.0;
     return valid;
 }
 
@@ -108,6 +111,7 @@ void fs_write_thruster_config(fs_writer *writer, const fs_thruster_config_packet
     fs_put_f64(&bytes[32u], in->exhaust_speed_m_s);
     fs_put_f64(&bytes[40u], in->max_thrust_n);
     fs_put_f64(&bytes[48u], in->min_impulse_n_s);
+    fs_put_f64(&bytes[56u], in->accelerometer_noise_m_s);
     fs_seal_packet(bytes, FS_THRUSTER_CONFIG_BYTES);
 }
 
@@ -158,6 +162,44 @@ bool fs_read_mean_element_config(const fs_packet *packet, fs_mean_element_config
     out->deadband_m = fs_get_f64(&packet->bytes[24u]);
     valid = valid && fs_is_finite(out->deadband_m);
     valid = valid && out->deadband_m >= 0.0;
+    out->horizon_s = fs_get_f64(&packet->bytes[32u]);
+    valid = valid && fs_is_finite(out->horizon_s);
+    valid = valid && out->horizon_s >= 0.0;
+    valid = valid && out->horizon_s <= 1000000000.0;
+    out->keep_out_m = fs_get_f64(&packet->bytes[40u]);
+    valid = valid && fs_is_finite(out->keep_out_m);
+    valid = valid && out->keep_out_m >= 0.0;
+    valid = valid && out->keep_out_m <= 10000000.0;
+    out->uses_filter = fs_get_u8(&packet->bytes[48u]);
+    valid = valid && out->uses_filter <= 1;
+    out->position_noise_m = fs_get_f64(&packet->bytes[49u]);
+    valid = valid && fs_is_finite(out->position_noise_m);
+    valid = valid && out->position_noise_m >= 0.0;
+    valid = valid && out->position_noise_m <= 10000000000000.0;
+    out->velocity_noise_m_s = fs_get_f64(&packet->bytes[57u]);
+    valid = valid && fs_is_finite(out->velocity_noise_m_s);
+    valid = valid && out->velocity_noise_m_s >= 0.0;
+    valid = valid && out->velocity_noise_m_s <= 10000000000000.0;
+    out->own_noise_m = fs_get_f64(&packet->bytes[65u]);
+    valid = valid && fs_is_finite(out->own_noise_m);
+    valid = valid && out->own_noise_m >= 0.0;
+    valid = valid && out->own_noise_m <= 1e+19;
+    out->burn_error = fs_get_f64(&packet->bytes[73u]);
+    valid = valid && fs_is_finite(out->burn_error);
+    valid = valid && out->burn_error >= 0.0;
+    valid = valid && out->burn_error <= 1.0;
+    out->ripple_m = fs_get_f64(&packet->bytes[81u]);
+    valid = valid && fs_is_finite(out->ripple_m);
+    valid = valid && out->ripple_m >= 0.0;
+    valid = valid && out->ripple_m <= 10000000000000.0;
+    out->ripple_m_s = fs_get_f64(&packet->bytes[89u]);
+    valid = valid && fs_is_finite(out->ripple_m_s);
+    valid = valid && out->ripple_m_s >= 0.0;
+    valid = valid && out->ripple_m_s <= 10000000000000.0;
+    out->process_noise_m2_s = fs_get_f64(&packet->bytes[97u]);
+    valid = valid && fs_is_finite(out->process_noise_m2_s);
+    valid = valid && out->process_noise_m2_s >= 0.0;
+    valid = valid && out->process_noise_m2_s <= 1e+30;
     return valid;
 }
 
@@ -169,6 +211,16 @@ void fs_write_mean_element_config(fs_writer *writer, const fs_mean_element_confi
     fs_put_u8(&bytes[15u], in->policy);
     fs_put_f64(&bytes[16u], in->gain);
     fs_put_f64(&bytes[24u], in->deadband_m);
+    fs_put_f64(&bytes[32u], in->horizon_s);
+    fs_put_f64(&bytes[40u], in->keep_out_m);
+    fs_put_u8(&bytes[48u], in->uses_filter);
+    fs_put_f64(&bytes[49u], in->position_noise_m);
+    fs_put_f64(&bytes[57u], in->velocity_noise_m_s);
+    fs_put_f64(&bytes[65u], in->own_noise_m);
+    fs_put_f64(&bytes[73u], in->burn_error);
+    fs_put_f64(&bytes[81u], in->ripple_m);
+    fs_put_f64(&bytes[89u], in->ripple_m_s);
+    fs_put_f64(&bytes[97u], in->process_noise_m2_s);
     fs_seal_packet(bytes, FS_MEAN_ELEMENT_CONFIG_BYTES);
 }
 
@@ -778,6 +830,9 @@ bool fs_read_thrust(const fs_packet *packet, fs_thrust_packet *out) {
     out->duration_s = fs_get_f64(&packet->bytes[39u]);
     valid = valid && fs_is_finite(out->duration_s);
     valid = valid && out->duration_s >= 0.0;
+    out->delay_s = fs_get_f64(&packet->bytes[47u]);
+    valid = valid && fs_is_finite(out->delay_s);
+    valid = valid && out->delay_s >= 0.0;
     return valid;
 }
 
@@ -790,6 +845,7 @@ void fs_write_thrust(fs_writer *writer, const fs_thrust_packet *in) {
         fs_put_f64(&bytes[15u + 8u * i], in->force_n[i]);
     }
     fs_put_f64(&bytes[39u], in->duration_s);
+    fs_put_f64(&bytes[47u], in->delay_s);
     fs_seal_packet(bytes, FS_THRUST_BYTES);
 }
 
@@ -803,7 +859,11 @@ bool fs_read_broadcast(const fs_packet *packet, fs_broadcast_packet *out) {
     out->can_thrust = fs_get_u8(&packet->bytes[16u]);
     valid = valid && out->can_thrust <= 1;
     for (size_t i = 0u; i < 6u; i++) {
-        out->values_m[i] = fs_get_f64(&packet->bytes[17u + 8u * i]);
+        out->offset_m[i] = fs_get_f32(&packet->bytes[17u + 4u * i]);
+        valid = valid && fs_is_finite((double)out->offset_m[i]);
+    }
+    for (size_t i = 0u; i < 6u; i++) {
+        out->values_m[i] = fs_get_f64(&packet->bytes[41u + 8u * i]);
         valid = valid && fs_is_within((double)out->values_m[i], 10000000000000.0);
     }
     return valid;
@@ -817,7 +877,10 @@ void fs_write_broadcast(fs_writer *writer, const fs_broadcast_packet *in) {
     fs_put_u8(&bytes[15u], in->has_values);
     fs_put_u8(&bytes[16u], in->can_thrust);
     for (size_t i = 0u; i < 6u; i++) {
-        fs_put_f64(&bytes[17u + 8u * i], in->values_m[i]);
+        fs_put_f32(&bytes[17u + 4u * i], in->offset_m[i]);
+    }
+    for (size_t i = 0u; i < 6u; i++) {
+        fs_put_f64(&bytes[41u + 8u * i], in->values_m[i]);
     }
     fs_seal_packet(bytes, FS_BROADCAST_BYTES);
 }
@@ -859,7 +922,7 @@ bool fs_read_event(const fs_packet *packet, fs_event_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&packet->bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED);
     out->subject = fs_get_u8(&packet->bytes[16u]);
     out->value = fs_get_f64(&packet->bytes[17u]);
     valid = valid && fs_is_finite(out->value);
@@ -914,6 +977,15 @@ void fs_write_counters(fs_writer *writer, const uint32_t counts[FS_EVENT_LIMIT])
     fs_put_u32(&bytes[131u], counts[FS_EVENT_LEG_OUT_OF_REACH]);
     fs_put_u32(&bytes[135u], counts[FS_EVENT_TOUR_FINISHED]);
     fs_put_u32(&bytes[139u], counts[FS_EVENT_TARGET_LOST]);
+    fs_put_u32(&bytes[143u], counts[FS_EVENT_FIX_STUCK]);
+    fs_put_u32(&bytes[147u], counts[FS_EVENT_FIX_REJECTED]);
+    fs_put_u32(&bytes[151u], counts[FS_EVENT_NAVIGATION_RESTARTED]);
+    fs_put_u32(&bytes[155u], counts[FS_EVENT_THRUSTER_WEAK]);
+    fs_put_u32(&bytes[159u], counts[FS_EVENT_THRUSTER_FAILED]);
+    fs_put_u32(&bytes[163u], counts[FS_EVENT_THRUSTER_RECOVERED]);
+    fs_put_u32(&bytes[167u], counts[FS_EVENT_PLAN_MADE]);
+    fs_put_u32(&bytes[171u], counts[FS_EVENT_PLAN_FALLBACK]);
+    fs_put_u32(&bytes[175u], counts[FS_EVENT_KEEP_OUT_GUARDED]);
     fs_seal_packet(bytes, FS_COUNTERS_BYTES);
 }
 
@@ -970,6 +1042,39 @@ void fs_write_mean_element(fs_writer *writer, const fs_mean_element_packet *in) 
     fs_put_f32(&bytes[47u], in->lyapunov_m2);
     fs_put_f32(&bytes[51u], in->gate_fraction);
     fs_seal_packet(bytes, FS_MEAN_ELEMENT_BYTES);
+}
+
+bool fs_read_navigation(const fs_packet *packet, fs_navigation_packet *out) {
+    bool valid = true;
+    if (packet->length != FS_NAVIGATION_BYTES) {
+        return false;
+    }
+    for (size_t i = 0u; i < 6u; i++) {
+        out->elements_m[i] = fs_get_f64(&packet->bytes[15u + 8u * i]);
+        valid = valid && fs_is_finite(out->elements_m[i]);
+    }
+    for (size_t i = 0u; i < 6u; i++) {
+        out->sigma_m[i] = fs_get_f32(&packet->bytes[63u + 4u * i]);
+        valid = valid && fs_is_finite((double)out->sigma_m[i]);
+    }
+    out->innovation = fs_get_f32(&packet->bytes[87u]);
+    valid = valid && fs_is_finite((double)out->innovation);
+    return valid;
+}
+
+void fs_write_navigation(fs_writer *writer, const fs_navigation_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_NAVIGATION, FS_NAVIGATION_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    for (size_t i = 0u; i < 6u; i++) {
+        fs_put_f64(&bytes[15u + 8u * i], in->elements_m[i]);
+    }
+    for (size_t i = 0u; i < 6u; i++) {
+        fs_put_f32(&bytes[63u + 4u * i], in->sigma_m[i]);
+    }
+    fs_put_f32(&bytes[87u], in->innovation);
+    fs_seal_packet(bytes, FS_NAVIGATION_BYTES);
 }
 
 bool fs_read_ring(const fs_packet *packet, fs_ring_packet *out) {
@@ -1163,6 +1268,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_COUNTERS:
     case FS_APID_ACK:
     case FS_APID_MEAN_ELEMENT:
+    case FS_APID_NAVIGATION:
     case FS_APID_RING:
     case FS_APID_WAYPOINTS:
     case FS_APID_CONSTRAINT:
@@ -1248,6 +1354,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_ACK_BYTES;
     case FS_APID_MEAN_ELEMENT:
         return FS_MEAN_ELEMENT_BYTES;
+    case FS_APID_NAVIGATION:
+        return FS_NAVIGATION_BYTES;
     case FS_APID_RING:
         return FS_RING_BYTES;
     case FS_APID_WAYPOINTS:

@@ -4,12 +4,12 @@
 
 #include "../wire.h"
 
-#define FS_DICTIONARY_HASH 0x2177f6c2u
+#define FS_DICTIONARY_HASH 0xfd1f75c4u
 #define FS_MAX_SPACECRAFT 32u
 #define FS_MAX_INPUT_BYTES 4096u
 #define FS_MAX_OUTPUT_BYTES 2048u
-#define FS_EVENT_LIMIT 41u
-#define FS_REPEATING_EVENTS 0x100330e1ef0ull
+#define FS_EVENT_LIMIT 51u
+#define FS_REPEATING_EVENTS 0x40d00330e1ef0ull
 
 typedef enum {
     FS_POLICY_FEEDBACK = 0,
@@ -120,6 +120,15 @@ typedef enum {
     FS_EVENT_LEG_OUT_OF_REACH = 38,
     FS_EVENT_TOUR_FINISHED = 39,
     FS_EVENT_TARGET_LOST = 40,
+    FS_EVENT_FIX_STUCK = 42,
+    FS_EVENT_FIX_REJECTED = 43,
+    FS_EVENT_NAVIGATION_RESTARTED = 44,
+    FS_EVENT_THRUSTER_WEAK = 45,
+    FS_EVENT_THRUSTER_FAILED = 46,
+    FS_EVENT_THRUSTER_RECOVERED = 47,
+    FS_EVENT_PLAN_MADE = 48,
+    FS_EVENT_PLAN_FALLBACK = 49,
+    FS_EVENT_KEEP_OUT_GUARDED = 50,
 } fs_event;
 
 /* A read is false if the length is wrong, or a field is not finite or out of range.
@@ -148,7 +157,7 @@ void fs_write_configure(fs_writer *writer, const fs_configure_packet *in);
 
 /* This spacecraft's mass and thruster. */
 #define FS_APID_THRUSTER_CONFIG 0x101u
-#define FS_THRUSTER_CONFIG_BYTES 58u
+#define FS_THRUSTER_CONFIG_BYTES 66u
 typedef struct {
     uint8_t fitted; /* 0 for a spacecraft that never thrusts. */
     double mass_kg; /* Mass at the start, with propellant. */
@@ -156,6 +165,7 @@ typedef struct {
     double exhaust_speed_m_s; /* 0 for a thruster that uses no propellant. */
     double max_thrust_n; /* 0 for no limit. */
     double min_impulse_n_s; /* The smallest impulse that can be fired. */
+    double accelerometer_noise_m_s; /* Standard deviation of the sensed delta-v, by which burns are checked. */
 } fs_thruster_config_packet;
 bool fs_read_thruster_config(const fs_packet *packet, fs_thruster_config_packet *out);
 void fs_write_thruster_config(fs_writer *writer, const fs_thruster_config_packet *in);
@@ -178,11 +188,21 @@ void fs_write_member(fs_writer *writer, const fs_member_packet *in);
 
 /* Settings of the mean-element law. */
 #define FS_APID_MEAN_ELEMENT_CONFIG 0x110u
-#define FS_MEAN_ELEMENT_CONFIG_BYTES 34u
+#define FS_MEAN_ELEMENT_CONFIG_BYTES 107u
 typedef struct {
     uint8_t policy; /* How burns are chosen. */
     double gain; /* Feedback gain, per radian of orbit. */
     double deadband_m; /* Errors within this are left alone. */
+    double horizon_s; /* The fuel-optimal policy reaches the slot at the end of each such period. */
+    double keep_out_m; /* The distance that the guard keeps from each neighbour; 0 turns it off. */
+    uint8_t uses_filter; /* 1 to run the navigation filter. */
+    double position_noise_m; /* Standard deviation of a fix, on each axis. */
+    double velocity_noise_m_s; /* Likewise. */
+    double own_noise_m; /* What the part of that noise which neighbours do not share does to an element. */
+    double burn_error; /* Standard deviation of a burn's error on each axis, as a fraction of it. */
+    double ripple_m; /* How far forces beyond first-order J2 move the mean elements. */
+    double ripple_m_s; /* And how fast. */
+    double process_noise_m2_s; /* The white noise that stands for that ripple in the filter. */
 } fs_mean_element_config_packet;
 bool fs_read_mean_element_config(const fs_packet *packet, fs_mean_element_config_packet *out);
 void fs_write_mean_element_config(fs_writer *writer, const fs_mean_element_config_packet *in);
@@ -412,7 +432,7 @@ void fs_write_stage_sphere(fs_writer *writer, const fs_stage_sphere_packet *in);
 typedef struct {
     double position_m[3]; /* Body-centred inertial position. */
     double velocity_m_s[3]; /* Inertial velocity. */
-    double sensed_delta_v_m_s; /* The size of the last tick's burn, from the accelerometer. */
+    double sensed_delta_v_m_s; /* The size of the last tick's burn, from the accelerometer; -1 without one. */
 } fs_fix_packet;
 bool fs_read_fix(const fs_packet *packet, fs_fix_packet *out);
 void fs_write_fix(fs_writer *writer, const fs_fix_packet *in);
@@ -428,22 +448,24 @@ typedef struct {
 bool fs_read_relative_fix(const fs_packet *packet, fs_relative_fix_packet *out);
 void fs_write_relative_fix(fs_writer *writer, const fs_relative_fix_packet *in);
 
-/* The burn that begins at this tick. */
+/* This tick's burn. */
 #define FS_APID_THRUST 0x001u
-#define FS_THRUST_BYTES 49u
+#define FS_THRUST_BYTES 57u
 typedef struct {
     double force_n[3]; /* Force, fixed in inertial axes. */
-    double duration_s; /* How long it lasts; at most one tick. */
+    double duration_s; /* How long it lasts. It ends within the tick. */
+    double delay_s; /* From the tick to its start. */
 } fs_thrust_packet;
 bool fs_read_thrust(const fs_packet *packet, fs_thrust_packet *out);
 void fs_write_thrust(fs_writer *writer, const fs_thrust_packet *in);
 
 /* What this spacecraft tells its neighbours. They take it as an input, a tick or more later. */
 #define FS_APID_BROADCAST 0x002u
-#define FS_BROADCAST_BYTES 67u
+#define FS_BROADCAST_BYTES 91u
 typedef struct {
     uint8_t has_values; /* 0 when the sender has nothing that it trusts to say. */
     uint8_t can_thrust; /* 0 when the sender is held or its thruster has failed: do not follow it. */
+    float offset_m[6]; /* Mean-element: where the sender really is, minus its opinion, for its neighbours' keep-out guards. */
     double values_m[6]; /* The law's consensus variable. Mean-element: the sender's opinion of the barycenter after this tick's burn, as relative elements from the reference orbit. Ring: a radial, along-track and cross-track point that shows the sender's phase, then zeros. */
 } fs_broadcast_packet;
 bool fs_read_broadcast(const fs_packet *packet, fs_broadcast_packet *out);
@@ -476,7 +498,7 @@ void fs_write_event(fs_writer *writer, const fs_event_packet *in);
 
 /* How often each event has happened. Sent when a count changes. */
 #define FS_APID_COUNTERS 0x012u
-#define FS_COUNTERS_BYTES 145u
+#define FS_COUNTERS_BYTES 181u
 void fs_write_counters(fs_writer *writer, const uint32_t counts[FS_EVENT_LIMIT]);
 
 /* The answer to a configuration or command packet. */
@@ -501,6 +523,17 @@ typedef struct {
 } fs_mean_element_packet;
 bool fs_read_mean_element(const fs_packet *packet, fs_mean_element_packet *out);
 void fs_write_mean_element(fs_writer *writer, const fs_mean_element_packet *in);
+
+/* The navigation filter's estimate, at each tick once it has one. */
+#define FS_APID_NAVIGATION 0x028u
+#define FS_NAVIGATION_BYTES 93u
+typedef struct {
+    double elements_m[6]; /* Own mean elements from the reference orbit: da, dlambda, the eccentricity vector along and across periapsis, dix, diy. */
+    float sigma_m[6]; /* Their standard deviations. */
+    float innovation; /* The fix's normalised innovation squared, which averages 6; 0 while coasting. */
+} fs_navigation_packet;
+bool fs_read_navigation(const fs_packet *packet, fs_navigation_packet *out);
+void fs_write_navigation(fs_writer *writer, const fs_navigation_packet *in);
 
 /* The ring law's view, at each tick with a trusted state. */
 #define FS_APID_RING 0x021u

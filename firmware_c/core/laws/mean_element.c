@@ -69,7 +69,7 @@ fs_reason fs_mean_element_accept(fs_core *core, const fs_packet *packet) {
     if (config.policy != FS_POLICY_FEEDBACK) {
         return FS_REASON_UNSUPPORTED;
     }
-    law->config = config;
+    fs_copy(&law->config, &config, sizeof config);
     law->has_config = true;
     core->gain = config.gain;
     return FS_REASON_ACCEPTED;
