@@ -5,6 +5,7 @@ FS_DECLARE_LAW(none);
 FS_DECLARE_LAW(mean_element);
 FS_DECLARE_LAW(ring);
 FS_DECLARE_LAW(constraint);
+FS_DECLARE_LAW(waypoints);
 
 fs_reason fs_law_accept(fs_core *core, const fs_packet *packet) {
     switch (core->config.law) {
@@ -16,6 +17,8 @@ fs_reason fs_law_accept(fs_core *core, const fs_packet *packet) {
         return fs_ring_accept(core, packet);
     case FS_LAW_CONSTRAINT:
         return fs_constraint_accept(core, packet);
+    case FS_LAW_WAYPOINTS:
+        return fs_waypoints_accept(core, packet);
     default:
         return FS_REASON_UNSUPPORTED;
     }
@@ -31,6 +34,8 @@ fs_reason fs_law_start(fs_core *core) {
         return fs_ring_start(core);
     case FS_LAW_CONSTRAINT:
         return fs_constraint_start(core);
+    case FS_LAW_WAYPOINTS:
+        return fs_waypoints_start(core);
     default:
         return FS_REASON_UNSUPPORTED;
     }
@@ -50,6 +55,9 @@ void fs_law_step(fs_core *core, fs_demand *demand) {
     case FS_LAW_CONSTRAINT:
         fs_constraint_step(core, demand);
         break;
+    case FS_LAW_WAYPOINTS:
+        fs_waypoints_step(core, demand);
+        break;
     default:
         break;
     }
@@ -68,6 +76,9 @@ void fs_law_report(fs_core *core, fs_vec3 fired_m_s, fs_broadcast_packet *broadc
         break;
     case FS_LAW_CONSTRAINT:
         fs_constraint_report(core, fired_m_s, broadcast);
+        break;
+    case FS_LAW_WAYPOINTS:
+        fs_waypoints_report(core, fired_m_s, broadcast);
         break;
     default:
         break;

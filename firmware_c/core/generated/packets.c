@@ -7,7 +7,7 @@ bool fs_read_configure(const fs_packet *packet, fs_configure_packet *out) {
         return false;
     }
     out->law = fs_get_u8(&packet->bytes[15u]);
-    valid = valid && (out->law == FS_LAW_NONE || out->law == FS_LAW_MEAN_ELEMENT || out->law == FS_LAW_RING || out->law == FS_LAW_CONSTRAINT);
+    valid = valid && (out->law == FS_LAW_NONE || out->law == FS_LAW_MEAN_ELEMENT || out->law == FS_LAW_RING || out->law == FS_LAW_CONSTRAINT || out->law == FS_LAW_WAYPOINTS);
     out->formation_size = fs_get_u8(&packet->bytes[16u]);
     valid = valid && out->formation_size >= 1;
     valid = valid && out->formation_size <= 32;

@@ -4,7 +4,7 @@
 
 #include "../wire.h"
 
-#define FS_DICTIONARY_HASH 0xfd1f75c4u
+#define FS_DICTIONARY_HASH 0xe815e27cu
 #define FS_MAX_SPACECRAFT 32u
 #define FS_MAX_INPUT_BYTES 4096u
 #define FS_MAX_OUTPUT_BYTES 2048u
@@ -85,6 +85,7 @@ typedef enum {
     FS_LAW_MEAN_ELEMENT = 1,
     FS_LAW_RING = 2,
     FS_LAW_CONSTRAINT = 3,
+    FS_LAW_WAYPOINTS = 4,
 } fs_law;
 
 typedef enum {

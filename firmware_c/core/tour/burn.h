@@ -1,0 +1,37 @@
+/* Aims a burn of finite thrust at a point and a time, and checks the path that it gives. */
+#ifndef FS_BURN_H
+#define FS_BURN_H
+
+#include "clearance.h"
+
+/* The spacecraft now, in the target's turning frame. */
+typedef struct {
+    double rate_rad_s;
+    double burn_s_per_m_s; /* mass over thrust; 0 for a thruster with no limit */
+    fs_state state;
+    fs_arc coast;
+} fs_chaser;
+
+/* A burn that starts now, taken as an impulse at its middle. */
+typedef struct {
+    double middle_s;
+    fs_vec3 delta_v_m_s;
+    double size_m_s;
+    fs_arc onward; /* from the middle on */
+} fs_burn;
+
+typedef enum {
+    FS_AIM_FOUND,
+    FS_AIM_SINGULAR,
+    FS_AIM_OUT_OF_REACH
+} fs_aim;
+
+/* `burn->middle_s` comes in as a first guess. Out of reach is a burn of over half the time. */
+fs_aim fs_aim_burn(const fs_chaser *chaser, const fs_vec3 *goal_m, double time_to_go_s,
+                   fs_burn *burn);
+
+/* The margin is widened by how far the real burn can stray from the impulse. */
+fs_path_verdict fs_check_burn(const fs_chaser *chaser, const fs_burn *burn, double time_to_go_s,
+                              const fs_spheres *spheres, double margin_m, fs_proof *proof);
+
+#endif

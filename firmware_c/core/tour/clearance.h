@@ -1,0 +1,38 @@
+/* Proves that a path keeps to its spheres at every instant, with a bounded amount of work. */
+#ifndef FS_CLEARANCE_H
+#define FS_CLEARANCE_H
+
+#include "arc.h"
+
+#define FS_MAX_SPHERES 8u
+
+typedef struct {
+    fs_vec3 centre_m;
+    double radius_m;
+    bool keep_out;
+} fs_sphere;
+
+typedef struct {
+    size_t count;
+    fs_sphere of[FS_MAX_SPHERES];
+} fs_spheres;
+
+typedef enum {
+    FS_PATH_SAFE,
+    FS_PATH_UNSAFE,
+    FS_PATH_UNDECIDED
+} fs_path_verdict;
+
+/* One proof, over consecutive arcs that share its allowance of work. Begin with zeros. */
+typedef struct {
+    size_t steps;
+    double reached_s; /* safe up to here; or, after FS_PATH_UNSAFE, a time of violation */
+} fs_proof;
+
+/* False also for a point that is not finite, if there is any sphere. */
+bool fs_point_is_allowed(const fs_spheres *spheres, double margin_m, const fs_vec3 *point_m);
+
+fs_path_verdict fs_check_arc(const fs_spheres *spheres, double margin_m, const fs_arc *arc,
+                             double duration_s, fs_proof *proof);
+
+#endif
