@@ -44,6 +44,11 @@ class Constraint(Table, frozen=True):
         is_rectified = self.wave == "rectified"
         return self.value_m + (min(self.amplitude_m, 0) if is_rectified else -abs(self.amplitude_m))
 
+    @property
+    def most_m(self) -> float:
+        is_rectified = self.wave == "rectified"
+        return self.value_m + (max(self.amplitude_m, 0) if is_rectified else abs(self.amplitude_m))
+
     def goal_m(self, times_s: Floats) -> Floats:
         sine = np.sin(math.tau / (self.period_s or math.inf) * times_s)
         return self.value_m + self.amplitude_m * (abs(sine) if self.wave == "rectified" else sine)
@@ -119,10 +124,26 @@ class ConstraintMission(Mission):
         if self.scenario.control.law == "none":
             return []
         tied = {end for ends in self._ends for end in ends}
-        return [
+        adrift = [
             f"{craft.name} is in no constraint, so it drifts"
             for index, craft in enumerate(self.scenario.spacecraft)
             if index not in tied and not craft.passive
+        ]
+        return adrift + self._out_of_reach()
+
+    def _out_of_reach(self) -> list[str]:
+        """Constraints that ask for more than a chain of the distances can span."""
+        reach_m = np.full((self.fleet_size, self.fleet_size), np.inf)
+        for constraint, (i, j) in zip(self.settings.hold, self._ends, strict=True):
+            if constraint.kind == "distance":
+                reach_m[i, j] = reach_m[j, i] = min(reach_m[i, j], constraint.most_m)
+        for via in range(self.fleet_size):
+            reach_m = np.minimum(reach_m, reach_m[:, via, None] + reach_m[via])
+        return [
+            f"{_KEY}.hold[{n}] cannot be met, as other distances keep the two within "
+            f"{reach_m[i, j]:.10g} m"
+            for n, (one, (i, j)) in enumerate(zip(self.settings.hold, self._ends, strict=True))
+            if max(one.most_m, -one.least_m) > reach_m[i, j] * (1 + 1e-9)
         ]
 
     def configuration(self, index: int) -> list[PacketValues]:

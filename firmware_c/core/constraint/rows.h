@@ -16,12 +16,12 @@ typedef struct {
     double elapsed_s; /* since the epoch */
     double step_s;
     double alpha_per_s;
-    double beta_per_s2;
+    double lead_s; /* how much further ahead than midway the directions are taken */
 } fs_row_terms;
 
-/* Fills in the row's directions and demand from the inertial motions of the constraint's first and
- * second spacecraft. Returns the constraint's error in m. */
-double fs_build_row(const fs_constraint_entry_packet *constraint, const fs_motion *first,
-                    const fs_motion *second, const fs_row_terms *terms, fs_row *row);
+/* From the inertial motions of the constraint's first and second spacecraft. The demand still lacks
+ * the term in the error, whose gain depends on all the rows. */
+void fs_build_row(const fs_constraint_entry_packet *constraint, const fs_motion *first,
+                  const fs_motion *second, const fs_row_terms *terms, fs_row *row);
 
 #endif

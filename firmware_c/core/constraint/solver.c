@@ -2,10 +2,10 @@
  *
  *     (A^T W A + damping M) u = A^T W b
  *
- * They are factored once and solved twice, the second time for what the first left over. */
+ * Solving them keeps the fraction f = sigma^2 / (sigma^2 + damping) of the pseudo-inverse's answer
+ * along each singular value. Solving again with A u for b keeps f^2, and a third time f^3. Then
+ * 3 f^2 - 2 f^3 is a smooth step, which is flat at both ends. */
 #include "solver.h"
-
-#define PASSES 2u
 
 static bool thrusts(const fs_problem *problem, size_t spacecraft) {
     return (problem->thrusting_mask & fs_bit(spacecraft)) != 0u;
@@ -89,47 +89,63 @@ static void substitute(size_t size, const fs_solution *solution, double x[]) {
     }
 }
 
-/* Adds the thrust that answers the present misses, and takes its effect off them. */
-static void correct(const fs_problem *problem, fs_solution *solution) {
+/* With `wanted_m_s2` for b. */
+static void solve_once(const fs_problem *problem, fs_solution *solution, double thrust_m_s2[]) {
     const size_t size = 3u * problem->fleet_size;
-    double change[FS_MAX_UNKNOWNS];
-    fs_clear(change, sizeof change);
+    fs_clear(thrust_m_s2, size * sizeof(double));
     for (size_t k = 0u; k < problem->row_count; k++) {
         const fs_row *const row = &problem->rows[k];
-        const double pull_n = solution->weight_kg[k] * solution->miss_m_s2[k];
+        const double pull_n = solution->weight_kg[k] * solution->wanted_m_s2[k];
         for (size_t a = 0u; a < 6u; a++) {
             if (is_free(problem, row, a)) {
-                change[column_of(row, a)] += pull_n * value_of(row, a);
+                thrust_m_s2[column_of(row, a)] += pull_n * value_of(row, a);
             }
         }
     }
-    substitute(size, solution, change);
-    for (size_t i = 0u; i < size; i++) {
-        solution->thrust_m_s2[i] += change[i];
+    substitute(size, solution, thrust_m_s2);
+}
+
+static double effect_m_s2(const fs_row *row, const double thrust_m_s2[]) {
+    double sum_m_s2 = 0.0;
+    for (size_t a = 0u; a < 6u; a++) {
+        sum_m_s2 += value_of(row, a) * thrust_m_s2[column_of(row, a)];
     }
+    return sum_m_s2;
+}
+
+static void solve_again(const fs_problem *problem, fs_solution *solution, const double last_m_s2[],
+                        double next_m_s2[]) {
+    for (size_t k = 0u; k < problem->row_count; k++) {
+        solution->wanted_m_s2[k] = effect_m_s2(&problem->rows[k], last_m_s2);
+    }
+    solve_once(problem, solution, next_m_s2);
+}
+
+static void find_unmet(const fs_problem *problem, fs_solution *solution) {
+    solution->unmet_m_s2 = 0.0;
     for (size_t k = 0u; k < problem->row_count; k++) {
         const fs_row *const row = &problem->rows[k];
-        for (size_t a = 0u; a < 6u; a++) {
-            solution->miss_m_s2[k] -= value_of(row, a) * change[column_of(row, a)];
+        const double miss_m_s2 = row->demand_m_s2 - effect_m_s2(row, solution->thrust_m_s2);
+        if (!fs_is_within(miss_m_s2, solution->unmet_m_s2)) {
+            solution->unmet_m_s2 = fs_abs(miss_m_s2);
+            solution->unmet_constraint = row->constraint;
         }
     }
 }
 
 void fs_solve(const fs_problem *problem, double damping, fs_solution *solution) {
+    double *const thrust_m_s2 = solution->thrust_m_s2;
+    double second_m_s2[FS_MAX_UNKNOWNS];
     form_matrix(problem, damping, solution);
     factor(3u * problem->fleet_size, solution->factors);
-    fs_clear(solution->thrust_m_s2, sizeof solution->thrust_m_s2);
     for (size_t k = 0u; k < problem->row_count; k++) {
-        solution->miss_m_s2[k] = problem->rows[k].demand_m_s2;
+        solution->wanted_m_s2[k] = problem->rows[k].demand_m_s2;
     }
-    for (size_t pass = 0u; pass < PASSES; pass++) {
-        correct(problem, solution);
+    solve_once(problem, solution, thrust_m_s2);
+    solve_again(problem, solution, thrust_m_s2, second_m_s2);
+    solve_again(problem, solution, second_m_s2, thrust_m_s2);
+    for (size_t i = 0u; i < 3u * problem->fleet_size; i++) {
+        thrust_m_s2[i] = 3.0 * second_m_s2[i] - 2.0 * thrust_m_s2[i];
     }
-    solution->unmet_m_s2 = 0.0;
-    for (size_t k = 0u; k < problem->row_count; k++) {
-        if (!fs_is_within(solution->miss_m_s2[k], solution->unmet_m_s2)) {
-            solution->unmet_m_s2 = fs_abs(solution->miss_m_s2[k]);
-            solution->unmet_constraint = problem->rows[k].constraint;
-        }
-    }
+    find_unmet(problem, solution);
 }

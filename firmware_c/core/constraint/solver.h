@@ -18,6 +18,7 @@ typedef struct {
     uint8_t ends[2];
     double direction[2][3]; /* a unit vector for each end */
     double demand_m_s2;
+    double error_m; /* of its constraint */
 } fs_row;
 
 typedef struct {
@@ -35,14 +36,14 @@ typedef struct {
 
     /* Working space, which is too large for the stack. */
     double weight_kg[FS_MAX_CONSTRAINTS];
-    double miss_m_s2[FS_MAX_CONSTRAINTS];
+    double wanted_m_s2[FS_MAX_CONSTRAINTS];
     double factors[FS_MAX_UNKNOWNS][FS_MAX_UNKNOWNS];
 } fs_solution;
 
-/* With the rows of A M^(-1/2) scaled to unit length, this is their pseudo-inverse, with the part
- * along each singular value sigma short by the fraction (damping / (sigma^2 + damping))^2. So
- * redundant rows change nothing, contradictory ones give least squares, and the answer never jumps
- * with the rank: spacecraft whose sensors differ a little still agree. */
+/* With the rows of A M^(-1/2) scaled to unit length, this is their pseudo-inverse, where singular
+ * values fade out around the damping's square root. So redundant rows change nothing, contradictory
+ * ones give least squares, and the answer never jumps with the rank: spacecraft whose sensors
+ * differ a little still agree. */
 void fs_solve(const fs_problem *problem, double damping, fs_solution *solution);
 
 #endif

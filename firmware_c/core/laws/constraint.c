@@ -4,6 +4,8 @@
 #include "../law.h"
 
 #define SHORTEST_PERIOD_TICKS 8.0
+#define LINEAR_SHARE 0.1 /* of the shortest distance: the largest error with the whole gain */
+#define LEAD_TICKS 5.0
 #define CONFLICT_SHARE 0.1       /* of the largest demand, left unmet */
 #define CONFLICT_FLOOR_M_S2 1e-9 /* less is rounding */
 #define LARGEST_LEVERAGE 5.0     /* thrust over demand; more means a nearly singular geometry */
@@ -14,6 +16,7 @@ typedef struct {
     double error_m;     /* the largest */
     double demand_m_s2; /* likewise */
     bool is_damped;
+    bool has_conflict; /* which the next tick reads */
     fs_problem problem;
     fs_solution solution;
 } tick_view;
@@ -146,6 +149,8 @@ fs_reason fs_constraint_start(fs_core *core) {
         }
     }
     fs_clear(law->tracks, sizeof law->tracks);
+    law->tick.has_conflict = false;
+    core->allows_low_periapsis = true; /* to stop half-way through a large correction is worse */
     return check_constraints(law);
 }
 
@@ -189,33 +194,50 @@ static uint32_t thrusting_mask(const fs_core *core, const law_memory *law) {
     return ~(idle_mask | law->config.passive_mask);
 }
 
-static void pose_problem(const fs_core *core, law_memory *law) {
+static void build_rows(law_memory *law, const fs_row_terms *terms) {
     tick_view *const tick = &law->tick;
     fs_problem *const problem = &tick->problem;
-    const double gain = fs_min(core->gain, law->largest_gain);
-    const fs_row_terms terms = {fs_seconds(core->run.time_ns - core->epoch_ns), core->step_s,
-                                gain * law->config.alpha_per_s,
-                                gain * gain * law->config.beta_per_s2};
-    problem->thrusting_mask = thrusting_mask(core, law);
     problem->row_count = 0u;
     tick->error_m = 0.0;
-    tick->demand_m_s2 = 0.0;
     for (uint8_t k = 0u; k < law->config.constraint_count; k++) {
         const fs_constraint_entry_packet *const constraint = &law->constraints[k];
-        fs_row *const row = &problem->rows[problem->row_count];
-        if ((ends_of(constraint) & ~tick->known_mask) != 0u) {
+        const uint32_t ends = ends_of(constraint);
+        if ((ends & ~tick->known_mask) != 0u || (ends & problem->thrusting_mask) == 0u) {
             continue;
         }
-        const double error_m = fs_build_row(constraint, &law->tracks[constraint->first].motion,
-                                            &law->tracks[constraint->second].motion, &terms, row);
-        tick->error_m = fs_max(tick->error_m, fs_abs(error_m));
-        if ((ends_of(constraint) & problem->thrusting_mask) != 0u) {
-            row->constraint = k;
-            row->ends[0] = constraint->first;
-            row->ends[1] = constraint->second;
-            tick->demand_m_s2 = fs_max(tick->demand_m_s2, fs_abs(row->demand_m_s2));
-            problem->row_count++;
-        }
+        fs_row *const row = &problem->rows[problem->row_count++];
+        row->constraint = k;
+        row->ends[0] = constraint->first;
+        row->ends[1] = constraint->second;
+        fs_build_row(constraint, &law->tracks[constraint->first].motion,
+                     &law->tracks[constraint->second].motion, terms, row);
+        tick->error_m = fs_max(tick->error_m, fs_abs(row->error_m));
+    }
+}
+
+/* Baumgarte's e'' + alpha e' + beta e = 0 for each constraint, as rows of A u = b. */
+static void pose_problem(const fs_core *core, law_memory *law) {
+    tick_view *const tick = &law->tick;
+    const double gain = fs_min(core->gain, law->largest_gain);
+    const double alpha_per_s = gain * law->config.alpha_per_s;
+    /* Constraints in conflict strain against each other, and the formation rings like a taut
+     * string, in motions that no row sees. Pushing along where each row will be damps them. */
+    const double lead_s =
+        tick->has_conflict ? 1.0 / fs_max(alpha_per_s, 1.0 / (LEAD_TICKS * core->step_s)) : 0.0;
+    const fs_row_terms terms = {fs_seconds(core->run.time_ns - core->epoch_ns), core->step_s,
+                                alpha_per_s, lead_s};
+    tick->problem.thrusting_mask = thrusting_mask(core, law);
+    build_rows(law, &terms);
+
+    /* Large errors close at a steady speed, so that the geometry changes little in a tick. */
+    const double linear_m = LINEAR_SHARE * law->shortest_m;
+    const double beta_per_s2 =
+        gain * gain * law->config.beta_per_s2 * (linear_m / fs_max(linear_m, tick->error_m));
+    tick->demand_m_s2 = 0.0;
+    for (size_t k = 0u; k < tick->problem.row_count; k++) {
+        fs_row *const row = &tick->problem.rows[k];
+        row->demand_m_s2 -= beta_per_s2 * row->error_m;
+        tick->demand_m_s2 = fs_max(tick->demand_m_s2, fs_abs(row->demand_m_s2));
     }
 }
 
@@ -242,7 +264,8 @@ static void solve(fs_core *core, law_memory *law) {
         fs_solve(&tick->problem, FS_LEAST_DAMPING + fs_min(tick->error_m / law->shortest_m, 1.0),
                  &tick->solution);
     }
-    if (is_in_conflict(tick)) {
+    tick->has_conflict = is_in_conflict(tick);
+    if (tick->has_conflict) {
         fs_raise(core, FS_EVENT_CONSTRAINTS_CONFLICT, FS_NO_SUBJECT,
                  tick->solution.unmet_constraint);
     }
