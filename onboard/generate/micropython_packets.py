@@ -1,0 +1,95 @@
+"""The packets of the MicroPython loop: a class for each that it reads, a function for each that it
+writes. The output is laid out as `ruff format` would leave it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from flockstep.onboard.dictionary import STRUCT_CODES, Dictionary, Field, PacketType
+from flockstep.onboard.generate.c_codec import identifier
+
+_READ = (
+    *("configure", "thruster_config", "member", "mean_element_config"),
+    *("set_slot", "set_weight", "set_tolerated_faults", "set_gain", "exclude"),
+    *("fix", "broadcast"),
+)
+_WRITTEN = ("thrust", "broadcast", "status", "event", "ack", "mean_element")
+_BARE = ("start", "noop", "hold", "resume", "reset", "tick", "counters")
+_ENUMS = ("policy", "slot_kind", "mode", "reason", "event")
+
+
+def source(dictionary: Dictionary) -> str:
+    packets = dictionary.packets
+    definitions = [
+        _constants(dictionary),
+        *(_reader(packets[name], dictionary) for name in _READ),
+        *(_writer(packets[name]) for name in _WRITTEN),
+    ]
+    return "\n\n\n".join("\n".join(lines) for lines in definitions) + "\n"
+
+
+def _constants(dictionary: Dictionary) -> Iterator[str]:
+    yield '"""Generated from onboard/dictionary.toml by `make generate`. Do not edit."""'
+    yield from ("", "from flight.wire import Packet, Reader, Writer", "")
+    yield f"DICTIONARY_HASH = 0x{dictionary.hash:08X}"
+    yield from (f"MAX_{name.upper()} = {n}" for name, n in dictionary.limits.items())
+    for enum in _ENUMS:
+        yield ""
+        for name, number in dictionary.enums[enum].items():
+            yield f"{enum}_{identifier(name)} = {number}".upper()
+    yield from ("", "LAW_NAMES = {")
+    yield from (f'    {number}: "{name}",' for name, number in dictionary.laws.items())
+    yield from ("}", "", "# Each event in the order of the counters, and whether it repeats.")
+    yield "EVENTS = ("
+    for field in dictionary.packets["counters"].fields:
+        yield f"    (EVENT_{field.name.upper()}, {dictionary.events[field.name].repeats}),"
+    yield from (")", "")
+    for packet in dictionary.packets.values():
+        if packet.name in (*_READ, *_WRITTEN, *_BARE):
+            yield f"APID_{packet.name.upper()} = 0x{packet.apid:03X}"
+    yield from ("", "# The role and length of all that a flight computer takes, under any law.")
+    yield "TAKEN = {"
+    for packet in dictionary.packets.values():
+        if packet.is_telecommand or packet.name in _READ:
+            yield f'    0x{packet.apid:03X}: ("{packet.role}", {packet.size_bytes}),'
+    yield "}"
+
+
+def _type(field: Field) -> str:
+    kind = "float" if field.type.startswith("f") else "int"
+    return kind if field.count == 1 else f"tuple[{kind}, ...]"
+
+
+def _taking(field: Field, dictionary: Dictionary) -> str:
+    """The call of the `Reader` that takes this field, and checks it."""
+    if field.enum:
+        return f"member_of({tuple(dictionary.enums[field.enum].values())})"
+    code = STRUCT_CODES[field.type]
+    limits = "".join(
+        f", {keyword}={limit!r}".replace("e+", "e")
+        for keyword, limit in (("least", field.min), ("most", field.max))
+        if limit is not None
+    )
+    if field.count == 1:
+        return f'{"real" if _type(field) == "float" else "integer"}("{code}"{limits})'
+    return f'reals("{code}", {field.count}{limits})'
+
+
+def _reader(packet: PacketType, dictionary: Dictionary) -> Iterator[str]:
+    yield f"class {packet.name.title().replace('_', '')}:"
+    yield "    def __init__(self, packet: Packet) -> None:"
+    yield "        take = Reader(packet)"
+    for field in packet.fields:
+        yield f"        self.{field.name} = take.{_taking(field, dictionary)}"
+
+
+def _writer(packet: PacketType) -> Iterator[str]:
+    yield from (f"def write_{packet.name}(", "    output: Writer,", "    *,")
+    for field in packet.fields:
+        zero = "0" if field.count == 1 else f"(0,) * {field.count}"
+        yield f"    {field.name}: {_type(field)}{f' = {zero}' if field.optional else ''},"
+    yield from (") -> None:", "    output.write(", f"        APID_{packet.name.upper()},")
+    codes = "".join(STRUCT_CODES[field.type] * field.count for field in packet.fields)
+    yield f'        "{codes}",'
+    yield from (f"        {'*' * (field.count > 1)}{field.name}," for field in packet.fields)
+    yield "    )"

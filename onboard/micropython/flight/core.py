@@ -1,0 +1,124 @@
+"""The flight core: packets in, packets out (docs/packets.md)."""
+
+from flight import packets
+from flight.formation.relative import Roe
+from flight.laws.mean_element import MeanElementLaw
+from flight.state import LATEST_TIME_NS, State
+from flight.thruster import Burn
+from flight.uplink import Uplink
+from flight.wire import Packet, Writer, parse_packet
+
+
+def run_tick(state: State, law: MeanElementLaw, output: Writer) -> None:
+    run = state.run
+    run.sensors.check()
+    run.neighbours.age(run.time_ns, state.excluded)
+    run.mode = mode_of(state)
+    demand_m_s = law.step()
+    burn = state.thruster.fire(demand_m_s)
+    report(state, law, burn, output)
+
+
+def mode_of(state: State) -> int:
+    if not state.thruster.is_fitted:
+        return packets.MODE_PASSIVE
+    if state.is_held:
+        return packets.MODE_HELD
+    if not state.thruster.works():
+        return packets.MODE_NO_THRUST
+    return packets.MODE_CONTROLLING if state.run.sensors.fix else packets.MODE_NO_NAVIGATION
+
+
+def report(state: State, law: MeanElementLaw, burn: Burn, output: Writer) -> None:
+    run, force_n = state.run, burn.force_n
+    packets.write_thrust(
+        output, force_n=(force_n.x, force_n.y, force_n.z), duration_s=burn.duration_s
+    )
+    opinion = law.report(burn.delta_v_m_s, output)
+    packets.write_broadcast(
+        output,
+        has_values=opinion is not None,
+        can_thrust=run.mode in (packets.MODE_CONTROLLING, packets.MODE_NO_NAVIGATION),
+        values_m=(opinion or Roe()).m,
+    )
+    packets.write_status(
+        output,
+        mode=run.mode,
+        heard_mask=mask_of(run.neighbours.heard),
+        dropped_mask=mask_of(run.neighbours.dropped),
+        suspect_mask=mask_of(run.neighbours.suspects),
+        delta_v_m_s=state.thruster.delta_v_m_s,
+        propellant_kg=state.thruster.propellant_kg,
+    )
+
+
+def mask_of(spacecraft: list[int] | set[int]) -> int:
+    return sum([1 << j for j in spacecraft])
+
+
+class Core:
+    """Configuration, commands, sensors, the crosslink and time all arrive as packets."""
+
+    def __init__(self, buffer: memoryview) -> None:
+        self._output = Writer(buffer)
+        self._uplink = Uplink(self._output)
+
+    def step(self, data: memoryview) -> int:
+        """Takes packets laid end to end, and returns the length of the answer in the buffer.
+
+        Any bytes are safe to pass: what is not a valid packet is skipped, counted and reported.
+        """
+        self._output.length = 0
+        self._take_all(data)
+        law = self._uplink.law
+        if law and law.state.run.tick_is_open:
+            run_tick(law.state, law, self._output)
+            law.state.run.tick_is_open = False
+        self._uplink.events.report_counters()
+        return self._output.length
+
+    def _take_all(self, data: memoryview) -> None:
+        unread, skipped = data[: packets.MAX_INPUT_BYTES], len(data)
+        while unread:
+            packet = parse_packet(unread)
+            if packet:
+                self._take(packet)
+                skipped -= len(packet.data)
+            unread = unread[len(packet.data) if packet else 1 :]
+        if skipped:
+            self._uplink.events.note(packets.EVENT_BAD_PACKET, value=skipped)
+
+    def _take(self, packet: Packet) -> None:
+        role, length = packets.TAKEN.get(packet.apid, (None, 0))
+        events, law = self._uplink.events, self._uplink.law
+        run = law.state.run if law and law.state.run.tick_is_open else None
+        if role in ("configuration", "command"):
+            if run is None:
+                self._output.time_ns = packet.time_ns
+            self._uplink.take(packet, role == "command", length)
+        elif role is None:
+            events.note(packets.EVENT_UNKNOWN_PACKET, value=packet.apid)
+        elif len(packet.data) != length:
+            events.note(packets.EVENT_BAD_LENGTH, value=packet.apid)
+        elif packet.apid == packets.APID_TICK and law:
+            self._open_tick(law.state, packet.time_ns)
+        elif run is None:
+            events.note(packets.EVENT_BAD_TICK)
+        elif packet.apid == packets.APID_BROADCAST:
+            run.neighbours.take_broadcast(packet, run.time_ns)
+        elif packet.apid == packets.APID_FIX:
+            run.sensors.take_fix(packet, run.time_ns)
+
+    def _open_tick(self, state: State, time_ns: int) -> None:
+        run = state.run
+        if (
+            run.tick_is_open
+            or not max(state.epoch_ns, run.time_ns + 1) <= time_ns <= LATEST_TIME_NS
+        ):
+            state.events.note(packets.EVENT_BAD_TICK)
+            return
+        run.tick_is_open = True
+        run.ticks += 1
+        run.time_ns = self._output.time_ns = time_ns
+        run.sensors.forget()
+        state.events.age(run.ticks)

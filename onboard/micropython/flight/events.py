@@ -1,0 +1,55 @@
+"""Every trouble has a name and a counter. One that repeats is sent only when it begins."""
+
+from flight.packets import APID_COUNTERS, EVENT_OUTPUT_OVERFLOW, EVENTS, write_event
+from flight.wire import Writer
+
+NO_SUBJECT = 255
+QUIET_TICKS = 64
+RESERVED_BYTES = 800  # one more notice, then thrust, broadcast, status, counters and telemetry
+REPEATING = {event for event, repeats in EVENTS if repeats}
+
+
+class Events:
+    def __init__(self, output: Writer) -> None:
+        self._output = output
+        self._counts = {event: 0 for event, _ in EVENTS}
+        self._counts_changed = False
+        self._has_overflowed = False
+        self._current: set[tuple[int, int]] = set()  # events and subjects in this window of ticks
+        self._previous: set[tuple[int, int]] = set()  # and in the one before
+
+    def note(self, event: int, subject: int = NO_SUBJECT, value: float = 0.0) -> None:
+        """The C's `fs_raise`."""
+        self._count(event)
+        what = (event, subject)
+        if what not in self._current and what not in self._previous:
+            if not self.has_spare_room():
+                return
+            write_event(self._output, event=event, subject=subject, value=value)
+        if event in REPEATING:
+            self._current.add(what)
+
+    def has_spare_room(self) -> bool:
+        """Whether an event or an acknowledgement can be sent, and leave room for the tick."""
+        has_room = len(self._output.buffer) - self._output.length >= RESERVED_BYTES
+        self._has_overflowed |= not has_room
+        return has_room
+
+    def age(self, ticks: int) -> None:
+        if ticks % QUIET_TICKS == 0:
+            self._previous, self._current = self._current, set()
+
+    def forget_recent(self) -> None:
+        self._previous, self._current = set(), set()
+
+    def report_counters(self) -> None:
+        if self._has_overflowed:
+            self._count(EVENT_OUTPUT_OVERFLOW)
+        if self._counts_changed:
+            counts = [self._counts[event] for event, _ in EVENTS]
+            self._output.write(APID_COUNTERS, "I" * len(counts), *counts)
+        self._counts_changed = self._has_overflowed = False
+
+    def _count(self, event: int) -> None:
+        self._counts[event] = min(self._counts[event] + 1, 0xFFFFFFFF)
+        self._counts_changed = True

@@ -1,0 +1,1 @@
+"""Control laws. The others are in the C core alone."""

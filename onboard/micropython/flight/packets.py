@@ -1,0 +1,412 @@
+"""Generated from onboard/dictionary.toml by `make generate`. Do not edit."""
+
+from flight.wire import Packet, Reader, Writer
+
+DICTIONARY_HASH = 0xE815E27C
+MAX_SPACECRAFT = 32
+MAX_INPUT_BYTES = 4096
+MAX_OUTPUT_BYTES = 2048
+
+POLICY_FEEDBACK = 0
+POLICY_FUEL_OPTIMAL = 1
+
+SLOT_KIND_RELATIVE = 0
+SLOT_KIND_CLASSICAL = 1
+
+MODE_UNCONFIGURED = 0
+MODE_CONTROLLING = 1
+MODE_HELD = 2
+MODE_NO_NAVIGATION = 3
+MODE_NO_THRUST = 4
+MODE_PASSIVE = 5
+
+REASON_ACCEPTED = 0
+REASON_WRONG_LENGTH = 1
+REASON_OUT_OF_RANGE = 2
+REASON_WRONG_SPACECRAFT = 3
+REASON_NOT_CONFIGURED = 4
+REASON_ALREADY_STARTED = 5
+REASON_NOT_STARTED = 6
+REASON_NOT_FOR_THIS_LAW = 7
+REASON_UNKNOWN_MEMBER = 8
+REASON_NO_WEIGHT = 9
+REASON_BAD_ORBIT = 10
+REASON_INCOMPLETE = 11
+REASON_UNSUPPORTED = 12
+REASON_TOO_MANY = 13
+REASON_INCONSISTENT = 14
+REASON_BAD_RING_AXES = 20
+REASON_UNSTABLE_GAINS = 25
+REASON_BAD_CONSTRAINT = 26
+REASON_NO_UPLOAD = 30
+REASON_WAYPOINT_FORBIDDEN = 31
+REASON_LEG_SINGULAR = 32
+REASON_LEG_TOO_SHORT = 33
+REASON_IS_TARGET = 34
+
+EVENT_STARTED = 0
+EVENT_WAS_RESET = 1
+EVENT_COMMAND_ACCEPTED = 2
+EVENT_COMMAND_REJECTED = 3
+EVENT_BAD_PACKET = 4
+EVENT_UNKNOWN_PACKET = 5
+EVENT_BAD_LENGTH = 6
+EVENT_BAD_TICK = 7
+EVENT_OUTPUT_OVERFLOW = 8
+EVENT_FIX_MISSING = 9
+EVENT_FIX_INVALID = 10
+EVENT_BROADCAST_INVALID = 11
+EVENT_BROADCAST_STALE = 12
+EVENT_NEIGHBOUR_LOST = 13
+EVENT_NEIGHBOUR_REGAINED = 14
+EVENT_NEIGHBOUR_SUSPECTED = 15
+EVENT_NEIGHBOUR_CLEARED = 16
+EVENT_GATE_LIMITED = 17
+EVENT_THRUST_SATURATED = 18
+EVENT_DEMAND_INVALID = 19
+EVENT_PROPELLANT_EXHAUSTED = 20
+EVENT_CENTRE_MISSING = 24
+EVENT_CENTRE_JUMPED = 25
+EVENT_CONSTRAINTS_CONFLICT = 28
+EVENT_MEMBER_UNSEEN = 29
+EVENT_LEG_STARTED = 34
+EVENT_LEG_UNSAFE = 35
+EVENT_LEG_UNDECIDED = 36
+EVENT_LEG_SINGULAR = 37
+EVENT_LEG_OUT_OF_REACH = 38
+EVENT_TOUR_FINISHED = 39
+EVENT_TARGET_LOST = 40
+EVENT_FIX_STUCK = 42
+EVENT_FIX_REJECTED = 43
+EVENT_NAVIGATION_RESTARTED = 44
+EVENT_THRUSTER_WEAK = 45
+EVENT_THRUSTER_FAILED = 46
+EVENT_THRUSTER_RECOVERED = 47
+EVENT_PLAN_MADE = 48
+EVENT_PLAN_FALLBACK = 49
+EVENT_KEEP_OUT_GUARDED = 50
+
+LAW_NAMES = {
+    0: "none",
+    1: "mean-element",
+    2: "ring",
+    3: "constraint",
+    4: "waypoints",
+}
+
+# Each event in the order of the counters, and whether it repeats.
+EVENTS = (
+    (EVENT_STARTED, False),
+    (EVENT_WAS_RESET, False),
+    (EVENT_COMMAND_ACCEPTED, False),
+    (EVENT_COMMAND_REJECTED, False),
+    (EVENT_BAD_PACKET, True),
+    (EVENT_UNKNOWN_PACKET, True),
+    (EVENT_BAD_LENGTH, True),
+    (EVENT_BAD_TICK, True),
+    (EVENT_OUTPUT_OVERFLOW, False),
+    (EVENT_FIX_MISSING, True),
+    (EVENT_FIX_INVALID, True),
+    (EVENT_BROADCAST_INVALID, True),
+    (EVENT_BROADCAST_STALE, True),
+    (EVENT_NEIGHBOUR_LOST, False),
+    (EVENT_NEIGHBOUR_REGAINED, False),
+    (EVENT_NEIGHBOUR_SUSPECTED, False),
+    (EVENT_NEIGHBOUR_CLEARED, False),
+    (EVENT_GATE_LIMITED, True),
+    (EVENT_THRUST_SATURATED, True),
+    (EVENT_DEMAND_INVALID, True),
+    (EVENT_PROPELLANT_EXHAUSTED, False),
+    (EVENT_CENTRE_MISSING, True),
+    (EVENT_CENTRE_JUMPED, True),
+    (EVENT_CONSTRAINTS_CONFLICT, True),
+    (EVENT_MEMBER_UNSEEN, True),
+    (EVENT_LEG_STARTED, False),
+    (EVENT_LEG_UNSAFE, False),
+    (EVENT_LEG_UNDECIDED, False),
+    (EVENT_LEG_SINGULAR, False),
+    (EVENT_LEG_OUT_OF_REACH, False),
+    (EVENT_TOUR_FINISHED, False),
+    (EVENT_TARGET_LOST, True),
+    (EVENT_FIX_STUCK, True),
+    (EVENT_FIX_REJECTED, True),
+    (EVENT_NAVIGATION_RESTARTED, False),
+    (EVENT_THRUSTER_WEAK, False),
+    (EVENT_THRUSTER_FAILED, False),
+    (EVENT_THRUSTER_RECOVERED, False),
+    (EVENT_PLAN_MADE, False),
+    (EVENT_PLAN_FALLBACK, False),
+    (EVENT_KEEP_OUT_GUARDED, True),
+)
+
+APID_CONFIGURE = 0x100
+APID_THRUSTER_CONFIG = 0x101
+APID_MEMBER = 0x102
+APID_START = 0x103
+APID_MEAN_ELEMENT_CONFIG = 0x110
+APID_NOOP = 0x140
+APID_HOLD = 0x141
+APID_RESUME = 0x142
+APID_SET_SLOT = 0x143
+APID_SET_WEIGHT = 0x144
+APID_SET_TOLERATED_FAULTS = 0x145
+APID_SET_GAIN = 0x146
+APID_EXCLUDE = 0x147
+APID_RESET = 0x148
+APID_TICK = 0x180
+APID_FIX = 0x181
+APID_THRUST = 0x001
+APID_BROADCAST = 0x002
+APID_STATUS = 0x010
+APID_EVENT = 0x011
+APID_COUNTERS = 0x012
+APID_ACK = 0x013
+APID_MEAN_ELEMENT = 0x020
+
+# The role and length of all that a flight computer takes, under any law.
+TAKEN = {
+    0x100: ("configuration", 124),
+    0x101: ("configuration", 66),
+    0x102: ("configuration", 75),
+    0x103: ("configuration", 17),
+    0x110: ("configuration", 107),
+    0x111: ("configuration", 122),
+    0x112: ("configuration", 273),
+    0x11B: ("configuration", 55),
+    0x11C: ("configuration", 50),
+    0x11D: ("configuration", 51),
+    0x114: ("configuration", 107),
+    0x115: ("configuration", 46),
+    0x116: ("configuration", 227),
+    0x140: ("command", 17),
+    0x141: ("command", 17),
+    0x142: ("command", 17),
+    0x143: ("command", 67),
+    0x144: ("command", 26),
+    0x145: ("command", 18),
+    0x146: ("command", 25),
+    0x147: ("command", 19),
+    0x148: ("command", 17),
+    0x150: ("command", 22),
+    0x151: ("command", 50),
+    0x152: ("command", 51),
+    0x153: ("command", 17),
+    0x180: ("input", 17),
+    0x181: ("input", 73),
+    0x182: ("input", 66),
+    0x002: ("output", 91),
+}
+
+
+class Configure:
+    def __init__(self, packet: Packet) -> None:
+        take = Reader(packet)
+        self.law = take.member_of((0, 1, 2, 3, 4))
+        self.formation_size = take.integer("B", least=1, most=32)
+        self.tolerated_faults = take.integer("B", most=15)
+        self.step_ns = take.integer("q", least=1000000, most=3600000000000)
+        self.max_age_ns = take.integer("q", least=1000000)
+        self.suspect_after_ns = take.integer("q", least=0)
+        self.suspect_distance_m = take.real("d", least=0)
+        self.mu_m3_s2 = take.real("d", least=1, most=1e21)
+        self.radius_m = take.real("d", least=1, most=10000000000.0)
+        self.j2 = take.real("d", least=-0.05, most=0.05)
+        self.reference_a_m = take.real("d", least=0, most=1000000000000.0)
+        self.reference_e = take.real("d", least=0, most=0.95)
+        self.reference_angles_rad = take.reals("d", 4, least=-7, most=7)
+
+
+class ThrusterConfig:
+    def __init__(self, packet: Packet) -> None:
+        take = Reader(packet)
+        self.fitted = take.integer("B", most=1)
+        self.mass_kg = take.real("d", least=0.001, most=1000000000.0)
+        self.propellant_kg = take.real("d", least=0)
+        self.exhaust_speed_m_s = take.real("d", least=0)
+        self.max_thrust_n = take.real("d", least=0)
+        self.min_impulse_n_s = take.real("d", least=0)
+        self.accelerometer_noise_m_s = take.real("d", least=0)
+
+
+class Member:
+    def __init__(self, packet: Packet) -> None:
+        take = Reader(packet)
+        self.subject = take.integer("B")
+        self.weight = take.real("d", least=0, most=1000000.0)
+        self.slot_kind = take.member_of((0, 1))
+        self.slot = take.reals("d", 6, least=-100000000.0, most=100000000.0)
+
+
+class MeanElementConfig:
+    def __init__(self, packet: Packet) -> None:
+        take = Reader(packet)
+        self.policy = take.member_of((0, 1))
+        self.gain = take.real("d", least=0.001, most=100)
+        self.deadband_m = take.real("d", least=0)
+        self.horizon_s = take.real("d", least=0, most=1000000000.0)
+        self.keep_out_m = take.real("d", least=0, most=10000000.0)
+        self.uses_filter = take.integer("B", most=1)
+        self.position_noise_m = take.real("d", least=0, most=10000000000000.0)
+        self.velocity_noise_m_s = take.real("d", least=0, most=10000000000000.0)
+        self.own_noise_m = take.real("d", least=0, most=1e19)
+        self.burn_error = take.real("d", least=0, most=1)
+        self.ripple_m = take.real("d", least=0, most=10000000000000.0)
+        self.ripple_m_s = take.real("d", least=0, most=10000000000000.0)
+        self.process_noise_m2_s = take.real("d", least=0, most=1e30)
+
+
+class SetSlot:
+    def __init__(self, packet: Packet) -> None:
+        take = Reader(packet)
+        self.subject = take.integer("B")
+        self.slot_kind = take.member_of((0, 1))
+        self.slot = take.reals("d", 6, least=-100000000.0, most=100000000.0)
+
+
+class SetWeight:
+    def __init__(self, packet: Packet) -> None:
+        take = Reader(packet)
+        self.subject = take.integer("B")
+        self.weight = take.real("d", least=0, most=1000000.0)
+
+
+class SetToleratedFaults:
+    def __init__(self, packet: Packet) -> None:
+        take = Reader(packet)
+        self.tolerated_faults = take.integer("B", most=15)
+
+
+class SetGain:
+    def __init__(self, packet: Packet) -> None:
+        take = Reader(packet)
+        self.gain = take.real("d", least=0.001, most=100)
+
+
+class Exclude:
+    def __init__(self, packet: Packet) -> None:
+        take = Reader(packet)
+        self.subject = take.integer("B")
+        self.excluded = take.integer("B", most=1)
+
+
+class Fix:
+    def __init__(self, packet: Packet) -> None:
+        take = Reader(packet)
+        self.position_m = take.reals("d", 3)
+        self.velocity_m_s = take.reals("d", 3)
+        self.sensed_delta_v_m_s = take.real("d")
+
+
+class Broadcast:
+    def __init__(self, packet: Packet) -> None:
+        take = Reader(packet)
+        self.has_values = take.integer("B", most=1)
+        self.can_thrust = take.integer("B", most=1)
+        self.offset_m = take.reals("f", 6)
+        self.values_m = take.reals("d", 6, least=-10000000000000.0, most=10000000000000.0)
+
+
+def write_thrust(
+    output: Writer,
+    *,
+    force_n: tuple[float, ...],
+    duration_s: float,
+    delay_s: float = 0,
+) -> None:
+    output.write(
+        APID_THRUST,
+        "ddddd",
+        *force_n,
+        duration_s,
+        delay_s,
+    )
+
+
+def write_broadcast(
+    output: Writer,
+    *,
+    has_values: int,
+    can_thrust: int,
+    offset_m: tuple[float, ...] = (0,) * 6,
+    values_m: tuple[float, ...],
+) -> None:
+    output.write(
+        APID_BROADCAST,
+        "BBffffffdddddd",
+        has_values,
+        can_thrust,
+        *offset_m,
+        *values_m,
+    )
+
+
+def write_status(
+    output: Writer,
+    *,
+    mode: int,
+    heard_mask: int,
+    dropped_mask: int,
+    suspect_mask: int,
+    delta_v_m_s: float,
+    propellant_kg: float,
+) -> None:
+    output.write(
+        APID_STATUS,
+        "BIIIff",
+        mode,
+        heard_mask,
+        dropped_mask,
+        suspect_mask,
+        delta_v_m_s,
+        propellant_kg,
+    )
+
+
+def write_event(
+    output: Writer,
+    *,
+    event: int,
+    subject: int,
+    value: float,
+) -> None:
+    output.write(
+        APID_EVENT,
+        "BBd",
+        event,
+        subject,
+        value,
+    )
+
+
+def write_ack(
+    output: Writer,
+    *,
+    command_apid: int,
+    command_sequence: int,
+    reason: int,
+) -> None:
+    output.write(
+        APID_ACK,
+        "HHB",
+        command_apid,
+        command_sequence,
+        reason,
+    )
+
+
+def write_mean_element(
+    output: Writer,
+    *,
+    a_m: float,
+    error_m: tuple[float, ...],
+    lyapunov_m2: float,
+    gate_fraction: float,
+) -> None:
+    output.write(
+        APID_MEAN_ELEMENT,
+        "dffffffff",
+        a_m,
+        *error_m,
+        lyapunov_m2,
+        gate_fraction,
+    )

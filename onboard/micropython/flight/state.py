@@ -1,0 +1,61 @@
+"""All that a flight computer remembers, but for the law's own memory."""
+
+from flight.events import Events
+from flight.neighbours import Neighbours
+from flight.orbit import Body
+from flight.packets import MODE_UNCONFIGURED, Configure, MeanElementConfig, Member, ThrusterConfig
+from flight.sensors import Sensors
+from flight.thruster import Thruster
+from flight.wire import Packet
+
+LATEST_TIME_NS = 1 << 61  # 73 years
+
+
+class Draft:
+    """A configuration that is still arriving."""
+
+    def __init__(self, configure: Packet) -> None:
+        self.config = Configure(configure)
+        self.own = configure.spacecraft
+        self.epoch_ns = configure.time_ns
+        self.step_s = self.config.step_ns / 1e9
+        self.members: dict[int, Member] = {}
+        self.thruster: ThrusterConfig | None = None
+        self.law: MeanElementConfig | None = None
+
+
+class Run:
+    """What a reset loses."""
+
+    def __init__(self, sensors: Sensors, neighbours: Neighbours) -> None:
+        self.sensors, self.neighbours = sensors, neighbours
+        self.ticks = 0
+        self.time_ns = -1  # of the latest tick
+        self.tick_is_open = False
+        self.mode = MODE_UNCONFIGURED
+
+
+class State:
+    """The configuration, as sent and as changed by commands, and the accounts."""
+
+    def __init__(self, draft: Draft, thruster: ThrusterConfig, events: Events) -> None:
+        config = draft.config
+        self.config, self.events = config, events
+        self.own, self.epoch_ns, self.step_s = draft.own, draft.epoch_ns, draft.step_s
+        self.body = Body(config.mu_m3_s2, config.radius_m, config.j2)
+        self.thruster = Thruster(thruster, draft.step_s, events)
+        self.weights = [draft.members[j].weight for j in range(config.formation_size)]
+        self.excluded: set[int] = set()
+        self.is_held = False
+        self.run = self.new_run()
+
+    def new_run(self) -> Run:
+        return Run(Sensors(self.body, self.events), Neighbours(self.config, self.own, self.events))
+
+    def weighted(self) -> list[int]:
+        """The spacecraft that have weight in the barycenter."""
+        return [j for j, weight in enumerate(self.weights) if weight > 0.0]
+
+    def usable_tolerance(self) -> int:
+        """F, lowered to what the weighted spacecraft can outvote: with a sole leader, 0."""
+        return min(self.config.tolerated_faults, (len(self.weighted()) - 1) // 2)

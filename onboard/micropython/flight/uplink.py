@@ -1,0 +1,156 @@
+"""Configuration and commands. Each packet is checked before it changes anything."""
+
+from flight import packets
+from flight.errors import Refusal, Rejected
+from flight.events import Events
+from flight.laws.mean_element import MeanElementLaw, refuse_extras
+from flight.state import LATEST_TIME_NS, Draft, State
+from flight.wire import OutOfRange, Packet, Writer
+
+
+def require(condition: object, reason: int) -> None:
+    if not condition:
+        raise Rejected(reason)
+
+
+class Uplink:
+    """Unconfigured, then with a draft, then with a law that flies."""
+
+    def __init__(self, output: Writer) -> None:
+        self._output = output
+        self._draft: Draft | None = None
+        self.events = Events(output)
+        self.law: MeanElementLaw | None = None
+
+    def take(self, packet: Packet, is_command: bool, length: int) -> None:
+        try:
+            require(len(packet.data) == length, packets.REASON_WRONG_LENGTH)
+            self._admit(packet, is_command)
+            reason = packets.REASON_ACCEPTED
+        except OutOfRange:
+            reason = packets.REASON_OUT_OF_RANGE
+        except Rejected as rejection:
+            reason = rejection.reason
+        if self.events.has_spare_room():
+            packets.write_ack(
+                self._output,
+                command_apid=packet.apid,
+                command_sequence=packet.sequence,
+                reason=reason,
+            )
+        if reason != packets.REASON_ACCEPTED:
+            self.events.note(packets.EVENT_COMMAND_REJECTED, value=reason)
+        elif is_command:
+            self.events.note(packets.EVENT_COMMAND_ACCEPTED, value=packet.apid)
+
+    def _admit(self, packet: Packet, is_command: bool) -> None:
+        if packet.apid == packets.APID_CONFIGURE:
+            self._configure(packet)
+        elif self._draft is None:
+            raise Rejected(packets.REASON_NOT_CONFIGURED)
+        elif packet.spacecraft != self._draft.own:
+            raise Rejected(packets.REASON_WRONG_SPACECRAFT)
+        elif self.law:
+            require(is_command, packets.REASON_ALREADY_STARTED)
+            carry_out(self.law, packet)
+        elif packet.apid == packets.APID_START:
+            self.law = start(self._draft, self.events)
+        else:
+            require(not is_command, packets.REASON_NOT_STARTED)
+            add_to_draft(self._draft, packet)
+
+    def _configure(self, packet: Packet) -> None:
+        """Clears the flight computer."""
+        draft = Draft(packet)
+        require(0 <= draft.epoch_ns <= LATEST_TIME_NS, packets.REASON_OUT_OF_RANGE)
+        require(draft.own < draft.config.formation_size, packets.REASON_UNKNOWN_MEMBER)
+        self._draft, self.law, self.events = None, None, Events(self._output)
+        self._output.spacecraft, self._output.sequences = draft.own, {}
+        law = packets.LAW_NAMES[draft.config.law]
+        if law != "mean-element":
+            raise Refusal(
+                f'the law "{law}" is in the C core alone. This loop has only "mean-element"'
+            )
+        self._draft = draft
+
+
+def add_to_draft(draft: Draft, packet: Packet) -> None:
+    if packet.apid == packets.APID_THRUSTER_CONFIG:
+        thruster = packets.ThrusterConfig(packet)
+        most_n_s = thruster.max_thrust_n * draft.step_s
+        can_fire = thruster.max_thrust_n == 0.0 or thruster.min_impulse_n_s <= most_n_s
+        require(can_fire and thruster.propellant_kg < thruster.mass_kg, packets.REASON_INCONSISTENT)
+        draft.thruster = thruster
+    elif packet.apid == packets.APID_MEMBER:
+        member = packets.Member(packet)
+        require(member.subject < draft.config.formation_size, packets.REASON_UNKNOWN_MEMBER)
+        draft.members[member.subject] = member
+    elif packet.apid == packets.APID_MEAN_ELEMENT_CONFIG:
+        config = packets.MeanElementConfig(packet)
+        refuse_extras(config)
+        draft.law = config
+    else:
+        raise Rejected(packets.REASON_NOT_FOR_THIS_LAW)
+
+
+def start(draft: Draft, events: Events) -> MeanElementLaw:
+    """Checks the configuration as a whole."""
+    if draft.thruster is None or len(draft.members) != draft.config.formation_size:
+        raise Rejected(packets.REASON_INCOMPLETE)
+    state = State(draft, draft.thruster, events)
+    require(state.weighted(), packets.REASON_NO_WEIGHT)
+    if draft.law is None:
+        raise Rejected(packets.REASON_INCOMPLETE)
+    law = MeanElementLaw(state, draft.law, draft.members[draft.own])
+    events.note(packets.EVENT_STARTED)
+    return law
+
+
+def carry_out(law: MeanElementLaw, packet: Packet) -> None:
+    state, apid = law.state, packet.apid
+    if apid in (packets.APID_HOLD, packets.APID_RESUME):
+        state.is_held = apid == packets.APID_HOLD
+    elif apid == packets.APID_SET_SLOT:
+        command = packets.SetSlot(packet)
+        require_member(state, command.subject)
+        law.set_slot(command)
+    elif apid == packets.APID_SET_WEIGHT:
+        set_weight(state, packets.SetWeight(packet))
+    elif apid == packets.APID_SET_TOLERATED_FAULTS:
+        tolerated_faults = packets.SetToleratedFaults(packet).tolerated_faults
+        require(2 * tolerated_faults < state.config.formation_size, packets.REASON_TOO_MANY)
+        state.config.tolerated_faults = tolerated_faults
+    elif apid == packets.APID_SET_GAIN:
+        law.gain = packets.SetGain(packet).gain
+    elif apid == packets.APID_EXCLUDE:
+        exclude(state, packets.Exclude(packet))
+    elif apid == packets.APID_RESET:
+        reset(state, law)
+    elif apid != packets.APID_NOOP:
+        raise Rejected(packets.REASON_NOT_FOR_THIS_LAW)
+
+
+def require_member(state: State, subject: int) -> None:
+    require(subject < state.config.formation_size, packets.REASON_UNKNOWN_MEMBER)
+
+
+def set_weight(state: State, command: packets.SetWeight) -> None:
+    require_member(state, command.subject)
+    require(command.weight > 0.0 or state.weighted() != [command.subject], packets.REASON_NO_WEIGHT)
+    state.weights[command.subject] = command.weight
+
+
+def exclude(state: State, command: packets.Exclude) -> None:
+    require_member(state, command.subject)
+    require(command.subject != state.own, packets.REASON_UNKNOWN_MEMBER)
+    if command.excluded:
+        state.excluded.add(command.subject)
+    else:
+        state.excluded.discard(command.subject)
+
+
+def reset(state: State, law: MeanElementLaw) -> None:
+    state.run = state.new_run()
+    law.restart()
+    state.events.forget_recent()
+    state.events.note(packets.EVENT_WAS_RESET)

@@ -1,0 +1,135 @@
+"""CCSDS Space Packets as bytes: the header, big-endian fields and the CRC."""
+
+import struct
+from array import array
+from math import inf, isfinite
+
+HEADER = ">HHHqB"  # identity, sequence, length, time_ns, spacecraft
+HEADER_BYTES = 15
+PRIMARY_HEADER_BYTES = 6
+CRC_BYTES = 2
+VERSION_AND_FLAG_MASK = 0xE800
+HAS_SECONDARY_HEADER = 0x0800
+UNSEGMENTED = 0xC000
+APID_MASK = 0x07FF
+SEQUENCE_MASK = 0x3FFF
+LARGEST_F32 = 3.4028234e38
+
+
+class OutOfRange(Exception):
+    """A field is not finite, or is outside the dictionary's limits."""
+
+
+def _crc_of_byte(byte: int) -> int:
+    crc = byte << 8
+    for _ in range(8):
+        crc = (crc << 1 ^ (0x1021 if crc & 0x8000 else 0)) & 0xFFFF
+    return crc
+
+
+_CRC_TABLE = array("H", [_crc_of_byte(byte) for byte in range(256)])
+
+
+def crc16(data: memoryview) -> int:
+    """It is 0 over bytes that end in their own CRC."""
+    crc, table = 0xFFFF, _CRC_TABLE
+    for byte in data:
+        crc = (crc & 0xFF) << 8 ^ table[byte ^ crc >> 8]
+    return crc
+
+
+class Packet:
+    """A whole packet whose CRC is good. It is a view of the input, and lasts as long."""
+
+    def __init__(self, data: memoryview) -> None:
+        identity, sequence, _, time_ns, spacecraft = struct.unpack_from(HEADER, data)
+        self.data = data
+        self.apid: int = identity & APID_MASK
+        self.sequence: int = sequence & SEQUENCE_MASK
+        self.time_ns: int = time_ns
+        self.spacecraft: int = spacecraft
+
+
+def parse_packet(data: memoryview) -> Packet | None:
+    """The packet that `data` begins with, if it does."""
+    if len(data) < HEADER_BYTES + CRC_BYTES:
+        return None
+    identity, sequence, last_index = struct.unpack_from(">HHH", data)
+    length = PRIMARY_HEADER_BYTES + last_index + 1
+    is_whole = (
+        identity & VERSION_AND_FLAG_MASK == HAS_SECONDARY_HEADER
+        and sequence & UNSEGMENTED == UNSEGMENTED
+        and HEADER_BYTES + CRC_BYTES <= length <= len(data)
+        and crc16(data[:length]) == 0
+    )
+    return Packet(data[:length]) if is_whole else None
+
+
+class Reader:
+    """Takes a packet's fields in order, by their `struct` codes, or raises `OutOfRange`."""
+
+    def __init__(self, packet: Packet) -> None:
+        self._data = packet.data
+        self._at = HEADER_BYTES
+
+    def integer(self, code: str, least: float = -inf, most: float = inf) -> int:
+        return self._take(">" + code, least, most)[0]
+
+    def real(self, code: str, least: float = -inf, most: float = inf) -> float:
+        return self._take(">" + code, least, most)[0]
+
+    def reals(
+        self, code: str, count: int, least: float = -inf, most: float = inf
+    ) -> tuple[float, ...]:
+        return self._take(">" + code * count, least, most)
+
+    def member_of(self, enum: tuple[int, ...]) -> int:
+        number = self.integer("B")
+        if number not in enum:
+            raise OutOfRange
+        return number
+
+    def _take(self, layout: str, least: float, most: float) -> tuple:
+        values = struct.unpack_from(layout, self._data, self._at)
+        self._at += struct.calcsize(layout)
+        for value in values:
+            if not (isfinite(value) and least <= value <= most):
+                raise OutOfRange
+        return values
+
+
+def _sendable(code: str, value: float) -> float:
+    """What is not finite goes out as 0: NaN bit patterns differ between processors."""
+    fits = abs(value) <= LARGEST_F32 if code == "f" else isfinite(value)
+    return value if fits else 0.0
+
+
+class Writer:
+    """Appends packets to a buffer, each under the same time and sender."""
+
+    def __init__(self, buffer: memoryview) -> None:
+        self.buffer = buffer
+        self.length = 0
+        self.time_ns = 0
+        self.spacecraft = 0
+        self.sequences: dict[int, int] = {}
+
+    def write(self, apid: int, codes: str, *values: float) -> None:
+        """One packet, with a `struct` code for each value."""
+        length = HEADER_BYTES + struct.calcsize(">" + codes) + CRC_BYTES
+        packet = self.buffer[self.length : self.length + length]
+        sequence = self.sequences.get(apid, 0)
+        struct.pack_into(
+            HEADER + codes,
+            packet,
+            0,
+            HAS_SECONDARY_HEADER | apid,
+            UNSEGMENTED | sequence,
+            length - PRIMARY_HEADER_BYTES - 1,
+            self.time_ns,
+            self.spacecraft,
+            *map(_sendable, codes, values),
+        )
+        struct.pack_into(">H", packet, length - CRC_BYTES, crc16(packet[:-CRC_BYTES]))
+        self.sequences[apid] = (sequence + 1) & SEQUENCE_MASK
+        self.length += length
