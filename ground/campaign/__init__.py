@@ -1,0 +1,1 @@
+"""Monte Carlo campaigns: many flights of one scenario, and what they come to."""

@@ -1,0 +1,132 @@
+"""`runs.jsonl`: a line for the plan, then one for each run as it ends, so a kill loses little."""
+
+from __future__ import annotations
+
+import contextlib
+import fcntl
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import msgspec
+
+from flockstep.errors import InputError
+from flockstep.ground.campaign.outcome import Outcome
+from flockstep.ground.campaign.plan import Plan
+
+FORMAT, VERSION = "flockstep-campaign", 1
+_DIFFERENCES = {
+    "seed": "seed",
+    "scenario": "scenario or --set",
+    "dispersions": "--vary",
+    "sweeps": "--sweep",
+    "fault_kinds": "choice of random faults",
+}
+
+
+class _Stamp(msgspec.Struct, frozen=True):
+    """What every version begins with."""
+
+    format: str
+    version: int
+
+
+class Header(_Stamp, frozen=True):
+    software: str
+    plan: Plan
+
+
+class Record(msgspec.Struct, frozen=True, omit_defaults=True):
+    run: int
+    seed: Any  # a whole number, unless a sweep made the run invalid
+    outcome: Outcome
+    drawn: dict[str, Any] = {}
+    faults: list[dict[str, Any]] = []
+
+
+@dataclass
+class Journal:
+    header: Header
+    records: dict[int, Record]  # by run
+    damaged_lines: int = 0  # apart from a last line that was cut short
+
+
+def read_journal(path: Path) -> Journal:
+    with path.open("rb") as file:
+        journal = Journal(_read_header(path, file.readline()), {})
+        decoder = msgspec.json.Decoder(Record)
+        for line in file:
+            try:
+                record = decoder.decode(line)
+                journal.records[record.run] = record
+            except (msgspec.DecodeError, UnicodeDecodeError):
+                journal.damaged_lines += line.endswith(b"\n")
+    return journal
+
+
+def _read_header(path: Path, line: bytes) -> Header:
+    with contextlib.suppress(msgspec.DecodeError, UnicodeDecodeError):
+        stamp = msgspec.json.decode(line, type=_Stamp)
+        if stamp.format == FORMAT and stamp.version > VERSION:
+            raise InputError(
+                f"{path} has version {stamp.version}, newer than {VERSION}; upgrade flockstep"
+            )
+        if stamp.format == FORMAT:
+            return msgspec.json.decode(line, type=Header)
+    raise InputError(f"{path} is not a campaign's results; choose another --out, or pass --force")
+
+
+def resume_journal(path: Path, header: Header) -> Journal:
+    """What is there, if it is this same campaign."""
+    journal = read_journal(path)
+    old, encode = journal.header, msgspec.json.encode
+    differences = [
+        words
+        for name, words in _DIFFERENCES.items()
+        if encode(getattr(old.plan, name)) != encode(getattr(header.plan, name))
+    ]
+    if old.software != header.software:
+        problem = f"was flown by {old.software}, and this is {header.software}"
+    elif differences:
+        problem = f"holds a campaign with a different {', '.join(differences)}"
+    else:
+        return journal
+    raise InputError(
+        f"{path.parent} {problem}; choose another --out, or pass --force to replace it"
+    )
+
+
+def write_journal(path: Path, journal: Journal) -> None:
+    """In order of run, and all or nothing."""
+    draft = path.with_name(f"{path.name}.part")
+    with draft.open("wb") as file:
+        append(file, journal.header, *(journal.records[run] for run in sorted(journal.records)))
+        os.fsync(file.fileno())
+    draft.replace(path)
+
+
+def append(file: BinaryIO, *lines: Header | Record) -> None:
+    file.write(msgspec.json.Encoder().encode_lines(lines))
+    file.flush()
+
+
+@contextlib.contextmanager
+def claimed(folder: Path) -> Iterator[None]:
+    """Make the folder, and keep other campaigns out of it. The claim ends with the process."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(folder, os.O_RDONLY)
+    except OSError as error:
+        raise InputError(f"{folder} cannot be made a folder: {error.strerror}") from None
+    try:
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"another campaign is running in {folder}") from None
+        except OSError:
+            pass  # some network file systems have no locks
+        yield
+    finally:
+        os.close(descriptor)

@@ -1,0 +1,90 @@
+"""One run flown, wherever that is, and what is kept of it."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import hashlib
+from pathlib import Path
+from typing import Any, Literal
+
+import msgspec
+import numpy as np
+
+from flockstep import __version__, sim
+from flockstep.errors import InputError
+from flockstep.ground.flight import fly
+from flockstep.ground.summary import Summary
+from flockstep.ground.summary_text import number
+from flockstep.hil.fleet import InProcessFleet
+from flockstep.onboard.core import build_id
+from flockstep.sim.judge import Verdict
+from flockstep.sim.scenario.loading import load_scenario
+
+Status = Literal["passed", "missed", "stopped", "invalid", "crashed"]
+
+
+class Outcome(msgspec.Struct, frozen=True, omit_defaults=True):
+    """Only a run that flew to its end has measures and requirements."""
+
+    status: Status
+    reason: str = ""
+    output_digest: str = ""
+    measures: dict[str, float] = {}
+    requirements: tuple[Verdict, ...] = ()
+    events: dict[str, int] = {}
+
+
+@functools.cache
+def software() -> str:
+    """Names what a run's bits depend on. Runs from different software are never mixed."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(sim.__path__[0]).rglob("*")):
+        if path.suffix in (".py", ".c", ".h"):
+            digest.update(path.read_bytes())
+    return (
+        f"flockstep {__version__} (core {build_id():08x}, simulator {digest.hexdigest()[:8]}, "
+        f"NumPy {np.__version__.rpartition('.')[0]})"
+    )
+
+
+def fly_run(values: dict[str, Any]) -> Outcome:
+    """Whatever goes wrong is this run's outcome, and not the end of the campaign."""
+    try:
+        scenario = load_scenario(values)
+        with contextlib.closing(InProcessFleet(len(scenario.spacecraft))) as fleet:
+            return _outcome_of(fly(scenario, fleet))
+    except Exception as error:
+        return failure_of(error)
+
+
+def failure_of(error: Exception) -> Outcome:
+    if isinstance(error, InputError):
+        return Outcome("invalid", str(error).removeprefix("scenario: "))
+    return Outcome("crashed", f"{type(error).__name__}: {error}")
+
+
+def _outcome_of(summary: Summary) -> Outcome:
+    if summary.stopped:
+        return Outcome("stopped", summary.stopped, summary.output_digest, events=summary.events)
+    judged = [craft for craft in summary.spacecraft if not craft.faulty] or summary.spacecraft
+    errors_m = [craft.final_error_m for craft in judged if craft.final_error_m is not None]
+    measures = {
+        "worst_final_error_m": max(errors_m) if len(errors_m) == len(judged) else None,
+        "worst_delta_v_m_s": max(craft.delta_v_m_s for craft in judged),
+        "min_honest_separation_m": summary.min_honest_separation_m,
+        "min_separation_m": summary.min_separation_m,
+    }
+    misses = [
+        f"{one.requirement}: {number(one.measured)}" + f" ({one.spacecraft})" * bool(one.spacecraft)
+        for one in summary.requirements
+        if not one.met
+    ]
+    return Outcome(
+        "missed" if misses else "passed",
+        "; ".join(misses),
+        summary.output_digest,
+        {name: one for name, one in measures.items() if one is not None and np.isfinite(one)},
+        tuple(summary.requirements),
+        summary.events,
+    )

@@ -1,0 +1,111 @@
+"""What a campaign flies. Each run's scenario follows from the plan and the run's number alone."""
+
+from __future__ import annotations
+
+import copy
+import itertools
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import msgspec
+import numpy as np
+from msgspec.structs import replace
+
+from flockstep.errors import InputError
+from flockstep.ground.campaign.outcome import Outcome, failure_of
+from flockstep.ground.campaign.random_faults import draw_faults
+from flockstep.ground.campaign.variations import Dispersion, Sweep, matches, value_at, value_text
+from flockstep.sim.randomness import stream
+from flockstep.sim.scenario.loading import from_values, load_scenario, to_values
+from flockstep.sim.scenario.model import Slot
+from flockstep.sim.scenario.overrides import assign
+
+
+@dataclass
+class Draw:
+    """One run, before it is checked or flown."""
+
+    run: int
+    values: dict[str, Any]  # its scenario
+    drawn: dict[str, Any] = field(default_factory=dict)  # each dispersed value, by key
+    faults: list[dict[str, Any]] = field(default_factory=list)  # the random ones
+    failure: Outcome | None = None  # if the drawing could not be finished
+
+
+class Plan(msgspec.Struct, frozen=True):
+    """Runs take the sweep points in turn, so more runs leave the earlier ones as they were.
+
+    The n-th run of every point has the same seed and draws, which sharpens their comparison.
+    """
+
+    seed: int
+    scenario: dict[str, Any]
+    dispersions: tuple[Dispersion, ...] = ()
+    sweeps: tuple[Sweep, ...] = ()
+    fault_kinds: tuple[str, ...] = ()  # of the random faults; none keeps the scenario's own
+
+    @property
+    def point_count(self) -> int:
+        return math.prod(len(sweep.values) for sweep in self.sweeps)
+
+    def point(self, run: int) -> dict[str, Any]:
+        """The swept keys' values in one run. The last sweep changes fastest."""
+        values = []
+        for sweep in reversed(self.sweeps):
+            run, index = divmod(run, len(sweep.values))
+            values.append((sweep.key, sweep.values[index]))
+        return dict(reversed(values))
+
+    def draw(self, run: int) -> Draw:
+        entropy = np.random.SeedSequence(self.seed, spawn_key=(run // self.point_count,))
+        seed = int(entropy.generate_state(1, np.uint64)[0]) >> 16  # spreadsheets keep 15 digits
+        draw = Draw(run, {**copy.deepcopy(self.scenario), "seed": seed})
+        try:
+            for key, value in self.point(run).items():
+                assign(draw.values, key, value)
+            self._disperse(draw, seed)
+            if self.fault_kinds:
+                scenario, random = load_scenario(draw.values), stream(seed, "random faults")
+                draw.faults = draw.values["fault"] = draw_faults(scenario, self.fault_kinds, random)
+        except Exception as error:
+            draw.failure = failure_of(error)
+        return draw
+
+    def _disperse(self, draw: Draw, seed: int) -> None:
+        is_relative = any(dispersion.operator != "=" for dispersion in self.dispersions)
+        nominal = _with_inherited_values(draw.values) if is_relative else {}
+        for dispersion in self.dispersions:
+            values = copy.deepcopy(draw.values)  # so that a refusal leaves no gaps in them
+            for key, place in matches(values, dispersion.key):
+                random = stream(seed, f"dispersion of {key}")
+                draw.drawn[key] = dispersion.draw(random, value_at(nominal, place))
+                value_at(values, place[:-1])[place[-1]] = draw.drawn[key]
+            draw.values = values
+
+    def check(self) -> None:
+        """Refuse a key that is varied twice over."""
+        keys = sorted(one.key for one in self.sweeps), sorted(one.key for one in self.dispersions)
+        for first, second in itertools.chain(*map(itertools.pairwise, keys)):
+            if first == second:
+                raise InputError(f"{first} is given twice")
+        for dispersion in self.dispersions:
+            if dispersion.key in keys[0] and dispersion.operator == "=":
+                raise InputError(f"--vary {dispersion.key} would undo its sweep; use += or *=")
+        for key in itertools.chain(*keys):
+            if self.fault_kinds and key.startswith(("fault.", "fault[")):
+                raise InputError(f"{key} cannot vary: random faults replace the scenario's own")
+
+
+def point_text(point: dict[str, Any]) -> str:
+    return ", ".join(f"{key}={value_text(value)}" for key, value in point.items())
+
+
+def _with_inherited_values(values: dict[str, Any]) -> dict[str, Any]:
+    """What each key comes to, also where a spacecraft leaves it out."""
+    scenario = from_values(values)
+    fleet = tuple(
+        replace(craft, thruster=scenario.thruster_of(n), start_offset=craft.start_offset or Slot())
+        for n, craft in enumerate(scenario.spacecraft)
+    )
+    return to_values(replace(scenario, spacecraft=fleet))

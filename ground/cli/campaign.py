@@ -1,0 +1,110 @@
+"""`flockstep campaign`."""
+
+from __future__ import annotations
+
+import argparse
+import functools
+import json
+import re
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from flockstep.ground import cli
+
+if TYPE_CHECKING:
+    from flockstep.ground.campaign.plan import Plan
+    from flockstep.ground.campaign.runner import Flier
+
+
+def register(commands: cli.Commands) -> None:
+    parser = commands.add_parser(
+        "campaign",
+        help="fly a scenario many times, with dispersions, sweeps and random faults",
+        epilog="The same command resumes a campaign that was cut short. More --runs extend it.",
+    )
+    add = parser.add_argument
+    repeat = functools.partial(add, action="append", default=[])
+    add("scenario", metavar="SCENARIO", help="a bundled name or a TOML file")
+    add("--runs", type=_count, required=True, metavar="N", help="how many, at each sweep point")
+    add("--seed", type=int, metavar="N", help="of all the runs' seeds (default: the scenario's)")
+    repeat("--set", metavar="KEY=VALUE", help="change a key in every run")
+    repeat(
+        "--vary",
+        metavar="KEY=DISTRIBUTION",
+        help="draw a key for each run from normal(MEAN,SIGMA), uniform(LOW,HIGH), "
+        "log-uniform(LOW,HIGH) or choice(A,B,...); += and *= work on the scenario's own value",
+    )
+    repeat(
+        "--sweep",
+        metavar="KEY=A,B,...",
+        help="give a key each value, or each of linspace(FIRST,LAST,COUNT); several make a grid",
+    )
+    add(
+        "--random-faults",
+        action="store_true",
+        help="replace the scenario's faults by random ones, on at most F spacecraft at once",
+    )
+    add("--fault-kinds", metavar="KIND,...", help="random faults of only these kinds")
+    add("--out", type=Path, metavar="DIR", help="the results' folder (default: NAME-campaign)")
+    add("--force", action="store_true", help="start afresh, and replace the results there")
+    add("--json", action="store_true", help="print the results as JSON")
+    where = parser.add_mutually_exclusive_group().add_argument
+    where("--workers", type=_count, metavar="N", help="local processes (default: one a core)")
+    where("--scheduler", metavar="ADDRESS", help="fly on a Dask cluster instead")
+    parser.set_defaults(execute=execute)
+
+
+def execute(options: argparse.Namespace) -> int:
+    from flockstep.ground.campaign.runner import run_campaign
+
+    plan = _plan(options)
+    stem = re.sub(r"[^\w-]+", "_", plan.scenario["name"]).strip("_-") or "flight"
+    results = run_campaign(
+        plan,
+        options.runs,
+        options.out or Path(f"{stem}-campaign"),
+        _flier(options),
+        overwrite=options.force,
+        tell=functools.partial(print, file=sys.stderr),
+    )
+    print(json.dumps(results.to_json(), indent=2) if options.json else results.describe())
+    return cli.FAILED if results.failures else cli.SUCCESS
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"must be a whole number from 1, not {text!r}")
+    return int(text)
+
+
+def _plan(options: argparse.Namespace) -> Plan:
+    from flockstep.ground.campaign.plan import Plan
+    from flockstep.ground.campaign.random_faults import KINDS
+    from flockstep.ground.campaign.variations import parse_dispersion, parse_sweep
+    from flockstep.sim.scenario.loading import load_scenario, to_values
+    from flockstep.sim.scenario.overrides import parse_assignment
+    from flockstep.sim.scenario.validation import choose
+
+    kinds = KINDS if options.random_faults else ()
+    if options.fault_kinds is not None:
+        named = {choose("--fault-kinds", k, KINDS, "kind") for k in options.fault_kinds.split(",")}
+        kinds = tuple(kind for kind in KINDS if kind in named)
+    changes = dict(map(parse_assignment, options.set))
+    if options.seed is not None:
+        changes["seed"] = options.seed
+    values = to_values(load_scenario(options.scenario, changes))
+    if kinds:
+        values["fault"] = []
+    dispersions = tuple(map(parse_dispersion, options.vary))
+    sweeps = tuple(map(parse_sweep, options.sweep))
+    return Plan(values.pop("seed"), values, dispersions, sweeps, kinds)
+
+
+def _flier(options: argparse.Namespace) -> Flier:
+    from flockstep.ground.campaign import cluster, local
+
+    if options.scheduler is not None:
+        cluster.check_address(options.scheduler)
+        return lambda draws: cluster.fly_on_cluster(draws, options.scheduler, cli.warn)
+    return lambda draws: local.fly_locally(draws, options.workers or local.usable_cores())
