@@ -3,7 +3,13 @@
 from __future__ import annotations
 
 from flockstep.onboard.dictionary import Dictionary
-from flockstep.onboard.generate import c_codec, c_laws, crc_table, reference_page
+from flockstep.onboard.generate import (
+    c_codec,
+    c_laws,
+    crc_table,
+    micropython_packets,
+    reference_page,
+)
 
 
 def generated_files(dictionary: Dictionary) -> dict[str, str]:
@@ -13,5 +19,6 @@ def generated_files(dictionary: Dictionary) -> dict[str, str]:
         "firmware_c/core/generated/packets.c": c_codec.source(dictionary),
         "firmware_c/core/generated/laws.c": c_laws.source(dictionary),
         "firmware_c/core/generated/crc_table.h": crc_table.header(),
+        "onboard/micropython/flight/packets.py": micropython_packets.source(dictionary),
         "docs/packets.md": reference_page.page(dictionary),
     }
