@@ -1,6 +1,7 @@
 """From how many random starts does the ring form? The table of docs/ring.md.
 
-A start counts if the flight meets every requirement of its scenario.
+A start counts if the flight meets every requirement of its scenario. The paper's law has three
+orbits for that, and the default law only 3,000 s.
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ from flockstep.sim.scenario.loading import load_scenario
 
 Changes = dict[str, Any]
 LIES = ("constant", "offset", "drifting", "random", "stealthy", "two-faced", "non-finite")
+QUICKLY = {"duration_s": 3000.0, "requirements.settle_s": 2500.0}
 PAPER = {"control.ring.phase_law": "paper"}
 NO_FILTER = {"control.tolerated_faults": 0}
 
@@ -79,6 +81,7 @@ def main() -> None:
         missed, worst = [], {}
         for seed in seeds:
             changes = {**changes_for(np.random.default_rng(seed)), "seed": seed}
+            changes |= QUICKLY if case.startswith("consensus") else {}
             scenario = load_scenario(name, changes)
             summary = fly(scenario, InProcessFleet(len(scenario.spacecraft)))
             if not summary.passed:

@@ -147,7 +147,7 @@ class RingMission(Mission):
             [3 * mean_motion_rad_s * x + 2 * vy, -2 * vx, -mean_motion_rad_s * z], -1
         )
         steady_m_s2 = np.linalg.norm(self._rate_rad_s**2 * lap[:, :3] + coasting_m_s2, axis=1).max()
-        starts = _relative(self.start_states()[None])[0]
+        starts = self._relative(self.start_states()[None])[0]
         off_ring_m = self._size_m(starts - self._on_ring(self._phases_of(starts)))
         needed_m_s2 = steady_m_s2 + _THRUST_MARGIN * mean_motion_rad_s**2 * off_ring_m
         needed_n = needed_m_s2 * [craft.mass_kg for craft in self.scenario.spacecraft]
@@ -191,7 +191,7 @@ class RingMission(Mission):
         return hill.to_inertial(self.reference_state(), starts)
 
     def measures(self, times_s: Floats, states: Floats) -> dict[str, Floats]:
-        relative = _relative(states)
+        relative = self._relative(states)
         phases_rad = self._phases_of(relative)
         places_rad = self._places_rad(phases_rad)
         off_ellipse_m = (relative - self._on_ring(phases_rad))[..., :3]
@@ -204,8 +204,20 @@ class RingMission(Mission):
         }
 
     def slot_positions_m(self, times_s: Floats, states: Floats) -> Floats:
-        places = self._on_ring(self._places_rad(self._phases_of(_relative(states))))
+        places = self._on_ring(self._places_rad(self._phases_of(self._relative(states))))
         return hill.to_inertial(states[:, -1:], places)[..., :3]
+
+    def _relative(self, states: Floats) -> Floats:
+        """In the centre's turning frame, which J2 also rolls about its radial axis."""
+        centre = states[:, -1:]
+        relative = hill.from_inertial(centre, states[:, :-1])
+        radial_z, _, normal_z = np.moveaxis(hill.axes(centre)[..., 2], -1, 0)
+        radius_m = np.linalg.norm(centre[..., :3], axis=-1)
+        momentum_m2_s = np.linalg.norm(np.cross(centre[..., :3], centre[..., 3:6]), axis=-1)
+        oblateness = 3 * self.body.j2 * self.body.mu_m3_s2 * self.body.radius_m**2
+        roll_rad_s = -oblateness * radial_z * normal_z / (radius_m**3 * momentum_m2_s)
+        relative[..., 3:] -= roll_rad_s[..., None] * np.cross([1, 0, 0], relative[..., :3])
+        return relative
 
     def _size_m(self, miss: Floats) -> Floats:
         """Velocity counts too, over the mean motion: a ring that has stopped turning is wrong."""
@@ -239,10 +251,6 @@ class RingMission(Mission):
         cos, sin = np.cos(phases_rad)[..., None], np.sin(phases_rad)[..., None]
         velocity_m_s = self._rate_rad_s * (cos * minor_m - sin * major_m)
         return np.concatenate([cos * major_m + sin * minor_m, velocity_m_s], -1)
-
-
-def _relative(states: Floats) -> Floats:
-    return hill.from_inertial(states[:, -1:], states[:, :-1])
 
 
 def _direction(vector: tuple[float, ...], key: str) -> Floats:

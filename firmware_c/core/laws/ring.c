@@ -207,20 +207,23 @@ static fs_vec3 thrust_m_s2(const law_memory *law, const fs_ring_gains *gains,
     return fs_from_rtn(&frame->axes, fs_sub(wanted_m_s2, frame->coasting_hill_m_s2));
 }
 
-/* The force is held while the frame and the ring turn, so it is the one for the tick's middle.
- * That leaves the tick's state and frame there. */
+/* The force is held while the frame and the ring turn, so it is the one for the tick's middle. The
+ * midpoint method predicts the state there, and leaves the tick's frame there too. */
 static fs_vec3 decide_delta_v_m_s(const fs_core *core, law_memory *law) {
     tick_view *const tick = &law->tick;
-    const double half_s = 0.5 * core->step_s;
     fs_phase_goal goal = tick->goal;
     fs_ring_gains gains;
     choose_gains(core, law, &gains);
-    fs_advance_centred(&tick->frame, thrust_m_s2(law, &gains, &tick->frame, &goal), half_s,
-                       &tick->state);
-    goal.place_rad += law->ring.rate_rad_s * half_s;
-    if (!fs_turning_frame_of(&core->body, &tick->state, &tick->frame)) {
-        return fs_zero();
+    const fs_vec3 first_m_s2 = thrust_m_s2(law, &gains, &tick->frame, &goal);
+    for (int quarters = 1; quarters <= 2; quarters++) {
+        fs_centred_state ahead;
+        fs_copy(&ahead, &tick->state, sizeof ahead);
+        fs_advance_centred(&tick->frame, first_m_s2, 0.25 * quarters * core->step_s, &ahead);
+        if (!fs_turning_frame_of(&core->body, &ahead, &tick->frame)) {
+            return fs_scale(core->step_s, first_m_s2);
+        }
     }
+    goal.place_rad += 0.5 * core->step_s * law->ring.rate_rad_s;
     return fs_scale(core->step_s, thrust_m_s2(law, &gains, &tick->frame, &goal));
 }
 
