@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from flockstep.ground.flight import fly
+from flockstep.ground.flight import fly, scenario_warnings
 from flockstep.hil.fleet import InProcessFleet
 from flockstep.sim.graph import is_robust
 from flockstep.sim.scenario.loading import load_scenario
@@ -53,6 +53,23 @@ def hostile(random: np.random.Generator) -> Changes:
     return {**sparse_graph(random), **lies, "crosslink.delay_s": 6.0, "crosslink.loss": 0.2}
 
 
+def weakest_thruster(random: np.random.Generator) -> Changes:
+    """Starts of any size, with the least thrust that draws no warning, and time to use it."""
+    changes: Changes = {
+        "seed": int(random.integers(2**32)),
+        "duration_s": 60_000.0,
+        "requirements": {"final_error_m": 1.0},
+        "thruster": {},
+        "control.ring.start_about": str(random.choice(["place", "centre"])),
+        "control.ring.start_spread_m": 10 ** random.uniform(1.5, 3),
+        "control.ring.start_spread_m_s": 10 ** random.uniform(-1.5, 0),
+        "thruster.max_thrust_n": 0.001,
+    }
+    while scenario_warnings(load_scenario("ring-realistic", changes)):
+        changes["thruster.max_thrust_n"] *= 1.1
+    return changes
+
+
 CASES: dict[str, tuple[str, Callable[[np.random.Generator], Changes]]] = {
     "consensus, F = 2, no liars": ("ring", lambda _: {}),
     "consensus, F = 2, liars": ("ring-liars", papers_lies),
@@ -65,6 +82,7 @@ CASES: dict[str, tuple[str, Callable[[np.random.Generator], Changes]]] = {
     "paper, F = 0, no liars": ("ring", lambda _: PAPER | NO_FILTER),
     "paper, F = 0, liars": ("ring-liars", lambda r: papers_lies(r) | PAPER | NO_FILTER),
     "realistic": ("ring-realistic", lambda _: {}),
+    "weakest thruster": ("ring-realistic", weakest_thruster),
 }
 
 
@@ -80,7 +98,7 @@ def main() -> None:
             continue
         missed, worst = [], {}
         for seed in seeds:
-            changes = {**changes_for(np.random.default_rng(seed)), "seed": seed}
+            changes = {"seed": seed, **changes_for(np.random.default_rng(seed))}
             changes |= QUICKLY if case.startswith("consensus") else {}
             scenario = load_scenario(name, changes)
             summary = fly(scenario, InProcessFleet(len(scenario.spacecraft)))
