@@ -3,8 +3,8 @@
  *     (A^T W A + damping M) u = A^T W b
  *
  * Solving them keeps the fraction f = sigma^2 / (sigma^2 + damping) of the pseudo-inverse's answer
- * along each singular value. Solving again with A u for b keeps f^2, and a third time f^3. Then
- * 3 f^2 - 2 f^3 is a smooth step, which is flat at both ends. */
+ * along each singular value. Two more passes with the same factors make that 3 f^2 - 2 f^3: a
+ * smooth step, which is flat at both ends. */
 #include "solver.h"
 
 static bool thrusts(const fs_problem *problem, size_t spacecraft) {
@@ -35,23 +35,28 @@ static bool is_free(const fs_problem *problem, const fs_row *row, size_t element
     return thrusts(problem, row->ends[element / 3u]);
 }
 
-/* The lower triangle alone. */
-static void form_matrix(const fs_problem *problem, double damping, fs_solution *solution) {
+/* The matrix's lower triangle, and the right-hand side in the place of the answer. */
+static void form_equations(const fs_problem *problem, double damping, fs_solution *solution) {
     for (size_t i = 0u; i < 3u * problem->fleet_size; i++) {
         for (size_t j = 0u; j < i; j++) {
             solution->factors[i][j] = 0.0;
         }
         solution->factors[i][i] = damping * problem->mass_kg[i / 3u];
+        solution->thrust_m_s2[i] = 0.0;
     }
     for (size_t k = 0u; k < problem->row_count; k++) {
         const fs_row *const row = &problem->rows[k];
-        solution->weight_kg[k] = reduced_mass_kg(problem, row);
+        const double weight_kg = reduced_mass_kg(problem, row);
         for (size_t a = 0u; a < 6u; a++) {
-            const double weighted = solution->weight_kg[k] * value_of(row, a);
-            for (size_t b = 0u; b < 6u && is_free(problem, row, a); b++) {
-                if (is_free(problem, row, b) && column_of(row, b) <= column_of(row, a)) {
-                    solution->factors[column_of(row, a)][column_of(row, b)] +=
-                        weighted * value_of(row, b);
+            if (!is_free(problem, row, a)) {
+                continue;
+            }
+            const size_t i = column_of(row, a);
+            const double weighted_kg = weight_kg * value_of(row, a);
+            solution->thrust_m_s2[i] += weighted_kg * row->demand_m_s2;
+            for (size_t b = 0u; b < 6u; b++) {
+                if (is_free(problem, row, b) && column_of(row, b) <= i) {
+                    solution->factors[i][column_of(row, b)] += weighted_kg * value_of(row, b);
                 }
             }
         }
@@ -89,43 +94,28 @@ static void substitute(size_t size, const fs_solution *solution, double x[]) {
     }
 }
 
-/* With `wanted_m_s2` for b. */
-static void solve_once(const fs_problem *problem, fs_solution *solution, double thrust_m_s2[]) {
+/* Multiplies the answer by 1 + scale (1 - f), along each singular value. */
+static void reshape(const fs_problem *problem, double damping, double scale,
+                    fs_solution *solution) {
     const size_t size = 3u * problem->fleet_size;
-    fs_clear(thrust_m_s2, size * sizeof(double));
-    for (size_t k = 0u; k < problem->row_count; k++) {
-        const fs_row *const row = &problem->rows[k];
-        const double pull_n = solution->weight_kg[k] * solution->wanted_m_s2[k];
-        for (size_t a = 0u; a < 6u; a++) {
-            if (is_free(problem, row, a)) {
-                thrust_m_s2[column_of(row, a)] += pull_n * value_of(row, a);
-            }
-        }
+    double change_m_s2[FS_MAX_UNKNOWNS];
+    for (size_t i = 0u; i < size; i++) {
+        change_m_s2[i] = scale * damping * problem->mass_kg[i / 3u] * solution->thrust_m_s2[i];
     }
-    substitute(size, solution, thrust_m_s2);
-}
-
-static double effect_m_s2(const fs_row *row, const double thrust_m_s2[]) {
-    double sum_m_s2 = 0.0;
-    for (size_t a = 0u; a < 6u; a++) {
-        sum_m_s2 += value_of(row, a) * thrust_m_s2[column_of(row, a)];
+    substitute(size, solution, change_m_s2);
+    for (size_t i = 0u; i < size; i++) {
+        solution->thrust_m_s2[i] += change_m_s2[i];
     }
-    return sum_m_s2;
-}
-
-static void solve_again(const fs_problem *problem, fs_solution *solution, const double last_m_s2[],
-                        double next_m_s2[]) {
-    for (size_t k = 0u; k < problem->row_count; k++) {
-        solution->wanted_m_s2[k] = effect_m_s2(&problem->rows[k], last_m_s2);
-    }
-    solve_once(problem, solution, next_m_s2);
 }
 
 static void find_unmet(const fs_problem *problem, fs_solution *solution) {
     solution->unmet_m_s2 = 0.0;
     for (size_t k = 0u; k < problem->row_count; k++) {
         const fs_row *const row = &problem->rows[k];
-        const double miss_m_s2 = row->demand_m_s2 - effect_m_s2(row, solution->thrust_m_s2);
+        double miss_m_s2 = row->demand_m_s2;
+        for (size_t a = 0u; a < 6u; a++) {
+            miss_m_s2 -= value_of(row, a) * solution->thrust_m_s2[column_of(row, a)];
+        }
         if (!fs_is_within(miss_m_s2, solution->unmet_m_s2)) {
             solution->unmet_m_s2 = fs_abs(miss_m_s2);
             solution->unmet_constraint = row->constraint;
@@ -134,18 +124,11 @@ static void find_unmet(const fs_problem *problem, fs_solution *solution) {
 }
 
 void fs_solve(const fs_problem *problem, double damping, fs_solution *solution) {
-    double *const thrust_m_s2 = solution->thrust_m_s2;
-    double second_m_s2[FS_MAX_UNKNOWNS];
-    form_matrix(problem, damping, solution);
-    factor(3u * problem->fleet_size, solution->factors);
-    for (size_t k = 0u; k < problem->row_count; k++) {
-        solution->wanted_m_s2[k] = problem->rows[k].demand_m_s2;
-    }
-    solve_once(problem, solution, thrust_m_s2);
-    solve_again(problem, solution, thrust_m_s2, second_m_s2);
-    solve_again(problem, solution, second_m_s2, thrust_m_s2);
-    for (size_t i = 0u; i < 3u * problem->fleet_size; i++) {
-        thrust_m_s2[i] = 3.0 * second_m_s2[i] - 2.0 * thrust_m_s2[i];
-    }
+    const size_t size = 3u * problem->fleet_size;
+    form_equations(problem, damping, solution);
+    factor(size, solution->factors);
+    substitute(size, solution, solution->thrust_m_s2);
+    reshape(problem, damping, -1.0, solution); /* times f */
+    reshape(problem, damping, 2.0, solution);  /* times 3 - 2 f */
     find_unmet(problem, solution);
 }

@@ -30,14 +30,10 @@ typedef struct {
 } fs_problem;
 
 typedef struct {
-    double thrust_m_s2[FS_MAX_UNKNOWNS]; /* three for each spacecraft */
-    double unmet_m_s2;                   /* the largest element of b - A u, */
-    uint8_t unmet_constraint;            /* and whose it is */
-
-    /* Working space, which is too large for the stack. */
-    double weight_kg[FS_MAX_CONSTRAINTS];
-    double wanted_m_s2[FS_MAX_CONSTRAINTS];
-    double factors[FS_MAX_UNKNOWNS][FS_MAX_UNKNOWNS];
+    double thrust_m_s2[FS_MAX_UNKNOWNS];              /* three for each spacecraft */
+    double unmet_m_s2;                                /* the largest element of b - A u, */
+    uint8_t unmet_constraint;                         /* and whose it is */
+    double factors[FS_MAX_UNKNOWNS][FS_MAX_UNKNOWNS]; /* working space, too large for the stack */
 } fs_solution;
 
 /* With the rows of A M^(-1/2) scaled to unit length, this is their pseudo-inverse, where singular
