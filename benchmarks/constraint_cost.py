@@ -37,7 +37,6 @@ def main() -> None:
     radii = [{"between": [f"sc{n}", f"sc{(n + 1) % 8}"], "kind": "radius"} for n in range(8)]
     wave = {"amplitude_m": 1.0, "period_s": 100.0}
     cases = {
-        "seven-15": (7, distances(7, 3)),
         "eight-18": (8, distances(8, 3)),
         "eight-28": (8, distances(8, 7)),
         "eight-36-waves-in-conflict": (8, [one | wave for one in distances(8, 7) + radii]),
