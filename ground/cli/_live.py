@@ -15,7 +15,16 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """There are none so far."""
+    parser.add_argument(
+        "--view",
+        action="store_true",
+        help="open the dashboard; with --realtime there is time to send commands",
+    )
+    parser.add_argument(
+        "--listen",
+        action="store_true",
+        help="let `flockstep view` and `flockstep command` join, as --view does",
+    )
 
 
 def attach(
@@ -26,4 +35,14 @@ def attach(
     watchers: list[Watcher],
 ) -> Callable[[], Sequence[LiveCommand]]:
     """Add to the flight's watchers, and return its source of live commands."""
-    return tuple
+    if not (options.view or options.listen):
+        return tuple
+
+    from flockstep.ground.live.station import Station
+    from flockstep.ground.view.companion import Companion
+
+    station = Station(scenario, out, stack)
+    watchers.append(station.publish)
+    if options.view:
+        watchers.append(Companion(out, station.card.token).start_once)
+    return station.commands

@@ -1,0 +1,72 @@
+"""`flockstep command`."""
+
+from __future__ import annotations
+
+import argparse
+import json
+from pathlib import Path
+
+from flockstep.errors import InputError
+from flockstep.ground import cli
+
+
+def register(commands: cli.Commands) -> None:
+    parser = commands.add_parser("command", help="send a telecommand to a running formation")
+    parser.add_argument("name", nargs="?", metavar="NAME", help="leave it out to list them")
+    parser.add_argument(
+        "assignments",
+        nargs="*",
+        metavar="KEY=VALUE",
+        help="its arguments, as in subject=sc4 slot.dlambda_m=200",
+    )
+    parser.add_argument(
+        "--to",
+        action="append",
+        default=[],
+        metavar="SPACECRAFT",
+        help="who gets it; may be repeated (default: all)",
+    )
+    parser.add_argument("--file", type=Path, metavar="TOML", help="arguments from a file")
+    parser.add_argument(
+        "--flight", type=Path, metavar="FILE", help="the flight's recording, if several are running"
+    )
+    parser.add_argument("--json", action="store_true", help="print the answers as JSON")
+    parser.set_defaults(execute=execute)
+
+
+def execute(options: argparse.Namespace) -> int:
+    if options.name is None:
+        _list_commands()
+        return cli.SUCCESS
+
+    from flockstep.ground.live.client import arguments_from, send_command
+    from flockstep.ground.live.registry import find_flight
+    from flockstep.sim.scenario.text import read_toml
+
+    try:
+        table = read_toml(options.file) if options.file else {}
+    except InputError as error:
+        raise InputError(f"{options.file}: {error}") from None
+    arguments = arguments_from(table, options.assignments)
+    card = find_flight(options.flight, "with --flight")
+    receipt = send_command(card, options.name, options.to, arguments)
+
+    if options.json:
+        print(json.dumps({"time_s": receipt.time_s, "reasons": receipt.reasons}, indent=2))
+    else:
+        print(f"{options.name} at {receipt.time_s:,.10g} s")
+        for reason in dict.fromkeys(receipt.reasons.values()):
+            who = ", ".join(name for name, given in receipt.reasons.items() if given == reason)
+            verdict = reason if reason == "accepted" else f"rejected ({reason.replace('_', ' ')})"
+            print(f"{verdict} by {who}")
+    return cli.SUCCESS if set(receipt.reasons.values()) == {"accepted"} else cli.FAILED
+
+
+def _list_commands() -> None:
+    from flockstep.ground.live.catalogue import command_forms
+    from flockstep.onboard.dictionary import installed_dictionary
+
+    for form in command_forms(installed_dictionary()):
+        keys = [f"{argument.key}=" for argument in form.arguments]
+        print(form.name, *keys, *(["--file TOML"] if form.example_toml else []))
+        print(f"    {form.doc}" + (f" Law {form.law} only." if form.law else ""))

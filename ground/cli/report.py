@@ -1,0 +1,38 @@
+"""`flockstep report`."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from flockstep.errors import InputError
+from flockstep.ground import cli
+
+
+def register(commands: cli.Commands) -> None:
+    parser = commands.add_parser("report", help="write the dashboard of a flight as one HTML file")
+    parser.add_argument("file", type=Path, metavar="FILE", help="the recording")
+    parser.add_argument(
+        "--out", type=Path, metavar="FILE", help="the page (default: beside the recording)"
+    )
+    parser.add_argument("--force", action="store_true", help="overwrite the page")
+    parser.set_defaults(execute=execute)
+
+
+def execute(options: argparse.Namespace) -> int:
+    from flockstep.ground.view.report import report_html
+    from flockstep.ground.view.timeline import Timeline
+
+    timeline = Timeline(options.file)
+    out: Path = options.out or options.file.with_suffix(".html")
+    if out.is_dir() or not out.parent.is_dir():
+        raise InputError(f"{out} cannot be written: it must be a file in a folder that exists")
+    if out.exists() and out.samefile(options.file):
+        raise InputError(f"{out} is the recording itself; choose another name with --out")
+    if out.exists() and not options.force:
+        raise InputError(f"{out} already exists; choose another name, or pass --force")
+    out.write_text(report_html(timeline), encoding="utf-8")
+    for warning in timeline.recording.warnings:
+        cli.warn(f"{options.file}: {warning}")
+    print(out)
+    return cli.SUCCESS

@@ -1,0 +1,1 @@
+"""A flight that is open to viewers and commands, over ZeroMQ on loopback."""

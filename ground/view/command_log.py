@@ -1,0 +1,55 @@
+"""The commands of a flight, from its scenario or sent live, with each addressee's answer."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from flockstep.ground.live.catalogue import command_name
+from flockstep.ground.view.buckets import Json
+from flockstep.hil.lockstep import Uplink, note_uplink, outcomes
+from flockstep.onboard.codec import Codec, Packet
+from flockstep.sim.laws.mission import Mission
+
+
+class CommandLog:
+    """It also tells the mission of them, since they may move its goal."""
+
+    def __init__(self, mission: Mission, codec: Codec) -> None:
+        self._mission, self._codec = mission, codec
+        self._seen: set[Uplink] = set()
+        self._entries: dict[tuple[int, int], Json] = {}
+        self.ticks: list[int] = []
+
+    def add(self, uplinks: Iterable[Uplink]) -> None:
+        """An uplink that was added before is passed over."""
+        for uplink in uplinks:
+            if uplink not in self._seen:
+                self._seen.add(uplink)
+                note_uplink(self._mission, uplink, self._codec)
+                for packet, reason in outcomes(uplink, self._codec):
+                    if self._codec.dictionary.packets[packet.name].role == "command":
+                        self._note(uplink, packet, reason)
+
+    def _note(self, uplink: Uplink, packet: Packet, reason: str) -> None:
+        key = uplink.tick, packet.sequence  # which the packets of one command share
+        if key not in self._entries:
+            self.ticks.append(uplink.tick)
+            self._entries[key] = {
+                "tick": uplink.tick,
+                "name": command_name(packet.name),
+                "arguments": " ".join(self._argument(*field) for field in packet.fields.items()),
+                "reasons": [None] * self._mission.fleet_size,
+            }
+        reasons = self._entries[key]["reasons"]
+        if reasons[uplink.spacecraft] in (None, "accepted"):  # the first refusal is the cause
+            reasons[uplink.spacecraft] = reason
+
+    def _argument(self, name: str, value: object) -> str:
+        names = self._mission.scenario.names
+        if name == "subject" and isinstance(value, int) and value < len(names):
+            return f"{name}={names[value]}"
+        values = value if isinstance(value, tuple) else (value,)
+        return f"{name}=" + ",".join(f"{v:g}" if isinstance(v, float) else str(v) for v in values)
+
+    def to_json(self) -> list[Json]:
+        return list(self._entries.values())

@@ -1,0 +1,89 @@
+"""What the page needs to know of a flight that does not change as it goes."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import asdict
+
+from flockstep.ground.live.catalogue import command_forms
+from flockstep.ground.view.buckets import Json
+from flockstep.ground.view.timeline import Timeline
+from flockstep.sim.judge import limits_of
+
+_UNITS = {
+    "_m_s": "m/s",
+    "_m2": "m^2",
+    "_m": "m",
+    "_n": "N",
+    "_rad": "rad",
+    "_deg": "deg",
+    "_s": "s",
+}
+
+
+def outline(timeline: Timeline) -> Json:
+    mission, dictionary = timeline.mission, timeline.recording.codec.dictionary
+    scenario = mission.scenario
+    reference, law = scenario.reference, scenario.control.law
+    a_m = reference.a_m if reference else math.hypot(*mission.start_states()[0, :3])
+    limits = [limit for _, limit in limits_of(scenario.requirements) if not limit.spacecraft]
+    bounds = {limit.measure: limit.at_most for limit in limits if limit.statistic != "rms"}
+    return {
+        "name": scenario.name,
+        "description": scenario.description,
+        "law": law,
+        "tolerated_faults": scenario.control.tolerated_faults if mission.uses_consensus else None,
+        "seed": str(scenario.seed),  # too large for a JavaScript number
+        "body": scenario.body.name,
+        "step_s": scenario.step_ns / 1e9,
+        "ticks": scenario.ticks,
+        "orbit_s": math.tau / mission.body.mean_motion_rad_s(a_m),
+        "spacecraft": [
+            {"name": name, "faults": [f.kind for f in scenario.fault if f.spacecraft == name]}
+            for name in scenario.names
+        ],
+        "faults": [
+            {
+                "kind": fault.kind,
+                "spacecraft": fault.spacecraft,
+                "tick": scenario.tick_at(fault.start_s),
+            }
+            for fault in scenario.fault
+        ],
+        "bounds": {**bounds, "separation_m": scenario.requirements.min_separation_m},
+        "modes": {number: name for name, number in dictionary.enums["mode"].items()},
+        "events": {name: asdict(event) for name, event in dictionary.events.items()},
+        "channels": _channels(timeline),
+        "commands": [asdict(form) for form in command_forms(dictionary) if form.law in (None, law)],
+    }
+
+
+def _channels(timeline: Timeline) -> list[Json]:
+    """Those of the law's own packets come first."""
+    enums = timeline.recording.codec.dictionary.enums
+    packets = sorted(timeline.packets.items(), key=lambda item: item[1].law is None)
+    of_packets = [
+        {
+            "layer": layer,
+            "group": packet.name,
+            "name": f"{field.name}[{n}]" if field.count > 1 else field.name,
+            "unit": field.unit,
+            "doc": field.doc,
+            "labels": enums.get(field.enum or ""),
+        }
+        for layer, packet in packets
+        for field in packet.fields
+        for n in range(field.count)
+    ]
+    of_truth = [
+        {
+            "layer": "measures",
+            "group": "truth",
+            "name": name,
+            "unit": next((unit for end, unit in _UNITS.items() if name.endswith(end)), ""),
+            "doc": "One of the law's measures, from the truth.",
+            "labels": None,
+        }
+        for name in timeline.mission.measure_names
+    ]
+    return of_packets + of_truth

@@ -1,0 +1,152 @@
+"""What the dashboard draws from packets."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from flockstep.ground.recording import layout
+from flockstep.ground.recording.reader import PacketArray
+from flockstep.ground.view.buckets import Integers, Json
+from flockstep.ground.view.layer import Layer, Window
+from flockstep.onboard.core import gather_packets
+from flockstep.onboard.dictionary import Dictionary, PacketType
+
+_EVENTS_AT_EACH_END = 100  # of each kind, so that a flood of one hides no other
+
+
+def plottable_packets(dictionary: Dictionary, law: str) -> list[PacketType]:
+    return [
+        packet
+        for packet in dictionary.packets.values()
+        if packet.role in ("telemetry", "output", "input")
+        and packet.law in (None, law)
+        and packet.fields
+        and packet.name not in ("ack", "event")  # they have a list of their own
+    ]
+
+
+class PacketLayer(Layer):
+    def __init__(self, window: Window, packet: str, topic: str) -> None:
+        super().__init__(window)
+        self.topic = topic
+        self.packet = window.codec.dictionary.packets[packet]
+        self.size = window.mission.fleet_size
+        self.buckets = window.buckets()
+
+    def add(self, messages: list[memoryview]) -> None:
+        scenario, wire = self.window.mission.scenario, self.window.codec.dtype(self.packet.name)
+        if self.topic in (layout.INPUTS, layout.OUTPUTS):
+            messages = [layout.unpack_traffic(message)[1].data.data for message in messages]
+        stream = messages[0] if len(messages) == 1 else b"".join(messages)
+        packets = gather_packets(stream, self.packet.apid, wire)
+        ticks = (packets["time_ns"] - scenario.epoch_ns) // scenario.step_ns
+        wanted = self.window.holds(ticks) & (packets["spacecraft"] < self.size)
+        if not wanted.all():  # as opaque rows, which NumPy copies many times faster
+            ticks, packets = ticks[wanted], packets.view(f"V{wire.itemsize}")[wanted].view(wire)
+        if len(ticks):
+            self.add_packets(ticks, packets)
+
+    def add_packets(self, ticks: Integers, packets: PacketArray) -> None:
+        raise NotImplementedError
+
+    def cells(self, ticks: Integers, packets: PacketArray) -> Integers:
+        """A lane for each spacecraft."""
+        cells: Integers = self.buckets.index(ticks) * self.size + packets["spacecraft"]
+        return cells
+
+    def to_json(self) -> Json:
+        return self.buckets.to_json()
+
+
+class Channels(PacketLayer):
+    """The range of every field of one packet."""
+
+    def __init__(self, window: Window, packet: PacketType) -> None:
+        topic = layout.INPUTS if packet.role == "input" else layout.OUTPUTS
+        is_housekeeping = packet.name in ("board_health", "link_health")
+        super().__init__(window, packet.name, layout.HOUSEKEEPING if is_housekeeping else topic)
+
+    def add_packets(self, ticks: Integers, packets: PacketArray) -> None:
+        cells = self.cells(ticks, packets)
+        for field in self.packet.fields:
+            for n, values in enumerate(packets[field.name].reshape(len(packets), -1).T):
+                name = f"{field.name}[{n}]" if field.count > 1 else field.name
+                self.buckets.put_range(name, self.size, cells, values)
+
+
+class Trust(PacketLayer):
+    """Each spacecraft's view of the others: whom it suspected or missed at any tick of a bucket,
+    and whom it dropped at every tick, since W-MSR drops honest neighbours now and then.
+    """
+
+    def __init__(self, window: Window) -> None:
+        super().__init__(window, "status", layout.OUTPUTS)
+
+    def add_packets(self, ticks: Integers, packets: PacketArray) -> None:
+        cells = self.cells(ticks, packets)
+        for field, reduce in (
+            ("suspect_mask", np.bitwise_or),
+            ("heard_mask", np.bitwise_and),
+            ("dropped_mask", np.bitwise_and),
+            ("mode", np.fmax),
+        ):
+            self.buckets.put(field, reduce, self.size, cells, packets[field])
+
+
+class Dissent(PacketLayer):
+    """How far each broadcast was from the median of all, as it was heard. A liar's own output is
+    the truth: the lie is only in the others' inputs.
+    """
+
+    def __init__(self, window: Window) -> None:
+        super().__init__(window, "broadcast", layout.INPUTS)
+
+    def add_packets(self, ticks: Integers, packets: PacketArray) -> None:
+        values_m = packets["values_m"].astype(np.float64)
+        values_m[packets["has_values"] == 0] = np.nan
+        times, rows = np.unique(ticks, return_inverse=True)
+        said_m = np.full((len(times), self.size, values_m.shape[1]), np.nan)
+        said_m[rows, packets["spacecraft"]] = values_m
+        said_m.sort(axis=1)  # NaN goes last
+        counts = (~np.isnan(said_m)).sum(1, keepdims=True)
+        middle = np.concatenate([(counts - 1) // 2, counts // 2], 1)
+        values_m -= np.take_along_axis(said_m, middle, 1).mean(1)[rows]
+        distances_m = np.sqrt(np.einsum("ij,ij->i", values_m, values_m))
+        cells = self.cells(ticks, packets)
+        self.buckets.put("distance_m.high", np.fmax, self.size, cells, distances_m)
+
+
+class Events(PacketLayer):
+    """The first and the latest of each kind. Those that several sent at one tick count as one."""
+
+    def __init__(self, window: Window) -> None:
+        super().__init__(window, "event", layout.EVENTS)
+        self._by_kind: dict[int, dict[tuple[int, int], tuple[float, set[int]]]] = defaultdict(dict)
+        self._thinned: set[int] = set()
+
+    def add_packets(self, ticks: Integers, packets: PacketArray) -> None:
+        columns = (packets[name].tolist() for name in ("event", "subject", "value", "spacecraft"))
+        for tick, kind, subject, value, sender in zip(ticks.tolist(), *columns, strict=True):
+            self._by_kind[kind].setdefault((tick, subject), (value, set()))[1].add(sender)
+        for kind, events in self._by_kind.items():
+            for key in sorted(events)[_EVENTS_AT_EACH_END:-_EVENTS_AT_EACH_END]:
+                del events[key]
+                self._thinned.add(kind)
+
+    def to_json(self) -> Json:
+        label = self.window.codec.dictionary.label
+        events = [
+            {
+                "tick": tick,
+                "name": label("event", kind),
+                "subject": subject if subject < self.size else None,
+                "value": value if math.isfinite(value) else None,
+                "senders": sorted(senders),
+            }
+            for kind, events in self._by_kind.items()
+            for (tick, subject), (value, senders) in events.items()
+        ]
+        return {"events": events, "thinned": [label("event", kind) for kind in self._thinned]}

@@ -1,0 +1,47 @@
+// What the spacecraft think of one another, and the colours that follow from it.
+
+import { rowAt } from "./arrays.js";
+
+// Red is kept for the suspected.
+const SOUND = ["#4cc9f0", "#45d6a0", "#a78bfa", "#f5d76e", "#5b8cff", "#a3e06b", "#dfa8f5", "#2fb5b0", "#c9d6ea"];
+const SUSPECTED = ["#ff5470", "#ff8a4c", "#ff6fb5"];
+
+/** For each spacecraft, who suspects it, drops it and hears it. `row` gives a table's row. */
+export function opinions(row) {
+  const [suspect, dropped, heard] = ["suspect_mask", "dropped_mask", "heard_mask"].map(row);
+  const reporting = [...row("mode")].flatMap((mode, index) => (Number.isNaN(mode) ? [] : index));
+  return Array.from(suspect, (_, subject) => {
+    const holders = (masks) => reporting.filter((index) => (masks[index] >>> subject) & 1);
+    const [suspectedBy, droppedBy, heardBy] = [suspect, dropped, heard].map(holders);
+    const share = (some) => some.length / Math.max(1, some.length, heardBy.length);
+    const suspicion = share(suspectedBy);
+    return { suspectedBy, droppedBy, heardBy, suspicion, dropping: share(droppedBy), isOutcast: suspicion > 0.5 };
+  });
+}
+
+export const opinionsNow = (flight) => opinions((table) => flight.now("trust", table));
+
+const histories = new WeakMap();
+
+/** The opinions in each bucket of a trust layer. */
+export function history(trust) {
+  if (!histories.has(trust)) {
+    const length = trust.tables.mode?.shape[0] ?? 0;
+    const at = (n) => opinions((table) => rowAt(trust, table, trust.first_tick + n * trust.width));
+    histories.set(trust, Array.from({ length }, (_, n) => at(n)));
+  }
+  return histories.get(trust);
+}
+
+/** A spacecraft is red throughout if most of those that hear it ever suspect it. */
+export function colours(flight) {
+  const buckets = history(flight.whole.trust);
+  let [sound, suspected] = [0, 0];
+  return flight.names.map((_, index) =>
+    buckets.some((bucket) => bucket[index].isOutcast)
+      ? SUSPECTED[suspected++ % SUSPECTED.length]
+      : SOUND[sound++ % SOUND.length],
+  );
+}
+
+export const isDimmed = (flight, index) => flight.focus !== null && flight.focus !== index;

@@ -1,0 +1,138 @@
+// The formation in three dimensions. It is drawn on a plain canvas, so it plays smoothly without WebGL.
+
+import { disc, drawAxes, drawLimb, drawRings, drawSphere, stroke } from "./backdrop.js";
+import { Camera, VIEWS } from "./camera.js";
+import { byId, element, themed } from "./dom.js";
+import { isDimmed, opinionsNow } from "./opinions.js";
+
+const TRAIL_SHADES = 16;
+const FAR = 3;
+const FEW = 4; // spacecraft, whose whole paths can be drawn without a tangle
+const NAME_LETTERS = 20;
+
+export function showScene(flight) {
+  const canvas = byId("scene");
+  let isDue = false;
+  const redraw = () => {
+    if (isDue || !flight.colours) return;
+    isDue = true;
+    requestAnimationFrame(() => {
+      isDue = false;
+      draw(flight, canvas, camera);
+    });
+  };
+  const camera = new Camera(canvas, redraw);
+  byId("views").append(...Object.keys(VIEWS).map((view) => element("button", { onclick: () => camera.show(view) }, view)));
+  new ResizeObserver(redraw).observe(canvas);
+  flight.on("cursor", redraw);
+}
+
+/** Each spacecraft's place, slot and trail at the time shown. */
+function formation(flight) {
+  const { track, tick } = flight;
+  const ticks = track.ticks.values;
+  const before = Math.max(0, ticks.findLastIndex((sample) => sample <= tick));
+  const after = Math.min(ticks.length - 1, before + 1);
+  const isSmooth = flight.isSmooth(track);
+  const fraction = isSmooth && after > before ? (tick - ticks[before]) / (ticks[after] - ticks[before]) : 0;
+  const oldest = isSmooth ? ticks.findIndex((sample) => sample >= Math.min(tick - flight.trailTicks, ticks[before])) : before;
+  return flight.names.map((_, index) => {
+    const at = ({ values }, row) => [0, 1, 2].map((k) => values[(row * flight.names.length + index) * 3 + k]);
+    const now = (table) => at(table, before).map((value, k) => value + fraction * (at(table, after)[k] - value));
+    const position = now(track.positions_m);
+    const path = (first, last) => Array.from({ length: last - first + 1 }, (_, n) => at(track.positions_m, first + n));
+    const earlier = track === flight.whole.track && isSmooth && flight.names.length <= FEW ? path(0, oldest) : [];
+    return { index, position, slot: now(track.slots_m), trail: [...path(oldest, before), position], earlier };
+  });
+}
+
+function draw(flight, canvas, camera) {
+  const { clientWidth: width, clientHeight: height } = canvas;
+  Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
+  const pen = canvas.getContext("2d");
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  Object.assign(pen, { textBaseline: "middle", lineJoin: "round" });
+
+  const fleet = formation(flight);
+  const spheres = flight.whole.track.spheres.map((sphere) => [fleet[sphere.spacecraft]?.position ?? sphere.centre_m, sphere]);
+  const project = camera.projection(worthFitting(fleet, spheres), width, height);
+
+  drawLimb(pen, camera, flight.outline.body, width, height);
+  const scaleNote = drawRings(pen, camera, project, Math.min(0.47 * width, 0.85 * height) / project.pixelsPerM);
+  for (const [centreM, sphere] of spheres) drawSphere(pen, project, centreM, sphere);
+  for (const craft of fleet) stroke(pen, craft.earlier.map(project), flight.colours[craft.index], 0.2);
+  for (const craft of fleet) drawTrail(pen, flight, craft.index, craft.trail.map(project));
+  const opinions = opinionsNow(flight);
+  const thrustsN = flight.now("measures", "thrust_n.high");
+  const labels = [];
+  for (const craft of fleet.toSorted((a, b) => project(a.position).depth - project(b.position).depth)) {
+    drawSpacecraft(pen, flight, project, craft, opinions[craft.index]?.isOutcast, thrustsN[craft.index] > 0, labels);
+  }
+  pen.font = `10px ${themed("font")}`;
+  drawAxes(pen, camera, 80, height - 58);
+  pen.textAlign = "right";
+  pen.fillText(`${fleet.some((craft) => Number.isFinite(craft.slot[0])) ? "◇ slot    " : ""}${scaleNote}`, width - 12, height - 14);
+}
+
+/** The fleet, its slots, trails and keep-outs; but not a start far off, which would shrink the rest. */
+function worthFitting(fleet, spheres) {
+  const reach = (point) => Math.hypot(...point) || 0;
+  const reachesM = fleet[0].trail.map((_, n) => Math.max(...fleet.map((craft) => reach(craft.trail[n]))));
+  const usualM = Math.max(reachesM.at(-1), Float64Array.from(reachesM).sort()[reachesM.length >> 1]);
+  const points = fleet.flatMap((craft) => [craft.slot, ...craft.trail.filter((point) => reach(point) <= FAR * usualM)]);
+  const near = spheres.filter(([centreM, sphere]) => reach(centreM) + sphere.radius_m <= FAR * usualM);
+  return [...points.map((point) => [point, 0]), ...near.map(([centreM, sphere]) => [centreM, sphere.radius_m])];
+}
+
+function drawTrail(pen, flight, index, points) {
+  const strength = isDimmed(flight, index) ? 0.15 : 0.9;
+  const edge = (shade) => Math.round((shade / TRAIL_SHADES) * (points.length - 1));
+  for (let shade = 0; shade < TRAIL_SHADES; shade++) {
+    const freshness = (shade + 1) / TRAIL_SHADES;
+    const part = points.slice(edge(shade), edge(shade + 1) + 1);
+    stroke(pen, part, flight.colours[index], strength * (0.22 + 0.78 * freshness ** 2), 1 + freshness);
+  }
+}
+
+function drawSpacecraft(pen, flight, project, { index, position, slot }, isOutcast, isBurning, labels) {
+  const colour = flight.colours[index];
+  const [at, goal] = [project(position), project(slot)];
+  if (!Number.isFinite(at.x + at.y)) return;
+  stroke(pen, [at, project([0, position[1], position[2]])], colour, 0.22);
+  stroke(pen, [at, goal], colour, 0.6);
+  const corners = [[8, 0], [0, 8], [-8, 0], [0, -8], [8, 0]];
+  stroke(pen, corners.map(([x, y]) => ({ x: goal.x + x, y: goal.y + y })), colour, 0.7);
+
+  pen.globalAlpha = isDimmed(flight, index) ? 0.3 : 1;
+  const reach = isOutcast ? 26 : 15;
+  const halo = pen.createRadialGradient(at.x, at.y, 2, at.x, at.y, reach);
+  halo.addColorStop(0, `${colour}90`);
+  halo.addColorStop(1, `${colour}00`);
+  for (const [fill, radius] of [[halo, reach], [colour, 4], ...(isBurning ? [["#fff", 2]] : [])]) {
+    pen.fillStyle = fill;
+    disc(pen, at, radius);
+    pen.fill();
+  }
+  if (isOutcast) {
+    Object.assign(pen, { strokeStyle: colour, lineWidth: 1.5 });
+    disc(pen, at, 13);
+    pen.stroke();
+  }
+
+  const text = [...flight.names[index]].slice(0, NAME_LETTERS).join("") + (isOutcast ? " suspected" : "");
+  Object.assign(pen, { font: `${isOutcast ? "600 " : ""}11px ${themed("font")}`, textAlign: "left" });
+  const place = freePlace(labels, at, isOutcast ? 17 : 11, pen.measureText(text).width, pen.canvas.clientWidth);
+  Object.assign(pen, { fillStyle: colour, strokeStyle: themed("page"), lineWidth: 3 });
+  pen.strokeText(text, place.x, place.y);
+  pen.fillText(text, place.x, place.y);
+  pen.globalAlpha = 1;
+}
+
+/** The first corner of a marker where its label covers no other, and stays on the canvas. */
+function freePlace(taken, at, gap, width, canvasWidth) {
+  const places = [at.x + gap, at.x - gap - width].flatMap((x) => [-9, 9].map((dy) => ({ x, y: at.y + dy, width })));
+  const overlap = (a, b) => Math.abs(a.y - b.y) < 12 && a.x < b.x + b.width && b.x < a.x + a.width;
+  const place = places.find((a) => a.x + width < canvasWidth && !taken.some((b) => overlap(a, b))) ?? places[0];
+  taken.push(place);
+  return place;
+}

@@ -1,0 +1,87 @@
+// The masthead, the requirements, and the fleet at the time shown.
+
+import { byId, element } from "./dom.js";
+import { number, words } from "./format.js";
+import { opinionsNow } from "./opinions.js";
+
+export function notify(text) {
+  Object.assign(byId("notice"), { textContent: text, hidden: !text });
+}
+
+export function showDisconnected() {
+  Object.assign(byId("verdict"), { textContent: "Disconnected", className: "badge warning" });
+  byId("command").hidden = true;
+}
+
+export function showSummary(flight) {
+  const { name, description, law, tolerated_faults: toleratedFaults, seed } = flight.outline;
+  document.title = `${name} · flockstep`;
+  byId("name").textContent = name;
+  Object.assign(byId("description"), { textContent: description, title: description });
+  const facts = [`${law} law`, `${flight.names.length} spacecraft`, toleratedFaults !== null && `F = ${toleratedFaults}`, `seed ${seed}`];
+  byId("facts").append(...facts.filter(Boolean).map((fact) => element("span", {}, fact)));
+
+  flight.on("data", () => {
+    const { summary, warnings } = flight.state;
+    const [text, tone] = verdict(flight.state);
+    Object.assign(byId("verdict"), { textContent: text, className: `badge ${tone}` });
+    notify([...(summary?.stopped ? [`Stopped early: ${summary.stopped}`] : []), ...warnings, ...(summary?.warnings ?? [])].join("\n"));
+    byId("requirements").hidden = !summary?.requirements.length;
+    byId("requirements").lastElementChild.replaceChildren(...(summary?.requirements ?? []).map(requirement));
+  });
+}
+
+function verdict({ is_live: isLive, summary }) {
+  if (isLive) return ["● Live", "command"];
+  if (!summary) return ["Cut short", "warning"];
+  if (summary.stopped) return ["Stopped early", "error"];
+  if (!summary.requirements.length) return ["Flown", "info"];
+  return summary.passed ? ["Requirements met", "good"] : ["Requirement missed", "error"];
+}
+
+function requirement({ requirement: text, measured, spacecraft, met }) {
+  return element(
+    "li",
+    { title: spacecraft ? `The worst is ${spacecraft}` : "" },
+    element("b", { className: met ? "good" : "error", ariaLabel: met ? "met" : "missed" }, met ? "✓" : "✗"),
+    element("span", {}, text.replace("<=", "≤").replace(">=", "≥")),
+    element("span", { className: met ? "info" : "error" }, number(measured)),
+  );
+}
+
+/** A click on a row picks that spacecraft out in every picture. */
+export function showFleet(flight) {
+  const rows = flight.outline.spacecraft.map(({ name, faults }, index) => {
+    const onclick = () => {
+      flight.focus = flight.focus === index ? null : index;
+      flight.announce("data");
+    };
+    const title = faults.length ? `${name}, with a fault in the scenario: ${faults.join(", ")}` : name;
+    return element("tr", { onclick, title }, element("td", {}, element("i"), name), element("td"), element("td"), element("td"));
+  });
+  byId("fleet").querySelector("tbody").append(...rows);
+  flight.on("cursor", () => {
+    const opinions = opinionsNow(flight);
+    const { summary, flown_ticks: flown } = flight.state;
+    const finalsM = flight.tick === flown && summary?.spacecraft.map((craft) => craft.final_error_m);
+    const errorsM = finalsM || flight.now("measures", "error_m.high");
+    const deltaVsMS = flight.now("measures", "delta_v_m_s.high");
+    const modes = flight.now("trust", "mode");
+    rows.forEach((row, index) => {
+      const [name, note, error, deltaV] = row.cells;
+      const [text, tone] = standing(opinions[index], flight.outline.modes[modes[index]], flight.outline.spacecraft[index]);
+      row.className = opinions[index]?.isOutcast ? "suspected" : "";
+      row.ariaSelected = flight.focus === index;
+      name.firstChild.style.background = flight.colours[index];
+      Object.assign(note, { textContent: text, className: tone });
+      error.textContent = number(errorsM[index]);
+      deltaV.textContent = number(deltaVsMS[index]);
+    });
+  });
+}
+
+function standing(opinion, mode, { faults }) {
+  if (opinion?.suspicion) return [`suspected by ${opinion.suspectedBy.length}`, opinion.isOutcast ? "error" : "warning"];
+  if (mode && mode !== "controlling") return [words(mode), mode === "passive" ? "info" : "warning"];
+  return [faults.length ? `fault: ${faults.join(", ")}` : "", "info"];
+}

@@ -1,0 +1,83 @@
+// Who dropped and suspected whom: over time, at the time shown, and what was broadcast.
+
+import { Chart } from "./chart.js";
+import { byId, element, themed } from "./dom.js";
+import { forPlotly } from "./format.js";
+import { history, opinionsNow } from "./opinions.js";
+
+const NAME_LETTERS = 7; // that fit beside a lane
+
+export function showTrust(flight) {
+  const lanes = new Chart(flight, byId("lanes"), "Who dropped whom", "each spacecraft as its neighbours judge it");
+  const dissent = new Chart(flight, byId("dissent"), "Broadcasts", "as heard, distance from their median, m");
+  const drawMatrix = matrix(flight);
+  flight.on("cursor", drawMatrix);
+  flight.on("data", () => {
+    const isHeard = (bucket) => bucket.some((opinion) => opinion.heardBy.length);
+    const { tolerated_faults: toleratedFaults } = flight.outline;
+    byId("trust").hidden = toleratedFaults === null && !history(flight.whole.trust).some(isHeard);
+    if (byId("trust").hidden) return;
+    drawLanes(flight, lanes);
+    dissent.drawLines(flight.layer("dissent"), "distance_m", { isLog: true, absent: "None was heard" });
+  });
+}
+
+/** From 0 for unheard, through 1 to 2 as more drop it, and 3 to 4 as more suspect it. */
+function level({ suspicion, dropping, heardBy }) {
+  if (suspicion) return 3 + suspicion;
+  return heardBy.length ? 1 + dropping : 0;
+}
+
+function drawLanes(flight, chart) {
+  const trust = flight.layer("trust");
+  const buckets = history(trust);
+  const names = flight.names.map(forPlotly);
+  const list = (verb, some) => (some.length ? `<br>${verb} by ${some.map((n) => names[n]).join(", ")}` : "");
+  const describe = ({ suspectedBy, droppedBy, heardBy }) =>
+    list("suspected", suspectedBy) + list("dropped", droppedBy) || (heardBy.length ? "<br>kept by all" : "<br>not heard");
+  const shades = [themed("unheard"), themed("kept"), themed("dropped"), themed("warning"), themed("bad")];
+  const label = (name, n) => {
+    const letters = [...name];
+    const short = letters.length > NAME_LETTERS ? `${letters.slice(0, NAME_LETTERS - 1).join("")}…` : name;
+    return `<span style="color:${flight.colours[n]}">${forPlotly(short)}</span>`;
+  };
+  const trace = {
+    type: "heatmap",
+    x0: chart.x(trust.first_tick + trust.width / 2),
+    dx: chart.x(trust.width),
+    z: names.map((_, n) => buckets.map((bucket) => level(bucket[n]))),
+    text: names.map((name, n) => buckets.map((bucket) => `<b>${name}</b>${describe(bucket[n])}`)),
+    hovertemplate: "%{text}<extra></extra>",
+    zmin: 0,
+    zmax: 4,
+    colorscale: shades.map((shade, n) => [n / 4, shade]),
+    showscale: false,
+    ygap: names.length > 16 ? 1 : 3,
+  };
+  chart.draw([trace], {
+    range: [names.length - 0.5, -0.5],
+    tickvals: names.map((_, n) => n),
+    ticktext: flight.names.map(label),
+    tickfont: { size: names.length > 16 ? 7 : 10 },
+    showgrid: false,
+  });
+}
+
+/** Its rows go on from the lanes, and each column is one spacecraft's view. */
+function matrix(flight) {
+  const { names } = flight;
+  const cells = names.map(() => names.map(() => element("i")));
+  byId("matrix").style.gridTemplate = `repeat(${names.length}, minmax(0, 1fr)) 26px / repeat(${names.length}, minmax(0, 1fr))`;
+  byId("matrix").append(...cells.flat(), ...names.map((name) => element("span", { title: name }, names.length > 16 ? "" : name)));
+  return () =>
+    opinionsNow(flight).forEach(({ suspectedBy, droppedBy, heardBy }, subject) =>
+      cells[subject].forEach((cell, judge) => {
+        const views = { suspected: suspectedBy, dropped: droppedBy, kept: heardBy };
+        const view = Object.keys(views).find((key) => views[key].includes(judge)) ?? "unheard";
+        if (judge !== subject && cell.className !== view) {
+          cell.className = view;
+          cell.title = `${names[subject]} is ${view} by ${names[judge]}`;
+        }
+      }),
+    );
+}

@@ -1,0 +1,126 @@
+"""What the dashboard draws from the truth."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import asdict
+
+import numpy as np
+
+from flockstep.ground.recording import layout
+from flockstep.ground.view.buckets import Buckets, Integers, Json, encode
+from flockstep.ground.view.layer import Layer, Window
+from flockstep.sim import hill
+from flockstep.sim.arrays import DELTA_V_M_S, STATE, Bools, Floats
+from flockstep.sim.judge import closest_approaches_m, thrust_n
+
+_TRACK_SAMPLES = 1600
+
+
+class TruthLayer(Layer):
+    topic = layout.TRUTH
+
+    def add(self, messages: list[memoryview]) -> None:
+        """Blocks that follow one another are joined: a paced flight has one for every tick."""
+        runs: list[tuple[int, list[Floats]]] = []
+        next_tick = None
+        for first_tick, truth in map(layout.unpack_truth, messages):
+            if first_tick == next_tick:
+                runs[-1][1].append(truth[1:])
+            else:
+                runs.append((first_tick, [truth]))
+            next_tick = first_tick + len(truth) - 1
+        for first_tick, parts in runs:
+            truth = np.concatenate(parts)
+            ticks = first_tick + np.arange(len(truth))
+            wanted = self.window.holds(ticks)
+            if wanted.any():
+                self.add_truth(ticks[wanted], truth[wanted])
+
+    def add_truth(self, ticks: Integers, truth: Floats) -> None:
+        raise NotImplementedError
+
+
+class Measures(TruthLayer):
+    """Delta-v, thrust and least separation at every tick; the law's measures, which are costly, at
+    the start of each bucket and wherever they can jump: across its largest burn, and at commands.
+    """
+
+    def __init__(self, window: Window) -> None:
+        super().__init__(window)
+        self._buckets = window.buckets()
+
+    def add_truth(self, ticks: Integers, truth: Floats) -> None:
+        window, buckets = self.window, self._buckets
+        mission, size = window.mission, window.mission.fleet_size
+        index = buckets.index(ticks)
+        buckets.put_rows("delta_v_m_s", index, truth[:, :size, DELTA_V_M_S])
+        buckets.put_rows("thrust_n", index[:-1], thrust_n(truth[:, :size], window.step_s))
+
+        edges = [0, *(np.flatnonzero(np.diff(index)) + 1).tolist(), len(ticks)]
+        burns_m_s = np.append(np.diff(truth[:, :size, DELTA_V_M_S], axis=0).max(1, initial=0), 0)
+        chosen = np.isin(ticks, window.command_ticks) | np.isin(ticks + 1, window.command_ticks)
+        chosen[-1] = True
+        separations_m = []
+        for start, stop in itertools.pairwise(edges):
+            burn = start + int(burns_m_s[start:stop].argmax())
+            chosen[start] = chosen[burn : burn + 2] = True
+            separations_m.append(
+                closest_approaches_m(truth[start : stop + 1], size, window.step_s).min()
+            )
+        if size > 1:
+            buckets.put("separation_m.low", np.fmin, 1, index[edges[:-1]], np.array(separations_m))
+
+        measures = mission.measures(window.times_s(ticks[chosen]), truth[chosen][..., STATE])
+        for name, values in measures.items():
+            buckets.put_rows(name, index[chosen], values)
+        if "error_m" in measures:
+            squares_m2 = np.nansum(measures["error_m"][:, mission.judged] ** 2, 1, keepdims=True)
+            buckets.put_rows("lyapunov_m2", index[chosen], squares_m2 / 2)
+
+    def to_json(self) -> Json:
+        return self._buckets.to_json()
+
+
+class Track(TruthLayer):
+    """Positions and slots in the orbit frame, at evenly spaced ticks and at the latest."""
+
+    def __init__(self, window: Window) -> None:
+        super().__init__(window)
+        self._spacing = Buckets(window.ticks.start, window.known_ticks, _TRACK_SAMPLES)
+        self._ticks: Integers = np.empty(0, np.int64)
+        self._points_m = np.empty((0, window.mission.fleet_size, 2, 3), np.float32)
+
+    def add_truth(self, ticks: Integers, truth: Floats) -> None:
+        mission = self.window.mission
+        self._spacing.index(ticks)
+        chosen = self._is_kept(ticks)
+        times_s, states = self.window.times_s(ticks[chosen]), truth[chosen][..., STATE]
+        positions_m = states[:, : mission.fleet_size, :3]
+        slots_m = mission.slot_positions_m(times_s, states)
+        origin = mission.frame_origin(times_s, states)
+        inertial_m = np.stack(
+            [positions_m, positions_m * np.nan if slots_m is None else slots_m], 2
+        )
+        points_m = np.einsum(
+            "tij,tskj->tski", hill.axes(origin), inertial_m - origin[:, None, None, :3]
+        )
+
+        merged, rows = np.unique(np.concatenate([self._ticks, ticks[chosen]]), return_index=True)
+        kept = self._is_kept(merged)
+        self._ticks = merged[kept]
+        self._points_m = np.concatenate([self._points_m, points_m], dtype=np.float32)[rows[kept]]
+
+    def _is_kept(self, ticks: Integers) -> Bools:
+        kept = np.asarray((ticks - self._spacing.first_tick) % self._spacing.width == 0)
+        kept[-1] = True
+        return kept
+
+    def to_json(self) -> Json:
+        return {
+            "width": self._spacing.width,
+            "ticks": encode(self._ticks.astype(np.uint32)),
+            "positions_m": encode(self._points_m[:, :, 0]),
+            "slots_m": encode(self._points_m[:, :, 1]),
+            "spheres": [asdict(sphere) for sphere in self.window.mission.spheres()],
+        }

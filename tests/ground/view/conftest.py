@@ -1,0 +1,1 @@
+from tests.ground.flying import private_registry  # noqa: F401

@@ -1,0 +1,241 @@
+"""The page in headless Chromium: recorded, as a report, and live."""
+
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import flockstep
+from flockstep.ground.cli import main
+from flockstep.sim.scenario.loading import bundled, load_scenario, read_values
+from tests.ground.flying import eventually, flying, interrupt, printed_url, viewing
+from tests.support import needs
+
+pytestmark = needs("chromium", "chromium")
+expect.set_options(timeout=90_000)
+FLAGS = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update"
+HOSTILE = [
+    "<img src=x onerror=alert(1)>",
+    "</script><b>bold</b>",
+    '=HYPERLINK("x")',
+    "../../a",
+    "%{y}$x$&lt;",
+    "__proto__",
+    "7",
+]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=FLAGS.split()
+        )
+
+
+@pytest.fixture
+def page(browser):
+    """It must raise no error, open no dialog, and ask nothing of any other place."""
+    page, troubles = browser.new_page(viewport={"width": 1600, "height": 1000}), []
+    page.set_default_timeout(90_000)
+    page.on("pageerror", troubles.append)
+    page.on("dialog", lambda dialog: (troubles.append(dialog.message), dialog.dismiss()))
+    page.on(
+        "console",
+        lambda line: "Content Security Policy" in line.text and troubles.append(line.text),
+    )
+    page.on(
+        "request",
+        lambda r: (
+            r.url.startswith(("http://127.0.0.1:", "file:", "data:")) or troubles.append(r.url)
+        ),
+    )
+    yield page
+    page.close()
+    assert not troubles
+
+
+def show(page, url, stage="complete"):
+    page.goto(url)
+    page.wait_for_selector(f"body[data-stage={stage}]")
+
+
+def show_report(page, recording):
+    assert main(["report", str(recording)]) == 0
+    show(page, recording.with_suffix(".html").as_uri())
+
+
+def traces(page, panel):
+    return page.eval_on_selector(
+        f"#{panel} .plot", "plot => plot.data.map(({x, y, z}) => ({x, y, z}))"
+    )
+
+
+def tick(page):
+    return int(page.input_value("#slider"))
+
+
+def scene(page):
+    return page.eval_on_selector("#scene", "canvas => canvas.toDataURL()")
+
+
+def send(page, name, to="", **values):
+    page.select_option("#command-name", name)
+    page.select_option("#command-to", to)
+    for key, value in values.items():
+        field = page.locator(f'#command [name$="{key}"]')
+        (field.select_option if key == "subject" else field.fill)(value)
+    page.click("#send")
+    return expect(page.locator("#receipt"))
+
+
+def test_a_recording_shows_its_liars_and_can_be_played_zoomed_and_searched(page, tmp_path):
+    flight = flockstep.run(out=tmp_path / "swarm.mcap")
+    with viewing(tmp_path / "swarm.mcap") as (_, url):
+        show(page, url)
+        expect(page.locator("#verdict")).to_have_text("Requirements met")
+        expect(page.locator("#command")).to_be_hidden()
+        expect(page.locator("#fleet .suspected td:first-child")).to_have_text(["sc4", "sc10"])
+        assert [n for n, lane in enumerate(traces(page, "lanes")[0]["z"]) if max(lane) > 3] == [
+            3,
+            9,
+        ]
+        assert page.locator("#matrix .suspected").count() == 18
+        finals_m = [craft.final_error_m for craft in flight.summary.spacecraft]
+        assert [line["y"][-1] for line in traces(page, "error")] == pytest.approx(finals_m)
+
+        at_end = scene(page)
+        page.locator("#events button", has_text="neighbour suspected · sc4").click()
+        events = flight.telemetry("event")
+        assert (
+            tick(page) * 25
+            == events["time_s"][(events["event"] == 15) & (events["subject"] == 3)][0]
+        )
+        eventually(lambda: scene(page) != at_end)
+        page.locator("#slider").fill("100")
+        expect(page.locator("#fleet .suspected")).to_have_count(0)
+        page.select_option("#speed", "100")
+        page.get_by_label("Play", exact=True).click()
+        eventually(lambda: tick(page) > 100)
+        page.get_by_label("Pause").click()
+        expect(page.get_by_label("Play", exact=True)).to_be_visible()
+
+        page.select_option("#channel-picker", label="status.propellant_kg")
+        expect(page.locator("#channel small")).to_have_text("kg")
+        left_kg = flight.telemetry("status")["propellant_kg"][-10]
+        eventually(lambda: traces(page, "channel")[0]["y"][-1] == left_kg)
+
+        box = page.locator("#error .plot").bounding_box()
+        page.mouse.move(box["x"] + 100, box["y"] + 60)
+        page.mouse.down()
+        page.mouse.move(box["x"] + 140, box["y"] + 60, steps=3)
+        page.mouse.up()
+        error_m = flight.truth().error_m[:, 0].round(5).tolist()
+        eventually(lambda: 100 < len(traces(page, "error")[0]["y"]) < 400)
+        eventually(
+            lambda: str([round(y, 5) for y in traces(page, "error")[0]["y"]])[1:-1] in str(error_m)
+        )
+        page.click("#unzoom")
+        eventually(lambda: traces(page, "error")[0]["x"][0] == 0)
+
+
+def test_a_report_works_offline_and_names_stay_text(page, tmp_path):
+    values = {
+        **read_values("swarm"),
+        "name": HOSTILE[0],
+        "description": HOSTILE[1],
+        "duration_s": 9000,
+    }
+    values["spacecraft"] = [
+        {**c, "name": name} for c, name in zip(values["spacecraft"], HOSTILE, strict=False)
+    ]
+    values["fault"] = [{**values["fault"][0], "spacecraft": HOSTILE[0]}]
+    values["control"]["tolerated_faults"] = 1
+    values["command"] = [{"name": "exclude", "at_s": 8000, "arguments": {"subject": HOSTILE[1]}}]
+    flockstep.run(values, out=tmp_path / "names.mcap")
+    page.context.set_offline(True)
+    show_report(page, tmp_path / "names.mcap")
+
+    expect(page.locator("#name")).to_have_text(HOSTILE[0])
+    expect(page.locator("#fleet td:first-child")).to_have_text(HOSTILE)
+    expect(page.locator("#events")).to_contain_text(f"neighbour suspected · {HOSTILE[0]}")
+    expect(page.locator("#events")).to_contain_text(f"exclude subject={HOSTILE[1]}")
+    assert {"<img s…", "%{y}$x…"} < set(page.locator("#lanes .ytick").all_text_contents())
+    for index in (0, 1, 4):
+        page.eval_on_selector(
+            "#error .plot",
+            "(plot, n) => Plotly.Fx.hover(plot, [{curveNumber: n, pointNumber: 9}])",
+            index,
+        )
+        expect(page.locator("#error .hovertext")).to_contain_text(HOSTILE[index])
+    assert page.locator("main img, header img, header b").count() == 0
+    page.select_option("#channel-picker", label="fix.position_m[0]")
+    eventually(lambda: abs(traces(page, "channel")[0]["y"][0]) > 1e6)
+
+
+def one_scenario_of_each_law():
+    return list(
+        {read_values(name).get("control", {}).get("law"): name for name in bundled()}.values()
+    )
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("name", one_scenario_of_each_law())
+def test_every_law_has_a_picture(page, tmp_path, name):
+    scenario = load_scenario(name)
+    changes = {"duration_s": 200 * scenario.step_s, "requirements": {}}
+    flight = flockstep.run(name, changes=changes, out=tmp_path / "a.mcap")
+    show_report(page, tmp_path / "a.mcap")
+    spent_m_s = [craft.delta_v_m_s for craft in flight.summary.spacecraft]
+    assert [line["y"][-1] for line in traces(page, "delta-v")] == spent_m_s
+    assert len(traces(page, "error")) == len(traces(page, "channel")) == len(spent_m_s)
+    expect(page.locator("#notice")).not_to_contain_text("undefined")
+
+
+def test_a_cut_recording_of_one_idle_spacecraft_opens_with_a_warning(page, tmp_path):
+    craft = {"name": "a", "position_m": [7e6, 0, 0], "velocity_m_s": [0, 7546, 0]}
+    alone = {"step_s": 10, "duration_s": 9000, "control": {"law": "none"}, "spacecraft": [craft]}
+    flockstep.run(alone, out=tmp_path / "whole.mcap")
+    whole = (tmp_path / "whole.mcap").read_bytes()
+    (tmp_path / "cut.mcap").write_bytes(whole[: 2 * len(whole) // 3])
+    show_report(page, tmp_path / "cut.mcap")
+    expect(page.locator("#notice")).to_contain_text("cut short")
+    expect(page.locator("#separation")).to_contain_text("There is no pair")
+    expect(page.locator("#trust")).to_be_hidden()
+    assert 0 < tick(page) < 900
+
+
+def test_a_late_viewer_sees_the_past_commands_the_flight_and_keeps_its_end(page, tmp_path):
+    with flying(tmp_path / "live.mcap", "--listen", "--on", "sc1=zmq") as (run, _):
+        assert main(["command", "exclude", "subject=sc4"]) == 0
+        with viewing() as (_, url):
+            show(page, url, "live")
+            expect(page.locator("#verdict")).to_contain_text("Live")
+            expect(page.locator("#events")).to_contain_text("started")
+            expect(page.locator("#events")).to_contain_text("exclude subject=sc4")
+            joined_at = tick(page)
+            eventually(lambda: tick(page) > joined_at)
+
+            send(page, "hold", "sc2").to_contain_text("accepted by sc2")
+            expect(page.locator("#fleet tbody tr").nth(1)).to_contain_text("held")
+            send(page, "set_gain", gain="1000").to_contain_text("rejected by all: out of range")
+            send(page, "set_gain", gain="high").to_contain_text("Not sent: gain must be")
+            send(page, "set_slot", subject="sc3", dlambda_m="9000").to_contain_text(
+                "accepted by all"
+            )
+            eventually(lambda: max(traces(page, "error")[2]["y"]) > 5000)
+            assert min(traces(page, "round-trip")[0]["y"]) > 0
+            assert traces(page, "tick-time")[0]["y"]
+
+            interrupt(run)
+            expect(page.locator("#verdict")).to_have_text("Stopped early")
+            expect(page.locator("#command")).to_be_hidden()
+    assert main(["replay", str(tmp_path / "live.mcap")]) == 0
+
+
+def test_run_view_is_live_and_takes_no_command_from_a_page_without_the_token(page, tmp_path):
+    with flying(tmp_path / "live.mcap", "--view") as (run, _):
+        show(page, printed_url(run).partition("#")[0], "live")
+        expect(page.locator("#send")).to_be_disabled()
+        run.kill()
+        expect(page.locator("#notice")).to_contain_text("cut short")
