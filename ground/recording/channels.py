@@ -128,12 +128,12 @@ def rows(
 
 
 def _ticks_of(recording: Recording, selection: Selection) -> range:
-    """With a tick to spare: the answer to a command carries the time of the tick before it."""
+    """With a tick to spare at each end, for rounding."""
     first, last = (
         int(min(max(time_s / recording.scenario.step_s, 0), ALL_TICKS.stop))
         for time_s in (selection.from_s, selection.to_s)
     )
-    return range(first - 1, last + 3)
+    return range(first - 1, last + 2)
 
 
 def _packet_blocks(recording: Recording, packet: PacketType, ticks: range) -> Iterator[_Block]:

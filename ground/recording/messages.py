@@ -120,7 +120,8 @@ class MessageLog:
                 continue
             if label.number != last.number + 1:
                 first = last.first_tick + (last.ticks if last.channel in _CLOSING else 0)
-                stop = label.first_tick if label.channel == _OPENING else ends_at
+                # A block begins with its truth, so before that only its tick's uplinks are lost.
+                stop = label.first_tick + 1 if label.channel == _OPENING else ends_at
                 yield Gap(first, max(first, stop - 1), offset + last.body_bytes)
             offset, last = next_offset, label
             yield offset, label

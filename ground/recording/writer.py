@@ -24,6 +24,8 @@ from flockstep.hil.lockstep import Block, Uplink
 from flockstep.sim.scenario.model import Scenario
 
 _INDEX_MEMORY_BYTES = 1 << 20
+# Half the time of the defaults, which are a third of the whole loop, for a tenth more bytes.
+_QUICK_LZ4 = {"compression_level": -8, "block_linked": False}
 
 
 class RecordingError(RunError):
@@ -108,7 +110,7 @@ class RecordingWriter:
         head = framing.MESSAGE.pack(
             framing.MESSAGE_OPCODE, size - framing.RECORD.size, channel, 0, time_ns, time_ns
         )
-        stored = lz4.frame.compress(head + message)
+        stored = lz4.frame.compress(head + message, **_QUICK_LZ4)
         shared: dict[str, Any] = {
             "compression": "lz4",
             "message_start_time": time_ns,
