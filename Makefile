@@ -8,7 +8,9 @@ C_FILES = $(shell find firmware_c onboard sim tests -name '*.[ch]' -not -path '*
 .PHONY: demo test lint lint-python lint-c format generate
 
 demo: $(UV)
-	$(RUN) --no-dev flockstep run swarm
+	$(RUN) --no-dev flockstep run swarm --out demo.mcap --force
+	@echo
+	@echo "To open the flight in the dashboard: .venv/bin/flockstep view demo.mcap"
 
 test: $(UV)
 	$(RUN) pytest -n auto
