@@ -47,6 +47,9 @@ def _constants(dictionary: Dictionary) -> Iterator[str]:
     for packet in dictionary.packets.values():
         if packet.name in (*_READ, *_WRITTEN, *_BARE):
             yield f"APID_{packet.name.upper()} = 0x{packet.apid:03X}"
+    yield ""
+    for name in ("event", "ack"):  # these are sent only while there is room to spare
+        yield f"{name.upper()}_BYTES = {dictionary.packets[name].size_bytes}"
     yield from ("", "# The role and length of all that a flight computer takes, under any law.")
     yield "TAKEN = {"
     for packet in dictionary.packets.values():

@@ -1,7 +1,6 @@
 """The flight core: packets in, packets out (docs/packets.md)."""
 
 from flight import packets
-from flight.formation.relative import Roe
 from flight.laws.mean_element import MeanElementLaw
 from flight.state import LATEST_TIME_NS, State
 from flight.thruster import Burn
@@ -34,13 +33,7 @@ def report(state: State, law: MeanElementLaw, burn: Burn, output: Writer) -> Non
     packets.write_thrust(
         output, force_n=(force_n.x, force_n.y, force_n.z), duration_s=burn.duration_s
     )
-    opinion = law.report(burn.delta_v_m_s, output)
-    packets.write_broadcast(
-        output,
-        has_values=opinion is not None,
-        can_thrust=run.mode in (packets.MODE_CONTROLLING, packets.MODE_NO_NAVIGATION),
-        values_m=(opinion or Roe()).m,
-    )
+    law.report(burn.delta_v_m_s, output)
     packets.write_status(
         output,
         mode=run.mode,

@@ -1,11 +1,12 @@
 """Every trouble has a name and a counter. One that repeats is sent only when it begins."""
 
-from flight.packets import APID_COUNTERS, EVENT_OUTPUT_OVERFLOW, EVENTS, write_event
+from flight import packets
+from flight.packets import EVENTS
 from flight.wire import Writer
 
 NO_SUBJECT = 255
 QUIET_TICKS = 64
-RESERVED_BYTES = 800  # one more notice, then thrust, broadcast, status, counters and telemetry
+RESERVED_BYTES = 768  # thrust, broadcast, status, counters and the law's telemetry
 REPEATING = {event for event, repeats in EVENTS if repeats}
 
 
@@ -23,15 +24,15 @@ class Events:
         self._count(event)
         what = (event, subject)
         if what not in self._current and what not in self._previous:
-            if not self.has_spare_room():
+            if not self.has_spare_room(packets.EVENT_BYTES):
                 return
-            write_event(self._output, event=event, subject=subject, value=value)
+            packets.write_event(self._output, event=event, subject=subject, value=value)
         if event in REPEATING:
             self._current.add(what)
 
-    def has_spare_room(self) -> bool:
+    def has_spare_room(self, length: int) -> bool:
         """Whether an event or an acknowledgement can be sent, and leave room for the tick."""
-        has_room = len(self._output.buffer) - self._output.length >= RESERVED_BYTES
+        has_room = len(self._output.buffer) - self._output.length >= RESERVED_BYTES + length
         self._has_overflowed |= not has_room
         return has_room
 
@@ -44,10 +45,10 @@ class Events:
 
     def report_counters(self) -> None:
         if self._has_overflowed:
-            self._count(EVENT_OUTPUT_OVERFLOW)
+            self._count(packets.EVENT_OUTPUT_OVERFLOW)
         if self._counts_changed:
             counts = [self._counts[event] for event, _ in EVENTS]
-            self._output.write(APID_COUNTERS, "I" * len(counts), *counts)
+            self._output.write(packets.APID_COUNTERS, "I" * len(counts), *counts)
         self._counts_changed = self._has_overflowed = False
 
     def _count(self, event: int) -> None:

@@ -163,6 +163,9 @@ APID_COUNTERS = 0x012
 APID_ACK = 0x013
 APID_MEAN_ELEMENT = 0x020
 
+EVENT_BYTES = 27
+ACK_BYTES = 22
+
 # The role and length of all that a flight computer takes, under any law.
 TAKEN = {
     0x100: ("configuration", 124),

@@ -1,9 +1,10 @@
 """All that a flight computer remembers, but for the law's own memory."""
 
+from flight import packets
 from flight.events import Events
 from flight.neighbours import Neighbours
 from flight.orbit import Body
-from flight.packets import MODE_UNCONFIGURED, Configure, MeanElementConfig, Member, ThrusterConfig
+from flight.packets import Configure, MeanElementConfig, Member, ThrusterConfig
 from flight.sensors import Sensors
 from flight.thruster import Thruster
 from flight.wire import Packet
@@ -32,7 +33,15 @@ class Run:
         self.ticks = 0
         self.time_ns = -1  # of the latest tick
         self.tick_is_open = False
-        self.mode = MODE_UNCONFIGURED
+        self.mode = packets.MODE_UNCONFIGURED
+
+    def distrust_navigation(self) -> None:
+        if self.mode == packets.MODE_CONTROLLING:
+            self.mode = packets.MODE_NO_NAVIGATION
+
+    def can_thrust(self) -> bool:
+        """Now, or as soon as there is a fix."""
+        return self.mode in (packets.MODE_CONTROLLING, packets.MODE_NO_NAVIGATION)
 
 
 class State:

@@ -31,7 +31,7 @@ class Uplink:
             reason = packets.REASON_OUT_OF_RANGE
         except Rejected as rejection:
             reason = rejection.reason
-        if self.events.has_spare_room():
+        if self.events.has_spare_room(packets.ACK_BYTES):
             packets.write_ack(
                 self._output,
                 command_apid=packet.apid,

@@ -9,15 +9,15 @@ from math import isfinite
 
 from flight import packets
 from flight.errors import Refusal
-from flight.formation.barycenter import Consensus, Opinions, find_consensus
 from flight.formation.feedback import Feedback, feedback_lead, look_ahead
 from flight.formation.gate import gate_fraction
 from flight.formation.history import History
 from flight.formation.relative import BurnEffect, Reference, Roe, burn_effect_at
+from flight.formation.screening import screen_neighbours
 from flight.formation.slot import slot_of
 from flight.maths import seconds
 from flight.mean_elements import mean_from_polar
-from flight.orbit import Elements, PolarState
+from flight.orbit import Elements
 from flight.packets import MeanElementConfig, Member, SetSlot
 from flight.state import State
 from flight.vec3 import ZERO, RtnAxes, Vec3
@@ -40,9 +40,9 @@ def refuse_extras(config: MeanElementConfig) -> None:
 class TickView:
     """What one tick works out, stage by stage."""
 
-    def __init__(self, axes: RtnAxes, mean: Elements, opinion: Roe, effect: BurnEffect) -> None:
-        self.axes, self.mean, self.opinion, self.effect = axes, mean, opinion, effect
-        self.error = Roe()
+    def __init__(self, axes: RtnAxes, mean: Elements, elements: Roe, effect: BurnEffect) -> None:
+        self.axes, self.mean, self.elements, self.effect = axes, mean, elements, effect
+        self.aim = self.error = Roe()
         self.gate_fraction = 1.0
 
 
@@ -58,64 +58,39 @@ class MeanElementLaw:
     def step(self) -> Vec3:
         """Decides the tick's burn, in inertial axes."""
         run = self.state.run
-        self.tick = tick = run.sensors.fix and self.navigate(run.sensors.fix)
+        self.tick = tick = self.navigate()
         if tick is None:
-            self.distrust_navigation()
+            run.distrust_navigation()
             return ZERO
-        consensus = self.screen_neighbours()
+        tick.aim = self.take_aim(tick.elements)
+        consensus = screen_neighbours(self.state, self.history, self.reference)
         tick.error = consensus.error
-        if run.mode != packets.MODE_CONTROLLING:
+        if run.mode != packets.MODE_CONTROLLING or not self.history.entries:
             return ZERO
-        wanted_rtn_m_s = self.decide_burn_rtn_m_s(tick)
+        wanted_rtn_m_s = self.feedback_burn_rtn_m_s(tick)
         allowed_rtn_m_s = self.pass_gate(tick, consensus.gate_centre, wanted_rtn_m_s)
         return tick.axes.from_rtn(allowed_rtn_m_s)
 
-    def navigate(self, fix: PolarState) -> TickView | None:
-        """From the fix to our opinion of the barycenter: our mean elements, less our slot."""
-        state, reference = self.state, self.reference
+    def navigate(self) -> TickView | None:
+        """From the fix to our mean elements. None if they cannot be trusted."""
+        state, reference, fix = self.state, self.reference, self.state.run.sensors.fix
+        if fix is None:
+            return None
         reference.advance(seconds(state.run.time_ns - state.epoch_ns))
         try:
             mean = mean_from_polar(state.body, fix)
             effect = burn_effect_at(reference, mean)
-        except (
-            ArithmeticError,
-            ValueError,
-        ):  # where the C gets a NaN: the mean orbit is no ellipse
+        except (ArithmeticError, ValueError):  # where the C gets a NaN: no mean orbit fits the fix
             return None
-        own = reference.roe_of(mean)
-        aim = feedback_lead(reference, self.slot.offset(reference, own), self.slot.turns, self.gain)
-        opinion = own - aim
-        return TickView(fix.axes, mean, opinion, effect) if isfinite(opinion.norm2()) else None
+        elements = reference.roe_of(mean)
+        return TickView(fix.axes, mean, elements, effect) if isfinite(elements.norm2()) else None
 
-    def distrust_navigation(self) -> None:
-        if self.state.run.mode == packets.MODE_CONTROLLING:
-            self.state.run.mode = packets.MODE_NO_NAVIGATION
+    def take_aim(self, elements: Roe) -> Roe:
+        """Where we should be, as an offset from the barycenter."""
+        offset = self.slot.offset(self.reference, elements)
+        return feedback_lead(self.reference, offset, self.slot.turns, self.gain)
 
-    def gather_opinions(self) -> Opinions:
-        state, neighbours = self.state, self.state.run.neighbours
-        offsets = {state.own: Roe()}
-        for j in neighbours.heard if self.history.entries else ():
-            theirs, then_ns = Roe(*neighbours.of[j].said.values_m), neighbours.of[j].time_ns
-            offsets[j] = self.history.compare(self.reference, theirs, then_ns, state.run.time_ns)
-
-        # Nobody follows a spacecraft that cannot thrust, unless there is no one else to follow.
-        weighted = state.weighted()
-        present = [j for j in weighted if j in offsets]
-        able = [j for j in present if j == state.own or neighbours.of[j].said.can_thrust]
-        voters = {j: state.weights[j] for j in able or present}
-        return Opinions(state.own, offsets, voters, has_sole_leader=len(weighted) == 1)
-
-    def screen_neighbours(self) -> Consensus:
-        run = self.state.run
-        opinions = self.gather_opinions()
-        consensus = find_consensus(opinions, self.state.usable_tolerance())
-        run.neighbours.dropped = consensus.dropped
-        if self.history.entries:
-            apart2_m2 = {j: (o - consensus.error).norm2() for j, o in opinions.offsets.items()}
-            run.neighbours.watch(apart2_m2, run.time_ns)
-        return consensus
-
-    def decide_burn_rtn_m_s(self, tick: TickView) -> Vec3:
+    def feedback_burn_rtn_m_s(self, tick: TickView) -> Vec3:
         reference = self.reference
         columns = (tick.effect.radial, tick.effect.transverse, tick.effect.normal)
         effect = BurnEffect(*[look_ahead(reference, column) for column in columns])
@@ -138,14 +113,15 @@ class MeanElementLaw:
             self.state.events.note(packets.EVENT_GATE_LIMITED, value=tick.gate_fraction)
         return burn_rtn_m_s * tick.gate_fraction
 
-    def report(self, fired_m_s: Vec3, output: Writer) -> Roe | None:
-        """Learns what was fired, and writes the telemetry. Returns the opinion to broadcast."""
-        tick = self.tick
+    def report(self, fired_m_s: Vec3, output: Writer) -> None:
+        """Learns what was fired, and writes the telemetry and the broadcast."""
+        tick, can_thrust = self.tick, self.state.run.can_thrust()
         if tick is None:
-            return None
+            packets.write_broadcast(output, has_values=0, can_thrust=can_thrust, values_m=Roe().m)
+            return
         # With the burn in it, the opinion is still right when it arrives a tick later.
         change = tick.effect.of_burn(tick.axes.to_rtn(fired_m_s))
-        opinion = tick.opinion + change
+        opinion = tick.elements + change - tick.aim
         self.history.add(self.state.run.time_ns, opinion, change)
         packets.write_mean_element(
             output,
@@ -154,7 +130,9 @@ class MeanElementLaw:
             lyapunov_m2=0.5 * look_ahead(self.reference, tick.error).norm2(),
             gate_fraction=tick.gate_fraction,
         )
-        return opinion
+        packets.write_broadcast(
+            output, has_values=1, can_thrust=can_thrust, offset_m=tick.aim.m, values_m=opinion.m
+        )
 
     def set_slot(self, command: SetSlot) -> None:
         slot = slot_of(self.reference, self.state.body, command.slot_kind, command.slot)

@@ -1,0 +1,33 @@
+"""From what the crosslink has delivered to a consensus that liars cannot move."""
+
+from flight.formation.barycenter import Consensus, Opinions, find_consensus
+from flight.formation.history import History
+from flight.formation.relative import Reference, Roe
+from flight.state import State
+
+
+def gather_opinions(state: State, history: History, reference: Reference) -> Opinions:
+    """With an empty history there is nothing to compare the neighbours' with, and none is used."""
+    neighbours = state.run.neighbours
+    offsets = {state.own: Roe()}
+    for j in neighbours.heard if history.entries else ():
+        theirs, then_ns = Roe(*neighbours.of[j].said.values_m), neighbours.of[j].time_ns
+        offsets[j] = history.compare(reference, theirs, then_ns, state.run.time_ns)
+
+    # Nobody follows a spacecraft that cannot thrust, unless there is no one else to follow.
+    weighted = state.weighted()
+    present = [j for j in weighted if j in offsets]
+    able = [j for j in present if j == state.own or neighbours.of[j].said.can_thrust]
+    voters = {j: state.weights[j] for j in able or present}
+    return Opinions(state.own, offsets, voters, has_sole_leader=len(weighted) == 1)
+
+
+def screen_neighbours(state: State, history: History, reference: Reference) -> Consensus:
+    """Runs W-MSR on the opinions, and updates the dropped and the suspects."""
+    opinions = gather_opinions(state, history, reference)
+    consensus = find_consensus(opinions, state.usable_tolerance())
+    state.run.neighbours.dropped = consensus.dropped
+    if history.entries:
+        apart2_m2 = {j: (each - consensus.error).norm2() for j, each in opinions.offsets.items()}
+        state.run.neighbours.watch(apart2_m2, state.run.time_ns)
+    return consensus
