@@ -56,8 +56,12 @@ static fs_reason configure(const fs_core *core, law_memory *law, const fs_packet
     if (config.target == core->self && config.waypoint_count > 0u) {
         return FS_REASON_IS_TARGET;
     }
-    fs_copy(&law->config, &config, sizeof config);
-    return fs_staging_open(&law->staging, config.waypoint_count, config.sphere_count, config.laps);
+    const fs_reason reason =
+        fs_staging_open(&law->staging, config.waypoint_count, config.sphere_count, config.laps);
+    if (reason == FS_REASON_ACCEPTED) {
+        fs_copy(&law->config, &config, sizeof config);
+    }
+    return reason;
 }
 
 static fs_reason begin_upload(const fs_core *core, law_memory *law, const fs_packet *packet) {
