@@ -1,0 +1,135 @@
+"""Two-impulse legs, and how near they come to spheres at any instant."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from flockstep.sim import clohessy_wiltshire as cw
+from flockstep.sim.arrays import Bools, Floats
+from flockstep.sim.laws.mission import Sphere
+from flockstep.sim.laws.waypoints import clearance_m
+
+RESOLUTION_M = 1e-3  # a path that comes this near a sphere may be left undecided
+_FIRST_PIECES = 4
+_MOST_HALVINGS = 30
+_BATCH = 8192
+
+
+@dataclass(frozen=True)
+class Legs:
+    """Any number of coasts, in a row."""
+
+    rate_rad_s: float
+    starts: Floats  # shaped (legs, 6), just after the first impulse
+    times_s: Floats
+
+    @classmethod
+    def between(
+        cls, rate_rad_s: float, from_m: ArrayLike, to_m: ArrayLike, times_s: ArrayLike
+    ) -> Legs:
+        """One leg for each combination that the arguments broadcast to, flattened."""
+        starts = cw.departure(rate_rad_s, from_m, to_m, times_s)
+        each_s = np.broadcast_to(np.asarray(times_s, float), starts.shape[:-1])
+        return cls(rate_rad_s, starts.reshape(-1, 6), each_s.ravel())
+
+    def __getitem__(self, which: slice | NDArray[np.intp] | Bools) -> Legs:
+        return Legs(self.rate_rad_s, self.starts[which], self.times_s[which])
+
+    @property
+    def ends(self) -> Floats:
+        """Just before the second impulse."""
+        return cw.coast(self.rate_rad_s, self.starts, self.times_s)
+
+    @property
+    def most_acceleration_m_s2(self) -> Floats:
+        return cw.most_acceleration_m_s2(self.rate_rad_s, self.starts)
+
+    def paths_m(self, samples: int) -> Floats:
+        """Evenly in time, from end to end, shaped (legs, samples, 3)."""
+        times_s = self.times_s[:, None] * np.linspace(0, 1, samples)
+        return cw.coast(self.rate_rad_s, self.starts[:, None], times_s)[..., :3]
+
+
+@dataclass(frozen=True)
+class Clearance:
+    """For each leg, a bracket on its least clearance. Negative is on a sphere's wrong side."""
+
+    proved_m: Floats  # it is never less than this, at any instant
+    found_m: Floats  # and it is this,
+    found_at_s: Floats  # at this time
+
+
+def point_clearance_m(spheres: Sequence[Sphere], points_m: Floats) -> Floats:
+    least_m: Floats = np.min([clearance_m(sphere, points_m) for sphere in spheres], 0)
+    return least_m
+
+
+def chord_clearance_m(spheres: Sequence[Sphere], from_m: Floats, to_m: Floats) -> Floats:
+    """The least clearance along straight segments: at an end, or where a centre is nearest."""
+    chord_m = to_m - from_m
+    length_m2 = np.maximum(np.vecdot(chord_m, chord_m), np.finfo(float).tiny)
+    candidates = []
+    for sphere in spheres:
+        along_m2 = np.clip(np.vecdot(sphere.centre_m - from_m, chord_m), 0, length_m2)
+        nearest_m = from_m + (along_m2 / length_m2)[..., None] * chord_m
+        points = [nearest_m] if sphere.keep_out else [from_m, to_m]
+        candidates += [clearance_m(sphere, point_m) for point_m in points]
+    least_m: Floats = np.min(candidates, 0)
+    return least_m
+
+
+def clearance_of(legs: Legs, spheres: Sequence[Sphere], looseness: float = 0.0) -> Clearance:
+    """Brackets as tight as `RESOLUTION_M`, or as `looseness` times the clearance if that is more.
+
+    A looseness below 1 is quicker, and still settles the sign.
+    """
+    batches = [
+        _bracket(legs[first : first + _BATCH], spheres, looseness)
+        for first in range(0, len(legs.times_s), _BATCH)
+    ]
+    return Clearance(*np.concatenate(batches, 1))
+
+
+def are_safe(legs: Legs, spheres: Sequence[Sphere], margin_m: float = 0.0) -> Bools:
+    """True where that is proved."""
+    if not spheres:
+        return np.ones(len(legs.times_s), bool)
+    return clearance_of(legs, with_margin(spheres, margin_m), looseness=0.9).proved_m >= 0
+
+
+def with_margin(spheres: Sequence[Sphere], margin_m: float) -> list[Sphere]:
+    return [
+        Sphere(s.radius_m + (margin_m if s.keep_out else -margin_m), s.keep_out, s.centre_m)
+        for s in spheres
+    ]
+
+
+def _bracket(legs: Legs, spheres: Sequence[Sphere], looseness: float) -> Floats:
+    """Branch and bound. Over a time h, a path leaves its chord by at most h^2 / 8 times its
+    largest acceleration, so the chord's clearance less that is a lower bound for the piece.
+    """
+    count = len(legs.times_s)
+    proved_m, found_m, found_at_s = np.full((3, count), math.inf)
+    bulge_m_s2 = legs.most_acceleration_m_s2 / 8
+    leg, piece = np.divmod(np.arange(count * _FIRST_PIECES), _FIRST_PIECES)
+    for halvings in range(_MOST_HALVINGS + 1):
+        length_s = legs.times_s[leg] / (_FIRST_PIECES << halvings)
+        ends_s = length_s * [piece, piece + 1]
+        ends_m = cw.coast(legs.rate_rad_s, legs.starts[leg], ends_s)[..., :3]
+        for time_s, sampled_m in zip(ends_s, point_clearance_m(spheres, ends_m), strict=True):
+            np.minimum.at(found_m, leg, sampled_m)
+            is_least = sampled_m == found_m[leg]
+            found_at_s[leg[is_least]] = time_s[is_least]
+        bound_m = chord_clearance_m(spheres, *ends_m) - bulge_m_s2[leg] * length_s**2
+        wanted_m = found_m - np.maximum(RESOLUTION_M, looseness * np.abs(found_m))
+        is_open = (bound_m < wanted_m[leg]) & (halvings < _MOST_HALVINGS)
+        np.minimum.at(proved_m, leg[~is_open], bound_m[~is_open])
+        if not is_open.any():
+            break
+        leg, piece = np.repeat(leg[is_open], 2), (2 * piece[is_open, None] + [0, 1]).ravel()
+    return np.stack([proved_m, found_m, found_at_s])

@@ -1,0 +1,110 @@
+"""Safe, unsafe with a witness, or undecided: for one flight time, or for every one in a range."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from flockstep.ground.planning.bounds import sigma
+from flockstep.ground.planning.legs import Clearance, Legs, chord_clearance_m, clearance_of
+from flockstep.sim import clohessy_wiltshire as cw
+from flockstep.sim.arrays import Floats
+from flockstep.sim.laws.mission import Sphere
+
+_FIRST_CELLS = 256
+_MOST_LEGS = 200_000
+_MOST_HALVINGS = 24
+_LOOSENESS = 0.1
+
+
+@dataclass(frozen=True)
+class Witness:
+    """The worst point found. Anyone can fly the leg again and find it there."""
+
+    flight_time_s: float
+    time_s: float
+    position_m: tuple[float, ...]
+    clearance_m: float
+
+
+@dataclass(frozen=True)
+class Verdict:
+    verdict: Literal["safe", "unsafe", "undecided"]
+    witness: Witness
+
+
+def judge(
+    rate_rad_s: float,
+    from_m: Floats,
+    to_m: Floats,
+    times_s: tuple[float, float],
+    spheres: Sequence[Sphere],
+) -> Verdict:
+    """About every flight time from the first of `times_s`, which may be 0, to the second.
+
+    The range is cut into cells. The longest leg of each must clear the spheres by as much as the
+    cell's other legs can stray from it; if not, the cell is halved.
+    """
+    shortest_s, longest_s = times_s
+    cells = _FIRST_CELLS if longest_s > shortest_s else 1
+    width_s = (longest_s - shortest_s) / cells
+    lows_s = shortest_s + width_s * np.arange(cells)
+    worst, examined = None, 0
+    for _ in range(_MOST_HALVINGS):
+        legs = Legs.between(rate_rad_s, from_m, to_m, lows_s + width_s)
+        clearance = clearance_of(legs, spheres, _LOOSENESS if width_s else 0.0)
+        witness = _witness(legs, clearance, spheres)
+        if worst is None or witness.clearance_m < worst.clearance_m:
+            worst = witness
+        if worst.clearance_m < 0:
+            return Verdict("unsafe", worst)
+        is_proved = clearance.proved_m >= _spread_m(legs, width_s)
+        is_proved |= chord_clearance_m(spheres, from_m, to_m) >= _off_chord_m(legs, from_m, to_m)
+        if is_proved.all():
+            return Verdict("safe", worst)
+        width_s /= 2
+        lows_s = np.concatenate([lows_s[~is_proved], lows_s[~is_proved] + width_s])
+        examined += len(lows_s)
+        if not width_s or examined > _MOST_LEGS:
+            break
+    assert worst is not None
+    return Verdict("undecided", worst)
+
+
+def _spread_m(legs: Legs, width_s: float) -> Floats:
+    """How far from each leg are those up to `width_s` shorter.
+
+    Stopped early, a leg is short of its end by at most its speed times the time cut off. The
+    shorter leg differs from it by the leg from 0 to that shortfall, which Theorem 2 bounds.
+    """
+    speed_m_s = np.linalg.norm(legs.ends[:, 3:], axis=-1)
+    shortfall_m = (speed_m_s + legs.most_acceleration_m_s2 * width_s / 2) * width_s
+    spread_m: Floats = sigma(legs.rate_rad_s * legs.times_s) * shortfall_m
+    return spread_m
+
+
+def _off_chord_m(legs: Legs, from_m: Floats, to_m: Floats) -> Floats:
+    """How far from the straight line are each leg and all shorter ones, down to no time at all.
+
+    With derivatives by the angle p, |r''| <= 2 |r'| + 3 |r|, and |r'| <= chord / p + p |r''| / 2.
+    """
+    angle = np.minimum(legs.rate_rad_s * legs.times_s, 0.5)
+    chord_m, range_m = np.linalg.norm(to_m - from_m), np.linalg.norm([from_m, to_m])
+    bulge_m = (2 * chord_m + 3 * range_m * angle) * angle / (8 * (1 - angle))
+    return np.where(angle < 0.5, bulge_m, math.inf)
+
+
+def _witness(legs: Legs, clearance: Clearance, spheres: Sequence[Sphere]) -> Witness:
+    first = int(np.argmin(clearance.found_m))
+    leg = legs[first : first + 1]
+    closely = clearance_of(leg, spheres)
+    best, index = min((closely, 0), (clearance, first), key=lambda c: float(c[0].found_m[c[1]]))
+    time_s = float(best.found_at_s[index])
+    position_m = cw.coast(leg.rate_rad_s, leg.starts[0], time_s)[:3]
+    return Witness(
+        float(leg.times_s[0]), time_s, tuple(position_m.tolist()), float(best.found_m[index])
+    )

@@ -1,0 +1,114 @@
+"""`flockstep plan`, as people use it."""
+
+import json
+
+import pytest
+
+from flockstep.ground.cli import main
+from tests.support import cli, summary_of
+
+QUARTER = "--from 1000 0 0 --to 0 1000 0"
+ROUND = "--from 1000 0 0 --to 0 1000 0 --to -1000 0 300 --to 0 -1000 0 --to 1000 0 0"
+
+
+@pytest.fixture
+def plan(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+
+    def run(line):
+        try:
+            status = main(["plan", *line.split()])
+        except SystemExit as refusal:
+            status = refusal.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def test_an_unsafe_leg_fails_with_a_witness():
+    result = cli("plan", "leg", *QUARTER.split(), "--keep-out", 400, "--json")
+    answer = json.loads(result.stdout)
+    assert (result.returncode, answer["verdict"]) == (1, "unsafe")
+    assert answer["witness"]["clearance_m"] < -390
+
+
+def test_a_safe_leg_gives_its_bounds(plan):
+    status, out, _ = plan("leg --from 1000 0 0 --to 939.69 342.02 0 --time-s 200 --keep-out 900")
+    assert status == 0
+    assert all(words in out for words in ("is safe", "1414.2 m", "along-track axis", "0.3611"))
+
+
+def test_a_sphere_may_have_a_centre(plan):
+    assert plan(f"leg {QUARTER} --time-s 10 --keep-out 50")[0] == 0
+    assert plan(f"leg {QUARTER} --time-s 10 --keep-out 50 500 500 0")[0] == 1
+
+
+def test_through(plan):
+    status, out, _ = plan(f"through {QUARTER} --via 0 0 0 --json")
+    assert status == 0
+    assert json.loads(out)["passages"][0]["flight_time_s"] == pytest.approx(1423.03, abs=0.01)
+    assert plan(f"through {QUARTER} --via 0 0 50")[0] == 1
+
+
+def test_the_map_is_drawn_and_its_windows_printed(plan, tmp_path):
+    status, out, _ = plan("map --from 1000 0 0 --keep-out 900 --keep-in 1100 --picture map.png")
+    assert status == 0
+    assert "1 to 51, 173 to 359" in out
+    assert "10 to 730, 1560 to 1860" in out
+    assert (tmp_path / "map.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("orbit", ["", "--body mars", "--altitude-m 35786000"])
+def test_a_planned_tour_flies_for_the_delta_v_promised(plan, tmp_path, orbit):
+    spheres = "--keep-out 700 --keep-in 1300"
+    status, out, _ = plan(f"tour {ROUND} --any-order {spheres} {orbit} --out tour.toml --json")
+    summary = summary_of(tmp_path / "tour.toml")
+    assert status == 0
+    assert summary.passed
+    assert summary.spacecraft[0].delta_v_m_s == pytest.approx(json.loads(out)["delta_v_m_s"], 0.05)
+
+
+def test_files_are_overwritten_only_when_asked(plan, tmp_path):
+    (tmp_path / "tour.toml").write_text("mine")
+    line = f"tour {ROUND} --out tour.toml --picture tour.svg"
+    status, _, error = plan(line)
+    assert (status, (tmp_path / "tour.toml").read_text()) == (2, "mine")
+    assert "--force" in error
+    assert not (tmp_path / "tour.svg").exists()
+    assert plan(f"{line} --force")[0] == 0
+    assert "waypoints" in (tmp_path / "tour.toml").read_text()
+    assert "<svg" in (tmp_path / "tour.svg").read_text()
+
+
+def test_no_safe_tour_writes_nothing(plan, tmp_path):
+    status, _, error = plan(f"tour {QUARTER} --keep-out 900 --keep-in 1100 --out tour.toml")
+    assert (status, list(tmp_path.iterdir())) == (1, [])
+    assert "no safe tour" in error
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        (f"leg {QUARTER} --time-s 2776", "singular"),
+        (f"leg {QUARTER} --time-s 0", "above 0"),
+        (f"leg {QUARTER} --time-s nan", "above 0"),
+        (f"leg {QUARTER} --time-s 9 3", "the least and then the most"),
+        (f"leg {QUARTER} --keep-out 5 1", "X Y Z"),
+        (f"leg {QUARTER} --keep-in -5", "above 0"),
+        (f"leg {QUARTER} --altitude-m 400", "--altitude-m"),
+        (f"leg {QUARTER} --picture leg.txt", ".png"),
+        (f"tour {QUARTER} --picture a.png --out a.png", "a.png"),
+        ("leg --from inf 0 0 --to 0 0 0", "'inf'"),
+        ("map --from 1000 0 0", "--keep-out"),
+        ("map --from 0 0 0 --keep-in 50", "--radius-m"),
+        (f"tour {QUARTER} --time-s 15", "multiple of 10 s"),
+        (f"tour {QUARTER} --margin-m -1", "negative"),
+        (f"tour {QUARTER} --any-order" + " --to 1 2 3" * 8, "at most 8"),
+        (f"tour {QUARTER}" + " --to 1 2 3" * 32, "at most 32"),
+        (f"tour {QUARTER}" + " --keep-out 5" * 9, "at most 8"),
+    ],
+)
+def test_bad_input_is_named(plan, line, words):
+    status, _, error = plan(line)
+    assert status == 2
+    assert words in error
