@@ -1,0 +1,189 @@
+"""The waypoints law in closed loop, in the nonlinear truth."""
+
+import numpy as np
+import pytest
+
+import flockstep
+from flockstep.errors import InputError
+from flockstep.onboard.dictionary import installed_dictionary
+from flockstep.sim.laws import mission_for
+from flockstep.sim.scenario.loading import load_scenario
+from tests.support import summary_of
+
+TOUR = "control.waypoints.tour"
+ONE_LAP = {f"{TOUR}[0].laps": 1, "duration_s": 3700.0}
+CLEAR = {"measure": "clearance_m", "statistic": "min", "at_least": 0.0}
+
+
+def events_of(flight):
+    names = {event.id: name for name, event in installed_dictionary().events.items()}
+    return [names[number] for number in flight.telemetry("event")["event"].tolist()]
+
+
+def measured(summary, requirement):
+    return next(v.measured for v in summary.requirements if v.requirement.startswith(requirement))
+
+
+def leg(x_m, y_m, duration_s):
+    return {"position_m": [x_m, y_m, 0.0], "duration_s": duration_s}
+
+
+def test_circular_keeping_stays_in_its_ring_for_ten_laps():
+    flight = flockstep.run("circular-keeping")
+    seen_m = flight.telemetry("waypoints")["position_m"]
+    turns = np.unwrap(np.arctan2(seen_m[:, 1], seen_m[:, 0])) / (2 * np.pi)
+    assert flight.summary.passed
+    assert turns[-1] - turns[0] == pytest.approx(-10, abs=0.01)
+    assert 900 < measured(flight.summary, "min range_m") < 920
+    assert events_of(flight) == ["started", *["leg_started"] * 20, "tour_finished"]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_inspection_stays_outside_with_any_leg_times(seed):
+    flight = flockstep.run("inspection", seed=seed)
+    assert flight.summary.passed
+    assert flight.summary.min_separation_m > 700
+    assert events_of(flight) == ["started"] * 2 + ["leg_started"] * 9 + ["tour_finished"]
+
+
+def test_leg_times_follow_the_seed():
+    def times_s(seed):
+        packets = mission_for(load_scenario("inspection", {"seed": seed})).configuration(0)
+        return [fields["duration_s"] for name, fields in packets if name == "waypoint"]
+
+    assert times_s(1) == times_s(1) != times_s(2)
+    assert len(set(times_s(1))) > 5
+    assert all(400 <= time_s <= 2600 and time_s % 5 == 0 for time_s in times_s(1))
+
+
+def test_without_control_the_ring_is_left():
+    summary = summary_of("circular-keeping", {**ONE_LAP, "control.law": "none"})
+    assert measured(summary, "max range_m") > 10_000
+
+
+def test_corrections_make_up_for_a_poor_thruster():
+    weak = {
+        f"{TOUR}[0].waypoints": [leg(0.0, -1000.0, 1500.0)],
+        "duration_s": 1500.0,
+        "fault": [{"kind": "thruster-weak", "spacecraft": "inspector", "fraction": 0.8}],
+        "thruster.max_thrust_n": 100.0,
+    }
+    never = {"control.waypoints.correction_interval_s": 1e6}
+    assert summary_of("inspection", weak).spacecraft[0].final_error_m < 10
+    assert summary_of("inspection", weak | never).spacecraft[0].final_error_m > 200
+
+
+def test_burns_of_minutes_still_pass_the_waypoints():
+    flight = flockstep.run("inspection", changes={"thruster.max_thrust_n": 1.0})
+    phases = flight.telemetry("waypoints")["phase"]
+    assert flight.summary.passed
+    assert (phases == installed_dictionary().enums["tour_phase"]["burning"]).sum() * 5 > 9 * 60
+    assert events_of(flight).count("leg_started") == 9
+    assert "thrust_saturated" not in events_of(flight)
+
+
+def test_a_waypoint_beyond_the_thruster_is_skipped():
+    tour = [leg(0.0, -2000.0, 100.0), leg(0.0, -1500.0, 2000.0)]
+    changes = {
+        f"{TOUR}[0].waypoints": tour,
+        "spacecraft.inspector.hill_position_m": [0.0, -1000.0, 0.0],
+        "thruster.max_thrust_n": 1.0,
+        "duration_s": 2400.0,
+    }
+    flight = flockstep.run("inspection", changes=changes)
+    assert events_of(flight)[2:] == ["leg_out_of_reach", "leg_started", "tour_finished"]
+    assert flight.summary.passed
+
+
+def test_after_a_refusal_it_hovers_where_it_is():
+    tour = [leg(0.0, -1000.0, 1000.0), leg(1000.0, 0.0, 1400.0), leg(0.0, -1000.0, 1000.0)]
+    flight = flockstep.run("inspection", changes={f"{TOUR}[0].waypoints": tour, "duration_s": 6000})
+    seen = flight.telemetry("waypoints")
+    assert events_of(flight)[2:] == ["leg_started", "leg_unsafe"]
+    assert np.abs(seen["position_m"][seen["time_s"] > 1000] - [0, -1000, 0]).max() < 30
+
+
+FAULTS = {
+    "reset in a coast": {"kind": "reset", "start_s": 1200.0},
+    "reset at a waypoint": {"kind": "reset", "start_s": 1700.0},
+    "silence": {"kind": "sensor-silent", "start_s": 300.0, "end_s": 1500.0},
+    "silence at a waypoint": {"kind": "sensor-silent", "start_s": 1600.0, "end_s": 1720.0},
+    "stuck fix": {"kind": "sensor-stuck", "start_s": 300.0, "end_s": 1500.0},
+    "wild fixes": {"kind": "sensor-wild", "fraction": 0.1},
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_the_lap_survives(fault):
+    changes = {**ONE_LAP, "fault": [{"spacecraft": "chaser", **FAULTS[fault]}]}
+    summary = summary_of("circular-keeping", changes)
+    assert summary.spacecraft[0].final_error_m < 10
+    assert summary.spacecraft[0].delta_v_m_s < 10
+    assert measured(summary, "min range_m") > 900
+
+
+def test_after_a_long_hold_it_does_not_dash():
+    changes = {
+        f"{TOUR}[0].waypoints": [leg(0.0, -2000.0, 1000.0), leg(0.0, -1500.0, 1000.0)],
+        "spacecraft.inspector.hill_position_m": [0.0, -1000.0, 0.0],
+        "thruster.max_thrust_n": 1000.0,
+        "command": [{"name": "hold"}, {"name": "resume", "at_s": 950.0}],
+        "duration_s": 2200.0,
+    }
+    flight = flockstep.run("inspection", changes=changes)
+    assert flight.summary.passed
+    assert "leg_out_of_reach" in events_of(flight)
+    assert flight.summary.spacecraft[0].delta_v_m_s < 2
+
+
+@pytest.mark.parametrize(("spheres", "is_accepted"), [(None, False), ([200.0], True)])
+def test_the_yardstick_follows_an_upload_only_if_it_is_accepted(spheres, is_accepted):
+    arguments = {"waypoints": [leg(0.0, -1000.0, 1000.0), leg(0.0, -300.0, 1500.0)]}
+    if spheres:
+        arguments["spheres"] = [{"keep": "out", "radius_m": radius_m} for radius_m in spheres]
+    changes = {
+        **ONE_LAP,
+        "command": [{"name": "upload_waypoints", "at_s": 400.0, "arguments": arguments}],
+        "requirements": {"max_error_m": 5.0, "limit": [CLEAR]},
+    }
+    flight = flockstep.run("circular-keeping", changes=changes)
+    last_m = flight.telemetry("waypoints")["position_m"][-1]
+    assert flight.summary.passed
+    assert ("command_rejected" not in events_of(flight)) == is_accepted
+    np.testing.assert_allclose(last_m, [0, -300, 0] if is_accepted else [1000, 0, 0], atol=5)
+
+
+@pytest.mark.parametrize("i_deg", [0.0, 63.435, 98.0, 180.0])
+def test_any_inclination(i_deg):
+    assert summary_of("circular-keeping", {**ONE_LAP, "reference.i_deg": i_deg}).passed
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"control.waypoints.target": "clint"}, "did you mean 'client'"),
+        ({f"{TOUR}[0].spacecraft": "client"}, "is the target"),
+        ({f"{TOUR}[0].waypoints": [leg(0.0, 900.0, 100.0)] * 33}, "1 to 32 entries"),
+        ({f"{TOUR}[0].waypoints": [leg(0.0, 900.0, 7.0)]}, "at least 2 ticks"),
+        ({f"{TOUR}[0].waypoints[0].max_duration_s": 10.0}, "at least duration_s"),
+        ({"step_s": 600.0}, "step_s: must be at most 442 s"),
+        ({"command": [{"name": "upload_waypoints"}]}, "waypoints: is missing"),
+    ],
+)
+def test_bad_settings_are_named(changes, words):
+    with pytest.raises(InputError, match=words):
+        load_scenario("inspection", changes)
+
+
+@pytest.mark.parametrize(
+    ("waypoint", "words"),
+    [
+        (leg(0.0, 900.0, 2800.0), "over 2749 s"),
+        (leg(0.0, 520.0, 100.0), "margin"),
+        (leg(0.0, 900.0, 102.0), "between ticks"),
+    ],
+)
+def test_doomed_legs_are_warned_of(waypoint, words):
+    scenario = load_scenario("inspection", {f"{TOUR}[0].waypoints": [waypoint]})
+    (warning,) = mission_for(scenario).warnings()
+    assert words in warning
