@@ -12,7 +12,8 @@ from flockstep.sim import clohessy_wiltshire as cw
 from flockstep.sim.arrays import Floats
 
 _GRID = 128
-_MOST_STARTS = 32
+_MOST_DIPS = 32
+_FLOOR_STRIDE = 16
 _ITERATIONS = 60
 _NUDGE = 1e-7
 _LEAST = 1e-5  # of the longest flight time
@@ -49,9 +50,12 @@ def passages(
     sizes_m = np.linalg.norm(misses_m(grid), axis=-1)
     around_m = sliding_window_view(np.pad(sizes_m, 1, constant_values=np.inf), (3, 3))
     is_dip = sizes_m <= around_m.min((-2, -1))
-    guesses = grid[is_dip][np.argsort(sizes_m[is_dip])[:_MOST_STARTS]]
+    dips = grid[is_dip][np.argsort(sizes_m[is_dip])[:_MOST_DIPS]]
+    # A whole family of answers is a valley with one dip, so start from along its floor as well.
+    floor = grid[np.arange(_GRID), sizes_m.argmin(1)][_FLOOR_STRIDE::_FLOOR_STRIDE]
+    guesses = np.concatenate([dips, floor])
 
-    # Gauss-Newton from each dip, with the best of some step lengths, of which one is 0.
+    # Gauss-Newton from each guess, with the best of some step lengths, of which one is 0.
     lengths = np.append(0.5 ** np.arange(12), 0)[:, None, None]
     for _ in range(_ITERATIONS):
         miss_m = misses_m(guesses)

@@ -163,9 +163,9 @@ def test_a_third_point_gives_back_its_flight_time_and_reach_time():
     for number in range(12):
         ends_m = random.normal(0, 1000, (2, 3)) * [1, 1, number % 2]
         time_s, sample = random.uniform(50, LONGEST_S), random.integers(50, 975)
-        found = reach.passages(RATE_RAD_S, *ends_m, path_m(*ends_m, time_s)[sample], 0.001)
+        found = reach.passages(RATE_RAD_S, *ends_m, path_m(*ends_m, time_s)[sample], 1.0)
         wanted = pytest.approx((time_s, time_s * sample / 1024), abs=0.01)
-        assert any((one.flight_time_s, one.reach_time_s) == wanted for one in found)
+        assert [(one.flight_time_s, one.reach_time_s) for one in found] == [wanted]
 
 
 def test_theorem_1_has_exceptions():
