@@ -2,6 +2,7 @@
 
 #include "law.h"
 #include "sensors.h"
+#include "thruster_health.h"
 #include "uplink.h"
 
 void fs_init(fs_core *core) {
@@ -26,7 +27,8 @@ static void report(fs_core *core, fs_vec3 fired_m_s) {
     fs_broadcast_packet broadcast;
     fs_clear(&broadcast, sizeof broadcast);
     fs_law_report(core, fired_m_s, &broadcast);
-    broadcast.can_thrust = run->mode == FS_MODE_CONTROLLING || run->mode == FS_MODE_NO_NAVIGATION;
+    broadcast.can_thrust = !run->thruster.has_failed &&
+                           (run->mode == FS_MODE_CONTROLLING || run->mode == FS_MODE_NO_NAVIGATION);
     fs_write_broadcast(&core->output, &broadcast);
 
     const fs_status_packet status = {
@@ -41,8 +43,12 @@ static void report(fs_core *core, fs_vec3 fired_m_s) {
 }
 
 static void run_tick(fs_core *core) {
-    fs_demand demand = {fs_zero(), false};
+    fs_demand demand;
+    demand.delta_v_m_s = fs_zero();
+    demand.is_continuous = false;
+    demand.centre_s = 0.0;
     fs_check_sensors(core);
+    fs_check_thruster(core);
     fs_age_neighbours(core);
     core->run.mode = mode_of(core);
     fs_law_step(core, &demand);

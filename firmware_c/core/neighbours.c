@@ -28,6 +28,7 @@ void fs_take_broadcast(fs_core *core, const fs_packet *packet) {
     neighbour->time_ns = packet->time_ns;
     for (size_t k = 0u; k < 6u; k++) {
         neighbour->values_m[k] = broadcast.values_m[k];
+        neighbour->offset_m[k] = broadcast.offset_m[k];
     }
     neighbours->ever_heard_mask |= bit;
     neighbours->has_values_mask &= ~bit;

@@ -8,6 +8,8 @@ void fs_forget_sensors(fs_core *core) {
     sensors->has_fix = false;
     sensors->sees_reference = false;
     sensors->seen_mask = 0u;
+    sensors->is_stuck = false;
+    sensors->sensed_delta_v_m_s = FS_NO_READING;
 }
 
 static bool take_fix(fs_core *core, const fs_packet *packet) {
@@ -17,9 +19,12 @@ static bool take_fix(fs_core *core, const fs_packet *packet) {
     if (packet->time_ns != core->run.time_ns || !fs_read_fix(packet, &fix)) {
         return false;
     }
+    sensors->sensed_delta_v_m_s = fix.sensed_delta_v_m_s;
+    sensors->is_stuck =
+        fs_is_zero(fs_sub(fs_vec3_of(fix.position_m), sensors->fix.inertial.position_m)) &&
+        !fs_is_zero(sensors->fix.inertial.position_m);
     sensors->fix.inertial.position_m = fs_vec3_of(fix.position_m);
     sensors->fix.inertial.velocity_m_s = fs_vec3_of(fix.velocity_m_s);
-    sensors->fix.sensed_delta_v_m_s = fix.sensed_delta_v_m_s;
     const fs_body to_clear = {
         core->body.mu_m3_s2, core->allows_low_periapsis ? 0.0 : core->body.radius_m, core->body.j2};
     sensors->has_fix =
@@ -57,7 +62,11 @@ void fs_take_sensor(fs_core *core, const fs_packet *packet) {
 }
 
 void fs_check_sensors(fs_core *core) {
-    if (!core->run.sensors.fix_arrived) {
+    fs_sensors *const sensors = &core->run.sensors;
+    if (!sensors->fix_arrived) {
         fs_raise(core, FS_EVENT_FIX_MISSING, FS_NO_SUBJECT, 0.0);
+    } else if (sensors->has_fix && sensors->is_stuck) {
+        sensors->has_fix = false;
+        fs_raise(core, FS_EVENT_FIX_STUCK, FS_NO_SUBJECT, 0.0);
     }
 }

@@ -7,21 +7,23 @@
 
 #define FS_NO_SUBJECT 255u
 #define FS_REFERENCE_POINT 255u
+#define FS_NO_READING (-1.0) /* of the accelerometer */
 #define FS_LAW_BYTES 16384u
 #define FS_LATEST_TIME_NS 0x2000000000000000 /* 73 years; sums of times cannot overflow */
 
 typedef struct {
     fs_state inertial;
     fs_polar_state polar;
-    double sensed_delta_v_m_s;
 } fs_fix;
 
 /* What the sensors said at this tick. */
 typedef struct {
     bool fix_arrived;
-    bool has_fix; /* it arrived, and passed its checks */
+    bool has_fix;  /* it arrived, and passed its checks */
+    bool is_stuck; /* nothing in orbit is in the same place twice running */
     bool sees_reference;
     uint32_t seen_mask;
+    double sensed_delta_v_m_s;
     fs_fix fix;
     fs_state reference;                   /* minus our own state, in inertial axes */
     fs_state relative[FS_MAX_SPACECRAFT]; /* likewise */
@@ -30,6 +32,7 @@ typedef struct {
 typedef struct {
     int64_t time_ns; /* of its latest broadcast */
     double values_m[6];
+    float offset_m[6];
     double recent_distance2_m2; /* from the consensus: its peak, fading */
     int64_t far_since_ns;
     double far_distance_m; /* at that time */
@@ -53,6 +56,17 @@ typedef struct {
     uint32_t previous[FS_EVENT_LIMIT];
 } fs_recent_events;
 
+/* Burns as commanded, against burns as the accelerometer felt them. */
+typedef struct {
+    bool has_failed;
+    int64_t retry_ns;     /* when a failed thruster may be tried again */
+    double shortfall;     /* the share of its force that a weak thruster does not give */
+    double last_burn_m_s; /* what the last tick's command would give at full force */
+    uint32_t burns;       /* since the last verdict, with their sums: */
+    double commanded_m_s;
+    double sensed_m_s;
+} fs_thruster_health;
+
 /* What a reset loses. */
 typedef struct {
     uint32_t ticks;
@@ -63,6 +77,7 @@ typedef struct {
     fs_sensors sensors;
     fs_neighbours neighbours;
     fs_recent_events recent;
+    fs_thruster_health thruster;
     fs_vec3 unfired_m_s; /* continuous thrust that is still below the minimum impulse */
 } fs_run;
 

@@ -23,11 +23,16 @@ static double delta_v_of_m_s(const fs_thruster_config_packet *thruster, double i
     return impulse_n_s / (thruster->mass_kg - 0.5 * fs_min(burnt_kg, thruster->mass_kg));
 }
 
+/* Impulses here are those that the thruster gives, so a weak one is told to give more. */
+static double strength(const fs_core *core) {
+    return 1.0 - core->run.thruster.shortfall;
+}
+
 static double most_impulse_n_s(const fs_core *core) {
     const fs_thruster_config_packet *const thruster = &core->thruster;
     double impulse_n_s = thruster->mass_kg * LARGEST_DELTA_V_M_S;
     if (thruster->max_thrust_n > 0.0) {
-        impulse_n_s = fs_min(impulse_n_s, thruster->max_thrust_n * core->step_s);
+        impulse_n_s = fs_min(impulse_n_s, strength(core) * thruster->max_thrust_n * core->step_s);
     }
     if (uses_propellant(thruster)) {
         impulse_n_s = fs_min(impulse_n_s, thruster->propellant_kg * thruster->exhaust_speed_m_s);
@@ -35,17 +40,32 @@ static double most_impulse_n_s(const fs_core *core) {
     return impulse_n_s;
 }
 
-bool fs_thruster_works(const fs_core *core) {
+static double least_impulse_n_s(const fs_core *core) {
+    return strength(core) * core->thruster.min_impulse_n_s;
+}
+
+static bool has_propellant(const fs_core *core) {
     const double impulse_n_s = most_impulse_n_s(core);
-    return impulse_n_s > 0.0 && impulse_n_s >= core->thruster.min_impulse_n_s;
+    return impulse_n_s > 0.0 && impulse_n_s >= least_impulse_n_s(core);
+}
+
+bool fs_thruster_works(const fs_core *core) {
+    const fs_thruster_health *const health = &core->run.thruster;
+    return has_propellant(core) && (!health->has_failed || core->run.time_ns >= health->retry_ns);
 }
 
 double fs_min_delta_v_m_s(const fs_core *core) {
-    return delta_v_of_m_s(&core->thruster, core->thruster.min_impulse_n_s);
+    return delta_v_of_m_s(&core->thruster, least_impulse_n_s(core));
 }
 
 double fs_max_delta_v_m_s(const fs_core *core) {
     return delta_v_of_m_s(&core->thruster, most_impulse_n_s(core));
+}
+
+fs_vec3 fs_within_reach_m_s(const fs_core *core, fs_vec3 delta_v_m_s) {
+    const double size_m_s = fs_norm(delta_v_m_s);
+    const double most_m_s = fs_max_delta_v_m_s(core);
+    return size_m_s > most_m_s ? fs_scale(most_m_s / size_m_s, delta_v_m_s) : delta_v_m_s;
 }
 
 static void account_for(fs_core *core, double impulse_n_s, double delta_v_m_s) {
@@ -57,7 +77,7 @@ static void account_for(fs_core *core, double impulse_n_s, double delta_v_m_s) {
             empties ? thruster->propellant_kg : impulse_n_s / thruster->exhaust_speed_m_s;
         thruster->mass_kg -= burnt_kg;
         thruster->propellant_kg -= burnt_kg;
-        if (!fs_thruster_works(core)) {
+        if (!has_propellant(core)) {
             fs_raise(core, FS_EVENT_PROPELLANT_EXHAUSTED, FS_NO_SUBJECT, 0.0);
         }
     }
@@ -80,7 +100,7 @@ static fs_vec3 command_burn(fs_core *core, const fs_demand *demand, fs_thrust_pa
         return fs_zero();
     }
     double impulse_n_s = impulse_for_n_s(&core->thruster, size_m_s);
-    if (!(impulse_n_s > 0.0) || impulse_n_s < core->thruster.min_impulse_n_s) {
+    if (!(impulse_n_s > 0.0) || impulse_n_s < least_impulse_n_s(core)) {
         core->run.unfired_m_s = demand->is_continuous ? wanted_m_s : fs_zero();
         return fs_zero();
     }
@@ -91,8 +111,12 @@ static fs_vec3 command_burn(fs_core *core, const fs_demand *demand, fs_thrust_pa
         fraction = delta_v_of_m_s(&core->thruster, limit_n_s) / size_m_s;
         fs_raise(core, FS_EVENT_THRUST_SATURATED, FS_NO_SUBJECT, fraction);
     }
-    command->duration_s = burn_duration_s(core, impulse_n_s, demand->is_continuous);
-    fs_vec3_store(fs_scale(impulse_n_s / (command->duration_s * size_m_s), wanted_m_s),
+    const double boost = core->run.thruster.shortfall > 0.0 ? 1.0 / strength(core) : 1.0;
+    command->duration_s = burn_duration_s(core, boost * impulse_n_s, demand->is_continuous);
+    command->delay_s = fs_max(0.0, fs_min(demand->centre_s - 0.5 * command->duration_s,
+                                          core->step_s - command->duration_s));
+    core->run.thruster.last_burn_m_s = boost * fraction * size_m_s;
+    fs_vec3_store(fs_scale(boost * impulse_n_s / (command->duration_s * size_m_s), wanted_m_s),
                   command->force_n);
     account_for(core, impulse_n_s, fraction * size_m_s);
     return fs_scale(fraction, wanted_m_s);

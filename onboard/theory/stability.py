@@ -48,7 +48,8 @@ def _formation(rows: ArrayLike, weights: ArrayLike) -> tuple[Floats, Floats]:
 
 def _gradient(errors: Floats, w: Floats) -> Floats:
     """The paper's b: how fast V falls with each spacecraft's change."""
-    return errors - np.outer(w, errors.sum(0))
+    gradient: Floats = errors - np.outer(w, errors.sum(0))
+    return gradient
 
 
 def _curvature(w: Floats) -> Floats:

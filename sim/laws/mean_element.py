@@ -12,11 +12,14 @@ import numpy as np
 from flockstep.onboard.codec import Packet
 from flockstep.sim import elements, hill
 from flockstep.sim.arrays import Floats
-from flockstep.sim.laws.mission import Mission, PacketValues
+from flockstep.sim.laws.mission import Mission, PacketValues, Sphere
 from flockstep.sim.noise_model import noise_model
 from flockstep.sim.scenario.model import Scenario, Slot, Table
 from flockstep.sim.scenario.validation import BadKey, choose, convert
+from flockstep.sim.slot_safety import slot_pairs
 
+_TOUCHING_M = 10.0  # the separation that passive safety is judged by when there is no keep-out
+_GUARD_REACH = 1.3  # times the keep-out
 _SLOT_ITERATIONS = 10  # each gains at least a factor of ten
 
 
@@ -60,11 +63,55 @@ class MeanElementMission(Mission):
             a_m, f, g = self.orbit.mean_elements(np.zeros(()), offset_m)[:3]
             if not (math.hypot(f, g) < 0.99 and a_m * (1 - math.hypot(f, g)) > self.body.radius_m):
                 raise BadKey(f"spacecraft[{n}].slot", "must be an ellipse that clears the body")
+        control = self.scenario.control
+        if control.policy == "fuel-optimal" and self._horizon_s < self.scenario.step_s:
+            raise BadKey(
+                "control.horizon_s", f"must be at least one tick, {self.scenario.step_s:g} s"
+            )
+        for pair in slot_pairs(self.scenario, self.orbit) if control.keep_out_m else ():
+            if pair.least_m < (control.keep_out_m or 0.0):
+                raise BadKey(
+                    "control.keep_out_m",
+                    f"must be less than the slots allow: those of {pair.names} come within "
+                    f"{pair.least_m:.0f} m",
+                )
 
     def warnings(self) -> list[str]:
-        if self.orbit.mean_motion_rad_s * self.scenario.step_s > 0.5:
-            return ["step_s is over a twelfth of an orbit, so the formation may not converge"]
-        return []
+        scenario, control = self.scenario, self.scenario.control
+        period_s = math.tau / self.orbit.mean_motion_rad_s
+        warnings = []
+        if scenario.step_s > period_s / 12:
+            warnings.append(
+                "step_s is over a twelfth of an orbit, so the formation may not converge"
+            )
+        if control.policy == "fuel-optimal":
+            if self._horizon_s < 0.99 * period_s:
+                warnings.append(
+                    f"control.horizon_s is under one orbit, {period_s:.0f} s, so some changes are out of its reach"
+                )
+            if self._horizon_s > (scenario.ticks + 1) * scenario.step_s:
+                warnings.append("the run ends before control.horizon_s, when the slots are reached")
+        pairs = slot_pairs(scenario, self.orbit)
+        if tight := [
+            p.names for p in pairs if p.least_m < _GUARD_REACH * (control.keep_out_m or 0)
+        ]:
+            warnings.append(
+                f"the slots of {tight[0]} are within the guard's margin about control.keep_out_m, "
+                "so it may hold them off"
+            )
+        clear_m = control.keep_out_m or _TOUCHING_M
+        unsafe = [p.names for p in pairs if p.least_sideways_m < clear_m]
+        if unsafe:
+            more = f", and {len(unsafe) - 3} more pairs" if len(unsafe) > 3 else ""
+            warnings.append(
+                f"slots that are not passively safe: {', '.join(unsafe[:3])}{more}. A drift along "
+                f"the track could bring them within {clear_m:g} m"
+            )
+        return warnings
+
+    def spheres(self) -> list[Sphere]:
+        radius_m = self.scenario.control.keep_out_m
+        return [Sphere(radius_m, spacecraft=n) for n in range(self.fleet_size)] if radius_m else []
 
     def configuration(self, index: int) -> list[PacketValues]:
         control = self.scenario.control

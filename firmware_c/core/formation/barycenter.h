@@ -8,8 +8,9 @@
 typedef struct {
     size_t count;
     size_t self;
-    uint32_t known_mask; /* ours included */
-    uint32_t voter_mask; /* those whose weight counts, which is above zero */
+    uint32_t known_mask;  /* ours included */
+    uint32_t voter_mask;  /* those whose weight counts, which is above zero */
+    uint32_t adrift_mask; /* those that neither vote nor can thrust: V leaves them out */
     bool has_sole_leader;
     double weight[FS_MAX_SPACECRAFT];
     double offset_m[FS_ROE_COUNT][FS_MAX_SPACECRAFT];

@@ -115,26 +115,31 @@ void fs_burn_effect_at(const fs_reference *reference, const fs_mean_elements *me
     }
     fs_orbit_point point;
     fs_locate(&orbit, &point);
+    fs_gauss(reference->rates.mean_motion_rad_s, orbit.ex, orbit.ey, reference->cot_i, &point,
+             effect);
+}
 
-    const fs_turn u = point.true_latitude;
-    const double p_s = point.eta / reference->rates.mean_motion_rad_s; /* a p / h */
-    const double r_s = p_s / (1.0 + point.e_cos_f);                    /* a r / h */
-    const double size_s = 2.0 * p_s / (point.eta * point.eta);         /* 2 a^2 / h */
-    const double per_1_eta = 1.0 / (1.0 + point.eta);
-    const double node_s = r_s * u.sin * reference->cot_i;
+void fs_gauss(double mean_motion_rad_s, double ex, double ey, double cot_i,
+              const fs_orbit_point *point, fs_burn_effect *effect) {
+    const fs_turn u = point->true_latitude;
+    const double p_s = point->eta / mean_motion_rad_s;           /* a p / h */
+    const double r_s = p_s / (1.0 + point->e_cos_f);             /* a r / h */
+    const double size_s = 2.0 * p_s / (point->eta * point->eta); /* 2 a^2 / h */
+    const double per_1_eta = 1.0 / (1.0 + point->eta);
+    const double node_s = r_s * u.sin * cot_i;
     fs_roe_clear(&effect->radial);
-    effect->radial.m[FS_DA] = size_s * point.e_sin_f;
-    effect->radial.m[FS_DLAMBDA] = -p_s * point.e_cos_f * per_1_eta - 2.0 * r_s * point.eta;
+    effect->radial.m[FS_DA] = size_s * point->e_sin_f;
+    effect->radial.m[FS_DLAMBDA] = -p_s * point->e_cos_f * per_1_eta - 2.0 * r_s * point->eta;
     effect->radial.m[FS_DEX] = p_s * u.sin;
     effect->radial.m[FS_DEY] = -p_s * u.cos;
     fs_roe_clear(&effect->transverse);
-    effect->transverse.m[FS_DA] = size_s * (1.0 + point.e_cos_f);
-    effect->transverse.m[FS_DLAMBDA] = (p_s + r_s) * point.e_sin_f * per_1_eta;
-    effect->transverse.m[FS_DEX] = (p_s + r_s) * u.cos + r_s * orbit.ex;
-    effect->transverse.m[FS_DEY] = (p_s + r_s) * u.sin + r_s * orbit.ey;
+    effect->transverse.m[FS_DA] = size_s * (1.0 + point->e_cos_f);
+    effect->transverse.m[FS_DLAMBDA] = (p_s + r_s) * point->e_sin_f * per_1_eta;
+    effect->transverse.m[FS_DEX] = (p_s + r_s) * u.cos + r_s * ex;
+    effect->transverse.m[FS_DEY] = (p_s + r_s) * u.sin + r_s * ey;
     fs_roe_clear(&effect->normal);
-    effect->normal.m[FS_DEX] = node_s * orbit.ey;
-    effect->normal.m[FS_DEY] = -node_s * orbit.ex;
+    effect->normal.m[FS_DEX] = node_s * ey;
+    effect->normal.m[FS_DEY] = -node_s * ex;
     effect->normal.m[FS_DIX] = r_s * u.cos;
     effect->normal.m[FS_DIY] = r_s * u.sin;
 }

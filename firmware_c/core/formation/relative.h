@@ -68,6 +68,10 @@ void fs_roe_unwrap(const fs_reference *reference, fs_roe *difference);
 void fs_burn_effect_at(const fs_reference *reference, const fs_mean_elements *mean,
                        fs_burn_effect *effect);
 
+/* The same, at a point that is already known. */
+void fs_gauss(double mean_motion_rad_s, double ex, double ey, double cot_i,
+              const fs_orbit_point *point, fs_burn_effect *effect);
+
 void fs_roe_of_burn(const fs_burn_effect *effect, fs_vec3 delta_v_rtn_m_s, fs_roe *change);
 
 /* The secular rate, times a, that an offset from the reference adds. */
@@ -80,6 +84,14 @@ static inline double fs_roe_dot(const fs_roe *a, const fs_roe *b) {
         sum += a->m[k] * b->m[k];
     }
     return sum;
+}
+
+static inline bool fs_roe_is_finite(const fs_roe *roe) {
+    bool is_finite = true;
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+        is_finite = is_finite && fs_is_finite(roe->m[k]);
+    }
+    return is_finite;
 }
 
 static inline void fs_roe_clear(fs_roe *roe) {

@@ -4,11 +4,11 @@
 
 #include "../wire.h"
 
-#define FS_DICTIONARY_HASH 0xe815e27cu
+#define FS_DICTIONARY_HASH 0x7094dd3cu
 #define FS_MAX_SPACECRAFT 32u
 #define FS_MAX_INPUT_BYTES 4096u
 #define FS_MAX_OUTPUT_BYTES 2048u
-#define FS_EVENT_LIMIT 51u
+#define FS_EVENT_LIMIT 52u
 #define FS_REPEATING_EVENTS 0x40d00330e1ef0ull
 
 typedef enum {
@@ -130,6 +130,7 @@ typedef enum {
     FS_EVENT_PLAN_MADE = 48,
     FS_EVENT_PLAN_FALLBACK = 49,
     FS_EVENT_KEEP_OUT_GUARDED = 50,
+    FS_EVENT_DETOUR = 51,
 } fs_event;
 
 /* A read is false if the length is wrong, or a field is not finite or out of range.
@@ -499,7 +500,7 @@ void fs_write_event(fs_writer *writer, const fs_event_packet *in);
 
 /* How often each event has happened. Sent when a count changes. */
 #define FS_APID_COUNTERS 0x012u
-#define FS_COUNTERS_BYTES 181u
+#define FS_COUNTERS_BYTES 185u
 void fs_write_counters(fs_writer *writer, const uint32_t counts[FS_EVENT_LIMIT]);
 
 /* The answer to a configuration or command packet. */

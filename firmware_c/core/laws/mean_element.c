@@ -1,9 +1,12 @@
 /* Decentralised formation keeping on mean elements (Holzinger and McMahon), behind W-MSR.
  * docs/mean-element.md has the equations. */
-#include "../formation/barycenter.h"
+#include "../formation/detour.h"
 #include "../formation/feedback.h"
 #include "../formation/gate.h"
-#include "../formation/history.h"
+#include "../formation/guard.h"
+#include "../formation/navigation.h"
+#include "../formation/planner.h"
+#include "../formation/screening.h"
 #include "../formation/slot.h"
 #include "../law.h"
 
@@ -12,24 +15,44 @@
 /* What one tick works out, stage by stage. */
 typedef struct {
     bool has_state;
+    bool follows_plan;
+    double time_s; /* since the epoch */
     fs_mean_elements mean;
-    fs_roe opinion;
-    fs_consensus consensus;
     fs_burn_effect effect;
+    fs_roe elements;
+    fs_roe aim; /* our slot, as the policy leads it; the elements less this are our opinion */
+    fs_consensus consensus;
     double gate_fraction;
+    fs_roe planned_change; /* of this tick's planned burn */
 } tick_view;
 
 typedef struct {
     bool has_config;
     fs_mean_element_config_packet config;
     fs_reference reference;
+    fs_grid grid;
     fs_slot slot;
+    fs_navigation navigation;
     fs_history history;
     fs_feedback feedback;
+    fs_planner planner;
+    fs_detour detour;
+    bool aim_changed;
     tick_view tick;
 } law_memory;
 
 FS_DECLARE_LAW(mean_element);
+
+static fs_navigation_context navigation_context(const law_memory *law) {
+    return (fs_navigation_context){&law->config, &law->reference, &law->grid.drift,
+                                   &law->tick.effect};
+}
+
+static fs_planning planning(const law_memory *law) {
+    const double lead_s =
+        fs_lead_rad(&law->reference, &law->tick.elements) / law->grid.anomaly_rad_s;
+    return (fs_planning){&law->config, &law->reference, &law->grid, law->tick.time_s, lead_s};
+}
 
 static fs_reason set_slot(fs_core *core, law_memory *law, const fs_packet *packet) {
     fs_set_slot_packet command;
@@ -49,8 +72,9 @@ static fs_reason set_slot(fs_core *core, law_memory *law, const fs_packet *packe
     fs_copy(member->slot, command.slot, sizeof member->slot);
     if (command.subject == core->self) {
         fs_copy(&law->slot, &slot, sizeof slot);
-        law->history.count = 0u; /* those opinions were about the old slot */
+        law->aim_changed = true;
     }
+    fs_planner_stop(&law->planner); /* the barycenter has moved, so all begin a horizon together */
     return FS_REASON_ACCEPTED;
 }
 
@@ -66,8 +90,8 @@ fs_reason fs_mean_element_accept(fs_core *core, const fs_packet *packet) {
     if (!fs_read_mean_element_config(packet, &config)) {
         return FS_REASON_OUT_OF_RANGE;
     }
-    if (config.policy != FS_POLICY_FEEDBACK) {
-        return FS_REASON_UNSUPPORTED;
+    if (config.policy == FS_POLICY_FUEL_OPTIMAL && config.horizon_s < core->step_s) {
+        return FS_REASON_INCONSISTENT;
     }
     fs_copy(&law->config, &config, sizeof config);
     law->has_config = true;
@@ -86,81 +110,59 @@ fs_reason fs_mean_element_start(fs_core *core) {
                       self->slot)) {
         return FS_REASON_BAD_ORBIT;
     }
-    law->history.count = 0u;
-    fs_roe_clear(&law->feedback.owed);
+    const fs_navigation_context context = navigation_context(law);
+    fs_grid_init(&law->grid, &law->reference);
+    fs_navigation_start(&law->navigation, &context);
+    fs_planner_stop(&law->planner);
+    fs_clear(&law->detour, sizeof law->detour);
+    law->aim_changed = true;
     return FS_REASON_ACCEPTED;
 }
 
-/* From the fix to our opinion of the barycenter: our mean elements, less our slot. */
-static bool navigate(const fs_core *core, law_memory *law) {
-    fs_reference *const reference = &law->reference;
+/* From the fix to our mean elements. False if they cannot be trusted. */
+static bool navigate(fs_core *core, law_memory *law) {
+    const fs_navigation_context context = navigation_context(law);
     tick_view *const tick = &law->tick;
-    fs_roe slot_offset;
-    if (!core->run.sensors.has_fix) {
-        return false;
+    bool has_fix = core->run.sensors.has_fix;
+    tick->time_s = fs_seconds(core->run.time_ns - core->epoch_ns);
+    if (has_fix) {
+        fs_reference_advance(&law->reference, tick->time_s);
+        fs_mean_from_polar(&core->body, &core->run.sensors.fix.polar, &tick->mean);
+        fs_roe_of(&law->reference, &tick->mean, &tick->elements);
+        fs_burn_effect_at(&law->reference, &tick->mean, &tick->effect);
+        has_fix = fs_roe_is_finite(&tick->elements) && fs_roe_is_finite(&tick->effect.transverse);
     }
-    fs_reference_advance(reference, fs_seconds(core->run.time_ns - core->epoch_ns));
-    fs_mean_from_polar(&core->body, &core->run.sensors.fix.polar, &tick->mean);
-    fs_roe_of(reference, &tick->mean, &tick->opinion);
-    fs_slot_offset(&law->slot, reference, &tick->opinion, &slot_offset);
-    fs_feedback_lead(reference, law->slot.turns, core->gain, &slot_offset);
-    fs_roe_subtract(&tick->opinion, &slot_offset);
-    return fs_is_finite(fs_roe_dot(&tick->opinion, &tick->opinion));
+    return fs_navigate(core, &law->navigation, &context, has_fix ? &tick->elements : NULL);
 }
 
-static void gather_opinions(const fs_core *core, const law_memory *law, fs_opinions *opinions) {
-    const fs_neighbours *const neighbours = &core->run.neighbours;
-    const uint32_t heard = law->history.count > 0u ? neighbours->heard_mask : 0u;
-    const uint32_t weighted = fs_weighted_mask(core);
-    opinions->count = core->config.formation_size;
-    opinions->self = core->self;
-    opinions->known_mask = heard | fs_bit(core->self);
-    opinions->has_sole_leader = fs_count_bits(weighted) == 1u;
-    /* Nobody follows a spacecraft that cannot thrust, unless there is no one else to follow. */
-    const uint32_t present = weighted & opinions->known_mask;
-    const uint32_t able = present & (neighbours->can_thrust_mask | fs_bit(core->self));
-    opinions->voter_mask = able != 0u ? able : present;
-
-    for (size_t j = 0u; j < opinions->count; j++) {
-        fs_roe offset;
-        if ((heard & fs_bit(j)) != 0u) {
-            fs_history_compare(&law->history, &law->reference, neighbours->of[j].values_m,
-                               neighbours->of[j].time_ns, core->run.time_ns, &offset);
-        } else {
-            fs_roe_clear(&offset);
-        }
-        opinions->weight[j] = core->members[j].weight;
-        for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
-            opinions->offset_m[k][j] = offset.m[k];
-        }
-    }
-}
-
-static void screen_neighbours(fs_core *core, law_memory *law) {
-    fs_consensus *const consensus = &law->tick.consensus;
-    fs_opinions opinions;
-    double distance2_m2[FS_MAX_SPACECRAFT];
-    gather_opinions(core, law, &opinions);
-    fs_find_consensus(&opinions, fs_usable_tolerance(core), consensus);
-    core->run.neighbours.dropped_mask = consensus->dropped_mask;
-
-    for (size_t j = 0u; j < opinions.count; j++) {
-        distance2_m2[j] = 0.0;
-        for (size_t k = 0u; k < FS_ROE_COUNT && (opinions.known_mask & fs_bit(j)) != 0u; k++) {
-            const double apart_m = opinions.offset_m[k][j] - consensus->error.m[k];
-            distance2_m2[j] += apart_m * apart_m;
-        }
-    }
-    if (law->history.count > 0u) {
-        fs_watch_neighbours(core, distance2_m2);
-    }
-}
-
-static fs_vec3 decide_burn_rtn_m_s(const fs_core *core, law_memory *law) {
+static void take_aim(fs_core *core, law_memory *law) {
     tick_view *const tick = &law->tick;
+    fs_slot_offset(&law->slot, &law->reference, &tick->elements, &tick->aim);
+    tick->follows_plan = false;
+    if (law->detour.widenings > 0u) {
+        fs_roe_add(&tick->aim, &law->detour.offset);
+    } else if (law->config.policy == FS_POLICY_FUEL_OPTIMAL) {
+        const fs_planning at = planning(law);
+        law->aim_changed = fs_planner_advance(core, &law->planner, &at) || law->aim_changed;
+        tick->follows_plan = law->planner.phase != FS_PLANNER_FALLEN_BACK;
+        if (tick->follows_plan) {
+            fs_planner_aim(&law->planner, &at, law->slot.turns, &tick->aim);
+        }
+    }
+    if (!tick->follows_plan) {
+        fs_feedback_lead(&law->reference, law->slot.turns, core->gain, &tick->aim);
+    }
+    if (law->aim_changed) { /* our past opinions, and what feedback owes, were about the old one */
+        law->aim_changed = false;
+        law->history.count = 0u;
+        fs_roe_clear(&law->feedback.owed);
+    }
+}
+
+static fs_vec3 feedback_burn_rtn_m_s(const fs_core *core, law_memory *law) {
+    const tick_view *const tick = &law->tick;
     fs_burn_effect effect;
     fs_roe error = tick->consensus.error;
-    fs_burn_effect_at(&law->reference, &tick->mean, &tick->effect);
     effect.radial = tick->effect.radial;
     effect.transverse = tick->effect.transverse;
     effect.normal = tick->effect.normal;
@@ -198,20 +200,71 @@ static fs_vec3 pass_gate(fs_core *core, law_memory *law, fs_vec3 burn_rtn_m_s) {
     return fs_scale(tick->gate_fraction, burn_rtn_m_s);
 }
 
+/* The planner passes whole plans through the gate, not single burns. */
+static fs_vec3 planned_burn_rtn_m_s(const fs_core *core, law_memory *law, double *centre_s) {
+    const fs_planning at = planning(law);
+    fs_planner_watch(core, &law->planner, &at, &law->tick.consensus);
+    law->tick.gate_fraction = law->planner.gate_fraction;
+    const fs_vec3 burn_m_s =
+        fs_planner_burn_m_s(core, &law->planner, &at, centre_s, &law->tick.planned_change);
+    if (fs_is_zero(burn_m_s)) {
+        return burn_m_s;
+    }
+    /* From the axes at the middle of the burn to those at the tick. */
+    const fs_polar_state *const polar = &core->run.sensors.fix.polar;
+    const fs_turn turn =
+        fs_sincos(*centre_s * polar->momentum_m2_s / (polar->radius_m * polar->radius_m));
+    return (fs_vec3){turn.cos * burn_m_s.x - turn.sin * burn_m_s.y,
+                     turn.sin * burn_m_s.x + turn.cos * burn_m_s.y, burn_m_s.z};
+}
+
+static void keep_clear(fs_core *core, law_memory *law, const fs_opinions *opinions,
+                       fs_vec3 *burn_rtn_m_s) {
+    tick_view *const tick = &law->tick;
+    const double anomaly_rad = fs_anomaly_at_epoch_rad(&law->reference) +
+                               law->grid.anomaly_rad_s * tick->time_s +
+                               fs_lead_rad(&law->reference, &tick->elements);
+    const fs_guarding at = {&law->config, &law->reference, &law->grid, &tick->effect,
+                            opinions,     &tick->aim,      anomaly_rad};
+    fs_roe place;
+    const size_t blocker = fs_guard(core, &at, burn_rtn_m_s, &place);
+    const bool is_blocked = blocker != FS_NO_SUBJECT;
+    if (is_blocked && tick->follows_plan) {
+        fs_planner_fall_back(core, &law->planner); /* a new plan would take the same path */
+        tick->follows_plan = false;
+    }
+    if (fs_detour_update(&law->detour, law->reference.rates.mean_motion_rad_s * core->step_s,
+                         fs_clearance_m(&law->config), &tick->consensus.error,
+                         is_blocked ? &place : NULL, blocker < core->self)) {
+        law->aim_changed = true;
+        fs_planner_stop(&law->planner);
+        fs_raise(core, FS_EVENT_DETOUR, blocker,
+                 fs_sqrt(fs_roe_dot(&law->detour.offset, &law->detour.offset)));
+    }
+}
+
 void fs_mean_element_step(fs_core *core, fs_demand *demand) {
     law_memory *const law = FS_LAW_MEMORY(law_memory, core);
-    law->tick.gate_fraction = 1.0;
-    law->tick.has_state = navigate(core, law);
-    if (!law->tick.has_state) {
+    tick_view *const tick = &law->tick;
+    fs_opinions opinions;
+    tick->gate_fraction = 1.0;
+    tick->has_state = navigate(core, law);
+    if (!tick->has_state) {
         fs_distrust_navigation(core);
         return;
     }
-    screen_neighbours(core, law);
-    if (core->run.mode == FS_MODE_CONTROLLING) {
-        const fs_vec3 wanted_rtn_m_s = decide_burn_rtn_m_s(core, law);
-        const fs_vec3 allowed_rtn_m_s = pass_gate(core, law, wanted_rtn_m_s);
-        demand->delta_v_m_s = fs_from_rtn(&core->run.sensors.fix.polar.axes, allowed_rtn_m_s);
+    take_aim(core, law);
+    fs_screen_neighbours(core, &law->history, &law->reference, &opinions, &tick->consensus);
+    if (core->run.mode != FS_MODE_CONTROLLING || law->history.count == 0u) {
+        return;
     }
+    fs_vec3 burn_rtn_m_s = tick->follows_plan
+                               ? planned_burn_rtn_m_s(core, law, &demand->centre_s)
+                               : pass_gate(core, law, feedback_burn_rtn_m_s(core, law));
+    if (law->config.keep_out_m > 0.0) {
+        keep_clear(core, law, &opinions, &burn_rtn_m_s);
+    }
+    demand->delta_v_m_s = fs_from_rtn(&core->run.sensors.fix.polar.axes, burn_rtn_m_s);
 }
 
 static void write_telemetry(fs_core *core, const law_memory *law) {
@@ -231,21 +284,32 @@ static void write_telemetry(fs_core *core, const law_memory *law) {
 void fs_mean_element_report(fs_core *core, fs_vec3 fired_m_s, fs_broadcast_packet *broadcast) {
     law_memory *const law = FS_LAW_MEMORY(law_memory, core);
     tick_view *const tick = &law->tick;
-    const bool has_fired = !fs_is_zero(fired_m_s);
+    const fs_roe *opinion_change = NULL;
     fs_roe change;
     if (!tick->has_state) {
         return;
     }
-    /* With the burn in it, the opinion is still right when it arrives a tick later. */
-    if (has_fired) {
-        fs_roe_of_burn(&tick->effect, fs_to_rtn(&core->run.sensors.fix.polar.axes, fired_m_s),
-                       &change);
-        fs_roe_add(&tick->opinion, &change);
+    /* With the burn in it, the broadcast is still right when it arrives a tick later. */
+    if (!fs_is_zero(fired_m_s)) {
+        const fs_navigation_context context = navigation_context(law);
+        if (tick->follows_plan) { /* the opinion has had it all along */
+            change = tick->planned_change;
+            fs_roe_add(&tick->aim, &change);
+        } else {
+            fs_roe_of_burn(&tick->effect, fs_to_rtn(&core->run.sensors.fix.polar.axes, fired_m_s),
+                           &change);
+            opinion_change = &change;
+        }
+        fs_roe_add(&tick->elements, &change);
+        fs_navigation_add_burn(core, &law->navigation, &context, fired_m_s, &change);
     }
-    fs_history_add(&law->history, core->run.time_ns, &tick->opinion, has_fired ? &change : NULL);
+    fs_roe opinion = tick->elements;
+    fs_roe_subtract(&opinion, &tick->aim);
+    fs_history_add(&law->history, core->run.time_ns, &opinion, opinion_change);
     broadcast->has_values = 1u;
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
-        broadcast->values_m[k] = tick->opinion.m[k];
+        broadcast->values_m[k] = opinion.m[k];
+        broadcast->offset_m[k] = (float)tick->aim.m[k];
     }
     write_telemetry(core, law);
 }
