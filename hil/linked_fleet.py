@@ -10,7 +10,6 @@ from flockstep.hil.remote import Remote, await_replies
 from flockstep.onboard.codec import PacketError, Traffic, installed_codec
 from flockstep.onboard.core import Cores
 
-_QUIET_WAIT_S = 3.0
 _TIME_FIELD = slice(6, 14)  # of a packet's header
 
 
@@ -22,16 +21,6 @@ class LinkedFleet:
         self._codec = installed_codec()
         self._housekeeping: list[bytes] = []
         self._ticks = 0
-
-    def greet(self, warn: Callable[[str], None]) -> None:
-        for remote in self._remotes.values():
-            remote.greet()
-        late = await_replies(self._remotes.values(), for_s=_QUIET_WAIT_S)
-        if late:
-            warn(f"still waiting for {', '.join(remote.title for remote in late)}")
-        await_replies(late)
-        for remote in self._remotes.values():
-            remote.check_welcome(warn)
 
     def exchange(self, index: int, packets: bytes) -> bytes:
         remote = self._remotes.get(index)

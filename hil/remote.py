@@ -18,6 +18,7 @@ from flockstep.onboard.frames import Kind, StartCause
 BITS_PER_BYTE = 10  # on a UART, with the start and stop bits
 _LEAST_PATIENCE_S = 0.05
 _MOST_PATIENCE_S = 0.5
+_FADE = 0.99  # of the memory of a slow round trip, at each reply
 _CAUSES = {
     StartCause.POWER_ON: "power-on",
     StartCause.RESET_PIN: "its reset pin",
@@ -55,6 +56,7 @@ class Remote:
         self._sequence = secrets.randbits(32)
         self._request = self._reply = b""
         self._awaited = Kind.WELCOME
+        self._was_repeated = False
         self._asked_at_s = self._allowed_s = self._patience_s = self._slow_round_trip_s = 0.0
 
     def fileno(self) -> int:
@@ -101,6 +103,8 @@ class Remote:
         try:
             if sum(self._take(data) for data in self.link.receive()):
                 self.round_trip_s = time.monotonic() - self._asked_at_s
+                sure_s = 0.0 if self._was_repeated else self.round_trip_s
+                self._slow_round_trip_s = max(_FADE * self._slow_round_trip_s, sure_s)
                 return True
         except LinkError as error:
             raise self._lost(str(error)) from None
@@ -111,12 +115,13 @@ class Remote:
             if self._allowed_s <= 0:
                 raise self._lost(self._describe_silence(now_s - self._asked_at_s))
             self.retries += 1
+            self._was_repeated = True
             self._send(max(self._patience_s, min(2 * self._patience_s, _MOST_PATIENCE_S)))
         return False
 
     def _ask(self, kind: Kind, payload: bytes, allowed_s: float) -> None:
         self._sequence = (self._sequence + 1) & frames.SEQUENCE_MASK
-        self._request = frames.pack(kind, self._sequence, payload)
+        self._request, self._was_repeated = frames.pack(kind, self._sequence, payload), False
         wire_bytes = len(self._request) + 2 * len(self._reply)
         wire_s = wire_bytes * BITS_PER_BYTE / self.link.baud if self.link.baud else 0.0
         self._asked_at_s, self._allowed_s = time.monotonic(), allowed_s + wire_s
@@ -145,7 +150,6 @@ class Remote:
                 )
             case (self._awaited, _, payload) if self._fits(len(payload)):
                 self._reply = payload
-                self._slow_round_trip_s *= 0.99
                 return True
         self.bad_frames += 1
         return False

@@ -14,6 +14,7 @@ from flockstep.hil.fleet import Fleet, InProcessFleet
 from flockstep.hil.links import Link, LinkError
 
 TIMEOUT_S = 10.0
+_QUIET_WAIT_S = 3.0
 _EMULATED = {"qemu": "stm32f405", "qemu-m7": "mps2-an500"}
 _STARTED_FOR_EACH = ("cffi", "zmq", *_EMULATED, "micropython")
 _ADDRESSES = ("tcp://", "ipc://")
@@ -69,7 +70,7 @@ def open_fleet(
         yield InProcessFleet(len(names))
         return
     from flockstep.hil.linked_fleet import LinkedFleet
-    from flockstep.hil.remote import Remote
+    from flockstep.hil.remote import Remote, await_replies
 
     with contextlib.ExitStack() as stack:
         remotes = {}
@@ -81,9 +82,16 @@ def open_fleet(
                 raise RunError(f"{title}: {error}") from None
             stack.callback(link.close)
             remotes[index] = Remote(title, link, timeout_s)
-        fleet = LinkedFleet(len(names), remotes)
-        fleet.greet(warn)
-        yield fleet
+        for remote in remotes.values():
+            remote.greet()
+        late = await_replies(remotes.values(), for_s=_QUIET_WAIT_S)
+        for index, remote in remotes.items():
+            if remote in late and linked[index] not in _STARTED_FOR_EACH:
+                warn(f"still waiting for {remote.title}")
+        await_replies(late)
+        for remote in remotes.values():
+            remote.check_welcome(warn)
+        yield LinkedFleet(len(names), remotes)
 
 
 def _is_target(text: str) -> bool:

@@ -96,7 +96,7 @@ def _flash(options: argparse.Namespace) -> int:
 
     board = Board.find(options.board)
     command = flash_command(board, options.tool, probe=options.probe, interface=options.interface)
-    flash(command, build(board, baud=options.baud, crystal_mhz=options.crystal_mhz))
+    flash(board, command, build(board, baud=options.baud, crystal_mhz=options.crystal_mhz))
     print(f"Flashed {board.name}. Fly it with: flockstep run --on NAME=serial:PORT@{options.baud}")
     return cli.SUCCESS
 

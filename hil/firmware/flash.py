@@ -6,6 +6,7 @@ import os
 import shutil
 import subprocess
 import sysconfig
+from pathlib import Path
 
 from flockstep.errors import RunError
 from flockstep.hil.firmware.build import Board, Firmware
@@ -35,8 +36,13 @@ def flash_command(
     raise RunError(f"flashing needs {tool or 'pyOCD or OpenOCD'}. Install it with: {commands}")
 
 
-def flash(command: list[str], firmware: Firmware) -> None:
+def flash(board: Board, command: list[str], firmware: Firmware) -> None:
     """The tool's own words go to standard error."""
     status = subprocess.run(command, cwd=firmware.elf.parent, stdout=2).returncode
     if status:
-        raise RunError(f"{command[0]} failed with status {status}; the board may have no firmware")
+        advice = "Is the probe plugged in, and the board powered?"
+        if Path(command[0]).name == "pyocd":
+            advice += (
+                f" pyOCD also needs, once: pyocd pack install {board.settings['PYOCD_TARGET']}"
+            )
+        raise RunError(f"{command[0]} failed with status {status}. {advice}")

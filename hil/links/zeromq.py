@@ -8,6 +8,8 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from socket import AF_UNIX
+from socket import socket as plain_socket
 from typing import NoReturn
 
 import zmq
@@ -81,7 +83,7 @@ class SpawnedNodeLink(ZmqLink):
 def serve(address: str, keys: Path | None, announce: Callable[[str], None]) -> NoReturn:
     """Answer at an address until interrupted. `announce` gets it once bound, with its port."""
     address = address.replace("tcp://localhost:", "tcp://127.0.0.1:")
-    _check_binding(address, has_keys=keys is not None)
+    check_binding(address, has_keys=keys is not None)
     with contextlib.ExitStack() as stack:
         context = stack.enter_context(zmq.Context())
         socket = stack.enter_context(_socket(context, zmq.ROUTER, address))
@@ -99,11 +101,14 @@ def serve(address: str, keys: Path | None, announce: Callable[[str], None]) -> N
                 socket.send_multipart([sender, reply])
 
 
-def _check_binding(address: str, *, has_keys: bool) -> None:
+def check_binding(address: str, *, has_keys: bool) -> None:
     if address.startswith("ipc://"):
         path = Path(address.removeprefix("ipc://"))
         if path.exists() and not path.is_socket():  # ZeroMQ would delete it
             raise InputError(f"cannot listen at {address}: {path} exists and is no socket")
+        with plain_socket(AF_UNIX) as caller, contextlib.suppress(OSError):
+            caller.connect(str(path))  # or take it from the node that has it
+            raise InputError(f"cannot listen at {address}: Address already in use")
     elif not has_keys and not _is_loopback(address):
         raise InputError(
             f"{address} is not a loopback address, so it needs keys: make them with "

@@ -81,7 +81,6 @@ static bool comes_to(const volatile uint32_t *reg, uint32_t mask, uint32_t value
 /* A peripheral cannot be reached for two bus cycles after its clock starts (errata, ES0182). */
 static void enable_clock(volatile uint32_t *reg, uint32_t bit) {
     *reg |= bit;
-    __asm volatile("dsb" ::: "memory");
     (void)*reg;
 }
 

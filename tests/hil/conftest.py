@@ -1,0 +1,26 @@
+import ctypes
+import os
+import subprocess
+
+import pytest
+
+from flockstep.onboard.core import FIRMWARE_FOLDER
+from tests.support import ROOT
+
+
+@pytest.fixture(autouse=True)
+def own_firmware_cache(monkeypatch):
+    """Shared by all the tests, and apart from the user's."""
+    monkeypatch.setenv("XDG_CACHE_HOME", str(ROOT / "build/cache"))
+
+
+@pytest.fixture(scope="session")
+def c_link(tmp_path_factory):
+    """The boards' link layer, compiled for this machine."""
+    library = tmp_path_factory.mktemp("link") / "link.so"
+    core, link = FIRMWARE_FOLDER / "core", FIRMWARE_FOLDER / "link"
+    sources = [ROOT / "tests/hil/programs/host_port.c", *link.glob("*.c"), *core.rglob("*.c")]
+    flags = ["-shared", "-fPIC", "-ffp-contract=off", "-fno-math-errno", f"-I{core}", f"-I{link}"]
+    compiler = os.environ.get("CC", "cc").split()
+    subprocess.run([*compiler, *flags, *sources, "-o", library], check=True)
+    return ctypes.CDLL(str(library))

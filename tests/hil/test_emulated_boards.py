@@ -1,0 +1,141 @@
+"""The firmware itself, in QEMU."""
+
+import contextlib
+import json
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import flockstep
+from flockstep.errors import RunError
+from flockstep.hil.firmware import emulator
+from flockstep.hil.firmware.budget import measure_load, measure_memory
+from flockstep.hil.firmware.build import Board, build
+from flockstep.hil.remote import Remote, await_replies
+from flockstep.onboard._core import ffi, lib
+from flockstep.onboard.core import FIRMWARE_FOLDER
+from flockstep.sim.scenario.loading import load_scenario
+from tests.support import cli, needs, summary_of
+
+pytestmark = [
+    needs("arm-none-eabi-gcc", "gcc-arm-none-eabi"),
+    needs("qemu-system-arm", "qemu-system-arm"),
+]
+M4F, M7 = "stm32f405", "mps2-an500"
+
+
+def make(folder, board, program, core_source):
+    """A firmware with one of the tests' programs in it, by the Makefile alone."""
+    shutil.copytree(FIRMWARE_FOLDER, folder / "c", ignore=shutil.ignore_patterns("build"))
+    programs = Path(__file__).with_name("programs")
+    shutil.copy(programs / "arithmetic.c", folder / "c/boards/cortex_m")
+    shutil.copy(programs / "broken_core.c", folder / "c/core")
+    settings = [f"BOARD={board}", f"PROGRAM={program}", f"CORE_SOURCES=core/{core_source}"]
+    subprocess.run(["make", "-s", *settings, "CFLAGS=-O2 -Werror"], cwd=folder / "c", check=True)
+    return folder / f"c/build/{board}/{program}.elf"
+
+
+def test_a_formation_on_every_kind_of_target_gives_the_same_digest():
+    changes = {"duration_s": 750, "command": [{"name": "hold", "at_s": 500}]}
+    flight = flockstep.run("swarm", changes=changes, on=["sc1=qemu", "sc2=qemu-m7", "sc3=zmq"])
+    assert flight.summary.output_digest == summary_of("swarm", changes).output_digest
+    health = flight.telemetry("board_health")
+    m4f, m7 = (health[health["spacecraft"] == index] for index in (0, 1))
+    assert 50 < m4f["tick_time_us"][5] < 200
+    assert 5 < m7["tick_time_us"][5] < 30
+    assert 1000 < m4f["stack_used_bytes"][-1] < 12 * 1024
+
+
+@pytest.mark.parametrize(("name", "most_instructions"), [(M4F, 200_000)])
+def test_swarm_keeps_its_budget_and_its_bits(name, most_instructions):
+    result = cli("firmware", "budget", "--board", name, "--json", timeout=900)
+    assert result.returncode == 0, result.stderr
+    figures = json.loads(result.stdout)[name]
+    (load,) = figures["scenarios"]
+    assert load["mean_tick_instructions"] < load["worst_tick_instructions"] <= most_instructions
+    assert figures["flash_bytes"] <= 96 * 1024
+    assert figures["ram_bytes"] <= 48 * 1024
+    assert figures["allocators"] == []
+    assert 0 < load["stack_used_bytes"] <= figures["stack_worst_case_bytes"]
+
+
+def test_the_counts_repeat_exactly_and_a_wrong_bit_is_caught(monkeypatch):
+    board, scenario = Board.find(M4F), load_scenario("swarm", {"duration_s": 2500})
+    firmware = build(board)
+    first, second = (measure_load(board, firmware, scenario, ["sc4"]) for _ in range(2))
+    assert first == second
+    assert measure_memory(firmware).flash_bytes == firmware.bin.stat().st_size
+
+    def flip_the_last_bit(*arguments, run=emulator.run_on_bytes):
+        output = bytearray(run(*arguments))
+        output[-5] ^= 1
+        return output
+
+    monkeypatch.setattr(emulator, "run_on_bytes", flip_the_last_bit)
+    with pytest.raises(RunError, match="sc4 on stm32f405 differs from cffi at tick 99"):
+        measure_load(board, firmware, scenario, ["sc4"])
+
+
+def hard_pairs():
+    chance = np.random.default_rng(1)
+    count = 6000
+    any_bits = chance.integers(0, 2**64, (count, 2), np.uint64).view(np.float64)
+    angles = chance.normal(size=(count, 2)) * 10.0 ** chance.uniform(-6, 3, (count, 2))
+    # Just above a power of two, less something 30 to 36 places down: where libgcc misrounds.
+    exponents = chance.choice([0, 0, 1, 500, 1023, -987, -988, -989, -990], 4 * count)
+    large = np.ldexp(1 + chance.choice([0, 0, 2.0**-52, 2.0**-34, 0.3], 4 * count), exponents)
+    bits = chance.choice([8, 21, 22, 23, 52, 52], 4 * count)  # few bits make ties
+    fractions = np.floor(chance.random(4 * count) * 2.0**bits) / 2.0**bits
+    small = np.ldexp(1 + fractions, exponents - chance.integers(30, 37, 4 * count))
+    near = chance.permuted(np.c_[large, small] * chance.choice([-1, 1], (4 * count, 2)), axis=1)
+    special = [0.0, -0.0, np.inf, -np.inf, np.nan, 5e-324, 1.0, 2.0**991, 2.0**-989, -(2.0**-990)]
+    misrounded = [[1.0, float.fromhex("0x1.3fee229dd75b6p-33")]]
+    return np.vstack(
+        [misrounded, any_bits, angles, near, [(a, b) for a in special for b in special]]
+    )
+
+
+def own_trigonometry(a, b):
+    cos_sin = ffi.new("double[2]")
+    lib.theory_sincos(b, cos_sin)
+    return *cos_sin, lib.theory_atan2(a, b)
+
+
+@pytest.mark.parametrize("name", [M4F, M7])
+def test_a_boards_arithmetic_has_this_machines_bits(tmp_path, name):
+    pairs, elf = hard_pairs(), make(tmp_path, name, "arithmetic", "maths.c")
+    output = emulator.run_on_bytes(Board.find(name), elf, pairs.astype("<f8").tobytes())
+    results = np.frombuffer(output, "<f8").reshape(len(pairs), -1)
+    a, b = pairs.T
+    with np.errstate(all="ignore"):
+        basic = [a + b, a - b, a * b, a / b, np.sqrt(a), a.astype("f4"), b.view("i8").astype("f8")]
+    expected = np.column_stack([*basic, [own_trigonometry(y, x) for y, x in pairs]])
+    assert results[0, 1].hex().endswith("c011ep-1")
+    is_same = (results.view("u8") == expected.view("u8")) | np.isnan(results) & np.isnan(expected)
+    assert is_same.all(), [(*map(float.hex, pairs[i]), k) for i, k in np.argwhere(~is_same)[:5]]
+
+
+@pytest.mark.parametrize(
+    ("name", "failure", "words"),
+    [
+        (M4F, b"undefined", r"a processor fault at 0x080\w+ \(CFSR 0x00010000\)"),
+        (M4F, b"stack", r"a processor fault \(CFSR"),
+        (M7, b"hang", r"its watchdog at 0x000"),
+    ],
+)
+def test_a_board_restarts_after_a_failure_and_says_why(tmp_path, name, failure, words):
+    elf = make(tmp_path, name, "flight", "broken_core.c")
+    with contextlib.closing(emulator.open_link(Board.find(name), elf)) as link:
+        remote, warnings = Remote("sc1", link, timeout_s=60), []
+        remote.greet()
+        await_replies([remote])
+        remote.ask(failure)
+        with pytest.raises(RunError, match=f"sc1: it has restarted.* last started by {words}"):
+            await_replies([remote])
+        remote.greet()
+        await_replies([remote])
+        remote.check_welcome(warnings.append)
+    assert "sc1 was last started by" in warnings[-1]
