@@ -70,7 +70,7 @@ def main():
         recording = Path(folder, "swarm.mcap")
         flockstep.run("swarm", changes={} if picture else {"duration_s": 2_500_000}, out=recording)
         browser = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=FLAGS.split()
+            executable_path=shutil.which("chromium"), args=[*FLAGS.split(), "--disable-lcd-text"]
         )
         runs = []
         for _ in range(1 if picture else RUNS):

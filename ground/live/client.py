@@ -17,7 +17,7 @@ from flockstep.sim.scenario.overrides import assign, parse_assignment
 
 _PATIENCE_MS = 250  # between looks at whether the flight is still there
 
-Message = tuple[str, memoryview]  # a topic of the recording, and its bytes
+Telemetry = tuple[str, memoryview]  # a topic of the recording, and its bytes
 
 
 class Receipt(msgspec.Struct, frozen=True):
@@ -58,7 +58,7 @@ def send_command(card: Card, name: str, to: Sequence[str], arguments: Mapping[st
     return msgspec.convert(answer, Receipt)
 
 
-def listen(card: Card) -> Iterator[list[Message] | None]:
+def listen(card: Card) -> Iterator[list[Telemetry] | None]:
     """Batches of messages until the flight ends, and None wherever some may have been missed.
 
     Whatever was missed is in the recording by then.
@@ -69,7 +69,7 @@ def listen(card: Card) -> Iterator[list[Message] | None]:
         socket.connect(card.telemetry)
         expected = None
         while card.is_flying():
-            batch: list[Message] = []
+            batch: list[Telemetry] = []
             while len(batch) < QUEUED_MESSAGES and socket.poll(0 if batch else _PATIENCE_MS):
                 topic, serial, message = socket.recv_multipart()
                 if int.from_bytes(serial, "little") != expected:

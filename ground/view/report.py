@@ -20,8 +20,10 @@ def report_html(timeline: Timeline) -> str:
     first = max(0, last - round(_DETAILED_ORBITS * facts["orbit_s"] / facts["step_s"]))
     data = {
         "outline": facts,
-        "layers": {name: timeline.layer(name) for name in timeline.layer_names},
-        "last_track": timeline.layer("track", range(first, last + 1)) if first else None,
+        "layers": timeline.layers(timeline.layer_names),
+        "last_track": timeline.layers(["track"], range(first, last + 1))["track"]
+        if first
+        else None,
         "state": timeline.state(),
     }
     scripts = sorted(path.name for path in PAGE_FOLDER.glob("*.js"))

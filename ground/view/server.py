@@ -27,6 +27,14 @@ from flockstep.sim.scenario.text import parse_toml
 
 PAGE_FOLDER = Path(__file__).with_name("page")
 _QUIET_S = 10.0  # a page that has asked nothing for so long is taken to be closed
+_FIRST_LAYERS = (
+    "track",
+    "measures",
+    "trust",
+    "events",
+    "packet.link_health",
+    "packet.board_health",
+)
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _HEADERS = {
     "Cache-Control": "no-store",
@@ -68,8 +76,7 @@ class Dashboard(ThreadingHTTPServer):
     def _read_ahead(self) -> None:
         """Make the first picture's layers while the browser starts, and then keep them fresh."""
         with contextlib.suppress(InputError):  # the page is told when it asks
-            for name in ("track", "measures", "trust"):
-                self.timeline.layer(name)
+            self.timeline.layers(_FIRST_LAYERS)
         if self.flight is not None:
             self.timeline.follow(client.listen(self.flight))
 
@@ -123,9 +130,9 @@ class _Handler(BaseHTTPRequestHandler):
                 return _json(outline(timeline))
             case "api/state":
                 return _json(timeline.state())
-            case "api/layer":
+            case "api/layers":
                 query = dict(parse_qsl(url.query))
-                return _json(timeline.layer(query.get("name", ""), self._span(query)))
+                return _json(timeline.layers(query.get("names", "").split(","), self._span(query)))
             case "api/done":
                 self.server.end_is_shown.set()
                 return _json(None)

@@ -6,12 +6,14 @@ from __future__ import annotations
 
 import itertools
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
 
 from flockstep.errors import InputError
-from flockstep.ground.live.client import Message
+from flockstep.ground.live.client import Telemetry
 from flockstep.ground.recording import layout
+from flockstep.ground.recording.messages import Message
 from flockstep.ground.recording.reader import Recording
 from flockstep.ground.view.buckets import Json
 from flockstep.ground.view.command_log import CommandLog
@@ -21,8 +23,8 @@ from flockstep.ground.view.truth_layers import Measures, Track
 from flockstep.sim.laws import mission_for
 from flockstep.sim.scenario.validation import choose
 
-_KEPT_LAYERS = 24
-_BATCH_BYTES = 2 << 20
+_KEPT_LAYERS = 32
+_BATCH_BYTES = 2 << 20  # enough to hide Python's overhead, and little enough to bound memory
 _LAYERS: dict[str, Callable[[Window], Layer]] = {
     "track": Track,
     "measures": Measures,
@@ -38,6 +40,7 @@ class Timeline:
     def __init__(self, path: Path, *, is_live: bool = False) -> None:
         self.recording = Recording(path)
         self.is_live = is_live
+        self.flown_ticks = self.recording.log.ticks
         scenario, codec = self.recording.scenario, self.recording.codec
         with self.recording.judging():
             self.mission = mission_for(scenario)
@@ -48,8 +51,7 @@ class Timeline:
             for packet in plottable_packets(codec.dictionary, scenario.control.law)
         }
         self.layer_names = [*_LAYERS, *self.packets]
-        self.flown_ticks = self.recording.log.ticks
-        self._layers: dict[tuple[str, range], Layer] = {}
+        self._layers: dict[tuple[str, range], Layer] = {}  # the latest used is last
         self._troubles: list[str] = []
         self._lock = threading.Lock()
 
@@ -64,18 +66,19 @@ class Timeline:
             "warnings": [] if is_live else [*self._troubles, *self.recording.warnings],
         }
 
-    def layer(self, name: str, ticks: range | None = None) -> Json:
-        """One of `layer_names` over some ticks, or over the whole flight."""
-        name = choose("", name, self.layer_names, "layer")
-        key = name, ticks or range(self.mission.scenario.ticks + 1)
-        with self._lock:
-            layer = self._layers.pop(key, None) or self._build(*key)
-            self._layers[key] = layer  # the latest used is last
-            if len(self._layers) > _KEPT_LAYERS:
-                del self._layers[next(iter(self._layers))]
-            return layer.to_json()
+    def layers(self, names: Sequence[str], ticks: range | None = None) -> dict[str, Json]:
+        """Some of `layer_names`, over some ticks or over the whole flight."""
+        names = [choose("", name, self.layer_names, "layer") for name in names]
+        ticks = ticks or range(self.mission.scenario.ticks + 1)
+        with self._lock, self.recording.judging():
+            new = self._build([n for n in names if (n, ticks) not in self._layers], ticks)
+            for name in dict.fromkeys(names):
+                self._layers[name, ticks] = new.get(name) or self._layers.pop((name, ticks))
+            wanted = {name: self._layers[name, ticks].to_json() for name in names}
+            self._layers = dict(list(self._layers.items())[-_KEPT_LAYERS:])
+        return wanted
 
-    def follow(self, batches: Iterable[Sequence[Message] | None]) -> None:
+    def follow(self, batches: Iterable[Sequence[Telemetry] | None]) -> None:
         """Take a live flight's messages until it ends. None stands for some that were missed."""
         try:
             for batch in itertools.chain(batches, [None]):
@@ -88,53 +91,60 @@ class Timeline:
             self._troubles.append(f"the flight is followed no further: {error}")
         self.is_live = False
 
-    def _take(self, batch: Sequence[Message]) -> None:
+    def _take(self, batch: Sequence[Telemetry]) -> None:
         def on(wanted: str) -> list[memoryview]:
             return [message for topic, message in batch if topic == wanted]
 
         self._commands.add(map(layout.unpack_uplink, on(layout.UPLINK)))
-        for layer in self._layers.values():
-            if messages := on(layer.topic):
-                layer.add(messages)
+        _feed(self._layers.values(), batch)
         for first_tick, truth in map(layout.unpack_truth, on(layout.TRUTH)):  # a block's last
             self.flown_ticks = max(self.flown_ticks, first_tick + len(truth) - 1)
 
     def _read_on(self) -> None:
         """Bring every layer up to the end of the recording."""
         self._reopen()
-        for layer in self._layers.values():
-            self._fill(layer, range(self.flown_ticks, layer.window.ticks.stop))
+        self._fill(self._layers.values(), range(self.flown_ticks, self.mission.scenario.ticks + 1))
         self.flown_ticks = max(self.flown_ticks, self.recording.log.ticks)
 
     def _reopen(self) -> None:
         self.recording = Recording(self.recording.path)
         self._commands.add(self.recording.uplinks())
 
-    def _build(self, name: str, ticks: range) -> Layer:
-        if self.recording.log.ticks < min(self.flown_ticks, ticks.stop):
+    def _build(self, names: Sequence[str], ticks: range) -> dict[str, Layer]:
+        if not names:
+            return {}
+        if self.is_live:
             self._reopen()
-        known_ticks = min(ticks.stop, self.flown_ticks + 1) - ticks.start
-        window = Window(
-            self.mission, self.recording.codec, self._commands.ticks, ticks, known_ticks
+        codec, known_ticks = (
+            self.recording.codec,
+            min(ticks.stop, self.flown_ticks + 1) - ticks.start,
         )
-        layer = _LAYERS[name](window) if name in _LAYERS else Channels(window, self.packets[name])
-        self._fill(layer, ticks)
-        return layer
+        window = Window(self.mission, codec, self._commands.ticks, ticks, known_ticks)
+        layers = {
+            name: _LAYERS[name](window) if name in _LAYERS else Channels(window, self.packets[name])
+            for name in names
+        }
+        self._fill(layers.values(), ticks)
+        return layers
 
-    def _fill(self, layer: Layer, ticks: range) -> None:
-        with self.recording.judging():
-            for batch in _batches(self.recording.messages(layer.topic, ticks)):
+    def _fill(self, layers: Collection[Layer], ticks: range) -> None:
+        found = self.recording.log.read({layer.topic for layer in layers}, ticks)
+        _feed(layers, ((one.topic, one.content) for one in found if isinstance(one, Message)))
+
+
+def _feed(layers: Collection[Layer], messages: Iterable[Telemetry]) -> None:
+    batches, sizes_bytes = defaultdict[str, list[memoryview]](list), Counter[str]()
+
+    def flush(topic: str) -> None:
+        batch, sizes_bytes[topic] = batches.pop(topic), 0
+        for layer in layers:
+            if layer.topic == topic:
                 layer.add(batch)
 
-
-def _batches(messages: Iterable[memoryview]) -> Iterator[list[memoryview]]:
-    """Large enough to hide Python's overhead, and small enough to bound memory."""
-    batch, size_bytes = [], 0
-    for message in messages:
-        batch.append(message)
-        size_bytes += len(message)
-        if size_bytes >= _BATCH_BYTES:
-            yield batch
-            batch, size_bytes = [], 0
-    if batch:
-        yield batch
+    for topic, message in messages:
+        batches[topic].append(message)
+        sizes_bytes[topic] += len(message)
+        if sizes_bytes[topic] >= _BATCH_BYTES:
+            flush(topic)
+    for topic in list(batches):
+        flush(topic)

@@ -59,7 +59,7 @@ export class Chart {
       hoverlabel: { bgcolor: themed("raised"), font: { color: themed("text"), size: 11 } },
       showlegend: false,
       shapes,
-      xaxis: { ...axis, range: [this.x(first), this.x(last)], ticksuffix: ` ${this.#unit[0]}`, nticks: 7, ticklabelstandoff: 4 },
+      xaxis: { ...axis, range: [this.x(first), this.x(last)], ticksuffix: ` ${this.#unit[0]}`, nticks: 6, ticklabelstandoff: 4 },
       yaxis: { ...axis, fixedrange: true, nticks: 5, exponentformat: "SI", ticklabelstandoff: 5, ...yaxis },
     };
     Plotly.react(this.plot, traces, layout, CONFIG);

@@ -18,11 +18,10 @@ export function showEvents(flight) {
     const { first, last } = flight.shownSpan;
     const layer = flight.layer("events");
     const shown = entries(flight, layer).filter((entry) => entry.tick >= first && entry.tick <= last && FILTERS[filter.value](entry));
+    if (flight.state.is_live) shown.reverse(); // the latest first
     if (drawn !== JSON.stringify(shown)) {
       drawn = JSON.stringify(shown);
-      const wasAtEnd = list.scrollTop + list.clientHeight >= list.scrollHeight - 2;
       list.replaceChildren(...shown.map((entry) => row(flight, entry)));
-      if (flight.state.is_live && wasAtEnd) list.scrollTop = list.scrollHeight;
     }
     const thinned = layer.thinned.map(words).join(", ");
     byId("events-note").textContent = thinned && `Only the first and last are listed of: ${thinned}.`;
@@ -33,7 +32,7 @@ export function showEvents(flight) {
 }
 
 /** Names the few, and counts the many. */
-export function some(names, indices) {
+function some(names, indices) {
   if (indices.length === names.length && names.length > 1) return "all";
   return indices.length > 4 ? `${indices.length} spacecraft` : indices.map((index) => names[index]).join(", ");
 }

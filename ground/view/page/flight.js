@@ -47,12 +47,11 @@ export class Flight extends EventTarget {
 
   async load(names) {
     const span = source.hasDetail ? this.span : null;
-    const each = (within) => Promise.all(names.map((name) => source.layer(name, within)));
-    const [whole, zoomed] = await Promise.all([each(), span && each(span)]);
-    names.forEach((name, n) => {
-      this.whole[name] = whole[n];
-      if (span && span === this.span) this.zoomed[name] = zoomed[n];
-    });
+    const detailed = names.filter((name) => name !== "track");
+    const isZoomed = span && detailed.length > 0;
+    const [whole, zoomed] = await Promise.all([source.layers(names), isZoomed && source.layers(detailed, span)]);
+    Object.assign(this.whole, whole);
+    if (isZoomed && span === this.span) Object.assign(this.zoomed, zoomed);
   }
 
   async zoom(span) {
@@ -60,7 +59,7 @@ export class Flight extends EventTarget {
     this.zoomed = {};
     this.announce("data");
     if (span && source.hasDetail) {
-      await this.load(Object.keys(this.whole).filter((name) => name !== "track"));
+      await this.load(Object.keys(this.whole));
       this.announce("data");
     }
   }
@@ -95,7 +94,7 @@ export class Flight extends EventTarget {
     if (!asked || (this.#closeTrack && !source.hasDetail)) return;
     asked.isPending = true;
     const { first, last } = asked;
-    this.#closeTrack = await (source.hasDetail ? source.layer("track", { first, last }) : source.lastTrack());
+    this.#closeTrack = await source.closeTrack({ first, last });
     asked.isPending = false;
     this.announce("cursor");
   }

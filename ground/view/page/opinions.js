@@ -3,7 +3,7 @@
 import { rowAt } from "./arrays.js";
 
 // Red is kept for the suspected.
-const SOUND = ["#4cc9f0", "#45d6a0", "#a78bfa", "#f5d76e", "#5b8cff", "#a3e06b", "#dfa8f5", "#2fb5b0", "#c9d6ea"];
+const SOUND = ["#4cc9f0", "#45d6a0", "#a78bfa", "#c9d6ea", "#f5d76e", "#5b8cff", "#a3e06b", "#dfa8f5", "#2fb5b0", "#c2b280"];
 const SUSPECTED = ["#ff5470", "#ff8a4c", "#ff6fb5"];
 
 /** For each spacecraft, who suspects it, drops it and hears it. `row` gives a table's row. */
@@ -36,11 +36,11 @@ export function history(trust) {
 /** A spacecraft is red throughout if most of those that hear it ever suspect it. */
 export function colours(flight) {
   const buckets = history(flight.whole.trust);
-  let [sound, suspected] = [0, 0];
+  let suspected = 0;
   return flight.names.map((_, index) =>
     buckets.some((bucket) => bucket[index].isOutcast)
       ? SUSPECTED[suspected++ % SUSPECTED.length]
-      : SOUND[sound++ % SOUND.length],
+      : SOUND[index % SOUND.length],
   );
 }
 

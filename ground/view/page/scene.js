@@ -60,18 +60,20 @@ function draw(flight, canvas, camera) {
   drawLimb(pen, camera, flight.outline.body, width, height);
   const scaleNote = drawRings(pen, camera, project, Math.min(0.47 * width, 0.85 * height) / project.pixelsPerM);
   for (const [centreM, sphere] of spheres) drawSphere(pen, project, centreM, sphere);
-  for (const craft of fleet) stroke(pen, craft.earlier.map(project), flight.colours[craft.index], 0.2);
+  for (const craft of fleet) stroke(pen, craft.earlier.map(project), flight.colours[craft.index], 0.3);
   for (const craft of fleet) drawTrail(pen, flight, craft.index, craft.trail.map(project));
   const opinions = opinionsNow(flight);
   const thrustsN = flight.now("measures", "thrust_n.high");
-  const labels = [];
-  for (const craft of fleet.toSorted((a, b) => project(a.position).depth - project(b.position).depth)) {
-    drawSpacecraft(pen, flight, project, craft, opinions[craft.index]?.isOutcast, thrustsN[craft.index] > 0, labels);
+  for (const craft of fleet) {
+    Object.assign(craft, { at: project(craft.position), isOutcast: opinions[craft.index]?.isOutcast, isBurning: thrustsN[craft.index] > 0 });
   }
+  const placed = fleet.filter(({ at }) => Number.isFinite(at.x + at.y));
+  for (const craft of placed.sort((a, b) => a.at.depth - b.at.depth)) drawSpacecraft(pen, flight, project, craft);
+  drawLabels(pen, flight, placed, width);
   pen.font = `10px ${themed("font")}`;
   drawAxes(pen, camera, 80, height - 58);
-  pen.textAlign = "right";
-  pen.fillText(`${fleet.some((craft) => Number.isFinite(craft.slot[0])) ? "◇ slot    " : ""}${scaleNote}`, width - 12, height - 14);
+  pen.textAlign = "left";
+  pen.fillText(`${fleet.some((craft) => Number.isFinite(craft.slot[0])) ? "◇ slot    " : ""}${scaleNote}`, 12, 38);
 }
 
 /** The fleet, its slots, trails and keep-outs; but not a start far off, which would shrink the rest. */
@@ -79,7 +81,7 @@ function worthFitting(fleet, spheres) {
   const reach = (point) => Math.hypot(...point) || 0;
   const reachesM = fleet[0].trail.map((_, n) => Math.max(...fleet.map((craft) => reach(craft.trail[n]))));
   const usualM = Math.max(reachesM.at(-1), Float64Array.from(reachesM).sort()[reachesM.length >> 1]);
-  const points = fleet.flatMap((craft) => [craft.slot, ...craft.trail.filter((point) => reach(point) <= FAR * usualM)]);
+  const points = fleet.flatMap((craft) => [craft.slot, ...[...craft.earlier, ...craft.trail].filter((point) => reach(point) <= FAR * usualM)]);
   const near = spheres.filter(([centreM, sphere]) => reach(centreM) + sphere.radius_m <= FAR * usualM);
   return [...points.map((point) => [point, 0]), ...near.map(([centreM, sphere]) => [centreM, sphere.radius_m])];
 }
@@ -94,10 +96,9 @@ function drawTrail(pen, flight, index, points) {
   }
 }
 
-function drawSpacecraft(pen, flight, project, { index, position, slot }, isOutcast, isBurning, labels) {
+function drawSpacecraft(pen, flight, project, { index, position, slot, at, isOutcast, isBurning }) {
   const colour = flight.colours[index];
-  const [at, goal] = [project(position), project(slot)];
-  if (!Number.isFinite(at.x + at.y)) return;
+  const goal = project(slot);
   stroke(pen, [at, project([0, position[1], position[2]])], colour, 0.22);
   stroke(pen, [at, goal], colour, 0.6);
   const corners = [[8, 0], [0, 8], [-8, 0], [0, -8], [8, 0]];
@@ -118,21 +119,24 @@ function drawSpacecraft(pen, flight, project, { index, position, slot }, isOutca
     disc(pen, at, 13);
     pen.stroke();
   }
-
-  const text = [...flight.names[index]].slice(0, NAME_LETTERS).join("") + (isOutcast ? " suspected" : "");
-  Object.assign(pen, { font: `${isOutcast ? "600 " : ""}11px ${themed("font")}`, textAlign: "left" });
-  const place = freePlace(labels, at, isOutcast ? 17 : 11, pen.measureText(text).width, pen.canvas.clientWidth);
-  Object.assign(pen, { fillStyle: colour, strokeStyle: themed("page"), lineWidth: 3 });
-  pen.strokeText(text, place.x, place.y);
-  pen.fillText(text, place.x, place.y);
   pen.globalAlpha = 1;
 }
 
-/** The first corner of a marker where its label covers no other, and stays on the canvas. */
-function freePlace(taken, at, gap, width, canvasWidth) {
-  const places = [at.x + gap, at.x - gap - width].flatMap((x) => [-9, 9].map((dy) => ({ x, y: at.y + dy, width })));
+/** A label with no free corner is left out. The picked-out and the suspected choose first. */
+function drawLabels(pen, flight, fleet, canvasWidth) {
+  const rank = ({ index, isOutcast }) => 2 * (flight.focus === index) + Boolean(isOutcast);
   const overlap = (a, b) => Math.abs(a.y - b.y) < 12 && a.x < b.x + b.width && b.x < a.x + a.width;
-  const place = places.find((a) => a.x + width < canvasWidth && !taken.some((b) => overlap(a, b))) ?? places[0];
-  taken.push(place);
-  return place;
+  const taken = [];
+  for (const { index, at, isOutcast } of fleet.toSorted((a, b) => rank(b) - rank(a))) {
+    const text = [...flight.names[index]].slice(0, NAME_LETTERS).join("") + (isOutcast ? " suspected" : "");
+    pen.font = `${isOutcast ? "600 " : ""}11px ${themed("font")}`;
+    const [gap, { width }] = [isOutcast ? 17 : 11, pen.measureText(text)];
+    const corners = [at.x + gap, at.x - gap - width].flatMap((x) => [-9, 9].map((dy) => ({ x, y: at.y + dy, width })));
+    const place = corners.find((a) => a.x > 0 && a.x + width < canvasWidth && !taken.some((b) => overlap(a, b)));
+    if (!place) continue;
+    taken.push(place);
+    Object.assign(pen, { fillStyle: flight.colours[index], strokeStyle: themed("page"), lineWidth: 3, textAlign: "left" });
+    pen.strokeText(text, place.x, place.y);
+    pen.fillText(text, place.x, place.y);
+  }
 }

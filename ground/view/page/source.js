@@ -16,12 +16,14 @@ async function ask(path, options) {
 
 function served() {
   const token = new URLSearchParams(location.hash.slice(1)).get("token");
+  const layers = (names, span) => ask(`layers?${new URLSearchParams({ names, ...span })}`).then(withArrays);
   return {
     hasDetail: true,
     hasToken: Boolean(token),
     outline: () => ask("outline"),
     state: () => ask("state"),
-    layer: (name, span) => ask(`layer?${new URLSearchParams({ name, ...span })}`).then(withArrays),
+    layers,
+    closeTrack: async (span) => (await layers(["track"], span)).track,
     done: () => ask("done").catch(() => {}), // after this, the server of a run may go
     command: (request) =>
       ask("command", {
@@ -37,9 +39,9 @@ function embedded(data) {
     hasDetail: false,
     outline: async () => data.outline,
     state: async () => data.state,
-    layer: (name) => withArrays(data.layers[name]),
+    layers: (names) => withArrays(Object.fromEntries(names.map((name) => [name, data.layers[name]]))),
     done: () => {},
-    lastTrack: () => withArrays(data.last_track),
+    closeTrack: () => withArrays(data.last_track),
   };
 }
 

@@ -69,7 +69,7 @@ export function showFleet(flight) {
     const modes = flight.now("trust", "mode");
     rows.forEach((row, index) => {
       const [name, note, error, deltaV] = row.cells;
-      const [text, tone] = standing(opinions[index], flight.outline.modes[modes[index]], flight.outline.spacecraft[index]);
+      const [text, tone] = standing(opinions, index, flight.outline.modes[modes[index]], flight.outline.spacecraft[index]);
       row.className = opinions[index]?.isOutcast ? "suspected" : "";
       row.ariaSelected = flight.focus === index;
       name.firstChild.style.background = flight.colours[index];
@@ -80,8 +80,10 @@ export function showFleet(flight) {
   });
 }
 
-function standing(opinion, mode, { faults }) {
+function standing(opinions, index, mode, { faults }) {
+  const opinion = opinions[index];
   if (opinion?.suspicion) return [`suspected by ${opinion.suspectedBy.length}`, opinion.isOutcast ? "error" : "warning"];
   if (mode && mode !== "controlling") return [words(mode), mode === "passive" ? "info" : "warning"];
+  if (opinions.some(({ heardBy }) => heardBy.length) && !opinion.heardBy.length) return ["not heard", "warning"];
   return [faults.length ? `fault: ${faults.join(", ")}` : "", "info"];
 }

@@ -8,7 +8,7 @@ import { history, opinionsNow } from "./opinions.js";
 const NAME_LETTERS = 7; // that fit beside a lane
 
 export function showTrust(flight) {
-  const lanes = new Chart(flight, byId("lanes"), "Who dropped whom", "each spacecraft as its neighbours judge it");
+  const lanes = new Chart(flight, byId("lanes"), "Who dropped whom", "each as the others judge it");
   const dissent = new Chart(flight, byId("dissent"), "Broadcasts", "as heard, distance from their median, m");
   const drawMatrix = matrix(flight);
   flight.on("cursor", drawMatrix);
@@ -38,7 +38,7 @@ function drawLanes(flight, chart) {
   const shades = [themed("unheard"), themed("kept"), themed("dropped"), themed("warning"), themed("bad")];
   const label = (name, n) => {
     const letters = [...name];
-    const short = letters.length > NAME_LETTERS ? `${letters.slice(0, NAME_LETTERS - 1).join("")}…` : name;
+    const short = letters.length > NAME_LETTERS ? [...letters.slice(0, 3), "…", ...letters.slice(-3)].join("") : name;
     return `<span style="color:${flight.colours[n]}">${forPlotly(short)}</span>`;
   };
   const trace = {

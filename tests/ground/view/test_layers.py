@@ -48,6 +48,10 @@ def array(encoded):
     return np.frombuffer(data, "<" + encoded["dtype"]).reshape(encoded["shape"])
 
 
+def layer_of(timeline, name, ticks=None):
+    return timeline.layers([name], ticks)[name]
+
+
 def table(layer, name):
     return array(layer["tables"][name])
 
@@ -84,7 +88,7 @@ def test_buckets_keep_every_extreme_however_the_samples_come(batches):
 
 def assert_true_to_recording(timeline):
     recording = Recording(timeline.recording.path)
-    truth, measures = recording.truth(), timeline.layer("measures")
+    truth, measures = recording.truth(), layer_of(timeline, "measures")
     assert measures["width"] > 4
     assert len(table(measures, "error_m.high")) <= BUCKETS
     assert table(measures, "error_m.high").max() == pytest.approx(truth.error_m.max())
@@ -96,16 +100,16 @@ def assert_true_to_recording(timeline):
     np.testing.assert_allclose(np.nanmax(table(measures, "thrust_n.high"), 0), peaks_n)
     assert table(measures, "separation_m.low").min() == recording.stored_summary["min_separation_m"]
 
-    status, trust = recording.telemetry("status").reshape(-1, 10), timeline.layer("trust")
+    status, trust = recording.telemetry("status").reshape(-1, 10), layer_of(timeline, "trust")
     for name, reduce in (("suspect_mask", np.bitwise_or), ("dropped_mask", np.bitwise_and)):
         np.testing.assert_array_equal(table(trust, name), by_bucket(reduce, status[name], trust))
-    fixes, channel = recording.telemetry("fix").reshape(-1, 10), timeline.layer("packet.fix")
+    fixes, channel = recording.telemetry("fix").reshape(-1, 10), layer_of(timeline, "packet.fix")
     np.testing.assert_array_equal(
         table(channel, "position_m[2].low"),
         by_bucket(np.fmin, fixes["position_m"][..., 2], channel),
     )
 
-    track = timeline.layer("track")
+    track = layer_of(timeline, "track")
     ticks, positions_m = array(track["ticks"]), array(track["positions_m"])
     assert ticks.tolist() == [*range(0, 6000, track["width"]), 6000]
     apart_m = truth.position_m[ticks, 0] - truth.position_m[ticks, 8]
@@ -115,7 +119,7 @@ def assert_true_to_recording(timeline):
     )
     assert np.abs(array(track["slots_m"])[-1] - positions_m[-1]).max() < 20
 
-    events = timeline.layer("events")["events"]
+    events = layer_of(timeline, "events")["events"]
     assert {e["subject"] for e in events if e["name"] == "neighbour_suspected"} == {3}
     assert [entry["tick"] for entry in timeline.state()["commands"]] == [SPIKE, SPIKE + 1]
 
@@ -140,8 +144,7 @@ def test_a_viewer_that_joins_late_or_misses_telemetry_ends_with_the_whole_flight
     joins_at = [n for n, (is_block, _, _) in enumerate(sent) if is_block][3]
     growing.write_bytes(whole[: sent[joins_at][1]])
     timeline = Timeline(growing, is_live=True)
-    for name in timeline.layer_names:
-        timeline.layer(name)
+    timeline.layers(timeline.layer_names)
 
     def feed():
         has_missed = False
@@ -160,7 +163,7 @@ def test_a_viewer_that_joins_late_or_misses_telemetry_ends_with_the_whole_flight
 
 
 def test_a_zoom_has_every_tick(path):
-    measures = Timeline(path).layer("measures", range(2900, 3200))
+    measures = layer_of(Timeline(path), "measures", range(2900, 3200))
     error_m = Recording(path).truth().error_m[2900:3200]
     np.testing.assert_allclose(table(measures, "error_m.low"), error_m, atol=1e-6)
     sound = [0, 1, 2, 4, 5, 7, 8, 9]
@@ -170,7 +173,7 @@ def test_a_zoom_has_every_tick(path):
 
 
 def test_a_lie_shows_in_the_broadcasts_even_if_it_lasts_one_tick(path):
-    dissent = Timeline(path).layer("dissent")
+    dissent = layer_of(Timeline(path), "dissent")
     settled_m = table(dissent, "distance_m.high")[3500 // dissent["width"] :]
     assert settled_m[:, 3].min() > 4000
     assert np.sort(settled_m[:, 6])[-2:] == pytest.approx([0, 800], abs=30)
@@ -178,9 +181,9 @@ def test_a_lie_shows_in_the_broadcasts_even_if_it_lasts_one_tick(path):
 
 
 def test_a_flood_of_one_event_hides_no_other(path, monkeypatch):
-    everything = Timeline(path).layer("events")["events"]
+    everything = layer_of(Timeline(path), "events")["events"]
     monkeypatch.setattr(packet_layers, "_EVENTS_AT_EACH_END", 10)
-    layer = Timeline(path).layer("events")
+    layer = layer_of(Timeline(path), "events")
     floods = sorted(e["tick"] for e in everything if e["name"] == "gate_limited")
     assert layer["thinned"] == ["gate_limited"]
     assert (

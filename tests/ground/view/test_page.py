@@ -135,8 +135,11 @@ def test_a_recording_shows_its_liars_and_can_be_played_zoomed_and_searched(page,
         eventually(
             lambda: str([round(y, 5) for y in traces(page, "error")[0]["y"]])[1:-1] in str(error_m)
         )
-        page.click("#unzoom")
+        page.mouse.dblclick(box["x"] + 52 + (box["width"] - 66) / 2, box["y"] + 60)
         eventually(lambda: traces(page, "error")[0]["x"][0] == 0)
+        expect(page.locator("#unzoom")).to_be_hidden()
+        page.mouse.click(box["x"] + 52 + (box["width"] - 66) / 4, box["y"] + 60)
+        eventually(lambda: abs(tick(page) - 600) < 10)
 
 
 def test_a_report_works_offline_and_names_stay_text(page, tmp_path):
@@ -160,7 +163,7 @@ def test_a_report_works_offline_and_names_stay_text(page, tmp_path):
     expect(page.locator("#fleet td:first-child")).to_have_text(HOSTILE)
     expect(page.locator("#events")).to_contain_text(f"neighbour suspected · {HOSTILE[0]}")
     expect(page.locator("#events")).to_contain_text(f"exclude subject={HOSTILE[1]}")
-    assert {"<img s…", "%{y}$x…"} < set(page.locator("#lanes .ytick").all_text_contents())
+    assert {"<im…1)>", "%{y…lt;"} < set(page.locator("#lanes .ytick").all_text_contents())
     for index in (0, 1, 4):
         page.eval_on_selector(
             "#error .plot",

@@ -60,13 +60,13 @@ def test_only_the_page_and_the_flight_are_served(tmp_path):
             assert ask(url, path)[0] == 404, path
         for query in (
             "",
-            "name=x",
-            "name=track&first=3",
-            "name=track&first=5&last=2",
-            "name=track&first=0&last=11",
+            "names=x",
+            "names=track&first=3",
+            "names=track&first=5&last=2",
+            "names=track&first=0&last=11",
         ):
-            assert ask(url, f"/api/layer?{query}")[0] == 400, query
-        assert ask(url, "/api/layer?name=measures&first=10&last=10")[0] == 200
+            assert ask(url, f"/api/layers?{query}")[0] == 400, query
+        assert ask(url, "/api/layers?names=measures&first=10&last=10")[0] == 200
         interrupt(viewer)
 
 
