@@ -8,11 +8,17 @@ class Opinions:
     """Each spacecraft's opinion of the barycenter, minus ours."""
 
     def __init__(
-        self, own: int, offsets: dict[int, Roe], voters: dict[int, float], has_sole_leader: bool
+        self,
+        own: int,
+        offsets: dict[int, Roe],
+        voters: dict[int, float],
+        adrift: list[int],
+        has_sole_leader: bool,
     ) -> None:
         self.own = own
         self.offsets = offsets  # by spacecraft; ours is there, and is zero
         self.voters = voters  # the weights that count, which are above zero
+        self.adrift = adrift  # known, but they cannot thrust, and so have no part in V
         self.has_sole_leader = has_sole_leader
 
 
@@ -32,7 +38,10 @@ def screen(opinions: Opinions, k: int, tolerated_faults: int) -> dict[int, float
     voters_m: dict[int, float] = {}
     others_m: dict[int, float] = {}
     for j, offset in opinions.offsets.items():
-        (voters_m if j in opinions.voters else others_m)[j] = offset.m[k]
+        if j in opinions.voters:
+            voters_m[j] = offset.m[k]
+        elif j not in opinions.adrift:
+            others_m[j] = offset.m[k]
     return {
         j: group_m[j]
         for group_m in (voters_m, others_m)
@@ -48,7 +57,9 @@ def find_consensus(opinions: Opinions, tolerated_faults: int) -> Consensus:
     dropped: set[int] = set()
     for k in range(6):
         kept_m = screen(opinions, k, tolerated_faults)
-        dropped.update([j for j in opinions.offsets if j not in kept_m])
+        dropped.update(
+            [j for j in opinions.offsets if j not in kept_m and j not in opinions.adrift]
+        )
 
         total = sum([weight for j, weight in opinions.voters.items() if j in kept_m])
         shares = {j: weight / total for j, weight in opinions.voters.items() if j in kept_m}

@@ -17,9 +17,11 @@ def gather_opinions(state: State, history: History, reference: Reference) -> Opi
     # Nobody follows a spacecraft that cannot thrust, unless there is no one else to follow.
     weighted = state.weighted()
     present = [j for j in weighted if j in offsets]
-    able = [j for j in present if j == state.own or neighbours.of[j].said.can_thrust]
+    unable = [j for j in offsets if j != state.own and not neighbours.of[j].said.can_thrust]
+    able = [j for j in present if j not in unable]
     voters = {j: state.weights[j] for j in able or present}
-    return Opinions(state.own, offsets, voters, has_sole_leader=len(weighted) == 1)
+    adrift = [j for j in unable if j not in voters]
+    return Opinions(state.own, offsets, voters, adrift, has_sole_leader=len(weighted) == 1)
 
 
 def screen_neighbours(state: State, history: History, reference: Reference) -> Consensus:

@@ -138,7 +138,8 @@ class MeanElementLaw:
         slot = slot_of(self.reference, self.state.body, command.slot_kind, command.slot)
         if command.subject == self.state.own:
             self.slot = slot
-            self.history = History()  # those opinions were about the old slot
+            self.restart()
 
     def restart(self) -> None:
+        """Our past opinions, and what feedback owes, were about the old aim."""
         self.history, self.feedback = History(), Feedback()
