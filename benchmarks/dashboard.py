@@ -1,4 +1,4 @@
-"""The dashboard on a million spacecraft-ticks: python benchmarks/dashboard.py
+"""The dashboard on a million spacecraft-ticks, and what a frozen viewer costs the flight.
 
 The clock runs from the start of `flockstep view` to the first picture, in a headless Chromium that
 is already open. With `--picture FILE` it takes the README's picture instead.
@@ -7,6 +7,7 @@ is already open. With `--picture FILE` it takes the README's picture instead.
 import argparse
 import contextlib
 import io
+import json
 import os
 import shutil
 import signal
@@ -17,49 +18,72 @@ import tempfile
 import time
 from pathlib import Path
 
-from PIL import Image
+from PIL import Image, ImageOps
 from playwright.sync_api import sync_playwright
 
-import flockstep
+from flockstep.ground.live.registry import flight_recorded_in
 
 RUNS = 3
-SIZE = {"width": 1600, "height": 1000}
+MOST_S, MOST_MB = 3.0, 500.0
+FLOCKSTEP = (sys.executable, "-m", "flockstep")
+MILLION = ("--set", "duration_s=2500000")  # 100,000 ticks of the swarm's ten spacecraft
 FLAGS = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update"
 
 
+def start(*arguments):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    return subprocess.Popen([*FLOCKSTEP, *arguments], text=True, **pipes)
+
+
+def fly(recording, *arguments):
+    return start("run", "swarm", *arguments, "--out", recording, "--force", "--json")
+
+
 @contextlib.contextmanager
-def viewing(recording, figures):
-    command = [sys.executable, "-m", "flockstep", "view", "--no-browser", recording]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
+def viewing(recording):
+    with start("view", recording) as server:
         try:
-            yield server.stdout.readline().decode().strip()
+            yield server, server.stdout.readline().strip()
         finally:
-            server.send_signal(signal.SIGINT)
-            usage = os.wait4(server.pid, 0)[2]
-    figures["server's peak memory, MB"] = usage.ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 1e3
-    )
+            server.kill()
 
 
-def measure(page, recording):
+def measure_flights(recording):
+    alone = json.loads(fly(recording, *MILLION).communicate()[0])
+    with fly(recording, *MILLION, "--listen") as run:
+        while run.poll() is None and not flight_recorded_in(recording):
+            time.sleep(0.01)
+        with viewing(recording) as (server, _):
+            time.sleep(1)  # for it to subscribe
+            server.send_signal(signal.SIGSTOP)
+            watched = json.loads(run.communicate()[0])
+    assert watched["output_digest"] == alone["output_digest"]
+    return {"flight alone, s": alone["wall_s"], "flight with a frozen viewer, s": watched["wall_s"]}
+
+
+def measure_page(page, recording):
     figures, began_s = {}, time.perf_counter()
-    with viewing(recording, figures) as url:
+    with viewing(recording) as (server, url):
         page.goto(url, wait_until="commit")
         page.wait_for_selector("body[data-stage]")
         figures["first picture, s"] = time.perf_counter() - began_s
         page.wait_for_selector("body[data-stage=complete]")
         figures["with the broadcasts and a channel, s"] = time.perf_counter() - began_s
-        heap = page.context.new_cdp_session(page).send("Runtime.getHeapUsage")
-        figures["page's JavaScript heap, MB"] = heap["totalSize"] / 1e6
+        server.terminate()
+        peak = os.wait4(server.pid, 0)[2].ru_maxrss
+    figures["server's peak memory, MB"] = peak / (1e6 if sys.platform == "darwin" else 1e3)
+    heap = page.context.new_cdp_session(page).send("Runtime.getHeapUsage")
+    figures["page's JavaScript heap, MB"] = heap["totalSize"] / 1e6
     return figures
 
 
 def take_picture(page, recording, path):
-    with viewing(recording, {}) as url:
+    fly(recording).communicate()
+    with viewing(recording) as (_, url):
         page.goto(url)
         page.wait_for_selector("body[data-stage=complete]")
         picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
-    picture.save(path, optimize=True)
+    ImageOps.posterize(picture, 7).save(path, optimize=True)  # the last bit is only dithering
 
 
 def main():
@@ -67,23 +91,27 @@ def main():
     parser.add_argument("--picture", type=Path, metavar="FILE")
     picture = parser.parse_args().picture
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        recording = Path(folder, "swarm.mcap")
-        flockstep.run("swarm", changes={} if picture else {"duration_s": 2_500_000}, out=recording)
+        recording, runs = Path(folder, "swarm.mcap"), []
         browser = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=[*FLAGS.split(), "--disable-lcd-text"]
+            executable_path=shutil.which("chromium"), args=FLAGS.split()
         )
-        runs = []
-        for _ in range(1 if picture else RUNS):
-            with browser.new_page(viewport=SIZE) as page:
+        for _ in range(RUNS):
+            with browser.new_page(viewport={"width": 1600, "height": 1000}) as page:
                 page.set_default_timeout(120_000)
                 if picture:
-                    return take_picture(page, recording, picture)
-                runs.append(measure(page, recording))
-        print(f"{recording.stat().st_size / 1e6:.0f} MB recorded; the median of {RUNS} runs:")
-        for name in runs[0]:
-            print(f"{statistics.median(run[name] for run in runs):8.2f}  {name}")
-    return None
+                    take_picture(page, recording, picture)
+                    return 0
+                runs.append(measure_flights(recording) | measure_page(page, recording))
+    medians = {name: statistics.median(run[name] for run in runs) for name in runs[0]}
+    for name, value in medians.items():
+        print(f"{name:40}{value:8.2f}")
+    memory_mb = sum(value for name, value in medians.items() if name.endswith("MB"))
+    is_met = medians["first picture, s"] < MOST_S and memory_mb < MOST_MB
+    print(
+        f"first picture in under {MOST_S:g} s and {MOST_MB:g} MB: {'met' if is_met else 'MISSED'}"
+    )
+    return int(not is_met)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

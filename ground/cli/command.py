@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 from pathlib import Path
+from typing import Any
 
 from flockstep.errors import InputError
 from flockstep.ground import cli
@@ -32,6 +33,19 @@ def register(commands: cli.Commands) -> None:
     )
     parser.add_argument("--json", action="store_true", help="print the answers as JSON")
     parser.set_defaults(execute=execute)
+    _take_assignments_anywhere(parser)
+
+
+def _take_assignments_anywhere(parser: argparse.ArgumentParser) -> None:
+    """Left alone, argparse refuses those that follow a flag, as in `set_gain --to sc1 gain=2`."""
+    parse = parser.parse_known_args
+
+    def parse_all(*arguments: Any) -> tuple[argparse.Namespace, list[str]]:
+        options, rest = parse(*arguments)
+        options.assignments = [*options.assignments, *(w for w in rest if not w.startswith("-"))]
+        return options, [word for word in rest if word.startswith("-")]
+
+    parser.parse_known_args = parse_all  # type: ignore[assignment, method-assign]
 
 
 def execute(options: argparse.Namespace) -> int:

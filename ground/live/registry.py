@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import contextlib
 import fcntl
+import json
 import os
 import stat
 import tempfile
@@ -44,7 +45,7 @@ def posted(card: Card) -> Iterator[None]:
     descriptor, draft = tempfile.mkstemp(dir=_folder())
     with os.fdopen(descriptor, "wb", buffering=0) as file:
         fcntl.flock(file, fcntl.LOCK_EX)
-        file.write(msgspec.json.encode(card))
+        file.write(json.dumps(msgspec.to_builtins(card)).encode())
         Path(draft).replace(card.path)
         try:
             yield
@@ -82,10 +83,10 @@ def _read(path: Path) -> Card | None:
             try:
                 fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
             except BlockingIOError:
-                card = msgspec.json.decode(file.read(), type=Card)
+                card = msgspec.convert(json.load(file), Card)
                 return card if card.format <= FORMAT_VERSION else None
             path.unlink()  # left by a flight that was killed
-    except (FileNotFoundError, msgspec.DecodeError):
+    except (FileNotFoundError, ValueError):
         pass
     return None
 

@@ -15,6 +15,7 @@ import sys
 import threading
 from pathlib import Path
 
+from flockstep.errors import FlockstepError, InputError
 from flockstep.ground.flight import INTERRUPTED
 from flockstep.ground.live.registry import flight_recorded_in
 from flockstep.ground.recording.reader import Recording
@@ -51,7 +52,7 @@ class Companion:
 
     def _see_out(self, process: subprocess.Popen[bytes]) -> None:
         with contextlib.suppress(KeyboardInterrupt, subprocess.TimeoutExpired):
-            if not self._was_interrupted():
+            if not self._was_cut_short():
                 if sys.stdin and sys.stdin.isatty() and sys.stdout.isatty():
                     print(f"The dashboard stays at {self._url} until Ctrl-C", file=sys.stderr)
                     process.wait()
@@ -61,8 +62,11 @@ class Companion:
         again = shlex.join(["flockstep", "view", str(self._recording)])
         print(f"To see the flight again: {again}", file=sys.stderr)
 
-    def _was_interrupted(self) -> bool:
-        summary = Recording(self._recording).stored_summary if self._recording.exists() else None
+    def _was_cut_short(self) -> bool:
+        try:
+            summary = Recording(self._recording).stored_summary
+        except InputError:
+            return True
         return summary is None or summary["stopped"] == INTERRUPTED
 
 
@@ -77,4 +81,7 @@ def _serve(listener: socket.socket, recording: Path) -> None:
 
 
 if __name__ == "__main__":
-    _serve(socket.socket(fileno=int(sys.argv[1])), Path(sys.argv[2]))
+    try:
+        _serve(socket.socket(fileno=int(sys.argv[1])), Path(sys.argv[2]))
+    except FlockstepError as error:
+        sys.exit(f"warning: there is no dashboard: {error}")

@@ -168,9 +168,12 @@ class _Handler(BaseHTTPRequestHandler):
             raise _Refusal(HTTPStatus.FORBIDDEN, "the token is not this flight's")
         try:
             request = msgspec.json.decode(body, type=_CommandRequest)
+            table = parse_toml(request.toml)
+        except InputError as error:
+            raise InputError(f"the text {error}") from None
         except (msgspec.DecodeError, UnicodeError) as error:
             raise InputError(f"that is no command: {error}") from None
-        arguments = client.arguments_from(parse_toml(request.toml), request.assignments)
+        arguments = client.arguments_from(table, request.assignments)
         receipt = client.send_command(flight, request.name, request.to, arguments)
         return _json(msgspec.to_builtins(receipt))
 

@@ -76,11 +76,11 @@ export class Chart {
     const { flight } = this;
     const low = layer?.tables[`${name}.low`] ?? layer?.tables[`${name}.high`];
     const high = layer?.tables[`${name}.high`] ?? low;
+    if (flight.state.flown_ticks === 0) return this.say("No tick was flown");
     if (!low?.values.some(Number.isFinite)) return this.say(layer ? absent : "Reading…");
     const traces = Array.from({ length: low.shape[1] }, (_, lane) => ({
       ...this.#envelope(layer, low, high, lane),
-      mode: "lines",
-      connectgaps: true,
+      marker: { size: 3 },
       opacity: !colour && isDimmed(flight, lane) ? 0.12 : 1,
       line: { color: colour ?? flight.colours[lane], width: colour ? 1.6 : 1.2 },
       hovertemplate: `${colour ? "" : `${forPlotly(flight.names[lane])}  `}<b>%{y:.6~g}</b> at %{x}<extra></extra>`,
@@ -92,15 +92,25 @@ export class Chart {
     return this.draw(traces, { ...scale, ...yaxis }, shapes);
   }
 
+  /** A gap breaks the line, unless the values only ever come now and then. */
   #envelope(layer, low, high, lane) {
     const [rows, lanes] = low.shape;
     const { first, last } = this.flight.shownSpan;
     const scale = this.#unitsPerTick;
     const [x, y] = [[], []];
+    let missing = 0;
     for (let row = 0; row < rows; row++) {
       const tick = layer.first_tick + row * layer.width;
       const [least, most] = [low.values[row * lanes + lane], high.values[row * lanes + lane]];
-      if (tick + 2 * layer.width < first || tick - layer.width > last || !Number.isFinite(least + most)) continue;
+      if (tick + 2 * layer.width < first || tick - layer.width > last) continue;
+      if (!Number.isFinite(least + most)) {
+        missing++;
+        if (x.length && y.at(-1) !== null) {
+          x.push(tick * scale);
+          y.push(null);
+        }
+        continue;
+      }
       const isFalling = y.at(-1) > (least + most) / 2;
       x.push(tick * scale);
       y.push(isFalling ? most : least);
@@ -109,7 +119,9 @@ export class Chart {
         y.push(isFalling ? least : most);
       }
     }
-    return { x, y };
+    if (y.at(-1) === null) y.pop();
+    const isSparse = missing > rows / 2;
+    return { x, y, connectgaps: isSparse, mode: isSparse ? "lines+markers" : "lines" };
   }
 
   #placeCursor() {

@@ -21,7 +21,7 @@ export function showMeasures(flight) {
     const chart = new Chart(flight, byId(id), title, subtitle);
     flight.on("data", () => {
       const layer = flight.layer("measures");
-      chart.drawLines(layer, table, { absent: "No tick was flown", bound: nearBound(layer, table, bounds[table]), ...style });
+      chart.drawLines(layer, table, { absent: "Nothing was recorded here", bound: nearBound(layer, table, bounds[table]), ...style });
     });
   }
 }

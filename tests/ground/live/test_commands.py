@@ -32,7 +32,7 @@ ANSWERS = [
     ("set_gain gain=0.5", 10, "accepted"),
     ("set_gain gain=nan", 10, "out_of_range"),
     ("exclude subject=sc10", 9, "accepted"),
-    ("exclude subject=sc1 --to sc1", 1, "unknown_member"),
+    ("exclude --to sc1 subject=sc1", 1, "unknown_member"),
 ]
 MISTAKES = [
     ("hlod", "did you mean 'hold'"),

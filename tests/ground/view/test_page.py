@@ -195,6 +195,15 @@ def test_every_law_has_a_picture(page, tmp_path, name):
     expect(page.locator("#notice")).not_to_contain_text("undefined")
 
 
+def test_a_long_flight_fetches_its_trails_near_the_time_shown(page, tmp_path):
+    flockstep.run("leader-follower", changes={"duration_s": 200_000}, out=tmp_path / "long.mcap")
+    with viewing(tmp_path / "long.mcap") as (_, url):
+        show(page, url)
+        with page.expect_response(lambda answer: "names=track&first=0" in answer.url) as asked:
+            page.locator("#slider").fill("300")
+        assert asked.value.json()["track"]["width"] == 1
+
+
 def test_a_cut_recording_of_one_idle_spacecraft_opens_with_a_warning(page, tmp_path):
     craft = {"name": "a", "position_m": [7e6, 0, 0], "velocity_m_s": [0, 7546, 0]}
     alone = {"step_s": 10, "duration_s": 9000, "control": {"law": "none"}, "spacecraft": [craft]}
