@@ -115,6 +115,7 @@ def try_seed(seed, original, folder):
 
 
 def main(first_seed, seeds):
+    faulthandler.enable()
     warnings.simplefilter("error", RuntimeWarning)
     resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
     outcomes = Counter()
