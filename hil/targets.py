@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import importlib
 import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -127,8 +126,9 @@ def _open_link(target: str, name: str, keys: Path | None) -> Link:
         board = build.Board.find(_EMULATED[target])
         return emulator.open_link(board, build.build(board).elf)
     if target == "micropython":
-        link: Link = importlib.import_module("flockstep.hil.micropython").open_link(name)
-        return link
+        from flockstep.hil import micropython
+
+        return micropython.open_link(name)
     from flockstep.hil.links import zeromq
 
     return zeromq.SpawnedNodeLink() if target == "zmq" else zeromq.ZmqLink(target, keys)
