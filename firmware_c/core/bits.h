@@ -33,6 +33,11 @@ static inline bool fs_is_finite(double value) {
     return (fs_to_bits(value) & FS_EXPONENT_BITS) != FS_EXPONENT_BITS;
 }
 
+static inline bool fs_is_finite_f32(float value) {
+    const fs_float_bits pun = {.value = value};
+    return (pun.bits & 0x7F800000u) != 0x7F800000u;
+}
+
 /* |value| <= bound, for a finite bound that is not negative. False for a NaN. */
 static inline bool fs_is_within(double value, double bound) {
     return (fs_to_bits(value) & ~FS_SIGN_BIT) <= fs_to_bits(bound);
@@ -48,11 +53,10 @@ static inline uint32_t fs_bit(size_t spacecraft) {
 }
 
 static inline size_t fs_count_bits(uint32_t mask) {
-    size_t count = 0u;
-    for (; mask != 0u; mask &= mask - 1u) {
-        count++;
-    }
-    return count;
+    const uint32_t in_twos = mask - (mask >> 1 & 0x55555555u);
+    const uint32_t in_fours = (in_twos & 0x33333333u) + (in_twos >> 2 & 0x33333333u);
+    const uint32_t in_bytes = (in_fours + (in_fours >> 4)) & 0x0F0F0F0Fu;
+    return in_bytes * 0x01010101u >> 24;
 }
 
 /* The core's memset. */

@@ -46,7 +46,12 @@ static inline double fs_max(double a, double b) {
 }
 
 static inline double fs_seconds(int64_t duration_ns) {
+#if defined(__arm__) && defined(__ARM_FP) && (__ARM_FP & 8)
+    /* This FPU converts only 32 bits at a time. Both halves are exact, so it rounds once. */
+    return ((double)(int32_t)(duration_ns >> 32) * 0x1p32 + (double)(uint32_t)duration_ns) * 1e-9;
+#else
     return (double)duration_ns * 1e-9;
+#endif
 }
 
 #endif

@@ -69,11 +69,11 @@ size_t fs_usable_tolerance(const fs_core *core) {
 static bool stands_out(const fs_core *core, const double distance2_m2[], double subject2_m2) {
     const uint32_t known = core->run.neighbours.heard_mask | fs_bit(core->self);
     const double near2_m2 = subject2_m2 * (1.0 / OUTLIER_RATIO2);
-    size_t nearer = 0u;
-    for (size_t j = 0u; j < core->config.formation_size; j++) {
-        nearer += (known & fs_bit(j)) != 0u && distance2_m2[j] < near2_m2;
+    size_t to_refute = (fs_count_bits(known) + 1u) / 2u; /* half, that are not nearer */
+    for (size_t j = 0u; j < core->config.formation_size && to_refute > 0u; j++) {
+        to_refute -= (known & fs_bit(j)) != 0u && !(distance2_m2[j] < near2_m2);
     }
-    return 2u * nearer > fs_count_bits(known);
+    return to_refute > 0u;
 }
 
 static void watch_far_neighbour(fs_core *core, size_t subject, double distance2_m2) {
@@ -96,6 +96,7 @@ static void watch_far_neighbour(fs_core *core, size_t subject, double distance2_
 void fs_watch_neighbours(fs_core *core, const double distance2_m2[FS_MAX_SPACECRAFT]) {
     fs_neighbours *const neighbours = &core->run.neighbours;
     const double far2_m2 = core->config.suspect_distance_m * core->config.suspect_distance_m;
+    double ordinary2_m2 = far2_m2; /* nothing this near stands out, which spares most counts */
     for (size_t j = 0u; j < core->config.formation_size; j++) {
         const uint32_t bit = fs_bit(j);
         if ((neighbours->heard_mask & bit) == 0u) {
@@ -110,9 +111,10 @@ void fs_watch_neighbours(fs_core *core, const double distance2_m2[FS_MAX_SPACECR
                 neighbours->far_mask &= ~bit;
                 fs_raise(core, FS_EVENT_NEIGHBOUR_CLEARED, j, 0.0);
             }
-        } else if (!is_near && stands_out(core, distance2_m2, *recent2_m2)) {
+        } else if (*recent2_m2 > ordinary2_m2 && stands_out(core, distance2_m2, *recent2_m2)) {
             watch_far_neighbour(core, j, *recent2_m2);
         } else {
+            ordinary2_m2 = fs_max(ordinary2_m2, *recent2_m2);
             neighbours->far_mask &= ~bit;
         }
     }

@@ -1,13 +1,55 @@
 #include "wire.h"
 
-#include "generated/crc_table.h"
-
 #define PRIMARY_HEADER_BYTES 6u
 #define VERSION_AND_FLAG_MASK 0xE800u
 #define HAS_SECONDARY_HEADER 0x0800u
 #define UNSEGMENTED 0xC000u
 #define APID_MASK 0x07FFu
 #define SEQUENCE_MASK 0x3FFFu
+
+#if defined(__arm__)
+
+/* What is left of `dividend` times x^16, divided by x^16 + x^12 + x^5 + 1. With so few terms, the
+ * quotient takes six shifts: fewer instructions than a table needs, and 4 KiB less flash. */
+static uint32_t remainder_of(uint32_t dividend) {
+    uint32_t quotient = dividend ^ dividend >> 4 ^ dividend >> 11 ^ dividend >> 16;
+    quotient = quotient ^ quotient >> 8 ^ quotient >> 22;
+    quotient ^= quotient >> 16;
+    return (quotient ^ quotient << 5 ^ quotient << 12) & 0xFFFFu;
+}
+
+/* The polynomial's eighth power has the same terms in whole bytes, X^16 + X^12 + X^5 + 1, so a word
+ * is folded into a 16-byte remainder by four shifted XORs. Only that is left to divide. */
+static uint32_t crc_of_words(const uint8_t *bytes, size_t words) {
+    uint32_t a = 0u;
+    uint32_t b = 0u;
+    uint32_t c = 0u;
+    uint32_t d = fs_get_u32(bytes) ^ 0xFFFF0000u;
+#pragma GCC unroll 4
+    for (size_t i = 1u; i < words; i++) {
+        const uint32_t spilt = a;
+        a = b ^ spilt;
+        b = c ^ spilt >> 24;
+        c = d ^ spilt << 8;
+        d = fs_get_u32(&bytes[4u * i]) ^ spilt;
+    }
+    b ^= remainder_of(a) << 16;
+    c ^= remainder_of(b) << 16;
+    d ^= remainder_of(c) << 16;
+    return remainder_of(d);
+}
+
+uint16_t fs_crc16(const uint8_t *bytes, size_t length) {
+    uint32_t crc = length < 4u ? 0xFFFFu : crc_of_words(bytes, length / 4u);
+    for (size_t i = length - length % 4u; i < length; i++) {
+        crc = (crc << 8 & 0xFFFFu) ^ remainder_of(crc >> 8 ^ bytes[i]);
+    }
+    return (uint16_t)crc;
+}
+
+#else /* a processor that does many loads at once is quicker with a table */
+
+#include "generated/crc_table.h"
 
 uint16_t fs_crc16(const uint8_t *bytes, size_t length) {
     uint16_t crc = 0xFFFFu;
@@ -23,6 +65,8 @@ uint16_t fs_crc16(const uint8_t *bytes, size_t length) {
     }
     return crc;
 }
+
+#endif
 
 bool fs_parse_packet(const uint8_t *bytes, size_t available, fs_packet *packet) {
     if (available < FS_HEADER_BYTES + FS_CRC_BYTES) {

@@ -100,7 +100,7 @@ static inline void fs_put_i64(uint8_t *at, int64_t value) {
 /* What is not finite goes out as 0: NaN bit patterns differ between processors. */
 static inline void fs_put_f32(uint8_t *at, float value) {
     const fs_float_bits pun = {.value = value};
-    fs_put_u32(at, (pun.bits & 0x7F800000u) == 0x7F800000u ? 0u : pun.bits);
+    fs_put_u32(at, fs_is_finite_f32(value) ? pun.bits : 0u);
 }
 
 static inline void fs_put_f64(uint8_t *at, double value) {

@@ -154,8 +154,8 @@ def _checks(field: Field, dictionary: Dictionary) -> Iterator[str]:
         yield f"fs_is_within((double){value}, {float(field.max)!r})"
         return
     if is_float:
+        yield f"fs_is_finite({value})" if field.type == "f64" else f"fs_is_finite_f32({value})"
         value = value if field.type == "f64" else f"(double){value}"
-        yield f"fs_is_finite({value})"
     for bound, operator in ((field.min, ">="), (field.max, "<=")):
         if bound is not None:
             yield f"{value} {operator} {float(bound) if is_float else int(bound)!r}"
@@ -164,12 +164,13 @@ def _checks(field: Field, dictionary: Dictionary) -> Iterator[str]:
 def _reader(packet: PacketType, dictionary: Dictionary) -> Iterator[str]:
     statements = {
         field.name: [
-            f"out->{{value}} = fs_get_{field.type}(&packet->bytes[{{at}}]);",
+            f"out->{{value}} = fs_get_{field.type}(&bytes[{{at}}]);",
             *(f"valid = valid && {check};" for check in _checks(field, dictionary)),
         ]
         for field in packet.fields
     }
     yield _read_signature(packet) + " {"
+    yield "    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */"
     yield "    bool valid = true;"
     yield from (
         f"    if (packet->length != {_length(packet)}) {{",

@@ -2,47 +2,48 @@
 #include "packets.h"
 
 bool fs_read_configure(const fs_packet *packet, fs_configure_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_CONFIGURE_BYTES) {
         return false;
     }
-    out->law = fs_get_u8(&packet->bytes[15u]);
+    out->law = fs_get_u8(&bytes[15u]);
     valid = valid && (out->law == FS_LAW_NONE || out->law == FS_LAW_MEAN_ELEMENT || out->law == FS_LAW_RING || out->law == FS_LAW_CONSTRAINT || out->law == FS_LAW_WAYPOINTS);
-    out->formation_size = fs_get_u8(&packet->bytes[16u]);
+    out->formation_size = fs_get_u8(&bytes[16u]);
     valid = valid && out->formation_size >= 1;
     valid = valid && out->formation_size <= 32;
-    out->tolerated_faults = fs_get_u8(&packet->bytes[17u]);
+    out->tolerated_faults = fs_get_u8(&bytes[17u]);
     valid = valid && out->tolerated_faults <= 15;
-    out->step_ns = fs_get_i64(&packet->bytes[18u]);
+    out->step_ns = fs_get_i64(&bytes[18u]);
     valid = valid && out->step_ns >= 1000000;
     valid = valid && out->step_ns <= 3600000000000;
-    out->max_age_ns = fs_get_i64(&packet->bytes[26u]);
+    out->max_age_ns = fs_get_i64(&bytes[26u]);
     valid = valid && out->max_age_ns >= 1000000;
-    out->suspect_after_ns = fs_get_i64(&packet->bytes[34u]);
+    out->suspect_after_ns = fs_get_i64(&bytes[34u]);
     valid = valid && out->suspect_after_ns >= 0;
-    out->suspect_distance_m = fs_get_f64(&packet->bytes[42u]);
+    out->suspect_distance_m = fs_get_f64(&bytes[42u]);
     valid = valid && fs_is_finite(out->suspect_distance_m);
     valid = valid && out->suspect_distance_m >= 0.0;
-    out->mu_m3_s2 = fs_get_f64(&packet->bytes[50u]);
+    out->mu_m3_s2 = fs_get_f64(&bytes[50u]);
     valid = valid && fs_is_finite(out->mu_m3_s2);
     valid = valid && out->mu_m3_s2 >= 1.0;
     valid = valid && out->mu_m3_s2 <= 1e+21;
-    out->radius_m = fs_get_f64(&packet->bytes[58u]);
+    out->radius_m = fs_get_f64(&bytes[58u]);
     valid = valid && fs_is_finite(out->radius_m);
     valid = valid && out->radius_m >= 1.0;
     valid = valid && out->radius_m <= 10000000000.0;
-    out->j2 = fs_get_f64(&packet->bytes[66u]);
+    out->j2 = fs_get_f64(&bytes[66u]);
     valid = valid && fs_is_within((double)out->j2, 0.05);
-    out->reference_a_m = fs_get_f64(&packet->bytes[74u]);
+    out->reference_a_m = fs_get_f64(&bytes[74u]);
     valid = valid && fs_is_finite(out->reference_a_m);
     valid = valid && out->reference_a_m >= 0.0;
     valid = valid && out->reference_a_m <= 1000000000000.0;
-    out->reference_e = fs_get_f64(&packet->bytes[82u]);
+    out->reference_e = fs_get_f64(&bytes[82u]);
     valid = valid && fs_is_finite(out->reference_e);
     valid = valid && out->reference_e >= 0.0;
     valid = valid && out->reference_e <= 0.95;
     for (size_t i = 0u; i < 4u; i++) {
-        out->reference_angles_rad[i] = fs_get_f64(&packet->bytes[90u + 8u * i]);
+        out->reference_angles_rad[i] = fs_get_f64(&bytes[90u + 8u * i]);
         valid = valid && fs_is_within((double)out->reference_angles_rad[i], 7.0);
     }
     return valid;
@@ -72,29 +73,30 @@ void fs_write_configure(fs_writer *writer, const fs_configure_packet *in) {
 }
 
 bool fs_read_thruster_config(const fs_packet *packet, fs_thruster_config_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_THRUSTER_CONFIG_BYTES) {
         return false;
     }
-    out->fitted = fs_get_u8(&packet->bytes[15u]);
+    out->fitted = fs_get_u8(&bytes[15u]);
     valid = valid && out->fitted <= 1;
-    out->mass_kg = fs_get_f64(&packet->bytes[16u]);
+    out->mass_kg = fs_get_f64(&bytes[16u]);
     valid = valid && fs_is_finite(out->mass_kg);
     valid = valid && out->mass_kg >= 0.001;
     valid = valid && out->mass_kg <= 1000000000.0;
-    out->propellant_kg = fs_get_f64(&packet->bytes[24u]);
+    out->propellant_kg = fs_get_f64(&bytes[24u]);
     valid = valid && fs_is_finite(out->propellant_kg);
     valid = valid && out->propellant_kg >= 0.0;
-    out->exhaust_speed_m_s = fs_get_f64(&packet->bytes[32u]);
+    out->exhaust_speed_m_s = fs_get_f64(&bytes[32u]);
     valid = valid && fs_is_finite(out->exhaust_speed_m_s);
     valid = valid && out->exhaust_speed_m_s >= 0.0;
-    out->max_thrust_n = fs_get_f64(&packet->bytes[40u]);
+    out->max_thrust_n = fs_get_f64(&bytes[40u]);
     valid = valid && fs_is_finite(out->max_thrust_n);
     valid = valid && out->max_thrust_n >= 0.0;
-    out->min_impulse_n_s = fs_get_f64(&packet->bytes[48u]);
+    out->min_impulse_n_s = fs_get_f64(&bytes[48u]);
     valid = valid && fs_is_finite(out->min_impulse_n_s);
     valid = valid && out->min_impulse_n_s >= 0.0;
-    out->accelerometer_noise_m_s = fs_get_f64(&packet->bytes[56u]);
+    out->accelerometer_noise_m_s = fs_get_f64(&bytes[56u]);
     valid = valid && fs_is_finite(out->accelerometer_noise_m_s);
     valid = valid && out->accelerometer_noise_m_s >= 0.0;
     return valid;
@@ -116,19 +118,20 @@ void fs_write_thruster_config(fs_writer *writer, const fs_thruster_config_packet
 }
 
 bool fs_read_member(const fs_packet *packet, fs_member_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_MEMBER_BYTES) {
         return false;
     }
-    out->subject = fs_get_u8(&packet->bytes[15u]);
-    out->weight = fs_get_f64(&packet->bytes[16u]);
+    out->subject = fs_get_u8(&bytes[15u]);
+    out->weight = fs_get_f64(&bytes[16u]);
     valid = valid && fs_is_finite(out->weight);
     valid = valid && out->weight >= 0.0;
     valid = valid && out->weight <= 1000000.0;
-    out->slot_kind = fs_get_u8(&packet->bytes[24u]);
+    out->slot_kind = fs_get_u8(&bytes[24u]);
     valid = valid && (out->slot_kind == FS_SLOT_KIND_RELATIVE || out->slot_kind == FS_SLOT_KIND_CLASSICAL);
     for (size_t i = 0u; i < 6u; i++) {
-        out->slot[i] = fs_get_f64(&packet->bytes[25u + 8u * i]);
+        out->slot[i] = fs_get_f64(&bytes[25u + 8u * i]);
         valid = valid && fs_is_within((double)out->slot[i], 100000000.0);
     }
     return valid;
@@ -149,54 +152,55 @@ void fs_write_member(fs_writer *writer, const fs_member_packet *in) {
 }
 
 bool fs_read_mean_element_config(const fs_packet *packet, fs_mean_element_config_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_MEAN_ELEMENT_CONFIG_BYTES) {
         return false;
     }
-    out->policy = fs_get_u8(&packet->bytes[15u]);
+    out->policy = fs_get_u8(&bytes[15u]);
     valid = valid && (out->policy == FS_POLICY_FEEDBACK || out->policy == FS_POLICY_FUEL_OPTIMAL);
-    out->gain = fs_get_f64(&packet->bytes[16u]);
+    out->gain = fs_get_f64(&bytes[16u]);
     valid = valid && fs_is_finite(out->gain);
     valid = valid && out->gain >= 0.001;
     valid = valid && out->gain <= 100.0;
-    out->deadband_m = fs_get_f64(&packet->bytes[24u]);
+    out->deadband_m = fs_get_f64(&bytes[24u]);
     valid = valid && fs_is_finite(out->deadband_m);
     valid = valid && out->deadband_m >= 0.0;
-    out->horizon_s = fs_get_f64(&packet->bytes[32u]);
+    out->horizon_s = fs_get_f64(&bytes[32u]);
     valid = valid && fs_is_finite(out->horizon_s);
     valid = valid && out->horizon_s >= 0.0;
     valid = valid && out->horizon_s <= 1000000000.0;
-    out->keep_out_m = fs_get_f64(&packet->bytes[40u]);
+    out->keep_out_m = fs_get_f64(&bytes[40u]);
     valid = valid && fs_is_finite(out->keep_out_m);
     valid = valid && out->keep_out_m >= 0.0;
     valid = valid && out->keep_out_m <= 10000000.0;
-    out->uses_filter = fs_get_u8(&packet->bytes[48u]);
+    out->uses_filter = fs_get_u8(&bytes[48u]);
     valid = valid && out->uses_filter <= 1;
-    out->position_noise_m = fs_get_f64(&packet->bytes[49u]);
+    out->position_noise_m = fs_get_f64(&bytes[49u]);
     valid = valid && fs_is_finite(out->position_noise_m);
     valid = valid && out->position_noise_m >= 0.0;
     valid = valid && out->position_noise_m <= 10000000000000.0;
-    out->velocity_noise_m_s = fs_get_f64(&packet->bytes[57u]);
+    out->velocity_noise_m_s = fs_get_f64(&bytes[57u]);
     valid = valid && fs_is_finite(out->velocity_noise_m_s);
     valid = valid && out->velocity_noise_m_s >= 0.0;
     valid = valid && out->velocity_noise_m_s <= 10000000000000.0;
-    out->own_noise_m = fs_get_f64(&packet->bytes[65u]);
+    out->own_noise_m = fs_get_f64(&bytes[65u]);
     valid = valid && fs_is_finite(out->own_noise_m);
     valid = valid && out->own_noise_m >= 0.0;
     valid = valid && out->own_noise_m <= 1e+19;
-    out->burn_error = fs_get_f64(&packet->bytes[73u]);
+    out->burn_error = fs_get_f64(&bytes[73u]);
     valid = valid && fs_is_finite(out->burn_error);
     valid = valid && out->burn_error >= 0.0;
     valid = valid && out->burn_error <= 1.0;
-    out->ripple_m = fs_get_f64(&packet->bytes[81u]);
+    out->ripple_m = fs_get_f64(&bytes[81u]);
     valid = valid && fs_is_finite(out->ripple_m);
     valid = valid && out->ripple_m >= 0.0;
     valid = valid && out->ripple_m <= 10000000000000.0;
-    out->ripple_m_s = fs_get_f64(&packet->bytes[89u]);
+    out->ripple_m_s = fs_get_f64(&bytes[89u]);
     valid = valid && fs_is_finite(out->ripple_m_s);
     valid = valid && out->ripple_m_s >= 0.0;
     valid = valid && out->ripple_m_s <= 10000000000000.0;
-    out->process_noise_m2_s = fs_get_f64(&packet->bytes[97u]);
+    out->process_noise_m2_s = fs_get_f64(&bytes[97u]);
     valid = valid && fs_is_finite(out->process_noise_m2_s);
     valid = valid && out->process_noise_m2_s >= 0.0;
     valid = valid && out->process_noise_m2_s <= 1e+30;
@@ -225,43 +229,44 @@ void fs_write_mean_element_config(fs_writer *writer, const fs_mean_element_confi
 }
 
 bool fs_read_ring_config(const fs_packet *packet, fs_ring_config_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_RING_CONFIG_BYTES) {
         return false;
     }
-    out->phase_law = fs_get_u8(&packet->bytes[15u]);
+    out->phase_law = fs_get_u8(&bytes[15u]);
     valid = valid && (out->phase_law == FS_PHASE_LAW_CONSENSUS || out->phase_law == FS_PHASE_LAW_PAPER);
     for (size_t i = 0u; i < 3u; i++) {
-        out->normal[i] = fs_get_f64(&packet->bytes[16u + 8u * i]);
+        out->normal[i] = fs_get_f64(&bytes[16u + 8u * i]);
         valid = valid && fs_is_within((double)out->normal[i], 1000000.0);
     }
     for (size_t i = 0u; i < 3u; i++) {
-        out->major_axis[i] = fs_get_f64(&packet->bytes[40u + 8u * i]);
+        out->major_axis[i] = fs_get_f64(&bytes[40u + 8u * i]);
         valid = valid && fs_is_within((double)out->major_axis[i], 1000000.0);
     }
-    out->semi_major_m = fs_get_f64(&packet->bytes[64u]);
+    out->semi_major_m = fs_get_f64(&bytes[64u]);
     valid = valid && fs_is_finite(out->semi_major_m);
     valid = valid && out->semi_major_m >= 0.1;
     valid = valid && out->semi_major_m <= 1000000.0;
-    out->semi_minor_m = fs_get_f64(&packet->bytes[72u]);
+    out->semi_minor_m = fs_get_f64(&bytes[72u]);
     valid = valid && fs_is_finite(out->semi_minor_m);
     valid = valid && out->semi_minor_m >= 0.1;
     valid = valid && out->semi_minor_m <= 1000000.0;
-    out->rate_rad_s = fs_get_f64(&packet->bytes[80u]);
+    out->rate_rad_s = fs_get_f64(&bytes[80u]);
     valid = valid && fs_is_within((double)out->rate_rad_s, 1.0);
-    out->plane_gain_per_s = fs_get_f64(&packet->bytes[88u]);
+    out->plane_gain_per_s = fs_get_f64(&bytes[88u]);
     valid = valid && fs_is_finite(out->plane_gain_per_s);
     valid = valid && out->plane_gain_per_s >= 1e-09;
     valid = valid && out->plane_gain_per_s <= 100.0;
-    out->radius_gain_per_s = fs_get_f64(&packet->bytes[96u]);
+    out->radius_gain_per_s = fs_get_f64(&bytes[96u]);
     valid = valid && fs_is_finite(out->radius_gain_per_s);
     valid = valid && out->radius_gain_per_s >= 1e-09;
     valid = valid && out->radius_gain_per_s <= 100.0;
-    out->phase_gain_per_s = fs_get_f64(&packet->bytes[104u]);
+    out->phase_gain_per_s = fs_get_f64(&bytes[104u]);
     valid = valid && fs_is_finite(out->phase_gain_per_s);
     valid = valid && out->phase_gain_per_s >= 1e-09;
     valid = valid && out->phase_gain_per_s <= 100.0;
-    out->velocity_gain_per_s = fs_get_f64(&packet->bytes[112u]);
+    out->velocity_gain_per_s = fs_get_f64(&bytes[112u]);
     valid = valid && fs_is_finite(out->velocity_gain_per_s);
     valid = valid && out->velocity_gain_per_s >= 1e-09;
     valid = valid && out->velocity_gain_per_s <= 100.0;
@@ -291,12 +296,13 @@ void fs_write_ring_config(fs_writer *writer, const fs_ring_config_packet *in) {
 }
 
 bool fs_read_ring_pattern(const fs_packet *packet, fs_ring_pattern_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_RING_PATTERN_BYTES) {
         return false;
     }
     for (size_t i = 0u; i < 32u; i++) {
-        out->phases_rad[i] = fs_get_f64(&packet->bytes[15u + 8u * i]);
+        out->phases_rad[i] = fs_get_f64(&bytes[15u + 8u * i]);
         valid = valid && fs_is_within((double)out->phases_rad[i], 7.0);
     }
     return valid;
@@ -314,30 +320,31 @@ void fs_write_ring_pattern(fs_writer *writer, const fs_ring_pattern_packet *in) 
 }
 
 bool fs_read_waypoints_config(const fs_packet *packet, fs_waypoints_config_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_WAYPOINTS_CONFIG_BYTES) {
         return false;
     }
-    out->target = fs_get_u8(&packet->bytes[15u]);
-    out->waypoint_count = fs_get_u8(&packet->bytes[16u]);
-    out->sphere_count = fs_get_u8(&packet->bytes[17u]);
-    out->laps = fs_get_u16(&packet->bytes[18u]);
+    out->target = fs_get_u8(&bytes[15u]);
+    out->waypoint_count = fs_get_u8(&bytes[16u]);
+    out->sphere_count = fs_get_u8(&bytes[17u]);
+    out->laps = fs_get_u16(&bytes[18u]);
     valid = valid && out->laps >= 1;
-    out->hovers = fs_get_u8(&packet->bytes[20u]);
+    out->hovers = fs_get_u8(&bytes[20u]);
     valid = valid && out->hovers <= 1;
-    out->margin_m = fs_get_f64(&packet->bytes[21u]);
+    out->margin_m = fs_get_f64(&bytes[21u]);
     valid = valid && fs_is_finite(out->margin_m);
     valid = valid && out->margin_m >= 0.0;
     valid = valid && out->margin_m <= 1000000.0;
-    out->correction_interval_s = fs_get_f64(&packet->bytes[29u]);
+    out->correction_interval_s = fs_get_f64(&bytes[29u]);
     valid = valid && fs_is_finite(out->correction_interval_s);
     valid = valid && out->correction_interval_s >= 0.001;
     valid = valid && out->correction_interval_s <= 1000000000.0;
-    out->tolerance_m = fs_get_f64(&packet->bytes[37u]);
+    out->tolerance_m = fs_get_f64(&bytes[37u]);
     valid = valid && fs_is_finite(out->tolerance_m);
     valid = valid && out->tolerance_m >= 0.0;
     valid = valid && out->tolerance_m <= 1000000.0;
-    out->max_jump_m = fs_get_f64(&packet->bytes[45u]);
+    out->max_jump_m = fs_get_f64(&bytes[45u]);
     valid = valid && fs_is_finite(out->max_jump_m);
     valid = valid && out->max_jump_m >= 0.0;
     valid = valid && out->max_jump_m <= 1000000.0;
@@ -362,16 +369,17 @@ void fs_write_waypoints_config(fs_writer *writer, const fs_waypoints_config_pack
 }
 
 bool fs_read_waypoint(const fs_packet *packet, fs_waypoint_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_WAYPOINT_BYTES) {
         return false;
     }
-    out->index = fs_get_u8(&packet->bytes[15u]);
+    out->index = fs_get_u8(&bytes[15u]);
     for (size_t i = 0u; i < 3u; i++) {
-        out->position_m[i] = fs_get_f64(&packet->bytes[16u + 8u * i]);
+        out->position_m[i] = fs_get_f64(&bytes[16u + 8u * i]);
         valid = valid && fs_is_within((double)out->position_m[i], 1000000.0);
     }
-    out->duration_s = fs_get_f64(&packet->bytes[40u]);
+    out->duration_s = fs_get_f64(&bytes[40u]);
     valid = valid && fs_is_finite(out->duration_s);
     valid = valid && out->duration_s >= 0.0;
     valid = valid && out->duration_s <= 1000000000.0;
@@ -392,18 +400,19 @@ void fs_write_waypoint(fs_writer *writer, const fs_waypoint_packet *in) {
 }
 
 bool fs_read_sphere(const fs_packet *packet, fs_sphere_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_SPHERE_BYTES) {
         return false;
     }
-    out->index = fs_get_u8(&packet->bytes[15u]);
-    out->keep_out = fs_get_u8(&packet->bytes[16u]);
+    out->index = fs_get_u8(&bytes[15u]);
+    out->keep_out = fs_get_u8(&bytes[16u]);
     valid = valid && out->keep_out <= 1;
     for (size_t i = 0u; i < 3u; i++) {
-        out->centre_m[i] = fs_get_f64(&packet->bytes[17u + 8u * i]);
+        out->centre_m[i] = fs_get_f64(&bytes[17u + 8u * i]);
         valid = valid && fs_is_within((double)out->centre_m[i], 1000000.0);
     }
-    out->radius_m = fs_get_f64(&packet->bytes[41u]);
+    out->radius_m = fs_get_f64(&bytes[41u]);
     valid = valid && fs_is_finite(out->radius_m);
     valid = valid && out->radius_m >= 0.0;
     valid = valid && out->radius_m <= 10000000.0;
@@ -425,28 +434,29 @@ void fs_write_sphere(fs_writer *writer, const fs_sphere_packet *in) {
 }
 
 bool fs_read_constraint_config(const fs_packet *packet, fs_constraint_config_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_CONSTRAINT_CONFIG_BYTES) {
         return false;
     }
-    out->constraint_count = fs_get_u8(&packet->bytes[15u]);
+    out->constraint_count = fs_get_u8(&bytes[15u]);
     valid = valid && out->constraint_count >= 1;
     valid = valid && out->constraint_count <= 36;
-    out->alpha_per_s = fs_get_f64(&packet->bytes[16u]);
+    out->alpha_per_s = fs_get_f64(&bytes[16u]);
     valid = valid && fs_is_finite(out->alpha_per_s);
     valid = valid && out->alpha_per_s >= 0.0;
     valid = valid && out->alpha_per_s <= 1000.0;
-    out->beta_per_s2 = fs_get_f64(&packet->bytes[24u]);
+    out->beta_per_s2 = fs_get_f64(&bytes[24u]);
     valid = valid && fs_is_finite(out->beta_per_s2);
     valid = valid && out->beta_per_s2 >= 0.0;
     valid = valid && out->beta_per_s2 <= 1000000.0;
-    out->max_jump_m = fs_get_f64(&packet->bytes[32u]);
+    out->max_jump_m = fs_get_f64(&bytes[32u]);
     valid = valid && fs_is_finite(out->max_jump_m);
     valid = valid && out->max_jump_m >= 0.0;
     valid = valid && out->max_jump_m <= 1000000000000000.0;
-    out->passive_mask = fs_get_u8(&packet->bytes[40u]);
+    out->passive_mask = fs_get_u8(&bytes[40u]);
     for (size_t i = 0u; i < 8u; i++) {
-        out->masses_kg[i] = fs_get_f64(&packet->bytes[41u + 8u * i]);
+        out->masses_kg[i] = fs_get_f64(&bytes[41u + 8u * i]);
         valid = valid && fs_is_finite(out->masses_kg[i]);
         valid = valid && out->masses_kg[i] >= 0.0;
         valid = valid && out->masses_kg[i] <= 1000000000.0;
@@ -471,23 +481,24 @@ void fs_write_constraint_config(fs_writer *writer, const fs_constraint_config_pa
 }
 
 bool fs_read_constraint_entry(const fs_packet *packet, fs_constraint_entry_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_CONSTRAINT_ENTRY_BYTES) {
         return false;
     }
-    out->index = fs_get_u8(&packet->bytes[15u]);
+    out->index = fs_get_u8(&bytes[15u]);
     valid = valid && out->index <= 35;
-    out->kind = fs_get_u8(&packet->bytes[16u]);
+    out->kind = fs_get_u8(&bytes[16u]);
     valid = valid && (out->kind == FS_CONSTRAINT_KIND_DISTANCE || out->kind == FS_CONSTRAINT_KIND_RADIUS);
-    out->first = fs_get_u8(&packet->bytes[17u]);
-    out->second = fs_get_u8(&packet->bytes[18u]);
-    out->value_m = fs_get_f64(&packet->bytes[19u]);
+    out->first = fs_get_u8(&bytes[17u]);
+    out->second = fs_get_u8(&bytes[18u]);
+    out->value_m = fs_get_f64(&bytes[19u]);
     valid = valid && fs_is_within((double)out->value_m, 100000000.0);
-    out->wave = fs_get_u8(&packet->bytes[27u]);
+    out->wave = fs_get_u8(&bytes[27u]);
     valid = valid && (out->wave == FS_WAVE_SINE || out->wave == FS_WAVE_RECTIFIED);
-    out->amplitude_m = fs_get_f64(&packet->bytes[28u]);
+    out->amplitude_m = fs_get_f64(&bytes[28u]);
     valid = valid && fs_is_within((double)out->amplitude_m, 100000000.0);
-    out->period_s = fs_get_f64(&packet->bytes[36u]);
+    out->period_s = fs_get_f64(&bytes[36u]);
     valid = valid && fs_is_finite(out->period_s);
     valid = valid && out->period_s >= 0.0;
     valid = valid && out->period_s <= 1000000000000.0;
@@ -511,24 +522,25 @@ void fs_write_constraint_entry(fs_writer *writer, const fs_constraint_entry_pack
 }
 
 bool fs_read_gravity_config(const fs_packet *packet, fs_gravity_config_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_GRAVITY_CONFIG_BYTES) {
         return false;
     }
-    out->degree = fs_get_u8(&packet->bytes[15u]);
+    out->degree = fs_get_u8(&bytes[15u]);
     valid = valid && out->degree <= 4;
-    out->order = fs_get_u8(&packet->bytes[16u]);
+    out->order = fs_get_u8(&bytes[16u]);
     valid = valid && out->order <= 4;
-    out->rotation_rad_s = fs_get_f64(&packet->bytes[17u]);
+    out->rotation_rad_s = fs_get_f64(&bytes[17u]);
     valid = valid && fs_is_within((double)out->rotation_rad_s, 1.0);
-    out->meridian_rad = fs_get_f64(&packet->bytes[25u]);
+    out->meridian_rad = fs_get_f64(&bytes[25u]);
     valid = valid && fs_is_within((double)out->meridian_rad, 7.0);
     for (size_t i = 0u; i < 12u; i++) {
-        out->cosine[i] = fs_get_f64(&packet->bytes[33u + 8u * i]);
+        out->cosine[i] = fs_get_f64(&bytes[33u + 8u * i]);
         valid = valid && fs_is_within((double)out->cosine[i], 0.05);
     }
     for (size_t i = 0u; i < 12u; i++) {
-        out->sine[i] = fs_get_f64(&packet->bytes[129u + 8u * i]);
+        out->sine[i] = fs_get_f64(&bytes[129u + 8u * i]);
         valid = valid && fs_is_within((double)out->sine[i], 0.05);
     }
     return valid;
@@ -553,15 +565,16 @@ void fs_write_gravity_config(fs_writer *writer, const fs_gravity_config_packet *
 }
 
 bool fs_read_set_slot(const fs_packet *packet, fs_set_slot_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_SET_SLOT_BYTES) {
         return false;
     }
-    out->subject = fs_get_u8(&packet->bytes[15u]);
-    out->slot_kind = fs_get_u8(&packet->bytes[16u]);
+    out->subject = fs_get_u8(&bytes[15u]);
+    out->slot_kind = fs_get_u8(&bytes[16u]);
     valid = valid && (out->slot_kind == FS_SLOT_KIND_RELATIVE || out->slot_kind == FS_SLOT_KIND_CLASSICAL);
     for (size_t i = 0u; i < 6u; i++) {
-        out->slot[i] = fs_get_f64(&packet->bytes[17u + 8u * i]);
+        out->slot[i] = fs_get_f64(&bytes[17u + 8u * i]);
         valid = valid && fs_is_within((double)out->slot[i], 100000000.0);
     }
     return valid;
@@ -581,12 +594,13 @@ void fs_write_set_slot(fs_writer *writer, const fs_set_slot_packet *in) {
 }
 
 bool fs_read_set_weight(const fs_packet *packet, fs_set_weight_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_SET_WEIGHT_BYTES) {
         return false;
     }
-    out->subject = fs_get_u8(&packet->bytes[15u]);
-    out->weight = fs_get_f64(&packet->bytes[16u]);
+    out->subject = fs_get_u8(&bytes[15u]);
+    out->weight = fs_get_f64(&bytes[16u]);
     valid = valid && fs_is_finite(out->weight);
     valid = valid && out->weight >= 0.0;
     valid = valid && out->weight <= 1000000.0;
@@ -604,11 +618,12 @@ void fs_write_set_weight(fs_writer *writer, const fs_set_weight_packet *in) {
 }
 
 bool fs_read_set_tolerated_faults(const fs_packet *packet, fs_set_tolerated_faults_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_SET_TOLERATED_FAULTS_BYTES) {
         return false;
     }
-    out->tolerated_faults = fs_get_u8(&packet->bytes[15u]);
+    out->tolerated_faults = fs_get_u8(&bytes[15u]);
     valid = valid && out->tolerated_faults <= 15;
     return valid;
 }
@@ -623,11 +638,12 @@ void fs_write_set_tolerated_faults(fs_writer *writer, const fs_set_tolerated_fau
 }
 
 bool fs_read_set_gain(const fs_packet *packet, fs_set_gain_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_SET_GAIN_BYTES) {
         return false;
     }
-    out->gain = fs_get_f64(&packet->bytes[15u]);
+    out->gain = fs_get_f64(&bytes[15u]);
     valid = valid && fs_is_finite(out->gain);
     valid = valid && out->gain >= 0.001;
     valid = valid && out->gain <= 100.0;
@@ -644,12 +660,13 @@ void fs_write_set_gain(fs_writer *writer, const fs_set_gain_packet *in) {
 }
 
 bool fs_read_exclude(const fs_packet *packet, fs_exclude_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_EXCLUDE_BYTES) {
         return false;
     }
-    out->subject = fs_get_u8(&packet->bytes[15u]);
-    out->excluded = fs_get_u8(&packet->bytes[16u]);
+    out->subject = fs_get_u8(&bytes[15u]);
+    out->excluded = fs_get_u8(&bytes[16u]);
     valid = valid && out->excluded <= 1;
     return valid;
 }
@@ -665,15 +682,16 @@ void fs_write_exclude(fs_writer *writer, const fs_exclude_packet *in) {
 }
 
 bool fs_read_begin_waypoints(const fs_packet *packet, fs_begin_waypoints_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_BEGIN_WAYPOINTS_BYTES) {
         return false;
     }
-    out->waypoint_count = fs_get_u8(&packet->bytes[15u]);
-    out->sphere_count = fs_get_u8(&packet->bytes[16u]);
-    out->laps = fs_get_u16(&packet->bytes[17u]);
+    out->waypoint_count = fs_get_u8(&bytes[15u]);
+    out->sphere_count = fs_get_u8(&bytes[16u]);
+    out->laps = fs_get_u16(&bytes[17u]);
     valid = valid && out->laps >= 1;
-    out->keeps_spheres = fs_get_u8(&packet->bytes[19u]);
+    out->keeps_spheres = fs_get_u8(&bytes[19u]);
     valid = valid && out->keeps_spheres <= 1;
     return valid;
 }
@@ -691,16 +709,17 @@ void fs_write_begin_waypoints(fs_writer *writer, const fs_begin_waypoints_packet
 }
 
 bool fs_read_stage_waypoint(const fs_packet *packet, fs_stage_waypoint_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_STAGE_WAYPOINT_BYTES) {
         return false;
     }
-    out->index = fs_get_u8(&packet->bytes[15u]);
+    out->index = fs_get_u8(&bytes[15u]);
     for (size_t i = 0u; i < 3u; i++) {
-        out->position_m[i] = fs_get_f64(&packet->bytes[16u + 8u * i]);
+        out->position_m[i] = fs_get_f64(&bytes[16u + 8u * i]);
         valid = valid && fs_is_within((double)out->position_m[i], 1000000.0);
     }
-    out->duration_s = fs_get_f64(&packet->bytes[40u]);
+    out->duration_s = fs_get_f64(&bytes[40u]);
     valid = valid && fs_is_finite(out->duration_s);
     valid = valid && out->duration_s >= 0.0;
     valid = valid && out->duration_s <= 1000000000.0;
@@ -721,18 +740,19 @@ void fs_write_stage_waypoint(fs_writer *writer, const fs_stage_waypoint_packet *
 }
 
 bool fs_read_stage_sphere(const fs_packet *packet, fs_stage_sphere_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_STAGE_SPHERE_BYTES) {
         return false;
     }
-    out->index = fs_get_u8(&packet->bytes[15u]);
-    out->keep_out = fs_get_u8(&packet->bytes[16u]);
+    out->index = fs_get_u8(&bytes[15u]);
+    out->keep_out = fs_get_u8(&bytes[16u]);
     valid = valid && out->keep_out <= 1;
     for (size_t i = 0u; i < 3u; i++) {
-        out->centre_m[i] = fs_get_f64(&packet->bytes[17u + 8u * i]);
+        out->centre_m[i] = fs_get_f64(&bytes[17u + 8u * i]);
         valid = valid && fs_is_within((double)out->centre_m[i], 1000000.0);
     }
-    out->radius_m = fs_get_f64(&packet->bytes[41u]);
+    out->radius_m = fs_get_f64(&bytes[41u]);
     valid = valid && fs_is_finite(out->radius_m);
     valid = valid && out->radius_m >= 0.0;
     valid = valid && out->radius_m <= 10000000.0;
@@ -754,19 +774,20 @@ void fs_write_stage_sphere(fs_writer *writer, const fs_stage_sphere_packet *in) 
 }
 
 bool fs_read_fix(const fs_packet *packet, fs_fix_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_FIX_BYTES) {
         return false;
     }
     for (size_t i = 0u; i < 3u; i++) {
-        out->position_m[i] = fs_get_f64(&packet->bytes[15u + 8u * i]);
+        out->position_m[i] = fs_get_f64(&bytes[15u + 8u * i]);
         valid = valid && fs_is_finite(out->position_m[i]);
     }
     for (size_t i = 0u; i < 3u; i++) {
-        out->velocity_m_s[i] = fs_get_f64(&packet->bytes[39u + 8u * i]);
+        out->velocity_m_s[i] = fs_get_f64(&bytes[39u + 8u * i]);
         valid = valid && fs_is_finite(out->velocity_m_s[i]);
     }
-    out->sensed_delta_v_m_s = fs_get_f64(&packet->bytes[63u]);
+    out->sensed_delta_v_m_s = fs_get_f64(&bytes[63u]);
     valid = valid && fs_is_finite(out->sensed_delta_v_m_s);
     return valid;
 }
@@ -787,17 +808,18 @@ void fs_write_fix(fs_writer *writer, const fs_fix_packet *in) {
 }
 
 bool fs_read_relative_fix(const fs_packet *packet, fs_relative_fix_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_RELATIVE_FIX_BYTES) {
         return false;
     }
-    out->subject = fs_get_u8(&packet->bytes[15u]);
+    out->subject = fs_get_u8(&bytes[15u]);
     for (size_t i = 0u; i < 3u; i++) {
-        out->position_m[i] = fs_get_f64(&packet->bytes[16u + 8u * i]);
+        out->position_m[i] = fs_get_f64(&bytes[16u + 8u * i]);
         valid = valid && fs_is_finite(out->position_m[i]);
     }
     for (size_t i = 0u; i < 3u; i++) {
-        out->velocity_m_s[i] = fs_get_f64(&packet->bytes[40u + 8u * i]);
+        out->velocity_m_s[i] = fs_get_f64(&bytes[40u + 8u * i]);
         valid = valid && fs_is_finite(out->velocity_m_s[i]);
     }
     return valid;
@@ -819,18 +841,19 @@ void fs_write_relative_fix(fs_writer *writer, const fs_relative_fix_packet *in) 
 }
 
 bool fs_read_thrust(const fs_packet *packet, fs_thrust_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_THRUST_BYTES) {
         return false;
     }
     for (size_t i = 0u; i < 3u; i++) {
-        out->force_n[i] = fs_get_f64(&packet->bytes[15u + 8u * i]);
+        out->force_n[i] = fs_get_f64(&bytes[15u + 8u * i]);
         valid = valid && fs_is_finite(out->force_n[i]);
     }
-    out->duration_s = fs_get_f64(&packet->bytes[39u]);
+    out->duration_s = fs_get_f64(&bytes[39u]);
     valid = valid && fs_is_finite(out->duration_s);
     valid = valid && out->duration_s >= 0.0;
-    out->delay_s = fs_get_f64(&packet->bytes[47u]);
+    out->delay_s = fs_get_f64(&bytes[47u]);
     valid = valid && fs_is_finite(out->delay_s);
     valid = valid && out->delay_s >= 0.0;
     return valid;
@@ -850,20 +873,21 @@ void fs_write_thrust(fs_writer *writer, const fs_thrust_packet *in) {
 }
 
 bool fs_read_broadcast(const fs_packet *packet, fs_broadcast_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_BROADCAST_BYTES) {
         return false;
     }
-    out->has_values = fs_get_u8(&packet->bytes[15u]);
+    out->has_values = fs_get_u8(&bytes[15u]);
     valid = valid && out->has_values <= 1;
-    out->can_thrust = fs_get_u8(&packet->bytes[16u]);
+    out->can_thrust = fs_get_u8(&bytes[16u]);
     valid = valid && out->can_thrust <= 1;
     for (size_t i = 0u; i < 6u; i++) {
-        out->offset_m[i] = fs_get_f32(&packet->bytes[17u + 4u * i]);
-        valid = valid && fs_is_finite((double)out->offset_m[i]);
+        out->offset_m[i] = fs_get_f32(&bytes[17u + 4u * i]);
+        valid = valid && fs_is_finite_f32(out->offset_m[i]);
     }
     for (size_t i = 0u; i < 6u; i++) {
-        out->values_m[i] = fs_get_f64(&packet->bytes[41u + 8u * i]);
+        out->values_m[i] = fs_get_f64(&bytes[41u + 8u * i]);
         valid = valid && fs_is_within((double)out->values_m[i], 10000000000000.0);
     }
     return valid;
@@ -886,19 +910,20 @@ void fs_write_broadcast(fs_writer *writer, const fs_broadcast_packet *in) {
 }
 
 bool fs_read_status(const fs_packet *packet, fs_status_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_STATUS_BYTES) {
         return false;
     }
-    out->mode = fs_get_u8(&packet->bytes[15u]);
+    out->mode = fs_get_u8(&bytes[15u]);
     valid = valid && (out->mode == FS_MODE_UNCONFIGURED || out->mode == FS_MODE_CONTROLLING || out->mode == FS_MODE_HELD || out->mode == FS_MODE_NO_NAVIGATION || out->mode == FS_MODE_NO_THRUST || out->mode == FS_MODE_PASSIVE);
-    out->heard_mask = fs_get_u32(&packet->bytes[16u]);
-    out->dropped_mask = fs_get_u32(&packet->bytes[20u]);
-    out->suspect_mask = fs_get_u32(&packet->bytes[24u]);
-    out->delta_v_m_s = fs_get_f32(&packet->bytes[28u]);
-    valid = valid && fs_is_finite((double)out->delta_v_m_s);
-    out->propellant_kg = fs_get_f32(&packet->bytes[32u]);
-    valid = valid && fs_is_finite((double)out->propellant_kg);
+    out->heard_mask = fs_get_u32(&bytes[16u]);
+    out->dropped_mask = fs_get_u32(&bytes[20u]);
+    out->suspect_mask = fs_get_u32(&bytes[24u]);
+    out->delta_v_m_s = fs_get_f32(&bytes[28u]);
+    valid = valid && fs_is_finite_f32(out->delta_v_m_s);
+    out->propellant_kg = fs_get_f32(&bytes[32u]);
+    valid = valid && fs_is_finite_f32(out->propellant_kg);
     return valid;
 }
 
@@ -917,14 +942,15 @@ void fs_write_status(fs_writer *writer, const fs_status_packet *in) {
 }
 
 bool fs_read_event(const fs_packet *packet, fs_event_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_EVENT_BYTES) {
         return false;
     }
-    out->event = fs_get_u8(&packet->bytes[15u]);
+    out->event = fs_get_u8(&bytes[15u]);
     valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR);
-    out->subject = fs_get_u8(&packet->bytes[16u]);
-    out->value = fs_get_f64(&packet->bytes[17u]);
+    out->subject = fs_get_u8(&bytes[16u]);
+    out->value = fs_get_f64(&bytes[17u]);
     valid = valid && fs_is_finite(out->value);
     return valid;
 }
@@ -991,13 +1017,14 @@ void fs_write_counters(fs_writer *writer, const uint32_t counts[FS_EVENT_LIMIT])
 }
 
 bool fs_read_ack(const fs_packet *packet, fs_ack_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_ACK_BYTES) {
         return false;
     }
-    out->command_apid = fs_get_u16(&packet->bytes[15u]);
-    out->command_sequence = fs_get_u16(&packet->bytes[17u]);
-    out->reason = fs_get_u8(&packet->bytes[19u]);
+    out->command_apid = fs_get_u16(&bytes[15u]);
+    out->command_sequence = fs_get_u16(&bytes[17u]);
+    out->reason = fs_get_u8(&bytes[19u]);
     valid = valid && (out->reason == FS_REASON_ACCEPTED || out->reason == FS_REASON_WRONG_LENGTH || out->reason == FS_REASON_OUT_OF_RANGE || out->reason == FS_REASON_WRONG_SPACECRAFT || out->reason == FS_REASON_NOT_CONFIGURED || out->reason == FS_REASON_ALREADY_STARTED || out->reason == FS_REASON_NOT_STARTED || out->reason == FS_REASON_NOT_FOR_THIS_LAW || out->reason == FS_REASON_UNKNOWN_MEMBER || out->reason == FS_REASON_NO_WEIGHT || out->reason == FS_REASON_BAD_ORBIT || out->reason == FS_REASON_INCOMPLETE || out->reason == FS_REASON_UNSUPPORTED || out->reason == FS_REASON_TOO_MANY || out->reason == FS_REASON_INCONSISTENT || out->reason == FS_REASON_BAD_RING_AXES || out->reason == FS_REASON_UNSTABLE_GAINS || out->reason == FS_REASON_BAD_CONSTRAINT || out->reason == FS_REASON_NO_UPLOAD || out->reason == FS_REASON_WAYPOINT_FORBIDDEN || out->reason == FS_REASON_LEG_SINGULAR || out->reason == FS_REASON_LEG_TOO_SHORT || out->reason == FS_REASON_IS_TARGET);
     return valid;
 }
@@ -1014,20 +1041,21 @@ void fs_write_ack(fs_writer *writer, const fs_ack_packet *in) {
 }
 
 bool fs_read_mean_element(const fs_packet *packet, fs_mean_element_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_MEAN_ELEMENT_BYTES) {
         return false;
     }
-    out->a_m = fs_get_f64(&packet->bytes[15u]);
+    out->a_m = fs_get_f64(&bytes[15u]);
     valid = valid && fs_is_finite(out->a_m);
     for (size_t i = 0u; i < 6u; i++) {
-        out->error_m[i] = fs_get_f32(&packet->bytes[23u + 4u * i]);
-        valid = valid && fs_is_finite((double)out->error_m[i]);
+        out->error_m[i] = fs_get_f32(&bytes[23u + 4u * i]);
+        valid = valid && fs_is_finite_f32(out->error_m[i]);
     }
-    out->lyapunov_m2 = fs_get_f32(&packet->bytes[47u]);
-    valid = valid && fs_is_finite((double)out->lyapunov_m2);
-    out->gate_fraction = fs_get_f32(&packet->bytes[51u]);
-    valid = valid && fs_is_finite((double)out->gate_fraction);
+    out->lyapunov_m2 = fs_get_f32(&bytes[47u]);
+    valid = valid && fs_is_finite_f32(out->lyapunov_m2);
+    out->gate_fraction = fs_get_f32(&bytes[51u]);
+    valid = valid && fs_is_finite_f32(out->gate_fraction);
     return valid;
 }
 
@@ -1046,20 +1074,21 @@ void fs_write_mean_element(fs_writer *writer, const fs_mean_element_packet *in) 
 }
 
 bool fs_read_navigation(const fs_packet *packet, fs_navigation_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_NAVIGATION_BYTES) {
         return false;
     }
     for (size_t i = 0u; i < 6u; i++) {
-        out->elements_m[i] = fs_get_f64(&packet->bytes[15u + 8u * i]);
+        out->elements_m[i] = fs_get_f64(&bytes[15u + 8u * i]);
         valid = valid && fs_is_finite(out->elements_m[i]);
     }
     for (size_t i = 0u; i < 6u; i++) {
-        out->sigma_m[i] = fs_get_f32(&packet->bytes[63u + 4u * i]);
-        valid = valid && fs_is_finite((double)out->sigma_m[i]);
+        out->sigma_m[i] = fs_get_f32(&bytes[63u + 4u * i]);
+        valid = valid && fs_is_finite_f32(out->sigma_m[i]);
     }
-    out->innovation = fs_get_f32(&packet->bytes[87u]);
-    valid = valid && fs_is_finite((double)out->innovation);
+    out->innovation = fs_get_f32(&bytes[87u]);
+    valid = valid && fs_is_finite_f32(out->innovation);
     return valid;
 }
 
@@ -1079,18 +1108,19 @@ void fs_write_navigation(fs_writer *writer, const fs_navigation_packet *in) {
 }
 
 bool fs_read_ring(const fs_packet *packet, fs_ring_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_RING_BYTES) {
         return false;
     }
-    out->height_m = fs_get_f32(&packet->bytes[15u]);
-    valid = valid && fs_is_finite((double)out->height_m);
-    out->radius_error_m = fs_get_f32(&packet->bytes[19u]);
-    valid = valid && fs_is_finite((double)out->radius_error_m);
-    out->phase_error_rad = fs_get_f32(&packet->bytes[23u]);
-    valid = valid && fs_is_finite((double)out->phase_error_rad);
-    out->ring_phase_rad = fs_get_f32(&packet->bytes[27u]);
-    valid = valid && fs_is_finite((double)out->ring_phase_rad);
+    out->height_m = fs_get_f32(&bytes[15u]);
+    valid = valid && fs_is_finite_f32(out->height_m);
+    out->radius_error_m = fs_get_f32(&bytes[19u]);
+    valid = valid && fs_is_finite_f32(out->radius_error_m);
+    out->phase_error_rad = fs_get_f32(&bytes[23u]);
+    valid = valid && fs_is_finite_f32(out->phase_error_rad);
+    out->ring_phase_rad = fs_get_f32(&bytes[27u]);
+    valid = valid && fs_is_finite_f32(out->ring_phase_rad);
     return valid;
 }
 
@@ -1107,27 +1137,28 @@ void fs_write_ring(fs_writer *writer, const fs_ring_packet *in) {
 }
 
 bool fs_read_waypoints(const fs_packet *packet, fs_waypoints_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_WAYPOINTS_BYTES) {
         return false;
     }
-    out->phase = fs_get_u8(&packet->bytes[15u]);
+    out->phase = fs_get_u8(&bytes[15u]);
     valid = valid && (out->phase == FS_TOUR_PHASE_DRIFTING || out->phase == FS_TOUR_PHASE_DEPARTING || out->phase == FS_TOUR_PHASE_BURNING || out->phase == FS_TOUR_PHASE_COASTING || out->phase == FS_TOUR_PHASE_STOPPING || out->phase == FS_TOUR_PHASE_HOVERING);
-    out->lap = fs_get_u16(&packet->bytes[16u]);
-    out->waypoint = fs_get_u8(&packet->bytes[18u]);
-    out->time_to_go_s = fs_get_f32(&packet->bytes[19u]);
-    valid = valid && fs_is_finite((double)out->time_to_go_s);
+    out->lap = fs_get_u16(&bytes[16u]);
+    out->waypoint = fs_get_u8(&bytes[18u]);
+    out->time_to_go_s = fs_get_f32(&bytes[19u]);
+    valid = valid && fs_is_finite_f32(out->time_to_go_s);
     for (size_t i = 0u; i < 3u; i++) {
-        out->position_m[i] = fs_get_f32(&packet->bytes[23u + 4u * i]);
-        valid = valid && fs_is_finite((double)out->position_m[i]);
+        out->position_m[i] = fs_get_f32(&bytes[23u + 4u * i]);
+        valid = valid && fs_is_finite_f32(out->position_m[i]);
     }
     for (size_t i = 0u; i < 3u; i++) {
-        out->velocity_m_s[i] = fs_get_f32(&packet->bytes[35u + 4u * i]);
-        valid = valid && fs_is_finite((double)out->velocity_m_s[i]);
+        out->velocity_m_s[i] = fs_get_f32(&bytes[35u + 4u * i]);
+        valid = valid && fs_is_finite_f32(out->velocity_m_s[i]);
     }
-    out->miss_m = fs_get_f32(&packet->bytes[47u]);
-    valid = valid && fs_is_finite((double)out->miss_m);
-    out->check_steps = fs_get_u8(&packet->bytes[51u]);
+    out->miss_m = fs_get_f32(&bytes[47u]);
+    valid = valid && fs_is_finite_f32(out->miss_m);
+    out->check_steps = fs_get_u8(&bytes[51u]);
     return valid;
 }
 
@@ -1152,18 +1183,19 @@ void fs_write_waypoints(fs_writer *writer, const fs_waypoints_packet *in) {
 }
 
 bool fs_read_constraint(const fs_packet *packet, fs_constraint_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_CONSTRAINT_BYTES) {
         return false;
     }
-    out->error_m = fs_get_f32(&packet->bytes[15u]);
-    valid = valid && fs_is_finite((double)out->error_m);
-    out->force_n = fs_get_f32(&packet->bytes[19u]);
-    valid = valid && fs_is_finite((double)out->force_n);
-    out->unmet_m_s2 = fs_get_f32(&packet->bytes[23u]);
-    valid = valid && fs_is_finite((double)out->unmet_m_s2);
-    out->constraints_used = fs_get_u8(&packet->bytes[27u]);
-    out->is_damped = fs_get_u8(&packet->bytes[28u]);
+    out->error_m = fs_get_f32(&bytes[15u]);
+    valid = valid && fs_is_finite_f32(out->error_m);
+    out->force_n = fs_get_f32(&bytes[19u]);
+    valid = valid && fs_is_finite_f32(out->force_n);
+    out->unmet_m_s2 = fs_get_f32(&bytes[23u]);
+    valid = valid && fs_is_finite_f32(out->unmet_m_s2);
+    out->constraints_used = fs_get_u8(&bytes[27u]);
+    out->is_damped = fs_get_u8(&bytes[28u]);
     valid = valid && out->is_damped <= 1;
     return valid;
 }
@@ -1182,14 +1214,15 @@ void fs_write_constraint(fs_writer *writer, const fs_constraint_packet *in) {
 }
 
 bool fs_read_board_health(const fs_packet *packet, fs_board_health_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_BOARD_HEALTH_BYTES) {
         return false;
     }
-    out->tick_time_us = fs_get_f32(&packet->bytes[15u]);
-    valid = valid && fs_is_finite((double)out->tick_time_us);
-    out->stack_used_bytes = fs_get_u32(&packet->bytes[19u]);
-    out->bad_frames = fs_get_u32(&packet->bytes[23u]);
+    out->tick_time_us = fs_get_f32(&bytes[15u]);
+    valid = valid && fs_is_finite_f32(out->tick_time_us);
+    out->stack_used_bytes = fs_get_u32(&bytes[19u]);
+    out->bad_frames = fs_get_u32(&bytes[23u]);
     return valid;
 }
 
@@ -1205,14 +1238,15 @@ void fs_write_board_health(fs_writer *writer, const fs_board_health_packet *in) 
 }
 
 bool fs_read_link_health(const fs_packet *packet, fs_link_health_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
     if (packet->length != FS_LINK_HEALTH_BYTES) {
         return false;
     }
-    out->round_trip_us = fs_get_f32(&packet->bytes[15u]);
-    valid = valid && fs_is_finite((double)out->round_trip_us);
-    out->retries = fs_get_u32(&packet->bytes[19u]);
-    out->bad_frames = fs_get_u32(&packet->bytes[23u]);
+    out->round_trip_us = fs_get_f32(&bytes[15u]);
+    valid = valid && fs_is_finite_f32(out->round_trip_us);
+    out->retries = fs_get_u32(&bytes[19u]);
+    out->bad_frames = fs_get_u32(&bytes[23u]);
     return valid;
 }
 
