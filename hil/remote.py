@@ -121,8 +121,9 @@ class Remote:
 
     def _ask(self, kind: Kind, payload: bytes, allowed_s: float) -> None:
         self._sequence = (self._sequence + 1) & frames.SEQUENCE_MASK
+        still_leaving_bytes = len(self._request) if self._was_repeated else 0
         self._request, self._was_repeated = frames.pack(kind, self._sequence, payload), False
-        wire_bytes = len(self._request) + 2 * len(self._reply)
+        wire_bytes = still_leaving_bytes + len(self._request) + 2 * len(self._reply)
         wire_s = wire_bytes * BITS_PER_BYTE / self.link.baud if self.link.baud else 0.0
         self._asked_at_s, self._allowed_s = time.monotonic(), allowed_s + wire_s
         self._send(wire_s + min(_LEAST_PATIENCE_S + 2 * self._slow_round_trip_s, _MOST_PATIENCE_S))

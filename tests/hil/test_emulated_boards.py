@@ -49,7 +49,7 @@ def test_a_formation_on_every_kind_of_target_gives_the_same_digest():
     assert 1000 < m4f["stack_used_bytes"][-1] < 12 * 1024
 
 
-@pytest.mark.parametrize(("name", "most_instructions"), [(M4F, 200_000)])
+@pytest.mark.parametrize(("name", "most_instructions"), [(M4F, 200_000), (M7, 20_000)])
 def test_swarm_keeps_its_budget_and_its_bits(name, most_instructions):
     result = cli("firmware", "budget", "--board", name, "--json", timeout=900)
     assert result.returncode == 0, result.stderr
