@@ -6,6 +6,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import msgspec
 import numpy as np
 import pytest
 
@@ -60,6 +61,19 @@ def test_swarm_keeps_its_budget_and_its_bits(name, most_instructions):
     assert figures["ram_bytes"] <= 48 * 1024
     assert figures["allocators"] == []
     assert 0 < load["stack_used_bytes"] <= figures["stack_worst_case_bytes"]
+
+
+@pytest.mark.parametrize("name", [M4F, M7])
+@pytest.mark.parametrize(
+    "source", ["tandem", "reconfigure", "ring-liars", "mars-rhombus", "circular-keeping"]
+)
+def test_every_law_begins_with_the_same_bits_and_within_a_million_instructions(name, source):
+    board, scenario = Board.find(name), load_scenario(source)
+    shortened = msgspec.structs.replace(
+        scenario, duration_s=min(scenario.ticks, 400) * scenario.step_s
+    )
+    load = measure_load(board, build(board), shortened, scenario.names[-1:])
+    assert 0 < load.worst_tick_instructions <= 1_000_000
 
 
 def test_the_counts_repeat_exactly_and_a_wrong_bit_is_caught(monkeypatch):
