@@ -165,6 +165,6 @@ function logAxis(traces) {
   const top = Math.log10(most);
   const bottom = Math.log10(Math.max(values[0], values[Math.floor(DIP_SHARE * values.length)] / 3));
   const decades = top - bottom;
-  const dtick = decades < 1.3 ? null : Math.ceil(decades / 5);
-  return { type: "log", range: [bottom - 0.04 * decades - 0.01, top + 0.06 * decades + 0.01], dtick };
+  const dtick = decades < 1.3 ? (decades > 0.6 ? "D2" : null) : Math.ceil(decades / 5);
+  return { type: "log", range: [bottom - 0.04 * decades - 0.01, top + 0.06 * decades + 0.01], dtick, minorloglabels: "complete" };
 }

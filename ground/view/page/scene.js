@@ -55,10 +55,11 @@ function draw(flight, canvas, camera) {
 
   const fleet = formation(flight);
   const spheres = flight.whole.track.spheres.map((sphere) => [fleet[sphere.spacecraft]?.position ?? sphere.centre_m, sphere]);
+  const hasSlots = fleet.some((craft) => Number.isFinite(craft.slot[0]));
   const project = camera.projection(worthFitting(fleet, spheres), width, height);
 
   drawLimb(pen, camera, flight.outline.body, width, height);
-  const scaleNote = drawRings(pen, camera, project, Math.min(0.47 * width, 0.85 * height) / project.pixelsPerM);
+  const scaleNote = drawRings(pen, camera, project, Math.min(0.47 * width, 1.2 * height) / project.pixelsPerM);
   for (const [centreM, sphere] of spheres) drawSphere(pen, project, centreM, sphere);
   for (const craft of fleet) stroke(pen, craft.earlier.map(project), flight.colours[craft.index], 0.3);
   for (const craft of fleet) drawTrail(pen, flight, craft.index, craft.trail.map(project));
@@ -68,12 +69,13 @@ function draw(flight, canvas, camera) {
     Object.assign(craft, { at: project(craft.position), isOutcast: opinions[craft.index]?.isOutcast, isBurning: thrustsN[craft.index] > 0 });
   }
   const placed = fleet.filter(({ at }) => Number.isFinite(at.x + at.y));
+  if (!hasSlots) drawShape(pen, placed);
   for (const craft of placed.sort((a, b) => a.at.depth - b.at.depth)) drawSpacecraft(pen, flight, project, craft);
   drawLabels(pen, flight, placed, width);
   pen.font = `10px ${themed("font")}`;
   drawAxes(pen, camera, 80, height - 58);
   pen.textAlign = "left";
-  pen.fillText(`${fleet.some((craft) => Number.isFinite(craft.slot[0])) ? "◇ slot    " : ""}${scaleNote}`, 12, 38);
+  pen.fillText(`${hasSlots ? "◇ slot    " : ""}${scaleNote}`, 12, 38);
 }
 
 /** The fleet, its slots, trails and keep-outs; but not a start far off, which would shrink the rest. */
@@ -84,6 +86,12 @@ function worthFitting(fleet, spheres) {
   const points = fleet.flatMap((craft) => [craft.slot, ...[...craft.earlier, ...craft.trail].filter((point) => reach(point) <= FAR * usualM)]);
   const near = spheres.filter(([centreM, sphere]) => reach(centreM) + sphere.radius_m <= FAR * usualM);
   return [...points.map((point) => [point, 0]), ...near.map(([centreM, sphere]) => [centreM, sphere.radius_m])];
+}
+
+/** Under a law with no slots, what matters is the distances between the spacecraft. */
+function drawShape(pen, fleet) {
+  const alpha = Math.min(0.35, 1.5 / fleet.length);
+  fleet.forEach((craft, n) => fleet.slice(0, n).forEach((other) => stroke(pen, [craft.at, other.at], themed("text"), alpha)));
 }
 
 function drawTrail(pen, flight, index, points) {
