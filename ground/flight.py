@@ -67,6 +67,8 @@ def fly(
                 tally.add_block(happening)
                 if writer:
                     writer.add_block(happening, events)
+            if writer and watchers:  # a live viewer reads what it has missed from the file
+                writer.flush()
             for watcher in watchers:
                 watcher(happening)
 
@@ -88,6 +90,8 @@ def fly(
         except RunError as error:
             stopped = str(error)
         with contextlib.suppress(KeyboardInterrupt), interrupts_deferred():
+            if writer:
+                writer.flush()
             summary = tally.summary(time.perf_counter() - began_s, list(warnings), stopped)
             if writer:
                 writer.finish(summary.to_json())

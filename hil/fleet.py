@@ -27,6 +27,3 @@ class InProcessFleet(Cores):
 
     def housekeeping(self) -> bytes:
         return b""
-
-    def close(self) -> None:
-        """Nothing was opened."""

@@ -42,10 +42,10 @@ class Cores:
             [
                 self._memory,
                 self.count,
-                ffi.from_buffer("uint8_t[]", inputs.data.data),
-                ffi.from_buffer("uint32_t[]", inputs.edges.data),
-                ffi.from_buffer("uint8_t[]", outputs.data.data),
-                ffi.from_buffer("uint32_t[]", outputs.edges.data),
+                ffi.from_buffer("uint8_t[]", inputs.data),
+                ffi.from_buffer("uint32_t[]", inputs.edges),
+                ffi.from_buffer("uint8_t[]", outputs.data),
+                ffi.from_buffer("uint32_t[]", outputs.edges),
             ],
         )
         return functools.partial(lib.fleet_tick, wiring)
@@ -80,7 +80,7 @@ def gather_packets(
         len(stream),
         apid,
         layout.itemsize,
-        ffi.from_buffer("int64_t[]", offsets.data),
+        ffi.from_buffer("int64_t[]", offsets),
         len(offsets),
     )
     if count == 0:

@@ -29,4 +29,4 @@ _C_TYPES = {
 
 def pointer(array: NDArray[Any] | None) -> Any:
     """A contiguous array's memory for the kernel, which does not keep it alive; NULL for None."""
-    return ffi.NULL if array is None else ffi.from_buffer(_C_TYPES[array.dtype.char], array.data)
+    return ffi.NULL if array is None else ffi.from_buffer(_C_TYPES[array.dtype.char], array)

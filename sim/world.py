@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import bisect
+import functools
 from collections import defaultdict
+from collections.abc import Callable
 
 import numpy as np
 
@@ -66,6 +68,7 @@ class World:
         self._post.outputs = pointer(self.outputs.data)
         self._post.output_edges = pointer(self.outputs.edges)
         self._post.acted_on = pointer(self.acted_on)
+        self.sense: Callable[[int], None] = functools.partial(lib.deliver, self._post)
 
     def commands_due(self, tick: int) -> list[Command]:
         return self._commands.get(tick, [])
@@ -80,9 +83,6 @@ class World:
         self._sensors.begin_block(rows, active)
         self._crosslink.begin_block(rows, active)
         return rows
-
-    def sense(self, row: int) -> None:
-        lib.deliver(self._post, row)
 
     def act(self, row: int) -> None:
         lib.collect(self._post, row)

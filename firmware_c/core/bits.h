@@ -59,6 +59,15 @@ static inline size_t fs_count_bits(uint32_t mask) {
     return in_bytes * 0x01010101u >> 24;
 }
 
+/* The index of the lowest bit of a mask that is not 0. */
+static inline size_t fs_lowest_bit(uint32_t mask) {
+#if defined(__GNUC__)
+    return (size_t)__builtin_ctz(mask);
+#else
+    return fs_count_bits((mask ^ (mask - 1u)) >> 1);
+#endif
+}
+
 /* The core's memset. */
 static inline void fs_clear(void *object, size_t size) {
     uint8_t *const bytes = object;

@@ -53,15 +53,14 @@ uint16_t fs_crc16(const uint8_t *bytes, size_t length) {
 
 uint16_t fs_crc16(const uint8_t *bytes, size_t length) {
     uint16_t crc = 0xFFFFu;
-    size_t done = 0u;
-    for (; length - done >= 8u; done += 8u) {
-        const uint8_t *const b = &bytes[done];
+    for (size_t block = 0u; block < length / 8u; block++) {
+        const uint8_t *const b = &bytes[8u * block];
         crc = CRC_TABLE[7][b[0] ^ (crc >> 8)] ^ CRC_TABLE[6][b[1] ^ (crc & 0xFFu)] ^
               CRC_TABLE[5][b[2]] ^ CRC_TABLE[4][b[3]] ^ CRC_TABLE[3][b[4]] ^ CRC_TABLE[2][b[5]] ^
               CRC_TABLE[1][b[6]] ^ CRC_TABLE[0][b[7]];
     }
-    for (; done < length; done++) {
-        crc = (uint16_t)((uint32_t)crc << 8 ^ CRC_TABLE[0][bytes[done] ^ (crc >> 8)]);
+    for (size_t i = length / 8u * 8u; i < length; i++) {
+        crc = (uint16_t)((uint32_t)crc << 8 ^ CRC_TABLE[0][bytes[i] ^ (crc >> 8)]);
     }
     return crc;
 }

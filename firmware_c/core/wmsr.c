@@ -16,6 +16,7 @@ uint32_t fs_wmsr_keep(const double values[], size_t count, uint32_t candidates, 
     const int64_t own_rank = rank_of(own);
     int64_t rank[MOST_VALUES + 1u]; /* what is out of the running ranks as our own value does */
     uint32_t kept = 0u;
+    /*@ loop unroll 32; // for Frama-C */
     for (size_t j = 0u; j < considered; j++) {
         const bool is_in = (candidates & fs_bit(j)) != 0u && fs_is_finite(values[j]);
         rank[j] = is_in ? rank_of(values[j]) : own_rank;

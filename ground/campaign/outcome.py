@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import hashlib
 from pathlib import Path
@@ -16,7 +15,7 @@ from flockstep.errors import InputError
 from flockstep.ground.flight import fly
 from flockstep.ground.summary import Summary
 from flockstep.ground.summary_text import number
-from flockstep.hil.fleet import InProcessFleet
+from flockstep.hil.targets import open_fleet
 from flockstep.onboard.core import build_id
 from flockstep.sim.judge import Verdict
 from flockstep.sim.scenario.loading import load_scenario
@@ -52,7 +51,7 @@ def fly_run(values: dict[str, Any]) -> Outcome:
     """Whatever goes wrong is this run's outcome, and not the end of the campaign."""
     try:
         scenario = load_scenario(values)
-        with contextlib.closing(InProcessFleet(len(scenario.spacecraft))) as fleet:
+        with open_fleet((), scenario.names) as fleet:
             return _outcome_of(fly(scenario, fleet))
     except Exception as error:
         return failure_of(error)

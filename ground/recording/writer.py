@@ -9,6 +9,7 @@ import time
 import zlib
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,7 @@ from flockstep.hil.lockstep import Block, Uplink
 from flockstep.sim.scenario.model import Scenario
 
 _INDEX_MEMORY_BYTES = 1 << 20
-# Half the time of the defaults, which are a third of the whole loop, for a tenth more bytes.
+# Half the time of the defaults, for a tenth more bytes.
 _QUICK_LZ4 = {"compression_level": -8, "block_linked": False}
 
 
@@ -50,6 +51,8 @@ class RecordingWriter:
             ) from None
         except OSError as error:
             raise InputError(f"{path} cannot be written: {error.strerror}") from None
+        self._worker = ThreadPoolExecutor(1)
+        self._pending: Future[None] | None = None
         self._began_s = time.perf_counter()
         self._offset = self._labels = self._ticks = 0
         self._last_ns = scenario.epoch_ns
@@ -69,23 +72,33 @@ class RecordingWriter:
             self._write(_encode(*self._channels))
 
     def add_uplink(self, uplink: Uplink, events: bytes) -> None:
-        with self._writing():
-            self._add(layout.EVENTS, uplink.tick, 0, events)
-            self._add(layout.UPLINK, uplink.tick, 0, layout.pack_uplink(uplink))
+        self.flush()
+        self._add_all(
+            uplink.tick, 0, {layout.EVENTS: events, layout.UPLINK: layout.pack_uplink(uplink)}
+        )
 
     def add_block(self, block: Block, events: bytes) -> None:
-        """The outputs go last: a block that has them is whole."""
-        tick, ticks = block.first_tick, block.ticks
-        self._ticks = tick + ticks
-        with self._writing():
-            self._add(layout.TRUTH, tick, ticks, layout.pack_truth(tick, block.truth))
-            self._add(layout.EVENTS, tick, ticks, events)
-            self._add(layout.HOUSEKEEPING, tick, ticks, block.housekeeping)
-            self._add(layout.INPUTS, tick, ticks, layout.pack_traffic(tick, block.inputs))
-            self._add(layout.OUTPUTS, tick, ticks, layout.pack_traffic(tick, block.outputs))
+        """Copy a block, which is then compressed and written while the next one is flown."""
+        messages = {
+            layout.TRUTH: layout.pack_truth(block.first_tick, block.truth),
+            layout.EVENTS: events,
+            layout.HOUSEKEEPING: block.housekeeping,
+            layout.INPUTS: layout.pack_traffic(block.first_tick, block.inputs),
+            # Last, so that a block that has its outputs is whole.
+            layout.OUTPUTS: layout.pack_traffic(block.first_tick, block.outputs),
+        }
+        self.flush()
+        self._ticks = block.first_tick + block.ticks
+        self._pending = self._worker.submit(self._add_all, block.first_tick, block.ticks, messages)
+
+    def flush(self) -> None:
+        """Wait until all that was added is with the operating system, or raise why it is not."""
+        if self._pending is not None:
+            self._pending.result()
 
     def finish(self, summary: Mapping[str, Any]) -> None:
         """Store the summary, then the index that other MCAP readers seek by."""
+        self.flush()
         with self._writing():
             self._add_metadata(layout.SUMMARY_RECORD, {"summary": json.dumps(summary)})
             self._write(_encode(records.DataEnd(0)))
@@ -97,9 +110,15 @@ class RecordingWriter:
             self._write(_encode(records.Footer(index_offset, 0, 0)) + framing.MAGIC)
 
     def close(self) -> None:
+        self._worker.shutdown()
         for file in (self._file, self._chunk_index):
             with contextlib.suppress(OSError):  # a write that failed has been reported already
                 file.close()
+
+    def _add_all(self, tick: int, ticks: int, messages: Mapping[str, bytes]) -> None:
+        with self._writing():
+            for topic, message in messages.items():
+                self._add(topic, tick, ticks, message)
 
     def _add(self, topic: str, tick: int, ticks: int, message: bytes) -> None:
         if not message:
@@ -170,7 +189,8 @@ class RecordingWriter:
             yield
             self._file.flush()
         except OSError as error:
-            self.close()
+            with contextlib.suppress(OSError):
+                self._file.close()
             raise RecordingError(
                 f"{self.path} could not be written further: {error.strerror}. "
                 "What came before can still be opened"

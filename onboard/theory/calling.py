@@ -15,7 +15,7 @@ Floats: TypeAlias = NDArray[np.float64]
 
 def doubles(values: ArrayLike) -> Any:
     """A C view of an array, which the result keeps alive. A float64 array is written in place."""
-    return ffi.from_buffer("double[]", np.ascontiguousarray(values, np.float64).data)
+    return ffi.from_buffer("double[]", np.ascontiguousarray(values, np.float64))
 
 
 def six(values: ArrayLike, name: str) -> Floats:

@@ -13,7 +13,7 @@ static void zonal(const gravity_field *field, const double r[3], double out[3]) 
     double legendre = z;
     double slope = 1.0;
     for (int n = 2; n <= field->degree; n++) {
-        const double next = ((2 * n - 1) * z * legendre - (n - 1) * before) / n;
+        const double next = ((2 * n - 1) * z * legendre - (n - 1) * before) * (1.0 / n);
         slope = z * slope + n * legendre;
         before = legendre;
         legendre = next;

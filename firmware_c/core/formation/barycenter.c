@@ -17,6 +17,9 @@ static uint32_t screen(const fs_opinions *opinions, const double offset_m[],
                        size_t tolerated_faults) {
     const uint32_t voters = opinions->known_mask & opinions->voter_mask;
     const uint32_t others = opinions->known_mask & ~voters & ~opinions->adrift_mask;
+    if (tolerated_faults == 0u) {
+        return voters | others;
+    }
     uint32_t kept = fs_wmsr_keep(offset_m, opinions->count, voters, 0.0, tolerated_faults);
     if (others != 0u) {
         kept |= fs_wmsr_keep(offset_m, opinions->count, others, 0.0, tolerated_faults);
@@ -26,22 +29,23 @@ static uint32_t screen(const fs_opinions *opinions, const double offset_m[],
 
 static void add_up(const fs_opinions *opinions, const double offset_m[], uint32_t kept,
                    sums *total) {
-    total->count = (double)(uint32_t)fs_count_bits(kept);
+    uint32_t count = 0u;
     total->offset_m = 0.0;
     total->weight = 0.0;
     total->weight2 = 0.0;
     total->weighted_offset_m = 0.0;
-    for (size_t j = 0u; j < opinions->count; j++) {
-        if ((kept & fs_bit(j)) != 0u) {
-            total->offset_m += offset_m[j];
-            if ((opinions->voter_mask & fs_bit(j)) != 0u) {
-                const double weight = opinions->weight[j];
-                total->weight += weight;
-                total->weight2 += weight * weight;
-                total->weighted_offset_m += weight * offset_m[j];
-            }
+    for (uint32_t left = kept; left != 0u; left &= left - 1u) {
+        const size_t j = fs_lowest_bit(left);
+        count++;
+        total->offset_m += offset_m[j];
+        if ((opinions->voter_mask & fs_bit(j)) != 0u) {
+            const double weight = opinions->weight[j];
+            total->weight += weight;
+            total->weight2 += weight * weight;
+            total->weighted_offset_m += weight * offset_m[j];
         }
     }
+    total->count = (double)count;
 }
 
 void fs_find_consensus(const fs_opinions *opinions, size_t tolerated_faults,

@@ -4,7 +4,7 @@
 
 #include "relative.h"
 
-/* Each spacecraft's opinion of the barycenter, minus ours. */
+/* Each spacecraft's opinion of the barycenter, minus ours. Those that are known are finite. */
 typedef struct {
     size_t count;
     size_t self;

@@ -55,14 +55,14 @@ static void place_of(const watch *guard, size_t subject, fs_roe *apart) {
     }
 }
 
-static void scan(watch *guard, size_t subject, const fs_track *burn, shortfall *worst) {
+static void scan(watch *guard, size_t subject, const fs_path *burn, shortfall *worst) {
     const fs_guarding *const at = guard->at;
     const float keep_out_m = (float)at->config->keep_out_m;
     fs_roe apart;
-    fs_track coasting;
-    fs_track burning;
+    fs_path coasting;
+    fs_path burning;
     place_of(guard, subject, &apart);
-    fs_track_of(at->reference, at->grid, &apart, &coasting);
+    fs_path_of(at->reference, at->grid, &apart, &coasting);
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         burning.m[k] = coasting.m[k] - burn->m[k];
         burning.m_s[k] = coasting.m_s[k] - burn->m_s[k];
@@ -101,9 +101,9 @@ static void scan(watch *guard, size_t subject, const fs_track *burn, shortfall *
 static bool falls_short(watch *guard, uint32_t neighbours, fs_vec3 burn_m_s, shortfall *worst) {
     const fs_guarding *const at = guard->at;
     fs_roe change;
-    fs_track burn;
+    fs_path burn;
     fs_roe_of_burn(at->effect, burn_m_s, &change);
-    fs_track_of(at->reference, at->grid, &change, &burn);
+    fs_path_of(at->reference, at->grid, &change, &burn);
     fs_clear(worst, sizeof *worst);
     for (size_t j = 0u; j < at->opinions->count; j++) {
         if ((neighbours & fs_bit(j)) != 0u) {
@@ -125,9 +125,9 @@ static fs_vec3 mending_burn_m_s(const watch *guard, const shortfall *worst) {
     const double apart_m = distance_m(worst);
     double lever_s[3];
     for (size_t axis = 0u; axis < 3u; axis++) {
-        fs_track path;
+        fs_path path;
         float moved_m[3];
-        fs_track_of(at->reference, at->grid, columns[axis], &path);
+        fs_path_of(at->reference, at->grid, columns[axis], &path);
         fs_position_at(&guard->ahead, &path, worst->sample, moved_m);
         if (apart_m > 0.0) {
             lever_s[axis] = -(double)fs_dotf(moved_m, worst->nearest_m) / apart_m;

@@ -19,8 +19,8 @@ void fs_outlook_init(fs_outlook *ahead, const fs_grid *grid, double anomaly_rad)
     }
 }
 
-void fs_track_of(const fs_reference *reference, const fs_grid *grid, const fs_roe *elements,
-                 fs_track *out) {
+void fs_path_of(const fs_reference *reference, const fs_grid *grid, const fs_roe *elements,
+                fs_path *out) {
     const fs_turn periapsis = reference->periapsis;
     fs_roe now = *elements;
     fs_to_perifocal(reference, periapsis, &now);
@@ -37,7 +37,7 @@ void fs_track_of(const fs_reference *reference, const fs_grid *grid, const fs_ro
     out->m[FS_DIY] = c * out->m[FS_DIY] - s * dix_m;
 }
 
-void fs_position_at(const fs_outlook *ahead, const fs_track *path, size_t sample, float out_m[3]) {
+void fs_position_at(const fs_outlook *ahead, const fs_path *path, size_t sample, float out_m[3]) {
     const fs_grid_point *const point =
         &ahead->grid->points[(ahead->first_point + sample) % FS_GRID_POINTS];
     out_m[0] = 0.0f;

@@ -15,15 +15,15 @@ typedef struct {
 typedef struct {
     float m[FS_ROE_COUNT];
     float m_s[FS_ROE_COUNT];
-} fs_track;
+} fs_path;
 
 /* `anomaly_rad` is our mean anomaly now. */
 void fs_outlook_init(fs_outlook *ahead, const fs_grid *grid, double anomaly_rad);
 
-void fs_track_of(const fs_reference *reference, const fs_grid *grid, const fs_roe *elements,
-                 fs_track *out);
+void fs_path_of(const fs_reference *reference, const fs_grid *grid, const fs_roe *elements,
+                fs_path *out);
 
-void fs_position_at(const fs_outlook *ahead, const fs_track *path, size_t sample, float out_m[3]);
+void fs_position_at(const fs_outlook *ahead, const fs_path *path, size_t sample, float out_m[3]);
 
 /* The point of a chord that is nearest the origin. */
 void fs_nearest_on_chord(const float from_m[3], const float to_m[3], float nearest_m[3]);
