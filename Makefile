@@ -5,7 +5,7 @@ UV := $(or $(shell command -v uv),.tools/bin/uv)
 RUN := $(UV) run --locked
 C_FILES = $(shell find firmware_c onboard sim tests -name '*.[ch]' -not -path '*/build/*')
 
-.PHONY: demo test lint lint-python lint-c format generate
+.PHONY: demo test sanitize lint lint-python lint-c format generate
 
 demo: $(UV)
 	$(RUN) --no-dev flockstep run swarm --out demo.mcap --force
@@ -14,6 +14,10 @@ demo: $(UV)
 
 test: $(UV)
 	$(RUN) pytest -n auto
+
+sanitize: $(UV)
+	$(UV) sync --locked
+	.ci/sanitize $(UV)
 
 lint: lint-python lint-c
 
@@ -40,6 +44,7 @@ format: $(UV)
 generate: $(UV)
 	test -d .venv || $(UV) sync --locked
 	$(RUN) --no-sync python -m flockstep.onboard.generate
+	$(RUN) --no-sync python -m flockstep.sim.scenario.reference_page
 
 .tools/bin/uv:
 	$(PYTHON) -m venv .tools

@@ -1,6 +1,7 @@
 """What many tests share."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -21,6 +22,13 @@ DATA = ROOT / "tests/data"
 EXAMPLE = DATA / "example.toml"
 FLOCKSTEP = (sys.executable, "-m", "flockstep")
 CODEC = installed_codec()
+UV = os.environ.get("UV") or shutil.which("uv") or ROOT / ".tools/bin/uv"
+
+
+def run(*command, cwd):
+    result = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
 
 
 def reference_data(name):

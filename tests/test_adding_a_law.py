@@ -9,8 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import flockstep
-from tests.support import ROOT
-from tests.test_installation import UV, source  # noqa: F401 - a fixture
+from tests.support import ROOT, UV
 
 BLOCKS = re.findall(
     r"^```(\w+)\n(.*?)^```", (ROOT / "docs/adding-a-law.md").read_text(), re.S | re.M
@@ -43,7 +42,7 @@ def type_in(checkout, command):
     assert result.returncode == 0, result.stdout + result.stderr
 
 
-def test_a_law_added_as_the_page_says_flies(source):  # noqa: F811
+def test_a_law_added_as_the_page_says_flies(source):
     for language, block in BLOCKS:
         if language == "console":
             type_in(source, block.removeprefix("$ "))

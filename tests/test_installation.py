@@ -1,33 +1,12 @@
 """A wheel, and an install from a git URL, each fly outside the checkout."""
 
 import json
-import os
 import shutil
-import subprocess
 import sys
 
 import pytest
 
-from tests.support import ROOT, summary_of
-
-UV = os.environ.get("UV") or shutil.which("uv") or ROOT / ".tools/bin/uv"
-
-
-def run(*command, cwd):
-    result = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
-    assert result.returncode == 0, result.stderr
-    return result.stdout
-
-
-@pytest.fixture
-def source(tmp_path):
-    """What git would track of the working tree, with nothing built."""
-    listing = run("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", cwd=ROOT)
-    for name in filter(None, listing.split("\0")):
-        if (ROOT / name).exists():
-            (tmp_path / "source" / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(ROOT / name, tmp_path / "source" / name)
-    return tmp_path / "source"
+from tests.support import UV, run, summary_of
 
 
 def wheel_of(source):

@@ -4,8 +4,7 @@ import shutil
 import subprocess
 import sys
 
-from tests.support import ROOT
-from tests.test_installation import UV, run
+from tests.support import ROOT, UV, run
 
 FOLDER = ROOT / "onboard/micropython"
 

@@ -1,7 +1,6 @@
 """What the page is given, against the whole recording worked through by brute force."""
 
 import base64
-import contextlib
 import zlib
 
 import numpy as np
@@ -17,8 +16,8 @@ from flockstep.ground.view import packet_layers
 from flockstep.ground.view.buckets import Buckets
 from flockstep.ground.view.layer import BUCKETS
 from flockstep.ground.view.timeline import Timeline
-from flockstep.hil.fleet import InProcessFleet
 from flockstep.hil.lockstep import Block
+from flockstep.hil.targets import open_fleet
 from flockstep.sim.scenario.loading import load_scenario
 
 SPIKE = 3003  # a tick that no bucket begins with
@@ -138,7 +137,7 @@ def test_a_viewer_that_joins_late_or_misses_telemetry_ends_with_the_whole_flight
         messages = [(topic, memoryview(m)) for topic, m in _messages(happening) if m]
         sent.append((isinstance(happening, Block), path.stat().st_size, messages))
 
-    with contextlib.closing(InProcessFleet(10)) as fleet:
+    with open_fleet((), load_scenario("swarm").names) as fleet:
         fly(load_scenario("swarm", CHANGES), fleet, out=path, watchers=[keep])
     whole, growing = path.read_bytes(), tmp_path / "growing.mcap"
     joins_at = [n for n, (is_block, _, _) in enumerate(sent) if is_block][3]

@@ -10,7 +10,7 @@ from flockstep.errors import InputError
 from flockstep.onboard.core import FlightComputer
 from flockstep.sim.bodies import MARS
 from flockstep.sim.scenario.loading import load_scenario
-from tests.laws.constraint_support import (
+from tests.firmware_c.constraint_support import (
     HOLD,
     answers,
     between,

@@ -9,7 +9,7 @@ import pytest
 
 import flockstep
 from flockstep.sim.scenario.loading import read_values
-from tests.laws.constraint_support import HOLD, between
+from tests.firmware_c.constraint_support import HOLD, between
 from tests.support import summary_of
 
 RHOMBUS = read_values("mars-rhombus")["control"]["constraint"]["hold"]
@@ -191,7 +191,7 @@ def test_saturation_is_reported():
     ("kind", "event"),
     [
         ("sensor-silent", "fix_missing"),
-        ("sensor-stuck", "fix_invalid"),
+        ("sensor-stuck", "fix_stuck"),
         ("sensor-wild", "fix_invalid"),
         ("reset", "was_reset"),
         ("blackout", "neighbour_lost"),

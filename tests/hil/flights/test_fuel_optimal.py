@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import flockstep
-from tests.hil import optimum
+from tests.hil.flights import optimum
 from tests.support import EXAMPLE, honest, reference_data, summary_of
 
 SLOT_KEYS = ("da_m", "dlambda_m", "dex_m", "dey_m", "dix_m", "diy_m")

@@ -1,0 +1,80 @@
+"""Builds and runs the libFuzzer target, seeded with real flights. For a long run:
+
+python -m tests.firmware_c.fuzzing SECONDS
+"""
+
+import subprocess
+import sys
+from pathlib import Path
+
+from flockstep.ground.flight import fly
+from flockstep.hil.fleet import InProcessFleet
+from flockstep.hil.lockstep import Uplink
+from flockstep.sim.scenario.loading import bundled, load_scenario
+from tests.support import EXAMPLE, ROOT
+
+FIRMWARE = ROOT / "firmware_c"
+MEND_PACKETS, AS_FRAME = 1, 2
+HELLO, EXCHANGE = b"\x01\0\0\0\0", b"\x02"
+EVERYTHING_ON = {
+    "control": {"policy": "fuel-optimal", "keep_out_m": 450, "navigation_filter": True},
+    "thruster": {"max_thrust_n": 0.05, "min_impulse_n_s": 0.01, "isp_s": 60},
+    "step_s": 200,
+    "command": [
+        {"name": "set_slot", "at_s": 2000, "arguments": {"subject": "b", "slot": {"de": 1e-4}}},
+        {"name": "set_weight", "at_s": 2200, "arguments": {"subject": "a", "weight": 3}},
+        {"name": "exclude", "at_s": 2200, "arguments": {"subject": "c"}},
+        {"name": "reset", "at_s": 2400},
+    ],
+}
+
+
+def piece(mode, data):
+    return bytes([mode]) + len(data).to_bytes(2) + data
+
+
+def exchanges_of(source, changes, ticks):
+    """All that the second spacecraft is sent; or the only one."""
+    step_s = load_scenario(source, changes).step_s
+    scenario = load_scenario(source, {**changes, "duration_s": ticks * step_s})
+    index, exchanges = min(1, len(scenario.spacecraft) - 1), []
+
+    def keep(happening):
+        if not isinstance(happening, Uplink):
+            exchanges.extend(happening.inputs.get(row, index) for row in range(happening.ticks))
+        elif happening.spacecraft == index:
+            exchanges.append(happening.sent)
+
+    fly(scenario, InProcessFleet(len(scenario.spacecraft)), watchers=[keep])
+    return exchanges
+
+
+def write_seeds(folder):
+    folder.mkdir(exist_ok=True)
+    flights = {name: exchanges_of(name, {}, 5) for name in bundled()}
+    flights["everything"] = exchanges_of(EXAMPLE, EVERYTHING_ON, 16)
+    for name, exchanges in flights.items():
+        (folder / name).write_bytes(b"".join(piece(MEND_PACKETS, one) for one in exchanges))
+    frames = [EXCHANGE + (n + 1).to_bytes(4) + one for n, one in enumerate(flights["reconfigure"])]
+    (folder / "link").write_bytes(b"".join(piece(AS_FRAME, one) for one in [HELLO, *frames]))
+
+
+def fuzz(folder, *options):
+    """The fuzzer's process, after it has ended. What it finds is left in `folder`."""
+    sources = [*FIRMWARE.glob("core/**/*.c"), *FIRMWARE.glob("link/*.c")]
+    sanitizers = ["-fsanitize=fuzzer,address,undefined", "-fno-sanitize-recover=all"]
+    flags = ["-O1", "-g", "-ffp-contract=off", "-fno-math-errno", "-fno-strict-aliasing"]
+    includes = [f"-I{FIRMWARE / part}" for part in ("core", "link")]
+    target = Path(__file__).with_name("analysis") / "fuzz_target.c"
+    command = ["clang", *flags, *sanitizers, *includes, target, *sources, "-o", folder / "fuzz"]
+    subprocess.run(command, check=True)
+    write_seeds(folder / "corpus")
+    command = ["./fuzz", "-max_len=12000", "-timeout=60", *options, "corpus"]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
+
+
+if __name__ == "__main__":
+    (ROOT / "build/fuzz").mkdir(parents=True, exist_ok=True)
+    result = fuzz(ROOT / "build/fuzz", f"-max_total_time={sys.argv[1]}")
+    print(*result.stderr.splitlines()[-40 if result.returncode else -3 :], sep="\n")
+    sys.exit(result.returncode)
