@@ -87,7 +87,8 @@ class MeanElementMission(Mission):
         if control.policy == "fuel-optimal":
             if self._horizon_s < 0.99 * period_s:
                 warnings.append(
-                    f"control.horizon_s is under one orbit, {period_s:.0f} s, so some changes are out of its reach"
+                    f"control.horizon_s is under one orbit, {period_s:.0f} s, so some changes "
+                    "are out of its reach"
                 )
             if self._horizon_s > (scenario.ticks + 1) * scenario.step_s:
                 warnings.append("the run ends before control.horizon_s, when the slots are reached")

@@ -1,0 +1,109 @@
+"""Writes docs/scenarios.md from the descriptions of the scenario's keys. `make generate` runs it."""
+
+from __future__ import annotations
+
+import importlib
+import importlib.util
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+from msgspec import NODEFAULT
+from msgspec import inspect as info
+
+from flockstep.onboard.dictionary import installed_dictionary
+from flockstep.sim.scenario import model, text
+from flockstep.sim.scenario.validation import bare, describe, shape_of
+
+PATH = "docs/scenarios.md"
+_INTRODUCTION = f"""\
+<!-- Generated from sim/scenario/model.py by `make generate`. Do not edit. -->
+# Scenario reference
+
+A scenario is a TOML file in SI units, with the unit in each key. A table that is left out means the
+ideal: perfect sensors, an unlimited thruster, a complete and lossless crosslink, no drag. An unknown
+key is an error. [Your first flight](first-flight.md) starts from a small one.
+
+`--set KEY=VALUE` changes one key. In a list, a step is an index from 0, a name, or `*` for all:
+`--set spacecraft.sc3.mass_kg=80`, `--set 'fault.*.kind=random'`.
+
+A file may be UTF-8, UTF-16 or UTF-32, with any line ends; a legacy code page is accepted only in
+comments. Words such as `"Earth"` may be in any letter case, but keys may not.
+
+| Limit | |
+|---|---|
+| Spacecraft | {model.MAX_SPACECRAFT}; 8 under the constraint law |
+| Ticks | {model.MAX_TICKS:,} |
+| Waypoints | 32 in a tour, with 8 spheres |
+| Constraints | 36 |
+| File size | {text.MAX_FILE_BYTES >> 20} MiB |
+| Nesting of tables and lists | {text.MAX_NESTING} deep |
+"""
+_FAULTS = """\
+A spacecraft that is named in any fault counts as faulty for the whole run: it is left out of the
+barycenter that errors are measured from, and of the requirements. Liars fly as usual.
+[Faults and safety](faults.md) says what the flight software does about each kind.
+
+| `kind` | What happens |
+|---|---|
+| `constant` | It broadcasts for ever what it said at the start, plus any `offset`. |
+| `offset` | It adds `offset`. |
+| `drifting` | It adds `offset` in every `over_s`. |
+| `random` | It adds a new uniform draw within plus or minus `offset` at each tick. |
+| `stealthy` | It stays just inside the honest range: at the top, or at the bottom where `offset` is negative. |
+| `two-faced` | Each receiver hears another lie, from `offset` to minus `offset`. |
+| `non-finite` | It sends NaN and infinities. |
+| `sensor-silent` | Its sensors send nothing. |
+| `sensor-stuck` | Its fix repeats the last one. |
+| `sensor-wild` | Its fix has large random errors. |
+| `thruster-weak`, `thruster-dead` | It gives a fraction of the force, or none. |
+| `tank-empty` | Its propellant leaks away for good, unknown to the on-board account. |
+| `blackout` | It neither hears nor is heard. With no `spacecraft`, nobody does. |
+| `partition` | `group` and the rest do not hear each other. |
+| `replay` | Its old broadcasts are sent again in place of new ones. |
+| `reset` | Its flight software restarts at `start_s`. |
+"""
+
+
+def page() -> str:
+    lines = [_INTRODUCTION, *_sections(shape_of(model.Scenario), "", "Top level")]
+    for law in installed_dictionary().laws:
+        module = f"flockstep.sim.laws.{law.replace('-', '_')}"
+        if importlib.util.find_spec(module):
+            settings = getattr(importlib.import_module(module), "Settings", None)
+            key = f"control.{law}"
+            lines += _sections(shape_of(settings), f"{key}.", f"`[{key}]`") if settings else ()
+    return "\n".join(lines)
+
+
+def _table_in(shape: info.Type) -> info.StructType | None:
+    inner = bare(shape)
+    inner = bare(inner.item_type) if isinstance(inner, info.VarTupleType) else inner
+    return inner if isinstance(inner, info.StructType) else None
+
+
+def _sections(shape: info.Type, prefix: str, title: str) -> Iterator[str]:
+    table = _table_in(shape)
+    assert table is not None
+    yield from (f"## {title}", "", " ".join((table.cls.__doc__ or "").split()), "")
+    yield from ("| Key | Allowed | Default | Meaning |", "|---|---|---|---|")
+    for field in table.fields:
+        if isinstance(field.type, info.Metadata) and field.type.extra_json_schema:
+            is_plain = field.default not in (None, NODEFAULT) and not _table_in(field.type)
+            default = (
+                "needed" if field.required else f"`{json.dumps(field.default)}`" if is_plain else ""
+            )
+            meaning = field.type.extra_json_schema["description"]
+            yield f"| `{field.name}` | {describe(field.type)} | {default} | {meaning} |"
+    yield ""
+    if table.cls is model.Fault:
+        yield _FAULTS
+    for field in table.fields:
+        key = prefix + field.name
+        if _table_in(field.type) and key not in ("spacecraft.start_offset", "spacecraft.thruster"):
+            is_list = isinstance(bare(field.type), info.VarTupleType)
+            yield from _sections(field.type, f"{key}.", f"`[[{key}]]`" if is_list else f"`[{key}]`")
+
+
+if __name__ == "__main__":
+    Path(PATH).write_text(page(), encoding="utf-8")
