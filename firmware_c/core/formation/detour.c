@@ -5,20 +5,27 @@
 #define RETURN_RAD 18.0
 #define TILT_RETURN_RAD 5.0 /* the last part of that */
 #define LEAST_PROGRESS 0.75
-#define WIDENING 0.8 /* of the keep-out: enough when both give way, and twice when one does */
+#define WIDENING 1.7 /* of the keep-out, for the pair */
+#define TIE 0.1      /* of the keep-out: slots that are parted by less are not parted */
 #define MOST_WIDENINGS 3u
 #define ARRIVED 0.2 /* of the keep-out */
 
-/* Half along the vectors that already part the two, so as to add to them, and half across, in case
- * it is those that must change sides. */
-static void widen(fs_detour *detour, double clear_m, const fs_roe *blocker, bool yields_upwards) {
-    const double *const m = blocker->m;
-    const double sense = m[FS_DEX] * m[FS_DIX] + m[FS_DEY] * m[FS_DIY] < 0.0 ? -1.0 : 1.0;
-    const double nudge_m = (yields_upwards ? 1e-3 : -1e-3) * clear_m; /* if nothing parts them */
-    const fs_vec3 away = {-(m[FS_DEX] + sense * m[FS_DIX]),
-                          nudge_m - (m[FS_DEY] + sense * m[FS_DIY]), 0.0};
-    const fs_vec3 aside = {away.x - away.y, away.x + away.y, 0.0};
-    const fs_vec3 step_m = fs_scale(WIDENING * clear_m / fs_max(fs_norm(aside), 1e-9), aside);
+/* Along the vectors that already part the two slots, so that the totals stay parallel. But if it is
+ * the eccentricity vector that must change sides, half across them, to get round. */
+static void widen(fs_detour *detour, double clear_m, const fs_roe *error,
+                  const fs_blocker *blocker) {
+    const double *const m = blocker->slot_from_ours.m;
+    const double *const e = error->m;
+    const double sense =
+        m[FS_DEX] * m[FS_DIX] + m[FS_DEY] * m[FS_DIY] < -TIE * clear_m * clear_m ? -1.0 : 1.0;
+    const double nudge_m = (blocker->has_lower_index ? TIE : -TIE) * clear_m;
+    fs_vec3 away = {-(m[FS_DEX] + sense * m[FS_DIX]), nudge_m - (m[FS_DEY] + sense * m[FS_DIY]),
+                    0.0};
+    if (e[FS_DEX] * e[FS_DEX] + e[FS_DEY] * e[FS_DEY] > e[FS_DLAMBDA] * e[FS_DLAMBDA]) {
+        away = (fs_vec3){away.x - away.y, away.x + away.y, 0.0};
+    }
+    const double step_size_m = (blocker->gives_way_too ? 0.5 : 1.0) * WIDENING * clear_m;
+    const fs_vec3 step_m = fs_scale(step_size_m / fs_max(fs_norm(away), 1e-9), away);
     detour->offset.m[FS_DEX] += step_m.x;
     detour->offset.m[FS_DEY] += step_m.y;
     detour->offset.m[FS_DIX] += sense * step_m.x;
@@ -40,7 +47,7 @@ static void ease_back(fs_detour *detour, double tick_rad) {
 }
 
 bool fs_detour_update(fs_detour *detour, double tick_rad, double clear_m, const fs_roe *error,
-                      const fs_roe *blocker, bool yields_upwards) {
+                      const fs_blocker *blocker) {
     if (blocker == NULL && detour->widenings == 0u && detour->left_rad <= 0.0) {
         return false;
     }
@@ -69,7 +76,7 @@ bool fs_detour_update(fs_detour *detour, double tick_rad, double clear_m, const 
     if (!is_stuck || detour->widenings >= MOST_WIDENINGS) {
         return false;
     }
-    widen(detour, clear_m, blocker, yields_upwards);
+    widen(detour, clear_m, error, blocker);
     detour->left_rad = SETTLING_RAD;
     detour->blocked_rad = 0.0;
     detour->first_error_m = error_m;

@@ -19,9 +19,16 @@ typedef struct {
     double first_error_m;
 } fs_detour;
 
-/* Call at each guarded tick, with the angle that the orbit turns through in it. `blocker` is where
- * the neighbour in the way is, from us, or NULL. True if the detour has widened or ended. */
+/* The neighbour that is in the way. */
+typedef struct {
+    fs_roe slot_from_ours; /* with both detours in it */
+    bool gives_way_too;
+    bool has_lower_index; /* breaks the tie, so that the two pick opposite sides */
+} fs_blocker;
+
+/* Call at each guarded tick, with the angle that the orbit turns through in it. `blocker` is NULL
+ * if the way is clear. True if the detour has widened or ended. */
 bool fs_detour_update(fs_detour *detour, double tick_rad, double clear_m, const fs_roe *error,
-                      const fs_roe *blocker, bool yields_upwards);
+                      const fs_blocker *blocker);
 
 #endif

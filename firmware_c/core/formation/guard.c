@@ -46,22 +46,17 @@ static float floor_m2(const watch *guard, size_t sample, float coasting_m2) {
     return haste < 1.0f ? coasting_m2 - haste * room_m2 : guard->clear_m2;
 }
 
-/* Where a neighbour says it is, from us. */
-static void place_of(const watch *guard, size_t subject, fs_roe *apart) {
-    const float *const their_offset_m = guard->core->run.neighbours.of[subject].offset_m;
-    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
-        apart->m[k] = guard->at->opinions->offset_m[k][subject] + (double)their_offset_m[k] -
-                      guard->at->own_offset->m[k];
-    }
-}
-
 static void scan(watch *guard, size_t subject, const fs_path *burn, shortfall *worst) {
     const fs_guarding *const at = guard->at;
     const float keep_out_m = (float)at->config->keep_out_m;
     fs_roe apart;
     fs_path coasting;
     fs_path burning;
-    place_of(guard, subject, &apart);
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+        apart.m[k] = at->opinions->offset_m[k][subject] +
+                     (double)guard->core->run.neighbours.of[subject].offset_m[k] -
+                     at->own_offset->m[k];
+    }
     fs_path_of(at->reference, at->grid, &apart, &coasting);
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         burning.m[k] = coasting.m[k] - burn->m[k];
@@ -161,7 +156,7 @@ double fs_clearance_m(const fs_mean_element_config_packet *config) {
     return (1.0 + MARGIN) * config->keep_out_m + NOISE_MARGIN * config->own_noise_m;
 }
 
-size_t fs_guard(fs_core *core, const fs_guarding *at, fs_vec3 *burn_m_s, fs_roe *blocker) {
+size_t fs_guard(fs_core *core, const fs_guarding *at, fs_vec3 *burn_m_s) {
     const double clear_m = fs_clearance_m(at->config);
     watch guard;
     shortfall worst;
@@ -177,7 +172,6 @@ size_t fs_guard(fs_core *core, const fs_guarding *at, fs_vec3 *burn_m_s, fs_roe 
         return FS_NO_SUBJECT;
     }
     const size_t subject = worst.subject;
-    place_of(&guard, subject, blocker);
     fs_raise(core, FS_EVENT_KEEP_OUT_GUARDED, subject, distance_m(&worst));
     const double least_m_s = fs_min_delta_v_m_s(core);
     if (!mend(&guard, &worst, &trial_m_s) || fs_norm(trial_m_s) < least_m_s) {

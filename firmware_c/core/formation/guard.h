@@ -22,7 +22,7 @@ typedef struct {
 double fs_clearance_m(const fs_mean_element_config_packet *config);
 
 /* Changes a burn, in radial, transverse and normal axes, as little as it must. Returns the
- * neighbour that made it do so, with its elements minus ours in `blocker`; or FS_NO_SUBJECT. */
-size_t fs_guard(fs_core *core, const fs_guarding *at, fs_vec3 *burn_m_s, fs_roe *blocker);
+ * neighbour that made it do so, or FS_NO_SUBJECT. */
+size_t fs_guard(fs_core *core, const fs_guarding *at, fs_vec3 *burn_m_s);
 
 #endif

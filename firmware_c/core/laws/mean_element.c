@@ -218,6 +218,30 @@ static fs_vec3 planned_burn_rtn_m_s(const fs_core *core, law_memory *law, double
                      turn.sin * burn_m_s.x + turn.cos * burn_m_s.y, burn_m_s.z};
 }
 
+static void find_a_way_round(fs_core *core, law_memory *law, const fs_opinions *opinions,
+                             size_t subject) {
+    const fs_neighbours *const neighbours = &core->run.neighbours;
+    const bool is_blocked = subject != FS_NO_SUBJECT;
+    fs_blocker blocker;
+    if (is_blocked) {
+        for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+            blocker.slot_from_ours.m[k] =
+                (double)neighbours->of[subject].offset_m[k] - law->tick.aim.m[k];
+        }
+        blocker.gives_way_too = (neighbours->can_thrust_mask & fs_bit(subject)) != 0u &&
+                                opinions->voter_mask != fs_bit(subject);
+        blocker.has_lower_index = subject < core->self;
+    }
+    if (fs_detour_update(&law->detour, law->reference.rates.mean_motion_rad_s * core->step_s,
+                         fs_clearance_m(&law->config), &law->tick.consensus.error,
+                         is_blocked ? &blocker : NULL)) {
+        law->aim_changed = true;
+        fs_planner_stop(&law->planner);
+        fs_raise(core, FS_EVENT_DETOUR, subject,
+                 fs_sqrt(fs_roe_dot(&law->detour.offset, &law->detour.offset)));
+    }
+}
+
 static void keep_clear(fs_core *core, law_memory *law, const fs_opinions *opinions,
                        fs_vec3 *burn_rtn_m_s) {
     tick_view *const tick = &law->tick;
@@ -226,21 +250,12 @@ static void keep_clear(fs_core *core, law_memory *law, const fs_opinions *opinio
                                fs_lead_rad(&law->reference, &tick->elements);
     const fs_guarding at = {&law->config, &law->reference, &law->grid, &tick->effect,
                             opinions,     &tick->aim,      anomaly_rad};
-    fs_roe place;
-    const size_t blocker = fs_guard(core, &at, burn_rtn_m_s, &place);
-    const bool is_blocked = blocker != FS_NO_SUBJECT;
-    if (is_blocked && tick->follows_plan) {
+    const size_t subject = fs_guard(core, &at, burn_rtn_m_s);
+    if (subject != FS_NO_SUBJECT && tick->follows_plan) {
         fs_planner_fall_back(core, &law->planner); /* a new plan would take the same path */
         tick->follows_plan = false;
     }
-    if (fs_detour_update(&law->detour, law->reference.rates.mean_motion_rad_s * core->step_s,
-                         fs_clearance_m(&law->config), &tick->consensus.error,
-                         is_blocked ? &place : NULL, blocker < core->self)) {
-        law->aim_changed = true;
-        fs_planner_stop(&law->planner);
-        fs_raise(core, FS_EVENT_DETOUR, blocker,
-                 fs_sqrt(fs_roe_dot(&law->detour.offset, &law->detour.offset)));
-    }
+    find_a_way_round(core, law, opinions, subject);
 }
 
 void fs_mean_element_step(fs_core *core, fs_demand *demand) {

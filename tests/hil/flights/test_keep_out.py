@@ -35,6 +35,8 @@ def swap(slot, **changes):
         (ALONG, 100, {}),
         ({"dlambda_m": 1000}, 1000, {}),
         (ALONG, 100, PLANNED),
+        (ALONG, 100, {"spacecraft.a.weight": 0, "duration_s": 90000}),
+        ({"dlambda_m": 100, "dix_m": 400}, 130, {**PLANNED, "duration_s": 96000}),
         ({"dex_m": 100, "diy_m": 300}, 120, PLANNED),
     ],
 )
