@@ -1,0 +1,41 @@
+"""Settings that are allowed, but would silently do nothing."""
+
+import pytest
+
+from flockstep.sim.laws import mission_for
+from flockstep.sim.scenario.cautions import cautions
+from flockstep.sim.scenario.loading import bundled, load_scenario
+
+ONE_TICK = {"duration_s": 25, "fault": []}
+RESET = {"kind": "reset", "spacecraft": "sc1"}
+
+
+def cautions_of(name, changes=None):
+    return cautions(mission_for(load_scenario(name, changes)))
+
+
+@pytest.mark.parametrize("name", bundled())
+def test_a_bundled_scenario_draws_none(name):
+    assert cautions_of(name) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "words"),
+    [
+        ("ring", {"control.keep_out_m": 50}, "law is ring, which ignores control.keep_out_m"),
+        ("mars-pair", {"control.tolerated_faults": 1}, "ignores control.tolerated_faults"),
+        ("swarm", {"control.ring.semi_major_m": 50}, "mean-element, which ignores control.ring"),
+        ("swarm", {**ONE_TICK, "fault": [{**RESET, "start_s": 1}]}, "before fault[0].start_s"),
+        ("swarm", {**ONE_TICK, "command": [{"name": "noop", "at_s": 25}] * 3}, "at_s and 2 more"),
+        ("swarm", {**ONE_TICK, "requirements.settle_s": 26}, "25 s, before requirements.settle_s"),
+        ("mars-pair", {"spacecraft": [{"name": "sc1"}, {"name": "sc2"}]}, "at the same point"),
+    ],
+)
+def test_what_does_nothing_is_named(name, changes, words):
+    (caution,) = cautions_of(name, changes)
+    assert words in caution
+
+
+def test_the_last_tick_is_in_time():
+    changes = {"fault": [RESET], "command": [{"name": "noop"}], "requirements.settle_s": 25}
+    assert cautions_of("swarm", {**ONE_TICK, **changes}) == []
