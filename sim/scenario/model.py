@@ -130,13 +130,13 @@ class Slot(Table, frozen=True):
 class Control(Table, frozen=True):
     """The flight software. A law with settings of its own has them in `[control.<law>]`."""
 
-    law: Annotated[str, doc("A law of the packet dictionary.")] = "mean-element"
+    law: Annotated[str, doc("`mean-element`, `ring`, `constraint`, `waypoints`, or `none` to drift.")] = "mean-element"
     policy: Annotated[Literal["feedback", "fuel-optimal"], doc("How the mean-element law chooses its burns.")] = "feedback"
     tolerated_faults: Annotated[int, Meta(ge=0, le=15), doc("W-MSR's F.")] = 0
     gain: Annotated[float, Meta(ge=0.001, le=100), doc("Of the feedback policy, per radian of orbit.")] = 1.0
     deadband_m: Annotated[NotNegative, doc("The mean-element law leaves smaller errors alone.")] = 0.0
     horizon_s: Annotated[Annotated[float, Meta(gt=0, le=1e9)] | None, doc("The fuel-optimal policy reaches the slot at the end of each such period. Default: two orbits.")] = None
-    keep_out_m: Annotated[Annotated[float, Meta(ge=0, le=1e7)] | None, doc("The mean-element law keeps this far from each neighbour. Default: no guard.")] = None
+    keep_out_m: Annotated[Annotated[float, Meta(ge=0, le=1e7)] | None, doc("The mean-element law keeps this far from each neighbour; no other law does. Default: no guard.")] = None
     navigation_filter: Annotated[bool, doc("The mean-element law filters its fixes.")] = False
     suspect_distance_m: Annotated[NotNegative, doc("A neighbour nearer than this to the consensus is never suspected.")] = 100.0
     suspect_after_s: Annotated[Time | None, doc("How long it must stay far off. Default: one orbit.")] = None
@@ -232,7 +232,7 @@ class Fault(Table, frozen=True):
 class Command(Table, frozen=True):
     """A telecommand, sent just before the first tick at or after `at_s`."""
 
-    name: Annotated[str, doc("A command of the packet reference.")]
+    name: Annotated[str, doc("One of the [commands](dashboard.md#commands).")]
     at_s: Annotated[Time, doc("When.")] = 0.0
     to: Annotated[tuple[str, ...] | None, doc("Who gets it. Default: every spacecraft.")] = None
     arguments: Annotated[dict[str, Any], doc("Its fields, with a name for `subject` and a slot table for `slot`.")] = field(default_factory=dict)
@@ -241,7 +241,7 @@ class Command(Table, frozen=True):
 class Limit(Table, frozen=True):
     """A bound on a statistic of one measure, for each spacecraft."""
 
-    measure: Annotated[str, doc("`delta_v_m_s`, `thrust_n` (averaged over a tick), `error_m`, or another of the law's.")]
+    measure: Annotated[str, doc("`delta_v_m_s`, `thrust_n` (averaged over a tick), `error_m`, or another of the law's. The mean-element law has `radial_error_m`, `along_track_error_m` and `cross_track_error_m`.")]
     statistic: Annotated[Literal["final", "max", "min", "rms"], doc("Taken from `settle_s` on.")] = "max"
     at_most: Annotated[float | None, doc("The upper bound.")] = None
     at_least: Annotated[float | None, doc("The lower bound.")] = None

@@ -10,6 +10,8 @@ from flockstep.errors import InputError
 from flockstep.sim.scenario.text import parse_toml
 from flockstep.sim.scenario.validation import BadKey
 
+_BARE_POINT = re.compile(r"[+-]?(\.\d+|\d+\.)([eE][+-]?\d+)?")  # .5 and 5. are not TOML
+
 
 def parse_assignment(text: str) -> tuple[str, Any]:
     """`KEY=VALUE`, where the value is TOML or else plain text."""
@@ -19,7 +21,8 @@ def parse_assignment(text: str) -> tuple[str, Any]:
     try:
         return key.strip(), parse_toml(f"value = {value}")["value"]
     except InputError:
-        return key.strip(), value.strip()
+        value = value.strip()
+        return key.strip(), float(value) if _BARE_POINT.fullmatch(value) else value
 
 
 def assign(values: dict[str, Any], key: str, value: Any) -> None:
@@ -32,8 +35,10 @@ def _assign(node: Any, steps: list[str], value: Any, key: str) -> None:
     places: list[Any]
     if isinstance(node, dict):
         places = [step]
-        if rest:
-            node.setdefault(step, {})
+        if rest and step not in node:
+            if rest[0] == "*" or rest[0].isdecimal():
+                raise BadKey(key, f"there is no list {step!r} to change; set the whole of it")
+            node[step] = {}
     elif isinstance(node, list):
         places = _entries(node, step, key)
     else:

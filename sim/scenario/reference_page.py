@@ -25,7 +25,8 @@ ideal: perfect sensors, an unlimited thruster, a complete and lossless crosslink
 key is an error. [Your first flight](first-flight.md) starts from a small one.
 
 `--set KEY=VALUE` changes one key. In a list, a step is an index from 0, a name, or `*` for all:
-`--set spacecraft.sc3.mass_kg=80`, `--set 'fault.*.kind=random'`.
+`--set spacecraft.sc3.mass_kg=80`, `--set 'fault.*.kind=random'`. The value is TOML, or else plain
+text. A table replaces the whole table, so `--set 'requirements={{}}'` drops them all.
 
 A file may be UTF-8, UTF-16 or UTF-32, with any line ends; a legacy code page is accepted only in
 comments. Words such as `"Earth"` may be in any letter case, but keys may not.

@@ -58,14 +58,24 @@ def parse_bytes(data: bytes) -> dict[str, Any]:
 def parse_toml(text: str) -> dict[str, Any]:
     if _ENDLESS_KEY.search(text):  # the parser would take minutes over it
         raise _too_deep()
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     try:
-        values = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        values = tomllib.loads(text)
     except RecursionError:
         raise _too_deep() from None
     except ValueError as error:
-        raise InputError(f"is not valid TOML: {error}") from None
+        raise InputError(f"is not valid TOML: {error}{_line_named(str(error), text)}") from None
     _check_nesting(values, MAX_NESTING)
     return values
+
+
+def _line_named(problem: str, text: str) -> str:
+    """The line at fault, with escapes that show up a no-break space or a curly quote."""
+    named = re.search(r"\(at line (\d+), column \d+\)$", problem)
+    if named is None:
+        return ""
+    line = text.split("\n")[int(named[1]) - 1]
+    return f": {line[:100]!a}"
 
 
 def _encoding(data: bytes) -> str:

@@ -6,7 +6,7 @@ import difflib
 import functools
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import msgspec
@@ -28,10 +28,10 @@ class BadKey(InputError):
 def nearest(word: str, allowed: Iterable[str]) -> str:
     """The end of a message about an unknown word: the closest one, and all that are allowed."""
     allowed = list(allowed)
-    close = [one for one in allowed if one.startswith(f"{word}_")]  # its unit was left off
-    close += difflib.get_close_matches(word.casefold(), allowed, n=1, cutoff=0.5)
-    hint = f"did you mean {close[0]!r}? " if close else ""
-    return f"{hint}Allowed: {', '.join(allowed) or 'none'}"
+    close = [one for one in allowed if one.startswith((f"{word}_", f"{word}-"))]  # cut short
+    close += difflib.get_close_matches(word.casefold(), allowed, n=1)
+    opening = f"did you mean {close[0]!r}? Allowed" if close else "allowed"
+    return f"{opening}: {', '.join(allowed) or 'none'}"
 
 
 def choose(key: str, word: object, allowed: Sequence[str], what: str = "value") -> str:
@@ -58,8 +58,18 @@ def convert(values: object, table: type[T], key: str = "") -> T:
         where = (key + path.removesuffix("`")).removeprefix(".")
         if where in seen and re.match("Expected|Number out|Integer value", problem):
             value, shape = seen[where]
-            problem = f"must be {describe(shape)}, not {_quote(value)}"
+            problem = f"must be {describe(shape)}, not {_quote(value)}{_about_quotes(value, shape)}"
         raise BadKey(where, problem) from None
+
+
+def _about_quotes(value: object, shape: info.Type) -> str:
+    """Advice on text that was meant as something else."""
+    match bare(shape), value:
+        case info.FloatType() | info.IntType(), str(text) if re.fullmatch(r"-?\d+(\.\d+)?", text):
+            return "; leave out the quotes"
+        case _, str(text) if text.startswith(("[", "{")):
+            return '; that is not TOML, as in [{kind="reset"}]. Did the shell take the quotes?'
+    return ""
 
 
 def bare(shape: info.Type) -> info.Type:
@@ -76,11 +86,12 @@ def describe(shape: info.Type) -> str:
     """What a key allows, in words."""
     match bare(shape):
         case info.FloatType() | info.IntType() as number:
-            kind = "a whole number" if isinstance(number, info.IntType) else "a number"
+            is_whole = isinstance(number, info.IntType)
+            kind, form = ("a whole number", "d") if is_whole else ("a number", "g")
             bounds = (("above", number.gt), ("from", number.ge), ("up to", number.le))
-            return " ".join([kind, *(f"{word} {n:g}" for word, n in bounds if n is not None)])
-        case info.StrType(max_length=longest):
-            return f"text of up to {longest} characters" if longest else "text"
+            return " ".join([kind, *(f"{word} {n:{form}}" for word, n in bounds if n is not None)])
+        case info.StrType(min_length=shortest, max_length=longest):
+            return f"text of {shortest or 'up'} to {longest} characters" if longest else "text"
         case info.BoolType():
             return "true or false"
         case info.LiteralType(values=words):
@@ -131,6 +142,18 @@ def _tidy_entry(value: Any, shape: info.Type, key: str) -> Any:
     return value
 
 
+def _places_of(name: str, shape: info.Type, key: str) -> Iterator[str]:
+    """The tables that have this key. TOML gives a key to the last heading above it."""
+    table, heading = bare(shape), f"[{key}]"
+    if isinstance(table, info.VarTupleType):
+        table, heading = bare(table.item_type), f"[{heading}]"
+    if isinstance(table, info.StructType):
+        for one in table.fields:
+            if one.name == name:
+                yield f"under {heading}" if key else "at the top, above every [table]"
+            yield from _places_of(name, one.type, f"{key}.{one.name}".removeprefix("."))
+
+
 def _tidy_table(
     values: dict[str, Any],
     table: info.StructType,
@@ -141,8 +164,11 @@ def _tidy_table(
     prefix = f"{key}." if key else ""
     for name in values:
         if name not in fields:
+            top_key, (_, top_shape) = next(iter(seen.items()))
+            homes = " or ".join(_places_of(name, top_shape, top_key))
+            hint = f". There is such a key {homes}" if homes else ""
             allowed = [one for one in fields if one != "tables"]
-            raise BadKey(prefix + name, f"unknown key; {nearest(name, allowed)}")
+            raise BadKey(prefix + name, f"unknown key; {nearest(name, allowed)}{hint}")
     for name, one in fields.items():
         if one.required and name not in values:
             raise BadKey(prefix + name, f"is missing; it must be {describe(one.type)}")

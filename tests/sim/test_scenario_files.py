@@ -23,13 +23,21 @@ INERTIAL = {"name": "c", "position_m": [7e6, 0, 0], "velocity_m_s": [0, 7600, 0]
         ({"contrl.law": "none"}, "contrl: unknown key; did you mean 'control'"),
         ({"spacecraft.b.slot.dex": 1}, "spacecraft[1].slot.dex: unknown key; did you mean 'dex_m'"),
         ({"control.law": "mean"}, "control.law: unknown law 'mean'; did you mean 'mean-element'"),
-        ({"control.policy": 3}, "control.policy: unknown value 3; Allowed: feedback, fuel-optimal"),
+        ({"control.policy": 3}, "control.policy: unknown value 3; allowed: feedback, fuel-optimal"),
+        ({"reference.inclination": 3}, "reference.inclination: unknown key; allowed: a_m, e, i_deg"),
+        ({"reference.step_s": 3}, "There is such a key at the top, above every [table]"),
+        ({"gain": 3}, "There is such a key under [control]"),
+        ({"control.mass_kg": 3}, "There is such a key under [[spacecraft]]"),
+        ({"command.0.at_s": 3}, "command.0.at_s: there is no list 'command' to change"),
+        ({"step_s": "20"}, "not '20'; leave out the quotes"),
+        ({"fault": "[{kind=reset}]"}, "Did the shell take the quotes?"),
+        ({"spacecraft.b.name": ""}, "must be text of 1 to 64 characters"),
         ({"control": 3}, "control: must be a table, not 3"),
         ({"step_s": 0}, "step_s: must be a number from 0.001 up to 3600, not 0"),
         ({"step_s": "fast"}, "step_s: must be a number from 0.001 up to 3600, not 'fast'"),
         ({"step_s": True}, "step_s: must be a number from 0.001 up to 3600, not true"),
         ({"seed": 1.5}, "seed: must be a whole number from 0"),
-        ({"seed": -1}, "seed: must be a whole number from 0"),
+        ({"seed": -1}, "seed: must be a whole number from 0 up to 9223372036854775807"),
         ({"format": 2}, "format: 2 is newer than 1; upgrade flockstep"),
         ({"reference": {}}, "reference.a_m: is missing; it must be a number above 0"),
         ({"reference.e": 1.2}, "reference.e: must be a number from 0 up to 0.95, not 1.2"),
@@ -114,6 +122,7 @@ def test_a_file_as_people_save_it_is_the_same_scenario(tmp_path, data):
     [
         (TEXT.replace('"example"', '"café"').encode("cp1252"), "line 1 has the byte 0xe9"),
         (b"step_s = = 1", "is not valid TOML.*line 1"),
+        ("seed = 1\r\nstep_s =\N{NO-BREAK SPACE}1".encode(), r"line 2.*'step_s =\\xa01'"),
         (b"a = " + b"[" * 5000, "more than 8 deep"),
         (b"a" + b".a" * 20 + b" = 1", "more than 8 deep"),
         (b"a" + b".a" * 400_000 + b" = 1", "more than 8 deep"),
@@ -121,7 +130,7 @@ def test_a_file_as_people_save_it_is_the_same_scenario(tmp_path, data):
         (b"\x89MCAP0\r\n", "is a recording"),
         (b"", "step_s: is missing"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_file_that_cannot_be_read_says_why(tmp_path, data, message):
     (tmp_path / "bad.toml").write_bytes(data)
@@ -132,6 +141,12 @@ def test_a_file_that_cannot_be_read_says_why(tmp_path, data, message):
 def test_a_name_that_is_nothing_suggests_the_nearest_scenario():
     with pytest.raises(InputError, match="no such file or bundled scenario; did you mean 'swarm'"):
         load_scenario("swram")
+
+
+def test_a_name_without_its_suffix_suggests_the_file(tmp_path):
+    (tmp_path / "trio.toml").touch()
+    with pytest.raises(InputError, match=r"did you mean '.*trio\.toml'"):
+        load_scenario(tmp_path / "trio")
 
 
 @pytest.mark.parametrize("name", bundled())
@@ -150,7 +165,8 @@ def test_format_1_still_opens_whole():
 
 
 @pytest.mark.parametrize(
-    ("text", "value"), [("k=0", 0), ("k = 1e3", 1e3), ("k=mars", "mars"), ("k={a=[1]}", {"a": [1]})]
+    ("text", "value"),
+    [("k=0", 0), ("k = 1e3", 1e3), ("k=-.5", -0.5), ("k=mars", "mars"), ("k={a=[1]}", {"a": [1]})],
 )
 def test_a_value_on_the_command_line_is_toml_or_else_text(text, value):
     assert parse_assignment(text) == ("k", value)
