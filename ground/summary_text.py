@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from flockstep.ground.summary import Summary
+from flockstep.onboard.dictionary import installed_dictionary
 
 
 def table(rows: Sequence[Sequence[str]], alignments: str) -> list[str]:
@@ -50,3 +51,13 @@ def describe(summary: Summary) -> str:
     if summary.stopped:
         lines.append(f"Stopped early: {summary.stopped}")
     return "\n".join(lines)
+
+
+def troubles(summary: Summary) -> str:
+    """The warnings and errors of a flight just flown. `describe` names the suspects."""
+    known = installed_dictionary().events
+    return ", ".join(
+        f"{event} ({count:,})"
+        for event, count in summary.events.items()
+        if event in known and known[event].severity != "info" and event != "neighbour_suspected"
+    )

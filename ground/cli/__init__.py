@@ -31,13 +31,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="flockstep",
         description="Flight software for spacecraft formations, with the bench to prove it.",
-        epilog="Exit status: 0 success, 1 the job ran and failed, 2 bad input.",
+        epilog="Exit status: 0 success, 1 the job ran and failed, 2 bad input, 130 Ctrl-C.",
     )
     parser.add_argument("--version", action="version", version=f"flockstep {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     names = [m.name for m in pkgutil.iter_modules(__path__) if not m.name.startswith("_")]
     for name in sorted(names, key=lambda name: name not in _FIRST):
         importlib.import_module(f"{__name__}.{name}").register(commands)
+    if not (sys.argv[1:] if arguments is None else arguments):
+        parser.print_help(sys.stderr)
+        return BAD_INPUT
     options = parser.parse_args(arguments)
     # Nothing here multiplies large matrices, and starting BLAS's threads slows NumPy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

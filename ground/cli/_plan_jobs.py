@@ -43,7 +43,10 @@ def carry_out(options: argparse.Namespace) -> int:
     if picture and picture.suffix.lower() not in _PICTURE_TYPES:
         raise InputError(f"{picture}: a picture's name must end in {', '.join(_PICTURE_TYPES)}")
     if not 10_000 <= options.altitude_m <= 1e9:
-        raise InputError(f"--altitude-m must be from 10000 to 1e9, not {options.altitude_m:g}")
+        hint = ". That looks like kilometres" if 10 <= options.altitude_m < 10_000 else ""
+        raise InputError(
+            f"--altitude-m must be from 10000 to 1e9, not {options.altitude_m:g}{hint}"
+        )
     claim(filter(None, (picture, out)), None, overwrite=options.force)
 
     job = {"leg": _leg, "through": _through, "map": _map, "tour": _tour}[options.job]

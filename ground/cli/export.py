@@ -59,8 +59,8 @@ def execute(options: argparse.Namespace) -> int:
             exports.append(export(recording, path))
 
     files.claim(paths, recording.path, overwrite=options.force)
-    for path in itertools.chain(*exports):
-        print(path)
+    written = list(itertools.chain(*exports))  # first, so that `| head` cannot cut the export short
+    print(*written, sep="\n")
     for warning in recording.warnings:
         cli.warn(f"{options.file}: {warning}")
     return cli.SUCCESS

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import math
+import re
 from pathlib import Path
 from typing import Any
 
@@ -66,6 +67,8 @@ def register(commands: cli.Commands) -> None:
 
 def _add_job(jobs: cli.Commands, name: str, summary: str) -> argparse.ArgumentParser:
     job = jobs.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
+    # Left alone, argparse takes -1e3 for a flag.
+    job._negative_number_matcher = re.compile(r"-\.?\d")
     where = "the start, in metres from the target: radial, along-track, normal"
     job.add_argument("--from", dest="from_m", type=_metres, help=where, **_POINT)
     return job

@@ -6,6 +6,7 @@ import argparse
 import contextlib
 import itertools
 import json
+import os
 import re
 import sys
 from pathlib import Path
@@ -49,7 +50,7 @@ def register(commands: cli.Commands) -> None:
     parser.add_argument(
         "--realtime",
         nargs="?",
-        type=_links.positive_number,
+        type=_pace,
         const=1.0,
         metavar="FACTOR",
         help="pace the ticks by the wall clock, or FACTOR times as fast",
@@ -59,11 +60,18 @@ def register(commands: cli.Commands) -> None:
     parser.set_defaults(execute=execute)
 
 
+def _pace(text: str) -> float:
+    try:
+        return _links.positive_number(text)
+    except argparse.ArgumentTypeError as error:
+        raise argparse.ArgumentTypeError(f"{error}; a scenario goes before --realtime") from None
+
+
 def execute(options: argparse.Namespace) -> int:
     from dataclasses import asdict
 
     from flockstep.ground import flight
-    from flockstep.ground.summary_text import describe
+    from flockstep.ground.summary_text import describe, troubles
     from flockstep.sim.scenario.loading import load_scenario
     from flockstep.sim.scenario.overrides import parse_assignment
 
@@ -99,6 +107,8 @@ def execute(options: argparse.Namespace) -> int:
         print(describe(summary))
         if clock:
             print(_describe_timing(clock.timing()))
+        if events := troubles(summary):
+            print(f"Events to look into with `flockstep inspect`: {events}")
         print(f"Recorded in {out}")
     if summary.stopped == flight.INTERRUPTED:
         return cli.INTERRUPTED
@@ -129,6 +139,8 @@ def _recording_path(options: argparse.Namespace, name: str) -> Path:
         out: Path = options.out
         if out.is_dir() or not out.parent.is_dir():
             raise InputError(f"{out} cannot be written: it must be a file in a folder that exists")
+        if out.exists() and os.path.exists(options.scenario) and out.samefile(options.scenario):  # noqa: PTH110 - never raises
+            raise InputError(f"{out} is the scenario itself; choose another name")
         if out.exists() and not options.force:
             raise InputError(f"{out} already exists; choose another name, or pass --force")
         return out

@@ -43,6 +43,11 @@ def test_a_sphere_may_have_a_centre(plan):
     assert plan(f"leg {QUARTER} --time-s 10 --keep-out 50 500 500 0")[0] == 1
 
 
+def test_a_negative_number_may_have_an_exponent(plan):
+    plain, powers = (plan(f"leg --from 1000 0 0 --to 0 {y} 0") for y in ("-1000", "-1e3"))
+    assert (plain[0], powers) == (0, plain)
+
+
 def test_through(plan):
     status, out, _ = plan(f"through {QUARTER} --via 0 0 0 --json")
     assert status == 0
@@ -95,7 +100,7 @@ def test_no_safe_tour_writes_nothing(plan, tmp_path):
         (f"leg {QUARTER} --time-s 9 3", "the least and then the most"),
         (f"leg {QUARTER} --keep-out 5 1", "X Y Z"),
         (f"leg {QUARTER} --keep-in -5", "above 0"),
-        (f"leg {QUARTER} --altitude-m 400", "--altitude-m"),
+        (f"leg {QUARTER} --altitude-m 400", "looks like kilometres"),
         (f"leg {QUARTER} --picture leg.txt", ".png"),
         (f"tour {QUARTER} --picture a.png --out a.png", "a.png"),
         ("leg --from inf 0 0 --to 0 0 0", "'inf'"),

@@ -61,6 +61,7 @@ def test_a_missed_requirement_is_status_1(tmp_path):
         ((EXAMPLE, "--set", "reference.e=2"), f"{EXAMPLE}: reference.e: must be a number from 0"),
         (("--set", "nonsense"), "is not KEY=VALUE"),
         (("--seed", "-1"), "seed: must be"),
+        (("--realtime", "swarm"), "a scenario goes before --realtime"),
         (("missing.toml",), "missing.toml: no such file"),
         (("--out", "nowhere/a.mcap"), "cannot be written"),
     ],
@@ -82,6 +83,36 @@ def test_a_recording_is_overwritten_only_when_asked(tmp_path):
     assert precious.read_text() == "precious"
     cli("run", *SHORT, "--out", precious, "--force")
     assert Recording(precious).stored_summary["ticks"] == 20
+
+
+def test_force_does_not_record_over_the_scenario(tmp_path):
+    (tmp_path / "mine.toml").write_text(EXAMPLE.read_text())
+    result = cli("run", "mine.toml", "--out", tmp_path / "mine.toml", "--force", cwd=tmp_path)
+    assert (result.returncode, "is the scenario itself" in result.stderr) == (2, True)
+    assert (tmp_path / "mine.toml").read_text() == EXAMPLE.read_text()
+
+
+def test_a_refused_command_shows_in_the_summary(tmp_path):
+    command = 'command=[{name="set_gain", to=["sc1"], arguments={gain=-4}}]'
+    result = cli("run", *SHORT, "--set", command, cwd=tmp_path)
+    (line,) = (line for line in result.stdout.splitlines() if line.startswith("Events"))
+    assert "command_rejected (1)" in line
+    assert "started" not in line
+
+
+def test_an_export_is_whole_although_nobody_reads_its_list(tmp_path):
+    cli("run", *SHORT, cwd=tmp_path)
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-u", *FLOCKSTEP[1:], "export", "swarm.mcap", "--csv", "tables"]
+    subprocess.run([*command, "--packets", "last.bin"], cwd=tmp_path, stdout=writing)
+    os.close(writing)
+    assert (tmp_path / "last.bin").stat().st_size > 0
+
+
+def test_no_arguments_list_the_commands():
+    result = cli()
+    assert (result.returncode, "fly a scenario" in result.stderr) == (2, True)
 
 
 def test_a_scenarios_name_cannot_lead_out_of_the_folder(tmp_path):
