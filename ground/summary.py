@@ -55,7 +55,7 @@ class Tally:
 
     def add_events(self, stream: bytes | memoryview) -> bytes:
         """Count the events among a flight computer's packets, and return them."""
-        events = gather_packets(stream, self._apid("event"), self._codec.dtype("event"))
+        events = gather_packets(stream, self._codec, "event")
         self._events.update(events["event"].tolist())
         return events.tobytes()
 
@@ -65,9 +65,7 @@ class Tally:
         if block.ticks:
             self._digest.update(block.acted_on.data)
             last_tick = block.outputs.data[block.outputs.edges[-1 - block.outputs.fleet_size] :]
-            status = gather_packets(
-                last_tick.data, self._apid("status"), self._codec.dtype("status")
-            )
+            status = gather_packets(last_tick.data, self._codec, "status")
             for index, mask in zip(status["spacecraft"], status["suspect_mask"], strict=True):
                 self._suspect_masks[index] = int(mask)
 
@@ -95,6 +93,3 @@ class Tally:
             warnings=warnings,
             stopped=stopped,
         )
-
-    def _apid(self, name: str) -> int:
-        return self._codec.dictionary.packets[name].apid

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -49,6 +49,15 @@ class Block:
         return len(self.truth) - 1
 
 
+class Exchange(NamedTuple):
+    """What one flight computer was sent, and its answer: in a tick, or in an uplink before it."""
+
+    tick: int
+    is_tick: bool
+    sent: bytes
+    answer: bytes
+
+
 @dataclass(frozen=True)
 class LiveCommand:
     """A command from outside the scenario. `reply` gets the exchanges that it became."""
@@ -68,6 +77,18 @@ class Pacer(Protocol):
 
     def end_tick(self) -> None:
         """Every flight computer has answered."""
+
+
+def exchanges_in(happening: Uplink | Block, index: int) -> list[Exchange]:
+    """One spacecraft's part in it."""
+    if isinstance(happening, Uplink):
+        is_its = happening.spacecraft == index
+        return [Exchange(happening.tick, False, happening.sent, happening.answer)] if is_its else []
+    sent, answer = happening.inputs.get, happening.outputs.get
+    return [
+        Exchange(happening.first_tick + row, True, sent(row, index), answer(row, index))
+        for row in range(happening.ticks)
+    ]
 
 
 def outcomes(uplink: Uplink, codec: Codec) -> list[tuple[Packet, str]]:

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from flockstep.onboard._core import ffi, lib
-from flockstep.onboard.codec import Traffic
+from flockstep.onboard.codec import Codec, Traffic
 from flockstep.onboard.dictionary import installed_dictionary
 
 FIRMWARE_FOLDER = Path(__file__).parent.parent / "firmware_c"
@@ -71,14 +71,15 @@ def build_id() -> int:
 
 
 def gather_packets(
-    stream: bytes | memoryview, apid: int, layout: np.dtype[np.void]
+    stream: bytes | memoryview, codec: Codec, name: str
 ) -> np.ndarray[tuple[int], np.dtype[np.void]]:
-    """Copy all the packets of one APID out of a stream, as a structured array."""
+    """Copy all the packets of one type out of a stream, as a structured array."""
+    layout = codec.dtype(name)
     offsets = np.empty(len(stream) // layout.itemsize, np.int64)
     count = lib.find_packets(
         ffi.from_buffer("uint8_t[]", stream),
         len(stream),
-        apid,
+        codec.dictionary.packets[name].apid,
         layout.itemsize,
         ffi.from_buffer("int64_t[]", offsets),
         len(offsets),

@@ -14,8 +14,6 @@ from typing import Any
 STRUCT_CODES = {"u8": "B", "u16": "H", "u32": "I", "i64": "q", "f32": "f", "f64": "d"}
 HEADER_BYTES = 15  # the CCSDS primary header, then time_ns and spacecraft
 CRC_BYTES = 2
-NO_SUBJECT = 255
-REFERENCE_POINT = 255
 
 
 @dataclass(frozen=True)

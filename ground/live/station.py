@@ -136,6 +136,4 @@ def _messages(happening: Uplink | Block) -> Iterator[tuple[str, bytes]]:
 
 
 def _events_in(stream: bytes | memoryview) -> bytes:
-    codec = installed_codec()
-    apid = codec.dictionary.packets["event"].apid
-    return gather_packets(stream, apid, codec.dtype("event")).tobytes()
+    return gather_packets(stream, installed_codec(), "event").tobytes()

@@ -21,6 +21,7 @@ OUTPUTS = "/outputs"
 UPLINK = "/uplink"
 EVENTS = "/events"  # a copy of the event packets, so that they can be listed without the rest
 HOUSEKEEPING = "/housekeeping"
+HOUSEKEEPING_PACKETS = ("board_health", "link_health")
 TOPICS = (TRUTH, INPUTS, OUTPUTS, UPLINK, EVENTS, HOUSEKEEPING)
 CHANNELS = {topic: channel for channel, topic in enumerate(TOPICS, 1)}
 

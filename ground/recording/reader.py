@@ -21,7 +21,7 @@ from flockstep.ground.recording.messages import ALL_TICKS, Message, MessageLog
 from flockstep.hil.lockstep import Uplink, note_uplink
 from flockstep.onboard.codec import Traffic
 from flockstep.onboard.core import gather_packets
-from flockstep.sim.arrays import DELTA_V_M_S, MASS_KG, Floats
+from flockstep.sim.arrays import DELTA_V_M_S, MASS_KG, STATE, TRUTH_COLUMNS, Floats
 from flockstep.sim.laws import mission_for
 from flockstep.sim.laws.mission import Mission
 from flockstep.sim.scenario.validation import choose
@@ -144,16 +144,14 @@ class Recording:
 
     def packet_blocks(self, name: str, ticks: range = ALL_TICKS) -> Iterator[PacketArray]:
         """All packets of one type in their wire layout, block by block."""
-        packets = self.codec.dictionary.packets
-        packet = packets[choose("", name, list(packets), "packet")]
-        for stream in filter(len, self._streams(packet.name, ticks)):
-            yield gather_packets(stream, packet.apid, self.codec.dtype(packet.name))
+        for stream in filter(len, self._streams(name, ticks)):
+            yield gather_packets(stream, self.codec, name)
 
     def _streams(self, name: str, ticks: range) -> Iterator[bytes | memoryview]:
         role = self.codec.dictionary.packets[name].role
         if name == "event":
             return self.messages(layout.EVENTS, ticks)
-        if name in ("board_health", "link_health"):
+        if name in layout.HOUSEKEEPING_PACKETS:
             return self.messages(layout.HOUSEKEEPING, ticks)
         if name == "ack":
             return (uplink.answer for uplink in self.uplinks(ticks))
@@ -166,10 +164,11 @@ class Recording:
     def truth(self) -> Truth:
         """The whole truth, in memory."""
         mission, size = self.mission, len(self.scenario.spacecraft)
-        times, rows, errors = [np.empty(0)], [np.empty((0, size, 8))], [np.empty((0, size))]
+        times, errors = [np.empty(0)], [np.empty((0, size))]
+        rows = [np.empty((0, size, TRUTH_COLUMNS))]
         for times_s, truth in self.truth_rows():
             with self.judging():
-                measures = mission.measures(times_s, truth[..., :6])
+                measures = mission.measures(times_s, truth[..., STATE])
             times.append(times_s)
             rows.append(truth[:, :size])
             errors.append(measures.get("error_m", np.full((len(truth), size), np.nan)))
@@ -185,8 +184,8 @@ class Recording:
 
     def telemetry(self, name: str) -> PacketArray:
         """All packets of one type: a structured array of `time_s`, `spacecraft` and its fields."""
-        blocks = list(self.packet_blocks(name))
-        wire = self.codec.dtype(choose("", name, list(self.codec.dictionary.packets), "packet"))
+        name = choose("", name, list(self.codec.dictionary.packets), "packet")
+        blocks, wire = list(self.packet_blocks(name)), self.codec.dtype(name)
         fields = list(wire.names or ())[2:-1]
         table = np.empty(
             sum(map(len, blocks)),

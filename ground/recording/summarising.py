@@ -62,9 +62,8 @@ def _acted_on(outputs: Traffic, codec: Codec) -> np.ndarray[tuple[int, ...], np.
     """Each row's thrust command, then its broadcast."""
     columns = []
     for name in ("thrust", "broadcast"):
-        wire = codec.dtype(name)
-        packets = gather_packets(outputs.data.data, codec.dictionary.packets[name].apid, wire)
-        columns.append(packets.view(np.uint8).reshape(-1, wire.itemsize))
+        packets = gather_packets(outputs.data.data, codec, name)
+        columns.append(packets.view(np.uint8).reshape(-1, packets.itemsize))
     return np.hstack(columns)
 
 

@@ -7,6 +7,7 @@ from dataclasses import asdict
 
 from flockstep.ground.live.catalogue import command_forms
 from flockstep.ground.view.buckets import Json
+from flockstep.ground.view.packet_layers import channel_names
 from flockstep.ground.view.timeline import Timeline
 from flockstep.sim.judge import limits_of
 
@@ -66,14 +67,14 @@ def _channels(timeline: Timeline) -> list[Json]:
         {
             "layer": layer,
             "group": packet.name,
-            "name": f"{field.name}[{n}]" if field.count > 1 else field.name,
+            "name": name,
             "unit": field.unit,
             "doc": field.doc,
             "labels": enums.get(field.enum or ""),
         }
         for layer, packet in packets
         for field in packet.fields
-        for n in range(field.count)
+        for name in channel_names(field)
     ]
     of_truth = [
         {

@@ -12,7 +12,7 @@ from flockstep.ground.recording.reader import PacketArray
 from flockstep.ground.view.buckets import Integers, Json
 from flockstep.ground.view.layer import Layer, Window
 from flockstep.onboard.core import gather_packets
-from flockstep.onboard.dictionary import Dictionary, PacketType
+from flockstep.onboard.dictionary import Dictionary, Field, PacketType
 
 _EVENTS_AT_EACH_END = 100  # of each kind, so that a flood of one hides no other
 
@@ -28,6 +28,11 @@ def plottable_packets(dictionary: Dictionary, law: str) -> list[PacketType]:
     ]
 
 
+def channel_names(field: Field) -> list[str]:
+    """An array has a channel for each of its values."""
+    return [f"{field.name}[{n}]" for n in range(field.count)] if field.count > 1 else [field.name]
+
+
 class PacketLayer(Layer):
     def __init__(self, window: Window, packet: str, topic: str) -> None:
         super().__init__(window)
@@ -37,15 +42,16 @@ class PacketLayer(Layer):
         self.buckets = window.buckets()
 
     def add(self, messages: list[memoryview]) -> None:
-        scenario, wire = self.window.mission.scenario, self.window.codec.dtype(self.packet.name)
+        scenario = self.window.mission.scenario
         if self.topic in (layout.INPUTS, layout.OUTPUTS):
             messages = [layout.unpack_traffic(message)[1].data.data for message in messages]
         stream = messages[0] if len(messages) == 1 else b"".join(messages)
-        packets = gather_packets(stream, self.packet.apid, wire)
+        packets = gather_packets(stream, self.window.codec, self.packet.name)
         ticks = (packets["time_ns"] - scenario.epoch_ns) // scenario.step_ns
         wanted = self.window.holds(ticks) & (packets["spacecraft"] < self.size)
         if not wanted.all():  # as opaque rows, which NumPy copies many times faster
-            ticks, packets = ticks[wanted], packets.view(f"V{wire.itemsize}")[wanted].view(wire)
+            rows = packets.view(f"V{packets.itemsize}")
+            ticks, packets = ticks[wanted], rows[wanted].view(packets.dtype)
         if len(ticks):
             self.add_packets(ticks, packets)
 
@@ -66,14 +72,14 @@ class Channels(PacketLayer):
 
     def __init__(self, window: Window, packet: PacketType) -> None:
         topic = layout.INPUTS if packet.role == "input" else layout.OUTPUTS
-        is_housekeeping = packet.name in ("board_health", "link_health")
+        is_housekeeping = packet.name in layout.HOUSEKEEPING_PACKETS
         super().__init__(window, packet.name, layout.HOUSEKEEPING if is_housekeeping else topic)
 
     def add_packets(self, ticks: Integers, packets: PacketArray) -> None:
         cells = self.cells(ticks, packets)
         for field in self.packet.fields:
-            for n, values in enumerate(packets[field.name].reshape(len(packets), -1).T):
-                name = f"{field.name}[{n}]" if field.count > 1 else field.name
+            columns = packets[field.name].reshape(len(packets), -1).T
+            for name, values in zip(channel_names(field), columns, strict=True):
                 self.buckets.put_range(name, self.size, cells, values)
 
 

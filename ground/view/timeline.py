@@ -115,11 +115,10 @@ class Timeline:
             return {}
         if self.is_live:
             self._reopen()
-        codec, known_ticks = (
-            self.recording.codec,
-            min(ticks.stop, self.flown_ticks + 1) - ticks.start,
+        known_ticks = min(ticks.stop, self.flown_ticks + 1) - ticks.start
+        window = Window(
+            self.mission, self.recording.codec, self._commands.ticks, ticks, known_ticks
         )
-        window = Window(self.mission, codec, self._commands.ticks, ticks, known_ticks)
         layers = {
             name: _LAYERS[name](window) if name in _LAYERS else Channels(window, self.packets[name])
             for name in names

@@ -8,7 +8,6 @@ import subprocess
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 from flockstep.errors import RunError
 from flockstep.hil import lockstep
@@ -16,6 +15,7 @@ from flockstep.hil.firmware import emulator, stack
 from flockstep.hil.firmware.build import Board, Firmware
 from flockstep.hil.firmware.tools import require
 from flockstep.hil.fleet import InProcessFleet
+from flockstep.hil.lockstep import Exchange
 from flockstep.sim.laws import mission_for
 from flockstep.sim.scenario.model import Scenario
 
@@ -46,13 +46,6 @@ class Load:
     mean_tick_instructions: int
     worst_uplink_instructions: int  # configuration or commands
     stack_used_bytes: int
-
-
-class _Exchange(NamedTuple):
-    tick: int
-    is_tick: bool
-    sent: bytes
-    answer: bytes
 
 
 def measure_memory(firmware: Firmware) -> Memory:
@@ -88,23 +81,16 @@ def measure_load(
     return Load(scenario.name, *max(ticks), mean, worst_uplink, stack_used_bytes)
 
 
-def _fly(scenario: Scenario, names: Sequence[str]) -> dict[str, list[_Exchange]]:
-    flights: dict[int, list[_Exchange]] = {scenario.names.index(name): [] for name in names}
+def _fly(scenario: Scenario, names: Sequence[str]) -> dict[str, list[Exchange]]:
+    flights: dict[int, list[Exchange]] = {scenario.names.index(name): [] for name in names}
     for each in lockstep.fly(mission_for(scenario), InProcessFleet(len(scenario.spacecraft))):
         for index, exchanges in flights.items():
-            if isinstance(each, lockstep.Block):
-                sent, answer = each.inputs.get, each.outputs.get
-                exchanges += (
-                    _Exchange(each.first_tick + row, True, sent(row, index), answer(row, index))
-                    for row in range(each.ticks)
-                )
-            elif each.spacecraft == index:
-                exchanges.append(_Exchange(each.tick, False, each.sent, each.answer))
+            exchanges += lockstep.exchanges_in(each, index)
     return {scenario.names[index]: exchanges for index, exchanges in flights.items()}
 
 
 def _run_meter(
-    board: Board, firmware: Firmware, name: str, exchanges: Sequence[_Exchange]
+    board: Board, firmware: Firmware, name: str, exchanges: Sequence[Exchange]
 ) -> tuple[list[int], int]:
     """The instructions in each exchange, and the stack used."""
     given = b"".join(_WORD.pack(len(each.sent)) + each.sent for each in exchanges)

@@ -14,9 +14,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from flockstep.errors import InputError
 from flockstep.onboard._core import lib
+from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.onboard.theory.calling import Floats, doubles, six
 
-_MOST_SPACECRAFT = 32
+_MOST_SPACECRAFT = installed_dictionary().limits["spacecraft"]  # the size of the core's arrays
 
 
 @dataclass(frozen=True)

@@ -63,11 +63,8 @@ def exchanges_of(scenario, index):
     """All that one spacecraft's C core was given in a flight, with its answers."""
     fleet = InProcessFleet(len(scenario.spacecraft))
     for happening in lockstep.fly(mission_for(scenario), fleet):
-        if isinstance(happening, lockstep.Block):
-            for tick in range(happening.ticks):
-                yield happening.inputs.get(tick, index), happening.outputs.get(tick, index)
-        elif happening.spacecraft == index:
-            yield happening.sent, happening.answer
+        for exchange in lockstep.exchanges_in(happening, index):
+            yield exchange.sent, exchange.answer
 
 
 class Comparison:
