@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from flockstep.errors import RunError
+from flockstep.errors import InputError, RunError
 from flockstep.ground.flight import INTERRUPTED, fly, scenario_warnings
 from flockstep.ground.recording.reader import PacketArray, Recording, Truth
 from flockstep.ground.recording.summarising import summary_of
@@ -54,6 +54,8 @@ def run(
     checked = load_scenario(
         scenario, {**(changes or {}), **({} if seed is None else {"seed": seed})}
     )
+    if out is not None and Path(out).exists() and not overwrite:
+        raise InputError(f"{out} already exists; choose another name, or pass overwrite=True")
     cautions = scenario_warnings(checked)
     for caution in cautions:
         warnings.warn(caution, stacklevel=2)

@@ -49,6 +49,15 @@ def whole(tmp_path_factory):
     return path
 
 
+def test_python_is_told_of_its_own_argument_when_a_recording_is_in_the_way(tmp_path):
+    path = tmp_path / "kept.mcap"
+    path.write_text("mine")
+    with pytest.raises(InputError, match="pass overwrite=True"):
+        record(path)
+    assert path.read_text() == "mine"
+    assert record(path, overwrite=True).summary.ticks == TICKS
+
+
 def everything(recording):
     return {topic: list(map(bytes, recording.messages(topic))) for topic in layout.TOPICS}
 
