@@ -31,8 +31,18 @@ def _refuse_skip(report, config):
 
 
 @pytest.fixture
+def own_firmware_cache(monkeypatch):
+    """Shared by all the tests, and apart from the user's."""
+    monkeypatch.setenv("XDG_CACHE_HOME", str(ROOT / "build/cache"))
+
+
+@pytest.fixture
 def source(tmp_path):
     """What git would track of the working tree, with nothing built."""
+    if shutil.which("git") is None:
+        pytest.skip("needs git: sudo apt-get install git")
+    if not (ROOT / ".git").exists():
+        pytest.skip("needs a checkout, not an unpacked archive: git clone")
     listing = run("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", cwd=ROOT)
     for name in filter(None, listing.split("\0")):
         if (ROOT / name).exists():

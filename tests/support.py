@@ -41,6 +41,10 @@ def needs(program, package):
     return pytest.mark.skipif(shutil.which(program) is None, reason=reason)
 
 
+NEEDS_CROSS_COMPILER = needs("arm-none-eabi-gcc", "gcc-arm-none-eabi")
+NEEDS_EMULATOR = [NEEDS_CROSS_COMPILER, needs("qemu-system-arm", "qemu-system-arm")]
+
+
 def cli(*arguments, cwd=None, timeout=120):
     """Run the real command line. Whatever happens, it must not show a traceback."""
     command = [*FLOCKSTEP, *map(str, arguments)]

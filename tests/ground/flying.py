@@ -1,49 +1,11 @@
 """Live flights and dashboards as real processes, for the tests of both."""
 
 import contextlib
-import signal
-import subprocess
-import time
-
-import pytest
 
 from flockstep.ground.live import registry
-from tests.support import FLOCKSTEP
+from tests.processes import eventually, started
 
 ENDLESS = ("--set", "duration_s=1e7", "--realtime", "1000")
-
-
-@pytest.fixture(autouse=True)
-def private_registry(tmp_path_factory, monkeypatch):
-    """So that no test sees, or commands, a flight that it did not start."""
-    monkeypatch.setenv("XDG_RUNTIME_DIR", str(tmp_path_factory.mktemp("runtime")))
-
-
-def eventually(condition, timeout_s=90):
-    deadline_s = time.monotonic() + timeout_s
-    while not (value := condition()):
-        assert time.monotonic() < deadline_s, "it never came true"
-        time.sleep(0.02)
-    return value
-
-
-@contextlib.contextmanager
-def started(*arguments):
-    command = [*FLOCKSTEP, *map(str, arguments)]
-    pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen(command, text=True, **pipes) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
-
-
-def interrupt(process):
-    """Ctrl-C. Returns what it had still to print."""
-    process.send_signal(signal.SIGINT)
-    stdout, stderr = process.communicate(timeout=90)
-    assert "Traceback" not in stderr, stderr
-    return stdout, stderr
 
 
 @contextlib.contextmanager

@@ -6,7 +6,6 @@ import re
 import resource
 import signal
 import subprocess
-import time
 import tracemalloc
 
 import numpy as np
@@ -37,25 +36,10 @@ from tests.ground.recordings import (
     record,
     take_apart,
 )
+from tests.processes import await_recording, started
 from tests.support import EXAMPLE, FLOCKSTEP, cli
 
 SLOW_AND_ENDLESS = ("run", EXAMPLE, "--set", "duration_s=1e7", "--realtime", "2500")
-
-
-@pytest.fixture(scope="module")
-def whole(tmp_path_factory):
-    path = tmp_path_factory.mktemp("recording") / "whole.mcap"
-    record(path)
-    return path
-
-
-def test_python_is_told_of_its_own_argument_when_a_recording_is_in_the_way(tmp_path):
-    path = tmp_path / "kept.mcap"
-    path.write_text("mine")
-    with pytest.raises(InputError, match="pass overwrite=True"):
-        record(path)
-    assert path.read_text() == "mine"
-    assert record(path, overwrite=True).summary.ticks == TICKS
 
 
 def everything(recording):
@@ -222,19 +206,11 @@ def test_each_block_is_on_disk_before_the_next_is_flown(tmp_path):
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT])
 def test_a_flight_that_is_stopped_leaves_a_recording_that_replays(tmp_path, number, capsys):
     path = tmp_path / "flight.mcap"
-    with subprocess.Popen(
-        [*FLOCKSTEP, *SLOW_AND_ENDLESS, "--out", path],
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as child:
-        try:
-            while not (path.exists() and path.stat().st_size > 100_000):
-                assert child.poll() is None
-                time.sleep(0.05)
-            ticks_before = Recording(path).log.ticks
-            child.send_signal(number)
-            child.wait(60)
-        finally:
-            child.kill()
+    with started(*SLOW_AND_ENDLESS, "--out", path) as run:
+        await_recording(run, path, 100_000)
+        ticks_before = Recording(path).log.ticks
+        run.send_signal(number)
+        run.communicate(timeout=60)
     status, out, err = command(capsys, "inspect", path, "--json")
     summary = json.loads(out)
     assert (status, summary["passed"]) == (0, False)
@@ -243,6 +219,15 @@ def test_a_flight_that_is_stopped_leaves_a_recording_that_replays(tmp_path, numb
     assert (summary["stopped"] == "interrupted") == (number == signal.SIGINT)
     status, out, _ = command(capsys, "replay", path, "--json")
     assert (status, json.loads(out)["ticks"]) == (0, summary["ticks"])
+
+
+def test_python_is_told_of_its_own_argument_when_a_recording_is_in_the_way(tmp_path):
+    path = tmp_path / "kept.mcap"
+    path.write_text("mine")
+    with pytest.raises(InputError, match="pass overwrite=True"):
+        record(path)
+    assert path.read_text() == "mine"
+    assert record(path, overwrite=True).summary.ticks == TICKS
 
 
 def test_a_full_disk_is_named_and_what_came_before_opens(tmp_path):

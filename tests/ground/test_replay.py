@@ -18,14 +18,7 @@ from tests.ground.recordings import (
     record,
     take_apart,
 )
-from tests.support import CODEC, needs
-
-
-@pytest.fixture(scope="module")
-def whole(tmp_path_factory):
-    path = tmp_path_factory.mktemp("replay") / "whole.mcap"
-    record(path)
-    return path
+from tests.support import CODEC, NEEDS_EMULATOR
 
 
 def replayed(capsys, path, *arguments):
@@ -43,19 +36,8 @@ def test_every_tick_and_uplink_is_compared(whole, capsys):
     assert outcome["bytes_compared"] == sum(map(len, recording.downlink()))
 
 
-@pytest.mark.parametrize(
-    "target",
-    [
-        "zmq",
-        pytest.param(
-            "qemu",
-            marks=[
-                needs("qemu-system-arm", "qemu-system-arm"),
-                needs("arm-none-eabi-gcc", "gcc-arm-none-eabi"),
-            ],
-        ),
-    ],
-)
+@pytest.mark.usefixtures("own_firmware_cache")
+@pytest.mark.parametrize("target", ["zmq", pytest.param("qemu", marks=NEEDS_EMULATOR)])
 def test_a_flight_replays_on_another_target_and_back(whole, tmp_path, capsys, target):
     there = replayed(capsys, whole, "--on", f"a={target}")
     record(tmp_path / "remote.mcap", on=f"a={target}")

@@ -9,9 +9,8 @@ from tests.support import ROOT
 
 
 @pytest.fixture(autouse=True)
-def own_firmware_cache(monkeypatch):
-    """Shared by all the tests, and apart from the user's."""
-    monkeypatch.setenv("XDG_CACHE_HOME", str(ROOT / "build/cache"))
+def always_own_firmware_cache(own_firmware_cache):
+    """Any test here may build a firmware."""
 
 
 @pytest.fixture(scope="session")

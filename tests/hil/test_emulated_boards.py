@@ -19,12 +19,9 @@ from flockstep.hil.remote import Remote, await_replies
 from flockstep.onboard._core import ffi, lib
 from flockstep.onboard.core import FIRMWARE_FOLDER
 from flockstep.sim.scenario.loading import load_scenario
-from tests.support import cli, needs, summary_of
+from tests.support import NEEDS_EMULATOR, cli, summary_of
 
-pytestmark = [
-    needs("arm-none-eabi-gcc", "gcc-arm-none-eabi"),
-    needs("qemu-system-arm", "qemu-system-arm"),
-]
+pytestmark = NEEDS_EMULATOR
 M4F, M7 = "stm32f405", "mps2-an500"
 
 

@@ -10,12 +10,10 @@ import pytest
 from flockstep.errors import RunError
 from flockstep.hil.firmware.stack import worst_case_bytes
 from flockstep.onboard.core import FIRMWARE_FOLDER, build_id
-from tests.support import cli, needs
-
-needs_compiler = needs("arm-none-eabi-gcc", "gcc-arm-none-eabi")
+from tests.support import NEEDS_CROSS_COMPILER, cli, needs
 
 
-@needs_compiler
+@NEEDS_CROSS_COMPILER
 def test_build_writes_an_image_that_an_stm32_can_start(tmp_path):
     assert cli("firmware", "build", "--out", tmp_path / "a b").returncode == 0
     assert (tmp_path / "a b/stm32f405.elf").read_bytes().startswith(b"\x7fELF")
@@ -34,7 +32,7 @@ def test_make_alone_gives_the_same_build_id():
     assert f"-DBUILD_ID=0x{build_id():08x}u" in commands
 
 
-@needs_compiler
+@NEEDS_CROSS_COMPILER
 def test_a_board_of_ones_own_is_compiled_and_its_errors_are_shown(tmp_path):
     shutil.copytree(FIRMWARE_FOLDER / "boards/stm32f405", tmp_path / "mine")
     (tmp_path / "mine/board.c").write_text("#if BAUD == 57600\n#error at 57600\n#endif\n")
@@ -63,7 +61,7 @@ def test_what_is_missing_or_wrong_is_named(tmp_path, monkeypatch, arguments, sta
     assert not list(tmp_path.iterdir())
 
 
-@needs_compiler
+@NEEDS_CROSS_COMPILER
 @pytest.mark.parametrize(
     ("tool", "status", "words"),
     [

@@ -3,7 +3,6 @@
 import errno
 import os
 import random
-import subprocess
 import threading
 
 import pytest
@@ -18,7 +17,8 @@ from flockstep.onboard import frames
 from flockstep.onboard.frames import Kind
 from flockstep.onboard.node import Node
 from tests.hil.stand_ins import UnplugError, by_frame, c_board, on_pty, python_board, wire
-from tests.support import CODEC, FLOCKSTEP, cli, summary_of
+from tests.processes import started
+from tests.support import CODEC, cli, summary_of
 
 SHORT = {"duration_s": 1000}
 
@@ -222,10 +222,9 @@ def test_a_port_that_is_missing_busy_or_forbidden_says_which(tmp_path, monkeypat
 
 def test_the_node_command_answers_on_a_serial_port():
     master, slave = os.openpty()
-    command = [*FLOCKSTEP, "node", f"serial:{os.ttyname(slave)}"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as node:
+    with started("node", f"serial:{os.ttyname(slave)}") as node:
         try:
-            assert node.stdout.readline().startswith(b"Listening")
+            assert node.stdout.readline().startswith("Listening")
             os.write(master, wire(Kind.HELLO, 4, frames.HELLO.pack(1, CODEC.dictionary.hash)))
             deframer = frames.Deframer()
             while not (replies := deframer.feed(os.read(master, 100))):
@@ -235,4 +234,4 @@ def test_the_node_command_answers_on_a_serial_port():
             os.close(master)
             os.close(slave)
         assert node.wait(60) == 1
-        assert b"unplugged" in node.stderr.read()
+        assert "unplugged" in node.stderr.read()

@@ -1,11 +1,8 @@
 """Flights with nodes in processes of their own."""
 
-import contextlib
-import os
 import signal
-import subprocess
-import time
 
+import psutil
 import pytest
 
 import flockstep
@@ -14,38 +11,15 @@ from flockstep.ground.recording.reader import Recording
 from flockstep.hil.links import zeromq
 from flockstep.hil.links.keys import make_keys
 from flockstep.hil.targets import assign, open_fleet
-from tests.support import CODEC, FLOCKSTEP, cli, needs, summary_of
+from tests.processes import await_recording, eventually, has_ended, started
+from tests.support import CODEC, cli, summary_of
 
 SHORT = {"duration_s": 1000}
 ENDLESS = ("--set", "duration_s=1e9")
 
 
-@contextlib.contextmanager
-def started(*arguments, cwd=None):
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen([*FLOCKSTEP, *map(str, arguments)], cwd=cwd, **pipes) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
-
-
 def address_of(node):
     return node.stdout.readline().split()[-1]
-
-
-def eventually(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
-
-
-def living():
-    """The parent and the command of each process that is no zombie."""
-    table = subprocess.check_output(["ps", "-Awwo", "pid=,ppid=,stat=,args="], text=True)
-    rows = (line.split(maxsplit=3) for line in table.splitlines())
-    return {int(pid): (int(up), words) for pid, up, state, words in rows if state[0] != "Z"}
 
 
 def test_swarm_gives_the_same_digest_on_zmq():
@@ -80,18 +54,17 @@ def test_ctrl_c_with_no_peer_ends_both_commands(tmp_path_factory):
     assert not list(folder.glob("*.mcap"))
 
 
-@needs("ps", "procps")
 @pytest.mark.parametrize("victim", ["interrupt", "bench", "node"])
 def test_however_a_run_ends_it_leaves_a_recording_and_no_orphan(tmp_path, victim):
     out = tmp_path / "flight.mcap"
     with started("run", *ENDLESS, "--on", "sc2=zmq", "--out", out) as run:
-        eventually(lambda: out.exists() and out.stat().st_size > 100_000)
-        children = {pid: words for pid, (up, words) in living().items() if up == run.pid}
-        (node,) = (pid for pid, words in children.items() if "flockstep node" in words)
+        await_recording(run, out, 100_000)
+        children = psutil.Process(run.pid).children()
+        (node,) = (child for child in children if "flockstep node" in " ".join(child.cmdline()))
         how = signal.SIGINT if victim == "interrupt" else signal.SIGKILL
-        os.kill(node if victim == "node" else run.pid, how)
+        (node if victim == "node" else run).send_signal(how)
         _, errors = run.communicate(timeout=60)
-    eventually(lambda: not children.keys() & living().keys())
+    eventually(lambda: all(map(has_ended, children)))
     recording = Recording(out)
     assert len(recording.telemetry("board_health")) > 0
     assert bool(recording.warnings) == (victim == "bench")

@@ -8,12 +8,10 @@ import signal
 import subprocess
 import sys
 import termios
-import time
 from pathlib import Path
 
 import psutil
 import pytest
-from playwright.sync_api import sync_playwright
 
 from flockstep.ground.campaign import local, outcome
 from flockstep.ground.campaign.journal import claimed, read_journal
@@ -23,6 +21,7 @@ from flockstep.ground.campaign.results import Results
 from flockstep.ground.campaign.table import write_table
 from flockstep.ground.cli import main
 from flockstep.sim.scenario.loading import bundled, load_scenario, to_values
+from tests.processes import eventually, has_ended, started
 from tests.support import DATA, FLOCKSTEP, cli, needs
 
 VERSION_1 = DATA / "campaign-v1.jsonl"
@@ -52,28 +51,6 @@ def rows_of(folder):
 
 def stored(folder):
     return [(folder / name).read_bytes() for name in ("runs.jsonl", "runs.csv")]
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-
-
-def has_ended(process):
-    with contextlib.suppress(psutil.NoSuchProcess):
-        return process.status() == psutil.STATUS_ZOMBIE
-    return True
-
-
-@contextlib.contextmanager
-def started(*command, **options):
-    with subprocess.Popen(list(map(str, command)), **options) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
 
 
 def test_table_and_json_agree_and_invalid_runs_are_recorded(mixed):
@@ -123,14 +100,14 @@ def test_any_number_of_workers_and_an_extended_campaign_give_the_same_files(mixe
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT])
 def test_resumes_after_a_kill_and_leaves_no_worker(mixed, tmp_path, number):
     journal = tmp_path / "runs.jsonl"
-    endless = (*FLOCKSTEP, *MIXED, "--runs", 100_000, "--workers", 2, "--out", tmp_path)
-    with started(*endless, stderr=subprocess.PIPE, text=True) as campaign:
-        wait_until(lambda: journal.exists() and b"output_digest" in journal.read_bytes())
+    endless = (*MIXED, "--runs", 100_000, "--workers", 2, "--out", tmp_path)
+    with started(*endless) as campaign:
+        eventually(lambda: journal.exists() and b"output_digest" in journal.read_bytes())
         workers = psutil.Process(campaign.pid).children()
         campaign.send_signal(number)
         assert "Traceback" not in campaign.communicate(timeout=120)[1]
     assert len(workers) == 2
-    wait_until(lambda: all(map(has_ended, workers)))
+    eventually(lambda: all(map(has_ended, workers)))
     assert "Resuming" in cli(*MIXED, "--out", tmp_path).stderr
     assert rows_of(tmp_path) == rows_of(mixed[0])
 
@@ -274,14 +251,15 @@ def cluster(folder):
     with contextlib.ExitStack() as stack:
 
         def start(role, *options):
-            command = (sys.executable, "-m", f"distributed.cli.dask_{role}", *loopback, *options)
-            return stack.enter_context(started(*command, cwd=folder, stderr=subprocess.DEVNULL))
+            program = (sys.executable, "-m", f"distributed.cli.dask_{role}")
+            quiet = dict.fromkeys(("stdout", "stderr"), subprocess.DEVNULL)
+            stack.enter_context(started(*loopback, *options, program=program, cwd=folder, **quiet))
 
         def add_worker(*options):
             start("worker", address, "--no-nanny", "--local-directory", folder, *options)
 
         start("scheduler", "--port", 0, "--scheduler-file", file)
-        wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+        eventually(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
         address = json.loads(file.read_text())["address"]
         yield address, add_worker
 
@@ -340,11 +318,10 @@ def test_version_1_is_still_read(version_1, tmp_path):
 
 
 @needs("chromium", "chromium")
-def test_reports_draw_offline_and_keep_text_as_text(mixed, version_1, tmp_path):
+def test_reports_draw_offline_and_keep_text_as_text(browser, mixed, version_1, tmp_path):
     write_report(version_1, tmp_path / "report.html")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page, troubles = browser.new_context(offline=True).new_page(), []
+    with browser.new_context(offline=True) as context:
+        page, troubles = context.new_page(), []
         page.on("pageerror", lambda error: troubles.append(error))
         page.on("request", lambda r: r.url.endswith("/report.html") or troubles.append(r.url))
         for folder, mark in ((tmp_path, "path.box"), (mixed[0], "path.js-fill")):

@@ -16,7 +16,8 @@ from flockstep.ground.live.catalogue import command_forms
 from flockstep.ground.live.client import send_command
 from flockstep.ground.recording.reader import Recording
 from flockstep.ground.view.timeline import Timeline
-from tests.ground.flying import eventually, flying, interrupt
+from tests.ground.flying import flying
+from tests.processes import eventually, interrupt
 from tests.support import CODEC, cli
 
 ANSWERS = [

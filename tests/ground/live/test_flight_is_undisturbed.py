@@ -20,8 +20,9 @@ from flockstep.ground.recording import layout
 from flockstep.ground.recording.reader import Recording
 from flockstep.hil.fleet import InProcessFleet
 from flockstep.sim.scenario.loading import load_scenario
-from tests.ground.flying import eventually, flying, interrupt, printed_url, viewing
-from tests.support import FLOCKSTEP, cli, summary_of
+from tests.ground.flying import flying, printed_url, viewing
+from tests.processes import eventually, interrupt, started
+from tests.support import cli, summary_of
 
 
 def state_at(url):
@@ -87,19 +88,13 @@ def test_at_a_terminal_the_dashboard_stays_after_the_summary_until_ctrl_c(tmp_pa
     monkeypatch.setenv("BROWSER", "true")
     ours, theirs = pty.openpty()
     streams = dict.fromkeys(("stdin", "stdout", "stderr"), theirs)
-    with (
-        subprocess.Popen([*FLOCKSTEP, "run", "--view"], cwd=tmp_path, **streams) as run,
-        os.fdopen(ours) as terminal,
-    ):
+    with started("run", "--view", cwd=tmp_path, **streams) as run, os.fdopen(ours) as terminal:
         os.close(theirs)
-        try:
-            assert any("Output digest" in line for line in terminal)
-            url = next(line for line in terminal if "stays at" in line).split()[4]
-            assert eventually(lambda: state_at(url)["summary"])["passed"]
-            run.send_signal(signal.SIGINT)
-            assert run.wait(90) == 0
-        finally:
-            run.kill()
+        assert any("Output digest" in line for line in terminal)
+        url = next(line for line in terminal if "stays at" in line).split()[4]
+        assert eventually(lambda: state_at(url)["summary"])["passed"]
+        run.send_signal(signal.SIGINT)
+        assert run.wait(90) == 0
     assert not is_served(url)
 
 

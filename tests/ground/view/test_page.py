@@ -1,19 +1,17 @@
 """The page in headless Chromium: recorded, as a report, and live."""
 
-import shutil
-
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import flockstep
 from flockstep.ground.cli import main
 from flockstep.sim.scenario.loading import bundled, load_scenario, read_values
-from tests.ground.flying import eventually, flying, interrupt, printed_url, viewing
+from tests.ground.flying import flying, printed_url, viewing
+from tests.processes import eventually, interrupt
 from tests.support import needs
 
 pytestmark = needs("chromium", "chromium")
 expect.set_options(timeout=90_000)
-FLAGS = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update"
 HOSTILE = [
     "<img src=x onerror=alert(1)>",
     "</script><b>bold</b>",
@@ -23,14 +21,6 @@ HOSTILE = [
     "__proto__",
     "7",
 ]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=FLAGS.split()
-        )
 
 
 @pytest.fixture

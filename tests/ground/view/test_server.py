@@ -11,7 +11,8 @@ import flockstep
 from flockstep.ground.cli import main
 from flockstep.ground.recording import layout
 from flockstep.ground.view.timeline import Timeline
-from tests.ground.flying import flying, interrupt, viewing
+from tests.ground.flying import flying, viewing
+from tests.processes import interrupt
 
 SHORT = {"duration_s": 250}
 

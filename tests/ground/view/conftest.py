@@ -1,1 +1,0 @@
-from tests.ground.flying import private_registry  # noqa: F401
