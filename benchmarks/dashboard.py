@@ -20,12 +20,12 @@ from pathlib import Path
 
 from PIL import Image, ImageOps
 from playwright.sync_api import sync_playwright
+from processes import FLOCKSTEP, peak_mb
 
 from flockstep.ground.live.registry import flight_recorded_in
 
 RUNS = 3
 MOST_S, MOST_MB = 3.0, 500.0
-FLOCKSTEP = (sys.executable, "-m", "flockstep")
 MILLION = ("--set", "duration_s=2500000")  # 100,000 ticks of the swarm's ten spacecraft
 FLAGS = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update"
 
@@ -70,8 +70,7 @@ def measure_page(page, recording):
         page.wait_for_selector("body[data-stage=complete]")
         figures["with the broadcasts and a channel, s"] = time.perf_counter() - began_s
         server.terminate()
-        peak = os.wait4(server.pid, 0)[2].ru_maxrss
-    figures["server's peak memory, MB"] = peak / (1e6 if sys.platform == "darwin" else 1e3)
+        figures["server's peak memory, MB"] = peak_mb(os.wait4(server.pid, 0)[2])
     heap = page.context.new_cdp_session(page).send("Runtime.getHeapUsage")
     figures["page's JavaScript heap, MB"] = heap["totalSize"] / 1e6
     return figures

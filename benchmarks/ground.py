@@ -10,6 +10,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from processes import FLOCKSTEP, peak_mb
+
 TICKS = 100_000  # of the swarm's ten spacecraft
 MOST_S, MOST_MB = 1.0, 500.0  # for `inspect`
 
@@ -17,14 +19,14 @@ MOST_S, MOST_MB = 1.0, 500.0  # for `inspect`
 def measure(*arguments: str) -> tuple[float, float, float]:
     """Wall seconds, CPU seconds and peak resident megabytes of one command, start-up included."""
     began_s = time.perf_counter()
-    command = [sys.executable, "-m", "flockstep", *arguments]
+    command = [*FLOCKSTEP, *arguments]
     child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
     _, status, usage = os.wait4(child.pid, 0)
     wall_s = time.perf_counter() - began_s
     if status:
         raise SystemExit(f"{' '.join(arguments)} failed: {child.communicate()[1].decode()}")
     cpu_s = usage.ru_utime + usage.ru_stime
-    return wall_s, cpu_s, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return wall_s, cpu_s, peak_mb(usage)
 
 
 def main() -> int:
