@@ -233,3 +233,20 @@ def test_the_seed_alone_decides_the_digest(monkeypatch):
     assert summary_of("swarm", {**changes, "seed": 2}).output_digest != digest
     monkeypatch.setattr(lockstep, "_BLOCK_WALL_S", 0.0)  # a tick to a block, as on a slow board
     assert summary_of("swarm", changes).output_digest == digest
+
+
+@pytest.mark.parametrize(
+    "half_way_round",
+    [{"dlambda_m": math.pi * 7078137}, {"diy_m": math.pi * 7078137 * math.sin(math.radians(98))}],
+    ids=["along the track", "in node"],
+)
+def test_a_formation_astride_the_wrap_of_its_own_coordinates_converges(half_way_round):
+    """Opposite the reference, some opinions are half a turn ahead of it and some half behind."""
+    changes = {"body.degree": 0, "fault": [], "control.tolerated_faults": 0}
+    ((key, middle_m),) = half_way_round.items()
+    for n, apart_m in enumerate((-150, 100, 60, -40)):
+        changes[f"spacecraft.{n}.start_offset"] = {key: middle_m + apart_m}
+    summary = summary_of(EXAMPLE, changes)
+    assert max(craft.start_error_m for craft in summary.spacecraft) < 200
+    assert max(craft.delta_v_m_s for craft in summary.spacecraft) < 0.5
+    assert worst_m(summary) < 5
