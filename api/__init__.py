@@ -39,7 +39,13 @@ _HOMES = {
 }
 
 
+def __dir__() -> list[str]:
+    return [*__all__, "theory"]
+
+
 def __getattr__(name: str) -> Any:
+    if name == "theory":
+        return importlib.import_module("flockstep.theory")
     if name not in _HOMES:
         raise AttributeError(f"module 'flockstep' has no attribute {name!r}")
     return getattr(importlib.import_module(f"flockstep.{_HOMES[name]}"), name)

@@ -39,6 +39,7 @@ class Mission:
 
     broadcast_keys: tuple[str, ...] = tuple(f"value{n}_m" for n in range(6))
     measure_names: tuple[str, ...] = ()
+    compound_commands: tuple[str, ...] = ()  # those of `command` that are no one packet
     flies_reference = False  # as a free particle, which the relative sensor can see
     allows_low_periapsis = False  # the law can thrust out of a start whose arc meets the body
     uses_consensus = False  # so the crosslink must be robust enough for W-MSR
