@@ -72,6 +72,9 @@ def _selection(options: argparse.Namespace, recording: Recording) -> Selection:
     if not options.from_s <= options.to_s:
         raise InputError("--from and --to must be numbers, and --from no later than --to")
     names = recording.scenario.names
+    is_narrowed = options.spacecraft or (options.from_s, options.to_s) != (-math.inf, math.inf)
+    if is_narrowed and options.channel is None:
+        cli.warn("--spacecraft, --from and --to narrow only events and rows, not the summary")
     chosen = [names.index(choose("", name, names, "spacecraft")) for name in options.spacecraft]
     return Selection(chosen, options.from_s, options.to_s)
 

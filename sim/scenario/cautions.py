@@ -19,19 +19,21 @@ _MEAN_ELEMENT_KEYS = (
     "navigation_filter",
 )
 _CONSENSUS_KEYS = ("tolerated_faults", "suspect_distance_m", "suspect_after_s")
+_LAWS_WITHOUT_CONSENSUS = ("constraint", "waypoints")  # a law with no Python may still have one
 _SAME_POINT_M = 1e-6
 
 
 def cautions(mission: Mission) -> list[str]:
     """They are no errors, so that one `--set` can shorten a flight or change its law."""
-    return [*_ignored_settings(mission), *_too_late(mission.scenario), *_shared_start(mission)]
+    scenario = mission.scenario
+    return [*_ignored_settings(scenario.control), *_too_late(scenario), *_shared_start(mission)]
 
 
-def _ignored_settings(mission: Mission) -> Iterator[str]:
-    control, default = mission.scenario.control, Control()
+def _ignored_settings(control: Control) -> Iterator[str]:
+    default = Control()
     foreign = [
         *(() if control.law == "mean-element" else _MEAN_ELEMENT_KEYS),
-        *(() if mission.uses_consensus else _CONSENSUS_KEYS),
+        *(_CONSENSUS_KEYS if control.law in _LAWS_WITHOUT_CONSENSUS else ()),
     ]
     ignored = [key for key in foreign if getattr(control, key) != getattr(default, key)]
     ignored += [law for law in control.tables if law != control.law]

@@ -13,9 +13,8 @@ from flockstep.sim.judge import COMMON_MEASURES, limits_of
 from flockstep.sim.laws import mission_for
 from flockstep.sim.laws.mission import Mission
 from flockstep.sim.scenario.model import MAX_DELAY_TICKS, MAX_TICKS, Fault, LieKind, Scenario
-from flockstep.sim.scenario.validation import BadKey, choose, nearest
+from flockstep.sim.scenario.validation import KILOMETRES, BadKey, choose, nearest
 
-_KILOMETRES = "That looks like kilometres: the key takes metres"
 _FAULT_KEYS = {
     "offset": {"constant", "offset", "drifting", "random", "stealthy", "two-faced"},
     "over_s": {"drifting", "replay"},
@@ -68,7 +67,7 @@ def _check_body(scenario: Scenario) -> None:
             raise BadKey(f"body.{key}", "is missing; a custom body needs it")
         named = BODIES.get(body.name)
         if given and named and 0.9 < given * scale / getattr(named, key) < 1.1:
-            raise BadKey(f"body.{key}", f"is {given:g}. {_KILOMETRES}")
+            raise BadKey(f"body.{key}", f"is {given:g}. {KILOMETRES}")
     for n, (degree, order, c, s) in enumerate(body.harmonics or ()):
         if not (2 <= degree <= 16 and 0 <= order <= degree and max(abs(c), abs(s)) <= 0.02):
             raise BadKey(
@@ -87,7 +86,7 @@ def _check_body(scenario: Scenario) -> None:
     if body.order is not None and body.degree is not None and body.order > body.degree > 0:
         raise BadKey("body.order", f"must be at most the degree, {body.degree}")
     if scenario.drag and 0 < scenario.drag.altitude_m < 5000:
-        raise BadKey("drag.altitude_m", f"is {scenario.drag.altitude_m:g}. {_KILOMETRES}")
+        raise BadKey("drag.altitude_m", f"is {scenario.drag.altitude_m:g}. {KILOMETRES}")
 
 
 def _check_reference(scenario: Scenario) -> None:
@@ -101,7 +100,7 @@ def _check_reference(scenario: Scenario) -> None:
             f"{radius_m / (1 - reference.e):.0f} m, and is {reference.a_m:g}"
         )
         if radius_m < 1000 * reference.a_m < 100 * radius_m and reference.a_m < radius_m / 20:
-            problem += f". {_KILOMETRES}"
+            problem += f". {KILOMETRES}"
         elif reference.a_m < radius_m:
             problem += ". It is counted from the body's centre, in metres, not from its surface"
         raise BadKey("reference.a_m", problem)
@@ -164,14 +163,14 @@ def _check_starts(scenario: Scenario, mission: Mission) -> None:
             p_m = np.sum(np.cross(state[:3], state[3:]) ** 2) / body.mu_m3_s2
             e = np.sqrt(np.abs(1 - p_m * (2 - (speed_m_s / circular_m_s) ** 2) / radius_m))
             if is_inertial and radius_m <= body.radius_m:
-                hint = f". {_KILOMETRES}" if 20 * radius_m < body.radius_m < 1000 * radius_m else ""
+                hint = f". {KILOMETRES}" if 20 * radius_m < body.radius_m < 1000 * radius_m else ""
                 raise BadKey(
                     f"{key}.position_m",
                     f"is underground: {radius_m:g} m from the centre, and must be above "
                     f"{body.radius_m:g}{hint}",
                 )
             if is_inertial and 0.1 < 1000 * speed_m_s / circular_m_s < 1.5:
-                raise BadKey(f"{key}.velocity_m_s", f"is {speed_m_s:g} m/s. {_KILOMETRES} a second")
+                raise BadKey(f"{key}.velocity_m_s", f"is {speed_m_s:g} m/s. {KILOMETRES} a second")
             if speed_m_s >= math.sqrt(2) * circular_m_s:
                 raise BadKey(key, f"starts on a hyperbolic orbit (e = {e:.3g}); e must be below 1")
             lowest_m = radius_m if mission.allows_low_periapsis else p_m / (1 + e)

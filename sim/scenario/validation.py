@@ -15,6 +15,7 @@ from msgspec import inspect as info
 from flockstep.errors import InputError
 
 T = TypeVar("T")
+KILOMETRES = "That looks like kilometres: the key takes metres"
 _LONGEST_QUOTE = 60
 
 
@@ -58,13 +59,18 @@ def convert(values: object, table: type[T], key: str = "") -> T:
         where = (key + path.removesuffix("`")).removeprefix(".")
         if where in seen and re.match("Expected|Number out|Integer value", problem):
             value, shape = seen[where]
-            problem = f"must be {describe(shape)}, not {_quote(value)}{_about_quotes(value, shape)}"
+            problem = (
+                f"must be {describe(shape)}, not {_quote(value)}{_advice(where, value, shape)}"
+            )
         raise BadKey(where, problem) from None
 
 
-def _about_quotes(value: object, shape: info.Type) -> str:
-    """Advice on text that was meant as something else."""
+def _advice(key: str, value: object, shape: info.Type) -> str:
+    """On a refused value that was plainly meant as something else."""
     match bare(shape), value:
+        case info.FloatType(ge=least), (float() | int()) as given if key.endswith("_m"):
+            if least and given < least <= 1000 * given:
+                return f". {KILOMETRES}"
         case info.FloatType() | info.IntType(), str(text) if re.fullmatch(r"-?\d+(\.\d+)?", text):
             return "; leave out the quotes"
         case _, str(text) if text.startswith(("[", "{")):

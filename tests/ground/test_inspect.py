@@ -79,6 +79,11 @@ def test_a_range_gives_the_rows_that_filtering_everything_gives(flown, capsys, c
         ]
 
 
+def test_a_summary_is_not_passed_off_as_narrowed(flown, capsys):
+    assert "not the summary" in command(capsys, "inspect", flown[0], "--to", 100)[2]
+    assert not command(capsys, "inspect", flown[0], "--to", 100, "--events")[2]
+
+
 def test_the_measures_end_at_the_summarys_figures(flown, capsys):
     path, flight = flown
     last = as_json(capsys, path, "--channel", "measures", "--from", TICKS * STEP_S)

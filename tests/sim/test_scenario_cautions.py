@@ -3,6 +3,7 @@
 import pytest
 
 from flockstep.sim.laws import mission_for
+from flockstep.sim.laws.mission import Mission
 from flockstep.sim.scenario.cautions import cautions
 from flockstep.sim.scenario.loading import bundled, load_scenario
 
@@ -34,6 +35,12 @@ def test_a_bundled_scenario_draws_none(name):
 def test_what_does_nothing_is_named(name, changes, words):
     (caution,) = cautions_of(name, changes)
     assert words in caution
+
+
+def test_a_law_with_no_python_may_tolerate_faults():
+    scenario = load_scenario("swarm")
+    assert scenario.control.tolerated_faults
+    assert cautions(Mission(scenario)) == []
 
 
 def test_the_last_tick_is_in_time():

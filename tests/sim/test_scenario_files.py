@@ -47,6 +47,7 @@ INERTIAL = {"name": "c", "position_m": [7e6, 0, 0], "velocity_m_s": [0, 7600, 0]
         ({"reference.a_m": 700e3}, "from the body's centre"),
         ({"body.radius_m": 6378.137}, "body.radius_m: is 6378.14. That looks like kilometres"),
         ({"body.mu_m3_s2": 398600.4}, "body.mu_m3_s2: is 398600. That looks like kilometres"),
+        ({"drag": {"density_kg_m3": 1e-12, "altitude_m": 5e5, "scale_height_m": 60}}, "not 60. That looks like kilometres"),
         ({"drag": {"density_kg_m3": 1e-12, "altitude_m": 500}}, "looks like kilometres"),
         ({"spacecraft.c": {**INERTIAL, "position_m": [7000, 0, 0]}}, "looks like kilometres"),
         ({"spacecraft.c": {**INERTIAL, "velocity_m_s": [0, 7.6, 0]}}, "looks like kilometres"),
