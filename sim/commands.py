@@ -42,11 +42,13 @@ def _packets(mission: Mission, command: Command, key: str) -> list[PacketValues]
     if special is not None:
         return special
     types = installed_codec().dictionary.packets
-    name = choose(
-        f"{key}.name", name, [n for n, p in types.items() if p.role == "command"], "command"
-    )
-    if types[name].law not in (None, mission.scenario.control.law):
+    laws = (None, mission.scenario.control.law)
+    if name in types and types[name].law not in laws:
         raise BadKey(f"{key}.name", f"{name} is a command of law {types[name].law} only")
+    allowed = [n for n, packet in types.items() if packet.role == "command" and packet.law in laws]
+    if name not in allowed:
+        hint = nearest(name, [*mission.compound_commands, *allowed])
+        raise BadKey(f"{key}.name", f"unknown command {command.name!r}; {hint}")
     arguments: Mapping[str, Any] = {"excluded": True} if name == "exclude" else {}
     arguments = {**arguments, **command.arguments}
     wanted = [field.name for field in types[name].fields]

@@ -139,6 +139,8 @@ def clearance_m(sphere: Sphere, positions_m: Floats) -> Floats:
 
 
 class WaypointsMission(Mission):
+    compound_commands = ("upload_waypoints",)
+
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
         self.settings = convert(scenario.control.tables.get("waypoints", {}), Settings, _KEY)

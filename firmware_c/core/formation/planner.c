@@ -30,7 +30,7 @@ static float most_m_per_s(const fs_core *core, const fs_planning *at) {
                    (core->step_s * mean_motion_rad_s(at)));
 }
 
-static double size_m(const fs_burn *burn) {
+static double size_m(const fs_planned_burn *burn) {
     return fs_sqrt((double)fs_dotf(burn->burn_m, burn->burn_m));
 }
 
@@ -74,7 +74,7 @@ static void adopt_if_gated(fs_core *core, fs_planner *planner, const fs_planning
     fs_roe planned;
     fs_roe_clear(&planned);
     for (size_t n = 0u; n < plan->count; n++) {
-        const fs_burn *const burn = &plan->burns[n];
+        const fs_planned_burn *const burn = &plan->burns[n];
         fs_roe effect;
         fs_effect_at_deadline(&planner->horizon, at->grid, burn->instant, burn->burn_m, &effect);
         fs_roe_add(&planned, &effect);
@@ -188,8 +188,8 @@ static void worth_mending(const fs_planner *planner, const fs_planning *at, fs_r
 }
 
 /* When a burn begins and how long it lasts, at the planned share of full thrust. */
-static double start_of_s(const fs_planner *planner, const fs_planning *at, const fs_burn *burn,
-                         double *duration_s) {
+static double start_of_s(const fs_planner *planner, const fs_planning *at,
+                         const fs_planned_burn *burn, double *duration_s) {
     *duration_s = size_m(burn) / (double)planner->simplex.limits.most_m_per_s;
     return fs_instant_s(&planner->horizon, at->grid, burn->instant) - at->lead_s -
            0.5 * *duration_s;
@@ -244,7 +244,7 @@ void fs_planner_watch(const fs_core *core, fs_planner *planner, const fs_plannin
 }
 
 /* How much of a burn to fire now, in metres, leaving no piece below the minimum impulse. */
-static double portion_m(const fs_planner *planner, const fs_burn *burn, double due_share) {
+static double portion_m(const fs_planner *planner, const fs_planned_burn *burn, double due_share) {
     const double least_m = (double)planner->simplex.limits.least_m;
     const double whole_m = size_m(burn);
     const double left_m = (double)burn->left * whole_m;
@@ -259,7 +259,7 @@ static double portion_m(const fs_planner *planner, const fs_burn *burn, double d
 static void take_share(fs_planner *planner, const fs_planning *at, size_t n, float share,
                        fs_roe *effect) {
     fs_plan *const plan = &planner->plan;
-    fs_burn *const burn = &plan->burns[n];
+    fs_planned_burn *const burn = &plan->burns[n];
     fs_effect_at_deadline(&planner->horizon, at->grid, burn->instant, burn->burn_m, effect);
     fs_roe_scale(effect, (double)share);
     fs_roe_subtract(&planner->planned, effect);
@@ -279,7 +279,7 @@ fs_vec3 fs_planner_burn_m_s(const fs_core *core, fs_planner *planner, const fs_p
     fs_vec3 total_m = fs_zero();
     fs_roe_clear(change);
     for (size_t n = planner->plan.count; n-- > 0u;) {
-        const fs_burn burn = planner->plan.burns[n];
+        const fs_planned_burn burn = planner->plan.burns[n];
         const double passes_s =
             fs_instant_s(&planner->horizon, at->grid, burn.instant) - at->lead_s;
         if (n_rad_s * (passes_s - end_s) > FS_TWO_PI / FS_GRID_POINTS) {

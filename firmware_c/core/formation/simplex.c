@@ -169,7 +169,7 @@ static bool pivot(fs_simplex *simplex, const entering_column *entering) {
 }
 
 /* The sum of the basic columns at the instant of column `row`; false if an earlier one has it. */
-static bool gather_burn(const fs_simplex *simplex, size_t row, fs_burn *burn) {
+static bool gather_burn(const fs_simplex *simplex, size_t row, fs_planned_burn *burn) {
     fs_clear(burn, sizeof *burn);
     burn->instant = simplex->basis[row].instant;
     burn->left = 1.0f;
@@ -202,7 +202,7 @@ static float room_m(const fs_simplex *simplex, const fs_horizon *horizon, const 
 }
 
 /* Adds a burn at a given size, rounded to nothing or to the minimum impulse if it is below that. */
-static void add_burn(fs_simplex *simplex, fs_burn *burn, float size_m, float wanted_m) {
+static void add_burn(fs_simplex *simplex, fs_planned_burn *burn, float size_m, float wanted_m) {
     const float least_m = simplex->limits.least_m;
     if (wanted_m > 0.5f * least_m && simplex->plan.count < FS_MOST_BURNS) {
         for (size_t axis = 0u; axis < 3u; axis++) {
@@ -216,7 +216,7 @@ static void add_burn(fs_simplex *simplex, fs_burn *burn, float size_m, float wan
 static bool fix_full_burns(fs_simplex *simplex, const fs_horizon *horizon, const fs_grid *grid) {
     bool found = false;
     for (size_t row = 0u; row < FS_ROE_COUNT; row++) {
-        fs_burn burn;
+        fs_planned_burn burn;
         if (!gather_burn(simplex, row, &burn)) {
             continue;
         }
@@ -241,7 +241,7 @@ static bool fix_full_burns(fs_simplex *simplex, const fs_horizon *horizon, const
 
 static void finish(fs_simplex *simplex) {
     for (size_t row = 0u; row < FS_ROE_COUNT; row++) {
-        fs_burn burn;
+        fs_planned_burn burn;
         if (gather_burn(simplex, row, &burn)) {
             const float size_m = (float)fs_sqrt((double)norm2(burn.burn_m));
             add_burn(simplex, &burn, size_m, size_m);

@@ -15,11 +15,11 @@ typedef struct {
     uint16_t instant;
     float burn_m[3]; /* radial, transverse, normal: delta-v over the mean motion */
     float left;      /* the fraction not yet fired */
-} fs_burn;
+} fs_planned_burn;
 
 typedef struct {
     size_t count;
-    fs_burn burns[FS_MOST_BURNS];
+    fs_planned_burn burns[FS_MOST_BURNS];
 } fs_plan;
 
 /* What the thruster allows. Burns are in metres here too. */
