@@ -17,6 +17,7 @@ from flockstep.hil.lockstep import Block, LiveCommand, Pacer, Uplink
 from flockstep.onboard.codec import installed_codec
 from flockstep.sim.graph import consensus_warnings
 from flockstep.sim.laws import mission_for
+from flockstep.sim.scenario.cautions import cautions
 from flockstep.sim.scenario.model import Scenario
 
 INTERRUPTED = "interrupted"
@@ -28,7 +29,8 @@ def scenario_warnings(scenario: Scenario) -> list[str]:
     if scenario.control.law == "none":
         return []
     mission = mission_for(scenario)
-    return [*(consensus_warnings(scenario) if mission.uses_consensus else ()), *mission.warnings()]
+    of_graph = consensus_warnings(scenario) if mission.uses_consensus else []
+    return [*of_graph, *mission.warnings(), *cautions(mission)]
 
 
 def fly(

@@ -211,6 +211,6 @@ def test_noise_is_not_taken_for_a_wild_fix():
 
 
 def test_a_spacecraft_in_no_constraint_is_warned_of():
-    flown = Flown("mars-rhombus", {HOLD: RHOMBUS[:2]}, duration_s=10)
+    flown = Flown("mars-rhombus", {HOLD: RHOMBUS[:2]}, duration_s=300)
     assert flown.warnings == ["sc4 is in no constraint, so it drifts"]
     assert not flown.thrust_n[:, 3].any()
