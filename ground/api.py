@@ -11,8 +11,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from flockstep.errors import InputError, RunError
+from flockstep.errors import RunError
 from flockstep.ground.flight import INTERRUPTED, fly, scenario_warnings
+from flockstep.ground.output_files import check_output
+from flockstep.ground.recording.channels import as_array, channels_of
 from flockstep.ground.recording.reader import PacketArray, Recording, Truth
 from flockstep.ground.recording.summarising import summary_of
 from flockstep.ground.summary import Summary
@@ -32,7 +34,12 @@ class Flight:
         return self._recording.truth()
 
     def telemetry(self, packet: str) -> PacketArray:
-        """One type of packet: a structured array of `time_s`, `spacecraft` and its fields."""
+        """One type of packet: a structured array of `time_s`, `spacecraft` and its fields.
+
+        "measures" gives the same of what is worked out from the truth.
+        """
+        if packet == "measures":
+            return as_array(channels_of(self._recording)[packet])
         return self._recording.telemetry(packet)
 
 
@@ -54,8 +61,8 @@ def run(
     checked = load_scenario(
         scenario, {**(changes or {}), **({} if seed is None else {"seed": seed})}
     )
-    if out is not None and Path(out).exists() and not overwrite:
-        raise InputError(f"{out} already exists; choose another name, or pass overwrite=True")
+    if out is not None:
+        check_output(Path(out), overwrite=overwrite, how="overwrite=True", scenario=scenario)
     cautions = scenario_warnings(checked)
     for caution in cautions:
         warnings.warn(caution, stacklevel=2)

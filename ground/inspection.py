@@ -7,6 +7,7 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+from flockstep.errors import InputError
 from flockstep.ground.recording.channels import (
     Channel,
     Selection,
@@ -28,6 +29,10 @@ def find_channel(recording: Recording, wanted: str) -> Channel:
     """`wanted` is NAME or NAME.FIELD,FIELD."""
     channels = channels_of(recording)
     name, _, listed = wanted.partition(".")
+    owners = [c.name for c in channels.values() if any(f.name == name for f in c.fields)]
+    if owners and name not in channels:
+        meant = " or ".join(f"'{owner}.{name}'" for owner in owners)
+        raise InputError(f"{name!r} is a field, not a channel; did you mean {meant}?")
     channel = channels[choose("", name, list(channels), "channel")]
     return _narrowed(channel, listed.split(",")) if listed else channel
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from flockstep.errors import InputError, RunError
+from flockstep.ground.output_files import check_output
 
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
 _LONGEST_STEM = 56  # characters of up to four bytes, within a file name's 255
@@ -38,12 +39,7 @@ def claim(paths: Iterable[Path], source: Path | None, *, overwrite: bool) -> Non
         if path.resolve() in claimed:
             raise InputError(f"{path} is named for two exports")
         claimed[path.resolve()] = path
-        if path.is_dir():
-            raise InputError(f"{path} is a folder; name a file")
-        if path.exists() and source is not None and path.samefile(source):
-            raise InputError(f"{path} is the recording itself; choose another name")
-        if path.is_file() and not overwrite:
-            raise InputError(f"{path} already exists; choose another name, or pass --force")
+        check_output(path, overwrite=overwrite, recording=source)
     for path in claimed.values():
         try:
             path.parent.mkdir(parents=True, exist_ok=True)

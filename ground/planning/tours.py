@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flockstep.errors import InputError, RunError
-from flockstep.ground.planning.legs import Legs, are_safe
+from flockstep.ground.planning.legs import Legs, are_safe, point_clearance_m, with_margin
 from flockstep.sim.arrays import Floats
 from flockstep.sim.laws.mission import Sphere
 from flockstep.sim.laws.waypoints import MAX_WAYPOINTS
@@ -64,6 +64,7 @@ def least_fuel_tour(
     if last > most:
         order = " in any order" if any_order else ""
         raise InputError(f"a tour{order} has at most {most} waypoints, not {last}")
+    _check_points(points_m, spheres, margin_m)
 
     @functools.cache
     def safe_legs(start: int, end: int) -> tuple[Legs, Floats]:
@@ -108,6 +109,15 @@ def least_fuel_tour(
         place = visited - {point}, int(progress.before[choice]), here
         choice = int(progress.choice[choice])
     return tour_through(rate_rad_s, points_m[[0, *order_back[::-1]]], np.array(chosen_s[::-1]))
+
+
+def _check_points(points_m: Floats, spheres: Sequence[Sphere], margin_m: float) -> None:
+    for number, point_m in enumerate(points_m):
+        if spheres and point_clearance_m(with_margin(spheres, margin_m), point_m) < 0:
+            raise RunError(
+                f"there is no safe tour: {f'waypoint {number}' if number else 'the start'} is on "
+                f"the wrong side of a sphere, or within the margin of {margin_m:g} m"
+            )
 
 
 def tour_through(rate_rad_s: float, points_m: Floats, times_s: Floats) -> Tour:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from flockstep.ground.recording.messages import ALL_TICKS
-from flockstep.ground.recording.reader import Recording
+from flockstep.ground.recording.reader import PacketArray, Recording
 from flockstep.onboard.dictionary import Field, PacketType
 from flockstep.sim import hill
 from flockstep.sim.arrays import DELTA_V_M_S, MASS_KG, STATE, Floats
@@ -125,6 +125,17 @@ def rows(
                     column = [names.get(index, "") for index in column]
                 columns.append(column)
         yield from zip(*columns, strict=True)
+
+
+def as_array(channel: Channel) -> PacketArray:
+    """The whole of a channel of single floats, in the form of `Recording.telemetry`."""
+    dtype = [("time_s", "f8"), ("spacecraft", "u1"), *((f.name, "f8") for f in channel.fields)]
+    tables = [np.empty(0, dtype)]
+    for times_s, spacecraft, values in channel.blocks(ALL_TICKS):
+        tables.append(np.empty(len(times_s), dtype))
+        for name, column in {"time_s": times_s, "spacecraft": spacecraft, **values}.items():
+            tables[-1][name] = column
+    return np.concatenate(tables)
 
 
 def _ticks_of(recording: Recording, selection: Selection) -> range:

@@ -93,6 +93,16 @@ def test_the_measures_end_at_the_summarys_figures(flown, capsys):
     assert last[2]["along_track_m"] - last[3]["along_track_m"] == pytest.approx(4000, abs=100)
 
 
+def test_python_has_the_same_measures(flown, capsys):
+    path, flight = flown
+    table = flight.telemetry("measures")
+    listed = as_json(capsys, path, "--channel", "measures")
+    assert table.dtype.names == tuple(listed[0])
+    assert table.tolist() == [
+        tuple({**row, "spacecraft": "abcd".index(row["spacecraft"])}.values()) for row in listed
+    ]
+
+
 def test_every_listed_channel_can_be_shown(flown, capsys):
     listed = as_json(capsys, flown[0], "--channels")
     units = {entry["channel"]: entry["unit"] for entry in listed}
@@ -105,6 +115,7 @@ def test_every_listed_channel_can_be_shown(flown, capsys):
     ("arguments", "status", "message"),
     [
         (["--channel", "statsu"], 2, "status"),
+        (["--channel", "along_track_m"], 2, "did you mean 'measures.along_track_m'"),
         (["--channel", "status.mod"], 2, "unknown field of status"),
         (["--events", "--spacecraft", "e"], 2, "unknown spacecraft"),
         (["--from", "9", "--to", "1"], 2, "no later than"),

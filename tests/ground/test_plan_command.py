@@ -85,6 +85,11 @@ def test_files_are_overwritten_only_when_asked(plan, tmp_path):
     assert "<svg" in (tmp_path / "tour.svg").read_text()
 
 
+def test_a_waypoint_inside_a_sphere_is_named_as_the_cause(plan):
+    status, _, error = plan("tour --from 1000 0 0 --to 0 -100 0 --keep-out 500")
+    assert (status, "waypoint 1 is on the wrong side of a sphere" in error) == (1, True)
+
+
 def test_no_safe_tour_writes_nothing(plan, tmp_path):
     status, _, error = plan(f"tour {QUARTER} --keep-out 900 --keep-in 1100 --out tour.toml")
     assert (status, list(tmp_path.iterdir())) == (1, [])

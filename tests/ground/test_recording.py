@@ -230,6 +230,14 @@ def test_python_is_told_of_its_own_argument_when_a_recording_is_in_the_way(tmp_p
     assert record(path, overwrite=True).summary.ticks == TICKS
 
 
+def test_python_never_records_over_the_scenario(tmp_path):
+    path = tmp_path / "mine.toml"
+    path.write_text(EXAMPLE.read_text())
+    with pytest.raises(InputError, match="is the scenario itself"):
+        flockstep.run(path, out=path, overwrite=True)
+    assert path.read_text() == EXAMPLE.read_text()
+
+
 def test_a_full_disk_is_named_and_what_came_before_opens(tmp_path):
     path, room = tmp_path / "flight.mcap", 150_000
     result = subprocess.run(
