@@ -7,6 +7,7 @@ from pathlib import Path
 
 from flockstep.errors import InputError
 from flockstep.ground import cli
+from flockstep.ground.output_files import check_output
 
 
 def register(commands: cli.Commands) -> None:
@@ -25,12 +26,9 @@ def execute(options: argparse.Namespace) -> int:
 
     timeline = Timeline(options.file)
     out: Path = options.out or options.file.with_suffix(".html")
-    if out.is_dir() or not out.parent.is_dir():
+    if not out.parent.is_dir():
         raise InputError(f"{out} cannot be written: it must be a file in a folder that exists")
-    if out.exists() and out.samefile(options.file):
-        raise InputError(f"{out} is the recording itself; choose another name with --out")
-    if out.exists() and not options.force:
-        raise InputError(f"{out} already exists; choose another name, or pass --force")
+    check_output(out, overwrite=options.force, recording=options.file)
     out.write_text(report_html(timeline), encoding="utf-8")
     for warning in timeline.recording.warnings:
         cli.warn(f"{options.file}: {warning}")

@@ -6,7 +6,6 @@ import argparse
 import contextlib
 import itertools
 import json
-import os
 import re
 import sys
 from pathlib import Path
@@ -15,6 +14,7 @@ from typing import TYPE_CHECKING
 from flockstep.errors import InputError
 from flockstep.ground import cli
 from flockstep.ground.cli import _links, _live
+from flockstep.ground.output_files import check_output
 
 if TYPE_CHECKING:
     from flockstep.ground.flight import Watcher
@@ -137,12 +137,9 @@ def _describe_timing(timing: Timing) -> str:
 def _recording_path(options: argparse.Namespace, name: str) -> Path:
     if options.out is not None:
         out: Path = options.out
-        if out.is_dir() or not out.parent.is_dir():
+        if not out.parent.is_dir():
             raise InputError(f"{out} cannot be written: it must be a file in a folder that exists")
-        if out.exists() and os.path.exists(options.scenario) and out.samefile(options.scenario):  # noqa: PTH110 - never raises
-            raise InputError(f"{out} is the scenario itself; choose another name")
-        if out.exists() and not options.force:
-            raise InputError(f"{out} already exists; choose another name, or pass --force")
+        check_output(out, overwrite=options.force, scenario=options.scenario)
         return out
     stem = re.sub(r"[^\w-]+", "_", name).strip("_-") or "flight"
     suffixes = itertools.chain([""], (f"-{n}" for n in itertools.count(2)))
