@@ -124,8 +124,8 @@ def fly(
         for live in _commands_before(world.commands_due(tick), live_commands, pacer):
             sequence += 1
             uplinks = _send_command(mission, fleet, live.command, tick, sequence)
-            live.reply(uplinks)
             yield from uplinks
+            live.reply(uplinks)  # last, so that what is acknowledged is already recorded
 
         began_s = time.perf_counter()
         rows = world.begin_block(tick, wanted_rows)

@@ -22,8 +22,9 @@ from flockstep.ground.recording.reader import Recording
 from flockstep.ground.recording.summarising import summary_of
 from flockstep.ground.recording.writer import RecordingWriter
 from flockstep.hil.fleet import InProcessFleet
-from flockstep.hil.lockstep import Block, Uplink
+from flockstep.hil.lockstep import Block, LiveCommand, Uplink
 from flockstep.sim.scenario.loading import load_scenario
+from flockstep.sim.scenario.model import Command
 from tests.ground import fuzzing
 from tests.ground.recordings import (
     STEP_S,
@@ -219,6 +220,18 @@ def test_a_flight_that_is_stopped_leaves_a_recording_that_replays(tmp_path, numb
     assert (summary["stopped"] == "interrupted") == (number == signal.SIGINT)
     status, out, _ = command(capsys, "replay", path, "--json")
     assert (status, json.loads(out)["ticks"]) == (0, summary["ticks"])
+
+
+def test_a_live_command_is_recorded_before_its_sender_is_answered(tmp_path):
+    path, answered = tmp_path / "flight.mcap", []
+
+    def interrupt(uplinks):
+        answered.extend(uplinks)
+        raise KeyboardInterrupt
+
+    looks = iter([[], [LiveCommand(Command("noop"), interrupt)]])
+    fly(load_scenario(EXAMPLE), InProcessFleet(4), out=path, live_commands=lambda: next(looks))
+    assert list(Recording(path).uplinks())[-4:] == answered != []
 
 
 def test_python_is_told_of_its_own_argument_when_a_recording_is_in_the_way(tmp_path):
