@@ -18,7 +18,7 @@ from flockstep.ground.recording.channels import (
     rows,
 )
 from flockstep.ground.recording.reader import Recording
-from flockstep.ground.summary_text import number, table
+from flockstep.ground.text import number, table
 from flockstep.onboard.dictionary import Field
 from flockstep.sim.scenario.validation import choose
 

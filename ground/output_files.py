@@ -1,12 +1,20 @@
-"""The files that a user asks for. None takes another's place unasked."""
+"""The files that a user asks for. None takes another's place unasked, or is left half written."""
 
 from __future__ import annotations
 
 import contextlib
 import os
+import re
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import IO, Any
 
-from flockstep.errors import InputError
+from flockstep.errors import InputError, RunError
+
+
+def plain_stem(name: str) -> str:
+    """Only letters, digits, _ and -, so that no name leads out of its folder. It may be empty."""
+    return re.sub(r"[^\w-]+", "_", name).strip("_-")
 
 
 def check_output(path: Path, *, overwrite: bool, how: str = "--force", **sources: object) -> None:
@@ -22,3 +30,42 @@ def check_output(path: Path, *, overwrite: bool, how: str = "--force", **sources
                 raise InputError(f"{path} is the {what} itself; choose another name")
     if path.is_file() and not overwrite:
         raise InputError(f"{path} already exists; choose another name, or pass {how}")
+
+
+def check_folder(path: Path) -> None:
+    """For a single file, whose folder is not made."""
+    if not path.parent.is_dir():
+        raise InputError(f"{path} cannot be written: it must be a file in a folder that exists")
+
+
+def claim(paths: Iterable[Path], source: Path | None, *, overwrite: bool) -> None:
+    """Refuse before anything is written if a file would be lost. Then make the folders."""
+    claimed: dict[Path, Path] = {}
+    for path in paths:
+        if path.resolve() in claimed:
+            raise InputError(f"{path} is named for two exports")
+        claimed[path.resolve()] = path
+        check_output(path, overwrite=overwrite, recording=source)
+    for path in claimed.values():
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{path.parent} cannot be made a folder: {error.strerror}") from None
+
+
+@contextlib.contextmanager
+def whole_file(path: Path, encoding: str | None = None) -> Iterator[IO[Any]]:
+    """Binary unless it has an encoding. If the writing fails, no part stays to pass for all."""
+    try:
+        file = path.open("w", encoding=encoding, newline="") if encoding else path.open("wb")
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}") from None
+    try:
+        with file:
+            yield file
+    except BaseException as error:
+        if path.is_file() and not path.is_symlink():
+            path.unlink()
+        if isinstance(error, OSError):
+            raise RunError(f"{path} could not be written: {error.strerror or error}") from None
+        raise

@@ -14,7 +14,7 @@ from flockstep import __version__, sim
 from flockstep.errors import InputError
 from flockstep.ground.flight import fly
 from flockstep.ground.summary import Summary
-from flockstep.ground.summary_text import number
+from flockstep.ground.text import number
 from flockstep.hil.targets import open_fleet
 from flockstep.onboard.core import build_id
 from flockstep.sim.judge import Verdict

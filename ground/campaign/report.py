@@ -22,7 +22,7 @@ from flockstep.ground.campaign.results import (
 )
 from flockstep.ground.campaign.statistics import CONFIDENCE
 from flockstep.ground.pages import plotly_script, script_json
-from flockstep.ground.summary_text import number
+from flockstep.ground.text import number
 
 _MOST_FAILURES = 500
 _STYLE = """

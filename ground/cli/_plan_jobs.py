@@ -14,10 +14,10 @@ import tomli_w
 
 from flockstep.errors import InputError
 from flockstep.ground import cli
-from flockstep.ground.export.files import claim, whole_file
+from flockstep.ground.output_files import claim, whole_file
 from flockstep.ground.planning import bounds, maps, reach, tours, verdicts
 from flockstep.ground.planning.legs import Legs
-from flockstep.ground.summary_text import table
+from flockstep.ground.text import table
 from flockstep.sim import clohessy_wiltshire as cw
 from flockstep.sim.bodies import BODIES
 from flockstep.sim.laws.mission import Sphere

@@ -5,12 +5,12 @@ from __future__ import annotations
 import argparse
 import functools
 import json
-import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from flockstep.ground import cli
+from flockstep.ground.output_files import plain_stem
 
 if TYPE_CHECKING:
     from flockstep.ground.campaign.plan import Plan
@@ -59,7 +59,7 @@ def execute(options: argparse.Namespace) -> int:
     from flockstep.ground.campaign.runner import run_campaign
 
     plan = _plan(options)
-    stem = re.sub(r"[^\w-]+", "_", plan.scenario["name"]).strip("_-") or "flight"
+    stem = plain_stem(plan.scenario["name"]) or "flight"
     results = run_campaign(
         plan,
         options.runs,

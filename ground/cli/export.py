@@ -33,7 +33,8 @@ def register(commands: cli.Commands) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
-    from flockstep.ground.export import decoded, ephemerides, files, packets, tables
+    from flockstep.ground.export import decoded, ephemerides, packets, tables
+    from flockstep.ground.output_files import claim
     from flockstep.ground.recording.reader import Recording
 
     if not (options.csv or options.oem or options.mcap or options.packets):
@@ -58,7 +59,7 @@ def execute(options: argparse.Namespace) -> int:
             paths.append(path)
             exports.append(export(recording, path))
 
-    files.claim(paths, recording.path, overwrite=options.force)
+    claim(paths, recording.path, overwrite=options.force)
     written = list(itertools.chain(*exports))  # first, so that `| head` cannot cut the export short
     print(*written, sep="\n")
     for warning in recording.warnings:

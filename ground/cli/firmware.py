@@ -136,7 +136,7 @@ def _budget(options: argparse.Namespace) -> int:
 
 
 def _describe(board: str, memory: Memory, loads: list[Load]) -> str:
-    from flockstep.ground.summary_text import table
+    from flockstep.ground.text import table
 
     rows = [("instructions", "worst tick", "at", "mean tick", "worst uplink", "stack used B")]
     rows += [

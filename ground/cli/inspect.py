@@ -98,7 +98,7 @@ def _show_summary(recording: Recording, selection: Selection, as_json: bool) -> 
 
 def _list_channels(recording: Recording, as_json: bool) -> None:
     from flockstep.ground.inspection import channel_list
-    from flockstep.ground.summary_text import table
+    from flockstep.ground.text import table
 
     channels = channel_list(recording)
     if as_json:

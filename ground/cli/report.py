@@ -5,9 +5,8 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from flockstep.errors import InputError
 from flockstep.ground import cli
-from flockstep.ground.output_files import check_output
+from flockstep.ground.output_files import check_folder, check_output, whole_file
 
 
 def register(commands: cli.Commands) -> None:
@@ -26,10 +25,11 @@ def execute(options: argparse.Namespace) -> int:
 
     timeline = Timeline(options.file)
     out: Path = options.out or options.file.with_suffix(".html")
-    if not out.parent.is_dir():
-        raise InputError(f"{out} cannot be written: it must be a file in a folder that exists")
+    check_folder(out)
     check_output(out, overwrite=options.force, recording=options.file)
-    out.write_text(report_html(timeline), encoding="utf-8")
+    page = report_html(timeline)
+    with whole_file(out, "utf-8") as file:
+        file.write(page)
     for warning in timeline.recording.warnings:
         cli.warn(f"{options.file}: {warning}")
     print(out)

@@ -6,15 +6,13 @@ import argparse
 import contextlib
 import itertools
 import json
-import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from flockstep.errors import InputError
 from flockstep.ground import cli
 from flockstep.ground.cli import _links, _live
-from flockstep.ground.output_files import check_output
+from flockstep.ground.output_files import check_folder, check_output, plain_stem
 
 if TYPE_CHECKING:
     from flockstep.ground.flight import Watcher
@@ -137,11 +135,10 @@ def _describe_timing(timing: Timing) -> str:
 def _recording_path(options: argparse.Namespace, name: str) -> Path:
     if options.out is not None:
         out: Path = options.out
-        if not out.parent.is_dir():
-            raise InputError(f"{out} cannot be written: it must be a file in a folder that exists")
+        check_folder(out)
         check_output(out, overwrite=options.force, scenario=options.scenario)
         return out
-    stem = re.sub(r"[^\w-]+", "_", name).strip("_-") or "flight"
+    stem = plain_stem(name) or "flight"
     suffixes = itertools.chain([""], (f"-{n}" for n in itertools.count(2)))
     paths = (Path(f"{stem}{suffix}.mcap") for suffix in suffixes)
     return next(path for path in paths if options.force or not path.exists())

@@ -11,7 +11,8 @@ import msgspec
 from mcap.writer import CompressionType, Writer
 
 from flockstep import __version__
-from flockstep.ground.export.files import plain_names, whole_file
+from flockstep.ground.export.names import plain_names
+from flockstep.ground.output_files import whole_file
 from flockstep.ground.recording.channels import (
     Channel,
     Row,

@@ -4,17 +4,16 @@ import csv
 import json
 import os
 import pty
-import signal
 import subprocess
 import sys
 import termios
-import time
 
 import numpy as np
 import pytest
 
 import flockstep
 from flockstep.ground.recording.reader import Recording
+from tests.processes import await_recording, interrupt, started
 from tests.support import EXAMPLE, FLOCKSTEP, cli
 
 SHORT = ("--set", "duration_s=500")
@@ -122,16 +121,9 @@ def test_a_scenarios_name_cannot_lead_out_of_the_folder(tmp_path):
 
 def test_ctrl_c_leaves_a_whole_recording(tmp_path):
     path = tmp_path / "a.mcap"
-    command = [*FLOCKSTEP, "run", "--set", "duration_s=1e9", "--out", path, "--json"]
-    with subprocess.Popen(
-        command,
-        stdout=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        while process.poll() is None and (not path.exists() or path.stat().st_size < 1e6):
-            time.sleep(0.01)
-        process.send_signal(signal.SIGINT)
-        summary = json.loads(process.communicate(timeout=60)[0])
+    with started("run", "--set", "duration_s=1e9", "--out", path, "--json") as process:
+        await_recording(process, path, 1e6)
+        summary = json.loads(interrupt(process)[0])
     assert (process.returncode, summary["stopped"]) == (130, "interrupted")
     recording = Recording(path)
     assert len(recording.truth().time_s) == summary["ticks"] + 1

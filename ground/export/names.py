@@ -1,0 +1,28 @@
+"""Spacecraft's names, as an export's files and topics bear them."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Sequence
+
+from flockstep.ground.output_files import plain_stem
+
+_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
+_LONGEST_STEM = 56  # characters of up to four bytes, within a file name's 255
+
+
+def plain_names(names: Sequence[str]) -> list[str]:
+    """Names fit for files and topics: letters, digits, _ and -, and distinct in any letter case."""
+    stems = [plain_stem(name)[:_LONGEST_STEM] for name in names]
+    plain = [""] * len(names)
+    # A name that is plain already has the first claim to itself.
+    for index in sorted(range(len(names)), key=lambda index: stems[index] != names[index]):
+        stem = stems[index] or "spacecraft"
+        taken = {name.casefold() for name in plain}
+        plain[index] = next(
+            name
+            for name in itertools.chain([stem], (f"{stem}-{n}" for n in itertools.count(2)))
+            if name.casefold() not in taken and not _WINDOWS_DEVICE.fullmatch(name)
+        )
+    return plain
