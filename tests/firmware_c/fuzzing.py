@@ -9,7 +9,7 @@ from pathlib import Path
 
 from flockstep.ground.flight import fly
 from flockstep.hil.fleet import InProcessFleet
-from flockstep.hil.lockstep import Uplink
+from flockstep.hil.lockstep import exchanges_in
 from flockstep.sim.scenario.loading import bundled, load_scenario
 from tests.support import EXAMPLE, ROOT
 
@@ -40,10 +40,7 @@ def exchanges_of(source, changes, ticks):
     index, exchanges = min(1, len(scenario.spacecraft) - 1), []
 
     def keep(happening):
-        if not isinstance(happening, Uplink):
-            exchanges.extend(happening.inputs.get(row, index) for row in range(happening.ticks))
-        elif happening.spacecraft == index:
-            exchanges.append(happening.sent)
+        exchanges.extend(each.sent for each in exchanges_in(happening, index))
 
     fly(scenario, InProcessFleet(len(scenario.spacecraft)), watchers=[keep])
     return exchanges

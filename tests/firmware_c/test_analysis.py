@@ -11,6 +11,10 @@ from tests.support import CODEC, ROOT, needs
 
 @needs("clang", "clang libclang-rt-dev")
 def test_a_seeded_fuzz_finds_nothing(tmp_path):
+    probe = ["clang", "-fsanitize=fuzzer,address", "-xc", "-", "-o", tmp_path / "probe"]
+    target = b"int LLVMFuzzerTestOneInput(const char *data, long size) { return 0; }"
+    if subprocess.run(probe, input=target, capture_output=True).returncode:  # as with Apple's clang
+        pytest.skip("needs libFuzzer: sudo apt-get install libclang-rt-dev, or brew install llvm")
     result = fuzz(tmp_path, "-seed=1", "-runs=5000")
     assert result.returncode == 0, result.stderr[-3000:]
     assert "Done 5000 runs" in result.stderr
