@@ -18,8 +18,8 @@ from pathlib import Path
 
 import tomli_w
 from formation_case import CHIEF, STEP_S, slot_of, ticks_in
+from processes import FLOCKSTEP, peak_mb
 
-FLOCKSTEP = [sys.executable, "-m", "flockstep"]
 PEER = [sys.executable, str(Path(__file__).with_name("basilisk_peer.py"))]
 ANGLES = ("i_deg", "raan_deg", "argp_deg", "mean_anomaly_deg")
 
@@ -74,7 +74,7 @@ def measure(command):
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"failed: {' '.join(map(str, command))}")
-    return time.perf_counter() - began_s, usage.ru_maxrss / 1024, output
+    return time.perf_counter() - began_s, peak_mb(usage), output
 
 
 def compare(commands, size, repeats):

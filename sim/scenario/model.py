@@ -262,7 +262,7 @@ class Requirements(Table, frozen=True):
 class Scenario(Table, frozen=True):
     """A whole flight."""
 
-    step_s: Annotated[float, Meta(ge=0.001, le=3600), doc("The flight software's tick. The truth takes its own steps.")]
+    step_s: Annotated[float, Meta(ge=0.001, le=86400), doc("The flight software's tick. The truth takes its own steps.")]
     duration_s: Annotated[float, Meta(gt=0, le=1e9), doc("Rounded up to whole ticks, of which there may be 100 million.")]
     spacecraft: Annotated[tuple[Spacecraft, ...], Meta(min_length=1, max_length=MAX_SPACECRAFT), doc("The formation.")]
     name: Annotated[Name, doc("Default: the file's.")] = "scenario"

@@ -45,7 +45,7 @@ def burn(scenario, force_n, duration_s):
     return world.truth[rows, 0]
 
 
-@pytest.mark.parametrize("step_s", [1.0, 10.0, 60.0, 3600.0])
+@pytest.mark.parametrize("step_s", [1.0, 10.0, 60.0, 3600.0, 86400.0])
 @pytest.mark.parametrize("case", CASES, ids=[case["name"] for case in CASES])
 def test_within_a_centimetre_of_orekit_after_a_day(case, step_s):
     scenario = drifting(case["state0"], step_s=step_s, duration_s=86400, body=FIELDS[case["body"]])

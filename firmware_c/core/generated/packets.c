@@ -16,7 +16,7 @@ bool fs_read_configure(const fs_packet *packet, fs_configure_packet *out) {
     valid = valid && out->tolerated_faults <= 15;
     out->step_ns = fs_get_i64(&bytes[18u]);
     valid = valid && out->step_ns >= 1000000;
-    valid = valid && out->step_ns <= 3600000000000;
+    valid = valid && out->step_ns <= 86400000000000;
     out->max_age_ns = fs_get_i64(&bytes[26u]);
     valid = valid && out->max_age_ns >= 1000000;
     out->suspect_after_ns = fs_get_i64(&bytes[34u]);

@@ -4,7 +4,7 @@
 
 #include "../wire.h"
 
-#define FS_DICTIONARY_HASH 0x7094dd3cu
+#define FS_DICTIONARY_HASH 0xbd184734u
 #define FS_MAX_SPACECRAFT 32u
 #define FS_MAX_INPUT_BYTES 4096u
 #define FS_MAX_OUTPUT_BYTES 2048u

@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x7094DD3C
+DICTIONARY_HASH = 0xBD184734
 MAX_SPACECRAFT = 32
 MAX_INPUT_BYTES = 4096
 MAX_OUTPUT_BYTES = 2048
@@ -209,7 +209,7 @@ class Configure:
         self.law = take.member_of((0, 1, 2, 3, 4))
         self.formation_size = take.integer("B", least=1, most=32)
         self.tolerated_faults = take.integer("B", most=15)
-        self.step_ns = take.integer("q", least=1000000, most=3600000000000)
+        self.step_ns = take.integer("q", least=1000000, most=86400000000000)
         self.max_age_ns = take.integer("q", least=1000000)
         self.suspect_after_ns = take.integer("q", least=0)
         self.suspect_distance_m = take.real("d", least=0)
