@@ -154,3 +154,12 @@ def test_plans_converge_under_other_conditions(changes):
     summary = summary_of(EXAMPLE, {**PLANNING, "control.horizon_s": 12000, **changes})
     assert "plan_fallback" not in summary.events
     assert max(craft.final_error_m for craft in summary.spacecraft[:3]) < 5
+
+
+def test_in_one_orbit_it_still_nears_the_optimum():
+    deputy = summary_of("reconfigure", {"control.horizon_s": 6080, "duration_s": 6080}).spacecraft[
+        1
+    ]
+    print(f"{deputy.delta_v_m_s:.4f} m/s in one orbit")
+    assert 0.9 < deputy.delta_v_m_s < 0.93
+    assert deputy.final_error_m < 2
