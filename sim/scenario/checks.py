@@ -16,7 +16,7 @@ from flockstep.sim.scenario.model import MAX_DELAY_TICKS, MAX_TICKS, Fault, LieK
 from flockstep.sim.scenario.validation import KILOMETRES, BadKey, choose, nearest
 
 _FAULT_KEYS = {
-    "offset": {"constant", "offset", "drifting", "random", "stealthy", "two-faced"},
+    "offset": set(get_args(LieKind)),  # every lie, so that one --set can change its kind
     "over_s": {"drifting", "replay"},
     "fraction": {"thruster-weak", "sensor-wild"},
     "size_m": {"sensor-wild"},
@@ -119,12 +119,8 @@ def _check_spacecraft(scenario: Scenario) -> None:
             raise BadKey(key, "position_m and velocity_m_s must be given together")
         if craft.hill_velocity_m_s and not craft.hill_position_m:
             raise BadKey(f"{key}.hill_velocity_m_s", "needs hill_position_m")
-        if (
-            sum(
-                s is not None for s in (craft.start_offset, craft.position_m, craft.hill_position_m)
-            )
-            > 1
-        ):
+        starts = (craft.start_offset, craft.position_m, craft.hill_position_m)
+        if sum(start is not None for start in starts) > 1:
             raise BadKey(key, "give only one of start_offset, position_m and hill_position_m")
         if scenario.reference is None and craft.position_m is None:
             raise BadKey(key, "needs position_m and velocity_m_s, or a [reference] to start from")
@@ -183,9 +179,7 @@ def _check_starts(scenario: Scenario, mission: Mission) -> None:
 def _check_fault(scenario: Scenario, mission: Mission, fault: Fault, key: str) -> None:
     for name, kinds in _FAULT_KEYS.items():
         if getattr(fault, name) is not None and fault.kind not in kinds:
-            is_lie = name == "offset" and fault.kind in get_args(LieKind)
-            if not is_lie:  # so that one --set can turn a liar into any other kind
-                raise BadKey(f"{key}.{name}", f"is only for {', '.join(sorted(kinds))}")
+            raise BadKey(f"{key}.{name}", f"is only for {', '.join(sorted(kinds))}")
     if fault.end_s is not None and fault.end_s <= fault.start_s:
         raise BadKey(f"{key}.end_s", f"must be after start_s, {fault.start_s:g}")
     if fault.kind == "partition":
