@@ -22,8 +22,9 @@ def uplinks(
     codec, names = installed_codec(), mission.scenario.names
     packets = _packets(mission, command, key)
     addressees = [choose(f"{key}.to", name, names, "spacecraft") for name in command.to or names]
-    if command.name == "exclude" and command.to is None:  # nobody can exclude itself
-        addressees.remove(names[packets[0][1]["subject"]])
+    first_name, first_fields = packets[0]
+    if first_name == "exclude" and command.to is None:  # nobody can exclude itself
+        addressees.remove(names[first_fields["subject"]])
     try:
         return {
             index: [

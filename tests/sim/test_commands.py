@@ -1,0 +1,13 @@
+import pytest
+
+from flockstep.sim.commands import uplinks
+from flockstep.sim.laws import mission_for
+from flockstep.sim.scenario.loading import load_scenario
+from flockstep.sim.scenario.model import Command
+from tests.support import EXAMPLE
+
+
+@pytest.mark.parametrize("name", ["exclude", "Exclude"])
+def test_an_exclusion_goes_to_all_but_its_subject(name):
+    command = Command(name, arguments={"subject": "b"})
+    assert list(uplinks(mission_for(load_scenario(EXAMPLE)), command)) == [0, 2, 3]
