@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any
 from flockstep.errors import FlockstepError, InputError, RunError
 
 if TYPE_CHECKING:
-    from flockstep.ground.api import Flight, load, run
+    from flockstep.flights import Flight, load, run
+    from flockstep.ground.flight.summary import Summary
     from flockstep.ground.recording.reader import Truth
-    from flockstep.ground.summary import Summary
     from flockstep.onboard.core import FlightComputer
 
 __version__ = "0.1.0"
@@ -30,12 +30,12 @@ __all__ = [
     "run",
 ]
 _HOMES = {
-    "Flight": "ground.api",
+    "Flight": "flights",
     "FlightComputer": "onboard.core",
-    "Summary": "ground.summary",
+    "Summary": "ground.flight.summary",
     "Truth": "ground.recording.reader",
-    "load": "ground.api",
-    "run": "ground.api",
+    "load": "flights",
+    "run": "flights",
 }
 
 

@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from flockstep.ground.flight import fly, scenario_warnings
+from flockstep.ground.flight.runner import fly, scenario_warnings
 from flockstep.hil.fleet import InProcessFleet
-from flockstep.sim.graph import is_robust
-from flockstep.sim.scenario.loading import load_scenario
+from flockstep.sim.crosslink.graph import is_robust
+from flockstep.sim.missions.loading import load_scenario
 
 Changes = dict[str, Any]
 LIES = ("constant", "offset", "drifting", "random", "stealthy", "two-faced", "non-finite")

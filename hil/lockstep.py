@@ -12,10 +12,10 @@ import numpy as np
 from flockstep.errors import InputError, RunError
 from flockstep.hil.fleet import Fleet
 from flockstep.onboard.codec import Codec, Packet, Traffic, installed_codec
-from flockstep.sim import commands
-from flockstep.sim.arrays import Floats
-from flockstep.sim.configuration import configuration_packets
-from flockstep.sim.laws.mission import Mission
+from flockstep.sim.kernel.arrays import Floats
+from flockstep.sim.missions import commands
+from flockstep.sim.missions.configuration import configuration_packets
+from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.model import Command
 from flockstep.sim.world import World
 

@@ -16,7 +16,7 @@ from flockstep.hil.fleet import InProcessFleet
 from flockstep.hil.remote import BITS_PER_BYTE
 from flockstep.hil.targets import baud_of
 from flockstep.onboard import frames
-from flockstep.sim.laws import mission_for
+from flockstep.sim.missions import mission_for
 from flockstep.sim.scenario.model import Scenario
 
 _REHEARSED_TICKS = 200

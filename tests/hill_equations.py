@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from flockstep.sim.laws.mission import Sphere
+from flockstep.sim.missions.mission import Sphere
 
 RATE_RAD_S = math.sqrt(3.986004415e14 / 6778136.3**3)  # at 400 km
 LONGEST_S = 0.99 * math.pi / RATE_RAD_S

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import pytest
 
-from flockstep.ground.flight import fly
+from flockstep.ground.flight.runner import fly
 from flockstep.hil.fleet import InProcessFleet
 from flockstep.onboard.codec import installed_codec
 from flockstep.onboard.core import FlightComputer
-from flockstep.sim.configuration import configuration_packets
-from flockstep.sim.laws import mission_for
-from flockstep.sim.scenario.loading import load_scenario
+from flockstep.sim.missions import mission_for
+from flockstep.sim.missions.configuration import configuration_packets
+from flockstep.sim.missions.loading import load_scenario
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests/data"

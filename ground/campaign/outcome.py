@@ -12,13 +12,13 @@ import numpy as np
 
 from flockstep import __version__, sim
 from flockstep.errors import InputError
-from flockstep.ground.flight import fly
-from flockstep.ground.summary import Summary
-from flockstep.ground.text import number
+from flockstep.ground.flight.runner import fly
+from flockstep.ground.flight.summary import Summary
+from flockstep.ground.output.text import number
 from flockstep.hil.targets import open_fleet
 from flockstep.onboard.core import build_id
-from flockstep.sim.judge import Verdict
-from flockstep.sim.scenario.loading import load_scenario
+from flockstep.sim.missions.loading import load_scenario
+from flockstep.sim.scoring.judge import Verdict
 
 Status = Literal["passed", "missed", "stopped", "invalid", "crashed"]
 

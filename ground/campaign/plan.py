@@ -16,10 +16,11 @@ from flockstep.errors import InputError
 from flockstep.ground.campaign.outcome import Outcome, failure_of
 from flockstep.ground.campaign.random_faults import draw_faults
 from flockstep.ground.campaign.variations import Dispersion, Sweep, matches, value_at, value_text
-from flockstep.sim.randomness import stream
-from flockstep.sim.scenario.loading import from_values, load_scenario, to_values
+from flockstep.sim.missions.loading import load_scenario
+from flockstep.sim.scenario.loading import from_values, to_values
 from flockstep.sim.scenario.model import Slot
 from flockstep.sim.scenario.overrides import assign
+from flockstep.sim.scenario.randomness import stream
 
 
 @dataclass

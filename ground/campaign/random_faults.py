@@ -9,7 +9,7 @@ from typing import Any, get_args
 import numpy as np
 
 from flockstep.ground.campaign.variations import log_uniform
-from flockstep.sim.laws import mission_for
+from flockstep.sim.missions import mission_for
 from flockstep.sim.scenario.model import FailureKind, LieKind, Scenario
 
 KINDS: tuple[str, ...] = (*get_args(LieKind), *get_args(FailureKind))

@@ -21,8 +21,8 @@ from flockstep.ground.campaign.results import (
     spread_rows,
 )
 from flockstep.ground.campaign.statistics import CONFIDENCE
-from flockstep.ground.pages import plotly_script, script_json
-from flockstep.ground.text import number
+from flockstep.ground.output.pages import plotly_script, script_json
+from flockstep.ground.output.text import number
 
 _MOST_FAILURES = 500
 _STYLE = """

@@ -14,7 +14,7 @@ from flockstep.ground.campaign.journal import VERSION, Header, Record
 from flockstep.ground.campaign.plan import point_text
 from flockstep.ground.campaign.random_faults import describe_fault
 from flockstep.ground.campaign.statistics import CONFIDENCE, Rate, rate_of, spread_of
-from flockstep.ground.text import number, table
+from flockstep.ground.output.text import number, table
 
 JOURNAL, TABLE, REPORT, SCENARIOS = "runs.jsonl", "runs.csv", "report.html", "scenarios"
 WHOLE_RUN = "whole run"

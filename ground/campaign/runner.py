@@ -17,8 +17,8 @@ from flockstep.ground.campaign.plan import Draw, Plan
 from flockstep.ground.campaign.report import write_report
 from flockstep.ground.campaign.results import JOURNAL, REPORT, SCENARIOS, TABLE, Results
 from flockstep.ground.campaign.table import write_table
-from flockstep.ground.flight import scenario_warnings
-from flockstep.sim.scenario.loading import load_scenario
+from flockstep.ground.flight.runner import scenario_warnings
+from flockstep.sim.missions.loading import load_scenario
 
 MOST_RUNS = 1_000_000
 _TRIAL_DRAWS = 32

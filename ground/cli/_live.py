@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from flockstep.ground.flight import Watcher
+    from flockstep.ground.flight.runner import Watcher
     from flockstep.hil.lockstep import LiveCommand
     from flockstep.sim.scenario.model import Scenario
 

@@ -14,14 +14,14 @@ import tomli_w
 
 from flockstep.errors import InputError
 from flockstep.ground import cli
-from flockstep.ground.output_files import claim, whole_file
+from flockstep.ground.output.files import claim, whole_file
+from flockstep.ground.output.text import table
 from flockstep.ground.planning import bounds, maps, reach, tours, verdicts
 from flockstep.ground.planning.legs import Legs
-from flockstep.ground.text import table
-from flockstep.sim import clohessy_wiltshire as cw
-from flockstep.sim.bodies import BODIES
-from flockstep.sim.laws.mission import Sphere
-from flockstep.sim.laws.waypoints import MAX_SPHERES, SHORTEST_LEG_TICKS
+from flockstep.sim.astro import clohessy_wiltshire as cw
+from flockstep.sim.astro.bodies import BODIES
+from flockstep.sim.missions.mission import Sphere
+from flockstep.sim.missions.waypoints import MAX_SPHERES, SHORTEST_LEG_TICKS
 
 _PICTURE_TYPES = (".png", ".svg", ".pdf")
 _AXES = ("radial", "along-track", "normal")

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from flockstep.ground import cli
-from flockstep.ground.output_files import plain_stem
+from flockstep.ground.output.files import plain_stem
 
 if TYPE_CHECKING:
     from flockstep.ground.campaign.plan import Plan
@@ -82,7 +82,8 @@ def _plan(options: argparse.Namespace) -> Plan:
     from flockstep.ground.campaign.plan import Plan
     from flockstep.ground.campaign.random_faults import KINDS
     from flockstep.ground.campaign.variations import parse_dispersion, parse_sweep
-    from flockstep.sim.scenario.loading import load_scenario, to_values
+    from flockstep.sim.missions.loading import load_scenario
+    from flockstep.sim.scenario.loading import to_values
     from flockstep.sim.scenario.overrides import parse_assignment
     from flockstep.sim.scenario.validation import choose
 

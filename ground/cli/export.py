@@ -34,7 +34,7 @@ def register(commands: cli.Commands) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     from flockstep.ground.export import decoded, ephemerides, packets, tables
-    from flockstep.ground.output_files import claim
+    from flockstep.ground.output.files import claim
     from flockstep.ground.recording.reader import Recording
 
     if not (options.csv or options.oem or options.mcap or options.packets):

@@ -107,7 +107,7 @@ def _budget(options: argparse.Namespace) -> int:
     from flockstep.hil.firmware.budget import measure_load, measure_memory
     from flockstep.hil.firmware.build import Board, build
     from flockstep.hil.targets import check_name
-    from flockstep.sim.scenario.loading import load_scenario
+    from flockstep.sim.missions.loading import load_scenario
     from flockstep.sim.scenario.overrides import parse_assignment
 
     changes = dict(map(parse_assignment, options.set))
@@ -136,7 +136,7 @@ def _budget(options: argparse.Namespace) -> int:
 
 
 def _describe(board: str, memory: Memory, loads: list[Load]) -> str:
-    from flockstep.ground.text import table
+    from flockstep.ground.output.text import table
 
     rows = [("instructions", "worst tick", "at", "mean tick", "worst uplink", "stack used B")]
     rows += [

@@ -82,9 +82,9 @@ def _selection(options: argparse.Namespace, recording: Recording) -> Selection:
 def _show_summary(recording: Recording, selection: Selection, as_json: bool) -> None:
     import json
 
-    from flockstep.ground.inspection import events_in_brief
+    from flockstep.ground.flight.summary_text import describe
+    from flockstep.ground.recording.inspection import events_in_brief
     from flockstep.ground.recording.summarising import summary_of
-    from flockstep.ground.summary_text import describe
 
     summary = summary_of(recording)
     if as_json:
@@ -97,8 +97,8 @@ def _show_summary(recording: Recording, selection: Selection, as_json: bool) -> 
 
 
 def _list_channels(recording: Recording, as_json: bool) -> None:
-    from flockstep.ground.inspection import channel_list
-    from flockstep.ground.text import table
+    from flockstep.ground.output.text import table
+    from flockstep.ground.recording.inspection import channel_list
 
     channels = channel_list(recording)
     if as_json:
@@ -109,8 +109,8 @@ def _list_channels(recording: Recording, as_json: bool) -> None:
 
 
 def _show_channel(recording: Recording, wanted: str, selection: Selection, as_json: bool) -> None:
-    from flockstep.ground.inspection import channel_lines, find_channel
     from flockstep.ground.recording.channels import headings, rows
+    from flockstep.ground.recording.inspection import channel_lines, find_channel
 
     channel = find_channel(recording, wanted)
     if as_json:

@@ -10,7 +10,7 @@ from flockstep.ground import cli
 from flockstep.ground.cli import _links
 
 if TYPE_CHECKING:
-    from flockstep.ground.replay import Outcome
+    from flockstep.ground.recording.replay import Outcome
 
 
 def register(commands: cli.Commands) -> None:
@@ -28,7 +28,7 @@ def execute(options: argparse.Namespace) -> int:
     from tqdm import tqdm
 
     from flockstep.ground.recording.reader import Recording
-    from flockstep.ground.replay import dictionary_mismatch, replay
+    from flockstep.ground.recording.replay import dictionary_mismatch, replay
     from flockstep.onboard.core import build_id
 
     recording = Recording(options.file)

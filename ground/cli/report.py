@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 
 from flockstep.ground import cli
-from flockstep.ground.output_files import check_folder, check_output, whole_file
+from flockstep.ground.output.files import check_folder, check_output, whole_file
 
 
 def register(commands: cli.Commands) -> None:

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING
 
 from flockstep.ground import cli
 from flockstep.ground.cli import _links, _live
-from flockstep.ground.output_files import check_folder, check_output, plain_stem
+from flockstep.ground.output.files import check_folder, check_output, plain_stem
 
 if TYPE_CHECKING:
-    from flockstep.ground.flight import Watcher
+    from flockstep.ground.flight.runner import Watcher
     from flockstep.hil.realtime import Timing, WallClock
     from flockstep.sim.scenario.model import Scenario
 
@@ -68,9 +68,9 @@ def _pace(text: str) -> float:
 def execute(options: argparse.Namespace) -> int:
     from dataclasses import asdict
 
-    from flockstep.ground import flight
-    from flockstep.ground.summary_text import describe, troubles
-    from flockstep.sim.scenario.loading import load_scenario
+    from flockstep.ground.flight import runner as flight
+    from flockstep.ground.flight.summary_text import describe, troubles
+    from flockstep.sim.missions.loading import load_scenario
     from flockstep.sim.scenario.overrides import parse_assignment
 
     changes = dict(map(parse_assignment, options.set))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from flockstep.errors import InputError
 from flockstep.ground.export.names import plain_names
-from flockstep.ground.output_files import whole_file
+from flockstep.ground.output.files import whole_file
 from flockstep.ground.recording.reader import Recording
 
 # The truth's z is the body's pole, so its frame is the body's equatorial one.

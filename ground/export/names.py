@@ -6,7 +6,7 @@ import itertools
 import re
 from collections.abc import Sequence
 
-from flockstep.ground.output_files import plain_stem
+from flockstep.ground.output.files import plain_stem
 
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
 _LONGEST_STEM = 56  # characters of up to four bytes, within a file name's 255

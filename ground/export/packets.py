@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from pathlib import Path
 
-from flockstep.ground.output_files import whole_file
+from flockstep.ground.output.files import whole_file
 from flockstep.ground.recording.reader import Recording
 
 

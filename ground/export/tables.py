@@ -7,7 +7,7 @@ import itertools
 from collections.abc import Iterator
 from pathlib import Path
 
-from flockstep.ground.output_files import whole_file
+from flockstep.ground.output.files import whole_file
 from flockstep.ground.recording.channels import Channel, channels_of, headings, rows
 from flockstep.ground.recording.reader import Recording
 

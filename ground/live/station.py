@@ -21,8 +21,7 @@ from flockstep.ground.recording import layout
 from flockstep.hil.lockstep import Block, LiveCommand, Uplink, outcomes
 from flockstep.onboard.codec import installed_codec
 from flockstep.onboard.core import gather_packets
-from flockstep.sim import commands
-from flockstep.sim.laws import mission_for
+from flockstep.sim.missions import commands, mission_for
 from flockstep.sim.scenario.model import Command, Scenario
 from flockstep.sim.scenario.validation import convert
 

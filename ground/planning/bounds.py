@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from flockstep.ground.planning.legs import Legs, clearance_of
-from flockstep.sim.arrays import Floats
-from flockstep.sim.laws.mission import Sphere
+from flockstep.sim.kernel.arrays import Floats
+from flockstep.sim.missions.mission import Sphere
 
 _SAMPLES = 1025
 

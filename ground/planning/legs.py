@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from flockstep.sim import clohessy_wiltshire as cw
-from flockstep.sim.arrays import Bools, Floats
-from flockstep.sim.laws.mission import Sphere
-from flockstep.sim.laws.waypoints import clearance_m
+from flockstep.sim.astro import clohessy_wiltshire as cw
+from flockstep.sim.kernel.arrays import Bools, Floats
+from flockstep.sim.missions.mission import Sphere
+from flockstep.sim.missions.waypoints import clearance_m
 
 RESOLUTION_M = 1e-3  # a path that comes this near a sphere may be left undecided
 _FIRST_PIECES = 4

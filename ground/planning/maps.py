@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from flockstep.ground.planning.legs import Legs, are_safe
-from flockstep.sim import clohessy_wiltshire as cw
-from flockstep.sim.arrays import Bools, Floats
-from flockstep.sim.laws.mission import Sphere
+from flockstep.sim.astro import clohessy_wiltshire as cw
+from flockstep.sim.kernel.arrays import Bools, Floats
+from flockstep.sim.missions.mission import Sphere
 
 _TIMES_WANTED = 300
 

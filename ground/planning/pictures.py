@@ -12,8 +12,8 @@ from matplotlib.patches import Circle
 
 from flockstep.ground.planning.legs import Legs
 from flockstep.ground.planning.maps import FeasibilityMap
-from flockstep.sim.arrays import Floats
-from flockstep.sim.laws.mission import Sphere
+from flockstep.sim.kernel.arrays import Floats
+from flockstep.sim.missions.mission import Sphere
 
 _BLUE, _RED, _GREEN, _GREY = "#1f6fb2", "#c0392b", "#2e8b57", "#e4e4e4"
 _SAMPLES = 200

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from flockstep.errors import InputError
-from flockstep.sim import clohessy_wiltshire as cw
-from flockstep.sim.arrays import Floats
+from flockstep.sim.astro import clohessy_wiltshire as cw
+from flockstep.sim.kernel.arrays import Floats
 
 _GRID = 128
 _MOST_DIPS = 32

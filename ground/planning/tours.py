@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from flockstep.errors import InputError, RunError
 from flockstep.ground.planning.legs import Legs, are_safe, point_clearance_m, with_margin
-from flockstep.sim.arrays import Floats
-from flockstep.sim.laws.mission import Sphere
-from flockstep.sim.laws.waypoints import MAX_WAYPOINTS
+from flockstep.sim.kernel.arrays import Floats
+from flockstep.sim.missions.mission import Sphere
+from flockstep.sim.missions.waypoints import MAX_WAYPOINTS
 from flockstep.sim.scenario.model import FORMAT_VERSION
 
 MAX_UNORDERED = 8

@@ -11,9 +11,9 @@ import numpy as np
 
 from flockstep.ground.planning.bounds import sigma
 from flockstep.ground.planning.legs import Clearance, Legs, chord_clearance_m, clearance_of
-from flockstep.sim import clohessy_wiltshire as cw
-from flockstep.sim.arrays import Floats
-from flockstep.sim.laws.mission import Sphere
+from flockstep.sim.astro import clohessy_wiltshire as cw
+from flockstep.sim.kernel.arrays import Floats
+from flockstep.sim.missions.mission import Sphere
 
 _FIRST_CELLS = 256
 _MOST_LEGS = 200_000

@@ -13,8 +13,8 @@ import numpy as np
 from flockstep.ground.recording.messages import ALL_TICKS
 from flockstep.ground.recording.reader import PacketArray, Recording
 from flockstep.onboard.dictionary import Field, PacketType
-from flockstep.sim import hill
-from flockstep.sim.arrays import DELTA_V_M_S, MASS_KG, STATE, Floats
+from flockstep.sim.astro import hill
+from flockstep.sim.kernel.arrays import DELTA_V_M_S, MASS_KG, STATE, Floats
 
 Row = tuple[Any, ...]  # time_s, the spacecraft's name, then each value of each field
 _Array = np.ndarray[tuple[int, ...], np.dtype[Any]]

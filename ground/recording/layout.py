@@ -8,7 +8,7 @@ import numpy as np
 
 from flockstep.hil.lockstep import Uplink
 from flockstep.onboard.codec import Traffic
-from flockstep.sim.arrays import TRUTH_COLUMNS, Floats
+from flockstep.sim.kernel.arrays import TRUTH_COLUMNS, Floats
 
 FORMAT_VERSION = 1
 PROFILE = "flockstep"

@@ -21,9 +21,9 @@ from flockstep.ground.recording.messages import ALL_TICKS, Message, MessageLog
 from flockstep.hil.lockstep import Uplink, note_uplink
 from flockstep.onboard.codec import Traffic
 from flockstep.onboard.core import gather_packets
-from flockstep.sim.arrays import DELTA_V_M_S, MASS_KG, STATE, TRUTH_COLUMNS, Floats
-from flockstep.sim.laws import mission_for
-from flockstep.sim.laws.mission import Mission
+from flockstep.sim.kernel.arrays import DELTA_V_M_S, MASS_KG, STATE, TRUTH_COLUMNS, Floats
+from flockstep.sim.missions import mission_for
+from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.validation import choose
 
 PacketArray = np.ndarray[tuple[int], np.dtype[np.void]]

@@ -8,15 +8,15 @@ import hashlib
 import msgspec
 import numpy as np
 
-from flockstep.ground.flight import scenario_warnings
+from flockstep.ground.flight.runner import scenario_warnings
+from flockstep.ground.flight.summary import Summary, Tally
 from flockstep.ground.recording import layout
 from flockstep.ground.recording.messages import Message
 from flockstep.ground.recording.reader import Recording
-from flockstep.ground.summary import Summary, Tally
 from flockstep.hil.lockstep import Block
 from flockstep.onboard.codec import Codec, Traffic
 from flockstep.onboard.core import gather_packets
-from flockstep.sim.judge import SpacecraftResult
+from flockstep.sim.scoring.judge import SpacecraftResult
 
 
 def summary_of(recording: Recording) -> Summary:

@@ -8,7 +8,7 @@ from flockstep.ground.live.catalogue import command_name
 from flockstep.ground.view.buckets import Json
 from flockstep.hil.lockstep import Uplink, note_uplink, outcomes
 from flockstep.onboard.codec import Codec, Packet
-from flockstep.sim.laws.mission import Mission
+from flockstep.sim.missions.mission import Mission
 
 
 class CommandLog:

@@ -16,7 +16,7 @@ import threading
 from pathlib import Path
 
 from flockstep.errors import FlockstepError, InputError
-from flockstep.ground.flight import INTERRUPTED
+from flockstep.ground.flight.runner import INTERRUPTED
 from flockstep.ground.live.registry import flight_recorded_in
 from flockstep.ground.recording.reader import Recording
 from flockstep.ground.view import address

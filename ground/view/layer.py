@@ -8,8 +8,8 @@ import numpy as np
 
 from flockstep.ground.view.buckets import Buckets, Integers, Json
 from flockstep.onboard.codec import Codec
-from flockstep.sim.arrays import Bools, Floats
-from flockstep.sim.laws.mission import Mission
+from flockstep.sim.kernel.arrays import Bools, Floats
+from flockstep.sim.missions.mission import Mission
 
 BUCKETS = 600  # about one for each pixel of a chart
 

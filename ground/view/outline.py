@@ -9,7 +9,7 @@ from flockstep.ground.live.catalogue import command_forms
 from flockstep.ground.view.buckets import Json
 from flockstep.ground.view.packet_layers import channel_names
 from flockstep.ground.view.timeline import Timeline
-from flockstep.sim.judge import limits_of
+from flockstep.sim.scoring.judge import limits_of
 
 _UNITS = {
     "_m_s": "m/s",

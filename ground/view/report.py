@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import base64
 
-from flockstep.ground.pages import plotly_script, script_json
+from flockstep.ground.output.pages import plotly_script, script_json
 from flockstep.ground.view.outline import outline
 from flockstep.ground.view.server import PAGE_FOLDER
 from flockstep.ground.view.timeline import Timeline

@@ -19,7 +19,7 @@ from flockstep.errors import FlockstepError, InputError
 from flockstep.ground.live import client
 from flockstep.ground.live.registry import Card
 from flockstep.ground.live.station import LARGEST_REQUEST_BYTES
-from flockstep.ground.pages import plotly_script
+from flockstep.ground.output.pages import plotly_script
 from flockstep.ground.view.address import LOOPBACK
 from flockstep.ground.view.outline import outline
 from flockstep.ground.view.timeline import Timeline

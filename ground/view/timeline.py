@@ -20,7 +20,7 @@ from flockstep.ground.view.command_log import CommandLog
 from flockstep.ground.view.layer import Layer, Window
 from flockstep.ground.view.packet_layers import Channels, Dissent, Events, Trust, plottable_packets
 from flockstep.ground.view.truth_layers import Measures, Track
-from flockstep.sim.laws import mission_for
+from flockstep.sim.missions import mission_for
 from flockstep.sim.scenario.validation import choose
 
 _KEPT_LAYERS = 32

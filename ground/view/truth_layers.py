@@ -10,9 +10,9 @@ import numpy as np
 from flockstep.ground.recording import layout
 from flockstep.ground.view.buckets import Buckets, Integers, Json, encode
 from flockstep.ground.view.layer import Layer, Window
-from flockstep.sim import hill
-from flockstep.sim.arrays import DELTA_V_M_S, STATE, Bools, Floats
-from flockstep.sim.judge import closest_approaches_m, thrust_n
+from flockstep.sim.astro import hill
+from flockstep.sim.kernel.arrays import DELTA_V_M_S, STATE, Bools, Floats
+from flockstep.sim.scoring.judge import closest_approaches_m, thrust_n
 
 _TRACK_SAMPLES = 1600
 

@@ -16,7 +16,7 @@ from flockstep.hil.firmware.build import Board, Firmware
 from flockstep.hil.firmware.tools import require
 from flockstep.hil.fleet import InProcessFleet
 from flockstep.hil.lockstep import Exchange
-from flockstep.sim.laws import mission_for
+from flockstep.sim.missions import mission_for
 from flockstep.sim.scenario.model import Scenario
 
 _WORD = struct.Struct("<I")  # the files are described in firmware_c/boards/cortex_m/meter.c

@@ -1,4 +1,4 @@
-"""Finds, reads, changes and checks a scenario, and writes one back out."""
+"""Finds and reads a scenario, and writes one back out."""
 
 from __future__ import annotations
 
@@ -11,7 +11,6 @@ import msgspec
 
 from flockstep.errors import InputError
 from flockstep.onboard.dictionary import Dictionary, installed_dictionary
-from flockstep.sim.scenario import checks, overrides
 from flockstep.sim.scenario.model import FORMAT_VERSION, Scenario
 from flockstep.sim.scenario.text import read_toml
 from flockstep.sim.scenario.validation import BadKey, choose, convert, nearest
@@ -25,29 +24,12 @@ def bundled() -> dict[str, Path]:
     return {path.stem: path for path in sorted(_BUNDLED_FOLDER.glob("*.toml"))}
 
 
-def load_scenario(source: ScenarioSource, changes: Mapping[str, Any] | None = None) -> Scenario:
-    """A checked scenario, from a bundled name, a TOML file, or the values of one.
-
-    `changes` maps dotted keys to values, as `--set` does.
-    """
-    is_values = isinstance(source, Mapping | Scenario)
-    try:
-        values = read_values(source)
-        for key, value in (changes or {}).items():
-            overrides.assign(values, key, _plain(value))
-        scenario = from_values(values)
-        checks.check(scenario)
-    except InputError as error:
-        raise InputError(f"{'scenario' if is_values else source}: {error}") from None
-    return scenario
-
-
 def read_values(source: ScenarioSource) -> dict[str, Any]:
     """A scenario's TOML values, unchecked, in a copy that the caller may change."""
     if isinstance(source, Scenario):
         return to_values(source)
     if isinstance(source, Mapping):
-        return dict(_plain(source))
+        return dict(plain_copy(source))
     path = Path(source)
     if not os.path.exists(path) or os.path.isdir(path):  # noqa: PTH110, PTH112 - these never raise
         name = os.fspath(source).casefold()
@@ -85,15 +67,15 @@ def from_values(values: Mapping[str, Any], dictionary: Dictionary | None = None)
 
 def to_values(scenario: Scenario) -> dict[str, Any]:
     """TOML values with every default filled in. `from_values` gives the same scenario back."""
-    values: dict[str, Any] = _plain(msgspec.to_builtins(scenario))
+    values: dict[str, Any] = plain_copy(msgspec.to_builtins(scenario))
     values["control"].update(values["control"].pop("tables"))
     return values
 
 
-def _plain(value: Any) -> Any:
+def plain_copy(value: Any) -> Any:
     """A deep copy as TOML would hold it: no NumPy types, no tuples, and no keys that are None."""
     if isinstance(value, Mapping):
-        return {str(key): _plain(inner) for key, inner in value.items() if inner is not None}
+        return {str(key): plain_copy(inner) for key, inner in value.items() if inner is not None}
     if isinstance(value, list | tuple):
-        return [_plain(inner) for inner in value]
+        return [plain_copy(inner) for inner in value]
     return value.tolist() if hasattr(value, "tolist") else value

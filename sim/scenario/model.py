@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct, field
 
-from flockstep.sim.bodies import BODIES, CentralBody
+from flockstep.sim.astro.bodies import BODIES, CentralBody
 
 FORMAT_VERSION = 1
 MAX_SPACECRAFT = 32

@@ -69,7 +69,7 @@ barycenter that errors are measured from, and of the requirements. Liars fly as 
 def page() -> str:
     lines = [_INTRODUCTION, *_sections(shape_of(model.Scenario), "", "Top level")]
     for law in installed_dictionary().laws:
-        module = f"flockstep.sim.laws.{law.replace('-', '_')}"
+        module = f"flockstep.sim.missions.{law.replace('-', '_')}"
         if importlib.util.find_spec(module):
             settings = getattr(importlib.import_module(module), "Settings", None)
             key = f"control.{law}"

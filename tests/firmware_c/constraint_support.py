@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import lpmv
 
-from flockstep.sim.bodies import MARS
+from flockstep.sim.astro.bodies import MARS
 from tests.support import Bench
 
 HOLD = "control.constraint.hold"

@@ -7,10 +7,11 @@ import subprocess
 import sys
 from pathlib import Path
 
-from flockstep.ground.flight import fly
+from flockstep.ground.flight.runner import fly
 from flockstep.hil.fleet import InProcessFleet
 from flockstep.hil.lockstep import exchanges_in
-from flockstep.sim.scenario.loading import bundled, load_scenario
+from flockstep.sim.missions.loading import load_scenario
+from flockstep.sim.scenario.loading import bundled
 from tests.support import EXAMPLE, ROOT
 
 FIRMWARE = ROOT / "firmware_c"

@@ -8,8 +8,8 @@ import pytest
 
 from flockstep.errors import InputError
 from flockstep.onboard.core import FlightComputer
-from flockstep.sim.bodies import MARS
-from flockstep.sim.scenario.loading import load_scenario
+from flockstep.sim.astro.bodies import MARS
+from flockstep.sim.missions.loading import load_scenario
 from tests.firmware_c.constraint_support import (
     HOLD,
     answers,

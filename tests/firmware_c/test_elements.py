@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from flockstep import InputError, theory
-from flockstep.sim import elements, mean_elements
-from flockstep.sim.bodies import CentralBody
+from flockstep.sim.astro import elements, mean_elements
+from flockstep.sim.astro.bodies import CentralBody
 from tests.support import reference_data
 
 OSCULATING = reference_data("elements")["cases"]

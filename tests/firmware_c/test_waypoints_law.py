@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from flockstep.sim import clohessy_wiltshire as cw
-from flockstep.sim import commands, hill
+from flockstep.sim.astro import clohessy_wiltshire as cw
+from flockstep.sim.astro import hill
+from flockstep.sim.missions import commands
 from flockstep.sim.scenario.model import Command
 from tests.hill_equations import (
     LONGEST_S,

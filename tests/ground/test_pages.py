@@ -3,7 +3,7 @@ import json
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from flockstep.ground.pages import plotly_script, script_json
+from flockstep.ground.output.pages import plotly_script, script_json
 
 
 @given(st.text())

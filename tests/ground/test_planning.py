@@ -10,7 +10,7 @@ from flockstep.errors import InputError, RunError
 from flockstep.ground.planning import bounds, maps, reach, tours
 from flockstep.ground.planning.legs import Legs, clearance_of
 from flockstep.ground.planning.verdicts import judge
-from flockstep.sim.laws.mission import Sphere
+from flockstep.sim.missions.mission import Sphere
 from tests.hill_equations import (
     LONGEST_S,
     RATE_RAD_S,

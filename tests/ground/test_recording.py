@@ -15,7 +15,7 @@ from mcap.writer import Writer
 
 import flockstep
 from flockstep.errors import InputError
-from flockstep.ground.flight import fly
+from flockstep.ground.flight.runner import fly
 from flockstep.ground.recording import layout
 from flockstep.ground.recording.framing import LABEL_BYTES
 from flockstep.ground.recording.reader import Recording
@@ -23,7 +23,7 @@ from flockstep.ground.recording.summarising import summary_of
 from flockstep.ground.recording.writer import RecordingWriter
 from flockstep.hil.fleet import InProcessFleet
 from flockstep.hil.lockstep import Block, LiveCommand, Uplink
-from flockstep.sim.scenario.loading import load_scenario
+from flockstep.sim.missions.loading import load_scenario
 from flockstep.sim.scenario.model import Command
 from tests.ground import fuzzing
 from tests.ground.recordings import (

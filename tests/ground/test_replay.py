@@ -6,7 +6,7 @@ import pytest
 from flockstep.errors import RunError
 from flockstep.ground.recording import layout
 from flockstep.ground.recording.reader import Recording
-from flockstep.ground.replay import first_difference, replay
+from flockstep.ground.recording.replay import first_difference, replay
 from flockstep.hil.fleet import InProcessFleet
 from flockstep.onboard.codec import split
 from tests.ground.recordings import (

@@ -18,7 +18,7 @@ from flockstep.hil.firmware.build import Board, build
 from flockstep.hil.remote import Remote, await_replies
 from flockstep.onboard._core import ffi, lib
 from flockstep.onboard.core import FIRMWARE_FOLDER
-from flockstep.sim.scenario.loading import load_scenario
+from flockstep.sim.missions.loading import load_scenario
 from tests.support import NEEDS_EMULATOR, cli, summary_of
 
 pytestmark = NEEDS_EMULATOR

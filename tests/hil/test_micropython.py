@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from flockstep.errors import InputError, RunError
-from flockstep.ground.flight import fly
+from flockstep.ground.flight.runner import fly
 from flockstep.hil import lockstep, micropython
 from flockstep.hil.fleet import InProcessFleet
 from flockstep.hil.targets import open_fleet
@@ -22,9 +22,9 @@ from flockstep.onboard.codec import split, with_crc
 from flockstep.onboard.core import FlightComputer
 from flockstep.onboard.frames import Kind
 from flockstep.onboard.node import Node
-from flockstep.sim.configuration import configuration_packets
-from flockstep.sim.laws import mission_for
-from flockstep.sim.scenario.loading import load_scenario
+from flockstep.sim.missions import mission_for
+from flockstep.sim.missions.configuration import configuration_packets
+from flockstep.sim.missions.loading import load_scenario
 from tests.support import CODEC, EXAMPLE, Bench, cli, summary_of
 
 pytestmark = pytest.mark.skipif(

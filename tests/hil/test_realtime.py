@@ -5,10 +5,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from flockstep.ground.flight import fly
+from flockstep.ground.flight.runner import fly
 from flockstep.hil import lockstep, realtime
 from flockstep.hil.fleet import InProcessFleet
-from flockstep.sim.scenario.loading import load_scenario
+from flockstep.sim.missions.loading import load_scenario
 from flockstep.sim.scenario.model import Command
 from tests.support import cli, summary_of
 

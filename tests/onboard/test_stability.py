@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import linalg
 
 from flockstep import InputError, theory
-from flockstep.sim.scenario.loading import load_scenario
+from flockstep.sim.missions.loading import load_scenario
 
 SEEDS = range(40)
 RADIUS_M = theory.Body().radius_m

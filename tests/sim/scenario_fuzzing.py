@@ -11,9 +11,10 @@ import sys
 import time
 
 from flockstep import InputError
-from flockstep.ground.flight import fly, scenario_warnings
+from flockstep.ground.flight.runner import fly, scenario_warnings
 from flockstep.hil.fleet import InProcessFleet
-from flockstep.sim.scenario.loading import bundled, load_scenario, read_values, to_values
+from flockstep.sim.missions.loading import load_scenario
+from flockstep.sim.scenario.loading import bundled, read_values, to_values
 from flockstep.sim.scenario.text import parse_bytes
 from tests.support import DATA
 

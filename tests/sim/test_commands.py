@@ -1,8 +1,8 @@
 import pytest
 
-from flockstep.sim.commands import uplinks
-from flockstep.sim.laws import mission_for
-from flockstep.sim.scenario.loading import load_scenario
+from flockstep.sim.missions import mission_for
+from flockstep.sim.missions.commands import uplinks
+from flockstep.sim.missions.loading import load_scenario
 from flockstep.sim.scenario.model import Command
 from tests.support import EXAMPLE
 

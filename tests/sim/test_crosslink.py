@@ -6,8 +6,8 @@ import pytest
 import flockstep
 from flockstep.ground.recording import layout
 from flockstep.ground.recording.reader import Recording
-from flockstep.sim.graph import consensus_warnings, is_robust
-from flockstep.sim.scenario.loading import load_scenario
+from flockstep.sim.crosslink.graph import consensus_warnings, is_robust
+from flockstep.sim.missions.loading import load_scenario
 from tests.support import CODEC, EXAMPLE
 
 OFFSET = {"spacecraft": "d", "offset": {"dlambda_m": 5000}}

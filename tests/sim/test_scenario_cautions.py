@@ -2,10 +2,11 @@
 
 import pytest
 
-from flockstep.sim.laws import mission_for
-from flockstep.sim.laws.mission import Mission
-from flockstep.sim.scenario.cautions import cautions
-from flockstep.sim.scenario.loading import bundled, load_scenario
+from flockstep.sim.missions import mission_for
+from flockstep.sim.missions.cautions import cautions
+from flockstep.sim.missions.loading import load_scenario
+from flockstep.sim.missions.mission import Mission
+from flockstep.sim.scenario.loading import bundled
 
 ONE_TICK = {"duration_s": 25, "fault": []}
 RESET = {"kind": "reset", "spacecraft": "sc1"}

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from flockstep import InputError
-from flockstep.sim.scenario.loading import bundled, from_values, load_scenario, to_values
+from flockstep.sim.missions.loading import load_scenario
+from flockstep.sim.scenario.loading import bundled, from_values, to_values
 from flockstep.sim.scenario.overrides import parse_assignment
 from tests.support import DATA, EXAMPLE
 

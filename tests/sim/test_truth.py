@@ -7,10 +7,10 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import flockstep
-from flockstep.sim.bodies import BODIES, EARTH
-from flockstep.sim.judge import closest_approaches_m
-from flockstep.sim.laws import mission_for
-from flockstep.sim.scenario.loading import load_scenario
+from flockstep.sim.astro.bodies import BODIES, EARTH
+from flockstep.sim.missions import mission_for
+from flockstep.sim.missions.loading import load_scenario
+from flockstep.sim.scoring.judge import closest_approaches_m
 from flockstep.sim.world import World
 from tests.support import CODEC, EXAMPLE, reference_data, summary_of
 

@@ -20,7 +20,8 @@ from flockstep.ground.campaign.report import write_report
 from flockstep.ground.campaign.results import Results
 from flockstep.ground.campaign.table import write_table
 from flockstep.ground.cli import main
-from flockstep.sim.scenario.loading import bundled, load_scenario, to_values
+from flockstep.sim.missions.loading import load_scenario
+from flockstep.sim.scenario.loading import bundled, to_values
 from tests.processes import eventually, has_ended, started
 from tests.support import DATA, FLOCKSTEP, cli, needs
 

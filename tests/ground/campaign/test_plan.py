@@ -10,8 +10,9 @@ from flockstep.ground.campaign.outcome import fly_run
 from flockstep.ground.campaign.plan import Plan
 from flockstep.ground.campaign.random_faults import KINDS, draw_faults
 from flockstep.ground.campaign.variations import parse_dispersion, parse_sweep
-from flockstep.sim.faults import timed_faults
-from flockstep.sim.scenario.loading import bundled, from_values, load_scenario, to_values
+from flockstep.sim.missions.loading import load_scenario
+from flockstep.sim.scenario.faults import timed_faults
+from flockstep.sim.scenario.loading import bundled, from_values, to_values
 
 
 def plan(vary=(), sweep=(), kinds=(), changes=None, seed=1):

@@ -14,12 +14,12 @@ from urllib.parse import urlsplit
 import pytest
 import zmq
 
-from flockstep.ground.flight import fly
+from flockstep.ground.flight.runner import fly
 from flockstep.ground.live.station import Station
 from flockstep.ground.recording import layout
 from flockstep.ground.recording.reader import Recording
 from flockstep.hil.fleet import InProcessFleet
-from flockstep.sim.scenario.loading import load_scenario
+from flockstep.sim.missions.loading import load_scenario
 from tests.ground.flying import flying, printed_url, viewing
 from tests.processes import eventually, interrupt, started
 from tests.support import cli, summary_of
@@ -114,7 +114,7 @@ def test_a_run_that_asks_for_no_viewer_loads_nothing_for_one(tmp_path):
         [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=True
     )
     modules = result.stdout.split()
-    assert "flockstep.ground.flight" in modules
+    assert "flockstep.ground.flight.runner" in modules
     assert not [
         m
         for m in modules

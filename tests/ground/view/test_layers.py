@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import flockstep
-from flockstep.ground.flight import fly
+from flockstep.ground.flight.runner import fly
 from flockstep.ground.live.station import _messages
 from flockstep.ground.recording.reader import Recording
 from flockstep.ground.view import packet_layers
@@ -18,7 +18,7 @@ from flockstep.ground.view.layer import BUCKETS
 from flockstep.ground.view.timeline import Timeline
 from flockstep.hil.lockstep import Block
 from flockstep.hil.targets import open_fleet
-from flockstep.sim.scenario.loading import load_scenario
+from flockstep.sim.missions.loading import load_scenario
 
 SPIKE = 3003  # a tick that no bucket begins with
 MOVE = {"name": "set_slot", "arguments": {"subject": "sc2", "slot": {"dlambda_m": 9000.0}}}

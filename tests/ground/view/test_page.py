@@ -5,7 +5,8 @@ from playwright.sync_api import expect
 
 import flockstep
 from flockstep.ground.cli import main
-from flockstep.sim.scenario.loading import bundled, load_scenario, read_values
+from flockstep.sim.missions.loading import load_scenario
+from flockstep.sim.scenario.loading import bundled, read_values
 from tests.ground.flying import flying, printed_url, viewing
 from tests.processes import eventually, interrupt
 from tests.support import needs

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from flockstep import InputError
-from flockstep.ground.flight import scenario_warnings
-from flockstep.sim.scenario.loading import load_scenario
+from flockstep.ground.flight.runner import scenario_warnings
+from flockstep.sim.missions.loading import load_scenario
 from tests.support import EXAMPLE, summary_of
 
 ALONG = {"dlambda_m": 100}

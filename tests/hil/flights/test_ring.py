@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import flockstep
-from flockstep.ground.flight import scenario_warnings
-from flockstep.sim import graph
-from flockstep.sim.laws import mission_for
-from flockstep.sim.scenario.loading import load_scenario
+from flockstep.ground.flight.runner import scenario_warnings
+from flockstep.sim.crosslink import graph
+from flockstep.sim.missions import mission_for
+from flockstep.sim.missions.loading import load_scenario
 from tests.support import honest, summary_of
 
 LIES = ["offset", "drifting", "random", "stealthy", "two-faced", "non-finite"]

@@ -6,8 +6,8 @@ import pytest
 import flockstep
 from flockstep.errors import InputError
 from flockstep.onboard.dictionary import installed_dictionary
-from flockstep.sim.laws import mission_for
-from flockstep.sim.scenario.loading import load_scenario
+from flockstep.sim.missions import mission_for
+from flockstep.sim.missions.loading import load_scenario
 from tests.support import summary_of
 
 TOUR = "control.waypoints.tour"

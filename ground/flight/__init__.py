@@ -1,0 +1,1 @@
+"""One flight from start to end, and what it came to."""

@@ -1,0 +1,100 @@
+"""One flight from start to end: the lockstep runner, with its recording and its summary."""
+
+from __future__ import annotations
+
+import contextlib
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from flockstep.errors import RunError
+from flockstep.ground.flight.interrupts import interrupts_deferred
+from flockstep.ground.flight.summary import Summary, Tally
+from flockstep.ground.recording.writer import RecordingError, RecordingWriter
+from flockstep.hil import lockstep
+from flockstep.hil.fleet import Fleet
+from flockstep.hil.lockstep import Block, LiveCommand, Pacer, Uplink
+from flockstep.onboard.codec import installed_codec
+from flockstep.sim.crosslink.graph import consensus_warnings
+from flockstep.sim.missions import mission_for
+from flockstep.sim.missions.cautions import cautions
+from flockstep.sim.scenario.model import Scenario
+
+INTERRUPTED = "interrupted"
+Watcher = Callable[[Uplink | Block], None]
+
+
+def scenario_warnings(scenario: Scenario) -> list[str]:
+    """What is allowed, but probably not meant."""
+    if scenario.control.law == "none":
+        return []
+    mission = mission_for(scenario)
+    of_graph = consensus_warnings(scenario) if mission.uses_consensus else []
+    return [*of_graph, *mission.warnings(), *cautions(mission)]
+
+
+def fly(
+    scenario: Scenario,
+    fleet: Fleet,
+    *,
+    out: Path | None = None,
+    overwrite: bool = False,
+    warnings: Sequence[str] = (),
+    watchers: Sequence[Watcher] = (),
+    pacer: Pacer | None = None,
+    live_commands: Callable[[], Sequence[LiveCommand]] = tuple,
+) -> Summary:
+    """Fly a checked scenario. Once the first tick has begun, a failure or a Ctrl-C gives a summary
+    that says why it `stopped`, and a whole recording of the ticks before.
+    """
+    mission = mission_for(scenario)
+    tally = Tally(mission, installed_codec())
+    happenings = lockstep.fly(mission, fleet, pacer=pacer, live_commands=live_commands)
+    # The file is made only when the configuration has been accepted, so a refusal leaves none.
+    opening = [next(happenings)]
+    while isinstance(opening[-1], Uplink):
+        began_s = time.perf_counter()
+        opening.append(next(happenings))
+
+    with contextlib.ExitStack() as stack:
+        writer = None
+
+        def keep(happening: Uplink | Block) -> None:
+            if isinstance(happening, Uplink):
+                events = tally.add_events(happening.answer)
+                if writer:
+                    writer.add_uplink(happening, events)
+            else:
+                events = tally.add_events(happening.outputs.data.data)
+                tally.add_block(happening)
+                if writer:
+                    writer.add_block(happening, events)
+            if writer and watchers:  # a live viewer reads what it has missed from the file
+                writer.flush()
+            for watcher in watchers:
+                watcher(happening)
+
+        stopped = None
+        try:
+            with interrupts_deferred():
+                if out is not None:
+                    writer = RecordingWriter(out, scenario, overwrite=overwrite)
+                    stack.callback(writer.close)
+                for happening in opening:
+                    keep(happening)
+            for happening in happenings:
+                with interrupts_deferred():
+                    keep(happening)
+        except KeyboardInterrupt:
+            stopped = INTERRUPTED
+        except RecordingError:
+            raise
+        except RunError as error:
+            stopped = str(error)
+        with contextlib.suppress(KeyboardInterrupt), interrupts_deferred():
+            if writer:
+                writer.flush()
+            summary = tally.summary(time.perf_counter() - began_s, list(warnings), stopped)
+            if writer:
+                writer.finish(summary.to_json())
+    return summary

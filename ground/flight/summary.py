@@ -1,0 +1,95 @@
+"""What a flight came to."""
+
+from __future__ import annotations
+
+import hashlib
+from collections import Counter
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from flockstep.hil.lockstep import Block
+from flockstep.onboard.codec import Codec
+from flockstep.onboard.core import gather_packets
+from flockstep.sim.missions.mission import Mission
+from flockstep.sim.scoring.judge import Judge, SpacecraftResult, Verdict
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Errors, delta-v and separations come from the truth, never from the core's own opinion."""
+
+    scenario: str
+    seed: int
+    ticks: int
+    duration_s: float
+    wall_s: float  # the loop, with its recording
+    output_digest: str  # SHA-256 of every thruster command and crosslink broadcast
+    min_separation_m: float | None
+    min_honest_separation_m: float | None
+    spacecraft: list[SpacecraftResult]
+    requirements: list[Verdict]
+    suspected_by: dict[str, list[str]]  # for each suspect at the end, who suspects it
+    events: dict[str, int]  # how many of each were sent
+    warnings: list[str] = field(default_factory=list)
+    stopped: str | None = None  # why the flight ended early
+
+    @property
+    def passed(self) -> bool:
+        """It flew to its end, and met every requirement."""
+        return self.stopped is None and all(verdict.met for verdict in self.requirements)
+
+    def to_json(self) -> dict[str, Any]:
+        return {**asdict(self), "passed": self.passed}
+
+
+class Tally:
+    """Builds a summary as the flight goes, in constant memory."""
+
+    def __init__(self, mission: Mission, codec: Codec) -> None:
+        self._scenario, self._codec = mission.scenario, codec
+        self._judge = Judge(mission)
+        self._digest = hashlib.sha256()
+        self._events: Counter[int] = Counter()
+        self._suspect_masks = [0] * mission.fleet_size
+        self.ticks = 0
+
+    def add_events(self, stream: bytes | memoryview) -> bytes:
+        """Count the events among a flight computer's packets, and return them."""
+        events = gather_packets(stream, self._codec, "event")
+        self._events.update(events["event"].tolist())
+        return events.tobytes()
+
+    def add_block(self, block: Block) -> None:
+        self._judge.add(block.first_tick, block.truth)
+        self.ticks = block.first_tick + block.ticks
+        if block.ticks:
+            self._digest.update(block.acted_on.data)
+            last_tick = block.outputs.data[block.outputs.edges[-1 - block.outputs.fleet_size] :]
+            status = gather_packets(last_tick.data, self._codec, "status")
+            for index, mask in zip(status["spacecraft"], status["suspect_mask"], strict=True):
+                self._suspect_masks[index] = int(mask)
+
+    def summary(self, wall_s: float, warnings: list[str], stopped: str | None) -> Summary:
+        scenario, names = self._scenario, self._scenario.names
+        spacecraft, verdicts = self._judge.results()
+        suspected_by = {
+            suspect: [names[i] for i, mask in enumerate(self._suspect_masks) if mask >> n & 1]
+            for n, suspect in enumerate(names)
+        }
+        label = self._codec.dictionary.label
+        return Summary(
+            scenario=scenario.name,
+            seed=scenario.seed,
+            ticks=self.ticks,
+            duration_s=self.ticks * scenario.step_ns / 1e9,
+            wall_s=wall_s,
+            output_digest=self._digest.hexdigest(),
+            min_separation_m=self._judge.min_separation_m(),
+            min_honest_separation_m=self._judge.min_separation_m(honest_only=True),
+            spacecraft=spacecraft,
+            requirements=verdicts,
+            suspected_by={suspect: by for suspect, by in suspected_by.items() if by},
+            events={label("event", event): n for event, n in sorted(self._events.items())},
+            warnings=warnings,
+            stopped=stopped,
+        )

@@ -1,0 +1,47 @@
+"""A summary as people read it."""
+
+from __future__ import annotations
+
+from flockstep.ground.flight.summary import Summary
+from flockstep.ground.output.text import number, table
+from flockstep.onboard.dictionary import installed_dictionary
+
+
+def describe(summary: Summary) -> str:
+    count = len(summary.spacecraft)
+    lines = [
+        f"{summary.scenario}: {count} spacecraft, seed {summary.seed}, {summary.ticks:,} ticks "
+        f"({number(summary.duration_s)} s) in {summary.wall_s:.2f} s",
+        "",
+    ]
+    rows = [("spacecraft", "start error m", "final error m", "delta-v m/s", "")]
+    for craft in summary.spacecraft:
+        notes = ["faulty"] if craft.faulty else []
+        if accusers := summary.suspected_by.get(craft.name):
+            notes.append(f"suspected by {len(accusers)} of {count - 1}")
+        errors = (number(craft.start_error_m), number(craft.final_error_m))
+        rows.append((craft.name, *errors, number(craft.delta_v_m_s), ", ".join(notes)))
+    lines += [*table(rows, "<>>><"), ""]
+
+    if summary.requirements:
+        verdicts = [
+            ("met" if v.met else "MISSED", v.requirement, number(v.measured), v.spacecraft or "")
+            for v in summary.requirements
+        ]
+        lines += [*table([("", "requirement", "worst", ""), *verdicts], "<<><"), ""]
+    if summary.min_separation_m is not None:
+        lines.append(f"Least separation {number(summary.min_separation_m)} m")
+    lines.append(f"Output digest {summary.output_digest}")
+    if summary.stopped:
+        lines.append(f"Stopped early: {summary.stopped}")
+    return "\n".join(lines)
+
+
+def troubles(summary: Summary) -> str:
+    """The warnings and errors of a flight just flown. `describe` names the suspects."""
+    known = installed_dictionary().events
+    return ", ".join(
+        f"{event} ({count:,})"
+        for event, count in summary.events.items()
+        if event in known and known[event].severity != "info" and event != "neighbour_suspected"
+    )

@@ -1,0 +1,1 @@
+"""Files, pages and terminal text that the tools share."""

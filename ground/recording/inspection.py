@@ -1,0 +1,95 @@
+"""A recording's channels and events as people read them."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from flockstep.errors import InputError
+from flockstep.ground.output.text import number, table
+from flockstep.ground.recording.channels import (
+    Channel,
+    Selection,
+    channels_of,
+    headings,
+    is_text,
+    packet_channel,
+    rows,
+)
+from flockstep.ground.recording.reader import Recording
+from flockstep.onboard.dictionary import Field
+from flockstep.sim.scenario.validation import choose
+
+_ROWS_PER_PAGE = 2000
+
+
+def find_channel(recording: Recording, wanted: str) -> Channel:
+    """`wanted` is NAME or NAME.FIELD,FIELD."""
+    channels = channels_of(recording)
+    name, _, listed = wanted.partition(".")
+    owners = [c.name for c in channels.values() if any(f.name == name for f in c.fields)]
+    if owners and name not in channels:
+        meant = " or ".join(f"'{owner}.{name}'" for owner in owners)
+        raise InputError(f"{name!r} is a field, not a channel; did you mean {meant}?")
+    channel = channels[choose("", name, list(channels), "channel")]
+    return _narrowed(channel, listed.split(",")) if listed else channel
+
+
+def _narrowed(channel: Channel, names: Sequence[str]) -> Channel:
+    fields = {field.name: field for field in channel.fields}
+    what = f"field of {channel.name}"
+    chosen = [fields[choose("", word, list(fields), what)] for word in names]
+    return dataclasses.replace(channel, fields=tuple(chosen))
+
+
+def channel_list(recording: Recording) -> list[dict[str, Any]]:
+    return [
+        {"channel": f"{c.name}.{f.name}", "count": f.count, "unit": f.unit, "doc": f.doc}
+        for c in channels_of(recording).values()
+        for f in c.fields
+    ]
+
+
+def channel_lines(recording: Recording, channel: Channel, selection: Selection) -> Iterator[str]:
+    """A page at a time, each under its headings, so that any length can be printed."""
+    formats: list[Callable[[Any], str]] = ["{:.12g}".format, str]
+    alignments = "><"
+    for field in channel.fields:
+        formats += [_format_of(field, recording.scenario.names)] * field.count
+        is_words = is_text(field) or field.name.endswith("_mask")
+        alignments += ("<" if is_words else ">") * field.count
+    found = rows(recording, channel, selection)
+    while page := list(itertools.islice(found, _ROWS_PER_PAGE)):
+        cells = [[show(value) for show, value in zip(formats, row, strict=True)] for row in page]
+        yield from table([headings(channel), *cells], alignments)
+
+
+def _format_of(field: Field, names: Sequence[str]) -> Callable[[Any], str]:
+    if is_text(field):
+        return lambda name: name or "-"
+    if field.type.startswith("f"):
+        return ("{:.7g}" if field.type == "f32" else "{:.12g}").format
+    if field.name.endswith("_mask"):
+        return lambda mask: ",".join(name for n, name in enumerate(names) if mask >> n & 1) or "-"
+    return str
+
+
+def events_in_brief(recording: Recording, selection: Selection) -> list[str]:
+    """Each kind of event: how often it came, and where it came first."""
+    channel = _narrowed(packet_channel(recording, "event"), ["event", "subject"])
+    counts: dict[str, int] = {}
+    firsts: dict[str, tuple[str, ...]] = {}
+    for time_s, spacecraft, event, subject in rows(recording, channel, selection):
+        counts[event] = counts.get(event, 0) + 1
+        if event not in firsts:
+            firsts[event] = (number(time_s), spacecraft, subject or "-")
+    if not counts:
+        return ["No events"]
+    known = recording.codec.dictionary.events
+    lines = [
+        (event, str(known[event].severity) if event in known else "", f"{n:,}", *firsts[event])
+        for event, n in counts.items()
+    ]
+    return table([("event", "severity", "count", "first at s", "from", "about"), *lines], "<<>><<")

@@ -1,0 +1,1 @@
+"""Bodies, orbit elements and frames: plain mathematics that knows no scenario."""

@@ -1,0 +1,1 @@
+"""The radio links between spacecraft, and all that corrupts them."""

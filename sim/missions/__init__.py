@@ -1,0 +1,26 @@
+"""The ground's side of each control law: its settings, its start, and what counts as error.
+
+A law of the dictionary that has a module here, under its name, gets that module's `MISSION`. Any
+other gets the plain `Mission`.
+"""
+
+from __future__ import annotations
+
+import importlib
+import importlib.util
+
+from flockstep.sim.missions.mission import Mission
+from flockstep.sim.scenario.model import Scenario
+
+
+def mission_for(scenario: Scenario) -> Mission:
+    """Under law `none` the drift is judged by the law that the scenario was written for."""
+    law = scenario.control.law
+    if law == "none" and scenario.reference is not None:
+        fallback = "none" if scenario.reference.osculating else "mean-element"
+        law = next(iter(scenario.control.tables), fallback)
+    module = f"{__name__}.{law.replace('-', '_')}"
+    if importlib.util.find_spec(module) is None:
+        return Mission(scenario)
+    kind: type[Mission] = importlib.import_module(module).MISSION
+    return kind(scenario)

@@ -1,0 +1,63 @@
+"""What a scenario may say under any law, but probably does not mean."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from flockstep.sim.missions.mission import Mission
+from flockstep.sim.scenario.model import Control, Scenario
+
+_MEAN_ELEMENT_KEYS = (
+    "policy",
+    "gain",
+    "deadband_m",
+    "horizon_s",
+    "keep_out_m",
+    "navigation_filter",
+)
+_CONSENSUS_KEYS = ("tolerated_faults", "suspect_distance_m", "suspect_after_s")
+_LAWS_WITHOUT_CONSENSUS = ("constraint", "waypoints")  # a law with no Python may still have one
+_SAME_POINT_M = 1e-6
+
+
+def cautions(mission: Mission) -> list[str]:
+    """They are no errors, so that one `--set` can shorten a flight or change its law."""
+    scenario = mission.scenario
+    return [*_ignored_settings(scenario.control), *_too_late(scenario), *_shared_start(mission)]
+
+
+def _ignored_settings(control: Control) -> Iterator[str]:
+    default = Control()
+    foreign = [
+        *(() if control.law == "mean-element" else _MEAN_ELEMENT_KEYS),
+        *(_CONSENSUS_KEYS if control.law in _LAWS_WITHOUT_CONSENSUS else ()),
+    ]
+    ignored = [key for key in foreign if getattr(control, key) != getattr(default, key)]
+    ignored += [law for law in control.tables if law != control.law]
+    if ignored:
+        keys = ", ".join(f"control.{key}" for key in ignored)
+        yield f"control.law is {control.law}, which ignores {keys}"
+
+
+def _too_late(scenario: Scenario) -> Iterator[str]:
+    times_s = {
+        **{f"fault[{n}].start_s": fault.start_s for n, fault in enumerate(scenario.fault)},
+        **{f"command[{n}].at_s": command.at_s for n, command in enumerate(scenario.command)},
+    }
+    late = [key for key, time_s in times_s.items() if scenario.tick_at(time_s) >= scenario.ticks]
+    if scenario.tick_at(scenario.requirements.settle_s) > scenario.ticks:
+        late.append("requirements.settle_s")
+    if late:
+        others = f" and {len(late) - 1} more" if late[1:] else ""
+        yield f"the flight ends at {scenario.ticks * scenario.step_s:g} s, before {late[0]}{others}"
+
+
+def _shared_start(mission: Mission) -> Iterator[str]:
+    starts = zip(mission.scenario.names, mission.start_states()[:, :3], strict=False)
+    for (one, one_m), (other, other_m) in itertools.combinations(starts, 2):
+        if np.linalg.norm(one_m - other_m) < _SAME_POINT_M:
+            yield f"{one} and {other} start at the same point; hill_position_m sets a start"
+            return

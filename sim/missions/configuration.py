@@ -1,0 +1,74 @@
+"""The packets that configure a flight computer for a scenario."""
+
+from __future__ import annotations
+
+import math
+
+from flockstep.onboard.codec import installed_codec
+from flockstep.sim.missions.mean_element import slot_fields
+from flockstep.sim.missions.mission import Mission, PacketValues
+from flockstep.sim.scenario.model import STANDARD_GRAVITY_M_S2, nanoseconds
+
+_SPARE_TICKS = 10  # of loss that a neighbour may ride out before it counts as lost
+
+
+def configuration_packets(mission: Mission, index: int) -> list[bytes]:
+    """In the order to send them, from `configure` to `start`."""
+    scenario = mission.scenario
+    members = [
+        ("member", {"subject": n, "weight": craft.weight, **slot_fields(craft.slot)})
+        for n, craft in enumerate(scenario.spacecraft)
+    ]
+    packets: list[PacketValues] = [
+        _configure(mission),
+        _thruster_config(mission, index),
+        *members,
+        *(mission.configuration(index) if scenario.control.law != "none" else ()),
+        ("start", {}),
+    ]
+    return [
+        installed_codec().encode(
+            name, time_ns=scenario.epoch_ns, spacecraft=index, sequence=sequence, **fields
+        )
+        for sequence, (name, fields) in enumerate(packets)
+    ]
+
+
+def _configure(mission: Mission) -> PacketValues:
+    scenario, body = mission.scenario, mission.body
+    control, reference = scenario.control, scenario.reference
+    max_age_ns = (scenario.delay_ticks + _SPARE_TICKS) * scenario.step_ns
+    if scenario.crosslink.max_age_s is not None:
+        max_age_ns = nanoseconds(scenario.crosslink.max_age_s)
+    suspect_after_s = control.suspect_after_s
+    if suspect_after_s is None:
+        suspect_after_s = math.tau / body.mean_motion_rad_s(reference.a_m) if reference else 0.0
+    return "configure", {
+        "law": control.law,
+        "formation_size": mission.fleet_size,
+        "tolerated_faults": control.tolerated_faults,
+        "step_ns": scenario.step_ns,
+        "max_age_ns": max_age_ns,
+        "suspect_after_ns": nanoseconds(min(suspect_after_s, 1e9)),
+        "suspect_distance_m": control.suspect_distance_m,
+        "mu_m3_s2": body.mu_m3_s2,
+        "radius_m": body.radius_m,
+        "j2": body.j2,
+        "reference_a_m": reference.a_m if reference else 0.0,
+        "reference_e": reference.e if reference else 0.0,
+        "reference_angles_rad": reference.angles_rad if reference else (0.0,) * 4,
+    }
+
+
+def _thruster_config(mission: Mission, index: int) -> PacketValues:
+    scenario = mission.scenario
+    thruster = scenario.thruster_of(index)
+    return "thruster_config", {
+        "fitted": not scenario.spacecraft[index].passive,
+        "mass_kg": scenario.spacecraft[index].mass_kg,
+        "propellant_kg": scenario.propellant_kg(index),
+        "exhaust_speed_m_s": (thruster.isp_s or 0.0) * STANDARD_GRAVITY_M_S2,
+        "max_thrust_n": thruster.max_thrust_n or 0.0,
+        "min_impulse_n_s": thruster.min_impulse_n_s or 0.0,
+        "accelerometer_noise_m_s": scenario.sensors.accelerometer_noise_m_s,
+    }

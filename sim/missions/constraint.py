@@ -1,0 +1,223 @@
+"""The constraint law, from the ground: a spacecraft's error is that of its worst constraint."""
+
+from __future__ import annotations
+
+import math
+from typing import Annotated, Literal
+
+import numpy as np
+from msgspec import Meta
+
+from flockstep.sim.kernel.arrays import Bools, Floats
+from flockstep.sim.missions.mission import Mission, PacketValues
+from flockstep.sim.scenario.model import Offset, Positive, Scenario, Table, doc
+from flockstep.sim.scenario.validation import BadKey, choose, convert
+
+MAX_SPACECRAFT = 8
+MAX_CONSTRAINTS = 36
+_KEY = "control.constraint"
+_MAX_DEGREE = 4
+_SHORTEST_PERIOD_TICKS = 8
+_LEAST_JUMP_M = 100.0
+_JUMP_SIGMAS = 10.0
+
+Degree = Annotated[int, Meta(ge=0, le=_MAX_DEGREE)]
+
+
+class Constraint(Table, frozen=True):
+    """One length to hold between two spacecraft."""
+
+    between: Annotated[tuple[str, str], doc("Their names.")]
+    kind: Annotated[
+        Literal["distance", "radius"],
+        doc("The distance between them, or the first's orbital radius minus the second's."),
+    ] = "distance"
+    value_m: Annotated[Offset, doc("What to hold.")] = 0.0
+    amplitude_m: Annotated[Offset, doc("Of a wave that is added to it.")] = 0.0
+    period_s: Annotated[Positive | None, doc("Of the wave's sine; at least 8 ticks.")] = None
+    wave: Annotated[
+        Literal["sine", "rectified"], doc("A sine from the start on, or its absolute value.")
+    ] = "sine"
+
+    @property
+    def least_m(self) -> float:
+        is_rectified = self.wave == "rectified"
+        return self.value_m + (min(self.amplitude_m, 0) if is_rectified else -abs(self.amplitude_m))
+
+    @property
+    def most_m(self) -> float:
+        is_rectified = self.wave == "rectified"
+        return self.value_m + (max(self.amplitude_m, 0) if is_rectified else abs(self.amplitude_m))
+
+    def goal_m(self, times_s: Floats) -> Floats:
+        sine = np.sin(math.tau / (self.period_s or math.inf) * times_s)
+        return self.value_m + self.amplitude_m * (abs(sine) if self.wave == "rectified" else sine)
+
+
+class Settings(Table, frozen=True):
+    """The constraint law, for up to 8 spacecraft."""
+
+    hold: Annotated[
+        tuple[Constraint, ...],
+        Meta(min_length=1, max_length=MAX_CONSTRAINTS),
+        doc("The constraints."),
+    ]
+    alpha_per_s: Annotated[
+        float, Meta(ge=0, le=1000), doc("Baumgarte's gain on an error's rate; up to 1 / `step_s`.")
+    ] = 0.2
+    beta_per_s2: Annotated[
+        float, Meta(ge=0, le=1e6), doc("His gain on the error; up to `alpha_per_s` / `step_s`.")
+    ] = 0.03
+    gravity_degree: Annotated[
+        Degree | None, doc("Of the on-board field; 0 is a point mass. Default: the truth's, to 4.")
+    ] = None
+    gravity_order: Annotated[Degree | None, doc("Likewise.")] = None
+
+
+class ConstraintMission(Mission):
+    measure_names = ("error_m", "distance_error_m", "radius_error_m")
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        self.settings = convert(scenario.control.tables.get("constraint", {}), Settings, _KEY)
+        self._ends = [
+            [
+                scenario.names.index(
+                    choose(f"{_KEY}.hold[{n}].between", name, scenario.names, "spacecraft")
+                )
+                for name in constraint.between
+            ]
+            for n, constraint in enumerate(self.settings.hold)
+        ]
+
+    def check(self) -> None:
+        if self.scenario.control.law == "none":
+            return
+        if self.fleet_size > MAX_SPACECRAFT:
+            raise BadKey(
+                "spacecraft",
+                f"the constraint law flies at most {MAX_SPACECRAFT}, not {self.fleet_size}",
+            )
+        step_s, alpha_per_s = self.scenario.step_ns / 1e9, self.settings.alpha_per_s
+        why = f"for thrust that is held over a step_s of {step_s:g} to be stable"
+        if alpha_per_s * step_s > 1:
+            raise BadKey(f"{_KEY}.alpha_per_s", f"must be at most {1 / step_s:g} {why}")
+        if self.settings.beta_per_s2 * step_s > alpha_per_s:
+            raise BadKey(f"{_KEY}.beta_per_s2", f"must be at most {alpha_per_s / step_s:g} {why}")
+        for n, constraint in enumerate(self.settings.hold):
+            self._check_constraint(f"{_KEY}.hold[{n}]", constraint, self._ends[n])
+
+    def _check_constraint(self, key: str, constraint: Constraint, ends: list[int]) -> None:
+        shortest_s = _SHORTEST_PERIOD_TICKS * self.scenario.step_ns / 1e9
+        if ends[0] == ends[1]:
+            raise BadKey(f"{key}.between", "must name two different spacecraft")
+        if all(self.scenario.spacecraft[end].passive for end in ends):
+            raise BadKey(f"{key}.between", "both are passive, so nothing can hold it")
+        if constraint.kind == "distance" and constraint.least_m <= 0:
+            raise BadKey(
+                f"{key}.value_m", f"a distance must stay above 0, not reach {constraint.least_m:g}"
+            )
+        if constraint.amplitude_m and (constraint.period_s or 0) < shortest_s:
+            raise BadKey(f"{key}.period_s", f"a wave needs one of at least {shortest_s:g} s")
+
+    def warnings(self) -> list[str]:
+        if self.scenario.control.law == "none":
+            return []
+        tied = {end for ends in self._ends for end in ends}
+        adrift = [
+            f"{craft.name} is in no constraint, so it drifts"
+            for index, craft in enumerate(self.scenario.spacecraft)
+            if index not in tied and not craft.passive
+        ]
+        return adrift + self._out_of_reach()
+
+    def _out_of_reach(self) -> list[str]:
+        """Constraints that ask for more than a chain of the distances can span."""
+        reach_m = np.full((self.fleet_size, self.fleet_size), np.inf)
+        for constraint, (i, j) in zip(self.settings.hold, self._ends, strict=True):
+            if constraint.kind == "distance":
+                reach_m[i, j] = reach_m[j, i] = min(reach_m[i, j], constraint.most_m)
+        for via in range(self.fleet_size):
+            reach_m = np.minimum(reach_m, reach_m[:, via, None] + reach_m[via])
+        return [
+            f"{_KEY}.hold[{n}] cannot be met, as other distances keep the two within "
+            f"{reach_m[i, j]:.10g} m"
+            for n, (one, (i, j)) in enumerate(zip(self.settings.hold, self._ends, strict=True))
+            if max(one.most_m, -one.least_m) > reach_m[i, j] * (1 + 1e-9)
+        ]
+
+    def configuration(self, index: int) -> list[PacketValues]:
+        fleet = self.scenario.spacecraft
+        config = {
+            "constraint_count": len(self.settings.hold),
+            "alpha_per_s": self.settings.alpha_per_s,
+            "beta_per_s2": self.settings.beta_per_s2,
+            "max_jump_m": self._max_jump_m(),
+            "passive_mask": sum(craft.passive << n for n, craft in enumerate(fleet)),
+            "masses_kg": [craft.mass_kg for craft in fleet] + [0.0] * (MAX_SPACECRAFT - len(fleet)),
+        }
+        entries = map(self._entry, range(len(self.settings.hold)))
+        return [("constraint_config", config), self._gravity(), *entries]
+
+    def _max_jump_m(self) -> float:
+        """Well clear of what the sensors' noise does from one fix to the next."""
+        noise = self.scenario.sensors
+        position_m = math.hypot(
+            noise.position_noise_m, noise.common_position_noise_m, noise.relative_position_noise_m
+        )
+        velocity_m_s = math.hypot(
+            noise.velocity_noise_m_s,
+            noise.common_velocity_noise_m_s,
+            noise.relative_velocity_noise_m_s,
+        )
+        sigma_m = position_m + velocity_m_s * self.scenario.step_s
+        return min(_LEAST_JUMP_M + _JUMP_SIGMAS * sigma_m, 1e15)
+
+    def _entry(self, index: int) -> PacketValues:
+        constraint, (first, second) = self.settings.hold[index], self._ends[index]
+        return "constraint_entry", {
+            "index": index,
+            "kind": constraint.kind,
+            "first": first,
+            "second": second,
+            "value_m": constraint.value_m,
+            "wave": constraint.wave,
+            "amplitude_m": constraint.amplitude_m,
+            "period_s": constraint.period_s or 0.0,
+        }
+
+    def _gravity(self) -> PacketValues:
+        degree, order = self.settings.gravity_degree, self.settings.gravity_order
+        known = {(n, m): (c, s) for n, m, c, s in self.scenario.body.whole_field.harmonics}
+        terms = [(n, m) for n in range(2, _MAX_DEGREE + 1) for m in range(n + 1)]
+        cosine, sine = zip(*(known.get(term, (0.0, 0.0)) for term in terms), strict=True)
+        return "gravity_config", {
+            "degree": min(self.body.degree, _MAX_DEGREE) if degree is None else degree,
+            "order": min(self.body.order, _MAX_DEGREE) if order is None else order,
+            "rotation_rad_s": self.body.rotation_rad_s,
+            "meridian_rad": 0.0,
+            "cosine": cosine,
+            "sine": sine,
+        }
+
+    def relative_sensor(self) -> Bools:
+        return ~np.eye(self.fleet_size, dtype=np.bool_)
+
+    def measures(self, times_s: Floats, states: Floats) -> dict[str, Floats]:
+        shape = (len(times_s), self.fleet_size)
+        worst_m = {"distance": np.zeros(shape), "radius": np.zeros(shape)}
+        radii_m = np.linalg.norm(states[..., :3], axis=-1)
+        for constraint, ends in zip(self.settings.hold, self._ends, strict=True):
+            first, second = ends
+            if constraint.kind == "distance":
+                actual_m = np.linalg.norm(states[:, first, :3] - states[:, second, :3], axis=-1)
+            else:
+                actual_m = radii_m[:, first] - radii_m[:, second]
+            error_m = np.abs(actual_m - constraint.goal_m(times_s))
+            of_kind_m = worst_m[constraint.kind]
+            of_kind_m[:, ends] = np.maximum(of_kind_m[:, ends], error_m[:, None])
+        values = (np.maximum(worst_m["distance"], worst_m["radius"]), *worst_m.values())
+        return dict(zip(self.measure_names, values, strict=True))
+
+
+MISSION = ConstraintMission

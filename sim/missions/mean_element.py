@@ -1,0 +1,207 @@
+"""The mean-element law, from the ground: errors are about the honest spacecraft's barycenter."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from flockstep.onboard.codec import Packet
+from flockstep.sim.astro import elements, hill
+from flockstep.sim.kernel.arrays import Floats
+from flockstep.sim.missions.mission import Mission, PacketValues, Sphere
+from flockstep.sim.missions.noise_model import noise_model
+from flockstep.sim.missions.slot_safety import slot_pairs
+from flockstep.sim.scenario.model import Scenario, Slot, Table
+from flockstep.sim.scenario.validation import BadKey, choose, convert
+
+_TOUCHING_M = 10.0  # the separation that passive safety is judged by when there is no keep-out
+_GUARD_REACH = 1.3  # times the keep-out
+_SLOT_ITERATIONS = 10  # each gains at least a factor of ten
+
+
+@dataclass(frozen=True)
+class _Goal:
+    """The slots and weights in force from one time on."""
+
+    since_s: float
+    slots: tuple[Slot, ...]
+    weights: tuple[float, ...]
+
+
+class _SetSlot(Table, frozen=True):
+    subject: str
+    slot: Slot
+
+
+class MeanElementMission(Mission):
+    broadcast_keys = ("da_m", "dlambda_m", "dex_m", "dey_m", "dix_m", "diy_m")
+    measure_names = ("error_m", "radial_error_m", "along_track_error_m", "cross_track_error_m")
+    uses_consensus = True
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        fleet = scenario.spacecraft
+        self._goals = [_Goal(0.0, tuple(c.slot for c in fleet), tuple(c.weight for c in fleet))]
+
+    @property
+    def _horizon_s(self) -> float:
+        return self.scenario.control.horizon_s or min(
+            2 * math.tau / self.orbit.mean_motion_rad_s, 1e9
+        )
+
+    def check(self) -> None:
+        if self.scenario.control.tables.get("mean-element"):
+            raise BadKey("control.mean-element", "this law's keys go straight into [control]")
+        if self.scenario.reference and self.scenario.reference.osculating:
+            raise BadKey("reference.osculating", "must be false: this law works in mean elements")
+        for n, craft in enumerate(self.scenario.spacecraft):
+            offset_m = self.orbit.slot_offset_m(craft.slot, np.zeros(()), np.zeros(6))
+            a_m, f, g = self.orbit.mean_elements(np.zeros(()), offset_m)[:3]
+            if not (math.hypot(f, g) < 0.99 and a_m * (1 - math.hypot(f, g)) > self.body.radius_m):
+                raise BadKey(f"spacecraft[{n}].slot", "must be an ellipse that clears the body")
+        control = self.scenario.control
+        if control.policy == "fuel-optimal" and self._horizon_s < self.scenario.step_s:
+            raise BadKey(
+                "control.horizon_s", f"must be at least one tick, {self.scenario.step_s:g} s"
+            )
+        for pair in slot_pairs(self.scenario, self.orbit) if control.keep_out_m else ():
+            if pair.least_m < (control.keep_out_m or 0.0):
+                raise BadKey(
+                    "control.keep_out_m",
+                    f"must be less than the slots allow: those of {pair.names} come within "
+                    f"{pair.least_m:.0f} m",
+                )
+
+    def warnings(self) -> list[str]:
+        scenario, control = self.scenario, self.scenario.control
+        period_s = math.tau / self.orbit.mean_motion_rad_s
+        warnings = []
+        if scenario.step_s > period_s / 12:
+            warnings.append(
+                "step_s is over a twelfth of an orbit, so the formation may not converge"
+            )
+        if control.policy == "fuel-optimal":
+            if self._horizon_s < 0.99 * period_s:
+                warnings.append(
+                    f"control.horizon_s is under one orbit, {period_s:.0f} s, so some changes "
+                    "are out of its reach"
+                )
+            if self._horizon_s > (scenario.ticks + 1) * scenario.step_s:
+                warnings.append("the run ends before control.horizon_s, when the slots are reached")
+        pairs = slot_pairs(scenario, self.orbit)
+        if tight := [
+            p.names for p in pairs if p.least_m < _GUARD_REACH * (control.keep_out_m or 0)
+        ]:
+            warnings.append(
+                f"the slots of {tight[0]} are within the guard's margin about control.keep_out_m, "
+                "so it may hold them off"
+            )
+        clear_m = control.keep_out_m or _TOUCHING_M
+        unsafe = [p.names for p in pairs if p.least_sideways_m < clear_m]
+        if unsafe:
+            more = f", and {len(unsafe) - 3} more pairs" if len(unsafe) > 3 else ""
+            warnings.append(
+                f"slots that are not passively safe: {', '.join(unsafe[:3])}{more}. A drift along "
+                f"the track could bring them within {clear_m:g} m"
+            )
+        return warnings
+
+    def spheres(self) -> list[Sphere]:
+        radius_m = self.scenario.control.keep_out_m
+        return [Sphere(radius_m, spacecraft=n) for n in range(self.fleet_size)] if radius_m else []
+
+    def configuration(self, index: int) -> list[PacketValues]:
+        control = self.scenario.control
+        fields = {
+            "policy": control.policy.replace("-", "_"),
+            "gain": control.gain,
+            "deadband_m": control.deadband_m,
+            "horizon_s": self._horizon_s,
+            "keep_out_m": control.keep_out_m or 0.0,
+            "uses_filter": control.navigation_filter,
+            **noise_model(self.scenario, self.orbit, index),
+        }
+        return [("mean_element_config", fields)]
+
+    def command(
+        self, name: str, arguments: Mapping[str, Any], key: str
+    ) -> list[PacketValues] | None:
+        if name != "set_slot":
+            return None
+        change = convert(dict(arguments), _SetSlot, key)
+        subject = choose(f"{key}.subject", change.subject, self.scenario.names, "spacecraft")
+        return [(name, {"subject": self.scenario.names.index(subject), **slot_fields(change.slot)})]
+
+    def note_accepted(self, time_s: float, command: Packet) -> None:
+        goal = self._goals[-1]
+        if command.name == "set_slot" and command["subject"] == command.spacecraft:
+            slots = list(goal.slots)
+            slots[command["subject"]] = _slot_of(command)
+            self._goals.append(replace(goal, since_s=time_s, slots=tuple(slots)))
+        elif command.name == "set_weight":
+            weights = list(goal.weights)
+            weights[command["subject"]] = command["weight"]
+            if any(weights):
+                self._goals.append(replace(goal, since_s=time_s, weights=tuple(weights)))
+
+    def measures(self, times_s: Floats, states: Floats) -> dict[str, Floats]:
+        error_m, miss_m = self._errors(times_s, states)
+        sideways = np.vecdot(hill.axes(states), miss_m[..., None, :])
+        values = (np.linalg.norm(error_m, axis=-1), *np.moveaxis(np.abs(sideways), -1, 0))
+        return dict(zip(self.measure_names, values, strict=True))
+
+    def slot_positions_m(self, times_s: Floats, states: Floats) -> Floats:
+        return states[..., :3] - self._errors(times_s, states)[1]
+
+    def _errors(self, times_s: Floats, states: Floats) -> tuple[Floats, Floats]:
+        """Each spacecraft minus its slot, as relative elements and as an inertial position."""
+        times_s = times_s[:, None]
+        relative_m = self.orbit.relative_elements(times_s, states)
+        error_m = np.empty_like(relative_m)
+        in_force = np.searchsorted([goal.since_s for goal in self._goals], times_s[:, 0], "right")
+        for number in set(in_force.tolist()):
+            rows = in_force == number
+            goal = self._goals[number - 1]
+            error_m[rows] = self._errors_under(goal, times_s[rows, 0], relative_m[rows])
+        both = self.orbit.mean_elements(times_s, np.stack([relative_m, relative_m - error_m]))
+        actual, wanted = elements.to_state(self.body.mu_m3_s2, both, self.orbit.retrograde)
+        return error_m, (actual - wanted)[..., :3]
+
+    def _errors_under(self, goal: _Goal, times_s: Floats, relative_m: Floats) -> Floats:
+        def offsets_m(barycenters_m: Floats) -> Floats:
+            each = zip(goal.slots, np.moveaxis(barycenters_m, 1, 0), strict=True)
+            return np.stack([self.orbit.slot_offset_m(s, times_s, b) for s, b in each], 1)
+
+        opinions_m = relative_m
+        for _ in range(_SLOT_ITERATIONS if any(slot.is_classical for slot in goal.slots) else 1):
+            opinions_m = relative_m - offsets_m(opinions_m)
+        voters = [index for index in self.judged if goal.weights[index] > 0]
+        voters = voters or [index for index, weight in enumerate(goal.weights) if weight > 0]
+        first_m = opinions_m[:, voters[:1]]
+        spread_m = self.orbit.unwrap(opinions_m[:, voters] - first_m)
+        weights = [goal.weights[index] for index in voters]
+        barycenter_m = first_m + np.average(spread_m, 1, weights, keepdims=True)
+        slots_m = barycenter_m + offsets_m(np.broadcast_to(barycenter_m, relative_m.shape))
+        return self.orbit.unwrap(relative_m - slots_m)
+
+
+def slot_fields(slot: Slot) -> dict[str, Any]:
+    """A slot as the `member` and `set_slot` packets carry it."""
+    return {"slot_kind": "classical" if slot.is_classical else "relative", "slot": slot.values}
+
+
+def _slot_of(command: Packet) -> Slot:
+    da_m, second, *rest = command["slot"]
+    if command["slot_kind"] == "relative":
+        return Slot(da_m, second, *rest)
+    di, draan, dargp, danomaly = map(math.degrees, rest)
+    return Slot(
+        da_m, de=second, di_deg=di, draan_deg=draan, dargp_deg=dargp, dmean_anomaly_deg=danomaly
+    )
+
+
+MISSION = MeanElementMission

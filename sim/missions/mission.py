@@ -1,0 +1,149 @@
+"""What the bench needs to know about a control law."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from flockstep.onboard.codec import Packet, PacketError, installed_codec
+from flockstep.sim.astro import elements, hill
+from flockstep.sim.kernel.arrays import Bools, Floats
+from flockstep.sim.missions.reference_orbit import ReferenceOrbit
+from flockstep.sim.scenario.model import Scenario
+from flockstep.sim.scenario.validation import BadKey
+
+PacketValues = tuple[str, Mapping[str, Any]]  # a packet's name and its fields
+
+
+@dataclass(frozen=True)
+class Sphere:
+    """A keep-out or keep-in, about a spacecraft or a point of the orbit frame, for pictures."""
+
+    radius_m: float
+    keep_out: bool = True
+    centre_m: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    spacecraft: int | None = None
+
+
+class Mission:
+    """A scenario under one law. As it stands, it suits a law with no Python of its own: the keys
+    of `[control.<law>]` become the packet `<law>_config`, and there is no measure of error.
+
+    `states` are inertial, shaped (times, bodies, 6). The bodies are the spacecraft, then the
+    reference point if it is flown.
+    """
+
+    broadcast_keys: tuple[str, ...] = tuple(f"value{n}_m" for n in range(6))
+    measure_names: tuple[str, ...] = ()
+    compound_commands: tuple[str, ...] = ()  # those of `command` that are no one packet
+    flies_reference = False  # as a free particle, which the relative sensor can see
+    allows_low_periapsis = False  # the law can thrust out of a start whose arc meets the body
+    uses_consensus = False  # so the crosslink must be robust enough for W-MSR
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.body = scenario.body.constants
+        self.fleet_size = len(scenario.spacecraft)
+
+    @functools.cached_property
+    def orbit(self) -> ReferenceOrbit:
+        assert self.scenario.reference is not None
+        return ReferenceOrbit(self.body, self.scenario.reference)
+
+    def check(self) -> None:
+        """Raise `BadKey` if the law cannot fly this scenario."""
+        for name, fields in self.configuration(0):
+            try:
+                installed_codec().encode(name, **fields)
+            except PacketError as error:
+                raise BadKey(f"control.{self.scenario.control.law}", str(error)) from None
+
+    def warnings(self) -> list[str]:
+        """What is allowed, but probably not meant."""
+        return []
+
+    def configuration(self, index: int) -> list[PacketValues]:
+        """The law's own configuration packets for one spacecraft."""
+        law = self.scenario.control.law
+        name = f"{law.replace('-', '_')}_config"
+        table = self.scenario.control.tables.get(law, {})
+        if name in installed_codec().dictionary.packets:
+            return [(name, table)]
+        if table:
+            raise BadKey(f"control.{law}", "this law has no table of settings")
+        return []
+
+    def command(
+        self, name: str, arguments: Mapping[str, Any], key: str
+    ) -> list[PacketValues] | None:
+        """The packets of a command that is not simply one packet with those fields; else None."""
+        return None
+
+    def note_accepted(self, time_s: float, command: Packet) -> None:
+        """Learn of a command that a spacecraft accepted, in case it moves the goal."""
+
+    def relative_sensor(self) -> Bools | None:
+        """Which bodies each spacecraft sees, shaped (spacecraft, bodies); None without one."""
+        return None
+
+    def reference_state(self) -> Floats:
+        """The reference's inertial state at the start."""
+        orbit, reference = self.orbit, self.scenario.reference
+        if reference is not None and reference.osculating:
+            osculating = elements.from_classical(orbit.classical, orbit.retrograde)
+            return elements.to_state(self.body.mu_m3_s2, osculating, orbit.retrograde)
+        return orbit.states(np.zeros(()), np.zeros(6))
+
+    def default_starts(self) -> Floats:
+        """Where each spacecraft starts if it gives no state: at its slot and `start_offset`."""
+        now, barycenter = np.zeros(()), np.zeros(6)
+        offsets = np.zeros((self.fleet_size, 6))
+        for index, craft in enumerate(self.scenario.spacecraft):
+            for slot in filter(None, (craft.slot, craft.start_offset)):
+                offsets[index] += self.orbit.slot_offset_m(slot, now, barycenter)
+        reference = self.scenario.reference
+        if reference is not None and reference.osculating:
+            osculating = self.orbit.mean_elements(now, offsets)
+            return elements.to_state(self.body.mu_m3_s2, osculating, self.orbit.retrograde)
+        return self.orbit.states(now, offsets)
+
+    def start_states(self) -> Floats:
+        """The inertial state of every body at the start."""
+        fleet = self.scenario.spacecraft
+        all_given = all(craft.position_m or craft.hill_position_m for craft in fleet)
+        states = np.zeros((len(fleet), 6)) if all_given else self.default_starts()
+        for state, craft in zip(states, fleet, strict=True):
+            if craft.position_m and craft.velocity_m_s:
+                state[:] = (*craft.position_m, *craft.velocity_m_s)
+            elif craft.hill_position_m:
+                relative = np.array(
+                    [*craft.hill_position_m, *(craft.hill_velocity_m_s or (0, 0, 0))]
+                )
+                state[:] = hill.to_inertial(self.reference_state(), relative)
+        return np.vstack([states, self.reference_state()]) if self.flies_reference else states
+
+    def measures(self, times_s: Floats, states: Floats) -> dict[str, Floats]:
+        """Each of `measure_names`, shaped (times, spacecraft). `error_m` is the headline one."""
+        return {}
+
+    def frame_origin(self, times_s: Floats, states: Floats) -> Floats:
+        """The inertial states that pictures of the formation are centred on, shaped (times, 6)."""
+        origin: Floats = states[:, -1] if self.flies_reference else states[:, self.judged].mean(1)
+        return origin
+
+    def slot_positions_m(self, times_s: Floats, states: Floats) -> Floats | None:
+        """Where each spacecraft should be, inertial, shaped (times, spacecraft, 3); or None."""
+        return None
+
+    def spheres(self) -> list[Sphere]:
+        return []
+
+    @functools.cached_property
+    def judged(self) -> list[int]:
+        """The spacecraft without a fault; or all, if all have one."""
+        sound = [index for index, faulty in enumerate(self.scenario.faulty) if not faulty]
+        return sound or list(range(self.fleet_size))

@@ -1,0 +1,263 @@
+"""The ring law, from the ground: errors are about the ring that fits the honest spacecraft best."""
+
+from __future__ import annotations
+
+import math
+from typing import Annotated, Literal
+
+import numpy as np
+from msgspec import Meta
+
+from flockstep.sim.astro import hill
+from flockstep.sim.kernel.arrays import Bools, Floats
+from flockstep.sim.missions.mission import Mission, PacketValues
+from flockstep.sim.scenario.model import (
+    MAX_SPACECRAFT,
+    Angle,
+    NotNegative,
+    Scenario,
+    Slot,
+    Table,
+    Vector,
+    doc,
+)
+from flockstep.sim.scenario.randomness import stream
+from flockstep.sim.scenario.validation import BadKey, convert
+
+_KEY = "control.ring"
+_GAINS = ("plane_gain_per_s", "radius_gain_per_s", "phase_gain_per_s", "velocity_gain_per_s")
+_THRUST_MARGIN = 3.0  # measured: see docs/ring.md
+# The flight software's own limits.
+_LARGEST_SKEW = 1e-3
+_LARGEST_STEP_FRACTION = 0.5
+_FARTHEST_FRACTION = 0.1
+
+_Length = Annotated[float, Meta(ge=0.1, le=1e6)]
+_Gain = Annotated[float, Meta(ge=1e-9, le=100)]
+
+
+class Settings(Table, frozen=True):
+    """The ring, about the reference point. Directions are radial, along-track and cross-track."""
+
+    semi_major_m: Annotated[_Length, doc("Half the ellipse's length.")] = 6000.0
+    semi_minor_m: Annotated[
+        _Length | None, doc("Half its width. Default: half of `semi_major_m`.")
+    ] = None
+    normal: Annotated[Vector, doc("Of the ring's plane.")] = (0.0, 0.0, 1.0)
+    major_axis: Annotated[Vector, doc("Perpendicular to `normal`.")] = (0.0, 1.0, 0.0)
+    rate_rad_s: Annotated[
+        Annotated[float, Meta(ge=-1, le=1)] | None,
+        doc("Right-handed about `normal`. Default: minus the reference's mean motion."),
+    ] = None
+    phases_deg: Annotated[
+        tuple[Angle, ...] | None,
+        doc("One for each spacecraft, right-handed about `normal`. Default: evenly spread."),
+    ] = None
+    phase_law: Annotated[
+        Literal["consensus", "paper"], doc("The paper's stalls from some starts.")
+    ] = "consensus"
+    plane_gain_per_s: Annotated[_Gain, doc("The paper's k1.")] = 0.01
+    radius_gain_per_s: Annotated[_Gain, doc("Its k2.")] = 0.01
+    phase_gain_per_s: Annotated[_Gain, doc("Its k3.")] = 0.01
+    velocity_gain_per_s: Annotated[_Gain, doc("Its k4.")] = 0.03
+    start_about: Annotated[
+        Literal["place", "centre"],
+        doc("A spacecraft that gives no state starts at its place on the ring, or at the centre,"),
+    ] = "place"
+    start_spread_m: Annotated[
+        NotNegative, doc("give or take up to this on each axis, drawn from the seed,")
+    ] = 0.0
+    start_spread_m_s: Annotated[NotNegative, doc("and this.")] = 0.0
+
+
+class RingMission(Mission):
+    """A phase is an angle on the circle that the ellipse is stretched to."""
+
+    broadcast_keys = ("radial_m", "along_track_m", "cross_track_m")
+    measure_names = ("error_m", "ellipse_error_m", "spacing_error_deg")
+    flies_reference = True
+    allows_low_periapsis = True
+    uses_consensus = True
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        self.settings = ring = convert(scenario.control.tables.get("ring", {}), Settings, _KEY)
+        self._normal = _direction(ring.normal, "normal")
+        major = _direction(ring.major_axis, "major_axis")
+        if abs(major @ self._normal) >= _LARGEST_SKEW:
+            apart_deg = math.degrees(math.acos(np.clip(major @ self._normal, -1, 1)))
+            raise BadKey(
+                f"{_KEY}.major_axis", f"must be perpendicular to normal, not at {apart_deg:.4g} deg"
+            )
+        self._minor = _direction(tuple(np.cross(self._normal, major)), "major_axis")
+        self._major = np.cross(self._minor, self._normal)
+        self._semi_minor_m = ring.semi_minor_m or ring.semi_major_m / 2
+        even_deg = np.arange(self.fleet_size) * 360 / self.fleet_size
+        phases_deg = even_deg if ring.phases_deg is None else np.array(ring.phases_deg)
+        self._phases_rad = np.radians(phases_deg % 360)
+
+    @property
+    def _rate_rad_s(self) -> float:
+        given = self.settings.rate_rad_s
+        return -self.orbit.mean_motion_rad_s if given is None else given
+
+    def check(self) -> None:
+        ring, reference = self.settings, self.scenario.reference
+        if reference is None:
+            raise BadKey("reference", "is missing; it is the ring's centre")
+        if self._semi_minor_m > ring.semi_major_m:
+            raise BadKey(
+                f"{_KEY}.semi_minor_m", f"must be at most semi_major_m, {ring.semi_major_m:g}"
+            )
+        most_m = _FARTHEST_FRACTION / 2 * reference.a_m * (1 - reference.e)
+        for key in ("semi_major_m", "start_spread_m"):
+            if getattr(ring, key) > most_m:
+                raise BadKey(f"{_KEY}.{key}", f"must be at most {most_m:.0f} in this orbit")
+        if len(self._phases_rad) != self.fleet_size:
+            raise BadKey(
+                f"{_KEY}.phases_deg",
+                f"has {len(self._phases_rad)} entries for {self.fleet_size} spacecraft",
+            )
+        for n, craft in enumerate(self.scenario.spacecraft):
+            for key in ("slot", "start_offset"):
+                if getattr(craft, key) not in (None, Slot()):
+                    raise BadKey(
+                        f"spacecraft[{n}].{key}",
+                        f"is not for the ring: use {_KEY}.phases_deg, and hill_position_m to start",
+                    )
+        super().check()
+
+    def warnings(self) -> list[str]:
+        most_per_s = _LARGEST_STEP_FRACTION / self.scenario.step_s
+        warnings = [
+            f"{_KEY}.{gain} is too high for step_s, so {most_per_s:g} will be used"
+            for gain in _GAINS
+            if getattr(self.settings, gain) > most_per_s
+        ]
+        if len(set(self._phases_rad.tolist())) < self.fleet_size:
+            warnings.append(f"{_KEY}.phases_deg gives two spacecraft the same place")
+        return warnings + self._thrust_warnings()
+
+    def _thrust_warnings(self) -> list[str]:
+        """Feedback linearisation has to overpower the orbit, on the ring and on the way to it."""
+        mean_motion_rad_s = self.orbit.mean_motion_rad_s
+        lap = self._on_ring(np.linspace(0, math.pi, 19))
+        x, _, z, vx, vy, _ = lap.T
+        coasting_m_s2 = mean_motion_rad_s * np.stack(
+            [3 * mean_motion_rad_s * x + 2 * vy, -2 * vx, -mean_motion_rad_s * z], -1
+        )
+        steady_m_s2 = np.linalg.norm(self._rate_rad_s**2 * lap[:, :3] + coasting_m_s2, axis=1).max()
+        starts = self._relative(self.start_states()[None])[0]
+        off_ring_m = self._size_m(starts - self._on_ring(self._phases_of(starts)))
+        needed_m_s2 = steady_m_s2 + _THRUST_MARGIN * mean_motion_rad_s**2 * off_ring_m
+        needed_n = needed_m_s2 * [craft.mass_kg for craft in self.scenario.spacecraft]
+        most_n = [
+            self.scenario.thruster_of(n).max_thrust_n or math.inf for n in range(self.fleet_size)
+        ]
+        worst = int(np.argmax(needed_n / most_n))
+        if needed_n[worst] <= most_n[worst]:
+            return []
+        return [
+            f"{self.scenario.names[worst]} may run away from the ring: from its start it needs "
+            f"about {needed_n[worst]:.3g} N, and max_thrust_n is {most_n[worst]:g}"
+        ]
+
+    def configuration(self, index: int) -> list[PacketValues]:
+        ring = self.settings
+        config = {
+            "phase_law": ring.phase_law,
+            "normal": self._normal.tolist(),
+            "major_axis": self._major.tolist(),
+            "semi_major_m": ring.semi_major_m,
+            "semi_minor_m": self._semi_minor_m,
+            "rate_rad_s": self._rate_rad_s,
+            **{gain: getattr(ring, gain) for gain in _GAINS},
+        }
+        phases_rad = np.pad(self._phases_rad, (0, MAX_SPACECRAFT - self.fleet_size))
+        return [("ring_config", config), ("ring_pattern", {"phases_rad": phases_rad.tolist()})]
+
+    def relative_sensor(self) -> Bools:
+        sees = np.zeros((self.fleet_size, self.fleet_size + 1), bool)
+        sees[:, -1] = True
+        return sees
+
+    def default_starts(self) -> Floats:
+        ring = self.settings
+        spread = np.repeat([ring.start_spread_m, ring.start_spread_m_s], 3)
+        random = stream(self.scenario.seed, "ring starts")
+        starts = spread * random.uniform(-1, 1, (self.fleet_size, 6))
+        if ring.start_about == "place":
+            starts += self._on_ring(self._phases_rad)
+        return hill.to_inertial(self.reference_state(), starts)
+
+    def measures(self, times_s: Floats, states: Floats) -> dict[str, Floats]:
+        relative = self._relative(states)
+        phases_rad = self._phases_of(relative)
+        places_rad = self._places_rad(phases_rad)
+        off_ellipse_m = (relative - self._on_ring(phases_rad))[..., :3]
+        ahead_rad = phases_rad - places_rad
+        apart_rad = np.angle(np.exp(1j * (ahead_rad[..., None] - ahead_rad[:, None, self.judged])))
+        return {
+            "error_m": self._size_m(relative - self._on_ring(places_rad)),
+            "ellipse_error_m": np.linalg.norm(off_ellipse_m, axis=-1),
+            "spacing_error_deg": np.degrees(np.abs(apart_rad).max(-1)),
+        }
+
+    def slot_positions_m(self, times_s: Floats, states: Floats) -> Floats:
+        places = self._on_ring(self._places_rad(self._phases_of(self._relative(states))))
+        return hill.to_inertial(states[:, -1:], places)[..., :3]
+
+    def _relative(self, states: Floats) -> Floats:
+        """In the centre's turning frame, which J2 also rolls about its radial axis."""
+        centre = states[:, -1:]
+        relative = hill.from_inertial(centre, states[:, :-1])
+        radial_z, _, normal_z = np.moveaxis(hill.axes(centre)[..., 2], -1, 0)
+        radius_m = np.linalg.norm(centre[..., :3], axis=-1)
+        momentum_m2_s = np.linalg.norm(np.cross(centre[..., :3], centre[..., 3:6]), axis=-1)
+        oblateness = 3 * self.body.j2 * self.body.mu_m3_s2 * self.body.radius_m**2
+        roll_rad_s = -oblateness * radial_z * normal_z / (radius_m**3 * momentum_m2_s)
+        relative[..., 3:] -= roll_rad_s[..., None] * np.cross([1, 0, 0], relative[..., :3])
+        return relative
+
+    def _size_m(self, miss: Floats) -> Floats:
+        """Velocity counts too, over the mean motion: a ring that has stopped turning is wrong."""
+        size_m: Floats = np.linalg.norm(
+            miss / np.repeat([1, self.orbit.mean_motion_rad_s], 3), axis=-1
+        )
+        return size_m
+
+    def _phases_of(self, relative: Floats) -> Floats:
+        along = relative[..., :3] @ self._major / self.settings.semi_major_m
+        phases_rad: Floats = np.arctan2(relative[..., :3] @ self._minor / self._semi_minor_m, along)
+        return phases_rad
+
+    def _places_rad(self, phases_rad: Floats) -> Floats:
+        """The pattern, turned to fit the honest spacecraft. The paper's law knows only distances,
+        so under it the pattern's mirror image is as good.
+        """
+        senses = [1, -1] if self.settings.phase_law == "paper" else [1]
+        patterns_rad = np.outer(senses, self._phases_rad)
+        fits = np.exp(1j * (phases_rad[:, None] - patterns_rad))[..., self.judged].sum(-1)
+        best = np.abs(fits).argmax(1)
+        places_rad: Floats = patterns_rad[best] + np.angle(
+            np.take_along_axis(fits, best[:, None], 1)
+        )
+        return places_rad
+
+    def _on_ring(self, phases_rad: Floats) -> Floats:
+        """The states in the turning frame of points that circle the ring."""
+        major_m = self.settings.semi_major_m * self._major
+        minor_m = self._semi_minor_m * self._minor
+        cos, sin = np.cos(phases_rad)[..., None], np.sin(phases_rad)[..., None]
+        velocity_m_s = self._rate_rad_s * (cos * minor_m - sin * major_m)
+        return np.concatenate([cos * major_m + sin * minor_m, velocity_m_s], -1)
+
+
+def _direction(vector: tuple[float, ...], key: str) -> Floats:
+    length = math.hypot(*vector)
+    if not 0 < length < math.inf:
+        raise BadKey(f"{_KEY}.{key}", "must have a length above 0")
+    return np.array([part / length for part in vector])
+
+
+MISSION = RingMission

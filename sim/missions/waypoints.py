@@ -1,0 +1,326 @@
+"""The waypoints law, from the ground: errors are from the planned path at its planned time."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from msgspec import Meta
+
+from flockstep.onboard.codec import Packet
+from flockstep.sim.astro import clohessy_wiltshire as cw
+from flockstep.sim.astro import hill
+from flockstep.sim.kernel.arrays import Bools, Floats
+from flockstep.sim.missions.mission import Mission, PacketValues, Sphere
+from flockstep.sim.scenario.model import Scenario, Table, doc
+from flockstep.sim.scenario.randomness import stream
+from flockstep.sim.scenario.validation import BadKey, choose, convert
+
+MAX_WAYPOINTS = 32
+MAX_SPHERES = 8
+SHORTEST_LEG_TICKS = 2
+_KEY = "control.waypoints"
+_REFERENCE_POINT = 255
+_LONGEST_TICK_RAD = 0.5
+_JUMP_TIME_S = 100.0  # as in the flight core
+
+Coordinate = Annotated[float, Meta(ge=-1e6, le=1e6)]
+Point = tuple[Coordinate, Coordinate, Coordinate]
+Length = Annotated[float, Meta(ge=0, le=1e6)]
+Duration = Annotated[float, Meta(ge=0.001, le=1e9)]
+Laps = Annotated[int, Meta(ge=1, le=65535)]
+
+
+class Waypoint(Table, frozen=True):
+    """A point to pass through, and the leg that ends there."""
+
+    position_m: Annotated[Point, doc("From the target: radial, along-track, normal.")]
+    duration_s: Annotated[Duration, doc("The leg's flight time.")]
+    max_duration_s: Annotated[
+        Duration | None, doc("Makes it random, from the seed: longer by whole ticks, up to this.")
+    ] = None
+
+    def __post_init__(self) -> None:
+        if self.max_duration_s is not None and self.max_duration_s < self.duration_s:
+            raise ValueError("max_duration_s must be at least duration_s")
+
+
+class Zone(Table, frozen=True):
+    """A sphere that the path must stay out of, or in."""
+
+    keep: Annotated[Literal["out", "in"], doc("Which side is allowed.")]
+    radius_m: Annotated[float, Meta(gt=0, le=1e7), doc("Its radius.")]
+    centre_m: Annotated[Point, doc("From the target.")] = (0.0, 0.0, 0.0)
+
+
+class Tour(Table, frozen=True):
+    """One spacecraft's waypoints. The first leg starts from wherever it is."""
+
+    spacecraft: Annotated[str, doc("Who flies it.")]
+    waypoints: Annotated[
+        tuple[Waypoint, ...], Meta(min_length=1, max_length=MAX_WAYPOINTS), doc("In order.")
+    ]
+    laps: Annotated[Laps, doc("How many times they are flown.")] = 1
+
+
+class Settings(Table, frozen=True):
+    """Of the waypoints law."""
+
+    tour: Annotated[tuple[Tour, ...], doc("A spacecraft without one drifts.")] = ()
+    spheres: Annotated[
+        tuple[Zone, ...], Meta(max_length=MAX_SPHERES), doc("They bind every tour.")
+    ] = ()
+    target: Annotated[
+        str | None, doc("The spacecraft at the frame's origin. Default: the reference point.")
+    ] = None
+    margin_m: Annotated[Length, doc("By how much a new leg must clear each sphere.")] = 0.0
+    correction_interval_s: Annotated[Duration, doc("Between mid-course corrections.")] = 60.0
+    tolerance_m: Annotated[Length, doc("A smaller predicted miss is not corrected.")] = 1.0
+    max_jump_m: Annotated[
+        Length, doc("A reading that jumps by more, or by a hundredth of it in m/s, is not used.")
+    ] = 100.0
+    idle: Annotated[
+        Literal["hover", "drift"], doc("What to do after the last leg, or a refused one.")
+    ] = "hover"
+
+
+class _Upload(Table, frozen=True):
+    """The arguments of `upload_waypoints`. Its limits are for the flight computer to enforce."""
+
+    waypoints: Annotated[tuple[Waypoint, ...], Meta(max_length=255)]
+    laps: Laps = 1
+    spheres: Annotated[tuple[Zone, ...], Meta(max_length=255)] | None = None
+
+
+@dataclass
+class _Plan:
+    """A tour as one flight computer holds it, from one time on."""
+
+    since_s: float
+    laps: int
+    spheres: dict[int, Sphere] = field(default_factory=dict)
+    waypoints: dict[int, Mapping[str, Any]] = field(default_factory=dict)
+    start: Floats = field(default_factory=lambda: np.zeros(6))
+
+    def stage(self, name: str, fields: Mapping[str, Any]) -> None:
+        if name.endswith("waypoint"):
+            self.waypoints[fields["index"]] = fields
+        elif name.endswith("sphere"):
+            sphere = Sphere(fields["radius_m"], bool(fields["keep_out"]), fields["centre_m"])
+            self.spheres[fields["index"]] = sphere
+
+    def positions_m(self, rate_rad_s: float, times_s: Floats) -> Floats:
+        """On the legs, then at the last waypoint. With no waypoints, on a coast."""
+        elapsed_s = times_s - self.since_s
+        if not self.waypoints:
+            return cw.coast(rate_rad_s, self.start, elapsed_s)[:, :3]
+        in_order = [fields for _, fields in sorted(self.waypoints.items())]
+        points_m = np.array([fields["position_m"] for fields in in_order], float)
+        durations_s = np.array([fields["duration_s"] for fields in in_order])
+        starts_s = np.cumsum(durations_s) - durations_s
+        lap, in_lap_s = np.divmod(elapsed_s, durations_s.sum())
+        leg = np.searchsorted(starts_s, in_lap_s, "right") - 1
+        from_m = np.where(((lap == 0) & (leg == 0))[:, None], self.start[:3], points_m[leg - 1])
+        leaving = cw.departure(rate_rad_s, from_m, points_m[leg], durations_s[leg])
+        on_leg_m = cw.coast(rate_rad_s, leaving, in_lap_s - starts_s[leg])[:, :3]
+        is_singular = rate_rad_s * durations_s[leg] > cw.LONGEST_LEG_RAD
+        is_on_leg = (lap < self.laps) & ~is_singular
+        return np.where(is_on_leg[:, None], on_leg_m, points_m[np.where(lap < self.laps, leg, -1)])
+
+
+def clearance_m(sphere: Sphere, positions_m: Floats) -> Floats:
+    """How far points are on the allowed side of a sphere; negative on the other."""
+    beyond_m: Floats = np.linalg.norm(positions_m - sphere.centre_m, axis=-1) - sphere.radius_m
+    return beyond_m if sphere.keep_out else -beyond_m
+
+
+class WaypointsMission(Mission):
+    compound_commands = ("upload_waypoints",)
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        self.settings = convert(scenario.control.tables.get("waypoints", {}), Settings, _KEY)
+        target = self.settings.target
+        self._target = None if target is None else self._index_of(target, f"{_KEY}.target")
+        self.flies_reference = target is None
+        self.measure_names = ("error_m", "range_m")
+        if self.settings.spheres:
+            self.measure_names += ("clearance_m",)
+        self._staged: dict[int, _Plan] = {}
+
+    def _index_of(self, name: str, key: str) -> int:
+        return self.scenario.names.index(choose(key, name, self.scenario.names, "spacecraft"))
+
+    @functools.cached_property
+    def _tours(self) -> dict[int, tuple[str, Tour]]:
+        """By spacecraft, each with its key."""
+        tours: dict[int, tuple[str, Tour]] = {}
+        for n, tour in enumerate(self.settings.tour):
+            key = f"{_KEY}.tour[{n}]"
+            index = self._index_of(tour.spacecraft, f"{key}.spacecraft")
+            if index in tours or index == self._target:
+                problem = "has a tour already" if index in tours else "is the target"
+                raise BadKey(f"{key}.spacecraft", f"{tour.spacecraft!r} {problem}")
+            tours[index] = key, tour
+        return tours
+
+    def check(self) -> None:
+        longest_s = _LONGEST_TICK_RAD / self.orbit.mean_motion_rad_s
+        if self.scenario.step_s > longest_s:
+            raise BadKey("step_s", f"must be at most {longest_s:.0f} s for waypoints in this orbit")
+        shortest_s = SHORTEST_LEG_TICKS * self.scenario.step_s
+        for key, tour in self._tours.values():
+            for n, waypoint in enumerate(tour.waypoints):
+                if waypoint.duration_s < shortest_s:
+                    raise BadKey(
+                        f"{key}.waypoints[{n}].duration_s",
+                        f"must be at least {SHORTEST_LEG_TICKS} ticks, {shortest_s:g} s",
+                    )
+
+    def warnings(self) -> list[str]:
+        found = []
+        longest_s = cw.LONGEST_LEG_RAD / self.orbit.mean_motion_rad_s
+        for key, tour in self._tours.values():
+            for n, waypoint in enumerate(tour.waypoints):
+                where, point_m = f"{key}.waypoints[{n}]", np.array(waypoint.position_m)
+                if (waypoint.max_duration_s or waypoint.duration_s) > longest_s:
+                    found.append(f"{where}: a leg of over {longest_s:.0f} s will be refused")
+                if abs(math.remainder(waypoint.duration_s / self.scenario.step_s, 1)) > 1e-6:
+                    found.append(f"{where} is due between ticks, so its burn will be off the mark")
+                if any(clearance_m(s, point_m) < self.settings.margin_m for s in self.spheres()):
+                    found.append(f"{where} breaks a sphere or its margin; its leg will be refused")
+        if self.orbit.e > 0.01:
+            found.append("reference.e is over 0.01, and waypoints assume a circular orbit")
+        noise = self.scenario.sensors
+        jitter_m = max(
+            noise.relative_position_noise_m, noise.relative_velocity_noise_m_s * _JUMP_TIME_S
+        )
+        if 6 * jitter_m > self.settings.max_jump_m:
+            found.append(f"{_KEY}.max_jump_m is small for the relative sensor's noise")
+        return found
+
+    def configuration(self, index: int) -> list[PacketValues]:
+        settings = self.settings
+        tour = self._tours[index][1] if index in self._tours else Tour("", ())
+        fields = {
+            "target": _REFERENCE_POINT if self._target is None else self._target,
+            "waypoint_count": len(tour.waypoints),
+            "sphere_count": len(settings.spheres),
+            "laps": tour.laps,
+            "hovers": settings.idle == "hover",
+            "margin_m": settings.margin_m,
+            "correction_interval_s": settings.correction_interval_s,
+            "tolerance_m": settings.tolerance_m,
+            "max_jump_m": settings.max_jump_m,
+        }
+        pieces = self._pieces(tour.waypoints, settings.spheres, f"leg times {index}")
+        return [("waypoints_config", fields), *pieces]
+
+    def command(
+        self, name: str, arguments: Mapping[str, Any], key: str
+    ) -> list[PacketValues] | None:
+        if name != "upload_waypoints":
+            return None
+        upload = convert(dict(arguments), _Upload, key)
+        spheres = upload.spheres or ()
+        fields = {
+            "waypoint_count": len(upload.waypoints),
+            "sphere_count": len(spheres),
+            "laps": upload.laps,
+            "keeps_spheres": upload.spheres is None,
+        }
+        pieces = self._pieces(upload.waypoints, spheres, "uploaded leg times")
+        staged = [(f"stage_{kind}", values) for kind, values in pieces]
+        return [("begin_waypoints", fields), *staged, ("commit_waypoints", {})]
+
+    def _pieces(
+        self, waypoints: Sequence[Waypoint], spheres: Sequence[Zone], purpose: str
+    ) -> Iterator[PacketValues]:
+        random, step_s = stream(self.scenario.seed, purpose), self.scenario.step_s
+        for n, waypoint in enumerate(waypoints):
+            time_s = waypoint.duration_s
+            if waypoint.max_duration_s is not None:
+                spare_ticks = int((waypoint.max_duration_s - time_s) / step_s)
+                time_s += step_s * int(random.integers(spare_ticks + 1))
+            yield "waypoint", {"index": n, "position_m": waypoint.position_m, "duration_s": time_s}
+        for n, zone in enumerate(spheres):
+            shape = {"centre_m": zone.centre_m, "radius_m": zone.radius_m}
+            yield "sphere", {"index": n, "keep_out": zone.keep == "out", **shape}
+
+    @functools.cached_property
+    def _plans(self) -> list[list[_Plan]]:
+        """For each spacecraft, in order of time."""
+        states = self.start_states()[None]
+        starts = hill.from_inertial(self.frame_origin(np.zeros(1), states), states[0])
+        plans = []
+        for index in range(self.fleet_size):
+            (_, settings), *pieces = self.configuration(index)
+            plan = _Plan(0.0, settings["laps"], start=starts[index])
+            for piece in pieces:
+                plan.stage(*piece)
+            plans.append([plan])
+        return plans
+
+    def note_accepted(self, time_s: float, command: Packet) -> None:
+        plans = self._plans[command.spacecraft]
+        if command.name == "begin_waypoints":
+            kept = dict(plans[-1].spheres) if command["keeps_spheres"] else {}
+            self._staged[command.spacecraft] = _Plan(time_s, command["laps"], kept)
+        elif plan := self._staged.get(command.spacecraft):
+            plan.stage(command.name, command.fields)
+            if command.name == "commit_waypoints":
+                rate_rad_s = self.orbit.mean_motion_rad_s
+                plan.since_s = time_s
+                plan.start[:3] = plans[-1].positions_m(rate_rad_s, np.array([time_s]))[0]
+                plans.append(self._staged.pop(command.spacecraft))
+
+    def relative_sensor(self) -> Bools:
+        sees = np.zeros((self.fleet_size, self.fleet_size + self.flies_reference), bool)
+        sees[:, -1 if self._target is None else self._target] = True
+        np.fill_diagonal(sees, False)
+        return sees
+
+    def frame_origin(self, times_s: Floats, states: Floats) -> Floats:
+        return states[:, -1 if self._target is None else self._target]
+
+    def spheres(self) -> list[Sphere]:
+        return [
+            Sphere(zone.radius_m, zone.keep == "out", zone.centre_m, self._target)
+            for zone in self.settings.spheres
+        ]
+
+    def measures(self, times_s: Floats, states: Floats) -> dict[str, Floats]:
+        actual_m, planned_m, least_m = self._against_plans(times_s, states)
+        values = (np.linalg.norm(actual_m - planned_m, axis=-1), np.linalg.norm(actual_m, axis=-1))
+        return dict(zip(self.measure_names, (*values, least_m), strict=False))
+
+    def slot_positions_m(self, times_s: Floats, states: Floats) -> Floats:
+        planned_m = self._against_plans(times_s, states)[1]
+        at_rest = np.concatenate([planned_m, np.zeros_like(planned_m)], -1)
+        return hill.to_inertial(self.frame_origin(times_s, states)[:, None], at_rest)[..., :3]
+
+    def _against_plans(self, times_s: Floats, states: Floats) -> tuple[Floats, Floats, Floats]:
+        """Actual and planned positions from the target, and the clearance of the nearest sphere.
+
+        A spacecraft with no tour is where it should be.
+        """
+        origin = self.frame_origin(times_s, states)[:, None]
+        actual_m = hill.from_inertial(origin, states[:, : self.fleet_size])[..., :3]
+        planned_m, least_m = actual_m.copy(), np.full(actual_m.shape[:2], np.inf)
+        for index, plans in enumerate(self._plans):
+            in_force = np.searchsorted([plan.since_s for plan in plans], times_s, "right") - 1
+            for number in set(in_force.tolist()):
+                plan, rows = plans[number], (in_force == number, index)
+                if plan.waypoints:
+                    rate_rad_s = self.orbit.mean_motion_rad_s
+                    planned_m[rows] = plan.positions_m(rate_rad_s, times_s[rows[0]])
+                for sphere in plan.spheres.values():
+                    least_m[rows] = np.minimum(least_m[rows], clearance_m(sphere, actual_m[rows]))
+        return actual_m, planned_m, least_m
+
+
+MISSION = WaypointsMission

@@ -1,0 +1,1 @@
+"""Measures and verdicts, all from the truth."""

@@ -1,0 +1,1 @@
+"""A spacecraft's hardware, as the flight computer meets it."""
