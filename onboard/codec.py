@@ -62,6 +62,20 @@ def split(stream: bytes) -> Iterator[bytes]:
         start = end
 
 
+def with_defaults(data: bytes, packet: PacketType) -> bytes:
+    """An older sender's packet at its full length."""
+    gained = [field for field in packet.fields if field.is_gained]
+    lacking = gained[packet.valid_sizes_bytes.index(len(data)) :]
+    tail = b"".join(struct.pack(_format(f), *[f.default] * f.count) for f in lacking)
+    return resealed(data[:-CRC_BYTES] + tail)
+
+
+def resealed(body: bytes) -> bytes:
+    """A whole packet from a header and fields that have changed: with a true length, and a CRC."""
+    last_index = len(body) + CRC_BYTES - _PRIMARY_HEADER_BYTES - 1
+    return with_crc(body[:4] + last_index.to_bytes(2) + body[_PRIMARY_HEADER_BYTES:])
+
+
 class Codec:
     """Encodes and decodes the packets of one dictionary."""
 
@@ -81,8 +95,7 @@ class Codec:
         """One whole packet. Ranges are not checked here: that is the flight computer's job."""
         packet = self.dictionary.packets[name]
         expected = [field.name for field in packet.fields]
-        zeros = {f.name: [0] * f.count if f.count > 1 else 0 for f in packet.fields if f.optional}
-        fields = zeros | fields
+        fields = {f.name: _filling(f) for f in packet.fields if f.optional or f.is_gained} | fields
         if set(fields) != set(expected):
             raise PacketError(f"{name} takes {', '.join(expected) or 'no fields'}")
         header = _HEADER.pack(
@@ -95,15 +108,17 @@ class Codec:
         return with_crc(header + b"".join(self._pack(f, fields[f.name]) for f in packet.fields))
 
     def decode(self, data: bytes) -> Packet:
-        """One whole packet, after checking its CRC and length."""
+        """One whole packet, after checking its CRC and length. Fields it lacks take defaults."""
         if len(data) < HEADER_BYTES + CRC_BYTES or binascii.crc_hqx(data, 0xFFFF):
             raise PacketError(f"{len(data)} bytes that are not a packet with a good CRC")
         identity, sequence, _, time_ns, spacecraft = _HEADER.unpack_from(data)
         packet = self.dictionary.by_apid.get(identity & APID_MASK)
         if packet is None:
             raise PacketError(f"no packet has APID {identity & APID_MASK:#05x}")
-        if len(data) != packet.size_bytes:
+        if len(data) not in packet.valid_sizes_bytes:
             raise PacketError(f"{packet.name} is {packet.size_bytes} bytes, not {len(data)}")
+        if len(data) < packet.size_bytes:
+            data = with_defaults(data, packet)
         fields: dict[str, Any] = {}
         offset = HEADER_BYTES
         for field in packet.fields:
@@ -133,6 +148,11 @@ class Codec:
             kind = " or ".join(self.dictionary.enums[field.enum]) if field.enum else field.type
             wanted = f"{field.count} values of {kind}" if field.count > 1 else kind
             raise PacketError(f"{field.name} must be {wanted}, not {value!r}") from None
+
+
+def _filling(field: Field) -> float | list[float]:
+    value = field.default or 0
+    return [value] * field.count if field.count > 1 else value
 
 
 def _format(field: Field) -> str:

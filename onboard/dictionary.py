@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 import hashlib
+import itertools
 import struct
 import tomllib
 from collections.abc import Mapping
@@ -18,7 +20,10 @@ CRC_BYTES = 2
 
 @dataclass(frozen=True)
 class Field:
-    """One value of a packet, or an array of them. An enum travels as a u8."""
+    """One value of a packet, or an array of them. An enum travels as a u8.
+
+    A field with a `default` was gained after a release: an older sender's packet ends before it.
+    """
 
     name: str
     type: str
@@ -29,10 +34,15 @@ class Field:
     min: float | None = None
     max: float | None = None
     optional: bool = False
+    default: float | None = None  # of each value of an array
 
     @property
     def size_bytes(self) -> int:
         return struct.calcsize(f">{self.count}{STRUCT_CODES[self.type]}")
+
+    @property
+    def is_gained(self) -> bool:
+        return self.default is not None
 
 
 @dataclass(frozen=True)
@@ -45,15 +55,32 @@ class PacketType:
     doc: str
     fields: tuple[Field, ...]
     law: str | None = None
+    dispensable: bool = False
+    fail_safe: bool = False
 
     @functools.cached_property
     def size_bytes(self) -> int:
         return HEADER_BYTES + sum(field.size_bytes for field in self.fields) + CRC_BYTES
 
+    @functools.cached_property
+    def valid_sizes_bytes(self) -> tuple[int, ...]:
+        """Each length that the packet has had, from the first release's to today's."""
+        gained = [field.size_bytes for field in self.fields if field.is_gained]
+        return tuple(itertools.accumulate(gained, initial=self.size_bytes - sum(gained)))
+
     @property
     def is_telecommand(self) -> bool:
         """The CCSDS packet type: set on what only ever goes to a flight computer."""
         return self.role in ("configuration", "command", "input")
+
+
+@dataclass(frozen=True)
+class EventValue:
+    """What an event's value is: a quantity, or the number of something that has a name."""
+
+    name: str
+    unit: str = ""
+    names: str | None = None  # an enum, or "packet" for an APID
 
 
 @dataclass(frozen=True)
@@ -65,17 +92,24 @@ class EventType:
     severity: str
     doc: str
     repeats: bool = False
+    value: EventValue | None = None
 
 
 class Dictionary:
-    """Every packet, enum and event of one dictionary file."""
+    """Every packet, enum and event of one dictionary file.
+
+    Keys that a later release has added are passed over, so that its recordings open. The generator
+    refuses them, so a misspelt key does not get that far.
+    """
 
     def __init__(self, source: str) -> None:
         tables = tomllib.loads(source)
         self.source = source
+        self.unknown_keys: list[str] = []
         self.limits: Mapping[str, int] = tables["limits"]
+        self.constants: Mapping[str, Any] = tables.get("constants", {})
         self.laws: Mapping[str, int] = tables["laws"]
-        self.events = {name: EventType(name, **keys) for name, keys in tables["events"].items()}
+        self.events = {name: self._event(name, keys) for name, keys in tables["events"].items()}
         self.enums: Mapping[str, Mapping[str, int]] = {
             **tables["enums"],
             "law": self.laws,
@@ -92,31 +126,73 @@ class Dictionary:
     @functools.cached_property
     def hash(self) -> int:
         """32 bits that change with the layout or a limit, but not with the prose."""
-        packets = [
-            (p.name, p.apid, [(f.name, f.type, f.enum, f.count, f.min, f.max) for f in p.fields])
-            for p in self.packets.values()
-        ]
-        layout = repr((self.limits, self.enums, packets))
+        packets = [(p.name, p.apid, list(map(_layout, p.fields))) for p in self.packets.values()]
+        layout = repr(({**self.limits, **self.constants}, self.enums, packets))
         return int.from_bytes(hashlib.sha256(layout.encode()).digest()[:4])
+
+    @functools.cached_property
+    def later_events(self) -> tuple[EventType, ...]:
+        """Those that `counters` has no field for. Each is counted in `event_count` packets."""
+        counted = {field.name for field in self.packets["counters"].fields}
+        later = (event for event in self.events.values() if event.name not in counted)
+        return tuple(sorted(later, key=lambda event: event.id))
 
     def label(self, enum: str, number: int) -> str:
         """The name of an enum's member, or the number as text if it has none."""
         return next((name for name, n in self.enums[enum].items() if n == number), str(number))
 
-    def _packet(self, name: str, keys: Mapping[str, Any]) -> PacketType:
-        if keys["fields"] == "events":
-            events = sorted(self.events.values(), key=lambda event: event.id)
-            fields = tuple(Field(event.name, "u32", event.doc) for event in events)
-        else:
-            fields = tuple(self._field(field) for field in keys["fields"])
-        return PacketType(name, **{**keys, "fields": fields})
+    def _known(self, kind: type[Any], owner: str, keys: Mapping[str, Any]) -> dict[str, Any]:
+        names = {field.name for field in dataclasses.fields(kind)}
+        self.unknown_keys += [f"{owner}.{key}" for key in keys if key not in names]
+        return {key: value for key, value in keys.items() if key in names}
 
-    def _field(self, keys: Mapping[str, Any]) -> Field:
+    def _event(self, name: str, keys: Mapping[str, Any]) -> EventType:
+        known = self._known(EventType, name, keys)
+        if "value" in known:
+            known["value"] = EventValue(**self._known(EventValue, f"{name}.value", keys["value"]))
+        return EventType(name, **known)
+
+    def _packet(self, name: str, keys: Mapping[str, Any]) -> PacketType:
+        keys = dict(keys)
+        if keys["fields"] == "events":
+            every = sorted(self.events, key=lambda event: self.events[event].id)
+            counted = keys.pop("events", every)
+            fields = tuple(Field(event, "u32", self.events[event].doc) for event in counted)
+        else:
+            fields = tuple(self._field(name, field) for field in keys["fields"])
+        if any(a.is_gained and not b.is_gained for a, b in itertools.pairwise(fields)):
+            raise ValueError(f"the dictionary's {name} has a field with a default before its end")
+        return PacketType(name, **{**self._known(PacketType, name, keys), "fields": fields})
+
+    def _field(self, packet: str, given: Mapping[str, Any]) -> Field:
+        owner = f"{packet}.{given['name']}"
+        keys = self._known(Field, owner, given)
+        for key in ("count", "max"):
+            if isinstance(keys.get(key), str):
+                keys[key] = self._limit(owner, keys[key])
         if keys["type"] in self.enums:
-            return Field(**{**keys, "type": "u8", "enum": keys["type"]})
-        if keys["type"] not in STRUCT_CODES:
+            keys |= {"type": "u8", "enum": keys["type"]}
+            if "default" in keys:
+                if keys["default"] not in self.enums[keys["enum"]]:
+                    raise ValueError(f"the default of the dictionary's {owner} is not of its enum")
+                keys["default"] = self.enums[keys["enum"]][keys["default"]]
+        elif keys["type"] not in STRUCT_CODES:
             raise ValueError(f"the dictionary's field {keys['name']} has no known type")
+        if not isinstance(keys.get("default", 0), int | float):
+            raise ValueError(f"the default of the dictionary's {owner} is not a number")
         return Field(**keys)
+
+    def _limit(self, owner: str, text: str) -> int:
+        """A limit by name. The last index into so many is written as "name - 1"."""
+        name = text.removesuffix(" - 1")
+        if name not in self.limits:
+            raise ValueError(f"the dictionary's {owner} refers to {name!r}, which is no limit")
+        return self.limits[name] - (name != text)
+
+
+def _layout(field: Field) -> tuple[object, ...]:
+    layout = (field.name, field.type, field.enum, field.count, field.min, field.max)
+    return (*layout, field.default) if field.is_gained else layout
 
 
 @functools.cache

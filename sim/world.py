@@ -22,7 +22,6 @@ from flockstep.sim.scenario.model import Command
 from flockstep.sim.vehicle.sensors import Sensors
 
 _BLOCK_ROWS = 4096  # spacecraft-ticks: enough to hide Python's overhead, few enough to stay cached
-_SEQUENCE_SLOTS = 128
 
 
 class World:
@@ -57,7 +56,7 @@ class World:
         self._dynamics = Dynamics(scenario, start, rows)
         self._sensors = Sensors(mission, self._faults, self._post, start)
         self._crosslink = Crosslink(mission, self._faults, self._post, rows)
-        self._sequences = np.zeros((size, _SEQUENCE_SLOTS), np.uint16)
+        self._sequences = np.zeros((size, dictionary.constants["sequence_slots"]), np.uint16)
         self.truth = self._dynamics.truth
         self._first_tick = 0
         self._post.world = self._dynamics.kernel

@@ -77,7 +77,7 @@ static void take(fs_core *core, const fs_packet *packet) {
         fs_take_uplink(core, packet);
     } else if (role != FS_ROLE_INPUT && packet->apid != FS_APID_BROADCAST) {
         fs_raise(core, FS_EVENT_UNKNOWN_PACKET, FS_NO_SUBJECT, packet->apid);
-    } else if (packet->length != fs_length_of(packet->apid)) {
+    } else if (!fs_length_is_valid(packet->apid, packet->length)) {
         fs_raise(core, FS_EVENT_BAD_LENGTH, FS_NO_SUBJECT, packet->apid);
     } else if (packet->apid == FS_APID_TICK) {
         open_tick(core, packet);

@@ -5,8 +5,6 @@
 #include "generated/packets.h"
 #include "orbit.h"
 
-#define FS_NO_SUBJECT 255u
-#define FS_REFERENCE_POINT 255u
 #define FS_NO_READING (-1.0) /* of the accelerometer */
 #define FS_LAW_BYTES 16384u
 #define FS_LATEST_TIME_NS 0x2000000000000000 /* 73 years; sums of times cannot overflow */
@@ -52,8 +50,8 @@ typedef struct {
 
 /* Subjects of each repeating event, in this window of ticks and the one before. */
 typedef struct {
-    uint32_t current[FS_EVENT_LIMIT];
-    uint32_t previous[FS_EVENT_LIMIT];
+    uint32_t current[FS_EVENT_SLOTS];
+    uint32_t previous[FS_EVENT_SLOTS];
 } fs_recent_events;
 
 /* Burns as commanded, against burns as the accelerometer felt them. */
@@ -102,7 +100,8 @@ typedef struct {
     /* Accounts. */
     double delta_v_m_s;
     bool counts_changed;
-    uint32_t counts[FS_EVENT_LIMIT];
+    bool later_count_changed[FS_EVENT_SLOTS]; /* for events that are not in `counters` */
+    uint32_t counts[FS_EVENT_SLOTS];
     uint16_t sequences[FS_SEQUENCE_SLOTS];
 
     fs_run run;

@@ -161,7 +161,7 @@ static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
 }
 
 static fs_reason admit(fs_core *core, const fs_packet *packet, bool is_command) {
-    if (packet->length != fs_length_of(packet->apid)) {
+    if (!fs_length_is_valid(packet->apid, packet->length)) {
         return FS_REASON_WRONG_LENGTH;
     }
     if (packet->apid == FS_APID_CONFIGURE) {

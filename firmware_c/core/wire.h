@@ -3,11 +3,11 @@
 #define FS_WIRE_H
 
 #include "bits.h"
+#include "generated/flight_limits.h"
 
 #define FS_HEADER_BYTES 15u /* the primary header, then time_ns and spacecraft */
 #define FS_CRC_BYTES 2u
 #define FS_TELECOMMAND 0x1000u /* the packet type bit, beside the APID */
-#define FS_SEQUENCE_SLOTS 128u /* APIDs that the core sends are below this */
 
 /* A whole packet whose CRC is good. `bytes` points into the caller's input. */
 typedef struct {
@@ -97,14 +97,14 @@ static inline void fs_put_i64(uint8_t *at, int64_t value) {
     fs_put_u64(at, (uint64_t)value);
 }
 
-/* What is not finite goes out as 0: NaN bit patterns differ between processors. */
+/* What is not finite goes out as one quiet NaN, since processors make different ones. */
 static inline void fs_put_f32(uint8_t *at, float value) {
     const fs_float_bits pun = {.value = value};
-    fs_put_u32(at, fs_is_finite_f32(value) ? pun.bits : 0u);
+    fs_put_u32(at, fs_is_finite_f32(value) ? pun.bits : 0x7FC00000u);
 }
 
 static inline void fs_put_f64(uint8_t *at, double value) {
-    fs_put_u64(at, fs_is_finite(value) ? fs_to_bits(value) : 0u);
+    fs_put_u64(at, fs_is_finite(value) ? fs_to_bits(value) : 0x7FF8000000000000u);
 }
 
 #endif

@@ -6,15 +6,19 @@ from flockstep.onboard.dictionary import Dictionary
 from flockstep.onboard.generate import (
     c_codec,
     c_laws,
+    c_limits,
     crc_table,
     micropython_packets,
     reference_page,
+    rules,
 )
 
 
 def generated_files(dictionary: Dictionary) -> dict[str, str]:
     """The text of each generated file, by its path in the checkout."""
+    rules.check(dictionary)
     return {
+        "firmware_c/core/generated/flight_limits.h": c_limits.header(dictionary),
         "firmware_c/core/generated/packets.h": c_codec.header(dictionary),
         "firmware_c/core/generated/packets.c": c_codec.source(dictionary),
         "firmware_c/core/generated/laws.c": c_laws.source(dictionary),

@@ -6,8 +6,12 @@ from flockstep.onboard.dictionary import Dictionary
 from flockstep.onboard.generate import generated_files
 
 if __name__ == "__main__":
-    dictionary = Dictionary(Path("onboard/dictionary.toml").read_text(encoding="utf-8"))
-    for name, text in generated_files(dictionary).items():
+    source = Path("onboard/dictionary.toml")
+    try:
+        files = generated_files(Dictionary(source.read_text(encoding="utf-8")))
+    except (ValueError, TypeError) as error:
+        raise SystemExit(f"{source}: {error}") from None
+    for name, text in files.items():
         path = Path(name)
         if not path.exists() or path.read_text(encoding="utf-8") != text:
             path.write_text(text, encoding="utf-8")

@@ -22,9 +22,6 @@ def identifier(name: str) -> str:
 
 
 def header(dictionary: Dictionary) -> str:
-    repeating = sum(1 << event.id for event in dictionary.events.values() if event.repeats)
-    if max(event.id for event in dictionary.events.values()) >= 64:
-        raise ValueError("event ids must be below 64")
     lines = [
         BANNER,
         "#ifndef FS_PACKETS_H",
@@ -33,9 +30,8 @@ def header(dictionary: Dictionary) -> str:
         '#include "../wire.h"',
         "",
         f"#define FS_DICTIONARY_HASH {dictionary.hash:#010x}u",
-        *(f"#define FS_MAX_{name.upper()} {n}u" for name, n in dictionary.limits.items()),
-        f"#define FS_EVENT_LIMIT {max(dictionary.enums['event'].values()) + 1}u",
-        f"#define FS_REPEATING_EVENTS {repeating:#x}ull",
+        f"#define FS_EVENT_SLOTS {len(dictionary.events)}u",
+        f"#define FS_COUNTERS_SLOTS {len(dictionary.packets['counters'].fields)}u",
         "",
     ]
     for enum, members in dictionary.enums.items():
@@ -43,8 +39,15 @@ def header(dictionary: Dictionary) -> str:
         lines += [f"    {_member(enum, name)} = {number}," for name, number in members.items()]
         lines += [f"}} fs_{enum};", ""]
     lines += [
+        "/* Each event has one of FS_EVENT_SLOTS slots, so that gaps between ids cost no memory.",
+        " * The first FS_COUNTERS_SLOTS are the fields of `counters`, in order. */",
+        "size_t fs_slot_of_event(fs_event event);",
+        "fs_event fs_event_in_slot(size_t slot);",
+        "bool fs_event_repeats(fs_event event);",
+        "",
         "/* A read is false if the length is wrong, or a field is not finite or out of range.",
-        " * It may have changed `out` by then, so read into a copy of anything that is in use. */",
+        " * An older sender's packet is shorter: the fields that it lacks take their defaults.",
+        " * A false read may have changed `out`, so read into a copy of anything in use. */",
         "",
     ]
     for packet in dictionary.packets.values():
@@ -60,6 +63,9 @@ def header(dictionary: Dictionary) -> str:
         "/* The length of the whole packet, or 0 for an unknown APID. */",
         "size_t fs_length_of(uint16_t apid);",
         "",
+        "/* Whether a whole packet has this length, today or from an older sender. */",
+        "bool fs_length_is_valid(uint16_t apid, size_t length);",
+        "",
         "#endif",
     ]
     return "\n".join(lines) + "\n"
@@ -70,7 +76,7 @@ def source(dictionary: Dictionary) -> str:
     lines = [BANNER, '#include "packets.h"', ""]
     for packet in packets:
         if packet.name == "counters":
-            lines += _counters_writer(packet, dictionary)
+            lines += _counters_writer(packet)
         elif packet.fields:
             lines += [*_reader(packet, dictionary), *_writer(packet)]
     lines += ["fs_role fs_role_of(uint16_t apid) {", "    switch (apid) {"]
@@ -81,8 +87,35 @@ def source(dictionary: Dictionary) -> str:
     lines += ["size_t fs_length_of(uint16_t apid) {", "    switch (apid) {"]
     for packet in packets:
         lines += [f"    case {_apid(packet)}:", f"        return {_length(packet)};"]
-    lines += ["    default:", "        return 0u;", "    }", "}"]
+    lines += ["    default:", "        return 0u;", "    }", "}", ""]
+    lines += [*_length_check(dictionary), "", *_event_tables(dictionary)]
     return "\n".join(lines) + "\n"
+
+
+def _length_check(dictionary: Dictionary) -> Iterator[str]:
+    yield from ("bool fs_length_is_valid(uint16_t apid, size_t length) {", "    switch (apid) {")
+    for packet in dictionary.packets.values():
+        yield f"    case {_apid(packet)}:"
+        yield f"        return {' || '.join(f'length == {n}' for n in _lengths(packet))};"
+    yield from ("    default:", "        return false;", "    }", "}")
+
+
+def _event_tables(dictionary: Dictionary) -> Iterator[str]:
+    members = [_member("event", field.name) for field in dictionary.packets["counters"].fields]
+    members += [_member("event", event.name) for event in dictionary.later_events]
+    yield from ("size_t fs_slot_of_event(fs_event event) {", "    switch (event) {")
+    for slot, member in enumerate(members):
+        yield from (f"    case {member}:", f"        return {slot}u;")
+    yield from ("    default:", "        return FS_EVENT_SLOTS;", "    }", "}", "")
+    yield "fs_event fs_event_in_slot(size_t slot) {"
+    yield "    static const uint8_t EVENTS[FS_EVENT_SLOTS] = {"
+    yield from (f"        {member}," for member in members)
+    yield from ("    };", "    return (fs_event)EVENTS[slot];", "}", "")
+    yield from ("bool fs_event_repeats(fs_event event) {", "    switch (event) {")
+    for event in dictionary.events.values():
+        if event.repeats:
+            yield f"    case {_member('event', event.name)}:"
+    yield from ("        return true;", "    default:", "        return false;", "    }", "}")
 
 
 def _roles(dictionary: Dictionary) -> list[str]:
@@ -101,13 +134,23 @@ def _length(packet: PacketType) -> str:
     return f"FS_{packet.name.upper()}_BYTES"
 
 
+def _lengths(packet: PacketType) -> list[str]:
+    return [*(f"{size}u" for size in packet.valid_sizes_bytes[:-1]), _length(packet)]
+
+
+def _literal(field: Field, value: float) -> str:
+    if field.type.startswith("f"):
+        return repr(float(value)) + "f" * (field.type == "f32")
+    return str(int(value)) + "u" * field.type.startswith("u")
+
+
 def _read_signature(packet: PacketType) -> str:
     return f"bool fs_read_{packet.name}(const fs_packet *packet, fs_{packet.name}_packet *out)"
 
 
 def _write_signature(packet: PacketType) -> str:
     if packet.name == "counters":
-        return "void fs_write_counters(fs_writer *writer, const uint32_t counts[FS_EVENT_LIMIT])"
+        return "void fs_write_counters(fs_writer *writer, const uint32_t counts[FS_EVENT_SLOTS])"
     return f"void fs_write_{packet.name}(fs_writer *writer, const fs_{packet.name}_packet *in)"
 
 
@@ -161,10 +204,20 @@ def _checks(field: Field, dictionary: Dictionary) -> Iterator[str]:
             yield f"{value} {operator} {float(bound) if is_float else int(bound)!r}"
 
 
+def _reading(field: Field, packet: PacketType) -> str:
+    reading = f"fs_get_{field.type}(&bytes[{{at}}])"
+    if field.default is None:
+        return reading
+    gained = [each for each in packet.fields if each.is_gained]
+    size_without = packet.valid_sizes_bytes[gained.index(field)]
+    default = f"({_C_TYPES[field.type]}){_literal(field, field.default)}"
+    return f"packet->length > {size_without}u ? {reading} : {default}"
+
+
 def _reader(packet: PacketType, dictionary: Dictionary) -> Iterator[str]:
     statements = {
         field.name: [
-            f"out->{{value}} = fs_get_{field.type}(&bytes[{{at}}]);",
+            f"out->{{value}} = {_reading(field, packet)};",
             *(f"valid = valid && {check};" for check in _checks(field, dictionary)),
         ]
         for field in packet.fields
@@ -173,7 +226,7 @@ def _reader(packet: PacketType, dictionary: Dictionary) -> Iterator[str]:
     yield "    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */"
     yield "    bool valid = true;"
     yield from (
-        f"    if (packet->length != {_length(packet)}) {{",
+        f"    if ({' && '.join(f'packet->length != {n}' for n in _lengths(packet))}) {{",
         "        return false;",
         "    }",
     )
@@ -189,20 +242,23 @@ def _open_writer(packet: PacketType) -> Iterator[str]:
 
 
 def _writer(packet: PacketType) -> Iterator[str]:
-    statements = {
-        f.name: [f"fs_put_{f.type}(&bytes[{{at}}], in->{{value}});"] for f in packet.fields
-    }
     yield from _open_writer(packet)
+    values = {field.name: "in->{value}" for field in packet.fields}
+    if packet.fail_safe:
+        check = ["is_finite = is_finite && fs_is_finite((double)in->{value});"]
+        yield "    bool is_finite = true;"
+        yield from _each_value(packet, dict.fromkeys(values, check))
+        values = {f.name: f"is_finite ? in->{{value}} : {_literal(f, 0)}" for f in packet.fields}
+    statements = {
+        f.name: [f"fs_put_{f.type}(&bytes[{{at}}], {values[f.name]});"] for f in packet.fields
+    }
     yield from _each_value(packet, statements)
     yield from (f"    fs_seal_packet(bytes, {_length(packet)});", "}", "")
 
 
-def _counters_writer(packet: PacketType, dictionary: Dictionary) -> Iterator[str]:
-    """The core keeps its counters as an array by event id, so this packet has no struct."""
-    statements = {
-        name: [f"fs_put_u32(&bytes[{{at}}], counts[{_member('event', name)}]);"]
-        for name in dictionary.events
-    }
+def _counters_writer(packet: PacketType) -> Iterator[str]:
+    """The core keeps its counts as an array by slot, so this packet has no struct."""
     yield from _open_writer(packet)
-    yield from _each_value(packet, statements)
+    yield "    for (size_t i = 0u; i < FS_COUNTERS_SLOTS; i++) {"
+    yield from (f"        fs_put_u32(&bytes[{HEADER_BYTES}u + 4u * i], counts[i]);", "    }")
     yield from (f"    fs_seal_packet(bytes, {_length(packet)});", "}", "")

@@ -13,7 +13,7 @@ _READ = (
     *("set_slot", "set_weight", "set_tolerated_faults", "set_gain", "exclude"),
     *("fix", "broadcast"),
 )
-_WRITTEN = ("thrust", "broadcast", "status", "event", "ack", "mean_element")
+_WRITTEN = ("thrust", "broadcast", "status", "event", "event_count", "ack", "mean_element")
 _BARE = ("start", "noop", "hold", "resume", "reset", "tick", "counters")
 _ENUMS = ("policy", "slot_kind", "mode", "reason", "event")
 
@@ -33,28 +33,30 @@ def _constants(dictionary: Dictionary) -> Iterator[str]:
     yield from ("", "from flight.wire import Packet, Reader, Writer", "")
     yield f"DICTIONARY_HASH = 0x{dictionary.hash:08X}"
     yield from (f"MAX_{name.upper()} = {n}" for name, n in dictionary.limits.items())
+    for name, value in dictionary.constants.items():
+        yield f"{name.upper()} = {value!r}".replace("e+", "e")
     for enum in _ENUMS:
         yield ""
         for name, number in dictionary.enums[enum].items():
             yield f"{enum}_{identifier(name)} = {number}".upper()
     yield from ("", "LAW_NAMES = {")
     yield from (f'    {number}: "{name}",' for name, number in dictionary.laws.items())
-    yield from ("}", "", "# Each event in the order of the counters, and whether it repeats.")
-    yield "EVENTS = ("
-    for field in dictionary.packets["counters"].fields:
-        yield f"    (EVENT_{field.name.upper()}, {dictionary.events[field.name].repeats}),"
-    yield from (")", "")
+    yield from ("}", "", "# The fields of `counters`, in order.", "COUNTERS = (")
+    yield from (f"    EVENT_{f.name.upper()}," for f in dictionary.packets["counters"].fields)
+    yield from (")", "", "REPEATING_EVENTS = {")
+    yield from (f"    EVENT_{e.name.upper()}," for e in dictionary.events.values() if e.repeats)
+    yield from ("}", "")
     for packet in dictionary.packets.values():
         if packet.name in (*_READ, *_WRITTEN, *_BARE):
             yield f"APID_{packet.name.upper()} = 0x{packet.apid:03X}"
     yield ""
-    for name in ("event", "ack"):  # these are sent only while there is room to spare
+    for name in ("event", "event_count", "ack"):  # these are sent only while there is room to spare
         yield f"{name.upper()}_BYTES = {dictionary.packets[name].size_bytes}"
-    yield from ("", "# The role and length of all that a flight computer takes, under any law.")
+    yield from ("", "# The role and lengths of all that a flight computer takes, under any law.")
     yield "TAKEN = {"
     for packet in dictionary.packets.values():
         if packet.is_telecommand or packet.name in _READ:
-            yield f'    0x{packet.apid:03X}: ("{packet.role}", {packet.size_bytes}),'
+            yield f'    0x{packet.apid:03X}: ("{packet.role}", {packet.valid_sizes_bytes}),'
     yield "}"
 
 
@@ -66,11 +68,12 @@ def _type(field: Field) -> str:
 def _taking(field: Field, dictionary: Dictionary) -> str:
     """The call of the `Reader` that takes this field, and checks it."""
     if field.enum:
-        return f"member_of({tuple(dictionary.enums[field.enum].values())})"
+        default = f", default={field.default}" if field.is_gained else ""
+        return f"member_of({tuple(dictionary.enums[field.enum].values())}{default})"
     code = STRUCT_CODES[field.type]
     limits = "".join(
         f", {keyword}={limit!r}".replace("e+", "e")
-        for keyword, limit in (("least", field.min), ("most", field.max))
+        for keyword, limit in (("low", field.min), ("high", field.max), ("default", field.default))
         if limit is not None
     )
     if field.count == 1:
@@ -89,9 +92,11 @@ def _reader(packet: PacketType, dictionary: Dictionary) -> Iterator[str]:
 def _writer(packet: PacketType) -> Iterator[str]:
     yield from (f"def write_{packet.name}(", "    output: Writer,", "    *,")
     for field in packet.fields:
-        zero = "0" if field.count == 1 else f"(0,) * {field.count}"
-        yield f"    {field.name}: {_type(field)}{f' = {zero}' if field.optional else ''},"
-    yield from (") -> None:", "    output.write(", f"        APID_{packet.name.upper()},")
+        value = field.default or 0
+        filling = f" = {value}" if field.count == 1 else f" = ({value},) * {field.count}"
+        yield f"    {field.name}: {_type(field)}{filling * (field.optional or field.is_gained)},"
+    method = "write_fail_safe" if packet.fail_safe else "write"
+    yield from (") -> None:", f"    output.{method}(", f"        APID_{packet.name.upper()},")
     codes = "".join(STRUCT_CODES[field.type] * field.count for field in packet.fields)
     yield f'        "{codes}",'
     yield from (f"        {'*' * (field.count > 1)}{field.name}," for field in packet.fields)

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 from numpy.typing import ArrayLike
 
+from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.kernel.arrays import Floats
 
-LONGEST_LEG_RAD = 0.99 * math.pi  # the flight core refuses a longer leg as singular
+LONGEST_LEG_RAD: float = installed_dictionary().constants["max_leg_rad"]
 
 
 def coast(rate_rad_s: float, start: Floats, time_s: ArrayLike) -> Floats:

@@ -4,7 +4,6 @@
 
 #include "generated/packets.h"
 
-#define REFERENCE_POINT 255u
 #define VALUES_OFFSET (FS_BROADCAST_BYTES - FS_CRC_BYTES - 6u * sizeof(double))
 
 static size_t slot_of(const post_office *post, size_t row, size_t sender) {
@@ -47,9 +46,10 @@ static void write_relative_fixes(const post_office *post, size_t row, size_t i, 
                 seen[k] += post->relative_noise[6u * pair + k];
             }
         }
-        const fs_relative_fix_packet fix = {(uint8_t)(j < world->fleet_size ? j : REFERENCE_POINT),
-                                            {seen[0], seen[1], seen[2]},
-                                            {seen[3], seen[4], seen[5]}};
+        const fs_relative_fix_packet fix = {
+            (uint8_t)(j < world->fleet_size ? j : FS_REFERENCE_POINT),
+            {seen[0], seen[1], seen[2]},
+            {seen[3], seen[4], seen[5]}};
         fs_write_relative_fix(writer, &fix);
     }
 }

@@ -8,16 +8,17 @@ from typing import Annotated, Literal
 import numpy as np
 from msgspec import Meta
 
+from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions.mission import Mission, PacketValues
 from flockstep.sim.scenario.model import Offset, Positive, Scenario, Table, doc
 from flockstep.sim.scenario.validation import BadKey, choose, convert
 
-MAX_SPACECRAFT = 8
-MAX_CONSTRAINTS = 36
+MAX_SPACECRAFT = installed_dictionary().limits["constrained_spacecraft"]
+MAX_CONSTRAINTS = installed_dictionary().limits["constraints"]
 _KEY = "control.constraint"
-_MAX_DEGREE = 4
-_SHORTEST_PERIOD_TICKS = 8
+_MAX_DEGREE = installed_dictionary().limits["gravity_degree"]
+_SHORTEST_PERIOD_TICKS: int = installed_dictionary().constants["min_constraint_period_ticks"]
 _LEAST_JUMP_M = 100.0
 _JUMP_SIGMAS = 10.0
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from flockstep.onboard.codec import Packet
+from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.astro import elements, hill
 from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.missions.mission import Mission, PacketValues, Sphere
@@ -20,6 +21,7 @@ from flockstep.sim.scenario.validation import BadKey, choose, convert
 
 _TOUCHING_M = 10.0  # the separation that passive safety is judged by when there is no keep-out
 _GUARD_REACH = 1.3  # times the keep-out
+_MAX_E: float = installed_dictionary().constants["max_slot_eccentricity"]
 _SLOT_ITERATIONS = 10  # each gains at least a factor of ten
 
 
@@ -61,7 +63,9 @@ class MeanElementMission(Mission):
         for n, craft in enumerate(self.scenario.spacecraft):
             offset_m = self.orbit.slot_offset_m(craft.slot, np.zeros(()), np.zeros(6))
             a_m, f, g = self.orbit.mean_elements(np.zeros(()), offset_m)[:3]
-            if not (math.hypot(f, g) < 0.99 and a_m * (1 - math.hypot(f, g)) > self.body.radius_m):
+            if not (
+                math.hypot(f, g) < _MAX_E and a_m * (1 - math.hypot(f, g)) > self.body.radius_m
+            ):
                 raise BadKey(f"spacecraft[{n}].slot", "must be an ellipse that clears the body")
         control = self.scenario.control
         if control.policy == "fuel-optimal" and self._horizon_s < self.scenario.step_s:

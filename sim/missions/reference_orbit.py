@@ -10,12 +10,15 @@ import math
 
 import numpy as np
 
+from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.astro import elements, mean_elements
 from flockstep.sim.astro.bodies import CentralBody
 from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.scenario.model import Reference, Slot
 
-_EQUATORIAL_SIN_I = 0.02
+_EQUATORIAL_SIN_I: float = installed_dictionary().constants["equatorial_sin_i"]
+_MIN_E_FOR_OWN_PERIAPSIS: float = installed_dictionary().constants["min_e_for_own_periapsis"]
+_MIN_E_OVER_OFFSET: float = installed_dictionary().constants["min_e_over_offset"]
 
 
 class ReferenceOrbit:
@@ -108,7 +111,8 @@ class ReferenceOrbit:
 
         periapsis = np.exp(1j * self._angles(times_s)[1])
         e: Floats | float = self.e
-        if self.e > max(2e-4, 10 * abs((self.e + de) * cmath.exp(1j * dargp) - self.e)):
+        e_offset = abs((self.e + de) * cmath.exp(1j * dargp) - self.e)
+        if self.e > max(_MIN_E_FOR_OWN_PERIAPSIS, _MIN_E_OVER_OFFSET * e_offset):
             own = self.e * periapsis + (barycenter_m[..., 2] + 1j * barycenter_m[..., 3]) / self.a_m
             e, periapsis = np.abs(own), np.exp(1j * np.angle(own))
         eccentricity = self.a_m * ((e + de) * cmath.exp(1j * dargp) - e) * periapsis

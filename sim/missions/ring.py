@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 import numpy as np
 from msgspec import Meta
 
+from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.astro import hill
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions.mission import Mission, PacketValues
@@ -28,9 +29,9 @@ _KEY = "control.ring"
 _GAINS = ("plane_gain_per_s", "radius_gain_per_s", "phase_gain_per_s", "velocity_gain_per_s")
 _THRUST_MARGIN = 3.0  # measured: see docs/ring.md
 # The flight software's own limits.
-_LARGEST_SKEW = 1e-3
-_LARGEST_STEP_FRACTION = 0.5
-_FARTHEST_FRACTION = 0.1
+_LARGEST_SKEW: float = installed_dictionary().constants["max_ring_skew"]
+_LARGEST_STEP_FRACTION: float = installed_dictionary().constants["max_ring_step_fraction"]
+_FARTHEST_FRACTION: float = installed_dictionary().constants["max_ring_range_fraction"]
 
 _Length = Annotated[float, Meta(ge=0.1, le=1e6)]
 _Gain = Annotated[float, Meta(ge=1e-9, le=100)]

@@ -12,6 +12,7 @@ import numpy as np
 from msgspec import Meta
 
 from flockstep.onboard.codec import Packet
+from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.astro import clohessy_wiltshire as cw
 from flockstep.sim.astro import hill
 from flockstep.sim.kernel.arrays import Bools, Floats
@@ -20,13 +21,13 @@ from flockstep.sim.scenario.model import Scenario, Table, doc
 from flockstep.sim.scenario.randomness import stream
 from flockstep.sim.scenario.validation import BadKey, choose, convert
 
-MAX_WAYPOINTS = 32
-MAX_SPHERES = 8
-SHORTEST_LEG_TICKS = 2
+MAX_WAYPOINTS = installed_dictionary().limits["waypoints"]
+MAX_SPHERES = installed_dictionary().limits["spheres"]
+SHORTEST_LEG_TICKS: int = installed_dictionary().constants["min_leg_ticks"]
 _KEY = "control.waypoints"
-_REFERENCE_POINT = 255
-_LONGEST_TICK_RAD = 0.5
-_JUMP_TIME_S = 100.0  # as in the flight core
+_REFERENCE_POINT: int = installed_dictionary().constants["reference_point"]
+_LONGEST_TICK_RAD: float = installed_dictionary().constants["max_waypoints_tick_rad"]
+_JUMP_TIME_S: float = installed_dictionary().constants["jump_time_s"]
 
 Coordinate = Annotated[float, Meta(ge=-1e6, le=1e6)]
 Point = tuple[Coordinate, Coordinate, Coordinate]

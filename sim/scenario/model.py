@@ -7,10 +7,11 @@ from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct, field
 
+from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.astro.bodies import BODIES, CentralBody
 
 FORMAT_VERSION = 1
-MAX_SPACECRAFT = 32
+MAX_SPACECRAFT = installed_dictionary().limits["spacecraft"]
 MAX_TICKS = 100_000_000
 MAX_DELAY_TICKS = 256
 STANDARD_GRAVITY_M_S2 = 9.80665

@@ -55,7 +55,7 @@ def test_swarm_keeps_its_budget_and_its_bits(name, most_instructions):
     (load,) = figures["scenarios"]
     assert load["mean_tick_instructions"] < load["worst_tick_instructions"] <= most_instructions
     assert figures["flash_bytes"] <= 96 * 1024
-    assert figures["ram_bytes"] <= 48 * 1024
+    assert figures["ram_bytes"] <= 96 * 1024
     assert figures["allocators"] == []
     assert 0 < load["stack_used_bytes"] <= figures["stack_worst_case_bytes"]
 

@@ -398,12 +398,14 @@ def test_it_keeps_the_four_rules_of_the_link_as_a_node_does():
         frames.pack(Kind.HELLO, 1, hello[:-1]),
         frames.pack(0x33, 1, b""),
         b"\1",
-        b"\1" * 6000,
+        b"\1" * (CODEC.dictionary.limits["input_bytes"] + 2000),
         frames.pack(Kind.EXCHANGE, 2, noop),  # one too far
         *(
             frames.pack(Kind.EXCHANGE, n, b"\1" * (243 + n) + noop) for n in range(1, 9)
         ),  # COBS runs
-        frames.pack(Kind.EXCHANGE, 9, b"\1" * (4096 - len(noop)) + noop),
+        frames.pack(
+            Kind.EXCHANGE, 9, b"\1" * (CODEC.dictionary.limits["input_bytes"] - len(noop)) + noop
+        ),
     ]
 
     def essence(reply):

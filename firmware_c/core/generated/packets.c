@@ -864,11 +864,17 @@ void fs_write_thrust(fs_writer *writer, const fs_thrust_packet *in) {
     if (bytes == NULL) {
         return;
     }
+    bool is_finite = true;
     for (size_t i = 0u; i < 3u; i++) {
-        fs_put_f64(&bytes[15u + 8u * i], in->force_n[i]);
+        is_finite = is_finite && fs_is_finite((double)in->force_n[i]);
     }
-    fs_put_f64(&bytes[39u], in->duration_s);
-    fs_put_f64(&bytes[47u], in->delay_s);
+    is_finite = is_finite && fs_is_finite((double)in->duration_s);
+    is_finite = is_finite && fs_is_finite((double)in->delay_s);
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[15u + 8u * i], is_finite ? in->force_n[i] : 0.0);
+    }
+    fs_put_f64(&bytes[39u], is_finite ? in->duration_s : 0.0);
+    fs_put_f64(&bytes[47u], is_finite ? in->delay_s : 0.0);
     fs_seal_packet(bytes, FS_THRUST_BYTES);
 }
 
@@ -966,53 +972,14 @@ void fs_write_event(fs_writer *writer, const fs_event_packet *in) {
     fs_seal_packet(bytes, FS_EVENT_BYTES);
 }
 
-void fs_write_counters(fs_writer *writer, const uint32_t counts[FS_EVENT_LIMIT]) {
+void fs_write_counters(fs_writer *writer, const uint32_t counts[FS_EVENT_SLOTS]) {
     uint8_t *const bytes = fs_begin_packet(writer, FS_APID_COUNTERS, FS_COUNTERS_BYTES);
     if (bytes == NULL) {
         return;
     }
-    fs_put_u32(&bytes[15u], counts[FS_EVENT_STARTED]);
-    fs_put_u32(&bytes[19u], counts[FS_EVENT_WAS_RESET]);
-    fs_put_u32(&bytes[23u], counts[FS_EVENT_COMMAND_ACCEPTED]);
-    fs_put_u32(&bytes[27u], counts[FS_EVENT_COMMAND_REJECTED]);
-    fs_put_u32(&bytes[31u], counts[FS_EVENT_BAD_PACKET]);
-    fs_put_u32(&bytes[35u], counts[FS_EVENT_UNKNOWN_PACKET]);
-    fs_put_u32(&bytes[39u], counts[FS_EVENT_BAD_LENGTH]);
-    fs_put_u32(&bytes[43u], counts[FS_EVENT_BAD_TICK]);
-    fs_put_u32(&bytes[47u], counts[FS_EVENT_OUTPUT_OVERFLOW]);
-    fs_put_u32(&bytes[51u], counts[FS_EVENT_FIX_MISSING]);
-    fs_put_u32(&bytes[55u], counts[FS_EVENT_FIX_INVALID]);
-    fs_put_u32(&bytes[59u], counts[FS_EVENT_BROADCAST_INVALID]);
-    fs_put_u32(&bytes[63u], counts[FS_EVENT_BROADCAST_STALE]);
-    fs_put_u32(&bytes[67u], counts[FS_EVENT_NEIGHBOUR_LOST]);
-    fs_put_u32(&bytes[71u], counts[FS_EVENT_NEIGHBOUR_REGAINED]);
-    fs_put_u32(&bytes[75u], counts[FS_EVENT_NEIGHBOUR_SUSPECTED]);
-    fs_put_u32(&bytes[79u], counts[FS_EVENT_NEIGHBOUR_CLEARED]);
-    fs_put_u32(&bytes[83u], counts[FS_EVENT_GATE_LIMITED]);
-    fs_put_u32(&bytes[87u], counts[FS_EVENT_THRUST_SATURATED]);
-    fs_put_u32(&bytes[91u], counts[FS_EVENT_DEMAND_INVALID]);
-    fs_put_u32(&bytes[95u], counts[FS_EVENT_PROPELLANT_EXHAUSTED]);
-    fs_put_u32(&bytes[99u], counts[FS_EVENT_CENTRE_MISSING]);
-    fs_put_u32(&bytes[103u], counts[FS_EVENT_CENTRE_JUMPED]);
-    fs_put_u32(&bytes[107u], counts[FS_EVENT_CONSTRAINTS_CONFLICT]);
-    fs_put_u32(&bytes[111u], counts[FS_EVENT_MEMBER_UNSEEN]);
-    fs_put_u32(&bytes[115u], counts[FS_EVENT_LEG_STARTED]);
-    fs_put_u32(&bytes[119u], counts[FS_EVENT_LEG_UNSAFE]);
-    fs_put_u32(&bytes[123u], counts[FS_EVENT_LEG_UNDECIDED]);
-    fs_put_u32(&bytes[127u], counts[FS_EVENT_LEG_SINGULAR]);
-    fs_put_u32(&bytes[131u], counts[FS_EVENT_LEG_OUT_OF_REACH]);
-    fs_put_u32(&bytes[135u], counts[FS_EVENT_TOUR_FINISHED]);
-    fs_put_u32(&bytes[139u], counts[FS_EVENT_TARGET_LOST]);
-    fs_put_u32(&bytes[143u], counts[FS_EVENT_FIX_STUCK]);
-    fs_put_u32(&bytes[147u], counts[FS_EVENT_FIX_REJECTED]);
-    fs_put_u32(&bytes[151u], counts[FS_EVENT_NAVIGATION_RESTARTED]);
-    fs_put_u32(&bytes[155u], counts[FS_EVENT_THRUSTER_WEAK]);
-    fs_put_u32(&bytes[159u], counts[FS_EVENT_THRUSTER_FAILED]);
-    fs_put_u32(&bytes[163u], counts[FS_EVENT_THRUSTER_RECOVERED]);
-    fs_put_u32(&bytes[167u], counts[FS_EVENT_PLAN_MADE]);
-    fs_put_u32(&bytes[171u], counts[FS_EVENT_PLAN_FALLBACK]);
-    fs_put_u32(&bytes[175u], counts[FS_EVENT_KEEP_OUT_GUARDED]);
-    fs_put_u32(&bytes[179u], counts[FS_EVENT_DETOUR]);
+    for (size_t i = 0u; i < FS_COUNTERS_SLOTS; i++) {
+        fs_put_u32(&bytes[15u + 4u * i], counts[i]);
+    }
     fs_seal_packet(bytes, FS_COUNTERS_BYTES);
 }
 
@@ -1038,6 +1005,28 @@ void fs_write_ack(fs_writer *writer, const fs_ack_packet *in) {
     fs_put_u16(&bytes[17u], in->command_sequence);
     fs_put_u8(&bytes[19u], in->reason);
     fs_seal_packet(bytes, FS_ACK_BYTES);
+}
+
+bool fs_read_event_count(const fs_packet *packet, fs_event_count_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_EVENT_COUNT_BYTES) {
+        return false;
+    }
+    out->event = fs_get_u8(&bytes[15u]);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR);
+    out->count = fs_get_u32(&bytes[16u]);
+    return valid;
+}
+
+void fs_write_event_count(fs_writer *writer, const fs_event_count_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_EVENT_COUNT, FS_EVENT_COUNT_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->event);
+    fs_put_u32(&bytes[16u], in->count);
+    fs_seal_packet(bytes, FS_EVENT_COUNT_BYTES);
 }
 
 bool fs_read_mean_element(const fs_packet *packet, fs_mean_element_packet *out) {
@@ -1302,6 +1291,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_EVENT:
     case FS_APID_COUNTERS:
     case FS_APID_ACK:
+    case FS_APID_EVENT_COUNT:
     case FS_APID_MEAN_ELEMENT:
     case FS_APID_NAVIGATION:
     case FS_APID_RING:
@@ -1387,6 +1377,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_COUNTERS_BYTES;
     case FS_APID_ACK:
         return FS_ACK_BYTES;
+    case FS_APID_EVENT_COUNT:
+        return FS_EVENT_COUNT_BYTES;
     case FS_APID_MEAN_ELEMENT:
         return FS_MEAN_ELEMENT_BYTES;
     case FS_APID_NAVIGATION:
@@ -1403,5 +1395,264 @@ size_t fs_length_of(uint16_t apid) {
         return FS_LINK_HEALTH_BYTES;
     default:
         return 0u;
+    }
+}
+
+bool fs_length_is_valid(uint16_t apid, size_t length) {
+    switch (apid) {
+    case FS_APID_CONFIGURE:
+        return length == FS_CONFIGURE_BYTES;
+    case FS_APID_THRUSTER_CONFIG:
+        return length == FS_THRUSTER_CONFIG_BYTES;
+    case FS_APID_MEMBER:
+        return length == FS_MEMBER_BYTES;
+    case FS_APID_START:
+        return length == FS_START_BYTES;
+    case FS_APID_MEAN_ELEMENT_CONFIG:
+        return length == FS_MEAN_ELEMENT_CONFIG_BYTES;
+    case FS_APID_RING_CONFIG:
+        return length == FS_RING_CONFIG_BYTES;
+    case FS_APID_RING_PATTERN:
+        return length == FS_RING_PATTERN_BYTES;
+    case FS_APID_WAYPOINTS_CONFIG:
+        return length == FS_WAYPOINTS_CONFIG_BYTES;
+    case FS_APID_WAYPOINT:
+        return length == FS_WAYPOINT_BYTES;
+    case FS_APID_SPHERE:
+        return length == FS_SPHERE_BYTES;
+    case FS_APID_CONSTRAINT_CONFIG:
+        return length == FS_CONSTRAINT_CONFIG_BYTES;
+    case FS_APID_CONSTRAINT_ENTRY:
+        return length == FS_CONSTRAINT_ENTRY_BYTES;
+    case FS_APID_GRAVITY_CONFIG:
+        return length == FS_GRAVITY_CONFIG_BYTES;
+    case FS_APID_NOOP:
+        return length == FS_NOOP_BYTES;
+    case FS_APID_HOLD:
+        return length == FS_HOLD_BYTES;
+    case FS_APID_RESUME:
+        return length == FS_RESUME_BYTES;
+    case FS_APID_SET_SLOT:
+        return length == FS_SET_SLOT_BYTES;
+    case FS_APID_SET_WEIGHT:
+        return length == FS_SET_WEIGHT_BYTES;
+    case FS_APID_SET_TOLERATED_FAULTS:
+        return length == FS_SET_TOLERATED_FAULTS_BYTES;
+    case FS_APID_SET_GAIN:
+        return length == FS_SET_GAIN_BYTES;
+    case FS_APID_EXCLUDE:
+        return length == FS_EXCLUDE_BYTES;
+    case FS_APID_RESET:
+        return length == FS_RESET_BYTES;
+    case FS_APID_BEGIN_WAYPOINTS:
+        return length == FS_BEGIN_WAYPOINTS_BYTES;
+    case FS_APID_STAGE_WAYPOINT:
+        return length == FS_STAGE_WAYPOINT_BYTES;
+    case FS_APID_STAGE_SPHERE:
+        return length == FS_STAGE_SPHERE_BYTES;
+    case FS_APID_COMMIT_WAYPOINTS:
+        return length == FS_COMMIT_WAYPOINTS_BYTES;
+    case FS_APID_TICK:
+        return length == FS_TICK_BYTES;
+    case FS_APID_FIX:
+        return length == FS_FIX_BYTES;
+    case FS_APID_RELATIVE_FIX:
+        return length == FS_RELATIVE_FIX_BYTES;
+    case FS_APID_THRUST:
+        return length == FS_THRUST_BYTES;
+    case FS_APID_BROADCAST:
+        return length == FS_BROADCAST_BYTES;
+    case FS_APID_STATUS:
+        return length == FS_STATUS_BYTES;
+    case FS_APID_EVENT:
+        return length == FS_EVENT_BYTES;
+    case FS_APID_COUNTERS:
+        return length == FS_COUNTERS_BYTES;
+    case FS_APID_ACK:
+        return length == FS_ACK_BYTES;
+    case FS_APID_EVENT_COUNT:
+        return length == FS_EVENT_COUNT_BYTES;
+    case FS_APID_MEAN_ELEMENT:
+        return length == FS_MEAN_ELEMENT_BYTES;
+    case FS_APID_NAVIGATION:
+        return length == FS_NAVIGATION_BYTES;
+    case FS_APID_RING:
+        return length == FS_RING_BYTES;
+    case FS_APID_WAYPOINTS:
+        return length == FS_WAYPOINTS_BYTES;
+    case FS_APID_CONSTRAINT:
+        return length == FS_CONSTRAINT_BYTES;
+    case FS_APID_BOARD_HEALTH:
+        return length == FS_BOARD_HEALTH_BYTES;
+    case FS_APID_LINK_HEALTH:
+        return length == FS_LINK_HEALTH_BYTES;
+    default:
+        return false;
+    }
+}
+
+size_t fs_slot_of_event(fs_event event) {
+    switch (event) {
+    case FS_EVENT_STARTED:
+        return 0u;
+    case FS_EVENT_WAS_RESET:
+        return 1u;
+    case FS_EVENT_COMMAND_ACCEPTED:
+        return 2u;
+    case FS_EVENT_COMMAND_REJECTED:
+        return 3u;
+    case FS_EVENT_BAD_PACKET:
+        return 4u;
+    case FS_EVENT_UNKNOWN_PACKET:
+        return 5u;
+    case FS_EVENT_BAD_LENGTH:
+        return 6u;
+    case FS_EVENT_BAD_TICK:
+        return 7u;
+    case FS_EVENT_OUTPUT_OVERFLOW:
+        return 8u;
+    case FS_EVENT_FIX_MISSING:
+        return 9u;
+    case FS_EVENT_FIX_INVALID:
+        return 10u;
+    case FS_EVENT_BROADCAST_INVALID:
+        return 11u;
+    case FS_EVENT_BROADCAST_STALE:
+        return 12u;
+    case FS_EVENT_NEIGHBOUR_LOST:
+        return 13u;
+    case FS_EVENT_NEIGHBOUR_REGAINED:
+        return 14u;
+    case FS_EVENT_NEIGHBOUR_SUSPECTED:
+        return 15u;
+    case FS_EVENT_NEIGHBOUR_CLEARED:
+        return 16u;
+    case FS_EVENT_GATE_LIMITED:
+        return 17u;
+    case FS_EVENT_THRUST_SATURATED:
+        return 18u;
+    case FS_EVENT_DEMAND_INVALID:
+        return 19u;
+    case FS_EVENT_PROPELLANT_EXHAUSTED:
+        return 20u;
+    case FS_EVENT_CENTRE_MISSING:
+        return 21u;
+    case FS_EVENT_CENTRE_JUMPED:
+        return 22u;
+    case FS_EVENT_CONSTRAINTS_CONFLICT:
+        return 23u;
+    case FS_EVENT_MEMBER_UNSEEN:
+        return 24u;
+    case FS_EVENT_LEG_STARTED:
+        return 25u;
+    case FS_EVENT_LEG_UNSAFE:
+        return 26u;
+    case FS_EVENT_LEG_UNDECIDED:
+        return 27u;
+    case FS_EVENT_LEG_SINGULAR:
+        return 28u;
+    case FS_EVENT_LEG_OUT_OF_REACH:
+        return 29u;
+    case FS_EVENT_TOUR_FINISHED:
+        return 30u;
+    case FS_EVENT_TARGET_LOST:
+        return 31u;
+    case FS_EVENT_FIX_STUCK:
+        return 32u;
+    case FS_EVENT_FIX_REJECTED:
+        return 33u;
+    case FS_EVENT_NAVIGATION_RESTARTED:
+        return 34u;
+    case FS_EVENT_THRUSTER_WEAK:
+        return 35u;
+    case FS_EVENT_THRUSTER_FAILED:
+        return 36u;
+    case FS_EVENT_THRUSTER_RECOVERED:
+        return 37u;
+    case FS_EVENT_PLAN_MADE:
+        return 38u;
+    case FS_EVENT_PLAN_FALLBACK:
+        return 39u;
+    case FS_EVENT_KEEP_OUT_GUARDED:
+        return 40u;
+    case FS_EVENT_DETOUR:
+        return 41u;
+    default:
+        return FS_EVENT_SLOTS;
+    }
+}
+
+fs_event fs_event_in_slot(size_t slot) {
+    static const uint8_t EVENTS[FS_EVENT_SLOTS] = {
+        FS_EVENT_STARTED,
+        FS_EVENT_WAS_RESET,
+        FS_EVENT_COMMAND_ACCEPTED,
+        FS_EVENT_COMMAND_REJECTED,
+        FS_EVENT_BAD_PACKET,
+        FS_EVENT_UNKNOWN_PACKET,
+        FS_EVENT_BAD_LENGTH,
+        FS_EVENT_BAD_TICK,
+        FS_EVENT_OUTPUT_OVERFLOW,
+        FS_EVENT_FIX_MISSING,
+        FS_EVENT_FIX_INVALID,
+        FS_EVENT_BROADCAST_INVALID,
+        FS_EVENT_BROADCAST_STALE,
+        FS_EVENT_NEIGHBOUR_LOST,
+        FS_EVENT_NEIGHBOUR_REGAINED,
+        FS_EVENT_NEIGHBOUR_SUSPECTED,
+        FS_EVENT_NEIGHBOUR_CLEARED,
+        FS_EVENT_GATE_LIMITED,
+        FS_EVENT_THRUST_SATURATED,
+        FS_EVENT_DEMAND_INVALID,
+        FS_EVENT_PROPELLANT_EXHAUSTED,
+        FS_EVENT_CENTRE_MISSING,
+        FS_EVENT_CENTRE_JUMPED,
+        FS_EVENT_CONSTRAINTS_CONFLICT,
+        FS_EVENT_MEMBER_UNSEEN,
+        FS_EVENT_LEG_STARTED,
+        FS_EVENT_LEG_UNSAFE,
+        FS_EVENT_LEG_UNDECIDED,
+        FS_EVENT_LEG_SINGULAR,
+        FS_EVENT_LEG_OUT_OF_REACH,
+        FS_EVENT_TOUR_FINISHED,
+        FS_EVENT_TARGET_LOST,
+        FS_EVENT_FIX_STUCK,
+        FS_EVENT_FIX_REJECTED,
+        FS_EVENT_NAVIGATION_RESTARTED,
+        FS_EVENT_THRUSTER_WEAK,
+        FS_EVENT_THRUSTER_FAILED,
+        FS_EVENT_THRUSTER_RECOVERED,
+        FS_EVENT_PLAN_MADE,
+        FS_EVENT_PLAN_FALLBACK,
+        FS_EVENT_KEEP_OUT_GUARDED,
+        FS_EVENT_DETOUR,
+    };
+    return (fs_event)EVENTS[slot];
+}
+
+bool fs_event_repeats(fs_event event) {
+    switch (event) {
+    case FS_EVENT_BAD_PACKET:
+    case FS_EVENT_UNKNOWN_PACKET:
+    case FS_EVENT_BAD_LENGTH:
+    case FS_EVENT_BAD_TICK:
+    case FS_EVENT_FIX_MISSING:
+    case FS_EVENT_FIX_INVALID:
+    case FS_EVENT_BROADCAST_INVALID:
+    case FS_EVENT_BROADCAST_STALE:
+    case FS_EVENT_GATE_LIMITED:
+    case FS_EVENT_THRUST_SATURATED:
+    case FS_EVENT_DEMAND_INVALID:
+    case FS_EVENT_CENTRE_MISSING:
+    case FS_EVENT_CENTRE_JUMPED:
+    case FS_EVENT_CONSTRAINTS_CONFLICT:
+    case FS_EVENT_MEMBER_UNSEEN:
+    case FS_EVENT_TARGET_LOST:
+    case FS_EVENT_FIX_STUCK:
+    case FS_EVENT_FIX_REJECTED:
+    case FS_EVENT_KEEP_OUT_GUARDED:
+        return true;
+    default:
+        return false;
     }
 }

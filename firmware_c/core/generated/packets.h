@@ -4,12 +4,9 @@
 
 #include "../wire.h"
 
-#define FS_DICTIONARY_HASH 0xbd184734u
-#define FS_MAX_SPACECRAFT 32u
-#define FS_MAX_INPUT_BYTES 4096u
-#define FS_MAX_OUTPUT_BYTES 2048u
-#define FS_EVENT_LIMIT 52u
-#define FS_REPEATING_EVENTS 0x40d00330e1ef0ull
+#define FS_DICTIONARY_HASH 0x0b59b83bu
+#define FS_EVENT_SLOTS 42u
+#define FS_COUNTERS_SLOTS 42u
 
 typedef enum {
     FS_POLICY_FEEDBACK = 0,
@@ -133,8 +130,15 @@ typedef enum {
     FS_EVENT_DETOUR = 51,
 } fs_event;
 
+/* Each event has one of FS_EVENT_SLOTS slots, so that gaps between ids cost no memory.
+ * The first FS_COUNTERS_SLOTS are the fields of `counters`, in order. */
+size_t fs_slot_of_event(fs_event event);
+fs_event fs_event_in_slot(size_t slot);
+bool fs_event_repeats(fs_event event);
+
 /* A read is false if the length is wrong, or a field is not finite or out of range.
- * It may have changed `out` by then, so read into a copy of anything that is in use. */
+ * An older sender's packet is shorter: the fields that it lacks take their defaults.
+ * A false read may have changed `out`, so read into a copy of anything in use. */
 
 /* Clears the flight computer and begins a configuration. The header gives this spacecraft's index, and the epoch of the reference orbit. */
 #define FS_APID_CONFIGURE 0x100u
@@ -493,15 +497,15 @@ void fs_write_status(fs_writer *writer, const fs_status_packet *in);
 typedef struct {
     uint8_t event; /* What. */
     uint8_t subject; /* The spacecraft that it concerns, or 255 for none. */
-    double value; /* As the event's description says; otherwise 0. */
+    double value; /* As the event declares; 0 if it has none. */
 } fs_event_packet;
 bool fs_read_event(const fs_packet *packet, fs_event_packet *out);
 void fs_write_event(fs_writer *writer, const fs_event_packet *in);
 
-/* How often each event has happened. Sent when a count changes. */
+/* How often each event of the first release has happened. Sent when one of these counts changes. */
 #define FS_APID_COUNTERS 0x012u
 #define FS_COUNTERS_BYTES 185u
-void fs_write_counters(fs_writer *writer, const uint32_t counts[FS_EVENT_LIMIT]);
+void fs_write_counters(fs_writer *writer, const uint32_t counts[FS_EVENT_SLOTS]);
 
 /* The answer to a configuration or command packet. */
 #define FS_APID_ACK 0x013u
@@ -513,6 +517,16 @@ typedef struct {
 } fs_ack_packet;
 bool fs_read_ack(const fs_packet *packet, fs_ack_packet *out);
 void fs_write_ack(fs_writer *writer, const fs_ack_packet *in);
+
+/* How often an event that `counters` has no field for has happened. Sent when its count changes. */
+#define FS_APID_EVENT_COUNT 0x01fu
+#define FS_EVENT_COUNT_BYTES 22u
+typedef struct {
+    uint8_t event; /* Which. */
+    uint32_t count; /* Since the configuration. */
+} fs_event_count_packet;
+bool fs_read_event_count(const fs_packet *packet, fs_event_count_packet *out);
+void fs_write_event_count(fs_writer *writer, const fs_event_count_packet *in);
 
 /* The mean-element law's view, at each tick with a trusted state. */
 #define FS_APID_MEAN_ELEMENT 0x020u
@@ -613,5 +627,8 @@ fs_role fs_role_of(uint16_t apid);
 
 /* The length of the whole packet, or 0 for an unknown APID. */
 size_t fs_length_of(uint16_t apid);
+
+/* Whether a whole packet has this length, today or from an older sender. */
+bool fs_length_is_valid(uint16_t apid, size_t length);
 
 #endif

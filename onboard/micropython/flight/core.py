@@ -82,16 +82,16 @@ class Core:
             self._uplink.events.note(packets.EVENT_BAD_PACKET, value=skipped)
 
     def _take(self, packet: Packet) -> None:
-        role, length = packets.TAKEN.get(packet.apid, (None, 0))
+        role, lengths = packets.TAKEN.get(packet.apid, (None, ()))
         events, law = self._uplink.events, self._uplink.law
         run = law.state.run if law and law.state.run.tick_is_open else None
         if role in ("configuration", "command"):
             if run is None:
                 self._output.time_ns = packet.time_ns
-            self._uplink.take(packet, role == "command", length)
+            self._uplink.take(packet, role == "command", lengths)
         elif role is None:
             events.note(packets.EVENT_UNKNOWN_PACKET, value=packet.apid)
-        elif len(packet.data) != length:
+        elif len(packet.data) not in lengths:
             events.note(packets.EVENT_BAD_LENGTH, value=packet.apid)
         elif packet.apid == packets.APID_TICK and law:
             self._open_tick(law.state, packet.time_ns)

@@ -2,10 +2,30 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0xBD184734
+DICTIONARY_HASH = 0x0B59B83B
 MAX_SPACECRAFT = 32
-MAX_INPUT_BYTES = 4096
+MAX_INPUT_BYTES = 10240
 MAX_OUTPUT_BYTES = 2048
+MAX_WAYPOINTS = 32
+MAX_SPHERES = 8
+MAX_CONSTRAINED_SPACECRAFT = 8
+MAX_CONSTRAINTS = 36
+MAX_GRAVITY_DEGREE = 4
+REFERENCE_POINT = 255
+NO_SUBJECT = 255
+SEQUENCE_SLOTS = 128
+EQUATORIAL_SIN_I = 0.02
+MAX_SLOT_ECCENTRICITY = 0.99
+MIN_E_FOR_OWN_PERIAPSIS = 0.0002
+MIN_E_OVER_OFFSET = 10.0
+MAX_RING_SKEW = 0.001
+MAX_RING_STEP_FRACTION = 0.5
+MAX_RING_RANGE_FRACTION = 0.1
+MIN_CONSTRAINT_PERIOD_TICKS = 8
+MIN_LEG_TICKS = 2
+MAX_LEG_RAD = 3.1101767270538954
+MAX_WAYPOINTS_TICK_RAD = 0.5
+JUMP_TIME_S = 100.0
 
 POLICY_FEEDBACK = 0
 POLICY_FUEL_OPTIMAL = 1
@@ -95,51 +115,73 @@ LAW_NAMES = {
     4: "waypoints",
 }
 
-# Each event in the order of the counters, and whether it repeats.
-EVENTS = (
-    (EVENT_STARTED, False),
-    (EVENT_WAS_RESET, False),
-    (EVENT_COMMAND_ACCEPTED, False),
-    (EVENT_COMMAND_REJECTED, False),
-    (EVENT_BAD_PACKET, True),
-    (EVENT_UNKNOWN_PACKET, True),
-    (EVENT_BAD_LENGTH, True),
-    (EVENT_BAD_TICK, True),
-    (EVENT_OUTPUT_OVERFLOW, False),
-    (EVENT_FIX_MISSING, True),
-    (EVENT_FIX_INVALID, True),
-    (EVENT_BROADCAST_INVALID, True),
-    (EVENT_BROADCAST_STALE, True),
-    (EVENT_NEIGHBOUR_LOST, False),
-    (EVENT_NEIGHBOUR_REGAINED, False),
-    (EVENT_NEIGHBOUR_SUSPECTED, False),
-    (EVENT_NEIGHBOUR_CLEARED, False),
-    (EVENT_GATE_LIMITED, True),
-    (EVENT_THRUST_SATURATED, True),
-    (EVENT_DEMAND_INVALID, True),
-    (EVENT_PROPELLANT_EXHAUSTED, False),
-    (EVENT_CENTRE_MISSING, True),
-    (EVENT_CENTRE_JUMPED, True),
-    (EVENT_CONSTRAINTS_CONFLICT, True),
-    (EVENT_MEMBER_UNSEEN, True),
-    (EVENT_LEG_STARTED, False),
-    (EVENT_LEG_UNSAFE, False),
-    (EVENT_LEG_UNDECIDED, False),
-    (EVENT_LEG_SINGULAR, False),
-    (EVENT_LEG_OUT_OF_REACH, False),
-    (EVENT_TOUR_FINISHED, False),
-    (EVENT_TARGET_LOST, True),
-    (EVENT_FIX_STUCK, True),
-    (EVENT_FIX_REJECTED, True),
-    (EVENT_NAVIGATION_RESTARTED, False),
-    (EVENT_THRUSTER_WEAK, False),
-    (EVENT_THRUSTER_FAILED, False),
-    (EVENT_THRUSTER_RECOVERED, False),
-    (EVENT_PLAN_MADE, False),
-    (EVENT_PLAN_FALLBACK, False),
-    (EVENT_KEEP_OUT_GUARDED, True),
-    (EVENT_DETOUR, False),
+# The fields of `counters`, in order.
+COUNTERS = (
+    EVENT_STARTED,
+    EVENT_WAS_RESET,
+    EVENT_COMMAND_ACCEPTED,
+    EVENT_COMMAND_REJECTED,
+    EVENT_BAD_PACKET,
+    EVENT_UNKNOWN_PACKET,
+    EVENT_BAD_LENGTH,
+    EVENT_BAD_TICK,
+    EVENT_OUTPUT_OVERFLOW,
+    EVENT_FIX_MISSING,
+    EVENT_FIX_INVALID,
+    EVENT_BROADCAST_INVALID,
+    EVENT_BROADCAST_STALE,
+    EVENT_NEIGHBOUR_LOST,
+    EVENT_NEIGHBOUR_REGAINED,
+    EVENT_NEIGHBOUR_SUSPECTED,
+    EVENT_NEIGHBOUR_CLEARED,
+    EVENT_GATE_LIMITED,
+    EVENT_THRUST_SATURATED,
+    EVENT_DEMAND_INVALID,
+    EVENT_PROPELLANT_EXHAUSTED,
+    EVENT_CENTRE_MISSING,
+    EVENT_CENTRE_JUMPED,
+    EVENT_CONSTRAINTS_CONFLICT,
+    EVENT_MEMBER_UNSEEN,
+    EVENT_LEG_STARTED,
+    EVENT_LEG_UNSAFE,
+    EVENT_LEG_UNDECIDED,
+    EVENT_LEG_SINGULAR,
+    EVENT_LEG_OUT_OF_REACH,
+    EVENT_TOUR_FINISHED,
+    EVENT_TARGET_LOST,
+    EVENT_FIX_STUCK,
+    EVENT_FIX_REJECTED,
+    EVENT_NAVIGATION_RESTARTED,
+    EVENT_THRUSTER_WEAK,
+    EVENT_THRUSTER_FAILED,
+    EVENT_THRUSTER_RECOVERED,
+    EVENT_PLAN_MADE,
+    EVENT_PLAN_FALLBACK,
+    EVENT_KEEP_OUT_GUARDED,
+    EVENT_DETOUR,
 )
+
+REPEATING_EVENTS = {
+    EVENT_BAD_PACKET,
+    EVENT_UNKNOWN_PACKET,
+    EVENT_BAD_LENGTH,
+    EVENT_BAD_TICK,
+    EVENT_FIX_MISSING,
+    EVENT_FIX_INVALID,
+    EVENT_BROADCAST_INVALID,
+    EVENT_BROADCAST_STALE,
+    EVENT_GATE_LIMITED,
+    EVENT_THRUST_SATURATED,
+    EVENT_DEMAND_INVALID,
+    EVENT_CENTRE_MISSING,
+    EVENT_CENTRE_JUMPED,
+    EVENT_CONSTRAINTS_CONFLICT,
+    EVENT_MEMBER_UNSEEN,
+    EVENT_TARGET_LOST,
+    EVENT_FIX_STUCK,
+    EVENT_FIX_REJECTED,
+    EVENT_KEEP_OUT_GUARDED,
+}
 
 APID_CONFIGURE = 0x100
 APID_THRUSTER_CONFIG = 0x101
@@ -163,43 +205,45 @@ APID_STATUS = 0x010
 APID_EVENT = 0x011
 APID_COUNTERS = 0x012
 APID_ACK = 0x013
+APID_EVENT_COUNT = 0x01F
 APID_MEAN_ELEMENT = 0x020
 
 EVENT_BYTES = 27
+EVENT_COUNT_BYTES = 22
 ACK_BYTES = 22
 
-# The role and length of all that a flight computer takes, under any law.
+# The role and lengths of all that a flight computer takes, under any law.
 TAKEN = {
-    0x100: ("configuration", 124),
-    0x101: ("configuration", 66),
-    0x102: ("configuration", 75),
-    0x103: ("configuration", 17),
-    0x110: ("configuration", 107),
-    0x111: ("configuration", 122),
-    0x112: ("configuration", 273),
-    0x11B: ("configuration", 55),
-    0x11C: ("configuration", 50),
-    0x11D: ("configuration", 51),
-    0x114: ("configuration", 107),
-    0x115: ("configuration", 46),
-    0x116: ("configuration", 227),
-    0x140: ("command", 17),
-    0x141: ("command", 17),
-    0x142: ("command", 17),
-    0x143: ("command", 67),
-    0x144: ("command", 26),
-    0x145: ("command", 18),
-    0x146: ("command", 25),
-    0x147: ("command", 19),
-    0x148: ("command", 17),
-    0x150: ("command", 22),
-    0x151: ("command", 50),
-    0x152: ("command", 51),
-    0x153: ("command", 17),
-    0x180: ("input", 17),
-    0x181: ("input", 73),
-    0x182: ("input", 66),
-    0x002: ("output", 91),
+    0x100: ("configuration", (124,)),
+    0x101: ("configuration", (66,)),
+    0x102: ("configuration", (75,)),
+    0x103: ("configuration", (17,)),
+    0x110: ("configuration", (107,)),
+    0x111: ("configuration", (122,)),
+    0x112: ("configuration", (273,)),
+    0x11B: ("configuration", (55,)),
+    0x11C: ("configuration", (50,)),
+    0x11D: ("configuration", (51,)),
+    0x114: ("configuration", (107,)),
+    0x115: ("configuration", (46,)),
+    0x116: ("configuration", (227,)),
+    0x140: ("command", (17,)),
+    0x141: ("command", (17,)),
+    0x142: ("command", (17,)),
+    0x143: ("command", (67,)),
+    0x144: ("command", (26,)),
+    0x145: ("command", (18,)),
+    0x146: ("command", (25,)),
+    0x147: ("command", (19,)),
+    0x148: ("command", (17,)),
+    0x150: ("command", (22,)),
+    0x151: ("command", (50,)),
+    0x152: ("command", (51,)),
+    0x153: ("command", (17,)),
+    0x180: ("input", (17,)),
+    0x181: ("input", (73,)),
+    0x182: ("input", (66,)),
+    0x002: ("output", (91,)),
 }
 
 
@@ -207,57 +251,57 @@ class Configure:
     def __init__(self, packet: Packet) -> None:
         take = Reader(packet)
         self.law = take.member_of((0, 1, 2, 3, 4))
-        self.formation_size = take.integer("B", least=1, most=32)
-        self.tolerated_faults = take.integer("B", most=15)
-        self.step_ns = take.integer("q", least=1000000, most=86400000000000)
-        self.max_age_ns = take.integer("q", least=1000000)
-        self.suspect_after_ns = take.integer("q", least=0)
-        self.suspect_distance_m = take.real("d", least=0)
-        self.mu_m3_s2 = take.real("d", least=1, most=1e21)
-        self.radius_m = take.real("d", least=1, most=10000000000.0)
-        self.j2 = take.real("d", least=-0.05, most=0.05)
-        self.reference_a_m = take.real("d", least=0, most=1000000000000.0)
-        self.reference_e = take.real("d", least=0, most=0.95)
-        self.reference_angles_rad = take.reals("d", 4, least=-7, most=7)
+        self.formation_size = take.integer("B", low=1, high=32)
+        self.tolerated_faults = take.integer("B", high=15)
+        self.step_ns = take.integer("q", low=1000000, high=86400000000000)
+        self.max_age_ns = take.integer("q", low=1000000)
+        self.suspect_after_ns = take.integer("q", low=0)
+        self.suspect_distance_m = take.real("d", low=0)
+        self.mu_m3_s2 = take.real("d", low=1, high=1e21)
+        self.radius_m = take.real("d", low=1, high=10000000000.0)
+        self.j2 = take.real("d", low=-0.05, high=0.05)
+        self.reference_a_m = take.real("d", low=0, high=1000000000000.0)
+        self.reference_e = take.real("d", low=0, high=0.95)
+        self.reference_angles_rad = take.reals("d", 4, low=-7, high=7)
 
 
 class ThrusterConfig:
     def __init__(self, packet: Packet) -> None:
         take = Reader(packet)
-        self.fitted = take.integer("B", most=1)
-        self.mass_kg = take.real("d", least=0.001, most=1000000000.0)
-        self.propellant_kg = take.real("d", least=0)
-        self.exhaust_speed_m_s = take.real("d", least=0)
-        self.max_thrust_n = take.real("d", least=0)
-        self.min_impulse_n_s = take.real("d", least=0)
-        self.accelerometer_noise_m_s = take.real("d", least=0)
+        self.fitted = take.integer("B", high=1)
+        self.mass_kg = take.real("d", low=0.001, high=1000000000.0)
+        self.propellant_kg = take.real("d", low=0)
+        self.exhaust_speed_m_s = take.real("d", low=0)
+        self.max_thrust_n = take.real("d", low=0)
+        self.min_impulse_n_s = take.real("d", low=0)
+        self.accelerometer_noise_m_s = take.real("d", low=0)
 
 
 class Member:
     def __init__(self, packet: Packet) -> None:
         take = Reader(packet)
         self.subject = take.integer("B")
-        self.weight = take.real("d", least=0, most=1000000.0)
+        self.weight = take.real("d", low=0, high=1000000.0)
         self.slot_kind = take.member_of((0, 1))
-        self.slot = take.reals("d", 6, least=-100000000.0, most=100000000.0)
+        self.slot = take.reals("d", 6, low=-100000000.0, high=100000000.0)
 
 
 class MeanElementConfig:
     def __init__(self, packet: Packet) -> None:
         take = Reader(packet)
         self.policy = take.member_of((0, 1))
-        self.gain = take.real("d", least=0.001, most=100)
-        self.deadband_m = take.real("d", least=0)
-        self.horizon_s = take.real("d", least=0, most=1000000000.0)
-        self.keep_out_m = take.real("d", least=0, most=10000000.0)
-        self.uses_filter = take.integer("B", most=1)
-        self.position_noise_m = take.real("d", least=0, most=10000000000000.0)
-        self.velocity_noise_m_s = take.real("d", least=0, most=10000000000000.0)
-        self.own_noise_m = take.real("d", least=0, most=1e19)
-        self.burn_error = take.real("d", least=0, most=1)
-        self.ripple_m = take.real("d", least=0, most=10000000000000.0)
-        self.ripple_m_s = take.real("d", least=0, most=10000000000000.0)
-        self.process_noise_m2_s = take.real("d", least=0, most=1e30)
+        self.gain = take.real("d", low=0.001, high=100)
+        self.deadband_m = take.real("d", low=0)
+        self.horizon_s = take.real("d", low=0, high=1000000000.0)
+        self.keep_out_m = take.real("d", low=0, high=10000000.0)
+        self.uses_filter = take.integer("B", high=1)
+        self.position_noise_m = take.real("d", low=0, high=10000000000000.0)
+        self.velocity_noise_m_s = take.real("d", low=0, high=10000000000000.0)
+        self.own_noise_m = take.real("d", low=0, high=1e19)
+        self.burn_error = take.real("d", low=0, high=1)
+        self.ripple_m = take.real("d", low=0, high=10000000000000.0)
+        self.ripple_m_s = take.real("d", low=0, high=10000000000000.0)
+        self.process_noise_m2_s = take.real("d", low=0, high=1e30)
 
 
 class SetSlot:
@@ -265,33 +309,33 @@ class SetSlot:
         take = Reader(packet)
         self.subject = take.integer("B")
         self.slot_kind = take.member_of((0, 1))
-        self.slot = take.reals("d", 6, least=-100000000.0, most=100000000.0)
+        self.slot = take.reals("d", 6, low=-100000000.0, high=100000000.0)
 
 
 class SetWeight:
     def __init__(self, packet: Packet) -> None:
         take = Reader(packet)
         self.subject = take.integer("B")
-        self.weight = take.real("d", least=0, most=1000000.0)
+        self.weight = take.real("d", low=0, high=1000000.0)
 
 
 class SetToleratedFaults:
     def __init__(self, packet: Packet) -> None:
         take = Reader(packet)
-        self.tolerated_faults = take.integer("B", most=15)
+        self.tolerated_faults = take.integer("B", high=15)
 
 
 class SetGain:
     def __init__(self, packet: Packet) -> None:
         take = Reader(packet)
-        self.gain = take.real("d", least=0.001, most=100)
+        self.gain = take.real("d", low=0.001, high=100)
 
 
 class Exclude:
     def __init__(self, packet: Packet) -> None:
         take = Reader(packet)
         self.subject = take.integer("B")
-        self.excluded = take.integer("B", most=1)
+        self.excluded = take.integer("B", high=1)
 
 
 class Fix:
@@ -305,10 +349,10 @@ class Fix:
 class Broadcast:
     def __init__(self, packet: Packet) -> None:
         take = Reader(packet)
-        self.has_values = take.integer("B", most=1)
-        self.can_thrust = take.integer("B", most=1)
+        self.has_values = take.integer("B", high=1)
+        self.can_thrust = take.integer("B", high=1)
         self.offset_m = take.reals("f", 6)
-        self.values_m = take.reals("d", 6, least=-10000000000000.0, most=10000000000000.0)
+        self.values_m = take.reals("d", 6, low=-10000000000000.0, high=10000000000000.0)
 
 
 def write_thrust(
@@ -318,7 +362,7 @@ def write_thrust(
     duration_s: float,
     delay_s: float = 0,
 ) -> None:
-    output.write(
+    output.write_fail_safe(
         APID_THRUST,
         "ddddd",
         *force_n,
@@ -380,6 +424,20 @@ def write_event(
         event,
         subject,
         value,
+    )
+
+
+def write_event_count(
+    output: Writer,
+    *,
+    event: int,
+    count: int,
+) -> None:
+    output.write(
+        APID_EVENT_COUNT,
+        "BI",
+        event,
+        count,
     )
 
 

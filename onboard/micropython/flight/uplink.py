@@ -22,9 +22,9 @@ class Uplink:
         self.events = Events(output)
         self.law: MeanElementLaw | None = None
 
-    def take(self, packet: Packet, is_command: bool, length: int) -> None:
+    def take(self, packet: Packet, is_command: bool, lengths: tuple[int, ...]) -> None:
         try:
-            require(len(packet.data) == length, packets.REASON_WRONG_LENGTH)
+            require(len(packet.data) in lengths, packets.REASON_WRONG_LENGTH)
             self._admit(packet, is_command)
             reason = packets.REASON_ACCEPTED
         except OutOfRange:

@@ -14,6 +14,7 @@ UNSEGMENTED = 0xC000
 APID_MASK = 0x07FF
 SEQUENCE_MASK = 0x3FFF
 LARGEST_F32 = 3.4028234e38
+(QUIET_NAN,) = struct.unpack(">d", b"\x7f\xf8" + bytes(6))
 
 
 class OutOfRange(Exception):
@@ -66,42 +67,52 @@ def parse_packet(data: memoryview) -> Packet | None:
 
 
 class Reader:
-    """Takes a packet's fields in order, by their `struct` codes, or raises `OutOfRange`."""
+    """Takes a packet's fields in order, by their `struct` codes, or raises `OutOfRange`.
+
+    A field beyond the end of an older sender's packet takes its default.
+    """
 
     def __init__(self, packet: Packet) -> None:
         self._data = packet.data
         self._at = HEADER_BYTES
+        self._end = len(packet.data) - CRC_BYTES
 
-    def integer(self, code: str, least: float = -inf, most: float = inf) -> int:
-        return self._take(">" + code, least, most)[0]
+    def integer(self, code: str, low: float = -inf, high: float = inf, default: int = 0) -> int:
+        return self._take(code, low, high, default)[0]
 
-    def real(self, code: str, least: float = -inf, most: float = inf) -> float:
-        return self._take(">" + code, least, most)[0]
+    def real(self, code: str, low: float = -inf, high: float = inf, default: float = 0) -> float:
+        return self._take(code, low, high, float(default))[0]
 
     def reals(
-        self, code: str, count: int, least: float = -inf, most: float = inf
+        self, code: str, count: int, low: float = -inf, high: float = inf, default: float = 0
     ) -> tuple[float, ...]:
-        return self._take(">" + code * count, least, most)
+        return self._take(code * count, low, high, default)
 
-    def member_of(self, enum: tuple[int, ...]) -> int:
-        number = self.integer("B")
+    def member_of(self, enum: tuple[int, ...], default: int = 0) -> int:
+        number = self.integer("B", default=default)
         if number not in enum:
             raise OutOfRange
         return number
 
-    def _take(self, layout: str, least: float, most: float) -> tuple:
+    def _take(self, codes: str, low: float, high: float, default: float) -> tuple:
+        if self._at >= self._end:
+            return (default,) * len(codes)
+        layout = ">" + codes
         values = struct.unpack_from(layout, self._data, self._at)
         self._at += struct.calcsize(layout)
         for value in values:
-            if not (isfinite(value) and least <= value <= most):
+            if not (isfinite(value) and low <= value <= high):
                 raise OutOfRange
         return values
 
 
+def _fits(code: str, value: float) -> bool:
+    return abs(value) <= LARGEST_F32 if code == "f" else isfinite(value)
+
+
 def _sendable(code: str, value: float) -> float:
-    """What is not finite goes out as 0: NaN bit patterns differ between processors."""
-    fits = abs(value) <= LARGEST_F32 if code == "f" else isfinite(value)
-    return value if fits else 0.0
+    """What is not finite goes out as one quiet NaN, since processors make different ones."""
+    return value if _fits(code, value) else QUIET_NAN
 
 
 class Writer:
@@ -113,6 +124,11 @@ class Writer:
         self.time_ns = 0
         self.spacecraft = 0
         self.sequences: dict[int, int] = {}
+
+    def write_fail_safe(self, apid: int, codes: str, *values: float) -> None:
+        """Like `write`, but all zeros if any value is not finite."""
+        is_finite = all(map(_fits, codes, values))
+        self.write(apid, codes, *(values if is_finite else (0,) * len(values)))
 
     def write(self, apid: int, codes: str, *values: float) -> None:
         """One packet, with a `struct` code for each value."""
