@@ -2,9 +2,9 @@
 #ifndef FS_LAW_H
 #define FS_LAW_H
 
-#include "events.h"
-#include "neighbours.h"
-#include "thruster.h"
+#include "actuation/thruster.h"
+#include "crosslink/neighbours.h"
+#include "io/events.h"
 
 /* The four functions of a law, each named fs_<law>_<hook>:
  *

@@ -2,8 +2,8 @@
 #ifndef FS_STATE_H
 #define FS_STATE_H
 
+#include "astro/orbit.h"
 #include "generated/packets.h"
-#include "orbit.h"
 
 #define FS_NO_READING (-1.0) /* of the accelerometer */
 #define FS_LAW_BYTES 16384u

@@ -1,9 +1,9 @@
 /* The core's pure functions, on plain arrays. */
 #include "binding.h"
 
-#include "formation/barycenter.h"
-#include "formation/gate.h"
-#include "wmsr.h"
+#include "crosslink/wmsr.h"
+#include "laws/mean_element/barycenter.h"
+#include "laws/mean_element/gate.h"
 
 static fs_body body_of(const double *values) {
     return (fs_body){values[0], values[1], values[2]};
@@ -15,7 +15,7 @@ static bool polar_of(const fs_body *body, const double *values, fs_polar_state *
 }
 
 void theory_sincos(double angle_rad, double *cos_sin) {
-    const fs_turn turn = fs_sincos(angle_rad);
+    const fs_cos_sin turn = fs_sincos(angle_rad);
     fs_copy(cos_sin, &turn, sizeof turn);
 }
 

@@ -7,7 +7,7 @@ from cffi import FFI
 
 KERNEL = Path("sim/kernel")
 CORE = Path("firmware_c/core")
-PACKET_CODEC = [CORE / "wire.c", CORE / "generated/packets.c"]
+PACKET_CODEC = [CORE / "io/wire.c", CORE / "generated/packets.c"]
 TUNING = os.environ.get("FLOCKSTEP_CFLAGS", "-O3 -g0").split()
 
 builder = FFI()

@@ -29,7 +29,12 @@ def test_eva_raises_no_alarm(tmp_path, entry, paths, define):
     packets = CODEC.dictionary.packets.values()
     readers = " ".join(f"READ({p.name})" for p in packets if p.fields and p.name != "counters")
     (tmp_path / "readers.h").write_text(f"#define EVERY_READER {readers}\n")
-    sources = ["link/framing.c", "core/wire.c", "core/generated/packets.c", "core/wmsr.c"]
+    sources = [
+        "link/framing.c",
+        "core/io/wire.c",
+        "core/generated/packets.c",
+        "core/crosslink/wmsr.c",
+    ]
     command = [
         "frama-c",
         f"-cpp-extra-args=-I{FIRMWARE}/core -I{FIRMWARE}/link -include {tmp_path}/readers.h {define}",

@@ -39,7 +39,7 @@ def test_no_undefined_symbol_and_no_global(tmp_path, prefix, cpu_flags):
 
 @pytest.mark.parametrize(("kind", "compiles"), [("mean", True), ("osculating", False)])
 def test_osculating_elements_do_not_pass_for_mean_ones(kind, compiles):
-    source = f"""#include "orbit.h"
+    source = f"""#include "astro/orbit.h"
         void f(const fs_secular_rates *r, fs_{kind}_elements *e) {{ fs_coast(r, 1.0, e); }}"""
     command = ["cc", "-fsyntax-only", "-Werror", f"-I{ROOT}/firmware_c/core", "-xc", "-"]
     result = subprocess.run(command, input=source, text=True, capture_output=True)

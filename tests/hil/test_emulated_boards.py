@@ -117,7 +117,7 @@ def own_trigonometry(a, b):
 
 @pytest.mark.parametrize("name", [M4F, M7])
 def test_a_boards_arithmetic_has_this_machines_bits(tmp_path, name):
-    pairs, elf = hard_pairs(), make(tmp_path, name, "arithmetic", "maths.c")
+    pairs, elf = hard_pairs(), make(tmp_path, name, "arithmetic", "math/maths.c")
     output = emulator.run_on_bytes(Board.find(name), elf, pairs.astype("<f8").tobytes())
     results = np.frombuffer(output, "<f8").reshape(len(pairs), -1)
     a, b = pairs.T

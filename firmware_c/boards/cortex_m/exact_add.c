@@ -4,7 +4,7 @@
  * below a power of two can be 1 ulp off: 1.0 - 0x1.3fee229dd75b6p-33 is one. The linker's --wrap
  * sends every addition here, and all but that case go on to libgcc. These functions take doubles in
  * integer registers whatever the float ABI, so they are declared on bits. */
-#include "bits.h"
+#include "math/bits.h"
 
 #define HIDDEN_BIT 0x0010000000000000u
 #define GUARD_BITS 11u

@@ -2,7 +2,7 @@
 #ifndef SEMIHOSTING_H
 #define SEMIHOSTING_H
 
-#include "bits.h"
+#include "math/bits.h"
 
 enum {
     HOST_OPEN = 0x01,

@@ -2,7 +2,7 @@
 #ifndef FS_PACKETS_H
 #define FS_PACKETS_H
 
-#include "../wire.h"
+#include "../io/wire.h"
 
 #define FS_DICTIONARY_HASH 0x0b59b83bu
 #define FS_EVENT_SLOTS 42u

@@ -1,7 +1,7 @@
 /* Entry points for Frama-C's Eva. Each gives the code under analysis every possible input. */
 #include "__fc_builtin.h"
+#include "crosslink/wmsr.h"
 #include "framing.h"
-#include "wmsr.h"
 
 static void fill(uint8_t *bytes, size_t length) {
     Frama_C_make_unknown((char *)bytes, length);

@@ -1,5 +1,5 @@
 /* For each pair of doubles in the file `in`, writes what the board's arithmetic makes of it. */
-#include "maths.h"
+#include "math/maths.h"
 #include "processor.h"
 #include "semihosting.h"
 
@@ -10,7 +10,7 @@ int main(void) {
     while (host_read(in, pair, sizeof pair)) {
         const double a = pair[0];
         const double b = pair[1];
-        const fs_turn turn = fs_sincos(b);
+        const fs_cos_sin turn = fs_sincos(b);
         const double results[] = {
             a + b,
             a - b,

@@ -1,0 +1,45 @@
+/* The Udwadia-Kalaba equation: of all thrust accelerations u with A u = b, the one with the least
+ * sum of m |u|^2. */
+#ifndef FS_SOLVER_H
+#define FS_SOLVER_H
+
+#include "../../math/vec3.h"
+
+#define FS_MAX_CONSTRAINED 8u  /* spacecraft */
+#define FS_MAX_CONSTRAINTS 36u /* every distance and a radius for each of them */
+#define FS_MAX_UNKNOWNS (3u * FS_MAX_CONSTRAINED)
+
+/* The least damping. It stands where a pseudo-inverse has its rank tolerance. */
+#define FS_MIN_DAMPING 1e-9
+
+/* One row of A u = b. It ties two spacecraft, of which at least one thrusts. */
+typedef struct {
+    uint8_t constraint; /* its index in the configured list */
+    uint8_t ends[2];
+    double direction[2][3]; /* a unit vector for each end */
+    double demand_m_s2;
+    double error_m; /* of its constraint */
+} fs_row;
+
+typedef struct {
+    size_t fleet_size;
+    uint32_t thrusting_mask;
+    double mass_kg[FS_MAX_CONSTRAINED];
+    size_t row_count;
+    fs_row rows[FS_MAX_CONSTRAINTS];
+} fs_problem;
+
+typedef struct {
+    double thrust_m_s2[FS_MAX_UNKNOWNS];              /* three for each spacecraft */
+    double unmet_m_s2;                                /* the largest element of b - A u, */
+    uint8_t unmet_constraint;                         /* and whose it is */
+    double factors[FS_MAX_UNKNOWNS][FS_MAX_UNKNOWNS]; /* working space, too large for the stack */
+} fs_solution;
+
+/* With the rows of A M^(-1/2) scaled to unit length, this is their pseudo-inverse, where singular
+ * values fade out around the damping's square root. So redundant rows change nothing, contradictory
+ * ones give least squares, and the answer never jumps with the rank: spacecraft whose sensors
+ * differ a little still agree. */
+void fs_solve(const fs_problem *problem, double damping, fs_solution *solution);
+
+#endif

@@ -1,0 +1,75 @@
+#include "barycenter.h"
+
+#include "../../crosslink/wmsr.h"
+
+/* Sums over the opinions that are kept, in one component. */
+typedef struct {
+    double count;
+    double offset_m;
+    double weight;
+    double weight2;
+    double weighted_offset_m;
+} sums;
+
+/* Voters and the rest are screened apart, so that a crowd of followers cannot shield a leader from
+ * being trimmed, nor push it out. */
+static uint32_t screen(const fs_opinions *opinions, const double offset_m[],
+                       size_t tolerated_faults) {
+    const uint32_t voters = opinions->known_mask & opinions->voter_mask;
+    const uint32_t others = opinions->known_mask & ~voters & ~opinions->adrift_mask;
+    if (tolerated_faults == 0u) {
+        return voters | others;
+    }
+    uint32_t kept = fs_wmsr_keep(offset_m, opinions->count, voters, 0.0, tolerated_faults);
+    if (others != 0u) {
+        kept |= fs_wmsr_keep(offset_m, opinions->count, others, 0.0, tolerated_faults);
+    }
+    return kept;
+}
+
+static void add_up(const fs_opinions *opinions, const double offset_m[], uint32_t kept,
+                   sums *total) {
+    uint32_t count = 0u;
+    total->offset_m = 0.0;
+    total->weight = 0.0;
+    total->weight2 = 0.0;
+    total->weighted_offset_m = 0.0;
+    for (uint32_t left = kept; left != 0u; left &= left - 1u) {
+        const size_t j = fs_lowest_bit(left);
+        count++;
+        total->offset_m += offset_m[j];
+        if ((opinions->voter_mask & fs_bit(j)) != 0u) {
+            const double weight = opinions->weight[j];
+            total->weight += weight;
+            total->weight2 += weight * weight;
+            total->weighted_offset_m += weight * offset_m[j];
+        }
+    }
+    total->count = (double)count;
+}
+
+void fs_find_consensus(const fs_opinions *opinions, size_t tolerated_faults,
+                       fs_consensus *consensus) {
+    const bool we_vote = (opinions->voter_mask & fs_bit(opinions->self)) != 0u;
+    const double own_weight = we_vote ? opinions->weight[opinions->self] : 0.0;
+    double stiffness = 1.0; /* L = N sum(w^2), the largest curvature of V */
+    consensus->dropped_mask = 0u;
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+        const uint32_t kept = screen(opinions, opinions->offset_m[k], tolerated_faults);
+        sums total;
+        add_up(opinions, opinions->offset_m[k], kept, &total);
+        consensus->dropped_mask |= opinions->known_mask & ~kept & ~opinions->adrift_mask;
+
+        const double per_weight = total.weight > 0.0 ? 1.0 / total.weight : 0.0;
+        const double error_m = total.weighted_offset_m * per_weight;
+        const double all_errors_m = total.count * error_m - total.offset_m;
+        consensus->error.m[k] = error_m;
+        consensus->gate_centre.m[k] = error_m - own_weight * per_weight * all_errors_m; /* b */
+        stiffness = fs_max(stiffness, total.count * total.weight2 * per_weight * per_weight);
+    }
+    if (opinions->has_sole_leader) {
+        consensus->gate_centre = consensus->error; /* Corollary 5; the leader's own is zero */
+    } else {
+        fs_roe_scale(&consensus->gate_centre, 1.0 / stiffness);
+    }
+}

@@ -1,0 +1,29 @@
+/* The weighted barycenter of the opinions that W-MSR keeps. */
+#ifndef FS_BARYCENTER_H
+#define FS_BARYCENTER_H
+
+#include "../../astro/relative_elements.h"
+
+/* Each spacecraft's opinion of the barycenter, minus ours. Those that are known are finite. */
+typedef struct {
+    size_t count;
+    size_t self;
+    uint32_t known_mask;  /* ours included */
+    uint32_t voter_mask;  /* those whose weight counts, which is above zero */
+    uint32_t adrift_mask; /* those that neither vote nor can thrust: V leaves them out */
+    bool has_sole_leader;
+    double weight[FS_MAX_SPACECRAFT];
+    double offset_m[FS_ROE_COUNT][FS_MAX_SPACECRAFT];
+} fs_opinions;
+
+typedef struct {
+    fs_roe error;       /* the change that would put us in our slot */
+    fs_roe gate_centre; /* of the sphere of changes that cannot raise V */
+    uint32_t dropped_mask;
+} fs_consensus;
+
+/* A component in which no voter is left has no error. */
+void fs_find_consensus(const fs_opinions *opinions, size_t tolerated_faults,
+                       fs_consensus *consensus);
+
+#endif

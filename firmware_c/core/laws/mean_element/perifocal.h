@@ -1,0 +1,75 @@
+/* Relative elements turned to the reference's periapsis, where J2 moves them along straight lines.
+ *
+ * The eccentricity vector is taken along and across periapsis, without the part that is only the
+ * node moving under it. Then da, dealong and dix are constant, and set the others' rates. */
+#ifndef FS_PERIFOCAL_H
+#define FS_PERIFOCAL_H
+
+#include "../../astro/relative_elements.h"
+
+enum {
+    FS_DEALONG = FS_DEX,
+    FS_DEACROSS = FS_DEY,
+    FS_IN_PLANE_COUNT = 4
+};
+
+#define FS_GRID_POINTS 64u
+
+/* The secular rates: d(dlambda, deacross, diy)/dt from (da, dealong, dix). */
+typedef struct {
+    double per_s[3][3];
+} fs_drift;
+
+/* What the in-plane elements do to the position: metres for each metre. */
+typedef struct {
+    double radial[FS_IN_PLANE_COUNT];
+    double transverse[FS_IN_PLANE_COUNT];
+} fs_position_partials;
+
+/* One point of the reference orbit. Single precision, which the M4F has in hardware, is enough for
+ * searches, and IEEE 754 makes it the same everywhere. */
+typedef struct {
+    float anomaly_rad; /* mean */
+    float width_rad;   /* of mean anomaly that the point stands for */
+    float x;           /* the position over a, towards periapsis */
+    float y;
+    float by_radial[FS_IN_PLANE_COUNT]; /* Gauss's equations, times the mean motion */
+    float by_transverse[FS_IN_PLANE_COUNT];
+    float to_radial[FS_IN_PLANE_COUNT]; /* fs_position_partials */
+    float to_transverse[FS_IN_PLANE_COUNT];
+} fs_grid_point;
+
+/* Evenly spaced in eccentric anomaly, so that periapsis is not starved. */
+typedef struct {
+    fs_drift drift;
+    double anomaly_rad_s;
+    float per_eta;
+    fs_grid_point points[FS_GRID_POINTS];
+} fs_grid;
+
+void fs_grid_init(fs_grid *grid, const fs_reference *reference);
+
+/* `periapsis` is the reference's, at the time that the elements are of. These work in place. */
+void fs_to_perifocal(const fs_reference *reference, fs_cos_sin periapsis, fs_roe *elements);
+void fs_from_perifocal(const fs_reference *reference, fs_roe *elements);
+
+/* Lets perifocal elements drift, forwards or back. */
+void fs_drift_for(const fs_drift *drift, double duration_s, fs_roe *elements);
+
+void fs_position_partials_at(double e, fs_cos_sin true_anomaly, fs_position_partials *partials);
+
+static inline float fs_dotf(const float a[3], const float b[3]) {
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+/* The reference's mean anomaly at the epoch. */
+static inline double fs_anomaly_at_epoch_rad(const fs_reference *reference) {
+    return reference->at_epoch.mean.mean_arg_latitude_rad - reference->argp_at_epoch_rad;
+}
+
+/* How far ahead of the reference, in mean anomaly, a spacecraft with these elements is. */
+static inline double fs_lead_rad(const fs_reference *reference, const fs_roe *own) {
+    return (own->m[FS_DLAMBDA] - reference->cot_i * own->m[FS_DIY]) / reference->at_epoch.mean.a_m;
+}
+
+#endif
