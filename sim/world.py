@@ -89,6 +89,4 @@ class World:
             self._crosslink.tamper(self._first_tick + row, row)
         crashed = lib.advance(self._dynamics.kernel, row)
         if crashed >= 0:
-            name = (*self.scenario.names, "the reference point")[crashed]
-            time_s = (self._first_tick + row + 1) * self.scenario.step_s
-            raise RunError(f"{name} hit the surface by {time_s:g} s")
+            raise RunError(self._dynamics.why_ended(crashed))

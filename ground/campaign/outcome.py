@@ -18,7 +18,7 @@ from flockstep.ground.output.text import number
 from flockstep.hil.targets import open_fleet
 from flockstep.onboard.core import build_id
 from flockstep.sim.missions.loading import load_scenario
-from flockstep.sim.scoring.judge import Verdict
+from flockstep.sim.scoring.requirements import Verdict
 
 Status = Literal["passed", "missed", "stopped", "invalid", "crashed"]
 
@@ -75,7 +75,7 @@ def _outcome_of(summary: Summary) -> Outcome:
         "min_separation_m": summary.min_separation_m,
     }
     misses = [
-        f"{one.requirement}: {number(one.measured)}" + f" ({one.spacecraft})" * bool(one.spacecraft)
+        f"{one.requirement}: {number(one.measured)}" + f" ({one.details})" * bool(one.details)
         for one in summary.requirements
         if not one.met
     ]

@@ -7,11 +7,15 @@ from collections import Counter
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+import numpy as np
+
 from flockstep.hil.lockstep import Block
 from flockstep.onboard.codec import Codec
 from flockstep.onboard.core import gather_packets
+from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.missions.mission import Mission
-from flockstep.sim.scoring.judge import Judge, SpacecraftResult, Verdict
+from flockstep.sim.scoring.judge import Judge, SpacecraftResult
+from flockstep.sim.scoring.requirements import Approach, Verdict
 
 
 @dataclass(frozen=True)
@@ -24,14 +28,15 @@ class Summary:
     duration_s: float
     wall_s: float  # the loop, with its recording
     output_digest: str  # SHA-256 of every thruster command and crosslink broadcast
-    min_separation_m: float | None
-    min_honest_separation_m: float | None
+    min_separation_m: float | None  # over all pairs
+    min_honest_separation_m: float | None  # over the pairs in which neither has a fault
     spacecraft: list[SpacecraftResult]
     requirements: list[Verdict]
     suspected_by: dict[str, list[str]]  # for each suspect at the end, who suspects it
     events: dict[str, int]  # how many of each were sent
     warnings: list[str] = field(default_factory=list)
     stopped: str | None = None  # why the flight ended early
+    closest_approach: Approach | None = None  # over the pairs in which one or both have no fault
 
     @property
     def passed(self) -> bool:
@@ -60,7 +65,7 @@ class Tally:
         return events.tobytes()
 
     def add_block(self, block: Block) -> None:
-        self._judge.add(block.first_tick, block.truth)
+        self._judge.add(block.first_tick, block.truth, self._burns(block))
         self.ticks = block.first_tick + block.ticks
         if block.ticks:
             self._digest.update(block.acted_on.data)
@@ -68,6 +73,17 @@ class Tally:
             status = gather_packets(last_tick.data, self._codec, "status")
             for index, mask in zip(status["spacecraft"], status["suspect_mask"], strict=True):
                 self._suspect_masks[index] = int(mask)
+
+    def _burns(self, block: Block) -> Floats:
+        """Each thruster command's force, duration and delay."""
+        wire, size = self._codec.dtype("thrust"), len(self._scenario.spacecraft)
+        rows = block.acted_on.reshape(block.ticks * size, block.acted_on.shape[-1])
+        commands = rows[:, : wire.itemsize].view(wire).reshape(block.ticks, size)
+        burns = np.zeros((block.ticks, size, 5))
+        burns[..., :3], burns[..., 3] = commands["force_n"], commands["duration_s"]
+        if "delay_s" in (wire.names or ()):  # the earliest recordings have none
+            burns[..., 4] = commands["delay_s"]
+        return burns
 
     def summary(self, wall_s: float, warnings: list[str], stopped: str | None) -> Summary:
         scenario, names = self._scenario, self._scenario.names
@@ -92,4 +108,5 @@ class Tally:
             events={label("event", event): n for event, n in sorted(self._events.items())},
             warnings=warnings,
             stopped=stopped,
+            closest_approach=self._judge.closest_approach(),
         )

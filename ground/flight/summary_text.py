@@ -25,16 +25,26 @@ def describe(summary: Summary) -> str:
 
     if summary.requirements:
         verdicts = [
-            ("met" if v.met else "MISSED", v.requirement, number(v.measured), v.spacecraft or "")
+            ("met" if v.met else "MISSED", v.requirement, number(v.measured), v.details)
             for v in summary.requirements
         ]
         lines += [*table([("", "requirement", "worst", ""), *verdicts], "<<><"), ""]
     if summary.min_separation_m is not None:
-        lines.append(f"Least separation {number(summary.min_separation_m)} m")
+        lines.append(f"Least separation {number(summary.min_separation_m)} m{_of_whom(summary)}")
     lines.append(f"Output digest {summary.output_digest}")
     if summary.stopped:
         lines.append(f"Stopped early: {summary.stopped}")
     return "\n".join(lines)
+
+
+def _of_whom(summary: Summary) -> str:
+    closest = summary.closest_approach
+    if closest is None:
+        return ""
+    if closest.distance_m != summary.min_separation_m:
+        return ", between two faulty spacecraft"
+    pair = f"{closest.spacecraft} and {closest.other_spacecraft}"
+    return f", between {pair} at {closest.time_s:,.0f} s"
 
 
 def troubles(summary: Summary) -> str:

@@ -9,7 +9,6 @@ from flockstep.ground.live.catalogue import command_forms
 from flockstep.ground.view.buckets import Json
 from flockstep.ground.view.packet_layers import channel_names
 from flockstep.ground.view.timeline import Timeline
-from flockstep.sim.scoring.judge import limits_of
 
 _UNITS = {
     "_m_s": "m/s",
@@ -27,7 +26,7 @@ def outline(timeline: Timeline) -> Json:
     scenario = mission.scenario
     reference, law = scenario.reference, scenario.control.law
     a_m = reference.a_m if reference else math.hypot(*mission.start_states()[0, :3])
-    limits = [limit for _, limit in limits_of(scenario.requirements) if not limit.spacecraft]
+    limits = [one for one in scenario.requirements.limits_by_key().values() if not one.spacecraft]
     bounds = {limit.measure: limit.at_most for limit in limits if limit.statistic != "rms"}
     return {
         "name": scenario.name,

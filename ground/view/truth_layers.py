@@ -12,7 +12,8 @@ from flockstep.ground.view.buckets import Buckets, Integers, Json, encode
 from flockstep.ground.view.layer import Layer, Window
 from flockstep.sim.astro import hill
 from flockstep.sim.kernel.arrays import DELTA_V_M_S, STATE, Bools, Floats
-from flockstep.sim.scoring.judge import closest_approaches_m, thrust_n
+from flockstep.sim.scoring.distances import PathMinima, pair_gauges
+from flockstep.sim.scoring.judge import thrust_n
 
 _TRACK_SAMPLES = 1600
 
@@ -49,6 +50,7 @@ class Measures(TruthLayer):
     def __init__(self, window: Window) -> None:
         super().__init__(window)
         self._buckets = window.buckets()
+        self._pairs = PathMinima(window.mission, pair_gauges(window.mission))
 
     def add_truth(self, ticks: Integers, truth: Floats) -> None:
         window, buckets = self.window, self._buckets
@@ -65,9 +67,9 @@ class Measures(TruthLayer):
         for start, stop in itertools.pairwise(edges):
             burn = start + int(burns_m_s[start:stop].argmax())
             chosen[start] = chosen[burn : burn + 2] = True
-            separations_m.append(
-                closest_approaches_m(truth[start : stop + 1], size, window.step_s).min()
-            )
+            self._pairs.minima.clear()
+            self._pairs.add(int(ticks[start]), truth[start : stop + 1], None)
+            separations_m.append(least.value_m if (least := self._pairs.least()) else np.nan)
         if size > 1:
             buckets.put("separation_m.low", np.fmin, 1, index[edges[:-1]], np.array(separations_m))
 

@@ -29,6 +29,14 @@ class CentralBody:
     def order(self) -> int:
         return max((m for _, m, _, _ in self.harmonics), default=0)
 
+    @property
+    def harmonic_gain(self) -> float:
+        """Above the surface, the harmonics' force and gradient are under this share of the rest."""
+        return sum(
+            (n + 1) * (n + 2) * math.sqrt(2 * n + 1) * math.hypot(c, s)
+            for n, _, c, s in self.harmonics
+        )
+
     def mean_motion_rad_s(self, a_m: float) -> float:
         return math.sqrt(self.mu_m3_s2 / a_m**3)
 

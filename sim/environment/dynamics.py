@@ -1,34 +1,38 @@
-"""Gravity, drag and thrusters, set up for the kernel's integrator."""
+"""The bodies in flight, with their thrusters' errors and faults."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from flockstep.sim._kernel import ffi
-from flockstep.sim.astro.bodies import CentralBody, normalisation
+from flockstep.sim._kernel import lib
+from flockstep.sim.environment.forces import Forces
 from flockstep.sim.kernel.arrays import MASS_KG, STATE, TRUTH_COLUMNS, Floats, pointer
 from flockstep.sim.scenario.faults import TimedFault
-from flockstep.sim.scenario.model import STANDARD_GRAVITY_M_S2, Scenario
+from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.vehicle.sensors import Noise
 
 _WEAK_FRACTION = 0.5
+_ENDS = {
+    lib.END_IMPACT: "hit the surface",
+    lib.END_STOPPED_BY_DRAG: "re-entered, and was brought to rest by the air",
+    lib.END_NOT_PHYSICAL: "reached a state that is not finite, or is faster than light,",
+}
 
 
 class Dynamics:
-    """The bodies in flight. `truth[row]` is their state before the block's tick `row`."""
+    """`truth[row]` is the bodies' state before the block's tick `row`."""
 
     def __init__(self, scenario: Scenario, start: Floats, rows: int) -> None:
-        self._fleet_size = size = len(scenario.spacecraft)
+        size = len(scenario.spacecraft)
         self.truth = np.zeros((rows + 1, len(start), TRUTH_COLUMNS))
         self.truth[0, :, STATE] = start
         self.truth[0, :size, MASS_KG] = [craft.mass_kg for craft in scenario.spacecraft]
-        self._vehicles = ffi.new("vehicle[]", len(start))
-        for index in range(size):
-            _set_vehicle(self._vehicles[index], scenario, index)
+        self._names = (*scenario.names, "the reference point")
+        self._forces = Forces(scenario, len(start))
+        self.kernel, self._vehicles = self._forces.kernel, self._forces.vehicles
+        self.kernel.truth = pointer(self.truth)
 
         thrusters = [scenario.thruster_of(index) for index in range(size)]
         scale = Noise(
@@ -39,19 +43,10 @@ class Dynamics:
         self._pointing = Noise(scenario.seed, "pointing", pointing_rad)
         self._pointing_rad: Floats | None = None
 
-        self.kernel = ffi.new("dynamics *")
-        body = scenario.body.constants
-        _set_gravity(self.kernel.gravity, body)
-        if drag := scenario.drag:
-            self.kernel.air = [
-                drag.density_kg_m3,
-                body.radius_m + drag.altitude_m,
-                drag.scale_height_m,
-            ]
-        self.kernel.fleet_size, self.kernel.bodies = size, len(start)
-        self.kernel.step_ns = scenario.step_ns
-        self.kernel.vehicles = self._vehicles
-        self.kernel.truth = pointer(self.truth)
+    def why_ended(self, body: int) -> str:
+        """Of the body that the kernel's `advance` has just named."""
+        end = self.kernel.end
+        return f"{self._names[body]} {_ENDS[end.cause]} at {end.time_s:,.0f} s"
 
     def begin_block(self, first_tick: int, rows: int, active: Sequence[TimedFault]) -> None:
         self.truth[0] = self.truth[first_tick - self.kernel.first_tick]
@@ -75,23 +70,3 @@ class Dynamics:
         assert timed.spacecraft is not None
         self.truth[0, timed.spacecraft, MASS_KG] = self._vehicles[timed.spacecraft].dry_mass_kg
         self._efficiency[timed.spacecraft] = 0.0
-
-
-def _set_gravity(field: Any, body: CentralBody) -> None:
-    field.mu_m3_s2, field.radius_m = body.mu_m3_s2, body.radius_m
-    field.rotation_rad_s = body.rotation_rad_s
-    field.degree, field.order = body.degree, body.order
-    field.cosine[0][0] = 1.0
-    for degree, order, c, s in body.harmonics:
-        field.cosine[degree][order] = c * normalisation(degree, order)
-        field.sine[degree][order] = s * normalisation(degree, order)
-
-
-def _set_vehicle(vehicle: Any, scenario: Scenario, index: int) -> None:
-    craft, thruster = scenario.spacecraft[index], scenario.thruster_of(index)
-    vehicle.max_thrust_n = 0.0 if craft.passive else thruster.max_thrust_n or math.inf
-    vehicle.min_impulse_n_s = thruster.min_impulse_n_s or 0.0
-    vehicle.exhaust_speed_m_s = (thruster.isp_s or math.inf) * STANDARD_GRAVITY_M_S2
-    vehicle.dry_mass_kg = craft.mass_kg - scenario.propellant_kg(index)
-    if scenario.drag and craft.ballistic_coefficient_kg_m2:
-        vehicle.drag_area_m2 = craft.mass_kg / craft.ballistic_coefficient_kg_m2

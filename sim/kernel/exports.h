@@ -38,6 +38,16 @@ typedef struct {
     double last_delta_v_m_s;
 } vehicle;
 
+#define END_NONE 0
+#define END_IMPACT 1
+#define END_STOPPED_BY_DRAG 2
+#define END_NOT_PHYSICAL 3 /* not finite, or faster than light */
+
+typedef struct {
+    int cause;
+    double time_s;
+} flight_end;
+
 typedef struct {
     gravity_field gravity;
     atmosphere air;
@@ -48,9 +58,11 @@ typedef struct {
     vehicle *vehicles;
     double *truth;                    /* [rows + 1][bodies][position, velocity, mass, delta-v] */
     const double *pointing_noise_rad; /* [rows][fleet][3] */
+    flight_end end;
 } dynamics;
 
-/* Fills the next row of the truth. Returns the index of a body that has crashed, or -1. */
+/* Fills the next row of the truth. Returns -1, or else the index of the first body whose flight
+ * ended within the tick, and sets `end`. */
 int advance(dynamics *world, size_t row);
 
 /* post.c */
@@ -92,7 +104,32 @@ void collect(post_office *post, size_t row);
 /* Replaces the values that a sender has just broadcast, with one set for each receiver. */
 void forge(post_office *post, size_t row, size_t sender, const double *values_m);
 
-/* separation.c. Lowers each pair's entry of closest_m, [fleet][fleet] above the diagonal, to the
- * least distance over the rows and between them. */
-void closest_approaches(const double *truth, size_t rows, size_t bodies, size_t fleet_size,
-                        double step_s, double *closest_m);
+/* separation.c */
+typedef struct {
+    size_t body;
+    size_t origin;      /* another body */
+    double centre_m[3]; /* from the origin: radial, along-track, normal */
+    double sign;
+    double offset_m; /* the gauge reads sign * (the body's distance from the centre) + offset_m */
+    size_t minimum;  /* the index of the minimum that it counts towards */
+} gauge;
+
+typedef struct {
+    double value_m;
+    double time_s;
+    size_t gauge;
+} minimum;
+
+typedef struct {
+    const dynamics *world; /* only its forces, sizes and step */
+    double harmonic_gain;  /* bounds the harmonics' force and gradient, over the point mass's */
+    int64_t first_tick;
+    size_t ticks;
+    const double *truth; /* [ticks + 1][bodies][columns] */
+    const double *burns; /* [ticks][fleet][force, duration, delay] as commanded, or NULL */
+} flown_block;
+
+/* Lowers the minima to the gauges' least readings on the continuous path, from `from_s` on.
+ * Returns the most by which a path that it had to fly again missed the truth, in m. */
+double lower_minima(const flown_block *block, double from_s, const gauge *gauges, size_t count,
+                    minimum *minima);

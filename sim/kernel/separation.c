@@ -1,70 +1,284 @@
-/* Closest approaches. Between two ticks, relative motion is taken as the cubic that matches the
- * positions and velocities at both. */
+/* Least and greatest distances on the continuous path.
+ *
+ * Bounds on gravity's gradient, drag and delta-v limit how far a relative path can bend from its
+ * chord. That rules out nearly every gauge at nearly every tick, and only the rest are flown again.
+ * Ticks are taken in order, so how a flight is cut into blocks changes nothing. */
 #include "kernel.h"
 
-#define SEARCH_STEPS 24
+#define MAX_UNSEARCHED_DIP_M 1e-3
+#define MAX_SPAN_RAD 0.15 /* a longer tick is cut into spans, each with its own bounds */
+
+/* One body over one span of a tick. At a fraction u of the span, a force moves it from its chord by
+ * at most u (1 - u) times the force's `bend`. */
+typedef struct {
+    double from[6];
+    double to[6];
+    double gradient_bend; /* for each metre between two bodies */
+    double own_bend_m;    /* by drag and thrust */
+    double frame_error;   /* a point of its orbit frame leaves its chord by this, for each metre */
+    bool is_needed;
+    bool has_path;
+    tick_path path;
+} track;
 
 typedef struct {
-    double position_m[3];
-    double stride_m[3]; /* velocity times the step */
-} relative_state;
+    const flown_block *block;
+    const gauge *gauges;
+    size_t count;
+    minimum *minima;
+    track *tracks;
+    bool has_off_centre;
+    size_t row;
+    double tick_s;
+    double from_s; /* the span, from the start of the tick */
+    double to_s;
+    double miss_m;
+} scan;
 
-static relative_state between(const double *a, const double *b, double step_s) {
-    relative_state out;
+static double greater(double a, double b) {
+    return a > b ? a : b;
+}
+
+static const double *truth_of(const scan *s, size_t row, size_t body) {
+    return &s->block->truth[(row * s->block->world->bodies + body) * COLUMNS];
+}
+
+static void bound_forces(const scan *s, size_t body, double delta_v_m_s) {
+    const dynamics *const world = s->block->world;
+    const gravity_field *const field = &world->gravity;
+    track *const t = &s->tracks[body];
+    const double span_s = s->to_s - s->from_s;
+    const double half_square_s2 = 0.5 * span_s * span_s;
+    const double gain = 1.0 + s->block->harmonic_gain;
+    const double max_gravity_m_s2 = gain * field->mu_m3_s2 / (field->radius_m * field->radius_m);
+    const double end_radius_m = norm3(t->to);
+    const double speed_m_s = norm3(&t->from[3]) + max_gravity_m_s2 * span_s + delta_v_m_s;
+    /* From the lowest point on, drag can only slow the climb. */
+    const double lift_m_s2 = speed_m_s * speed_m_s / field->radius_m + max_gravity_m_s2;
+    const double climb_m = lift_m_s2 * half_square_s2 + delta_v_m_s * span_s;
+    const double start_radius_m = norm3(t->from);
+    const double low_m =
+        greater(field->radius_m, -greater(-start_radius_m, climb_m - end_radius_m));
+    const double gravity_m_s2 = field->mu_m3_s2 / (low_m * low_m);
+    double drag_m_s2 = 0.0;
+    if (world->vehicles[body].drag_area_m2 > 0.0) {
+        const double wind_m_s =
+            speed_m_s + fabs(field->rotation_rad_s) * (end_radius_m + speed_m_s * span_s);
+        drag_m_s2 = 0.5 * density_kg_m3(&world->air, low_m) * wind_m_s * wind_m_s *
+                    world->vehicles[body].drag_area_m2 /
+                    truth_of(s, s->row + 1u, body)[COLUMN_MASS];
+    }
+    t->gradient_bend = 2.0 * gain * gravity_m_s2 / low_m * half_square_s2;
+    t->own_bend_m = drag_m_s2 * half_square_s2 + delta_v_m_s * span_s;
+    t->frame_error = 0.0;
+    if (s->has_off_centre) {
+        double momentum[3];
+        cross3(t->from, &t->from[3], momentum);
+        const double turn_rad = speed_m_s * span_s / low_m;
+        const double push_m_s = delta_v_m_s + ((gain - 1.0) * gravity_m_s2 + drag_m_s2) * span_s;
+        t->frame_error =
+            0.5 * turn_rad * turn_rad + 4.0 * push_m_s * start_radius_m / norm3(momentum);
+    }
+}
+
+static void offer(const scan *s, size_t index, gauge_reading least) {
+    minimum *const best = &s->minima[s->gauges[index].minimum];
+    if (least.value_m < best->value_m) {
+        *best = (minimum){least.value_m, s->tick_s + least.time_s, index};
+    }
+}
+
+/* Takes the readings at the span's ends. True if one between them could lower the minimum. */
+static bool may_dip(const scan *s, size_t index, gauge_reading *least) {
+    const gauge *const g = &s->gauges[index];
+    const track *const body = &s->tracks[g->body];
+    const track *const origin = &s->tracks[g->origin];
+    double ends_m[2][3];
     for (int k = 0; k < 3; k++) {
-        out.position_m[k] = a[k] - b[k];
-        out.stride_m[k] = (a[COLUMN_VELOCITY + k] - b[COLUMN_VELOCITY + k]) * step_s;
+        ends_m[0][k] = body->from[k] - origin->from[k];
+        ends_m[1][k] = body->to[k] - origin->to[k];
     }
-    return out;
+    double centre_m = 0.0;
+    if (s->has_off_centre) {
+        centre_m = norm3(g->centre_m);
+        gauge_vector(g, body->from, origin->from, ends_m[0]);
+        gauge_vector(g, body->to, origin->to, ends_m[1]);
+    }
+    const double lengths_m[2] = {norm3(ends_m[0]), norm3(ends_m[1])};
+    const int low = g->sign * lengths_m[1] < g->sign * lengths_m[0];
+    *least = (gauge_reading){g->sign * lengths_m[low] + g->offset_m, low ? s->to_s : s->from_s};
+    offer(s, index, *least);
+
+    const double gradient_bend = greater(body->gradient_bend, origin->gradient_bend);
+    if (!(gradient_bend < 2.0)) {
+        return true;
+    }
+    /* The bend adds a quarter of itself to the distance, which multiplies it by at most this. */
+    const double growth = 1.0 + 0.5 * gradient_bend;
+    const double bend_m =
+        growth * (body->own_bend_m + origin->own_bend_m +
+                  gradient_bend * (greater(lengths_m[0], lengths_m[1]) + centre_m));
+    /* From the lower end the chord's reading rises by at least u times this. */
+    const double slope_m = g->sign < 0.0 || lengths_m[low] == 0.0
+                               ? fabs(lengths_m[0] - lengths_m[1])
+                               : dot3(ends_m[0], ends_m[1]) / lengths_m[low] - lengths_m[low];
+    double dip_m = centre_m > 0.0 ? centre_m * origin->frame_error : 0.0;
+    if (!(slope_m >= bend_m)) {
+        const double excess_m = bend_m - slope_m;
+        dip_m += slope_m <= -bend_m ? -slope_m : excess_m * excess_m / (4.0 * bend_m);
+    }
+    return !(dip_m <= MAX_UNSEARCHED_DIP_M ||
+             least->value_m - dip_m >= s->minima[g->minimum].value_m);
 }
 
-/* The pair closes at `from` and opens at `to`: bisect for the turn. */
-static double turning_distance2_m2(const relative_state *from, const relative_state *to) {
-    double low = 0.0;
-    double high = 1.0;
-    double r[3] = {0.0};
-    for (int n = 0; n < SEARCH_STEPS; n++) {
-        const double t = 0.5 * (low + high);
-        double v[3];
-        for (int k = 0; k < 3; k++) {
-            const double chord = to->position_m[k] - from->position_m[k];
-            const double square = 3.0 * chord - 2.0 * from->stride_m[k] - to->stride_m[k];
-            const double cube = from->stride_m[k] + to->stride_m[k] - 2.0 * chord;
-            r[k] = from->position_m[k] + t * (from->stride_m[k] + t * (square + t * cube));
-            v[k] = from->stride_m[k] + t * (2.0 * square + 3.0 * t * cube);
-        }
-        *(dot3(r, v) < 0.0 ? &low : &high) = t;
+static const tick_path *path_of(scan *s, size_t body) {
+    track *const t = &s->tracks[body];
+    if (!t->has_path) {
+        t->has_path = true;
+        s->miss_m = greater(s->miss_m, recover_path(s->block, s->row, body, &t->path));
     }
-    return dot3(r, r);
+    return &t->path;
 }
 
-static double least_distance_m(const double *a, const double *b, size_t rows, size_t stride,
-                               double step_s) {
-    relative_state before = between(a, b, step_s);
-    double least_m2 = dot3(before.position_m, before.position_m);
-    bool was_closing = dot3(before.position_m, before.stride_m) < 0.0;
-    for (size_t row = 1u; row < rows; row++) {
-        const relative_state now = between(&a[row * stride], &b[row * stride], step_s);
-        const bool is_closing = dot3(now.position_m, now.stride_m) < 0.0;
-        const double distance2_m2 = dot3(now.position_m, now.position_m);
-        least_m2 = distance2_m2 < least_m2 ? distance2_m2 : least_m2;
-        if (was_closing && !is_closing) {
-            least_m2 = fmin(least_m2, turning_distance2_m2(&before, &now));
-        }
-        before = now;
-        was_closing = is_closing;
+static void search_gauge(scan *s, size_t index, gauge_reading least) {
+    const gauge *const g = &s->gauges[index];
+    const tick_path *const paths[2] = {path_of(s, g->body), path_of(s, g->origin)};
+    pair_state from = {.time_s = s->from_s};
+    memcpy(from.states[0], s->tracks[g->body].from, sizeof from.states[0]);
+    memcpy(from.states[1], s->tracks[g->origin].from, sizeof from.states[1]);
+    if (!search_pair(g, paths, &from, s->to_s, &least)) {
+        s->miss_m = INFINITY;
     }
-    return sqrt(least_m2);
+    offer(s, index, least);
 }
 
-void closest_approaches(const double *truth, size_t rows, size_t bodies, size_t fleet_size,
-                        double step_s, double *closest_m) {
-    for (size_t i = 0u; i < fleet_size; i++) {
-        for (size_t j = i + 1u; j < fleet_size; j++) {
-            closest_m[i * fleet_size + j] =
-                fmin(closest_m[i * fleet_size + j],
-                     least_distance_m(&truth[i * COLUMNS], &truth[j * COLUMNS], rows,
-                                      bodies * COLUMNS, step_s));
+/* Flies the bodies that are needed on to `to_s`, which makes the next span. */
+static bool next_span(scan *s, double to_s) {
+    s->from_s = s->to_s;
+    s->to_s = to_s;
+    for (size_t body = 0u; body < s->block->world->bodies; body++) {
+        track *const t = &s->tracks[body];
+        if (t->is_needed) {
+            const tick_path *const path = path_of(s, body);
+            memcpy(t->from, t->to, sizeof t->from);
+            if (!follow_path(path, s->from_s, to_s, t->to)) {
+                return false;
+            }
+            const double burn_s =
+                fmin(to_s, path->delay_s + path->burn_s) - fmax(s->from_s, path->delay_s);
+            const double mass_kg = truth_of(s, s->row + 1u, body)[COLUMN_MASS];
+            bound_forces(s, body, burn_s > 0.0 ? norm3(path->force_n) * burn_s / mass_kg : 0.0);
         }
     }
+    return true;
+}
+
+static double max_span_s(const scan *s) {
+    double rate_rad_s = 0.0;
+    for (size_t body = 0u; body < s->block->world->bodies; body++) {
+        if (s->tracks[body].is_needed) {
+            const gravity_field *const field = &s->block->world->gravity;
+            rate_rad_s = greater(rate_rad_s, turn_rate_rad_s(field, s->tracks[body].to));
+        }
+    }
+    return MAX_SPAN_RAD / rate_rad_s;
+}
+
+/* False if the paths could not be followed. */
+static bool scan_in_spans(scan *s, double from_s, double step_s, const bool *is_open) {
+    for (size_t body = 0u; body < s->block->world->bodies; body++) {
+        memcpy(s->tracks[body].to, s->tracks[body].from, sizeof s->tracks[body].to);
+    }
+    s->to_s = 0.0;
+    if (!next_span(s, from_s)) {
+        return false;
+    }
+    while (s->to_s < step_s) {
+        const double to_s = fmin(step_s, s->to_s + max_span_s(s));
+        if (!(to_s > s->to_s) || !next_span(s, to_s)) {
+            return false;
+        }
+        for (size_t n = 0u; n < s->count; n++) {
+            gauge_reading least;
+            if (is_open[n] && may_dip(s, n, &least)) {
+                search_gauge(s, n, least);
+            }
+        }
+    }
+    return true;
+}
+
+static void load_tick(scan *s, size_t row, size_t next_row, double step_s) {
+    s->row = row;
+    s->tick_s = (double)(s->block->first_tick + (int64_t)row) * step_s;
+    s->from_s = 0.0;
+    s->to_s = (double)(next_row - row) * step_s;
+    for (size_t body = 0u; body < s->block->world->bodies; body++) {
+        track *const t = &s->tracks[body];
+        memcpy(t->from, truth_of(s, row, body), sizeof t->from);
+        memcpy(t->to, truth_of(s, next_row, body), sizeof t->to);
+        t->is_needed = t->has_path = false;
+    }
+}
+
+/* `from_s` counts from the start of the tick. */
+static void scan_tick(scan *s, double from_s, double step_s) {
+    for (size_t body = 0u; body < s->block->world->bodies; body++) {
+        bound_forces(s, body,
+                     truth_of(s, s->row + 1u, body)[COLUMN_DELTA_V] -
+                         truth_of(s, s->row, body)[COLUMN_DELTA_V]);
+    }
+    bool is_open[s->count];
+    bool is_any_open = false;
+    gauge_reading least;
+    for (size_t n = 0u; n < s->count; n++) {
+        is_open[n] = from_s > 0.0 || may_dip(s, n, &least);
+        if (is_open[n]) {
+            is_any_open = true;
+            s->tracks[s->gauges[n].body].is_needed = true;
+            s->tracks[s->gauges[n].origin].is_needed = true;
+        }
+    }
+    if (!is_any_open) {
+        return;
+    }
+    if (from_s > 0.0 || !(step_s <= max_span_s(s))) {
+        if (!scan_in_spans(s, fmax(from_s, 0.0), step_s, is_open)) {
+            s->miss_m = INFINITY;
+        }
+        return;
+    }
+    for (size_t n = 0u; n < s->count; n++) {
+        if (is_open[n] && may_dip(s, n, &least)) {
+            search_gauge(s, n, least);
+        }
+    }
+}
+
+double lower_minima(const flown_block *block, double from_s, const gauge *gauges, size_t count,
+                    minimum *minima) {
+    if (count == 0u) {
+        return 0.0;
+    }
+    const double step_s = (double)block->world->step_ns / 1e9;
+    track tracks[block->world->bodies];
+    memset(tracks, 0, sizeof tracks);
+    scan s = {.block = block, .gauges = gauges, .count = count, .minima = minima, .tracks = tracks};
+    for (size_t n = 0u; n < count; n++) {
+        s.has_off_centre |= norm3(gauges[n].centre_m) > 0.0;
+    }
+    for (size_t row = 0u; row < block->ticks; row++) {
+        load_tick(&s, row, row + 1u, step_s);
+        if (from_s - s.tick_s < step_s) {
+            scan_tick(&s, from_s - s.tick_s, step_s);
+        }
+    }
+    /* The last row alone, for a block of no ticks or a `from_s` at its very end. */
+    load_tick(&s, block->ticks, block->ticks, step_s);
+    for (size_t n = 0u; n < count && (block->ticks == 0u ? s.tick_s >= from_s : s.tick_s == from_s);
+         n++) {
+        gauge_reading least;
+        may_dip(&s, n, &least);
+    }
+    return s.miss_m;
 }

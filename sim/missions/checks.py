@@ -9,10 +9,9 @@ import numpy as np
 
 from flockstep.sim.astro.bodies import BODIES
 from flockstep.sim.missions import commands, mission_for
-from flockstep.sim.missions.mission import Mission
+from flockstep.sim.missions.mission import COMMON_MEASURES, Mission
 from flockstep.sim.scenario.model import MAX_DELAY_TICKS, MAX_TICKS, Fault, LieKind, Scenario
 from flockstep.sim.scenario.validation import KILOMETRES, BadKey, choose, nearest
-from flockstep.sim.scoring.judge import COMMON_MEASURES, limits_of
 
 _FAULT_KEYS = {
     "offset": set(get_args(LieKind)),  # every lie, so that one --set can change its kind
@@ -202,7 +201,7 @@ def _check_fault(scenario: Scenario, mission: Mission, fault: Fault, key: str) -
 
 
 def _check_requirements(scenario: Scenario, mission: Mission) -> None:
-    for key, limit in limits_of(scenario.requirements):
+    for key, limit in scenario.requirements.limits_by_key().items():
         if (
             choose(key, limit.measure, [*COMMON_MEASURES, *mission.measure_names], "measure")
             != limit.measure

@@ -204,6 +204,15 @@ class ConstraintMission(Mission):
     def relative_sensor(self) -> Bools:
         return ~np.eye(self.fleet_size, dtype=np.bool_)
 
+    def why_unmeasured(self, measure: str, index: int, since_s: float) -> str | None:
+        held = zip(self.settings.hold, self._ends, strict=True)
+        measures = {f"{constraint.kind}_error_m" for constraint, ends in held if index in ends}
+        if measure not in self.measure_names or measure in measures:
+            return None
+        if measure == "error_m":
+            return None if measures else f"{self.scenario.names[index]} is in no constraint"
+        return f"{self.scenario.names[index]} is in no {measure.split('_')[0]} constraint"
+
     def measures(self, times_s: Floats, states: Floats) -> dict[str, Floats]:
         shape = (len(times_s), self.fleet_size)
         worst_m = {"distance": np.zeros(shape), "radius": np.zeros(shape)}

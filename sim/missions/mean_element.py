@@ -23,6 +23,10 @@ _TOUCHING_M = 10.0  # the separation that passive safety is judged by when there
 _GUARD_REACH = 1.3  # times the keep-out
 _MAX_E: float = installed_dictionary().constants["max_slot_eccentricity"]
 _SLOT_ITERATIONS = 10  # each gains at least a factor of ten
+_HOW_TO_KEEP_STATION = (
+    "To keep station, give it weight = 0 and add a spacecraft that stands for the nominal orbit, "
+    "with passive = true and ballistic_coefficient_kg_m2 = 1e9"
+)
 
 
 @dataclass(frozen=True)
@@ -158,6 +162,14 @@ class MeanElementMission(Mission):
         values = (np.linalg.norm(error_m, axis=-1), *np.moveaxis(np.abs(sideways), -1, 0))
         return dict(zip(self.measure_names, values, strict=True))
 
+    def why_unmeasured(self, measure: str, index: int, since_s: float) -> str | None:
+        goals = self._goals[sum(goal.since_s <= since_s for goal in self._goals) - 1 :]
+        is_barycenter = all(self.voters(goal.weights) == [index] for goal in goals)
+        if measure not in self.measure_names or not is_barycenter:
+            return None
+        why = f"{self.scenario.names[index]} is its own barycenter, so its error is always 0"
+        return f"{why}. {_HOW_TO_KEEP_STATION}" if self.fleet_size == 1 else why
+
     def slot_positions_m(self, times_s: Floats, states: Floats) -> Floats:
         return states[..., :3] - self._errors(times_s, states)[1]
 
@@ -183,8 +195,7 @@ class MeanElementMission(Mission):
         opinions_m = relative_m
         for _ in range(_SLOT_ITERATIONS if any(slot.is_classical for slot in goal.slots) else 1):
             opinions_m = relative_m - offsets_m(opinions_m)
-        voters = [index for index in self.judged if goal.weights[index] > 0]
-        voters = voters or [index for index, weight in enumerate(goal.weights) if weight > 0]
+        voters = self.voters(goal.weights)
         first_m = opinions_m[:, voters[:1]]
         spread_m = self.orbit.unwrap(opinions_m[:, voters] - first_m)
         weights = [goal.weights[index] for index in voters]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +17,7 @@ from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scenario.validation import BadKey
 
 PacketValues = tuple[str, Mapping[str, Any]]  # a packet's name and its fields
+COMMON_MEASURES = ("delta_v_m_s", "thrust_n")  # under every law
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Mission:
     flies_reference = False  # as a free particle, which the relative sensor can see
     allows_low_periapsis = False  # the law can thrust out of a start whose arc meets the body
     uses_consensus = False  # so the crosslink must be robust enough for W-MSR
+    target_body: int | None = None  # the one that `range_m` and `clearance_m` are measured from
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
@@ -130,6 +132,14 @@ class Mission:
         """Each of `measure_names`, shaped (times, spacecraft). `error_m` is the headline one."""
         return {}
 
+    def why_unmeasured(self, measure: str, index: int, since_s: float) -> str | None:
+        """Why a measure says nothing of how a spacecraft flew from some time on, if that is so."""
+        return None
+
+    def spheres_in_force(self, index: int, time_s: float) -> list[Sphere]:
+        """Those about `target_body` that make up a spacecraft's `clearance_m`."""
+        return []
+
     def frame_origin(self, times_s: Floats, states: Floats) -> Floats:
         """The inertial states that pictures of the formation are centred on, shaped (times, 6)."""
         origin: Floats = states[:, -1] if self.flies_reference else states[:, self.judged].mean(1)
@@ -141,6 +151,11 @@ class Mission:
 
     def spheres(self) -> list[Sphere]:
         return []
+
+    def voters(self, weights: Sequence[float]) -> list[int]:
+        """Who make up the barycenter: the judged that have weight, or else all that have."""
+        weighted = [index for index, weight in enumerate(weights) if weight > 0]
+        return [index for index in weighted if index in self.judged] or weighted
 
     @functools.cached_property
     def judged(self) -> list[int]:

@@ -204,6 +204,11 @@ class RingMission(Mission):
             "spacing_error_deg": np.degrees(np.abs(apart_rad).max(-1)),
         }
 
+    def why_unmeasured(self, measure: str, index: int, since_s: float) -> str | None:
+        if measure == "spacing_error_deg" and self.judged == [index]:
+            return f"{self.scenario.names[index]} has no sound neighbour to be spaced from"
+        return None
+
     def slot_positions_m(self, times_s: Floats, states: Floats) -> Floats:
         places = self._on_ring(self._places_rad(self._phases_of(self._relative(states))))
         return hill.to_inertial(states[:, -1:], places)[..., :3]

@@ -148,6 +148,7 @@ class WaypointsMission(Mission):
         target = self.settings.target
         self._target = None if target is None else self._index_of(target, f"{_KEY}.target")
         self.flies_reference = target is None
+        self.target_body = self.fleet_size if self._target is None else self._target
         self.measure_names = ("error_m", "range_m")
         if self.settings.spheres:
             self.measure_names += ("clearance_m",)
@@ -293,6 +294,24 @@ class WaypointsMission(Mission):
             Sphere(zone.radius_m, zone.keep == "out", zone.centre_m, self._target)
             for zone in self.settings.spheres
         ]
+
+    def _plans_from(self, index: int, time_s: float) -> list[_Plan]:
+        """The plan in force at a time, and those after it."""
+        plans = self._plans[index]
+        return plans[sum(plan.since_s <= time_s for plan in plans) - 1 :]
+
+    def spheres_in_force(self, index: int, time_s: float) -> list[Sphere]:
+        return list(self._plans_from(index, time_s)[0].spheres.values())
+
+    def why_unmeasured(self, measure: str, index: int, since_s: float) -> str | None:
+        name, plans = self.scenario.names[index], self._plans_from(index, since_s)
+        if measure in self.measure_names and index == self._target:
+            return f"{name} is the target, which {measure} is measured from"
+        if measure == "error_m" and not any(plan.waypoints for plan in plans):
+            return f"{name} has no tour"
+        if measure == "clearance_m" and not any(plan.spheres for plan in plans):
+            return f"{name} has no sphere to clear"
+        return None
 
     def measures(self, times_s: Floats, states: Floats) -> dict[str, Floats]:
         actual_m, planned_m, least_m = self._against_plans(times_s, states)

@@ -250,14 +250,25 @@ class Limit(Table, frozen=True):
 
 
 class Requirements(Table, frozen=True):
-    """What the run is judged by. They apply to each spacecraft without a fault."""
+    """What the run is judged by. They apply to each spacecraft without a fault, and one with [nothing to judge](verdicts.md#nothing-to-judge) is not met."""
 
     final_error_m: Annotated[NotNegative | None, doc("At most, at the end.")] = None
     max_error_m: Annotated[NotNegative | None, doc("At most, from `settle_s` on.")] = None
     delta_v_m_s: Annotated[NotNegative | None, doc("At most.")] = None
-    min_separation_m: Annotated[NotNegative | None, doc("At least, over the whole run.")] = None
+    min_separation_m: Annotated[NotNegative | None, doc("At least, at every instant of the run, for each pair in which one or both have no fault.")] = None
     settle_s: Annotated[Time, doc("Statistics leave out the time before this.")] = 0.0
     limit: Annotated[tuple[Limit, ...], doc("Any other bounds.")] = ()
+
+    def limits_by_key(self) -> dict[str, Limit]:
+        """The bounds on each spacecraft, by the key that states each."""
+        short = {
+            "final_error_m": Limit("error_m", "final", self.final_error_m),
+            "max_error_m": Limit("error_m", "max", self.max_error_m),
+            "delta_v_m_s": Limit("delta_v_m_s", "final", self.delta_v_m_s),
+        }
+        limits = {key: limit for key, limit in short.items() if limit.at_most is not None}
+        limits |= {f"limit[{n}]": limit for n, limit in enumerate(self.limit)}
+        return {f"requirements.{key}": limit for key, limit in limits.items()}
 
 
 class Scenario(Table, frozen=True):

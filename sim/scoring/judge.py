@@ -2,18 +2,26 @@
 
 from __future__ import annotations
 
+import functools
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from flockstep.sim._kernel import lib
-from flockstep.sim.kernel.arrays import DELTA_V_M_S, MASS_KG, STATE, Floats, pointer
+from flockstep.sim.kernel.arrays import DELTA_V_M_S, MASS_KG, STATE, Floats
 from flockstep.sim.missions.mission import Mission
-from flockstep.sim.scenario.model import Limit, Requirements
+from flockstep.sim.scenario.model import Limit
+from flockstep.sim.scoring.distances import Minimum, PathMinima, pair_gauges, target_gauges
+from flockstep.sim.scoring.requirements import (
+    Approach,
+    Reading,
+    Verdict,
+    limit_verdicts,
+    separation_verdict,
+)
 
-COMMON_MEASURES = ("delta_v_m_s", "thrust_n")
+_ON_THE_PATH = {("range_m", "min"), ("range_m", "max"), ("clearance_m", "min")}
+_NEGLIGIBLE_M = 0.005  # an uncertainty that leaves a distance good to a centimetre
 
 
 @dataclass(frozen=True)
@@ -29,47 +37,17 @@ class SpacecraftResult:
     propellant_used_kg: float
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """One requirement, with the spacecraft that came closest to missing it or missed it most."""
-
-    requirement: str
-    measured: float | None
-    spacecraft: str | None
-    met: bool
-
-
-def limits_of(requirements: Requirements) -> Iterator[tuple[str, Limit]]:
-    """The bounds on each spacecraft, with the key that states each."""
-    if (bound := requirements.final_error_m) is not None:
-        yield "requirements.final_error_m", Limit("error_m", "final", bound)
-    if (bound := requirements.max_error_m) is not None:
-        yield "requirements.max_error_m", Limit("error_m", "max", bound)
-    if (bound := requirements.delta_v_m_s) is not None:
-        yield "requirements.delta_v_m_s", Limit("delta_v_m_s", "final", bound)
-    for n, limit in enumerate(requirements.limit):
-        yield f"requirements.limit[{n}]", limit
-
-
 def thrust_n(truth: Floats, step_s: float) -> Floats:
     """The force of each tick, averaged over it: one row fewer than the truth."""
     mass_kg = (truth[1:, :, MASS_KG] + truth[:-1, :, MASS_KG]) / 2
     return np.diff(truth[:, :, DELTA_V_M_S], axis=0) * mass_kg / step_s
 
 
-def closest_approaches_m(truth: Floats, fleet_size: int, step_s: float) -> Floats:
-    """Each pair's least distance, also between ticks, above the diagonal; elsewhere infinity."""
-    closest_m = np.full((fleet_size, fleet_size), np.inf)
-    truth = np.ascontiguousarray(truth)
-    lib.closest_approaches(pointer(truth), *truth.shape[:2], fleet_size, step_s, pointer(closest_m))
-    return closest_m
-
-
 class _Statistics:
     """Of one measure for each spacecraft, in constant memory. NaN until there is a sample."""
 
     def __init__(self, size: int) -> None:
-        self._count = 0
+        self.count = 0
         self._squares = np.zeros(size)
         self._values = {name: np.full(size, np.nan) for name in ("max", "min", "rms")}
 
@@ -77,10 +55,10 @@ class _Statistics:
         if len(samples):
             for name, reduce in (("max", np.maximum), ("min", np.minimum)):
                 extreme = reduce.reduce(samples)
-                self._values[name] = reduce(self._values[name], extreme) if self._count else extreme
-            self._count += len(samples)
+                self._values[name] = reduce(self._values[name], extreme) if self.count else extreme
+            self.count += len(samples)
             self._squares += np.square(samples).sum(0)
-            self._values["rms"] = np.sqrt(self._squares / self._count)
+            self._values["rms"] = np.sqrt(self._squares / self.count)
 
     def __getitem__(self, statistic: str) -> Floats:
         return self._values[statistic]
@@ -95,24 +73,33 @@ class Judge:
         self._mission, self._scenario = mission, mission.scenario
         self._size = size = mission.fleet_size
         self._step_s = self._scenario.step_ns / 1e9
-        self._limits = [limit for _, limit in limits_of(self._scenario.requirements)]
+        requirements = self._scenario.requirements
+        self._limits = list(requirements.limits_by_key().values())
+        kinds = {(limit.measure, limit.statistic) for limit in self._limits}
+        on_the_path = kinds & _ON_THE_PATH if mission.target_body is not None else set()
         self._statistics = {
-            limit.measure: _Statistics(size) for limit in self._limits if limit.statistic != "final"
+            measure: _Statistics(size)
+            for measure, statistic in kinds - on_the_path
+            if statistic != "final"
         }
-        self._closest_m = np.full((size, size), np.inf)
+        self._on_the_path = on_the_path
+        self._pairs = PathMinima(mission, pair_gauges(mission))
+        self._spheres = PathMinima(mission)
+        self._settled = PathMinima(mission, from_s=requirements.settle_s)
         self._peak_thrust_n = np.zeros(size)
         self._start: dict[str, Floats] = {}
         self._last_tick = 0
         self._last_rows: Floats | None = None
 
-    def add(self, first_tick: int, truth: Floats) -> None:
-        """A block of the truth: the state before each of its ticks, and after the last."""
+    def add(self, first_tick: int, truth: Floats, burns: Floats) -> None:
+        """A block of the truth: the state before each of its ticks, and after the last. `burns`
+        are as `PathMinima` takes them.
+        """
         if self._last_rows is None:
             self._start = self._measures(first_tick, truth[:1])
             self._add_statistics(first_tick, self._start)
         self._last_tick, self._last_rows = first_tick + len(truth) - 1, truth[-2:].copy()
-        closest_m = closest_approaches_m(truth, self._size, self._step_s)
-        np.minimum(self._closest_m, closest_m, out=self._closest_m)
+        self._add_distances(first_tick, truth, burns)
         if len(truth) > 1:
             thrust = thrust_n(truth[:, : self._size], self._step_s)
             np.maximum(self._peak_thrust_n, thrust.max(0), out=self._peak_thrust_n)
@@ -124,10 +111,36 @@ class Judge:
                 measures |= self._measures(first_tick + 1, truth[1:])
             self._add_statistics(first_tick + 1, measures)
 
+    def _add_distances(self, first_tick: int, truth: Floats, burns: Floats) -> None:
+        # A command can change the spheres, but only between blocks.
+        gauges = target_gauges(self._mission, first_tick * self._step_s)
+        self._spheres.use([gauge for gauge in gauges if gauge.group[0] == "clearance_m"])
+        self._settled.use([gauge for gauge in gauges if gauge.group[:2] in self._on_the_path])
+        for minima in (self._pairs, self._spheres, self._settled):
+            minima.add(first_tick, truth, burns)
+
     def min_separation_m(self, *, honest_only: bool = False) -> float | None:
-        """None without a pair."""
-        who = self._mission.judged if honest_only else list(range(self._size))
-        return _finite(self._closest_m[np.ix_(who, who)].min())
+        """Over all pairs, or over those of `Mission.judged`. None without a pair."""
+        is_narrowed = honest_only and not all(self._scenario.faulty)
+        least = self._pairs.least((0,)) if is_narrowed else self._pairs.least()
+        return None if least is None else least.value_m
+
+    def closest_approach(self) -> Approach | None:
+        """Over the pairs with at least one member that has no fault."""
+        if (least := self._pairs.least((0,), (1,))) is None:
+            return None
+        names, gauge = self._scenario.names, least.gauge
+        return Approach(least.value_m, least.time_s, names[gauge.body], names[gauge.origin])
+
+    def least_clearances(self) -> list[Minimum]:
+        """Over the whole flight, for each spacecraft that had a sphere."""
+        return list(self._spheres.minima.values())
+
+    @property
+    def uncertainty_m(self) -> float:
+        """Of distances between ticks; 0 if they are good to a centimetre."""
+        worst_m = max(one.uncertainty_m for one in (self._pairs, self._spheres, self._settled))
+        return worst_m if worst_m > _NEGLIGIBLE_M else 0.0
 
     def results(self) -> tuple[list[SpacecraftResult], list[Verdict]]:
         assert self._last_rows is not None
@@ -148,11 +161,14 @@ class Judge:
             )
             for index, craft in enumerate(self._scenario.spacecraft)
         ]
-        verdicts = [verdict for limit in self._limits for verdict in self._verdicts(limit, final)]
-        if (bound := self._scenario.requirements.min_separation_m) is not None:
-            least_m = self.min_separation_m(honest_only=True)
-            is_met = least_m is None or least_m >= bound
-            verdicts.append(Verdict(f"min separation_m >= {bound:g}", least_m, None, is_met))
+        mission, end_s = self._mission, self._last_tick * self._step_s
+        verdicts: list[Verdict] = []
+        for limit in self._limits:
+            read = functools.partial(self._reading, limit, final)
+            verdicts += limit_verdicts(mission, limit, end_s, read)
+        if (bound_m := self._scenario.requirements.min_separation_m) is not None:
+            closest = self.closest_approach()
+            verdicts.append(separation_verdict(mission, bound_m, closest, self.uncertainty_m))
         return spacecraft, verdicts
 
     def _measures(self, first_tick: int, truth: Floats) -> dict[str, Floats]:
@@ -167,23 +183,16 @@ class Judge:
         for name in self._statistics.keys() & measures.keys():
             self._statistics[name].add(measures[name][unsettled:])
 
-    def _verdicts(self, limit: Limit, final: dict[str, Floats]) -> Iterator[Verdict]:
-        names = self._scenario.names
-        who = [names.index(name) for name in limit.spacecraft or ()] or self._mission.judged
+    def _reading(self, limit: Limit, final: dict[str, Floats], index: int) -> Reading | None:
         if limit.statistic == "final":
-            values = final[limit.measure][0, who]
-        else:
-            values = self._statistics[limit.measure][limit.statistic][who]
-        scope = f" for {', '.join(limit.spacecraft)}" if limit.spacecraft else ""
-        for relation, sign, bound in (("<=", 1, limit.at_most), (">=", -1, limit.at_least)):
-            if bound is not None:
-                worst = int(np.argmax(sign * values))  # the first NaN, if there is one
-                yield Verdict(
-                    f"{limit.statistic} {limit.measure} {relation} {bound:g}{scope}",
-                    _finite(values[worst]),
-                    names[who[worst]],
-                    bool(sign * values[worst] <= sign * bound),
-                )
+            return Reading(float(final[limit.measure][0, index]))
+        if (limit.measure, limit.statistic) in self._on_the_path:
+            if (least := self._settled.least((limit.measure, limit.statistic, index))) is None:
+                return None
+            sign = -1 if limit.statistic == "max" else 1
+            return Reading(sign * least.value_m, least.time_s, self.uncertainty_m)
+        statistics = self._statistics[limit.measure]
+        return Reading(float(statistics[limit.statistic][index])) if statistics.count else None
 
 
 def _finite(value: float) -> float | None:

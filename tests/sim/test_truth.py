@@ -10,7 +10,6 @@ import flockstep
 from flockstep.sim.astro.bodies import BODIES, EARTH
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.loading import load_scenario
-from flockstep.sim.scoring.judge import closest_approaches_m
 from flockstep.sim.world import World
 from tests.support import CODEC, EXAMPLE, reference_data, summary_of
 
@@ -126,12 +125,6 @@ def test_sensor_noise_has_its_own_and_its_common_part():
     assert position_m.std() == pytest.approx(5, rel=0.03)
     assert (position_m[:, 0] - position_m[:, 1]).std() == pytest.approx(3 * 2**0.5, rel=0.03)
     assert velocity_m_s.std() == pytest.approx(0.01, rel=0.03)
-
-
-def test_a_close_pass_between_two_ticks_is_seen():
-    truth = np.zeros((2, 2, 8))
-    truth[:, 1, :6] = [[-30, 4, 0, 10, 0, 0], [70, 4, 0, 10, 0, 0]]
-    assert closest_approaches_m(truth, 2, 10.0)[0, 1] == pytest.approx(4)
 
 
 def test_reentry_stops_the_run_by_name():

@@ -1,0 +1,173 @@
+/* Recovers a body's path through a tick from what a recording holds.
+ *
+ * The truth's rows give a burn's impulse, and its command gives its timing and nearly its
+ * direction. What the thruster's errors did to it is found by shooting at the next row. */
+#include "kernel.h"
+
+#define CLOSE_ENOUGH_M 1e-5
+#define GOOD_FIT_M 1e-3
+#define MAX_RESTARTS 100
+#define RESTART_RATIO 1.03
+#define MAX_ITERATIONS 30
+#define MAX_HALVINGS 8
+#define FORCE_STEP 1e-3 /* of the force, for finite differences */
+
+enum {
+    BURN_DURATION = 3,
+    BURN_DELAY = 4,
+    BURN_COLUMNS = 5
+};
+
+typedef struct {
+    const double *before;
+    const double *after;
+    double step_s;
+    double velocity_weight_s;
+    double impulse_n_s;
+    bool is_duration_known; /* if not, it is the impulse over the force */
+} shooting;
+
+static void set_force(const shooting *shot, const double force_n[3], tick_path *path) {
+    memcpy(path->force_n, force_n, sizeof path->force_n);
+    if (!shot->is_duration_known) {
+        path->burn_s = fmin(shot->impulse_n_s / norm3(force_n), shot->step_s - path->delay_s);
+    }
+    path->flow_kg_s = (shot->before[COLUMN_MASS] - shot->after[COLUMN_MASS]) / path->burn_s;
+}
+
+static double dot6(const double a[6], const double b[6]) {
+    return dot3(a, b) + dot3(&a[3], &b[3]);
+}
+
+/* The next row less the path's end. Returns its size, which is infinite if there is no end. */
+static double miss_of(const shooting *shot, const tick_path *path, double miss_m[6]) {
+    double state[6];
+    memcpy(state, shot->before, sizeof state);
+    const bool has_end = follow_path(path, 0.0, shot->step_s, state);
+    for (int k = 0; k < 6; k++) {
+        miss_m[k] = (shot->after[k] - state[k]) * (k < 3 ? 1.0 : shot->velocity_weight_s);
+    }
+    return has_end ? sqrt(dot6(miss_m, miss_m)) : (double)INFINITY;
+}
+
+/* The Gauss-Newton change of force, by Gram-Schmidt on the Jacobian's three columns. */
+static void force_change(const shooting *shot, const tick_path *path, const double miss_m[6],
+                         double change_n[3]) {
+    const double step_n = FORCE_STEP * norm3(path->force_n);
+    double columns[3][6];
+    double mixes[3][3] = {{step_n, 0.0, 0.0}, {0.0, step_n, 0.0}, {0.0, 0.0, step_n}};
+    memset(change_n, 0, 3 * sizeof *change_n);
+    for (int j = 0; j < 3; j++) {
+        tick_path nudged = *path;
+        double force_n[3] = {path->force_n[0], path->force_n[1], path->force_n[2]};
+        force_n[j] += step_n;
+        set_force(shot, force_n, &nudged);
+        miss_of(shot, &nudged, columns[j]);
+        for (int k = 0; k < 6; k++) {
+            columns[j][k] = miss_m[k] - columns[j][k];
+        }
+        for (int i = 0; i < j; i++) {
+            const double share = dot6(columns[j], columns[i]) / dot6(columns[i], columns[i]);
+            for (int k = 0; k < 6; k++) {
+                columns[j][k] -= share * columns[i][k];
+            }
+            for (int k = 0; k < 3; k++) {
+                mixes[j][k] -= share * mixes[i][k];
+            }
+        }
+        const double amount = dot6(miss_m, columns[j]) / dot6(columns[j], columns[j]);
+        for (int k = 0; k < 3; k++) {
+            change_n[k] += amount * mixes[j][k];
+        }
+    }
+}
+
+/* Starts from a direction and the path's duration. Returns the miss that is left. */
+static double fit_from(const shooting *shot, const double direction[3], tick_path *path) {
+    const double scale = shot->impulse_n_s / (path->burn_s * norm3(direction));
+    const double first_n[3] = {scale * direction[0], scale * direction[1], scale * direction[2]};
+    set_force(shot, first_n, path);
+    double miss_m[6];
+    double size_m = miss_of(shot, path, miss_m);
+    for (int n = 0; n < MAX_ITERATIONS && size_m > CLOSE_ENOUGH_M; n++) {
+        double change_n[3];
+        force_change(shot, path, miss_m, change_n);
+        tick_path tried = *path;
+        double tried_m = INFINITY;
+        for (int halvings = 0; halvings < MAX_HALVINGS && !(tried_m < size_m); halvings++) {
+            double force_n[3];
+            for (int k = 0; k < 3; k++) {
+                force_n[k] = path->force_n[k] + ldexp(change_n[k], -halvings);
+            }
+            set_force(shot, force_n, &tried);
+            tried_m = miss_of(shot, &tried, miss_m);
+        }
+        if (!(tried_m < 0.999 * size_m)) {
+            break;
+        }
+        *path = tried;
+        size_m = tried_m;
+    }
+    return size_m;
+}
+
+double recover_path(const flown_block *block, size_t row, size_t body, tick_path *path) {
+    const dynamics *const world = block->world;
+    const vehicle *const craft = &world->vehicles[body];
+    const double *const before = &block->truth[(row * world->bodies + body) * COLUMNS];
+    const double *const after = &before[world->bodies * COLUMNS];
+    const double step_s = (double)world->step_ns / 1e9;
+    *path = (tick_path){.world = world,
+                        .craft = craft,
+                        .start_s = (double)(block->first_tick + (int64_t)row) * step_s,
+                        .mass_kg = before[COLUMN_MASS]};
+    const double delta_v_m_s = after[COLUMN_DELTA_V] - before[COLUMN_DELTA_V];
+    if (!(delta_v_m_s > 0.0) || body >= world->fleet_size) {
+        return 0.0;
+    }
+    const double burnt_kg = before[COLUMN_MASS] - after[COLUMN_MASS];
+    const double mean_mass_kg =
+        burnt_kg > 0.0 ? -burnt_kg / log1p(-burnt_kg / path->mass_kg) : path->mass_kg;
+    const bool ran_dry = burnt_kg > 0.0 && after[COLUMN_MASS] <= craft->dry_mass_kg * (1.0 + 1e-12);
+    const shooting shot = {before,
+                           after,
+                           step_s,
+                           fmin(step_s, 1.0 / turn_rate_rad_s(&world->gravity, after)),
+                           delta_v_m_s * mean_mass_kg,
+                           block->burns != NULL && !ran_dry};
+    double direction[3];
+    if (block->burns != NULL) {
+        const double *const burn = &block->burns[(row * world->fleet_size + body) * BURN_COLUMNS];
+        memcpy(direction, burn, sizeof direction);
+        path->delay_s = fmin(burn[BURN_DELAY], step_s);
+        path->burn_s = fmin(burn[BURN_DURATION], step_s - path->delay_s);
+        if (ran_dry) {
+            const double thrust_n = fmin(norm3(burn), craft->max_thrust_n);
+            path->burn_s = fmin(path->burn_s, shot.impulse_n_s / thrust_n);
+        }
+    } else {
+        double miss_m[6];
+        miss_of(&shot, path, miss_m);
+        memcpy(direction, &miss_m[3], sizeof direction);
+        const double at_full_thrust_s = shot.impulse_n_s / craft->max_thrust_n;
+        path->burn_s = at_full_thrust_s > 0.0 ? fmin(at_full_thrust_s, step_s) : step_s;
+    }
+    if (!(path->burn_s * norm3(direction) >
+          0.0)) { /* a burn too small to see, or one that nothing commanded */
+        path->burn_s = 0.0;
+        return delta_v_m_s * step_s;
+    }
+    const tick_path guess = *path;
+    double miss_m = fit_from(&shot, direction, path);
+    /* Over many revolutions, a burn of unknown length has false fits. Try longer and shorter. */
+    for (int n = 0; ran_dry && n < MAX_RESTARTS && miss_m > GOOD_FIT_M; n++) {
+        tick_path tried = guess;
+        tried.burn_s *= pow(RESTART_RATIO, n % 2 == 0 ? n / 2 + 1 : -(n / 2 + 1));
+        const double tried_m = fit_from(&shot, direction, &tried);
+        if (tried_m < miss_m) {
+            *path = tried;
+            miss_m = tried_m;
+        }
+    }
+    return miss_m;
+}

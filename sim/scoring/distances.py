@@ -1,0 +1,114 @@
+"""The extremes of distances on the continuous path, between ticks as well as at them."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from flockstep.sim._kernel import ffi, lib
+from flockstep.sim.environment.forces import Forces
+from flockstep.sim.kernel.arrays import Floats, pointer
+from flockstep.sim.missions.mission import Mission
+
+Group = tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """Reads `sign` times a body's distance from a point of `origin`'s orbit frame, plus an offset.
+
+    The gauges of one `group` share one minimum.
+    """
+
+    group: Group
+    body: int
+    origin: int
+    sign: float = 1.0
+    offset_m: float = 0.0
+    centre_m: Sequence[float] = (0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class Minimum:
+    value_m: float
+    time_s: float
+    gauge: Gauge
+
+
+class PathMinima:
+    """Each group's least reading from `from_s` on. It takes the truth block by block."""
+
+    def __init__(self, mission: Mission, gauges: Sequence[Gauge] = (), from_s: float = 0.0) -> None:
+        self._forces = Forces(mission.scenario, mission.fleet_size + mission.flies_reference)
+        self._block = ffi.new("flown_block *")
+        self._block.world = self._forces.kernel
+        self._block.harmonic_gain = mission.body.harmonic_gain
+        self._from_s = from_s
+        self.minima: dict[Group, Minimum] = {}
+        self.uncertainty_m = 0.0  # the most by which a path that was flown again missed the truth
+        self.use(gauges)
+
+    def use(self, gauges: Sequence[Gauge]) -> None:
+        """For the blocks that follow. The minima so far are kept."""
+        self._gauges = gauges
+        self._groups = list(dict.fromkeys(gauge.group for gauge in gauges))
+        rows = [
+            (g.body, g.origin, list(g.centre_m), g.sign, g.offset_m, self._groups.index(g.group))
+            for g in gauges
+        ]
+        self._kernel_gauges = ffi.new("gauge[]", rows)
+
+    def add(self, first_tick: int, truth: Floats, burns: Floats | None) -> None:
+        """`burns` are as commanded, shaped (ticks, spacecraft, force then duration and delay).
+
+        Without them, a burn is taken to begin with its tick.
+        """
+        world, block = self._forces.kernel, self._block
+        block.first_tick, block.ticks = first_tick, len(truth) - 1
+        if truth.shape[1] != world.bodies:
+            raise ValueError("the truth has other bodies than the scenario")
+        if burns is not None and burns.shape[:2] != (block.ticks, world.fleet_size):
+            raise ValueError("the thruster commands do not match the truth")
+        truth = np.ascontiguousarray(truth)
+        block.truth, block.burns = pointer(truth), pointer(burns)
+        before_m = [self.minima[g].value_m if g in self.minima else math.inf for g in self._groups]
+        found = ffi.new("minimum[]", [(value_m,) for value_m in before_m])
+        miss_m = lib.lower_minima(
+            block, self._from_s, self._kernel_gauges, len(self._gauges), found
+        )
+        self.uncertainty_m = max(self.uncertainty_m, miss_m)
+        for group, value_m, one in zip(self._groups, before_m, found, strict=True):
+            if one.value_m < value_m:
+                self.minima[group] = Minimum(one.value_m, one.time_s, self._gauges[one.gauge])
+
+    def least(self, *groups: Group) -> Minimum | None:
+        """Over these groups, or else over all."""
+        found = [self.minima[group] for group in groups or self.minima if group in self.minima]
+        return min(found, key=lambda minimum: minimum.value_m, default=None)
+
+
+def pair_gauges(mission: Mission) -> list[Gauge]:
+    """Grouped by how many of the two have a fault. One without is named first."""
+    faulty = mission.scenario.faulty
+    pairs = itertools.combinations(sorted(range(len(faulty)), key=faulty.__getitem__), 2)
+    return [Gauge((faulty[one] + faulty[other],), one, other) for one, other in pairs]
+
+
+def target_gauges(mission: Mission, time_s: float) -> list[Gauge]:
+    """Grouped by measure, statistic and spacecraft. A maximum is the minimum of its negative."""
+    target, gauges = mission.target_body, []
+    if target is None:
+        return []
+    for index in sorted(set(range(mission.fleet_size)) - {target}):
+        gauges.append(Gauge(("range_m", "min", index), index, target))
+        gauges.append(Gauge(("range_m", "max", index), index, target, -1.0))
+        for sphere in mission.spheres_in_force(index, time_s):
+            sign, group = 1.0 if sphere.keep_out else -1.0, ("clearance_m", "min", index)
+            gauges.append(
+                Gauge(group, index, target, sign, -sign * sphere.radius_m, sphere.centre_m)
+            )
+    return gauges
