@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
@@ -10,6 +11,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from flockstep.errors import InputError, RunError
+from flockstep.hil import older_board
 from flockstep.hil.fleet import Fleet
 from flockstep.onboard.codec import Codec, Packet, Traffic, installed_codec
 from flockstep.sim.kernel.arrays import Floats
@@ -93,11 +95,13 @@ def exchanges_in(happening: Uplink | Block, index: int) -> list[Exchange]:
 
 def outcomes(uplink: Uplink, codec: Codec) -> list[tuple[Packet, str]]:
     """Each packet of an uplink, with the reason in its acknowledgement."""
-    reasons = [
-        packet["reason"] for packet in codec.decode_all(uplink.answer) if packet.name == "ack"
-    ]
-    reasons += ["unanswered"] * _PACKETS_PER_UPLINK
-    return list(zip(codec.decode_all(uplink.sent), reasons, strict=False))
+    acks = deque(packet for packet in codec.decode_all(uplink.answer) if packet.name == "ack")
+    found = []
+    for packet in codec.decode_all(uplink.sent):
+        # A flight computer does not acknowledge a packet that it does not know.
+        is_answered = acks and acks[0]["command_apid"] == codec.dictionary.packets[packet.name].apid
+        found.append((packet, acks.popleft()["reason"] if is_answered else "unanswered"))
+    return found
 
 
 def fly(
@@ -113,17 +117,23 @@ def fly(
     raised.
     """
     scenario, world = mission.scenario, World(mission)
-    yield from _configure(mission, fleet)
+    configurations = [configuration_packets(mission, n) for n in range(mission.fleet_size)]
+    _check_older_boards(mission, fleet, configurations)
+    yield from _configure(mission, fleet, configurations)
     run_tick = fleet.wire(world.inputs, world.outputs)
     most_rows = world.most_rows
     if pacer is not None:
         run_tick = _paced(run_tick, pacer)
         most_rows = int(min(most_rows, _BLOCK_WALL_S / pacer.period_s))
-    tick, wanted_rows, sequence = 0, 1, 0
+    tick, wanted_rows = 0, 1
+    # One count runs on from the configuration, and a command has the same for all its addressees.
+    sequence = max(map(len, configurations))
     while tick < scenario.ticks:
         for live in _commands_before(world.commands_due(tick), live_commands, pacer):
-            sequence += 1
-            uplinks = _send_command(mission, fleet, live.command, tick, sequence)
+            time_ns = scenario.epoch_ns + tick * scenario.step_ns
+            each = commands.uplinks(mission, live.command, time_ns=time_ns, sequence=sequence)
+            sequence += max(map(len, each.values()), default=0)
+            uplinks = _send_command(mission, fleet, each, tick)
             yield from uplinks
             live.reply(uplinks)  # last, so that what is acknowledged is already recorded
 
@@ -188,9 +198,27 @@ def _exchange(fleet: Fleet, tick: int, index: int, packets: Sequence[bytes]) -> 
         yield Uplink(tick, index, sent, fleet.exchange(index, sent))
 
 
-def _configure(mission: Mission, fleet: Fleet) -> Iterator[Uplink]:
+def _check_older_boards(mission: Mission, fleet: Fleet, configurations: list[list[bytes]]) -> None:
     for index, name in enumerate(mission.scenario.names):
-        for uplink in _exchange(fleet, 0, index, configuration_packets(mission, index)):
+        if (older := fleet.dictionary_of(index)) is installed_codec().dictionary:
+            continue
+        packets = [*configurations[index]]
+        for command in mission.scenario.command:
+            packets += commands.uplinks(mission, command).get(index, ())
+        if lacks := dict.fromkeys(older_board.lacking(b"".join(packets), older)):
+            raise InputError(
+                f"{name}'s flight computer is of an earlier release, which lacks what this "
+                f"scenario needs: {', '.join(lacks)}. {older_board.REMEDY}"
+            )
+
+
+def _configure(
+    mission: Mission, fleet: Fleet, configurations: list[list[bytes]]
+) -> Iterator[Uplink]:
+    for index, name in enumerate(mission.scenario.names):
+        known = fleet.dictionary_of(index)
+        packets = [one for one in configurations[index] if not older_board.is_left_out(one, known)]
+        for uplink in _exchange(fleet, 0, index, packets):
             yield uplink
             for packet, reason in outcomes(uplink, installed_codec()):
                 if reason != "accepted":
@@ -201,10 +229,8 @@ def _configure(mission: Mission, fleet: Fleet) -> Iterator[Uplink]:
 
 
 def _send_command(
-    mission: Mission, fleet: Fleet, command: Command, tick: int, sequence: int
+    mission: Mission, fleet: Fleet, each: dict[int, list[bytes]], tick: int
 ) -> list[Uplink]:
-    time_ns = mission.scenario.epoch_ns + tick * mission.scenario.step_ns
-    each = commands.uplinks(mission, command, time_ns=time_ns, sequence=sequence)
     uplinks = [
         one for index, packets in each.items() for one in _exchange(fleet, tick, index, packets)
     ]

@@ -10,7 +10,9 @@ from typing import NamedTuple
 
 from flockstep.errors import InputError, RunError
 from flockstep.hil.links import Link, LinkError
+from flockstep.hil.older_board import REMEDY
 from flockstep.onboard import frames
+from flockstep.onboard.compatibility import released_dictionaries
 from flockstep.onboard.core import build_id
 from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.onboard.frames import Kind, StartCause
@@ -50,8 +52,7 @@ class Remote:
         self.round_trip_s = 0.0
         self.retry_at_s = 0.0
         self._timeout_s = timeout_s
-        self._dictionary = installed_dictionary()
-        self._longest_answer = frames.HEALTH.size + self._dictionary.limits["output_bytes"]
+        self.dictionary = installed_dictionary()  # the one that it is spoken to in
         # A random start, so that nothing left over from another run can pass for a reply.
         self._sequence = secrets.randbits(32)
         self._request = self._reply = b""
@@ -64,22 +65,29 @@ class Remote:
 
     def greet(self) -> None:
         self._awaited = Kind.WELCOME
-        hello = frames.HELLO.pack(frames.VERSION, self._dictionary.hash)
+        hello = frames.HELLO.pack(frames.VERSION, self.dictionary.hash)
         self._ask(Kind.HELLO, hello, self._timeout_s + self.link.start_up_s)
+
+    def adopt_older_dictionary(self) -> bool:
+        """True if the welcome names an earlier release's. It must then be greeted again."""
+        _, theirs, _ = frames.WELCOME.unpack_from(self._reply)
+        if theirs == self.dictionary.hash or theirs not in released_dictionaries():
+            return False
+        self.dictionary = released_dictionaries()[theirs]
+        return True
 
     def check_welcome(self, warn: Callable[[str], None]) -> None:
         version, dictionary_hash, build = frames.WELCOME.unpack_from(self._reply)
         start = self._reply[frames.WELCOME.size :]
         name = _printable(start[frames.START.size :])
-        remedy = "Install this release there, or for a board run `flockstep firmware flash`"
         if version != frames.VERSION:
             raise InputError(
-                f"{self.title} speaks link version {version}, not {frames.VERSION}. {remedy}"
+                f"{self.title} speaks link version {version}, not {frames.VERSION}. {REMEDY}"
             )
-        if dictionary_hash != self._dictionary.hash:
+        if dictionary_hash != self.dictionary.hash:
             raise InputError(
                 f"{self.title} ({name}) was built from dictionary {dictionary_hash:08x}, "
-                f"and this bench from {self._dictionary.hash:08x}. {remedy}"
+                f"and this bench from {installed_dictionary().hash:08x}. {REMEDY}"
             )
         if build not in (build_id(), 0):
             warn(
@@ -158,7 +166,7 @@ class Remote:
     def _fits(self, length: int) -> bool:
         if self._awaited == Kind.WELCOME:
             return length >= frames.WELCOME.size + frames.START.size
-        return frames.HEALTH.size <= length <= self._longest_answer
+        return 0 <= length - frames.HEALTH.size <= self.dictionary.limits["output_bytes"]
 
     def _describe_silence(self, waited_s: float) -> str:
         if self._awaited == Kind.ANSWER:

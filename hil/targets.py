@@ -88,6 +88,10 @@ def open_fleet(
             if remote in late and linked[index] not in _STARTED_FOR_EACH:
                 warn(f"still waiting for {remote.title}")
         await_replies(late)
+        older = [remote for remote in remotes.values() if remote.adopt_older_dictionary()]
+        for remote in older:
+            remote.greet()
+        await_replies(older)
         for remote in remotes.values():
             remote.check_welcome(warn)
         yield LinkedFleet(len(names), remotes)

@@ -62,6 +62,10 @@ def split(stream: bytes) -> Iterator[bytes]:
         start = end
 
 
+def apid_of(data: bytes) -> int:
+    return int.from_bytes(data[:2]) & APID_MASK
+
+
 def with_defaults(data: bytes, packet: PacketType) -> bytes:
     """An older sender's packet at its full length."""
     gained = [field for field in packet.fields if field.is_gained]

@@ -16,6 +16,7 @@ from typing import Any
 STRUCT_CODES = {"u8": "B", "u16": "H", "u32": "I", "i64": "q", "f32": "f", "f64": "d"}
 HEADER_BYTES = 15  # the CCSDS primary header, then time_ns and spacecraft
 CRC_BYTES = 2
+INSTALLED_PATH = Path(__file__).with_name("dictionary.toml")
 
 
 @dataclass(frozen=True)
@@ -198,4 +199,4 @@ def _layout(field: Field) -> tuple[object, ...]:
 @functools.cache
 def installed_dictionary() -> Dictionary:
     """The dictionary that this package's core was generated from."""
-    return Dictionary(Path(__file__).with_name("dictionary.toml").read_text(encoding="utf-8"))
+    return Dictionary(INSTALLED_PATH.read_text(encoding="utf-8"))

@@ -15,6 +15,7 @@ import msgspec
 from flockstep.errors import InputError
 from flockstep.ground.campaign.outcome import Outcome
 from flockstep.ground.campaign.plan import Plan
+from flockstep.sim.scenario.loading import from_values, to_values
 
 FORMAT, VERSION = "flockstep-campaign", 1
 _DIFFERENCES = {
@@ -78,24 +79,43 @@ def _read_header(path: Path, line: bytes) -> Header:
     raise InputError(f"{path} is not a campaign's results; choose another --out, or pass --force")
 
 
-def resume_journal(path: Path, header: Header) -> Journal:
-    """What is there, if it is this same campaign."""
+def resume_journal(path: Path, header: Header, total: int) -> Journal:
+    """What is there, if it is this same campaign. Other software's must hold all `total` runs."""
     journal = read_journal(path)
-    old, encode = journal.header, msgspec.json.encode
+    old = journal.header
+    is_foreign = old.software != header.software
+    encode = msgspec.json.Encoder(order="sorted" if is_foreign else None).encode
+    plan = _with_todays_keys(old.plan) if is_foreign else old.plan
     differences = [
         words
         for name, words in _DIFFERENCES.items()
-        if encode(getattr(old.plan, name)) != encode(getattr(header.plan, name))
+        if encode(getattr(plan, name)) != encode(getattr(header.plan, name))
     ]
-    if old.software != header.software:
-        problem = f"was flown by {old.software}, and this is {header.software}"
-    elif differences:
+    missing = sum(run not in journal.records for run in range(total))
+    if differences:
         problem = f"holds a campaign with a different {', '.join(differences)}"
+        problem += f", flown by {old.software}" * is_foreign
+    elif is_foreign and missing:
+        problem = (
+            f"lacks {missing:,} of these {total:,} runs, and none can be added: it was flown by "
+            f"{old.software}, and this is {header.software}"
+        )
     else:
         return journal
     raise InputError(
-        f"{path.parent} {problem}; choose another --out, or pass --force to replace it"
+        f"{path.parent} {problem}; choose another --out, or pass --force to replace it. "
+        "`flockstep inspect` shows the runs that it holds"
     )
+
+
+def _with_todays_keys(plan: Plan) -> Plan:
+    """With the defaults of the keys that scenarios have gained since it was stored."""
+    try:
+        values = to_values(from_values(plan.scenario))
+    except InputError:
+        return plan
+    del values["seed"]
+    return msgspec.structs.replace(plan, scenario=values)
 
 
 def write_journal(path: Path, journal: Journal) -> None:

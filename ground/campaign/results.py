@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import shlex
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, astuple, dataclass
 from pathlib import Path
 from typing import Any
 
-from flockstep.ground.campaign.journal import VERSION, Header, Record
+from flockstep.errors import InputError
+from flockstep.ground.campaign.journal import VERSION, Header, Record, read_journal
 from flockstep.ground.campaign.plan import point_text
 from flockstep.ground.campaign.random_faults import describe_fault
 from flockstep.ground.campaign.statistics import CONFIDENCE, Rate, rate_of, spread_of
@@ -169,6 +171,27 @@ class Results:
         lines.append(f"Non-finite commands: {self.non_finite_commands:,}")
         lines.append(f"Table in {self.folder / TABLE}, report in {self.folder / REPORT}")
         return "\n".join(lines)
+
+
+def stored_results(folder: Path, warn: Callable[[str], None]) -> Results:
+    """Of the campaign in a folder, whichever build flew it."""
+    path = folder / JOURNAL
+    if not path.is_file():
+        raise InputError(
+            f"{folder} is no recording or campaign: it is not a file, and has no {JOURNAL}"
+        )
+    journal = read_journal(path)
+    plan, records = journal.header.plan, journal.records
+    if "name" not in plan.scenario or not plan.point_count:
+        raise InputError(f"{path} has a damaged plan")
+    # Runs end in any order, so keeping those after a gap would favour the quick ones.
+    unbroken = next(run for run in itertools.count() if run not in records)
+    total = unbroken - unbroken % plan.point_count
+    if total == 0:
+        raise InputError(f"{path} does not yet hold a run of every sweep point")
+    if left_out := len(records) - total + journal.damaged_lines:
+        warn(f"{path} has a gap after run {total - 1}; {left_out:,} lines are left out")
+    return Results(journal.header, [records[run] for run in range(total)], folder)
 
 
 def rate_rows(heading: str, rates: dict[str, Rate]) -> Rows:

@@ -40,9 +40,11 @@ def run_campaign(
         raise InputError(f"that is {total:,} runs; at most {MOST_RUNS:,} are allowed")
     for warning in _try_out(plan):
         tell(f"warning: {warning}")
-    path = folder / JOURNAL
+    path, header = folder / JOURNAL, Header(journal.FORMAT, journal.VERSION, software(), plan)
     with journal.claimed(folder):
-        kept = _open(folder, Header(journal.FORMAT, journal.VERSION, software(), plan), overwrite)
+        kept = _open(folder, header, total, overwrite)
+        if kept.header.software != header.software:
+            return _reopen(kept, total, folder, tell)
         missing = [run for run in range(total) if run not in kept.records]
         if kept.damaged_lines:
             tell(f"warning: {path} has {kept.damaged_lines} damaged lines; those runs fly again")
@@ -78,13 +80,34 @@ def _try_out(plan: Plan) -> list[str]:
     raise InputError(f"none of the first {len(problems)} draws is valid: {problems[0]}")
 
 
-def _open(folder: Path, header: Header, overwrite: bool) -> Journal:
+def _open(folder: Path, header: Header, total: int, overwrite: bool) -> Journal:
     if not overwrite:
         if (folder / JOURNAL).exists():
-            return journal.resume_journal(folder / JOURNAL, header)
+            return journal.resume_journal(folder / JOURNAL, header, total)
         for path in _products(folder):
             raise InputError(f"{path} already exists; choose another --out, or pass --force")
     return Journal(header, {})
+
+
+def _reopen(kept: Journal, total: int, folder: Path, tell: Callable[[str], None]) -> Results:
+    """Another build's campaign. Its journal and scenarios stay as that build wrote them."""
+    tell(f"{folder} was flown by {kept.header.software}; these are its results")
+    results = Results(kept.header, [kept.records[run] for run in range(total)], folder)
+    (folder / SCENARIOS).mkdir(exist_ok=True)
+    for record in _notable(results):
+        if not results.scenario_path(record.run).exists():
+            draw = results.plan.draw(record.run)
+            if (draw.values["seed"], draw.drawn, draw.faults) == (
+                record.seed,
+                record.drawn,
+                record.faults,
+            ):
+                _write_scenario(results, draw)
+            else:
+                tell(f"warning: run {record.run}'s scenario is lost, and this build draws another")
+    write_table(results, folder / TABLE)
+    write_report(results, folder / REPORT)
+    return results
 
 
 def _fly_missing(kept: Journal, missing: list[int], total: int, path: Path, fly_all: Flier) -> None:
@@ -125,10 +148,18 @@ def _remove_products(folder: Path) -> None:
         path.unlink()
 
 
+def _notable(results: Results) -> Iterable[Record]:
+    """The runs that get a scenario file, to be flown again alone."""
+    return {record.run: record for record in (*results.failures, *results.worst.values())}.values()
+
+
+def _write_scenario(results: Results, draw: Draw) -> None:
+    results.scenario_path(draw.run).write_text(tomli_w.dumps(draw.values), encoding="utf-8")
+
+
 def _write_products(results: Results) -> None:
     (results.folder / SCENARIOS).mkdir(exist_ok=True)
-    for run in {record.run for record in (*results.failures, *results.worst.values())}:
-        text = tomli_w.dumps(results.plan.draw(run).values)
-        results.scenario_path(run).write_text(text, encoding="utf-8")
+    for record in _notable(results):
+        _write_scenario(results, results.plan.draw(record.run))
     write_table(results, results.folder / TABLE)
     write_report(results, results.folder / REPORT)

@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 
 def register(commands: cli.Commands) -> None:
     parser = commands.add_parser("inspect", help="show a recording's summary, events or channels")
-    parser.add_argument("file", type=Path, metavar="FILE", help="the recording")
+    parser.add_argument(
+        "file", type=Path, metavar="FILE", help="the recording, or a campaign's folder"
+    )
     shown = parser.add_mutually_exclusive_group()
     shown.add_argument(
         "--events", action="store_const", const="event", dest="channel", help="list every event"
@@ -52,6 +54,8 @@ def register(commands: cli.Commands) -> None:
 def execute(options: argparse.Namespace) -> int:
     from flockstep.ground.recording.reader import Recording
 
+    if options.file.is_dir():
+        return _show_campaign(options)
     recording = Recording(options.file)
     selection = _selection(options, recording)
     if options.channels:
@@ -62,6 +66,19 @@ def execute(options: argparse.Namespace) -> int:
         _show_summary(recording, selection, options.json)
     for warning in recording.warnings:
         cli.warn(f"{options.file}: {warning}")
+    return cli.SUCCESS
+
+
+def _show_campaign(options: argparse.Namespace) -> int:
+    import json
+
+    from flockstep.ground.campaign.results import stored_results
+
+    results = stored_results(options.file, cli.warn)
+    is_narrowed = options.spacecraft or (options.from_s, options.to_s) != (-math.inf, math.inf)
+    if options.channels or options.channel is not None or is_narrowed:
+        raise InputError(f"{options.file} is a campaign, which has a summary and no channels")
+    print(json.dumps(results.to_json(), indent=2) if options.json else results.describe())
     return cli.SUCCESS
 
 

@@ -78,7 +78,10 @@ def fly(
         try:
             with interrupts_deferred():
                 if out is not None:
-                    writer = RecordingWriter(out, scenario, overwrite=overwrite)
+                    spoken = [fleet.dictionary_of(n) for n in range(mission.fleet_size)]
+                    writer = RecordingWriter(
+                        out, scenario, overwrite=overwrite, dictionaries=spoken
+                    )
                     stack.callback(writer.close)
                 for happening in opening:
                     keep(happening)

@@ -48,6 +48,11 @@ def command_name(packet: str) -> str:
     return _PARTS[packet].name if packet in _PARTS else packet
 
 
+def is_later_part(packet: str) -> bool:
+    """Whether a packet goes on with a command that an earlier packet began."""
+    return packet in _PARTS and packet != "begin_waypoints"
+
+
 def _form(packet: PacketType) -> CommandForm:
     arguments = (argument for field in packet.fields for argument in _arguments(field))
     return CommandForm(packet.name, packet.doc, packet.law, tuple(arguments))

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from flockstep.ground.recording.event_values import EventValues
 from flockstep.ground.recording.messages import ALL_TICKS
 from flockstep.ground.recording.reader import PacketArray, Recording
 from flockstep.onboard.dictionary import Field, PacketType
@@ -31,6 +32,11 @@ _MEASURE_FIELDS = (
     Field("mass_kg", "f64", "With the propellant left.", unit="kg"),
     Field("delta_v_m_s", "f64", "Delta-v so far.", unit="m/s"),
 )
+# Columns that follow a packet's own, and say its numbers in words.
+_IN_WORDS = {
+    "event": (Field("meaning", "text", "What the value is, with its unit or its name."),),
+    "ack": (Field("command", "text", "The name of the packet answered."),),
+}
 
 
 @dataclass(frozen=True)
@@ -83,7 +89,8 @@ def channels_of(recording: Recording) -> dict[str, Channel]:
 def packet_channel(recording: Recording, name: str) -> Channel:
     packet = recording.codec.dictionary.packets[name]
     blocks = partial(_packet_blocks, recording, packet)
-    return Channel(name, packet.doc, packet.fields, packet.is_telecommand, blocks)
+    fields = packet.fields + _IN_WORDS.get(name, ())
+    return Channel(name, packet.doc, fields, packet.is_telecommand, blocks)
 
 
 def headings(channel: Channel) -> list[str]:
@@ -96,7 +103,7 @@ def column_names(field: Field) -> list[str]:
 
 
 def is_text(field: Field) -> bool:
-    return field.enum is not None or field.name == "subject"
+    return field.enum is not None or field.name == "subject" or field.type == "text"
 
 
 def rows(
@@ -123,6 +130,8 @@ def rows(
                     column = [labels.get(number) or str(number) for number in column]
                 elif field.name == "subject":
                     column = [names.get(index, "") for index in column]
+                elif field.type == "text":
+                    column = list(map(text, column))
                 columns.append(column)
         yield from zip(*columns, strict=True)
 
@@ -148,9 +157,17 @@ def _ticks_of(recording: Recording, selection: Selection) -> range:
 
 
 def _packet_blocks(recording: Recording, packet: PacketType, ticks: range) -> Iterator[_Block]:
+    words = EventValues(recording.codec.dictionary)
     for block in recording.packet_blocks(packet.name, ticks):
         times_s = (block["time_ns"] - recording.scenario.epoch_ns) / 1e9
-        yield times_s, block["spacecraft"], {f.name: block[f.name] for f in packet.fields}
+        values: dict[str, _Array] = {f.name: block[f.name] for f in packet.fields}
+        if packet.name == "event":
+            numbers = block["event"].tolist(), block["value"].astype(float).tolist()
+            values["meaning"] = np.array(list(map(words.meaning, *numbers)), object)
+        elif packet.name == "ack":
+            apids = block["command_apid"].astype(int).tolist()
+            values["command"] = np.array(list(map(words.packet_name, apids)), object)
+        yield times_s, block["spacecraft"], values
 
 
 def _truth_blocks(

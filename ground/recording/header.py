@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from flockstep import __version__
@@ -12,6 +14,7 @@ from flockstep.onboard.codec import Codec
 from flockstep.onboard.core import build_id
 from flockstep.onboard.dictionary import Dictionary, installed_dictionary
 from flockstep.sim.scenario.loading import from_values, to_values
+from flockstep.sim.scenario.model import FORMAT_VERSION as SCENARIO_FORMAT
 from flockstep.sim.scenario.model import MAX_TICKS, Scenario
 
 # What untrusted values make the code that builds on them raise.
@@ -26,7 +29,7 @@ MALFORMED = (
 )
 _LARGEST_PACKET_BYTES = 65_542  # by CCSDS
 _NEEDED_FIELDS = {
-    "ack": {"reason"},
+    "ack": {"command_apid", "reason"},
     "broadcast": set(),
     "event": {"event", "subject", "value"},
     "status": {"suspect_mask"},
@@ -39,15 +42,23 @@ class Header:
     scenario: Scenario
     codec: Codec
     build_id: str
+    truth_columns: tuple[str, ...]
+    dictionary_hashes: tuple[
+        int, ...
+    ]  # of each flight computer, which may be of an earlier release
 
 
-def header_pairs(scenario: Scenario) -> dict[str, str]:
+def header_pairs(scenario: Scenario, dictionaries: Sequence[Dictionary] = ()) -> dict[str, str]:
+    """`dictionaries` are those of the flight computers; by default, all have the installed one."""
+    dictionaries = dictionaries or [installed_dictionary()] * len(scenario.spacecraft)
     return {
         "format": str(layout.FORMAT_VERSION),
         "version": __version__,
         "build_id": f"{build_id():08x}",
         "scenario": json.dumps(to_values(scenario)),
         "dictionary": installed_dictionary().source,
+        "dictionary_hashes": json.dumps([f"{each.hash:08x}" for each in dictionaries]),
+        "truth_columns": json.dumps(layout.TRUTH_COLUMN_NAMES),
     }
 
 
@@ -66,11 +77,60 @@ def read_header(file: framing.LabelledFile) -> Header:
         _, pairs = framing.metadata_of(file.body(*first))
         codec = Codec(Dictionary(pairs["dictionary"]))
         _check_dictionary(codec)
-        scenario = from_values(json.loads(pairs["scenario"]), codec.dictionary)
-        _check_scenario(scenario)
-        return Header(scenario, codec, f"{int(pairs['build_id'], 16):08x}")
+        scenario = _scenario(pairs, codec.dictionary)
+        return Header(
+            scenario,
+            codec,
+            f"{int(pairs['build_id'], 16):08x}",
+            _truth_columns(pairs),
+            _dictionary_hashes(pairs, codec.dictionary, len(scenario.spacecraft)),
+        )
+    except _LaterReleaseError as error:
+        raise InputError(str(error)) from None
     except MALFORMED as error:
         raise InputError(f"has a damaged header: {error}") from None
+
+
+class _LaterReleaseError(Exception):
+    """The header is sound, but says more than this release understands."""
+
+
+def _scenario(pairs: Mapping[str, str], dictionary: Dictionary) -> Scenario:
+    """A key that is not understood is never passed over: it could change what the truth means."""
+    values = json.loads(pairs["scenario"])
+    try:
+        scenario = from_values(values, dictionary)
+    except InputError as error:
+        is_later = _release_number(pairs.get("version", "")) > _release_number(__version__)
+        if is_later or values.get("format", 1) > SCENARIO_FORMAT:
+            raise _LaterReleaseError(
+                f"was recorded by a later flockstep, and this one cannot read its scenario: {error}"
+            ) from None
+        raise
+    _check_scenario(scenario)
+    return scenario
+
+
+def _release_number(version: str) -> list[int]:
+    return [int(part) for part in re.findall(r"\d{1,9}", version)[:3]]
+
+
+def _truth_columns(pairs: Mapping[str, str]) -> tuple[str, ...]:
+    if "truth_columns" not in pairs:
+        return layout.FIRST_TRUTH_COLUMNS
+    columns = tuple(json.loads(pairs["truth_columns"]))
+    if len(set(columns)) < len(columns) or not set(columns) >= set(layout.FIRST_TRUTH_COLUMNS):
+        raise ValueError("the truth's columns are repeated, or one is missing")
+    return columns
+
+
+def _dictionary_hashes(pairs: Mapping[str, str], own: Dictionary, size: int) -> tuple[int, ...]:
+    if "dictionary_hashes" not in pairs:
+        return (own.hash,) * size
+    hashes = tuple(int(text, 16) for text in json.loads(pairs["dictionary_hashes"]))
+    if len(hashes) != size:
+        raise ValueError("there is not one dictionary hash for each spacecraft")
+    return hashes
 
 
 def _format_version(file: framing.LabelledFile) -> int:
@@ -116,6 +176,14 @@ def _check_dictionary(codec: Codec) -> None:
     for name, members in dictionary.enums.items():
         if not all(key.isprintable() and _is_within(n, 0, 255) for key, n in members.items()):
             raise ValueError(f"the dictionary's list {name!r} is malformed")
+    for name, event in dictionary.events.items():
+        value = event.value
+        if value and not all(
+            text.isprintable() for text in (value.name, value.unit, value.names or "")
+        ):
+            raise ValueError(f"the dictionary's event {name!r} is malformed")
+    if not all(type(limit) is int for limit in dictionary.limits.values()):
+        raise ValueError("the dictionary's limits are malformed")
     for name, needed in _NEEDED_FIELDS.items():
         if not needed <= {f.name for f in dictionary.packets[name].fields if f.count == 1}:
             raise ValueError(f"the dictionary's packet {name!r} lacks a field")
@@ -130,5 +198,5 @@ def _check_scenario(scenario: Scenario) -> None:
         raise ValueError("the scenario has too many ticks")
 
 
-def _is_within(number: object, least: int, most: int) -> bool:
-    return type(number) is int and least <= number <= most
+def _is_within(number: object, low: int, high: int) -> bool:
+    return type(number) is int and low <= number <= high

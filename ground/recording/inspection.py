@@ -78,13 +78,13 @@ def _format_of(field: Field, names: Sequence[str]) -> Callable[[Any], str]:
 
 def events_in_brief(recording: Recording, selection: Selection) -> list[str]:
     """Each kind of event: how often it came, and where it came first."""
-    channel = _narrowed(packet_channel(recording, "event"), ["event", "subject"])
+    channel = _narrowed(packet_channel(recording, "event"), ["event", "subject", "meaning"])
     counts: dict[str, int] = {}
     firsts: dict[str, tuple[str, ...]] = {}
-    for time_s, spacecraft, event, subject in rows(recording, channel, selection):
+    for time_s, spacecraft, event, subject, meaning in rows(recording, channel, selection):
         counts[event] = counts.get(event, 0) + 1
         if event not in firsts:
-            firsts[event] = (number(time_s), spacecraft, subject or "-")
+            firsts[event] = (number(time_s), spacecraft, subject or "-", meaning)
     if not counts:
         return ["No events"]
     known = recording.codec.dictionary.events
@@ -92,4 +92,5 @@ def events_in_brief(recording: Recording, selection: Selection) -> list[str]:
         (event, str(known[event].severity) if event in known else "", f"{n:,}", *firsts[event])
         for event, n in counts.items()
     ]
-    return table([("event", "severity", "count", "first at s", "from", "about"), *lines], "<<>><<")
+    heading = ("event", "severity", "count", "first at s", "from", "about", "")
+    return table([heading, *lines], "<<>><<<")

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import struct
+from collections.abc import Sequence
 
 import numpy as np
 
 from flockstep.hil.lockstep import Uplink
 from flockstep.onboard.codec import Traffic
-from flockstep.sim.kernel.arrays import TRUTH_COLUMNS, Floats
+from flockstep.sim.kernel.arrays import Floats
 
 FORMAT_VERSION = 1
 PROFILE = "flockstep"
-HEADER_RECORD = "flockstep"  # metadata: format, version, build_id, scenario, dictionary
+HEADER_RECORD = "flockstep"  # metadata: format, version, build_id, scenario, dictionary and more
 SUMMARY_RECORD = "flockstep.summary"  # metadata: summary
 
 TRUTH = "/truth"
@@ -25,6 +26,10 @@ HOUSEKEEPING_PACKETS = ("board_health", "link_health")
 TOPICS = (TRUTH, INPUTS, OUTPUTS, UPLINK, EVENTS, HOUSEKEEPING)
 CHANNELS = {topic: channel for channel, topic in enumerate(TOPICS, 1)}
 
+# What a recording's truth holds if its header does not say. Every recording has at least these.
+FIRST_TRUTH_COLUMNS = ("x_m", "y_m", "z_m", "vx_m_s", "vy_m_s", "vz_m_s", "mass_kg", "delta_v_m_s")
+TRUTH_COLUMN_NAMES = FIRST_TRUTH_COLUMNS  # those of today's truth, in the kernel's order
+
 _BLOCK = struct.Struct("<QII")  # first tick, ticks, bodies or spacecraft
 _UPLINK = struct.Struct("<QII")  # tick, spacecraft, bytes sent
 
@@ -36,10 +41,18 @@ def pack_truth(first_tick: int, truth: Floats) -> bytes:
     )
 
 
-def unpack_truth(message: memoryview) -> tuple[int, Floats]:
+def unpack_truth(message: memoryview, columns: Sequence[str]) -> tuple[int, Floats]:
+    """From the message's own `columns` to today's. One that it lacks is NaN."""
     first_tick, ticks, bodies = _BLOCK.unpack_from(message)
     values = np.frombuffer(message, "<f8", offset=_BLOCK.size)
-    return first_tick, values.reshape(ticks + 1, bodies, TRUTH_COLUMNS).astype(np.float64)
+    stored = values.reshape(ticks + 1, bodies, len(columns))
+    if tuple(columns) == TRUTH_COLUMN_NAMES:
+        return first_tick, stored.astype(np.float64)
+    truth = np.full((ticks + 1, bodies, len(TRUTH_COLUMN_NAMES)), np.nan)
+    for place, name in enumerate(TRUTH_COLUMN_NAMES):
+        if name in columns:
+            truth[..., place] = stored[..., columns.index(name)]
+    return first_tick, truth
 
 
 def pack_traffic(first_tick: int, traffic: Traffic) -> bytes:

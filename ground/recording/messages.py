@@ -137,7 +137,7 @@ class MessageLog:
         """A good CRC does not make content sound, and compiled code is given these shapes."""
         span, is_sound = (label.first_tick, label.ticks), True
         if topic == layout.TRUTH:
-            tick, truth = layout.unpack_truth(content)
+            tick, truth = layout.unpack_truth(content, self._header.truth_columns)
             is_sound = (tick, len(truth) - 1) == span and truth.shape[1] >= self._size
         elif topic in (layout.INPUTS, layout.OUTPUTS):
             tick, traffic = layout.unpack_traffic(content)

@@ -56,6 +56,7 @@ class Recording:
         except InputError as error:
             raise InputError(f"{path} {error}") from None
         self.scenario, self.codec, self.build_id = header.scenario, header.codec, header.build_id
+        self.truth_columns, self.dictionary_hashes = header.truth_columns, header.dictionary_hashes
         self.log = MessageLog(file, header)
         self._warnings = []
         if self.log.is_cut:
@@ -112,7 +113,8 @@ class Recording:
 
     def truth_blocks(self, ticks: range = ALL_TICKS) -> Iterator[tuple[int, Floats]]:
         """Each block's first tick, and the truth before each of its ticks and after the last."""
-        return map(layout.unpack_truth, self.messages(layout.TRUTH, ticks))
+        messages = self.messages(layout.TRUTH, ticks)
+        return (layout.unpack_truth(message, self.truth_columns) for message in messages)
 
     def truth_rows(self, ticks: range = ALL_TICKS) -> Iterator[tuple[Floats, Floats]]:
         """Times and rows of the truth, block by block, with no row twice."""

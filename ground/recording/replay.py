@@ -1,4 +1,7 @@
-"""Feeds a recording's inputs to flight computers, and compares what they say, byte for byte."""
+"""Feeds a recording's inputs to flight computers, and compares what they say, byte for byte.
+
+A later core may say more. Its answers are first narrowed to what the recording knows.
+"""
 
 from __future__ import annotations
 
@@ -15,8 +18,11 @@ from flockstep.ground.recording.messages import Gap
 from flockstep.ground.recording.reader import Recording
 from flockstep.hil.fleet import Fleet
 from flockstep.hil.lockstep import Uplink
+from flockstep.hil.older_board import REMEDY
 from flockstep.onboard.codec import Codec, PacketError, Traffic, installed_codec, split
-from flockstep.onboard.dictionary import installed_dictionary
+from flockstep.onboard.compatibility import breaks, spoken_dictionary
+from flockstep.onboard.dictionary import Dictionary, installed_dictionary
+from flockstep.onboard.narrowing import Narrowing
 
 _TICKS_AT_ONCE = 32  # so that a slow board flies little past the first difference
 _ABSENT = "(none)"
@@ -55,21 +61,13 @@ class Outcome:
 
 
 def dictionary_mismatch(recording: Recording) -> str | None:
-    """How the recording's dictionary differs from the installed one, if it does."""
+    """How the installed dictionary differs from the recording's, unless it has only grown."""
     theirs, ours = recording.codec.dictionary, installed_dictionary()
-    if theirs.hash == ours.hash:
+    if not (changed := breaks(ours, theirs)):
         return None
-    layouts = [
-        {
-            (p.name, p.apid, *((f.name, f.type, f.count, f.min, f.max) for f in p.fields))
-            for p in dictionary.packets.values()
-        }
-        for dictionary in (theirs, ours)
-    ]
-    changed = sorted({str(packet[0]) for packet in layouts[0] ^ layouts[1]})
     return (
         f"the recording's dictionary ({theirs.hash:08x}) is not the installed one "
-        f"({ours.hash:08x}). They differ in {', '.join(changed) or 'their lists or limits'}; "
+        f"({ours.hash:08x}). They differ in {', '.join(changed)}; "
         "a difference in the replay may come from that alone"
     )
 
@@ -120,6 +118,22 @@ def _exchanges(recording: Recording) -> Iterator[Uplink | tuple[Traffic, Traffic
     )
 
 
+def _flown_dictionaries(recording: Recording, fleet: Fleet) -> list[Dictionary]:
+    """What each recorded flight computer knew. Refuses a target that knows less."""
+    own, flown = recording.codec.dictionary, []
+    for index, dictionary_hash in enumerate(recording.dictionary_hashes):
+        flown.append(
+            own if dictionary_hash == own.hash else spoken_dictionary(dictionary_hash) or own
+        )
+        target = fleet.dictionary_of(index)
+        if target is not installed_dictionary() and (lacks := breaks(target, flown[-1])):
+            raise InputError(
+                f"{recording.scenario.names[index]}'s flight computer is of an earlier release "
+                f"than the recording's, and differs from it in {', '.join(lacks)}. {REMEDY}"
+            )
+    return flown
+
+
 class _Replayer:
     def __init__(self, recording: Recording, fleet: Fleet) -> None:
         self._recording, self._fleet = recording, fleet
@@ -129,18 +143,24 @@ class _Replayer:
         self._inputs = Traffic.allocate(size, _TICKS_AT_ONCE, limits["input_bytes"])
         self._outputs = Traffic.allocate(size, _TICKS_AT_ONCE, limits["output_bytes"])
         self._run_tick: Callable[[int], None] | None = None
+        flown, own = _flown_dictionaries(recording, fleet), recording.codec.dictionary
+        self._given, self._recorded = Narrowing(own, flown), Narrowing(own, flown)
+        self._replayed = Narrowing(installed_dictionary(), flown)
         self.outcome = Outcome()
 
     def send(self, uplink: Uplink) -> None:
         self._check_length(len(uplink.sent))
-        answer = self._fleet.exchange(uplink.spacecraft, uplink.sent)
-        if answer == uplink.answer:
+        index = uplink.spacecraft
+        recorded = self._recorded.of_stream(index, uplink.answer)
+        answer = self._replayed.of_stream(index, self._fleet.exchange(index, uplink.sent))
+        if answer == recorded:
             self.outcome.uplinks += 1
             self.outcome.bytes_compared += len(answer)
         else:
-            self._differ(uplink.spacecraft, uplink.answer, answer, in_uplink=True)
+            self._differ(index, recorded, answer, in_uplink=True)
 
     def fly(self, inputs: Traffic, recorded: Traffic, progress: Callable[[int], object]) -> None:
+        inputs, recorded = self._given.of_traffic(inputs), self._recorded.of_traffic(recorded)
         self._check_length(int(np.diff(inputs.edges).max(initial=0)))
         self._run_tick = self._run_tick or self._fleet.wire(self._inputs, self._outputs)
         for first in range(0, inputs.ticks, _TICKS_AT_ONCE):
@@ -150,7 +170,8 @@ class _Replayer:
             for row in range(given.ticks):
                 self._run_tick(row)
             self._fleet.housekeeping()  # not compared, but it must not pile up
-            self._compare(_some_ticks(recorded, first), self._outputs.first(given.ticks))
+            replayed = self._replayed.of_traffic(self._outputs.first(given.ticks))
+            self._compare(_some_ticks(recorded, first), replayed)
             if self.outcome.difference:
                 return
             progress(given.ticks)
@@ -205,7 +226,8 @@ def first_difference(
     our_name, our_values = _values(ours, replayed_codec)
     if their_name != our_name:
         return their_name if theirs else our_name, None, their_name, our_name
-    for field in {**their_values, **our_values}:
+    is_as_long = len(theirs) == len(ours)  # if so, a field that only one side has is a default
+    for field in their_values if is_as_long else {**their_values, **our_values}:
         values = their_values.get(field, _ABSENT), our_values.get(field, _ABSENT)
         if repr(values[0]) != repr(values[1]):  # 0.0 and -0.0 are equal, but not the same bytes
             return their_name, field, *values

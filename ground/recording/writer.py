@@ -8,7 +8,7 @@ import tempfile
 import time
 import zlib
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,7 @@ from flockstep.errors import InputError, RunError
 from flockstep.ground.recording import framing, layout
 from flockstep.ground.recording.header import header_pairs
 from flockstep.hil.lockstep import Block, Uplink
+from flockstep.onboard.dictionary import Dictionary
 from flockstep.sim.scenario.model import Scenario
 
 _INDEX_MEMORY_BYTES = 1 << 20
@@ -40,7 +41,14 @@ class RecordingWriter:
     The `mcap` package's own writer is not used: it keeps an index entry in memory for every chunk.
     """
 
-    def __init__(self, path: Path, scenario: Scenario, *, overwrite: bool = False) -> None:
+    def __init__(
+        self,
+        path: Path,
+        scenario: Scenario,
+        *,
+        overwrite: bool = False,
+        dictionaries: Sequence[Dictionary] = (),
+    ) -> None:
         self.path = path
         self._scenario = scenario
         try:
@@ -68,7 +76,7 @@ class RecordingWriter:
         with self._writing():
             self._write(framing.MAGIC)
             self._write(_encode(records.Header(layout.PROFILE, f"flockstep {__version__}")))
-            self._add_metadata(layout.HEADER_RECORD, header_pairs(scenario))
+            self._add_metadata(layout.HEADER_RECORD, header_pairs(scenario, dictionaries))
             self._write(_encode(*self._channels))
 
     def add_uplink(self, uplink: Uplink, events: bytes) -> None:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from flockstep.ground.live.catalogue import command_name
+from flockstep.ground.live.catalogue import command_name, is_later_part
 from flockstep.ground.view.buckets import Json
 from flockstep.hil.lockstep import Uplink, note_uplink, outcomes
-from flockstep.onboard.codec import Codec, Packet
+from flockstep.onboard.codec import SEQUENCE_MASK, Codec, Packet
 from flockstep.sim.missions.mission import Mission
 
 
@@ -18,6 +18,7 @@ class CommandLog:
         self._mission, self._codec = mission, codec
         self._seen: set[Uplink] = set()
         self._entries: dict[tuple[int, int], Json] = {}
+        self._next_parts: dict[tuple[int, int, int], tuple[int, int]] = {}
         self.ticks: list[int] = []
 
     def add(self, uplinks: Iterable[Uplink]) -> None:
@@ -31,7 +32,7 @@ class CommandLog:
                         self._note(uplink, packet, reason)
 
     def _note(self, uplink: Uplink, packet: Packet, reason: str) -> None:
-        key = uplink.tick, packet.sequence  # which the packets of one command share
+        key = self._key(uplink, packet)
         if key not in self._entries:
             self.ticks.append(uplink.tick)
             self._entries[key] = {
@@ -43,6 +44,16 @@ class CommandLog:
         reasons = self._entries[key]["reasons"]
         if reasons[uplink.spacecraft] in (None, "accepted"):  # the first refusal is the cause
             reasons[uplink.spacecraft] = reason
+
+    def _key(self, uplink: Uplink, packet: Packet) -> tuple[int, int]:
+        """The tick, and the sequence count of the command's first packet."""
+        key = uplink.tick, packet.sequence
+        if is_later_part(packet.name):
+            key = self._next_parts.get((uplink.spacecraft, *key), key)
+        if command_name(packet.name) != packet.name:
+            following = (packet.sequence + 1) & SEQUENCE_MASK
+            self._next_parts[uplink.spacecraft, uplink.tick, following] = key
+        return key
 
     def _argument(self, name: str, value: object) -> str:
         names = self._mission.scenario.names

@@ -20,6 +20,7 @@ class Window:
 
     mission: Mission
     codec: Codec
+    truth_columns: tuple[str, ...]
     command_ticks: list[int]  # grows as a live flight goes
     ticks: range
     known_ticks: int  # how many of them had been flown when the layer was made

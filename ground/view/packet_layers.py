@@ -8,6 +8,7 @@ from collections import defaultdict
 import numpy as np
 
 from flockstep.ground.recording import layout
+from flockstep.ground.recording.event_values import EventValues
 from flockstep.ground.recording.reader import PacketArray
 from flockstep.ground.view.buckets import Integers, Json
 from flockstep.ground.view.layer import Layer, Window
@@ -24,7 +25,7 @@ def plottable_packets(dictionary: Dictionary, law: str) -> list[PacketType]:
         if packet.role in ("telemetry", "output", "input")
         and packet.law in (None, law)
         and packet.fields
-        and packet.name not in ("ack", "event")  # they have a list of their own
+        and packet.name not in ("ack", "event", "event_count")  # they have a list of their own
     ]
 
 
@@ -144,12 +145,14 @@ class Events(PacketLayer):
 
     def to_json(self) -> Json:
         label = self.window.codec.dictionary.label
+        meaning = EventValues(self.window.codec.dictionary).meaning
         events = [
             {
                 "tick": tick,
                 "name": label("event", kind),
                 "subject": subject if subject < self.size else None,
                 "value": value if math.isfinite(value) else None,
+                "meaning": meaning(kind, value),
                 "senders": sorted(senders),
             }
             for kind, events in self._by_kind.items()

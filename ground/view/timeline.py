@@ -97,7 +97,8 @@ class Timeline:
 
         self._commands.add(map(layout.unpack_uplink, on(layout.UPLINK)))
         _feed(self._layers.values(), batch)
-        for first_tick, truth in map(layout.unpack_truth, on(layout.TRUTH)):  # a block's last
+        for message in on(layout.TRUTH):  # a block's last
+            first_tick, truth = layout.unpack_truth(message, self.recording.truth_columns)
             self.flown_ticks = max(self.flown_ticks, first_tick + len(truth) - 1)
 
     def _read_on(self) -> None:
@@ -116,9 +117,8 @@ class Timeline:
         if self.is_live:
             self._reopen()
         known_ticks = min(ticks.stop, self.flown_ticks + 1) - ticks.start
-        window = Window(
-            self.mission, self.recording.codec, self._commands.ticks, ticks, known_ticks
-        )
+        codec, columns = self.recording.codec, self.recording.truth_columns
+        window = Window(self.mission, codec, columns, self._commands.ticks, ticks, known_ticks)
         layers = {
             name: _LAYERS[name](window) if name in _LAYERS else Channels(window, self.packets[name])
             for name in names

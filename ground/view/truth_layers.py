@@ -25,7 +25,8 @@ class TruthLayer(Layer):
         """Blocks that follow one another are joined: a paced flight has one for every tick."""
         runs: list[tuple[int, list[Floats]]] = []
         next_tick = None
-        for first_tick, truth in map(layout.unpack_truth, messages):
+        for message in messages:
+            first_tick, truth = layout.unpack_truth(message, self.window.truth_columns)
             if first_tick == next_tick:
                 runs[-1][1].append(truth[1:])
             else:

@@ -10,6 +10,7 @@ from cffi import FFI
 
 CORE = Path("firmware_c/core")
 BINDING = Path("onboard/binding")
+NARROWING = Path("firmware_c/link/narrowing.c")
 (CORE_FLAGS,) = re.findall(r"^CORE_FLAGS := (.*)", (CORE / "flags.mk").read_text(), re.MULTILINE)
 # Link-time optimisation is worth 7%, but only GCC is sure to have a linker that can do it.
 IS_GCC = sys.platform == "linux" and "gcc" in os.environ.get("CC", sysconfig.get_config_var("CC"))
@@ -20,8 +21,11 @@ builder.cdef((BINDING / "exports.h").read_text())
 builder.set_source(
     "flockstep.onboard._core",
     '#include "binding.h"',
-    sources=[str(path) for path in sorted([*CORE.rglob("*.c"), *BINDING.glob("*.c")])],
-    depends=[str(path) for path in [*CORE.rglob("*.h"), *BINDING.glob("*.h")]],
+    sources=[str(path) for path in sorted([*CORE.rglob("*.c"), *BINDING.glob("*.c"), NARROWING])],
+    depends=[
+        str(path)
+        for path in [*CORE.rglob("*.h"), *BINDING.glob("*.h"), NARROWING.with_suffix(".h")]
+    ],
     include_dirs=[str(CORE), str(BINDING)],
     extra_link_args=TUNING,
     extra_compile_args=[*TUNING, "-fvisibility=hidden", "-fno-wrapv", *CORE_FLAGS.split()],

@@ -15,7 +15,7 @@ padding. This dictionary's hash is `{hash:08x}`.
 
 | Bytes | Holds |
 |---|---|
-| 6 | The CCSDS primary header. The type bit is set on configuration, commands and inputs. The sequence count runs for each APID. |
+| 6 | The CCSDS primary header. The type bit is set on configuration, commands and inputs. The sequence count runs for each APID, but there is one for all configuration and commands. |
 | 8 | `time_ns`: the formation's clock, a signed integer |
 | 1 | `spacecraft`: the index of the sender, or of the addressee of a configuration or command packet |
 | | The fields below |

@@ -14,7 +14,7 @@ from flockstep.sim.scenario.validation import BadKey, choose, nearest
 def uplinks(
     mission: Mission, command: Command, *, time_ns: int = 0, sequence: int = 0, key: str = "command"
 ) -> dict[int, list[bytes]]:
-    """The packets for each addressee, by index.
+    """The packets for each addressee, by index. Their sequence counts run on from `sequence`.
 
     Only names and types are checked here. Whether the values make sense is for the flight
     computer to say, in its acknowledgement.
@@ -28,8 +28,8 @@ def uplinks(
     try:
         return {
             index: [
-                codec.encode(name, time_ns=time_ns, spacecraft=index, sequence=sequence, **fields)
-                for name, fields in packets
+                codec.encode(name, time_ns=time_ns, spacecraft=index, sequence=count, **fields)
+                for count, (name, fields) in enumerate(packets, sequence)
             ]
             for index in map(names.index, addressees)
         }
@@ -56,9 +56,9 @@ def _packets(mission: Mission, command: Command, key: str) -> list[PacketValues]
     for argument in arguments:
         if argument not in wanted:
             raise BadKey(f"{key}.arguments.{argument}", f"unknown key; {nearest(argument, wanted)}")
-    for argument in wanted:
-        if argument not in arguments:
-            raise BadKey(f"{key}.arguments.{argument}", f"is missing; {name} needs it")
+    for field in types[name].fields:
+        if field.name not in arguments and not field.is_gained:
+            raise BadKey(f"{key}.arguments.{field.name}", f"is missing; {name} needs it")
     if "subject" in arguments:
         names = mission.scenario.names
         subject = choose(f"{key}.arguments.subject", arguments["subject"], names, "spacecraft")

@@ -17,6 +17,7 @@ from oem import OrbitEphemerisMessage
 
 from flockstep.ground.export.xtce import to_xtce
 from flockstep.ground.recording.channels import column_names
+from flockstep.ground.recording.event_values import EventValues
 from flockstep.onboard.codec import with_crc
 from tests.ground.recordings import (
     HOSTILE_NAMES,
@@ -107,6 +108,13 @@ def test_the_tables_hold_every_raw_packet(flown, tmp_path, capsys):
             expected |= flat(packet)
             if "subject" in expected:
                 expected["subject"] = dict(enumerate("abcd")).get(packet["subject"], "")
+            if name == "ack":
+                expected["command"] = CODEC.dictionary.by_apid[expected["command_apid"]].name
+            elif name == "event":
+                event = CODEC.dictionary.events[expected["event"]]
+                expected["meaning"] = EventValues(CODEC.dictionary).meaning(
+                    event.id, expected["value"]
+                )
             assert row == {key: str(value) for key, value in expected.items()}
 
 

@@ -55,7 +55,7 @@ def test_the_summary_has_requirements_and_events(flown, capsys):
     lines = [line.split() for line in out.splitlines()]
     assert status == 0
     assert ["MISSED", "final", "error_m"] in [line[:3] for line in lines]
-    assert ["command_accepted", "info", "14", "500", "a", "-"] in lines
+    assert ["command_accepted", "info", "14", "500", "a", "-", "command", "hold"] in lines
 
 
 def test_a_channel_by_spacecraft_and_time(flown, capsys):

@@ -31,5 +31,7 @@ def test_it_compiles_with_mpy_cross_and_the_interpreter_loads_the_result(tmp_pat
         compiled = tmp_path / source.relative_to(FOLDER).with_suffix(".mpy")
         compiled.parent.mkdir(parents=True, exist_ok=True)
         run(sys.executable, "-m", "mpy_cross", "-o", compiled, source, cwd=tmp_path)
-    script = "from flight.core import Core; print(Core(bytearray(9)).step(b''), 'bytes')"
+    script = (
+        "from flight.core import Core, Writer; print(Core(Writer(bytearray(9))).step(b''), 'bytes')"
+    )
     assert run(sys.executable, "-m", "micropython_unix", "-c", script, cwd=tmp_path) == "0 bytes\n"

@@ -1,7 +1,7 @@
 // The events, the commands and the scenario's faults in one list. A click goes to an entry's time.
 
 import { byId, element, option } from "./dom.js";
-import { number, seconds, words } from "./format.js";
+import { seconds, words } from "./format.js";
 
 const FILTERS = {
   all: () => true,
@@ -61,10 +61,10 @@ function entries({ names, outline, state }, layer) {
   }));
   const events = layer.events
     .filter(({ name }) => !name.startsWith("command_")) // the command's own entry says more
-    .map(({ tick, name, subject, value, senders }) => ({
+    .map(({ tick, name, subject, meaning, senders }) => ({
       tick,
       text: words(name) + (subject === null ? "" : ` · ${names[subject]}`),
-      detail: `from ${some(names, senders)}${value ? `, value ${number(value)}` : ""}`,
+      detail: `from ${some(names, senders)}${meaning && `, ${words(meaning)}`}`,
       tone: outline.events[name]?.severity ?? "info",
       doc: outline.events[name]?.doc,
     }));

@@ -52,8 +52,8 @@ def mask_of(spacecraft: list[int] | set[int]) -> int:
 class Core:
     """Configuration, commands, sensors, the crosslink and time all arrive as packets."""
 
-    def __init__(self, buffer: memoryview) -> None:
-        self._output = Writer(buffer)
+    def __init__(self, output: Writer) -> None:
+        self._output = output
         self._uplink = Uplink(self._output)
 
     def step(self, data: memoryview) -> int:

@@ -10,13 +10,17 @@ from flight.core import Core
 from flight.errors import Refusal
 from flight.framing import HEADER, HEADER_BYTES, Deframer, enframe, wire_buffer
 from flight.maths import has_double_precision
+from flight.narrowing import NarrowWriter
 from flight.packets import DICTIONARY_HASH, MAX_INPUT_BYTES, MAX_OUTPUT_BYTES
+from flight.releases import RELEASES
+from flight.wire import Writer
 
 HELLO, EXCHANGE = 0x01, 0x02
 WELCOME, ANSWER, STRANGER, REFUSAL = 0x81, 0x82, 0x83, 0x84
 
 VERSION = 1
-GREETING = struct.pack(">BI", VERSION, DICTIONARY_HASH)
+GREETING = ">BI"  # version, dictionary hash
+GREETING_BYTES = 5
 BUILD_ID = bytes(4)  # 0: this is not the C core
 NAME = b"MicroPython"
 START_CAUSES = {machine.PWRON_RESET: 1, machine.WDT_RESET: 4}  # those that every port can tell
@@ -47,7 +51,7 @@ class Link:
         if frame:
             kind, sequence = struct.unpack_from(HEADER, frame)
             payload = frame[HEADER_BYTES:]
-            if kind == HELLO and len(payload) >= len(GREETING):
+            if kind == HELLO and len(payload) >= GREETING_BYTES:
                 return self._welcome(sequence, payload)
             if kind == EXCHANGE:
                 return self._exchange(sequence, payload)
@@ -55,14 +59,22 @@ class Link:
         return None
 
     def _welcome(self, sequence: int, hello: memoryview) -> memoryview:
-        """A bench that does not match is welcomed too, so that it can say how the two differ."""
+        """The bench of an earlier release is answered in its own dictionary. One that does not
+        match at all is welcomed too, so that it can say how the two differ."""
         self._core = None
         self._sequence, self._answer_length, self._bad_frames = sequence, 0, 0
         if not has_double_precision():
             return self._notify(REFUSAL, sequence, SINGLE_PRECISION)
-        if bytes(hello[: len(GREETING)]) == GREETING:
-            self._core = Core(self._answer[HEADER_BYTES + HEALTH_BYTES :][:MAX_OUTPUT_BYTES])
-        return self._notify(WELCOME, sequence, GREETING + BUILD_ID + self._start + NAME)
+        version, theirs = struct.unpack_from(GREETING, hello)
+        spoken = theirs if theirs in RELEASES else DICTIONARY_HASH
+        if (version, theirs) == (VERSION, spoken):
+            buffer = self._answer[HEADER_BYTES + HEALTH_BYTES :][:MAX_OUTPUT_BYTES]
+            is_older = spoken != DICTIONARY_HASH
+            self._core = Core(
+                NarrowWriter(buffer, *RELEASES[spoken]) if is_older else Writer(buffer)
+            )
+        greeting = struct.pack(GREETING, VERSION, spoken)
+        return self._notify(WELCOME, sequence, greeting + BUILD_ID + self._start + NAME)
 
     def _exchange(self, sequence: int, packets: memoryview) -> memoryview:
         if self._core and sequence == (self._sequence + 1) & LARGEST_U32:

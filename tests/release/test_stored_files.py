@@ -1,0 +1,227 @@
+"""All that users stored with the first release opens whole."""
+
+import csv
+import json
+import shutil
+
+import numpy as np
+import pytest
+
+import flockstep
+from flockstep.ground.recording.reader import Recording
+from flockstep.ground.view.timeline import Timeline
+from flockstep.onboard.compatibility import released_dictionaries
+from flockstep.onboard.core import FlightComputer
+from flockstep.onboard.dictionary import Dictionary
+from flockstep.onboard.generate import generated_files
+from flockstep.sim.missions.loading import load_scenario
+from tests.ground.recordings import command, put_together, take_apart
+from tests.release.pinned import EXCHANGES, RECORDINGS, RELEASE, RELEASED, RELEASED_HASH
+from tests.support import CODEC
+
+CAMPAIGN = json.loads((RELEASE / "campaign.json").read_text())
+each_recording = pytest.mark.parametrize("path", RECORDINGS, ids=lambda path: path.stem)
+
+
+def assert_holds(new, old):
+    """All that was stored is there and unchanged. Tables may have gained keys."""
+    if isinstance(old, dict):
+        for key, value in old.items():
+            assert_holds(new[key], value)
+    elif isinstance(old, list):
+        for pair in zip(new, old, strict=True):
+            assert_holds(*pair)
+    else:
+        assert new == old
+
+
+def test_no_released_packet_enum_or_event_has_changed():
+    def layout(fields):
+        return [(f.name, f.type, f.enum, f.count, f.unit) for f in fields]
+
+    ours, theirs = CODEC.dictionary, RELEASED.dictionary
+    for name, old in theirs.packets.items():
+        new = ours.packets[name]
+        assert (new.apid, new.role, new.law) == (old.apid, old.role, old.law)
+        assert layout(f for f in new.fields if not f.is_gained) == layout(old.fields)
+    assert ours.packets["counters"].size_bytes == theirs.packets["counters"].size_bytes
+    assert_holds(ours.enums, theirs.enums)
+    assert released_dictionaries()[RELEASED_HASH].source == theirs.source
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "name"),
+    [
+        ("apid = 0x141", "apid = 0x17e", "hold"),
+        ('"heard_mask", type = "u32"', '"heard_mask", type = "u16"', "status"),
+        ("min = 0.001, max = 100,", "min = 0.001, max = 10,", "set_gain"),
+        ("held = 2", "held = 99", "mode.held"),
+        ("id = 51,", "id = 191,", "event.detour"),
+        ('"detour",', "", "counters"),
+    ],
+)
+def test_nothing_is_generated_from_a_dictionary_that_breaks_a_release(old, new, name):
+    with pytest.raises(ValueError, match=f"{name} is released, and may only grow"):
+        generated_files(Dictionary(CODEC.dictionary.source.replace(old, new)))
+
+
+def test_the_core_takes_the_released_packets_and_decides_the_same():
+    def decisions(answer):
+        packets = CODEC.decode_all(answer)
+        return [packet for packet in packets if packet.name in ("ack", "thrust", "broadcast")]
+
+    computer = FlightComputer()
+    for sent, answer in EXCHANGES:
+        assert decisions(computer.step(sent)) == decisions(answer) != []
+
+
+@pytest.mark.parametrize("path", sorted(RELEASE.glob("scenarios/*")), ids=lambda path: path.stem)
+def test_a_released_scenario_loads(path):
+    assert load_scenario(path).name == path.stem
+
+
+@each_recording
+def test_a_recording_replays_as_identical(path, capsys):
+    status, out, _ = command(capsys, "replay", path, "--json")
+    outcome, recording = json.loads(out), Recording(path)
+    assert (status, outcome["difference"], outcome["warnings"]) == (0, None, [])
+    assert outcome["ticks"] == recording.scenario.ticks
+    assert outcome["bytes_compared"] == sum(map(len, recording.downlink()))
+
+
+@each_recording
+def test_a_recording_opens_in_every_tool(path, tmp_path, capsys):
+    stored, flight = Recording(path).stored_summary, flockstep.load(path)
+    assert_holds(flight.summary.to_json(), stored)
+    assert_holds(json.loads(command(capsys, "inspect", path, "--json")[1]), stored)
+    ticks, size = stored["ticks"], len(stored["spacecraft"])
+    assert flight.truth().delta_v_m_s[-1].tolist() == [
+        s["delta_v_m_s"] for s in stored["spacecraft"]
+    ]
+    assert len(flight.telemetry("status")) == ticks * size
+
+    exports = [
+        part
+        for kind in ("csv", "oem", "mcap", "packets")
+        for part in (f"--{kind}", tmp_path / kind)
+    ]
+    assert command(capsys, "export", path, *exports)[::2] == (0, "")
+    assert len((tmp_path / "csv/measures.csv").read_text().splitlines()) == 1 + (ticks + 1) * size
+    assert command(capsys, "report", path, "--out", tmp_path / "page.html")[::2] == (0, "")
+    assert stored["output_digest"] in (tmp_path / "page.html").read_text()
+    assert command(capsys, "dictionary", "--xtce", "--of", path)[0] == 0
+
+    (tmp_path / "cut.mcap").write_bytes(put_together(take_apart(path)[:-1]))
+    with pytest.warns(match="gap|damage|cut"):
+        assert (
+            flockstep.load(tmp_path / "cut.mcap").summary.output_digest == stored["output_digest"]
+        )
+
+
+def test_its_events_and_commands_are_said_in_words(tmp_path, capsys):
+    path = RELEASE / "mean-element.mcap"
+    listed = command(capsys, "inspect", path, "--events", "--spacecraft", "a")[1]
+    for words in ("command set_gain", "reason out_of_range", "fraction allowed 0"):
+        assert words in listed
+    command(capsys, "export", path, "--csv", tmp_path)
+    with (tmp_path / "ack.csv").open() as file:
+        refused = [row for row in csv.DictReader(file) if row["reason"] != "accepted"]
+    assert {(row["command_apid"], row["command"]) for row in refused} == {("326", "set_gain")}
+    events = Timeline(path).layers(["events"])["events"]["events"]
+    assert "command reset" in {event["meaning"] for event in events}
+
+    (upload,) = Timeline(RELEASE / "waypoints.mcap").state()["commands"]
+    assert (upload["name"], upload["reasons"]) == ("upload_waypoints", ["accepted", None])
+
+
+@pytest.fixture
+def old_campaign(tmp_path, monkeypatch):
+    for part in ("campaign", "scenarios"):
+        shutil.copytree(RELEASE / part, tmp_path / part)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path / "campaign"
+
+
+def files_in(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_a_finished_campaign_opens_with_its_summary_and_report(old_campaign, capsys):
+    before = files_in(old_campaign)
+    (old_campaign / "scenarios/run-2.toml").unlink()
+    status, out, err = command(capsys, "campaign", *CAMPAIGN["arguments"], "--json")
+    assert (status, "was flown by flockstep 0.1.0 (core f708247c" in err) == (1, True)
+    assert_holds(json.loads(out), CAMPAIGN["results"])
+    assert "2 of 4 runs passed" in (old_campaign / "report.html").read_text()
+    assert before.items() <= files_in(old_campaign).items()
+
+    status, out, _ = command(capsys, "inspect", "campaign", "--json")
+    assert status == 0
+    assert_holds(json.loads(out), CAMPAIGN["results"])
+
+
+@pytest.mark.parametrize(
+    ("more", "words"),
+    [
+        (("--runs", 3), "lacks 2 of these 6 runs, and none can be added: it was flown by"),
+        (("--set", "step_s=20"), "a different scenario or --set, flown by flockstep 0.1.0"),
+    ],
+)
+def test_no_run_is_added_to_it(old_campaign, capsys, more, words):
+    before = files_in(old_campaign)
+    status, _, err = command(capsys, "campaign", *CAMPAIGN["arguments"], *more)
+    assert (status, words in err) == (2, True), err
+    assert files_in(old_campaign) == before
+
+
+def test_a_campaign_with_a_gap_shows_only_the_runs_before_it(old_campaign, capsys):
+    lines = (old_campaign / "runs.jsonl").read_text().splitlines(keepends=True)
+    (old_campaign / "runs.jsonl").write_text("".join(lines[:3] + lines[4:]))
+    _, out, err = command(capsys, "inspect", "campaign")
+    assert "1 of 2 runs passed" in out
+    assert "gap after run 1" in err
+    assert "has no runs.jsonl" in command(capsys, "inspect", "scenarios")[2]
+
+
+def test_the_truth_is_read_by_the_columns_that_its_header_names(tmp_path):
+    path = RELEASE / "ring.mcap"
+    parts, truth = take_apart(path), Recording(path).truth()
+    names = [
+        "spin_rad_s",
+        "delta_v_m_s",
+        "mass_kg",
+        "vz_m_s",
+        "vy_m_s",
+        "vx_m_s",
+        "z_m",
+        "y_m",
+        "x_m",
+    ]
+    parts[0][1][1]["truth_columns"] = json.dumps(names)
+    for label, message in parts:
+        if label.channel == 1:
+            rows = np.frombuffer(bytes(message), "<f8", offset=16).reshape(-1, 8)
+            message[16:] = np.pad(rows[:, ::-1], ((0, 0), (1, 0)), constant_values=7).tobytes()
+    (tmp_path / "x.mcap").write_bytes(put_together(parts))
+    np.testing.assert_equal(vars(Recording(tmp_path / "x.mcap").truth()), vars(truth))
+    layers = [Timeline(each).layers(["track", "measures"]) for each in (path, tmp_path / "x.mcap")]
+    assert layers[0] == layers[1]
+
+
+@pytest.mark.parametrize(
+    ("version", "key", "words"),
+    [
+        ("99.0.0", '"tides": true', "recorded by a later flockstep"),
+        ("0.1.0", '"format": 99', "recorded by a later flockstep"),
+        ("0.1.0", '"tides": true', "damaged header"),
+    ],
+)
+def test_a_scenario_from_a_later_release_is_not_called_damage(
+    tmp_path, capsys, version, key, words
+):
+    parts = take_apart(RELEASE / "none.mcap")
+    header = parts[0][1][1]
+    header |= {"version": version, "scenario": f"{header['scenario'][:-1]}, {key}}}"}
+    (tmp_path / "x.mcap").write_bytes(put_together(parts))
+    status, _, err = command(capsys, "inspect", tmp_path / "x.mcap")
+    assert (status, words in err) == (2, True), err
