@@ -17,6 +17,12 @@ def is_left_out(packet: bytes, older: Dictionary) -> bool:
     return apid not in older.by_apid and _is_dispensable(apid)
 
 
+def done_without(older: Dictionary) -> list[str]:
+    """The configuration that such a board is never sent."""
+    packets = installed_dictionary().packets.values()
+    return [f"`{p.name}`" for p in packets if p.dispensable and p.apid not in older.by_apid]
+
+
 def lacking(packets: bytes, older: Dictionary) -> Iterator[str]:
     """What these packets need, and the board does not have."""
     codec = installed_codec()

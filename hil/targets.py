@@ -69,6 +69,7 @@ def open_fleet(
         yield InProcessFleet(len(names))
         return
     from flockstep.hil.linked_fleet import LinkedFleet
+    from flockstep.hil.older_board import done_without
     from flockstep.hil.remote import Remote, await_replies
 
     with contextlib.ExitStack() as stack:
@@ -94,6 +95,9 @@ def open_fleet(
         await_replies(older)
         for remote in remotes.values():
             remote.check_welcome(warn)
+        for remote in older:
+            if packets := ", ".join(done_without(remote.dictionary)):
+                warn(f"{remote.title} is of an earlier release, and flies without {packets}")
         yield LinkedFleet(len(names), remotes)
 
 

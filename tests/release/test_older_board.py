@@ -22,6 +22,7 @@ from tests.ground.recordings import record
 from tests.hil.stand_ins import by_frame, on_pty
 from tests.release.pinned import GROWN, RELEASE, RELEASED, RELEASED_HASH
 
+pytestmark = pytest.mark.filterwarnings("ignore:.* is of an earlier release")
 SOLO = {
     "step_s": 25.0,
     "duration_s": 100.0,
@@ -63,7 +64,7 @@ def also_configure(monkeypatch, name):
 
 def test_it_is_sent_only_what_it_knows(grown_bench, monkeypatch):
     also_configure(monkeypatch, "hint")
-    with released_board() as (target, received):
+    with released_board() as (target, received), pytest.warns(match="flies without .*`hint`"):
         flight = flockstep.run(SOLO, on=target)
     assert "set_gain" in {RELEASED.decode(data).name for data in received}
     assert flight.summary.events["command_accepted"] == 1
