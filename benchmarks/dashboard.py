@@ -25,7 +25,7 @@ from processes import FLOCKSTEP, peak_mb
 from flockstep.ground.live.registry import flight_recorded_in
 
 RUNS = 3
-MOST_S, MOST_MB = 3.0, 500.0
+MAX_S, MAX_MB = 3.0, 500.0
 MILLION = ("--set", "duration_s=2500000")  # 100,000 ticks of the swarm's ten spacecraft
 FLAGS = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update"
 
@@ -105,10 +105,8 @@ def main():
     for name, value in medians.items():
         print(f"{name:40}{value:8.2f}")
     memory_mb = sum(value for name, value in medians.items() if name.endswith("MB"))
-    is_met = medians["first picture, s"] < MOST_S and memory_mb < MOST_MB
-    print(
-        f"first picture in under {MOST_S:g} s and {MOST_MB:g} MB: {'met' if is_met else 'MISSED'}"
-    )
+    is_met = medians["first picture, s"] < MAX_S and memory_mb < MAX_MB
+    print(f"first picture in under {MAX_S:g} s and {MAX_MB:g} MB: {'met' if is_met else 'MISSED'}")
     return int(not is_met)
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from processes import FLOCKSTEP, peak_mb
 
 TICKS = 100_000  # of the swarm's ten spacecraft
-MOST_S, MOST_MB = 1.0, 500.0  # for `inspect`
+MAX_S, MAX_MB = 1.0, 500.0  # for `inspect`
 
 
 def measure(*arguments: str) -> tuple[float, float, float]:
@@ -51,8 +51,8 @@ def main() -> int:
         report("replay", "replay", path)
         os.truncate(path, size - size // 1000)
         report("inspect, cut before its summary", "inspect", path)
-    is_met = wall_s < MOST_S and size_mb < MOST_MB
-    print(f"inspect in under {MOST_S:g} s and {MOST_MB:g} MB: {'met' if is_met else 'MISSED'}")
+    is_met = wall_s < MAX_S and size_mb < MAX_MB
+    print(f"inspect in under {MAX_S:g} s and {MAX_MB:g} MB: {'met' if is_met else 'MISSED'}")
     return int(not is_met)
 
 

@@ -81,15 +81,19 @@ class Pacer(Protocol):
         """Every flight computer has answered."""
 
 
-def exchanges_in(happening: Uplink | Block, index: int) -> list[Exchange]:
+def exchanges_in(step_result: Uplink | Block, index: int) -> list[Exchange]:
     """One spacecraft's part in it."""
-    if isinstance(happening, Uplink):
-        is_its = happening.spacecraft == index
-        return [Exchange(happening.tick, False, happening.sent, happening.answer)] if is_its else []
-    sent, answer = happening.inputs.get, happening.outputs.get
+    if isinstance(step_result, Uplink):
+        is_its = step_result.spacecraft == index
+        return (
+            [Exchange(step_result.tick, False, step_result.sent, step_result.answer)]
+            if is_its
+            else []
+        )
+    sent, answer = step_result.inputs.get, step_result.outputs.get
     return [
-        Exchange(happening.first_tick + row, True, sent(row, index), answer(row, index))
-        for row in range(happening.ticks)
+        Exchange(step_result.first_tick + row, True, sent(row, index), answer(row, index))
+        for row in range(step_result.ticks)
     ]
 
 
@@ -121,10 +125,10 @@ def fly(
     _check_older_boards(mission, fleet, configurations)
     yield from _configure(mission, fleet, configurations)
     run_tick = fleet.wire(world.inputs, world.outputs)
-    most_rows = world.most_rows
+    max_rows = world.most_rows
     if pacer is not None:
         run_tick = _paced(run_tick, pacer)
-        most_rows = int(min(most_rows, _BLOCK_WALL_S / pacer.period_s))
+        max_rows = int(min(max_rows, _BLOCK_WALL_S / pacer.period_s))
     tick, wanted_rows = 0, 1
     # One count runs on from the configuration, and a command has the same for all its addressees.
     sequence = max(map(len, configurations))
@@ -141,7 +145,7 @@ def fly(
         rows = world.begin_block(tick, wanted_rows)
         done, failure = _fly_block(world, run_tick, rows)
         rate_per_s = done / (time.perf_counter() - began_s)
-        wanted_rows = max(1, min(8 * wanted_rows, most_rows, int(rate_per_s * _BLOCK_WALL_S)))
+        wanted_rows = max(1, min(8 * wanted_rows, max_rows, int(rate_per_s * _BLOCK_WALL_S)))
         yield Block(
             tick,
             world.truth[: done + 1],

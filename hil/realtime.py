@@ -69,12 +69,12 @@ def check_baud_rates(scenario: Scenario, targets: Sequence[str], period_s: float
     bauds = {index: baud for index, target in enumerate(targets) if (baud := baud_of(target))}
     if not bauds:
         return
-    most_bytes = _rehearse(scenario)
+    max_bytes = _rehearse(scenario)
     for index, baud in bauds.items():
-        needed = math.ceil(most_bytes[index] * BITS_PER_BYTE / period_s)
+        needed = math.ceil(max_bytes[index] * BITS_PER_BYTE / period_s)
         if needed > baud:
             raise InputError(
-                f"{scenario.names[index]} on {targets[index]} exchanges {most_bytes[index]} bytes "
+                f"{scenario.names[index]} on {targets[index]} exchanges {max_bytes[index]} bytes "
                 f"a tick. A tick every {period_s:g} s needs {needed} baud, and the port has "
                 f"{baud}. Raise the baud rate, or lower or leave out --realtime"
             )
@@ -83,14 +83,14 @@ def check_baud_rates(scenario: Scenario, targets: Sequence[str], period_s: float
 def _rehearse(scenario: Scenario) -> list[int]:
     """For each spacecraft, the most bytes on the wire in one of the flight's first ticks."""
     size = len(scenario.spacecraft)
-    most = np.zeros(size, int)
+    max_bytes = np.zeros(size, int)
     flight = lockstep.fly(mission_for(scenario), InProcessFleet(size))
     with contextlib.closing(flight):
         for block in (each for each in flight if isinstance(each, lockstep.Block)):
             lengths = np.diff(block.inputs.edges) + np.diff(block.outputs.edges)
             rows_left = scenario.delay_ticks + _REHEARSED_TICKS - block.first_tick
-            most = np.vstack([most, lengths.reshape(-1, size)[:rows_left]]).max(axis=0)
+            max_bytes = np.vstack([max_bytes, lengths.reshape(-1, size)[:rows_left]]).max(axis=0)
             if block.ticks >= rows_left:
                 break
     empty_frame = frames.to_wire(frames.pack(frames.Kind.EXCHANGE, 0, b""))
-    return [int(n + n // 254) + 2 * len(empty_frame) + frames.HEALTH.size for n in most]
+    return [int(n + n // 254) + 2 * len(empty_frame) + frames.HEALTH.size for n in max_bytes]

@@ -18,8 +18,8 @@ from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.onboard.frames import Kind, StartCause
 
 BITS_PER_BYTE = 10  # on a UART, with the start and stop bits
-_LEAST_PATIENCE_S = 0.05
-_MOST_PATIENCE_S = 0.5
+_MIN_PATIENCE_S = 0.05
+_MAX_PATIENCE_S = 0.5
 _FADE = 0.99  # of the memory of a slow round trip, at each reply
 _CAUSES = {
     StartCause.POWER_ON: "power-on",
@@ -124,7 +124,7 @@ class Remote:
                 raise self._lost(self._describe_silence(now_s - self._asked_at_s))
             self.retries += 1
             self._was_repeated = True
-            self._send(max(self._patience_s, min(2 * self._patience_s, _MOST_PATIENCE_S)))
+            self._send(max(self._patience_s, min(2 * self._patience_s, _MAX_PATIENCE_S)))
         return False
 
     def _ask(self, kind: Kind, payload: bytes, allowed_s: float) -> None:
@@ -134,7 +134,7 @@ class Remote:
         wire_bytes = still_leaving_bytes + len(self._request) + 2 * len(self._reply)
         wire_s = wire_bytes * BITS_PER_BYTE / self.link.baud if self.link.baud else 0.0
         self._asked_at_s, self._allowed_s = time.monotonic(), allowed_s + wire_s
-        self._send(wire_s + min(_LEAST_PATIENCE_S + 2 * self._slow_round_trip_s, _MOST_PATIENCE_S))
+        self._send(wire_s + min(_MIN_PATIENCE_S + 2 * self._slow_round_trip_s, _MAX_PATIENCE_S))
 
     def _send(self, patience_s: float) -> None:
         self._patience_s, self.retry_at_s = patience_s, time.monotonic() + patience_s

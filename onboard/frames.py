@@ -12,7 +12,7 @@ from cobs import cobs
 VERSION = 1
 DEFAULT_BAUD = 115_200
 SEQUENCE_MASK = 0xFFFF_FFFF
-LONGEST_BYTES = 1 << 16  # far beyond any frame: what is longer is not worth holding
+MAX_FRAME_BYTES = 1 << 16  # far beyond any frame: what is longer is not worth holding
 
 # How each payload begins.
 HELLO = struct.Struct(">BI")  # version, dictionary hash
@@ -77,7 +77,7 @@ class Deframer:
     def feed(self, data: bytes) -> list[bytes]:
         """The packed frames that these bytes end. One that is not COBS comes out empty."""
         *finished, rest = (self._unfinished + data).split(b"\0")
-        self._unfinished = rest[:LONGEST_BYTES]
+        self._unfinished = rest[:MAX_FRAME_BYTES]
         return [_decoded(piece) for piece in finished if piece]
 
 

@@ -12,7 +12,7 @@ from flockstep.onboard.frames import Kind
 from flockstep.onboard.narrowing import Narrowing
 
 _START = frames.START.pack(frames.StartCause.SOFTWARE, 0, 0)
-_LARGEST_COUNT = 0xFFFF_FFFF
+_MAX_COUNT = 0xFFFF_FFFF
 
 
 class Node:
@@ -51,9 +51,9 @@ class Node:
         if self._computer and sequence == (self._sequence + 1) & frames.SEQUENCE_MASK:
             began_ns = time.perf_counter_ns()
             output = self._computer.step(packets)
-            took_ns = min(time.perf_counter_ns() - began_ns, _LARGEST_COUNT)
+            took_ns = min(time.perf_counter_ns() - began_ns, _MAX_COUNT)
             output = self._narrowing.of_stream(0, output)
-            health = frames.HEALTH.pack(took_ns, 0, min(self._bad_frames, _LARGEST_COUNT))
+            health = frames.HEALTH.pack(took_ns, 0, min(self._bad_frames, _MAX_COUNT))
             self._sequence = sequence
             self._answer = frames.pack(Kind.ANSWER, sequence, health + output)
         if not self._answer or sequence != self._sequence:

@@ -1,6 +1,6 @@
 #include "framing.h"
 
-#define LONGEST_RUN_CODE 0xFFu /* 254 bytes, with no zero after them */
+#define MAX_RUN_CODE 0xFFu /* 254 bytes, with no zero after them */
 
 /* The CRC of zlib and Ethernet, four bits at a time. */
 static uint32_t crc32(const uint8_t *bytes, size_t length) {
@@ -39,7 +39,7 @@ bool fs_deframe(fs_deframer *deframer, uint8_t byte) {
             keep(deframer, 0u);
         }
         deframer->run_left = (uint8_t)(byte - 1u);
-        deframer->zero_is_due = byte != LONGEST_RUN_CODE;
+        deframer->zero_is_due = byte != MAX_RUN_CODE;
     }
     return false;
 }
@@ -65,7 +65,7 @@ size_t fs_enframe(uint8_t *frame, size_t length, uint8_t *wire) {
         if (frame[i] != 0u) {
             wire[end++] = frame[i];
         }
-        if (frame[i] == 0u || end - code_at == LONGEST_RUN_CODE) {
+        if (frame[i] == 0u || end - code_at == MAX_RUN_CODE) {
             wire[code_at] = (uint8_t)(end - code_at);
             code_at = end++;
         }

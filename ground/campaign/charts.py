@@ -15,7 +15,7 @@ from flockstep.ground.campaign.statistics import Rate
 from flockstep.ground.campaign.variations import value_text
 
 _BLUE, _RED = "#2b6cb0", "#c53030"
-_MOST_REQUIREMENTS = 24  # there is one for each run if a bound is itself dispersed
+_MAX_REQUIREMENTS = 24  # there is one for each run if a bound is itself dispersed
 _WIDE_RANGE = 200  # from least to most, beyond which an axis is logarithmic
 
 
@@ -54,7 +54,7 @@ def distribution_charts(results: Results) -> list[Chart]:
     names = dict.fromkeys(name for point in results.points for name in point.requirement_rates)
     samples = {
         name: [_measured(point, name) for point in results.points]
-        for name in list(names)[:_MOST_REQUIREMENTS]
+        for name in list(names)[:_MAX_REQUIREMENTS]
     }
     for name in results.worst:
         by_point = [point.measures.get(name, []) for point in results.points]

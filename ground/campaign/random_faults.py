@@ -17,7 +17,7 @@ KINDS: tuple[str, ...] = (*get_args(LieKind), *get_args(FailureKind))
 _LIE_SIZES = (1.0, 1e5)  # from within the noise to far outside any formation
 _WILD_SIZES_M = (10.0, 1e5)
 _REPLAY_AGES_TICKS = (2, 200)
-_SHORTEST_TICKS = 4
+_MIN_TICKS = 4
 _CHANCE_FROM_START = 0.2
 _CHANCE_FOR_GOOD = 1 / 3
 _ATTEMPTS = 20  # to find room for one fault among those already drawn
@@ -33,21 +33,21 @@ def draw_faults(
     scenario: Scenario, kinds: Sequence[str], random: np.random.Generator
 ) -> list[dict[str, Any]]:
     """One to 2F `[[fault]]` tables, in order of their start; none if F is 0."""
-    most = min(scenario.control.tolerated_faults, len(scenario.names) - 1)
-    if most == 0:
+    max_faulty = min(scenario.control.tolerated_faults, len(scenario.names) - 1)
+    if max_faulty == 0:
         return []
     # A spacecraft that ever has a fault is not judged, so spare half of them if F allows.
     order = random.permutation(len(scenario.names))
-    exposed = [scenario.names[index] for index in order[: max(most, len(order) // 2)]]
+    exposed = [scenario.names[index] for index in order[: max(max_faulty, len(order) // 2)]]
     episodes: list[_Episode] = []
     faults = []
-    for _ in range(random.integers(1, 2 * most, endpoint=True)):
+    for _ in range(random.integers(1, 2 * max_faulty, endpoint=True)):
         kind = kinds[int(random.integers(len(kinds)))]
         for _ in range(_ATTEMPTS):
-            count = random.integers(1, most, endpoint=True) if kind == "partition" else 1
+            count = random.integers(1, max_faulty, endpoint=True) if kind == "partition" else 1
             victims = tuple(exposed[index] for index in random.permutation(len(exposed))[:count])
             episode = _Episode(victims, _draw_ticks(kind, scenario.ticks, random))
-            if _is_within(most, [*episodes, episode]):
+            if _is_within(max_faulty, [*episodes, episode]):
                 episodes.append(episode)
                 faults.append(_fault(scenario, kind, episode, random))
                 break
@@ -58,16 +58,16 @@ def _draw_ticks(kind: str, ticks: int, random: np.random.Generator) -> range:
     # Those cut off by a partition are still judged, so they get the second half to recover.
     last = max(1, ticks // 2) if kind == "partition" else ticks
     start = 0 if random.random() < _CHANCE_FROM_START else int(random.integers(last))
-    length = round(log_uniform(random, _SHORTEST_TICKS, max(_SHORTEST_TICKS, ticks / 2)))
+    length = round(log_uniform(random, _MIN_TICKS, max(_MIN_TICKS, ticks / 2)))
     is_for_good = kind == "tank-empty" or (kind != "reset" and random.random() < _CHANCE_FOR_GOOD)
     return range(start, last if is_for_good else min(start + length, last))
 
 
-def _is_within(most: int, episodes: Sequence[_Episode]) -> bool:
-    """At no tick are more than `most` faulty, and none has two faults."""
+def _is_within(max_faulty: int, episodes: Sequence[_Episode]) -> bool:
+    """At no tick are more than `max_faulty` faulty, and none has two faults."""
     for tick in {episode.ticks.start for episode in episodes}:
         faulty = [name for episode in episodes if tick in episode.ticks for name in episode.victims]
-        if len(faulty) > most or len(set(faulty)) < len(faulty):
+        if len(faulty) > max_faulty or len(set(faulty)) < len(faulty):
             return False
     return True
 

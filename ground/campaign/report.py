@@ -24,7 +24,7 @@ from flockstep.ground.campaign.statistics import CONFIDENCE
 from flockstep.ground.output.pages import plotly_script, script_json
 from flockstep.ground.output.text import number
 
-_MOST_FAILURES = 500
+_MAX_FAILURES = 500
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1a202c; background: white;
        max-width: 1100px; margin: 2em auto; padding: 0 1em; }
@@ -132,7 +132,7 @@ def _failures(results: Results) -> Iterator[str]:
             "\n".join(results.circumstances(record)),
             results.command(record.run),
         )
-        for record in results.failures[:_MOST_FAILURES]
+        for record in results.failures[:_MAX_FAILURES]
     ]
     yield "<h2>Failed runs</h2>"
     if len(rows) < len(results.failures):

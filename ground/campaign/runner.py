@@ -20,7 +20,7 @@ from flockstep.ground.campaign.table import write_table
 from flockstep.ground.flight.runner import scenario_warnings
 from flockstep.sim.missions.loading import load_scenario
 
-MOST_RUNS = 1_000_000
+MAX_RUNS = 1_000_000
 _TRIAL_DRAWS = 32
 Flier = Callable[[Iterable[Draw]], Generator[tuple[Draw, Outcome]]]
 
@@ -36,8 +36,8 @@ def run_campaign(
 ) -> Results:
     """Fly the runs that `folder` does not hold yet, and write the table and report of all."""
     total = runs_per_point * plan.point_count
-    if total > MOST_RUNS:
-        raise InputError(f"that is {total:,} runs; at most {MOST_RUNS:,} are allowed")
+    if total > MAX_RUNS:
+        raise InputError(f"that is {total:,} runs; at most {MAX_RUNS:,} are allowed")
     for warning in _try_out(plan):
         tell(f"warning: {warning}")
     path, header = folder / JOURNAL, Header(journal.FORMAT, journal.VERSION, software(), plan)

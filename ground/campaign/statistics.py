@@ -66,5 +66,5 @@ def _lower_bound(passed: int, runs: int) -> float:
 
 
 def spread_of(values: Sequence[float]) -> Spread:
-    least, p05, median, p95, most = np.percentile(values, [0, 5, 50, 95, 100]).tolist()
-    return Spread(len(values), least, p05, median, p95, most, float(np.mean(values)))
+    low, p05, median, p95, high = np.percentile(values, [0, 5, 50, 95, 100]).tolist()
+    return Spread(len(values), low, p05, median, p95, high, float(np.mean(values)))

@@ -23,8 +23,8 @@ _FORMS = {
     "log-uniform": "log-uniform(LOW, HIGH), with LOW above 0 and up to HIGH",
     "choice": "choice(A, B, ...)",
 }
-_MOST_STEPS = 10_000
-_LARGEST = 1e100  # no key allows as much, and no draw from it overflows
+_MAX_STEPS = 10_000
+_MAX_MAGNITUDE = 1e100  # no key allows as much, and no draw from it overflows
 
 
 class Dispersion(msgspec.Struct, frozen=True):
@@ -71,7 +71,11 @@ def log_uniform(random: np.random.Generator, low: float, high: float) -> float:
 
 
 def is_number(value: object) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < _LARGEST
+    return (
+        isinstance(value, int | float)
+        and not isinstance(value, bool)
+        and abs(value) < _MAX_MAGNITUDE
+    )
 
 
 def value_text(value: Any) -> str:
@@ -112,13 +116,13 @@ def parse_sweep(text: str) -> Sweep:
     if steps := re.fullmatch(r"linspace\s*\((.*)\)", inside):
         match _parse_values(steps[1], option):
             case (first, last, int(count)) if (
-                is_number(first) and is_number(last) and 2 <= count <= _MOST_STEPS
+                is_number(first) and is_number(last) and 2 <= count <= _MAX_STEPS
             ):
                 evenly = np.linspace(float(first), float(last), count)
                 values = tuple(float(f"{value:.15g}") for value in evenly)
             case _:
                 raise BadKey(
-                    option, f"must be linspace(FIRST, LAST, COUNT), with 2 to {_MOST_STEPS} values"
+                    option, f"must be linspace(FIRST, LAST, COUNT), with 2 to {_MAX_STEPS} values"
                 )
     else:
         values = _parse_values(inside, option)

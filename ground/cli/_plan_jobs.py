@@ -26,7 +26,7 @@ from flockstep.sim.missions.waypoints import MAX_SPHERES, SHORTEST_LEG_TICKS
 _PICTURE_TYPES = (".png", ".svg", ".pdf")
 _AXES = ("radial", "along-track", "normal")
 _FAN_LEGS = 12
-_SHORTEST_TIME_S = 0.001
+_MIN_TIME_S = 0.001
 
 
 @dataclass(frozen=True)
@@ -67,12 +67,12 @@ def carry_out(options: argparse.Namespace) -> int:
 def _leg(options: argparse.Namespace, rate_rad_s: float) -> _Result:
     ends_m, spheres = np.array([options.from_m, options.to_m]), _spheres(options)
     from_m, to_m = ends_m
-    shortest_s, longest_s = times_s = _times_s(options, rate_rad_s)
-    is_single = shortest_s == longest_s
-    when = f"in {longest_s:g} s" if is_single else f"in any time from {_span(times_s)} s"
+    min_time_s, max_time_s = times_s = _times_s(options, rate_rad_s)
+    is_single = min_time_s == max_time_s
+    when = f"in {max_time_s:g} s" if is_single else f"in any time from {_span(times_s)} s"
     title, lines, mark = f"The leg {when}", [], None
     values: dict[str, Any] = {"flight_times_s": times_s, "verdict": None, "witness": None}
-    shown_s = np.linspace(shortest_s, longest_s, _FAN_LEGS + 1)[-1 if is_single else 1 :]
+    shown_s = np.linspace(min_time_s, max_time_s, _FAN_LEGS + 1)[-1 if is_single else 1 :]
     if spheres:
         judged = verdicts.judge(rate_rad_s, from_m, to_m, times_s, spheres)
         worst, title = judged.witness, f"{title} is {judged.verdict}"
@@ -85,7 +85,7 @@ def _leg(options: argparse.Namespace, rate_rad_s: float) -> _Result:
         )
         shown_s, mark = np.union1d(shown_s, worst.flight_time_s), ("worst point", worst.position_m)
 
-    radius_m = bounds.sphere_radius_m(rate_rad_s, from_m, to_m, longest_s)
+    radius_m = bounds.sphere_radius_m(rate_rad_s, from_m, to_m, max_time_s)
     values["sphere_radius_m"] = radius_m
     lines.append(f"Sphere (Theorem 2): it stays within {radius_m:.1f} m of the target")
     legs = Legs.between(rate_rad_s, from_m, to_m, shown_s)
@@ -152,14 +152,14 @@ def _tour(options: argparse.Namespace, rate_rad_s: float) -> _Result:
     spheres, step_s = _spheres(options), maps.round_step_s(rate_rad_s)
     if len(spheres) > MAX_SPHERES:
         raise InputError(f"the flight core holds at most {MAX_SPHERES} spheres")
-    shortest_s, longest_s = _times_s(options, rate_rad_s)
+    min_time_s, max_time_s = _times_s(options, rate_rad_s)
     times_s = maps.flight_times_s(rate_rad_s, step_s)[SHORTEST_LEG_TICKS - 1 :]
-    times_s = times_s[(shortest_s <= times_s) & (times_s <= longest_s)]
+    times_s = times_s[(min_time_s <= times_s) & (times_s <= max_time_s)]
     if not len(times_s):
-        least_s = SHORTEST_LEG_TICKS * step_s
-        raise InputError(f"--time-s must allow a multiple of {step_s:g} s, from {least_s:g} s up")
+        min_s = SHORTEST_LEG_TICKS * step_s
+        raise InputError(f"--time-s must allow a multiple of {step_s:g} s, from {min_s:g} s up")
     points_m = np.array([options.from_m, *options.to_m])
-    tour = tours.least_fuel_tour(
+    tour = tours.min_fuel_tour(
         rate_rad_s, points_m, times_s, spheres, options.margin_m, any_order=options.any_order
     )
     total_m_s = float(tour.impulses_m_s.sum())
@@ -198,14 +198,14 @@ def _spheres(options: argparse.Namespace) -> list[Sphere]:
 def _times_s(options: argparse.Namespace, rate_rad_s: float) -> tuple[float, float]:
     limit_s = cw.LONGEST_LEG_RAD / rate_rad_s
     given_s = options.time_s or [0.0, limit_s]
-    shortest_s, longest_s = given_s[0], given_s[-1]
-    if len(given_s) > 2 or not (0 <= shortest_s <= longest_s and longest_s >= _SHORTEST_TIME_S):
+    min_time_s, max_time_s = given_s[0], given_s[-1]
+    if len(given_s) > 2 or not (0 <= min_time_s <= max_time_s and max_time_s >= _MIN_TIME_S):
         raise InputError("--time-s takes one time above 0, or the least and then the most")
-    if longest_s > limit_s:
+    if max_time_s > limit_s:
         raise InputError(
             f"--time-s must be at most {int(limit_s)} s: near half an orbit a leg is singular"
         )
-    return shortest_s, longest_s
+    return min_time_s, max_time_s
 
 
 def _point(point_m: Iterable[float]) -> str:

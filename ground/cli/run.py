@@ -151,8 +151,8 @@ def _progress_bar(stack: contextlib.ExitStack, ticks: int) -> Watcher:
 
     bar = stack.enter_context(tqdm(total=ticks, unit=" ticks", leave=False))
 
-    def advance(happening: Uplink | Block) -> None:
-        if isinstance(happening, Block):
-            bar.update(happening.ticks)
+    def advance(step_result: Uplink | Block) -> None:
+        if isinstance(step_result, Block):
+            bar.update(step_result.ticks)
 
     return advance

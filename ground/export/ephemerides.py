@@ -13,7 +13,7 @@ from flockstep.ground.recording.reader import Recording
 
 # The truth's z is the body's pole, so its frame is the body's equatorial one.
 _FRAMES = {"earth": "EME2000", "mars": "MCI"}
-_LONGEST_VALUE = 200  # a line has at most 254 characters
+_MAX_VALUE_LENGTH = 200  # a line has at most 254 characters
 
 
 def ephemeris_paths(recording: Recording, folder: Path) -> list[Path]:
@@ -89,4 +89,4 @@ def _date(epoch: datetime, elapsed_ns: int) -> str:
 def _ascii(text: str) -> str:
     """The standard allows only printable ASCII. Anything else is written as Python escapes it."""
     escaped = (c if " " <= c <= "~" else ascii(c)[1:-1] for c in text)
-    return "".join(escaped)[:_LONGEST_VALUE].strip()
+    return "".join(escaped)[:_MAX_VALUE_LENGTH].strip()

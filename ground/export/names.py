@@ -9,12 +9,12 @@ from collections.abc import Sequence
 from flockstep.ground.output.files import plain_stem
 
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
-_LONGEST_STEM = 56  # characters of up to four bytes, within a file name's 255
+_MAX_STEM_LENGTH = 56  # characters of up to four bytes, within a file name's 255
 
 
 def plain_names(names: Sequence[str]) -> list[str]:
     """Names fit for files and topics: letters, digits, _ and -, and distinct in any letter case."""
-    stems = [plain_stem(name)[:_LONGEST_STEM] for name in names]
+    stems = [plain_stem(name)[:_MAX_STEM_LENGTH] for name in names]
     plain = [""] * len(names)
     # A name that is plain already has the first claim to itself.
     for index in sorted(range(len(names)), key=lambda index: stems[index] != names[index]):

@@ -12,7 +12,7 @@ import zmq
 
 from flockstep.errors import InputError, RunError
 from flockstep.ground.live.registry import Card
-from flockstep.ground.live.station import LARGEST_REQUEST_BYTES, QUEUED_MESSAGES
+from flockstep.ground.live.station import MAX_REQUEST_BYTES, QUEUED_MESSAGES
 from flockstep.sim.scenario.overrides import assign, parse_assignment
 
 _PATIENCE_MS = 250  # between looks at whether the flight is still there
@@ -43,8 +43,8 @@ def arguments_from(table: Mapping[str, Any], assignments: Sequence[str]) -> dict
 def send_command(card: Card, name: str, to: Sequence[str], arguments: Mapping[str, Any]) -> Receipt:
     """Waits for the acknowledgements, which come between two ticks."""
     request = json.dumps({"name": name, "to": to or None, "arguments": arguments}, default=str)
-    if len(request) > LARGEST_REQUEST_BYTES:
-        raise InputError(f"the command is larger than {LARGEST_REQUEST_BYTES} bytes")
+    if len(request) > MAX_REQUEST_BYTES:
+        raise InputError(f"the command is larger than {MAX_REQUEST_BYTES} bytes")
     with zmq.Context() as context, context.socket(zmq.DEALER) as socket:
         socket.linger = 0
         socket.connect(card.commands)

@@ -26,7 +26,7 @@ from flockstep.sim.scenario.model import Command, Scenario
 from flockstep.sim.scenario.validation import convert
 
 QUEUED_MESSAGES = 64  # for each subscriber; beyond that it misses some, and reads the recording
-LARGEST_REQUEST_BYTES = 1 << 20
+MAX_REQUEST_BYTES = 1 << 20
 _REQUESTS_PER_BLOCK = 8
 _LAST_REPLY_MS = 200
 
@@ -55,7 +55,7 @@ class Station:
         )
         self._is_posted = False
 
-    def publish(self, happening: Uplink | Block) -> None:
+    def publish(self, step_result: Uplink | Block) -> None:
         """A watcher of the flight. It sees only what is already in the recording."""
         if not self._is_posted:  # no sooner, or a viewer could open an older file of that name
             self._stack.enter_context(registry.posted(self.card))
@@ -64,7 +64,7 @@ class Station:
             note = self._subscriptions.add if change[:1] == b"\x01" else self._subscriptions.discard
             note(change[1:])
         if self._subscriptions:
-            for topic, message in _messages(happening):
+            for topic, message in _messages(step_result):
                 if message:
                     serial = next(self._serials).to_bytes(8, "little")
                     self._telemetry.send_multipart([topic.encode(), serial, message], copy=False)
@@ -109,7 +109,7 @@ class Station:
 
 
 def _bind(socket: zmq.Socket[bytes]) -> str:
-    socket.maxmsgsize = LARGEST_REQUEST_BYTES
+    socket.maxmsgsize = MAX_REQUEST_BYTES
     socket.bind("tcp://127.0.0.1:*")
     return socket.getsockopt_string(zmq.LAST_ENDPOINT)
 
@@ -121,17 +121,17 @@ def _waiting(socket: zmq.Socket[bytes]) -> Iterator[list[bytes]]:
             yield socket.recv_multipart(zmq.NOBLOCK)
 
 
-def _messages(happening: Uplink | Block) -> Iterator[tuple[str, bytes]]:
-    if isinstance(happening, Uplink):
-        yield layout.UPLINK, layout.pack_uplink(happening)
-        yield layout.EVENTS, _events_in(happening.answer)
+def _messages(step_result: Uplink | Block) -> Iterator[tuple[str, bytes]]:
+    if isinstance(step_result, Uplink):
+        yield layout.UPLINK, layout.pack_uplink(step_result)
+        yield layout.EVENTS, _events_in(step_result.answer)
         return
-    tick = happening.first_tick
-    yield layout.INPUTS, layout.pack_traffic(tick, happening.inputs)
-    yield layout.OUTPUTS, layout.pack_traffic(tick, happening.outputs)
-    yield layout.EVENTS, _events_in(happening.outputs.data.data)
-    yield layout.HOUSEKEEPING, happening.housekeeping
-    yield layout.TRUTH, layout.pack_truth(tick, happening.truth)
+    tick = step_result.first_tick
+    yield layout.INPUTS, layout.pack_traffic(tick, step_result.inputs)
+    yield layout.OUTPUTS, layout.pack_traffic(tick, step_result.outputs)
+    yield layout.EVENTS, _events_in(step_result.outputs.data.data)
+    yield layout.HOUSEKEEPING, step_result.housekeeping
+    yield layout.TRUTH, layout.pack_truth(tick, step_result.truth)
 
 
 def _events_in(stream: bytes | memoryview) -> bytes:

@@ -16,7 +16,7 @@ from flockstep.sim.missions.waypoints import clearance_m
 
 RESOLUTION_M = 1e-3  # a path that comes this near a sphere may be left undecided
 _FIRST_PIECES = 4
-_MOST_HALVINGS = 30
+_MAX_HALVINGS = 30
 _BATCH = 8192
 
 
@@ -65,8 +65,8 @@ class Clearance:
 
 
 def point_clearance_m(spheres: Sequence[Sphere], points_m: Floats) -> Floats:
-    least_m: Floats = np.min([clearance_m(sphere, points_m) for sphere in spheres], 0)
-    return least_m
+    min_m: Floats = np.min([clearance_m(sphere, points_m) for sphere in spheres], 0)
+    return min_m
 
 
 def chord_clearance_m(spheres: Sequence[Sphere], from_m: Floats, to_m: Floats) -> Floats:
@@ -79,8 +79,8 @@ def chord_clearance_m(spheres: Sequence[Sphere], from_m: Floats, to_m: Floats) -
         nearest_m = from_m + (along_m2 / length_m2)[..., None] * chord_m
         points = [nearest_m] if sphere.keep_out else [from_m, to_m]
         candidates += [clearance_m(sphere, point_m) for point_m in points]
-    least_m: Floats = np.min(candidates, 0)
-    return least_m
+    min_m: Floats = np.min(candidates, 0)
+    return min_m
 
 
 def clearance_of(legs: Legs, spheres: Sequence[Sphere], looseness: float = 0.0) -> Clearance:
@@ -117,7 +117,7 @@ def _bracket(legs: Legs, spheres: Sequence[Sphere], looseness: float) -> Floats:
     proved_m, found_m, found_at_s = np.full((3, count), math.inf)
     bulge_m_s2 = legs.most_acceleration_m_s2 / 8
     leg, piece = np.divmod(np.arange(count * _FIRST_PIECES), _FIRST_PIECES)
-    for halvings in range(_MOST_HALVINGS + 1):
+    for halvings in range(_MAX_HALVINGS + 1):
         length_s = legs.times_s[leg] / (_FIRST_PIECES << halvings)
         ends_s = length_s * [piece, piece + 1]
         ends_m = cw.coast(legs.rate_rad_s, legs.starts[leg], ends_s)[..., :3]
@@ -127,7 +127,7 @@ def _bracket(legs: Legs, spheres: Sequence[Sphere], looseness: float) -> Floats:
             found_at_s[leg[is_least]] = time_s[is_least]
         bound_m = chord_clearance_m(spheres, *ends_m) - bulge_m_s2[leg] * length_s**2
         wanted_m = found_m - np.maximum(RESOLUTION_M, looseness * np.abs(found_m))
-        is_open = (bound_m < wanted_m[leg]) & (halvings < _MOST_HALVINGS)
+        is_open = (bound_m < wanted_m[leg]) & (halvings < _MAX_HALVINGS)
         np.minimum.at(proved_m, leg[~is_open], bound_m[~is_open])
         if not is_open.any():
             break

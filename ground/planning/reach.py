@@ -12,11 +12,11 @@ from flockstep.sim.astro import clohessy_wiltshire as cw
 from flockstep.sim.kernel.arrays import Floats
 
 _GRID = 128
-_MOST_DIPS = 32
+_MAX_DIPS = 32
 _FLOOR_STRIDE = 16
 _ITERATIONS = 60
 _NUDGE = 1e-7
-_LEAST = 1e-5  # of the longest flight time
+_MIN_FRACTION = 1e-5  # of the longest flight time
 _SAME = 1e-3
 
 
@@ -37,20 +37,20 @@ def passages(
     """
     if min(np.linalg.norm(via_m - from_m), np.linalg.norm(via_m - to_m)) <= tolerance_m:
         raise InputError("the third point is at an end of the leg, so every flight time reaches it")
-    longest_s = cw.LONGEST_LEG_RAD / rate_rad_s
+    max_time_s = cw.LONGEST_LEG_RAD / rate_rad_s
 
     def misses_m(fractions: Floats) -> Floats:
         """For fractions of the longest flight time, and of the flight time."""
-        flight_s = fractions[..., 0] * longest_s
+        flight_s = fractions[..., 0] * max_time_s
         start = cw.departure(rate_rad_s, from_m, to_m, flight_s)
         return cw.coast(rate_rad_s, start, fractions[..., 1] * flight_s)[..., :3] - via_m
 
-    ticks = np.linspace(_LEAST, 1, _GRID)
+    ticks = np.linspace(_MIN_FRACTION, 1, _GRID)
     grid = np.stack(np.meshgrid(ticks, ticks, indexing="ij"), -1)
     sizes_m = np.linalg.norm(misses_m(grid), axis=-1)
     around_m = sliding_window_view(np.pad(sizes_m, 1, constant_values=np.inf), (3, 3))
     is_dip = sizes_m <= around_m.min((-2, -1))
-    dips = grid[is_dip][np.argsort(sizes_m[is_dip])[:_MOST_DIPS]]
+    dips = grid[is_dip][np.argsort(sizes_m[is_dip])[:_MAX_DIPS]]
     # A whole family of answers is a valley with one dip, so start from along its floor as well.
     floor = grid[np.arange(_GRID), sizes_m.argmin(1)][_FLOOR_STRIDE::_FLOOR_STRIDE]
     guesses = np.concatenate([dips, floor])
@@ -61,7 +61,7 @@ def passages(
         miss_m = misses_m(guesses)
         slopes_m = [(misses_m(guesses + nudge) - miss_m) / _NUDGE for nudge in _NUDGE * np.eye(2)]
         steps = (np.linalg.pinv(np.stack(slopes_m, -1)) @ miss_m[..., None])[..., 0]
-        trials = np.clip(guesses - lengths * steps, _LEAST, 1)
+        trials = np.clip(guesses - lengths * steps, _MIN_FRACTION, 1)
         best = np.linalg.norm(misses_m(trials), axis=-1).argmin(0)
         guesses = trials[best, np.arange(len(guesses))]
 
@@ -71,7 +71,7 @@ def passages(
         is_new = all(np.abs(guesses[n] - guesses[other]).max() > _SAME for other in kept)
         if not kept or (is_new and sizes_m[n] <= tolerance_m):
             kept.append(n)
-    flights_s = guesses[:, 0] * longest_s
+    flights_s = guesses[:, 0] * max_time_s
     return [
         Passage(float(flights_s[n]), float(flights_s[n] * guesses[n, 1]), float(sizes_m[n]))
         for n in kept

@@ -46,7 +46,7 @@ class _Progress:
     choice: NDArray[np.intp]  # and which of the earlier leg's safe times
 
 
-def least_fuel_tour(
+def min_fuel_tour(
     rate_rad_s: float,
     points_m: Floats,
     times_s: Floats,
@@ -60,10 +60,10 @@ def least_fuel_tour(
     An impulse depends only on the two legs that it joins, so dynamic programming is exact.
     """
     last = len(points_m) - 1
-    most = MAX_UNORDERED if any_order else MAX_WAYPOINTS
-    if last > most:
+    max_count = MAX_UNORDERED if any_order else MAX_WAYPOINTS
+    if last > max_count:
         order = " in any order" if any_order else ""
-        raise InputError(f"a tour{order} has at most {most} waypoints, not {last}")
+        raise InputError(f"a tour{order} has at most {max_count} waypoints, not {last}")
     _check_points(points_m, spheres, margin_m)
 
     @functools.cache

@@ -16,8 +16,8 @@ from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.missions.mission import Sphere
 
 _FIRST_CELLS = 256
-_MOST_LEGS = 200_000
-_MOST_HALVINGS = 24
+_MAX_LEGS = 200_000
+_MAX_HALVINGS = 24
 _LOOSENESS = 0.1
 
 
@@ -49,12 +49,12 @@ def judge(
     The range is cut into cells. The longest leg of each must clear the spheres by as much as the
     cell's other legs can stray from it; if not, the cell is halved.
     """
-    shortest_s, longest_s = times_s
-    cells = _FIRST_CELLS if longest_s > shortest_s else 1
-    width_s = (longest_s - shortest_s) / cells
-    lows_s = shortest_s + width_s * np.arange(cells)
+    min_time_s, max_time_s = times_s
+    cells = _FIRST_CELLS if max_time_s > min_time_s else 1
+    width_s = (max_time_s - min_time_s) / cells
+    lows_s = min_time_s + width_s * np.arange(cells)
     worst, examined = None, 0
-    for _ in range(_MOST_HALVINGS):
+    for _ in range(_MAX_HALVINGS):
         legs = Legs.between(rate_rad_s, from_m, to_m, lows_s + width_s)
         clearance = clearance_of(legs, spheres, _LOOSENESS if width_s else 0.0)
         witness = _witness(legs, clearance, spheres)
@@ -69,7 +69,7 @@ def judge(
         width_s /= 2
         lows_s = np.concatenate([lows_s[~is_proved], lows_s[~is_proved] + width_s])
         examined += len(lows_s)
-        if not width_s or examined > _MOST_LEGS:
+        if not width_s or examined > _MAX_LEGS:
             break
     assert worst is not None
     return Verdict("undecided", worst)

@@ -27,7 +27,7 @@ _CHUNK = struct.Struct("<BQQQQI7sQ")  # as RECORD, two times, size, CRC, compres
 _LABEL = struct.Struct("<QHQIfII")
 _LABEL_START = RECORD.pack(0x80, _LABEL.size + 4)
 LABEL_BYTES = len(_LABEL_START) + _LABEL.size + 4
-_LARGEST_BYTES = 32 << 20  # twice the largest block, so that no length read makes a huge allocation
+_MAX_BYTES = 80 << 20  # twice the largest block, so that no length read makes a huge allocation
 _SEARCH_BYTES = 1 << 16
 
 
@@ -62,7 +62,7 @@ class LabelledFile:
     def read(self, offset: int, length: int) -> bytes:
         with self._lock:
             self._file.seek(min(offset, self.size))
-            return self._file.read(max(0, min(length, self.size - offset, _LARGEST_BYTES)))
+            return self._file.read(max(0, min(length, self.size - offset, _MAX_BYTES)))
 
     def labels(self) -> Iterator[tuple[int, Label]]:
         """Each sound label whose body is within the file, after the offset of that body."""
@@ -87,14 +87,14 @@ class LabelledFile:
             raise ValueError("the CRC is wrong")
         return body
 
-    def _label_at(self, offset: int, least_number: int) -> Label | None:
+    def _label_at(self, offset: int, min_number: int) -> Label | None:
         record = self.read(offset, LABEL_BYTES)
         fields, crc = record[len(_LABEL_START) : -4], int.from_bytes(record[-4:], "little")
         if len(fields) < _LABEL.size or zlib.crc32(fields) != crc:
             return None
         label = Label._make(_LABEL.unpack(fields))
         fits = offset + LABEL_BYTES + label.body_bytes <= self.size
-        return label if fits and label.number >= least_number else None
+        return label if fits and label.number >= min_number else None
 
     def _find_label(self, start: int) -> int:
         for offset in range(start, self.size, _SEARCH_BYTES - LABEL_BYTES):
@@ -108,7 +108,7 @@ def message_of(chunk: bytes) -> memoryview:
     try:
         _, _, _, _, size, _, _, stored = _CHUNK.unpack_from(chunk)
         record = lz4.frame.LZ4FrameDecompressor().decompress(
-            memoryview(chunk)[_CHUNK.size : _CHUNK.size + stored], min(size, _LARGEST_BYTES)
+            memoryview(chunk)[_CHUNK.size : _CHUNK.size + stored], min(size, _MAX_BYTES)
         )
     except (RuntimeError, struct.error):
         raise ValueError("the chunk does not decompress") from None

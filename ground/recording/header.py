@@ -27,7 +27,7 @@ MALFORMED = (
     TypeError,
     ValueError,
 )
-_LARGEST_PACKET_BYTES = 65_542  # by CCSDS
+_MAX_PACKET_BYTES = 65_542  # by CCSDS
 _NEEDED_FIELDS = {
     "ack": {"command_apid", "reason"},
     "broadcast": set(),
@@ -164,13 +164,13 @@ def _check_dictionary(codec: Codec) -> None:
         if not (
             all(word.isidentifier() and len(word) <= 64 for word in words)
             and all(isinstance(text, str) for text in texts)
-            and all(_is_within(f.count, 1, _LARGEST_PACKET_BYTES) for f in packet.fields)
+            and all(_is_within(f.count, 1, _MAX_PACKET_BYTES) for f in packet.fields)
             and all(f.enum is None or f.enum in dictionary.enums for f in packet.fields)
             and all(
                 isinstance(x, int | float | None) for f in packet.fields for x in (f.min, f.max)
             )
             and _is_within(packet.apid, 0, 0x7FF)
-            and codec.dtype(name).itemsize <= _LARGEST_PACKET_BYTES
+            and codec.dtype(name).itemsize <= _MAX_PACKET_BYTES
         ):
             raise ValueError(f"the dictionary's packet {name!r} is malformed")
     for name, members in dictionary.enums.items():

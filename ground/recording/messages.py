@@ -36,7 +36,7 @@ class MessageLog:
 
     def __init__(self, file: LabelledFile, header: Header) -> None:
         self._file, self._header = file, header
-        self._size, self._most_ticks = len(header.scenario.spacecraft), header.scenario.ticks
+        self._size, self._max_ticks = len(header.scenario.spacecraft), header.scenario.ticks
         self._gaps: set[Gap] = set()
         self._end = file.size
         self.is_cut = file.read(file.size - len(framing.MAGIC), file.size) != framing.MAGIC
@@ -53,7 +53,7 @@ class MessageLog:
                 self.ticks, self.wall_s = label.first_tick + label.ticks, label.wall_s
         self._end = whole_end  # a block that the cut divides is left out
         if self._summary is None and not self.is_cut:
-            self._gaps.add(Gap(self.ticks, max(self.ticks, self._most_ticks - 1), whole_end))
+            self._gaps.add(Gap(self.ticks, max(self.ticks, self._max_ticks - 1), whole_end))
 
     @property
     def gaps(self) -> list[Gap]:
@@ -116,7 +116,7 @@ class MessageLog:
             if next_offset > self._end:
                 return
             ends_at = label.first_tick + label.ticks
-            if not last.first_tick <= label.first_tick <= ends_at <= self._most_ticks:
+            if not last.first_tick <= label.first_tick <= ends_at <= self._max_ticks:
                 continue
             if label.number != last.number + 1:
                 first = last.first_tick + (last.ticks if last.channel in _CLOSING else 0)

@@ -139,7 +139,7 @@ class _Replayer:
         self._recording, self._fleet = recording, fleet
         self._size = size = len(recording.scenario.spacecraft)
         limits = installed_dictionary().limits
-        self._most_input_bytes = limits["input_bytes"]
+        self._max_input_bytes = limits["input_bytes"]
         self._inputs = Traffic.allocate(size, _TICKS_AT_ONCE, limits["input_bytes"])
         self._outputs = Traffic.allocate(size, _TICKS_AT_ONCE, limits["output_bytes"])
         self._run_tick: Callable[[int], None] | None = None
@@ -177,10 +177,10 @@ class _Replayer:
             progress(given.ticks)
 
     def _check_length(self, length: int) -> None:
-        if length > self._most_input_bytes:
+        if length > self._max_input_bytes:
             raise InputError(
                 f"{self._recording.path} has an input of {length} bytes, and a flight computer "
-                f"takes {self._most_input_bytes}"
+                f"takes {self._max_input_bytes}"
             )
 
     def _compare(self, recorded: Traffic, replayed: Traffic) -> None:

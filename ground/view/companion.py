@@ -32,8 +32,8 @@ class Companion:
         self._recording, self._token = recording, token
         self._url = ""
 
-    def start_once(self, happening: object) -> None:
-        """A watcher of the flight, since the recording exists only from its first happening."""
+    def start_once(self, step_result: object) -> None:
+        """A watcher of the flight, since the recording exists only from its first step."""
         if self._url:
             return
         with address.listening_socket() as listener:

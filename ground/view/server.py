@@ -18,7 +18,7 @@ import msgspec
 from flockstep.errors import FlockstepError, InputError
 from flockstep.ground.live import client
 from flockstep.ground.live.registry import Card
-from flockstep.ground.live.station import LARGEST_REQUEST_BYTES
+from flockstep.ground.live.station import MAX_REQUEST_BYTES
 from flockstep.ground.output.pages import plotly_script
 from flockstep.ground.view.address import LOOPBACK
 from flockstep.ground.view.outline import outline
@@ -156,8 +156,8 @@ class _Handler(BaseHTTPRequestHandler):
         flight, length = self.server.flight, self.headers.get("Content-Length", "")
         if self.path != "/api/command":
             raise _Refusal(HTTPStatus.NOT_FOUND, "no such page")
-        if not (length.isdecimal() and len(length) < 10 and int(length) <= LARGEST_REQUEST_BYTES):
-            raise InputError(f"a command needs a length of at most {LARGEST_REQUEST_BYTES} bytes")
+        if not (length.isdecimal() and len(length) < 10 and int(length) <= MAX_REQUEST_BYTES):
+            raise InputError(f"a command needs a length of at most {MAX_REQUEST_BYTES} bytes")
         body = self.rfile.read(int(length))
         if self.headers["Origin"] != f"http://{self.headers['Host']}":
             raise _Refusal(HTTPStatus.FORBIDDEN, "the Origin is not this dashboard's")

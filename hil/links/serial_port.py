@@ -59,7 +59,7 @@ class SerialLink:
 
     def receive(self) -> list[bytes]:
         try:
-            return self._deframer.feed(self._port.read(frames.LONGEST_BYTES))
+            return self._deframer.feed(self._port.read(frames.MAX_FRAME_BYTES))
         except OSError:
             self._fail()
 

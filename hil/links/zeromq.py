@@ -134,7 +134,7 @@ def _socket(context: zmq.Context[zmq.Socket[bytes]], kind: int, address: str) ->
         raise InputError(f"{address} needs a port up to 65535, as in tcp://127.0.0.1:5800")
     socket = context.socket(kind)
     socket.linger = 0
-    socket.maxmsgsize = frames.LONGEST_BYTES
+    socket.maxmsgsize = frames.MAX_FRAME_BYTES
     socket.reconnect_ivl = _RECONNECT_MS
     socket.ipv6 = address.startswith("tcp://[")
     return socket

@@ -17,7 +17,7 @@ from flockstep.onboard._core import lib
 from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.onboard.theory.calling import Floats, doubles, six
 
-_MOST_SPACECRAFT = installed_dictionary().limits["spacecraft"]  # the size of the core's arrays
+_MAX_SPACECRAFT = installed_dictionary().limits["spacecraft"]  # the size of the core's arrays
 
 
 @dataclass(frozen=True)
@@ -37,9 +37,9 @@ class Sphere:
 
 def _formation(rows: ArrayLike, weights: ArrayLike) -> tuple[Floats, Floats]:
     table, w = np.asarray(rows, np.float64), np.asarray(weights, np.float64)
-    if w.ndim != 1 or table.shape != (len(w), 6) or len(w) > _MOST_SPACECRAFT:
+    if w.ndim != 1 or table.shape != (len(w), 6) or len(w) > _MAX_SPACECRAFT:
         raise InputError(
-            f"each of up to {_MOST_SPACECRAFT} spacecraft needs a weight and a row of 6 numbers; "
+            f"each of up to {_MAX_SPACECRAFT} spacecraft needs a weight and a row of 6 numbers; "
             f"the shapes are {w.shape} and {table.shape}"
         )
     if not (np.isfinite(w).all() and (w >= 0).all() and w.sum() > 0):
@@ -138,7 +138,7 @@ def gate_sphere(errors: ArrayLike, weights: ArrayLike, index: int) -> Sphere:
 def wmsr_keep(values: ArrayLike, own: float, tolerated_faults: int) -> NDArray[np.bool_]:
     """Which of up to 32 neighbours' values the flight core's W-MSR keeps."""
     heard = np.asarray(values, np.float64)
-    if heard.ndim != 1 or len(heard) > _MOST_SPACECRAFT or tolerated_faults < 0:
-        raise InputError(f"W-MSR takes a list of up to {_MOST_SPACECRAFT} values, and F from 0")
+    if heard.ndim != 1 or len(heard) > _MAX_SPACECRAFT or tolerated_faults < 0:
+        raise InputError(f"W-MSR takes a list of up to {_MAX_SPACECRAFT} values, and F from 0")
     mask = lib.theory_wmsr_keep(doubles(heard), len(heard), own, tolerated_faults)
     return np.array([mask >> n & 1 for n in range(len(heard))], np.bool_)

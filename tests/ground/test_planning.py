@@ -201,11 +201,11 @@ def test_the_tour_is_the_best_of_all_safe_ones(seed, any_order):
         for each in itertools.product(times_s, repeat=4)
         if all(is_safe[leg] for leg in zip((0, *order), (*order, 4), each, strict=True))
     )
-    tour = tours.least_fuel_tour(RATE_RAD_S, points_m, times_s, spheres, 10.0, any_order=any_order)
+    tour = tours.min_fuel_tour(RATE_RAD_S, points_m, times_s, spheres, 10.0, any_order=any_order)
     assert tour.impulses_m_s.sum() == pytest.approx(best_m_s, rel=1e-12)
 
 
 def test_no_safe_tour_names_the_leg():
     points_m = np.array([on_circle(0), on_circle(20), on_circle(120)])
     with pytest.raises(RunError, match="waypoint 2"):
-        tours.least_fuel_tour(RATE_RAD_S, points_m, maps.flight_times_s(RATE_RAD_S, 10), RING, 0)
+        tours.min_fuel_tour(RATE_RAD_S, points_m, maps.flight_times_s(RATE_RAD_S, 10), RING, 0)

@@ -23,8 +23,10 @@ from flockstep.ground.recording.summarising import summary_of
 from flockstep.ground.recording.writer import RecordingWriter
 from flockstep.hil.fleet import InProcessFleet
 from flockstep.hil.lockstep import Block, LiveCommand, Uplink
+from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.loading import load_scenario
 from flockstep.sim.scenario.model import Command
+from flockstep.sim.world import World
 from tests.ground import fuzzing
 from tests.ground.recordings import (
     STEP_S,
@@ -38,7 +40,7 @@ from tests.ground.recordings import (
     take_apart,
 )
 from tests.processes import await_recording, started
-from tests.support import EXAMPLE, FLOCKSTEP, cli
+from tests.support import CODEC, EXAMPLE, FLOCKSTEP, cli
 
 SLOW_AND_ENDLESS = ("run", EXAMPLE, "--set", "duration_s=1e7", "--realtime", "2500")
 
@@ -195,9 +197,9 @@ def test_a_changed_digit_of_the_scenario_is_not_believed(whole, tmp_path):
 def test_each_block_is_on_disk_before_the_next_is_flown(tmp_path):
     path, seen = tmp_path / "flight.mcap", []
 
-    def look(happening):
-        if isinstance(happening, Block):
-            seen.append((happening.first_tick + happening.ticks, Recording(path).log.ticks))
+    def look(step_result):
+        if isinstance(step_result, Block):
+            seen.append((step_result.first_tick + step_result.ticks, Recording(path).log.ticks))
 
     fly(load_scenario(EXAMPLE, {"duration_s": 5000}), InProcessFleet(4), out=path, watchers=[look])
     assert len(seen) > 2
@@ -321,3 +323,17 @@ def test_mutated_recordings_are_read_or_clearly_refused(tmp_path):
     original = fuzzing.record_original(tmp_path / "original.mcap")
     statuses = {s for seed in range(40) for s in fuzzing.try_seed(seed, original, tmp_path)}
     assert statuses == {0, 1, 2}
+
+
+def test_a_full_block_of_the_longest_inputs_is_read(tmp_path):
+    scenario = load_scenario(EXAMPLE)
+    world = World(mission_for(scenario))
+    inputs, size = world.inputs, world.inputs.fleet_size
+    inputs.edges[:] = np.arange(len(inputs.edges)) * CODEC.dictionary.limits["input_bytes"]
+    assert (inputs.ticks * size, inputs.edges[-1]) == (4096, len(inputs.data))
+    writer = RecordingWriter(tmp_path / "x.mcap", scenario)
+    outputs = world.outputs.first(inputs.ticks)
+    writer.add_block(Block(0, world.truth, inputs, outputs, world.acted_on, b""), b"")
+    writer.close()
+    ((_, read),) = Recording(tmp_path / "x.mcap").traffic(layout.INPUTS)
+    assert len(read.data) == len(inputs.data)

@@ -63,14 +63,14 @@
 #define WAIT_STATES 5u /* for 150 to 168 MHz */
 #define TX_PIN 6u
 #define RX_PIN 7u
-#define MOST_POLLS 200000u /* over 50 ms at 16 MHz: enough for a crystal to start */
+#define MAX_POLLS 200000u /* over 50 ms at 16 MHz: enough for a crystal to start */
 
 #if CRYSTAL_MHZ != 0 && (CRYSTAL_MHZ < 4 || CRYSTAL_MHZ > 26)
 #error "the STM32F405 takes a crystal of 4 to 26 MHz"
 #endif
 
 static bool comes_to(const volatile uint32_t *reg, uint32_t mask, uint32_t value) {
-    for (uint32_t polls = 0u; polls < MOST_POLLS; polls++) {
+    for (uint32_t polls = 0u; polls < MAX_POLLS; polls++) {
         if ((*reg & mask) == value) {
             return true;
         }

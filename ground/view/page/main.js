@@ -13,7 +13,7 @@ import { showTrust } from "./trust.js";
 
 const FIRST_LAYERS = ["track", "measures", "trust", "events", LINK, BOARD];
 const POLL_MS = 200;
-const LEAST_REDRAW_MS = 1000;
+const MIN_REDRAW_MS = 1000;
 
 async function open() {
   const flight = new Flight(...(await Promise.all([source.outline(), source.state()])));
@@ -63,7 +63,7 @@ async function keepUp(flight, allLayers) {
     flight.announce(plotsAreDue ? "data" : "cursor");
     if (plotsAreDue) {
       plotted = progress;
-      dueMs = beganMs + Math.max(LEAST_REDRAW_MS, 4 * (performance.now() - beganMs));
+      dueMs = beganMs + Math.max(MIN_REDRAW_MS, 4 * (performance.now() - beganMs));
     }
   }
 }

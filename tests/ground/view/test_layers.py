@@ -133,9 +133,9 @@ def test_a_viewer_that_joins_late_or_misses_telemetry_ends_with_the_whole_flight
 ):
     path, sent = tmp_path / "live.mcap", []
 
-    def keep(happening):
-        messages = [(topic, memoryview(m)) for topic, m in _messages(happening) if m]
-        sent.append((isinstance(happening, Block), path.stat().st_size, messages))
+    def keep(step_result):
+        messages = [(topic, memoryview(m)) for topic, m in _messages(step_result) if m]
+        sent.append((isinstance(step_result, Block), path.stat().st_size, messages))
 
     with open_fleet((), load_scenario("swarm").names) as fleet:
         fly(load_scenario("swarm", CHANGES), fleet, out=path, watchers=[keep])
