@@ -44,7 +44,7 @@ format: $(UV)
 generate: $(UV)
 	test -d .venv || $(UV) sync --locked
 	$(RUN) --no-sync python -m flockstep.onboard.generate
-	$(RUN) --no-sync python -m flockstep.sim.scenario.reference_page
+	$(RUN) --no-sync python -m flockstep.sim.missions.reference_page
 
 .tools/bin/uv:
 	$(PYTHON) -m venv .tools

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from flockstep.sim.scenario import reference_page
+from flockstep.sim.missions import reference_page
 from tests.support import CODEC, ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -18,6 +18,7 @@ from flockstep.onboard.codec import installed_codec
 from flockstep.sim.crosslink.graph import consensus_warnings
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.cautions import cautions
+from flockstep.sim.missions.reference_fit import far_reference
 from flockstep.sim.scenario.model import Scenario
 
 INTERRUPTED = "interrupted"
@@ -26,11 +27,11 @@ Watcher = Callable[[Uplink | Block], None]
 
 def scenario_warnings(scenario: Scenario) -> list[str]:
     """What is allowed, but probably not meant."""
-    if scenario.control.law == "none":
-        return []
     mission = mission_for(scenario)
+    if scenario.control.law == "none":
+        return list(far_reference(mission))
     of_graph = consensus_warnings(scenario) if mission.uses_consensus else []
-    return [*of_graph, *mission.warnings(), *cautions(mission)]
+    return [*far_reference(mission), *of_graph, *mission.warnings(), *cautions(mission)]
 
 
 def fly(
@@ -49,30 +50,30 @@ def fly(
     """
     mission = mission_for(scenario)
     tally = Tally(mission, installed_codec())
-    happenings = lockstep.fly(mission, fleet, pacer=pacer, live_commands=live_commands)
+    step_results = lockstep.fly(mission, fleet, pacer=pacer, live_commands=live_commands)
     # The file is made only when the configuration has been accepted, so a refusal leaves none.
-    opening = [next(happenings)]
+    opening = [next(step_results)]
     while isinstance(opening[-1], Uplink):
         began_s = time.perf_counter()
-        opening.append(next(happenings))
+        opening.append(next(step_results))
 
     with contextlib.ExitStack() as stack:
         writer = None
 
-        def keep(happening: Uplink | Block) -> None:
-            if isinstance(happening, Uplink):
-                events = tally.add_events(happening.answer)
+        def keep(step_result: Uplink | Block) -> None:
+            if isinstance(step_result, Uplink):
+                events = tally.add_events(step_result.answer)
                 if writer:
-                    writer.add_uplink(happening, events)
+                    writer.add_uplink(step_result, events)
             else:
-                events = tally.add_events(happening.outputs.data.data)
-                tally.add_block(happening)
+                events = tally.add_events(step_result.outputs.data.data)
+                tally.add_block(step_result)
                 if writer:
-                    writer.add_block(happening, events)
+                    writer.add_block(step_result, events)
             if writer and watchers:  # a live viewer reads what it has missed from the file
                 writer.flush()
             for watcher in watchers:
-                watcher(happening)
+                watcher(step_result)
 
         stopped = None
         try:
@@ -83,11 +84,11 @@ def fly(
                         out, scenario, overwrite=overwrite, dictionaries=spoken
                     )
                     stack.callback(writer.close)
-                for happening in opening:
-                    keep(happening)
-            for happening in happenings:
+                for step_result in opening:
+                    keep(step_result)
+            for step_result in step_results:
                 with interrupts_deferred():
-                    keep(happening)
+                    keep(step_result)
         except KeyboardInterrupt:
             stopped = INTERRUPTED
         except RecordingError:

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import hashlib
-from collections import Counter
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 
+from flockstep.ground.flight.event_concerns import EventLog
 from flockstep.hil.lockstep import Block
 from flockstep.onboard.codec import Codec
 from flockstep.onboard.core import gather_packets
 from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.missions.mission import Mission
+from flockstep.sim.scoring.concerns import concerns
 from flockstep.sim.scoring.judge import Judge, SpacecraftResult
 from flockstep.sim.scoring.requirements import Approach, Verdict
 
@@ -37,6 +38,7 @@ class Summary:
     warnings: list[str] = field(default_factory=list)
     stopped: str | None = None  # why the flight ended early
     closest_approach: Approach | None = None  # over the pairs in which one or both have no fault
+    concerns: list[str] = field(default_factory=list)  # what went badly; `passed` ignores them
 
     @property
     def passed(self) -> bool:
@@ -54,18 +56,20 @@ class Tally:
         self._scenario, self._codec = mission.scenario, codec
         self._judge = Judge(mission)
         self._digest = hashlib.sha256()
-        self._events: Counter[int] = Counter()
+        self._events = EventLog(mission, codec.dictionary)
         self._suspect_masks = [0] * mission.fleet_size
         self.ticks = 0
 
     def add_events(self, stream: bytes | memoryview) -> bytes:
         """Count the events among a flight computer's packets, and return them."""
         events = gather_packets(stream, self._codec, "event")
-        self._events.update(events["event"].tolist())
+        self._events.add_events(events)
         return events.tobytes()
 
     def add_block(self, block: Block) -> None:
-        self._judge.add(block.first_tick, block.truth, self._burns(block))
+        burns = self._burns(block)
+        self._judge.add(block.first_tick, block.truth, burns)
+        self._events.add_burns(burns)
         self.ticks = block.first_tick + block.ticks
         if block.ticks:
             self._digest.update(block.acted_on.data)
@@ -92,7 +96,6 @@ class Tally:
             suspect: [names[i] for i, mask in enumerate(self._suspect_masks) if mask >> n & 1]
             for n, suspect in enumerate(names)
         }
-        label = self._codec.dictionary.label
         return Summary(
             scenario=scenario.name,
             seed=scenario.seed,
@@ -105,8 +108,9 @@ class Tally:
             spacecraft=spacecraft,
             requirements=verdicts,
             suspected_by={suspect: by for suspect, by in suspected_by.items() if by},
-            events={label("event", event): n for event, n in sorted(self._events.items())},
+            events=self._events.counts(),
             warnings=warnings,
             stopped=stopped,
             closest_approach=self._judge.closest_approach(),
+            concerns=[*concerns(self._judge, spacecraft), *self._events.concerns(self.ticks)],
         )

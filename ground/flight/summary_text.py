@@ -29,6 +29,8 @@ def describe(summary: Summary) -> str:
             for v in summary.requirements
         ]
         lines += [*table([("", "requirement", "worst", ""), *verdicts], "<<><"), ""]
+    if summary.concerns:
+        lines += ["Concerns", *(f"- {concern}" for concern in summary.concerns), ""]
     if summary.min_separation_m is not None:
         lines.append(f"Least separation {number(summary.min_separation_m)} m{_of_whom(summary)}")
     lines.append(f"Output digest {summary.output_digest}")

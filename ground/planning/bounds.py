@@ -45,7 +45,7 @@ def cone_of(leg: Legs) -> Cone:
     """The tightest cone about an axis that the leg moves along (Remark 6), from proved bounds."""
     least_range_m = max(0.0, float(clearance_of(leg, [Sphere(0.0)]).proved_m[0]))
     sampled_m = np.abs(leg.paths_m(_SAMPLES)[0]).max(0)
-    bulge_m = leg.most_acceleration_m_s2[0] * (leg.times_s[0] / (_SAMPLES - 1)) ** 2 / 8
+    bulge_m = leg.max_acceleration_m_s2[0] * (leg.times_s[0] / (_SAMPLES - 1)) ** 2 / 8
     extents_m = np.where(sampled_m > 0, sampled_m + bulge_m, 0.0)
     axis = int(np.argmin(np.where(sampled_m > 0, extents_m, np.inf)))
     cosine = cone_cosine(np.eye(3)[axis], least_range_m, extents_m)

@@ -46,8 +46,8 @@ class Legs:
         return cw.coast(self.rate_rad_s, self.starts, self.times_s)
 
     @property
-    def most_acceleration_m_s2(self) -> Floats:
-        return cw.most_acceleration_m_s2(self.rate_rad_s, self.starts)
+    def max_acceleration_m_s2(self) -> Floats:
+        return cw.max_acceleration_m_s2(self.rate_rad_s, self.starts)
 
     def paths_m(self, samples: int) -> Floats:
         """Evenly in time, from end to end, shaped (legs, samples, 3)."""
@@ -115,7 +115,7 @@ def _bracket(legs: Legs, spheres: Sequence[Sphere], looseness: float) -> Floats:
     """
     count = len(legs.times_s)
     proved_m, found_m, found_at_s = np.full((3, count), math.inf)
-    bulge_m_s2 = legs.most_acceleration_m_s2 / 8
+    bulge_m_s2 = legs.max_acceleration_m_s2 / 8
     leg, piece = np.divmod(np.arange(count * _FIRST_PIECES), _FIRST_PIECES)
     for halvings in range(_MAX_HALVINGS + 1):
         length_s = legs.times_s[leg] / (_FIRST_PIECES << halvings)

@@ -82,7 +82,7 @@ def _spread_m(legs: Legs, width_s: float) -> Floats:
     shorter leg differs from it by the leg from 0 to that shortfall, which Theorem 2 bounds.
     """
     speed_m_s = np.linalg.norm(legs.ends[:, 3:], axis=-1)
-    shortfall_m = (speed_m_s + legs.most_acceleration_m_s2 * width_s / 2) * width_s
+    shortfall_m = (speed_m_s + legs.max_acceleration_m_s2 * width_s / 2) * width_s
     spread_m: Floats = sigma(legs.rate_rad_s * legs.times_s) * shortfall_m
     return spread_m
 

@@ -42,7 +42,7 @@ def departure(rate_rad_s: float, from_m: ArrayLike, to_m: ArrayLike, time_s: Arr
     return np.concatenate([np.broadcast_to(start_m, velocity_m_s.shape), velocity_m_s], -1)
 
 
-def most_acceleration_m_s2(rate_rad_s: float, start: Floats) -> Floats:
+def max_acceleration_m_s2(rate_rad_s: float, start: Floats) -> Floats:
     """No acceleration on the coast from this state is larger: only its oscillations have any."""
     x, _, z = np.moveaxis(start[..., :3], -1, 0)
     u, v, w = np.moveaxis(start[..., 3:] / rate_rad_s, -1, 0)

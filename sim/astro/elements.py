@@ -25,9 +25,29 @@ def from_classical(classical: Floats, retrograde: bool) -> Floats:
     a, e, i, raan, argp, anomaly = np.moveaxis(classical, -1, 0)
     if retrograde:
         i, raan = np.pi - i, -raan
-    tilt, periapsis = np.tan(i / 2), raan + argp
+    tan_half_i, periapsis = np.tan(i / 2), raan + argp
     f, g = e * np.cos(periapsis), e * np.sin(periapsis)
-    return np.stack([a, f, g, tilt * np.cos(raan), tilt * np.sin(raan), periapsis + anomaly], -1)
+    return np.stack(
+        [a, f, g, tan_half_i * np.cos(raan), tan_half_i * np.sin(raan), periapsis + anomaly], -1
+    )
+
+
+def to_classical(equinoctial: Floats, retrograde: bool) -> Floats:
+    """The inverse of `from_classical`. The last three angles are within [0, 2 pi)."""
+    a, f, g, h, k, mean_longitude = np.moveaxis(equinoctial, -1, 0)
+    i, raan, periapsis = 2 * np.arctan(np.hypot(h, k)), np.arctan2(k, h), np.arctan2(g, f)
+    angles = np.array([-raan if retrograde else raan, periapsis - raan, mean_longitude - periapsis])
+    return np.stack([a, np.hypot(f, g), np.pi - i if retrograde else i, *angles % (2 * np.pi)], -1)
+
+
+def conic(mu_m3_s2: float, state: Floats) -> tuple[Floats, Floats]:
+    """The eccentricity and periapsis radius of inertial states, bound or not."""
+    position, velocity = state[..., :3], state[..., 3:]
+    with np.errstate(all="ignore"):
+        p_m = np.sum(np.cross(position, velocity) ** 2, -1) / mu_m3_s2
+        per_a = 2 / np.linalg.norm(position, axis=-1) - np.vecdot(velocity, velocity) / mu_m3_s2
+        e = np.sqrt(np.abs(1 - p_m * per_a))
+        return e, p_m / (1 + e)
 
 
 def _plane_axes(h: Floats, k: Floats) -> tuple[Floats, Floats]:

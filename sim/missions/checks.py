@@ -1,194 +1,46 @@
-"""What must hold between the keys of a scenario."""
+"""What must hold between a scenario and its law."""
 
 from __future__ import annotations
 
-import math
-from typing import get_args
-
 import numpy as np
 
-from flockstep.sim.astro.bodies import BODIES
-from flockstep.sim.missions import commands, mission_for
+from flockstep.sim.astro import elements
+from flockstep.sim.missions import commands
 from flockstep.sim.missions.mission import COMMON_MEASURES, Mission
-from flockstep.sim.scenario.model import MAX_DELAY_TICKS, MAX_TICKS, Fault, LieKind, Scenario
-from flockstep.sim.scenario.validation import KILOMETRES, BadKey, choose, nearest
-
-_FAULT_KEYS = {
-    "offset": set(get_args(LieKind)),  # every lie, so that one --set can change its kind
-    "over_s": {"drifting", "replay"},
-    "fraction": {"thruster-weak", "sensor-wild"},
-    "size_m": {"sensor-wild"},
-    "group": {"partition"},
-}
+from flockstep.sim.scenario.checks import check_closed_orbit
+from flockstep.sim.scenario.model import Fault
+from flockstep.sim.scenario.validation import BadKey, choose, nearest
 
 
-def check(scenario: Scenario) -> None:
+def check_mission(mission: Mission) -> None:
     """Raise `BadKey` for the first thing that is wrong."""
-    _check_timing(scenario)
-    _check_body(scenario)
-    _check_reference(scenario)
-    _check_spacecraft(scenario)
-    _check_links(scenario)
-    mission = mission_for(scenario)
+    scenario = mission.scenario
     mission.check()
-    _check_starts(scenario, mission)
+    _check_starts(mission)
     for n, fault in enumerate(scenario.fault):
-        _check_fault(scenario, mission, fault, f"fault[{n}]")
+        _check_lie(mission, fault, f"fault[{n}]")
     for n, command in enumerate(scenario.command):
         commands.uplinks(mission, command, key=f"command[{n}]")
-    _check_requirements(scenario, mission)
+    measures = [*COMMON_MEASURES, *mission.measure_names]
+    for key, limit in scenario.requirements.limits_by_key().items():
+        if choose(key, limit.measure, measures, "measure") != limit.measure:
+            raise BadKey(key, "the measure's name must be in lower case")
 
 
-def _check_name(scenario: Scenario, name: str, key: str) -> None:
-    if name not in scenario.names:
-        raise BadKey(key, f"no spacecraft is called {name!r}; {nearest(name, scenario.names)}")
-
-
-def _check_timing(scenario: Scenario) -> None:
-    if scenario.ticks > MAX_TICKS:
-        raise BadKey(
-            "duration_s", f"is {scenario.ticks:,} ticks; at most {MAX_TICKS:,} are allowed"
-        )
-    if scenario.delay_ticks > MAX_DELAY_TICKS:
-        raise BadKey("crosslink.delay_s", f"must be at most {MAX_DELAY_TICKS} ticks")
-    max_age_s = scenario.crosslink.max_age_s
-    delay_s = scenario.delay_ticks * scenario.step_s
-    if max_age_s is not None and max_age_s < delay_s * (1 - 1e-9):
-        raise BadKey("crosslink.max_age_s", f"must be at least the delay, {delay_s:g} s")
-
-
-def _check_body(scenario: Scenario) -> None:
-    body, whole = scenario.body, scenario.body.whole_field
-    for key, scale in (("mu_m3_s2", 1e9), ("radius_m", 1e3)):
-        given = getattr(body, key)
-        if given is None and body.name == "custom":
-            raise BadKey(f"body.{key}", "is missing; a custom body needs it")
-        named = BODIES.get(body.name)
-        if given and named and 0.9 < given * scale / getattr(named, key) < 1.1:
-            raise BadKey(f"body.{key}", f"is {given:g}. {KILOMETRES}")
-    for n, (degree, order, c, s) in enumerate(body.harmonics or ()):
-        if not (2 <= degree <= 16 and 0 <= order <= degree and max(abs(c), abs(s)) <= 0.02):
-            raise BadKey(
-                f"body.harmonics[{n}]",
-                "needs a degree from 2 to 16, an order up to that, and C and S within 0.02",
-            )
-    if len({row[:2] for row in whole.harmonics}) != len(whole.harmonics):
-        raise BadKey("body.harmonics", "gives one degree and order twice")
-    if body.harmonics is None:
-        for key, most in (("degree", max(2, whole.degree)), ("order", whole.order)):
-            if (getattr(body, key) or 0) > most:
-                raise BadKey(
-                    f"body.{key}",
-                    f"must be from 0 to {most} for {body.name}; give body.harmonics for more",
-                )
-    if body.order is not None and body.degree is not None and body.order > body.degree > 0:
-        raise BadKey("body.order", f"must be at most the degree, {body.degree}")
-    if scenario.drag and 0 < scenario.drag.altitude_m < 5000:
-        raise BadKey("drag.altitude_m", f"is {scenario.drag.altitude_m:g}. {KILOMETRES}")
-
-
-def _check_reference(scenario: Scenario) -> None:
-    reference, radius_m = scenario.reference, scenario.body.constants.radius_m
-    if reference is None:
-        if scenario.control.law != "none":
-            raise BadKey("reference", f"is missing; law {scenario.control.law} needs this table")
-    elif reference.a_m * (1 - reference.e) <= radius_m:
-        problem = (
-            f"puts periapsis underground: with e = {reference.e:g} it must be above "
-            f"{radius_m / (1 - reference.e):.0f} m, and is {reference.a_m:g}"
-        )
-        if radius_m < 1000 * reference.a_m < 100 * radius_m and reference.a_m < radius_m / 20:
-            problem += f". {KILOMETRES}"
-        elif reference.a_m < radius_m:
-            problem += ". It is counted from the body's centre, in metres, not from its surface"
-        raise BadKey("reference.a_m", problem)
-
-
-def _check_spacecraft(scenario: Scenario) -> None:
-    if not any(craft.weight > 0 for craft in scenario.spacecraft):
-        raise BadKey("spacecraft[0].weight", "at least one spacecraft needs a weight above 0")
-    for n, craft in enumerate(scenario.spacecraft):
-        key = f"spacecraft[{n}]"
-        if craft.name in scenario.names[:n]:
-            raise BadKey(f"{key}.name", f"{craft.name!r} is taken; names must be unique")
-        if not craft.name.isprintable():
-            raise BadKey(f"{key}.name", "must have only printable characters")
-        if (craft.position_m is None) != (craft.velocity_m_s is None):
-            raise BadKey(key, "position_m and velocity_m_s must be given together")
-        if craft.hill_velocity_m_s and not craft.hill_position_m:
-            raise BadKey(f"{key}.hill_velocity_m_s", "needs hill_position_m")
-        starts = (craft.start_offset, craft.position_m, craft.hill_position_m)
-        if sum(start is not None for start in starts) > 1:
-            raise BadKey(key, "give only one of start_offset, position_m and hill_position_m")
-        if scenario.reference is None and craft.position_m is None:
-            raise BadKey(key, "needs position_m and velocity_m_s, or a [reference] to start from")
-        if scenario.drag and craft.ballistic_coefficient_kg_m2 is None:
-            raise BadKey(f"{key}.ballistic_coefficient_kg_m2", "is missing; [drag] needs it")
-        _check_thruster(scenario, n, f"{key}.thruster" if craft.thruster else "thruster")
-
-
-def _check_thruster(scenario: Scenario, index: int, key: str) -> None:
-    thruster, mass_kg = scenario.thruster_of(index), scenario.spacecraft[index].mass_kg
-    if thruster.propellant_kg is not None and thruster.isp_s is None:
-        raise BadKey(f"{key}.propellant_kg", "needs isp_s")
-    if scenario.propellant_kg(index) >= mass_kg:
-        raise BadKey(f"{key}.propellant_kg", f"must be below the spacecraft's {mass_kg:g} kg")
-    most_n_s = (thruster.max_thrust_n or math.inf) * scenario.step_ns / 1e9
-    if (thruster.min_impulse_n_s or 0.0) > most_n_s:
-        raise BadKey(f"{key}.min_impulse_n_s", f"must be at most one tick of thrust, {most_n_s:g}")
-
-
-def _check_links(scenario: Scenario) -> None:
-    for n, (sender, receiver) in enumerate(scenario.crosslink.links or ()):
-        _check_name(scenario, sender, f"crosslink.links[{n}]")
-        _check_name(scenario, receiver, f"crosslink.links[{n}]")
-        if sender == receiver:
-            raise BadKey(f"crosslink.links[{n}]", "must join two different spacecraft")
-
-
-def _check_starts(scenario: Scenario, mission: Mission) -> None:
-    body = scenario.body.constants
+def _check_starts(mission: Mission) -> None:
     with np.errstate(all="ignore"):
-        for n, state in enumerate(mission.start_states()[: len(scenario.spacecraft)]):
-            is_inertial = scenario.spacecraft[n].position_m is not None
+        for n, state in enumerate(mission.start_states()[: mission.fleet_size]):
             key = f"spacecraft[{n}]"
-            radius_m, speed_m_s = np.linalg.norm(state[:3]), np.linalg.norm(state[3:])
-            circular_m_s = np.sqrt(body.mu_m3_s2 / radius_m)
-            p_m = np.sum(np.cross(state[:3], state[3:]) ** 2) / body.mu_m3_s2
-            e = np.sqrt(np.abs(1 - p_m * (2 - (speed_m_s / circular_m_s) ** 2) / radius_m))
-            if is_inertial and radius_m <= body.radius_m:
-                hint = f". {KILOMETRES}" if 20 * radius_m < body.radius_m < 1000 * radius_m else ""
-                raise BadKey(
-                    f"{key}.position_m",
-                    f"is underground: {radius_m:g} m from the centre, and must be above "
-                    f"{body.radius_m:g}{hint}",
-                )
-            if is_inertial and 0.1 < 1000 * speed_m_s / circular_m_s < 1.5:
-                raise BadKey(f"{key}.velocity_m_s", f"is {speed_m_s:g} m/s. {KILOMETRES} a second")
-            if speed_m_s >= math.sqrt(2) * circular_m_s:
-                raise BadKey(key, f"starts on a hyperbolic orbit (e = {e:.3g}); e must be below 1")
-            lowest_m = radius_m if mission.allows_low_periapsis else p_m / (1 + e)
-            if not lowest_m > body.radius_m:
+            check_closed_orbit(mission.scenario, state, key)
+            _, periapsis_m = elements.conic(mission.body.mu_m3_s2, state)
+            lowest_m = np.linalg.norm(state[:3]) if mission.allows_low_periapsis else periapsis_m
+            if not lowest_m > mission.body.radius_m:
                 raise BadKey(
                     key, "starts on an orbit that goes underground; it must clear the body"
                 )
 
 
-def _check_fault(scenario: Scenario, mission: Mission, fault: Fault, key: str) -> None:
-    for name, kinds in _FAULT_KEYS.items():
-        if getattr(fault, name) is not None and fault.kind not in kinds:
-            raise BadKey(f"{key}.{name}", f"is only for {', '.join(sorted(kinds))}")
-    if fault.end_s is not None and fault.end_s <= fault.start_s:
-        raise BadKey(f"{key}.end_s", f"must be after start_s, {fault.start_s:g}")
-    if fault.kind == "partition":
-        if not fault.group or fault.spacecraft is not None:
-            raise BadKey(f"{key}.group", "a partition needs this list of names, and no spacecraft")
-    elif fault.spacecraft is None and fault.kind != "blackout":
-        raise BadKey(f"{key}.spacecraft", f"is missing. Allowed: {', '.join(scenario.names)}")
-    for name in fault.group or ():
-        _check_name(scenario, name, f"{key}.group")
-    if fault.spacecraft is not None:
-        _check_name(scenario, fault.spacecraft, f"{key}.spacecraft")
+def _check_lie(mission: Mission, fault: Fault, key: str) -> None:
     if fault.kind in ("offset", "drifting", "random", "two-faced") and not fault.offset:
         raise BadKey(
             f"{key}.offset", f"is missing; give any of {', '.join(mission.broadcast_keys)}"
@@ -198,16 +50,3 @@ def _check_fault(scenario: Scenario, mission: Mission, fault: Fault, key: str) -
             raise BadKey(
                 f"{key}.offset.{name}", f"unknown key; {nearest(name, mission.broadcast_keys)}"
             )
-
-
-def _check_requirements(scenario: Scenario, mission: Mission) -> None:
-    for key, limit in scenario.requirements.limits_by_key().items():
-        if (
-            choose(key, limit.measure, [*COMMON_MEASURES, *mission.measure_names], "measure")
-            != limit.measure
-        ):
-            raise BadKey(key, "the measure's name must be in lower case")
-        if limit.at_most is None and limit.at_least is None:
-            raise BadKey(key, "needs at_most or at_least")
-        for name in limit.spacecraft or ():
-            _check_name(scenario, name, f"{key}.spacecraft")

@@ -38,7 +38,7 @@ def uplinks(
 
 
 def _packets(mission: Mission, command: Command, key: str) -> list[PacketValues]:
-    name = command.name.casefold().replace("-", "_")
+    name = command.packet_name
     special = mission.command(name, command.arguments, f"{key}.arguments")
     if special is not None:
         return special

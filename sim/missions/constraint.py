@@ -19,7 +19,7 @@ MAX_CONSTRAINTS = installed_dictionary().limits["constraints"]
 _KEY = "control.constraint"
 _MAX_DEGREE = installed_dictionary().limits["gravity_degree"]
 _SHORTEST_PERIOD_TICKS: int = installed_dictionary().constants["min_constraint_period_ticks"]
-_LEAST_JUMP_M = 100.0
+_MIN_JUMP_M = 100.0
 _JUMP_SIGMAS = 10.0
 
 Degree = Annotated[int, Meta(ge=0, le=_MAX_DEGREE)]
@@ -41,12 +41,12 @@ class Constraint(Table, frozen=True):
     ] = "sine"
 
     @property
-    def least_m(self) -> float:
+    def min_m(self) -> float:
         is_rectified = self.wave == "rectified"
         return self.value_m + (min(self.amplitude_m, 0) if is_rectified else -abs(self.amplitude_m))
 
     @property
-    def most_m(self) -> float:
+    def max_m(self) -> float:
         is_rectified = self.wave == "rectified"
         return self.value_m + (max(self.amplitude_m, 0) if is_rectified else abs(self.amplitude_m))
 
@@ -114,9 +114,9 @@ class ConstraintMission(Mission):
             raise BadKey(f"{key}.between", "must name two different spacecraft")
         if all(self.scenario.spacecraft[end].passive for end in ends):
             raise BadKey(f"{key}.between", "both are passive, so nothing can hold it")
-        if constraint.kind == "distance" and constraint.least_m <= 0:
+        if constraint.kind == "distance" and constraint.min_m <= 0:
             raise BadKey(
-                f"{key}.value_m", f"a distance must stay above 0, not reach {constraint.least_m:g}"
+                f"{key}.value_m", f"a distance must stay above 0, not reach {constraint.min_m:g}"
             )
         if constraint.amplitude_m and (constraint.period_s or 0) < shortest_s:
             raise BadKey(f"{key}.period_s", f"a wave needs one of at least {shortest_s:g} s")
@@ -137,14 +137,14 @@ class ConstraintMission(Mission):
         reach_m = np.full((self.fleet_size, self.fleet_size), np.inf)
         for constraint, (i, j) in zip(self.settings.hold, self._ends, strict=True):
             if constraint.kind == "distance":
-                reach_m[i, j] = reach_m[j, i] = min(reach_m[i, j], constraint.most_m)
+                reach_m[i, j] = reach_m[j, i] = min(reach_m[i, j], constraint.max_m)
         for via in range(self.fleet_size):
             reach_m = np.minimum(reach_m, reach_m[:, via, None] + reach_m[via])
         return [
             f"{_KEY}.hold[{n}] cannot be met, as other distances keep the two within "
             f"{reach_m[i, j]:.10g} m"
             for n, (one, (i, j)) in enumerate(zip(self.settings.hold, self._ends, strict=True))
-            if max(one.most_m, -one.least_m) > reach_m[i, j] * (1 + 1e-9)
+            if max(one.max_m, -one.min_m) > reach_m[i, j] * (1 + 1e-9)
         ]
 
     def configuration(self, index: int) -> list[PacketValues]:
@@ -172,7 +172,7 @@ class ConstraintMission(Mission):
             noise.relative_velocity_noise_m_s,
         )
         sigma_m = position_m + velocity_m_s * self.scenario.step_s
-        return min(_LEAST_JUMP_M + _JUMP_SIGMAS * sigma_m, 1e15)
+        return min(_MIN_JUMP_M + _JUMP_SIGMAS * sigma_m, 1e15)
 
     def _entry(self, index: int) -> PacketValues:
         constraint, (first, second) = self.settings.hold[index], self._ends[index]

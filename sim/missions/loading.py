@@ -5,11 +5,18 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from msgspec.structs import replace
+
 from flockstep.errors import InputError
-from flockstep.sim.missions import checks
+from flockstep.sim.missions import mission_for
+from flockstep.sim.missions.checks import check_mission
+from flockstep.sim.missions.reference_fit import completed_reference, needs_reference
 from flockstep.sim.scenario import overrides
+from flockstep.sim.scenario.checks import check_keys, check_reference
 from flockstep.sim.scenario.loading import ScenarioSource, from_values, plain_copy, read_values
-from flockstep.sim.scenario.model import Scenario
+from flockstep.sim.scenario.model import Reference, Scenario
+
+_UNKNOWN_A_M = 1e12  # holds the place of a semi-major axis that the states are to give
 
 
 def load_scenario(source: ScenarioSource, changes: Mapping[str, Any] | None = None) -> Scenario:
@@ -22,8 +29,25 @@ def load_scenario(source: ScenarioSource, changes: Mapping[str, Any] | None = No
         values = read_values(source)
         for key, value in (changes or {}).items():
             overrides.assign(values, key, plain_copy(value))
-        scenario = from_values(values)
-        checks.check(scenario)
+        scenario = _with_reference(values)
+        check_mission(mission_for(scenario))
     except InputError as error:
         raise InputError(f"{'scenario' if is_values else source}: {error}") from None
+    return scenario
+
+
+def _with_reference(values: Mapping[str, Any]) -> Scenario:
+    """The reference is completed here, so that a recording stores the one that was flown."""
+    given = values.get("reference")
+    if isinstance(given, dict):
+        values = {**values, "reference": {"a_m": _UNKNOWN_A_M, **given}}
+    scenario = from_values(values)
+    check_keys(scenario)
+    if scenario.reference is None:
+        if not needs_reference(scenario):
+            return scenario
+        scenario = replace(scenario, reference=Reference(_UNKNOWN_A_M))
+    check_reference(scenario)
+    scenario = replace(scenario, reference=completed_reference(scenario, given or ()))
+    check_reference(scenario)
     return scenario

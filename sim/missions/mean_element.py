@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,10 +13,10 @@ import numpy as np
 from flockstep.onboard.codec import Packet
 from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.astro import elements, hill
-from flockstep.sim.kernel.arrays import Floats
+from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions.mission import Mission, PacketValues, Sphere
 from flockstep.sim.missions.noise_model import noise_model
-from flockstep.sim.missions.slot_safety import slot_pairs
+from flockstep.sim.missions.slot_safety import coinciding_slots, slot_pairs
 from flockstep.sim.scenario.model import Scenario, Slot, Table
 from flockstep.sim.scenario.validation import BadKey, choose, convert
 
@@ -51,6 +52,7 @@ class MeanElementMission(Mission):
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
         fleet = scenario.spacecraft
+        self.tolerance_m = scenario.control.deadband_m
         self._goals = [_Goal(0.0, tuple(c.slot for c in fleet), tuple(c.weight for c in fleet))]
 
     @property
@@ -100,7 +102,9 @@ class MeanElementMission(Mission):
                 )
             if self._horizon_s > (scenario.ticks + 1) * scenario.step_s:
                 warnings.append("the run ends before control.horizon_s, when the slots are reached")
-        pairs = slot_pairs(scenario, self.orbit)
+        warnings += self._coincidence_warnings()
+        together = coinciding_slots(scenario, self.orbit, self._goals[0].slots)
+        pairs = [pair for pair in slot_pairs(scenario, self.orbit) if pair.names not in together]
         if tight := [
             p.names for p in pairs if p.least_m < _GUARD_REACH * (control.keep_out_m or 0)
         ]:
@@ -121,6 +125,25 @@ class MeanElementMission(Mission):
     def spheres(self) -> list[Sphere]:
         radius_m = self.scenario.control.keep_out_m
         return [Sphere(radius_m, spacecraft=n) for n in range(self.fleet_size)] if radius_m else []
+
+    def _coincidence_warnings(self) -> list[str]:
+        """At the start, or once the scenario's commands of some tick have moved the slots."""
+        scenario, slots = self.scenario, list(self._goals[0].slots)
+        moves = defaultdict[int, list[PacketValues]](list, {0: []})
+        for command in scenario.command:
+            packets = self.command(command.packet_name, command.arguments, "command")
+            moves[scenario.tick_at(command.at_s)] += packets or ()
+        for tick in sorted(t for t in moves if t == 0 or (moves[t] and t < scenario.ticks)):
+            for _, fields in moves[tick]:
+                slots[fields["subject"]] = _slot_of(fields)
+            if pairs := coinciding_slots(scenario, self.orbit, slots):
+                when = f" from {tick * scenario.step_s:g} s" if tick else ""
+                more = f", as do those of {len(pairs) - 1} more pairs" if pairs[1:] else ""
+                return [
+                    f"the slots of {pairs[0]} coincide{when}{more}, so the law will drive them "
+                    "together; give each spacecraft its own `slot`"
+                ]
+        return []
 
     def configuration(self, index: int) -> list[PacketValues]:
         control = self.scenario.control
@@ -148,7 +171,7 @@ class MeanElementMission(Mission):
         goal = self._goals[-1]
         if command.name == "set_slot" and command["subject"] == command.spacecraft:
             slots = list(goal.slots)
-            slots[command["subject"]] = _slot_of(command)
+            slots[command["subject"]] = _slot_of(command.fields)
             self._goals.append(replace(goal, since_s=time_s, slots=tuple(slots)))
         elif command.name == "set_weight":
             weights = list(goal.weights)
@@ -173,15 +196,23 @@ class MeanElementMission(Mission):
     def slot_positions_m(self, times_s: Floats, states: Floats) -> Floats:
         return states[..., :3] - self._errors(times_s, states)[1]
 
+    def frame_origin(self, times_s: Floats, states: Floats) -> Floats:
+        origin = np.empty((len(times_s), 6))
+        for goal, rows in self._goals_in_force(times_s):
+            origin[rows] = self.barycenter(goal.weights, states[rows])
+        return origin
+
+    def _goals_in_force(self, times_s: Floats) -> Iterator[tuple[_Goal, Bools]]:
+        in_force = np.searchsorted([goal.since_s for goal in self._goals], times_s, "right")
+        for number in set(in_force.tolist()):
+            yield self._goals[number - 1], in_force == number
+
     def _errors(self, times_s: Floats, states: Floats) -> tuple[Floats, Floats]:
         """Each spacecraft minus its slot, as relative elements and as an inertial position."""
         times_s = times_s[:, None]
         relative_m = self.orbit.relative_elements(times_s, states)
         error_m = np.empty_like(relative_m)
-        in_force = np.searchsorted([goal.since_s for goal in self._goals], times_s[:, 0], "right")
-        for number in set(in_force.tolist()):
-            rows = in_force == number
-            goal = self._goals[number - 1]
+        for goal, rows in self._goals_in_force(times_s[:, 0]):
             error_m[rows] = self._errors_under(goal, times_s[rows, 0], relative_m[rows])
         both = self.orbit.mean_elements(times_s, np.stack([relative_m, relative_m - error_m]))
         actual, wanted = elements.to_state(self.body.mu_m3_s2, both, self.orbit.retrograde)
@@ -209,7 +240,7 @@ def slot_fields(slot: Slot) -> dict[str, Any]:
     return {"slot_kind": "classical" if slot.is_classical else "relative", "slot": slot.values}
 
 
-def _slot_of(command: Packet) -> Slot:
+def _slot_of(command: Mapping[str, Any]) -> Slot:
     da_m, second, *rest = command["slot"]
     if command["slot_kind"] == "relative":
         return Slot(da_m, second, *rest)

@@ -44,6 +44,7 @@ class Mission:
     flies_reference = False  # as a free particle, which the relative sensor can see
     allows_low_periapsis = False  # the law can thrust out of a start whose arc meets the body
     uses_consensus = False  # so the crosslink must be robust enough for W-MSR
+    tolerance_m = 0.0  # the final error that the law leaves on purpose
     target_body: int | None = None  # the one that `range_m` and `clearance_m` are measured from
 
     def __init__(self, scenario: Scenario) -> None:
@@ -142,8 +143,14 @@ class Mission:
 
     def frame_origin(self, times_s: Floats, states: Floats) -> Floats:
         """The inertial states that pictures of the formation are centred on, shaped (times, 6)."""
-        origin: Floats = states[:, -1] if self.flies_reference else states[:, self.judged].mean(1)
-        return origin
+        if self.flies_reference:
+            return states[:, -1]
+        return self.barycenter([craft.weight for craft in self.scenario.spacecraft], states)
+
+    def barycenter(self, weights: Sequence[float], states: Floats) -> Floats:
+        voters = self.voters(weights)
+        mean: Floats = np.average(states[:, voters], 1, [weights[index] for index in voters])
+        return mean
 
     def slot_positions_m(self, times_s: Floats, states: Floats) -> Floats | None:
         """Where each spacecraft should be, inertial, shaped (times, spacecraft, 3); or None."""

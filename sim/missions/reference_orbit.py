@@ -35,7 +35,7 @@ class ReferenceOrbit:
         self._sense = -1.0 if self.retrograde else 1.0
         i, raan, self._argp, anomaly = reference.angles_rad
         self._i = math.pi - i if self.retrograde else i
-        self._raan, self._latitude = self._sense * raan, self._argp + anomaly
+        self._raan, self._mean_arg_latitude = self._sense * raan, self._argp + anomaly
         self._is_equatorial = math.sin(self._i) < _EQUATORIAL_SIN_I
 
         self.mean_motion_rad_s = body.mean_motion_rad_s(self.a_m)
@@ -44,51 +44,57 @@ class ReferenceOrbit:
         self._raan_rad_s = -2 * rate * cos_i
         self._argp_rad_s = rate * (5 * cos_i**2 - 1)
         anomaly_rad_s = self.mean_motion_rad_s + rate * math.sqrt(eta2) * (3 * cos_i**2 - 1)
-        self._latitude_rad_s = self._argp_rad_s + anomaly_rad_s
+        self._mean_arg_latitude_rad_s = self._argp_rad_s + anomaly_rad_s
 
     def _angles(self, times_s: Floats) -> tuple[Floats, Floats, Floats]:
         return (
             self._raan + self._raan_rad_s * times_s,
             self._argp + self._argp_rad_s * times_s,
-            self._latitude + self._latitude_rad_s * times_s,
+            self._mean_arg_latitude + self._mean_arg_latitude_rad_s * times_s,
         )
 
     def relative_elements(self, times_s: Floats, states: Floats) -> Floats:
         """Of inertial states. `times_s` broadcasts against all but their last axis."""
         mean = mean_elements.from_state(self.body, states, self.retrograde)
         a, f, g, h, k, longitude = np.moveaxis(mean, -1, 0)
-        raan, argp, latitude = self._angles(times_s)
+        raan, argp, mean_arg_latitude = self._angles(times_s)
         i = 2 * np.arctan(np.hypot(h, k))
         node = elements.wrap(np.arctan2(k, h) - raan)
-        along = longitude - raan - latitude
+        along = longitude - raan - mean_arg_latitude
         eccentricity = (f + 1j * g) * np.exp(-1j * raan)
         if self._is_equatorial:
-            tilt = i * np.exp(1j * node) - self._i
+            inclination_vector = i * np.exp(1j * node) - self._i
         else:
-            tilt = i - self._i + 1j * math.sin(self._i) * node
+            inclination_vector = i - self._i + 1j * math.sin(self._i) * node
             along = along - (1 - math.cos(self._i)) * node
             eccentricity = eccentricity * np.exp(-1j * node)
         eccentricity = eccentricity - self.e * np.exp(1j * argp)
-        tilt = self._sense * tilt
-        angles = [elements.wrap(along), eccentricity.real, eccentricity.imag, tilt.real, tilt.imag]
+        inclination_vector = self._sense * inclination_vector
+        angles = [
+            elements.wrap(along),
+            eccentricity.real,
+            eccentricity.imag,
+            inclination_vector.real,
+            inclination_vector.imag,
+        ]
         return np.stack([a - self.a_m, *(self.a_m * angle for angle in angles)], -1)
 
     def mean_elements(self, times_s: Floats, relative_m: Floats) -> Floats:
         """The equinoctial mean elements that have these relative elements."""
         da, along, dex, dey, dix, diy = np.moveaxis(relative_m / self.a_m, -1, 0)
-        raan, argp, latitude = self._angles(times_s)
+        raan, argp, mean_arg_latitude = self._angles(times_s)
         eccentricity = self.e * np.exp(1j * argp) + dex + 1j * dey
-        tilt = self._sense * (dix + 1j * diy)
+        inclination_vector = self._sense * (dix + 1j * diy)
         if self._is_equatorial:
-            i, node = np.abs(tilt + self._i), np.angle(tilt + self._i)
+            i, node = np.abs(inclination_vector + self._i), np.angle(inclination_vector + self._i)
         else:
-            i, node = self._i + tilt.real, tilt.imag / math.sin(self._i)
+            i, node = self._i + inclination_vector.real, inclination_vector.imag / math.sin(self._i)
             along = along + (1 - math.cos(self._i)) * node
             eccentricity = eccentricity * np.exp(1j * node)
         eccentricity = eccentricity * np.exp(1j * raan)
         pole = np.tan(i / 2) * np.exp(1j * (raan + node))
         parts = [eccentricity.real, eccentricity.imag, pole.real, pole.imag]
-        return np.stack([self.a_m * (1 + da), *parts, raan + latitude + along], -1)
+        return np.stack([self.a_m * (1 + da), *parts, raan + mean_arg_latitude + along], -1)
 
     def states(self, times_s: Floats, relative_m: Floats) -> Floats:
         """The inverse of `relative_elements`."""
@@ -102,11 +108,11 @@ class ReferenceOrbit:
         da_m, de, di, draan, dargp, danomaly = slot.values
         di, draan = self._sense * di, self._sense * math.remainder(draan, math.tau)
         if self._is_equatorial:
-            tilt = (self._i + di) * cmath.exp(1j * draan) - self._i
+            inclination_vector = (self._i + di) * cmath.exp(1j * draan) - self._i
             dargp += draan
             along = dargp + danomaly
         else:
-            tilt = complex(di, math.sin(self._i) * draan)
+            inclination_vector = complex(di, math.sin(self._i) * draan)
             along = dargp + danomaly + math.cos(self._i) * draan
 
         periapsis = np.exp(1j * self._angles(times_s)[1])
@@ -120,16 +126,18 @@ class ReferenceOrbit:
         offset = np.empty(barycenter_m.shape)
         offset[..., 0], offset[..., 1] = da_m, self.a_m * math.remainder(along, math.tau)
         offset[..., 2], offset[..., 3] = eccentricity.real, eccentricity.imag
-        offset[..., 4:] = self._sense * self.a_m * np.array([tilt.real, tilt.imag])
+        offset[..., 4:] = (
+            self._sense * self.a_m * np.array([inclination_vector.real, inclination_vector.imag])
+        )
         return offset
 
     def unwrap(self, difference_m: Floats) -> Floats:
         """A difference of relative elements, the short way round."""
         short = difference_m.copy()
         if not self._is_equatorial:
-            lap_m = math.tau * self.a_m
-            laps = np.round(short[..., 5] / (lap_m * math.sin(self._i)))
-            short[..., 5] -= laps * lap_m * math.sin(self._i)
-            short[..., 1] -= laps * lap_m * math.cos(self._i) * self._sense
+            revolution_m = math.tau * self.a_m
+            revolutions = np.round(short[..., 5] / (revolution_m * math.sin(self._i)))
+            short[..., 5] -= revolutions * revolution_m * math.sin(self._i)
+            short[..., 1] -= revolutions * revolution_m * math.cos(self._i) * self._sense
         short[..., 1] = self.a_m * elements.wrap(short[..., 1] / self.a_m)
         return short

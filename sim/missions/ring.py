@@ -110,10 +110,10 @@ class RingMission(Mission):
             raise BadKey(
                 f"{_KEY}.semi_minor_m", f"must be at most semi_major_m, {ring.semi_major_m:g}"
             )
-        most_m = _FARTHEST_FRACTION / 2 * reference.a_m * (1 - reference.e)
+        max_m = _FARTHEST_FRACTION / 2 * reference.a_m * (1 - reference.e)
         for key in ("semi_major_m", "start_spread_m"):
-            if getattr(ring, key) > most_m:
-                raise BadKey(f"{_KEY}.{key}", f"must be at most {most_m:.0f} in this orbit")
+            if getattr(ring, key) > max_m:
+                raise BadKey(f"{_KEY}.{key}", f"must be at most {max_m:.0f} in this orbit")
         if len(self._phases_rad) != self.fleet_size:
             raise BadKey(
                 f"{_KEY}.phases_deg",
@@ -129,38 +129,43 @@ class RingMission(Mission):
         super().check()
 
     def warnings(self) -> list[str]:
-        most_per_s = _LARGEST_STEP_FRACTION / self.scenario.step_s
+        max_per_s = _LARGEST_STEP_FRACTION / self.scenario.step_s
         warnings = [
-            f"{_KEY}.{gain} is too high for step_s, so {most_per_s:g} will be used"
+            f"{_KEY}.{gain} is too high for step_s, so {max_per_s:g} will be used"
             for gain in _GAINS
-            if getattr(self.settings, gain) > most_per_s
+            if getattr(self.settings, gain) > max_per_s
         ]
         if len(set(self._phases_rad.tolist())) < self.fleet_size:
-            warnings.append(f"{_KEY}.phases_deg gives two spacecraft the same place")
+            warnings.append(
+                f"{_KEY}.phases_deg gives two spacecraft the same place, so the law will drive "
+                "them together"
+            )
         return warnings + self._thrust_warnings()
 
     def _thrust_warnings(self) -> list[str]:
         """Feedback linearisation has to overpower the orbit, on the ring and on the way to it."""
         mean_motion_rad_s = self.orbit.mean_motion_rad_s
-        lap = self._on_ring(np.linspace(0, math.pi, 19))
-        x, _, z, vx, vy, _ = lap.T
+        half_turn = self._on_ring(np.linspace(0, math.pi, 19))
+        x, _, z, vx, vy, _ = half_turn.T
         coasting_m_s2 = mean_motion_rad_s * np.stack(
             [3 * mean_motion_rad_s * x + 2 * vy, -2 * vx, -mean_motion_rad_s * z], -1
         )
-        steady_m_s2 = np.linalg.norm(self._rate_rad_s**2 * lap[:, :3] + coasting_m_s2, axis=1).max()
+        steady_m_s2 = np.linalg.norm(
+            self._rate_rad_s**2 * half_turn[:, :3] + coasting_m_s2, axis=1
+        ).max()
         starts = self._relative(self.start_states()[None])[0]
         off_ring_m = self._size_m(starts - self._on_ring(self._phases_of(starts)))
         needed_m_s2 = steady_m_s2 + _THRUST_MARGIN * mean_motion_rad_s**2 * off_ring_m
         needed_n = needed_m_s2 * [craft.mass_kg for craft in self.scenario.spacecraft]
-        most_n = [
+        max_n = [
             self.scenario.thruster_of(n).max_thrust_n or math.inf for n in range(self.fleet_size)
         ]
-        worst = int(np.argmax(needed_n / most_n))
-        if needed_n[worst] <= most_n[worst]:
+        worst = int(np.argmax(needed_n / max_n))
+        if needed_n[worst] <= max_n[worst]:
             return []
         return [
             f"{self.scenario.names[worst]} may run away from the ring: from its start it needs "
-            f"about {needed_n[worst]:.3g} N, and max_thrust_n is {most_n[worst]:g}"
+            f"about {needed_n[worst]:.3g} N, and max_thrust_n is {max_n[worst]:g}"
         ]
 
     def configuration(self, index: int) -> list[PacketValues]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,9 +11,10 @@ import numpy as np
 from flockstep.sim.astro import elements, hill
 from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
-from flockstep.sim.scenario.model import Scenario
+from flockstep.sim.scenario.model import Scenario, Slot
 
 _SAMPLES = 128
+_SAME_SLOT_M = 1.0
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,18 @@ def slot_pairs(scenario: Scenario, orbit: ReferenceOrbit) -> list[SlotPair]:
         names = f"{scenario.names[i]} and {scenario.names[j]}"
         pairs.append(SlotPair(names, _least_m(apart_m), _least_m(sideways_m)))
     return pairs
+
+
+def coinciding_slots(scenario: Scenario, orbit: ReferenceOrbit, slots: Sequence[Slot]) -> list[str]:
+    """The pairs, named as in `SlotPair`, that have one slot and a thruster to reach it with."""
+    offsets_m = np.array([orbit.slot_offset_m(slot, np.zeros(()), np.zeros(6)) for slot in slots])
+    apart_m = np.linalg.norm(orbit.unwrap(offsets_m[:, None] - offsets_m), axis=-1)
+    fleet = scenario.spacecraft
+    return [
+        f"{fleet[i].name} and {fleet[j].name}"
+        for i, j in np.argwhere(np.triu(apart_m < _SAME_SLOT_M, 1)).tolist()
+        if not (fleet[i].passive and fleet[j].passive)
+    ]
 
 
 def _least_m(path_m: Floats) -> float:

@@ -149,6 +149,7 @@ class WaypointsMission(Mission):
         self._target = None if target is None else self._index_of(target, f"{_KEY}.target")
         self.flies_reference = target is None
         self.target_body = self.fleet_size if self._target is None else self._target
+        self.tolerance_m = math.inf if self.settings.idle == "drift" else self.settings.tolerance_m
         self.measure_names = ("error_m", "range_m")
         if self.settings.spheres:
             self.measure_names += ("clearance_m",)
@@ -314,9 +315,9 @@ class WaypointsMission(Mission):
         return None
 
     def measures(self, times_s: Floats, states: Floats) -> dict[str, Floats]:
-        actual_m, planned_m, least_m = self._against_plans(times_s, states)
+        actual_m, planned_m, min_clearance_m = self._against_plans(times_s, states)
         values = (np.linalg.norm(actual_m - planned_m, axis=-1), np.linalg.norm(actual_m, axis=-1))
-        return dict(zip(self.measure_names, (*values, least_m), strict=False))
+        return dict(zip(self.measure_names, (*values, min_clearance_m), strict=False))
 
     def slot_positions_m(self, times_s: Floats, states: Floats) -> Floats:
         planned_m = self._against_plans(times_s, states)[1]
@@ -330,7 +331,7 @@ class WaypointsMission(Mission):
         """
         origin = self.frame_origin(times_s, states)[:, None]
         actual_m = hill.from_inertial(origin, states[:, : self.fleet_size])[..., :3]
-        planned_m, least_m = actual_m.copy(), np.full(actual_m.shape[:2], np.inf)
+        planned_m, min_clearance_m = actual_m.copy(), np.full(actual_m.shape[:2], np.inf)
         for index, plans in enumerate(self._plans):
             in_force = np.searchsorted([plan.since_s for plan in plans], times_s, "right") - 1
             for number in set(in_force.tolist()):
@@ -339,8 +340,10 @@ class WaypointsMission(Mission):
                     rate_rad_s = self.orbit.mean_motion_rad_s
                     planned_m[rows] = plan.positions_m(rate_rad_s, times_s[rows[0]])
                 for sphere in plan.spheres.values():
-                    least_m[rows] = np.minimum(least_m[rows], clearance_m(sphere, actual_m[rows]))
-        return actual_m, planned_m, least_m
+                    min_clearance_m[rows] = np.minimum(
+                        min_clearance_m[rows], clearance_m(sphere, actual_m[rows])
+                    )
+        return actual_m, planned_m, min_clearance_m
 
 
 MISSION = WaypointsMission

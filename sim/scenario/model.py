@@ -71,9 +71,9 @@ class Body(Table, frozen=True):
 
 
 class Reference(Table, frozen=True):
-    """The formation's barycenter at the start, in mean elements. Optional under law `none`."""
+    """The formation's barycenter at the start, in mean elements. Where the spacecraft give `position_m` and `velocity_m_s`, the table is optional, and [keys that are left out come from those states](verdicts.md#the-reference)."""
 
-    a_m: Annotated[Positive, doc("Semi-major axis.")]
+    a_m: Annotated[Positive, doc("Semi-major axis. Needed if no spacecraft gives a state.")]
     e: Annotated[float, Meta(ge=0, le=0.95), doc("Eccentricity.")] = 0.0
     i_deg: Annotated[float, Meta(ge=0, le=180), doc("Inclination.")] = 0.0
     raan_deg: Annotated[Angle, doc("Right ascension of the ascending node.")] = 0.0
@@ -237,6 +237,10 @@ class Command(Table, frozen=True):
     at_s: Annotated[Time, doc("When.")] = 0.0
     to: Annotated[tuple[str, ...] | None, doc("Who gets it. Default: every spacecraft.")] = None
     arguments: Annotated[dict[str, Any], doc("Its fields, with a name for `subject` and a slot table for `slot`.")] = field(default_factory=dict)
+
+    @property
+    def packet_name(self) -> str:
+        return self.name.casefold().replace("-", "_")
 
 
 class Limit(Table, frozen=True):

@@ -70,7 +70,7 @@ class Judge:
     """
 
     def __init__(self, mission: Mission) -> None:
-        self._mission, self._scenario = mission, mission.scenario
+        self.mission, self._scenario = mission, mission.scenario
         self._size = size = mission.fleet_size
         self._step_s = self._scenario.step_ns / 1e9
         requirements = self._scenario.requirements
@@ -90,15 +90,18 @@ class Judge:
         self._start: dict[str, Floats] = {}
         self._last_tick = 0
         self._last_rows: Floats | None = None
+        self.first_row = self.last_row = np.empty((0, 0))  # of the truth so far
 
     def add(self, first_tick: int, truth: Floats, burns: Floats) -> None:
         """A block of the truth: the state before each of its ticks, and after the last. `burns`
         are as `PathMinima` takes them.
         """
         if self._last_rows is None:
+            self.first_row = truth[0].copy()
             self._start = self._measures(first_tick, truth[:1])
             self._add_statistics(first_tick, self._start)
         self._last_tick, self._last_rows = first_tick + len(truth) - 1, truth[-2:].copy()
+        self.last_row = self._last_rows[-1]
         self._add_distances(first_tick, truth, burns)
         if len(truth) > 1:
             thrust = thrust_n(truth[:, : self._size], self._step_s)
@@ -113,7 +116,7 @@ class Judge:
 
     def _add_distances(self, first_tick: int, truth: Floats, burns: Floats) -> None:
         # A command can change the spheres, but only between blocks.
-        gauges = target_gauges(self._mission, first_tick * self._step_s)
+        gauges = target_gauges(self.mission, first_tick * self._step_s)
         self._spheres.use([gauge for gauge in gauges if gauge.group[0] == "clearance_m"])
         self._settled.use([gauge for gauge in gauges if gauge.group[:2] in self._on_the_path])
         for minima in (self._pairs, self._spheres, self._settled):
@@ -144,7 +147,7 @@ class Judge:
 
     def results(self) -> tuple[list[SpacecraftResult], list[Verdict]]:
         assert self._last_rows is not None
-        last = self._last_rows[-1]
+        last = self.last_row
         final = self._measures(self._last_tick, self._last_rows[-1:])
         final["delta_v_m_s"] = last[None, :, DELTA_V_M_S]
         final["thrust_n"] = thrust_n(self._last_rows[[0, -1]], self._step_s)
@@ -161,7 +164,7 @@ class Judge:
             )
             for index, craft in enumerate(self._scenario.spacecraft)
         ]
-        mission, end_s = self._mission, self._last_tick * self._step_s
+        mission, end_s = self.mission, self._last_tick * self._step_s
         verdicts: list[Verdict] = []
         for limit in self._limits:
             read = functools.partial(self._reading, limit, final)
@@ -174,7 +177,7 @@ class Judge:
     def _measures(self, first_tick: int, truth: Floats) -> dict[str, Floats]:
         times_s = (first_tick + np.arange(len(truth), dtype=np.float64)) * self._step_s
         with np.errstate(all="ignore"):  # a spacecraft that has left its orbit has no error
-            return self._mission.measures(times_s, truth[:, :, STATE])
+            return self.mission.measures(times_s, truth[:, :, STATE])
 
     def _add_statistics(self, first_tick: int, measures: dict[str, Floats]) -> None:
         unsettled = max(

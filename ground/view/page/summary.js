@@ -25,7 +25,9 @@ export function showSummary(flight) {
     const { summary, warnings } = flight.state;
     const [text, tone] = verdict(flight.state);
     Object.assign(byId("verdict"), { textContent: text, className: `badge ${tone}` });
-    notify([...(summary?.stopped ? [`Stopped early: ${summary.stopped}`] : []), ...warnings, ...(summary?.warnings ?? [])].join("\n"));
+    const stopped = summary?.stopped ? [`Stopped early: ${summary.stopped}`] : [];
+    const reasons = (summary?.requirements ?? []).filter(({ reason }) => reason).map((one) => `${one.requirement}: ${one.reason}`);
+    notify([...stopped, ...reasons, ...(summary?.concerns ?? []), ...warnings, ...(summary?.warnings ?? [])].join("\n"));
     byId("requirements").hidden = !summary?.requirements.length;
     byId("requirements").lastElementChild.replaceChildren(...(summary?.requirements ?? []).map(requirement));
   });
@@ -35,14 +37,15 @@ function verdict({ is_live: isLive, summary }) {
   if (isLive) return ["● Live", "command"];
   if (!summary) return ["Cut short", "warning"];
   if (summary.stopped) return ["Stopped early", "error"];
-  if (!summary.requirements.length) return ["Flown", "info"];
-  return summary.passed ? ["Requirements met", "good"] : ["Requirement missed", "error"];
+  if (!summary.passed) return ["Requirement missed", "error"];
+  const [text, tone] = summary.requirements.length ? ["Requirements met", "good"] : ["Flown", "info"];
+  return summary.concerns?.length ? [`${text}, with concerns`, "warning"] : [text, tone];
 }
 
-function requirement({ requirement: text, measured, spacecraft, met }) {
+function requirement({ requirement: text, measured, spacecraft, other_spacecraft: other, met }) {
   return element(
     "li",
-    { title: spacecraft ? `The worst is ${spacecraft}` : "" },
+    { title: spacecraft ? `The worst is ${spacecraft}${other ? `, with ${other}` : ""}` : "" },
     element("b", { className: met ? "good" : "error", ariaLabel: met ? "met" : "missed" }, met ? "✓" : "✗"),
     element("span", {}, text.replace("<=", "≤").replace(">=", "≥")),
     element("span", { className: met ? "info" : "error" }, number(measured)),

@@ -92,8 +92,9 @@ def _sections(shape: info.Type, prefix: str, title: str) -> Iterator[str]:
     for field in table.fields:
         if isinstance(field.type, info.Metadata) and field.type.extra_json_schema:
             is_plain = field.default not in (None, NODEFAULT) and not _table_in(field.type)
+            is_needed = field.required and table.cls is not model.Reference  # states can give it
             default = (
-                "needed" if field.required else f"`{json.dumps(field.default)}`" if is_plain else ""
+                "needed" if is_needed else f"`{json.dumps(field.default)}`" if is_plain else ""
             )
             meaning = field.type.extra_json_schema["description"]
             yield f"| `{field.name}` | {describe(field.type)} | {default} | {meaning} |"

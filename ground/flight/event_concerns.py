@@ -1,0 +1,98 @@
+"""What the flight computers' own packets show to have gone badly."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter, defaultdict
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flockstep.onboard.dictionary import Dictionary, EventType
+from flockstep.sim.kernel.arrays import Floats
+from flockstep.sim.missions.mission import Mission
+from flockstep.sim.scoring.concerns import listed
+
+# Beside every error: the warnings which say that what was asked for was not done.
+_UNMET_PLANS = {
+    "altitude_guarded",
+    "command_rejected",
+    "constraints_conflict",
+    "leg_out_of_reach",
+    "plan_fallback",
+    "thruster_weak",
+}
+_ABOUT_THE_VALUE = re.compile(r"\s*The value is .*?(\.(?=\s)|\.?$)")
+
+
+class EventLog:
+    """Counts events, and keeps who sent each kind and the first of each, in constant memory."""
+
+    def __init__(self, mission: Mission, dictionary: Dictionary) -> None:
+        self._mission, self._dictionary = mission, dictionary
+        self._counts: Counter[int] = Counter()
+        self._senders: dict[int, set[int]] = defaultdict(set)
+        self._first: dict[int, tuple[int, int, float]] = {}  # time in ns, sender, value
+        scenario = mission.scenario
+        thrusters = map(scenario.thruster_of, range(mission.fleet_size))
+        max_thrust_n = np.array([thruster.max_thrust_n or math.inf for thruster in thrusters])
+        self._full_impulse_n_s = 0.999 * max_thrust_n * scenario.step_s
+        self._ticks_at_full_thrust = np.zeros(mission.fleet_size, int)
+
+    def add_events(self, events: NDArray[Any]) -> None:
+        columns = (events[name].tolist() for name in ("event", "time_ns", "spacecraft", "value"))
+        for event, time_ns, sender, value in zip(*columns, strict=True):
+            self._counts[event] += 1
+            self._senders[event].add(sender)
+            self._first.setdefault(event, (time_ns, sender, value))
+
+    def add_burns(self, burns: Floats) -> None:
+        """A saturation's event marks only its start, so its length is taken from the commands."""
+        if np.isfinite(self._full_impulse_n_s).any():
+            impulse_n_s = np.sqrt(np.vecdot(burns[..., :3], burns[..., :3])) * burns[..., 3]
+            self._ticks_at_full_thrust += (impulse_n_s >= self._full_impulse_n_s).sum(0)
+
+    def counts(self) -> dict[str, int]:
+        return {self._dictionary.label("event", e): n for e, n in sorted(self._counts.items())}
+
+    def concerns(self, ticks: int) -> list[str]:
+        serious = [
+            event
+            for event in self._dictionary.events.values()
+            if event.id in self._first and (event.severity == "error" or event.name in _UNMET_PLANS)
+        ]
+        serious.sort(key=lambda event: self._first[event.id][0])
+        return [*map(self._describe, serious), *self._long_saturation(ticks)]
+
+    def _describe(self, event: EventType) -> str:
+        scenario, count = self._mission.scenario, self._counts[event.id]
+        time_ns, _, value = self._first[event.id]
+        senders = [name for n, name in enumerate(scenario.names) if n in self._senders[event.id]]
+        when = f"{count:,} times from" if count > 1 else "at"
+        time_s = max(0, time_ns - scenario.epoch_ns) / 1e9
+        why = ""
+        if event.name == "command_rejected" and math.isfinite(value):
+            why = f" ({self._dictionary.label('reason', int(value))})"
+        doc = _ABOUT_THE_VALUE.sub("", event.doc)
+        return f"{listed(senders)} reported {event.name}{why} {when} {time_s:,.0f} s. {doc}"
+
+    def _long_saturation(self, ticks: int) -> list[str]:
+        """For over an orbit, or over half of the flight."""
+        mission, scenario = self._mission, self._mission.scenario
+        event = self._dictionary.events.get("thrust_saturated")
+        if event is None or scenario.reference is None:
+            return []
+        period_s = math.tau / mission.body.mean_motion_rad_s(scenario.reference.a_m)
+        long_ticks = max(1, min(period_s / scenario.step_s, ticks / 2))
+        full = self._ticks_at_full_thrust
+        who = [
+            n for n in np.flatnonzero(full > long_ticks).tolist() if n in self._senders[event.id]
+        ]
+        if not who:
+            return []
+        return [
+            f"{listed([scenario.names[n] for n in who])} asked for more thrust than there is, with "
+            f"{full[who].max() * scenario.step_s:,.0f} s of the flight at full thrust"
+        ]
