@@ -10,7 +10,8 @@
 #define RESTART_RATIO 1.03
 #define MAX_ITERATIONS 30
 #define MAX_HALVINGS 8
-#define FORCE_STEP 1e-3 /* of the force, for finite differences */
+#define NUDGE 1e-3 /* for finite differences */
+#define MAX_CHANGE 0.3
 
 enum {
     BURN_DURATION = 3,
@@ -50,18 +51,37 @@ static double miss_of(const shooting *shot, const tick_path *path, double miss_m
     return has_end ? sqrt(dot6(miss_m, miss_m)) : (double)INFINITY;
 }
 
-/* The Gauss-Newton change of force, by Gram-Schmidt on the Jacobian's three columns. */
-static void force_change(const shooting *shot, const tick_path *path, const double miss_m[6],
-                         double change_n[3]) {
-    const double step_n = FORCE_STEP * norm3(path->force_n);
+/* A change is two small turns of the force, then the logarithm of a factor on its size. Size is
+ * kept apart since it hardly shows in a short burn of known impulse. */
+static tick_path changed(const shooting *shot, const tick_path *path, const double change[3]) {
+    const double *const f = path->force_n;
+    double axis[3] = {0.0, 0.0, 0.0};
+    axis[fabs(f[0]) < fabs(f[1]) ? 0 : 1] = 1.0;
+    double sides[2][3];
+    cross3(f, axis, sides[0]);
+    cross3(f, sides[0], sides[1]);
+    double force_n[3];
+    for (int k = 0; k < 3; k++) {
+        force_n[k] = f[k] / norm3(f) + change[0] * sides[0][k] / norm3(sides[0]) +
+                     change[1] * sides[1][k] / norm3(sides[1]);
+    }
+    const double scale = exp(change[2]) * norm3(f) / norm3(force_n);
+    for (int k = 0; k < 3; k++) {
+        force_n[k] *= scale;
+    }
+    tick_path out = *path;
+    set_force(shot, force_n, &out);
+    return out;
+}
+
+/* The Gauss-Newton change, by Gram-Schmidt on the Jacobian's three columns. */
+static void best_change(const shooting *shot, const tick_path *path, const double miss_m[6],
+                        double change[3]) {
     double columns[3][6];
-    double mixes[3][3] = {{step_n, 0.0, 0.0}, {0.0, step_n, 0.0}, {0.0, 0.0, step_n}};
-    memset(change_n, 0, 3 * sizeof *change_n);
+    double mixes[3][3] = {{NUDGE, 0.0, 0.0}, {0.0, NUDGE, 0.0}, {0.0, 0.0, NUDGE}};
+    memset(change, 0, 3 * sizeof *change);
     for (int j = 0; j < 3; j++) {
-        tick_path nudged = *path;
-        double force_n[3] = {path->force_n[0], path->force_n[1], path->force_n[2]};
-        force_n[j] += step_n;
-        set_force(shot, force_n, &nudged);
+        const tick_path nudged = changed(shot, path, mixes[j]);
         miss_of(shot, &nudged, columns[j]);
         for (int k = 0; k < 6; k++) {
             columns[j][k] = miss_m[k] - columns[j][k];
@@ -75,9 +95,10 @@ static void force_change(const shooting *shot, const tick_path *path, const doub
                 mixes[j][k] -= share * mixes[i][k];
             }
         }
-        const double amount = dot6(miss_m, columns[j]) / dot6(columns[j], columns[j]);
+        const double wanted = dot6(miss_m, columns[j]) / dot6(columns[j], columns[j]);
+        const double amount = fmin(fmax(wanted, -MAX_CHANGE / NUDGE), MAX_CHANGE / NUDGE);
         for (int k = 0; k < 3; k++) {
-            change_n[k] += amount * mixes[j][k];
+            change[k] += amount * mixes[j][k];
         }
     }
 }
@@ -90,16 +111,14 @@ static double fit_from(const shooting *shot, const double direction[3], tick_pat
     double miss_m[6];
     double size_m = miss_of(shot, path, miss_m);
     for (int n = 0; n < MAX_ITERATIONS && size_m > CLOSE_ENOUGH_M; n++) {
-        double change_n[3];
-        force_change(shot, path, miss_m, change_n);
+        double change[3];
+        best_change(shot, path, miss_m, change);
         tick_path tried = *path;
         double tried_m = INFINITY;
         for (int halvings = 0; halvings < MAX_HALVINGS && !(tried_m < size_m); halvings++) {
-            double force_n[3];
-            for (int k = 0; k < 3; k++) {
-                force_n[k] = path->force_n[k] + ldexp(change_n[k], -halvings);
-            }
-            set_force(shot, force_n, &tried);
+            const double part = ldexp(1.0, -halvings);
+            const double shorter[3] = {part * change[0], part * change[1], part * change[2]};
+            tried = changed(shot, path, shorter);
             tried_m = miss_of(shot, &tried, miss_m);
         }
         if (!(tried_m < 0.999 * size_m)) {

@@ -12,6 +12,8 @@ from flockstep.ground.flight.summary_text import describe
 from flockstep.sim.astro.bodies import EARTH
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.loading import load_scenario
+from flockstep.sim.scoring.concerns import concerns
+from flockstep.sim.scoring.judge import Judge
 from flockstep.sim.world import World
 from tests.ground.recordings import labels_of
 from tests.sim.random_passes import disagreement_m
@@ -47,8 +49,24 @@ def test_distances_match_a_brute_force_integration(seed, step_s):
     assert disagreement_m(seed, step_s) < 0.005
 
 
-def test_a_long_burn_that_a_dry_tank_cuts_short_is_recovered():
-    assert disagreement_m(191) < 0.005
+@pytest.mark.parametrize("seed", [191, 1075, 1386])
+def test_a_burn_that_a_dry_tank_cuts_short_is_recovered(seed):
+    assert disagreement_m(seed) < 0.005
+
+
+def test_a_burn_that_cannot_be_recovered_is_admitted():
+    """The second spacecraft is moved between ticks, as no burn could have moved it."""
+    changes = {"requirements.min_separation_m": 5, "duration_s": 1800}
+    mission = mission_for(load_scenario(case("pass-between-ticks"), changes))
+    truth = next(flockstep.run(mission.scenario)._recording.truth_blocks())[1]
+    truth[1, 1, [0, 7]] += 1, 1e-6
+    judge = Judge(mission)
+    judge.add(0, truth, np.array([[[0, 0, 0, 0, 0], [1e-4, 0, 0, 1, 0]]], float))
+    results, (verdict,) = judge.results()
+    assert verdict.measured > 5
+    assert not verdict.met
+    assert "known only to" in verdict.reason
+    assert "could not be reconstructed" in concerns(judge, results)[-1]
 
 
 def test_a_pair_counts_if_either_member_is_sound():
