@@ -51,7 +51,8 @@ class EventLog:
     def add_burns(self, burns: Floats) -> None:
         """A saturation's event marks only its start, so its length is taken from the commands."""
         if np.isfinite(self._full_impulse_n_s).any():
-            impulse_n_s = np.sqrt(np.vecdot(burns[..., :3], burns[..., :3])) * burns[..., 3]
+            x, y, z, duration_s, _ = np.moveaxis(burns, -1, 0)
+            impulse_n_s = np.sqrt(x * x + y * y + z * z) * duration_s
             self._ticks_at_full_thrust += (impulse_n_s >= self._full_impulse_n_s).sum(0)
 
     def counts(self) -> dict[str, int]:

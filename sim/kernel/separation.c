@@ -16,6 +16,7 @@ typedef struct {
     double gradient_bend; /* for each metre between two bodies */
     double own_bend_m;    /* by drag and thrust */
     double frame_error;   /* a point of its orbit frame leaves its chord by this, for each metre */
+    double reach_m;       /* see `is_far` */
     bool is_needed;
     bool has_path;
     tick_path path;
@@ -131,6 +132,36 @@ static bool may_dip(const scan *s, size_t index, gauge_reading *least) {
              least->value_m - dip_m >= s->minima[g->minimum].value_m);
 }
 
+/* Sets each body's reach, and returns the share of a distance that gravity cannot take away. */
+static double set_reaches(const scan *s) {
+    const track *const first = &s->tracks[0];
+    double gradient_bend = 0.0;
+    for (size_t body = 0u; body < s->block->world->bodies; body++) {
+        track *const t = &s->tracks[body];
+        double moved_m[3];
+        for (int k = 0; k < 3; k++) {
+            moved_m[k] = (t->to[k] - t->from[k]) - (first->to[k] - first->from[k]);
+        }
+        t->reach_m = 1.25 * norm3(moved_m) + 0.5 * t->own_bend_m;
+        gradient_bend = greater(gradient_bend, t->gradient_bend);
+    }
+    return gradient_bend < 0.5 && !s->has_off_centre ? 1.0 - 0.5 * gradient_bend : 0.0;
+}
+
+/* A looser and cheaper form of `may_dip`, which settles most pairs: over a tick they stay further
+ * apart than `share` of their first distance, less their two reaches. */
+static bool is_far(const scan *s, const gauge *g, double share) {
+    const track *const body = &s->tracks[g->body];
+    const track *const origin = &s->tracks[g->origin];
+    double apart_m[3];
+    for (int k = 0; k < 3; k++) {
+        apart_m[k] = share * (body->from[k] - origin->from[k]);
+    }
+    const double near_m =
+        s->minima[g->minimum].value_m - g->offset_m + body->reach_m + origin->reach_m;
+    return g->sign > 0.0 && dot3(apart_m, apart_m) > near_m * near_m;
+}
+
 static const tick_path *path_of(scan *s, size_t body) {
     track *const t = &s->tracks[body];
     if (!t->has_path) {
@@ -228,11 +259,12 @@ static void scan_tick(scan *s, double from_s, double step_s) {
                      truth_of(s, s->row + 1u, body)[COLUMN_DELTA_V] -
                          truth_of(s, s->row, body)[COLUMN_DELTA_V]);
     }
+    const double share = set_reaches(s);
     bool is_open[s->count];
     bool is_any_open = false;
     gauge_reading least;
     for (size_t n = 0u; n < s->count; n++) {
-        is_open[n] = from_s > 0.0 || may_dip(s, n, &least);
+        is_open[n] = from_s > 0.0 || (!is_far(s, &s->gauges[n], share) && may_dip(s, n, &least));
         if (is_open[n]) {
             is_any_open = true;
             s->tracks[s->gauges[n].body].is_needed = true;

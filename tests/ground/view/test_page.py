@@ -9,7 +9,7 @@ from flockstep.sim.missions.loading import load_scenario
 from flockstep.sim.scenario.loading import bundled, read_values
 from tests.ground.flying import flying, printed_url, viewing
 from tests.processes import eventually, interrupt
-from tests.support import needs
+from tests.support import DATA, needs
 
 pytestmark = needs("chromium", "chromium")
 expect.set_options(timeout=90_000)
@@ -242,3 +242,12 @@ def test_run_view_is_live_and_takes_no_command_from_a_page_without_the_token(pag
         expect(page.locator("#send")).to_be_disabled()
         run.kill()
         expect(page.locator("#notice")).to_contain_text("cut short")
+
+
+def test_a_report_shows_the_concerns(page, tmp_path):
+    passing = DATA / "cases/pass-between-ticks.toml"
+    flockstep.run(passing, changes={"requirements": {}}, out=tmp_path / "pass.mcap")
+    show_report(page, tmp_path / "pass.mcap")
+    expect(page.locator("#verdict")).to_have_text("Flown, with concerns")
+    expect(page.locator("#notice")).to_contain_text("a and b came within 5.07 m")
+    assert min(traces(page, "separation")[0]["y"]) == pytest.approx(5.074, abs=0.001)
