@@ -13,7 +13,7 @@ demo: $(UV)
 	@echo "To open the flight in the dashboard: .venv/bin/flockstep view demo.mcap"
 
 test: $(UV)
-	$(RUN) pytest -n auto
+	$(RUN) pytest -n auto --dist worksteal
 
 sanitize: $(UV)
 	$(UV) sync --locked

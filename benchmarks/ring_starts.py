@@ -14,7 +14,7 @@ import numpy as np
 
 from flockstep.ground.flight.runner import fly, scenario_warnings
 from flockstep.hil.fleet import InProcessFleet
-from flockstep.sim.crosslink.graph import is_robust
+from flockstep.sim.missions.graph import is_robust
 from flockstep.sim.missions.loading import load_scenario
 
 Changes = dict[str, Any]

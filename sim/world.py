@@ -52,22 +52,22 @@ class World:
         self._block_ends = sorted({*edges, *self._commands, scenario.ticks})
 
         start = mission.start_states()
-        self._post = ffi.new("post_office *")
+        self._io = ffi.new("packet_io *")
         self._dynamics = Dynamics(scenario, start, rows)
-        self._sensors = Sensors(mission, self._faults, self._post, start)
-        self._crosslink = Crosslink(mission, self._faults, self._post, rows)
+        self._sensors = Sensors(mission, self._faults, self._io, start)
+        self._crosslink = Crosslink(mission, self._faults, self._io, rows)
         self._sequences = np.zeros((size, dictionary.constants["sequence_slots"]), np.uint16)
         self.truth = self._dynamics.truth
         self._first_tick = 0
-        self._post.world = self._dynamics.kernel
-        self._post.epoch_ns = scenario.epoch_ns
-        self._post.sequences = pointer(self._sequences)
-        self._post.inputs = pointer(self.inputs.data)
-        self._post.input_edges = pointer(self.inputs.edges)
-        self._post.outputs = pointer(self.outputs.data)
-        self._post.output_edges = pointer(self.outputs.edges)
-        self._post.acted_on = pointer(self.acted_on)
-        self.sense: Callable[[int], None] = functools.partial(lib.deliver, self._post)
+        self._io.world = self._dynamics.kernel
+        self._io.epoch_ns = scenario.epoch_ns
+        self._io.sequences = pointer(self._sequences)
+        self._io.inputs = pointer(self.inputs.data)
+        self._io.input_edges = pointer(self.inputs.edges)
+        self._io.outputs = pointer(self.outputs.data)
+        self._io.output_edges = pointer(self.outputs.edges)
+        self._io.acted_on = pointer(self.acted_on)
+        self.sense: Callable[[int], None] = functools.partial(lib.deliver, self._io)
 
     def commands_due(self, tick: int) -> list[Command]:
         return self._commands.get(tick, [])
@@ -84,7 +84,7 @@ class World:
         return rows
 
     def act(self, row: int) -> None:
-        lib.collect(self._post, row)
+        lib.collect(self._io, row)
         if self._crosslink.is_tampered_with:
             self._crosslink.tamper(self._first_tick + row, row)
         crashed = lib.advance(self._dynamics.kernel, row)

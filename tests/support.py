@@ -11,7 +11,7 @@ import pytest
 
 from flockstep.ground.flight.runner import fly
 from flockstep.hil.fleet import InProcessFleet
-from flockstep.onboard.codec import installed_codec
+from flockstep.onboard.codec import installed_codec, split
 from flockstep.onboard.core import FlightComputer
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.configuration import configuration_packets
@@ -64,15 +64,23 @@ def honest(summary):
 
 
 class Bench:
-    """One configured flight computer, driven packet by packet."""
+    """One configured flight computer, driven packet by packet.
 
-    def __init__(self, source=EXAMPLE, changes=None, index=0):
+    Unless `checks_closely`, it gets no `navigation_config`, as from a program written for the first
+    release. Its limits are then loose, so that a test of a law need not fly a true orbit.
+    """
+
+    def __init__(self, source=EXAMPLE, changes=None, index=0, checks_closely=False):
         self.scenario = load_scenario(source, changes)
         self.mission = mission_for(self.scenario)
         self.index = index
         self.time_ns = self.scenario.epoch_ns - self.scenario.step_ns
         self.computer = FlightComputer()
-        self.configuration = configuration_packets(self.mission, index)
+        self.configuration = [
+            packet
+            for packet in configuration_packets(self.mission, index)
+            if checks_closely or CODEC.decode(packet).name != "navigation_config"
+        ]
         for packet in self.configuration:
             assert self.send(packet)["ack"][0]["reason"] == "accepted"
 
@@ -107,3 +115,28 @@ class Bench:
 
 def events_in(answer):
     return [packet["event"] for packet in answer.get("event", [])]
+
+
+class MeddlingFleet(InProcessFleet):
+    """Cores whose every input passes through `meddle(receiver, packet)`: bytes, or None to drop it."""
+
+    def __init__(self, count, meddle):
+        super().__init__(count)
+        self._count, self._meddle = count, meddle
+
+    def exchange(self, index, packets):
+        passed = (self._meddle(index, packet) for packet in split(packets))
+        return super().exchange(index, b"".join(filter(None, passed)))
+
+    def wire(self, inputs, outputs):
+        def run_tick(row):
+            for index in range(self._count):
+                outputs.put(row, index, self.exchange(index, inputs.get(row, index)))
+
+        return run_tick
+
+
+def changed(packet, **fields):
+    old = CODEC.decode(packet)
+    header = {"time_ns": old.time_ns, "spacecraft": old.spacecraft, "sequence": old.sequence}
+    return CODEC.encode(old.name, **{**header, **old.fields, **fields})

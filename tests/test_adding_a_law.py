@@ -26,6 +26,7 @@ def write(checkout, block):
     elif where:
         table = where.removeprefix("add under ") + "\n"
         text = path.read_text().replace(table, table + text, 1)
+    path.parent.mkdir(exist_ok=True)
     path.write_text(text)
 
 

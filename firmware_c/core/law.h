@@ -1,39 +1,105 @@
-/* What a control law provides. It is one C file in laws/, and a line in the dictionary. */
+/* What a control law is given and what it provides. A law is a folder in laws/, and a line in the
+ * dictionary. It reads its inputs, keeps its own memory, and asks for a burn. The core does the
+ * rest: it checks the sensors, listens to the neighbours, guards the burn and fires it. */
 #ifndef FS_LAW_H
 #define FS_LAW_H
 
 #include "actuation/thruster.h"
 #include "crosslink/neighbours.h"
-#include "io/events.h"
+#include "crosslink/suspicion.h"
+#include "crosslink/tracks.h"
+#include "navigation/navigation.h"
+
+#define FS_LAW_BYTES 20480u
+
+/* Zeroed by `configure`, and kept across a reset. */
+typedef union {
+    double alignment;
+    uint8_t bytes[FS_LAW_BYTES];
+} fs_law_memory;
+
+/* That memory as the law's own struct. One that does not fit gives an array of negative size, and
+ * so does not compile. */
+#define FS_LAW_MEMORY(type, memory)                                                                \
+    ((void)sizeof(char[sizeof(type) <= FS_LAW_BYTES ? 1 : -1]), (type *)(void *)(memory))
+
+/* Why `start` is called. */
+typedef enum {
+    FS_FIRST_START,
+    FS_AFTER_RESET,
+    FS_AFTER_NAVIGATION_RESTART /* the fixes until now were wrong: forget all that came of them */
+} fs_occasion;
+
+/* What a law tells the core at its first start. It comes filled in, so most laws leave it alone. */
+typedef struct {
+    double gain; /* until a `set_gain` command */
+    /* Every demand, ours and the neighbours', is continuous. Such a law never coasts, so it may fly
+     * an arc that would meet the body. */
+    bool thrusts_steadily;
+    /* These stand in for the packets of those names, where a sender has none. The first release's
+     * laws had such settings in their own packets. */
+    bool trusts_first_reading;
+    fs_navigation_config_packet navigation_config;
+    fs_guard_config_packet guard_config;
+} fs_law_profile;
+
+/* What became of a demand. */
+typedef struct {
+    fs_burn fired;
+    bool was_guarded;   /* the guard changed it, or added a burn */
+    uint8_t blocked_by; /* the neighbour that made it do so, or FS_NO_SUBJECT */
+} fs_outcome;
+
+typedef struct {
+    const fs_setup *setup;
+    int64_t time_ns;
+    double since_epoch_s;
+    fs_mode mode; /* the demand is ignored unless this is FS_MODE_CONTROLLING */
+    const fs_readings *readings;
+    const fs_neighbours *neighbours; /* what they last broadcast */
+    const fs_tracks *tracks;         /* where they are; empty without a keep-out */
+    fs_capability thruster;
+    const fs_outcome
+        *outcome; /* in `guide`, of the last tick's demand; in `report`, of this one's */
+} fs_law_inputs;
+
+/* All but the last two pointers is zero at the start of each tick. */
+typedef struct {
+    fs_demand demand;
+    bool lacks_navigation;         /* set by a law that cannot use this tick's readings */
+    fs_broadcast_packet broadcast; /* its payload; the core sets `can_thrust` */
+    /* Where the law's payloads put these neighbours, minus our state. The guard falls back on that
+     * for those that have never broadcast a state. */
+    uint32_t located_mask;
+    const fs_state *located;
+    fs_suspicion *suspicion; /* set its `dropped_mask`, and call fs_judge_votes */
+    fs_reporter *reporter;   /* for fs_raise; its `output` takes telemetry */
+} fs_law_outputs;
+
+/* For a law that reaches a consensus: each heard spacecraft's squared distance from it, our own
+ * included. From these the core tells the ground whom it suspects. */
+static inline void fs_judge_votes(const fs_law_inputs *in, fs_law_outputs *out,
+                                  const double distance2_m2[FS_MAX_SPACECRAFT]) {
+    const fs_tick tick = {in->setup, in->time_ns, out->reporter};
+    fs_update_suspects(out->suspicion, &tick, in->neighbours->heard_mask, distance2_m2);
+}
 
 /* The four functions of a law, each named fs_<law>_<hook>:
  *
  * accept  Takes one of the law's own packets, after its length and addressee were checked. If it
  *         refuses, it changes nothing.
- * start   Checks the configuration as a whole, and sets up whatever changes in flight. It is
- *         called again after a reset.
- * step    Decides the tick's burn. It is called at every tick, also when core->run.mode is not
- *         FS_MODE_CONTROLLING; the demand is then ignored. A law that cannot trust its own inputs
- *         calls fs_distrust_navigation.
- * report  Learns what was fired (inertial), fills in the broadcast and writes its telemetry. */
+ * start   Checks the configuration as a whole, and clears whatever changes in flight.
+ * guide   Decides the tick's demand. It is called at every tick, in every mode.
+ * report  Learns what was fired, fills in the broadcast and writes its telemetry. */
 #define FS_DECLARE_LAW(name)                                                                       \
-    fs_reason fs_##name##_accept(fs_core *core, const fs_packet *packet);                          \
-    fs_reason fs_##name##_start(fs_core *core);                                                    \
-    void fs_##name##_step(fs_core *core, fs_demand *demand);                                       \
-    void fs_##name##_report(fs_core *core, fs_vec3 fired_m_s, fs_broadcast_packet *broadcast)
-
-/* The law's memory as its own struct: zeroed by `configure`, and kept across a reset. A struct that
- * does not fit gives an array of negative size, and so does not compile. */
-#define FS_LAW_MEMORY(type, core)                                                                  \
-    ((void)sizeof(char[sizeof(type) <= FS_LAW_BYTES ? 1 : -1]), (type *)(void *)&(core)->law)
+    fs_reason fs_##name##_accept(fs_law_memory *memory, const fs_setup *setup,                     \
+                                 const fs_packet *packet);                                         \
+    fs_reason fs_##name##_start(fs_law_memory *memory, const fs_setup *setup,                      \
+                                fs_occasion occasion, fs_law_profile *profile);                    \
+    void fs_##name##_guide(fs_law_memory *memory, const fs_law_inputs *in, fs_law_outputs *out);   \
+    void fs_##name##_report(fs_law_memory *memory, const fs_law_inputs *in, fs_law_outputs *out)
 
 /* The configured law's functions; generated/laws.c has the dispatch. */
 FS_DECLARE_LAW(law);
-
-static inline void fs_distrust_navigation(fs_core *core) {
-    if (core->run.mode == FS_MODE_CONTROLLING) {
-        core->run.mode = FS_MODE_NO_NAVIGATION;
-    }
-}
 
 #endif

@@ -1,131 +1,145 @@
+/* The core's two functions, and the tick:
+ *
+ *     navigate -> listen -> guide -> guard -> actuate -> report */
 #include "flockstep.h"
 
-#include "actuation/thruster_health.h"
+#include "io/input.h"
 #include "io/uplink.h"
-#include "law.h"
-#include "navigation/sensors.h"
+
+static void navigate(fs_core *core, const fs_tick *tick) {
+    fs_run *const run = &core->run;
+    fs_navigate(&run->navigation, tick, run->outcome.fired.commanded_m_s);
+    fs_check_thruster(&core->thruster.health, tick, core->thruster.config.accelerometer_noise_m_s,
+                      run->outcome.fired.commanded_m_s,
+                      run->navigation.readings.sensed_delta_v_m_s);
+    if (run->navigation.readings.fix.has_restarted) {
+        fs_clear(&run->suspicion, sizeof run->suspicion);
+        fs_clear(&run->tracks, sizeof run->tracks);
+        core->thruster.unfired_m_s = fs_zero();
+        (void)fs_start_law(core, FS_AFTER_NAVIGATION_RESTART);
+    }
+}
+
+static void listen(fs_core *core, const fs_tick *tick) {
+    fs_run *const run = &core->run;
+    fs_age_neighbours(&run->neighbours, tick);
+    run->suspicion.dropped_mask = 0u;
+    if (fs_keeps_tracks(tick->setup)) {
+        fs_update_tracks(&run->tracks, tick, &run->navigation);
+    }
+}
+
+static fs_mode mode_of(const fs_core *core) {
+    if (core->setup.is_passive) {
+        return FS_MODE_PASSIVE;
+    }
+    if (core->setup.is_held) {
+        return FS_MODE_HELD;
+    }
+    if (!fs_thruster_works(&core->thruster, core->run.time_ns)) {
+        return FS_MODE_NO_THRUST;
+    }
+    return fs_is_trusted(&core->run.navigation.readings.fix) ? FS_MODE_CONTROLLING
+                                                             : FS_MODE_NO_NAVIGATION;
+}
+
+static void guide(fs_core *core, const fs_tick *tick, fs_law_inputs *in, fs_law_outputs *out) {
+    fs_run *const run = &core->run;
+    in->setup = tick->setup;
+    in->time_ns = tick->time_ns;
+    in->since_epoch_s = fs_since_epoch_s(tick);
+    in->mode = run->mode = mode_of(core);
+    in->readings = &run->navigation.readings;
+    in->neighbours = &run->neighbours;
+    in->tracks = &run->tracks;
+    in->outcome = &run->outcome;
+    fs_capability_of(&core->thruster, &in->thruster);
+    fs_clear(out, sizeof *out);
+    out->suspicion = &run->suspicion;
+    out->reporter = tick->reporter;
+
+    fs_law_guide(&core->law, in, out);
+    for (uint32_t left = out->located_mask & ~run->tracks.claimed_mask; left != 0u;
+         left &= left - 1u) {
+        fs_place_track(&run->tracks, tick, fs_lowest_bit(left), &out->located[fs_lowest_bit(left)]);
+    }
+    if (in->mode != FS_MODE_CONTROLLING || out->lacks_navigation) {
+        fs_clear(&out->demand, sizeof out->demand);
+        run->mode = in->mode == FS_MODE_CONTROLLING ? FS_MODE_NO_NAVIGATION : in->mode;
+    }
+    out->demand.is_continuous = out->demand.is_continuous || tick->setup->thrusts_steadily;
+}
+
+/* The guard needs only our own fix, so it may burn when the law has lost its target. */
+static void guard(fs_core *core, const fs_tick *tick, const fs_law_inputs *in, fs_demand *demand) {
+    fs_run *const run = &core->run;
+    const fs_guard_inputs situation = {tick, &in->readings->fix.inertial, &run->tracks,
+                                       in->mode == FS_MODE_CONTROLLING ? &in->thruster : NULL};
+    run->outcome.blocked_by = FS_NO_SUBJECT;
+    run->outcome.was_guarded =
+        !core->setup.is_passive && fs_is_trusted(&in->readings->fix) &&
+        fs_guard(&situation, &run->prediction, demand, &run->outcome.blocked_by);
+    if (run->outcome.was_guarded) {
+        run->mode = FS_MODE_CONTROLLING;
+    }
+}
+
+static void actuate(fs_core *core, const fs_tick *tick, const fs_demand *demand) {
+    fs_run *const run = &core->run;
+    fs_fire(&core->thruster, tick, run->mode == FS_MODE_CONTROLLING ? demand : NULL,
+            &run->outcome.fired);
+    if (fs_keeps_tracks(tick->setup)) {
+        fs_note_own_burn(&run->tracks.own, tick, &run->outcome.fired);
+    }
+}
+
+static void report(fs_core *core, const fs_tick *tick, const fs_law_inputs *in,
+                   fs_law_outputs *out) {
+    const fs_run *const run = &core->run;
+    fs_writer *const output = &core->reporter.output;
+    fs_law_report(&core->law, in, out);
+    out->broadcast.can_thrust =
+        !core->thruster.health.has_failed &&
+        (run->mode == FS_MODE_CONTROLLING || run->mode == FS_MODE_NO_NAVIGATION);
+    fs_write_broadcast(output, &out->broadcast);
+    if (fs_keeps_tracks(tick->setup) && fs_is_trusted(&in->readings->fix)) {
+        fs_broadcast_state(output, &in->readings->fix.inertial, &run->outcome.fired,
+                           core->thruster.delta_v_m_s);
+    }
+    const fs_status_packet status = {
+        .mode = (uint8_t)run->mode,
+        .heard_mask = run->neighbours.heard_mask,
+        .dropped_mask = run->suspicion.dropped_mask,
+        .suspect_mask = run->suspicion.suspect_mask,
+        .delta_v_m_s = (float)core->thruster.delta_v_m_s,
+        .propellant_kg = (float)core->thruster.config.propellant_kg,
+    };
+    fs_write_status(output, &status);
+}
+
+static void run_tick(fs_core *core) {
+    const fs_tick tick = {&core->setup, core->run.time_ns, &core->reporter};
+    fs_law_inputs in;
+    fs_law_outputs out;
+    navigate(core, &tick);
+    listen(core, &tick);
+    guide(core, &tick, &in, &out);
+    guard(core, &tick, &in, &out.demand);
+    actuate(core, &tick, &out.demand);
+    report(core, &tick, &in, &out);
+}
 
 void fs_init(fs_core *core) {
     fs_clear(core, sizeof *core);
 }
 
-static fs_mode mode_of(const fs_core *core) {
-    if (core->thruster.fitted == 0u) {
-        return FS_MODE_PASSIVE;
-    }
-    if (core->is_held) {
-        return FS_MODE_HELD;
-    }
-    if (!fs_thruster_works(core)) {
-        return FS_MODE_NO_THRUST;
-    }
-    return core->run.sensors.has_fix ? FS_MODE_CONTROLLING : FS_MODE_NO_NAVIGATION;
-}
-
-static void report(fs_core *core, fs_vec3 fired_m_s) {
-    const fs_run *const run = &core->run;
-    fs_broadcast_packet broadcast;
-    fs_clear(&broadcast, sizeof broadcast);
-    fs_law_report(core, fired_m_s, &broadcast);
-    broadcast.can_thrust = !run->thruster.has_failed &&
-                           (run->mode == FS_MODE_CONTROLLING || run->mode == FS_MODE_NO_NAVIGATION);
-    fs_write_broadcast(&core->output, &broadcast);
-
-    const fs_status_packet status = {
-        .mode = (uint8_t)run->mode,
-        .heard_mask = run->neighbours.heard_mask,
-        .dropped_mask = run->neighbours.dropped_mask,
-        .suspect_mask = run->neighbours.suspect_mask,
-        .delta_v_m_s = (float)core->delta_v_m_s,
-        .propellant_kg = (float)core->thruster.propellant_kg,
-    };
-    fs_write_status(&core->output, &status);
-}
-
-static void run_tick(fs_core *core) {
-    fs_demand demand;
-    demand.delta_v_m_s = fs_zero();
-    demand.is_continuous = false;
-    demand.centre_s = 0.0;
-    fs_check_sensors(core);
-    fs_check_thruster(core);
-    fs_age_neighbours(core);
-    core->run.mode = mode_of(core);
-    fs_law_step(core, &demand);
-    report(core, fs_fire(core, &demand));
-}
-
-static void open_tick(fs_core *core, const fs_packet *tick) {
-    fs_run *const run = &core->run;
-    if (!core->is_started || run->tick_is_open || tick->time_ns < core->epoch_ns ||
-        tick->time_ns > FS_LATEST_TIME_NS || (run->has_ticked && tick->time_ns <= run->time_ns)) {
-        fs_raise(core, FS_EVENT_BAD_TICK, FS_NO_SUBJECT, 0.0);
-        return;
-    }
-    run->tick_is_open = true;
-    run->has_ticked = true;
-    run->ticks++;
-    run->time_ns = tick->time_ns;
-    core->output.time_ns = tick->time_ns;
-    fs_forget_sensors(core);
-    fs_age_events(core);
-}
-
-static void take(fs_core *core, const fs_packet *packet) {
-    const fs_role role = fs_role_of(packet->apid);
-    if (role == FS_ROLE_CONFIGURATION || role == FS_ROLE_COMMAND) {
-        fs_take_uplink(core, packet);
-    } else if (role != FS_ROLE_INPUT && packet->apid != FS_APID_BROADCAST) {
-        fs_raise(core, FS_EVENT_UNKNOWN_PACKET, FS_NO_SUBJECT, packet->apid);
-    } else if (!fs_length_is_valid(packet->apid, packet->length)) {
-        fs_raise(core, FS_EVENT_BAD_LENGTH, FS_NO_SUBJECT, packet->apid);
-    } else if (packet->apid == FS_APID_TICK) {
-        open_tick(core, packet);
-    } else if (!core->run.tick_is_open) {
-        fs_raise(core, FS_EVENT_BAD_TICK, FS_NO_SUBJECT, 0.0);
-    } else if (packet->apid == FS_APID_BROADCAST) {
-        fs_take_broadcast(core, packet);
-    } else {
-        fs_take_sensor(core, packet);
-    }
-}
-
-static void take_all(fs_core *core, const uint8_t *input, size_t length) {
-    const size_t readable = length < FS_MAX_INPUT_BYTES ? length : FS_MAX_INPUT_BYTES;
-    size_t skipped = length - readable;
-    size_t at = 0u;
-    while (at < readable) {
-        fs_packet packet;
-        if (fs_parse_packet(&input[at], readable - at, &packet)) {
-            take(core, &packet);
-            at += packet.length;
-        } else {
-            skipped++;
-            at++;
-        }
-    }
-    if (skipped > 0u) {
-        fs_raise(core, FS_EVENT_BAD_PACKET, FS_NO_SUBJECT, (double)skipped);
-    }
-}
-
 size_t fs_step(fs_core *core, const uint8_t *input, size_t input_length, uint8_t *output,
                size_t output_capacity) {
-    fs_writer *const writer = &core->output;
-    writer->bytes = output;
-    writer->capacity = output_capacity;
-    writer->length = 0u;
-    writer->sequences = core->sequences;
-    writer->overflowed = false;
-
-    take_all(core, input, input_length);
+    fs_open_report(&core->reporter, output, output_capacity);
+    fs_take_input(core, input, input_length);
     if (core->run.tick_is_open) {
         run_tick(core);
         core->run.tick_is_open = false;
     }
-    fs_report_counters(core);
-
-    writer->bytes = NULL;
-    writer->sequences = NULL;
-    return writer->length;
+    return fs_close_report(&core->reporter);
 }

@@ -15,10 +15,11 @@ from flockstep.hil import lockstep
 from flockstep.hil.fleet import Fleet
 from flockstep.hil.lockstep import Block, LiveCommand, Pacer, Uplink
 from flockstep.onboard.codec import installed_codec
-from flockstep.sim.crosslink.graph import consensus_warnings
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.cautions import cautions
+from flockstep.sim.missions.graph import consensus_warnings
 from flockstep.sim.missions.reference_fit import far_reference
+from flockstep.sim.missions.safety import safety_warnings
 from flockstep.sim.scenario.model import Scenario
 
 INTERRUPTED = "interrupted"
@@ -31,7 +32,8 @@ def scenario_warnings(scenario: Scenario) -> list[str]:
     if scenario.control.law == "none":
         return list(far_reference(mission))
     of_graph = consensus_warnings(scenario) if mission.uses_consensus else []
-    return [*far_reference(mission), *of_graph, *mission.warnings(), *cautions(mission)]
+    of_law = [*mission.warnings(), *safety_warnings(mission)]
+    return [*far_reference(mission), *of_graph, *of_law, *cautions(mission)]
 
 
 def fly(

@@ -12,6 +12,7 @@ from flockstep.ground.view.buckets import Buckets, Integers, Json, encode
 from flockstep.ground.view.layer import Layer, Window
 from flockstep.sim.astro import hill
 from flockstep.sim.kernel.arrays import DELTA_V_M_S, STATE, Bools, Floats
+from flockstep.sim.missions.safety import all_spheres
 from flockstep.sim.scoring.distances import PathMinima, pair_gauges
 from flockstep.sim.scoring.judge import thrust_n
 
@@ -125,5 +126,5 @@ class Track(TruthLayer):
             "ticks": encode(self._ticks.astype(np.uint32)),
             "positions_m": encode(self._points_m[:, :, 0]),
             "slots_m": encode(self._points_m[:, :, 1]),
-            "spheres": [asdict(sphere) for sphere in self.window.mission.spheres()],
+            "spheres": [asdict(sphere) for sphere in all_spheres(self.window.mission)],
         }

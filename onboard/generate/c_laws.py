@@ -9,24 +9,26 @@ from __future__ import annotations
 from flockstep.onboard.dictionary import Dictionary
 from flockstep.onboard.generate.c_codec import BANNER, identifier
 
+_SETUP = "fs_law_memory *memory, const fs_setup *setup"
+_TICK = "fs_law_memory *memory, const fs_law_inputs *in, fs_law_outputs *out"
+_START = f"{_SETUP}, fs_occasion occasion, fs_law_profile *profile"
 _HOOKS = (
-    ("fs_reason", "accept", "fs_core *core, const fs_packet *packet", "core, packet"),
-    ("fs_reason", "start", "fs_core *core", "core"),
-    ("void", "step", "fs_core *core, fs_demand *demand", "core, demand"),
-    (
-        "void",
-        "report",
-        "fs_core *core, fs_vec3 fired_m_s, fs_broadcast_packet *broadcast",
-        "core, fired_m_s, broadcast",
-    ),
+    ("fs_reason", "accept", f"{_SETUP}, const fs_packet *packet", "memory, setup, packet", "setup"),
+    ("fs_reason", "start", _START, "memory, setup, occasion, profile", "setup"),
+    ("void", "guide", _TICK, "memory, in, out", "in->setup"),
+    ("void", "report", _TICK, "memory, in, out", "in->setup"),
 )
 
 
 def source(dictionary: Dictionary) -> str:
     laws = [identifier(name) for name in dictionary.laws]
     lines = [BANNER, '#include "../law.h"', "", *(f"FS_DECLARE_LAW({law});" for law in laws)]
-    for result, hook, parameters, arguments in _HOOKS:
-        lines += ["", f"{result} fs_law_{hook}({parameters}) {{", "    switch (core->config.law) {"]
+    for result, hook, parameters, arguments, setup in _HOOKS:
+        lines += [
+            "",
+            f"{result} fs_law_{hook}({parameters}) {{",
+            f"    switch ({setup}->config.law) {{",
+        ]
         for law in laws:
             call = f"fs_{law}_{hook}({arguments});"
             lines.append(f"    case FS_LAW_{law.upper()}:")

@@ -10,8 +10,9 @@ from flockstep.onboard.generate.c_codec import identifier
 
 _READ = (
     *("configure", "thruster_config", "member", "mean_element_config"),
+    *("navigation_config", "guard_config", "altitude_floor"),
     *("set_slot", "set_weight", "set_tolerated_faults", "set_gain", "exclude"),
-    *("fix", "broadcast"),
+    *("fix", "prior_reading", "broadcast"),
 )
 _WRITTEN = ("thrust", "broadcast", "status", "event", "event_count", "ack", "mean_element")
 _BARE = ("start", "noop", "hold", "resume", "reset", "tick", "counters")

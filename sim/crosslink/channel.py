@@ -10,9 +10,9 @@ import numpy as np
 
 from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim._kernel import lib
-from flockstep.sim.crosslink.graph import hearing
 from flockstep.sim.crosslink.liars import Liar
 from flockstep.sim.kernel.arrays import pointer
+from flockstep.sim.missions.graph import hearing
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.faults import TimedFault
 from flockstep.sim.scenario.model import LieKind
@@ -22,15 +22,15 @@ _REPLAY_AGE_TICKS = 20
 
 
 class Crosslink:
-    """Fills the crosslink's part of the kernel's post office."""
+    """Fills the crosslink's part of the kernel's packet input and output."""
 
-    def __init__(
-        self, mission: Mission, faults: Sequence[TimedFault], post: Any, rows: int
-    ) -> None:
+    def __init__(self, mission: Mission, faults: Sequence[TimedFault], io: Any, rows: int) -> None:
         self._scenario = scenario = mission.scenario
-        self._post = post
+        self._io = io
         size, delay = mission.fleet_size, scenario.delay_ticks
-        packet_bytes = installed_dictionary().packets["broadcast"].size_bytes
+        packets = installed_dictionary().packets
+        packet_bytes = packets["broadcast"].size_bytes + packets["state_broadcast"].size_bytes
+        self._payload = mission.payload
         self._graph = hearing(scenario)
         self._loss = stream(scenario.seed, "loss") if scenario.crosslink.loss else None
         self._hears = np.zeros((rows, size, size), bool)
@@ -38,12 +38,12 @@ class Crosslink:
         self._is_forged = np.zeros((delay, size), bool)
         self._forged = np.zeros((delay, size, size, packet_bytes), np.uint8)
         self._said_m = np.zeros((size, 6))
-        post.delay_ticks = delay
-        post.hears = pointer(self._hears)
-        post.in_flight = pointer(self._in_flight)
-        post.is_forged = pointer(self._is_forged)
-        post.forged = pointer(self._forged)
-        post.said_m = pointer(self._said_m)
+        io.delay_ticks = delay
+        io.hears = pointer(self._hears)
+        io.in_flight = pointer(self._in_flight)
+        io.is_forged = pointer(self._is_forged)
+        io.forged = pointer(self._forged)
+        io.said_m = pointer(self._said_m)
 
         lies = [timed for timed in faults if timed.fault.kind in get_args(LieKind)]
         self._liars = {timed.number: Liar(mission, timed) for timed in lies}
@@ -76,9 +76,11 @@ class Crosslink:
 
     def tamper(self, tick: int, row: int) -> None:
         """Alter what has just been broadcast."""
+        if self._payload == "none":  # only the state that it claims can be a lie
+            self._said_m[:] = 0.0
         for liar, told_m in self._lying:
             if liar.lie(tick, self._said_m):
-                lib.forge(self._post, row, liar.sender, told_m)
+                lib.forge(self._io, row, liar.sender, told_m, self._payload == "elements")
         slot = tick % len(self._in_flight)
         for timed, sent in self._replays:
             sent.append(self._in_flight[slot, timed.spacecraft].tobytes())

@@ -65,7 +65,7 @@ typedef struct {
  * ended within the tick, and sets `end`. */
 int advance(dynamics *world, size_t row);
 
-/* post.c */
+/* packet_io.c */
 #define SENSOR_WORKING 0
 #define SENSOR_SILENT 1
 #define SENSOR_STUCK 2
@@ -75,17 +75,21 @@ typedef struct {
     int64_t epoch_ns;
     uint16_t *sequences; /* [fleet][128] */
 
-    const uint8_t *sensor_state;  /* [fleet] */
-    const double *fix_noise;      /* [rows][fleet][7]: position, velocity, accelerometer */
-    double *last_fix;             /* [fleet][6] */
-    const uint8_t *sees;          /* [fleet][bodies], or NULL without a relative sensor */
+    const uint8_t *sensor_state;   /* [fleet] */
+    const double *fix_noise;       /* [rows][fleet][7]: position, velocity, accelerometer */
+    double *last_fix;              /* [fleet][6] */
+    const uint8_t *sees;           /* [fleet][bodies], or NULL without a relative sensor */
+    const uint8_t *relative_state; /* [fleet], as sensor_state */
+    double *last_relative;         /* [fleet][bodies][6] */
+    double relative_range_m;
+    const double *prior_noise;    /* [fleet][bodies][6], with its own place for the fix */
     const double *relative_noise; /* [rows][fleet][bodies][6] */
 
     size_t delay_ticks;
     const uint8_t *hears; /* [rows][receiver][sender] */
-    uint8_t *in_flight;   /* [delay][sender][broadcast] */
+    uint8_t *in_flight;   /* [delay][sender][broadcast, state_broadcast] */
     uint8_t *is_forged;   /* [delay][sender] */
-    uint8_t *forged;      /* [delay][sender][receiver][broadcast] */
+    uint8_t *forged;      /* [delay][sender][receiver][broadcast, state_broadcast] */
     double *said_m;       /* [sender][6]: this tick's true broadcasts, NaN for one without values */
 
     uint8_t *inputs;
@@ -93,16 +97,18 @@ typedef struct {
     const uint8_t *outputs;
     const uint32_t *output_edges;
     uint8_t *acted_on; /* [rows][fleet][thrust, broadcast] */
-} post_office;
+} packet_io;
 
 /* Writes each flight computer's input: the tick, its sensors, and what the crosslink brings. */
-void deliver(post_office *post, size_t row);
+void deliver(packet_io *io, size_t row);
 
 /* Hands each output's thrust to its vehicle, and its broadcast to the crosslink. */
-void collect(post_office *post, size_t row);
+void collect(packet_io *io, size_t row);
 
-/* Replaces the values that a sender has just broadcast, with one set for each receiver. */
-void forge(post_office *post, size_t row, size_t sender, const double *values_m);
+/* Replaces the values that a sender has just broadcast, with one set for each receiver. The state
+ * that it claims moves with them: as relative elements do, or else by the first three as radial,
+ * along-track and cross-track metres. */
+void forge(packet_io *io, size_t row, size_t sender, const double *values_m, bool are_elements);
 
 /* separation.c */
 typedef struct {

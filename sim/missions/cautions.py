@@ -15,7 +15,6 @@ _MEAN_ELEMENT_KEYS = (
     "gain",
     "deadband_m",
     "horizon_s",
-    "keep_out_m",
     "navigation_filter",
 )
 _CONSENSUS_KEYS = ("tolerated_faults", "suspect_distance_m", "suspect_after_s")

@@ -19,6 +19,8 @@ def check_mission(mission: Mission) -> None:
     _check_starts(mission)
     for n, fault in enumerate(scenario.fault):
         _check_lie(mission, fault, f"fault[{n}]")
+        if fault.sensor == "relative" and mission.relative_sensor() is None:
+            raise BadKey(f"fault[{n}].sensor", "this law has no relative sensor")
     for n, command in enumerate(scenario.command):
         commands.uplinks(mission, command, key=f"command[{n}]")
     measures = [*COMMON_MEASURES, *mission.measure_names]

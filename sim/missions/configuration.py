@@ -7,6 +7,8 @@ import math
 from flockstep.onboard.codec import installed_codec
 from flockstep.sim.missions.mean_element import slot_fields
 from flockstep.sim.missions.mission import Mission, PacketValues
+from flockstep.sim.missions.noise_model import navigation_limits
+from flockstep.sim.missions.safety import safety_packets
 from flockstep.sim.scenario.model import STANDARD_GRAVITY_M_S2, nanoseconds
 
 _SPARE_TICKS = 10  # of loss that a neighbour may ride out before it counts as lost
@@ -23,7 +25,7 @@ def configuration_packets(mission: Mission, index: int) -> list[bytes]:
         _configure(mission),
         _thruster_config(mission, index),
         *members,
-        *(mission.configuration(index) if scenario.control.law != "none" else ()),
+        *(_control_packets(mission, index) if scenario.control.law != "none" else ()),
         ("start", {}),
     ]
     return [
@@ -31,6 +33,17 @@ def configuration_packets(mission: Mission, index: int) -> list[bytes]:
             name, time_ns=scenario.epoch_ns, spacecraft=index, sequence=sequence, **fields
         )
         for sequence, (name, fields) in enumerate(packets)
+    ]
+
+
+def _control_packets(mission: Mission, index: int) -> list[PacketValues]:
+    navigation = navigation_limits(mission.scenario, mission.orbit, index)
+    if jump := mission.max_relative_jump():
+        navigation["max_relative_jump_m"], navigation["max_relative_jump_m_s"] = jump
+    return [
+        ("navigation_config", navigation),
+        *safety_packets(mission),
+        *mission.configuration(index),
     ]
 
 

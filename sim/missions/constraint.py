@@ -76,6 +76,7 @@ class Settings(Table, frozen=True):
 
 
 class ConstraintMission(Mission):
+    payload = "none"
     measure_names = ("error_m", "distance_error_m", "radius_error_m")
 
     def __init__(self, scenario: Scenario) -> None:
@@ -146,6 +147,11 @@ class ConstraintMission(Mission):
             for n, (one, (i, j)) in enumerate(zip(self.settings.hold, self._ends, strict=True))
             if max(one.max_m, -one.min_m) > reach_m[i, j] * (1 + 1e-9)
         ]
+
+    def nearest_goals(self) -> tuple[str, float] | None:
+        distances = [one for one in self.settings.hold if one.kind == "distance"]
+        nearest = min(distances, key=lambda one: one.min_m, default=None)
+        return None if nearest is None else (" and ".join(nearest.between), nearest.min_m)
 
     def configuration(self, index: int) -> list[PacketValues]:
         fleet = self.scenario.spacecraft

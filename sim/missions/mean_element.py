@@ -14,14 +14,13 @@ from flockstep.onboard.codec import Packet
 from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.astro import elements, hill
 from flockstep.sim.kernel.arrays import Bools, Floats
-from flockstep.sim.missions.mission import Mission, PacketValues, Sphere
+from flockstep.sim.missions.mission import Mission, PacketValues
 from flockstep.sim.missions.noise_model import noise_model
 from flockstep.sim.missions.slot_safety import coinciding_slots, slot_pairs
 from flockstep.sim.scenario.model import Scenario, Slot, Table
 from flockstep.sim.scenario.validation import BadKey, choose, convert
 
 _TOUCHING_M = 10.0  # the separation that passive safety is judged by when there is no keep-out
-_GUARD_REACH = 1.3  # times the keep-out
 _MAX_E: float = installed_dictionary().constants["max_slot_eccentricity"]
 _SLOT_ITERATIONS = 10  # each gains at least a factor of ten
 _HOW_TO_KEEP_STATION = (
@@ -46,6 +45,7 @@ class _SetSlot(Table, frozen=True):
 
 class MeanElementMission(Mission):
     broadcast_keys = ("da_m", "dlambda_m", "dex_m", "dey_m", "dix_m", "diy_m")
+    payload = "elements"
     measure_names = ("error_m", "radial_error_m", "along_track_error_m", "cross_track_error_m")
     uses_consensus = True
 
@@ -79,11 +79,11 @@ class MeanElementMission(Mission):
                 "control.horizon_s", f"must be at least one tick, {self.scenario.step_s:g} s"
             )
         for pair in slot_pairs(self.scenario, self.orbit) if control.keep_out_m else ():
-            if pair.least_m < (control.keep_out_m or 0.0):
+            if pair.min_m < (control.keep_out_m or 0.0):
                 raise BadKey(
                     "control.keep_out_m",
                     f"must be less than the slots allow: those of {pair.names} come within "
-                    f"{pair.least_m:.0f} m",
+                    f"{pair.min_m:.0f} m",
                 )
 
     def warnings(self) -> list[str]:
@@ -105,15 +105,8 @@ class MeanElementMission(Mission):
         warnings += self._coincidence_warnings()
         together = coinciding_slots(scenario, self.orbit, self._goals[0].slots)
         pairs = [pair for pair in slot_pairs(scenario, self.orbit) if pair.names not in together]
-        if tight := [
-            p.names for p in pairs if p.least_m < _GUARD_REACH * (control.keep_out_m or 0)
-        ]:
-            warnings.append(
-                f"the slots of {tight[0]} are within the guard's margin about control.keep_out_m, "
-                "so it may hold them off"
-            )
         clear_m = control.keep_out_m or _TOUCHING_M
-        unsafe = [p.names for p in pairs if p.least_sideways_m < clear_m]
+        unsafe = [p.names for p in pairs if p.min_sideways_m < clear_m]
         if unsafe:
             more = f", and {len(unsafe) - 3} more pairs" if len(unsafe) > 3 else ""
             warnings.append(
@@ -122,9 +115,9 @@ class MeanElementMission(Mission):
             )
         return warnings
 
-    def spheres(self) -> list[Sphere]:
-        radius_m = self.scenario.control.keep_out_m
-        return [Sphere(radius_m, spacecraft=n) for n in range(self.fleet_size)] if radius_m else []
+    def nearest_goals(self) -> tuple[str, float] | None:
+        pairs = [(pair.names, pair.min_m) for pair in slot_pairs(self.scenario, self.orbit)]
+        return min(pairs, key=lambda pair: pair[1], default=None)
 
     def _coincidence_warnings(self) -> list[str]:
         """At the start, or once the scenario's commands of some tick have moved the slots."""
@@ -152,7 +145,7 @@ class MeanElementMission(Mission):
             "gain": control.gain,
             "deadband_m": control.deadband_m,
             "horizon_s": self._horizon_s,
-            "keep_out_m": control.keep_out_m or 0.0,
+            "keep_out_m": 0.0,  # guard_config has it
             "uses_filter": control.navigation_filter,
             **noise_model(self.scenario, self.orbit, index),
         }

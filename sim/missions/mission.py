@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -39,6 +39,8 @@ class Mission:
     """
 
     broadcast_keys: tuple[str, ...] = tuple(f"value{n}_m" for n in range(6))
+    # What those values are, which says how a lie in them moves the state that a liar claims.
+    payload: Literal["elements", "position", "none"] = "position"
     measure_names: tuple[str, ...] = ()
     compound_commands: tuple[str, ...] = ()  # those of `command` that are no one packet
     flies_reference = False  # as a free particle, which the relative sensor can see
@@ -88,6 +90,14 @@ class Mission:
 
     def note_accepted(self, time_s: float, command: Packet) -> None:
         """Learn of a command that a spacecraft accepted, in case it moves the goal."""
+
+    def nearest_goals(self) -> tuple[str, float] | None:
+        """The pair that the law will bring nearest together, in words, and how near."""
+        return None
+
+    def max_relative_jump(self) -> tuple[float, float] | None:
+        """In m and m/s, if the law's settings and not the noise say how far a reading may jump."""
+        return None
 
     def relative_sensor(self) -> Bools | None:
         """Which bodies each spacecraft sees, shaped (spacecraft, bodies); None without one."""

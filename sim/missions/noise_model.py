@@ -1,4 +1,4 @@
-"""What the mean-element law is told to expect of its sensors, its thruster and its theory.
+"""What the flight software is told to expect of its sensors, its thruster and its theory.
 
 These are the figures that a mission's analysts would upload: data-sheet noise, and the size of the
 forces that first-order J2 leaves out. None of them is a draw of the truth's.
@@ -11,10 +11,58 @@ import math
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
 from flockstep.sim.scenario.model import Scenario
 
+# The limits on a reading's jump are loose, so that a sound sensor never meets them.
+_JUMP_SIGMAS = 10.0  # of one reading on one axis: seven of the difference of two
+_MIN_JUMP_M, _MIN_JUMP_M_S = 1.0, 0.002
+_FORCE_MARGIN = 3.0
+_MIN_UNMODELLED = 1e-5  # of gravity
+_DRAG_MARGIN = 30.0  # a spacecraft may sink by a few scale heights
+_THRUST_SIGMAS = 6.0
+
+
+def navigation_limits(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[str, float]:
+    """Fields of the `navigation_config` packet."""
+    sensors, fleet = scenario.sensors, scenario.spacecraft
+    fix_m = math.hypot(sensors.position_noise_m, sensors.common_position_noise_m)
+    fix_m_s = math.hypot(sensors.velocity_noise_m_s, sensors.common_velocity_noise_m_s)
+    gravity_m_s2 = orbit.body.mu_m3_s2 / (orbit.a_m * (1 - orbit.e)) ** 2
+    drag_m_s2 = max(_drag_m_s2(scenario, orbit, n) for n in range(len(fleet)))
+    thrusts_m_s2 = [
+        _max_thrust_m_s2(scenario, n)
+        for n, craft in enumerate(fleet)
+        if n != index and not craft.passive
+    ]
+    thrust_m_s2 = max(thrusts_m_s2, default=math.inf)
+    return {
+        "max_fix_jump_m": _MIN_JUMP_M + _JUMP_SIGMAS * fix_m,
+        "max_fix_jump_m_s": _MIN_JUMP_M_S + _JUMP_SIGMAS * fix_m_s,
+        "max_relative_jump_m": _MIN_JUMP_M + _JUMP_SIGMAS * sensors.relative_position_noise_m,
+        "max_relative_jump_m_s": _MIN_JUMP_M_S + _JUMP_SIGMAS * sensors.relative_velocity_noise_m_s,
+        "unmodelled_m_s2": _DRAG_MARGIN * drag_m_s2
+        + gravity_m_s2 * (_MIN_UNMODELLED + _FORCE_MARGIN * _beyond_j2(orbit, derivatives=1)),
+        "neighbour_thrust_m_s2": thrust_m_s2 if math.isfinite(thrust_m_s2) else 0.0,
+        "passive_mask": sum(craft.passive << n for n, craft in enumerate(fleet)),
+        "fix_noise_m": sensors.position_noise_m,
+        "fix_noise_m_s": sensors.velocity_noise_m_s,
+        "relative_noise_m": sensors.relative_position_noise_m,
+        "relative_noise_m_s": sensors.relative_velocity_noise_m_s,
+    }
+
+
+def track_noise(scenario: Scenario, orbit: ReferenceOrbit) -> dict[str, float]:
+    """Fields of the `guard_config` packet."""
+    fleet = range(len(scenario.spacecraft))
+    drags_m_s2 = [_drag_m_s2(scenario, orbit, n) for n in fleet]
+    return {
+        "burn_error": max(_burn_error(scenario, n) for n in fleet),
+        "gravity_error": _beyond_j2(orbit, derivatives=2) / 2,
+        "differential_drag_m_s2": max(drags_m_s2) - min(drags_m_s2),
+    }
+
 
 def noise_model(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[str, float]:
     """Fields of the `mean_element_config` packet."""
-    sensors, thruster, n = scenario.sensors, scenario.thruster_of(index), orbit.mean_motion_rad_s
+    sensors, n = scenario.sensors, orbit.mean_motion_rad_s
     position_m = math.hypot(sensors.position_noise_m, sensors.common_position_noise_m)
     velocity_m_s = math.hypot(sensors.velocity_noise_m_s, sensors.common_velocity_noise_m_s)
     ripple_m = _ripple_m(orbit)
@@ -30,13 +78,37 @@ def noise_model(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[s
         "position_noise_m": position_m,
         "velocity_noise_m_s": velocity_m_s,
         "own_noise_m": 2 * math.hypot(sensors.position_noise_m, sensors.velocity_noise_m_s / n),
-        "burn_error": max(
-            thruster.scale_error or 0.0, math.radians(thruster.pointing_error_deg or 0.0)
-        ),
+        "burn_error": _burn_error(scenario, index),
         "ripple_m": ripple_m,
         "ripple_m_s": ripple_m_s,
         "process_noise_m2_s": process_m2 / scenario.step_s,
     }
+
+
+def _burn_error(scenario: Scenario, index: int) -> float:
+    thruster = scenario.thruster_of(index)
+    return max(thruster.scale_error or 0.0, math.radians(thruster.pointing_error_deg or 0.0))
+
+
+def _max_thrust_m_s2(scenario: Scenario, index: int) -> float:
+    """With an empty tank, and a thruster that is as strong as it can be."""
+    thruster = scenario.thruster_of(index)
+    dry_kg = scenario.spacecraft[index].mass_kg - scenario.propellant_kg(index)
+    strength = 1.01 + _THRUST_SIGMAS * (thruster.scale_error or 0.0)
+    return strength * (thruster.max_thrust_n or math.inf) / dry_kg
+
+
+def _beyond_j2(orbit: ReferenceOrbit, derivatives: int) -> float:
+    """A bound on the other terms' force (1) or its gradient (2) at periapsis, over mu's."""
+    nearness = orbit.body.radius_m / (orbit.a_m * (1 - orbit.e))
+    return sum(
+        math.perm(degree + derivatives, derivatives)
+        * math.sqrt(2 * degree + 1)
+        * math.hypot(c, s)
+        * nearness**degree
+        for degree, order, c, s in orbit.body.harmonics
+        if (degree, order) != (2, 0)
+    )
 
 
 def _ripple_m(orbit: ReferenceOrbit) -> float:

@@ -44,7 +44,7 @@ _FAULTS = """\
 A spacecraft that is named in any fault counts as faulty for the whole run: it is left out of the
 barycenter that errors are measured from, and of the requirements, but the others must still keep
 `min_separation_m` from it. Liars fly as usual.
-[Faults and safety](faults.md) says what the flight software does about each kind.
+[Faults](faults.md) says what the flight software does about each kind.
 
 | `kind` | What happens |
 |---|---|

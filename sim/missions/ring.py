@@ -168,6 +168,14 @@ class RingMission(Mission):
             f"about {needed_n[worst]:.3g} N, and max_thrust_n is {max_n[worst]:g}"
         ]
 
+    def nearest_goals(self) -> tuple[str, float] | None:
+        turns_rad = np.linspace(0, math.pi, 37)[:, None]
+        places_m = self._on_ring(turns_rad + self._phases_rad)[..., :3]
+        apart_m = np.linalg.norm(places_m[:, :, None] - places_m[:, None], axis=-1).min(0)
+        np.fill_diagonal(apart_m, np.inf)
+        i, j = np.unravel_index(apart_m.argmin(), apart_m.shape)
+        return f"{self.scenario.names[i]} and {self.scenario.names[j]}", float(apart_m[i, j])
+
     def configuration(self, index: int) -> list[PacketValues]:
         ring = self.settings
         config = {

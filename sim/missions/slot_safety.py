@@ -20,10 +20,10 @@ _SAME_SLOT_M = 1.0
 @dataclass(frozen=True)
 class SlotPair:
     names: str
-    least_m: float  # over one orbit
+    min_m: float  # over one orbit
     # Across the track alone. Along-track drift is what a failure makes unpredictable, so a pair is
     # passively safe only if this is large enough.
-    least_sideways_m: float
+    min_sideways_m: float
 
 
 def slot_pairs(scenario: Scenario, orbit: ReferenceOrbit) -> list[SlotPair]:
@@ -41,7 +41,7 @@ def slot_pairs(scenario: Scenario, orbit: ReferenceOrbit) -> list[SlotPair]:
         apart_m = np.vecdot(axes[i], (states[j] - states[i])[:, None, :3])
         sideways_m = np.stack([radius_m[j] - radius_m[i], apart_m[:, 2]], -1)
         names = f"{scenario.names[i]} and {scenario.names[j]}"
-        pairs.append(SlotPair(names, _least_m(apart_m), _least_m(sideways_m)))
+        pairs.append(SlotPair(names, _min_m(apart_m), _min_m(sideways_m)))
     return pairs
 
 
@@ -57,7 +57,7 @@ def coinciding_slots(scenario: Scenario, orbit: ReferenceOrbit, slots: Sequence[
     ]
 
 
-def _least_m(path_m: Floats) -> float:
+def _min_m(path_m: Floats) -> float:
     """The distance from the origin to the chords of a sampled path."""
     start_m, chord_m = path_m[:-1], np.diff(path_m, axis=0)
     share = -np.vecdot(start_m, chord_m) / np.maximum(np.vecdot(chord_m, chord_m), 1e-30)

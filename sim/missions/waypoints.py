@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -140,6 +141,7 @@ def clearance_m(sphere: Sphere, positions_m: Floats) -> Floats:
 
 
 class WaypointsMission(Mission):
+    payload = "none"
     compound_commands = ("upload_waypoints",)
 
     def __init__(self, scenario: Scenario) -> None:
@@ -204,7 +206,38 @@ class WaypointsMission(Mission):
         )
         if 6 * jitter_m > self.settings.max_jump_m:
             found.append(f"{_KEY}.max_jump_m is small for the relative sensor's noise")
-        return found
+        return found + list(self._hover_warnings())
+
+    def _hover_warnings(self) -> Iterator[str]:
+        """Holding still off the track takes thrust for ever."""
+        max_duty = installed_dictionary().constants["max_hover_duty"]
+        for index, (key, tour) in self._tours.items() if self.settings.idle == "hover" else ():
+            radial_m, _, normal_m = tour.waypoints[-1].position_m
+            needed_m_s2 = self.orbit.mean_motion_rad_s**2 * math.hypot(3 * radial_m, normal_m)
+            needed_n = needed_m_s2 * self.scenario.spacecraft[index].mass_kg
+            max_n = self.scenario.thruster_of(index).max_thrust_n or math.inf
+            if needed_n > max_duty * max_n:
+                yield (
+                    f"{key}: hovering at its last waypoint needs {1000 * needed_n:.3g} mN, which "
+                    f"is over {max_duty:.0%} of the thruster's {1000 * max_n:.3g} mN, so "
+                    f"{tour.spacecraft} will park on a closed orbit instead"
+                )
+
+    def nearest_goals(self) -> tuple[str, float] | None:
+        """Of where the tours end, and the target."""
+        ends_m = {
+            tour.spacecraft: tour.waypoints[-1].position_m for _, tour in self._tours.values()
+        }
+        if self._target is not None:
+            ends_m[self.scenario.names[self._target]] = (0.0, 0.0, 0.0)
+        pairs = [
+            (f"{one} and {other}", math.dist(ends_m[one], ends_m[other]))
+            for one, other in itertools.combinations(ends_m, 2)
+        ]
+        return min(pairs, key=lambda pair: pair[1], default=None)
+
+    def max_relative_jump(self) -> tuple[float, float]:
+        return self.settings.max_jump_m, self.settings.max_jump_m / _JUMP_TIME_S
 
     def configuration(self, index: int) -> list[PacketValues]:
         settings = self.settings

@@ -19,6 +19,7 @@ _FAULT_KEYS = {
     "fraction": {"thruster-weak", "sensor-wild"},
     "size_m": {"sensor-wild"},
     "group": {"partition"},
+    "sensor": {"sensor-silent", "sensor-stuck", "sensor-wild"},
 }
 
 

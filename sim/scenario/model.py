@@ -137,10 +137,11 @@ class Control(Table, frozen=True):
     gain: Annotated[float, Meta(ge=0.001, le=100), doc("Of the feedback policy, per radian of orbit.")] = 1.0
     deadband_m: Annotated[NotNegative, doc("The mean-element law leaves smaller errors alone.")] = 0.0
     horizon_s: Annotated[Annotated[float, Meta(gt=0, le=1e9)] | None, doc("The fuel-optimal policy reaches the slot at the end of each such period. Default: two orbits.")] = None
-    keep_out_m: Annotated[Annotated[float, Meta(ge=0, le=1e7)] | None, doc("The mean-element law keeps this far from each neighbour; no other law does. Default: no guard.")] = None
+    keep_out_m: Annotated[Annotated[float, Meta(ge=0, le=1e7)] | None, doc("[The guard](guard.md) keeps this far from each neighbour, under every law. Default: no keep-out.")] = None
     navigation_filter: Annotated[bool, doc("The mean-element law filters its fixes.")] = False
     suspect_distance_m: Annotated[NotNegative, doc("A neighbour nearer than this to the consensus is never suspected.")] = 100.0
     suspect_after_s: Annotated[Time | None, doc("How long it must stay far off. Default: one orbit.")] = None
+    min_altitude_m: Annotated[NotNegative | None, doc("No burn takes periapsis under this; 0 for no floor. Default: 100 km, or half the reference's periapsis altitude if that is less.")] = None
     tables: dict[str, dict[str, Any]] = field(default_factory=dict)  # each [control.<law>]
 
 
@@ -154,6 +155,7 @@ class Sensors(Table, frozen=True):
     relative_position_noise_m: Annotated[NotNegative, doc("Of the relative sensor, for laws that use one.")] = 0.0
     relative_velocity_noise_m_s: Annotated[NotNegative, doc("Likewise.")] = 0.0
     accelerometer_noise_m_s: Annotated[NotNegative, doc("On the sensed delta-v of a tick.")] = 0.0
+    relative_range_m: Annotated[NotNegative | None, doc("The relative sensor does not see a spacecraft that is further away. Default: no limit.")] = None
 
 
 class Thruster(Table, frozen=True):
@@ -228,6 +230,7 @@ class Fault(Table, frozen=True):
     fraction: Annotated[Annotated[float, Meta(ge=0, le=1)] | None, doc("`thruster-weak`: the thrust left (default 0.5). `sensor-wild`: the share of wild fixes (default 1).")] = None
     size_m: Annotated[Positive | None, doc("`sensor-wild`: the standard deviation (default 10,000), and a thousandth of it in m/s.")] = None
     group: Annotated[tuple[str, ...] | None, doc("`partition`: the spacecraft cut off from the rest.")] = None
+    sensor: Annotated[Literal["fix", "relative"] | None, doc("Which sensor is silent, stuck or wild. Default: the fix, but `sensor-silent` takes both.")] = None
 
 
 class Command(Table, frozen=True):

@@ -10,6 +10,7 @@ import numpy as np
 from flockstep.sim._kernel import lib
 from flockstep.sim.kernel.arrays import Floats, pointer
 from flockstep.sim.missions.mission import Mission
+from flockstep.sim.missions.safety import sensed_bodies
 from flockstep.sim.scenario.faults import TimedFault
 from flockstep.sim.scenario.randomness import stream
 
@@ -33,13 +34,13 @@ class Noise:
 
 
 class Sensors:
-    """Fills the sensors' part of the kernel's post office."""
+    """Fills the sensors' part of the kernel's packet input and output."""
 
     def __init__(
-        self, mission: Mission, faults: Sequence[TimedFault], post: Any, start: Floats
+        self, mission: Mission, faults: Sequence[TimedFault], io: Any, start: Floats
     ) -> None:
         seed, sigma = mission.scenario.seed, mission.scenario.sensors
-        self._post = post
+        self._io = io
         self._fleet_size, self._bodies = mission.fleet_size, len(start)
         own = _sigmas(sigma.position_noise_m, sigma.velocity_noise_m_s)
         common = _sigmas(sigma.common_position_noise_m, sigma.common_velocity_noise_m_s)
@@ -55,43 +56,80 @@ class Sensors:
             for timed in faults
             if timed.fault.kind == "sensor-wild"
         }
-        sees = mission.relative_sensor()
+        sees = sensed_bodies(mission)
         self._sees = None if sees is None else np.ascontiguousarray(sees)
         self._state = np.zeros(self._fleet_size, np.uint8)
         self._last_fix = start[: self._fleet_size].copy()
+        self._relative_state = np.zeros(self._fleet_size, np.uint8)
+        self._last_relative = start - start[: self._fleet_size, None]
         self._fix_noise: Floats | None = None
         self._relative_noise: Floats | None = None
-        post.sees = pointer(self._sees)
-        post.sensor_state = pointer(self._state)
-        post.last_fix = pointer(self._last_fix)
+        self._prior_noise = self._draw_prior_noise(seed, np.hypot(own, common), relative, faults)
+        io.prior_noise = pointer(self._prior_noise)
+        io.sees = pointer(self._sees)
+        io.sensor_state = pointer(self._state)
+        io.relative_state = pointer(self._relative_state)
+        io.last_relative = pointer(self._last_relative)
+        io.relative_range_m = np.inf if sigma.relative_range_m is None else sigma.relative_range_m
+        io.last_fix = pointer(self._last_fix)
 
     def begin_block(self, rows: int, active: Sequence[TimedFault]) -> None:
         self._fix_noise = self._own.draw(rows, self._fleet_size)
         common = self._common.draw(rows, 1)
         if common is not None:
             self._noise_rows(rows)[:] += common
-        self._state[:] = lib.SENSOR_WORKING
-        for timed in active:
-            if timed.fault.kind in _STATES:
-                self._state[timed.spacecraft] = _STATES[timed.fault.kind]
-            elif timed.fault.kind == "sensor-wild":
-                self._noise_rows(rows)[:, timed.spacecraft, :6] += self._wild_errors(rows, timed)
         if self._sees is not None:
             self._relative_noise = self._relative.draw(rows, self._fleet_size, self._bodies)
-        self._post.fix_noise = pointer(self._fix_noise)
-        self._post.relative_noise = pointer(self._relative_noise)
+        self._state[:] = self._relative_state[:] = lib.SENSOR_WORKING
+        for timed in active:
+            self._apply(timed, rows)
+        self._io.fix_noise = pointer(self._fix_noise)
+        self._io.relative_noise = pointer(self._relative_noise)
+
+    def _draw_prior_noise(
+        self, seed: int, fix: Floats, relative: Sequence[float], faults: Sequence[TimedFault]
+    ) -> Floats:
+        """For the readings before the first tick. A spacecraft's own place holds its fix's."""
+        random = stream(seed, "prior readings")
+        is_own = np.eye(self._fleet_size, self._bodies, dtype=np.bool_)[..., None]
+        noise = np.where(is_own, fix, relative) * random.standard_normal((*is_own.shape[:2], 6))
+        for timed in faults:
+            if timed.number in self._wild and 0 in timed.ticks:
+                is_hit = is_own[timed.spacecraft] != (timed.fault.sensor == "relative")
+                noise[timed.spacecraft] += is_hit * _wild_errors(timed, 1, random, random)
+        return noise
+
+    def _apply(self, timed: TimedFault, rows: int) -> None:
+        kind, sensor, who = timed.fault.kind, timed.fault.sensor, timed.spacecraft
+        if kind in _STATES:
+            if sensor != "relative":
+                self._state[who] = _STATES[kind]
+            if sensor == "relative" or (sensor is None and kind == "sensor-silent"):
+                self._relative_state[who] = _STATES[kind]
+        elif kind == "sensor-wild" and sensor == "relative":
+            if self._relative_noise is None:
+                self._relative_noise = np.zeros((rows, self._fleet_size, self._bodies, 6))
+            self._relative_noise[:, who] += _wild_errors(timed, rows, *self._wild[timed.number])[
+                :, None
+            ]
+        elif kind == "sensor-wild":
+            self._noise_rows(rows)[:, who, :6] += _wild_errors(
+                timed, rows, *self._wild[timed.number]
+            )
 
     def _noise_rows(self, rows: int) -> Floats:
         if self._fix_noise is None:
             self._fix_noise = np.zeros((rows, self._fleet_size, 7))
         return self._fix_noise
 
-    def _wild_errors(self, rows: int, timed: TimedFault) -> Floats:
-        how, when = self._wild[timed.number]
-        size_m = timed.fault.size_m or _WILD_SIZE_M
-        share = 1.0 if timed.fault.fraction is None else timed.fault.fraction
-        errors = how.standard_normal((rows, 6)) * _sigmas(size_m, size_m / 1000)
-        return np.where(when.random((rows, 1)) < share, errors, 0.0)
+
+def _wild_errors(
+    timed: TimedFault, rows: int, how: np.random.Generator, when: np.random.Generator
+) -> Floats:
+    size_m = timed.fault.size_m or _WILD_SIZE_M
+    share = 1.0 if timed.fault.fraction is None else timed.fault.fraction
+    errors = how.standard_normal((rows, 6)) * _sigmas(size_m, size_m / 1000)
+    return np.where(when.random((rows, 1)) < share, errors, 0.0)
 
 
 def _sigmas(position_m: float, velocity_m_s: float) -> list[float]:

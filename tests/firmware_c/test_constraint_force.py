@@ -160,7 +160,7 @@ def test_two_spacecraft_at_one_point_fire_nothing(rhombus):
     answer = sense(bench, states)
     assert "demand_invalid" in events_in(answer)
     assert not force_n(answer).any()
-    assert math.isfinite(answer["constraint"][0]["force_n"])
+    assert math.isnan(answer["constraint"][0]["force_n"])
 
 
 def test_a_tick_with_no_fix_is_answered_with_no_thrust(rhombus):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from flockstep.onboard.codec import split, with_crc
 from flockstep.onboard.core import FlightComputer
-from tests.support import CODEC, Bench, events_in
+from tests.support import CODEC, Bench, changed, events_in
 
 SLOT = {"slot_kind": "relative", "slot": [0, 100, 0, 0, 0, 0]}
 
@@ -17,12 +17,6 @@ SLOT = {"slot_kind": "relative", "slot": [0, 100, 0, 0, 0, 0]}
 def resized(packet, by):
     body = packet[:-2] + bytes(by) if by > 0 else packet[: by - 2]
     return with_crc(body[:4] + (len(body) - 5).to_bytes(2) + body[6:])
-
-
-def changed(packet, **fields):
-    old = CODEC.decode(packet)
-    header = {"time_ns": old.time_ns, "spacecraft": old.spacecraft}
-    return CODEC.encode(old.name, **{**header, **old.fields, **fields})
 
 
 def tick(bench, *, heard_m=None, age_ticks=1):

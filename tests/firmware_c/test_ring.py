@@ -62,7 +62,7 @@ def thrusts(answer):
     return any(answer["thrust"][0]["force_n"])
 
 
-def test_thrust_waits_for_a_second_sighting_of_the_centre_also_after_a_reset():
+def test_thrust_waits_for_a_second_reading_of_the_centre_also_after_a_reset():
     bench = RingBench()
     assert [thrusts(bench.tick()) for _ in range(2)] == [False, True]
     assert bench.command("reset") == "accepted"
@@ -73,10 +73,10 @@ def test_thrust_waits_for_a_second_sighting_of_the_centre_also_after_a_reset():
     ("trouble", "event"),
     [
         ({"sees": False}, "centre_missing"),
-        ({"seen_error": 1e300}, "centre_missing"),
-        ({"seen_error": np.array([1e6, 0, 0, 0, 0, 0])}, "centre_missing"),
+        ({"seen_error": 1e300}, "centre_jumped"),
+        ({"seen_error": np.array([1e6, 0, 0, 0, 0, 0])}, "centre_jumped"),
         ({"seen_error": np.array([0, 0, 2000, 0, 0, 0])}, "centre_jumped"),
-        ({"own_error": np.array([2000, 0, 0, 0, 0, 0])}, "centre_jumped"),
+        ({"own_error": np.array([2000, 0, 0, 0, 0, 0])}, "fix_rejected"),
         ({"own_error": np.array([-1e6, 0, 0, 0, 0, 0])}, "fix_invalid"),
     ],
 )

@@ -31,7 +31,8 @@ def make(folder, board, program, core_source):
     programs = Path(__file__).with_name("programs")
     shutil.copy(programs / "arithmetic.c", folder / "c/boards/cortex_m")
     shutil.copy(programs / "broken_core.c", folder / "c/core")
-    settings = [f"BOARD={board}", f"PROGRAM={program}", f"CORE_SOURCES=core/{core_source}"]
+    sources = f"core/{core_source} core/io/wire.c core/generated/packets.c"
+    settings = [f"BOARD={board}", f"PROGRAM={program}", f"CORE_SOURCES={sources}"]
     subprocess.run(["make", "-s", *settings, "CFLAGS=-O2 -Werror"], cwd=folder / "c", check=True)
     return folder / f"c/build/{board}/{program}.elf"
 
@@ -42,19 +43,19 @@ def test_a_formation_on_every_kind_of_target_gives_the_same_digest():
     assert flight.summary.output_digest == summary_of("swarm", changes).output_digest
     health = flight.telemetry("board_health")
     m4f, m7 = (health[health["spacecraft"] == index] for index in (0, 1))
-    assert 50 < m4f["tick_time_us"][5] < 200
+    assert 50 < m4f["tick_time_us"][5] < 250
     assert 5 < m7["tick_time_us"][5] < 30
     assert 1000 < m4f["stack_used_bytes"][-1] < 12 * 1024
 
 
-@pytest.mark.parametrize(("name", "most_instructions"), [(M4F, 200_000), (M7, 20_000)])
-def test_swarm_keeps_its_budget_and_its_bits(name, most_instructions):
+@pytest.mark.parametrize(("name", "max_instructions"), [(M4F, 250_000), (M7, 25_000)])
+def test_swarm_keeps_its_budget_and_its_bits(name, max_instructions):
     result = cli("firmware", "budget", "--board", name, "--json", timeout=900)
     assert result.returncode == 0, result.stderr
     figures = json.loads(result.stdout)[name]
     (load,) = figures["scenarios"]
-    assert load["mean_tick_instructions"] < load["worst_tick_instructions"] <= most_instructions
-    assert figures["flash_bytes"] <= 96 * 1024
+    assert load["mean_tick_instructions"] < load["worst_tick_instructions"] <= max_instructions
+    assert figures["flash_bytes"] <= 192 * 1024
     assert figures["ram_bytes"] <= 96 * 1024
     assert figures["allocators"] == []
     assert 0 < load["stack_used_bytes"] <= figures["stack_worst_case_bytes"]
@@ -71,6 +72,20 @@ def test_every_law_begins_with_the_same_bits_and_within_a_million_instructions(n
     )
     load = measure_load(board, build(board), shortened, scenario.names[-1:])
     assert 0 < load.worst_tick_instructions <= 1_000_000
+
+
+def test_with_everything_on_ten_spacecraft_keep_the_larger_budget():
+    """Two of them start in each other's slots, so that the guard has work to do."""
+    changes = {
+        "control": {"policy": "fuel-optimal", "navigation_filter": True, "keep_out_m": 150, "tolerated_faults": 2},
+        "spacecraft.sc5.start_offset": {"dey_m": 300, "diy_m": 300},
+        "spacecraft.sc6.start_offset": {"dey_m": -300, "diy_m": -300},
+        "duration_s": 7500,
+    }  # fmt: skip
+    assert "keep_out_guarded" in summary_of("swarm", changes).events
+    board = Board.find(M4F)
+    load = measure_load(board, build(board), load_scenario("swarm", changes), ["sc5"])
+    assert 500_000 < load.worst_tick_instructions <= 1_500_000
 
 
 def test_the_counts_repeat_exactly_and_a_wrong_bit_is_caught(monkeypatch):

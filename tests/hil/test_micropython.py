@@ -338,12 +338,21 @@ def test_a_whole_formation_flies_on_it():
         (EXAMPLE, {"control.policy": "fuel-optimal"}, "the fuel-optimal policy"),
         (EXAMPLE, {"control.navigation_filter": True}, "the navigation filter"),
         (EXAMPLE, {"control.keep_out_m": 50}, "the keep-out guard"),
+        (EXAMPLE, {"control.min_altitude_m": 3e5}, "the altitude guard"),
     ],
 )
 def test_it_refuses_by_name_what_only_the_c_has(loop, source, changes, name):
     configuration = configuration_packets(mission_for(load_scenario(source, changes)), 0)
     with pytest.raises(InputError, match=f"refuses: {name} is in the C core alone"):
         loop(b"".join(configuration))
+
+
+def test_it_stops_by_name_rather_than_burn_under_the_default_floor(tmp_path):
+    far_behind = "spacecraft.a.start_offset={dmean_anomaly_deg=-30}"
+    options = ["--set", far_behind, "--set", "fault=[]", "--on", "a=micropython"]
+    result = cli("run", EXAMPLE, *options, cwd=tmp_path)
+    assert result.returncode != 0
+    assert "the altitude guard is in the C core alone" in result.stdout + result.stderr
 
 
 def test_a_refusal_is_bad_input_and_leaves_no_recording(tmp_path):

@@ -6,7 +6,7 @@ import pytest
 import flockstep
 from flockstep.ground.recording import layout
 from flockstep.ground.recording.reader import Recording
-from flockstep.sim.crosslink.graph import consensus_warnings, is_robust
+from flockstep.sim.missions.graph import consensus_warnings, is_robust
 from flockstep.sim.missions.loading import load_scenario
 from tests.support import CODEC, EXAMPLE
 

@@ -24,7 +24,7 @@ def test_a_bundled_scenario_draws_none(name):
 @pytest.mark.parametrize(
     ("name", "changes", "words"),
     [
-        ("ring", {"control.keep_out_m": 50}, "law is ring, which ignores control.keep_out_m"),
+        ("ring", {"control.deadband_m": 50}, "law is ring, which ignores control.deadband_m"),
         ("mars-pair", {"control.tolerated_faults": 1}, "ignores control.tolerated_faults"),
         ("swarm", {"control.ring.semi_major_m": 50}, "mean-element, which ignores control.ring"),
         ("swarm", {**ONE_TICK, "fault": [{**RESET, "start_s": 1}]}, "before fault[0].start_s"),

@@ -1,8 +1,8 @@
-/* From a law's demand to a command that the thruster can carry out, and the propellant account. */
+/* From a demand to a command that the thruster can carry out, and the propellant account. */
 #ifndef FS_THRUSTER_H
 #define FS_THRUSTER_H
 
-#include "../state.h"
+#include "thruster_health.h"
 
 typedef struct {
     fs_vec3 delta_v_m_s; /* in inertial axes */
@@ -10,21 +10,44 @@ typedef struct {
      * False: full thrust for part of the tick, where such a demand is not fired. */
     bool is_continuous;
     double centre_s; /* of a burn that is not continuous, from the tick; 0 for as soon as it can */
+    /* How long the law then means to coast, which is how far ahead the guard looks. 0 stands for an
+     * orbit, or for no time at all if the demand is continuous. */
+    double coast_s;
 } fs_demand;
 
+/* A burn as it was commanded. */
+typedef struct {
+    fs_vec3 delta_v_m_s; /* expected, in inertial axes */
+    double centre_s;     /* from the tick */
+    double
+        commanded_m_s; /* its size if the thruster gives its full force, as a weak one may again */
+} fs_burn;
+
+/* What the thruster can do at this tick. */
+typedef struct {
+    double mass_kg;
+    double max_thrust_n; /* 0 for no limit */
+    double min_delta_v_m_s;
+    double max_delta_v_m_s; /* in one tick */
+} fs_capability;
+
+typedef struct {
+    fs_thruster_config_packet config; /* its mass and propellant fall with each burn */
+    double step_s;
+    double delta_v_m_s; /* so far */
+    /* A reset loses these. */
+    fs_thruster_health health;
+    fs_vec3 unfired_m_s; /* continuous thrust that is still below the minimum impulse */
+} fs_thruster;
+
 /* False when the tank is empty, or the thruster has failed and is not due another try. */
-bool fs_thruster_works(const fs_core *core);
+bool fs_thruster_works(const fs_thruster *thruster, int64_t time_ns);
 
-double fs_min_delta_v_m_s(const fs_core *core);
+void fs_capability_of(const fs_thruster *thruster, fs_capability *capability);
 
-/* The most that one tick can give. */
-double fs_max_delta_v_m_s(const fs_core *core);
-
-/* A demand, shortened to that if it is longer. */
-fs_vec3 fs_within_reach_m_s(const fs_core *core, fs_vec3 delta_v_m_s);
-
-/* Writes the tick's thrust packet, and returns the delta-v that it commands. That is never longer
- * than the demand, nor in another direction, unless small continuous demands have added up. */
-fs_vec3 fs_fire(fs_core *core, const fs_demand *demand);
+/* Writes the tick's thrust packet; `demand` is NULL when nothing may be fired. The burn is never
+ * longer than the demand, nor in another direction, unless small continuous demands have added up.
+ */
+void fs_fire(fs_thruster *thruster, const fs_tick *tick, const fs_demand *demand, fs_burn *fired);
 
 #endif

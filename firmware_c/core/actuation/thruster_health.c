@@ -1,6 +1,6 @@
 #include "thruster_health.h"
 
-#include "../io/events.h"
+#include "../navigation/readings.h"
 
 #define SIGNAL_TO_NOISE 20.0 /* burns are summed until a verdict on them is this sure */
 #define MIN_EVIDENCE_M_S 1e-9
@@ -8,41 +8,36 @@
 #define WEAK_BELOW 0.8
 #define RETRY_TICKS 40
 
-static void judge(fs_core *core, double strength) {
-    fs_thruster_health *const health = &core->run.thruster;
+static void judge(fs_thruster_health *health, const fs_tick *tick, double strength) {
     const bool was_weak = health->shortfall > 0.0;
     if (strength < DEAD_BELOW) {
         if (!health->has_failed) {
-            fs_raise(core, FS_EVENT_THRUSTER_FAILED, FS_NO_SUBJECT, 0.0);
+            fs_raise(tick->reporter, FS_EVENT_THRUSTER_FAILED, FS_NO_SUBJECT, 0.0);
         }
-        health->retry_ns = core->run.time_ns + RETRY_TICKS * core->config.step_ns;
+        health->retry_ns = tick->time_ns + RETRY_TICKS * tick->setup->config.step_ns;
     } else if (strength < WEAK_BELOW) {
         if (!was_weak) {
-            fs_raise(core, FS_EVENT_THRUSTER_WEAK, FS_NO_SUBJECT, strength);
+            fs_raise(tick->reporter, FS_EVENT_THRUSTER_WEAK, FS_NO_SUBJECT, strength);
         }
     } else if (was_weak || health->has_failed) {
-        fs_raise(core, FS_EVENT_THRUSTER_RECOVERED, FS_NO_SUBJECT, 0.0);
+        fs_raise(tick->reporter, FS_EVENT_THRUSTER_RECOVERED, FS_NO_SUBJECT, 0.0);
     }
     health->has_failed = strength < DEAD_BELOW;
     health->shortfall = !health->has_failed && strength < WEAK_BELOW ? 1.0 - strength : 0.0;
 }
 
-void fs_check_thruster(fs_core *core) {
-    fs_thruster_health *const health = &core->run.thruster;
-    const double commanded_m_s = health->last_burn_m_s;
-    const double sensed_m_s = core->run.sensors.sensed_delta_v_m_s;
-    health->last_burn_m_s = 0.0;
+void fs_check_thruster(fs_thruster_health *health, const fs_tick *tick, double noise_m_s,
+                       double commanded_m_s, double sensed_m_s) {
     if (!(commanded_m_s > 0.0) || sensed_m_s <= FS_NO_READING) {
         return;
     }
     health->burns++;
     health->commanded_m_s += commanded_m_s;
     health->sensed_m_s += sensed_m_s;
-    const double sure_m_s =
-        MIN_EVIDENCE_M_S + SIGNAL_TO_NOISE * core->thruster.accelerometer_noise_m_s;
+    const double sure_m_s = MIN_EVIDENCE_M_S + SIGNAL_TO_NOISE * noise_m_s;
     if (health->commanded_m_s * health->commanded_m_s >=
         sure_m_s * sure_m_s * (double)health->burns) {
-        judge(core, health->sensed_m_s / health->commanded_m_s);
+        judge(health, tick, health->sensed_m_s / health->commanded_m_s);
         health->burns = 0u;
         health->commanded_m_s = 0.0;
         health->sensed_m_s = 0.0;

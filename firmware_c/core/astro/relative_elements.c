@@ -1,7 +1,5 @@
 #include "relative_elements.h"
 
-#define EQUATORIAL_SIN_I 0.02
-
 static void set_drift_slopes(fs_reference *reference, const fs_body *body) {
     const double n = reference->rates.mean_motion_rad_s;
     const double eta2 = 1.0 - reference->e * reference->e;
@@ -39,7 +37,7 @@ bool fs_reference_init(fs_reference *reference, const fs_body *body,
     reference->e = e;
     reference->argp_at_epoch_rad = angles_rad[2];
     reference->inclination = fs_sincos(angles_rad[0]);
-    reference->is_equatorial = reference->inclination.sin < EQUATORIAL_SIN_I;
+    reference->is_equatorial = reference->inclination.sin < FS_EQUATORIAL_SIN_I;
     reference->cot_i =
         reference->is_equatorial ? 0.0 : reference->inclination.cos / reference->inclination.sin;
     fs_secular_rates_of(body, &reference->at_epoch, &reference->rates);

@@ -1,23 +1,32 @@
-/* What the crosslink has delivered, how fresh it is, and who is persistently far off. */
+/* The laws' payloads that the crosslink has delivered, and how fresh they are. */
 #ifndef FS_NEIGHBOURS_H
 #define FS_NEIGHBOURS_H
 
-#include "../state.h"
+#include "../tick.h"
 
-void fs_take_broadcast(fs_core *core, const fs_packet *packet);
+typedef struct {
+    int64_t time_ns; /* of its latest broadcast */
+    double values_m[6];
+    float offset_m[6];
+} fs_neighbour;
+
+typedef struct {
+    uint32_t ever_heard_mask;
+    uint32_t has_values_mask;
+    uint32_t can_thrust_mask;
+    uint32_t lost_mask;
+    uint32_t heard_mask; /* fresh, with values, and not excluded: the ones that a law may use */
+    fs_neighbour of[FS_MAX_SPACECRAFT];
+} fs_neighbours;
+
+/* The checks on every crosslink packet: from a neighbour, well formed, fresh, and newer than that
+ * sender's last one, if it has one. A refusal is reported. */
+bool fs_admit_broadcast(const fs_tick *tick, const fs_packet *packet, bool is_well_formed,
+                        const int64_t *last_ns);
+
+void fs_take_broadcast(fs_neighbours *neighbours, const fs_tick *tick, const fs_packet *packet);
 
 /* Call when the tick's inputs have ended. It settles heard_mask. */
-void fs_age_neighbours(fs_core *core);
-
-/* The spacecraft that have weight in the barycenter. */
-uint32_t fs_weighted_mask(const fs_core *core);
-
-/* F, lowered to what the weighted spacecraft can outvote: with a sole leader, 0. */
-size_t fs_usable_tolerance(const fs_core *core);
-
-/* Updates the suspects from each heard spacecraft's squared distance to the consensus, our own
- * included. Being trimmed does not make a suspect, and nor does being far off while closing in.
- * Suspicion is for the ground: it changes nothing on board. */
-void fs_watch_neighbours(fs_core *core, const double distance2_m2[FS_MAX_SPACECRAFT]);
+void fs_age_neighbours(fs_neighbours *neighbours, const fs_tick *tick);
 
 #endif

@@ -7,78 +7,78 @@ FS_DECLARE_LAW(ring);
 FS_DECLARE_LAW(constraint);
 FS_DECLARE_LAW(waypoints);
 
-fs_reason fs_law_accept(fs_core *core, const fs_packet *packet) {
-    switch (core->config.law) {
+fs_reason fs_law_accept(fs_law_memory *memory, const fs_setup *setup, const fs_packet *packet) {
+    switch (setup->config.law) {
     case FS_LAW_NONE:
-        return fs_none_accept(core, packet);
+        return fs_none_accept(memory, setup, packet);
     case FS_LAW_MEAN_ELEMENT:
-        return fs_mean_element_accept(core, packet);
+        return fs_mean_element_accept(memory, setup, packet);
     case FS_LAW_RING:
-        return fs_ring_accept(core, packet);
+        return fs_ring_accept(memory, setup, packet);
     case FS_LAW_CONSTRAINT:
-        return fs_constraint_accept(core, packet);
+        return fs_constraint_accept(memory, setup, packet);
     case FS_LAW_WAYPOINTS:
-        return fs_waypoints_accept(core, packet);
+        return fs_waypoints_accept(memory, setup, packet);
     default:
         return FS_REASON_UNSUPPORTED;
     }
 }
 
-fs_reason fs_law_start(fs_core *core) {
-    switch (core->config.law) {
+fs_reason fs_law_start(fs_law_memory *memory, const fs_setup *setup, fs_occasion occasion, fs_law_profile *profile) {
+    switch (setup->config.law) {
     case FS_LAW_NONE:
-        return fs_none_start(core);
+        return fs_none_start(memory, setup, occasion, profile);
     case FS_LAW_MEAN_ELEMENT:
-        return fs_mean_element_start(core);
+        return fs_mean_element_start(memory, setup, occasion, profile);
     case FS_LAW_RING:
-        return fs_ring_start(core);
+        return fs_ring_start(memory, setup, occasion, profile);
     case FS_LAW_CONSTRAINT:
-        return fs_constraint_start(core);
+        return fs_constraint_start(memory, setup, occasion, profile);
     case FS_LAW_WAYPOINTS:
-        return fs_waypoints_start(core);
+        return fs_waypoints_start(memory, setup, occasion, profile);
     default:
         return FS_REASON_UNSUPPORTED;
     }
 }
 
-void fs_law_step(fs_core *core, fs_demand *demand) {
-    switch (core->config.law) {
+void fs_law_guide(fs_law_memory *memory, const fs_law_inputs *in, fs_law_outputs *out) {
+    switch (in->setup->config.law) {
     case FS_LAW_NONE:
-        fs_none_step(core, demand);
+        fs_none_guide(memory, in, out);
         break;
     case FS_LAW_MEAN_ELEMENT:
-        fs_mean_element_step(core, demand);
+        fs_mean_element_guide(memory, in, out);
         break;
     case FS_LAW_RING:
-        fs_ring_step(core, demand);
+        fs_ring_guide(memory, in, out);
         break;
     case FS_LAW_CONSTRAINT:
-        fs_constraint_step(core, demand);
+        fs_constraint_guide(memory, in, out);
         break;
     case FS_LAW_WAYPOINTS:
-        fs_waypoints_step(core, demand);
+        fs_waypoints_guide(memory, in, out);
         break;
     default:
         break;
     }
 }
 
-void fs_law_report(fs_core *core, fs_vec3 fired_m_s, fs_broadcast_packet *broadcast) {
-    switch (core->config.law) {
+void fs_law_report(fs_law_memory *memory, const fs_law_inputs *in, fs_law_outputs *out) {
+    switch (in->setup->config.law) {
     case FS_LAW_NONE:
-        fs_none_report(core, fired_m_s, broadcast);
+        fs_none_report(memory, in, out);
         break;
     case FS_LAW_MEAN_ELEMENT:
-        fs_mean_element_report(core, fired_m_s, broadcast);
+        fs_mean_element_report(memory, in, out);
         break;
     case FS_LAW_RING:
-        fs_ring_report(core, fired_m_s, broadcast);
+        fs_ring_report(memory, in, out);
         break;
     case FS_LAW_CONSTRAINT:
-        fs_constraint_report(core, fired_m_s, broadcast);
+        fs_constraint_report(memory, in, out);
         break;
     case FS_LAW_WAYPOINTS:
-        fs_waypoints_report(core, fired_m_s, broadcast);
+        fs_waypoints_report(memory, in, out);
         break;
     default:
         break;

@@ -151,6 +151,139 @@ void fs_write_member(fs_writer *writer, const fs_member_packet *in) {
     fs_seal_packet(bytes, FS_MEMBER_BYTES);
 }
 
+bool fs_read_navigation_config(const fs_packet *packet, fs_navigation_config_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_NAVIGATION_CONFIG_BYTES) {
+        return false;
+    }
+    out->max_fix_jump_m = fs_get_f64(&bytes[15u]);
+    valid = valid && fs_is_finite(out->max_fix_jump_m);
+    valid = valid && out->max_fix_jump_m >= 0.0;
+    valid = valid && out->max_fix_jump_m <= 1000000000000000.0;
+    out->max_fix_jump_m_s = fs_get_f64(&bytes[23u]);
+    valid = valid && fs_is_finite(out->max_fix_jump_m_s);
+    valid = valid && out->max_fix_jump_m_s >= 0.0;
+    valid = valid && out->max_fix_jump_m_s <= 1000000000000000.0;
+    out->max_relative_jump_m = fs_get_f64(&bytes[31u]);
+    valid = valid && fs_is_finite(out->max_relative_jump_m);
+    valid = valid && out->max_relative_jump_m >= 0.0;
+    valid = valid && out->max_relative_jump_m <= 1000000000000000.0;
+    out->max_relative_jump_m_s = fs_get_f64(&bytes[39u]);
+    valid = valid && fs_is_finite(out->max_relative_jump_m_s);
+    valid = valid && out->max_relative_jump_m_s >= 0.0;
+    valid = valid && out->max_relative_jump_m_s <= 1000000000000000.0;
+    out->unmodelled_m_s2 = fs_get_f64(&bytes[47u]);
+    valid = valid && fs_is_finite(out->unmodelled_m_s2);
+    valid = valid && out->unmodelled_m_s2 >= 0.0;
+    valid = valid && out->unmodelled_m_s2 <= 1000000000000000.0;
+    out->neighbour_thrust_m_s2 = fs_get_f64(&bytes[55u]);
+    valid = valid && fs_is_finite(out->neighbour_thrust_m_s2);
+    valid = valid && out->neighbour_thrust_m_s2 >= 0.0;
+    valid = valid && out->neighbour_thrust_m_s2 <= 1e+18;
+    out->passive_mask = fs_get_u32(&bytes[63u]);
+    out->fix_noise_m = fs_get_f64(&bytes[67u]);
+    valid = valid && fs_is_finite(out->fix_noise_m);
+    valid = valid && out->fix_noise_m >= 0.0;
+    valid = valid && out->fix_noise_m <= 10000000000000.0;
+    out->fix_noise_m_s = fs_get_f64(&bytes[75u]);
+    valid = valid && fs_is_finite(out->fix_noise_m_s);
+    valid = valid && out->fix_noise_m_s >= 0.0;
+    valid = valid && out->fix_noise_m_s <= 10000000000000.0;
+    out->relative_noise_m = fs_get_f64(&bytes[83u]);
+    valid = valid && fs_is_finite(out->relative_noise_m);
+    valid = valid && out->relative_noise_m >= 0.0;
+    valid = valid && out->relative_noise_m <= 10000000000000.0;
+    out->relative_noise_m_s = fs_get_f64(&bytes[91u]);
+    valid = valid && fs_is_finite(out->relative_noise_m_s);
+    valid = valid && out->relative_noise_m_s >= 0.0;
+    valid = valid && out->relative_noise_m_s <= 10000000000000.0;
+    return valid;
+}
+
+void fs_write_navigation_config(fs_writer *writer, const fs_navigation_config_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_NAVIGATION_CONFIG | FS_TELECOMMAND, FS_NAVIGATION_CONFIG_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_f64(&bytes[15u], in->max_fix_jump_m);
+    fs_put_f64(&bytes[23u], in->max_fix_jump_m_s);
+    fs_put_f64(&bytes[31u], in->max_relative_jump_m);
+    fs_put_f64(&bytes[39u], in->max_relative_jump_m_s);
+    fs_put_f64(&bytes[47u], in->unmodelled_m_s2);
+    fs_put_f64(&bytes[55u], in->neighbour_thrust_m_s2);
+    fs_put_u32(&bytes[63u], in->passive_mask);
+    fs_put_f64(&bytes[67u], in->fix_noise_m);
+    fs_put_f64(&bytes[75u], in->fix_noise_m_s);
+    fs_put_f64(&bytes[83u], in->relative_noise_m);
+    fs_put_f64(&bytes[91u], in->relative_noise_m_s);
+    fs_seal_packet(bytes, FS_NAVIGATION_CONFIG_BYTES);
+}
+
+bool fs_read_guard_config(const fs_packet *packet, fs_guard_config_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_GUARD_CONFIG_BYTES) {
+        return false;
+    }
+    out->keep_out_m = fs_get_f64(&bytes[15u]);
+    valid = valid && fs_is_finite(out->keep_out_m);
+    valid = valid && out->keep_out_m >= 0.0;
+    valid = valid && out->keep_out_m <= 10000000.0;
+    out->crosslink_delay_s = fs_get_f64(&bytes[23u]);
+    valid = valid && fs_is_finite(out->crosslink_delay_s);
+    valid = valid && out->crosslink_delay_s >= 0.0;
+    valid = valid && out->crosslink_delay_s <= 10000000000.0;
+    out->burn_error = fs_get_f64(&bytes[31u]);
+    valid = valid && fs_is_finite(out->burn_error);
+    valid = valid && out->burn_error >= 0.0;
+    valid = valid && out->burn_error <= 1.0;
+    out->gravity_error = fs_get_f64(&bytes[39u]);
+    valid = valid && fs_is_finite(out->gravity_error);
+    valid = valid && out->gravity_error >= 0.0;
+    valid = valid && out->gravity_error <= 1000.0;
+    out->differential_drag_m_s2 = fs_get_f64(&bytes[47u]);
+    valid = valid && fs_is_finite(out->differential_drag_m_s2);
+    valid = valid && out->differential_drag_m_s2 >= 0.0;
+    valid = valid && out->differential_drag_m_s2 <= 1000000000000000.0;
+    return valid;
+}
+
+void fs_write_guard_config(fs_writer *writer, const fs_guard_config_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_GUARD_CONFIG | FS_TELECOMMAND, FS_GUARD_CONFIG_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_f64(&bytes[15u], in->keep_out_m);
+    fs_put_f64(&bytes[23u], in->crosslink_delay_s);
+    fs_put_f64(&bytes[31u], in->burn_error);
+    fs_put_f64(&bytes[39u], in->gravity_error);
+    fs_put_f64(&bytes[47u], in->differential_drag_m_s2);
+    fs_seal_packet(bytes, FS_GUARD_CONFIG_BYTES);
+}
+
+bool fs_read_altitude_floor(const fs_packet *packet, fs_altitude_floor_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_ALTITUDE_FLOOR_BYTES) {
+        return false;
+    }
+    out->min_altitude_m = fs_get_f64(&bytes[15u]);
+    valid = valid && fs_is_finite(out->min_altitude_m);
+    valid = valid && out->min_altitude_m >= 0.0;
+    valid = valid && out->min_altitude_m <= 1000000000000.0;
+    return valid;
+}
+
+void fs_write_altitude_floor(fs_writer *writer, const fs_altitude_floor_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_ALTITUDE_FLOOR | FS_TELECOMMAND, FS_ALTITUDE_FLOOR_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_f64(&bytes[15u], in->min_altitude_m);
+    fs_seal_packet(bytes, FS_ALTITUDE_FLOOR_BYTES);
+}
+
 bool fs_read_mean_element_config(const fs_packet *packet, fs_mean_element_config_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
@@ -840,6 +973,44 @@ void fs_write_relative_fix(fs_writer *writer, const fs_relative_fix_packet *in) 
     fs_seal_packet(bytes, FS_RELATIVE_FIX_BYTES);
 }
 
+bool fs_read_prior_reading(const fs_packet *packet, fs_prior_reading_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_PRIOR_READING_BYTES) {
+        return false;
+    }
+    out->subject = fs_get_u8(&bytes[15u]);
+    out->age_s = fs_get_f64(&bytes[16u]);
+    valid = valid && fs_is_finite(out->age_s);
+    valid = valid && out->age_s >= 0.001;
+    valid = valid && out->age_s <= 86400.0;
+    for (size_t i = 0u; i < 3u; i++) {
+        out->position_m[i] = fs_get_f64(&bytes[24u + 8u * i]);
+        valid = valid && fs_is_finite(out->position_m[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->velocity_m_s[i] = fs_get_f64(&bytes[48u + 8u * i]);
+        valid = valid && fs_is_finite(out->velocity_m_s[i]);
+    }
+    return valid;
+}
+
+void fs_write_prior_reading(fs_writer *writer, const fs_prior_reading_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_PRIOR_READING | FS_TELECOMMAND, FS_PRIOR_READING_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->subject);
+    fs_put_f64(&bytes[16u], in->age_s);
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[24u + 8u * i], in->position_m[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[48u + 8u * i], in->velocity_m_s[i]);
+    }
+    fs_seal_packet(bytes, FS_PRIOR_READING_BYTES);
+}
+
 bool fs_read_thrust(const fs_packet *packet, fs_thrust_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
@@ -915,6 +1086,53 @@ void fs_write_broadcast(fs_writer *writer, const fs_broadcast_packet *in) {
     fs_seal_packet(bytes, FS_BROADCAST_BYTES);
 }
 
+bool fs_read_state_broadcast(const fs_packet *packet, fs_state_broadcast_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_STATE_BROADCAST_BYTES) {
+        return false;
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->position_m[i] = fs_get_f64(&bytes[15u + 8u * i]);
+        valid = valid && fs_is_within((double)out->position_m[i], 10000000000000.0);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->velocity_m_s[i] = fs_get_f64(&bytes[39u + 8u * i]);
+        valid = valid && fs_is_within((double)out->velocity_m_s[i], 1000000000.0);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->burn_m_s[i] = fs_get_f32(&bytes[63u + 4u * i]);
+        valid = valid && fs_is_within((double)out->burn_m_s[i], 1000000000.0);
+    }
+    out->burn_centre_s = fs_get_f32(&bytes[75u]);
+    valid = valid && fs_is_finite_f32(out->burn_centre_s);
+    valid = valid && (double)out->burn_centre_s >= 0.0;
+    out->spent_m_s = fs_get_f64(&bytes[79u]);
+    valid = valid && fs_is_finite(out->spent_m_s);
+    valid = valid && out->spent_m_s >= 0.0;
+    valid = valid && out->spent_m_s <= 1000000000000000.0;
+    return valid;
+}
+
+void fs_write_state_broadcast(fs_writer *writer, const fs_state_broadcast_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_STATE_BROADCAST, FS_STATE_BROADCAST_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[15u + 8u * i], in->position_m[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[39u + 8u * i], in->velocity_m_s[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f32(&bytes[63u + 4u * i], in->burn_m_s[i]);
+    }
+    fs_put_f32(&bytes[75u], in->burn_centre_s);
+    fs_put_f64(&bytes[79u], in->spent_m_s);
+    fs_seal_packet(bytes, FS_STATE_BROADCAST_BYTES);
+}
+
 bool fs_read_status(const fs_packet *packet, fs_status_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
@@ -954,7 +1172,7 @@ bool fs_read_event(const fs_packet *packet, fs_event_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED);
     out->subject = fs_get_u8(&bytes[16u]);
     out->value = fs_get_f64(&bytes[17u]);
     valid = valid && fs_is_finite(out->value);
@@ -1014,7 +1232,7 @@ bool fs_read_event_count(const fs_packet *packet, fs_event_count_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED);
     out->count = fs_get_u32(&bytes[16u]);
     return valid;
 }
@@ -1132,7 +1350,7 @@ bool fs_read_waypoints(const fs_packet *packet, fs_waypoints_packet *out) {
         return false;
     }
     out->phase = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->phase == FS_TOUR_PHASE_DRIFTING || out->phase == FS_TOUR_PHASE_DEPARTING || out->phase == FS_TOUR_PHASE_BURNING || out->phase == FS_TOUR_PHASE_COASTING || out->phase == FS_TOUR_PHASE_STOPPING || out->phase == FS_TOUR_PHASE_HOVERING);
+    valid = valid && (out->phase == FS_TOUR_PHASE_DRIFTING || out->phase == FS_TOUR_PHASE_DEPARTING || out->phase == FS_TOUR_PHASE_BURNING || out->phase == FS_TOUR_PHASE_COASTING || out->phase == FS_TOUR_PHASE_STOPPING || out->phase == FS_TOUR_PHASE_HOVERING || out->phase == FS_TOUR_PHASE_PARKED);
     out->lap = fs_get_u16(&bytes[16u]);
     out->waypoint = fs_get_u8(&bytes[18u]);
     out->time_to_go_s = fs_get_f32(&bytes[19u]);
@@ -1269,6 +1487,9 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_CONFIGURE:
     case FS_APID_THRUSTER_CONFIG:
     case FS_APID_MEMBER:
+    case FS_APID_NAVIGATION_CONFIG:
+    case FS_APID_GUARD_CONFIG:
+    case FS_APID_ALTITUDE_FLOOR:
     case FS_APID_START:
     case FS_APID_MEAN_ELEMENT_CONFIG:
     case FS_APID_RING_CONFIG:
@@ -1283,9 +1504,11 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_TICK:
     case FS_APID_FIX:
     case FS_APID_RELATIVE_FIX:
+    case FS_APID_PRIOR_READING:
         return FS_ROLE_INPUT;
     case FS_APID_THRUST:
     case FS_APID_BROADCAST:
+    case FS_APID_STATE_BROADCAST:
         return FS_ROLE_OUTPUT;
     case FS_APID_STATUS:
     case FS_APID_EVENT:
@@ -1313,6 +1536,12 @@ size_t fs_length_of(uint16_t apid) {
         return FS_THRUSTER_CONFIG_BYTES;
     case FS_APID_MEMBER:
         return FS_MEMBER_BYTES;
+    case FS_APID_NAVIGATION_CONFIG:
+        return FS_NAVIGATION_CONFIG_BYTES;
+    case FS_APID_GUARD_CONFIG:
+        return FS_GUARD_CONFIG_BYTES;
+    case FS_APID_ALTITUDE_FLOOR:
+        return FS_ALTITUDE_FLOOR_BYTES;
     case FS_APID_START:
         return FS_START_BYTES;
     case FS_APID_MEAN_ELEMENT_CONFIG:
@@ -1365,10 +1594,14 @@ size_t fs_length_of(uint16_t apid) {
         return FS_FIX_BYTES;
     case FS_APID_RELATIVE_FIX:
         return FS_RELATIVE_FIX_BYTES;
+    case FS_APID_PRIOR_READING:
+        return FS_PRIOR_READING_BYTES;
     case FS_APID_THRUST:
         return FS_THRUST_BYTES;
     case FS_APID_BROADCAST:
         return FS_BROADCAST_BYTES;
+    case FS_APID_STATE_BROADCAST:
+        return FS_STATE_BROADCAST_BYTES;
     case FS_APID_STATUS:
         return FS_STATUS_BYTES;
     case FS_APID_EVENT:
@@ -1406,6 +1639,12 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
         return length == FS_THRUSTER_CONFIG_BYTES;
     case FS_APID_MEMBER:
         return length == FS_MEMBER_BYTES;
+    case FS_APID_NAVIGATION_CONFIG:
+        return length == FS_NAVIGATION_CONFIG_BYTES;
+    case FS_APID_GUARD_CONFIG:
+        return length == FS_GUARD_CONFIG_BYTES;
+    case FS_APID_ALTITUDE_FLOOR:
+        return length == FS_ALTITUDE_FLOOR_BYTES;
     case FS_APID_START:
         return length == FS_START_BYTES;
     case FS_APID_MEAN_ELEMENT_CONFIG:
@@ -1458,10 +1697,14 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
         return length == FS_FIX_BYTES;
     case FS_APID_RELATIVE_FIX:
         return length == FS_RELATIVE_FIX_BYTES;
+    case FS_APID_PRIOR_READING:
+        return length == FS_PRIOR_READING_BYTES;
     case FS_APID_THRUST:
         return length == FS_THRUST_BYTES;
     case FS_APID_BROADCAST:
         return length == FS_BROADCAST_BYTES;
+    case FS_APID_STATE_BROADCAST:
+        return length == FS_STATE_BROADCAST_BYTES;
     case FS_APID_STATUS:
         return length == FS_STATUS_BYTES;
     case FS_APID_EVENT:
@@ -1577,6 +1820,22 @@ size_t fs_slot_of_event(fs_event event) {
         return 40u;
     case FS_EVENT_DETOUR:
         return 41u;
+    case FS_EVENT_RELATIVE_FIX_REJECTED:
+        return 42u;
+    case FS_EVENT_RELATIVE_FIX_STUCK:
+        return 43u;
+    case FS_EVENT_RELATIVE_NAVIGATION_RESTARTED:
+        return 44u;
+    case FS_EVENT_STATE_DISBELIEVED:
+        return 45u;
+    case FS_EVENT_NEIGHBOUR_UNTRACKED:
+        return 46u;
+    case FS_EVENT_KEEP_OUT_UNAVOIDABLE:
+        return 47u;
+    case FS_EVENT_ALTITUDE_GUARDED:
+        return 48u;
+    case FS_EVENT_HOVER_ABANDONED:
+        return 49u;
     default:
         return FS_EVENT_SLOTS;
     }
@@ -1626,6 +1885,14 @@ fs_event fs_event_in_slot(size_t slot) {
         FS_EVENT_PLAN_FALLBACK,
         FS_EVENT_KEEP_OUT_GUARDED,
         FS_EVENT_DETOUR,
+        FS_EVENT_RELATIVE_FIX_REJECTED,
+        FS_EVENT_RELATIVE_FIX_STUCK,
+        FS_EVENT_RELATIVE_NAVIGATION_RESTARTED,
+        FS_EVENT_STATE_DISBELIEVED,
+        FS_EVENT_NEIGHBOUR_UNTRACKED,
+        FS_EVENT_KEEP_OUT_UNAVOIDABLE,
+        FS_EVENT_ALTITUDE_GUARDED,
+        FS_EVENT_HOVER_ABANDONED,
     };
     return (fs_event)EVENTS[slot];
 }
@@ -1651,6 +1918,12 @@ bool fs_event_repeats(fs_event event) {
     case FS_EVENT_FIX_STUCK:
     case FS_EVENT_FIX_REJECTED:
     case FS_EVENT_KEEP_OUT_GUARDED:
+    case FS_EVENT_RELATIVE_FIX_REJECTED:
+    case FS_EVENT_RELATIVE_FIX_STUCK:
+    case FS_EVENT_STATE_DISBELIEVED:
+    case FS_EVENT_NEIGHBOUR_UNTRACKED:
+    case FS_EVENT_KEEP_OUT_UNAVOIDABLE:
+    case FS_EVENT_ALTITUDE_GUARDED:
         return true;
     default:
         return false;

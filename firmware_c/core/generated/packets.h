@@ -4,8 +4,8 @@
 
 #include "../io/wire.h"
 
-#define FS_DICTIONARY_HASH 0x0b59b83bu
-#define FS_EVENT_SLOTS 42u
+#define FS_DICTIONARY_HASH 0xd049614fu
+#define FS_EVENT_SLOTS 50u
 #define FS_COUNTERS_SLOTS 42u
 
 typedef enum {
@@ -49,6 +49,7 @@ typedef enum {
     FS_TOUR_PHASE_COASTING = 3,
     FS_TOUR_PHASE_STOPPING = 4,
     FS_TOUR_PHASE_HOVERING = 5,
+    FS_TOUR_PHASE_PARKED = 6,
 } fs_tour_phase;
 
 typedef enum {
@@ -128,6 +129,14 @@ typedef enum {
     FS_EVENT_PLAN_FALLBACK = 49,
     FS_EVENT_KEEP_OUT_GUARDED = 50,
     FS_EVENT_DETOUR = 51,
+    FS_EVENT_RELATIVE_FIX_REJECTED = 52,
+    FS_EVENT_RELATIVE_FIX_STUCK = 53,
+    FS_EVENT_RELATIVE_NAVIGATION_RESTARTED = 54,
+    FS_EVENT_STATE_DISBELIEVED = 55,
+    FS_EVENT_NEIGHBOUR_UNTRACKED = 56,
+    FS_EVENT_KEEP_OUT_UNAVOIDABLE = 57,
+    FS_EVENT_ALTITUDE_GUARDED = 58,
+    FS_EVENT_HOVER_ABANDONED = 59,
 } fs_event;
 
 /* Each event has one of FS_EVENT_SLOTS slots, so that gaps between ids cost no memory.
@@ -188,6 +197,47 @@ typedef struct {
 bool fs_read_member(const fs_packet *packet, fs_member_packet *out);
 void fs_write_member(fs_writer *writer, const fs_member_packet *in);
 
+/* What to expect of the sensors. Without it the limits are loose, and every law but the ring trusts its first reading. */
+#define FS_APID_NAVIGATION_CONFIG 0x104u
+#define FS_NAVIGATION_CONFIG_BYTES 101u
+typedef struct {
+    double max_fix_jump_m; /* How far noise can put a fix from where the last one leads. */
+    double max_fix_jump_m_s; /* Likewise, in velocity. */
+    double max_relative_jump_m; /* The same for the relative sensor. */
+    double max_relative_jump_m_s; /* Likewise. */
+    double unmodelled_m_s2; /* A bound on all forces but thrust, the point mass and J2. */
+    double neighbour_thrust_m_s2; /* A bound on any neighbour's thrust; 0 for no limit. */
+    uint32_t passive_mask; /* Bit n is set if spacecraft n never thrusts. */
+    double fix_noise_m; /* Standard deviation, on each axis, of the part of a fix's error that the neighbours do not share. */
+    double fix_noise_m_s; /* Likewise. */
+    double relative_noise_m; /* That of the relative sensor. */
+    double relative_noise_m_s; /* Likewise. */
+} fs_navigation_config_packet;
+bool fs_read_navigation_config(const fs_packet *packet, fs_navigation_config_packet *out);
+void fs_write_navigation_config(fs_writer *writer, const fs_navigation_config_packet *in);
+
+/* Turns on the tracks of the neighbours and the keep-out, under any law. Every flight computer gets the same. */
+#define FS_APID_GUARD_CONFIG 0x105u
+#define FS_GUARD_CONFIG_BYTES 57u
+typedef struct {
+    double keep_out_m; /* The distance to keep from each neighbour; 0 for none. */
+    double crosslink_delay_s; /* How old a broadcast is when it arrives. */
+    double burn_error; /* Standard deviation of any spacecraft's burn on each axis, as a fraction of it. */
+    double gravity_error; /* The gravity gradient beyond J2, as a fraction of the point mass's. */
+    double differential_drag_m_s2; /* The most by which drag differs between two spacecraft. */
+} fs_guard_config_packet;
+bool fs_read_guard_config(const fs_packet *packet, fs_guard_config_packet *out);
+void fs_write_guard_config(fs_writer *writer, const fs_guard_config_packet *in);
+
+/* The altitude under which no burn may take periapsis. Without it there is no floor. */
+#define FS_APID_ALTITUDE_FLOOR 0x106u
+#define FS_ALTITUDE_FLOOR_BYTES 25u
+typedef struct {
+    double min_altitude_m; /* Above the equatorial radius; 0 for no floor. */
+} fs_altitude_floor_packet;
+bool fs_read_altitude_floor(const fs_packet *packet, fs_altitude_floor_packet *out);
+void fs_write_altitude_floor(fs_writer *writer, const fs_altitude_floor_packet *in);
+
 /* Checks the configuration as a whole and, if it is sound, puts it into effect. */
 #define FS_APID_START 0x103u
 #define FS_START_BYTES 17u
@@ -200,7 +250,7 @@ typedef struct {
     double gain; /* Feedback gain, per radian of orbit. */
     double deadband_m; /* Errors within this are left alone. */
     double horizon_s; /* The fuel-optimal policy reaches the slot at the end of each such period. */
-    double keep_out_m; /* The distance that the guard keeps from each neighbour; 0 turns it off. */
+    double keep_out_m; /* The keep-out, for a sender that has no `guard_config`; 0 for none. */
     uint8_t uses_filter; /* 1 to run the navigation filter. */
     double position_noise_m; /* Standard deviation of a fix, on each axis. */
     double velocity_noise_m_s; /* Likewise. */
@@ -252,7 +302,7 @@ typedef struct {
     double margin_m; /* By how much a new leg must clear each sphere. */
     double correction_interval_s; /* The time between mid-course corrections. */
     double tolerance_m; /* A smaller predicted miss is not corrected. */
-    double max_jump_m; /* A reading further than this from where the last one leads is not believed. */
+    double max_jump_m; /* How far a sound reading of the target can jump, for a sender that has no `navigation_config`. */
 } fs_waypoints_config_packet;
 bool fs_read_waypoints_config(const fs_packet *packet, fs_waypoints_config_packet *out);
 void fs_write_waypoints_config(fs_writer *writer, const fs_waypoints_config_packet *in);
@@ -287,7 +337,7 @@ typedef struct {
     uint8_t constraint_count; /* How many `constraint_entry` packets belong to it. */
     double alpha_per_s; /* Baumgarte's gain on an error's rate. */
     double beta_per_s2; /* Baumgarte's gain on the error. */
-    double max_jump_m; /* A fix this far from where the one before leads is not used. */
+    double max_jump_m; /* How far a sound reading can jump, for a sender that has no `navigation_config`. */
     uint8_t passive_mask; /* Bit n is set if spacecraft n never thrusts. */
     double masses_kg[8]; /* Each spacecraft's mass, by which the effort is shared; 0 beyond the formation. */
 } fs_constraint_config_packet;
@@ -454,6 +504,18 @@ typedef struct {
 bool fs_read_relative_fix(const fs_packet *packet, fs_relative_fix_packet *out);
 void fs_write_relative_fix(fs_writer *writer, const fs_relative_fix_packet *in);
 
+/* With the first tick after a start or a reset: what a sensor read a moment before it. If the tick's own reading agrees, that is trusted at once, and no tick is lost in waiting for a second. */
+#define FS_APID_PRIOR_READING 0x183u
+#define FS_PRIOR_READING_BYTES 74u
+typedef struct {
+    uint8_t subject; /* This spacecraft for a `fix`; otherwise as in `relative_fix`. */
+    double age_s; /* How long before the tick. It is the same for all the sensors. */
+    double position_m[3]; /* As in that packet. */
+    double velocity_m_s[3]; /* Likewise. */
+} fs_prior_reading_packet;
+bool fs_read_prior_reading(const fs_packet *packet, fs_prior_reading_packet *out);
+void fs_write_prior_reading(fs_writer *writer, const fs_prior_reading_packet *in);
+
 /* This tick's burn. */
 #define FS_APID_THRUST 0x001u
 #define FS_THRUST_BYTES 57u
@@ -471,11 +533,24 @@ void fs_write_thrust(fs_writer *writer, const fs_thrust_packet *in);
 typedef struct {
     uint8_t has_values; /* 0 when the sender has nothing that it trusts to say. */
     uint8_t can_thrust; /* 0 when the sender is held or its thruster has failed: do not follow it. */
-    float offset_m[6]; /* Mean-element: where the sender really is, minus its opinion, for its neighbours' keep-out guards. */
+    float offset_m[6]; /* Mean-element: where the sender really is, minus its opinion, from which a blocked neighbour chooses its detour. */
     double values_m[6]; /* The law's consensus variable. Mean-element: the sender's opinion of the barycenter after this tick's burn, as relative elements from the reference orbit. Ring: a radial, along-track and cross-track point that shows the sender's phase, then zeros. */
 } fs_broadcast_packet;
 bool fs_read_broadcast(const fs_packet *packet, fs_broadcast_packet *out);
 void fs_write_broadcast(fs_writer *writer, const fs_broadcast_packet *in);
+
+/* Where this spacecraft is, for its neighbours' tracks. With a keep-out it follows `broadcast` at each tick that has a trusted fix, and travels as that does. */
+#define FS_APID_STATE_BROADCAST 0x003u
+#define FS_STATE_BROADCAST_BYTES 89u
+typedef struct {
+    double position_m[3]; /* The fix, as it was read. */
+    double velocity_m_s[3]; /* Likewise. */
+    float burn_m_s[3]; /* This tick's burn, in inertial axes. */
+    float burn_centre_s; /* From the tick to the middle of that burn. */
+    double spent_m_s; /* All its delta-v so far, this burn's too. It bounds the burns of packets that were lost. */
+} fs_state_broadcast_packet;
+bool fs_read_state_broadcast(const fs_packet *packet, fs_state_broadcast_packet *out);
+void fs_write_state_broadcast(fs_writer *writer, const fs_state_broadcast_packet *in);
 
 /* Sent every tick, under every law. In a mask, bit n stands for spacecraft n. */
 #define FS_APID_STATUS 0x010u

@@ -1,20 +1,37 @@
-/* Events, and the counter that each one has. */
+/* The answer that is being written: events, and the counter that each one has. */
 #ifndef FS_EVENTS_H
 #define FS_EVENTS_H
 
-#include "../state.h"
+#include "../generated/packets.h"
+
+/* Subjects of each repeating event, in this window of ticks and the one before. */
+typedef struct {
+    uint32_t ticks;
+    uint32_t current[FS_EVENT_SLOTS];
+    uint32_t previous[FS_EVENT_SLOTS];
+} fs_recent_events;
+
+typedef struct {
+    fs_writer output; /* valid only inside fs_step */
+    uint16_t sequences[FS_SEQUENCE_SLOTS];
+    bool counts_changed;
+    bool later_count_changed[FS_EVENT_SLOTS]; /* for events that are not in `counters` */
+    uint32_t counts[FS_EVENT_SLOTS];
+    fs_recent_events recent;
+} fs_reporter;
+
+void fs_open_report(fs_reporter *reporter, uint8_t *output, size_t capacity);
+
+/* Sends the counts that have changed, and returns the answer's length. */
+size_t fs_close_report(fs_reporter *reporter);
 
 /* Counts an event and, unless it is a repeat, sends it. */
-void fs_raise(fs_core *core, fs_event event, size_t subject, double value);
+void fs_raise(fs_reporter *reporter, fs_event event, size_t subject, double value);
 
 /* Call once a tick, so that a repeating event that has stopped is sent when it begins again. */
-void fs_age_events(fs_core *core);
-
-/* Sends `counters` if one of its counts has changed, and an `event_count` for any other that has.
- */
-void fs_report_counters(fs_core *core);
+void fs_age_events(fs_reporter *reporter);
 
 /* Whether a packet of this length can be sent and still leave room for those of every tick. */
-bool fs_has_spare_room(fs_core *core, size_t length);
+bool fs_has_spare_room(fs_reporter *reporter, size_t length);
 
 #endif

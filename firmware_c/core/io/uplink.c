@@ -1,9 +1,11 @@
 #include "uplink.h"
 
-#include "../law.h"
+/* For a sender that gives no `navigation_config`: so loose that no sound sensor meets them. */
+#define DEFAULT_JUMP_FRACTION 1e-4       /* of the body's radius */
+#define DEFAULT_UNMODELLED_FRACTION 1e-3 /* of its surface gravity */
 
 static bool is_member(const fs_core *core, size_t subject) {
-    return subject < core->config.formation_size;
+    return subject < core->setup.config.formation_size;
 }
 
 static fs_reason configure(fs_core *core, const fs_packet *packet) {
@@ -16,17 +18,16 @@ static fs_reason configure(fs_core *core, const fs_packet *packet) {
         return FS_REASON_UNKNOWN_MEMBER;
     }
     fs_writer output;
-    fs_copy(&output, &core->output, sizeof output);
+    fs_copy(&output, &core->reporter.output, sizeof output);
     fs_clear(core, sizeof *core);
-    fs_copy(&core->output, &output, sizeof output);
-    fs_copy(&core->config, &config, sizeof config);
-    core->is_configured = true;
-    core->self = packet->spacecraft;
-    core->output.spacecraft = packet->spacecraft;
-    core->epoch_ns = packet->time_ns;
-    core->step_s = (double)config.step_ns / 1e9;
-    core->gain = 1.0;
-    core->body = (fs_body){config.mu_m3_s2, config.radius_m, config.j2};
+    fs_copy(&core->reporter.output, &output, sizeof output);
+    fs_copy(&core->setup.config, &config, sizeof config);
+    core->received.has_configure = true;
+    core->setup.self = packet->spacecraft;
+    core->reporter.output.spacecraft = packet->spacecraft;
+    core->setup.epoch_ns = packet->time_ns;
+    core->setup.step_s = (double)config.step_ns / 1e9;
+    core->setup.body = (fs_body){config.mu_m3_s2, config.radius_m, config.j2};
     return FS_REASON_ACCEPTED;
 }
 
@@ -37,11 +38,13 @@ static fs_reason configure_thruster(fs_core *core, const fs_packet *packet) {
     }
     if (thruster.propellant_kg >= thruster.mass_kg ||
         (thruster.max_thrust_n > 0.0 &&
-         thruster.min_impulse_n_s > thruster.max_thrust_n * core->step_s)) {
+         thruster.min_impulse_n_s > thruster.max_thrust_n * core->setup.step_s)) {
         return FS_REASON_INCONSISTENT;
     }
-    core->thruster = thruster;
-    core->has_thruster_config = true;
+    core->thruster.config = thruster;
+    core->thruster.step_s = core->setup.step_s;
+    core->setup.is_passive = thruster.fitted == 0u;
+    core->received.has_thruster = true;
     return FS_REASON_ACCEPTED;
 }
 
@@ -53,23 +56,83 @@ static fs_reason configure_member(fs_core *core, const fs_packet *packet) {
     if (!is_member(core, member.subject)) {
         return FS_REASON_UNKNOWN_MEMBER;
     }
-    fs_copy(&core->members[member.subject], &member, sizeof member);
-    core->member_mask |= fs_bit(member.subject);
+    fs_copy(&core->setup.members[member.subject], &member, sizeof member);
+    core->received.member_mask |= fs_bit(member.subject);
     return FS_REASON_ACCEPTED;
 }
 
+static fs_reason configure_navigation(fs_core *core, const fs_packet *packet) {
+    fs_navigation_config_packet navigation;
+    if (!fs_read_navigation_config(packet, &navigation)) {
+        return FS_REASON_OUT_OF_RANGE;
+    }
+    fs_copy(&core->setup.navigation, &navigation, sizeof navigation);
+    core->received.has_navigation = true;
+    return FS_REASON_ACCEPTED;
+}
+
+static fs_reason configure_guard(fs_core *core, const fs_packet *packet) {
+    fs_guard_config_packet guard;
+    if (!fs_read_guard_config(packet, &guard)) {
+        return FS_REASON_OUT_OF_RANGE;
+    }
+    fs_copy(&core->setup.guard, &guard, sizeof guard);
+    core->received.has_guard = true;
+    return FS_REASON_ACCEPTED;
+}
+
+static fs_reason configure_altitude_floor(fs_core *core, const fs_packet *packet) {
+    fs_altitude_floor_packet floor;
+    if (!fs_read_altitude_floor(packet, &floor)) {
+        return FS_REASON_OUT_OF_RANGE;
+    }
+    core->setup.min_altitude_m = floor.min_altitude_m;
+    return FS_REASON_ACCEPTED;
+}
+
+static void default_profile(const fs_setup *setup, fs_law_profile *profile) {
+    const fs_body *const body = &setup->body;
+    fs_navigation_config_packet *const navigation = &profile->navigation_config;
+    fs_clear(profile, sizeof *profile);
+    profile->gain = 1.0;
+    profile->trusts_first_reading = true;
+    fs_allow_jumps(navigation, DEFAULT_JUMP_FRACTION * body->radius_m, setup->step_s);
+    navigation->unmodelled_m_s2 =
+        DEFAULT_UNMODELLED_FRACTION * body->mu_m3_s2 / (body->radius_m * body->radius_m);
+    profile->guard_config.crosslink_delay_s = fs_seconds(setup->config.max_age_ns);
+}
+
+fs_reason fs_start_law(fs_core *core, fs_occasion occasion) {
+    fs_setup *const setup = &core->setup;
+    fs_law_profile profile;
+    default_profile(setup, &profile);
+    const fs_reason reason = fs_law_start(&core->law, setup, occasion, &profile);
+    if (occasion == FS_FIRST_START && reason == FS_REASON_ACCEPTED) {
+        setup->gain = profile.gain;
+        setup->thrusts_steadily = profile.thrusts_steadily;
+        if (!core->received.has_navigation) {
+            setup->trusts_first_reading = profile.trusts_first_reading;
+            fs_copy(&setup->navigation, &profile.navigation_config, sizeof setup->navigation);
+        }
+        if (!core->received.has_guard) {
+            fs_copy(&setup->guard, &profile.guard_config, sizeof setup->guard);
+        }
+    }
+    return reason;
+}
+
 static fs_reason start(fs_core *core) {
-    if (!core->has_thruster_config ||
-        fs_count_bits(core->member_mask) != core->config.formation_size) {
+    if (!core->received.has_thruster ||
+        fs_count_bits(core->received.member_mask) != core->setup.config.formation_size) {
         return FS_REASON_INCOMPLETE;
     }
-    if (fs_weighted_mask(core) == 0u) {
+    if (fs_weighted_mask(&core->setup) == 0u) {
         return FS_REASON_NO_WEIGHT;
     }
-    const fs_reason reason = fs_law_start(core);
+    const fs_reason reason = fs_start_law(core, FS_FIRST_START);
     if (reason == FS_REASON_ACCEPTED) {
-        core->is_started = true;
-        fs_raise(core, FS_EVENT_STARTED, FS_NO_SUBJECT, 0.0);
+        core->setup.is_started = true;
+        fs_raise(&core->reporter, FS_EVENT_STARTED, FS_NO_SUBJECT, 0.0);
     }
     return reason;
 }
@@ -82,10 +145,10 @@ static fs_reason set_weight(fs_core *core, const fs_packet *packet) {
     if (!is_member(core, command.subject)) {
         return FS_REASON_UNKNOWN_MEMBER;
     }
-    if (!(command.weight > 0.0) && fs_weighted_mask(core) == fs_bit(command.subject)) {
+    if (!(command.weight > 0.0) && fs_weighted_mask(&core->setup) == fs_bit(command.subject)) {
         return FS_REASON_NO_WEIGHT;
     }
-    core->members[command.subject].weight = command.weight;
+    core->setup.members[command.subject].weight = command.weight;
     return FS_REASON_ACCEPTED;
 }
 
@@ -94,10 +157,10 @@ static fs_reason set_tolerated_faults(fs_core *core, const fs_packet *packet) {
     if (!fs_read_set_tolerated_faults(packet, &command)) {
         return FS_REASON_OUT_OF_RANGE;
     }
-    if (2u * command.tolerated_faults >= core->config.formation_size) {
+    if (2u * command.tolerated_faults >= core->setup.config.formation_size) {
         return FS_REASON_TOO_MANY;
     }
-    core->config.tolerated_faults = command.tolerated_faults;
+    core->setup.config.tolerated_faults = command.tolerated_faults;
     return FS_REASON_ACCEPTED;
 }
 
@@ -106,7 +169,7 @@ static fs_reason set_gain(fs_core *core, const fs_packet *packet) {
     if (!fs_read_set_gain(packet, &command)) {
         return FS_REASON_OUT_OF_RANGE;
     }
-    core->gain = command.gain;
+    core->setup.gain = command.gain;
     return FS_REASON_ACCEPTED;
 }
 
@@ -115,19 +178,22 @@ static fs_reason exclude(fs_core *core, const fs_packet *packet) {
     if (!fs_read_exclude(packet, &command)) {
         return FS_REASON_OUT_OF_RANGE;
     }
-    if (!is_member(core, command.subject) || command.subject == core->self) {
+    if (!is_member(core, command.subject) || command.subject == core->setup.self) {
         return FS_REASON_UNKNOWN_MEMBER;
     }
-    core->excluded_mask &= ~fs_bit(command.subject);
-    core->excluded_mask |= command.excluded != 0u ? fs_bit(command.subject) : 0u;
+    core->setup.excluded_mask &= ~fs_bit(command.subject);
+    core->setup.excluded_mask |= command.excluded != 0u ? fs_bit(command.subject) : 0u;
     return FS_REASON_ACCEPTED;
 }
 
 static fs_reason reset(fs_core *core) {
     fs_clear(&core->run, sizeof core->run);
-    const fs_reason reason = fs_law_start(core);
-    core->is_started = reason == FS_REASON_ACCEPTED;
-    fs_raise(core, FS_EVENT_WAS_RESET, FS_NO_SUBJECT, 0.0);
+    fs_clear(&core->reporter.recent, sizeof core->reporter.recent);
+    fs_clear(&core->thruster.health, sizeof core->thruster.health);
+    core->thruster.unfired_m_s = fs_zero();
+    const fs_reason reason = fs_start_law(core, FS_AFTER_RESET);
+    core->setup.is_started = reason == FS_REASON_ACCEPTED;
+    fs_raise(&core->reporter, FS_EVENT_WAS_RESET, FS_NO_SUBJECT, 0.0);
     return reason;
 }
 
@@ -137,13 +203,19 @@ static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
         return configure_thruster(core, packet);
     case FS_APID_MEMBER:
         return configure_member(core, packet);
+    case FS_APID_NAVIGATION_CONFIG:
+        return configure_navigation(core, packet);
+    case FS_APID_GUARD_CONFIG:
+        return configure_guard(core, packet);
+    case FS_APID_ALTITUDE_FLOOR:
+        return configure_altitude_floor(core, packet);
     case FS_APID_START:
         return start(core);
     case FS_APID_NOOP:
         return FS_REASON_ACCEPTED;
     case FS_APID_HOLD:
     case FS_APID_RESUME:
-        core->is_held = packet->apid == FS_APID_HOLD;
+        core->setup.is_held = packet->apid == FS_APID_HOLD;
         return FS_REASON_ACCEPTED;
     case FS_APID_SET_WEIGHT:
         return set_weight(core, packet);
@@ -156,7 +228,7 @@ static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
     case FS_APID_RESET:
         return reset(core);
     default:
-        return fs_law_accept(core, packet);
+        return fs_law_accept(&core->law, &core->setup, packet);
     }
 }
 
@@ -167,13 +239,13 @@ static fs_reason admit(fs_core *core, const fs_packet *packet, bool is_command) 
     if (packet->apid == FS_APID_CONFIGURE) {
         return configure(core, packet);
     }
-    if (!core->is_configured) {
+    if (!core->received.has_configure) {
         return FS_REASON_NOT_CONFIGURED;
     }
-    if (packet->spacecraft != core->self) {
+    if (packet->spacecraft != core->setup.self) {
         return FS_REASON_WRONG_SPACECRAFT;
     }
-    if (is_command != core->is_started) {
+    if (is_command != core->setup.is_started) {
         return is_command ? FS_REASON_NOT_STARTED : FS_REASON_ALREADY_STARTED;
     }
     return carry_out(core, packet);
@@ -182,16 +254,16 @@ static fs_reason admit(fs_core *core, const fs_packet *packet, bool is_command) 
 void fs_take_uplink(fs_core *core, const fs_packet *packet) {
     const bool is_command = fs_role_of(packet->apid) == FS_ROLE_COMMAND;
     if (!core->run.tick_is_open) {
-        core->output.time_ns = packet->time_ns;
+        core->reporter.output.time_ns = packet->time_ns;
     }
     const fs_reason reason = admit(core, packet, is_command);
-    if (fs_has_spare_room(core, FS_ACK_BYTES)) {
+    if (fs_has_spare_room(&core->reporter, FS_ACK_BYTES)) {
         const fs_ack_packet ack = {packet->apid, packet->sequence, (uint8_t)reason};
-        fs_write_ack(&core->output, &ack);
+        fs_write_ack(&core->reporter.output, &ack);
     }
     if (reason != FS_REASON_ACCEPTED) {
-        fs_raise(core, FS_EVENT_COMMAND_REJECTED, FS_NO_SUBJECT, (double)reason);
+        fs_raise(&core->reporter, FS_EVENT_COMMAND_REJECTED, FS_NO_SUBJECT, (double)reason);
     } else if (is_command) {
-        fs_raise(core, FS_EVENT_COMMAND_ACCEPTED, FS_NO_SUBJECT, packet->apid);
+        fs_raise(&core->reporter, FS_EVENT_COMMAND_ACCEPTED, FS_NO_SUBJECT, packet->apid);
     }
 }

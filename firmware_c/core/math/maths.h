@@ -37,6 +37,22 @@ static inline double fs_sqrt(double value) {
 #endif
 }
 
+static inline float fs_sqrtf(float value) {
+#if defined(__x86_64__) || defined(__aarch64__) || (defined(__ARM_FP) && (__ARM_FP & 4))
+    return __builtin_sqrtf(value);
+#else
+    return (float)fs_software_sqrt((double)value); /* rounding twice is exact for a square root */
+#endif
+}
+
+static inline float fs_minf(float a, float b) {
+    return b < a ? b : a;
+}
+
+static inline float fs_maxf(float a, float b) {
+    return b > a ? b : a;
+}
+
 static inline double fs_min(double a, double b) {
     return b < a ? b : a;
 }

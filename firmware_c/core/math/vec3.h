@@ -74,6 +74,16 @@ static inline bool fs_is_zero(fs_vec3 v) {
     return fs_is_within(v.x, 0.0) && fs_is_within(v.y, 0.0) && fs_is_within(v.z, 0.0);
 }
 
+static inline void fs_add_state(fs_state *total, const fs_state *term) {
+    total->position_m = fs_add(total->position_m, term->position_m);
+    total->velocity_m_s = fs_add(total->velocity_m_s, term->velocity_m_s);
+}
+
+static inline void fs_subtract_state(fs_state *total, const fs_state *term) {
+    total->position_m = fs_sub(total->position_m, term->position_m);
+    total->velocity_m_s = fs_sub(total->velocity_m_s, term->velocity_m_s);
+}
+
 static inline fs_vec3 fs_to_rtn(const fs_rtn_axes *axes, fs_vec3 inertial) {
     return (fs_vec3){fs_dot(axes->radial, inertial), fs_dot(axes->transverse, inertial),
                      fs_dot(axes->normal, inertial)};

@@ -1,6 +1,7 @@
 """The flight core: packets in, packets out (docs/packets.md)."""
 
 from flight import packets
+from flight.altitude import check_floor
 from flight.laws.mean_element import MeanElementLaw
 from flight.state import LATEST_TIME_NS, State
 from flight.thruster import Burn
@@ -15,6 +16,8 @@ def run_tick(state: State, law: MeanElementLaw, output: Writer) -> None:
     run.mode = mode_of(state)
     demand_m_s = law.step()
     burn = state.thruster.fire(demand_m_s)
+    if run.sensors.fix:
+        check_floor(state.body, run.sensors.fix, burn.delta_v_m_s, state.min_altitude_m)
     report(state, law, burn, output)
 
 
@@ -101,6 +104,8 @@ class Core:
             run.neighbours.take_broadcast(packet, run.time_ns)
         elif packet.apid == packets.APID_FIX:
             run.sensors.take_fix(packet, run.time_ns)
+        elif packet.apid == packets.APID_PRIOR_READING and law:
+            run.sensors.take_prior_reading(packet, run.time_ns, law.state.own)
 
     def _open_tick(self, state: State, time_ns: int) -> None:
         run = state.run

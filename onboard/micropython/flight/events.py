@@ -5,7 +5,7 @@ from flight.packets import COUNTERS, NO_SUBJECT, REPEATING_EVENTS
 from flight.wire import Writer
 
 QUIET_TICKS = 64
-RESERVED_BYTES = 768  # thrust, broadcast, status, counters and the law's telemetry
+RESERVED_BYTES = 896  # thrust, broadcasts, status, counters and the law's telemetry
 
 
 class Events:

@@ -26,7 +26,7 @@ NAME = b"MicroPython"
 START_CAUSES = {machine.PWRON_RESET: 1, machine.WDT_RESET: 4}  # those that every port can tell
 HEALTH = ">III"  # the core's time in ns, stack bytes (not measured), bad frames
 HEALTH_BYTES = 12
-LARGEST_U32 = 0xFFFFFFFF
+MAX_U32 = 0xFFFFFFFF
 SINGLE_PRECISION = (
     b"this MicroPython is a single-precision build, which cannot place a spacecraft to the metre. "
     b"Flash one built with MICROPY_FLOAT_IMPL=double"
@@ -77,7 +77,7 @@ class Link:
         return self._notify(WELCOME, sequence, greeting + BUILD_ID + self._start + NAME)
 
     def _exchange(self, sequence: int, packets: memoryview) -> memoryview:
-        if self._core and sequence == (self._sequence + 1) & LARGEST_U32:
+        if self._core and sequence == (self._sequence + 1) & MAX_U32:
             self._sequence = sequence
             try:
                 self._answer_length = self._step(self._core, packets)
@@ -93,7 +93,7 @@ class Link:
         began_us = time.ticks_us()
         output_length = core.step(packets)
         took_ns = 1000 * time.ticks_diff(time.ticks_us(), began_us)
-        health = struct.pack(HEALTH, min(took_ns, LARGEST_U32), 0, self._bad_frames & LARGEST_U32)
+        health = struct.pack(HEALTH, min(took_ns, MAX_U32), 0, self._bad_frames & MAX_U32)
         return _compose(self._answer, ANSWER, self._sequence, health) + output_length
 
     def _notify(self, kind: int, sequence: int, payload: bytes) -> memoryview:

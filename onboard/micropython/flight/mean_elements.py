@@ -7,7 +7,7 @@ radial and transverse axes, so no orbit is a special case.
 
 from math import cos, sqrt
 
-from flight.orbit import Body, Elements, PolarState, centre_rad, osculating_from_polar
+from flight.orbit import Body, Elements, PolarState, equation_of_centre_rad, osculating_from_polar
 from flight.vec3 import RtnAxes, Vec3
 
 ENERGY_ITERATIONS = 3  # each gains a factor of J2
@@ -29,7 +29,7 @@ class Generator:
         eta = sqrt(1.0 - (k * k + s * s))
         per_1_eta = 1.0 / (1.0 + eta)
         r_over_p = 1.0 / (1.0 + k)
-        phase = centre_rad(k, s, eta) + s
+        phase = equation_of_centre_rad(k, s, eta) + s
         zonal = 2.0 - 3.0 * (x * x + y * y)
         cos_2u = y * y - x * x  # times sin^2 i
 
@@ -109,4 +109,4 @@ class SecularRates:
         self.scale_rad_s = k  # of all that J2 adds
         self.raan_rad_s = -2.0 * k * cos_i
         self.argp_rad_s = k * (5.0 * cos_i**2 - 1.0)
-        self.latitude_rad_s = n + self.argp_rad_s + k * sqrt(eta2) * (3.0 * cos_i**2 - 1.0)
+        self.mean_arg_latitude_rad_s = n + self.argp_rad_s + k * sqrt(eta2) * (3.0 * cos_i**2 - 1.0)

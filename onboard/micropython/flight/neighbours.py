@@ -7,7 +7,7 @@ from flight.events import Events
 from flight.packets import Broadcast, Configure
 from flight.wire import OutOfRange, Packet
 
-OUTLIER_RATIO2 = 9.0  # far off is three times as far as half the formation
+OUTLIER_RATIO2 = 9.0  # far off is over three times the median distance
 CLOSING_RATIO = 0.8
 FADE_PER_TICK = 0.9  # so that a random liar is not let off by one lucky tick
 

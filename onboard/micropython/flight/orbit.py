@@ -8,7 +8,7 @@ from flight.vec3 import RtnAxes, Vec3
 KEPLER_ITERATIONS = 12
 KEPLER_LAST_STEP_RAD = 1e-8  # the error after a Newton step is about its square
 KEPLER_LONGEST_STEP_RAD = 1.0
-LARGEST_ECCENTRICITY = 0.999
+MAX_ECCENTRICITY = 0.999
 
 
 class Body:
@@ -20,14 +20,22 @@ class Elements:
     """Nothing here depends on where periapsis is, so e = 0 is like any other orbit."""
 
     def __init__(
-        self, a_m: float, ex: float, ey: float, i_rad: float, raan_rad: float, latitude_rad: float
+        self,
+        a_m: float,
+        ex: float,
+        ey: float,
+        i_rad: float,
+        raan_rad: float,
+        mean_arg_latitude_rad: float,
     ) -> None:
         self.a_m = a_m
         self.ex = ex  # the eccentricity vector, along the ascending node
         self.ey = ey  # and a quarter turn further on
         self.i_rad = i_rad
         self.raan_rad = raan_rad
-        self.latitude_rad = latitude_rad  # argument of periapsis plus mean anomaly
+        self.mean_arg_latitude_rad = (
+            mean_arg_latitude_rad  # argument of periapsis plus mean anomaly
+        )
 
     def eta2(self) -> float:
         """1 - e^2."""
@@ -64,10 +72,10 @@ def polar_from_state(body: Body, position_m: Vec3, velocity_m_s: Vec3) -> PolarS
     axes = RtnAxes(position_m, velocity_m_s)
     polar = PolarState(body, axes, radius_m, axes.radial.dot(velocity_m_s), momentum_m2_s)
     e = hypot(polar.e_cos_f, polar.e_sin_f)
-    return polar if e < LARGEST_ECCENTRICITY and polar.p_m > (1.0 + e) * body.radius_m else None
+    return polar if e < MAX_ECCENTRICITY and polar.p_m > (1.0 + e) * body.radius_m else None
 
 
-def centre_rad(e_cos_f: float, e_sin_f: float, eta: float) -> float:
+def equation_of_centre_rad(e_cos_f: float, e_sin_f: float, eta: float) -> float:
     """The equation of the centre: true anomaly minus mean anomaly."""
     true_minus_eccentric_rad = 2.0 * atan2(e_sin_f, 1.0 + eta + e_cos_f)
     return true_minus_eccentric_rad + eta * e_sin_f / (1.0 + e_cos_f)
@@ -88,7 +96,9 @@ def osculating_from_polar(polar: PolarState) -> Elements:
         ey=e_cos_f * sin_u - e_sin_f * cos_u,
         i_rad=atan2(sin_i, axes.normal.z),
         raan_rad=atan2(node.y, node.x),
-        latitude_rad=wrap(atan2(sin_u, cos_u) - centre_rad(e_cos_f, e_sin_f, sqrt(eta2))),
+        mean_arg_latitude_rad=wrap(
+            atan2(sin_u, cos_u) - equation_of_centre_rad(e_cos_f, e_sin_f, sqrt(eta2))
+        ),
     )
 
 
@@ -110,8 +120,8 @@ def eccentric_latitude_rad(ex: float, ey: float, mean_rad: float) -> float:
 class OrbitPoint:
     """Where a spacecraft is on its ellipse. u is the true latitude, and f the true anomaly."""
 
-    def __init__(self, ex: float, ey: float, latitude_rad: float) -> None:
-        eccentric_rad = eccentric_latitude_rad(ex, ey, wrap(latitude_rad))
+    def __init__(self, ex: float, ey: float, mean_arg_latitude_rad: float) -> None:
+        eccentric_rad = eccentric_latitude_rad(ex, ey, wrap(mean_arg_latitude_rad))
         c, s = cos(eccentric_rad), sin(eccentric_rad)
         eta = sqrt(1.0 - (ex * ex + ey * ey))
         e_sin_e = ex * s - ey * c

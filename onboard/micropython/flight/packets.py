@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x0B59B83B
+DICTIONARY_HASH = 0xD049614F
 MAX_SPACECRAFT = 32
 MAX_INPUT_BYTES = 10240
 MAX_OUTPUT_BYTES = 2048
@@ -25,6 +25,7 @@ MIN_CONSTRAINT_PERIOD_TICKS = 8
 MIN_LEG_TICKS = 2
 MAX_LEG_RAD = 3.1101767270538954
 MAX_WAYPOINTS_TICK_RAD = 0.5
+MAX_HOVER_DUTY = 0.33
 JUMP_TIME_S = 100.0
 
 POLICY_FEEDBACK = 0
@@ -106,6 +107,14 @@ EVENT_PLAN_MADE = 48
 EVENT_PLAN_FALLBACK = 49
 EVENT_KEEP_OUT_GUARDED = 50
 EVENT_DETOUR = 51
+EVENT_RELATIVE_FIX_REJECTED = 52
+EVENT_RELATIVE_FIX_STUCK = 53
+EVENT_RELATIVE_NAVIGATION_RESTARTED = 54
+EVENT_STATE_DISBELIEVED = 55
+EVENT_NEIGHBOUR_UNTRACKED = 56
+EVENT_KEEP_OUT_UNAVOIDABLE = 57
+EVENT_ALTITUDE_GUARDED = 58
+EVENT_HOVER_ABANDONED = 59
 
 LAW_NAMES = {
     0: "none",
@@ -181,11 +190,20 @@ REPEATING_EVENTS = {
     EVENT_FIX_STUCK,
     EVENT_FIX_REJECTED,
     EVENT_KEEP_OUT_GUARDED,
+    EVENT_RELATIVE_FIX_REJECTED,
+    EVENT_RELATIVE_FIX_STUCK,
+    EVENT_STATE_DISBELIEVED,
+    EVENT_NEIGHBOUR_UNTRACKED,
+    EVENT_KEEP_OUT_UNAVOIDABLE,
+    EVENT_ALTITUDE_GUARDED,
 }
 
 APID_CONFIGURE = 0x100
 APID_THRUSTER_CONFIG = 0x101
 APID_MEMBER = 0x102
+APID_NAVIGATION_CONFIG = 0x104
+APID_GUARD_CONFIG = 0x105
+APID_ALTITUDE_FLOOR = 0x106
 APID_START = 0x103
 APID_MEAN_ELEMENT_CONFIG = 0x110
 APID_NOOP = 0x140
@@ -199,6 +217,7 @@ APID_EXCLUDE = 0x147
 APID_RESET = 0x148
 APID_TICK = 0x180
 APID_FIX = 0x181
+APID_PRIOR_READING = 0x183
 APID_THRUST = 0x001
 APID_BROADCAST = 0x002
 APID_STATUS = 0x010
@@ -217,6 +236,9 @@ TAKEN = {
     0x100: ("configuration", (124,)),
     0x101: ("configuration", (66,)),
     0x102: ("configuration", (75,)),
+    0x104: ("configuration", (101,)),
+    0x105: ("configuration", (57,)),
+    0x106: ("configuration", (25,)),
     0x103: ("configuration", (17,)),
     0x110: ("configuration", (107,)),
     0x111: ("configuration", (122,)),
@@ -243,6 +265,7 @@ TAKEN = {
     0x180: ("input", (17,)),
     0x181: ("input", (73,)),
     0x182: ("input", (66,)),
+    0x183: ("input", (74,)),
     0x002: ("output", (91,)),
 }
 
@@ -304,6 +327,38 @@ class MeanElementConfig:
         self.process_noise_m2_s = take.real("d", low=0, high=1e30)
 
 
+class NavigationConfig:
+    def __init__(self, packet: Packet) -> None:
+        take = Reader(packet)
+        self.max_fix_jump_m = take.real("d", low=0, high=1000000000000000.0)
+        self.max_fix_jump_m_s = take.real("d", low=0, high=1000000000000000.0)
+        self.max_relative_jump_m = take.real("d", low=0, high=1000000000000000.0)
+        self.max_relative_jump_m_s = take.real("d", low=0, high=1000000000000000.0)
+        self.unmodelled_m_s2 = take.real("d", low=0, high=1000000000000000.0)
+        self.neighbour_thrust_m_s2 = take.real("d", low=0, high=1e18)
+        self.passive_mask = take.integer("I")
+        self.fix_noise_m = take.real("d", low=0, high=10000000000000.0)
+        self.fix_noise_m_s = take.real("d", low=0, high=10000000000000.0)
+        self.relative_noise_m = take.real("d", low=0, high=10000000000000.0)
+        self.relative_noise_m_s = take.real("d", low=0, high=10000000000000.0)
+
+
+class GuardConfig:
+    def __init__(self, packet: Packet) -> None:
+        take = Reader(packet)
+        self.keep_out_m = take.real("d", low=0, high=10000000.0)
+        self.crosslink_delay_s = take.real("d", low=0, high=10000000000.0)
+        self.burn_error = take.real("d", low=0, high=1)
+        self.gravity_error = take.real("d", low=0, high=1000.0)
+        self.differential_drag_m_s2 = take.real("d", low=0, high=1000000000000000.0)
+
+
+class AltitudeFloor:
+    def __init__(self, packet: Packet) -> None:
+        take = Reader(packet)
+        self.min_altitude_m = take.real("d", low=0, high=1000000000000.0)
+
+
 class SetSlot:
     def __init__(self, packet: Packet) -> None:
         take = Reader(packet)
@@ -344,6 +399,15 @@ class Fix:
         self.position_m = take.reals("d", 3)
         self.velocity_m_s = take.reals("d", 3)
         self.sensed_delta_v_m_s = take.real("d")
+
+
+class PriorReading:
+    def __init__(self, packet: Packet) -> None:
+        take = Reader(packet)
+        self.subject = take.integer("B")
+        self.age_s = take.real("d", low=0.001, high=86400)
+        self.position_m = take.reals("d", 3)
+        self.velocity_m_s = take.reals("d", 3)
 
 
 class Broadcast:

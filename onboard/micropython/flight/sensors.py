@@ -2,14 +2,15 @@
 
 from flight.events import Events
 from flight.orbit import Body, PolarState, polar_from_state
-from flight.packets import EVENT_FIX_INVALID, EVENT_FIX_MISSING, Fix
+from flight.packets import EVENT_FIX_INVALID, EVENT_FIX_MISSING, Fix, PriorReading
 from flight.vec3 import Vec3
 from flight.wire import OutOfRange, Packet
 
 
 class Sensors:
-    def __init__(self, body: Body, events: Events) -> None:
+    def __init__(self, body: Body, events: Events, skips_first_fix: bool) -> None:
         self._body, self._events = body, events
+        self._skips_next_fix = skips_first_fix  # as the C does, which waits for a second
         self._fix_arrived = False
         self.fix: PolarState | None = None  # if it arrived, and passed its checks
 
@@ -22,10 +23,21 @@ class Sensors:
         if self.fix is None:
             self._events.note(EVENT_FIX_INVALID)
 
+    def take_prior_reading(self, packet: Packet, now_ns: int, own: int) -> None:
+        try:
+            subject = PriorReading(packet).subject if packet.time_ns == now_ns else None
+        except OutOfRange:
+            subject = None
+        if subject is None:
+            self._events.note(EVENT_FIX_INVALID)
+        self._skips_next_fix = self._skips_next_fix and subject != own
+
     def check(self) -> None:
         """Call when the tick's inputs have ended."""
         if not self._fix_arrived:
             self._events.note(EVENT_FIX_MISSING)
+        elif self.fix and self._skips_next_fix:
+            self.fix, self._skips_next_fix = None, False
 
     def _believable(self, packet: Packet) -> PolarState | None:
         try:

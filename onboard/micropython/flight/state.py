@@ -22,6 +22,8 @@ class Draft:
         self.step_s = self.config.step_ns / 1e9
         self.members: dict[int, Member] = {}
         self.thruster: ThrusterConfig | None = None
+        self.has_navigation_config = False
+        self.min_altitude_m = 0.0
         self.law: MeanElementConfig | None = None
 
 
@@ -56,10 +58,13 @@ class State:
         self.weights = [draft.members[j].weight for j in range(config.formation_size)]
         self.excluded: set[int] = set()
         self.is_held = False
+        self.min_altitude_m = draft.min_altitude_m
+        self._skips_first_fix = draft.has_navigation_config
         self.run = self.new_run()
 
     def new_run(self) -> Run:
-        return Run(Sensors(self.body, self.events), Neighbours(self.config, self.own, self.events))
+        sensors = Sensors(self.body, self.events, self._skips_first_fix)
+        return Run(sensors, Neighbours(self.config, self.own, self.events))
 
     def weighted(self) -> list[int]:
         """The spacecraft that have weight in the barycenter."""

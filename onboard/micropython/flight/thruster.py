@@ -7,7 +7,7 @@ from flight.events import Events
 from flight.packets import ThrusterConfig
 from flight.vec3 import ZERO, Vec3
 
-LARGEST_DELTA_V_M_S = 1e4  # stands for no limit; no sound demand comes near it
+MAX_DELTA_V_M_S = 1e4  # stands for no limit; no sound demand comes near it
 IDEAL_BURN_S = 0.01  # how long an unlimited thruster takes over an impulse
 
 
@@ -31,7 +31,7 @@ class Thruster:
         self.delta_v_m_s = 0.0  # commanded so far
 
     def works(self) -> bool:
-        impulse_n_s = self._most_impulse_n_s()
+        impulse_n_s = self._max_impulse_n_s()
         return impulse_n_s > 0.0 and impulse_n_s >= self._config.min_impulse_n_s
 
     def min_delta_v_m_s(self) -> float:
@@ -47,8 +47,8 @@ class Thruster:
         if impulse_n_s <= 0.0 or impulse_n_s < self._config.min_impulse_n_s:
             return NO_BURN
         fraction = 1.0
-        if impulse_n_s > self._most_impulse_n_s():
-            impulse_n_s = self._most_impulse_n_s()
+        if impulse_n_s > self._max_impulse_n_s():
+            impulse_n_s = self._max_impulse_n_s()
             fraction = self._delta_v_of_m_s(impulse_n_s) / size_m_s
             self._events.note(packets.EVENT_THRUST_SATURATED, value=fraction)
         thrust_n = self._config.max_thrust_n
@@ -72,8 +72,8 @@ class Thruster:
     def _impulse_left_n_s(self) -> float:
         return self.propellant_kg * self._config.exhaust_speed_m_s
 
-    def _most_impulse_n_s(self) -> float:
-        impulse_n_s = self.mass_kg * LARGEST_DELTA_V_M_S
+    def _max_impulse_n_s(self) -> float:
+        impulse_n_s = self.mass_kg * MAX_DELTA_V_M_S
         if self._config.max_thrust_n > 0.0:
             impulse_n_s = min(impulse_n_s, self._config.max_thrust_n * self._step_s)
         return min(impulse_n_s, self._impulse_left_n_s()) if self._uses_propellant else impulse_n_s

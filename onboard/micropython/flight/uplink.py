@@ -77,14 +77,23 @@ class Uplink:
 def add_to_draft(draft: Draft, packet: Packet) -> None:
     if packet.apid == packets.APID_THRUSTER_CONFIG:
         thruster = packets.ThrusterConfig(packet)
-        most_n_s = thruster.max_thrust_n * draft.step_s
-        can_fire = thruster.max_thrust_n == 0.0 or thruster.min_impulse_n_s <= most_n_s
+        max_n_s = thruster.max_thrust_n * draft.step_s
+        can_fire = thruster.max_thrust_n == 0.0 or thruster.min_impulse_n_s <= max_n_s
         require(can_fire and thruster.propellant_kg < thruster.mass_kg, packets.REASON_INCONSISTENT)
         draft.thruster = thruster
     elif packet.apid == packets.APID_MEMBER:
         member = packets.Member(packet)
         require(member.subject < draft.config.formation_size, packets.REASON_UNKNOWN_MEMBER)
         draft.members[member.subject] = member
+    elif packet.apid == packets.APID_NAVIGATION_CONFIG:
+        packets.NavigationConfig(packet)  # checked, though its limits are for the C's monitors
+        draft.has_navigation_config = True
+    elif packet.apid == packets.APID_ALTITUDE_FLOOR:
+        draft.min_altitude_m = packets.AltitudeFloor(packet).min_altitude_m
+    elif packet.apid == packets.APID_GUARD_CONFIG:
+        if packets.GuardConfig(packet).keep_out_m > 0.0:
+            raise Refusal("the keep-out guard is in the C core alone. Leave out control.keep_out_m")
+        raise Refusal("the altitude guard is in the C core alone. Leave out control.min_altitude_m")
     elif packet.apid == packets.APID_MEAN_ELEMENT_CONFIG:
         config = packets.MeanElementConfig(packet)
         refuse_extras(config)

@@ -13,7 +13,7 @@ HAS_SECONDARY_HEADER = 0x0800
 UNSEGMENTED = 0xC000
 APID_MASK = 0x07FF
 SEQUENCE_MASK = 0x3FFF
-LARGEST_F32 = 3.4028234e38
+MAX_F32 = 3.4028234e38
 (QUIET_NAN,) = struct.unpack(">d", b"\x7f\xf8" + bytes(6))
 
 
@@ -107,7 +107,7 @@ class Reader:
 
 
 def _fits(code: str, value: float) -> bool:
-    return abs(value) <= LARGEST_F32 if code == "f" else isfinite(value)
+    return abs(value) <= MAX_F32 if code == "f" else isfinite(value)
 
 
 def _sendable(code: str, value: float) -> float:

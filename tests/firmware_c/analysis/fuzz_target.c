@@ -53,9 +53,9 @@ static void check_output(const uint8_t *output, size_t length) {
         if (packet.apid == FS_APID_THRUST) {
             require(fs_read_thrust(&packet, &burn));
             const double force_n = hypot(hypot(burn.force_n[0], burn.force_n[1]), burn.force_n[2]);
-            require(burn.delay_s + burn.duration_s <= core.step_s * (1.0 + 1e-9));
-            require(core.thruster.max_thrust_n < 1e-100 ||
-                    force_n <= core.thruster.max_thrust_n * (1.0 + 1e-9));
+            require(burn.delay_s + burn.duration_s <= core.setup.step_s * (1.0 + 1e-9));
+            require(core.thruster.config.max_thrust_n < 1e-100 ||
+                    force_n <= core.thruster.config.max_thrust_n * (1.0 + 1e-9));
             require(force_n == 0.0 || core.run.mode == FS_MODE_CONTROLLING);
         }
     }

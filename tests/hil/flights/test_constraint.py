@@ -192,7 +192,7 @@ def test_saturation_is_reported():
     [
         ("sensor-silent", "fix_missing"),
         ("sensor-stuck", "fix_stuck"),
-        ("sensor-wild", "fix_invalid"),
+        ("sensor-wild", "fix_rejected"),
         ("reset", "was_reset"),
         ("blackout", "neighbour_lost"),
     ],

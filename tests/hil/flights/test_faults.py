@@ -64,7 +64,9 @@ def test_occasional_wild_fixes_cost_nothing():
 def test_a_sensor_that_is_wild_from_the_first_tick_is_not_believed():
     flight = fly_with("sensor-wild", start_s=0)
     assert spent_during_m_s(flight, 0) == 0
-    assert "navigation_restarted" in events_of(flight, 1)
+    assert "fix_rejected" in events_of(flight, 1)
+    said = flight.telemetry("broadcast")
+    assert not said["has_values"][(said["spacecraft"] == 1) & (said["time_s"] < END_S)].any()
     assert worst_m(flight) < 5
 
 

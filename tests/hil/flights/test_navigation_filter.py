@@ -80,7 +80,7 @@ def test_outliers_too_small_for_the_coarse_check_are_rejected():
         "spacecraft": "deputy",
         "start_s": 500,
         "fraction": 0.1,
-        "size_m": 150,
+        "size_m": 50,
     }
     errors_m, sigmas_m, innovations = errors_of(1, {"body.degree": 0, "fault": [wild]})
     assert np.sum(innovations > 50) > 20

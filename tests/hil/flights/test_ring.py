@@ -7,8 +7,7 @@ import pytest
 
 import flockstep
 from flockstep.ground.flight.runner import scenario_warnings
-from flockstep.sim.crosslink import graph
-from flockstep.sim.missions import mission_for
+from flockstep.sim.missions import graph, mission_for
 from flockstep.sim.missions.loading import load_scenario
 from tests.support import honest, summary_of
 

@@ -5,10 +5,11 @@ import pytest
 
 import flockstep
 from flockstep.errors import InputError
+from flockstep.ground.flight.runner import scenario_warnings
 from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.loading import load_scenario
-from tests.support import summary_of
+from tests.support import DATA, summary_of
 
 TOUR = "control.waypoints.tour"
 ONE_LAP = {f"{TOUR}[0].laps": 1, "duration_s": 3700.0}
@@ -187,3 +188,25 @@ def test_doomed_legs_are_warned_of(waypoint, words):
     scenario = load_scenario("inspection", {f"{TOUR}[0].waypoints": [waypoint]})
     (warning,) = mission_for(scenario).warnings()
     assert words in warning
+
+
+HOVER = DATA / "cases/hover-runs-away.toml"
+
+
+@pytest.mark.filterwarnings("ignore:.*hovering")
+@pytest.mark.parametrize("max_thrust_n", [0.004, 0.01, 0.025])
+def test_a_hover_that_thrust_cannot_hold_becomes_a_closed_orbit(max_thrust_n):
+    changes = {"thruster.max_thrust_n": max_thrust_n, "duration_s": 60000}
+    assert "needs 11.5 mN" in " ".join(scenario_warnings(load_scenario(HOVER, changes)))
+    flight = flockstep.run(HOVER, changes=changes)
+    assert flight.summary.events["hover_abandoned"] == 1
+    assert "hover_abandoned" in " ".join(flight.summary.concerns)
+    measures = flight.telemetry("measures")
+    assert measures["clearance_m"][measures["spacecraft"] == 1].min() > 0
+    assert flight.summary.spacecraft[1].delta_v_m_s < 0.5
+
+
+def test_a_hover_that_thrust_can_just_hold_is_held():
+    changes = {"thruster.max_thrust_n": 0.035, "duration_s": 20000}
+    assert scenario_warnings(load_scenario(HOVER, changes)) == []
+    assert summary_of(HOVER, changes).spacecraft[1].final_error_m < 1

@@ -1,14 +1,15 @@
 /* Formation keeping by the forces of constraint (Lam, Schutte and Udwadia). Every spacecraft solves
  * for the whole formation, and fires its own share. docs/constraint.md has the equations. */
 #include "../../law.h"
-#include "track.h"
+#include "motion.h"
 
-#define SHORTEST_PERIOD_TICKS 8.0
 #define LINEAR_SHARE 0.1 /* of the shortest distance: the largest error with the whole gain */
 #define LEAD_TICKS 5.0
 #define CONFLICT_SHARE 0.1       /* of the largest demand, left unmet */
 #define CONFLICT_FLOOR_M_S2 1e-9 /* less is rounding */
 #define MAX_LEVERAGE 5.0         /* thrust over demand; more means a nearly singular geometry */
+#define DAMPING_PER_RAD 4.0      /* of the motion that a dodge leaves behind */
+#define CALM_RATE 0.5            /* of the orbit: turning more slowly than this is no tumble */
 
 /* What one tick works out, stage by stage. */
 typedef struct {
@@ -31,7 +32,8 @@ typedef struct {
     double largest_gain;
     double shortest_m;  /* of the distances to hold */
     uint32_t tied_mask; /* the spacecraft that are in a constraint */
-    fs_track tracks[FS_MAX_CONSTRAINED];
+    bool is_stirred;    /* by the guard */
+    fs_member_motion members[FS_MAX_CONSTRAINED_SPACECRAFT];
     tick_view tick;
 } law_memory;
 
@@ -47,18 +49,19 @@ static double least_value_m(const fs_constraint_entry_packet *constraint) {
                                       : -fs_abs(constraint->amplitude_m));
 }
 
-static fs_reason take_constraint(const fs_core *core, law_memory *law, const fs_packet *packet) {
+static fs_reason take_constraint(const fs_setup *setup, law_memory *law, const fs_packet *packet) {
     fs_constraint_entry_packet entry;
     if (!fs_read_constraint_entry(packet, &entry)) {
         return FS_REASON_OUT_OF_RANGE;
     }
-    if (entry.first >= core->config.formation_size || entry.second >= core->config.formation_size) {
+    if (entry.first >= setup->config.formation_size ||
+        entry.second >= setup->config.formation_size) {
         return FS_REASON_UNKNOWN_MEMBER;
     }
     if (entry.first == entry.second ||
         (entry.kind == FS_CONSTRAINT_KIND_DISTANCE && least_value_m(&entry) <= 0.0) ||
         (!fs_is_within(entry.amplitude_m, 0.0) &&
-         entry.period_s < SHORTEST_PERIOD_TICKS * core->step_s)) {
+         entry.period_s < FS_MIN_CONSTRAINT_PERIOD_TICKS * setup->step_s)) {
         return FS_REASON_BAD_CONSTRAINT;
     }
     fs_copy(&law->constraints[entry.index], &entry, sizeof entry);
@@ -67,13 +70,13 @@ static fs_reason take_constraint(const fs_core *core, law_memory *law, const fs_
 }
 
 /* Held thrust is stable while alpha dt < 2 and beta dt < 2 alpha. We keep within half of each. */
-static fs_reason take_config(const fs_core *core, law_memory *law, const fs_packet *packet) {
+static fs_reason take_config(const fs_setup *setup, law_memory *law, const fs_packet *packet) {
     fs_constraint_config_packet config;
     if (!fs_read_constraint_config(packet, &config)) {
         return FS_REASON_OUT_OF_RANGE;
     }
-    const double alpha_dt = config.alpha_per_s * core->step_s;
-    const double beta_dt = config.beta_per_s2 * core->step_s;
+    const double alpha_dt = config.alpha_per_s * setup->step_s;
+    const double beta_dt = config.beta_per_s2 * setup->step_s;
     if (alpha_dt > 1.0 || beta_dt > config.alpha_per_s) {
         return FS_REASON_UNSTABLE_GAINS;
     }
@@ -93,13 +96,14 @@ static fs_reason take_gravity(law_memory *law, const fs_packet *packet) {
     return FS_REASON_ACCEPTED;
 }
 
-fs_reason fs_constraint_accept(fs_core *core, const fs_packet *packet) {
-    law_memory *const law = FS_LAW_MEMORY(law_memory, core);
+fs_reason fs_constraint_accept(fs_law_memory *memory, const fs_setup *setup,
+                               const fs_packet *packet) {
+    law_memory *const law = FS_LAW_MEMORY(law_memory, memory);
     switch (packet->apid) {
     case FS_APID_CONSTRAINT_CONFIG:
-        return take_config(core, law, packet);
+        return take_config(setup, law, packet);
     case FS_APID_CONSTRAINT_ENTRY:
-        return take_constraint(core, law, packet);
+        return take_constraint(setup, law, packet);
     case FS_APID_GRAVITY_CONFIG:
         return take_gravity(law, packet);
     default:
@@ -129,68 +133,69 @@ static fs_reason check_constraints(law_memory *law) {
     return FS_REASON_ACCEPTED;
 }
 
-fs_reason fs_constraint_start(fs_core *core) {
-    law_memory *const law = FS_LAW_MEMORY(law_memory, core);
+fs_reason fs_constraint_start(fs_law_memory *memory, const fs_setup *setup, fs_occasion occasion,
+                              fs_law_profile *profile) {
+    law_memory *const law = FS_LAW_MEMORY(law_memory, memory);
     fs_problem *const problem = &law->tick.problem;
-    if (core->config.formation_size > FS_MAX_CONSTRAINED) {
+    if (setup->config.formation_size > FS_MAX_CONSTRAINED_SPACECRAFT) {
         return FS_REASON_TOO_MANY;
     }
     if (!law->has_config || !law->has_gravity) {
         return FS_REASON_INCOMPLETE;
     }
-    if (((law->config.passive_mask & fs_bit(core->self)) == 0u) != (core->thruster.fitted != 0u)) {
+    if (((law->config.passive_mask & fs_bit(setup->self)) == 0u) == setup->is_passive) {
         return FS_REASON_INCONSISTENT;
     }
-    problem->fleet_size = core->config.formation_size;
+    problem->fleet_size = setup->config.formation_size;
     for (size_t j = 0u; j < problem->fleet_size; j++) {
         problem->mass_kg[j] = law->config.masses_kg[j];
         if (problem->mass_kg[j] <= 0.0) {
             return FS_REASON_INCOMPLETE;
         }
     }
-    fs_clear(law->tracks, sizeof law->tracks);
+    fs_clear(law->members, sizeof law->members);
     law->tick.has_conflict = false;
-    core->allows_low_periapsis = true; /* to stop half-way through a large correction is worse */
+    law->is_stirred = false;
+    (void)occasion;
+    fs_allow_jumps(&profile->navigation_config, law->config.max_jump_m, setup->step_s);
+    profile->thrusts_steadily = true;
     return check_constraints(law);
 }
 
 /* Returns the spacecraft whose motion is known: none, unless our own is. */
-static uint32_t navigate(fs_core *core, law_memory *law) {
-    const fs_sensors *const sensors = &core->run.sensors;
-    const fs_state *const own = &sensors->fix.inertial;
-    const double max_jump_m = law->config.max_jump_m;
-    if (!sensors->has_fix) {
+static uint32_t find_motions(const fs_law_inputs *in, fs_law_outputs *out, law_memory *law) {
+    const fs_state *const own = &in->readings->fix.inertial;
+    if (!fs_is_trusted(&in->readings->fix)) {
         return 0u;
     }
-    fs_gravity_advance(&law->gravity,
-                       fs_seconds(core->run.time_ns - core->epoch_ns) + 0.5 * core->step_s);
-    if (!fs_track_update(&law->tracks[core->self], core, &law->gravity, own, max_jump_m)) {
-        fs_raise(core, FS_EVENT_FIX_INVALID, FS_NO_SUBJECT, 0.0);
-        return 0u;
-    }
-    uint32_t known_mask = fs_bit(core->self);
-    for (size_t j = 0u; j < core->config.formation_size; j++) {
-        if (j == core->self || (law->tied_mask & fs_bit(j)) == 0u) {
+    fs_gravity_advance(&law->gravity, in->since_epoch_s + 0.5 * in->setup->step_s);
+    (void)fs_update_motion(&law->members[in->setup->self], in->setup, in->time_ns, &law->gravity,
+                           own);
+    uint32_t known_mask = fs_bit(in->setup->self);
+    for (size_t j = 0u; j < in->setup->config.formation_size; j++) {
+        const fs_reading *const reading = fs_relative_reading(in->readings, j);
+        if (j == in->setup->self || (law->tied_mask & fs_bit(j)) == 0u ||
+            reading->quality == FS_READING_UNCONFIRMED) {
             continue;
         }
-        const fs_state other = {fs_add(own->position_m, sensors->relative[j].position_m),
-                                fs_add(own->velocity_m_s, sensors->relative[j].velocity_m_s)};
-        if ((sensors->seen_mask & fs_bit(j)) != 0u &&
-            fs_track_update(&law->tracks[j], core, &law->gravity, &other, max_jump_m)) {
+        fs_state other = *own;
+        fs_add_state(&other, &reading->inertial);
+        if (fs_is_trusted(reading) &&
+            fs_update_motion(&law->members[j], in->setup, in->time_ns, &law->gravity, &other)) {
             known_mask |= fs_bit(j);
         } else {
-            fs_raise(core, FS_EVENT_MEMBER_UNSEEN, j, 0.0);
+            fs_raise(out->reporter, FS_EVENT_MEMBER_UNSEEN, j, 0.0);
         }
     }
     return known_mask;
 }
 
 /* The others take over the share of one whose last word was that it is held or out of fuel. */
-static uint32_t thrusting_mask(const fs_core *core, const law_memory *law) {
-    const fs_neighbours *const neighbours = &core->run.neighbours;
+static uint32_t thrusting_mask(const fs_law_inputs *in, const law_memory *law) {
+    const fs_neighbours *const neighbours = in->neighbours;
     const uint32_t idle_mask =
-        (neighbours->ever_heard_mask & ~neighbours->can_thrust_mask & ~core->excluded_mask) |
-        (core->run.mode == FS_MODE_CONTROLLING ? 0u : fs_bit(core->self));
+        (neighbours->ever_heard_mask & ~neighbours->can_thrust_mask & ~in->setup->excluded_mask) |
+        (in->mode == FS_MODE_CONTROLLING ? 0u : fs_bit(in->setup->self));
     return ~(idle_mask | law->config.passive_mask);
 }
 
@@ -209,24 +214,24 @@ static void build_rows(law_memory *law, const fs_row_terms *terms) {
         row->constraint = k;
         row->ends[0] = constraint->first;
         row->ends[1] = constraint->second;
-        fs_build_row(constraint, &law->tracks[constraint->first].motion,
-                     &law->tracks[constraint->second].motion, terms, row);
+        fs_build_row(constraint, &law->members[constraint->first].motion,
+                     &law->members[constraint->second].motion, terms, row);
         tick->error_m = fs_max(tick->error_m, fs_abs(row->error_m));
     }
 }
 
 /* Baumgarte's e'' + alpha e' + beta e = 0 for each constraint, as rows of A u = b. */
-static void pose_problem(const fs_core *core, law_memory *law) {
+static void pose_problem(const fs_law_inputs *in, law_memory *law) {
     tick_view *const tick = &law->tick;
-    const double gain = fs_min(core->gain, law->largest_gain);
+    const double gain = fs_min(in->setup->gain, law->largest_gain);
     const double alpha_per_s = gain * law->config.alpha_per_s;
     /* Constraints in conflict strain against each other, and the formation rings like a taut
      * string, in motions that no row sees. Pushing along where each row will be damps them. */
-    const double lead_s =
-        tick->has_conflict ? 1.0 / fs_max(alpha_per_s, 1.0 / (LEAD_TICKS * core->step_s)) : 0.0;
-    const fs_row_terms terms = {fs_seconds(core->run.time_ns - core->epoch_ns), core->step_s,
-                                alpha_per_s, lead_s};
-    tick->problem.thrusting_mask = thrusting_mask(core, law);
+    const double lead_s = tick->has_conflict
+                              ? 1.0 / fs_max(alpha_per_s, 1.0 / (LEAD_TICKS * in->setup->step_s))
+                              : 0.0;
+    const fs_row_terms terms = {in->since_epoch_s, in->setup->step_s, alpha_per_s, lead_s};
+    tick->problem.thrusting_mask = thrusting_mask(in, law);
     build_rows(law, &terms);
 
     /* Large errors close at a steady speed, so that the geometry changes little in a tick. */
@@ -256,7 +261,7 @@ static bool is_nearly_singular(const tick_view *tick) {
 
 /* A shape that cannot exist draws the formation toward a singular geometry, where the exact force
  * has no bound. Damping by the relative error bounds it, and vanishes for a shape that is held. */
-static void solve(fs_core *core, law_memory *law) {
+static void solve(fs_law_outputs *out, law_memory *law) {
     tick_view *const tick = &law->tick;
     fs_solve(&tick->problem, FS_MIN_DAMPING, &tick->solution);
     tick->is_damped = is_in_conflict(tick) || is_nearly_singular(tick);
@@ -266,46 +271,62 @@ static void solve(fs_core *core, law_memory *law) {
     }
     tick->has_conflict = is_in_conflict(tick);
     if (tick->has_conflict) {
-        fs_raise(core, FS_EVENT_CONSTRAINTS_CONFLICT, FS_NO_SUBJECT,
+        fs_raise(out->reporter, FS_EVENT_CONSTRAINTS_CONFLICT, FS_NO_SUBJECT,
                  tick->solution.unmet_constraint);
     }
 }
 
-static fs_vec3 own_thrust_m_s2(const fs_core *core, const tick_view *tick) {
-    return fs_vec3_of(&tick->solution.thrust_m_s2[3u * core->self]);
+static fs_vec3 own_thrust_m_s2(const fs_law_inputs *in, const tick_view *tick) {
+    return fs_vec3_of(&tick->solution.thrust_m_s2[3u * in->setup->self]);
 }
 
-void fs_constraint_step(fs_core *core, fs_demand *demand) {
-    law_memory *const law = FS_LAW_MEMORY(law_memory, core);
-    law->tick.known_mask = navigate(core, law);
+/* Distances say nothing of how the formation turns or flexes, so the motion that a dodge leaves
+ * would last for ever, and cost thrust to hold together. One that has dodged damps its own share of
+ * it. */
+static fs_vec3 damping_m_s2(const fs_law_inputs *in, law_memory *law) {
+    const fs_polar_state *const orbit = &in->readings->polar;
+    const double rate_rad_s = orbit->momentum_m2_s / (orbit->radius_m * orbit->radius_m);
+    fs_state others = {fs_zero(), fs_zero()};
+    for (size_t j = 0u; j < in->setup->config.formation_size; j++) {
+        if (j != in->setup->self && (law->tick.known_mask & fs_bit(j)) != 0u) {
+            fs_add_state(&others, &fs_relative_reading(in->readings, j)->inertial);
+        }
+    }
+    const fs_vec3 turning_m_s =
+        fs_scale(rate_rad_s, fs_cross(orbit->axes.normal, others.position_m));
+    const fs_vec3 slip_m_s = fs_sub(others.velocity_m_s, turning_m_s);
+    law->is_stirred = fs_norm(slip_m_s) > CALM_RATE * rate_rad_s * fs_norm(others.position_m);
+    const double per_s = fs_min(DAMPING_PER_RAD * rate_rad_s, 0.25 * law->config.alpha_per_s);
+    return fs_scale(per_s / (double)(uint32_t)fs_count_bits(law->tick.known_mask), slip_m_s);
+}
+
+void fs_constraint_guide(fs_law_memory *memory, const fs_law_inputs *in, fs_law_outputs *out) {
+    law_memory *const law = FS_LAW_MEMORY(law_memory, memory);
+    law->tick.known_mask = find_motions(in, out, law);
     if (law->tick.known_mask == 0u) {
-        fs_distrust_navigation(core);
+        out->lacks_navigation = true;
         return;
     }
-    pose_problem(core, law);
-    solve(core, law);
-    demand->delta_v_m_s = fs_scale(core->step_s, own_thrust_m_s2(core, &law->tick));
-    demand->is_continuous = true;
+    pose_problem(in, law);
+    solve(out, law);
+    out->demand.delta_v_m_s = fs_scale(in->setup->step_s, own_thrust_m_s2(in, &law->tick));
+    if (law->is_stirred || in->outcome->was_guarded) {
+        out->demand.delta_v_m_s =
+            fs_add(out->demand.delta_v_m_s, fs_scale(in->setup->step_s, damping_m_s2(in, law)));
+    }
 }
 
-/* A NaN's bits differ between processors, so none is sent. */
-static float reading(double value) {
-    return (float)(fs_is_within(value, 1e30) ? value : 1e30);
-}
-
-void fs_constraint_report(fs_core *core, fs_vec3 fired_m_s, fs_broadcast_packet *broadcast) {
-    const tick_view *const tick = &FS_LAW_MEMORY(law_memory, core)->tick;
-    (void)fired_m_s;
-    (void)broadcast;
+void fs_constraint_report(fs_law_memory *memory, const fs_law_inputs *in, fs_law_outputs *out) {
+    const tick_view *const tick = &FS_LAW_MEMORY(law_memory, memory)->tick;
     if (tick->known_mask == 0u) {
         return;
     }
     const fs_constraint_packet packet = {
-        .error_m = reading(tick->error_m),
-        .force_n = reading(core->thruster.mass_kg * fs_norm(own_thrust_m_s2(core, tick))),
-        .unmet_m_s2 = reading(tick->solution.unmet_m_s2),
+        .error_m = (float)tick->error_m,
+        .force_n = (float)(in->thruster.mass_kg * fs_norm(own_thrust_m_s2(in, tick))),
+        .unmet_m_s2 = (float)tick->solution.unmet_m_s2,
         .constraints_used = (uint8_t)tick->problem.row_count,
         .is_damped = tick->is_damped,
     };
-    fs_write_constraint(&core->output, &packet);
+    fs_write_constraint(&out->reporter->output, &packet);
 }

@@ -6,7 +6,7 @@
  * A_nm is the m-th derivative of the Legendre polynomial of degree n. */
 #include "gravity.h"
 
-#define SIDE (FS_GRAVITY_DEGREE + 1u)
+#define SIDE (FS_MAX_GRAVITY_DEGREE + 1u)
 
 static size_t term_of(size_t degree, size_t order) {
     return degree * (degree + 1u) / 2u + order - 3u;
@@ -14,7 +14,7 @@ static size_t term_of(size_t degree, size_t order) {
 
 void fs_gravity_init(fs_gravity *gravity, const fs_gravity_config_packet *config) {
     fs_copy(&gravity->model, config, sizeof *config);
-    for (size_t n = 2u; n <= FS_GRAVITY_DEGREE; n++) {
+    for (size_t n = 2u; n <= FS_MAX_GRAVITY_DEGREE; n++) {
         size_t factorials = 1u; /* (n + m)! / (n - m)! */
         for (size_t m = 0u; m <= n; m++) {
             const size_t weight = (m == 0u ? 1u : 2u) * (2u * n + 1u);

@@ -5,8 +5,6 @@
 #include "../../astro/orbit.h"
 #include "../../generated/packets.h"
 
-#define FS_GRAVITY_DEGREE 4u
-
 typedef struct {
     fs_gravity_config_packet model; /* with its coefficients unnormalised */
     fs_cos_sin meridian;            /* from inertial +x to the body's */

@@ -3,11 +3,10 @@
 #ifndef FS_SOLVER_H
 #define FS_SOLVER_H
 
+#include "../../generated/flight_limits.h"
 #include "../../math/vec3.h"
 
-#define FS_MAX_CONSTRAINED 8u  /* spacecraft */
-#define FS_MAX_CONSTRAINTS 36u /* every distance and a radius for each of them */
-#define FS_MAX_UNKNOWNS (3u * FS_MAX_CONSTRAINED)
+#define FS_MAX_UNKNOWNS (3u * FS_MAX_CONSTRAINED_SPACECRAFT)
 
 /* The least damping. It stands where a pseudo-inverse has its rank tolerance. */
 #define FS_MIN_DAMPING 1e-9
@@ -24,7 +23,7 @@ typedef struct {
 typedef struct {
     size_t fleet_size;
     uint32_t thrusting_mask;
-    double mass_kg[FS_MAX_CONSTRAINED];
+    double mass_kg[FS_MAX_CONSTRAINED_SPACECRAFT];
     size_t row_count;
     fs_row rows[FS_MAX_CONSTRAINTS];
 } fs_problem;

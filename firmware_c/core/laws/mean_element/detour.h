@@ -1,34 +1,47 @@
 /* A way round, for when the guard blocks the way to the slot.
  *
  * Two spacecraft that must pass each other along the track would push at the keep-out for ever.
- * So a blocked one moves its slot to give the pair parallel eccentricity and inclination vectors,
- * with which they cannot meet whatever their along-track places. Once there, it eases the slot
+ * So a blocked one moves its aim to give the pair parallel eccentricity and inclination vectors,
+ * with which they cannot meet whatever their along-track places. Once there, it eases the aim
  * back: feedback would answer a jump by swinging along the track, into the keep-out again. */
 #ifndef FS_DETOUR_H
 #define FS_DETOUR_H
 
-#include "../../astro/relative_elements.h"
+#include "../../law.h"
+#include "barycenter.h"
 
 typedef struct {
     uint8_t widenings; /* 0 without a detour */
-    fs_roe offset;
+    uint8_t failures;  /* detours given up since the last that arrived; each turns the next aside */
+    fs_roe offset;     /* of the aim from the slot */
     double return_rad; /* left until the offset is gone; 0 unless it is easing back */
+
+    /* A neighbour that keeps no slot is waited for, until it has drifted past. */
+    bool awaits_drifter;
+    uint8_t drifter;
+    double waited_rad;
+    double climb_m; /* what we have still to add to our semi-major axis, to leave it behind */
+
     /* Of the window of time over which progress is judged. */
+    uint8_t blocker;
+    double window_rad;
     double left_rad;
     double blocked_rad;
     double first_error_m;
 } fs_detour;
 
-/* The neighbour that is in the way. */
+/* What a detour is chosen from at one tick. */
 typedef struct {
-    fs_roe slot_from_ours; /* with both detours in it */
-    bool gives_way_too;
-    bool has_lower_index; /* breaks the tie, so that the two pick opposite sides */
-} fs_blocker;
+    const fs_law_inputs *in;
+    fs_reporter *reporter;
+    const fs_reference *reference;
+    const fs_opinions *opinions;
+    const fs_roe *elements;
+    const fs_roe *aim; /* with the detour's offset in it */
+    const fs_roe *error;
+} fs_detour_context;
 
-/* Call at each guarded tick, with the angle that the orbit turns through in it. `blocker` is NULL
- * if the way is clear. True if the detour has widened or ended. */
-bool fs_detour_update(fs_detour *detour, double tick_rad, double clear_m, const fs_roe *error,
-                      const fs_blocker *blocker);
+/* Call at each tick that steers with a keep-out. True if the aim has jumped. */
+bool fs_detour_update(fs_detour *detour, const fs_detour_context *at);
 
 #endif

@@ -4,43 +4,6 @@
 #define MIN_NOISE_M 1e-3        /* keeps the update regular with perfect sensors */
 #define PRIOR_MULTIPLE 100.0
 
-/* A fix is six independent numbers: position, and velocity over the mean motion, along the radial,
- * transverse and normal axes. These are their slopes with the elements. */
-static void measurement_rows(const fs_reference *reference, const fs_burn_effect *effect,
-                             fs_roe rows[FS_ROE_COUNT]) {
-    const double e = reference->e;
-    const double eta = fs_sqrt(1.0 - e * e);
-    const fs_vec3 direction =
-        fs_unit((fs_vec3){effect->normal.m[FS_DIX], effect->normal.m[FS_DIY], 0.0});
-    const fs_cos_sin u = {direction.x, direction.y};
-    const fs_cos_sin w = reference->periapsis;
-    const fs_cos_sin f = {u.cos * w.cos + u.sin * w.sin, u.sin * w.cos - u.cos * w.sin};
-    const double r_over_a = eta * eta / (1.0 + e * f.cos);
-    const double radial_speed = e * f.sin / eta; /* over n a */
-    const double transverse_speed = eta / r_over_a;
-    const double momentum[FS_IN_PLANE_COUNT] = {0.5, 0.0, -e / (eta * eta), 0.0}; /* a dh / h */
-    fs_position_partials partials;
-    fs_position_partials_at(e, f, &partials);
-
-    for (size_t row = 0u; row < FS_ROE_COUNT; row++) {
-        fs_roe_clear(&rows[row]);
-    }
-    for (size_t k = 0u; k < FS_IN_PLANE_COUNT; k++) {
-        const double turn = partials.transverse[k] / r_over_a;
-        rows[0].m[k] = partials.radial[k];
-        rows[1].m[k] = partials.transverse[k];
-        rows[2].m[k] = -radial_speed * momentum[k] - turn / eta;
-        rows[3].m[k] =
-            transverse_speed * (momentum[k] - partials.radial[k] / r_over_a) + radial_speed * turn;
-    }
-    rows[2].m[FS_DEALONG] += f.sin / eta;
-    rows[2].m[FS_DEACROSS] -= f.cos / eta;
-    rows[4].m[FS_DIX] = r_over_a * u.sin;
-    rows[4].m[FS_DIY] = -r_over_a * u.cos;
-    rows[5].m[FS_DIX] = radial_speed * u.sin + transverse_speed * u.cos;
-    rows[5].m[FS_DIY] = transverse_speed * u.sin - radial_speed * u.cos;
-}
-
 static void add_outer_product(fs_roe covariance_m2[], const fs_roe *vector, double factor) {
     for (size_t row = 0u; row < FS_ROE_COUNT; row++) {
         const double scaled = factor * vector->m[row];
@@ -64,7 +27,7 @@ bool fs_filter_update(fs_filter *filter, const fs_mean_element_config_packet *co
     fs_roe covariance_m2[FS_ROE_COUNT];
     fs_roe measured = *fix;
     fs_roe residual = filter->estimate;
-    measurement_rows(reference, effect, rows);
+    fs_state_partials(reference, effect, rows);
     fs_copy(covariance_m2, filter->covariance_m2, sizeof covariance_m2);
     fs_from_perifocal(reference, &residual);
     fs_roe_scale(&residual, -1.0);

@@ -93,3 +93,38 @@ void fs_position_partials_at(double e, fs_cos_sin true_anomaly, fs_position_part
     partials->transverse[FS_DEACROSS] =
         -(e * (1.0 + eta * eta / (1.0 + eta)) + c * (2.0 + e * c)) * r_over_p * per_eta;
 }
+
+void fs_state_partials(const fs_reference *reference, const fs_burn_effect *effect,
+                       fs_roe rows[FS_ROE_COUNT]) {
+    const double e = reference->e;
+    const double eta = fs_sqrt(1.0 - e * e);
+    const fs_vec3 direction =
+        fs_unit((fs_vec3){effect->normal.m[FS_DIX], effect->normal.m[FS_DIY], 0.0});
+    const fs_cos_sin u = {direction.x, direction.y};
+    const fs_cos_sin w = reference->periapsis;
+    const fs_cos_sin f = {u.cos * w.cos + u.sin * w.sin, u.sin * w.cos - u.cos * w.sin};
+    const double r_over_a = eta * eta / (1.0 + e * f.cos);
+    const double radial_speed = e * f.sin / eta; /* over n a */
+    const double transverse_speed = eta / r_over_a;
+    const double momentum[FS_IN_PLANE_COUNT] = {0.5, 0.0, -e / (eta * eta), 0.0}; /* a dh / h */
+    fs_position_partials partials;
+    fs_position_partials_at(e, f, &partials);
+
+    for (size_t row = 0u; row < FS_ROE_COUNT; row++) {
+        fs_roe_clear(&rows[row]);
+    }
+    for (size_t k = 0u; k < FS_IN_PLANE_COUNT; k++) {
+        const double turn = partials.transverse[k] / r_over_a;
+        rows[0].m[k] = partials.radial[k];
+        rows[1].m[k] = partials.transverse[k];
+        rows[2].m[k] = -radial_speed * momentum[k] - turn / eta;
+        rows[3].m[k] =
+            transverse_speed * (momentum[k] - partials.radial[k] / r_over_a) + radial_speed * turn;
+    }
+    rows[2].m[FS_DEALONG] += f.sin / eta;
+    rows[2].m[FS_DEACROSS] -= f.cos / eta;
+    rows[4].m[FS_DIX] = r_over_a * u.sin;
+    rows[4].m[FS_DIY] = -r_over_a * u.cos;
+    rows[5].m[FS_DIX] = radial_speed * u.sin + transverse_speed * u.cos;
+    rows[5].m[FS_DIY] = transverse_speed * u.sin - radial_speed * u.cos;
+}

@@ -58,8 +58,14 @@ void fs_drift_for(const fs_drift *drift, double duration_s, fs_roe *elements);
 
 void fs_position_partials_at(double e, fs_cos_sin true_anomaly, fs_position_partials *partials);
 
-static inline float fs_dotf(const float a[3], const float b[3]) {
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+/* What perifocal elements do to the state, at the point of the orbit that `effect` is for. The rows
+ * are the radial and transverse position, the same two of the inertial velocity over the mean
+ * motion, and then the normal position and velocity. */
+void fs_state_partials(const fs_reference *reference, const fs_burn_effect *effect,
+                       fs_roe rows[FS_ROE_COUNT]);
+
+static inline float fs_length2(const float v[3]) {
+    return v[0] * v[0] + v[1] * v[1] + v[2] * v[2];
 }
 
 /* The reference's mean anomaly at the epoch. */

@@ -1,7 +1,5 @@
 #include "planner.h"
 
-#include "../../actuation/thruster.h"
-#include "../../io/events.h"
 #include "gate.h"
 
 #define THRUST_SHARE 0.97 /* planned burns that abut may overlap a little */
@@ -25,13 +23,13 @@ static double to_go_s(const fs_planner *planner, const fs_planning *at) {
     return planner->horizon.deadline_s - at->now_s;
 }
 
-static float max_m_per_s(const fs_core *core, const fs_planning *at) {
-    return (float)(THRUST_SHARE * fs_max_delta_v_m_s(core) /
-                   (core->step_s * mean_motion_rad_s(at)));
+static float max_m_per_s(const fs_planning *at) {
+    return (float)(THRUST_SHARE * at->in->thruster.max_delta_v_m_s /
+                   (at->in->setup->step_s * mean_motion_rad_s(at)));
 }
 
 static double size_m(const fs_planned_burn *burn) {
-    return fs_sqrt((double)fs_dotf(burn->burn_m, burn->burn_m));
+    return fs_sqrt((double)fs_length2(burn->burn_m));
 }
 
 static void forget_plan(fs_planner *planner, fs_planner_phase phase) {
@@ -46,9 +44,14 @@ void fs_planner_stop(fs_planner *planner) {
     forget_plan(planner, FS_PLANNER_STOPPED);
 }
 
-void fs_planner_fall_back(fs_core *core, fs_planner *planner) {
+void fs_planner_pause(fs_planner *planner) {
+    forget_plan(planner,
+                planner->phase == FS_PLANNER_STOPPED ? FS_PLANNER_STOPPED : FS_PLANNER_PAUSED);
+}
+
+void fs_planner_fall_back(fs_planner *planner, fs_reporter *reporter) {
     fs_roe_add(&planner->planned, &planner->miss);
-    fs_raise(core, FS_EVENT_PLAN_FALLBACK, FS_NO_SUBJECT,
+    fs_raise(reporter, FS_EVENT_PLAN_FALLBACK, FS_NO_SUBJECT,
              fs_sqrt(fs_roe_dot(&planner->planned, &planner->planned)));
     forget_plan(planner, FS_PLANNER_FALLEN_BACK);
 }
@@ -56,8 +59,11 @@ void fs_planner_fall_back(fs_core *core, fs_planner *planner) {
 static void begin_horizon(fs_planner *planner, const fs_planning *at) {
     /* Counted from the last deadline, so that the formation's horizons stay in step. */
     double deadline_s = planner->horizon.deadline_s + at->config->horizon_s;
-    if (planner->phase == FS_PLANNER_STOPPED ||
-        deadline_s - at->now_s < 0.5 * at->config->horizon_s) {
+    if (planner->phase == FS_PLANNER_PAUSED) { /* the first that is over half a horizon away */
+        deadline_s += at->config->horizon_s *
+                      fs_round((at->now_s - deadline_s) / at->config->horizon_s + 1.0);
+    } else if (planner->phase == FS_PLANNER_STOPPED ||
+               deadline_s - at->now_s < 0.5 * at->config->horizon_s) {
         deadline_s = at->now_s + at->config->horizon_s;
     }
     forget_plan(planner, FS_PLANNER_WATCHING);
@@ -68,7 +74,7 @@ static void begin_horizon(fs_planner *planner, const fs_planning *at) {
 }
 
 /* One burn of a plan may raise V, so the gate judges what the whole change of plan does. */
-static void adopt_if_gated(fs_core *core, fs_planner *planner, const fs_planning *at) {
+static void adopt_if_gated(fs_planner *planner, const fs_planning *at) {
     const fs_plan *const plan = &planner->simplex.plan;
     double total_m = 0.0;
     fs_roe planned;
@@ -86,39 +92,40 @@ static void adopt_if_gated(fs_core *core, fs_planner *planner, const fs_planning
         fs_copy(&planner->plan, plan, sizeof *plan);
         planner->planned = planned;
         planner->aim_changed = true;
-        fs_raise(core, FS_EVENT_PLAN_MADE, FS_NO_SUBJECT, total_m * mean_motion_rad_s(at));
+        fs_raise(at->reporter, FS_EVENT_PLAN_MADE, FS_NO_SUBJECT, total_m * mean_motion_rad_s(at));
     }
 }
 
-static void conclude(fs_core *core, fs_planner *planner, const fs_planning *at) {
+static void conclude(fs_planner *planner, const fs_planning *at) {
     const bool is_first =
         !planner->has_planned && to_go_s(planner, at) > 0.5 * at->config->horizon_s;
     planner->phase = FS_PLANNER_WATCHING;
     planner->has_planned = true;
     planner->next_plan_s = at->now_s + BETWEEN_PLANS_RAD / mean_motion_rad_s(at);
     if (is_first && !(fs_simplex_share_missed(&planner->simplex) <= MAX_SHARE_MISSED)) {
-        fs_planner_fall_back(core, planner);
+        fs_planner_fall_back(planner, at->reporter);
     } else {
-        adopt_if_gated(core, planner, at);
+        adopt_if_gated(planner, at);
     }
 }
 
-bool fs_planner_advance(fs_core *core, fs_planner *planner, const fs_planning *at) {
+bool fs_planner_advance(fs_planner *planner, const fs_planning *at) {
     const bool has_plan = planner->plan.count > 0u || planner->phase == FS_PLANNER_SOLVING;
-    if (has_plan && core->run.mode != FS_MODE_CONTROLLING) {
+    if (has_plan && at->in->mode != FS_MODE_CONTROLLING) {
         fs_planner_stop(planner);
     }
-    if (planner->phase == FS_PLANNER_STOPPED || to_go_s(planner, at) <= 0.0) {
+    if (planner->phase == FS_PLANNER_STOPPED || planner->phase == FS_PLANNER_PAUSED ||
+        to_go_s(planner, at) <= 0.0) {
         begin_horizon(planner, at);
     } else if (planner->phase == FS_PLANNER_SOLVING &&
                fs_simplex_work(&planner->simplex, &planner->horizon, at->grid,
-                               core->config.formation_size)) {
-        conclude(core, planner, at);
+                               at->in->setup->config.formation_size)) {
+        conclude(planner, at);
     }
     const bool aim_changed = planner->aim_changed;
     if (aim_changed) {
         planner->aim_changed = false;
-        planner->aim_changed_ns = core->run.time_ns;
+        planner->aim_changed_ns = at->in->time_ns;
         planner->samples = 0u;
     }
     return aim_changed;
@@ -136,15 +143,15 @@ void fs_planner_aim(const fs_planner *planner, const fs_planning *at, bool slot_
 }
 
 /* Whether every neighbour's opinion is newer than our aim: theirs change when ours does. */
-static bool has_settled(const fs_core *core, const fs_planner *planner) {
-    const fs_neighbours *const neighbours = &core->run.neighbours;
-    for (size_t j = 0u; j < core->config.formation_size; j++) {
+static bool has_settled(const fs_planner *planner, const fs_planning *at) {
+    const fs_neighbours *const neighbours = at->in->neighbours;
+    for (size_t j = 0u; j < at->in->setup->config.formation_size; j++) {
         if ((neighbours->heard_mask & fs_bit(j)) != 0u &&
             neighbours->of[j].time_ns < planner->aim_changed_ns) {
             return false;
         }
     }
-    return neighbours->heard_mask != 0u && core->run.time_ns > planner->aim_changed_ns;
+    return neighbours->heard_mask != 0u && at->in->time_ns > planner->aim_changed_ns;
 }
 
 /* The noise in one sample of an element of the miss. */
@@ -154,7 +161,7 @@ static double noise_m(const fs_planner *planner, const fs_planning *at, size_t e
     return 1.5 * at->config->own_noise_m * (1.0 + growth);
 }
 
-static void average_miss(const fs_core *core, fs_planner *planner, const fs_planning *at,
+static void average_miss(fs_planner *planner, const fs_planning *at,
                          const fs_consensus *consensus) {
     fs_roe now[2] = {consensus->error, consensus->gate_centre};
     fs_roe *const averages[2] = {&planner->miss, &planner->gate_centre};
@@ -168,7 +175,8 @@ static void average_miss(const fs_core *core, fs_planner *planner, const fs_plan
             planner->samples = 0u;
         }
     }
-    const double span_rad = (double)planner->samples * core->step_s * mean_motion_rad_s(at);
+    const double span_rad =
+        (double)planner->samples * at->in->setup->step_s * mean_motion_rad_s(at);
     planner->samples += span_rad < LONGEST_AVERAGE_RAD;
     for (size_t n = 0u; n < 2u; n++) {
         fs_roe_scale(&now[n], 1.0 / (double)planner->samples);
@@ -205,8 +213,7 @@ static bool burns_before(const fs_planner *planner, const fs_planning *at, doubl
     return false;
 }
 
-static void start_plan(const fs_core *core, fs_planner *planner, const fs_planning *at,
-                       fs_roe *change) {
+static void start_plan(fs_planner *planner, const fs_planning *at, fs_roe *change) {
     planner->gate_fraction = fs_gate_fraction(&planner->gate_centre, change);
     fs_roe_scale(change,
                  planner->gate_fraction < 1.0 ? WITHIN_THE_GATE * planner->gate_fraction : 1.0);
@@ -214,32 +221,32 @@ static void start_plan(const fs_core *core, fs_planner *planner, const fs_planni
         return;
     }
     fs_roe_add(change, &planner->planned);
-    const float thrust_m_per_s = max_m_per_s(core, at);
+    const float thrust_m_per_s = max_m_per_s(at);
     const double ready_s =
         at->now_s +
-        core->step_s * (1.0 + fs_simplex_ticks(&planner->horizon, change, thrust_m_per_s,
-                                               core->config.formation_size));
-    if (!burns_before(planner, at, ready_s + core->step_s)) {
+        at->in->setup->step_s * (1.0 + fs_simplex_ticks(&planner->horizon, change, thrust_m_per_s,
+                                                        at->in->setup->config.formation_size));
+    if (!burns_before(planner, at, ready_s + at->in->setup->step_s)) {
         const fs_burn_limits limits = {
             (float)(planner->horizon.deadline_s - ready_s), thrust_m_per_s,
-            (float)(1.001 * fs_min_delta_v_m_s(core) / mean_motion_rad_s(at))};
+            (float)(1.001 * at->in->thruster.min_delta_v_m_s / mean_motion_rad_s(at))};
         fs_simplex_start(&planner->simplex, change, &limits);
         planner->phase = FS_PLANNER_SOLVING;
     }
 }
 
-void fs_planner_watch(const fs_core *core, fs_planner *planner, const fs_planning *at,
-                      const fs_consensus *consensus) {
-    if (planner->phase != FS_PLANNER_WATCHING || !has_settled(core, planner)) {
+void fs_planner_watch(fs_planner *planner, const fs_planning *at, const fs_consensus *consensus) {
+    if (planner->phase != FS_PLANNER_WATCHING || !has_settled(planner, at)) {
         return;
     }
-    average_miss(core, planner, at, consensus);
-    const double span_rad = (double)planner->samples * core->step_s * mean_motion_rad_s(at);
+    average_miss(planner, at, consensus);
+    const double span_rad =
+        (double)planner->samples * at->in->setup->step_s * mean_motion_rad_s(at);
     if (at->now_s >= planner->next_plan_s &&
         (span_rad >= MIN_AVERAGE_RAD || !(at->config->own_noise_m > 0.0))) {
         fs_roe change;
         significant_miss(planner, at, &change);
-        start_plan(core, planner, at, &change);
+        start_plan(planner, at, &change);
     }
 }
 
@@ -269,11 +276,11 @@ static void take_share(fs_planner *planner, const fs_planning *at, size_t n, flo
     }
 }
 
-fs_vec3 fs_planner_burn_m_s(const fs_core *core, fs_planner *planner, const fs_planning *at,
-                            double *centre_s, fs_roe *change) {
+fs_vec3 fs_planner_burn_m_s(fs_planner *planner, const fs_planning *at, double *centre_s,
+                            fs_roe *change) {
     const double n_rad_s = mean_motion_rad_s(at);
-    const double end_s = at->now_s + core->step_s;
-    double room_m = fs_max_delta_v_m_s(core) / n_rad_s;
+    const double end_s = at->now_s + at->in->setup->step_s;
+    double room_m = at->in->thruster.max_delta_v_m_s / n_rad_s;
     double fired_m = 0.0;
     double moment_m_s = 0.0;
     fs_vec3 total_m = fs_zero();

@@ -6,12 +6,13 @@
 #ifndef FS_PLANNER_H
 #define FS_PLANNER_H
 
-#include "../../state.h"
+#include "../../law.h"
 #include "barycenter.h"
 #include "simplex.h"
 
 typedef enum {
     FS_PLANNER_STOPPED, /* the next tick begins a horizon */
+    FS_PLANNER_PAUSED,  /* the next tick takes up the horizon that the formation is then in */
     FS_PLANNER_WATCHING,
     FS_PLANNER_SOLVING,
     FS_PLANNER_FALLEN_BACK /* feedback flies until the deadline */
@@ -36,6 +37,8 @@ typedef struct {
 
 /* What the planner works from at one tick. */
 typedef struct {
+    const fs_law_inputs *in;
+    fs_reporter *reporter;
     const fs_mean_element_config_packet *config;
     const fs_reference *reference;
     const fs_grid *grid;
@@ -46,11 +49,14 @@ typedef struct {
 /* Forgets the plan, and begins a new horizon at the next tick. */
 void fs_planner_stop(fs_planner *planner);
 
+/* Forgets the plan, but keeps the deadlines that we share with the formation. */
+void fs_planner_pause(fs_planner *planner);
+
 /* Forgets the plan, and leaves the rest of the horizon to feedback. */
-void fs_planner_fall_back(fs_core *core, fs_planner *planner);
+void fs_planner_fall_back(fs_planner *planner, fs_reporter *reporter);
 
 /* Keeps the horizon and works on the next plan. True if our aim has jumped. */
-bool fs_planner_advance(fs_core *core, fs_planner *planner, const fs_planning *at);
+bool fs_planner_advance(fs_planner *planner, const fs_planning *at);
 
 /* Turns a slot's offset into the one from which coasting, with the planned burns, ends in the slot
  * at the deadline. */
@@ -58,12 +64,11 @@ void fs_planner_aim(const fs_planner *planner, const fs_planning *at, bool slot_
                     fs_roe *slot);
 
 /* Averages the predicted miss, and starts a plan if it is worth one. */
-void fs_planner_watch(const fs_core *core, fs_planner *planner, const fs_planning *at,
-                      const fs_consensus *consensus);
+void fs_planner_watch(fs_planner *planner, const fs_planning *at, const fs_consensus *consensus);
 
 /* The part of the plan that falls in this tick, in radial, transverse and normal axes. It also
  * gives the middle of the burn, from the tick, and the change that it makes now. */
-fs_vec3 fs_planner_burn_m_s(const fs_core *core, fs_planner *planner, const fs_planning *at,
-                            double *centre_s, fs_roe *change);
+fs_vec3 fs_planner_burn_m_s(fs_planner *planner, const fs_planning *at, double *centre_s,
+                            fs_roe *change);
 
 #endif

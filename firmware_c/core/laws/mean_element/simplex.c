@@ -24,10 +24,6 @@ typedef struct {
     fs_roe effect;
 } entering_column;
 
-static float norm2(const float v[3]) {
-    return fs_dotf(v, v);
-}
-
 static size_t pivots_per_tick(const fs_horizon *horizon, size_t formation_size) {
     return (WORK_PER_TICK - WORK_PER_SPACECRAFT * formation_size) /
            (WORK_PER_PIVOT + WORK_PER_REVOLUTION * horizon->revolution_count);
@@ -88,8 +84,8 @@ static float best_instant(const fs_simplex *simplex, const fs_horizon *horizon, 
             continue;
         }
         fs_primer(horizon, grid, &multipliers, instant, primer);
-        if (norm2(primer) > longest2 && !is_full(simplex, instant)) {
-            longest2 = norm2(primer);
+        if (fs_length2(primer) > longest2 && !is_full(simplex, instant)) {
+            longest2 = fs_length2(primer);
             best->instant = (uint16_t)instant;
             for (size_t axis = 0u; axis < 3u; axis++) {
                 best->direction[axis] = primer[axis];
@@ -220,7 +216,7 @@ static bool fix_full_burns(fs_simplex *simplex, const fs_horizon *horizon, const
         if (!gather_burn(simplex, row, &burn)) {
             continue;
         }
-        const float size_m = (float)fs_sqrt((double)norm2(burn.burn_m));
+        const float size_m = (float)fs_sqrt((double)fs_length2(burn.burn_m));
         const float max_m = room_m(simplex, horizon, grid, burn.instant);
         if (size_m > max_m) {
             const float taken_m = max_m < simplex->limits.min_m ? 0.0f : max_m;
@@ -243,7 +239,7 @@ static void finish(fs_simplex *simplex) {
     for (size_t row = 0u; row < FS_ROE_COUNT; row++) {
         fs_planned_burn burn;
         if (gather_burn(simplex, row, &burn)) {
-            const float size_m = (float)fs_sqrt((double)norm2(burn.burn_m));
+            const float size_m = (float)fs_sqrt((double)fs_length2(burn.burn_m));
             add_burn(simplex, &burn, size_m, size_m);
         }
     }

@@ -1,9 +1,5 @@
 #include "slot.h"
 
-#define MIN_E_FOR_OWN_PERIAPSIS 2e-4
-#define MIN_E_OVER_OFFSET 10.0
-#define MAX_ECCENTRICITY 0.99
-
 enum {
     CLASSICAL_DA,
     CLASSICAL_DE,
@@ -47,7 +43,7 @@ static void init_classical(fs_slot *slot, const fs_reference *reference, const d
     const fs_cos_sin offset = eccentricity_offset(slot, reference->e);
     const double size = fs_sqrt(offset.cos * offset.cos + offset.sin * offset.sin);
     slot->follows_own_periapsis =
-        reference->e > MIN_E_FOR_OWN_PERIAPSIS && reference->e > MIN_E_OVER_OFFSET * size;
+        reference->e > FS_MIN_E_FOR_OWN_PERIAPSIS && reference->e > FS_MIN_E_OVER_OFFSET * size;
 }
 
 bool fs_slot_init(fs_slot *slot, const fs_reference *reference, const fs_body *body,
@@ -66,7 +62,8 @@ bool fs_slot_init(fs_slot *slot, const fs_reference *reference, const fs_body *b
         const double ey = reference->at_epoch.mean.ey + values[FS_DEY] / a_m;
         e = fs_sqrt(ex * ex + ey * ey);
     }
-    return e < MAX_ECCENTRICITY && (a_m + slot->fixed.m[FS_DA]) * (1.0 - e) > body->radius_m;
+    return e < FS_MAX_SLOT_ECCENTRICITY &&
+           (a_m + slot->fixed.m[FS_DA]) * (1.0 - e) > body->radius_m;
 }
 
 void fs_slot_offset(const fs_slot *slot, const fs_reference *reference, const fs_roe *occupant,

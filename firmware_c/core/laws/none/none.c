@@ -3,24 +3,30 @@
 
 FS_DECLARE_LAW(none);
 
-fs_reason fs_none_accept(fs_core *core, const fs_packet *packet) {
-    (void)core;
+fs_reason fs_none_accept(fs_law_memory *memory, const fs_setup *setup, const fs_packet *packet) {
+    (void)memory;
+    (void)setup;
     (void)packet;
     return FS_REASON_NOT_FOR_THIS_LAW;
 }
 
-fs_reason fs_none_start(fs_core *core) {
-    (void)core;
+fs_reason fs_none_start(fs_law_memory *memory, const fs_setup *setup, fs_occasion occasion,
+                        fs_law_profile *profile) {
+    (void)memory;
+    (void)setup;
+    (void)occasion;
+    (void)profile;
     return FS_REASON_ACCEPTED;
 }
 
-void fs_none_step(fs_core *core, fs_demand *demand) {
-    (void)core;
-    (void)demand;
+void fs_none_guide(fs_law_memory *memory, const fs_law_inputs *in, fs_law_outputs *out) {
+    (void)memory;
+    (void)in;
+    (void)out;
 }
 
-void fs_none_report(fs_core *core, fs_vec3 fired_m_s, fs_broadcast_packet *broadcast) {
-    (void)core;
-    (void)fired_m_s;
-    (void)broadcast;
+void fs_none_report(fs_law_memory *memory, const fs_law_inputs *in, fs_law_outputs *out) {
+    (void)memory;
+    (void)in;
+    (void)out;
 }

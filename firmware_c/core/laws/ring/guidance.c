@@ -1,13 +1,12 @@
 #include "guidance.h"
 
-#define MAX_SKEW 1e-3     /* the cosine between the two directions: typed figures are rounded */
 #define HUB_FRACTION 0.25 /* of the radius. The phase's rate has no bound at the centre itself. */
 #define PAPER_RADIUS 3.0  /* its k3 is a speed, in the units in which its ring has this radius */
 
 bool fs_ring_init(fs_ring *ring, const fs_ring_config_packet *config) {
     const fs_vec3 normal = fs_unit(fs_vec3_of(config->normal));
     const fs_vec3 across = fs_cross(normal, fs_unit(fs_vec3_of(config->major_axis)));
-    if (!fs_is_within(fs_dot(across, across) - 1.0, MAX_SKEW * MAX_SKEW)) {
+    if (!fs_is_within(fs_dot(across, across) - 1.0, FS_MAX_RING_SKEW * FS_MAX_RING_SKEW)) {
         return false;
     }
     const fs_vec3 minor = fs_unit(across);

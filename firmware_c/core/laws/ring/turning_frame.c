@@ -1,24 +1,6 @@
 #include "turning_frame.h"
 
-#define MAX_TILT_RAD 1e-4 /* of the frame, by an error in the fix: 0.1 m for each km */
-
-/* 3 J2 mu R^2 / r^4 */
-static double oblateness_m_s2(const fs_body *body, double radius_m) {
-    const double ratio = body->radius_m / (radius_m * radius_m);
-    return 3.0 * body->j2 * body->mu_m3_s2 * ratio * ratio;
-}
-
-static fs_vec3 gravity_m_s2(const fs_body *body, fs_vec3 position_m) {
-    const double radius_m = fs_norm(position_m);
-    const double per_radius = 1.0 / radius_m;
-    const double sin_latitude = position_m.z * per_radius;
-    const double oblate_m_s2 = oblateness_m_s2(body, radius_m);
-    const double inward_m_s2 = body->mu_m3_s2 * per_radius * per_radius +
-                               oblate_m_s2 * (0.5 - 2.5 * sin_latitude * sin_latitude);
-    fs_vec3 gravity = fs_scale(-inward_m_s2 * per_radius, position_m);
-    gravity.z -= oblate_m_s2 * sin_latitude;
-    return gravity;
-}
+#include "../../astro/propagation.h"
 
 /* The frame turns about its normal and, as J2 tilts the orbit, about its radial axis. */
 typedef struct {
@@ -38,13 +20,13 @@ bool fs_turning_frame_of(const fs_body *body, const fs_centred_state *state,
     }
     const fs_rtn_axes *const axes = &frame->axes;
     fs_copy(&frame->axes, &polar.axes, sizeof polar.axes);
-    frame->centre_gravity_m_s2 = gravity_m_s2(body, state->centre.position_m);
+    frame->centre_gravity_m_s2 = fs_j2_gravity_m_s2(body, state->centre.position_m);
     frame->offset_gravity_m_s2 =
-        fs_sub(gravity_m_s2(body, fs_add(state->centre.position_m, state->offset.position_m)),
+        fs_sub(fs_j2_gravity_m_s2(body, fs_add(state->centre.position_m, state->offset.position_m)),
                frame->centre_gravity_m_s2);
 
     const double per_radius = 1.0 / polar.radius_m;
-    const double oblate_m_s2 = oblateness_m_s2(body, polar.radius_m);
+    const double oblate_m_s2 = fs_oblateness_m_s2(body, polar.radius_m);
     const double climb_per_s = polar.radial_speed_m_s * per_radius;
     const double roll_per_sine =
         -oblate_m_s2 * axes->normal.z * polar.radius_m / polar.momentum_m2_s;
@@ -78,15 +60,4 @@ void fs_advance_centred(const fs_turning_frame *frame, fs_vec3 thrust_m_s2, doub
                         fs_centred_state *state) {
     advance(&state->centre, frame->centre_gravity_m_s2, duration_s);
     advance(&state->offset, fs_add(frame->offset_gravity_m_s2, thrust_m_s2), duration_s);
-}
-
-double fs_centre_jump_m(const fs_state *earlier, const fs_state *centre, double interval_s) {
-    const fs_vec3 moved_m =
-        fs_scale(0.5 * interval_s, fs_add(earlier->velocity_m_s, centre->velocity_m_s));
-    const double jump_m = fs_norm(fs_sub(fs_sub(centre->position_m, earlier->position_m), moved_m));
-    /* On a circle the trapezium rule misses by a twelfth of the arc cubed. Allow three times that.
-     */
-    const double radius_m = fs_norm(centre->position_m);
-    const double arc_rad = fs_norm(centre->velocity_m_s) * interval_s / radius_m;
-    return jump_m <= radius_m * (MAX_TILT_RAD + 0.25 * arc_rad * arc_rad * arc_rad) ? 0.0 : jump_m;
 }

@@ -27,8 +27,4 @@ bool fs_turning_frame_of(const fs_body *body, const fs_centred_state *state,
 void fs_advance_centred(const fs_turning_frame *frame, fs_vec3 thrust_m_s2, double duration_s,
                         fs_centred_state *state);
 
-/* How far the centre is from where its earlier state leads, if that is more than its orbit and
- * sound sensors can explain. Otherwise 0. */
-double fs_centre_jump_m(const fs_state *earlier, const fs_state *centre, double interval_s);
-
 #endif

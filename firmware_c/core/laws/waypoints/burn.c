@@ -1,12 +1,13 @@
 #include "burn.h"
 
-#define ITERATIONS 6u /* within reach, each gains about a factor of three or more */
+#define ITERATIONS 6u        /* within reach, each gains about a factor of three or more */
+#define FULL_THRUST 0.999999 /* so that rounding does not report a saturation */
 #define SETTLED_S 0.05
 #define SINGULAR_RAD (0.999 * FS_PI)
 
 /* If the iteration has not settled, its last burn is flown: the next tick aims again. */
 fs_aim fs_aim_burn(const fs_chaser *chaser, const fs_vec3 *goal_m, double time_to_go_s,
-                   fs_burn *burn) {
+                   fs_aimed_burn *burn) {
     double middle_s = burn->middle_s;
     for (size_t i = 0u; i < ITERATIONS; i++) {
         const double flight_s = time_to_go_s - middle_s;
@@ -34,8 +35,9 @@ fs_aim fs_aim_burn(const fs_chaser *chaser, const fs_vec3 *goal_m, double time_t
     return FS_AIM_FOUND;
 }
 
-fs_path_verdict fs_check_burn(const fs_chaser *chaser, const fs_burn *burn, double time_to_go_s,
-                              const fs_spheres *spheres, double margin_m, fs_proof *proof) {
+fs_path_verdict fs_check_burn(const fs_chaser *chaser, const fs_aimed_burn *burn,
+                              double time_to_go_s, const fs_spheres *spheres, double margin_m,
+                              fs_proof *proof) {
     /* A steady burn rounds the impulse's corner by its size times an eighth of its length. */
     const double room_m = margin_m + 0.25 * burn->size_m_s * burn->middle_s;
     const fs_path_verdict before =
@@ -45,4 +47,13 @@ fs_path_verdict fs_check_burn(const fs_chaser *chaser, const fs_burn *burn, doub
         return before;
     }
     return fs_check_arc(spheres, room_m, &burn->onward, time_to_go_s - burn->middle_s, proof);
+}
+
+bool fs_fit_in_tick(double max_delta_v_m_s, fs_vec3 *delta_v_m_s) {
+    const double max_m_s = FULL_THRUST * max_delta_v_m_s;
+    const double size_m_s = fs_norm(*delta_v_m_s);
+    if (size_m_s > max_m_s) {
+        *delta_v_m_s = fs_scale(max_m_s / size_m_s, *delta_v_m_s);
+    }
+    return size_m_s <= max_m_s;
 }

@@ -18,7 +18,7 @@ typedef struct {
     fs_vec3 delta_v_m_s;
     double size_m_s;
     fs_arc onward; /* from the middle on */
-} fs_burn;
+} fs_aimed_burn;
 
 typedef enum {
     FS_AIM_FOUND,
@@ -28,10 +28,14 @@ typedef enum {
 
 /* `burn->middle_s` comes in as a first guess. Out of reach is a burn of over half the time. */
 fs_aim fs_aim_burn(const fs_chaser *chaser, const fs_vec3 *goal_m, double time_to_go_s,
-                   fs_burn *burn);
+                   fs_aimed_burn *burn);
 
 /* The margin is widened by how far the real burn can stray from the impulse. */
-fs_path_verdict fs_check_burn(const fs_chaser *chaser, const fs_burn *burn, double time_to_go_s,
-                              const fs_spheres *spheres, double margin_m, fs_proof *proof);
+fs_path_verdict fs_check_burn(const fs_chaser *chaser, const fs_aimed_burn *burn,
+                              double time_to_go_s, const fs_spheres *spheres, double margin_m,
+                              fs_proof *proof);
+
+/* Shortens a burn to what one tick can give. True if all of it fits. */
+bool fs_fit_in_tick(double max_delta_v_m_s, fs_vec3 *delta_v_m_s);
 
 #endif

@@ -2,9 +2,8 @@
 #ifndef FS_CLEARANCE_H
 #define FS_CLEARANCE_H
 
+#include "../../generated/flight_limits.h"
 #include "arc.h"
-
-#define FS_MAX_SPHERES 8u
 
 typedef struct {
     fs_vec3 centre_m;

@@ -75,7 +75,7 @@ fs_reason fs_staging_close(fs_staging *staging, double shortest_s) {
 fs_reason fs_screen_tour(const fs_tour *tour, double rate_rad_s, double margin_m) {
     for (size_t k = 0u; k < tour->count; k++) {
         const fs_waypoint *const waypoint = &tour->waypoints[k];
-        if (rate_rad_s * waypoint->duration_s > FS_LONGEST_LEG_RAD) {
+        if (rate_rad_s * waypoint->duration_s > FS_MAX_LEG_RAD) {
             return FS_REASON_LEG_SINGULAR;
         }
         if (!fs_point_is_allowed(&tour->spheres, margin_m, &waypoint->position_m)) {

@@ -5,9 +5,6 @@
 #include "../../generated/packets.h"
 #include "clearance.h"
 
-#define FS_MAX_WAYPOINTS 32u
-#define FS_LONGEST_LEG_RAD (0.99 * FS_PI) /* at pi, no burn can steer across the orbit's plane */
-
 typedef struct {
     fs_vec3 position_m;
     double duration_s; /* of the leg that ends here */

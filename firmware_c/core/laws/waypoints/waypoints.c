@@ -1,21 +1,18 @@
 /* A tour of waypoints on a timetable, under path constraints (Shakouri). No burn towards a
  * waypoint is fired until its path is proved clear. docs/waypoints.md has the equations. */
 #include "../../law.h"
-#include "sighting.h"
+#include "station.h"
+#include "target_frame.h"
 #include "tour.h"
 
-#define SHORTEST_LEG_TICKS 2.0
-#define LONGEST_TICK_RAD 0.5
-#define LONGEST_HOP_RAD 0.1
-#define NEARBY_M 50.0
-#define FULL_THRUST 0.999999 /* so that rounding does not report a saturation */
+#define MAX_HOP_RAD 0.1
 
 /* What one tick works out. */
 typedef struct {
     bool has_state;
     double miss_m;
     fs_proof proof;
-    fs_burn burn;
+    fs_aimed_burn burn;
 } tick_view;
 
 typedef struct {
@@ -32,11 +29,10 @@ typedef struct {
 
     fs_tour_phase phase;
     double now_s;
-    double next_burn_s; /* of the next correction or hop */
-    bool is_hopping;
-    fs_vec3 hover_point_m;
+    double next_burn_s; /* of the next correction */
+    fs_station station;
 
-    fs_sighting sighting;
+    fs_polar_state target_orbit;
     fs_chaser chaser;
     tick_view tick;
 } law_memory;
@@ -45,15 +41,15 @@ FS_DECLARE_LAW(waypoints);
 
 /* ---- Configuration and uploads ---- */
 
-static fs_reason configure(const fs_core *core, law_memory *law, const fs_packet *packet) {
+static fs_reason configure(const fs_setup *setup, law_memory *law, const fs_packet *packet) {
     fs_waypoints_config_packet config;
     if (!fs_read_waypoints_config(packet, &config)) {
         return FS_REASON_OUT_OF_RANGE;
     }
-    if (config.target != FS_REFERENCE_POINT && config.target >= core->config.formation_size) {
+    if (config.target != FS_REFERENCE_POINT && config.target >= setup->config.formation_size) {
         return FS_REASON_UNKNOWN_MEMBER;
     }
-    if (config.target == core->self && config.waypoint_count > 0u) {
+    if (config.target == setup->self && config.waypoint_count > 0u) {
         return FS_REASON_IS_TARGET;
     }
     const fs_reason reason =
@@ -64,13 +60,13 @@ static fs_reason configure(const fs_core *core, law_memory *law, const fs_packet
     return reason;
 }
 
-static fs_reason begin_upload(const fs_core *core, law_memory *law, const fs_packet *packet) {
+static fs_reason begin_upload(const fs_setup *setup, law_memory *law, const fs_packet *packet) {
     fs_begin_waypoints_packet upload;
     law->staging.is_open = false; /* this upload's pieces must not complete an older one */
     if (!fs_read_begin_waypoints(packet, &upload)) {
         return FS_REASON_OUT_OF_RANGE;
     }
-    if (law->config.target == core->self) {
+    if (law->config.target == setup->self) {
         return FS_REASON_IS_TARGET;
     }
     const fs_reason reason =
@@ -82,9 +78,9 @@ static fs_reason begin_upload(const fs_core *core, law_memory *law, const fs_pac
 }
 
 /* An upload is screened as well, since refusing it leaves a good tour flying. */
-static fs_reason commit(const fs_core *core, law_memory *law) {
-    fs_reason reason = fs_staging_close(&law->staging, SHORTEST_LEG_TICKS * core->step_s);
-    if (reason == FS_REASON_ACCEPTED && core->is_started) {
+static fs_reason commit(const fs_setup *setup, law_memory *law) {
+    fs_reason reason = fs_staging_close(&law->staging, FS_MIN_LEG_TICKS * setup->step_s);
+    if (reason == FS_REASON_ACCEPTED && setup->is_started) {
         reason = fs_screen_tour(&law->staging.tour, law->chaser.rate_rad_s, law->config.margin_m);
     }
     if (reason == FS_REASON_ACCEPTED) {
@@ -94,13 +90,14 @@ static fs_reason commit(const fs_core *core, law_memory *law) {
     return reason;
 }
 
-fs_reason fs_waypoints_accept(fs_core *core, const fs_packet *packet) {
-    law_memory *const law = FS_LAW_MEMORY(law_memory, core);
+fs_reason fs_waypoints_accept(fs_law_memory *memory, const fs_setup *setup,
+                              const fs_packet *packet) {
+    law_memory *const law = FS_LAW_MEMORY(law_memory, memory);
     switch (packet->apid) {
     case FS_APID_WAYPOINTS_CONFIG:
-        return configure(core, law, packet);
+        return configure(setup, law, packet);
     case FS_APID_BEGIN_WAYPOINTS:
-        return begin_upload(core, law, packet);
+        return begin_upload(setup, law, packet);
     case FS_APID_WAYPOINT:
     case FS_APID_STAGE_WAYPOINT:
         return fs_stage_waypoint(&law->staging, packet);
@@ -108,36 +105,43 @@ fs_reason fs_waypoints_accept(fs_core *core, const fs_packet *packet) {
     case FS_APID_STAGE_SPHERE:
         return fs_stage_sphere(&law->staging, packet);
     case FS_APID_COMMIT_WAYPOINTS:
-        return commit(core, law);
+        return commit(setup, law);
     default:
         return FS_REASON_NOT_FOR_THIS_LAW;
     }
 }
 
-fs_reason fs_waypoints_start(fs_core *core) {
-    law_memory *const law = FS_LAW_MEMORY(law_memory, core);
-    const double a_m = core->config.reference_a_m;
-    fs_clear(&law->sighting, sizeof law->sighting);
-    if (core->is_started) { /* a reset */
-        law->staging.is_open = false;
+fs_reason fs_waypoints_start(fs_law_memory *memory, const fs_setup *setup, fs_occasion occasion,
+                             fs_law_profile *profile) {
+    law_memory *const law = FS_LAW_MEMORY(law_memory, memory);
+    const double a_m = setup->config.reference_a_m;
+    fs_navigation_config_packet *const navigation = &profile->navigation_config;
+    if (occasion != FS_FIRST_START) {
+        law->staging.is_open = law->staging.is_open && occasion != FS_AFTER_RESET;
         return FS_REASON_ACCEPTED;
     }
-    if (!(a_m > core->body.radius_m)) {
+    navigation->max_relative_jump_m = law->config.max_jump_m;
+    navigation->max_relative_jump_m_s = law->config.max_jump_m * (1.0 / FS_JUMP_TIME_S);
+    navigation->passive_mask =
+        law->config.target < FS_MAX_SPACECRAFT ? fs_bit(law->config.target) : 0u;
+    if (!(a_m > setup->body.radius_m)) {
         return FS_REASON_BAD_ORBIT;
     }
-    law->chaser.rate_rad_s = fs_sqrt(core->body.mu_m3_s2 / (a_m * a_m * a_m));
-    if (law->chaser.rate_rad_s * core->step_s > LONGEST_TICK_RAD) {
+    law->chaser.rate_rad_s = fs_sqrt(setup->body.mu_m3_s2 / (a_m * a_m * a_m));
+    if (law->chaser.rate_rad_s * setup->step_s > FS_MAX_WAYPOINTS_TICK_RAD) {
         return FS_REASON_INCONSISTENT;
     }
-    return law->staging.is_open ? commit(core, law) : FS_REASON_INCOMPLETE;
+    return law->staging.is_open ? commit(setup, law) : FS_REASON_INCOMPLETE;
 }
 
 /* ---- The timetable ---- */
 
-/* The fallback whenever there is no leg to fly. */
-static void come_to_rest(law_memory *law, const fs_vec3 *point_m) {
+/* The fallback whenever there is no leg to fly: at a waypoint or, with NULL, where we are. */
+static void come_to_rest(law_memory *law, const fs_waypoint *waypoint) {
     law->phase = law->config.hovers != 0u ? FS_TOUR_PHASE_STOPPING : FS_TOUR_PHASE_DRIFTING;
-    fs_copy(&law->hover_point_m, point_m, sizeof *point_m);
+    law->station.is_measured = waypoint == NULL;
+    law->station.comes_back = waypoint != NULL;
+    law->station.point_m = waypoint != NULL ? waypoint->position_m : law->chaser.state.position_m;
 }
 
 /* NULL after the last of the last lap. */
@@ -148,15 +152,15 @@ static const fs_waypoint *following_waypoint(const law_memory *law) {
     return law->lap + 1u < law->tour.laps ? &law->tour.waypoints[0] : NULL;
 }
 
-static void pass_waypoint(fs_core *core, law_memory *law) {
+static void pass_waypoint(fs_law_outputs *out, law_memory *law) {
     const fs_waypoint *const following = following_waypoint(law);
     if (law->waypoint + 1u == law->tour.count) {
         law->lap++;
     }
     if (following == NULL) {
         law->is_running = false;
-        come_to_rest(law, &law->tour.waypoints[law->waypoint].position_m);
-        fs_raise(core, FS_EVENT_TOUR_FINISHED, FS_NO_SUBJECT, 0.0);
+        come_to_rest(law, &law->tour.waypoints[law->waypoint]);
+        fs_raise(out->reporter, FS_EVENT_TOUR_FINISHED, FS_NO_SUBJECT, 0.0);
         return;
     }
     law->waypoint = (size_t)(following - law->tour.waypoints);
@@ -170,7 +174,7 @@ static double head_start_s(const law_memory *law, const fs_state *arrival) {
     const fs_waypoint *const following = following_waypoint(law);
     const double rate_rad_s = law->chaser.rate_rad_s;
     fs_vec3 wanted_m_s = fs_zero();
-    if (following != NULL && rate_rad_s * following->duration_s <= FS_LONGEST_LEG_RAD) {
+    if (following != NULL && rate_rad_s * following->duration_s <= FS_MAX_LEG_RAD) {
         wanted_m_s = fs_departure_velocity_m_s(rate_rad_s, &here->position_m,
                                                &following->position_m, following->duration_s);
     }
@@ -194,7 +198,7 @@ static double predict_arrival(law_memory *law) {
 }
 
 /* Returns the time left in which to correct the leg that is then current. */
-static double follow_timetable(fs_core *core, law_memory *law) {
+static double follow_timetable(const fs_law_inputs *in, fs_law_outputs *out, law_memory *law) {
     if (law->is_new) {
         law->is_new = false;
         law->is_running = true;
@@ -204,8 +208,8 @@ static double follow_timetable(fs_core *core, law_memory *law) {
         law->phase = FS_TOUR_PHASE_DEPARTING;
     }
     double left_s = law->is_running ? predict_arrival(law) : 0.0;
-    if (law->is_running && left_s <= 0.5 * core->step_s) {
-        pass_waypoint(core, law);
+    if (law->is_running && left_s <= 0.5 * in->setup->step_s) {
+        pass_waypoint(out, law);
         left_s = law->is_running ? predict_arrival(law) : 0.0;
     }
     return left_s;
@@ -213,62 +217,52 @@ static double follow_timetable(fs_core *core, law_memory *law) {
 
 /* ---- Burns ---- */
 
-/* Demands as much of the tick's burn as fits in it. True if that is all of it. */
-static bool fire(const fs_core *core, const law_memory *law, fs_demand *demand) {
-    const fs_burn *const burn = &law->tick.burn;
-    const double max_m_s = FULL_THRUST * fs_max_delta_v_m_s(core);
-    const bool fits = burn->size_m_s <= max_m_s;
-    demand->delta_v_m_s =
-        fs_from_rtn(&law->sighting.target.axes,
-                    fs_scale(fits ? 1.0 : max_m_s / burn->size_m_s, burn->delta_v_m_s));
-    return fits;
+static double interval_s(const fs_law_inputs *in, const law_memory *law) {
+    return fs_max(law->config.correction_interval_s / in->setup->gain,
+                  FS_MIN_LEG_TICKS * in->setup->step_s);
 }
 
-static double interval_s(const fs_core *core, const law_memory *law) {
-    return fs_max(law->config.correction_interval_s / core->gain,
-                  SHORTEST_LEG_TICKS * core->step_s);
-}
-
-static void end_tour(fs_core *core, law_memory *law, fs_event why, double value) {
+static void end_tour(fs_law_outputs *out, law_memory *law, fs_event why, double value) {
     law->is_running = false;
-    come_to_rest(law, &law->chaser.state.position_m);
-    fs_raise(core, why, FS_NO_SUBJECT, value);
+    come_to_rest(law, NULL);
+    fs_raise(out->reporter, why, FS_NO_SUBJECT, value);
 }
 
 /* Far behind the timetable, as after a hold: catching up would take a dash. */
-static bool is_too_late(const fs_core *core, const law_memory *law, double time_to_go_s) {
+static bool is_too_late(const fs_law_inputs *in, const law_memory *law, double time_to_go_s) {
     const fs_waypoint *const goal = &law->tour.waypoints[law->waypoint];
     const double distance_m = fs_distance(&goal->position_m, &law->chaser.state.position_m);
     return time_to_go_s < 0.5 * goal->duration_s &&
-           (law->tick.miss_m > NEARBY_M + 0.5 * distance_m || time_to_go_s < core->step_s);
+           (law->tick.miss_m > FS_NEARBY_M + 0.5 * distance_m || time_to_go_s < in->setup->step_s);
 }
 
-static fs_aim aim_at_waypoint(const fs_core *core, law_memory *law, double time_to_go_s) {
+static fs_aim aim_at_waypoint(const fs_law_inputs *in, law_memory *law, double time_to_go_s) {
     const fs_waypoint *const goal = &law->tour.waypoints[law->waypoint];
-    if (law->chaser.rate_rad_s * goal->duration_s > FS_LONGEST_LEG_RAD) {
+    if (law->chaser.rate_rad_s * goal->duration_s > FS_MAX_LEG_RAD) {
         return FS_AIM_SINGULAR;
     }
-    if (is_too_late(core, law, time_to_go_s)) {
+    if (is_too_late(in, law, time_to_go_s)) {
         return FS_AIM_OUT_OF_REACH;
     }
     law->tick.burn.middle_s = fs_max(0.0, time_to_go_s - goal->duration_s);
     return fs_aim_burn(&law->chaser, &goal->position_m, time_to_go_s, &law->tick.burn);
 }
 
-/* Aims, checks and fires. A new leg must clear the margin, which its later burns may use up. */
-static void steer(fs_core *core, law_memory *law, fs_demand *demand) {
+/* Aims and checks, and returns the tick's burn in the target's frame. A new leg must clear the
+ * margin, which its later burns may use up. */
+static fs_vec3 steer(const fs_law_inputs *in, fs_law_outputs *out, law_memory *law) {
     tick_view *const tick = &law->tick;
     const bool is_departing = law->phase == FS_TOUR_PHASE_DEPARTING;
     const double time_to_go_s = law->due_s - law->now_s;
-    const fs_aim aim = aim_at_waypoint(core, law, time_to_go_s);
+    const fs_aim aim = aim_at_waypoint(in, law, time_to_go_s);
     if (aim == FS_AIM_SINGULAR) {
-        end_tour(core, law, FS_EVENT_LEG_SINGULAR, law->tour.waypoints[law->waypoint].duration_s);
-        return;
+        end_tour(out, law, FS_EVENT_LEG_SINGULAR, law->tour.waypoints[law->waypoint].duration_s);
+        return fs_zero();
     }
     if (aim == FS_AIM_OUT_OF_REACH && is_departing) {
-        come_to_rest(law, &law->chaser.state.position_m);
-        fs_raise(core, FS_EVENT_LEG_OUT_OF_REACH, FS_NO_SUBJECT, (double)law->waypoint);
-        return;
+        come_to_rest(law, NULL);
+        fs_raise(out->reporter, FS_EVENT_LEG_OUT_OF_REACH, FS_NO_SUBJECT, (double)law->waypoint);
+        return fs_zero();
     }
     if (aim == FS_AIM_OUT_OF_REACH) { /* coast on, if that is safe */
         fs_clear(&tick->burn, sizeof tick->burn);
@@ -278,111 +272,93 @@ static void steer(fs_core *core, law_memory *law, fs_demand *demand) {
         fs_check_burn(&law->chaser, &tick->burn, time_to_go_s, &law->tour.spheres,
                       is_departing ? law->config.margin_m : 0.0, &tick->proof);
     if (verdict != FS_PATH_SAFE) {
-        end_tour(core, law,
-                 verdict == FS_PATH_UNSAFE ? FS_EVENT_LEG_UNSAFE : FS_EVENT_LEG_UNDECIDED,
+        end_tour(out, law, verdict == FS_PATH_UNSAFE ? FS_EVENT_LEG_UNSAFE : FS_EVENT_LEG_UNDECIDED,
                  tick->proof.reached_s);
-        return;
+        return fs_zero();
     }
     if (is_departing) {
-        fs_raise(core, FS_EVENT_LEG_STARTED, FS_NO_SUBJECT, (double)law->waypoint);
+        fs_raise(out->reporter, FS_EVENT_LEG_STARTED, FS_NO_SUBJECT, (double)law->waypoint);
     }
-    law->phase = fire(core, law, demand) ? FS_TOUR_PHASE_COASTING : FS_TOUR_PHASE_BURNING;
-    law->next_burn_s = law->now_s + interval_s(core, law);
+    fs_vec3 burn_m_s = tick->burn.delta_v_m_s;
+    law->phase = fs_fit_in_tick(in->thruster.max_delta_v_m_s, &burn_m_s) ? FS_TOUR_PHASE_COASTING
+                                                                         : FS_TOUR_PHASE_BURNING;
+    law->next_burn_s = law->now_s + interval_s(in, law);
+    return burn_m_s;
 }
 
-static bool is_burn_due(const fs_core *core, const law_memory *law) {
-    return law->next_burn_s - law->now_s < 0.5 * core->step_s;
+static bool is_burn_due(const fs_law_inputs *in, const law_memory *law) {
+    return law->next_burn_s - law->now_s < 0.5 * in->setup->step_s;
 }
 
-/* Hovering is a short hop back to the same point, again and again. */
-static double hop_s(const fs_core *core, const law_memory *law) {
-    const double wanted_s = fs_min(interval_s(core, law), LONGEST_HOP_RAD / law->chaser.rate_rad_s);
-    return core->step_s * fs_max(1.0, fs_round(wanted_s / core->step_s));
-}
-
-/* False if the hover point is far away, or the way back to it is not safe. */
-static bool hover(const fs_core *core, law_memory *law, fs_demand *demand) {
-    tick_view *const tick = &law->tick;
-    if (is_burn_due(core, law)) {
-        law->is_hopping = true;
-        law->next_burn_s = law->now_s + hop_s(core, law);
-    }
-    const double time_to_go_s = law->next_burn_s - law->now_s;
-    if (!law->is_hopping) {
-        return true;
-    }
-    if (fs_distance(&law->hover_point_m, &law->chaser.state.position_m) > NEARBY_M ||
-        fs_aim_burn(&law->chaser, &law->hover_point_m, time_to_go_s, &tick->burn) != FS_AIM_FOUND ||
-        fs_check_burn(&law->chaser, &tick->burn, time_to_go_s, &law->tour.spheres, 0.0,
-                      &tick->proof) != FS_PATH_SAFE) {
-        return false;
-    }
-    law->is_hopping = !fire(core, law, demand);
-    return true;
-}
-
-/* Brakes to a hop on the spot. This is the last resort, and so the one burn that is not checked. */
-static void stop(const fs_core *core, law_memory *law, fs_demand *demand) {
-    const fs_state *const state = &law->chaser.state;
-    const double time_s = hop_s(core, law);
-    const fs_vec3 wanted_m_s = fs_departure_velocity_m_s(law->chaser.rate_rad_s, &state->position_m,
-                                                         &state->position_m, time_s);
-    law->tick.burn.delta_v_m_s = fs_sub(wanted_m_s, state->velocity_m_s);
-    law->tick.burn.size_m_s = fs_distance(&wanted_m_s, &state->velocity_m_s);
-    law->phase = fire(core, law, demand) ? FS_TOUR_PHASE_HOVERING : FS_TOUR_PHASE_STOPPING;
-    law->is_hopping = false;
-    law->next_burn_s = law->now_s + time_s;
+static double hop_s(const fs_law_inputs *in, const law_memory *law) {
+    const double wanted_s = fs_min(interval_s(in, law), MAX_HOP_RAD / law->chaser.rate_rad_s);
+    return in->setup->step_s * fs_max(1.0, fs_round(wanted_s / in->setup->step_s));
 }
 
 /* ---- The tick ---- */
 
-static void navigate(fs_core *core, law_memory *law) {
-    const double thrust_n = core->thruster.max_thrust_n;
-    law->now_s = fs_seconds(core->run.time_ns - core->epoch_ns);
-    law->chaser.burn_s_per_m_s = thrust_n > 0.0 ? core->thruster.mass_kg / thrust_n : 0.0;
-    law->tick.has_state =
-        fs_sight_target(core, &law->config, law->now_s, &law->sighting, &law->chaser);
-    if (!law->tick.has_state) {
-        fs_distrust_navigation(core);
-        fs_raise(core, FS_EVENT_TARGET_LOST, FS_NO_SUBJECT, 0.0);
+static void locate(const fs_law_inputs *in, fs_law_outputs *out, law_memory *law) {
+    const fs_reading *const target = fs_relative_reading(in->readings, law->config.target);
+    const double thrust_n = in->thruster.max_thrust_n;
+    law->now_s = in->since_epoch_s;
+    law->chaser.burn_s_per_m_s = thrust_n > 0.0 ? in->thruster.mass_kg / thrust_n : 0.0;
+    law->tick.has_state = fs_locate_chaser(&in->setup->body, in->readings, law->config.target,
+                                           &law->target_orbit, &law->chaser);
+    out->lacks_navigation = !law->tick.has_state;
+    if (out->lacks_navigation && target->quality != FS_READING_UNCONFIRMED &&
+        in->readings->fix.quality != FS_READING_UNCONFIRMED) {
+        fs_raise(out->reporter, FS_EVENT_TARGET_LOST, FS_NO_SUBJECT, 0.0);
+    }
+    if (target->has_restarted && law->station.is_measured) { /* by readings that were wrong */
+        law->station.point_m = law->chaser.state.position_m;
     }
 }
 
-void fs_waypoints_step(fs_core *core, fs_demand *demand) {
-    law_memory *const law = FS_LAW_MEMORY(law_memory, core);
-    fs_clear(&law->tick, sizeof law->tick);
-    if (law->config.target == core->self) {
-        return;
-    }
-    navigate(core, law);
-    const double left_s = follow_timetable(core, law);
-    if (core->run.mode != FS_MODE_CONTROLLING) {
-        return;
-    }
-    const bool wants_correction = law->phase == FS_TOUR_PHASE_COASTING && is_burn_due(core, law) &&
+static fs_vec3 decide_burn_m_s(const fs_law_inputs *in, fs_law_outputs *out, law_memory *law,
+                               double left_s) {
+    const bool wants_correction = law->phase == FS_TOUR_PHASE_COASTING && is_burn_due(in, law) &&
                                   law->tick.miss_m > law->config.tolerance_m &&
-                                  left_s >= interval_s(core, law);
+                                  left_s >= interval_s(in, law);
+    fs_vec3 burn_m_s = fs_zero();
     if (law->phase == FS_TOUR_PHASE_DEPARTING || law->phase == FS_TOUR_PHASE_BURNING ||
         wants_correction) {
-        steer(core, law, demand);
+        burn_m_s = steer(in, out, law);
     }
-    if (law->phase == FS_TOUR_PHASE_HOVERING && !hover(core, law, demand)) {
-        come_to_rest(law, &law->chaser.state.position_m);
+    if (law->phase == FS_TOUR_PHASE_BURNING) { /* where half a burn would lead is of no interest */
+        out->demand.coast_s = in->setup->step_s;
+    } else if (law->phase == FS_TOUR_PHASE_COASTING) {
+        out->demand.coast_s = fs_max(in->setup->step_s, law->due_s - law->now_s);
+    } else if (law->phase != FS_TOUR_PHASE_DRIFTING) {
+        const fs_station_context at = {
+            &law->chaser,   &law->tour.spheres,           law->now_s,       in->setup->step_s,
+            hop_s(in, law), in->thruster.max_delta_v_m_s, &law->tick.proof, out->reporter};
+        burn_m_s = fs_keep_station(&law->station, &at, &law->phase);
+        out->demand.coast_s = law->phase == FS_TOUR_PHASE_PARKED ? 0.0 : at.hop_s;
     }
-    if (law->phase == FS_TOUR_PHASE_STOPPING) {
-        stop(core, law, demand);
+    return burn_m_s;
+}
+
+void fs_waypoints_guide(fs_law_memory *memory, const fs_law_inputs *in, fs_law_outputs *out) {
+    law_memory *const law = FS_LAW_MEMORY(law_memory, memory);
+    fs_clear(&law->tick, sizeof law->tick);
+    if (law->config.target == in->setup->self) {
+        return;
+    }
+    locate(in, out, law);
+    const double left_s = follow_timetable(in, out, law);
+    if (in->mode == FS_MODE_CONTROLLING && law->tick.has_state) {
+        out->demand.delta_v_m_s =
+            fs_from_rtn(&law->target_orbit.axes, decide_burn_m_s(in, out, law, left_s));
     }
 }
 
-void fs_waypoints_report(fs_core *core, fs_vec3 fired_m_s, fs_broadcast_packet *broadcast) {
-    law_memory *const law = FS_LAW_MEMORY(law_memory, core);
+void fs_waypoints_report(fs_law_memory *memory, const fs_law_inputs *in, fs_law_outputs *out) {
+    law_memory *const law = FS_LAW_MEMORY(law_memory, memory);
     const fs_state *const state = &law->chaser.state;
-    const fs_vec3 rest_m_s = fs_zero();
-    (void)broadcast;
+    law->station.comes_back = law->station.comes_back || in->outcome->was_guarded;
     if (!law->tick.has_state) {
         return;
     }
-    law->sighting.fired_m_s = fs_distance(&fired_m_s, &rest_m_s);
     const fs_waypoints_packet telemetry = {
         .phase = (uint8_t)law->phase,
         .lap = law->lap,
@@ -395,5 +371,5 @@ void fs_waypoints_report(fs_core *core, fs_vec3 fired_m_s, fs_broadcast_packet *
         .miss_m = law->phase == FS_TOUR_PHASE_COASTING ? (float)law->tick.miss_m : 0.0f,
         .check_steps = (uint8_t)law->tick.proof.steps,
     };
-    fs_write_waypoints(&core->output, &telemetry);
+    fs_write_waypoints(&out->reporter->output, &telemetry);
 }

@@ -77,7 +77,7 @@ class Reference:
         # Near the equator a spacecraft's own node means nothing, and the reference's stands in.
         self.is_equatorial = self.sin_i < EQUATORIAL_SIN_I
         self.sense = copysign(1.0, self.cos_i)  # -1 if retrograde
-        self.flat_rad = 0.0 if self.cos_i > 0.0 else pi
+        self.equator_rad = 0.0 if self.cos_i > 0.0 else pi
         self.cot_i = 0.0 if self.is_equatorial else self.cos_i / self.sin_i
         self.dlambda_drift, self.diy_drift, self.argp_drift = self._drift_slopes()
 
@@ -106,29 +106,31 @@ class Reference:
         self.argp_rad = self.argp_at_epoch_rad + rates.argp_rad_s * since_epoch_s
         ex, ey = turned(self.e, 0.0, self.argp_rad)
         raan_rad = wrap(first.raan_rad + rates.raan_rad_s * since_epoch_s)
-        latitude_rad = wrap(first.latitude_rad + rates.latitude_rad_s * since_epoch_s)
-        self.now = Elements(first.a_m, ex, ey, first.i_rad, raan_rad, latitude_rad)
+        mean_arg_latitude_rad = wrap(
+            first.mean_arg_latitude_rad + rates.mean_arg_latitude_rad_s * since_epoch_s
+        )
+        self.now = Elements(first.a_m, ex, ey, first.i_rad, raan_rad, mean_arg_latitude_rad)
 
     def from_our_node(self, mean: Elements) -> tuple[float, float, float]:
         """An orbit's ex, ey and latitude. Near the equator, from the reference's node."""
         if not self.is_equatorial:
-            return mean.ex, mean.ey, mean.latitude_rad
+            return mean.ex, mean.ey, mean.mean_arg_latitude_rad
         shift_rad = self.sense * wrap(mean.raan_rad - self.now.raan_rad)
         ex, ey = turned(mean.ex, mean.ey, shift_rad)
-        return ex, ey, mean.latitude_rad + shift_rad
+        return ex, ey, mean.mean_arg_latitude_rad + shift_rad
 
     def plane_offset(self, i_rad: float, node_rad: float) -> tuple[float, float]:
         """(dix, diy) over a, of a plane of inclination i whose node is this far beyond ours."""
         if not self.is_equatorial:
             return i_rad - self.now.i_rad, self.sin_i * node_rad
-        x, y = turned(i_rad - self.flat_rad, 0.0, self.sense * node_rad)
-        return x - (self.now.i_rad - self.flat_rad), y
+        x, y = turned(i_rad - self.equator_rad, 0.0, self.sense * node_rad)
+        return x - (self.now.i_rad - self.equator_rad), y
 
     def roe_of(self, mean: Elements) -> Roe:
         a_m, origin = self.a_m, self.now
         node_rad = wrap(mean.raan_rad - origin.raan_rad)
-        ex, ey, latitude_rad = self.from_our_node(mean)
-        dlambda_rad = latitude_rad - origin.latitude_rad
+        ex, ey, mean_arg_latitude_rad = self.from_our_node(mean)
+        dlambda_rad = mean_arg_latitude_rad - origin.mean_arg_latitude_rad
         if not self.is_equatorial:
             dlambda_rad += self.cos_i * node_rad
         dix, diy = self.plane_offset(mean.i_rad, node_rad)
@@ -139,8 +141,8 @@ class Reference:
         """A difference of two `Roe`, the short way round."""
         half_lap_m = pi * self.a_m
         if not self.is_equatorial and abs(difference.m[DIY]) > half_lap_m * self.sin_i:
-            lap_m = copysign(2.0 * half_lap_m, difference.m[DIY])
-            difference -= Roe(dlambda=self.cos_i, diy=self.sin_i) * lap_m
+            revolution_m = copysign(2.0 * half_lap_m, difference.m[DIY])
+            difference -= Roe(dlambda=self.cos_i, diy=self.sin_i) * revolution_m
         da, dlambda, dex, dey, dix, diy = difference.m
         if abs(dlambda) > half_lap_m:
             return Roe(da, self.a_m * wrap(dlambda / self.a_m), dex, dey, dix, diy)
@@ -168,8 +170,8 @@ class BurnEffect:
 
 def burn_effect_at(reference: Reference, mean: Elements) -> BurnEffect:
     """Gauss's equations."""
-    ex, ey, latitude_rad = reference.from_our_node(mean)
-    point = OrbitPoint(ex, ey, latitude_rad)
+    ex, ey, mean_arg_latitude_rad = reference.from_our_node(mean)
+    point = OrbitPoint(ex, ey, mean_arg_latitude_rad)
     eta, cos_u, sin_u = point.eta, point.cos_u, point.sin_u
     p_s = eta / reference.rates.mean_motion_rad_s  # a p / h
     r_s = p_s / (1.0 + point.e_cos_f)  # a r / h

@@ -8,9 +8,9 @@ from flight.maths import hypot, turned, wrap
 from flight.orbit import Body, Elements
 from flight.packets import REASON_BAD_ORBIT, SLOT_KIND_CLASSICAL
 
-LEAST_E_FOR_OWN_PERIAPSIS = 2e-4
-LEAST_E_OVER_OFFSET = 10.0
-LARGEST_ECCENTRICITY = 0.99
+MIN_E_FOR_OWN_PERIAPSIS = 2e-4
+MIN_E_OVER_OFFSET = 10.0
+MAX_ECCENTRICITY = 0.99
 
 
 def eccentricity_at(origin: Elements, offset: Roe) -> tuple[float, float]:
@@ -51,8 +51,8 @@ class ClassicalSlot:
 
         # Too near a circle, a spacecraft cannot tell where periapsis is, and takes the reference's.
         size = hypot(*self._eccentricity_offset(reference.e))
-        least_e = max(LEAST_E_FOR_OWN_PERIAPSIS, LEAST_E_OVER_OFFSET * size)
-        self.follows_own_periapsis = reference.e > least_e
+        min_e = max(MIN_E_FOR_OWN_PERIAPSIS, MIN_E_OVER_OFFSET * size)
+        self.follows_own_periapsis = reference.e > min_e
 
     def _eccentricity_offset(self, e: float) -> tuple[float, float]:
         """Along and across the barycenter's periapsis, when its eccentricity is `e`."""
@@ -76,6 +76,6 @@ def slot_of(
     """Rejects one that is no orbit that clears the body."""
     slot = (ClassicalSlot if kind == SLOT_KIND_CLASSICAL else RelativeSlot)(reference, values)
     periapsis_m = (reference.a_m + slot.fixed.m[DA]) * (1.0 - slot.e)
-    if not (slot.e < LARGEST_ECCENTRICITY and periapsis_m > body.radius_m):
+    if not (slot.e < MAX_ECCENTRICITY and periapsis_m > body.radius_m):
         raise Rejected(REASON_BAD_ORBIT)
     return slot

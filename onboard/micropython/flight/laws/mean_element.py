@@ -23,7 +23,7 @@ from flight.state import State
 from flight.vec3 import ZERO, RtnAxes, Vec3
 from flight.wire import Writer
 
-LARGEST_STEP_FRACTION = 0.5
+MAX_STEP_FRACTION = 0.5
 
 
 def refuse_extras(config: MeanElementConfig) -> None:
@@ -96,7 +96,7 @@ class MeanElementLaw:
         effect = BurnEffect(*[look_ahead(reference, column) for column in columns])
         error = look_ahead(reference, tick.error)
         step_rad = reference.rates.mean_motion_rad_s * self.state.step_s
-        fraction = min(LARGEST_STEP_FRACTION, self.gain * step_rad)
+        fraction = min(MAX_STEP_FRACTION, self.gain * step_rad)
 
         burn_m_s = self.feedback.burn_m_s(effect, error, fraction, self.deadband_m)
         if burn_m_s.norm() <= self.state.thruster.min_delta_v_m_s():

@@ -1,0 +1,59 @@
+/* Where each neighbour is, from the relative sensor or else from the states that it broadcasts.
+ *
+ * A track coasts, with a growing uncertainty, while its neighbour is silent or excluded, or claims
+ * a path that its thruster could not fly. */
+#ifndef FS_TRACKS_H
+#define FS_TRACKS_H
+
+#include "../navigation/navigation.h"
+#include "track_filter.h"
+
+/* A state that a neighbour has broadcast. */
+typedef struct {
+    int64_t time_ns;
+    fs_state_broadcast_packet packet;
+} fs_claim;
+
+typedef struct {
+    /* For the guard and the laws. */
+    fs_estimate now;
+    int64_t measured_ns;
+    fs_vec3f unannounced_m; /* what our own burns since then have added to our state */
+    fs_vec3f unannounced_m_s;
+
+    /* The filter stays at the time of the last measurement, while our history reaches that far. */
+    fs_estimate filtered;
+    int64_t filtered_ns;
+    double claimed_spent_m_s; /* by the neighbour's own account, until just after that time */
+    float claimed_burn_m_s;   /* the part of it that was still to be fired */
+    float own_spent_m_s;      /* from `measured_ns` to `filtered_ns` */
+
+    fs_claim claim; /* the latest */
+    int64_t rival_ns;
+    fs_state rival; /* the last claim that was not believed, minus our state then */
+} fs_track;
+
+typedef struct {
+    uint32_t tracked_mask; /* those whose `now` is set */
+    uint32_t claimed_mask; /* those that have ever claimed a state */
+    uint32_t unread_mask;
+    uint32_t rival_mask;
+    int64_t began_ns;
+    fs_own_history own;
+    fs_track of[FS_MAX_SPACECRAFT];
+} fs_tracks;
+
+void fs_take_state_broadcast(fs_tracks *tracks, const fs_tick *tick, const fs_packet *packet);
+
+/* Call when navigation has judged the tick's readings. */
+void fs_update_tracks(fs_tracks *tracks, const fs_tick *tick, const fs_navigation *navigation);
+
+/* Starts a neighbour's track afresh, from a state that was worked out some other way. */
+void fs_place_track(fs_tracks *tracks, const fs_tick *tick, size_t subject,
+                    const fs_state *relative);
+
+/* `spent_m_s` includes this tick's burn. */
+void fs_broadcast_state(fs_writer *output, const fs_state *fix, const fs_burn *fired,
+                        double spent_m_s);
+
+#endif

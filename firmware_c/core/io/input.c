@@ -1,0 +1,71 @@
+#include "input.h"
+
+#include "uplink.h"
+
+static void open_tick(fs_core *core, int64_t time_ns) {
+    fs_run *const run = &core->run;
+    if (!core->setup.is_started || run->tick_is_open || time_ns < core->setup.epoch_ns ||
+        time_ns > FS_LATEST_TIME_NS || (run->has_ticked && time_ns <= run->time_ns)) {
+        fs_raise(&core->reporter, FS_EVENT_BAD_TICK, FS_NO_SUBJECT, 0.0);
+        return;
+    }
+    run->tick_is_open = true;
+    run->has_ticked = true;
+    run->time_ns = time_ns;
+    core->reporter.output.time_ns = time_ns;
+    fs_forget_readings(&run->navigation.readings);
+    fs_age_events(&core->reporter);
+}
+
+static void take_within_tick(fs_core *core, const fs_packet *packet) {
+    const fs_tick tick = {&core->setup, core->run.time_ns, &core->reporter};
+    if (packet->apid == FS_APID_BROADCAST) {
+        fs_take_broadcast(&core->run.neighbours, &tick, packet);
+    } else if (packet->apid == FS_APID_STATE_BROADCAST) {
+        fs_take_state_broadcast(&core->run.tracks, &tick, packet);
+    } else if (packet->apid == FS_APID_PRIOR_READING) {
+        if (core->received.has_navigation) { /* a core that was configured without is as released */
+            fs_take_prior_reading(&core->run.navigation, &tick, packet);
+        }
+    } else {
+        fs_take_reading(&core->run.navigation.readings, &tick, packet);
+    }
+}
+
+static void take(fs_core *core, const fs_packet *packet) {
+    const fs_role role = fs_role_of(packet->apid);
+    const bool is_crosslink =
+        packet->apid == FS_APID_BROADCAST || packet->apid == FS_APID_STATE_BROADCAST;
+    if (role == FS_ROLE_CONFIGURATION || role == FS_ROLE_COMMAND) {
+        fs_take_uplink(core, packet);
+    } else if (role != FS_ROLE_INPUT && !is_crosslink) {
+        fs_raise(&core->reporter, FS_EVENT_UNKNOWN_PACKET, FS_NO_SUBJECT, packet->apid);
+    } else if (!fs_length_is_valid(packet->apid, packet->length)) {
+        fs_raise(&core->reporter, FS_EVENT_BAD_LENGTH, FS_NO_SUBJECT, packet->apid);
+    } else if (packet->apid == FS_APID_TICK) {
+        open_tick(core, packet->time_ns);
+    } else if (!core->run.tick_is_open) {
+        fs_raise(&core->reporter, FS_EVENT_BAD_TICK, FS_NO_SUBJECT, 0.0);
+    } else {
+        take_within_tick(core, packet);
+    }
+}
+
+void fs_take_input(fs_core *core, const uint8_t *input, size_t length) {
+    const size_t readable = length < FS_MAX_INPUT_BYTES ? length : FS_MAX_INPUT_BYTES;
+    size_t skipped = length - readable;
+    size_t at = 0u;
+    while (at < readable) {
+        fs_packet packet;
+        if (fs_parse_packet(&input[at], readable - at, &packet)) {
+            take(core, &packet);
+            at += packet.length;
+        } else {
+            skipped++;
+            at++;
+        }
+    }
+    if (skipped > 0u) {
+        fs_raise(&core->reporter, FS_EVENT_BAD_PACKET, FS_NO_SUBJECT, (double)skipped);
+    }
+}

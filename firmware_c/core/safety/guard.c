@@ -1,0 +1,170 @@
+#include "guard.h"
+
+#include "altitude.h"
+#include "keep_out.h"
+
+#define MAX_ROUNDS 5u        /* of solving, and scanning the answer for further bounds */
+#define SIDESTEP 1.5f        /* of the blocked part of a continuous demand */
+#define FULL_THRUST 0.99999f /* so that rounding does not report a saturation */
+#define SIDESTEP_PACE 1.0f   /* keep-outs in a reaction time */
+
+typedef struct {
+    bool has_keep_out;
+    fs_keep_out_check keep_out;
+    fs_altitude_check altitude;
+    fs_half_spaces bounds;
+    float max_m_s;
+    fs_conflict conflict; /* of the last burn that was tried */
+    double shortfall_m;   /* likewise, of its periapsis */
+} search;
+
+/* Adds the bounds that a burn breaks. True if there are none. */
+static bool is_allowed(search *guard, fs_vec3f burn_m_s) {
+    guard->conflict.subject = guard->conflict.collider = FS_NO_SUBJECT;
+    guard->conflict.is_urgent = false;
+    if (guard->has_keep_out) {
+        fs_scan(&guard->keep_out, burn_m_s, &guard->bounds, &guard->conflict);
+    }
+    guard->shortfall_m = fs_periapsis_shortfall_m(&guard->altitude, fs_to_double(burn_m_s));
+    if (guard->shortfall_m > 0.0) {
+        fs_half_space bound;
+        fs_altitude_bound(&guard->altitude, fs_to_double(burn_m_s), guard->shortfall_m, &bound);
+        fs_add_half_space(&guard->bounds, &bound);
+        return false;
+    }
+    return guard->conflict.subject == FS_NO_SUBJECT;
+}
+
+/* As far from `safe`, towards `wanted`, as the thruster reaches. */
+static fs_vec3f within_reach_m_s(float max_m_s, fs_vec3f safe_m_s, fs_vec3f wanted_m_s) {
+    const float max2 = max_m_s * max_m_s;
+    if (fs_dotf(wanted_m_s, wanted_m_s) <= max2) {
+        return wanted_m_s;
+    }
+    const fs_vec3f way = fs_unitf(fs_subf(wanted_m_s, safe_m_s));
+    const float along_m_s = fs_dotf(safe_m_s, way);
+    const float room2 = fs_maxf(0.0f, max2 - fs_dotf(safe_m_s, safe_m_s));
+    return fs_add_scaledf(safe_m_s, fs_sqrtf(along_m_s * along_m_s + room2) - along_m_s, way);
+}
+
+/* The allowed burn nearest to `wanted`, going no further from `safe` than the thruster can. False
+ * if the rounds ran out, or if it is out of reach. */
+static bool solve(search *guard, fs_vec3f safe_m_s, fs_vec3f wanted_m_s, fs_vec3f *burn_m_s) {
+    for (size_t round = 0u; round < MAX_ROUNDS; round++) {
+        *burn_m_s = within_reach_m_s(guard->max_m_s, safe_m_s,
+                                     fs_nearest_allowed_m_s(&guard->bounds, wanted_m_s));
+        if (is_allowed(guard, *burn_m_s)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Continuous laws push straight at their goal, and two that meet head-on would stay there. So what
+ * is blocked is turned aside, by a rule that sends the two opposite ways. This only gets them
+ * moving: a law may have nothing to damp a faster sidestep. */
+static fs_vec3f with_sidestep_m_s(const search *guard, fs_vec3f wanted_m_s) {
+    const fs_keep_out_check *const check = &guard->keep_out;
+    const fs_vec3f blocked_m_s =
+        fs_subf(wanted_m_s, fs_nearest_allowed_m_s(&guard->bounds, wanted_m_s));
+    const fs_vec3f axis = fs_unitf(fs_add_scaledf(check->pole, 0.3f, check->up));
+    const fs_vec3f aside_m_s = fs_crossf(axis, blocked_m_s);
+    const fs_vec3f aside = fs_unitf(aside_m_s);
+    const fs_state *const relative = &check->tracks->of[guard->conflict.subject].now.relative;
+    const float enough_m_s =
+        check->keep_out_m * (SIDESTEP_PACE / check->reaction_s + check->rate_rad_s);
+    const float room_m_s = enough_m_s - fs_normf(fs_to_single(relative->velocity_m_s));
+    const float size_m_s = fs_minf(SIDESTEP * fs_normf(aside_m_s), 0.5f * fs_maxf(0.0f, room_m_s));
+    return fs_add_scaledf(wanted_m_s, size_m_s, aside);
+}
+
+/* First the least burn that is safe, then as much of the demand as can be had on top of it. */
+static fs_vec3f nearest_safe_burn_m_s(search *guard, fs_vec3f wanted_m_s, bool is_continuous,
+                                      float min_m_s) {
+    const bool is_blocked = guard->conflict.subject != FS_NO_SUBJECT;
+    const fs_vec3f aim_m_s =
+        is_continuous && is_blocked ? with_sidestep_m_s(guard, wanted_m_s) : wanted_m_s;
+    fs_vec3f evasion_m_s = fs_zerof();
+    fs_vec3f burn_m_s;
+    guard->bounds.count = 0u;
+    const bool can_coast = is_allowed(guard, evasion_m_s);
+    const bool is_urgent = guard->conflict.is_urgent;
+    const bool can_evade = can_coast || solve(guard, fs_zerof(), fs_zerof(), &evasion_m_s);
+    if (can_evade && fs_dotf(aim_m_s, aim_m_s) > 0.0f &&
+        solve(guard, evasion_m_s, aim_m_s, &burn_m_s) &&
+        (is_continuous || fs_normf(burn_m_s) >= min_m_s)) {
+        return burn_m_s;
+    }
+    const float size_m_s = fs_normf(evasion_m_s);
+    return is_urgent && !is_continuous && size_m_s < min_m_s
+               ? fs_scalef(1.001f * min_m_s, fs_unitf(evasion_m_s))
+               : evasion_m_s;
+}
+
+/* As the thruster will place it. */
+static float burn_centre_s(const fs_setup *setup, const fs_capability *thruster,
+                           const fs_demand *demand) {
+    const float step_s = (float)setup->step_s;
+    if (thruster == NULL || demand->is_continuous) {
+        return 0.5f * step_s;
+    }
+    const float share =
+        fs_normf(fs_to_single(demand->delta_v_m_s)) / (float)thruster->max_delta_v_m_s;
+    const float half_s = 0.5f * step_s * fs_minf(1.0f, share);
+    return fs_maxf(half_s, fs_minf((float)demand->centre_s, step_s - half_s));
+}
+
+static void report(const search *guard, const fs_tick *tick, fs_vec3f wanted_m_s) {
+    const fs_conflict *const conflict = &guard->conflict;
+    if (conflict->subject != FS_NO_SUBJECT) {
+        fs_raise(tick->reporter, FS_EVENT_KEEP_OUT_GUARDED, conflict->subject,
+                 (double)conflict->approach_m);
+    }
+    if (guard->shortfall_m > 0.0) {
+        fs_raise(tick->reporter, FS_EVENT_ALTITUDE_GUARDED, FS_NO_SUBJECT,
+                 fs_periapsis_altitude_m(&guard->altitude, fs_to_double(wanted_m_s)));
+    }
+}
+
+bool fs_guard(const fs_guard_inputs *in, fs_prediction *workspace, fs_demand *demand,
+              uint8_t *blocked_by) {
+    const fs_tick *const tick = in->tick;
+    search guard;
+    guard.has_keep_out = fs_keeps_tracks(tick->setup);
+    if (!guard.has_keep_out && fs_is_zero(demand->delta_v_m_s)) {
+        return false;
+    }
+    guard.bounds.count = 0u;
+    guard.max_m_s =
+        in->thruster != NULL ? FULL_THRUST * (float)in->thruster->max_delta_v_m_s : 0.0f;
+    const float centre_s = burn_centre_s(tick->setup, in->thruster, demand);
+    fs_altitude_check_init(&guard.altitude, tick->setup, in->own, (double)centre_s);
+    if (guard.has_keep_out) {
+        fs_keep_out_check_init(&guard.keep_out, workspace, tick, in->own, in->tracks, in->thruster,
+                               demand, centre_s);
+        fs_report_untracked(&guard.keep_out);
+    }
+    /* What the thruster would give. A demand that is not finite gives nothing. */
+    const fs_vec3f demand_m_s = fs_to_single(demand->delta_v_m_s);
+    const float size_m_s = fs_normf(demand_m_s);
+    const bool would_fire =
+        in->thruster != NULL && fs_is_finite_f32(size_m_s) &&
+        (demand->is_continuous || size_m_s >= (float)in->thruster->min_delta_v_m_s);
+    const fs_vec3f wanted_m_s =
+        would_fire ? within_reach_m_s(guard.max_m_s, fs_zerof(), demand_m_s) : fs_zerof();
+    const bool is_safe = is_allowed(&guard, wanted_m_s);
+    if (guard.conflict.collider != FS_NO_SUBJECT) {
+        fs_raise(tick->reporter, FS_EVENT_KEEP_OUT_UNAVOIDABLE, guard.conflict.collider,
+                 (double)guard.conflict.collision_m);
+    }
+    if (is_safe || in->thruster == NULL) {
+        return false;
+    }
+    report(&guard, tick, wanted_m_s);
+    *blocked_by = (uint8_t)guard.conflict.subject;
+    const fs_vec3f burn_m_s = nearest_safe_burn_m_s(&guard, wanted_m_s, demand->is_continuous,
+                                                    (float)in->thruster->min_delta_v_m_s);
+    demand->delta_v_m_s = fs_shortened_for_altitude_m_s(&guard.altitude, fs_to_double(burn_m_s));
+    demand->centre_s = (double)centre_s;
+    return true;
+}

@@ -1,0 +1,21 @@
+/* The guard stage, under every law: no burn may lead into a neighbour's keep-out or under the
+ * altitude floor, and a path that already leads into a keep-out is steered out of it. */
+#ifndef FS_GUARD_H
+#define FS_GUARD_H
+
+#include "../crosslink/tracks.h"
+#include "prediction.h"
+
+typedef struct {
+    const fs_tick *tick;
+    const fs_state *own;
+    const fs_tracks *tracks;
+    const fs_capability *thruster; /* NULL if it may not fire: the guard then only reports */
+} fs_guard_inputs;
+
+/* Changes a demand as little as it must. True if it did; `blocked_by` is then set, if it was for a
+ * neighbour. A demand that is safe keeps its very bits. */
+bool fs_guard(const fs_guard_inputs *in, fs_prediction *workspace, fs_demand *demand,
+              uint8_t *blocked_by);
+
+#endif

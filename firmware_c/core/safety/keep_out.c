@@ -1,0 +1,332 @@
+#include "keep_out.h"
+
+#include "margin.h"
+
+/* In keep-outs. */
+#define FIXED_MARGIN 0.08f /* for what the prediction leaves out */
+#define SLACK 0.025f /* of that: a chord can seem this much too near, so it is not corrected */
+#define EDGE 0.1f    /* further out than this, a burn may use all the room that there is */
+#define MAX_MARGIN 5.0f
+#define TIE_BREAK 0.01f
+#define TOO_VAGUE 0.5f /* a prediction with a larger deviation says nothing yet */
+#define TOLERANCE 1e-5f
+
+#define SHARE_OF_ROOM 0.45f   /* the neighbour may be using its own share at this very tick */
+#define CORRECTION_RATE 10.0f /* an approach is corrected in a tenth of the time until it */
+#define MIN_LEVER_RAD 0.2f
+#define BOUND_TOLERANCE 0.003f /* of the burn */
+#define DODGE_TIMES 3.0f       /* the time that full thrust takes to move us by one keep-out */
+#define IMMINENT_TICKS 8.0f
+#define IMMINENT_RAD 0.05f
+#define NEWS_TICKS 4.0f /* within which a live track will have been measured again */
+
+/* One neighbour, as one scan sees it. */
+typedef struct {
+    const fs_keep_out_check *check;
+    const fs_track *track;
+    size_t subject;
+    fs_vec3f burn_m_s;
+    float window_s; /* within this, neither of us can count on correcting a mistake */
+    float blind_s;  /* uncertainty grows for this long before there is news */
+    fs_covariance now_m2;
+    float gap_now_m;
+    fs_half_space worst;
+    float excess_m_s;
+    float approach_m;
+} encounter;
+
+/* The neighbour's position from us at a sample. */
+typedef struct {
+    const fs_sample *sample;
+    fs_vec3f coasting_m;
+    fs_vec3f burning_m;
+} path_point;
+
+static float age_s(const fs_tick *tick, const fs_track *track) {
+    return (float)fs_seconds(tick->time_ns - track->measured_ns);
+}
+
+/* A neighbour that is heard is taken to hear us too, and to be guarding as we are. */
+static bool is_live(const fs_keep_out_check *check, const fs_track *track) {
+    return age_s(check->tick, track) <=
+           (float)check->tick->setup->guard.crosslink_delay_s + 3.0f * NEWS_TICKS * check->step_s;
+}
+
+static float window_s(const fs_keep_out_check *check, const fs_track *track) {
+    return check->reaction_s + (is_live(check, track) ? 2.0f * age_s(check->tick, track) : 0.0f);
+}
+
+static float period_s(const fs_body *body, const fs_state *own) {
+    const float mu_m3_s2 = (float)body->mu_m3_s2;
+    const fs_vec3f velocity_m_s = fs_to_single(own->velocity_m_s);
+    const float a_m = 1.0f / (2.0f / fs_normf(fs_to_single(own->position_m)) -
+                              fs_dotf(velocity_m_s, velocity_m_s) / mu_m3_s2);
+    return (float)FS_TWO_PI * a_m * fs_sqrtf(a_m / mu_m3_s2);
+}
+
+void fs_keep_out_check_init(fs_keep_out_check *check, fs_prediction *prediction,
+                            const fs_tick *tick, const fs_state *own, const fs_tracks *tracks,
+                            const fs_capability *thruster, const fs_demand *demand,
+                            float centre_s) {
+    const fs_setup *const setup = tick->setup;
+    const fs_vec3f position_m = fs_to_single(own->position_m);
+    const float radius_m = fs_normf(position_m);
+    check->tick = tick;
+    check->tracks = tracks;
+    check->prediction = prediction;
+    check->step_s = (float)setup->step_s;
+    check->centre_s = centre_s;
+    check->keep_out_m = (float)setup->guard.keep_out_m;
+    check->max_margin_m =
+        MAX_MARGIN * (check->keep_out_m + (float)fs_max(setup->navigation.fix_noise_m,
+                                                        setup->navigation.relative_noise_m));
+    check->up = fs_unitf(position_m);
+    check->pole = fs_unitf(fs_crossf(check->up, fs_to_single(own->velocity_m_s)));
+    check->rate_rad_s = fs_sqrtf((float)setup->body.mu_m3_s2 / radius_m) / radius_m;
+    check->imminent_s = fs_maxf(IMMINENT_TICKS * check->step_s, IMMINENT_RAD / check->rate_rad_s);
+    check->reaction_s = check->imminent_s;
+    check->thrust_m_s2 = 0.0f;
+
+    float horizon_s = check->imminent_s;
+    if (thruster != NULL) {
+        check->thrust_m_s2 = (float)thruster->max_delta_v_m_s / check->step_s;
+        check->reaction_s =
+            fs_maxf(check->imminent_s,
+                    DODGE_TIMES * fs_sqrtf(2.0f * check->keep_out_m / check->thrust_m_s2));
+        if (!demand->is_continuous) {
+            const float orbit_s = period_s(&setup->body, own);
+            horizon_s = demand->coast_s > 0.0 ? fs_minf((float)demand->coast_s, orbit_s) : orbit_s;
+        }
+        for (uint32_t left = tracks->tracked_mask; left != 0u; left &= left - 1u) {
+            horizon_s = fs_maxf(horizon_s, window_s(check, &tracks->of[fs_lowest_bit(left)]));
+        }
+    }
+    prediction->count = 0u;
+    if (tracks->tracked_mask != 0u) {
+        fs_predict(prediction, &setup->body, own, check->step_s, horizon_s);
+    }
+}
+
+void fs_report_untracked(const fs_keep_out_check *check) {
+    const fs_tick *const tick = check->tick;
+    const fs_tracks *const tracks = check->tracks;
+    const double grace_s = tick->setup->guard.crosslink_delay_s +
+                           (double)(3.0f * NEWS_TICKS) * fs_entry_interval_s(tick->setup);
+    const bool has_waited = fs_seconds(tick->time_ns - tracks->began_ns) > grace_s;
+    for (size_t j = 0u; j < tick->setup->config.formation_size; j++) {
+        if ((tracks->tracked_mask & fs_bit(j)) != 0u) {
+            const fs_estimate *const now = &tracks->of[j].now;
+            const float sigma_m = fs_total_sigmas(now).position_m;
+            const float range_m = fs_normf(fs_to_single(now->relative.position_m));
+            if (FS_MARGIN_SIGMAS * sigma_m >
+                fs_maxf(check->max_margin_m, range_m - check->keep_out_m)) {
+                fs_raise(tick->reporter, FS_EVENT_NEIGHBOUR_UNTRACKED, j, (double)sigma_m);
+            }
+        } else if (j != tick->setup->self && has_waited) {
+            fs_raise(tick->reporter, FS_EVENT_NEIGHBOUR_UNTRACKED, j, 0.0);
+        }
+    }
+}
+
+/* A unit vector towards a point of a chord. Dead ahead has no side, so the point is nudged to one:
+ * the neighbour sees the chord reversed, and so picks the opposite side. */
+static fs_vec3f direction_to(const encounter *meeting, fs_vec3f point_m, fs_vec3f chord_m) {
+    const fs_keep_out_check *const check = meeting->check;
+    const float nudge_m = TIE_BREAK * check->keep_out_m;
+    if (fs_dotf(point_m, point_m) > 100.0f * nudge_m * nudge_m) {
+        return fs_unitf(point_m);
+    }
+    const float order = meeting->subject < check->tick->setup->self ? nudge_m : -nudge_m;
+    const fs_vec3f side = fs_unitf(fs_add_scaledf(
+        fs_crossf(fs_add_scaledf(check->pole, 0.1f, check->up), chord_m), order, check->up));
+    return fs_unitf(fs_add_scaledf(point_m, nudge_m, side));
+}
+
+/* Notes that the burn should move us `short_m` further from the neighbour than it does. */
+static void consider(encounter *meeting, fs_vec3f leverage_s, float short_m, float due_s,
+                     float approach_m) {
+    const float lever_s = fs_normf(leverage_s);
+    const float tolerance_m = TOLERANCE * meeting->check->keep_out_m +
+                              BOUND_TOLERANCE * lever_s * fs_normf(meeting->burn_m_s);
+    if (short_m > tolerance_m && lever_s > 0.0f && short_m > meeting->excess_m_s * lever_s) {
+        meeting->excess_m_s = short_m / lever_s;
+        meeting->approach_m = approach_m;
+        meeting->worst.normal = fs_scalef(-1.0f / lever_s, leverage_s);
+        meeting->worst.min_m_s =
+            fs_dotf(meeting->worst.normal, meeting->burn_m_s) + meeting->excess_m_s;
+        meeting->worst.due_s = due_s;
+    }
+}
+
+/* Two spacecraft that burn at once must not count on the same room. Each takes the path that both
+ * know of, and the same plane between them. All its burns that the other has not yet heard of may
+ * then use under half of the gap to that plane. */
+static void share_the_room(encounter *meeting, const path_point ends[2]) {
+    const fs_keep_out_check *const check = meeting->check;
+    const fs_track *const track = meeting->track;
+    const float clear_m = (1.0f + FIXED_MARGIN) * check->keep_out_m;
+    fs_vec3f known_m[2];
+    for (size_t n = 0u; n < 2u; n++) {
+        known_m[n] =
+            fs_addf(ends[n].coasting_m,
+                    fs_position_at(ends[n].sample, track->unannounced_m, track->unannounced_m_s));
+    }
+    const fs_vec3f normal = direction_to(
+        meeting, fs_betweenf(known_m[0], known_m[1], fs_nearest_share(known_m[0], known_m[1])),
+        fs_subf(known_m[1], known_m[0]));
+    for (size_t n = 0u; n < 2u; n++) {
+        const float gap_m = fs_maxf(0.0f, fs_dotf(normal, known_m[n]) - clear_m);
+        const float used_m = fs_dotf(normal, fs_subf(known_m[n], ends[n].coasting_m));
+        const float wanted_m = fs_dotf(normal, fs_subf(ends[n].coasting_m, ends[n].burning_m));
+        const float short_m = wanted_m - fs_maxf(0.0f, SHARE_OF_ROOM * gap_m - used_m);
+        if (short_m > 0.0f) {
+            consider(meeting, fs_leverage_s(ends[n].sample, check->centre_s, normal), short_m,
+                     ends[n].sample->time_s, fs_normf(ends[n].burning_m));
+        }
+    }
+}
+
+/* The gap that a burn must leave, given the one that coasting would. It may not deepen a breach,
+ * and must correct a part of it that grows as it draws near. */
+static float min_gap_m(const encounter *meeting, float coasting_m, float due_s, float lever_s) {
+    const fs_keep_out_check *const check = meeting->check;
+    const fs_prediction *const prediction = check->prediction;
+    if (coasting_m >= 0.0f) {
+        return fs_minf((1.0f - SHARE_OF_ROOM) * coasting_m, EDGE * check->keep_out_m);
+    }
+    /* If we are inside already, the way out is a steady one. */
+    const float escape_s =
+        fs_maxf(check->reaction_s, 0.25f * prediction->samples[prediction->count - 1u].time_s);
+    const float goal_m = fs_minf(0.0f, meeting->gap_now_m) * fs_maxf(0.0f, 1.0f - due_s / escape_s);
+    /* Where a burn has little leverage, a later one may have more. */
+    const float fair_lever_s =
+        fs_maxf(0.5f * check->step_s, fs_minf(0.25f * due_s, MIN_LEVER_RAD / check->rate_rad_s));
+    const float leverage = fs_minf(1.0f, lever_s / fair_lever_s);
+    const float share =
+        CORRECTION_RATE * check->step_s / fs_maxf(due_s, CORRECTION_RATE * check->step_s);
+    return coasting_m + share * leverage * leverage *
+                            fs_maxf(0.0f, goal_m - SLACK * check->keep_out_m - coasting_m);
+}
+
+/* False if the prediction is too vague to act on yet. */
+static bool hazard_at(const encounter *meeting, const fs_sample *sample, fs_hazard *hazard) {
+    const fs_keep_out_check *const check = meeting->check;
+    const float vague_m = TOO_VAGUE * check->keep_out_m;
+    hazard->radius_m = (1.0f + FIXED_MARGIN) * check->keep_out_m;
+    hazard->max_margin_m = check->max_margin_m;
+    fs_covariance_at(sample, &meeting->track->now, &hazard->covariance_m2);
+    if (sample->time_s <= meeting->blind_s) {
+        return true;
+    }
+    if (sample->time_s > meeting->window_s &&
+        fs_trace(&hazard->covariance_m2) > vague_m * vague_m) {
+        return false;
+    }
+    const float blind = meeting->blind_s / sample->time_s;
+    fs_blend_covariances(&meeting->now_m2, 1.0f - blind * blind, &hazard->covariance_m2);
+    return true;
+}
+
+static void note_urgency(const encounter *meeting, float distance_m, float gap_m, float due_s,
+                         fs_conflict *conflict) {
+    const fs_keep_out_check *const check = meeting->check;
+    const float dodge_m = 0.5f * check->thrust_m_s2 * due_s * due_s;
+    conflict->is_urgent = conflict->is_urgent || gap_m < -0.5f * FIXED_MARGIN * check->keep_out_m;
+    if (due_s <= check->imminent_s && distance_m + dodge_m < check->keep_out_m &&
+        distance_m < conflict->collision_m) {
+        conflict->collider = meeting->subject;
+        conflict->collision_m = distance_m;
+    }
+}
+
+static void keep_distance(encounter *meeting, const path_point ends[2], fs_conflict *conflict) {
+    const fs_keep_out_check *const check = meeting->check;
+    const float share = fs_nearest_share(ends[0].burning_m, ends[1].burning_m);
+    const fs_vec3f nearest_m = fs_betweenf(ends[0].burning_m, ends[1].burning_m, share);
+    const float reach_m = (1.0f + FIXED_MARGIN + EDGE) * check->keep_out_m + check->max_margin_m;
+    fs_hazard hazard;
+    if (!(fs_dotf(nearest_m, nearest_m) < reach_m * reach_m) ||
+        !hazard_at(meeting, ends[1].sample, &hazard)) {
+        return;
+    }
+    const fs_separation burning = fs_separate(
+        &hazard, nearest_m,
+        direction_to(meeting, nearest_m, fs_subf(ends[1].burning_m, ends[0].burning_m)));
+    if (burning.gap_m >= EDGE * check->keep_out_m) {
+        return;
+    }
+    const fs_vec3f coasting_m =
+        fs_betweenf(ends[0].coasting_m, ends[1].coasting_m,
+                    fs_nearest_share(ends[0].coasting_m, ends[1].coasting_m));
+    const fs_separation coasting = fs_separate(
+        &hazard, coasting_m,
+        direction_to(meeting, coasting_m, fs_subf(ends[1].coasting_m, ends[0].coasting_m)));
+    const float due_s =
+        ends[0].sample->time_s + share * (ends[1].sample->time_s - ends[0].sample->time_s);
+    const fs_vec3f leverage_s =
+        fs_betweenf(fs_leverage_s(ends[0].sample, check->centre_s, burning.normal),
+                    fs_leverage_s(ends[1].sample, check->centre_s, burning.normal), share);
+    note_urgency(meeting, fs_normf(coasting_m), coasting.gap_m, due_s, conflict);
+    consider(meeting, leverage_s,
+             min_gap_m(meeting, coasting.gap_m, due_s, fs_normf(leverage_s)) - burning.gap_m, due_s,
+             fs_normf(nearest_m));
+}
+
+static void scan_neighbour(encounter *meeting, const fs_vec3f moved_m[], fs_conflict *conflict) {
+    const fs_keep_out_check *const check = meeting->check;
+    const fs_prediction *const prediction = check->prediction;
+    const fs_track *const track = meeting->track;
+    const fs_vec3f position_m = fs_to_single(track->now.relative.position_m);
+    const fs_vec3f velocity_m_s = fs_to_single(track->now.relative.velocity_m_s);
+    const bool shares_room =
+        is_live(check, track) && fs_dotf(meeting->burn_m_s, meeting->burn_m_s) > 0.0f &&
+        (check->tick->setup->navigation.passive_mask & fs_bit(meeting->subject)) == 0u;
+    fs_hazard hazard;
+    meeting->window_s = window_s(check, track);
+    meeting->blind_s = age_s(check->tick, track) + NEWS_TICKS * check->step_s;
+    meeting->excess_m_s = 0.0f;
+    (void)hazard_at(meeting, &prediction->samples[0], &hazard);
+    meeting->now_m2 = hazard.covariance_m2;
+    meeting->gap_now_m = fs_separate(&hazard, position_m, fs_unitf(position_m)).gap_m;
+
+    path_point ends[2];
+    ends[1] = (path_point){&prediction->samples[0], position_m, position_m};
+    for (size_t n = 1u; n < prediction->count; n++) {
+        ends[0] = ends[1];
+        ends[1].sample = &prediction->samples[n];
+        ends[1].coasting_m = fs_position_at(ends[1].sample, position_m, velocity_m_s);
+        ends[1].burning_m = fs_subf(ends[1].coasting_m, moved_m[n]);
+        if (shares_room && ends[0].sample->time_s < meeting->window_s) {
+            share_the_room(meeting, ends);
+        }
+        keep_distance(meeting, ends, conflict);
+    }
+}
+
+void fs_scan(const fs_keep_out_check *check, fs_vec3f burn_m_s, fs_half_spaces *bounds,
+             fs_conflict *conflict) {
+    fs_vec3f moved_m[FS_MAX_SAMPLES];
+    encounter meeting;
+    meeting.check = check;
+    meeting.burn_m_s = burn_m_s;
+    conflict->subject = conflict->collider = FS_NO_SUBJECT;
+    conflict->excess_m_s = 0.0f;
+    conflict->is_urgent = false;
+    conflict->collision_m = check->keep_out_m;
+    for (size_t n = 0u; n < check->prediction->count; n++) {
+        moved_m[n] = fs_moved_m(&check->prediction->samples[n], check->centre_s, burn_m_s);
+    }
+    for (uint32_t left = check->tracks->tracked_mask; left != 0u; left &= left - 1u) {
+        meeting.subject = fs_lowest_bit(left);
+        meeting.track = &check->tracks->of[meeting.subject];
+        scan_neighbour(&meeting, moved_m, conflict);
+        if (meeting.excess_m_s > 0.0f) {
+            fs_add_half_space(bounds, &meeting.worst);
+        }
+        if (meeting.excess_m_s > conflict->excess_m_s) {
+            conflict->subject = meeting.subject;
+            conflict->excess_m_s = meeting.excess_m_s;
+            conflict->approach_m = meeting.approach_m;
+        }
+    }
+}

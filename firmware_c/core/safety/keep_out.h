@@ -1,0 +1,48 @@
+/* Holds a burn against every track's predicted path, and gives the bounds that it breaks.
+ * docs/guard.md has the rules. */
+#ifndef FS_KEEP_OUT_H
+#define FS_KEEP_OUT_H
+
+#include "../crosslink/tracks.h"
+#include "half_spaces.h"
+#include "prediction.h"
+
+typedef struct {
+    const fs_tick *tick;
+    const fs_tracks *tracks;
+    const fs_prediction *prediction;
+    float step_s;
+    float centre_s; /* of the burn, from now */
+    float keep_out_m;
+    float max_margin_m; /* for uncertainty: a track that needs more is reported as lost */
+    float thrust_m_s2;
+    float rate_rad_s;
+    float imminent_s; /* an approach within this time is reported if thrust cannot prevent it */
+    float reaction_s; /* the time that we need to get out of the way */
+    fs_vec3f up;      /* unit vectors of our orbit, which break ties */
+    fs_vec3f pole;
+} fs_keep_out_check;
+
+/* The worst of what a scan found. */
+typedef struct {
+    size_t subject;    /* FS_NO_SUBJECT if the burn broke no bound */
+    float excess_m_s;  /* by which it broke that neighbour's */
+    float approach_m;  /* the distance from that neighbour, where it did */
+    bool is_urgent;    /* coasting leads at least half-way through the fixed margin */
+    size_t collider;   /* a neighbour that full thrust cannot keep out, or FS_NO_SUBJECT */
+    float collision_m; /* how near that one comes */
+} fs_conflict;
+
+/* Also predicts as far ahead as is needed. `thruster` is NULL if it cannot fire. */
+void fs_keep_out_check_init(fs_keep_out_check *check, fs_prediction *prediction,
+                            const fs_tick *tick, const fs_state *own, const fs_tracks *tracks,
+                            const fs_capability *thruster, const fs_demand *demand, float centre_s);
+
+/* Raises an event for each neighbour that we cannot guard against. */
+void fs_report_untracked(const fs_keep_out_check *check);
+
+/* Adds, for each neighbour, the bound that the burn breaks by most. */
+void fs_scan(const fs_keep_out_check *check, fs_vec3f burn_m_s, fs_half_spaces *bounds,
+             fs_conflict *conflict);
+
+#endif

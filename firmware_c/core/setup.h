@@ -1,0 +1,49 @@
+/* A flight computer's configuration, as sent and as changed by commands. Only the uplink writes it.
+ */
+#ifndef FS_SETUP_H
+#define FS_SETUP_H
+
+#include "astro/orbit.h"
+#include "generated/packets.h"
+
+typedef struct {
+    uint8_t self; /* our index in the formation */
+    bool is_passive;
+    bool is_started;
+    bool is_held;
+    bool thrusts_steadily;     /* see fs_law_profile */
+    bool trusts_first_reading; /* only for a sender that has no `navigation_config` */
+    uint32_t excluded_mask;
+    int64_t epoch_ns;
+    double step_s;
+    double gain;
+    double min_altitude_m; /* 0 for no floor */
+    fs_body body;
+    fs_configure_packet config;
+    fs_navigation_config_packet navigation;
+    fs_guard_config_packet guard;
+    fs_member_packet members[FS_MAX_SPACECRAFT];
+} fs_setup;
+
+/* The spacecraft that have weight in the barycenter. */
+static inline uint32_t fs_weighted_mask(const fs_setup *setup) {
+    uint32_t mask = 0u;
+    for (size_t j = 0u; j < setup->config.formation_size; j++) {
+        mask |= fs_is_within(setup->members[j].weight, 0.0) ? 0u : fs_bit(j);
+    }
+    return mask;
+}
+
+/* W-MSR's F, lowered to what the weighted spacecraft can outvote: with a sole leader, 0. */
+static inline size_t fs_usable_tolerance(const fs_setup *setup) {
+    const size_t outvotable = (fs_count_bits(fs_weighted_mask(setup)) - 1u) / 2u;
+    const size_t wanted = setup->config.tolerated_faults;
+    return wanted < outvotable ? wanted : outvotable;
+}
+
+/* Whether the neighbours are tracked, and our own state is broadcast for them to track. */
+static inline bool fs_keeps_tracks(const fs_setup *setup) {
+    return !fs_is_within(setup->guard.keep_out_m, 0.0);
+}
+
+#endif

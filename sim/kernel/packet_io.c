@@ -1,0 +1,289 @@
+/* Between the truth and the flight computers: sensors into packets, and packets into thrust and
+ * crosslink traffic. Of the flight core it uses the packet codec alone. */
+#include "kernel.h"
+
+#include "generated/packets.h"
+
+#define PRIOR_AGE_S 0.1 /* of the readings that the sensors made before the first tick */
+#define SLOT_BYTES (FS_BROADCAST_BYTES + FS_STATE_BROADCAST_BYTES)
+#define VALUES_OFFSET (FS_BROADCAST_BYTES - FS_CRC_BYTES - 6u * sizeof(double))
+
+/* Nothing is ever left out of an input: this does not compile unless the largest one fits. The
+ * first tick has prior readings, but no broadcasts. */
+typedef char input_fits[FS_TICK_BYTES + FS_FIX_BYTES +
+                                    FS_MAX_SPACECRAFT * (FS_RELATIVE_FIX_BYTES + SLOT_BYTES) <=
+                                FS_MAX_INPUT_BYTES
+                            ? 1
+                            : -1];
+
+static size_t slot_of(const packet_io *io, size_t row, size_t sender) {
+    const size_t tick = (size_t)io->world->first_tick + row;
+    return tick % io->delay_ticks * io->world->fleet_size + sender;
+}
+
+static const double *truth_of(const dynamics *world, size_t row, size_t body) {
+    return &world->truth[(row * world->bodies + body) * COLUMNS];
+}
+
+static void write_fix(packet_io *io, size_t row, size_t i, fs_writer *writer) {
+    static const double NO_NOISE[7] = {0.0};
+    const dynamics *const world = io->world;
+    const double *const noise =
+        io->fix_noise != NULL ? &io->fix_noise[7u * (row * world->fleet_size + i)] : NO_NOISE;
+    double *const reading = &io->last_fix[6u * i];
+    if (io->sensor_state[i] != SENSOR_STUCK) {
+        for (size_t k = 0u; k < 6u; k++) {
+            reading[k] = truth_of(world, row, i)[k] + noise[k];
+        }
+    }
+    const fs_fix_packet fix = {{reading[0], reading[1], reading[2]},
+                               {reading[3], reading[4], reading[5]},
+                               world->vehicles[i].last_delta_v_m_s + noise[6]};
+    fs_write_fix(writer, &fix);
+}
+
+static bool is_in_view(const packet_io *io, size_t row, size_t i, size_t j) {
+    const dynamics *const world = io->world;
+    if (io->sees == NULL || io->relative_state[i] == SENSOR_SILENT ||
+        io->sees[i * world->bodies + j] == 0u) {
+        return false;
+    }
+    double apart_m[3];
+    for (size_t k = 0u; k < 3u; k++) {
+        apart_m[k] = truth_of(world, row, j)[k] - truth_of(world, row, i)[k];
+    }
+    return j >= world->fleet_size ||
+           dot3(apart_m, apart_m) <= io->relative_range_m * io->relative_range_m;
+}
+
+static void write_relative_fixes(const packet_io *io, size_t row, size_t i, fs_writer *writer) {
+    const dynamics *const world = io->world;
+    for (size_t j = 0u; j < world->bodies; j++) {
+        if (!is_in_view(io, row, i, j)) {
+            continue;
+        }
+        const size_t pair = (row * world->fleet_size + i) * world->bodies + j;
+        double *const seen = &io->last_relative[6u * (i * world->bodies + j)];
+        for (size_t k = 0u; k < 6u; k++) {
+            const double apart = truth_of(world, row, j)[k] - truth_of(world, row, i)[k];
+            if (io->relative_state[i] != SENSOR_STUCK) {
+                seen[k] =
+                    io->relative_noise != NULL ? apart + io->relative_noise[6u * pair + k] : apart;
+            }
+        }
+
+        const fs_relative_fix_packet fix = {
+            (uint8_t)(j < world->fleet_size ? j : FS_REFERENCE_POINT),
+            {seen[0], seen[1], seen[2]},
+            {seen[3], seen[4], seen[5]}};
+        fs_write_relative_fix(writer, &fix);
+    }
+}
+
+static void state_before_start(const dynamics *world, size_t body, double state[6]) {
+    const double *const start = truth_of(world, 0u, body);
+    double gravity_m_s2[3];
+    gravity_at(&world->gravity, 0.0, start, gravity_m_s2);
+    for (size_t k = 0u; k < 3u; k++) {
+        state[3 + k] = start[3 + k] - PRIOR_AGE_S * gravity_m_s2[k];
+        state[k] = start[k] - 0.5 * PRIOR_AGE_S * (start[3 + k] + state[3 + k]);
+    }
+}
+
+/* The sensors are running before the flight begins, with the faults that it begins with. */
+static void write_prior_readings(const packet_io *io, size_t i, fs_writer *writer) {
+    const dynamics *const world = io->world;
+    double own[6];
+    state_before_start(world, i, own);
+    for (size_t j = 0u; j < world->bodies; j++) {
+        const size_t pair = i * world->bodies + j;
+        const uint8_t sensor = j == i ? io->sensor_state[i] : io->relative_state[i];
+        if (j == i ? sensor == SENSOR_SILENT : !is_in_view(io, 0u, i, j)) {
+            continue;
+        }
+        const double *const stuck = j == i ? &io->last_fix[6u * i] : &io->last_relative[6u * pair];
+        double read[6];
+        state_before_start(world, j, read);
+        for (size_t k = 0u; k < 6u; k++) {
+            read[k] += io->prior_noise[6u * pair + k] - (j == i ? 0.0 : own[k]);
+            read[k] = sensor == SENSOR_STUCK ? stuck[k] : read[k];
+        }
+        const fs_prior_reading_packet prior = {
+            (uint8_t)(j < world->fleet_size ? j : FS_REFERENCE_POINT),
+            PRIOR_AGE_S,
+            {read[0], read[1], read[2]},
+            {read[3], read[4], read[5]}};
+        fs_write_prior_reading(writer, &prior);
+    }
+}
+
+/* A packet that was not sent begins with a zero. */
+static void pass_on(const uint8_t *packet, size_t length, fs_writer *writer) {
+    if (packet[0] != 0u) {
+        memcpy(&writer->bytes[writer->length], packet, length);
+        writer->length += length;
+    }
+}
+
+static void write_broadcasts(const packet_io *io, size_t row, size_t i, fs_writer *writer) {
+    const size_t fleet_size = io->world->fleet_size;
+    const uint8_t *const hears = &io->hears[(row * fleet_size + i) * fleet_size];
+    const size_t first_slot = slot_of(io, row, 0u);
+    for (size_t sender = 0u; sender < fleet_size; sender++) {
+        const size_t slot = first_slot + sender;
+        const uint8_t *const packets = io->is_forged[slot] != 0u
+                                           ? &io->forged[(slot * fleet_size + i) * SLOT_BYTES]
+                                           : &io->in_flight[slot * SLOT_BYTES];
+        if (hears[sender] != 0u) {
+            pass_on(packets, FS_BROADCAST_BYTES, writer);
+            pass_on(&packets[FS_BROADCAST_BYTES], FS_STATE_BROADCAST_BYTES, writer);
+        }
+    }
+}
+
+void deliver(packet_io *io, size_t row) {
+    const dynamics *const world = io->world;
+    uint32_t *const edges = &io->input_edges[row * world->fleet_size];
+    for (size_t i = 0u; i < world->fleet_size; i++) {
+        fs_writer writer = {
+            .bytes = &io->inputs[edges[i]],
+            .capacity = FS_MAX_INPUT_BYTES,
+            .sequences = &io->sequences[i * FS_SEQUENCE_SLOTS],
+            .time_ns = io->epoch_ns + (world->first_tick + (int64_t)row) * world->step_ns,
+            .spacecraft = (uint8_t)i,
+        };
+        fs_seal_packet(fs_begin_packet(&writer, FS_APID_TICK | FS_TELECOMMAND, FS_TICK_BYTES),
+                       FS_TICK_BYTES);
+        if (world->first_tick == 0 && row == 0u) {
+            write_prior_readings(io, i, &writer);
+        }
+        if (io->sensor_state[i] != SENSOR_SILENT) {
+            write_fix(io, row, i, &writer);
+        }
+        if (io->sees != NULL) {
+            write_relative_fixes(io, row, i, &writer);
+        }
+        write_broadcasts(io, row, i, &writer);
+        edges[i + 1u] = edges[i] + (uint32_t)writer.length;
+    }
+}
+
+/* Copies out the first packet of an APID, or zeros if there is none. Links check integrity. */
+static void pick(const uint8_t *stream, size_t stream_length, uint16_t apid, size_t length,
+                 uint8_t *out) {
+    for (size_t at = 0u; at + length <= stream_length; at += 7u + fs_get_u16(&stream[at + 4u])) {
+        if ((fs_get_u16(&stream[at]) & 0x7FFu) == apid) {
+            memcpy(out, &stream[at], length);
+            return;
+        }
+    }
+    memset(out, 0, length);
+}
+
+void collect(packet_io *io, size_t row) {
+    const size_t fleet_size = io->world->fleet_size;
+    const uint32_t *const edges = &io->output_edges[row * fleet_size];
+    const size_t first_slot = slot_of(io, row, 0u);
+    for (size_t i = 0u; i < fleet_size; i++) {
+        uint8_t *const kept =
+            &io->acted_on[(row * fleet_size + i) * (FS_THRUST_BYTES + FS_BROADCAST_BYTES)];
+        const fs_packet thrust = {.bytes = kept, .length = FS_THRUST_BYTES};
+        const fs_packet broadcast = {.bytes = kept + FS_THRUST_BYTES, .length = FS_BROADCAST_BYTES};
+        const uint8_t *const output = &io->outputs[edges[i]];
+        const size_t length = edges[i + 1u] - edges[i];
+        pick(output, length, FS_APID_THRUST, FS_THRUST_BYTES, kept);
+        pick(output, length, FS_APID_BROADCAST, FS_BROADCAST_BYTES, kept + FS_THRUST_BYTES);
+
+        vehicle *const craft = &io->world->vehicles[i];
+        fs_thrust_packet command;
+        craft->burn_s = fs_read_thrust(&thrust, &command) ? command.duration_s : 0.0;
+        craft->delay_s = command.delay_s;
+        memcpy(craft->force_n, command.force_n, sizeof craft->force_n);
+
+        fs_broadcast_packet said;
+        const bool has_values = fs_read_broadcast(&broadcast, &said) && said.has_values != 0u;
+        for (size_t k = 0u; k < 6u; k++) {
+            io->said_m[6u * i + k] = has_values ? said.values_m[k] : (double)NAN;
+        }
+        uint8_t *const sent = &io->in_flight[(first_slot + i) * SLOT_BYTES];
+        memcpy(sent, broadcast.bytes, FS_BROADCAST_BYTES);
+        pick(output, length, FS_APID_STATE_BROADCAST, FS_STATE_BROADCAST_BYTES,
+             &sent[FS_BROADCAST_BYTES]);
+        io->is_forged[first_slot + i] = 0u;
+    }
+}
+
+/* As raw bits: a liar may send NaN. */
+static void put_values(uint8_t *at, const double values[6]) {
+    for (size_t k = 0u; k < 6u; k++) {
+        fs_put_u64(&at[8u * k], fs_to_bits(values[k]));
+    }
+}
+
+/* The position and velocity, in the turning frame, that relative elements give on a near circle. */
+static void hill_offset_of(const double m[6], double cos_u, double sin_u, double rate_rad_s,
+                           double hill[6]) {
+    const double along_m = m[2] * cos_u + m[3] * sin_u;
+    const double across_m = m[2] * sin_u - m[3] * cos_u;
+    hill[0] = m[0] - along_m;
+    hill[1] = m[1] + 2.0 * across_m;
+    hill[2] = m[4] * sin_u - m[5] * cos_u;
+    hill[3] = rate_rad_s * across_m;
+    hill[4] = rate_rad_s * (2.0 * along_m - 1.5 * m[0]);
+    hill[5] = rate_rad_s * (m[4] * cos_u + m[5] * sin_u);
+}
+
+static void forge_state(uint8_t *packet, const double truth[], const double lie_m[6],
+                        bool are_elements) {
+    const double *const r = truth;
+    const double *const v = &truth[3];
+    const double h[3] = {r[1] * v[2] - r[2] * v[1], r[2] * v[0] - r[0] * v[2],
+                         r[0] * v[1] - r[1] * v[0]};
+    const double radius_m = sqrt(dot3(r, r));
+    const double momentum_m2_s = sqrt(dot3(h, h));
+    const double rate_rad_s = momentum_m2_s / (radius_m * radius_m);
+    double axes[3][3];
+    for (size_t k = 0u; k < 3u; k++) {
+        axes[0][k] = r[k] / radius_m;
+        axes[1][k] = (v[k] - dot3(r, v) * axes[0][k] / radius_m) / (rate_rad_s * radius_m);
+        axes[2][k] = h[k] / momentum_m2_s;
+    }
+    double hill[6] = {lie_m[0], lie_m[1], lie_m[2], 0.0, 0.0, 0.0};
+    if (are_elements) {
+        const bool has_node = hypot(axes[0][2], axes[1][2]) > 1e-6;
+        const double u_rad =
+            has_node ? atan2(axes[0][2], axes[1][2]) : atan2(axes[0][1], axes[0][0]);
+        hill_offset_of(lie_m, cos(u_rad), sin(u_rad), rate_rad_s, hill);
+    }
+    hill[3] -= rate_rad_s * hill[1];
+    hill[4] += rate_rad_s * hill[0];
+    double state[6];
+    for (size_t k = 0u; k < 6u; k++) {
+        const double *const part = &hill[k / 3u * 3u];
+        state[k] = fs_get_f64(&packet[FS_HEADER_BYTES + 8u * k]) + part[0] * axes[0][k % 3u] +
+                   part[1] * axes[1][k % 3u] + part[2] * axes[2][k % 3u];
+    }
+    put_values(&packet[FS_HEADER_BYTES], state);
+    fs_seal_packet(packet, FS_STATE_BROADCAST_BYTES);
+}
+
+void forge(packet_io *io, size_t row, size_t sender, const double *values_m, bool are_elements) {
+    const size_t fleet_size = io->world->fleet_size;
+    const size_t slot = slot_of(io, row, sender);
+    for (size_t receiver = 0u; receiver < fleet_size; receiver++) {
+        const double *const told_m = &values_m[6u * receiver];
+        uint8_t *const packets = &io->forged[(slot * fleet_size + receiver) * SLOT_BYTES];
+        memcpy(packets, &io->in_flight[slot * SLOT_BYTES], SLOT_BYTES);
+        put_values(&packets[VALUES_OFFSET], told_m);
+        fs_seal_packet(packets, FS_BROADCAST_BYTES);
+        if (packets[FS_BROADCAST_BYTES] != 0u) {
+            double lie_m[6];
+            for (size_t k = 0u; k < 6u; k++) {
+                lie_m[k] = told_m[k] - io->said_m[6u * sender + k];
+            }
+            forge_state(&packets[FS_BROADCAST_BYTES], truth_of(io->world, row, sender), lie_m,
+                        are_elements);
+        }
+    }
+    io->is_forged[slot] = 1u;
+}

@@ -1,0 +1,101 @@
+"""The keep-out and the altitude floor, from the ground: their packets, and what cannot work."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from flockstep.sim.astro import elements
+from flockstep.sim.kernel.arrays import Bools
+from flockstep.sim.missions.graph import hearing
+from flockstep.sim.missions.mission import Mission, PacketValues, Sphere
+from flockstep.sim.missions.noise_model import track_noise
+
+GUARD_REACH = 1.2  # times the keep-out: the guard's fixed margin, and the edge outside it
+_DEFAULT_FLOOR_M = 100_000.0
+_HEADROOM = 3.0
+_MAX_TICK_RAD = math.tau / 12
+
+
+def min_altitude_m(mission: Mission) -> float:
+    """The floor in force; 0 for none."""
+    given_m = mission.scenario.control.min_altitude_m
+    if given_m is not None:
+        return given_m
+    reference = mission.orbit
+    floor_m = min(_DEFAULT_FLOOR_M, (reference.a_m * (1 - reference.e) - mission.body.radius_m) / 2)
+    # A law that never coasts does not reach its periapsis, and from a low start may have to dip it.
+    start_m = elements.conic(mission.body.mu_m3_s2, mission.start_states())[1]
+    is_waived = (
+        mission.allows_low_periapsis and start_m.min() - mission.body.radius_m < _HEADROOM * floor_m
+    )
+    return 0.0 if is_waived else floor_m
+
+
+def safety_packets(mission: Mission) -> Iterator[PacketValues]:
+    """The same for every spacecraft."""
+    scenario, control = mission.scenario, mission.scenario.control
+    yield "altitude_floor", {"min_altitude_m": min_altitude_m(mission)}
+    # Also for a floor that was asked for: a flight computer with no guard then refuses to fly.
+    if control.keep_out_m or control.min_altitude_m:
+        delay_s = scenario.delay_ticks * scenario.step_s
+        fields = {"keep_out_m": control.keep_out_m or 0.0, "crosslink_delay_s": delay_s}
+        yield "guard_config", {**fields, **track_noise(scenario, mission.orbit)}
+
+
+def sensed_bodies(mission: Mission) -> Bools | None:
+    """What the relative sensor reports: what the law needs and, for the guard, every neighbour."""
+    sees = mission.relative_sensor()
+    if sees is not None and mission.scenario.control.keep_out_m:
+        sees = sees.copy()
+        sees[:, : mission.fleet_size] |= ~np.eye(mission.fleet_size, dtype=np.bool_)
+    return sees
+
+
+def all_spheres(mission: Mission) -> list[Sphere]:
+    """For pictures: the law's own, and the keep-out about each spacecraft."""
+    radius_m = mission.scenario.control.keep_out_m
+    keep_outs = [Sphere(radius_m, spacecraft=n) for n in range(mission.fleet_size) if radius_m]
+    return [*mission.spheres(), *keep_outs]
+
+
+def safety_warnings(mission: Mission) -> Iterator[str]:
+    floor_m, orbit = mission.scenario.control.min_altitude_m, mission.orbit
+    periapsis_m = orbit.a_m * (1 - orbit.e) - mission.body.radius_m
+    if floor_m and floor_m > periapsis_m:
+        yield (
+            f"control.min_altitude_m is above the reference's periapsis, {periapsis_m:.0f} m up, "
+            "so no burn that lowers periapsis will be fired"
+        )
+    if mission.scenario.control.keep_out_m:
+        yield from _keep_out_warnings(mission, mission.scenario.control.keep_out_m)
+
+
+def _keep_out_warnings(mission: Mission, keep_out_m: float) -> Iterator[str]:
+    scenario, names = mission.scenario, mission.scenario.names
+    if scenario.step_s * mission.orbit.mean_motion_rad_s > _MAX_TICK_RAD:
+        yield "step_s is over a twelfth of an orbit, so control.keep_out_m may not hold"
+    if (nearest := mission.nearest_goals()) and nearest[1] < GUARD_REACH * keep_out_m:
+        yield (
+            f"{nearest[0]} are meant to be {nearest[1]:.0f} m apart, which is within the guard's "
+            "margin about control.keep_out_m, so it may hold them off"
+        )
+    starts_m = mission.start_states()[:, :3]
+    for i, j in itertools.combinations(range(mission.fleet_size), 2):
+        if (apart_m := math.dist(starts_m[i], starts_m[j])) < keep_out_m:
+            pair = f"{names[i]} and {names[j]}"
+            yield f"{pair} start {apart_m:.3g} m apart, inside control.keep_out_m"
+            break
+    if mission.relative_sensor() is None:
+        is_blind = ~hearing(scenario) & ~np.eye(mission.fleet_size, dtype=np.bool_)
+        is_blind &= np.array([[not craft.passive] for craft in scenario.spacecraft])
+        for receiver, sender in np.argwhere(is_blind)[:1]:
+            more = int(is_blind.sum()) - 1
+            others = f"; {more} more links are missing" if more else ""
+            yield (
+                f"{names[receiver]} does not hear {names[sender]}, so it cannot keep "
+                f"control.keep_out_m from it{others}"
+            )
