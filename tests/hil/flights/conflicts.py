@@ -1,11 +1,11 @@
 """Random conflicts under each law: missions that break a keep-out unless the guard is on.
 
-python -m tests.hil.flights.conflicts LAW FIRST_SEED COUNT
+python -m tests.hil.flights.conflicts LAW FIRST_SEED COUNT [--jobs N]
 """
 
+import functools
 import itertools
 import math
-import sys
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,9 +18,9 @@ from flockstep.sim.astro import clohessy_wiltshire as cw
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.loading import load_scenario
 from flockstep.sim.missions.safety import GUARD_REACH
+from tests.hil.flights.sweep import MU_M3_S2, RADIUS_M, log_uniform, parser_for, pick, sweep
 from tests.support import honest, summary_of
 
-MU_M3_S2, RADIUS_M = 3.986004415e14, 6378136.3
 ARRIVED_M = 5.0  # beyond the final error of the same flight with no guard
 CARRIER_PHASE = {
     "position_noise_m": 0.1,
@@ -57,11 +57,10 @@ class Draw:
         }
 
     def pick(self, *options):
-        return options[self.random.integers(len(options))]
+        return pick(self.random, *options)
 
     def between(self, low, high):
-        """Evenly in the logarithm."""
-        return math.exp(self.random.uniform(math.log(low), math.log(high)))
+        return log_uniform(self.random, low, high)
 
     def direction(self):
         vector = self.random.normal(size=3)
@@ -270,10 +269,15 @@ class Conflict:
     def arrives(self):
         return final_error_m(self.guarded) <= final_error_m(self.unguarded) + ARRIVED_M
 
+    @property
+    def passed(self):
+        return self.holds and self.arrives
+
     def __str__(self):
         spent = [sum(c.delta_v_m_s for c in honest(s)) for s in (self.unguarded, self.guarded)]
         return (
-            f"{self.kind}, {len(self.values['spacecraft'])} spacecraft: keep-out {self.keep_out_m:.0f} m, "
+            f"{'' if self.holds else 'BREACH '}{self.kind}, "
+            f"{len(self.values['spacecraft'])} spacecraft: keep-out {self.keep_out_m:.0f} m, "
             f"nearest {self.guarded.min_separation_m:.1f} m, final error {final_error_m(self.guarded):.1f} m, "
             f"delta-v {spent[0]:.2f} -> {spent[1]:.2f} m/s"
         )
@@ -347,19 +351,16 @@ def fly_conflict(law, seed):
     return Conflict(kind, values, keep_out_m, unguarded, guarded)
 
 
-def main(law, first_seed, count):
-    held = arrived = 0
-    ratios = []
-    for seed in range(first_seed, first_seed + count):
-        conflict = fly_conflict(law, seed)
-        held, arrived = held + conflict.holds, arrived + conflict.arrives
-        ratios.append(conflict.guarded.min_separation_m / conflict.keep_out_m)
-        if not (conflict.holds and conflict.arrives):
-            print(f"seed {seed}: {'' if conflict.holds else 'BREACH '}{conflict}", flush=True)
+def main():
+    arguments = parser_for(__doc__, law=LAWS).parse_args()
+    conflicts = sweep(functools.partial(fly_conflict, arguments.law), arguments)
+    held, arrived = sum(c.holds for c in conflicts), sum(c.arrives for c in conflicts)
+    nearest = min(c.guarded.min_separation_m / c.keep_out_m for c in conflicts)
     print(
-        f"{law}: of {count}, {held} hold and {arrived} arrive; nearest {min(ratios):.3f} keep-outs"
+        f"{arguments.law}: of {len(conflicts)}, {held} hold and {arrived} arrive; "
+        f"nearest {nearest:.3f} keep-outs"
     )
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], int(sys.argv[2]), int(sys.argv[3]))
+    main()

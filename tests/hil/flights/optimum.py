@@ -10,11 +10,11 @@ from scipy.optimize import linprog
 MU, RADIUS_M, J2 = 398600441500000.0, 6378136.3, 0.0010826261738522227
 
 
-def coast(elements, duration_s):
+def coast(elements, duration_s, j2=J2):
     """Classical elements in the last axis: a, e, i, node, periapsis, mean anomaly."""
     a, e, i = np.moveaxis(elements[..., :3], -1, 0)
     n = np.sqrt(MU / a**3)
-    k = 0.75 * n * J2 * (RADIUS_M / (a * (1 - e * e))) ** 2
+    k = 0.75 * n * j2 * (RADIUS_M / (a * (1 - e * e))) ** 2
     anomaly = n + k * np.sqrt(1 - e * e) * (3 * np.cos(i) ** 2 - 1)
     rates = np.stack(
         [0 * a, 0 * a, 0 * a, -2 * k * np.cos(i), k * (5 * np.cos(i) ** 2 - 1), anomaly], -1
