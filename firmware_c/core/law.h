@@ -46,6 +46,7 @@ typedef struct {
 /* What became of a demand. */
 typedef struct {
     fs_burn fired;
+    bool was_commanded; /* it came from a `burn` command, and the law's demand was dropped */
     bool was_guarded;   /* the guard changed it, or added a burn */
     uint8_t blocked_by; /* the neighbour that made it do so, or FS_NO_SUBJECT */
 } fs_outcome;
@@ -54,7 +55,8 @@ typedef struct {
     const fs_setup *setup;
     int64_t time_ns;
     double since_epoch_s;
-    fs_mode mode; /* the demand is ignored unless this is FS_MODE_CONTROLLING */
+    fs_mode mode;       /* the demand is ignored unless this is FS_MODE_CONTROLLING */
+    bool is_overridden; /* a `burn` command has this tick, so the demand's delta-v is ignored */
     const fs_readings *readings;
     const fs_neighbours *neighbours; /* what they last broadcast */
     const fs_tracks *tracks;         /* where they are; empty without a keep-out */

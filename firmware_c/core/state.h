@@ -2,6 +2,7 @@
 #ifndef FS_STATE_H
 #define FS_STATE_H
 
+#include "actuation/commanded_burn.h"
 #include "law.h"
 #include "safety/guard.h"
 
@@ -17,6 +18,7 @@ typedef struct {
     fs_neighbours neighbours;
     fs_suspicion suspicion;
     fs_tracks tracks;
+    fs_commanded_burn commanded_burn;
     fs_prediction prediction; /* the guard's working space, too large for the stack */
     fs_outcome outcome;       /* of the last demand */
 } fs_run;

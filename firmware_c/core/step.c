@@ -49,6 +49,7 @@ static void guide(fs_core *core, const fs_tick *tick, fs_law_inputs *in, fs_law_
     in->time_ns = tick->time_ns;
     in->since_epoch_s = fs_since_epoch_s(tick);
     in->mode = run->mode = mode_of(core);
+    in->is_overridden = fs_burn_is_due(&run->commanded_burn, tick->reporter, in->mode);
     in->readings = &run->navigation.readings;
     in->neighbours = &run->neighbours;
     in->tracks = &run->tracks;
@@ -68,26 +69,41 @@ static void guide(fs_core *core, const fs_tick *tick, fs_law_inputs *in, fs_law_
         run->mode = in->mode == FS_MODE_CONTROLLING ? FS_MODE_NO_NAVIGATION : in->mode;
     }
     out->demand.is_continuous = out->demand.is_continuous || tick->setup->thrusts_steadily;
+    if (in->is_overridden) {
+        run->mode = FS_MODE_CONTROLLING;
+        core->thruster.unfired_m_s = fs_zero();
+        fs_demand_burn(&run->commanded_burn, &in->readings->polar, &in->thruster,
+                       tick->setup->step_s, &out->demand);
+    }
 }
 
-/* The guard needs only our own fix, so it may burn when the law has lost its target. */
+/* The guard needs only our own fix, so it may burn when the law has lost its target. Under
+ * law `none` a drift stays a drift, and only commanded burns are guarded. */
 static void guard(fs_core *core, const fs_tick *tick, const fs_law_inputs *in, fs_demand *demand) {
     fs_run *const run = &core->run;
     const fs_guard_inputs situation = {tick, &in->readings->fix.inertial, &run->tracks,
                                        in->mode == FS_MODE_CONTROLLING ? &in->thruster : NULL};
+    const bool is_drifting = core->setup.config.law == FS_LAW_NONE && !in->is_overridden;
     run->outcome.blocked_by = FS_NO_SUBJECT;
     run->outcome.was_guarded =
-        !core->setup.is_passive && fs_is_trusted(&in->readings->fix) &&
+        !core->setup.is_passive && !is_drifting && fs_is_trusted(&in->readings->fix) &&
         fs_guard(&situation, &run->prediction, demand, &run->outcome.blocked_by);
     if (run->outcome.was_guarded) {
         run->mode = FS_MODE_CONTROLLING;
     }
 }
 
-static void actuate(fs_core *core, const fs_tick *tick, const fs_demand *demand) {
+static void actuate(fs_core *core, const fs_tick *tick, const fs_law_inputs *in,
+                    const fs_demand *demand) {
     fs_run *const run = &core->run;
     fs_fire(&core->thruster, tick, run->mode == FS_MODE_CONTROLLING ? demand : NULL,
             &run->outcome.fired);
+    run->outcome.was_commanded = in->is_overridden;
+    if (in->is_overridden) {
+        core->thruster.unfired_m_s = fs_zero();
+        fs_account_for_burn(&run->commanded_burn, tick->reporter, &run->outcome.fired,
+                            run->outcome.was_guarded, run->outcome.blocked_by);
+    }
     if (fs_keeps_tracks(tick->setup)) {
         fs_note_own_burn(&run->tracks.own, tick, &run->outcome.fired);
     }
@@ -125,7 +141,7 @@ static void run_tick(fs_core *core) {
     listen(core, &tick);
     guide(core, &tick, &in, &out);
     guard(core, &tick, &in, &out.demand);
-    actuate(core, &tick, &out.demand);
+    actuate(core, &tick, &in, &out.demand);
     report(core, &tick, &in, &out);
 }
 

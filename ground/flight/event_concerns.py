@@ -18,6 +18,7 @@ from flockstep.sim.scoring.concerns import listed
 # Beside every error: the warnings which say that what was asked for was not done.
 _UNMET_PLANS = {
     "altitude_guarded",
+    "burn_cancelled",
     "command_rejected",
     "constraints_conflict",
     "leg_out_of_reach",
@@ -35,6 +36,7 @@ class EventLog:
         self._counts: Counter[int] = Counter()
         self._senders: dict[int, set[int]] = defaultdict(set)
         self._first: dict[int, tuple[int, int, float]] = {}  # time in ns, sender, value
+        self._open_burns: Counter[int] = Counter()  # commanded and not ended, by sender
         scenario = mission.scenario
         thrusters = map(scenario.thruster_of, range(mission.fleet_size))
         max_thrust_n = np.array([thruster.max_thrust_n or math.inf for thruster in thrusters])
@@ -47,6 +49,13 @@ class EventLog:
             self._counts[event] += 1
             self._senders[event].add(sender)
             self._first.setdefault(event, (time_ns, sender, value))
+            self._follow_burns(self._dictionary.label("event", event), sender, value)
+
+    def _follow_burns(self, event: str, sender: int, value: float) -> None:
+        if event == "command_accepted" and (burn := self._dictionary.packets.get("burn")):
+            self._open_burns[sender] += value == burn.apid
+        elif event == "burn_ended":
+            self._open_burns[sender] -= 1
 
     def add_burns(self, burns: Floats) -> None:
         """A saturation's event marks only its start, so its length is taken from the commands."""
@@ -65,7 +74,15 @@ class EventLog:
             if event.id in self._first and (event.severity == "error" or event.name in _UNMET_PLANS)
         ]
         serious.sort(key=lambda event: self._first[event.id][0])
-        return [*map(self._describe, serious), *self._long_saturation(ticks)]
+        return [
+            *map(self._describe, serious),
+            *self._unfinished_burns(),
+            *self._long_saturation(ticks),
+        ]
+
+    def _unfinished_burns(self) -> list[str]:
+        names = [self._mission.scenario.names[n] for n in sorted(+self._open_burns)]
+        return [f"the flight ended during a commanded burn of {listed(names)}"] if names else []
 
     def _describe(self, event: EventType) -> str:
         scenario, count = self._mission.scenario, self._counts[event.id]
@@ -74,7 +91,7 @@ class EventLog:
         when = f"{count:,} times from" if count > 1 else "at"
         time_s = max(0, time_ns - scenario.epoch_ns) / 1e9
         why = ""
-        if event.name == "command_rejected" and math.isfinite(value):
+        if event.name in ("command_rejected", "burn_aborted") and math.isfinite(value):
             why = f" ({self._dictionary.label('reason', int(value))})"
         doc = _ABOUT_THE_VALUE.sub("", event.doc)
         return f"{listed(senders)} reported {event.name}{why} {when} {time_s:,.0f} s. {doc}"

@@ -15,7 +15,7 @@ _READ = (
     *("fix", "prior_reading", "broadcast"),
 )
 _WRITTEN = ("thrust", "broadcast", "status", "event", "event_count", "ack", "mean_element")
-_BARE = ("start", "noop", "hold", "resume", "reset", "tick", "counters")
+_BARE = ("start", "noop", "hold", "resume", "reset", "burn", "tick", "counters")
 _ENUMS = ("policy", "slot_kind", "mode", "reason", "event")
 
 

@@ -25,7 +25,7 @@ def configuration_packets(mission: Mission, index: int) -> list[bytes]:
         _configure(mission),
         _thruster_config(mission, index),
         *members,
-        *(_control_packets(mission, index) if scenario.control.law != "none" else ()),
+        *_control_packets(mission, index),
         ("start", {}),
     ]
     return [
@@ -37,13 +37,18 @@ def configuration_packets(mission: Mission, index: int) -> list[bytes]:
 
 
 def _control_packets(mission: Mission, index: int) -> list[PacketValues]:
-    navigation = navigation_limits(mission.scenario, mission.orbit, index)
+    """Law `none` gets only what guards a commanded burn."""
+    scenario = mission.scenario
+    has_law = scenario.control.law != "none"
+    if not has_law and not scenario.control.keep_out_m:
+        return [*safety_packets(mission)]
+    navigation = navigation_limits(scenario, mission.orbit, index)
     if jump := mission.max_relative_jump():
         navigation["max_relative_jump_m"], navigation["max_relative_jump_m_s"] = jump
     return [
         ("navigation_config", navigation),
         *safety_packets(mission),
-        *mission.configuration(index),
+        *(mission.configuration(index) if has_law else ()),
     ]
 
 

@@ -26,10 +26,11 @@ _ITERATIONS = 3
 
 
 def needs_reference(scenario: Scenario) -> bool:
-    """Only a drift from inertial states, with no error to judge, can do without."""
+    """Only a drift from inertial states, with no error to judge and no keep-out, can do without."""
     limits = scenario.requirements.limits_by_key().values()
     return (
         scenario.control.law != "none"
+        or bool(scenario.control.keep_out_m)
         or len(_with_states(scenario)) < len(scenario.spacecraft)
         or any(limit.measure not in COMMON_MEASURES for limit in limits)
     )

@@ -25,10 +25,11 @@ def min_altitude_m(mission: Mission) -> float:
     given_m = mission.scenario.control.min_altitude_m
     if given_m is not None:
         return given_m
-    reference = mission.orbit
-    floor_m = min(_DEFAULT_FLOOR_M, (reference.a_m * (1 - reference.e) - mission.body.radius_m) / 2)
-    # A law that never coasts does not reach its periapsis, and from a low start may have to dip it.
+    reference = mission.scenario.reference
     start_m = elements.conic(mission.body.mu_m3_s2, mission.start_states())[1]
+    periapsis_m = reference.a_m * (1 - reference.e) if reference else float(start_m.min())
+    floor_m = min(_DEFAULT_FLOOR_M, max(0.0, periapsis_m - mission.body.radius_m) / 2)
+    # A law that never coasts does not reach its periapsis, and from a low start may have to dip it.
     is_waived = (
         mission.allows_low_periapsis and start_m.min() - mission.body.radius_m < _HEADROOM * floor_m
     )
@@ -40,7 +41,7 @@ def safety_packets(mission: Mission) -> Iterator[PacketValues]:
     scenario, control = mission.scenario, mission.scenario.control
     yield "altitude_floor", {"min_altitude_m": min_altitude_m(mission)}
     # Also for a floor that was asked for: a flight computer with no guard then refuses to fly.
-    if control.keep_out_m or control.min_altitude_m:
+    if scenario.reference and (control.keep_out_m or control.min_altitude_m):
         delay_s = scenario.delay_ticks * scenario.step_s
         fields = {"keep_out_m": control.keep_out_m or 0.0, "crosslink_delay_s": delay_s}
         yield "guard_config", {**fields, **track_noise(scenario, mission.orbit)}

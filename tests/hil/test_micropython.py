@@ -347,6 +347,12 @@ def test_it_refuses_by_name_what_only_the_c_has(loop, source, changes, name):
         loop(b"".join(configuration))
 
 
+def test_it_refuses_a_commanded_burn_by_name(loop):
+    loop(b"".join(configuration_packets(mission_for(load_scenario(EXAMPLE)), 0)))
+    with pytest.raises(InputError, match='refuses: the command "burn" is in the C core alone'):
+        loop(CODEC.encode("burn", delta_v_m_s=[0.0, 0.1, 0.0]))
+
+
 def test_it_stops_by_name_rather_than_burn_under_the_default_floor(tmp_path):
     far_behind = "spacecraft.a.start_offset={dmean_anomaly_deg=-30}"
     options = ["--set", far_behind, "--set", "fault=[]", "--on", "a=micropython"]

@@ -52,6 +52,12 @@ bool fs_thruster_works(const fs_thruster *thruster, int64_t time_ns) {
            (!thruster->health.has_failed || time_ns >= thruster->health.retry_ns);
 }
 
+bool fs_tank_holds(const fs_thruster *thruster, double delta_v_m_s) {
+    const fs_thruster_config_packet *const config = &thruster->config;
+    return !uses_propellant(config) || impulse_for_n_s(config, delta_v_m_s) <=
+                                           config->propellant_kg * config->exhaust_speed_m_s;
+}
+
 void fs_capability_of(const fs_thruster *thruster, fs_capability *capability) {
     capability->mass_kg = thruster->config.mass_kg;
     capability->max_thrust_n = thruster->config.max_thrust_n;

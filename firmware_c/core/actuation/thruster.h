@@ -43,6 +43,9 @@ typedef struct {
 /* False when the tank is empty, or the thruster has failed and is not due another try. */
 bool fs_thruster_works(const fs_thruster *thruster, int64_t time_ns);
 
+/* Whether there is propellant for this much more, by the on-board account. */
+bool fs_tank_holds(const fs_thruster *thruster, double delta_v_m_s);
+
 void fs_capability_of(const fs_thruster *thruster, fs_capability *capability);
 
 /* Writes the tick's thrust packet; `demand` is NULL when nothing may be fired. The burn is never

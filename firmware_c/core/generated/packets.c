@@ -814,6 +814,30 @@ void fs_write_exclude(fs_writer *writer, const fs_exclude_packet *in) {
     fs_seal_packet(bytes, FS_EXCLUDE_BYTES);
 }
 
+bool fs_read_burn(const fs_packet *packet, fs_burn_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_BURN_BYTES) {
+        return false;
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->delta_v_m_s[i] = fs_get_f64(&bytes[15u + 8u * i]);
+        valid = valid && fs_is_within((double)out->delta_v_m_s[i], 10000.0);
+    }
+    return valid;
+}
+
+void fs_write_burn(fs_writer *writer, const fs_burn_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_BURN | FS_TELECOMMAND, FS_BURN_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[15u + 8u * i], in->delta_v_m_s[i]);
+    }
+    fs_seal_packet(bytes, FS_BURN_BYTES);
+}
+
 bool fs_read_begin_waypoints(const fs_packet *packet, fs_begin_waypoints_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
@@ -1172,7 +1196,7 @@ bool fs_read_event(const fs_packet *packet, fs_event_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED);
     out->subject = fs_get_u8(&bytes[16u]);
     out->value = fs_get_f64(&bytes[17u]);
     valid = valid && fs_is_finite(out->value);
@@ -1210,7 +1234,7 @@ bool fs_read_ack(const fs_packet *packet, fs_ack_packet *out) {
     out->command_apid = fs_get_u16(&bytes[15u]);
     out->command_sequence = fs_get_u16(&bytes[17u]);
     out->reason = fs_get_u8(&bytes[19u]);
-    valid = valid && (out->reason == FS_REASON_ACCEPTED || out->reason == FS_REASON_WRONG_LENGTH || out->reason == FS_REASON_OUT_OF_RANGE || out->reason == FS_REASON_WRONG_SPACECRAFT || out->reason == FS_REASON_NOT_CONFIGURED || out->reason == FS_REASON_ALREADY_STARTED || out->reason == FS_REASON_NOT_STARTED || out->reason == FS_REASON_NOT_FOR_THIS_LAW || out->reason == FS_REASON_UNKNOWN_MEMBER || out->reason == FS_REASON_NO_WEIGHT || out->reason == FS_REASON_BAD_ORBIT || out->reason == FS_REASON_INCOMPLETE || out->reason == FS_REASON_UNSUPPORTED || out->reason == FS_REASON_TOO_MANY || out->reason == FS_REASON_INCONSISTENT || out->reason == FS_REASON_BAD_RING_AXES || out->reason == FS_REASON_UNSTABLE_GAINS || out->reason == FS_REASON_BAD_CONSTRAINT || out->reason == FS_REASON_NO_UPLOAD || out->reason == FS_REASON_WAYPOINT_FORBIDDEN || out->reason == FS_REASON_LEG_SINGULAR || out->reason == FS_REASON_LEG_TOO_SHORT || out->reason == FS_REASON_IS_TARGET);
+    valid = valid && (out->reason == FS_REASON_ACCEPTED || out->reason == FS_REASON_WRONG_LENGTH || out->reason == FS_REASON_OUT_OF_RANGE || out->reason == FS_REASON_WRONG_SPACECRAFT || out->reason == FS_REASON_NOT_CONFIGURED || out->reason == FS_REASON_ALREADY_STARTED || out->reason == FS_REASON_NOT_STARTED || out->reason == FS_REASON_NOT_FOR_THIS_LAW || out->reason == FS_REASON_UNKNOWN_MEMBER || out->reason == FS_REASON_NO_WEIGHT || out->reason == FS_REASON_BAD_ORBIT || out->reason == FS_REASON_INCOMPLETE || out->reason == FS_REASON_UNSUPPORTED || out->reason == FS_REASON_TOO_MANY || out->reason == FS_REASON_INCONSISTENT || out->reason == FS_REASON_BAD_RING_AXES || out->reason == FS_REASON_UNSTABLE_GAINS || out->reason == FS_REASON_BAD_CONSTRAINT || out->reason == FS_REASON_NO_UPLOAD || out->reason == FS_REASON_WAYPOINT_FORBIDDEN || out->reason == FS_REASON_LEG_SINGULAR || out->reason == FS_REASON_LEG_TOO_SHORT || out->reason == FS_REASON_IS_TARGET || out->reason == FS_REASON_IS_PASSIVE || out->reason == FS_REASON_IS_HELD || out->reason == FS_REASON_NO_THRUST || out->reason == FS_REASON_NO_NAVIGATION || out->reason == FS_REASON_BELOW_MIN_IMPULSE);
     return valid;
 }
 
@@ -1232,7 +1256,7 @@ bool fs_read_event_count(const fs_packet *packet, fs_event_count_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED);
     out->count = fs_get_u32(&bytes[16u]);
     return valid;
 }
@@ -1479,6 +1503,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_SET_GAIN:
     case FS_APID_EXCLUDE:
     case FS_APID_RESET:
+    case FS_APID_BURN:
     case FS_APID_BEGIN_WAYPOINTS:
     case FS_APID_STAGE_WAYPOINT:
     case FS_APID_STAGE_SPHERE:
@@ -1580,6 +1605,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_EXCLUDE_BYTES;
     case FS_APID_RESET:
         return FS_RESET_BYTES;
+    case FS_APID_BURN:
+        return FS_BURN_BYTES;
     case FS_APID_BEGIN_WAYPOINTS:
         return FS_BEGIN_WAYPOINTS_BYTES;
     case FS_APID_STAGE_WAYPOINT:
@@ -1683,6 +1710,8 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
         return length == FS_EXCLUDE_BYTES;
     case FS_APID_RESET:
         return length == FS_RESET_BYTES;
+    case FS_APID_BURN:
+        return length == FS_BURN_BYTES;
     case FS_APID_BEGIN_WAYPOINTS:
         return length == FS_BEGIN_WAYPOINTS_BYTES;
     case FS_APID_STAGE_WAYPOINT:
@@ -1836,6 +1865,14 @@ size_t fs_slot_of_event(fs_event event) {
         return 48u;
     case FS_EVENT_HOVER_ABANDONED:
         return 49u;
+    case FS_EVENT_BURN_ENDED:
+        return 50u;
+    case FS_EVENT_BURN_ABORTED:
+        return 51u;
+    case FS_EVENT_BURN_CANCELLED:
+        return 52u;
+    case FS_EVENT_BURN_BLOCKED:
+        return 53u;
     default:
         return FS_EVENT_SLOTS;
     }
@@ -1893,6 +1930,10 @@ fs_event fs_event_in_slot(size_t slot) {
         FS_EVENT_KEEP_OUT_UNAVOIDABLE,
         FS_EVENT_ALTITUDE_GUARDED,
         FS_EVENT_HOVER_ABANDONED,
+        FS_EVENT_BURN_ENDED,
+        FS_EVENT_BURN_ABORTED,
+        FS_EVENT_BURN_CANCELLED,
+        FS_EVENT_BURN_BLOCKED,
     };
     return (fs_event)EVENTS[slot];
 }

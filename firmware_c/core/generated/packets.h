@@ -4,8 +4,8 @@
 
 #include "../io/wire.h"
 
-#define FS_DICTIONARY_HASH 0xd049614fu
-#define FS_EVENT_SLOTS 50u
+#define FS_DICTIONARY_HASH 0xcc63ac5au
+#define FS_EVENT_SLOTS 54u
 #define FS_COUNTERS_SLOTS 42u
 
 typedef enum {
@@ -76,6 +76,11 @@ typedef enum {
     FS_REASON_LEG_SINGULAR = 32,
     FS_REASON_LEG_TOO_SHORT = 33,
     FS_REASON_IS_TARGET = 34,
+    FS_REASON_IS_PASSIVE = 35,
+    FS_REASON_IS_HELD = 36,
+    FS_REASON_NO_THRUST = 37,
+    FS_REASON_NO_NAVIGATION = 38,
+    FS_REASON_BELOW_MIN_IMPULSE = 39,
 } fs_reason;
 
 typedef enum {
@@ -137,6 +142,10 @@ typedef enum {
     FS_EVENT_KEEP_OUT_UNAVOIDABLE = 57,
     FS_EVENT_ALTITUDE_GUARDED = 58,
     FS_EVENT_HOVER_ABANDONED = 59,
+    FS_EVENT_BURN_ENDED = 60,
+    FS_EVENT_BURN_ABORTED = 61,
+    FS_EVENT_BURN_CANCELLED = 62,
+    FS_EVENT_BURN_BLOCKED = 63,
 } fs_event;
 
 /* Each event has one of FS_EVENT_SLOTS slots, so that gaps between ids cost no memory.
@@ -438,6 +447,15 @@ void fs_write_exclude(fs_writer *writer, const fs_exclude_packet *in);
 /* Restarts the flight software. Configuration, commanded settings, the propellant account and the counters are kept; all else is lost. */
 #define FS_APID_RESET 0x148u
 #define FS_RESET_BYTES 17u
+
+/* Fires a delta-v through the guard, in place of the law's demand, over as many ticks as it takes. It replaces a burn in progress. */
+#define FS_APID_BURN 0x149u
+#define FS_BURN_BYTES 41u
+typedef struct {
+    double delta_v_m_s[3]; /* Radial, along-track and normal, in the spacecraft's own turning axes, as in [0, 0.1, 0]. */
+} fs_burn_packet;
+bool fs_read_burn(const fs_packet *packet, fs_burn_packet *out);
+void fs_write_burn(fs_writer *writer, const fs_burn_packet *in);
 
 /* Opens an upload, and discards any unfinished one. `upload_waypoints` sends this and the next three. */
 #define FS_APID_BEGIN_WAYPOINTS 0x150u

@@ -186,7 +186,13 @@ static fs_reason exclude(fs_core *core, const fs_packet *packet) {
     return FS_REASON_ACCEPTED;
 }
 
+static fs_reason burn(fs_core *core, const fs_packet *packet) {
+    const fs_tick last_tick = {&core->setup, core->run.time_ns, &core->reporter};
+    return fs_accept_burn(&core->run.commanded_burn, &last_tick, &core->thruster, packet);
+}
+
 static fs_reason reset(fs_core *core) {
+    fs_cancel_burn(&core->run.commanded_burn, &core->reporter, FS_APID_RESET);
     fs_clear(&core->run, sizeof core->run);
     fs_clear(&core->reporter.recent, sizeof core->reporter.recent);
     fs_clear(&core->thruster.health, sizeof core->thruster.health);
@@ -214,8 +220,11 @@ static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
     case FS_APID_NOOP:
         return FS_REASON_ACCEPTED;
     case FS_APID_HOLD:
+        fs_cancel_burn(&core->run.commanded_burn, &core->reporter, FS_APID_HOLD);
+        core->setup.is_held = true;
+        return FS_REASON_ACCEPTED;
     case FS_APID_RESUME:
-        core->setup.is_held = packet->apid == FS_APID_HOLD;
+        core->setup.is_held = false;
         return FS_REASON_ACCEPTED;
     case FS_APID_SET_WEIGHT:
         return set_weight(core, packet);
@@ -227,6 +236,8 @@ static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
         return exclude(core, packet);
     case FS_APID_RESET:
         return reset(core);
+    case FS_APID_BURN:
+        return burn(core, packet);
     default:
         return fs_law_accept(&core->law, &core->setup, packet);
     }

@@ -135,6 +135,8 @@ def carry_out(law: MeanElementLaw, packet: Packet) -> None:
         exclude(state, packets.Exclude(packet))
     elif apid == packets.APID_RESET:
         reset(state, law)
+    elif apid == packets.APID_BURN:
+        raise Refusal('the command "burn" is in the C core alone')
     elif apid != packets.APID_NOOP:
         raise Rejected(packets.REASON_NOT_FOR_THIS_LAW)
 

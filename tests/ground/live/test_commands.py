@@ -32,6 +32,8 @@ ANSWERS = [
     ("set_tolerated_faults tolerated_faults=5", 10, "too_many"),
     ("set_gain gain=0.5", 10, "accepted"),
     ("set_gain gain=nan", 10, "out_of_range"),
+    ("burn delta_v_m_s=[0,0.01,0] --to sc1", 1, "accepted"),
+    ("burn delta_v_m_s=[0,0.01,0] --to sc2", 1, "is_held"),
     ("exclude subject=sc10", 9, "accepted"),
     ("exclude --to sc1 subject=sc1", 1, "unknown_member"),
 ]
@@ -39,6 +41,7 @@ MISTAKES = [
     ("hlod", "did you mean 'hold'"),
     ("hold --to sc99", "unknown spacecraft 'sc99'"),
     ("set_gain", "gain: is missing"),
+    ("burn delta_v_m_s=0.1", "delta_v_m_s must be"),
     ("set_gain 2", "is not KEY=VALUE"),
     ("set_gain gain=high", "gain must be f64"),
     ("set_gain gain=1979-05-27", "gain must be f64"),

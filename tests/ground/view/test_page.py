@@ -221,6 +221,9 @@ def test_a_late_viewer_sees_the_past_commands_the_flight_and_keeps_its_end(page,
 
             send(page, "hold", "sc2").to_contain_text("accepted by sc2")
             expect(page.locator("#fleet tbody tr").nth(1)).to_contain_text("held")
+            send(page, "burn", "sc1", delta_v_m_s="[0, 0.001, 0]").to_contain_text(
+                "accepted by sc1"
+            )
             send(page, "set_gain", gain="1000").to_contain_text("rejected by all: out of range")
             send(page, "set_gain", gain="high").to_contain_text("Not sent: gain must be")
             send(page, "set_slot", subject="sc3", dlambda_m="9000").to_contain_text(

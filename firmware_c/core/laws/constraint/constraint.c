@@ -32,7 +32,7 @@ typedef struct {
     double largest_gain;
     double shortest_m;  /* of the distances to hold */
     uint32_t tied_mask; /* the spacecraft that are in a constraint */
-    bool is_stirred;    /* by the guard */
+    bool is_stirred;    /* by the guard, or a commanded burn */
     fs_member_motion members[FS_MAX_CONSTRAINED_SPACECRAFT];
     tick_view tick;
 } law_memory;
@@ -310,7 +310,7 @@ void fs_constraint_guide(fs_law_memory *memory, const fs_law_inputs *in, fs_law_
     pose_problem(in, law);
     solve(out, law);
     out->demand.delta_v_m_s = fs_scale(in->setup->step_s, own_thrust_m_s2(in, &law->tick));
-    if (law->is_stirred || in->outcome->was_guarded) {
+    if (law->is_stirred || in->outcome->was_guarded || in->outcome->was_commanded) {
         out->demand.delta_v_m_s =
             fs_add(out->demand.delta_v_m_s, fs_scale(in->setup->step_s, damping_m_s2(in, law)));
     }

@@ -338,6 +338,20 @@ static fs_vec3 decide_burn_m_s(const fs_law_inputs *in, fs_law_outputs *out, law
     return burn_m_s;
 }
 
+/* A commanded burn spoils whatever was aimed, so that is begun again once it is over. */
+static void give_way(const fs_law_inputs *in, fs_law_outputs *out, law_memory *law) {
+    if (law->phase == FS_TOUR_PHASE_COASTING) {
+        law->phase = FS_TOUR_PHASE_BURNING;
+    } else if (law->phase == FS_TOUR_PHASE_HOVERING) {
+        law->phase = FS_TOUR_PHASE_STOPPING;
+    }
+    law->station.comes_back = true;
+    law->station.is_inserting = law->phase == FS_TOUR_PHASE_PARKED;
+    if (law->phase != FS_TOUR_PHASE_DRIFTING && law->phase != FS_TOUR_PHASE_PARKED) {
+        out->demand.coast_s = in->setup->step_s;
+    }
+}
+
 void fs_waypoints_guide(fs_law_memory *memory, const fs_law_inputs *in, fs_law_outputs *out) {
     law_memory *const law = FS_LAW_MEMORY(law_memory, memory);
     fs_clear(&law->tick, sizeof law->tick);
@@ -346,7 +360,9 @@ void fs_waypoints_guide(fs_law_memory *memory, const fs_law_inputs *in, fs_law_o
     }
     locate(in, out, law);
     const double left_s = follow_timetable(in, out, law);
-    if (in->mode == FS_MODE_CONTROLLING && law->tick.has_state) {
+    if (in->is_overridden) {
+        give_way(in, out, law);
+    } else if (in->mode == FS_MODE_CONTROLLING && law->tick.has_state) {
         out->demand.delta_v_m_s =
             fs_from_rtn(&law->target_orbit.axes, decide_burn_m_s(in, out, law, left_s));
     }

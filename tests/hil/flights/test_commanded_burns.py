@@ -1,0 +1,147 @@
+"""The `burn` command, judged by the truth."""
+
+import numpy as np
+import pytest
+
+import flockstep
+from flockstep.ground.cli import main
+from flockstep.sim.astro import hill
+from flockstep.sim.missions.loading import load_scenario
+from tests.support import CODEC, summary_of
+
+PAIR = {
+    "step_s": 20.0,
+    "duration_s": 600.0,
+    "reference": {"a_m": 6778137.0, "i_deg": 51.6, "osculating": True},
+    "control": {"law": "none"},
+    "thruster": {"max_thrust_n": 0.5},  # 0.1 m/s in a tick
+    "spacecraft": [
+        {"name": "a", "hill_position_m": [0.0, -1000.0, 0.0]},
+        {"name": "b", "hill_position_m": [0.0, 0.0, 0.0]},
+    ],
+}
+
+
+def burn(*delta_v_m_s, at_s=0.0, to="a"):
+    return {"name": "burn", "at_s": at_s, "to": [to], "arguments": {"delta_v_m_s": delta_v_m_s}}
+
+
+def fly(*commands, source=PAIR, **changes):
+    return flockstep.run(source, changes={"command": list(commands), **changes})
+
+
+def values_of(flight, event):
+    events = flight.telemetry("event")
+    return events["value"][events["event"] == CODEC.dictionary.events[event].id].tolist()
+
+
+def reason(name):
+    return CODEC.dictionary.enums["reason"][name]
+
+
+@pytest.mark.parametrize("thruster", [{}, {"max_thrust_n": 0.5, "min_impulse_n_s": 3.0}])
+def test_it_is_fired_in_axes_that_turn_with_the_spacecraft(thruster):
+    wanted_m_s = np.array([0.6, -0.9, 1.8]) * 2.01 / 2.1  # the last 0.01 is under the minimum
+    flight = fly(burn(*wanted_m_s.tolist()), thruster=thruster)
+    thrust, truth = flight.telemetry("thrust"), flight.truth()
+    states = np.hstack([truth.position_m[:, 0], truth.velocity_m_s[:, 0]])
+    thrust = thrust[thrust["spacecraft"] == 0]
+    fired_m_s = np.zeros(3)
+    for one, before, after in zip(thrust, states, states[1:], strict=False):
+        middle = before + (after - before) * one["duration_s"] / 2 / PAIR["step_s"]
+        fired_m_s += hill.axes(middle) @ one["force_n"] * one["duration_s"] / 100
+    np.testing.assert_allclose(fired_m_s, wanted_m_s, atol=2e-5)
+    assert values_of(flight, "burn_ended") == [pytest.approx(2.01)]
+    assert flight.summary.spacecraft[0].delta_v_m_s == pytest.approx(2.01)
+    assert not flight.summary.concerns
+
+
+@pytest.mark.parametrize(
+    ("source", "index"), [("ring", 0), ("mars-pair", 1), ("inspection", 0), ("swarm", 0)]
+)
+def test_every_law_gives_way_and_it_replays(tmp_path, source, index):
+    name = load_scenario(source).names[index]
+    changes = {"command": [burn(0.05, 0.0, 0.05, at_s=100.0, to=name)], "duration_s": 600.0}
+    flight = flockstep.run(
+        source, changes=changes | {"requirements": {}}, out=tmp_path / "burn.mcap"
+    )
+    assert values_of(flight, "burn_ended") == [pytest.approx(0.05 * 2**0.5)]
+    assert main(["replay", str(tmp_path / "burn.mcap")]) == 0
+
+
+@pytest.mark.parametrize("at_s", [300.0, 1200.0])
+def test_a_leg_or_a_hover_is_taken_up_again(at_s):
+    tour = {"spacecraft": "a", "waypoints": [{"position_m": [0, -500, 0], "duration_s": 1000}]}
+    control = {"law": "waypoints", "waypoints": {"tour": [tour], "correction_interval_s": 1e4}}
+    changes = {"control": control, "thruster": {"max_thrust_n": 2.0}}
+    flight = fly(burn(0.5, 0, 0.5, at_s=at_s), duration_s=1000 if at_s < 1000 else 4000, **changes)
+    assert values_of(flight, "burn_ended") == [pytest.approx(0.5**0.5)]
+    assert flight.summary.spacecraft[0].final_error_m < 15
+
+
+@pytest.mark.parametrize(
+    ("name", "commands", "changes"),
+    [
+        ("is_held", [{"name": "hold"}, burn(0, 1, 0)], {}),
+        ("is_passive", [burn(0, 1, 0)], {"spacecraft.a.passive": True}),
+        ("below_min_impulse", [burn(0, 0, 0)], {}),
+        ("below_min_impulse", [burn(0, 0.009, 0)], {"thruster.min_impulse_n_s": 1.0}),
+        ("no_thrust", [burn(0, 1, 0)], {"thruster.isp_s": 100.0, "thruster.propellant_kg": 0.1}),
+        ("out_of_range", [burn(0, 1e5, 0)], {}),
+    ],
+)
+def test_a_refusal_has_its_reason_and_fires_nothing(name, commands, changes):
+    summary = summary_of(PAIR, {"command": commands, **changes})
+    assert f"command_rejected ({name})" in " ".join(summary.concerns)
+    assert summary.spacecraft[0].delta_v_m_s == 0
+
+
+@pytest.mark.parametrize(
+    ("later", "fired_m_s"),
+    [
+        ([{"name": "hold", "at_s": 60.0}, {"name": "resume", "at_s": 100.0}], [0.3]),
+        ([{"name": "reset", "at_s": 60.0}], [0.3]),
+        ([burn(0.15, 0, 0, at_s=60.0)], [0.3, 0.15]),
+    ],
+)
+def test_a_later_command_cancels_it_for_good(later, fired_m_s):
+    flight = fly(burn(0, 1, 0), *later)
+    assert values_of(flight, "burn_ended") == pytest.approx(fired_m_s, rel=1e-5)
+    assert flight.summary.spacecraft[0].delta_v_m_s == pytest.approx(sum(fired_m_s), rel=1e-5)
+    (concern,) = flight.summary.concerns
+    assert "burn_cancelled" in concern
+
+
+@pytest.mark.parametrize(
+    ("fault", "why"),
+    [
+        ({"kind": "sensor-silent", "end_s": 400.0}, "no_navigation"),
+        ({"kind": "sensor-silent", "end_s": 160.0}, None),
+        ({"kind": "thruster-dead"}, "no_thrust"),
+    ],
+)
+def test_it_waits_out_a_gap_but_not_a_failure(fault, why):
+    flight = fly(burn(0, 1, 0), fault=[{"spacecraft": "a", "start_s": 60.0, **fault}])
+    assert values_of(flight, "burn_aborted") == ([reason(why)] if why else [])
+    assert (f"burn_aborted ({why})" in " ".join(flight.summary.concerns)) == bool(why)
+    assert flight.summary.spacecraft[0].delta_v_m_s == pytest.approx(0.3 if why else 1, rel=1e-5)
+
+
+def test_a_flight_that_ends_during_it_says_so():
+    assert fly(burn(0, 9, 0)).summary.concerns == ["the flight ended during a commanded burn of a"]
+
+
+def test_the_keep_out_blocks_it_and_the_neighbour_follows_it():
+    hop = {"command": [burn(-0.283, 0, 0, at_s=100.0)], "duration_s": 3200.0}
+    assert summary_of(PAIR, hop).min_separation_m < 50
+    guarded = summary_of(PAIR, hop | {"control.keep_out_m": 200.0})
+    assert guarded.min_separation_m > 200
+    assert "burn_blocked" in " ".join(guarded.concerns)
+    assert not {"state_disbelieved", "neighbour_untracked"} & set(guarded.events)
+
+
+def test_the_altitude_floor_blocks_it():
+    flight = fly(burn(0, -150, 0), thruster={}, duration_s=5600.0)
+    radii_m = np.linalg.norm(flight.truth().position_m[:, 0], axis=-1)
+    assert values_of(flight, "burn_blocked") == [150]
+    assert 100e3 < radii_m.min() - 6378137 < 200e3  # unguarded, it would meet the ground
