@@ -77,6 +77,7 @@ typedef struct {
 
     const uint8_t *sensor_state;   /* [fleet] */
     const double *fix_noise;       /* [rows][fleet][7]: position, velocity, accelerometer */
+    const double *fix_bias;        /* [fleet][6], in radial, along-track and normal axes */
     double *last_fix;              /* [fleet][6] */
     const uint8_t *sees;           /* [fleet][bodies], or NULL without a relative sensor */
     const uint8_t *relative_state; /* [fleet], as sensor_state */

@@ -25,6 +25,23 @@ static const double *truth_of(const dynamics *world, size_t row, size_t body) {
     return &world->truth[(row * world->bodies + body) * COLUMNS];
 }
 
+static void add_bias(const packet_io *io, size_t row, size_t i, double reading[6]) {
+    if (io->fix_bias == NULL) {
+        return;
+    }
+    const double *const truth = truth_of(io->world, row, i);
+    double axes[3][3];
+    memcpy(axes[0], truth, sizeof axes[0]);
+    cross3(truth, &truth[COLUMN_VELOCITY], axes[2]);
+    cross3(axes[2], axes[0], axes[1]);
+    for (size_t axis = 0u; axis < 3u; axis++) {
+        const double length = norm3(axes[axis]);
+        for (size_t k = 0u; k < 6u && length > 0.0; k++) { /* a vertical fall has no plane */
+            reading[k] += io->fix_bias[6u * i + k / 3u * 3u + axis] * axes[axis][k % 3u] / length;
+        }
+    }
+}
+
 static void write_fix(packet_io *io, size_t row, size_t i, fs_writer *writer) {
     static const double NO_NOISE[7] = {0.0};
     const dynamics *const world = io->world;
@@ -35,6 +52,7 @@ static void write_fix(packet_io *io, size_t row, size_t i, fs_writer *writer) {
         for (size_t k = 0u; k < 6u; k++) {
             reading[k] = truth_of(world, row, i)[k] + noise[k];
         }
+        add_bias(io, row, i, reading);
     }
     const fs_fix_packet fix = {{reading[0], reading[1], reading[2]},
                                {reading[3], reading[4], reading[5]},
@@ -104,6 +122,9 @@ static void write_prior_readings(const packet_io *io, size_t i, fs_writer *write
         const double *const stuck = j == i ? &io->last_fix[6u * i] : &io->last_relative[6u * pair];
         double read[6];
         state_before_start(world, j, read);
+        if (j == i) {
+            add_bias(io, 0u, i, read);
+        }
         for (size_t k = 0u; k < 6u; k++) {
             read[k] += io->prior_noise[6u * pair + k] - (j == i ? 0.0 : own[k]);
             read[k] = sensor == SENSOR_STUCK ? stuck[k] : read[k];

@@ -28,6 +28,7 @@ def check_keys(scenario: Scenario) -> None:
     _check_timing(scenario)
     _check_body(scenario)
     _check_spacecraft(scenario)
+    _check_sensors(scenario)
     _check_links(scenario)
     for n, fault in enumerate(scenario.fault):
         _check_fault(scenario, fault, f"fault[{n}]")
@@ -157,6 +158,13 @@ def _check_thruster(scenario: Scenario, index: int, key: str) -> None:
         raise BadKey(
             f"{key}.min_impulse_n_s", f"must be at most one tick of thrust, {max_impulse_n_s:g}"
         )
+
+
+def _check_sensors(scenario: Scenario) -> None:
+    sensors = scenario.sensors
+    for key in ("correlated_position_noise_m", "correlated_velocity_noise_m_s"):
+        if getattr(sensors, key) and not sensors.correlation_time_s:
+            raise BadKey("sensors.correlation_time_s", f"must be given, and above 0, with {key}")
 
 
 def _check_links(scenario: Scenario) -> None:

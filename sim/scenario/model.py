@@ -146,10 +146,15 @@ class Control(Table, frozen=True):
 
 
 class Sensors(Table, frozen=True):
-    """White Gaussian noise, as a standard deviation on each axis."""
+    """Gaussian errors, as a standard deviation on each axis. Noise is white unless it is called correlated."""
 
     position_noise_m: Annotated[NotNegative, doc("Each spacecraft's own.")] = 0.0
     velocity_noise_m_s: Annotated[NotNegative, doc("Each spacecraft's own.")] = 0.0
+    position_bias_m: Annotated[NotNegative, doc("Drawn once for each spacecraft, and constant in its radial, along-track and normal axes.")] = 0.0
+    velocity_bias_m_s: Annotated[NotNegative, doc("Likewise.")] = 0.0
+    correlated_position_noise_m: Annotated[NotNegative, doc("Each spacecraft's own: first-order Gauss-Markov in inertial axes, and stationary from the start.")] = 0.0
+    correlated_velocity_noise_m_s: Annotated[NotNegative, doc("Likewise, and independent of the position's.")] = 0.0
+    correlation_time_s: Annotated[Time, doc("The time in which their correlation falls by e. Needed with either.")] = 0.0
     common_position_noise_m: Annotated[NotNegative, doc("The same for all at a tick.")] = 0.0
     common_velocity_noise_m_s: Annotated[NotNegative, doc("The same for all at a tick.")] = 0.0
     relative_position_noise_m: Annotated[NotNegative, doc("Of the relative sensor, for laws that use one.")] = 0.0

@@ -1,7 +1,9 @@
-"""Sensor noise and sensor faults."""
+"""Sensor noise, biases and sensor faults."""
 
 from __future__ import annotations
 
+import itertools
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,6 +14,7 @@ from flockstep.sim.kernel.arrays import Floats, pointer
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.missions.safety import sensed_bodies
 from flockstep.sim.scenario.faults import TimedFault
+from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scenario.randomness import stream
 
 _WILD_SIZE_M = 10_000.0
@@ -33,6 +36,28 @@ class Noise:
         return draws
 
 
+class CorrelatedNoise:
+    """A stationary first-order Gauss-Markov process on each axis of each spacecraft's fix."""
+
+    def __init__(self, scenario: Scenario, fleet_size: int) -> None:
+        sigma = scenario.sensors
+        sigmas = _sigmas(sigma.correlated_position_noise_m, sigma.correlated_velocity_noise_m_s)
+        self._white = Noise(scenario.seed, "correlated navigation", sigmas)
+        self.upcoming = self._white.draw(fleet_size)  # the next tick's errors, if there are any
+        decay = scenario.step_s / sigma.correlation_time_s if any(sigmas) else 0.0
+        self._kept, self._renewed = math.exp(-decay), math.sqrt(-math.expm1(-2 * decay))
+
+    def draw(self, rows: int) -> Floats | None:
+        if self.upcoming is None or (white := self._white.draw(rows, len(self.upcoming))) is None:
+            return None
+        errors = np.concatenate([self.upcoming[None], self._renewed * white])
+        # Row by row, so that rounding does not depend on where a block ends.
+        for before, after in itertools.pairwise(errors):
+            after += self._kept * before
+        self.upcoming = errors[-1]
+        return errors[:-1]
+
+
 class Sensors:
     """Fills the sensors' part of the kernel's packet input and output."""
 
@@ -48,6 +73,9 @@ class Sensors:
         self._own = Noise(seed, "own navigation", [*own, sigma.accelerometer_noise_m_s])
         self._common = Noise(seed, "common navigation", [*common, 0.0])
         self._relative = Noise(seed, "relative navigation", relative)
+        self._correlated = CorrelatedNoise(mission.scenario, self._fleet_size)
+        bias = _sigmas(sigma.position_bias_m, sigma.velocity_bias_m_s)
+        self._bias = Noise(seed, "navigation bias", bias).draw(self._fleet_size)
         self._wild = {
             timed.number: (
                 stream(seed, f"fault {timed.number}"),
@@ -66,6 +94,7 @@ class Sensors:
         self._relative_noise: Floats | None = None
         self._prior_noise = self._draw_prior_noise(seed, np.hypot(own, common), relative, faults)
         io.prior_noise = pointer(self._prior_noise)
+        io.fix_bias = pointer(self._bias)
         io.sees = pointer(self._sees)
         io.sensor_state = pointer(self._state)
         io.relative_state = pointer(self._relative_state)
@@ -78,6 +107,9 @@ class Sensors:
         common = self._common.draw(rows, 1)
         if common is not None:
             self._noise_rows(rows)[:] += common
+        correlated = self._correlated.draw(rows)
+        if correlated is not None:
+            self._noise_rows(rows)[..., :6] += correlated
         if self._sees is not None:
             self._relative_noise = self._relative.draw(rows, self._fleet_size, self._bodies)
         self._state[:] = self._relative_state[:] = lib.SENSOR_WORKING
@@ -93,6 +125,8 @@ class Sensors:
         random = stream(seed, "prior readings")
         is_own = np.eye(self._fleet_size, self._bodies, dtype=np.bool_)[..., None]
         noise = np.where(is_own, fix, relative) * random.standard_normal((*is_own.shape[:2], 6))
+        if self._correlated.upcoming is not None:
+            noise[is_own[..., 0]] += self._correlated.upcoming
         for timed in faults:
             if timed.number in self._wild and 0 in timed.ticks:
                 is_hit = is_own[timed.spacecraft] != (timed.fault.sensor == "relative")
