@@ -5,6 +5,8 @@ import math
 from concurrent.futures import ProcessPoolExecutor
 
 MU_M3_S2, RADIUS_M = 3.986004415e14, 6378136.3
+ELEMENT_KEYS = ("da_m", "dlambda_m", "dex_m", "dey_m", "dix_m", "diy_m")
+POLICIES = ("feedback", "fuel-optimal")
 
 
 def parser_for(description, **leading_choices):
@@ -73,3 +75,16 @@ def low_orbit(random):
 
 def period_s(reference):
     return math.tau * math.sqrt(reference["a_m"] ** 3 / MU_M3_S2)
+
+
+def nested_helices(size, spacing_m, phase_rad):
+    """Slots whose eccentricity and inclination vectors are parallel, so passively safe."""
+    x, y = math.cos(phase_rad), math.sin(phase_rad)
+    radii_m = [(n - (size - 1) // 2) * spacing_m for n in range(size)]
+    return [{"dex_m": r * x, "dey_m": r * y, "dix_m": r * x, "diy_m": r * y} for r in radii_m]
+
+
+def worst_error_m(summary):
+    """Of a flight whose only requirement is a limit on `error_m`. Infinite if it stopped."""
+    (verdict,) = summary.requirements
+    return math.inf if summary.stopped or verdict.measured is None else verdict.measured

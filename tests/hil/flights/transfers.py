@@ -17,6 +17,7 @@ import numpy as np
 from tests.hil.flights import bounded_optimum, optimum
 from tests.hil.flights.bounded_optimum import Transfer, least_fuel_plan
 from tests.hil.flights.sweep import (
+    ELEMENT_KEYS,
     each_seed,
     log_uniform,
     low_orbit,
@@ -30,7 +31,6 @@ from tests.support import ROOT, summary_of
 
 ARRIVED_M, FUEL_RATIO, FUEL_ALLOWANCE_M_S = 10.0, 1.1, 0.010
 MAX_DUTY, MAX_ORBITS = 0.5, 500
-KEYS = ("da_m", "dlambda_m", "dex_m", "dey_m", "dix_m", "diy_m")
 SENSORS = {
     "perfect": {},
     "swarm": tomllib.loads((ROOT / "sim/bundled/swarm.toml").read_text())["sensors"],
@@ -125,8 +125,8 @@ def draw_transfer(seed, cache=None):
         "name": "deputy",
         "weight": 0,
         "mass_kg": mass_kg,
-        "slot": dict(zip(KEYS, slot_m, strict=True)),
-        "start_offset": dict(zip(KEYS, offset_m, strict=True)),
+        "slot": dict(zip(ELEMENT_KEYS, slot_m, strict=True)),
+        "start_offset": dict(zip(ELEMENT_KEYS, offset_m, strict=True)),
     }
     scenario = {
         "name": f"transfer-{seed}",
