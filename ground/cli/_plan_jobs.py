@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import importlib
 import json
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -17,16 +18,20 @@ from flockstep.ground import cli
 from flockstep.ground.output.files import claim, whole_file
 from flockstep.ground.output.text import table
 from flockstep.ground.planning import bounds, maps, reach, tours, verdicts
-from flockstep.ground.planning.legs import Legs
+from flockstep.ground.planning.legs import RESOLUTION_M, Legs, leg_screen
 from flockstep.sim.astro import clohessy_wiltshire as cw
 from flockstep.sim.astro.bodies import BODIES
+from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.missions.mission import Sphere
-from flockstep.sim.missions.waypoints import MAX_SPHERES, SHORTEST_LEG_TICKS
+from flockstep.sim.missions.waypoint_settings import MAX_SPHERES
+from flockstep.sim.missions.waypoints import SHORTEST_LEG_TICKS
 
 _PICTURE_TYPES = (".png", ".svg", ".pdf")
 _AXES = ("radial", "along-track", "normal")
 _FAN_LEGS = 12
 _MIN_TIME_S = 0.001
+_MAX_ORBITS = 32
+_SCREENED_TIMES = 20_001  # several in each band of singular times, over the most orbits
 
 
 @dataclass(frozen=True)
@@ -69,6 +74,7 @@ def _leg(options: argparse.Namespace, rate_rad_s: float) -> _Result:
     from_m, to_m = ends_m
     min_time_s, max_time_s = times_s = _times_s(options, rate_rad_s)
     is_single = min_time_s == max_time_s
+    _refuse_singular(rate_rad_s, ends_m, times_s)
     when = f"in {max_time_s:g} s" if is_single else f"in any time from {_span(times_s)} s"
     title, lines, mark = f"The leg {when}", [], None
     values: dict[str, Any] = {"flight_times_s": times_s, "verdict": None, "witness": None}
@@ -87,7 +93,8 @@ def _leg(options: argparse.Namespace, rate_rad_s: float) -> _Result:
 
     radius_m = bounds.sphere_radius_m(rate_rad_s, from_m, to_m, max_time_s)
     values["sphere_radius_m"] = radius_m
-    lines.append(f"Sphere (Theorem 2): it stays within {radius_m:.1f} m of the target")
+    if radius_m is not None:
+        lines.append(f"Sphere (Theorem 2): it stays within {radius_m:.1f} m of the target")
     legs = Legs.between(rate_rad_s, from_m, to_m, shown_s)
     if is_single:
         cone = bounds.cone_of(legs)
@@ -98,6 +105,9 @@ def _leg(options: argparse.Namespace, rate_rad_s: float) -> _Result:
             f"{cone.cosine:.4f}",
             "From rest to rest: {:.4f} m/s, then {:.4f} m/s".format(*impulses_m_s),
         ]
+        values["miss_m"] = miss_m = float(legs.misses_m[0])
+        if miss_m >= RESOLUTION_M:
+            lines.append(f"At this time {miss_m:.3f} m of miss is left to mid-course corrections")
     return _Result(
         [title, *lines],
         values,
@@ -106,10 +116,24 @@ def _leg(options: argparse.Namespace, rate_rad_s: float) -> _Result:
     )
 
 
+def _refuse_singular(rate_rad_s: float, ends_m: Floats, times_s: tuple[float, float]) -> None:
+    screen, (from_m, to_m) = leg_screen(rate_rad_s), ends_m
+    tried_s = np.unique(np.linspace(*times_s, _SCREENED_TIMES).clip(_MIN_TIME_S))
+    is_singular = screen.are_singular(from_m, to_m, tried_s)
+    if is_singular.any() and len(tried_s) == 1:
+        raise InputError(f"--time-s: {screen.cause(from_m, to_m, times_s[1])}")
+    if is_singular.any():
+        spans = ", ".join(map(_span, maps.windows(tried_s.round(), is_singular)))
+        raise InputError(
+            f"--time-s holds singular times, in which no sensible burn reaches the end: {spans} s"
+        )
+
+
 def _through(options: argparse.Namespace, rate_rad_s: float) -> _Result:
     points_m = np.array([options.from_m, options.to_m, options.via_m])
     from_m, to_m, via_m = points_m
-    found = reach.passages(rate_rad_s, from_m, to_m, via_m, options.tolerance_m)
+    max_time_s = _max_time_s(options, rate_rad_s, _MIN_TIME_S)
+    found = reach.passages(rate_rad_s, from_m, to_m, via_m, options.tolerance_m, max_time_s)
     is_reached = found[0].miss_m <= options.tolerance_m
     title = f"{_point(via_m)} m is {'reached' if is_reached else 'not reached by any leg found'}"
     lines = [
@@ -133,7 +157,8 @@ def _map(options: argparse.Namespace, rate_rad_s: float) -> _Result:
         raise InputError("a map needs a --keep-out or a --keep-in")
     if radius_m == 0:
         raise InputError("the start is at the target, so give the circle's --radius-m")
-    found = maps.feasibility_map(rate_rad_s, from_m, radius_m, spheres)
+    max_time_s = _max_time_s(options, rate_rad_s, 2 * maps.round_step_s(rate_rad_s))
+    found = maps.feasibility_map(rate_rad_s, from_m, radius_m, spheres, max_time_s)
     # Staying put is no manoeuvre, and its times would hide the others.
     moves = np.linalg.norm(found.waypoints_m - from_m, axis=-1, keepdims=True) > 1e-6 * radius_m
     values: dict[str, Any] = {}
@@ -144,7 +169,8 @@ def _map(options: argparse.Namespace, rate_rad_s: float) -> _Result:
             "times_s": maps.windows(found.times_s, safe.any(0)),
         }
         rows.append((name, *(", ".join(map(_span, w)) or "none" for w in values[name].values())))
-    grid = f"Waypoints {radius_m:g} m from the target, at each degree and {found.times_s[0]:g} s"
+    step_s = found.times_s[1] - found.times_s[0]
+    grid = f"Waypoints {radius_m:g} m from the target, at each degree and {step_s:g} s"
     return _Result([grid, *table(rows, "<<<")], values, lambda pictures: pictures.map_figure(found))
 
 
@@ -153,10 +179,9 @@ def _tour(options: argparse.Namespace, rate_rad_s: float) -> _Result:
     if len(spheres) > MAX_SPHERES:
         raise InputError(f"the flight core holds at most {MAX_SPHERES} spheres")
     min_time_s, max_time_s = _times_s(options, rate_rad_s)
-    times_s = maps.flight_times_s(rate_rad_s, step_s)[SHORTEST_LEG_TICKS - 1 :]
-    times_s = times_s[(min_time_s <= times_s) & (times_s <= max_time_s)]
+    min_s = SHORTEST_LEG_TICKS * step_s
+    times_s = maps.flight_times_s(step_s, max(min_s, min_time_s), max_time_s)
     if not len(times_s):
-        min_s = SHORTEST_LEG_TICKS * step_s
         raise InputError(f"--time-s must allow a multiple of {step_s:g} s, from {min_s:g} s up")
     points_m = np.array([options.from_m, *options.to_m])
     tour = tours.min_fuel_tour(
@@ -196,16 +221,22 @@ def _spheres(options: argparse.Namespace) -> list[Sphere]:
 
 
 def _times_s(options: argparse.Namespace, rate_rad_s: float) -> tuple[float, float]:
-    limit_s = cw.LONGEST_LEG_RAD / rate_rad_s
-    given_s = options.time_s or [0.0, limit_s]
+    limit_s = _MAX_ORBITS * math.tau / rate_rad_s
+    given_s = options.time_s or [0.0, cw.MAX_SHORT_LEG_RAD / rate_rad_s]
     min_time_s, max_time_s = given_s[0], given_s[-1]
     if len(given_s) > 2 or not (0 <= min_time_s <= max_time_s and max_time_s >= _MIN_TIME_S):
         raise InputError("--time-s takes one time above 0, or the least and then the most")
     if max_time_s > limit_s:
-        raise InputError(
-            f"--time-s must be at most {int(limit_s)} s: near half an orbit a leg is singular"
-        )
+        raise InputError(f"--time-s must be at most {int(limit_s)} s, or {_MAX_ORBITS} orbits")
     return min_time_s, max_time_s
+
+
+def _max_time_s(options: argparse.Namespace, rate_rad_s: float, least_s: float) -> float | None:
+    given_s: float | None = options.max_time_s
+    limit_s = _MAX_ORBITS * math.tau / rate_rad_s
+    if given_s is not None and not least_s <= given_s <= limit_s:
+        raise InputError(f"--max-time-s must be from {least_s:g} to {int(limit_s)} s")
+    return given_s
 
 
 def _point(point_m: Iterable[float]) -> str:

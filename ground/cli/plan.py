@@ -25,7 +25,7 @@ def register(commands: cli.Commands) -> None:
 
     leg = _add_job(jobs, "leg", "judge a leg for one flight time or for all, and give its bounds")
     leg.add_argument("--to", dest="to_m", type=_metres, help="its end", **_POINT)
-    _add_times(leg, "one flight time, or the least and the most (default: all)")
+    _add_times(leg, "one flight time, or the least and the most (default: all below half an orbit)")
     _add_spheres(leg)
 
     through = _add_job(jobs, "through", "find the flight time that passes through a third point")
@@ -44,10 +44,16 @@ def register(commands: cli.Commands) -> None:
     tour.add_argument(
         "--any-order", action="store_true", help="choose the order too; the last stays last"
     )
-    _add_times(tour, "each leg's flight time, or the least and the most (default: any)")
+    _add_times(
+        tour, "each leg's flight time, or the least and the most (default: below half an orbit)"
+    )
     _add_spheres(tour)
     _add_length(tour, "--margin-m", 10.0, "by how much to clear each sphere (default: 10)")
     tour.add_argument("--out", type=Path, metavar="FILE", help="write a scenario that flies it")
+
+    for job in (through, chart):
+        longest = "the longest flight time (default: just below half an orbit)"
+        job.add_argument("--max-time-s", type=float, metavar="S", help=longest)
 
     for job in (leg, through, chart, tour):
         job.add_argument(

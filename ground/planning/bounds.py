@@ -30,8 +30,13 @@ def sigma(angle_rad: ArrayLike) -> Floats:
     return factor
 
 
-def sphere_radius_m(rate_rad_s: float, from_m: Floats, to_m: Floats, time_s: float) -> float:
-    """Theorem 2: no leg of this flight time, or a shorter one, goes further from the target."""
+def sphere_radius_m(rate_rad_s: float, from_m: Floats, to_m: Floats, time_s: float) -> float | None:
+    """Theorem 2: no leg of this flight time, or a shorter one, goes further from the target.
+
+    None from half an orbit on, where it does not hold.
+    """
+    if rate_rad_s * time_s >= np.pi:
+        return None
     return float(sigma(rate_rad_s * time_s)) * float(np.linalg.norm([from_m, to_m]))
 
 

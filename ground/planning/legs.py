@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from flockstep.sim.astro import clohessy_wiltshire as cw
+from flockstep.sim.astro.singular_legs import LegScreen
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions.mission import Sphere
 from flockstep.sim.missions.waypoints import clearance_m
@@ -20,6 +21,12 @@ _MAX_HALVINGS = 30
 _BATCH = 8192
 
 
+def leg_screen(rate_rad_s: float) -> LegScreen:
+    """A tenth of the flight core's tolerance, so that corrections change a planned path little."""
+    core = LegScreen(rate_rad_s)
+    return LegScreen(rate_rad_s, core.tolerance_m / 10, core.tolerance_share / 10)
+
+
 @dataclass(frozen=True)
 class Legs:
     """Any number of coasts, in a row."""
@@ -27,6 +34,7 @@ class Legs:
     rate_rad_s: float
     starts: Floats  # shaped (legs, 6), just after the first impulse
     times_s: Floats
+    misses_m: Floats  # of the end, at a singular time: left to mid-course corrections
 
     @classmethod
     def between(
@@ -35,10 +43,15 @@ class Legs:
         """One leg for each combination that the arguments broadcast to, flattened."""
         starts = cw.departure(rate_rad_s, from_m, to_m, times_s)
         each_s = np.broadcast_to(np.asarray(times_s, float), starts.shape[:-1])
-        return cls(rate_rad_s, starts.reshape(-1, 6), each_s.ravel())
+        is_left = ~cw.are_steered(rate_rad_s * np.asarray(times_s))
+        misses_m = np.zeros(each_s.shape)
+        if is_left.any():
+            left_m = is_left * cw.weak_misses_m(rate_rad_s, from_m, to_m, times_s)
+            misses_m = np.linalg.norm(left_m, axis=-1)
+        return cls(rate_rad_s, starts.reshape(-1, 6), each_s.ravel(), misses_m.ravel())
 
     def __getitem__(self, which: slice | NDArray[np.intp] | Bools) -> Legs:
-        return Legs(self.rate_rad_s, self.starts[which], self.times_s[which])
+        return Legs(self.rate_rad_s, self.starts[which], self.times_s[which], self.misses_m[which])
 
     @property
     def ends(self) -> Floats:
@@ -97,7 +110,7 @@ def clearance_of(legs: Legs, spheres: Sequence[Sphere], looseness: float = 0.0) 
 
 def are_safe(legs: Legs, spheres: Sequence[Sphere], margin_m: float = 0.0) -> Bools:
     """True where that is proved."""
-    if not spheres:
+    if not (spheres and len(legs.times_s)):
         return np.ones(len(legs.times_s), bool)
     return clearance_of(legs, with_margin(spheres, margin_m), looseness=0.9).proved_m >= 0
 
@@ -132,4 +145,4 @@ def _bracket(legs: Legs, spheres: Sequence[Sphere], looseness: float) -> Floats:
         if not is_open.any():
             break
         leg, piece = np.repeat(leg[is_open], 2), (2 * piece[is_open, None] + [0, 1]).ravel()
-    return np.stack([proved_m, found_m, found_at_s])
+    return np.stack([proved_m - legs.misses_m, found_m, found_at_s])

@@ -8,17 +8,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flockstep.ground.planning.legs import Legs, are_safe
+from flockstep.ground.planning.legs import Legs, are_safe, leg_screen
 from flockstep.sim.astro import clohessy_wiltshire as cw
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions.mission import Sphere
 
 _TIMES_WANTED = 300
+_MAX_TIMES = 1200
 
 
 @dataclass(frozen=True)
 class FeasibilityMap:
-    """Each grid is shaped (angles, times), and true where that very leg is proved safe."""
+    """Each grid is shaped (angles, times), and true where that very leg can be flown, and is safe."""
 
     angles_deg: Floats  # from radial towards along-track
     times_s: Floats
@@ -34,23 +35,31 @@ def round_step_s(rate_rad_s: float) -> float:
     return math.ceil(exact_s / unit_s) * unit_s
 
 
-def flight_times_s(rate_rad_s: float, step_s: float) -> Floats:
-    """Every multiple of the step that is not singular."""
-    return step_s * np.arange(1.0, cw.LONGEST_LEG_RAD / rate_rad_s // step_s + 1)
+def flight_times_s(step_s: float, min_time_s: float, max_time_s: float) -> Floats:
+    """The multiples of the step in a range; in a wide one, every second or third, and so on."""
+    multiples = np.arange(max(1.0, -(-min_time_s // step_s)), max_time_s // step_s + 1)
+    return step_s * multiples[:: max(1, math.ceil(len(multiples) / _MAX_TIMES))]
 
 
 def feasibility_map(
-    rate_rad_s: float, from_m: Floats, radius_m: float, spheres: Sequence[Sphere]
+    rate_rad_s: float,
+    from_m: Floats,
+    radius_m: float,
+    spheres: Sequence[Sphere],
+    max_time_s: float | None = None,
 ) -> FeasibilityMap:
     """For a waypoint at each whole degree of a circle about the target, in the orbit's plane."""
     angles_deg = np.arange(360.0)
-    times_s = flight_times_s(rate_rad_s, round_step_s(rate_rad_s))
+    max_time_s = max_time_s or cw.MAX_SHORT_LEG_RAD / rate_rad_s
+    times_s = flight_times_s(round_step_s(rate_rad_s), 0.0, max_time_s)
     angles = np.radians(angles_deg)
     waypoints_m = radius_m * np.stack([np.cos(angles), np.sin(angles), np.zeros(360)], -1)
 
     def safe(start_m: Floats, end_m: Floats) -> Bools:
         legs = Legs.between(rate_rad_s, start_m, end_m, times_s)
-        return are_safe(legs, spheres).reshape(-1, len(times_s))
+        is_safe = ~leg_screen(rate_rad_s).are_singular(start_m, end_m, times_s)
+        is_safe[is_safe] = are_safe(legs[is_safe.ravel()], spheres)
+        return is_safe
 
     outward = safe(from_m, waypoints_m[:, None])
     homeward = safe(waypoints_m[:, None], from_m) & outward.any(1, keepdims=True)

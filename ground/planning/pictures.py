@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,7 +17,7 @@ from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.missions.mission import Sphere
 
 _BLUE, _RED, _GREEN, _GREY = "#1f6fb2", "#c0392b", "#2e8b57", "#e4e4e4"
-_SAMPLES = 200
+_SAMPLES = 200  # for each half orbit
 _AXIS_NAMES = ("radial (m)", "along-track (m)", "normal (m)")
 
 
@@ -28,7 +29,8 @@ def paths_figure(
     mark: tuple[str, Sequence[float]] | None = None,
 ) -> Figure:
     """With a second view, along the track, if anything leaves the plane. Points are numbered."""
-    paths_m = legs.paths_m(_SAMPLES)
+    samples = _SAMPLES * math.ceil(legs.rate_rad_s * legs.times_s.max() / math.pi)
+    paths_m = legs.paths_m(samples)
     is_flat = not (paths_m[..., 2].any() or any(sphere.centre_m[2] for sphere in spheres))
     views = [(1, 0)] if is_flat else [(1, 0), (2, 0)]
     figure = Figure((6.5 * len(views), 6), layout="constrained")
@@ -39,7 +41,7 @@ def paths_figure(
         _draw_spheres(axes, spheres, across, up)
         for path_m in paths_m[..., [across, up]]:
             axes.plot(*path_m.T, color=_BLUE, linewidth=1.2)
-            tail, head = path_m[_SAMPLES // 2 - 1 : _SAMPLES // 2 + 1]
+            tail, head = path_m[samples // 2 - 1 : samples // 2 + 1]
             axes.annotate("", head, tail, arrowprops={"arrowstyle": "-|>", "color": _BLUE})
         axes.plot(0, 0, "k+", label="target")
         axes.plot(points_m[:, across], points_m[:, up], "ko", markersize=5)

@@ -12,10 +12,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flockstep.errors import InputError, RunError
-from flockstep.ground.planning.legs import Legs, are_safe, point_clearance_m, with_margin
+from flockstep.ground.planning.legs import (
+    Legs,
+    are_safe,
+    leg_screen,
+    point_clearance_m,
+    with_margin,
+)
 from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.missions.mission import Sphere
-from flockstep.sim.missions.waypoints import MAX_WAYPOINTS
+from flockstep.sim.missions.waypoint_settings import MAX_WAYPOINTS
 from flockstep.sim.scenario.model import FORMAT_VERSION
 
 MAX_UNORDERED = 8
@@ -65,11 +71,17 @@ def min_fuel_tour(
         order = " in any order" if any_order else ""
         raise InputError(f"a tour{order} has at most {max_count} waypoints, not {last}")
     _check_points(points_m, spheres, margin_m)
+    screen = leg_screen(rate_rad_s)
 
     @functools.cache
     def safe_legs(start: int, end: int) -> tuple[Legs, Floats]:
         """With their velocities on arrival."""
-        legs = Legs.between(rate_rad_s, points_m[start], points_m[end], times_s)
+        ends_m = points_m[start], points_m[end]
+        is_singular = screen.are_singular(*ends_m, times_s)
+        if is_singular.all() and not any_order:
+            cause = screen.cause(*ends_m, float(times_s[0]))
+            raise RunError(f"there is no tour: to waypoint {end}, {cause}")
+        legs = Legs.between(rate_rad_s, *ends_m, times_s)[~is_singular]
         legs = legs[are_safe(legs, spheres, margin_m)]
         return legs, legs.ends[:, 3:]
 

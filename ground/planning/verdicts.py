@@ -9,8 +9,8 @@ from typing import Literal
 
 import numpy as np
 
-from flockstep.ground.planning.bounds import sigma
 from flockstep.ground.planning.legs import Clearance, Legs, chord_clearance_m, clearance_of
+from flockstep.ground.planning.spreads import smooth_ranges_s, spread_m
 from flockstep.sim.astro import clohessy_wiltshire as cw
 from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.missions.mission import Sphere
@@ -50,41 +50,32 @@ def judge(
     cell's other legs can stray from it; if not, the cell is halved.
     """
     min_time_s, max_time_s = times_s
-    cells = _FIRST_CELLS if max_time_s > min_time_s else 1
-    width_s = (max_time_s - min_time_s) / cells
-    lows_s = min_time_s + width_s * np.arange(cells)
+    is_range = max_time_s > min_time_s
+    cells = _FIRST_CELLS if is_range else 1
+    firsts_s, lasts_s = smooth_ranges_s(rate_rad_s, min_time_s, max_time_s).T
+    edges_s = np.linspace(firsts_s, lasts_s, cells + 1)
+    lows_s, highs_s = edges_s[:-1].ravel(), edges_s[1:].ravel()
     worst, examined = None, 0
     for _ in range(_MAX_HALVINGS):
-        legs = Legs.between(rate_rad_s, from_m, to_m, lows_s + width_s)
-        clearance = clearance_of(legs, spheres, _LOOSENESS if width_s else 0.0)
+        legs = Legs.between(rate_rad_s, from_m, to_m, highs_s)
+        clearance = clearance_of(legs, spheres, _LOOSENESS if is_range else 0.0)
         witness = _witness(legs, clearance, spheres)
         if worst is None or witness.clearance_m < worst.clearance_m:
             worst = witness
         if worst.clearance_m < 0:
             return Verdict("unsafe", worst)
-        is_proved = clearance.proved_m >= _spread_m(legs, width_s)
+        is_proved = clearance.proved_m >= spread_m(legs, to_m, highs_s - lows_s)
         is_proved |= chord_clearance_m(spheres, from_m, to_m) >= _off_chord_m(legs, from_m, to_m)
         if is_proved.all():
             return Verdict("safe", worst)
-        width_s /= 2
-        lows_s = np.concatenate([lows_s[~is_proved], lows_s[~is_proved] + width_s])
+        lows_s, highs_s = lows_s[~is_proved], highs_s[~is_proved]
+        middles_s = (lows_s + highs_s) / 2
+        lows_s, highs_s = np.r_[lows_s, middles_s], np.r_[middles_s, highs_s]
         examined += len(lows_s)
-        if not width_s or examined > _MAX_LEGS:
+        if not is_range or examined > _MAX_LEGS:
             break
     assert worst is not None
     return Verdict("undecided", worst)
-
-
-def _spread_m(legs: Legs, width_s: float) -> Floats:
-    """How far from each leg are those up to `width_s` shorter.
-
-    Stopped early, a leg is short of its end by at most its speed times the time cut off. The
-    shorter leg differs from it by the leg from 0 to that shortfall, which Theorem 2 bounds.
-    """
-    speed_m_s = np.linalg.norm(legs.ends[:, 3:], axis=-1)
-    shortfall_m = (speed_m_s + legs.max_acceleration_m_s2 * width_s / 2) * width_s
-    spread_m: Floats = sigma(legs.rate_rad_s * legs.times_s) * shortfall_m
-    return spread_m
 
 
 def _off_chord_m(legs: Legs, from_m: Floats, to_m: Floats) -> Floats:

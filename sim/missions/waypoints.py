@@ -7,95 +7,28 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Any, Literal
+from typing import Any
 
 import numpy as np
-from msgspec import Meta
 
 from flockstep.onboard.codec import Packet
 from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.astro import clohessy_wiltshire as cw
 from flockstep.sim.astro import hill
+from flockstep.sim.astro.singular_legs import LegScreen
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions.mission import Mission, PacketValues, Sphere
-from flockstep.sim.scenario.model import Scenario, Table, doc
+from flockstep.sim.missions.waypoint_settings import Settings, Tour, Upload, Zone
+from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scenario.randomness import stream
 from flockstep.sim.scenario.validation import BadKey, choose, convert
 
-MAX_WAYPOINTS = installed_dictionary().limits["waypoints"]
-MAX_SPHERES = installed_dictionary().limits["spheres"]
 SHORTEST_LEG_TICKS: int = installed_dictionary().constants["min_leg_ticks"]
 _KEY = "control.waypoints"
+_MAX_DRAWS = 100  # of a random flight time, until it is not singular
 _REFERENCE_POINT: int = installed_dictionary().constants["reference_point"]
 _LONGEST_TICK_RAD: float = installed_dictionary().constants["max_waypoints_tick_rad"]
 _JUMP_TIME_S: float = installed_dictionary().constants["jump_time_s"]
-
-Coordinate = Annotated[float, Meta(ge=-1e6, le=1e6)]
-Point = tuple[Coordinate, Coordinate, Coordinate]
-Length = Annotated[float, Meta(ge=0, le=1e6)]
-Duration = Annotated[float, Meta(ge=0.001, le=1e9)]
-Laps = Annotated[int, Meta(ge=1, le=65535)]
-
-
-class Waypoint(Table, frozen=True):
-    """A point to pass through, and the leg that ends there."""
-
-    position_m: Annotated[Point, doc("From the target: radial, along-track, normal.")]
-    duration_s: Annotated[Duration, doc("The leg's flight time.")]
-    max_duration_s: Annotated[
-        Duration | None, doc("Makes it random, from the seed: longer by whole ticks, up to this.")
-    ] = None
-
-    def __post_init__(self) -> None:
-        if self.max_duration_s is not None and self.max_duration_s < self.duration_s:
-            raise ValueError("max_duration_s must be at least duration_s")
-
-
-class Zone(Table, frozen=True):
-    """A sphere that the path must stay out of, or in."""
-
-    keep: Annotated[Literal["out", "in"], doc("Which side is allowed.")]
-    radius_m: Annotated[float, Meta(gt=0, le=1e7), doc("Its radius.")]
-    centre_m: Annotated[Point, doc("From the target.")] = (0.0, 0.0, 0.0)
-
-
-class Tour(Table, frozen=True):
-    """One spacecraft's waypoints. The first leg starts from wherever it is."""
-
-    spacecraft: Annotated[str, doc("Who flies it.")]
-    waypoints: Annotated[
-        tuple[Waypoint, ...], Meta(min_length=1, max_length=MAX_WAYPOINTS), doc("In order.")
-    ]
-    laps: Annotated[Laps, doc("How many times they are flown.")] = 1
-
-
-class Settings(Table, frozen=True):
-    """Of the waypoints law."""
-
-    tour: Annotated[tuple[Tour, ...], doc("A spacecraft without one drifts.")] = ()
-    spheres: Annotated[
-        tuple[Zone, ...], Meta(max_length=MAX_SPHERES), doc("They bind every tour.")
-    ] = ()
-    target: Annotated[
-        str | None, doc("The spacecraft at the frame's origin. Default: the reference point.")
-    ] = None
-    margin_m: Annotated[Length, doc("By how much a new leg must clear each sphere.")] = 0.0
-    correction_interval_s: Annotated[Duration, doc("Between mid-course corrections.")] = 60.0
-    tolerance_m: Annotated[Length, doc("A smaller predicted miss is not corrected.")] = 1.0
-    max_jump_m: Annotated[
-        Length, doc("A reading that jumps by more, or by a hundredth of it in m/s, is not used.")
-    ] = 100.0
-    idle: Annotated[
-        Literal["hover", "drift"], doc("What to do after the last leg, or a refused one.")
-    ] = "hover"
-
-
-class _Upload(Table, frozen=True):
-    """The arguments of `upload_waypoints`. Its limits are for the flight computer to enforce."""
-
-    waypoints: Annotated[tuple[Waypoint, ...], Meta(max_length=255)]
-    laps: Laps = 1
-    spheres: Annotated[tuple[Zone, ...], Meta(max_length=255)] | None = None
 
 
 @dataclass
@@ -129,9 +62,17 @@ class _Plan:
         from_m = np.where(((lap == 0) & (leg == 0))[:, None], self.start[:3], points_m[leg - 1])
         leaving = cw.departure(rate_rad_s, from_m, points_m[leg], durations_s[leg])
         on_leg_m = cw.coast(rate_rad_s, leaving, in_lap_s - starts_s[leg])[:, :3]
-        is_singular = rate_rad_s * durations_s[leg] > cw.LONGEST_LEG_RAD
+        is_singular = LegScreen(rate_rad_s).are_singular(from_m, points_m[leg], durations_s[leg])
         is_on_leg = (lap < self.laps) & ~is_singular
         return np.where(is_on_leg[:, None], on_leg_m, points_m[np.where(lap < self.laps, leg, -1)])
+
+
+def _leg_starts_m(tour: Tour | Upload, index: int, start_m: Floats | None) -> Floats:
+    """The points that the leg to a waypoint is known to start from, on any lap."""
+    starts_m = [] if index or start_m is None else [start_m]
+    if index or tour.laps > 1:
+        starts_m.append(np.array(tour.waypoints[index - 1].position_m))
+    return np.reshape(starts_m, (-1, 3))
 
 
 def clearance_m(sphere: Sphere, positions_m: Floats) -> Floats:
@@ -185,15 +126,19 @@ class WaypointsMission(Mission):
                         f"{key}.waypoints[{n}].duration_s",
                         f"must be at least {SHORTEST_LEG_TICKS} ticks, {shortest_s:g} s",
                     )
+        screen = LegScreen(self.orbit.mean_motion_rad_s)
+        for index, (key, tour) in self._tours.items():
+            for n, fields in self._plans[index][0].waypoints.items():
+                leg = fields["position_m"], fields["duration_s"]
+                for from_m in _leg_starts_m(tour, n, self._starts[index, :3]):
+                    if screen.are_singular(from_m, *leg):
+                        raise BadKey(f"{key}.waypoints[{n}].duration_s", screen.cause(from_m, *leg))
 
     def warnings(self) -> list[str]:
         found = []
-        longest_s = cw.LONGEST_LEG_RAD / self.orbit.mean_motion_rad_s
         for key, tour in self._tours.values():
             for n, waypoint in enumerate(tour.waypoints):
                 where, point_m = f"{key}.waypoints[{n}]", np.array(waypoint.position_m)
-                if (waypoint.max_duration_s or waypoint.duration_s) > longest_s:
-                    found.append(f"{where}: a leg of over {longest_s:.0f} s will be refused")
                 if abs(math.remainder(waypoint.duration_s / self.scenario.step_s, 1)) > 1e-6:
                     found.append(f"{where} is due between ticks, so its burn will be off the mark")
                 if any(clearance_m(s, point_m) < self.settings.margin_m for s in self.spheres()):
@@ -253,7 +198,7 @@ class WaypointsMission(Mission):
             "tolerance_m": settings.tolerance_m,
             "max_jump_m": settings.max_jump_m,
         }
-        pieces = self._pieces(tour.waypoints, settings.spheres, f"leg times {index}")
+        pieces = self._pieces(tour, self._starts[index, :3], settings.spheres, f"leg times {index}")
         return [("waypoints_config", fields), *pieces]
 
     def command(
@@ -261,7 +206,7 @@ class WaypointsMission(Mission):
     ) -> list[PacketValues] | None:
         if name != "upload_waypoints":
             return None
-        upload = convert(dict(arguments), _Upload, key)
+        upload = convert(dict(arguments), Upload, key)
         spheres = upload.spheres or ()
         fields = {
             "waypoint_count": len(upload.waypoints),
@@ -269,33 +214,40 @@ class WaypointsMission(Mission):
             "laps": upload.laps,
             "keeps_spheres": upload.spheres is None,
         }
-        pieces = self._pieces(upload.waypoints, spheres, "uploaded leg times")
+        pieces = self._pieces(upload, None, spheres, "uploaded leg times")
         staged = [(f"stage_{kind}", values) for kind, values in pieces]
         return [("begin_waypoints", fields), *staged, ("commit_waypoints", {})]
 
     def _pieces(
-        self, waypoints: Sequence[Waypoint], spheres: Sequence[Zone], purpose: str
+        self, tour: Tour | Upload, start_m: Floats | None, spheres: Sequence[Zone], purpose: str
     ) -> Iterator[PacketValues]:
         random, step_s = stream(self.scenario.seed, purpose), self.scenario.step_s
-        for n, waypoint in enumerate(waypoints):
-            time_s = waypoint.duration_s
-            if waypoint.max_duration_s is not None:
-                spare_ticks = int((waypoint.max_duration_s - time_s) / step_s)
-                time_s += step_s * int(random.integers(spare_ticks + 1))
+        screen = LegScreen(self.orbit.mean_motion_rad_s)
+        for n, waypoint in enumerate(tour.waypoints):
+            time_s, starts_m = waypoint.duration_s, _leg_starts_m(tour, n, start_m)
+            for _ in range(_MAX_DRAWS if waypoint.max_duration_s else 0):
+                spare_ticks = int(((waypoint.max_duration_s or 0) - waypoint.duration_s) / step_s)
+                time_s = waypoint.duration_s + step_s * int(random.integers(spare_ticks + 1))
+                if not screen.are_singular(starts_m, waypoint.position_m, time_s).any():
+                    break
             yield "waypoint", {"index": n, "position_m": waypoint.position_m, "duration_s": time_s}
         for n, zone in enumerate(spheres):
             shape = {"centre_m": zone.centre_m, "radius_m": zone.radius_m}
             yield "sphere", {"index": n, "keep_out": zone.keep == "out", **shape}
 
     @functools.cached_property
+    def _starts(self) -> Floats:
+        """Each body's state from the target."""
+        states = self.start_states()[None]
+        return hill.from_inertial(self.frame_origin(np.zeros(1), states), states[0])
+
+    @functools.cached_property
     def _plans(self) -> list[list[_Plan]]:
         """For each spacecraft, in order of time."""
-        states = self.start_states()[None]
-        starts = hill.from_inertial(self.frame_origin(np.zeros(1), states), states[0])
         plans = []
         for index in range(self.fleet_size):
             (_, settings), *pieces = self.configuration(index)
-            plan = _Plan(0.0, settings["laps"], start=starts[index])
+            plan = _Plan(0.0, settings["laps"], start=self._starts[index])
             for piece in pieces:
                 plan.stage(*piece)
             plans.append([plan])

@@ -5,13 +5,16 @@ import pytest
 
 from flockstep.sim.astro import clohessy_wiltshire as cw
 from flockstep.sim.astro import hill
+from flockstep.sim.astro.singular_legs import LegScreen
 from flockstep.sim.missions import commands
 from flockstep.sim.scenario.model import Command
 from tests.hill_equations import (
     LONGEST_S,
     RATE_RAD_S,
+    SINGULAR_RAD,
     grazing_spheres,
     least_clearance_m,
+    long_leg,
     on_circle,
     path_m,
 )
@@ -115,9 +118,36 @@ def test_the_leg_through_the_target_is_refused_with_a_witness():
     assert not chaser.fired_m_s.any()
 
 
-@pytest.mark.parametrize("duration_s", [2750, np.pi / RATE_RAD_S, 2 * np.pi / RATE_RAD_S, 1e9])
-def test_a_singular_leg_is_refused(duration_s):
-    chaser = Chaser(**touring(waypoint_at(on_circle(270), duration_s)))
+def test_no_long_leg_that_is_flown_is_found_unsafe_by_brute_force():
+    random = np.random.default_rng(6)
+    outcomes = []
+    for _ in range(80):
+        ends_m, time_s = long_leg(random)
+        points_m = path_m(*ends_m, time_s, 12)
+        spheres = grazing_spheres(random, points_m, random.choice([-0.05, -5.0, 5.0, 50.0]))
+        chaser = Chaser(ends_m[0])
+        upload = {"waypoints": [waypoint_at(ends_m[1], time_s)], "spheres": zones(spheres)}
+        if chaser.upload(**upload) != "waypoint_forbidden":
+            (event,) = events_in(chaser.tick())
+            outcomes.append(event)
+            is_safe = least_clearance_m(points_m, spheres) > 0
+            assert (event == "leg_singular") == LegScreen(RATE_RAD_S).are_singular(*ends_m, time_s)
+            assert event != ("leg_unsafe" if is_safe else "leg_started")
+            assert chaser.fired_m_s.any() == (event == "leg_started")
+    assert outcomes.count("leg_undecided") <= 3
+    assert min(outcomes.count("leg_started"), outcomes.count("leg_unsafe")) > 15
+
+
+@pytest.mark.parametrize(
+    ("to_m", "angle"),
+    [
+        *(([0, -1000, 100], angle) for angle in (0.995 * np.pi, np.pi, 3 * np.pi)),
+        *(([0, -1000, 0], angle) for angle in (2 * np.pi, 2 * np.pi + 0.05, SINGULAR_RAD[2])),
+    ],
+)
+def test_a_singular_leg_is_refused(to_m, angle):
+    chaser = Chaser()
+    assert chaser.upload(waypoints=[waypoint_at(to_m, angle / RATE_RAD_S)]) == "accepted"
     assert events_in(chaser.tick()) == ["leg_singular"]
     assert not chaser.fired_m_s.any()
 
@@ -141,7 +171,8 @@ REJECTED = [
     ("too_many", {"waypoints": [WAYPOINT] * 33}),
     ("too_many", {"waypoints": [WAYPOINT], "spheres": [{"keep": "out", "radius_m": 1.0}] * 9}),
     ("incomplete", {"waypoints": []}),
-    ("leg_singular", {"waypoints": [WAYPOINT, waypoint_at(on_circle(180), 2770)]}),
+    ("leg_singular", {"waypoints": [WAYPOINT, waypoint_at([-1000, 0, 100], 2770)]}),
+    ("leg_singular", {"waypoints": [waypoint_at([-1000, 0, 100], 2770), WAYPOINT], "laps": 2}),
     ("leg_too_short", {"waypoints": [waypoint_at(on_circle(180), 1.5)]}),
     ("waypoint_forbidden", {"waypoints": [WAYPOINT, waypoint_at([0, 499, 0], 900)]}),
     ("waypoint_forbidden", {"waypoints": [WAYPOINT], "spheres": [{"keep": "in", "radius_m": 9}]}),

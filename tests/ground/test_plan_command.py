@@ -73,6 +73,31 @@ def test_a_planned_tour_flies_for_the_delta_v_promised(plan, tmp_path, orbit):
     assert summary.spacecraft[0].delta_v_m_s == pytest.approx(json.loads(out)["delta_v_m_s"], 0.05)
 
 
+def test_the_half_orbit_hop(plan):
+    hop = "--from 0 -1000 0 --to 0 -200 0"
+    status, out, _ = plan(f"leg {hop} --time-s 2777 --keep-out 150 --json --picture hop.svg")
+    assert status == 0
+    assert json.loads(out)["impulses_m_s"] == pytest.approx([0.226, 0.226], abs=5e-4)
+    assert plan(f"leg {hop} --time-s 2777 --keep-out 5 -200 -600 0")[0] == 1
+    assert plan(f"leg {hop} --time-s 2000 6000 --keep-out 150")[0] == 0
+    status, out, _ = plan(f"through {hop} --via -200 -600 0 --max-time-s 4000 --json")
+    assert 2777 in [round(one["flight_time_s"]) for one in json.loads(out)["passages"]]
+
+
+def test_a_tour_of_long_legs_flies_for_the_delta_v_promised(plan, tmp_path):
+    points = "--from 0 -3000 0 --to 0 -1000 200 --to 300 1000 0 --keep-out 300"
+    short, long = (
+        json.loads(plan(f"tour {points} {times} --out tour.toml --force --json")[1])
+        for times in ("", "--time-s 2700 9000")
+    )
+    summary = summary_of(tmp_path / "tour.toml")
+    assert summary.passed
+    assert summary.spacecraft[0].delta_v_m_s == pytest.approx(long["delta_v_m_s"], 0.1)
+    assert long["delta_v_m_s"] < short["delta_v_m_s"]
+    status, _, error = plan(f"tour {points} --time-s 2780")
+    assert (status, "to waypoint 1, a leg of 2780 s" in error) == (1, True)
+
+
 def test_files_are_overwritten_only_when_asked(plan, tmp_path):
     (tmp_path / "tour.toml").write_text("mine")
     line = f"tour {ROUND} --out tour.toml --picture tour.svg"
@@ -99,7 +124,14 @@ def test_no_safe_tour_writes_nothing(plan, tmp_path):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        (f"leg {QUARTER} --time-s 2776", "singular"),
+        (
+            "leg --from 1000 0 0 --to 0 1000 50 --time-s 2776",
+            "50.0 m by which it would miss across",
+        ),
+        (f"leg {QUARTER} --time-s 5554", "is singular"),
+        (f"leg {QUARTER} --time-s 3000 6000", "holds singular times"),
+        (f"leg {QUARTER} --time-s 1e9", "32 orbits"),
+        (f"through {QUARTER} --via 0 0 0 --max-time-s nan", "--max-time-s must be"),
         (f"leg {QUARTER} --time-s 0", "above 0"),
         (f"leg {QUARTER} --time-s nan", "above 0"),
         (f"leg {QUARTER} --time-s 9 3", "the least and then the most"),

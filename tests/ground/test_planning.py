@@ -208,4 +208,4 @@ def test_the_tour_is_the_best_of_all_safe_ones(seed, any_order):
 def test_no_safe_tour_names_the_leg():
     points_m = np.array([on_circle(0), on_circle(20), on_circle(120)])
     with pytest.raises(RunError, match="waypoint 2"):
-        tours.min_fuel_tour(RATE_RAD_S, points_m, maps.flight_times_s(RATE_RAD_S, 10), RING, 0)
+        tours.min_fuel_tour(RATE_RAD_S, points_m, maps.flight_times_s(10, *ALL_TIMES), RING, 0)

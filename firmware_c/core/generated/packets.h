@@ -4,7 +4,7 @@
 
 #include "../io/wire.h"
 
-#define FS_DICTIONARY_HASH 0xcc63ac5au
+#define FS_DICTIONARY_HASH 0xf45bbe03u
 #define FS_EVENT_SLOTS 54u
 #define FS_COUNTERS_SLOTS 42u
 

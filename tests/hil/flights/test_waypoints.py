@@ -167,6 +167,10 @@ def test_any_inclination(i_deg):
         ({f"{TOUR}[0].waypoints": [leg(0.0, 900.0, 100.0)] * 33}, "1 to 32 entries"),
         ({f"{TOUR}[0].waypoints": [leg(0.0, 900.0, 7.0)]}, "at least 2 ticks"),
         ({f"{TOUR}[0].waypoints[0].max_duration_s": 10.0}, "at least duration_s"),
+        (
+            {f"{TOUR}[0].waypoints": [leg(0.0, 900.0, 100.0), leg(500.0, 900.0, 5555.0)]},
+            r"waypoints\[1\].duration_s: .* singular: .* 500.0 m .* in the orbit's plane",
+        ),
         ({"step_s": 600.0}, "step_s: must be at most 442 s"),
         ({"command": [{"name": "upload_waypoints"}]}, "waypoints: is missing"),
     ],
@@ -179,7 +183,6 @@ def test_bad_settings_are_named(changes, words):
 @pytest.mark.parametrize(
     ("waypoint", "words"),
     [
-        (leg(0.0, 900.0, 2800.0), "over 2749 s"),
         (leg(0.0, 520.0, 100.0), "margin"),
         (leg(0.0, 900.0, 102.0), "between ticks"),
     ],

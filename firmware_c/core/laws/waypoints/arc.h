@@ -27,7 +27,7 @@ void fs_arc_at(const fs_arc *arc, double time_s, fs_state *state);
 double fs_arc_max_acceleration_m_s2(const fs_arc *arc);
 
 /* The velocity that leads from one point to another (Shakouri's equation 5). The time must be
- * above 0 and below half an orbit. */
+ * above 0 and below half an orbit: leg.h has longer ones. */
 fs_vec3 fs_departure_velocity_m_s(double rate_rad_s, const fs_vec3 *from_m, const fs_vec3 *to_m,
                                   double time_s);
 

@@ -3,36 +3,48 @@
 #define ITERATIONS 6u        /* within reach, each gains about a factor of three or more */
 #define FULL_THRUST 0.999999 /* so that rounding does not report a saturation */
 #define SETTLED_S 0.05
-#define SINGULAR_RAD (0.999 * FS_PI)
+#define MAX_HALF_BURN_RAD (0.25 * FS_PI) /* a longer burn is not like an impulse */
 
-/* If the iteration has not settled, its last burn is flown: the next tick aims again. */
-fs_aim fs_aim_burn(const fs_chaser *chaser, const fs_vec3 *goal_m, double time_to_go_s,
-                   fs_aimed_burn *burn) {
+/* If the iteration has not settled, its last burn is flown: the next tick aims again.
+ *
+ * A burn's own length shortens the flight, and near a singular time that would give quite another
+ * path. So a long leg is aimed once, as timetabled, and the real burn is a correction of that. */
+bool fs_aim_burn(const fs_chaser *chaser, const fs_vec3 *goal_m, double time_to_go_s,
+                 const fs_arc *reference, double reference_s, fs_aimed_burn *burn) {
+    const double rate_rad_s = chaser->rate_rad_s;
     double middle_s = burn->middle_s;
+    fs_arc timetabled;
     for (size_t i = 0u; i < ITERATIONS; i++) {
         const double flight_s = time_to_go_s - middle_s;
         fs_state state;
-        if (chaser->rate_rad_s * flight_s > SINGULAR_RAD) {
-            return FS_AIM_SINGULAR;
-        }
+        fs_state wanted;
         fs_arc_at(&chaser->coast, middle_s, &state);
-        const fs_vec3 wanted_m_s =
-            fs_departure_velocity_m_s(chaser->rate_rad_s, &state.position_m, goal_m, flight_s);
+        if (reference != NULL) {
+            fs_arc_at(reference, reference_s + middle_s, &wanted);
+        }
+        wanted.position_m = state.position_m;
+        burn->deferred_m = reference != NULL
+                               ? fs_correct_leg_m(rate_rad_s, goal_m, flight_s, &wanted)
+                               : fs_aim_leg_m(rate_rad_s, goal_m, flight_s, &wanted);
         burn->middle_s = middle_s;
-        burn->delta_v_m_s = fs_sub(wanted_m_s, state.velocity_m_s);
-        burn->size_m_s = fs_distance(&wanted_m_s, &state.velocity_m_s);
-        state.velocity_m_s = wanted_m_s;
-        fs_arc_from(chaser->rate_rad_s, &state, &burn->onward);
+        burn->delta_v_m_s = fs_sub(wanted.velocity_m_s, state.velocity_m_s);
+        burn->size_m_s = fs_distance(&wanted.velocity_m_s, &state.velocity_m_s);
+        fs_arc_from(rate_rad_s, &wanted, &burn->onward);
+        if (reference == NULL && fs_leg_is_long(rate_rad_s, flight_s)) {
+            fs_copy(&timetabled, &burn->onward, sizeof timetabled);
+            reference = &timetabled;
+            reference_s = -middle_s;
+        }
 
         middle_s = 0.5 * burn->size_m_s * chaser->burn_s_per_m_s;
-        if (!(middle_s <= 0.25 * time_to_go_s)) {
-            return FS_AIM_OUT_OF_REACH;
+        if (!(middle_s <= 0.25 * time_to_go_s) || rate_rad_s * middle_s > MAX_HALF_BURN_RAD) {
+            return false;
         }
         if (fs_is_within(middle_s - burn->middle_s, SETTLED_S)) {
             break;
         }
     }
-    return FS_AIM_FOUND;
+    return true;
 }
 
 fs_path_verdict fs_check_burn(const fs_chaser *chaser, const fs_aimed_burn *burn,

@@ -3,6 +3,7 @@
 #define FS_BURN_H
 
 #include "clearance.h"
+#include "leg.h"
 
 /* The spacecraft now, in the target's turning frame. */
 typedef struct {
@@ -17,18 +18,15 @@ typedef struct {
     double middle_s;
     fs_vec3 delta_v_m_s;
     double size_m_s;
-    fs_arc onward; /* from the middle on */
+    fs_arc onward;     /* from the middle on */
+    double deferred_m; /* by how much that misses */
 } fs_aimed_burn;
 
-typedef enum {
-    FS_AIM_FOUND,
-    FS_AIM_SINGULAR,
-    FS_AIM_OUT_OF_REACH
-} fs_aim;
-
-/* `burn->middle_s` comes in as a first guess. Out of reach is a burn of over half the time. */
-fs_aim fs_aim_burn(const fs_chaser *chaser, const fs_vec3 *goal_m, double time_to_go_s,
-                   fs_aimed_burn *burn);
+/* `burn->middle_s` comes in as a first guess. Once a long leg has begun, `reference` is the coast
+ * whose velocity is corrected, and `reference_s` the present in its time; otherwise it is NULL.
+ * False if the burn would take over half the time, or over a quarter of an orbit. */
+bool fs_aim_burn(const fs_chaser *chaser, const fs_vec3 *goal_m, double time_to_go_s,
+                 const fs_arc *reference, double reference_s, fs_aimed_burn *burn);
 
 /* The margin is widened by how far the real burn can stray from the impulse. */
 fs_path_verdict fs_check_burn(const fs_chaser *chaser, const fs_aimed_burn *burn,

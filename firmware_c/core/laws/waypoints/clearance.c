@@ -2,6 +2,7 @@
 
 /* A step costs about two units for its point on the arc, and one for each sphere. */
 #define WORK_UNITS 240u
+#define LONG_WORK_UNITS 720u
 #define UNITS_PER_POINT 2u
 #define FIRST_STEP_FRACTION 0.25
 #define STEP_GROWTH 1.5
@@ -55,11 +56,14 @@ static fs_path_verdict check_piece(const fs_spheres *spheres, double margin_m, d
 }
 
 /* Marches along the arc. Over a step h, it leaves its chord by at most h^2 / 8 times its largest
- * acceleration; a step that this does not clear is halved. If the work runs out: undecided. */
+ * acceleration, and never by more than twice its oscillation, which is the same at 4 rad. A step
+ * that this does not clear is halved. If the work runs out: undecided. */
 fs_path_verdict fs_check_arc(const fs_spheres *spheres, double margin_m, const fs_arc *arc,
                              double duration_s, fs_proof *proof) {
-    const size_t max_steps = WORK_UNITS / (UNITS_PER_POINT + spheres->count);
+    const size_t max_steps =
+        (proof->is_long ? LONG_WORK_UNITS : WORK_UNITS) / (UNITS_PER_POINT + spheres->count);
     const double bulge_m_s2 = 0.125 * fs_arc_max_acceleration_m_s2(arc);
+    const double full_bulge_s = 4.0 / arc->rate_rad_s;
     const double began_s = proof->reached_s;
     double done_s = 0.0;
     double step_s = FIRST_STEP_FRACTION * duration_s;
@@ -74,8 +78,9 @@ fs_path_verdict fs_check_arc(const fs_spheres *spheres, double margin_m, const f
         fs_arc_at(arc, until_s, &to);
         step_s = until_s - done_s;
         proof->steps++;
-        const fs_path_verdict verdict = check_piece(spheres, margin_m, bulge_m_s2 * step_s * step_s,
-                                                    &from.position_m, &to.position_m);
+        const double bulge_s = fs_min(step_s, full_bulge_s);
+        const fs_path_verdict verdict = check_piece(
+            spheres, margin_m, bulge_m_s2 * bulge_s * bulge_s, &from.position_m, &to.position_m);
         if (verdict == FS_PATH_UNDECIDED) {
             step_s *= 0.5;
             continue;

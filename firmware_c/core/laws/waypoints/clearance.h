@@ -24,6 +24,7 @@ typedef enum {
 
 /* One proof, over consecutive arcs that share its allowance of work. Begin with zeros. */
 typedef struct {
+    bool is_long; /* of a long leg, which is allowed more work */
     size_t steps;
     double reached_s; /* safe up to here; or, after FS_PATH_UNSAFE, a time of violation */
 } fs_proof;

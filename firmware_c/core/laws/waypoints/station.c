@@ -53,7 +53,7 @@ static bool hover(fs_station *station, const fs_station_context *at, fs_vec3 *bu
     fs_aimed_burn burn;
     fs_clear(&burn, sizeof burn);
     if ((distance_m > FS_NEARBY_M && !station->comes_back) ||
-        fs_aim_burn(at->chaser, &station->goal_m, time_to_go_s, &burn) != FS_AIM_FOUND ||
+        !fs_aim_burn(at->chaser, &station->goal_m, time_to_go_s, NULL, 0.0, &burn) ||
         fs_check_burn(at->chaser, &burn, time_to_go_s, at->spheres, 0.0, at->proof) !=
             FS_PATH_SAFE) {
         return false;

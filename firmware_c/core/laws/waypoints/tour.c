@@ -1,5 +1,7 @@
 #include "tour.h"
 
+#include "leg.h"
+
 fs_reason fs_staging_open(fs_staging *staging, size_t waypoints, size_t spheres, uint16_t laps) {
     fs_clear(staging, sizeof *staging);
     if (waypoints > FS_MAX_WAYPOINTS || spheres > FS_MAX_SPHERES) {
@@ -72,10 +74,19 @@ fs_reason fs_staging_close(fs_staging *staging, double shortest_s) {
     return FS_REASON_ACCEPTED;
 }
 
+const fs_waypoint *fs_waypoint_before(const fs_tour *tour, size_t index, bool is_later_lap) {
+    if (index > 0u) {
+        return &tour->waypoints[index - 1u];
+    }
+    return is_later_lap ? &tour->waypoints[tour->count - 1u] : NULL;
+}
+
 fs_reason fs_screen_tour(const fs_tour *tour, double rate_rad_s, double margin_m) {
     for (size_t k = 0u; k < tour->count; k++) {
         const fs_waypoint *const waypoint = &tour->waypoints[k];
-        if (rate_rad_s * waypoint->duration_s > FS_MAX_LEG_RAD) {
+        const fs_waypoint *const before = fs_waypoint_before(tour, k, tour->laps > 1u);
+        if (before != NULL && fs_leg_is_singular(rate_rad_s, &before->position_m,
+                                                 &waypoint->position_m, waypoint->duration_s)) {
             return FS_REASON_LEG_SINGULAR;
         }
         if (!fs_point_is_allowed(&tour->spheres, margin_m, &waypoint->position_m)) {

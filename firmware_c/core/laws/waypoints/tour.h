@@ -37,6 +37,9 @@ fs_reason fs_stage_sphere(fs_staging *staging, const fs_packet *packet);
 /* Accepts if all that was announced has arrived, and no leg is shorter than `shortest_s`. */
 fs_reason fs_staging_close(fs_staging *staging, double shortest_s);
 
+/* Where the leg to a waypoint starts. NULL for the very first leg, which starts anywhere. */
+const fs_waypoint *fs_waypoint_before(const fs_tour *tour, size_t index, bool is_later_lap);
+
 /* Finds what dooms a tour wherever it starts from. Paths are checked later, leg by leg. */
 fs_reason fs_screen_tour(const fs_tour *tour, double rate_rad_s, double margin_m);
 

@@ -1,138 +1,11 @@
 /* A tour of waypoints on a timetable, under path constraints (Shakouri). No burn towards a
  * waypoint is fired until its path is proved clear. docs/waypoints.md has the equations. */
-#include "../../law.h"
-#include "station.h"
+#include "memory.h"
 #include "target_frame.h"
-#include "tour.h"
 
 #define MAX_HOP_RAD 0.1
-
-/* What one tick works out. */
-typedef struct {
-    bool has_state;
-    double miss_m;
-    fs_proof proof;
-    fs_aimed_burn burn;
-} tick_view;
-
-typedef struct {
-    fs_waypoints_config_packet config;
-    fs_staging staging;
-    fs_tour tour;
-
-    /* The timetable. It runs on through holds, outages and resets. Times are from the epoch. */
-    bool is_new;
-    bool is_running;
-    uint16_t lap;
-    size_t waypoint;
-    double due_s;
-
-    fs_tour_phase phase;
-    double now_s;
-    double next_burn_s; /* of the next correction */
-    fs_station station;
-
-    fs_polar_state target_orbit;
-    fs_chaser chaser;
-    tick_view tick;
-} law_memory;
-
-FS_DECLARE_LAW(waypoints);
-
-/* ---- Configuration and uploads ---- */
-
-static fs_reason configure(const fs_setup *setup, law_memory *law, const fs_packet *packet) {
-    fs_waypoints_config_packet config;
-    if (!fs_read_waypoints_config(packet, &config)) {
-        return FS_REASON_OUT_OF_RANGE;
-    }
-    if (config.target != FS_REFERENCE_POINT && config.target >= setup->config.formation_size) {
-        return FS_REASON_UNKNOWN_MEMBER;
-    }
-    if (config.target == setup->self && config.waypoint_count > 0u) {
-        return FS_REASON_IS_TARGET;
-    }
-    const fs_reason reason =
-        fs_staging_open(&law->staging, config.waypoint_count, config.sphere_count, config.laps);
-    if (reason == FS_REASON_ACCEPTED) {
-        fs_copy(&law->config, &config, sizeof config);
-    }
-    return reason;
-}
-
-static fs_reason begin_upload(const fs_setup *setup, law_memory *law, const fs_packet *packet) {
-    fs_begin_waypoints_packet upload;
-    law->staging.is_open = false; /* this upload's pieces must not complete an older one */
-    if (!fs_read_begin_waypoints(packet, &upload)) {
-        return FS_REASON_OUT_OF_RANGE;
-    }
-    if (law->config.target == setup->self) {
-        return FS_REASON_IS_TARGET;
-    }
-    const fs_reason reason =
-        fs_staging_open(&law->staging, upload.waypoint_count, upload.sphere_count, upload.laps);
-    if (upload.keeps_spheres != 0u) {
-        fs_staging_keep_spheres(&law->staging, &law->tour.spheres);
-    }
-    return reason;
-}
-
-/* An upload is screened as well, since refusing it leaves a good tour flying. */
-static fs_reason commit(const fs_setup *setup, law_memory *law) {
-    fs_reason reason = fs_staging_close(&law->staging, FS_MIN_LEG_TICKS * setup->step_s);
-    if (reason == FS_REASON_ACCEPTED && setup->is_started) {
-        reason = fs_screen_tour(&law->staging.tour, law->chaser.rate_rad_s, law->config.margin_m);
-    }
-    if (reason == FS_REASON_ACCEPTED) {
-        fs_copy(&law->tour, &law->staging.tour, sizeof law->tour);
-        law->is_new = law->tour.count > 0u;
-    }
-    return reason;
-}
-
-fs_reason fs_waypoints_accept(fs_law_memory *memory, const fs_setup *setup,
-                              const fs_packet *packet) {
-    law_memory *const law = FS_LAW_MEMORY(law_memory, memory);
-    switch (packet->apid) {
-    case FS_APID_WAYPOINTS_CONFIG:
-        return configure(setup, law, packet);
-    case FS_APID_BEGIN_WAYPOINTS:
-        return begin_upload(setup, law, packet);
-    case FS_APID_WAYPOINT:
-    case FS_APID_STAGE_WAYPOINT:
-        return fs_stage_waypoint(&law->staging, packet);
-    case FS_APID_SPHERE:
-    case FS_APID_STAGE_SPHERE:
-        return fs_stage_sphere(&law->staging, packet);
-    case FS_APID_COMMIT_WAYPOINTS:
-        return commit(setup, law);
-    default:
-        return FS_REASON_NOT_FOR_THIS_LAW;
-    }
-}
-
-fs_reason fs_waypoints_start(fs_law_memory *memory, const fs_setup *setup, fs_occasion occasion,
-                             fs_law_profile *profile) {
-    law_memory *const law = FS_LAW_MEMORY(law_memory, memory);
-    const double a_m = setup->config.reference_a_m;
-    fs_navigation_config_packet *const navigation = &profile->navigation_config;
-    if (occasion != FS_FIRST_START) {
-        law->staging.is_open = law->staging.is_open && occasion != FS_AFTER_RESET;
-        return FS_REASON_ACCEPTED;
-    }
-    navigation->max_relative_jump_m = law->config.max_jump_m;
-    navigation->max_relative_jump_m_s = law->config.max_jump_m * (1.0 / FS_JUMP_TIME_S);
-    navigation->passive_mask =
-        law->config.target < FS_MAX_SPACECRAFT ? fs_bit(law->config.target) : 0u;
-    if (!(a_m > setup->body.radius_m)) {
-        return FS_REASON_BAD_ORBIT;
-    }
-    law->chaser.rate_rad_s = fs_sqrt(setup->body.mu_m3_s2 / (a_m * a_m * a_m));
-    if (law->chaser.rate_rad_s * setup->step_s > FS_MAX_WAYPOINTS_TICK_RAD) {
-        return FS_REASON_INCONSISTENT;
-    }
-    return law->staging.is_open ? commit(setup, law) : FS_REASON_INCOMPLETE;
-}
+#define RETRY_RAD                                                                                  \
+    0.25 /* a deferred miss is looked at this often, so that its chance is not missed */
 
 /* ---- The timetable ---- */
 
@@ -173,13 +46,12 @@ static double head_start_s(const law_memory *law, const fs_state *arrival) {
     const fs_waypoint *const here = &law->tour.waypoints[law->waypoint];
     const fs_waypoint *const following = following_waypoint(law);
     const double rate_rad_s = law->chaser.rate_rad_s;
-    fs_vec3 wanted_m_s = fs_zero();
-    if (following != NULL && rate_rad_s * following->duration_s <= FS_MAX_LEG_RAD) {
-        wanted_m_s = fs_departure_velocity_m_s(rate_rad_s, &here->position_m,
-                                               &following->position_m, following->duration_s);
+    fs_state wanted = {here->position_m, fs_zero()};
+    if (following != NULL) {
+        (void)fs_aim_leg_m(rate_rad_s, &following->position_m, following->duration_s, &wanted);
     }
     const double burn_s =
-        fs_distance(&wanted_m_s, &arrival->velocity_m_s) * law->chaser.burn_s_per_m_s;
+        fs_distance(&wanted.velocity_m_s, &arrival->velocity_m_s) * law->chaser.burn_s_per_m_s;
     return 0.5 * fs_min(burn_s, 0.5 * here->duration_s);
 }
 
@@ -236,16 +108,31 @@ static bool is_too_late(const fs_law_inputs *in, const law_memory *law, double t
            (law->tick.miss_m > FS_NEARBY_M + 0.5 * distance_m || time_to_go_s < in->setup->step_s);
 }
 
-static fs_aim aim_at_waypoint(const fs_law_inputs *in, law_memory *law, double time_to_go_s) {
+/* Judged as timetabled, so that no error or delay on the way makes a leg singular. */
+static bool is_singular(const law_memory *law) {
     const fs_waypoint *const goal = &law->tour.waypoints[law->waypoint];
-    if (law->chaser.rate_rad_s * goal->duration_s > FS_MAX_LEG_RAD) {
-        return FS_AIM_SINGULAR;
+    const fs_waypoint *const before = fs_waypoint_before(&law->tour, law->waypoint, law->lap > 0u);
+    const fs_vec3 *const from_m =
+        before != NULL ? &before->position_m : &law->chaser.state.position_m;
+    return fs_leg_is_singular(law->chaser.rate_rad_s, from_m, &goal->position_m, goal->duration_s);
+}
+
+/* False if it is out of reach. On a long leg the time to go passes through singular values, so a
+ * correction starts from the present coast, and the rest of a burn from the coast first aimed at.
+ */
+static bool aim_at_waypoint(const fs_law_inputs *in, law_memory *law, double time_to_go_s) {
+    const fs_waypoint *const goal = &law->tour.waypoints[law->waypoint];
+    const bool is_long = fs_leg_is_long(law->chaser.rate_rad_s, goal->duration_s);
+    const bool is_burning = law->phase == FS_TOUR_PHASE_BURNING;
+    const fs_arc *reference = NULL;
+    if (is_long && law->phase != FS_TOUR_PHASE_DEPARTING) {
+        reference = is_burning ? &law->aimed : &law->chaser.coast;
     }
-    if (is_too_late(in, law, time_to_go_s)) {
-        return FS_AIM_OUT_OF_REACH;
-    }
+    law->tick.proof.is_long = is_long;
     law->tick.burn.middle_s = fs_max(0.0, time_to_go_s - goal->duration_s);
-    return fs_aim_burn(&law->chaser, &goal->position_m, time_to_go_s, &law->tick.burn);
+    return !is_too_late(in, law, time_to_go_s) &&
+           fs_aim_burn(&law->chaser, &goal->position_m, time_to_go_s, reference,
+                       is_burning ? law->now_s - law->aimed_s : 0.0, &law->tick.burn);
 }
 
 /* Aims and checks, and returns the tick's burn in the target's frame. A new leg must clear the
@@ -254,17 +141,17 @@ static fs_vec3 steer(const fs_law_inputs *in, fs_law_outputs *out, law_memory *l
     tick_view *const tick = &law->tick;
     const bool is_departing = law->phase == FS_TOUR_PHASE_DEPARTING;
     const double time_to_go_s = law->due_s - law->now_s;
-    const fs_aim aim = aim_at_waypoint(in, law, time_to_go_s);
-    if (aim == FS_AIM_SINGULAR) {
+    if (is_departing && is_singular(law)) {
         end_tour(out, law, FS_EVENT_LEG_SINGULAR, law->tour.waypoints[law->waypoint].duration_s);
         return fs_zero();
     }
-    if (aim == FS_AIM_OUT_OF_REACH && is_departing) {
+    const bool is_in_reach = aim_at_waypoint(in, law, time_to_go_s);
+    if (!is_in_reach && is_departing) {
         come_to_rest(law, NULL);
         fs_raise(out->reporter, FS_EVENT_LEG_OUT_OF_REACH, FS_NO_SUBJECT, (double)law->waypoint);
         return fs_zero();
     }
-    if (aim == FS_AIM_OUT_OF_REACH) { /* coast on, if that is safe */
+    if (!is_in_reach) { /* coast on, if that is safe */
         fs_clear(&tick->burn, sizeof tick->burn);
         fs_copy(&tick->burn.onward, &law->chaser.coast, sizeof tick->burn.onward);
     }
@@ -279,10 +166,18 @@ static fs_vec3 steer(const fs_law_inputs *in, fs_law_outputs *out, law_memory *l
     if (is_departing) {
         fs_raise(out->reporter, FS_EVENT_LEG_STARTED, FS_NO_SUBJECT, (double)law->waypoint);
     }
+    if (law->phase != FS_TOUR_PHASE_BURNING) {
+        fs_copy(&law->aimed, &tick->burn.onward, sizeof law->aimed);
+        law->aimed_s = law->now_s + tick->burn.middle_s;
+    }
     fs_vec3 burn_m_s = tick->burn.delta_v_m_s;
     law->phase = fs_fit_in_tick(in->thruster.max_delta_v_m_s, &burn_m_s) ? FS_TOUR_PHASE_COASTING
                                                                          : FS_TOUR_PHASE_BURNING;
-    law->next_burn_s = law->now_s + interval_s(in, law);
+    double wait_s = interval_s(in, law);
+    if (tick->burn.deferred_m > law->config.tolerance_m) {
+        wait_s = fs_min(wait_s, RETRY_RAD / law->chaser.rate_rad_s);
+    }
+    law->next_burn_s = law->now_s + wait_s;
     return burn_m_s;
 }
 

@@ -1,0 +1,95 @@
+/* The waypoints law's configuration, uploads and start. */
+#include "memory.h"
+
+static fs_reason configure(const fs_setup *setup, law_memory *law, const fs_packet *packet) {
+    fs_waypoints_config_packet config;
+    if (!fs_read_waypoints_config(packet, &config)) {
+        return FS_REASON_OUT_OF_RANGE;
+    }
+    if (config.target != FS_REFERENCE_POINT && config.target >= setup->config.formation_size) {
+        return FS_REASON_UNKNOWN_MEMBER;
+    }
+    if (config.target == setup->self && config.waypoint_count > 0u) {
+        return FS_REASON_IS_TARGET;
+    }
+    const fs_reason reason =
+        fs_staging_open(&law->staging, config.waypoint_count, config.sphere_count, config.laps);
+    if (reason == FS_REASON_ACCEPTED) {
+        fs_copy(&law->config, &config, sizeof config);
+    }
+    return reason;
+}
+
+static fs_reason begin_upload(const fs_setup *setup, law_memory *law, const fs_packet *packet) {
+    fs_begin_waypoints_packet upload;
+    law->staging.is_open = false; /* this upload's pieces must not complete an older one */
+    if (!fs_read_begin_waypoints(packet, &upload)) {
+        return FS_REASON_OUT_OF_RANGE;
+    }
+    if (law->config.target == setup->self) {
+        return FS_REASON_IS_TARGET;
+    }
+    const fs_reason reason =
+        fs_staging_open(&law->staging, upload.waypoint_count, upload.sphere_count, upload.laps);
+    if (upload.keeps_spheres != 0u) {
+        fs_staging_keep_spheres(&law->staging, &law->tour.spheres);
+    }
+    return reason;
+}
+
+/* An upload is screened as well, since refusing it leaves a good tour flying. */
+static fs_reason commit(const fs_setup *setup, law_memory *law) {
+    fs_reason reason = fs_staging_close(&law->staging, FS_MIN_LEG_TICKS * setup->step_s);
+    if (reason == FS_REASON_ACCEPTED && setup->is_started) {
+        reason = fs_screen_tour(&law->staging.tour, law->chaser.rate_rad_s, law->config.margin_m);
+    }
+    if (reason == FS_REASON_ACCEPTED) {
+        fs_copy(&law->tour, &law->staging.tour, sizeof law->tour);
+        law->is_new = law->tour.count > 0u;
+    }
+    return reason;
+}
+
+fs_reason fs_waypoints_accept(fs_law_memory *memory, const fs_setup *setup,
+                              const fs_packet *packet) {
+    law_memory *const law = FS_LAW_MEMORY(law_memory, memory);
+    switch (packet->apid) {
+    case FS_APID_WAYPOINTS_CONFIG:
+        return configure(setup, law, packet);
+    case FS_APID_BEGIN_WAYPOINTS:
+        return begin_upload(setup, law, packet);
+    case FS_APID_WAYPOINT:
+    case FS_APID_STAGE_WAYPOINT:
+        return fs_stage_waypoint(&law->staging, packet);
+    case FS_APID_SPHERE:
+    case FS_APID_STAGE_SPHERE:
+        return fs_stage_sphere(&law->staging, packet);
+    case FS_APID_COMMIT_WAYPOINTS:
+        return commit(setup, law);
+    default:
+        return FS_REASON_NOT_FOR_THIS_LAW;
+    }
+}
+
+fs_reason fs_waypoints_start(fs_law_memory *memory, const fs_setup *setup, fs_occasion occasion,
+                             fs_law_profile *profile) {
+    law_memory *const law = FS_LAW_MEMORY(law_memory, memory);
+    const double a_m = setup->config.reference_a_m;
+    fs_navigation_config_packet *const navigation = &profile->navigation_config;
+    if (occasion != FS_FIRST_START) {
+        law->staging.is_open = law->staging.is_open && occasion != FS_AFTER_RESET;
+        return FS_REASON_ACCEPTED;
+    }
+    navigation->max_relative_jump_m = law->config.max_jump_m;
+    navigation->max_relative_jump_m_s = law->config.max_jump_m * (1.0 / FS_JUMP_TIME_S);
+    navigation->passive_mask =
+        law->config.target < FS_MAX_SPACECRAFT ? fs_bit(law->config.target) : 0u;
+    if (!(a_m > setup->body.radius_m)) {
+        return FS_REASON_BAD_ORBIT;
+    }
+    law->chaser.rate_rad_s = fs_sqrt(setup->body.mu_m3_s2 / (a_m * a_m * a_m));
+    if (law->chaser.rate_rad_s * setup->step_s > FS_MAX_WAYPOINTS_TICK_RAD) {
+        return FS_REASON_INCONSISTENT;
+    }
+    return law->staging.is_open ? commit(setup, law) : FS_REASON_INCOMPLETE;
+}

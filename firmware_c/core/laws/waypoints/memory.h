@@ -1,0 +1,43 @@
+/* What the waypoints law remembers. Only its own two files include this. */
+#ifndef FS_WAYPOINTS_MEMORY_H
+#define FS_WAYPOINTS_MEMORY_H
+
+#include "../../law.h"
+#include "station.h"
+#include "tour.h"
+
+/* What one tick works out. */
+typedef struct {
+    bool has_state;
+    double miss_m;
+    fs_proof proof;
+    fs_aimed_burn burn;
+} tick_view;
+
+typedef struct {
+    fs_waypoints_config_packet config;
+    fs_staging staging;
+    fs_tour tour;
+
+    /* The timetable. It runs on through holds, outages and resets. Times are from the epoch. */
+    bool is_new;
+    bool is_running;
+    uint16_t lap;
+    size_t waypoint;
+    double due_s;
+
+    fs_tour_phase phase;
+    double now_s;
+    double next_burn_s; /* of the next correction */
+    fs_arc aimed;       /* the coast that the last burn was to give, */
+    double aimed_s;     /* from this time on */
+    fs_station station;
+
+    fs_polar_state target_orbit;
+    fs_chaser chaser;
+    tick_view tick;
+} law_memory;
+
+FS_DECLARE_LAW(waypoints);
+
+#endif

@@ -1,0 +1,80 @@
+"""What a scenario or an upload says of tours and spheres."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal
+
+from msgspec import Meta
+
+from flockstep.onboard.dictionary import installed_dictionary
+from flockstep.sim.scenario.model import Table, doc
+
+MAX_WAYPOINTS = installed_dictionary().limits["waypoints"]
+MAX_SPHERES = installed_dictionary().limits["spheres"]
+
+Coordinate = Annotated[float, Meta(ge=-1e6, le=1e6)]
+Point = tuple[Coordinate, Coordinate, Coordinate]
+Length = Annotated[float, Meta(ge=0, le=1e6)]
+Duration = Annotated[float, Meta(ge=0.001, le=1e9)]
+Laps = Annotated[int, Meta(ge=1, le=65535)]
+
+
+class Waypoint(Table, frozen=True):
+    """A point to pass through, and the leg that ends there."""
+
+    position_m: Annotated[Point, doc("From the target: radial, along-track, normal.")]
+    duration_s: Annotated[Duration, doc("The leg's flight time.")]
+    max_duration_s: Annotated[
+        Duration | None, doc("Makes it random, from the seed: longer by whole ticks, up to this.")
+    ] = None
+
+    def __post_init__(self) -> None:
+        if self.max_duration_s is not None and self.max_duration_s < self.duration_s:
+            raise ValueError("max_duration_s must be at least duration_s")
+
+
+class Zone(Table, frozen=True):
+    """A sphere that the path must stay out of, or in."""
+
+    keep: Annotated[Literal["out", "in"], doc("Which side is allowed.")]
+    radius_m: Annotated[float, Meta(gt=0, le=1e7), doc("Its radius.")]
+    centre_m: Annotated[Point, doc("From the target.")] = (0.0, 0.0, 0.0)
+
+
+class Tour(Table, frozen=True):
+    """One spacecraft's waypoints. The first leg starts from wherever it is."""
+
+    spacecraft: Annotated[str, doc("Who flies it.")]
+    waypoints: Annotated[
+        tuple[Waypoint, ...], Meta(min_length=1, max_length=MAX_WAYPOINTS), doc("In order.")
+    ]
+    laps: Annotated[Laps, doc("How many times they are flown.")] = 1
+
+
+class Settings(Table, frozen=True):
+    """Of the waypoints law."""
+
+    tour: Annotated[tuple[Tour, ...], doc("A spacecraft without one drifts.")] = ()
+    spheres: Annotated[
+        tuple[Zone, ...], Meta(max_length=MAX_SPHERES), doc("They bind every tour.")
+    ] = ()
+    target: Annotated[
+        str | None, doc("The spacecraft at the frame's origin. Default: the reference point.")
+    ] = None
+    margin_m: Annotated[Length, doc("By how much a new leg must clear each sphere.")] = 0.0
+    correction_interval_s: Annotated[Duration, doc("Between mid-course corrections.")] = 60.0
+    tolerance_m: Annotated[Length, doc("A smaller predicted miss is not corrected.")] = 1.0
+    max_jump_m: Annotated[
+        Length, doc("A reading that jumps by more, or by a hundredth of it in m/s, is not used.")
+    ] = 100.0
+    idle: Annotated[
+        Literal["hover", "drift"], doc("What to do after the last leg, or a refused one.")
+    ] = "hover"
+
+
+class Upload(Table, frozen=True):
+    """The arguments of `upload_waypoints`. Its limits are for the flight computer to enforce."""
+
+    waypoints: Annotated[tuple[Waypoint, ...], Meta(max_length=255)]
+    laps: Laps = 1
+    spheres: Annotated[tuple[Zone, ...], Meta(max_length=255)] | None = None
