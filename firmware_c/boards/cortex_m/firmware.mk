@@ -22,6 +22,10 @@ SETTINGS := -DBOARD_NAME=\"$(BOARD)\" -DBUILD_ID=0x$(BUILD_ID)u -DUART_IRQ=$(UAR
 BOARD_FLAGS := -g "-ffile-prefix-map=$(CURDIR)=." -ffunction-sections -fdata-sections -fcallgraph-info=su
 $(PORT_OBJECTS): BOARD_FLAGS += -Icore -Ilink -I$(COMMON) $(SETTINGS)
 
+# These spend their time in libgcc's arithmetic, so inlining would only cost flash.
+$(BUILD)/core/laws/waypoints/%.o: CFLAGS += -Os
+$(BUILD)/core/actuation/commanded_burn.o: CFLAGS += -Os
+
 $(BUILD)/$(PROGRAM).bin: $(BUILD)/$(PROGRAM).elf
 	$(CROSS)objcopy -O binary $< $@
 

@@ -1,27 +1,18 @@
 #include "clearance.h"
 
-/* A step costs about two units for its point on the arc, and one for each sphere. */
-#define WORK_UNITS 240u
-#define LONG_WORK_UNITS 720u
-#define UNITS_PER_POINT 2u
+#include "../../math/vec3f.h"
+
+#define SHORT_PROOF_WORK 240u /* over two more than the number of spheres, in steps */
+#define LONG_PROOF_STEPS 120u
 #define FIRST_STEP_FRACTION 0.25
 #define STEP_GROWTH 1.5
-
-static double dot(const fs_vec3 *a, const fs_vec3 *b) {
-    return fs_dot(*a, *b);
-}
-
-/* Whether a squared distance from the centre is on the right side, with `room_m` to spare. */
-static bool allows(const fs_sphere *sphere, double room_m, double distance_m2) {
-    const double limit_m = sphere->radius_m + (sphere->keep_out ? room_m : -room_m);
-    return sphere->keep_out ? distance_m2 >= limit_m * limit_m
-                            : limit_m >= 0.0 && distance_m2 <= limit_m * limit_m;
-}
+#define ROUNDING 1e-6f /* of the lengths involved: more than single precision can lose */
 
 bool fs_point_is_allowed(const fs_spheres *spheres, double margin_m, const fs_vec3 *point_m) {
     for (size_t k = 0u; k < spheres->count; k++) {
-        const fs_vec3 offset_m = fs_sub(*point_m, spheres->of[k].centre_m);
-        if (!allows(&spheres->of[k], margin_m, dot(&offset_m, &offset_m))) {
+        const fs_sphere *const sphere = &spheres->of[k];
+        const double beyond_m = fs_distance(point_m, &sphere->centre_m) - sphere->radius_m;
+        if (!((sphere->keep_out ? beyond_m : -beyond_m) >= margin_m)) {
             return false;
         }
     }
@@ -29,26 +20,31 @@ bool fs_point_is_allowed(const fs_spheres *spheres, double margin_m, const fs_ve
 }
 
 /* Judges a piece of path that stays within `bulge_m` of its chord. Only `to_m` can be found
- * unsafe: `from_m` is known to be allowed. */
-static fs_path_verdict check_piece(const fs_spheres *spheres, double margin_m, double bulge_m,
-                                   const fs_vec3 *from_m, const fs_vec3 *to_m) {
-    const fs_vec3 chord_m = fs_sub(*to_m, *from_m);
-    const double chord_m2 = dot(&chord_m, &chord_m);
+ * unsafe: `from_m` is known to be allowed. What rounding could change is left undecided. */
+static fs_path_verdict check_piece(const fs_spheres *spheres, float margin_m, float bulge_m,
+                                   fs_vec3f from_m, fs_vec3f to_m) {
+    const fs_vec3f chord_m = fs_subf(to_m, from_m);
+    const float chord_m2 = fs_dotf(chord_m, chord_m);
+    const float ends_m = fs_normf(from_m) + fs_normf(to_m) + margin_m + bulge_m;
     fs_path_verdict verdict = FS_PATH_SAFE;
     for (size_t k = 0u; k < spheres->count; k++) {
         const fs_sphere *const sphere = &spheres->of[k];
-        const fs_vec3 offset_m = fs_sub(*to_m, sphere->centre_m);
-        const double end_m2 = dot(&offset_m, &offset_m);
-        if (!allows(sphere, margin_m, end_m2)) {
+        const fs_vec3f centre_m = fs_to_single(sphere->centre_m);
+        const float radius_m = (float)sphere->radius_m;
+        const float side = sphere->keep_out ? 1.0f : -1.0f;
+        const float rounding_m = ROUNDING * (ends_m + fs_normf(centre_m) + radius_m);
+        const fs_vec3f offset_m = fs_subf(to_m, centre_m);
+        const float end_clearance_m = side * (fs_normf(offset_m) - radius_m);
+        if (!(end_clearance_m >= margin_m - rounding_m)) {
             return FS_PATH_UNSAFE;
         }
-        const double along_m2 = dot(&offset_m, &chord_m);
-        const double start_m2 = end_m2 - 2.0 * along_m2 + chord_m2;
-        double worst_m2 = sphere->keep_out ? fs_min(start_m2, end_m2) : fs_max(start_m2, end_m2);
-        if (sphere->keep_out && along_m2 > 0.0 && along_m2 < chord_m2) {
-            worst_m2 = end_m2 - along_m2 * along_m2 / chord_m2;
-        }
-        if (!allows(sphere, margin_m + bulge_m, worst_m2)) {
+        /* The other candidate for the worst point is the start, or else the nearest the centre. */
+        const float along_m2 = fs_dotf(offset_m, chord_m);
+        const float back =
+            sphere->keep_out && along_m2 > 0.0f && along_m2 < chord_m2 ? along_m2 / chord_m2 : 1.0f;
+        const float other_m = fs_normf(fs_add_scaledf(offset_m, -back, chord_m));
+        const float clearance_m = fs_minf(end_clearance_m, side * (other_m - radius_m));
+        if (!(clearance_m >= margin_m + bulge_m + rounding_m)) {
             verdict = FS_PATH_UNDECIDED;
         }
     }
@@ -61,7 +57,7 @@ static fs_path_verdict check_piece(const fs_spheres *spheres, double margin_m, d
 fs_path_verdict fs_check_arc(const fs_spheres *spheres, double margin_m, const fs_arc *arc,
                              double duration_s, fs_proof *proof) {
     const size_t max_steps =
-        (proof->is_long ? LONG_WORK_UNITS : WORK_UNITS) / (UNITS_PER_POINT + spheres->count);
+        proof->is_long ? LONG_PROOF_STEPS : SHORT_PROOF_WORK / (2u + spheres->count);
     const double bulge_m_s2 = 0.125 * fs_arc_max_acceleration_m_s2(arc);
     const double full_bulge_s = 4.0 / arc->rate_rad_s;
     const double began_s = proof->reached_s;
@@ -72,6 +68,7 @@ fs_path_verdict fs_check_arc(const fs_spheres *spheres, double margin_m, const f
     if (!fs_point_is_allowed(spheres, margin_m, &from.position_m)) {
         return FS_PATH_UNSAFE;
     }
+    fs_vec3f from_m = fs_to_single(from.position_m);
     while (proof->steps < max_steps) {
         const double until_s = fs_min(done_s + step_s, duration_s);
         fs_state to;
@@ -79,8 +76,9 @@ fs_path_verdict fs_check_arc(const fs_spheres *spheres, double margin_m, const f
         step_s = until_s - done_s;
         proof->steps++;
         const double bulge_s = fs_min(step_s, full_bulge_s);
+        const fs_vec3f to_m = fs_to_single(to.position_m);
         const fs_path_verdict verdict = check_piece(
-            spheres, margin_m, bulge_m_s2 * bulge_s * bulge_s, &from.position_m, &to.position_m);
+            spheres, (float)margin_m, (float)(bulge_m_s2 * bulge_s * bulge_s), from_m, to_m);
         if (verdict == FS_PATH_UNDECIDED) {
             step_s *= 0.5;
             continue;
@@ -89,7 +87,7 @@ fs_path_verdict fs_check_arc(const fs_spheres *spheres, double margin_m, const f
         if (verdict == FS_PATH_UNSAFE || until_s >= duration_s) {
             return verdict;
         }
-        from.position_m = to.position_m;
+        from_m = to_m;
         done_s = until_s;
         step_s *= STEP_GROWTH;
     }

@@ -4,8 +4,8 @@
 #include "target_frame.h"
 
 #define MAX_HOP_RAD 0.1
-#define RETRY_RAD                                                                                  \
-    0.25 /* a deferred miss is looked at this often, so that its chance is not missed */
+#define MAX_WAIT_RAD 0.5     /* every chance to steer a deferred miss lasts longer than this */
+#define MAX_WAIT_SHARE 0.125 /* of the time to go */
 
 /* ---- The timetable ---- */
 
@@ -135,6 +135,22 @@ static bool aim_at_waypoint(const fs_law_inputs *in, law_memory *law, double tim
                        is_burning ? law->now_s - law->aimed_s : 0.0, &law->tick.burn);
 }
 
+/* Until the next correction. Far from its end, a long leg's predicted miss is mostly noise and the
+ * model's error. So after a small burn it waits as long as that takes to add up to the tolerance.
+ */
+static double wait_s(const fs_law_inputs *in, const law_memory *law, double time_to_go_s) {
+    const fs_aimed_burn *const burn = &law->tick.burn;
+    const double tolerance_m = law->config.tolerance_m;
+    const double chance_s = MAX_WAIT_RAD / law->chaser.rate_rad_s;
+    double quiet_s =
+        law->tick.proof.is_long ? fs_min(chance_s, MAX_WAIT_SHARE * time_to_go_s) : 0.0;
+    if (burn->size_m_s * quiet_s > tolerance_m) {
+        quiet_s = tolerance_m / burn->size_m_s;
+    }
+    const double wanted_s = fs_max(interval_s(in, law), quiet_s);
+    return burn->deferred_m > tolerance_m ? fs_min(wanted_s, chance_s) : wanted_s;
+}
+
 /* Aims and checks, and returns the tick's burn in the target's frame. A new leg must clear the
  * margin, which its later burns may use up. */
 static fs_vec3 steer(const fs_law_inputs *in, fs_law_outputs *out, law_memory *law) {
@@ -173,11 +189,7 @@ static fs_vec3 steer(const fs_law_inputs *in, fs_law_outputs *out, law_memory *l
     fs_vec3 burn_m_s = tick->burn.delta_v_m_s;
     law->phase = fs_fit_in_tick(in->thruster.max_delta_v_m_s, &burn_m_s) ? FS_TOUR_PHASE_COASTING
                                                                          : FS_TOUR_PHASE_BURNING;
-    double wait_s = interval_s(in, law);
-    if (tick->burn.deferred_m > law->config.tolerance_m) {
-        wait_s = fs_min(wait_s, RETRY_RAD / law->chaser.rate_rad_s);
-    }
-    law->next_burn_s = law->now_s + wait_s;
+    law->next_burn_s = law->now_s + wait_s(in, law, time_to_go_s);
     return burn_m_s;
 }
 
