@@ -19,7 +19,7 @@ _MAX_TIMES = 1200
 
 @dataclass(frozen=True)
 class FeasibilityMap:
-    """Each grid is shaped (angles, times), and true where that very leg can be flown, and is safe."""
+    """Each grid is shaped (angles, times), and true where that very leg arrives safely."""
 
     angles_deg: Floats  # from radial towards along-track
     times_s: Floats

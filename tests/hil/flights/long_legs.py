@@ -93,7 +93,8 @@ def fly(seed):
         with warnings.catch_warnings(action="ignore"):
             flight = flockstep.run(scenario)
     except InputError as error:
-        assert "is singular" in str(error), error
+        if "is singular" not in str(error):
+            raise
         return Outcome(seed, "refused at load")
     summary, measures = flight.summary, flight.telemetry("measures")
     refusals = [
@@ -110,7 +111,7 @@ def fly(seed):
         summary.spacecraft[0].delta_v_m_s,
         planned_m_s,
         float(measures["clearance_m"].min()) if started else math.inf,
-        spare_m,
+        float(spare_m),
     )
 
 
@@ -118,6 +119,8 @@ def main(first_seed, count):
     outcomes = [fly(seed) for seed in range(first_seed, first_seed + count)]
     print(dict(collections.Counter(one.ending for one in outcomes)))
     print("Least clearance:", min(outcomes, key=lambda one: one.clearance_m))
+    spares_m = [one.spare_m for one in outcomes if one.ending == "leg_unsafe"]
+    print("Refused as unsafe with over 20 m to spare in the plan:", sum(m > 20 for m in spares_m))
     arrived = [one for one in outcomes if one.ending == "arrived"]
     for title, measure in (
         ("Miss, m", lambda one: one.miss_m),
