@@ -51,7 +51,8 @@ def gains(angle_rad: ArrayLike) -> Floats:
     """
     angle = np.asarray(angle_rad, float)
     sin, coupling, along = _in_plane(angle)
-    return np.abs(np.stack([(sin * along + coupling**2) / _strong_direction(angle)[2], sin], -1))
+    weak = (sin * along + coupling**2) / _strong_direction(angle)[2]
+    return np.stack([np.abs(weak), np.abs(sin)], -1)
 
 
 def are_steered(angle_rad: ArrayLike) -> Bools:
@@ -68,7 +69,8 @@ def _miss_from_rest_m(
     """With the three axes first."""
     start_m = np.asarray(from_m, float)
     at_rest = np.concatenate([start_m, np.zeros_like(start_m)], -1)
-    return np.moveaxis(np.asarray(to_m, float) - coast(rate_rad_s, at_rest, time_s)[..., :3], -1, 0)
+    miss_m: Floats = np.asarray(to_m, float) - coast(rate_rad_s, at_rest, time_s)[..., :3]
+    return np.moveaxis(miss_m, -1, 0)
 
 
 def weak_misses_m(
@@ -77,7 +79,7 @@ def weak_misses_m(
     """What a leg has to make up in each of the directions of `gains`."""
     x, y, z = _miss_from_rest_m(rate_rad_s, from_m, to_m, time_s)
     strong_x, strong_y, _ = _strong_direction(rate_rad_s * np.asarray(time_s, float))
-    return np.abs(np.stack([strong_y * x - strong_x * y, z], -1))
+    return np.stack([np.abs(strong_y * x - strong_x * y), np.abs(z)], -1)
 
 
 def departure(rate_rad_s: float, from_m: ArrayLike, to_m: ArrayLike, time_s: ArrayLike) -> Floats:
