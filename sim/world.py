@@ -14,11 +14,11 @@ from flockstep.onboard.codec import Traffic
 from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim._kernel import ffi, lib
 from flockstep.sim.crosslink.channel import Crosslink
-from flockstep.sim.environment.dynamics import Dynamics
 from flockstep.sim.kernel.arrays import pointer
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.faults import timed_faults
 from flockstep.sim.scenario.model import Command
+from flockstep.sim.vehicle.dynamics import Dynamics
 from flockstep.sim.vehicle.sensors import Sensors
 
 _BLOCK_ROWS = 4096  # spacecraft-ticks: enough to hide Python's overhead, few enough to stay cached

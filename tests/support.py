@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from flockstep.ground.flight.runner import fly
+from flockstep.ground.flight.runner import fly, scenario_warnings
 from flockstep.hil.fleet import InProcessFleet
 from flockstep.onboard.codec import installed_codec, split
 from flockstep.onboard.core import FlightComputer
@@ -140,3 +140,7 @@ def changed(packet, **fields):
     old = CODEC.decode(packet)
     header = {"time_ns": old.time_ns, "spacecraft": old.spacecraft, "sequence": old.sequence}
     return CODEC.encode(old.name, **{**header, **old.fields, **fields})
+
+
+def warnings_of(source, changes=None):
+    return " ".join(scenario_warnings(load_scenario(source, changes)))

@@ -10,7 +10,7 @@
 #include "crosslink/tracks.h"
 #include "navigation/navigation.h"
 
-#define FS_LAW_BYTES 20480u
+#define FS_LAW_BYTES 21760u
 
 /* Zeroed by `configure`, and kept across a reset. */
 typedef union {
@@ -70,6 +70,8 @@ typedef struct {
     fs_demand demand;
     bool lacks_navigation;         /* set by a law that cannot use this tick's readings */
     fs_broadcast_packet broadcast; /* its payload; the core sets `can_thrust` */
+    bool has_twin;
+    fs_twin_broadcast_packet twin; /* a second payload, which only some laws need */
     /* Where the law's payloads put these neighbours, minus our state. The guard falls back on that
      * for those that have never broadcast a state. */
     uint32_t located_mask;

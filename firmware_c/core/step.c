@@ -118,6 +118,9 @@ static void report(fs_core *core, const fs_tick *tick, const fs_law_inputs *in,
         !core->thruster.health.has_failed &&
         (run->mode == FS_MODE_CONTROLLING || run->mode == FS_MODE_NO_NAVIGATION);
     fs_write_broadcast(output, &out->broadcast);
+    if (out->has_twin) {
+        fs_write_twin_broadcast(output, &out->twin);
+    }
     if (fs_keeps_tracks(tick->setup) && fs_is_trusted(&in->readings->fix)) {
         fs_broadcast_state(output, &in->readings->fix.inertial, &run->outcome.fired,
                            core->thruster.delta_v_m_s);

@@ -85,7 +85,7 @@ def resume_journal(path: Path, header: Header, total: int) -> Journal:
     old = journal.header
     is_foreign = old.software != header.software
     encode = msgspec.json.Encoder(order="sorted" if is_foreign else None).encode
-    plan = _with_todays_keys(old.plan) if is_foreign else old.plan
+    plan = _with_todays_keys(old.plan, header.plan) if is_foreign else old.plan
     differences = [
         words
         for name, words in _DIFFERENCES.items()
@@ -108,13 +108,19 @@ def resume_journal(path: Path, header: Header, total: int) -> Journal:
     )
 
 
-def _with_todays_keys(plan: Plan) -> Plan:
+def _with_todays_keys(plan: Plan, wanted: Plan) -> Plan:
     """With the defaults of the keys that scenarios have gained since it was stored."""
     try:
         values = to_values(from_values(plan.scenario))
     except InputError:
         return plan
     del values["seed"]
+    # It was stored with its defaults written out, and the first release's for this one was false.
+    control = values["control"]
+    if "navigation_filter" not in wanted.scenario["control"] and not control.get(
+        "navigation_filter"
+    ):
+        control.pop("navigation_filter", None)
     return msgspec.structs.replace(plan, scenario=values)
 
 

@@ -19,8 +19,11 @@ from flockstep.sim.scoring.concerns import listed
 _UNMET_PLANS = {
     "altitude_guarded",
     "burn_cancelled",
+    "basic_loop_only",
     "command_rejected",
     "constraints_conflict",
+    "deadline_missed",
+    "deadline_postponed",
     "leg_out_of_reach",
     "plan_fallback",
     "thruster_weak",

@@ -10,12 +10,23 @@ from flockstep.onboard.generate.c_codec import identifier
 
 _READ = (
     *("configure", "thruster_config", "member", "mean_element_config"),
-    *("navigation_config", "guard_config", "altitude_floor"),
+    *("navigation_config", "guard_config", "altitude_floor", "steering_config"),
     *("set_slot", "set_weight", "set_tolerated_faults", "set_gain", "exclude"),
     *("fix", "prior_reading", "broadcast"),
 )
 _WRITTEN = ("thrust", "broadcast", "status", "event", "event_count", "ack", "mean_element")
-_BARE = ("start", "noop", "hold", "resume", "reset", "burn", "tick", "counters")
+_BARE = (
+    "start",
+    "noop",
+    "hold",
+    "resume",
+    "reset",
+    "burn",
+    "tick",
+    "counters",
+    "station_config",
+    "twin_broadcast",
+)
 _ENUMS = ("policy", "slot_kind", "mode", "reason", "event")
 
 
@@ -56,7 +67,7 @@ def _constants(dictionary: Dictionary) -> Iterator[str]:
     yield from ("", "# The role and lengths of all that a flight computer takes, under any law.")
     yield "TAKEN = {"
     for packet in dictionary.packets.values():
-        if packet.is_telecommand or packet.name in _READ:
+        if packet.is_telecommand or packet.name in (*_READ, "twin_broadcast"):
             yield f'    0x{packet.apid:03X}: ("{packet.role}", {packet.valid_sizes_bytes}),'
     yield "}"
 

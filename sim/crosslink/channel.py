@@ -18,6 +18,7 @@ from flockstep.sim.scenario.faults import TimedFault
 from flockstep.sim.scenario.model import LieKind
 from flockstep.sim.scenario.randomness import stream
 
+_CARRIED = ("broadcast", "state_broadcast", "twin_broadcast")
 _REPLAY_AGE_TICKS = 20
 
 
@@ -29,7 +30,7 @@ class Crosslink:
         self._io = io
         size, delay = mission.fleet_size, scenario.delay_ticks
         packets = installed_dictionary().packets
-        packet_bytes = packets["broadcast"].size_bytes + packets["state_broadcast"].size_bytes
+        packet_bytes = sum(packets[name].size_bytes for name in _CARRIED)
         self._payload = mission.payload
         self._graph = hearing(scenario)
         self._loss = stream(scenario.seed, "loss") if scenario.crosslink.loss else None

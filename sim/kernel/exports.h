@@ -88,9 +88,9 @@ typedef struct {
 
     size_t delay_ticks;
     const uint8_t *hears; /* [rows][receiver][sender] */
-    uint8_t *in_flight;   /* [delay][sender][broadcast, state_broadcast] */
+    uint8_t *in_flight;   /* [delay][sender][the three broadcasts] */
     uint8_t *is_forged;   /* [delay][sender] */
-    uint8_t *forged;      /* [delay][sender][receiver][broadcast, state_broadcast] */
+    uint8_t *forged;      /* [delay][sender][receiver][the three broadcasts] */
     double *said_m;       /* [sender][6]: this tick's true broadcasts, NaN for one without values */
 
     uint8_t *inputs;

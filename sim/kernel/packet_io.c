@@ -5,7 +5,8 @@
 #include "generated/packets.h"
 
 #define PRIOR_AGE_S 0.1 /* of the readings that the sensors made before the first tick */
-#define SLOT_BYTES (FS_BROADCAST_BYTES + FS_STATE_BROADCAST_BYTES)
+#define TWIN_OFFSET (FS_BROADCAST_BYTES + FS_STATE_BROADCAST_BYTES)
+#define SLOT_BYTES (TWIN_OFFSET + FS_TWIN_BROADCAST_BYTES)
 #define VALUES_OFFSET (FS_BROADCAST_BYTES - FS_CRC_BYTES - 6u * sizeof(double))
 
 /* Nothing is ever left out of an input: this does not compile unless the largest one fits. The
@@ -158,6 +159,7 @@ static void write_broadcasts(const packet_io *io, size_t row, size_t i, fs_write
         if (hears[sender] != 0u) {
             pass_on(packets, FS_BROADCAST_BYTES, writer);
             pass_on(&packets[FS_BROADCAST_BYTES], FS_STATE_BROADCAST_BYTES, writer);
+            pass_on(&packets[TWIN_OFFSET], FS_TWIN_BROADCAST_BYTES, writer);
         }
     }
 }
@@ -230,6 +232,7 @@ void collect(packet_io *io, size_t row) {
         memcpy(sent, broadcast.bytes, FS_BROADCAST_BYTES);
         pick(output, length, FS_APID_STATE_BROADCAST, FS_STATE_BROADCAST_BYTES,
              &sent[FS_BROADCAST_BYTES]);
+        pick(output, length, FS_APID_TWIN_BROADCAST, FS_TWIN_BROADCAST_BYTES, &sent[TWIN_OFFSET]);
         io->is_forged[first_slot + i] = 0u;
     }
 }

@@ -25,11 +25,13 @@ _SAME_POINT_M = 1e-6
 def cautions(mission: Mission) -> list[str]:
     """They are no errors, so that one `--set` can shorten a flight or change its law."""
     scenario = mission.scenario
-    return [*_ignored_settings(scenario.control), *_too_late(scenario), *_shared_start(mission)]
+    return [*_ignored_settings(scenario), *_too_late(scenario), *_shared_start(mission)]
 
 
-def _ignored_settings(control: Control) -> Iterator[str]:
-    default = Control()
+def _ignored_settings(scenario: Scenario) -> Iterator[str]:
+    control, default = scenario.control, Control()
+    if scenario.keeps_station and control.law not in ("mean-element", "none"):
+        yield f"control.law is {control.law}, which ignores reference.weight"
     foreign = [
         *(() if control.law == "mean-element" else _MEAN_ELEMENT_KEYS),
         *(_CONSENSUS_KEYS if control.law in _LAWS_WITHOUT_CONSENSUS else ()),

@@ -18,7 +18,7 @@ def configuration_packets(mission: Mission, index: int) -> list[bytes]:
     """In the order to send them, from `configure` to `start`."""
     scenario = mission.scenario
     members = [
-        ("member", {"subject": n, "weight": craft.weight, **slot_fields(craft.slot)})
+        ("member", {"subject": n, "weight": scenario.weights[n], **slot_fields(craft.slot)})
         for n, craft in enumerate(scenario.spacecraft)
     ]
     packets: list[PacketValues] = [

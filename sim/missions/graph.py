@@ -36,17 +36,18 @@ def is_robust(hears: Bools, r: int) -> bool | None:
     if in_degrees.min() >= size // 2 + r - 1:
         return True
     if r == 1:
-        return _has_root(hears)
+        return bool(roots(hears).any())
     if in_degrees.min() < r:
         return False
     return _by_enumeration(hears, r) if size <= _MOST_NODES_TO_ENUMERATE else None
 
 
-def _has_root(hears: Bools) -> bool:
+def roots(hears: Bools) -> Bools:
+    """The nodes whose word reaches all the others, directly or not."""
     reached = hears | np.eye(len(hears), dtype=bool)
     for _ in range(len(hears).bit_length()):
         reached = reached @ reached
-    return bool(reached.all(0).any())
+    return np.asarray(reached.all(0))
 
 
 def _by_enumeration(hears: Bools, r: int) -> bool:
@@ -65,7 +66,7 @@ def _by_enumeration(hears: Bools, r: int) -> bool:
 def consensus_warnings(scenario: Scenario) -> list[str]:
     """Where the graph or the weights fall short of what `tolerated_faults` promises."""
     hears = hearing(scenario)
-    voters = np.array([craft.weight > 0 for craft in scenario.spacecraft])
+    voters = np.array(scenario.weights) > 0
     asked = scenario.control.tolerated_faults
     usable = min(asked, (int(voters.sum()) - 1) // 2)
     warnings = []
@@ -76,6 +77,8 @@ def consensus_warnings(scenario: Scenario) -> list[str]:
         )
     r = 2 * usable + 1
     verdict = is_robust(hears[voters][:, voters], r)
+    if scenario.keeps_station and usable == 0:
+        verdict = True  # each voter hears the reference orbit
     if verdict is None:
         warnings.append(
             f"could not decide whether the crosslink is {r}-robust, which F = {usable} needs: "
@@ -84,6 +87,18 @@ def consensus_warnings(scenario: Scenario) -> list[str]:
     elif not verdict:
         warnings.append(
             f"the crosslink is not {r}-robust, so with F = {usable} agreement is not guaranteed"
+        )
+    passive = [craft.name for craft in scenario.spacecraft if craft.passive and craft.weight > 0]
+    if passive and usable > 0:
+        warnings.append(
+            f"with F = {usable}, W-MSR may take passive {passive[0]} for a liar and leave it "
+            "behind; to follow it, give the others weight = 0"
+        )
+    elif len(passive) + scenario.keeps_station > 1:
+        other = passive[1] if passive[1:] else "the reference orbit"
+        warnings.append(
+            f"passive {passive[0]} and {other} both have weight, and neither can move: the rest "
+            "will spend fuel to stay between them. Give one weight = 0"
         )
     for name, is_voter, heard in zip(scenario.names, voters, hears[:, voters].sum(1), strict=True):
         if not is_voter and heard < r:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -14,19 +15,19 @@ from flockstep.onboard.codec import Packet
 from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.astro import elements, hill
 from flockstep.sim.kernel.arrays import Bools, Floats
+from flockstep.sim.missions.deadlines import deadline_warnings
 from flockstep.sim.missions.mission import Mission, PacketValues
 from flockstep.sim.missions.noise_model import noise_model
 from flockstep.sim.missions.slot_safety import coinciding_slots, slot_pairs
+from flockstep.sim.missions.station import StationPath, fit_station_path
+from flockstep.sim.missions.steering import steering_fields, steering_warnings
 from flockstep.sim.scenario.model import Scenario, Slot, Table
 from flockstep.sim.scenario.validation import BadKey, choose, convert
 
 _TOUCHING_M = 10.0  # the separation that passive safety is judged by when there is no keep-out
 _MAX_E: float = installed_dictionary().constants["max_slot_eccentricity"]
 _SLOT_ITERATIONS = 10  # each gains at least a factor of ten
-_HOW_TO_KEEP_STATION = (
-    "To keep station, give it weight = 0 and add a spacecraft that stands for the nominal orbit, "
-    "with passive = true and ballistic_coefficient_kg_m2 = 1e9"
-)
+_HOW_TO_KEEP_STATION = "To keep station, set reference.weight = 1"
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,8 @@ class MeanElementMission(Mission):
         super().__init__(scenario)
         fleet = scenario.spacecraft
         self.tolerance_m = scenario.control.deadband_m
-        self._goals = [_Goal(0.0, tuple(c.slot for c in fleet), tuple(c.weight for c in fleet))]
+        self._goals = [_Goal(0.0, tuple(c.slot for c in fleet), scenario.weights)]
+        self.flies_reference = scenario.keeps_station
 
     @property
     def _horizon_s(self) -> float:
@@ -78,7 +80,8 @@ class MeanElementMission(Mission):
             raise BadKey(
                 "control.horizon_s", f"must be at least one tick, {self.scenario.step_s:g} s"
             )
-        for pair in slot_pairs(self.scenario, self.orbit) if control.keep_out_m else ():
+        steers_clear = control.keep_out_m and control.law != "none"
+        for pair in slot_pairs(self.scenario, self.orbit) if steers_clear else ():
             if pair.min_m < (control.keep_out_m or 0.0):
                 raise BadKey(
                     "control.keep_out_m",
@@ -102,6 +105,11 @@ class MeanElementMission(Mission):
                 )
             if self._horizon_s > (scenario.ticks + 1) * scenario.step_s:
                 warnings.append("the run ends before control.horizon_s, when the slots are reached")
+            start_errors_m = self._errors(np.zeros(1), self.start_states()[None])[0][0]
+            warnings += deadline_warnings(self, start_errors_m, self._horizon_s)
+        if self.flies_reference and control.law != "none":
+            warnings += self._station.warnings
+        warnings += steering_warnings(scenario, self.orbit)
         warnings += self._coincidence_warnings()
         together = coinciding_slots(scenario, self.orbit, self._goals[0].slots)
         pairs = [pair for pair in slot_pairs(scenario, self.orbit) if pair.names not in together]
@@ -146,10 +154,26 @@ class MeanElementMission(Mission):
             "deadband_m": control.deadband_m,
             "horizon_s": self._horizon_s,
             "keep_out_m": 0.0,  # guard_config has it
-            "uses_filter": control.navigation_filter,
+            "uses_filter": bool(control.navigation_filter),
             **noise_model(self.scenario, self.orbit, index),
         }
-        return [("mean_element_config", fields)]
+        packets: list[PacketValues] = [
+            ("mean_element_config", fields),
+            ("steering_config", self._steering),
+        ]
+        return (
+            [*packets, ("station_config", self._station.fields)]
+            if self.flies_reference
+            else packets
+        )
+
+    @functools.cached_property
+    def _station(self) -> StationPath:
+        return fit_station_path(self)
+
+    @functools.cached_property
+    def _steering(self) -> dict[str, Any]:
+        return steering_fields(self.scenario, self.orbit)
 
     def command(
         self, name: str, arguments: Mapping[str, Any], key: str
@@ -174,22 +198,24 @@ class MeanElementMission(Mission):
 
     def measures(self, times_s: Floats, states: Floats) -> dict[str, Floats]:
         error_m, miss_m = self._errors(times_s, states)
-        sideways = np.vecdot(hill.axes(states), miss_m[..., None, :])
+        sideways = np.vecdot(hill.axes(states[:, : self.fleet_size]), miss_m[..., None, :])
         values = (np.linalg.norm(error_m, axis=-1), *np.moveaxis(np.abs(sideways), -1, 0))
         return dict(zip(self.measure_names, values, strict=True))
 
     def why_unmeasured(self, measure: str, index: int, since_s: float) -> str | None:
         goals = self._goals[sum(goal.since_s <= since_s for goal in self._goals) - 1 :]
         is_barycenter = all(self.voters(goal.weights) == [index] for goal in goals)
-        if measure not in self.measure_names or not is_barycenter:
+        if measure not in self.measure_names or not is_barycenter or self.flies_reference:
             return None
         why = f"{self.scenario.names[index]} is its own barycenter, so its error is always 0"
         return f"{why}. {_HOW_TO_KEEP_STATION}" if self.fleet_size == 1 else why
 
     def slot_positions_m(self, times_s: Floats, states: Floats) -> Floats:
-        return states[..., :3] - self._errors(times_s, states)[1]
+        return states[:, : self.fleet_size, :3] - self._errors(times_s, states)[1]
 
     def frame_origin(self, times_s: Floats, states: Floats) -> Floats:
+        if self.flies_reference:
+            return states[:, -1]
         origin = np.empty((len(times_s), 6))
         for goal, rows in self._goals_in_force(times_s):
             origin[rows] = self.barycenter(goal.weights, states[rows])
@@ -204,9 +230,10 @@ class MeanElementMission(Mission):
         """Each spacecraft minus its slot, as relative elements and as an inertial position."""
         times_s = times_s[:, None]
         relative_m = self.orbit.relative_elements(times_s, states)
-        error_m = np.empty_like(relative_m)
+        error_m = np.empty_like(relative_m[:, : self.fleet_size])
         for goal, rows in self._goals_in_force(times_s[:, 0]):
             error_m[rows] = self._errors_under(goal, times_s[rows, 0], relative_m[rows])
+        relative_m = relative_m[:, : self.fleet_size]
         both = self.orbit.mean_elements(times_s, np.stack([relative_m, relative_m - error_m]))
         actual, wanted = elements.to_state(self.body.mu_m3_s2, both, self.orbit.retrograde)
         return error_m, (actual - wanted)[..., :3]
@@ -216,6 +243,10 @@ class MeanElementMission(Mission):
             each = zip(goal.slots, np.moveaxis(barycenters_m, 1, 0), strict=True)
             return np.stack([self.orbit.slot_offset_m(s, times_s, b) for s, b in each], 1)
 
+        if self.flies_reference:  # a mean with it would understate how far they are from it
+            fleet_m, station_m = relative_m[:, :-1], relative_m[:, -1:]
+            slots_m = station_m + offsets_m(np.broadcast_to(station_m, fleet_m.shape))
+            return self.orbit.unwrap(fleet_m - slots_m)
         opinions_m = relative_m
         for _ in range(_SLOT_ITERATIONS if any(slot.is_classical for slot in goal.slots) else 1):
             opinions_m = relative_m - offsets_m(opinions_m)

@@ -7,9 +7,10 @@ forces that first-order J2 leaves out. None of them is a draw of the truth's.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
-from flockstep.sim.scenario.model import Scenario
+from flockstep.sim.scenario.model import Scenario, Sensors
 
 # The limits on a reading's jump are loose, so that a sound sensor never meets them.
 _JUMP_SIGMAS = 10.0  # of one reading on one axis: seven of the difference of two
@@ -19,12 +20,17 @@ _MIN_UNMODELLED = 1e-5  # of gravity
 _DRAG_MARGIN = 30.0  # a spacecraft may sink by a few scale heights
 _THRUST_SIGMAS = 6.0
 
+_MAX_CORRELATION_RAD = 1.5  # an error that lasts longer is turned round by the orbit
+_SAME_DRAG = 0.03  # of the drag: what is left between equals, from their different heights
+
 
 def navigation_limits(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[str, float]:
     """Fields of the `navigation_config` packet."""
     sensors, fleet = scenario.sensors, scenario.spacecraft
-    fix_m = math.hypot(sensors.position_noise_m, sensors.common_position_noise_m)
-    fix_m_s = math.hypot(sensors.velocity_noise_m_s, sensors.common_velocity_noise_m_s)
+    own_m, own_m_s = own_errors(sensors)
+    fix_m = math.hypot(own_m, sensors.common_position_noise_m)
+    fix_m_s = math.hypot(own_m_s, sensors.common_velocity_noise_m_s)
+    white_m, white_m_s = _as_white_noise(scenario, orbit)
     gravity_m_s2 = orbit.body.mu_m3_s2 / (orbit.a_m * (1 - orbit.e)) ** 2
     drag_m_s2 = max(_drag_m_s2(scenario, orbit, n) for n in range(len(fleet)))
     thrusts_m_s2 = [
@@ -42,8 +48,8 @@ def navigation_limits(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> 
         + gravity_m_s2 * (_MIN_UNMODELLED + _FORCE_MARGIN * _beyond_j2(orbit, derivatives=1)),
         "neighbour_thrust_m_s2": thrust_m_s2 if math.isfinite(thrust_m_s2) else 0.0,
         "passive_mask": sum(craft.passive << n for n, craft in enumerate(fleet)),
-        "fix_noise_m": sensors.position_noise_m,
-        "fix_noise_m_s": sensors.velocity_noise_m_s,
+        "fix_noise_m": white_m,
+        "fix_noise_m_s": white_m_s,
         "relative_noise_m": sensors.relative_position_noise_m,
         "relative_noise_m_s": sensors.relative_velocity_noise_m_s,
     }
@@ -63,8 +69,9 @@ def track_noise(scenario: Scenario, orbit: ReferenceOrbit) -> dict[str, float]:
 def noise_model(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[str, float]:
     """Fields of the `mean_element_config` packet."""
     sensors, n = scenario.sensors, orbit.mean_motion_rad_s
-    position_m = math.hypot(sensors.position_noise_m, sensors.common_position_noise_m)
-    velocity_m_s = math.hypot(sensors.velocity_noise_m_s, sensors.common_velocity_noise_m_s)
+    own_m, own_m_s = _as_white_noise(scenario, orbit)
+    position_m = math.hypot(own_m, sensors.common_position_noise_m)
+    velocity_m_s = math.hypot(own_m_s, sensors.common_velocity_noise_m_s)
     ripple_m = _ripple_m(orbit)
     periapsis_rad_s = n * math.sqrt((1 + orbit.e) / (1 - orbit.e) ** 3)
     ripple_m_s = ripple_m * periapsis_rad_s + 2 * _drag_m_s2(scenario, orbit, index) / n
@@ -77,12 +84,65 @@ def noise_model(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[s
     return {
         "position_noise_m": position_m,
         "velocity_noise_m_s": velocity_m_s,
-        "own_noise_m": 2 * math.hypot(sensors.position_noise_m, sensors.velocity_noise_m_s / n),
+        "own_noise_m": 2 * math.hypot(own_m, own_m_s / n),
         "burn_error": _burn_error(scenario, index),
         "ripple_m": ripple_m,
         "ripple_m_s": ripple_m_s,
         "process_noise_m2_s": process_m2 / scenario.step_s,
     }
+
+
+def filter_noise(scenario: Scenario, orbit: ReferenceOrbit) -> dict[str, float | Sequence[float]]:
+    """Fields of the `steering_config` packet."""
+    sensors = scenario.sensors
+    drags_m_s2 = [_drag_m_s2(scenario, orbit, n) for n in range(len(scenario.spacecraft))]
+    return {
+        "own_noise": _as_white_noise(scenario, orbit),
+        "common_noise": (sensors.common_position_noise_m, sensors.common_velocity_noise_m_s),
+        "drag_m_s2": max(drags_m_s2),
+        "differential_drag_m_s2": (1 + _SAME_DRAG) * max(drags_m_s2) - min(drags_m_s2),
+    }
+
+
+def own_errors(sensors: Sensors) -> tuple[float, float]:
+    """All of a fix's error that the neighbours do not share, in m and m/s."""
+    position_m = (sensors.position_bias_m, sensors.correlated_position_noise_m)
+    velocity_m_s = (sensors.velocity_bias_m_s, sensors.correlated_velocity_noise_m_s)
+    return (
+        math.hypot(sensors.position_noise_m, *position_m),
+        math.hypot(sensors.velocity_noise_m_s, *velocity_m_s),
+    )
+
+
+def unshared_error_m(scenario: Scenario, orbit: ReferenceOrbit, baseline_m: float) -> float:
+    """About how wrong an unfiltered difference of two spacecraft's elements is."""
+    sensors, n = scenario.sensors, orbit.mean_motion_rad_s
+    own_m, own_m_s = own_errors(sensors)
+    common_m = math.hypot(sensors.common_position_noise_m, sensors.common_velocity_noise_m_s / n)
+    unshared = min(1.0, 2 * baseline_m / orbit.a_m)
+    return 2 * math.hypot(own_m, own_m_s / n) + unshared * (2 * common_m + _ripple_m(orbit))
+
+
+def _as_white_noise(scenario: Scenario, orbit: ReferenceOrbit) -> tuple[float, float]:
+    """The white noise that ticks would average down no sooner than they do a fix's own errors."""
+    sensors = scenario.sensors
+    longest_s = _MAX_CORRELATION_RAD / orbit.mean_motion_rad_s
+    of_bias, of_correlated = (
+        math.sqrt(max(1.0, 2 * min(time_s, longest_s) / scenario.step_s))
+        for time_s in (math.inf, sensors.correlation_time_s)
+    )
+    return (
+        math.hypot(
+            sensors.position_noise_m,
+            of_bias * sensors.position_bias_m,
+            of_correlated * sensors.correlated_position_noise_m,
+        ),
+        math.hypot(
+            sensors.velocity_noise_m_s,
+            of_bias * sensors.velocity_bias_m_s,
+            of_correlated * sensors.correlated_velocity_noise_m_s,
+        ),
+    )
 
 
 def _burn_error(scenario: Scenario, index: int) -> float:

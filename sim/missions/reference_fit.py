@@ -50,7 +50,9 @@ def completed_reference(scenario: Scenario, given: Collection[str]) -> Reference
             "is missing; it must be a number above 0, unless a spacecraft gives position_m and "
             "velocity_m_s",
         )
-    if "a_m" in given and (is_placing or set(given) >= set(asdict(reference)) - {"osculating"}):
+    if "a_m" in given and (
+        is_placing or set(given) >= set(asdict(reference)) - {"osculating", "weight"}
+    ):
         return reference
     mission = mission_for(scenario)
     fitted = _fit(mission)

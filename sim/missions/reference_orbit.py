@@ -96,6 +96,17 @@ class ReferenceOrbit:
         parts = [eccentricity.real, eccentricity.imag, pole.real, pole.imag]
         return np.stack([self.a_m * (1 + da), *parts, raan + mean_arg_latitude + along], -1)
 
+    def to_perifocal(self, times_s: Floats, relative_m: Floats) -> Floats:
+        """With the eccentricity vector along and across periapsis, as `navigation` has it."""
+        turned = (relative_m[..., 2] + 1j * relative_m[..., 3]) * np.exp(
+            -1j * self._angles(times_s)[1]
+        )
+        cot_i = 0.0 if self._is_equatorial else 1 / math.tan(self.classical[2])
+        perifocal_m = relative_m.copy()
+        perifocal_m[..., 2] = turned.real
+        perifocal_m[..., 3] = turned.imag + self.e * cot_i * relative_m[..., 5]
+        return perifocal_m
+
     def states(self, times_s: Floats, relative_m: Floats) -> Floats:
         """The inverse of `relative_elements`."""
         mean = self.mean_elements(times_s, relative_m)

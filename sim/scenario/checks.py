@@ -109,7 +109,7 @@ def _check_body(scenario: Scenario) -> None:
 
 
 def _check_spacecraft(scenario: Scenario) -> None:
-    if not any(craft.weight > 0 for craft in scenario.spacecraft):
+    if not any(scenario.weights):
         raise BadKey("spacecraft[0].weight", "at least one spacecraft needs a weight above 0")
     for n, craft in enumerate(scenario.spacecraft):
         key = f"spacecraft[{n}]"

@@ -13,7 +13,7 @@ from flockstep.sim.astro.bodies import BODIES, CentralBody
 FORMAT_VERSION = 1
 MAX_SPACECRAFT = installed_dictionary().limits["spacecraft"]
 MAX_TICKS = 100_000_000
-MAX_DELAY_TICKS = 256
+MAX_DELAY_TICKS: int = installed_dictionary().limits["delay_ticks"]
 STANDARD_GRAVITY_M_S2 = 9.80665
 
 Vector = tuple[float, float, float]
@@ -80,6 +80,7 @@ class Reference(Table, frozen=True):
     argp_deg: Annotated[Angle, doc("Argument of periapsis.")] = 0.0
     mean_anomaly_deg: Annotated[Angle, doc("Mean anomaly.")] = 0.0
     osculating: Annotated[bool, doc("The elements are osculating instead. Not for slots.")] = False
+    weight: Annotated[float, Meta(ge=0, le=1e6), doc("Above 0, this orbit as it would fly without drag has a vote, which is [station keeping](mean-element.md#station-keeping).")] = 0.0
 
     @property
     def angles_rad(self) -> tuple[float, ...]:
@@ -138,7 +139,7 @@ class Control(Table, frozen=True):
     deadband_m: Annotated[NotNegative, doc("The mean-element law leaves smaller errors alone.")] = 0.0
     horizon_s: Annotated[Annotated[float, Meta(gt=0, le=1e9)] | None, doc("The fuel-optimal policy reaches the slot at the end of each such period. Default: two orbits.")] = None
     keep_out_m: Annotated[Annotated[float, Meta(ge=0, le=1e7)] | None, doc("[The guard](guard.md) keeps this far from each neighbour, under every law. Default: no keep-out.")] = None
-    navigation_filter: Annotated[bool, doc("The mean-element law filters its fixes.")] = False
+    navigation_filter: Annotated[bool | None, doc("`true`: the mean-element law flies [its full loop](navigation.md), and reports a filtered orbit. `false`: feedback flies the basic loop. Default: the full loop where the scenario needs it.")] = None
     suspect_distance_m: Annotated[NotNegative, doc("A neighbour nearer than this to the consensus is never suspected.")] = 100.0
     suspect_after_s: Annotated[Time | None, doc("How long it must stay far off. Default: one orbit.")] = None
     min_altitude_m: Annotated[NotNegative | None, doc("No burn takes periapsis under this; 0 for no floor. Default: 100 km, or half the reference's periapsis altitude if that is less.")] = None
@@ -304,6 +305,18 @@ class Scenario(Table, frozen=True):
     fault: Annotated[tuple[Fault, ...], Meta(max_length=1000)] = ()
     command: Annotated[tuple[Command, ...], Meta(max_length=10_000)] = ()
     requirements: Requirements = Requirements()
+
+    @property
+    def keeps_station(self) -> bool:
+        return self.reference is not None and self.reference.weight > 0
+
+    @property
+    def weights(self) -> tuple[float, ...]:
+        """As flown. If only the reference orbit has weight, all follow it as equals."""
+        weights = tuple(craft.weight for craft in self.spacecraft)
+        if any(weights) or self.reference is None:
+            return weights
+        return tuple(0.0 if craft.passive else self.reference.weight for craft in self.spacecraft)
 
     @property
     def names(self) -> tuple[str, ...]:

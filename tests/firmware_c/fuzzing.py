@@ -51,6 +51,8 @@ def write_seeds(folder):
     folder.mkdir(exist_ok=True)
     flights = {name: exchanges_of(name, {}, 5) for name in bundled()}
     flights["everything"] = exchanges_of(EXAMPLE, EVERYTHING_ON, 16)
+    far = {"reference.weight": 1, "spacecraft.b.start_offset": {"dlambda_m": 9e4}}
+    flights["station"] = exchanges_of(EXAMPLE, far, 5)
     for name, exchanges in flights.items():
         (folder / name).write_bytes(b"".join(piece(MEND_PACKETS, one) for one in exchanges))
     frames = [EXCHANGE + (n + 1).to_bytes(4) + one for n, one in enumerate(flights["reconfigure"])]

@@ -38,7 +38,7 @@ def test_a_bundled_scenario_has_none(name):
     [
         (PAIR, {**HOLD, "spacecraft.b.start_offset": {"da_m": 20}}, "b's error grew from 20 m to 3"),
         (PAIR, HOLD, "b did not arrive: its error was 300 m at the start and 300 m at the end"),
-        (PAIR, {"thruster.max_thrust_n": 1e-4}, "b asked for more thrust than there is"),
+        ("mars-pair", {"thruster.max_thrust_n": 1e-6, "duration_s": 600}, "asked for more thrust than there is"),
         (PAIR, {"thruster": {"isp_s": 60, "propellant_kg": 0.01}}, "b ran out of propellant"),
         (PAIR, {"fault": [{"kind": "thruster-dead", "spacecraft": "b"}]}, "b reported thruster_failed at"),
         (PAIR, {"command": [{"name": "set_gain", "at_s": 60, "arguments": {"gain": 1e9}}]}, "a, b reported command_rejected (out_of_range) 2 times from 60 s. A command"),

@@ -155,6 +155,7 @@ ORBITS = {
 ASTRAY = {
     "spacecraft.a.start_offset": {"da_m": 10, "dlambda_m": -200, "dex_m": 90, "diy_m": 70},
     "sensors": {"position_noise_m": 0.1, "velocity_noise_m_s": 1e-4},
+    "control.navigation_filter": False,  # the basic loop, whatever the conditions
     "duration_s": 6000,
     "step_s": 60,
 }
@@ -201,6 +202,9 @@ CONDITIONS = {
         "neighbour_cleared",
     ),
     "passive": ({"spacecraft.a.passive": True}, "started"),
+    "passive target": ({"spacecraft.b.passive": True, "control.tolerated_faults": 0}, "started"),
+    "far off": ({"spacecraft.a.start_offset": {"dlambda_m": 9e4, "dix_m": 900}}, "started"),
+    "weak thruster": ({"thruster": {"max_thrust_n": 0.002, "min_impulse_n_s": 0.1}}, "started"),
     "half a lap from the reference": (
         {"spacecraft.*.start_offset": {"dmean_anomaly_deg": 180}, "fault.0.offset.diy_m": 3e7},
         "started",
@@ -354,11 +358,29 @@ def test_it_refuses_a_commanded_burn_by_name(loop):
 
 
 def test_it_stops_by_name_rather_than_burn_under_the_default_floor(tmp_path):
-    far_behind = "spacecraft.a.start_offset={dmean_anomaly_deg=-30}"
-    options = ["--set", far_behind, "--set", "fault=[]", "--on", "a=micropython"]
+    far_behind = "spacecraft.a.start_offset={dmean_anomaly_deg=-120}"
+    options = [
+        "--set",
+        far_behind,
+        "--set",
+        "control.gain=100",
+        "--set",
+        "fault=[]",
+        "--on",
+        "a=micropython",
+    ]
     result = cli("run", EXAMPLE, *options, cwd=tmp_path)
     assert result.returncode != 0
     assert "the altitude guard is in the C core alone" in result.stdout + result.stderr
+
+
+def test_it_says_when_the_scenario_wants_the_full_loop_and_flies_beside_it():
+    noisy = {"sensors.position_noise_m": 1.0, "duration_s": 600}
+    scenario = load_scenario(EXAMPLE, noisy)
+    with open_fleet(["a=micropython"], scenario.names) as fleet:
+        summary = fly(scenario, fleet)
+    assert "a reported basic_loop_only" in " ".join(summary.concerns)
+    assert "unknown_packet" not in summary.events
 
 
 def test_a_refusal_is_bad_input_and_leaves_no_recording(tmp_path):

@@ -4,12 +4,11 @@ import numpy as np
 import pytest
 
 import flockstep
-from flockstep.ground.flight.runner import scenario_warnings
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.loading import load_scenario
 from flockstep.sim.scenario.loading import read_values, to_values
 from flockstep.sim.scenario.model import Reference
-from tests.support import DATA, summary_of
+from tests.support import DATA, summary_of, warnings_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 DISAGREEING = DATA / "cases/states-disagree-with-reference.toml"
@@ -19,10 +18,6 @@ FLEET = [
     {"name": "a", "slot": {"dlambda_m": 900, "dey_m": 300}},
     {"name": "b", "slot": {"dix_m": 400, "diy_m": -250}, "weight": 3},
 ]
-
-
-def warnings_of(source, changes=None):
-    return " ".join(scenario_warnings(load_scenario(source, changes)))
 
 
 def starts_of(values):

@@ -171,13 +171,10 @@ def test_faulty_spacecraft_are_judged_only_by_name():
 
 def test_the_way_to_keep_station_that_a_lone_satellite_is_told_works():
     (verdict,) = summary_of(case("lone-satellite"), {"duration_s": 50}).requirements
-    nominal = {"passive": True, "ballistic_coefficient_kg_m2": 1e9}
-    assert "weight = 0" in verdict.reason
-    assert all(key in verdict.reason for key in nominal)
-    sat = {"name": "sat", "mass_kg": 20, "ballistic_coefficient_kg_m2": 50, "weight": 0}
-    fleet = {"spacecraft": [sat, {"name": "nominal", **nominal}], "duration_s": 86400}
-    assert summary_of(case("lone-satellite"), fleet).passed
-    assert not summary_of(case("lone-satellite"), {**fleet, "control.law": "none"}).passed
+    assert "set reference.weight = 1" in verdict.reason
+    keeping = {"reference.weight": 1, "duration_s": 86400}
+    assert summary_of(case("lone-satellite"), keeping).passed
+    assert not summary_of(case("lone-satellite"), {**keeping, "control.law": "none"}).passed
 
 
 @pytest.mark.parametrize("step_s", [10, 86400])

@@ -8,6 +8,8 @@ typedef struct {
     int64_t time_ns; /* of its latest broadcast */
     double values_m[6];
     float offset_m[6];
+    bool has_twin; /* of the same time */
+    fs_twin_broadcast_packet twin;
 } fs_neighbour;
 
 typedef struct {
@@ -25,6 +27,10 @@ bool fs_admit_broadcast(const fs_tick *tick, const fs_packet *packet, bool is_we
                         const int64_t *last_ns);
 
 void fs_take_broadcast(fs_neighbours *neighbours, const fs_tick *tick, const fs_packet *packet);
+
+/* It is kept only if it belongs to the sender's latest broadcast. */
+void fs_take_twin_broadcast(fs_neighbours *neighbours, const fs_tick *tick,
+                            const fs_packet *packet);
 
 /* Call when the tick's inputs have ended. It settles heard_mask. */
 void fs_age_neighbours(fs_neighbours *neighbours, const fs_tick *tick);

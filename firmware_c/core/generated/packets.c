@@ -361,6 +361,100 @@ void fs_write_mean_element_config(fs_writer *writer, const fs_mean_element_confi
     fs_seal_packet(bytes, FS_MEAN_ELEMENT_CONFIG_BYTES);
 }
 
+bool fs_read_steering_config(const fs_packet *packet, fs_steering_config_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_STEERING_CONFIG_BYTES) {
+        return false;
+    }
+    out->max_drift_m = fs_get_f64(&bytes[15u]);
+    valid = valid && fs_is_finite(out->max_drift_m);
+    valid = valid && out->max_drift_m >= 0.0;
+    valid = valid && out->max_drift_m <= 1000000000000.0;
+    out->max_planned_drift_m = fs_get_f64(&bytes[23u]);
+    valid = valid && fs_is_finite(out->max_planned_drift_m);
+    valid = valid && out->max_planned_drift_m >= 0.0;
+    valid = valid && out->max_planned_drift_m <= 1000000000000.0;
+    out->full_loop = fs_get_u8(&bytes[31u]);
+    valid = valid && out->full_loop <= 1;
+    out->root_mask = fs_get_u32(&bytes[32u]);
+    for (size_t i = 0u; i < 2u; i++) {
+        out->own_noise[i] = fs_get_f64(&bytes[36u + 8u * i]);
+        valid = valid && fs_is_finite(out->own_noise[i]);
+        valid = valid && out->own_noise[i] >= 0.0;
+        valid = valid && out->own_noise[i] <= 1000000000000000.0;
+    }
+    for (size_t i = 0u; i < 2u; i++) {
+        out->common_noise[i] = fs_get_f64(&bytes[52u + 8u * i]);
+        valid = valid && fs_is_finite(out->common_noise[i]);
+        valid = valid && out->common_noise[i] >= 0.0;
+        valid = valid && out->common_noise[i] <= 1000000000000000.0;
+    }
+    out->drag_m_s2 = fs_get_f64(&bytes[68u]);
+    valid = valid && fs_is_finite(out->drag_m_s2);
+    valid = valid && out->drag_m_s2 >= 0.0;
+    valid = valid && out->drag_m_s2 <= 1000000000000000.0;
+    out->differential_drag_m_s2 = fs_get_f64(&bytes[76u]);
+    valid = valid && fs_is_finite(out->differential_drag_m_s2);
+    valid = valid && out->differential_drag_m_s2 >= 0.0;
+    valid = valid && out->differential_drag_m_s2 <= 1000000000000000.0;
+    return valid;
+}
+
+void fs_write_steering_config(fs_writer *writer, const fs_steering_config_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_STEERING_CONFIG | FS_TELECOMMAND, FS_STEERING_CONFIG_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_f64(&bytes[15u], in->max_drift_m);
+    fs_put_f64(&bytes[23u], in->max_planned_drift_m);
+    fs_put_u8(&bytes[31u], in->full_loop);
+    fs_put_u32(&bytes[32u], in->root_mask);
+    for (size_t i = 0u; i < 2u; i++) {
+        fs_put_f64(&bytes[36u + 8u * i], in->own_noise[i]);
+    }
+    for (size_t i = 0u; i < 2u; i++) {
+        fs_put_f64(&bytes[52u + 8u * i], in->common_noise[i]);
+    }
+    fs_put_f64(&bytes[68u], in->drag_m_s2);
+    fs_put_f64(&bytes[76u], in->differential_drag_m_s2);
+    fs_seal_packet(bytes, FS_STEERING_CONFIG_BYTES);
+}
+
+bool fs_read_station_config(const fs_packet *packet, fs_station_config_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_STATION_CONFIG_BYTES) {
+        return false;
+    }
+    out->weight = fs_get_f64(&bytes[15u]);
+    valid = valid && fs_is_finite(out->weight);
+    valid = valid && out->weight >= 0.0;
+    valid = valid && out->weight <= 1000000.0;
+    out->span_s = fs_get_f64(&bytes[23u]);
+    valid = valid && fs_is_finite(out->span_s);
+    valid = valid && out->span_s >= 0.001;
+    valid = valid && out->span_s <= 1000000000000.0;
+    for (size_t i = 0u; i < 60u; i++) {
+        out->path_m[i] = fs_get_f64(&bytes[31u + 8u * i]);
+        valid = valid && fs_is_within((double)out->path_m[i], 10000000000000.0);
+    }
+    return valid;
+}
+
+void fs_write_station_config(fs_writer *writer, const fs_station_config_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_STATION_CONFIG | FS_TELECOMMAND, FS_STATION_CONFIG_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_f64(&bytes[15u], in->weight);
+    fs_put_f64(&bytes[23u], in->span_s);
+    for (size_t i = 0u; i < 60u; i++) {
+        fs_put_f64(&bytes[31u + 8u * i], in->path_m[i]);
+    }
+    fs_seal_packet(bytes, FS_STATION_CONFIG_BYTES);
+}
+
 bool fs_read_ring_config(const fs_packet *packet, fs_ring_config_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
@@ -1157,6 +1251,37 @@ void fs_write_state_broadcast(fs_writer *writer, const fs_state_broadcast_packet
     fs_seal_packet(bytes, FS_STATE_BROADCAST_BYTES);
 }
 
+bool fs_read_twin_broadcast(const fs_packet *packet, fs_twin_broadcast_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_TWIN_BROADCAST_BYTES) {
+        return false;
+    }
+    for (size_t i = 0u; i < 6u; i++) {
+        out->elements_m[i] = fs_get_f64(&bytes[15u + 8u * i]);
+        valid = valid && fs_is_within((double)out->elements_m[i], 10000000000000.0);
+    }
+    out->burn_variance_m2_s2 = fs_get_f32(&bytes[63u]);
+    valid = valid && fs_is_finite_f32(out->burn_variance_m2_s2);
+    valid = valid && (double)out->burn_variance_m2_s2 >= 0.0;
+    valid = valid && (double)out->burn_variance_m2_s2 <= 1000000000000000.0;
+    out->birth = fs_get_u8(&bytes[67u]);
+    return valid;
+}
+
+void fs_write_twin_broadcast(fs_writer *writer, const fs_twin_broadcast_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_TWIN_BROADCAST, FS_TWIN_BROADCAST_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    for (size_t i = 0u; i < 6u; i++) {
+        fs_put_f64(&bytes[15u + 8u * i], in->elements_m[i]);
+    }
+    fs_put_f32(&bytes[63u], in->burn_variance_m2_s2);
+    fs_put_u8(&bytes[67u], in->birth);
+    fs_seal_packet(bytes, FS_TWIN_BROADCAST_BYTES);
+}
+
 bool fs_read_status(const fs_packet *packet, fs_status_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
@@ -1196,7 +1321,7 @@ bool fs_read_event(const fs_packet *packet, fs_event_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY);
     out->subject = fs_get_u8(&bytes[16u]);
     out->value = fs_get_f64(&bytes[17u]);
     valid = valid && fs_is_finite(out->value);
@@ -1256,7 +1381,7 @@ bool fs_read_event_count(const fs_packet *packet, fs_event_count_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY);
     out->count = fs_get_u32(&bytes[16u]);
     return valid;
 }
@@ -1517,6 +1642,8 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_ALTITUDE_FLOOR:
     case FS_APID_START:
     case FS_APID_MEAN_ELEMENT_CONFIG:
+    case FS_APID_STEERING_CONFIG:
+    case FS_APID_STATION_CONFIG:
     case FS_APID_RING_CONFIG:
     case FS_APID_RING_PATTERN:
     case FS_APID_WAYPOINTS_CONFIG:
@@ -1534,6 +1661,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_THRUST:
     case FS_APID_BROADCAST:
     case FS_APID_STATE_BROADCAST:
+    case FS_APID_TWIN_BROADCAST:
         return FS_ROLE_OUTPUT;
     case FS_APID_STATUS:
     case FS_APID_EVENT:
@@ -1571,6 +1699,10 @@ size_t fs_length_of(uint16_t apid) {
         return FS_START_BYTES;
     case FS_APID_MEAN_ELEMENT_CONFIG:
         return FS_MEAN_ELEMENT_CONFIG_BYTES;
+    case FS_APID_STEERING_CONFIG:
+        return FS_STEERING_CONFIG_BYTES;
+    case FS_APID_STATION_CONFIG:
+        return FS_STATION_CONFIG_BYTES;
     case FS_APID_RING_CONFIG:
         return FS_RING_CONFIG_BYTES;
     case FS_APID_RING_PATTERN:
@@ -1629,6 +1761,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_BROADCAST_BYTES;
     case FS_APID_STATE_BROADCAST:
         return FS_STATE_BROADCAST_BYTES;
+    case FS_APID_TWIN_BROADCAST:
+        return FS_TWIN_BROADCAST_BYTES;
     case FS_APID_STATUS:
         return FS_STATUS_BYTES;
     case FS_APID_EVENT:
@@ -1676,6 +1810,10 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
         return length == FS_START_BYTES;
     case FS_APID_MEAN_ELEMENT_CONFIG:
         return length == FS_MEAN_ELEMENT_CONFIG_BYTES;
+    case FS_APID_STEERING_CONFIG:
+        return length == FS_STEERING_CONFIG_BYTES;
+    case FS_APID_STATION_CONFIG:
+        return length == FS_STATION_CONFIG_BYTES;
     case FS_APID_RING_CONFIG:
         return length == FS_RING_CONFIG_BYTES;
     case FS_APID_RING_PATTERN:
@@ -1734,6 +1872,8 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
         return length == FS_BROADCAST_BYTES;
     case FS_APID_STATE_BROADCAST:
         return length == FS_STATE_BROADCAST_BYTES;
+    case FS_APID_TWIN_BROADCAST:
+        return length == FS_TWIN_BROADCAST_BYTES;
     case FS_APID_STATUS:
         return length == FS_STATUS_BYTES;
     case FS_APID_EVENT:
@@ -1873,6 +2013,12 @@ size_t fs_slot_of_event(fs_event event) {
         return 52u;
     case FS_EVENT_BURN_BLOCKED:
         return 53u;
+    case FS_EVENT_DEADLINE_POSTPONED:
+        return 54u;
+    case FS_EVENT_DEADLINE_MISSED:
+        return 55u;
+    case FS_EVENT_BASIC_LOOP_ONLY:
+        return 56u;
     default:
         return FS_EVENT_SLOTS;
     }
@@ -1934,6 +2080,9 @@ fs_event fs_event_in_slot(size_t slot) {
         FS_EVENT_BURN_ABORTED,
         FS_EVENT_BURN_CANCELLED,
         FS_EVENT_BURN_BLOCKED,
+        FS_EVENT_DEADLINE_POSTPONED,
+        FS_EVENT_DEADLINE_MISSED,
+        FS_EVENT_BASIC_LOOP_ONLY,
     };
     return (fs_event)EVENTS[slot];
 }

@@ -4,8 +4,8 @@
 
 #include "../io/wire.h"
 
-#define FS_DICTIONARY_HASH 0xf45bbe03u
-#define FS_EVENT_SLOTS 54u
+#define FS_DICTIONARY_HASH 0x846c97c3u
+#define FS_EVENT_SLOTS 57u
 #define FS_COUNTERS_SLOTS 42u
 
 typedef enum {
@@ -146,6 +146,9 @@ typedef enum {
     FS_EVENT_BURN_ABORTED = 61,
     FS_EVENT_BURN_CANCELLED = 62,
     FS_EVENT_BURN_BLOCKED = 63,
+    FS_EVENT_DEADLINE_POSTPONED = 64,
+    FS_EVENT_DEADLINE_MISSED = 65,
+    FS_EVENT_BASIC_LOOP_ONLY = 66,
 } fs_event;
 
 /* Each event has one of FS_EVENT_SLOTS slots, so that gaps between ids cost no memory.
@@ -271,6 +274,33 @@ typedef struct {
 } fs_mean_element_config_packet;
 bool fs_read_mean_element_config(const fs_packet *packet, fs_mean_element_config_packet *out);
 void fs_write_mean_element_config(fs_writer *writer, const fs_mean_element_config_packet *in);
+
+/* How the mean-element law meets large errors, noise and poor crosslinks. Without it, feedback is linear however large the error, and flies the basic loop. */
+#define FS_APID_STEERING_CONFIG 0x107u
+#define FS_STEERING_CONFIG_BYTES 86u
+typedef struct {
+    double max_drift_m; /* The largest `da` at which feedback closes a gap along the track, at a gain of 1; 0 for no limit. */
+    double max_planned_drift_m; /* A deadline that needs a larger `da` than this is put off; 0 for no limit. */
+    uint8_t full_loop; /* 1 to filter the difference from each neighbour, and to agree before flying. The fields below are for that. */
+    uint32_t root_mask; /* Bit n is set if spacecraft n's opinion reaches every voter, directly or through others. */
+    double own_noise[2]; /* White noise that stands for the errors of a fix which the neighbours do not share, on each axis: in m, and in m/s. */
+    double common_noise[2]; /* Likewise, for those that they share. */
+    double drag_m_s2; /* About how strong drag is. */
+    double differential_drag_m_s2; /* About how much it differs between two spacecraft. */
+} fs_steering_config_packet;
+bool fs_read_steering_config(const fs_packet *packet, fs_steering_config_packet *out);
+void fs_write_steering_config(fs_writer *writer, const fs_steering_config_packet *in);
+
+/* Gives the drag-free reference orbit a vote, which is station keeping. */
+#define FS_APID_STATION_CONFIG 0x108u
+#define FS_STATION_CONFIG_BYTES 513u
+typedef struct {
+    double weight; /* Its weight, beside the spacecraft's. */
+    double span_s; /* The path is fitted from the epoch for this long, and then goes straight on. */
+    double path_m[60]; /* How it departs from first-order J2: ten Chebyshev terms for each element, as `navigation` has them. */
+} fs_station_config_packet;
+bool fs_read_station_config(const fs_packet *packet, fs_station_config_packet *out);
+void fs_write_station_config(fs_writer *writer, const fs_station_config_packet *in);
 
 /* The ring's ellipse and gains. Directions are radial, along-track and cross-track, of any length. */
 #define FS_APID_RING_CONFIG 0x111u
@@ -569,6 +599,17 @@ typedef struct {
 } fs_state_broadcast_packet;
 bool fs_read_state_broadcast(const fs_packet *packet, fs_state_broadcast_packet *out);
 void fs_write_state_broadcast(fs_writer *writer, const fs_state_broadcast_packet *in);
+
+/* What the sender's fixes have done that its own burns and J2 do not explain, for its neighbours' filters. In the mean-element law's full loop it follows `broadcast`, and travels as that does. */
+#define FS_APID_TWIN_BROADCAST 0x004u
+#define FS_TWIN_BROADCAST_BYTES 70u
+typedef struct {
+    double elements_m[6]; /* Since the twin's birth; as `navigation` has them. */
+    float burn_variance_m2_s2; /* Of the errors of all the sender's burns since then, on each axis. */
+    uint8_t birth; /* Changes when the twin begins again. */
+} fs_twin_broadcast_packet;
+bool fs_read_twin_broadcast(const fs_packet *packet, fs_twin_broadcast_packet *out);
+void fs_write_twin_broadcast(fs_writer *writer, const fs_twin_broadcast_packet *in);
 
 /* Sent every tick, under every law. In a mask, bit n stands for spacecraft n. */
 #define FS_APID_STATUS 0x010u

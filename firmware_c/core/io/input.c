@@ -21,6 +21,8 @@ static void take_within_tick(fs_core *core, const fs_packet *packet) {
     const fs_tick tick = {&core->setup, core->run.time_ns, &core->reporter};
     if (packet->apid == FS_APID_BROADCAST) {
         fs_take_broadcast(&core->run.neighbours, &tick, packet);
+    } else if (packet->apid == FS_APID_TWIN_BROADCAST) {
+        fs_take_twin_broadcast(&core->run.neighbours, &tick, packet);
     } else if (packet->apid == FS_APID_STATE_BROADCAST) {
         fs_take_state_broadcast(&core->run.tracks, &tick, packet);
     } else if (packet->apid == FS_APID_PRIOR_READING) {
@@ -34,8 +36,9 @@ static void take_within_tick(fs_core *core, const fs_packet *packet) {
 
 static void take(fs_core *core, const fs_packet *packet) {
     const fs_role role = fs_role_of(packet->apid);
-    const bool is_crosslink =
-        packet->apid == FS_APID_BROADCAST || packet->apid == FS_APID_STATE_BROADCAST;
+    const bool is_crosslink = packet->apid == FS_APID_BROADCAST ||
+                              packet->apid == FS_APID_STATE_BROADCAST ||
+                              packet->apid == FS_APID_TWIN_BROADCAST;
     if (role == FS_ROLE_CONFIGURATION || role == FS_ROLE_COMMAND) {
         fs_take_uplink(core, packet);
     } else if (role != FS_ROLE_INPUT && !is_crosslink) {

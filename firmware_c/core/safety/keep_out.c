@@ -30,6 +30,8 @@ typedef struct {
     float blind_s;  /* uncertainty grows for this long before there is news */
     fs_covariance now_m2;
     float gap_now_m;
+    float reach_m;    /* a path that stays further off than this is clear, whatever its margin */
+    float nearest_m2; /* of the path with the burn */
     fs_half_space worst;
     float excess_m_s;
     float approach_m;
@@ -243,9 +245,9 @@ static void keep_distance(encounter *meeting, const path_point ends[2], fs_confl
     const fs_keep_out_check *const check = meeting->check;
     const float share = fs_nearest_share(ends[0].burning_m, ends[1].burning_m);
     const fs_vec3f nearest_m = fs_betweenf(ends[0].burning_m, ends[1].burning_m, share);
-    const float reach_m = (1.0f + FIXED_MARGIN + EDGE) * check->keep_out_m + check->max_margin_m;
     fs_hazard hazard;
-    if (!(fs_dotf(nearest_m, nearest_m) < reach_m * reach_m) ||
+    meeting->nearest_m2 = fs_minf(meeting->nearest_m2, fs_dotf(nearest_m, nearest_m));
+    if (!(fs_dotf(nearest_m, nearest_m) < meeting->reach_m * meeting->reach_m) ||
         !hazard_at(meeting, ends[1].sample, &hazard)) {
         return;
     }
@@ -272,6 +274,19 @@ static void keep_distance(encounter *meeting, const path_point ends[2], fs_confl
              fs_normf(nearest_m));
 }
 
+static float grown_m(const fs_prediction *prediction, float position_m, float velocity_m_s) {
+    return prediction->position_gain * position_m + prediction->velocity_gain_s * velocity_m_s;
+}
+
+/* Of the last scan, whose burn moved us by `moved_m` at most. */
+static float spare_m(const encounter *meeting, float moved_m) {
+    const fs_track *const track = meeting->track;
+    const float unannounced_m = grown_m(meeting->check->prediction, fs_normf(track->unannounced_m),
+                                        fs_normf(track->unannounced_m_s));
+    const float room_m = fs_sqrtf(meeting->nearest_m2) - meeting->reach_m - moved_m;
+    return SHARE_OF_ROOM * (room_m - unannounced_m) - unannounced_m;
+}
+
 static void scan_neighbour(encounter *meeting, const fs_vec3f moved_m[], fs_conflict *conflict) {
     const fs_keep_out_check *const check = meeting->check;
     const fs_prediction *const prediction = check->prediction;
@@ -285,6 +300,12 @@ static void scan_neighbour(encounter *meeting, const fs_vec3f moved_m[], fs_conf
     meeting->window_s = window_s(check, track);
     meeting->blind_s = age_s(check->tick, track) + NEWS_TICKS * check->step_s;
     meeting->excess_m_s = 0.0f;
+    const fs_sigmas sigmas = fs_total_sigmas(&track->now);
+    const float margin_m =
+        FS_MARGIN_SIGMAS * grown_m(prediction, sigmas.position_m, sigmas.velocity_m_s);
+    meeting->reach_m =
+        (1.0f + FIXED_MARGIN + EDGE) * check->keep_out_m + fs_minf(check->max_margin_m, margin_m);
+    meeting->nearest_m2 = fs_dotf(position_m, position_m);
     (void)hazard_at(meeting, &prediction->samples[0], &hazard);
     meeting->now_m2 = hazard.covariance_m2;
     meeting->gap_now_m = fs_separate(&hazard, position_m, fs_unitf(position_m)).gap_m;
@@ -306,6 +327,7 @@ static void scan_neighbour(encounter *meeting, const fs_vec3f moved_m[], fs_conf
 void fs_scan(const fs_keep_out_check *check, fs_vec3f burn_m_s, fs_half_spaces *bounds,
              fs_conflict *conflict) {
     fs_vec3f moved_m[FS_MAX_SAMPLES];
+    float most_moved_m = 0.0f;
     encounter meeting;
     meeting.check = check;
     meeting.burn_m_s = burn_m_s;
@@ -315,11 +337,16 @@ void fs_scan(const fs_keep_out_check *check, fs_vec3f burn_m_s, fs_half_spaces *
     conflict->collision_m = check->keep_out_m;
     for (size_t n = 0u; n < check->prediction->count; n++) {
         moved_m[n] = fs_moved_m(&check->prediction->samples[n], check->centre_s, burn_m_s);
+        most_moved_m = fs_maxf(most_moved_m, fs_normf(moved_m[n]));
     }
     for (uint32_t left = check->tracks->tracked_mask; left != 0u; left &= left - 1u) {
         meeting.subject = fs_lowest_bit(left);
         meeting.track = &check->tracks->of[meeting.subject];
+        if (most_moved_m < check->prediction->spare_m[meeting.subject]) {
+            continue;
+        }
         scan_neighbour(&meeting, moved_m, conflict);
+        check->prediction->spare_m[meeting.subject] = spare_m(&meeting, most_moved_m);
         if (meeting.excess_m_s > 0.0f) {
             fs_add_half_space(bounds, &meeting.worst);
         }

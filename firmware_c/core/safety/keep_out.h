@@ -10,7 +10,7 @@
 typedef struct {
     const fs_tick *tick;
     const fs_tracks *tracks;
-    const fs_prediction *prediction;
+    fs_prediction *prediction;
     float step_s;
     float centre_s; /* of the burn, from now */
     float keep_out_m;

@@ -3,15 +3,29 @@
 #define MAX_STEP_RAD 0.2f /* a chord is then within 1% of the range */
 #define MIN_CHORDS 12.0f
 
+static void note_gains(fs_prediction *prediction, const fs_sample *sample) {
+    float squares[2] = {0.0f, 0.0f};
+    for (size_t i = 0u; i < 3u; i++) {
+        for (size_t k = 0u; k < 6u; k++) {
+            squares[k / 3u] += sample->rows[i][k] * sample->rows[i][k];
+        }
+    }
+    prediction->position_gain = fs_maxf(prediction->position_gain, fs_sqrtf(squares[0]));
+    prediction->velocity_gain_s = fs_maxf(prediction->velocity_gain_s, fs_sqrtf(squares[1]));
+}
+
 void fs_predict(fs_prediction *prediction, const fs_body *body, const fs_state *own, float step_s,
                 float horizon_s) {
     const float wanted_s = fs_maxf(step_s, horizon_s * (1.0f / MIN_CHORDS));
     fs_transition transition;
     fs_transition_start(&transition, own);
+    prediction->position_gain = prediction->velocity_gain_s = 0.0f;
+    fs_clear(prediction->spare_m, sizeof prediction->spare_m);
     for (prediction->count = 0u; prediction->count < FS_MAX_SAMPLES;) {
         fs_sample *const sample = &prediction->samples[prediction->count++];
         sample->time_s = transition.elapsed_s;
         fs_position_rows(&transition, sample->rows);
+        note_gains(prediction, sample);
         const float left_s = horizon_s - transition.elapsed_s;
         if (!(left_s > 0.01f * step_s)) {
             return;

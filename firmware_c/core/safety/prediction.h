@@ -4,6 +4,7 @@
 #define FS_PREDICTION_H
 
 #include "../astro/transition.h"
+#include "../generated/flight_limits.h"
 
 #define FS_MAX_SAMPLES 64u /* enough for two orbits */
 
@@ -15,6 +16,11 @@ typedef struct {
 typedef struct {
     size_t count;
     fs_sample samples[FS_MAX_SAMPLES]; /* the first is now */
+    /* The most that a metre, and a metre a second, can have become at any sample. */
+    float position_gain;
+    float velocity_gain_s;
+    /* A burn that moves us less than this cannot trouble that neighbour. The scans keep it. */
+    float spare_m[FS_MAX_SPACECRAFT];
 } fs_prediction;
 
 /* Samples are near enough for the chords between them to stand for the path: in inertial axes, a

@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0xF45BBE03
+DICTIONARY_HASH = 0x846C97C3
 MAX_SPACECRAFT = 32
 MAX_INPUT_BYTES = 10240
 MAX_OUTPUT_BYTES = 2048
@@ -11,6 +11,8 @@ MAX_SPHERES = 8
 MAX_CONSTRAINED_SPACECRAFT = 8
 MAX_CONSTRAINTS = 36
 MAX_GRAVITY_DEGREE = 4
+MAX_DELAY_TICKS = 256
+MAX_STATION_TERMS = 10
 REFERENCE_POINT = 255
 NO_SUBJECT = 255
 SEQUENCE_SLOTS = 128
@@ -30,6 +32,7 @@ MAX_DEFERRED_M = 10.0
 MAX_DEFERRED_SHARE = 0.02
 MAX_WAYPOINTS_TICK_RAD = 0.5
 MAX_HOVER_DUTY = 0.33
+DEADLINE_TOLERANCE_M = 10.0
 JUMP_TIME_S = 100.0
 
 POLICY_FEEDBACK = 0
@@ -128,6 +131,9 @@ EVENT_BURN_ENDED = 60
 EVENT_BURN_ABORTED = 61
 EVENT_BURN_CANCELLED = 62
 EVENT_BURN_BLOCKED = 63
+EVENT_DEADLINE_POSTPONED = 64
+EVENT_DEADLINE_MISSED = 65
+EVENT_BASIC_LOOP_ONLY = 66
 
 LAW_NAMES = {
     0: "none",
@@ -219,6 +225,8 @@ APID_GUARD_CONFIG = 0x105
 APID_ALTITUDE_FLOOR = 0x106
 APID_START = 0x103
 APID_MEAN_ELEMENT_CONFIG = 0x110
+APID_STEERING_CONFIG = 0x107
+APID_STATION_CONFIG = 0x108
 APID_NOOP = 0x140
 APID_HOLD = 0x141
 APID_RESUME = 0x142
@@ -234,6 +242,7 @@ APID_FIX = 0x181
 APID_PRIOR_READING = 0x183
 APID_THRUST = 0x001
 APID_BROADCAST = 0x002
+APID_TWIN_BROADCAST = 0x004
 APID_STATUS = 0x010
 APID_EVENT = 0x011
 APID_COUNTERS = 0x012
@@ -255,6 +264,8 @@ TAKEN = {
     0x106: ("configuration", (25,)),
     0x103: ("configuration", (17,)),
     0x110: ("configuration", (107,)),
+    0x107: ("configuration", (86,)),
+    0x108: ("configuration", (513,)),
     0x111: ("configuration", (122,)),
     0x112: ("configuration", (273,)),
     0x11B: ("configuration", (55,)),
@@ -282,6 +293,7 @@ TAKEN = {
     0x182: ("input", (66,)),
     0x183: ("input", (74,)),
     0x002: ("output", (91,)),
+    0x004: ("output", (70,)),
 }
 
 
@@ -372,6 +384,19 @@ class AltitudeFloor:
     def __init__(self, packet: Packet) -> None:
         take = Reader(packet)
         self.min_altitude_m = take.real("d", low=0, high=1000000000000.0)
+
+
+class SteeringConfig:
+    def __init__(self, packet: Packet) -> None:
+        take = Reader(packet)
+        self.max_drift_m = take.real("d", low=0, high=1000000000000.0)
+        self.max_planned_drift_m = take.real("d", low=0, high=1000000000000.0)
+        self.full_loop = take.integer("B", high=1)
+        self.root_mask = take.integer("I")
+        self.own_noise = take.reals("d", 2, low=0, high=1000000000000000.0)
+        self.common_noise = take.reals("d", 2, low=0, high=1000000000000000.0)
+        self.drag_m_s2 = take.real("d", low=0, high=1000000000000000.0)
+        self.differential_drag_m_s2 = take.real("d", low=0, high=1000000000000000.0)
 
 
 class SetSlot:

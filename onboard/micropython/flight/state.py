@@ -23,7 +23,10 @@ class Draft:
         self.members: dict[int, Member] = {}
         self.thruster: ThrusterConfig | None = None
         self.has_navigation_config = False
+        self.passive_mask = 0
         self.min_altitude_m = 0.0
+        self.max_drift_m = 0.0
+        self.wants_full_loop = False
         self.law: MeanElementConfig | None = None
 
 
@@ -59,6 +62,7 @@ class State:
         self.excluded: set[int] = set()
         self.is_held = False
         self.min_altitude_m = draft.min_altitude_m
+        self.passive_mask, self.max_drift_m = draft.passive_mask, draft.max_drift_m
         self._skips_first_fix = draft.has_navigation_config
         self.run = self.new_run()
 

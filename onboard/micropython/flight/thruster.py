@@ -37,6 +37,9 @@ class Thruster:
     def min_delta_v_m_s(self) -> float:
         return self._delta_v_of_m_s(self._config.min_impulse_n_s)
 
+    def max_delta_v_m_s(self) -> float:
+        return self._delta_v_of_m_s(self._max_impulse_n_s())
+
     def fire(self, demand_m_s: Vec3) -> Burn:
         """As much of the demand as one tick allows, or none if it is below the least impulse."""
         size_m_s = demand_m_s.norm()

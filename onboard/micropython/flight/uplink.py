@@ -3,6 +3,7 @@
 from flight import packets
 from flight.errors import Refusal, Rejected
 from flight.events import Events
+from flight.formation.cruise import Cruise
 from flight.laws.mean_element import MeanElementLaw, refuse_extras
 from flight.state import LATEST_TIME_NS, Draft, State
 from flight.wire import OutOfRange, Packet, Writer
@@ -86,7 +87,8 @@ def add_to_draft(draft: Draft, packet: Packet) -> None:
         require(member.subject < draft.config.formation_size, packets.REASON_UNKNOWN_MEMBER)
         draft.members[member.subject] = member
     elif packet.apid == packets.APID_NAVIGATION_CONFIG:
-        packets.NavigationConfig(packet)  # checked, though its limits are for the C's monitors
+        # Its limits are for the C's monitors.
+        draft.passive_mask = packets.NavigationConfig(packet).passive_mask
         draft.has_navigation_config = True
     elif packet.apid == packets.APID_ALTITUDE_FLOOR:
         draft.min_altitude_m = packets.AltitudeFloor(packet).min_altitude_m
@@ -94,6 +96,11 @@ def add_to_draft(draft: Draft, packet: Packet) -> None:
         if packets.GuardConfig(packet).keep_out_m > 0.0:
             raise Refusal("the keep-out guard is in the C core alone. Leave out control.keep_out_m")
         raise Refusal("the altitude guard is in the C core alone. Leave out control.min_altitude_m")
+    elif packet.apid == packets.APID_STEERING_CONFIG:
+        steering = packets.SteeringConfig(packet)
+        draft.max_drift_m, draft.wants_full_loop = steering.max_drift_m, bool(steering.full_loop)
+    elif packet.apid == packets.APID_STATION_CONFIG:
+        raise Refusal("station keeping is in the C core alone. Leave out reference.weight")
     elif packet.apid == packets.APID_MEAN_ELEMENT_CONFIG:
         config = packets.MeanElementConfig(packet)
         refuse_extras(config)
@@ -112,6 +119,8 @@ def start(draft: Draft, events: Events) -> MeanElementLaw:
         raise Rejected(packets.REASON_INCOMPLETE)
     law = MeanElementLaw(state, draft.law, draft.members[draft.own])
     events.note(packets.EVENT_STARTED)
+    if draft.wants_full_loop:
+        events.note(packets.EVENT_BASIC_LOOP_ONLY)
     return law
 
 
@@ -163,5 +172,6 @@ def exclude(state: State, command: packets.Exclude) -> None:
 def reset(state: State, law: MeanElementLaw) -> None:
     state.run = state.new_run()
     law.restart()
+    law.cruise = Cruise()
     state.events.forget_recent()
     state.events.note(packets.EVENT_WAS_RESET)

@@ -69,7 +69,7 @@ class Draw:
     def thrust(self, low_m_s2, high_m_s2):
         """For 100 kg. A quarter of the missions have no limit."""
         if self.random.random() < 0.75:
-            max_n = 100 * self.between(low_m_s2, high_m_s2)
+            max_n = 100 * self.between(low_m_s2, max(low_m_s2, high_m_s2))
             self.values["thruster"] = {
                 "max_thrust_n": max_n,
                 "min_impulse_n_s": self.pick(0, min(0.01, 0.1 * max_n)),

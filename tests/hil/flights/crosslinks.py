@@ -147,7 +147,9 @@ def draw(seed, policy="feedback"):
     horizon_s = 2 * orbit_s
     round_s = delay_s + (orbit_s if policy == "feedback" else horizon_s)
     horizons = math.ceil((averaging_rounds(checked) * round_s + SPARE_ORBITS * orbit_s) / horizon_s)
-    requirements = {"max_error_m": CONVERGED_M, "settle_s": horizons * horizon_s}
+    # The planner promises the slot at its deadlines, and not between them.
+    settle_s = (horizons + (policy == "fuel-optimal")) * horizon_s
+    requirements = {"max_error_m": CONVERGED_M, "settle_s": settle_s}
     return scenario | {"duration_s": (horizons + 1) * horizon_s, "requirements": requirements}
 
 
@@ -159,7 +161,7 @@ class Outcome:
 
     @property
     def error_m(self):
-        """The worst of any honest spacecraft, at any tick of the last two orbits of either flight."""
+        """The worst of any honest spacecraft, in either flight: over the last two orbits, or at the last deadline."""
         return max(worst_error_m(self.with_liars), worst_error_m(self.without_liars))
 
     @property

@@ -34,6 +34,12 @@ TOURS = {
 # Each with its changes, its keep-out, and the final error allowed. sc2 is the faulty one.
 MISSIONS = {
     "mean-element": ("swarm", {"duration_s": 40000, "step_s": 100, "spacecraft": None}, 50, 8),
+    "full loop": (
+        "swarm",
+        {"duration_s": 40000, "step_s": 100, "spacecraft": None, "control.navigation_filter": True},
+        50,
+        8,
+    ),
     "ring": ("ring-realistic", {"duration_s": 7000, "step_s": 20}, 100, 5),
     "constraint": ("mars-rhombus", {"duration_s": 600}, 300, 0.01),
     "waypoints": ("inspection", {"duration_s": 2500, **TOURS}, 100, 10),
@@ -68,7 +74,7 @@ def assert_sound_ones_are_safe(law, summary):
         (law, *fault)
         for law in MISSIONS
         for fault in FAULTS
-        if law != "mean-element" or not fault[1]
+        if MISSIONS[law][0] != "swarm" or not fault[1]
     ],
 )
 def test_the_sound_spacecraft_ride_out_any_fault(law, kind, sensor):
@@ -97,14 +103,21 @@ def lie_in(field, value, chance):
     return list(wrong) if field.count > 1 else abs(wrong[0])
 
 
-CROSSLINK = [CODEC.dictionary.packets[name] for name in ("broadcast", "state_broadcast")]
+CROSSLINK = [
+    CODEC.dictionary.packets[name] for name in ("broadcast", "state_broadcast", "twin_broadcast")
+]
 
 
-@pytest.mark.parametrize("law", MISSIONS)
 @pytest.mark.parametrize(
-    ("packet_type", "field"),
-    [(one, field) for one in CROSSLINK for field in one.fields],
-    ids=lambda value: value.name,
+    ("law", "packet_type", "field"),
+    [
+        (law, one, field)
+        for law in MISSIONS
+        for one in CROSSLINK
+        for field in one.fields
+        if law == "full loop" or one.name != "twin_broadcast"
+    ],
+    ids=lambda value: getattr(value, "name", value),
 )
 def test_a_liar_may_lie_in_any_field(law, packet_type, field):
     """From its tenth packet on, differently for each receiver. The others have only broadcasts to

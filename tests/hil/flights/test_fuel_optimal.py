@@ -57,9 +57,9 @@ def test_random_reconfigurations_cost_about_the_optimum():
     ratios, errors_m = against_the_optimum(range(100))
     print(f"median {np.median(ratios):.4f}, worst {ratios.max():.4f}, least {ratios.min():.4f}")
     print(f"final error: median {np.median(errors_m):.2f} m, worst {errors_m.max():.2f} m")
-    assert np.median(ratios) < 1.05
-    assert 0.98 < ratios.min() < ratios.max() < 1.15
-    assert errors_m.max() < 5
+    assert np.median(ratios) < 1.003
+    assert 0.99 < ratios.min() < ratios.max() < 1.04
+    assert errors_m.max() < 3
 
 
 def test_reconfigure_beats_basilisk_and_nears_the_optimum():
@@ -74,7 +74,7 @@ def test_reconfigure_beats_basilisk_and_nears_the_optimum():
 
     leader, deputy = summary_of("reconfigure").spacecraft
     assert leader.delta_v_m_s == 0
-    assert 0.88 < deputy.delta_v_m_s <= 0.93
+    assert 0.888 < deputy.delta_v_m_s < 0.891
     assert deputy.final_error_m < 2
 
 
@@ -87,7 +87,7 @@ def test_tandem_holds_its_helix_for_little_more_than_j2_and_drag_force():
     turned_rad = abs(optimum.coast(chief, 12 * 86400)[4])
     least_m_s = 300 * turned_rad * math.sqrt(optimum.MU / chief[0] ** 3) / 2
     print(f"{summary.spacecraft[1].delta_v_m_s:.4f} m/s; the least is {least_m_s:.4f}")
-    assert least_m_s < summary.spacecraft[1].delta_v_m_s < 1.3 * least_m_s
+    assert least_m_s < summary.spacecraft[1].delta_v_m_s < 1.01 * least_m_s
 
 
 @pytest.mark.parametrize("max_thrust_n", [0.2, 0.05, 0.02])
@@ -105,10 +105,10 @@ def test_a_weak_thruster_spreads_the_burns(max_thrust_n):
     assert flight.summary.spacecraft[1].final_error_m < 2
 
 
-def test_what_cannot_be_done_in_the_horizon_falls_back_to_feedback():
+def test_what_cannot_be_done_in_the_horizon_is_done_later():
     changes = {"thruster.max_thrust_n": 0.004, "control.horizon_s": 6000, "duration_s": 120000}
     summary = summary_of("reconfigure", changes)
-    assert summary.events["plan_fallback"] >= 1
+    assert summary.events["deadline_postponed"] == 1
     assert summary.spacecraft[1].final_error_m < 5
 
 
@@ -120,7 +120,7 @@ def test_replanning_mends_thrust_errors():
         assert deputy.delta_v_m_s < 1.1
 
 
-def test_a_horizon_of_more_laps_than_the_planner_holds():
+def test_a_horizon_whose_laps_are_grouped():
     long = {"control.horizon_s": 240000, "duration_s": 240000, "step_s": 30}
     deputy = summary_of("reconfigure", long).spacecraft[1]
     assert deputy.final_error_m < 2
@@ -161,5 +161,5 @@ def test_in_one_orbit_it_still_nears_the_optimum():
         1
     ]
     print(f"{deputy.delta_v_m_s:.4f} m/s in one orbit")
-    assert 0.9 < deputy.delta_v_m_s < 0.93
+    assert 0.9 < deputy.delta_v_m_s < 0.91
     assert deputy.final_error_m < 2

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 import flockstep
-from flockstep.ground.flight.runner import fly, scenario_warnings
+from flockstep.ground.flight.runner import fly
 from flockstep.onboard.codec import apid_of
 from flockstep.onboard.dictionary import Dictionary
 from flockstep.sim.astro import elements
 from flockstep.sim.missions.loading import load_scenario
 from tests.hil.flights.conflicts import LAWS, fly_conflict
-from tests.support import CODEC, DATA, EXAMPLE, MeddlingFleet, changed, summary_of
+from tests.support import CODEC, DATA, EXAMPLE, MeddlingFleet, changed, summary_of, warnings_of
 
 CASES = DATA / "cases"
 RADIUS_M, MU_M3_S2 = 6378136.3, 3.986004415e14
@@ -26,10 +26,6 @@ SWAP = {
     "fault": [],
     "duration_s": 90000,
 }
-
-
-def warnings_of(source, changes=None):
-    return " ".join(scenario_warnings(load_scenario(source, changes)))
 
 
 @pytest.mark.parametrize("seed", range(9000, 9004))
@@ -58,7 +54,10 @@ def test_noise_does_not_set_it_off():
     guarded = summary_of(CASES / "guard-in-noise.toml")
     unguarded = summary_of(CASES / "guard-in-noise.toml", {"control.keep_out_m": 0})
     assert guarded.output_digest == unguarded.output_digest
-    assert max(craft.delta_v_m_s for craft in guarded.spacecraft) < 0.008
+    perfect = summary_of(CASES / "guard-in-noise.toml", {"sensors": {}})
+    for craft, ideal in zip(guarded.spacecraft, perfect.spacecraft, strict=True):
+        assert craft.delta_v_m_s < 1.15 * ideal.delta_v_m_s
+        assert craft.final_error_m < 1.5
 
 
 def test_an_excluded_neighbours_track_coasts():
@@ -163,7 +162,7 @@ def lowest_m(flight):
 
 
 DIVES = {
-    "mean-element": (CASES / "phasing.toml", {"duration_s": 8000}),
+    "mean-element": (CASES / "phasing.toml", {"duration_s": 8000, "control.gain": 100}),
     "ring": ("ring-realistic", {"thruster": {}, "fault": [], "requirements": {}, "duration_s": 6000, "control.ring.start_spread_m": 60000}),
     "waypoints": ("inspection", {"thruster": {}, "duration_s": 6000, "control.waypoints.tour.0.waypoints": [{"position_m": [0, -90000, 0], "duration_s": 700}], "control.waypoints.spheres": []}),
     "constraint": ("mars-pair", {"body": {}, "reference.a_m": 6.9e6, "duration_s": 3000, "control.constraint.hold.0.value_m": 20000}),

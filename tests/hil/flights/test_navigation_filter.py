@@ -32,11 +32,7 @@ def errors_of(seed, changes):
     truth, orbit = flight.truth(), flight._recording.mission.orbit
     states = np.concatenate([truth.position_m, truth.velocity_m_s], -1)[:-1, 1]
     true_m = orbit.relative_elements(truth.time_s[:-1], states)
-    turned = (true_m[:, 2] + 1j * true_m[:, 3]) * np.exp(-1j * orbit._angles(truth.time_s[:-1])[1])
-    true_m[:, 2], true_m[:, 3] = (
-        turned.real,
-        turned.imag + orbit.e / np.tan(orbit.classical[2]) * true_m[:, 5],
-    )
+    true_m = orbit.to_perifocal(truth.time_s[:-1], true_m)
     estimate = flight.telemetry("navigation")
     estimate = estimate[estimate["spacecraft"] == 1]
     return estimate["elements_m"] - true_m, estimate["sigma_m"], estimate["innovation"]
@@ -87,6 +83,7 @@ def test_outliers_too_small_for_the_coarse_check_are_rejected():
     assert np.abs(errors_m / sigmas_m).max() < 4.5
 
 
+@pytest.mark.filterwarnings("ignore:control.navigation_filter = false")
 def test_with_poor_sensors_the_filter_saves_fuel():
     spent_m_s = [
         flockstep.run(

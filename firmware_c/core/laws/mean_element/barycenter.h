@@ -16,6 +16,12 @@ typedef struct {
     double offset_m[FS_ROE_COUNT][FS_MAX_SPACECRAFT];
 } fs_opinions;
 
+static inline void fs_set_offset(fs_opinions *opinions, size_t subject, const fs_roe *offset) {
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+        opinions->offset_m[k][subject] = offset->m[k];
+    }
+}
+
 typedef struct {
     fs_roe error;       /* the change that would put us in our slot */
     fs_roe gate_centre; /* of the sphere of changes that cannot raise V */

@@ -1,104 +1,186 @@
 #include "horizon.h"
 
-static double floor_of(double value) {
-    const double nearest = fs_round(value);
-    return nearest > value ? nearest - 1.0 : nearest;
+#define TWO_PI ((float)FS_TWO_PI)
+#define END_PHASE_SHARE 0.2f /* the best burns are often at the very start and the very end */
+#define MIN_LAST_LAP_PHASES 3u
+#define GROUP_GROWTH 3.0f
+
+typedef struct {
+    float cos;
+    float sin;
+} direction;
+
+/* The nearest whole number, for any that is under four million. */
+static float nearest_whole(float value) {
+    return (value + 0x1.8p23f) - 0x1.8p23f;
 }
 
-static fs_cos_sin periapsis_at(const fs_reference *reference, double since_epoch_s) {
-    return fs_sincos(reference->argp_at_epoch_rad + reference->rates.argp_rad_s * since_epoch_s);
+/* Good to 1e-6, and twenty times quicker than fs_sincos on the M4F. */
+static direction direction_of(float angle_rad) {
+    const float x = 0.25f * (angle_rad - TWO_PI * nearest_whole(angle_rad / TWO_PI));
+    const float x2 = x * x;
+    direction d = {1.0f - x2 * (1.0f / 2.0f - x2 * (1.0f / 24.0f -
+                                                    x2 * (1.0f / 720.0f - x2 * (1.0f / 40320.0f)))),
+                   x * (1.0f - x2 * (1.0f / 6.0f - x2 * (1.0f / 120.0f - x2 * (1.0f / 5040.0f))))};
+    for (size_t doubling = 0u; doubling < 2u; doubling++) {
+        d = (direction){d.cos * d.cos - d.sin * d.sin, 2.0f * d.cos * d.sin};
+    }
+    return d;
 }
 
-void fs_horizon_init(fs_horizon *horizon, const fs_reference *reference, const fs_grid *grid,
-                     double now_s, double deadline_s, double lead_s) {
-    const double period_s = FS_TWO_PI / grid->anomaly_rad_s;
-    const double since_periapsis_s = fs_anomaly_at_epoch_rad(reference) / grid->anomaly_rad_s;
-    const double first = floor_of((now_s + lead_s + since_periapsis_s) / period_s);
-    const double last = floor_of((deadline_s + lead_s + since_periapsis_s) / period_s);
-    horizon->deadline_s = deadline_s;
-    horizon->periapsis_at_deadline = periapsis_at(reference, deadline_s);
-    horizon->seconds_per_rad = (float)(1.0 / grid->anomaly_rad_s);
-    horizon->argp_per_rad = (float)(reference->rates.argp_rad_s / grid->anomaly_rad_s);
-    horizon->revolution_count = 0u;
-    double number = first;
-    for (size_t n = 0u; n < FS_MAX_REVOLUTIONS && number <= last; n++) {
-        fs_revolution *const revolution = &horizon->revolutions[n];
-        revolution->start_s = number * period_s - since_periapsis_s;
-        const fs_cos_sin periapsis = periapsis_at(reference, revolution->start_s);
-        revolution->to_go_s = (float)(deadline_s + lead_s - revolution->start_s);
-        revolution->cos_argp = (float)periapsis.cos;
-        revolution->sin_argp = (float)periapsis.sin;
-        horizon->revolution_count++;
-        number += 1.0;
-        if (n + 1u == FS_MAX_REVOLUTIONS / 2u) {
-            number = fs_max(number, last + 1.0 - (double)(FS_MAX_REVOLUTIONS / 2u));
-        }
+/* Kepler's equation, by bisection. */
+static float eccentric_anomaly_rad(float e, float mean_rad) {
+    float eccentric_rad = mean_rad;
+    float step_rad = e;
+    for (size_t n = 0u; n < 24u && step_rad > 1e-7f; n++) {
+        step_rad *= 0.5f;
+        eccentric_rad +=
+            eccentric_rad - e * direction_of(eccentric_rad).sin < mean_rad ? step_rad : -step_rad;
+    }
+    return eccentric_rad;
+}
+
+/* `turn_rad` is how far periapsis has moved since the lap began: hundredths at most. */
+static void set_phase(fs_phase *phase, float e, float eccentric_rad, float turn_rad) {
+    const direction eccentric = direction_of(eccentric_rad);
+    const float eta = fs_sqrtf(1.0f - e * e);
+    const float r_over_a = 1.0f - e * eccentric.cos;
+    const direction f = {(eccentric.cos - e) / r_over_a, eta * eccentric.sin / r_over_a};
+    const float lever = r_over_a / eta;
+    phase->by_radial[FS_DA] = 2.0f * e * f.sin / eta;
+    phase->by_radial[FS_DLAMBDA] = -eta * e * f.cos / (1.0f + eta) - 2.0f * r_over_a;
+    phase->by_radial[FS_DEALONG] = eta * f.sin;
+    phase->by_radial[FS_DEACROSS] = -eta * f.cos;
+    phase->by_transverse[FS_DA] = 2.0f / lever;
+    phase->by_transverse[FS_DLAMBDA] = (eta + lever) * e * f.sin / (1.0f + eta);
+    phase->by_transverse[FS_DEALONG] = (eta + lever) * f.cos + lever * e;
+    phase->by_transverse[FS_DEACROSS] = (eta + lever) * f.sin;
+    phase->by_normal[0] = lever * (f.cos - turn_rad * f.sin);
+    phase->by_normal[1] = lever * (f.sin + turn_rad * f.cos);
+}
+
+/* Phases are even in eccentric anomaly, so that periapsis is not starved, and one ends where the
+ * deadline falls. Returns how many come before that. */
+static size_t lay_out_phases(fs_horizon *horizon, size_t count, bool has_whole_lap, float e,
+                             float start_rad, float last_lap_rad, float argp_per_rad) {
+    const float first_rad = eccentric_anomaly_rad(e, start_rad);
+    const float before_rad =
+        fs_maxf(0.0f, eccentric_anomaly_rad(e, start_rad + last_lap_rad) - first_rad);
+    const float spare = (float)(count - MIN_LAST_LAP_PHASES - 1u);
+    const size_t before =
+        MIN_LAST_LAP_PHASES + (size_t)(spare * fs_minf(before_rad / TWO_PI, 1.0f));
+    const float width_rad = before_rad / ((float)(before - 2u) + 2.0f * END_PHASE_SHARE);
+    const float later_width_rad = (TWO_PI - before_rad) / (float)(count - before);
+    const float first_sin = direction_of(first_rad).sin;
+    float since_rad = 0.0f;
+    horizon->edges_rad[0] = 0.0f;
+    for (size_t j = 0u; j < (has_whole_lap ? count : before); j++) {
+        const bool is_end = j == 0u || j + 1u == before;
+        const float step_rad =
+            j >= before ? later_width_rad : (is_end ? END_PHASE_SHARE * width_rad : width_rad);
+        set_phase(&horizon->phases[j], e, first_rad + since_rad + 0.5f * step_rad,
+                  argp_per_rad * horizon->edges_rad[j]);
+        since_rad += step_rad;
+        horizon->edges_rad[j + 1u] =
+            fs_maxf(horizon->edges_rad[j],
+                    since_rad - e * (direction_of(first_rad + since_rad).sin - first_sin));
+    }
+    return before;
+}
+
+/* Groups are single laps at both ends, where most thrust falls, and grow towards the middle. */
+static void group_whole_laps(fs_horizon *horizon, float lap_count, size_t group_count) {
+    float first = 0.0f;
+    float end = lap_count;
+    float most = 1.0f;
+    for (size_t n = 0u; n < group_count; n++) {
+        const float left = (float)(group_count - n);
+        const float even = nearest_whole((end - first) / left + 0.49f);
+        const bool is_early = n % 2u == 0u;
+        fs_lap_group *const group = &horizon->groups[is_early ? n / 2u : group_count - 1u - n / 2u];
+        group->lap_count = n + 1u == group_count ? end - first : fs_minf(most, even);
+        group->first_lap = is_early ? first : end - group->lap_count;
+        first += is_early ? group->lap_count : 0.0f;
+        end -= is_early ? 0.0f : group->lap_count;
+        most *= is_early ? 1.0f : GROUP_GROWTH;
     }
 }
 
-double fs_instant_s(const fs_horizon *horizon, const fs_grid *grid, size_t instant) {
-    const float since_s =
-        grid->points[instant % FS_GRID_POINTS].anomaly_rad * horizon->seconds_per_rad;
-    return horizon->revolutions[instant / FS_GRID_POINTS].start_s + (double)since_s;
+static void set_periapsis(fs_lap_group *group, float first_argp_rad, float argp_per_lap) {
+    const float half_rad = 0.5f * argp_per_lap * (group->lap_count - 1.0f);
+    const direction middle =
+        direction_of(first_argp_rad + argp_per_lap * group->first_lap + half_rad);
+    const float smear = half_rad * half_rad > 1e-4f ? direction_of(half_rad).sin / half_rad : 1.0f;
+    group->cos_argp = smear * middle.cos;
+    group->sin_argp = smear * middle.sin;
 }
 
-float fs_to_go_s(const fs_horizon *horizon, const fs_grid *grid, size_t instant) {
-    return horizon->revolutions[instant / FS_GRID_POINTS].to_go_s -
-           grid->points[instant % FS_GRID_POINTS].anomaly_rad * horizon->seconds_per_rad;
-}
+void fs_horizon_init(fs_horizon *horizon, const fs_reference *reference, const fs_drift *drift,
+                     double start_s, double duration_s, double lead_rad, double span_rad) {
+    const double seconds_per_rad = duration_s / span_rad;
+    const double laps = fs_max(0.0, fs_round(span_rad / FS_TWO_PI - 0.5 - 1e-6));
+    const size_t whole_groups = (size_t)fs_min(laps, FS_MAX_LAP_GROUPS - 1u);
+    const size_t room = FS_MAX_CELLS / (whole_groups + 1u);
+    const size_t phase_count = room < FS_MAX_PHASES ? room : FS_MAX_PHASES;
+    const float argp_per_rad = (float)(reference->rates.argp_rad_s * seconds_per_rad);
+    const float first_argp_rad =
+        (float)fs_wrap(reference->argp_at_epoch_rad + reference->rates.argp_rad_s * start_s);
+    const double start_rad = fs_wrap(fs_anomaly_at_epoch_rad(reference) +
+                                     fs_anomaly_rad_s(reference) * start_s + lead_rad);
+    const size_t last_phase_count =
+        lay_out_phases(horizon, phase_count, whole_groups > 0u, (float)reference->e,
+                       (float)start_rad, (float)(span_rad - FS_TWO_PI * laps), argp_per_rad);
 
-/* What a normal burn does to dix and diy, which stay with the node while periapsis turns. */
-static void inclination_by_normal(const fs_horizon *horizon, const fs_grid *grid, size_t instant,
-                                  float inclination[2]) {
-    const fs_revolution *const revolution = &horizon->revolutions[instant / FS_GRID_POINTS];
-    const fs_grid_point *const point = &grid->points[instant % FS_GRID_POINTS];
-    const float turn_rad = horizon->argp_per_rad * point->anomaly_rad; /* hundredths at most */
-    const float x = (point->x - turn_rad * point->y) * grid->per_eta;
-    const float y = (point->y + turn_rad * point->x) * grid->per_eta;
-    inclination[0] = revolution->cos_argp * x - revolution->sin_argp * y;
-    inclination[1] = revolution->sin_argp * x + revolution->cos_argp * y;
-}
-
-void fs_effect_at_deadline(const fs_horizon *horizon, const fs_grid *grid, size_t instant,
-                           const float burn_m[3], fs_roe *effect) {
-    const fs_grid_point *const point = &grid->points[instant % FS_GRID_POINTS];
-    float inclination[2];
-    inclination_by_normal(horizon, grid, instant, inclination);
-    for (size_t k = 0u; k < FS_IN_PLANE_COUNT; k++) {
-        effect->m[k] =
-            (double)(point->by_radial[k] * burn_m[0] + point->by_transverse[k] * burn_m[1]);
+    group_whole_laps(horizon, (float)laps, whole_groups);
+    horizon->groups[whole_groups].first_lap = (float)laps;
+    horizon->groups[whole_groups].lap_count = 1.0f;
+    horizon->group_count = whole_groups + 1u;
+    for (size_t g = 0u; g <= whole_groups; g++) {
+        horizon->groups[g].phase_count = g < whole_groups ? phase_count : last_phase_count;
+        set_periapsis(&horizon->groups[g], first_argp_rad, TWO_PI * argp_per_rad);
     }
-    effect->m[FS_DIX] = (double)(inclination[0] * burn_m[2]);
-    effect->m[FS_DIY] = (double)(inclination[1] * burn_m[2]);
-    fs_drift_for(&grid->drift, (double)fs_to_go_s(horizon, grid, instant), effect);
+    horizon->cell_count = whole_groups * phase_count + last_phase_count;
+    horizon->span_rad = (float)span_rad;
+    for (size_t k = 0u; k < 9u; k++) {
+        horizon->drift_per_rad[k / 3u][k % 3u] =
+            (float)(drift->per_s[k / 3u][k % 3u] * seconds_per_rad);
+    }
 }
 
-void fs_multipliers_init(fs_multipliers *multipliers, const fs_grid *grid,
-                         const fs_roe *of_elements) {
-    const double *const y = of_elements->m;
-    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
-        multipliers->of[k] = (float)y[k];
+void fs_effect_of_cell(const fs_horizon *horizon, const fs_lap_group *group, size_t phase,
+                       fs_cell_effect *effect) {
+    const float to_go_rad = horizon->span_rad - fs_cell_rad(horizon, group, phase);
+    const fs_phase *const at = &horizon->phases[phase];
+    const float (*const drift)[3] = horizon->drift_per_rad;
+    for (size_t axis = 0u; axis < 2u; axis++) {
+        const float *const now = axis == 0u ? at->by_radial : at->by_transverse;
+        const float da = to_go_rad * now[FS_DA];
+        const float along = to_go_rad * now[FS_DEALONG];
+        float *const then = effect->by_axis[axis];
+        then[FS_DA] = now[FS_DA];
+        then[FS_DLAMBDA] = now[FS_DLAMBDA] + drift[0][0] * da + drift[0][1] * along;
+        then[FS_DEALONG] = now[FS_DEALONG];
+        then[FS_DEACROSS] = now[FS_DEACROSS] + drift[1][0] * da + drift[1][1] * along;
+        then[FS_DIX] = 0.0f;
+        then[FS_DIY] = drift[2][0] * da + drift[2][1] * along;
     }
+    float *const then = effect->by_axis[2];
+    then[FS_DA] = then[FS_DEALONG] = 0.0f;
+    then[FS_DIX] = group->cos_argp * at->by_normal[0] - group->sin_argp * at->by_normal[1];
+    const float dix = to_go_rad * then[FS_DIX];
+    then[FS_DLAMBDA] = drift[0][2] * dix;
+    then[FS_DEACROSS] = drift[1][2] * dix;
+    then[FS_DIY] =
+        group->sin_argp * at->by_normal[0] + group->cos_argp * at->by_normal[1] + drift[2][2] * dix;
+}
+
+void fs_multipliers_init(fs_multipliers *multipliers, const fs_horizon *horizon,
+                         const float of_elements[FS_ROE_COUNT]) {
+    const float *const y = of_elements;
+    const float (*const drift)[3] = horizon->drift_per_rad;
+    fs_copy(multipliers->of, y, sizeof multipliers->of);
     for (size_t k = 0u; k < 3u; k++) {
-        multipliers->drift_per_s[k] =
-            (float)(y[FS_DLAMBDA] * grid->drift.per_s[0][k] +
-                    y[FS_DEACROSS] * grid->drift.per_s[1][k] + y[FS_DIY] * grid->drift.per_s[2][k]);
+        multipliers->drift_per_rad[k] =
+            y[FS_DLAMBDA] * drift[0][k] + y[FS_DEACROSS] * drift[1][k] + y[FS_DIY] * drift[2][k];
     }
-}
-
-void fs_primer(const fs_horizon *horizon, const fs_grid *grid, const fs_multipliers *multipliers,
-               size_t instant, float primer[3]) {
-    const fs_grid_point *const point = &grid->points[instant % FS_GRID_POINTS];
-    const float to_go_s = fs_to_go_s(horizon, grid, instant);
-    const float *const y = multipliers->of;
-    const float da = y[FS_DA] + to_go_s * multipliers->drift_per_s[0];
-    const float along = y[FS_DEALONG] + to_go_s * multipliers->drift_per_s[1];
-    const float dix = y[FS_DIX] + to_go_s * multipliers->drift_per_s[2];
-    const float *const r = point->by_radial;
-    const float *const t = point->by_transverse;
-    float inclination[2];
-    inclination_by_normal(horizon, grid, instant, inclination);
-    primer[0] = da * r[0] + y[FS_DLAMBDA] * r[1] + along * r[2] + y[FS_DEACROSS] * r[3];
-    primer[1] = da * t[0] + y[FS_DLAMBDA] * t[1] + along * t[2] + y[FS_DEACROSS] * t[3];
-    primer[2] = dix * inclination[0] + y[FS_DIY] * inclination[1];
 }

@@ -1,58 +1,88 @@
-/* The instants at which a plan may burn, and what a burn at each does by the deadline. */
+/* The time until a deadline, cut into cells, and what thrust in each does by that deadline.
+ *
+ * A cell is one phase of the orbit, in one lap or in a group of laps that all thrust alike. So a
+ * horizon of any length has at most FS_MAX_CELLS. All is in single precision, which the M4F has in
+ * hardware, and IEEE 754 makes the same everywhere. Time is in radians of mean anomaly from the
+ * horizon's start, and a burn is in metres: its delta-v over the mean motion. */
 #ifndef FS_HORIZON_H
 #define FS_HORIZON_H
 
 #include "perifocal.h"
 
-/* A longer horizon keeps its first and last revolutions, which is where the best burns lie. */
-#define FS_MAX_REVOLUTIONS 16u
-#define FS_MAX_INSTANTS (FS_MAX_REVOLUTIONS * FS_GRID_POINTS)
+#define FS_MAX_PHASES 64u
+#define FS_MAX_LAP_GROUPS 16u
+#define FS_MAX_CELLS 400u
 
-/* One orbit of the reference, from periapsis. */
+/* Gauss's equations at the middle of a phase, for the perifocal elements. */
 typedef struct {
-    double start_s; /* since the epoch */
-    float to_go_s;  /* from when we pass its start until the deadline */
-    float cos_argp;
+    float by_radial[FS_IN_PLANE_COUNT];
+    float by_transverse[FS_IN_PLANE_COUNT];
+    float by_normal[2]; /* the inclination vector, along and across the lap's periapsis */
+} fs_phase;
+
+typedef struct {
+    float first_lap;
+    float lap_count;
+    float cos_argp; /* averaged over those laps */
     float sin_argp;
-} fs_revolution;
+    size_t phase_count; /* fewer in the last lap, which the deadline cuts short */
+} fs_lap_group;
 
-/* An instant is a revolution's index times FS_GRID_POINTS, plus a grid point's. */
 typedef struct {
-    double deadline_s; /* since the epoch */
-    fs_cos_sin periapsis_at_deadline;
-    float seconds_per_rad;
-    float argp_per_rad; /* for each radian of mean anomaly */
-    size_t revolution_count;
-    fs_revolution revolutions[FS_MAX_REVOLUTIONS];
+    float span_rad;
+    float drift_per_rad[3][3]; /* as in fs_drift */
+    size_t cell_count;
+    size_t group_count;
+    fs_lap_group groups[FS_MAX_LAP_GROUPS];
+    float edges_rad[FS_MAX_PHASES + 1u];
+    fs_phase phases[FS_MAX_PHASES];
 } fs_horizon;
 
-/* `lead_s` is how much sooner than the reference we pass each point of the orbit. */
-void fs_horizon_init(fs_horizon *horizon, const fs_reference *reference, const fs_grid *grid,
-                     double now_s, double deadline_s, double lead_s);
+/* What a unit burn along each axis does to the perifocal elements at the deadline. */
+typedef struct {
+    float by_axis[3][FS_ROE_COUNT];
+} fs_cell_effect;
 
-/* When the reference passes the instant, since the epoch. */
-double fs_instant_s(const fs_horizon *horizon, const fs_grid *grid, size_t instant);
+/* From `start_s` since the epoch, when we are `lead_rad` ahead of the reference. */
+void fs_horizon_init(fs_horizon *horizon, const fs_reference *reference, const fs_drift *drift,
+                     double start_s, double duration_s, double lead_rad, double span_rad);
 
-float fs_to_go_s(const fs_horizon *horizon, const fs_grid *grid, size_t instant);
+/* The middle of a cell: of its middle lap, if it has several. */
+static inline float fs_cell_rad(const fs_horizon *horizon, const fs_lap_group *group,
+                                size_t phase) {
+    return (float)FS_TWO_PI * (group->first_lap + 0.5f * (group->lap_count - 1.0f)) +
+           0.5f * (horizon->edges_rad[phase] + horizon->edges_rad[phase + 1u]);
+}
 
-/* The change in the perifocal elements at the deadline. A burn is in radial, transverse and normal
- * axes, and in metres: its delta-v over the mean motion. */
-void fs_effect_at_deadline(const fs_horizon *horizon, const fs_grid *grid, size_t instant,
-                           const float burn_m[3], fs_roe *effect);
+void fs_effect_of_cell(const fs_horizon *horizon, const fs_lap_group *group, size_t phase,
+                       fs_cell_effect *effect);
 
 /* Lagrange multipliers of the elements at the deadline, with what they make of each constant
  * element's drift. */
 typedef struct {
     float of[FS_ROE_COUNT];
-    float drift_per_s[3];
+    float drift_per_rad[3];
 } fs_multipliers;
 
-void fs_multipliers_init(fs_multipliers *multipliers, const fs_grid *grid,
-                         const fs_roe *of_elements);
+void fs_multipliers_init(fs_multipliers *multipliers, const fs_horizon *horizon,
+                         const float of_elements[FS_ROE_COUNT]);
 
-/* Lawden's primer vector: what a unit burn along each axis is worth. It is the transpose of
- * fs_effect_at_deadline. */
-void fs_primer(const fs_horizon *horizon, const fs_grid *grid, const fs_multipliers *multipliers,
-               size_t instant, float primer[3]);
+/* Lawden's primer vector: what a unit burn along each axis is worth. It is the multipliers times
+ * fs_effect_of_cell, in a third of the work. */
+static inline void fs_primer(const fs_horizon *horizon, const fs_lap_group *group, size_t phase,
+                             const fs_multipliers *multipliers, float primer[3]) {
+    const float to_go_rad = horizon->span_rad - fs_cell_rad(horizon, group, phase);
+    const float *const y = multipliers->of;
+    const float da = y[FS_DA] + to_go_rad * multipliers->drift_per_rad[0];
+    const float along = y[FS_DEALONG] + to_go_rad * multipliers->drift_per_rad[1];
+    const float dix = y[FS_DIX] + to_go_rad * multipliers->drift_per_rad[2];
+    const float *const r = horizon->phases[phase].by_radial;
+    const float *const t = horizon->phases[phase].by_transverse;
+    const float *const n = horizon->phases[phase].by_normal;
+    primer[0] = da * r[0] + y[FS_DLAMBDA] * r[1] + along * r[2] + y[FS_DEACROSS] * r[3];
+    primer[1] = da * t[0] + y[FS_DLAMBDA] * t[1] + along * t[2] + y[FS_DEACROSS] * t[3];
+    primer[2] = dix * (group->cos_argp * n[0] - group->sin_argp * n[1]) +
+                y[FS_DIY] * (group->sin_argp * n[0] + group->cos_argp * n[1]);
+}
 
 #endif

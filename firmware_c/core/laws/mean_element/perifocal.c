@@ -1,6 +1,10 @@
 #include "perifocal.h"
 
-#define GRID_STEP_RAD (FS_TWO_PI / FS_GRID_POINTS)
+/* What the in-plane elements do to the position: metres for each metre. */
+typedef struct {
+    double radial[FS_IN_PLANE_COUNT];
+    double transverse[FS_IN_PLANE_COUNT];
+} position_partials;
 
 static void set_row(double row[3], const fs_rate_slopes *slopes, double e) {
     row[0] = slopes->by_da_per_s;
@@ -8,7 +12,7 @@ static void set_row(double row[3], const fs_rate_slopes *slopes, double e) {
     row[2] = slopes->by_dix_per_s;
 }
 
-static void set_drift(fs_drift *drift, const fs_reference *reference) {
+void fs_drift_init(fs_drift *drift, const fs_reference *reference) {
     const double e = reference->e;
     set_row(drift->per_s[0], &reference->dlambda_drift, e);
     set_row(drift->per_s[1], &reference->argp_drift, e);
@@ -18,38 +22,13 @@ static void set_drift(fs_drift *drift, const fs_reference *reference) {
     }
 }
 
-static void set_point(fs_grid_point *out, double e, double eta, double eccentric_rad) {
-    const fs_cos_sin eccentric = fs_sincos(eccentric_rad);
-    const double r_over_a = 1.0 - e * eccentric.cos;
-    const double x = eccentric.cos - e;
-    const double y = eta * eccentric.sin;
-    const fs_cos_sin anomaly = {x / r_over_a, y / r_over_a};
-    const fs_orbit_point point = {anomaly, e * anomaly.cos, e * anomaly.sin, eta};
-    fs_burn_effect effect;
-    fs_position_partials partials;
-    fs_gauss(1.0, e, 0.0, 0.0, &point, &effect);
-    fs_position_partials_at(e, anomaly, &partials);
-
-    out->anomaly_rad = (float)(eccentric_rad - e * eccentric.sin);
-    out->width_rad = (float)(GRID_STEP_RAD * r_over_a);
-    out->x = (float)x;
-    out->y = (float)y;
-    for (size_t k = 0u; k < FS_IN_PLANE_COUNT; k++) {
-        out->by_radial[k] = (float)effect.radial.m[k];
-        out->by_transverse[k] = (float)effect.transverse.m[k];
-        out->to_radial[k] = (float)partials.radial[k];
-        out->to_transverse[k] = (float)partials.transverse[k];
-    }
-}
-
-void fs_grid_init(fs_grid *grid, const fs_reference *reference) {
-    const double eta = fs_sqrt(1.0 - reference->e * reference->e);
-    set_drift(&grid->drift, reference);
-    grid->anomaly_rad_s = reference->rates.mean_arg_latitude_rad_s - reference->rates.argp_rad_s;
-    grid->per_eta = (float)(1.0 / eta);
-    for (uint32_t j = 0u; j < FS_GRID_POINTS; j++) {
-        set_point(&grid->points[j], reference->e, eta, GRID_STEP_RAD * (double)j);
-    }
+fs_cos_sin fs_periapsis_before(const fs_reference *reference, double age_s) {
+    const fs_cos_sin now = reference->periapsis;
+    const double turn_rad = reference->rates.argp_rad_s * age_s;
+    const double half2 = 0.5 * turn_rad * turn_rad;
+    const fs_cos_sin turn = {1.0 - half2, turn_rad * (1.0 - half2 * (1.0 / 3.0))};
+    return (fs_cos_sin){now.cos * turn.cos + now.sin * turn.sin,
+                        now.sin * turn.cos - now.cos * turn.sin};
 }
 
 void fs_to_perifocal(const fs_reference *reference, fs_cos_sin periapsis, fs_roe *elements) {
@@ -77,7 +56,25 @@ void fs_drift_for(const fs_drift *drift, double duration_s, fs_roe *elements) {
     }
 }
 
-void fs_position_partials_at(double e, fs_cos_sin true_anomaly, fs_position_partials *partials) {
+double fs_drift_curvature_m_s(const fs_reference *reference, double da_m) {
+    const double x = da_m / reference->at_epoch.mean.a_m;
+    return reference->rates.mean_motion_rad_s * da_m * x * (1.875 - x * (2.1875 - 2.4609375 * x));
+}
+
+void fs_coast_for(const fs_reference *reference, const fs_drift *drift, double duration_s,
+                  fs_roe *elements) {
+    fs_drift_for(drift, duration_s, elements);
+    elements->m[FS_DLAMBDA] += duration_s * fs_drift_curvature_m_s(reference, elements->m[FS_DA]);
+}
+
+fs_vec3 fs_turn_with_orbit(const fs_polar_state *polar, double ahead_s, fs_vec3 vector) {
+    const fs_cos_sin turn =
+        fs_sincos(ahead_s * polar->momentum_m2_s / (polar->radius_m * polar->radius_m));
+    return (fs_vec3){turn.cos * vector.x - turn.sin * vector.y,
+                     turn.sin * vector.x + turn.cos * vector.y, vector.z};
+}
+
+static void find_position_partials(double e, fs_cos_sin true_anomaly, position_partials *partials) {
     const double c = true_anomaly.cos;
     const double s = true_anomaly.sin;
     const double eta = fs_sqrt(1.0 - e * e);
@@ -107,8 +104,8 @@ void fs_state_partials(const fs_reference *reference, const fs_burn_effect *effe
     const double radial_speed = e * f.sin / eta; /* over n a */
     const double transverse_speed = eta / r_over_a;
     const double momentum[FS_IN_PLANE_COUNT] = {0.5, 0.0, -e / (eta * eta), 0.0}; /* a dh / h */
-    fs_position_partials partials;
-    fs_position_partials_at(e, f, &partials);
+    position_partials partials;
+    find_position_partials(e, f, &partials);
 
     for (size_t row = 0u; row < FS_ROE_COUNT; row++) {
         fs_roe_clear(&rows[row]);

@@ -13,41 +13,15 @@ enum {
     FS_IN_PLANE_COUNT = 4
 };
 
-#define FS_GRID_POINTS 64u
-
 /* The secular rates: d(dlambda, deacross, diy)/dt from (da, dealong, dix). */
 typedef struct {
     double per_s[3][3];
 } fs_drift;
 
-/* What the in-plane elements do to the position: metres for each metre. */
-typedef struct {
-    double radial[FS_IN_PLANE_COUNT];
-    double transverse[FS_IN_PLANE_COUNT];
-} fs_position_partials;
+void fs_drift_init(fs_drift *drift, const fs_reference *reference);
 
-/* One point of the reference orbit. Single precision, which the M4F has in hardware, is enough for
- * searches, and IEEE 754 makes it the same everywhere. */
-typedef struct {
-    float anomaly_rad; /* mean */
-    float width_rad;   /* of mean anomaly that the point stands for */
-    float x;           /* the position over a, towards periapsis */
-    float y;
-    float by_radial[FS_IN_PLANE_COUNT]; /* Gauss's equations, times the mean motion */
-    float by_transverse[FS_IN_PLANE_COUNT];
-    float to_radial[FS_IN_PLANE_COUNT]; /* fs_position_partials */
-    float to_transverse[FS_IN_PLANE_COUNT];
-} fs_grid_point;
-
-/* Evenly spaced in eccentric anomaly, so that periapsis is not starved. */
-typedef struct {
-    fs_drift drift;
-    double anomaly_rad_s;
-    float per_eta;
-    fs_grid_point points[FS_GRID_POINTS];
-} fs_grid;
-
-void fs_grid_init(fs_grid *grid, const fs_reference *reference);
+/* The reference's periapsis a short time ago. */
+fs_cos_sin fs_periapsis_before(const fs_reference *reference, double age_s);
 
 /* `periapsis` is the reference's, at the time that the elements are of. These work in place. */
 void fs_to_perifocal(const fs_reference *reference, fs_cos_sin periapsis, fs_roe *elements);
@@ -56,7 +30,15 @@ void fs_from_perifocal(const fs_reference *reference, fs_roe *elements);
 /* Lets perifocal elements drift, forwards or back. */
 void fs_drift_for(const fs_drift *drift, double duration_s, fs_roe *elements);
 
-void fs_position_partials_at(double e, fs_cos_sin true_anomaly, fs_position_partials *partials);
+/* What that leaves out of the drift along the track, as the mean motion is not linear in `a`. */
+double fs_drift_curvature_m_s(const fs_reference *reference, double da_m);
+
+/* Lets a spacecraft's own elements drift, with that curvature. */
+void fs_coast_for(const fs_reference *reference, const fs_drift *drift, double duration_s,
+                  fs_roe *elements);
+
+/* From the radial, transverse and normal axes of a short time ahead, to those of now. */
+fs_vec3 fs_turn_with_orbit(const fs_polar_state *polar, double ahead_s, fs_vec3 vector);
 
 /* What perifocal elements do to the state, at the point of the orbit that `effect` is for. The rows
  * are the radial and transverse position, the same two of the inertial velocity over the mean
@@ -71,6 +53,10 @@ static inline float fs_length2(const float v[3]) {
 /* The reference's mean anomaly at the epoch. */
 static inline double fs_anomaly_at_epoch_rad(const fs_reference *reference) {
     return reference->at_epoch.mean.mean_arg_latitude_rad - reference->argp_at_epoch_rad;
+}
+
+static inline double fs_anomaly_rad_s(const fs_reference *reference) {
+    return reference->rates.mean_arg_latitude_rad_s - reference->rates.argp_rad_s;
 }
 
 /* How far ahead of the reference, in mean anomaly, a spacecraft with these elements is. */

@@ -1,43 +1,51 @@
 #include "planner.h"
 
-#include "gate.h"
+#define MIN_CHANGE_M 0.05f
+#define MISS_SHARE 0.05f  /* of the change: a deadline that is missed by less is not put off */
+#define RELAXED_DUTY 0.5f /* a deadline of our own choosing needs no more; haste is costly */
+#define MIN_SAVING 0.02f
+#define LONGEST_RAD 12000.0 /* it is not put off beyond this */
 
-#define THRUST_SHARE 0.97 /* planned burns that abut may overlap a little */
-#define MIN_MISS_M 0.2
-#define MAX_SHARE_MISSED 0.25
-#define WITHIN_THE_GATE 0.9
-#define NOISE_DEADBAND 2.0 /* standard deviations of the averaged miss */
-#define NOISE_JUMP 8.0     /* standard deviations of one sample */
+/* Plans are renewed at least PLANS_TO_GO times in what is left of the horizon, and sooner when the
+ * promise changes by a share of the plan. */
+#define PLANS_TO_GO 12.0
+#define MIN_BETWEEN_PLANS_RAD 0.25
+#define SMALL_CHANGE 0.01f
+#define LARGE_CHANGE 0.2f
 
-/* In radians of orbit. */
-#define MIN_AVERAGE_RAD 0.4
-#define LONGEST_AVERAGE_RAD 3.0
-#define BETWEEN_PLANS_RAD 0.4
-#define LATEST_BURN_RAD 0.1
+#define MAX_FAILURES 4u   /* each is on a slightly different problem */
+#define MAX_WAIT_RAD 0.15 /* for a burn to reach the minimum impulse */
 
 static double mean_motion_rad_s(const fs_planning *at) {
     return at->reference->rates.mean_motion_rad_s;
 }
 
-static double to_go_s(const fs_planner *planner, const fs_planning *at) {
-    return planner->horizon.deadline_s - at->now_s;
+static float length_of(const float vector[FS_ROE_COUNT]) {
+    return fs_sqrtf(fs_length2(vector) + fs_length2(&vector[3]));
 }
 
-static float max_m_per_s(const fs_planning *at) {
-    return (float)(THRUST_SHARE * at->in->thruster.max_delta_v_m_s /
-                   (at->in->setup->step_s * mean_motion_rad_s(at)));
+static void at_deadline(const fs_planner *planner, const fs_planning *at, const fs_roe *now,
+                        float then_m[FS_ROE_COUNT]) {
+    fs_roe then = *now;
+    fs_drift_for(at->drift, fs_planner_to_go_s(planner, at), &then);
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+        then_m[k] = (float)then.m[k];
+    }
 }
 
-static double size_m(const fs_planned_burn *burn) {
-    return fs_sqrt((double)fs_length2(burn->burn_m));
+static float promise_m(const fs_planner *planner, const fs_planning *at) {
+    float then_m[FS_ROE_COUNT];
+    at_deadline(planner, at, at->promise, then_m);
+    return length_of(then_m);
 }
 
 static void forget_plan(fs_planner *planner, fs_planner_phase phase) {
     planner->phase = phase;
-    planner->plan.count = 0u;
-    planner->aim_changed = true;
-    planner->gate_fraction = 1.0;
-    fs_roe_clear(&planner->planned);
+    planner->is_postponing = planner->is_hurrying = planner->has_planned = false;
+    planner->announced_m = planner->hasty_m = 0.0f;
+    planner->bridge_count = 0u;
+    planner->failures = 0u;
+    planner->due_m_s = fs_zero();
 }
 
 void fs_planner_stop(fs_planner *planner) {
@@ -49,273 +57,294 @@ void fs_planner_pause(fs_planner *planner) {
                 planner->phase == FS_PLANNER_STOPPED ? FS_PLANNER_STOPPED : FS_PLANNER_PAUSED);
 }
 
-void fs_planner_fall_back(fs_planner *planner, fs_reporter *reporter) {
-    fs_roe_add(&planner->planned, &planner->miss);
-    fs_raise(reporter, FS_EVENT_PLAN_FALLBACK, FS_NO_SUBJECT,
-             fs_sqrt(fs_roe_dot(&planner->planned, &planner->planned)));
+void fs_planner_fall_back(fs_planner *planner, const fs_planning *at) {
+    fs_raise(at->reporter, FS_EVENT_PLAN_FALLBACK, FS_NO_SUBJECT, (double)promise_m(planner, at));
     forget_plan(planner, FS_PLANNER_FALLEN_BACK);
 }
 
-static void begin_horizon(fs_planner *planner, const fs_planning *at) {
-    /* Counted from the last deadline, so that the formation's horizons stay in step. */
-    double deadline_s = planner->horizon.deadline_s + at->config->horizon_s;
-    if (planner->phase == FS_PLANNER_PAUSED) { /* the first that is over half a horizon away */
-        deadline_s += at->config->horizon_s *
-                      fs_round((at->now_s - deadline_s) / at->config->horizon_s + 1.0);
-    } else if (planner->phase == FS_PLANNER_STOPPED ||
-               deadline_s - at->now_s < 0.5 * at->config->horizon_s) {
-        deadline_s = at->now_s + at->config->horizon_s;
-    }
-    forget_plan(planner, FS_PLANNER_WATCHING);
-    fs_horizon_init(&planner->horizon, at->reference, at->grid, at->now_s, deadline_s, at->lead_s);
-    fs_roe_clear(&planner->miss);
-    planner->has_planned = false;
-    planner->next_plan_s = at->now_s;
+static void set_deadline(fs_planner *planner, const fs_planning *at, double deadline_s) {
+    forget_plan(planner, FS_PLANNER_IDLE);
+    planner->deadline_s = deadline_s;
+    planner->periapsis_at_deadline =
+        fs_sincos(at->reference->argp_at_epoch_rad + at->reference->rates.argp_rad_s * deadline_s);
 }
 
-/* One burn of a plan may raise V, so the gate judges what the whole change of plan does. */
-static void adopt_if_gated(fs_planner *planner, const fs_planning *at) {
-    const fs_plan *const plan = &planner->simplex.plan;
-    double total_m = 0.0;
-    fs_roe planned;
-    fs_roe_clear(&planned);
-    for (size_t n = 0u; n < plan->count; n++) {
-        const fs_planned_burn *const burn = &plan->burns[n];
-        fs_roe effect;
-        fs_effect_at_deadline(&planner->horizon, at->grid, burn->instant, burn->burn_m, &effect);
-        fs_roe_add(&planned, &effect);
-        total_m += size_m(burn);
-    }
-    fs_roe change = planned;
-    fs_roe_subtract(&change, &planner->planned);
-    if (plan->count > 0u && fs_gate_fraction(&planner->gate_centre, &change) >= 1.0) {
-        fs_copy(&planner->plan, plan, sizeof *plan);
-        planner->planned = planned;
-        planner->aim_changed = true;
-        fs_raise(at->reporter, FS_EVENT_PLAN_MADE, FS_NO_SUBJECT, total_m * mean_motion_rad_s(at));
-    }
-}
-
-static void conclude(fs_planner *planner, const fs_planning *at) {
-    const bool is_first =
-        !planner->has_planned && to_go_s(planner, at) > 0.5 * at->config->horizon_s;
-    planner->phase = FS_PLANNER_WATCHING;
-    planner->has_planned = true;
-    planner->next_plan_s = at->now_s + BETWEEN_PLANS_RAD / mean_motion_rad_s(at);
-    if (is_first && !(fs_simplex_share_missed(&planner->simplex) <= MAX_SHARE_MISSED)) {
-        fs_planner_fall_back(planner, at->reporter);
-    } else {
-        adopt_if_gated(planner, at);
-    }
-}
-
-bool fs_planner_advance(fs_planner *planner, const fs_planning *at) {
-    const bool has_plan = planner->plan.count > 0u || planner->phase == FS_PLANNER_SOLVING;
+void fs_planner_advance(fs_planner *planner, const fs_planning *at) {
+    const double now_s = at->in->since_epoch_s;
+    const bool has_plan =
+        planner->phase == FS_PLANNER_SOLVING || planner->phase == FS_PLANNER_FLYING;
     if (has_plan && at->in->mode != FS_MODE_CONTROLLING) {
         fs_planner_stop(planner);
     }
-    if (planner->phase == FS_PLANNER_STOPPED || planner->phase == FS_PLANNER_PAUSED ||
-        to_go_s(planner, at) <= 0.0) {
-        begin_horizon(planner, at);
-    } else if (planner->phase == FS_PLANNER_SOLVING &&
-               fs_simplex_work(&planner->simplex, &planner->horizon, at->grid,
-                               at->in->setup->config.formation_size)) {
-        conclude(planner, at);
+    if (planner->phase == FS_PLANNER_STOPPED) {
+        planner->shared_deadline_s = now_s + at->horizon_s;
+    } else if (planner->phase == FS_PLANNER_PAUSED || now_s >= planner->deadline_s) {
+        const float miss_m = has_plan ? promise_m(planner, at) : 0.0f;
+        if ((double)miss_m > FS_DEADLINE_TOLERANCE_M) {
+            fs_raise(at->reporter, FS_EVENT_DEADLINE_MISSED, FS_NO_SUBJECT, (double)miss_m);
+        }
+        /* The formation's first that is over half a horizon away, so that all stay in step. */
+        planner->shared_deadline_s +=
+            at->horizon_s * fs_round((now_s - planner->shared_deadline_s) / at->horizon_s + 1.0);
+    } else {
+        return;
     }
-    const bool aim_changed = planner->aim_changed;
-    if (aim_changed) {
-        planner->aim_changed = false;
-        planner->aim_changed_ns = at->in->time_ns;
-        planner->samples = 0u;
-    }
-    return aim_changed;
+    set_deadline(planner, at, planner->shared_deadline_s);
 }
 
 void fs_planner_aim(const fs_planner *planner, const fs_planning *at, bool slot_turns,
                     fs_roe *slot) {
     const fs_reference *const reference = at->reference;
-    fs_to_perifocal(reference,
-                    slot_turns ? reference->periapsis : planner->horizon.periapsis_at_deadline,
+    fs_to_perifocal(reference, slot_turns ? reference->periapsis : planner->periapsis_at_deadline,
                     slot);
-    fs_roe_subtract(slot, &planner->planned);
-    fs_drift_for(&at->grid->drift, -to_go_s(planner, at), slot);
+    fs_drift_for(at->drift, -fs_planner_to_go_s(planner, at), slot);
     fs_from_perifocal(reference, slot);
 }
 
-/* Whether every neighbour's opinion is newer than our aim: theirs change when ours does. */
-static bool has_settled(const fs_planner *planner, const fs_planning *at) {
-    const fs_neighbours *const neighbours = at->in->neighbours;
-    for (size_t j = 0u; j < at->in->setup->config.formation_size; j++) {
-        if ((neighbours->heard_mask & fs_bit(j)) != 0u &&
-            neighbours->of[j].time_ns < planner->aim_changed_ns) {
-            return false;
-        }
-    }
-    return neighbours->heard_mask != 0u && at->in->time_ns > planner->aim_changed_ns;
-}
-
-/* The noise in one sample of an element of the miss. */
-static double noise_m(const fs_planner *planner, const fs_planning *at, size_t element) {
-    const double growth =
-        element == FS_DLAMBDA ? 1.5 * mean_motion_rad_s(at) * to_go_s(planner, at) : 0.0;
-    return 1.5 * at->config->own_noise_m * (1.0 + growth);
-}
-
-static void average_miss(fs_planner *planner, const fs_planning *at,
-                         const fs_consensus *consensus) {
-    fs_roe now[2] = {consensus->error, consensus->gate_centre};
-    fs_roe *const averages[2] = {&planner->miss, &planner->gate_centre};
-    for (size_t n = 0u; n < 2u; n++) {
-        fs_to_perifocal(at->reference, at->reference->periapsis, &now[n]);
-        fs_drift_for(&at->grid->drift, to_go_s(planner, at), &now[n]);
-        fs_roe_subtract(&now[n], averages[n]);
-    }
-    for (size_t k = 0u; k < FS_ROE_COUNT; k++) { /* a neighbour has a new plan, or a burn erred */
-        if (!fs_is_within(now[0].m[k], NOISE_JUMP * noise_m(planner, at, k))) {
-            planner->samples = 0u;
-        }
-    }
-    const double span_rad =
-        (double)planner->samples * at->in->setup->step_s * mean_motion_rad_s(at);
-    planner->samples += span_rad < LONGEST_AVERAGE_RAD;
-    for (size_t n = 0u; n < 2u; n++) {
-        fs_roe_scale(&now[n], 1.0 / (double)planner->samples);
-        fs_roe_add(averages[n], &now[n]);
-    }
-}
-
-/* The miss, less what the deadband allows and what may be noise. */
-static void significant_miss(const fs_planner *planner, const fs_planning *at, fs_roe *change) {
-    const double averaging = NOISE_DEADBAND / fs_sqrt((double)planner->samples);
+void fs_planner_note_change(fs_planner *planner, const fs_planning *at, const fs_roe *change) {
+    float then_m[FS_ROE_COUNT];
+    at_deadline(planner, at, change, then_m);
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
-        /* An error in `a` makes ten times as much along the track in each orbit. */
-        const double deadband_m = (k == FS_DA ? 0.1 : 1.0) * at->config->deadband_m;
-        const double slack_m = fs_max(deadband_m, averaging * noise_m(planner, at, k));
-        change->m[k] = planner->miss.m[k] - fs_max(-slack_m, fs_min(slack_m, planner->miss.m[k]));
+        planner->changed_m[k] += then_m[k];
     }
 }
 
-/* When a burn begins and how long it lasts, at the planned share of full thrust. */
-static double start_of_s(const fs_planner *planner, const fs_planning *at,
-                         const fs_planned_burn *burn, double *duration_s) {
-    *duration_s = size_m(burn) / (double)planner->simplex.limits.max_m_per_s;
-    return fs_instant_s(&planner->horizon, at->grid, burn->instant) - at->lead_s -
-           0.5 * *duration_s;
+static bool wants_new_plan(const fs_planner *planner, const fs_planning *at) {
+    const double to_go_rad = mean_motion_rad_s(at) * fs_planner_to_go_s(planner, at);
+    const double age_rad = mean_motion_rad_s(at) * (at->in->since_epoch_s - planner->planned_s);
+    if (planner->phase != FS_PLANNER_FLYING) {
+        return planner->phase == FS_PLANNER_IDLE;
+    }
+    const float change_m = fs_burn_size_m(planner->changed_m, (float)to_go_rad) - MIN_CHANGE_M;
+    return change_m > LARGE_CHANGE * planner->dual.total_m ||
+           (age_rad >= MIN_BETWEEN_PLANS_RAD &&
+            (change_m > SMALL_CHANGE * planner->dual.total_m ||
+             age_rad >= fs_min(to_go_rad / PLANS_TO_GO, FS_TWO_PI)));
 }
 
-static bool burns_before(const fs_planner *planner, const fs_planning *at, double time_s) {
-    for (size_t n = 0u; n < planner->plan.count; n++) {
-        double duration_s;
-        if (start_of_s(planner, at, &planner->plan.burns[n], &duration_s) < time_s) {
-            return true;
-        }
-    }
-    return false;
+/* The plan's next burns, until `until_s`. */
+static void take_portion(fs_planner *planner, double until_s, fs_portion *portion,
+                         float effect_m[FS_ROE_COUNT]) {
+    const float to_rad = (float)(planner->timing.rad_per_s * (until_s - planner->timing.start_s));
+    fs_plan_portion(&planner->plan, planner->timing.flown_rad, to_rad, portion, effect_m);
+    portion->centre_rad -= to_rad - planner->timing.flown_rad; /* now from `until_s` */
+    planner->timing.flown_rad = fs_maxf(planner->timing.flown_rad, to_rad);
 }
 
-static void start_plan(fs_planner *planner, const fs_planning *at, fs_roe *change) {
-    planner->gate_fraction = fs_gate_fraction(&planner->gate_centre, change);
-    fs_roe_scale(change,
-                 planner->gate_fraction < 1.0 ? WITHIN_THE_GATE * planner->gate_fraction : 1.0);
-    if (fs_roe_dot(change, change) < MIN_MISS_M * MIN_MISS_M) {
-        return;
-    }
-    fs_roe_add(change, &planner->planned);
-    const float thrust_m_per_s = max_m_per_s(at);
-    const double ready_s =
-        at->now_s +
-        at->in->setup->step_s * (1.0 + fs_simplex_ticks(&planner->horizon, change, thrust_m_per_s,
-                                                        at->in->setup->config.formation_size));
-    if (!burns_before(planner, at, ready_s + at->in->setup->step_s)) {
-        const fs_burn_limits limits = {
-            (float)(planner->horizon.deadline_s - ready_s), thrust_m_per_s,
-            (float)(1.001 * at->in->thruster.min_delta_v_m_s / mean_motion_rad_s(at))};
-        fs_simplex_start(&planner->simplex, change, &limits);
-        planner->phase = FS_PLANNER_SOLVING;
+/* Haste along the track costs without bound, so a horizon that nobody chose is not held to. */
+static void allow_for_drift(fs_planner *planner, const fs_planning *at) {
+    const double drift_m_s = fs_abs(at->drift->per_s[0][0]) * at->max_drift_m;
+    const double gap_m = fs_abs(at->promise->m[FS_DLAMBDA]);
+    if (drift_m_s > 0.0 && planner->phase == FS_PLANNER_IDLE &&
+        gap_m > 1.01 * drift_m_s * fs_planner_to_go_s(planner, at)) {
+        set_deadline(planner, at, at->in->since_epoch_s + gap_m / drift_m_s);
+        planner->is_postponing = true;
     }
 }
 
-void fs_planner_watch(fs_planner *planner, const fs_planning *at, const fs_consensus *consensus) {
-    if (planner->phase != FS_PLANNER_WATCHING || !has_settled(planner, at)) {
-        return;
-    }
-    average_miss(planner, at, consensus);
-    const double span_rad =
-        (double)planner->samples * at->in->setup->step_s * mean_motion_rad_s(at);
-    if (at->now_s >= planner->next_plan_s &&
-        (span_rad >= MIN_AVERAGE_RAD || !(at->config->own_noise_m > 0.0))) {
-        fs_roe change;
-        significant_miss(planner, at, &change);
-        start_plan(planner, at, &change);
-    }
+static void lay_out_horizon(fs_planner *planner, const fs_planning *at) {
+    const fs_plan_timing *const timing = &planner->timing;
+    const double duration_s = planner->deadline_s - timing->start_s;
+    fs_horizon_init(&planner->plan.horizon, at->reference, at->drift, timing->start_s, duration_s,
+                    timing->lead_rad, timing->rad_per_s * duration_s);
+    planner->plan.max_m_per_rad =
+        (float)(at->in->thruster.max_delta_v_m_s /
+                (at->in->setup->step_s * mean_motion_rad_s(at) * timing->rad_per_s));
 }
 
-/* How much of a burn to fire now, in metres, leaving no piece below the minimum impulse. */
-static double portion_m(const fs_planner *planner, const fs_planned_burn *burn, double due_share) {
-    const double min_m = (double)planner->simplex.limits.min_m;
-    const double whole_m = size_m(burn);
-    const double left_m = (double)burn->left * whole_m;
-    const double due_m = left_m - (1.0 - due_share) * whole_m;
-    if (due_share >= 1.0 || (due_m >= min_m && left_m - due_m < min_m)) {
-        return left_m;
-    }
-    return due_m >= min_m ? due_m : 0.0;
+/* Our place on the orbit changes as we fly, so the plan has a rate of its own. */
+static void set_timing(fs_planner *planner, const fs_planning *at, double start_s) {
+    const double to_go_s = fs_planner_to_go_s(planner, at);
+    const double rate_rad_s = fs_anomaly_rad_s(at->reference);
+    const double lead_rad = fs_lead_rad(at->reference, at->elements);
+    fs_roe last = *at->elements;
+    fs_roe_add(&last, at->promise);
+    fs_drift_for(at->drift, to_go_s, &last);
+    const double gain_rad_s = (fs_lead_rad(at->reference, &last) - lead_rad) / to_go_s;
+    const double most_rad_s = 0.1 * rate_rad_s;
+    planner->timing = (fs_plan_timing){
+        start_s, rate_rad_s + fs_max(-most_rad_s, fs_min(most_rad_s, gain_rad_s)), lead_rad, 0.0f};
 }
 
-/* Takes a share of burn `n` out of the plan. It also gives that share's effect. */
-static void take_share(fs_planner *planner, const fs_planning *at, size_t n, float share,
-                       fs_roe *effect) {
-    fs_plan *const plan = &planner->plan;
-    fs_planned_burn *const burn = &plan->burns[n];
-    fs_effect_at_deadline(&planner->horizon, at->grid, burn->instant, burn->burn_m, effect);
-    fs_roe_scale(effect, (double)share);
-    fs_roe_subtract(&planner->planned, effect);
-    burn->left -= share;
-    if (burn->left <= 1e-6f) {
-        *burn = plan->burns[--plan->count];
-    }
+/* Waiting costs nothing while an old plan flies, but a solution that comes late leaves a gap. */
+static size_t ticks_to_wait(const fs_planner *planner, const fs_planning *at) {
+    const double laps = fs_planner_to_go_s(planner, at) * mean_motion_rad_s(at) / FS_TWO_PI;
+    const size_t usual = fs_dual_ticks(laps, at->in->setup->config.formation_size) - 1u;
+    const size_t safe = planner->phase == FS_PLANNER_FLYING ? 2u * (planner->dual.ticks - 1u) : 0u;
+    const size_t ticks = safe > usual && laps > 1.0 ? safe : usual;
+    return ticks < FS_MAX_BRIDGE_TICKS ? ticks : FS_MAX_BRIDGE_TICKS;
 }
 
-fs_vec3 fs_planner_burn_m_s(fs_planner *planner, const fs_planning *at, double *centre_s,
-                            fs_roe *change) {
+/* The new plan begins when it should be ready. Until then the old one's burns are kept aside. */
+static void begin_solving(fs_planner *planner, const fs_planning *at) {
+    const double now_s = at->in->since_epoch_s;
+    const double step_s = at->in->setup->step_s;
     const double n_rad_s = mean_motion_rad_s(at);
-    const double end_s = at->now_s + at->in->setup->step_s;
-    double room_m = at->in->thruster.max_delta_v_m_s / n_rad_s;
-    double fired_m = 0.0;
-    double moment_m_s = 0.0;
-    fs_vec3 total_m = fs_zero();
-    fs_roe_clear(change);
-    for (size_t n = planner->plan.count; n-- > 0u;) {
-        const fs_planned_burn burn = planner->plan.burns[n];
-        const double passes_s =
-            fs_instant_s(&planner->horizon, at->grid, burn.instant) - at->lead_s;
-        if (n_rad_s * (passes_s - end_s) > FS_TWO_PI / FS_GRID_POINTS) {
-            continue; /* no burn is that wide; this spares a square root */
-        }
-        double duration_s;
-        fs_roe effect;
-        const double start_s = start_of_s(planner, at, &burn, &duration_s);
-        if (n_rad_s * (at->now_s - start_s - duration_s) > LATEST_BURN_RAD) {
-            take_share(planner, at, n, burn.left, &effect); /* missed; plan again without it */
-            planner->aim_changed = true;
-        } else if (start_s < end_s && room_m > 0.0) {
-            const double due_share = fs_min(1.0, (end_s - start_s) / duration_s);
-            const double now_m = fs_min(room_m, portion_m(planner, &burn, due_share));
-            const double share = now_m / size_m(&burn);
-            const double middle_s =
-                0.5 * (fs_max(start_s, at->now_s) + fs_min(start_s + duration_s, end_s));
-            take_share(planner, at, n, (float)share, &effect);
-            fs_roe_add(change, &effect);
-            total_m = fs_add(
-                total_m, fs_scale(share, (fs_vec3){(double)burn.burn_m[0], (double)burn.burn_m[1],
-                                                   (double)burn.burn_m[2]}));
-            moment_m_s += now_m * (middle_s - at->now_s);
-            fired_m += now_m;
-            room_m -= now_m;
-        }
+    const double to_go_s = fs_planner_to_go_s(planner, at);
+    const size_t wait_ticks = ticks_to_wait(planner, at);
+    const double duration_s = to_go_s - step_s * (double)wait_ticks;
+    float wanted_m[FS_ROE_COUNT];
+    at_deadline(planner, at, at->promise, wanted_m);
+    if (duration_s < 0.5 * step_s ||
+        (planner->phase == FS_PLANNER_IDLE && !(length_of(wanted_m) > MIN_CHANGE_M))) {
+        return;
     }
-    *centre_s = fired_m > 0.0 ? fs_max(0.0, moment_m_s / fired_m) : 0.0;
-    fs_drift_for(&at->grid->drift, -to_go_s(planner, at), change);
-    fs_from_perifocal(at->reference, change);
-    return fs_scale(n_rad_s, total_m);
+    float bridged_m[FS_ROE_COUNT] = {0.0f};
+    planner->bridge_count = planner->phase == FS_PLANNER_FLYING ? wait_ticks : 0u;
+    for (size_t n = 0u; n < planner->bridge_count; n++) {
+        take_portion(planner, now_s + step_s * (double)(n + 1u),
+                     &planner->bridge[wait_ticks - 1u - n], bridged_m);
+    }
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+        wanted_m[k] -= bridged_m[k];
+        planner->changed_m[k] = 0.0f;
+    }
+
+    planner->last.timing = planner->timing;
+    planner->last.multipliers = planner->plan.multipliers;
+    planner->last.stiffness_m_per_rad = planner->plan.stiffness_m_per_rad;
+    planner->last.total_m = planner->phase == FS_PLANNER_FLYING ? planner->dual.total_m : 0.0f;
+    planner->planned_s = now_s;
+    planner->due_m_s = fs_zero(); /* it is still in the promise */
+    set_timing(planner, at, planner->deadline_s - duration_s);
+    lay_out_horizon(planner, at);
+
+    /* Near the end it is better to arrive a little off than to give up the last burn. */
+    const bool is_late = planner->has_planned && duration_s * n_rad_s < FS_TWO_PI;
+    const float size_m = fs_burn_size_m(wanted_m, planner->plan.horizon.span_rad);
+    fs_dual_start(&planner->dual, wanted_m,
+                  fs_maxf((float)FS_DEADLINE_TOLERANCE_M, (is_late ? 4.0f : MISS_SHARE) * size_m));
+    planner->phase =
+        length_of(wanted_m) > 0.5f * MIN_CHANGE_M ? FS_PLANNER_SOLVING : FS_PLANNER_IDLE;
+}
+
+/* Thrust that must build a drift and then stop it does more with the square of the time. */
+static void postpone(fs_planner *planner, const fs_planning *at) {
+    const double n_rad_s = mean_motion_rad_s(at);
+    const bool is_hurrying = planner->is_hurrying || planner->has_planned;
+    const float duty = planner->dual.duty / (is_hurrying ? 1.0f : RELAXED_DUTY);
+    const float growth = fs_maxf(1.15f, fs_minf(3.0f, fs_sqrtf(duty)));
+    const double to_go_s =
+        fs_max((double)growth * fs_planner_to_go_s(planner, at), FS_TWO_PI / n_rad_s);
+    if (to_go_s * n_rad_s > LONGEST_RAD) {
+        planner->deadline_s =
+            at->in->since_epoch_s + fs_max(at->horizon_s, 10.0 * FS_TWO_PI / n_rad_s);
+        fs_planner_fall_back(planner, at);
+        return;
+    }
+    set_deadline(planner, at, at->in->since_epoch_s + to_go_s);
+    planner->is_postponing = true;
+    planner->is_hurrying = is_hurrying;
+}
+
+static void adopt(fs_planner *planner, const fs_planning *at) {
+    const float total_m = planner->dual.total_m;
+    if (planner->is_postponing) {
+        fs_raise(at->reporter, FS_EVENT_DEADLINE_POSTPONED, FS_NO_SUBJECT,
+                 planner->deadline_s - planner->shared_deadline_s);
+    }
+    if (total_m > (1.0f + LARGE_CHANGE) * planner->announced_m + MIN_CHANGE_M) {
+        fs_raise(at->reporter, FS_EVENT_PLAN_MADE, FS_NO_SUBJECT,
+                 (double)total_m * mean_motion_rad_s(at));
+        planner->announced_m = total_m;
+    }
+    planner->phase = FS_PLANNER_FLYING;
+    planner->has_planned = true;
+    planner->failures = 0u;
+    planner->is_postponing = planner->is_hurrying = false;
+}
+
+/* The solver has failed. The plan before is flown on, if there is one. */
+static void recover(fs_planner *planner, const fs_planning *at) {
+    if (planner->last.total_m > 0.0f) {
+        planner->timing = planner->last.timing;
+        lay_out_horizon(planner, at);
+        planner->plan.multipliers = planner->last.multipliers;
+        planner->plan.stiffness_m_per_rad = planner->last.stiffness_m_per_rad;
+        planner->dual.total_m = planner->last.total_m;
+        planner->phase = FS_PLANNER_FLYING;
+    } else if (++planner->failures < MAX_FAILURES) {
+        planner->phase = FS_PLANNER_IDLE;
+    } else {
+        fs_planner_fall_back(planner, at);
+    }
+}
+
+/* Whether a deadline of our own choosing should be later still, as more time still saves fuel. */
+static bool is_hasty(const fs_planner *planner) {
+    const bool has_saved = !(planner->hasty_m > 0.0f) ||
+                           planner->dual.total_m < (1.0f - MIN_SAVING) * planner->hasty_m;
+    return planner->is_postponing && !planner->is_hurrying && planner->dual.duty > RELAXED_DUTY &&
+           has_saved;
+}
+
+static void solve(fs_planner *planner, const fs_planning *at) {
+    const fs_dual *const dual = &planner->dual;
+    const fs_dual_status status =
+        fs_dual_work(&planner->dual, &planner->plan, at->in->setup->config.formation_size);
+    if (status == FS_DUAL_WORKING) {
+        return;
+    }
+    if (status == FS_DUAL_OUT_OF_REACH || dual->miss_m > dual->tolerance_m) {
+        postpone(planner, at);
+    } else if (status == FS_DUAL_SOLVED && is_hasty(planner)) {
+        postpone(planner, at);
+        planner->hasty_m = dual->total_m;
+    } else if (status == FS_DUAL_SOLVED) {
+        adopt(planner, at);
+    } else {
+        recover(planner, at);
+    }
+}
+
+/* What is due goes out when it is worth the minimum impulse. If it has waited too long for that, it
+ * is rounded, and the next plan takes up the difference. */
+static fs_vec3 release_due_m_s(fs_planner *planner, const fs_planning *at, double *centre_s) {
+    const fs_capability *const thruster = &at->in->thruster;
+    const fs_vec3 due_m_s = planner->due_m_s;
+    const double size_m_s = fs_norm(due_m_s);
+    const double least_m_s = 1.001 * thruster->min_delta_v_m_s;
+    if (size_m_s < least_m_s && mean_motion_rad_s(at) * planner->due_age_s < MAX_WAIT_RAD) {
+        return fs_zero();
+    }
+    const double fired_m_s =
+        fs_min(fs_max(size_m_s, least_m_s), 0.99999 * thruster->max_delta_v_m_s);
+    const fs_vec3 burn_m_s =
+        size_m_s > 0.5 * least_m_s ? fs_scale(fired_m_s / size_m_s, due_m_s) : fs_zero();
+    planner->due_m_s = size_m_s > fired_m_s ? fs_sub(due_m_s, burn_m_s) : fs_zero();
+
+    const double step_s = at->in->setup->step_s;
+    const double half_s = 0.5 * step_s * fired_m_s / thruster->max_delta_v_m_s;
+    *centre_s = fs_max(half_s, fs_min(step_s - planner->due_age_s, step_s - half_s));
+    return burn_m_s;
+}
+
+fs_vec3 fs_planner_burn_m_s(fs_planner *planner, const fs_planning *at, double *centre_s) {
+    const double step_s = at->in->setup->step_s;
+    if (planner->bridge_count == 0u && wants_new_plan(planner, at)) {
+        allow_for_drift(planner, at);
+        begin_solving(planner, at);
+    }
+    if (planner->phase == FS_PLANNER_SOLVING) {
+        solve(planner, at);
+    }
+    fs_portion portion = {{0.0f}, 0.0f};
+    if (planner->bridge_count > 0u) {
+        portion = planner->bridge[--planner->bridge_count];
+    } else if (planner->phase == FS_PLANNER_FLYING) {
+        float unused_m[FS_ROE_COUNT] = {0.0f};
+        take_portion(planner, at->in->since_epoch_s + step_s, &portion, unused_m);
+    }
+    const fs_vec3 new_m_s = fs_scale(
+        mean_motion_rad_s(at),
+        (fs_vec3){(double)portion.burn_m[0], (double)portion.burn_m[1], (double)portion.burn_m[2]});
+    if (fs_is_zero(new_m_s) && fs_is_zero(planner->due_m_s)) {
+        return new_m_s;
+    }
+    /* Ages are counted to the end of this tick. */
+    const double new_share = fs_norm(new_m_s) / (fs_norm(new_m_s) + fs_norm(planner->due_m_s));
+    planner->due_age_s = (1.0 - new_share) * (planner->due_age_s + step_s) -
+                         new_share * (double)portion.centre_rad / planner->timing.rad_per_s;
+    planner->due_m_s = fs_add(planner->due_m_s, new_m_s);
+    return release_due_m_s(planner, at, centre_s);
 }

@@ -1,49 +1,73 @@
-/* The fuel-optimal policy: reach the slot at the end of each horizon for the least delta-v.
- *
- * A planning spacecraft's opinion is that of a twin that has already made all its planned burns.
- * Adopting a plan is then one instant change of six elements, just as the stability theory has it,
- * and firing the plan changes nothing that the neighbours steer by. */
+/* The fuel-optimal policy: make the promised change by the end of each horizon, for the least
+ * delta-v. It plans afresh from time to time, and flies the last plan while it does. */
 #ifndef FS_PLANNER_H
 #define FS_PLANNER_H
 
 #include "../../law.h"
-#include "barycenter.h"
-#include "simplex.h"
+#include "dual.h"
+
+#define FS_MAX_BRIDGE_TICKS 20u
 
 typedef enum {
     FS_PLANNER_STOPPED, /* the next tick begins a horizon */
     FS_PLANNER_PAUSED,  /* the next tick takes up the horizon that the formation is then in */
-    FS_PLANNER_WATCHING,
+    FS_PLANNER_IDLE,    /* there is nothing to do yet */
     FS_PLANNER_SOLVING,
+    FS_PLANNER_FLYING,
     FS_PLANNER_FALLEN_BACK /* feedback flies until the deadline */
 } fs_planner_phase;
 
-/* Vectors are perifocal elements at the deadline. */
+/* Enough to lay a plan's horizon out again. */
+typedef struct {
+    double start_s;
+    double rad_per_s;
+    double lead_rad;
+    float flown_rad;
+} fs_plan_timing;
+
+typedef struct {
+    fs_plan_timing timing;
+    fs_multipliers multipliers;
+    float stiffness_m_per_rad;
+    float total_m;
+} fs_plan_recipe;
+
+/* Times are since the epoch. */
 typedef struct {
     fs_planner_phase phase;
-    bool has_planned; /* in this horizon */
-    bool aim_changed; /* since the law last asked */
-    int64_t aim_changed_ns;
-    double next_plan_s;
-    double gate_fraction;
-    uint32_t samples;
-    fs_roe miss;        /* the error, averaged over the samples */
-    fs_roe gate_centre; /* likewise */
-    fs_roe planned;     /* what the burns still to come will do */
-    fs_horizon horizon;
+    double shared_deadline_s; /* the formation's */
+    double deadline_s;        /* ours, which is later if the thruster is too weak */
+    fs_cos_sin periapsis_at_deadline;
+    bool is_postponing; /* the search for a deadline that can be met is under way */
+    bool is_hurrying;   /* that search takes the first, as the burns have begun */
+    float hasty_m;      /* the size of the plan that it last turned down; 0 for none */
+    bool has_planned;   /* for this deadline */
+
+    double planned_s;              /* when the last solution began */
+    float changed_m[FS_ROE_COUNT]; /* the promise since then, at the deadline */
+    float announced_m;             /* the size of the last plan */
+    fs_plan_timing timing;
     fs_plan plan;
-    fs_simplex simplex;
+    fs_dual dual;
+    fs_plan_recipe last; /* of the plan before, in case the solver fails */
+    uint8_t failures;    /* in a row */
+
+    size_t bridge_count; /* ticks of the old plan that are still to come, last first */
+    fs_portion bridge[FS_MAX_BRIDGE_TICKS];
+    fs_vec3 due_m_s;  /* planned and not yet fired: radial, transverse, normal */
+    double due_age_s; /* the time since the middle of that */
 } fs_planner;
 
-/* What the planner works from at one tick. */
+/* What the planner works from at one tick. The vectors are perifocal. */
 typedef struct {
     const fs_law_inputs *in;
     fs_reporter *reporter;
-    const fs_mean_element_config_packet *config;
     const fs_reference *reference;
-    const fs_grid *grid;
-    double now_s;  /* since the epoch */
-    double lead_s; /* as in fs_horizon_init */
+    const fs_drift *drift;
+    double horizon_s;
+    double max_drift_m; /* as a `da`; 0 for no limit */
+    const fs_roe *elements;
+    const fs_roe *promise;
 } fs_planning;
 
 /* Forgets the plan, and begins a new horizon at the next tick. */
@@ -53,22 +77,25 @@ void fs_planner_stop(fs_planner *planner);
 void fs_planner_pause(fs_planner *planner);
 
 /* Forgets the plan, and leaves the rest of the horizon to feedback. */
-void fs_planner_fall_back(fs_planner *planner, fs_reporter *reporter);
+void fs_planner_fall_back(fs_planner *planner, const fs_planning *at);
 
-/* Keeps the horizon and works on the next plan. True if our aim has jumped. */
-bool fs_planner_advance(fs_planner *planner, const fs_planning *at);
+/* Call at each tick: it begins the next horizon when one has ended. */
+void fs_planner_advance(fs_planner *planner, const fs_planning *at);
 
-/* Turns a slot's offset into the one from which coasting, with the planned burns, ends in the slot
- * at the deadline. */
+static inline double fs_planner_to_go_s(const fs_planner *planner, const fs_planning *at) {
+    return planner->deadline_s - at->in->since_epoch_s;
+}
+
+/* Turns a slot's offset into the one from which coasting ends in the slot at the deadline. */
 void fs_planner_aim(const fs_planner *planner, const fs_planning *at, bool slot_turns,
                     fs_roe *slot);
 
-/* Averages the predicted miss, and starts a plan if it is worth one. */
-void fs_planner_watch(fs_planner *planner, const fs_planning *at, const fs_consensus *consensus);
+/* The promise has changed by this, or a burn that was not planned has changed what is left of it.
+ */
+void fs_planner_note_change(fs_planner *planner, const fs_planning *at, const fs_roe *change);
 
-/* The part of the plan that falls in this tick, in radial, transverse and normal axes. It also
- * gives the middle of the burn, from the tick, and the change that it makes now. */
-fs_vec3 fs_planner_burn_m_s(fs_planner *planner, const fs_planning *at, double *centre_s,
-                            fs_roe *change);
+/* This tick's burn, in radial, transverse and normal axes at its middle, and the time until that.
+ */
+fs_vec3 fs_planner_burn_m_s(fs_planner *planner, const fs_planning *at, double *centre_s);
 
 #endif

@@ -1,15 +1,13 @@
-/* From what the crosslink has delivered to a consensus that liars cannot move. */
+/* From the neighbours' opinions to a consensus that liars cannot move. */
 #ifndef FS_SCREENING_H
 #define FS_SCREENING_H
 
 #include "../../law.h"
 #include "barycenter.h"
-#include "history.h"
 
-/* Brings the neighbours' opinions to the present, runs W-MSR on them, and updates the dropped and
- * the suspects. With an empty history there is nothing to compare them with, and none is used. */
-void fs_screen_neighbours(const fs_law_inputs *in, fs_law_outputs *out, const fs_history *history,
-                          const fs_reference *reference, fs_opinions *opinions,
-                          fs_consensus *consensus);
+/* `opinions` has the offsets of those in `heard_mask`, and zeros for the rest. This decides who
+ * votes, runs W-MSR, and updates the dropped and the suspects. */
+void fs_screen_opinions(const fs_law_inputs *in, fs_law_outputs *out, uint32_t heard_mask,
+                        fs_opinions *opinions, fs_consensus *consensus);
 
 #endif

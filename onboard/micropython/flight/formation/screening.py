@@ -14,14 +14,19 @@ def gather_opinions(state: State, history: History, reference: Reference) -> Opi
         theirs, then_ns = Roe(*neighbours.of[j].said.values_m), neighbours.of[j].time_ns
         offsets[j] = history.compare(reference, theirs, then_ns, state.run.time_ns)
 
-    # Nobody follows a spacecraft that cannot thrust, unless there is no one else to follow.
+    # Nobody follows a spacecraft that has lost its thrust, unless there is no one else to follow.
     weighted = state.weighted()
     present = [j for j in weighted if j in offsets]
     unable = [j for j in offsets if j != state.own and not neighbours.of[j].said.can_thrust]
-    able = [j for j in present if j not in unable]
-    voters = {j: state.weights[j] for j in able or present}
+    # One that never had thrust still has a place. We go all the way to it, unless it may be lying.
+    targets = [j for j in present if j != state.own and state.passive_mask >> j & 1]
+    able = [j for j in present if j not in unable or j in targets]
+    leaders = targets if state.usable_tolerance() == 0 else []
+    voters = {j: state.weights[j] for j in leaders or able or present}
     adrift = [j for j in unable if j not in voters]
-    return Opinions(state.own, offsets, voters, adrift, has_sole_leader=len(weighted) == 1)
+    return Opinions(
+        state.own, offsets, voters, adrift, has_sole_leader=len(leaders or weighted) == 1
+    )
 
 
 def screen_neighbours(state: State, history: History, reference: Reference) -> Consensus:

@@ -9,6 +9,7 @@ from math import isfinite
 
 from flight import packets
 from flight.errors import Refusal
+from flight.formation.cruise import Cruise, Limits, must_cruise
 from flight.formation.feedback import Feedback, feedback_lead, look_ahead
 from flight.formation.gate import gate_fraction
 from flight.formation.history import History
@@ -53,6 +54,7 @@ class MeanElementLaw:
         self.reference = Reference(state.body, state.config)
         self.slot = slot_of(self.reference, state.body, member.slot_kind, member.slot)
         self.history, self.feedback = History(), Feedback()
+        self.cruise = Cruise()
         self.tick: TickView | None = None
 
     def step(self) -> Vec3:
@@ -67,9 +69,7 @@ class MeanElementLaw:
         tick.error = consensus.error
         if run.mode != packets.MODE_CONTROLLING or not self.history.entries:
             return ZERO
-        wanted_rtn_m_s = self.feedback_burn_rtn_m_s(tick)
-        allowed_rtn_m_s = self.pass_gate(tick, consensus.gate_centre, wanted_rtn_m_s)
-        return tick.axes.from_rtn(allowed_rtn_m_s)
+        return tick.axes.from_rtn(self.feedback_burn_rtn_m_s(tick, consensus.gate_centre))
 
     def navigate(self) -> TickView | None:
         """From the fix to our mean elements. None if they cannot be trusted."""
@@ -90,11 +90,15 @@ class MeanElementLaw:
         offset = self.slot.offset(self.reference, elements)
         return feedback_lead(self.reference, offset, self.slot.turns, self.gain)
 
-    def feedback_burn_rtn_m_s(self, tick: TickView) -> Vec3:
+    def feedback_burn_rtn_m_s(self, tick: TickView, gate_centre: Roe) -> Vec3:
         reference = self.reference
         columns = (tick.effect.radial, tick.effect.transverse, tick.effect.normal)
         effect = BurnEffect(*[look_ahead(reference, column) for column in columns])
         error = look_ahead(reference, tick.error)
+        limits = Limits(self.state, reference, self.gain)
+        if must_cruise(limits, error, self.deadband_m):
+            self.feedback = Feedback()
+            return self.cruise.burn_m_s(limits, effect, error)
         step_rad = reference.rates.mean_motion_rad_s * self.state.step_s
         fraction = min(MAX_STEP_FRACTION, self.gain * step_rad)
 
@@ -104,7 +108,7 @@ class MeanElementLaw:
         # Paid, even if the gate or the thruster gives less: a debt that grew would end as the full
         # projection at every tick, which does not converge.
         self.feedback.owed -= effect.of_burn(burn_m_s)
-        return burn_m_s
+        return self.pass_gate(tick, gate_centre, burn_m_s)
 
     def pass_gate(self, tick: TickView, centre: Roe, burn_rtn_m_s: Vec3) -> Vec3:
         change = look_ahead(self.reference, tick.effect.of_burn(burn_rtn_m_s))

@@ -1,0 +1,160 @@
+/* The mean-element law's packets, and its start. */
+#include "memory.h"
+
+/* The first release's limit on a jump, which is loose so that a sound sensor never meets it. */
+#define MIN_JUMP_M 10.0
+#define JUMP_SIGMAS 25.0
+#define JUMP_RIPPLES 8.0
+
+#define UNKNOWN_DRAG 0.002
+
+static void note_slot(fs_mean_element_memory *law, size_t subject, const fs_slot *slot) {
+    for (size_t k = 0u; k < 3u; k++) {
+        law->drifting_m[subject][k] = (float)slot->fixed.m[FS_DEX + k];
+    }
+}
+
+static bool take_slots(fs_mean_element_memory *law, const fs_setup *setup) {
+    for (size_t j = 0u; j < setup->config.formation_size; j++) {
+        const fs_member_packet *const member = &setup->members[j];
+        fs_slot other;
+        fs_clear(&other, sizeof other);
+        fs_slot *const slot = j == setup->self ? &law->slot : &other;
+        if (fs_slot_init(slot, &law->reference, &setup->body, (fs_slot_kind)member->slot_kind,
+                         member->slot)) {
+            note_slot(law, j, slot);
+        } else if (j == setup->self) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static fs_reason set_slot(const fs_setup *setup, fs_mean_element_memory *law,
+                          const fs_packet *packet) {
+    fs_set_slot_packet command;
+    fs_slot slot;
+    if (!fs_read_set_slot(packet, &command)) {
+        return FS_REASON_OUT_OF_RANGE;
+    }
+    if (command.subject >= setup->config.formation_size) {
+        return FS_REASON_UNKNOWN_MEMBER;
+    }
+    if (!fs_slot_init(&slot, &law->reference, &setup->body, (fs_slot_kind)command.slot_kind,
+                      command.slot)) {
+        return FS_REASON_BAD_ORBIT;
+    }
+    note_slot(law, command.subject, &slot);
+    if (command.subject == setup->self) {
+        fs_copy(&law->slot, &slot, sizeof slot);
+        law->aim_changed = true;
+    }
+    fs_planner_stop(&law->planner); /* the barycenter has moved, so all begin a horizon together */
+    return FS_REASON_ACCEPTED;
+}
+
+fs_reason fs_mean_element_accept(fs_law_memory *memory, const fs_setup *setup,
+                                 const fs_packet *packet) {
+    fs_mean_element_memory *const law = FS_LAW_MEMORY(fs_mean_element_memory, memory);
+    fs_mean_element_config_packet config;
+    if (packet->apid == FS_APID_SET_SLOT) {
+        return set_slot(setup, law, packet);
+    }
+    if (packet->apid == FS_APID_STEERING_CONFIG) {
+        fs_steering_config_packet steering;
+        const bool is_sound = fs_read_steering_config(packet, &steering);
+        fs_copy(&law->steering_config, &steering, is_sound ? sizeof steering : 0u);
+        return is_sound ? FS_REASON_ACCEPTED : FS_REASON_OUT_OF_RANGE;
+    }
+    if (packet->apid == FS_APID_STATION_CONFIG) {
+        fs_station_config_packet station;
+        const bool is_sound = fs_read_station_config(packet, &station);
+        fs_copy(&law->station_config, &station, is_sound ? sizeof station : 0u);
+        return is_sound ? FS_REASON_ACCEPTED : FS_REASON_OUT_OF_RANGE;
+    }
+    if (packet->apid != FS_APID_MEAN_ELEMENT_CONFIG) {
+        return FS_REASON_NOT_FOR_THIS_LAW;
+    }
+    if (!fs_read_mean_element_config(packet, &config)) {
+        return FS_REASON_OUT_OF_RANGE;
+    }
+    if (config.policy == FS_POLICY_FUEL_OPTIMAL && config.horizon_s < setup->step_s) {
+        return FS_REASON_INCONSISTENT;
+    }
+    fs_copy(&law->config, &config, sizeof config);
+    law->has_config = true;
+    return FS_REASON_ACCEPTED;
+}
+
+/* For a sender that has neither `navigation_config` nor `guard_config`. */
+static void describe(const fs_mean_element_memory *law, fs_law_profile *profile) {
+    const fs_mean_element_config_packet *const config = &law->config;
+    fs_navigation_config_packet *const navigation = &profile->navigation_config;
+    const double rate_rad_s = law->reference.rates.mean_motion_rad_s;
+    const double noise_m = config->position_noise_m + config->velocity_noise_m_s / rate_rad_s;
+    profile->gain = config->gain;
+    fs_allow_jumps(navigation, MIN_JUMP_M + JUMP_SIGMAS * noise_m, 1.0 / rate_rad_s);
+    navigation->unmodelled_m_s2 += JUMP_RIPPLES * config->ripple_m_s * rate_rad_s;
+    navigation->fix_noise_m = fs_min(config->position_noise_m, config->own_noise_m);
+    navigation->fix_noise_m_s =
+        fs_min(config->velocity_noise_m_s, config->own_noise_m * rate_rad_s);
+    profile->guard_config.keep_out_m = config->keep_out_m;
+    profile->guard_config.burn_error = config->burn_error;
+}
+
+/* Without `steering_config`, our own share of the noise is as `describe` has found it. */
+static void choose_loop(fs_mean_element_memory *law, const fs_law_profile *profile) {
+    const fs_mean_element_config_packet *const config = &law->config;
+    const fs_steering_config_packet *const steering = &law->steering_config;
+    const double per_rate_s = 1.0 / law->reference.rates.mean_motion_rad_s;
+    const bool is_given = steering->full_loop != 0u;
+    const double all_m[2] = {config->position_noise_m, config->velocity_noise_m_s * per_rate_s};
+    const double own_m[2] = {profile->navigation_config.fix_noise_m,
+                             profile->navigation_config.fix_noise_m_s * per_rate_s};
+    for (size_t k = 0u; k < 2u; k++) {
+        const double scale = k == 0u ? 1.0 : per_rate_s;
+        law->noise.own_m[k] = (float)(is_given ? scale * steering->own_noise[k] : own_m[k]);
+        law->noise.common_m[k] = (float)(is_given ? scale * steering->common_noise[k] : all_m[k]);
+    }
+    law->noise.ripple_m = (float)config->ripple_m;
+    /* All that changes `a` is in `ripple_m_s`, and a small part of that is drag. */
+    const double unknown_m_s = UNKNOWN_DRAG * config->ripple_m_s;
+    law->noise.drag_m_s = (float)(2.0 * per_rate_s * steering->drag_m_s2);
+    law->noise.differential_drag_m_s =
+        (float)(is_given ? 2.0 * per_rate_s * steering->differential_drag_m_s2 : unknown_m_s);
+    law->flies_full_loop =
+        is_given || config->policy == FS_POLICY_FUEL_OPTIMAL || law->station_config.weight > 0.0;
+}
+
+void fs_forget_past(fs_mean_element_memory *law) {
+    if (law->flies_full_loop) {
+        fs_forget_pairs(&law->past.relative);
+    }
+    fs_roe_clear(&law->promise);
+    law->next_promise_ns = 0;
+    law->direct_until_s = 0.0;
+    fs_clear(&law->cruise, sizeof law->cruise);
+    fs_planner_stop(&law->planner);
+    fs_clear(&law->detour, sizeof law->detour);
+    law->aim_changed = true;
+}
+
+fs_reason fs_mean_element_start(fs_law_memory *memory, const fs_setup *setup, fs_occasion occasion,
+                                fs_law_profile *profile) {
+    fs_mean_element_memory *const law = FS_LAW_MEMORY(fs_mean_element_memory, memory);
+    if (occasion == FS_FIRST_START) {
+        if (!law->has_config) {
+            return FS_REASON_INCOMPLETE;
+        }
+        if (!fs_reference_init(&law->reference, &setup->body, &setup->config) ||
+            !take_slots(law, setup)) {
+            return FS_REASON_BAD_ORBIT;
+        }
+        fs_drift_init(&law->drift, &law->reference);
+        describe(law, profile);
+        choose_loop(law, profile);
+    }
+    law->estimator.has_started = false;
+    fs_forget_past(law);
+    return FS_REASON_ACCEPTED;
+}

@@ -1,0 +1,74 @@
+#include "plan.h"
+
+#define TWO_PI ((float)FS_TWO_PI)
+#define MIN_BURN_RAD 1e-4f /* or single precision would lose it */
+#define MAX_RAD 1e7f
+#define MAX_LAPS_IN_A_PORTION 4u
+
+typedef struct {
+    float from_rad; /* both from the start of the lap */
+    float to_rad;
+    float size_m;
+    float moment_m_rad;
+} portion_sums;
+
+/* A cell's burn is at full thrust, about its middle. */
+static void add_cell(const fs_plan *plan, const fs_lap_group *group, size_t phase,
+                     portion_sums *sums, fs_portion *portion, float effect_m[FS_ROE_COUNT]) {
+    const float *const edges_rad = &plan->horizon.edges_rad[phase];
+    float primer[3];
+    fs_primer(&plan->horizon, group, phase, &plan->multipliers, primer);
+    const float length = fs_sqrtf(fs_length2(primer));
+    if (!(length > 1.0f)) {
+        return;
+    }
+    const float width_rad = edges_rad[1] - edges_rad[0];
+    const float unlimited = plan->stiffness_m_per_rad * (length - 1.0f);
+    const float whole_m = width_rad * unlimited /
+                          fs_saturation(unlimited, fs_thrust_limit_m_per_rad(plan, group, phase));
+    const float burn_rad = fs_minf(width_rad, fs_maxf(whole_m / plan->max_m_per_rad, MIN_BURN_RAD));
+    const float opens_rad = 0.5f * (edges_rad[0] + edges_rad[1] - burn_rad);
+    const float closes_rad = opens_rad + burn_rad;
+    const float first_rad = fs_maxf(sums->from_rad, opens_rad);
+    const float last_rad = fs_minf(sums->to_rad, closes_rad);
+    if (!(last_rad > first_rad)) {
+        return;
+    }
+    const float size_m = whole_m * (last_rad - first_rad) / (closes_rad - opens_rad);
+    fs_cell_effect effect;
+    fs_effect_of_cell(&plan->horizon, group, phase, &effect);
+    sums->size_m += size_m;
+    sums->moment_m_rad += size_m * (0.5f * (first_rad + last_rad) - sums->from_rad);
+    for (size_t axis = 0u; axis < 3u; axis++) {
+        const float part_m = size_m * primer[axis] / length;
+        portion->burn_m[axis] += part_m;
+        for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+            effect_m[k] += part_m * effect.by_axis[axis][k];
+        }
+    }
+}
+
+void fs_plan_portion(const fs_plan *plan, float from_rad, float to_rad, fs_portion *portion,
+                     float effect_m[FS_ROE_COUNT]) {
+    const fs_horizon *const horizon = &plan->horizon;
+    portion_sums sums = {0.0f, 0.0f, 0.0f, 0.0f};
+    float lap = (float)(uint32_t)(fs_minf(fs_maxf(0.0f, from_rad), MAX_RAD) / TWO_PI);
+    size_t g = 0u;
+    fs_clear(portion, sizeof *portion);
+    for (size_t n = 0u;
+         n < MAX_LAPS_IN_A_PORTION && TWO_PI * lap < fs_minf(to_rad, horizon->span_rad); n++) {
+        while (g + 1u < horizon->group_count && horizon->groups[g + 1u].first_lap <= lap) {
+            g++;
+        }
+        sums.from_rad = from_rad - TWO_PI * lap;
+        sums.to_rad = to_rad - TWO_PI * lap;
+        for (size_t j = 0u;
+             j < horizon->groups[g].phase_count && horizon->edges_rad[j] < sums.to_rad; j++) {
+            if (horizon->edges_rad[j + 1u] > sums.from_rad) {
+                add_cell(plan, &horizon->groups[g], j, &sums, portion, effect_m);
+            }
+        }
+        lap += 1.0f;
+    }
+    portion->centre_rad = sums.size_m > 0.0f ? sums.moment_m_rad / sums.size_m : 0.0f;
+}
