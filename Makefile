@@ -12,8 +12,9 @@ demo: $(UV)
 	@echo
 	@echo "To open the flight in the dashboard: .venv/bin/flockstep view demo.mcap"
 
+# The tests start Python hundreds of times, so bytecode is kept even where the shell says not to.
 test: $(UV)
-	$(RUN) pytest -n auto --dist worksteal
+	PYTHONDONTWRITEBYTECODE= $(RUN) pytest -n auto --dist worksteal
 
 sanitize: $(UV)
 	$(UV) sync --locked

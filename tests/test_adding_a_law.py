@@ -34,6 +34,7 @@ def type_in(checkout, command):
     environment = {
         **{key: value for key, value in os.environ.items() if key != "UV_PROJECT_ENVIRONMENT"},
         "PATH": f"{Path(UV).parent}{os.pathsep}{os.environ['PATH']}",
+        "FLOCKSTEP_CFLAGS": "-O0",  # it builds more than once
         "UV_NO_DEV": "1",
         "UV_PYTHON": sys.executable,
     }
