@@ -22,7 +22,9 @@ def git_url_of(source):
 
 
 @pytest.mark.parametrize("package_of", [wheel_of, git_url_of])
-def test_it_flies_from_a_clean_environment(tmp_path, source, package_of):
+def test_it_flies_from_a_clean_environment(tmp_path, source, package_of, monkeypatch):
+    if package_of is git_url_of:  # quicker, and the bits must be the same
+        monkeypatch.setenv("FLOCKSTEP_CFLAGS", "-O0")
     run(UV, "venv", "--python", sys.executable, "env", cwd=tmp_path)
     run(UV, "pip", "install", "--python", "env", package_of(source), cwd=tmp_path)
     shutil.rmtree(source)
