@@ -36,7 +36,8 @@ def fit_station_path(mission: Mission) -> StationPath:
     scenario, orbit = mission.scenario, mission.orbit
     assert scenario.reference is not None
     samples, period_s = _STRETCHES * _SAMPLES_IN_A_STRETCH, math.tau / orbit.mean_motion_rad_s
-    step_s = max(scenario.ticks * scenario.step_s, _MIN_ORBITS * period_s) / samples
+    span_s = max(scenario.ticks * scenario.step_s, _MIN_ORBITS * period_s)
+    step_s = span_s / samples
     if step_s > period_s / 8:  # so that the samples visit every part of the orbit
         step_s = period_s * (math.ceil(step_s / period_s - 0.382) + 0.382)
     times_s = step_s * np.arange(1, samples + 1, dtype=np.float64)
@@ -44,7 +45,6 @@ def fit_station_path(mission: Mission) -> StationPath:
     relative_m[:, 1] = np.unwrap(relative_m[:, 1], period=math.tau * orbit.a_m)
     path_m = orbit.to_perifocal(times_s, relative_m)
 
-    span_s = max(scenario.ticks * scenario.step_s, _MIN_ORBITS * period_s)
     used = _STRETCHES * (int(np.searchsorted(times_s, span_s * 1.001)) // _STRETCHES)
     x, path_m = 2 * times_s[:used] / span_s - 1, path_m[:used]
     terms_m = chebyshev.chebfit(x, path_m, installed_dictionary().limits["station_terms"] - 1)
