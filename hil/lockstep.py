@@ -134,7 +134,7 @@ def fly(
     sequence = max(map(len, configurations))
     while tick < scenario.ticks:
         for live in _commands_before(world.commands_due(tick), live_commands, pacer):
-            time_ns = scenario.epoch_ns + tick * scenario.step_ns
+            time_ns = scenario.clock_start_ns + tick * scenario.step_ns
             each = commands.uplinks(mission, live.command, time_ns=time_ns, sequence=sequence)
             sequence += max(map(len, each.values()), default=0)
             uplinks = _send_command(mission, fleet, each, tick)

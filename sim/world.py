@@ -60,7 +60,7 @@ class World:
         self.truth = self._dynamics.truth
         self._first_tick = 0
         self._io.world = self._dynamics.kernel
-        self._io.epoch_ns = scenario.epoch_ns
+        self._io.clock_start_ns = scenario.clock_start_ns
         self._io.sequences = pointer(self._sequences)
         self._io.inputs = pointer(self.inputs.data)
         self._io.input_edges = pointer(self.inputs.edges)

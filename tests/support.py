@@ -74,7 +74,7 @@ class Bench:
         self.scenario = load_scenario(source, changes)
         self.mission = mission_for(self.scenario)
         self.index = index
-        self.time_ns = self.scenario.epoch_ns - self.scenario.step_ns
+        self.time_ns = self.scenario.clock_start_ns - self.scenario.step_ns
         self.computer = FlightComputer()
         self.configuration = [
             packet

@@ -92,7 +92,7 @@ class EventLog:
         time_ns, _, value = self._first[event.id]
         senders = [name for n, name in enumerate(scenario.names) if n in self._senders[event.id]]
         when = f"{count:,} times from" if count > 1 else "at"
-        time_s = max(0, time_ns - scenario.epoch_ns) / 1e9
+        time_s = max(0, time_ns - scenario.clock_start_ns) / 1e9
         why = ""
         if event.name in ("command_rejected", "burn_aborted") and math.isfinite(value):
             why = f" ({self._dictionary.label('reason', int(value))})"

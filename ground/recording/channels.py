@@ -159,7 +159,7 @@ def _ticks_of(recording: Recording, selection: Selection) -> range:
 def _packet_blocks(recording: Recording, packet: PacketType, ticks: range) -> Iterator[_Block]:
     words = EventValues(recording.codec.dictionary)
     for block in recording.packet_blocks(packet.name, ticks):
-        times_s = (block["time_ns"] - recording.scenario.epoch_ns) / 1e9
+        times_s = (block["time_ns"] - recording.scenario.clock_start_ns) / 1e9
         values: dict[str, _Array] = {f.name: block[f.name] for f in packet.fields}
         if packet.name == "event":
             numbers = block["event"].tolist(), block["value"].astype(float).tolist()

@@ -196,7 +196,7 @@ class Recording:
         start = 0
         for block in blocks:
             rows = table[start : start + len(block)]
-            rows["time_s"] = (block["time_ns"] - self.scenario.epoch_ns) / 1e9
+            rows["time_s"] = (block["time_ns"] - self.scenario.clock_start_ns) / 1e9
             for field in fields:
                 rows[field] = block[field]
             start += len(block)

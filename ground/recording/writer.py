@@ -63,7 +63,7 @@ class RecordingWriter:
         self._pending: Future[None] | None = None
         self._began_s = time.perf_counter()
         self._offset = self._labels = self._ticks = 0
-        self._last_ns = scenario.epoch_ns
+        self._last_ns = scenario.clock_start_ns
         self._message_counts: Counter[int] = Counter()
         self._chunk_index = tempfile.SpooledTemporaryFile(_INDEX_MEMORY_BYTES)  # noqa: SIM115
         self._metadata_index: list[records.MetadataIndex] = []
@@ -132,7 +132,7 @@ class RecordingWriter:
         if not message:
             return
         channel = layout.CHANNELS[topic]
-        time_ns = self._last_ns = self._scenario.epoch_ns + tick * self._scenario.step_ns
+        time_ns = self._last_ns = self._scenario.clock_start_ns + tick * self._scenario.step_ns
         size = framing.MESSAGE.size + len(message)
         head = framing.MESSAGE.pack(
             framing.MESSAGE_OPCODE, size - framing.RECORD.size, channel, 0, time_ns, time_ns
@@ -185,7 +185,7 @@ class RecordingWriter:
             channel_message_counts=self._message_counts,
             chunk_count=self._message_counts.total(),
             message_count=self._message_counts.total(),
-            message_start_time=self._scenario.epoch_ns,
+            message_start_time=self._scenario.clock_start_ns,
             message_end_time=self._last_ns,
             metadata_count=len(self._metadata_index),
             schema_count=0,

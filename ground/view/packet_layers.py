@@ -48,7 +48,7 @@ class PacketLayer(Layer):
             messages = [layout.unpack_traffic(message)[1].data.data for message in messages]
         stream = messages[0] if len(messages) == 1 else b"".join(messages)
         packets = gather_packets(stream, self.window.codec, self.packet.name)
-        ticks = (packets["time_ns"] - scenario.epoch_ns) // scenario.step_ns
+        ticks = (packets["time_ns"] - scenario.clock_start_ns) // scenario.step_ns
         wanted = self.window.holds(ticks) & (packets["spacecraft"] < self.size)
         if not wanted.all():  # as opaque rows, which NumPy copies many times faster
             rows = packets.view(f"V{packets.itemsize}")

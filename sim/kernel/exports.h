@@ -72,7 +72,7 @@ int advance(dynamics *world, size_t row);
 
 typedef struct {
     dynamics *world;
-    int64_t epoch_ns;
+    int64_t clock_start_ns;
     uint16_t *sequences; /* [fleet][128] */
 
     const uint8_t *sensor_state;   /* [fleet] */

@@ -172,7 +172,7 @@ void deliver(packet_io *io, size_t row) {
             .bytes = &io->inputs[edges[i]],
             .capacity = FS_MAX_INPUT_BYTES,
             .sequences = &io->sequences[i * FS_SEQUENCE_SLOTS],
-            .time_ns = io->epoch_ns + (world->first_tick + (int64_t)row) * world->step_ns,
+            .time_ns = io->clock_start_ns + (world->first_tick + (int64_t)row) * world->step_ns,
             .spacecraft = (uint8_t)i,
         };
         fs_seal_packet(fs_begin_packet(&writer, FS_APID_TICK | FS_TELECOMMAND, FS_TICK_BYTES),

@@ -30,7 +30,7 @@ def configuration_packets(mission: Mission, index: int) -> list[bytes]:
     ]
     return [
         installed_codec().encode(
-            name, time_ns=scenario.epoch_ns, spacecraft=index, sequence=sequence, **fields
+            name, time_ns=scenario.clock_start_ns, spacecraft=index, sequence=sequence, **fields
         )
         for sequence, (name, fields) in enumerate(packets)
     ]

@@ -11,7 +11,8 @@ from msgspec import Meta
 from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions.mission import Mission, PacketValues
-from flockstep.sim.scenario.model import Offset, Positive, Scenario, Table, doc
+from flockstep.sim.scenario.model import Scenario
+from flockstep.sim.scenario.tables import Offset, Positive, Table, doc
 from flockstep.sim.scenario.validation import BadKey, choose, convert
 
 MAX_SPACECRAFT = installed_dictionary().limits["constrained_spacecraft"]

@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from msgspec.structs import replace
 
 from flockstep.errors import InputError
+from flockstep.sim.files import with_file_data
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.checks import check_mission
 from flockstep.sim.missions.reference_fit import completed_reference, needs_reference
 from flockstep.sim.scenario import overrides
-from flockstep.sim.scenario.checks import check_keys, check_reference
-from flockstep.sim.scenario.loading import ScenarioSource, from_values, plain_copy, read_values
+from flockstep.sim.scenario.checks import check_epoch, check_keys, check_reference
+from flockstep.sim.scenario.loading import (
+    ScenarioSource,
+    folder_of,
+    from_values,
+    plain_copy,
+    read_values,
+)
 from flockstep.sim.scenario.model import Reference, Scenario
 
 _UNKNOWN_A_M = 1e12  # holds the place of a semi-major axis that the states are to give
@@ -29,19 +37,21 @@ def load_scenario(source: ScenarioSource, changes: Mapping[str, Any] | None = No
         values = read_values(source)
         for key, value in (changes or {}).items():
             overrides.assign(values, key, plain_copy(value))
-        scenario = _with_reference(values)
+        scenario = _with_reference(values, folder_of(source))
         check_mission(mission_for(scenario))
     except InputError as error:
         raise InputError(f"{'scenario' if is_values else source}: {error}") from None
     return scenario
 
 
-def _with_reference(values: Mapping[str, Any]) -> Scenario:
+def _with_reference(values: Mapping[str, Any], folder: Path) -> Scenario:
     """The reference is completed here, so that a recording stores the one that was flown."""
     given = values.get("reference")
     if isinstance(given, dict):
         values = {**values, "reference": {"a_m": _UNKNOWN_A_M, **given}}
     scenario = from_values(values)
+    check_epoch(scenario)
+    scenario = with_file_data(scenario, folder)
     check_keys(scenario)
     if scenario.reference is None:
         if not needs_reference(scenario):

@@ -21,7 +21,8 @@ from flockstep.sim.missions.noise_model import noise_model
 from flockstep.sim.missions.slot_safety import coinciding_slots, slot_pairs
 from flockstep.sim.missions.station import StationPath, fit_station_path
 from flockstep.sim.missions.steering import steering_fields, steering_warnings
-from flockstep.sim.scenario.model import Scenario, Slot, Table
+from flockstep.sim.scenario.model import Scenario, Slot
+from flockstep.sim.scenario.tables import Table
 from flockstep.sim.scenario.validation import BadKey, choose, convert
 
 _TOUCHING_M = 10.0  # the separation that passive safety is judged by when there is no keep-out

@@ -16,6 +16,7 @@ from flockstep.sim.scenario import model, text
 from flockstep.sim.scenario.validation import bare, describe, shape_of
 
 PATH = "docs/scenarios.md"
+_LIKE_ANOTHER_TABLE = ("spacecraft.start_offset", "spacecraft.thruster")
 _INTRODUCTION = f"""\
 <!-- Generated from sim/scenario/model.py by `make generate`. Do not edit. -->
 # Scenario reference
@@ -103,7 +104,8 @@ def _sections(shape: info.Type, prefix: str, title: str) -> Iterator[str]:
         yield _FAULTS
     for field in table.fields:
         key = prefix + field.name
-        if _table_in(field.type) and key not in ("spacecraft.start_offset", "spacecraft.thruster"):
+        is_documented = key not in _LIKE_ANOTHER_TABLE and not key.endswith("_data")
+        if _table_in(field.type) and is_documented:
             is_list = isinstance(bare(field.type), info.VarTupleType)
             yield from _sections(field.type, f"{key}.", f"`[[{key}]]`" if is_list else f"`[{key}]`")
 

@@ -12,17 +12,9 @@ from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.astro import hill
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions.mission import Mission, PacketValues
-from flockstep.sim.scenario.model import (
-    MAX_SPACECRAFT,
-    Angle,
-    NotNegative,
-    Scenario,
-    Slot,
-    Table,
-    Vector,
-    doc,
-)
+from flockstep.sim.scenario.model import MAX_SPACECRAFT, Scenario, Slot
 from flockstep.sim.scenario.randomness import stream
+from flockstep.sim.scenario.tables import Angle, NotNegative, Table, Vector, doc
 from flockstep.sim.scenario.validation import BadKey, convert
 
 _KEY = "control.ring"

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from msgspec import Meta
 
 from flockstep.onboard.dictionary import installed_dictionary
-from flockstep.sim.scenario.model import Table, doc
+from flockstep.sim.scenario.tables import Table, doc
 
 MAX_WAYPOINTS = installed_dictionary().limits["waypoints"]
 MAX_SPHERES = installed_dictionary().limits["spheres"]

@@ -39,6 +39,13 @@ def check_keys(scenario: Scenario) -> None:
             _check_name(scenario, name, f"{key}.spacecraft")
 
 
+def check_epoch(scenario: Scenario) -> None:
+    try:
+        _ = scenario.start
+    except ValueError as error:
+        raise BadKey("epoch", str(error)) from None
+
+
 def check_reference(scenario: Scenario) -> None:
     reference, radius_m = scenario.reference, scenario.body.constants.radius_m
     if reference and reference.a_m * (1 - reference.e) <= radius_m:
@@ -104,7 +111,7 @@ def _check_body(scenario: Scenario) -> None:
                 )
     if body.order is not None and body.degree is not None and body.order > body.degree > 0:
         raise BadKey("body.order", f"must be at most the degree, {body.degree}")
-    if scenario.drag and 0 < scenario.drag.altitude_m < 5000:
+    if scenario.drag and 0 < (scenario.drag.altitude_m or 0) < 5000:
         raise BadKey("drag.altitude_m", f"is {scenario.drag.altitude_m:g}. {KILOMETRES}")
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -38,7 +39,13 @@ def read_values(source: ScenarioSource) -> dict[str, Any]:
                 raise InputError(f"no such file or bundled scenario; did you mean {meant!r}?")
             raise InputError(f"no such file or bundled scenario; {nearest(name, bundled())}")
         path = bundled()[name]
-    return {"name": path.stem[:64] or "scenario", **read_toml(path)}
+    return {"name": path.stem[:64] or "scenario", **plain_copy(read_toml(path))}
+
+
+def folder_of(source: ScenarioSource) -> Path:
+    """What the names of files in a scenario are relative to."""
+    is_file = not isinstance(source, Mapping | Scenario) and os.path.isfile(source)  # noqa: PTH113
+    return Path(source).parent if is_file else Path()  # type: ignore[arg-type]
 
 
 def from_values(values: Mapping[str, Any], dictionary: Dictionary | None = None) -> Scenario:
@@ -73,9 +80,11 @@ def to_values(scenario: Scenario) -> dict[str, Any]:
 
 
 def plain_copy(value: Any) -> Any:
-    """A deep copy as TOML would hold it: no NumPy types, no tuples, and no keys that are None."""
+    """A deep copy as TOML would hold it: no NumPy types, tuples, dates, or keys that are None."""
     if isinstance(value, Mapping):
         return {str(key): plain_copy(inner) for key, inner in value.items() if inner is not None}
     if isinstance(value, list | tuple):
         return [plain_copy(inner) for inner in value]
+    if isinstance(value, datetime.date):
+        return value.isoformat()
     return value.tolist() if hasattr(value, "tolist") else value

@@ -5,10 +5,26 @@ from __future__ import annotations
 import math
 from typing import Annotated, Any, Literal
 
-from msgspec import Meta, Struct, field
+from msgspec import Meta, field
 
 from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.astro.bodies import BODIES, CentralBody
+from flockstep.sim.astro.frames import flight_axes
+from flockstep.sim.astro.time_scales import parse_instant
+from flockstep.sim.kernel.arrays import Floats
+from flockstep.sim.scenario.file_data import GravityData, OrbitData, SpaceWeatherData
+from flockstep.sim.scenario.tables import (
+    Angle,
+    FileName,
+    Name,
+    NotNegative,
+    Offset,
+    Positive,
+    Table,
+    Time,
+    Vector,
+    doc,
+)
 
 FORMAT_VERSION = 1
 MAX_SPACECRAFT = installed_dictionary().limits["spacecraft"]
@@ -16,27 +32,11 @@ MAX_TICKS = 100_000_000
 MAX_DELAY_TICKS: int = installed_dictionary().limits["delay_ticks"]
 STANDARD_GRAVITY_M_S2 = 9.80665
 
-Vector = tuple[float, float, float]
-Name = Annotated[str, Meta(min_length=1, max_length=64)]
-NotNegative = Annotated[float, Meta(ge=0, le=1e12)]
-Positive = Annotated[float, Meta(gt=0, le=1e12)]
-Offset = Annotated[float, Meta(ge=-1e8, le=1e8)]
-Angle = Annotated[float, Meta(ge=-1e6, le=1e6)]
-Time = Annotated[float, Meta(ge=0, le=1e9)]
-
-
-def doc(text: str) -> Meta:
-    return Meta(description=text)
-
-
-class Table(Struct, frozen=True, forbid_unknown_fields=True):
-    """A TOML table."""
-
 
 class Body(Table, frozen=True):
     """The central body. Its own constants replace those of the named one."""
 
-    name: Annotated[Literal["earth", "mars", "custom"], doc("A custom body needs `mu_m3_s2` and `radius_m`.")] = "earth"
+    name: Annotated[Literal["earth", "moon", "mars", "custom"], doc("A custom body needs `mu_m3_s2` and `radius_m`.")] = "earth"
     degree: Annotated[Annotated[int, Meta(ge=0, le=16)] | None, doc("Of the truth's gravity; 0 is a point mass. Earth goes to 6 and Mars to 4. Default: 2, or all of `harmonics`.")] = None
     order: Annotated[Annotated[int, Meta(ge=0, le=16)] | None, doc("Earth has only 0; Mars goes to 4. Default: 0, or all of `harmonics`.")] = None
     mu_m3_s2: Annotated[Annotated[float, Meta(ge=1, le=1e21)] | None, doc("Gravitational parameter.")] = None
@@ -44,6 +44,8 @@ class Body(Table, frozen=True):
     rotation_rad_s: Annotated[Annotated[float, Meta(ge=-1, le=1)] | None, doc("About +z.")] = None
     j2: Annotated[Annotated[float, Meta(ge=-0.05, le=0.05)] | None, doc("Unnormalised.")] = None
     harmonics: Annotated[tuple[tuple[int, int, float, float], ...] | None, doc("Rows of `[degree, order, C, S]`, fully normalised.")] = None
+    gravity_file: Annotated[FileName | None, doc("Or a field in an ICGEM file, with its own `mu_m3_s2` and `radius_m`.")] = None
+    gravity_data: GravityData | None = None
 
     @property
     def whole_field(self) -> CentralBody:
@@ -185,11 +187,37 @@ class Crosslink(Table, frozen=True):
 
 
 class Drag(Table, frozen=True):
-    """An exponential atmosphere that turns with the body."""
+    """An atmosphere that turns with the body."""
 
-    density_kg_m3: Annotated[float, Meta(gt=0, le=1e-6), doc("At `altitude_m`.")]
-    altitude_m: Annotated[NotNegative, doc("Above the equatorial radius.")]
-    scale_height_m: Annotated[float, Meta(ge=1000, le=1e9), doc("The rise over which density falls by e.")] = 60_000.0
+    density_kg_m3: Annotated[Annotated[float, Meta(gt=0, le=1e-6)] | None, doc("`exponential` needs it: at `altitude_m`.")] = None
+    altitude_m: Annotated[NotNegative | None, doc("And this: above the equatorial radius or, with an `epoch`, Earth's ellipsoid.")] = None
+    scale_height_m: Annotated[float, Meta(ge=1000, le=1e9), doc("`exponential`: the rise over which density falls by e.")] = 60_000.0
+    model: Annotated[Literal["exponential", "nrlmsise-00"], doc("NRLMSISE-00 is Earth's, and needs an `epoch`.")] = "exponential"
+    f107: Annotated[Annotated[float, Meta(ge=50, le=500)] | None, doc("`nrlmsise-00`: the daily solar flux at 10.7 cm, in its usual units. Default: `f107_mean`, or 150.")] = None
+    f107_mean: Annotated[Annotated[float, Meta(ge=50, le=300)] | None, doc("Its mean over 81 days. Default: `f107`.")] = None
+    ap: Annotated[Annotated[float, Meta(ge=0, le=400)] | None, doc("The daily geomagnetic index. Default: 15.")] = None
+    space_weather: Annotated[FileName | None, doc("Instead of those three: CelesTrak's space-weather file, such as `SW-All.csv`.")] = None
+    space_weather_data: SpaceWeatherData | None = None
+
+
+class Forces(Table, frozen=True):
+    """[Other forces](real-world.md#forces). They need an `epoch`."""
+
+    sun: Annotated[bool, doc("The Sun's gravity.")] = False
+    moon: Annotated[bool, doc("The Moon's gravity or, about the Moon, the Earth's.")] = False
+    radiation_pressure: Annotated[bool, doc("Sunlight's push, with the central body's umbra and penumbra.")] = False
+
+
+class Elements(Table, frozen=True):
+    """Osculating elements, about the body's equator."""
+
+    a_m: Annotated[Positive, doc("Semi-major axis.")]
+    e: Annotated[float, Meta(ge=0, le=0.95), doc("Eccentricity.")] = 0.0
+    i_deg: Annotated[float, Meta(ge=0, le=180), doc("Inclination.")] = 0.0
+    raan_deg: Annotated[Angle, doc("Right ascension of the ascending node.")] = 0.0
+    argp_deg: Annotated[Angle, doc("Argument of periapsis.")] = 0.0
+    true_anomaly_deg: Annotated[Angle | None, doc("True anomaly. Default: 0.")] = None
+    mean_anomaly_deg: Annotated[Angle | None, doc("Or mean anomaly.")] = None
 
 
 class Spacecraft(Table, frozen=True):
@@ -204,9 +232,18 @@ class Spacecraft(Table, frozen=True):
     velocity_m_s: Annotated[Vector | None, doc("with this.")] = None
     hill_position_m: Annotated[Vector | None, doc("Or a state in the reference's turning frame (radial, along-track, normal),")] = None
     hill_velocity_m_s: Annotated[Vector | None, doc("with this; default at rest.")] = None
+    elements: Annotated[Elements | None, doc("Or osculating elements.")] = None
+    orbit_file: Annotated[FileName | None, doc("Or [a TLE, OMM, OPM, OEM or SP3 file](orbit-files.md), relative to the scenario file.")] = None
+    object: Annotated[str | None, doc("A name or catalogue number, where that file has several.")] = None
+    follow_ephemeris: Annotated[bool, doc("It stays on that file's path for the whole flight, whatever the forces. It must be `passive`.")] = False
     passive: Annotated[bool, doc("It never thrusts.")] = False
     thruster: Annotated[Thruster | None, doc("Replaces keys of `[thruster]` for this spacecraft.")] = None
-    ballistic_coefficient_kg_m2: Annotated[Annotated[float, Meta(ge=0.01, le=1e9)] | None, doc("Mass over drag coefficient and area. Needed under `[drag]`.")] = None
+    ballistic_coefficient_kg_m2: Annotated[Annotated[float, Meta(ge=0.01, le=1e9)] | None, doc("Mass over drag coefficient and area. `[drag]` needs it, or `drag_area_m2`.")] = None
+    drag_area_m2: Annotated[Annotated[float, Meta(gt=0, le=1e6)] | None, doc("Its cross-section to the air,")] = None
+    drag_coefficient: Annotated[float, Meta(gt=0, le=10), doc("with this.")] = 2.2
+    radiation_area_m2: Annotated[Annotated[float, Meta(ge=0, le=1e6)] | None, doc("Its cross-section to the Sun. Default: `drag_area_m2`.")] = None
+    reflectivity: Annotated[float, Meta(ge=0, le=3), doc("The coefficient of radiation pressure: 1 absorbs all, and 2 is a mirror.")] = 1.3
+    orbit_data: OrbitData | None = None
 
 
 LieKind = Literal["constant", "offset", "drifting", "random", "stealthy", "two-faced", "non-finite"]
@@ -294,8 +331,10 @@ class Scenario(Table, frozen=True):
     description: Annotated[str, Meta(max_length=1000), doc("One line on what it shows.")] = ""
     format: Annotated[int, Meta(ge=1), doc("The version of this file format.")] = FORMAT_VERSION
     seed: Annotated[int, Meta(ge=0, le=2**63 - 1), doc("Of all noise and random faults.")] = 0
-    clock_start_s: Annotated[Time, doc("What the flight computers' clock reads at the start.")] = 0.0
+    epoch: Annotated[str | None, doc("The start in UTC, as text or a TOML date-time. It puts the flight in [the real world](real-world.md). Default with orbit files: the first instant that suits them all.")] = None
+    clock_start_s: Annotated[float, Meta(ge=0, le=3.5e9), doc("What the flight computers' clock reads at the start, such as GPS or Unix time.")] = 0.0
     body: Body = Body()
+    forces: Forces = Forces()
     reference: Reference | None = None
     control: Control = field(default_factory=Control)
     sensors: Sensors = Sensors()
@@ -332,8 +371,22 @@ class Scenario(Table, frozen=True):
         return nanoseconds(self.step_s)
 
     @property
-    def epoch_ns(self) -> int:
+    def clock_start_ns(self) -> int:
         return nanoseconds(self.clock_start_s)
+
+    @property
+    def start(self) -> int | None:
+        """The epoch, as an instant of `time_scales`."""
+        return None if self.epoch is None else parse_instant(self.epoch)
+
+    @property
+    def flight_axes(self) -> Floats:
+        """The matrix from the frame of users' states to the one that is flown and recorded."""
+        return flight_axes(self.body.name, self.start)
+
+    @property
+    def flown_ns(self) -> int:
+        return self.ticks * self.step_ns
 
     @property
     def ticks(self) -> int:

@@ -36,7 +36,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def parse_bytes(data: bytes) -> dict[str, Any]:
-    encoding = _encoding(data)
+    encoding = encoding_of(data)
     try:
         return parse_toml(data.decode(encoding))
     except UnicodeDecodeError as error:
@@ -78,7 +78,7 @@ def _line_named(problem: str, text: str) -> str:
     return f": {line[:100]!a}"
 
 
-def _encoding(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -22,7 +22,7 @@ def resized(packet, by):
 def tick(bench, *, heard_m=None, age_ticks=1):
     """One tick in the slot, hearing the same from each neighbour."""
     opening = bench.next_tick()
-    time_s = np.array((bench.time_ns - bench.scenario.epoch_ns) / 1e9)
+    time_s = np.array((bench.time_ns - bench.scenario.clock_start_ns) / 1e9)
     state = bench.mission.orbit.states(time_s, np.array(bench.scenario.spacecraft[0].slot.values))
     then_ns = bench.time_ns - age_ticks * bench.scenario.step_ns
     broadcasts = [

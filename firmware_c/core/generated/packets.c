@@ -33,7 +33,7 @@ bool fs_read_configure(const fs_packet *packet, fs_configure_packet *out) {
     valid = valid && out->radius_m >= 1.0;
     valid = valid && out->radius_m <= 10000000000.0;
     out->j2 = fs_get_f64(&bytes[66u]);
-    valid = valid && fs_is_within((double)out->j2, 0.05);
+    valid = valid && fs_is_within((double)out->j2, 0.25);
     out->reference_a_m = fs_get_f64(&bytes[74u]);
     valid = valid && fs_is_finite(out->reference_a_m);
     valid = valid && out->reference_a_m >= 0.0;

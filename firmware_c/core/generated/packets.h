@@ -4,7 +4,7 @@
 
 #include "../io/wire.h"
 
-#define FS_DICTIONARY_HASH 0x846c97c3u
+#define FS_DICTIONARY_HASH 0x343a2a23u
 #define FS_EVENT_SLOTS 57u
 #define FS_COUNTERS_SLOTS 42u
 

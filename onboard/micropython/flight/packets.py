@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x846C97C3
+DICTIONARY_HASH = 0x343A2A23
 MAX_SPACECRAFT = 32
 MAX_INPUT_BYTES = 10240
 MAX_OUTPUT_BYTES = 2048
@@ -309,7 +309,7 @@ class Configure:
         self.suspect_distance_m = take.real("d", low=0)
         self.mu_m3_s2 = take.real("d", low=1, high=1e21)
         self.radius_m = take.real("d", low=1, high=10000000000.0)
-        self.j2 = take.real("d", low=-0.05, high=0.05)
+        self.j2 = take.real("d", low=-0.25, high=0.25)
         self.reference_a_m = take.real("d", low=0, high=1000000000000.0)
         self.reference_e = take.real("d", low=0, high=0.95)
         self.reference_angles_rad = take.reals("d", 4, low=-7, high=7)
