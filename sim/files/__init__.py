@@ -12,4 +12,10 @@ def with_file_data(scenario: Scenario, folder: Path) -> Scenario:
 
     Raises `BadKey`. A scenario that names no file imports no reader.
     """
+    if any(
+        c.orbit_file or c.orbit_data or c.object or c.follow_ephemeris for c in scenario.spacecraft
+    ):
+        from flockstep.sim.files.orbits import with_orbit_data
+
+        scenario = with_orbit_data(scenario, folder)
     return scenario

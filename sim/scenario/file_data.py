@@ -31,10 +31,52 @@ class SpaceWeatherData(Table, frozen=True):
     warnings: tuple[str, ...] = ()  # what was assumed for days that the file lacks
 
 
+class Sgp4Elements(Table, frozen=True):
+    """The mean elements of a TLE or an OMM, in their usual units."""
+
+    mean_motion_rev_day: float
+    e: float
+    i_deg: float
+    raan_deg: float
+    argp_deg: float
+    mean_anomaly_deg: float
+    bstar: float  # per Earth radius
+
+
+class EphemerisArc(Table, frozen=True):
+    """Rows with no break between them. They may reach beyond the span that they are used for."""
+
+    start: str  # UTC
+    stop: str
+    rows: str  # base64 of little-endian rows: an int64 instant, then a GCRF state in six float64
+
+
+class SpacecraftProperties(Table, frozen=True):
+    """What a file says of the spacecraft, under the scenario's names."""
+
+    mass_kg: float | None = None
+    drag_area_m2: float | None = None
+    drag_coefficient: float | None = None
+    radiation_area_m2: float | None = None
+    reflectivity: float | None = None
+
+
 class OrbitData(Table, frozen=True):
-    """One object's orbit, from an orbit file."""
+    """One object's orbit, from an orbit file. It has one of `elements`, `state` and `arcs`."""
 
     file: str
     format: Literal["TLE", "OMM", "OPM", "OEM", "SP3"]
     name: str  # as the file has it
+    centre: Literal["earth", "moon", "mars"]
+    frame: str  # the file's; what is stored here is in GCRF, or is SGP4's elements
+    time_system: str  # the file's; what is stored here is in UTC
+    epoch: str  # of the elements or the state, or where the file's ephemeris starts
     object: str | None = None  # as the scenario had it
+    elements: Sgp4Elements | None = None
+    state: tuple[float, float, float, float, float, float] | None = None  # m and m/s
+    arcs: tuple[EphemerisArc, ...] = ()
+    # Where the file has other element sets or states of the object: when this one is the nearest.
+    nearest_from: str | None = None
+    nearest_until: str | None = None
+    properties: SpacecraftProperties = SpacecraftProperties()
+    warnings: tuple[str, ...] = ()  # what was assumed or left out in reading
