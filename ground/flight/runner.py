@@ -20,6 +20,7 @@ from flockstep.sim.missions.cautions import cautions
 from flockstep.sim.missions.graph import consensus_warnings
 from flockstep.sim.missions.reference_fit import far_reference
 from flockstep.sim.missions.safety import safety_warnings
+from flockstep.sim.missions.world_warnings import world_warnings
 from flockstep.sim.scenario.model import Scenario
 
 INTERRUPTED = "interrupted"
@@ -30,10 +31,11 @@ def scenario_warnings(scenario: Scenario) -> list[str]:
     """What is allowed, but probably not meant."""
     mission = mission_for(scenario)
     if scenario.control.law == "none":
-        return list(far_reference(mission))
+        return [*world_warnings(mission), *far_reference(mission)]
     of_graph = consensus_warnings(scenario) if mission.uses_consensus else []
     of_law = [*mission.warnings(), *safety_warnings(mission)]
-    return [*far_reference(mission), *of_graph, *of_law, *cautions(mission)]
+    of_world = [*world_warnings(mission), *far_reference(mission)]
+    return [*of_world, *of_graph, *of_law, *cautions(mission)]
 
 
 def fly(

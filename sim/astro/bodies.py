@@ -2,40 +2,63 @@
 
 from __future__ import annotations
 
+import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
+import numpy as np
+
+from flockstep.sim.kernel.arrays import Floats
+
+MAX_DEGREE = 360
 Harmonic = tuple[int, int, float, float]  # degree, order, and the fully normalised C and S
 
 
 @dataclass(frozen=True)
 class CentralBody:
-    """The pole is inertial +z, and the body's axes are the inertial ones at the start."""
+    """Its pole is +z. With no epoch, its axes are the inertial ones at the start."""
 
     mu_m3_s2: float
     radius_m: float
     rotation_rad_s: float
     harmonics: tuple[Harmonic, ...]
 
-    @property
+    @functools.cached_property
     def j2(self) -> float:
         return -math.sqrt(5.0) * sum(c for n, m, c, _ in self.harmonics if (n, m) == (2, 0)) + 0.0
 
-    @property
+    @functools.cached_property
     def degree(self) -> int:
         return max((n for n, _, _, _ in self.harmonics), default=0)
 
-    @property
+    @functools.cached_property
     def order(self) -> int:
         return max((m for _, m, _, _ in self.harmonics), default=0)
 
-    @property
+    @functools.cached_property
     def harmonic_gain(self) -> float:
         """Above the surface, the harmonics' force and gradient are under this share of the rest."""
-        return sum(
-            (n + 1) * (n + 2) * math.sqrt(2 * n + 1) * math.hypot(c, s)
-            for n, _, c, s in self.harmonics
-        )
+        n = np.arange(self.degree + 1)
+        return float((n + 1) * (n + 2) * np.sqrt(2 * n + 1) @ self.degree_amplitudes)
+
+    @functools.cached_property
+    def coefficients(self) -> Floats:
+        """C and S, by degree and order."""
+        table = np.zeros((self.degree + 1, self.degree + 1, 2))
+        rows = np.array(self.harmonics).reshape(-1, 4)
+        table[rows[:, 0].astype(int), rows[:, 1].astype(int)] = rows[:, 2:]
+        return table
+
+    @functools.cached_property
+    def degree_amplitudes(self) -> Floats:
+        """The root sum square of each degree's coefficients."""
+        amplitudes: Floats = np.sqrt(np.square(self.coefficients).sum((1, 2)))
+        return amplitudes
+
+    def cut(self, degree: int, order: int) -> CentralBody:
+        kept = tuple(row for row in self.harmonics if row[0] <= degree and row[1] <= order)
+        return replace(self, harmonics=kept)
 
     def mean_motion_rad_s(self, a_m: float) -> float:
         return math.sqrt(self.mu_m3_s2 / a_m**3)
@@ -83,4 +106,37 @@ MARS = CentralBody(
     ),
 )
 
-BODIES = {"earth": EARTH, "mars": MARS}
+# LP165P's constants and J2 (Konopliv and others, 2001).
+MOON = CentralBody(
+    mu_m3_s2=4902801056000.0,
+    radius_m=1738000.0,
+    rotation_rad_s=2.6616995e-6,
+    harmonics=((2, 0, -9.08901807506e-05, 0.0),),
+)
+
+BODIES = {"earth": EARTH, "moon": MOON, "mars": MARS}
+
+
+@dataclass(frozen=True)
+class PublishedField:
+    """One of those in fields/, which a scenario flies when it asks for more than is above."""
+
+    degree: int
+    mu_m3_s2: float
+
+
+PUBLISHED_FIELDS = {
+    "earth": PublishedField(120, EARTH.mu_m3_s2),
+    "moon": PublishedField(165, MOON.mu_m3_s2),
+    "mars": PublishedField(80, 42828371901284.0),
+}
+
+
+@functools.lru_cache(maxsize=4)
+def published_field(name: str, degree: int) -> CentralBody:
+    """With every order, up to a degree."""
+    field = PUBLISHED_FIELDS[name]
+    terms = [(n, m) for n in range(2, min(degree, field.degree) + 1) for m in range(n + 1)]
+    values = np.load(Path(__file__).parent / "fields" / f"{name}.npy")[: len(terms)].tolist()
+    harmonics = tuple((n, m, c, s) for (n, m), (c, s) in zip(terms, values, strict=True))
+    return replace(BODIES[name], mu_m3_s2=field.mu_m3_s2, harmonics=harmonics)

@@ -66,8 +66,8 @@ def data_warnings(first: int, last: int, *, uses_orientation: bool) -> list[str]
         if first_day < start or last_day >= start + len(lines):
             warnings.append(
                 f"Earth's orientation is known from {_date(start)} to "
-                f"{_date(start + len(lines) - 1)}; beyond that the nearest day's pole and UT1 - UTC "
-                f"are assumed, which can misplace the ground by up to 1 km. {update}"
+                f"{_date(start + len(lines) - 1)}; beyond that the nearest day's pole and "
+                f"UT1 - UTC are assumed, which can misplace the ground by up to 1 km. {update}"
             )
     return warnings
 
@@ -95,7 +95,7 @@ def _corrections(instants: Instants) -> tuple[Floats, Floats]:
         known = np.clip(days, start, start + len(lines) - 1).tolist()
         table = _TO_SI * [_values(lines[day - start]) for day in known]
         table[:, 2] -= [time_scales.leap_seconds().offset_ns(day) / 1e9 for day in days.tolist()]
-        return table
+        return np.asarray(table)
 
     day, of_day_ns = time_scales.utc_days(instants)
     return _interpolated(day * DAY_NS + of_day_ns, DAY_NS, of_days)

@@ -7,6 +7,8 @@ in the x-z plane, which a zonal field does not notice.
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from flockstep.sim.kernel.arrays import Floats
@@ -18,6 +20,12 @@ _KEPLER_ITERATIONS = 50
 def wrap(angle_rad: Floats) -> Floats:
     """The same angles within [-pi, pi]."""
     return angle_rad - 2 * np.pi * np.round(angle_rad / (2 * np.pi))
+
+
+def mean_anomaly_deg(true_anomaly_deg: float, e: float) -> float:
+    true_rad = math.radians(math.fmod(true_anomaly_deg, 360.0))
+    eccentric_rad = math.atan2(math.sqrt(1 - e * e) * math.sin(true_rad), e + math.cos(true_rad))
+    return math.degrees(eccentric_rad - e * math.sin(eccentric_rad))
 
 
 def from_classical(classical: Floats, retrograde: bool) -> Floats:

@@ -9,7 +9,7 @@ from flockstep.sim.astro.time_scales import Instants
 from flockstep.sim.kernel.arrays import Floats
 
 _J2000_JD = 2_451_545.0
-# In degrees, at J2000 and for each day: the pole's right ascension and declination, and the meridian.
+# Degrees at J2000, and for each day: the pole's right ascension and declination, and the meridian.
 _SECULAR = {
     "moon": ((269.9949, 0.0031 / 36525), (66.5392, 0.0130 / 36525), (38.3213, 13.17635815)),
     "mars": ((317.68143, -0.1061 / 36525), (52.88650, -0.0609 / 36525), (176.630, 350.89198226)),
@@ -69,4 +69,5 @@ def _angles_rad(body: str, instants: Instants) -> Floats:
             argument = np.radians(start + rate * days)
             sine = np.sin(argument)
             angles_deg += np.array([first * sine, second * np.cos(argument), third * sine])
-    return np.radians(angles_deg)
+    angles_rad: Floats = np.radians(angles_deg)
+    return angles_rad

@@ -12,7 +12,7 @@ from flockstep.sim._kernel import ffi
 Floats: TypeAlias = NDArray[np.float64]
 Bools: TypeAlias = NDArray[np.bool_]
 
-# The columns of a row of the truth. The state is position then velocity, body-centred inertial.
+# The columns of a row of the truth. The state is position then velocity, in the flight frame.
 STATE = slice(0, 6)
 MASS_KG = 6
 DELTA_V_M_S = 7

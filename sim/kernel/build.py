@@ -12,6 +12,7 @@ TUNING = os.environ.get("FLOCKSTEP_CFLAGS", "-O3 -g0").split()
 
 builder = FFI()
 builder.cdef((KERNEL / "exports.h").read_text())
+builder.cdef('extern "Python" bool sample_density(void *, double, size_t);')
 builder.set_source(
     "flockstep.sim._kernel",
     '#include "kernel.h"',

@@ -3,6 +3,16 @@
  * ticks from the start of the block. A noise array may be NULL. */
 
 #define MAX_DEGREE 16
+#define MAX_BODIES 33
+
+/* time_table.c. Rows at even steps of the flight's time, of which there are at least six. */
+typedef struct {
+    double first_s;
+    double step_s;
+    size_t rows;
+    size_t columns;
+    const double *values;
+} time_table;
 
 /* gravity.c. Coefficients are unnormalised, by degree and order. */
 typedef struct {
@@ -18,21 +28,76 @@ typedef struct {
 void gravity_at(const gravity_field *field, double time_s, const double position_m[3],
                 double acceleration_m_s2[3]);
 
-/* dynamics.c */
+/* harmonics.c. A field of any degree; environment/harmonics.py says what the arrays hold. */
+#define LANES 8
+#define INSTRUCTIONS_PLAIN 0
+#define INSTRUCTIONS_AVX2 1
+#define INSTRUCTIONS_AVX512 2
+
 typedef struct {
-    double density_kg_m3; /* 0 for none */
-    double base_radius_m; /* where it has that density */
-    double scale_height_m;
+    double mu_m3_s2;
+    double radius_m;
+    int degree;
+    int order;
+    const double *terms;     /* [order to order + 1][degree from that order on][7] */
+    const double *strengths; /* [degree] */
+    int instructions;
+} harmonic_field;
+
+/* The widest that this processor has. All give the same bits. */
+int widest_instructions(void);
+
+/* The pull of degrees 2 to `degree` at LANES points, in the body's axes. Arrays are [3][LANES]. */
+void harmonics_at(const harmonic_field *field, int degree, const double *positions_m,
+                  double *out_m_s2);
+
+/* atmosphere.c. Density falls exponentially with height, or as a profile says. */
+typedef struct {
+    double density_kg_m3;  /* 0 for none */
+    double base_radius_m;  /* where it has that density */
+    double scale_height_m; /* with a profile, the least */
+    double flattening;     /* of the surface that heights are above */
+    double surface_radius_m;
+    const double *profile; /* the density's logarithm at even steps of height, or NULL */
+    size_t profile_steps;
+    double profile_step_m;
+    bool is_time_reversed; /* so that drag speeds a body up */
+
+    /* Or NULL. Fills `count` of the densities from the places; false ends the flight. */
+    bool (*sample)(void *context, double time_s, size_t count);
+    void *context;
+    double *places;          /* [longitude in deg, latitude in deg, height in km][MAX_BODIES] */
+    double *densities_kg_m3; /* [MAX_BODIES] */
 } atmosphere;
 
+/* perturbations.c. The forces that are too costly to work out at each of the integrator's stages.
+ * A row of `sky` has two matrices and an angle, such that the body's axes are the second, times a
+ * turn by the angle about z, times the first; then the positions of the Sun and the Moon. */
+#define SKY_COLUMNS 25
+
+typedef struct {
+    harmonic_field field; /* less the J2 about +z that the integrator has */
+    time_table sky;
+    double sun_mu_m3_s2;    /* 0 to leave it out */
+    double moon_mu_m3_s2;   /* likewise */
+    double sunlight_n;      /* its pressure, times the distance squared */
+    double max_sunlight_pa; /* for bounds */
+    double max_tide_per_s2; /* likewise: the third bodies' gradient */
+} perturbation_model;
+
+/* dynamics.c */
 typedef struct {
     double max_thrust_n;
     double min_impulse_n_s;
     double exhaust_speed_m_s; /* infinite if it uses no propellant */
     double dry_mass_kg;
-    double drag_area_m2;
-    double efficiency; /* force given over force commanded */
-    double force_n[3]; /* this tick's command */
+    double drag_area_m2;      /* times the drag coefficient */
+    double radiation_area_m2; /* times the reflectivity */
+    bool is_unperturbed;
+    const time_table *ephemeris; /* of states that it follows, or NULL */
+    double ephemeris_push_m_s2;  /* the most by which that departs from gravity's first terms */
+    double efficiency;           /* force given over force commanded */
+    double force_n[3];           /* this tick's command */
     double burn_s;
     double delay_s;
     double last_delta_v_m_s;
@@ -42,15 +107,18 @@ typedef struct {
 #define END_IMPACT 1
 #define END_STOPPED_BY_DRAG 2
 #define END_NOT_PHYSICAL 3 /* not finite, or faster than light */
+#define END_NO_DENSITY 4
 
 typedef struct {
     int cause;
     double time_s;
+    size_t body;
 } flight_end;
 
 typedef struct {
     gravity_field gravity;
     atmosphere air;
+    const perturbation_model *perturbations; /* or NULL */
     size_t fleet_size;
     size_t bodies; /* the fleet, then the reference point if it is flown */
     int64_t step_ns;

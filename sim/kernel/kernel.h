@@ -43,17 +43,62 @@ typedef struct {
     double flow_kg_s;
 } tick_path;
 
-/* dynamics.c. Times on a path count from the start of its tick. */
+/* What the perturbations do to one body over a span: a quadratic in the fraction of the span. */
+typedef struct {
+    double start_s;
+    double per_span_s;
+    double terms_m_s2[3][3];
+    double density_ratio; /* the true density over the profile's */
+} span_forces;
+
+/* Of an end so far, and one body's. */
+static inline flight_end earlier_end(flight_end first, flight_end end, size_t body) {
+    end.body = body;
+    return end.cause != END_NONE && (first.cause == END_NONE || end.time_s < first.time_s) ? end
+                                                                                           : first;
+}
+
+/* time_table.c */
+void interpolate(const time_table *table, double time_s, double *out);
+
+/* atmosphere.c */
+#define MAX_DENSITY_RATIO 10.0 /* for bounds */
+
+/* The equatorial radius plus the height. It is never less than the true radius. */
+double level_radius_m(const atmosphere *air, const double position_m[3]);
+
 double density_kg_m3(const atmosphere *air, double radius_m);
+
+/* The true density over the profile's, at positions in the body's axes. False if there is none. */
+bool density_ratios(const atmosphere *air, double time_s, size_t count, double positions_m[][3],
+                    double *ratios);
+
+/* sunlight.c. The share of the Sun that is in view at each of a span's three nodes, as weights that
+ * keep the push of the whole span right when it crosses the shadow's edge. */
+#define NODES 3
+#define NODE_OFFSET 0.3872983346207417 /* Gauss and Legendre's, from the middle of a span of 1 */
+
+void lit_shares(double body_radius_m, const double sun_m[3], double nodes_m[NODES][3],
+                double shares[NODES]);
+
+/* integrator.c. Times on a path count from the start of its tick. `rows` are as the truth's. */
+flight_end fly_path(const tick_path *path, const span_forces *others, double from_s, double to_s,
+                    double state[6]);
+
+flight_end fly_whole_ticks(const tick_path *paths, size_t count, double step_s, double *rows);
 
 /* At least the rate at which the position turns, and at least that of a circular orbit there. */
 double turn_rate_rad_s(const gravity_field *field, const double state[6]);
 
-/* False if the flight ends on the way. */
-bool follow_path(const tick_path *path, double from_s, double to_s, double state[6]);
-
 void path_acceleration(const tick_path *path, double at_s, bool is_burning, const double state[6],
                        double out_m_s2[3]);
+
+/* perturbations.c. All the paths are of one tick. */
+flight_end fly_perturbed(const tick_path *paths, size_t count, double from_s, double to_s,
+                         double *rows);
+
+/* dynamics.c. Under every force. False if the flight ends on the way. */
+bool follow_path(const tick_path *path, double from_s, double to_s, double state[6]);
 
 /* path.c. The path that joins a body's row of the truth to its next. Returns its miss in m. */
 double recover_path(const flown_block *block, size_t row, size_t body, tick_path *path);

@@ -14,7 +14,7 @@ typedef struct {
     double from[6];
     double to[6];
     double gradient_bend; /* for each metre between two bodies */
-    double own_bend_m;    /* by drag and thrust */
+    double own_bend_m;    /* by drag, sunlight and thrust */
     double frame_error;   /* a point of its orbit frame leaves its chord by this, for each metre */
     double reach_m;       /* see `is_far` */
     bool is_needed;
@@ -69,14 +69,28 @@ static void bound_forces(const scan *s, size_t body, double delta_v_m_s) {
                     world->vehicles[body].drag_area_m2 /
                     truth_of(s, s->row + 1u, body)[COLUMN_MASS];
     }
-    t->gradient_bend = 2.0 * gain * gravity_m_s2 / low_m * half_square_s2;
-    t->own_bend_m = drag_m_s2 * half_square_s2 + delta_v_m_s * span_s;
+    double push_m_s2 = drag_m_s2;
+    double tide_per_s2 = 0.0;
+    if (world->perturbations != NULL) {
+        const vehicle *const craft = &world->vehicles[body];
+        tide_per_s2 = world->perturbations->max_tide_per_s2;
+        push_m_s2 *= world->air.sample != NULL ? MAX_DENSITY_RATIO : 1.0;
+        push_m_s2 += craft->ephemeris_push_m_s2;
+        if (craft->radiation_area_m2 > 0.0) {
+            push_m_s2 += world->perturbations->max_sunlight_pa * craft->radiation_area_m2 /
+                         truth_of(s, s->row + 1u, body)[COLUMN_MASS];
+        }
+    }
+    t->gradient_bend = (2.0 * gain * gravity_m_s2 / low_m + tide_per_s2) * half_square_s2;
+    t->own_bend_m = push_m_s2 * half_square_s2 + delta_v_m_s * span_s;
     t->frame_error = 0.0;
     if (s->has_off_centre) {
         double momentum[3];
         cross3(t->from, &t->from[3], momentum);
         const double turn_rad = speed_m_s * span_s / low_m;
-        const double push_m_s = delta_v_m_s + ((gain - 1.0) * gravity_m_s2 + drag_m_s2) * span_s;
+        const double push_m_s =
+            delta_v_m_s +
+            ((gain - 1.0) * gravity_m_s2 + push_m_s2 + tide_per_s2 * end_radius_m) * span_s;
         t->frame_error =
             0.5 * turn_rad * turn_rad + 4.0 * push_m_s * start_radius_m / norm3(momentum);
     }

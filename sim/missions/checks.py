@@ -16,7 +16,7 @@ def check_mission(mission: Mission) -> None:
     """Raise `BadKey` for the first thing that is wrong."""
     scenario = mission.scenario
     mission.check()
-    _check_starts(mission)
+    check_starts(mission)
     for n, fault in enumerate(scenario.fault):
         _check_lie(mission, fault, f"fault[{n}]")
         if fault.sensor == "relative" and mission.relative_sensor() is None:
@@ -29,7 +29,7 @@ def check_mission(mission: Mission) -> None:
             raise BadKey(key, "the measure's name must be in lower case")
 
 
-def _check_starts(mission: Mission) -> None:
+def check_starts(mission: Mission) -> None:
     with np.errstate(all="ignore"):
         for n, state in enumerate(mission.start_states()[: mission.fleet_size]):
             key = f"spacecraft[{n}]"

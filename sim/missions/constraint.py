@@ -9,6 +9,7 @@ import numpy as np
 from msgspec import Meta
 
 from flockstep.onboard.dictionary import installed_dictionary
+from flockstep.sim.environment.sky import meridian_rad
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions.mission import Mission, PacketValues
 from flockstep.sim.scenario.model import Scenario
@@ -203,7 +204,7 @@ class ConstraintMission(Mission):
             "degree": min(self.body.degree, _MAX_DEGREE) if degree is None else degree,
             "order": min(self.body.order, _MAX_DEGREE) if order is None else order,
             "rotation_rad_s": self.body.rotation_rad_s,
-            "meridian_rad": 0.0,
+            "meridian_rad": meridian_rad(self.scenario),
             "cosine": cosine,
             "sine": sine,
         }

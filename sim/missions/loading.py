@@ -9,12 +9,18 @@ from typing import Any
 from msgspec.structs import replace
 
 from flockstep.errors import InputError
+from flockstep.sim.astro.elements import mean_anomaly_deg
 from flockstep.sim.files import with_file_data
 from flockstep.sim.missions import mission_for
-from flockstep.sim.missions.checks import check_mission
-from flockstep.sim.missions.reference_fit import completed_reference, needs_reference
+from flockstep.sim.missions.as_found import with_found_slots, without_as_found
+from flockstep.sim.missions.checks import check_mission, check_starts
+from flockstep.sim.missions.reference_fit import (
+    as_mean_elements,
+    completed_reference,
+    needs_reference,
+)
 from flockstep.sim.scenario import overrides
-from flockstep.sim.scenario.checks import check_epoch, check_keys, check_reference
+from flockstep.sim.scenario.checks import ONE_ANOMALY, check_keys, check_reference
 from flockstep.sim.scenario.loading import (
     ScenarioSource,
     folder_of,
@@ -23,6 +29,8 @@ from flockstep.sim.scenario.loading import (
     read_values,
 )
 from flockstep.sim.scenario.model import Reference, Scenario
+from flockstep.sim.scenario.validation import BadKey
+from flockstep.sim.scenario.world_checks import check_epoch
 
 _UNKNOWN_A_M = 1e12  # holds the place of a semi-major axis that the states are to give
 
@@ -37,7 +45,11 @@ def load_scenario(source: ScenarioSource, changes: Mapping[str, Any] | None = No
         values = read_values(source)
         for key, value in (changes or {}).items():
             overrides.assign(values, key, plain_copy(value))
+        values, as_found = without_as_found(values)
         scenario = _with_reference(values, folder_of(source))
+        if as_found and scenario.reference is not None:
+            check_starts(mission := mission_for(scenario))
+            scenario = with_found_slots(mission, as_found)
         check_mission(mission_for(scenario))
     except InputError as error:
         raise InputError(f"{'scenario' if is_values else source}: {error}") from None
@@ -58,6 +70,23 @@ def _with_reference(values: Mapping[str, Any], folder: Path) -> Scenario:
             return scenario
         scenario = replace(scenario, reference=Reference(_UNKNOWN_A_M))
     check_reference(scenario)
-    scenario = replace(scenario, reference=completed_reference(scenario, given or ()))
+    scenario, keys = _with_mean_anomaly(scenario, set(given or ()))
+    scenario = replace(scenario, reference=completed_reference(scenario, keys))
     check_reference(scenario)
+    assert scenario.reference is not None
+    if scenario.reference.osculating and (mission := mission_for(scenario)).needs_mean_reference:
+        scenario = replace(scenario, reference=as_mean_elements(mission))
+        check_reference(scenario)
     return scenario
+
+
+def _with_mean_anomaly(scenario: Scenario, given: set[str]) -> tuple[Scenario, set[str]]:
+    """In place of the reference's true anomaly; and the reference's keys that are then given."""
+    reference = scenario.reference
+    if reference is None or reference.true_anomaly_deg is None:
+        return scenario, given
+    if reference.mean_anomaly_deg:
+        raise BadKey("reference", ONE_ANOMALY)
+    anomaly_deg = mean_anomaly_deg(reference.true_anomaly_deg, reference.e)
+    reference = replace(reference, true_anomaly_deg=None, mean_anomaly_deg=anomaly_deg)
+    return replace(scenario, reference=reference), given | {"e", "mean_anomaly_deg"}

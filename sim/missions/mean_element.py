@@ -50,6 +50,7 @@ class MeanElementMission(Mission):
     payload = "elements"
     measure_names = ("error_m", "radial_error_m", "along_track_error_m", "cross_track_error_m")
     uses_consensus = True
+    needs_mean_reference = True
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
@@ -67,8 +68,6 @@ class MeanElementMission(Mission):
     def check(self) -> None:
         if self.scenario.control.tables.get("mean-element"):
             raise BadKey("control.mean-element", "this law's keys go straight into [control]")
-        if self.scenario.reference and self.scenario.reference.osculating:
-            raise BadKey("reference.osculating", "must be false: this law works in mean elements")
         for n, craft in enumerate(self.scenario.spacecraft):
             offset_m = self.orbit.slot_offset_m(craft.slot, np.zeros(()), np.zeros(6))
             a_m, f, g = self.orbit.mean_elements(np.zeros(()), offset_m)[:3]

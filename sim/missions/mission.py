@@ -13,6 +13,7 @@ from flockstep.onboard.codec import Packet, PacketError, installed_codec
 from flockstep.sim.astro import elements, hill
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
+from flockstep.sim.missions.starts import given_states
 from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scenario.validation import BadKey
 
@@ -34,8 +35,8 @@ class Mission:
     """A scenario under one law. As it stands, it suits a law with no Python of its own: the keys
     of `[control.<law>]` become the packet `<law>_config`, and there is no measure of error.
 
-    `states` are inertial, shaped (times, bodies, 6). The bodies are the spacecraft, then the
-    reference point if it is flown.
+    `states` are in the flight frame, shaped (times, bodies, 6). The bodies are the spacecraft,
+    then the reference point if it is flown.
     """
 
     broadcast_keys: tuple[str, ...] = tuple(f"value{n}_m" for n in range(6))
@@ -46,6 +47,7 @@ class Mission:
     flies_reference = False  # as a free particle, which the relative sensor can see
     allows_low_periapsis = False  # the law can thrust out of a start whose arc meets the body
     uses_consensus = False  # so the crosslink must be robust enough for W-MSR
+    needs_mean_reference = False  # so an osculating one is converted when it is loaded
     tolerance_m = 0.0  # the final error that the law leaves on purpose
     target_body: int | None = None  # the one that `range_m` and `clearance_m` are measured from
 
@@ -58,6 +60,10 @@ class Mission:
     def orbit(self) -> ReferenceOrbit:
         assert self.scenario.reference is not None
         return ReferenceOrbit(self.body, self.scenario.reference)
+
+    @functools.cached_property
+    def given_states(self) -> dict[int, Floats]:
+        return given_states(self.scenario)
 
     def check(self) -> None:
         """Raise `BadKey` if the law cannot fly this scenario."""
@@ -127,11 +133,11 @@ class Mission:
     def start_states(self) -> Floats:
         """The inertial state of every body at the start."""
         fleet = self.scenario.spacecraft
-        all_given = all(craft.position_m or craft.hill_position_m for craft in fleet)
+        all_given = all(craft.gives_state or craft.hill_position_m for craft in fleet)
         states = np.zeros((len(fleet), 6)) if all_given else self.default_starts()
-        for state, craft in zip(states, fleet, strict=True):
-            if craft.position_m and craft.velocity_m_s:
-                state[:] = (*craft.position_m, *craft.velocity_m_s)
+        for index, (state, craft) in enumerate(zip(states, fleet, strict=True)):
+            if craft.gives_state:
+                state[:] = self.given_states[index]
             elif craft.hill_position_m:
                 relative = np.array(
                     [*craft.hill_position_m, *(craft.hill_velocity_m_s or (0, 0, 0))]

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from flockstep.sim.environment.atmosphere import mean_density_kg_m3
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
 from flockstep.sim.scenario.model import Scenario, Sensors
 
@@ -184,10 +185,7 @@ def _ripple_m(orbit: ReferenceOrbit) -> float:
 
 
 def _drag_m_s2(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> float:
-    drag, ballistic_kg_m2 = scenario.drag, scenario.spacecraft[index].ballistic_coefficient_kg_m2
-    if drag is None or ballistic_kg_m2 is None:
-        return 0.0
-    periapsis_m = orbit.a_m * (1 - orbit.e)
-    depth = (orbit.body.radius_m + drag.altitude_m - periapsis_m) / drag.scale_height_m
-    density_kg_m3 = drag.density_kg_m3 * math.exp(min(depth, 15.0))
-    return density_kg_m3 * orbit.body.mu_m3_s2 * (1 + orbit.e) / periapsis_m / (2 * ballistic_kg_m2)
+    craft, periapsis_m = scenario.spacecraft[index], orbit.a_m * (1 - orbit.e)
+    density_kg_m3 = mean_density_kg_m3(scenario, periapsis_m - orbit.body.radius_m)
+    speed2_m2_s2 = orbit.body.mu_m3_s2 * (1 + orbit.e) / periapsis_m
+    return density_kg_m3 * speed2_m2_s2 * craft.effective_drag_area_m2 / (2 * craft.mass_kg)

@@ -10,7 +10,6 @@ import numpy as np
 from msgspec.structs import asdict, replace
 
 from flockstep.sim.astro import elements, mean_elements
-from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.mission import COMMON_MEASURES, Mission
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
@@ -23,6 +22,7 @@ _FAR = 1e-2
 _FAR_FROM_A_CENTRE = 0.2  # a reference that is flown is a place, which a law may have to reach
 _EQUATORIAL_SIN_I = 1e-3
 _ITERATIONS = 3
+_ELEMENTS = ("a_m", "e", "i_deg", "raan_deg", "argp_deg", "mean_anomaly_deg")
 
 
 def needs_reference(scenario: Scenario) -> bool:
@@ -31,7 +31,7 @@ def needs_reference(scenario: Scenario) -> bool:
     return (
         scenario.control.law != "none"
         or bool(scenario.control.keep_out_m)
-        or len(_with_states(scenario)) < len(scenario.spacecraft)
+        or not all(craft.gives_state for craft in scenario.spacecraft)
         or any(limit.measure not in COMMON_MEASURES for limit in limits)
     )
 
@@ -41,18 +41,16 @@ def completed_reference(scenario: Scenario, given: Collection[str]) -> Reference
 
     The defaults stand where they place a spacecraft, or already fit the states.
     """
-    reference, with_states = scenario.reference, _with_states(scenario)
+    reference, gives_state = scenario.reference, [c.gives_state for c in scenario.spacecraft]
     assert reference is not None
-    is_placing = len(with_states) < len(scenario.spacecraft)
-    if not with_states and "a_m" not in given:
+    is_placing = not all(gives_state)
+    if not any(gives_state) and "a_m" not in given:
         raise BadKey(
             "reference.a_m",
             "is missing; it must be a number above 0, unless a spacecraft gives position_m and "
-            "velocity_m_s",
+            "velocity_m_s, elements, or an orbit_file",
         )
-    if "a_m" in given and (
-        is_placing or set(given) >= set(asdict(reference)) - {"osculating", "weight"}
-    ):
+    if "a_m" in given and (is_placing or set(given) >= set(_ELEMENTS)):
         return reference
     mission = mission_for(scenario)
     fitted = _fit(mission)
@@ -77,29 +75,35 @@ def completed_reference(scenario: Scenario, given: Collection[str]) -> Reference
     return convert(keys, Reference, "reference")
 
 
+def as_mean_elements(mission: Mission) -> Reference:
+    """The scenario's osculating reference, in the mean elements of the same state."""
+    reference, retrograde = mission.scenario.reference, mission.orbit.retrograde
+    assert reference is not None
+    with np.errstate(all="ignore"):
+        mean = mean_elements.from_state(mission.body, mission.reference_state(), retrograde)
+        a_m, e, *angles_rad = elements.to_classical(mean, retrograde).tolist()
+    i_deg, raan_deg, argp_deg, anomaly_deg = map(math.degrees, angles_rad)
+    if reference.i_deg in (0, 180):  # there is no node, and the one given sets the slots' axes
+        argp_deg += (raan_deg - reference.raan_deg) * (-1 if retrograde else 1)
+        raan_deg = reference.raan_deg
+    keys = dict(zip(_ELEMENTS, (a_m, e, i_deg, raan_deg, argp_deg, anomaly_deg), strict=True))
+    return convert({**asdict(reference), **keys, "osculating": False}, Reference, "reference")
+
+
 def far_reference(mission: Mission) -> Iterator[str]:
     """A warning, if the reference is far from the spacecraft that give their states."""
     scenario = mission.scenario
-    if not any(craft.weight and craft.position_m for craft in scenario.spacecraft):
+    if not any(craft.weight and craft.gives_state for craft in scenario.spacecraft):
         return  # one of no weight, such as debris, may be on any orbit
     if scenario.reference is None or (fitted := _fit(mission)) is None:
         return
     if _mismatch(mission, fitted) > (_FAR_FROM_A_CENTRE if mission.flies_reference else _FAR):
-        keys = asdict(fitted)
-        del keys["osculating"]
+        keys = {key: getattr(fitted, key) for key in _ELEMENTS}
         yield (
             "[reference] is far from the spacecraft's states, so slots and errors may not mean "
             "what you expect. The states give "
             + ", ".join(f"{key} = {round(value, 4):.7g}" for key, value in keys.items())
         )
-
-
-def _with_states(scenario: Scenario) -> dict[int, Floats]:
-    return {
-        index: np.array([*craft.position_m, *craft.velocity_m_s])
-        for index, craft in enumerate(scenario.spacecraft)
-        if craft.position_m and craft.velocity_m_s
-    }
 
 
 def _is_equatorial(reference: Reference) -> bool:
@@ -108,7 +112,7 @@ def _is_equatorial(reference: Reference) -> bool:
 
 def _fit(mission: Mission) -> Reference | None:
     """The barycenter of the given states, each less its slot. None if that is no usable orbit."""
-    scenario, states = mission.scenario, _with_states(mission.scenario)
+    scenario, states = mission.scenario, mission.given_states
     if not states:
         return None
     assert scenario.reference is not None
@@ -144,6 +148,6 @@ def _mismatch(mission: Mission, fitted: Reference) -> float:
     with np.errstate(all="ignore"):
         own = mission.reference_state().reshape(2, 3)
         barycenter = Mission(replace(scenario, reference=fitted)).reference_state()
-        others = np.array([barycenter, *_with_states(scenario).values()]).reshape(-1, 2, 3)
+        others = np.array([barycenter, *mission.given_states.values()]).reshape(-1, 2, 3)
         apart = np.linalg.norm(others - own, axis=-1) / np.linalg.norm(others, axis=-1)
     return float(np.nan_to_num(apart, nan=np.inf).max(1).min())

@@ -14,9 +14,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from flockstep.onboard.dictionary import installed_dictionary
-from flockstep.sim._kernel import lib
-from flockstep.sim.environment.forces import Forces
-from flockstep.sim.kernel.arrays import STATE, TRUTH_COLUMNS, Floats, pointer
+from flockstep.sim.environment.coasting import coast
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.model import nanoseconds
 from flockstep.sim.scenario.validation import BadKey
@@ -41,7 +39,11 @@ def fit_station_path(mission: Mission) -> StationPath:
     if step_s > period_s / 8:  # so that the samples visit every part of the orbit
         step_s = period_s * (math.ceil(step_s / period_s - 0.382) + 0.382)
     times_s = step_s * np.arange(1, samples + 1, dtype=np.float64)
-    relative_m = orbit.relative_elements(times_s, _coast(mission, step_s, samples))
+    start = mission.reference_state()
+    states = coast(scenario, mission.fleet_size, start, nanoseconds(step_s), samples)
+    if states is None:
+        raise BadKey("reference.weight", "the reference orbit hits the surface, so cannot be kept")
+    relative_m = orbit.relative_elements(times_s, states)
     relative_m[:, 1] = np.unwrap(relative_m[:, 1], period=math.tau * orbit.a_m)
     path_m = orbit.to_perifocal(times_s, relative_m)
 
@@ -60,16 +62,3 @@ def fit_station_path(mission: Mission) -> StationPath:
         "path_m": terms_m.T.ravel().tolist(),
     }
     return StationPath(fields, warnings if misfit_m > _MAX_MISFIT_M else [])
-
-
-def _coast(mission: Mission, step_s: float, steps: int) -> Floats:
-    """The reference point's state after each step."""
-    forces = Forces(mission.scenario, mission.fleet_size + 1)
-    truth = np.zeros((steps + 1, 1, TRUTH_COLUMNS))
-    truth[0, 0, STATE] = mission.reference_state()
-    kernel = forces.kernel
-    kernel.fleet_size, kernel.bodies, kernel.step_ns = 0, 1, nanoseconds(step_s)
-    kernel.vehicles, kernel.truth = forces.vehicles + mission.fleet_size, pointer(truth)
-    if any(lib.advance(kernel, row) >= 0 for row in range(steps)):
-        raise BadKey("reference.weight", "the reference orbit hits the surface, so cannot be kept")
-    return truth[1:, 0, STATE]

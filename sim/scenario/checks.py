@@ -8,11 +8,13 @@ from typing import get_args
 import numpy as np
 
 from flockstep.sim.astro import elements
-from flockstep.sim.astro.bodies import BODIES
 from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.scenario.model import MAX_DELAY_TICKS, MAX_TICKS, Fault, LieKind, Scenario
 from flockstep.sim.scenario.validation import KILOMETRES, BadKey, nearest
+from flockstep.sim.scenario.world_checks import check_world
 
+ONE_ANOMALY = "give only one of true_anomaly_deg and mean_anomaly_deg"
+_STARTS = ("start_offset", "position_m", "hill_position_m", "elements", "orbit_file")
 _FAULT_KEYS = {
     "offset": set(get_args(LieKind)),  # every lie, so that one --set can change its kind
     "over_s": {"drifting", "replay"},
@@ -26,7 +28,7 @@ _FAULT_KEYS = {
 def check_keys(scenario: Scenario) -> None:
     """All but `[reference]`, which may yet be completed from the states that are checked here."""
     _check_timing(scenario)
-    _check_body(scenario)
+    check_world(scenario)
     _check_spacecraft(scenario)
     _check_sensors(scenario)
     _check_links(scenario)
@@ -39,25 +41,23 @@ def check_keys(scenario: Scenario) -> None:
             _check_name(scenario, name, f"{key}.spacecraft")
 
 
-def check_epoch(scenario: Scenario) -> None:
-    try:
-        _ = scenario.start
-    except ValueError as error:
-        raise BadKey("epoch", str(error)) from None
-
-
 def check_reference(scenario: Scenario) -> None:
-    reference, radius_m = scenario.reference, scenario.body.constants.radius_m
-    if reference and reference.a_m * (1 - reference.e) <= radius_m:
+    if reference := scenario.reference:
+        _check_periapsis(scenario, reference.a_m, reference.e, "reference.a_m")
+
+
+def _check_periapsis(scenario: Scenario, a_m: float, e: float, key: str) -> None:
+    radius_m = scenario.body.constants.radius_m
+    if a_m * (1 - e) <= radius_m:
         problem = (
-            f"puts periapsis underground: with e = {reference.e:g} it must be above "
-            f"{radius_m / (1 - reference.e):.0f} m, and is {reference.a_m:g}"
+            f"puts periapsis underground: with e = {e:g} it must be above "
+            f"{radius_m / (1 - e):.0f} m, and is {a_m:g}"
         )
-        if radius_m < 1000 * reference.a_m < 100 * radius_m and reference.a_m < radius_m / 20:
+        if radius_m < 1000 * a_m < 100 * radius_m and a_m < radius_m / 20:
             problem += f". {KILOMETRES}"
-        elif reference.a_m < radius_m:
+        elif a_m < radius_m:
             problem += ". It is counted from the body's centre, in metres, not from its surface"
-        raise BadKey("reference.a_m", problem)
+        raise BadKey(key, problem)
 
 
 def check_closed_orbit(scenario: Scenario, state: Floats, key: str) -> None:
@@ -85,36 +85,6 @@ def _check_timing(scenario: Scenario) -> None:
         raise BadKey("crosslink.max_age_s", f"must be at least the delay, {delay_s:g} s")
 
 
-def _check_body(scenario: Scenario) -> None:
-    body, whole = scenario.body, scenario.body.whole_field
-    for key, scale in (("mu_m3_s2", 1e9), ("radius_m", 1e3)):
-        given = getattr(body, key)
-        if given is None and body.name == "custom":
-            raise BadKey(f"body.{key}", "is missing; a custom body needs it")
-        named = BODIES.get(body.name)
-        if given and named and 0.9 < given * scale / getattr(named, key) < 1.1:
-            raise BadKey(f"body.{key}", f"is {given:g}. {KILOMETRES}")
-    for n, (degree, order, c, s) in enumerate(body.harmonics or ()):
-        if not (2 <= degree <= 16 and 0 <= order <= degree and max(abs(c), abs(s)) <= 0.02):
-            raise BadKey(
-                f"body.harmonics[{n}]",
-                "needs a degree from 2 to 16, an order up to that, and C and S within 0.02",
-            )
-    if len({row[:2] for row in whole.harmonics}) != len(whole.harmonics):
-        raise BadKey("body.harmonics", "gives one degree and order twice")
-    if body.harmonics is None:
-        for key, most in (("degree", max(2, whole.degree)), ("order", whole.order)):
-            if (getattr(body, key) or 0) > most:
-                raise BadKey(
-                    f"body.{key}",
-                    f"must be from 0 to {most} for {body.name}; give body.harmonics for more",
-                )
-    if body.order is not None and body.degree is not None and body.order > body.degree > 0:
-        raise BadKey("body.order", f"must be at most the degree, {body.degree}")
-    if scenario.drag and 0 < (scenario.drag.altitude_m or 0) < 5000:
-        raise BadKey("drag.altitude_m", f"is {scenario.drag.altitude_m:g}. {KILOMETRES}")
-
-
 def _check_spacecraft(scenario: Scenario) -> None:
     if not any(scenario.weights):
         raise BadKey("spacecraft[0].weight", "at least one spacecraft needs a weight above 0")
@@ -128,11 +98,13 @@ def _check_spacecraft(scenario: Scenario) -> None:
             raise BadKey(key, "position_m and velocity_m_s must be given together")
         if craft.hill_velocity_m_s and not craft.hill_position_m:
             raise BadKey(f"{key}.hill_velocity_m_s", "needs hill_position_m")
-        starts = (craft.start_offset, craft.position_m, craft.hill_position_m)
-        if sum(start is not None for start in starts) > 1:
-            raise BadKey(key, "give only one of start_offset, position_m and hill_position_m")
-        if scenario.drag and craft.ballistic_coefficient_kg_m2 is None:
-            raise BadKey(f"{key}.ballistic_coefficient_kg_m2", "is missing; [drag] needs it")
+        starts = [name for name in _STARTS if getattr(craft, name) is not None]
+        if len(starts) > 1:
+            raise BadKey(key, f"give only one of {', '.join(starts[:-1])} and {starts[-1]}")
+        if given := craft.elements:
+            _check_periapsis(scenario, given.a_m, given.e, f"{key}.elements.a_m")
+            if given.true_anomaly_deg is not None and given.mean_anomaly_deg is not None:
+                raise BadKey(f"{key}.elements", ONE_ANOMALY)
         if craft.position_m and craft.velocity_m_s:
             _check_state(scenario, np.array([*craft.position_m, *craft.velocity_m_s]), key)
         _check_thruster(scenario, n, f"{key}.thruster" if craft.thruster else "thruster")

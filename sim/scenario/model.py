@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import functools
 import math
+from decimal import Decimal
 from typing import Annotated, Any, Literal
 
 from msgspec import Meta, field
 
 from flockstep.onboard.dictionary import installed_dictionary
-from flockstep.sim.astro.bodies import BODIES, CentralBody
+from flockstep.sim.astro.bodies import BODIES, MAX_DEGREE, CentralBody, published_field
 from flockstep.sim.astro.frames import flight_axes
 from flockstep.sim.astro.time_scales import parse_instant
 from flockstep.sim.kernel.arrays import Floats
@@ -31,26 +33,36 @@ MAX_SPACECRAFT = installed_dictionary().limits["spacecraft"]
 MAX_TICKS = 100_000_000
 MAX_DELAY_TICKS: int = installed_dictionary().limits["delay_ticks"]
 STANDARD_GRAVITY_M_S2 = 9.80665
+_ON_BOARD_DEGREE: int = installed_dictionary().limits["gravity_degree"]
 
 
-class Body(Table, frozen=True):
+class Body(Table, frozen=True, dict=True):
     """The central body. Its own constants replace those of the named one."""
 
-    name: Annotated[Literal["earth", "moon", "mars", "custom"], doc("A custom body needs `mu_m3_s2` and `radius_m`.")] = "earth"
-    degree: Annotated[Annotated[int, Meta(ge=0, le=16)] | None, doc("Of the truth's gravity; 0 is a point mass. Earth goes to 6 and Mars to 4. Default: 2, or all of `harmonics`.")] = None
-    order: Annotated[Annotated[int, Meta(ge=0, le=16)] | None, doc("Earth has only 0; Mars goes to 4. Default: 0, or all of `harmonics`.")] = None
+    name: Annotated[Literal["earth", "moon", "mars", "custom"], doc("A custom body needs `mu_m3_s2` and `radius_m`, or `gravity_file`.")] = "earth"
+    degree: Annotated[Annotated[int, Meta(ge=0, le=MAX_DEGREE)] | None, doc("Of the truth's gravity; 0 is a point mass. Earth goes to 120, the Moon to 165 and Mars to 80. Default: 2, or all of `harmonics` or `gravity_file`.")] = None
+    order: Annotated[Annotated[int, Meta(ge=0, le=MAX_DEGREE)] | None, doc("Up to the degree. Default: 0, which is the zonal terms, or all of `harmonics` or `gravity_file`.")] = None
     mu_m3_s2: Annotated[Annotated[float, Meta(ge=1, le=1e21)] | None, doc("Gravitational parameter.")] = None
     radius_m: Annotated[Annotated[float, Meta(ge=1, le=1e10)] | None, doc("Equatorial radius.")] = None
-    rotation_rad_s: Annotated[Annotated[float, Meta(ge=-1, le=1)] | None, doc("About +z.")] = None
-    j2: Annotated[Annotated[float, Meta(ge=-0.05, le=0.05)] | None, doc("Unnormalised.")] = None
+    rotation_rad_s: Annotated[Annotated[float, Meta(ge=-1, le=1)] | None, doc("About +z. With an `epoch`, only for a custom body.")] = None
+    j2: Annotated[Annotated[float, Meta(ge=-0.25, le=0.25)] | None, doc("Unnormalised.")] = None
     harmonics: Annotated[tuple[tuple[int, int, float, float], ...] | None, doc("Rows of `[degree, order, C, S]`, fully normalised.")] = None
     gravity_file: Annotated[FileName | None, doc("Or a field in an ICGEM file, with its own `mu_m3_s2` and `radius_m`.")] = None
     gravity_data: GravityData | None = None
 
     @property
+    def has_own_field(self) -> bool:
+        return self.harmonics is not None or self.gravity_data is not None
+
+    @functools.cached_property
     def whole_field(self) -> CentralBody:
         """The body before its field is cut to `degree` and `order`."""
         named = BODIES.get(self.name, CentralBody(0.0, 0.0, 0.0, ()))
+        degree, order = self.degree or 2, self.order or 0
+        if read := self.gravity_data:
+            named = CentralBody(read.mu_m3_s2, read.radius_m, named.rotation_rad_s, read.harmonics)
+        elif self.harmonics is None and named.harmonics and (degree > named.degree or order > named.order):
+            named = published_field(self.name, max(degree, _ON_BOARD_DEGREE))
         harmonics = named.harmonics if self.harmonics is None else self.harmonics
         if self.j2 is not None:
             others = (row for row in harmonics if row[:2] != (2, 0))
@@ -62,18 +74,15 @@ class Body(Table, frozen=True):
             harmonics,
         )
 
-    @property
+    @functools.cached_property
     def constants(self) -> CentralBody:
         whole = self.whole_field
-        degree, order = (2, 0) if self.harmonics is None else (whole.degree, whole.order)
-        degree = degree if self.degree is None else self.degree
-        order = order if self.order is None else self.order
-        kept = tuple(row for row in whole.harmonics if row[0] <= degree and row[1] <= order)
-        return CentralBody(whole.mu_m3_s2, whole.radius_m, whole.rotation_rad_s, kept)
+        degree, order = (whole.degree, whole.order) if self.has_own_field else (2, 0)
+        return whole.cut(degree if self.degree is None else self.degree, order if self.order is None else self.order)
 
 
 class Reference(Table, frozen=True):
-    """The formation's barycenter at the start, in mean elements. Where the spacecraft give `position_m` and `velocity_m_s`, the table is optional, and [keys that are left out come from those states](verdicts.md#the-reference)."""
+    """The formation's barycenter at the start, in mean elements about the body's equator. Where the spacecraft give their own states, the table is optional, and [keys that are left out come from those states](verdicts.md#the-reference)."""
 
     a_m: Annotated[Positive, doc("Semi-major axis. Needed if no spacecraft gives a state.")]
     e: Annotated[float, Meta(ge=0, le=0.95), doc("Eccentricity.")] = 0.0
@@ -81,8 +90,10 @@ class Reference(Table, frozen=True):
     raan_deg: Annotated[Angle, doc("Right ascension of the ascending node.")] = 0.0
     argp_deg: Annotated[Angle, doc("Argument of periapsis.")] = 0.0
     mean_anomaly_deg: Annotated[Angle, doc("Mean anomaly.")] = 0.0
-    osculating: Annotated[bool, doc("The elements are osculating instead. Not for slots.")] = False
+    osculating: Annotated[bool, doc("The elements are osculating instead.")] = False
     weight: Annotated[float, Meta(ge=0, le=1e6), doc("Above 0, this orbit as it would fly without drag has a vote, which is [station keeping](mean-element.md#station-keeping).")] = 0.0
+    true_anomaly_deg: Annotated[Angle | None, doc("Instead of `mean_anomaly_deg`.")] = None
+    nominal: Annotated[bool, doc("As it is flown, this orbit feels only J2. Station keeping then [fights the rest of gravity too](real-world.md#station-keeping), as at a geostationary slot.")] = False
 
     @property
     def angles_rad(self) -> tuple[float, ...]:
@@ -226,9 +237,9 @@ class Spacecraft(Table, frozen=True):
     name: Annotated[Name, doc("Unique.")]
     mass_kg: Annotated[float, Meta(ge=0.001, le=1e9), doc("With propellant.")] = 100.0
     weight: Annotated[float, Meta(ge=0, le=1e6), doc("In the barycenter. One spacecraft with weight and the rest at 0 is leader and followers.")] = 1.0
-    slot: Annotated[Slot, doc("Where it belongs.")] = Slot()
+    slot: Annotated[Slot, doc('Where it belongs. `"as-found"` keeps the geometry that it starts with, less any drift.')] = Slot()
     start_offset: Annotated[Slot | None, doc("Where it starts, from its slot.")] = None
-    position_m: Annotated[Vector | None, doc("Or an osculating inertial state,")] = None
+    position_m: Annotated[Vector | None, doc("Or an inertial state, which with an `epoch` is in GCRF,")] = None
     velocity_m_s: Annotated[Vector | None, doc("with this.")] = None
     hill_position_m: Annotated[Vector | None, doc("Or a state in the reference's turning frame (radial, along-track, normal),")] = None
     hill_velocity_m_s: Annotated[Vector | None, doc("with this; default at rest.")] = None
@@ -244,6 +255,24 @@ class Spacecraft(Table, frozen=True):
     radiation_area_m2: Annotated[Annotated[float, Meta(ge=0, le=1e6)] | None, doc("Its cross-section to the Sun. Default: `drag_area_m2`.")] = None
     reflectivity: Annotated[float, Meta(ge=0, le=3), doc("The coefficient of radiation pressure: 1 absorbs all, and 2 is a mirror.")] = 1.3
     orbit_data: OrbitData | None = None
+
+    @property
+    def gives_state(self) -> bool:
+        """It has an orbit of its own, and is not placed by the reference."""
+        return any(start is not None for start in (self.position_m, self.elements, self.orbit_data))
+
+    @property
+    def effective_drag_area_m2(self) -> float:
+        """Times the drag coefficient; 0 if it has none."""
+        if self.ballistic_coefficient_kg_m2:
+            return self.mass_kg / self.ballistic_coefficient_kg_m2
+        return self.drag_coefficient * (self.drag_area_m2 or 0.0)
+
+    @property
+    def effective_radiation_area_m2(self) -> float:
+        """Times the reflectivity; 0 if it has none."""
+        area_m2 = self.drag_area_m2 if self.radiation_area_m2 is None else self.radiation_area_m2
+        return self.reflectivity * (area_m2 or 0.0)
 
 
 LieKind = Literal["constant", "offset", "drifting", "random", "stealthy", "two-faced", "non-finite"]
@@ -372,7 +401,7 @@ class Scenario(Table, frozen=True):
 
     @property
     def clock_start_ns(self) -> int:
-        return nanoseconds(self.clock_start_s)
+        return round(Decimal(repr(self.clock_start_s)) * 10**9)  # as typed: a product would round
 
     @property
     def start(self) -> int | None:

@@ -137,6 +137,8 @@ def _tidy(value: Any, shape: info.Type, key: str, seen: dict[str, tuple[object, 
             return choose(key, value, [str(word) for word in words])
         case info.IntType(), float() if value.is_integer():
             return int(value)
+        case info.StrType(), int() if key.endswith(".object") and not isinstance(value, bool):
+            return str(value)  # a catalogue number
     return value
 
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from flockstep.sim._kernel import ffi, lib
+from flockstep.sim.environment.atmosphere import raise_any_failure
 from flockstep.sim.environment.forces import Forces
 from flockstep.sim.kernel.arrays import Floats, pointer
 from flockstep.sim.missions.mission import Mission
@@ -80,6 +81,7 @@ class PathMinima:
         miss_m = lib.lower_minima(
             block, self._from_s, self._kernel_gauges, len(self._gauges), found
         )
+        raise_any_failure()
         self.uncertainty_m = max(self.uncertainty_m, miss_m)
         for group, value_m, one in zip(self._groups, before_m, found, strict=True):
             if one.value_m < value_m:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from flockstep.sim._kernel import lib
+from flockstep.sim.environment.atmosphere import raise_any_failure
 from flockstep.sim.environment.forces import Forces
 from flockstep.sim.kernel.arrays import MASS_KG, STATE, TRUTH_COLUMNS, Floats, pointer
 from flockstep.sim.scenario.faults import TimedFault
@@ -45,6 +46,7 @@ class Dynamics:
 
     def why_ended(self, body: int) -> str:
         """Of the body that the kernel's `advance` has just named."""
+        raise_any_failure()
         end = self.kernel.end
         return f"{self._names[body]} {_ENDS[end.cause]} at {end.time_s:,.0f} s"
 

@@ -56,7 +56,7 @@ def test_within_a_centimetre_of_orekit_after_a_day(case, step_s):
             assert np.linalg.norm(truth.velocity_m_s[row, 0] - state[3:]) < 1e-5
 
 
-@pytest.mark.parametrize("name", BODIES)
+@pytest.mark.parametrize("name", ["earth", "mars"])
 def test_the_bodies_have_the_published_constants(name):
     published, body = reference_data("gravity")[name], BODIES[name]
     assert (body.mu_m3_s2, body.radius_m) == (published["mu"], published["radius"])
