@@ -65,7 +65,7 @@ typedef struct {
         *outcome; /* in `guide`, of the last tick's demand; in `report`, of this one's */
 } fs_law_inputs;
 
-/* All but the last two pointers is zero at the start of each tick. */
+/* All but the last three pointers is zero at the start of each tick. */
 typedef struct {
     fs_demand demand;
     bool lacks_navigation;         /* set by a law that cannot use this tick's readings */
@@ -75,7 +75,7 @@ typedef struct {
     /* Where the law's payloads put these neighbours, minus our state. The guard falls back on that
      * for those that have never broadcast a state. */
     uint32_t located_mask;
-    const fs_state *located;
+    fs_state *located;       /* by spacecraft; only for `guide` */
     fs_suspicion *suspicion; /* set its `dropped_mask`, and call fs_judge_votes */
     fs_reporter *reporter;   /* for fs_raise; its `output` takes telemetry */
 } fs_law_outputs;

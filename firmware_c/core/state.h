@@ -8,6 +8,13 @@
 
 #define FS_LATEST_TIME_NS 0x2000000000000000 /* 73 years; sums of times cannot overflow */
 
+/* Working space that is too large for the stack. Each stage has it in turn. */
+typedef union {
+    fs_claims claims;                    /* input and listen */
+    fs_state located[FS_MAX_SPACECRAFT]; /* guide */
+    fs_prediction prediction;            /* guard */
+} fs_workspace;
+
 /* What a reset loses. */
 typedef struct {
     bool has_ticked;
@@ -19,8 +26,8 @@ typedef struct {
     fs_suspicion suspicion;
     fs_tracks tracks;
     fs_commanded_burn commanded_burn;
-    fs_prediction prediction; /* the guard's working space, too large for the stack */
-    fs_outcome outcome;       /* of the last demand */
+    fs_workspace workspace;
+    fs_outcome outcome; /* of the last demand */
 } fs_run;
 
 /* Which configuration packets have come. */

@@ -25,7 +25,7 @@ static void listen(fs_core *core, const fs_tick *tick) {
     fs_age_neighbours(&run->neighbours, tick);
     run->suspicion.dropped_mask = 0u;
     if (fs_keeps_tracks(tick->setup)) {
-        fs_update_tracks(&run->tracks, tick, &run->navigation);
+        fs_update_tracks(&run->tracks, &run->workspace.claims, tick, &run->navigation);
     }
 }
 
@@ -56,6 +56,7 @@ static void guide(fs_core *core, const fs_tick *tick, fs_law_inputs *in, fs_law_
     in->outcome = &run->outcome;
     fs_capability_of(&core->thruster, &in->thruster);
     fs_clear(out, sizeof *out);
+    out->located = run->workspace.located;
     out->suspicion = &run->suspicion;
     out->reporter = tick->reporter;
 
@@ -87,7 +88,7 @@ static void guard(fs_core *core, const fs_tick *tick, const fs_law_inputs *in, f
     run->outcome.blocked_by = FS_NO_SUBJECT;
     run->outcome.was_guarded =
         !core->setup.is_passive && !is_drifting && fs_is_trusted(&in->readings->fix) &&
-        fs_guard(&situation, &run->prediction, demand, &run->outcome.blocked_by);
+        fs_guard(&situation, &run->workspace.prediction, demand, &run->outcome.blocked_by);
     if (run->outcome.was_guarded) {
         run->mode = FS_MODE_CONTROLLING;
     }

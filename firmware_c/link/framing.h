@@ -30,7 +30,8 @@ bool fs_deframe(fs_deframer *deframer, uint8_t byte);
 size_t fs_take_frame(fs_deframer *deframer);
 
 /* Appends the CRC to `frame`, which must have room for it, and encodes the whole into `wire`, which
- * must hold FS_WIRE_BYTES of that. Returns the length on the wire. */
+ * must hold FS_WIRE_BYTES of that. Returns the length on the wire. The frame may lie in `wire`, if
+ * it begins at least as far in as encoding can make it grow. */
 size_t fs_enframe(uint8_t *frame, size_t length, uint8_t *wire);
 
 #endif

@@ -11,9 +11,8 @@ enum {
 };
 
 #define HELLO_BYTES 5u
-#define START_BYTES 9u
 #define WELCOME_START_AT (FS_FRAME_HEADER_BYTES + 9u)
-#define WELCOME_NAME_AT (WELCOME_START_AT + START_BYTES)
+#define WELCOME_NAME_AT (WELCOME_START_AT + FS_START_CAUSE_BYTES)
 
 void fs_link_init(fs_link *link, const fs_identity *identity) {
     fs_clear(link, sizeof *link);
@@ -59,14 +58,14 @@ static size_t welcome(fs_link *link, fs_core *core, uint32_t sequence, const uin
 }
 
 static size_t turn_away(fs_link *link, uint32_t sequence) {
-    uint8_t frame[FS_FRAME_HEADER_BYTES + START_BYTES + FS_FRAME_CRC_BYTES];
+    uint8_t frame[FS_STRANGER_BYTES];
     put_header(frame, STRANGER, sequence);
     put_start(&frame[FS_FRAME_HEADER_BYTES], &link->identity.start);
-    return fs_enframe(frame, FS_FRAME_HEADER_BYTES + START_BYTES, link->wire);
+    return fs_enframe(frame, FS_FRAME_HEADER_BYTES + FS_START_CAUSE_BYTES, link->wire);
 }
 
 static void step(fs_link *link, fs_core *core, const uint8_t *input, size_t length) {
-    uint8_t *const answer = link->answer;
+    uint8_t *const answer = &link->wire[sizeof link->wire - FS_MAX_ANSWER_BYTES];
     uint8_t *const output = &answer[FS_ANSWER_OUTPUT_AT];
     fs_port_start_stopwatch();
     size_t output_length = fs_step(core, input, length, output, FS_MAX_OUTPUT_BYTES);
@@ -78,7 +77,8 @@ static void step(fs_link *link, fs_core *core, const uint8_t *input, size_t leng
     fs_put_u32(&answer[FS_ANSWER_HEALTH_AT + 8u], link->bad_frames);
     link->sequence++;
     put_header(answer, ANSWER, link->sequence);
-    link->answer_length = FS_ANSWER_OUTPUT_AT + output_length;
+    link->answer_length = fs_enframe(answer, FS_ANSWER_OUTPUT_AT + output_length, link->wire);
+    fs_copy(link->answer_start, link->wire, sizeof link->answer_start);
 }
 
 static size_t exchange(fs_link *link, fs_core *core, uint32_t sequence, const uint8_t *input,
@@ -89,7 +89,8 @@ static size_t exchange(fs_link *link, fs_core *core, uint32_t sequence, const ui
     if (link->answer_length == 0u || sequence != link->sequence) {
         return turn_away(link, sequence);
     }
-    return fs_enframe(link->answer, link->answer_length, link->wire);
+    fs_copy(link->wire, link->answer_start, sizeof link->answer_start);
+    return link->answer_length;
 }
 
 size_t fs_link_reply(fs_link *link, fs_core *core) {

@@ -21,6 +21,8 @@
 #define FS_ANSWER_HEALTH_AT FS_FRAME_HEADER_BYTES
 #define FS_ANSWER_OUTPUT_AT (FS_ANSWER_HEALTH_AT + 12u)
 #define FS_MAX_ANSWER_BYTES (FS_ANSWER_OUTPUT_AT + FS_MAX_OUTPUT_BYTES + FS_FRAME_CRC_BYTES)
+#define FS_START_CAUSE_BYTES 9u
+#define FS_STRANGER_BYTES (FS_FRAME_HEADER_BYTES + FS_START_CAUSE_BYTES + FS_FRAME_CRC_BYTES)
 
 typedef enum {
     FS_START_UNKNOWN = 0,
@@ -52,9 +54,11 @@ typedef struct {
     fs_omissions omissions;
     uint32_t sequence; /* of the last request that took effect */
     uint32_t bad_frames;
-    size_t answer_length; /* 0 until the first exchange after a hello */
+    size_t answer_length; /* on the wire; 0 until the first exchange after a hello */
     fs_deframer deframer;
-    uint8_t answer[FS_MAX_ANSWER_BYTES];
+    /* The last answer stays in `wire` to be sent again, but for the part that turning a stranger
+     * away overwrites. */
+    uint8_t answer_start[FS_WIRE_BYTES(FS_STRANGER_BYTES)];
     uint8_t wire[FS_WIRE_BYTES(FS_MAX_ANSWER_BYTES)];
 } fs_link;
 

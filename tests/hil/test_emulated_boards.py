@@ -45,7 +45,7 @@ def test_a_formation_on_every_kind_of_target_gives_the_same_digest():
     m4f, m7 = (health[health["spacecraft"] == index] for index in (0, 1))
     assert 50 < m4f["tick_time_us"][5] < 250
     assert 5 < m7["tick_time_us"][5] < 30
-    assert 1000 < m4f["stack_used_bytes"][-1] < 12 * 1024
+    assert 1000 < m4f["stack_used_bytes"][-1] < 8 * 1024
 
 
 @pytest.mark.parametrize(("name", "max_instructions"), [(M4F, 250_000), (M7, 25_000)])

@@ -1,7 +1,7 @@
 /* Lays a program out in the FLASH and RAM of the board's memory.ld. There is no heap. */
 ENTRY(on_reset)
 
-stack_bytes = 12K;
+stack_bytes = 8K;
 
 /* What is in no segment is left alone by a loader, so a fault's note survives an emulator's reset. */
 PHDRS {

@@ -11,12 +11,12 @@
 
 typedef struct {
     int64_t time_ns;
-    bool is_measured; /* a trusted fix, and not a coast */
     fs_state inertial;
     /* Our burns from then until the next entry. */
     fs_vec3f delta_v_m_s;
     fs_vec3f moment_m; /* each times its delay from `time_ns` */
     float spent_m_s;
+    bool is_measured; /* `inertial` is a trusted fix, and not a coast */
 } fs_own_entry;
 
 typedef struct {

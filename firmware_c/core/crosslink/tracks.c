@@ -41,15 +41,17 @@ void fs_broadcast_state(fs_writer *output, const fs_state *fix, const fs_burn *f
     fs_write_state_broadcast(output, &packet);
 }
 
-void fs_take_state_broadcast(fs_tracks *tracks, const fs_tick *tick, const fs_packet *packet) {
-    fs_claim *const claim = &tracks->of[packet->spacecraft % FS_MAX_SPACECRAFT].claim;
+void fs_take_state_broadcast(fs_tracks *tracks, fs_claims *claims, const fs_tick *tick,
+                             const fs_packet *packet) {
+    const size_t subject = packet->spacecraft % FS_MAX_SPACECRAFT;
+    int64_t *const claim_ns = &tracks->of[subject].claim_ns;
     const uint32_t bit = fs_bit(packet->spacecraft);
     fs_state_broadcast_packet said;
     if (fs_admit_broadcast(tick, packet, fs_read_state_broadcast(packet, &said),
-                           (tracks->claimed_mask & bit) != 0u ? &claim->time_ns : NULL) &&
+                           (tracks->claimed_mask & bit) != 0u ? claim_ns : NULL) &&
         fs_is_entry_time(tick->setup, packet->time_ns)) {
-        claim->time_ns = packet->time_ns;
-        fs_copy(&claim->packet, &said, sizeof said);
+        *claim_ns = packet->time_ns;
+        fs_copy(&claims->of[subject], &said, sizeof said);
         tracks->claimed_mask |= bit;
         tracks->unread_mask |= bit;
     }
@@ -235,20 +237,19 @@ static bool believe(workspace *work, size_t subject, const measurement *claimed,
     return follows_rival(work, subject, claimed);
 }
 
-static void take_claim(workspace *work, size_t subject) {
+static void take_claim(workspace *work, size_t subject, const fs_state_broadcast_packet *said) {
     fs_tracks *const tracks = work->tracks;
     const fs_setup *const setup = work->tick->setup;
     fs_track *const track = &tracks->of[subject];
-    const fs_state_broadcast_packet *const said = &track->claim.packet;
-    const size_t position = fs_find_own_entry(&tracks->own, track->claim.time_ns);
+    const size_t position = fs_find_own_entry(&tracks->own, track->claim_ns);
     const fs_own_entry *const ours = fs_own_entry_at(&tracks->own, position);
     const bool is_wanted =
-        !is_tracked(tracks, subject) || (track->claim.time_ns > track->filtered_ns &&
-                                         (setup->excluded_mask & fs_bit(subject)) == 0u);
+        !is_tracked(tracks, subject) ||
+        (track->claim_ns > track->filtered_ns && (setup->excluded_mask & fs_bit(subject)) == 0u);
     if (!is_wanted || position == tracks->own.count || !ours->is_measured) {
         return;
     }
-    measurement claimed = {track->claim.time_ns,
+    measurement claimed = {track->claim_ns,
                            {fs_vec3_of(said->position_m), fs_vec3_of(said->velocity_m_s)},
                            fix_difference_sigmas(setup)};
     fs_subtract_state(&claimed.relative, &ours->inertial);
@@ -299,9 +300,12 @@ static void bring_to_present(workspace *work, size_t subject) {
     }
 }
 
-void fs_update_tracks(fs_tracks *tracks, const fs_tick *tick, const fs_navigation *navigation) {
+void fs_update_tracks(fs_tracks *tracks, const fs_claims *claims, const fs_tick *tick,
+                      const fs_navigation *navigation) {
     const fs_state *const own = fs_own_state(navigation);
-    if (own == NULL) {
+    const uint32_t unread_mask = tracks->unread_mask;
+    tracks->unread_mask = 0u;
+    if (own == NULL) { /* nor will we ever have a fix as early as these claims */
         return;
     }
     const bool has_entry = fs_is_entry_time(tick->setup, tick->time_ns);
@@ -323,12 +327,11 @@ void fs_update_tracks(fs_tracks *tracks, const fs_tick *tick, const fs_navigatio
         const fs_reading *const reading = fs_relative_reading(&navigation->readings, j);
         if (has_entry && fs_is_trusted(reading)) {
             take_reading(&work, j, reading);
-        } else if ((tracks->unread_mask & fs_bit(j)) != 0u) {
-            take_claim(&work, j);
+        } else if ((unread_mask & fs_bit(j)) != 0u) {
+            take_claim(&work, j, &claims->of[j]);
         }
         if (is_tracked(tracks, j)) {
             bring_to_present(&work, j);
         }
     }
-    tracks->unread_mask = 0u;
 }

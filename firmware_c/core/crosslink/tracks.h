@@ -8,11 +8,11 @@
 #include "../navigation/navigation.h"
 #include "track_filter.h"
 
-/* A state that a neighbour has broadcast. */
+/* The states that the neighbours have broadcast, from a tick's input until its tracks are updated.
+ */
 typedef struct {
-    int64_t time_ns;
-    fs_state_broadcast_packet packet;
-} fs_claim;
+    fs_state_broadcast_packet of[FS_MAX_SPACECRAFT];
+} fs_claims;
 
 typedef struct {
     /* For the guard and the laws. */
@@ -28,7 +28,7 @@ typedef struct {
     float claimed_burn_m_s;   /* the part of it that was still to be fired */
     float own_spent_m_s;      /* from `measured_ns` to `filtered_ns` */
 
-    fs_claim claim; /* the latest */
+    int64_t claim_ns; /* of its latest claim */
     int64_t rival_ns;
     fs_state rival; /* the last claim that was not believed, minus our state then */
 } fs_track;
@@ -36,17 +36,19 @@ typedef struct {
 typedef struct {
     uint32_t tracked_mask; /* those whose `now` is set */
     uint32_t claimed_mask; /* those that have ever claimed a state */
-    uint32_t unread_mask;
+    uint32_t unread_mask;  /* those with a claim in this tick's input */
     uint32_t rival_mask;
     int64_t began_ns;
     fs_own_history own;
     fs_track of[FS_MAX_SPACECRAFT];
 } fs_tracks;
 
-void fs_take_state_broadcast(fs_tracks *tracks, const fs_tick *tick, const fs_packet *packet);
+void fs_take_state_broadcast(fs_tracks *tracks, fs_claims *claims, const fs_tick *tick,
+                             const fs_packet *packet);
 
 /* Call when navigation has judged the tick's readings. */
-void fs_update_tracks(fs_tracks *tracks, const fs_tick *tick, const fs_navigation *navigation);
+void fs_update_tracks(fs_tracks *tracks, const fs_claims *claims, const fs_tick *tick,
+                      const fs_navigation *navigation);
 
 /* Starts a neighbour's track afresh, from a state that was worked out some other way. */
 void fs_place_track(fs_tracks *tracks, const fs_tick *tick, size_t subject,

@@ -24,7 +24,7 @@ static void take_within_tick(fs_core *core, const fs_packet *packet) {
     } else if (packet->apid == FS_APID_TWIN_BROADCAST) {
         fs_take_twin_broadcast(&core->run.neighbours, &tick, packet);
     } else if (packet->apid == FS_APID_STATE_BROADCAST) {
-        fs_take_state_broadcast(&core->run.tracks, &tick, packet);
+        fs_take_state_broadcast(&core->run.tracks, &core->run.workspace.claims, &tick, packet);
     } else if (packet->apid == FS_APID_PRIOR_READING) {
         if (core->received.has_navigation) { /* a core that was configured without is as released */
             fs_take_prior_reading(&core->run.navigation, &tick, packet);

@@ -168,7 +168,6 @@ static void locate_neighbours(const fs_law_inputs *in, fs_law_outputs *out, law_
     fs_roe own_offset;
     fs_offset_from_opinion(law, &own_offset);
     fs_state_partials(&law->reference, &law->tick.effect, rows);
-    out->located = law->located;
     out->located_mask = opinions->known_mask & ~fs_bit(in->setup->self) & ~in->tracks->claimed_mask;
     for (uint32_t left = out->located_mask; left != 0u; left &= left - 1u) {
         const size_t j = fs_lowest_bit(left);
@@ -182,9 +181,9 @@ static void locate_neighbours(const fs_law_inputs *in, fs_law_outputs *out, law_
         for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
             parts_m[k] = fs_roe_dot(&rows[k], &apart);
         }
-        law->located[j].position_m =
+        out->located[j].position_m =
             fs_from_rtn(axes, (fs_vec3){parts_m[0], parts_m[1], parts_m[4]});
-        law->located[j].velocity_m_s =
+        out->located[j].velocity_m_s =
             fs_scale(law->reference.rates.mean_motion_rad_s,
                      fs_from_rtn(axes, (fs_vec3){parts_m[2], parts_m[3], parts_m[5]}));
     }

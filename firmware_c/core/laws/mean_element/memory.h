@@ -58,7 +58,6 @@ typedef struct {
     fs_planner planner;
     fs_detour detour;
     bool aim_changed;
-    fs_state located[FS_MAX_SPACECRAFT];
     fs_mean_element_tick tick;
 } fs_mean_element_memory;
 
