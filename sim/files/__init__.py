@@ -18,4 +18,12 @@ def with_file_data(scenario: Scenario, folder: Path) -> Scenario:
         from flockstep.sim.files.orbits import with_orbit_data
 
         scenario = with_orbit_data(scenario, folder)
+    if scenario.body.gravity_file or scenario.body.gravity_data:
+        from flockstep.sim.files.gravity_field import with_gravity_data
+
+        scenario = with_gravity_data(scenario, folder)
+    if scenario.drag and (scenario.drag.space_weather or scenario.drag.space_weather_data):
+        from flockstep.sim.files.space_weather import with_space_weather_data
+
+        scenario = with_space_weather_data(scenario, folder)
     return scenario
