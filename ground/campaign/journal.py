@@ -100,7 +100,9 @@ def resume_journal(path: Path, header: Header, total: int) -> Journal:
             f"lacks {missing:,} of these {total:,} runs, and none can be added: it was flown by "
             f"{old.software}, and this is {header.software}"
         )
-    else:
+    else:  # the files may be named from another folder this time
+        plan = msgspec.structs.replace(old.plan, origin=header.plan.origin)
+        journal.header = old if is_foreign else msgspec.structs.replace(old, plan=plan)
         return journal
     raise InputError(
         f"{path.parent} {problem}; choose another --out, or pass --force to replace it. "

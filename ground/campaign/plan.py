@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +14,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from flockstep.errors import InputError
+from flockstep.ground.campaign.origin import Origin, give_states
 from flockstep.ground.campaign.outcome import Outcome, failure_of
 from flockstep.ground.campaign.random_faults import draw_faults
 from flockstep.ground.campaign.variations import Dispersion, Sweep, matches, value_at, value_text
@@ -45,6 +47,7 @@ class Plan(msgspec.Struct, frozen=True):
     dispersions: tuple[Dispersion, ...] = ()
     sweeps: tuple[Sweep, ...] = ()
     fault_kinds: tuple[str, ...] = ()  # of the random faults; none keeps the scenario's own
+    origin: Origin | msgspec.UnsetType = msgspec.UNSET
 
     @property
     def point_count(self) -> int:
@@ -63,9 +66,11 @@ class Plan(msgspec.Struct, frozen=True):
         seed = int(entropy.generate_state(1, np.uint64)[0]) >> 16  # spreadsheets keep 15 digits
         draw = Draw(run, {**copy.deepcopy(self.scenario), "seed": seed})
         try:
-            for key, value in self.point(run).items():
-                assign(draw.values, key, value)
-            self._disperse(draw, seed)
+            if isinstance(self.origin, Origin):
+                self._vary_from(self.origin, draw, seed)
+            else:
+                self._sweep(draw)
+                _disperse(self.dispersions, draw, seed)
             if self.fault_kinds:
                 scenario, random = load_scenario(draw.values), stream(seed, "random faults")
                 draw.faults = draw.values["fault"] = draw_faults(scenario, self.fault_kinds, random)
@@ -73,16 +78,27 @@ class Plan(msgspec.Struct, frozen=True):
             draw.failure = failure_of(error)
         return draw
 
-    def _disperse(self, draw: Draw, seed: int) -> None:
-        is_relative = any(dispersion.operator != "=" for dispersion in self.dispersions)
-        nominal = _with_inherited_values(draw.values) if is_relative else {}
-        for dispersion in self.dispersions:
-            values = copy.deepcopy(draw.values)  # so that a refusal leaves no gaps in them
-            for key, place in matches(values, dispersion.key):
-                random = stream(seed, f"dispersion of {key}")
-                draw.drawn[key] = dispersion.draw(random, value_at(nominal, place))
-                value_at(values, place[:-1])[place[-1]] = draw.drawn[key]
-            draw.values = values
+    def _sweep(self, draw: Draw) -> None:
+        for key, value in self.point(draw.run).items():
+            assign(draw.values, key, value)
+
+    def _vary_from(self, origin: Origin, draw: Draw, seed: int) -> None:
+        """Sweeps and `=` act as `--set` does, so the reference and as-found slots follow them.
+
+        `+=` and `*=` come after loading, so that a dispersed start is an error for the law to mend.
+        """
+        absolute = [one for one in self.dispersions if one.operator == "="]
+        relative = [one for one in self.dispersions if one.operator != "="]
+        if self.sweeps or absolute:
+            draw.values = {**origin.typed(self.scenario), "seed": seed}
+            self._sweep(draw)
+            _disperse(absolute, draw, seed)
+            origin.read_files(draw.values, self.scenario.get("epoch"))
+            draw.values = to_values(load_scenario(draw.values))
+        if relative:
+            give_states(draw.values, (one.key for one in relative))
+            _disperse(relative, draw, seed)
+            origin.read_files(draw.values, draw.values.get("epoch"))
 
     def check(self) -> None:
         """Refuse a key that is varied twice over."""
@@ -102,6 +118,18 @@ def point_text(point: dict[str, Any]) -> str:
     return ", ".join(f"{key}={value_text(value)}" for key, value in point.items())
 
 
+def _disperse(dispersions: Sequence[Dispersion], draw: Draw, seed: int) -> None:
+    is_relative = any(dispersion.operator != "=" for dispersion in dispersions)
+    nominal = _with_inherited_values(draw.values) if is_relative else {}
+    for dispersion in dispersions:
+        values = copy.deepcopy(draw.values)  # so that a refusal leaves no gaps in them
+        for key, place in matches(values, dispersion.key):
+            random = stream(seed, f"dispersion of {key}")
+            draw.drawn[key] = dispersion.draw(random, value_at(nominal, place))
+            value_at(values, place[:-1])[place[-1]] = draw.drawn[key]
+        draw.values = values
+
+
 def _with_inherited_values(values: dict[str, Any]) -> dict[str, Any]:
     """What each key comes to, also where a spacecraft leaves it out."""
     scenario = from_values(values)
@@ -109,4 +137,8 @@ def _with_inherited_values(values: dict[str, Any]) -> dict[str, Any]:
         replace(craft, thruster=scenario.thruster_of(n), start_offset=craft.start_offset or Slot())
         for n, craft in enumerate(scenario.spacecraft)
     )
-    return to_values(replace(scenario, spacecraft=fleet))
+    inherited = to_values(replace(scenario, spacecraft=fleet))
+    for craft in inherited["spacecraft"]:
+        if "elements" in craft:  # whichever is varied; a scenario that then has both is refused
+            craft["elements"] = {"true_anomaly_deg": 0, "mean_anomaly_deg": 0, **craft["elements"]}
+    return inherited

@@ -10,6 +10,7 @@ from pathlib import Path
 import tomli_w
 
 from flockstep.ground.campaign.charts import Chart, distribution_charts, rate_chart
+from flockstep.ground.campaign.origin import without_file_data
 from flockstep.ground.campaign.plan import point_text
 from flockstep.ground.campaign.results import (
     TABLE,
@@ -70,6 +71,7 @@ def _opening(results: Results) -> Iterator[str]:
     yield f'<p class="verdict {"bad" if results.failures else "good"}">{results.headline()}</p>'
     facts = {
         "Scenario": plan.scenario.get("description", ""),
+        "Epoch, in UTC": plan.scenario.get("epoch", ""),
         "Swept": "\n".join(map(str, plan.sweeps)),
         "Dispersed": "\n".join(["the seed of all noise", *map(str, plan.dispersions)]),
         "Random faults, in place of its own": ", ".join(plan.fault_kinds),
@@ -82,7 +84,7 @@ def _opening(results: Results) -> Iterator[str]:
     )
     yield f'<div class="table"><table>{"".join(rows)}</table></div>'
     yield "<details><summary>The scenario before any sweep or draw</summary>"
-    yield f"<pre>{escape(tomli_w.dumps(plan.scenario))}</pre></details>"
+    yield f"<pre>{escape(tomli_w.dumps(without_file_data(plan.scenario)))}</pre></details>"
 
 
 def _pass_rates(results: Results) -> Iterator[str]:

@@ -79,12 +79,13 @@ def _count(text: str) -> int:
 
 
 def _plan(options: argparse.Namespace) -> Plan:
+    from flockstep.ground.campaign.origin import Origin, needs_origin
     from flockstep.ground.campaign.plan import Plan
     from flockstep.ground.campaign.random_faults import KINDS
     from flockstep.ground.campaign.variations import parse_dispersion, parse_sweep
     from flockstep.sim.missions.loading import load_scenario
-    from flockstep.sim.scenario.loading import to_values
-    from flockstep.sim.scenario.overrides import parse_assignment
+    from flockstep.sim.scenario.loading import folder_of, plain_copy, read_values, to_values
+    from flockstep.sim.scenario.overrides import assign, parse_assignment
     from flockstep.sim.scenario.validation import choose
 
     kinds = KINDS if options.random_faults else ()
@@ -95,11 +96,18 @@ def _plan(options: argparse.Namespace) -> Plan:
     if options.seed is not None:
         changes["seed"] = options.seed
     values = to_values(load_scenario(options.scenario, changes))
+    typed = read_values(options.scenario)
+    for key, value in changes.items():
+        assign(typed, key, plain_copy(value))
     if kinds:
-        values["fault"] = []
+        values["fault"], typed["fault"] = [], []
     dispersions = tuple(map(parse_dispersion, options.vary))
     sweeps = tuple(map(parse_sweep, options.sweep))
-    return Plan(values.pop("seed"), values, dispersions, sweeps, kinds)
+    seed = values.pop("seed")
+    if not needs_origin(typed, values, [*(d.key for d in dispersions), *(s.key for s in sweeps)]):
+        return Plan(seed, values, dispersions, sweeps, kinds)
+    origin = Origin(typed, str(folder_of(options.scenario)))
+    return Plan(seed, values, dispersions, sweeps, kinds, origin)
 
 
 def _flier(options: argparse.Namespace) -> Flier:

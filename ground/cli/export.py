@@ -10,8 +10,6 @@ from pathlib import Path
 from flockstep.errors import InputError
 from flockstep.ground import cli
 
-_DEFAULT_EPOCH = "2000-01-01T12:00:00"
-
 
 def register(commands: cli.Commands) -> None:
     parser = commands.add_parser("export", help="turn a recording into other formats")
@@ -26,7 +24,8 @@ def register(commands: cli.Commands) -> None:
     parser.add_argument(
         "--epoch",
         metavar="TIME",
-        help=f"when the flight of an ephemeris starts, in UTC (default: {_DEFAULT_EPOCH})",
+        help="when the flight of an ephemeris starts, in UTC, if its scenario has no epoch "
+        "(default: 2000-01-01T12:00:00)",
     )
     parser.add_argument("--force", action="store_true", help="overwrite files that exist")
     parser.set_defaults(execute=execute)
@@ -48,9 +47,9 @@ def execute(options: argparse.Namespace) -> int:
         paths += tables.table_paths(recording, options.csv)
         exports.append(tables.export_csv(recording, options.csv))
     if options.oem:
-        epoch = ephemerides.parse_epoch(options.epoch or _DEFAULT_EPOCH, recording)
+        dates = ephemerides.dates_of(recording, options.epoch)
         paths += ephemerides.ephemeris_paths(recording, options.oem)
-        exports.append(ephemerides.export_oem(recording, options.oem, epoch))
+        exports.append(ephemerides.export_oem(recording, options.oem, dates))
     for path, export in (
         (options.mcap, decoded.export_mcap),
         (options.packets, packets.export_packets),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import math
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -42,13 +43,33 @@ def register(commands: cli.Commands) -> None:
         parser.add_argument(
             f"--{flag}",
             dest=f"{flag}_s",
-            type=float,
+            type=_seconds_or_date,
             default=default,
             metavar="SECONDS",
-            help=f"only events or rows {flag} this time of the flight",
+            help=f"only events or rows {flag} this time of the flight, or this time in UTC",
         )
     parser.add_argument("--json", action="store_true", help="print JSON")
     parser.set_defaults(execute=execute)
+
+
+def _seconds_or_date(text: str) -> float | str:
+    try:
+        return text if re.match(r"\s*\d{4}-\d", text) else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"invalid float value: {text!r}") from None
+
+
+def _time_s(flag: str, given: float | str, recording: Recording) -> float:
+    from flockstep.sim.astro.time_scales import parse_instant
+
+    if not isinstance(given, str):
+        return given
+    if recording.calendar is None:
+        raise InputError(f"{flag} must be in seconds, since this flight has no epoch")
+    try:
+        return float(parse_instant(given) - recording.calendar.start) / 1e9
+    except ValueError as error:
+        raise InputError(f"{flag}: {error}") from None
 
 
 def execute(options: argparse.Namespace) -> int:
@@ -86,28 +107,31 @@ def _selection(options: argparse.Namespace, recording: Recording) -> Selection:
     from flockstep.ground.recording.channels import Selection
     from flockstep.sim.scenario.validation import choose
 
-    if not options.from_s <= options.to_s:
+    from_s = _time_s("--from", options.from_s, recording)
+    to_s = _time_s("--to", options.to_s, recording)
+    if not from_s <= to_s:
         raise InputError("--from and --to must be numbers, and --from no later than --to")
     names = recording.scenario.names
     is_narrowed = options.spacecraft or (options.from_s, options.to_s) != (-math.inf, math.inf)
     if is_narrowed and options.channel is None:
         cli.warn("--spacecraft, --from and --to narrow only events and rows, not the summary")
     chosen = [names.index(choose("", name, names, "spacecraft")) for name in options.spacecraft]
-    return Selection(chosen, options.from_s, options.to_s)
+    return Selection(chosen, from_s, to_s)
 
 
 def _show_summary(recording: Recording, selection: Selection, as_json: bool) -> None:
     import json
 
     from flockstep.ground.flight.summary_text import describe
-    from flockstep.ground.recording.inspection import events_in_brief
+    from flockstep.ground.recording.inspection import events_in_brief, files_in_brief
     from flockstep.ground.recording.summarising import summary_of
 
     summary = summary_of(recording)
     if as_json:
         print(json.dumps({**summary.to_json(), "recording": str(recording.path)}, indent=2))
         return
-    print(describe(summary), "", *events_in_brief(recording, selection), sep="\n")
+    files = files_in_brief(recording.scenario)
+    print(describe(summary), "", *files, *events_in_brief(recording, selection), sep="\n")
     for warning in summary.warnings:
         if warning not in recording.warnings:
             cli.warn(warning)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 import heapq
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import msgspec
+import numpy as np
 from mcap.writer import CompressionType, Writer
 
 from flockstep import __version__
@@ -23,6 +25,7 @@ from flockstep.ground.recording.channels import (
     rows,
 )
 from flockstep.ground.recording.reader import Recording
+from flockstep.sim.astro.time_scales import unix_ns
 
 _CHUNK_BYTES = 4 << 20
 
@@ -35,6 +38,13 @@ def export_mcap(recording: Recording, path: Path) -> Iterator[Path]:
     keys = {channel.name: headings(channel) for channel in channels}
     schemas: dict[str, int] = {}
     topics: dict[str, int] = {}
+
+    @functools.lru_cache(maxsize=1)  # rows of one time come together
+    def log_time_ns(time_s: float) -> int:
+        if recording.calendar is None:
+            return max(0, round(time_s * 1e9))
+        return max(0, int(unix_ns(recording.calendar.instants(np.array(time_s)))))
+
     with whole_file(path) as file:
         writer = Writer(file, _CHUNK_BYTES, CompressionType.LZ4)
         writer.start(library=f"flockstep {__version__}")
@@ -47,7 +57,7 @@ def export_mcap(recording: Recording, path: Path) -> Iterator[Path]:
             topic = f"/{prefixes.get(row[1], '_')}/{name}"
             if topic not in topics:
                 topics[topic] = writer.register_channel(topic, "json", schemas[name])
-            time_ns = max(0, round(row[0] * 1e9))
+            time_ns = log_time_ns(row[0])
             message = msgspec.json.encode(dict(zip(keys[name], row, strict=True)))
             writer.add_message(topics[topic], time_ns, message, time_ns)
         writer.finish()  # type: ignore[no-untyped-call]
@@ -65,4 +75,6 @@ def _schema(channel: Channel) -> dict[str, Any]:
         description = f"{field.doc} In {field.unit}." if field.unit else field.doc
         for name in column_names(field):
             properties[name] = {"type": kind, "description": description}
+    if channel.has_utc:
+        properties["utc"] = {"type": "string", "description": "The time, in ISO 8601."}
     return {"type": "object", "description": channel.doc, "properties": properties}

@@ -2,17 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+
+import numpy as np
 
 from flockstep.errors import InputError
 from flockstep.ground.export.names import plain_names
 from flockstep.ground.output.files import whole_file
 from flockstep.ground.recording.reader import Recording
+from flockstep.sim.astro.time_scales import parse_instant, utc_text
 
-# The truth's z is the body's pole, so its frame is the body's equatorial one.
-_FRAMES = {"earth": "EME2000", "mars": "MCI"}
+Dates = Callable[[range], list[str]]  # of ticks, in UTC
+
+_FRAMES = {"earth": "GCRF"}  # about any other centre, the same axes are called ICRF
+# With no epoch, the truth's z is the body's pole, so its frame is the body's equatorial one.
+_NOMINAL_FRAMES = {"earth": "EME2000", "mars": "MCI"}
+_NOMINAL_EPOCH = "2000-01-01T12:00:00"
+_NOMINAL = "COMMENT The scenario has no epoch, so the dates and the frame are nominal\n"
 _MAX_VALUE_LENGTH = 200  # a line has at most 254 characters
 
 
@@ -20,8 +28,25 @@ def ephemeris_paths(recording: Recording, folder: Path) -> list[Path]:
     return [folder / f"{name}.oem" for name in plain_names(recording.scenario.names)]
 
 
-def parse_epoch(text: str, recording: Recording) -> datetime:
-    """The calendar time of the flight's start, in UTC."""
+def dates_of(recording: Recording, epoch: str | None) -> Dates:
+    """By the scenario's epoch. One that has none is given `epoch`, and no leap seconds."""
+    calendar, step_ns = recording.calendar, recording.scenario.step_ns
+    if calendar is None:
+        nominal = _nominal_epoch(epoch or _NOMINAL_EPOCH, recording)
+        return lambda ticks: [_date(nominal, tick * step_ns) for tick in ticks]
+    try:
+        start = calendar.start if epoch is None else parse_instant(epoch)
+    except ValueError as error:
+        raise InputError(f"--epoch: {error}") from None
+    if start != calendar.start:
+        raise InputError(
+            f"--epoch is {utc_text(start)}, but the flight was flown from its scenario's epoch, "
+            f"{utc_text(calendar.start)}; leave --epoch out"
+        )
+    return lambda ticks: calendar.texts(np.array(ticks) * step_ns / 1e9, min_digits=6)
+
+
+def _nominal_epoch(text: str, recording: Recording) -> datetime:
     try:
         epoch = datetime.fromisoformat(text)
         epoch = epoch.astimezone(UTC).replace(tzinfo=None) if epoch.tzinfo else epoch
@@ -34,17 +59,18 @@ def parse_epoch(text: str, recording: Recording) -> datetime:
     return epoch
 
 
-def export_oem(recording: Recording, folder: Path, epoch: datetime) -> Iterator[Path]:
+def export_oem(recording: Recording, folder: Path, dates: Dates) -> Iterator[Path]:
     """Write the ephemerides, yielding each one's path. A gap in the truth begins a new segment."""
     scenario, segments = recording.scenario, _segments(recording)
     if not segments:
         raise InputError(f"{recording.path} holds no state to make an ephemeris of")
+    frames, caveat = (_FRAMES, "") if recording.calendar else (_NOMINAL_FRAMES, _NOMINAL)
     for index, path in enumerate(ephemeris_paths(recording, folder)):
         with whole_file(path, "ascii") as file:
             file.write(
                 "CCSDS_OEM_VERS = 2.0\n"
                 f"COMMENT Simulated: scenario {_ascii(scenario.name)}, seed {scenario.seed}\n"
-                f"CREATION_DATE = {datetime.now(UTC):%Y-%m-%dT%H:%M:%S}\n"
+                f"{caveat}CREATION_DATE = {datetime.now(UTC):%Y-%m-%dT%H:%M:%S}\n"
                 "ORIGINATOR = FLOCKSTEP\n"
             )
             name = _ascii(scenario.names[index]) or path.stem
@@ -52,13 +78,13 @@ def export_oem(recording: Recording, folder: Path, epoch: datetime) -> Iterator[
                 file.write(
                     f"\nMETA_START\nOBJECT_NAME = {name}\nOBJECT_ID = {name}\n"
                     f"CENTER_NAME = {scenario.body.name.upper()}\n"
-                    f"REF_FRAME = {_FRAMES.get(scenario.body.name, 'ICRF')}\n"
+                    f"REF_FRAME = {frames.get(scenario.body.name, 'ICRF')}\n"
                     "TIME_SYSTEM = UTC\n"
-                    f"START_TIME = {_date(epoch, ticks[0] * scenario.step_ns)}\n"
-                    f"STOP_TIME = {_date(epoch, ticks[-1] * scenario.step_ns)}\n"
+                    f"START_TIME = {dates(ticks[:1])[0]}\n"
+                    f"STOP_TIME = {dates(ticks[-1:])[0]}\n"
                     "META_STOP\n\n"
                 )
-                file.writelines(_state_lines(recording, index, ticks, epoch))
+                file.writelines(_state_lines(recording, index, ticks, dates))
         yield path
 
 
@@ -71,13 +97,14 @@ def _segments(recording: Recording) -> list[range]:
     return segments
 
 
-def _state_lines(recording: Recording, index: int, ticks: range, epoch: datetime) -> Iterator[str]:
+def _state_lines(recording: Recording, index: int, ticks: range, dates: Dates) -> Iterator[str]:
     scenario = recording.scenario
     for times_s, truth in recording.truth_rows(ticks):
-        states_km = (truth[:, index, :6] / 1000).tolist()
-        for tick, state in enumerate(states_km, round(times_s[0] * 1e9 / scenario.step_ns)):
+        states_km = (recording.user_states(truth[:, index]) / 1000).tolist()
+        first = round(times_s[0] * 1e9 / scenario.step_ns)
+        for date, state in zip(dates(range(first, first + len(truth))), states_km, strict=True):
             values = " ".join(f"{value:.15e}" for value in state)  # the standard's 16 digits
-            yield f"{_date(epoch, tick * scenario.step_ns)} {values}\n"
+            yield f"{date} {values}\n"
 
 
 def _date(epoch: datetime, elapsed_ns: int) -> str:

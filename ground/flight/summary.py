@@ -12,8 +12,10 @@ from flockstep.ground.flight.event_concerns import EventLog
 from flockstep.hil.lockstep import Block
 from flockstep.onboard.codec import Codec
 from flockstep.onboard.core import gather_packets
+from flockstep.sim.astro.time_scales import parse_instant, utc_text
 from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.missions.mission import Mission
+from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scoring.concerns import concerns
 from flockstep.sim.scoring.judge import Judge, SpacecraftResult
 from flockstep.sim.scoring.requirements import Approach, Verdict
@@ -39,6 +41,13 @@ class Summary:
     stopped: str | None = None  # why the flight ended early
     closest_approach: Approach | None = None  # over the pairs in which one or both have no fault
     concerns: list[str] = field(default_factory=list)  # what went badly; `passed` ignores them
+    epoch: str | None = None  # the start in UTC, if the scenario has a calendar
+
+    def utc(self, time_s: float) -> str | None:
+        """A time of the flight in UTC, to the millisecond. None if it has no epoch."""
+        if self.epoch is None:
+            return None
+        return utc_text(parse_instant(self.epoch) + round(time_s * 1e6) * 1000, 3)
 
     @property
     def passed(self) -> bool:
@@ -46,7 +55,20 @@ class Summary:
         return self.stopped is None and all(verdict.met for verdict in self.requirements)
 
     def to_json(self) -> dict[str, Any]:
-        return {**asdict(self), "passed": self.passed}
+        values = asdict(self)
+        if self.epoch is None:
+            del values["epoch"]
+        else:
+            values["end_utc"] = self.utc(self.duration_s)
+            for timed in filter(None, (*values["requirements"], values["closest_approach"])):
+                timed["utc"] = None if timed["time_s"] is None else self.utc(timed["time_s"])
+        return {**values, "passed": self.passed}
+
+
+def epoch_of(scenario: Scenario) -> str | None:
+    """In one form, however it was typed."""
+    start = scenario.start
+    return None if start is None else utc_text(start)
 
 
 class Tally:
@@ -113,4 +135,5 @@ class Tally:
             stopped=stopped,
             closest_approach=self._judge.closest_approach(),
             concerns=[*concerns(self._judge, spacecraft), *self._events.concerns(self.ticks)],
+            epoch=epoch_of(scenario),
         )

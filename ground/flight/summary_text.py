@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import dataclasses
+
 from flockstep.ground.flight.summary import Summary
 from flockstep.ground.output.text import number, table
 from flockstep.onboard.dictionary import installed_dictionary
+from flockstep.sim.scoring.requirements import Verdict
 
 
 def describe(summary: Summary) -> str:
@@ -14,6 +17,8 @@ def describe(summary: Summary) -> str:
         f"({number(summary.duration_s)} s) in {summary.wall_s:.2f} s",
         "",
     ]
+    if summary.epoch is not None:
+        lines.insert(1, f"From {summary.utc(0)} to {summary.utc(summary.duration_s)} UTC")
     rows = [("spacecraft", "start error m", "final error m", "delta-v m/s", "")]
     for craft in summary.spacecraft:
         notes = ["faulty"] if craft.faulty else []
@@ -25,7 +30,7 @@ def describe(summary: Summary) -> str:
 
     if summary.requirements:
         verdicts = [
-            ("met" if v.met else "MISSED", v.requirement, number(v.measured), v.details)
+            ("met" if v.met else "MISSED", v.requirement, number(v.measured), _details(summary, v))
             for v in summary.requirements
         ]
         lines += [*table([("", "requirement", "worst", ""), *verdicts], "<<><"), ""]
@@ -46,7 +51,19 @@ def _of_whom(summary: Summary) -> str:
     if closest.distance_m != summary.min_separation_m:
         return ", between two faulty spacecraft"
     pair = f"{closest.spacecraft} and {closest.other_spacecraft}"
-    return f", between {pair} at {closest.time_s:,.0f} s"
+    return f", between {pair} at {closest.time_s:,.0f} s{_in_utc(summary, closest.time_s)}"
+
+
+def _details(summary: Summary, verdict: Verdict) -> str:
+    who_and_when = dataclasses.replace(verdict, reason=None).details
+    who_and_when += _in_utc(summary, verdict.time_s)
+    return ": ".join(filter(None, (who_and_when, verdict.reason)))
+
+
+def _in_utc(summary: Summary, time_s: float | None) -> str:
+    """To the second, as the time that it follows is."""
+    utc = None if time_s is None else summary.utc(round(time_s))
+    return "" if utc is None else f" ({utc[:19]} UTC)"
 
 
 def troubles(summary: Summary) -> str:

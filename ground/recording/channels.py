@@ -17,7 +17,7 @@ from flockstep.onboard.dictionary import Field, PacketType
 from flockstep.sim.astro import hill
 from flockstep.sim.kernel.arrays import DELTA_V_M_S, MASS_KG, STATE, Floats
 
-Row = tuple[Any, ...]  # time_s, the spacecraft's name, then each value of each field
+Row = tuple[Any, ...]  # time_s, the spacecraft's name, each value of each field, then any UTC
 _Array = np.ndarray[tuple[int, ...], np.dtype[Any]]
 _Block = tuple[Floats, _Array, Mapping[str, _Array]]  # times, spacecraft, and each field's values
 
@@ -58,6 +58,7 @@ class Channel:
     fields: tuple[Field, ...]
     is_telecommand: bool
     blocks: Callable[[range], Iterator[_Block]]
+    has_utc: bool = False
 
 
 def channels_of(recording: Recording) -> dict[str, Channel]:
@@ -66,13 +67,15 @@ def channels_of(recording: Recording) -> dict[str, Channel]:
         Field(name, "f64", "A measure of the law's; its page defines it.")
         for name in recording.mission.measure_names
     )
+    has_utc = recording.calendar is not None
     channels = [
         Channel(
             "truth",
-            "The true state, body-centred inertial.",
+            f"The true state, body-centred{', in GCRF' if has_utc else ' inertial'}.",
             _TRUTH_FIELDS,
             False,
             partial(_truth_blocks, recording, _states),
+            has_utc,
         ),
         Channel(
             "measures",
@@ -80,6 +83,7 @@ def channels_of(recording: Recording) -> dict[str, Channel]:
             _MEASURE_FIELDS + own,
             False,
             partial(_truth_blocks, recording, _measures),
+            has_utc,
         ),
         *(packet_channel(recording, name) for name in recording.codec.dictionary.packets),
     ]
@@ -90,11 +94,15 @@ def packet_channel(recording: Recording, name: str) -> Channel:
     packet = recording.codec.dictionary.packets[name]
     blocks = partial(_packet_blocks, recording, packet)
     fields = packet.fields + _IN_WORDS.get(name, ())
-    return Channel(name, packet.doc, fields, packet.is_telecommand, blocks)
+    return Channel(
+        name, packet.doc, fields, packet.is_telecommand, blocks, recording.calendar is not None
+    )
 
 
 def headings(channel: Channel) -> list[str]:
-    return ["time_s", "spacecraft", *(name for f in channel.fields for name in column_names(f))]
+    """`utc` is last, so that the other columns are in the same places with or without it."""
+    own = (name for field in channel.fields for name in column_names(field))
+    return ["time_s", "spacecraft", *own, *(["utc"] if channel.has_utc else [])]
 
 
 def column_names(field: Field) -> list[str]:
@@ -133,6 +141,8 @@ def rows(
                 elif field.type == "text":
                     column = list(map(text, column))
                 columns.append(column)
+        if recording.calendar:
+            columns.append(recording.calendar.texts(times_s[chosen]))
         yield from zip(*columns, strict=True)
 
 
@@ -186,7 +196,8 @@ def _truth_blocks(
 
 
 def _states(recording: Recording, times_s: Floats, truth: Floats) -> dict[str, Floats]:
-    return {field.name: truth[..., n] for n, field in enumerate(_TRUTH_FIELDS)}
+    states = recording.user_states(truth)
+    return {field.name: states[..., n] for n, field in enumerate(_TRUTH_FIELDS)}
 
 
 def _measures(recording: Recording, times_s: Floats, truth: Floats) -> dict[str, Floats]:

@@ -7,12 +7,15 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from flockstep import __version__
 from flockstep.errors import InputError
 from flockstep.ground.recording import framing, layout
 from flockstep.onboard.codec import Codec
 from flockstep.onboard.core import build_id
 from flockstep.onboard.dictionary import Dictionary, installed_dictionary
+from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.scenario.loading import from_values, to_values
 from flockstep.sim.scenario.model import FORMAT_VERSION as SCENARIO_FORMAT
 from flockstep.sim.scenario.model import MAX_TICKS, Scenario
@@ -46,12 +49,13 @@ class Header:
     dictionary_hashes: tuple[
         int, ...
     ]  # of each flight computer, which may be of an earlier release
+    flight_axes: Floats | None = None  # from GCRF to the frame of the truth, if there is an epoch
 
 
 def header_pairs(scenario: Scenario, dictionaries: Sequence[Dictionary] = ()) -> dict[str, str]:
     """`dictionaries` are those of the flight computers; by default, all have the installed one."""
     dictionaries = dictionaries or [installed_dictionary()] * len(scenario.spacecraft)
-    return {
+    pairs = {
         "format": str(layout.FORMAT_VERSION),
         "version": __version__,
         "build_id": f"{build_id():08x}",
@@ -60,6 +64,9 @@ def header_pairs(scenario: Scenario, dictionaries: Sequence[Dictionary] = ()) ->
         "dictionary_hashes": json.dumps([f"{each.hash:08x}" for each in dictionaries]),
         "truth_columns": json.dumps(layout.TRUTH_COLUMN_NAMES),
     }
+    if scenario.epoch is not None:
+        pairs["flight_axes"] = json.dumps(scenario.flight_axes.tolist())
+    return pairs
 
 
 def read_header(file: framing.LabelledFile) -> Header:
@@ -84,6 +91,7 @@ def read_header(file: framing.LabelledFile) -> Header:
             f"{int(pairs['build_id'], 16):08x}",
             _truth_columns(pairs),
             _dictionary_hashes(pairs, codec.dictionary, len(scenario.spacecraft)),
+            _flight_axes(pairs, scenario),
         )
     except _LaterReleaseError as error:
         raise InputError(str(error)) from None
@@ -131,6 +139,20 @@ def _dictionary_hashes(pairs: Mapping[str, str], own: Dictionary, size: int) -> 
     if len(hashes) != size:
         raise ValueError("there is not one dictionary hash for each spacecraft")
     return hashes
+
+
+def _flight_axes(pairs: Mapping[str, str], scenario: Scenario) -> Floats | None:
+    if scenario.start is None:
+        return None
+    if "flight_axes" not in pairs:
+        return scenario.flight_axes
+    axes = np.array(json.loads(pairs["flight_axes"]), float)
+    is_bounded = axes.shape == (3, 3) and (abs(axes) < 2).all()
+    if not (
+        is_bounded and np.allclose(axes @ axes.T, np.eye(3), 0, 1e-12) and np.linalg.det(axes) > 0
+    ):
+        raise ValueError("flight_axes is not a rotation")
+    return axes
 
 
 def _format_version(file: framing.LabelledFile) -> int:

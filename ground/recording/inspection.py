@@ -20,6 +20,7 @@ from flockstep.ground.recording.channels import (
 )
 from flockstep.ground.recording.reader import Recording
 from flockstep.onboard.dictionary import Field
+from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scenario.validation import choose
 
 _ROWS_PER_PAGE = 2000
@@ -60,10 +61,15 @@ def channel_lines(recording: Recording, channel: Channel, selection: Selection) 
         formats += [_format_of(field, recording.scenario.names)] * field.count
         is_words = is_text(field) or field.name.endswith("_mask")
         alignments += ("<" if is_words else ">") * field.count
+    names, order = headings(channel), list(range(len(formats)))
+    if channel.has_utc:  # the last column is shown beside the first
+        order.insert(1, len(formats))
+        formats.append(str)
+        alignments = f"><{alignments[1:]}"
     found = rows(recording, channel, selection)
     while page := list(itertools.islice(found, _ROWS_PER_PAGE)):
-        cells = [[show(value) for show, value in zip(formats, row, strict=True)] for row in page]
-        yield from table([headings(channel), *cells], alignments)
+        cells = [[formats[n](row[n]) for n in order] for row in page]
+        yield from table([[names[n] for n in order], *cells], alignments)
 
 
 def _format_of(field: Field, names: Sequence[str]) -> Callable[[Any], str]:
@@ -81,10 +87,10 @@ def events_in_brief(recording: Recording, selection: Selection) -> list[str]:
     channel = _narrowed(packet_channel(recording, "event"), ["event", "subject", "meaning"])
     counts: dict[str, int] = {}
     firsts: dict[str, tuple[str, ...]] = {}
-    for time_s, spacecraft, event, subject, meaning in rows(recording, channel, selection):
+    for time_s, spacecraft, event, subject, meaning, *utc in rows(recording, channel, selection):
         counts[event] = counts.get(event, 0) + 1
         if event not in firsts:
-            firsts[event] = (number(time_s), spacecraft, subject or "-", meaning)
+            firsts[event] = (number(time_s), *utc, spacecraft, subject or "-", meaning)
     if not counts:
         return ["No events"]
     known = recording.codec.dictionary.events
@@ -92,5 +98,28 @@ def events_in_brief(recording: Recording, selection: Selection) -> list[str]:
         (event, str(known[event].severity) if event in known else "", f"{n:,}", *firsts[event])
         for event, n in counts.items()
     ]
-    heading = ("event", "severity", "count", "first at s", "from", "about", "")
-    return table([heading, *lines], "<<>><<<")
+    when = ("first at s", "UTC") if channel.has_utc else ("first at s",)
+    heading = ("event", "severity", "count", *when, "from", "about", "")
+    return table([heading, *lines], "<<>>".ljust(len(heading), "<"))
+
+
+def files_in_brief(scenario: Scenario) -> list[str]:
+    """The files that the flight was started from, and a blank line; nothing if there were none."""
+    lines = [
+        (
+            craft.name,
+            data.file,
+            f"{data.format} of {data.name}" + ", followed throughout" * craft.follow_ephemeris,
+        )
+        for craft in scenario.spacecraft
+        if (data := craft.orbit_data)
+    ]
+    if field := scenario.body.gravity_data:
+        degree = scenario.body.constants.degree
+        lines.append(("gravity", field.file, f"ICGEM, to degree {degree}"))
+    if scenario.drag and (weather := scenario.drag.space_weather_data):
+        days = f"{len(weather.days):,} days from {weather.first_day}"
+        lines.append(("space weather", weather.file, days))
+    # The names come from others' files, and must not reach a terminal as control characters.
+    cells = [[cell if cell.isprintable() else ascii(cell) for cell in line] for line in lines]
+    return [*table([("", "read from", ""), *cells], "<<<"), ""] if lines else []

@@ -12,8 +12,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from flockstep.errors import InputError
+from flockstep.ground.flight.calendar import calendar_of
 from flockstep.ground.recording import layout
 from flockstep.ground.recording.framing import LabelledFile
 from flockstep.ground.recording.header import MALFORMED, read_header
@@ -21,6 +23,7 @@ from flockstep.ground.recording.messages import ALL_TICKS, Message, MessageLog
 from flockstep.hil.lockstep import Uplink, note_uplink
 from flockstep.onboard.codec import Traffic
 from flockstep.onboard.core import gather_packets
+from flockstep.sim.astro.frames import turned
 from flockstep.sim.kernel.arrays import DELTA_V_M_S, MASS_KG, STATE, TRUTH_COLUMNS, Floats
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.mission import Mission
@@ -35,11 +38,12 @@ class Truth:
     """The truth at every tick, from 0 through the end. Arrays are (times, spacecraft, ...)."""
 
     time_s: Floats
-    position_m: Floats  # body-centred inertial
+    position_m: Floats  # body-centred inertial; with an epoch, GCRF
     velocity_m_s: Floats
     mass_kg: Floats
     delta_v_m_s: Floats  # so far
     error_m: Floats  # NaN under a law with no measure of it
+    utc: NDArray[np.str_] | None = None  # each time in ISO 8601, if there is an epoch
 
 
 class Recording:
@@ -57,6 +61,7 @@ class Recording:
             raise InputError(f"{path} {error}") from None
         self.scenario, self.codec, self.build_id = header.scenario, header.codec, header.build_id
         self.truth_columns, self.dictionary_hashes = header.truth_columns, header.dictionary_hashes
+        self.calendar, self._flight_axes = calendar_of(self.scenario), header.flight_axes
         self.log = MessageLog(file, header)
         self._warnings = []
         if self.log.is_cut:
@@ -125,6 +130,14 @@ class Recording:
                 next_tick = first_tick + len(truth)
                 yield fresh * self.scenario.step_ns / 1e9, truth[-len(fresh) :]
 
+    def user_states(self, truth: Floats) -> Floats:
+        """Of rows of the truth, the states as users get them: with an epoch, in GCRF."""
+        states = truth[..., STATE]
+        if self._flight_axes is None:
+            return states
+        with np.errstate(all="ignore"):
+            return turned(self._flight_axes.T, states)
+
     def traffic(self, topic: str, ticks: range = ALL_TICKS) -> Iterator[tuple[int, Traffic]]:
         """Each block's first tick, and its inputs or outputs."""
         return map(layout.unpack_traffic, self.messages(topic, ticks))
@@ -175,13 +188,15 @@ class Recording:
             rows.append(truth[:, :size])
             errors.append(measures.get("error_m", np.full((len(truth), size), np.nan)))
         table = np.concatenate(rows)
+        times_s, states = np.concatenate(times), self.user_states(table)
         return Truth(
-            np.concatenate(times),
-            table[..., :3],
-            table[..., 3:6],
+            times_s,
+            states[..., :3],
+            states[..., 3:],
             table[..., MASS_KG],
             table[..., DELTA_V_M_S],
             np.concatenate(errors),
+            np.array(self.calendar.texts(times_s), np.str_) if self.calendar else None,
         )
 
     def telemetry(self, name: str) -> PacketArray:

@@ -9,8 +9,9 @@ import msgspec
 import numpy as np
 
 from flockstep.ground.flight.runner import scenario_warnings
-from flockstep.ground.flight.summary import Summary, Tally
+from flockstep.ground.flight.summary import Summary, Tally, epoch_of
 from flockstep.ground.recording import layout
+from flockstep.ground.recording.header import MALFORMED
 from flockstep.ground.recording.messages import Message
 from flockstep.ground.recording.reader import Recording
 from flockstep.hil.lockstep import Block
@@ -26,7 +27,13 @@ def summary_of(recording: Recording) -> Summary:
         summary = msgspec.convert(recording.stored_summary, Summary)
     except (msgspec.ValidationError, UnicodeError):
         summary = _tally(recording)
-    return dataclasses.replace(summary, warnings=[*summary.warnings, *recording.warnings])
+    warnings = [*summary.warnings, *recording.warnings]
+    summary = dataclasses.replace(summary, warnings=warnings, epoch=epoch_of(recording.scenario))
+    try:
+        summary.to_json()
+    except MALFORMED:  # a stored time that no calendar holds
+        return dataclasses.replace(_tally(recording), warnings=warnings)
+    return summary
 
 
 def _tally(recording: Recording) -> Summary:
@@ -86,4 +93,5 @@ def _unflown(recording: Recording, stopped: str | None) -> Summary:
         suspected_by={},
         events={},
         stopped=stopped,
+        epoch=epoch_of(scenario),
     )

@@ -5,10 +5,13 @@ from __future__ import annotations
 import math
 from dataclasses import asdict
 
+import numpy as np
+
 from flockstep.ground.live.catalogue import command_forms
 from flockstep.ground.view.buckets import Json
 from flockstep.ground.view.packet_layers import channel_names
 from flockstep.ground.view.timeline import Timeline
+from flockstep.sim.astro import time_scales
 
 _UNITS = {
     "_m_s": "m/s",
@@ -55,6 +58,18 @@ def outline(timeline: Timeline) -> Json:
         "events": {name: asdict(event) for name, event in dictionary.events.items()},
         "channels": _channels(timeline),
         "commands": [asdict(form) for form in command_forms(dictionary) if form.law in (None, law)],
+        **({} if scenario.start is None else {"calendar": _calendar(scenario.start)}),
+    }
+
+
+def _calendar(start: int) -> Json:
+    """JavaScript's dates have no leap seconds. Times count from the midnight before the start."""
+    day, of_day_ns = map(int, time_scales.utc_days(np.array(start)))
+    later = [each - day for each in time_scales.leap_seconds().days[1:] if each > day]
+    return {
+        "midnight_unix_s": int(time_scales.unix_ns(np.array(start - of_day_ns))) // 10**9,
+        "start_s": of_day_ns / 1e9,
+        "leap_seconds_s": [86_400 * days + n for n, days in enumerate(later)],  # when each begins
     }
 
 

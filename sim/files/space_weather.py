@@ -139,7 +139,7 @@ class _Calendar:
     """A file's rows by their day from 2000, and what stands in for the days that have none."""
 
     def __init__(self, lines: list[str]) -> None:
-        is_csv = any("F10.7_" in line.upper() for line in lines[:100])
+        is_csv = any(re.search(r"(?i)F10\.7_|^\W*DATE\W*[,;]", line) for line in lines[:100])
         self._rows: dict[int, list[_Row]] = defaultdict(list)
         for day, row in _csv_rows(lines) if is_csv else _fixed_width_rows(lines):
             self._rows[day].append(row)

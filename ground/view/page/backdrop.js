@@ -4,7 +4,7 @@ import { dot } from "./camera.js";
 import { themed } from "./dom.js";
 import { distance } from "./format.js";
 
-const GLOWS = { earth: "#3d8bff", mars: "#ff8a4c" };
+const GLOWS = { earth: "#3d8bff", moon: "#d9d6cc", mars: "#ff8a4c" };
 const AXES = { radial: [1, 0, 0], "along-track": [0, 1, 0], "cross-track": [0, 0, 1] };
 
 export function stroke(pen, points, colour, alpha, width = 1) {

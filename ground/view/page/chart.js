@@ -1,7 +1,7 @@
 // One plot against time. All share their zoom and their cursor.
 
 import { element, themed } from "./dom.js";
-import { forPlotly, timeUnit } from "./format.js";
+import { forPlotly, timeUnit, utc } from "./format.js";
 import { isDimmed } from "./opinions.js";
 
 const MARGIN = { l: 52, r: 14, t: 4, b: 26 };
@@ -41,6 +41,17 @@ export class Chart {
     return this.flight.outline.step_s / this.#unit[1];
   }
 
+  /** For a readout: the line that dates each place on the time axis, if the flight has an epoch. */
+  dater() {
+    const { outline } = this.flight;
+    const unitS = this.#unit[1];
+    const lines = new Map(); // the lanes of a plot share their times
+    return (x) => {
+      if (!lines.has(x)) lines.set(x, outline.calendar ? `<br>${utc(outline, x * unitS)} UTC` : "");
+      return lines.get(x);
+    };
+  }
+
   say(text) {
     this.empty.textContent = text;
     this.empty.hidden = false;
@@ -78,13 +89,16 @@ export class Chart {
     const high = layer?.tables[`${name}.high`] ?? low;
     if (flight.state.flown_ticks === 0) return this.say("No tick was flown");
     if (!low?.values.some(Number.isFinite)) return this.say(layer ? absent : "Reading…");
+    const date = flight.outline.calendar ? "%{customdata}" : "";
     const traces = Array.from({ length: low.shape[1] }, (_, lane) => ({
       ...this.#envelope(layer, low, high, lane),
       marker: { size: 3 },
       opacity: !colour && isDimmed(flight, lane) ? 0.12 : 1,
       line: { color: colour ?? flight.colours[lane], width: colour ? 1.6 : 1.2 },
-      hovertemplate: `${colour ? "" : `${forPlotly(flight.names[lane])}  `}<b>%{y:.6~g}</b> at %{x}<extra></extra>`,
+      hovertemplate: `${colour ? "" : `${forPlotly(flight.names[lane])}  `}<b>%{y:.6~g}</b> at %{x}${date}<extra></extra>`,
     }));
+    const dated = this.dater();
+    if (date) for (const trace of traces) trace.customdata = trace.x.map(dated);
     if (colour && !isLog) Object.assign(traces[0], { fill: "tozeroy", fillcolor: `${colour}14` });
     const line = { color: themed("warning"), width: 1, dash: "4px,4px" };
     const shapes = bound ? [{ type: "line", xref: "paper", x0: 0, x1: 1, y0: bound, y1: bound, line }] : [];

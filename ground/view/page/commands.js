@@ -2,7 +2,7 @@
 
 import { byId, element, option } from "./dom.js";
 import { answers } from "./events.js";
-import { seconds } from "./format.js";
+import { seconds, utc } from "./format.js";
 import { source } from "./source.js";
 
 export function showCommands(flight) {
@@ -37,7 +37,8 @@ export function showCommands(flight) {
       const byName = new Map(Object.entries(reasons));
       const lines = answers(names, names.map((name) => byName.get(name)));
       const isAccepted = [...byName.values()].every((reason) => reason === "accepted");
-      report(`${request.name} at ${seconds(timeS, outline.step_s)}: ${lines.join("\n")}`, isAccepted ? "good" : "error");
+      const date = outline.calendar ? ` (${utc(outline, timeS)} UTC)` : "";
+      report(`${request.name} at ${seconds(timeS, outline.step_s)}${date}: ${lines.join("\n")}`, isAccepted ? "good" : "error");
     } catch (error) {
       report(`Not sent: ${error.message}`, "error");
     }

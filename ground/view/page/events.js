@@ -1,7 +1,7 @@
 // The events, the commands and the scenario's faults in one list. A click goes to an entry's time.
 
 import { byId, element, option } from "./dom.js";
-import { seconds, words } from "./format.js";
+import { seconds, utc, words } from "./format.js";
 
 const FILTERS = {
   all: () => true,
@@ -80,6 +80,8 @@ function row(flight, { tick, text, detail, tone, doc }) {
     element("span", { className: tone === "info" ? "" : tone }, text),
     element("small", {}, detail),
   );
+  const date = utc(flight.outline, tick * stepS);
+  if (date) button.append(element("small", { className: "utc" }, `${date} UTC`));
   return element("li", {}, button);
 }
 

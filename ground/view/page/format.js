@@ -14,6 +14,16 @@ export function seconds(timeS, stepS) {
   return `${text} s`;
 }
 
+/** A time of the flight as a date and a time of day in UTC, or null if it has no epoch. */
+export function utc({ calendar, step_s: stepS }, timeS) {
+  if (!calendar) return null;
+  const elapsedMs = Math.floor((calendar.start_s + timeS) * 1000 + 1e-3);
+  const leaps = calendar.leap_seconds_s.filter((beginS) => 1000 * beginS <= elapsedMs);
+  const text = new Date(1000 * (calendar.midnight_unix_s - leaps.length) + elapsedMs).toISOString();
+  const second = elapsedMs < 1000 * (leaps.at(-1) + 1) ? "60" : text.slice(17, 19);
+  return `${text.slice(0, 10)} ${text.slice(11, 17)}${second}${Number.isInteger(stepS) ? "" : text.slice(19, 23)}`;
+}
+
 export const distance = (metres) =>
   metres >= 1000 ? `${+(metres / 1000).toPrecision(3)} km` : `${+metres.toPrecision(3)} m`;
 

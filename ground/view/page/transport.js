@@ -1,7 +1,7 @@
 // The time slider, with play, pause and speed, and following a live flight.
 
 import { byId, option } from "./dom.js";
-import { seconds } from "./format.js";
+import { seconds, utc } from "./format.js";
 
 const SPEEDS = [1, 10, 30, 100, 300, 1000, 3000, 10000, 100000];
 const TRAIL_PLAY_S = 8; // how long one trail's length takes at the first speed
@@ -78,7 +78,8 @@ export class Transport {
     const timeS = Math.round(tick) * outline.step_s;
     Object.assign(byId("slider"), { max: Math.max(1, state.flown_ticks), value: tick });
     byId("slider").style.setProperty("--played", `${(100 * tick) / Math.max(1, state.flown_ticks)}%`);
-    byId("time").textContent = `${seconds(timeS, outline.step_s)}  ·  tick ${Math.round(tick).toLocaleString("en-US")}  ·  orbit ${(timeS / outline.orbit_s).toFixed(2)}`;
+    const date = outline.calendar ? `${utc(outline, timeS)} UTC  ·  ` : "";
+    byId("time").textContent = `${date}${seconds(timeS, outline.step_s)}  ·  tick ${Math.round(tick).toLocaleString("en-US")}  ·  orbit ${(timeS / outline.orbit_s).toFixed(2)}`;
     byId("play").ariaLabel = this.#mode === "paused" ? "Play" : "Pause";
     byId("follow").hidden = !state.is_live || this.#mode === "following";
     byId("unzoom").hidden = !span;

@@ -41,12 +41,14 @@ function drawLanes(flight, chart) {
     const short = letters.length > NAME_LETTERS ? [...letters.slice(0, 3), "…", ...letters.slice(-3)].join("") : name;
     return `<span style="color:${flight.colours[n]}">${forPlotly(short)}</span>`;
   };
+  const dated = chart.dater();
+  const date = (row) => dated(chart.x(trust.first_tick + row * trust.width));
   const trace = {
     type: "heatmap",
     x0: chart.x(trust.first_tick + trust.width / 2),
     dx: chart.x(trust.width),
     z: names.map((_, n) => buckets.map((bucket) => level(bucket[n]))),
-    text: names.map((name, n) => buckets.map((bucket) => `<b>${name}</b>${describe(bucket[n])}`)),
+    text: names.map((name, n) => buckets.map((bucket, row) => `<b>${name}</b>${describe(bucket[n])}${date(row)}`)),
     hovertemplate: "%{text}<extra></extra>",
     zmin: 0,
     zmax: 4,

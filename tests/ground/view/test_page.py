@@ -8,6 +8,7 @@ from flockstep.ground.cli import main
 from flockstep.sim.missions.loading import load_scenario
 from flockstep.sim.scenario.loading import bundled, read_values
 from tests.ground.flying import flying, printed_url, viewing
+from tests.ground.recordings import record
 from tests.processes import eventually, interrupt
 from tests.support import DATA, needs
 
@@ -254,3 +255,14 @@ def test_a_report_shows_the_concerns(page, tmp_path):
     expect(page.locator("#verdict")).to_have_text("Flown, with concerns")
     expect(page.locator("#notice")).to_contain_text("a and b came within 5.07 m")
     assert min(traces(page, "separation")[0]["y"]) == pytest.approx(5.074, abs=0.001)
+
+
+def test_a_flight_with_an_epoch_shows_utc_across_a_leap_second(page, tmp_path):
+    noop = {"name": "noop", "at_s": 50}
+    changes = {"epoch": "2016-12-31T23:59:10", "duration_s": 100, "command": [noop]}
+    record(tmp_path / "x.mcap", changes | {"clock_start_s": 1_483_228_750.1})
+    show_report(page, tmp_path / "x.mcap")
+    assert page.text_content("#time").startswith("2017-01-01 00:00:49 UTC  ·  100 s")
+    expect(page.locator("#events li", has_text="noop")).to_contain_text("2016-12-31 23:59:60 UTC")
+    readouts = page.eval_on_selector("#delta-v .plot", "plot => plot.data[0].customdata")
+    assert [text[15:23] for text in readouts[1:4]] == ["23:59:35", "23:59:60", "00:00:24"]
