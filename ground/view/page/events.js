@@ -81,7 +81,7 @@ function row(flight, { tick, text, detail, tone, doc }) {
     element("small", {}, detail),
   );
   const date = utc(flight.outline, tick * stepS);
-  if (date) button.append(element("small", { className: "utc" }, `${date} UTC`));
+  if (date) button.append(element("small", {}, `${date} UTC`));
   return element("li", {}, button);
 }
 
