@@ -12,7 +12,6 @@ from flockstep.sim.astro.time_scales import SECOND_NS, utc_text
 from flockstep.sim.files.orbits.interpolation import Arc, velocities_of
 from flockstep.sim.files.orbits.records import Segment
 
-MU_M3_S2 = {"earth": 3.986004415e14, "moon": 4.9028e12, "mars": 4.282838e13}
 # The most that the orbit may turn between rows. In low orbit that is 18 minutes, or 5 with no
 # velocities, and the error is then some hundreds of metres.
 _MAX_ANGLE_RAD, _MAX_ANGLE_OF_POSITIONS_RAD = 1.2, 0.35
@@ -67,6 +66,19 @@ def _split(segment: Segment, mu_m3_s2: float) -> Iterator[Arc]:
         elif len(times) >= _MIN_ROWS_OF_POSITIONS:
             velocities_m_s, errors_m_s = velocities_of(times, rows)
             yield Arc(times, np.hstack([rows, velocities_m_s]), start, stop, errors_m_s)
+
+
+def overlap(segments: Sequence[Segment], first: int, last: int) -> bool:
+    """Whether two give a state for the same time, anywhere from one instant to another."""
+    reach = None
+    for start, stop in sorted(
+        (max(one.useable[0], int(one.instants[0])), min(one.useable[1], int(one.instants[-1])))
+        for one in segments
+    ):
+        if reach is not None and start < reach and start <= last and first <= min(stop, reach):
+            return True
+        reach = stop if reach is None else max(reach, stop)
+    return False
 
 
 def spans_of(arcs: Sequence[Arc]) -> list[tuple[int, int]]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import fnmatch
 import functools
+import itertools
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,7 +20,7 @@ from flockstep.sim.files.orbits.records import Entry, Format
 from flockstep.sim.files.text import read_text
 
 _MAX_LISTED = 12
-_NO_LABEL = ("", "UNKNOWN", "TBD", "N/A", "0")
+_PROVISIONAL_NUMBER = re.compile(r"0?|[7-9]\d{4}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,17 +56,37 @@ def printable(text: str) -> str:
 
 def read_catalogue(path: Path) -> list[CatalogueObject]:
     """Errors do not name the file."""
-    groups: dict[tuple[str, ...], list[Entry]] = {}
+    groups: dict[tuple[str, str], list[Entry]] = {}
     for entry in _entries(read_text(path).replace("\ufeff", "").rstrip("\x1a\0")):
-        has_number = entry.number.upper() not in _NO_LABEL
-        identity = (entry.number,) if has_number else (_plain(entry.name), _plain(entry.designator))
-        groups.setdefault((entry.format, *identity), []).append(entry)
+        groups.setdefault((entry.format, entry.number or _plain(entry.designator)), []).append(
+            entry
+        )
     if not groups:
         raise InputError("holds no orbit")
-    return [CatalogueObject(tuple(entries)) for entries in groups.values()]
+    return [one for entries in groups.values() for one in _objects(entries)]
+
+
+def _objects(entries: list[Entry]) -> list[CatalogueObject]:
+    """Entries with one number and several names are of several objects, or of a renamed one.
+
+    Sets that are made by hand, or before a launch, often share a number.
+    """
+    entries = sorted(entries, key=lambda entry: entry.epoch)
+    by_name: dict[str, list[Entry]] = {}
+    for entry in entries:
+        by_name.setdefault(_plain(entry.name), []).append(entry)
+    runs = list(by_name.values())
+    is_renamed = (
+        len(runs) > 1
+        and not _PROVISIONAL_NUMBER.fullmatch(entries[0].number)
+        and all(entry.designator for entry in entries)
+        and all(old[-1].epoch < new[0].epoch for old, new in itertools.pairwise(runs))
+    )
+    return [CatalogueObject(tuple(run)) for run in ([entries] if is_renamed else runs)]
 
 
 def _entries(text: str) -> list[Entry]:
+    text = re.sub(r"^```\w*$", "", text, flags=re.MULTILINE)  # as pasted from Markdown
     start = text.lstrip()[:200]
     if not start:
         raise InputError("is empty")
@@ -112,8 +133,9 @@ def matching_pattern(objects: Sequence[CatalogueObject], pattern: str) -> list[C
 
 def find(objects: Sequence[CatalogueObject], word: str | None) -> CatalogueObject:
     found = list(objects) if word is None else matching(objects, word)
-    if len(found) == 1:
-        return found[0]
+    if len(found) == 1:  # a name never stands for an entry under another name
+        named = tuple(e for e in found[0].entries if word and _plain(e.name) == _plain(word))
+        return CatalogueObject(named) if named else found[0]
     if word is None:
         raise InputError(f"has {len(found)} objects, so one must be named: {listing(found)}")
     if not found:
@@ -122,7 +144,8 @@ def find(objects: Sequence[CatalogueObject], word: str | None) -> CatalogueObjec
         choices = ", ".join(repr(one.labels[-1]) for one in found[:_MAX_LISTED])
         raise InputError(f"has {quote(word)} in several formats; name one of {choices}")
     raise InputError(
-        f"has {len(found)} objects called {quote(word)}; give the number of one: {listing(found)}"
+        f"has {len(found)} objects called {quote(word)}; "
+        f"give a name or number that only one has: {listing(found)}"
     )
 
 

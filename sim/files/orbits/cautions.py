@@ -10,9 +10,9 @@ import numpy as np
 from msgspec.structs import asdict
 
 from flockstep.errors import InputError
+from flockstep.sim.astro.bodies import BODIES
 from flockstep.sim.astro.earth_orientation import data_warnings
 from flockstep.sim.astro.time_scales import DAY_NS, utc_text
-from flockstep.sim.files.orbits.arcs import MU_M3_S2
 from flockstep.sim.files.orbits.conventions import frame_named
 from flockstep.sim.files.orbits.fields import Value
 from flockstep.sim.files.orbits.interpolation import arc_states, interpolation_error_m
@@ -25,6 +25,7 @@ from flockstep.sim.scenario.model import Scenario, Spacecraft
 _OLD_ELEMENTS_DAYS, _OLD_STATE_DAYS = 7, 1
 _MAX_ERROR_SHARE = 0.1  # of the distance between two spacecraft
 _NOTABLE_ERROR_M = 1.0
+_ROUNDING_S = 3.0  # times an impulse, about how far a smooth path through it is off
 _LOW_ORBIT_REV_DAY = 15.0
 
 
@@ -88,6 +89,11 @@ def _own_warnings(scenario: Scenario, craft: Spacecraft, data: OrbitData) -> Ite
             f"its elements are used {age_days:,.0f} days {side} their epoch, and may be wrong by "
             f"{_length(element_set_error_m(data, farthest), 1)} or more"
         )
+    if data.elements and craft.follow_ephemeris and len(scenario.spacecraft) > 1:
+        yield (
+            "SGP4's path strays by hundreds of metres from any that the real forces give, so "
+            "keeping station on it takes more delta-v than on the real spacecraft"
+        )
     if data.state and age_days > _OLD_STATE_DAYS:
         yield (
             f"the flight starts {age_days:,.1f} days {side} its state, of "
@@ -107,24 +113,28 @@ def _own_warnings(scenario: Scenario, craft: Spacecraft, data: OrbitData) -> Ite
 
 
 def _ephemeris_warnings(data: OrbitData, first: int, last: int) -> Iterator[str]:
-    arcs, mu_m3_s2 = unpacked(data).arcs, MU_M3_S2[data.centre]
+    arcs, mu_m3_s2 = unpacked(data).arcs, BODIES[data.centre].mu_m3_s2
     error_m = max(interpolation_error_m(arc, first, last) for arc in arcs)
     if error_m > _NOTABLE_ERROR_M:
         yield (
             "its rows are too far apart or too rough to interpolate well: between them the "
             f"position may be wrong by about {_length(error_m, 1)}"
         )
-    jumps = [
-        (
-            math.dist(*(arc_states(arc, mu_m3_s2, np.array([b.start]))[0, :3] for arc in (a, b))),
-            b.start,
-        )
-        for a, b in itertools.pairwise(arcs)
-        if first < b.start <= last
-    ]
-    jump_m, instant = max(jumps, default=(0.0, 0))
-    if jump_m > _NOTABLE_ERROR_M:
-        yield f"its position jumps by {_length(jump_m)} between segments, at {utc_text(instant, 0)}"
+    jumps = {}
+    for before, after in itertools.pairwise(arcs):
+        if first < after.start <= last:
+            at = np.array([after.start])
+            jump = arc_states(after, mu_m3_s2, at) - arc_states(before, mu_m3_s2, at)
+            jumps[after.start] = np.linalg.norm(jump.reshape(2, 3), axis=1).tolist()
+    if jumps:
+        instant = max(jumps, key=lambda at: jumps[at][0] + _ROUNDING_S * jumps[at][1])
+        jump_m, jump_m_s = jumps[instant]
+        if jump_m + _ROUNDING_S * jump_m_s > _NOTABLE_ERROR_M:
+            yield (
+                f"it jumps by {_length(round(jump_m, 3))} and {jump_m_s:.2g} m/s at "
+                f"{utc_text(instant, 0)}. The followed path is smooth, so it is off by metres or "
+                "more for some minutes about then"
+            )
 
 
 def _is_earth_fixed(frame: str) -> bool:

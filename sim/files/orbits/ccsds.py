@@ -58,6 +58,7 @@ def entries_of(messages: list[Message]) -> list[Entry]:
             message.label("OBJECT_NAME"),
             catalogue_number(message.label("NORAD_CAT_ID")),
             message.label("OBJECT_ID"),
+            message.label("EPOCH"),
             functools.partial(_record, message),
         )
         for message in messages
@@ -82,7 +83,7 @@ def _record(message: Message) -> Record:
     else:
         epoch = message.instant("EPOCH", scale)
         content = _elements(message) if message.kind == "OMM" else _state(message, epoch, scale)
-    properties, warnings = _properties(message), _warnings(message)
+    properties, warnings = _properties(message), _warnings(message, scale)
     return Record(
         message.place, centre, frame.text, system.text, epoch, content, properties, warnings
     )
@@ -134,9 +135,7 @@ def _segment(message: Message, scale: str) -> Segment:
     def bound(key: str, default: int) -> int:
         return message.instant(key, scale) if key in message.values else default
 
-    rows = message.rows
-    if message.may_be_cut and not _ends_at_stop_time(message, scale):
-        rows = rows[:-1]  # its last number may have lost digits
+    rows = message.rows[:-1] if _is_cut(message, scale) else message.rows
     if not rows:
         raise BadLine(message.place, "the OEM that starts here has no rows")
     instants: list[int] = []
@@ -160,12 +159,15 @@ def _segment(message: Message, scale: str) -> Segment:
     return Segment(times, _in_gcrf(message, scale, times, np.array(states_km)), useable)
 
 
-def _ends_at_stop_time(message: Message, scale: str) -> bool:
+def _is_cut(message: Message, scale: str) -> bool:
+    """Whether the file stops early, in a row whose last number may have lost digits."""
+    if not message.may_be_cut:
+        return False
     try:
         last = instant(message.rows[-1].text.split()[0], scale, 0, "")
-        return last >= message.instant("STOP_TIME", scale)
+        return last < message.instant("STOP_TIME", scale)
     except BadLine:
-        return False
+        return True
 
 
 def _properties(message: Message) -> SpacecraftProperties:
@@ -180,9 +182,16 @@ def _properties(message: Message) -> SpacecraftProperties:
     return SpacecraftProperties(*(value if value > 0 else None for value in values.values()))
 
 
-def _warnings(message: Message) -> tuple[str, ...]:
+def _warnings(message: Message, scale: str) -> tuple[str, ...]:
     others = [key for key in message.values if key not in KEYWORDS[message.kind]]
     warnings = []
+    if _is_cut(message, scale):
+        warnings.append("it seems to be cut short, so its last row is left out")
+    if message.kind == "OMM" and re.fullmatch(r"[\d: -]+", message.label("EPOCH")):
+        warnings.append(
+            "its EPOCH has no fraction of a second. If a spreadsheet cut that off, "
+            "the orbit is wrong by kilometres"
+        )
     if any(key.startswith("MAN_") for key in others):
         count = 1 + len(message.repeats.get("MAN_EPOCH_IGNITION", ()))
         warnings.append(
@@ -195,6 +204,8 @@ def _warnings(message: Message) -> tuple[str, ...]:
         unused.append("accelerations")
     if message.kind == "OPM" and "SEMI_MAJOR_AXIS" in message.values:
         unused.append("Keplerian elements (the state vector is flown)")
+    if message.kind == "OMM" and "REF_FRAME_EPOCH" in message.values:
+        unused.append("REF_FRAME_EPOCH (SGP4's frame is of date)")
     unused += [
         f"the keyword {key[:48]}"
         for key in others

@@ -6,6 +6,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from flockstep.errors import InputError
+from flockstep.sim.astro.bodies import BODIES
 from flockstep.sim.astro.time_scales import SECOND_NS, utc_text
 from flockstep.sim.files.orbits import arcs, stored
 from flockstep.sim.files.orbits.catalogue import CatalogueObject
@@ -26,7 +27,8 @@ class History:
         for record in self._records:
             self._check(record)
         segments = [one.content for one in self._records if isinstance(one.content, Segment)]
-        self._arcs = arcs.arcs_of(segments, arcs.MU_M3_S2[self.centre])
+        self._segments = segments
+        self._arcs = arcs.arcs_of(segments, BODIES[self.centre].mu_m3_s2)
         if segments and not self._arcs:
             raise InputError(
                 f"{found.name} has no useable state: "
@@ -61,6 +63,10 @@ class History:
             return self._with_arcs(data, first, last)
         earlier = [one.epoch for one in self._records if one.epoch < record.epoch]
         later = [one.epoch for one in self._records if one.epoch > record.epoch]
+        rivals = [one.content for one in self._records if one.epoch == record.epoch]
+        if not all(np.all(content == record.content) for content in rivals):
+            warning = f"it has {len(rivals)} different orbits of that epoch, and the last is used"
+            data = replace(data, warnings=(*data.warnings, warning))
         data = replace(
             data,
             nearest_from=utc_text((max(earlier) + record.epoch + 1) // 2) if earlier else None,
@@ -93,6 +99,10 @@ class History:
         kept = arcs.trimmed(self._arcs, first - margin_ns, last + margin_ns)
         used = [arc for arc in self._arcs if arc.start <= last and first <= arc.stop]
         warnings = [warning for record in self._records for warning in record.warnings]
+        if arcs.overlap(self._segments, first, last):
+            warnings.append(
+                "its segments overlap, and the one that starts first is used to its end"
+            )
         return replace(
             data,
             frame=", ".join(dict.fromkeys(record.frame for record in self._records)),

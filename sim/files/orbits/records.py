@@ -58,4 +58,5 @@ class Entry:
     name: str
     number: str  # in the satellite catalogue. Any of these three may be empty.
     designator: str  # international, such as 1998-067A
+    epoch: str  # as text that sorts by time; empty for an ephemeris
     read: Callable[[], Record]

@@ -52,7 +52,7 @@ def read_sp3(text: str) -> list[Entry]:
         elif not line.text.startswith(("#", "+", "%", "/*", "EP", "EV", "EOF")):
             raise BadLine(line.place, f"{quote(line.text)} is no line of an SP3 file")
     return [
-        Entry("SP3", name, "", "", functools.partial(_record, header, own))
+        Entry("SP3", name, "", "", "", functools.partial(_record, header, own))
         for name, own in rows.items()
     ]
 

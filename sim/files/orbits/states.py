@@ -8,9 +8,9 @@ import numpy as np
 
 from flockstep.errors import InputError
 from flockstep.sim.astro import time_scales
+from flockstep.sim.astro.bodies import BODIES
 from flockstep.sim.astro.frames import to_gcrf
 from flockstep.sim.astro.time_scales import DAY_NS, SECOND_NS, Instants, utc_text
-from flockstep.sim.files.orbits.arcs import MU_M3_S2
 from flockstep.sim.files.orbits.interpolation import Arc, arc_states
 from flockstep.sim.files.orbits.stored import unpacked
 from flockstep.sim.kernel.arrays import Floats
@@ -41,7 +41,7 @@ def states_at(data: OrbitData, instants: Instants) -> Floats:
         return np.empty((0, 6))
     if data.elements:
         return to_gcrf("TEME", instants, teme_states(data.elements, orbit.epoch, instants))
-    return _ephemeris_states(orbit.arcs, MU_M3_S2[data.centre], instants)
+    return _ephemeris_states(orbit.arcs, BODIES[data.centre].mu_m3_s2, instants)
 
 
 def teme_states(elements: Sgp4Elements, epoch: int, instants: Instants) -> Floats:

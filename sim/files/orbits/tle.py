@@ -59,8 +59,9 @@ def _entry(name: str, lines: dict[str, Value]) -> Entry:
     line = next(iter(lines.values())).text
     launch = re.fullmatch(r"(\d\d)(\d{3}[A-Z]+) *", line[9:17], re.ASCII)
     designator = f"{_year(launch[1])}-{launch[2]}" if launch else ""
-    catalogue = catalogue_number(line.split()[1].rstrip("UCS"))
-    return Entry("TLE", name, catalogue, designator, functools.partial(_record, lines))
+    catalogue = catalogue_number(re.findall(r"[A-Z]?\d{1,5}", line[1:])[0])
+    epoch = f"{_year(line[18:20])}{line[20:32]}" if line[18:20].isdecimal() else ""
+    return Entry("TLE", name, catalogue, designator, epoch, functools.partial(_record, lines))
 
 
 def _year(digits: str) -> int:
