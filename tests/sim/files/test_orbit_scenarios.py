@@ -84,6 +84,4 @@ def test_a_followed_ephemeris_is_flown_and_its_recording_needs_no_file(printed):
     Path("chaser.opm").unlink()
     assert main(["inspect", "r.mcap"]) == main(["replay", "r.mcap"]) == 0
     truth = flockstep.load("r.mcap").truth()
-    flown_m, given_m = truth.position_m[:, 0], circle(truth.time_s)[:, :3]
-    # Products of positions are the same in any inertial frame. J2 would change them by kilometres.
-    assert flown_m @ flown_m.T / 7e6 == pytest.approx(given_m @ given_m.T / 7e6, abs=0.01)
+    assert truth.position_m[:, 0] == pytest.approx(circle(truth.time_s)[:, :3], abs=0.01)
