@@ -12,6 +12,7 @@ import msgspec
 import numpy as np
 
 from flockstep.errors import InputError
+from flockstep.sim.scenario.loading import plain_copy
 from flockstep.sim.scenario.overrides import assign, parse_assignment
 from flockstep.sim.scenario.validation import BadKey, choose
 
@@ -136,6 +137,7 @@ def _parse_values(text: str, option: str) -> tuple[Any, ...]:
     values = parse_assignment(f"values=[{text}]")[1]
     if not isinstance(values, list):
         values = [parse_assignment(f"value={one}")[1] for one in text.split(",")]
+    values = plain_copy(values)  # a TOML date becomes text, as `epoch` takes it
     if not values or "" in values:
         raise BadKey(option, "has an empty value")
     try:

@@ -84,7 +84,7 @@ def campaign(path, capsys, monkeypatch):
     [("epoch", "2024-01-01T00:00:01"), ("body.degree", 3), ("spacecraft.b.elements.i_deg", 50.01)],
 )
 def test_a_sweep_flies_what_set_would(path, campaign, key, value):
-    (sent,) = campaign("--sweep", f"{key}={json.dumps(value)}")
+    (sent,) = campaign("--sweep", f"{key}={value}")
     assert sent == json.loads(
         json.dumps(to_values(load_scenario(path, {key: value, "seed": sent["seed"]})))
     )

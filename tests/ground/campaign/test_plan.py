@@ -89,7 +89,7 @@ def test_sweeps_make_a_grid_whose_points_share_their_draws():
         (parse_sweep, "a", "not KEY=A,B"),
         (parse_sweep, "a=1,,2", "empty"),
         (parse_sweep, "a=1,1", "twice"),
-        (parse_sweep, "a=2020-01-01", "finite"),
+        (parse_sweep, "a=12:00:00", "finite"),
         (parse_sweep, "a=linspace(1,2,0.5)", "COUNT"),
     ],
 )
