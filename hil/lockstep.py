@@ -148,7 +148,7 @@ def fly(
         wanted_rows = max(1, min(8 * wanted_rows, max_rows, int(rate_per_s * _BLOCK_WALL_S)))
         yield Block(
             tick,
-            world.truth[: done + 1],
+            world.truth_until(done),
             world.inputs.first(done),
             world.outputs.first(done),
             world.acted_on[:done],

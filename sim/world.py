@@ -58,6 +58,7 @@ class World:
         self._crosslink = Crosslink(mission, self._faults, self._io, rows)
         self._sequences = np.zeros((size, dictionary.constants["sequence_slots"]), np.uint16)
         self.truth = self._dynamics.truth
+        self.truth_until = self._dynamics.truth_until
         self._first_tick = 0
         self._io.world = self._dynamics.kernel
         self._io.clock_start_ns = scenario.clock_start_ns

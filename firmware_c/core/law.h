@@ -4,7 +4,7 @@
 #ifndef FS_LAW_H
 #define FS_LAW_H
 
-#include "actuation/thruster.h"
+#include "actuation/vehicle.h"
 #include "crosslink/neighbours.h"
 #include "crosslink/suspicion.h"
 #include "crosslink/tracks.h"
@@ -61,6 +61,7 @@ typedef struct {
     const fs_neighbours *neighbours; /* what they last broadcast */
     const fs_tracks *tracks;         /* where they are; empty without a keep-out */
     fs_capability thruster;
+    const fs_vehicle *vehicle; /* its `attitude` has the faces, the agility and the reading */
     const fs_outcome
         *outcome; /* in `guide`, of the last tick's demand; in `report`, of this one's */
 } fs_law_inputs;
@@ -68,6 +69,10 @@ typedef struct {
 /* All but the last three pointers is zero at the start of each tick. */
 typedef struct {
     fs_demand demand;
+    /* In place of the rest attitude, for this tick and in any mode. It needs no thruster, and a
+     * burn that needs another attitude comes first. */
+    bool has_attitude;
+    fs_quaternion orbit_from_body;
     bool lacks_navigation;         /* set by a law that cannot use this tick's readings */
     fs_broadcast_packet broadcast; /* its payload; the core sets `can_thrust` */
     bool has_twin;

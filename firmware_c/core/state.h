@@ -43,6 +43,7 @@ typedef struct {
     fs_received received;
     fs_setup setup;
     fs_thruster thruster;
+    fs_vehicle vehicle;
     fs_reporter reporter;
     fs_run run;
     fs_law_memory law;

@@ -9,9 +9,8 @@
 static void navigate(fs_core *core, const fs_tick *tick) {
     fs_run *const run = &core->run;
     fs_navigate(&run->navigation, tick, run->outcome.fired.commanded_m_s);
-    fs_check_thruster(&core->thruster.health, tick, core->thruster.config.accelerometer_noise_m_s,
-                      run->outcome.fired.commanded_m_s,
-                      run->navigation.readings.sensed_delta_v_m_s);
+    fs_check_vehicle(&core->vehicle, &core->thruster, tick, &run->navigation.readings,
+                     &run->outcome.fired);
     if (run->navigation.readings.fix.has_restarted) {
         fs_clear(&run->suspicion, sizeof run->suspicion);
         fs_clear(&run->tracks, sizeof run->tracks);
@@ -39,8 +38,9 @@ static fs_mode mode_of(const fs_core *core) {
     if (!fs_thruster_works(&core->thruster, core->run.time_ns)) {
         return FS_MODE_NO_THRUST;
     }
-    return fs_is_trusted(&core->run.navigation.readings.fix) ? FS_MODE_CONTROLLING
-                                                             : FS_MODE_NO_NAVIGATION;
+    return fs_is_trusted(&core->run.navigation.readings.fix) && fs_can_aim(&core->vehicle)
+               ? FS_MODE_CONTROLLING
+               : FS_MODE_NO_NAVIGATION;
 }
 
 static void guide(fs_core *core, const fs_tick *tick, fs_law_inputs *in, fs_law_outputs *out) {
@@ -54,6 +54,7 @@ static void guide(fs_core *core, const fs_tick *tick, fs_law_inputs *in, fs_law_
     in->neighbours = &run->neighbours;
     in->tracks = &run->tracks;
     in->outcome = &run->outcome;
+    in->vehicle = &core->vehicle;
     fs_capability_of(&core->thruster, &in->thruster);
     fs_clear(out, sizeof *out);
     out->located = run->workspace.located;
@@ -95,15 +96,22 @@ static void guard(fs_core *core, const fs_tick *tick, const fs_law_inputs *in, f
 }
 
 static void actuate(fs_core *core, const fs_tick *tick, const fs_law_inputs *in,
-                    const fs_demand *demand) {
+                    const fs_law_outputs *out) {
     fs_run *const run = &core->run;
-    fs_fire(&core->thruster, tick, run->mode == FS_MODE_CONTROLLING ? demand : NULL,
-            &run->outcome.fired);
+    const fs_orders orders = {tick, &in->readings->polar,
+                              run->mode == FS_MODE_CONTROLLING ? &out->demand : NULL,
+                              out->has_attitude ? &out->orbit_from_body : NULL};
+    fs_actuate(&core->vehicle, &core->thruster, &orders, &run->outcome.fired);
     run->outcome.was_commanded = in->is_overridden;
     if (in->is_overridden) {
         core->thruster.unfired_m_s = fs_zero();
-        fs_account_for_burn(&run->commanded_burn, tick->reporter, &run->outcome.fired,
-                            run->outcome.was_guarded, run->outcome.blocked_by);
+        fs_account_for_burn(
+            &run->commanded_burn, tick->reporter, &run->outcome.fired, run->outcome.was_guarded,
+            run->outcome.blocked_by,
+            fs_rounding_m_s(&core->vehicle, &in->thruster, run->commanded_burn.size_m_s));
+        if (core->vehicle.steering.is_overdue) {
+            fs_abort_burn(&run->commanded_burn, tick->reporter, FS_REASON_NOT_POINTED);
+        }
     }
     if (fs_keeps_tracks(tick->setup)) {
         fs_note_own_burn(&run->tracks.own, tick, &run->outcome.fired);
@@ -131,7 +139,7 @@ static void report(fs_core *core, const fs_tick *tick, const fs_law_inputs *in,
         .heard_mask = run->neighbours.heard_mask,
         .dropped_mask = run->suspicion.dropped_mask,
         .suspect_mask = run->suspicion.suspect_mask,
-        .delta_v_m_s = (float)core->thruster.delta_v_m_s,
+        .delta_v_m_s = (float)(core->thruster.delta_v_m_s + core->thruster.cosine_loss_m_s),
         .propellant_kg = (float)core->thruster.config.propellant_kg,
     };
     fs_write_status(output, &status);
@@ -145,7 +153,7 @@ static void run_tick(fs_core *core) {
     listen(core, &tick);
     guide(core, &tick, &in, &out);
     guard(core, &tick, &in, &out.demand);
-    actuate(core, &tick, &in, &out.demand);
+    actuate(core, &tick, &in, &out);
     report(core, &tick, &in, &out);
 }
 

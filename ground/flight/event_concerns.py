@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from flockstep.onboard.dictionary import Dictionary, EventType
 from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.missions.mission import Mission
+from flockstep.sim.scenario.vehicles import thrust_range_n
 from flockstep.sim.scoring.concerns import listed
 
 # Beside every error: the warnings which say that what was asked for was not done.
@@ -25,7 +26,9 @@ _UNMET_PLANS = {
     "deadline_missed",
     "deadline_postponed",
     "leg_out_of_reach",
+    "nozzle_weak",
     "plan_fallback",
+    "slew_overdue",
     "thruster_weak",
 }
 _ABOUT_THE_VALUE = re.compile(r"\s*The value is .*?(\.(?=\s)|\.?$)")
@@ -41,8 +44,7 @@ class EventLog:
         self._first: dict[int, tuple[int, int, float]] = {}  # time in ns, sender, value
         self._open_burns: Counter[int] = Counter()  # commanded and not ended, by sender
         scenario = mission.scenario
-        thrusters = map(scenario.thruster_of, range(mission.fleet_size))
-        max_thrust_n = np.array([thruster.max_thrust_n or math.inf for thruster in thrusters])
+        max_thrust_n = np.array([thrust_range_n(scenario, n)[0] for n in range(mission.fleet_size)])
         self._full_impulse_n_s = 0.999 * max_thrust_n * scenario.step_s
         self._ticks_at_full_thrust = np.zeros(mission.fleet_size, int)
 

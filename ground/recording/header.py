@@ -62,7 +62,7 @@ def header_pairs(scenario: Scenario, dictionaries: Sequence[Dictionary] = ()) ->
         "scenario": json.dumps(to_values(scenario)),
         "dictionary": installed_dictionary().source,
         "dictionary_hashes": json.dumps([f"{each.hash:08x}" for each in dictionaries]),
-        "truth_columns": json.dumps(layout.TRUTH_COLUMN_NAMES),
+        "truth_columns": json.dumps(layout.truth_column_names(scenario.has_attitudes)),
     }
     if scenario.epoch is not None:
         pairs["flight_axes"] = json.dumps(scenario.flight_axes.tolist())

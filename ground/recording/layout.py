@@ -28,10 +28,15 @@ CHANNELS = {topic: channel for channel, topic in enumerate(TOPICS, 1)}
 
 # What a recording's truth holds if its header does not say. Every recording has at least these.
 FIRST_TRUTH_COLUMNS = ("x_m", "y_m", "z_m", "vx_m_s", "vy_m_s", "vz_m_s", "mass_kg", "delta_v_m_s")
-TRUTH_COLUMN_NAMES = FIRST_TRUTH_COLUMNS  # those of today's truth, in the kernel's order
+ATTITUDE_COLUMN_NAMES = ("qw", "qx", "qy", "qz", "pointing_error_deg")
 
 _BLOCK = struct.Struct("<QII")  # first tick, ticks, bodies or spacecraft
 _UPLINK = struct.Struct("<QII")  # tick, spacecraft, bytes sent
+
+
+def truth_column_names(has_attitudes: bool) -> tuple[str, ...]:
+    """Those of today's truth, in the simulator's order."""
+    return FIRST_TRUTH_COLUMNS + ATTITUDE_COLUMN_NAMES * has_attitudes
 
 
 def pack_truth(first_tick: int, truth: Floats) -> bytes:
@@ -46,10 +51,11 @@ def unpack_truth(message: memoryview, columns: Sequence[str]) -> tuple[int, Floa
     first_tick, ticks, bodies = _BLOCK.unpack_from(message)
     values = np.frombuffer(message, "<f8", offset=_BLOCK.size)
     stored = values.reshape(ticks + 1, bodies, len(columns))
-    if tuple(columns) == TRUTH_COLUMN_NAMES:
+    names = truth_column_names(ATTITUDE_COLUMN_NAMES[0] in columns)
+    if tuple(columns) == names:
         return first_tick, stored.astype(np.float64)
-    truth = np.full((ticks + 1, bodies, len(TRUTH_COLUMN_NAMES)), np.nan)
-    for place, name in enumerate(TRUTH_COLUMN_NAMES):
+    truth = np.full((ticks + 1, bodies, len(names)), np.nan)
+    for place, name in enumerate(names):
         if name in columns:
             truth[..., place] = stored[..., columns.index(name)]
     return first_tick, truth

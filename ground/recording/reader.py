@@ -185,7 +185,7 @@ class Recording:
             with self.judging():
                 measures = mission.measures(times_s, truth[..., STATE])
             times.append(times_s)
-            rows.append(truth[:, :size])
+            rows.append(truth[:, :size, :TRUTH_COLUMNS])
             errors.append(measures.get("error_m", np.full((len(truth), size), np.nan)))
         table = np.concatenate(rows)
         times_s, states = np.concatenate(times), self.user_states(table)

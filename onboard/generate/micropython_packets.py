@@ -25,6 +25,8 @@ _BARE = (
     "tick",
     "counters",
     "station_config",
+    "attitude_config",
+    "nozzle_config",
     "twin_broadcast",
 )
 _ENUMS = ("policy", "slot_kind", "mode", "reason", "event")

@@ -15,6 +15,7 @@ from flockstep.sim.environment.ephemeris import followed_path
 from flockstep.sim.environment.harmonics import degree_strengths, field_terms
 from flockstep.sim.kernel.arrays import pointer
 from flockstep.sim.scenario.model import STANDARD_GRAVITY_M_S2, Scenario
+from flockstep.sim.scenario.vehicles import resting_area_shares
 
 # DE440's (Park and others, 2021), and the pressure of sunlight at one astronomical unit.
 _SUN_MU_M3_S2, _MOON_MU_M3_S2 = 1.3271244004127946e20, 4902800118457.551
@@ -85,6 +86,10 @@ class Forces:
         vehicle.drag_area_m2 = craft.effective_drag_area_m2 if scenario.drag else 0.0
         if scenario.forces.radiation_pressure:
             vehicle.radiation_area_m2 = craft.effective_radiation_area_m2
+        if craft.face_areas_m2:  # outside a run, where nothing turns it
+            to_air, to_sun = resting_area_shares(scenario, index)
+            vehicle.drag_area_m2 *= to_air
+            vehicle.radiation_area_m2 *= to_sun
 
 
 def tide_per_s2(scenario: Scenario) -> float:

@@ -17,6 +17,10 @@ STATE = slice(0, 6)
 MASS_KG = 6
 DELTA_V_M_S = 7
 TRUTH_COLUMNS = 8
+# These follow them in a flight in which any spacecraft has an attitude, and are NaN for the others.
+ATTITUDE = slice(8, 12)  # a quaternion, scalar first, from body axes to the orbit frame
+POINTING_ERROR_DEG = 12  # from the attitude that was commanded
+ATTITUDE_COLUMNS = 5
 
 _C_TYPES = {
     "d": "double[]",

@@ -33,33 +33,65 @@ static double ignite(const vehicle *craft, const double *pointing_rad, double ma
     return path->flow_kg_s * burn_s > propellant_kg ? propellant_kg / path->flow_kg_s : burn_s;
 }
 
+static const double *pointing_noise_rad(const dynamics *world, size_t row, size_t body) {
+    return world->pointing_noise_rad != NULL && body < world->fleet_size
+               ? &world->pointing_noise_rad[3u * (row * world->fleet_size + body)]
+               : NULL;
+}
+
+/* Fixed nozzles are lit later, with the attitude. */
 static tick_path planned_path(const dynamics *world, size_t row, size_t body, double step_s) {
     const vehicle *const craft = &world->vehicles[body];
-    const double *const pointing_rad =
-        world->pointing_noise_rad != NULL && body < world->fleet_size
-            ? &world->pointing_noise_rad[3u * (row * world->fleet_size + body)]
-            : NULL;
     tick_path path = {
         .world = world,
         .craft = craft,
         .start_s = (double)((world->first_tick + (int64_t)row) * world->step_ns) / 1e9,
         .mass_kg = world->truth[(row * world->bodies + body) * COLUMNS + COLUMN_MASS],
     };
+    if (has_nozzles(craft)) {
+        return path;
+    }
     const double delay_s = craft->burn_s > 0.0 ? fmin(craft->delay_s, step_s) : 0.0;
-    path.burn_s = ignite(craft, pointing_rad, step_s - delay_s, &path);
+    path.burn_s = ignite(craft, pointing_noise_rad(world, row, body), step_s - delay_s, &path);
     path.delay_s = path.burn_s > 0.0 ? delay_s : 0.0;
     return path;
 }
 
-static void account_for_burn(const tick_path *path, vehicle *craft, double truth[COLUMNS]) {
+/* Delta-v is what the propellant pays for, so it counts the whole thrust of every nozzle. */
+static void account_for_burn(const tick_path *path, double thrust_n, vehicle *craft,
+                             double truth[COLUMNS]) {
     craft->last_delta_v_m_s = 0.0;
     if (path->burn_s > 0.0) {
         const double burnt_kg = path->flow_kg_s * path->burn_s;
         craft->last_delta_v_m_s = burnt_kg > 0.0
                                       ? -craft->exhaust_speed_m_s * log1p(-burnt_kg / path->mass_kg)
-                                      : norm3(path->force_n) * path->burn_s / path->mass_kg;
+                                      : thrust_n * path->burn_s / path->mass_kg;
         truth[COLUMN_DELTA_V] += craft->last_delta_v_m_s;
         truth[COLUMN_MASS] -= burnt_kg;
+    }
+}
+
+static void advance_with_attitude(dynamics *world, size_t row, size_t body, double step_s,
+                                  tick_path *path, double truth[COLUMNS]) {
+    vehicle *const craft = &world->vehicles[body];
+    attitude_unit *const unit = craft->attitude;
+    const double *const noise = world->attitude_noise != NULL
+                                    ? &world->attitude_noise[9u * (row * world->fleet_size + body)]
+                                    : NULL;
+    double body_n[3] = {0.0, 0.0, 0.0};
+    const double thrust_n =
+        has_nozzles(craft)
+            ? ignite_nozzles(noise, pointing_noise_rad(world, row, body), step_s, path, body_n)
+            : norm3(path->force_n);
+    account_for_burn(path, thrust_n, craft, truth);
+    advance_attitude(unit, noise, step_s,
+                     &world->attitudes[((row + 1u) * world->bodies + body) * ATTITUDE_COLUMNS]);
+    const double m_s_per_n = thrust_n > 0.0 ? craft->last_delta_v_m_s / thrust_n : 0.0;
+    for (int k = 0; k < 3; k++) {
+        unit->sensed_m_s[k] = m_s_per_n * body_n[k] + (noise != NULL ? noise[6 + k] : 0.0);
+    }
+    if (has_nozzles(craft)) {
+        craft->last_delta_v_m_s = m_s_per_n * norm3(body_n);
     }
 }
 
@@ -70,7 +102,12 @@ int advance(dynamics *world, size_t row) {
     tick_path paths[MAX_BODIES];
     for (size_t i = 0u; i < world->bodies; i++) {
         paths[i] = planned_path(world, row, i, step_s);
-        account_for_burn(&paths[i], &world->vehicles[i], &next[i * COLUMNS]);
+        if (world->vehicles[i].attitude != NULL) {
+            advance_with_attitude(world, row, i, step_s, &paths[i], &next[i * COLUMNS]);
+        } else {
+            account_for_burn(&paths[i], norm3(paths[i].force_n), &world->vehicles[i],
+                             &next[i * COLUMNS]);
+        }
     }
     world->end = world->perturbations != NULL
                      ? fly_perturbed(paths, world->bodies, 0.0, step_s, next)

@@ -85,6 +85,46 @@ typedef struct {
     double max_tide_per_s2; /* likewise: the third bodies' gradient */
 } perturbation_model;
 
+/* attitude.c and nozzles.c. Attitudes are quaternions, scalar first, from body axes to the orbit
+ * frame: radial, along-track, normal. */
+#define MAX_NOZZLES 16
+#define MAX_POSES 9
+#define ATTITUDE_COLUMNS 5
+
+typedef struct {
+    double direction[3]; /* in body axes, as built */
+    double thrust_n;
+    double min_impulse_n_s;
+    double efficiency;
+    double on_s; /* this tick's command */
+} nozzle;
+
+typedef struct {
+    double attitude[4];   /* without the errors */
+    double rate_rad_s[3]; /* relative to the orbit frame, and in its axes */
+} attitude_motion;
+
+/* The attitudes of a stretch of time, each with its share of it. */
+typedef struct {
+    size_t count;
+    double weights[MAX_POSES];
+    double axes[MAX_POSES][3][3]; /* the body's, in the orbit frame */
+} pose_mix;
+
+typedef struct {
+    double max_rate_rad_s;
+    double max_acceleration_rad_s2;
+    attitude_motion motion;
+    double target[4];
+    double reported[4];
+    double sensed_m_s[3]; /* the last tick's burn, in body axes */
+    bool has_faces;
+    double face_shares[3]; /* of the greatest cross-section, which the vehicle's areas then are */
+    pose_mix poses;        /* this tick's, for the areas */
+    size_t nozzle_count;   /* 0 for a steerable thruster */
+    nozzle nozzles[MAX_NOZZLES];
+} attitude_unit;
+
 /* dynamics.c */
 typedef struct {
     double max_thrust_n;
@@ -101,6 +141,7 @@ typedef struct {
     double burn_s;
     double delay_s;
     double last_delta_v_m_s;
+    attitude_unit *attitude; /* or NULL */
 } vehicle;
 
 #define END_NONE 0
@@ -126,6 +167,8 @@ typedef struct {
     vehicle *vehicles;
     double *truth;                    /* [rows + 1][bodies][position, velocity, mass, delta-v] */
     const double *pointing_noise_rad; /* [rows][fleet][3] */
+    double *attitudes;            /* [rows + 1][bodies][attitude, pointing error in deg], or NULL */
+    const double *attitude_noise; /* [rows][fleet][control, knowledge, accelerometer][3] */
     flight_end end;
 } dynamics;
 
@@ -200,8 +243,9 @@ typedef struct {
     double harmonic_gain;  /* bounds the harmonics' force and gradient, over the point mass's */
     int64_t first_tick;
     size_t ticks;
-    const double *truth; /* [ticks + 1][bodies][columns] */
-    const double *burns; /* [ticks][fleet][force, duration, delay] as commanded, or NULL */
+    const double *truth;     /* [ticks + 1][bodies][columns] */
+    const double *burns;     /* [ticks][fleet][force, duration, delay] as commanded, or NULL */
+    const double *attitudes; /* as in `dynamics`, if a vehicle has faces */
 } flown_block;
 
 /* Lowers the minima to the gauges' least readings on the continuous path, from `from_s` on.

@@ -31,6 +31,7 @@ typedef struct {
     double drag_area_m2;
     bool is_burning;
     const span_forces *others; /* or NULL */
+    const vehicle *craft;
 } arc;
 
 typedef struct {
@@ -52,10 +53,24 @@ static void add_drag(const arc *leg, double mass_kg, const double r[3], const do
     airspeed(leg->world, r, v, wind);
     const atmosphere *const air = &leg->world->air;
     const double density = density_kg_m3(air, level_radius_m(air, r));
-    const double scale =
+    double scale =
         (air->is_time_reversed ? -0.5 : 0.5) * density * leg->drag_area_m2 / mass_kg * norm3(wind);
+    if (has_faces(leg->craft)) {
+        scale *= area_share(leg->craft->attitude, r, v, wind);
+    }
     for (int k = 0; k < 3; k++) {
         out[k] -= scale * wind[k];
+    }
+}
+
+static void add_nozzles(const arc *leg, double mass_kg, const double r[3], const double v[3],
+                        double out[3]) {
+    double frame[3][3];
+    orbit_frame(r, v, frame);
+    for (int axis = 0; axis < 3; axis++) {
+        for (int k = 0; k < 3; k++) {
+            out[k] += leg->force_n[axis] / mass_kg * frame[axis][k];
+        }
     }
 }
 
@@ -63,7 +78,9 @@ static void accelerate(const arc *leg, double elapsed_s, const double r[3], cons
                        double out[3]) {
     const double mass_kg = leg->mass_kg - leg->flow_kg_s * elapsed_s;
     gravity_at(&leg->world->gravity, leg->start_s + elapsed_s, r, out);
-    if (leg->is_burning) {
+    if (leg->is_burning && has_nozzles(leg->craft)) {
+        add_nozzles(leg, mass_kg, r, v, out);
+    } else if (leg->is_burning) {
         const double per_mass = 1.0 / mass_kg;
         for (int k = 0; k < 3; k++) {
             out[k] += leg->force_n[k] * per_mass;
@@ -247,7 +264,8 @@ static arc arc_from(const tick_path *path, const span_forces *others, double fro
                  {path->force_n[0], path->force_n[1], path->force_n[2]},
                  path->craft->drag_area_m2 * (others != NULL ? others->density_ratio : 1.0),
                  is_burning,
-                 others};
+                 others,
+                 path->craft};
 }
 
 flight_end fly_path(const tick_path *path, const span_forces *others, double from_s, double to_s,
@@ -268,7 +286,7 @@ flight_end fly_path(const tick_path *path, const span_forces *others, double fro
 /* The burn's length is used as it is, not as a difference of two times. */
 static flight_end fly_whole_tick(const tick_path *path, double step_s, double state[6]) {
     arc leg = {path->world, path->start_s, path->mass_kg, 0.0, {0.0}, path->craft->drag_area_m2,
-               false,       NULL};
+               false,       NULL,          path->craft};
     if (!(path->burn_s > 0.0)) {
         return fly(&leg, step_s, state);
     }

@@ -31,6 +31,26 @@ static inline void cross3(const double a[3], const double b[3], double out[3]) {
     }
 }
 
+/* Unit vectors: radial, along-track and normal. The last two are zero in a vertical fall. */
+static inline void orbit_frame(const double r[3], const double v[3], double axes[3][3]) {
+    cross3(r, v, axes[2]);
+    const double per_radius = 1.0 / norm3(r);
+    const double per_momentum = norm3(axes[2]) > 0.0 ? 1.0 / norm3(axes[2]) : 0.0;
+    for (int k = 0; k < 3; k++) {
+        axes[0][k] = r[k] * per_radius;
+        axes[2][k] *= per_momentum;
+    }
+    cross3(axes[2], axes[0], axes[1]);
+}
+
+static inline bool has_nozzles(const vehicle *craft) {
+    return craft->attitude != NULL && craft->attitude->nozzle_count > 0u;
+}
+
+static inline bool has_faces(const vehicle *craft) {
+    return craft->attitude != NULL && craft->attitude->has_faces;
+}
+
 /* One body's flight through one tick: a coast, a burn and a coast. */
 typedef struct {
     const dynamics *world;
@@ -39,7 +59,7 @@ typedef struct {
     double mass_kg; /* at the start */
     double delay_s;
     double burn_s;
-    double force_n[3];
+    double force_n[3]; /* in inertial axes or, from fixed nozzles, in the orbit frame */
     double flow_kg_s;
 } tick_path;
 
@@ -57,6 +77,28 @@ static inline flight_end earlier_end(flight_end first, flight_end end, size_t bo
     return end.cause != END_NONE && (first.cause == END_NONE || end.time_s < first.time_s) ? end
                                                                                            : first;
 }
+
+/* attitude.c. `errors_rad` is a body's part of `attitude_noise`, or NULL. Times count from the
+ * start of the tick, which is where the unit's motion is until it is advanced. */
+void sample_poses(const attitude_unit *unit, const double *errors_rad, double from_s, double to_s,
+                  pose_mix *mix);
+
+/* Also sets the unit's poses, and fills in the row for the tick's end. */
+void advance_attitude(attitude_unit *unit, const double *errors_rad, double step_s,
+                      double row[ATTITUDE_COLUMNS]);
+
+/* Sets the poses of a tick from its two ends alone. */
+void recover_poses(attitude_unit *unit, const double before[4], const double after[4],
+                   double step_s);
+
+/* The box's cross-section towards a direction in this tick, over its greatest. */
+double area_share(const attitude_unit *unit, const double r[3], const double v[3],
+                  const double towards[3]);
+
+/* nozzles.c. Fills in a path's burn, and its force in body axes. Returns the sum of the nozzles'
+ * thrusts; 0 with no burn. */
+double ignite_nozzles(const double *errors_rad, const double *pointing_rad, double step_s,
+                      tick_path *path, double body_n[3]);
 
 /* time_table.c */
 void interpolate(const time_table *table, double time_s, double *out);

@@ -11,11 +11,13 @@
 
 /* Nothing is ever left out of an input: this does not compile unless the largest one fits. The
  * first tick has prior readings, but no broadcasts. */
-typedef char input_fits[FS_TICK_BYTES + FS_FIX_BYTES +
+typedef char input_fits[FS_TICK_BYTES + FS_FIX_BYTES + FS_ATTITUDE_BYTES +
                                     FS_MAX_SPACECRAFT * (FS_RELATIVE_FIX_BYTES + SLOT_BYTES) <=
                                 FS_MAX_INPUT_BYTES
                             ? 1
                             : -1];
+
+typedef char nozzles_fit[MAX_NOZZLES == FS_MAX_NOZZLES ? 1 : -1];
 
 static size_t slot_of(const packet_io *io, size_t row, size_t sender) {
     const size_t tick = (size_t)io->world->first_tick + row;
@@ -59,6 +61,16 @@ static void write_fix(packet_io *io, size_t row, size_t i, fs_writer *writer) {
                                {reading[3], reading[4], reading[5]},
                                world->vehicles[i].last_delta_v_m_s + noise[6]};
     fs_write_fix(writer, &fix);
+}
+
+static void write_attitude(const attitude_unit *unit, fs_writer *writer) {
+    fs_attitude_packet said = {.quaternion = {(float)unit->reported[0]}};
+    for (size_t k = 0u; k < 3u; k++) {
+        said.quaternion[k + 1u] = (float)unit->reported[k + 1u];
+        said.rate_rad_s[k] = (float)unit->motion.rate_rad_s[k];
+        said.sensed_delta_v_m_s[k] = (float)unit->sensed_m_s[k];
+    }
+    fs_write_attitude(writer, &said);
 }
 
 static bool is_in_view(const packet_io *io, size_t row, size_t i, size_t j) {
@@ -183,6 +195,9 @@ void deliver(packet_io *io, size_t row) {
         if (io->sensor_state[i] != SENSOR_SILENT) {
             write_fix(io, row, i, &writer);
         }
+        if (world->vehicles[i].attitude != NULL) {
+            write_attitude(world->vehicles[i].attitude, &writer);
+        }
         if (io->sees != NULL) {
             write_relative_fixes(io, row, i, &writer);
         }
@@ -201,6 +216,28 @@ static void pick(const uint8_t *stream, size_t stream_length, uint16_t apid, siz
         }
     }
     memset(out, 0, length);
+}
+
+/* A target that is missing, or is no attitude, leaves the last one in force. */
+static void take_vehicle_commands(const uint8_t *output, size_t length, attitude_unit *unit) {
+    uint8_t bytes[FS_NOZZLE_FIRING_BYTES];
+    fs_attitude_command_packet command;
+    pick(output, length, FS_APID_ATTITUDE_COMMAND, FS_ATTITUDE_COMMAND_BYTES, bytes);
+    if (fs_read_attitude_command(&(fs_packet){.bytes = bytes, .length = FS_ATTITUDE_COMMAND_BYTES},
+                                 &command)) {
+        const float *const q = command.quaternion;
+        const double size = hypot(hypot(q[0], q[1]), hypot(q[2], q[3]));
+        for (size_t k = 0u; k < 4u && size > 0.0; k++) {
+            unit->target[k] = (double)q[k] / size;
+        }
+    }
+    fs_nozzle_firing_packet firing;
+    pick(output, length, FS_APID_NOZZLE_FIRING, sizeof bytes, bytes);
+    const bool is_valid =
+        fs_read_nozzle_firing(&(fs_packet){.bytes = bytes, .length = sizeof bytes}, &firing);
+    for (size_t n = 0u; n < unit->nozzle_count; n++) {
+        unit->nozzles[n].on_s = is_valid ? (double)firing.on_time_s[n] : 0.0;
+    }
 }
 
 void collect(packet_io *io, size_t row) {
@@ -222,6 +259,9 @@ void collect(packet_io *io, size_t row) {
         craft->burn_s = fs_read_thrust(&thrust, &command) ? command.duration_s : 0.0;
         craft->delay_s = command.delay_s;
         memcpy(craft->force_n, command.force_n, sizeof craft->force_n);
+        if (craft->attitude != NULL) {
+            take_vehicle_commands(output, length, craft->attitude);
+        }
 
         fs_broadcast_packet said;
         const bool has_values = fs_read_broadcast(&broadcast, &said) && said.has_values != 0u;

@@ -130,6 +130,50 @@ static double fit_from(const shooting *shot, const double direction[3], tick_pat
     return size_m;
 }
 
+/* Fixed nozzles keep to the burn's timing, but one that has failed can leave any force. The path is
+ * nearly linear in that, so the first guess is the least-squares one. */
+static double recover_firing(shooting shot, const double burn[BURN_COLUMNS], tick_path *path) {
+    shot.is_duration_known = true;
+    path->delay_s = fmin(burn[BURN_DELAY], shot.step_s);
+    path->burn_s = fmin(burn[BURN_DURATION], shot.step_s - path->delay_s);
+    const double thrust_n = shot.impulse_n_s / path->burn_s;
+    if (!(path->burn_s > 0.0)) { /* one that nothing commanded */
+        path->burn_s = 0.0;
+        return shot.impulse_n_s / path->mass_kg * shot.step_s;
+    }
+    double coasting_m[6];
+    double columns_m[3][6];
+    set_force(&shot, (const double[3]){0.0}, path);
+    const double unfired_m = miss_of(&shot, path, coasting_m);
+    const tick_path unfired = *path;
+    double normal[3][3];
+    double wanted[3];
+    for (int j = 0; j < 3; j++) {
+        tick_path pushed = unfired;
+        pushed.force_n[j] = thrust_n;
+        miss_of(&shot, &pushed, columns_m[j]);
+        for (int k = 0; k < 6; k++) {
+            columns_m[j][k] = coasting_m[k] - columns_m[j][k];
+        }
+        wanted[j] = dot6(columns_m[j], coasting_m);
+        for (int i = 0; i <= j; i++) {
+            normal[i][j] = normal[j][i] = dot6(columns_m[i], columns_m[j]);
+        }
+    }
+    double shares[3];
+    for (int j = 0; j < 3; j++) { /* Cramer's rule */
+        double cofactors[3];
+        cross3(normal[(j + 1) % 3], normal[(j + 2) % 3], cofactors);
+        shares[j] = dot3(wanted, cofactors) / dot3(normal[j], cofactors);
+    }
+    shot.impulse_n_s *= norm3(shares);
+    const double fitted_m = shot.impulse_n_s > 0.0 ? fit_from(&shot, shares, path) : unfired_m;
+    if (!(fitted_m < unfired_m)) { /* too small to see */
+        *path = unfired;
+    }
+    return fmin(fitted_m, unfired_m);
+}
+
 double recover_path(const flown_block *block, size_t row, size_t body, tick_path *path) {
     const dynamics *const world = block->world;
     const vehicle *const craft = &world->vehicles[body];
@@ -141,7 +185,12 @@ double recover_path(const flown_block *block, size_t row, size_t body, tick_path
                         .start_s = (double)(block->first_tick + (int64_t)row) * step_s,
                         .mass_kg = before[COLUMN_MASS]};
     const double delta_v_m_s = after[COLUMN_DELTA_V] - before[COLUMN_DELTA_V];
-    if (!(delta_v_m_s > 0.0) || body >= world->fleet_size) {
+    if (has_faces(craft)) {
+        const double *const attitude =
+            &block->attitudes[(row * world->bodies + body) * ATTITUDE_COLUMNS];
+        recover_poses(craft->attitude, attitude, &attitude[world->bodies * ATTITUDE_COLUMNS],
+                      step_s);
+    } else if (!(delta_v_m_s > 0.0) || body >= world->fleet_size) {
         return 0.0;
     }
     const double burnt_kg = before[COLUMN_MASS] - after[COLUMN_MASS];
@@ -155,6 +204,14 @@ double recover_path(const flown_block *block, size_t row, size_t body, tick_path
                            delta_v_m_s * mean_mass_kg,
                            block->burns != NULL && !ran_dry};
     double direction[3];
+    if (!(delta_v_m_s > 0.0)) { /* how a box turned within the tick is not quite known */
+        double miss_m[6];
+        return miss_of(&shot, path, miss_m);
+    }
+    if (has_nozzles(craft) && block->burns != NULL) {
+        return recover_firing(shot, &block->burns[(row * world->fleet_size + body) * BURN_COLUMNS],
+                              path);
+    }
     if (block->burns != NULL) {
         const double *const burn = &block->burns[(row * world->fleet_size + body) * BURN_COLUMNS];
         memcpy(direction, burn, sizeof direction);

@@ -156,6 +156,10 @@ static void sample_sunlight(span *s, size_t i) {
             push[k] = s->nodes_m[i][node][k] - s->skies[node].sun_m[k];
         }
         const double distance_m = norm3(push);
+        if (has_faces(path->craft)) {
+            shares[node] *=
+                area_share(path->craft->attitude, s->nodes_m[i][node], &s->starts[i][3], push);
+        }
         const double scale = shares[node] * s->world->perturbations->sunlight_n *
                              path->craft->radiation_area_m2 /
                              (mass_kg * distance_m * distance_m * distance_m);

@@ -9,6 +9,7 @@ from flockstep.sim.missions.mean_element import slot_fields
 from flockstep.sim.missions.mission import Mission, PacketValues
 from flockstep.sim.missions.noise_model import navigation_limits
 from flockstep.sim.missions.safety import safety_packets
+from flockstep.sim.missions.vehicle import vehicle_packets
 from flockstep.sim.scenario.model import STANDARD_GRAVITY_M_S2, nanoseconds
 
 _SPARE_TICKS = 10  # of loss that a neighbour may ride out before it counts as lost
@@ -24,6 +25,7 @@ def configuration_packets(mission: Mission, index: int) -> list[bytes]:
     packets: list[PacketValues] = [
         _configure(mission),
         _thruster_config(mission, index),
+        *vehicle_packets(scenario, index),
         *members,
         *_control_packets(mission, index),
         ("start", {}),

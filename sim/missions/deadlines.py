@@ -11,6 +11,7 @@ from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
 from flockstep.sim.missions.steering import max_drift_m
+from flockstep.sim.scenario.vehicles import thrust_range_n
 
 _SAMPLES = 400
 _PROBE_M_S = 1e-4
@@ -24,7 +25,7 @@ def deadline_warnings(mission: Mission, errors_m: Floats, horizon_s: float) -> l
     warnings = []
     effects = None
     for n, craft in enumerate(scenario.spacecraft):
-        thrust_n = scenario.thruster_of(n).max_thrust_n
+        thrust_n, _ = thrust_range_n(scenario, n)
         if craft.passive or not errors_m[n].any():
             continue
         drift_m = abs(errors_m[n, 1]) / (1.5 * orbit.mean_motion_rad_s * horizon_s)
@@ -33,7 +34,7 @@ def deadline_warnings(mission: Mission, errors_m: Floats, horizon_s: float) -> l
                 f"{craft.name} is {abs(errors_m[n, 1]) / 1e3:,.0f} km from its slot, too far for "
                 "the default control.horizon_s: it will choose a later deadline"
             )
-        elif thrust_n:
+        elif math.isfinite(thrust_n):
             effects = _effects_at_deadline(orbit, horizon_s) if effects is None else effects
             change_m = _drifted(orbit, orbit.to_perifocal(np.zeros(()), errors_m[n]), horizon_s)
             needed_n = craft.mass_kg * _least_thrust_m_s2(effects, change_m) / _USABLE_THRUST

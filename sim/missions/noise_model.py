@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from flockstep.sim.environment.atmosphere import mean_density_kg_m3
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
 from flockstep.sim.scenario.model import Scenario, Sensors
+from flockstep.sim.scenario.vehicles import aiming_error_rad, thrust_range_n
 
 # The limits on a reading's jump are loose, so that a sound sensor never meets them.
 _JUMP_SIGMAS = 10.0  # of one reading on one axis: seven of the difference of two
@@ -148,7 +149,7 @@ def _as_white_noise(scenario: Scenario, orbit: ReferenceOrbit) -> tuple[float, f
 
 def _burn_error(scenario: Scenario, index: int) -> float:
     thruster = scenario.thruster_of(index)
-    return max(thruster.scale_error or 0.0, math.radians(thruster.pointing_error_deg or 0.0))
+    return max(thruster.scale_error or 0.0, aiming_error_rad(scenario, index))
 
 
 def _max_thrust_m_s2(scenario: Scenario, index: int) -> float:
@@ -156,7 +157,7 @@ def _max_thrust_m_s2(scenario: Scenario, index: int) -> float:
     thruster = scenario.thruster_of(index)
     dry_kg = scenario.spacecraft[index].mass_kg - scenario.propellant_kg(index)
     strength = 1.01 + _THRUST_SIGMAS * (thruster.scale_error or 0.0)
-    return strength * (thruster.max_thrust_n or math.inf) / dry_kg
+    return strength * thrust_range_n(scenario, index)[1] / dry_kg
 
 
 def _beyond_j2(orbit: ReferenceOrbit, derivatives: int) -> float:

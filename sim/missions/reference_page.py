@@ -16,7 +16,7 @@ from flockstep.sim.scenario import model, text
 from flockstep.sim.scenario.validation import bare, describe, shape_of
 
 PATH = "docs/scenarios.md"
-_LIKE_ANOTHER_TABLE = ("spacecraft.start_offset", "spacecraft.thruster")
+_LIKE_ANOTHER_TABLE = ("spacecraft.start_offset", "spacecraft.thruster", "spacecraft.attitude")
 _INTRODUCTION = f"""\
 <!-- Generated from sim/scenario/model.py by `make generate`. Do not edit. -->
 # Scenario reference
@@ -59,7 +59,7 @@ barycenter that errors are measured from, and of the requirements, but the other
 | `sensor-silent` | Its sensors send nothing. |
 | `sensor-stuck` | Its fix repeats the last one. |
 | `sensor-wild` | Its fix has large random errors. |
-| `thruster-weak`, `thruster-dead` | It gives a fraction of the force, or none. |
+| `thruster-weak`, `thruster-dead` | It gives a fraction of the force, or none. With `nozzle`, only that one does. |
 | `tank-empty` | Its propellant leaks away for good, unknown to the on-board account. |
 | `blackout` | It neither hears nor is heard. With no `spacecraft`, nobody does. |
 | `partition` | `group` and the rest do not hear each other. |

@@ -16,6 +16,7 @@ from flockstep.sim.scenario.model import MAX_SPACECRAFT, Scenario, Slot
 from flockstep.sim.scenario.randomness import stream
 from flockstep.sim.scenario.tables import Angle, NotNegative, Table, Vector, doc
 from flockstep.sim.scenario.validation import BadKey, convert
+from flockstep.sim.scenario.vehicles import thrust_range_n
 
 _KEY = "control.ring"
 _GAINS = ("plane_gain_per_s", "radius_gain_per_s", "phase_gain_per_s", "velocity_gain_per_s")
@@ -149,9 +150,7 @@ class RingMission(Mission):
         off_ring_m = self._size_m(starts - self._on_ring(self._phases_of(starts)))
         needed_m_s2 = steady_m_s2 + _THRUST_MARGIN * mean_motion_rad_s**2 * off_ring_m
         needed_n = needed_m_s2 * [craft.mass_kg for craft in self.scenario.spacecraft]
-        max_n = [
-            self.scenario.thruster_of(n).max_thrust_n or math.inf for n in range(self.fleet_size)
-        ]
+        max_n = [thrust_range_n(self.scenario, n)[0] for n in range(self.fleet_size)]
         worst = int(np.argmax(needed_n / max_n))
         if needed_n[worst] <= max_n[worst]:
             return []

@@ -22,6 +22,7 @@ from flockstep.sim.missions.waypoint_settings import Settings, Tour, Upload, Zon
 from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scenario.randomness import stream
 from flockstep.sim.scenario.validation import BadKey, choose, convert
+from flockstep.sim.scenario.vehicles import thrust_range_n
 
 SHORTEST_LEG_TICKS: int = installed_dictionary().constants["min_leg_ticks"]
 _KEY = "control.waypoints"
@@ -160,7 +161,7 @@ class WaypointsMission(Mission):
             radial_m, _, normal_m = tour.waypoints[-1].position_m
             needed_m_s2 = self.orbit.mean_motion_rad_s**2 * math.hypot(3 * radial_m, normal_m)
             needed_n = needed_m_s2 * self.scenario.spacecraft[index].mass_kg
-            max_n = self.scenario.thruster_of(index).max_thrust_n or math.inf
+            max_n, _ = thrust_range_n(self.scenario, index)
             if needed_n > max_duty * max_n:
                 yield (
                     f"{key}: hovering at its last waypoint needs {1000 * needed_n:.3g} mN, which "

@@ -11,6 +11,7 @@ from flockstep.sim.astro import elements
 from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.scenario.model import MAX_DELAY_TICKS, MAX_TICKS, Fault, LieKind, Scenario
 from flockstep.sim.scenario.validation import KILOMETRES, BadKey, nearest
+from flockstep.sim.scenario.vehicle_checks import check_vehicles
 from flockstep.sim.scenario.world_checks import check_world
 
 ONE_ANOMALY = "give only one of true_anomaly_deg and mean_anomaly_deg"
@@ -19,6 +20,7 @@ _FAULT_KEYS = {
     "offset": set(get_args(LieKind)),  # every lie, so that one --set can change its kind
     "over_s": {"drifting", "replay"},
     "fraction": {"thruster-weak", "sensor-wild"},
+    "nozzle": {"thruster-weak", "thruster-dead"},
     "size_m": {"sensor-wild"},
     "group": {"partition"},
     "sensor": {"sensor-silent", "sensor-stuck", "sensor-wild"},
@@ -34,6 +36,7 @@ def check_keys(scenario: Scenario) -> None:
     _check_links(scenario)
     for n, fault in enumerate(scenario.fault):
         _check_fault(scenario, fault, f"fault[{n}]")
+    check_vehicles(scenario)
     for key, limit in scenario.requirements.limits_by_key().items():
         if limit.at_most is None and limit.at_least is None:
             raise BadKey(key, "needs at_most or at_least")

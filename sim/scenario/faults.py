@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from flockstep.sim.scenario.model import Fault, Scenario
 
+_WEAK_FRACTION = 0.5
+
 
 @dataclass(frozen=True)
 class TimedFault:
@@ -15,6 +17,13 @@ class TimedFault:
     fault: Fault
     spacecraft: int | None
     ticks: range
+
+
+def thrust_left(fault: Fault) -> float:
+    """The share of its force that the thruster, or the fault's nozzle, still gives."""
+    if fault.kind == "thruster-weak":
+        return _WEAK_FRACTION if fault.fraction is None else fault.fraction
+    return 0.0 if fault.kind in ("thruster-dead", "tank-empty") else 1.0
 
 
 def timed_faults(scenario: Scenario) -> list[TimedFault]:

@@ -17,6 +17,7 @@ from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.scenario.file_data import GravityData, OrbitData, SpaceWeatherData
 from flockstep.sim.scenario.tables import (
     Angle,
+    Area,
     FileName,
     Name,
     NotNegative,
@@ -26,12 +27,14 @@ from flockstep.sim.scenario.tables import (
     Time,
     Vector,
     doc,
+    overlaid,
 )
 
 FORMAT_VERSION = 1
 MAX_SPACECRAFT = installed_dictionary().limits["spacecraft"]
 MAX_TICKS = 100_000_000
 MAX_DELAY_TICKS: int = installed_dictionary().limits["delay_ticks"]
+MAX_NOZZLES = installed_dictionary().limits["nozzles"]
 STANDARD_GRAVITY_M_S2 = 9.80665
 _ON_BOARD_DEGREE: int = installed_dictionary().limits["gravity_degree"]
 
@@ -178,7 +181,7 @@ class Sensors(Table, frozen=True):
 
 
 class Thruster(Table, frozen=True):
-    """One thruster that can point anywhere at once."""
+    """One thruster that can point anywhere at once or, with `directions`, [nozzles that are fixed in the body](vehicle.md). Limits and errors are then each nozzle's, and they share one tank."""
 
     max_thrust_n: Annotated[Positive | None, doc("Default: no limit.")] = None
     min_impulse_n_s: Annotated[NotNegative | None, doc("The smallest burn. Default: 0.")] = None
@@ -186,6 +189,21 @@ class Thruster(Table, frozen=True):
     propellant_kg: Annotated[NotNegative | None, doc("Part of `mass_kg`; needs `isp_s`. Default: 90% of it.")] = None
     scale_error: Annotated[Annotated[float, Meta(ge=0, le=0.3)] | None, doc("Standard deviation of a thrust error, as a fraction, drawn once for each spacecraft.")] = None
     pointing_error_deg: Annotated[Annotated[float, Meta(ge=0, le=30)] | None, doc("Standard deviation about each axis, drawn for each burn.")] = None
+    directions: Annotated[Annotated[tuple[Vector, ...], Meta(min_length=1, max_length=MAX_NOZZLES)] | None, doc("Of each nozzle's force, in body axes, of any length. Default: steerable.")] = None
+    nozzle_thrust_n: Annotated[Annotated[tuple[Positive, ...], Meta(max_length=MAX_NOZZLES)] | None, doc("One for each direction, in place of `max_thrust_n`.")] = None
+    nozzle_min_impulse_n_s: Annotated[Annotated[tuple[NotNegative, ...], Meta(max_length=MAX_NOZZLES)] | None, doc("Likewise, in place of `min_impulse_n_s`.")] = None
+    misalignment_deg: Annotated[Annotated[float, Meta(ge=0, le=30)] | None, doc("Standard deviation about each axis, drawn once for each nozzle.")] = None
+
+
+class Attitude(Table, frozen=True):
+    """[The attitude control unit](vehicle.md). Left out, a spacecraft points anywhere at once."""
+
+    max_rate_deg_s: Annotated[Annotated[float, Meta(ge=1e-4, le=1e4)] | None, doc("Of a slew, relative to the orbit frame. Default: no limit.")] = None
+    max_acceleration_deg_s2: Annotated[Annotated[float, Meta(ge=1e-7, le=1e6)] | None, doc("Likewise.")] = None
+    rest_deg: Annotated[tuple[Angle, Angle, Angle] | None, doc("Yaw, pitch and roll at the start and between burns. Default: zeros, with body x along the track and z down.")] = None
+    pointing_error_deg: Annotated[Annotated[float, Meta(ge=0, le=10)] | None, doc("Of its control: a standard deviation about each axis, drawn for each tick. The unit reports it.")] = None
+    knowledge_error_deg: Annotated[Annotated[float, Meta(ge=0, le=10)] | None, doc("Likewise, of its estimate. The unit does not see it.")] = None
+    tolerance_deg: Annotated[Annotated[float, Meta(ge=0.01, le=30)] | None, doc("A burn whose direction keeps changing may be fired this far from it. Default: 3.")] = None
 
 
 class Crosslink(Table, frozen=True):
@@ -254,6 +272,8 @@ class Spacecraft(Table, frozen=True):
     drag_coefficient: Annotated[float, Meta(gt=0, le=10), doc("with this.")] = 2.2
     radiation_area_m2: Annotated[Annotated[float, Meta(ge=0, le=1e6)] | None, doc("Its cross-section to the Sun. Default: `drag_area_m2`.")] = None
     reflectivity: Annotated[float, Meta(ge=0, le=3), doc("The coefficient of radiation pressure: 1 absorbs all, and 2 is a mirror.")] = 1.3
+    face_areas_m2: Annotated[tuple[Area, Area, Area] | None, doc("Or a box, by its faces normal to body x, y and z: both areas then follow the attitude.")] = None
+    attitude: Annotated[Attitude | None, doc("Replaces keys of `[attitude]` for this spacecraft.")] = None
     orbit_data: OrbitData | None = None
 
     @property
@@ -263,16 +283,16 @@ class Spacecraft(Table, frozen=True):
 
     @property
     def effective_drag_area_m2(self) -> float:
-        """Times the drag coefficient; 0 if it has none."""
+        """Times the drag coefficient; 0 if it has none. Of a box, the greatest."""
         if self.ballistic_coefficient_kg_m2:
             return self.mass_kg / self.ballistic_coefficient_kg_m2
-        return self.drag_coefficient * (self.drag_area_m2 or 0.0)
+        return self.drag_coefficient * (self.drag_area_m2 or math.hypot(*self.face_areas_m2 or ()))
 
     @property
     def effective_radiation_area_m2(self) -> float:
-        """Times the reflectivity; 0 if it has none."""
+        """Times the reflectivity; 0 if it has none. Of a box, the greatest."""
         area_m2 = self.drag_area_m2 if self.radiation_area_m2 is None else self.radiation_area_m2
-        return self.reflectivity * (area_m2 or 0.0)
+        return self.reflectivity * (area_m2 or math.hypot(*self.face_areas_m2 or ()))
 
 
 LieKind = Literal["constant", "offset", "drifting", "random", "stealthy", "two-faced", "non-finite"]
@@ -303,6 +323,7 @@ class Fault(Table, frozen=True):
     size_m: Annotated[Positive | None, doc("`sensor-wild`: the standard deviation (default 10,000), and a thousandth of it in m/s.")] = None
     group: Annotated[tuple[str, ...] | None, doc("`partition`: the spacecraft cut off from the rest.")] = None
     sensor: Annotated[Literal["fix", "relative"] | None, doc("Which sensor is silent, stuck or wild. Default: the fix, but `sensor-silent` takes both.")] = None
+    nozzle: Annotated[Annotated[int, Meta(ge=0, lt=MAX_NOZZLES)] | None, doc("`thruster-weak`, `thruster-dead`: which of `thruster.directions`, from 0. Default: all.")] = None
 
 
 class Command(Table, frozen=True):
@@ -368,6 +389,7 @@ class Scenario(Table, frozen=True):
     control: Control = field(default_factory=Control)
     sensors: Sensors = Sensors()
     thruster: Thruster = Thruster()
+    attitude: Attitude | None = None
     crosslink: Crosslink = Crosslink()
     drag: Drag | None = None
     fault: Annotated[tuple[Fault, ...], Meta(max_length=1000)] = ()
@@ -431,9 +453,20 @@ class Scenario(Table, frozen=True):
 
     def thruster_of(self, index: int) -> Thruster:
         """A spacecraft's thruster: its own keys, then those of `[thruster]`."""
-        own = self.spacecraft[index].thruster or Thruster()
-        keys = {key: getattr(own, key) for key in Thruster.__struct_fields__}
-        return Thruster(**{k: getattr(self.thruster, k) if v is None else v for k, v in keys.items()})
+        return overlaid(self.thruster, self.spacecraft[index].thruster)
+
+    def attitude_of(self, index: int) -> Attitude:
+        """Likewise."""
+        return overlaid(self.attitude or Attitude(), self.spacecraft[index].attitude)
+
+    def has_attitude(self, index: int) -> bool:
+        """Fixed nozzles give it one even with no table, which then turns at once."""
+        craft = self.spacecraft[index]
+        return self.attitude is not None or craft.attitude is not None or (not craft.passive and self.thruster_of(index).directions is not None)
+
+    @property
+    def has_attitudes(self) -> bool:
+        return any(map(self.has_attitude, range(len(self.spacecraft))))
 
     def propellant_kg(self, index: int) -> float:
         thruster = self.thruster_of(index)

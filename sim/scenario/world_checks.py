@@ -92,6 +92,8 @@ def _check_forces(scenario: Scenario) -> None:
         raise BadKey("duration_s", f"takes the flight beyond the year {last_year}")
     for n, craft in enumerate(scenario.spacecraft):
         has_area = craft.radiation_area_m2 is not None or craft.drag_area_m2 is not None
+        if craft.face_areas_m2 is not None:
+            continue
         if forces.radiation_pressure and not (has_area or craft.follow_ephemeris):
             raise BadKey(
                 f"spacecraft[{n}].radiation_area_m2", "is missing; radiation pressure needs it"
@@ -103,7 +105,7 @@ def _check_forces(scenario: Scenario) -> None:
         if scenario.drag and not (craft.effective_drag_area_m2 or craft.follow_ephemeris):
             raise BadKey(
                 f"spacecraft[{n}].ballistic_coefficient_kg_m2",
-                "is missing; [drag] needs it, or drag_area_m2",
+                "is missing; [drag] needs it, or drag_area_m2 or face_areas_m2",
             )
 
 

@@ -12,8 +12,9 @@ import numpy as np
 from flockstep.sim._kernel import ffi, lib
 from flockstep.sim.environment.atmosphere import raise_any_failure
 from flockstep.sim.environment.forces import Forces
-from flockstep.sim.kernel.arrays import Floats, pointer
+from flockstep.sim.kernel.arrays import TRUTH_COLUMNS, Floats, pointer
 from flockstep.sim.missions.mission import Mission
+from flockstep.sim.vehicle.attitude import fit_attitude_units
 
 Group = tuple[str | int, ...]
 
@@ -45,6 +46,8 @@ class PathMinima:
 
     def __init__(self, mission: Mission, gauges: Sequence[Gauge] = (), from_s: float = 0.0) -> None:
         self._forces = Forces(mission.scenario, mission.fleet_size + mission.flies_reference)
+        self._units = fit_attitude_units(mission.scenario, self._forces.vehicles)
+        self._has_attitudes = mission.scenario.has_attitudes
         self._block = ffi.new("flown_block *")
         self._block.world = self._forces.kernel
         self._block.harmonic_gain = mission.body.harmonic_gain
@@ -74,7 +77,11 @@ class PathMinima:
             raise ValueError("the truth has other bodies than the scenario")
         if burns is not None and burns.shape[:2] != (block.ticks, world.fleet_size):
             raise ValueError("the thruster commands do not match the truth")
-        truth = np.ascontiguousarray(truth)
+        if self._has_attitudes != (truth.shape[2] > TRUTH_COLUMNS):
+            raise ValueError("the truth's attitudes do not match the scenario")
+        attitudes = np.ascontiguousarray(truth[..., TRUTH_COLUMNS:])
+        truth = np.ascontiguousarray(truth[..., :TRUTH_COLUMNS])
+        block.attitudes = pointer(attitudes if self._has_attitudes else None)
         block.truth, block.burns = pointer(truth), pointer(burns)
         before_m = [self.minima[g].value_m if g in self.minima else math.inf for g in self._groups]
         found = ffi.new("minimum[]", [(value_m,) for value_m in before_m])

@@ -10,11 +10,11 @@ from flockstep.sim._kernel import lib
 from flockstep.sim.environment.atmosphere import raise_any_failure
 from flockstep.sim.environment.forces import Forces
 from flockstep.sim.kernel.arrays import MASS_KG, STATE, TRUTH_COLUMNS, Floats, pointer
-from flockstep.sim.scenario.faults import TimedFault
+from flockstep.sim.scenario.faults import TimedFault, thrust_left
 from flockstep.sim.scenario.model import Scenario
+from flockstep.sim.vehicle.attitude import Attitudes
 from flockstep.sim.vehicle.sensors import Noise
 
-_WEAK_FRACTION = 0.5
 _ENDS = {
     lib.END_IMPACT: "hit the surface",
     lib.END_STOPPED_BY_DRAG: "re-entered, and was brought to rest by the air",
@@ -43,6 +43,13 @@ class Dynamics:
         pointing_rad = np.radians([[t.pointing_error_deg or 0.0] * 3 for t in thrusters])
         self._pointing = Noise(scenario.seed, "pointing", pointing_rad)
         self._pointing_rad: Floats | None = None
+        self._attitudes = Attitudes(scenario, self.kernel, rows) if scenario.has_attitudes else None
+
+    def truth_until(self, row: int) -> Floats:
+        """With the attitudes' columns, if the flight has any."""
+        if self._attitudes is None:
+            return self.truth[: row + 1]
+        return np.concatenate([self.truth[: row + 1], self._attitudes.truth[: row + 1]], axis=-1)
 
     def why_ended(self, body: int) -> str:
         """Of the body that the kernel's `advance` has just named."""
@@ -52,16 +59,14 @@ class Dynamics:
 
     def begin_block(self, first_tick: int, rows: int, active: Sequence[TimedFault]) -> None:
         self.truth[0] = self.truth[first_tick - self.kernel.first_tick]
+        if self._attitudes is not None:
+            self._attitudes.begin_block(first_tick - self.kernel.first_tick, rows, active)
         self.kernel.first_tick = first_tick
         self._pointing_rad = self._pointing.draw(rows)
         self.kernel.pointing_noise_rad = pointer(self._pointing_rad)
         efficiency = self._efficiency.copy()
         for timed in active:
-            if timed.fault.kind in ("thruster-dead", "tank-empty"):
-                efficiency[timed.spacecraft] = 0.0
-            elif timed.fault.kind == "thruster-weak":
-                fraction = timed.fault.fraction
-                efficiency[timed.spacecraft] *= _WEAK_FRACTION if fraction is None else fraction
+            efficiency[timed.spacecraft] *= thrust_left(timed.fault)
             if timed.fault.kind == "tank-empty":
                 self._vent(timed)
         for index, value in enumerate(efficiency.tolist()):

@@ -9,9 +9,11 @@ static void end(fs_commanded_burn *burn, fs_reporter *reporter) {
     burn->is_active = false;
 }
 
-static void abort_for(fs_commanded_burn *burn, fs_reporter *reporter, fs_reason reason) {
-    fs_raise(reporter, FS_EVENT_BURN_ABORTED, FS_NO_SUBJECT, (double)reason);
-    end(burn, reporter);
+void fs_abort_burn(fs_commanded_burn *burn, fs_reporter *reporter, fs_reason reason) {
+    if (burn->is_active) {
+        fs_raise(reporter, FS_EVENT_BURN_ABORTED, FS_NO_SUBJECT, (double)reason);
+        end(burn, reporter);
+    }
 }
 
 void fs_cancel_burn(fs_commanded_burn *burn, fs_reporter *reporter, uint16_t apid) {
@@ -63,9 +65,9 @@ bool fs_burn_is_due(fs_commanded_burn *burn, fs_reporter *reporter, fs_mode mode
     if (mode == FS_MODE_CONTROLLING) {
         burn->blind_ticks = 0u;
     } else if (mode != FS_MODE_NO_NAVIGATION) {
-        abort_for(burn, reporter, FS_REASON_NO_THRUST);
+        fs_abort_burn(burn, reporter, FS_REASON_NO_THRUST);
     } else if (++burn->blind_ticks >= MAX_BLIND_TICKS) {
-        abort_for(burn, reporter, FS_REASON_NO_NAVIGATION);
+        fs_abort_burn(burn, reporter, FS_REASON_NO_NAVIGATION);
     }
     return mode == FS_MODE_CONTROLLING;
 }
@@ -93,19 +95,21 @@ void fs_demand_burn(const fs_commanded_burn *burn, const fs_polar_state *own,
                             turn.sin * way->x + turn.cos * way->y, way->z};
     demand->delta_v_m_s = fs_scale(size_m_s, fs_from_rtn(&own->axes, turned));
     demand->centre_s = 0.0;
+    demand->slack_m_s = 0.0f;
 }
 
 void fs_account_for_burn(fs_commanded_burn *burn, fs_reporter *reporter, const fs_burn *fired,
-                         bool was_guarded, uint8_t blocked_by) {
+                         bool was_guarded, uint8_t blocked_by, double rounding_m_s) {
     const double left_m_s = burn->size_m_s - burn->fired_m_s;
     const double fired_m_s = fs_norm(fired->delta_v_m_s);
     burn->fired_m_s += fired_m_s;
     if (was_guarded) {
         fs_raise(reporter, FS_EVENT_BURN_BLOCKED, blocked_by, left_m_s);
         end(burn, reporter);
-    } else if (!(fired_m_s > 0.0)) {
-        abort_for(burn, reporter, FS_REASON_BELOW_MIN_IMPULSE);
-    } else if (left_m_s - fired_m_s <= NEGLIGIBLE * burn->size_m_s) {
+    } else if (!(fired_m_s > 0.0) && !fired->awaits_slew) {
+        fs_abort_burn(burn, reporter, FS_REASON_BELOW_MIN_IMPULSE);
+    } else if (left_m_s - fired_m_s <= NEGLIGIBLE * burn->size_m_s + rounding_m_s &&
+               fired_m_s > 0.0) {
         end(burn, reporter);
     }
 }

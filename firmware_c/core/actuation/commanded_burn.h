@@ -28,8 +28,12 @@ bool fs_burn_is_due(fs_commanded_burn *burn, fs_reporter *reporter, fs_mode mode
 void fs_demand_burn(const fs_commanded_burn *burn, const fs_polar_state *own,
                     const fs_capability *thruster, double step_s, fs_demand *demand);
 
-/* Counts what was fired for that demand. A burn that the guard has changed goes no further. */
+/* Ends any burn in progress, as one that cannot go on. */
+void fs_abort_burn(fs_commanded_burn *burn, fs_reporter *reporter, fs_reason reason);
+
+/* Counts what was fired for that demand. A burn that the guard has changed goes no further. One
+ * that has less than `rounding_m_s` left is done. */
 void fs_account_for_burn(fs_commanded_burn *burn, fs_reporter *reporter, const fs_burn *fired,
-                         bool was_guarded, uint8_t blocked_by);
+                         bool was_guarded, uint8_t blocked_by, double rounding_m_s);
 
 #endif

@@ -15,7 +15,8 @@ static double impulse_for_n_s(const fs_thruster_config_packet *config, double de
                : impulse_n_s;
 }
 
-static double delta_v_of_m_s(const fs_thruster_config_packet *config, double impulse_n_s) {
+double fs_delta_v_of_m_s(const fs_thruster *thruster, double impulse_n_s) {
+    const fs_thruster_config_packet *const config = &thruster->config;
     const double burnt_kg = uses_propellant(config) ? impulse_n_s / config->exhaust_speed_m_s : 0.0;
     return impulse_n_s / (config->mass_kg - 0.5 * fs_min(burnt_kg, config->mass_kg));
 }
@@ -61,12 +62,13 @@ bool fs_tank_holds(const fs_thruster *thruster, double delta_v_m_s) {
 void fs_capability_of(const fs_thruster *thruster, fs_capability *capability) {
     capability->mass_kg = thruster->config.mass_kg;
     capability->max_thrust_n = thruster->config.max_thrust_n;
-    capability->min_delta_v_m_s = delta_v_of_m_s(&thruster->config, min_impulse_n_s(thruster));
-    capability->max_delta_v_m_s = delta_v_of_m_s(&thruster->config, max_impulse_n_s(thruster));
+    capability->slew_s = thruster->slew_s;
+    capability->min_delta_v_m_s = fs_delta_v_of_m_s(thruster, min_impulse_n_s(thruster));
+    capability->max_delta_v_m_s = fs_delta_v_of_m_s(thruster, max_impulse_n_s(thruster));
 }
 
-static void account_for(fs_thruster *thruster, fs_reporter *reporter, double impulse_n_s,
-                        double delta_v_m_s) {
+void fs_account_for_impulse(fs_thruster *thruster, fs_reporter *reporter, double impulse_n_s,
+                            double delta_v_m_s) {
     fs_thruster_config_packet *const config = &thruster->config;
     thruster->delta_v_m_s += delta_v_m_s;
     if (uses_propellant(config)) {
@@ -89,27 +91,39 @@ static double burn_duration_s(const fs_thruster *thruster, double impulse_n_s, b
     return fs_min(thruster->step_s, thrust_n > 0.0 ? impulse_n_s / thrust_n : IDEAL_BURN_S);
 }
 
-static void command_burn(fs_thruster *thruster, fs_reporter *reporter, const fs_demand *demand,
-                         fs_thrust_packet *command, fs_burn *fired) {
-    const fs_vec3 wanted_m_s = fs_add(demand->delta_v_m_s, thruster->unfired_m_s);
-    const double size_m_s = fs_norm(wanted_m_s);
+double fs_size_burn_n_s(fs_thruster *thruster, fs_reporter *reporter, const fs_demand *demand,
+                        fs_vec3 *wanted_m_s, double *fraction) {
+    *wanted_m_s = fs_add(demand->delta_v_m_s, thruster->unfired_m_s);
+    *fraction = 1.0;
+    const double size_m_s = fs_norm(*wanted_m_s);
     thruster->unfired_m_s = fs_zero();
     if (!fs_is_finite(size_m_s)) {
         fs_raise(reporter, FS_EVENT_DEMAND_INVALID, FS_NO_SUBJECT, 0.0);
-        return;
+        return 0.0;
     }
-    double impulse_n_s = impulse_for_n_s(&thruster->config, size_m_s);
+    const double impulse_n_s = impulse_for_n_s(&thruster->config, size_m_s);
     if (!(impulse_n_s > 0.0) || impulse_n_s < min_impulse_n_s(thruster)) {
-        thruster->unfired_m_s = demand->is_continuous ? wanted_m_s : fs_zero();
-        return;
+        thruster->unfired_m_s = demand->is_continuous ? *wanted_m_s : fs_zero();
+        return 0.0;
     }
     const double limit_n_s = max_impulse_n_s(thruster);
-    double fraction = 1.0;
-    if (impulse_n_s > limit_n_s) {
-        impulse_n_s = limit_n_s;
-        fraction = delta_v_of_m_s(&thruster->config, limit_n_s) / size_m_s;
-        fs_raise(reporter, FS_EVENT_THRUST_SATURATED, FS_NO_SUBJECT, fraction);
+    if (impulse_n_s <= limit_n_s) {
+        return impulse_n_s;
     }
+    *fraction = fs_delta_v_of_m_s(thruster, limit_n_s) / size_m_s;
+    fs_raise(reporter, FS_EVENT_THRUST_SATURATED, FS_NO_SUBJECT, *fraction);
+    return limit_n_s;
+}
+
+static void command_burn(fs_thruster *thruster, fs_reporter *reporter, const fs_demand *demand,
+                         fs_thrust_packet *command, fs_burn *fired) {
+    fs_vec3 wanted_m_s;
+    double fraction;
+    const double impulse_n_s = fs_size_burn_n_s(thruster, reporter, demand, &wanted_m_s, &fraction);
+    if (!(impulse_n_s > 0.0)) {
+        return;
+    }
+    const double size_m_s = fs_norm(wanted_m_s);
     const double boost = thruster->health.shortfall > 0.0 ? 1.0 / strength(thruster) : 1.0;
     command->duration_s = burn_duration_s(thruster, boost * impulse_n_s, demand->is_continuous);
     command->delay_s = fs_max(0.0, fs_min(demand->centre_s - 0.5 * command->duration_s,
@@ -118,7 +132,7 @@ static void command_burn(fs_thruster *thruster, fs_reporter *reporter, const fs_
     fired->commanded_m_s = boost * fraction * size_m_s;
     fs_vec3_store(fs_scale(boost * impulse_n_s / (command->duration_s * size_m_s), wanted_m_s),
                   command->force_n);
-    account_for(thruster, reporter, impulse_n_s, fraction * size_m_s);
+    fs_account_for_impulse(thruster, reporter, impulse_n_s, fraction * size_m_s);
     fired->delta_v_m_s = fs_scale(fraction, wanted_m_s);
 }
 

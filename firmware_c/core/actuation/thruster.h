@@ -2,6 +2,7 @@
 #ifndef FS_THRUSTER_H
 #define FS_THRUSTER_H
 
+#include "../math/vec3f.h"
 #include "thruster_health.h"
 
 typedef struct {
@@ -13,6 +14,10 @@ typedef struct {
     /* How long the law then means to coast, which is how far ahead the guard looks. 0 stands for an
      * orbit, or for no time at all if the demand is continuous. */
     double coast_s;
+    /* The rest matters only to a spacecraft that must turn to burn. */
+    float slack_m_s;       /* a burn this near to the demand will do, if that saves a slew */
+    fs_vec3f next_rtn_m_s; /* with no demand: the next burn, in the orbit frame of its time, */
+    float next_s;          /* and how soon it begins, so that the slew can be over by then */
 } fs_demand;
 
 /* A burn as it was commanded. */
@@ -21,6 +26,9 @@ typedef struct {
     double centre_s;     /* from the tick */
     double
         commanded_m_s; /* its size if the thruster gives its full force, as a weak one may again */
+    /* Only fixed nozzles set these. A law that still wants what was left out must ask again. */
+    bool awaits_slew;
+    fs_vec3f left_out_rtn_m_s; /* for a slew, or in rounding to minimum impulses */
 } fs_burn;
 
 /* What the thruster can do at this tick. */
@@ -29,12 +37,15 @@ typedef struct {
     double max_thrust_n; /* 0 for no limit */
     double min_delta_v_m_s;
     double max_delta_v_m_s; /* in one tick */
+    double slew_s;          /* the longest that a burn may have to wait for a slew */
 } fs_capability;
 
 typedef struct {
     fs_thruster_config_packet config; /* its mass and propellant fall with each burn */
     double step_s;
-    double delta_v_m_s; /* so far */
+    double slew_s;
+    double delta_v_m_s;     /* so far */
+    double cosine_loss_m_s; /* spent besides, by nozzles that pushed partly against each other */
     /* A reset loses these. */
     fs_thruster_health health;
     fs_vec3 unfired_m_s; /* continuous thrust that is still below the minimum impulse */
@@ -48,8 +59,20 @@ bool fs_tank_holds(const fs_thruster *thruster, double delta_v_m_s);
 
 void fs_capability_of(const fs_thruster *thruster, fs_capability *capability);
 
-/* Writes the tick's thrust packet; `demand` is NULL when nothing may be fired. The burn is never
- * longer than the demand, nor in another direction, unless small continuous demands have added up.
+/* Adds what is still unfired to a demand, and cuts it to what a tick can give. Returns its impulse:
+ * 0 if it is not to be fired. */
+double fs_size_burn_n_s(fs_thruster *thruster, fs_reporter *reporter, const fs_demand *demand,
+                        fs_vec3 *wanted_m_s, double *fraction);
+
+/* Takes a burn's propellant from the tank, and adds up its delta-v. */
+void fs_account_for_impulse(fs_thruster *thruster, fs_reporter *reporter, double impulse_n_s,
+                            double delta_v_m_s);
+
+double fs_delta_v_of_m_s(const fs_thruster *thruster, double impulse_n_s);
+
+/* For a steerable thruster. Writes the tick's thrust packet; `demand` is NULL when nothing may be
+ * fired. The burn is never longer than the demand, nor in another direction, unless small
+ * continuous demands have added up.
  */
 void fs_fire(fs_thruster *thruster, const fs_tick *tick, const fs_demand *demand, fs_burn *fired);
 

@@ -4,6 +4,12 @@
 
 #include "../tick.h"
 
+#define FS_SIGNAL_TO_NOISE 20.0 /* burns are summed until a verdict on them is this sure */
+#define FS_MIN_EVIDENCE_M_S 1e-9
+#define FS_DEAD_BELOW 0.15
+#define FS_WEAK_BELOW 0.8
+#define FS_RETRY_TICKS 40
+
 typedef struct {
     bool has_failed;
     int64_t retry_ns; /* when a failed thruster may be tried again */

@@ -115,3 +115,10 @@ void fs_state_from_osculating(const fs_body *body, const fs_osculating_elements 
     inertial->velocity_m_s = fs_add(fs_scale(speed_m_s * point.e_sin_f, radial),
                                     fs_scale(speed_m_s * (1.0 + point.e_cos_f), transverse));
 }
+
+fs_vec3 fs_turn_with_orbit(const fs_polar_state *polar, double ahead_s, fs_vec3 vector) {
+    const fs_cos_sin turn =
+        fs_sincos(ahead_s * polar->momentum_m2_s / (polar->radius_m * polar->radius_m));
+    return (fs_vec3){turn.cos * vector.x - turn.sin * vector.y,
+                     turn.sin * vector.x + turn.cos * vector.y, vector.z};
+}

@@ -57,6 +57,9 @@ typedef struct {
 /* False unless the state is finite and its orbit is an ellipse whose periapsis clears the body. */
 bool fs_polar_from_state(const fs_body *body, const fs_state *inertial, fs_polar_state *polar);
 
+/* From the radial, transverse and normal axes of a short time ahead, to those of now. */
+fs_vec3 fs_turn_with_orbit(const fs_polar_state *polar, double ahead_s, fs_vec3 vector);
+
 void fs_osculating_from_polar(const fs_body *body, const fs_polar_state *polar,
                               fs_osculating_elements *elements);
 

@@ -284,6 +284,101 @@ void fs_write_altitude_floor(fs_writer *writer, const fs_altitude_floor_packet *
     fs_seal_packet(bytes, FS_ALTITUDE_FLOOR_BYTES);
 }
 
+bool fs_read_attitude_config(const fs_packet *packet, fs_attitude_config_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_ATTITUDE_CONFIG_BYTES) {
+        return false;
+    }
+    out->max_rate_rad_s = fs_get_f32(&bytes[15u]);
+    valid = valid && fs_is_finite_f32(out->max_rate_rad_s);
+    valid = valid && (double)out->max_rate_rad_s >= 1e-07;
+    valid = valid && (double)out->max_rate_rad_s <= 10000.0;
+    out->max_acceleration_rad_s2 = fs_get_f32(&bytes[19u]);
+    valid = valid && fs_is_finite_f32(out->max_acceleration_rad_s2);
+    valid = valid && (double)out->max_acceleration_rad_s2 >= 1e-10;
+    valid = valid && (double)out->max_acceleration_rad_s2 <= 100000000.0;
+    out->tolerance_rad = fs_get_f32(&bytes[23u]);
+    valid = valid && fs_is_finite_f32(out->tolerance_rad);
+    valid = valid && (double)out->tolerance_rad >= 0.0;
+    valid = valid && (double)out->tolerance_rad <= 1.0;
+    out->pointing_error_rad = fs_get_f32(&bytes[27u]);
+    valid = valid && fs_is_finite_f32(out->pointing_error_rad);
+    valid = valid && (double)out->pointing_error_rad >= 0.0;
+    valid = valid && (double)out->pointing_error_rad <= 1.0;
+    for (size_t i = 0u; i < 4u; i++) {
+        out->rest_quaternion[i] = fs_get_f32(&bytes[31u + 4u * i]);
+        valid = valid && fs_is_within((double)out->rest_quaternion[i], 1.0);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->face_areas_m2[i] = fs_get_f32(&bytes[47u + 4u * i]);
+        valid = valid && fs_is_finite_f32(out->face_areas_m2[i]);
+        valid = valid && (double)out->face_areas_m2[i] >= 0.0;
+        valid = valid && (double)out->face_areas_m2[i] <= 1000000.0;
+    }
+    return valid;
+}
+
+void fs_write_attitude_config(fs_writer *writer, const fs_attitude_config_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_ATTITUDE_CONFIG | FS_TELECOMMAND, FS_ATTITUDE_CONFIG_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_f32(&bytes[15u], in->max_rate_rad_s);
+    fs_put_f32(&bytes[19u], in->max_acceleration_rad_s2);
+    fs_put_f32(&bytes[23u], in->tolerance_rad);
+    fs_put_f32(&bytes[27u], in->pointing_error_rad);
+    for (size_t i = 0u; i < 4u; i++) {
+        fs_put_f32(&bytes[31u + 4u * i], in->rest_quaternion[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f32(&bytes[47u + 4u * i], in->face_areas_m2[i]);
+    }
+    fs_seal_packet(bytes, FS_ATTITUDE_CONFIG_BYTES);
+}
+
+bool fs_read_nozzle_config(const fs_packet *packet, fs_nozzle_config_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_NOZZLE_CONFIG_BYTES) {
+        return false;
+    }
+    out->index = fs_get_u8(&bytes[15u]);
+    valid = valid && out->index <= 15;
+    for (size_t i = 0u; i < 3u; i++) {
+        out->direction[i] = fs_get_f32(&bytes[16u + 4u * i]);
+        valid = valid && fs_is_within((double)out->direction[i], 1.0);
+    }
+    out->thrust_n = fs_get_f32(&bytes[28u]);
+    valid = valid && fs_is_finite_f32(out->thrust_n);
+    valid = valid && (double)out->thrust_n >= 1e-12;
+    valid = valid && (double)out->thrust_n <= 10000000000000.0;
+    out->min_impulse_n_s = fs_get_f32(&bytes[32u]);
+    valid = valid && fs_is_finite_f32(out->min_impulse_n_s);
+    valid = valid && (double)out->min_impulse_n_s >= 0.0;
+    valid = valid && (double)out->min_impulse_n_s <= 10000000000000.0;
+    out->direction_error_rad = fs_get_f32(&bytes[36u]);
+    valid = valid && fs_is_finite_f32(out->direction_error_rad);
+    valid = valid && (double)out->direction_error_rad >= 0.0;
+    valid = valid && (double)out->direction_error_rad <= 1.0;
+    return valid;
+}
+
+void fs_write_nozzle_config(fs_writer *writer, const fs_nozzle_config_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_NOZZLE_CONFIG | FS_TELECOMMAND, FS_NOZZLE_CONFIG_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->index);
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f32(&bytes[16u + 4u * i], in->direction[i]);
+    }
+    fs_put_f32(&bytes[28u], in->thrust_n);
+    fs_put_f32(&bytes[32u], in->min_impulse_n_s);
+    fs_put_f32(&bytes[36u], in->direction_error_rad);
+    fs_seal_packet(bytes, FS_NOZZLE_CONFIG_BYTES);
+}
+
 bool fs_read_mean_element_config(const fs_packet *packet, fs_mean_element_config_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
@@ -1129,6 +1224,44 @@ void fs_write_prior_reading(fs_writer *writer, const fs_prior_reading_packet *in
     fs_seal_packet(bytes, FS_PRIOR_READING_BYTES);
 }
 
+bool fs_read_attitude(const fs_packet *packet, fs_attitude_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_ATTITUDE_BYTES) {
+        return false;
+    }
+    for (size_t i = 0u; i < 4u; i++) {
+        out->quaternion[i] = fs_get_f32(&bytes[15u + 4u * i]);
+        valid = valid && fs_is_within((double)out->quaternion[i], 1.0);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->rate_rad_s[i] = fs_get_f32(&bytes[31u + 4u * i]);
+        valid = valid && fs_is_within((double)out->rate_rad_s[i], 100000.0);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->sensed_delta_v_m_s[i] = fs_get_f32(&bytes[43u + 4u * i]);
+        valid = valid && fs_is_within((double)out->sensed_delta_v_m_s[i], 10000000000000.0);
+    }
+    return valid;
+}
+
+void fs_write_attitude(fs_writer *writer, const fs_attitude_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_ATTITUDE | FS_TELECOMMAND, FS_ATTITUDE_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    for (size_t i = 0u; i < 4u; i++) {
+        fs_put_f32(&bytes[15u + 4u * i], in->quaternion[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f32(&bytes[31u + 4u * i], in->rate_rad_s[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f32(&bytes[43u + 4u * i], in->sensed_delta_v_m_s[i]);
+    }
+    fs_seal_packet(bytes, FS_ATTITUDE_BYTES);
+}
+
 bool fs_read_thrust(const fs_packet *packet, fs_thrust_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
@@ -1282,6 +1415,63 @@ void fs_write_twin_broadcast(fs_writer *writer, const fs_twin_broadcast_packet *
     fs_seal_packet(bytes, FS_TWIN_BROADCAST_BYTES);
 }
 
+bool fs_read_attitude_command(const fs_packet *packet, fs_attitude_command_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_ATTITUDE_COMMAND_BYTES) {
+        return false;
+    }
+    for (size_t i = 0u; i < 4u; i++) {
+        out->quaternion[i] = fs_get_f32(&bytes[15u + 4u * i]);
+        valid = valid && fs_is_finite_f32(out->quaternion[i]);
+    }
+    return valid;
+}
+
+void fs_write_attitude_command(fs_writer *writer, const fs_attitude_command_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_ATTITUDE_COMMAND, FS_ATTITUDE_COMMAND_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    bool is_finite = true;
+    for (size_t i = 0u; i < 4u; i++) {
+        is_finite = is_finite && fs_is_finite((double)in->quaternion[i]);
+    }
+    for (size_t i = 0u; i < 4u; i++) {
+        fs_put_f32(&bytes[15u + 4u * i], is_finite ? in->quaternion[i] : 0.0f);
+    }
+    fs_seal_packet(bytes, FS_ATTITUDE_COMMAND_BYTES);
+}
+
+bool fs_read_nozzle_firing(const fs_packet *packet, fs_nozzle_firing_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_NOZZLE_FIRING_BYTES) {
+        return false;
+    }
+    for (size_t i = 0u; i < 16u; i++) {
+        out->on_time_s[i] = fs_get_f32(&bytes[15u + 4u * i]);
+        valid = valid && fs_is_finite_f32(out->on_time_s[i]);
+        valid = valid && (double)out->on_time_s[i] >= 0.0;
+    }
+    return valid;
+}
+
+void fs_write_nozzle_firing(fs_writer *writer, const fs_nozzle_firing_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_NOZZLE_FIRING, FS_NOZZLE_FIRING_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    bool is_finite = true;
+    for (size_t i = 0u; i < 16u; i++) {
+        is_finite = is_finite && fs_is_finite((double)in->on_time_s[i]);
+    }
+    for (size_t i = 0u; i < 16u; i++) {
+        fs_put_f32(&bytes[15u + 4u * i], is_finite ? in->on_time_s[i] : 0.0f);
+    }
+    fs_seal_packet(bytes, FS_NOZZLE_FIRING_BYTES);
+}
+
 bool fs_read_status(const fs_packet *packet, fs_status_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
@@ -1321,7 +1511,7 @@ bool fs_read_event(const fs_packet *packet, fs_event_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE);
     out->subject = fs_get_u8(&bytes[16u]);
     out->value = fs_get_f64(&bytes[17u]);
     valid = valid && fs_is_finite(out->value);
@@ -1359,7 +1549,7 @@ bool fs_read_ack(const fs_packet *packet, fs_ack_packet *out) {
     out->command_apid = fs_get_u16(&bytes[15u]);
     out->command_sequence = fs_get_u16(&bytes[17u]);
     out->reason = fs_get_u8(&bytes[19u]);
-    valid = valid && (out->reason == FS_REASON_ACCEPTED || out->reason == FS_REASON_WRONG_LENGTH || out->reason == FS_REASON_OUT_OF_RANGE || out->reason == FS_REASON_WRONG_SPACECRAFT || out->reason == FS_REASON_NOT_CONFIGURED || out->reason == FS_REASON_ALREADY_STARTED || out->reason == FS_REASON_NOT_STARTED || out->reason == FS_REASON_NOT_FOR_THIS_LAW || out->reason == FS_REASON_UNKNOWN_MEMBER || out->reason == FS_REASON_NO_WEIGHT || out->reason == FS_REASON_BAD_ORBIT || out->reason == FS_REASON_INCOMPLETE || out->reason == FS_REASON_UNSUPPORTED || out->reason == FS_REASON_TOO_MANY || out->reason == FS_REASON_INCONSISTENT || out->reason == FS_REASON_BAD_RING_AXES || out->reason == FS_REASON_UNSTABLE_GAINS || out->reason == FS_REASON_BAD_CONSTRAINT || out->reason == FS_REASON_NO_UPLOAD || out->reason == FS_REASON_WAYPOINT_FORBIDDEN || out->reason == FS_REASON_LEG_SINGULAR || out->reason == FS_REASON_LEG_TOO_SHORT || out->reason == FS_REASON_IS_TARGET || out->reason == FS_REASON_IS_PASSIVE || out->reason == FS_REASON_IS_HELD || out->reason == FS_REASON_NO_THRUST || out->reason == FS_REASON_NO_NAVIGATION || out->reason == FS_REASON_BELOW_MIN_IMPULSE);
+    valid = valid && (out->reason == FS_REASON_ACCEPTED || out->reason == FS_REASON_WRONG_LENGTH || out->reason == FS_REASON_OUT_OF_RANGE || out->reason == FS_REASON_WRONG_SPACECRAFT || out->reason == FS_REASON_NOT_CONFIGURED || out->reason == FS_REASON_ALREADY_STARTED || out->reason == FS_REASON_NOT_STARTED || out->reason == FS_REASON_NOT_FOR_THIS_LAW || out->reason == FS_REASON_UNKNOWN_MEMBER || out->reason == FS_REASON_NO_WEIGHT || out->reason == FS_REASON_BAD_ORBIT || out->reason == FS_REASON_INCOMPLETE || out->reason == FS_REASON_UNSUPPORTED || out->reason == FS_REASON_TOO_MANY || out->reason == FS_REASON_INCONSISTENT || out->reason == FS_REASON_BAD_RING_AXES || out->reason == FS_REASON_UNSTABLE_GAINS || out->reason == FS_REASON_BAD_CONSTRAINT || out->reason == FS_REASON_NO_UPLOAD || out->reason == FS_REASON_WAYPOINT_FORBIDDEN || out->reason == FS_REASON_LEG_SINGULAR || out->reason == FS_REASON_LEG_TOO_SHORT || out->reason == FS_REASON_IS_TARGET || out->reason == FS_REASON_IS_PASSIVE || out->reason == FS_REASON_IS_HELD || out->reason == FS_REASON_NO_THRUST || out->reason == FS_REASON_NO_NAVIGATION || out->reason == FS_REASON_BELOW_MIN_IMPULSE || out->reason == FS_REASON_NOT_POINTED);
     return valid;
 }
 
@@ -1374,6 +1564,36 @@ void fs_write_ack(fs_writer *writer, const fs_ack_packet *in) {
     fs_seal_packet(bytes, FS_ACK_BYTES);
 }
 
+bool fs_read_pointing(const fs_packet *packet, fs_pointing_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_POINTING_BYTES) {
+        return false;
+    }
+    out->phase = fs_get_u8(&bytes[15u]);
+    valid = valid && (out->phase == FS_POINTING_PHASE_RESTING || out->phase == FS_POINTING_PHASE_SLEWING || out->phase == FS_POINTING_PHASE_POINTED || out->phase == FS_POINTING_PHASE_FIRING);
+    out->error_rad = fs_get_f32(&bytes[16u]);
+    valid = valid && fs_is_finite_f32(out->error_rad);
+    out->slew_left_s = fs_get_f32(&bytes[20u]);
+    valid = valid && fs_is_finite_f32(out->slew_left_s);
+    out->failed_mask = fs_get_u16(&bytes[24u]);
+    out->weak_mask = fs_get_u16(&bytes[26u]);
+    return valid;
+}
+
+void fs_write_pointing(fs_writer *writer, const fs_pointing_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_POINTING, FS_POINTING_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->phase);
+    fs_put_f32(&bytes[16u], in->error_rad);
+    fs_put_f32(&bytes[20u], in->slew_left_s);
+    fs_put_u16(&bytes[24u], in->failed_mask);
+    fs_put_u16(&bytes[26u], in->weak_mask);
+    fs_seal_packet(bytes, FS_POINTING_BYTES);
+}
+
 bool fs_read_event_count(const fs_packet *packet, fs_event_count_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
@@ -1381,7 +1601,7 @@ bool fs_read_event_count(const fs_packet *packet, fs_event_count_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE);
     out->count = fs_get_u32(&bytes[16u]);
     return valid;
 }
@@ -1640,6 +1860,8 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_NAVIGATION_CONFIG:
     case FS_APID_GUARD_CONFIG:
     case FS_APID_ALTITUDE_FLOOR:
+    case FS_APID_ATTITUDE_CONFIG:
+    case FS_APID_NOZZLE_CONFIG:
     case FS_APID_START:
     case FS_APID_MEAN_ELEMENT_CONFIG:
     case FS_APID_STEERING_CONFIG:
@@ -1657,16 +1879,20 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_FIX:
     case FS_APID_RELATIVE_FIX:
     case FS_APID_PRIOR_READING:
+    case FS_APID_ATTITUDE:
         return FS_ROLE_INPUT;
     case FS_APID_THRUST:
     case FS_APID_BROADCAST:
     case FS_APID_STATE_BROADCAST:
     case FS_APID_TWIN_BROADCAST:
+    case FS_APID_ATTITUDE_COMMAND:
+    case FS_APID_NOZZLE_FIRING:
         return FS_ROLE_OUTPUT;
     case FS_APID_STATUS:
     case FS_APID_EVENT:
     case FS_APID_COUNTERS:
     case FS_APID_ACK:
+    case FS_APID_POINTING:
     case FS_APID_EVENT_COUNT:
     case FS_APID_MEAN_ELEMENT:
     case FS_APID_NAVIGATION:
@@ -1695,6 +1921,10 @@ size_t fs_length_of(uint16_t apid) {
         return FS_GUARD_CONFIG_BYTES;
     case FS_APID_ALTITUDE_FLOOR:
         return FS_ALTITUDE_FLOOR_BYTES;
+    case FS_APID_ATTITUDE_CONFIG:
+        return FS_ATTITUDE_CONFIG_BYTES;
+    case FS_APID_NOZZLE_CONFIG:
+        return FS_NOZZLE_CONFIG_BYTES;
     case FS_APID_START:
         return FS_START_BYTES;
     case FS_APID_MEAN_ELEMENT_CONFIG:
@@ -1755,6 +1985,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_RELATIVE_FIX_BYTES;
     case FS_APID_PRIOR_READING:
         return FS_PRIOR_READING_BYTES;
+    case FS_APID_ATTITUDE:
+        return FS_ATTITUDE_BYTES;
     case FS_APID_THRUST:
         return FS_THRUST_BYTES;
     case FS_APID_BROADCAST:
@@ -1763,6 +1995,10 @@ size_t fs_length_of(uint16_t apid) {
         return FS_STATE_BROADCAST_BYTES;
     case FS_APID_TWIN_BROADCAST:
         return FS_TWIN_BROADCAST_BYTES;
+    case FS_APID_ATTITUDE_COMMAND:
+        return FS_ATTITUDE_COMMAND_BYTES;
+    case FS_APID_NOZZLE_FIRING:
+        return FS_NOZZLE_FIRING_BYTES;
     case FS_APID_STATUS:
         return FS_STATUS_BYTES;
     case FS_APID_EVENT:
@@ -1771,6 +2007,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_COUNTERS_BYTES;
     case FS_APID_ACK:
         return FS_ACK_BYTES;
+    case FS_APID_POINTING:
+        return FS_POINTING_BYTES;
     case FS_APID_EVENT_COUNT:
         return FS_EVENT_COUNT_BYTES;
     case FS_APID_MEAN_ELEMENT:
@@ -1806,6 +2044,10 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
         return length == FS_GUARD_CONFIG_BYTES;
     case FS_APID_ALTITUDE_FLOOR:
         return length == FS_ALTITUDE_FLOOR_BYTES;
+    case FS_APID_ATTITUDE_CONFIG:
+        return length == FS_ATTITUDE_CONFIG_BYTES;
+    case FS_APID_NOZZLE_CONFIG:
+        return length == FS_NOZZLE_CONFIG_BYTES;
     case FS_APID_START:
         return length == FS_START_BYTES;
     case FS_APID_MEAN_ELEMENT_CONFIG:
@@ -1866,6 +2108,8 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
         return length == FS_RELATIVE_FIX_BYTES;
     case FS_APID_PRIOR_READING:
         return length == FS_PRIOR_READING_BYTES;
+    case FS_APID_ATTITUDE:
+        return length == FS_ATTITUDE_BYTES;
     case FS_APID_THRUST:
         return length == FS_THRUST_BYTES;
     case FS_APID_BROADCAST:
@@ -1874,6 +2118,10 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
         return length == FS_STATE_BROADCAST_BYTES;
     case FS_APID_TWIN_BROADCAST:
         return length == FS_TWIN_BROADCAST_BYTES;
+    case FS_APID_ATTITUDE_COMMAND:
+        return length == FS_ATTITUDE_COMMAND_BYTES;
+    case FS_APID_NOZZLE_FIRING:
+        return length == FS_NOZZLE_FIRING_BYTES;
     case FS_APID_STATUS:
         return length == FS_STATUS_BYTES;
     case FS_APID_EVENT:
@@ -1882,6 +2130,8 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
         return length == FS_COUNTERS_BYTES;
     case FS_APID_ACK:
         return length == FS_ACK_BYTES;
+    case FS_APID_POINTING:
+        return length == FS_POINTING_BYTES;
     case FS_APID_EVENT_COUNT:
         return length == FS_EVENT_COUNT_BYTES;
     case FS_APID_MEAN_ELEMENT:
@@ -2019,6 +2269,16 @@ size_t fs_slot_of_event(fs_event event) {
         return 55u;
     case FS_EVENT_BASIC_LOOP_ONLY:
         return 56u;
+    case FS_EVENT_NOZZLE_FAILED:
+        return 57u;
+    case FS_EVENT_NOZZLE_WEAK:
+        return 58u;
+    case FS_EVENT_NOZZLE_RECOVERED:
+        return 59u;
+    case FS_EVENT_ATTITUDE_MISSING:
+        return 60u;
+    case FS_EVENT_SLEW_OVERDUE:
+        return 61u;
     default:
         return FS_EVENT_SLOTS;
     }
@@ -2083,6 +2343,11 @@ fs_event fs_event_in_slot(size_t slot) {
         FS_EVENT_DEADLINE_POSTPONED,
         FS_EVENT_DEADLINE_MISSED,
         FS_EVENT_BASIC_LOOP_ONLY,
+        FS_EVENT_NOZZLE_FAILED,
+        FS_EVENT_NOZZLE_WEAK,
+        FS_EVENT_NOZZLE_RECOVERED,
+        FS_EVENT_ATTITUDE_MISSING,
+        FS_EVENT_SLEW_OVERDUE,
     };
     return (fs_event)EVENTS[slot];
 }
@@ -2114,6 +2379,8 @@ bool fs_event_repeats(fs_event event) {
     case FS_EVENT_NEIGHBOUR_UNTRACKED:
     case FS_EVENT_KEEP_OUT_UNAVOIDABLE:
     case FS_EVENT_ALTITUDE_GUARDED:
+    case FS_EVENT_ATTITUDE_MISSING:
+    case FS_EVENT_SLEW_OVERDUE:
         return true;
     default:
         return false;

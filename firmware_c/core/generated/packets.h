@@ -4,8 +4,8 @@
 
 #include "../io/wire.h"
 
-#define FS_DICTIONARY_HASH 0x343a2a23u
-#define FS_EVENT_SLOTS 57u
+#define FS_DICTIONARY_HASH 0x042fda66u
+#define FS_EVENT_SLOTS 62u
 #define FS_COUNTERS_SLOTS 42u
 
 typedef enum {
@@ -53,6 +53,13 @@ typedef enum {
 } fs_tour_phase;
 
 typedef enum {
+    FS_POINTING_PHASE_RESTING = 0,
+    FS_POINTING_PHASE_SLEWING = 1,
+    FS_POINTING_PHASE_POINTED = 2,
+    FS_POINTING_PHASE_FIRING = 3,
+} fs_pointing_phase;
+
+typedef enum {
     FS_REASON_ACCEPTED = 0,
     FS_REASON_WRONG_LENGTH = 1,
     FS_REASON_OUT_OF_RANGE = 2,
@@ -81,6 +88,7 @@ typedef enum {
     FS_REASON_NO_THRUST = 37,
     FS_REASON_NO_NAVIGATION = 38,
     FS_REASON_BELOW_MIN_IMPULSE = 39,
+    FS_REASON_NOT_POINTED = 40,
 } fs_reason;
 
 typedef enum {
@@ -149,6 +157,11 @@ typedef enum {
     FS_EVENT_DEADLINE_POSTPONED = 64,
     FS_EVENT_DEADLINE_MISSED = 65,
     FS_EVENT_BASIC_LOOP_ONLY = 66,
+    FS_EVENT_NOZZLE_FAILED = 67,
+    FS_EVENT_NOZZLE_WEAK = 68,
+    FS_EVENT_NOZZLE_RECOVERED = 69,
+    FS_EVENT_ATTITUDE_MISSING = 70,
+    FS_EVENT_SLEW_OVERDUE = 71,
 } fs_event;
 
 /* Each event has one of FS_EVENT_SLOTS slots, so that gaps between ids cost no memory.
@@ -249,6 +262,33 @@ typedef struct {
 } fs_altitude_floor_packet;
 bool fs_read_altitude_floor(const fs_packet *packet, fs_altitude_floor_packet *out);
 void fs_write_altitude_floor(fs_writer *writer, const fs_altitude_floor_packet *in);
+
+/* This spacecraft's attitude control unit. Every attitude is a unit quaternion, scalar first, from body axes to the orbit frame: radial, along-track, normal. */
+#define FS_APID_ATTITUDE_CONFIG 0x109u
+#define FS_ATTITUDE_CONFIG_BYTES 61u
+typedef struct {
+    float max_rate_rad_s; /* Of a slew, relative to the orbit frame. */
+    float max_acceleration_rad_s2; /* Likewise. */
+    float tolerance_rad; /* A burn whose direction keeps changing may be fired this far from it. */
+    float pointing_error_rad; /* Standard deviation of the unit's control error, about each axis. */
+    float rest_quaternion[4]; /* The attitude between burns. */
+    float face_areas_m2[3]; /* Of the faces normal to body x, y and z; zeros if they are not known. */
+} fs_attitude_config_packet;
+bool fs_read_attitude_config(const fs_packet *packet, fs_attitude_config_packet *out);
+void fs_write_attitude_config(fs_writer *writer, const fs_attitude_config_packet *in);
+
+/* One nozzle that is fixed in the body. With any, `attitude_config` is needed, and the limits in `thruster_config` are not used. */
+#define FS_APID_NOZZLE_CONFIG 0x10au
+#define FS_NOZZLE_CONFIG_BYTES 42u
+typedef struct {
+    uint8_t index; /* Its place in the list, from 0. */
+    float direction[3]; /* A unit vector along its force, in body axes. */
+    float thrust_n; /* While it is on. */
+    float min_impulse_n_s; /* The smallest impulse that it can fire. */
+    float direction_error_rad; /* Standard deviation of its true direction about each axis, which its checks allow for. */
+} fs_nozzle_config_packet;
+bool fs_read_nozzle_config(const fs_packet *packet, fs_nozzle_config_packet *out);
+void fs_write_nozzle_config(fs_writer *writer, const fs_nozzle_config_packet *in);
 
 /* Checks the configuration as a whole and, if it is sound, puts it into effect. */
 #define FS_APID_START 0x103u
@@ -564,11 +604,22 @@ typedef struct {
 bool fs_read_prior_reading(const fs_packet *packet, fs_prior_reading_packet *out);
 void fs_write_prior_reading(fs_writer *writer, const fs_prior_reading_packet *in);
 
+/* What the attitude control unit reports at the tick's time. Only a spacecraft that has one gets it. */
+#define FS_APID_ATTITUDE 0x184u
+#define FS_ATTITUDE_BYTES 57u
+typedef struct {
+    float quaternion[4]; /* Its estimate, as in `attitude_config`. */
+    float rate_rad_s[3]; /* Relative to the orbit frame, and in its axes. */
+    float sensed_delta_v_m_s[3]; /* The last tick's burn, from the accelerometer, in body axes. */
+} fs_attitude_packet;
+bool fs_read_attitude(const fs_packet *packet, fs_attitude_packet *out);
+void fs_write_attitude(fs_writer *writer, const fs_attitude_packet *in);
+
 /* This tick's burn. */
 #define FS_APID_THRUST 0x001u
 #define FS_THRUST_BYTES 57u
 typedef struct {
-    double force_n[3]; /* Force, fixed in inertial axes. */
+    double force_n[3]; /* Force, fixed in inertial axes. With fixed nozzles, it is what `nozzle_firing` should give at the burn's middle. */
     double duration_s; /* How long it lasts. It ends within the tick. */
     double delay_s; /* From the tick to its start. */
 } fs_thrust_packet;
@@ -611,6 +662,24 @@ typedef struct {
 bool fs_read_twin_broadcast(const fs_packet *packet, fs_twin_broadcast_packet *out);
 void fs_write_twin_broadcast(fs_writer *writer, const fs_twin_broadcast_packet *in);
 
+/* The attitude control unit's target, from this tick on. It is sent at each tick by a spacecraft that has one. */
+#define FS_APID_ATTITUDE_COMMAND 0x005u
+#define FS_ATTITUDE_COMMAND_BYTES 33u
+typedef struct {
+    float quaternion[4]; /* As in `attitude_config`, so a target that is held turns with the orbit. Zeros leave the last one in force. */
+} fs_attitude_command_packet;
+bool fs_read_attitude_command(const fs_packet *packet, fs_attitude_command_packet *out);
+void fs_write_attitude_command(fs_writer *writer, const fs_attitude_command_packet *in);
+
+/* Each fixed nozzle's part in this tick's burn. It is sent at each tick by a spacecraft that has any. */
+#define FS_APID_NOZZLE_FIRING 0x006u
+#define FS_NOZZLE_FIRING_BYTES 81u
+typedef struct {
+    float on_time_s[16]; /* By index. Each is spread evenly, as pulses, over the time that `thrust` gives. */
+} fs_nozzle_firing_packet;
+bool fs_read_nozzle_firing(const fs_packet *packet, fs_nozzle_firing_packet *out);
+void fs_write_nozzle_firing(fs_writer *writer, const fs_nozzle_firing_packet *in);
+
 /* Sent every tick, under every law. In a mask, bit n stands for spacecraft n. */
 #define FS_APID_STATUS 0x010u
 #define FS_STATUS_BYTES 38u
@@ -651,6 +720,19 @@ typedef struct {
 } fs_ack_packet;
 bool fs_read_ack(const fs_packet *packet, fs_ack_packet *out);
 void fs_write_ack(fs_writer *writer, const fs_ack_packet *in);
+
+/* Sent every tick by a spacecraft that has an attitude. In a mask, bit n stands for nozzle n. */
+#define FS_APID_POINTING 0x014u
+#define FS_POINTING_BYTES 30u
+typedef struct {
+    uint8_t phase; /* What it does in this tick. `resting` is at the rest attitude, or at one that the law asked for. */
+    float error_rad; /* From the reported attitude to this tick's target. */
+    float slew_left_s; /* Until it should have settled there. */
+    uint16_t failed_mask; /* Nozzles that have failed. */
+    uint16_t weak_mask; /* Nozzles that are weak. */
+} fs_pointing_packet;
+bool fs_read_pointing(const fs_packet *packet, fs_pointing_packet *out);
+void fs_write_pointing(fs_writer *writer, const fs_pointing_packet *in);
 
 /* How often an event that `counters` has no field for has happened. Sent when its count changes. */
 #define FS_APID_EVENT_COUNT 0x01fu

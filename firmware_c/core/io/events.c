@@ -1,7 +1,7 @@
 #include "events.h"
 
 #define QUIET_TICKS 64u
-#define RESERVED_BYTES 896u /* thrust, broadcasts, status, counters and a law's telemetry */
+#define RESERVED_BYTES 896u /* commands, broadcasts, status, counters and a law's telemetry */
 
 static void count(fs_reporter *reporter, size_t slot) {
     if (reporter->counts[slot] < UINT32_MAX) {

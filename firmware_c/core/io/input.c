@@ -14,6 +14,7 @@ static void open_tick(fs_core *core, int64_t time_ns) {
     run->time_ns = time_ns;
     core->reporter.output.time_ns = time_ns;
     fs_forget_readings(&run->navigation.readings);
+    core->vehicle.attitude.is_known = false;
     fs_age_events(&core->reporter);
 }
 
@@ -25,6 +26,8 @@ static void take_within_tick(fs_core *core, const fs_packet *packet) {
         fs_take_twin_broadcast(&core->run.neighbours, &tick, packet);
     } else if (packet->apid == FS_APID_STATE_BROADCAST) {
         fs_take_state_broadcast(&core->run.tracks, &core->run.workspace.claims, &tick, packet);
+    } else if (packet->apid == FS_APID_ATTITUDE) {
+        fs_take_attitude(&core->vehicle.attitude, &tick, packet);
     } else if (packet->apid == FS_APID_PRIOR_READING) {
         if (core->received.has_navigation) { /* a core that was configured without is as released */
             fs_take_prior_reading(&core->run.navigation, &tick, packet);

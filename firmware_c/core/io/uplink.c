@@ -129,9 +129,13 @@ static fs_reason start(fs_core *core) {
     if (fs_weighted_mask(&core->setup) == 0u) {
         return FS_REASON_NO_WEIGHT;
     }
+    if (!fs_vehicle_is_whole(&core->vehicle)) {
+        return FS_REASON_INCOMPLETE;
+    }
     const fs_reason reason = fs_start_law(core, FS_FIRST_START);
     if (reason == FS_REASON_ACCEPTED) {
         core->setup.is_started = true;
+        fs_start_vehicle(&core->vehicle, &core->thruster);
         fs_raise(&core->reporter, FS_EVENT_STARTED, FS_NO_SUBJECT, 0.0);
     }
     return reason;
@@ -197,6 +201,7 @@ static fs_reason reset(fs_core *core) {
     fs_clear(&core->reporter.recent, sizeof core->reporter.recent);
     fs_clear(&core->thruster.health, sizeof core->thruster.health);
     core->thruster.unfired_m_s = fs_zero();
+    fs_start_vehicle(&core->vehicle, &core->thruster);
     const fs_reason reason = fs_start_law(core, FS_AFTER_RESET);
     core->setup.is_started = reason == FS_REASON_ACCEPTED;
     fs_raise(&core->reporter, FS_EVENT_WAS_RESET, FS_NO_SUBJECT, 0.0);
@@ -215,6 +220,10 @@ static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
         return configure_guard(core, packet);
     case FS_APID_ALTITUDE_FLOOR:
         return configure_altitude_floor(core, packet);
+    case FS_APID_ATTITUDE_CONFIG:
+        return fs_configure_attitude(&core->vehicle.attitude, packet);
+    case FS_APID_NOZZLE_CONFIG:
+        return fs_configure_nozzle(&core->vehicle.nozzles, core->setup.step_s, packet);
     case FS_APID_START:
         return start(core);
     case FS_APID_NOOP:

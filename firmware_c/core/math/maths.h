@@ -45,6 +45,10 @@ static inline float fs_sqrtf(float value) {
 #endif
 }
 
+static inline float fs_absf(float value) {
+    return value < 0.0f ? -value : value;
+}
+
 static inline float fs_minf(float a, float b) {
     return b < a ? b : a;
 }

@@ -19,6 +19,10 @@ static inline fs_vec3 fs_to_double(fs_vec3f v) {
     return (fs_vec3){(double)v.x, (double)v.y, (double)v.z};
 }
 
+static inline fs_vec3f fs_vec3f_of(const float values[3]) {
+    return (fs_vec3f){values[0], values[1], values[2]};
+}
+
 static inline fs_vec3f fs_zerof(void) {
     return fs_to_single(fs_zero());
 }

@@ -101,6 +101,8 @@ def add_to_draft(draft: Draft, packet: Packet) -> None:
         draft.max_drift_m, draft.wants_full_loop = steering.max_drift_m, bool(steering.full_loop)
     elif packet.apid == packets.APID_STATION_CONFIG:
         raise Refusal("station keeping is in the C core alone. Leave out reference.weight")
+    elif packet.apid in (packets.APID_ATTITUDE_CONFIG, packets.APID_NOZZLE_CONFIG):
+        raise Refusal("slews are in the C core alone. Leave out attitude and thruster.directions")
     elif packet.apid == packets.APID_MEAN_ELEMENT_CONFIG:
         config = packets.MeanElementConfig(packet)
         refuse_extras(config)

@@ -67,13 +67,6 @@ void fs_coast_for(const fs_reference *reference, const fs_drift *drift, double d
     elements->m[FS_DLAMBDA] += duration_s * fs_drift_curvature_m_s(reference, elements->m[FS_DA]);
 }
 
-fs_vec3 fs_turn_with_orbit(const fs_polar_state *polar, double ahead_s, fs_vec3 vector) {
-    const fs_cos_sin turn =
-        fs_sincos(ahead_s * polar->momentum_m2_s / (polar->radius_m * polar->radius_m));
-    return (fs_vec3){turn.cos * vector.x - turn.sin * vector.y,
-                     turn.sin * vector.x + turn.cos * vector.y, vector.z};
-}
-
 static void find_position_partials(double e, fs_cos_sin true_anomaly, position_partials *partials) {
     const double c = true_anomaly.cos;
     const double s = true_anomaly.sin;

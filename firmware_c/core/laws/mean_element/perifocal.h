@@ -37,9 +37,6 @@ double fs_drift_curvature_m_s(const fs_reference *reference, double da_m);
 void fs_coast_for(const fs_reference *reference, const fs_drift *drift, double duration_s,
                   fs_roe *elements);
 
-/* From the radial, transverse and normal axes of a short time ahead, to those of now. */
-fs_vec3 fs_turn_with_orbit(const fs_polar_state *polar, double ahead_s, fs_vec3 vector);
-
 /* What perifocal elements do to the state, at the point of the orbit that `effect` is for. The rows
  * are the radial and transverse position, the same two of the inertial velocity over the mean
  * motion, and then the normal position and velocity. */
