@@ -167,6 +167,7 @@ void fs_fire_nozzles(fs_vehicle *vehicle, fs_thruster *thruster, const fs_orders
         return;
     }
     burn_plan plan;
+    fs_clear(&plan, sizeof plan);
     plan.demand = demand;
     plan.step_s = (float)thruster->step_s;
     plan.length_s = fs_minf(plan.step_s, impulse_n_s / nozzles->assured_n);

@@ -4,7 +4,7 @@
 
 #include "../io/wire.h"
 
-#define FS_DICTIONARY_HASH 0x042fda66u
+#define FS_DICTIONARY_HASH 0x814bf0b8u
 #define FS_EVENT_SLOTS 62u
 #define FS_COUNTERS_SLOTS 42u
 

@@ -6,7 +6,9 @@
 #define MAX_ROUNDS 5u        /* of solving, and scanning the answer for further bounds */
 #define SIDESTEP 1.5f        /* of the blocked part of a continuous demand */
 #define FULL_THRUST 0.99999f /* so that rounding does not report a saturation */
-#define SIDESTEP_PACE 1.0f   /* keep-outs in a reaction time */
+#define EVASION_SLACK                                                                              \
+    0.25f /* of an evasion: one that is this far off still does nearly all its good */
+#define SIDESTEP_PACE 1.0f /* keep-outs in a reaction time */
 
 typedef struct {
     bool has_keep_out;
@@ -15,6 +17,7 @@ typedef struct {
     fs_half_spaces bounds;
     float max_m_s;
     fs_conflict conflict; /* of the last burn that was tried */
+    bool only_evades;     /* the burn that was found has none of the demand in it */
     double shortfall_m;   /* likewise, of its periapsis */
 } search;
 
@@ -90,11 +93,16 @@ static fs_vec3f nearest_safe_burn_m_s(search *guard, fs_vec3f wanted_m_s, bool i
     const bool can_coast = is_allowed(guard, evasion_m_s);
     const bool is_urgent = guard->conflict.is_urgent;
     const bool can_evade = can_coast || solve(guard, fs_zerof(), fs_zerof(), &evasion_m_s);
-    if (can_evade && fs_dotf(aim_m_s, aim_m_s) > 0.0f &&
+    /* With the demand in it, the burn's direction would never hold still for long enough to turn.
+     */
+    const bool must_turn = guard->has_keep_out && guard->keep_out.slew_s > 0.0f && !can_coast &&
+                           (is_urgent || fs_normf(evasion_m_s) >= min_m_s);
+    if (can_evade && !must_turn && fs_dotf(aim_m_s, aim_m_s) > 0.0f &&
         solve(guard, evasion_m_s, aim_m_s, &burn_m_s) &&
         (is_continuous || fs_normf(burn_m_s) >= min_m_s)) {
         return burn_m_s;
     }
+    guard->only_evades = true;
     const float size_m_s = fs_normf(evasion_m_s);
     return is_urgent && !is_continuous && size_m_s < min_m_s
                ? fs_scalef(1.001f * min_m_s, fs_unitf(evasion_m_s))
@@ -135,6 +143,7 @@ bool fs_guard(const fs_guard_inputs *in, fs_prediction *workspace, fs_demand *de
         return false;
     }
     guard.bounds.count = 0u;
+    guard.only_evades = false;
     guard.max_m_s =
         in->thruster != NULL ? FULL_THRUST * (float)in->thruster->max_delta_v_m_s : 0.0f;
     const float centre_s = burn_centre_s(tick->setup, in->thruster, demand);
@@ -157,6 +166,9 @@ bool fs_guard(const fs_guard_inputs *in, fs_prediction *workspace, fs_demand *de
         fs_raise(tick->reporter, FS_EVENT_KEEP_OUT_UNAVOIDABLE, guard.conflict.collider,
                  (double)guard.conflict.collision_m);
     }
+    if (guard.altitude.is_near) {
+        demand->slack_m_s = 0.0f;
+    }
     if (is_safe || in->thruster == NULL) {
         return false;
     }
@@ -166,5 +178,7 @@ bool fs_guard(const fs_guard_inputs *in, fs_prediction *workspace, fs_demand *de
                                                     (float)in->thruster->min_delta_v_m_s);
     demand->delta_v_m_s = fs_shortened_for_altitude_m_s(&guard.altitude, fs_to_double(burn_m_s));
     demand->centre_s = (double)centre_s;
+    demand->slack_m_s =
+        guard.only_evades && !guard.altitude.is_near ? EVASION_SLACK * fs_normf(burn_m_s) : 0.0f;
     return true;
 }

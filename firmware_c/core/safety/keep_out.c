@@ -16,6 +16,7 @@
 #define MIN_LEVER_RAD 0.2f
 #define BOUND_TOLERANCE 0.003f /* of the burn */
 #define DODGE_TIMES 3.0f       /* the time that full thrust takes to move us by one keep-out */
+#define REACTION_SLEWS 2.0f    /* one may be under way, to where the law wanted to burn */
 #define IMMINENT_TICKS 8.0f
 #define IMMINENT_RAD 0.05f
 #define NEWS_TICKS 4.0f /* within which a live track will have been measured again */
@@ -87,12 +88,14 @@ void fs_keep_out_check_init(fs_keep_out_check *check, fs_prediction *prediction,
     check->rate_rad_s = fs_sqrtf((float)setup->body.mu_m3_s2 / radius_m) / radius_m;
     check->imminent_s = fs_maxf(IMMINENT_TICKS * check->step_s, IMMINENT_RAD / check->rate_rad_s);
     check->reaction_s = check->imminent_s;
-    check->thrust_m_s2 = 0.0f;
+    check->thrust_m_s2 = check->slew_s = 0.0f;
 
     float horizon_s = check->imminent_s;
     if (thruster != NULL) {
         check->thrust_m_s2 = (float)thruster->max_delta_v_m_s / check->step_s;
+        check->slew_s = (float)thruster->slew_s;
         check->reaction_s =
+            REACTION_SLEWS * check->slew_s +
             fs_maxf(check->imminent_s,
                     DODGE_TIMES * fs_sqrtf(2.0f * check->keep_out_m / check->thrust_m_s2));
         if (!demand->is_continuous) {
@@ -205,7 +208,8 @@ static float min_gap_m(const encounter *meeting, float coasting_m, float due_s, 
         fs_maxf(0.5f * check->step_s, fs_minf(0.25f * due_s, MIN_LEVER_RAD / check->rate_rad_s));
     const float leverage = fs_minf(1.0f, lever_s / fair_lever_s);
     const float share =
-        CORRECTION_RATE * check->step_s / fs_maxf(due_s, CORRECTION_RATE * check->step_s);
+        CORRECTION_RATE * check->step_s /
+        fs_maxf(due_s - REACTION_SLEWS * check->slew_s, CORRECTION_RATE * check->step_s);
     return coasting_m + share * leverage * leverage *
                             fs_maxf(0.0f, goal_m - SLACK * check->keep_out_m - coasting_m);
 }

@@ -16,6 +16,7 @@ typedef struct {
     float keep_out_m;
     float max_margin_m; /* for uncertainty: a track that needs more is reported as lost */
     float thrust_m_s2;
+    float slew_s; /* for which a burn may have to wait */
     float rate_rad_s;
     float imminent_s; /* an approach within this time is reported if thrust cannot prevent it */
     float reaction_s; /* the time that we need to get out of the way */

@@ -20,6 +20,7 @@ from tests.hil.flights.sweep import (
     period_s,
     pick,
     sweep,
+    with_nozzles,
     worst_error_m,
 )
 from tests.support import summary_of
@@ -130,9 +131,13 @@ class Outcome:
         )
 
 
-def fly_keeping(seed, policy="feedback", real_errors=False):
+def fly_keeping(seed, policy="feedback", real_errors=False, nozzles=None):
     scenario = draw(seed, policy, real_errors)
-    return Outcome(scenario, summary_of(scenario), summary_of(scenario | {"sensors": {}}))
+    return Outcome(
+        scenario,
+        summary_of(with_nozzles(scenario, nozzles)),
+        summary_of(scenario | {"sensors": {}}),
+    )
 
 
 def main():
@@ -141,7 +146,9 @@ def main():
     parser.add_argument("--real-errors", action="store_true", help="add biased and correlated ones")
     arguments = parser.parse_args()
     for policy in [arguments.policy] if arguments.policy else POLICIES:
-        fly = functools.partial(fly_keeping, policy=policy, real_errors=arguments.real_errors)
+        fly = functools.partial(
+            fly_keeping, policy=policy, real_errors=arguments.real_errors, nozzles=arguments.nozzles
+        )
         outcomes = sweep(fly, arguments)
         print(
             f"{policy}: {pass_rate(outcomes)}; "

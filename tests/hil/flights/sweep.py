@@ -7,6 +7,20 @@ from concurrent.futures import ProcessPoolExecutor
 MU_M3_S2, RADIUS_M = 3.986004415e14, 6378136.3
 ELEMENT_KEYS = ("da_m", "dlambda_m", "dex_m", "dey_m", "dix_m", "diy_m")
 POLICIES = ("feedback", "fuel-optimal")
+AGILITY = {"max_rate_deg_s": 1.0, "max_acceleration_deg_s2": 0.1}
+LAYOUTS = {
+    "one": [[1, 0, 0]],
+    "canted": [[3, 1, 1], [3, -1, 1], [3, 1, -1], [3, -1, -1]],
+    "six": [[1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0], [0, 0, 1], [0, 0, -1]],
+}
+
+
+def with_nozzles(scenario, layout):
+    """On spacecraft that turn at 1 deg/s and 0.1 deg/s2. None leaves the thrusters steerable."""
+    if layout is None:
+        return scenario
+    thruster = scenario.get("thruster", {}) | {"directions": LAYOUTS[layout]}
+    return scenario | {"attitude": AGILITY, "thruster": thruster}
 
 
 def parser_for(description, **leading_choices):
@@ -17,6 +31,7 @@ def parser_for(description, **leading_choices):
     parser.add_argument("count", type=positive)
     parser.add_argument("--jobs", type=positive, default=1, help="processes (default 1)")
     parser.add_argument("--all", action="store_true", help="print the passes too")
+    parser.add_argument("--nozzles", choices=LAYOUTS, help="fixed ones (default: steerable)")
     return parser
 
 

@@ -1,6 +1,6 @@
 """Random transfers to a slot by a deadline, each against the least delta-v for its thruster.
 
-python -m tests.hil.flights.transfers FIRST_SEED COUNT [--jobs N] [--cache DIR] [--no-flight]
+python -m tests.hil.flights.transfers FIRST_SEED COUNT [--nozzles LAYOUT] [--cache DIR]
 """
 
 import functools
@@ -26,6 +26,7 @@ from tests.hil.flights.sweep import (
     period_s,
     pick,
     sweep,
+    with_nozzles,
 )
 from tests.support import ROOT, summary_of
 
@@ -190,8 +191,9 @@ class Outcome:
         )
 
 
-def fly_transfer(seed, cache=None):
+def fly_transfer(seed, cache=None, nozzles=None):
     scenario, least_m_s = draw(seed, cache)
+    scenario = with_nozzles(scenario, nozzles)
     return Outcome(sensor_class(seed), scenario, least_m_s, summary_of(scenario))
 
 
@@ -206,7 +208,9 @@ def main():
         ):
             print(f"seed {seed}: {least_m_s:.4f} m/s", flush=True)
         return
-    outcomes = sweep(functools.partial(fly_transfer, cache=arguments.cache), arguments)
+    outcomes = sweep(
+        functools.partial(fly_transfer, cache=arguments.cache, nozzles=arguments.nozzles), arguments
+    )
     for name in (*SENSORS, "all"):
         if some := [outcome for outcome in outcomes if name in (outcome.sensors, "all")]:
             median = statistics.median(outcome.ratio for outcome in some)

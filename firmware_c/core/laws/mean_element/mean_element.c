@@ -117,9 +117,14 @@ static fs_vec3 pass_gate(fs_law_outputs *out, law_memory *law, fs_vec3 burn_rtn_
     return fs_scale(tick->gate_fraction, burn_rtn_m_s);
 }
 
+static double least_burn_m_s(const fs_law_inputs *in, const law_memory *law) {
+    return fs_least_burn_m_s(&in->thruster, law->reference.rates.mean_motion_rad_s);
+}
+
 static fs_vec3 feedback_burn_rtn_m_s(const fs_law_inputs *in, fs_law_outputs *out,
                                      law_memory *law) {
-    const tick_view *const tick = &law->tick;
+    tick_view *const tick = &law->tick;
+    const double least_m_s = least_burn_m_s(in, law);
     fs_burn_effect effect;
     fs_roe error = tick->error;
     effect.radial = tick->effect.radial;
@@ -131,9 +136,9 @@ static fs_vec3 feedback_burn_rtn_m_s(const fs_law_inputs *in, fs_law_outputs *ou
     fs_look_ahead(&law->reference, &error);
 
     const fs_cruise_limits limits = {law->steering_config.max_drift_m, in->setup->gain,
-                                     in->setup->step_s, in->thruster.min_delta_v_m_s,
-                                     in->thruster.max_delta_v_m_s};
-    if (fs_must_cruise(&law->reference, &limits, &error, law->config.deadband_m)) {
+                                     in->setup->step_s, least_m_s, in->thruster.max_delta_v_m_s};
+    tick->is_cruising = fs_must_cruise(&law->reference, &limits, &error, law->config.deadband_m);
+    if (tick->is_cruising) {
         fs_roe_clear(&law->feedback.owed);
         return fs_cruise_burn_m_s(&law->cruise, &law->reference, &limits, &effect, &error);
     }
@@ -148,7 +153,7 @@ static fs_vec3 feedback_burn_rtn_m_s(const fs_law_inputs *in, fs_law_outputs *ou
                in->setup->gain * law->reference.rates.mean_motion_rad_s * in->setup->step_s);
     const fs_vec3 burn_m_s =
         fs_feedback_burn_m_s(&law->feedback, &effect, &error, fraction, law->config.deadband_m);
-    if (fs_norm(burn_m_s) <= in->thruster.min_delta_v_m_s) {
+    if (fs_norm(burn_m_s) <= least_m_s) {
         return fs_zero();
     }
     /* Paid, even if the gate or the thruster gives less: a debt that grew would end as the full
@@ -215,6 +220,7 @@ static double take_climb_m_s(const fs_law_inputs *in, law_memory *law) {
 static fs_vec3 planned_burn_rtn_m_s(const fs_law_inputs *in, fs_law_outputs *out, law_memory *law) {
     const fs_planning at = fs_planning_of(law, in, out);
     const fs_vec3 burn_m_s = fs_planner_burn_m_s(&law->planner, &at, &out->demand.centre_s);
+    fs_planner_look_ahead(&law->planner, &at, &out->demand);
     return fs_is_zero(burn_m_s)
                ? burn_m_s
                : fs_turn_with_orbit(&in->readings->polar, out->demand.centre_s, burn_m_s);
@@ -225,6 +231,7 @@ void fs_mean_element_guide(fs_law_memory *memory, const fs_law_inputs *in, fs_la
     tick_view *const tick = &law->tick;
     fs_opinions opinions;
     tick->gate_fraction = 1.0;
+    tick->climb_m_s = 0.0;
     tick->has_state = find_elements(in, out, law);
     if (!tick->has_state) {
         out->lacks_navigation = true;
@@ -251,7 +258,11 @@ void fs_mean_element_guide(fs_law_memory *memory, const fs_law_inputs *in, fs_la
     fs_vec3 burn_rtn_m_s = tick->steering == FS_PLANS_PROMISE ? planned_burn_rtn_m_s(in, out, law)
                                                               : feedback_burn_rtn_m_s(in, out, law);
     if (law->detour.widenings > 0u) {
-        burn_rtn_m_s.y += take_climb_m_s(in, law);
+        tick->climb_m_s = take_climb_m_s(in, law);
+        burn_rtn_m_s.y += tick->climb_m_s;
+    }
+    if (!fs_is_within(in->thruster.slew_s, 0.0)) {
+        out->demand.slack_m_s = (float)least_burn_m_s(in, law);
     }
     out->demand.delta_v_m_s = fs_from_rtn(&in->readings->polar.axes, burn_rtn_m_s);
 }
@@ -281,6 +292,29 @@ static void give_way_to_guard(const fs_law_inputs *in, fs_law_outputs *out, law_
     law->direct_until_s = in->since_epoch_s + YIELDING_RAD / law->reference.rates.mean_motion_rad_s;
 }
 
+/* What fixed nozzles have left out of our own burn is asked for again. */
+static void take_back(const fs_burn *fired, law_memory *law) {
+    const tick_view *const tick = &law->tick;
+    fs_vec3 left_m_s = fs_to_double(fired->left_out_rtn_m_s);
+    if (tick->steering == FS_PLANS_PROMISE) {
+        fs_planner_take_back(&law->planner, fired);
+        return;
+    }
+    if (fired->awaits_slew && !fs_is_within(tick->climb_m_s, 0.0)) {
+        const double share = fs_max(0.0, fs_min(1.0, left_m_s.y / tick->climb_m_s));
+        law->detour.climb_m += share * tick->climb_m_s * tick->effect.transverse.m[FS_DA];
+        left_m_s.y -= share * tick->climb_m_s;
+    }
+    if (tick->is_cruising) {
+        law->cruise.owed_m_s = left_m_s;
+    } else {
+        fs_roe change;
+        fs_roe_of_burn(&tick->effect, left_m_s, &change);
+        fs_look_ahead(&law->reference, &change);
+        fs_roe_add(&law->feedback.owed, &change);
+    }
+}
+
 void fs_mean_element_report(fs_law_memory *memory, const fs_law_inputs *in, fs_law_outputs *out) {
     law_memory *const law = FS_LAW_MEMORY(law_memory, memory);
     tick_view *const tick = &law->tick;
@@ -292,6 +326,9 @@ void fs_mean_element_report(fs_law_memory *memory, const fs_law_inputs *in, fs_l
     }
     if (in->outcome->was_guarded) {
         give_way_to_guard(in, out, law);
+    } else if (!in->outcome->was_commanded &&
+               fs_normf(in->outcome->fired.left_out_rtn_m_s) > 0.0f) {
+        take_back(&in->outcome->fired, law);
     }
     if (law->flies_full_loop) {
         fs_full_loop_report(law, in, out, &change);

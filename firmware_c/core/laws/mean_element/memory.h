@@ -30,6 +30,8 @@ typedef struct {
     fs_roe error;       /* what feedback works on */
     double da_rate_m_s; /* at which drag adds to that */
     double gate_fraction;
+    bool is_cruising;
+    double climb_m_s; /* the part of the burn that is for a detour's climb */
 } fs_mean_element_tick;
 
 typedef struct {

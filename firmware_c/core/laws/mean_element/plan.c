@@ -10,6 +10,7 @@ typedef struct {
     float to_rad;
     float size_m;
     float moment_m_rad;
+    float least_m; /* above 0 to take only the first cell that burns this much */
 } portion_sums;
 
 /* A cell's burn is at full thrust, about its middle. */
@@ -34,6 +35,14 @@ static void add_cell(const fs_plan *plan, const fs_lap_group *group, size_t phas
     if (!(last_rad > first_rad)) {
         return;
     }
+    if (sums->least_m > 0.0f) {
+        for (size_t axis = 0u; axis < 3u && whole_m >= sums->least_m; axis++) {
+            portion->burn_m[axis] = whole_m * primer[axis] / length;
+            portion->centre_rad = first_rad - sums->from_rad;
+            sums->to_rad = sums->from_rad; /* ends the search */
+        }
+        return;
+    }
     const float size_m = whole_m * (last_rad - first_rad) / (closes_rad - opens_rad);
     fs_cell_effect effect;
     fs_effect_of_cell(&plan->horizon, group, phase, &effect);
@@ -48,10 +57,9 @@ static void add_cell(const fs_plan *plan, const fs_lap_group *group, size_t phas
     }
 }
 
-void fs_plan_portion(const fs_plan *plan, float from_rad, float to_rad, fs_portion *portion,
-                     float effect_m[FS_ROE_COUNT]) {
+static void add_cells(const fs_plan *plan, float from_rad, float to_rad, portion_sums *sums,
+                      fs_portion *portion, float effect_m[FS_ROE_COUNT]) {
     const fs_horizon *const horizon = &plan->horizon;
-    portion_sums sums = {0.0f, 0.0f, 0.0f, 0.0f};
     float lap = (float)(uint32_t)(fs_minf(fs_maxf(0.0f, from_rad), MAX_RAD) / TWO_PI);
     size_t g = 0u;
     fs_clear(portion, sizeof *portion);
@@ -60,15 +68,35 @@ void fs_plan_portion(const fs_plan *plan, float from_rad, float to_rad, fs_porti
         while (g + 1u < horizon->group_count && horizon->groups[g + 1u].first_lap <= lap) {
             g++;
         }
-        sums.from_rad = from_rad - TWO_PI * lap;
-        sums.to_rad = to_rad - TWO_PI * lap;
+        sums->from_rad = from_rad - TWO_PI * lap;
+        sums->to_rad = to_rad - TWO_PI * lap;
         for (size_t j = 0u;
-             j < horizon->groups[g].phase_count && horizon->edges_rad[j] < sums.to_rad; j++) {
-            if (horizon->edges_rad[j + 1u] > sums.from_rad) {
-                add_cell(plan, &horizon->groups[g], j, &sums, portion, effect_m);
+             j < horizon->groups[g].phase_count && horizon->edges_rad[j] < sums->to_rad; j++) {
+            if (horizon->edges_rad[j + 1u] > sums->from_rad) {
+                add_cell(plan, &horizon->groups[g], j, sums, portion, effect_m);
             }
+        }
+        if (sums->least_m > 0.0f && fs_length2(portion->burn_m) > 0.0f) {
+            return;
         }
         lap += 1.0f;
     }
+}
+
+void fs_plan_portion(const fs_plan *plan, float from_rad, float to_rad, fs_portion *portion,
+                     float effect_m[FS_ROE_COUNT]) {
+    portion_sums sums;
+    fs_clear(&sums, sizeof sums);
+    add_cells(plan, from_rad, to_rad, &sums, portion, effect_m);
     portion->centre_rad = sums.size_m > 0.0f ? sums.moment_m_rad / sums.size_m : 0.0f;
+}
+
+void fs_plan_next_burn(const fs_plan *plan, float from_rad, float to_rad, float least_m,
+                       fs_portion *portion) {
+    float unused_m[FS_ROE_COUNT];
+    portion_sums sums;
+    fs_clear(&sums, sizeof sums);
+    fs_clear(unused_m, sizeof unused_m);
+    sums.least_m = least_m;
+    add_cells(plan, from_rad, to_rad, &sums, portion, unused_m);
 }

@@ -40,4 +40,9 @@ typedef struct {
 void fs_plan_portion(const fs_plan *plan, float from_rad, float to_rad, fs_portion *portion,
                      float effect_m[FS_ROE_COUNT]);
 
+/* The first cell's burn of at least this size that is still to come in some stretch, with the time
+ * to its start as `centre_rad`. All zeros if there is none. */
+void fs_plan_next_burn(const fs_plan *plan, float from_rad, float to_rad, float least_m,
+                       fs_portion *portion);
+
 #endif

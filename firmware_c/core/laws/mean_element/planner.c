@@ -16,6 +16,9 @@
 #define MAX_FAILURES 4u   /* each is on a slightly different problem */
 #define MAX_WAIT_RAD 0.15 /* for a burn to reach the minimum impulse */
 
+#define LAST_PLAN_SLEWS 2.0  /* a plan with less time than this could not turn between its burns */
+#define LOOK_AHEAD_SLEWS 2.0 /* to the rest attitude, and back */
+
 static double mean_motion_rad_s(const fs_planning *at) {
     return at->reference->rates.mean_motion_rad_s;
 }
@@ -46,6 +49,8 @@ static void forget_plan(fs_planner *planner, fs_planner_phase phase) {
     planner->bridge_count = 0u;
     planner->failures = 0u;
     planner->due_m_s = fs_zero();
+    planner->awaits_slew = false;
+    planner->residue_m_s = planner->next_rtn_m_s = fs_zerof();
 }
 
 void fs_planner_stop(fs_planner *planner) {
@@ -115,6 +120,9 @@ static bool wants_new_plan(const fs_planner *planner, const fs_planning *at) {
     if (planner->phase != FS_PLANNER_FLYING) {
         return planner->phase == FS_PLANNER_IDLE;
     }
+    if (planner->awaits_slew && planner->due_age_s < 2.0 * at->in->thruster.slew_s) {
+        return false;
+    }
     const float change_m = fs_burn_size_m(planner->changed_m, (float)to_go_rad) - MIN_CHANGE_M;
     return change_m > LARGE_CHANGE * planner->dual.total_m ||
            (age_rad >= MIN_BETWEEN_PLANS_RAD &&
@@ -175,6 +183,21 @@ static size_t ticks_to_wait(const fs_planner *planner, const fs_planning *at) {
     return ticks < FS_MAX_BRIDGE_TICKS ? ticks : FS_MAX_BRIDGE_TICKS;
 }
 
+/* A new plan's first burn may be in any direction, so it begins a slew later. But it must be there
+ * for the old plan's next burn, which it will most likely keep. */
+static double turning_time_s(const fs_planner *planner, const fs_planning *at, double ready_s) {
+    const double slew_s = at->in->thruster.slew_s;
+    if (!(slew_s > 0.0)) {
+        return 0.0;
+    }
+    const bool has_next =
+        planner->phase == FS_PLANNER_FLYING && fs_normf(planner->next_rtn_m_s) > 0.0f;
+    const double whole_s = slew_s + at->in->setup->step_s;
+    return has_next
+               ? fs_max(0.0, fs_min(whole_s, planner->next_s - at->in->setup->step_s - ready_s))
+               : whole_s;
+}
+
 /* The new plan begins when it should be ready. Until then the old one's burns are kept aside. */
 static void begin_solving(fs_planner *planner, const fs_planning *at) {
     const double now_s = at->in->since_epoch_s;
@@ -182,10 +205,11 @@ static void begin_solving(fs_planner *planner, const fs_planning *at) {
     const double n_rad_s = mean_motion_rad_s(at);
     const double to_go_s = fs_planner_to_go_s(planner, at);
     const size_t wait_ticks = ticks_to_wait(planner, at);
-    const double duration_s = to_go_s - step_s * (double)wait_ticks;
+    const double wait_s = step_s * (double)wait_ticks;
+    const double duration_s = to_go_s - wait_s - turning_time_s(planner, at, now_s + wait_s);
     float wanted_m[FS_ROE_COUNT];
     at_deadline(planner, at, at->promise, wanted_m);
-    if (duration_s < 0.5 * step_s ||
+    if (duration_s < 0.5 * step_s + LAST_PLAN_SLEWS * at->in->thruster.slew_s ||
         (planner->phase == FS_PLANNER_IDLE && !(length_of(wanted_m) > MIN_CHANGE_M))) {
         return;
     }
@@ -206,6 +230,7 @@ static void begin_solving(fs_planner *planner, const fs_planning *at) {
     planner->last.total_m = planner->phase == FS_PLANNER_FLYING ? planner->dual.total_m : 0.0f;
     planner->planned_s = now_s;
     planner->due_m_s = fs_zero(); /* it is still in the promise */
+    planner->residue_m_s = fs_zerof();
     set_timing(planner, at, planner->deadline_s - duration_s);
     lay_out_horizon(planner, at);
 
@@ -303,7 +328,7 @@ static fs_vec3 release_due_m_s(fs_planner *planner, const fs_planning *at, doubl
     const fs_capability *const thruster = &at->in->thruster;
     const fs_vec3 due_m_s = planner->due_m_s;
     const double size_m_s = fs_norm(due_m_s);
-    const double least_m_s = 1.001 * thruster->min_delta_v_m_s;
+    const double least_m_s = 1.001 * fs_least_burn_m_s(thruster, mean_motion_rad_s(at));
     if (size_m_s < least_m_s && mean_motion_rad_s(at) * planner->due_age_s < MAX_WAIT_RAD) {
         return fs_zero();
     }
@@ -338,13 +363,65 @@ fs_vec3 fs_planner_burn_m_s(fs_planner *planner, const fs_planning *at, double *
     const fs_vec3 new_m_s = fs_scale(
         mean_motion_rad_s(at),
         (fs_vec3){(double)portion.burn_m[0], (double)portion.burn_m[1], (double)portion.burn_m[2]});
+    const fs_vec3f residue_m_s = planner->residue_m_s;
+    planner->residue_m_s = fs_zerof();
+    planner->awaits_slew = false;
     if (fs_is_zero(new_m_s) && fs_is_zero(planner->due_m_s)) {
-        return new_m_s;
+        return new_m_s; /* a residue alone is not worth a slew, and is left to the next plan */
     }
     /* Ages are counted to the end of this tick. */
     const double new_share = fs_norm(new_m_s) / (fs_norm(new_m_s) + fs_norm(planner->due_m_s));
     planner->due_age_s = (1.0 - new_share) * (planner->due_age_s + step_s) -
                          new_share * (double)portion.centre_rad / planner->timing.rad_per_s;
     planner->due_m_s = fs_add(planner->due_m_s, new_m_s);
+    if (fs_normf(residue_m_s) > 0.0f) {
+        planner->due_m_s = fs_add(planner->due_m_s, fs_to_double(residue_m_s));
+    }
     return release_due_m_s(planner, at, centre_s);
+}
+
+/* While a new plan is being solved, the old one's next burn stands. */
+static void find_next_burn(fs_planner *planner, const fs_planning *at) {
+    const fs_plan_timing *const timing = &planner->timing;
+    const double step_s = at->in->setup->step_s;
+    const double from_s = at->in->since_epoch_s + step_s;
+    const float n_rad_s = (float)mean_motion_rad_s(at);
+    const float least_m =
+        0.5f * (float)fs_least_burn_m_s(&at->in->thruster, mean_motion_rad_s(at)) / n_rad_s;
+    for (size_t n = planner->bridge_count; n-- > 0u;) {
+        const fs_vec3f burn_m = fs_vec3f_of(planner->bridge[n].burn_m);
+        if (fs_normf(burn_m) >= least_m) {
+            planner->next_rtn_m_s = fs_scalef(n_rad_s, burn_m);
+            planner->next_s = from_s + step_s * (double)(uint32_t)(planner->bridge_count - 1u - n);
+            return;
+        }
+    }
+    if (planner->phase == FS_PLANNER_FLYING) {
+        const double ahead_s = LOOK_AHEAD_SLEWS * at->in->thruster.slew_s + 4.0 * step_s;
+        const float from_rad = (float)(timing->rad_per_s * (from_s - timing->start_s));
+        fs_portion next;
+        fs_plan_next_burn(&planner->plan, from_rad, from_rad + (float)(timing->rad_per_s * ahead_s),
+                          least_m, &next);
+        planner->next_rtn_m_s = fs_scalef(n_rad_s, fs_vec3f_of(next.burn_m));
+        planner->next_s = from_s + (double)next.centre_rad / timing->rad_per_s;
+    } else if (planner->phase != FS_PLANNER_SOLVING) {
+        planner->next_rtn_m_s = fs_zerof();
+    }
+}
+
+void fs_planner_look_ahead(fs_planner *planner, const fs_planning *at, fs_demand *demand) {
+    if (at->in->thruster.slew_s > 0.0) {
+        find_next_burn(planner, at);
+        demand->next_rtn_m_s = planner->next_rtn_m_s;
+        demand->next_s = (float)(planner->next_s - at->in->since_epoch_s);
+    }
+}
+
+void fs_planner_take_back(fs_planner *planner, const fs_burn *fired) {
+    planner->awaits_slew = fired->awaits_slew;
+    if (fired->awaits_slew) {
+        planner->due_m_s = fs_add(planner->due_m_s, fs_to_double(fired->left_out_rtn_m_s));
+    } else {
+        planner->residue_m_s = fired->left_out_rtn_m_s;
+    }
 }

@@ -56,6 +56,12 @@ typedef struct {
     fs_portion bridge[FS_MAX_BRIDGE_TICKS];
     fs_vec3 due_m_s;  /* planned and not yet fired: radial, transverse, normal */
     double due_age_s; /* the time since the middle of that */
+
+    /* For a spacecraft with fixed nozzles. */
+    bool awaits_slew;      /* what is due has been asked for */
+    fs_vec3f residue_m_s;  /* of the last tick's burn, which was not quite as asked */
+    fs_vec3f next_rtn_m_s; /* the next burn, if one is near enough to turn for, */
+    double next_s;         /* and its start */
 } fs_planner;
 
 /* What the planner works from at one tick. The vectors are perifocal. */
@@ -97,5 +103,11 @@ void fs_planner_note_change(fs_planner *planner, const fs_planning *at, const fs
 /* This tick's burn, in radial, transverse and normal axes at its middle, and the time until that.
  */
 fs_vec3 fs_planner_burn_m_s(fs_planner *planner, const fs_planning *at, double *centre_s);
+
+/* Call after that. It tells the demand of the next burn, so that the slew is over in time. */
+void fs_planner_look_ahead(fs_planner *planner, const fs_planning *at, fs_demand *demand);
+
+/* Takes back what fixed nozzles have left out of that burn. */
+void fs_planner_take_back(fs_planner *planner, const fs_burn *fired);
 
 #endif

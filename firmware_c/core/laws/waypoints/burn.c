@@ -12,7 +12,7 @@
 bool fs_aim_burn(const fs_chaser *chaser, const fs_vec3 *goal_m, double time_to_go_s,
                  const fs_arc *reference, double reference_s, fs_aimed_burn *burn) {
     const double rate_rad_s = chaser->rate_rad_s;
-    double middle_s = burn->middle_s;
+    double middle_s = fs_max(burn->middle_s, chaser->wait_s);
     fs_arc timetabled;
     for (size_t i = 0u; i < ITERATIONS; i++) {
         const double flight_s = time_to_go_s - middle_s;
@@ -36,8 +36,10 @@ bool fs_aim_burn(const fs_chaser *chaser, const fs_vec3 *goal_m, double time_to_
             reference_s = -middle_s;
         }
 
-        middle_s = 0.5 * burn->size_m_s * chaser->burn_s_per_m_s;
-        if (!(middle_s <= 0.25 * time_to_go_s) || rate_rad_s * middle_s > MAX_HALF_BURN_RAD) {
+        const double half_s = 0.5 * burn->size_m_s * chaser->burn_s_per_m_s;
+        middle_s = chaser->wait_s + half_s;
+        if (!(half_s <= 0.25 * (time_to_go_s - chaser->wait_s)) ||
+            chaser->wait_s > 0.5 * time_to_go_s || rate_rad_s * half_s > MAX_HALF_BURN_RAD) {
             return false;
         }
         if (fs_is_within(middle_s - burn->middle_s, SETTLED_S)) {
@@ -51,7 +53,7 @@ fs_path_verdict fs_check_burn(const fs_chaser *chaser, const fs_aimed_burn *burn
                               double time_to_go_s, const fs_spheres *spheres, double margin_m,
                               fs_proof *proof) {
     /* A steady burn rounds the impulse's corner by its size times an eighth of its length. */
-    const double room_m = margin_m + 0.25 * burn->size_m_s * burn->middle_s;
+    const double room_m = margin_m + 0.25 * burn->size_m_s * (burn->middle_s - chaser->wait_s);
     const fs_path_verdict before =
         burn->middle_s > 0.0 ? fs_check_arc(spheres, room_m, &chaser->coast, burn->middle_s, proof)
                              : FS_PATH_SAFE;

@@ -9,11 +9,12 @@
 typedef struct {
     double rate_rad_s;
     double burn_s_per_m_s; /* mass over thrust; 0 for a thruster with no limit */
+    double wait_s;         /* for a slew, before a burn can begin */
     fs_state state;
     fs_arc coast;
 } fs_chaser;
 
-/* A burn that starts now, taken as an impulse at its middle. */
+/* A burn that starts as soon as it can, taken as an impulse at its middle. */
 typedef struct {
     double middle_s;
     fs_vec3 delta_v_m_s;
@@ -24,7 +25,8 @@ typedef struct {
 
 /* `burn->middle_s` comes in as a first guess. Once a long leg has begun, `reference` is the coast
  * whose velocity is corrected, and `reference_s` the present in its time; otherwise it is NULL.
- * False if the burn would take over half the time, or over a quarter of an orbit. */
+ * False if the burn would take over half the time, as would its slew, or over a quarter of an
+ * orbit. */
 bool fs_aim_burn(const fs_chaser *chaser, const fs_vec3 *goal_m, double time_to_go_s,
                  const fs_arc *reference, double reference_s, fs_aimed_burn *burn);
 

@@ -12,6 +12,8 @@ typedef struct {
     double miss_m;
     fs_proof proof;
     fs_aimed_burn burn;
+    fs_vec3 next_m_s; /* the burn at the waypoint that is due */
+    bool keeps_station;
 } tick_view;
 
 typedef struct {
@@ -31,6 +33,7 @@ typedef struct {
     double next_burn_s; /* of the next correction */
     fs_arc aimed;       /* the coast that the last burn was to give, */
     double aimed_s;     /* from this time on */
+    double slew_ends_s; /* for the burn that is being aimed */
     fs_station station;
 
     fs_polar_state target_orbit;

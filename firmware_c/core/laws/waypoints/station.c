@@ -9,6 +9,11 @@ static bool is_burn_due(const fs_station *station, const fs_station_context *at)
     return station->next_burn_s - at->now_s < 0.5 * at->step_s;
 }
 
+fs_vec3 fs_hop_m_s(double rate_rad_s, const fs_state *from, const fs_vec3 *to_m, double hop_s) {
+    return fs_sub(fs_departure_velocity_m_s(rate_rad_s, &from->position_m, to_m, hop_s),
+                  from->velocity_m_s);
+}
+
 /* The share of full thrust that holding still here takes. */
 static double hover_duty(const fs_station_context *at) {
     const fs_vec3 position_m = at->chaser->state.position_m;
@@ -19,8 +24,8 @@ static double hover_duty(const fs_station_context *at) {
 
 /* The hover point or, on a long way back, a point on the line to it. */
 static fs_vec3 hop_goal_m(const fs_station *station, const fs_station_context *at,
-                          double distance_m) {
-    const fs_vec3 here_m = at->chaser->state.position_m;
+                          const fs_state *from, double distance_m) {
+    const fs_vec3 here_m = from->position_m;
     if (!station->comes_back || !(distance_m > 0.0)) {
         return station->point_m;
     }
@@ -31,7 +36,7 @@ static fs_vec3 hop_goal_m(const fs_station *station, const fs_station_context *a
         fs_max(FS_NEARBY_M / at->hop_s, distance_m * at->chaser->rate_rad_s / RETURN_RAD);
     /* What thrust can gain in a hop, lose in the distance left, and hold against Coriolis. */
     const double reach_m_s = fs_min(
-        fs_max(0.0, fs_dot(way, at->chaser->state.velocity_m_s)) + thrust_m_s2 * at->hop_s,
+        fs_max(0.0, fs_dot(way, from->velocity_m_s)) + thrust_m_s2 * at->hop_s,
         fs_min(fs_sqrt(thrust_m_s2 * distance_m), 0.5 * thrust_m_s2 / at->chaser->rate_rad_s));
     const double stride_m = at->hop_s * fs_min(cruise_m_s, reach_m_s);
     return stride_m < distance_m ? fs_add(here_m, fs_scale(stride_m, way)) : station->point_m;
@@ -42,7 +47,7 @@ static fs_vec3 hop_goal_m(const fs_station *station, const fs_station_context *a
 static bool hover(fs_station *station, const fs_station_context *at, fs_vec3 *burn_m_s) {
     const double distance_m = fs_distance(&station->point_m, &at->chaser->state.position_m);
     if (is_burn_due(station, at)) {
-        station->goal_m = hop_goal_m(station, at, distance_m);
+        station->goal_m = hop_goal_m(station, at, &at->chaser->state, distance_m);
         station->is_hopping = true;
         station->next_burn_s = at->now_s + at->hop_s;
     }
@@ -59,6 +64,7 @@ static bool hover(fs_station *station, const fs_station_context *at, fs_vec3 *bu
         return false;
     }
     *burn_m_s = burn.delta_v_m_s;
+    station->last_burn = FS_HOPPING_BURN;
     station->is_hopping = !fs_fit_in_tick(at->max_delta_v_m_s, burn_m_s);
     return true;
 }
@@ -67,9 +73,8 @@ static bool hover(fs_station *station, const fs_station_context *at, fs_vec3 *bu
  * is not checked against the spheres. */
 static bool stop(fs_station *station, const fs_station_context *at, fs_vec3 *burn_m_s) {
     const fs_state *const state = &at->chaser->state;
-    *burn_m_s = fs_sub(fs_departure_velocity_m_s(at->chaser->rate_rad_s, &state->position_m,
-                                                 &state->position_m, at->hop_s),
-                       state->velocity_m_s);
+    *burn_m_s = fs_hop_m_s(at->chaser->rate_rad_s, state, &state->position_m, at->hop_s);
+    station->last_burn = FS_STOPPING_BURN;
     station->is_hopping = false;
     station->next_burn_s = at->now_s + at->hop_s;
     return fs_fit_in_tick(at->max_delta_v_m_s, burn_m_s);
@@ -118,6 +123,7 @@ static fs_vec3 park(fs_station *station, const fs_station_context *at) {
         /* Only along the track, for a drift that would restore the centre in one orbit. */
         burn_m_s = (fs_vec3){0.0, burn_m_s.y + burn_m_s.x * (1.0 / (3.0 * FS_PI)), 0.0};
     }
+    station->last_burn = station->is_inserting ? FS_INSERTING_BURN : FS_TRIMMING_BURN;
     if (fs_fit_in_tick(at->max_delta_v_m_s, &burn_m_s)) {
         station->is_inserting = false;
         station->next_burn_s = at->now_s + TRIM_RAD / coast->rate_rad_s;
@@ -127,6 +133,7 @@ static fs_vec3 park(fs_station *station, const fs_station_context *at) {
 
 fs_vec3 fs_keep_station(fs_station *station, const fs_station_context *at, fs_tour_phase *phase) {
     fs_vec3 burn_m_s = fs_zero();
+    station->last_burn = FS_NO_BURN;
     if (*phase == FS_TOUR_PHASE_HOVERING && !hover(station, at, &burn_m_s)) {
         *phase = FS_TOUR_PHASE_STOPPING;
         station->is_measured = station->is_measured || !station->comes_back;
@@ -142,4 +149,35 @@ fs_vec3 fs_keep_station(fs_station *station, const fs_station_context *at, fs_to
         *phase = FS_TOUR_PHASE_HOVERING;
     }
     return *phase == FS_TOUR_PHASE_PARKED ? park(station, at) : burn_m_s;
+}
+
+void fs_foresee_hop(const fs_station *station, const fs_station_context *at, fs_demand *demand) {
+    const double wait_s = fs_max(0.0, station->next_burn_s - at->now_s);
+    fs_state then;
+    fs_arc_at(&at->chaser->coast, wait_s, &then);
+    const fs_vec3 goal_m =
+        hop_goal_m(station, at, &then, fs_distance(&station->point_m, &then.position_m));
+    demand->next_rtn_m_s =
+        fs_to_single(fs_hop_m_s(at->chaser->rate_rad_s, &then, &goal_m, at->hop_s));
+    demand->next_s = (float)wait_s;
+}
+
+void fs_repeat_station_burn(fs_station *station, double step_s, fs_tour_phase *phase) {
+    switch (station->last_burn) {
+    case FS_STOPPING_BURN:
+        *phase = FS_TOUR_PHASE_STOPPING;
+        break;
+    case FS_HOPPING_BURN: /* the hop keeps its length, and ends that much later */
+        station->is_hopping = true;
+        station->next_burn_s += step_s;
+        break;
+    case FS_INSERTING_BURN:
+        station->is_inserting = true;
+        break;
+    case FS_TRIMMING_BURN:
+        station->next_burn_s = 0.0;
+        break;
+    default:
+        break;
+    }
 }

@@ -3,12 +3,21 @@
 #ifndef FS_STATION_H
 #define FS_STATION_H
 
-#include "../../io/events.h"
+#include "../../actuation/thruster.h"
 #include "burn.h"
 
 #define FS_NEARBY_M 50.0 /* any hover comes back from this far */
 
+typedef enum {
+    FS_NO_BURN,
+    FS_STOPPING_BURN,
+    FS_HOPPING_BURN,
+    FS_INSERTING_BURN,
+    FS_TRIMMING_BURN
+} fs_station_burn;
+
 typedef struct {
+    fs_station_burn last_burn; /* of this tick */
     fs_vec3 point_m;
     bool is_measured; /* the point is where we found ourselves, and not a waypoint */
     bool comes_back;  /* from any distance: to a waypoint, or when the guard has moved us off */
@@ -34,5 +43,14 @@ typedef struct {
 /* Moves `phase` on from stopping, hovering or parked. Returns the tick's burn, in the target's
  * frame. */
 fs_vec3 fs_keep_station(fs_station *station, const fs_station_context *at, fs_tour_phase *phase);
+
+/* The burn that leads from a state to a point in one hop. */
+fs_vec3 fs_hop_m_s(double rate_rad_s, const fs_state *from, const fs_vec3 *to_m, double hop_s);
+
+/* Tells the demand of a hover's next burn, so that the slew is over in time. */
+void fs_foresee_hop(const fs_station *station, const fs_station_context *at, fs_demand *demand);
+
+/* This tick's burn is waiting for a slew, so the next tick is to aim it again. */
+void fs_repeat_station_burn(fs_station *station, double step_s, fs_tour_phase *phase);
 
 #endif

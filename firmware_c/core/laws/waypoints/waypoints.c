@@ -4,8 +4,37 @@
 #include "target_frame.h"
 
 #define MAX_HOP_RAD 0.1
+#define SLACK_SIGMAS 2.5
+#define SETTLED_WAIT_S 0.05
+#define CORRECTION_SLEWS 2.0 /* to a correction, and from it to the waypoint's burn */
 #define MAX_WAIT_RAD 0.5     /* every chance to steer a deferred miss lasts longer than this */
 #define MAX_WAIT_SHARE 0.125 /* of the time to go */
+
+static double interval_s(const fs_law_inputs *in, const law_memory *law) {
+    return fs_max(law->config.correction_interval_s / in->setup->gain,
+                  FS_MIN_LEG_TICKS * in->setup->step_s);
+}
+
+/* Each hop must leave time to turn for the next. */
+static double hop_s(const fs_law_inputs *in, const law_memory *law) {
+    const double rate_rad_s = law->chaser.rate_rad_s;
+    const double turning_s =
+        fs_min(FS_HOP_SLEWS * in->thruster.slew_s, FS_MAX_SLEWING_HOP_RAD / rate_rad_s);
+    const double wanted_s =
+        fs_max(turning_s, fs_min(interval_s(in, law), MAX_HOP_RAD / rate_rad_s));
+    return in->setup->step_s * fs_max(1.0, fs_round(wanted_s / in->setup->step_s));
+}
+
+/* A burn, or a change in one, that is within the sensor's noise is no reason for a slew. */
+static double slack_m_s(const fs_law_inputs *in, const law_memory *law) {
+    const fs_navigation_config_packet *const sensors = &in->setup->navigation;
+    if (!(in->thruster.slew_s > 0.0)) {
+        return 0.0;
+    }
+    return fs_least_burn_m_s(&in->thruster, law->chaser.rate_rad_s) +
+           SLACK_SIGMAS *
+               (sensors->relative_noise_m_s + sensors->relative_noise_m / hop_s(in, law));
+}
 
 /* ---- The timetable ---- */
 
@@ -42,13 +71,16 @@ static void pass_waypoint(fs_law_outputs *out, law_memory *law) {
 }
 
 /* The burn at a waypoint starts early by half its length, so that it straddles the waypoint. */
-static double head_start_s(const law_memory *law, const fs_state *arrival) {
+static double head_start_s(const fs_law_inputs *in, law_memory *law, const fs_state *arrival) {
     const fs_waypoint *const here = &law->tour.waypoints[law->waypoint];
     const fs_waypoint *const following = following_waypoint(law);
     const double rate_rad_s = law->chaser.rate_rad_s;
     fs_state wanted = {here->position_m, fs_zero()};
     if (following != NULL) {
         (void)fs_aim_leg_m(rate_rad_s, &following->position_m, following->duration_s, &wanted);
+        law->tick.next_m_s = fs_sub(wanted.velocity_m_s, arrival->velocity_m_s);
+    } else if (law->config.hovers != 0u && in->thruster.slew_s > 0.0) {
+        law->tick.next_m_s = fs_hop_m_s(rate_rad_s, arrival, &arrival->position_m, hop_s(in, law));
     }
     const double burn_s =
         fs_distance(&wanted.velocity_m_s, &arrival->velocity_m_s) * law->chaser.burn_s_per_m_s;
@@ -56,7 +88,7 @@ static double head_start_s(const law_memory *law, const fs_state *arrival) {
 }
 
 /* Returns the time left in which to correct this leg. */
-static double predict_arrival(law_memory *law) {
+static double predict_arrival(const fs_law_inputs *in, law_memory *law) {
     const double time_to_go_s = law->due_s - law->now_s;
     fs_state arrival;
     if (!law->tick.has_state) {
@@ -66,7 +98,7 @@ static double predict_arrival(law_memory *law) {
     law->tick.miss_m =
         fs_distance(&arrival.position_m, &law->tour.waypoints[law->waypoint].position_m);
     return time_to_go_s -
-           (law->phase == FS_TOUR_PHASE_COASTING ? head_start_s(law, &arrival) : 0.0);
+           (law->phase == FS_TOUR_PHASE_COASTING ? head_start_s(in, law, &arrival) : 0.0);
 }
 
 /* Returns the time left in which to correct the leg that is then current. */
@@ -79,20 +111,16 @@ static double follow_timetable(const fs_law_inputs *in, fs_law_outputs *out, law
         law->due_s = law->now_s + law->tour.waypoints[0].duration_s;
         law->phase = FS_TOUR_PHASE_DEPARTING;
     }
-    double left_s = law->is_running ? predict_arrival(law) : 0.0;
+    double left_s = law->is_running ? predict_arrival(in, law) : 0.0;
     if (law->is_running && left_s <= 0.5 * in->setup->step_s) {
         pass_waypoint(out, law);
-        left_s = law->is_running ? predict_arrival(law) : 0.0;
+        law->tick.next_m_s = fs_zero();
+        left_s = law->is_running ? predict_arrival(in, law) : 0.0;
     }
     return left_s;
 }
 
 /* ---- Burns ---- */
-
-static double interval_s(const fs_law_inputs *in, const law_memory *law) {
-    return fs_max(law->config.correction_interval_s / in->setup->gain,
-                  FS_MIN_LEG_TICKS * in->setup->step_s);
-}
 
 static void end_tour(fs_law_outputs *out, law_memory *law, fs_event why, double value) {
     law->is_running = false;
@@ -135,6 +163,24 @@ static bool aim_at_waypoint(const fs_law_inputs *in, law_memory *law, double tim
                        is_burning ? law->now_s - law->aimed_s : 0.0, &law->tick.burn);
 }
 
+/* The burn depends on when the slew ends, and that on the burn. Each tick brings the two closer. */
+static bool aim_after_slew(const fs_law_inputs *in, law_memory *law, double time_to_go_s) {
+    if (!(in->thruster.slew_s > 0.0)) {
+        return aim_at_waypoint(in, law, time_to_go_s);
+    }
+    const bool is_under_way = law->phase == FS_TOUR_PHASE_BURNING;
+    law->chaser.wait_s = is_under_way ? fs_max(0.0, law->slew_ends_s - law->now_s) : 0.0;
+    if (!aim_at_waypoint(in, law, time_to_go_s)) {
+        return false;
+    }
+    const double slew_s = fs_slew_wait_s(in->vehicle, &in->thruster, in->setup->step_s,
+                                         law->tick.burn.delta_v_m_s, (float)slack_m_s(in, law));
+    const bool is_settled = fs_is_within(slew_s - law->chaser.wait_s, SETTLED_WAIT_S);
+    law->slew_ends_s = law->now_s + slew_s;
+    law->chaser.wait_s = is_settled ? law->chaser.wait_s : slew_s;
+    return is_settled || aim_at_waypoint(in, law, time_to_go_s);
+}
+
 /* Until the next correction. Far from its end, a long leg's predicted miss is mostly noise and the
  * model's error. So after a small burn it waits as long as that takes to add up to the tolerance.
  */
@@ -161,13 +207,14 @@ static fs_vec3 steer(const fs_law_inputs *in, fs_law_outputs *out, law_memory *l
         end_tour(out, law, FS_EVENT_LEG_SINGULAR, law->tour.waypoints[law->waypoint].duration_s);
         return fs_zero();
     }
-    const bool is_in_reach = aim_at_waypoint(in, law, time_to_go_s);
+    const bool is_in_reach = aim_after_slew(in, law, time_to_go_s);
     if (!is_in_reach && is_departing) {
         come_to_rest(law, NULL);
         fs_raise(out->reporter, FS_EVENT_LEG_OUT_OF_REACH, FS_NO_SUBJECT, (double)law->waypoint);
         return fs_zero();
     }
     if (!is_in_reach) { /* coast on, if that is safe */
+        law->chaser.wait_s = 0.0;
         fs_clear(&tick->burn, sizeof tick->burn);
         fs_copy(&tick->burn.onward, &law->chaser.coast, sizeof tick->burn.onward);
     }
@@ -197,17 +244,13 @@ static bool is_burn_due(const fs_law_inputs *in, const law_memory *law) {
     return law->next_burn_s - law->now_s < 0.5 * in->setup->step_s;
 }
 
-static double hop_s(const fs_law_inputs *in, const law_memory *law) {
-    const double wanted_s = fs_min(interval_s(in, law), MAX_HOP_RAD / law->chaser.rate_rad_s);
-    return in->setup->step_s * fs_max(1.0, fs_round(wanted_s / in->setup->step_s));
-}
-
 /* ---- The tick ---- */
 
 static void locate(const fs_law_inputs *in, fs_law_outputs *out, law_memory *law) {
     const fs_reading *const target = fs_relative_reading(in->readings, law->config.target);
     const double thrust_n = in->thruster.max_thrust_n;
     law->now_s = in->since_epoch_s;
+    law->chaser.wait_s = 0.0;
     law->chaser.burn_s_per_m_s = thrust_n > 0.0 ? in->thruster.mass_kg / thrust_n : 0.0;
     law->tick.has_state = fs_locate_chaser(&in->setup->body, in->readings, law->config.target,
                                            &law->target_orbit, &law->chaser);
@@ -223,26 +266,50 @@ static void locate(const fs_law_inputs *in, fs_law_outputs *out, law_memory *law
 
 static fs_vec3 decide_burn_m_s(const fs_law_inputs *in, fs_law_outputs *out, law_memory *law,
                                double left_s) {
-    const bool wants_correction = law->phase == FS_TOUR_PHASE_COASTING && is_burn_due(in, law) &&
-                                  law->tick.miss_m > law->config.tolerance_m &&
-                                  left_s >= interval_s(in, law);
+    const bool wants_correction =
+        law->phase == FS_TOUR_PHASE_COASTING && is_burn_due(in, law) &&
+        law->tick.miss_m > law->config.tolerance_m &&
+        left_s >= interval_s(in, law) + CORRECTION_SLEWS * in->thruster.slew_s;
     fs_vec3 burn_m_s = fs_zero();
     if (law->phase == FS_TOUR_PHASE_DEPARTING || law->phase == FS_TOUR_PHASE_BURNING ||
         wants_correction) {
         burn_m_s = steer(in, out, law);
+        law->chaser.wait_s = 0.0;
     }
     if (law->phase == FS_TOUR_PHASE_BURNING) { /* where half a burn would lead is of no interest */
         out->demand.coast_s = in->setup->step_s;
     } else if (law->phase == FS_TOUR_PHASE_COASTING) {
         out->demand.coast_s = fs_max(in->setup->step_s, law->due_s - law->now_s);
+        out->demand.next_rtn_m_s = fs_to_single(law->tick.next_m_s);
+        out->demand.next_s = (float)left_s;
     } else if (law->phase != FS_TOUR_PHASE_DRIFTING) {
         const fs_station_context at = {
             &law->chaser,   &law->tour.spheres,           law->now_s,       in->setup->step_s,
             hop_s(in, law), in->thruster.max_delta_v_m_s, &law->tick.proof, out->reporter};
         burn_m_s = fs_keep_station(&law->station, &at, &law->phase);
+        law->tick.keeps_station = true;
         out->demand.coast_s = law->phase == FS_TOUR_PHASE_PARKED ? 0.0 : at.hop_s;
+        if (in->thruster.slew_s > 0.0 && law->phase == FS_TOUR_PHASE_HOVERING) {
+            fs_foresee_hop(&law->station, &at, &out->demand);
+        }
     }
     return burn_m_s;
+}
+
+/* Fixed nozzles hold a direction in the turning frame, as it is at the burn's middle. */
+static fs_vec3 fit_to_slews_m_s(const fs_law_inputs *in, const law_memory *law, fs_vec3 burn_m_s,
+                                fs_demand *demand) {
+    const double slack = slack_m_s(in, law);
+    const double size_m_s = fs_norm(burn_m_s);
+    demand->slack_m_s = (float)slack;
+    if (fs_normf(demand->next_rtn_m_s) < demand->slack_m_s) {
+        demand->next_rtn_m_s = fs_zerof();
+    }
+    if (size_m_s < fs_min(slack, 0.5 * in->thruster.max_delta_v_m_s)) {
+        return fs_zero();
+    }
+    const double middle_s = 0.5 * in->setup->step_s * size_m_s / in->thruster.max_delta_v_m_s;
+    return fs_turn_with_orbit(&law->target_orbit, middle_s, burn_m_s);
 }
 
 /* A commanded burn spoils whatever was aimed, so that is begun again once it is over. */
@@ -270,8 +337,11 @@ void fs_waypoints_guide(fs_law_memory *memory, const fs_law_inputs *in, fs_law_o
     if (in->is_overridden) {
         give_way(in, out, law);
     } else if (in->mode == FS_MODE_CONTROLLING && law->tick.has_state) {
-        out->demand.delta_v_m_s =
-            fs_from_rtn(&law->target_orbit.axes, decide_burn_m_s(in, out, law, left_s));
+        fs_vec3 burn_m_s = decide_burn_m_s(in, out, law, left_s);
+        if (in->thruster.slew_s > 0.0) {
+            burn_m_s = fit_to_slews_m_s(in, law, burn_m_s, &out->demand);
+        }
+        out->demand.delta_v_m_s = fs_from_rtn(&law->target_orbit.axes, burn_m_s);
     }
 }
 
@@ -281,6 +351,13 @@ void fs_waypoints_report(fs_law_memory *memory, const fs_law_inputs *in, fs_law_
     law->station.comes_back = law->station.comes_back || in->outcome->was_guarded;
     if (!law->tick.has_state) {
         return;
+    }
+    if (in->outcome->fired.awaits_slew && !in->outcome->was_commanded) {
+        if (law->tick.keeps_station) {
+            fs_repeat_station_burn(&law->station, in->setup->step_s, &law->phase);
+        } else if (law->tick.burn.size_m_s > 0.0 && law->phase == FS_TOUR_PHASE_COASTING) {
+            law->phase = FS_TOUR_PHASE_BURNING;
+        }
     }
     const fs_waypoints_packet telemetry = {
         .phase = (uint8_t)law->phase,
