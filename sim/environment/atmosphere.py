@@ -80,18 +80,18 @@ def raise_any_failure() -> None:
         raise first
 
 
-def mean_density_kg_m3(scenario: Scenario, altitude_m: float) -> float:
-    """Round the body, at the start; 0 without `[drag]`."""
-    drag = scenario.drag
+def mean_density_kg_m3(scenario: Scenario, radius_m: float) -> float:
+    """Round the equator, at the start; 0 without `[drag]`."""
+    drag, surface_m = scenario.drag, scenario.body.constants.radius_m
     if drag is None:
         return 0.0
     if drag.model == "exponential":
         assert drag.density_kg_m3 is not None
-        depth = ((drag.altitude_m or 0.0) - altitude_m) / drag.scale_height_m
+        depth = (surface_m + (drag.altitude_m or 0.0) - radius_m) / drag.scale_height_m
         return drag.density_kg_m3 * math.exp(min(depth, _MAX_HEIGHTS_BELOW))
     assert scenario.start is not None
     profile = _log_profile(drag, scenario.start)
-    steps = altitude_m / _PROFILE_STEP_M
+    steps = (radius_m - surface_m) / _PROFILE_STEP_M
     return math.exp(np.interp(steps, np.arange(len(profile)), profile, right=-math.inf))
 
 

@@ -19,7 +19,8 @@ from flockstep.sim.scenario.vehicles import resting_area_shares
 
 # DE440's (Park and others, 2021), and the pressure of sunlight at one astronomical unit.
 _SUN_MU_M3_S2, _MOON_MU_M3_S2 = 1.3271244004127946e20, 4902800118457.551
-SUNLIGHT_PA = 4.56e-6
+_SUNLIGHT_PA = 4.56e-6
+_LUNAR_PERIGEE_M = 356e6
 _MAX_PLAIN_COEFFICIENT = 0.02
 
 
@@ -67,8 +68,8 @@ class Forces:
         ]
         model.sky = table.for_kernel()[0]
         model.sun_mu_m3_s2, model.moon_mu_m3_s2 = _third_bodies_m3_s2(scenario)
-        model.sunlight_n = SUNLIGHT_PA * sky.ASTRONOMICAL_UNIT_M**2
-        model.max_sunlight_pa = SUNLIGHT_PA / 0.98**2  # at Earth's perihelion
+        model.sunlight_n = _SUNLIGHT_PA * sky.ASTRONOMICAL_UNIT_M**2
+        model.max_sunlight_pa = sunlight_pa(scenario)
         model.max_tide_per_s2 = 8 * tide_per_s2(scenario)  # as far as half way to each
         return model
 
@@ -95,8 +96,17 @@ class Forces:
 def tide_per_s2(scenario: Scenario) -> float:
     """The greatest gradient of the Sun's and the Moon's gravity, at the central body."""
     sun_m3_s2, moon_m3_s2 = _third_bodies_m3_s2(scenario)
-    sun_m = (1.38 if scenario.body.name == "mars" else 0.98) * sky.ASTRONOMICAL_UNIT_M
-    return 2 * sun_m3_s2 / sun_m**3 + 2 * moon_m3_s2 / 356e6**3
+    sun_m = _perihelion_au(scenario) * sky.ASTRONOMICAL_UNIT_M
+    return 2 * sun_m3_s2 / sun_m**3 + 2 * moon_m3_s2 / _LUNAR_PERIGEE_M**3
+
+
+def sunlight_pa(scenario: Scenario) -> float:
+    """The greatest pressure; 0 if it is left out."""
+    return scenario.forces.radiation_pressure * _SUNLIGHT_PA / _perihelion_au(scenario) ** 2
+
+
+def _perihelion_au(scenario: Scenario) -> float:
+    return 1.38 if scenario.body.name == "mars" else 0.98
 
 
 def _third_bodies_m3_s2(scenario: Scenario) -> tuple[float, float]:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import functools
 import math
 
 import numpy as np
 
 from flockstep.sim.environment.atmosphere import mean_density_kg_m3
 from flockstep.sim.environment.forces import sunlight_pa, tide_per_s2
-from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
 from flockstep.sim.scenario.model import Scenario
 
@@ -20,28 +20,31 @@ def beyond_j2(scenario: Scenario, orbit: ReferenceOrbit, derivatives: int) -> fl
 
     The field's share is greatest at periapsis, and the third bodies' at apoapsis.
     """
-    degrees, sizes = _other_terms(orbit)
-    factors = degrees + 1 if derivatives == 1 else (degrees + 1) * (degrees + 2)
-    return _together(factors * np.sqrt(2 * degrees + 1) * sizes[0] * sizes[1]) + _tide_share(
-        scenario, orbit
-    )
+    return _other_terms(orbit, derivatives) + _tide_share(scenario, orbit)
 
 
 def ripple_m(scenario: Scenario, orbit: ReferenceOrbit) -> float:
-    """Each term's potential at periapsis, as a change in `a`; J2's own square; and the tides."""
-    body, (degrees, sizes) = orbit.body, _other_terms(orbit)
+    """Each term's potential at periapsis, as a change in `a`; and J2's own square.
+
+    The third bodies count only against a station. Between spacecraft, what they do is mostly a
+    steady drift, which `unequal_push_m_s2` has.
+    """
+    body = orbit.body
     nearness = body.radius_m / (orbit.a_m * (1 - orbit.e))
-    others = _together(degrees * np.sqrt(2 * degrees + 1) * sizes[0] * sizes[1])
-    of_field_m = orbit.a_m / (1 - orbit.e) * (5 * body.j2**2 * nearness**4 + others)
-    return of_field_m + orbit.a_m * _tide_share(scenario, orbit)
+    of_field_m = orbit.a_m / (1 - orbit.e) * (5 * body.j2**2 * nearness**4 + _other_terms(orbit, 0))
+    return of_field_m + scenario.keeps_station * orbit.a_m * _tide_share(scenario, orbit)
 
 
 def drag_m_s2(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> float:
     """At periapsis."""
     craft, periapsis_m = scenario.spacecraft[index], orbit.a_m * (1 - orbit.e)
-    density_kg_m3 = mean_density_kg_m3(scenario, periapsis_m - orbit.body.radius_m)
-    speed2_m2_s2 = orbit.body.mu_m3_s2 * (1 + orbit.e) / periapsis_m
-    return density_kg_m3 * speed2_m2_s2 * craft.effective_drag_area_m2 / (2 * craft.mass_kg)
+    if not craft.effective_drag_area_m2:
+        return 0.0
+    ballistic_kg_m2 = (
+        craft.ballistic_coefficient_kg_m2 or craft.mass_kg / craft.effective_drag_area_m2
+    )
+    density_kg_m3 = mean_density_kg_m3(scenario, periapsis_m)
+    return density_kg_m3 * orbit.body.mu_m3_s2 * (1 + orbit.e) / periapsis_m / (2 * ballistic_kg_m2)
 
 
 def sunlight_m_s2(scenario: Scenario, index: int) -> float:
@@ -49,15 +52,42 @@ def sunlight_m_s2(scenario: Scenario, index: int) -> float:
     return sunlight_pa(scenario) * craft.effective_radiation_area_m2 / craft.mass_kg
 
 
+def steady_push_m_s2(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> float:
+    """Of sunlight and the third bodies."""
+    apoapsis_m = orbit.a_m * (1 + orbit.e)
+    return sunlight_m_s2(scenario, index) + tide_per_s2(scenario) * apoapsis_m
+
+
+def unequal_sunlight_m_s2(scenario: Scenario) -> float:
+    pushes_m_s2 = [sunlight_m_s2(scenario, n) for n in range(len(scenario.spacecraft))]
+    return max(pushes_m_s2) - min(pushes_m_s2)
+
+
+def unequal_push_m_s2(scenario: Scenario, orbit: ReferenceOrbit) -> float:
+    """The most by which those differ between two spacecraft in their slots."""
+    return unequal_sunlight_m_s2(scenario) + tide_per_s2(scenario) * baseline_m(scenario, orbit)
+
+
+def baseline_m(scenario: Scenario, orbit: ReferenceOrbit) -> float:
+    slots = (craft.slot for craft in scenario.spacecraft)
+    slots_m = [orbit.slot_offset_m(slot, np.zeros(()), np.zeros(6)) for slot in slots]
+    return float(np.linalg.norm(np.ptp(slots_m, axis=0)))
+
+
 def _tide_share(scenario: Scenario, orbit: ReferenceOrbit) -> float:
     return tide_per_s2(scenario) * (1 + orbit.e) ** 3 / orbit.mean_motion_rad_s**2
 
 
-def _other_terms(orbit: ReferenceOrbit) -> tuple[Floats, tuple[Floats, Floats]]:
-    rows = np.array([row for row in orbit.body.harmonics if row[:2] != (2, 0)]).reshape(-1, 4)
+@functools.lru_cache(maxsize=8)
+def _other_terms(orbit: ReferenceOrbit, derivatives: int) -> float:
+    """The field's terms but J2, at periapsis. With no derivative, each is times its degree."""
     nearness = orbit.body.radius_m / (orbit.a_m * (1 - orbit.e))
-    return rows[:, 0], (np.hypot(rows[:, 2], rows[:, 3]), nearness ** rows[:, 0])
-
-
-def _together(sizes: Floats) -> float:
-    return sum(sizes.tolist()) if len(sizes) <= _MAX_TERMS_IN_STEP else math.hypot(*sizes)
+    sizes = [
+        (math.perm(degree + derivatives, derivatives) if derivatives else degree)
+        * math.sqrt(2 * degree + 1)
+        * math.hypot(c, s)
+        * nearness**degree
+        for degree, order, c, s in orbit.body.harmonics
+        if (degree, order) != (2, 0)
+    ]
+    return sum(sizes) if len(sizes) <= _MAX_TERMS_IN_STEP else math.hypot(*sizes)

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from flockstep.sim.environment.atmosphere import mean_density_kg_m3
+from flockstep.sim.missions import disturbances
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
 from flockstep.sim.scenario.model import Scenario, Sensors
 from flockstep.sim.scenario.vehicles import aiming_error_rad, thrust_range_n
@@ -34,7 +34,8 @@ def navigation_limits(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> 
     fix_m_s = math.hypot(own_m_s, sensors.common_velocity_noise_m_s)
     white_m, white_m_s = _as_white_noise(scenario, orbit)
     gravity_m_s2 = orbit.body.mu_m3_s2 / (orbit.a_m * (1 - orbit.e)) ** 2
-    drag_m_s2 = max(_drag_m_s2(scenario, orbit, n) for n in range(len(fleet)))
+    drag_m_s2 = max(disturbances.drag_m_s2(scenario, orbit, n) for n in range(len(fleet)))
+    sunlight_m_s2 = max(disturbances.sunlight_m_s2(scenario, n) for n in range(len(fleet)))
     thrusts_m_s2 = [
         _max_thrust_m_s2(scenario, n)
         for n, craft in enumerate(fleet)
@@ -47,7 +48,11 @@ def navigation_limits(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> 
         "max_relative_jump_m": _MIN_JUMP_M + _JUMP_SIGMAS * sensors.relative_position_noise_m,
         "max_relative_jump_m_s": _MIN_JUMP_M_S + _JUMP_SIGMAS * sensors.relative_velocity_noise_m_s,
         "unmodelled_m_s2": _DRAG_MARGIN * drag_m_s2
-        + gravity_m_s2 * (_MIN_UNMODELLED + _FORCE_MARGIN * _beyond_j2(orbit, derivatives=1)),
+        + _FORCE_MARGIN * sunlight_m_s2
+        + gravity_m_s2
+        * (
+            _MIN_UNMODELLED + _FORCE_MARGIN * disturbances.beyond_j2(scenario, orbit, derivatives=1)
+        ),
         "neighbour_thrust_m_s2": thrust_m_s2 if math.isfinite(thrust_m_s2) else 0.0,
         "passive_mask": sum(craft.passive << n for n, craft in enumerate(fleet)),
         "fix_noise_m": white_m,
@@ -60,11 +65,13 @@ def navigation_limits(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> 
 def track_noise(scenario: Scenario, orbit: ReferenceOrbit) -> dict[str, float]:
     """Fields of the `guard_config` packet."""
     fleet = range(len(scenario.spacecraft))
-    drags_m_s2 = [_drag_m_s2(scenario, orbit, n) for n in fleet]
+    drags_m_s2 = [disturbances.drag_m_s2(scenario, orbit, n) for n in fleet]
     return {
         "burn_error": max(_burn_error(scenario, n) for n in fleet),
-        "gravity_error": _beyond_j2(orbit, derivatives=2) / 2,
-        "differential_drag_m_s2": max(drags_m_s2) - min(drags_m_s2),
+        "gravity_error": disturbances.beyond_j2(scenario, orbit, derivatives=2) / 2,
+        "differential_drag_m_s2": max(drags_m_s2)
+        - min(drags_m_s2)
+        + disturbances.unequal_sunlight_m_s2(scenario),
     }
 
 
@@ -74,9 +81,12 @@ def noise_model(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[s
     own_m, own_m_s = _as_white_noise(scenario, orbit)
     position_m = math.hypot(own_m, sensors.common_position_noise_m)
     velocity_m_s = math.hypot(own_m_s, sensors.common_velocity_noise_m_s)
-    ripple_m = _ripple_m(orbit)
+    ripple_m = disturbances.ripple_m(scenario, orbit)
     periapsis_rad_s = n * math.sqrt((1 + orbit.e) / (1 - orbit.e) ** 3)
-    ripple_m_s = ripple_m * periapsis_rad_s + 2 * _drag_m_s2(scenario, orbit, index) / n
+    push_m_s2 = disturbances.drag_m_s2(scenario, orbit, index) + disturbances.steady_push_m_s2(
+        scenario, orbit, index
+    )
+    ripple_m_s = ripple_m * periapsis_rad_s + 2 * push_m_s2 / n
 
     # The ripple is smooth, not white. A filter with gain K lags it by step * rate / K, and this
     # much process noise keeps that lag within the filter's own standard deviation.
@@ -97,12 +107,16 @@ def noise_model(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[s
 def filter_noise(scenario: Scenario, orbit: ReferenceOrbit) -> dict[str, float | Sequence[float]]:
     """Fields of the `steering_config` packet."""
     sensors = scenario.sensors
-    drags_m_s2 = [_drag_m_s2(scenario, orbit, n) for n in range(len(scenario.spacecraft))]
+    drags_m_s2 = [
+        disturbances.drag_m_s2(scenario, orbit, n) for n in range(len(scenario.spacecraft))
+    ]
     return {
         "own_noise": _as_white_noise(scenario, orbit),
         "common_noise": (sensors.common_position_noise_m, sensors.common_velocity_noise_m_s),
         "drag_m_s2": max(drags_m_s2),
-        "differential_drag_m_s2": (1 + _SAME_DRAG) * max(drags_m_s2) - min(drags_m_s2),
+        "differential_drag_m_s2": (1 + _SAME_DRAG) * max(drags_m_s2)
+        - min(drags_m_s2)
+        + disturbances.unequal_push_m_s2(scenario, orbit),
     }
 
 
@@ -116,13 +130,17 @@ def own_errors(sensors: Sensors) -> tuple[float, float]:
     )
 
 
-def unshared_error_m(scenario: Scenario, orbit: ReferenceOrbit, baseline_m: float) -> float:
+def unshared_error_m(scenario: Scenario, orbit: ReferenceOrbit) -> float:
     """About how wrong an unfiltered difference of two spacecraft's elements is."""
     sensors, n = scenario.sensors, orbit.mean_motion_rad_s
     own_m, own_m_s = own_errors(sensors)
     common_m = math.hypot(sensors.common_position_noise_m, sensors.common_velocity_noise_m_s / n)
-    unshared = min(1.0, 2 * baseline_m / orbit.a_m)
-    return 2 * math.hypot(own_m, own_m_s / n) + unshared * (2 * common_m + _ripple_m(orbit))
+    unshared = min(1.0, 2 * disturbances.baseline_m(scenario, orbit) / orbit.a_m)
+    return (
+        2 * math.hypot(own_m, own_m_s / n)
+        + 2 * disturbances.unequal_push_m_s2(scenario, orbit) / n**2
+        + unshared * (2 * common_m + disturbances.ripple_m(scenario, orbit))
+    )
 
 
 def _as_white_noise(scenario: Scenario, orbit: ReferenceOrbit) -> tuple[float, float]:
@@ -158,35 +176,3 @@ def _max_thrust_m_s2(scenario: Scenario, index: int) -> float:
     dry_kg = scenario.spacecraft[index].mass_kg - scenario.propellant_kg(index)
     strength = 1.01 + _THRUST_SIGMAS * (thruster.scale_error or 0.0)
     return strength * thrust_range_n(scenario, index)[1] / dry_kg
-
-
-def _beyond_j2(orbit: ReferenceOrbit, derivatives: int) -> float:
-    """A bound on the other terms' force (1) or its gradient (2) at periapsis, over mu's."""
-    nearness = orbit.body.radius_m / (orbit.a_m * (1 - orbit.e))
-    return sum(
-        math.perm(degree + derivatives, derivatives)
-        * math.sqrt(2 * degree + 1)
-        * math.hypot(c, s)
-        * nearness**degree
-        for degree, order, c, s in orbit.body.harmonics
-        if (degree, order) != (2, 0)
-    )
-
-
-def _ripple_m(orbit: ReferenceOrbit) -> float:
-    """Each term's potential at periapsis, as a change in `a`; and J2's own square."""
-    body = orbit.body
-    nearness = body.radius_m / (orbit.a_m * (1 - orbit.e))
-    others = sum(
-        degree * math.sqrt(2 * degree + 1) * math.hypot(c, s) * nearness**degree
-        for degree, order, c, s in body.harmonics
-        if (degree, order) != (2, 0)
-    )
-    return orbit.a_m / (1 - orbit.e) * (5 * body.j2**2 * nearness**4 + others)
-
-
-def _drag_m_s2(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> float:
-    craft, periapsis_m = scenario.spacecraft[index], orbit.a_m * (1 - orbit.e)
-    density_kg_m3 = mean_density_kg_m3(scenario, periapsis_m - orbit.body.radius_m)
-    speed2_m2_s2 = orbit.body.mu_m3_s2 * (1 + orbit.e) / periapsis_m
-    return density_kg_m3 * speed2_m2_s2 * craft.effective_drag_area_m2 / (2 * craft.mass_kg)

@@ -67,15 +67,13 @@ def _flies_full_loop(scenario: Scenario, orbit: ReferenceOrbit) -> bool:
 
 
 def _why_full_loop(scenario: Scenario, orbit: ReferenceOrbit) -> str | None:
-    fleet, ticks = scenario.spacecraft, scenario.delay_ticks
+    ticks = scenario.delay_ticks
     if not _all_hear_every_voter(scenario):
         return "may diverge unless all hear every spacecraft that has weight"
     delay_rad = (ticks - 1) * scenario.step_s * orbit.mean_motion_rad_s
     if ticks > _MAX_BASIC_DELAY_TICKS or delay_rad > _MAX_BASIC_DELAY_RAD:
         return "wastes fuel under so long a delay, and may diverge"
-    slots_m = [orbit.slot_offset_m(craft.slot, np.zeros(()), np.zeros(6)) for craft in fleet]
-    baseline_m = float(np.linalg.norm(np.ptp(slots_m, axis=0)))
-    error_m = unshared_error_m(scenario, orbit, baseline_m)
+    error_m = unshared_error_m(scenario, orbit)
     if error_m > _MAX_BASIC_NOISE_M + scenario.control.deadband_m:
         return f"will spend fuel on about {error_m:.0f} m of noise and gravity ripple"
     return None

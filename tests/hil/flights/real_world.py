@@ -104,7 +104,11 @@ def draw(seed, policy="feedback", kind=None):
         for n, slot in enumerate(slots)
     ]
     degree = int(pick(random, 8, 20, 40))
-    air = {"model": "nrlmsise-00", "f107": random.uniform(70, 200), "ap": log_uniform(random, 3, 50)}
+    air = {
+        "model": "nrlmsise-00",
+        "f107": random.uniform(70, 200),
+        "ap": log_uniform(random, 3, 50),
+    }
     noise_share = pick(random, 0.0, 1.0) * (5700 / period_s)
     return {
         "name": f"{kind}-{seed}",
