@@ -194,7 +194,8 @@ typedef struct {
     const uint8_t *relative_state; /* [fleet], as sensor_state */
     double *last_relative;         /* [fleet][bodies][6] */
     double relative_range_m;
-    const double *prior_noise;    /* [fleet][bodies][6], with its own place for the fix */
+    bool sends_station;        /* the last body's state, to every spacecraft; never with `sees` */
+    const double *prior_noise; /* [fleet][bodies][6], with its own place for the fix */
     const double *relative_noise; /* [rows][fleet][bodies][6] */
 
     size_t delay_ticks;

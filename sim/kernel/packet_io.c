@@ -111,6 +111,14 @@ static void write_relative_fixes(const packet_io *io, size_t row, size_t i, fs_w
     }
 }
 
+/* The reference point feels nothing that is drawn or commanded, so its truth is what the ground
+ * would predict at the start. */
+static void write_station_state(const dynamics *world, size_t row, fs_writer *writer) {
+    const double *const s = truth_of(world, row, world->fleet_size);
+    const fs_station_state_packet station = {{s[0], s[1], s[2]}, {s[3], s[4], s[5]}};
+    fs_write_station_state(writer, &station);
+}
+
 static void state_before_start(const dynamics *world, size_t body, double state[6]) {
     const double *const start = truth_of(world, 0u, body);
     double gravity_m_s2[3];
@@ -200,6 +208,8 @@ void deliver(packet_io *io, size_t row) {
         }
         if (io->sees != NULL) {
             write_relative_fixes(io, row, i, &writer);
+        } else if (io->sends_station) {
+            write_station_state(world, row, &writer);
         }
         write_broadcasts(io, row, i, &writer);
         edges[i + 1u] = edges[i] + (uint32_t)writer.length;

@@ -12,6 +12,7 @@ from flockstep.sim.environment.forces import sunlight_pa, tide_per_s2
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
 from flockstep.sim.scenario.model import Scenario
 
+_LASTING_TIDE = 0.1  # the share of the greatest that does not average out round an orbit
 _MAX_TERMS_IN_STEP = 15  # so few may all peak at once; more add as random ones do
 
 
@@ -26,13 +27,13 @@ def beyond_j2(scenario: Scenario, orbit: ReferenceOrbit, derivatives: int) -> fl
 def ripple_m(scenario: Scenario, orbit: ReferenceOrbit) -> float:
     """Each term's potential at periapsis, as a change in `a`; and J2's own square.
 
-    The third bodies count only against a station. Between spacecraft, what they do is mostly a
+    The third bodies count only against a nominal station. Otherwise what they do is mostly a
     steady drift, which `unequal_push_m_s2` has.
     """
     body = orbit.body
     nearness = body.radius_m / (orbit.a_m * (1 - orbit.e))
     of_field_m = orbit.a_m / (1 - orbit.e) * (5 * body.j2**2 * nearness**4 + _other_terms(orbit, 0))
-    return of_field_m + scenario.keeps_station * orbit.a_m * _tide_share(scenario, orbit)
+    return of_field_m + holds_nominal_station(scenario) * orbit.a_m * _tide_share(scenario, orbit)
 
 
 def drag_m_s2(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> float:
@@ -72,6 +73,19 @@ def baseline_m(scenario: Scenario, orbit: ReferenceOrbit) -> float:
     slots = (craft.slot for craft in scenario.spacecraft)
     slots_m = [orbit.slot_offset_m(slot, np.zeros(()), np.zeros(6)) for slot in slots]
     return float(np.linalg.norm(np.ptp(slots_m, axis=0)))
+
+
+def holds_nominal_station(scenario: Scenario) -> bool:
+    return scenario.keeps_station and scenario.reference is not None and scenario.reference.nominal
+
+
+def station_push_m_s2(scenario: Scenario, orbit: ReferenceOrbit) -> float:
+    """The most by which sunlight and the third bodies push a spacecraft from the reference."""
+    fleet = range(len(scenario.spacecraft))
+    reach_m = baseline_m(scenario, orbit)
+    if holds_nominal_station(scenario):
+        reach_m += _LASTING_TIDE * orbit.a_m * (1 + orbit.e)
+    return max(sunlight_m_s2(scenario, n) for n in fleet) + tide_per_s2(scenario) * reach_m
 
 
 def _tide_share(scenario: Scenario, orbit: ReferenceOrbit) -> float:

@@ -19,7 +19,6 @@ from flockstep.sim.missions.deadlines import deadline_warnings
 from flockstep.sim.missions.mission import Mission, PacketValues
 from flockstep.sim.missions.noise_model import noise_model
 from flockstep.sim.missions.slot_safety import coinciding_slots, slot_pairs
-from flockstep.sim.missions.station import StationPath, fit_station_path
 from flockstep.sim.missions.steering import steering_fields, steering_warnings
 from flockstep.sim.scenario.model import Scenario, Slot
 from flockstep.sim.scenario.tables import Table
@@ -107,8 +106,6 @@ class MeanElementMission(Mission):
                 warnings.append("the run ends before control.horizon_s, when the slots are reached")
             start_errors_m = self._errors(np.zeros(1), self.start_states()[None])[0][0]
             warnings += deadline_warnings(self, start_errors_m, self._horizon_s)
-        if self.flies_reference and control.law != "none":
-            warnings += self._station.warnings
         warnings += steering_warnings(scenario, self.orbit)
         warnings += self._coincidence_warnings()
         together = coinciding_slots(scenario, self.orbit, self._goals[0].slots)
@@ -161,15 +158,10 @@ class MeanElementMission(Mission):
             ("mean_element_config", fields),
             ("steering_config", self._steering),
         ]
-        return (
-            [*packets, ("station_config", self._station.fields)]
-            if self.flies_reference
-            else packets
-        )
-
-    @functools.cached_property
-    def _station(self) -> StationPath:
-        return fit_station_path(self)
+        if self.flies_reference and (reference := self.scenario.reference):
+            station = {"weight": reference.weight, "is_nominal": reference.nominal}
+            packets.append(("station_config", station))
+        return packets
 
     @functools.cached_property
     def _steering(self) -> dict[str, Any]:

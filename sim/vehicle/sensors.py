@@ -96,6 +96,9 @@ class Sensors:
         io.prior_noise = pointer(self._prior_noise)
         io.fix_bias = pointer(self._bias)
         io.sees = pointer(self._sees)
+        io.sends_station = (
+            mission.scenario.keeps_station and mission.scenario.control.law == "mean-element"
+        )
         io.sensor_state = pointer(self._state)
         io.relative_state = pointer(self._relative_state)
         io.last_relative = pointer(self._last_relative)

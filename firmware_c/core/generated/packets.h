@@ -4,8 +4,8 @@
 
 #include "../io/wire.h"
 
-#define FS_DICTIONARY_HASH 0x814bf0b8u
-#define FS_EVENT_SLOTS 62u
+#define FS_DICTIONARY_HASH 0x0ff36e18u
+#define FS_EVENT_SLOTS 63u
 #define FS_COUNTERS_SLOTS 42u
 
 typedef enum {
@@ -162,6 +162,7 @@ typedef enum {
     FS_EVENT_NOZZLE_RECOVERED = 69,
     FS_EVENT_ATTITUDE_MISSING = 70,
     FS_EVENT_SLEW_OVERDUE = 71,
+    FS_EVENT_STATION_UNKNOWN = 77,
 } fs_event;
 
 /* Each event has one of FS_EVENT_SLOTS slots, so that gaps between ids cost no memory.
@@ -331,13 +332,12 @@ typedef struct {
 bool fs_read_steering_config(const fs_packet *packet, fs_steering_config_packet *out);
 void fs_write_steering_config(fs_writer *writer, const fs_steering_config_packet *in);
 
-/* Gives the drag-free reference orbit a vote, which is station keeping. */
+/* Gives the drag-free reference orbit a vote, which is station keeping. Each tick then needs a `station_state`. */
 #define FS_APID_STATION_CONFIG 0x108u
-#define FS_STATION_CONFIG_BYTES 513u
+#define FS_STATION_CONFIG_BYTES 26u
 typedef struct {
     double weight; /* Its weight, beside the spacecraft's. */
-    double span_s; /* The path is fitted from the epoch for this long, and then goes straight on. */
-    double path_m[60]; /* How it departs from first-order J2: ten Chebyshev terms for each element, as `navigation` has them. */
+    uint8_t is_nominal; /* 1 if that orbit feels only J2, and so shares none of our gravity ripple. */
 } fs_station_config_packet;
 bool fs_read_station_config(const fs_packet *packet, fs_station_config_packet *out);
 void fs_write_station_config(fs_writer *writer, const fs_station_config_packet *in);
@@ -580,6 +580,16 @@ typedef struct {
 } fs_fix_packet;
 bool fs_read_fix(const fs_packet *packet, fs_fix_packet *out);
 void fs_write_fix(fs_writer *writer, const fs_fix_packet *in);
+
+/* For station keeping: the reference orbit at the tick's time, from the ephemeris that the ground predicted. */
+#define FS_APID_STATION_STATE 0x186u
+#define FS_STATION_STATE_BYTES 65u
+typedef struct {
+    double position_m[3]; /* As in `fix`. */
+    double velocity_m_s[3]; /* Likewise. */
+} fs_station_state_packet;
+bool fs_read_station_state(const fs_packet *packet, fs_station_state_packet *out);
+void fs_write_station_state(fs_writer *writer, const fs_station_state_packet *in);
 
 /* Another object as the relative-navigation sensor sees it at the tick's time. Only the laws that need it get it. */
 #define FS_APID_RELATIVE_FIX 0x182u

@@ -8,6 +8,7 @@ static void forget(fs_reading *reading) {
 void fs_forget_readings(fs_readings *readings) {
     forget(&readings->fix);
     readings->sensed_delta_v_m_s = FS_NO_READING;
+    readings->has_station = false;
     for (size_t n = 0u; n < FS_RELATIVE_CHANNELS && readings->has_relative_sensor; n++) {
         forget(&readings->relative[n]);
     }
@@ -49,7 +50,20 @@ static bool take_relative_fix(fs_readings *readings, const fs_tick *tick, const 
     return true;
 }
 
+static bool take_station(fs_readings *readings, const fs_tick *tick, const fs_packet *packet) {
+    fs_station_state_packet given;
+    if (packet->time_ns != tick->time_ns || !fs_read_station_state(packet, &given)) {
+        return false;
+    }
+    const fs_state state = {fs_vec3_of(given.position_m), fs_vec3_of(given.velocity_m_s)};
+    return fs_polar_from_state(&tick->setup->body, &state, &readings->station);
+}
+
 void fs_take_reading(fs_readings *readings, const fs_tick *tick, const fs_packet *packet) {
+    if (packet->apid == FS_APID_STATION_STATE) {
+        readings->has_station = take_station(readings, tick, packet);
+        return;
+    }
     const bool is_valid = packet->apid == FS_APID_FIX ? take_fix(readings, tick, packet)
                                                       : take_relative_fix(readings, tick, packet);
     if (!is_valid) {

@@ -30,6 +30,8 @@ typedef struct {
     fs_reading fix;
     fs_polar_state polar; /* of the fix */
     double sensed_delta_v_m_s;
+    bool has_station;
+    fs_polar_state station;                    /* the reference orbit, from the ephemeris */
     bool has_relative_sensor;                  /* it has given a reading at some time */
     fs_reading relative[FS_RELATIVE_CHANNELS]; /* the subject's state minus ours */
 } fs_readings;
@@ -49,7 +51,7 @@ static inline const fs_reading *fs_relative_reading(const fs_readings *readings,
 
 void fs_forget_readings(fs_readings *readings);
 
-/* Takes a fix or a relative fix of the open tick, as unconfirmed. */
+/* Takes a fix or a relative fix of the open tick, as unconfirmed; or the station's state. */
 void fs_take_reading(fs_readings *readings, const fs_tick *tick, const fs_packet *packet);
 
 #endif

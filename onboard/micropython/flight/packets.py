@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x814BF0B8
+DICTIONARY_HASH = 0x0FF36E18
 MAX_SPACECRAFT = 32
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
@@ -12,7 +12,6 @@ MAX_CONSTRAINED_SPACECRAFT = 8
 MAX_CONSTRAINTS = 36
 MAX_GRAVITY_DEGREE = 4
 MAX_DELAY_TICKS = 256
-MAX_STATION_TERMS = 10
 MAX_NOZZLES = 16
 REFERENCE_POINT = 255
 NO_SUBJECT = 255
@@ -146,6 +145,7 @@ EVENT_NOZZLE_WEAK = 68
 EVENT_NOZZLE_RECOVERED = 69
 EVENT_ATTITUDE_MISSING = 70
 EVENT_SLEW_OVERDUE = 71
+EVENT_STATION_UNKNOWN = 77
 
 LAW_NAMES = {
     0: "none",
@@ -229,6 +229,7 @@ REPEATING_EVENTS = {
     EVENT_ALTITUDE_GUARDED,
     EVENT_ATTITUDE_MISSING,
     EVENT_SLEW_OVERDUE,
+    EVENT_STATION_UNKNOWN,
 }
 
 APID_CONFIGURE = 0x100
@@ -283,7 +284,7 @@ TAKEN = {
     0x103: ("configuration", (17,)),
     0x110: ("configuration", (107,)),
     0x107: ("configuration", (86,)),
-    0x108: ("configuration", (513,)),
+    0x108: ("configuration", (26,)),
     0x111: ("configuration", (122,)),
     0x112: ("configuration", (273,)),
     0x11B: ("configuration", (55,)),
@@ -308,6 +309,7 @@ TAKEN = {
     0x153: ("command", (17,)),
     0x180: ("input", (17,)),
     0x181: ("input", (73,)),
+    0x186: ("input", (65,)),
     0x182: ("input", (66,)),
     0x183: ("input", (74,)),
     0x184: ("input", (57,)),

@@ -204,12 +204,6 @@ def test_a_whole_formation_keeps_station_and_its_shape(weights):
     assert np.sqrt(np.square(apart_m - [0, 0, 0, 300, 0, 300]).sum(-1).mean()) < 4
 
 
-def test_a_path_that_does_not_fit_its_upload_is_warned_of():
-    changes = {"body.degree": 6, "step_s": 300, "reference.i_deg": 10}
-    assert "is uploaded with errors" not in warnings_of(STATION, changes)
-    assert "is uploaded with errors" in warnings_of(STATION, {**changes, "duration_s": 1e7})
-
-
 def test_a_sample_of_random_transfers():
     outcomes = [transfers.fly_transfer(seed) for seed in range(2000, 2030)]
     assert [str(outcome) for outcome in outcomes if not outcome.passed] == []

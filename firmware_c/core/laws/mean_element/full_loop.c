@@ -2,11 +2,9 @@
 #include "agreement.h"
 #include "memory.h"
 #include "screening.h"
-#include "station_path.h"
 
 /* Errors within this many standard deviations are left alone. */
 #define NOISE_SIGMAS 2.0
-#define STATION_SIGMAS 1.0
 #define ARRIVAL_SIGMAS 0.3
 #define ARRIVAL_RAD 12.0f
 #define ARRIVAL_MULTIPLE 40.0f
@@ -112,11 +110,14 @@ static void add_station_vote(fs_mean_element_memory *law, const fs_navigation_co
     const double weight = law->station_config.weight;
     const bool we_vote = (opinions->voter_mask & fs_bit(opinions->self)) != 0u;
     const double share = we_vote ? weight / (weight + weight_of(opinions, ~0u)) : 0.0;
+    fs_mean_elements mean;
     fs_roe station;
     fs_roe error;
     float sigma_m[FS_ROE_COUNT];
-    fs_station_at(&law->station_config, at->in->since_epoch_s, &station);
-    fs_estimate_station(&law->past.relative, at, &station, &error, sigma_m);
+    fs_mean_from_polar(&at->in->setup->body, &at->in->readings->station, &mean);
+    fs_roe_of(&law->reference, &mean, &station);
+    fs_estimate_station(&law->past.relative, at, &station, law->station_config.is_nominal != 0u,
+                        &error, sigma_m);
     fs_significant_part(outlook, sigma_m, &error);
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         change->m[k] += share * (error.m[k] - change->m[k]);
@@ -150,7 +151,7 @@ static void find_asked_change(fs_mean_element_memory *law, const fs_navigation_c
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         sigma_m[k] *= share;
     }
-    fs_outlook outlook = {
+    const fs_outlook outlook = {
         &law->reference, &law->drift, at->ahead_s, plans ? law->config.deadband_m : 0.0,
         plans && is_arriving(law, at->ahead_s, sigma_m) ? ARRIVAL_SIGMAS
                                                         : noise_sigmas(law, at->in)};
@@ -159,8 +160,7 @@ static void find_asked_change(fs_mean_element_memory *law, const fs_navigation_c
         tick->gate_fraction = allowed;
         fs_roe_scale(change, allowed);
     }
-    if (law->station_config.weight > 0.0) {
-        outlook.noise_sigmas = STATION_SIGMAS;
+    if (law->station_config.weight > 0.0 && at->in->readings->has_station) {
         add_station_vote(law, at, &outlook, opinions, change);
     }
     fs_drift_for(&law->drift, -at->ahead_s, change);
@@ -196,6 +196,9 @@ void fs_full_loop_agree(fs_mean_element_memory *law, const fs_law_inputs *in, fs
     const uint32_t heard_mask = fs_estimate_offsets(&law->past.relative, &at, opinions);
     fs_screen_opinions(in, out, heard_mask, opinions, &tick->consensus);
     find_asked_change(law, &at, opinions, &change);
+    if (law->station_config.weight > 0.0 && !in->readings->has_station) {
+        fs_raise(out->reporter, FS_EVENT_STATION_UNKNOWN, FS_NO_SUBJECT, 0.0);
+    }
 
     if (promises && in->time_ns >= law->next_promise_ns && fs_roe_is_finite(&change)) {
         law->next_promise_ns = in->time_ns + delay_ns(in, opinions);

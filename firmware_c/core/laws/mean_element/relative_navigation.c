@@ -35,6 +35,7 @@ typedef struct {
     float along_m; /* from us */
     float across_m;
     bool is_reference;
+    bool is_nominal;
 } report;
 
 void fs_forget_pairs(fs_relative_navigation *navigation) {
@@ -76,7 +77,7 @@ static float strangeness(const fs_navigation_context *at, const report *theirs) 
     const float apart_m =
         fs_sqrtf(theirs->along_m * theirs->along_m + theirs->across_m * theirs->across_m);
     const float apart_rad = apart_m / ((float)reference->at_epoch.mean.a_m * (1.0f - e));
-    return theirs->is_reference ? 1.0f : fs_minf(1.0f, RIPPLE_WAVES * apart_rad);
+    return theirs->is_nominal ? 1.0f : fs_minf(1.0f, RIPPLE_WAVES * apart_rad);
 }
 
 static void describe_fix(const fs_navigation_context *at, const instant *then, const report *theirs,
@@ -185,18 +186,13 @@ static void add_estimate(const fs_relative_navigation *navigation, const fs_pair
     fs_roe_unwrap(at->model.reference, known);
 }
 
-static void measure_baseline(const fs_navigation_context *at, const fs_neighbour *neighbour,
-                             report *theirs) {
-    fs_roe apart;
+static void measure_baseline(const fs_navigation_context *at, fs_roe *apart, report *theirs) {
     float across_m2 = 0.0f;
+    fs_roe_unwrap(at->model.reference, apart);
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
-        apart.m[k] = neighbour->values_m[k] + (double)neighbour->offset_m[k] - at->elements->m[k];
+        across_m2 += k == FS_DLAMBDA ? 0.0f : (float)apart->m[k] * (float)apart->m[k];
     }
-    fs_roe_unwrap(at->model.reference, &apart);
-    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
-        across_m2 += k == FS_DLAMBDA ? 0.0f : (float)apart.m[k] * (float)apart.m[k];
-    }
-    theirs->along_m = (float)apart.m[FS_DLAMBDA];
+    theirs->along_m = (float)apart->m[FS_DLAMBDA];
     theirs->across_m = fs_sqrtf(across_m2);
 }
 
@@ -226,7 +222,12 @@ static bool estimate_offset(fs_relative_navigation *navigation, const fs_navigat
     if (is_new || !pair->has_started) {
         recall(&navigation->twin, at, neighbour->time_ns, then);
         if (then->has_fix) {
-            measure_baseline(at, neighbour, &theirs);
+            fs_roe apart;
+            for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+                apart.m[k] =
+                    neighbour->values_m[k] + (double)neighbour->offset_m[k] - at->elements->m[k];
+            }
+            measure_baseline(at, &apart, &theirs);
             take_report(pair, at, then, &theirs);
         }
     }
@@ -262,9 +263,14 @@ static void sigmas_of(const fs_pair *pair, const fs_navigation_context *at,
 }
 
 void fs_estimate_station(fs_relative_navigation *navigation, const fs_navigation_context *at,
-                         const fs_roe *station, fs_roe *offset, float sigma_m[FS_ROE_COUNT]) {
+                         const fs_roe *station, bool is_nominal, fs_roe *offset,
+                         float sigma_m[FS_ROE_COUNT]) {
     fs_pair *const pair = &navigation->pairs[at->in->setup->self];
-    const report theirs = {.twin = *station, .is_reference = true};
+    report theirs = {.twin = *station, .is_reference = true, .is_nominal = is_nominal};
+    fs_roe apart = *station;
+    fs_roe_subtract(&apart, at->elements);
+    measure_baseline(at, &apart, &theirs);
+    fs_to_perifocal(at->model.reference, at->model.reference->periapsis, &theirs.twin);
     instant then;
     fs_clear(&then, sizeof then);
     then.time_ns = INT64_MIN;

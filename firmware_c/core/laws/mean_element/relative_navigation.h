@@ -51,9 +51,11 @@ void fs_forget_pairs(fs_relative_navigation *navigation);
 uint32_t fs_estimate_offsets(fs_relative_navigation *navigation, const fs_navigation_context *at,
                              fs_opinions *opinions);
 
-/* The same for the reference orbit, which is at `station` now. Its offset is perifocal. */
+/* The same for the reference orbit, whose relative elements are `station` now. Its offset is
+ * perifocal. A nominal one feels only J2. */
 void fs_estimate_station(fs_relative_navigation *navigation, const fs_navigation_context *at,
-                         const fs_roe *station, fs_roe *offset, float sigma_m[FS_ROE_COUNT]);
+                         const fs_roe *station, bool is_nominal, fs_roe *offset,
+                         float sigma_m[FS_ROE_COUNT]);
 
 /* How fast drag raises the reference orbit's `a` above ours; and the barycenter's, behind W-MSR. */
 double fs_station_da_rate_m_s(const fs_relative_navigation *navigation, const fs_setup *setup);
