@@ -135,4 +135,4 @@ def _msis_kg_m3(drag: Drag, dates: Any, places: Floats, indices: Floats) -> Floa
 def _options(*, has_history: bool) -> list[float]:
     import pymsis
 
-    return list(pymsis.msis.create_options(geomagnetic_activity=-1 if has_history else 1))
+    return list(pymsis.msis.create_options(geomagnetic_activity=1))
