@@ -21,6 +21,7 @@ from formation_case import CHIEF, STEP_S, slot_of, ticks_in
 from processes import FLOCKSTEP, peak_mb
 
 PEER = [sys.executable, str(Path(__file__).with_name("basilisk_peer.py"))]
+HEADING = f"{'':42} {'N':>3} {'sc-steps/s':>12} {'process s':>10} {'peak MB':>8}"
 ANGLES = ("i_deg", "raan_deg", "argp_deg", "mean_anomaly_deg")
 
 
@@ -92,7 +93,7 @@ def main():
     parser.add_argument("--repeats", type=int, default=5)
     repeats = parser.parse_args().repeats
     has_peer = importlib.util.find_spec("Basilisk") is not None
-    print(f"{'':42} {'N':>3} {'sc-steps/s':>12} {'process s':>10} {'peak MB':>8}")
+    print(HEADING)
     with tempfile.TemporaryDirectory() as name:
         star, mesh = Path(name) / "star.toml", Path(name) / "mesh.toml"
         for size in (3, 10):

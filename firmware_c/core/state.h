@@ -6,7 +6,7 @@
 #include "law.h"
 #include "safety/guard.h"
 
-#define FS_LATEST_TIME_NS 0x2000000000000000 /* 73 years; sums of times cannot overflow */
+#define FS_LATEST_TIME_NS 4600000000000000000 /* 145 years; a sum of two cannot overflow */
 
 /* Working space that is too large for the stack. Each stage has it in turn. */
 typedef union {

@@ -60,7 +60,7 @@ class Atmosphere:
             self._dates, self._indices = _dates(instants), _indices(self._drag, instants)
         rows = np.full(count, second - self._window.start)
         self._densities[:count] = _msis_kg_m3(
-            self._drag, self._dates[rows], self._places[:, :count], self._indices[rows]
+            self._dates[rows], self._places[:, :count], self._indices[rows]
         )
 
 
@@ -100,7 +100,7 @@ def _log_profile(drag: Drag, start: int) -> Floats:
     heights_km = np.arange(_PROFILE_STEPS + 1) * _PROFILE_STEP_M / 1000
     places = np.array([(*place, km) for place in _PROFILE_PLACES_DEG for km in heights_km])
     instants = np.full(len(places), start)
-    densities = _msis_kg_m3(drag, _dates(instants), places.T, _indices(drag, instants))
+    densities = _msis_kg_m3(_dates(instants), places.T, _indices(drag, instants))
     profile: Floats = np.log(densities.reshape(-1, len(heights_km)).mean(0, np.float64))
     return np.minimum.accumulate(profile)
 
@@ -110,29 +110,21 @@ def _dates(instants: Instants) -> Any:
 
 
 def _indices(drag: Drag, instants: Instants) -> Floats:
-    """The flux, its mean, and seven of ap, for each instant."""
+    """The flux, its mean, and Ap, for each instant."""
     if drag.space_weather_data is not None:
         from flockstep.sim.files.space_weather import msis_indices
 
         return msis_indices(drag.space_weather_data, instants)
     flux = drag.f107 or drag.f107_mean or _DEFAULT_F107
     ap = _DEFAULT_AP if drag.ap is None else drag.ap
-    return np.broadcast_to([flux, drag.f107_mean or flux, *[ap] * 7], (len(instants), 9))
+    return np.broadcast_to([flux, drag.f107_mean or flux, ap], (len(instants), 3))
 
 
-def _msis_kg_m3(drag: Drag, dates: Any, places: Floats, indices: Floats) -> Floats:
+def _msis_kg_m3(dates: Any, places: Floats, indices: Floats) -> Floats:
     """Every index is given, since pymsis would download any that was not."""
     import pymsis
 
-    options = _options(has_history=drag.space_weather_data is not None)
-    flux, mean_flux, aps = indices[:, 0], indices[:, 1], indices[:, 2:]
-    outputs = pymsis.calculate(dates, *places, flux, mean_flux, aps, version=0, options=options)
+    flux, mean_flux, ap = indices[:, 0], indices[:, 1], indices[:, 2:]
+    outputs = pymsis.calculate(dates, *places, flux, mean_flux, ap.repeat(7, 1), version=0)
     densities: Floats = outputs[:, 0]
     return densities
-
-
-@functools.cache
-def _options(*, has_history: bool) -> list[float]:
-    import pymsis
-
-    return list(pymsis.msis.create_options(geomagnetic_activity=1))

@@ -15,7 +15,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from flockstep.errors import InputError
-from flockstep.sim.astro.time_scales import DAY_NS, Instants, utc_days
+from flockstep.sim.astro.time_scales import Instants, utc_days
 from flockstep.sim.files.text import read_text
 from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.scenario.file_data import SpaceWeatherData
@@ -23,13 +23,13 @@ from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scenario.validation import BadKey
 
 ASSUMED_AP = 15.0
-_DAYS_BEFORE, _DAYS_AFTER = 4, 1  # each is one more than the model reads
+_DAYS_BEFORE, _DAYS_AFTER = 2, 1  # each is one more than the model reads
 _MAX_DAYS_OUTSIDE = 30  # about a solar rotation, over which the mean flux changes little
 _MAX_MONTH_DAYS = 62  # from the last daily row to the first monthly one
 _MIN_FLUX, _MAX_FLUX, _MAX_AP = 40, 400, 400  # a higher flux was measured during a radio burst
 _ORIGIN = datetime.date(2000, 1, 1)
 _BARTELS_DAY = (datetime.date(1832, 2, 8) - _ORIGIN).days  # the first of rotation 1
-_COLUMNS = ("F10.7_OBS", "F10.7_OBS_CENTER81", "AP_AVG", *(f"AP{n}" for n in range(1, 9)))
+_COLUMNS = ("F10.7_OBS", "F10.7_OBS_CENTER81", "AP_AVG")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _FLUXES = re.compile(r" \d+\.\d+(?: \d)?(?: \d+\.\d+){5}$")  # how a fixed-width row ends
 
@@ -72,19 +72,13 @@ def with_space_weather_data(scenario: Scenario, folder: Path) -> Scenario:
 
 
 def msis_indices(data: SpaceWeatherData, instants: Instants) -> Floats:
-    """NRLMSISE-00's inputs at each instant, shaped (n, 9). Beyond the data, its ends hold.
+    """The previous UTC day's F10.7, and the day's centred 81-day mean and Ap, at each instant.
 
-    They are the previous UTC day's F10.7, the day's centred 81-day mean and its Ap; ap now and 3, 6
-    and 9 hours before; and the means of the eight ap from 12 to 33, and from 36 to 57 hours before.
+    Beyond the data, its ends hold.
     """
     table = np.array(data.days)
-    day, of_day_ns = utc_days(np.atleast_1d(instants))
-    interval = 8 * (day - _first_day(data)) + np.minimum(of_day_ns // (DAY_NS // 8), 7)
-    intervals, inverse = np.unique(np.clip(interval, 0, 8 * len(table) - 1), return_inverse=True)
-    ap = table[:, 3:].ravel()[np.maximum(intervals[:, None] - np.arange(20), 0)]
-    today = intervals // 8
-    daily = (table[np.maximum(today - 1, 0), 0], table[today, 1:3])
-    return np.column_stack((*daily, ap[:, :4], ap[:, 4:12].mean(1), ap[:, 12:].mean(1)))[inverse]
+    today = np.clip(utc_days(instants)[0] - _first_day(data), 0, len(table) - 1)
+    return np.column_stack((table[np.maximum(today - 1, 0), 0], table[today, 1:]))
 
 
 def _first_day(data: SpaceWeatherData) -> int:
@@ -105,12 +99,12 @@ def _check_stored(data: SpaceWeatherData) -> None:
         if not (
             len(day) == len(_COLUMNS)
             and all(_MIN_FLUX <= flux <= _MAX_FLUX for flux in day[:2])
-            and all(0 <= ap <= _MAX_AP for ap in day[2:])
+            and 0 <= day[2] <= _MAX_AP
         ):
             raise BadKey(
                 f"{key}.days[{n}]",
-                f"needs F10.7 and its mean, from {_MIN_FLUX} to {_MAX_FLUX}, then Ap and eight of "
-                f"ap, from 0 to {_MAX_AP}",
+                f"needs F10.7 and its mean, from {_MIN_FLUX} to {_MAX_FLUX}, then Ap, from 0 to "
+                f"{_MAX_AP}",
             )
 
 
@@ -172,11 +166,11 @@ class _Calendar:
             share = (day - month[0]) / (month[1] - month[0])
             fluxes = (start + share * (end - start))[:2].round(1).tolist()
             if _NO_AP in self._recorded(month[1])[1]:
-                return (*fluxes, *[ASSUMED_AP] * 9), [_MONTHLY, _NO_AP]
-            return (*fluxes, *[float(end[2])] * 9), [_MONTHLY]
+                return (*fluxes, ASSUMED_AP), [_MONTHLY, _NO_AP]
+            return (*fluxes, float(end[2])), [_MONTHLY]
         nearest = min(self._neighbours(day), key=lambda other: abs(other - day))
         mean = self._recorded(nearest)[0][1]
-        return (mean, mean, *[ASSUMED_AP] * 9), [_ABSENT]
+        return (mean, mean, ASSUMED_AP), [_ABSENT]
 
     def _neighbours(self, day: int) -> tuple[int, int]:
         n = bisect.bisect(self._days, day)
@@ -193,24 +187,23 @@ class _Calendar:
         for other in others:
             if _numbers(other) != numbers:
                 raise InputError(f"line {other.line}: {_date(day)} differs from line {row.line}")
-        flux, mean, daily_ap, *aps = numbers
+        flux, mean, ap = numbers
         if mean is None or not _MIN_FLUX <= mean <= _MAX_FLUX:
             raise InputError(
                 f"line {row.line}: the 81-day mean of F10.7 must be from {_MIN_FLUX} to {_MAX_FLUX}"
             )
-        if not all(0 <= ap <= _MAX_AP for ap in (daily_ap, *aps) if ap is not None):
-            raise InputError(f"line {row.line}: each ap must be from 0 to {_MAX_AP}")
+        if ap is not None and not 0 <= ap <= _MAX_AP:
+            raise InputError(f"line {row.line}: Ap must be from 0 to {_MAX_AP}")
         notes = {"PRD": [_PREDICTED], "PRM": [_MONTHLY]}.get(row.kind, [])
         if not flux or flux > _MAX_FLUX:
             flux = mean
             notes.append(_NO_FLUX)
         elif flux < _MIN_FLUX:
             raise InputError(f"line {row.line}: F10.7 is {flux:g}, under {_MIN_FLUX}")
-        if daily_ap is None:
-            given = [ap for ap in aps if ap is not None]
-            daily_ap = sum(given) / len(given) if given else ASSUMED_AP
-            notes += [] if given else [_NO_AP]
-        return (flux, mean, daily_ap, *(daily_ap if ap is None else ap for ap in aps)), notes
+        if ap is None:
+            ap = ASSUMED_AP
+            notes.append(_NO_AP)
+        return (flux, mean, ap), notes
 
 
 def _numbers(row: _Row) -> list[float | None]:
@@ -238,9 +231,9 @@ def _fixed_width_rows(lines: list[str]) -> Iterator[tuple[int, _Row]]:
             cells = None
             if _FLUXES.search(" ".join(words[-8:])):
                 if 29 <= len(words) <= 33 and (len(words) >= 32 or kind != "OBS"):
-                    cells = [*words[-3:-1], words[22], *words[14:22]]
+                    cells = [*words[-3:-1], words[22]]
                 elif len(words) <= 13:  # a monthly row has no Kp or ap
-                    cells = [*words[-3:-1], *[""] * 9]
+                    cells = [*words[-3:-1], ""]
             yield day, _Row(number, cells, kind)
 
 

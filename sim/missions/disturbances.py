@@ -36,6 +36,20 @@ def ripple_m(scenario: Scenario, orbit: ReferenceOrbit) -> float:
     return of_field_m + holds_nominal_station(scenario) * orbit.a_m * _tide_share(scenario, orbit)
 
 
+def unshared_share(scenario: Scenario, orbit: ReferenceOrbit) -> float:
+    """Of what moves everyone's elements, the part that differs across the formation."""
+    return min(1.0, 2 * baseline_m(scenario, orbit) / orbit.a_m)
+
+
+def unshared_ripple_m(scenario: Scenario, orbit: ReferenceOrbit) -> float:
+    """About how far these forces swing a spacecraft's elements from its slot within an orbit."""
+    push_m_s2, share = unequal_push_m_s2(scenario, orbit), unshared_share(scenario, orbit)
+    if scenario.keeps_station:
+        push_m_s2 = station_push_m_s2(scenario, orbit)
+        share = 1.0 if holds_nominal_station(scenario) else share
+    return share * ripple_m(scenario, orbit) + 2 * push_m_s2 / orbit.mean_motion_rad_s**2
+
+
 def drag_m_s2(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> float:
     """At periapsis."""
     craft, periapsis_m = scenario.spacecraft[index], orbit.a_m * (1 - orbit.e)
@@ -66,7 +80,8 @@ def unequal_sunlight_m_s2(scenario: Scenario) -> float:
 
 def unequal_push_m_s2(scenario: Scenario, orbit: ReferenceOrbit) -> float:
     """The most by which those differ between two spacecraft in their slots."""
-    return unequal_sunlight_m_s2(scenario) + tide_per_s2(scenario) * baseline_m(scenario, orbit)
+    tide_m_s2 = tide_per_s2(scenario) * baseline_m(scenario, orbit)
+    return _as_on_a_circle(unequal_sunlight_m_s2(scenario) + tide_m_s2, orbit)
 
 
 def baseline_m(scenario: Scenario, orbit: ReferenceOrbit) -> float:
@@ -85,7 +100,13 @@ def station_push_m_s2(scenario: Scenario, orbit: ReferenceOrbit) -> float:
     reach_m = baseline_m(scenario, orbit)
     if holds_nominal_station(scenario):
         reach_m += _LASTING_TIDE * orbit.a_m * (1 + orbit.e)
-    return max(sunlight_m_s2(scenario, n) for n in fleet) + tide_per_s2(scenario) * reach_m
+    push_m_s2 = max(sunlight_m_s2(scenario, n) for n in fleet) + tide_per_s2(scenario) * reach_m
+    return _as_on_a_circle(push_m_s2, orbit)
+
+
+def _as_on_a_circle(push_m_s2: float, orbit: ReferenceOrbit) -> float:
+    """A push that acts all the way round moves an eccentric orbit's elements further."""
+    return push_m_s2 / (1 - orbit.e)
 
 
 def _tide_share(scenario: Scenario, orbit: ReferenceOrbit) -> float:

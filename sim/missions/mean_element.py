@@ -15,6 +15,7 @@ from flockstep.onboard.codec import Packet
 from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.astro import elements, hill
 from flockstep.sim.kernel.arrays import Bools, Floats
+from flockstep.sim.missions import disturbances
 from flockstep.sim.missions.deadlines import deadline_warnings
 from flockstep.sim.missions.mission import Mission, PacketValues
 from flockstep.sim.missions.noise_model import noise_model
@@ -54,9 +55,15 @@ class MeanElementMission(Mission):
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
         fleet = scenario.spacecraft
-        self.tolerance_m = scenario.control.deadband_m
         self._goals = [_Goal(0.0, tuple(c.slot for c in fleet), scenario.weights)]
         self.flies_reference = scenario.keeps_station
+
+    @property
+    def tolerance_m(self) -> float:
+        """Under the real forces, also the ripple that it would be wasteful to chase."""
+        is_real = self.scenario.epoch is not None
+        ripple_m = disturbances.unshared_ripple_m(self.scenario, self.orbit) if is_real else 0.0
+        return self.scenario.control.deadband_m + ripple_m
 
     @property
     def _horizon_s(self) -> float:

@@ -48,7 +48,6 @@ class Mission:
     allows_low_periapsis = False  # the law can thrust out of a start whose arc meets the body
     uses_consensus = False  # so the crosslink must be robust enough for W-MSR
     needs_mean_reference = False  # so an osculating one is converted when it is loaded
-    tolerance_m = 0.0  # the final error that the law leaves on purpose
     target_body: int | None = None  # the one that `range_m` and `clearance_m` are measured from
 
     def __init__(self, scenario: Scenario) -> None:
@@ -64,6 +63,11 @@ class Mission:
     @functools.cached_property
     def given_states(self) -> dict[int, Floats]:
         return given_states(self.scenario)
+
+    @property
+    def tolerance_m(self) -> float:
+        """The final error that the law leaves on purpose."""
+        return 0.0
 
     def check(self) -> None:
         """Raise `BadKey` if the law cannot fly this scenario."""

@@ -135,12 +135,10 @@ def unshared_error_m(scenario: Scenario, orbit: ReferenceOrbit) -> float:
     sensors, n = scenario.sensors, orbit.mean_motion_rad_s
     own_m, own_m_s = own_errors(sensors)
     common_m = math.hypot(sensors.common_position_noise_m, sensors.common_velocity_noise_m_s / n)
-    unshared = min(1.0, 2 * disturbances.baseline_m(scenario, orbit) / orbit.a_m)
-    return (
-        2 * math.hypot(own_m, own_m_s / n)
-        + 2 * disturbances.unequal_push_m_s2(scenario, orbit) / n**2
-        + unshared * (2 * common_m + disturbances.ripple_m(scenario, orbit))
+    of_noise_m = (
+        math.hypot(own_m, own_m_s / n) + disturbances.unshared_share(scenario, orbit) * common_m
     )
+    return 2 * of_noise_m + disturbances.unshared_ripple_m(scenario, orbit)
 
 
 def _as_white_noise(scenario: Scenario, orbit: ReferenceOrbit) -> tuple[float, float]:

@@ -93,7 +93,6 @@ class WaypointsMission(Mission):
         self._target = None if target is None else self._index_of(target, f"{_KEY}.target")
         self.flies_reference = target is None
         self.target_body = self.fleet_size if self._target is None else self._target
-        self.tolerance_m = math.inf if self.settings.idle == "drift" else self.settings.tolerance_m
         self.measure_names = ("error_m", "range_m")
         if self.settings.spheres:
             self.measure_names += ("clearance_m",)
@@ -114,6 +113,10 @@ class WaypointsMission(Mission):
                 raise BadKey(f"{key}.spacecraft", f"{tour.spacecraft!r} {problem}")
             tours[index] = key, tour
         return tours
+
+    @property
+    def tolerance_m(self) -> float:
+        return math.inf if self.settings.idle == "drift" else self.settings.tolerance_m
 
     def check(self) -> None:
         longest_s = _LONGEST_TICK_RAD / self.orbit.mean_motion_rad_s

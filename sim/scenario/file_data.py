@@ -26,7 +26,7 @@ class SpaceWeatherData(Table, frozen=True):
 
     file: str
     first_day: str  # such as 2024-03-17
-    # For each day from that on: F10.7 as observed, its centred 81-day mean, Ap, and eight of ap.
+    # For each day from that on: F10.7 as observed, its centred 81-day mean, and Ap.
     days: tuple[tuple[float, ...], ...]
     warnings: tuple[str, ...] = ()  # what was assumed for days that the file lacks
 

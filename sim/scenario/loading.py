@@ -25,6 +25,12 @@ def bundled() -> dict[str, Path]:
     return {path.stem: path for path in sorted(_BUNDLED_FOLDER.glob("*.toml"))}
 
 
+def path_of(file: str, folder: Path) -> Path:
+    """Of a file that a scenario names. A bundled scenario's is found from any copy of it."""
+    name = file.removeprefix("bundled:")
+    return folder / file if name == file else _BUNDLED_FOLDER / Path(name).name
+
+
 def read_values(source: ScenarioSource) -> dict[str, Any]:
     """A scenario's TOML values, unchecked, in a copy that the caller may change."""
     if isinstance(source, Scenario):

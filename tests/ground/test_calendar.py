@@ -199,7 +199,7 @@ def test_a_flight_with_no_epoch_loads_no_calendar(tmp_path):
     assert run(sys.executable, "-c", script, cwd=ROOT).endswith("set()\n")
 
 
-@pytest.mark.parametrize("clock_start_s", [1_766_188_800.1])
+@pytest.mark.parametrize("clock_start_s", [1_766_188_800.1, 3.5e9])
 def test_a_clock_at_unix_time_changes_no_burn(tmp_path, capsys, clock_start_s):
     changes = {
         "control.navigation_filter": True,

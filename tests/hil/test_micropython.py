@@ -209,7 +209,7 @@ CONDITIONS = {
         {"spacecraft.*.start_offset": {"dmean_anomaly_deg": 180}, "fault.0.offset.diy_m": 3e7},
         "started",
     ),
-    "late clock": ({"clock_start_s": 1e9}, "started"),
+    "late clock": ({"clock_start_s": 3.5e9}, "started"),
 }
 
 

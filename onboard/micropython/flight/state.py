@@ -9,7 +9,7 @@ from flight.sensors import Sensors
 from flight.thruster import Thruster
 from flight.wire import Packet
 
-LATEST_TIME_NS = 1 << 61  # 73 years
+LATEST_TIME_NS = 4_600_000_000_000_000_000  # 145 years
 
 
 class Draft:

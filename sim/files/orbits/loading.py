@@ -18,6 +18,7 @@ from flockstep.sim.files.orbits.history import History
 from flockstep.sim.files.orbits.states import known_state, teme_states
 from flockstep.sim.files.orbits.stored import unpacked
 from flockstep.sim.scenario.file_data import OrbitData
+from flockstep.sim.scenario.loading import path_of
 from flockstep.sim.scenario.model import Scenario, Spacecraft
 from flockstep.sim.scenario.validation import BadKey
 
@@ -65,7 +66,7 @@ class _Files:
     """Reads each once."""
 
     def __init__(self, folder: Path) -> None:
-        self.objects = functools.cache(lambda file: read_catalogue(folder / file))
+        self.objects = functools.cache(lambda file: read_catalogue(path_of(file, folder)))
 
 
 class _Source:

@@ -77,29 +77,27 @@ def read(*arguments, **keywords):
 )
 def test_the_days_around_the_flight_are_read(tmp_path, text):
     data = read(tmp_path, text)
-    assert (data.first_day, data.warnings) == ("2024-03-02", ())
-    assert data.days == tuple(
-        (100.5 + n, 150.5 + n, n, *range(8 * n, 8 * n + 8)) for n in range(2, 9)
-    )
+    assert (data.first_day, data.warnings) == ("2024-03-04", ())
+    assert data.days == tuple((100.5 + n, 150.5 + n, n) for n in range(4, 9))
 
 
 def test_the_inputs_of_the_atmosphere(tmp_path):
     data = read(tmp_path, as_csv())
-    times = ["2024-03-06T02:59:59", "2024-03-06T03:00:00", "2020-01-01", "2030-01-01"]
+    times = ["2024-03-06T23:59:59", "2024-03-07T00:00:00", "2020-01-01", "2030-01-01"]
     assert msis_indices(data, np.array([parse_instant(time) for time in times])).tolist() == [
-        [105.5, 156.5, 6, 48, 47, 46, 45, 40.5, 32.5],
-        [105.5, 156.5, 6, 49, 48, 47, 46, 41.5, 33.5],
-        [102.5, 152.5, 2, 16, 16, 16, 16, 16, 16],
-        [107.5, 158.5, 8, 71, 70, 69, 68, 63.5, 55.5],
+        [105.5, 156.5, 6],
+        [106.5, 157.5, 7],
+        [104.5, 154.5, 4],
+        [107.5, 158.5, 8],
     ]
 
 
 @pytest.mark.parametrize("text", [as_csv(), as_text()], ids=["csv", "text"])
 def test_predictions_and_days_beyond_the_file_are_named(tmp_path, text):
     data = read(tmp_path, text, "2024-03-10", days=55)
-    assert data.days[6][:4] == (112.5, 162.5, 12, 96)  # March 12
-    assert data.days[41] == (162.5, 212.5, *[15] * 9)  # April 16, halfway between two rows
-    assert data.days[-1] == (242.5, 242.5, *[15] * 9)
+    assert data.days[4] == (112.5, 162.5, 12)  # March 12
+    assert data.days[39] == (162.5, 212.5, 15)  # April 16, halfway between two rows
+    assert data.days[-1] == (242.5, 242.5, 15)
     assert data.warnings == (
         "sw holds predictions, not observations, for 2024-03-11 to 2024-03-12",
         "sw has only monthly predictions for 2024-03-13 to 2024-05-01: the flux is interpolated between them",
@@ -110,7 +108,7 @@ def test_predictions_and_days_beyond_the_file_are_named(tmp_path, text):
 
 def test_a_radio_burst_gives_way_to_the_mean(tmp_path):
     data = read(tmp_path, as_csv().replace("105.5", "938.6"))
-    assert data.days[3][0] == 155.5
+    assert data.days[1][0] == 155.5
     assert "radio burst above 400, for 2024-03-05" in data.warnings[0]
 
 
@@ -123,7 +121,7 @@ def test_a_radio_burst_gives_way_to_the_mean(tmp_path):
         (as_csv().replace("F10.7_OBS,", "FLUX,"), "has no column F10.7_OBS"),
         (as_csv().replace("105.5", "n/a"), "line 6: F10.7_OBS is 'n/a'"),
         (as_csv().replace("105.5", "105,5"), "line 6: the row is cut short, or has too many"),
-        (as_csv().replace(",41,", ",-1,"), "line 6: each ap must be"),
+        (as_csv().replace(",47,5,", ",47,-1,"), "line 6: Ap must be"),
         (as_csv().replace("03-05", "03-06"), "line 7: 2024-03-06 differs from line 6"),
         (as_csv().replace("03-05", "03-55"), "line 6: '2024-03-55' is not a date"),
         (as_csv(dates="%m/%d/%Y").replace("BSRN", "X"), "may have its day or its month first"),
@@ -146,10 +144,10 @@ def test_stored_data_is_reused_while_it_serves(tmp_path):
         return with_file_data(from_values(changed), folder).drag.space_weather_data
 
     assert again() == scenario.drag.space_weather_data
-    assert again(tmp_path, epoch="2024-03-08").first_day == "2024-03-04"
+    assert again(tmp_path, epoch="2024-03-08").first_day == "2024-03-06"
     assert again(drag={"space_weather": None}) is None
     with pytest.raises(InputError, match="sw cannot be read"):
         again(duration_s=2 * 86400)
-    for damage in ({"first_day": "March"}, {"days": [[150, 150, 15]] * 7}):
+    for damage in ({"first_day": "March"}, {"days": [[150, 150]] * 7}):
         with pytest.raises(InputError, match=r"^drag\.space_weather_data\."):
             again(drag={"space_weather_data": values["drag"]["space_weather_data"] | damage})
