@@ -234,6 +234,7 @@ static flight_end fly(const arc *leg, double duration_s, double state[6]) {
         const double elapsed_s = duration_s - remaining_s;
         const double time_s = leg->start_s + elapsed_s;
         step_plan plan = orbital_step(&leg->world->gravity, remaining_s, state);
+        plan.levels = leg->others != NULL && leg->others->is_prediction ? 2 : plan.levels;
         if (leg->drag_area_m2 > 0.0 && !allow_for_drag(leg, elapsed_s, state, &plan)) {
             return (flight_end){END_STOPPED_BY_DRAG, time_s, 0u};
         }

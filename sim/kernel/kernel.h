@@ -69,6 +69,7 @@ typedef struct {
     double per_span_s;
     double terms_m_s2[3][3];
     double density_ratio; /* the true density over the profile's */
+    bool is_prediction;   /* so a millimetre is near enough */
 } span_forces;
 
 /* Of an end so far, and one body's. */

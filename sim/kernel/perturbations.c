@@ -254,7 +254,7 @@ static bool sample_forces(span *s) {
         s->skies[node] = sky_at(model, tick_s + node_s(s, node));
     }
     for (size_t i = 0u; i < s->count; i++) {
-        s->forces[i] = (span_forces){tick_s + s->from_s, 1.0 / s->span_s, {{0.0}}, 1.0};
+        s->forces[i] = (span_forces){tick_s + s->from_s, 1.0 / s->span_s, {{0.0}}, 1.0, true};
     }
     predict_nodes(s);
     double low_m = INFINITY;
@@ -313,6 +313,7 @@ flight_end fly_perturbed(const tick_path *paths, size_t count, double from_s, do
         }
         for (size_t i = 0u; i < s.count; i++) {
             double *const state = &rows[bodies[i] * COLUMNS];
+            s.forces[i].is_prediction = false;
             const flight_end end = fly_path(s.paths[i], &s.forces[i], s.from_s, end_s, state);
             first = earlier_end(first, end, bodies[i]);
         }
