@@ -24,16 +24,19 @@ def beyond_j2(scenario: Scenario, orbit: ReferenceOrbit, derivatives: int) -> fl
     return _other_terms(orbit, derivatives) + _tide_share(scenario, orbit)
 
 
-def ripple_m(scenario: Scenario, orbit: ReferenceOrbit) -> float:
-    """Each term's potential at periapsis, as a change in `a`; and J2's own square.
-
-    The third bodies count only against a nominal station. Otherwise what they do is mostly a
-    steady drift, which `unequal_push_m_s2` has.
-    """
+def field_ripple_m(orbit: ReferenceOrbit) -> float:
+    """Each term's potential at periapsis, as a change in `a`; and J2's own square."""
     body = orbit.body
     nearness = body.radius_m / (orbit.a_m * (1 - orbit.e))
-    of_field_m = orbit.a_m / (1 - orbit.e) * (5 * body.j2**2 * nearness**4 + _other_terms(orbit, 0))
-    return of_field_m + holds_nominal_station(scenario) * orbit.a_m * _tide_share(scenario, orbit)
+    return orbit.a_m / (1 - orbit.e) * (5 * body.j2**2 * nearness**4 + _other_terms(orbit, 0))
+
+
+def ripple_m(scenario: Scenario, orbit: ReferenceOrbit) -> float:
+    """The third bodies count only against a nominal station. Otherwise what they do is mostly a
+    steady drift, which `unequal_push_m_s2` has.
+    """
+    of_tides_m = orbit.a_m * _tide_share(scenario, orbit)
+    return field_ripple_m(orbit) + holds_nominal_station(scenario) * of_tides_m
 
 
 def unshared_share(scenario: Scenario, orbit: ReferenceOrbit) -> float:

@@ -6,10 +6,12 @@ import math
 from collections.abc import Iterator
 
 from flockstep.sim.astro.earth_orientation import data_warnings
+from flockstep.sim.missions import disturbances
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.model import Scenario
 
 _MAX_PLAIN_ZONAL_DEGREE = 6
+_NOTABLE_RIPPLE_M = 50.0
 _SYNCHRONOUS = 0.01  # of the body's rate
 
 
@@ -20,6 +22,7 @@ def world_warnings(mission: Mission) -> Iterator[str]:
         yield f"body.order is left out, so only zonal terms are flown; {flown.degree} gives all"
     if body.degree is None and (body.order or 0) > flown.degree and not body.has_own_field:
         yield f"body.degree is left out, so it is {flown.degree}, which is under body.order"
+    yield from _chased_ripple(mission)
     if (start := scenario.start) is None:
         return
     yield from data_warnings(
@@ -37,6 +40,17 @@ def world_warnings(mission: Mission) -> Iterator[str]:
             "budget leaves out holding a longitude and an inclination. For that, set "
             "reference.nominal = true"
         )
+
+
+def _chased_ripple(mission: Mission) -> Iterator[str]:
+    scenario = mission.scenario
+    if disturbances.holds_nominal_station(scenario) and scenario.control.law == "mean-element":
+        ripple_m = disturbances.field_ripple_m(mission.orbit)
+        if ripple_m > _NOTABLE_RIPPLE_M + scenario.control.deadband_m:
+            yield (
+                f"with reference.nominal, station keeping will spend fuel on about {ripple_m:,.0f} m "
+                "of gravity ripple; a control.deadband_m of a few times that leaves it alone"
+            )
 
 
 def _drifts_off_station(scenario: Scenario) -> bool:

@@ -194,7 +194,7 @@ def test_a_flight_with_no_epoch_loads_no_calendar(tmp_path):
     script = (
         "import sys; from flockstep.ground.cli import main; "
         f"main(['export', {str(DATA / 'recording-v1.mcap')!r}, '--oem', {str(tmp_path)!r}]); "
-        "print({'erfa', 'astropy_iers_data'} & set(sys.modules))"
+        "print({'erfa', 'astropy_iers_data', 'pymsis', 'sgp4'} & set(sys.modules))"
     )
     assert run(sys.executable, "-c", script, cwd=ROOT).endswith("set()\n")
 

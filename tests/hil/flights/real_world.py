@@ -128,15 +128,17 @@ def draw(seed, policy="feedback", kind=None):
     }
 
 
-def unaided(scenario, orbits=4):
-    """What the forces do to the formation, from short drifts that each start in the slots.
+@functools.cache
+def unaided(seed, kind, orbits=4):
+    """What the forces do to the formation, when it drifts from its slots.
 
     Returns the RMS of the relative elements about their trend, which no thrifty law can remove,
     and the least delta-v that would undo the trends, by the bounds of Chernick and D'Amico (2018).
     """
+    scenario = draw(seed, kind=kind)
     mission = mission_for(load_scenario(scenario))
     orbit, rate_rad_s = mission.orbit, mission.orbit.mean_motion_rad_s
-    drift = scenario | {"control": {"law": "none"}, "duration_s": scenario["duration_s"]}
+    drift = scenario | {"control": {"law": "none"}}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         truth = flockstep.run(drift).truth()
@@ -202,7 +204,7 @@ class Outcome:
 
 def fly_real(seed, policy="feedback", kind=None):
     scenario = draw(seed, policy, kind)
-    return Outcome(scenario, summary_of(scenario), *unaided(scenario))
+    return Outcome(scenario, summary_of(scenario), *unaided(seed, kind))
 
 
 def main():

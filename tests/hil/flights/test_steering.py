@@ -181,15 +181,15 @@ STATION = {
 
 
 @pytest.mark.parametrize("policy", POLICIES)
-@pytest.mark.parametrize(("degree", "max_error_m", "max_ratio"), [(2, 15, 1.4), (6, 45, 2.2)])
-def test_station_is_kept_for_about_what_drag_takes(policy, degree, max_error_m, max_ratio):
+@pytest.mark.parametrize("degree", [2, 6])
+def test_station_is_kept_for_about_what_drag_takes(policy, degree):
     changes = {"control.policy": policy, "body.degree": degree}
     (kept,) = summary_of(STATION, changes).spacecraft
     (adrift,) = summary_of(STATION, {**changes, "control.law": "none"}).spacecraft
     drag_m_s = adrift.final_error_m / (1.5 * STATION["duration_s"])  # it runs ahead by 3 a t^2 / 2
     print(kept.final_error_m, kept.delta_v_m_s / drag_m_s)
-    assert kept.final_error_m < max_error_m
-    assert 0.95 * drag_m_s < kept.delta_v_m_s < max_ratio * drag_m_s
+    assert kept.final_error_m < 4
+    assert 0.95 * drag_m_s < kept.delta_v_m_s < 1.3 * drag_m_s
 
 
 @pytest.mark.parametrize("weights", [(1, 1), (1, 0), (0, 0)])
@@ -197,7 +197,7 @@ def test_a_whole_formation_keeps_station_and_its_shape(weights):
     other = {"name": "b", "ballistic_coefficient_kg_m2": 90, "slot": {"dey_m": 300, "diy_m": 300}}
     pair = zip([*STATION["spacecraft"], other], weights, strict=True)
     flight = flockstep.run(STATION, changes={"spacecraft": [{**c, "weight": w} for c, w in pair]})
-    assert worst_error_m(flight.summary) < 20
+    assert worst_error_m(flight.summary) < 6
     times_s, states = states_of(flight)
     relative_m = flight._recording.mission.orbit.relative_elements(times_s[:, None], states)
     apart_m = np.diff(relative_m, axis=1)[1000:, 0]
