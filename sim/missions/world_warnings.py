@@ -48,8 +48,9 @@ def _chased_ripple(mission: Mission) -> Iterator[str]:
         ripple_m = disturbances.field_ripple_m(mission.orbit)
         if ripple_m > _NOTABLE_RIPPLE_M + scenario.control.deadband_m:
             yield (
-                f"with reference.nominal, station keeping will spend fuel on about {ripple_m:,.0f} m "
-                "of gravity ripple; a control.deadband_m of a few times that leaves it alone"
+                "with reference.nominal, station keeping will spend fuel on about "
+                f"{ripple_m:,.0f} m of gravity ripple; a control.deadband_m of a few times that "
+                "leaves it alone"
             )
 
 

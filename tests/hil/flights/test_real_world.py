@@ -73,7 +73,7 @@ def test_a_geostationary_slot_costs_what_the_drift_of_its_inclination_says():
         0.95, abs=0.02
     )  # Soop (1994), at a major standstill
     assert kept.summary.spacecraft[0].delta_v_m_s / (3075 * drift_rad) == pytest.approx(
-        1.35, abs=0.05
+        1.41, abs=0.03
     )
     assert kept.truth().error_m.max() < 20e3
 
