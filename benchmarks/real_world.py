@@ -52,9 +52,7 @@ def satkit_command(folder):
     command = [*PEER, str(folder / "starts.npy")]
     found = json.loads(subprocess.check_output(command))
     for time_s, integrator, setting, miss_m in found:
-        print(
-            f"satkit {integrator} at {setting:.2g}: {1000 * miss_m:.2f} mm off, {time_s:.2f} s"
-        )
+        print(f"satkit {integrator} at {setting:.2g}: {1000 * miss_m:.2f} mm off, {time_s:.2f} s")
     return [*command, *map(str, found[0][1:3])]
 
 

@@ -12,7 +12,7 @@ from flockstep.sim.environment.forces import sunlight_pa, tide_per_s2
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
 from flockstep.sim.scenario.model import Scenario
 
-_LASTING_TIDE = 0.1  # the share of the greatest that does not average out round an orbit
+_LASTING_TIDE = 0.02  # of the greatest: told of more, the filter would chase the fortnightly swing
 _MAX_TERMS_IN_STEP = 15  # so few may all peak at once; more add as random ones do
 
 
@@ -50,7 +50,8 @@ def unshared_ripple_m(scenario: Scenario, orbit: ReferenceOrbit) -> float:
     if scenario.keeps_station:
         push_m_s2 = station_push_m_s2(scenario, orbit)
         share = 1.0 if holds_nominal_station(scenario) else share
-    return share * ripple_m(scenario, orbit) + 2 * push_m_s2 / orbit.mean_motion_rad_s**2
+    pushed_m = 2 * push_m_s2 / (orbit.mean_motion_rad_s**2 * (1 - orbit.e))
+    return share * ripple_m(scenario, orbit) + pushed_m
 
 
 def drag_m_s2(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> float:
@@ -84,7 +85,7 @@ def unequal_sunlight_m_s2(scenario: Scenario) -> float:
 def unequal_push_m_s2(scenario: Scenario, orbit: ReferenceOrbit) -> float:
     """The most by which those differ between two spacecraft in their slots."""
     tide_m_s2 = tide_per_s2(scenario) * baseline_m(scenario, orbit)
-    return _as_on_a_circle(unequal_sunlight_m_s2(scenario) + tide_m_s2, orbit)
+    return unequal_sunlight_m_s2(scenario) + tide_m_s2
 
 
 def baseline_m(scenario: Scenario, orbit: ReferenceOrbit) -> float:
@@ -103,13 +104,7 @@ def station_push_m_s2(scenario: Scenario, orbit: ReferenceOrbit) -> float:
     reach_m = baseline_m(scenario, orbit)
     if holds_nominal_station(scenario):
         reach_m += _LASTING_TIDE * orbit.a_m * (1 + orbit.e)
-    push_m_s2 = max(sunlight_m_s2(scenario, n) for n in fleet) + tide_per_s2(scenario) * reach_m
-    return _as_on_a_circle(push_m_s2, orbit)
-
-
-def _as_on_a_circle(push_m_s2: float, orbit: ReferenceOrbit) -> float:
-    """A push that acts all the way round moves an eccentric orbit's elements further."""
-    return push_m_s2 / (1 - orbit.e)
+    return max(sunlight_m_s2(scenario, n) for n in fleet) + tide_per_s2(scenario) * reach_m
 
 
 def _tide_share(scenario: Scenario, orbit: ReferenceOrbit) -> float:

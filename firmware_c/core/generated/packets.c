@@ -493,6 +493,12 @@ bool fs_read_steering_config(const fs_packet *packet, fs_steering_config_packet 
     valid = valid && fs_is_finite(out->differential_drag_m_s2);
     valid = valid && out->differential_drag_m_s2 >= 0.0;
     valid = valid && out->differential_drag_m_s2 <= 1000000000000000.0;
+    for (size_t i = 0u; i < 2u; i++) {
+        out->push_m_s2[i] = fs_get_f64(&bytes[84u + 8u * i]);
+        valid = valid && fs_is_finite(out->push_m_s2[i]);
+        valid = valid && out->push_m_s2[i] >= 0.0;
+        valid = valid && out->push_m_s2[i] <= 1000000000.0;
+    }
     return valid;
 }
 
@@ -513,6 +519,9 @@ void fs_write_steering_config(fs_writer *writer, const fs_steering_config_packet
     }
     fs_put_f64(&bytes[68u], in->drag_m_s2);
     fs_put_f64(&bytes[76u], in->differential_drag_m_s2);
+    for (size_t i = 0u; i < 2u; i++) {
+        fs_put_f64(&bytes[84u + 8u * i], in->push_m_s2[i]);
+    }
     fs_seal_packet(bytes, FS_STEERING_CONFIG_BYTES);
 }
 

@@ -4,7 +4,7 @@
 
 #include "../io/wire.h"
 
-#define FS_DICTIONARY_HASH 0x0ff36e18u
+#define FS_DICTIONARY_HASH 0xfe783c8fu
 #define FS_EVENT_SLOTS 63u
 #define FS_COUNTERS_SLOTS 42u
 
@@ -318,7 +318,7 @@ void fs_write_mean_element_config(fs_writer *writer, const fs_mean_element_confi
 
 /* How the mean-element law meets large errors, noise and poor crosslinks. Without it, feedback is linear however large the error, and flies the basic loop. */
 #define FS_APID_STEERING_CONFIG 0x107u
-#define FS_STEERING_CONFIG_BYTES 86u
+#define FS_STEERING_CONFIG_BYTES 102u
 typedef struct {
     double max_drift_m; /* The largest `da` at which feedback closes a gap along the track, at a gain of 1; 0 for no limit. */
     double max_planned_drift_m; /* A deadline that needs a larger `da` than this is put off; 0 for no limit. */
@@ -328,6 +328,7 @@ typedef struct {
     double common_noise[2]; /* Likewise, for those that they share. */
     double drag_m_s2; /* About how strong drag is. */
     double differential_drag_m_s2; /* About how much it differs between two spacecraft. */
+    double push_m_s2[2]; /* The most by which sunlight and third bodies push a spacecraft from the reference orbit, and from another. */
 } fs_steering_config_packet;
 bool fs_read_steering_config(const fs_packet *packet, fs_steering_config_packet *out);
 void fs_write_steering_config(fs_writer *writer, const fs_steering_config_packet *in);

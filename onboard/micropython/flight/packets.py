@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x0FF36E18
+DICTIONARY_HASH = 0xFE783C8F
 MAX_SPACECRAFT = 32
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
@@ -283,7 +283,7 @@ TAKEN = {
     0x10A: ("configuration", (42,)),
     0x103: ("configuration", (17,)),
     0x110: ("configuration", (107,)),
-    0x107: ("configuration", (86,)),
+    0x107: ("configuration", (102,)),
     0x108: ("configuration", (26,)),
     0x111: ("configuration", (122,)),
     0x112: ("configuration", (273,)),
@@ -418,6 +418,7 @@ class SteeringConfig:
         self.common_noise = take.reals("d", 2, low=0, high=1000000000000000.0)
         self.drag_m_s2 = take.real("d", low=0, high=1000000000000000.0)
         self.differential_drag_m_s2 = take.real("d", low=0, high=1000000000000000.0)
+        self.push_m_s2 = take.reals("d", 2, low=0, high=1000000000.0)
 
 
 class SetSlot:

@@ -113,6 +113,7 @@ static void choose_loop(fs_mean_element_memory *law, const fs_law_profile *profi
                              profile->navigation_config.fix_noise_m_s * per_rate_s};
     for (size_t k = 0u; k < 2u; k++) {
         const double scale = k == 0u ? 1.0 : per_rate_s;
+        law->noise.push_m[k] = (float)(per_rate_s * per_rate_s * steering->push_m_s2[k]);
         law->noise.own_m[k] = (float)(is_given ? scale * steering->own_noise[k] : own_m[k]);
         law->noise.common_m[k] = (float)(is_given ? scale * steering->common_noise[k] : all_m[k]);
     }

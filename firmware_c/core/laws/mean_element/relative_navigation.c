@@ -113,13 +113,15 @@ static void predict(fs_pair *pair, const fs_navigation_context *at, const instan
     const double elapsed_s = fs_seconds(then->time_ns - pair->time_ns);
     const float n_rad_s = (float)at->model.reference->rates.mean_motion_rad_s;
     const float ripple_m = strangeness(at, theirs) * at->noise->ripple_m;
-    const float drag_m = DRAG_WALK * drag_m_s(at, theirs) / n_rad_s;
+    /* Sunlight and tides turn with the orbit, so unlike drag they give `da` no steady rate. */
+    const float pushed_m =
+        DRAG_WALK * drag_m_s(at, theirs) / n_rad_s + at->noise->push_m[!theirs->is_reference];
     fs_difference_predict(&pair->filter, at->model.drift, elapsed_s);
     for (size_t k = 0u; k < FS_FILTER_STATES; k++) {
         float direction[FS_FILTER_STATES] = {0.0f};
-        float walk = RIPPLE_WALK * ripple_m + THEORY_WALK * theirs->across_m + drag_m;
+        float walk = RIPPLE_WALK * ripple_m + THEORY_WALK * theirs->across_m + pushed_m;
         if (k == FS_DA) {
-            walk = RIPPLE_DA_WALK * ripple_m + 0.1f * THEORY_WALK * theirs->across_m + drag_m;
+            walk = RIPPLE_DA_WALK * ripple_m + 0.1f * THEORY_WALK * theirs->across_m + pushed_m;
         } else if (k == FS_DA_RATE) {
             walk = DRAG_RATE_WALK * drag_m_s(at, theirs);
         }

@@ -32,6 +32,7 @@ typedef struct {
     float ripple_m;
     float drag_m_s;              /* of the rate of one spacecraft's `a` */
     float differential_drag_m_s; /* likewise, between two */
+    float push_m[2]; /* sunlight and tides over the mean motion squared: the same two ways */
 } fs_navigation_noise;
 
 typedef struct {
