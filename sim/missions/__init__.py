@@ -19,6 +19,10 @@ def mission_for(scenario: Scenario) -> Mission:
     if law == "none" and scenario.reference is not None:
         fallback = "none" if scenario.reference.osculating else "mean-element"
         law = next(iter(scenario.control.tables), fallback)
+    if law == "mean-element" and scenario.control.policy == "differential-drag":
+        from flockstep.sim.missions.differential_drag import DragMission
+
+        return DragMission(scenario)
     module = f"{__name__}.{law.replace('-', '_')}"
     if importlib.util.find_spec(module) is None:
         return Mission(scenario)

@@ -16,6 +16,7 @@ _MEAN_ELEMENT_KEYS = (
     "deadband_m",
     "horizon_s",
     "navigation_filter",
+    "assumed_density_kg_m3",
 )
 _CONSENSUS_KEYS = ("tolerated_faults", "suspect_distance_m", "suspect_after_s")
 _LAWS_WITHOUT_CONSENSUS = ("constraint", "waypoints")  # a law with no Python may still have one
@@ -41,6 +42,10 @@ def _ignored_settings(scenario: Scenario) -> Iterator[str]:
     if ignored:
         keys = ", ".join(f"control.{key}" for key in ignored)
         yield f"control.law is {control.law}, which ignores {keys}"
+    by_drag = control.policy == "differential-drag"
+    for key in ("gain", "navigation_filter") if by_drag else ("assumed_density_kg_m3",):
+        if control.law == "mean-element" and getattr(control, key) != getattr(default, key):
+            yield f"control.policy is {control.policy}, which ignores control.{key}"
 
 
 def _too_late(scenario: Scenario) -> Iterator[str]:

@@ -89,6 +89,8 @@ def consensus_warnings(scenario: Scenario) -> list[str]:
             f"the crosslink is not {r}-robust, so with F = {usable} agreement is not guaranteed"
         )
     passive = [craft.name for craft in scenario.spacecraft if craft.passive and craft.weight > 0]
+    if scenario.control.policy == "differential-drag":
+        passive = []  # they steer all the same
     if passive and usable > 0:
         warnings.append(
             f"with F = {usable}, W-MSR may take passive {passive[0]} for a liar and leave it "

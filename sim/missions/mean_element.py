@@ -51,6 +51,7 @@ class MeanElementMission(Mission):
     measure_names = ("error_m", "radial_error_m", "along_track_error_m", "cross_track_error_m")
     uses_consensus = True
     needs_mean_reference = True
+    controlled_elements = slice(0, 6)  # those that `error_m` has
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
@@ -198,7 +199,10 @@ class MeanElementMission(Mission):
     def measures(self, times_s: Floats, states: Floats) -> dict[str, Floats]:
         error_m, miss_m = self._errors(times_s, states)
         sideways = np.vecdot(hill.axes(states[:, : self.fleet_size]), miss_m[..., None, :])
-        values = (np.linalg.norm(error_m, axis=-1), *np.moveaxis(np.abs(sideways), -1, 0))
+        values = (
+            np.linalg.norm(error_m[..., self.controlled_elements], axis=-1),
+            *np.moveaxis(np.abs(sideways), -1, 0),
+        )
         return dict(zip(self.measure_names, values, strict=True))
 
     def why_unmeasured(self, measure: str, index: int, since_s: float) -> str | None:

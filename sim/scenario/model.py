@@ -149,16 +149,17 @@ class Control(Table, frozen=True):
     """The flight software. A law with settings of its own has them in `[control.<law>]`."""
 
     law: Annotated[str, doc("`mean-element`, `ring`, `constraint`, `waypoints`, or `none` to drift.")] = "mean-element"
-    policy: Annotated[Literal["feedback", "fuel-optimal"], doc("How the mean-element law chooses its burns.")] = "feedback"
+    policy: Annotated[Literal["feedback", "fuel-optimal", "differential-drag"], doc("How the mean-element law chooses its burns, or [its attitude](differential-drag.md).")] = "feedback"
     tolerated_faults: Annotated[int, Meta(ge=0, le=15), doc("W-MSR's F.")] = 0
     gain: Annotated[float, Meta(ge=0.001, le=100), doc("Of the feedback policy, per radian of orbit.")] = 1.0
     deadband_m: Annotated[NotNegative, doc("The mean-element law leaves smaller errors alone.")] = 0.0
-    horizon_s: Annotated[Annotated[float, Meta(gt=0, le=1e9)] | None, doc("The fuel-optimal policy reaches the slot at the end of each such period. Default: two orbits.")] = None
+    horizon_s: Annotated[Annotated[float, Meta(gt=0, le=1e9)] | None, doc("The fuel-optimal policy reaches the slot at the end of each such period. Default: two orbits. Differential drag arrives once, by this time; by default as soon as it can.")] = None
     keep_out_m: Annotated[Annotated[float, Meta(ge=0, le=1e7)] | None, doc("[The guard](guard.md) keeps this far from each neighbour, under every law. Default: no keep-out.")] = None
     navigation_filter: Annotated[bool | None, doc("`true`: the mean-element law flies [its full loop](navigation.md), and reports a filtered orbit. `false`: feedback flies the basic loop. Default: the full loop where the scenario needs it.")] = None
     suspect_distance_m: Annotated[NotNegative, doc("A neighbour nearer than this to the consensus is never suspected.")] = 100.0
     suspect_after_s: Annotated[Time | None, doc("How long it must stay far off. Default: one orbit.")] = None
     min_altitude_m: Annotated[NotNegative | None, doc("No burn takes periapsis under this; 0 for no floor. Default: 100 km, or half the reference's periapsis altitude if that is less.")] = None
+    assumed_density_kg_m3: Annotated[Annotated[float, Meta(gt=0, le=1e-6)] | None, doc("What differential drag expects round the orbit, until it has measured it. Default: the mean of `[drag]` at the start.")] = None
     tables: dict[str, dict[str, Any]] = field(default_factory=dict)  # each [control.<law>]
 
 

@@ -386,7 +386,7 @@ bool fs_read_mean_element_config(const fs_packet *packet, fs_mean_element_config
         return false;
     }
     out->policy = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->policy == FS_POLICY_FEEDBACK || out->policy == FS_POLICY_FUEL_OPTIMAL);
+    valid = valid && (out->policy == FS_POLICY_FEEDBACK || out->policy == FS_POLICY_FUEL_OPTIMAL || out->policy == FS_POLICY_DIFFERENTIAL_DRAG);
     out->gain = fs_get_f64(&bytes[16u]);
     valid = valid && fs_is_finite(out->gain);
     valid = valid && out->gain >= 0.001;
@@ -548,6 +548,65 @@ void fs_write_station_config(fs_writer *writer, const fs_station_config_packet *
     fs_put_f64(&bytes[15u], in->weight);
     fs_put_u8(&bytes[23u], in->is_nominal);
     fs_seal_packet(bytes, FS_STATION_CONFIG_BYTES);
+}
+
+bool fs_read_drag_config(const fs_packet *packet, fs_drag_config_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_DRAG_CONFIG_BYTES) {
+        return false;
+    }
+    for (size_t i = 0u; i < 2u; i++) {
+        out->area_m2[i] = fs_get_f32(&bytes[15u + 4u * i]);
+        valid = valid && fs_is_finite_f32(out->area_m2[i]);
+        valid = valid && (double)out->area_m2[i] >= 0.0;
+        valid = valid && (double)out->area_m2[i] <= 2000000.0;
+    }
+    out->drag_per_m_s2 = fs_get_f64(&bytes[23u]);
+    valid = valid && fs_is_finite(out->drag_per_m_s2);
+    valid = valid && out->drag_per_m_s2 >= 1e-20;
+    valid = valid && out->drag_per_m_s2 <= 1000000.0;
+    out->crosswind_rad = fs_get_f32(&bytes[31u]);
+    valid = valid && fs_is_finite_f32(out->crosswind_rad);
+    valid = valid && (double)out->crosswind_rad >= 0.0;
+    valid = valid && (double)out->crosswind_rad <= 1.0;
+    out->da_noise_m = fs_get_f64(&bytes[35u]);
+    valid = valid && fs_is_finite(out->da_noise_m);
+    valid = valid && out->da_noise_m >= 0.001;
+    valid = valid && out->da_noise_m <= 1000000000000000.0;
+    out->bandwidth_rad_s = fs_get_f32(&bytes[43u]);
+    valid = valid && fs_is_finite_f32(out->bandwidth_rad_s);
+    valid = valid && (double)out->bandwidth_rad_s >= 1e-12;
+    valid = valid && (double)out->bandwidth_rad_s <= 1000.0;
+    out->observer_rad_s = fs_get_f64(&bytes[47u]);
+    valid = valid && fs_is_finite(out->observer_rad_s);
+    valid = valid && out->observer_rad_s >= 1e-13;
+    valid = valid && out->observer_rad_s <= 1000.0;
+    out->centre_m = fs_get_f64(&bytes[55u]);
+    valid = valid && fs_is_within((double)out->centre_m, 100000000000000.0);
+    out->horizon_s = fs_get_f64(&bytes[63u]);
+    valid = valid && fs_is_finite(out->horizon_s);
+    valid = valid && out->horizon_s >= 0.0;
+    valid = valid && out->horizon_s <= 1000000000.0;
+    return valid;
+}
+
+void fs_write_drag_config(fs_writer *writer, const fs_drag_config_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_DRAG_CONFIG | FS_TELECOMMAND, FS_DRAG_CONFIG_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    for (size_t i = 0u; i < 2u; i++) {
+        fs_put_f32(&bytes[15u + 4u * i], in->area_m2[i]);
+    }
+    fs_put_f64(&bytes[23u], in->drag_per_m_s2);
+    fs_put_f32(&bytes[31u], in->crosswind_rad);
+    fs_put_f64(&bytes[35u], in->da_noise_m);
+    fs_put_f32(&bytes[43u], in->bandwidth_rad_s);
+    fs_put_f64(&bytes[47u], in->observer_rad_s);
+    fs_put_f64(&bytes[55u], in->centre_m);
+    fs_put_f64(&bytes[63u], in->horizon_s);
+    fs_seal_packet(bytes, FS_DRAG_CONFIG_BYTES);
 }
 
 bool fs_read_ring_config(const fs_packet *packet, fs_ring_config_packet *out) {
@@ -1542,7 +1601,7 @@ bool fs_read_event(const fs_packet *packet, fs_event_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD);
     out->subject = fs_get_u8(&bytes[16u]);
     out->value = fs_get_f64(&bytes[17u]);
     valid = valid && fs_is_finite(out->value);
@@ -1632,7 +1691,7 @@ bool fs_read_event_count(const fs_packet *packet, fs_event_count_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD);
     out->count = fs_get_u32(&bytes[16u]);
     return valid;
 }
@@ -1678,6 +1737,41 @@ void fs_write_mean_element(fs_writer *writer, const fs_mean_element_packet *in) 
     fs_put_f32(&bytes[47u], in->lyapunov_m2);
     fs_put_f32(&bytes[51u], in->gate_fraction);
     fs_seal_packet(bytes, FS_MEAN_ELEMENT_BYTES);
+}
+
+bool fs_read_drag(const fs_packet *packet, fs_drag_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_DRAG_BYTES) {
+        return false;
+    }
+    out->error_m = fs_get_f32(&bytes[15u]);
+    valid = valid && fs_is_finite_f32(out->error_m);
+    out->error_m_s = fs_get_f32(&bytes[19u]);
+    valid = valid && fs_is_finite_f32(out->error_m_s);
+    out->level = fs_get_f32(&bytes[23u]);
+    valid = valid && fs_is_finite_f32(out->level);
+    out->common_level = fs_get_f32(&bytes[27u]);
+    valid = valid && fs_is_finite_f32(out->common_level);
+    out->area_m2 = fs_get_f32(&bytes[31u]);
+    valid = valid && fs_is_finite_f32(out->area_m2);
+    out->density_ratio = fs_get_f32(&bytes[35u]);
+    valid = valid && fs_is_finite_f32(out->density_ratio);
+    return valid;
+}
+
+void fs_write_drag(fs_writer *writer, const fs_drag_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_DRAG, FS_DRAG_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_f32(&bytes[15u], in->error_m);
+    fs_put_f32(&bytes[19u], in->error_m_s);
+    fs_put_f32(&bytes[23u], in->level);
+    fs_put_f32(&bytes[27u], in->common_level);
+    fs_put_f32(&bytes[31u], in->area_m2);
+    fs_put_f32(&bytes[35u], in->density_ratio);
+    fs_seal_packet(bytes, FS_DRAG_BYTES);
 }
 
 bool fs_read_navigation(const fs_packet *packet, fs_navigation_packet *out) {
@@ -1897,6 +1991,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_MEAN_ELEMENT_CONFIG:
     case FS_APID_STEERING_CONFIG:
     case FS_APID_STATION_CONFIG:
+    case FS_APID_DRAG_CONFIG:
     case FS_APID_RING_CONFIG:
     case FS_APID_RING_PATTERN:
     case FS_APID_WAYPOINTS_CONFIG:
@@ -1927,6 +2022,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_POINTING:
     case FS_APID_EVENT_COUNT:
     case FS_APID_MEAN_ELEMENT:
+    case FS_APID_DRAG:
     case FS_APID_NAVIGATION:
     case FS_APID_RING:
     case FS_APID_WAYPOINTS:
@@ -1965,6 +2061,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_STEERING_CONFIG_BYTES;
     case FS_APID_STATION_CONFIG:
         return FS_STATION_CONFIG_BYTES;
+    case FS_APID_DRAG_CONFIG:
+        return FS_DRAG_CONFIG_BYTES;
     case FS_APID_RING_CONFIG:
         return FS_RING_CONFIG_BYTES;
     case FS_APID_RING_PATTERN:
@@ -2047,6 +2145,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_EVENT_COUNT_BYTES;
     case FS_APID_MEAN_ELEMENT:
         return FS_MEAN_ELEMENT_BYTES;
+    case FS_APID_DRAG:
+        return FS_DRAG_BYTES;
     case FS_APID_NAVIGATION:
         return FS_NAVIGATION_BYTES;
     case FS_APID_RING:
@@ -2090,6 +2190,8 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
         return length == FS_STEERING_CONFIG_BYTES;
     case FS_APID_STATION_CONFIG:
         return length == FS_STATION_CONFIG_BYTES;
+    case FS_APID_DRAG_CONFIG:
+        return length == FS_DRAG_CONFIG_BYTES;
     case FS_APID_RING_CONFIG:
         return length == FS_RING_CONFIG_BYTES;
     case FS_APID_RING_PATTERN:
@@ -2172,6 +2274,8 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
         return length == FS_EVENT_COUNT_BYTES;
     case FS_APID_MEAN_ELEMENT:
         return length == FS_MEAN_ELEMENT_BYTES;
+    case FS_APID_DRAG:
+        return length == FS_DRAG_BYTES;
     case FS_APID_NAVIGATION:
         return length == FS_NAVIGATION_BYTES;
     case FS_APID_RING:
@@ -2317,6 +2421,8 @@ size_t fs_slot_of_event(fs_event event) {
         return 61u;
     case FS_EVENT_STATION_UNKNOWN:
         return 62u;
+    case FS_EVENT_DRAG_WITHHELD:
+        return 63u;
     default:
         return FS_EVENT_SLOTS;
     }
@@ -2387,6 +2493,7 @@ fs_event fs_event_in_slot(size_t slot) {
         FS_EVENT_ATTITUDE_MISSING,
         FS_EVENT_SLEW_OVERDUE,
         FS_EVENT_STATION_UNKNOWN,
+        FS_EVENT_DRAG_WITHHELD,
     };
     return (fs_event)EVENTS[slot];
 }
@@ -2421,6 +2528,7 @@ bool fs_event_repeats(fs_event event) {
     case FS_EVENT_ATTITUDE_MISSING:
     case FS_EVENT_SLEW_OVERDUE:
     case FS_EVENT_STATION_UNKNOWN:
+    case FS_EVENT_DRAG_WITHHELD:
         return true;
     default:
         return false;

@@ -4,13 +4,14 @@
 
 #include "../io/wire.h"
 
-#define FS_DICTIONARY_HASH 0xfe783c8fu
-#define FS_EVENT_SLOTS 63u
+#define FS_DICTIONARY_HASH 0xd999d036u
+#define FS_EVENT_SLOTS 64u
 #define FS_COUNTERS_SLOTS 42u
 
 typedef enum {
     FS_POLICY_FEEDBACK = 0,
     FS_POLICY_FUEL_OPTIMAL = 1,
+    FS_POLICY_DIFFERENTIAL_DRAG = 2,
 } fs_policy;
 
 typedef enum {
@@ -163,6 +164,7 @@ typedef enum {
     FS_EVENT_ATTITUDE_MISSING = 70,
     FS_EVENT_SLEW_OVERDUE = 71,
     FS_EVENT_STATION_UNKNOWN = 77,
+    FS_EVENT_DRAG_WITHHELD = 78,
 } fs_event;
 
 /* Each event has one of FS_EVENT_SLOTS slots, so that gaps between ids cost no memory.
@@ -342,6 +344,22 @@ typedef struct {
 } fs_station_config_packet;
 bool fs_read_station_config(const fs_packet *packet, fs_station_config_packet *out);
 void fs_write_station_config(fs_writer *writer, const fs_station_config_packet *in);
+
+/* For the `differential_drag` policy, which also needs an `attitude_config` with faces. */
+#define FS_APID_DRAG_CONFIG 0x10du
+#define FS_DRAG_CONFIG_BYTES 73u
+typedef struct {
+    float area_m2[2]; /* Our cross-sections at the least and the most drag that every spacecraft can match. */
+    double drag_per_m_s2; /* The acceleration of dlambda that is expected from each m^2. It is only where the estimate starts. */
+    float crosswind_rad; /* The mean angle between the track and the wind of the turning atmosphere. */
+    double da_noise_m; /* Of one fix's mean semi-major axis, with gravity ripple. */
+    float bandwidth_rad_s; /* Of the loop, near the slot. */
+    double observer_rad_s; /* Of the filter on dlambda. It must be the same for all. */
+    double centre_m; /* Every first opinion of dlambda is taken within half a revolution of this. */
+    double horizon_s; /* The time to arrive in, from the start or a new slot; 0 for as soon as possible. */
+} fs_drag_config_packet;
+bool fs_read_drag_config(const fs_packet *packet, fs_drag_config_packet *out);
+void fs_write_drag_config(fs_writer *writer, const fs_drag_config_packet *in);
 
 /* The ring's ellipse and gains. Directions are radial, along-track and cross-track, of any length. */
 #define FS_APID_RING_CONFIG 0x111u
@@ -766,6 +784,20 @@ typedef struct {
 } fs_mean_element_packet;
 bool fs_read_mean_element(const fs_packet *packet, fs_mean_element_packet *out);
 void fs_write_mean_element(fs_writer *writer, const fs_mean_element_packet *in);
+
+/* The differential-drag policy's view, at each tick with a trusted fix. */
+#define FS_APID_DRAG 0x029u
+#define FS_DRAG_BYTES 41u
+typedef struct {
+    float error_m; /* Slot minus self, along the track. */
+    float error_m_s; /* Its rate. */
+    float level; /* Our drag, from 0 for the least that all can fly to 1 for the most. */
+    float common_level; /* That of a spacecraft which is in its slot. */
+    float area_m2; /* The cross-section that is commanded. */
+    float density_ratio; /* The drag that is measured, over what was expected. */
+} fs_drag_packet;
+bool fs_read_drag(const fs_packet *packet, fs_drag_packet *out);
+void fs_write_drag(fs_writer *writer, const fs_drag_packet *in);
 
 /* The navigation filter's estimate, at each tick once it has one. */
 #define FS_APID_NAVIGATION 0x028u

@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0xFE783C8F
+DICTIONARY_HASH = 0xD999D036
 MAX_SPACECRAFT = 32
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
@@ -42,6 +42,7 @@ JUMP_TIME_S = 100.0
 
 POLICY_FEEDBACK = 0
 POLICY_FUEL_OPTIMAL = 1
+POLICY_DIFFERENTIAL_DRAG = 2
 
 SLOT_KIND_RELATIVE = 0
 SLOT_KIND_CLASSICAL = 1
@@ -146,6 +147,7 @@ EVENT_NOZZLE_RECOVERED = 69
 EVENT_ATTITUDE_MISSING = 70
 EVENT_SLEW_OVERDUE = 71
 EVENT_STATION_UNKNOWN = 77
+EVENT_DRAG_WITHHELD = 78
 
 LAW_NAMES = {
     0: "none",
@@ -230,6 +232,7 @@ REPEATING_EVENTS = {
     EVENT_ATTITUDE_MISSING,
     EVENT_SLEW_OVERDUE,
     EVENT_STATION_UNKNOWN,
+    EVENT_DRAG_WITHHELD,
 }
 
 APID_CONFIGURE = 0x100
@@ -285,6 +288,7 @@ TAKEN = {
     0x110: ("configuration", (107,)),
     0x107: ("configuration", (102,)),
     0x108: ("configuration", (26,)),
+    0x10D: ("configuration", (73,)),
     0x111: ("configuration", (122,)),
     0x112: ("configuration", (273,)),
     0x11B: ("configuration", (55,)),
@@ -360,7 +364,7 @@ class Member:
 class MeanElementConfig:
     def __init__(self, packet: Packet) -> None:
         take = Reader(packet)
-        self.policy = take.member_of((0, 1))
+        self.policy = take.member_of((0, 1, 2))
         self.gain = take.real("d", low=0.001, high=100)
         self.deadband_m = take.real("d", low=0)
         self.horizon_s = take.real("d", low=0, high=1000000000.0)

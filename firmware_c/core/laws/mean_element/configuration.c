@@ -72,6 +72,13 @@ fs_reason fs_mean_element_accept(fs_law_memory *memory, const fs_setup *setup,
         fs_copy(&law->station_config, &station, is_sound ? sizeof station : 0u);
         return is_sound ? FS_REASON_ACCEPTED : FS_REASON_OUT_OF_RANGE;
     }
+    if (packet->apid == FS_APID_DRAG_CONFIG) {
+        fs_drag_config_packet drag;
+        const bool is_sound =
+            fs_read_drag_config(packet, &drag) && drag.area_m2[0] < drag.area_m2[1];
+        fs_copy(&law->drag_config, &drag, is_sound ? sizeof drag : 0u);
+        return is_sound ? FS_REASON_ACCEPTED : FS_REASON_OUT_OF_RANGE;
+    }
     if (packet->apid != FS_APID_MEAN_ELEMENT_CONFIG) {
         return FS_REASON_NOT_FOR_THIS_LAW;
     }
@@ -124,12 +131,15 @@ static void choose_loop(fs_mean_element_memory *law, const fs_law_profile *profi
     law->noise.differential_drag_m_s =
         (float)(is_given ? 2.0 * per_rate_s * steering->differential_drag_m_s2 : unknown_m_s);
     law->flies_full_loop =
-        is_given || config->policy == FS_POLICY_FUEL_OPTIMAL || law->station_config.weight > 0.0;
+        !fs_steers_by_drag(law) &&
+        (is_given || config->policy == FS_POLICY_FUEL_OPTIMAL || law->station_config.weight > 0.0);
 }
 
 void fs_forget_past(fs_mean_element_memory *law) {
     if (law->flies_full_loop) {
         fs_forget_pairs(&law->past.relative);
+    } else if (fs_steers_by_drag(law)) {
+        fs_clear(&law->past.drag, sizeof law->past.drag);
     }
     fs_roe_clear(&law->promise);
     law->next_promise_ns = 0;
@@ -144,7 +154,7 @@ fs_reason fs_mean_element_start(fs_law_memory *memory, const fs_setup *setup, fs
                                 fs_law_profile *profile) {
     fs_mean_element_memory *const law = FS_LAW_MEMORY(fs_mean_element_memory, memory);
     if (occasion == FS_FIRST_START) {
-        if (!law->has_config) {
+        if (!law->has_config || (fs_steers_by_drag(law) && !(law->drag_config.area_m2[1] > 0.0f))) {
             return FS_REASON_INCOMPLETE;
         }
         if (!fs_reference_init(&law->reference, &setup->body, &setup->config) ||

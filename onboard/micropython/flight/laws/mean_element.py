@@ -30,7 +30,8 @@ MAX_STEP_FRACTION = 0.5
 def refuse_extras(config: MeanElementConfig) -> None:
     """The C's law has more than the basic loop. None of that is dropped in silence."""
     for is_wanted, extra, key in (
-        (config.policy != packets.POLICY_FEEDBACK, "fuel-optimal policy", "policy"),
+        (config.policy == packets.POLICY_FUEL_OPTIMAL, "fuel-optimal policy", "policy"),
+        (config.policy == packets.POLICY_DIFFERENTIAL_DRAG, "differential-drag policy", "policy"),
         (config.uses_filter, "navigation filter", "navigation_filter"),
         (config.keep_out_m > 0.0, "keep-out guard", "keep_out_m"),
     ):

@@ -1,0 +1,221 @@
+"""The differential-drag policy, from the ground: what it is told, and what it cannot do."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from flockstep.sim.astro import elements
+from flockstep.sim.environment.atmosphere import mean_density_kg_m3
+from flockstep.sim.kernel.arrays import Floats
+from flockstep.sim.missions import disturbances
+from flockstep.sim.missions.graph import hearing
+from flockstep.sim.missions.mean_element import MeanElementMission
+from flockstep.sim.missions.mission import PacketValues
+from flockstep.sim.missions.noise_model import own_errors
+from flockstep.sim.missions.safety import min_altitude_m
+from flockstep.sim.scenario.validation import BadKey
+from flockstep.sim.scenario.vehicles import vehicle_of
+
+_KEY = "control.policy"
+_LINEAR_ZONE_M = 400.0  # the error at which the loop would ask for the whole authority
+# The loop's bandwidth is at most these shares of the mean motion, and of one over its lags.
+_MAX_BANDWIDTH, _MAX_LAG_RAD = 0.1, 0.2
+_OBSERVER_SHARE = 0.5  # of that bandwidth
+_TIME_MARGIN = 1.15  # over the least time, which it usually takes
+_NOTABLE_M = 100.0
+_HOLD_M = 1000.0
+_DAY_S = 86400.0
+
+
+def two_phase_time_s(ahead_m: float, drift_m_s: float, authority_m_s2: float) -> float:
+    """The least in which one spacecraft's drag, and then the other's, closes a pair's gap."""
+    sense = math.copysign(1, ahead_m + drift_m_s * abs(drift_m_s) / (2 * authority_m_s2))
+    stopping_s = sense * drift_m_s / authority_m_s2
+    return stopping_s + 2 * math.sqrt(sense * ahead_m / authority_m_s2 + stopping_s**2 / 2)
+
+
+class DragMission(MeanElementMission):
+    """`error_m` has only what drag can change: `da` and `dlambda`."""
+
+    controlled_elements = slice(0, 2)
+
+    @property
+    def tolerance_m(self) -> float:
+        return self.scenario.control.deadband_m + _HOLD_M
+
+    def check(self) -> None:
+        super().check()
+        scenario = self.scenario
+        if scenario.control.law == "none":
+            return
+        if scenario.drag is None:
+            raise BadKey(_KEY, "is differential-drag, which needs a [drag] table")
+        if scenario.keeps_station:
+            raise BadKey("reference.weight", "must be 0: drag cannot hold an altitude")
+        for n, craft in enumerate(scenario.spacecraft):
+            if craft.face_areas_m2 is None or craft.follow_ephemeris:
+                raise BadKey(
+                    f"spacecraft[{n}].face_areas_m2",
+                    "is needed for differential drag, in which every spacecraft steers",
+                )
+        least, most = self._drag_areas_m2_kg
+        if not least.max() < most.min():
+            raise BadKey(
+                f"spacecraft[{least.argmax()}].face_areas_m2",
+                f"give at least as much drag for its mass as {scenario.names[most.argmin()]} can "
+                "have, so no attitude keeps the two together",
+            )
+        if not self._authority_m_s2 > 1e-12:
+            raise BadKey(_KEY, "is differential-drag, and there is next to no air at this altitude")
+
+    def configuration(self, index: int) -> list[PacketValues]:
+        (_, fields), _ = super().configuration(index)
+        return [
+            ("mean_element_config", {**fields, "uses_filter": False}),
+            ("drag_config", self._drag_config(index)),
+        ]
+
+    def _drag_config(self, index: int) -> dict[str, Any]:
+        scenario, orbit, craft = self.scenario, self.orbit, self.scenario.spacecraft[index]
+        n, per_kg = orbit.mean_motion_rad_s, craft.drag_coefficient / craft.mass_kg
+        least, most = self._drag_areas_m2_kg
+        own_m, own_m_s = own_errors(scenario.sensors)
+        common_m = scenario.sensors.common_position_noise_m
+        common_m_s = scenario.sensors.common_velocity_noise_m_s
+        noise_m = 2 * math.hypot(own_m, common_m, own_m_s / n, common_m_s / n)
+        places_m = self._starts[0]
+        wind = self.body.rotation_rad_s / n * math.sin(orbit.classical[2])
+        return {
+            "area_m2": (least.max() / per_kg, most.min() / per_kg),
+            "drag_per_m_s2": self._acceleration_m3_kg_s2 * per_kg,
+            "crosswind_rad": min(1.0, abs(wind) * 2 / math.pi),
+            "da_noise_m": 1.0 + math.hypot(noise_m, disturbances.field_ripple_m(orbit) / 4),
+            "bandwidth_rad_s": self._bandwidth_rad_s,
+            "observer_rad_s": _OBSERVER_SHARE * self._bandwidth_rad_s,
+            "centre_m": (places_m.min() + places_m.max()) / 2,
+            "horizon_s": scenario.control.horizon_s or 0.0,
+        }
+
+    @functools.cached_property
+    def _drag_areas_m2_kg(self) -> tuple[Floats, Floats]:
+        """Each spacecraft's least and greatest, times its drag coefficient and over its mass."""
+        fleet = self.scenario.spacecraft
+        faces_m2 = np.array([craft.face_areas_m2 for craft in fleet])
+        per_kg = np.array([craft.drag_coefficient / craft.mass_kg for craft in fleet])
+        return per_kg * faces_m2.min(1), per_kg * np.linalg.norm(faces_m2, axis=1)
+
+    @functools.cached_property
+    def _acceleration_m3_kg_s2(self) -> float:
+        """Of `dlambda`, for each m^2/kg: three times the drag, averaged round the orbit."""
+        orbit, assumed = self.orbit, self.scenario.control.assumed_density_kg_m3
+        radii = 1 - orbit.e * np.cos(np.linspace(0, math.tau, 360, endpoint=False))
+        densities = [assumed or mean_density_kg_m3(self.scenario, orbit.a_m * r) for r in radii]
+        speed_m_s = orbit.a_m * orbit.mean_motion_rad_s
+        wind_m_s = self.body.rotation_rad_s * orbit.a_m * math.cos(orbit.classical[2])
+        return (
+            1.5
+            * (speed_m_s - wind_m_s) ** 2
+            * float(np.mean(densities * radii * (2 / radii - 1) ** 1.5))
+        )
+
+    @property
+    def _authority_m_s2(self) -> float:
+        least, most = self._drag_areas_m2_kg
+        return self._acceleration_m3_kg_s2 * float(most.min() - least.max())
+
+    @functools.cached_property
+    def _bandwidth_rad_s(self) -> float:
+        scenario = self.scenario
+        vehicles = filter(None, (vehicle_of(scenario, n) for n in range(self.fleet_size)))
+        slew_s = max(vehicle.turn_time_s(math.pi / 2) for vehicle in vehicles)
+        lag_s = (scenario.delay_ticks + 1) * scenario.step_s + slew_s
+        return min(
+            math.sqrt(self._authority_m_s2 / _LINEAR_ZONE_M),
+            _MAX_BANDWIDTH * self.orbit.mean_motion_rad_s,
+            _MAX_LAG_RAD / lag_s,
+        )
+
+    @functools.cached_property
+    def _starts(self) -> tuple[Floats, Floats, Floats]:
+        """Each one's opinion along the track, with the circle cut at the widest gap between them;
+        its drift; and its whole opinion.
+        """
+        orbit, now, fleet = self.orbit, np.zeros(()), self.scenario.spacecraft
+        relative_m = orbit.relative_elements(now, self.start_states())
+        opinions_m = relative_m - [orbit.slot_offset_m(c.slot, now, np.zeros(6)) for c in fleet]
+        angles_rad = np.sort(opinions_m[:, 1] / orbit.a_m % math.tau)
+        gaps_rad = np.diff(angles_rad, append=angles_rad[0] + math.tau)
+        middle_rad = angles_rad[gaps_rad.argmax()] + gaps_rad.max() / 2 + math.pi
+        places_rad = middle_rad + elements.wrap(opinions_m[:, 1] / orbit.a_m - middle_rad)
+        return orbit.a_m * places_rad, -1.5 * orbit.mean_motion_rad_s * relative_m[:, 0], opinions_m
+
+    def least_time_s(self) -> float:
+        """Of the pair that needs longest, at the density that is assumed."""
+        pairs = itertools.combinations(zip(*self._starts[:2], strict=True), 2)
+        times_s = (two_phase_time_s(x - y, v - w, self._authority_m_s2) for (x, v), (y, w) in pairs)
+        return max(times_s, default=0.0)
+
+    def warnings(self) -> list[str]:
+        scenario = self.scenario
+        warnings = [*self._out_of_reach(), *self._uncontrolled(), *self._coincidence_warnings()]
+        if scenario.step_s * self.orbit.mean_motion_rad_s > math.tau / 12:
+            warnings.append("step_s is over a twelfth of an orbit, so ripple may pass for drift")
+        if not (hearing(scenario) | np.eye(self.fleet_size, dtype=bool)).all():
+            warnings.append(
+                "not all hear all, so differential drag may take several times as long, and give "
+                "up more altitude"
+            )
+        return warnings
+
+    def _out_of_reach(self) -> Iterator[str]:
+        scenario, needed_s = self.scenario, _TIME_MARGIN * self.least_time_s()
+        horizon_s = scenario.control.horizon_s
+        if max(np.ptp(self._starts[0]), self._authority_m_s2 * needed_s**2 / 4) < _HOLD_M:
+            return
+        needs = f"drag needs about {needed_s / _DAY_S:.3g} days to phase the formation"
+        if horizon_s is not None and needed_s > horizon_s:
+            yield f"{needs}, and control.horizon_s is {horizon_s / _DAY_S:.3g}"
+        elif max(needed_s, horizon_s or 0.0) > scenario.flown_ns / 1e9:
+            yield (
+                f"the flight ends first: {needs}"
+                if horizon_s is None
+                else "the run ends before control.horizon_s, when the slots are reached"
+            )
+        if self._decayed_altitude_m(needed_s) < max(min_altitude_m(self), 0.0):
+            yield f"{needs}, and would bring it down to the altitude floor first"
+
+    def _decayed_altitude_m(self, duration_s: float) -> float:
+        """At the middle level, and with the time shortened as the air thickens."""
+        orbit, (least, most) = self.orbit, self._drag_areas_m2_kg
+        radius_m = orbit.a_m * (1 - orbit.e)
+        first_kg_m3, steps = mean_density_kg_m3(self.scenario, radius_m), 100
+        fall_m_s = (
+            self._acceleration_m3_kg_s2 * (least.max() + most.min()) / (3 * orbit.mean_motion_rad_s)
+        )
+        for _ in range(steps):
+            thickening = mean_density_kg_m3(self.scenario, max(radius_m, self.body.radius_m)) / max(
+                first_kg_m3, 1e-30
+            )
+            radius_m -= fall_m_s * math.sqrt(thickening) * duration_s / steps
+        return radius_m - self.body.radius_m
+
+    def _uncontrolled(self) -> Iterator[str]:
+        fleet, now = self.scenario.spacecraft, np.zeros(())
+        slots_m = np.array([self.orbit.slot_offset_m(c.slot, now, np.zeros(6)) for c in fleet])
+        asked_m, missed_m = (np.ptp(values[:, 2:], axis=0) for values in (slots_m, self._starts[2]))
+        if (
+            off_m := float(np.linalg.norm(missed_m * (asked_m > 0)))
+        ) > _NOTABLE_M or asked_m.max() > 1.0:
+            yield (
+                "drag cannot reach or hold the slots' eccentricity and inclination vectors"
+                + (f", from which they start {off_m:,.0f} m off" if off_m > _NOTABLE_M else "")
+                + "; only dlambda_m is flown to, and error_m leaves the rest out"
+            )
+        if np.ptp(slots_m[:, 0]) > 1.0:
+            yield "drag cannot hold a slot's da_m: it flies the one at which the slot does not drift"
