@@ -23,7 +23,7 @@ from flockstep.sim.scenario.validation import BadKey
 from flockstep.sim.scenario.vehicles import vehicle_of
 
 _KEY = "control.policy"
-_LINEAR_ZONE_M = 400.0  # the error at which the loop would ask for the whole authority
+_LINEAR_ZONE_M = 700.0  # the error at which the loop would ask for the whole authority
 # The loop's bandwidth is at most these shares of the mean motion, and of one over its lags.
 _MAX_BANDWIDTH, _MAX_LAG_RAD = 0.1, 0.2
 _OBSERVER_SHARE = 0.5  # of that bandwidth
@@ -100,7 +100,12 @@ class DragMission(MeanElementMission):
             "observer_rad_s": _OBSERVER_SHARE * self._bandwidth_rad_s,
             "centre_m": (places_m.min() + places_m.max()) / 2,
             "horizon_s": scenario.control.horizon_s or 0.0,
+            "all_hear_all": self._all_hear_all,
         }
+
+    @property
+    def _all_hear_all(self) -> bool:
+        return bool((hearing(self.scenario) | np.eye(self.fleet_size, dtype=bool)).all())
 
     @functools.cached_property
     def _drag_areas_m2_kg(self) -> tuple[Floats, Floats]:
@@ -166,7 +171,7 @@ class DragMission(MeanElementMission):
         warnings = [*self._out_of_reach(), *self._uncontrolled(), *self._coincidence_warnings()]
         if scenario.step_s * self.orbit.mean_motion_rad_s > math.tau / 12:
             warnings.append("step_s is over a twelfth of an orbit, so ripple may pass for drift")
-        if not (hearing(scenario) | np.eye(self.fleet_size, dtype=bool)).all():
+        if not self._all_hear_all:
             warnings.append(
                 "not all hear all, so differential drag may take several times as long, and give "
                 "up more altitude"

@@ -588,6 +588,8 @@ bool fs_read_drag_config(const fs_packet *packet, fs_drag_config_packet *out) {
     valid = valid && fs_is_finite(out->horizon_s);
     valid = valid && out->horizon_s >= 0.0;
     valid = valid && out->horizon_s <= 1000000000.0;
+    out->all_hear_all = fs_get_u8(&bytes[71u]);
+    valid = valid && out->all_hear_all <= 1;
     return valid;
 }
 
@@ -606,6 +608,7 @@ void fs_write_drag_config(fs_writer *writer, const fs_drag_config_packet *in) {
     fs_put_f64(&bytes[47u], in->observer_rad_s);
     fs_put_f64(&bytes[55u], in->centre_m);
     fs_put_f64(&bytes[63u], in->horizon_s);
+    fs_put_u8(&bytes[71u], in->all_hear_all);
     fs_seal_packet(bytes, FS_DRAG_CONFIG_BYTES);
 }
 

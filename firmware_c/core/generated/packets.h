@@ -4,7 +4,7 @@
 
 #include "../io/wire.h"
 
-#define FS_DICTIONARY_HASH 0xd999d036u
+#define FS_DICTIONARY_HASH 0x617cfc10u
 #define FS_EVENT_SLOTS 64u
 #define FS_COUNTERS_SLOTS 42u
 
@@ -347,7 +347,7 @@ void fs_write_station_config(fs_writer *writer, const fs_station_config_packet *
 
 /* For the `differential_drag` policy, which also needs an `attitude_config` with faces. */
 #define FS_APID_DRAG_CONFIG 0x10du
-#define FS_DRAG_CONFIG_BYTES 73u
+#define FS_DRAG_CONFIG_BYTES 74u
 typedef struct {
     float area_m2[2]; /* Our cross-sections at the least and the most drag that every spacecraft can match. */
     double drag_per_m_s2; /* The acceleration of dlambda that is expected from each m^2. It is only where the estimate starts. */
@@ -357,6 +357,7 @@ typedef struct {
     double observer_rad_s; /* Of the filter on dlambda. It must be the same for all. */
     double centre_m; /* Every first opinion of dlambda is taken within half a revolution of this. */
     double horizon_s; /* The time to arrive in, from the start or a new slot; 0 for as soon as possible. */
+    uint8_t all_hear_all; /* 1 if the crosslink joins every pair. */
 } fs_drag_config_packet;
 bool fs_read_drag_config(const fs_packet *packet, fs_drag_config_packet *out);
 void fs_write_drag_config(fs_writer *writer, const fs_drag_config_packet *in);

@@ -57,6 +57,10 @@ static inline float fs_maxf(float a, float b) {
     return b > a ? b : a;
 }
 
+static inline float fs_clampf(float value, float low, float high) {
+    return fs_maxf(low, fs_minf(value, high));
+}
+
 static inline double fs_min(double a, double b) {
     return b < a ? b : a;
 }

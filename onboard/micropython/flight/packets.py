@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0xD999D036
+DICTIONARY_HASH = 0x617CFC10
 MAX_SPACECRAFT = 32
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
@@ -288,7 +288,7 @@ TAKEN = {
     0x110: ("configuration", (107,)),
     0x107: ("configuration", (102,)),
     0x108: ("configuration", (26,)),
-    0x10D: ("configuration", (73,)),
+    0x10D: ("configuration", (74,)),
     0x111: ("configuration", (122,)),
     0x112: ("configuration", (273,)),
     0x11B: ("configuration", (55,)),

@@ -41,7 +41,7 @@ def least_time_s(places_m, drifts_m_s, authority_m_s2):
 def draw(seed, liars=False):
     """The scenario, and the least time at the true density of the start."""
     random = np.random.default_rng(seed)
-    size = int(pick(random, *(() if liars else (2, 2, 3)), 4, 5, 6, 8, 12))
+    size = int(pick(random, *(() if liars else (2, 2, 3, 4)), 5, 6, 8, 12))
     size = 32 if seed % 40 == 39 else size
     a_m, i_deg = RADIUS_M + random.uniform(400e3, 600e3), pick(random, 97.5, random.uniform(0, 180))
     faces_m2 = random.permutation(
@@ -92,8 +92,10 @@ def draw(seed, liars=False):
         "spacecraft": fleet,
     }  # fmt: skip
     lie_m = spread_m * log_uniform(random, 0.03, 10) * pick(random, 1, -1)
+    lie = {"dlambda_m": lie_m, "da_m": pick(random, 0, 3e3, -3e3)}
+    lie |= pick(random, {}, {"dex_m": 1e3, "dey_m": lie_m, "dix_m": 1})  # of the centre and level
     scenario["fault"] = [
-        {"kind": LIES[seed % len(LIES)], "spacecraft": f"s{n}", "offset": {"dlambda_m": lie_m, "da_m": pick(random, 0, 3e3, -3e3)}}
+        {"kind": LIES[seed % len(LIES)], "spacecraft": f"s{n}", "offset": lie}
         for n in random.permutation(size - 1)[: scenario["control"]["tolerated_faults"]]
     ]  # fmt: skip
     least_s = least_time_s(-slots_m, drifts_m_s, authority_m_s2)
@@ -132,15 +134,16 @@ def outcome_of(scenario, least_s):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         flight = flockstep.run(scenario)
-    truth, drag = flight.truth(), flight.telemetry("drag")
-    sound = [n for n, craft in enumerate(flight.summary.spacecraft) if not craft.faulty]
-    error_m = truth.error_m[:, sound].max(1)
-    late_s = truth.time_s[-1] - 2 * DAY_S
-    levels = drag["level"][(drag["time_s"] > late_s) & np.isin(drag["spacecraft"], sound)]
-    arrived_s = truth.time_s[error_m > HOLD_M].max(initial=0) if error_m[-1] <= HOLD_M else math.inf
-    return Outcome(
-        scenario, least_s, arrived_s, error_m[truth.time_s > late_s].max(), levels.mean()
+    drag, recording = flight.telemetry("drag"), flight._recording
+    times_s, rows = (
+        np.concatenate(part)[::8] for part in zip(*recording.truth_rows(), strict=True)
     )
+    sound = [n for n, craft in enumerate(flight.summary.spacecraft) if not craft.faulty]
+    error_m = recording.mission.measures(times_s, rows[..., :6])["error_m"][:, sound].max(1)
+    late_s = times_s[-1] - 2 * DAY_S
+    levels = drag["level"][(drag["time_s"] > late_s) & np.isin(drag["spacecraft"], sound)]
+    arrived_s = times_s[error_m > HOLD_M].max(initial=0) if error_m[-1] <= HOLD_M else math.inf
+    return Outcome(scenario, least_s, arrived_s, error_m[times_s > late_s].max(), levels.mean())
 
 
 def fly_phasing(seed, liars=False):

@@ -49,6 +49,7 @@ static fs_reason set_slot(const fs_setup *setup, fs_mean_element_memory *law,
         fs_copy(&law->slot, &slot, sizeof slot);
         law->aim_changed = true;
     }
+    law->aim_changed = law->aim_changed || fs_steers_by_drag(law);
     fs_planner_stop(&law->planner); /* the barycenter has moved, so all begin a horizon together */
     return FS_REASON_ACCEPTED;
 }

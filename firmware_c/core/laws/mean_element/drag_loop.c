@@ -5,9 +5,17 @@
 #define MAX_CLAIM 1e12       /* in metres: so that sums and squares stay finite */
 #define REJOIN_SHARE 0.75    /* of a revolution from the others: then we have miscounted one */
 #define DEADLINE_SHARE 0.9   /* of the horizon, which leaves the rest for settling */
-#define MAX_DEBT_RAD 6.0f    /* of orbit, at the whole authority */
-#define FORGIVEN_LEVEL 0.02f /* so a liar costs about twice this, and nobody is left for good */
-#define ANSWER_SHARE 0.5f /* of the extra level, by which a straggler must be seen to fall back */
+#define MAX_DEBT_RAD 4.0f    /* of orbit, at the whole authority */
+#define FORGIVEN_LEVEL 0.01f /* so that nobody is left behind for good */
+#define ANSWER_SHARE 0.4f    /* of its want, which a neighbour must be seen to fly */
+#define PROPOSING_RAD 2.0    /* of the observer, by when it has settled */
+
+/* The payload, after our own drift and opinion. Drifts go as the `da` that would give them. */
+enum {
+    CENTRE_DA = 2,
+    CENTRE_PLACE,
+    COMMON_LEVEL
+};
 
 static double revolution_m(const fs_drag_context *at) {
     return 2.0 * FS_PI * at->reference->at_epoch.mean.a_m;
@@ -18,6 +26,18 @@ static float authority_m_s2(const fs_drag_loop *loop, const fs_drag_context *at)
            (at->config->area_m2[1] - at->config->area_m2[0]);
 }
 
+/* It is kept from us, so it takes our filter's corrections too. The consensus averages those, which
+ * leaves it the ripple that all share. */
+static void move_centre(fs_drag_loop *loop, const fs_drag_context *at, const fs_drift_step *step) {
+    fs_phasing *const phasing = &loop->phasing;
+    const double gained_m_s =
+        step->elapsed_s *
+        ((double)(authority_m_s2(loop, at) * phasing->common_level) -
+         fs_drag_strength(&loop->filter) * (step->area_m2 - (double)at->config->area_m2[0]));
+    phasing->centre_m += (phasing->centre_m_s + 0.5 * gained_m_s) * step->elapsed_s;
+    phasing->centre_m_s += gained_m_s;
+}
+
 static void follow_fix(fs_drag_loop *loop, const fs_drag_context *at) {
     const fs_attitude *const attitude = &at->in->vehicle->attitude;
     const fs_drift_step step = {
@@ -26,6 +46,7 @@ static void follow_fix(fs_drag_loop *loop, const fs_drag_context *at) {
                                     at->config->crosswind_rad)};
     if (loop->has_started) {
         fs_drift_filter_update(&loop->filter, &step, at->elements);
+        move_centre(loop, at, &step);
     } else {
         const double place_m = at->elements->m[FS_DLAMBDA];
         const double extra =
@@ -36,6 +57,8 @@ static void follow_fix(fs_drag_loop *loop, const fs_drag_context *at) {
     if (!loop->has_started || at->is_new_slot) {
         const double began_s = loop->has_started ? at->in->since_epoch_s : 0.0;
         loop->deadline_s = began_s + DEADLINE_SHARE * at->config->horizon_s;
+        loop->proposing_until_s =
+            at->in->since_epoch_s + PROPOSING_RAD / at->config->observer_rad_s;
     }
     loop->has_started = true;
     loop->time_ns = at->in->time_ns;
@@ -45,8 +68,9 @@ static double claimed(const fs_neighbour *neighbour, size_t element) {
     return fs_max(-MAX_CLAIM, fs_min(neighbour->values_m[element], MAX_CLAIM));
 }
 
-static double claimed_drift_m_s(const fs_drag_context *at, const fs_neighbour *neighbour) {
-    return claimed(neighbour, FS_DA) * at->reference->dlambda_drift.by_da_per_s;
+static double claimed_drift_m_s(const fs_drag_context *at, const fs_neighbour *neighbour,
+                                size_t element) {
+    return claimed(neighbour, element) * at->reference->dlambda_drift.by_da_per_s;
 }
 
 /* What the common level does to every spacecraft's drift. */
@@ -65,61 +89,65 @@ static void look_round(const fs_drag_loop *loop, const fs_drag_context *at, fs_p
     view->known_mask = at->in->neighbours->heard_mask | fs_bit(setup->self);
     view->voter_mask = view->known_mask & fs_weighted_mask(setup);
     view->voter_mask = view->voter_mask != 0u ? view->voter_mask : view->known_mask;
+    view->centre_m[view->self] = loop->phasing.centre_m;
+    view->centre_m_s[view->self] = loop->phasing.centre_m_s;
     for (uint32_t left = at->in->neighbours->heard_mask; left != 0u; left &= left - 1u) {
         const size_t j = fs_lowest_bit(left);
         const fs_neighbour *const neighbour = &at->in->neighbours->of[j];
         const double age_s = fs_seconds(at->in->time_ns - neighbour->time_ns);
-        const double drift_m_s = claimed_drift_m_s(at, neighbour);
-        view->place_m[j] = claimed(neighbour, FS_DLAMBDA) +
-                           (drift_m_s + 0.5 * common * age_s) * age_s -
-                           (loop->filter.place_m - at->slot_m);
-        view->drift_m_s[j] = drift_m_s + common * age_s - loop->filter.drift_m_s;
+        const double shift_m = 0.5 * common * age_s * age_s - (loop->filter.place_m - at->slot_m);
+        const double shift_m_s = common * age_s - loop->filter.drift_m_s;
+        const double drift_m_s = claimed_drift_m_s(at, neighbour, FS_DA);
+        const double centre_m_s = claimed_drift_m_s(at, neighbour, CENTRE_DA);
+        view->place_m[j] = claimed(neighbour, FS_DLAMBDA) + drift_m_s * age_s + shift_m;
+        view->drift_m_s[j] = drift_m_s + shift_m_s;
+        view->centre_m[j] = claimed(neighbour, CENTRE_PLACE) + centre_m_s * age_s + shift_m;
+        view->centre_m_s[j] = centre_m_s + shift_m_s;
+        view->common_level[j] = claimed(neighbour, COMMON_LEVEL);
     }
 }
 
-/* The formation flies a higher level for a straggler, which should then fall back against it. A
- * liar that flies with the rest does not, and its debt grows until it is no longer heeded. */
-static uint32_t doubt_stragglers(fs_drag_loop *loop, const fs_drag_context *at) {
+/* The formation gives up altitude for a straggler, which should then be seen to close. A liar that
+ * flies with the rest does not, and its debt grows until it is no longer heeded. */
+static void keep_accounts(fs_drag_loop *loop, const fs_drag_context *at) {
     const fs_phasing *const last = &loop->phasing;
     const float max_debt_s = MAX_DEBT_RAD / (float)at->reference->rates.mean_motion_rad_s;
     const float per_authority = 1.0f / authority_m_s2(loop, at);
     const double common = common_m_s2(loop, at);
-    uint32_t doubted_mask = 0u;
     for (uint32_t left = at->in->neighbours->heard_mask; left != 0u; left &= left - 1u) {
         const size_t j = fs_lowest_bit(left);
         const fs_neighbour *const neighbour = &at->in->neighbours->of[j];
         fs_drag_account *const account = &loop->accounts[j];
-        const double drift_m_s = claimed_drift_m_s(at, neighbour);
+        const double drift_m_s = claimed_drift_m_s(at, neighbour, FS_DA);
         const double elapsed_s = fs_seconds(neighbour->time_ns - account->time_ns);
-        if (elapsed_s > 0.0 && account->time_ns != 0) {
-            const float extra = fs_minf(-last->wants[j], last->common_level) - last->assured_level;
-            const float answer =
-                per_authority * (float)(common - (drift_m_s - account->drift_m_s) / elapsed_s);
-            const float unanswered =
-                extra > 0.0f ? ANSWER_SHARE * extra - fs_maxf(-1.0f, fs_minf(answer, 1.0f)) : 0.0f;
-            account->debt_s = fs_maxf(
-                0.0f, fs_minf(account->debt_s + (float)elapsed_s * (unanswered - FORGIVEN_LEVEL),
-                              2.0f * max_debt_s));
+        if (account->is_open && elapsed_s > 0.0) {
+            const float granted =
+                fs_clampf(last->common_level + last->wants[j], 0.0f, 1.0f) - last->common_level;
+            const float flown = fs_clampf(
+                per_authority * (float)((drift_m_s - account->drift_m_s) / elapsed_s - common),
+                -1.0f, 1.0f);
+            const float unanswered = 2.0f * granted * (ANSWER_SHARE * granted - flown);
+            account->debt_s =
+                fs_clampf(account->debt_s + (float)elapsed_s * (unanswered - FORGIVEN_LEVEL), 0.0f,
+                          max_debt_s);
         }
+        account->is_open = true;
         account->time_ns = neighbour->time_ns;
         account->drift_m_s = drift_m_s;
-        doubted_mask |= account->debt_s > max_debt_s ? fs_bit(j) : 0u;
+        loop->doubted_mask |= account->debt_s >= max_debt_s ? fs_bit(j) : 0u;
+        loop->doubted_mask &= account->debt_s > 0.0f ? ~0u : ~fs_bit(j);
     }
-    return doubted_mask;
+    loop->ever_doubted_mask |= loop->doubted_mask;
 }
 
-/* As after a restart, or when a slot has moved by most of an orbit. */
+/* As after a restart, or when a slot has moved by most of an orbit. Of a pair, the second does it.
+ */
 static bool recount_revolutions(fs_drag_loop *loop, const fs_drag_context *at,
-                                fs_phasing_view *view) {
-    const uint32_t voter_mask = view->voter_mask;
-    uint32_t kept_mask;
-    view->voter_mask &= ~fs_bit(view->self);
-    const bool can_tell = fs_count_bits(view->voter_mask) > 2u * view->tolerated_faults;
-    const double others_m = can_tell ? fs_trimmed_middle(view, view->place_m, &kept_mask) : 0.0;
-    view->voter_mask = voter_mask;
+                                const fs_phasing_view *view) {
+    const double others_m = fs_others_place_m(view);
     if (fs_abs(others_m) <= REJOIN_SHARE * revolution_m(at) ||
-        (fs_count_bits(voter_mask) == 2u && fs_lowest_bit(voter_mask) == view->self)) {
-        return false; /* of a pair, only the second moves */
+        (fs_count_bits(view->voter_mask) == 2u && fs_lowest_bit(view->voter_mask) == view->self)) {
+        return false;
     }
     const double shift_m = fs_round(others_m / revolution_m(at)) * revolution_m(at);
     loop->filter.place_m += shift_m;
@@ -127,27 +155,42 @@ static bool recount_revolutions(fs_drag_loop *loop, const fs_drag_context *at,
     return true;
 }
 
+/* An honest spacecraft may take weeks to come in, so distance alone is no ground for suspicion. */
+static void report_doubts(const fs_drag_loop *loop, const fs_drag_context *at,
+                          const fs_phasing_view *view, fs_law_outputs *out) {
+    double distance2_m2[FS_MAX_SPACECRAFT];
+    for (size_t j = 0u; j < view->count; j++) {
+        const double apart_m = view->place_m[j] - loop->phasing.centre_m;
+        distance2_m2[j] = (loop->ever_doubted_mask & fs_bit(j)) != 0u ? apart_m * apart_m : 0.0;
+    }
+    out->suspicion->dropped_mask = loop->phasing.dropped_mask;
+    fs_judge_votes(at->in, out, distance2_m2);
+}
+
+/* A centre that is found afresh at each tick makes the best of a changing density. But a liar could
+ * lead it about, and those who hear different neighbours would each find their own. So they
+ * propose one only at first, and then agree on it. */
 static void choose_level(fs_drag_loop *loop, const fs_drag_context *at, fs_law_outputs *out) {
+    const fs_phasing_limits limits = {authority_m_s2(loop, at), at->config->bandwidth_rad_s,
+                                      (float)at->deadband_m,
+                                      (float)fs_max(0.0, loop->deadline_s - at->in->since_epoch_s)};
     fs_phasing_view view;
     look_round(loop, at, &view);
     if (recount_revolutions(loop, at, &view)) {
         look_round(loop, at, &view);
     }
-    view.doubted_mask = view.tolerated_faults > 0u ? doubt_stragglers(loop, at) : 0u;
-    const fs_phasing_limits limits = {authority_m_s2(loop, at), at->config->bandwidth_rad_s,
-                                      (float)at->deadband_m,
-                                      (float)fs_max(0.0, loop->deadline_s - at->in->since_epoch_s)};
-    fs_choose_drag(&view, &limits, &loop->phasing);
-
-    out->suspicion->dropped_mask = loop->phasing.dropped_mask;
-    for (size_t j = 0u; j < view.count; j++) { /* an honest one may take weeks to come in */
-        const double apart_m =
-            (view.doubted_mask & fs_bit(j)) != 0u ? view.place_m[j] - loop->phasing.centre_m : 0.0;
-        view.place_m[j] = apart_m * apart_m;
+    if (view.tolerated_faults > 0u) {
+        keep_accounts(loop, at);
+        view.doubted_mask = loop->doubted_mask;
     }
-    if (at->in->neighbours->heard_mask != 0u) {
-        fs_judge_votes(at->in, out, view.place_m);
+    const bool trusts_all = view.tolerated_faults == 0u && at->config->all_hear_all != 0u;
+    if (trusts_all || at->in->since_epoch_s < loop->proposing_until_s) {
+        fs_propose_centre(&view, &limits, &loop->phasing);
+    } else {
+        fs_agree_on_centre(&view, &loop->phasing);
     }
+    fs_choose_levels(&view, &limits, &loop->phasing);
+    report_doubts(loop, at, &view, out);
 }
 
 static bool is_too_low(const fs_drag_context *at, fs_law_outputs *out) {
@@ -182,10 +225,17 @@ void fs_steer_by_drag(fs_drag_loop *loop, const fs_drag_context *at, fs_law_outp
 void fs_report_drag(fs_drag_loop *loop, const fs_drag_context *at, const fs_roe *burn,
                     fs_law_outputs *out) {
     const fs_drift_filter *const filter = &loop->filter;
+    const double per_drift_s = 1.0 / at->reference->dlambda_drift.by_da_per_s;
+    double *const values_m = out->broadcast.values_m;
+    values_m[CENTRE_DA] = per_drift_s * (filter->drift_m_s + loop->phasing.centre_m_s);
+    values_m[CENTRE_PLACE] = filter->place_m - at->slot_m + loop->phasing.centre_m;
+    values_m[COMMON_LEVEL] = (double)loop->phasing.common_level;
+    loop->phasing.centre_m -= burn->m[FS_DLAMBDA];
+    loop->phasing.centre_m_s -= fs_drift_m_s(at->reference, &at->reference->dlambda_drift, burn);
     fs_drift_filter_add_burn(&loop->filter, at->reference, burn);
     out->broadcast.has_values = !at->in->setup->is_held; /* nobody waits for one that is held */
-    out->broadcast.values_m[FS_DA] = filter->drift_m_s / at->reference->dlambda_drift.by_da_per_s;
-    out->broadcast.values_m[FS_DLAMBDA] = filter->place_m - at->slot_m;
+    values_m[FS_DA] = per_drift_s * filter->drift_m_s;
+    values_m[FS_DLAMBDA] = filter->place_m - at->slot_m;
     const fs_drag_packet telemetry = {
         .error_m = (float)loop->phasing.centre_m,
         .error_m_s = (float)loop->phasing.centre_m_s,

@@ -6,17 +6,21 @@
 #include "drag_phasing.h"
 #include "drift_filter.h"
 
-/* Whether a neighbour's drift answers the altitude that the formation gives up for it. */
+/* Whether a neighbour's drift changes as it should, for where it claims to be. */
 typedef struct {
     int64_t time_ns;
     double drift_m_s; /* as it claimed then */
-    float debt_s;     /* of the whole authority */
+    bool is_open;
+    float debt_s; /* of the whole authority */
 } fs_drag_account;
 
 typedef struct {
     bool has_started;
     int64_t time_ns;   /* of the last fix */
     double deadline_s; /* since the epoch */
+    double proposing_until_s;
+    uint32_t doubted_mask;
+    uint32_t ever_doubted_mask;
     fs_drift_filter filter;
     fs_drag_account accounts[FS_MAX_SPACECRAFT];
     fs_phasing phasing;
@@ -30,7 +34,7 @@ typedef struct {
     const fs_roe *elements; /* ours; NULL without a fix */
     double slot_m;          /* its `dlambda` */
     double deadband_m;
-    bool is_new_slot;
+    bool is_new_slot; /* anyone's */
 } fs_drag_context;
 
 void fs_steer_by_drag(fs_drag_loop *loop, const fs_drag_context *at, fs_law_outputs *out);

@@ -1,11 +1,13 @@
 #include "drag_phasing.h"
 
 #include "../../crosslink/wmsr.h"
+#include "rendezvous.h"
 
 #define EQUAL_SHARE 0.5f /* of the authority, which every spacecraft is sure of either way */
 #define MAX_SHARE 0.9f
 #define BRAKING_MARGIN 0.8f /* of its share: the density may fall before it has stopped */
-#define FAR_OFF 1e15        /* a claim beyond this is taken to be here, which a float can hold */
+#define RELAY_SHARE 0.95f   /* of a neighbour's common level, so that one nobody needs dies away */
+#define FAR_OFF 1e30
 
 typedef struct {
     double low;
@@ -26,18 +28,62 @@ static range range_of(const double values[], uint32_t mask) {
 static uint32_t trimmed(const double values[], size_t count, uint32_t mask, size_t faults) {
     const size_t outvotable = (fs_count_bits(mask) - 1u) / 2u;
     const size_t trim = faults < outvotable ? faults : outvotable;
-    mask = fs_wmsr_keep(values, count, mask, -2.0 * FAR_OFF, trim);
-    return fs_wmsr_keep(values, count, mask, 2.0 * FAR_OFF, trim);
+    mask = fs_wmsr_keep(values, count, mask, -FAR_OFF, trim);
+    return fs_wmsr_keep(values, count, mask, FAR_OFF, trim);
 }
 
-double fs_trimmed_middle(const fs_phasing_view *view, const double values[], uint32_t *kept_mask) {
-    *kept_mask = trimmed(values, view->count, view->voter_mask, view->tolerated_faults);
-    const range kept = range_of(values, *kept_mask);
-    return 0.5 * (kept.low + kept.high);
+static range trimmed_range(const fs_phasing_view *view, const double values[], uint32_t mask) {
+    return range_of(values, trimmed(values, view->count, mask, view->tolerated_faults));
 }
 
-static float clamped(float value, float low, float high) {
-    return fs_maxf(low, fs_minf(value, high));
+double fs_others_place_m(const fs_phasing_view *view) {
+    const uint32_t others = view->voter_mask & ~fs_bit(view->self);
+    if (fs_count_bits(others) <= 2u * view->tolerated_faults) {
+        return 0.0;
+    }
+    const range places_m = trimmed_range(view, view->place_m, others);
+    return 0.5 * (places_m.low + places_m.high);
+}
+
+static float above_low(range kept, double value) {
+    return (float)(fs_max(kept.low, fs_min(value, kept.high)) - kept.low);
+}
+
+/* A voter that is trimmed is taken to be at the end of the range that is left. */
+void fs_propose_centre(const fs_phasing_view *view, const fs_phasing_limits *limits,
+                       fs_phasing *phasing) {
+    const range places_m = trimmed_range(view, view->place_m, view->voter_mask);
+    const range drifts_m_s = trimmed_range(view, view->drift_m_s, view->voter_mask);
+    fs_line_state voters[FS_MAX_SPACECRAFT];
+    size_t count = 0u;
+    for (uint32_t left = view->voter_mask; left != 0u; left &= left - 1u) {
+        const size_t j = fs_lowest_bit(left);
+        voters[count++] = (fs_line_state){above_low(places_m, view->place_m[j]),
+                                          above_low(drifts_m_s, view->drift_m_s[j])};
+    }
+    const fs_line_state centre = fs_rendezvous(voters, count, EQUAL_SHARE * limits->authority_m_s2);
+    phasing->centre_m = places_m.low + (double)centre.place_m;
+    phasing->centre_m_s = drifts_m_s.low + (double)centre.drift_m_s;
+    phasing->dropped_mask = view->voter_mask & ~trimmed(view->place_m, view->count,
+                                                        view->voter_mask, view->tolerated_faults);
+}
+
+static double screened_mean(const fs_phasing_view *view, const double values[],
+                            uint32_t *dropped_mask) {
+    const uint32_t kept = fs_wmsr_keep(values, view->count, view->voter_mask, values[view->self],
+                                       view->tolerated_faults);
+    double sum = 0.0;
+    for (uint32_t left = kept; left != 0u; left &= left - 1u) {
+        sum += values[fs_lowest_bit(left)];
+    }
+    *dropped_mask |= view->voter_mask & ~kept;
+    return kept != 0u ? sum / (double)fs_count_bits(kept) : values[view->self];
+}
+
+void fs_agree_on_centre(const fs_phasing_view *view, fs_phasing *phasing) {
+    phasing->dropped_mask = 0u;
+    phasing->centre_m = screened_mean(view, view->centre_m, &phasing->dropped_mask);
+    phasing->centre_m_s = screened_mean(view, view->centre_m_s, &phasing->dropped_mask);
 }
 
 /* The time-optimal parabola, with a linear zone at its tip (Workman, 1987). With time to spare, the
@@ -59,59 +105,61 @@ static float want_of(const fs_phasing_limits *limits, float share, float ahead_m
     const float speed_m_s =
         closing_speed_m_s(limits, BRAKING_MARGIN * share * limits->authority_m_s2, gap_m);
     const float short_m_s = (ahead_m > 0.0f ? -speed_m_s : speed_m_s) - drift_m_s;
-    return clamped(2.0f * limits->bandwidth_rad_s * short_m_s / limits->authority_m_s2, -share,
-                   share);
+    return fs_clampf(2.0f * limits->bandwidth_rad_s * short_m_s / limits->authority_m_s2, -share,
+                     share);
 }
 
-/* The centre is the middle of where they would all come to rest. */
+/* The one that is furthest off has more than an equal share, by as much as the next is nearer. */
 static void find_wants(const fs_phasing_view *view, const fs_phasing_limits *limits,
-                       fs_phasing *out) {
-    double stops_m[FS_MAX_SPACECRAFT];
-    uint32_t kept_mask;
-    out->centre_m_s = fs_trimmed_middle(view, view->drift_m_s, &kept_mask);
+                       fs_phasing *phasing) {
     const float per_braking = 0.5f / (EQUAL_SHARE * limits->authority_m_s2);
-    for (size_t j = 0u; j < view->count; j++) {
-        const float drift_m_s = (float)(view->drift_m_s[j] - out->centre_m_s);
-        const double stop_m =
-            view->place_m[j] + (double)(per_braking * drift_m_s * fs_absf(drift_m_s));
-        stops_m[j] = fs_max(-FAR_OFF, fs_min(stop_m, FAR_OFF));
+    size_t furthest = view->self;
+    float furthest_m = 0.0f;
+    float next_m = 0.0f;
+    for (uint32_t left = view->known_mask & ~view->doubted_mask; left != 0u; left &= left - 1u) {
+        const size_t j = fs_lowest_bit(left);
+        const float drift_m_s = (float)(view->drift_m_s[j] - phasing->centre_m_s);
+        const float off_m = fs_maxf(fs_absf((float)(view->place_m[j] - phasing->centre_m)),
+                                    per_braking * drift_m_s * drift_m_s);
+        next_m = fs_maxf(next_m, fs_minf(off_m, furthest_m));
+        furthest = off_m > furthest_m ? j : furthest;
+        furthest_m = fs_maxf(furthest_m, off_m);
     }
-    out->centre_m = fs_trimmed_middle(view, stops_m, &kept_mask);
-    out->dropped_mask = view->voter_mask & ~kept_mask;
-
-    /* One that was trimmed may be much further off than any on the other side, which then leave it
-     * more than half of the authority. */
-    for (size_t j = 0u; j < view->count; j++) {
-        stops_m[j] = view->place_m[j] - out->centre_m;
-    }
-    const range all = range_of(stops_m, view->known_mask & ~view->doubted_mask);
     for (uint32_t left = view->known_mask; left != 0u; left &= left - 1u) {
         const size_t j = fs_lowest_bit(left);
-        const float ahead_m = (float)stops_m[j];
-        const float opposite_m = fs_maxf(0.0f, (float)(ahead_m > 0.0f ? -all.low : all.high));
-        const float share =
-            (kept_mask & fs_bit(j)) != 0u || !(fs_absf(ahead_m) > opposite_m)
-                ? EQUAL_SHARE
-                : fs_minf(MAX_SHARE, fs_absf(ahead_m) / (fs_absf(ahead_m) + opposite_m));
-        out->wants[j] =
-            want_of(limits, share, ahead_m, (float)(view->drift_m_s[j] - out->centre_m_s));
+        const float share = j == furthest && furthest_m > next_m
+                                ? fs_minf(MAX_SHARE, furthest_m / (furthest_m + next_m))
+                                : EQUAL_SHARE;
+        phasing->wants[j] = want_of(limits, share, (float)(view->place_m[j] - phasing->centre_m),
+                                    (float)(view->drift_m_s[j] - phasing->centre_m_s));
     }
 }
 
-void fs_choose_drag(const fs_phasing_view *view, const fs_phasing_limits *limits, fs_phasing *out) {
-    double wants[FS_MAX_SPACECRAFT];
-    fs_clear(out, sizeof *out);
-    find_wants(view, limits, out);
-    for (size_t j = 0u; j < view->count; j++) {
-        wants[j] = (double)out->wants[j];
+/* For those whom we do not hear. More than F neighbours must agree. */
+static float relayed_level(const fs_phasing_view *view) {
+    const uint32_t others = view->known_mask & ~fs_bit(view->self);
+    if (fs_count_bits(view->known_mask) == view->count ||
+        fs_count_bits(others) <= view->tolerated_faults) {
+        return -1.0f;
     }
-    /* An honest straggler cannot slow down, so the others must speed up for it, although it might
-     * be lying. Whatever anyone claims, the rest keep their equal share either way. */
-    const uint32_t sure_mask =
-        trimmed(wants, view->count, view->known_mask, view->tolerated_faults);
-    const range heeded = range_of(wants, (view->known_mask & ~view->doubted_mask) | sure_mask);
-    out->assured_level = fs_maxf(0.0f, (float)-range_of(wants, sure_mask).low);
-    out->common_level =
-        fs_minf((float)-heeded.low, fs_maxf(EQUAL_SHARE, 1.0f - (float)heeded.high));
-    out->level = clamped(out->common_level + out->wants[view->self], 0.0f, 1.0f);
+    const uint32_t kept =
+        fs_wmsr_keep(view->common_level, view->count, others, -FAR_OFF, view->tolerated_faults);
+    return RELAY_SHARE *
+           fs_clampf((float)range_of(view->common_level, kept).high, 0.0f, EQUAL_SHARE);
+}
+
+/* An honest straggler cannot slow down, so the others must speed up for it, although it might be
+ * lying. Whatever anyone claims, the rest keep their equal share either way. */
+void fs_choose_levels(const fs_phasing_view *view, const fs_phasing_limits *limits,
+                      fs_phasing *phasing) {
+    find_wants(view, limits, phasing);
+    float least = phasing->wants[view->self];
+    float most = least;
+    for (uint32_t left = view->known_mask & ~view->doubted_mask; left != 0u; left &= left - 1u) {
+        least = fs_minf(least, phasing->wants[fs_lowest_bit(left)]);
+        most = fs_maxf(most, phasing->wants[fs_lowest_bit(left)]);
+    }
+    const float needed = fs_minf(-least, fs_maxf(EQUAL_SHARE, 1.0f - most));
+    phasing->common_level = fs_maxf(needed, relayed_level(view));
+    phasing->level = fs_clampf(phasing->common_level + phasing->wants[view->self], 0.0f, 1.0f);
 }

@@ -1,24 +1,29 @@
 /* How much drag each spacecraft should fly, to phase the formation along the track.
  *
  * More drag lowers a spacecraft, so it speeds ahead; nothing slows it. A level of drag runs from 0,
- * the least that all can fly, to 1, the most. Each spacecraft wants some level more or less than a
- * common one, and that is set as low as their wants allow. docs/differential-drag.md has more. */
+ * the least that all can fly, to 1, the most. The formation agrees on a centre, which flies a
+ * common level. Each spacecraft wants some level more or less than that to reach it, and the common
+ * level is as low as their wants allow. docs/differential-drag.md has the reasons. */
 #ifndef FS_DRAG_PHASING_H
 #define FS_DRAG_PHASING_H
 
 #include "../../generated/packets.h"
 #include "../../math/maths.h"
 
-/* Each spacecraft's opinion of the barycenter and its drift, minus ours. */
+/* What each spacecraft says. Places are opinions of `dlambda`, and they and drifts are from ours.
+ */
 typedef struct {
     size_t count;
     size_t self;
     size_t tolerated_faults;
     uint32_t known_mask; /* ours included */
     uint32_t voter_mask;
-    uint32_t doubted_mask; /* those whose wants no longer raise the common level */
+    uint32_t doubted_mask; /* those whose wants are not heeded */
     double place_m[FS_MAX_SPACECRAFT];
     double drift_m_s[FS_MAX_SPACECRAFT];
+    double centre_m[FS_MAX_SPACECRAFT];
+    double centre_m_s[FS_MAX_SPACECRAFT];
+    double common_level[FS_MAX_SPACECRAFT];
 } fs_phasing_view;
 
 typedef struct {
@@ -34,13 +39,21 @@ typedef struct {
     uint32_t dropped_mask;
     float wants[FS_MAX_SPACECRAFT]; /* each one's level, over the common one */
     float common_level;
-    float assured_level; /* what is needed whichever F spacecraft are lying */
-    float level;         /* ours */
+    float level; /* ours */
 } fs_phasing;
 
-/* The middle of the range that is left of some values, without the F highest and the F lowest. */
-double fs_trimmed_middle(const fs_phasing_view *view, const double values[], uint32_t *kept_mask);
+/* The middle of the others' places, without the F highest and the F lowest; 0 if too few are heard.
+ */
+double fs_others_place_m(const fs_phasing_view *view);
 
-void fs_choose_drag(const fs_phasing_view *view, const fs_phasing_limits *limits, fs_phasing *out);
+/* Puts the centre where the voters can meet soonest. */
+void fs_propose_centre(const fs_phasing_view *view, const fs_phasing_limits *limits,
+                       fs_phasing *phasing);
+
+/* Or at the mean of the voters' centres that W-MSR keeps. */
+void fs_agree_on_centre(const fs_phasing_view *view, fs_phasing *phasing);
+
+void fs_choose_levels(const fs_phasing_view *view, const fs_phasing_limits *limits,
+                      fs_phasing *phasing);
 
 #endif
