@@ -83,7 +83,7 @@ def draw(seed, liars=False):
         "control": {
             "policy": "differential-drag",
             "assumed_density_kg_m3": density_kg_m3 * pick(random, 0.5, 1, 2),
-            "tolerated_faults": int(liars) * (1 + (size >= 8 and seed % 2)),
+            "tolerated_faults": int(liars) * (1 + (size > 8 and seed % 2)),
         },
         "attitude": {"max_rate_deg_s": log_uniform(random, 0.2, 3), "pointing_error_deg": pick(random, 0, 1)},
         "sensors": pick(random, {}, {"position_noise_m": 5.0, "velocity_noise_m_s": 0.03}),
@@ -93,7 +93,9 @@ def draw(seed, liars=False):
     }  # fmt: skip
     lie_m = spread_m * log_uniform(random, 0.03, 10) * pick(random, 1, -1)
     lie = {"dlambda_m": lie_m, "da_m": pick(random, 0, 3e3, -3e3)}
-    lie |= pick(random, {}, {"dex_m": 1e3, "dey_m": lie_m, "dix_m": 1})  # of the centre and level
+    lie |= pick(
+        random, {}, {"dex_m": 1e3, "dey_m": lie_m, "dix_m": 1, "diy_m": -1}
+    )  # the rest of the payload
     scenario["fault"] = [
         {"kind": LIES[seed % len(LIES)], "spacecraft": f"s{n}", "offset": lie}
         for n in random.permutation(size - 1)[: scenario["control"]["tolerated_faults"]]

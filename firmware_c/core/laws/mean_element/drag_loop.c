@@ -8,13 +8,15 @@
 #define MAX_DEBT_RAD 4.0f    /* of orbit, at the whole authority */
 #define FORGIVEN_LEVEL 0.01f /* so that nobody is left behind for good */
 #define ANSWER_SHARE 0.4f    /* of its want, which a neighbour must be seen to fly */
-#define PROPOSING_RAD 2.0    /* of the observer, by when it has settled */
+#define IMPLAUSIBLE_LEVEL 0.25f
+#define PROPOSING_RAD 2.0 /* of the observer, by when it has settled */
 
 /* The payload, after our own drift and opinion. Drifts go as the `da` that would give them. */
 enum {
     CENTRE_DA = 2,
     CENTRE_PLACE,
-    COMMON_LEVEL
+    COMMON_LEVEL,
+    WANT
 };
 
 static double revolution_m(const fs_drag_context *at) {
@@ -104,12 +106,14 @@ static void look_round(const fs_drag_loop *loop, const fs_drag_context *at, fs_p
         view->centre_m[j] = claimed(neighbour, CENTRE_PLACE) + centre_m_s * age_s + shift_m;
         view->centre_m_s[j] = centre_m_s + shift_m_s;
         view->common_level[j] = claimed(neighbour, COMMON_LEVEL);
+        view->want[j] = fs_clampf((float)claimed(neighbour, WANT), -1.0f, 1.0f);
     }
 }
 
 /* The formation gives up altitude for a straggler, which should then be seen to close. A liar that
  * flies with the rest does not, and its debt grows until it is no longer heeded. */
-static void keep_accounts(fs_drag_loop *loop, const fs_drag_context *at) {
+static void keep_accounts(fs_drag_loop *loop, const fs_drag_context *at,
+                          const fs_phasing_view *view, const fs_phasing_limits *limits) {
     const fs_phasing *const last = &loop->phasing;
     const float max_debt_s = MAX_DEBT_RAD / (float)at->reference->rates.mean_motion_rad_s;
     const float per_authority = 1.0f / authority_m_s2(loop, at);
@@ -122,11 +126,13 @@ static void keep_accounts(fs_drag_loop *loop, const fs_drag_context *at) {
         const double elapsed_s = fs_seconds(neighbour->time_ns - account->time_ns);
         if (account->is_open && elapsed_s > 0.0) {
             const float granted =
-                fs_clampf(last->common_level + last->wants[j], 0.0f, 1.0f) - last->common_level;
+                fs_clampf(last->common_level + view->want[j], 0.0f, 1.0f) - last->common_level;
             const float flown = fs_clampf(
                 per_authority * (float)((drift_m_s - account->drift_m_s) / elapsed_s - common),
                 -1.0f, 1.0f);
-            const float unanswered = 2.0f * granted * (ANSWER_SHARE * granted - flown);
+            const float unanswered = fs_want_is_plausible(view, limits, last, j)
+                                         ? 2.0f * granted * (ANSWER_SHARE * granted - flown)
+                                         : IMPLAUSIBLE_LEVEL;
             account->debt_s =
                 fs_clampf(account->debt_s + (float)elapsed_s * (unanswered - FORGIVEN_LEVEL), 0.0f,
                           max_debt_s);
@@ -180,7 +186,7 @@ static void choose_level(fs_drag_loop *loop, const fs_drag_context *at, fs_law_o
         look_round(loop, at, &view);
     }
     if (view.tolerated_faults > 0u) {
-        keep_accounts(loop, at);
+        keep_accounts(loop, at, &view, &limits);
         view.doubted_mask = loop->doubted_mask;
     }
     const bool trusts_all = view.tolerated_faults == 0u && at->config->all_hear_all != 0u;
@@ -230,6 +236,7 @@ void fs_report_drag(fs_drag_loop *loop, const fs_drag_context *at, const fs_roe 
     values_m[CENTRE_DA] = per_drift_s * (filter->drift_m_s + loop->phasing.centre_m_s);
     values_m[CENTRE_PLACE] = filter->place_m - at->slot_m + loop->phasing.centre_m;
     values_m[COMMON_LEVEL] = (double)loop->phasing.common_level;
+    values_m[WANT] = (double)loop->phasing.want;
     loop->phasing.centre_m -= burn->m[FS_DLAMBDA];
     loop->phasing.centre_m_s -= fs_drift_m_s(at->reference, &at->reference->dlambda_drift, burn);
     fs_drift_filter_add_burn(&loop->filter, at->reference, burn);

@@ -7,6 +7,8 @@
 #define MAX_SHARE 0.9f
 #define BRAKING_MARGIN 0.8f /* of its share: the density may fall before it has stopped */
 #define RELAY_SHARE 0.95f   /* of a neighbour's common level, so that one nobody needs dies away */
+#define WEAK_BRAKING 0.1f   /* of the authority */
+#define CLEAR_WANT 0.1f
 #define FAR_OFF 1e30
 
 typedef struct {
@@ -109,30 +111,28 @@ static float want_of(const fs_phasing_limits *limits, float share, float ahead_m
                      share);
 }
 
+static uint32_t heeded_others(const fs_phasing_view *view) {
+    return view->known_mask & ~view->doubted_mask & ~fs_bit(view->self);
+}
+
+/* The further of its distance and the distance that it needs to stop. */
+static float reach_m(const fs_phasing_view *view, const fs_phasing_limits *limits,
+                     const fs_phasing *phasing, size_t subject) {
+    const float drift_m_s = (float)(view->drift_m_s[subject] - phasing->centre_m_s);
+    return fs_maxf(fs_absf((float)(view->place_m[subject] - phasing->centre_m)),
+                   0.5f * drift_m_s * drift_m_s / (EQUAL_SHARE * limits->authority_m_s2));
+}
+
 /* The one that is furthest off has more than an equal share, by as much as the next is nearer. */
-static void find_wants(const fs_phasing_view *view, const fs_phasing_limits *limits,
-                       fs_phasing *phasing) {
-    const float per_braking = 0.5f / (EQUAL_SHARE * limits->authority_m_s2);
-    size_t furthest = view->self;
-    float furthest_m = 0.0f;
+static float own_share(const fs_phasing_view *view, const fs_phasing_limits *limits,
+                       const fs_phasing *phasing) {
+    const float own_m = reach_m(view, limits, phasing, view->self);
     float next_m = 0.0f;
-    for (uint32_t left = view->known_mask & ~view->doubted_mask; left != 0u; left &= left - 1u) {
-        const size_t j = fs_lowest_bit(left);
-        const float drift_m_s = (float)(view->drift_m_s[j] - phasing->centre_m_s);
-        const float off_m = fs_maxf(fs_absf((float)(view->place_m[j] - phasing->centre_m)),
-                                    per_braking * drift_m_s * drift_m_s);
-        next_m = fs_maxf(next_m, fs_minf(off_m, furthest_m));
-        furthest = off_m > furthest_m ? j : furthest;
-        furthest_m = fs_maxf(furthest_m, off_m);
+    for (uint32_t left = heeded_others(view); left != 0u; left &= left - 1u) {
+        next_m = fs_maxf(next_m, reach_m(view, limits, phasing, fs_lowest_bit(left)));
     }
-    for (uint32_t left = view->known_mask; left != 0u; left &= left - 1u) {
-        const size_t j = fs_lowest_bit(left);
-        const float share = j == furthest && furthest_m > next_m
-                                ? fs_minf(MAX_SHARE, furthest_m / (furthest_m + next_m))
-                                : EQUAL_SHARE;
-        phasing->wants[j] = want_of(limits, share, (float)(view->place_m[j] - phasing->centre_m),
-                                    (float)(view->drift_m_s[j] - phasing->centre_m_s));
-    }
+    const bool knows_all = fs_count_bits(view->known_mask) + view->tolerated_faults >= view->count;
+    return knows_all && own_m > next_m ? fs_minf(MAX_SHARE, own_m / (own_m + next_m)) : EQUAL_SHARE;
 }
 
 /* For those whom we do not hear. More than F neighbours must agree. */
@@ -152,14 +152,30 @@ static float relayed_level(const fs_phasing_view *view) {
  * lying. Whatever anyone claims, the rest keep their equal share either way. */
 void fs_choose_levels(const fs_phasing_view *view, const fs_phasing_limits *limits,
                       fs_phasing *phasing) {
-    find_wants(view, limits, phasing);
-    float least = phasing->wants[view->self];
+    phasing->want = want_of(limits, own_share(view, limits, phasing), (float)-phasing->centre_m,
+                            (float)-phasing->centre_m_s);
+    float least = phasing->want;
     float most = least;
-    for (uint32_t left = view->known_mask & ~view->doubted_mask; left != 0u; left &= left - 1u) {
-        least = fs_minf(least, phasing->wants[fs_lowest_bit(left)]);
-        most = fs_maxf(most, phasing->wants[fs_lowest_bit(left)]);
+    for (uint32_t left = heeded_others(view); left != 0u; left &= left - 1u) {
+        least = fs_minf(least, view->want[fs_lowest_bit(left)]);
+        most = fs_maxf(most, view->want[fs_lowest_bit(left)]);
     }
     const float needed = fs_minf(-least, fs_maxf(EQUAL_SHARE, 1.0f - most));
     phasing->common_level = fs_maxf(needed, relayed_level(view));
-    phasing->level = fs_clampf(phasing->common_level + phasing->wants[view->self], 0.0f, 1.0f);
+    phasing->level = fs_clampf(phasing->common_level + phasing->want, 0.0f, 1.0f);
+}
+
+bool fs_want_is_plausible(const fs_phasing_view *view, const fs_phasing_limits *limits,
+                          const fs_phasing *phasing, size_t subject) {
+    const float ahead_m = (float)(view->place_m[subject] - phasing->centre_m);
+    const float inward = ahead_m > 0.0f ? -1.0f : 1.0f;
+    const float gap_m = fs_maxf(0.0f, fs_absf(ahead_m) - limits->deadband_m);
+    const float closing_m_s = inward * (float)(view->drift_m_s[subject] - phasing->centre_m_s);
+    const float slack_m_s = limits->authority_m_s2 / limits->bandwidth_rad_s;
+    if (inward * view->want[subject] > CLEAR_WANT) {
+        return closing_m_s < fs_sqrtf(2.0f * limits->authority_m_s2 * gap_m) + slack_m_s;
+    }
+    return closing_m_s >
+           0.5f * closing_speed_m_s(limits, WEAK_BRAKING * limits->authority_m_s2, gap_m) -
+               slack_m_s;
 }

@@ -24,6 +24,7 @@ typedef struct {
     double centre_m[FS_MAX_SPACECRAFT];
     double centre_m_s[FS_MAX_SPACECRAFT];
     double common_level[FS_MAX_SPACECRAFT];
+    float want[FS_MAX_SPACECRAFT];
 } fs_phasing_view;
 
 typedef struct {
@@ -37,7 +38,7 @@ typedef struct {
     double centre_m; /* from us */
     double centre_m_s;
     uint32_t dropped_mask;
-    float wants[FS_MAX_SPACECRAFT]; /* each one's level, over the common one */
+    float want; /* our level, over the common one */
     float common_level;
     float level; /* ours */
 } fs_phasing;
@@ -55,5 +56,10 @@ void fs_agree_on_centre(const fs_phasing_view *view, fs_phasing *phasing);
 
 void fs_choose_levels(const fs_phasing_view *view, const fs_phasing_limits *limits,
                       fs_phasing *phasing);
+
+/* Whether a spacecraft's want is one that its own place and drift could give it, at any density
+ * near the one that we have measured. */
+bool fs_want_is_plausible(const fs_phasing_view *view, const fs_phasing_limits *limits,
+                          const fs_phasing *phasing, size_t subject);
 
 #endif
