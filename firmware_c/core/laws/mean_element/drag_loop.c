@@ -9,13 +9,14 @@
 #define FORGIVEN_LEVEL 0.01f /* so that nobody is left behind for good */
 #define ANSWER_SHARE 0.4f    /* of its want, which a neighbour must be seen to fly */
 #define IMPLAUSIBLE_LEVEL 0.25f
-#define PROPOSING_RAD 2.0 /* of the observer, by when it has settled */
+#define MAX_RESIDUAL_M 5000.0 /* that a sound observer works off, beyond ours */
+#define PROPOSING_RAD 2.0     /* of the observer, by when it has settled */
 
 /* The payload, after our own drift and opinion. Drifts go as the `da` that would give them. */
 enum {
     CENTRE_DA = 2,
     CENTRE_PLACE,
-    COMMON_LEVEL,
+    NEEDED_LEVEL,
     WANT
 };
 
@@ -75,10 +76,11 @@ static double claimed_drift_m_s(const fs_drag_context *at, const fs_neighbour *n
     return claimed(neighbour, element) * at->reference->dlambda_drift.by_da_per_s;
 }
 
-/* What the common level does to every spacecraft's drift. */
+/* What the common level and the shared ripple do to every spacecraft's drift. */
 static double common_m_s2(const fs_drag_loop *loop, const fs_drag_context *at) {
     return fs_drag_strength(&loop->filter) * (double)at->config->area_m2[0] +
-           loop->filter.bias_m_s2 + (double)(authority_m_s2(loop, at) * loop->phasing.common_level);
+           loop->filter.bias_m_s2 + loop->filter.correction_m_s2 +
+           (double)(authority_m_s2(loop, at) * loop->phasing.common_level);
 }
 
 static void look_round(const fs_drag_loop *loop, const fs_drag_context *at, fs_phasing_view *view) {
@@ -97,7 +99,8 @@ static void look_round(const fs_drag_loop *loop, const fs_drag_context *at, fs_p
         const size_t j = fs_lowest_bit(left);
         const fs_neighbour *const neighbour = &at->in->neighbours->of[j];
         const double age_s = fs_seconds(at->in->time_ns - neighbour->time_ns);
-        const double shift_m = 0.5 * common * age_s * age_s - (loop->filter.place_m - at->slot_m);
+        const double shift_m = (loop->filter.correction_m_s + 0.5 * common * age_s) * age_s -
+                               (loop->filter.place_m - at->slot_m);
         const double shift_m_s = common * age_s - loop->filter.drift_m_s;
         const double drift_m_s = claimed_drift_m_s(at, neighbour, FS_DA);
         const double centre_m_s = claimed_drift_m_s(at, neighbour, CENTRE_DA);
@@ -105,7 +108,7 @@ static void look_round(const fs_drag_loop *loop, const fs_drag_context *at, fs_p
         view->drift_m_s[j] = drift_m_s + shift_m_s;
         view->centre_m[j] = claimed(neighbour, CENTRE_PLACE) + centre_m_s * age_s + shift_m;
         view->centre_m_s[j] = centre_m_s + shift_m_s;
-        view->common_level[j] = claimed(neighbour, COMMON_LEVEL);
+        view->needed_level[j] = claimed(neighbour, NEEDED_LEVEL);
         view->want[j] = fs_clampf((float)claimed(neighbour, WANT), -1.0f, 1.0f);
     }
 }
@@ -123,6 +126,7 @@ static void keep_accounts(fs_drag_loop *loop, const fs_drag_context *at,
         const fs_neighbour *const neighbour = &at->in->neighbours->of[j];
         fs_drag_account *const account = &loop->accounts[j];
         const double drift_m_s = claimed_drift_m_s(at, neighbour, FS_DA);
+        const double place_m = claimed(neighbour, FS_DLAMBDA);
         const double elapsed_s = fs_seconds(neighbour->time_ns - account->time_ns);
         if (account->is_open && elapsed_s > 0.0) {
             const float granted =
@@ -130,7 +134,10 @@ static void keep_accounts(fs_drag_loop *loop, const fs_drag_context *at,
             const float flown = fs_clampf(
                 per_authority * (float)((drift_m_s - account->drift_m_s) / elapsed_s - common),
                 -1.0f, 1.0f);
-            const float unanswered = fs_want_is_plausible(view, limits, last, j)
+            const bool moves_as_it_says = fs_is_within((place_m - account->place_m) / elapsed_s -
+                                                           drift_m_s - loop->filter.correction_m_s,
+                                                       MAX_RESIDUAL_M * at->config->observer_rad_s);
+            const float unanswered = moves_as_it_says && fs_want_is_plausible(view, limits, last, j)
                                          ? 2.0f * granted * (ANSWER_SHARE * granted - flown)
                                          : IMPLAUSIBLE_LEVEL;
             account->debt_s =
@@ -139,6 +146,7 @@ static void keep_accounts(fs_drag_loop *loop, const fs_drag_context *at,
         }
         account->is_open = true;
         account->time_ns = neighbour->time_ns;
+        account->place_m = place_m;
         account->drift_m_s = drift_m_s;
         loop->doubted_mask |= account->debt_s >= max_debt_s ? fs_bit(j) : 0u;
         loop->doubted_mask &= account->debt_s > 0.0f ? ~0u : ~fs_bit(j);
@@ -235,7 +243,7 @@ void fs_report_drag(fs_drag_loop *loop, const fs_drag_context *at, const fs_roe 
     double *const values_m = out->broadcast.values_m;
     values_m[CENTRE_DA] = per_drift_s * (filter->drift_m_s + loop->phasing.centre_m_s);
     values_m[CENTRE_PLACE] = filter->place_m - at->slot_m + loop->phasing.centre_m;
-    values_m[COMMON_LEVEL] = (double)loop->phasing.common_level;
+    values_m[NEEDED_LEVEL] = (double)loop->phasing.needed_level;
     values_m[WANT] = (double)loop->phasing.want;
     loop->phasing.centre_m -= burn->m[FS_DLAMBDA];
     loop->phasing.centre_m_s -= fs_drift_m_s(at->reference, &at->reference->dlambda_drift, burn);

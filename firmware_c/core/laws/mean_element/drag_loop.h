@@ -9,7 +9,8 @@
 /* Whether a neighbour's drift changes as it should, for where it claims to be. */
 typedef struct {
     int64_t time_ns;
-    double drift_m_s; /* as it claimed then */
+    double place_m; /* as it claimed then */
+    double drift_m_s;
     bool is_open;
     float debt_s; /* of the whole authority */
 } fs_drag_account;

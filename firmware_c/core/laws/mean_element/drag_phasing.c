@@ -6,7 +6,7 @@
 #define EQUAL_SHARE 0.5f /* of the authority, which every spacecraft is sure of either way */
 #define MAX_SHARE 0.9f
 #define BRAKING_MARGIN 0.8f /* of its share: the density may fall before it has stopped */
-#define RELAY_SHARE 0.95f   /* of a neighbour's common level, so that one nobody needs dies away */
+#define RELAY_SHARE 0.95f   /* of a neighbour's needed level, so that one nobody needs dies away */
 #define WEAK_BRAKING 0.1f   /* of the authority */
 #define CLEAR_WANT 0.1f
 #define FAR_OFF 1e30
@@ -70,16 +70,20 @@ void fs_propose_centre(const fs_phasing_view *view, const fs_phasing_limits *lim
                                                         view->voter_mask, view->tolerated_faults);
 }
 
+static double mean_of(const double values[], uint32_t mask) {
+    double sum = 0.0;
+    for (uint32_t left = mask; left != 0u; left &= left - 1u) {
+        sum += values[fs_lowest_bit(left)];
+    }
+    return sum / (double)fs_count_bits(mask);
+}
+
 static double screened_mean(const fs_phasing_view *view, const double values[],
                             uint32_t *dropped_mask) {
     const uint32_t kept = fs_wmsr_keep(values, view->count, view->voter_mask, values[view->self],
                                        view->tolerated_faults);
-    double sum = 0.0;
-    for (uint32_t left = kept; left != 0u; left &= left - 1u) {
-        sum += values[fs_lowest_bit(left)];
-    }
     *dropped_mask |= view->voter_mask & ~kept;
-    return kept != 0u ? sum / (double)fs_count_bits(kept) : values[view->self];
+    return kept != 0u ? mean_of(values, kept) : values[view->self];
 }
 
 void fs_agree_on_centre(const fs_phasing_view *view, fs_phasing *phasing) {
@@ -143,9 +147,19 @@ static float relayed_level(const fs_phasing_view *view) {
         return -1.0f;
     }
     const uint32_t kept =
-        fs_wmsr_keep(view->common_level, view->count, others, -FAR_OFF, view->tolerated_faults);
+        fs_wmsr_keep(view->needed_level, view->count, others, -FAR_OFF, view->tolerated_faults);
     return RELAY_SHARE *
-           fs_clampf((float)range_of(view->common_level, kept).high, 0.0f, EQUAL_SHARE);
+           fs_clampf((float)range_of(view->needed_level, kept).high, 0.0f, EQUAL_SHARE);
+}
+
+/* Two spacecraft may heed different neighbours, and must still fly about one level. */
+static float agreed_level(const fs_phasing_view *view, float own_level) {
+    double levels[FS_MAX_SPACECRAFT];
+    for (size_t j = 0u; j < view->count; j++) {
+        levels[j] = j == view->self ? (double)own_level : view->needed_level[j];
+    }
+    const uint32_t kept = trimmed(levels, view->count, view->known_mask, view->tolerated_faults);
+    return fs_clampf((float)mean_of(levels, kept), -1.0f, 1.0f);
 }
 
 /* An honest straggler cannot slow down, so the others must speed up for it, although it might be
@@ -161,7 +175,8 @@ void fs_choose_levels(const fs_phasing_view *view, const fs_phasing_limits *limi
         most = fs_maxf(most, view->want[fs_lowest_bit(left)]);
     }
     const float needed = fs_minf(-least, fs_maxf(EQUAL_SHARE, 1.0f - most));
-    phasing->common_level = fs_maxf(needed, relayed_level(view));
+    phasing->needed_level = fs_maxf(needed, relayed_level(view));
+    phasing->common_level = agreed_level(view, phasing->needed_level);
     phasing->level = fs_clampf(phasing->common_level + phasing->want, 0.0f, 1.0f);
 }
 

@@ -23,7 +23,7 @@ typedef struct {
     double drift_m_s[FS_MAX_SPACECRAFT];
     double centre_m[FS_MAX_SPACECRAFT];
     double centre_m_s[FS_MAX_SPACECRAFT];
-    double common_level[FS_MAX_SPACECRAFT];
+    double needed_level[FS_MAX_SPACECRAFT];
     float want[FS_MAX_SPACECRAFT];
 } fs_phasing_view;
 
@@ -38,9 +38,10 @@ typedef struct {
     double centre_m; /* from us */
     double centre_m_s;
     uint32_t dropped_mask;
-    float want; /* our level, over the common one */
-    float common_level;
-    float level; /* ours */
+    float want;         /* our level, over the common one */
+    float needed_level; /* of the centre, for all whom we heed */
+    float common_level; /* as agreed */
+    float level;        /* ours */
 } fs_phasing;
 
 /* The middle of the others' places, without the F highest and the F lowest; 0 if too few are heard.

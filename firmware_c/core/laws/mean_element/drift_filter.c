@@ -4,7 +4,9 @@
 #define DENSITY_WALK 0.015  /* of the density, after a radian: 15% in a day in low orbit */
 #define DA_WALK 0.005       /* of the ripple, likewise */
 #define SMOOTHING_SHARE 8.0 /* the residual's bandwidth, over the observer's */
-#define MAX_GAIN_STEP 0.1   /* the observer's bandwidth times a step, however long a gap was */
+#define YOUNG_RAD 3.0       /* while that over its age is higher, it is the observer's bandwidth, */
+#define MAX_YOUNG_SHARE 0.08 /* up to this share of the mean motion */
+#define MAX_GAIN_STEP 0.1    /* the observer's bandwidth times a step, however long a gap was */
 
 void fs_drift_filter_start(fs_drift_filter *filter, const fs_drift_step *step,
                            const fs_roe *elements, double place_m) {
@@ -15,7 +17,8 @@ void fs_drift_filter_start(fs_drift_filter *filter, const fs_drift_step *step,
     filter->last = *elements;
     filter->place_m = filter->measured_m = place_m;
     filter->drift_m_s = fs_drift_m_s(step->reference, &step->reference->dlambda_drift, elements);
-    filter->bias_m_s2 = filter->residual_m = 0.0;
+    filter->bias_m_s2 = filter->residual_m = filter->age_s = 0.0;
+    filter->correction_m_s = filter->correction_m_s2 = 0.0;
 }
 
 static void update_decay(fs_decay_filter *f, const fs_drift_step *step, double da_m) {
@@ -59,13 +62,18 @@ void fs_drift_filter_update(fs_drift_filter *filter, const fs_drift_step *step,
     filter->place_m += expected_m;
     filter->drift_m_s += gained_m_s;
 
-    const double w = fs_min(step->config->observer_rad_s, MAX_GAIN_STEP / dt_s);
+    filter->age_s += dt_s;
+    const double young_rad_s = fs_min(YOUNG_RAD / filter->age_s,
+                                      MAX_YOUNG_SHARE * step->reference->rates.mean_motion_rad_s);
+    const double w =
+        fs_min(fs_max(step->config->observer_rad_s, young_rad_s), MAX_GAIN_STEP / dt_s);
     filter->residual_m +=
         SMOOTHING_SHARE * w * dt_s * (filter->measured_m - filter->place_m - filter->residual_m);
-    const double correction_m = w * dt_s * filter->residual_m; /* Butterworth's third order */
-    filter->place_m += 2.0 * correction_m;
-    filter->drift_m_s += 2.0 * w * correction_m;
-    filter->bias_m_s2 += w * w * correction_m;
+    filter->correction_m_s = 2.0 * w * filter->residual_m; /* Butterworth's third order */
+    filter->correction_m_s2 = w * filter->correction_m_s;
+    filter->place_m += filter->correction_m_s * dt_s;
+    filter->drift_m_s += filter->correction_m_s2 * dt_s;
+    filter->bias_m_s2 += 0.5 * w * filter->correction_m_s2 * dt_s;
     update_decay(&filter->decay, step, elements->m[FS_DA]);
 }
 

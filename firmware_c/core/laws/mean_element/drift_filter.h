@@ -24,6 +24,9 @@ typedef struct {
     double drift_m_s;
     double bias_m_s2;
     double residual_m; /* smoothed */
+    double age_s;
+    double correction_m_s; /* the rates at which the fixes last moved the place and the drift */
+    double correction_m_s2;
 } fs_drift_filter;
 
 typedef struct {
