@@ -6,6 +6,9 @@
 #include "kernel.h"
 
 #define MAX_UNSEARCHED_DIP_M 1e-3
+#define LOOSE_CLIMB_M                                                                              \
+    20e3                  /* beyond this, the air at the lowest possible point is no useful bound */
+#define WEAK_DRAG 1e-4    /* of gravity at the surface */
 #define MAX_SPAN_RAD 0.15 /* a longer tick is cut into spans, each with its own bounds */
 
 /* One body over one span of a tick. At a fraction u of the span, a force moves it from its chord by
@@ -44,6 +47,30 @@ static const double *truth_of(const scan *s, size_t row, size_t body) {
     return &s->block->truth[(row * s->block->world->bodies + body) * COLUMNS];
 }
 
+static double max_drag_m_s2(const scan *s, size_t body, double low_m, double wind_m_s) {
+    const dynamics *const world = s->block->world;
+    return 0.5 * density_kg_m3(&world->air, low_m) * wind_m_s * wind_m_s *
+           world->vehicles[body].drag_area_m2 *
+           (world->air.sample != NULL ? MAX_DENSITY_RATIO : 1.0) /
+           truth_of(s, s->row + 1u, body)[COLUMN_MASS];
+}
+
+/* Within a radian, a push moves a body from its conic by under twice what it would in free space.
+ * This holds if drag is weak all the way down to the answer. */
+static double least_radius_near_conic_m(const scan *s, const double state[6], double delta_v_m_s) {
+    const gravity_field *const field = &s->block->world->gravity;
+    const double span_s = s->to_s - s->from_s;
+    double momentum[3];
+    cross3(state, &state[3], momentum);
+    const double p_m = dot3(momentum, momentum) / field->mu_m3_s2;
+    const double per_a = 2.0 / norm3(state) - dot3(&state[3], &state[3]) / field->mu_m3_s2;
+    const double periapsis_m = p_m / (1.0 + sqrt(fabs(1.0 - p_m * per_a)));
+    const double push_m_s2 = (s->block->harmonic_gain + 2.0 * WEAK_DRAG) * field->mu_m3_s2 /
+                             (field->radius_m * field->radius_m);
+    const double low_m = periapsis_m - (push_m_s2 * span_s + 2.0 * delta_v_m_s) * span_s;
+    return field->mu_m3_s2 * span_s * span_s < low_m * low_m * low_m ? low_m : 0.0;
+}
+
 static void bound_forces(const scan *s, size_t body, double delta_v_m_s) {
     const dynamics *const world = s->block->world;
     const gravity_field *const field = &world->gravity;
@@ -65,16 +92,19 @@ static void bound_forces(const scan *s, size_t body, double delta_v_m_s) {
     if (world->vehicles[body].drag_area_m2 > 0.0) {
         const double wind_m_s =
             speed_m_s + fabs(field->rotation_rad_s) * (end_radius_m + speed_m_s * span_s);
-        drag_m_s2 = 0.5 * density_kg_m3(&world->air, low_m) * wind_m_s * wind_m_s *
-                    world->vehicles[body].drag_area_m2 /
-                    truth_of(s, s->row + 1u, body)[COLUMN_MASS];
+        drag_m_s2 = max_drag_m_s2(s, body, low_m, wind_m_s);
+        if (climb_m > LOOSE_CLIMB_M) {
+            const double near_m =
+                greater(low_m, least_radius_near_conic_m(s, t->from, delta_v_m_s));
+            const double weaker_m_s2 = max_drag_m_s2(s, body, near_m, wind_m_s);
+            drag_m_s2 = weaker_m_s2 * gain < WEAK_DRAG * max_gravity_m_s2 ? weaker_m_s2 : drag_m_s2;
+        }
     }
     double push_m_s2 = drag_m_s2;
     double tide_per_s2 = 0.0;
     if (world->perturbations != NULL) {
         const vehicle *const craft = &world->vehicles[body];
         tide_per_s2 = world->perturbations->max_tide_per_s2;
-        push_m_s2 *= world->air.sample != NULL ? MAX_DENSITY_RATIO : 1.0;
         push_m_s2 += craft->ephemeris_push_m_s2;
         if (craft->radiation_area_m2 > 0.0) {
             push_m_s2 += world->perturbations->max_sunlight_pa * craft->radiation_area_m2 /

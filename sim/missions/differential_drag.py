@@ -27,7 +27,7 @@ _LINEAR_ZONE_M = 700.0  # the error at which the loop would ask for the whole au
 # The loop's bandwidth is at most these shares of the mean motion, and of one over its lags.
 _MAX_BANDWIDTH, _MAX_LAG_RAD = 0.1, 0.2
 _OBSERVER_SHARE = 0.5  # of that bandwidth
-_TIME_MARGIN = 1.15  # over the least time, which it usually takes
+_TIME_MARGIN = 1.1  # over the least time, which it usually takes
 _NOTABLE_M = 100.0
 _HOLD_M = 1000.0
 _DAY_S = 86400.0
@@ -93,7 +93,7 @@ class DragMission(MeanElementMission):
         wind = self.body.rotation_rad_s / n * math.sin(orbit.classical[2])
         return {
             "area_m2": (least.max() / per_kg, most.min() / per_kg),
-            "drag_per_m_s2": self._acceleration_m3_kg_s2 * per_kg,
+            "drag_per_m_s2": self._assumed_m3_kg_s2 * per_kg,
             "crosswind_rad": min(1.0, abs(wind) * 2 / math.pi),
             "da_noise_m": 1.0 + math.hypot(noise_m, disturbances.field_ripple_m(orbit) / 4),
             "bandwidth_rad_s": self._bandwidth_rad_s,
@@ -115,12 +115,13 @@ class DragMission(MeanElementMission):
         per_kg = np.array([craft.drag_coefficient / craft.mass_kg for craft in fleet])
         return per_kg * faces_m2.min(1), per_kg * np.linalg.norm(faces_m2, axis=1)
 
-    @functools.cached_property
-    def _acceleration_m3_kg_s2(self) -> float:
+    def _acceleration_in_m3_kg_s2(self, density_kg_m3: float | None) -> float:
         """Of `dlambda`, for each m^2/kg: three times the drag, averaged round the orbit."""
-        orbit, assumed = self.orbit, self.scenario.control.assumed_density_kg_m3
+        orbit = self.orbit
         radii = 1 - orbit.e * np.cos(np.linspace(0, math.tau, 360, endpoint=False))
-        densities = [assumed or mean_density_kg_m3(self.scenario, orbit.a_m * r) for r in radii]
+        densities = [
+            density_kg_m3 or mean_density_kg_m3(self.scenario, orbit.a_m * r) for r in radii
+        ]
         speed_m_s = orbit.a_m * orbit.mean_motion_rad_s
         wind_m_s = self.body.rotation_rad_s * orbit.a_m * math.cos(orbit.classical[2])
         return (
@@ -129,10 +130,23 @@ class DragMission(MeanElementMission):
             * float(np.mean(densities * radii * (2 / radii - 1) ** 1.5))
         )
 
+    @functools.cached_property
+    def _acceleration_m3_kg_s2(self) -> float:
+        return self._acceleration_in_m3_kg_s2(None)
+
+    @functools.cached_property
+    def _assumed_m3_kg_s2(self) -> float:
+        """All that the flight software is told comes of this."""
+        return self._acceleration_in_m3_kg_s2(self.scenario.control.assumed_density_kg_m3)
+
     @property
     def _authority_m_s2(self) -> float:
+        return self._acceleration_m3_kg_s2 * self._range_m2_kg
+
+    @property
+    def _range_m2_kg(self) -> float:
         least, most = self._drag_areas_m2_kg
-        return self._acceleration_m3_kg_s2 * float(most.min() - least.max())
+        return float(most.min() - least.max())
 
     @functools.cached_property
     def _bandwidth_rad_s(self) -> float:
@@ -141,7 +155,7 @@ class DragMission(MeanElementMission):
         slew_s = max(vehicle.turn_time_s(math.pi / 2) for vehicle in vehicles)
         lag_s = (scenario.delay_ticks + 1) * scenario.step_s + slew_s
         return min(
-            math.sqrt(self._authority_m_s2 / _LINEAR_ZONE_M),
+            math.sqrt(self._assumed_m3_kg_s2 * self._range_m2_kg / _LINEAR_ZONE_M),
             _MAX_BANDWIDTH * self.orbit.mean_motion_rad_s,
             _MAX_LAG_RAD / lag_s,
         )
@@ -161,7 +175,7 @@ class DragMission(MeanElementMission):
         return orbit.a_m * places_rad, -1.5 * orbit.mean_motion_rad_s * relative_m[:, 0], opinions_m
 
     def least_time_s(self) -> float:
-        """Of the pair that needs longest, at the density that is assumed."""
+        """Of the pair that needs longest, at the density of the start."""
         pairs = itertools.combinations(zip(*self._starts[:2], strict=True), 2)
         times_s = (two_phase_time_s(x - y, v - w, self._authority_m_s2) for (x, v), (y, w) in pairs)
         return max(times_s, default=0.0)
@@ -173,8 +187,7 @@ class DragMission(MeanElementMission):
             warnings.append("step_s is over a twelfth of an orbit, so ripple may pass for drift")
         if not self._all_hear_all:
             warnings.append(
-                "not all hear all, so differential drag may take several times as long, and give "
-                "up more altitude"
+                "not all hear all, so differential drag may take longer, and give up more altitude"
             )
         return warnings
 

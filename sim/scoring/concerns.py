@@ -16,6 +16,7 @@ _ARRIVED_SHARE = 0.1  # of the error at the start
 _TOUCHING_M = 10.0
 _NEAR_M = 100.0
 _NEAR_SHARE = 0.25  # of the pair's distance at the start or the end, whichever is greater
+_NOTABLE_SHARE = 1e-3  # of the least separation
 _NAMES_LISTED = 3
 
 
@@ -27,14 +28,15 @@ def concerns(judge: Judge, results: Sequence[SpacecraftResult]) -> list[str]:
         *_errors(judge, results),
         *_empty_tanks(judge, results),
     ]
-    if judge.uncertainty_m:
+    closest_m = 0.0 if judge.mission.target_body is not None else judge.min_separation_m() or 0.0
+    if judge.uncertainty_m > _NOTABLE_SHARE * closest_m:
         by = (
             f"about {metres(judge.uncertainty_m)}"
             if judge.uncertainty_m < math.inf
             else "any amount"
         )
         found.append(
-            f"a burn could not be reconstructed, so distances between ticks may be off by {by}"
+            f"a path could not be reconstructed, so distances between ticks may be off by {by}"
         )
     return found
 

@@ -10,7 +10,7 @@
 #define ANSWER_SHARE 0.4f    /* of its want, which a neighbour must be seen to fly */
 #define IMPLAUSIBLE_LEVEL 0.25f
 #define MAX_RESIDUAL_M 5000.0 /* that a sound observer works off, beyond ours */
-#define PROPOSING_RAD 2.0     /* of the observer, by when it has settled */
+#define SETTLED_RAD 2.0       /* of the observer, by when it has settled */
 
 /* The payload, after our own drift and opinion. Drifts go as the `da` that would give them. */
 enum {
@@ -60,8 +60,7 @@ static void follow_fix(fs_drag_loop *loop, const fs_drag_context *at) {
     if (!loop->has_started || at->is_new_slot) {
         const double began_s = loop->has_started ? at->in->since_epoch_s : 0.0;
         loop->deadline_s = began_s + DEADLINE_SHARE * at->config->horizon_s;
-        loop->proposing_until_s =
-            at->in->since_epoch_s + PROPOSING_RAD / at->config->observer_rad_s;
+        loop->proposing_until_s = at->in->since_epoch_s + SETTLED_RAD / at->config->observer_rad_s;
     }
     loop->has_started = true;
     loop->time_ns = at->in->time_ns;
@@ -149,7 +148,11 @@ static void keep_accounts(fs_drag_loop *loop, const fs_drag_context *at,
         account->place_m = place_m;
         account->drift_m_s = drift_m_s;
         loop->doubted_mask |= account->debt_s >= max_debt_s ? fs_bit(j) : 0u;
-        loop->doubted_mask &= account->debt_s > 0.0f ? ~0u : ~fs_bit(j);
+        if (!(account->debt_s > 0.0f)) {
+            loop->doubted_mask &= ~fs_bit(j);
+            loop->ever_doubted_mask &=
+                fs_is_within(view->place_m[j] - last->centre_m, MAX_RESIDUAL_M) ? ~fs_bit(j) : ~0u;
+        }
     }
     loop->ever_doubted_mask |= loop->doubted_mask;
 }
@@ -193,7 +196,8 @@ static void choose_level(fs_drag_loop *loop, const fs_drag_context *at, fs_law_o
     if (recount_revolutions(loop, at, &view)) {
         look_round(loop, at, &view);
     }
-    if (view.tolerated_faults > 0u) {
+    if (view.tolerated_faults > 0u &&
+        loop->filter.age_s * at->config->observer_rad_s > SETTLED_RAD) {
         keep_accounts(loop, at, &view, &limits);
         view.doubted_mask = loop->doubted_mask;
     }

@@ -21,7 +21,7 @@ typedef struct {
     double deadline_s; /* since the epoch */
     double proposing_until_s;
     uint32_t doubted_mask;
-    uint32_t ever_doubted_mask;
+    uint32_t ever_doubted_mask; /* and not since seen to arrive */
     fs_drift_filter filter;
     fs_drag_account accounts[FS_MAX_SPACECRAFT];
     fs_phasing phasing;

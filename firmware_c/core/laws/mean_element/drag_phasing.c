@@ -5,9 +5,10 @@
 
 #define EQUAL_SHARE 0.5f /* of the authority, which every spacecraft is sure of either way */
 #define MAX_SHARE 0.9f
-#define BRAKING_MARGIN 0.8f /* of its share: the density may fall before it has stopped */
-#define RELAY_SHARE 0.95f   /* of a neighbour's needed level, so that one nobody needs dies away */
-#define WEAK_BRAKING 0.1f   /* of the authority */
+#define BRAKING_MARGIN 0.8f   /* of its share: the density may fall before it has stopped */
+#define SPEED_TOLERANCE 0.03f /* so that noise in the density does not swing the attitude about */
+#define RELAY_SHARE 0.95f /* of a neighbour's needed level, so that one nobody needs dies away */
+#define WEAK_BRAKING 0.1f /* of the authority */
 #define CLEAR_WANT 0.1f
 #define FAR_OFF 1e30
 
@@ -111,8 +112,9 @@ static float want_of(const fs_phasing_limits *limits, float share, float ahead_m
     const float speed_m_s =
         closing_speed_m_s(limits, BRAKING_MARGIN * share * limits->authority_m_s2, gap_m);
     const float short_m_s = (ahead_m > 0.0f ? -speed_m_s : speed_m_s) - drift_m_s;
-    return fs_clampf(2.0f * limits->bandwidth_rad_s * short_m_s / limits->authority_m_s2, -share,
-                     share);
+    const float band_m_s =
+        0.5f * limits->authority_m_s2 / limits->bandwidth_rad_s + SPEED_TOLERANCE * speed_m_s;
+    return fs_clampf(short_m_s / band_m_s, -share, share);
 }
 
 static uint32_t heeded_others(const fs_phasing_view *view) {

@@ -1,0 +1,164 @@
+"""Phasing by drag alone."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+import flockstep
+from flockstep.errors import InputError
+from flockstep.sim.missions.differential_drag import two_phase_time_s
+from flockstep.sim.missions.loading import load_scenario
+from tests.hil.flights import drag_phasing
+from tests.hil.flights.drag_phasing import DAY_S
+from tests.support import warnings_of
+
+NAMES = [f"s{n}" for n in range(5)]
+FACES_M2 = [0.01, 0.03, 0.2]
+FLOCK = {
+    "step_s": 400,
+    "duration_s": 5 * DAY_S,
+    "reference": {"a_m": 6828e3, "i_deg": 90},
+    "control": {"policy": "differential-drag"},
+    "attitude": {"max_rate_deg_s": 1},
+    "drag": {"density_kg_m3": 4e-12, "altitude_m": 450e3},
+    "spacecraft": [
+        {"name": name, "mass_kg": 5, "face_areas_m2": FACES_M2, "passive": True,
+         "slot": {"dlambda_m": 101e3 * n}, "start_offset": {"dlambda_m": -100e3 * n}}
+        for n, name in enumerate(NAMES)
+    ],
+}  # fmt: skip
+AUTHORITY_M_S2 = 1.5 * 4e-12 * 3.986e14 / 6828e3 * 2.2 * (math.hypot(*FACES_M2) - 0.01) / 5
+LEAST_S = 2 * math.sqrt(400e3 / AUTHORITY_M_S2)
+LIAR = {"control.tolerated_faults": 1}
+
+
+def flown(changes):
+    scenario = load_scenario(FLOCK, changes)
+    return drag_phasing.outcome_of(scenario, LEAST_S)
+
+
+def test_the_two_phase_time_is_the_least_that_a_linear_program_finds():
+    def can_close(ahead_m, drift_m_s, time_s, steps=200):
+        left_s = time_s * (np.arange(steps) + 0.5) / steps
+        rows = time_s / steps * np.array([left_s, np.ones(steps)])
+        needed = [-ahead_m - drift_m_s * time_s, -drift_m_s]
+        return linprog(np.zeros(steps), A_eq=rows, b_eq=needed, bounds=(-1, 1)).success
+
+    for ahead_m, drift_m_s in np.random.default_rng(1).normal(size=(8, 2)):
+        time_s = two_phase_time_s(ahead_m, drift_m_s, 1.0)
+        assert time_s == pytest.approx(drag_phasing.least_time_s([ahead_m, 0], [drift_m_s, 0], 1.0))
+        assert can_close(ahead_m, drift_m_s, 1.005 * time_s)
+        assert not can_close(ahead_m, drift_m_s, 0.995 * time_s)
+
+
+@pytest.mark.parametrize("assumed", [0.5, 1, 2])
+def test_it_arrives_in_about_the_least_time_and_then_flies_the_least_drag(assumed):
+    outcome = flown({"control.assumed_density_kg_m3": assumed * 4e-12, "duration_s": 5.5 * DAY_S})
+    assert 0.95 < outcome.ratio < 1.1
+    assert outcome.held_m < 100
+    assert outcome.held_level < 0.01
+
+
+@pytest.mark.parametrize("kind", drag_phasing.LIES)
+def test_a_liar_neither_stops_it_nor_keeps_the_drag_high(kind):
+    lie = {"dlambda_m": 3e6, "da_m": -2e3, "dey_m": 3e6, "dix_m": 1, "diy_m": -1}
+    fault = {"kind": kind, "spacecraft": "s2", "offset": lie}
+    outcome = flown(LIAR | {"fault": [fault], "duration_s": 6 * DAY_S})
+    assert outcome.passed, outcome.ratio
+    assert outcome.held_level < 0.15
+
+
+def test_without_w_msr_the_same_liar_does_stop_it():
+    fault = {"kind": "offset", "spacecraft": "s2", "offset": {"dlambda_m": 3e6}}
+    assert not flown({"fault": [fault]}).passed
+
+
+def test_only_the_liar_is_suspected():
+    fault = {"kind": "offset", "spacecraft": "s2", "offset": {"dlambda_m": 3e6}}
+    summary = flockstep.run(FLOCK, changes=LIAR | {"fault": [fault]}).summary
+    assert summary.suspected_by == {"s2": ["s0", "s1", "s3", "s4"]}
+
+
+def test_with_time_to_spare_it_gives_up_little_altitude():
+    """One pulse of drag and a coast need a pulse t with t (T - t) = spread / authority."""
+    horizon_s = 3 * LEAST_S
+    flight = flockstep.run(FLOCK, changes={"control.horizon_s": horizon_s, "duration_s": horizon_s})
+    pulse_s = (horizon_s - math.sqrt(horizon_s**2 - LEAST_S**2)) / 2
+    assert max(craft.final_error_m for craft in flight.summary.spacecraft) < 100
+    assert 1 < flight.telemetry("drag")["level"].mean() * horizon_s / pulse_s < 1.3
+
+
+@pytest.mark.parametrize(
+    ("changes", "ratio"),
+    [
+        ({"crosslink.links": [[NAMES[n - 1], NAMES[n]] for n in range(5)]}, 1.3),
+        ({"spacecraft.*.weight": 0, "spacecraft.0.weight": 1}, 1.5),
+        (LIAR | {"command": [{"name": "reset", "at_s": DAY_S, "to": ["s0"]}]}, 1.1),
+        ({"fault": [{"kind": "sensor-silent", "spacecraft": "s2", "start_s": 4e4, "end_s": 5e4}]}, 1.1),
+    ],
+    ids=["one-way-ring", "leader", "reset", "no-fix"],
+)  # fmt: skip
+def test_it_copes(changes, ratio):
+    assert flown(changes).ratio < ratio
+
+
+def test_a_slot_most_of_an_orbit_ahead_is_reached_the_short_way():
+    slot = {"subject": "s4", "slot": {"dlambda_m": 404e3 + math.tau * 6828e3 + 30e3}}
+    command = {"name": "set_slot", "at_s": 3 * DAY_S, "arguments": slot}
+    assert 3 * DAY_S < flown({"command": [command]}).arrived_s < 4 * DAY_S
+
+
+def test_the_attitude_gives_the_area_that_was_asked_for():
+    flight = flockstep.run(FLOCK, changes={"spacecraft.*.face_areas_m2": [0.2, 0.01, 0.03]})
+    w, x, y, z = flight.telemetry("attitude_command")["quaternion"].astype(float).T
+    ahead = np.abs([2 * (x * y + w * z), 1 - 2 * (x * x + z * z), 2 * (y * z - w * x)])
+    assert [0.2, 0.01, 0.03] @ ahead == pytest.approx(flight.telemetry("drag")["area_m2"], abs=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_under_the_altitude_floor_it_flies_the_least_drag_and_says_so():
+    changes = {"control.min_altitude_m": 455e3, "duration_s": 4000}
+    flight = flockstep.run(FLOCK, changes=changes)
+    assert "drag_withheld" in " ".join(flight.summary.concerns)
+    assert not flight.telemetry("drag")["area_m2"].any()
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        ({"duration_s": DAY_S}, "the flight ends first: drag needs about 2.9"),
+        ({"control.horizon_s": DAY_S}, "and control.horizon_s is 1"),
+        ({"drag.density_kg_m3": 1e-10, "spacecraft.4.slot.dlambda_m": 2e7, "spacecraft.4.start_offset.dlambda_m": -2e7, "control.min_altitude_m": 440e3}, "down to the altitude floor first"),
+        ({"spacecraft.1.slot.diy_m": 500, "spacecraft.1.start_offset.diy_m": -500}, "from which they start 500 m off"),
+        ({"spacecraft.1.slot.da_m": 50}, "cannot hold a slot's da_m"),
+        ({"control.gain": 2}, "ignores control.gain"),
+    ],
+    ids=lambda value: value[:30] if isinstance(value, str) else "",
+)  # fmt: skip
+def test_what_drag_cannot_do_is_said_at_load(changes, warning):
+    assert warning in warnings_of(FLOCK, changes)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"drag": None}, r"needs a \[drag\] table"),
+        ({"spacecraft.1": {"name": "x", "drag_area_m2": 1}}, r"spacecraft\[1\].face_areas_m2: is needed"),
+        ({"spacecraft.3.mass_kg": 0.1}, r"spacecraft\[3\].face_areas_m2: give at least as much drag"),
+        ({"reference.weight": 1}, "drag cannot hold an altitude"),
+        ({"reference.a_m": 2e7}, "next to no air"),
+    ],
+    ids=lambda value: value[:30] if isinstance(value, str) else "",
+)  # fmt: skip
+def test_what_cannot_work_is_refused(changes, message):
+    with pytest.raises(InputError, match=message):
+        load_scenario(FLOCK | {key: None for key in changes if changes[key] is None},
+                      {key: value for key, value in changes.items() if value is not None})  # fmt: skip
+
+
+@pytest.mark.parametrize(("seed", "liars"), [(1002, False), (1003, True)])
+def test_a_sample_of_random_phasings(seed, liars):
+    outcome = drag_phasing.fly_phasing(seed, liars)
+    assert outcome.passed, str(outcome)
