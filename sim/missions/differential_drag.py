@@ -236,4 +236,4 @@ class DragMission(MeanElementMission):
                 + "; only dlambda_m is flown to, and error_m leaves the rest out"
             )
         if np.ptp(slots_m[:, 0]) > 1.0:
-            yield "drag cannot hold a slot's da_m: it flies the one at which the slot does not drift"
+            yield "drag cannot hold a slot's da_m, and flies the one that stops its drift"

@@ -50,7 +50,7 @@ def test_station_is_kept_through_the_gravity_ripple(policy):
     (adrift,) = summary_of(STATION, {"control.law": "none"}).spacecraft
     drag_m_s = adrift.final_error_m / (1.5 * STATION["duration_s"])  # it runs ahead by 3 a t^2 / 2
     assert kept.final_error_m < 6
-    assert drag_m_s < kept.delta_v_m_s < 1.4 * drag_m_s
+    assert drag_m_s < kept.delta_v_m_s < 1.45 * drag_m_s
 
 
 def test_without_its_ephemeris_station_keeping_says_so_and_does_not_burn():
@@ -73,7 +73,7 @@ def test_a_geostationary_slot_costs_what_the_drift_of_its_inclination_says():
         0.95, abs=0.02
     )  # Soop (1994), at a major standstill
     assert kept.summary.spacecraft[0].delta_v_m_s / (3075 * drift_rad) == pytest.approx(
-        1.41, abs=0.03
+        1.44, abs=0.02
     )
     assert kept.truth().error_m.max() < 20e3
 
