@@ -204,7 +204,7 @@ class Attitude(Table, frozen=True):
     rest_deg: Annotated[tuple[Angle, Angle, Angle] | None, doc("Yaw, pitch and roll at the start and between burns. Default: zeros, with body x along the track and z down.")] = None
     pointing_error_deg: Annotated[Annotated[float, Meta(ge=0, le=10)] | None, doc("Of its control: a standard deviation about each axis, drawn for each tick. The unit reports it.")] = None
     knowledge_error_deg: Annotated[Annotated[float, Meta(ge=0, le=10)] | None, doc("Likewise, of its estimate. The unit does not see it.")] = None
-    tolerance_deg: Annotated[Annotated[float, Meta(ge=0.01, le=30)] | None, doc("A burn whose direction keeps changing may be fired this far from it. Default: 3.")] = None
+    tolerance_deg: Annotated[Annotated[float, Meta(ge=0.01, le=30)] | None, doc("A burn whose direction keeps changing may be fired this far from it. Default: 5.")] = None
 
 
 class Crosslink(Table, frozen=True):

@@ -16,7 +16,7 @@ from flockstep.sim.scenario.model import Scenario
 
 # These stand for no limit: half a turn in 0.3 ms, and 10 m/s in 10 ms.
 _ANY_RATE_RAD_S, _ANY_ACCELERATION_RAD_S2, _ANY_THRUST_M_S2 = 1e4, 1e8, 1e3
-_TOLERANCE_DEG = 3.0
+_TOLERANCE_DEG = 5.0
 _LVLH = np.array([0.5, -0.5, -0.5, 0.5])  # x along the track, y against the normal, z down
 _EQUAL_THRUST, _MIN_SINE = 0.9, 1e-3  # as in the core's survey of the nozzles
 

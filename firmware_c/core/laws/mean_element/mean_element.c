@@ -5,6 +5,7 @@
 #include "screening.h"
 
 #define MAX_STEP_FRACTION 0.5
+#define MAX_SLACK 0.01 /* of full thrust: what a long burn leaves out adds up to a sudden turn */
 #define YIELDING_RAD                                                                               \
     12.0 /* after the guard has acted, the formation yields to us for this long                    \
           */
@@ -278,7 +279,7 @@ void fs_mean_element_guide(fs_law_memory *memory, const fs_law_inputs *in, fs_la
         burn_rtn_m_s.y += tick->climb_m_s;
     }
     if (!fs_is_within(in->thruster.slew_s, 0.0)) {
-        out->demand.slack_m_s = (float)least_burn_m_s(in, law);
+        out->demand.slack_m_s = (float)fs_min(least_burn_m_s(in, law), MAX_SLACK * in->thruster.max_delta_v_m_s);
     }
     out->demand.delta_v_m_s = fs_from_rtn(&in->readings->polar.axes, burn_rtn_m_s);
 }

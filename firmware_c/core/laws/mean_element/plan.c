@@ -10,8 +10,29 @@ typedef struct {
     float to_rad;
     float size_m;
     float moment_m_rad;
-    float least_m; /* above 0 to take only the first cell that burns this much */
+    /* Above 0, nothing is summed: the first cell that burns this much is sought instead. */
+    float least_m;
+    bool is_found;
+    float wait_rad;
 } portion_sums;
+
+/* Moves the primer from the middle of its cell, at the rate that the cells beside it show. Returns
+ * its length. */
+static float move_primer(const fs_plan *plan, const fs_lap_group *group, size_t phase, float by_rad,
+                         float primer[3]) {
+    const size_t ends[2] = {phase > 0u ? phase - 1u : phase,
+                            phase + 1u < group->phase_count ? phase + 1u : phase};
+    float beside[2][3];
+    fs_primer(&plan->horizon, group, ends[0], &plan->multipliers, beside[0]);
+    fs_primer(&plan->horizon, group, ends[1], &plan->multipliers, beside[1]);
+    const float *const edges_rad = plan->horizon.edges_rad;
+    const float apart_rad = 0.5f * (edges_rad[ends[1]] + edges_rad[ends[1] + 1u] -
+                                    edges_rad[ends[0]] - edges_rad[ends[0] + 1u]);
+    for (size_t axis = 0u; axis < 3u && apart_rad > 0.0f; axis++) {
+        primer[axis] += (beside[1][axis] - beside[0][axis]) * by_rad / apart_rad;
+    }
+    return fs_maxf(MIN_BURN_RAD, fs_sqrtf(fs_length2(primer)));
+}
 
 /* A cell's burn is at full thrust, about its middle. */
 static void add_cell(const fs_plan *plan, const fs_lap_group *group, size_t phase,
@@ -19,7 +40,7 @@ static void add_cell(const fs_plan *plan, const fs_lap_group *group, size_t phas
     const float *const edges_rad = &plan->horizon.edges_rad[phase];
     float primer[3];
     fs_primer(&plan->horizon, group, phase, &plan->multipliers, primer);
-    const float length = fs_sqrtf(fs_length2(primer));
+    float length = fs_sqrtf(fs_length2(primer));
     if (!(length > 1.0f)) {
         return;
     }
@@ -36,14 +57,16 @@ static void add_cell(const fs_plan *plan, const fs_lap_group *group, size_t phas
         return;
     }
     if (sums->least_m > 0.0f) {
-        for (size_t axis = 0u; axis < 3u && whole_m >= sums->least_m; axis++) {
-            portion->burn_m[axis] = whole_m * primer[axis] / length;
-            portion->centre_rad = first_rad - sums->from_rad;
-            sums->to_rad = sums->from_rad; /* ends the search */
+        if (!sums->is_found && whole_m >= sums->least_m) {
+            sums->is_found = true;
+            sums->wait_rad = first_rad - sums->from_rad;
         }
         return;
     }
     const float size_m = whole_m * (last_rad - first_rad) / (closes_rad - opens_rad);
+    if (plan->is_smooth) {
+        length = move_primer(plan, group, phase, 0.5f * (first_rad + last_rad - opens_rad - closes_rad), primer);
+    }
     fs_cell_effect effect;
     fs_effect_of_cell(&plan->horizon, group, phase, &effect);
     sums->size_m += size_m;
@@ -76,9 +99,6 @@ static void add_cells(const fs_plan *plan, float from_rad, float to_rad, portion
                 add_cell(plan, &horizon->groups[g], j, sums, portion, effect_m);
             }
         }
-        if (sums->least_m > 0.0f && fs_length2(portion->burn_m) > 0.0f) {
-            return;
-        }
         lap += 1.0f;
     }
 }
@@ -91,12 +111,13 @@ void fs_plan_portion(const fs_plan *plan, float from_rad, float to_rad, fs_porti
     portion->centre_rad = sums.size_m > 0.0f ? sums.moment_m_rad / sums.size_m : 0.0f;
 }
 
-void fs_plan_next_burn(const fs_plan *plan, float from_rad, float to_rad, float least_m,
-                       fs_portion *portion) {
+float fs_plan_wait_rad(const fs_plan *plan, float from_rad, float to_rad, float least_m) {
     float unused_m[FS_ROE_COUNT];
+    fs_portion unused;
     portion_sums sums;
     fs_clear(&sums, sizeof sums);
     fs_clear(unused_m, sizeof unused_m);
     sums.least_m = least_m;
-    add_cells(plan, from_rad, to_rad, &sums, portion, unused_m);
+    add_cells(plan, from_rad, to_rad, &sums, &unused, unused_m);
+    return sums.is_found ? sums.wait_rad : -1.0f;
 }

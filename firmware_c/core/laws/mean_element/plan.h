@@ -16,6 +16,7 @@ typedef struct {
     /* Thrust rises with the primer's excess over 1, at this slope. An infinite one would be the
      * optimum, but would leave Newton's method no derivative. */
     float stiffness_m_per_rad;
+    bool is_smooth; /* the direction turns within each cell, for a spacecraft that must follow it */
 } fs_plan;
 
 static inline float fs_thrust_limit_m_per_rad(const fs_plan *plan, const fs_lap_group *group,
@@ -40,9 +41,7 @@ typedef struct {
 void fs_plan_portion(const fs_plan *plan, float from_rad, float to_rad, fs_portion *portion,
                      float effect_m[FS_ROE_COUNT]);
 
-/* The first cell's burn of at least this size that is still to come in some stretch, with the time
- * to its start as `centre_rad`. All zeros if there is none. */
-void fs_plan_next_burn(const fs_plan *plan, float from_rad, float to_rad, float least_m,
-                       fs_portion *portion);
+/* The time to the first cell's burn of at least this size in some stretch; negative for none. */
+float fs_plan_wait_rad(const fs_plan *plan, float from_rad, float to_rad, float least_m);
 
 #endif

@@ -17,6 +17,7 @@
 #define MAX_WAIT_RAD 0.15 /* for a burn to reach the minimum impulse */
 
 #define LAST_PLAN_SLEWS 2.0  /* a plan with less time than this could not turn between its burns */
+#define MAX_TILT_RAD 0.03f /* of a burn, to make up for those before it */
 #define LOOK_AHEAD_SLEWS 2.0 /* to the rest attitude, and back */
 
 static double mean_motion_rad_s(const fs_planning *at) {
@@ -50,6 +51,7 @@ static void forget_plan(fs_planner *planner, fs_planner_phase phase) {
     planner->failures = 0u;
     planner->due_m_s = fs_zero();
     planner->awaits_slew = false;
+    planner->turned_s = 0.0;
     planner->residue_m_s = planner->next_rtn_m_s = fs_zerof();
 }
 
@@ -155,6 +157,7 @@ static void lay_out_horizon(fs_planner *planner, const fs_planning *at) {
     const double duration_s = planner->deadline_s - timing->start_s;
     fs_horizon_init(&planner->plan.horizon, at->reference, at->drift, timing->start_s, duration_s,
                     timing->lead_rad, timing->rad_per_s * duration_s);
+    planner->plan.is_smooth = at->in->thruster.slew_s > 0.0;
     planner->plan.max_m_per_rad =
         (float)(at->in->thruster.max_delta_v_m_s /
                 (at->in->setup->step_s * mean_motion_rad_s(at) * timing->rad_per_s));
@@ -184,11 +187,15 @@ static size_t ticks_to_wait(const fs_planner *planner, const fs_planning *at) {
 }
 
 /* A new plan's first burn may be in any direction, so it begins a slew later. But it must be there
- * for the old plan's next burn, which it will most likely keep. */
+ * for the old plan's next burn, which it will most likely keep. A deadline's first plan may have
+ * no time to lose, so it waits only as long as `must_turn_first` has found that it must. */
 static double turning_time_s(const fs_planner *planner, const fs_planning *at, double ready_s) {
     const double slew_s = at->in->thruster.slew_s;
     if (!(slew_s > 0.0)) {
         return 0.0;
+    }
+    if (!planner->has_planned) {
+        return fs_max(0.0, planner->turned_s - ready_s);
     }
     const bool has_next =
         planner->phase == FS_PLANNER_FLYING && fs_normf(planner->next_rtn_m_s) > 0.0f;
@@ -303,6 +310,49 @@ static bool is_hasty(const fs_planner *planner) {
            has_saved;
 }
 
+static float least_burn_m(const fs_planning *at) {
+    const double n_rad_s = mean_motion_rad_s(at);
+    return (float)(0.5 * fs_least_burn_m_s(&at->in->thruster, n_rad_s) / n_rad_s);
+}
+
+/* Of the ticks from this one on: the first that has a burn, and that burn. */
+static void find_planned_burn(fs_planner *planner, const fs_planning *at, double from_s) {
+    const fs_plan_timing *const timing = &planner->timing;
+    const double step_s = at->in->setup->step_s;
+    const float tick_rad = (float)(timing->rad_per_s * step_s);
+    const float from_rad = (float)(timing->rad_per_s * (from_s - timing->start_s));
+    const float ahead_rad =
+        (float)(timing->rad_per_s * LOOK_AHEAD_SLEWS * at->in->thruster.slew_s) + 4.0f * tick_rad;
+    const float wait_rad =
+        fs_plan_wait_rad(&planner->plan, from_rad, from_rad + ahead_rad, least_burn_m(at));
+    planner->next_rtn_m_s = fs_zerof();
+    if (wait_rad >= 0.0f) {
+        const double ticks = fs_round((double)(wait_rad / tick_rad) - 0.499);
+        const float first_rad = from_rad + (float)ticks * tick_rad;
+        float unused_m[FS_ROE_COUNT] = {0.0f};
+        fs_portion next;
+        fs_plan_portion(&planner->plan, first_rad, first_rad + tick_rad, &next, unused_m);
+        planner->next_rtn_m_s = fs_scalef((float)mean_motion_rad_s(at), fs_vec3f_of(next.burn_m));
+        planner->next_s = from_s + ticks * step_s;
+    }
+}
+
+/* Whether a deadline's first plan begins with a burn that comes before its slew can end. */
+static bool must_turn_first(fs_planner *planner, const fs_planning *at) {
+    const fs_law_inputs *const in = at->in;
+    if (!(in->thruster.slew_s > 0.0) || planner->has_planned || planner->turned_s > 0.0) {
+        return false;
+    }
+    find_planned_burn(planner, at, in->since_epoch_s);
+    const double turned_s = in->since_epoch_s + fs_slew_wait_s(in->vehicle, &in->thruster, in->setup->step_s,
+                                                               fs_to_double(planner->next_rtn_m_s), 0.0f);
+    if (!(fs_normf(planner->next_rtn_m_s) > 0.0f) || turned_s <= planner->next_s) {
+        return false;
+    }
+    planner->turned_s = turned_s;
+    return true;
+}
+
 static void solve(fs_planner *planner, const fs_planning *at) {
     const fs_dual *const dual = &planner->dual;
     const fs_dual_status status =
@@ -315,6 +365,8 @@ static void solve(fs_planner *planner, const fs_planning *at) {
     } else if (status == FS_DUAL_SOLVED && is_hasty(planner)) {
         postpone(planner, at);
         planner->hasty_m = dual->total_m;
+    } else if (status == FS_DUAL_SOLVED && must_turn_first(planner, at)) {
+        planner->phase = FS_PLANNER_IDLE;
     } else if (status == FS_DUAL_SOLVED) {
         adopt(planner, at);
     } else {
@@ -375,36 +427,29 @@ fs_vec3 fs_planner_burn_m_s(fs_planner *planner, const fs_planning *at, double *
                          new_share * (double)portion.centre_rad / planner->timing.rad_per_s;
     planner->due_m_s = fs_add(planner->due_m_s, new_m_s);
     if (fs_normf(residue_m_s) > 0.0f) {
-        planner->due_m_s = fs_add(planner->due_m_s, fs_to_double(residue_m_s));
+        const float share = fs_minf(1.0f, MAX_TILT_RAD * (float)fs_norm(new_m_s) / fs_normf(residue_m_s));
+        planner->due_m_s = fs_add(planner->due_m_s, fs_to_double(fs_scalef(share, residue_m_s)));
+        planner->residue_m_s = fs_scalef(1.0f - share, residue_m_s);
     }
     return release_due_m_s(planner, at, centre_s);
 }
 
 /* While a new plan is being solved, the old one's next burn stands. */
 static void find_next_burn(fs_planner *planner, const fs_planning *at) {
-    const fs_plan_timing *const timing = &planner->timing;
     const double step_s = at->in->setup->step_s;
     const double from_s = at->in->since_epoch_s + step_s;
-    const float n_rad_s = (float)mean_motion_rad_s(at);
-    const float least_m =
-        0.5f * (float)fs_least_burn_m_s(&at->in->thruster, mean_motion_rad_s(at)) / n_rad_s;
+    const float least_m = least_burn_m(at);
     for (size_t n = planner->bridge_count; n-- > 0u;) {
         const fs_vec3f burn_m = fs_vec3f_of(planner->bridge[n].burn_m);
         if (fs_normf(burn_m) >= least_m) {
-            planner->next_rtn_m_s = fs_scalef(n_rad_s, burn_m);
+            planner->next_rtn_m_s = fs_scalef((float)mean_motion_rad_s(at), burn_m);
             planner->next_s = from_s + step_s * (double)(uint32_t)(planner->bridge_count - 1u - n);
             return;
         }
     }
     if (planner->phase == FS_PLANNER_FLYING) {
-        const double ahead_s = LOOK_AHEAD_SLEWS * at->in->thruster.slew_s + 4.0 * step_s;
-        const float from_rad = (float)(timing->rad_per_s * (from_s - timing->start_s));
-        fs_portion next;
-        fs_plan_next_burn(&planner->plan, from_rad, from_rad + (float)(timing->rad_per_s * ahead_s),
-                          least_m, &next);
-        planner->next_rtn_m_s = fs_scalef(n_rad_s, fs_vec3f_of(next.burn_m));
-        planner->next_s = from_s + (double)next.centre_rad / timing->rad_per_s;
-    } else if (planner->phase != FS_PLANNER_SOLVING) {
+        find_planned_burn(planner, at, from_s);
+    } else if (planner->phase != FS_PLANNER_SOLVING && !(planner->turned_s > from_s)) {
         planner->next_rtn_m_s = fs_zerof();
     }
 }
@@ -422,6 +467,6 @@ void fs_planner_take_back(fs_planner *planner, const fs_burn *fired) {
     if (fired->awaits_slew) {
         planner->due_m_s = fs_add(planner->due_m_s, fs_to_double(fired->left_out_rtn_m_s));
     } else {
-        planner->residue_m_s = fired->left_out_rtn_m_s;
+        planner->residue_m_s = fs_addf(planner->residue_m_s, fired->left_out_rtn_m_s);
     }
 }

@@ -59,9 +59,10 @@ typedef struct {
 
     /* For a spacecraft with fixed nozzles. */
     bool awaits_slew;      /* what is due has been asked for */
-    fs_vec3f residue_m_s;  /* of the last tick's burn, which was not quite as asked */
+    fs_vec3f residue_m_s;  /* of this arc's burns, which were not quite as asked */
     fs_vec3f next_rtn_m_s; /* the next burn, if one is near enough to turn for, */
     double next_s;         /* and its start */
+    double turned_s;       /* when the slew for a first plan ends; 0 until that is known */
 } fs_planner;
 
 /* What the planner works from at one tick. The vectors are perifocal. */
