@@ -1,7 +1,8 @@
 #include "nozzle_health.h"
 
 #define MIN_APART 0.1f         /* the sine from a nozzle to the line or plane of the others */
-#define CROSSTALK_SIGMAS 15.0f /* so that misalignment does not pass for weakness */
+#define MAX_CROSSTALK 0.125f /* of a burn that is any evidence at all */
+#define CROSSTALK_SIGMAS 5.0f /* so that misalignment does not pass for weakness */
 #define MIN_DIRECTION_ERROR_RAD 1e-4f
 #define GROUP_MISS 0.1f
 #define GROUP_SURENESS 2.5f /* a group's miss is a length, which noise never shortens */
@@ -111,17 +112,21 @@ bool fs_check_nozzles(fs_nozzle_health *health, fs_thruster_health *whole,
         const float apart = fs_normf(part);
         const float signal_m_s = apart * health->rated_m_s[i];
         fs_evidence *const evidence = &health->of[i];
-        if (apart < MIN_APART ||
-            signal_m_s < CROSSTALK_SIGMAS * error_rad * (total_m_s - signal_m_s)) {
+        const float crosstalk_m_s = error_rad * (total_m_s - signal_m_s);
+        if (apart < MIN_APART || crosstalk_m_s > MAX_CROSSTALK * signal_m_s) {
             is_grouped = true;
             continue;
         }
         evidence->burns += 1.0f;
         evidence->rated_m_s += signal_m_s;
         evidence->sensed_m_s += fs_dotf(part, sensed_m_s) / apart;
+        evidence->crosstalk_m_s += crosstalk_m_s;
         if (is_sure(evidence->rated_m_s, evidence->burns, noise_m_s)) {
-            has_changed |=
-                judge(health, tick->reporter, i, evidence->sensed_m_s / evidence->rated_m_s);
+            const float strength = evidence->sensed_m_s / evidence->rated_m_s;
+            const float doubt = CROSSTALK_SIGMAS * evidence->crosstalk_m_s / evidence->rated_m_s;
+            if (doubt < 1.0f - (float)FS_WEAK_BELOW || strength + doubt < 1.0f) {
+                has_changed |= judge(health, tick->reporter, i, strength);
+            }
             fs_clear(evidence, sizeof *evidence);
         }
     }

@@ -14,6 +14,7 @@ typedef struct {
     float burns;
     float rated_m_s;
     float sensed_m_s;
+    float crosstalk_m_s; /* the standard deviation of what errors of direction add */
 } fs_evidence;
 
 typedef struct {

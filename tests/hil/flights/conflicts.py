@@ -1,6 +1,6 @@
 """Random conflicts under each law: missions that break a keep-out unless the guard is on.
 
-python -m tests.hil.flights.conflicts LAW FIRST_SEED COUNT [--jobs N]
+python -m tests.hil.flights.conflicts LAW FIRST_SEED COUNT [--jobs N] [--nozzles LAYOUT]
 """
 
 import functools
@@ -18,9 +18,10 @@ from flockstep.sim.astro import clohessy_wiltshire as cw
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.loading import load_scenario
 from flockstep.sim.missions.safety import GUARD_REACH
-from tests.hil.flights.sweep import MU_M3_S2, RADIUS_M, log_uniform, parser_for, pick, sweep
+from tests.hil.flights.sweep import MU_M3_S2, RADIUS_M, log_uniform, parser_for, pick, sweep, with_nozzles
 from tests.support import honest, summary_of
 
+HALF_TURN_S = 190.0  # of `with_nozzles`
 ARRIVED_M = 5.0  # beyond the final error of the same flight with no guard
 CARRIER_PHASE = {
     "position_noise_m": 0.1,
@@ -302,6 +303,7 @@ def can_be_dodged(values, keep_out_m):
     """Whether the start leaves time to hear of the others, and then to move by two keep-outs."""
     max_m_s2 = values.get("thruster", {}).get("max_thrust_n", math.inf) / 100
     warning_s = values["crosslink"]["delay_s"] + 8 * values["step_s"]
+    warning_s += HALF_TURN_S * ("attitude" in values)
     changes = {
         "control.law": "none",
         "duration_s": warning_s + math.sqrt(4 * keep_out_m / max_m_s2),
@@ -325,7 +327,7 @@ def fly_unguarded(values):
     return fly(scenario, InProcessFleet(size), watchers=[watch]), min(late_m)
 
 
-def draw_conflict(law, seed):
+def draw_conflict(law, seed, nozzles=None):
     """Draws until, with no guard, the mission breaks the keep-out on its way to a goal that is
     clear of it. No choice here looks at a guarded flight.
     """
@@ -333,7 +335,7 @@ def draw_conflict(law, seed):
     for attempt in range(10_000):
         random = np.random.default_rng([seed, attempt])
         try:
-            values = LAWS[law](random, kind)
+            values = with_nozzles(LAWS[law](random, kind), nozzles)
             keep_out_m = random.uniform(0.2, 0.6) * room_m(values)
         except InputError:
             continue
@@ -345,15 +347,15 @@ def draw_conflict(law, seed):
     raise AssertionError(f"no {kind} conflict was drawn under {law}")
 
 
-def fly_conflict(law, seed):
-    kind, values, keep_out_m, unguarded = draw_conflict(law, seed)
+def fly_conflict(law, seed, nozzles=None):
+    kind, values, keep_out_m, unguarded = draw_conflict(law, seed, nozzles)
     guarded = summary_of(values, {"control.keep_out_m": keep_out_m})
     return Conflict(kind, values, keep_out_m, unguarded, guarded)
 
 
 def main():
     arguments = parser_for(__doc__, law=LAWS).parse_args()
-    conflicts = sweep(functools.partial(fly_conflict, arguments.law), arguments)
+    conflicts = sweep(functools.partial(fly_conflict, arguments.law, nozzles=arguments.nozzles), arguments)
     held, arrived = sum(c.holds for c in conflicts), sum(c.arrives for c in conflicts)
     nearest = min(c.guarded.min_separation_m / c.keep_out_m for c in conflicts)
     print(

@@ -209,7 +209,7 @@ def fly_crosslink(seed, policy="feedback"):
 
 
 def main():
-    parser = parser_for(__doc__)
+    parser = parser_for(__doc__, has_nozzles=False)
     parser.add_argument("--policy", choices=POLICIES, default="feedback")
     arguments = parser.parse_args()
     outcomes = sweep(functools.partial(fly_crosslink, policy=arguments.policy), arguments)

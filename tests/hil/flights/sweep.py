@@ -23,7 +23,7 @@ def with_nozzles(scenario, layout):
     return scenario | {"attitude": AGILITY, "thruster": thruster}
 
 
-def parser_for(description, **leading_choices):
+def parser_for(description, has_nozzles=True, **leading_choices):
     parser = argparse.ArgumentParser(description=description.splitlines()[0])
     for name, choices in leading_choices.items():
         parser.add_argument(name, choices=choices)
@@ -31,7 +31,8 @@ def parser_for(description, **leading_choices):
     parser.add_argument("count", type=positive)
     parser.add_argument("--jobs", type=positive, default=1, help="processes (default 1)")
     parser.add_argument("--all", action="store_true", help="print the passes too")
-    parser.add_argument("--nozzles", choices=LAYOUTS, help="fixed ones (default: steerable)")
+    if has_nozzles:
+        parser.add_argument("--nozzles", choices=LAYOUTS, help="fixed ones (default: steerable)")
     return parser
 
 
