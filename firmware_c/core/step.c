@@ -76,6 +76,8 @@ static void guide(fs_core *core, const fs_tick *tick, fs_law_inputs *in, fs_law_
         core->thruster.unfired_m_s = fs_zero();
         fs_demand_burn(&run->commanded_burn, &in->readings->polar, &in->thruster,
                        tick->setup->step_s, &out->demand);
+    } else {
+        fs_stop_chasing(&core->vehicle, &in->readings->polar, tick->setup->step_s, &out->demand);
     }
 }
 
@@ -83,13 +85,18 @@ static void guide(fs_core *core, const fs_tick *tick, fs_law_inputs *in, fs_law_
  * law `none` a drift stays a drift, and only commanded burns are guarded. */
 static void guard(fs_core *core, const fs_tick *tick, const fs_law_inputs *in, fs_demand *demand) {
     fs_run *const run = &core->run;
-    const fs_guard_inputs situation = {tick, &in->readings->fix.inertial, &run->tracks,
+    const fs_guard_inputs situation = {tick,
+                                       &in->readings->fix.inertial,
+                                       &in->readings->polar,
+                                       &run->tracks,
+                                       &core->vehicle,
                                        in->mode == FS_MODE_CONTROLLING ? &in->thruster : NULL};
     const bool is_drifting = core->setup.config.law == FS_LAW_NONE && !in->is_overridden;
     run->outcome.blocked_by = FS_NO_SUBJECT;
-    run->outcome.was_guarded =
-        !core->setup.is_passive && !is_drifting && fs_is_trusted(&in->readings->fix) &&
-        fs_guard(&situation, &run->workspace.prediction, demand, &run->outcome.blocked_by);
+    run->outcome.was_guarded = !core->setup.is_passive && !is_drifting &&
+                               fs_is_trusted(&in->readings->fix) &&
+                               fs_guard(&situation, &run->workspace.prediction, &run->course,
+                                        demand, &run->outcome.blocked_by);
     if (run->outcome.was_guarded) {
         run->mode = FS_MODE_CONTROLLING;
     }

@@ -96,6 +96,7 @@ void fs_demand_burn(const fs_commanded_burn *burn, const fs_polar_state *own,
     demand->delta_v_m_s = fs_scale(size_m_s, fs_from_rtn(&own->axes, turned));
     demand->centre_s = 0.0;
     demand->slack_m_s = 0.0f;
+    demand->is_put_off = false;
 }
 
 void fs_account_for_burn(fs_commanded_burn *burn, fs_reporter *reporter, const fs_burn *fired,

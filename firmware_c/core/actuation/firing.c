@@ -186,6 +186,7 @@ void fs_fire_nozzles(fs_vehicle *vehicle, fs_thruster *thruster, const fs_orders
         has_time = find_window(&plan, vehicle->steering.is_tracking);
         firing->has_demand = true;
         firing->target = plan.aim.target;
+        vehicle->steering.aim_rtn = fs_rotate(plan.aim.target, plan.aim.direction_body);
     }
     float given = 0.0f;
     if (has_time && !is_gathering) {

@@ -1,7 +1,7 @@
 #include "nozzle_health.h"
 
-#define MIN_APART 0.1f         /* the sine from a nozzle to the line or plane of the others */
-#define MAX_CROSSTALK 0.125f /* of a burn that is any evidence at all */
+#define MIN_APART 0.1f        /* the sine from a nozzle to the line or plane of the others */
+#define MAX_CROSSTALK 0.125f  /* of a burn that is any evidence at all */
 #define CROSSTALK_SIGMAS 5.0f /* so that misalignment does not pass for weakness */
 #define MIN_DIRECTION_ERROR_RAD 1e-4f
 #define GROUP_MISS 0.1f

@@ -5,6 +5,9 @@
 
 #define INSTANT_SHARE 0.01f /* of a tick: laws need not allow for a slew that is shorter */
 #define SPARE_TICKS 2.0f
+#define MAX_OFFERS 4u
+#define MIN_PART 0.5         /* of a demand, along the direction on offer */
+#define TURNING_SLACK 0.05f  /* of a burn: the axes turn a little within the tick */
 #define FULL_THRUST 0.999999 /* so that single precision does not make a demand too large */
 #define PRECISION 1e-4       /* of a burn, once the allocation has rounded it */
 
@@ -93,6 +96,24 @@ double fs_slew_wait_s(const fs_vehicle *vehicle, const fs_capability *thruster, 
         attitude_for(vehicle, thruster->mass_kg, step_s, fs_to_single(burn_rtn_m_s), slack_m_s));
 }
 
+void fs_stop_chasing(const fs_vehicle *vehicle, const fs_polar_state *orbit, double step_s,
+                     fs_demand *demand) {
+    const fs_steering_state *const steering = &vehicle->steering;
+    if (!(steering->chased_s > 0.0f) || !demand->is_continuous ||
+        steering->chased_s <= longest_slew_s(vehicle)) {
+        return;
+    }
+    const fs_vec3 direction = fs_from_rtn(
+        &orbit->axes, fs_turn_with_orbit(orbit, 0.5 * step_s, fs_to_double(steering->aim_rtn)));
+    const double size_m_s = fs_norm(demand->delta_v_m_s);
+    const double part_m_s = fs_dot(direction, demand->delta_v_m_s);
+    if (fs_is_finite(size_m_s) && size_m_s > 0.0) {
+        demand->is_put_off = part_m_s < MIN_PART * size_m_s;
+        demand->delta_v_m_s = fs_scale(demand->is_put_off ? 0.0 : part_m_s, direction);
+        demand->slack_m_s = TURNING_SLACK * (float)size_m_s;
+    }
+}
+
 /* With no demand: turn for the next burn, unless there is time to rest first. The last burn's
  * attitude is kept for a while, since one burn is often followed by another like it. */
 static fs_quaternion target_between_burns(const fs_vehicle *vehicle, const fs_thruster *thruster,
@@ -115,7 +136,7 @@ static void note_waiting(fs_vehicle *vehicle, const fs_tick *tick, const fs_firi
     fs_steering_state *const steering = &vehicle->steering;
     const float step_s = (float)tick->setup->step_s;
     const bool waits = fired->awaits_slew && !(fired->commanded_m_s > 0.0);
-    if (firing->has_demand) {
+    if (firing->has_demand || waits) {
         steering->linger_s = longest_slew_s(vehicle);
     } else {
         steering->near_s = 0.0f;
@@ -123,10 +144,25 @@ static void note_waiting(fs_vehicle *vehicle, const fs_tick *tick, const fs_firi
     }
     steering->linger_s = fs_maxf(0.0f, steering->linger_s - step_s);
     steering->waited_s = waits ? steering->waited_s + step_s : 0.0f;
-    steering->is_overdue =
-        waits && steering->waited_s > 2.0f * longest_slew_s(vehicle) + SPARE_TICKS * step_s;
-    if (steering->is_overdue) {
-        fs_raise(tick->reporter, FS_EVENT_SLEW_OVERDUE, FS_NO_SUBJECT, (double)steering->waited_s);
+    const bool is_on_offer =
+        waits && !firing->has_demand && !(time_to_s(&vehicle->attitude, firing->target) > 0.0f);
+    steering->offers = (uint8_t)(steering->offers + is_on_offer);
+    steering->chased_s += step_s;
+    if (!waits || steering->offers > MAX_OFFERS) {
+        steering->chased_s = 0.0f;
+        steering->offers = 0u;
+    }
+    if (is_on_offer && !tick->setup->thrusts_steadily) { /* it is the guard that holds it back */
+        steering->waited_s = 0.0f;
+    }
+    const float limit_s = 2.0f * longest_slew_s(vehicle) + SPARE_TICKS * step_s;
+    const bool falls_behind = waits && tick->setup->thrusts_steadily;
+    steering->behind_s = fs_maxf(
+        0.0f, fs_minf(2.0f * limit_s, steering->behind_s + (falls_behind ? step_s : -step_s)));
+    steering->is_overdue = steering->waited_s > limit_s;
+    const float late_s = fs_maxf(steering->waited_s, steering->behind_s);
+    if (late_s > limit_s) {
+        fs_raise(tick->reporter, FS_EVENT_SLEW_OVERDUE, FS_NO_SUBJECT, (double)late_s);
     }
 }
 
@@ -170,6 +206,8 @@ static void actuate_with_attitude(fs_vehicle *vehicle, fs_thruster *thruster,
         fs_clear(fired, sizeof *fired);
         if (orders->demand == NULL) {
             thruster->unfired_m_s = fs_zero();
+        } else if (orders->demand->is_put_off) {
+            fired->awaits_slew = true;
         } else if (!fs_is_zero(orders->demand->delta_v_m_s)) {
             fs_fire_nozzles(vehicle, thruster, orders, &firing, fired);
         }

@@ -6,9 +6,14 @@
 #define MAX_ROUNDS 5u        /* of solving, and scanning the answer for further bounds */
 #define SIDESTEP 1.5f        /* of the blocked part of a continuous demand */
 #define FULL_THRUST 0.99999f /* so that rounding does not report a saturation */
-#define EVASION_SLACK                                                                              \
-    0.25f /* of an evasion: one that is this far off still does nearly all its good */
-#define SIDESTEP_PACE 1.0f /* keep-outs in a reaction time */
+#define SIDESTEP_PACE 1.0f   /* keep-outs in a reaction time */
+
+/* Of a burn along the course, in place of the guard's own answer. */
+#define COURSE_ROUNDS 2u
+#define MAX_EVASION_RATIO 2.0f
+#define MIN_PROGRESS 0.3f
+#define NEARLY_ALONG 0.9f
+#define COURSE_SLACK 0.05f /* the axes turn a little within the tick */
 
 typedef struct {
     bool has_keep_out;
@@ -109,6 +114,48 @@ static fs_vec3f nearest_safe_burn_m_s(search *guard, fs_vec3f wanted_m_s, bool i
                : evasion_m_s;
 }
 
+/* A burn along a direction that is allowed, and does about as well as the answer; or none. */
+static fs_vec3f along_m_s(search *guard, fs_vec3f direction, fs_vec3f answer_m_s) {
+    const float answer_size_m_s = fs_normf(answer_m_s);
+    const float part_m_s = fs_dotf(direction, answer_m_s);
+    for (size_t round = 0u; round < COURSE_ROUNDS; round++) {
+        const float size_m_s = fs_nearest_along_m_s(&guard->bounds, direction, part_m_s);
+        if (size_m_s < MIN_PROGRESS * answer_size_m_s ||
+            size_m_s > fs_minf(guard->max_m_s, MAX_EVASION_RATIO * answer_size_m_s)) {
+            break;
+        }
+        if (is_allowed(guard, fs_scalef(size_m_s, direction))) {
+            return fs_scalef(size_m_s, direction);
+        }
+    }
+    /* An evasion that falls short is still better than none. */
+    const bool helps = guard->only_evades && part_m_s >= NEARLY_ALONG * answer_size_m_s;
+    return fs_scalef(helps ? answer_size_m_s : 0.0f, direction);
+}
+
+/* Until the course is reached there is no burn, only the slew. Then what is fired is checked as it
+ * will be fired. */
+static fs_vec3f on_course_m_s(search *guard, const fs_guard_inputs *in, fs_course *course,
+                              fs_vec3f answer_m_s, fs_demand *demand) {
+    const float step_s = (float)in->tick->setup->step_s;
+    const fs_rtn_axes *const axes = &in->orbit->axes;
+    const float size_m_s = fs_normf(answer_m_s);
+    fs_update_course(course, in->tick->time_ns, step_s, (float)in->thruster->slew_s,
+                     fs_to_single(fs_to_rtn(axes, fs_to_double(answer_m_s))), guard->only_evades);
+    demand->next_rtn_m_s = fs_scalef(size_m_s, course->direction);
+    demand->next_s = 0.0f;
+    demand->slack_m_s = COURSE_SLACK * size_m_s;
+    if (fs_slew_wait_s(in->vehicle, in->thruster, (double)step_s,
+                       fs_to_double(demand->next_rtn_m_s), demand->slack_m_s) >= (double)step_s) {
+        return fs_zerof();
+    }
+    const fs_vec3 direction = fs_from_rtn(
+        axes, fs_turn_with_orbit(in->orbit, demand->centre_s, fs_to_double(course->direction)));
+    const fs_vec3f burn_m_s = along_m_s(guard, fs_to_single(direction), answer_m_s);
+    course->is_spent = !(fs_normf(burn_m_s) > 0.0f);
+    return burn_m_s;
+}
+
 /* As the thruster will place it. */
 static float burn_centre_s(const fs_setup *setup, const fs_capability *thruster,
                            const fs_demand *demand) {
@@ -134,8 +181,8 @@ static void report(const search *guard, const fs_tick *tick, fs_vec3f wanted_m_s
     }
 }
 
-bool fs_guard(const fs_guard_inputs *in, fs_prediction *workspace, fs_demand *demand,
-              uint8_t *blocked_by) {
+bool fs_guard(const fs_guard_inputs *in, fs_prediction *workspace, fs_course *course,
+              fs_demand *demand, uint8_t *blocked_by) {
     const fs_tick *const tick = in->tick;
     search guard;
     guard.has_keep_out = fs_keeps_tracks(tick->setup);
@@ -174,11 +221,15 @@ bool fs_guard(const fs_guard_inputs *in, fs_prediction *workspace, fs_demand *de
     }
     report(&guard, tick, wanted_m_s);
     *blocked_by = (uint8_t)guard.conflict.subject;
-    const fs_vec3f burn_m_s = nearest_safe_burn_m_s(&guard, wanted_m_s, demand->is_continuous,
-                                                    (float)in->thruster->min_delta_v_m_s);
-    demand->delta_v_m_s = fs_shortened_for_altitude_m_s(&guard.altitude, fs_to_double(burn_m_s));
     demand->centre_s = (double)centre_s;
-    demand->slack_m_s =
-        guard.only_evades && !guard.altitude.is_near ? EVASION_SLACK * fs_normf(burn_m_s) : 0.0f;
+    demand->is_put_off = false;
+    fs_vec3f burn_m_s = nearest_safe_burn_m_s(&guard, wanted_m_s, demand->is_continuous,
+                                              (float)in->thruster->min_delta_v_m_s);
+    const float min_m_s = demand->is_continuous ? 0.0f : (float)in->thruster->min_delta_v_m_s;
+    if (in->thruster->slew_s > 0.0 && fs_normf(burn_m_s) > min_m_s) {
+        burn_m_s = on_course_m_s(&guard, in, course, burn_m_s, demand);
+        demand->is_put_off = !(fs_normf(burn_m_s) > 0.0f);
+    }
+    demand->delta_v_m_s = fs_shortened_for_altitude_m_s(&guard.altitude, fs_to_double(burn_m_s));
     return true;
 }

@@ -3,19 +3,23 @@
 #ifndef FS_GUARD_H
 #define FS_GUARD_H
 
+#include "../actuation/vehicle.h"
 #include "../crosslink/tracks.h"
+#include "course.h"
 #include "prediction.h"
 
 typedef struct {
     const fs_tick *tick;
     const fs_state *own;
+    const fs_polar_state *orbit; /* the same */
     const fs_tracks *tracks;
+    const fs_vehicle *vehicle;
     const fs_capability *thruster; /* NULL if it may not fire: the guard then only reports */
 } fs_guard_inputs;
 
 /* Changes a demand as little as it must. True if it did; `blocked_by` is then set, if it was for a
  * neighbour. A demand that is safe keeps its very bits. */
-bool fs_guard(const fs_guard_inputs *in, fs_prediction *workspace, fs_demand *demand,
-              uint8_t *blocked_by);
+bool fs_guard(const fs_guard_inputs *in, fs_prediction *workspace, fs_course *course,
+              fs_demand *demand, uint8_t *blocked_by);
 
 #endif

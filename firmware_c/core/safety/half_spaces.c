@@ -1,6 +1,7 @@
 #include "half_spaces.h"
 
 #define SWEEPS 16u
+#define MIN_COSINE 1e-3f
 
 void fs_add_half_space(fs_half_spaces *bounds, const fs_half_space *bound) {
     size_t place = bounds->count;
@@ -30,4 +31,18 @@ fs_vec3f fs_nearest_allowed_m_s(const fs_half_spaces *bounds, fs_vec3f wanted_m_
         }
     }
     return burn_m_s;
+}
+
+float fs_nearest_along_m_s(const fs_half_spaces *bounds, fs_vec3f direction, float wanted_m_s) {
+    float least_m_s = 0.0f;
+    float size_m_s = wanted_m_s;
+    for (size_t n = 0u; n < bounds->count; n++) {
+        const float cosine = fs_dotf(bounds->of[n].normal, direction);
+        if (cosine > MIN_COSINE) {
+            least_m_s = fs_maxf(least_m_s, bounds->of[n].min_m_s / cosine);
+        } else if (cosine < -MIN_COSINE) {
+            size_m_s = fs_minf(size_m_s, bounds->of[n].min_m_s / cosine);
+        }
+    }
+    return fs_maxf(least_m_s, size_m_s);
 }

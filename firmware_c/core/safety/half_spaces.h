@@ -24,4 +24,8 @@ void fs_add_half_space(fs_half_spaces *bounds, const fs_half_space *bound);
 /* The iterations are capped, so the answer may still fall a little short. */
 fs_vec3f fs_nearest_allowed_m_s(const fs_half_spaces *bounds, fs_vec3f wanted_m_s);
 
+/* The size, from 0 up, of the burn along a unit vector that is nearest to a wanted size. Where the
+ * bounds conflict, it keeps those that ask for more. */
+float fs_nearest_along_m_s(const fs_half_spaces *bounds, fs_vec3f direction, float wanted_m_s);
+
 #endif

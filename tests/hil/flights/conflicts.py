@@ -18,7 +18,15 @@ from flockstep.sim.astro import clohessy_wiltshire as cw
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.loading import load_scenario
 from flockstep.sim.missions.safety import GUARD_REACH
-from tests.hil.flights.sweep import MU_M3_S2, RADIUS_M, log_uniform, parser_for, pick, sweep, with_nozzles
+from tests.hil.flights.sweep import (
+    MU_M3_S2,
+    RADIUS_M,
+    log_uniform,
+    parser_for,
+    pick,
+    sweep,
+    with_nozzles,
+)
 from tests.support import honest, summary_of
 
 HALF_TURN_S = 190.0  # of `with_nozzles`
@@ -355,7 +363,9 @@ def fly_conflict(law, seed, nozzles=None):
 
 def main():
     arguments = parser_for(__doc__, law=LAWS).parse_args()
-    conflicts = sweep(functools.partial(fly_conflict, arguments.law, nozzles=arguments.nozzles), arguments)
+    conflicts = sweep(
+        functools.partial(fly_conflict, arguments.law, nozzles=arguments.nozzles), arguments
+    )
     held, arrived = sum(c.holds for c in conflicts), sum(c.arrives for c in conflicts)
     nearest = min(c.guarded.min_separation_m / c.keep_out_m for c in conflicts)
     print(

@@ -279,7 +279,8 @@ void fs_mean_element_guide(fs_law_memory *memory, const fs_law_inputs *in, fs_la
         burn_rtn_m_s.y += tick->climb_m_s;
     }
     if (!fs_is_within(in->thruster.slew_s, 0.0)) {
-        out->demand.slack_m_s = (float)fs_min(least_burn_m_s(in, law), MAX_SLACK * in->thruster.max_delta_v_m_s);
+        out->demand.slack_m_s =
+            (float)fs_min(least_burn_m_s(in, law), MAX_SLACK * in->thruster.max_delta_v_m_s);
     }
     out->demand.delta_v_m_s = fs_from_rtn(&in->readings->polar.axes, burn_rtn_m_s);
 }

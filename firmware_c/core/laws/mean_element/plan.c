@@ -65,7 +65,8 @@ static void add_cell(const fs_plan *plan, const fs_lap_group *group, size_t phas
     }
     const float size_m = whole_m * (last_rad - first_rad) / (closes_rad - opens_rad);
     if (plan->is_smooth) {
-        length = move_primer(plan, group, phase, 0.5f * (first_rad + last_rad - opens_rad - closes_rad), primer);
+        length = move_primer(plan, group, phase,
+                             0.5f * (first_rad + last_rad - opens_rad - closes_rad), primer);
     }
     fs_cell_effect effect;
     fs_effect_of_cell(&plan->horizon, group, phase, &effect);

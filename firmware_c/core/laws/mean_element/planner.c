@@ -17,7 +17,7 @@
 #define MAX_WAIT_RAD 0.15 /* for a burn to reach the minimum impulse */
 
 #define LAST_PLAN_SLEWS 2.0  /* a plan with less time than this could not turn between its burns */
-#define MAX_TILT_RAD 0.03f /* of a burn, to make up for those before it */
+#define MAX_TILT_RAD 0.03f   /* of a burn, to make up for those before it */
 #define LOOK_AHEAD_SLEWS 2.0 /* to the rest attitude, and back */
 
 static double mean_motion_rad_s(const fs_planning *at) {
@@ -344,8 +344,9 @@ static bool must_turn_first(fs_planner *planner, const fs_planning *at) {
         return false;
     }
     find_planned_burn(planner, at, in->since_epoch_s);
-    const double turned_s = in->since_epoch_s + fs_slew_wait_s(in->vehicle, &in->thruster, in->setup->step_s,
-                                                               fs_to_double(planner->next_rtn_m_s), 0.0f);
+    const double turned_s =
+        in->since_epoch_s + fs_slew_wait_s(in->vehicle, &in->thruster, in->setup->step_s,
+                                           fs_to_double(planner->next_rtn_m_s), 0.0f);
     if (!(fs_normf(planner->next_rtn_m_s) > 0.0f) || turned_s <= planner->next_s) {
         return false;
     }
@@ -427,7 +428,8 @@ fs_vec3 fs_planner_burn_m_s(fs_planner *planner, const fs_planning *at, double *
                          new_share * (double)portion.centre_rad / planner->timing.rad_per_s;
     planner->due_m_s = fs_add(planner->due_m_s, new_m_s);
     if (fs_normf(residue_m_s) > 0.0f) {
-        const float share = fs_minf(1.0f, MAX_TILT_RAD * (float)fs_norm(new_m_s) / fs_normf(residue_m_s));
+        const float share =
+            fs_minf(1.0f, MAX_TILT_RAD * (float)fs_norm(new_m_s) / fs_normf(residue_m_s));
         planner->due_m_s = fs_add(planner->due_m_s, fs_to_double(fs_scalef(share, residue_m_s)));
         planner->residue_m_s = fs_scalef(1.0f - share, residue_m_s);
     }
