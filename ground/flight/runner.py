@@ -20,6 +20,7 @@ from flockstep.sim.missions.cautions import cautions
 from flockstep.sim.missions.graph import consensus_warnings
 from flockstep.sim.missions.reference_fit import far_reference
 from flockstep.sim.missions.safety import safety_warnings
+from flockstep.sim.missions.vehicle import agility_warnings
 from flockstep.sim.missions.world_warnings import world_warnings
 from flockstep.sim.scenario.model import Scenario
 
@@ -33,7 +34,7 @@ def scenario_warnings(scenario: Scenario) -> list[str]:
     if scenario.control.law == "none":
         return [*world_warnings(mission), *far_reference(mission)]
     of_graph = consensus_warnings(scenario) if mission.uses_consensus else []
-    of_law = [*mission.warnings(), *safety_warnings(mission)]
+    of_law = [*mission.warnings(), *safety_warnings(mission), *agility_warnings(mission)]
     of_world = [*world_warnings(mission), *far_reference(mission)]
     return [*of_world, *of_graph, *of_law, *cautions(mission)]
 

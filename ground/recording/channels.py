@@ -16,6 +16,7 @@ from flockstep.ground.recording.reader import PacketArray, Recording
 from flockstep.onboard.dictionary import Field, PacketType
 from flockstep.sim.astro import hill
 from flockstep.sim.kernel.arrays import DELTA_V_M_S, MASS_KG, STATE, Floats
+from flockstep.sim.scoring.pointing import attitude_measure_docs, attitude_measures
 
 Row = tuple[Any, ...]  # time_s, the spacecraft's name, each value of each field, then any UTC
 _Array = np.ndarray[tuple[int, ...], np.dtype[Any]]
@@ -66,6 +67,10 @@ def channels_of(recording: Recording) -> dict[str, Channel]:
     own = tuple(
         Field(name, "f64", "A measure of the law's; its page defines it.")
         for name in recording.mission.measure_names
+    )
+    own += tuple(
+        Field(name, "f64", doc, unit="deg")
+        for name, doc in attitude_measure_docs(recording.scenario).items()
     )
     has_utc = recording.calendar is not None
     channels = [
@@ -210,4 +215,5 @@ def _measures(recording: Recording, times_s: Floats, truth: Floats) -> dict[str,
             "mass_kg": truth[..., MASS_KG],
             "delta_v_m_s": truth[..., DELTA_V_M_S],
             **{name: own[name] for name in mission.measure_names},
+            **attitude_measures(recording.scenario, truth),
         }

@@ -89,7 +89,7 @@ def read_header(file: framing.LabelledFile) -> Header:
             scenario,
             codec,
             f"{int(pairs['build_id'], 16):08x}",
-            _truth_columns(pairs),
+            _truth_columns(pairs, scenario),
             _dictionary_hashes(pairs, codec.dictionary, len(scenario.spacecraft)),
             _flight_axes(pairs, scenario),
         )
@@ -123,11 +123,12 @@ def _release_number(version: str) -> list[int]:
     return [int(part) for part in re.findall(r"\d{1,9}", version)[:3]]
 
 
-def _truth_columns(pairs: Mapping[str, str]) -> tuple[str, ...]:
-    if "truth_columns" not in pairs:
-        return layout.FIRST_TRUTH_COLUMNS
-    columns = tuple(json.loads(pairs["truth_columns"]))
-    if len(set(columns)) < len(columns) or not set(columns) >= set(layout.FIRST_TRUTH_COLUMNS):
+def _truth_columns(pairs: Mapping[str, str], scenario: Scenario) -> tuple[str, ...]:
+    columns = layout.FIRST_TRUTH_COLUMNS
+    if "truth_columns" in pairs:
+        columns = tuple(json.loads(pairs["truth_columns"]))
+    needed = layout.truth_column_names(scenario.has_attitudes)
+    if len(set(columns)) < len(columns) or not set(columns) >= set(needed):
         raise ValueError("the truth's columns are repeated, or one is missing")
     return columns
 

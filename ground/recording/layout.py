@@ -27,7 +27,16 @@ TOPICS = (TRUTH, INPUTS, OUTPUTS, UPLINK, EVENTS, HOUSEKEEPING)
 CHANNELS = {topic: channel for channel, topic in enumerate(TOPICS, 1)}
 
 # What a recording's truth holds if its header does not say. Every recording has at least these.
-FIRST_TRUTH_COLUMNS = ("x_m", "y_m", "z_m", "vx_m_s", "vy_m_s", "vz_m_s", "mass_kg", "delta_v_m_s")
+FIRST_TRUTH_COLUMNS: tuple[str, ...] = (
+    "x_m",
+    "y_m",
+    "z_m",
+    "vx_m_s",
+    "vy_m_s",
+    "vz_m_s",
+    "mass_kg",
+    "delta_v_m_s",
+)
 ATTITUDE_COLUMN_NAMES = ("qw", "qx", "qy", "qz", "pointing_error_deg")
 
 _BLOCK = struct.Struct("<QII")  # first tick, ticks, bodies or spacecraft

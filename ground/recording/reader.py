@@ -24,7 +24,14 @@ from flockstep.hil.lockstep import Uplink, note_uplink
 from flockstep.onboard.codec import Traffic
 from flockstep.onboard.core import gather_packets
 from flockstep.sim.astro.frames import turned
-from flockstep.sim.kernel.arrays import DELTA_V_M_S, MASS_KG, STATE, TRUTH_COLUMNS, Floats
+from flockstep.sim.kernel.arrays import (
+    ATTITUDE,
+    DELTA_V_M_S,
+    MASS_KG,
+    POINTING_ERROR_DEG,
+    STATE,
+    Floats,
+)
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.validation import choose
@@ -44,6 +51,9 @@ class Truth:
     delta_v_m_s: Floats  # so far
     error_m: Floats  # NaN under a law with no measure of it
     utc: NDArray[np.str_] | None = None  # each time in ISO 8601, if there is an epoch
+    # None if no spacecraft has an attitude, and NaN for one that has none.
+    attitude: Floats | None = None  # a quaternion, scalar first, from body axes to the orbit frame
+    pointing_error_deg: Floats | None = None  # from the attitude that was commanded
 
 
 class Recording:
@@ -180,12 +190,13 @@ class Recording:
         """The whole truth, in memory."""
         mission, size = self.mission, len(self.scenario.spacecraft)
         times, errors = [np.empty(0)], [np.empty((0, size))]
-        rows = [np.empty((0, size, TRUTH_COLUMNS))]
+        has_attitudes = layout.ATTITUDE_COLUMN_NAMES[0] in self.truth_columns
+        rows = [np.empty((0, size, len(layout.truth_column_names(has_attitudes))))]
         for times_s, truth in self.truth_rows():
             with self.judging():
                 measures = mission.measures(times_s, truth[..., STATE])
             times.append(times_s)
-            rows.append(truth[:, :size, :TRUTH_COLUMNS])
+            rows.append(truth[:, :size])
             errors.append(measures.get("error_m", np.full((len(truth), size), np.nan)))
         table = np.concatenate(rows)
         times_s, states = np.concatenate(times), self.user_states(table)
@@ -197,6 +208,8 @@ class Recording:
             table[..., DELTA_V_M_S],
             np.concatenate(errors),
             np.array(self.calendar.texts(times_s), np.str_) if self.calendar else None,
+            table[..., ATTITUDE] if has_attitudes else None,
+            table[..., POINTING_ERROR_DEG] if has_attitudes else None,
         )
 
     def telemetry(self, name: str) -> PacketArray:

@@ -12,6 +12,8 @@ from flockstep.ground.view.buckets import Json
 from flockstep.ground.view.packet_layers import channel_names
 from flockstep.ground.view.timeline import Timeline
 from flockstep.sim.astro import time_scales
+from flockstep.sim.scenario.vehicles import vehicle_of
+from flockstep.sim.scoring.pointing import attitude_measure_docs
 
 _UNITS = {
     "_m_s": "m/s",
@@ -59,7 +61,14 @@ def outline(timeline: Timeline) -> Json:
         "channels": _channels(timeline),
         "commands": [asdict(form) for form in command_forms(dictionary) if form.law in (None, law)],
         **({} if scenario.start is None else {"calendar": _calendar(scenario.start)}),
+        **({"nozzles": _nozzle_counts(timeline)} if scenario.has_attitudes else {}),
     }
+
+
+def _nozzle_counts(timeline: Timeline) -> list[int]:
+    scenario = timeline.mission.scenario
+    vehicles = (vehicle_of(scenario, index) for index in range(len(scenario.spacecraft)))
+    return [0 if vehicle is None else len(vehicle.directions) for vehicle in vehicles]
 
 
 def _calendar(start: int) -> Json:
@@ -90,15 +99,19 @@ def _channels(timeline: Timeline) -> list[Json]:
         for field in packet.fields
         for name in channel_names(field)
     ]
+    docs = dict.fromkeys(
+        timeline.mission.measure_names, "One of the law's measures, from the truth."
+    )
+    docs |= attitude_measure_docs(timeline.mission.scenario)
     of_truth = [
         {
             "layer": "measures",
             "group": "truth",
             "name": name,
             "unit": next((unit for end, unit in _UNITS.items() if name.endswith(end)), ""),
-            "doc": "One of the law's measures, from the truth.",
+            "doc": doc,
             "labels": None,
         }
-        for name in timeline.mission.measure_names
+        for name, doc in docs.items()
     ]
     return of_packets + of_truth

@@ -25,6 +25,7 @@ from flockstep.sim.scenario.validation import choose
 
 _KEPT_LAYERS = 32
 _BATCH_BYTES = 2 << 20  # enough to hide Python's overhead, and little enough to bound memory
+_ATTITUDE_PACKETS = ("attitude", "attitude_command", "pointing", "nozzle_firing")
 _LAYERS: dict[str, Callable[[Window], Layer]] = {
     "track": Track,
     "measures": Measures,
@@ -49,6 +50,7 @@ class Timeline:
         self.packets = {
             f"packet.{packet.name}": packet
             for packet in plottable_packets(codec.dictionary, scenario.control.law)
+            if scenario.has_attitudes or packet.name not in _ATTITUDE_PACKETS
         }
         self.layer_names = [*_LAYERS, *self.packets]
         self._layers: dict[tuple[str, range], Layer] = {}  # the latest used is last

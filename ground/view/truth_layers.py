@@ -15,6 +15,7 @@ from flockstep.sim.kernel.arrays import DELTA_V_M_S, STATE, Bools, Floats
 from flockstep.sim.missions.safety import all_spheres
 from flockstep.sim.scoring.distances import PathMinima, pair_gauges
 from flockstep.sim.scoring.judge import thrust_n
+from flockstep.sim.scoring.pointing import attitude_measures
 
 _TRACK_SAMPLES = 1600
 
@@ -45,8 +46,9 @@ class TruthLayer(Layer):
 
 
 class Measures(TruthLayer):
-    """Delta-v, thrust and least separation at every tick; the law's measures, which are costly, at
-    the start of each bucket and wherever they can jump: across its largest burn, and at commands.
+    """Delta-v, thrust, attitude and least separation at every tick; the law's measures, which are
+    costly, at the start of each bucket and wherever they can jump: across its largest burn, and at
+    commands.
     """
 
     def __init__(self, window: Window) -> None:
@@ -60,6 +62,8 @@ class Measures(TruthLayer):
         index = buckets.index(ticks)
         buckets.put_rows("delta_v_m_s", index, truth[:, :size, DELTA_V_M_S])
         buckets.put_rows("thrust_n", index[:-1], thrust_n(truth[:, :size], window.step_s))
+        for name, values in attitude_measures(mission.scenario, truth).items():
+            buckets.put_rows(name, index, values)
 
         edges = [0, *(np.flatnonzero(np.diff(index)) + 1).tolist(), len(ticks)]
         burns_m_s = np.append(np.diff(truth[:, :size, DELTA_V_M_S], axis=0).max(1, initial=0), 0)

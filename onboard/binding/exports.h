@@ -47,3 +47,5 @@ uint32_t theory_wmsr_keep(const double *values, size_t count, double own, size_t
 void theory_consensus(const double *opinions, const double *weights, size_t count, size_t self,
                       size_t tolerated_faults, double *error, double *gate_centre);
 double theory_gate_fraction(const double *centre, const double *change);
+float theory_allocate(const float *directions, const float *most, const float *costs, size_t count,
+                      const float *direction, float *impulses);

@@ -113,3 +113,15 @@ double theory_gate_fraction(const double *centre, const double *change) {
     fs_copy(&burn, change, sizeof burn);
     return fs_gate_fraction(&sphere, &burn);
 }
+
+float theory_allocate(const float *directions, const float *most, const float *costs, size_t count,
+                      const float *direction, float *impulses) {
+    fs_vec3f vectors[FS_MAX_NOZZLES];
+    fs_allocation_problem problem = {.count = count, .directions = vectors};
+    for (size_t i = 0u; i < count; i++) {
+        vectors[i] = fs_vec3f_of(&directions[3u * i]);
+        problem.most[i] = most[i];
+        problem.costs[i] = costs[i];
+    }
+    return fs_allocate(&problem, fs_vec3f_of(direction), impulses);
+}

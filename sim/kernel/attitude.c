@@ -84,22 +84,41 @@ static double follow_axis(const attitude_unit *unit, double axis[3], double angl
     return duration_s;
 }
 
-/* Returns how long it moves for. */
+/* The eigenaxis to the target, and the rate across it. Returns the angle. */
+static double split_rate(const attitude_unit *unit, const attitude_motion *motion, double axis[3],
+                         double across_rad_s[3]) {
+    const double *const rate_rad_s = motion->rate_rad_s;
+    const double angle_rad = angle_between_rad(motion->attitude, unit->target, axis);
+    for (int k = 0; k < 3 && !(angle_rad > 0.0) && norm3(rate_rad_s) > 0.0; k++) {
+        axis[k] = rate_rad_s[k] / norm3(rate_rad_s);
+    }
+    for (int k = 0; k < 3; k++) {
+        across_rad_s[k] = rate_rad_s[k] - dot3(axis, rate_rad_s) * axis[k];
+    }
+    return angle_rad;
+}
+
+/* Full acceleration against a direction. */
+static void brake(const attitude_unit *unit, const double against[3], double time_s,
+                  attitude_motion *motion) {
+    const double loss = unit->max_acceleration_rad_s2 * time_s / norm3(against);
+    double mean_rad_s[3];
+    for (int k = 0; k < 3; k++) {
+        mean_rad_s[k] = motion->rate_rad_s[k] - 0.5 * loss * against[k];
+        motion->rate_rad_s[k] -= loss * against[k];
+    }
+    turn(motion->attitude, mean_rad_s, time_s);
+}
+
+/* Returns how long it moves for. While the axis changes, steps are by the midpoint method. */
 static double follow_target(const attitude_unit *unit, double duration_s, attitude_motion *motion) {
     const double alpha = unit->max_acceleration_rad_s2;
-    double *const rate_rad_s = motion->rate_rad_s;
     double elapsed_s = 0.0;
     for (int step = 0; elapsed_s < duration_s; step++) {
         double axis[3];
         double across_rad_s[3];
-        const double angle_rad = angle_between_rad(motion->attitude, unit->target, axis);
-        const double speed_rad_s = norm3(rate_rad_s);
-        for (int k = 0; k < 3 && !(angle_rad > 0.0) && speed_rad_s > 0.0; k++) {
-            axis[k] = rate_rad_s[k] / speed_rad_s;
-        }
-        for (int k = 0; k < 3; k++) {
-            across_rad_s[k] = rate_rad_s[k] - dot3(axis, rate_rad_s) * axis[k];
-        }
+        const double angle_rad = split_rate(unit, motion, axis, across_rad_s);
+        const double speed_rad_s = norm3(motion->rate_rad_s);
         const double stop_s = norm3(across_rad_s) / alpha;
         if (!(alpha * stop_s > ACROSS_NEGLIGIBLE * speed_rad_s) || step == MAX_STEPS) {
             return elapsed_s + follow_axis(unit, axis, angle_rad, duration_s - elapsed_s, motion);
@@ -108,12 +127,14 @@ static double follow_target(const attitude_unit *unit, double duration_s, attitu
             STEP_SHARE * fmin(speed_rad_s / alpha,
                               fmax(angle_rad / speed_rad_s, STEP_SHARE * speed_rad_s / alpha));
         const double time_s = fmin(fmin(stop_s, fine_s), duration_s - elapsed_s);
-        double mean_rad_s[3];
-        for (int k = 0; k < 3; k++) {
-            mean_rad_s[k] = rate_rad_s[k] - 0.5 * across_rad_s[k] * time_s / stop_s;
-            rate_rad_s[k] -= across_rad_s[k] * time_s / stop_s;
+        if (time_s < stop_s) {
+            attitude_motion middle = *motion;
+            brake(unit, across_rad_s, 0.5 * time_s, &middle);
+            split_rate(unit, &middle, axis, across_rad_s);
         }
-        turn(motion->attitude, mean_rad_s, time_s);
+        if (norm3(across_rad_s) > 0.0) {
+            brake(unit, across_rad_s, time_s, motion);
+        }
         elapsed_s = time_s == duration_s - elapsed_s ? duration_s : elapsed_s + time_s;
     }
     return duration_s;

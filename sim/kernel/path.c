@@ -208,8 +208,12 @@ double recover_path(const flown_block *block, size_t row, size_t body, tick_path
         double miss_m[6];
         return miss_of(&shot, path, miss_m);
     }
-    if (has_nozzles(craft) && block->burns != NULL) {
-        return recover_firing(shot, &block->burns[(row * world->fleet_size + body) * BURN_COLUMNS],
+    if (has_nozzles(craft)) {
+        const double unknown[BURN_COLUMNS] = {[BURN_DURATION] = step_s};
+        return recover_firing(shot,
+                              block->burns != NULL
+                                  ? &block->burns[(row * world->fleet_size + body) * BURN_COLUMNS]
+                                  : unknown,
                               path);
     }
     if (block->burns != NULL) {

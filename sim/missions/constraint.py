@@ -11,7 +11,7 @@ from msgspec import Meta
 from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.environment.sky import meridian_rad
 from flockstep.sim.kernel.arrays import Bools, Floats
-from flockstep.sim.missions.mission import Mission, PacketValues
+from flockstep.sim.missions.mission import Mission, PacketValues, SlewLimit
 from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scenario.tables import Offset, Positive, Table, doc
 from flockstep.sim.scenario.validation import BadKey, choose, convert
@@ -134,6 +134,18 @@ class ConstraintMission(Mission):
             if index not in tied and not craft.passive
         ]
         return adrift + self._out_of_reach()
+
+    def slew_limits(self, index: int) -> list[SlewLimit]:
+        settings = self.settings
+        gains = {"alpha_per_s": settings.alpha_per_s, "beta_per_s2": settings.beta_per_s2**0.5}
+        limits = [SlewLimit.of_gain(f"{_KEY}.{key}", gain) for key, gain in gains.items() if gain]
+        return limits + [
+            SlewLimit(
+                one.period_s / 20, f"that {_KEY}.hold[{n}].period_s allows: it will not be followed"
+            )
+            for n, one in enumerate(settings.hold)
+            if one.amplitude_m and one.period_s
+        ]
 
     def _out_of_reach(self) -> list[str]:
         """Constraints that ask for more than a chain of the distances can span."""

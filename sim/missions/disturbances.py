@@ -66,6 +66,15 @@ def drag_m_s2(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> float:
     return density_kg_m3 * orbit.body.mu_m3_s2 * (1 + orbit.e) / periapsis_m / (2 * ballistic_kg_m2)
 
 
+def turning_drag_m_s2(scenario: Scenario, orbit: ReferenceOrbit) -> float:
+    """The most by which a box's drag falls short of its greatest, which `drag_m_s2` gives."""
+    boxes = [(n, craft.face_areas_m2) for n, craft in enumerate(scenario.spacecraft)]
+    return max(
+        drag_m_s2(scenario, orbit, n) * (1 - min(faces) / math.hypot(*faces)) if faces else 0.0
+        for n, faces in boxes
+    )
+
+
 def sunlight_m_s2(scenario: Scenario, index: int) -> float:
     craft = scenario.spacecraft[index]
     return sunlight_pa(scenario) * craft.effective_radiation_area_m2 / craft.mass_kg

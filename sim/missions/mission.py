@@ -31,6 +31,23 @@ class Sphere:
     spacecraft: int | None = None
 
 
+@dataclass(frozen=True)
+class SlewLimit:
+    """The longest that half a turn may take. `reason` goes on from "That is over the 5 s"."""
+
+    max_s: float
+    reason: str
+
+    @classmethod
+    def of_gain(cls, key: str, gain_per_s: float) -> SlewLimit:
+        """For a law that thrusts all the time, to which a slew is a delay in its loop."""
+        return cls(
+            0.5 / gain_per_s,
+            f"that {key} allows: the law may waste fuel, or diverge. Lower its gains, or add "
+            "thruster.directions that push every way",
+        )
+
+
 class Mission:
     """A scenario under one law. As it stands, it suits a law with no Python of its own: the keys
     of `[control.<law>]` become the packet `<law>_config`, and there is no measure of error.
@@ -79,6 +96,10 @@ class Mission:
 
     def warnings(self) -> list[str]:
         """What is allowed, but probably not meant."""
+        return []
+
+    def slew_limits(self, index: int) -> list[SlewLimit]:
+        """What the law asks of a spacecraft that must turn to burn."""
         return []
 
     def configuration(self, index: int) -> list[PacketValues]:

@@ -11,7 +11,7 @@ from msgspec import Meta
 from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.astro import hill
 from flockstep.sim.kernel.arrays import Bools, Floats
-from flockstep.sim.missions.mission import Mission, PacketValues
+from flockstep.sim.missions.mission import Mission, PacketValues, SlewLimit
 from flockstep.sim.scenario.model import MAX_SPACECRAFT, Scenario, Slot
 from flockstep.sim.scenario.randomness import stream
 from flockstep.sim.scenario.tables import Angle, NotNegative, Table, Vector, doc
@@ -19,6 +19,7 @@ from flockstep.sim.scenario.validation import BadKey, convert
 from flockstep.sim.scenario.vehicles import thrust_range_n
 
 _KEY = "control.ring"
+_MAX_SLEW_RAD = 1.0  # of the ring's phase
 _GAINS = ("plane_gain_per_s", "radius_gain_per_s", "phase_gain_per_s", "velocity_gain_per_s")
 _THRUST_MARGIN = 3.0  # measured: see docs/ring.md
 # The flight software's own limits.
@@ -134,6 +135,13 @@ class RingMission(Mission):
                 "them together"
             )
         return warnings + self._thrust_warnings()
+
+    def slew_limits(self, index: int) -> list[SlewLimit]:
+        turning_s = _MAX_SLEW_RAD / max(abs(self._rate_rad_s), 1e-12)
+        return [
+            *(SlewLimit.of_gain(f"{_KEY}.{gain}", getattr(self.settings, gain)) for gain in _GAINS),
+            SlewLimit(turning_s, "that the ring's rate allows: thrust cannot turn with the ring"),
+        ]
 
     def _thrust_warnings(self) -> list[str]:
         """Feedback linearisation has to overpower the orbit, on the ring and on the way to it."""

@@ -1,13 +1,18 @@
-"""The attitude control unit and the fixed nozzles, from the ground: their packets."""
+"""The attitude control unit and the fixed nozzles, from the ground: their packets, and whether
+they are agile enough for the law.
+"""
 
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 
-from flockstep.sim.missions.mission import PacketValues
+from flockstep.sim.missions.mission import Mission, PacketValues, SlewLimit
 from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scenario.vehicles import vehicle_of
+
+_MAX_SLEW_RAD = 0.6  # of the orbit
 
 
 def vehicle_packets(scenario: Scenario, index: int) -> Iterator[PacketValues]:
@@ -36,4 +41,36 @@ def vehicle_packets(scenario: Scenario, index: int) -> Iterator[PacketValues]:
                 "min_impulse_n_s": vehicle.min_impulses_n_s[n],
                 "direction_error_rad": math.radians(error_deg),
             },
+        )
+
+
+def agility_warnings(mission: Mission) -> Iterator[str]:
+    """One for each thing that is asked too fast, with all the spacecraft that cannot follow it."""
+    scenario = mission.scenario
+    too_slow: dict[tuple[float, str], list[str]] = defaultdict(list)
+    for index, name in enumerate(scenario.names):
+        if (vehicle := vehicle_of(scenario, index)) is not None and vehicle.must_turn:
+            limits = [*_orbit_limits(mission), *mission.slew_limits(index)]
+            if unmet := [limit for limit in limits if vehicle.slew_s > limit.max_s]:
+                limit = min(unmet, key=lambda limit: limit.max_s)
+                too_slow[vehicle.slew_s, f"{limit.max_s:.3g} s {limit.reason}"].append(name)
+    for (slew_s, need), names in too_slow.items():
+        more = f" and {len(names) - 3} more" if names[3:] else ""
+        yield (
+            f"{', '.join(names[:3])}{more} must slew to burn, and attitude.max_rate_deg_s and "
+            f"max_acceleration_deg_s2 make half a turn take {slew_s:.3g} s. That is over the {need}"
+        )
+
+
+def _orbit_limits(mission: Mission) -> Iterator[SlewLimit]:
+    """A burn is due at a place on the orbit, which passes fastest at periapsis."""
+    control, orbit = mission.scenario.control, mission.orbit
+    rate_rad_s = orbit.mean_motion_rad_s * math.sqrt((1 + orbit.e) / (1 - orbit.e) ** 3)
+    yield SlewLimit(
+        _MAX_SLEW_RAD / rate_rad_s, "that this orbit allows: burns will be late, and errors large"
+    )
+    if control.law == "mean-element" and control.policy == "feedback" and control.gain > 1:
+        yield SlewLimit(
+            _MAX_SLEW_RAD / (control.gain * orbit.mean_motion_rad_s),
+            "that control.gain allows: feedback will lag, and waste fuel",
         )

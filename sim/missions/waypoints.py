@@ -17,7 +17,7 @@ from flockstep.sim.astro import clohessy_wiltshire as cw
 from flockstep.sim.astro import hill
 from flockstep.sim.astro.singular_legs import LegScreen
 from flockstep.sim.kernel.arrays import Bools, Floats
-from flockstep.sim.missions.mission import Mission, PacketValues, Sphere
+from flockstep.sim.missions.mission import Mission, PacketValues, SlewLimit, Sphere
 from flockstep.sim.missions.waypoint_settings import Settings, Tour, Upload, Zone
 from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scenario.randomness import stream
@@ -26,6 +26,8 @@ from flockstep.sim.scenario.vehicles import thrust_range_n
 
 SHORTEST_LEG_TICKS: int = installed_dictionary().constants["min_leg_ticks"]
 _KEY = "control.waypoints"
+_SLEWS_IN_A_LEG = 3.0  # to its first burn, to a correction, and to the next leg's
+_MIN_STRAY_M = 1.0
 _MAX_DRAWS = 100  # of a random flight time, until it is not singular
 _REFERENCE_POINT: int = installed_dictionary().constants["reference_point"]
 _LONGEST_TICK_RAD: float = installed_dictionary().constants["max_waypoints_tick_rad"]
@@ -156,6 +158,31 @@ class WaypointsMission(Mission):
         if 6 * jitter_m > self.settings.max_jump_m:
             found.append(f"{_KEY}.max_jump_m is small for the relative sensor's noise")
         return found + list(self._hover_warnings())
+
+    def slew_limits(self, index: int) -> list[SlewLimit]:
+        if index not in self._tours:
+            return []
+        key, tour = self._tours[index]
+        limits = [
+            SlewLimit(
+                leg["duration_s"] / _SLEWS_IN_A_LEG,
+                f"that {key}.waypoints[{n}].duration_s allows: the leg cannot be corrected, and "
+                "may be skipped",
+            )
+            for n, leg in self._plans[index][0].waypoints.items()
+        ]
+        radial_m, _, normal_m = tour.waypoints[-1].position_m
+        falling_m_s2 = self.orbit.mean_motion_rad_s**2 * math.hypot(3 * radial_m, normal_m)
+        if self.settings.idle == "hover" and falling_m_s2 > 0:
+            stray_m = max(self.settings.tolerance_m, _MIN_STRAY_M)
+            hop_s = math.sqrt(8 * stray_m / falling_m_s2)
+            limits.append(
+                SlewLimit(
+                    hop_s / installed_dictionary().constants["hop_slews"],
+                    f"in which it could hover within {stray_m:g} m of the last waypoint of {key}",
+                )
+            )
+        return limits
 
     def _hover_warnings(self) -> Iterator[str]:
         """Holding still off the track takes thrust for ever."""

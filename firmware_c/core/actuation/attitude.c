@@ -103,9 +103,11 @@ void fs_plan_slew(const fs_attitude *attitude, fs_quaternion target, fs_slew *sl
     const float tolerance_rad = attitude->config.tolerance_rad;
     const float furthest_rad =
         slew->start_s > across_s ? fs_maxf(angle_rad, slew->span_rad) : angle_rad + stray_rad;
-    slew->near_s = furthest_rad <= tolerance_rad
-                       ? 0.0f
-                       : slew->settled_s - time_left_s(attitude, slew->span_rad, tolerance_rad);
+    slew->near_s =
+        furthest_rad <= tolerance_rad
+            ? 0.0f
+            : fs_maxf(2.0f * across_s,
+                      slew->settled_s - time_left_s(attitude, slew->span_rad, tolerance_rad));
 }
 
 fs_quaternion fs_mean_attitude(const fs_attitude *attitude, const fs_slew *slew,

@@ -1,5 +1,6 @@
 // Puts the page together, and keeps it up with a live flight.
 
+import { NOZZLES, showAttitude } from "./attitude.js";
 import { showCommands } from "./commands.js";
 import { showEvents } from "./events.js";
 import { Flight } from "./flight.js";
@@ -20,10 +21,10 @@ async function open() {
   const loading = flight.load(FIRST_LAYERS);
   flight.on("data", () => (flight.colours = colours(flight)));
   flight.transport = new Transport(flight);
-  for (const show of [showSummary, showFleet, showEvents, showCommands, showScene, showTrust, showMeasures, showLinkHealth]) show(flight);
+  for (const show of [showSummary, showFleet, showEvents, showCommands, showScene, showTrust, showMeasures, showAttitude, showLinkHealth]) show(flight);
   const channelLayer = showChannel(flight);
   flight.on("data", () => flight.announce("cursor"));
-  const slowLayers = () => ["dissent", channelLayer()];
+  const slowLayers = () => ["dissent", channelLayer(), ...(flight.outline.nozzles ? [NOZZLES] : [])];
 
   await loading;
   flight.tick = flight.state.flown_ticks;

@@ -81,6 +81,21 @@ def send(page, name, to="", **values):
     return expect(page.locator("#receipt"))
 
 
+@pytest.mark.filterwarnings("ignore:the (run|flight) ends")
+def test_a_report_shows_every_slew_and_every_firing(page, tmp_path):
+    changes = {"duration_s": 5000, "spacecraft.trail.thruster": {"directions": [[0, 1, 0]] * 2}}
+    flight = flockstep.run("cubesat-pair", changes=changes, out=tmp_path / "pair.mcap")
+    show_report(page, tmp_path / "pair.mcap")
+    peaks_deg = [max(line["y"]) for line in traces(page, "pointing")]
+    assert peaks_deg == pytest.approx(flight.truth().pointing_error_deg.max(0))
+    assert min(max(line["y"]) for line in traces(page, "attitude")) > 10
+    firings = flight.telemetry("nozzle_firing")
+    fired = firings["on_time_s"] > 0
+    rows = (firings["spacecraft"][:, None] + range(fired.shape[1]))[fired]
+    assert sorted(traces(page, "nozzles")[0]["y"]) == sorted(rows)
+    assert len(set(rows)) > 1
+
+
 def test_a_recording_shows_its_liars_and_can_be_played_zoomed_and_searched(page, tmp_path):
     flight = flockstep.run(out=tmp_path / "swarm.mcap")
     with viewing(tmp_path / "swarm.mcap") as (_, url):

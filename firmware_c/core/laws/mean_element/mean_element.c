@@ -172,6 +172,11 @@ static fs_vec3 feedback_burn_rtn_m_s(const fs_law_inputs *in, fs_law_outputs *ou
     fs_roe paid;
     fs_roe_of_burn(&effect, burn_m_s, &paid);
     fs_roe_subtract(&law->feedback.owed, &paid);
+    /* So would the part that the orbit's turning takes out of reach during a slew. It is still in
+     * the error. */
+    if (!fs_is_within(in->thruster.slew_s, 0.0)) {
+        fs_roe_clear(&law->feedback.owed);
+    }
     return tick->steering == FS_STEERS_DIRECTLY ? pass_gate(out, law, burn_m_s) : burn_m_s;
 }
 
