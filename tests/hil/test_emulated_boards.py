@@ -88,6 +88,21 @@ def test_with_everything_on_ten_spacecraft_keep_the_larger_budget():
     assert 500_000 < load.worst_tick_instructions <= 1_500_000
 
 
+@pytest.mark.parametrize("name", [M4F, M7])
+def test_slews_and_a_failed_nozzle_give_the_same_bits(name):
+    """Four nozzles that can push every way, until one fails and the spacecraft has to turn."""
+    changes = {
+        "control.policy": "feedback",
+        "thruster.directions": [[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]],
+        "fault": [{"kind": "thruster-dead", "spacecraft": "lead", "nozzle": 2, "start_s": 300}],
+        "duration_s": 2000,
+    }
+    assert "nozzle_failed" in summary_of("cubesat-pair", changes).events
+    board = Board.find(name)
+    load = measure_load(board, build(board), load_scenario("cubesat-pair", changes), ["lead"])
+    assert load.worst_tick_instructions <= 1_000_000
+
+
 def test_the_counts_repeat_exactly_and_a_wrong_bit_is_caught(monkeypatch):
     board, scenario = Board.find(M4F), load_scenario("swarm", {"duration_s": 2500})
     firmware = build(board)

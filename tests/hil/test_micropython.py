@@ -343,6 +343,8 @@ def test_a_whole_formation_flies_on_it():
         (EXAMPLE, {"control.navigation_filter": True}, "the navigation filter"),
         (EXAMPLE, {"control.keep_out_m": 50}, "the keep-out guard"),
         (EXAMPLE, {"control.min_altitude_m": 3e5}, "the altitude guard"),
+        (EXAMPLE, {"attitude.max_rate_deg_s": 1}, "attitude control"),
+        (EXAMPLE, {"thruster.directions": [[1, 0, 0]]}, "attitude control"),
     ],
 )
 def test_it_refuses_by_name_what_only_the_c_has(loop, source, changes, name):

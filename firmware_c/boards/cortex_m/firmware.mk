@@ -25,6 +25,7 @@ $(PORT_OBJECTS): BOARD_FLAGS += -Icore -Ilink -I$(COMMON) $(SETTINGS)
 # These spend their time in libgcc's arithmetic, so inlining would only cost flash.
 $(BUILD)/core/laws/waypoints/%.o: CFLAGS += -Os
 $(BUILD)/core/actuation/%.o: CFLAGS += -Os
+$(addprefix $(BUILD)/core/laws/mean_element/,planner.o detour.o configuration.o): CFLAGS += -Os
 
 $(BUILD)/$(PROGRAM).bin: $(BUILD)/$(PROGRAM).elf
 	$(CROSS)objcopy -O binary $< $@

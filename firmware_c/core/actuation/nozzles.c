@@ -124,6 +124,10 @@ static float share_on_trial(const fs_allocation_problem *limited, fs_vec3f direc
 
 float fs_share_impulse(const fs_nozzles *nozzles, fs_vec3f direction, float impulse_n_s,
                        float window_s, uint32_t trial_mask, float on_s[FS_MAX_NOZZLES]) {
+    if (nozzles->count == 1u) { /* it has been turned to the burn, so there is nothing to solve */
+        on_s[0] = fs_minf(window_s, impulse_n_s / nozzles->thrust_n[0]);
+        return on_s[0] * nozzles->thrust_n[0] / impulse_n_s;
+    }
     fs_allocation_problem problem;
     problem.count = nozzles->count;
     problem.directions = nozzles->directions;

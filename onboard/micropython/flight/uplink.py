@@ -102,7 +102,9 @@ def add_to_draft(draft: Draft, packet: Packet) -> None:
     elif packet.apid == packets.APID_STATION_CONFIG:
         raise Refusal("station keeping is in the C core alone. Leave out reference.weight")
     elif packet.apid in (packets.APID_ATTITUDE_CONFIG, packets.APID_NOZZLE_CONFIG):
-        raise Refusal("slews are in the C core alone. Leave out attitude and thruster.directions")
+        raise Refusal(
+            "attitude control is in the C core alone. Leave out [attitude] and thruster.directions"
+        )
     elif packet.apid == packets.APID_MEAN_ELEMENT_CONFIG:
         config = packets.MeanElementConfig(packet)
         refuse_extras(config)

@@ -220,7 +220,8 @@ static void begin_solving(fs_planner *planner, const fs_planning *at) {
         (planner->phase == FS_PLANNER_IDLE && !(length_of(wanted_m) > MIN_CHANGE_M))) {
         return;
     }
-    float bridged_m[FS_ROE_COUNT] = {0.0f};
+    float bridged_m[FS_ROE_COUNT];
+    fs_clear(bridged_m, sizeof bridged_m);
     planner->bridge_count = planner->phase == FS_PLANNER_FLYING ? wait_ticks : 0u;
     for (size_t n = 0u; n < planner->bridge_count; n++) {
         take_portion(planner, now_s + step_s * (double)(n + 1u),
@@ -329,7 +330,8 @@ static void find_planned_burn(fs_planner *planner, const fs_planning *at, double
     if (wait_rad >= 0.0f) {
         const double ticks = fs_round((double)(wait_rad / tick_rad) - 0.499);
         const float first_rad = from_rad + (float)ticks * tick_rad;
-        float unused_m[FS_ROE_COUNT] = {0.0f};
+        float unused_m[FS_ROE_COUNT];
+        fs_clear(unused_m, sizeof unused_m);
         fs_portion next;
         fs_plan_portion(&planner->plan, first_rad, first_rad + tick_rad, &next, unused_m);
         planner->next_rtn_m_s = fs_scalef((float)mean_motion_rad_s(at), fs_vec3f_of(next.burn_m));
@@ -406,11 +408,13 @@ fs_vec3 fs_planner_burn_m_s(fs_planner *planner, const fs_planning *at, double *
     if (planner->phase == FS_PLANNER_SOLVING) {
         solve(planner, at);
     }
-    fs_portion portion = {{0.0f}, 0.0f};
+    fs_portion portion;
+    fs_clear(&portion, sizeof portion);
     if (planner->bridge_count > 0u) {
         portion = planner->bridge[--planner->bridge_count];
     } else if (planner->phase == FS_PLANNER_FLYING) {
-        float unused_m[FS_ROE_COUNT] = {0.0f};
+        float unused_m[FS_ROE_COUNT];
+        fs_clear(unused_m, sizeof unused_m);
         take_portion(planner, at->in->since_epoch_s + step_s, &portion, unused_m);
     }
     const fs_vec3 new_m_s = fs_scale(
