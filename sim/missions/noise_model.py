@@ -115,7 +115,9 @@ def filter_noise(scenario: Scenario, orbit: ReferenceOrbit) -> dict[str, float |
         "own_noise": _as_white_noise(scenario, orbit),
         "common_noise": (sensors.common_position_noise_m, sensors.common_velocity_noise_m_s),
         "drag_m_s2": max(drags_m_s2),
-        "differential_drag_m_s2": (1 + _SAME_DRAG) * max(drags_m_s2) - min(drags_m_s2) + disturbances.turning_drag_m_s2(scenario, orbit),
+        "differential_drag_m_s2": (1 + _SAME_DRAG) * max(drags_m_s2)
+        - min(drags_m_s2)
+        + disturbances.turning_drag_m_s2(scenario, orbit),
         "push_m_s2": (
             disturbances.station_push_m_s2(scenario, orbit),
             disturbances.unequal_push_m_s2(scenario, orbit),
