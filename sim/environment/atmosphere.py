@@ -101,7 +101,8 @@ def _log_profile(drag: Drag, start: int) -> Floats:
     places = np.array([(*place, km) for place in _PROFILE_PLACES_DEG for km in heights_km])
     instants = np.full(len(places), start)
     densities = _msis_kg_m3(_dates(instants), places.T, _indices(drag, instants))
-    profile: Floats = np.log(densities.reshape(-1, len(heights_km)).mean(0, np.float64))
+    sound = np.ma.masked_array(densities, ~(densities > 0), np.float64).reshape(-1, len(heights_km))
+    profile: Floats = np.log(sound.mean(0).filled(np.inf))
     return np.minimum.accumulate(profile)
 
 

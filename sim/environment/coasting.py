@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+import math
+from typing import Any
+
 import numpy as np
 
 from flockstep.sim._kernel import lib
 from flockstep.sim.environment.atmosphere import raise_any_failure
+from flockstep.sim.environment.ephemeris import followed_path
 from flockstep.sim.environment.forces import Forces
+from flockstep.sim.environment.sky import MARGIN_ROWS
 from flockstep.sim.kernel.arrays import MASS_KG, STATE, TRUTH_COLUMNS, Floats, pointer
-from flockstep.sim.scenario.model import Scenario
+from flockstep.sim.scenario.model import Scenario, nanoseconds
+
+_SAMPLED_STEPS = 100
 
 
 def coast(
@@ -24,11 +31,33 @@ def coast(
     truth = np.zeros((steps + 1, 1, TRUTH_COLUMNS))
     truth[0, 0, STATE] = sense * state
     truth[0, 0, MASS_KG] = fleet[body].mass_kg if body < len(fleet) else 0.0
-    kernel = forces.kernel
-    kernel.fleet_size, kernel.bodies, kernel.step_ns = 0, 1, abs(step_ns)
-    kernel.vehicles, kernel.truth = forces.vehicles + body, pointer(truth)
+    kernel = _flying_alone(forces, body, truth, abs(step_ns))
     if any(lib.advance(kernel, row) >= 0 for row in range(steps)):
         raise_any_failure()
         return None
     states: Floats = sense * truth[1:, 0, STATE]
     return states
+
+
+def departure_m_s2(scenario: Scenario, index: int) -> float:
+    """The most by which a followed path accelerates apart from the scenario's gravity, in a sample
+    of its steps.
+    """
+    table, size = followed_path(scenario, index)[0], len(scenario.spacecraft)
+    states, truth = table.rows[MARGIN_ROWS:-MARGIN_ROWS], np.zeros((2, 1, TRUTH_COLUMNS))
+    forces = Forces(scenario, size + 1)
+    forces.vehicles[size].is_unperturbed = False
+    kernel, worst_m_s = _flying_alone(forces, size, truth, nanoseconds(table.step_s)), 0.0
+    for step in set(np.linspace(0, len(states) - 2, _SAMPLED_STEPS, dtype=int).tolist()):
+        kernel.first_tick, truth[0, 0, STATE] = step, states[step]
+        if lib.advance(kernel, 0) < 0:
+            worst_m_s = max(worst_m_s, math.dist(truth[1, 0, 3:6], states[step + 1, 3:]))
+    raise_any_failure()
+    return worst_m_s / table.step_s
+
+
+def _flying_alone(forces: Forces, body: int, truth: Floats, step_ns: int) -> Any:
+    kernel = forces.kernel
+    kernel.fleet_size, kernel.bodies, kernel.step_ns = 0, 1, step_ns
+    kernel.vehicles, kernel.truth = forces.vehicles + body, pointer(truth)
+    return kernel

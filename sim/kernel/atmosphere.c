@@ -57,7 +57,9 @@ bool density_ratios(const atmosphere *air, double time_s, size_t count, double p
         return false;
     }
     for (size_t n = 0u; n < asked; n++) {
-        ratios[bodies[n]] *= air->densities_kg_m3[n];
+        /* Near 110 km in a great storm NRLMSISE-00 has no answer, and the profile stands in. */
+        const double ratio = ratios[bodies[n]] * air->densities_kg_m3[n];
+        ratios[bodies[n]] = ratio > 0.0 && isfinite(ratio) ? ratio : 1.0;
     }
     return true;
 }

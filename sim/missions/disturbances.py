@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from flockstep.sim.environment.atmosphere import mean_density_kg_m3
+from flockstep.sim.environment.coasting import departure_m_s2
 from flockstep.sim.environment.forces import sunlight_pa, tide_per_s2
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
 from flockstep.sim.scenario.model import Scenario
@@ -86,15 +87,18 @@ def steady_push_m_s2(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> f
     return sunlight_m_s2(scenario, index) + tide_per_s2(scenario) * apoapsis_m
 
 
-def unequal_sunlight_m_s2(scenario: Scenario) -> float:
+def unequal_own_push_m_s2(scenario: Scenario) -> float:
+    """Of sunlight, and of whatever moves a spacecraft that follows its ephemeris."""
+    followed = (n for n, craft in enumerate(scenario.spacecraft) if craft.follow_ephemeris)
+    unexplained_m_s2 = max((departure_m_s2(scenario, n) for n in followed), default=0.0)
     pushes_m_s2 = [sunlight_m_s2(scenario, n) for n in range(len(scenario.spacecraft))]
-    return max(pushes_m_s2) - min(pushes_m_s2)
+    return max(pushes_m_s2) - min(pushes_m_s2) + unexplained_m_s2
 
 
 def unequal_push_m_s2(scenario: Scenario, orbit: ReferenceOrbit) -> float:
     """The most by which those differ between two spacecraft in their slots."""
     tide_m_s2 = tide_per_s2(scenario) * baseline_m(scenario, orbit)
-    return unequal_sunlight_m_s2(scenario) + tide_m_s2
+    return unequal_own_push_m_s2(scenario) + tide_m_s2
 
 
 def baseline_m(scenario: Scenario, orbit: ReferenceOrbit) -> float:

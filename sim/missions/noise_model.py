@@ -71,7 +71,7 @@ def track_noise(scenario: Scenario, orbit: ReferenceOrbit) -> dict[str, float]:
         "gravity_error": disturbances.beyond_j2(scenario, orbit, derivatives=2) / 2,
         "differential_drag_m_s2": max(drags_m_s2)
         - min(drags_m_s2)
-        + disturbances.unequal_sunlight_m_s2(scenario)
+        + disturbances.unequal_own_push_m_s2(scenario)
         + disturbances.turning_drag_m_s2(scenario, orbit),
     }
 

@@ -127,6 +127,8 @@ def _check_drag(scenario: Scenario, drag: Drag) -> None:
         )
     elif scenario.epoch is None:
         raise BadKey("drag.model", f"nrlmsise-00 {_NEEDS_EPOCH}")
+    if drag.f107 and drag.f107_mean and not 1 / 3 < drag.f107 / drag.f107_mean < 3:
+        raise BadKey("drag.f107", "must be within a factor of 3 of f107_mean, or the model fails")
     for key in _INDICES:
         if drag.space_weather is not None and getattr(drag, key) is not None:
             raise BadKey(

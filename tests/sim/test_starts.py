@@ -101,6 +101,7 @@ def test_a_toml_date_time_is_an_epoch(tmp_path):
         (EPOCH | MSIS, "ballistic_coefficient_kg_m2: is missing; [drag] needs it, or drag_area_m2"),
         (EPOCH | MSIS | {"body.name": "mars"}, "nrlmsise-00 is Earth's air"),
         (EPOCH | MSIS | {"drag.altitude_m": 4e5}, 'drag.altitude_m: is only for model = "exponential"'),
+        (EPOCH | MSIS | {"drag.f107": 400, "drag.f107_mean": 70}, "within a factor of 3"),
         ({"drag.f107": 150}, 'drag.f107: is only for model = "nrlmsise-00"'),
         ({"drag.altitude_m": 4e5}, "drag.density_kg_m3: is missing"),
         (EPOCH | {"forces.radiation_pressure": True}, "radiation_area_m2: is missing"),

@@ -78,6 +78,18 @@ def test_a_geostationary_slot_costs_what_the_drift_of_its_inclination_says():
     assert kept.truth().error_m.max() < 20e3
 
 
+def test_the_guard_allows_for_a_client_whose_path_the_forces_do_not_explain():
+    """SGP4 has none of the tesseral ripple that moves the chaser."""
+    client = {"name": "client", "orbit_file": "bundled:train.tle", "object": "TRAIN 1",
+              "passive": True, "follow_ephemeris": True}  # fmt: skip
+    chaser = {"name": "chaser", "weight": 0, "hill_position_m": [0, -700, 0], "slot": {"dlambda_m": 700}}  # fmt: skip
+    scenario = {"step_s": 30, "duration_s": 30_000, "body": STATION["body"], "thruster": {"max_thrust_n": 0.5},
+                "control": {"keep_out_m": 250}, "spacecraft": [client, chaser]}  # fmt: skip
+    summary = summary_of(scenario)
+    assert summary.min_separation_m > 250
+    assert "state_disbelieved" not in summary.events
+
+
 @pytest.mark.parametrize("seed", [1002, 1005, 1006])
 def test_a_sample_of_random_formations(seed):
     outcome = real_world.fly_real(seed, POLICIES[seed % 2])
