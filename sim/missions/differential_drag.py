@@ -37,7 +37,7 @@ def two_phase_time_s(ahead_m: float, drift_m_s: float, authority_m_s2: float) ->
     """The least in which one spacecraft's drag, and then the other's, closes a pair's gap."""
     sense = math.copysign(1, ahead_m + drift_m_s * abs(drift_m_s) / (2 * authority_m_s2))
     stopping_s = sense * drift_m_s / authority_m_s2
-    return stopping_s + 2 * math.sqrt(sense * ahead_m / authority_m_s2 + stopping_s**2 / 2)
+    return stopping_s + 2 * math.sqrt(abs(sense * ahead_m / authority_m_s2 + stopping_s**2 / 2))
 
 
 class DragMission(MeanElementMission):
@@ -205,21 +205,20 @@ class DragMission(MeanElementMission):
                 if horizon_s is None
                 else "the run ends before control.horizon_s, when the slots are reached"
             )
-        if self._decayed_altitude_m(needed_s) < max(min_altitude_m(self), 0.0):
+        if self._decayed_altitude_m(needed_s) < min_altitude_m(self):
             yield f"{needs}, and would bring it down to the altitude floor first"
 
     def _decayed_altitude_m(self, duration_s: float) -> float:
         """At the middle level, and with the time shortened as the air thickens."""
         orbit, (least, most) = self.orbit, self._drag_areas_m2_kg
         radius_m = orbit.a_m * (1 - orbit.e)
-        first_kg_m3, steps = mean_density_kg_m3(self.scenario, radius_m), 100
+        density_at = functools.partial(mean_density_kg_m3, self.scenario)
+        first_kg_m3, steps = density_at(radius_m), 100
         fall_m_s = (
             self._acceleration_m3_kg_s2 * (least.max() + most.min()) / (3 * orbit.mean_motion_rad_s)
         )
         for _ in range(steps):
-            thickening = mean_density_kg_m3(self.scenario, max(radius_m, self.body.radius_m)) / max(
-                first_kg_m3, 1e-30
-            )
+            thickening = density_at(max(radius_m, self.body.radius_m)) / first_kg_m3
             radius_m -= fall_m_s * math.sqrt(thickening) * duration_s / steps
         return radius_m - self.body.radius_m
 
@@ -227,9 +226,8 @@ class DragMission(MeanElementMission):
         fleet, now = self.scenario.spacecraft, np.zeros(())
         slots_m = np.array([self.orbit.slot_offset_m(c.slot, now, np.zeros(6)) for c in fleet])
         asked_m, missed_m = (np.ptp(values[:, 2:], axis=0) for values in (slots_m, self._starts[2]))
-        if (
-            off_m := float(np.linalg.norm(missed_m * (asked_m > 0)))
-        ) > _NOTABLE_M or asked_m.max() > 1.0:
+        if asked_m.max() > 1.0:
+            off_m = float(np.linalg.norm(missed_m[asked_m > 0]))
             yield (
                 "drag cannot reach or hold the slots' eccentricity and inclination vectors"
                 + (f", from which they start {off_m:,.0f} m off" if off_m > _NOTABLE_M else "")

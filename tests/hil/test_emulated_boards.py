@@ -103,6 +103,17 @@ def test_slews_and_a_failed_nozzle_give_the_same_bits(name):
     assert load.worst_tick_instructions <= 1_000_000
 
 
+@pytest.mark.parametrize("name", [M4F, M7])
+def test_differential_drag_gives_the_same_bits(name):
+    lie = {"kind": "random", "spacecraft": "sc2", "offset": {"dlambda_m": 1e6, "diy_m": 1}}
+    board, scenario = (
+        Board.find(name),
+        load_scenario("drag-flock", {"duration_s": 6e4, "fault": [lie]}),
+    )
+    load = measure_load(board, build(board), scenario, ["sc1"])
+    assert load.worst_tick_instructions <= 300_000
+
+
 def test_the_counts_repeat_exactly_and_a_wrong_bit_is_caught(monkeypatch):
     board, scenario = Board.find(M4F), load_scenario("swarm", {"duration_s": 2500})
     firmware = build(board)

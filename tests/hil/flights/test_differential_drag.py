@@ -110,6 +110,15 @@ def test_a_slot_most_of_an_orbit_ahead_is_reached_the_short_way():
     assert 3 * DAY_S < flown({"command": [command]}).arrived_s < 4 * DAY_S
 
 
+@pytest.mark.parametrize("links", [None, [[NAMES[n - 1], NAMES[n]] for n in range(5)]])
+def test_a_restart_does_not_lose_count_of_the_revolutions(links):
+    """Sinking, the formation has by then gained more than an orbit on its reference."""
+    reset = {"name": "reset", "at_s": 4.5 * DAY_S, "to": ["s0"]}
+    changes = {"command": [reset], "duration_s": 6 * DAY_S, "spacecraft.*.start_offset.da_m": -80e3,
+               "drag.altitude_m": 370e3, **({"crosslink.links": links} if links else {})}  # fmt: skip
+    assert flown(changes).arrived_s < 4 * DAY_S
+
+
 def test_the_attitude_gives_the_area_that_was_asked_for():
     flight = flockstep.run(FLOCK, changes={"spacecraft.*.face_areas_m2": [0.2, 0.01, 0.03]})
     w, x, y, z = flight.telemetry("attitude_command")["quaternion"].astype(float).T

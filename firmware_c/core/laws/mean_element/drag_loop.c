@@ -2,15 +2,10 @@
 
 #include "drag_attitude.h"
 
-#define MAX_CLAIM 1e12       /* in metres: so that sums and squares stay finite */
-#define REJOIN_SHARE 0.75    /* of a revolution from the others: then we have miscounted one */
-#define DEADLINE_SHARE 0.9   /* of the horizon, which leaves the rest for settling */
-#define MAX_DEBT_RAD 4.0f    /* of orbit, at the whole authority */
-#define FORGIVEN_LEVEL 0.01f /* so that nobody is left behind for good */
-#define ANSWER_SHARE 0.4f    /* of its want, which a neighbour must be seen to fly */
-#define IMPLAUSIBLE_LEVEL 0.25f
-#define MAX_RESIDUAL_M 5000.0 /* that a sound observer works off, beyond ours */
-#define SETTLED_RAD 2.0       /* of the observer, by when it has settled */
+#define MAX_CLAIM 1e12     /* in metres: so that sums and squares stay finite */
+#define REJOIN_SHARE 0.75  /* of a revolution from the others: then we have miscounted one */
+#define DEADLINE_SHARE 0.9 /* of the horizon, which leaves the rest for settling */
+#define SETTLED_RAD 2.0    /* of the observer, by when it has settled */
 
 /* The payload, after our own drift and opinion. Drifts go as the `da` that would give them. */
 enum {
@@ -29,8 +24,8 @@ static float authority_m_s2(const fs_drag_loop *loop, const fs_drag_context *at)
            (at->config->area_m2[1] - at->config->area_m2[0]);
 }
 
-/* It is kept from us, so it takes our filter's corrections too. The consensus averages those, which
- * leaves it the ripple that all share. */
+/* The centre is counted from us, so it takes our filter's corrections too. The consensus averages
+ * those, which leaves it the ripple that all share. */
 static void move_centre(fs_drag_loop *loop, const fs_drag_context *at, const fs_drift_step *step) {
     fs_phasing *const phasing = &loop->phasing;
     const double gained_m_s =
@@ -112,58 +107,36 @@ static void look_round(const fs_drag_loop *loop, const fs_drag_context *at, fs_p
     }
 }
 
-/* The formation gives up altitude for a straggler, which should then be seen to close. A liar that
- * flies with the rest does not, and its debt grows until it is no longer heeded. */
-static void keep_accounts(fs_drag_loop *loop, const fs_drag_context *at,
-                          const fs_phasing_view *view, const fs_phasing_limits *limits) {
-    const fs_phasing *const last = &loop->phasing;
-    const float max_debt_s = MAX_DEBT_RAD / (float)at->reference->rates.mean_motion_rad_s;
-    const float per_authority = 1.0f / authority_m_s2(loop, at);
-    const double common = common_m_s2(loop, at);
+static void audit_claims(fs_drag_loop *loop, const fs_drag_context *at, const fs_phasing_view *view,
+                         const fs_phasing_limits *limits) {
+    const fs_drag_audit audit = {view,
+                                 limits,
+                                 &loop->phasing,
+                                 at->reference->rates.mean_motion_rad_s,
+                                 at->config->observer_rad_s,
+                                 loop->filter.correction_m_s,
+                                 common_m_s2(loop, at)};
     for (uint32_t left = at->in->neighbours->heard_mask; left != 0u; left &= left - 1u) {
-        const size_t j = fs_lowest_bit(left);
-        const fs_neighbour *const neighbour = &at->in->neighbours->of[j];
-        fs_drag_account *const account = &loop->accounts[j];
-        const double drift_m_s = claimed_drift_m_s(at, neighbour, FS_DA);
-        const double place_m = claimed(neighbour, FS_DLAMBDA);
-        const double elapsed_s = fs_seconds(neighbour->time_ns - account->time_ns);
-        if (account->is_open && elapsed_s > 0.0) {
-            const float granted =
-                fs_clampf(last->common_level + view->want[j], 0.0f, 1.0f) - last->common_level;
-            const float flown = fs_clampf(
-                per_authority * (float)((drift_m_s - account->drift_m_s) / elapsed_s - common),
-                -1.0f, 1.0f);
-            const bool moves_as_it_says = fs_is_within((place_m - account->place_m) / elapsed_s -
-                                                           drift_m_s - loop->filter.correction_m_s,
-                                                       MAX_RESIDUAL_M * at->config->observer_rad_s);
-            const float unanswered = moves_as_it_says && fs_want_is_plausible(view, limits, last, j)
-                                         ? 2.0f * granted * (ANSWER_SHARE * granted - flown)
-                                         : IMPLAUSIBLE_LEVEL;
-            account->debt_s =
-                fs_clampf(account->debt_s + (float)elapsed_s * (unanswered - FORGIVEN_LEVEL), 0.0f,
-                          max_debt_s);
-        }
-        account->is_open = true;
-        account->time_ns = neighbour->time_ns;
-        account->place_m = place_m;
-        account->drift_m_s = drift_m_s;
-        loop->doubted_mask |= account->debt_s >= max_debt_s ? fs_bit(j) : 0u;
-        if (!(account->debt_s > 0.0f)) {
-            loop->doubted_mask &= ~fs_bit(j);
-            loop->ever_doubted_mask &=
-                fs_is_within(view->place_m[j] - last->centre_m, MAX_RESIDUAL_M) ? ~fs_bit(j) : ~0u;
-        }
+        const fs_neighbour *const neighbour = &at->in->neighbours->of[fs_lowest_bit(left)];
+        const fs_drag_claim claim = {neighbour->time_ns, claimed(neighbour, FS_DLAMBDA),
+                                     claimed_drift_m_s(at, neighbour, FS_DA)};
+        fs_audit_claim(&loop->trust, &audit, fs_lowest_bit(left), &claim);
     }
-    loop->ever_doubted_mask |= loop->doubted_mask;
 }
 
 /* As after a restart, or when a slot has moved by most of an orbit. Of a pair, the second does it.
+ * A few neighbours may rightly be most of an orbit away, but once it is agreed their centre is not.
  */
 static bool recount_revolutions(fs_drag_loop *loop, const fs_drag_context *at,
                                 const fs_phasing_view *view) {
-    const double others_m = fs_others_place_m(view);
+    const bool has_agreed = at->in->since_epoch_s * at->config->observer_rad_s > 2.0 * SETTLED_RAD;
+    const double others_m = at->config->all_hear_all != 0u
+                                ? fs_middle_of_others(view, view->place_m)
+                            : has_agreed ? fs_middle_of_others(view, view->centre_m)
+                                         : 0.0;
     if (fs_abs(others_m) <= REJOIN_SHARE * revolution_m(at) ||
-        (fs_count_bits(view->voter_mask) == 2u && fs_lowest_bit(view->voter_mask) == view->self)) {
+        (fs_count_bits(view->voter_mask) == 2u && at->config->all_hear_all != 0u &&
+         fs_lowest_bit(view->voter_mask) == view->self)) {
         return false;
     }
     const double shift_m = fs_round(others_m / revolution_m(at)) * revolution_m(at);
@@ -178,7 +151,8 @@ static void report_doubts(const fs_drag_loop *loop, const fs_drag_context *at,
     double distance2_m2[FS_MAX_SPACECRAFT];
     for (size_t j = 0u; j < view->count; j++) {
         const double apart_m = view->place_m[j] - loop->phasing.centre_m;
-        distance2_m2[j] = (loop->ever_doubted_mask & fs_bit(j)) != 0u ? apart_m * apart_m : 0.0;
+        distance2_m2[j] =
+            (loop->trust.ever_doubted_mask & fs_bit(j)) != 0u ? apart_m * apart_m : 0.0;
     }
     out->suspicion->dropped_mask = loop->phasing.dropped_mask;
     fs_judge_votes(at->in, out, distance2_m2);
@@ -198,8 +172,8 @@ static void choose_level(fs_drag_loop *loop, const fs_drag_context *at, fs_law_o
     }
     if (view.tolerated_faults > 0u &&
         loop->filter.age_s * at->config->observer_rad_s > SETTLED_RAD) {
-        keep_accounts(loop, at, &view, &limits);
-        view.doubted_mask = loop->doubted_mask;
+        audit_claims(loop, at, &view, &limits);
+        view.doubted_mask = loop->trust.doubted_mask;
     }
     const bool trusts_all = view.tolerated_faults == 0u && at->config->all_hear_all != 0u;
     if (trusts_all || at->in->since_epoch_s < loop->proposing_until_s) {

@@ -3,27 +3,16 @@
 #define FS_DRAG_LOOP_H
 
 #include "../../law.h"
-#include "drag_phasing.h"
+#include "drag_trust.h"
 #include "drift_filter.h"
-
-/* Whether a neighbour's drift changes as it should, for where it claims to be. */
-typedef struct {
-    int64_t time_ns;
-    double place_m; /* as it claimed then */
-    double drift_m_s;
-    bool is_open;
-    float debt_s; /* of the whole authority */
-} fs_drag_account;
 
 typedef struct {
     bool has_started;
     int64_t time_ns;   /* of the last fix */
     double deadline_s; /* since the epoch */
     double proposing_until_s;
-    uint32_t doubted_mask;
-    uint32_t ever_doubted_mask; /* and not since seen to arrive */
     fs_drift_filter filter;
-    fs_drag_account accounts[FS_MAX_SPACECRAFT];
+    fs_drag_trust trust;
     fs_phasing phasing;
     float area_m2;
 } fs_drag_loop;

@@ -39,13 +39,13 @@ static range trimmed_range(const fs_phasing_view *view, const double values[], u
     return range_of(values, trimmed(values, view->count, mask, view->tolerated_faults));
 }
 
-double fs_others_place_m(const fs_phasing_view *view) {
+double fs_middle_of_others(const fs_phasing_view *view, const double values[]) {
     const uint32_t others = view->voter_mask & ~fs_bit(view->self);
     if (fs_count_bits(others) <= 2u * view->tolerated_faults) {
         return 0.0;
     }
-    const range places_m = trimmed_range(view, view->place_m, others);
-    return 0.5 * (places_m.low + places_m.high);
+    const range kept = trimmed_range(view, values, others);
+    return 0.5 * (kept.low + kept.high);
 }
 
 static float above_low(range kept, double value) {

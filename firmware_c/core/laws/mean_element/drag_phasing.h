@@ -44,9 +44,10 @@ typedef struct {
     float level;        /* ours */
 } fs_phasing;
 
-/* The middle of the others' places, without the F highest and the F lowest; 0 if too few are heard.
+/* The middle of the other voters' values, without the F highest and the F lowest; 0 if too few are
+ * heard.
  */
-double fs_others_place_m(const fs_phasing_view *view);
+double fs_middle_of_others(const fs_phasing_view *view, const double values[]);
 
 /* Puts the centre where the voters can meet soonest. */
 void fs_propose_centre(const fs_phasing_view *view, const fs_phasing_limits *limits,

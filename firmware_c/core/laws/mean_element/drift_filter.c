@@ -1,5 +1,7 @@
 #include "drift_filter.h"
 
+#include "perifocal.h"
+
 #define RIPPLE_RAD 0.5      /* for which it lasts, so that ticks do not average it */
 #define DENSITY_WALK 0.015  /* of the density, after a radian: 15% in a day in low orbit */
 #define DA_WALK 0.005       /* of the ripple, likewise */
@@ -16,7 +18,8 @@ void fs_drift_filter_start(fs_drift_filter *filter, const fs_drift_step *step,
         (fs_decay_filter){elements->m[FS_DA], drag, noise_m * noise_m, 0.0, drag * drag};
     filter->last = *elements;
     filter->place_m = filter->measured_m = place_m;
-    filter->drift_m_s = fs_drift_m_s(step->reference, &step->reference->dlambda_drift, elements);
+    filter->drift_m_s = fs_drift_m_s(step->reference, &step->reference->dlambda_drift, elements) +
+                        fs_drift_curvature_m_s(step->reference, elements->m[FS_DA]);
     filter->bias_m_s2 = filter->residual_m = filter->age_s = 0.0;
     filter->correction_m_s = filter->correction_m_s2 = 0.0;
 }
