@@ -1,7 +1,7 @@
 """Flight software for spacecraft formations, with the bench to prove it.
 
-The names in `__all__` and those of `flockstep.theory` are the public Python API. They load on first
-use, so that the command line starts quickly.
+The names in `__all__` and those of `flockstep.laws` and `flockstep.theory` are the public Python
+API. They load on first use, so that the command line starts quickly.
 """
 
 from __future__ import annotations
@@ -40,12 +40,12 @@ _HOMES = {
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "theory"]
+    return [*__all__, "laws", "theory"]
 
 
 def __getattr__(name: str) -> Any:
-    if name == "theory":
-        return importlib.import_module("flockstep.theory")
+    if name in ("laws", "theory"):
+        return importlib.import_module(f"flockstep.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'flockstep' has no attribute {name!r}")
     return getattr(importlib.import_module(f"flockstep.{_HOMES[name]}"), name)

@@ -18,6 +18,7 @@ from flockstep.ground.output.files import check_output
 from flockstep.ground.recording.channels import as_array, channels_of
 from flockstep.ground.recording.reader import PacketArray, Recording, Truth
 from flockstep.ground.recording.summarising import summary_of
+from flockstep.hil.laws.law import LawSource, flown_law, load_law, with_law
 from flockstep.hil.targets import open_fleet
 from flockstep.sim.missions.loading import load_scenario
 from flockstep.sim.scenario.loading import ScenarioSource
@@ -43,6 +44,12 @@ class Flight:
             return as_array(channels_of(self._recording)[packet])
         return self._recording.telemetry(packet)
 
+    def _repr_html_(self) -> str:
+        """In a notebook: the summary, and a picture of the formation."""
+        from flockstep.ground.view.notebook import flight_html
+
+        return flight_html(self.summary, self._recording)
+
 
 def run(
     scenario: ScenarioSource = "swarm",
@@ -52,16 +59,21 @@ def run(
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
     on: str | Sequence[str] = (),
+    law: LawSource | None = None,
 ) -> Flight:
     """Fly a bundled scenario, a TOML file, or a dict with the same keys.
 
     `changes` maps dotted keys to values, as `--set` does, and `on` is one or more
     `[NAME=]TARGET`, as `--on` takes. The recording is kept only if `out` is given. A missed
     requirement is no error: see `summary.passed`.
+
+    `law` is your own law: its folder, or a subclass of `flockstep.laws.Law`. If it raises, so
+    does this: a `RunError`, whose cause is the law's exception.
     """
-    checked = load_scenario(
-        scenario, {**(changes or {}), **({} if seed is None else {"seed": seed})}
-    )
+    own = None if law is None else load_law(law)
+    changes = {**(changes or {}), **({} if seed is None else {"seed": seed})}
+    checked = load_scenario(scenario, with_law(own, changes))
+    own = flown_law(checked, own)
     if out is not None:
         check_output(Path(out), overwrite=overwrite, how="overwrite=True", scenario=scenario)
     cautions = scenario_warnings(checked)
@@ -70,12 +82,22 @@ def run(
     with contextlib.ExitStack() as stack:
         if out is None:  # the open recording outlives its name
             out = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "flight.mcap"
-        fleet = stack.enter_context(open_fleet([on] if isinstance(on, str) else on, checked.names))
-        summary = fly(checked, fleet, out=Path(out), overwrite=overwrite, warnings=cautions)
+        targets = [on] if isinstance(on, str) else on
+        fleet = stack.enter_context(open_fleet(targets, checked.names, law=own))
+        failures: list[RunError] = []
+        summary = fly(
+            checked,
+            fleet,
+            out=Path(out),
+            overwrite=overwrite,
+            warnings=cautions,
+            law=own,
+            on_failure=failures.append,
+        )
         if summary.stopped == INTERRUPTED:
             raise KeyboardInterrupt
         if summary.stopped:
-            raise RunError(summary.stopped)
+            raise RunError(summary.stopped) from failures[0].__cause__
         return Flight(summary, Recording(out))
 
 

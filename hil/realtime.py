@@ -17,6 +17,7 @@ from flockstep.hil.remote import BITS_PER_BYTE
 from flockstep.hil.targets import baud_of
 from flockstep.onboard import frames
 from flockstep.sim.missions import mission_for
+from flockstep.sim.missions.user import guidance_bytes
 from flockstep.sim.scenario.model import Scenario
 
 _REHEARSED_TICKS = 200
@@ -70,6 +71,8 @@ def check_baud_rates(scenario: Scenario, targets: Sequence[str], period_s: float
     if not bauds:
         return
     max_bytes = _rehearse(scenario)
+    if law := scenario.user_law:  # which the rehearsal leaves out
+        max_bytes = [count + guidance_bytes(law) for count in max_bytes]
     for index, baud in bauds.items():
         needed = math.ceil(max_bytes[index] * BITS_PER_BYTE / period_s)
         if needed > baud:

@@ -76,7 +76,8 @@ class Remote:
         self.dictionary = released_dictionaries()[theirs]
         return True
 
-    def check_welcome(self, warn: Callable[[str], None]) -> None:
+    def check_welcome(self, warn: Callable[[str], None], law_build: int | None = None) -> None:
+        """`law_build` is the build that it must run, to hold a user's law."""
         version, dictionary_hash, build = frames.WELCOME.unpack_from(self._reply)
         start = self._reply[frames.WELCOME.size :]
         name = _printable(start[frames.START.size :])
@@ -89,7 +90,12 @@ class Remote:
                 f"{self.title} ({name}) was built from dictionary {dictionary_hash:08x}, "
                 f"and this bench from {installed_dictionary().hash:08x}. {REMEDY}"
             )
-        if build not in (build_id(), 0):
+        if law_build not in (None, build):
+            raise InputError(
+                f"{self.title} ({name}) does not hold this law as it now is. Run `flockstep "
+                "firmware flash --law FOLDER`"
+            )
+        if build not in (law_build, build_id(), 0):
             warn(
                 f"{self.title} ({name}) runs build {build:08x} of the core, not this bench's "
                 f"{build_id():08x}, so its output may differ"

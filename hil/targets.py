@@ -5,12 +5,16 @@ from __future__ import annotations
 import contextlib
 import os
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from flockstep.errors import InputError, RunError
 from flockstep.hil.fleet import Fleet, InProcessFleet
 from flockstep.hil.links import Link, LinkError
+
+if TYPE_CHECKING:
+    from flockstep.hil.laws.law import UserLaw
 
 TIMEOUT_S = 10.0
 _QUIET_WAIT_S = 3.0
@@ -59,25 +63,55 @@ def open_fleet(
     on: Sequence[str],
     names: Sequence[str],
     *,
+    law: UserLaw | None = None,
     keys: Path | None = None,
     timeout_s: float = TIMEOUT_S,
     warn: Callable[[str], None] = warnings.warn,
 ) -> Iterator[Fleet]:
     """Unconfigured flight computers for these spacecraft. Each of `on` is `[NAME=]TARGET`."""
     linked = {i: target for i, target in enumerate(assign(on, names)) if target != "cffi"}
+    if law is None:
+        with _open_links(linked, names, None, keys, timeout_s, warn) as fleet:
+            yield fleet
+        return
+    from flockstep.hil.laws.fleet import GuidedFleet, LawFleet
+
+    twins = LawFleet(law, names, warn)
+    with _open_links(linked, names, law, keys, timeout_s, warn) as fleet:
+        holding_law = [index for index, target in linked.items() if _holds(target, law)]
+        yield GuidedFleet(twins, fleet, holding_law) if linked else twins
+
+
+def _holds(target: str, law: UserLaw | None) -> bool:
+    """Only a board holds a user's law, and only one in C. Any other target is sent its guidance."""
+    is_board = target in _EMULATED or target.startswith(_SERIAL)
+    return is_board and law is not None and law.python is None
+
+
+@contextlib.contextmanager
+def _open_links(
+    linked: Mapping[int, str],
+    names: Sequence[str],
+    law: UserLaw | None,
+    keys: Path | None,
+    timeout_s: float,
+    warn: Callable[[str], None],
+) -> Iterator[Fleet]:
     if not linked:
         yield InProcessFleet(len(names))
         return
+    from flockstep.hil.laws.firmware import build_id_with
     from flockstep.hil.linked_fleet import LinkedFleet
     from flockstep.hil.older_board import done_without
     from flockstep.hil.remote import Remote, await_replies
 
     with contextlib.ExitStack() as stack:
         remotes = {}
+        held = {index: law if _holds(target, law) else None for index, target in linked.items()}
         for index, target in linked.items():
             title = f"{names[index]} on {target}"
             try:
-                link = _open_link(target, names[index], keys)
+                link = _open_link(target, names[index], keys, held[index], warn)
             except LinkError as error:
                 raise RunError(f"{title}: {error}") from None
             stack.callback(link.close)
@@ -93,8 +127,8 @@ def open_fleet(
         for remote in older:
             remote.greet()
         await_replies(older)
-        for remote in remotes.values():
-            remote.check_welcome(warn)
+        for index, remote in remotes.items():
+            remote.check_welcome(warn, build_id_with(own) if (own := held[index]) else None)
         for remote in older:
             if packets := ", ".join(done_without(remote.dictionary)):
                 warn(f"{remote.title} is of an earlier release, and flies without {packets}")
@@ -122,7 +156,9 @@ def _place(target: str) -> str:
     return target
 
 
-def _open_link(target: str, name: str, keys: Path | None) -> Link:
+def _open_link(
+    target: str, name: str, keys: Path | None, law: UserLaw | None, warn: Callable[[str], None]
+) -> Link:
     """Each kind of link is imported only when it is used."""
     if target.startswith(_SERIAL):
         from flockstep.hil.links import serial_port
@@ -130,9 +166,10 @@ def _open_link(target: str, name: str, keys: Path | None) -> Link:
         return serial_port.SerialLink(*serial_port.parse(target))
     if target in _EMULATED:
         from flockstep.hil.firmware import build, emulator
+        from flockstep.hil.laws.firmware import firmware_for
 
         board = build.Board.find(_EMULATED[target])
-        return emulator.open_link(board, build.build(board).elf)
+        return emulator.open_link(board, firmware_for(board, law, warn).elf)
     if target == "micropython":
         from flockstep.hil import micropython
 

@@ -6,6 +6,7 @@ import functools
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -37,7 +38,10 @@ class Cores:
 
         It holds bare pointers: keep this object and both tables alive while it is in use.
         """
-        wiring = ffi.new(
+        return functools.partial(lib.fleet_tick, self._wiring(inputs, outputs))
+
+    def _wiring(self, inputs: Traffic, outputs: Traffic) -> Any:
+        return ffi.new(
             "fleet_wiring *",
             [
                 self._memory,
@@ -48,7 +52,6 @@ class Cores:
                 ffi.from_buffer("uint32_t[]", outputs.edges),
             ],
         )
-        return functools.partial(lib.fleet_tick, wiring)
 
 
 class FlightComputer:

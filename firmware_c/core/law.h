@@ -1,6 +1,8 @@
 /* What a control law is given and what it provides. A law is a folder in laws/, and a line in the
  * dictionary. It reads its inputs, keeps its own memory, and asks for a burn. The core does the
- * rest: it checks the sensors, listens to the neighbours, guards the burn and fires it. */
+ * rest: it checks the sensors, listens to the neighbours, guards the burn and fires it.
+ *
+ * This header is private. A user's law has flockstep_law.h, which laws/user/ builds on this one. */
 #ifndef FS_LAW_H
 #define FS_LAW_H
 
@@ -59,7 +61,7 @@ typedef struct {
     bool is_overridden; /* a `burn` command has this tick, so the demand's delta-v is ignored */
     const fs_readings *readings;
     const fs_neighbours *neighbours; /* what they last broadcast */
-    const fs_tracks *tracks;         /* where they are; empty without a keep-out */
+    const fs_tracks *tracks;         /* where they are; empty unless fs_keeps_tracks */
     fs_capability thruster;
     const fs_vehicle *vehicle; /* its `attitude` has the faces, the agility and the reading */
     const fs_outcome

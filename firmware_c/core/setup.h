@@ -41,9 +41,13 @@ static inline size_t fs_usable_tolerance(const fs_setup *setup) {
     return wanted < outvotable ? wanted : outvotable;
 }
 
+static inline bool fs_has_keep_out(const fs_setup *setup) {
+    return !fs_is_within(setup->guard.keep_out_m, 0.0);
+}
+
 /* Whether the neighbours are tracked, and our own state is broadcast for them to track. */
 static inline bool fs_keeps_tracks(const fs_setup *setup) {
-    return !fs_is_within(setup->guard.keep_out_m, 0.0);
+    return fs_has_keep_out(setup) || setup->config.law == FS_LAW_USER;
 }
 
 #endif

@@ -1,11 +1,12 @@
-"""Flies runs on a Dask cluster. Scenarios and outcomes travel in messages, never in files."""
+"""Flies runs on a Dask cluster. Scenarios, laws and outcomes travel in messages, never in files."""
 
 from __future__ import annotations
 
+import functools
 import importlib
 import itertools
 import logging
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from typing import Any
 
 from flockstep.errors import InputError, RunError
@@ -32,22 +33,26 @@ def check_address(address: str) -> None:
 
 
 def fly_on_cluster(
-    draws: Iterable[Draw], address: str, warn: Callable[[str], None]
+    draws: Iterable[Draw],
+    address: str,
+    warn: Callable[[str], None],
+    law_files: Mapping[str, bytes] | None = None,
 ) -> Generator[tuple[Draw, Outcome]]:
     """Outcomes as they come. Workers may join and leave meanwhile."""
+    task = functools.partial(_fly_if_same, software(), law_files)
     with _connect(address) as client:
         try:
             if not client.nthreads():
                 warn(f"the scheduler at {address} has no workers yet; waiting for one")
             suspects = []
-            for draw, outcome in _fly(client, iter(draws)):
+            for draw, outcome in _fly(client, task, iter(draws)):
                 if outcome is None:
                     suspects.append(draw)
                 else:
                     yield draw, outcome
             # Dask blames every run that a dying worker held. Alone, only the guilty one dies again.
             for suspect in suspects:
-                for draw, outcome in _fly(client, iter([suspect])):
+                for draw, outcome in _fly(client, task, iter([suspect])):
                     yield draw, outcome or Outcome("crashed", "each worker that flew it died")
         except RunError:
             raise
@@ -69,7 +74,9 @@ def _connect(address: str) -> Any:
         raise RunError(f"cannot connect to a Dask scheduler at {address}: {error}") from None
 
 
-def _fly(client: Any, waiting: Iterator[Draw]) -> Iterator[tuple[Draw, Outcome | None]]:
+def _fly(
+    client: Any, task: Callable[[Draw], Outcome], waiting: Iterator[Draw]
+) -> Iterator[tuple[Draw, Outcome | None]]:
     """An outcome is None if the scheduler gave up on the run because workers died."""
     distributed = _dask()
     flying: dict[Any, Draw] = {}
@@ -77,7 +84,7 @@ def _fly(client: Any, waiting: Iterator[Draw]) -> Iterator[tuple[Draw, Outcome |
     while True:
         room = _RUNS_PER_THREAD * max(1, sum(client.nthreads().values())) - len(flying)
         for draw in itertools.islice(waiting, max(0, room)):
-            future = client.submit(_fly_if_same, software(), draw, pure=False)
+            future = client.submit(task, draw, pure=False)
             flying[future] = draw
             ended.add(future)
         if not flying:
@@ -90,9 +97,9 @@ def _fly(client: Any, waiting: Iterator[Draw]) -> Iterator[tuple[Draw, Outcome |
             yield flying.pop(future), outcome
 
 
-def _fly_if_same(expected: str, draw: Draw) -> Outcome:
+def _fly_if_same(expected: str, law_files: Mapping[str, bytes] | None, draw: Draw) -> Outcome:
     if software() != expected:
         raise RunError(
             f"a worker has {software()}, and this is {expected}; install the same on all"
         )
-    return fly_run(draw.values)
+    return fly_run(draw.values, law_files)

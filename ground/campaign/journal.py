@@ -91,6 +91,8 @@ def resume_journal(path: Path, header: Header, total: int) -> Journal:
         for name, words in _DIFFERENCES.items()
         if encode(getattr(plan, name)) != encode(getattr(header.plan, name))
     ]
+    if old.plan.scenario.get("law_data") != header.plan.scenario.get("law_data"):
+        differences = ["--law, or one whose files have changed since"]
     missing = sum(run not in journal.records for run in range(total))
     if differences:
         problem = f"holds a campaign with a different {', '.join(differences)}"

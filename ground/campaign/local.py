@@ -8,7 +8,7 @@ import selectors
 import signal
 import subprocess
 import sys
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Mapping
 
 import msgspec
 
@@ -26,8 +26,10 @@ def usable_cores() -> int:
 
 
 class _Worker:
-    def __init__(self, selector: selectors.BaseSelector) -> None:
-        self._selector = selector
+    def __init__(
+        self, selector: selectors.BaseSelector, law_files: Mapping[str, bytes] | None
+    ) -> None:
+        self._selector, self._law_files = selector, law_files
         # In a group of its own, so that a Ctrl-C reaches only the campaign.
         self._process = subprocess.Popen(
             WORKER_COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE, process_group=0
@@ -38,8 +40,9 @@ class _Worker:
 
     def begin(self, draw: Draw, *, is_retry: bool = False) -> None:
         self.draw, self.is_retry = draw, is_retry
+        request = (draw.values, self._law_files) if self._law_files else draw.values
         with contextlib.suppress(BrokenPipeError):  # `outcome` will find that it died
-            self._requests.write(msgspec.json.encode(draw.values) + b"\n")
+            self._requests.write(msgspec.json.encode(request) + b"\n")
             self._requests.flush()
 
     def outcome(self) -> Outcome | None:
@@ -60,14 +63,16 @@ class _Worker:
         self._process.wait()
 
 
-def fly_locally(draws: Iterable[Draw], workers: int) -> Generator[tuple[Draw, Outcome]]:
+def fly_locally(
+    draws: Iterable[Draw], workers: int, law_files: Mapping[str, bytes] | None = None
+) -> Generator[tuple[Draw, Outcome]]:
     """Outcomes as they come. A run whose worker dies gets a second, in case it was not to blame."""
     waiting = iter(draws)
     with selectors.DefaultSelector() as selector:
         try:
             while True:
                 while len(selector.get_map()) < workers and (draw := next(waiting, None)):
-                    _Worker(selector).begin(draw)
+                    _Worker(selector, law_files).begin(draw)
                 if not selector.get_map():
                     return
                 worker: _Worker = selector.select()[0][0].data
@@ -78,7 +83,7 @@ def fly_locally(draws: Iterable[Draw], workers: int) -> Generator[tuple[Draw, Ou
                     if worker.is_retry:
                         yield flown, Outcome("crashed", f"its process died twice: {cause}")
                     else:
-                        _Worker(selector).begin(flown, is_retry=True)
+                        _Worker(selector, law_files).begin(flown, is_retry=True)
                     continue
                 yield flown, outcome
                 if draw := next(waiting, None):

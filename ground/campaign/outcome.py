@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import hashlib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal
 
@@ -15,6 +16,7 @@ from flockstep.errors import InputError
 from flockstep.ground.flight.runner import fly
 from flockstep.ground.flight.summary import Summary
 from flockstep.ground.output.text import number
+from flockstep.hil.laws.law import flown_law, law_from_files
 from flockstep.hil.targets import open_fleet
 from flockstep.onboard.core import build_id
 from flockstep.sim.missions.loading import load_scenario
@@ -47,12 +49,18 @@ def software() -> str:
     )
 
 
-def fly_run(values: dict[str, Any]) -> Outcome:
-    """Whatever goes wrong is this run's outcome, and not the end of the campaign."""
+def fly_run(values: dict[str, Any], law_files: Mapping[str, bytes] | None = None) -> Outcome:
+    """Whatever goes wrong is this run's outcome, and not the end of the campaign.
+
+    A user's law is loaded afresh, so that nothing that it keeps passes from one run to the next.
+    """
     try:
         scenario = load_scenario(values)
-        with open_fleet((), scenario.names) as fleet:
-            return _outcome_of(fly(scenario, fleet))
+        law = flown_law(
+            scenario, law_from_files(law_files) if law_files and scenario.user_law else None
+        )
+        with open_fleet((), scenario.names, law=law) as fleet:
+            return _outcome_of(fly(scenario, fleet, law=law))
     except Exception as error:
         return failure_of(error)
 

@@ -16,12 +16,18 @@ from flockstep.ground.campaign.journal import VERSION, Header, Record, read_jour
 from flockstep.ground.campaign.plan import point_text
 from flockstep.ground.campaign.random_faults import describe_fault
 from flockstep.ground.campaign.statistics import CONFIDENCE, Rate, rate_of, spread_of
+from flockstep.ground.output.files import plain_stem
 from flockstep.ground.output.text import number, table
 
 JOURNAL, TABLE, REPORT, SCENARIOS = "runs.jsonl", "runs.csv", "report.html", "scenarios"
 WHOLE_RUN = "whole run"
 Rows = list[tuple[str, ...]]  # the first is the headings
 _RATE_HEADINGS = ("passed", f"rate ({CONFIDENCE:.0%} bounds)")
+
+
+def law_folder(folder: Path, fingerprint: str) -> Path:
+    """A campaign's copy of a user's law."""
+    return folder / f"law-{plain_stem(fingerprint)}"
 
 
 def has_passed(record: Record) -> bool:
@@ -98,14 +104,20 @@ class Results:
 
     @property
     def non_finite_commands(self) -> int:
-        return self.events.get("demand_invalid", {}).get("count", 0)
+        kinds = ("demand_invalid", "guidance_invalid")
+        return sum(self.events.get(kind, {}).get("count", 0) for kind in kinds)
 
     def scenario_path(self, run: int) -> Path:
         return self.folder / SCENARIOS / f"run-{run}.toml"
 
     def command(self, run: int) -> str:
         """Flies the run again alone, from any folder."""
-        return shlex.join(["flockstep", "run", str(self.scenario_path(run).absolute())])
+        words = ["flockstep", "run", str(self.scenario_path(run).absolute())]
+        if law := self.plan.scenario.get("law_data"):
+            control = self.plan.draw(run).values.get("control")
+            if isinstance(control, dict) and control.get("law") == law["name"]:
+                words += ["--law", str(law_folder(self.folder, law["fingerprint"]).absolute())]
+        return shlex.join(words)
 
     def headline(self) -> str:
         runs = len(self.records)

@@ -15,9 +15,11 @@ from flockstep.ground.campaign.journal import Header, Journal, Record
 from flockstep.ground.campaign.outcome import Outcome, failure_of, software
 from flockstep.ground.campaign.plan import Draw, Plan
 from flockstep.ground.campaign.report import write_report
-from flockstep.ground.campaign.results import JOURNAL, REPORT, SCENARIOS, TABLE, Results
+from flockstep.ground.campaign.results import JOURNAL, REPORT, SCENARIOS, TABLE, Results, law_folder
 from flockstep.ground.campaign.table import write_table
 from flockstep.ground.flight.runner import scenario_warnings
+from flockstep.hil.firmware.cache import unpack
+from flockstep.hil.laws.law import UserLaw, flown_law
 from flockstep.sim.missions.loading import load_scenario
 
 MAX_RUNS = 1_000_000
@@ -33,12 +35,13 @@ def run_campaign(
     *,
     overwrite: bool,
     tell: Callable[[str], None],
+    law: UserLaw | None = None,
 ) -> Results:
     """Fly the runs that `folder` does not hold yet, and write the table and report of all."""
     total = runs_per_point * plan.point_count
     if total > MAX_RUNS:
         raise InputError(f"that is {total:,} runs; at most {MAX_RUNS:,} are allowed")
-    for warning in _try_out(plan):
+    for warning in _try_out(plan, law):
         tell(f"warning: {warning}")
     path, header = folder / JOURNAL, Header(journal.FORMAT, journal.VERSION, software(), plan)
     with journal.claimed(folder):
@@ -52,6 +55,8 @@ def run_campaign(
             tell(f"Resuming {folder}: {total - len(missing):,} of {total:,} runs are done")
         journal.write_journal(path, kept)  # without any line that a kill cut short
         _remove_products(folder)
+        if law:  # as it was flown, so that any run can be flown again after it is edited
+            unpack(law.files, law_folder(folder, law.data.fingerprint))
         _fly_missing(kept, missing, total, path, fly_all)
         journal.write_journal(path, kept)
         results = Results(kept.header, [kept.records[run] for run in range(total)], folder)
@@ -59,7 +64,7 @@ def run_campaign(
     return results
 
 
-def _try_out(plan: Plan) -> list[str]:
+def _try_out(plan: Plan, law: UserLaw | None) -> list[str]:
     """Refuse a plan that draws nothing valid, as with a misspelt key. Returns its warnings."""
     plan.check()
     problems = []
@@ -69,6 +74,7 @@ def _try_out(plan: Plan) -> list[str]:
             if draw.failure:
                 raise InputError(draw.failure.reason)
             scenario = load_scenario(draw.values)
+            flown_law(scenario, law)
             if plan.fault_kinds and not draw.faults:
                 raise InputError(
                     "random faults need two or more spacecraft, and F to be 1 or more, as with "

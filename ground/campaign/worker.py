@@ -1,4 +1,7 @@
-"""A local worker process: a line of JSON in for each scenario, and a line out for its outcome."""
+"""A local worker process: a line of JSON in for each scenario, and a line out for its outcome.
+
+A scenario that comes with a user's law is in a list, with that law's files.
+"""
 
 from __future__ import annotations
 
@@ -6,10 +9,13 @@ import os
 import queue
 import sys
 import threading
+from typing import Any
 
 import msgspec
 
 from flockstep.ground.campaign.outcome import fly_run
+
+_Request = dict[str, Any] | tuple[dict[str, Any], dict[str, bytes]]
 
 
 def serve() -> None:
@@ -24,7 +30,8 @@ def serve() -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     while True:
-        outcome = fly_run(msgspec.json.decode(requests.get()))
+        request = msgspec.json.decode(requests.get(), type=_Request)
+        outcome = fly_run(request) if isinstance(request, dict) else fly_run(*request)
         try:
             answers.write(msgspec.json.encode(outcome) + b"\n")
             answers.flush()

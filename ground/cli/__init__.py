@@ -48,6 +48,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         status: int = options.execute(options)
         sys.stdout.flush()
     except FlockstepError as error:
+        if error.__cause__ is not None:
+            importlib.import_module(f"{__name__}._law").show_traceback(error)
         print(f"error: {error}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError) else FAILED
     except KeyboardInterrupt:

@@ -13,6 +13,7 @@ from flockstep.ground import cli
 
 if TYPE_CHECKING:
     from flockstep.hil.fleet import Fleet
+    from flockstep.hil.laws.law import UserLaw
 
 
 def positive_number(text: str) -> float:
@@ -44,10 +45,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def open_fleet(options: argparse.Namespace, names: Sequence[str]) -> AbstractContextManager[Fleet]:
+def open_fleet(
+    options: argparse.Namespace, names: Sequence[str], law: UserLaw | None
+) -> AbstractContextManager[Fleet]:
     from flockstep.hil import targets
 
     timeout_s = options.link_timeout or targets.TIMEOUT_S
     return targets.open_fleet(
-        options.on, names, keys=options.keys, timeout_s=timeout_s, warn=cli.warn
+        options.on, names, law=law, keys=options.keys, timeout_s=timeout_s, warn=cli.warn
     )

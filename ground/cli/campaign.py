@@ -6,15 +6,18 @@ import argparse
 import functools
 import json
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from flockstep.ground import cli
+from flockstep.ground.cli import _law
 from flockstep.ground.output.files import plain_stem
 
 if TYPE_CHECKING:
     from flockstep.ground.campaign.plan import Plan
     from flockstep.ground.campaign.runner import Flier
+    from flockstep.hil.laws.law import UserLaw
 
 
 def register(commands: cli.Commands) -> None:
@@ -27,6 +30,7 @@ def register(commands: cli.Commands) -> None:
     repeat = functools.partial(add, action="append", default=[])
     add("scenario", metavar="SCENARIO", help="a bundled name or a TOML file")
     add("--runs", type=_count, required=True, metavar="N", help="how many, at each sweep point")
+    _law.add_argument(parser, "fly your own law; to set it beside ours, sweep control.law")
     add("--seed", type=int, metavar="N", help="of all the runs' seeds (default: the scenario's)")
     repeat("--set", metavar="KEY=VALUE", help="change a key in every run")
     repeat(
@@ -58,13 +62,20 @@ def register(commands: cli.Commands) -> None:
 def execute(options: argparse.Namespace) -> int:
     from flockstep.ground.campaign.runner import run_campaign
 
-    plan = _plan(options)
+    law = _law.load(options)
+    plan = _plan(options, law)
+    if law and law.python is None:  # so that one that does not compile is refused, once
+        from flockstep.hil.laws.c_build import shared_library
+
+        shared_library(law, cli.warn)
+    files = law.files if law else {}
     stem = plain_stem(plan.scenario["name"]) or "flight"
     results = run_campaign(
         plan,
         options.runs,
         options.out or Path(f"{stem}-campaign"),
-        _flier(options),
+        _flier(options, files),
+        law=law,
         overwrite=options.force,
         tell=functools.partial(print, file=sys.stderr),
     )
@@ -78,11 +89,12 @@ def _count(text: str) -> int:
     return int(text)
 
 
-def _plan(options: argparse.Namespace) -> Plan:
+def _plan(options: argparse.Namespace, law: UserLaw | None) -> Plan:
     from flockstep.ground.campaign.origin import Origin, needs_origin
     from flockstep.ground.campaign.plan import Plan
     from flockstep.ground.campaign.random_faults import KINDS
     from flockstep.ground.campaign.variations import parse_dispersion, parse_sweep
+    from flockstep.hil.laws.law import with_law
     from flockstep.sim.missions.loading import load_scenario
     from flockstep.sim.scenario.loading import folder_of, plain_copy, read_values, to_values
     from flockstep.sim.scenario.overrides import assign, parse_assignment
@@ -92,7 +104,7 @@ def _plan(options: argparse.Namespace) -> Plan:
     if options.fault_kinds is not None:
         named = {choose("--fault-kinds", k, KINDS, "kind") for k in options.fault_kinds.split(",")}
         kinds = tuple(kind for kind in KINDS if kind in named)
-    changes = dict(map(parse_assignment, options.set))
+    changes = with_law(law, dict(map(parse_assignment, options.set)))
     if options.seed is not None:
         changes["seed"] = options.seed
     values = to_values(load_scenario(options.scenario, changes))
@@ -110,10 +122,12 @@ def _plan(options: argparse.Namespace) -> Plan:
     return Plan(seed, values, dispersions, sweeps, kinds, origin)
 
 
-def _flier(options: argparse.Namespace) -> Flier:
+def _flier(options: argparse.Namespace, law_files: Mapping[str, bytes]) -> Flier:
     from flockstep.ground.campaign import cluster, local
 
     if options.scheduler is not None:
         cluster.check_address(options.scheduler)
-        return lambda draws: cluster.fly_on_cluster(draws, options.scheduler, cli.warn)
-    return lambda draws: local.fly_locally(draws, options.workers or local.usable_cores())
+        return lambda draws: cluster.fly_on_cluster(draws, options.scheduler, cli.warn, law_files)
+    return lambda draws: local.fly_locally(
+        draws, options.workers or local.usable_cores(), law_files
+    )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 import re
+import shlex
 import shutil
 import sys
 from pathlib import Path
@@ -12,12 +13,15 @@ from typing import TYPE_CHECKING
 
 from flockstep.errors import InputError
 from flockstep.ground import cli
+from flockstep.ground.cli import _law
 
 if TYPE_CHECKING:
     from flockstep.hil.firmware.budget import Load, Memory
+    from flockstep.hil.firmware.build import Board, Firmware
 
 _BOARDS = ("stm32f405", "mps2-an500")
 _BOARD_HELP = f"{', '.join(_BOARDS)}, or a board's folder"
+_LAW_HELP = "your own law in C, in place of our laws"
 
 
 def register(commands: cli.Commands) -> None:
@@ -45,7 +49,10 @@ def register(commands: cli.Commands) -> None:
     flash.set_defaults(execute=_flash)
 
     budget = actions.add_parser("budget", help="memory, and instructions in the worst tick")
-    budget.add_argument("scenarios", nargs="*", default=["swarm"], metavar="SCENARIO")
+    budget.add_argument(
+        "scenarios", nargs="*", metavar="SCENARIO", help="default: swarm, or the law's own"
+    )
+    _law.add_argument(budget, _LAW_HELP)
     budget.add_argument("--board", action="append", help=f"{_BOARD_HELP} (default: both)")
     budget.add_argument(
         "--set", action="append", default=[], metavar="KEY=VALUE", help="as for `run`"
@@ -59,6 +66,7 @@ def register(commands: cli.Commands) -> None:
 
 def _add_build_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--board", default=_BOARDS[0], help=f"{_BOARD_HELP} (default: %(default)s)")
+    _law.add_argument(parser, _LAW_HELP)
     parser.add_argument("--baud", type=int, default=115_200, help="default: %(default)s")
     parser.add_argument(
         "--crystal-mhz",
@@ -77,13 +85,21 @@ def _word(text: str) -> str:
     return text
 
 
+def _firmware(options: argparse.Namespace, board: Board) -> Firmware:
+    from flockstep.hil.laws.firmware import firmware_for
+
+    return firmware_for(
+        board, _law.load(options), cli.warn, baud=options.baud, crystal_mhz=options.crystal_mhz
+    )
+
+
 def _build(options: argparse.Namespace) -> int:
-    from flockstep.hil.firmware.build import Board, build
+    from flockstep.hil.firmware.build import Board
 
     board = Board.find(options.board)
     if options.out.exists() and not options.out.is_dir():
         raise InputError(f"{options.out} is no folder")
-    firmware = build(board, baud=options.baud, crystal_mhz=options.crystal_mhz)
+    firmware = _firmware(options, board)
     options.out.mkdir(parents=True, exist_ok=True)
     for made in (firmware.elf, firmware.bin):
         print(shutil.copyfile(made, options.out / f"{board.name}{made.suffix}"))
@@ -91,13 +107,14 @@ def _build(options: argparse.Namespace) -> int:
 
 
 def _flash(options: argparse.Namespace) -> int:
-    from flockstep.hil.firmware.build import Board, build
+    from flockstep.hil.firmware.build import Board
     from flockstep.hil.firmware.flash import flash, flash_command
 
     board = Board.find(options.board)
     command = flash_command(board, options.tool, probe=options.probe, interface=options.interface)
-    flash(board, command, build(board, baud=options.baud, crystal_mhz=options.crystal_mhz))
-    print(f"Flashed {board.name}. Fly it with: flockstep run --on NAME=serial:PORT@{options.baud}")
+    flash(board, command, _firmware(options, board))
+    run = shlex.join(["flockstep", "run", *(["--law", str(options.law)] if options.law else [])])
+    print(f"Flashed {board.name}. Fly it with: {run} --on NAME=serial:PORT@{options.baud}")
     return cli.SUCCESS
 
 
@@ -105,25 +122,35 @@ def _budget(options: argparse.Namespace) -> int:
     from dataclasses import asdict
 
     from flockstep.hil.firmware.budget import measure_load, measure_memory
-    from flockstep.hil.firmware.build import Board, build
+    from flockstep.hil.firmware.build import Board
+    from flockstep.hil.laws.firmware import firmware_for
+    from flockstep.hil.laws.fleet import LawFleet
+    from flockstep.hil.laws.law import flown_law, with_law
     from flockstep.hil.targets import check_name
     from flockstep.sim.missions.loading import load_scenario
     from flockstep.sim.scenario.overrides import parse_assignment
 
-    changes = dict(map(parse_assignment, options.set))
-    scenarios = [load_scenario(source, changes) for source in options.scenarios]
+    law = _law.load(options)
+    changes = with_law(law, dict(map(parse_assignment, options.set)))
+    sources = options.scenarios or [_law.default_scenario(options)]
+    scenarios = [load_scenario(source, changes) for source in sources]
     for scenario in scenarios:
+        if flown_law(scenario, law) is not law:
+            raise InputError(
+                f"a firmware that is built with --law has no law {scenario.control.law}"
+            )
         for name in options.spacecraft or ():
             check_name(name, scenario.names)
     report, status = {}, cli.SUCCESS
     for board in [Board.find(name) for name in options.board or _BOARDS]:
-        firmware = build(board)
+        firmware = firmware_for(board, law, cli.warn)
         memory = measure_memory(firmware)
         loads = []
         for scenario in scenarios:
             print(f"Running {scenario.name} on an emulated {board.name}", file=sys.stderr)
             names = options.spacecraft or scenario.names
-            loads.append(measure_load(board, firmware, scenario, names))
+            fleet = law and LawFleet(law, scenario.names, cli.warn)
+            loads.append(measure_load(board, firmware, scenario, names, fleet))
         report[board.name] = {**asdict(memory), "scenarios": [asdict(load) for load in loads]}
         if not options.json:
             print(_describe(board.name, memory, loads))

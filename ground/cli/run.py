@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from flockstep.ground import cli
-from flockstep.ground.cli import _links, _live
+from flockstep.ground.cli import _law, _links, _live
 from flockstep.ground.output.files import check_folder, check_output, plain_stem
 
 if TYPE_CHECKING:
@@ -25,9 +25,8 @@ def register(commands: cli.Commands) -> None:
     parser.add_argument(
         "scenario",
         nargs="?",
-        default="swarm",
         metavar="SCENARIO",
-        help="a bundled name or a TOML file (default: swarm)",
+        help="a bundled name or a TOML file (default: swarm, or the law's scenario.toml)",
     )
     parser.add_argument(
         "--out",
@@ -44,6 +43,7 @@ def register(commands: cli.Commands) -> None:
         metavar="KEY=VALUE",
         help="change a key, as in control.tolerated_faults=0 or spacecraft.sc1.mass_kg=80",
     )
+    _law.add_argument(parser, "fly your own law, in place of the scenario's")
     _links.add_arguments(parser)
     parser.add_argument(
         "--realtime",
@@ -70,13 +70,19 @@ def execute(options: argparse.Namespace) -> int:
 
     from flockstep.ground.flight import runner as flight
     from flockstep.ground.flight.summary_text import describe, troubles
+    from flockstep.hil.laws.law import flown_law, with_law
     from flockstep.sim.missions.loading import load_scenario
+    from flockstep.sim.missions.user import dictionary_with
     from flockstep.sim.scenario.overrides import parse_assignment
 
     changes = dict(map(parse_assignment, options.set))
     if options.seed is not None:
         changes["seed"] = options.seed
-    scenario = load_scenario(options.scenario, changes)
+    if options.scenario is None:
+        options.scenario = _law.default_scenario(options)
+    law = _law.load(options)
+    scenario = load_scenario(options.scenario, with_law(law, changes))
+    law = flown_law(scenario, law)
     out = _recording_path(options, scenario.name)
     warnings = flight.scenario_warnings(scenario)
     for warning in warnings:
@@ -84,7 +90,7 @@ def execute(options: argparse.Namespace) -> int:
     clock = _wall_clock(options, scenario) if options.realtime else None
 
     with contextlib.ExitStack() as stack:
-        fleet = stack.enter_context(_links.open_fleet(options, scenario.names))
+        fleet = stack.enter_context(_links.open_fleet(options, scenario.names, law))
         watchers = [_progress_bar(stack, scenario.ticks)] if sys.stderr.isatty() else []
         live_commands = _live.attach(options, scenario, out, stack, watchers)
         summary = flight.fly(
@@ -96,6 +102,8 @@ def execute(options: argparse.Namespace) -> int:
             watchers=watchers,
             pacer=clock,
             live_commands=live_commands,
+            law=law,
+            on_failure=_law.show_traceback,
         )
 
     if options.json:
@@ -105,7 +113,7 @@ def execute(options: argparse.Namespace) -> int:
         print(describe(summary))
         if clock:
             print(_describe_timing(clock.timing()))
-        if events := troubles(summary):
+        if events := troubles(summary, dictionary_with(scenario.user_law)):
             print(f"Events to look into with `flockstep inspect`: {events}")
         print(f"Recorded in {out}")
     if summary.stopped == flight.INTERRUPTED:

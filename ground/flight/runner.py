@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
+
+import numpy as np
 
 from flockstep.errors import RunError
 from flockstep.ground.flight.interrupts import interrupts_deferred
@@ -13,13 +16,16 @@ from flockstep.ground.flight.summary import Summary, Tally
 from flockstep.ground.recording.writer import RecordingError, RecordingWriter
 from flockstep.hil import lockstep
 from flockstep.hil.fleet import Fleet
+from flockstep.hil.laws.law import UserLaw
+from flockstep.hil.laws.measuring import Measuring
 from flockstep.hil.lockstep import Block, LiveCommand, Pacer, Uplink
-from flockstep.onboard.codec import installed_codec
+from flockstep.onboard.codec import Codec
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.cautions import cautions
 from flockstep.sim.missions.graph import consensus_warnings
 from flockstep.sim.missions.reference_fit import far_reference
 from flockstep.sim.missions.safety import safety_warnings
+from flockstep.sim.missions.user import UserMission, dictionary_with
 from flockstep.sim.missions.vehicle import agility_warnings
 from flockstep.sim.missions.world_warnings import world_warnings
 from flockstep.sim.scenario.model import Scenario
@@ -49,12 +55,20 @@ def fly(
     watchers: Sequence[Watcher] = (),
     pacer: Pacer | None = None,
     live_commands: Callable[[], Sequence[LiveCommand]] = tuple,
+    law: UserLaw | None = None,
+    on_failure: Callable[[RunError], None] = lambda error: None,
 ) -> Summary:
     """Fly a checked scenario. Once the first tick has begun, a failure or a Ctrl-C gives a summary
     that says why it `stopped`, and a whole recording of the ticks before.
+
+    `law` is the user's law that the fleet flies, for the sake of its own measures.
     """
     mission = mission_for(scenario)
-    tally = Tally(mission, installed_codec())
+    tally = Tally(mission, Codec(dictionary_with(scenario.user_law)))
+    measuring = None
+    if isinstance(mission, UserMission) and mission.law.measures:
+        assert law is not None
+        measuring = Measuring(mission, law)
     step_results = lockstep.fly(mission, fleet, pacer=pacer, live_commands=live_commands)
     # The file is made only when the configuration has been accepted, so a refusal leaves none.
     opening = [next(step_results)]
@@ -72,13 +86,19 @@ def fly(
                     writer.add_uplink(step_result, events)
             else:
                 events = tally.add_events(step_result.outputs.data.data)
+                table = measuring and measuring.table(step_result.first_tick, step_result.truth)
                 tally.add_block(step_result)
+                if table is not None:  # they are stored as more columns of the truth
+                    truth = np.concatenate([step_result.truth, table], -1)
+                    step_result = dataclasses.replace(step_result, truth=truth)
                 if writer:
                     writer.add_block(step_result, events)
             if writer and watchers:  # a live viewer reads what it has missed from the file
                 writer.flush()
             for watcher in watchers:
                 watcher(step_result)
+            if measuring and measuring.failure:
+                raise measuring.failure
 
         stopped = None
         try:
@@ -100,6 +120,7 @@ def fly(
             raise
         except RunError as error:
             stopped = str(error)
+            on_failure(error)
         with contextlib.suppress(KeyboardInterrupt), interrupts_deferred():
             if writer:
                 writer.flush()

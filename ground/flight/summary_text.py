@@ -6,7 +6,7 @@ import dataclasses
 
 from flockstep.ground.flight.summary import Summary
 from flockstep.ground.output.text import number, table
-from flockstep.onboard.dictionary import installed_dictionary
+from flockstep.onboard.dictionary import Dictionary
 from flockstep.sim.scoring.requirements import Verdict
 
 
@@ -66,9 +66,9 @@ def _in_utc(summary: Summary, time_s: float | None) -> str:
     return "" if utc is None else f" ({utc[:19]} UTC)"
 
 
-def troubles(summary: Summary) -> str:
+def troubles(summary: Summary, dictionary: Dictionary) -> str:
     """The warnings and errors of a flight just flown. `describe` names the suspects."""
-    known = installed_dictionary().events
+    known = dictionary.events
     return ", ".join(
         f"{event} ({count:,})"
         for event, count in summary.events.items()

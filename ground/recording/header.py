@@ -16,6 +16,7 @@ from flockstep.onboard.codec import Codec
 from flockstep.onboard.core import build_id
 from flockstep.onboard.dictionary import Dictionary, installed_dictionary
 from flockstep.sim.kernel.arrays import Floats
+from flockstep.sim.missions.user import dictionary_with
 from flockstep.sim.scenario.loading import from_values, to_values
 from flockstep.sim.scenario.model import FORMAT_VERSION as SCENARIO_FORMAT
 from flockstep.sim.scenario.model import MAX_TICKS, Scenario
@@ -54,15 +55,18 @@ class Header:
 
 def header_pairs(scenario: Scenario, dictionaries: Sequence[Dictionary] = ()) -> dict[str, str]:
     """`dictionaries` are those of the flight computers; by default, all have the installed one."""
-    dictionaries = dictionaries or [installed_dictionary()] * len(scenario.spacecraft)
+    installed, own = installed_dictionary(), dictionary_with(scenario.user_law)
+    dictionaries = dictionaries or [installed] * len(scenario.spacecraft)
+    dictionaries = [own if each is installed else each for each in dictionaries]
+    columns = [*layout.truth_column_names(scenario.has_attitudes), *_measure_columns(scenario)]
     pairs = {
         "format": str(layout.FORMAT_VERSION),
         "version": __version__,
         "build_id": f"{build_id():08x}",
         "scenario": json.dumps(to_values(scenario)),
-        "dictionary": installed_dictionary().source,
+        "dictionary": own.source,
         "dictionary_hashes": json.dumps([f"{each.hash:08x}" for each in dictionaries]),
-        "truth_columns": json.dumps(layout.truth_column_names(scenario.has_attitudes)),
+        "truth_columns": json.dumps(columns),
     }
     if scenario.epoch is not None:
         pairs["flight_axes"] = json.dumps(scenario.flight_axes.tolist())
@@ -130,7 +134,14 @@ def _truth_columns(pairs: Mapping[str, str], scenario: Scenario) -> tuple[str, .
     needed = layout.truth_column_names(scenario.has_attitudes)
     if len(set(columns)) < len(columns) or not set(columns) >= set(needed):
         raise ValueError("the truth's columns are repeated, or one is missing")
+    if [c for c in columns if c.startswith(layout.MEASURE_PREFIX)] != _measure_columns(scenario):
+        raise ValueError("the truth's columns are not those of the law's measures")
     return columns
+
+
+def _measure_columns(scenario: Scenario) -> list[str]:
+    measures = scenario.user_law.measures if scenario.user_law else ()
+    return [layout.MEASURE_PREFIX + measure.name for measure in measures]
 
 
 def _dictionary_hashes(pairs: Mapping[str, str], own: Dictionary, size: int) -> tuple[int, ...]:

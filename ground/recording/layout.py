@@ -38,6 +38,7 @@ FIRST_TRUTH_COLUMNS: tuple[str, ...] = (
     "delta_v_m_s",
 )
 ATTITUDE_COLUMN_NAMES = ("qw", "qx", "qy", "qz", "pointing_error_deg")
+MEASURE_PREFIX = "measure."  # of the last columns, if a user's law has measures of its own
 
 _BLOCK = struct.Struct("<QII")  # first tick, ticks, bodies or spacecraft
 _UPLINK = struct.Struct("<QII")  # tick, spacecraft, bytes sent
@@ -55,15 +56,25 @@ def pack_truth(first_tick: int, truth: Floats) -> bytes:
     )
 
 
-def unpack_truth(message: memoryview, columns: Sequence[str]) -> tuple[int, Floats]:
-    """From the message's own `columns` to today's. One that it lacks is NaN."""
+def unpack_measures(message: memoryview, columns: Sequence[str]) -> tuple[int, Floats]:
+    """A truth message's first tick, and the columns that a user's law measured."""
+    first_tick, stored = _stored_truth(message, columns)
+    return first_tick, stored[..., [name.startswith(MEASURE_PREFIX) for name in columns]]
+
+
+def _stored_truth(message: memoryview, columns: Sequence[str]) -> tuple[int, Floats]:
     first_tick, ticks, bodies = _BLOCK.unpack_from(message)
     values = np.frombuffer(message, "<f8", offset=_BLOCK.size)
-    stored = values.reshape(ticks + 1, bodies, len(columns))
+    return first_tick, values.reshape(ticks + 1, bodies, len(columns))
+
+
+def unpack_truth(message: memoryview, columns: Sequence[str]) -> tuple[int, Floats]:
+    """From the message's own `columns` to today's. One that it lacks is NaN."""
+    first_tick, stored = _stored_truth(message, columns)
     names = truth_column_names(ATTITUDE_COLUMN_NAMES[0] in columns)
     if tuple(columns) == names:
         return first_tick, stored.astype(np.float64)
-    truth = np.full((ticks + 1, bodies, len(names)), np.nan)
+    truth = np.full((*stored.shape[:2], len(names)), np.nan)
     for place, name in enumerate(names):
         if name in columns:
             truth[..., place] = stored[..., columns.index(name)]

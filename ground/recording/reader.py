@@ -128,8 +128,13 @@ class Recording:
 
     def truth_blocks(self, ticks: range = ALL_TICKS) -> Iterator[tuple[int, Floats]]:
         """Each block's first tick, and the truth before each of its ticks and after the last."""
-        messages = self.messages(layout.TRUTH, ticks)
-        return (layout.unpack_truth(message, self.truth_columns) for message in messages)
+        return map(self.truth_of, self.messages(layout.TRUTH, ticks))
+
+    def truth_of(self, message: memoryview) -> tuple[int, Floats]:
+        """One block, whose measures the mission can then be asked for."""
+        if self.scenario.user_law:
+            self.mission.note_measures(*layout.unpack_measures(message, self.truth_columns))
+        return layout.unpack_truth(message, self.truth_columns)
 
     def truth_rows(self, ticks: range = ALL_TICKS) -> Iterator[tuple[Floats, Floats]]:
         """Times and rows of the truth, block by block, with no row twice."""

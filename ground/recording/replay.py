@@ -17,12 +17,15 @@ from flockstep.ground.recording import layout
 from flockstep.ground.recording.messages import Gap
 from flockstep.ground.recording.reader import Recording
 from flockstep.hil.fleet import Fleet
+from flockstep.hil.laws.fleet import guidance_in
 from flockstep.hil.lockstep import Uplink
 from flockstep.hil.older_board import REMEDY
-from flockstep.onboard.codec import Codec, PacketError, Traffic, installed_codec, split
+from flockstep.onboard.codec import Codec, PacketError, Traffic, split
 from flockstep.onboard.compatibility import breaks, spoken_dictionary
 from flockstep.onboard.dictionary import Dictionary, installed_dictionary
 from flockstep.onboard.narrowing import Narrowing
+from flockstep.sim.missions.user import dictionary_with
+from flockstep.sim.scenario.law_data import LawData
 
 _TICKS_AT_ONCE = 32  # so that a slow board flies little past the first difference
 _ABSENT = "(none)"
@@ -51,18 +54,21 @@ class Outcome:
     bytes_compared: int = 0
     difference: Difference | None = None
     stopped: str | None = None  # why the comparison could not go on
+    # Of a user's law: whether it ran again, or its recorded guidance was flown.
+    law_was_rerun: bool | None = None
 
     @property
     def identical(self) -> bool:
         return self.difference is None and self.stopped is None
 
     def to_json(self) -> dict[str, Any]:
-        return {"identical": self.identical, **asdict(self)}
+        values = {"identical": self.identical, **asdict(self)}
+        return {k: v for k, v in values.items() if k != "law_was_rerun" or v is not None}
 
 
 def dictionary_mismatch(recording: Recording) -> str | None:
     """How the installed dictionary differs from the recording's, unless it has only grown."""
-    theirs, ours = recording.codec.dictionary, installed_dictionary()
+    theirs, ours = recording.codec.dictionary, dictionary_with(recording.scenario.user_law)
     if not (changed := breaks(ours, theirs)):
         return None
     return (
@@ -72,11 +78,43 @@ def dictionary_mismatch(recording: Recording) -> str | None:
     )
 
 
+def check_law(recording: Recording, law: LawData) -> None:
+    """Refuse a law that would misread the recorded settings, or be misread."""
+    flown = recording.scenario.user_law
+    if flown is None:
+        raise InputError(
+            f"{recording.path} was flown by the law {recording.scenario.control.law}, which is "
+            "part of flockstep; leave out --law"
+        )
+    theirs, ours = _layouts(flown), _layouts(law)
+    if changed := [kind for kind in ours if ours[kind] != theirs[kind]]:
+        raise InputError(
+            f"the law declares other {' and '.join(changed)} than {flown.name} did in "
+            f"{recording.path}, so the two cannot be compared. Without --law, the rest replays"
+        )
+
+
+def _layouts(law: LawData) -> dict[str, object]:
+    return {
+        "settings": [(one.name, type(one.default), one.count) for one in law.settings],
+        "telemetry": [(one.name, one.count) for one in law.telemetry],
+        "events": [one.name for one in law.events],
+    }
+
+
 def replay(
-    recording: Recording, fleet: Fleet, progress: Callable[[int], object] = lambda ticks: None
+    recording: Recording,
+    fleet: Fleet,
+    progress: Callable[[int], object] = lambda ticks: None,
+    *,
+    has_law: bool = False,
+    on_failure: Callable[[RunError], None] = lambda error: None,
 ) -> Outcome:
-    """Into unconfigured flight computers, up to the first difference or gap."""
-    replayer = _Replayer(recording, fleet)
+    """Into unconfigured flight computers, up to the first difference or gap.
+
+    Unless the fleet `has_law`, a user's law does not run: its recorded guidance is flown.
+    """
+    replayer = _Replayer(recording, fleet, has_law)
     outcome = replayer.outcome
     try:
         for exchange in _exchanges(recording):
@@ -88,6 +126,7 @@ def replay(
                 return outcome
     except RunError as error:
         outcome.stopped = str(error)
+        on_failure(error)
     if outcome.stopped is None and outcome.ticks == 0:
         outcome.stopped = "the recording holds no whole tick, so there is nothing to compare"
     return outcome
@@ -135,7 +174,7 @@ def _flown_dictionaries(recording: Recording, fleet: Fleet) -> list[Dictionary]:
 
 
 class _Replayer:
-    def __init__(self, recording: Recording, fleet: Fleet) -> None:
+    def __init__(self, recording: Recording, fleet: Fleet, has_law: bool) -> None:
         self._recording, self._fleet = recording, fleet
         self._size = size = len(recording.scenario.spacecraft)
         limits = installed_dictionary().limits
@@ -145,8 +184,9 @@ class _Replayer:
         self._run_tick: Callable[[int], None] | None = None
         flown, own = _flown_dictionaries(recording, fleet), recording.codec.dictionary
         self._given, self._recorded = Narrowing(own, flown), Narrowing(own, flown)
-        self._replayed = Narrowing(installed_dictionary(), flown)
-        self.outcome = Outcome()
+        self._codec = Codec(dictionary_with(recording.scenario.user_law))
+        self._replayed = Narrowing(self._codec.dictionary, flown)
+        self.outcome = Outcome(law_was_rerun=has_law if recording.scenario.user_law else None)
 
     def send(self, uplink: Uplink) -> None:
         self._check_length(len(uplink.sent))
@@ -161,19 +201,22 @@ class _Replayer:
 
     def fly(self, inputs: Traffic, recorded: Traffic, progress: Callable[[int], object]) -> None:
         inputs, recorded = self._given.of_traffic(inputs), self._recorded.of_traffic(recorded)
+        if self.outcome.law_was_rerun is False:
+            inputs = _with_guidance(inputs, recorded)
         self._check_length(int(np.diff(inputs.edges).max(initial=0)))
         self._run_tick = self._run_tick or self._fleet.wire(self._inputs, self._outputs)
         for first in range(0, inputs.ticks, _TICKS_AT_ONCE):
             given = _some_ticks(inputs, first)
             self._inputs.edges[: len(given.edges)] = given.edges
             self._inputs.data[: len(given.data)] = given.data
-            for row in range(given.ticks):
-                self._run_tick(row)
+            done, failure = _run_ticks(self._run_tick, given.ticks)
             self._fleet.housekeeping()  # not compared, but it must not pile up
-            replayed = self._replayed.of_traffic(self._outputs.first(given.ticks))
-            self._compare(_some_ticks(recorded, first), replayed)
+            replayed = self._replayed.of_traffic(self._outputs.first(done))
+            self._compare(_some_ticks(recorded, first).first(done), replayed)
             if self.outcome.difference:
                 return
+            if failure:
+                raise failure
             progress(given.ticks)
 
     def _check_length(self, length: int) -> None:
@@ -206,8 +249,27 @@ class _Replayer:
             tick * scenario.step_ns / 1e9,
             scenario.names[index],
             in_uplink,
-            *first_difference(recorded, self._recording.codec, replayed, installed_codec()),
+            *first_difference(recorded, self._recording.codec, replayed, self._codec),
         )
+
+
+def _run_ticks(run_tick: Callable[[int], None], count: int) -> tuple[int, RunError | None]:
+    """Those before a failure are still compared, since one of them may be its cause."""
+    for row in range(count):
+        try:
+            run_tick(row)
+        except RunError as failure:
+            return row, failure
+    return count, None
+
+
+def _with_guidance(inputs: Traffic, outputs: Traffic) -> Traffic:
+    size = inputs.fleet_size
+    data = np.empty(len(inputs.data) + len(outputs.data), np.uint8)
+    guided = Traffic(size, data, np.zeros_like(inputs.edges))
+    for row in itertools.product(range(inputs.ticks), range(size)):
+        guided.put(*row, inputs.get(*row) + guidance_in(outputs.get(*row)))
+    return guided.first(inputs.ticks)
 
 
 def _some_ticks(traffic: Traffic, first: int) -> Traffic:

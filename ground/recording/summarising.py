@@ -46,7 +46,7 @@ def _tally(recording: Recording) -> Summary:
             if message.topic == layout.EVENTS:
                 tally.add_events(message.content)
             elif message.topic == layout.TRUTH:
-                truth_tick, truth = layout.unpack_truth(message.content, recording.truth_columns)
+                truth_tick, truth = recording.truth_of(message.content)
             elif truth is not None and message.first_tick == truth_tick:
                 _, outputs = layout.unpack_traffic(message.content)
                 acted_on = _acted_on(outputs, recording.codec)

@@ -59,7 +59,11 @@ def outline(timeline: Timeline) -> Json:
         "modes": {number: name for name, number in dictionary.enums["mode"].items()},
         "events": {name: asdict(event) for name, event in dictionary.events.items()},
         "channels": _channels(timeline),
-        "commands": [asdict(form) for form in command_forms(dictionary) if form.law in (None, law)],
+        "commands": [
+            asdict(form)
+            for form in command_forms(dictionary)
+            if form.law in (None, scenario.core_law)
+        ],
         **({} if scenario.start is None else {"calendar": _calendar(scenario.start)}),
         **({"nozzles": _nozzle_counts(timeline)} if scenario.has_attitudes else {}),
     }
@@ -85,7 +89,10 @@ def _calendar(start: int) -> Json:
 def _channels(timeline: Timeline) -> list[Json]:
     """Those of the law's own packets come first."""
     enums = timeline.recording.codec.dictionary.enums
-    packets = sorted(timeline.packets.items(), key=lambda item: item[1].law is None)
+    packets = sorted(
+        timeline.packets.items(),
+        key=lambda item: (item[1].law is None, item[1].role != "telemetry"),
+    )
     of_packets = [
         {
             "layer": layer,
@@ -102,6 +109,8 @@ def _channels(timeline: Timeline) -> list[Json]:
     docs = dict.fromkeys(
         timeline.mission.measure_names, "One of the law's measures, from the truth."
     )
+    if law := timeline.mission.scenario.user_law:
+        docs |= {measure.name: measure.doc for measure in law.measures if measure.doc}
     docs |= attitude_measure_docs(timeline.mission.scenario)
     of_truth = [
         {

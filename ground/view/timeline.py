@@ -49,7 +49,7 @@ class Timeline:
             self._commands.add(self.recording.uplinks())
         self.packets = {
             f"packet.{packet.name}": packet
-            for packet in plottable_packets(codec.dictionary, scenario.control.law)
+            for packet in plottable_packets(codec.dictionary, scenario.core_law)
             if scenario.has_attitudes or packet.name not in _ATTITUDE_PACKETS
         }
         self.layer_names = [*_LAYERS, *self.packets]

@@ -25,17 +25,19 @@ class TruthLayer(Layer):
 
     def add(self, messages: list[memoryview]) -> None:
         """Blocks that follow one another are joined: a paced flight has one for every tick."""
-        runs: list[tuple[int, list[Floats]]] = []
+        runs: list[tuple[int, list[tuple[Floats, Floats]]]] = []
         next_tick = None
         for message in messages:
             first_tick, truth = layout.unpack_truth(message, self.window.truth_columns)
+            _, measured = layout.unpack_measures(message, self.window.truth_columns)
             if first_tick == next_tick:
-                runs[-1][1].append(truth[1:])
+                runs[-1][1].append((truth[1:], measured[1:]))
             else:
-                runs.append((first_tick, [truth]))
+                runs.append((first_tick, [(truth, measured)]))
             next_tick = first_tick + len(truth) - 1
         for first_tick, parts in runs:
-            truth = np.concatenate(parts)
+            truth, measured = map(np.concatenate, zip(*parts, strict=True))
+            self.window.mission.note_measures(first_tick, measured)
             ticks = first_tick + np.arange(len(truth))
             wanted = self.window.holds(ticks)
             if wanted.any():

@@ -14,7 +14,7 @@ from flockstep.hil import lockstep
 from flockstep.hil.firmware import emulator, stack
 from flockstep.hil.firmware.build import Board, Firmware
 from flockstep.hil.firmware.tools import require
-from flockstep.hil.fleet import InProcessFleet
+from flockstep.hil.fleet import Fleet, InProcessFleet
 from flockstep.hil.lockstep import Exchange
 from flockstep.sim.missions import mission_for
 from flockstep.sim.scenario.model import Scenario
@@ -61,15 +61,21 @@ def measure_memory(firmware: Firmware) -> Memory:
 
 
 def measure_load(
-    board: Board, firmware: Firmware, scenario: Scenario, names: Sequence[str]
+    board: Board,
+    firmware: Firmware,
+    scenario: Scenario,
+    names: Sequence[str],
+    fleet: Fleet | None = None,
 ) -> Load:
-    """Fly in process, then run these spacecraft's inputs on the emulated board.
+    """Fly in process, on `fleet` if it is given, then run these spacecraft's inputs on the emulated board.
 
     Raises `RunError` if any of its answers differs by a bit.
     """
     ticks: list[tuple[int, int, str]] = []
     worst_uplink = stack_used_bytes = 0
-    for name, exchanges in _fly(scenario, names).items():
+    for name, exchanges in _fly(
+        scenario, names, fleet or InProcessFleet(len(scenario.names))
+    ).items():
         counts, used_bytes = _run_meter(board, firmware, name, exchanges)
         stack_used_bytes = max(stack_used_bytes, used_bytes)
         for exchange, count in zip(exchanges, counts, strict=True):
@@ -81,9 +87,9 @@ def measure_load(
     return Load(scenario.name, *max(ticks), mean, worst_uplink, stack_used_bytes)
 
 
-def _fly(scenario: Scenario, names: Sequence[str]) -> dict[str, list[Exchange]]:
+def _fly(scenario: Scenario, names: Sequence[str], fleet: Fleet) -> dict[str, list[Exchange]]:
     flights: dict[int, list[Exchange]] = {scenario.names.index(name): [] for name in names}
-    for each in lockstep.fly(mission_for(scenario), InProcessFleet(len(scenario.spacecraft))):
+    for each in lockstep.fly(mission_for(scenario), fleet):
         for index, exchanges in flights.items():
             exchanges += lockstep.exchanges_in(each, index)
     return {scenario.names[index]: exchanges for index, exchanges in flights.items()}

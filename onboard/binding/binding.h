@@ -3,6 +3,7 @@
 #define BINDING_H
 
 #include "flockstep.h"
+#include "laws/user/call.h"
 
 #include "exports.h"
 

@@ -16,12 +16,29 @@ NARROWING = Path("firmware_c/link/narrowing.c")
 IS_GCC = sys.platform == "linux" and "gcc" in os.environ.get("CC", sysconfig.get_config_var("CC"))
 TUNING = os.environ.get("FLOCKSTEP_CFLAGS", "-O3 -g0" + " -flto=auto" * IS_GCC).split()
 
+NO_LAW = CORE / "laws/user/no_law.c"  # user_law.c takes its place
+
+
+def structs_of(header: str) -> str:
+    """As cffi takes them: it has no preprocessor, and asks the compiler for each named length."""
+    found = re.findall(
+        r"^typedef (?:struct|union) \{.*?^\} \w+;", (CORE / header).read_text(), re.M | re.S
+    )
+    return re.sub(r"\[FS_\w+\]", "[...]", "\n".join(found))
+
+
+sources = {*CORE.rglob("*.c"), *BINDING.glob("*.c"), NARROWING} - {NO_LAW}
 builder = FFI()
+builder.cdef(structs_of("flockstep_law.h") + structs_of("laws/user/call.h"))
 builder.cdef((BINDING / "exports.h").read_text())
+builder.cdef("""
+    uint32_t fs_wmsr_mean(const fs_view *view, const double *own, double *mean);
+    extern "Python" bool call_python_law(fs_user_call *call, void *context);
+""")
 builder.set_source(
     "flockstep.onboard._core",
     '#include "binding.h"',
-    sources=[str(path) for path in sorted([*CORE.rglob("*.c"), *BINDING.glob("*.c"), NARROWING])],
+    sources=[str(path) for path in sorted(sources)],
     depends=[
         str(path)
         for path in [*CORE.rglob("*.h"), *BINDING.glob("*.h"), NARROWING.with_suffix(".h")]

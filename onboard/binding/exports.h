@@ -17,6 +17,13 @@ typedef struct {
 } fleet_wiring;
 void fleet_tick(const fleet_wiring *wiring, size_t tick);
 
+/* user_law.c: a tick in which the cores call a user's law. */
+typedef struct {
+    bool (*call)(fs_user_call *call, void *context);
+    void *context;
+} user_law;
+void fleet_tick_with_law(const fleet_wiring *wiring, const user_law *law, size_t tick);
+
 /* packet_index.c: where the packets of one APID and length begin. Returns how many there are, and
  * notes as many as there is room for. */
 size_t find_packets(const uint8_t *stream, size_t stream_length, unsigned apid, size_t length,

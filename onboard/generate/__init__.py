@@ -24,7 +24,7 @@ def generated_files(dictionary: Dictionary) -> dict[str, str]:
         "firmware_c/core/generated/flight_limits.h": c_limits.header(dictionary),
         "firmware_c/core/generated/packets.h": c_codec.header(dictionary),
         "firmware_c/core/generated/packets.c": c_codec.source(dictionary),
-        "firmware_c/core/generated/laws.c": c_laws.source(dictionary),
+        "firmware_c/core/generated/laws.c": c_laws.source(dictionary.laws),
         "firmware_c/core/generated/crc_table.h": crc_table.header(),
         "onboard/micropython/flight/packets.py": micropython_packets.source(dictionary),
         "firmware_c/link/generated/releases.h": vocabularies.c_header(releases),

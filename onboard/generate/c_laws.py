@@ -6,7 +6,8 @@ be read from it.
 
 from __future__ import annotations
 
-from flockstep.onboard.dictionary import Dictionary
+from collections.abc import Iterable
+
 from flockstep.onboard.generate.c_codec import BANNER, identifier
 
 _SETUP = "fs_law_memory *memory, const fs_setup *setup"
@@ -20,8 +21,8 @@ _HOOKS = (
 )
 
 
-def source(dictionary: Dictionary) -> str:
-    laws = [identifier(name) for name in dictionary.laws]
+def source(names: Iterable[str]) -> str:
+    laws = list(map(identifier, names))
     lines = [BANNER, '#include "../law.h"', "", *(f"FS_DECLARE_LAW({law});" for law in laws)]
     for result, hook, parameters, arguments, setup in _HOOKS:
         lines += [

@@ -9,16 +9,18 @@ from __future__ import annotations
 import importlib
 import importlib.util
 
+from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.model import Scenario
 
 
 def mission_for(scenario: Scenario) -> Mission:
     """Under law `none` the drift is judged by the law that the scenario was written for."""
-    law = scenario.control.law
+    law = scenario.core_law
     if law == "none" and scenario.reference is not None:
         fallback = "none" if scenario.reference.osculating else "mean-element"
-        law = next(iter(scenario.control.tables), fallback)
+        ours = (name for name in scenario.control.tables if name in installed_dictionary().laws)
+        law = next(ours, fallback)
     if law == "mean-element" and scenario.control.policy == "differential-drag":
         from flockstep.sim.missions.differential_drag import DragMission
 

@@ -39,6 +39,8 @@ def _ignored_settings(scenario: Scenario) -> Iterator[str]:
     ]
     ignored = [key for key in foreign if getattr(control, key) != getattr(default, key)]
     ignored += [law for law in control.tables if law != control.law]
+    if scenario.law_data and not scenario.user_law:
+        yield f"control.law is {control.law}, so {scenario.law_data.name} is not flown"
     if ignored:
         keys = ", ".join(f"control.{key}" for key in ignored)
         yield f"control.law is {control.law}, which ignores {keys}"

@@ -64,7 +64,7 @@ def _configure(mission: Mission) -> PacketValues:
     if suspect_after_s is None:
         suspect_after_s = math.tau / body.mean_motion_rad_s(reference.a_m) if reference else 0.0
     return "configure", {
-        "law": control.law,
+        "law": scenario.core_law,
         "formation_size": mission.fleet_size,
         "tolerated_faults": control.tolerated_faults,
         "step_ns": scenario.step_ns,

@@ -21,6 +21,7 @@ from flockstep.sim.missions.reference_fit import (
 )
 from flockstep.sim.scenario import overrides
 from flockstep.sim.scenario.checks import ONE_ANOMALY, check_keys, check_reference
+from flockstep.sim.scenario.law_data import checked_settings
 from flockstep.sim.scenario.loading import (
     ScenarioSource,
     folder_of,
@@ -47,6 +48,7 @@ def load_scenario(source: ScenarioSource, changes: Mapping[str, Any] | None = No
             overrides.assign(values, key, plain_copy(value))
         values, as_found = without_as_found(values)
         scenario = _with_reference(values, folder_of(source))
+        scenario = _with_law_settings(scenario)
         if as_found and scenario.reference is not None:
             check_starts(mission := mission_for(scenario))
             scenario = with_found_slots(mission, as_found)
@@ -54,6 +56,17 @@ def load_scenario(source: ScenarioSource, changes: Mapping[str, Any] | None = No
     except InputError as error:
         raise InputError(f"{'scenario' if is_values else source}: {error}") from None
     return scenario
+
+
+def _with_law_settings(scenario: Scenario) -> Scenario:
+    """With each setting of a user's law, so that a recording stores the defaults that were flown."""
+    if (law := scenario.user_law) is None:
+        return scenario
+    control = scenario.control
+    settings = checked_settings(law, control.tables.get(law.name, {}))
+    return replace(
+        scenario, control=replace(control, tables={**control.tables, law.name: settings})
+    )
 
 
 def _with_reference(values: Mapping[str, Any], folder: Path) -> Scenario:

@@ -75,6 +75,16 @@ class MeanElementMission(Mission):
     def check(self) -> None:
         if self.scenario.control.tables.get("mean-element"):
             raise BadKey("control.mean-element", "this law's keys go straight into [control]")
+        self.check_slots()
+        if (
+            self.scenario.control.policy == "fuel-optimal"
+            and self._horizon_s < self.scenario.step_s
+        ):
+            raise BadKey(
+                "control.horizon_s", f"must be at least one tick, {self.scenario.step_s:g} s"
+            )
+
+    def check_slots(self) -> None:
         for n, craft in enumerate(self.scenario.spacecraft):
             offset_m = self.orbit.slot_offset_m(craft.slot, np.zeros(()), np.zeros(6))
             a_m, f, g = self.orbit.mean_elements(np.zeros(()), offset_m)[:3]
@@ -83,10 +93,6 @@ class MeanElementMission(Mission):
             ):
                 raise BadKey(f"spacecraft[{n}].slot", "must be an ellipse that clears the body")
         control = self.scenario.control
-        if control.policy == "fuel-optimal" and self._horizon_s < self.scenario.step_s:
-            raise BadKey(
-                "control.horizon_s", f"must be at least one tick, {self.scenario.step_s:g} s"
-            )
         steers_clear = control.keep_out_m and control.law != "none"
         for pair in slot_pairs(self.scenario, self.orbit) if steers_clear else ():
             if pair.min_m < (control.keep_out_m or 0.0):
@@ -114,8 +120,11 @@ class MeanElementMission(Mission):
                 warnings.append("the run ends before control.horizon_s, when the slots are reached")
             start_errors_m = self._errors(np.zeros(1), self.start_states()[None])[0][0]
             warnings += deadline_warnings(self, start_errors_m, self._horizon_s)
-        warnings += steering_warnings(scenario, self.orbit)
-        warnings += self._coincidence_warnings()
+        return [*warnings, *steering_warnings(scenario, self.orbit), *self.slot_warnings()]
+
+    def slot_warnings(self) -> list[str]:
+        scenario, control = self.scenario, self.scenario.control
+        warnings = self._coincidence_warnings()
         together = coinciding_slots(scenario, self.orbit, self._goals[0].slots)
         pairs = [pair for pair in slot_pairs(scenario, self.orbit) if pair.names not in together]
         clear_m = control.keep_out_m or _TOUCHING_M

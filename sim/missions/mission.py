@@ -174,6 +174,11 @@ class Mission:
         """Each of `measure_names`, shaped (times, spacecraft). `error_m` is the headline one."""
         return {}
 
+    def note_measures(self, first_tick: int, table: Floats) -> None:
+        """Learn the measures of some ticks, if a user's law has its own. They are then all that
+        `measures` can be asked for. The table is shaped (ticks, bodies, measures).
+        """
+
     def why_unmeasured(self, measure: str, index: int, since_s: float) -> str | None:
         """Why a measure says nothing of how a spacecraft flew from some time on, if that is so."""
         return None

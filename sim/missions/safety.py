@@ -41,7 +41,8 @@ def safety_packets(mission: Mission) -> Iterator[PacketValues]:
     scenario, control = mission.scenario, mission.scenario.control
     yield "altitude_floor", {"min_altitude_m": min_altitude_m(mission)}
     # Also for a floor that was asked for: a flight computer with no guard then refuses to fly.
-    if scenario.reference and (control.keep_out_m or control.min_altitude_m):
+    # A user's law has tracks even with no keep-out.
+    if scenario.reference and (control.keep_out_m or control.min_altitude_m or scenario.user_law):
         delay_s = scenario.delay_ticks * scenario.step_s
         fields = {"keep_out_m": control.keep_out_m or 0.0, "crosslink_delay_s": delay_s}
         yield "guard_config", {**fields, **track_noise(scenario, mission.orbit)}

@@ -12,6 +12,7 @@ import msgspec
 
 from flockstep.errors import InputError
 from flockstep.onboard.dictionary import Dictionary, installed_dictionary
+from flockstep.sim.scenario.law_data import USER_LAW, checked_law_data
 from flockstep.sim.scenario.model import FORMAT_VERSION, Scenario
 from flockstep.sim.scenario.text import read_toml
 from flockstep.sim.scenario.validation import BadKey, choose, convert, nearest
@@ -57,14 +58,17 @@ def folder_of(source: ScenarioSource) -> Path:
 def from_values(values: Mapping[str, Any], dictionary: Dictionary | None = None) -> Scenario:
     """Typed tables, with each key checked alone. `load_scenario` also checks them together.
 
-    The law must be one of `dictionary`, which by default is the installed one.
+    The law must be one of `dictionary`, which by default is the installed one, or that of
+    `law_data`.
     """
     version = values.get("format", FORMAT_VERSION)
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise BadKey("format", f"{version} is newer than {FORMAT_VERSION}; upgrade flockstep")
     control = values.get("control", {})
     if isinstance(control, dict):
-        laws = list((dictionary or installed_dictionary()).laws)
+        laws = [law for law in (dictionary or installed_dictionary()).laws if law != USER_LAW]
+        if "law_data" in values:
+            laws.append(checked_law_data(values["law_data"], "law_data").name)
         if "tables" in control:
             raise BadKey("control.tables", "unknown key")
         tables = {law: control[law] for law in laws if law in control}
@@ -73,9 +77,16 @@ def from_values(values: Mapping[str, Any], dictionary: Dictionary | None = None)
                 raise BadKey(f"control.{law}", "must be a table")
         control = {key: value for key, value in control.items() if key not in tables}
         if "law" in control:
-            control["law"] = choose("control.law", control["law"], laws, "law")
+            control["law"] = _choose_law(control["law"], laws)
         control["tables"] = tables
     return convert({**values, "control": control}, Scenario)
+
+
+def _choose_law(name: object, laws: list[str]) -> str:
+    try:
+        return choose("control.law", name, laws, "law")
+    except BadKey as error:
+        raise BadKey("", f"{error}. A law of your own needs --law FOLDER, or law=") from None
 
 
 def to_values(scenario: Scenario) -> dict[str, Any]:

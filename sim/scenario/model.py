@@ -15,6 +15,7 @@ from flockstep.sim.astro.frames import flight_axes
 from flockstep.sim.astro.time_scales import parse_instant
 from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.scenario.file_data import GravityData, OrbitData, SpaceWeatherData
+from flockstep.sim.scenario.law_data import USER_LAW, LawData
 from flockstep.sim.scenario.tables import (
     Angle,
     Area,
@@ -148,7 +149,7 @@ class Slot(Table, frozen=True):
 class Control(Table, frozen=True):
     """The flight software. A law with settings of its own has them in `[control.<law>]`."""
 
-    law: Annotated[str, doc("`mean-element`, `ring`, `constraint`, `waypoints`, or `none` to drift.")] = "mean-element"
+    law: Annotated[str, doc("`mean-element`, `ring`, `constraint`, `waypoints`, or `none` to drift. `--law` sets it to [your own](adding-a-law.md).")] = "mean-element"
     policy: Annotated[Literal["feedback", "fuel-optimal", "differential-drag"], doc("How the mean-element law chooses its burns, or [its attitude](differential-drag.md).")] = "feedback"
     tolerated_faults: Annotated[int, Meta(ge=0, le=15), doc("W-MSR's F.")] = 0
     gain: Annotated[float, Meta(ge=0.001, le=100), doc("Of the feedback policy, per radian of orbit.")] = 1.0
@@ -396,6 +397,17 @@ class Scenario(Table, frozen=True):
     fault: Annotated[tuple[Fault, ...], Meta(max_length=1000)] = ()
     command: Annotated[tuple[Command, ...], Meta(max_length=10_000)] = ()
     requirements: Requirements = Requirements()
+    law_data: LawData | None = None
+
+    @property
+    def user_law(self) -> LawData | None:
+        """What a user's law has declared, if that is the law that is flown."""
+        return self.law_data if self.law_data and self.law_data.name == self.control.law else None
+
+    @property
+    def core_law(self) -> str:
+        """The law, as the dictionary and the flight computers know it."""
+        return USER_LAW if self.user_law else self.control.law
 
     @property
     def keeps_station(self) -> bool:

@@ -175,7 +175,7 @@ def _tidy_table(
             top_key, (_, top_shape) = next(iter(seen.items()))
             homes = " or ".join(_places_of(name, top_shape, top_key))
             hint = f". There is such a key {homes}" if homes else ""
-            allowed = [one for one in fields if one != "tables"]
+            allowed = [one for one in fields if one not in ("tables", "law_data")]
             raise BadKey(prefix + name, f"unknown key; {nearest(name, allowed)}{hint}")
     for name, one in fields.items():
         if one.required and name not in values:

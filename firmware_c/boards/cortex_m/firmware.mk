@@ -25,13 +25,15 @@ $(PORT_OBJECTS): BOARD_FLAGS += -Icore -Ilink -I$(COMMON) $(SETTINGS)
 # These spend their time in libgcc's arithmetic, so inlining would only cost flash.
 $(BUILD)/core/laws/waypoints/%.o: CFLAGS += -Os
 $(BUILD)/core/actuation/%.o: CFLAGS += -Os
+$(BUILD)/core/laws/user/%.o: CFLAGS += -Os
 $(addprefix $(BUILD)/core/laws/mean_element/,planner.o detour.o configuration.o): CFLAGS += -Os
 
 $(BUILD)/$(PROGRAM).bin: $(BUILD)/$(PROGRAM).elf
 	$(CROSS)objcopy -O binary $< $@
 
-# With no C library, a call to malloc or memcpy cannot link.
-$(BUILD)/$(PROGRAM).elf: $(PORT_OBJECTS) $(BUILD)/libflockstep.a $(SCRIPTS)
+# With no C library, a call to malloc or memcpy cannot link. A user's LAW_OBJECTS come before the
+# library, and so take the place of its no_law.o.
+$(BUILD)/$(PROGRAM).elf: $(PORT_OBJECTS) $(LAW_OBJECTS) $(BUILD)/libflockstep.a $(SCRIPTS)
 	$(CC) $(CPU_FLAGS) -nostdlib $(SCRIPTS:%=-T %) -Wl,--gc-sections \
 		-Wl,--wrap=__aeabi_dadd,--wrap=__aeabi_dsub,--wrap=__aeabi_drsub \
 		$(filter %.o %.a,$^) -lgcc -o $@

@@ -8,7 +8,7 @@ bool fs_read_configure(const fs_packet *packet, fs_configure_packet *out) {
         return false;
     }
     out->law = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->law == FS_LAW_NONE || out->law == FS_LAW_MEAN_ELEMENT || out->law == FS_LAW_RING || out->law == FS_LAW_CONSTRAINT || out->law == FS_LAW_WAYPOINTS);
+    valid = valid && (out->law == FS_LAW_NONE || out->law == FS_LAW_MEAN_ELEMENT || out->law == FS_LAW_RING || out->law == FS_LAW_CONSTRAINT || out->law == FS_LAW_WAYPOINTS || out->law == FS_LAW_USER);
     out->formation_size = fs_get_u8(&bytes[16u]);
     valid = valid && out->formation_size >= 1;
     valid = valid && out->formation_size <= 32;
@@ -701,6 +701,58 @@ void fs_write_ring_pattern(fs_writer *writer, const fs_ring_pattern_packet *in) 
         fs_put_f64(&bytes[15u + 8u * i], in->phases_rad[i]);
     }
     fs_seal_packet(bytes, FS_RING_PATTERN_BYTES);
+}
+
+bool fs_read_user_config(const fs_packet *packet, fs_user_config_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_USER_CONFIG_BYTES) {
+        return false;
+    }
+    out->setting_count = fs_get_u8(&bytes[15u]);
+    valid = valid && out->setting_count <= 64;
+    out->telemetry_count = fs_get_u8(&bytes[16u]);
+    valid = valid && out->telemetry_count <= 24;
+    out->event_count = fs_get_u8(&bytes[17u]);
+    valid = valid && out->event_count <= 32;
+    out->payload_is_elements = fs_get_u8(&bytes[18u]);
+    valid = valid && out->payload_is_elements <= 1;
+    return valid;
+}
+
+void fs_write_user_config(fs_writer *writer, const fs_user_config_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_USER_CONFIG | FS_TELECOMMAND, FS_USER_CONFIG_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->setting_count);
+    fs_put_u8(&bytes[16u], in->telemetry_count);
+    fs_put_u8(&bytes[17u], in->event_count);
+    fs_put_u8(&bytes[18u], in->payload_is_elements);
+    fs_seal_packet(bytes, FS_USER_CONFIG_BYTES);
+}
+
+bool fs_read_user_setting(const fs_packet *packet, fs_user_setting_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_USER_SETTING_BYTES) {
+        return false;
+    }
+    out->index = fs_get_u8(&bytes[15u]);
+    valid = valid && out->index <= 63;
+    out->value = fs_get_f64(&bytes[16u]);
+    valid = valid && fs_is_finite(out->value);
+    return valid;
+}
+
+void fs_write_user_setting(fs_writer *writer, const fs_user_setting_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_USER_SETTING | FS_TELECOMMAND, FS_USER_SETTING_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->index);
+    fs_put_f64(&bytes[16u], in->value);
+    fs_seal_packet(bytes, FS_USER_SETTING_BYTES);
 }
 
 bool fs_read_waypoints_config(const fs_packet *packet, fs_waypoints_config_packet *out) {
@@ -1508,6 +1560,55 @@ void fs_write_twin_broadcast(fs_writer *writer, const fs_twin_broadcast_packet *
     fs_seal_packet(bytes, FS_TWIN_BROADCAST_BYTES);
 }
 
+bool fs_read_guidance(const fs_packet *packet, fs_guidance_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_GUIDANCE_BYTES) {
+        return false;
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->delta_v_rtn_m_s[i] = fs_get_f64(&bytes[15u + 8u * i]);
+        valid = valid && fs_is_finite(out->delta_v_rtn_m_s[i]);
+    }
+    out->is_continuous = fs_get_u8(&bytes[39u]);
+    out->coast_s = fs_get_f64(&bytes[40u]);
+    valid = valid && fs_is_finite(out->coast_s);
+    out->has_attitude = fs_get_u8(&bytes[48u]);
+    for (size_t i = 0u; i < 4u; i++) {
+        out->rtn_from_body[i] = fs_get_f64(&bytes[49u + 8u * i]);
+        valid = valid && fs_is_finite(out->rtn_from_body[i]);
+    }
+    out->has_payload = fs_get_u8(&bytes[81u]);
+    for (size_t i = 0u; i < 6u; i++) {
+        out->payload[i] = fs_get_f64(&bytes[82u + 8u * i]);
+        valid = valid && fs_is_finite(out->payload[i]);
+    }
+    out->event_count = fs_get_u8(&bytes[130u]);
+    return valid;
+}
+
+void fs_write_guidance(fs_writer *writer, const fs_guidance_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_GUIDANCE, FS_GUIDANCE_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[15u + 8u * i], in->delta_v_rtn_m_s[i]);
+    }
+    fs_put_u8(&bytes[39u], in->is_continuous);
+    fs_put_f64(&bytes[40u], in->coast_s);
+    fs_put_u8(&bytes[48u], in->has_attitude);
+    for (size_t i = 0u; i < 4u; i++) {
+        fs_put_f64(&bytes[49u + 8u * i], in->rtn_from_body[i]);
+    }
+    fs_put_u8(&bytes[81u], in->has_payload);
+    for (size_t i = 0u; i < 6u; i++) {
+        fs_put_f64(&bytes[82u + 8u * i], in->payload[i]);
+    }
+    fs_put_u8(&bytes[130u], in->event_count);
+    fs_seal_packet(bytes, FS_GUIDANCE_BYTES);
+}
+
 bool fs_read_attitude_command(const fs_packet *packet, fs_attitude_command_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
@@ -1604,7 +1705,7 @@ bool fs_read_event(const fs_packet *packet, fs_event_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING);
     out->subject = fs_get_u8(&bytes[16u]);
     out->value = fs_get_f64(&bytes[17u]);
     valid = valid && fs_is_finite(out->value);
@@ -1694,7 +1795,7 @@ bool fs_read_event_count(const fs_packet *packet, fs_event_count_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING);
     out->count = fs_get_u32(&bytes[16u]);
     return valid;
 }
@@ -1997,6 +2098,8 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_DRAG_CONFIG:
     case FS_APID_RING_CONFIG:
     case FS_APID_RING_PATTERN:
+    case FS_APID_USER_CONFIG:
+    case FS_APID_USER_SETTING:
     case FS_APID_WAYPOINTS_CONFIG:
     case FS_APID_WAYPOINT:
     case FS_APID_SPHERE:
@@ -2015,6 +2118,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_BROADCAST:
     case FS_APID_STATE_BROADCAST:
     case FS_APID_TWIN_BROADCAST:
+    case FS_APID_GUIDANCE:
     case FS_APID_ATTITUDE_COMMAND:
     case FS_APID_NOZZLE_FIRING:
         return FS_ROLE_OUTPUT;
@@ -2070,6 +2174,10 @@ size_t fs_length_of(uint16_t apid) {
         return FS_RING_CONFIG_BYTES;
     case FS_APID_RING_PATTERN:
         return FS_RING_PATTERN_BYTES;
+    case FS_APID_USER_CONFIG:
+        return FS_USER_CONFIG_BYTES;
+    case FS_APID_USER_SETTING:
+        return FS_USER_SETTING_BYTES;
     case FS_APID_WAYPOINTS_CONFIG:
         return FS_WAYPOINTS_CONFIG_BYTES;
     case FS_APID_WAYPOINT:
@@ -2130,6 +2238,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_STATE_BROADCAST_BYTES;
     case FS_APID_TWIN_BROADCAST:
         return FS_TWIN_BROADCAST_BYTES;
+    case FS_APID_GUIDANCE:
+        return FS_GUIDANCE_BYTES;
     case FS_APID_ATTITUDE_COMMAND:
         return FS_ATTITUDE_COMMAND_BYTES;
     case FS_APID_NOZZLE_FIRING:
@@ -2199,6 +2309,10 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
         return length == FS_RING_CONFIG_BYTES;
     case FS_APID_RING_PATTERN:
         return length == FS_RING_PATTERN_BYTES;
+    case FS_APID_USER_CONFIG:
+        return length == FS_USER_CONFIG_BYTES;
+    case FS_APID_USER_SETTING:
+        return length == FS_USER_SETTING_BYTES;
     case FS_APID_WAYPOINTS_CONFIG:
         return length == FS_WAYPOINTS_CONFIG_BYTES;
     case FS_APID_WAYPOINT:
@@ -2259,6 +2373,8 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
         return length == FS_STATE_BROADCAST_BYTES;
     case FS_APID_TWIN_BROADCAST:
         return length == FS_TWIN_BROADCAST_BYTES;
+    case FS_APID_GUIDANCE:
+        return length == FS_GUIDANCE_BYTES;
     case FS_APID_ATTITUDE_COMMAND:
         return length == FS_ATTITUDE_COMMAND_BYTES;
     case FS_APID_NOZZLE_FIRING:
@@ -2426,6 +2542,10 @@ size_t fs_slot_of_event(fs_event event) {
         return 62u;
     case FS_EVENT_DRAG_WITHHELD:
         return 63u;
+    case FS_EVENT_GUIDANCE_INVALID:
+        return 64u;
+    case FS_EVENT_GUIDANCE_MISSING:
+        return 65u;
     default:
         return FS_EVENT_SLOTS;
     }
@@ -2497,6 +2617,8 @@ fs_event fs_event_in_slot(size_t slot) {
         FS_EVENT_SLEW_OVERDUE,
         FS_EVENT_STATION_UNKNOWN,
         FS_EVENT_DRAG_WITHHELD,
+        FS_EVENT_GUIDANCE_INVALID,
+        FS_EVENT_GUIDANCE_MISSING,
     };
     return (fs_event)EVENTS[slot];
 }
@@ -2532,6 +2654,8 @@ bool fs_event_repeats(fs_event event) {
     case FS_EVENT_SLEW_OVERDUE:
     case FS_EVENT_STATION_UNKNOWN:
     case FS_EVENT_DRAG_WITHHELD:
+    case FS_EVENT_GUIDANCE_INVALID:
+    case FS_EVENT_GUIDANCE_MISSING:
         return true;
     default:
         return false;

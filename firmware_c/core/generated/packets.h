@@ -4,8 +4,8 @@
 
 #include "../io/wire.h"
 
-#define FS_DICTIONARY_HASH 0x617cfc10u
-#define FS_EVENT_SLOTS 64u
+#define FS_DICTIONARY_HASH 0xa842c780u
+#define FS_EVENT_SLOTS 66u
 #define FS_COUNTERS_SLOTS 42u
 
 typedef enum {
@@ -61,6 +61,15 @@ typedef enum {
 } fs_pointing_phase;
 
 typedef enum {
+    FS_GUIDANCE_PART_NONE = 0,
+    FS_GUIDANCE_PART_DELTA_V = 1,
+    FS_GUIDANCE_PART_COAST = 2,
+    FS_GUIDANCE_PART_ATTITUDE = 3,
+    FS_GUIDANCE_PART_PAYLOAD = 4,
+    FS_GUIDANCE_PART_EVENTS = 5,
+} fs_guidance_part;
+
+typedef enum {
     FS_REASON_ACCEPTED = 0,
     FS_REASON_WRONG_LENGTH = 1,
     FS_REASON_OUT_OF_RANGE = 2,
@@ -98,6 +107,7 @@ typedef enum {
     FS_LAW_RING = 2,
     FS_LAW_CONSTRAINT = 3,
     FS_LAW_WAYPOINTS = 4,
+    FS_LAW_USER = 5,
 } fs_law;
 
 typedef enum {
@@ -165,6 +175,8 @@ typedef enum {
     FS_EVENT_SLEW_OVERDUE = 71,
     FS_EVENT_STATION_UNKNOWN = 77,
     FS_EVENT_DRAG_WITHHELD = 78,
+    FS_EVENT_GUIDANCE_INVALID = 80,
+    FS_EVENT_GUIDANCE_MISSING = 81,
 } fs_event;
 
 /* Each event has one of FS_EVENT_SLOTS slots, so that gaps between ids cost no memory.
@@ -388,6 +400,28 @@ typedef struct {
 } fs_ring_pattern_packet;
 bool fs_read_ring_pattern(const fs_packet *packet, fs_ring_pattern_packet *out);
 void fs_write_ring_pattern(fs_writer *writer, const fs_ring_pattern_packet *in);
+
+/* What a user's law has declared. */
+#define FS_APID_USER_CONFIG 0x117u
+#define FS_USER_CONFIG_BYTES 21u
+typedef struct {
+    uint8_t setting_count; /* Numbers in its settings. Each needs a `user_setting`. */
+    uint8_t telemetry_count; /* Numbers in its telemetry. */
+    uint8_t event_count; /* Its kinds of event. */
+    uint8_t payload_is_elements; /* 1 if its payload is an opinion of the barycenter, as relative elements. */
+} fs_user_config_packet;
+bool fs_read_user_config(const fs_packet *packet, fs_user_config_packet *out);
+void fs_write_user_config(fs_writer *writer, const fs_user_config_packet *in);
+
+/* One number of a user's law's settings. */
+#define FS_APID_USER_SETTING 0x118u
+#define FS_USER_SETTING_BYTES 26u
+typedef struct {
+    uint8_t index; /* Its place, in the order that they are declared. */
+    double value; /* 1 or 0 for true or false. */
+} fs_user_setting_packet;
+bool fs_read_user_setting(const fs_packet *packet, fs_user_setting_packet *out);
+void fs_write_user_setting(fs_writer *writer, const fs_user_setting_packet *in);
 
 /* Settings of the waypoints law. Its `waypoint` and `sphere` packets follow. */
 #define FS_APID_WAYPOINTS_CONFIG 0x11bu
@@ -691,6 +725,22 @@ typedef struct {
 } fs_twin_broadcast_packet;
 bool fs_read_twin_broadcast(const fs_packet *packet, fs_twin_broadcast_packet *out);
 void fs_write_twin_broadcast(fs_writer *writer, const fs_twin_broadcast_packet *in);
+
+/* What a user's law asked for, before the guard and the thruster. If one comes within a tick, followed by the law's telemetry and events, the core flies that and calls no law. */
+#define FS_APID_GUIDANCE 0x008u
+#define FS_GUIDANCE_BYTES 133u
+typedef struct {
+    double delta_v_rtn_m_s[3]; /* Radial, along-track and normal. */
+    uint8_t is_continuous; /* 1 for a steady force over the tick. */
+    double coast_s; /* How long it then means to coast. */
+    uint8_t has_attitude; /* 1 if it asks for an attitude. */
+    double rtn_from_body[4]; /* That attitude, scalar first. */
+    uint8_t has_payload; /* 1 if it has something to broadcast. */
+    double payload[6]; /* That payload. */
+    uint8_t event_count; /* How many events it raised. */
+} fs_guidance_packet;
+bool fs_read_guidance(const fs_packet *packet, fs_guidance_packet *out);
+void fs_write_guidance(fs_writer *writer, const fs_guidance_packet *in);
 
 /* The attitude control unit's target, from this tick on. It is sent at each tick by a spacecraft that has one. */
 #define FS_APID_ATTITUDE_COMMAND 0x005u

@@ -1,5 +1,6 @@
 #include "input.h"
 
+#include "../laws/user/guidance_packets.h"
 #include "uplink.h"
 
 static void open_tick(fs_core *core, int64_t time_ns) {
@@ -45,7 +46,10 @@ static void take(fs_core *core, const fs_packet *packet) {
     if (role == FS_ROLE_CONFIGURATION || role == FS_ROLE_COMMAND) {
         fs_take_uplink(core, packet);
     } else if (role != FS_ROLE_INPUT && !is_crosslink) {
-        fs_raise(&core->reporter, FS_EVENT_UNKNOWN_PACKET, FS_NO_SUBJECT, packet->apid);
+        if (core->setup.config.law != FS_LAW_USER || !core->run.tick_is_open ||
+            !fs_take_guidance(&core->law, packet)) {
+            fs_raise(&core->reporter, FS_EVENT_UNKNOWN_PACKET, FS_NO_SUBJECT, packet->apid);
+        }
     } else if (!fs_length_is_valid(packet->apid, packet->length)) {
         fs_raise(&core->reporter, FS_EVENT_BAD_LENGTH, FS_NO_SUBJECT, packet->apid);
     } else if (packet->apid == FS_APID_TICK) {

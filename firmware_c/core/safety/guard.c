@@ -185,7 +185,7 @@ bool fs_guard(const fs_guard_inputs *in, fs_prediction *workspace, fs_course *co
               fs_demand *demand, uint8_t *blocked_by) {
     const fs_tick *const tick = in->tick;
     search guard;
-    guard.has_keep_out = fs_keeps_tracks(tick->setup);
+    guard.has_keep_out = fs_has_keep_out(tick->setup);
     if (!guard.has_keep_out && fs_is_zero(demand->delta_v_m_s)) {
         return false;
     }

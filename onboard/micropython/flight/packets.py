@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x617CFC10
+DICTIONARY_HASH = 0xA842C780
 MAX_SPACECRAFT = 32
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
@@ -13,6 +13,10 @@ MAX_CONSTRAINTS = 36
 MAX_GRAVITY_DEGREE = 4
 MAX_DELAY_TICKS = 256
 MAX_NOZZLES = 16
+MAX_LAW_SETTINGS = 64
+MAX_LAW_TELEMETRY = 24
+MAX_LAW_EVENTS = 32
+MAX_LAW_EVENTS_A_TICK = 4
 REFERENCE_POINT = 255
 NO_SUBJECT = 255
 SEQUENCE_SLOTS = 128
@@ -38,6 +42,9 @@ DEADLINE_TOLERANCE_M = 10.0
 MIN_SHARING_EFFICIENCY = 0.3
 MAX_SLEW_THRUST_GAIN = 10.0
 NOZZLE_CLUSTER_COS = 0.45
+LAW_TELEMETRY_APID = 111
+FIRST_LAW_EVENT = 224
+MAX_GUIDANCE_VALUE = 10000000000000.0
 JUMP_TIME_S = 100.0
 
 POLICY_FEEDBACK = 0
@@ -148,6 +155,8 @@ EVENT_ATTITUDE_MISSING = 70
 EVENT_SLEW_OVERDUE = 71
 EVENT_STATION_UNKNOWN = 77
 EVENT_DRAG_WITHHELD = 78
+EVENT_GUIDANCE_INVALID = 80
+EVENT_GUIDANCE_MISSING = 81
 
 LAW_NAMES = {
     0: "none",
@@ -155,6 +164,7 @@ LAW_NAMES = {
     2: "ring",
     3: "constraint",
     4: "waypoints",
+    5: "user",
 }
 
 # The fields of `counters`, in order.
@@ -233,6 +243,8 @@ REPEATING_EVENTS = {
     EVENT_SLEW_OVERDUE,
     EVENT_STATION_UNKNOWN,
     EVENT_DRAG_WITHHELD,
+    EVENT_GUIDANCE_INVALID,
+    EVENT_GUIDANCE_MISSING,
 }
 
 APID_CONFIGURE = 0x100
@@ -291,6 +303,8 @@ TAKEN = {
     0x10D: ("configuration", (74,)),
     0x111: ("configuration", (122,)),
     0x112: ("configuration", (273,)),
+    0x117: ("configuration", (21,)),
+    0x118: ("configuration", (26,)),
     0x11B: ("configuration", (55,)),
     0x11C: ("configuration", (50,)),
     0x11D: ("configuration", (51,)),
@@ -325,7 +339,7 @@ TAKEN = {
 class Configure:
     def __init__(self, packet: Packet) -> None:
         take = Reader(packet)
-        self.law = take.member_of((0, 1, 2, 3, 4))
+        self.law = take.member_of((0, 1, 2, 3, 4, 5))
         self.formation_size = take.integer("B", low=1, high=32)
         self.tolerated_faults = take.integer("B", high=15)
         self.step_ns = take.integer("q", low=1000000, high=86400000000000)

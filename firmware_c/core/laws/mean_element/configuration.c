@@ -32,20 +32,14 @@ static bool take_slots(fs_mean_element_memory *law, const fs_setup *setup) {
 
 static fs_reason set_slot(const fs_setup *setup, fs_mean_element_memory *law,
                           const fs_packet *packet) {
-    fs_set_slot_packet command;
     fs_slot slot;
-    if (!fs_read_set_slot(packet, &command)) {
-        return FS_REASON_OUT_OF_RANGE;
+    size_t subject;
+    const fs_reason reason = fs_read_slot(packet, setup, &law->reference, &subject, &slot);
+    if (reason != FS_REASON_ACCEPTED) {
+        return reason;
     }
-    if (command.subject >= setup->config.formation_size) {
-        return FS_REASON_UNKNOWN_MEMBER;
-    }
-    if (!fs_slot_init(&slot, &law->reference, &setup->body, (fs_slot_kind)command.slot_kind,
-                      command.slot)) {
-        return FS_REASON_BAD_ORBIT;
-    }
-    note_slot(law, command.subject, &slot);
-    if (command.subject == setup->self) {
+    note_slot(law, subject, &slot);
+    if (subject == setup->self) {
         fs_copy(&law->slot, &slot, sizeof slot);
         law->aim_changed = true;
     }

@@ -66,6 +66,22 @@ bool fs_slot_init(fs_slot *slot, const fs_reference *reference, const fs_body *b
            (a_m + slot->fixed.m[FS_DA]) * (1.0 - e) > body->radius_m;
 }
 
+fs_reason fs_read_slot(const fs_packet *packet, const fs_setup *setup,
+                       const fs_reference *reference, size_t *subject, fs_slot *slot) {
+    fs_set_slot_packet command;
+    if (!fs_read_set_slot(packet, &command)) {
+        return FS_REASON_OUT_OF_RANGE;
+    }
+    if (command.subject >= setup->config.formation_size) {
+        return FS_REASON_UNKNOWN_MEMBER;
+    }
+    *subject = command.subject;
+    return fs_slot_init(slot, reference, &setup->body, (fs_slot_kind)command.slot_kind,
+                        command.slot)
+               ? FS_REASON_ACCEPTED
+               : FS_REASON_BAD_ORBIT;
+}
+
 void fs_slot_offset(const fs_slot *slot, const fs_reference *reference, const fs_roe *occupant,
                     fs_roe *offset) {
     *offset = slot->fixed;

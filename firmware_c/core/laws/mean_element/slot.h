@@ -3,6 +3,7 @@
 #define FS_SLOT_H
 
 #include "../../astro/relative_elements.h"
+#include "../../setup.h"
 
 typedef struct {
     fs_roe fixed;
@@ -17,6 +18,10 @@ typedef struct {
 /* False if the slot is no orbit that clears the body. */
 bool fs_slot_init(fs_slot *slot, const fs_reference *reference, const fs_body *body,
                   fs_slot_kind kind, const double values[FS_ROE_COUNT]);
+
+/* Checks a `set_slot` command. If it is accepted, these are whose slot it is, and the slot. */
+fs_reason fs_read_slot(const fs_packet *packet, const fs_setup *setup,
+                       const fs_reference *reference, size_t *subject, fs_slot *slot);
 
 /* The slot's offset now, for the spacecraft whose elements are `occupant`. */
 void fs_slot_offset(const fs_slot *slot, const fs_reference *reference, const fs_roe *occupant,

@@ -1,0 +1,1 @@
+"""Users' own control laws: loading them, building them, and calling them from the core."""

@@ -1,0 +1,166 @@
+"""Compiles a law in C, with the core's own flags, and holds it to the core's rules."""
+
+from __future__ import annotations
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from flockstep.errors import InputError, RunError
+from flockstep.hil.firmware.cache import cache_folder, digest, kept, unpack
+from flockstep.hil.laws import c_glue
+from flockstep.hil.laws.law import UserLaw
+from flockstep.onboard.core import FIRMWARE_FOLDER, build_id
+
+CORE = FIRMWARE_FOLDER / "core"
+ENTRY = "fs_call_lent_law"
+_TOOLKIT = ("math/maths.c", "crosslink/wmsr.c", "laws/user/toolkit.c")
+_OFFERED = {
+    *("fs_sincos", "fs_atan2", "fs_wrap", "fs_round", "fs_software_sqrt"),
+    *("fs_wmsr_keep", "fs_wmsr_mean", "fs_send_event"),
+}
+# The compiler's own arithmetic, which is exact, and the linker's own symbols.
+_BUILT_IN = re.compile(r"__aeabi_(?!mem)|__(popcount|clz|ctz)|_?GLOBAL_OFFSET_TABLE_")
+_INSTEAD = {
+    r"mem(cpy|move)": "use fs_copy; a compiler also calls it to copy a large struct",
+    r"memset|bzero": "use fs_clear; a compiler also calls it to zero a large struct or array",
+    r"(sin|cos|tan|sincos)f?": "use fs_sincos",
+    r"(sqrt|hypot)f?": "use fs_sqrt",
+    r"(atan2?|asin|acos)f?": "use fs_atan2",
+    r"f(abs|min|max)f?": "use fs_abs, fs_min or fs_max",
+    r".*printf.*|puts|putchar": "use telemetry or an event",
+    r"(m|c|re)alloc|free": "use the law's state",
+}
+_FLAGS = (
+    "-O2",
+    "-g",
+    "-fno-common",
+    "-fsigned-char",
+    "-fwrapv",
+    "-Wall",
+    "-Wextra",
+    "-Wno-unused-parameter",
+    "-Werror=vla",
+)
+_ERRORS = ("implicit-function-declaration", "incompatible-pointer-types", "return-type")
+
+
+def core_flags() -> list[str]:
+    (flags,) = re.findall(r"^CORE_FLAGS := (.*)", (CORE / "flags.mk").read_text(), re.MULTILINE)
+    return [*flags.split(), f"-I{CORE}"]
+
+
+def recipe_of(law: UserLaw) -> tuple[object, ...]:
+    """All that a build of it depends on, but for the compiler."""
+    made = c_glue.header(law.data), c_glue.source(law.data)
+    return law.data.fingerprint, made, build_id(), core_flags(), _FLAGS, _ERRORS
+
+
+def shared_library(law: UserLaw, warn: Callable[[str], None]) -> Path:
+    """For this process. It holds only the law and its toolkit, so it builds in a moment."""
+    compiler = [*_host_compiler(), "-fPIC"]
+    cache, tool = cache_folder("laws"), (compiler, Path(compiler[0]).stat().st_mtime_ns)
+
+    def make_toolkit(scratch: Path) -> Path:
+        (folder := scratch / "made").mkdir()
+        _run([*compiler, *core_flags(), "-O2", "-c", *(CORE / name for name in _TOOLKIT)], folder)
+        return folder
+
+    def make(scratch: Path) -> Path:
+        toolkit = kept(cache / f"toolkit-{digest(tool, core_flags(), build_id())}", make_toolkit)
+        objects = [*compile_law(law, compiler, "nm", scratch, warn), *toolkit.glob("*.o")]
+        (folder := scratch / "made").mkdir()
+        own_symbols = ["-Wl,-Bsymbolic"] if sys.platform == "linux" else []
+        _run([*compiler, "-shared", *own_symbols, *objects, "-o", "law.so"], folder)
+        return folder
+
+    return kept(cache / f"{law.data.name}-{digest(tool, recipe_of(law))}", make) / "law.so"
+
+
+def compile_law(
+    law: UserLaw, compiler: Sequence[str], nm: str, scratch: Path, warn: Callable[[str], None]
+) -> list[Path]:
+    """The objects of the law and of its glue. Messages and debuggers name the user's own files."""
+    folder = scratch / "law"
+    made = {"declared.h": c_glue.header(law.data), "declared.c": c_glue.source(law.data)}
+    unpack({f"made/{name}": text.encode() for name, text in made.items()}, scratch)
+    unpack(law.files, folder)
+    sources = [folder / name for name in law.files if name.endswith(".c") and "/" not in name]
+    flags = [*core_flags(), *_FLAGS, *(f"-Werror={name}" for name in _ERRORS), f"-I{scratch}/made"]
+    flags.append(f"-ffile-prefix-map={folder}={law.folder.absolute()}")
+    objects = []
+    for source in (*sources, scratch / "made/declared.c"):
+        objects.append(source.with_suffix(".o"))
+        result = _run([*compiler, *flags, "-c", source, "-o", objects[-1]], scratch, check=False)
+        said = result.stderr.strip().replace(str(folder), str(law.folder))
+        said = said.replace(f"{scratch}/made/", "")
+        if result.returncode:
+            raise InputError(f"the law {law.data.name} does not compile:\n{said}{_advice(said)}")
+        if said:
+            warn(f"the compiler says of {law.data.name}:\n{said}")
+    _check_symbols(law, _run([nm, "-P", *objects], scratch).stdout)
+    return objects
+
+
+def _advice(message: str) -> str:
+    names = dict.fromkeys(
+        re.findall(r"(?:implicit declaration of|undeclared) (?:library )?function .(\w+)", message)
+    )
+    return "".join(f"\nA law has no C library: {_call(n)}" for n in names if _call(n) != n)
+
+
+def _call(name: str) -> str:
+    plain = name.removeprefix("__aeabi_").rstrip("48") if name.startswith("__aeabi_") else name
+    advice = [text for names, text in _INSTEAD.items() if re.fullmatch(names, plain)]
+    return f"{name} ({advice[0]})" if advice else name
+
+
+def _check_symbols(law: UserLaw, listing: str) -> None:
+    rows = [
+        row
+        for row in map(str.split, listing.splitlines())
+        if len(row) > 1 and not row[-1].endswith(":")
+    ]
+    is_prefixed = any(name == f"_{ENTRY}" for name, *_ in rows)  # as on macOS
+    symbols = [(name[is_prefixed:], kind) for name, kind, *_ in rows]
+    defined = {name for name, kind in symbols if kind != "U"}
+    needed = sorted({name for name, _ in symbols} - defined - _OFFERED)
+    if "law_guide" in needed:
+        raise InputError(f"the law {law.data.name} does not define law_guide")
+    if foreign := [name for name in needed if not _BUILT_IN.match(name)]:
+        raise InputError(
+            f"the law {law.data.name} calls {', '.join(map(_call, foreign))}. A law may call no C "
+            "library, since a board has none, and its bits could differ: only its own code, and "
+            "what flockstep_law.h lists"
+        )
+    if variables := sorted({name.split(".")[0] for name, kind in symbols if kind in "bBdDC"}):
+        raise InputError(
+            f"the law {law.data.name} keeps {', '.join(variables)} outside its state, where every "
+            "spacecraft would share it. Put it in FS_LAW_STATE or, if it never changes, make it "
+            "`static const`, with no pointers in it"
+        )
+
+
+def _host_compiler() -> list[str]:
+    program, *options = shlex.split(os.environ.get("CC") or "cc")
+    for tool in (program, "nm"):
+        if shutil.which(tool) is None:
+            raise RunError(
+                f"a law in C needs {tool}, which is not installed. On Debian: sudo apt-get "
+                "install gcc. On macOS: xcode-select --install"
+            )
+    return [str(shutil.which(program)), *options]
+
+
+def _run(
+    command: Sequence[str | Path], folder: Path, *, check: bool = True
+) -> subprocess.CompletedProcess[str]:
+    result = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+    if check and result.returncode:
+        raise InputError(f"the law did not build:\n{result.stderr.strip()}")
+    return result

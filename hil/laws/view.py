@@ -1,0 +1,93 @@
+"""`fs_view` of flockstep_law.h, as NumPy arrays on the core's own memory."""
+
+from __future__ import annotations
+
+import operator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from flockstep.onboard._core import ffi, lib
+from flockstep.sim.kernel.arrays import Bools, Floats
+
+_BY_SPACECRAFT = ("weights", "is_heard", "votes", "payload", "is_tracked", "track_")
+
+
+class View:
+    """What one spacecraft knows. The arrays are read-only, and change at each tick: copy what you
+    keep. "RTN" is its radial, along-track and normal axes. "Elements" are the mean relative orbit
+    elements from the reference orbit, in metres: da, dlambda, dex, dey, dix, diy.
+    """
+
+    time_s: float  # since the start of the flight
+    step_s: float
+    is_first: bool
+    may_thrust: bool  # if not, the delta-v is ignored
+    gain: float  # 1, until a `set_gain` command
+
+    mu_m3_s2: float
+    radius_m: float
+    j2: float
+    mean_motion_rad_s: float  # of the reference orbit
+
+    position_m: Floats  # (3,) the fix: inertial, with the body's pole along z
+    velocity_m_s: Floats
+    rtn_axes: Floats  # (3, 3) each row is a unit vector
+    elements_m: Floats  # (6,)
+    slot_m: Floats  # (6,) from the barycenter
+    gauss_s: Floats  # (6, 3) times a delta-v in RTN, it gives the change in the elements
+
+    mass_kg: float
+    min_delta_v_m_s: float
+    max_delta_v_m_s: float  # in one tick
+    fired_rtn_m_s: Floats  # (3,) what became of the last guidance
+    was_guarded: bool
+
+    index: int  # ours
+    count: int
+    tolerated_faults: int
+    weights: Floats  # (count,)
+
+    is_heard: Bools  # (count,)
+    votes: Bools  # heard, with weight, and neither held nor failed
+    payloads: Floats  # (count, 6)
+    payload_ages_s: Floats
+
+    is_tracked: Bools
+    track_positions_rtn_m: Floats  # (count, 3) each neighbour minus us
+    track_velocities_rtn_m_s: Floats  # as seen in the turning frame
+    track_sigmas_m: Floats
+
+    def __init__(self, struct: Any, memory: Any) -> None:
+        """`struct` lies within `memory`, which each array then keeps alive."""
+        self._struct = struct
+        self._own, self._mean = np.zeros(6), np.zeros(6)
+        self._pointers = [ffi.from_buffer("double[]", one) for one in (self._own, self._mean)]
+        whole = np.frombuffer(ffi.buffer(memory), np.uint8)
+        whole.flags.writeable = False
+        start = int(ffi.cast("uintptr_t", struct)) - int(ffi.cast("uintptr_t", memory))
+        for name, field in ffi.typeof("fs_view").fields:
+            shape, item = [], field.type
+            while item.kind == "array":
+                shape.append(item.length)
+                item = item.item
+            if shape:
+                dtype = np.float64 if item.cname == "double" else np.bool_
+                array = np.ndarray(shape, dtype, whole, start + field.offset)
+                setattr(
+                    self, name, array[: self.count] if name.startswith(_BY_SPACECRAFT) else array
+                )
+
+    def wmsr_mean(self, own: ArrayLike) -> Floats:
+        """For each of six values, the weighted mean of ours and of the votes that W-MSR keeps."""
+        if np.shape(own) != (6,):
+            raise ValueError(f"wmsr_mean takes six numbers, not shape {np.shape(own)}")
+        self._own[:] = own
+        lib.fs_wmsr_mean(self._struct, *self._pointers)
+        return self._mean.copy()
+
+
+for _name, _field in ffi.typeof("fs_view").fields:
+    if _field.type.kind != "array":
+        setattr(View, _name, property(operator.attrgetter(f"_struct.{_name}")))

@@ -1,0 +1,154 @@
+"""What a user's law declares. It is data: loading puts it into the scenario, so that a recording or
+a campaign can be read with no code of the law's.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+import msgspec
+from msgspec import Meta
+
+from flockstep.onboard.dictionary import installed_dictionary
+from flockstep.sim.scenario.tables import Table
+from flockstep.sim.scenario.validation import BadKey, convert
+
+USER_LAW = "user"  # in the dictionary, it stands for any of them
+_Unit = Annotated[str, Meta(max_length=32)]
+_Doc = Annotated[str, Meta(max_length=500)]
+_MAX_MEASURES = 8
+_MAX_WHOLE = 2**31 - 1
+# A packet's header has these, and so has a row of `measures`.
+_TAKEN = {
+    "telemetry": ("time_s", "time_ns", "spacecraft", "sequence", "primary_header", "crc", "utc"),
+    "measures": (
+        *("time_s", "spacecraft", "utc", "radial_m", "along_track_m", "cross_track_m", "mass_kg"),
+        *("delta_v_m_s", "thrust_n", "separation_m", "lyapunov_m2"),
+    ),
+}
+
+
+class Setting(Table, frozen=True):
+    """Its default says whether it is a number, a whole number, true or false, or a list."""
+
+    name: str
+    default: float | int | bool | Annotated[tuple[float, ...], Meta(min_length=1)]
+    min: float | None = None
+    max: float | None = None
+    unit: _Unit = ""
+    doc: _Doc = ""
+
+    @property
+    def count(self) -> int:
+        return len(self.default) if isinstance(self.default, tuple) else 1
+
+    @property
+    def bounds(self) -> tuple[float | None, float | None]:
+        """A whole number's are those of 32 bits, at the widest."""
+        if type(self.default) is not int:
+            return self.min, self.max
+        low = -_MAX_WHOLE if self.min is None else max(-_MAX_WHOLE, -int(-self.min // 1))
+        return low, _MAX_WHOLE if self.max is None else min(_MAX_WHOLE, int(self.max // 1))
+
+
+class Channel(Table, frozen=True):
+    """One field of the law's telemetry."""
+
+    name: str
+    count: Annotated[int, Meta(ge=1, le=255)] = 1
+    unit: _Unit = ""
+    doc: _Doc = ""
+
+
+class Event(Table, frozen=True):
+    name: str
+    severity: Literal["info", "warning", "error"] = "info"
+    unit: _Unit = ""  # of its value
+    doc: _Doc = ""
+
+
+class Measure(Table, frozen=True):
+    name: str
+    doc: _Doc = ""
+
+
+class LawData(Table, frozen=True):
+    name: str
+    language: Literal["python", "c"]
+    fingerprint: Annotated[str, Meta(max_length=64)]  # of its files
+    payload: Literal["elements", "other"] = "elements"
+    settings: tuple[Setting, ...] = ()
+    telemetry: tuple[Channel, ...] = ()
+    events: tuple[Event, ...] = ()
+    measures: tuple[Measure, ...] = ()
+
+    @property
+    def setting_count(self) -> int:
+        return sum(setting.count for setting in self.settings)
+
+    @property
+    def telemetry_count(self) -> int:
+        return sum(channel.count for channel in self.telemetry)
+
+
+LISTS: Mapping[str, type[Table]] = {
+    "settings": Setting,
+    "telemetry": Channel,
+    "events": Event,
+    "measures": Measure,
+}
+
+
+def check_law_name(name: str, key: str = "name") -> None:
+    if not re.fullmatch(r"[a-z][a-z0-9_-]{0,39}", name):
+        raise BadKey(
+            key,
+            "a law's name is up to 40 small letters, digits, - and _, and begins with a letter; "
+            f"not {name!r}",
+        )
+
+
+def checked_law_data(values: object, key: str = "") -> LawData:
+    law, prefix = convert(values, LawData, key), f"{key}." if key else ""
+    check_law_name(law.name, f"{prefix}name")
+    limits = installed_dictionary().limits
+    sizes = {
+        "settings": (law.setting_count, limits["law_settings"]),
+        "telemetry": (law.telemetry_count, limits["law_telemetry"]),
+        "events": (len(law.events), limits["law_events"]),
+        "measures": (len(law.measures), _MAX_MEASURES),
+    }
+    for kind, (size, limit) in sizes.items():
+        if size > limit:
+            raise BadKey(prefix + kind, f"has {size} values, and at most {limit} are allowed")
+        taken = set(_TAKEN.get(kind, ()))
+        for entry in getattr(law, kind):
+            where = f"{prefix}{kind}.{entry.name}"
+            if not re.fullmatch(r"[a-z][a-z0-9_]{0,47}", entry.name):
+                raise BadKey(where, "a name is up to 48 small letters, digits and _")
+            if entry.name in taken:
+                raise BadKey(where, "that name is taken; choose another")
+            if not (entry.doc + getattr(entry, "unit", "")).isprintable():
+                raise BadKey(where, "its doc and its unit must each be one line")
+            taken.add(entry.name)
+    checked_settings(law, {}, f"{prefix}settings")
+    return law
+
+
+def checked_settings(law: LawData, given: Mapping[str, Any], key: str = "") -> dict[str, Any]:
+    """Each setting in the order declared, as given or by default."""
+    table = msgspec.defstruct(
+        "Settings", [(one.name, _shape(one)) for one in law.settings], bases=(Table,)
+    )
+    values = {**{one.name: one.default for one in law.settings}, **given}
+    return msgspec.structs.asdict(convert(values, table, key or f"control.{law.name}"))
+
+
+def _shape(setting: Setting) -> Any:
+    if isinstance(setting.default, bool):
+        return bool
+    low, high = setting.bounds
+    number = Annotated[int if isinstance(setting.default, int) else float, Meta(ge=low, le=high)]  # type: ignore[valid-type]
+    return tuple[(number,) * setting.count] if isinstance(setting.default, tuple) else number  # type: ignore[misc]
