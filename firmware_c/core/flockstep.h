@@ -14,8 +14,9 @@
  * and the same input gives the same output on every processor. Compile it with
  * -ffp-contract=off -fno-math-errno -fno-strict-aliasing -ffreestanding.
  *
- * These two functions, the size of fs_core and the FS_MAX_ limits are the public C API. The fields
- * of fs_core and the other headers may change between releases. */
+ * These two functions, the size of fs_core and the FS_MAX_ limits are the public C API, with
+ * flockstep_packets.h, to write and read the packets, and flockstep_law.h, for a law of your own.
+ * The fields of fs_core and the other headers may change between releases. */
 #ifndef FLOCKSTEP_H
 #define FLOCKSTEP_H
 

@@ -149,7 +149,7 @@ def _budget(options: argparse.Namespace) -> int:
         for scenario in scenarios:
             print(f"Running {scenario.name} on an emulated {board.name}", file=sys.stderr)
             names = options.spacecraft or scenario.names
-            fleet = law and LawFleet(law, scenario.names, cli.warn)
+            fleet = LawFleet(law, scenario.names, cli.warn) if law else None
             loads.append(measure_load(board, firmware, scenario, names, fleet))
         report[board.name] = {**asdict(memory), "scenarios": [asdict(load) for load in loads]}
         if not options.json:

@@ -67,7 +67,7 @@ def measure_load(
     names: Sequence[str],
     fleet: Fleet | None = None,
 ) -> Load:
-    """Fly in process, on `fleet` if it is given, then run these spacecraft's inputs on the emulated board.
+    """Fly in process, as `fleet` if given, then run these spacecraft on the emulated board.
 
     Raises `RunError` if any of its answers differs by a bit.
     """

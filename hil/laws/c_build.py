@@ -88,17 +88,17 @@ def compile_law(
     """The objects of the law and of its glue. Messages and debuggers name the user's own files."""
     folder = scratch / "law"
     made = {"declared.h": c_glue.header(law.data), "declared.c": c_glue.source(law.data)}
-    unpack({f"made/{name}": text.encode() for name, text in made.items()}, scratch)
+    unpack({f"glue/{name}": text.encode() for name, text in made.items()}, scratch)
     unpack(law.files, folder)
     sources = [folder / name for name in law.files if name.endswith(".c") and "/" not in name]
-    flags = [*core_flags(), *_FLAGS, *(f"-Werror={name}" for name in _ERRORS), f"-I{scratch}/made"]
+    flags = [*core_flags(), *_FLAGS, *(f"-Werror={name}" for name in _ERRORS), f"-I{scratch}/glue"]
     flags.append(f"-ffile-prefix-map={folder}={law.folder.absolute()}")
     objects = []
-    for source in (*sources, scratch / "made/declared.c"):
+    for source in (*sources, scratch / "glue/declared.c"):
         objects.append(source.with_suffix(".o"))
         result = _run([*compiler, *flags, "-c", source, "-o", objects[-1]], scratch, check=False)
         said = result.stderr.strip().replace(str(folder), str(law.folder))
-        said = said.replace(f"{scratch}/made/", "")
+        said = said.replace(f"{scratch}/glue/", "")
         if result.returncode:
             raise InputError(f"the law {law.data.name} does not compile:\n{said}{_advice(said)}")
         if said:

@@ -36,8 +36,9 @@ class LawFleet(InProcessFleet):
 
     def __init__(self, law: UserLaw, names: Sequence[str], warn: Callable[[str], None]) -> None:
         super().__init__(len(names))
-        self._caller = law.python and PythonCaller(law.python, law.data, names, self._memory)
-        if self._caller:
+        self._caller = None
+        if law.python:
+            self._caller = PythonCaller(law.python, law.data, names, self._memory)
             self._lent = self._caller.lent
         else:
             self._library = ctypes.CDLL(str(c_build.shared_library(law, warn)))

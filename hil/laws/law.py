@@ -71,17 +71,16 @@ def check_name_is_free(name: str) -> None:
 
 def load_law(source: LawSource) -> UserLaw:
     """Runs the folder's Python, and compiles nothing yet."""
-    if isinstance(source, type) and issubclass(source, Law):
-        label, load = source.__name__, lambda: _of_class(source, _fingerprint_of_class(source))
-    elif isinstance(source, str | os.PathLike):
-        label, load = os.fspath(source), lambda: _of_folder(Path(source))
-    else:
+    is_class = isinstance(source, type) and issubclass(source, Law)
+    if not is_class and not isinstance(source, str | os.PathLike):
         hint = ": the class itself, not an instance" if isinstance(source, Law) else ""
         raise InputError(f"law= takes a folder, or a subclass of flockstep.laws.Law{hint}")
     try:
-        return load()
+        if isinstance(source, type):
+            return _of_class(source, _fingerprint_of_class(source))
+        return _of_folder(Path(source))
     except InputError as error:
-        raise InputError(f"{label}: {error}") from None
+        raise InputError(f"{getattr(source, '__name__', source)}: {error}") from None
 
 
 def law_from_files(files: Mapping[str, bytes]) -> UserLaw:

@@ -54,7 +54,8 @@ class Measuring:
 
     def _true_states(self, first_tick: int, states: Floats) -> TrueStates:
         mission, size = self._mission, self._mission.fleet_size
-        times_s = (first_tick + np.arange(len(states))) * (mission.scenario.step_ns / 1e9)
+        ticks = first_tick + np.arange(len(states), dtype=np.float64)
+        times_s = ticks * (mission.scenario.step_ns / 1e9)
         with np.errstate(all="ignore"):  # a spacecraft that has left its orbit has no elements
             return TrueStates(
                 times_s,

@@ -27,7 +27,7 @@ class _RefusalError(Exception):
 
 
 class PythonCaller:
-    """An exception cannot pass through the core, so it waits in `failure` until the tick is over."""
+    """An exception cannot pass through the core, so it waits in `failure` until the tick ends."""
 
     def __init__(self, kind: type[Law], data: LawData, names: Sequence[str], memory: Any) -> None:
         self._kind, self._data, self._names, self._memory = kind, data, names, memory

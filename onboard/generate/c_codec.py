@@ -164,10 +164,22 @@ def _declarations(packet: PacketType) -> Iterator[str]:
             array = f"[{field.count}]" if field.count > 1 else ""
             yield f"    {_C_TYPES[field.type]} {field.name}{array}; /* {field.doc} */"
         yield f"}} fs_{packet.name}_packet;"
+        if packet.is_telecommand:
+            yield f"#define FS_{packet.name.upper()}_DEFAULTS {_defaults(packet)}"
         yield _read_signature(packet) + ";"
     if packet.fields:
         yield _write_signature(packet) + ";"
     yield ""
+
+
+def _defaults(packet: PacketType) -> str:
+    """An initialiser, so that a program need not know of the fields that the packet gains."""
+    given = []
+    for field in packet.fields:
+        if field.default:
+            values = ", ".join([_literal(field, field.default)] * field.count)
+            given.append(f".{field.name} = " + (f"{{{values}}}" if field.count > 1 else values))
+    return "{" + (", ".join(given) or "0") + "}"
 
 
 def _each_value(packet: PacketType, statements: dict[str, list[str]]) -> Iterator[str]:

@@ -59,7 +59,7 @@ def load_scenario(source: ScenarioSource, changes: Mapping[str, Any] | None = No
 
 
 def _with_law_settings(scenario: Scenario) -> Scenario:
-    """With each setting of a user's law, so that a recording stores the defaults that were flown."""
+    """With each setting of a user's law, so that a recording stores the defaults too."""
     if (law := scenario.user_law) is None:
         return scenario
     control = scenario.control

@@ -17,7 +17,7 @@ from flockstep.sim.astro import elements, hill
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions import disturbances
 from flockstep.sim.missions.deadlines import deadline_warnings
-from flockstep.sim.missions.mission import Mission, PacketValues
+from flockstep.sim.missions.mission import Mission, PacketValues, Payload
 from flockstep.sim.missions.noise_model import noise_model
 from flockstep.sim.missions.slot_safety import coinciding_slots, slot_pairs
 from flockstep.sim.missions.steering import steering_fields, steering_warnings
@@ -46,9 +46,14 @@ class _SetSlot(Table, frozen=True):
 
 
 class MeanElementMission(Mission):
-    broadcast_keys = ("da_m", "dlambda_m", "dex_m", "dey_m", "dix_m", "diy_m")
-    payload = "elements"
-    measure_names = ("error_m", "radial_error_m", "along_track_error_m", "cross_track_error_m")
+    broadcast_keys: tuple[str, ...] = ("da_m", "dlambda_m", "dex_m", "dey_m", "dix_m", "diy_m")
+    payload: Payload = "elements"
+    measure_names: tuple[str, ...] = (
+        "error_m",
+        "radial_error_m",
+        "along_track_error_m",
+        "cross_track_error_m",
+    )
     uses_consensus = True
     needs_mean_reference = True
     controlled_elements = slice(0, 6)  # those that `error_m` has

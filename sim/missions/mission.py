@@ -18,6 +18,7 @@ from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scenario.validation import BadKey
 
 PacketValues = tuple[str, Mapping[str, Any]]  # a packet's name and its fields
+Payload = Literal["elements", "position", "none"]
 COMMON_MEASURES = ("delta_v_m_s", "thrust_n")  # under every law
 
 
@@ -58,7 +59,7 @@ class Mission:
 
     broadcast_keys: tuple[str, ...] = tuple(f"value{n}_m" for n in range(6))
     # What those values are, which says how a lie in them moves the state that a liar claims.
-    payload: Literal["elements", "position", "none"] = "position"
+    payload: Payload = "position"
     measure_names: tuple[str, ...] = ()
     compound_commands: tuple[str, ...] = ()  # those of `command` that are no one packet
     flies_reference = False  # as a free particle, which the relative sensor can see

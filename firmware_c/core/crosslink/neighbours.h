@@ -21,6 +21,11 @@ typedef struct {
     fs_neighbour of[FS_MAX_SPACECRAFT];
 } fs_neighbours;
 
+static inline bool fs_is_broadcast(uint16_t apid) {
+    return apid == FS_APID_BROADCAST || apid == FS_APID_STATE_BROADCAST ||
+           apid == FS_APID_TWIN_BROADCAST;
+}
+
 /* The checks on every crosslink packet: from a neighbour, well formed, fresh, and newer than that
  * sender's last one, if it has one. A refusal is reported. */
 bool fs_admit_broadcast(const fs_tick *tick, const fs_packet *packet, bool is_well_formed,

@@ -207,6 +207,7 @@ typedef struct {
     double reference_e; /* Its eccentricity. */
     double reference_angles_rad[4]; /* Its inclination, node, argument of periapsis and mean anomaly. */
 } fs_configure_packet;
+#define FS_CONFIGURE_DEFAULTS {0}
 bool fs_read_configure(const fs_packet *packet, fs_configure_packet *out);
 void fs_write_configure(fs_writer *writer, const fs_configure_packet *in);
 
@@ -222,6 +223,7 @@ typedef struct {
     double min_impulse_n_s; /* The smallest impulse that can be fired. */
     double accelerometer_noise_m_s; /* Standard deviation of the sensed delta-v, by which burns are checked. */
 } fs_thruster_config_packet;
+#define FS_THRUSTER_CONFIG_DEFAULTS {0}
 bool fs_read_thruster_config(const fs_packet *packet, fs_thruster_config_packet *out);
 void fs_write_thruster_config(fs_writer *writer, const fs_thruster_config_packet *in);
 
@@ -234,6 +236,7 @@ typedef struct {
     uint8_t slot_kind; /* How to read the slot. */
     double slot[6]; /* Relative: da, dlambda, dex, dey, dix, diy, in m. Classical: da in m, de, then di, draan, dargp, dmean_anomaly in rad. */
 } fs_member_packet;
+#define FS_MEMBER_DEFAULTS {0}
 bool fs_read_member(const fs_packet *packet, fs_member_packet *out);
 void fs_write_member(fs_writer *writer, const fs_member_packet *in);
 
@@ -253,6 +256,7 @@ typedef struct {
     double relative_noise_m; /* That of the relative sensor. */
     double relative_noise_m_s; /* Likewise. */
 } fs_navigation_config_packet;
+#define FS_NAVIGATION_CONFIG_DEFAULTS {0}
 bool fs_read_navigation_config(const fs_packet *packet, fs_navigation_config_packet *out);
 void fs_write_navigation_config(fs_writer *writer, const fs_navigation_config_packet *in);
 
@@ -266,6 +270,7 @@ typedef struct {
     double gravity_error; /* The gravity gradient beyond J2, as a fraction of the point mass's. */
     double differential_drag_m_s2; /* The most by which drag differs between two spacecraft. */
 } fs_guard_config_packet;
+#define FS_GUARD_CONFIG_DEFAULTS {0}
 bool fs_read_guard_config(const fs_packet *packet, fs_guard_config_packet *out);
 void fs_write_guard_config(fs_writer *writer, const fs_guard_config_packet *in);
 
@@ -275,6 +280,7 @@ void fs_write_guard_config(fs_writer *writer, const fs_guard_config_packet *in);
 typedef struct {
     double min_altitude_m; /* Above the equatorial radius; 0 for no floor. */
 } fs_altitude_floor_packet;
+#define FS_ALTITUDE_FLOOR_DEFAULTS {0}
 bool fs_read_altitude_floor(const fs_packet *packet, fs_altitude_floor_packet *out);
 void fs_write_altitude_floor(fs_writer *writer, const fs_altitude_floor_packet *in);
 
@@ -289,6 +295,7 @@ typedef struct {
     float rest_quaternion[4]; /* The attitude between burns. */
     float face_areas_m2[3]; /* Of the faces normal to body x, y and z; zeros if they are not known. */
 } fs_attitude_config_packet;
+#define FS_ATTITUDE_CONFIG_DEFAULTS {0}
 bool fs_read_attitude_config(const fs_packet *packet, fs_attitude_config_packet *out);
 void fs_write_attitude_config(fs_writer *writer, const fs_attitude_config_packet *in);
 
@@ -302,6 +309,7 @@ typedef struct {
     float min_impulse_n_s; /* The smallest impulse that it can fire. */
     float direction_error_rad; /* Standard deviation of its true direction about each axis, which its checks allow for. */
 } fs_nozzle_config_packet;
+#define FS_NOZZLE_CONFIG_DEFAULTS {0}
 bool fs_read_nozzle_config(const fs_packet *packet, fs_nozzle_config_packet *out);
 void fs_write_nozzle_config(fs_writer *writer, const fs_nozzle_config_packet *in);
 
@@ -327,6 +335,7 @@ typedef struct {
     double ripple_m_s; /* And how fast. */
     double process_noise_m2_s; /* The white noise that stands for that ripple in the filter. */
 } fs_mean_element_config_packet;
+#define FS_MEAN_ELEMENT_CONFIG_DEFAULTS {0}
 bool fs_read_mean_element_config(const fs_packet *packet, fs_mean_element_config_packet *out);
 void fs_write_mean_element_config(fs_writer *writer, const fs_mean_element_config_packet *in);
 
@@ -344,6 +353,7 @@ typedef struct {
     double differential_drag_m_s2; /* About how much it differs between two spacecraft. */
     double push_m_s2[2]; /* The most by which sunlight and third bodies push a spacecraft from the reference orbit, and from another. */
 } fs_steering_config_packet;
+#define FS_STEERING_CONFIG_DEFAULTS {0}
 bool fs_read_steering_config(const fs_packet *packet, fs_steering_config_packet *out);
 void fs_write_steering_config(fs_writer *writer, const fs_steering_config_packet *in);
 
@@ -354,6 +364,7 @@ typedef struct {
     double weight; /* Its weight, beside the spacecraft's. */
     uint8_t is_nominal; /* 1 if that orbit feels only J2, and so shares none of our gravity ripple. */
 } fs_station_config_packet;
+#define FS_STATION_CONFIG_DEFAULTS {0}
 bool fs_read_station_config(const fs_packet *packet, fs_station_config_packet *out);
 void fs_write_station_config(fs_writer *writer, const fs_station_config_packet *in);
 
@@ -371,6 +382,7 @@ typedef struct {
     double horizon_s; /* The time to arrive in, from the start or a new slot; 0 for as soon as possible. */
     uint8_t all_hear_all; /* 1 if the crosslink joins every pair. */
 } fs_drag_config_packet;
+#define FS_DRAG_CONFIG_DEFAULTS {0}
 bool fs_read_drag_config(const fs_packet *packet, fs_drag_config_packet *out);
 void fs_write_drag_config(fs_writer *writer, const fs_drag_config_packet *in);
 
@@ -389,6 +401,7 @@ typedef struct {
     double phase_gain_per_s; /* k3. */
     double velocity_gain_per_s; /* k4. */
 } fs_ring_config_packet;
+#define FS_RING_CONFIG_DEFAULTS {0}
 bool fs_read_ring_config(const fs_packet *packet, fs_ring_config_packet *out);
 void fs_write_ring_config(fs_writer *writer, const fs_ring_config_packet *in);
 
@@ -398,6 +411,7 @@ void fs_write_ring_config(fs_writer *writer, const fs_ring_config_packet *in);
 typedef struct {
     double phases_rad[32]; /* By index; only differences matter. */
 } fs_ring_pattern_packet;
+#define FS_RING_PATTERN_DEFAULTS {0}
 bool fs_read_ring_pattern(const fs_packet *packet, fs_ring_pattern_packet *out);
 void fs_write_ring_pattern(fs_writer *writer, const fs_ring_pattern_packet *in);
 
@@ -410,6 +424,7 @@ typedef struct {
     uint8_t event_count; /* Its kinds of event. */
     uint8_t payload_is_elements; /* 1 if its payload is an opinion of the barycenter, as relative elements. */
 } fs_user_config_packet;
+#define FS_USER_CONFIG_DEFAULTS {0}
 bool fs_read_user_config(const fs_packet *packet, fs_user_config_packet *out);
 void fs_write_user_config(fs_writer *writer, const fs_user_config_packet *in);
 
@@ -420,6 +435,7 @@ typedef struct {
     uint8_t index; /* Its place, in the order that they are declared. */
     double value; /* 1 or 0 for true or false. */
 } fs_user_setting_packet;
+#define FS_USER_SETTING_DEFAULTS {0}
 bool fs_read_user_setting(const fs_packet *packet, fs_user_setting_packet *out);
 void fs_write_user_setting(fs_writer *writer, const fs_user_setting_packet *in);
 
@@ -437,6 +453,7 @@ typedef struct {
     double tolerance_m; /* A smaller predicted miss is not corrected. */
     double max_jump_m; /* How far a sound reading of the target can jump, for a sender that has no `navigation_config`. */
 } fs_waypoints_config_packet;
+#define FS_WAYPOINTS_CONFIG_DEFAULTS {0}
 bool fs_read_waypoints_config(const fs_packet *packet, fs_waypoints_config_packet *out);
 void fs_write_waypoints_config(fs_writer *writer, const fs_waypoints_config_packet *in);
 
@@ -448,6 +465,7 @@ typedef struct {
     double position_m[3]; /* From the target: radial, along-track, normal. */
     double duration_s; /* The flight time of the leg that ends here. */
 } fs_waypoint_packet;
+#define FS_WAYPOINT_DEFAULTS {0}
 bool fs_read_waypoint(const fs_packet *packet, fs_waypoint_packet *out);
 void fs_write_waypoint(fs_writer *writer, const fs_waypoint_packet *in);
 
@@ -460,6 +478,7 @@ typedef struct {
     double centre_m[3]; /* From the target: radial, along-track, normal. */
     double radius_m; /* Its radius. */
 } fs_sphere_packet;
+#define FS_SPHERE_DEFAULTS {0}
 bool fs_read_sphere(const fs_packet *packet, fs_sphere_packet *out);
 void fs_write_sphere(fs_writer *writer, const fs_sphere_packet *in);
 
@@ -474,6 +493,7 @@ typedef struct {
     uint8_t passive_mask; /* Bit n is set if spacecraft n never thrusts. */
     double masses_kg[8]; /* Each spacecraft's mass, by which the effort is shared; 0 beyond the formation. */
 } fs_constraint_config_packet;
+#define FS_CONSTRAINT_CONFIG_DEFAULTS {0}
 bool fs_read_constraint_config(const fs_packet *packet, fs_constraint_config_packet *out);
 void fs_write_constraint_config(fs_writer *writer, const fs_constraint_config_packet *in);
 
@@ -490,6 +510,7 @@ typedef struct {
     double amplitude_m; /* Of the sine; 0 for a constant. */
     double period_s; /* Of the sine: at least 8 ticks, unless the amplitude is 0. */
 } fs_constraint_entry_packet;
+#define FS_CONSTRAINT_ENTRY_DEFAULTS {0}
 bool fs_read_constraint_entry(const fs_packet *packet, fs_constraint_entry_packet *out);
 void fs_write_constraint_entry(fs_writer *writer, const fs_constraint_entry_packet *in);
 
@@ -504,6 +525,7 @@ typedef struct {
     double cosine[12]; /* Fully normalised C, by degree from 2 and within that by order from 0. */
     double sine[12]; /* Likewise S. */
 } fs_gravity_config_packet;
+#define FS_GRAVITY_CONFIG_DEFAULTS {0}
 bool fs_read_gravity_config(const fs_packet *packet, fs_gravity_config_packet *out);
 void fs_write_gravity_config(fs_writer *writer, const fs_gravity_config_packet *in);
 
@@ -527,6 +549,7 @@ typedef struct {
     uint8_t slot_kind; /* How to read the slot. */
     double slot[6]; /* As in `member`. */
 } fs_set_slot_packet;
+#define FS_SET_SLOT_DEFAULTS {0}
 bool fs_read_set_slot(const fs_packet *packet, fs_set_slot_packet *out);
 void fs_write_set_slot(fs_writer *writer, const fs_set_slot_packet *in);
 
@@ -537,6 +560,7 @@ typedef struct {
     uint8_t subject; /* The spacecraft whose weight changes. */
     double weight; /* The new weight. One spacecraft must keep some. */
 } fs_set_weight_packet;
+#define FS_SET_WEIGHT_DEFAULTS {0}
 bool fs_read_set_weight(const fs_packet *packet, fs_set_weight_packet *out);
 void fs_write_set_weight(fs_writer *writer, const fs_set_weight_packet *in);
 
@@ -546,6 +570,7 @@ void fs_write_set_weight(fs_writer *writer, const fs_set_weight_packet *in);
 typedef struct {
     uint8_t tolerated_faults; /* The new F. The formation needs 2F + 1 spacecraft. */
 } fs_set_tolerated_faults_packet;
+#define FS_SET_TOLERATED_FAULTS_DEFAULTS {0}
 bool fs_read_set_tolerated_faults(const fs_packet *packet, fs_set_tolerated_faults_packet *out);
 void fs_write_set_tolerated_faults(fs_writer *writer, const fs_set_tolerated_faults_packet *in);
 
@@ -555,6 +580,7 @@ void fs_write_set_tolerated_faults(fs_writer *writer, const fs_set_tolerated_fau
 typedef struct {
     double gain; /* The new gain; each law's page says what it scales. */
 } fs_set_gain_packet;
+#define FS_SET_GAIN_DEFAULTS {0}
 bool fs_read_set_gain(const fs_packet *packet, fs_set_gain_packet *out);
 void fs_write_set_gain(fs_writer *writer, const fs_set_gain_packet *in);
 
@@ -565,6 +591,7 @@ typedef struct {
     uint8_t subject; /* The neighbour. */
     uint8_t excluded; /* 1 to ignore it, 0 to listen again. */
 } fs_exclude_packet;
+#define FS_EXCLUDE_DEFAULTS {0}
 bool fs_read_exclude(const fs_packet *packet, fs_exclude_packet *out);
 void fs_write_exclude(fs_writer *writer, const fs_exclude_packet *in);
 
@@ -578,6 +605,7 @@ void fs_write_exclude(fs_writer *writer, const fs_exclude_packet *in);
 typedef struct {
     double delta_v_m_s[3]; /* Radial, along-track and normal, in the spacecraft's own turning axes, as in [0, 0.1, 0]. */
 } fs_burn_packet;
+#define FS_BURN_DEFAULTS {0}
 bool fs_read_burn(const fs_packet *packet, fs_burn_packet *out);
 void fs_write_burn(fs_writer *writer, const fs_burn_packet *in);
 
@@ -590,6 +618,7 @@ typedef struct {
     uint16_t laps; /* How many times the waypoints are flown. */
     uint8_t keeps_spheres; /* 1 to keep the spheres in force, and send none. */
 } fs_begin_waypoints_packet;
+#define FS_BEGIN_WAYPOINTS_DEFAULTS {0}
 bool fs_read_begin_waypoints(const fs_packet *packet, fs_begin_waypoints_packet *out);
 void fs_write_begin_waypoints(fs_writer *writer, const fs_begin_waypoints_packet *in);
 
@@ -601,6 +630,7 @@ typedef struct {
     double position_m[3]; /* From the target: radial, along-track, normal. */
     double duration_s; /* The flight time of the leg that ends here. */
 } fs_stage_waypoint_packet;
+#define FS_STAGE_WAYPOINT_DEFAULTS {0}
 bool fs_read_stage_waypoint(const fs_packet *packet, fs_stage_waypoint_packet *out);
 void fs_write_stage_waypoint(fs_writer *writer, const fs_stage_waypoint_packet *in);
 
@@ -613,6 +643,7 @@ typedef struct {
     double centre_m[3]; /* From the target: radial, along-track, normal. */
     double radius_m; /* Its radius. */
 } fs_stage_sphere_packet;
+#define FS_STAGE_SPHERE_DEFAULTS {0}
 bool fs_read_stage_sphere(const fs_packet *packet, fs_stage_sphere_packet *out);
 void fs_write_stage_sphere(fs_writer *writer, const fs_stage_sphere_packet *in);
 
@@ -632,6 +663,7 @@ typedef struct {
     double velocity_m_s[3]; /* Inertial velocity. */
     double sensed_delta_v_m_s; /* The size of the last tick's burn, from the accelerometer; -1 without one. */
 } fs_fix_packet;
+#define FS_FIX_DEFAULTS {0}
 bool fs_read_fix(const fs_packet *packet, fs_fix_packet *out);
 void fs_write_fix(fs_writer *writer, const fs_fix_packet *in);
 
@@ -642,6 +674,7 @@ typedef struct {
     double position_m[3]; /* As in `fix`. */
     double velocity_m_s[3]; /* Likewise. */
 } fs_station_state_packet;
+#define FS_STATION_STATE_DEFAULTS {0}
 bool fs_read_station_state(const fs_packet *packet, fs_station_state_packet *out);
 void fs_write_station_state(fs_writer *writer, const fs_station_state_packet *in);
 
@@ -653,6 +686,7 @@ typedef struct {
     double position_m[3]; /* Its position minus ours, in inertial axes. */
     double velocity_m_s[3]; /* Its inertial velocity minus ours. */
 } fs_relative_fix_packet;
+#define FS_RELATIVE_FIX_DEFAULTS {0}
 bool fs_read_relative_fix(const fs_packet *packet, fs_relative_fix_packet *out);
 void fs_write_relative_fix(fs_writer *writer, const fs_relative_fix_packet *in);
 
@@ -665,6 +699,7 @@ typedef struct {
     double position_m[3]; /* As in that packet. */
     double velocity_m_s[3]; /* Likewise. */
 } fs_prior_reading_packet;
+#define FS_PRIOR_READING_DEFAULTS {0}
 bool fs_read_prior_reading(const fs_packet *packet, fs_prior_reading_packet *out);
 void fs_write_prior_reading(fs_writer *writer, const fs_prior_reading_packet *in);
 
@@ -676,6 +711,7 @@ typedef struct {
     float rate_rad_s[3]; /* Relative to the orbit frame, and in its axes. */
     float sensed_delta_v_m_s[3]; /* The last tick's burn, from the accelerometer, in body axes. */
 } fs_attitude_packet;
+#define FS_ATTITUDE_DEFAULTS {0}
 bool fs_read_attitude(const fs_packet *packet, fs_attitude_packet *out);
 void fs_write_attitude(fs_writer *writer, const fs_attitude_packet *in);
 

@@ -40,12 +40,9 @@ static void take_within_tick(fs_core *core, const fs_packet *packet) {
 
 static void take(fs_core *core, const fs_packet *packet) {
     const fs_role role = fs_role_of(packet->apid);
-    const bool is_crosslink = packet->apid == FS_APID_BROADCAST ||
-                              packet->apid == FS_APID_STATE_BROADCAST ||
-                              packet->apid == FS_APID_TWIN_BROADCAST;
     if (role == FS_ROLE_CONFIGURATION || role == FS_ROLE_COMMAND) {
         fs_take_uplink(core, packet);
-    } else if (role != FS_ROLE_INPUT && !is_crosslink) {
+    } else if (role != FS_ROLE_INPUT && !fs_is_broadcast(packet->apid)) {
         if (core->setup.config.law != FS_LAW_USER || !core->run.tick_is_open ||
             !fs_take_guidance(&core->law, packet)) {
             fs_raise(&core->reporter, FS_EVENT_UNKNOWN_PACKET, FS_NO_SUBJECT, packet->apid);
