@@ -35,7 +35,7 @@ def test_the_examples_run_in_order_in_an_empty_folder(page, tmp_path):
         assert result.returncode == 0, f"{code}\n{result.stdout}\n{result.stderr}"
 
 
-def test_the_c_example_builds_and_answers(tmp_path):
+def test_the_c_examples_build_and_answer_and_fly(tmp_path):
     ((_, code),) = blocks(ROOT / "docs/api.md", ["c"])
     (tmp_path / "main.c").write_text(code)
     subprocess.run(["make", "-s", "-C", ROOT / "firmware_c", f"BUILD={tmp_path}"], check=True)
@@ -43,6 +43,11 @@ def test_the_c_example_builds_and_answers(tmp_path):
     subprocess.run(build, cwd=tmp_path, check=True)
     answer = subprocess.check_output([tmp_path / "main"], input=CODEC.encode("noop"))
     assert CODEC.decode_all(answer)[0]["reason"] == "not_configured"
+
+    build[2] = ROOT / "examples/embedding/fly.c"
+    subprocess.run([*build, "-lm", "-Wall", "-Wextra", "-Werror"], cwd=tmp_path, check=True)
+    apart_m = float(subprocess.check_output([tmp_path / "main"]).split()[0])
+    assert apart_m == pytest.approx(500, abs=1)
 
 
 def anchors(page):

@@ -16,7 +16,8 @@ NARROWING = Path("firmware_c/link/narrowing.c")
 IS_GCC = sys.platform == "linux" and "gcc" in os.environ.get("CC", sysconfig.get_config_var("CC"))
 TUNING = os.environ.get("FLOCKSTEP_CFLAGS", "-O3 -g0" + " -flto=auto" * IS_GCC).split()
 
-NO_LAW = CORE / "laws/user/no_law.c"  # user_law.c takes its place
+# user_law.c takes the place of the first, and the second is only for programs in C.
+LEFT_OUT = {CORE / "laws/user/no_law.c", CORE / "io/outbox.c"}
 
 
 def structs_of(header: str) -> str:
@@ -27,7 +28,7 @@ def structs_of(header: str) -> str:
     return re.sub(r"\[FS_\w+\]", "[...]", "\n".join(found))
 
 
-sources = {*CORE.rglob("*.c"), *BINDING.glob("*.c"), NARROWING} - {NO_LAW}
+sources = {*CORE.rglob("*.c"), *BINDING.glob("*.c"), NARROWING} - LEFT_OUT
 builder = FFI()
 builder.cdef(structs_of("flockstep_law.h") + structs_of("laws/user/call.h"))
 builder.cdef((BINDING / "exports.h").read_text())

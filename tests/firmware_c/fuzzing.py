@@ -8,8 +8,13 @@ import sys
 from pathlib import Path
 
 from flockstep.ground.flight.runner import fly
+from flockstep.ground.scaffolds.python.law import SlotKeeper
+from flockstep.hil import lockstep
 from flockstep.hil.fleet import InProcessFleet
+from flockstep.hil.laws.fleet import LawFleet, guidance_in
+from flockstep.hil.laws.law import load_law, with_law
 from flockstep.hil.lockstep import exchanges_in
+from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.loading import load_scenario
 from flockstep.sim.scenario.loading import bundled
 from tests.support import EXAMPLE, ROOT
@@ -47,12 +52,23 @@ def exchanges_of(source, changes, ticks):
     return exchanges
 
 
+def guided_exchanges():
+    """A user's law's, with its guidance in each tick."""
+    law = load_law(SlotKeeper)
+    scenario = load_scenario(EXAMPLE, with_law(law, {"duration_s": 100, "step_s": 20}))
+    flight = lockstep.fly(mission_for(scenario), LawFleet(law, scenario.names, print))
+    return [
+        each.sent + guidance_in(each.answer) for part in flight for each in exchanges_in(part, 1)
+    ]
+
+
 def write_seeds(folder):
     folder.mkdir(exist_ok=True)
     flights = {name: exchanges_of(name, {}, 5) for name in bundled()}
     flights["everything"] = exchanges_of(EXAMPLE, EVERYTHING_ON, 16)
     far = {"reference.weight": 1, "spacecraft.b.start_offset": {"dlambda_m": 9e4}}
     flights["station"] = exchanges_of(EXAMPLE, far, 5)
+    flights["user"] = guided_exchanges()
     for name, exchanges in flights.items():
         (folder / name).write_bytes(b"".join(piece(MEND_PACKETS, one) for one in exchanges))
     frames = [EXCHANGE + (n + 1).to_bytes(4) + one for n, one in enumerate(flights["reconfigure"])]

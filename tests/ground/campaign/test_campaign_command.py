@@ -216,7 +216,7 @@ def test_an_exception_or_a_stop_in_flight_is_an_outcome(monkeypatch):
     falling = outcome.fly_run(to_values(load_scenario(values, changes)))
     assert (falling.status, falling.measures) == ("stopped", {})
     assert "hit the surface" in falling.reason
-    monkeypatch.setattr(outcome, "fly", lambda *_: 1 / 0)
+    monkeypatch.setattr(outcome, "fly", lambda *_, **__: 1 / 0)
     assert outcome.fly_run(values) == outcome.Outcome(
         "crashed", "ZeroDivisionError: division by zero"
     )
