@@ -15,6 +15,7 @@ import pytest
 
 import flockstep
 from flockstep.ground.campaign.journal import read_journal
+from flockstep.ground.campaign.results import stored_results
 from flockstep.ground.cli import main
 from flockstep.ground.recording.reader import Recording
 from flockstep.ground.view.outline import outline
@@ -78,7 +79,7 @@ def test_a_scaffold_passes_its_test_and_its_recording_stands_alone(say, language
 
     shutil.rmtree("mine")
     assert re.match(r"Identical: 20 ticks.*\nThe law mine did not run", say("replay a.mcap"))
-    assert "law_arrived" in say("inspect a.mcap")
+    assert re.search("judged by the slots.*law_arrived", say("inspect a.mcap"), re.DOTALL)
     say("export a.mcap --csv tables --mcap decoded.mcap")
     assert "law_arrived" in Path("tables/event.csv").read_text()
     rows = list(csv.DictReader(Path("tables/law_telemetry.csv").read_text().splitlines()))
@@ -140,8 +141,8 @@ def test_an_exception_shows_only_the_users_traceback_and_leaves_a_whole_recordin
         ("law.toml", "error_m = {", "time_s = {", "telemetry.time_s: that name is taken"),
         ("law.toml", "arrived = {", '"a;b" = {', "small letters, digits and _"),
         ("law.toml", "[events]", "[measures]\nx = ''\n[events]", "needs a measures.py"),
-        ("scenario.toml", "gain = 1.0", "gain = 11", "control.mine.gain: must be a number from"),
-        ("scenario.toml", "gain = 1.0", "gian = 1", "did you mean 'gain'"),
+        ("scenario.toml", "gain = 0.5", "gain = 11", "control.mine.gain: must be a number from"),
+        ("scenario.toml", "gain = 0.5", "gian = 1", "did you mean 'gain'"),
     ],
 )
 def test_a_mistake_is_refused_by_its_cause(say, file, old, new, cause):
@@ -202,7 +203,6 @@ def test_a_law_that_is_stopped_times_out_no_link(monkeypatch):
 
 
 def test_campaigns_carry_a_law_to_their_workers_and_notice_a_change(say, tmp_path):
-    outcomes = {}
     with cluster(tmp_path / "elsewhere") as (address, add_worker):
         add_worker("--nthreads", 2)
         for language in ("python", "c"):
@@ -210,14 +210,16 @@ def test_campaigns_carry_a_law_to_their_workers_and_notice_a_change(say, tmp_pat
             command = f"campaign {language}-law/scenario.toml --law {language}-law {SHORT}"
             command += f" --vary control.{language}-law.arrival_m*=uniform(0.5,2) --runs 2"
             say(f"{command} --scheduler {address} --out dask-{language}")
-            results = json.loads(say(f"{command} --workers 1 --out {language} --json"))
+            say(f"{command} --workers 1 --out {language}")
             outcomes = read_journal(Path(language, "runs.jsonl")).records
             assert read_journal(Path(f"dask-{language}/runs.jsonl")).records == outcomes
 
     edit("c-law/law.c", "0.1 *", "0.2 *")
     assert "files have changed" in say(f"{command} --runs 3 --out c", 2)
-    again = re.search(r'flockstep (run [^"]*run-(\d)\.toml[^"]*)', json.dumps(results))
-    assert digest(say(f"{again[1]} --json")) == outcomes[int(again[2])].outcome.output_digest
+    results = stored_results(Path("c"), print)
+    worst = results.worst["worst_delta_v_m_s"]
+    again = results.command(worst.run).removeprefix("flockstep")
+    assert digest(say(f"{again} --json")) == worst.outcome.output_digest
 
 
 def test_own_measures_are_stored_and_both_languages_give_the_same_bits(say):
@@ -229,6 +231,7 @@ def test_own_measures_are_stored_and_both_languages_give_the_same_bits(say):
     assert flights[0].summary.passed
     assert say(f"replay python.mcap --law {EXAMPLES}/same-period-c").startswith("Identical")
 
+    assert "judged by its own measures" in say("inspect c.mcap")
     opened = flockstep.load("c.mcap")  # by the slots, the errors would be kilometres
     error_m = opened.truth().error_m
     assert error_m[0] == pytest.approx([67.5, 27.5, 32.5, 62.5, 27.5], abs=0.01)

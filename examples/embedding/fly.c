@@ -79,7 +79,8 @@ static void configure(uint8_t index) {
     for (size_t at = 0; fs_next_packet(craft->answer, craft->answer_length, &at, &packet);) {
         if (packet.apid == FS_APID_ACK && fs_read_ack(&packet, &ack) &&
             ack.reason != FS_REASON_ACCEPTED) {
-            fprintf(stderr, "packet %#x was refused, for reason %d\n", ack.command_apid, ack.reason);
+            fprintf(stderr, "packet %#x was refused, for reason %d\n", ack.command_apid,
+                    ack.reason);
             exit(EXIT_FAILURE);
         }
     }

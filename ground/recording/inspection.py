@@ -120,6 +120,10 @@ def files_in_brief(scenario: Scenario) -> list[str]:
     if scenario.drag and (weather := scenario.drag.space_weather_data):
         days = f"{len(weather.days):,} days from {weather.first_day}"
         lines.append(("space weather", weather.file, days))
+    if law := scenario.user_law:
+        judge = "its own measures" if law.measures else "the slots"
+        source = f"{law.language.capitalize()} source {law.fingerprint}".strip()
+        lines.append(("law", law.name, f"{source}, judged by {judge}"))
     # The names come from others' files, and must not reach a terminal as control characters.
     cells = [[cell if cell.isprintable() else ascii(cell) for cell in line] for line in lines]
     return [*table([("", "read from", ""), *cells], "<<<"), ""] if lines else []

@@ -87,11 +87,11 @@ def _calendar(start: int) -> Json:
 
 
 def _channels(timeline: Timeline) -> list[Json]:
-    """Those of the law's own packets come first."""
+    """Those of the law's own packets come first, with a user's law's guidance last among them."""
     enums = timeline.recording.codec.dictionary.enums
     packets = sorted(
         timeline.packets.items(),
-        key=lambda item: (item[1].law is None, item[1].role != "telemetry"),
+        key=lambda item: (item[1].law is None, item[1].name == "guidance"),
     )
     of_packets = [
         {

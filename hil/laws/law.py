@@ -9,6 +9,7 @@ import inspect
 import os
 import re
 import sys
+import threading
 import types
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -32,6 +33,7 @@ LawSource = str | os.PathLike[str] | type[Law]
 Measurer = Callable[[TrueStates], object]
 INTERFACE_VERSION = 1  # FS_LAW_VERSION
 _MAX_BYTES = 64 << 20
+_IMPORTING = threading.RLock()  # a Dask worker flies several runs at once
 _TOML_KEYS = ("name", "interface", "payload", *LISTS)
 
 
@@ -146,19 +148,18 @@ def _run_module(folder: Path, files: Mapping[str, bytes], name: str) -> types.Mo
     package.__path__ = [str(folder.absolute())]
     module = types.ModuleType(f"{package_name}.{Path(name).stem}")
     module.__package__, module.__file__ = package_name, str((folder / name).absolute())
-    for stale in [one for one in sys.modules if one.startswith(f"{package_name}.")]:
-        del sys.modules[stale]
-    sys.modules |= {package_name: package, module.__name__: module}
-    was_set, sys.dont_write_bytecode = sys.dont_write_bytecode, True
-    try:
-        exec(compile(files[name], module.__file__, "exec", dont_inherit=True), vars(module))
-    except (Exception, SystemExit) as error:
-        failure = raised(f"{folder / name} could not be loaded", error)
-    else:
-        return module
-    finally:
-        sys.dont_write_bytecode = was_set
-    raise failure
+    with _IMPORTING:
+        for stale in [one for one in list(sys.modules) if one.startswith(f"{package_name}.")]:
+            del sys.modules[stale]
+        sys.modules |= {package_name: package, module.__name__: module}
+        was_set, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+        try:
+            exec(compile(files[name], module.__file__, "exec", dont_inherit=True), vars(module))
+        except (Exception, SystemExit) as error:
+            raise raised(f"{folder / name} could not be loaded", error) from error
+        finally:
+            sys.dont_write_bytecode = was_set
+    return module
 
 
 def _of_class(kind: type[Law], fingerprint: str) -> UserLaw:

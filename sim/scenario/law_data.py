@@ -4,6 +4,7 @@ a campaign can be read with no code of the law's.
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
@@ -20,13 +21,12 @@ _Unit = Annotated[str, Meta(max_length=32)]
 _Doc = Annotated[str, Meta(max_length=500)]
 _MAX_MEASURES = 8
 _MAX_WHOLE = 2**31 - 1
-# A packet's header has these, and so has a row of `measures`.
+# Names that mean something else among a packet's columns, or among those of `measures`.
 _TAKEN = {
-    "telemetry": ("time_s", "time_ns", "spacecraft", "sequence", "primary_header", "crc", "utc"),
-    "measures": (
-        *("time_s", "spacecraft", "utc", "radial_m", "along_track_m", "cross_track_m", "mass_kg"),
-        *("delta_v_m_s", "thrust_n", "separation_m", "lyapunov_m2"),
-    ),
+    "telemetry": "time_s time_ns spacecraft sequence subject primary_header crc utc",
+    "measures": "time_s spacecraft subject utc radial_m along_track_m cross_track_m mass_kg "
+    "delta_v_m_s thrust_n separation_m lyapunov_m2 yaw_deg pitch_deg roll_deg from_rest_deg "
+    "pointing_error_deg",
 }
 
 
@@ -47,10 +47,15 @@ class Setting(Table, frozen=True):
     @property
     def bounds(self) -> tuple[float | None, float | None]:
         """A whole number's are those of 32 bits, at the widest."""
-        if type(self.default) is not int:
+        if isinstance(self.default, bool):
+            return 0, 1
+        if not isinstance(self.default, int):
             return self.min, self.max
-        low = -_MAX_WHOLE if self.min is None else max(-_MAX_WHOLE, -int(-self.min // 1))
-        return low, _MAX_WHOLE if self.max is None else min(_MAX_WHOLE, int(self.max // 1))
+        low, high = (
+            widest if bound is None else min(max(bound, -_MAX_WHOLE), _MAX_WHOLE)
+            for bound, widest in ((self.min, -_MAX_WHOLE), (self.max, _MAX_WHOLE))
+        )
+        return math.ceil(low), math.floor(high)
 
 
 class Channel(Table, frozen=True):
@@ -123,7 +128,7 @@ def checked_law_data(values: object, key: str = "") -> LawData:
     for kind, (size, limit) in sizes.items():
         if size > limit:
             raise BadKey(prefix + kind, f"has {size} values, and at most {limit} are allowed")
-        taken = set(_TAKEN.get(kind, ()))
+        taken = set(_TAKEN.get(kind, "").split())
         for entry in getattr(law, kind):
             where = f"{prefix}{kind}.{entry.name}"
             if not re.fullmatch(r"[a-z][a-z0-9_]{0,47}", entry.name):

@@ -11,7 +11,7 @@ class SlotKeeper(Law):
     name = "my-law"
 
     # The keys of [control.my-law].
-    gain: float = setting(1.0, min=0.01, max=10.0, doc="Per radian of orbit.")
+    gain: float = setting(0.5, min=0.01, max=10.0, doc="Per radian of orbit.")
     arrival_m: float = setting(10.0, min=0.0, unit="m", doc="An error that counts as arrived.")
 
     telemetry = {"error_m": {"unit": "m", "doc": "From the slot, as this spacecraft sees it."}}

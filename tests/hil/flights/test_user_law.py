@@ -47,9 +47,9 @@ def test_the_view_is_true_to_the_truth():
     states = np.concatenate([truth.position_m, truth.velocity_m_s], -1)[20]
     assert (view["time_s"], view["count"], view["weights"].tolist()) == (200, 2, [1, 3])
     assert [*view["position_m"], *view["velocity_m_s"]] == states[0].tolist()
-    assert view["elements_m"] - view["slot_m"] == pytest.approx([30, -9.7, 0, 0, 0, 0], abs=0.5)
+    apart_m = view["elements_m"] - view["slot_m"] - view["payloads"][1]  # without J2's ripple
+    assert apart_m == pytest.approx([30, -9.7, 0, 0, 0, 0], abs=0.5)
     assert view["is_heard"].tolist() == view["is_tracked"].tolist() == [False, True]
-    assert view["payloads"][1] == pytest.approx(np.zeros(6), abs=0.5)
     relative = hill.from_inertial(states[0], states[1])
     assert view["track_positions_rtn_m"][1] == pytest.approx(relative[:3], abs=0.01)
     assert view["track_velocities_rtn_m_s"][1] == pytest.approx(relative[3:], abs=2e-3)
@@ -71,7 +71,7 @@ def test_an_old_opinion_is_coasted_to_the_present():
     _, (own, other) = seen(lambda view: Guidance(payload=view.elements_m - view.slot_m), changes)
     assert other[25]["payload_ages_s"][0] == pytest.approx(100)  # in which it drifts 320 m
     now_m = own[25]["elements_m"] - own[25]["slot_m"]
-    assert other[25]["payloads"][0] == pytest.approx(now_m, abs=0.5)
+    assert other[25]["payloads"][0] == pytest.approx(now_m, abs=2)  # the ripple moves by 1 m
 
 
 def test_dlambda_runs_on_past_half_a_revolution():
