@@ -25,7 +25,7 @@ def solve_riccati(
 
 
 class Lqr(Law):
-    """Minimises the integral of x'Qx + u'u over the angle flown, with u the acceleration over n^2."""
+    """Minimises the integral of x'Qx + u'u over the angle flown. u is acceleration over n^2."""
 
     bandwidth: float = setting(0.15, min=0.001, max=1.0, doc="The root of Q, per radian of orbit.")
     along_track_weight: float = setting(0.01, min=1e-6, max=1.0, doc="Of dlambda in Q, beside 1.")

@@ -92,12 +92,13 @@ def guidance_bytes(law: LawData) -> int:
     return sum(sizes) * (2 if law.language == "python" else 1)
 
 
-@functools.cache
 def dictionary_with(law: LawData | None) -> Dictionary:
     """The installed dictionary, with a user's law's telemetry and events."""
-    installed = installed_dictionary()
-    if law is None:
-        return installed
+    return _extended(installed_dictionary(), law) if law else installed_dictionary()
+
+
+@functools.lru_cache(8)
+def _extended(installed: Dictionary, law: LawData) -> Dictionary:
     lines = [installed.source, f"# ---- Declared by the law {law.name} ----"]
     for number, event in enumerate(law.events, installed.constants["first_law_event"]):
         table = f"events.{EVENT_PREFIX}{event.name}"
