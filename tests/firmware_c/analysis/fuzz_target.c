@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "laws/user/memory.h"
 #include "link.h"
 
 #define MEND_PACKETS 1u
@@ -43,13 +44,21 @@ static void mend_packets(uint8_t *bytes, size_t length) {
     }
 }
 
+static size_t length_of(uint16_t apid) {
+    if (apid == FS_LAW_TELEMETRY_APID && core.setup.config.law == FS_LAW_USER) {
+        const size_t count = FS_LAW_MEMORY(fs_user_memory, &core.law)->config.telemetry_count;
+        return FS_HEADER_BYTES + 8u * count + FS_CRC_BYTES;
+    }
+    return fs_length_of(apid);
+}
+
 /* Whatever went in, what comes out is whole packets, and any burn is one the thruster can give. */
 static void check_output(const uint8_t *output, size_t length) {
     fs_packet packet;
     for (size_t at = 0u; at < length; at += packet.length) {
         fs_thrust_packet burn;
         require(fs_parse_packet(&output[at], length - at, &packet));
-        require(packet.length == fs_length_of(packet.apid));
+        require(packet.length == length_of(packet.apid));
         if (packet.apid == FS_APID_THRUST) {
             require(fs_read_thrust(&packet, &burn));
             const double force_n = hypot(hypot(burn.force_n[0], burn.force_n[1]), burn.force_n[2]);

@@ -282,7 +282,7 @@ def test_cluster_workers_that_die_or_have_other_software(tmp_path, monkeypatch):
     dying, older = tmp_path / "dying.py", tmp_path / "older.py"
     dying.write_text(
         "import os\nfrom flockstep.ground.campaign import cluster\n"
-        "cluster.fly_run = lambda values: os._exit(3)\n"
+        "cluster.fly_run = lambda *_: os._exit(3)\n"
     )
     older.write_text("import flockstep\nflockstep.__version__ = '0.0.1'\n")
     with cluster(tmp_path / "elsewhere") as (address, add_worker):
