@@ -20,6 +20,7 @@ from flockstep.ground.cli import main
 from flockstep.ground.recording.reader import Recording
 from flockstep.ground.view.outline import outline
 from flockstep.ground.view.timeline import Timeline
+from flockstep.hil.laws import firmware
 from flockstep.hil.laws.law import INTERFACE_VERSION
 from flockstep.hil.remote import Remote
 from flockstep.laws import Guidance, Law, View
@@ -172,9 +173,14 @@ def test_a_c_law_runs_on_the_board_with_the_same_bits_and_is_measured(say):
 
 
 @needs_emulator
-def test_a_board_without_the_law_is_refused(say, monkeypatch):
-    from flockstep.hil.laws import firmware
+def test_a_law_that_could_overflow_a_boards_stack_is_refused(say):
+    say("new-law mine --language c")
+    edit("mine/law.c", "change_m[6]", "change_m[2000]")
+    assert "the stack can reach" in say("firmware build --law mine", 2)
 
+
+@needs_emulator
+def test_a_board_without_the_law_is_refused(say, monkeypatch):
     say("new-law mine --language c")
     build = firmware.firmware_for
     monkeypatch.setattr(firmware, "firmware_for", lambda board, _, warn: build(board, None, warn))

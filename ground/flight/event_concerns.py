@@ -31,6 +31,12 @@ _UNMET_PLANS = {
     "slew_overdue",
     "thruster_weak",
 }
+# The enum that an event's value is a member of.
+_CAUSES = {
+    "command_rejected": "reason",
+    "burn_aborted": "reason",
+    "guidance_invalid": "guidance_part",
+}
 _ABOUT_THE_VALUE = re.compile(r"\s*The value is .*?(\.(?=\s)|\.?$)")
 
 
@@ -96,8 +102,8 @@ class EventLog:
         when = f"{count:,} times from" if count > 1 else "at"
         time_s = max(0, time_ns - scenario.clock_start_ns) / 1e9
         why = ""
-        if event.name in ("command_rejected", "burn_aborted") and math.isfinite(value):
-            why = f" ({self._dictionary.label('reason', int(value))})"
+        if event.name in _CAUSES and math.isfinite(value):
+            why = f" ({self._dictionary.label(_CAUSES[event.name], int(value))})"
         doc = _ABOUT_THE_VALUE.sub("", event.doc)
         return f"{listed(senders)} reported {event.name}{why} {when} {time_s:,.0f} s. {doc}"
 

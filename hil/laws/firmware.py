@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shutil
 from collections.abc import Callable
 from pathlib import Path
@@ -70,7 +71,8 @@ def _check_stack(law: UserLaw, board: build.Board, firmware: build.Firmware) -> 
     try:
         memory = measure_memory(firmware)
     except RunError as error:
-        raise InputError(f"the law {law.data.name} cannot fly on a board: {error}") from None
+        cause = re.sub(r"/\S*/law/", "", str(error))  # of the copy that was compiled
+        raise InputError(f"the law {law.data.name} cannot fly on a board: {cause}") from None
     if memory.stack_worst_case_bytes > memory.stack_reserved_bytes:
         raise InputError(
             f"with the law {law.data.name}, the stack can reach {memory.stack_worst_case_bytes:,} "

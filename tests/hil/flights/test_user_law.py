@@ -210,6 +210,7 @@ def test_guidance_that_the_core_refuses_replays_without_the_law(tmp_path):
     assert [craft.delta_v_m_s for craft in summary.spacecraft] == [0, 0]
     assert (summary.events["guidance_invalid"], summary.events["law_alarm"]) == (2, 120)
     assert any("law_alarm 120 times from 0 s. It rang." in line for line in summary.concerns)
+    assert any("guidance_invalid (coast)" in line for line in summary.concerns)
     outcome = replay(Recording(tmp_path / "wild.mcap"), InProcessFleet(2))
     assert (outcome.identical, outcome.ticks, outcome.law_was_rerun) == (True, 30, False)
 
