@@ -16,7 +16,7 @@
 #define MIN_LEVER_RAD 0.2f
 #define BOUND_TOLERANCE 0.003f /* of the burn */
 #define DODGE_TIMES 3.0f       /* the time that full thrust takes to move us by one keep-out */
-#define REACTION_SLEWS 2.0f    /* one may be under way, to where the law wanted to burn */
+#define EARLY_SLEWS 2.0f /* a correction is over this much early: the first slew may be in vain */
 #define IMMINENT_TICKS 8.0f
 #define IMMINENT_RAD 0.05f
 #define NEWS_TICKS 4.0f /* within which a live track will have been measured again */
@@ -95,7 +95,7 @@ void fs_keep_out_check_init(fs_keep_out_check *check, fs_prediction *prediction,
         check->thrust_m_s2 = (float)thruster->max_delta_v_m_s / check->step_s;
         check->slew_s = (float)thruster->slew_s;
         check->reaction_s =
-            REACTION_SLEWS * check->slew_s +
+            check->slew_s +
             fs_maxf(check->imminent_s,
                     DODGE_TIMES * fs_sqrtf(2.0f * check->keep_out_m / check->thrust_m_s2));
         if (!demand->is_continuous) {
@@ -209,7 +209,7 @@ static float min_gap_m(const encounter *meeting, float coasting_m, float due_s, 
     const float leverage = fs_minf(1.0f, lever_s / fair_lever_s);
     const float share =
         CORRECTION_RATE * check->step_s /
-        fs_maxf(due_s - REACTION_SLEWS * check->slew_s, CORRECTION_RATE * check->step_s);
+        fs_maxf(due_s - EARLY_SLEWS * check->slew_s, CORRECTION_RATE * check->step_s);
     return coasting_m + share * leverage * leverage *
                             fs_maxf(0.0f, goal_m - SLACK * check->keep_out_m - coasting_m);
 }
