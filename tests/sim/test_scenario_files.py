@@ -24,7 +24,7 @@ INERTIAL = {"name": "c", "position_m": [7e6, 0, 0], "velocity_m_s": [0, 7600, 0]
         ({"contrl.law": "none"}, "contrl: unknown key; did you mean 'control'"),
         ({"spacecraft.b.slot.dex": 1}, "spacecraft[1].slot.dex: unknown key; did you mean 'dex_m'"),
         ({"control.law": "mean"}, "control.law: unknown law 'mean'; did you mean 'mean-element'"),
-        ({"control.policy": 3}, "control.policy: unknown value 3; allowed: feedback, fuel-optimal"),
+        ({"control.policy": 3}, "control.policy: unknown value 3; allowed: differential-drag, feedback, fuel-optimal"),
         ({"reference.inclination": 3}, "reference.inclination: unknown key; allowed: a_m, e, i_deg"),
         ({"reference.step_s": 3}, "There is such a key at the top, above every [table]"),
         ({"gain": 3}, "There is such a key under [control]"),

@@ -183,7 +183,7 @@ void fs_fire_nozzles(fs_vehicle *vehicle, fs_thruster *thruster, const fs_orders
     } else {
         fs_aim_burn_at(&vehicle->attitude, nozzles, &wanted, &plan.aim);
         fs_plan_slew(&vehicle->attitude, plan.aim.target, &plan.slew);
-        has_time = find_window(&plan, vehicle->steering.is_tracking);
+        has_time = find_window(&plan, vehicle->steering.is_tracking) && !demand->is_put_off;
         firing->has_demand = true;
         firing->target = plan.aim.target;
         vehicle->steering.aim_rtn = fs_rotate(plan.aim.target, plan.aim.direction_body);

@@ -18,7 +18,7 @@ typedef struct {
     float slack_m_s;       /* a burn this near to the demand will do, if that saves a slew */
     fs_vec3f next_rtn_m_s; /* with no demand: the next burn, in the orbit frame of its time, */
     float next_s;          /* and how soon it begins, so that the slew can be over by then */
-    bool is_put_off;       /* set by the core: the demand is withheld until we have turned */
+    bool is_put_off;       /* set by the core: turn for the burn, but do not fire it yet */
 } fs_demand;
 
 /* A burn as it was commanded. */

@@ -206,9 +206,9 @@ static void actuate_with_attitude(fs_vehicle *vehicle, fs_thruster *thruster,
         fs_clear(fired, sizeof *fired);
         if (orders->demand == NULL) {
             thruster->unfired_m_s = fs_zero();
-        } else if (orders->demand->is_put_off) {
-            fired->awaits_slew = true;
-        } else if (!fs_is_zero(orders->demand->delta_v_m_s)) {
+        } else if (fs_is_zero(orders->demand->delta_v_m_s)) {
+            fired->awaits_slew = orders->demand->is_put_off;
+        } else {
             fs_fire_nozzles(vehicle, thruster, orders, &firing, fired);
         }
         if (!firing.has_demand) {

@@ -217,6 +217,11 @@ bool fs_guard(const fs_guard_inputs *in, fs_prediction *workspace, fs_course *co
         demand->slack_m_s = 0.0f;
     }
     if (is_safe || in->thruster == NULL) {
+        /* A blind burn could not be taken back in time by a spacecraft that has to turn first. */
+        if (would_fire && in->thruster->slew_s > 0.0 && guard.has_keep_out && size_m_s > 0.0f &&
+            fs_awaits_tracks(&guard.keep_out)) {
+            demand->is_put_off = true;
+        }
         return false;
     }
     report(&guard, tick, wanted_m_s);

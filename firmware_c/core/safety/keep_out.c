@@ -112,12 +112,22 @@ void fs_keep_out_check_init(fs_keep_out_check *check, fs_prediction *prediction,
     }
 }
 
+static bool has_waited_for_tracks(const fs_tick *tick, const fs_tracks *tracks) {
+    const double grace_s = tick->setup->guard.crosslink_delay_s +
+                           (double)(3.0f * NEWS_TICKS) * fs_entry_interval_s(tick->setup);
+    return fs_seconds(tick->time_ns - tracks->began_ns) > grace_s;
+}
+
+bool fs_awaits_tracks(const fs_keep_out_check *check) {
+    return fs_count_bits(check->tracks->tracked_mask) + 1u <
+               check->tick->setup->config.formation_size &&
+           !has_waited_for_tracks(check->tick, check->tracks);
+}
+
 void fs_report_untracked(const fs_keep_out_check *check) {
     const fs_tick *const tick = check->tick;
     const fs_tracks *const tracks = check->tracks;
-    const double grace_s = tick->setup->guard.crosslink_delay_s +
-                           (double)(3.0f * NEWS_TICKS) * fs_entry_interval_s(tick->setup);
-    const bool has_waited = fs_seconds(tick->time_ns - tracks->began_ns) > grace_s;
+    const bool has_waited = has_waited_for_tracks(tick, tracks);
     for (size_t j = 0u; j < tick->setup->config.formation_size; j++) {
         if ((tracks->tracked_mask & fs_bit(j)) != 0u) {
             const fs_estimate *const now = &tracks->of[j].now;

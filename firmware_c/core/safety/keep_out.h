@@ -39,6 +39,9 @@ void fs_keep_out_check_init(fs_keep_out_check *check, fs_prediction *prediction,
                             const fs_tick *tick, const fs_state *own, const fs_tracks *tracks,
                             const fs_capability *thruster, const fs_demand *demand, float centre_s);
 
+/* Whether there is a neighbour with no track, which may yet be heard in good time. */
+bool fs_awaits_tracks(const fs_keep_out_check *check);
+
 /* Raises an event for each neighbour that we cannot guard against. */
 void fs_report_untracked(const fs_keep_out_check *check);
 

@@ -235,7 +235,9 @@ def test_a_steady_law_that_outruns_the_slews_says_so_in_the_summary():
     assert "slew_overdue" in " ".join(summary.concerns)
 
 
-@pytest.mark.parametrize(("law", "seed"), [("mean-element", 0), ("waypoints", 4), ("ring", 3)])
+@pytest.mark.parametrize(
+    ("law", "seed"), [("mean-element", 0), ("waypoints", 4), ("ring", 3), ("ring", 2021)]
+)
 def test_the_guard_holds_a_keep_out_with_one_nozzle(law, seed):
     conflict = fly_conflict(law, seed, "one")
     assert conflict.passed, str(conflict)
