@@ -53,6 +53,9 @@ static double follow_axis(const attitude_unit *unit, double axis[3], double angl
                           double duration_s, attitude_motion *motion) {
     const double alpha = unit->max_acceleration_rad_s2;
     double rate_rad_s = dot3(axis, motion->rate_rad_s);
+    if (rate_rad_s < 0.0 && angle_rad + 0.5 * rate_rad_s * rate_rad_s / alpha > PI) {
+        angle_rad -= 2.0 * PI; /* it cannot stop short of half a turn, so it goes on round */
+    }
     /* One that cannot stop in time overshoots, and comes back. */
     const double sense = angle_rad >= 0.5 * rate_rad_s * fabs(rate_rad_s) / alpha ? 1.0 : -1.0;
     rate_rad_s *= sense;

@@ -90,6 +90,7 @@ def follow(state, target, max_rate, alpha, duration_s):
         return state
     # The rest is about one axis, so only the angle that is left and its rate are integrated.
     left = np.linalg.norm(error)
+    left -= math.tau * (rate < 0 and left + rate**2 / (2 * alpha) > math.pi)
     sense = 1 if left >= rate * abs(rate) / (2 * alpha) else -1
     y = sense * np.array([left, rate])
 

@@ -21,10 +21,10 @@ BOX = [{"name": "a", "mass_kg": 10.0, "face_areas_m2": FACES_M2.tolist()}]
 MU_M3_S2, RADIUS_M, SPIN_RAD_S = 3.986004415e14, 6378136.3, 7.292115e-5
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, 1, 1188])
 def test_slews_match_an_independent_integration_and_keep_their_limits(seed):
     miss_deg, rate, acceleration = errors(seed)
-    assert miss_deg < 0.05
+    assert miss_deg < 0.01
     assert 0.5 < rate < 1 + 1e-6
     assert acceleration < 1.01
 
