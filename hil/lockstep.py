@@ -225,6 +225,12 @@ def _configure(
         for uplink in _exchange(fleet, 0, index, packets):
             yield uplink
             for packet, reason in outcomes(uplink, installed_codec()):
+                if reason == "failed_self_test":
+                    raise InputError(
+                        f"{name}'s flight computer failed its self-test: its arithmetic is not "
+                        "that of other builds. Compile the core with the flags that flockstep.h "
+                        "names, and without -ffast-math"
+                    )
                 if reason != "accepted":
                     raise InputError(
                         f"{name}'s flight computer refused the `{packet.name}` packet of law "

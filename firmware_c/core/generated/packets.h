@@ -4,7 +4,7 @@
 
 #include "../io/wire.h"
 
-#define FS_DICTIONARY_HASH 0xa842c780u
+#define FS_DICTIONARY_HASH 0x412e4a5cu
 #define FS_EVENT_SLOTS 66u
 #define FS_COUNTERS_SLOTS 42u
 
@@ -99,6 +99,7 @@ typedef enum {
     FS_REASON_NO_NAVIGATION = 38,
     FS_REASON_BELOW_MIN_IMPULSE = 39,
     FS_REASON_NOT_POINTED = 40,
+    FS_REASON_FAILED_SELF_TEST = 41,
 } fs_reason;
 
 typedef enum {

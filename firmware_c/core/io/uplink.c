@@ -1,5 +1,7 @@
 #include "uplink.h"
 
+#include "../math/self_test.h"
+
 /* For a sender that gives no `navigation_config`: so loose that no sound sensor meets them. */
 #define DEFAULT_JUMP_FRACTION 1e-4       /* of the body's radius */
 #define DEFAULT_UNMODELLED_FRACTION 1e-3 /* of its surface gravity */
@@ -122,6 +124,9 @@ fs_reason fs_start_law(fs_core *core, fs_occasion occasion) {
 }
 
 static fs_reason start(fs_core *core) {
+    if (!fs_arithmetic_is_exact()) {
+        return FS_REASON_FAILED_SELF_TEST;
+    }
     if (!core->received.has_thruster ||
         fs_count_bits(core->received.member_mask) != core->setup.config.formation_size) {
         return FS_REASON_INCOMPLETE;
