@@ -18,7 +18,12 @@ if TYPE_CHECKING:
 
 TIMEOUT_S = 10.0
 _QUIET_WAIT_S = 3.0
-_EMULATED = {"qemu": "stm32f405", "qemu-m7": "mps2-an500"}
+_EMULATED = {
+    "qemu": "stm32f405",
+    "qemu-m7": "mps2-an500",
+    "qemu-uart": "stm32f405",
+    "qemu-m7-uart": "mps2-an500",
+}
 _STARTED_FOR_EACH = ("cffi", "zmq", *_EMULATED, "micropython")
 _ADDRESSES = ("tcp://", "ipc://")
 _SERIAL = "serial:"
@@ -47,6 +52,11 @@ def assign(on: Sequence[str], names: Sequence[str]) -> list[str]:
 def check_name(name: str, names: Sequence[str]) -> None:
     if name not in names:
         raise InputError(f"no spacecraft is named {name!r}. There are: {', '.join(names)}")
+
+
+def board_target(port: str) -> str:
+    """A target as it is, and anything else as the name of a serial port."""
+    return port if _is_target(port) else _SERIAL + port
 
 
 def baud_of(target: str) -> int | None:
@@ -152,7 +162,8 @@ def _split(text: str, names: Sequence[str]) -> tuple[str | None, str]:
 def _place(target: str) -> str:
     """The same for two spellings of one serial port."""
     if target.startswith(_SERIAL):
-        return os.path.realpath(target.removeprefix(_SERIAL).partition("@")[0])
+        port = target.removeprefix(_SERIAL).partition("@")[0]
+        return port if "://" in port else os.path.realpath(port)
     return target
 
 
@@ -169,7 +180,10 @@ def _open_link(
         from flockstep.hil.laws.firmware import firmware_for
 
         board = build.Board.find(_EMULATED[target])
-        return emulator.open_link(board, firmware_for(board, law, warn).elf)
+        firmware = firmware_for(board, law, warn)
+        if target.endswith("-uart"):
+            return emulator.open_uart_link(board, firmware.elf)
+        return emulator.open_link(board, firmware.semihosted)
     if target == "micropython":
         from flockstep.hil import micropython
 

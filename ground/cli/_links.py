@@ -32,11 +32,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=[],
         metavar="[NAME=]TARGET",
         help="where the flight computers run, or just NAME's: cffi (the default), zmq, qemu, "
-        "qemu-m7, micropython, serial:PORT[@BAUD], or a node's tcp:// or ipc:// address",
+        "qemu-m7, qemu-uart, qemu-m7-uart, micropython, serial:PORT[@BAUD] (PORT may be a "
+        "pyserial URL), or a node's tcp:// or ipc:// address",
     )
     parser.add_argument(
         "--keys", type=Path, metavar="DIR", help="the CURVE keys of the nodes at those addresses"
     )
+    add_timeout_argument(parser)
+
+
+def add_timeout_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--link-timeout",
         type=positive_number,

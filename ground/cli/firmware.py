@@ -1,4 +1,4 @@
-"""`flockstep firmware build`, `flash` and `budget`."""
+"""`flockstep firmware build`, `flash`, `check` and `budget`."""
 
 from __future__ import annotations
 
@@ -11,21 +11,24 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from flockstep.errors import InputError
+from flockstep.errors import InputError, RunError
 from flockstep.ground import cli
-from flockstep.ground.cli import _law
+from flockstep.ground.cli import _law, _links
 
 if TYPE_CHECKING:
     from flockstep.hil.firmware.budget import Load, Memory
     from flockstep.hil.firmware.build import Board, Firmware
 
-_BOARDS = ("stm32f405", "mps2-an500")
+_BOARDS = ("stm32f405", "nucleo-f446re", "mps2-an500")
+_MEASURED_BOARDS = ("stm32f405", "mps2-an500")  # one of each processor
 _BOARD_HELP = f"{', '.join(_BOARDS)}, or a board's folder"
 _LAW_HELP = "your own law in C, in place of our laws"
 
 
 def register(commands: cli.Commands) -> None:
-    parser = commands.add_parser("firmware", help="build, flash or measure a board's firmware")
+    parser = commands.add_parser(
+        "firmware", help="build, flash, check or measure a board's firmware"
+    )
     actions = parser.add_subparsers(title="actions", metavar="ACTION", required=True)
 
     build = actions.add_parser("build", help="write BOARD.elf and BOARD.bin")
@@ -48,12 +51,25 @@ def register(commands: cli.Commands) -> None:
     )
     flash.set_defaults(execute=_flash)
 
+    check = actions.add_parser("check", help="fly every law briefly, and compare a board's bits")
+    check.add_argument(
+        "port",
+        metavar="PORT[@BAUD]",
+        help="its serial port or pyserial URL, or a target of `run --on`, such as qemu",
+    )
+    _links.add_timeout_argument(check)
+    check.set_defaults(execute=_check)
+
     budget = actions.add_parser("budget", help="memory, and instructions in the worst tick")
     budget.add_argument(
         "scenarios", nargs="*", metavar="SCENARIO", help="default: swarm, or the law's own"
     )
     _law.add_argument(budget, _LAW_HELP)
-    budget.add_argument("--board", action="append", help=f"{_BOARD_HELP} (default: both)")
+    budget.add_argument(
+        "--board",
+        action="append",
+        help=f"{_BOARD_HELP} (default: {' and '.join(_MEASURED_BOARDS)})",
+    )
     budget.add_argument(
         "--set", action="append", default=[], metavar="KEY=VALUE", help="as for `run`"
     )
@@ -74,7 +90,8 @@ def _add_build_arguments(parser: argparse.ArgumentParser) -> None:
         choices=range(4, 27),
         default=0,
         metavar="MHZ",
-        help="the board's crystal, 4 to 26 (default: use the chip's own oscillator)",
+        help="the board's crystal, 4 to 26 (default: a NUCLEO's ST-Link clock, or else "
+        "the chip's own oscillator)",
     )
 
 
@@ -115,6 +132,32 @@ def _flash(options: argparse.Namespace) -> int:
     flash(board, command, _firmware(options, board))
     run = shlex.join(["flockstep", "run", *(["--law", str(options.law)] if options.law else [])])
     print(f"Flashed {board.name}. Fly it with: {run} --on NAME=serial:PORT@{options.baud}")
+    if not options.law:
+        print(f"Check it with: flockstep firmware check PORT@{options.baud}")
+    return cli.SUCCESS
+
+
+def _check(options: argparse.Namespace) -> int:
+    import functools
+
+    from flockstep.hil import targets
+    from flockstep.hil.firmware.check import CASES, check
+
+    target = targets.board_target(options.port)
+    if target == "cffi":
+        raise InputError("cffi is what a board is compared with. Give a port, or qemu")
+    warn_once = functools.cache(cli.warn)  # the board is greeted again for each flight
+    width, failures = max(len(case.title) for case in CASES), 0
+    for case, difference in check(target, options.link_timeout or targets.TIMEOUT_S, warn_once):
+        outcome = f"DIFFERS {difference}" if difference else f"same bits in {case.ticks} ticks"
+        print(f"{case.title:{width}}  {outcome}", flush=True)
+        failures += difference is not None
+    if failures:
+        raise RunError(
+            f"the board on {target} differs from this computer in {failures} of {len(CASES)} "
+            "flights. Is its firmware of this release, and built without --law or flags of your own?"
+        )
+    print(f"The board on {target} gives the same bits as this computer.")
     return cli.SUCCESS
 
 
@@ -142,7 +185,7 @@ def _budget(options: argparse.Namespace) -> int:
         for name in options.spacecraft or ():
             check_name(name, scenario.names)
     report, status = {}, cli.SUCCESS
-    for board in [Board.find(name) for name in options.board or _BOARDS]:
+    for board in [Board.find(name) for name in options.board or _MEASURED_BOARDS]:
         firmware = firmware_for(board, law, cli.warn)
         memory = measure_memory(firmware)
         loads = []

@@ -73,7 +73,7 @@ def measure_load(
     """
     ticks: list[tuple[int, int, str]] = []
     worst_uplink = stack_used_bytes = 0
-    for name, exchanges in _fly(
+    for name, exchanges in exchanges_of(
         scenario, names, fleet or InProcessFleet(len(scenario.names))
     ).items():
         counts, used_bytes = _run_meter(board, firmware, name, exchanges)
@@ -87,7 +87,10 @@ def measure_load(
     return Load(scenario.name, *max(ticks), mean, worst_uplink, stack_used_bytes)
 
 
-def _fly(scenario: Scenario, names: Sequence[str], fleet: Fleet) -> dict[str, list[Exchange]]:
+def exchanges_of(
+    scenario: Scenario, names: Sequence[str], fleet: Fleet
+) -> dict[str, list[Exchange]]:
+    """All that these spacecraft are sent in a flight, with their answers."""
     flights: dict[int, list[Exchange]] = {scenario.names.index(name): [] for name in names}
     for each in lockstep.fly(mission_for(scenario), fleet):
         for index, exchanges in flights.items():

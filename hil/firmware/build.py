@@ -17,6 +17,7 @@ from flockstep.onboard.frames import DEFAULT_BAUD
 
 _BAUD_RANGE = range(9_600, 1_500_001)  # slower, and a long answer outlasts the watchdog
 _SOURCE_SUFFIXES = (".c", ".h", ".ld", ".mk")
+_EMULATOR_PROGRAMS = ("meter", "semihosted")
 
 
 @dataclass(frozen=True)
@@ -51,12 +52,13 @@ class Firmware:
     elf: Path
     bin: Path
     meter: Path  # the same core, in the program that times it
+    semihosted: Path  # the same core and link, in the program that needs no UART
     call_graph: Path
     tree: Path  # the sources and their objects, for a user's law to be built on
 
     @classmethod
     def within(cls, folder: Path) -> Firmware:
-        names = ("flight.elf", "flight.bin", "meter.elf", "flight.ci", "tree")
+        names = ("flight.elf", "flight.bin", "meter.elf", "semihosted.elf", "flight.ci", "tree")
         return cls(*(folder / name for name in names))
 
 
@@ -95,7 +97,7 @@ def _sources(board: Board) -> dict[str, bytes]:
 def make(tree: Path, settings: list[str], identity: int) -> Path:
     """Returns a folder beside the tree, with the programs and their call graph."""
     command = [require("make"), "-s", f"-j{os.cpu_count() or 1}", f"BUILD_ID={identity:08x}"]
-    for program in ("meter", "flight"):
+    for program in (*_EMULATOR_PROGRAMS, "flight"):
         result = subprocess.run(
             [*command, *settings, "BUILD=out", f"PROGRAM={program}"],
             cwd=tree,
@@ -107,8 +109,9 @@ def make(tree: Path, settings: list[str], identity: int) -> Path:
             raise RunError(f"the firmware did not build:\n{result.stderr.strip()}")
     out, made = tree / "out", tree.with_name("made")
     made.mkdir()
-    for name in ("flight.elf", "flight.bin", "meter.elf"):
+    for name in ("flight.elf", "flight.bin", *(f"{each}.elf" for each in _EMULATOR_PROGRAMS)):
         (out / name).rename(made / name)
-    graphs = [path for path in out.rglob("*.ci") if path != out / "boards/cortex_m/meter.ci"]
+    others = [out / f"boards/cortex_m/{program}.ci" for program in _EMULATOR_PROGRAMS]
+    graphs = [path for path in out.rglob("*.ci") if path not in others]
     (made / "flight.ci").write_text("".join(path.read_text() for path in sorted(graphs)))
     return made

@@ -30,7 +30,9 @@ def flash_command(
         if program:
             target = board.setting("OPENOCD_TARGET", "flashed with OpenOCD")
             which = ["-c", f"adapter serial {{{probe}}}"] if probe else []
-            scripts = ["-f", f"interface/{interface}.cfg", *which, "-f", target]
+            # A J-Link would choose JTAG, which few boards wire. Other probes' scripts choose well.
+            transport = ["-c", "transport select swd"] if interface == "jlink" else []
+            scripts = ["-f", f"interface/{interface}.cfg", *which, *transport, "-f", target]
             return [program, *scripts, "-c", "program flight.elf verify reset exit"]
     commands = ", or: ".join(map(install_command, [tool] if tool else TOOLS))
     raise RunError(f"flashing needs {tool or 'pyOCD or OpenOCD'}. Install it with: {commands}")

@@ -30,6 +30,7 @@ class Child:
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
         self.process = subprocess.Popen(
             command,
+            bufsize=0,  # so that a read of a pipe gives what has come
             stdin=stdin,
             stdout=stdout,
             stderr=self._errors,

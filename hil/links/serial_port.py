@@ -1,4 +1,4 @@
-"""Frames over a serial port: a real one, or the pty of an emulator."""
+"""Frames over a serial port: one on this computer, or any that pyserial has a URL for."""
 
 from __future__ import annotations
 
@@ -6,19 +6,24 @@ import contextlib
 import errno
 import re
 import select
+import socket
 from collections.abc import Callable
 from typing import NoReturn
+from urllib.parse import urlsplit
 
 import serial
 from serial.tools.list_ports import comports
 
 from flockstep.errors import InputError, RunError
 from flockstep.hil.links import LinkError
-from flockstep.hil.links.child import START_UP_S, Child
-from flockstep.onboard import frames
+from flockstep.hil.links.child import Child
+from flockstep.hil.links.stream import SocketStream, Stream, StreamLink
 from flockstep.onboard.frames import DEFAULT_BAUD
 from flockstep.onboard.node import Node
 
+_READ_WAIT_S = 0.1  # the longest that closing waits, where a read cannot be cancelled
+_CONNECT_WAIT_S = 5.0
+_NETWORK_URLS = ("socket://", "rfc2217://")
 _BUSY = "is busy: another program has it open"
 _TROUBLES = {
     errno.ENOENT: "does not exist",
@@ -28,50 +33,68 @@ _TROUBLES = {
 }
 
 
-class SerialLink:
+class SerialLink(StreamLink):
     """If the far end is a `child`, the link owns it, and has no baud rate to keep to."""
 
     def __init__(self, path: str, baud: int = DEFAULT_BAUD, child: Child | None = None) -> None:
-        self.baud = None if child else baud
-        self.start_up_s = START_UP_S if child else 0.0
-        self._child = child
-        self._deframer = frames.Deframer()
         try:
-            self._port = serial.Serial(path, baud, timeout=0, write_timeout=1, exclusive=True)
-        except (OSError, ValueError) as error:
+            stream = _open(path, baud)
+        except InputError:
             if child:
                 child.stop()
-            trouble = _TROUBLES.get(
-                getattr(error, "errno", 0), f"cannot be used as one at {baud} baud ({error})"
-            )
-            ports = ", ".join(sorted(port.device for port in comports())) or "none"
-            raise InputError(f"the serial port {path} {trouble}. Ports found: {ports}") from None
+            raise
+        super().__init__(stream, None if child else baud, child)
 
-    def fileno(self) -> int:
-        return self._port.fileno()
 
-    def send(self, frame: bytes) -> None:
-        try:
-            with contextlib.suppress(serial.SerialTimeoutException):  # a lost frame, like any other
-                self._port.write(frames.to_wire(frame))
-        except OSError:
-            self._fail()
+class _PortStream:
+    def __init__(self, path: str, baud: int) -> None:
+        self._port = serial.serial_for_url(path, baud, timeout=_READ_WAIT_S, exclusive=True)
+        # An FTDI adapter otherwise holds the end of each answer for 16 ms. Few ports can be asked.
+        with contextlib.suppress(AttributeError, NotImplementedError, ValueError):
+            self._port.set_low_latency_mode(True)
 
-    def receive(self) -> list[bytes]:
-        try:
-            return self._deframer.feed(self._port.read(frames.MAX_FRAME_BYTES))
-        except OSError:
-            self._fail()
+    def read(self) -> bytes:
+        return self._port.read(self._port.in_waiting or 1)
+
+    def write(self, data: bytes) -> None:
+        self._port.write(data)
+
+    def interrupt(self) -> None:
+        with contextlib.suppress(AttributeError, OSError):
+            self._port.cancel_read()
+            self._port.cancel_write()
 
     def close(self) -> None:
-        if self._child:
-            self._child.stop()
         self._port.close()
 
-    def _fail(self) -> NoReturn:
-        if self._child:
-            self._child.check(wait_s=1.0)
-        raise LinkError("the port has gone: was it unplugged?") from None
+
+def _open(path: str, baud: int) -> Stream:
+    address = _network_address(path)
+    try:
+        if address and path.lower().startswith("socket://"):
+            # pyserial's own reads a byte at a time, and lets TCP delay short writes.
+            return SocketStream(socket.create_connection(address, _CONNECT_WAIT_S))
+        return _PortStream(path, baud)
+    except (OSError, ValueError, KeyError, ImportError, re.error) as error:
+        if "://" in path:
+            cause = str(error).removeprefix(f"Could not open port {path}: ")
+            raise InputError(f"the serial port {path} cannot be opened: {cause}") from None
+        trouble = _TROUBLES.get(
+            getattr(error, "errno", 0), f"cannot be used as one at {baud} baud ({error})"
+        )
+        ports = ", ".join(sorted(port.device for port in comports())) or "none"
+        raise InputError(f"the serial port {path} {trouble}. Ports found: {ports}") from None
+
+
+def _network_address(path: str) -> tuple[str, int] | None:
+    if not path.lower().startswith(_NETWORK_URLS):
+        return None
+    with contextlib.suppress(ValueError):
+        url = urlsplit(path)
+        if url.hostname and url.port:
+            return url.hostname, url.port
+    scheme = path.partition(":")[0]
+    raise InputError(f"{path} needs a host and a port up to 65535, as in {scheme}://127.0.0.1:2217")
 
 
 def parse(target: str) -> tuple[str, int]:

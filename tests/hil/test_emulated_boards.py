@@ -12,29 +12,39 @@ import pytest
 
 import flockstep
 from flockstep.errors import RunError
+from flockstep.ground.cli import main
 from flockstep.hil.firmware import emulator
 from flockstep.hil.firmware.budget import measure_load, measure_memory
 from flockstep.hil.firmware.build import Board, build
+from flockstep.hil.links import LinkError
 from flockstep.hil.remote import Remote, await_replies
 from flockstep.onboard._core import ffi, lib
-from flockstep.onboard.core import FIRMWARE_FOLDER
+from flockstep.onboard.core import build_id
 from flockstep.sim.missions.loading import load_scenario
 from tests.support import NEEDS_EMULATOR, cli, summary_of
 
 pytestmark = NEEDS_EMULATOR
 M4F, M7 = "stm32f405", "mps2-an500"
+PROGRAMS = Path(__file__).with_name("programs")
 
 
-def make(folder, board, program, core_source):
-    """A firmware with one of the tests' programs in it, by the Makefile alone."""
-    shutil.copytree(FIRMWARE_FOLDER, folder / "c", ignore=shutil.ignore_patterns("build"))
-    programs = Path(__file__).with_name("programs")
-    shutil.copy(programs / "arithmetic.c", folder / "c/boards/cortex_m")
-    shutil.copy(programs / "broken_core.c", folder / "c/core")
-    sources = f"core/{core_source} core/io/wire.c core/generated/packets.c"
-    settings = [f"BOARD={board}", f"PROGRAM={program}", f"CORE_SOURCES={sources}"]
-    subprocess.run(["make", "-s", *settings, "CFLAGS=-O2 -Werror"], cwd=folder / "c", check=True)
-    return folder / f"c/build/{board}/{program}.elf"
+def make(folder, board, program, core_source=None, edit=lambda tree: None):
+    """A program by the Makefile alone, with no warning. The core's objects are the cached ones."""
+    tree = folder / "tree"
+    shutil.copytree(build(Board.find(M7 if board.name == M7 else M4F)).tree, tree)
+    shutil.copytree(board.folder, tree / "boards" / board.name, dirs_exist_ok=True)
+    shutil.copy(PROGRAMS / "arithmetic.c", tree / "boards/cortex_m")
+    (tree / "out/settings").unlink()  # so that the port is compiled again
+    edit(tree)
+    settings = [f"BOARD={board.name}", f"PROGRAM={program}", f"BUILD_ID={build_id():08x}"]
+    if core_source:
+        shutil.copy(PROGRAMS / "broken_core.c", tree / "core")
+        (tree / "out/libflockstep.a").unlink()
+        settings += [f"CORE_SOURCES=core/{core_source} core/io/wire.c core/generated/packets.c"]
+    subprocess.run(
+        ["make", "-s", *settings, "BUILD=out", "CFLAGS=-O2 -Werror"], cwd=tree, check=True
+    )
+    return tree / f"out/{program}.elf"
 
 
 def test_a_formation_on_every_kind_of_target_gives_the_same_digest():
@@ -46,6 +56,56 @@ def test_a_formation_on_every_kind_of_target_gives_the_same_digest():
     assert 50 < m4f["tick_time_us"][5] < 250
     assert 5 < m7["tick_time_us"][5] < 30
     assert 1000 < m4f["stack_used_bytes"][-1] < 8 * 1024
+
+
+def test_the_flight_program_gives_that_digest_too_through_each_uart():
+    changes = {"duration_s": 150}
+    flight = flockstep.run("swarm", changes=changes, on=["sc1=qemu-uart", "sc2=qemu-m7-uart"])
+    assert flight.summary.output_digest == summary_of("swarm", changes).output_digest
+    m4f, m7 = flight.telemetry("board_health")[-2:]
+    assert 50 < m4f["tick_time_us"] < 250
+    assert 5 < m7["tick_time_us"] < 30
+    assert 1000 < m4f["stack_used_bytes"] < 8 * 1024
+
+
+@pytest.mark.parametrize(
+    "name", ["nucleo-f446re", str(PROGRAMS / "released-f405")], ids=["nucleo", "released"]
+)
+def test_the_nucleo_and_a_board_folder_of_the_first_release_fly_through_their_uarts(
+    tmp_path, monkeypatch, name
+):
+    board, changes = Board.find(name), {"duration_s": 150}
+    link = emulator.open_uart_link(board, make(tmp_path, board, "flight"))
+    monkeypatch.setattr(emulator, "open_uart_link", lambda *_: link)
+    flight = flockstep.run("leader-follower", changes=changes, on="sc3=qemu-uart")
+    assert flight.summary.output_digest == summary_of("leader-follower", changes).output_digest
+
+
+def test_a_qemu_that_does_not_start_is_named_with_its_last_words(tmp_path):
+    board = Board("odd", tmp_path, {"QEMU_MACHINE": "abacus"})
+    with pytest.raises(LinkError, match="QEMU ended with status 1: .*machine"):
+        emulator.open_uart_link(board, tmp_path / "none.elf")
+    with contextlib.closing(emulator.open_link(board, tmp_path / "none.elf")) as link:
+        (remote := Remote("sc1", link, timeout_s=60)).greet()
+        with pytest.raises(RunError, match="sc1: QEMU ended with status 1: .*machine"):
+            await_replies([remote])
+
+
+def test_check_passes_the_firmware_and_fails_one_with_libgccs_rare_misrounding(
+    tmp_path, monkeypatch, capsys
+):
+    def spoil(tree):
+        source = tree / "boards/cortex_m/exact_add.c"
+        source.write_text(
+            source.read_text().replace("distance == 33 || distance == 34", "distance > 9999")
+        )
+
+    assert main(["firmware", "check", "qemu"]) == 0
+    elf = make(tmp_path, Board.find(M4F), "semihosted", edit=spoil)
+    start = emulator.open_link
+    monkeypatch.setattr(emulator, "open_link", lambda board, _: start(board, elf))
+    assert main(["firmware", "check", "qemu"]) == 1
+    assert "DIFFERS" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(("name", "max_instructions"), [(M4F, 250_000), (M7, 25_000)])
@@ -158,7 +218,7 @@ def own_trigonometry(a, b):
 
 @pytest.mark.parametrize("name", [M4F, M7])
 def test_a_boards_arithmetic_has_this_machines_bits(tmp_path, name):
-    pairs, elf = hard_pairs(), make(tmp_path, name, "arithmetic", "math/maths.c")
+    pairs, elf = hard_pairs(), make(tmp_path, Board.find(name), "arithmetic", "math/maths.c")
     output = emulator.run_on_bytes(Board.find(name), elf, pairs.astype("<f8").tobytes())
     results = np.frombuffer(output, "<f8").reshape(len(pairs), -1)
     a, b = pairs.T
@@ -171,16 +231,18 @@ def test_a_boards_arithmetic_has_this_machines_bits(tmp_path, name):
 
 
 @pytest.mark.parametrize(
-    ("name", "failure", "words"),
+    ("name", "program", "failure", "words"),
     [
-        (M4F, b"undefined", r"a processor fault at 0x080\w+ \(CFSR 0x00010000\)"),
-        (M4F, b"stack", r"a processor fault \(CFSR"),
-        (M7, b"hang", r"its watchdog at 0x000"),
+        (M4F, "flight", b"undefined", r"a processor fault at 0x080\w+ \(CFSR 0x00010000\)"),
+        (M4F, "flight", b"stack", r"a processor fault \(CFSR"),
+        (M4F, "semihosted", b"undefined", r"a processor fault at 0x080\w+ \(CFSR 0x00010000\)"),
+        (M7, "semihosted", b"hang", r"its watchdog at 0x000"),
     ],
 )
-def test_a_board_restarts_after_a_failure_and_says_why(tmp_path, name, failure, words):
-    elf = make(tmp_path, name, "flight", "broken_core.c")
-    with contextlib.closing(emulator.open_link(Board.find(name), elf)) as link:
+def test_a_board_restarts_after_a_failure_and_says_why(tmp_path, name, program, failure, words):
+    board = Board.find(name)
+    start = emulator.open_uart_link if program == "flight" else emulator.open_link
+    with contextlib.closing(start(board, make(tmp_path, board, program, "broken_core.c"))) as link:
         remote, warnings = Remote("sc1", link, timeout_s=60), []
         remote.greet()
         await_replies([remote])

@@ -8,6 +8,8 @@ import subprocess
 import pytest
 
 from flockstep.errors import RunError
+from flockstep.hil.firmware.build import Board
+from flockstep.hil.firmware.flash import flash_command
 from flockstep.hil.firmware.stack import worst_case_bytes
 from flockstep.onboard.core import FIRMWARE_FOLDER, build_id
 from tests.support import NEEDS_CROSS_COMPILER, cli, needs
@@ -47,7 +49,11 @@ def test_a_board_of_ones_own_is_compiled_and_its_errors_are_shown(tmp_path):
         (("firmware", "build"), 1, "arm-none-eabi-gcc is not installed. Install it with: "),
         (("run", "--on", "sc1=qemu"), 1, "is not installed. Install it with: "),
         (("firmware", "flash", "--tool", "openocd"), 1, "needs openocd. Install it with: "),
-        (("firmware", "build", "--board", "uno"), 2, "is no board (mps2-an500, stm32f405)"),
+        (
+            ("firmware", "build", "--board", "uno"),
+            2,
+            "is no board (mps2-an500, nucleo-f446re, stm32f405)",
+        ),
         (("firmware", "build", "--baud", "300"), 2, "must be 9600 to"),
         (("firmware", "flash", "--probe", "a};exit"), 2, "may have only letters"),
         (("firmware", "budget", "--spacecraft", "sc0"), 2, "no spacecraft is named 'sc0'"),
@@ -77,6 +83,17 @@ def test_flash_hands_the_image_to_the_tool(tmp_path, monkeypatch, tool, status, 
     result = cli("firmware", "flash", "--tool", tool, "--probe", "07")
     assert result.returncode == status
     assert words in result.stderr
+
+
+def test_openocd_is_told_to_use_swd_on_a_j_link_before_the_target_chooses(tmp_path, monkeypatch):
+    (tmp_path / "openocd").touch(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    board = Board.find("nucleo-f446re")
+    j_link, st_link = (
+        " ".join(flash_command(board, "openocd", interface=name)) for name in ("jlink", "stlink")
+    )
+    assert "interface/jlink.cfg -c transport select swd -f target/stm32f4x.cfg" in j_link
+    assert "transport" not in st_link  # its name for SWD depends on OpenOCD's version
 
 
 def graph(calls, kind="static"):

@@ -1,8 +1,11 @@
-"""Flights over real ptys, with everything that a cable and a board can do wrong."""
+"""Flights over real ptys and sockets, with everything that a cable and a board can do wrong."""
 
+import contextlib
 import errno
+import itertools
 import os
 import random
+import socket
 import threading
 
 import pytest
@@ -16,15 +19,24 @@ from flockstep.hil.targets import open_fleet
 from flockstep.onboard import frames
 from flockstep.onboard.frames import Kind
 from flockstep.onboard.node import Node
-from tests.hil.stand_ins import UnplugError, by_frame, c_board, on_pty, python_board, wire
+from tests.hil.stand_ins import (
+    UnplugError,
+    by_frame,
+    c_board,
+    on_pty,
+    on_socket,
+    paced_ports,
+    python_board,
+    wire,
+)
 from tests.processes import started
 from tests.support import CODEC, cli, summary_of
 
 SHORT = {"duration_s": 1000}
 
 
-def fly(*paths, changes=SHORT):
-    on = [f"sc{n}=serial:{path}@3000000" for n, path in enumerate(paths, 1)]
+def fly(*paths, changes=SHORT, baud=3_000_000):
+    on = [f"sc{n}=serial:{path}@{baud}" for n, path in enumerate(paths, 1)]
     flight = flockstep.run("swarm", changes=changes, on=on)
     assert flight.summary.output_digest == summary_of("swarm", changes).output_digest
     return flight
@@ -87,6 +99,78 @@ def test_all_the_links_are_served_at_once():
 
     with on_pty(waiting_for_the_other()) as first, on_pty(waiting_for_the_other()) as second:
         fly(first, second)
+
+
+def test_ports_whose_writes_block_are_written_together():
+    with contextlib.ExitStack() as stack:
+        writes = stack.enter_context(paced_ports())
+        paths = [stack.enter_context(on_pty(python_board())) for _ in range(3)]
+        fly(*paths, changes={"duration_s": 250}, baud=230_400)
+    at_once = list(itertools.accumulate(change for _, change in writes))
+    assert at_once.count(3) >= 5  # of ten ticks; configuration goes to one board at a time
+
+
+def test_a_port_that_takes_no_bytes_neither_blocks_the_bench_nor_leaves_a_thread():
+    master, slave = os.openpty()
+    threads = set(threading.enumerate())
+    with contextlib.closing(SerialLink(os.ttyname(slave))) as link:
+        for _ in range(100):
+            link.send(bytes(10_000))
+        assert link.receive() == []
+    assert set(threading.enumerate()) <= threads
+    os.close(master)
+    os.close(slave)
+
+
+def test_low_latency_is_asked_for(monkeypatch):
+    """A pty refuses it, so every other test shows that a refusal does no harm."""
+    asked = []
+    monkeypatch.setattr(serial.Serial, "set_low_latency_mode", lambda _, on: asked.append(on))
+    with on_pty(python_board()) as path:
+        greet(path)
+    assert asked == [True]
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning:serial")
+def test_boards_behind_socket_and_rfc2217_urls_give_the_same_digest():
+    with (
+        serial.serial_for_url("loop://") as far_port,
+        on_socket(python_board()) as plain,
+        on_socket(python_board(), far_port) as telnet,
+    ):
+        fly(plain, telnet, baud=921_600)
+        assert far_port.baudrate == 921_600
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning:serial")
+@pytest.mark.parametrize(("is_telnet", "words"), [(False, "was closed"), (True, "has gone")])
+def test_a_server_that_hangs_up_is_named(is_telnet, words):
+    with (
+        serial.serial_for_url("loop://") as far_port,
+        on_socket(lambda data: data and unplug(data), far_port if is_telnet else None) as url,
+        pytest.raises(RunError, match=f"sc1 on serial:{url}: .*{words}"),
+    ):
+        greet(url)
+
+
+@pytest.mark.parametrize(
+    ("url", "words"),
+    [
+        ("socket://127.0.0.1:{}", "cannot be opened: .*refused"),
+        ("rfc2217://127.0.0.1:{}", "cannot be opened: .*refused"),
+        ("rfc2217://127.0.0.1:{}?colour=red", "cannot be opened: .*unknown option"),
+        ("socket://127.0.0.1", "needs a host and a port"),
+        ("rfc2217://127.0.0.1:99999", "needs a host and a port"),
+        ("pigeon://loft", "protocol 'pigeon' not known"),
+        ("loop://?logging=loudly", "cannot be opened"),
+        ("hwgrep://(", "cannot be opened"),
+    ],
+)
+def test_a_bad_url_is_named(url, words):
+    with socket.socket() as not_listening:
+        not_listening.bind(("127.0.0.1", 0))
+        with pytest.raises(InputError, match=words):
+            SerialLink(url.format(not_listening.getsockname()[1]))
 
 
 def test_a_tick_with_a_silent_sensor_is_still_answered(c_link):

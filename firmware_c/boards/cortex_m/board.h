@@ -1,4 +1,5 @@
-/* What a board's folder must define (docs/boards.md). The rest is common to every Cortex-M. */
+/* What a board's folder, or its chip family's file, must define (docs/boards.md). The rest is
+ * common to every Cortex-M. */
 #ifndef BOARD_H
 #define BOARD_H
 

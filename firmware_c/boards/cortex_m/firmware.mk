@@ -13,7 +13,7 @@ include boards/$(BOARD)/board.mk
 
 COMMON := boards/cortex_m
 PORT_SOURCES := $(wildcard boards/$(BOARD)/*.c link/*.c) \
-	$(addprefix $(COMMON)/,startup.c stopwatch.c exact_add.c $(PROGRAM).c)
+	$(addprefix $(COMMON)/,startup.c stopwatch.c exact_add.c $(PROGRAM).c $(CHIP_FAMILY:=.c))
 PORT_OBJECTS := $(PORT_SOURCES:%.c=$(BUILD)/%.o)
 SCRIPTS := boards/$(BOARD)/memory.ld $(COMMON)/sections.ld
 SETTINGS := -DBOARD_NAME=\"$(BOARD)\" -DBUILD_ID=0x$(BUILD_ID)u -DUART_IRQ=$(UART_IRQ)u \
@@ -21,6 +21,7 @@ SETTINGS := -DBOARD_NAME=\"$(BOARD)\" -DBUILD_ID=0x$(BUILD_ID)u -DUART_IRQ=$(UAR
 
 BOARD_FLAGS := -g "-ffile-prefix-map=$(CURDIR)=." -ffunction-sections -fdata-sections -fcallgraph-info=su
 $(PORT_OBJECTS): BOARD_FLAGS += -Icore -Ilink -I$(COMMON) $(SETTINGS)
+$(CHIP_FAMILY:%=$(BUILD)/$(COMMON)/%.o): BOARD_FLAGS += -Iboards/$(BOARD)
 
 # These spend their time in libgcc's arithmetic, so inlining would only cost flash.
 $(BUILD)/core/laws/waypoints/%.o: CFLAGS += -Os
@@ -40,6 +41,8 @@ $(BUILD)/$(PROGRAM).elf: $(PORT_OBJECTS) $(LAW_OBJECTS) $(BUILD)/libflockstep.a 
 
 # Touched only when a setting changes, so that the port is then compiled again.
 $(PORT_OBJECTS): $(BUILD)/settings
+# Under make -j too, the port is then compiled first, and a mistake in it shows at once.
+$(CORE_SOURCES:%.c=$(BUILD)/%.o): | $(BUILD)/settings
 $(BUILD)/settings: always
 	@mkdir -p $(@D)
 	@echo $(SETTINGS) | cmp -s - $@ || echo $(SETTINGS) > $@

@@ -1,5 +1,5 @@
 /* The program behind `flockstep firmware budget`. It times the flight program's own core objects
- * on exchanges from a file, since an emulated UART would take minutes to carry them.
+ * on exchanges from a file, with no link in the way.
  *
  * In:  for each exchange, a length and the core's input.
  * Out: for each, the time in ns, a length and the core's output; then the stack used.

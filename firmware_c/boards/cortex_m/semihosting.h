@@ -15,6 +15,7 @@ enum {
     HOST_TO_WRITE = 5
 };
 
+#define HOST_CONSOLE ":tt" /* standard input or output, by the mode */
 #define HOST_APPLICATION_EXIT 0x20026u
 #define HOST_OPEN_FILE(name, mode)                                                                 \
     host_call(HOST_OPEN, (uintptr_t)(name), (mode), sizeof(name) - 1u)
@@ -30,6 +31,12 @@ static inline uint32_t host_call(uint32_t operation, uint32_t a, uint32_t b, uin
 /* False at the end of the file. */
 static inline bool host_read(uint32_t file, void *bytes, size_t length) {
     return host_call(HOST_READ, file, (uintptr_t)bytes, length) == 0u;
+}
+
+/* Waits for at least one byte. Returns how many came, or 0 at the end of the file. */
+static inline size_t host_read_some(uint32_t file, void *bytes, size_t capacity) {
+    const uint32_t unfilled = host_call(HOST_READ, file, (uintptr_t)bytes, capacity);
+    return unfilled < capacity ? capacity - unfilled : 0u;
 }
 
 static inline void host_write(uint32_t file, const void *bytes, size_t length) {

@@ -1,3 +1,4 @@
+CHIP_FAMILY := stm32f4
 CPU_FLAGS := -mthumb -mcpu=cortex-m4 -mfloat-abi=hard -mfpu=fpv4-sp-d16
 UART_IRQ := 37
 QEMU_MACHINE := netduinoplus2

@@ -1,0 +1,92 @@
+"""Whether a board gives this computer's bits, in a short flight of every law."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from flockstep.errors import InputError
+from flockstep.hil import targets
+from flockstep.hil.firmware.budget import exchanges_of
+from flockstep.hil.fleet import Fleet, InProcessFleet
+from flockstep.hil.lockstep import Exchange
+from flockstep.hil.older_board import REMEDY
+from flockstep.onboard.codec import installed_codec, split
+from flockstep.sim.missions.loading import load_scenario
+
+
+@dataclass(frozen=True)
+class Case:
+    title: str
+    source: str
+    spacecraft: str
+    ticks: int
+    changes: Mapping[str, Any] = field(default_factory=dict)
+
+
+# Each is just long enough to act, since a serial port carries about ten ticks a second.
+CASES = (
+    Case("mean-element, with liars", "swarm", "sc1", 40),
+    # This one also meets the rare sum that libgcc misrounds, and exact_add.c mends.
+    Case("mean-element, fuel-optimal", "tandem", "deputy", 50),
+    Case(
+        "mean-element, navigation filter",
+        "reconfigure",
+        "deputy",
+        40,
+        {"control.navigation_filter": True, "step_s": 60},
+    ),
+    Case(
+        "mean-element, guard and slews", "cubesat-pair", "lead", 100, {"control.policy": "feedback"}
+    ),
+    Case("mean-element, differential drag", "drag-flock", "sc1", 30),
+    Case("ring", "ring-liars", "sc1", 40),
+    Case("constraint", "mars-rhombus", "sc4", 40),
+    Case("waypoints", "inspection", "inspector", 40),
+)
+
+
+def check(
+    target: str, timeout_s: float, warn: Callable[[str], None]
+) -> Iterator[tuple[Case, str | None]]:
+    """Each case as it is flown, with how the board's answers first differ, if they do."""
+    for case in CASES:
+        exchanges = _fly_in_process(case)
+        with targets.open_fleet([target], ["the board"], timeout_s=timeout_s, warn=warn) as fleet:
+            if fleet.dictionary_of(0) is not installed_codec().dictionary:
+                raise InputError(
+                    f"the board on {target} is of an earlier release, so its answers cannot be "
+                    f"compared with this one's. {REMEDY}"
+                )
+            yield case, _first_difference(fleet, exchanges)
+
+
+def _fly_in_process(case: Case) -> list[Exchange]:
+    step_s = load_scenario(case.source, case.changes).step_s
+    scenario = load_scenario(case.source, {**case.changes, "duration_s": case.ticks * step_s})
+    fleet = InProcessFleet(len(scenario.names))
+    return exchanges_of(scenario, [case.spacecraft], fleet)[case.spacecraft]
+
+
+def _first_difference(fleet: Fleet, exchanges: Sequence[Exchange]) -> str | None:
+    for exchange in exchanges:
+        answer = fleet.exchange(0, exchange.sent)
+        if answer != exchange.answer:
+            when = f"at tick {exchange.tick}" if exchange.is_tick else "when configured"
+            return f"{when}, {_describe(answer, exchange.answer)}"
+    return None
+
+
+def _describe(answer: bytes, expected: bytes) -> str:
+    decode = installed_codec().decode
+    pairs = itertools.zip_longest(split(answer), split(expected))
+    theirs, ours = (data and decode(data) for data in next(p for p in pairs if p[0] != p[1]))
+    if not theirs or not ours or theirs.name != ours.name:
+        given, wanted = (f"`{each.name}`" if each else "nothing" for each in (theirs, ours))
+        return f"it sends {given} in place of {wanted}"
+    for name, value in ours.fields.items():
+        if repr(theirs[name]) != repr(value):  # which tells 0 from -0
+            return f"{ours.name}.{name} is {theirs[name]}, not {value}"
+    return f"the header of `{ours.name}` differs"
