@@ -121,7 +121,7 @@ def _open_links(
         for index, target in linked.items():
             title = f"{names[index]} on {target}"
             try:
-                link = _open_link(target, names[index], keys, held[index], warn)
+                link = open_link(target, names[index], keys, held[index], warn)
             except LinkError as error:
                 raise RunError(f"{title}: {error}") from None
             stack.callback(link.close)
@@ -167,7 +167,7 @@ def _place(target: str) -> str:
     return target
 
 
-def _open_link(
+def open_link(
     target: str, name: str, keys: Path | None, law: UserLaw | None, warn: Callable[[str], None]
 ) -> Link:
     """Each kind of link is imported only when it is used."""

@@ -138,24 +138,21 @@ def _flash(options: argparse.Namespace) -> int:
 
 
 def _check(options: argparse.Namespace) -> int:
-    import functools
-
     from flockstep.hil import targets
     from flockstep.hil.firmware.check import CASES, check
 
     target = targets.board_target(options.port)
     if target == "cffi":
         raise InputError("cffi is what a board is compared with. Give a port, or qemu")
-    warn_once = functools.cache(cli.warn)  # the board is greeted again for each flight
     width, failures = max(len(case.title) for case in CASES), 0
-    for case, difference in check(target, options.link_timeout or targets.TIMEOUT_S, warn_once):
+    for case, difference in check(target, options.link_timeout or targets.TIMEOUT_S, cli.warn):
         outcome = f"DIFFERS {difference}" if difference else f"same bits in {case.ticks} ticks"
         print(f"{case.title:{width}}  {outcome}", flush=True)
         failures += difference is not None
     if failures:
         raise RunError(
             f"the board on {target} differs from this computer in {failures} of {len(CASES)} "
-            "flights. Is its firmware of this release, and built without --law or flags of your own?"
+            "flights. Is its firmware of this release, with no --law and no flags of your own?"
         )
     print(f"The board on {target} gives the same bits as this computer.")
     return cli.SUCCESS

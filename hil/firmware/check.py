@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from flockstep.errors import InputError
+from flockstep.errors import InputError, RunError
 from flockstep.hil import targets
 from flockstep.hil.firmware.budget import exchanges_of
-from flockstep.hil.fleet import Fleet, InProcessFleet
+from flockstep.hil.fleet import InProcessFleet
+from flockstep.hil.links import LinkError
 from flockstep.hil.lockstep import Exchange
 from flockstep.hil.older_board import REMEDY
-from flockstep.onboard.codec import installed_codec, split
+from flockstep.hil.remote import Remote, await_replies
+from flockstep.onboard.codec import PacketError, installed_codec, split
 from flockstep.sim.missions.loading import load_scenario
 
 
@@ -52,15 +55,28 @@ def check(
     target: str, timeout_s: float, warn: Callable[[str], None]
 ) -> Iterator[tuple[Case, str | None]]:
     """Each case as it is flown, with how the board's answers first differ, if they do."""
-    for case in CASES:
-        exchanges = _fly_in_process(case)
-        with targets.open_fleet([target], ["the board"], timeout_s=timeout_s, warn=warn) as fleet:
-            if fleet.dictionary_of(0) is not installed_codec().dictionary:
-                raise InputError(
-                    f"the board on {target} is of an earlier release, so its answers cannot be "
-                    f"compared with this one's. {REMEDY}"
-                )
-            yield case, _first_difference(fleet, exchanges)
+    title = f"the board on {target}"
+    try:
+        link = targets.open_link(target, "the board", None, None, warn)
+    except LinkError as error:
+        raise RunError(f"{title}: {error}") from None
+    with contextlib.closing(link):
+        remote = Remote(title, link, timeout_s)
+        _greet(remote)
+        if remote.adopt_older_dictionary():
+            raise InputError(
+                f"{title} is of an earlier release, so its answers cannot be compared with this "
+                f"one's. {REMEDY}"
+            )
+        remote.check_welcome(warn)
+        for case in CASES:
+            _greet(remote)  # which clears its core
+            yield case, _first_difference(remote, _fly_in_process(case))
+
+
+def _greet(remote: Remote) -> None:
+    remote.greet()
+    await_replies([remote])
 
 
 def _fly_in_process(case: Case) -> list[Exchange]:
@@ -70,9 +86,11 @@ def _fly_in_process(case: Case) -> list[Exchange]:
     return exchanges_of(scenario, [case.spacecraft], fleet)[case.spacecraft]
 
 
-def _first_difference(fleet: Fleet, exchanges: Sequence[Exchange]) -> str | None:
+def _first_difference(remote: Remote, exchanges: Sequence[Exchange]) -> str | None:
     for exchange in exchanges:
-        answer = fleet.exchange(0, exchange.sent)
+        remote.ask(exchange.sent)
+        await_replies([remote])
+        answer = remote.answer().packets
         if answer != exchange.answer:
             when = f"at tick {exchange.tick}" if exchange.is_tick else "when configured"
             return f"{when}, {_describe(answer, exchange.answer)}"
@@ -80,9 +98,12 @@ def _first_difference(fleet: Fleet, exchanges: Sequence[Exchange]) -> str | None
 
 
 def _describe(answer: bytes, expected: bytes) -> str:
-    decode = installed_codec().decode
     pairs = itertools.zip_longest(split(answer), split(expected))
-    theirs, ours = (data and decode(data) for data in next(p for p in pairs if p[0] != p[1]))
+    try:
+        first = next(pair for pair in pairs if pair[0] != pair[1])
+        theirs, ours = (installed_codec().decode(data) if data else None for data in first)
+    except PacketError as error:
+        return f"its answer is malformed: {error}"
     if not theirs or not ours or theirs.name != ours.name:
         given, wanted = (f"`{each.name}`" if each else "nothing" for each in (theirs, ours))
         return f"it sends {given} in place of {wanted}"

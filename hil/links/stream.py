@@ -126,7 +126,8 @@ class PipeStream:
 
     def __init__(self, child: Child) -> None:
         self._process = child.process
-        assert child.process.stdin is not None and child.process.stdout is not None
+        assert child.process.stdin is not None
+        assert child.process.stdout is not None
         self._in, self._out = child.process.stdin, child.process.stdout
 
     def read(self) -> bytes:

@@ -83,11 +83,11 @@ def test_the_nucleo_and_a_board_folder_of_the_first_release_fly_through_their_ua
 
 def test_a_qemu_that_does_not_start_is_named_with_its_last_words(tmp_path):
     board = Board("odd", tmp_path, {"QEMU_MACHINE": "abacus"})
-    with pytest.raises(LinkError, match="QEMU ended with status 1: .*machine"):
+    with pytest.raises(LinkError, match=r"QEMU ended with status 1: .*machine"):
         emulator.open_uart_link(board, tmp_path / "none.elf")
     with contextlib.closing(emulator.open_link(board, tmp_path / "none.elf")) as link:
         (remote := Remote("sc1", link, timeout_s=60)).greet()
-        with pytest.raises(RunError, match="sc1: QEMU ended with status 1: .*machine"):
+        with pytest.raises(RunError, match=r"sc1: QEMU ended with status 1: .*machine"):
             await_replies([remote])
 
 

@@ -9,6 +9,7 @@ from flockstep.onboard.codec import split
 from flockstep.onboard.frames import Kind
 from flockstep.onboard.node import Node
 from tests.hil.stand_ins import by_frame, on_pty, on_socket
+from tests.release.test_older_board import released_board
 from tests.support import CODEC, changed
 
 
@@ -51,10 +52,12 @@ def test_a_right_board_passes_having_flown_every_law_and_policy_to_some_effect(c
     assert "keep_out_guarded" in {p["event"] for p in packets if p.name == "event"}
 
 
-def test_one_wrong_sign_or_a_missing_packet_fails_and_is_named(capsys):
+def test_one_wrong_sign_and_a_missing_or_cut_packet_fail_and_are_named(capsys):
     def spoil(packet, data):
         if packet.name == "ring" and packet.time_ns == 14 * 10**9:
             return changed(data, height_m=-packet["height_m"])
+        if packet.name == "drag":
+            return data[:-1]
         return b"" if packet.name == "constraint" else data
 
     with on_socket(rewriting(spoil)) as url:
@@ -62,8 +65,16 @@ def test_one_wrong_sign_or_a_missing_packet_fails_and_is_named(capsys):
     out, errors = capsys.readouterr()
     assert "DIFFERS at tick 7, ring.height_m is " in out
     assert "in place of `constraint`" in out
-    assert out.count("same bits") == len(CASES) - 2
-    assert f"differs from this computer in 2 of {len(CASES)} flights" in errors
+    assert "its answer is malformed" in out
+    assert out.count("same bits") == len(CASES) - 3
+    assert f"differs from this computer in 3 of {len(CASES)} flights" in errors
+
+
+def test_a_board_of_an_earlier_release_is_not_compared(capsys):
+    with released_board() as (target, received):
+        assert main(["firmware", "check", target.removeprefix("a=")]) == 2
+    assert "is of an earlier release" in capsys.readouterr().err
+    assert not received
 
 
 @pytest.mark.parametrize(
