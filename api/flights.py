@@ -20,6 +20,7 @@ from flockstep.ground.recording.reader import PacketArray, Recording, Truth
 from flockstep.ground.recording.summarising import summary_of
 from flockstep.hil.laws.law import LawSource, flown_law, load_law, with_law
 from flockstep.hil.targets import open_fleet
+from flockstep.sim.crosslink.keys import CrosslinkKeys
 from flockstep.sim.missions.loading import load_scenario
 from flockstep.sim.scenario.loading import ScenarioSource
 
@@ -60,6 +61,8 @@ def run(
     overwrite: bool = False,
     on: str | Sequence[str] = (),
     law: LawSource | None = None,
+    rejoin: bool = False,
+    crosslink_keys: str | os.PathLike[str] | None = None,
 ) -> Flight:
     """Fly a bundled scenario, a TOML file, or a dict with the same keys.
 
@@ -69,11 +72,16 @@ def run(
 
     `law` is your own law: its folder, or a subclass of `flockstep.laws.Law`. If it raises, so
     does this: a `RunError`, whose cause is the law's exception.
+
+    `rejoin` and `crosslink_keys` are the flags of those names.
     """
     own = None if law is None else load_law(law)
     changes = {**(changes or {}), **({} if seed is None else {"seed": seed})}
     checked = load_scenario(scenario, with_law(own, changes))
     own = flown_law(checked, own)
+    keys = CrosslinkKeys.from_file(
+        checked, None if crosslink_keys is None else Path(crosslink_keys)
+    )
     if out is not None:
         check_output(Path(out), overwrite=overwrite, how="overwrite=True", scenario=scenario)
     cautions = scenario_warnings(checked)
@@ -92,6 +100,8 @@ def run(
             overwrite=overwrite,
             warnings=cautions,
             law=own,
+            keys=keys,
+            rejoin=rejoin,
             on_failure=failures.append,
         )
         if summary.stopped == INTERRUPTED:

@@ -2,12 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Protocol
+from collections.abc import Callable, Mapping
+from typing import Any, Protocol
 
+from flockstep.errors import RunError
 from flockstep.onboard.codec import Traffic
 from flockstep.onboard.core import Cores
 from flockstep.onboard.dictionary import Dictionary, installed_dictionary
+
+
+class Restarted(RunError):
+    """Some flight computers have lost all that they held, and can be configured again.
+
+    In a tick, the others' answers are whole, and theirs are empty.
+    """
+
+    def __init__(self, message: str, causes: Mapping[int, Mapping[str, Any]]) -> None:
+        super().__init__(message)
+        self.causes = causes  # by index: the fields of `rejoin_config` that say why
 
 
 class Fleet(Protocol):

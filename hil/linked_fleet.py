@@ -6,6 +6,7 @@ import functools
 from collections.abc import Callable, Mapping
 
 from flockstep.errors import RunError
+from flockstep.hil.fleet import Restarted
 from flockstep.hil.older_board import REMEDY, Translator, lacking
 from flockstep.hil.remote import Remote, await_replies
 from flockstep.onboard.codec import PacketError, Traffic, installed_codec
@@ -23,6 +24,7 @@ class LinkedFleet:
         self._codec = installed_codec()
         self._housekeeping: list[bytes] = []
         self._ticks = 0
+        self._to_greet: set[int] = set()  # have restarted, and are greeted if they are wanted again
         self._translators = {
             index: Translator(remote.dictionary)
             for index, remote in remotes.items()
@@ -38,6 +40,7 @@ class LinkedFleet:
             return self._cores.exchange(index, packets)
         self._ask(index, packets)
         await_replies([remote])
+        self._raise_restarts()
         answer = self._translated(index, remote.answer().packets)
         try:
             self._codec.decode_all(answer)
@@ -59,16 +62,28 @@ class LinkedFleet:
         for index in self._remotes:
             self._ask(index, inputs.get(row, index))
         await_replies(self._remotes.values())
-        time_ns = int.from_bytes(inputs.get(row, 0)[_TIME_FIELD], signed=True)
         for index in range(inputs.fleet_size):
             if index in self._remotes:
-                packets = self._take_answer(index, time_ns)
+                packets = self._take_answer(index, inputs.get(row, index))
             else:
                 packets = self._cores.exchange(index, inputs.get(row, index))
             outputs.put(row, index, packets)
         self._ticks += 1
+        self._raise_restarts()
+
+    def _raise_restarts(self) -> None:
+        restarts = {
+            n: r.restart for n, r in self._remotes.items() if r.restart and n not in self._to_greet
+        }
+        if restarts:
+            self._to_greet.update(restarts)
+            causes = {index: restart.rejoin_fields for index, restart in restarts.items()}
+            raise Restarted("; ".join(map(str, restarts.values())), causes)
 
     def _ask(self, index: int, packets: bytes) -> None:
+        if index in self._to_greet:
+            self._to_greet.remove(index)
+            self._remotes[index].greet_again()
         if translator := self._translators.get(index):
             packets, max_bytes = (
                 translator.to_board(packets),
@@ -87,8 +102,11 @@ class LinkedFleet:
             f"{self._remotes[index].title} is of an earlier release, which {how}. {REMEDY}"
         )
 
-    def _take_answer(self, index: int, time_ns: int) -> bytes:
+    def _take_answer(self, index: int, asked: bytes) -> bytes:
         remote = self._remotes[index]
+        if remote.restart or not asked:
+            return b""
+        time_ns = int.from_bytes(asked[_TIME_FIELD], signed=True)
         answer = remote.answer()
         encode = functools.partial(
             self._codec.encode, time_ns=time_ns, spacecraft=index, sequence=self._ticks

@@ -3,36 +3,23 @@
 from __future__ import annotations
 
 import time
-from collections import deque
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from flockstep.errors import InputError, RunError
-from flockstep.hil import older_board
-from flockstep.hil.fleet import Fleet
-from flockstep.onboard.codec import Codec, Packet, Traffic, installed_codec
+from flockstep.errors import RunError
+from flockstep.hil.fleet import Fleet, Restarted
+from flockstep.hil.uplinks import Uplink, Uplinker
+from flockstep.onboard.codec import Traffic
+from flockstep.sim.crosslink.keys import CrosslinkKeys
 from flockstep.sim.kernel.arrays import Floats
-from flockstep.sim.missions import commands
-from flockstep.sim.missions.configuration import configuration_packets
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.model import Command
 from flockstep.sim.world import World
 
 _BLOCK_WALL_S = 0.1  # what a crash can lose, and how long a live command can wait
-_PACKETS_PER_UPLINK = 12  # so that an exchange, and its acknowledgements, stay within the limits
-
-
-@dataclass(frozen=True)
-class Uplink:
-    """One exchange of configuration or command packets, just before tick `tick`."""
-
-    tick: int
-    spacecraft: int
-    sent: bytes
-    answer: bytes
 
 
 @dataclass(frozen=True)
@@ -97,66 +84,43 @@ def exchanges_in(step_result: Uplink | Block, index: int) -> list[Exchange]:
     ]
 
 
-def outcomes(uplink: Uplink, codec: Codec) -> list[tuple[Packet, str]]:
-    """Each packet of an uplink, with the reason in its acknowledgement."""
-    acks = deque(packet for packet in codec.decode_all(uplink.answer) if packet.name == "ack")
-    found = []
-    for packet in codec.decode_all(uplink.sent):
-        # A flight computer does not acknowledge a packet that it does not know.
-        is_answered = acks and acks[0]["command_apid"] == codec.dictionary.packets[packet.name].apid
-        found.append((packet, acks.popleft()["reason"] if is_answered else "unanswered"))
-    return found
-
-
 def fly(
     mission: Mission,
     fleet: Fleet,
     *,
     pacer: Pacer | None = None,
     live_commands: Callable[[], Sequence[LiveCommand]] = tuple,
+    keys: CrosslinkKeys | None = None,
+    rejoin: bool = False,
 ) -> Generator[Uplink | Block, None, None]:
     """Configure the fleet and fly the scenario, yielding all that happens in order.
 
     If a tick fails or is interrupted, the ticks before it are still yielded, and then the error is
-    raised.
+    raised. With `rejoin`, a flight computer that restarts by itself is no failure.
     """
-    scenario, world = mission.scenario, World(mission)
-    configurations = [configuration_packets(mission, n) for n in range(mission.fleet_size)]
-    _check_older_boards(mission, fleet, configurations)
-    yield from _configure(mission, fleet, configurations)
+    scenario = mission.scenario
+    keys = keys or CrosslinkKeys(scenario)
+    world, uplinker = World(mission, keys), Uplinker(mission, fleet, keys, rejoin)
+    yield from uplinker.configure_all()
     run_tick = fleet.wire(world.inputs, world.outputs)
     max_rows = world.most_rows
     if pacer is not None:
         run_tick = _paced(run_tick, pacer)
         max_rows = int(min(max_rows, _BLOCK_WALL_S / pacer.period_s))
     tick, wanted_rows = 0, 1
-    # One count runs on from the configuration, and a command has the same for all its addressees.
-    sequence = max(map(len, configurations))
     while tick < scenario.ticks:
+        yield from uplinker.follow_reboots(tick, *world.reboots_at(tick))
         for live in _commands_before(world.commands_due(tick), live_commands, pacer):
-            time_ns = scenario.clock_start_ns + tick * scenario.step_ns
-            each = commands.uplinks(mission, live.command, time_ns=time_ns, sequence=sequence)
-            sequence += max(map(len, each.values()), default=0)
-            uplinks = _send_command(mission, fleet, each, tick)
-            yield from uplinks
+            uplinks = []
+            for uplink in uplinker.command(tick, live.command):
+                uplinks.append(uplink)
+                yield uplink
             live.reply(uplinks)  # last, so that what is acknowledged is already recorded
 
-        began_s = time.perf_counter()
         rows = world.begin_block(tick, wanted_rows)
-        done, failure = _fly_block(world, run_tick, rows)
-        rate_per_s = done / (time.perf_counter() - began_s)
-        wanted_rows = max(1, min(8 * wanted_rows, max_rows, int(rate_per_s * _BLOCK_WALL_S)))
-        yield Block(
-            tick,
-            world.truth_until(done),
-            world.inputs.first(done),
-            world.outputs.first(done),
-            world.acted_on[:done],
-            fleet.housekeeping(),
-        )
-        if failure is not None:
-            raise failure
-        tick += done
+        flying_s = yield from _fly_block(world, fleet, uplinker, run_tick, range(tick, tick + rows))
+        wanted_rows = max(1, min(8 * wanted_rows, max_rows, int(rows / flying_s * _BLOCK_WALL_S)))
+        tick += rows
 
 
 def _paced(run_tick: Callable[[int], None], pacer: Pacer) -> Callable[[int], None]:
@@ -182,75 +146,63 @@ def _commands_before(
 
 
 def _fly_block(
-    world: World, run_tick: Callable[[int], None], rows: int
+    world: World, fleet: Fleet, uplinker: Uplinker, run_tick: Callable[[int], None], ticks: range
+) -> Generator[Uplink | Block, None, float]:
+    """In one piece, unless a flight computer restarts. Returns the time that the ticks took."""
+    start, flying_s = 0, 0.0
+    while start < len(ticks):
+        if start:
+            yield from uplinker.follow_reboots(ticks[start], *world.reboots_at(ticks[start]))
+        began_s = time.perf_counter()
+        stop, failure = _fly_rows(world, run_tick, range(start, len(ticks)))
+        restart = failure if isinstance(failure, Restarted) else None
+        if restart and uplinker.rejoins:
+            stop, failure = _finish_row_without(world, stop, restart.causes)
+        flying_s += time.perf_counter() - began_s
+        outputs = world.outputs.between(start, stop)
+        uplinker.note_telemetry(outputs)
+        yield Block(
+            ticks.start + start,
+            world.truth_until(stop)[start:],
+            world.inputs.between(start, stop),
+            outputs,
+            world.acted_on[start:stop],
+            fleet.housekeeping(),
+        )
+        if restart:
+            uplinker.note_restart(restart)
+        if failure is not None:
+            raise failure
+        start = stop
+    return flying_s
+
+
+def _fly_rows(
+    world: World, run_tick: Callable[[int], None], rows: range
 ) -> tuple[int, BaseException | None]:
-    row = 0
+    """Returns the row at which it stopped, and why if that was early."""
+    row = rows.start
     sense, act = world.sense, world.act
     try:
-        for row in range(rows):
+        for row in rows:
             sense(row)
             run_tick(row)
             act(row)
     except (RunError, KeyboardInterrupt) as failure:
         return row, failure
-    return rows, None
+    return rows.stop, None
 
 
-def _exchange(fleet: Fleet, tick: int, index: int, packets: Sequence[bytes]) -> Iterator[Uplink]:
-    for first in range(0, len(packets), _PACKETS_PER_UPLINK):
-        sent = b"".join(packets[first : first + _PACKETS_PER_UPLINK])
-        yield Uplink(tick, index, sent, fleet.exchange(index, sent))
-
-
-def _check_older_boards(mission: Mission, fleet: Fleet, configurations: list[list[bytes]]) -> None:
-    for index, name in enumerate(mission.scenario.names):
-        if (older := fleet.dictionary_of(index)) is installed_codec().dictionary:
-            continue
-        packets = [*configurations[index]]
-        for command in mission.scenario.command:
-            packets += commands.uplinks(mission, command).get(index, ())
-        if lacks := dict.fromkeys(older_board.lacking(b"".join(packets), older)):
-            raise InputError(
-                f"{name}'s flight computer is of an earlier release, which lacks what this "
-                f"scenario needs: {', '.join(lacks)}. {older_board.REMEDY}"
-            )
-
-
-def _configure(
-    mission: Mission, fleet: Fleet, configurations: list[list[bytes]]
-) -> Iterator[Uplink]:
-    for index, name in enumerate(mission.scenario.names):
-        known = fleet.dictionary_of(index)
-        packets = [one for one in configurations[index] if not older_board.is_left_out(one, known)]
-        for uplink in _exchange(fleet, 0, index, packets):
-            yield uplink
-            for packet, reason in outcomes(uplink, installed_codec()):
-                if reason == "failed_self_test":
-                    raise InputError(
-                        f"{name}'s flight computer failed its self-test: its arithmetic is not "
-                        "that of other builds. Compile the core with the flags that flockstep.h "
-                        "names, and without -ffast-math"
-                    )
-                if reason != "accepted":
-                    raise InputError(
-                        f"{name}'s flight computer refused the `{packet.name}` packet of law "
-                        f"{mission.scenario.control.law}: {reason.replace('_', ' ')}"
-                    )
-
-
-def _send_command(
-    mission: Mission, fleet: Fleet, each: dict[int, list[bytes]], tick: int
-) -> list[Uplink]:
-    uplinks = [
-        one for index, packets in each.items() for one in _exchange(fleet, tick, index, packets)
-    ]
-    for uplink in uplinks:
-        note_uplink(mission, uplink, installed_codec())
-    return uplinks
-
-
-def note_uplink(mission: Mission, uplink: Uplink, codec: Codec) -> None:
-    """Tell the mission of the commands that were accepted, since they may move its goal."""
-    for packet, reason in outcomes(uplink, codec):
-        if reason == "accepted" and codec.dictionary.packets[packet.name].role == "command":
-            mission.note_accepted(uplink.tick * (mission.scenario.step_ns / 1e9), packet)
+def _finish_row_without(
+    world: World, row: int, restarted: Collection[int]
+) -> tuple[int, BaseException | None]:
+    """They never took their inputs, so those are not recorded. A replay then skips them too."""
+    inputs = world.inputs
+    sent = [inputs.get(row, index) for index in range(inputs.fleet_size)]
+    for index, packets in enumerate(sent):
+        inputs.put(row, index, b"" if index in restarted else packets)
+    try:
+        world.act(row)
+    except RunError as failure:
+        return row, failure
+    return row + 1, None

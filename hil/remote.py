@@ -43,6 +43,24 @@ class Answer(NamedTuple):
         return cls(took_ns, stack_bytes, bad_frames, payload[frames.HEALTH.size :])
 
 
+class Restart(NamedTuple):
+    """A flight computer's reply that it does not know the bench."""
+
+    title: str
+    start: bytes
+
+    def __str__(self) -> str:
+        return (
+            f"{self.title}: it has restarted, or another bench has taken it. "
+            f"It was last started by {_describe_start(self.start)}"
+        )
+
+    @property
+    def rejoin_fields(self) -> dict[str, int]:
+        cause, address, _ = frames.START.unpack_from(self.start)
+        return {"cause": cause if cause in _CAUSES else 0, "fault_address": address}
+
+
 class Remote:
     """A flight computer beyond a link. It has one request at a time, sent until it is answered."""
 
@@ -56,7 +74,9 @@ class Remote:
         # A random start, so that nothing left over from another run can pass for a reply.
         self._sequence = secrets.randbits(32)
         self._request = self._reply = b""
+        self._identity: tuple[int, ...] = ()
         self._awaited = Kind.WELCOME
+        self.restart: Restart | None = None  # in place of an answer, until it is greeted again
         self._was_repeated = False
         self._asked_at_s = self._allowed_s = self._patience_s = self._slow_round_trip_s = 0.0
 
@@ -64,7 +84,7 @@ class Remote:
         return self.link.fileno()
 
     def greet(self) -> None:
-        self._awaited = Kind.WELCOME
+        self._awaited, self.restart = Kind.WELCOME, None
         hello = frames.HELLO.pack(frames.VERSION, self.dictionary.hash)
         self._ask(Kind.HELLO, hello, self._timeout_s + self.link.start_up_s)
 
@@ -78,7 +98,7 @@ class Remote:
 
     def check_welcome(self, warn: Callable[[str], None], law_build: int | None = None) -> None:
         """`law_build` is the build that it must run, to hold a user's law."""
-        version, dictionary_hash, build = frames.WELCOME.unpack_from(self._reply)
+        version, dictionary_hash, build = self._identity = frames.WELCOME.unpack_from(self._reply)
         start = self._reply[frames.WELCOME.size :]
         name = _printable(start[frames.START.size :])
         if version != frames.VERSION:
@@ -104,6 +124,13 @@ class Remote:
             warn(f"{self.title} was last started by {_describe_start(start)}")
         self.retries = self.bad_frames = 0  # boot noise and lost hellos are no trouble
         self._slow_round_trip_s = 0.0
+
+    def greet_again(self) -> None:
+        """After a restart. It must still be the flight computer that the run began with."""
+        self.greet()
+        await_replies([self])
+        if frames.WELCOME.unpack_from(self._reply) != self._identity:
+            raise self._lost("it has restarted as another build")
 
     def ask(self, packets: bytes) -> None:
         self._awaited = Kind.ANSWER
@@ -159,10 +186,8 @@ class Remote:
             case (Kind.REFUSAL, _, reason):
                 raise InputError(f"{self.title} refuses: {_printable(reason)}")
             case (Kind.STRANGER, _, start) if len(start) >= frames.START.size:
-                raise self._lost(
-                    "it has restarted, or another bench has taken it. "
-                    f"It was last started by {_describe_start(start)}"
-                )
+                self.restart = Restart(self.title, start)
+                return self._awaited == Kind.ANSWER
             case (self._awaited, _, payload) if self._fits(len(payload)):
                 self._reply = payload
                 return True

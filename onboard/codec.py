@@ -210,6 +210,11 @@ class Traffic:
         edges = self.edges[: ticks * self.fleet_size + 1]
         return Traffic(self.fleet_size, self.data[: edges[-1]], edges)
 
+    def between(self, start: int, stop: int) -> Traffic:
+        """A view of some ticks."""
+        edges = self.edges[start * self.fleet_size : stop * self.fleet_size + 1]
+        return Traffic(self.fleet_size, self.data[edges[0] : edges[-1]], edges - edges[0])
+
     def get(self, tick: int, spacecraft: int) -> bytes:
         row = tick * self.fleet_size + spacecraft
         return self.data[self.edges[row] : self.edges[row + 1]].tobytes()

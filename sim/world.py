@@ -14,6 +14,7 @@ from flockstep.onboard.codec import Traffic
 from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim._kernel import ffi, lib
 from flockstep.sim.crosslink.channel import Crosslink
+from flockstep.sim.crosslink.keys import CrosslinkKeys
 from flockstep.sim.kernel.arrays import pointer
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.faults import timed_faults
@@ -31,7 +32,7 @@ class World:
     nothing in it. For each tick: `sense`, then fill `outputs` from `inputs`, then `act`.
     """
 
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: Mission, keys: CrosslinkKeys | None = None) -> None:
         self.scenario = scenario = mission.scenario
         dictionary, size = installed_dictionary(), mission.fleet_size
         self.most_rows = rows = min(_BLOCK_ROWS // size, scenario.ticks)
@@ -55,7 +56,10 @@ class World:
         self._io = ffi.new("packet_io *")
         self._dynamics = Dynamics(scenario, start, rows)
         self._sensors = Sensors(mission, self._faults, self._io, start)
-        self._crosslink = Crosslink(mission, self._faults, self._io, rows)
+        keys = keys or CrosslinkKeys(scenario)
+        self._crosslink = Crosslink(mission, self._faults, keys, self._io, rows)
+        self._is_down = np.zeros(size, bool)
+        self._io.is_down = pointer(self._is_down)
         self._sequences = np.zeros((size, dictionary.constants["sequence_slots"]), np.uint16)
         self.truth = self._dynamics.truth
         self.truth_until = self._dynamics.truth_until
@@ -73,12 +77,27 @@ class World:
     def commands_due(self, tick: int) -> list[Command]:
         return self._commands.get(tick, [])
 
+    def reboots_at(self, tick: int) -> tuple[list[int], list[int]]:
+        """Those whose reboot begins at this tick, and those that are still down from before."""
+        begun: list[int] = []
+        down: list[int] = []
+        for timed in self._faults:
+            if (
+                timed.fault.kind == "reboot"
+                and timed.spacecraft is not None
+                and tick in timed.ticks
+            ):
+                (begun if tick == timed.ticks.start else down).append(timed.spacecraft)
+        return begun, down
+
     def begin_block(self, first_tick: int, wanted_rows: int) -> int:
         """Go on from where the last block ended. Returns how many ticks this one has."""
         end = self._block_ends[bisect.bisect_right(self._block_ends, first_tick)]
         rows = min(wanted_rows, self.most_rows, end - first_tick)
         active = [timed for timed in self._faults if first_tick in timed.ticks]
         self._first_tick = first_tick
+        rebooting = {timed.spacecraft for timed in active if timed.fault.kind == "reboot"}
+        self._is_down[:] = [index in rebooting for index in range(len(self._is_down))]
         self._dynamics.begin_block(first_tick, rows, active)
         self._sensors.begin_block(rows, active)
         self._crosslink.begin_block(rows, active)

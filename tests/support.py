@@ -13,8 +13,9 @@ from flockstep.ground.flight.runner import fly, scenario_warnings
 from flockstep.hil.fleet import InProcessFleet
 from flockstep.onboard.codec import installed_codec, split
 from flockstep.onboard.core import FlightComputer
+from flockstep.sim.crosslink.keys import CrosslinkKeys
 from flockstep.sim.missions import mission_for
-from flockstep.sim.missions.configuration import configuration_packets
+from flockstep.sim.missions.configuration import configuration_values, encoded
 from flockstep.sim.missions.loading import load_scenario
 
 ROOT = Path(__file__).parent.parent
@@ -144,3 +145,9 @@ def changed(packet, **fields):
 
 def warnings_of(source, changes=None):
     return " ".join(scenario_warnings(load_scenario(source, changes)))
+
+
+def configuration_packets(mission, index):
+    keys = CrosslinkKeys(mission.scenario).configuration(index)
+    values = configuration_values(mission, index, keys)
+    return encoded(values, index, mission.scenario.clock_start_ns)

@@ -22,6 +22,7 @@ typedef struct {
     fs_configure_packet config;
     fs_navigation_config_packet navigation;
     fs_guard_config_packet guard;
+    fs_rejoin_config_packet rejoin; /* zeros until a reboot */
     fs_member_packet members[FS_MAX_SPACECRAFT];
 } fs_setup;
 

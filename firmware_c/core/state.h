@@ -3,6 +3,7 @@
 #define FS_STATE_H
 
 #include "actuation/commanded_burn.h"
+#include "crosslink/authentication.h"
 #include "law.h"
 #include "safety/guard.h"
 
@@ -37,12 +38,14 @@ typedef struct {
     bool has_thruster;
     bool has_navigation;
     bool has_guard;
+    bool has_rejoin;
     uint32_t member_mask;
 } fs_received;
 
 typedef struct {
     fs_received received;
     fs_setup setup;
+    fs_keyring keyring;
     fs_thruster thruster;
     fs_vehicle vehicle;
     fs_reporter reporter;

@@ -133,6 +133,7 @@ static void report(fs_core *core, const fs_tick *tick, const fs_law_inputs *in,
     out->broadcast.can_thrust =
         !core->thruster.health.has_failed &&
         (run->mode == FS_MODE_CONTROLLING || run->mode == FS_MODE_NO_NAVIGATION);
+    const size_t untagged_length = output->length;
     fs_write_broadcast(output, &out->broadcast);
     if (out->has_twin) {
         fs_write_twin_broadcast(output, &out->twin);
@@ -141,6 +142,7 @@ static void report(fs_core *core, const fs_tick *tick, const fs_law_inputs *in,
         fs_broadcast_state(output, &in->readings->fix.inertial, &run->outcome.fired,
                            core->thruster.delta_v_m_s);
     }
+    fs_write_tags(&core->keyring, output, untagged_length);
     const fs_status_packet status = {
         .mode = (uint8_t)run->mode,
         .heard_mask = run->neighbours.heard_mask,

@@ -12,11 +12,14 @@ from flockstep.ground.campaign.variations import log_uniform
 from flockstep.sim.missions import mission_for
 from flockstep.sim.scenario.model import FailureKind, LieKind, Scenario
 
-KINDS: tuple[str, ...] = (*get_args(LieKind), *get_args(FailureKind))
+KINDS: tuple[str, ...] = (*get_args(LieKind), *get_args(FailureKind), "impersonate")
+# The others must be named, so that a seed draws the faults that it always has.
+DEFAULT_KINDS = tuple(kind for kind in KINDS if kind not in ("reboot", "impersonate"))
 
 _LIE_SIZES = (1.0, 1e5)  # from within the noise to far outside any formation
 _WILD_SIZES_M = (10.0, 1e5)
 _REPLAY_AGES_TICKS = (2, 200)
+_MAX_FALSE_NAMES = 5  # there is room for these beside 32 spacecraft
 _MIN_TICKS = 4
 _CHANCE_FROM_START = 0.2
 _CHANCE_FOR_GOOD = 1 / 3
@@ -59,7 +62,9 @@ def _draw_ticks(kind: str, ticks: int, random: np.random.Generator) -> range:
     last = max(1, ticks // 2) if kind == "partition" else ticks
     start = 0 if random.random() < _CHANCE_FROM_START else int(random.integers(last))
     length = round(log_uniform(random, _MIN_TICKS, max(_MIN_TICKS, ticks / 2)))
-    is_for_good = kind == "tank-empty" or (kind != "reset" and random.random() < _CHANCE_FOR_GOOD)
+    is_for_good = kind == "tank-empty" or (
+        kind not in ("reset", "reboot") and random.random() < _CHANCE_FOR_GOOD
+    )
     return range(start, last if is_for_good else min(start + length, last))
 
 
@@ -82,7 +87,11 @@ def _fault(
     fault: dict[str, Any] = {"kind": kind, **who, "start_s": episode.ticks.start * step_s}
     if episode.ticks.stop < scenario.ticks:
         fault["end_s"] = episode.ticks.stop * step_s
-    if kind in get_args(LieKind) and kind != "non-finite":
+    if kind == "impersonate":
+        others = [name for name in scenario.names if name not in episode.victims]
+        count = random.integers(1, min(len(others), _MAX_FALSE_NAMES), endpoint=True)
+        fault["group"] = [others[n] for n in sorted(random.permutation(len(others))[:count])]
+    if kind in (*get_args(LieKind), "impersonate") and kind != "non-finite":
         keys = mission_for(scenario).broadcast_keys
         size = log_uniform(random, *_LIE_SIZES)
         chosen = random.permutation(len(keys))[: random.integers(1, len(keys), endpoint=True)]

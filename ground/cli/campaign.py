@@ -49,7 +49,11 @@ def register(commands: cli.Commands) -> None:
         action="store_true",
         help="replace the scenario's faults by random ones, on at most F spacecraft at once",
     )
-    add("--fault-kinds", metavar="KIND,...", help="random faults of only these kinds")
+    add(
+        "--fault-kinds",
+        metavar="KIND,...",
+        help="random faults of only these kinds; reboot and impersonate are drawn only if named",
+    )
     add("--out", type=Path, metavar="DIR", help="the results' folder (default: NAME-campaign)")
     add("--force", action="store_true", help="start afresh, and replace the results there")
     add("--json", action="store_true", help="print the results as JSON")
@@ -92,7 +96,7 @@ def _count(text: str) -> int:
 def _plan(options: argparse.Namespace, law: UserLaw | None) -> Plan:
     from flockstep.ground.campaign.origin import Origin, needs_origin
     from flockstep.ground.campaign.plan import Plan
-    from flockstep.ground.campaign.random_faults import KINDS
+    from flockstep.ground.campaign.random_faults import DEFAULT_KINDS, KINDS
     from flockstep.ground.campaign.variations import parse_dispersion, parse_sweep
     from flockstep.hil.laws.law import with_law
     from flockstep.sim.missions.loading import load_scenario
@@ -100,7 +104,7 @@ def _plan(options: argparse.Namespace, law: UserLaw | None) -> Plan:
     from flockstep.sim.scenario.overrides import assign, parse_assignment
     from flockstep.sim.scenario.validation import choose
 
-    kinds = KINDS if options.random_faults else ()
+    kinds = DEFAULT_KINDS if options.random_faults else ()
     if options.fault_kinds is not None:
         named = {choose("--fault-kinds", k, KINDS, "kind") for k in options.fault_kinds.split(",")}
         kinds = tuple(kind for kind in KINDS if kind in named)

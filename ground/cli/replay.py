@@ -21,6 +21,9 @@ def register(commands: cli.Commands) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="the recording")
     _law.add_argument(parser, "run your own law again too (default: fly its recorded guidance)")
     _links.add_arguments(parser)
+    parser.add_argument(
+        "--crosslink-keys", type=Path, metavar="FILE", help="the secret that it was flown with"
+    )
     parser.add_argument("--json", action="store_true", help="print the outcome as JSON")
     parser.set_defaults(execute=execute)
 
@@ -32,10 +35,12 @@ def execute(options: argparse.Namespace) -> int:
     from flockstep.ground.recording.reader import Recording
     from flockstep.ground.recording.replay import check_law, dictionary_mismatch, replay
     from flockstep.onboard.core import build_id
+    from flockstep.sim.crosslink.keys import CrosslinkKeys
 
     recording = Recording(options.file)
     if law := _law.load(options):
         check_law(recording, law.data)
+    keys = CrosslinkKeys.from_file(recording.scenario, options.crosslink_keys)
     mismatches = list(filter(None, [dictionary_mismatch(recording)]))
     for warning in mismatches:
         cli.warn(warning)
@@ -44,7 +49,12 @@ def execute(options: argparse.Namespace) -> int:
         tqdm(total=recording.log.ticks, unit=" ticks", leave=False, disable=None) as bar,
     ):
         outcome = replay(
-            recording, fleet, bar.update, has_law=law is not None, on_failure=_law.show_traceback
+            recording,
+            fleet,
+            bar.update,
+            has_law=law is not None,
+            keys=keys,
+            on_failure=_law.show_traceback,
         )
     for warning in recording.warnings:
         cli.warn(f"{options.file}: {warning}")

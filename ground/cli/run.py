@@ -46,6 +46,18 @@ def register(commands: cli.Commands) -> None:
     _law.add_argument(parser, "fly your own law, in place of the scenario's")
     _links.add_arguments(parser)
     parser.add_argument(
+        "--rejoin",
+        action="store_true",
+        help="if a board or node restarts, configure it again and fly on (default: stop)",
+    )
+    parser.add_argument(
+        "--crosslink-keys",
+        type=Path,
+        metavar="FILE",
+        help="the secret of an authenticated crosslink, which is never recorded (default: test "
+        "keys, from the seed)",
+    )
+    parser.add_argument(
         "--realtime",
         nargs="?",
         type=_pace,
@@ -71,6 +83,7 @@ def execute(options: argparse.Namespace) -> int:
     from flockstep.ground.flight import runner as flight
     from flockstep.ground.flight.summary_text import describe, troubles
     from flockstep.hil.laws.law import flown_law, with_law
+    from flockstep.sim.crosslink.keys import CrosslinkKeys
     from flockstep.sim.missions.loading import load_scenario
     from flockstep.sim.missions.user import dictionary_with
     from flockstep.sim.scenario.overrides import parse_assignment
@@ -83,6 +96,7 @@ def execute(options: argparse.Namespace) -> int:
     law = _law.load(options)
     scenario = load_scenario(options.scenario, with_law(law, changes))
     law = flown_law(scenario, law)
+    keys = CrosslinkKeys.from_file(scenario, options.crosslink_keys)
     out = _recording_path(options, scenario.name)
     warnings = flight.scenario_warnings(scenario)
     for warning in warnings:
@@ -103,6 +117,8 @@ def execute(options: argparse.Namespace) -> int:
             pacer=clock,
             live_commands=live_commands,
             law=law,
+            keys=keys,
+            rejoin=options.rejoin,
             on_failure=_law.show_traceback,
         )
 
@@ -155,7 +171,8 @@ def _recording_path(options: argparse.Namespace, name: str) -> Path:
 def _progress_bar(stack: contextlib.ExitStack, ticks: int) -> Watcher:
     from tqdm import tqdm
 
-    from flockstep.hil.lockstep import Block, Uplink
+    from flockstep.hil.lockstep import Block
+    from flockstep.hil.uplinks import Uplink
 
     bar = stack.enter_context(tqdm(total=ticks, unit=" ticks", leave=False))
 

@@ -36,6 +36,7 @@ _CAUSES = {
     "command_rejected": "reason",
     "burn_aborted": "reason",
     "guidance_invalid": "guidance_part",
+    "rebooted": "reboot_cause",
 }
 _ABOUT_THE_VALUE = re.compile(r"\s*The value is .*?(\.(?=\s)|\.?$)")
 

@@ -18,8 +18,10 @@ from flockstep.hil import lockstep
 from flockstep.hil.fleet import Fleet
 from flockstep.hil.laws.law import UserLaw
 from flockstep.hil.laws.measuring import Measuring
-from flockstep.hil.lockstep import Block, LiveCommand, Pacer, Uplink
+from flockstep.hil.lockstep import Block, LiveCommand, Pacer
+from flockstep.hil.uplinks import Uplink
 from flockstep.onboard.codec import Codec
+from flockstep.sim.crosslink.keys import CrosslinkKeys
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.cautions import cautions
 from flockstep.sim.missions.graph import consensus_warnings
@@ -56,6 +58,8 @@ def fly(
     pacer: Pacer | None = None,
     live_commands: Callable[[], Sequence[LiveCommand]] = tuple,
     law: UserLaw | None = None,
+    keys: CrosslinkKeys | None = None,
+    rejoin: bool = False,
     on_failure: Callable[[RunError], None] = lambda error: None,
 ) -> Summary:
     """Fly a checked scenario. Once the first tick has begun, a failure or a Ctrl-C gives a summary
@@ -69,7 +73,9 @@ def fly(
     if isinstance(mission, UserMission) and mission.law.measures:
         assert law is not None
         measuring = Measuring(mission, law)
-    step_results = lockstep.fly(mission, fleet, pacer=pacer, live_commands=live_commands)
+    step_results = lockstep.fly(
+        mission, fleet, pacer=pacer, live_commands=live_commands, keys=keys, rejoin=rejoin
+    )
     # The file is made only when the configuration has been accepted, so a refusal leaves none.
     opening = [next(step_results)]
     while isinstance(opening[-1], Uplink):

@@ -18,7 +18,8 @@ import zmq
 from flockstep.errors import InputError
 from flockstep.ground.live import registry
 from flockstep.ground.recording import layout
-from flockstep.hil.lockstep import Block, LiveCommand, Uplink, outcomes
+from flockstep.hil.lockstep import Block, LiveCommand
+from flockstep.hil.uplinks import Uplink, outcomes
 from flockstep.onboard.codec import installed_codec
 from flockstep.onboard.core import gather_packets
 from flockstep.sim.missions import commands, mission_for

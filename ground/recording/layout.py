@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flockstep.hil.lockstep import Uplink
+from flockstep.hil.uplinks import Uplink
 from flockstep.onboard.codec import Traffic
 from flockstep.sim.kernel.arrays import Floats
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,12 +18,13 @@ from flockstep.ground.recording.messages import Gap
 from flockstep.ground.recording.reader import Recording
 from flockstep.hil.fleet import Fleet
 from flockstep.hil.laws.fleet import guidance_in
-from flockstep.hil.lockstep import Uplink
 from flockstep.hil.older_board import REMEDY
+from flockstep.hil.uplinks import Uplink
 from flockstep.onboard.codec import Codec, PacketError, Traffic, split
 from flockstep.onboard.compatibility import breaks, spoken_dictionary
 from flockstep.onboard.dictionary import Dictionary, installed_dictionary
 from flockstep.onboard.narrowing import Narrowing
+from flockstep.sim.crosslink.keys import CrosslinkKeys
 from flockstep.sim.missions.user import dictionary_with
 from flockstep.sim.scenario.law_data import LawData
 
@@ -108,6 +109,7 @@ def replay(
     progress: Callable[[int], object] = lambda ticks: None,
     *,
     has_law: bool = False,
+    keys: CrosslinkKeys | None = None,
     on_failure: Callable[[RunError], None] = lambda error: None,
 ) -> Outcome:
     """Into unconfigured flight computers, up to the first difference or gap.
@@ -115,11 +117,12 @@ def replay(
     Unless the fleet `has_law`, a user's law does not run: its recorded guidance is flown.
     """
     replayer = _Replayer(recording, fleet, has_law)
+    keys = keys or CrosslinkKeys(recording.scenario)
     outcome = replayer.outcome
     try:
         for exchange in _exchanges(recording):
             if isinstance(exchange, Uplink):
-                replayer.send(exchange)
+                replayer.send(replace(exchange, sent=keys.restored(exchange.sent)))
             else:
                 replayer.fly(*exchange, progress)
             if outcome.difference:
@@ -206,13 +209,13 @@ class _Replayer:
         self._check_length(int(np.diff(inputs.edges).max(initial=0)))
         self._run_tick = self._run_tick or self._fleet.wire(self._inputs, self._outputs)
         for first in range(0, inputs.ticks, _TICKS_AT_ONCE):
-            given = _some_ticks(inputs, first)
+            given = inputs.between(first, first + _TICKS_AT_ONCE)
             self._inputs.edges[: len(given.edges)] = given.edges
             self._inputs.data[: len(given.data)] = given.data
             done, failure = _run_ticks(self._run_tick, given.ticks)
             self._fleet.housekeeping()  # not compared, but it must not pile up
             replayed = self._replayed.of_traffic(self._outputs.first(done))
-            self._compare(_some_ticks(recorded, first).first(done), replayed)
+            self._compare(recorded.between(first, first + done), replayed)
             if self.outcome.difference:
                 return
             if failure:
@@ -270,12 +273,6 @@ def _with_guidance(inputs: Traffic, outputs: Traffic) -> Traffic:
     for row in itertools.product(range(inputs.ticks), range(size)):
         guided.put(*row, inputs.get(*row) + guidance_in(outputs.get(*row)))
     return guided.first(inputs.ticks)
-
-
-def _some_ticks(traffic: Traffic, first: int) -> Traffic:
-    size = traffic.fleet_size
-    edges = traffic.edges[first * size : (first + _TICKS_AT_ONCE) * size + 1]
-    return Traffic(size, traffic.data[edges[0] : edges[-1]], edges - edges[0])
 
 
 def first_difference(

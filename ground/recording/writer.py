@@ -21,7 +21,8 @@ from flockstep import __version__
 from flockstep.errors import InputError, RunError
 from flockstep.ground.recording import framing, layout
 from flockstep.ground.recording.header import header_pairs
-from flockstep.hil.lockstep import Block, Uplink
+from flockstep.hil.lockstep import Block
+from flockstep.hil.uplinks import Uplink
 from flockstep.onboard.dictionary import Dictionary
 from flockstep.sim.scenario.model import Scenario
 

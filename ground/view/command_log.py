@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from flockstep.ground.live.catalogue import command_name, is_later_part
 from flockstep.ground.view.buckets import Json
-from flockstep.hil.lockstep import Uplink, note_uplink, outcomes
+from flockstep.hil.uplinks import Uplink, note_uplink, outcomes
 from flockstep.onboard.codec import SEQUENCE_MASK, Codec, Packet
 from flockstep.sim.missions.mission import Mission
 

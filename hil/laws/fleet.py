@@ -87,9 +87,11 @@ class GuidedFleet:
             for n in range(size):
                 guidance = b"" if n in self._holding_law else guidance_in(outputs.get(row, n))
                 guided.put(0, n, inputs.get(row, n) + guidance)
-            run_linked(0)
-            for n in range(size):
-                outputs.put(row, n, answers.get(0, n))
+            try:
+                run_linked(0)
+            finally:  # if one has restarted, the flight may go on with the others' answers
+                for n in range(size):
+                    outputs.put(row, n, answers.get(0, n))
 
         return tick
 

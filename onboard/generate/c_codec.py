@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from flockstep.onboard.dictionary import HEADER_BYTES, Dictionary, Field, PacketType
 
 BANNER = "/* Generated from onboard/dictionary.toml by `make generate`. Do not edit. */"
+_UPLINK_ROLES = ("configuration", "command")
 _C_TYPES = {
     "u8": "uint8_t",
     "u16": "uint16_t",
@@ -226,14 +227,21 @@ def _reading(field: Field, packet: PacketType) -> str:
     return f"packet->length > {size_without}u ? {reading} : {default}"
 
 
+def _read_and_check(field: Field, packet: PacketType, dictionary: Dictionary) -> list[str]:
+    """A float of an uplink is read by a call, which takes a third of the flash and more time."""
+    if packet.role in _UPLINK_ROLES and field.type.startswith("f") and not field.is_gained:
+        low = "-FS_NO_BOUND" if field.min is None else repr(float(field.min))
+        high = "FS_NO_BOUND" if field.max is None else repr(float(field.max))
+        arguments = f"&bytes[{{at}}], {low}, {high}, &out->{{value}}"
+        return [f"valid = fs_get_{field.type}_within({arguments}) && valid;"]
+    return [
+        f"out->{{value}} = {_reading(field, packet)};",
+        *(f"valid = valid && {check};" for check in _checks(field, dictionary)),
+    ]
+
+
 def _reader(packet: PacketType, dictionary: Dictionary) -> Iterator[str]:
-    statements = {
-        field.name: [
-            f"out->{{value}} = {_reading(field, packet)};",
-            *(f"valid = valid && {check};" for check in _checks(field, dictionary)),
-        ]
-        for field in packet.fields
-    }
+    statements = {f.name: _read_and_check(f, packet, dictionary) for f in packet.fields}
     yield _read_signature(packet) + " {"
     yield "    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */"
     yield "    bool valid = true;"

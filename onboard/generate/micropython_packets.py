@@ -10,7 +10,7 @@ from flockstep.onboard.generate.c_codec import identifier
 
 _READ = (
     *("configure", "thruster_config", "member", "mean_element_config"),
-    *("navigation_config", "guard_config", "altitude_floor", "steering_config"),
+    *("navigation_config", "guard_config", "altitude_floor", "steering_config", "rejoin_config"),
     *("set_slot", "set_weight", "set_tolerated_faults", "set_gain", "exclude"),
     *("fix", "prior_reading", "broadcast"),
 )
@@ -27,6 +27,7 @@ _BARE = (
     "station_config",
     "attitude_config",
     "nozzle_config",
+    "crosslink_key",
     "twin_broadcast",
 )
 _ENUMS = ("policy", "slot_kind", "mode", "reason", "event")

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import itertools
 from collections import deque
 from collections.abc import Sequence
 from typing import Any, get_args
 
 import numpy as np
 
+from flockstep.onboard.codec import installed_codec
 from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim._kernel import lib
+from flockstep.sim.crosslink.keys import CrosslinkKeys, tag
 from flockstep.sim.crosslink.liars import Liar
 from flockstep.sim.kernel.arrays import pointer
 from flockstep.sim.missions.graph import hearing
@@ -18,39 +21,50 @@ from flockstep.sim.scenario.faults import TimedFault
 from flockstep.sim.scenario.model import LieKind
 from flockstep.sim.scenario.randomness import stream
 
-_CARRIED = ("broadcast", "state_broadcast", "twin_broadcast")
+_CARRIED = ("broadcast", "twin_broadcast", "state_broadcast", "broadcast_tag")  # a slot's order
+_EDGES = np.cumsum([0, *(installed_dictionary().packets[n].size_bytes for n in _CARRIED)]).tolist()
 _REPLAY_AGE_TICKS = 20
+Bytes = np.ndarray[Any, np.dtype[np.uint8]]
 
 
 class Crosslink:
     """Fills the crosslink's part of the kernel's packet input and output."""
 
-    def __init__(self, mission: Mission, faults: Sequence[TimedFault], io: Any, rows: int) -> None:
+    def __init__(
+        self,
+        mission: Mission,
+        faults: Sequence[TimedFault],
+        keys: CrosslinkKeys,
+        io: Any,
+        rows: int,
+    ) -> None:
         self._scenario = scenario = mission.scenario
         self._io = io
         size, delay = mission.fleet_size, scenario.delay_ticks
-        packets = installed_dictionary().packets
-        packet_bytes = sum(packets[name].size_bytes for name in _CARRIED)
         self._payload = mission.payload
+        self._keys = keys if scenario.crosslink.authenticated else None
         self._graph = hearing(scenario)
         self._loss = stream(scenario.seed, "loss") if scenario.crosslink.loss else None
+        self._liars, transmitters = _liars_and_transmitters(mission, faults)
+        self._transmitters = np.array(transmitters, np.uint8)
+        lanes = len(transmitters)
         self._hears = np.zeros((rows, size, size), bool)
-        self._in_flight = np.zeros((delay, size, packet_bytes), np.uint8)
-        self._is_forged = np.zeros((delay, size), bool)
-        self._forged = np.zeros((delay, size, size, packet_bytes), np.uint8)
+        self._in_flight = np.zeros((delay, lanes, _EDGES[-1]), np.uint8)
+        self._is_addressed = np.zeros((delay, lanes), bool)
+        self._addressed = np.zeros((delay, lanes, size, _EDGES[-1]), np.uint8)
         self._said_m = np.zeros((size, 6))
-        io.delay_ticks = delay
+        io.lanes, io.delay_ticks = lanes, delay
+        io.is_authenticated = scenario.crosslink.authenticated
+        io.transmitter = pointer(self._transmitters)
         io.hears = pointer(self._hears)
         io.in_flight = pointer(self._in_flight)
-        io.is_forged = pointer(self._is_forged)
-        io.forged = pointer(self._forged)
+        io.is_addressed = pointer(self._is_addressed)
+        io.addressed = pointer(self._addressed)
         io.said_m = pointer(self._said_m)
 
-        lies = [timed for timed in faults if timed.fault.kind in get_args(LieKind)]
-        self._liars = {timed.number: Liar(mission, timed) for timed in lies}
         self._lying: list[tuple[Liar, Any]] = []
         self._replays = [
-            (timed, deque[bytes](maxlen=1 + self._replay_age_ticks(timed)))
+            (timed, deque[Bytes](maxlen=1 + self._replay_age_ticks(timed)))
             for timed in faults
             if timed.fault.kind == "replay"
         ]
@@ -71,7 +85,7 @@ class Crosslink:
         hears[:] = graph
         if self._loss is not None:
             hears &= self._loss.random(hears.shape) >= self._scenario.crosslink.loss
-        liars = [self._liars[timed.number] for timed in active if timed.number in self._liars]
+        liars = [liar for timed in active for liar in self._liars.get(timed.number, ())]
         self._lying = [(liar, pointer(liar.told_m)) for liar in liars]
         self.is_tampered_with = bool(self._lying or self._replays)
 
@@ -79,16 +93,59 @@ class Crosslink:
         """Alter what has just been broadcast."""
         if self._payload == "none":  # only the state that it claims can be a lie
             self._said_m[:] = 0.0
+        slot = tick % len(self._in_flight)
+        for timed, sent in self._replays:  # with the tags that they had
+            sent.append(
+                (self._addressed if self._keys else self._in_flight)[slot, timed.spacecraft].copy()
+            )
         for liar, told_m in self._lying:
             if liar.lie(tick, self._said_m):
-                lib.forge(self._io, row, liar.sender, told_m, self._payload == "elements")
-        slot = tick % len(self._in_flight)
+                are_elements = self._payload == "elements"
+                lib.forge(self._io, row, liar.lane, liar.sender, told_m, are_elements)
+                if self._keys:
+                    self._tag_lie(self._keys, tick, liar)
         for timed, sent in self._replays:
-            sent.append(self._in_flight[slot, timed.spacecraft].tobytes())
             if tick in timed.ticks:
-                self._forged[slot, timed.spacecraft] = np.frombuffer(sent[0], np.uint8)
-                self._is_forged[slot, timed.spacecraft] = True
+                self._addressed[slot, timed.spacecraft] = sent[0]
+                self._is_addressed[slot, timed.spacecraft] = True
+
+    def _tag_lie(self, keys: CrosslinkKeys, tick: int, liar: Liar) -> None:
+        """With the liar's own keys, which are all that it has, whatever name it uses."""
+        transmitter = int(self._transmitters[liar.lane])
+        slots = self._addressed[tick % len(self._addressed), liar.lane]
+        time_ns = self._scenario.clock_start_ns + tick * self._scenario.step_ns
+        for receiver in self._graph[:, transmitter].nonzero()[0].tolist():
+            data = slots[receiver].tobytes()
+            sent = b"".join(data[a:b] for a, b in itertools.pairwise(_EDGES[:-1]) if data[a])
+            packet = installed_codec().encode(
+                "broadcast_tag",
+                time_ns=time_ns,
+                spacecraft=liar.sender,
+                sequence=tick,
+                receiver=receiver,
+                tag=tag(keys.of_pair(transmitter, receiver), sent),
+            )
+            slots[receiver, _EDGES[-2] :] = np.frombuffer(packet, np.uint8)
 
     def _replay_age_ticks(self, timed: TimedFault) -> int:
         age_s = timed.fault.over_s
         return _REPLAY_AGE_TICKS if age_s is None else self._scenario.tick_at(age_s)
+
+
+def _liars_and_transmitters(
+    mission: Mission, faults: Sequence[TimedFault]
+) -> tuple[dict[int, list[Liar]], list[int]]:
+    """The liars, by their fault's number; and whose radio sends each lane."""
+    liars: dict[int, list[Liar]] = {}
+    transmitters = list(range(mission.fleet_size))
+    for timed in faults:
+        if (own := timed.spacecraft) is None:
+            continue
+        if timed.fault.kind in get_args(LieKind):
+            liars[timed.number] = [Liar(mission, timed, own, own)]
+        elif timed.fault.kind == "impersonate":
+            names = [mission.scenario.names.index(name) for name in timed.fault.group or ()]
+            lanes = enumerate(names, len(transmitters))
+            liars[timed.number] = [Liar(mission, timed, name, lane) for lane, name in lanes]
+            transmitters += [own] * len(names)
+    return liars, transmitters

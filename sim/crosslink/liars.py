@@ -14,12 +14,11 @@ _STEALTH = 0.99  # of the way from the middle of the honest range to its edge
 
 
 class Liar:
-    """One lie, from its first tick to its last."""
+    """One lie under one name, from its first tick to its last."""
 
-    def __init__(self, mission: Mission, timed: TimedFault) -> None:
-        assert timed.spacecraft is not None
+    def __init__(self, mission: Mission, timed: TimedFault, name: int, lane: int) -> None:
         fault, scenario = timed.fault, mission.scenario
-        self.sender = timed.spacecraft
+        self.sender, self.lane = name, lane
         self.told_m = np.zeros((mission.fleet_size, 6))  # one row for each receiver
         self._kind = fault.kind
         self._first_tick = timed.ticks.start
@@ -45,7 +44,7 @@ class Liar:
                 if self._frozen_m is None:
                     self._frozen_m = own_m + self._offset_m
                 return self._frozen_m
-            case "offset":
+            case "offset" | "impersonate":
                 return own_m + self._offset_m
             case "drifting":
                 return own_m + self._offset_m * ((tick - self._first_tick) * self._drift_per_tick)

@@ -198,12 +198,20 @@ typedef struct {
     const double *prior_noise; /* [fleet][bodies][6], with its own place for the fix */
     const double *relative_noise; /* [rows][fleet][bodies][6] */
 
+    const uint8_t *is_down; /* [fleet]: rebooting, and so sent nothing */
+
+    /* A lane carries what is sent under one name. The first are the fleet's own, and there is one
+     * more for each name that an impersonator takes. A slot holds the three broadcasts and a tag.
+     */
+    size_t lanes;
+    const uint8_t *transmitter; /* [lanes]: whose radio it is */
+    bool is_authenticated;
     size_t delay_ticks;
-    const uint8_t *hears; /* [rows][receiver][sender] */
-    uint8_t *in_flight;   /* [delay][sender][the three broadcasts] */
-    uint8_t *is_forged;   /* [delay][sender] */
-    uint8_t *forged;      /* [delay][sender][receiver][the three broadcasts] */
-    double *said_m;       /* [sender][6]: this tick's true broadcasts, NaN for one without values */
+    const uint8_t *hears;  /* [rows][receiver][transmitter] */
+    uint8_t *in_flight;    /* [delay][lanes][slot] */
+    uint8_t *is_addressed; /* [delay][lanes]: each receiver has a slot of its own, below */
+    uint8_t *addressed;    /* [delay][lanes][receiver][slot] */
+    double *said_m; /* [sender][6]: this tick's true broadcasts, NaN for one without values */
 
     uint8_t *inputs;
     uint32_t *input_edges;
@@ -218,10 +226,11 @@ void deliver(packet_io *io, size_t row);
 /* Hands each output's thrust to its vehicle, and its broadcast to the crosslink. */
 void collect(packet_io *io, size_t row);
 
-/* Replaces the values that a sender has just broadcast, with one set for each receiver. The state
+/* Fills a lane with what a sender has just broadcast, but other values for each receiver. The state
  * that it claims moves with them: as relative elements do, or else by the first three as radial,
  * along-track and cross-track metres. */
-void forge(packet_io *io, size_t row, size_t sender, const double *values_m, bool are_elements);
+void forge(packet_io *io, size_t row, size_t lane, size_t sender, const double *values_m,
+           bool are_elements);
 
 /* separation.c */
 typedef struct {

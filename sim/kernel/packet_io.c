@@ -5,23 +5,28 @@
 #include "generated/packets.h"
 
 #define PRIOR_AGE_S 0.1 /* of the readings that the sensors made before the first tick */
-#define TWIN_OFFSET (FS_BROADCAST_BYTES + FS_STATE_BROADCAST_BYTES)
-#define SLOT_BYTES (TWIN_OFFSET + FS_TWIN_BROADCAST_BYTES)
+#define TWIN_OFFSET FS_BROADCAST_BYTES /* in the order sent, which a tag depends on */
+#define STATE_OFFSET (TWIN_OFFSET + FS_TWIN_BROADCAST_BYTES)
+#define TAG_OFFSET (STATE_OFFSET + FS_STATE_BROADCAST_BYTES)
+#define SLOT_BYTES (TAG_OFFSET + FS_BROADCAST_TAG_BYTES)
 #define VALUES_OFFSET (FS_BROADCAST_BYTES - FS_CRC_BYTES - 6u * sizeof(double))
 
-/* Nothing is ever left out of an input: this does not compile unless the largest one fits. The
- * first tick has prior readings, but no broadcasts. */
+/* Nothing is left out of an input. No law has both twins and a relative fix of every neighbour, the
+ * first tick has prior readings but no broadcasts, and room for impersonators is checked at load.
+ */
 typedef char input_fits[FS_TICK_BYTES + FS_FIX_BYTES + FS_ATTITUDE_BYTES +
-                                    FS_MAX_SPACECRAFT * (FS_RELATIVE_FIX_BYTES + SLOT_BYTES) <=
-                                FS_MAX_INPUT_BYTES
+                                        2u * FS_RELATIVE_FIX_BYTES +
+                                        FS_MAX_SPACECRAFT * SLOT_BYTES <=
+                                    FS_MAX_INPUT_BYTES &&
+                                FS_RELATIVE_FIX_BYTES <= FS_TWIN_BROADCAST_BYTES
                             ? 1
                             : -1];
 
 typedef char nozzles_fit[MAX_NOZZLES == FS_MAX_NOZZLES ? 1 : -1];
 
-static size_t slot_of(const packet_io *io, size_t row, size_t sender) {
+static size_t slot_of(const packet_io *io, size_t row, size_t lane) {
     const size_t tick = (size_t)io->world->first_tick + row;
-    return tick % io->delay_ticks * io->world->fleet_size + sender;
+    return tick % io->delay_ticks * io->lanes + lane;
 }
 
 static const double *truth_of(const dynamics *world, size_t row, size_t body) {
@@ -161,25 +166,32 @@ static void write_prior_readings(const packet_io *io, size_t i, fs_writer *write
 
 /* A packet that was not sent begins with a zero. */
 static void pass_on(const uint8_t *packet, size_t length, fs_writer *writer) {
-    if (packet[0] != 0u) {
+    if (packet[0] != 0u && length <= writer->capacity - writer->length) {
         memcpy(&writer->bytes[writer->length], packet, length);
         writer->length += length;
     }
 }
 
+static void pass_on_lane(const packet_io *io, size_t slot, size_t receiver, fs_writer *writer) {
+    const uint8_t *const packets =
+        io->is_addressed[slot] != 0u
+            ? &io->addressed[(slot * io->world->fleet_size + receiver) * SLOT_BYTES]
+            : &io->in_flight[slot * SLOT_BYTES];
+    pass_on(packets, FS_BROADCAST_BYTES, writer);
+    pass_on(&packets[TWIN_OFFSET], FS_TWIN_BROADCAST_BYTES, writer);
+    pass_on(&packets[STATE_OFFSET], FS_STATE_BROADCAST_BYTES, writer);
+    pass_on(&packets[TAG_OFFSET], FS_BROADCAST_TAG_BYTES, writer);
+}
+
+/* An impersonator's packets come first, which is the worst case: the real ones then look stale. */
 static void write_broadcasts(const packet_io *io, size_t row, size_t i, fs_writer *writer) {
     const size_t fleet_size = io->world->fleet_size;
     const uint8_t *const hears = &io->hears[(row * fleet_size + i) * fleet_size];
     const size_t first_slot = slot_of(io, row, 0u);
-    for (size_t sender = 0u; sender < fleet_size; sender++) {
-        const size_t slot = first_slot + sender;
-        const uint8_t *const packets = io->is_forged[slot] != 0u
-                                           ? &io->forged[(slot * fleet_size + i) * SLOT_BYTES]
-                                           : &io->in_flight[slot * SLOT_BYTES];
-        if (hears[sender] != 0u) {
-            pass_on(packets, FS_BROADCAST_BYTES, writer);
-            pass_on(&packets[FS_BROADCAST_BYTES], FS_STATE_BROADCAST_BYTES, writer);
-            pass_on(&packets[TWIN_OFFSET], FS_TWIN_BROADCAST_BYTES, writer);
+    for (size_t n = 0u, lane = fleet_size; n < io->lanes; n++, lane++) {
+        lane = lane == io->lanes ? 0u : lane;
+        if (hears[io->transmitter[lane]] != 0u) {
+            pass_on_lane(io, first_slot + lane, i, writer);
         }
     }
 }
@@ -188,6 +200,10 @@ void deliver(packet_io *io, size_t row) {
     const dynamics *const world = io->world;
     uint32_t *const edges = &io->input_edges[row * world->fleet_size];
     for (size_t i = 0u; i < world->fleet_size; i++) {
+        if (io->is_down[i] != 0u) {
+            edges[i + 1u] = edges[i];
+            continue;
+        }
         fs_writer writer = {
             .bytes = &io->inputs[edges[i]],
             .capacity = FS_MAX_INPUT_BYTES,
@@ -250,6 +266,22 @@ static void take_vehicle_commands(const uint8_t *output, size_t length, attitude
     }
 }
 
+/* Gives each receiver the broadcasts that are in a slot, and its own tag out of the output. */
+static void address(packet_io *io, size_t slot, const uint8_t *output, size_t length) {
+    const size_t fleet_size = io->world->fleet_size;
+    uint8_t *const each = &io->addressed[slot * fleet_size * SLOT_BYTES];
+    for (size_t receiver = 0u; receiver < fleet_size; receiver++) {
+        memcpy(&each[receiver * SLOT_BYTES], &io->in_flight[slot * SLOT_BYTES], SLOT_BYTES);
+    }
+    for (size_t at = 0u; at + FS_BROADCAST_TAG_BYTES <= length;
+         at += 7u + fs_get_u16(&output[at + 4u])) {
+        const size_t receiver = output[at + FS_HEADER_BYTES];
+        if ((fs_get_u16(&output[at]) & 0x7FFu) == FS_APID_BROADCAST_TAG && receiver < fleet_size) {
+            memcpy(&each[receiver * SLOT_BYTES + TAG_OFFSET], &output[at], FS_BROADCAST_TAG_BYTES);
+        }
+    }
+}
+
 void collect(packet_io *io, size_t row) {
     const size_t fleet_size = io->world->fleet_size;
     const uint32_t *const edges = &io->output_edges[row * fleet_size];
@@ -281,10 +313,14 @@ void collect(packet_io *io, size_t row) {
         uint8_t *const sent = &io->in_flight[(first_slot + i) * SLOT_BYTES];
         memcpy(sent, broadcast.bytes, FS_BROADCAST_BYTES);
         pick(output, length, FS_APID_STATE_BROADCAST, FS_STATE_BROADCAST_BYTES,
-             &sent[FS_BROADCAST_BYTES]);
+             &sent[STATE_OFFSET]);
         pick(output, length, FS_APID_TWIN_BROADCAST, FS_TWIN_BROADCAST_BYTES, &sent[TWIN_OFFSET]);
-        io->is_forged[first_slot + i] = 0u;
+        io->is_addressed[first_slot + i] = io->is_authenticated;
+        if (io->is_authenticated) {
+            address(io, first_slot + i, output, length);
+        }
     }
+    memset(&io->is_addressed[first_slot + fleet_size], 0, io->lanes - fleet_size);
 }
 
 /* As raw bits: a liar may send NaN. */
@@ -341,23 +377,25 @@ static void forge_state(uint8_t *packet, const double truth[], const double lie_
     fs_seal_packet(packet, FS_STATE_BROADCAST_BYTES);
 }
 
-void forge(packet_io *io, size_t row, size_t sender, const double *values_m, bool are_elements) {
+void forge(packet_io *io, size_t row, size_t lane, size_t sender, const double *values_m,
+           bool are_elements) {
     const size_t fleet_size = io->world->fleet_size;
-    const size_t slot = slot_of(io, row, sender);
+    const size_t slot = slot_of(io, row, lane);
+    const uint8_t *const genuine = &io->in_flight[slot_of(io, row, sender) * SLOT_BYTES];
     for (size_t receiver = 0u; receiver < fleet_size; receiver++) {
         const double *const told_m = &values_m[6u * receiver];
-        uint8_t *const packets = &io->forged[(slot * fleet_size + receiver) * SLOT_BYTES];
-        memcpy(packets, &io->in_flight[slot * SLOT_BYTES], SLOT_BYTES);
+        uint8_t *const packets = &io->addressed[(slot * fleet_size + receiver) * SLOT_BYTES];
+        memcpy(packets, genuine, SLOT_BYTES);
         put_values(&packets[VALUES_OFFSET], told_m);
         fs_seal_packet(packets, FS_BROADCAST_BYTES);
-        if (packets[FS_BROADCAST_BYTES] != 0u) {
+        if (packets[STATE_OFFSET] != 0u) {
             double lie_m[6];
             for (size_t k = 0u; k < 6u; k++) {
                 lie_m[k] = told_m[k] - io->said_m[6u * sender + k];
             }
-            forge_state(&packets[FS_BROADCAST_BYTES], truth_of(io->world, row, sender), lie_m,
+            forge_state(&packets[STATE_OFFSET], truth_of(io->world, row, sender), lie_m,
                         are_elements);
         }
     }
-    io->is_forged[slot] = 1u;
+    io->is_addressed[slot] = 1u;
 }

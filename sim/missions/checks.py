@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.astro import elements
 from flockstep.sim.missions import commands
 from flockstep.sim.missions.mission import COMMON_MEASURES, Mission
@@ -21,6 +22,7 @@ def check_mission(mission: Mission) -> None:
         _check_lie(mission, fault, f"fault[{n}]")
         if fault.sensor == "relative" and mission.relative_sensor() is None:
             raise BadKey(f"fault[{n}].sensor", "this law has no relative sensor")
+    _check_room_for_impersonators(mission)
     for n, command in enumerate(scenario.command):
         commands.uplinks(mission, command, key=f"command[{n}]")
     measures = [*COMMON_MEASURES, *mission.measure_names]
@@ -43,7 +45,10 @@ def check_starts(mission: Mission) -> None:
 
 
 def _check_lie(mission: Mission, fault: Fault, key: str) -> None:
-    if fault.kind in ("offset", "drifting", "random", "two-faced") and not fault.offset:
+    if (
+        fault.kind in ("offset", "drifting", "random", "two-faced", "impersonate")
+        and not fault.offset
+    ):
         raise BadKey(
             f"{key}.offset", f"is missing; give any of {', '.join(mission.broadcast_keys)}"
         )
@@ -51,4 +56,32 @@ def _check_lie(mission: Mission, fault: Fault, key: str) -> None:
         if name not in mission.broadcast_keys:
             raise BadKey(
                 f"{key}.offset.{name}", f"unknown key; {nearest(name, mission.broadcast_keys)}"
+            )
+
+
+def _check_room_for_impersonators(mission: Mission) -> None:
+    """Their packets come beside the real ones, in a tick's input."""
+    dictionary = installed_dictionary()
+
+    def size_bytes(*names: str) -> int:
+        return sum(dictionary.packets[name].size_bytes for name in names)
+
+    sensors_bytes = size_bytes("tick", "fix", "attitude", "relative_fix")
+    name_bytes = size_bytes("broadcast", "twin_broadcast", "state_broadcast", "broadcast_tag")
+    room = (dictionary.limits["input_bytes"] - sensors_bytes) // name_bytes - (
+        mission.fleet_size - 1
+    )
+    faults = mission.scenario.fault
+    for n, fault in enumerate(faults):
+        taken = sum(
+            len(other.group or ())
+            for other in faults
+            if other.kind == "impersonate"
+            and other.start_s <= fault.start_s < (other.end_s or np.inf)
+        )
+        if fault.kind == "impersonate" and taken > room:
+            raise BadKey(
+                f"fault[{n}].group",
+                f"makes {taken} false names at once; beside {mission.fleet_size} spacecraft, a "
+                f"flight computer's input has room for {room}",
             )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 from flockstep.onboard.codec import installed_codec
 from flockstep.sim.missions.mean_element import slot_fields
@@ -15,26 +16,32 @@ from flockstep.sim.scenario.model import STANDARD_GRAVITY_M_S2, nanoseconds
 _SPARE_TICKS = 10  # of loss that a neighbour may ride out before it counts as lost
 
 
-def configuration_packets(mission: Mission, index: int) -> list[bytes]:
+def configuration_values(
+    mission: Mission, index: int, keys: Sequence[PacketValues] = ()
+) -> list[PacketValues]:
     """In the order to send them, from `configure` to `start`."""
     scenario = mission.scenario
     members = [
         ("member", {"subject": n, "weight": scenario.weights[n], **slot_fields(craft.slot)})
         for n, craft in enumerate(scenario.spacecraft)
     ]
-    packets: list[PacketValues] = [
+    return [
         _configure(mission),
         _thruster_config(mission, index),
         *vehicle_packets(scenario, index),
         *members,
+        *keys,
         *_control_packets(mission, index),
         ("start", {}),
     ]
+
+
+def encoded(
+    packets: Sequence[PacketValues], index: int, time_ns: int, first_count: int = 0
+) -> list[bytes]:
     return [
-        installed_codec().encode(
-            name, time_ns=scenario.clock_start_ns, spacecraft=index, sequence=sequence, **fields
-        )
-        for sequence, (name, fields) in enumerate(packets)
+        installed_codec().encode(name, time_ns=time_ns, spacecraft=index, sequence=count, **fields)
+        for count, (name, fields) in enumerate(packets, first_count)
     ]
 
 

@@ -56,6 +56,7 @@ barycenter that errors are measured from, and of the requirements, but the other
 | `stealthy` | It stays just inside the honest range: at the top, or at the bottom where `offset` is negative. |
 | `two-faced` | Each receiver hears another lie, from `offset` to minus `offset`. |
 | `non-finite` | It sends NaN and infinities. |
+| `impersonate` | It also sends, under each name in `group`, what that spacecraft says plus `offset`. Its packets arrive first. See [authentication](authentication.md). |
 | `sensor-silent` | Its sensors send nothing. |
 | `sensor-stuck` | Its fix repeats the last one. |
 | `sensor-wild` | Its fix has large random errors. |
@@ -64,7 +65,8 @@ barycenter that errors are measured from, and of the requirements, but the other
 | `blackout` | It neither hears nor is heard. With no `spacecraft`, nobody does. |
 | `partition` | `group` and the rest do not hear each other. |
 | `replay` | Its old broadcasts are sent again in place of new ones. |
-| `reset` | Its flight software restarts at `start_s`. |
+| `reset` | Its flight software restarts at `start_s`, and keeps its configuration. |
+| `reboot` | Its flight computer loses everything, and is silent until `end_s`. It then [rejoins](faults.md#reboots). |
 """
 
 

@@ -17,12 +17,15 @@ from flockstep.sim.scenario.world_checks import check_world
 ONE_ANOMALY = "give only one of true_anomaly_deg and mean_anomaly_deg"
 _STARTS = ("start_offset", "position_m", "hill_position_m", "elements", "orbit_file")
 _FAULT_KEYS = {
-    "offset": set(get_args(LieKind)),  # every lie, so that one --set can change its kind
+    "offset": {
+        *get_args(LieKind),
+        "impersonate",
+    },  # every lie, so that one --set can change its kind
     "over_s": {"drifting", "replay"},
     "fraction": {"thruster-weak", "sensor-wild"},
     "nozzle": {"thruster-weak", "thruster-dead"},
     "size_m": {"sensor-wild"},
-    "group": {"partition"},
+    "group": {"partition", "impersonate"},
     "sensor": {"sensor-silent", "sensor-stuck", "sensor-wild"},
 }
 
@@ -168,6 +171,10 @@ def _check_fault(scenario: Scenario, fault: Fault, key: str) -> None:
             raise BadKey(f"{key}.group", "a partition needs this list of names, and no spacecraft")
     elif fault.spacecraft is None and fault.kind != "blackout":
         raise BadKey(f"{key}.spacecraft", f"is missing. Allowed: {', '.join(scenario.names)}")
+    if fault.kind == "impersonate" and len({*(fault.group or ())}) != max(
+        1, len(fault.group or ())
+    ):
+        raise BadKey(f"{key}.group", "must list the names that it takes, each once")
     for name in fault.group or ():
         _check_name(scenario, name, f"{key}.group")
     if fault.spacecraft is not None:

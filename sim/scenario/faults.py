@@ -31,5 +31,8 @@ def timed_faults(scenario: Scenario) -> list[TimedFault]:
     for number, fault in enumerate(scenario.fault):
         index = None if fault.spacecraft is None else scenario.names.index(fault.spacecraft)
         end = scenario.ticks if fault.end_s is None else scenario.tick_at(fault.end_s)
-        timed.append(TimedFault(number, fault, index, range(scenario.tick_at(fault.start_s), end)))
+        start = scenario.tick_at(fault.start_s)
+        if fault.kind == "reboot":  # the bench learns of it from a tick that is not answered
+            end = start + 1 if fault.end_s is None else max(start + 1, end)
+        timed.append(TimedFault(number, fault, index, range(start, end)))
     return timed

@@ -215,6 +215,7 @@ class Crosslink(Table, frozen=True):
     delay_s: Annotated[Time, doc("Rounded up to whole ticks: at least 1, at most 256.")] = 0.0
     loss: Annotated[float, Meta(ge=0, le=1), doc("The chance that one receiver misses one packet.")] = 0.0
     max_age_s: Annotated[Time | None, doc("Older broadcasts are dropped. Default: the delay and 10 ticks.")] = None
+    authenticated: Annotated[bool, doc("Each broadcast must [prove its sender](authentication.md).")] = False
 
 
 class Drag(Table, frozen=True):
@@ -309,21 +310,22 @@ FailureKind = Literal[
     "partition",
     "replay",
     "reset",
+    "reboot",
 ]
 
 
 class Fault(Table, frozen=True):
     """Something that goes wrong, from `start_s` until `end_s`."""
 
-    kind: Annotated[Literal[LieKind, FailureKind], doc("See the table of faults.")]
+    kind: Annotated[Literal[LieKind, FailureKind, "impersonate"], doc("See the table of faults.")]
     spacecraft: Annotated[str | None, doc("Whose fault it is.")] = None
     start_s: Annotated[Time, doc("From the first tick at or after this.")] = 0.0
-    end_s: Annotated[Time | None, doc("Default: the end.")] = None
+    end_s: Annotated[Time | None, doc("Default: the end, or for `reboot` one tick later.")] = None
     offset: Annotated[dict[str, float] | None, doc("The size of a lie, in the keys of the law's broadcast: for the mean-element law, those of a relative slot.")] = None
     over_s: Annotated[Positive | None, doc("`drifting`: the time to drift by `offset` (default 3600). `replay`: the age of the packets (default 20 ticks).")] = None
     fraction: Annotated[Annotated[float, Meta(ge=0, le=1)] | None, doc("`thruster-weak`: the thrust left (default 0.5). `sensor-wild`: the share of wild fixes (default 1).")] = None
     size_m: Annotated[Positive | None, doc("`sensor-wild`: the standard deviation (default 10,000), and a thousandth of it in m/s.")] = None
-    group: Annotated[tuple[str, ...] | None, doc("`partition`: the spacecraft cut off from the rest.")] = None
+    group: Annotated[tuple[str, ...] | None, doc("`partition`: the spacecraft cut off from the rest. `impersonate`: the names that it takes.")] = None
     sensor: Annotated[Literal["fix", "relative"] | None, doc("Which sensor is silent, stuck or wild. Default: the fix, but `sensor-silent` takes both.")] = None
     nozzle: Annotated[Annotated[int, Meta(ge=0, lt=MAX_NOZZLES)] | None, doc("`thruster-weak`, `thruster-dead`: which of `thruster.directions`, from 0. Default: all.")] = None
 

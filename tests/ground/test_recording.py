@@ -22,7 +22,8 @@ from flockstep.ground.recording.reader import Recording
 from flockstep.ground.recording.summarising import summary_of
 from flockstep.ground.recording.writer import RecordingWriter
 from flockstep.hil.fleet import InProcessFleet
-from flockstep.hil.lockstep import Block, LiveCommand, Uplink
+from flockstep.hil.lockstep import Block, LiveCommand
+from flockstep.hil.uplinks import Uplink
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.loading import load_scenario
 from flockstep.sim.scenario.model import Command

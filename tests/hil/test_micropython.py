@@ -24,10 +24,9 @@ from flockstep.onboard.core import FlightComputer
 from flockstep.onboard.frames import Kind
 from flockstep.onboard.node import Node
 from flockstep.sim.missions import mission_for
-from flockstep.sim.missions.configuration import configuration_packets
 from flockstep.sim.missions.loading import load_scenario
 from tests.release.pinned import EXCHANGES, RELEASED
-from tests.support import CODEC, EXAMPLE, Bench, cli, summary_of
+from tests.support import CODEC, EXAMPLE, Bench, cli, configuration_packets, summary_of
 
 pytestmark = pytest.mark.skipif(
     importlib.util.find_spec("micropython_unix") is None,

@@ -8,7 +8,7 @@ import flockstep
 from flockstep.errors import InputError
 from flockstep.ground.recording.reader import Recording
 from flockstep.ground.recording.replay import replay
-from flockstep.hil import lockstep
+from flockstep.hil import lockstep, uplinks
 from flockstep.hil.fleet import InProcessFleet
 from flockstep.hil.targets import open_fleet
 from flockstep.onboard import frames
@@ -53,13 +53,13 @@ def released_board():
 
 
 def also_configure(monkeypatch, name):
-    usual = lockstep.configuration_packets
+    usual = uplinks.encoded
 
-    def packets(mission, index):
-        *before, start = usual(mission, index)
+    def packets(values, index, *timing):
+        *before, start = usual(values, index, *timing)
         return [*before, GROWN.encode(name, spacecraft=index, level=1), start]
 
-    monkeypatch.setattr(lockstep, "configuration_packets", packets)
+    monkeypatch.setattr(uplinks, "encoded", packets)
 
 
 def test_it_is_sent_only_what_it_knows(grown_bench, monkeypatch):
@@ -86,8 +86,8 @@ def test_all_that_it_lacks_is_named_before_anything_is_sent(grown_bench, monkeyp
 def test_a_live_command_that_it_lacks_fails_and_the_flight_goes_on(grown_bench):
     reasons = []
 
-    def reply(uplinks):
-        reasons.extend(reason for _, reason in lockstep.outcomes(uplinks[0], GROWN))
+    def reply(sent):
+        reasons.extend(reason for _, reason in uplinks.outcomes(sent[0], GROWN))
 
     waiting = [
         lockstep.LiveCommand(Command("set_gain", arguments={"gain": 1, "ramp_s": 3}), reply),

@@ -23,7 +23,7 @@ typedef struct {
 
 static inline bool fs_is_broadcast(uint16_t apid) {
     return apid == FS_APID_BROADCAST || apid == FS_APID_STATE_BROADCAST ||
-           apid == FS_APID_TWIN_BROADCAST;
+           apid == FS_APID_TWIN_BROADCAST || apid == FS_APID_BROADCAST_TAG;
 }
 
 /* The checks on every crosslink packet: from a neighbour, well formed, fresh, and newer than that

@@ -4,7 +4,7 @@
 bool fs_read_configure(const fs_packet *packet, fs_configure_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
-    if (packet->length != FS_CONFIGURE_BYTES) {
+    if (packet->length != 124u && packet->length != FS_CONFIGURE_BYTES) {
         return false;
     }
     out->law = fs_get_u8(&bytes[15u]);
@@ -21,31 +21,17 @@ bool fs_read_configure(const fs_packet *packet, fs_configure_packet *out) {
     valid = valid && out->max_age_ns >= 1000000;
     out->suspect_after_ns = fs_get_i64(&bytes[34u]);
     valid = valid && out->suspect_after_ns >= 0;
-    out->suspect_distance_m = fs_get_f64(&bytes[42u]);
-    valid = valid && fs_is_finite(out->suspect_distance_m);
-    valid = valid && out->suspect_distance_m >= 0.0;
-    out->mu_m3_s2 = fs_get_f64(&bytes[50u]);
-    valid = valid && fs_is_finite(out->mu_m3_s2);
-    valid = valid && out->mu_m3_s2 >= 1.0;
-    valid = valid && out->mu_m3_s2 <= 1e+21;
-    out->radius_m = fs_get_f64(&bytes[58u]);
-    valid = valid && fs_is_finite(out->radius_m);
-    valid = valid && out->radius_m >= 1.0;
-    valid = valid && out->radius_m <= 10000000000.0;
-    out->j2 = fs_get_f64(&bytes[66u]);
-    valid = valid && fs_is_within((double)out->j2, 0.25);
-    out->reference_a_m = fs_get_f64(&bytes[74u]);
-    valid = valid && fs_is_finite(out->reference_a_m);
-    valid = valid && out->reference_a_m >= 0.0;
-    valid = valid && out->reference_a_m <= 1000000000000.0;
-    out->reference_e = fs_get_f64(&bytes[82u]);
-    valid = valid && fs_is_finite(out->reference_e);
-    valid = valid && out->reference_e >= 0.0;
-    valid = valid && out->reference_e <= 0.95;
+    valid = fs_get_f64_within(&bytes[42u], 0.0, FS_NO_BOUND, &out->suspect_distance_m) && valid;
+    valid = fs_get_f64_within(&bytes[50u], 1.0, 1e+21, &out->mu_m3_s2) && valid;
+    valid = fs_get_f64_within(&bytes[58u], 1.0, 10000000000.0, &out->radius_m) && valid;
+    valid = fs_get_f64_within(&bytes[66u], -0.25, 0.25, &out->j2) && valid;
+    valid = fs_get_f64_within(&bytes[74u], 0.0, 1000000000000.0, &out->reference_a_m) && valid;
+    valid = fs_get_f64_within(&bytes[82u], 0.0, 0.95, &out->reference_e) && valid;
     for (size_t i = 0u; i < 4u; i++) {
-        out->reference_angles_rad[i] = fs_get_f64(&bytes[90u + 8u * i]);
-        valid = valid && fs_is_within((double)out->reference_angles_rad[i], 7.0);
+        valid = fs_get_f64_within(&bytes[90u + 8u * i], -7.0, 7.0, &out->reference_angles_rad[i]) && valid;
     }
+    out->since_epoch_ns = packet->length > 124u ? fs_get_i64(&bytes[122u]) : (int64_t)0;
+    valid = valid && out->since_epoch_ns >= 0;
     return valid;
 }
 
@@ -69,6 +55,7 @@ void fs_write_configure(fs_writer *writer, const fs_configure_packet *in) {
     for (size_t i = 0u; i < 4u; i++) {
         fs_put_f64(&bytes[90u + 8u * i], in->reference_angles_rad[i]);
     }
+    fs_put_i64(&bytes[122u], in->since_epoch_ns);
     fs_seal_packet(bytes, FS_CONFIGURE_BYTES);
 }
 
@@ -80,25 +67,12 @@ bool fs_read_thruster_config(const fs_packet *packet, fs_thruster_config_packet 
     }
     out->fitted = fs_get_u8(&bytes[15u]);
     valid = valid && out->fitted <= 1;
-    out->mass_kg = fs_get_f64(&bytes[16u]);
-    valid = valid && fs_is_finite(out->mass_kg);
-    valid = valid && out->mass_kg >= 0.001;
-    valid = valid && out->mass_kg <= 1000000000.0;
-    out->propellant_kg = fs_get_f64(&bytes[24u]);
-    valid = valid && fs_is_finite(out->propellant_kg);
-    valid = valid && out->propellant_kg >= 0.0;
-    out->exhaust_speed_m_s = fs_get_f64(&bytes[32u]);
-    valid = valid && fs_is_finite(out->exhaust_speed_m_s);
-    valid = valid && out->exhaust_speed_m_s >= 0.0;
-    out->max_thrust_n = fs_get_f64(&bytes[40u]);
-    valid = valid && fs_is_finite(out->max_thrust_n);
-    valid = valid && out->max_thrust_n >= 0.0;
-    out->min_impulse_n_s = fs_get_f64(&bytes[48u]);
-    valid = valid && fs_is_finite(out->min_impulse_n_s);
-    valid = valid && out->min_impulse_n_s >= 0.0;
-    out->accelerometer_noise_m_s = fs_get_f64(&bytes[56u]);
-    valid = valid && fs_is_finite(out->accelerometer_noise_m_s);
-    valid = valid && out->accelerometer_noise_m_s >= 0.0;
+    valid = fs_get_f64_within(&bytes[16u], 0.001, 1000000000.0, &out->mass_kg) && valid;
+    valid = fs_get_f64_within(&bytes[24u], 0.0, FS_NO_BOUND, &out->propellant_kg) && valid;
+    valid = fs_get_f64_within(&bytes[32u], 0.0, FS_NO_BOUND, &out->exhaust_speed_m_s) && valid;
+    valid = fs_get_f64_within(&bytes[40u], 0.0, FS_NO_BOUND, &out->max_thrust_n) && valid;
+    valid = fs_get_f64_within(&bytes[48u], 0.0, FS_NO_BOUND, &out->min_impulse_n_s) && valid;
+    valid = fs_get_f64_within(&bytes[56u], 0.0, FS_NO_BOUND, &out->accelerometer_noise_m_s) && valid;
     return valid;
 }
 
@@ -124,15 +98,11 @@ bool fs_read_member(const fs_packet *packet, fs_member_packet *out) {
         return false;
     }
     out->subject = fs_get_u8(&bytes[15u]);
-    out->weight = fs_get_f64(&bytes[16u]);
-    valid = valid && fs_is_finite(out->weight);
-    valid = valid && out->weight >= 0.0;
-    valid = valid && out->weight <= 1000000.0;
+    valid = fs_get_f64_within(&bytes[16u], 0.0, 1000000.0, &out->weight) && valid;
     out->slot_kind = fs_get_u8(&bytes[24u]);
     valid = valid && (out->slot_kind == FS_SLOT_KIND_RELATIVE || out->slot_kind == FS_SLOT_KIND_CLASSICAL);
     for (size_t i = 0u; i < 6u; i++) {
-        out->slot[i] = fs_get_f64(&bytes[25u + 8u * i]);
-        valid = valid && fs_is_within((double)out->slot[i], 100000000.0);
+        valid = fs_get_f64_within(&bytes[25u + 8u * i], -100000000.0, 100000000.0, &out->slot[i]) && valid;
     }
     return valid;
 }
@@ -157,47 +127,17 @@ bool fs_read_navigation_config(const fs_packet *packet, fs_navigation_config_pac
     if (packet->length != FS_NAVIGATION_CONFIG_BYTES) {
         return false;
     }
-    out->max_fix_jump_m = fs_get_f64(&bytes[15u]);
-    valid = valid && fs_is_finite(out->max_fix_jump_m);
-    valid = valid && out->max_fix_jump_m >= 0.0;
-    valid = valid && out->max_fix_jump_m <= 1000000000000000.0;
-    out->max_fix_jump_m_s = fs_get_f64(&bytes[23u]);
-    valid = valid && fs_is_finite(out->max_fix_jump_m_s);
-    valid = valid && out->max_fix_jump_m_s >= 0.0;
-    valid = valid && out->max_fix_jump_m_s <= 1000000000000000.0;
-    out->max_relative_jump_m = fs_get_f64(&bytes[31u]);
-    valid = valid && fs_is_finite(out->max_relative_jump_m);
-    valid = valid && out->max_relative_jump_m >= 0.0;
-    valid = valid && out->max_relative_jump_m <= 1000000000000000.0;
-    out->max_relative_jump_m_s = fs_get_f64(&bytes[39u]);
-    valid = valid && fs_is_finite(out->max_relative_jump_m_s);
-    valid = valid && out->max_relative_jump_m_s >= 0.0;
-    valid = valid && out->max_relative_jump_m_s <= 1000000000000000.0;
-    out->unmodelled_m_s2 = fs_get_f64(&bytes[47u]);
-    valid = valid && fs_is_finite(out->unmodelled_m_s2);
-    valid = valid && out->unmodelled_m_s2 >= 0.0;
-    valid = valid && out->unmodelled_m_s2 <= 1000000000000000.0;
-    out->neighbour_thrust_m_s2 = fs_get_f64(&bytes[55u]);
-    valid = valid && fs_is_finite(out->neighbour_thrust_m_s2);
-    valid = valid && out->neighbour_thrust_m_s2 >= 0.0;
-    valid = valid && out->neighbour_thrust_m_s2 <= 1e+18;
+    valid = fs_get_f64_within(&bytes[15u], 0.0, 1000000000000000.0, &out->max_fix_jump_m) && valid;
+    valid = fs_get_f64_within(&bytes[23u], 0.0, 1000000000000000.0, &out->max_fix_jump_m_s) && valid;
+    valid = fs_get_f64_within(&bytes[31u], 0.0, 1000000000000000.0, &out->max_relative_jump_m) && valid;
+    valid = fs_get_f64_within(&bytes[39u], 0.0, 1000000000000000.0, &out->max_relative_jump_m_s) && valid;
+    valid = fs_get_f64_within(&bytes[47u], 0.0, 1000000000000000.0, &out->unmodelled_m_s2) && valid;
+    valid = fs_get_f64_within(&bytes[55u], 0.0, 1e+18, &out->neighbour_thrust_m_s2) && valid;
     out->passive_mask = fs_get_u32(&bytes[63u]);
-    out->fix_noise_m = fs_get_f64(&bytes[67u]);
-    valid = valid && fs_is_finite(out->fix_noise_m);
-    valid = valid && out->fix_noise_m >= 0.0;
-    valid = valid && out->fix_noise_m <= 10000000000000.0;
-    out->fix_noise_m_s = fs_get_f64(&bytes[75u]);
-    valid = valid && fs_is_finite(out->fix_noise_m_s);
-    valid = valid && out->fix_noise_m_s >= 0.0;
-    valid = valid && out->fix_noise_m_s <= 10000000000000.0;
-    out->relative_noise_m = fs_get_f64(&bytes[83u]);
-    valid = valid && fs_is_finite(out->relative_noise_m);
-    valid = valid && out->relative_noise_m >= 0.0;
-    valid = valid && out->relative_noise_m <= 10000000000000.0;
-    out->relative_noise_m_s = fs_get_f64(&bytes[91u]);
-    valid = valid && fs_is_finite(out->relative_noise_m_s);
-    valid = valid && out->relative_noise_m_s >= 0.0;
-    valid = valid && out->relative_noise_m_s <= 10000000000000.0;
+    valid = fs_get_f64_within(&bytes[67u], 0.0, 10000000000000.0, &out->fix_noise_m) && valid;
+    valid = fs_get_f64_within(&bytes[75u], 0.0, 10000000000000.0, &out->fix_noise_m_s) && valid;
+    valid = fs_get_f64_within(&bytes[83u], 0.0, 10000000000000.0, &out->relative_noise_m) && valid;
+    valid = fs_get_f64_within(&bytes[91u], 0.0, 10000000000000.0, &out->relative_noise_m_s) && valid;
     return valid;
 }
 
@@ -226,26 +166,11 @@ bool fs_read_guard_config(const fs_packet *packet, fs_guard_config_packet *out) 
     if (packet->length != FS_GUARD_CONFIG_BYTES) {
         return false;
     }
-    out->keep_out_m = fs_get_f64(&bytes[15u]);
-    valid = valid && fs_is_finite(out->keep_out_m);
-    valid = valid && out->keep_out_m >= 0.0;
-    valid = valid && out->keep_out_m <= 10000000.0;
-    out->crosslink_delay_s = fs_get_f64(&bytes[23u]);
-    valid = valid && fs_is_finite(out->crosslink_delay_s);
-    valid = valid && out->crosslink_delay_s >= 0.0;
-    valid = valid && out->crosslink_delay_s <= 10000000000.0;
-    out->burn_error = fs_get_f64(&bytes[31u]);
-    valid = valid && fs_is_finite(out->burn_error);
-    valid = valid && out->burn_error >= 0.0;
-    valid = valid && out->burn_error <= 1.0;
-    out->gravity_error = fs_get_f64(&bytes[39u]);
-    valid = valid && fs_is_finite(out->gravity_error);
-    valid = valid && out->gravity_error >= 0.0;
-    valid = valid && out->gravity_error <= 1000.0;
-    out->differential_drag_m_s2 = fs_get_f64(&bytes[47u]);
-    valid = valid && fs_is_finite(out->differential_drag_m_s2);
-    valid = valid && out->differential_drag_m_s2 >= 0.0;
-    valid = valid && out->differential_drag_m_s2 <= 1000000000000000.0;
+    valid = fs_get_f64_within(&bytes[15u], 0.0, 10000000.0, &out->keep_out_m) && valid;
+    valid = fs_get_f64_within(&bytes[23u], 0.0, 10000000000.0, &out->crosslink_delay_s) && valid;
+    valid = fs_get_f64_within(&bytes[31u], 0.0, 1.0, &out->burn_error) && valid;
+    valid = fs_get_f64_within(&bytes[39u], 0.0, 1000.0, &out->gravity_error) && valid;
+    valid = fs_get_f64_within(&bytes[47u], 0.0, 1000000000000000.0, &out->differential_drag_m_s2) && valid;
     return valid;
 }
 
@@ -268,10 +193,7 @@ bool fs_read_altitude_floor(const fs_packet *packet, fs_altitude_floor_packet *o
     if (packet->length != FS_ALTITUDE_FLOOR_BYTES) {
         return false;
     }
-    out->min_altitude_m = fs_get_f64(&bytes[15u]);
-    valid = valid && fs_is_finite(out->min_altitude_m);
-    valid = valid && out->min_altitude_m >= 0.0;
-    valid = valid && out->min_altitude_m <= 1000000000000.0;
+    valid = fs_get_f64_within(&bytes[15u], 0.0, 1000000000000.0, &out->min_altitude_m) && valid;
     return valid;
 }
 
@@ -290,31 +212,15 @@ bool fs_read_attitude_config(const fs_packet *packet, fs_attitude_config_packet 
     if (packet->length != FS_ATTITUDE_CONFIG_BYTES) {
         return false;
     }
-    out->max_rate_rad_s = fs_get_f32(&bytes[15u]);
-    valid = valid && fs_is_finite_f32(out->max_rate_rad_s);
-    valid = valid && (double)out->max_rate_rad_s >= 1e-07;
-    valid = valid && (double)out->max_rate_rad_s <= 10000.0;
-    out->max_acceleration_rad_s2 = fs_get_f32(&bytes[19u]);
-    valid = valid && fs_is_finite_f32(out->max_acceleration_rad_s2);
-    valid = valid && (double)out->max_acceleration_rad_s2 >= 1e-10;
-    valid = valid && (double)out->max_acceleration_rad_s2 <= 100000000.0;
-    out->tolerance_rad = fs_get_f32(&bytes[23u]);
-    valid = valid && fs_is_finite_f32(out->tolerance_rad);
-    valid = valid && (double)out->tolerance_rad >= 0.0;
-    valid = valid && (double)out->tolerance_rad <= 1.0;
-    out->pointing_error_rad = fs_get_f32(&bytes[27u]);
-    valid = valid && fs_is_finite_f32(out->pointing_error_rad);
-    valid = valid && (double)out->pointing_error_rad >= 0.0;
-    valid = valid && (double)out->pointing_error_rad <= 1.0;
+    valid = fs_get_f32_within(&bytes[15u], 1e-07, 10000.0, &out->max_rate_rad_s) && valid;
+    valid = fs_get_f32_within(&bytes[19u], 1e-10, 100000000.0, &out->max_acceleration_rad_s2) && valid;
+    valid = fs_get_f32_within(&bytes[23u], 0.0, 1.0, &out->tolerance_rad) && valid;
+    valid = fs_get_f32_within(&bytes[27u], 0.0, 1.0, &out->pointing_error_rad) && valid;
     for (size_t i = 0u; i < 4u; i++) {
-        out->rest_quaternion[i] = fs_get_f32(&bytes[31u + 4u * i]);
-        valid = valid && fs_is_within((double)out->rest_quaternion[i], 1.0);
+        valid = fs_get_f32_within(&bytes[31u + 4u * i], -1.0, 1.0, &out->rest_quaternion[i]) && valid;
     }
     for (size_t i = 0u; i < 3u; i++) {
-        out->face_areas_m2[i] = fs_get_f32(&bytes[47u + 4u * i]);
-        valid = valid && fs_is_finite_f32(out->face_areas_m2[i]);
-        valid = valid && (double)out->face_areas_m2[i] >= 0.0;
-        valid = valid && (double)out->face_areas_m2[i] <= 1000000.0;
+        valid = fs_get_f32_within(&bytes[47u + 4u * i], 0.0, 1000000.0, &out->face_areas_m2[i]) && valid;
     }
     return valid;
 }
@@ -346,21 +252,11 @@ bool fs_read_nozzle_config(const fs_packet *packet, fs_nozzle_config_packet *out
     out->index = fs_get_u8(&bytes[15u]);
     valid = valid && out->index <= 15;
     for (size_t i = 0u; i < 3u; i++) {
-        out->direction[i] = fs_get_f32(&bytes[16u + 4u * i]);
-        valid = valid && fs_is_within((double)out->direction[i], 1.0);
+        valid = fs_get_f32_within(&bytes[16u + 4u * i], -1.0, 1.0, &out->direction[i]) && valid;
     }
-    out->thrust_n = fs_get_f32(&bytes[28u]);
-    valid = valid && fs_is_finite_f32(out->thrust_n);
-    valid = valid && (double)out->thrust_n >= 1e-12;
-    valid = valid && (double)out->thrust_n <= 10000000000000.0;
-    out->min_impulse_n_s = fs_get_f32(&bytes[32u]);
-    valid = valid && fs_is_finite_f32(out->min_impulse_n_s);
-    valid = valid && (double)out->min_impulse_n_s >= 0.0;
-    valid = valid && (double)out->min_impulse_n_s <= 10000000000000.0;
-    out->direction_error_rad = fs_get_f32(&bytes[36u]);
-    valid = valid && fs_is_finite_f32(out->direction_error_rad);
-    valid = valid && (double)out->direction_error_rad >= 0.0;
-    valid = valid && (double)out->direction_error_rad <= 1.0;
+    valid = fs_get_f32_within(&bytes[28u], 1e-12, 10000000000000.0, &out->thrust_n) && valid;
+    valid = fs_get_f32_within(&bytes[32u], 0.0, 10000000000000.0, &out->min_impulse_n_s) && valid;
+    valid = fs_get_f32_within(&bytes[36u], 0.0, 1.0, &out->direction_error_rad) && valid;
     return valid;
 }
 
@@ -379,6 +275,67 @@ void fs_write_nozzle_config(fs_writer *writer, const fs_nozzle_config_packet *in
     fs_seal_packet(bytes, FS_NOZZLE_CONFIG_BYTES);
 }
 
+bool fs_read_crosslink_key(const fs_packet *packet, fs_crosslink_key_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_CROSSLINK_KEY_BYTES) {
+        return false;
+    }
+    out->subject = fs_get_u8(&bytes[15u]);
+    out->is_test_key = fs_get_u8(&bytes[16u]);
+    valid = valid && out->is_test_key <= 1;
+    for (size_t i = 0u; i < 32u; i++) {
+        out->key[i] = fs_get_u8(&bytes[17u + 1u * i]);
+    }
+    return valid;
+}
+
+void fs_write_crosslink_key(fs_writer *writer, const fs_crosslink_key_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_CROSSLINK_KEY | FS_TELECOMMAND, FS_CROSSLINK_KEY_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->subject);
+    fs_put_u8(&bytes[16u], in->is_test_key);
+    for (size_t i = 0u; i < 32u; i++) {
+        fs_put_u8(&bytes[17u + 1u * i], in->key[i]);
+    }
+    fs_seal_packet(bytes, FS_CROSSLINK_KEY_BYTES);
+}
+
+bool fs_read_rejoin_config(const fs_packet *packet, fs_rejoin_config_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_REJOIN_CONFIG_BYTES) {
+        return false;
+    }
+    out->cause = fs_get_u8(&bytes[15u]);
+    valid = valid && (out->cause == FS_REBOOT_CAUSE_UNKNOWN || out->cause == FS_REBOOT_CAUSE_POWER_ON || out->cause == FS_REBOOT_CAUSE_RESET_PIN || out->cause == FS_REBOOT_CAUSE_SOFTWARE || out->cause == FS_REBOOT_CAUSE_WATCHDOG || out->cause == FS_REBOOT_CAUSE_BROWN_OUT || out->cause == FS_REBOOT_CAUSE_PROCESSOR_FAULT || out->cause == FS_REBOOT_CAUSE_SIMULATED);
+    out->fault_address = fs_get_u32(&bytes[16u]);
+    out->reboots = fs_get_u8(&bytes[20u]);
+    out->is_held = fs_get_u8(&bytes[21u]);
+    valid = valid && out->is_held <= 1;
+    out->excluded_mask = fs_get_u32(&bytes[22u]);
+    valid = fs_get_f64_within(&bytes[26u], 0.0, 100.0, &out->gain) && valid;
+    valid = fs_get_f64_within(&bytes[34u], 0.0, 1000000000000000.0, &out->delta_v_m_s) && valid;
+    return valid;
+}
+
+void fs_write_rejoin_config(fs_writer *writer, const fs_rejoin_config_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_REJOIN_CONFIG | FS_TELECOMMAND, FS_REJOIN_CONFIG_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->cause);
+    fs_put_u32(&bytes[16u], in->fault_address);
+    fs_put_u8(&bytes[20u], in->reboots);
+    fs_put_u8(&bytes[21u], in->is_held);
+    fs_put_u32(&bytes[22u], in->excluded_mask);
+    fs_put_f64(&bytes[26u], in->gain);
+    fs_put_f64(&bytes[34u], in->delta_v_m_s);
+    fs_seal_packet(bytes, FS_REJOIN_CONFIG_BYTES);
+}
+
 bool fs_read_mean_element_config(const fs_packet *packet, fs_mean_element_config_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
@@ -387,51 +344,19 @@ bool fs_read_mean_element_config(const fs_packet *packet, fs_mean_element_config
     }
     out->policy = fs_get_u8(&bytes[15u]);
     valid = valid && (out->policy == FS_POLICY_FEEDBACK || out->policy == FS_POLICY_FUEL_OPTIMAL || out->policy == FS_POLICY_DIFFERENTIAL_DRAG);
-    out->gain = fs_get_f64(&bytes[16u]);
-    valid = valid && fs_is_finite(out->gain);
-    valid = valid && out->gain >= 0.001;
-    valid = valid && out->gain <= 100.0;
-    out->deadband_m = fs_get_f64(&bytes[24u]);
-    valid = valid && fs_is_finite(out->deadband_m);
-    valid = valid && out->deadband_m >= 0.0;
-    out->horizon_s = fs_get_f64(&bytes[32u]);
-    valid = valid && fs_is_finite(out->horizon_s);
-    valid = valid && out->horizon_s >= 0.0;
-    valid = valid && out->horizon_s <= 1000000000.0;
-    out->keep_out_m = fs_get_f64(&bytes[40u]);
-    valid = valid && fs_is_finite(out->keep_out_m);
-    valid = valid && out->keep_out_m >= 0.0;
-    valid = valid && out->keep_out_m <= 10000000.0;
+    valid = fs_get_f64_within(&bytes[16u], 0.001, 100.0, &out->gain) && valid;
+    valid = fs_get_f64_within(&bytes[24u], 0.0, FS_NO_BOUND, &out->deadband_m) && valid;
+    valid = fs_get_f64_within(&bytes[32u], 0.0, 1000000000.0, &out->horizon_s) && valid;
+    valid = fs_get_f64_within(&bytes[40u], 0.0, 10000000.0, &out->keep_out_m) && valid;
     out->uses_filter = fs_get_u8(&bytes[48u]);
     valid = valid && out->uses_filter <= 1;
-    out->position_noise_m = fs_get_f64(&bytes[49u]);
-    valid = valid && fs_is_finite(out->position_noise_m);
-    valid = valid && out->position_noise_m >= 0.0;
-    valid = valid && out->position_noise_m <= 10000000000000.0;
-    out->velocity_noise_m_s = fs_get_f64(&bytes[57u]);
-    valid = valid && fs_is_finite(out->velocity_noise_m_s);
-    valid = valid && out->velocity_noise_m_s >= 0.0;
-    valid = valid && out->velocity_noise_m_s <= 10000000000000.0;
-    out->own_noise_m = fs_get_f64(&bytes[65u]);
-    valid = valid && fs_is_finite(out->own_noise_m);
-    valid = valid && out->own_noise_m >= 0.0;
-    valid = valid && out->own_noise_m <= 1e+19;
-    out->burn_error = fs_get_f64(&bytes[73u]);
-    valid = valid && fs_is_finite(out->burn_error);
-    valid = valid && out->burn_error >= 0.0;
-    valid = valid && out->burn_error <= 1.0;
-    out->ripple_m = fs_get_f64(&bytes[81u]);
-    valid = valid && fs_is_finite(out->ripple_m);
-    valid = valid && out->ripple_m >= 0.0;
-    valid = valid && out->ripple_m <= 10000000000000.0;
-    out->ripple_m_s = fs_get_f64(&bytes[89u]);
-    valid = valid && fs_is_finite(out->ripple_m_s);
-    valid = valid && out->ripple_m_s >= 0.0;
-    valid = valid && out->ripple_m_s <= 10000000000000.0;
-    out->process_noise_m2_s = fs_get_f64(&bytes[97u]);
-    valid = valid && fs_is_finite(out->process_noise_m2_s);
-    valid = valid && out->process_noise_m2_s >= 0.0;
-    valid = valid && out->process_noise_m2_s <= 1e+30;
+    valid = fs_get_f64_within(&bytes[49u], 0.0, 10000000000000.0, &out->position_noise_m) && valid;
+    valid = fs_get_f64_within(&bytes[57u], 0.0, 10000000000000.0, &out->velocity_noise_m_s) && valid;
+    valid = fs_get_f64_within(&bytes[65u], 0.0, 1e+19, &out->own_noise_m) && valid;
+    valid = fs_get_f64_within(&bytes[73u], 0.0, 1.0, &out->burn_error) && valid;
+    valid = fs_get_f64_within(&bytes[81u], 0.0, 10000000000000.0, &out->ripple_m) && valid;
+    valid = fs_get_f64_within(&bytes[89u], 0.0, 10000000000000.0, &out->ripple_m_s) && valid;
+    valid = fs_get_f64_within(&bytes[97u], 0.0, 1e+30, &out->process_noise_m2_s) && valid;
     return valid;
 }
 
@@ -462,42 +387,21 @@ bool fs_read_steering_config(const fs_packet *packet, fs_steering_config_packet 
     if (packet->length != FS_STEERING_CONFIG_BYTES) {
         return false;
     }
-    out->max_drift_m = fs_get_f64(&bytes[15u]);
-    valid = valid && fs_is_finite(out->max_drift_m);
-    valid = valid && out->max_drift_m >= 0.0;
-    valid = valid && out->max_drift_m <= 1000000000000.0;
-    out->max_planned_drift_m = fs_get_f64(&bytes[23u]);
-    valid = valid && fs_is_finite(out->max_planned_drift_m);
-    valid = valid && out->max_planned_drift_m >= 0.0;
-    valid = valid && out->max_planned_drift_m <= 1000000000000.0;
+    valid = fs_get_f64_within(&bytes[15u], 0.0, 1000000000000.0, &out->max_drift_m) && valid;
+    valid = fs_get_f64_within(&bytes[23u], 0.0, 1000000000000.0, &out->max_planned_drift_m) && valid;
     out->full_loop = fs_get_u8(&bytes[31u]);
     valid = valid && out->full_loop <= 1;
     out->root_mask = fs_get_u32(&bytes[32u]);
     for (size_t i = 0u; i < 2u; i++) {
-        out->own_noise[i] = fs_get_f64(&bytes[36u + 8u * i]);
-        valid = valid && fs_is_finite(out->own_noise[i]);
-        valid = valid && out->own_noise[i] >= 0.0;
-        valid = valid && out->own_noise[i] <= 1000000000000000.0;
+        valid = fs_get_f64_within(&bytes[36u + 8u * i], 0.0, 1000000000000000.0, &out->own_noise[i]) && valid;
     }
     for (size_t i = 0u; i < 2u; i++) {
-        out->common_noise[i] = fs_get_f64(&bytes[52u + 8u * i]);
-        valid = valid && fs_is_finite(out->common_noise[i]);
-        valid = valid && out->common_noise[i] >= 0.0;
-        valid = valid && out->common_noise[i] <= 1000000000000000.0;
+        valid = fs_get_f64_within(&bytes[52u + 8u * i], 0.0, 1000000000000000.0, &out->common_noise[i]) && valid;
     }
-    out->drag_m_s2 = fs_get_f64(&bytes[68u]);
-    valid = valid && fs_is_finite(out->drag_m_s2);
-    valid = valid && out->drag_m_s2 >= 0.0;
-    valid = valid && out->drag_m_s2 <= 1000000000000000.0;
-    out->differential_drag_m_s2 = fs_get_f64(&bytes[76u]);
-    valid = valid && fs_is_finite(out->differential_drag_m_s2);
-    valid = valid && out->differential_drag_m_s2 >= 0.0;
-    valid = valid && out->differential_drag_m_s2 <= 1000000000000000.0;
+    valid = fs_get_f64_within(&bytes[68u], 0.0, 1000000000000000.0, &out->drag_m_s2) && valid;
+    valid = fs_get_f64_within(&bytes[76u], 0.0, 1000000000000000.0, &out->differential_drag_m_s2) && valid;
     for (size_t i = 0u; i < 2u; i++) {
-        out->push_m_s2[i] = fs_get_f64(&bytes[84u + 8u * i]);
-        valid = valid && fs_is_finite(out->push_m_s2[i]);
-        valid = valid && out->push_m_s2[i] >= 0.0;
-        valid = valid && out->push_m_s2[i] <= 1000000000.0;
+        valid = fs_get_f64_within(&bytes[84u + 8u * i], 0.0, 1000000000.0, &out->push_m_s2[i]) && valid;
     }
     return valid;
 }
@@ -531,10 +435,7 @@ bool fs_read_station_config(const fs_packet *packet, fs_station_config_packet *o
     if (packet->length != FS_STATION_CONFIG_BYTES) {
         return false;
     }
-    out->weight = fs_get_f64(&bytes[15u]);
-    valid = valid && fs_is_finite(out->weight);
-    valid = valid && out->weight >= 0.0;
-    valid = valid && out->weight <= 1000000.0;
+    valid = fs_get_f64_within(&bytes[15u], 0.0, 1000000.0, &out->weight) && valid;
     out->is_nominal = fs_get_u8(&bytes[23u]);
     valid = valid && out->is_nominal <= 1;
     return valid;
@@ -557,37 +458,15 @@ bool fs_read_drag_config(const fs_packet *packet, fs_drag_config_packet *out) {
         return false;
     }
     for (size_t i = 0u; i < 2u; i++) {
-        out->area_m2[i] = fs_get_f32(&bytes[15u + 4u * i]);
-        valid = valid && fs_is_finite_f32(out->area_m2[i]);
-        valid = valid && (double)out->area_m2[i] >= 0.0;
-        valid = valid && (double)out->area_m2[i] <= 2000000.0;
+        valid = fs_get_f32_within(&bytes[15u + 4u * i], 0.0, 2000000.0, &out->area_m2[i]) && valid;
     }
-    out->drag_per_m_s2 = fs_get_f64(&bytes[23u]);
-    valid = valid && fs_is_finite(out->drag_per_m_s2);
-    valid = valid && out->drag_per_m_s2 >= 1e-20;
-    valid = valid && out->drag_per_m_s2 <= 1000000.0;
-    out->crosswind_rad = fs_get_f32(&bytes[31u]);
-    valid = valid && fs_is_finite_f32(out->crosswind_rad);
-    valid = valid && (double)out->crosswind_rad >= 0.0;
-    valid = valid && (double)out->crosswind_rad <= 1.0;
-    out->da_noise_m = fs_get_f64(&bytes[35u]);
-    valid = valid && fs_is_finite(out->da_noise_m);
-    valid = valid && out->da_noise_m >= 0.001;
-    valid = valid && out->da_noise_m <= 1000000000000000.0;
-    out->bandwidth_rad_s = fs_get_f32(&bytes[43u]);
-    valid = valid && fs_is_finite_f32(out->bandwidth_rad_s);
-    valid = valid && (double)out->bandwidth_rad_s >= 1e-12;
-    valid = valid && (double)out->bandwidth_rad_s <= 1000.0;
-    out->observer_rad_s = fs_get_f64(&bytes[47u]);
-    valid = valid && fs_is_finite(out->observer_rad_s);
-    valid = valid && out->observer_rad_s >= 1e-13;
-    valid = valid && out->observer_rad_s <= 1000.0;
-    out->centre_m = fs_get_f64(&bytes[55u]);
-    valid = valid && fs_is_within((double)out->centre_m, 100000000000000.0);
-    out->horizon_s = fs_get_f64(&bytes[63u]);
-    valid = valid && fs_is_finite(out->horizon_s);
-    valid = valid && out->horizon_s >= 0.0;
-    valid = valid && out->horizon_s <= 1000000000.0;
+    valid = fs_get_f64_within(&bytes[23u], 1e-20, 1000000.0, &out->drag_per_m_s2) && valid;
+    valid = fs_get_f32_within(&bytes[31u], 0.0, 1.0, &out->crosswind_rad) && valid;
+    valid = fs_get_f64_within(&bytes[35u], 0.001, 1000000000000000.0, &out->da_noise_m) && valid;
+    valid = fs_get_f32_within(&bytes[43u], 1e-12, 1000.0, &out->bandwidth_rad_s) && valid;
+    valid = fs_get_f64_within(&bytes[47u], 1e-13, 1000.0, &out->observer_rad_s) && valid;
+    valid = fs_get_f64_within(&bytes[55u], -100000000000000.0, 100000000000000.0, &out->centre_m) && valid;
+    valid = fs_get_f64_within(&bytes[63u], 0.0, 1000000000.0, &out->horizon_s) && valid;
     out->all_hear_all = fs_get_u8(&bytes[71u]);
     valid = valid && out->all_hear_all <= 1;
     return valid;
@@ -621,39 +500,18 @@ bool fs_read_ring_config(const fs_packet *packet, fs_ring_config_packet *out) {
     out->phase_law = fs_get_u8(&bytes[15u]);
     valid = valid && (out->phase_law == FS_PHASE_LAW_CONSENSUS || out->phase_law == FS_PHASE_LAW_PAPER);
     for (size_t i = 0u; i < 3u; i++) {
-        out->normal[i] = fs_get_f64(&bytes[16u + 8u * i]);
-        valid = valid && fs_is_within((double)out->normal[i], 1000000.0);
+        valid = fs_get_f64_within(&bytes[16u + 8u * i], -1000000.0, 1000000.0, &out->normal[i]) && valid;
     }
     for (size_t i = 0u; i < 3u; i++) {
-        out->major_axis[i] = fs_get_f64(&bytes[40u + 8u * i]);
-        valid = valid && fs_is_within((double)out->major_axis[i], 1000000.0);
+        valid = fs_get_f64_within(&bytes[40u + 8u * i], -1000000.0, 1000000.0, &out->major_axis[i]) && valid;
     }
-    out->semi_major_m = fs_get_f64(&bytes[64u]);
-    valid = valid && fs_is_finite(out->semi_major_m);
-    valid = valid && out->semi_major_m >= 0.1;
-    valid = valid && out->semi_major_m <= 1000000.0;
-    out->semi_minor_m = fs_get_f64(&bytes[72u]);
-    valid = valid && fs_is_finite(out->semi_minor_m);
-    valid = valid && out->semi_minor_m >= 0.1;
-    valid = valid && out->semi_minor_m <= 1000000.0;
-    out->rate_rad_s = fs_get_f64(&bytes[80u]);
-    valid = valid && fs_is_within((double)out->rate_rad_s, 1.0);
-    out->plane_gain_per_s = fs_get_f64(&bytes[88u]);
-    valid = valid && fs_is_finite(out->plane_gain_per_s);
-    valid = valid && out->plane_gain_per_s >= 1e-09;
-    valid = valid && out->plane_gain_per_s <= 100.0;
-    out->radius_gain_per_s = fs_get_f64(&bytes[96u]);
-    valid = valid && fs_is_finite(out->radius_gain_per_s);
-    valid = valid && out->radius_gain_per_s >= 1e-09;
-    valid = valid && out->radius_gain_per_s <= 100.0;
-    out->phase_gain_per_s = fs_get_f64(&bytes[104u]);
-    valid = valid && fs_is_finite(out->phase_gain_per_s);
-    valid = valid && out->phase_gain_per_s >= 1e-09;
-    valid = valid && out->phase_gain_per_s <= 100.0;
-    out->velocity_gain_per_s = fs_get_f64(&bytes[112u]);
-    valid = valid && fs_is_finite(out->velocity_gain_per_s);
-    valid = valid && out->velocity_gain_per_s >= 1e-09;
-    valid = valid && out->velocity_gain_per_s <= 100.0;
+    valid = fs_get_f64_within(&bytes[64u], 0.1, 1000000.0, &out->semi_major_m) && valid;
+    valid = fs_get_f64_within(&bytes[72u], 0.1, 1000000.0, &out->semi_minor_m) && valid;
+    valid = fs_get_f64_within(&bytes[80u], -1.0, 1.0, &out->rate_rad_s) && valid;
+    valid = fs_get_f64_within(&bytes[88u], 1e-09, 100.0, &out->plane_gain_per_s) && valid;
+    valid = fs_get_f64_within(&bytes[96u], 1e-09, 100.0, &out->radius_gain_per_s) && valid;
+    valid = fs_get_f64_within(&bytes[104u], 1e-09, 100.0, &out->phase_gain_per_s) && valid;
+    valid = fs_get_f64_within(&bytes[112u], 1e-09, 100.0, &out->velocity_gain_per_s) && valid;
     return valid;
 }
 
@@ -686,8 +544,7 @@ bool fs_read_ring_pattern(const fs_packet *packet, fs_ring_pattern_packet *out) 
         return false;
     }
     for (size_t i = 0u; i < 32u; i++) {
-        out->phases_rad[i] = fs_get_f64(&bytes[15u + 8u * i]);
-        valid = valid && fs_is_within((double)out->phases_rad[i], 7.0);
+        valid = fs_get_f64_within(&bytes[15u + 8u * i], -7.0, 7.0, &out->phases_rad[i]) && valid;
     }
     return valid;
 }
@@ -740,8 +597,7 @@ bool fs_read_user_setting(const fs_packet *packet, fs_user_setting_packet *out) 
     }
     out->index = fs_get_u8(&bytes[15u]);
     valid = valid && out->index <= 63;
-    out->value = fs_get_f64(&bytes[16u]);
-    valid = valid && fs_is_finite(out->value);
+    valid = fs_get_f64_within(&bytes[16u], -FS_NO_BOUND, FS_NO_BOUND, &out->value) && valid;
     return valid;
 }
 
@@ -768,22 +624,10 @@ bool fs_read_waypoints_config(const fs_packet *packet, fs_waypoints_config_packe
     valid = valid && out->laps >= 1;
     out->hovers = fs_get_u8(&bytes[20u]);
     valid = valid && out->hovers <= 1;
-    out->margin_m = fs_get_f64(&bytes[21u]);
-    valid = valid && fs_is_finite(out->margin_m);
-    valid = valid && out->margin_m >= 0.0;
-    valid = valid && out->margin_m <= 1000000.0;
-    out->correction_interval_s = fs_get_f64(&bytes[29u]);
-    valid = valid && fs_is_finite(out->correction_interval_s);
-    valid = valid && out->correction_interval_s >= 0.001;
-    valid = valid && out->correction_interval_s <= 1000000000.0;
-    out->tolerance_m = fs_get_f64(&bytes[37u]);
-    valid = valid && fs_is_finite(out->tolerance_m);
-    valid = valid && out->tolerance_m >= 0.0;
-    valid = valid && out->tolerance_m <= 1000000.0;
-    out->max_jump_m = fs_get_f64(&bytes[45u]);
-    valid = valid && fs_is_finite(out->max_jump_m);
-    valid = valid && out->max_jump_m >= 0.0;
-    valid = valid && out->max_jump_m <= 1000000.0;
+    valid = fs_get_f64_within(&bytes[21u], 0.0, 1000000.0, &out->margin_m) && valid;
+    valid = fs_get_f64_within(&bytes[29u], 0.001, 1000000000.0, &out->correction_interval_s) && valid;
+    valid = fs_get_f64_within(&bytes[37u], 0.0, 1000000.0, &out->tolerance_m) && valid;
+    valid = fs_get_f64_within(&bytes[45u], 0.0, 1000000.0, &out->max_jump_m) && valid;
     return valid;
 }
 
@@ -812,13 +656,9 @@ bool fs_read_waypoint(const fs_packet *packet, fs_waypoint_packet *out) {
     }
     out->index = fs_get_u8(&bytes[15u]);
     for (size_t i = 0u; i < 3u; i++) {
-        out->position_m[i] = fs_get_f64(&bytes[16u + 8u * i]);
-        valid = valid && fs_is_within((double)out->position_m[i], 1000000.0);
+        valid = fs_get_f64_within(&bytes[16u + 8u * i], -1000000.0, 1000000.0, &out->position_m[i]) && valid;
     }
-    out->duration_s = fs_get_f64(&bytes[40u]);
-    valid = valid && fs_is_finite(out->duration_s);
-    valid = valid && out->duration_s >= 0.0;
-    valid = valid && out->duration_s <= 1000000000.0;
+    valid = fs_get_f64_within(&bytes[40u], 0.0, 1000000000.0, &out->duration_s) && valid;
     return valid;
 }
 
@@ -835,6 +675,39 @@ void fs_write_waypoint(fs_writer *writer, const fs_waypoint_packet *in) {
     fs_seal_packet(bytes, FS_WAYPOINT_BYTES);
 }
 
+bool fs_read_tour_progress(const fs_packet *packet, fs_tour_progress_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_TOUR_PROGRESS_BYTES) {
+        return false;
+    }
+    out->is_coasting = fs_get_u8(&bytes[15u]);
+    valid = valid && out->is_coasting <= 1;
+    out->lap = fs_get_u16(&bytes[16u]);
+    out->waypoint = fs_get_u8(&bytes[18u]);
+    valid = valid && out->waypoint <= 31;
+    valid = fs_get_f64_within(&bytes[19u], 0.0, 1000000000000.0, &out->due_s) && valid;
+    for (size_t i = 0u; i < 3u; i++) {
+        valid = fs_get_f64_within(&bytes[27u + 8u * i], -1000000000.0, 1000000000.0, &out->rest_m[i]) && valid;
+    }
+    return valid;
+}
+
+void fs_write_tour_progress(fs_writer *writer, const fs_tour_progress_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_TOUR_PROGRESS | FS_TELECOMMAND, FS_TOUR_PROGRESS_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->is_coasting);
+    fs_put_u16(&bytes[16u], in->lap);
+    fs_put_u8(&bytes[18u], in->waypoint);
+    fs_put_f64(&bytes[19u], in->due_s);
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[27u + 8u * i], in->rest_m[i]);
+    }
+    fs_seal_packet(bytes, FS_TOUR_PROGRESS_BYTES);
+}
+
 bool fs_read_sphere(const fs_packet *packet, fs_sphere_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
@@ -845,13 +718,9 @@ bool fs_read_sphere(const fs_packet *packet, fs_sphere_packet *out) {
     out->keep_out = fs_get_u8(&bytes[16u]);
     valid = valid && out->keep_out <= 1;
     for (size_t i = 0u; i < 3u; i++) {
-        out->centre_m[i] = fs_get_f64(&bytes[17u + 8u * i]);
-        valid = valid && fs_is_within((double)out->centre_m[i], 1000000.0);
+        valid = fs_get_f64_within(&bytes[17u + 8u * i], -1000000.0, 1000000.0, &out->centre_m[i]) && valid;
     }
-    out->radius_m = fs_get_f64(&bytes[41u]);
-    valid = valid && fs_is_finite(out->radius_m);
-    valid = valid && out->radius_m >= 0.0;
-    valid = valid && out->radius_m <= 10000000.0;
+    valid = fs_get_f64_within(&bytes[41u], 0.0, 10000000.0, &out->radius_m) && valid;
     return valid;
 }
 
@@ -878,24 +747,12 @@ bool fs_read_constraint_config(const fs_packet *packet, fs_constraint_config_pac
     out->constraint_count = fs_get_u8(&bytes[15u]);
     valid = valid && out->constraint_count >= 1;
     valid = valid && out->constraint_count <= 36;
-    out->alpha_per_s = fs_get_f64(&bytes[16u]);
-    valid = valid && fs_is_finite(out->alpha_per_s);
-    valid = valid && out->alpha_per_s >= 0.0;
-    valid = valid && out->alpha_per_s <= 1000.0;
-    out->beta_per_s2 = fs_get_f64(&bytes[24u]);
-    valid = valid && fs_is_finite(out->beta_per_s2);
-    valid = valid && out->beta_per_s2 >= 0.0;
-    valid = valid && out->beta_per_s2 <= 1000000.0;
-    out->max_jump_m = fs_get_f64(&bytes[32u]);
-    valid = valid && fs_is_finite(out->max_jump_m);
-    valid = valid && out->max_jump_m >= 0.0;
-    valid = valid && out->max_jump_m <= 1000000000000000.0;
+    valid = fs_get_f64_within(&bytes[16u], 0.0, 1000.0, &out->alpha_per_s) && valid;
+    valid = fs_get_f64_within(&bytes[24u], 0.0, 1000000.0, &out->beta_per_s2) && valid;
+    valid = fs_get_f64_within(&bytes[32u], 0.0, 1000000000000000.0, &out->max_jump_m) && valid;
     out->passive_mask = fs_get_u8(&bytes[40u]);
     for (size_t i = 0u; i < 8u; i++) {
-        out->masses_kg[i] = fs_get_f64(&bytes[41u + 8u * i]);
-        valid = valid && fs_is_finite(out->masses_kg[i]);
-        valid = valid && out->masses_kg[i] >= 0.0;
-        valid = valid && out->masses_kg[i] <= 1000000000.0;
+        valid = fs_get_f64_within(&bytes[41u + 8u * i], 0.0, 1000000000.0, &out->masses_kg[i]) && valid;
     }
     return valid;
 }
@@ -928,16 +785,11 @@ bool fs_read_constraint_entry(const fs_packet *packet, fs_constraint_entry_packe
     valid = valid && (out->kind == FS_CONSTRAINT_KIND_DISTANCE || out->kind == FS_CONSTRAINT_KIND_RADIUS);
     out->first = fs_get_u8(&bytes[17u]);
     out->second = fs_get_u8(&bytes[18u]);
-    out->value_m = fs_get_f64(&bytes[19u]);
-    valid = valid && fs_is_within((double)out->value_m, 100000000.0);
+    valid = fs_get_f64_within(&bytes[19u], -100000000.0, 100000000.0, &out->value_m) && valid;
     out->wave = fs_get_u8(&bytes[27u]);
     valid = valid && (out->wave == FS_WAVE_SINE || out->wave == FS_WAVE_RECTIFIED);
-    out->amplitude_m = fs_get_f64(&bytes[28u]);
-    valid = valid && fs_is_within((double)out->amplitude_m, 100000000.0);
-    out->period_s = fs_get_f64(&bytes[36u]);
-    valid = valid && fs_is_finite(out->period_s);
-    valid = valid && out->period_s >= 0.0;
-    valid = valid && out->period_s <= 1000000000000.0;
+    valid = fs_get_f64_within(&bytes[28u], -100000000.0, 100000000.0, &out->amplitude_m) && valid;
+    valid = fs_get_f64_within(&bytes[36u], 0.0, 1000000000000.0, &out->period_s) && valid;
     return valid;
 }
 
@@ -967,17 +819,13 @@ bool fs_read_gravity_config(const fs_packet *packet, fs_gravity_config_packet *o
     valid = valid && out->degree <= 4;
     out->order = fs_get_u8(&bytes[16u]);
     valid = valid && out->order <= 4;
-    out->rotation_rad_s = fs_get_f64(&bytes[17u]);
-    valid = valid && fs_is_within((double)out->rotation_rad_s, 1.0);
-    out->meridian_rad = fs_get_f64(&bytes[25u]);
-    valid = valid && fs_is_within((double)out->meridian_rad, 7.0);
+    valid = fs_get_f64_within(&bytes[17u], -1.0, 1.0, &out->rotation_rad_s) && valid;
+    valid = fs_get_f64_within(&bytes[25u], -7.0, 7.0, &out->meridian_rad) && valid;
     for (size_t i = 0u; i < 12u; i++) {
-        out->cosine[i] = fs_get_f64(&bytes[33u + 8u * i]);
-        valid = valid && fs_is_within((double)out->cosine[i], 0.05);
+        valid = fs_get_f64_within(&bytes[33u + 8u * i], -0.05, 0.05, &out->cosine[i]) && valid;
     }
     for (size_t i = 0u; i < 12u; i++) {
-        out->sine[i] = fs_get_f64(&bytes[129u + 8u * i]);
-        valid = valid && fs_is_within((double)out->sine[i], 0.05);
+        valid = fs_get_f64_within(&bytes[129u + 8u * i], -0.05, 0.05, &out->sine[i]) && valid;
     }
     return valid;
 }
@@ -1010,8 +858,7 @@ bool fs_read_set_slot(const fs_packet *packet, fs_set_slot_packet *out) {
     out->slot_kind = fs_get_u8(&bytes[16u]);
     valid = valid && (out->slot_kind == FS_SLOT_KIND_RELATIVE || out->slot_kind == FS_SLOT_KIND_CLASSICAL);
     for (size_t i = 0u; i < 6u; i++) {
-        out->slot[i] = fs_get_f64(&bytes[17u + 8u * i]);
-        valid = valid && fs_is_within((double)out->slot[i], 100000000.0);
+        valid = fs_get_f64_within(&bytes[17u + 8u * i], -100000000.0, 100000000.0, &out->slot[i]) && valid;
     }
     return valid;
 }
@@ -1036,10 +883,7 @@ bool fs_read_set_weight(const fs_packet *packet, fs_set_weight_packet *out) {
         return false;
     }
     out->subject = fs_get_u8(&bytes[15u]);
-    out->weight = fs_get_f64(&bytes[16u]);
-    valid = valid && fs_is_finite(out->weight);
-    valid = valid && out->weight >= 0.0;
-    valid = valid && out->weight <= 1000000.0;
+    valid = fs_get_f64_within(&bytes[16u], 0.0, 1000000.0, &out->weight) && valid;
     return valid;
 }
 
@@ -1079,10 +923,7 @@ bool fs_read_set_gain(const fs_packet *packet, fs_set_gain_packet *out) {
     if (packet->length != FS_SET_GAIN_BYTES) {
         return false;
     }
-    out->gain = fs_get_f64(&bytes[15u]);
-    valid = valid && fs_is_finite(out->gain);
-    valid = valid && out->gain >= 0.001;
-    valid = valid && out->gain <= 100.0;
+    valid = fs_get_f64_within(&bytes[15u], 0.001, 100.0, &out->gain) && valid;
     return valid;
 }
 
@@ -1124,8 +965,7 @@ bool fs_read_burn(const fs_packet *packet, fs_burn_packet *out) {
         return false;
     }
     for (size_t i = 0u; i < 3u; i++) {
-        out->delta_v_m_s[i] = fs_get_f64(&bytes[15u + 8u * i]);
-        valid = valid && fs_is_within((double)out->delta_v_m_s[i], 10000.0);
+        valid = fs_get_f64_within(&bytes[15u + 8u * i], -10000.0, 10000.0, &out->delta_v_m_s[i]) && valid;
     }
     return valid;
 }
@@ -1176,13 +1016,9 @@ bool fs_read_stage_waypoint(const fs_packet *packet, fs_stage_waypoint_packet *o
     }
     out->index = fs_get_u8(&bytes[15u]);
     for (size_t i = 0u; i < 3u; i++) {
-        out->position_m[i] = fs_get_f64(&bytes[16u + 8u * i]);
-        valid = valid && fs_is_within((double)out->position_m[i], 1000000.0);
+        valid = fs_get_f64_within(&bytes[16u + 8u * i], -1000000.0, 1000000.0, &out->position_m[i]) && valid;
     }
-    out->duration_s = fs_get_f64(&bytes[40u]);
-    valid = valid && fs_is_finite(out->duration_s);
-    valid = valid && out->duration_s >= 0.0;
-    valid = valid && out->duration_s <= 1000000000.0;
+    valid = fs_get_f64_within(&bytes[40u], 0.0, 1000000000.0, &out->duration_s) && valid;
     return valid;
 }
 
@@ -1209,13 +1045,9 @@ bool fs_read_stage_sphere(const fs_packet *packet, fs_stage_sphere_packet *out) 
     out->keep_out = fs_get_u8(&bytes[16u]);
     valid = valid && out->keep_out <= 1;
     for (size_t i = 0u; i < 3u; i++) {
-        out->centre_m[i] = fs_get_f64(&bytes[17u + 8u * i]);
-        valid = valid && fs_is_within((double)out->centre_m[i], 1000000.0);
+        valid = fs_get_f64_within(&bytes[17u + 8u * i], -1000000.0, 1000000.0, &out->centre_m[i]) && valid;
     }
-    out->radius_m = fs_get_f64(&bytes[41u]);
-    valid = valid && fs_is_finite(out->radius_m);
-    valid = valid && out->radius_m >= 0.0;
-    valid = valid && out->radius_m <= 10000000.0;
+    valid = fs_get_f64_within(&bytes[41u], 0.0, 10000000.0, &out->radius_m) && valid;
     return valid;
 }
 
@@ -1560,6 +1392,31 @@ void fs_write_twin_broadcast(fs_writer *writer, const fs_twin_broadcast_packet *
     fs_seal_packet(bytes, FS_TWIN_BROADCAST_BYTES);
 }
 
+bool fs_read_broadcast_tag(const fs_packet *packet, fs_broadcast_tag_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_BROADCAST_TAG_BYTES) {
+        return false;
+    }
+    out->receiver = fs_get_u8(&bytes[15u]);
+    for (size_t i = 0u; i < 8u; i++) {
+        out->tag[i] = fs_get_u8(&bytes[16u + 1u * i]);
+    }
+    return valid;
+}
+
+void fs_write_broadcast_tag(fs_writer *writer, const fs_broadcast_tag_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_BROADCAST_TAG, FS_BROADCAST_TAG_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->receiver);
+    for (size_t i = 0u; i < 8u; i++) {
+        fs_put_u8(&bytes[16u + 1u * i], in->tag[i]);
+    }
+    fs_seal_packet(bytes, FS_BROADCAST_TAG_BYTES);
+}
+
 bool fs_read_guidance(const fs_packet *packet, fs_guidance_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
@@ -1705,7 +1562,7 @@ bool fs_read_event(const fs_packet *packet, fs_event_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE);
     out->subject = fs_get_u8(&bytes[16u]);
     out->value = fs_get_f64(&bytes[17u]);
     valid = valid && fs_is_finite(out->value);
@@ -1795,7 +1652,7 @@ bool fs_read_event_count(const fs_packet *packet, fs_event_count_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE);
     out->count = fs_get_u32(&bytes[16u]);
     return valid;
 }
@@ -2091,6 +1948,8 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_ALTITUDE_FLOOR:
     case FS_APID_ATTITUDE_CONFIG:
     case FS_APID_NOZZLE_CONFIG:
+    case FS_APID_CROSSLINK_KEY:
+    case FS_APID_REJOIN_CONFIG:
     case FS_APID_START:
     case FS_APID_MEAN_ELEMENT_CONFIG:
     case FS_APID_STEERING_CONFIG:
@@ -2102,6 +1961,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_USER_SETTING:
     case FS_APID_WAYPOINTS_CONFIG:
     case FS_APID_WAYPOINT:
+    case FS_APID_TOUR_PROGRESS:
     case FS_APID_SPHERE:
     case FS_APID_CONSTRAINT_CONFIG:
     case FS_APID_CONSTRAINT_ENTRY:
@@ -2118,6 +1978,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_BROADCAST:
     case FS_APID_STATE_BROADCAST:
     case FS_APID_TWIN_BROADCAST:
+    case FS_APID_BROADCAST_TAG:
     case FS_APID_GUIDANCE:
     case FS_APID_ATTITUDE_COMMAND:
     case FS_APID_NOZZLE_FIRING:
@@ -2160,6 +2021,10 @@ size_t fs_length_of(uint16_t apid) {
         return FS_ATTITUDE_CONFIG_BYTES;
     case FS_APID_NOZZLE_CONFIG:
         return FS_NOZZLE_CONFIG_BYTES;
+    case FS_APID_CROSSLINK_KEY:
+        return FS_CROSSLINK_KEY_BYTES;
+    case FS_APID_REJOIN_CONFIG:
+        return FS_REJOIN_CONFIG_BYTES;
     case FS_APID_START:
         return FS_START_BYTES;
     case FS_APID_MEAN_ELEMENT_CONFIG:
@@ -2182,6 +2047,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_WAYPOINTS_CONFIG_BYTES;
     case FS_APID_WAYPOINT:
         return FS_WAYPOINT_BYTES;
+    case FS_APID_TOUR_PROGRESS:
+        return FS_TOUR_PROGRESS_BYTES;
     case FS_APID_SPHERE:
         return FS_SPHERE_BYTES;
     case FS_APID_CONSTRAINT_CONFIG:
@@ -2238,6 +2105,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_STATE_BROADCAST_BYTES;
     case FS_APID_TWIN_BROADCAST:
         return FS_TWIN_BROADCAST_BYTES;
+    case FS_APID_BROADCAST_TAG:
+        return FS_BROADCAST_TAG_BYTES;
     case FS_APID_GUIDANCE:
         return FS_GUIDANCE_BYTES;
     case FS_APID_ATTITUDE_COMMAND:
@@ -2280,7 +2149,7 @@ size_t fs_length_of(uint16_t apid) {
 bool fs_length_is_valid(uint16_t apid, size_t length) {
     switch (apid) {
     case FS_APID_CONFIGURE:
-        return length == FS_CONFIGURE_BYTES;
+        return length == 124u || length == FS_CONFIGURE_BYTES;
     case FS_APID_THRUSTER_CONFIG:
         return length == FS_THRUSTER_CONFIG_BYTES;
     case FS_APID_MEMBER:
@@ -2295,6 +2164,10 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
         return length == FS_ATTITUDE_CONFIG_BYTES;
     case FS_APID_NOZZLE_CONFIG:
         return length == FS_NOZZLE_CONFIG_BYTES;
+    case FS_APID_CROSSLINK_KEY:
+        return length == FS_CROSSLINK_KEY_BYTES;
+    case FS_APID_REJOIN_CONFIG:
+        return length == FS_REJOIN_CONFIG_BYTES;
     case FS_APID_START:
         return length == FS_START_BYTES;
     case FS_APID_MEAN_ELEMENT_CONFIG:
@@ -2317,6 +2190,8 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
         return length == FS_WAYPOINTS_CONFIG_BYTES;
     case FS_APID_WAYPOINT:
         return length == FS_WAYPOINT_BYTES;
+    case FS_APID_TOUR_PROGRESS:
+        return length == FS_TOUR_PROGRESS_BYTES;
     case FS_APID_SPHERE:
         return length == FS_SPHERE_BYTES;
     case FS_APID_CONSTRAINT_CONFIG:
@@ -2373,6 +2248,8 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
         return length == FS_STATE_BROADCAST_BYTES;
     case FS_APID_TWIN_BROADCAST:
         return length == FS_TWIN_BROADCAST_BYTES;
+    case FS_APID_BROADCAST_TAG:
+        return length == FS_BROADCAST_TAG_BYTES;
     case FS_APID_GUIDANCE:
         return length == FS_GUIDANCE_BYTES;
     case FS_APID_ATTITUDE_COMMAND:
@@ -2546,6 +2423,12 @@ size_t fs_slot_of_event(fs_event event) {
         return 64u;
     case FS_EVENT_GUIDANCE_MISSING:
         return 65u;
+    case FS_EVENT_REBOOTED:
+        return 66u;
+    case FS_EVENT_BROADCAST_UNAUTHENTIC:
+        return 67u;
+    case FS_EVENT_TEST_KEYS_IN_USE:
+        return 68u;
     default:
         return FS_EVENT_SLOTS;
     }
@@ -2619,6 +2502,9 @@ fs_event fs_event_in_slot(size_t slot) {
         FS_EVENT_DRAG_WITHHELD,
         FS_EVENT_GUIDANCE_INVALID,
         FS_EVENT_GUIDANCE_MISSING,
+        FS_EVENT_REBOOTED,
+        FS_EVENT_BROADCAST_UNAUTHENTIC,
+        FS_EVENT_TEST_KEYS_IN_USE,
     };
     return (fs_event)EVENTS[slot];
 }
@@ -2656,6 +2542,7 @@ bool fs_event_repeats(fs_event event) {
     case FS_EVENT_DRAG_WITHHELD:
     case FS_EVENT_GUIDANCE_INVALID:
     case FS_EVENT_GUIDANCE_MISSING:
+    case FS_EVENT_BROADCAST_UNAUTHENTIC:
         return true;
     default:
         return false;

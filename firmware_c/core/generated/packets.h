@@ -4,8 +4,8 @@
 
 #include "../io/wire.h"
 
-#define FS_DICTIONARY_HASH 0x412e4a5cu
-#define FS_EVENT_SLOTS 66u
+#define FS_DICTIONARY_HASH 0x2370230bu
+#define FS_EVENT_SLOTS 69u
 #define FS_COUNTERS_SLOTS 42u
 
 typedef enum {
@@ -68,6 +68,17 @@ typedef enum {
     FS_GUIDANCE_PART_PAYLOAD = 4,
     FS_GUIDANCE_PART_EVENTS = 5,
 } fs_guidance_part;
+
+typedef enum {
+    FS_REBOOT_CAUSE_UNKNOWN = 0,
+    FS_REBOOT_CAUSE_POWER_ON = 1,
+    FS_REBOOT_CAUSE_RESET_PIN = 2,
+    FS_REBOOT_CAUSE_SOFTWARE = 3,
+    FS_REBOOT_CAUSE_WATCHDOG = 4,
+    FS_REBOOT_CAUSE_BROWN_OUT = 5,
+    FS_REBOOT_CAUSE_PROCESSOR_FAULT = 6,
+    FS_REBOOT_CAUSE_SIMULATED = 7,
+} fs_reboot_cause;
 
 typedef enum {
     FS_REASON_ACCEPTED = 0,
@@ -178,6 +189,9 @@ typedef enum {
     FS_EVENT_DRAG_WITHHELD = 78,
     FS_EVENT_GUIDANCE_INVALID = 80,
     FS_EVENT_GUIDANCE_MISSING = 81,
+    FS_EVENT_REBOOTED = 82,
+    FS_EVENT_BROADCAST_UNAUTHENTIC = 83,
+    FS_EVENT_TEST_KEYS_IN_USE = 84,
 } fs_event;
 
 /* Each event has one of FS_EVENT_SLOTS slots, so that gaps between ids cost no memory.
@@ -192,7 +206,7 @@ bool fs_event_repeats(fs_event event);
 
 /* Clears the flight computer and begins a configuration. The header gives this spacecraft's index, and the epoch of the reference orbit. */
 #define FS_APID_CONFIGURE 0x100u
-#define FS_CONFIGURE_BYTES 124u
+#define FS_CONFIGURE_BYTES 132u
 typedef struct {
     uint8_t law; /* The control law. */
     uint8_t formation_size; /* Spacecraft in the formation. */
@@ -207,6 +221,7 @@ typedef struct {
     double reference_a_m; /* The reference orbit's mean semi-major axis; 0 if the law needs none. */
     double reference_e; /* Its eccentricity. */
     double reference_angles_rad[4]; /* Its inclination, node, argument of periapsis and mean anomaly. */
+    int64_t since_epoch_ns; /* For a configuration in flight: the epoch is this long before the header's time. */
 } fs_configure_packet;
 #define FS_CONFIGURE_DEFAULTS {0}
 bool fs_read_configure(const fs_packet *packet, fs_configure_packet *out);
@@ -313,6 +328,34 @@ typedef struct {
 #define FS_NOZZLE_CONFIG_DEFAULTS {0}
 bool fs_read_nozzle_config(const fs_packet *packet, fs_nozzle_config_packet *out);
 void fs_write_nozzle_config(fs_writer *writer, const fs_nozzle_config_packet *in);
+
+/* The key that this spacecraft shares with one neighbour. With any key, it tags its broadcasts, and drops those that have no valid tag. */
+#define FS_APID_CROSSLINK_KEY 0x10bu
+#define FS_CROSSLINK_KEY_BYTES 51u
+typedef struct {
+    uint8_t subject; /* The neighbour. */
+    uint8_t is_test_key; /* 1 for a key that is no secret. */
+    uint8_t key[32]; /* Not all zeros, which is what a recording holds in place of a real key. */
+} fs_crosslink_key_packet;
+#define FS_CROSSLINK_KEY_DEFAULTS {0}
+bool fs_read_crosslink_key(const fs_packet *packet, fs_crosslink_key_packet *out);
+void fs_write_crosslink_key(fs_writer *writer, const fs_crosslink_key_packet *in);
+
+/* After a reboot: what the flight computer had come to hold, and the other configuration packets cannot say. */
+#define FS_APID_REJOIN_CONFIG 0x10cu
+#define FS_REJOIN_CONFIG_BYTES 44u
+typedef struct {
+    uint8_t cause; /* Why it rebooted. */
+    uint32_t fault_address; /* Of the instruction that a processor fault stopped, or 0. */
+    uint8_t reboots; /* How many it has had, this one included, modulo 256. */
+    uint8_t is_held; /* 1 if `hold` is in force. */
+    uint32_t excluded_mask; /* Bit n is set if `exclude` is in force for spacecraft n. */
+    double gain; /* That of the last `set_gain`; 0 if there was none. */
+    double delta_v_m_s; /* Commanded so far. */
+} fs_rejoin_config_packet;
+#define FS_REJOIN_CONFIG_DEFAULTS {0}
+bool fs_read_rejoin_config(const fs_packet *packet, fs_rejoin_config_packet *out);
+void fs_write_rejoin_config(fs_writer *writer, const fs_rejoin_config_packet *in);
 
 /* Checks the configuration as a whole and, if it is sound, puts it into effect. */
 #define FS_APID_START 0x103u
@@ -469,6 +512,20 @@ typedef struct {
 #define FS_WAYPOINT_DEFAULTS {0}
 bool fs_read_waypoint(const fs_packet *packet, fs_waypoint_packet *out);
 void fs_write_waypoint(fs_writer *writer, const fs_waypoint_packet *in);
+
+/* After a reboot: how far the tour had come. Without it the tour begins at the first tick. */
+#define FS_APID_TOUR_PROGRESS 0x11eu
+#define FS_TOUR_PROGRESS_BYTES 53u
+typedef struct {
+    uint8_t is_coasting; /* 1 if the leg's first burn had begun. */
+    uint16_t lap; /* Laps finished. */
+    uint8_t waypoint; /* The index of the waypoint that is due next. */
+    double due_s; /* When it is due, from the epoch; 0 if the tour is over. */
+    double rest_m[3]; /* If it is over: where to rest, as a waypoint's position. */
+} fs_tour_progress_packet;
+#define FS_TOUR_PROGRESS_DEFAULTS {0}
+bool fs_read_tour_progress(const fs_packet *packet, fs_tour_progress_packet *out);
+void fs_write_tour_progress(fs_writer *writer, const fs_tour_progress_packet *in);
 
 /* One keep-out or keep-in sphere. */
 #define FS_APID_SPHERE 0x11du
@@ -762,6 +819,16 @@ typedef struct {
 } fs_twin_broadcast_packet;
 bool fs_read_twin_broadcast(const fs_packet *packet, fs_twin_broadcast_packet *out);
 void fs_write_twin_broadcast(fs_writer *writer, const fs_twin_broadcast_packet *in);
+
+/* Proves to one neighbour who sent the broadcasts before it. With keys, one for each neighbour follows them; the crosslink need bring a neighbour only its own. */
+#define FS_APID_BROADCAST_TAG 0x007u
+#define FS_BROADCAST_TAG_BYTES 26u
+typedef struct {
+    uint8_t receiver; /* The neighbour. */
+    uint8_t tag[8]; /* The start of the keyed BLAKE2s-256 of all the bytes of those packets, under the key that the two share. */
+} fs_broadcast_tag_packet;
+bool fs_read_broadcast_tag(const fs_packet *packet, fs_broadcast_tag_packet *out);
+void fs_write_broadcast_tag(fs_writer *writer, const fs_broadcast_tag_packet *in);
 
 /* What a user's law asked for, before the guard and the thruster. If one comes within a tick, followed by the law's telemetry and events, the core flies that and calls no law. */
 #define FS_APID_GUIDANCE 0x008u

@@ -12,7 +12,8 @@ static void count(fs_reporter *reporter, size_t slot) {
 }
 
 bool fs_has_spare_room(fs_reporter *reporter, size_t length) {
-    if (reporter->output.capacity - reporter->output.length < RESERVED_BYTES + length) {
+    if (reporter->output.capacity - reporter->output.length <
+        RESERVED_BYTES + reporter->tags_bytes + length) {
         reporter->output.overflowed = true;
         return false;
     }
@@ -74,6 +75,7 @@ void fs_open_report(fs_reporter *reporter, uint8_t *output, size_t capacity) {
     writer->length = 0u;
     writer->sequences = reporter->sequences;
     writer->overflowed = false;
+    reporter->tags_bytes = 0u;
 }
 
 size_t fs_close_report(fs_reporter *reporter) {

@@ -12,7 +12,8 @@ typedef struct {
 } fs_recent_events;
 
 typedef struct {
-    fs_writer output; /* valid only inside fs_step */
+    fs_writer output;  /* valid only inside fs_step */
+    size_t tags_bytes; /* to keep free in a tick, for the broadcasts' tags */
     uint16_t sequences[FS_SEQUENCE_SLOTS];
     bool counts_changed;
     bool later_count_changed[FS_EVENT_SLOTS]; /* for events that are not in `counters` */

@@ -14,19 +14,31 @@ static void open_tick(fs_core *core, int64_t time_ns) {
     run->has_ticked = true;
     run->time_ns = time_ns;
     core->reporter.output.time_ns = time_ns;
+    core->reporter.tags_bytes = fs_tags_bytes(&core->keyring);
     fs_forget_readings(&run->navigation.readings);
     core->vehicle.attitude.is_known = false;
     fs_age_events(&core->reporter);
 }
 
-static void take_within_tick(fs_core *core, const fs_packet *packet) {
-    const fs_tick tick = {&core->setup, core->run.time_ns, &core->reporter};
+static void take_broadcast(fs_run *run, const fs_tick *tick, const fs_packet *packet) {
     if (packet->apid == FS_APID_BROADCAST) {
-        fs_take_broadcast(&core->run.neighbours, &tick, packet);
+        fs_take_broadcast(&run->neighbours, tick, packet);
     } else if (packet->apid == FS_APID_TWIN_BROADCAST) {
-        fs_take_twin_broadcast(&core->run.neighbours, &tick, packet);
+        fs_take_twin_broadcast(&run->neighbours, tick, packet);
     } else if (packet->apid == FS_APID_STATE_BROADCAST) {
-        fs_take_state_broadcast(&core->run.tracks, &core->run.workspace.claims, &tick, packet);
+        fs_take_state_broadcast(&run->tracks, &run->workspace.claims, tick, packet);
+    }
+}
+
+static void take_within_tick(fs_core *core, fs_unverified *unverified, const fs_packet *packet) {
+    const fs_tick tick = {&core->setup, core->run.time_ns, &core->reporter};
+    if (fs_is_broadcast(packet->apid) && core->keyring.mask == 0u) {
+        take_broadcast(&core->run, &tick, packet);
+    } else if (fs_is_broadcast(packet->apid)) {
+        const size_t verified = fs_verify(&core->keyring, &tick, unverified, packet);
+        for (size_t n = 0u; n < verified; n++) {
+            take_broadcast(&core->run, &tick, &unverified->packets[n]);
+        }
     } else if (packet->apid == FS_APID_ATTITUDE) {
         fs_take_attitude(&core->vehicle.attitude, &tick, packet);
     } else if (packet->apid == FS_APID_PRIOR_READING) {
@@ -38,7 +50,7 @@ static void take_within_tick(fs_core *core, const fs_packet *packet) {
     }
 }
 
-static void take(fs_core *core, const fs_packet *packet) {
+static void take(fs_core *core, fs_unverified *unverified, const fs_packet *packet) {
     const fs_role role = fs_role_of(packet->apid);
     if (role == FS_ROLE_CONFIGURATION || role == FS_ROLE_COMMAND) {
         fs_take_uplink(core, packet);
@@ -54,7 +66,7 @@ static void take(fs_core *core, const fs_packet *packet) {
     } else if (!core->run.tick_is_open) {
         fs_raise(&core->reporter, FS_EVENT_BAD_TICK, FS_NO_SUBJECT, 0.0);
     } else {
-        take_within_tick(core, packet);
+        take_within_tick(core, unverified, packet);
     }
 }
 
@@ -62,16 +74,20 @@ void fs_take_input(fs_core *core, const uint8_t *input, size_t length) {
     const size_t readable = length < FS_MAX_INPUT_BYTES ? length : FS_MAX_INPUT_BYTES;
     size_t skipped = length - readable;
     size_t at = 0u;
+    fs_unverified unverified;
+    unverified.count = 0u;
     while (at < readable) {
         fs_packet packet;
         if (fs_parse_packet(&input[at], readable - at, &packet)) {
-            take(core, &packet);
+            take(core, &unverified, &packet);
             at += packet.length;
         } else {
             skipped++;
             at++;
         }
     }
+    const fs_tick tick = {&core->setup, core->run.time_ns, &core->reporter};
+    fs_refuse_unverified(&tick, &unverified);
     if (skipped > 0u) {
         fs_raise(&core->reporter, FS_EVENT_BAD_PACKET, FS_NO_SUBJECT, (double)skipped);
     }

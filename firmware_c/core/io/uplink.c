@@ -12,7 +12,7 @@ static bool is_member(const fs_core *core, size_t subject) {
 
 static fs_reason configure(fs_core *core, const fs_packet *packet) {
     fs_configure_packet config;
-    if (!fs_read_configure(packet, &config) || packet->time_ns < 0 ||
+    if (!fs_read_configure(packet, &config) || packet->time_ns < config.since_epoch_ns ||
         packet->time_ns > FS_LATEST_TIME_NS) {
         return FS_REASON_OUT_OF_RANGE;
     }
@@ -27,7 +27,7 @@ static fs_reason configure(fs_core *core, const fs_packet *packet) {
     core->received.has_configure = true;
     core->setup.self = packet->spacecraft;
     core->reporter.output.spacecraft = packet->spacecraft;
-    core->setup.epoch_ns = packet->time_ns;
+    core->setup.epoch_ns = packet->time_ns - config.since_epoch_ns;
     core->setup.step_s = (double)config.step_ns / 1e9;
     core->setup.body = (fs_body){config.mu_m3_s2, config.radius_m, config.j2};
     return FS_REASON_ACCEPTED;
@@ -92,6 +92,26 @@ static fs_reason configure_altitude_floor(fs_core *core, const fs_packet *packet
     return FS_REASON_ACCEPTED;
 }
 
+static fs_reason configure_rejoin(fs_core *core, const fs_packet *packet) {
+    fs_rejoin_config_packet rejoin;
+    if (!fs_read_rejoin_config(packet, &rejoin)) {
+        return FS_REASON_OUT_OF_RANGE;
+    }
+    fs_copy(&core->setup.rejoin, &rejoin, sizeof rejoin);
+    core->received.has_rejoin = true;
+    return FS_REASON_ACCEPTED;
+}
+
+static void take_up_flight(fs_core *core) {
+    fs_setup *const setup = &core->setup;
+    const fs_rejoin_config_packet *const rejoin = &setup->rejoin;
+    setup->is_held = rejoin->is_held != 0u;
+    setup->excluded_mask = rejoin->excluded_mask & ~fs_bit(setup->self);
+    setup->gain = rejoin->gain > 0.0 ? rejoin->gain : setup->gain;
+    core->thruster.delta_v_m_s = rejoin->delta_v_m_s;
+    fs_raise(&core->reporter, FS_EVENT_REBOOTED, FS_NO_SUBJECT, (double)rejoin->cause);
+}
+
 static void default_profile(const fs_setup *setup, fs_law_profile *profile) {
     const fs_body *const body = &setup->body;
     fs_navigation_config_packet *const navigation = &profile->navigation_config;
@@ -138,12 +158,19 @@ static fs_reason start(fs_core *core) {
         return FS_REASON_INCOMPLETE;
     }
     const fs_reason reason = fs_start_law(core, FS_FIRST_START);
-    if (reason == FS_REASON_ACCEPTED) {
-        core->setup.is_started = true;
-        fs_start_vehicle(&core->vehicle, &core->thruster);
-        fs_raise(&core->reporter, FS_EVENT_STARTED, FS_NO_SUBJECT, 0.0);
+    if (reason != FS_REASON_ACCEPTED) {
+        return reason;
     }
-    return reason;
+    core->setup.is_started = true;
+    fs_start_vehicle(&core->vehicle, &core->thruster);
+    fs_raise(&core->reporter, FS_EVENT_STARTED, FS_NO_SUBJECT, 0.0);
+    if (core->keyring.has_test_key) {
+        fs_raise(&core->reporter, FS_EVENT_TEST_KEYS_IN_USE, FS_NO_SUBJECT, 0.0);
+    }
+    if (core->received.has_rejoin) {
+        take_up_flight(core);
+    }
+    return FS_REASON_ACCEPTED;
 }
 
 static fs_reason set_weight(fs_core *core, const fs_packet *packet) {
@@ -229,6 +256,10 @@ static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
         return fs_configure_attitude(&core->vehicle.attitude, packet);
     case FS_APID_NOZZLE_CONFIG:
         return fs_configure_nozzle(&core->vehicle.nozzles, core->setup.step_s, packet);
+    case FS_APID_CROSSLINK_KEY:
+        return fs_configure_key(&core->keyring, &core->setup, packet);
+    case FS_APID_REJOIN_CONFIG:
+        return configure_rejoin(core, packet);
     case FS_APID_START:
         return start(core);
     case FS_APID_NOOP:

@@ -108,3 +108,13 @@ uint8_t *fs_begin_packet(fs_writer *writer, uint16_t type_and_apid, size_t lengt
 void fs_seal_packet(uint8_t *bytes, size_t length) {
     fs_put_u16(&bytes[length - FS_CRC_BYTES], fs_crc16(bytes, length - FS_CRC_BYTES));
 }
+
+bool fs_get_f64_within(const uint8_t *at, double min, double max, double *value) {
+    *value = fs_get_f64(at);
+    return fs_is_finite(*value) && *value >= min && *value <= max;
+}
+
+bool fs_get_f32_within(const uint8_t *at, double min, double max, float *value) {
+    *value = fs_get_f32(at);
+    return fs_is_finite_f32(*value) && (double)*value >= min && (double)*value <= max;
+}

@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x412E4A5C
+DICTIONARY_HASH = 0x2370230B
 MAX_SPACECRAFT = 32
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
@@ -158,6 +158,9 @@ EVENT_STATION_UNKNOWN = 77
 EVENT_DRAG_WITHHELD = 78
 EVENT_GUIDANCE_INVALID = 80
 EVENT_GUIDANCE_MISSING = 81
+EVENT_REBOOTED = 82
+EVENT_BROADCAST_UNAUTHENTIC = 83
+EVENT_TEST_KEYS_IN_USE = 84
 
 LAW_NAMES = {
     0: "none",
@@ -246,6 +249,7 @@ REPEATING_EVENTS = {
     EVENT_DRAG_WITHHELD,
     EVENT_GUIDANCE_INVALID,
     EVENT_GUIDANCE_MISSING,
+    EVENT_BROADCAST_UNAUTHENTIC,
 }
 
 APID_CONFIGURE = 0x100
@@ -256,6 +260,8 @@ APID_GUARD_CONFIG = 0x105
 APID_ALTITUDE_FLOOR = 0x106
 APID_ATTITUDE_CONFIG = 0x109
 APID_NOZZLE_CONFIG = 0x10A
+APID_CROSSLINK_KEY = 0x10B
+APID_REJOIN_CONFIG = 0x10C
 APID_START = 0x103
 APID_MEAN_ELEMENT_CONFIG = 0x110
 APID_STEERING_CONFIG = 0x107
@@ -289,7 +295,7 @@ ACK_BYTES = 22
 
 # The role and lengths of all that a flight computer takes, under any law.
 TAKEN = {
-    0x100: ("configuration", (124,)),
+    0x100: ("configuration", (124, 132)),
     0x101: ("configuration", (66,)),
     0x102: ("configuration", (75,)),
     0x104: ("configuration", (101,)),
@@ -297,6 +303,8 @@ TAKEN = {
     0x106: ("configuration", (25,)),
     0x109: ("configuration", (61,)),
     0x10A: ("configuration", (42,)),
+    0x10B: ("configuration", (51,)),
+    0x10C: ("configuration", (44,)),
     0x103: ("configuration", (17,)),
     0x110: ("configuration", (107,)),
     0x107: ("configuration", (102,)),
@@ -308,6 +316,7 @@ TAKEN = {
     0x118: ("configuration", (26,)),
     0x11B: ("configuration", (55,)),
     0x11C: ("configuration", (50,)),
+    0x11E: ("configuration", (53,)),
     0x11D: ("configuration", (51,)),
     0x114: ("configuration", (107,)),
     0x115: ("configuration", (46,)),
@@ -353,6 +362,7 @@ class Configure:
         self.reference_a_m = take.real("d", low=0, high=1000000000000.0)
         self.reference_e = take.real("d", low=0, high=0.95)
         self.reference_angles_rad = take.reals("d", 4, low=-7, high=7)
+        self.since_epoch_ns = take.integer("q", low=0, default=0)
 
 
 class ThrusterConfig:
@@ -438,6 +448,18 @@ class SteeringConfig:
         self.drag_m_s2 = take.real("d", low=0, high=1000000000000000.0)
         self.differential_drag_m_s2 = take.real("d", low=0, high=1000000000000000.0)
         self.push_m_s2 = take.reals("d", 2, low=0, high=1000000000.0)
+
+
+class RejoinConfig:
+    def __init__(self, packet: Packet) -> None:
+        take = Reader(packet)
+        self.cause = take.member_of((0, 1, 2, 3, 4, 5, 6, 7))
+        self.fault_address = take.integer("I")
+        self.reboots = take.integer("B")
+        self.is_held = take.integer("B", high=1)
+        self.excluded_mask = take.integer("I")
+        self.gain = take.real("d", low=0, high=100)
+        self.delta_v_m_s = take.real("d", low=0, high=1000000000000000.0)
 
 
 class SetSlot:

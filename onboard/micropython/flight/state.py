@@ -18,7 +18,7 @@ class Draft:
     def __init__(self, configure: Packet) -> None:
         self.config = Configure(configure)
         self.own = configure.spacecraft
-        self.epoch_ns = configure.time_ns
+        self.epoch_ns = configure.time_ns - self.config.since_epoch_ns
         self.step_s = self.config.step_ns / 1e9
         self.members: dict[int, Member] = {}
         self.thruster: ThrusterConfig | None = None
@@ -28,6 +28,7 @@ class Draft:
         self.max_drift_m = 0.0
         self.wants_full_loop = False
         self.law: MeanElementConfig | None = None
+        self.rejoin: packets.RejoinConfig | None = None
 
 
 class Run:

@@ -63,7 +63,9 @@ class Uplink:
     def _configure(self, packet: Packet) -> None:
         """Clears the flight computer."""
         draft = Draft(packet)
-        require(0 <= draft.epoch_ns <= LATEST_TIME_NS, packets.REASON_OUT_OF_RANGE)
+        require(
+            draft.epoch_ns >= 0 and packet.time_ns <= LATEST_TIME_NS, packets.REASON_OUT_OF_RANGE
+        )
         require(draft.own < draft.config.formation_size, packets.REASON_UNKNOWN_MEMBER)
         self._draft, self.law, self.events = None, None, Events(self._output)
         self._output.spacecraft, self._output.sequences = draft.own, {}
@@ -105,6 +107,10 @@ def add_to_draft(draft: Draft, packet: Packet) -> None:
         raise Refusal(
             "attitude control is in the C core alone. Leave out [attitude] and thruster.directions"
         )
+    elif packet.apid == packets.APID_CROSSLINK_KEY:
+        raise Refusal("authentication is in the C core alone. Leave out crosslink.authenticated")
+    elif packet.apid == packets.APID_REJOIN_CONFIG:
+        draft.rejoin = packets.RejoinConfig(packet)
     elif packet.apid == packets.APID_MEAN_ELEMENT_CONFIG:
         config = packets.MeanElementConfig(packet)
         refuse_extras(config)
@@ -123,9 +129,21 @@ def start(draft: Draft, events: Events) -> MeanElementLaw:
         raise Rejected(packets.REASON_INCOMPLETE)
     law = MeanElementLaw(state, draft.law, draft.members[draft.own])
     events.note(packets.EVENT_STARTED)
+    if draft.rejoin:
+        take_up_flight(law, draft.rejoin)
     if draft.wants_full_loop:
         events.note(packets.EVENT_BASIC_LOOP_ONLY)
     return law
+
+
+def take_up_flight(law: MeanElementLaw, rejoin: packets.RejoinConfig) -> None:
+    state = law.state
+    state.is_held = bool(rejoin.is_held)
+    members = range(state.config.formation_size)
+    state.excluded = {j for j in members if rejoin.excluded_mask >> j & 1 and j != state.own}
+    law.gain = rejoin.gain or law.gain
+    state.thruster.delta_v_m_s = rejoin.delta_v_m_s
+    state.events.note(packets.EVENT_REBOOTED, value=rejoin.cause)
 
 
 def carry_out(law: MeanElementLaw, packet: Packet) -> None:

@@ -108,7 +108,7 @@ def test_never_more_than_f_are_faulty_at_any_tick(tolerated):
         faulty = np.zeros((scenario.ticks, 10), bool)
         for timed in timed_faults(drawn):
             assert len(timed.ticks) > 0
-            for name in timed.fault.group or [timed.fault.spacecraft]:
+            for name in [timed.fault.spacecraft] if timed.fault.spacecraft else timed.fault.group:
                 end = None if timed.fault.kind == "tank-empty" else timed.ticks.stop
                 faulty[timed.ticks.start : end, scenario.names.index(name)] = True
             kinds.add(timed.fault.kind)

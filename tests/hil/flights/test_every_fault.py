@@ -83,9 +83,12 @@ def test_the_sound_spacecraft_ride_out_any_fault(law, kind, sensor):
     fault = {"kind": kind, "spacecraft": "sc2", "sensor": sensor, **during}
     if kind == "partition":
         fault |= {"spacecraft": None, "group": ["sc2"]}
-    elif kind in ("constant", "offset", "drifting", "random", "two-faced"):
+    elif kind in ("constant", "offset", "drifting", "random", "two-faced", "impersonate"):
         fault["offset"] = {mission_for(plain).broadcast_keys[1]: 3000}
-    summary = summary_of(scenario_of(law, [fault]))
+    if kind == "impersonate":
+        fault["group"] = [name for name in plain.names if name != "sc2"]
+    keys = {"crosslink.authenticated": kind == "impersonate"}
+    summary = summary_of(scenario_of(law, [fault]), keys)
     assert_sound_ones_are_safe(law, summary)
     if (law, kind) != ("constraint", "tank-empty"):
         assert summary.spacecraft[0].final_error_m < MISSIONS[law][3]

@@ -7,6 +7,7 @@
 #define JUMP_RIPPLES 8.0
 
 #define UNKNOWN_DRAG 0.002
+#define BIRTHS_APART 101u /* so that neighbours do not take a twin for the one before a reboot */
 
 static void note_slot(fs_mean_element_memory *law, size_t subject, const fs_slot *slot) {
     for (size_t k = 0u; k < 3u; k++) {
@@ -159,6 +160,9 @@ fs_reason fs_mean_element_start(fs_law_memory *memory, const fs_setup *setup, fs
         fs_drift_init(&law->drift, &law->reference);
         describe(law, profile);
         choose_loop(law, profile);
+        if (law->flies_full_loop) {
+            law->past.relative.twin.birth = (uint8_t)(BIRTHS_APART * setup->rejoin.reboots);
+        }
     }
     law->estimator.has_started = false;
     fs_forget_past(law);

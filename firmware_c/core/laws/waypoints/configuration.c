@@ -46,8 +46,19 @@ static fs_reason commit(const fs_setup *setup, law_memory *law) {
     if (reason == FS_REASON_ACCEPTED) {
         fs_copy(&law->tour, &law->staging.tour, sizeof law->tour);
         law->is_new = law->tour.count > 0u;
+        law->has_progress = law->has_progress && !setup->is_started;
     }
     return reason;
+}
+
+static fs_reason take_progress(law_memory *law, const fs_packet *packet) {
+    fs_tour_progress_packet progress;
+    if (!fs_read_tour_progress(packet, &progress)) {
+        return FS_REASON_OUT_OF_RANGE;
+    }
+    fs_copy(&law->progress, &progress, sizeof progress);
+    law->has_progress = true;
+    return FS_REASON_ACCEPTED;
 }
 
 fs_reason fs_waypoints_accept(fs_law_memory *memory, const fs_setup *setup,
@@ -56,6 +67,8 @@ fs_reason fs_waypoints_accept(fs_law_memory *memory, const fs_setup *setup,
     switch (packet->apid) {
     case FS_APID_WAYPOINTS_CONFIG:
         return configure(setup, law, packet);
+    case FS_APID_TOUR_PROGRESS:
+        return take_progress(law, packet);
     case FS_APID_BEGIN_WAYPOINTS:
         return begin_upload(setup, law, packet);
     case FS_APID_WAYPOINT:
@@ -89,6 +102,9 @@ fs_reason fs_waypoints_start(fs_law_memory *memory, const fs_setup *setup, fs_oc
     }
     law->chaser.rate_rad_s = fs_sqrt(setup->body.mu_m3_s2 / (a_m * a_m * a_m));
     if (law->chaser.rate_rad_s * setup->step_s > FS_MAX_WAYPOINTS_TICK_RAD) {
+        return FS_REASON_INCONSISTENT;
+    }
+    if (law->has_progress && law->progress.waypoint >= law->config.waypoint_count) {
         return FS_REASON_INCONSISTENT;
     }
     return law->staging.is_open ? commit(setup, law) : FS_REASON_INCOMPLETE;

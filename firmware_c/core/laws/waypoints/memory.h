@@ -20,6 +20,8 @@ typedef struct {
     fs_waypoints_config_packet config;
     fs_staging staging;
     fs_tour tour;
+    bool has_progress; /* from before a reboot, until the first tick takes it up */
+    fs_tour_progress_packet progress;
 
     /* The timetable. It runs on through holds, outages and resets. Times are from the epoch. */
     bool is_new;

@@ -101,9 +101,26 @@ static double predict_arrival(const fs_law_inputs *in, law_memory *law) {
            (law->phase == FS_TOUR_PHASE_COASTING ? head_start_s(in, law, &arrival) : 0.0);
 }
 
+/* After a reboot. Waypoints that fell due meanwhile are then passed, one in each tick. */
+static void take_up_tour(law_memory *law) {
+    const fs_tour_progress_packet *const progress = &law->progress;
+    law->is_new = law->has_progress = false;
+    law->is_running = progress->due_s > 0.0;
+    law->lap = progress->lap;
+    law->waypoint = progress->waypoint;
+    law->due_s = progress->due_s;
+    law->phase = progress->is_coasting != 0u ? FS_TOUR_PHASE_COASTING : FS_TOUR_PHASE_DEPARTING;
+    if (!law->is_running) {
+        const fs_waypoint rest = {fs_vec3_of(progress->rest_m), 0.0};
+        come_to_rest(law, &rest);
+    }
+}
+
 /* Returns the time left in which to correct the leg that is then current. */
 static double follow_timetable(const fs_law_inputs *in, fs_law_outputs *out, law_memory *law) {
-    if (law->is_new) {
+    if (law->has_progress) {
+        take_up_tour(law);
+    } else if (law->is_new) {
         law->is_new = false;
         law->is_running = true;
         law->lap = 0u;

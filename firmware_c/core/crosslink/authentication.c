@@ -1,0 +1,94 @@
+#include "authentication.h"
+
+fs_reason fs_configure_key(fs_keyring *keyring, const fs_setup *setup, const fs_packet *packet) {
+    fs_crosslink_key_packet given;
+    if (!fs_read_crosslink_key(packet, &given)) {
+        return FS_REASON_OUT_OF_RANGE;
+    }
+    if (given.subject >= setup->config.formation_size || given.subject == setup->self) {
+        return FS_REASON_UNKNOWN_MEMBER;
+    }
+    uint8_t any_bits = 0u;
+    for (size_t i = 0u; i < sizeof given.key; i++) {
+        any_bits |= given.key[i];
+    }
+    if (any_bits == 0u) { /* as a recording has it, in place of a real key */
+        return FS_REASON_OUT_OF_RANGE;
+    }
+    fs_prepare_mac_key(given.key, &keyring->shared_with[given.subject]);
+    keyring->mask |= fs_bit(given.subject);
+    keyring->has_test_key = keyring->has_test_key || given.is_test_key != 0u;
+    return FS_REASON_ACCEPTED;
+}
+
+void fs_write_tags(const fs_keyring *keyring, fs_writer *output, size_t since_length) {
+    const size_t length = output->length - since_length;
+    for (uint32_t left = keyring->mask; left != 0u && length > 0u; left &= left - 1u) {
+        uint8_t mac[FS_MAC_BYTES];
+        fs_broadcast_tag_packet packet;
+        packet.receiver = (uint8_t)fs_lowest_bit(left);
+        fs_mac(&keyring->shared_with[packet.receiver], &output->bytes[since_length], length, mac);
+        for (size_t i = 0u; i < sizeof packet.tag; i++) {
+            packet.tag[i] = mac[i];
+        }
+        fs_write_broadcast_tag(output, &packet);
+    }
+}
+
+void fs_refuse_unverified(const fs_tick *tick, fs_unverified *unverified) {
+    if (unverified->count > 0u) {
+        const size_t name = unverified->packets[0].spacecraft;
+        fs_raise(tick->reporter, FS_EVENT_BROADCAST_UNAUTHENTIC,
+                 name < tick->setup->config.formation_size ? name : FS_NO_SUBJECT, 0.0);
+        unverified->count = 0u;
+    }
+}
+
+static const uint8_t *end_of(const fs_unverified *unverified) {
+    const fs_packet *const last = &unverified->packets[unverified->count - 1u];
+    return &last->bytes[last->length];
+}
+
+/* Only under the same name, or an insider's own tag would cover a packet in another's. */
+static bool continues(const fs_unverified *unverified, const fs_packet *packet) {
+    return unverified->count > 0u && unverified->count < FS_MAX_TAGGED_PACKETS &&
+           packet->apid != FS_APID_BROADCAST && packet->bytes == end_of(unverified) &&
+           packet->spacecraft == unverified->packets[0].spacecraft;
+}
+
+/* In the same time, however many bytes of the tag are right. */
+static bool proves(const fs_keyring *keyring, const fs_unverified *unverified,
+                   const fs_broadcast_tag_packet *given) {
+    const fs_packet *const first = &unverified->packets[0];
+    if (first->spacecraft >= FS_MAX_SPACECRAFT ||
+        (keyring->mask & fs_bit(first->spacecraft)) == 0u) {
+        return false;
+    }
+    uint8_t mac[FS_MAC_BYTES];
+    fs_mac(&keyring->shared_with[first->spacecraft], first->bytes,
+           (size_t)(end_of(unverified) - first->bytes), mac);
+    uint8_t difference = 0u;
+    for (size_t i = 0u; i < sizeof given->tag; i++) {
+        difference |= mac[i] ^ given->tag[i];
+    }
+    return difference == 0u;
+}
+
+size_t fs_verify(const fs_keyring *keyring, const fs_tick *tick, fs_unverified *unverified,
+                 const fs_packet *packet) {
+    if (packet->apid != FS_APID_BROADCAST_TAG) {
+        if (!continues(unverified, packet)) {
+            fs_refuse_unverified(tick, unverified);
+        }
+        fs_copy(&unverified->packets[unverified->count++], packet, sizeof *packet);
+        return 0u;
+    }
+    fs_broadcast_tag_packet given;
+    const size_t count = unverified->count;
+    if (count == 0u || !fs_read_broadcast_tag(packet, &given) ||
+        given.receiver != tick->setup->self || !proves(keyring, unverified, &given)) {
+        return 0u;
+    }
+    unverified->count = 0u;
+    return count;
+}

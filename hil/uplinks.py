@@ -1,0 +1,195 @@
+"""What the bench sends between ticks: configuration and commands."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from flockstep.errors import InputError, RunError
+from flockstep.hil import older_board
+from flockstep.hil.fleet import Fleet, Restarted
+from flockstep.onboard.codec import Codec, Packet, Traffic, installed_codec
+from flockstep.onboard.core import gather_packets
+from flockstep.sim.crosslink.keys import CrosslinkKeys, without_real_keys
+from flockstep.sim.missions import commands
+from flockstep.sim.missions.configuration import configuration_values, encoded
+from flockstep.sim.missions.in_force import TELEMETRY, ConfigurationInForce
+from flockstep.sim.missions.mission import Mission, PacketValues
+from flockstep.sim.scenario.model import Command
+
+_PACKETS_PER_UPLINK = 12  # so that an exchange, and its acknowledgements, stay within the limits
+_MAX_RESTARTS_IN_A_ROW = 3
+_SIMULATED = {"cause": "simulated", "fault_address": 0}
+
+
+@dataclass(frozen=True)
+class Uplink:
+    """One exchange of configuration or command packets, just before tick `tick`."""
+
+    tick: int
+    spacecraft: int
+    sent: bytes
+    answer: bytes
+
+
+def outcomes(uplink: Uplink, codec: Codec) -> list[tuple[Packet, str]]:
+    """Each packet of an uplink, with the reason in its acknowledgement."""
+    acks = deque(packet for packet in codec.decode_all(uplink.answer) if packet.name == "ack")
+    found = []
+    for packet in codec.decode_all(uplink.sent):
+        # A flight computer does not acknowledge a packet that it does not know.
+        is_answered = acks and acks[0]["command_apid"] == codec.dictionary.packets[packet.name].apid
+        found.append((packet, acks.popleft()["reason"] if is_answered else "unanswered"))
+    return found
+
+
+def note_uplink(mission: Mission, uplink: Uplink, codec: Codec) -> None:
+    """Tell the mission of the commands that were accepted, since they may move its goal."""
+    for packet in _accepted_commands(uplink, codec):
+        mission.note_accepted(uplink.tick * (mission.scenario.step_ns / 1e9), packet)
+
+
+def _accepted_commands(uplink: Uplink, codec: Codec) -> list[Packet]:
+    return [
+        packet
+        for packet, reason in outcomes(uplink, codec)
+        if reason == "accepted" and codec.dictionary.packets[packet.name].role == "command"
+    ]
+
+
+class Uplinker:
+    """Configures and commands a fleet, and configures again any flight computer that reboots."""
+
+    def __init__(self, mission: Mission, fleet: Fleet, keys: CrosslinkKeys, rejoin: bool) -> None:
+        self._mission, self._scenario, self._fleet = mission, mission.scenario, fleet
+        self.rejoins = rejoin
+        self._may_reboot = rejoin or any(f.kind == "reboot" for f in self._scenario.fault)
+        self._first = [
+            configuration_values(mission, n, keys.configuration(n))
+            for n in range(mission.fleet_size)
+        ]
+        self._in_force = [ConfigurationInForce(self._scenario, first) for first in self._first]
+        # One count runs on from the configuration, and a command has the same for all addressees.
+        self._sequence = max(map(len, self._first))
+        self._down: dict[int, Mapping[str, Any]] = {}  # with the cause of each one's reboot
+        self._restarts_in_a_row = [0] * mission.fleet_size
+
+    def configure_all(self) -> Iterator[Uplink]:
+        each = [encoded(first, n, self._time_ns(0)) for n, first in enumerate(self._first)]
+        for index, packets in enumerate(each):
+            self._check_older_board(index, packets)
+        for index, packets in enumerate(each):
+            yield from self._configure(0, index, packets)
+
+    def command(self, tick: int, command: Command) -> Iterator[Uplink]:
+        each = commands.uplinks(
+            self._mission, command, time_ns=self._time_ns(tick), sequence=self._sequence
+        )
+        self._sequence += max(map(len, each.values()), default=0)
+        for index, packets in each.items():
+            try:
+                yield from self._command_one(tick, index, packets)
+            except Restarted as restart:
+                was_down = index in self._down
+                self.note_restart(restart)
+                if not was_down:
+                    yield from self._rejoin(tick, index)
+                yield from self._command_one(tick, index, packets)
+
+    def note_restart(self, restart: Restarted) -> None:
+        """Raises it, unless those flight computers may rejoin."""
+        if not self.rejoins:
+            raise RunError(f"{restart}. With --rejoin, it would be configured again") from None
+        for index, cause in restart.causes.items():
+            self._down[index] = cause
+            self._restarts_in_a_row[index] += 1
+            if self._restarts_in_a_row[index] == _MAX_RESTARTS_IN_A_ROW:
+                raise RunError(
+                    f"{restart}. That is {_MAX_RESTARTS_IN_A_ROW} times with no tick between"
+                ) from None
+
+    def follow_reboots(
+        self, tick: int, begun: Sequence[int], down: Sequence[int]
+    ) -> Iterator[Uplink]:
+        """Configure those that have rebooted, and are not `down` at this tick."""
+        for index in sorted(self._down.keys() - {*down}):
+            yield from self._rejoin(tick, index)
+        for index in begun:
+            self._down.setdefault(index, _SIMULATED)
+
+    def note_telemetry(self, outputs: Traffic) -> None:
+        if not self._may_reboot:
+            return
+        codec = installed_codec()
+        for name in TELEMETRY:
+            packets = gather_packets(outputs.data.data, codec, name)
+            last_rows = {index: row for row, index in enumerate(packets["spacecraft"].tolist())}
+            for index, row in last_rows.items():
+                self._in_force[index].note_telemetry(codec.decode(packets[row].tobytes()))
+                self._restarts_in_a_row[index] = 0
+
+    def _time_ns(self, tick: int) -> int:
+        return self._scenario.clock_start_ns + tick * self._scenario.step_ns
+
+    def _encoded(self, tick: int, index: int, packets: Sequence[PacketValues]) -> list[bytes]:
+        self._sequence += len(packets)
+        return encoded(packets, index, self._time_ns(tick), self._sequence - len(packets))
+
+    def _rejoin(self, tick: int, index: int) -> Iterator[Uplink]:
+        packets = self._in_force[index].after_reboot(tick, self._down.pop(index))
+        yield from self._configure(tick, index, self._encoded(tick, index, packets))
+
+    def _command_one(self, tick: int, index: int, packets: Sequence[bytes]) -> Iterator[Uplink]:
+        if index in self._down:  # so that it refuses the command, in the flight and in a replay
+            bare = self._in_force[index].bare_configure(tick)
+            yield from self._exchange(tick, index, self._encoded(tick, index, [bare]))
+        for uplink in self._exchange(tick, index, packets):
+            note_uplink(self._mission, uplink, installed_codec())
+            for command in _accepted_commands(uplink, installed_codec()):
+                self._in_force[index].note_accepted(command)
+            yield uplink
+
+    def _exchange(self, tick: int, index: int, packets: Sequence[bytes]) -> Iterator[Uplink]:
+        for first in range(0, len(packets), _PACKETS_PER_UPLINK):
+            sent = b"".join(packets[first : first + _PACKETS_PER_UPLINK])
+            yield Uplink(tick, index, without_real_keys(sent), self._fleet.exchange(index, sent))
+
+    def _check_older_board(self, index: int, configuration: Sequence[bytes]) -> None:
+        if (older := self._fleet.dictionary_of(index)) is installed_codec().dictionary:
+            return
+        name, packets = self._scenario.names[index], [*configuration]
+        for command in self._scenario.command:
+            packets += commands.uplinks(self._mission, command).get(index, ())
+        reboots = any(f.kind == "reboot" and f.spacecraft == name for f in self._scenario.fault)
+        if reboots or self.rejoins:
+            spare = ConfigurationInForce(self._scenario, self._first[index])
+            packets += encoded(spare.after_reboot(1, _SIMULATED), index, 0)
+        if lacks := dict.fromkeys(older_board.lacking(b"".join(packets), older)):
+            raise InputError(
+                f"{name}'s flight computer is of an earlier release, which lacks what this "
+                f"scenario needs: {', '.join(lacks)}. {older_board.REMEDY}"
+            )
+
+    def _configure(self, tick: int, index: int, packets: Sequence[bytes]) -> Iterator[Uplink]:
+        known = self._fleet.dictionary_of(index)
+        packets = [one for one in packets if not older_board.is_left_out(one, known)]
+        for uplink in self._exchange(tick, index, packets):
+            yield uplink
+            for packet, reason in outcomes(uplink, installed_codec()):
+                if reason != "accepted":
+                    problem = self._describe_refusal(index, packet, reason)
+                    raise RunError(problem) if tick else InputError(problem)
+
+    def _describe_refusal(self, index: int, packet: Packet, reason: str) -> str:
+        computer = f"{self._scenario.names[index]}'s flight computer"
+        if reason == "failed_self_test":
+            return (
+                f"{computer} failed its self-test: its arithmetic is not that of other builds. "
+                "Compile the core with the flags that flockstep.h names, and without -ffast-math"
+            )
+        return (
+            f"{computer} refused the `{packet.name}` packet of law "
+            f"{self._scenario.control.law}: {reason.replace('_', ' ')}"
+        )

@@ -1,0 +1,115 @@
+"""What the ground knows of one flight computer, from which to configure it after a reboot."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from flockstep.onboard.codec import Packet
+from flockstep.sim.missions.mission import PacketValues
+from flockstep.sim.scenario.model import Scenario
+
+TELEMETRY = ("status", "waypoints")  # of which the last packets matter
+_TOUR_PARTS = ("waypoint", "sphere")
+
+
+class ConfigurationInForce:
+    """The first configuration, as accepted commands and the last telemetry have changed it.
+
+    Nothing here comes from the truth, so a leak that the spacecraft did not know of stays unknown.
+    """
+
+    def __init__(self, scenario: Scenario, first: Sequence[PacketValues]) -> None:
+        self._scenario = scenario
+        self._packets = [(name, dict(fields)) for name, fields in first if name != "start"]
+        self._rejoin: dict[str, Any] = {
+            "reboots": 0,
+            "is_held": False,
+            "excluded_mask": 0,
+            "gain": 0.0,
+            "delta_v_m_s": 0.0,
+        }
+        (thruster,) = self._fields_of("thruster_config")
+        self._dry_mass_kg = thruster["mass_kg"] - thruster["propellant_kg"]
+        self._upload: list[Packet] = []
+        self._tour_began_s = 0.0
+        self._tour_seen: Packet | None = None
+
+    def note_accepted(self, command: Packet) -> None:
+        match command.name:
+            case "hold" | "resume":
+                self._rejoin["is_held"] = command.name == "hold"
+            case "set_gain":
+                self._rejoin["gain"] = command["gain"]
+            case "exclude":
+                bit = 1 << command["subject"]
+                others = self._rejoin["excluded_mask"] & ~bit
+                self._rejoin["excluded_mask"] = others | bit * command["excluded"]
+            case "set_slot" | "set_weight":
+                self._fields_of("member")[command["subject"]].update(command.fields)
+            case "set_tolerated_faults":
+                self._fields_of("configure")[0].update(command.fields)
+            case "begin_waypoints":
+                self._upload = [command]
+            case "stage_waypoint" | "stage_sphere":
+                self._upload.append(command)
+            case "commit_waypoints":
+                self._replace_tour(self._time_s(command))
+
+    def note_telemetry(self, packet: Packet) -> None:
+        if packet.name == "waypoints":
+            self._tour_seen = packet
+        else:
+            left_kg = packet["propellant_kg"]
+            (thruster,) = self._fields_of("thruster_config")
+            thruster.update(propellant_kg=left_kg, mass_kg=self._dry_mass_kg + left_kg)
+            self._rejoin["delta_v_m_s"] = packet["delta_v_m_s"]
+
+    def after_reboot(self, tick: int, cause: Mapping[str, Any]) -> list[PacketValues]:
+        """From `configure` to `start`, to send before that tick."""
+        self._rejoin["reboots"] = (self._rejoin["reboots"] + 1) % 256
+        self._fields_of("configure")[0]["since_epoch_ns"] = tick * self._scenario.step_ns
+        rejoin = ("rejoin_config", {**self._rejoin, **cause})
+        return [*self._packets, *self._tour_progress(), rejoin, ("start", {})]
+
+    def bare_configure(self, tick: int) -> PacketValues:
+        """Alone, this leaves the flight computer empty and not started."""
+        (fields,) = self._fields_of("configure")
+        return "configure", {**fields, "since_epoch_ns": tick * self._scenario.step_ns}
+
+    def _fields_of(self, name: str) -> list[dict[str, Any]]:
+        return [fields for each, fields in self._packets if each == name]
+
+    def _time_s(self, packet: Packet) -> float:
+        return (packet.time_ns - self._scenario.clock_start_ns) / 1e9
+
+    def _replace_tour(self, time_s: float) -> None:
+        opening, *parts = self._upload
+        lost = ("waypoint",) if opening["keeps_spheres"] else _TOUR_PARTS
+        latest = {(part.name.removeprefix("stage_"), part["index"]): part for part in parts}
+        self._packets = [packet for packet in self._packets if packet[0] not in lost]
+        self._packets += [(name, dict(part.fields)) for (name, _), part in latest.items()]
+        counts = {
+            f"{name}_count": len({part["index"] for part in self._fields_of(name)})
+            for name in _TOUR_PARTS
+        }
+        self._fields_of("waypoints_config")[0].update(counts, laps=opening["laps"])
+        self._tour_began_s, self._tour_seen = time_s, None
+
+    def _tour_progress(self) -> list[PacketValues]:
+        waypoints = {part["index"]: part for part in self._fields_of("waypoint")}
+        if not waypoints:
+            return []
+        progress = {"is_coasting": False, "lap": 0, "waypoint": 0, "rest_m": (0.0, 0.0, 0.0)}
+        if (seen := self._tour_seen) is None:
+            due_s = self._tour_began_s + waypoints[0]["duration_s"]
+            return [("tour_progress", {**progress, "due_s": due_s})]
+        is_finished = seen["lap"] == self._fields_of("waypoints_config")[0]["laps"]
+        progress |= {
+            "is_coasting": seen["phase"] in ("burning", "coasting"),
+            "lap": seen["lap"],
+            "waypoint": seen["waypoint"],
+            "due_s": self._time_s(seen) + seen["time_to_go_s"] if seen["time_to_go_s"] else 0.0,
+            "rest_m": (waypoints[seen["waypoint"]] if is_finished else seen)["position_m"],
+        }
+        return [("tour_progress", progress)]
