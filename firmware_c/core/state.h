@@ -38,7 +38,6 @@ typedef struct {
     bool has_thruster;
     bool has_navigation;
     bool has_guard;
-    bool has_rejoin;
     uint32_t member_mask;
 } fs_received;
 

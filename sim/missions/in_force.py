@@ -28,6 +28,7 @@ class ConfigurationInForce:
             "excluded_mask": 0,
             "gain": 0.0,
             "delta_v_m_s": 0.0,
+            "slots_set_s": 0.0,
         }
         (thruster,) = self._fields_of("thruster_config")
         self._dry_mass_kg = thruster["mass_kg"] - thruster["propellant_kg"]
@@ -47,6 +48,8 @@ class ConfigurationInForce:
                 self._rejoin["excluded_mask"] = others | bit * command["excluded"]
             case "set_slot" | "set_weight":
                 self._fields_of("member")[command["subject"]].update(command.fields)
+                if command.name == "set_slot":
+                    self._rejoin["slots_set_s"] = self._time_s(command)
             case "set_tolerated_faults":
                 self._fields_of("configure")[0].update(command.fields)
             case "begin_waypoints":
@@ -67,7 +70,7 @@ class ConfigurationInForce:
 
     def after_reboot(self, tick: int, cause: Mapping[str, Any]) -> list[PacketValues]:
         """From `configure` to `start`, to send before that tick."""
-        self._rejoin["reboots"] = (self._rejoin["reboots"] + 1) % 256
+        self._rejoin["reboots"] = self._rejoin["reboots"] % 255 + 1
         self._fields_of("configure")[0]["since_epoch_ns"] = tick * self._scenario.step_ns
         rejoin = ("rejoin_config", {**self._rejoin, **cause})
         return [*self._packets, *self._tour_progress(), rejoin, ("start", {})]

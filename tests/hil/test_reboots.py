@@ -11,6 +11,7 @@ from flockstep.hil.fleet import InProcessFleet
 from flockstep.onboard import frames
 from flockstep.onboard.codec import split
 from flockstep.onboard.node import Node
+from tests.hil.flights import reboots
 from tests.hil.stand_ins import by_frame, on_pty
 from tests.support import CODEC, cli, summary_of
 
@@ -111,6 +112,23 @@ def test_a_tour_goes_on_from_where_it_was(down_s, commands):
     assert ours["position_m"][-1] == pytest.approx(theirs["position_m"][-1], abs=5)
     assert flight.summary.events["leg_started"] == undisturbed.summary.events["leg_started"]
     assert ours["lap"][-1] == theirs["lap"][-1]
+
+
+@pytest.mark.parametrize("share", [0.1, 0.4])
+def test_a_transfer_keeps_its_deadline_and_its_fuel(share):
+    plain = summary_of("reconfigure")
+    start_s = share * plain.duration_s
+    faults = [reboot(craft.name, start_s, start_s + 120) for craft in plain.spacecraft]
+    deputy = summary_of("reconfigure", {"fault": faults}).spacecraft[1]
+    assert deputy.final_error_m < 2.0
+    assert deputy.delta_v_m_s < 1.02 * plain.spacecraft[1].delta_v_m_s
+
+
+@pytest.mark.parametrize("law", reboots.LAWS)
+def test_random_missions_arrive_after_reboots_and_ignore_an_impersonator(law):
+    outcome = reboots.fly(law, 1)
+    assert outcome.passed, outcome
+    assert outcome.fuel_ratio < 1.1
 
 
 def board_that_resets(*, at, cause=frames.StartCause.WATCHDOG):

@@ -313,11 +313,13 @@ bool fs_read_rejoin_config(const fs_packet *packet, fs_rejoin_config_packet *out
     valid = valid && (out->cause == FS_REBOOT_CAUSE_UNKNOWN || out->cause == FS_REBOOT_CAUSE_POWER_ON || out->cause == FS_REBOOT_CAUSE_RESET_PIN || out->cause == FS_REBOOT_CAUSE_SOFTWARE || out->cause == FS_REBOOT_CAUSE_WATCHDOG || out->cause == FS_REBOOT_CAUSE_BROWN_OUT || out->cause == FS_REBOOT_CAUSE_PROCESSOR_FAULT || out->cause == FS_REBOOT_CAUSE_SIMULATED);
     out->fault_address = fs_get_u32(&bytes[16u]);
     out->reboots = fs_get_u8(&bytes[20u]);
+    valid = valid && out->reboots >= 1;
     out->is_held = fs_get_u8(&bytes[21u]);
     valid = valid && out->is_held <= 1;
     out->excluded_mask = fs_get_u32(&bytes[22u]);
     valid = fs_get_f64_within(&bytes[26u], 0.0, 100.0, &out->gain) && valid;
     valid = fs_get_f64_within(&bytes[34u], 0.0, 1000000000000000.0, &out->delta_v_m_s) && valid;
+    valid = fs_get_f64_within(&bytes[42u], 0.0, 1000000000000.0, &out->slots_set_s) && valid;
     return valid;
 }
 
@@ -333,6 +335,7 @@ void fs_write_rejoin_config(fs_writer *writer, const fs_rejoin_config_packet *in
     fs_put_u32(&bytes[22u], in->excluded_mask);
     fs_put_f64(&bytes[26u], in->gain);
     fs_put_f64(&bytes[34u], in->delta_v_m_s);
+    fs_put_f64(&bytes[42u], in->slots_set_s);
     fs_seal_packet(bytes, FS_REJOIN_CONFIG_BYTES);
 }
 

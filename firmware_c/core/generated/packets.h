@@ -4,7 +4,7 @@
 
 #include "../io/wire.h"
 
-#define FS_DICTIONARY_HASH 0x2370230bu
+#define FS_DICTIONARY_HASH 0xc03e09eeu
 #define FS_EVENT_SLOTS 69u
 #define FS_COUNTERS_SLOTS 42u
 
@@ -343,15 +343,16 @@ void fs_write_crosslink_key(fs_writer *writer, const fs_crosslink_key_packet *in
 
 /* After a reboot: what the flight computer had come to hold, and the other configuration packets cannot say. */
 #define FS_APID_REJOIN_CONFIG 0x10cu
-#define FS_REJOIN_CONFIG_BYTES 44u
+#define FS_REJOIN_CONFIG_BYTES 52u
 typedef struct {
     uint8_t cause; /* Why it rebooted. */
     uint32_t fault_address; /* Of the instruction that a processor fault stopped, or 0. */
-    uint8_t reboots; /* How many it has had, this one included, modulo 256. */
+    uint8_t reboots; /* How many it has had, this one included. After 255 comes 1. */
     uint8_t is_held; /* 1 if `hold` is in force. */
     uint32_t excluded_mask; /* Bit n is set if `exclude` is in force for spacecraft n. */
     double gain; /* That of the last `set_gain`; 0 if there was none. */
     double delta_v_m_s; /* Commanded so far. */
+    double slots_set_s; /* When the last `set_slot` came, from the epoch. The planner's deadlines are counted from then. */
 } fs_rejoin_config_packet;
 #define FS_REJOIN_CONFIG_DEFAULTS {0}
 bool fs_read_rejoin_config(const fs_packet *packet, fs_rejoin_config_packet *out);

@@ -98,7 +98,6 @@ static fs_reason configure_rejoin(fs_core *core, const fs_packet *packet) {
         return FS_REASON_OUT_OF_RANGE;
     }
     fs_copy(&core->setup.rejoin, &rejoin, sizeof rejoin);
-    core->received.has_rejoin = true;
     return FS_REASON_ACCEPTED;
 }
 
@@ -167,7 +166,7 @@ static fs_reason start(fs_core *core) {
     if (core->keyring.has_test_key) {
         fs_raise(&core->reporter, FS_EVENT_TEST_KEYS_IN_USE, FS_NO_SUBJECT, 0.0);
     }
-    if (core->received.has_rejoin) {
+    if (core->setup.rejoin.reboots > 0u) {
         take_up_flight(core);
     }
     return FS_REASON_ACCEPTED;

@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x2370230B
+DICTIONARY_HASH = 0xC03E09EE
 MAX_SPACECRAFT = 32
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
@@ -304,7 +304,7 @@ TAKEN = {
     0x109: ("configuration", (61,)),
     0x10A: ("configuration", (42,)),
     0x10B: ("configuration", (51,)),
-    0x10C: ("configuration", (44,)),
+    0x10C: ("configuration", (52,)),
     0x103: ("configuration", (17,)),
     0x110: ("configuration", (107,)),
     0x107: ("configuration", (102,)),
@@ -455,11 +455,12 @@ class RejoinConfig:
         take = Reader(packet)
         self.cause = take.member_of((0, 1, 2, 3, 4, 5, 6, 7))
         self.fault_address = take.integer("I")
-        self.reboots = take.integer("B")
+        self.reboots = take.integer("B", low=1)
         self.is_held = take.integer("B", high=1)
         self.excluded_mask = take.integer("I")
         self.gain = take.real("d", low=0, high=100)
         self.delta_v_m_s = take.real("d", low=0, high=1000000000000000.0)
+        self.slots_set_s = take.real("d", low=0, high=1000000000000.0)
 
 
 class SetSlot:

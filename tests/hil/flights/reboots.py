@@ -18,12 +18,13 @@ from tests.support import summary_of
 
 ARRIVED_M = 20.0
 MAX_OUTAGE_S = 600.0
+ALLOWANCE_M_S = 0.01  # some missions need almost no fuel
 
 
 @dataclass(frozen=True)
 class Outcome:
     final_error_m: float  # the worst, of those that rebooted too
-    fuel_ratio: float  # of the fleet, with the reboots to without
+    fuel_ratio: float  # of the fleet, with the reboots to without plus the allowance
     ignores_impersonator: bool  # the flight is the same, to the bit
     faults: list
 
@@ -72,7 +73,7 @@ def fly(law, seed, nozzles=None):
     attacked = summary_of(scenario, {"fault": [attack], "crosslink.authenticated": True})
     return Outcome(
         worst_error_m(rebooted),
-        fuel_m_s(rebooted) / fuel_m_s(plain),
+        fuel_m_s(rebooted) / (fuel_m_s(plain) + ALLOWANCE_M_S),
         attacked.output_digest == plain.output_digest,
         reboots,
     )

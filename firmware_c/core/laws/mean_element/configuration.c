@@ -160,11 +160,12 @@ fs_reason fs_mean_element_start(fs_law_memory *memory, const fs_setup *setup, fs
         fs_drift_init(&law->drift, &law->reference);
         describe(law, profile);
         choose_loop(law, profile);
-        if (law->flies_full_loop) {
-            law->past.relative.twin.birth = (uint8_t)(BIRTHS_APART * setup->rejoin.reboots);
-        }
     }
     law->estimator.has_started = false;
     fs_forget_past(law);
+    if (occasion == FS_FIRST_START && setup->rejoin.reboots > 0u && law->flies_full_loop) {
+        law->past.relative.twin.birth = (uint8_t)(BIRTHS_APART * setup->rejoin.reboots);
+        fs_planner_rejoin(&law->planner, setup->rejoin.slots_set_s);
+    }
     return FS_REASON_ACCEPTED;
 }

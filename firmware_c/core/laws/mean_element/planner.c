@@ -64,6 +64,11 @@ void fs_planner_pause(fs_planner *planner) {
                 planner->phase == FS_PLANNER_STOPPED ? FS_PLANNER_STOPPED : FS_PLANNER_PAUSED);
 }
 
+void fs_planner_rejoin(fs_planner *planner, double horizons_began_s) {
+    forget_plan(planner, FS_PLANNER_PAUSED);
+    planner->shared_deadline_s = horizons_began_s;
+}
+
 void fs_planner_fall_back(fs_planner *planner, const fs_planning *at) {
     fs_raise(at->reporter, FS_EVENT_PLAN_FALLBACK, FS_NO_SUBJECT, (double)promise_m(planner, at));
     forget_plan(planner, FS_PLANNER_FALLEN_BACK);

@@ -83,6 +83,9 @@ void fs_planner_stop(fs_planner *planner);
 /* Forgets the plan, but keeps the deadlines that we share with the formation. */
 void fs_planner_pause(fs_planner *planner);
 
+/* As a pause, for a planner that has lost its count of the formation's deadlines. */
+void fs_planner_rejoin(fs_planner *planner, double horizons_began_s);
+
 /* Forgets the plan, and leaves the rest of the horizon to feedback. */
 void fs_planner_fall_back(fs_planner *planner, const fs_planning *at);
 
