@@ -4,22 +4,28 @@ from __future__ import annotations
 
 import argparse
 import itertools
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 from flockstep.errors import InputError
 from flockstep.ground import cli
+from flockstep.ground.cli import _udp
+
+_FORMATS = (
+    ("--csv", "DIR", "truth.csv, measures.csv, and a table for each telemetry packet"),
+    ("--oem", "DIR", "a CCSDS ephemeris for each spacecraft"),
+    ("--mcap", "FILE", "decoded MCAP, for Foxglove and PlotJuggler"),
+    ("--packets", "FILE", "the raw CCSDS packets that the flight computers sent"),
+    ("--streams", "DIR", "the same packets in a file for each spacecraft, for a ground system"),
+    ("--yamcs", "DIR", "a folder to run Yamcs in, which then archives those packets"),
+)
 
 
 def register(commands: cli.Commands) -> None:
     parser = commands.add_parser("export", help="turn a recording into other formats")
     parser.add_argument("file", type=Path, metavar="FILE", help="the recording")
-    for flag, metavar, text in (
-        ("--csv", "DIR", "truth.csv, measures.csv, and a table for each telemetry packet"),
-        ("--oem", "DIR", "a CCSDS ephemeris for each spacecraft"),
-        ("--mcap", "FILE", "decoded MCAP, for Foxglove and PlotJuggler"),
-        ("--packets", "FILE", "the raw CCSDS packets that the flight computers sent"),
-    ):
+    for flag, metavar, text in _FORMATS:
         parser.add_argument(flag, type=Path, metavar=metavar, help=text)
     parser.add_argument(
         "--epoch",
@@ -27,17 +33,29 @@ def register(commands: cli.Commands) -> None:
         help="when the flight of an ephemeris starts, in UTC, if its scenario has no epoch "
         "(default: 2000-01-01T12:00:00)",
     )
+    parser.add_argument(
+        "--udp",
+        nargs="?",
+        type=_udp.port,
+        const=_udp.FIRST_PORT,
+        metavar="PORT",
+        help="have that Yamcs listen for `run --udp` instead, which it does on every interface "
+        f"(default: from port {_udp.FIRST_PORT})",
+    )
     parser.add_argument("--force", action="store_true", help="overwrite files that exist")
     parser.set_defaults(execute=execute)
 
 
 def execute(options: argparse.Namespace) -> int:
-    from flockstep.ground.export import decoded, ephemerides, packets, tables
+    from flockstep.ground.export import decoded, ephemerides, packets, tables, yamcs
     from flockstep.ground.output.files import claim
     from flockstep.ground.recording.reader import Recording
 
-    if not (options.csv or options.oem or options.mcap or options.packets):
-        raise InputError("say what to export: --csv DIR, --oem DIR, --mcap FILE or --packets FILE")
+    if not any(getattr(options, flag[2:]) for flag, _, _ in _FORMATS):
+        choices = ", ".join(f"{flag} {metavar}" for flag, metavar, _ in _FORMATS)
+        raise InputError(f"say what to export: {choices}")
+    if options.udp is not None and not options.yamcs:
+        raise InputError("--udp sets the links of a Yamcs, so it needs --yamcs")
     if options.epoch is not None and not options.oem:
         raise InputError("--epoch dates an ephemeris, so it needs --oem")
     recording = Recording(options.file)
@@ -57,10 +75,28 @@ def execute(options: argparse.Namespace) -> int:
         if path:
             paths.append(path)
             exports.append(export(recording, path))
+    streams = [packets.stream_paths(recording, options.streams)] if options.streams else []
+    if options.yamcs:
+        if options.udp is None:
+            streams.append(yamcs.staged_paths(recording, options.yamcs))
+        else:
+            _udp.check_ports(options.udp, recording.scenario.names)
+            cli.warn("Yamcs's UDP links listen on every interface, not on loopback alone")
+        texts = yamcs.configuration(recording, options.yamcs, options.udp)
+        paths += texts
+        exports.append(yamcs.export_configuration(texts))
+    for files in streams:
+        paths += files
+        exports.append(packets.export_streams(recording, files, cli.warn))
 
     claim(paths, recording.path, overwrite=options.force)
     written = list(itertools.chain(*exports))  # first, so that `| head` cannot cut the export short
     print(*written, sep="\n")
+    if options.yamcs and options.udp is None:
+        print(
+            f"Start Yamcs in {options.yamcs}. Only once it is up, run `mv staged/* incoming/`",
+            file=sys.stderr,
+        )
     for warning in recording.warnings:
         cli.warn(f"{options.file}: {warning}")
     return cli.SUCCESS

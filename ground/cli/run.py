@@ -11,11 +11,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from flockstep.ground import cli
-from flockstep.ground.cli import _law, _links, _live
+from flockstep.ground.cli import _law, _links, _live, _udp
 from flockstep.ground.output.files import check_folder, check_output, plain_stem
 
 if TYPE_CHECKING:
     from flockstep.ground.flight.runner import Watcher
+    from flockstep.ground.flight.summary import Summary
     from flockstep.hil.realtime import Timing, WallClock
     from flockstep.sim.scenario.model import Scenario
 
@@ -67,6 +68,7 @@ def register(commands: cli.Commands) -> None:
     )
     parser.add_argument("--json", action="store_true", help="print the summary as JSON")
     _live.add_arguments(parser)
+    _udp.add_arguments(parser)
     parser.set_defaults(execute=execute)
 
 
@@ -78,14 +80,10 @@ def _pace(text: str) -> float:
 
 
 def execute(options: argparse.Namespace) -> int:
-    from dataclasses import asdict
-
     from flockstep.ground.flight import runner as flight
-    from flockstep.ground.flight.summary_text import describe, troubles
     from flockstep.hil.laws.law import flown_law, with_law
     from flockstep.sim.crosslink.keys import CrosslinkKeys
     from flockstep.sim.missions.loading import load_scenario
-    from flockstep.sim.missions.user import dictionary_with
     from flockstep.sim.scenario.overrides import parse_assignment
 
     changes = dict(map(parse_assignment, options.set))
@@ -103,9 +101,11 @@ def execute(options: argparse.Namespace) -> int:
         cli.warn(warning)
     clock = _wall_clock(options, scenario) if options.realtime else None
 
-    with contextlib.ExitStack() as stack:
+    with _udp.opened(options, scenario.names) as feed, contextlib.ExitStack() as stack:
         fleet = stack.enter_context(_links.open_fleet(options, scenario.names, law))
         watchers = [_progress_bar(stack, scenario.ticks)] if sys.stderr.isatty() else []
+        if feed:
+            watchers.append(feed.add)
         live_commands = _live.attach(options, scenario, out, stack, watchers)
         summary = flight.fly(
             scenario,
@@ -121,22 +121,36 @@ def execute(options: argparse.Namespace) -> int:
             rejoin=options.rejoin,
             on_failure=_law.show_traceback,
         )
+        stack.close()  # the links, before the feed's backlog is waited for
+        _print_summary(summary, scenario, clock, out, as_json=options.json)
+        if feed and summary.stopped != flight.INTERRUPTED:
+            _udp.finish(feed)
 
-    if options.json:
-        timing = {"realtime": asdict(clock.timing())} if clock else {}
-        print(json.dumps({**summary.to_json(), **timing, "recording": str(out)}, indent=2))
-    else:
-        print(describe(summary))
-        if clock:
-            print(_describe_timing(clock.timing()))
-        if events := troubles(summary, dictionary_with(scenario.user_law)):
-            print(f"Events to look into with `flockstep inspect`: {events}")
-        print(f"Recorded in {out}")
     if summary.stopped == flight.INTERRUPTED:
         return cli.INTERRUPTED
     if summary.stopped:
         print(f"error: {summary.stopped}", file=sys.stderr)
     return cli.SUCCESS if summary.passed else cli.FAILED
+
+
+def _print_summary(
+    summary: Summary, scenario: Scenario, clock: WallClock | None, out: Path, *, as_json: bool
+) -> None:
+    from dataclasses import asdict
+
+    from flockstep.ground.flight.summary_text import describe, troubles
+    from flockstep.sim.missions.user import dictionary_with
+
+    if as_json:
+        timing = {"realtime": asdict(clock.timing())} if clock else {}
+        print(json.dumps({**summary.to_json(), **timing, "recording": str(out)}, indent=2))
+        return
+    print(describe(summary))
+    if clock:
+        print(_describe_timing(clock.timing()))
+    if events := troubles(summary, dictionary_with(scenario.user_law)):
+        print(f"Events to look into with `flockstep inspect`: {events}")
+    print(f"Recorded in {out}")
 
 
 def _wall_clock(options: argparse.Namespace, scenario: Scenario) -> WallClock:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 import heapq
 from collections.abc import Iterator
@@ -17,6 +18,7 @@ from flockstep.ground.export.names import plain_names
 from flockstep.ground.output.files import whole_file
 from flockstep.ground.recording.channels import (
     Channel,
+    ChannelBlock,
     Row,
     channels_of,
     column_names,
@@ -34,7 +36,7 @@ def export_mcap(recording: Recording, path: Path) -> Iterator[Path]:
     """A topic `/SPACECRAFT/CHANNEL` for each table of the CSV export, in the order of time."""
     names = recording.scenario.names
     prefixes = dict(zip(names, plain_names(names), strict=True))
-    channels = [c for c in channels_of(recording).values() if not c.is_telecommand]
+    channels = [_numbered(c) for c in channels_of(recording).values() if not c.is_telecommand]
     keys = {channel.name: headings(channel) for channel in channels}
     schemas: dict[str, int] = {}
     topics: dict[str, int] = {}
@@ -62,6 +64,24 @@ def export_mcap(recording: Recording, path: Path) -> Iterator[Path]:
             writer.add_message(topics[topic], time_ns, message, time_ns)
         writer.finish()  # type: ignore[no-untyped-call]
     yield path
+
+
+def _numbered(channel: Channel) -> Channel:
+    """With each enumeration again as a number, since PlotJuggler plots no text."""
+    sources = {f"{field.name}_number": field for field in channel.fields if field.enum}
+    for field in channel.fields:  # a user's own field keeps its name
+        sources.pop(field.name, None)
+    numbers = tuple(
+        dataclasses.replace(field, name=name, enum=None, doc=f"The number of `{field.name}`.")
+        for name, field in sources.items()
+    )
+
+    def blocks(ticks: range) -> Iterator[ChannelBlock]:
+        for times_s, spacecraft, values in channel.blocks(ticks):
+            added = {name: values[field.name] for name, field in sources.items()}
+            yield times_s, spacecraft, {**values, **added}
+
+    return dataclasses.replace(channel, fields=channel.fields + numbers, blocks=blocks)
 
 
 def _tagged_rows(recording: Recording, channel: Channel) -> Iterator[tuple[Row, Channel]]:

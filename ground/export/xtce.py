@@ -10,8 +10,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+import numpy as np
+
 from flockstep.ground.recording.channels import column_names
-from flockstep.onboard.dictionary import Dictionary, Field, PacketType
+from flockstep.onboard.dictionary import STRUCT_CODES, Dictionary, Field, PacketType
 
 _NAMESPACE = "http://www.omg.org/spec/XTCE/20180204"
 _SCHEMA = "https://www.omg.org/spec/XTCE/20180204/SpaceSystem.xsd"
@@ -175,8 +177,17 @@ def _add_type(
         members = SubElement(element, "EnumerationList")
         for label, number in enums[field.enum].items():
             SubElement(members, "Enumeration", value=str(number), label=label)
-    elif role == "Argument":
-        bounds = {"minInclusive": field.min, "maxInclusive": field.max}
-        given = {key: str(x if is_float else int(x)) for key, x in bounds.items() if x is not None}
-        if given:
-            SubElement(SubElement(element, "ValidRangeSet"), "ValidRange", given)
+    elif role == "Argument" and (field.min, field.max) != (None, None):
+        low, high = map(str, _bounds(field))
+        ranges = SubElement(element, "ValidRangeSet")
+        SubElement(ranges, "ValidRange", minInclusive=low, maxInclusive=high)
+
+
+def _bounds(field: Field) -> tuple[float, float]:
+    """OpenC3 ignores a range with one bound, so the type's own limit stands in for the other."""
+    dtype = np.dtype(f">{STRUCT_CODES[field.type]}")
+    number, limits = (float, np.finfo(dtype)) if dtype.kind == "f" else (int, np.iinfo(dtype))
+    return (
+        number(limits.min if field.min is None else field.min),
+        number(limits.max if field.max is None else field.max),
+    )

@@ -20,7 +20,9 @@ from flockstep.sim.scoring.pointing import attitude_measure_docs, attitude_measu
 
 Row = tuple[Any, ...]  # time_s, the spacecraft's name, each value of each field, then any UTC
 _Array = np.ndarray[tuple[int, ...], np.dtype[Any]]
-_Block = tuple[Floats, _Array, Mapping[str, _Array]]  # times, spacecraft, and each field's values
+ChannelBlock = tuple[
+    Floats, _Array, Mapping[str, _Array]
+]  # times, spacecraft, and each field's values
 
 _TRUTH_FIELDS = (
     *(Field(f"{axis}_m", "f64", "Position.", unit="m") for axis in "xyz"),
@@ -58,7 +60,7 @@ class Channel:
     doc: str
     fields: tuple[Field, ...]
     is_telecommand: bool
-    blocks: Callable[[range], Iterator[_Block]]
+    blocks: Callable[[range], Iterator[ChannelBlock]]
     has_utc: bool = False
 
 
@@ -171,7 +173,9 @@ def _ticks_of(recording: Recording, selection: Selection) -> range:
     return range(first - 1, last + 2)
 
 
-def _packet_blocks(recording: Recording, packet: PacketType, ticks: range) -> Iterator[_Block]:
+def _packet_blocks(
+    recording: Recording, packet: PacketType, ticks: range
+) -> Iterator[ChannelBlock]:
     words = EventValues(recording.codec.dictionary)
     for block in recording.packet_blocks(packet.name, ticks):
         times_s = (block["time_ns"] - recording.scenario.clock_start_ns) / 1e9
@@ -189,7 +193,7 @@ def _truth_blocks(
     recording: Recording,
     derive: Callable[[Recording, Floats, Floats], dict[str, Floats]],
     ticks: range,
-) -> Iterator[_Block]:
+) -> Iterator[ChannelBlock]:
     size = len(recording.scenario.spacecraft)
     for times_s, truth in recording.truth_rows(ticks):
         values = derive(recording, times_s, truth)

@@ -21,6 +21,7 @@ from flockstep.ground.recording.framing import LabelledFile
 from flockstep.ground.recording.header import MALFORMED, read_header
 from flockstep.ground.recording.messages import ALL_TICKS, Message, MessageLog
 from flockstep.hil.uplinks import Uplink, note_uplink
+from flockstep.ground.recording.streams import Downlink
 from flockstep.onboard.codec import Traffic
 from flockstep.onboard.core import gather_packets
 from flockstep.sim.astro.frames import turned
@@ -157,20 +158,27 @@ class Recording:
         """Each block's first tick, and its inputs or outputs."""
         return map(layout.unpack_traffic, self.messages(topic, ticks))
 
-    def downlink(self, ticks: range = ALL_TICKS) -> Iterator[bytes | memoryview]:
-        """Every packet that the flight computers and their links sent, as streams, in order."""
-        housekeeping: bytes | memoryview = b""
+    def transmissions(self, ticks: range = ALL_TICKS) -> Iterator[Uplink | Downlink]:
+        """All that the flight computers and their links sent, in order."""
+        housekeeping = b""
         for message in self.log.read([layout.UPLINK, layout.OUTPUTS, layout.HOUSEKEEPING], ticks):
             if not isinstance(message, Message):
                 continue
             if message.topic == layout.UPLINK:
-                yield layout.unpack_uplink(message.content).answer
+                yield layout.unpack_uplink(message.content)
             elif message.topic == layout.HOUSEKEEPING:
-                housekeeping = message.content
+                housekeeping = bytes(message.content)
             else:
-                yield layout.unpack_traffic(message.content)[1].data.data
-                yield housekeeping
+                yield Downlink(layout.unpack_traffic(message.content)[1], housekeeping)
                 housekeeping = b""
+
+    def downlink(self, ticks: range = ALL_TICKS) -> Iterator[bytes | memoryview]:
+        """The same as runs of packets, whoever sent them."""
+        for sent in self.transmissions(ticks):
+            if isinstance(sent, Uplink):
+                yield sent.answer
+            else:
+                yield from (sent.outputs.data.data, sent.housekeeping)
 
     def packet_blocks(self, name: str, ticks: range = ALL_TICKS) -> Iterator[PacketArray]:
         """All packets of one type in their wire layout, block by block."""

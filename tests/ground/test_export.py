@@ -162,6 +162,11 @@ def test_the_decoded_mcap_has_the_tables_rows_in_time_order(flown, tmp_path, cap
         }
         assert message.log_time == values["time_s"] * 1e9
         times_ns.append(message.log_time)
+        packet = CODEC.dictionary.packets.get(channel.topic.rpartition("/")[2])
+        for field in packet.fields if packet else ():
+            if field.enum:
+                members = CODEC.dictionary.enums[field.enum]
+                assert values.pop(f"{field.name}_number") == members[values[field.name]]
         topics.setdefault(channel.topic, []).append({k: str(v) for k, v in values.items()})
     assert times_ns == sorted(times_ns)
     for path in tmp_path.glob("*.csv"):
@@ -175,6 +180,22 @@ def test_the_xtce_is_valid_by_the_omgs_schema():
     for remote in schema.xpath("//*[local-name()='import' or starts-with(@ref, 'xml:')]"):
         remote.getparent().remove(remote)
     etree.XMLSchema(schema).assertValid(etree.fromstring(to_xtce(CODEC.dictionary)))
+
+
+def test_every_range_in_the_xtce_has_both_bounds():
+    root = ElementTree.fromstring(to_xtce(CODEC.dictionary))
+    ranges = {
+        kind.get("name").removesuffix("_argument"): (
+            one.get("minInclusive"),
+            one.get("maxInclusive"),
+        )
+        for kind in root.find(".//{*}ArgumentTypeSet")
+        for one in kind.iterfind(".//{*}ValidRange")
+    }
+    assert all(None not in bounds for bounds in ranges.values())
+    assert ranges["configure_tolerated_faults"] == ("0", "15")
+    assert ranges["configure_max_age_ns"] == ("1000000", str(2**63 - 1))
+    assert ranges["configure_suspect_distance_m"] == ("0.0", "1.7976931348623157e+308")
 
 
 def test_space_packet_parser_decodes_our_packets_to_our_values(flown, tmp_path, capsys):
@@ -270,6 +291,8 @@ def test_hostile_names_stay_text_in_tables_topics_and_file_names(tmp_path, capsy
         (["--oem", "new", "--mcap", "kept"], "kept already exists"),
         (["--mcap", "flight.mcap", "--force"], "the recording itself"),
         (["--mcap", "one", "--packets", "./one"], "two exports"),
+        (["--streams", "new", "--udp"], "needs --yamcs"),
+        (["--yamcs", "new", "--udp", "65535"], "a port for each"),
         (["--mcap", "."], "is a folder"),
         (["--csv", "kept"], "cannot be made a folder"),
         (["--oem", "new", "--epoch", "yesterday"], "--epoch must be a time"),
