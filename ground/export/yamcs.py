@@ -16,8 +16,6 @@ from flockstep.ground.recording.streams import TIME_OFFSET
 from flockstep.sim.astro import time_scales
 from flockstep.sim.scenario.model import Scenario
 
-_EARLY_TAI_MINUS_UTC = timedelta(seconds=9)  # what Yamcs takes it to be before 1972
-
 _SERVER = """\
 services:
   - class: org.yamcs.http.HttpServer
@@ -148,9 +146,9 @@ def _clock_epoch(scenario: Scenario) -> str:
     zero = scenario.start - scenario.clock_start_ns
     if zero >= time_scales.parse_instant(f"{time_scales.FIRST_YEAR}-01-01"):
         utc = time_scales.utc_text(zero, 3)
-    else:
+    else:  # as for a clock on Unix time; before 1972, Yamcs takes UTC to be TAI
         tai = datetime(2000, 1, 1) + timedelta(milliseconds=zero // 10**6)
-        utc = (tai - _EARLY_TAI_MINUS_UTC).isoformat(timespec="milliseconds")
+        utc = tai.isoformat(timespec="milliseconds")
     return (
         f'        epoch: CUSTOM\n        epochUTC: "{utc}Z"\n        timeIncludesLeapSeconds: true'
     )

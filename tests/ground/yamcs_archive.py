@@ -94,7 +94,7 @@ def assert_archived(streams):
             assert one["id"]["name"] == f"/flockstep/{name}"
 
 
-@pytest.mark.parametrize("clock_start_s", [0.0, 1_167_217_217.0, 1_483_182_000.0])
+@pytest.mark.parametrize("clock_start_s", [0.0, 1_167_217_217.0, 1_483_182_000.0, 3e9])
 def test_files_are_archived_at_their_utc_through_a_leap_second(tmp_path, capsys, clock_start_s):
     path, folder = tmp_path / "flight.mcap", tmp_path / "yamcs"
     times = {"epoch": "2016-12-31T11:00:00", "clock_start_s": clock_start_s, "duration_s": 97_200.0}
