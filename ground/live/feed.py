@@ -12,7 +12,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 from flockstep.errors import InputError
 from flockstep.ground.recording.streams import Downlink, Streams
-from flockstep.hil.lockstep import Block, Uplink
+from flockstep.hil.lockstep import Block
+from flockstep.hil.uplinks import Uplink
 from flockstep.onboard.codec import split
 
 _BURST_S = 0.01  # of packets that may go together; time lost beyond this is never made up

@@ -20,8 +20,8 @@ from flockstep.ground.recording import layout
 from flockstep.ground.recording.framing import LabelledFile
 from flockstep.ground.recording.header import MALFORMED, read_header
 from flockstep.ground.recording.messages import ALL_TICKS, Message, MessageLog
-from flockstep.hil.uplinks import Uplink, note_uplink
 from flockstep.ground.recording.streams import Downlink
+from flockstep.hil.uplinks import Uplink, note_uplink
 from flockstep.onboard.codec import Traffic
 from flockstep.onboard.core import gather_packets
 from flockstep.sim.astro.frames import turned

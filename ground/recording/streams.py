@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from flockstep.hil.lockstep import Uplink
+from flockstep.hil.uplinks import Uplink
 from flockstep.onboard.codec import Traffic, split
 
 TIME_OFFSET, _SENDER_OFFSET = 6, 14

@@ -35,6 +35,14 @@ COMMANDS = [
     {"name": "set_gain", "at_s": 1500.0, "arguments": {"gain": 2.0}},
     {"name": "noop", "at_s": 2500.0},
 ]
+# At the start, on ticks in a row, for a while, and at the time of a command.
+REBOOTS = [
+    {"kind": "reboot", "spacecraft": "b", "start_s": 0.0},
+    {"kind": "reboot", "spacecraft": "c", "start_s": 25.0},
+    {"kind": "reboot", "spacecraft": "c", "start_s": 50.0},
+    {"kind": "reboot", "spacecraft": "d", "start_s": 1250.0, "end_s": 1500.0},
+    {"kind": "reboot", "spacecraft": "a", "start_s": 500.0},
+]
 
 
 def record(path, changes=None, **options):

@@ -12,9 +12,9 @@ import pytest
 
 from flockstep.ground.live.feed import Feed
 from flockstep.ground.recording.streams import Downlink, Streams
-from flockstep.hil.lockstep import Uplink
+from flockstep.hil.uplinks import Uplink
 from flockstep.onboard.codec import Traffic, split
-from tests.ground.recordings import HOSTILE_NAMES, VERSION_1, command, record, record_names
+from tests.ground.recordings import HOSTILE_NAMES, REBOOTS, VERSION_1, command, record, record_names
 from tests.support import CODEC, EXAMPLE
 
 TWO = 'spacecraft=[{name="a"}, {name="b", slot={dlambda_m=500.0, dex_m=200.0, dix_m=200.0}}]'
@@ -64,11 +64,13 @@ def ack(sequence, time_ns=0):
     return CODEC.encode("ack", time_ns=time_ns, sequence=sequence, **fields)
 
 
-@pytest.mark.parametrize("is_old", [False, True], ids=["commanded", "format 1, on a link"])
+@pytest.mark.parametrize(
+    "is_old", [False, True], ids=["with commands and reboots", "format 1, on a link"]
+)
 def test_the_streams_share_out_every_packet_and_no_key_repeats(tmp_path, capsys, is_old):
     path = VERSION_1 if is_old else tmp_path / "flight.mcap"
     if not is_old:
-        record(path)
+        assert record(path, {"fault": REBOOTS}).summary.events["rebooted"] >= 4
     arguments = ("export", path, "--packets", tmp_path / "all", "--streams", tmp_path / "each")
     status, out, err = command(capsys, *arguments)
     assert (status, err) == (0, "")

@@ -23,7 +23,7 @@ import pytest
 
 import flockstep
 from flockstep.onboard.codec import split
-from tests.ground.recordings import command, record
+from tests.ground.recordings import REBOOTS, command, record
 from tests.support import CODEC
 
 
@@ -98,7 +98,7 @@ def assert_archived(streams):
 def test_files_are_archived_at_their_utc_through_a_leap_second(tmp_path, capsys, clock_start_s):
     path, folder = tmp_path / "flight.mcap", tmp_path / "yamcs"
     times = {"epoch": "2016-12-31T11:00:00", "clock_start_s": clock_start_s, "duration_s": 97_200.0}
-    flight = record(path, times)
+    flight = record(path, {**times, "fault": REBOOTS})
     assert command(capsys, "export", path, "--yamcs", folder, "--streams", tmp_path / "s")[0] == 0
     with yamcs(folder) as server:
         subprocess.run("mv staged/* incoming/", shell=True, cwd=folder, check=True)
