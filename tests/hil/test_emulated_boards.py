@@ -236,10 +236,15 @@ def test_a_boards_arithmetic_has_this_machines_bits(tmp_path, name):
         (M4F, "flight", b"undefined", r"a processor fault at 0x080\w+ \(CFSR 0x00010000\)"),
         (M4F, "flight", b"stack", r"a processor fault \(CFSR"),
         (M4F, "semihosted", b"undefined", r"a processor fault at 0x080\w+ \(CFSR 0x00010000\)"),
+        (M7, "flight", b"hang", r"its watchdog at 0x000"),
         (M7, "semihosted", b"hang", r"its watchdog at 0x000"),
     ],
 )
-def test_a_board_restarts_after_a_failure_and_says_why(tmp_path, name, program, failure, words):
+def test_a_board_restarts_after_a_failure_and_says_why(
+    tmp_path, monkeypatch, name, program, failure, words
+):
+    if failure == b"hang":  # skip the watchdog's 4 s
+        monkeypatch.setattr(emulator, "_COUNTING", "shift=0,sleep=off")
     board = Board.find(name)
     start = emulator.open_uart_link if program == "flight" else emulator.open_link
     with contextlib.closing(start(board, make(tmp_path, board, program, "broken_core.c"))) as link:
