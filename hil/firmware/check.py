@@ -90,6 +90,8 @@ def _first_difference(remote: Remote, exchanges: Sequence[Exchange]) -> str | No
     for exchange in exchanges:
         remote.ask(exchange.sent)
         await_replies([remote])
+        if remote.restart:
+            raise RunError(str(remote.restart))
         answer = remote.answer().packets
         if answer != exchange.answer:
             when = f"at tick {exchange.tick}" if exchange.is_tick else "when configured"

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -252,8 +253,8 @@ def test_a_board_restarts_after_a_failure_and_says_why(
         remote.greet()
         await_replies([remote])
         remote.ask(failure)
-        with pytest.raises(RunError, match=f"sc1: it has restarted.* last started by {words}"):
-            await_replies([remote])
+        await_replies([remote])
+        assert re.match(f"sc1: it has restarted.* last started by {words}", str(remote.restart))
         remote.greet()
         await_replies([remote])
         remote.check_welcome(warnings.append)

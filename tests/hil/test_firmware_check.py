@@ -70,6 +70,18 @@ def test_one_wrong_sign_and_a_missing_or_cut_packet_fail_and_are_named(capsys):
     assert f"differs from this computer in 3 of {len(CASES)} flights" in errors
 
 
+def test_a_board_that_restarts_fails(capsys):
+    node, requests = Node(), set()
+
+    def reply(request):
+        requests.add(request)
+        return (node if len(requests) < 10 else Node()).reply(request)
+
+    with on_pty(by_frame(reply)) as path:
+        assert main(["firmware", "check", path]) == 1
+    assert f"the board on serial:{path}: it has restarted" in capsys.readouterr().err
+
+
 def test_a_board_of_an_earlier_release_is_not_compared(capsys):
     with released_board() as (target, received):
         assert main(["firmware", "check", target.removeprefix("a=")]) == 2
