@@ -17,6 +17,7 @@ from flockstep.ground.flight.summary import Summary
 from flockstep.ground.output.files import check_output
 from flockstep.ground.recording.channels import as_array, channels_of
 from flockstep.ground.recording.reader import PacketArray, Recording, Truth
+from flockstep.ground.recording.sampling import check_record_every
 from flockstep.ground.recording.summarising import summary_of
 from flockstep.hil.laws.law import LawSource, flown_law, load_law, with_law
 from flockstep.hil.targets import open_fleet
@@ -33,7 +34,7 @@ class Flight:
     _recording: Recording
 
     def truth(self) -> Truth:
-        """The true state of every spacecraft at every tick."""
+        """The true state of every spacecraft at every recorded tick."""
         return self._recording.truth()
 
     def telemetry(self, packet: str) -> PacketArray:
@@ -63,6 +64,7 @@ def run(
     law: LawSource | None = None,
     rejoin: bool = False,
     crosslink_keys: str | os.PathLike[str] | None = None,
+    record_every: int = 1,
 ) -> Flight:
     """Fly a bundled scenario, a TOML file, or a dict with the same keys.
 
@@ -73,12 +75,13 @@ def run(
     `law` is your own law: its folder, or a subclass of `flockstep.laws.Law`. If it raises, so
     does this: a `RunError`, whose cause is the law's exception.
 
-    `rejoin` and `crosslink_keys` are the flags of those names.
+    `rejoin`, `crosslink_keys` and `record_every` are the flags of those names.
     """
     own = None if law is None else load_law(law)
     changes = {**(changes or {}), **({} if seed is None else {"seed": seed})}
     checked = load_scenario(scenario, with_law(own, changes))
     own = flown_law(checked, own)
+    check_record_every(record_every)
     keys = CrosslinkKeys.from_file(
         checked, None if crosslink_keys is None else Path(crosslink_keys)
     )
@@ -98,6 +101,7 @@ def run(
             fleet,
             out=Path(out),
             overwrite=overwrite,
+            record_every=record_every,
             warnings=cautions,
             law=own,
             keys=keys,

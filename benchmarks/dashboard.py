@@ -70,7 +70,9 @@ def measure_page(page, recording):
         page.wait_for_selector("body[data-stage=complete]")
         figures["with the broadcasts and a channel, s"] = time.perf_counter() - began_s
         server.terminate()
-        figures["server's peak memory, MB"] = peak_mb(os.wait4(server.pid, 0)[2])
+        usage = os.wait4(server.pid, 0)[2]
+        figures["server's CPU time, s"] = usage.ru_utime + usage.ru_stime
+        figures["server's peak memory, MB"] = peak_mb(usage)
     heap = page.context.new_cdp_session(page).send("Runtime.getHeapUsage")
     figures["page's JavaScript heap, MB"] = heap["totalSize"] / 1e6
     return figures

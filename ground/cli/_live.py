@@ -41,7 +41,7 @@ def attach(
     from flockstep.ground.live.station import Station
     from flockstep.ground.view.companion import Companion
 
-    station = Station(scenario, out, stack)
+    station = Station(scenario, out, stack, options.record_every)
     watchers.append(station.publish)
     if options.view:
         watchers.append(Companion(out, station.card.token).start_once)

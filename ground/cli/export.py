@@ -59,6 +59,8 @@ def execute(options: argparse.Namespace) -> int:
     if options.epoch is not None and not options.oem:
         raise InputError("--epoch dates an ephemeris, so it needs --oem")
     recording = Recording(options.file)
+    if options.packets or options.streams or (options.yamcs and options.udp is None):
+        recording.require_every_tick("an export of raw packets")
     paths: list[Path] = []
     exports: list[Iterator[Path]] = []  # none writes until it is iterated
     if options.csv:

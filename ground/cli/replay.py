@@ -38,6 +38,7 @@ def execute(options: argparse.Namespace) -> int:
     from flockstep.sim.crosslink.keys import CrosslinkKeys
 
     recording = Recording(options.file)
+    recording.require_every_tick("a replay")
     if law := _law.load(options):
         check_law(recording, law.data)
     keys = CrosslinkKeys.from_file(recording.scenario, options.crosslink_keys)

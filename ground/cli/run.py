@@ -36,6 +36,14 @@ def register(commands: cli.Commands) -> None:
         help="the recording (default: NAME.mcap, or NAME-2.mcap and so on if that exists)",
     )
     parser.add_argument("--force", action="store_true", help="overwrite the recording")
+    parser.add_argument(
+        "--record-every",
+        type=int,
+        default=1,
+        metavar="N",
+        help="keep one tick in N, for a long study. Every tick is still judged, but the recording "
+        "cannot be replayed",
+    )
     parser.add_argument("--seed", type=int, metavar="N", help="replace the scenario's seed")
     parser.add_argument(
         "--set",
@@ -81,11 +89,13 @@ def _pace(text: str) -> float:
 
 def execute(options: argparse.Namespace) -> int:
     from flockstep.ground.flight import runner as flight
+    from flockstep.ground.recording.sampling import check_record_every
     from flockstep.hil.laws.law import flown_law, with_law
     from flockstep.sim.crosslink.keys import CrosslinkKeys
     from flockstep.sim.missions.loading import load_scenario
     from flockstep.sim.scenario.overrides import parse_assignment
 
+    check_record_every(options.record_every, "--record-every")
     changes = dict(map(parse_assignment, options.set))
     if options.seed is not None:
         changes["seed"] = options.seed
@@ -112,6 +122,7 @@ def execute(options: argparse.Namespace) -> int:
             fleet,
             out=out,
             overwrite=options.force,
+            record_every=options.record_every,
             warnings=warnings,
             watchers=watchers,
             pacer=clock,

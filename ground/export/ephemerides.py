@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from flockstep.ground.output.files import whole_file
 from flockstep.ground.recording.reader import Recording
 from flockstep.sim.astro.time_scales import parse_instant, utc_text
 
-Dates = Callable[[range], list[str]]  # of ticks, in UTC
+Dates = Callable[[Sequence[int]], list[str]]  # of ticks, in UTC
 
 _FRAMES = {"earth": "GCRF"}  # about any other centre, the same axes are called ICRF
 # With no epoch, the truth's z is the body's pole, so its frame is the body's equatorial one.
@@ -89,11 +89,12 @@ def export_oem(recording: Recording, folder: Path, dates: Dates) -> Iterator[Pat
 
 
 def _segments(recording: Recording) -> list[range]:
-    """The runs of ticks that have a state."""
+    """The runs of ticks that have lost no state."""
     segments: list[range] = []
     for first_tick, truth in recording.truth_blocks():
-        start = segments.pop().start if segments and first_tick <= segments[-1].stop else first_tick
-        segments.append(range(start, first_tick + len(truth)))
+        follows = segments and first_tick <= segments[-1][-1] + recording.sampling.every
+        start = segments.pop().start if follows else first_tick
+        segments.append(range(start, recording.sampling.ticks(first_tick, len(truth))[-1] + 1))
     return segments
 
 
@@ -101,8 +102,8 @@ def _state_lines(recording: Recording, index: int, ticks: range, dates: Dates) -
     scenario = recording.scenario
     for times_s, truth in recording.truth_rows(ticks):
         states_km = (recording.user_states(truth[:, index]) / 1000).tolist()
-        first = round(times_s[0] * 1e9 / scenario.step_ns)
-        for date, state in zip(dates(range(first, first + len(truth))), states_km, strict=True):
+        row_ticks = np.rint(times_s * 1e9 / scenario.step_ns).astype(np.int64).tolist()
+        for date, state in zip(dates(row_ticks), states_km, strict=True):
             values = " ".join(f"{value:.15e}" for value in state)  # the standard's 16 digits
             yield f"{date} {values}\n"
 

@@ -53,6 +53,7 @@ def fly(
     *,
     out: Path | None = None,
     overwrite: bool = False,
+    record_every: int = 1,
     warnings: Sequence[str] = (),
     watchers: Sequence[Watcher] = (),
     pacer: Pacer | None = None,
@@ -112,7 +113,11 @@ def fly(
                 if out is not None:
                     spoken = [fleet.dictionary_of(n) for n in range(mission.fleet_size)]
                     writer = RecordingWriter(
-                        out, scenario, overwrite=overwrite, dictionaries=spoken
+                        out,
+                        scenario,
+                        overwrite=overwrite,
+                        dictionaries=spoken,
+                        record_every=record_every,
                     )
                     stack.callback(writer.close)
                 for step_result in opening:
@@ -131,6 +136,7 @@ def fly(
             if writer:
                 writer.flush()
             summary = tally.summary(time.perf_counter() - began_s, list(warnings), stopped)
+            summary = dataclasses.replace(summary, record_every=record_every)
             if writer:
                 writer.finish(summary.to_json())
     return summary

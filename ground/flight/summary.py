@@ -42,6 +42,7 @@ class Summary:
     closest_approach: Approach | None = None  # over the pairs in which one or both have no fault
     concerns: list[str] = field(default_factory=list)  # what went badly; `passed` ignores them
     epoch: str | None = None  # the start in UTC, if the scenario has a calendar
+    record_every: int = 1  # the recording keeps one tick in so many; the summary is of them all
 
     def utc(self, time_s: float) -> str | None:
         """A time of the flight in UTC, to the millisecond. None if it has no epoch."""
@@ -56,6 +57,8 @@ class Summary:
 
     def to_json(self) -> dict[str, Any]:
         values = asdict(self)
+        if self.record_every == 1:
+            del values["record_every"]
         if self.epoch is None:
             del values["epoch"]
         else:

@@ -12,6 +12,8 @@ from flockstep.sim.scoring.requirements import Verdict
 
 def describe(summary: Summary) -> str:
     count = len(summary.spacecraft)
+    if not count:
+        return f"{summary.scenario}: seed {summary.seed}, {summary.ticks:,} ticks\nNo figures: {summary.stopped}"
     lines = [
         f"{summary.scenario}: {count} spacecraft, seed {summary.seed}, {summary.ticks:,} ticks "
         f"({number(summary.duration_s)} s) in {summary.wall_s:.2f} s",
@@ -39,6 +41,12 @@ def describe(summary: Summary) -> str:
     if summary.min_separation_m is not None:
         lines.append(f"Least separation {number(summary.min_separation_m)} m{_of_whom(summary)}")
     lines.append(f"Output digest {summary.output_digest}")
+    if summary.record_every > 1:
+        lines.append(
+            f"One tick in {summary.record_every:,} is recorded, and every tick was judged. The "
+            "recording cannot be replayed or exported as raw packets, and its plots miss what lies "
+            "between"
+        )
     if summary.stopped:
         lines.append(f"Stopped early: {summary.stopped}")
     return "\n".join(lines)

@@ -18,6 +18,7 @@ import zmq
 from flockstep.errors import InputError
 from flockstep.ground.live import registry
 from flockstep.ground.recording import layout
+from flockstep.ground.recording.sampling import Sampling
 from flockstep.hil.lockstep import Block, LiveCommand
 from flockstep.hil.uplinks import Uplink, outcomes
 from flockstep.onboard.codec import installed_codec
@@ -35,7 +36,14 @@ _LAST_REPLY_MS = 200
 class Station:
     """Publishes each block as the recording holds it, and takes commands between blocks."""
 
-    def __init__(self, scenario: Scenario, recording: Path, stack: contextlib.ExitStack) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        recording: Path,
+        stack: contextlib.ExitStack,
+        record_every: int = 1,
+    ) -> None:
+        self._sampling = Sampling(record_every, scenario.ticks)
         self._mission = mission_for(scenario)
         self._stack = stack
         self._serials = itertools.count()
@@ -65,7 +73,7 @@ class Station:
             note = self._subscriptions.add if change[:1] == b"\x01" else self._subscriptions.discard
             note(change[1:])
         if self._subscriptions:
-            for topic, message in _messages(step_result):
+            for topic, message in _messages(step_result, self._sampling):
                 if message:
                     serial = next(self._serials).to_bytes(8, "little")
                     self._telemetry.send_multipart([topic.encode(), serial, message], copy=False)
@@ -122,17 +130,15 @@ def _waiting(socket: zmq.Socket[bytes]) -> Iterator[list[bytes]]:
             yield socket.recv_multipart(zmq.NOBLOCK)
 
 
-def _messages(step_result: Uplink | Block) -> Iterator[tuple[str, bytes]]:
+def _messages(step_result: Uplink | Block, sampling: Sampling) -> Iterator[tuple[str, bytes]]:
     if isinstance(step_result, Uplink):
         yield layout.UPLINK, layout.pack_uplink(step_result)
         yield layout.EVENTS, _events_in(step_result.answer)
         return
-    tick = step_result.first_tick
-    yield layout.INPUTS, layout.pack_traffic(tick, step_result.inputs)
-    yield layout.OUTPUTS, layout.pack_traffic(tick, step_result.outputs)
-    yield layout.EVENTS, _events_in(step_result.outputs.data.data)
-    yield layout.HOUSEKEEPING, step_result.housekeeping
-    yield layout.TRUTH, layout.pack_truth(tick, step_result.truth)
+    messages = sampling.messages(step_result, _events_in(step_result.outputs.data.data))
+    truth = messages.pop(layout.TRUTH)
+    yield from messages.items()
+    yield layout.TRUTH, truth  # last, since it tells a viewer how far the flight has got
 
 
 def _events_in(stream: bytes | memoryview) -> bytes:

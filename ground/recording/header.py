@@ -12,6 +12,7 @@ import numpy as np
 from flockstep import __version__
 from flockstep.errors import InputError
 from flockstep.ground.recording import framing, layout
+from flockstep.ground.recording.sampling import Sampling
 from flockstep.onboard.codec import Codec
 from flockstep.onboard.core import build_id
 from flockstep.onboard.dictionary import Dictionary, installed_dictionary
@@ -50,17 +51,20 @@ class Header:
     dictionary_hashes: tuple[
         int, ...
     ]  # of each flight computer, which may be of an earlier release
+    sampling: Sampling
     flight_axes: Floats | None = None  # from GCRF to the frame of the truth, if there is an epoch
 
 
-def header_pairs(scenario: Scenario, dictionaries: Sequence[Dictionary] = ()) -> dict[str, str]:
+def header_pairs(
+    scenario: Scenario, dictionaries: Sequence[Dictionary] = (), record_every: int = 1
+) -> dict[str, str]:
     """`dictionaries` are those of the flight computers; by default, all have the installed one."""
     installed, own = installed_dictionary(), dictionary_with(scenario.user_law)
     dictionaries = dictionaries or [installed] * len(scenario.spacecraft)
     dictionaries = [own if each is installed else each for each in dictionaries]
     columns = [*layout.truth_column_names(scenario.has_attitudes), *_measure_columns(scenario)]
     pairs = {
-        "format": str(layout.FORMAT_VERSION),
+        "format": str(layout.UNTHINNED_FORMAT_VERSION),
         "version": __version__,
         "build_id": f"{build_id():08x}",
         "scenario": json.dumps(to_values(scenario)),
@@ -70,6 +74,8 @@ def header_pairs(scenario: Scenario, dictionaries: Sequence[Dictionary] = ()) ->
     }
     if scenario.epoch is not None:
         pairs["flight_axes"] = json.dumps(scenario.flight_axes.tolist())
+    if record_every > 1:
+        pairs |= {"format": str(layout.FORMAT_VERSION), "record_every": str(record_every)}
     return pairs
 
 
@@ -95,6 +101,7 @@ def read_header(file: framing.LabelledFile) -> Header:
             f"{int(pairs['build_id'], 16):08x}",
             _truth_columns(pairs, scenario),
             _dictionary_hashes(pairs, codec.dictionary, len(scenario.spacecraft)),
+            Sampling(int(pairs["record_every"]) if version > 1 else 1, scenario.ticks),
             _flight_axes(pairs, scenario),
         )
     except _LaterReleaseError as error:

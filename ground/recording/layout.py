@@ -11,7 +11,8 @@ from flockstep.hil.uplinks import Uplink
 from flockstep.onboard.codec import Traffic
 from flockstep.sim.kernel.arrays import Floats
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # of a thinned recording, which a reader of format 1 would misread
+UNTHINNED_FORMAT_VERSION = 1
 PROFILE = "flockstep"
 HEADER_RECORD = "flockstep"  # metadata: format, version, build_id, scenario, dictionary and more
 SUMMARY_RECORD = "flockstep.summary"  # metadata: summary

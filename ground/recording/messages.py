@@ -135,13 +135,17 @@ class MessageLog:
 
     def _check(self, topic: str, label: Label, content: memoryview) -> None:
         """A good CRC does not make content sound, and compiled code is given these shapes."""
-        span, is_sound = (label.first_tick, label.ticks), True
+        span, sampling, is_sound = (label.first_tick, label.ticks), self._header.sampling, True
         if topic == layout.TRUTH:
             tick, truth = layout.unpack_truth(content, self._header.truth_columns)
-            is_sound = (tick, len(truth) - 1) == span and truth.shape[1] >= self._size
+            ticks = sampling.truth_ticks(*span)
+            is_sound = len(truth) == len(ticks) > 0 and tick == ticks[0]
+            is_sound &= truth.shape[1] >= self._size
         elif topic in (layout.INPUTS, layout.OUTPUTS):
             tick, traffic = layout.unpack_traffic(content)
-            is_sound = traffic.fleet_size == self._size and (tick, traffic.ticks) == span
+            kept = sampling.traffic_ticks(*span)
+            shape = tick, traffic.fleet_size, traffic.fleet_size and traffic.ticks
+            is_sound = shape == (kept.start, self._size, len(kept))
         elif topic == layout.UPLINK:
             uplink = layout.unpack_uplink(content)
             self._header.codec.decode_all(uplink.sent + uplink.answer)

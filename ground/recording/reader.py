@@ -43,7 +43,7 @@ _GAPS_LISTED = 10
 
 @dataclass(frozen=True)
 class Truth:
-    """The truth at every tick, from 0 through the end. Arrays are (times, spacecraft, ...)."""
+    """The truth at every recorded tick, from 0 through the end. Arrays are (times, spacecraft, ...)."""
 
     time_s: Floats
     position_m: Floats  # body-centred inertial; with an epoch, GCRF
@@ -73,8 +73,13 @@ class Recording:
         self.scenario, self.codec, self.build_id = header.scenario, header.codec, header.build_id
         self.truth_columns, self.dictionary_hashes = header.truth_columns, header.dictionary_hashes
         self.calendar, self._flight_axes = calendar_of(self.scenario), header.flight_axes
-        self.log = MessageLog(file, header)
+        self.log, self.sampling = MessageLog(file, header), header.sampling
         self._warnings = []
+        if self.sampling.is_thinned:
+            self._warnings.append(
+                f"one tick in {self.sampling.every:,} was recorded, so the truth and the packets "
+                "of the others are missing; the events and commands are all there"
+            )
         if self.log.is_cut:
             self._warnings.append(
                 f"the recording was cut short; the {self.log.ticks:,} ticks before the cut are read"
@@ -89,7 +94,7 @@ class Recording:
 
     @property
     def warnings(self) -> list[str]:
-        """A cut, and the damage met so far: all of it after `log.verify()`."""
+        """Thinning, a cut, and the damage met so far: all of it after `log.verify()`."""
         gaps = self.log.gaps
         lines = [
             f"damage near byte {gap.offset:,} leaves a gap: "
@@ -99,6 +104,13 @@ class Recording:
         if unlisted := gaps[_GAPS_LISTED:]:
             lines.append(f"{len(unlisted):,} more gaps follow, up to tick {gaps[-1].last_tick}")
         return [*lines, *self._warnings]
+
+    def require_every_tick(self, job: str) -> None:
+        if self.sampling.is_thinned:
+            raise InputError(
+                f"{self.path} has one tick in {self.sampling.every:,}, and {job} needs them all. "
+                "Fly it again without --record-every"
+            )
 
     @contextlib.contextmanager
     def judging(self) -> Iterator[None]:
@@ -128,22 +140,24 @@ class Recording:
         return map(layout.unpack_uplink, self.messages(layout.UPLINK, ticks))
 
     def truth_blocks(self, ticks: range = ALL_TICKS) -> Iterator[tuple[int, Floats]]:
-        """Each block's first tick, and the truth before each of its ticks and after the last."""
+        """Each block's first tick, and its truth. `sampling.ticks` gives the tick of each row."""
         return map(self.truth_of, self.messages(layout.TRUTH, ticks))
 
     def truth_of(self, message: memoryview) -> tuple[int, Floats]:
         """One block, whose measures the mission can then be asked for."""
         if self.scenario.user_law:
-            self.mission.note_measures(*layout.unpack_measures(message, self.truth_columns))
+            measured = layout.unpack_measures(message, self.truth_columns)
+            self.mission.note_measures(*self.sampling.by_tick(*measured))
         return layout.unpack_truth(message, self.truth_columns)
 
     def truth_rows(self, ticks: range = ALL_TICKS) -> Iterator[tuple[Floats, Floats]]:
         """Times and rows of the truth, block by block, with no row twice."""
         next_tick = 0
         for first_tick, truth in self.truth_blocks(ticks):
-            fresh = np.arange(max(first_tick, next_tick), first_tick + len(truth))
+            fresh = self.sampling.ticks(first_tick, len(truth))
+            fresh = fresh[fresh >= next_tick]
             if len(fresh):
-                next_tick = first_tick + len(truth)
+                next_tick = fresh[-1] + 1
                 yield fresh * self.scenario.step_ns / 1e9, truth[-len(fresh) :]
 
     def user_states(self, truth: Floats) -> Floats:

@@ -37,6 +37,8 @@ def summary_of(recording: Recording) -> Summary:
 
 
 def _tally(recording: Recording) -> Summary:
+    if recording.sampling.is_thinned:
+        return _unjudged(recording)
     mission, truth, truth_tick, has_block = recording.mission, None, None, False
     with recording.judging():
         tally = Tally(mission, recording.codec)
@@ -72,6 +74,22 @@ def _acted_on(outputs: Traffic, codec: Codec) -> np.ndarray[tuple[int, ...], np.
         packets = gather_packets(outputs.data.data, codec, name)
         columns.append(packets.view(np.uint8).reshape(-1, packets.itemsize))
     return np.hstack(columns)
+
+
+def _unjudged(recording: Recording) -> Summary:
+    """With no figures, since those of the recorded ticks alone would pass for the flight's."""
+    stopped = (
+        "the recording has lost its summary, and is thinned, so the flight cannot be judged again"
+    )
+    ticks = recording.log.ticks
+    return dataclasses.replace(
+        _unflown(recording, stopped),
+        ticks=ticks,
+        duration_s=ticks * recording.scenario.step_ns / 1e9,
+        output_digest="",
+        spacecraft=[],
+        record_every=recording.sampling.every,
+    )
 
 
 def _unflown(recording: Recording, stopped: str | None) -> Summary:

@@ -21,6 +21,7 @@ from flockstep import __version__
 from flockstep.errors import InputError, RunError
 from flockstep.ground.recording import framing, layout
 from flockstep.ground.recording.header import header_pairs
+from flockstep.ground.recording.sampling import Sampling
 from flockstep.hil.lockstep import Block
 from flockstep.hil.uplinks import Uplink
 from flockstep.onboard.dictionary import Dictionary
@@ -49,9 +50,10 @@ class RecordingWriter:
         *,
         overwrite: bool = False,
         dictionaries: Sequence[Dictionary] = (),
+        record_every: int = 1,
     ) -> None:
         self.path = path
-        self._scenario = scenario
+        self._scenario, self._sampling = scenario, Sampling(record_every, scenario.ticks)
         try:
             self._file = path.open("wb" if overwrite else "xb")
         except FileExistsError:
@@ -77,7 +79,9 @@ class RecordingWriter:
         with self._writing():
             self._write(framing.MAGIC)
             self._write(_encode(records.Header(layout.PROFILE, f"flockstep {__version__}")))
-            self._add_metadata(layout.HEADER_RECORD, header_pairs(scenario, dictionaries))
+            self._add_metadata(
+                layout.HEADER_RECORD, header_pairs(scenario, dictionaries, record_every)
+            )
             self._write(_encode(*self._channels))
 
     def add_uplink(self, uplink: Uplink, events: bytes) -> None:
@@ -88,14 +92,7 @@ class RecordingWriter:
 
     def add_block(self, block: Block, events: bytes) -> None:
         """Copy a block, which is then compressed and written while the next one is flown."""
-        messages = {
-            layout.TRUTH: layout.pack_truth(block.first_tick, block.truth),
-            layout.EVENTS: events,
-            layout.HOUSEKEEPING: block.housekeeping,
-            layout.INPUTS: layout.pack_traffic(block.first_tick, block.inputs),
-            # Last, so that a block that has its outputs is whole.
-            layout.OUTPUTS: layout.pack_traffic(block.first_tick, block.outputs),
-        }
+        messages = self._sampling.messages(block, events)
         self.flush()
         self._ticks = block.first_tick + block.ticks
         self._pending = self._worker.submit(self._add_all, block.first_tick, block.ticks, messages)

@@ -18,10 +18,11 @@ class Buckets:
     OR, so a sample given twice changes nothing. When time runs past the last bucket, pairs merge.
     """
 
-    def __init__(self, first_tick: int, expected_ticks: int, count: int) -> None:
+    def __init__(self, first_tick: int, expected_ticks: int, count: int, every: int = 1) -> None:
+        """The width is a multiple of `every`, so that no bucket falls between recorded ticks."""
         self.first_tick = first_tick
         self._count = count + count % 2
-        self.width = max(1, -(-expected_ticks // self._count))  # in ticks
+        self.width = every * max(1, -(-expected_ticks // (self._count * every)))  # in ticks
         self._used = 0
         self._tables: dict[str, tuple[np.ufunc, NDArray[Any]]] = {}
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from flockstep.ground.recording.sampling import Sampling
 from flockstep.ground.view.buckets import Buckets, Integers, Json
 from flockstep.onboard.codec import Codec
 from flockstep.sim.kernel.arrays import Bools, Floats
@@ -21,6 +22,7 @@ class Window:
     mission: Mission
     codec: Codec
     truth_columns: tuple[str, ...]
+    sampling: Sampling
     command_ticks: list[int]  # grows as a live flight goes
     ticks: range
     known_ticks: int  # how many of them had been flown when the layer was made
@@ -35,8 +37,8 @@ class Window:
     def holds(self, ticks: Integers) -> Bools:
         return np.logical_and(ticks >= self.ticks.start, ticks < self.ticks.stop)
 
-    def buckets(self) -> Buckets:
-        return Buckets(self.ticks.start, self.known_ticks, BUCKETS)
+    def buckets(self, count: int = BUCKETS) -> Buckets:
+        return Buckets(self.ticks.start, self.known_ticks, count, self.sampling.every)
 
 
 class Layer:

@@ -42,6 +42,7 @@ def outline(timeline: Timeline) -> Json:
         "body": scenario.body.name,
         "step_s": scenario.step_ns / 1e9,
         "ticks": scenario.ticks,
+        "record_every": timeline.recording.sampling.every,
         "orbit_s": math.tau / mission.body.mean_motion_rad_s(a_m),
         "spacecraft": [
             {"name": name, "faults": [f.kind for f in scenario.fault if f.spacecraft == name]}

@@ -72,6 +72,8 @@ class Timeline:
         """Some of `layer_names`, over some ticks or over the whole flight."""
         names = [choose("", name, self.layer_names, "layer") for name in names]
         ticks = ticks or range(self.mission.scenario.ticks + 1)
+        every = self.recording.sampling.every  # out to the recorded ticks on each side
+        ticks = range(ticks[0] - ticks[0] % every, ticks[-1] + -ticks[-1] % every + 1)
         with self._lock, self.recording.judging():
             new = self._build([n for n in names if (n, ticks) not in self._layers], ticks)
             for name in dict.fromkeys(names):
@@ -101,7 +103,8 @@ class Timeline:
         _feed(self._layers.values(), batch)
         for message in on(layout.TRUTH):  # a block's last
             first_tick, truth = layout.unpack_truth(message, self.recording.truth_columns)
-            self.flown_ticks = max(self.flown_ticks, first_tick + len(truth) - 1)
+            last_tick = int(self.recording.sampling.ticks(first_tick, len(truth))[-1])
+            self.flown_ticks = max(self.flown_ticks, last_tick)
 
     def _read_on(self) -> None:
         """Bring every layer up to the end of the recording."""
@@ -119,8 +122,16 @@ class Timeline:
         if self.is_live:
             self._reopen()
         known_ticks = min(ticks.stop, self.flown_ticks + 1) - ticks.start
-        codec, columns = self.recording.codec, self.recording.truth_columns
-        window = Window(self.mission, codec, columns, self._commands.ticks, ticks, known_ticks)
+        recording = self.recording
+        window = Window(
+            self.mission,
+            recording.codec,
+            recording.truth_columns,
+            recording.sampling,
+            self._commands.ticks,
+            ticks,
+            known_ticks,
+        )
         layers = {
             name: _LAYERS[name](window) if name in _LAYERS else Channels(window, self.packets[name])
             for name in names

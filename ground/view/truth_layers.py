@@ -8,7 +8,7 @@ from dataclasses import asdict
 import numpy as np
 
 from flockstep.ground.recording import layout
-from flockstep.ground.view.buckets import Buckets, Integers, Json, encode
+from flockstep.ground.view.buckets import Integers, Json, encode
 from flockstep.ground.view.layer import Layer, Window
 from flockstep.sim.astro import hill
 from flockstep.sim.kernel.arrays import DELTA_V_M_S, STATE, Bools, Floats
@@ -24,23 +24,29 @@ class TruthLayer(Layer):
     topic = layout.TRUTH
 
     def add(self, messages: list[memoryview]) -> None:
-        """Blocks that follow one another are joined: a paced flight has one for every tick."""
+        """Blocks that follow one another are joined: a paced flight has one for every tick.
+
+        Thinned ones are not, since the mission takes a law's measures with a row for every tick.
+        """
+        sampling = self.window.sampling
         runs: list[tuple[int, list[tuple[Floats, Floats]]]] = []
         next_tick = None
         for message in messages:
             first_tick, truth = layout.unpack_truth(message, self.window.truth_columns)
             _, measured = layout.unpack_measures(message, self.window.truth_columns)
-            if first_tick == next_tick:
+            if first_tick == next_tick and not sampling.is_thinned:
                 runs[-1][1].append((truth[1:], measured[1:]))
             else:
                 runs.append((first_tick, [(truth, measured)]))
             next_tick = first_tick + len(truth) - 1
         for first_tick, parts in runs:
             truth, measured = map(np.concatenate, zip(*parts, strict=True))
-            self.window.mission.note_measures(first_tick, measured)
-            ticks = first_tick + np.arange(len(truth))
+            self.window.mission.note_measures(*sampling.by_tick(first_tick, measured))
+            ticks = sampling.ticks(first_tick, len(truth))
             wanted = self.window.holds(ticks)
-            if wanted.any():
+            if wanted.all():
+                self.add_truth(ticks, truth)
+            elif wanted.any():
                 self.add_truth(ticks[wanted], truth[wanted])
 
     def add_truth(self, ticks: Integers, truth: Floats) -> None:
@@ -57,13 +63,14 @@ class Measures(TruthLayer):
         super().__init__(window)
         self._buckets = window.buckets()
         self._pairs = PathMinima(window.mission, pair_gauges(window.mission))
+        self._latest: tuple[Integers, Floats] | None = None  # one row
 
     def add_truth(self, ticks: Integers, truth: Floats) -> None:
         window, buckets = self.window, self._buckets
         mission, size = window.mission, window.mission.fleet_size
         index = buckets.index(ticks)
         buckets.put_rows("delta_v_m_s", index, truth[:, :size, DELTA_V_M_S])
-        buckets.put_rows("thrust_n", index[:-1], thrust_n(truth[:, :size], window.step_s))
+        self._add_thrust(ticks, truth[:, :size])
         for name, values in attitude_measures(mission.scenario, truth).items():
             buckets.put_rows(name, index, values)
 
@@ -75,9 +82,10 @@ class Measures(TruthLayer):
         for start, stop in itertools.pairwise(edges):
             burn = start + int(burns_m_s[start:stop].argmax())
             chosen[start] = chosen[burn : burn + 2] = True
-            self._pairs.minima.clear()
-            self._pairs.add(int(ticks[start]), truth[start : stop + 1], None)
-            separations_m.append(least.value_m if (least := self._pairs.least()) else np.nan)
+            if window.sampling.is_thinned:
+                separations_m.append(_least_distance_m(truth[start:stop, :size, :3]))
+            else:
+                separations_m.append(self._least_on_path_m(ticks[start], truth[start : stop + 1]))
         if size > 1:
             buckets.put("separation_m.low", np.fmin, 1, index[edges[:-1]], np.array(separations_m))
 
@@ -88,8 +96,28 @@ class Measures(TruthLayer):
             squares_m2 = np.nansum(measures["error_m"][:, mission.judged] ** 2, 1, keepdims=True)
             buckets.put_rows("lyapunov_m2", index[chosen], squares_m2 / 2)
 
+    def _add_thrust(self, ticks: Integers, truth: Floats) -> None:
+        """The mean from each row to the next, which in a thinned recording may be a block later."""
+        before, self._latest = self._latest, (ticks[-1:], truth[-1:].copy())
+        sampling = self.window.sampling
+        if before and sampling.is_thinned and 0 < ticks[0] - before[0][0] <= sampling.every:
+            ticks, truth = np.append(before[0], ticks), np.concatenate([before[1], truth])
+        means_n = thrust_n(truth, self.window.step_s) / np.diff(ticks)[:, None]
+        self._buckets.put_rows("thrust_n", self._buckets.index(ticks)[:-1], means_n)
+
+    def _least_on_path_m(self, first_tick: int, truth: Floats) -> float:
+        self._pairs.minima.clear()
+        self._pairs.add(int(first_tick), truth, None)
+        return least.value_m if (least := self._pairs.least()) else np.nan
+
     def to_json(self) -> Json:
         return self._buckets.to_json()
+
+
+def _least_distance_m(positions_m: Floats) -> float:
+    one, other = np.triu_indices(positions_m.shape[1], 1)
+    distances_m = np.linalg.norm(positions_m[:, one] - positions_m[:, other], axis=-1)
+    return float(distances_m.min(initial=np.inf))
 
 
 class Track(TruthLayer):
@@ -97,7 +125,7 @@ class Track(TruthLayer):
 
     def __init__(self, window: Window) -> None:
         super().__init__(window)
-        self._spacing = Buckets(window.ticks.start, window.known_ticks, _TRACK_SAMPLES)
+        self._spacing = window.buckets(_TRACK_SAMPLES)
         self._ticks: Integers = np.empty(0, np.int64)
         self._points_m = np.empty((0, window.mission.fleet_size, 2, 3), np.float32)
 

@@ -310,7 +310,7 @@ def other_mcap(path, metadata):
         (lambda path: path.touch(), "it is empty"),
         (lambda path: path.write_text("step_s = 25.0\n"), "it is not an MCAP file"),
         (lambda path: other_mcap(path, ("robot", {})), "an MCAP file, but not a flockstep"),
-        (lambda path: other_mcap(path, ("flockstep", {"format": "2"})), "format 2, and this"),
+        (lambda path: other_mcap(path, ("flockstep", {"format": "3"})), "format 3, and this"),
     ],
 )
 def test_what_is_no_recording_gets_a_clear_message(tmp_path, capsys, verb, make, message):

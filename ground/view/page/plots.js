@@ -9,13 +9,13 @@ export const BOARD = "packet.board_health";
 const NO_ERROR = "This law has no measure of error";
 
 export function showMeasures(flight) {
-  const { bounds } = flight.outline;
+  const { bounds, record_every: every } = flight.outline;
   const plots = [
     ["error", "Error", "m", "error_m", { isLog: true, absent: NO_ERROR }],
     ["lyapunov", "V", "½ Σ error² of those without a fault, m²", "lyapunov_m2", { isLog: true, colour: themed("accent"), absent: NO_ERROR }],
     ["delta-v", "Delta-v", "m/s", "delta_v_m_s", {}],
-    ["thrust", "Thrust", "mean over a tick, N", "thrust_n", {}],
-    ["separation", "Least separation", "m", "separation_m", { colour: themed("good"), absent: "There is no pair" }],
+    ["thrust", "Thrust", `mean over ${every > 1 ? `${every} ticks` : "a tick"}, N`, "thrust_n", {}],
+    ["separation", "Least separation", every > 1 ? "at the recorded ticks only, m" : "m", "separation_m", { colour: themed("good"), absent: "There is no pair" }],
   ];
   for (const [id, title, subtitle, table, style] of plots) {
     const chart = new Chart(flight, byId(id), title, subtitle);

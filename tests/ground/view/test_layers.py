@@ -12,6 +12,7 @@ import flockstep
 from flockstep.ground.flight.runner import fly
 from flockstep.ground.live.station import _messages
 from flockstep.ground.recording.reader import Recording
+from flockstep.ground.recording.sampling import Sampling
 from flockstep.ground.view import packet_layers
 from flockstep.ground.view.buckets import Buckets
 from flockstep.ground.view.layer import BUCKETS
@@ -132,9 +133,10 @@ def test_a_viewer_that_joins_late_or_misses_telemetry_ends_with_the_whole_flight
     tmp_path, lost_blocks
 ):
     path, sent = tmp_path / "live.mcap", []
+    every_tick = Sampling(1, load_scenario("swarm", CHANGES).ticks)
 
     def keep(step_result):
-        messages = [(topic, memoryview(m)) for topic, m in _messages(step_result) if m]
+        messages = [(topic, memoryview(m)) for topic, m in _messages(step_result, every_tick) if m]
         sent.append((isinstance(step_result, Block), path.stat().st_size, messages))
 
     with open_fleet((), load_scenario("swarm").names) as fleet:

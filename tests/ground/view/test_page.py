@@ -281,3 +281,13 @@ def test_a_flight_with_an_epoch_shows_utc_across_a_leap_second(page, tmp_path):
     expect(page.locator("#events li", has_text="noop")).to_contain_text("2016-12-31 23:59:60 UTC")
     readouts = page.eval_on_selector("#delta-v .plot", "plot => plot.data[0].customdata")
     assert [text[15:23] for text in readouts[1:4]] == ["23:59:35", "23:59:60", "00:00:24"]
+
+
+def test_a_thinned_flight_is_drawn_without_gaps_and_says_so(page, tmp_path):
+    record(tmp_path / "thin.mcap", record_every=7)
+    show_report(page, tmp_path / "thin.mcap")
+    expect(page.locator("#notice")).to_contain_text("one tick in 7 was recorded")
+    expect(page.locator("#separation")).to_contain_text("at the recorded ticks only")
+    separations_m = traces(page, "separation")[0]["y"]
+    assert len(separations_m) >= 18
+    assert None not in separations_m

@@ -76,7 +76,7 @@ def test_what_is_no_recording_gets_a_clear_message(tmp_path, capsys, monkeypatch
     (tmp_path / "notes.txt").write_text("not a flight")
     with monkeypatch.context() as patch:
         patch.setattr(layout, "FORMAT_VERSION", layout.FORMAT_VERSION + 1)
-        flockstep.run(changes=SHORT, out=tmp_path / "newer.mcap")
+        flockstep.run(changes=SHORT, out=tmp_path / "newer.mcap", record_every=2)
     for name, complaint in (
         ("notes.txt", "not a flockstep recording"),
         ("absent", "cannot be read"),
