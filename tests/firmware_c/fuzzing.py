@@ -39,11 +39,11 @@ def piece(mode, data):
     return bytes([mode]) + len(data).to_bytes(2) + data
 
 
-def exchanges_of(source, changes, ticks):
-    """All that the second spacecraft is sent; or the only one."""
+def exchanges_of(source, changes, ticks, index=1):
+    """All that one spacecraft is sent."""
     step_s = load_scenario(source, changes).step_s
     scenario = load_scenario(source, {**changes, "duration_s": ticks * step_s})
-    index, exchanges = min(1, len(scenario.spacecraft) - 1), []
+    index, exchanges = min(index, len(scenario.spacecraft) - 1), []
 
     def keep(happening):
         exchanges.extend(each.sent for each in exchanges_in(happening, index))
@@ -68,6 +68,11 @@ def write_seeds(folder):
     flights["everything"] = exchanges_of(EXAMPLE, EVERYTHING_ON, 16)
     far = {"reference.weight": 1, "spacecraft.b.start_offset": {"dlambda_m": 9e4}}
     flights["station"] = exchanges_of(EXAMPLE, far, 5)
+    reboot = {"fault": [{"kind": "reboot", "spacecraft": "b", "start_s": 2600}]}
+    keyed = {**EVERYTHING_ON, **reboot, "crosslink.authenticated": True}
+    flights["keys and a reboot"] = exchanges_of(EXAMPLE, keyed, 16)
+    reboot = {"fault": [{"kind": "reboot", "spacecraft": "inspector", "start_s": 30}]}
+    flights["a tour's reboot"] = exchanges_of("inspection", reboot, 8, index=0)
     flights["user"] = guided_exchanges()
     for name, exchanges in flights.items():
         (folder / name).write_bytes(b"".join(piece(MEND_PACKETS, one) for one in exchanges))

@@ -1,4 +1,4 @@
-"""A short run of the fuzzer, and Frama-C's Eva, over the code that faces the wire."""
+"""A short run of the fuzzer, and Frama-C's Eva, over the code that faces the wire, and the guard."""
 
 import re
 import subprocess
@@ -20,29 +20,41 @@ def test_a_seeded_fuzz_finds_nothing(tmp_path):
     assert "Done 5000 runs" in result.stderr
 
 
+WIRE = ["link/framing.c", "core/io/wire.c", "core/generated/packets.c", "core/crosslink/wmsr.c"]
+OF_WIRE = "-eva-domains octagon,equality,symbolic-locations -eva-split-return auto"
+AUTHENTICATION = ["core/crosslink/authentication.c", "core/io/wire.c", "core/generated/packets.c"]
+GUARD = [
+    *(f"core/safety/{name}.c" for name in ("altitude", "course", "guard", "keep_out", "margin", "prediction")),
+    *(f"core/astro/{name}.c" for name in ("transition", "propagation", "orbit", "mean_elements")),
+]  # fmt: skip
+# Each has its driver, its entry point, its sources, its macros and Eva's options.
+ANALYSES = {
+    "deframer": ("drivers", "deframer", WIRE, "", f"{OF_WIRE} -eva-slevel 20"),
+    "packets": ("drivers", "packets", WIRE, "", f"{OF_WIRE} -eva-slevel 20"),
+    "packets on a board": ("drivers", "packets", WIRE, "-D__arm__", f"{OF_WIRE} -eva-slevel 20"),
+    "W-MSR": ("drivers", "wmsr", WIRE, "", OF_WIRE),
+    "authentication": ("authentication", "authentication", AUTHENTICATION, "", "-eva-ilevel 40 -eva-slevel 1000 -eva-split-return full -eva-domains symbolic-locations"),
+    "MAC": ("authentication", "mac", [*AUTHENTICATION, "core/crosslink/blake2s.c"], "-DWITH_MAC", "-eva-slevel 300 -eva-split-limit 300"),
+    "guard": ("guard", "guard", GUARD, "", "-eva-initialized-locals -eva-domains equality"),
+    "half-spaces": ("guard", "half_spaces", ["core/safety/half_spaces.c"], "-DWITH_HALF_SPACES", "-eva-initialized-locals -eva-slevel 500 -eva-slevel-function half_spaces:0"),
+}  # fmt: skip
+
+
 @needs("frama-c", "frama-c-base")
-@pytest.mark.parametrize(
-    ("entry", "paths", "define"),
-    [("deframer", 20, ""), ("packets", 20, ""), ("packets", 20, "-D__arm__"), ("wmsr", 0, "")],
-)
-def test_eva_raises_no_alarm(tmp_path, entry, paths, define):
+@pytest.mark.parametrize("analysis", ANALYSES)
+def test_eva_raises_no_alarm(tmp_path, analysis):
+    driver, entry, sources, macros, options = ANALYSES[analysis]
     packets = CODEC.dictionary.packets.values()
     readers = " ".join(f"READ({p.name})" for p in packets if p.fields and p.name != "counters")
     (tmp_path / "readers.h").write_text(f"#define EVERY_READER {readers}\n")
-    sources = [
-        "link/framing.c",
-        "core/io/wire.c",
-        "core/generated/packets.c",
-        "core/crosslink/wmsr.c",
-    ]
+    includes = f"-I{FIRMWARE}/core -I{FIRMWARE}/link -include {tmp_path}/readers.h"
     command = [
         "frama-c",
-        f"-cpp-extra-args=-I{FIRMWARE}/core -I{FIRMWARE}/link -include {tmp_path}/readers.h {define}",
+        f"-cpp-extra-args={includes} -U__x86_64__ -D__builtin_ctz=any_bit {macros}",
         *("-machdep", "x86_32"),  # the boards' sizes
         *("-warn-special-float", "none"),  # NaN and infinity are inputs here
-        *("-eva-domains", "octagon,equality,symbolic-locations", "-eva-split-return", "auto"),
-        *("-eva", "-eva-slevel", str(paths), "-main", entry),
-        ROOT / "tests/firmware_c/analysis/eva_drivers.c",
+        *("-eva", "-main", entry, *options.split()),
+        ROOT / f"tests/firmware_c/analysis/eva_{driver}.c",
         *(FIRMWARE / source for source in sources),
     ]
     result = subprocess.run(command, capture_output=True, text=True)

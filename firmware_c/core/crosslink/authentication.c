@@ -44,15 +44,11 @@ void fs_refuse_unverified(const fs_tick *tick, fs_unverified *unverified) {
     }
 }
 
-static const uint8_t *end_of(const fs_unverified *unverified) {
-    const fs_packet *const last = &unverified->packets[unverified->count - 1u];
-    return &last->bytes[last->length];
-}
-
 /* Only under the same name, or an insider's own tag would cover a packet in another's. */
 static bool continues(const fs_unverified *unverified, const fs_packet *packet) {
     return unverified->count > 0u && unverified->count < FS_MAX_TAGGED_PACKETS &&
-           packet->apid != FS_APID_BROADCAST && packet->bytes == end_of(unverified) &&
+           packet->apid != FS_APID_BROADCAST &&
+           packet->bytes == &unverified->packets[0].bytes[unverified->length] &&
            packet->spacecraft == unverified->packets[0].spacecraft;
 }
 
@@ -65,8 +61,7 @@ static bool proves(const fs_keyring *keyring, const fs_unverified *unverified,
         return false;
     }
     uint8_t mac[FS_MAC_BYTES];
-    fs_mac(&keyring->shared_with[first->spacecraft], first->bytes,
-           (size_t)(end_of(unverified) - first->bytes), mac);
+    fs_mac(&keyring->shared_with[first->spacecraft], first->bytes, unverified->length, mac);
     uint8_t difference = 0u;
     for (size_t i = 0u; i < sizeof given->tag; i++) {
         difference |= mac[i] ^ given->tag[i];
@@ -79,8 +74,10 @@ size_t fs_verify(const fs_keyring *keyring, const fs_tick *tick, fs_unverified *
     if (packet->apid != FS_APID_BROADCAST_TAG) {
         if (!continues(unverified, packet)) {
             fs_refuse_unverified(tick, unverified);
+            unverified->length = 0u;
         }
-        fs_copy(&unverified->packets[unverified->count++], packet, sizeof *packet);
+        unverified->packets[unverified->count++] = *packet;
+        unverified->length += packet->length;
         return 0u;
     }
     fs_broadcast_tag_packet given;

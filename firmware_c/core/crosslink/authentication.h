@@ -19,6 +19,7 @@ typedef struct {
 /* One sender's packets, end to end in the input, until their tag comes. */
 typedef struct {
     size_t count;
+    size_t length; /* of them all */
     fs_packet packets[FS_MAX_TAGGED_PACKETS];
 } fs_unverified;
 

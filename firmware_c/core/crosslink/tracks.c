@@ -110,8 +110,14 @@ static float predict(workspace *work, const fs_track *track, int64_t to_ns, floa
     const float age_s = (float)fs_seconds(to_ns - track->measured_ns);
     fs_copy(out, &track->filtered, sizeof *out);
     fs_estimate_predict(out, span, &setup->body);
-    const float modelled_m_s = unmodelled_m_s(setup, span, &out->relative,
-                                              span->spent_m_s + track->claimed_burn_m_s, age_s);
+    /* Our thruster's error lasts, so over a long silence its standard deviations add up, and not
+     * its variances. This is the size of an independent burn that would add as much. */
+    const float own_m_s =
+        track->own_spent_m_s > 0.0f
+            ? fs_sqrtf(span->spent_m_s * (span->spent_m_s + 2.0f * track->own_spent_m_s))
+            : span->spent_m_s;
+    const float modelled_m_s =
+        unmodelled_m_s(setup, span, &out->relative, own_m_s + track->claimed_burn_m_s, age_s);
     fs_estimate_disturb(out, modelled_m_s + unknown_m_s,
                         unknown_m_s > modelled_m_s ? age_s : span->transition.elapsed_s);
     return span->spent_m_s;

@@ -89,9 +89,9 @@ static fs_vec3f with_sidestep_m_s(const search *guard, fs_vec3f wanted_m_s) {
 /* First the least burn that is safe, then as much of the demand as can be had on top of it. */
 static fs_vec3f nearest_safe_burn_m_s(search *guard, fs_vec3f wanted_m_s, bool is_continuous,
                                       float min_m_s) {
-    const bool is_blocked = guard->conflict.subject != FS_NO_SUBJECT;
-    const fs_vec3f aim_m_s =
-        is_continuous && is_blocked ? with_sidestep_m_s(guard, wanted_m_s) : wanted_m_s;
+    const fs_vec3f aim_m_s = is_continuous && guard->conflict.subject < FS_MAX_SPACECRAFT
+                                 ? with_sidestep_m_s(guard, wanted_m_s)
+                                 : wanted_m_s;
     fs_vec3f evasion_m_s = fs_zerof();
     fs_vec3f burn_m_s;
     guard->bounds.count = 0u;

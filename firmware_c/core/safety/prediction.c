@@ -21,8 +21,9 @@ void fs_predict(fs_prediction *prediction, const fs_body *body, const fs_state *
     fs_transition_start(&transition, own);
     prediction->position_gain = prediction->velocity_gain_s = 0.0f;
     fs_clear(prediction->spare_m, sizeof prediction->spare_m);
-    for (prediction->count = 0u; prediction->count < FS_MAX_SAMPLES;) {
-        fs_sample *const sample = &prediction->samples[prediction->count++];
+    for (size_t n = 0u; n < FS_MAX_SAMPLES; n++) {
+        fs_sample *const sample = &prediction->samples[n];
+        prediction->count = n + 1u;
         sample->time_s = transition.elapsed_s;
         fs_position_rows(&transition, sample->rows);
         note_gains(prediction, sample);

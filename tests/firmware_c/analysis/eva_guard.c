@@ -1,0 +1,112 @@
+/* Eva's entry point for the guard: any demand, state, tracks and settings, NaNs included. */
+#include "__fc_builtin.h"
+#include "safety/guard.h"
+#include "safety/half_spaces.h"
+
+#define ANY(object) Frama_C_make_unknown((char *)&(object), sizeof(object))
+#define ANY_TIME_NS Frama_C_long_long_interval(0, 4600000000000000000) /* as the tick has checked  \
+                                                                        */
+
+static volatile double any_double;
+static volatile float any_float;
+
+/* In place of what lies outside the guard. Each may answer anything. */
+int any_bit(unsigned mask) { /* for __builtin_ctz */
+    /*@ assert mask != 0; */
+    return Frama_C_interval(0, 31);
+}
+
+void fs_raise(fs_reporter *reporter, fs_event event, size_t subject, double value) {
+}
+
+double fs_software_sqrt(double value) {
+    return any_double;
+}
+
+double fs_wrap(double angle_rad) {
+    return any_double;
+}
+
+double fs_atan2(double y, double x) {
+    return any_double;
+}
+
+fs_cos_sin fs_sincos(double angle_rad) {
+    return (fs_cos_sin){any_double, any_double};
+}
+
+double fs_entry_interval_s(const fs_setup *setup) {
+    return any_double;
+}
+
+double fs_slew_wait_s(const fs_vehicle *vehicle, const fs_capability *thruster, double step_s,
+                      fs_vec3 burn_rtn_m_s, float slack_m_s) {
+    return any_double;
+}
+
+fs_sigmas fs_total_sigmas(const fs_estimate *estimate) {
+    return (fs_sigmas){any_float, any_float};
+}
+
+#ifndef WITH_HALF_SPACES /* which `half_spaces` covers, for any count that they can have */
+void fs_add_half_space(fs_half_spaces *bounds, const fs_half_space *bound) {
+    /*@ assert \valid_read(bound) && bounds->count <= FS_MAX_HALF_SPACES; */
+    bounds->count = (size_t)Frama_C_interval(1, FS_MAX_HALF_SPACES);
+}
+
+fs_vec3f fs_nearest_allowed_m_s(const fs_half_spaces *bounds, fs_vec3f wanted_m_s) {
+    /*@ assert bounds->count <= FS_MAX_HALF_SPACES; */
+    return (fs_vec3f){any_float, any_float, any_float};
+}
+
+float fs_nearest_along_m_s(const fs_half_spaces *bounds, fs_vec3f direction, float wanted_m_s) {
+    /*@ assert bounds->count <= FS_MAX_HALF_SPACES; */
+    return any_float;
+}
+#endif
+
+void half_spaces(void) {
+    static fs_half_spaces bounds;
+    static fs_half_space bound;
+    ANY(bounds), ANY(bound);
+    const size_t count = (size_t)Frama_C_interval(0, FS_MAX_HALF_SPACES);
+    /*@ split count; */
+    bounds.count = count;
+    (void)fs_nearest_allowed_m_s(&bounds, bound.normal);
+    (void)fs_nearest_along_m_s(&bounds, bound.normal, any_float);
+    fs_add_half_space(&bounds, &bound);
+    /*@ assert bounds.count <= FS_MAX_HALF_SPACES; */
+}
+
+void guard(void) {
+    static fs_setup setup;
+    static fs_state own;
+    static fs_polar_state orbit;
+    static fs_tracks tracks;
+    static fs_vehicle vehicle;
+    static fs_capability thruster;
+    static fs_prediction workspace;
+    static fs_course course;
+    static fs_demand demand;
+    uint8_t blocked_by;
+    ANY(setup), ANY(own), ANY(orbit), ANY(tracks), ANY(thruster), ANY(workspace), ANY(course);
+    ANY(demand);
+    setup.config.formation_size = (uint8_t)Frama_C_interval(1, FS_MAX_SPACECRAFT);
+    tracks.began_ns = ANY_TIME_NS;
+    course.time_ns = ANY_TIME_NS;
+    /*@ loop unroll FS_MAX_SPACECRAFT; */
+    for (size_t j = 0u; j < FS_MAX_SPACECRAFT; j++) {
+        tracks.of[j].measured_ns = ANY_TIME_NS;
+    }
+    demand.is_continuous = Frama_C_interval(0, 1);
+    demand.is_put_off = Frama_C_interval(0, 1);
+    course.is_spent = Frama_C_interval(0, 1);
+    /* Eva cannot follow a test of a double's bits, so the keep-out is either 0 or one number. */
+    const int variant = Frama_C_interval(0, 3);
+    /*@ split variant; */
+    setup.guard.keep_out_m = variant / 2 != 0 ? 100.0 : 0.0;
+    const fs_tick tick = {&setup, ANY_TIME_NS, NULL};
+    const fs_guard_inputs in = {&tick,   &own,     &orbit,
+                                &tracks, &vehicle, variant % 2 != 0 ? &thruster : NULL};
+    (void)fs_guard(&in, &workspace, &course, &demand, &blocked_by);
+}
