@@ -5,7 +5,7 @@ UV := $(or $(shell command -v uv),.tools/bin/uv)
 RUN := $(UV) run --locked
 C_FILES = $(shell find firmware_c onboard sim tests -name '*.[ch]' -not -path '*/build/*')
 
-.PHONY: demo test sanitize lint lint-python lint-c format generate
+.PHONY: demo test same-bits sanitize lint lint-python lint-c format generate
 
 demo: $(UV)
 	$(RUN) --no-dev flockstep run swarm --out demo.mcap --force
@@ -15,6 +15,10 @@ demo: $(UV)
 # The tests start Python hundreds of times, so bytecode is kept even where the shell says not to.
 test: $(UV)
 	PYTHONDONTWRITEBYTECODE= $(RUN) pytest -n auto --dist worksteal
+
+# It compiles the core some thirty times, with the compilers and emulator of .ci/packages.
+same-bits: $(UV)
+	$(RUN) pytest -q -n auto --dist worksteal --no-skips tests/firmware_c/same_bits/matrix.py
 
 sanitize: $(UV)
 	$(UV) sync --locked
@@ -34,7 +38,8 @@ lint-c: $(UV)
 	$(CC) -fsyntax-only -std=c99 -Wall -Wextra -Wshadow -Werror -Ifirmware_c/core \
 		onboard/binding/*.c sim/kernel/*.c
 	cppcheck --quiet --std=c99 --enable=warning,performance,portability --error-exitcode=1 \
-		--inline-suppr -Ifirmware_c/core $(filter %.c,$(C_FILES))
+		--inline-suppr -Ifirmware_c/core --config-exclude=firmware_c/core/math/strict_fp.h \
+		$(filter %.c,$(C_FILES))
 
 format: $(UV)
 	$(RUN) --no-sync ruff check --fix-only

@@ -23,7 +23,7 @@ $(BUILD)/libflockstep.a: $(CORE_SOURCES:%.c=$(BUILD)/%.o)
 
 $(BUILD)/%.o: %.c core/flags.mk
 	@mkdir -p $(@D)
-	$(CC) $(CORE_FLAGS) $(WARNINGS) $(CPU_FLAGS) $(BOARD_FLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+	$(CC) $(WARNINGS) $(CPU_FLAGS) $(BOARD_FLAGS) $(CFLAGS) $(CORE_FLAGS) -MMD -MP -c $< -o $@
 
 .PHONY: clean
 clean:

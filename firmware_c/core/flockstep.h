@@ -11,8 +11,13 @@
  *
  * Configuration, commands, sensors, the crosslink and time all arrive as packets (docs/packets.md).
  * The core has no heap, libc, globals or clock, so any number of instances can run side by side,
- * and the same input gives the same output on every processor. Compile it with
- * -ffp-contract=off -fno-math-errno -fno-strict-aliasing -ffreestanding.
+ * and the same input gives the same output on every processor. Compile it, at any level of
+ * optimisation and for any target, with these after your own flags:
+ *
+ *     -fno-fast-math -ffp-contract=off -fno-math-errno -fno-strict-aliasing -ffreestanding
+ *
+ * Run it with the FPU rounding to nearest, and not flushing to zero. If its arithmetic is wrong, it
+ * refuses `start` with `failed_self_test` (docs/platforms.md).
  *
  * These two functions, the size of fs_core and the FS_MAX_ limits are the public C API, with
  * flockstep_packets.h, to write and read the packets, and flockstep_law.h, for a law of your own.
@@ -20,7 +25,9 @@
 #ifndef FLOCKSTEP_H
 #define FLOCKSTEP_H
 
+#define FS_IN_APPLICATION /* so that the core's pragmas do not apply to your code */
 #include "state.h"
+#undef FS_IN_APPLICATION
 
 /* Makes an instance unconfigured. Call it once before fs_step. */
 void fs_init(fs_core *core);

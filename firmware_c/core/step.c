@@ -1,6 +1,8 @@
 /* The core's two functions, and the tick:
  *
  *     navigate -> listen -> guide -> guard -> actuate -> report */
+#include "math/strict_fp.h" /* before flockstep.h, which leaves it out */
+
 #include "flockstep.h"
 
 #include "io/input.h"
@@ -170,8 +172,8 @@ void fs_init(fs_core *core) {
     fs_clear(core, sizeof *core);
 }
 
-size_t fs_step(fs_core *core, const uint8_t *input, size_t input_length, uint8_t *output,
-               size_t output_capacity) {
+FS_NOT_INLINED size_t fs_step(fs_core *core, const uint8_t *input, size_t input_length,
+                              uint8_t *output, size_t output_capacity) {
     fs_open_report(&core->reporter, output, output_capacity);
     fs_take_input(core, input, input_length);
     if (core->run.tick_is_open) {

@@ -47,12 +47,15 @@ _FLAGS = (
     "-Wno-unused-parameter",
     "-Werror=vla",
 )
+# Linked with fast math, which $CC may ask for, a library makes its process flush to zero.
+_LINK_FLAGS = ("-shared", "-O2", "-fno-fast-math", "-fno-unsafe-math-optimizations")
 _ERRORS = ("implicit-function-declaration", "incompatible-pointer-types", "return-type")
 
 
 def core_flags() -> list[str]:
     (flags,) = re.findall(r"^CORE_FLAGS := (.*)", (CORE / "flags.mk").read_text(), re.MULTILINE)
-    return [*flags.split(), f"-I{CORE}"]
+    # A law's file may include no header of ours.
+    return [*flags.split(), f"-I{CORE}", "-include", str(CORE / "math/strict_fp.h")]
 
 
 def recipe_of(law: UserLaw) -> tuple[object, ...]:
@@ -76,7 +79,7 @@ def shared_library(law: UserLaw, warn: Callable[[str], None]) -> Path:
         objects = [*compile_law(law, compiler, "nm", scratch, warn), *toolkit.glob("*.o")]
         (folder := scratch / "made").mkdir()
         own_symbols = ["-Wl,-Bsymbolic"] if sys.platform == "linux" else []
-        _run([*compiler, "-shared", *own_symbols, *objects, "-o", "law.so"], folder)
+        _run([*compiler, *_LINK_FLAGS, *own_symbols, *objects, "-o", "law.so"], folder)
         return folder
 
     return kept(cache / f"{law.data.name}-{digest(tool, recipe_of(law))}", make) / "law.so"

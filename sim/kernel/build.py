@@ -1,6 +1,5 @@
 """Compiles the truth's inner loops into flockstep.sim._kernel. Run by setup.py."""
 
-import os
 from pathlib import Path
 
 from cffi import FFI
@@ -8,7 +7,6 @@ from cffi import FFI
 KERNEL = Path("sim/kernel")
 CORE = Path("firmware_c/core")
 PACKET_CODEC = [CORE / "io/wire.c", CORE / "generated/packets.c"]
-TUNING = os.environ.get("FLOCKSTEP_CFLAGS", "-O3 -g0").split()
 
 builder = FFI()
 builder.cdef((KERNEL / "exports.h").read_text())
@@ -20,11 +18,4 @@ builder.set_source(
     depends=[str(path) for path in [*KERNEL.glob("*.h"), *CORE.rglob("*.h")]],
     include_dirs=[str(KERNEL), str(CORE)],
     libraries=["m"],
-    extra_link_args=TUNING,
-    extra_compile_args=[
-        *TUNING,
-        "-fvisibility=hidden",
-        "-ffp-contract=off",
-        "-fno-math-errno",
-    ],
 )

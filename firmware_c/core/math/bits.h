@@ -6,6 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "strict_fp.h"
+
 #define FS_SIGN_BIT 0x8000000000000000u
 #define FS_EXPONENT_BITS 0x7FF0000000000000u
 
