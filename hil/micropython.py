@@ -5,7 +5,6 @@ from __future__ import annotations
 import importlib.util
 import os
 import sys
-import tty
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -15,6 +14,7 @@ from flockstep.hil.links.serial_port import SerialLink
 
 FOLDER = Path(__file__).parent.parent / "onboard" / "micropython"
 _INTERPRETER_MODULE = "micropython_unix"
+_INTERPRETER = (sys.executable, "-P", "-m", _INTERPRETER_MODULE)
 
 
 def open_link(name: str) -> SerialLink:
@@ -27,9 +27,11 @@ def open_link(name: str) -> SerialLink:
     return start([str(FOLDER / "unix.py")])
 
 
-def start(arguments: Sequence[str]) -> SerialLink:
+def start(arguments: Sequence[str], interpreter: Sequence[str] = _INTERPRETER) -> SerialLink:
     """Run the interpreter with these arguments, and the far end of the link as its input."""
-    command = [sys.executable, "-P", "-m", _INTERPRETER_MODULE, *arguments]
+    import tty  # which Windows lacks, as it does the interpreter
+
+    command = [*interpreter, *arguments]
     far_end, near_end = os.openpty()
     try:
         tty.setraw(near_end)

@@ -1,13 +1,16 @@
 """The packets of the MicroPython loop: a class for each that it reads, a function for each that it
-writes. The output is laid out as `ruff format` would leave it."""
+writes, and the constants that it names. The output is laid out as `ruff format` would leave it."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
+from pathlib import Path
 
 from flockstep.onboard.dictionary import STRUCT_CODES, Dictionary, Field, PacketType
 from flockstep.onboard.generate.c_codec import identifier
 
+_LOOP = Path(__file__).parent.parent / "micropython" / "flight"
 _READ = (
     *("configure", "thruster_config", "member", "mean_element_config"),
     *("navigation_config", "guard_config", "altitude_floor", "steering_config", "rejoin_config"),
@@ -36,14 +39,23 @@ _ENUMS = ("policy", "slot_kind", "mode", "reason", "event")
 def source(dictionary: Dictionary) -> str:
     packets = dictionary.packets
     definitions = [
-        _constants(dictionary),
+        _used(_constants(dictionary)),
         *(_reader(packets[name], dictionary) for name in _READ),
         *(_writer(packets[name]) for name in _WRITTEN),
     ]
     return "\n\n\n".join("\n".join(lines) for lines in definitions) + "\n"
 
 
+def _used(lines: Iterator[str]) -> Iterator[str]:
+    """Leaves out the constants that the loop never names, since each takes a board's heap."""
+    modules = (path for path in _LOOP.rglob("*.py") if path.name != "packets.py")
+    words = {word for path in modules for word in re.findall(r"\w+", path.read_text("utf-8"))}
+    words |= {f"APID_{name.upper()}" for name in _WRITTEN}
+    return (line for line in lines if not (m := re.match(r"(\w+) = -?\d", line)) or m[1] in words)
+
+
 def _constants(dictionary: Dictionary) -> Iterator[str]:
+    packets = dictionary.packets
     yield '"""Generated from onboard/dictionary.toml by `make generate`. Do not edit."""'
     yield from ("", "from flight.wire import Packet, Reader, Writer", "")
     yield f"DICTIONARY_HASH = 0x{dictionary.hash:08X}"
@@ -57,19 +69,20 @@ def _constants(dictionary: Dictionary) -> Iterator[str]:
     yield from ("", "LAW_NAMES = {")
     yield from (f'    {number}: "{name}",' for name, number in dictionary.laws.items())
     yield from ("}", "", "# The fields of `counters`, in order.", "COUNTERS = (")
-    yield from (f"    EVENT_{f.name.upper()}," for f in dictionary.packets["counters"].fields)
-    yield from (")", "", "REPEATING_EVENTS = {")
-    yield from (f"    EVENT_{e.name.upper()}," for e in dictionary.events.values() if e.repeats)
-    yield from ("}", "")
-    for packet in dictionary.packets.values():
+    numbers = dictionary.enums["event"]
+    yield from (f"    {numbers[f.name]},  # {f.name}" for f in packets["counters"].fields)
+    yield from (")", "", "REPEATING_EVENTS = (")
+    yield from (f"    {numbers[n]},  # {n}" for n, e in dictionary.events.items() if e.repeats)
+    yield from (")", "")
+    for packet in packets.values():
         if packet.name in (*_READ, *_WRITTEN, *_BARE):
             yield f"APID_{packet.name.upper()} = 0x{packet.apid:03X}"
     yield ""
     for name in ("event", "event_count", "ack"):  # these are sent only while there is room to spare
-        yield f"{name.upper()}_BYTES = {dictionary.packets[name].size_bytes}"
+        yield f"{name.upper()}_BYTES = {packets[name].size_bytes}"
     yield from ("", "# The role and lengths of all that a flight computer takes, under any law.")
     yield "TAKEN = {"
-    for packet in dictionary.packets.values():
+    for packet in packets.values():
         if packet.is_telecommand or packet.name in (*_READ, "twin_broadcast"):
             yield f'    0x{packet.apid:03X}: ("{packet.role}", {packet.valid_sizes_bytes}),'
     yield "}"

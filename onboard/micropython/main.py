@@ -1,6 +1,11 @@
 """What a board runs when it starts. Choose your UART and its speed here."""
 
-from flight.link import serve
+import gc
+
 from machine import UART
+
+# Collecting often packs the code together as it loads, which leaves room for the buffers.
+gc.threshold(2048)
+from flight.link import serve  # noqa: E402
 
 serve(UART(1, 115200, rxbuf=1024))

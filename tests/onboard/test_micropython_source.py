@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 
+from tests.hil.micropython.interpreter import NEEDS_MICROPYTHON, NEEDS_MPY_CROSS
 from tests.support import ROOT, UV, run
 
 FOLDER = ROOT / "onboard/micropython"
@@ -26,6 +27,8 @@ def test_it_type_checks_against_the_stm32_stubs(tmp_path):
     assert "1 error, 0 warnings" in report, report
 
 
+@NEEDS_MICROPYTHON
+@NEEDS_MPY_CROSS
 def test_it_compiles_with_mpy_cross_and_the_interpreter_loads_the_result(tmp_path):
     for source in [FOLDER / "main.py", *(FOLDER / "flight").rglob("*.py")]:
         compiled = tmp_path / source.relative_to(FOLDER).with_suffix(".mpy")

@@ -7,6 +7,7 @@ HEADER = ">BI"  # kind, sequence number
 HEADER_BYTES = 5
 CRC_BYTES = 4
 LONGEST_RUN_CODE = 0xFF  # 254 bytes, with no zero after them
+FIRST_PAYLOAD_BYTES = 1280  # enough for ten spacecraft
 
 
 def wire_buffer(payload_bytes: int) -> memoryview:
@@ -16,10 +17,14 @@ def wire_buffer(payload_bytes: int) -> memoryview:
 
 
 class Deframer:
-    """Finds the frames in a stream of bytes."""
+    """Finds the frames in a stream of bytes.
 
-    def __init__(self, payload_bytes: int) -> None:
-        self._buffer = wire_buffer(payload_bytes)
+    Its buffer grows with them, since the longest that is allowed is a tenth of a pyboard's heap.
+    """
+
+    def __init__(self, max_payload_bytes: int) -> None:
+        self._max_payload_bytes = max_payload_bytes
+        self._buffer = wire_buffer(FIRST_PAYLOAD_BYTES)
         self._length = 0
 
     def feed(self, data: memoryview):
@@ -29,10 +34,22 @@ class Deframer:
             if byte and length < room:  # one that is cut short here fails its CRC
                 buffer[length] = byte
                 length += 1
+                if length == room:
+                    buffer = self._grown()
+                    room = len(buffer)
             elif length and not byte:
                 yield _checked(_unstuffed(buffer[:length]))
                 length = 0
         self._length = length
+
+    def _grown(self) -> memoryview:
+        full = self._buffer
+        try:
+            self._buffer = wire_buffer(min(len(full) + 1024, self._max_payload_bytes))
+        except MemoryError:  # noise on the line must not stop the loop
+            return full
+        self._buffer[: len(full)] = full
+        return self._buffer
 
 
 def _unstuffed(data: memoryview) -> memoryview:
@@ -60,18 +77,33 @@ def _checked(frame: memoryview) -> memoryview:
     return frame[:0]
 
 
-def enframe(frame: memoryview, length: int, wire: memoryview) -> memoryview:
-    """The bytes to send for `frame[:length]`, written into `wire`. The CRC goes after the frame."""
-    struct.pack_into(">I", frame, length, crc32(frame[:length]))
-    wire[0] = 0  # ends whatever noise came before
-    code_at, end = 1, 2
-    for byte in frame[: length + CRC_BYTES]:
-        if byte:
-            wire[end] = byte
-            end += 1
-        if not byte or end - code_at == LONGEST_RUN_CODE:
-            wire[code_at] = end - code_at
-            code_at, end = end, end + 1
-    wire[code_at] = end - code_at
-    wire[end] = 0
-    return wire[: end + 1]
+class Enframer:
+    """A frame is written into `frame`, and then stuffed in place, which saves a second buffer."""
+
+    def __init__(self, payload_bytes: int) -> None:
+        self._wire = wire_buffer(payload_bytes)
+        self.frame = self._wire[-(HEADER_BYTES + payload_bytes + CRC_BYTES) :]
+
+    def begin(self, kind: int, sequence: int, payload: bytes) -> int:
+        """Returns the frame's length so far."""
+        length = HEADER_BYTES + len(payload)
+        struct.pack_into(HEADER, self.frame, 0, kind, sequence)
+        self.frame[HEADER_BYTES:length] = payload
+        return length
+
+    def finish(self, length: int) -> memoryview:
+        """The bytes to send for `frame[:length]`. They last until the frame is next written."""
+        frame, wire = self.frame, self._wire
+        struct.pack_into(">I", frame, length, crc32(frame[:length]))
+        wire[0] = 0  # ends whatever noise came before
+        code_at, end = 1, 2
+        for byte in frame[: length + CRC_BYTES]:
+            if byte:
+                wire[end] = byte
+                end += 1
+            if not byte or end - code_at == LONGEST_RUN_CODE:
+                wire[code_at] = end - code_at
+                code_at, end = end, end + 1
+        wire[code_at] = end - code_at
+        wire[end] = 0
+        return wire[: end + 1]

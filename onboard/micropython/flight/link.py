@@ -1,5 +1,6 @@
 """The flight computer's end of the link to the bench (docs/links.md)."""
 
+import gc
 import select
 import struct
 import time
@@ -8,7 +9,7 @@ import machine
 
 from flight.core import Core
 from flight.errors import Refusal
-from flight.framing import HEADER, HEADER_BYTES, Deframer, enframe, wire_buffer
+from flight.framing import HEADER, HEADER_BYTES, Deframer, Enframer
 from flight.maths import has_double_precision
 from flight.narrowing import NarrowWriter
 from flight.packets import DICTIONARY_HASH, MAX_INPUT_BYTES, MAX_OUTPUT_BYTES
@@ -37,13 +38,12 @@ class Link:
     """An exchange that is sent again is answered again, and takes effect once."""
 
     def __init__(self) -> None:
-        self._answer = wire_buffer(HEALTH_BYTES + MAX_OUTPUT_BYTES)  # kept until the next exchange
-        self._notice = wire_buffer(256)  # any other reply
-        self._wire = wire_buffer(HEALTH_BYTES + MAX_OUTPUT_BYTES)
+        self._answer = Enframer(HEALTH_BYTES + MAX_OUTPUT_BYTES)
+        self._notice = Enframer(256)  # any other reply
         self._start = struct.pack(">BII", START_CAUSES.get(machine.reset_cause(), 0), 0, 0)
         self._core: Core | None = None
         self._sequence = 0
-        self._answer_length = 0
+        self._last_answer: memoryview | None = None
         self._bad_frames = 0
 
     def reply(self, frame: memoryview) -> memoryview | None:
@@ -62,13 +62,13 @@ class Link:
         """The bench of an earlier release is answered in its own dictionary. One that does not
         match at all is welcomed too, so that it can say how the two differ."""
         self._core = None
-        self._sequence, self._answer_length, self._bad_frames = sequence, 0, 0
+        self._sequence, self._last_answer, self._bad_frames = sequence, None, 0
         if not has_double_precision():
             return self._notify(REFUSAL, sequence, SINGLE_PRECISION)
         version, theirs = struct.unpack_from(GREETING, hello)
         spoken = theirs if theirs in RELEASES else DICTIONARY_HASH
         if (version, theirs) == (VERSION, spoken):
-            buffer = self._answer[HEADER_BYTES + HEALTH_BYTES :][:MAX_OUTPUT_BYTES]
+            buffer = self._answer.frame[HEADER_BYTES + HEALTH_BYTES :][:MAX_OUTPUT_BYTES]
             is_older = spoken != DICTIONARY_HASH
             self._core = Core(
                 NarrowWriter(buffer, *RELEASES[spoken]) if is_older else Writer(buffer)
@@ -80,38 +80,29 @@ class Link:
         if self._core and sequence == (self._sequence + 1) & MAX_U32:
             self._sequence = sequence
             try:
-                self._answer_length = self._step(self._core, packets)
+                length = self._step(self._core, packets)
             except Refusal as refusal:
-                self._answer_length = _compose(
-                    self._answer, REFUSAL, sequence, str(refusal).encode()
-                )
-        if not self._answer_length or sequence != self._sequence:
+                length = self._answer.begin(REFUSAL, sequence, str(refusal).encode())
+            self._last_answer = self._answer.finish(length)
+        if self._last_answer is None or sequence != self._sequence:
             return self._notify(STRANGER, sequence, self._start)
-        return enframe(self._answer, self._answer_length, self._wire)
+        return self._last_answer
 
     def _step(self, core: Core, packets: memoryview) -> int:
         began_us = time.ticks_us()
         output_length = core.step(packets)
         took_ns = 1000 * time.ticks_diff(time.ticks_us(), began_us)
         health = struct.pack(HEALTH, min(took_ns, MAX_U32), 0, self._bad_frames & MAX_U32)
-        return _compose(self._answer, ANSWER, self._sequence, health) + output_length
+        return self._answer.begin(ANSWER, self._sequence, health) + output_length
 
     def _notify(self, kind: int, sequence: int, payload: bytes) -> memoryview:
-        return enframe(self._notice, _compose(self._notice, kind, sequence, payload), self._wire)
-
-
-def _compose(frame: memoryview, kind: int, sequence: int, payload: bytes) -> int:
-    """Begins a frame, and returns its length so far."""
-    length = HEADER_BYTES + len(payload)
-    struct.pack_into(HEADER, frame, 0, kind, sequence)
-    frame[HEADER_BYTES:length] = payload
-    return length
+        return self._notice.finish(self._notice.begin(kind, sequence, payload))
 
 
 def serve(uart: machine.UART) -> None:
     """Answers the bench for ever, and sleeps while it is silent."""
     link, deframer = Link(), Deframer(MAX_INPUT_BYTES)
-    received = memoryview(bytearray(1024))
+    received = memoryview(bytearray(256))
     poller = select.poll()
     poller.register(uart, select.POLLIN)
     while True:
@@ -120,3 +111,11 @@ def serve(uart: machine.UART) -> None:
             unsent = link.reply(frame)
             while unsent:
                 unsent = unsent[uart.write(unsent) or 0 :]
+            _tidy_heap()
+
+
+def _tidy_heap() -> None:
+    """Collects while the bench works, and again early in a tick. A heap that is left to fill up
+    has live floats all over it, and no room for a larger object."""
+    gc.collect()
+    gc.threshold(gc.mem_free() // 4)

@@ -5,6 +5,8 @@ formation. Comparing a neighbour's opinion with ours of the same instant cancels
 propagating it to the present would not.
 """
 
+from array import array
+
 from flight.formation.relative import DA, Reference, Roe
 from flight.maths import seconds
 
@@ -12,10 +14,19 @@ HISTORY_TICKS = 32
 
 
 class Entry:
+    """Its numbers are in an array, since as objects they take three times the heap."""
+
     def __init__(self, time_ns: int, opinion: Roe, burnt: Roe) -> None:
         self.time_ns = time_ns
-        self.opinion = opinion  # as broadcast: after that tick's burn
-        self.burnt = burnt  # the sum of our burns until then
+        self._values_m = array("d", opinion.m + burnt.m)
+
+    def opinion(self) -> Roe:
+        """As broadcast: after that tick's burn."""
+        return Roe(*self._values_m[:6])
+
+    def burnt(self) -> Roe:
+        """The sum of our burns until then."""
+        return Roe(*self._values_m[6:])
 
 
 class History:
@@ -23,7 +34,7 @@ class History:
         self.entries: list[Entry] = []  # newest first
 
     def add(self, time_ns: int, opinion: Roe, burn: Roe) -> None:
-        burnt = self.entries[0].burnt + burn if self.entries else burn
+        burnt = self.entries[0].burnt() + burn if self.entries else burn
         self.entries.insert(0, Entry(time_ns, opinion, burnt))
         if len(self.entries) > HISTORY_TICKS:
             self.entries.pop()
@@ -38,10 +49,10 @@ class History:
     def compare(self, reference: Reference, theirs: Roe, then_ns: int, now_ns: int) -> Roe:
         """A neighbour's opinion of time `then_ns` minus ours, as it is at `now_ns`."""
         newest, ours = self.entries[0], self.entry_at(then_ns)
-        our_opinion = coasted(reference, ours.opinion, then_ns - ours.time_ns)
+        our_opinion = coasted(reference, ours.opinion(), then_ns - ours.time_ns)
         offset = reference.unwrap(theirs - our_opinion)
         if ours is not newest:
-            offset -= newest.burnt - ours.burnt
+            offset -= newest.burnt() - ours.burnt()
         return coasted(reference, offset, now_ns - then_ns)
 
 
