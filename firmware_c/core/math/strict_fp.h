@@ -10,9 +10,9 @@
 #error "flockstep: -Ofast, -ffast-math and its parts change the core's results. Add -fno-fast-math"
 #endif
 
-/* 16 and 32 widen only types that are narrower than float. */
+/* 16 and 32 widen only types that are narrower than float. Frama-C only borrows the preprocessor. */
 #if defined(__FLT_EVAL_METHOD__) && __FLT_EVAL_METHOD__ != 0 && __FLT_EVAL_METHOD__ != 16 &&       \
-    __FLT_EVAL_METHOD__ != 32
+    __FLT_EVAL_METHOD__ != 32 && !defined(__FRAMAC__)
 #error "flockstep: excess precision changes the core's results. On x86, add -msse2 -mfpmath=sse"
 #endif
 

@@ -81,6 +81,6 @@ if __name__ == "__main__":
         for label, case in {
             "leader-follower": (100, "leader-follower"),
             "swarm": (106, "swarm"),
-            "32 spacecraft": (150, "swarm", LARGEST_FORMATION),
+            "32 spacecraft": (132, "swarm", LARGEST_FORMATION),
         }.items():
             print(f"{label}: {least_heap_kib(Path(folder), *case)} KiB", flush=True)

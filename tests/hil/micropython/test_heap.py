@@ -22,9 +22,11 @@ def board(tmp_path_factory):
 
 
 @pytest.mark.parametrize("source", ["leader-follower", "swarm"])
-def test_a_whole_flight_fits_a_pyboard(board, source):
-    flown, model = heap.fly_in(heap.PYBOARD_HEAP_BYTES, board, source), summary_of(source)
-    assert flown.passed
+def test_it_fits_a_pyboard(board, source):
+    changes = {"duration_s": 5000}  # 200 ticks: its memory stops growing when the history is full
+    flown = heap.fly_in(heap.PYBOARD_HEAP_BYTES, board, source, changes)
+    model = summary_of(source, changes)
+    assert flown.ticks == model.ticks
     assert flown.output_digest != model.output_digest  # so it was not the C that flew
 
 

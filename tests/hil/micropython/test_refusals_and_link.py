@@ -37,6 +37,7 @@ pytestmark = NEEDS_MICROPYTHON
         (EXAMPLE, {"control.navigation_filter": True}, "the navigation filter"),
         (EXAMPLE, {"control.keep_out_m": 50}, "the keep-out guard"),
         (EXAMPLE, {"control.min_altitude_m": 3e5}, "the altitude guard"),
+        (EXAMPLE, {"crosslink.authenticated": True}, "authentication"),
         (EXAMPLE, {"attitude.max_rate_deg_s": 1}, "attitude control"),
         (EXAMPLE, {"thruster.directions": [[1, 0, 0]]}, "attitude control"),
     ],
