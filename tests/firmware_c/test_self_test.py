@@ -1,5 +1,6 @@
 """A core whose arithmetic is wrong does not compile, or fails its self-test."""
 
+import re
 import subprocess
 from pathlib import Path
 
@@ -92,9 +93,10 @@ def test_the_core_does_not_compile_with_flags_that_an_application_may_keep(flags
     run(*command, ROOT / "examples/embedding/fly.c", cwd=ROOT)
 
 
-def test_every_file_of_the_core_is_held_to_strict_arithmetic():
+def test_every_file_with_floating_point_has_the_pragmas():
     sources = sorted(CORE.rglob("*.c"))
     command = ["cc", "-M", "-ffast-math", *sources]
     said = subprocess.run(command, capture_output=True, text=True).stderr
-    free = [path.name for path in sources if f"{path}:" not in said]
-    assert free == ["outbox.c"]  # which only applications call, and has no arithmetic
+    free = [path for path in sources if f"{path}:" not in said]
+    assert CORE / "io/outbox.c" in free  # which includes only the applications' header
+    assert [path for path in free if re.search(r"double|float|\d\.\d", path.read_text())] == []

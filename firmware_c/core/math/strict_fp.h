@@ -1,6 +1,6 @@
 /* Holds the compiler to IEEE 754 arithmetic as written: each operation rounded once, in order.
  *
- * Every file of the core has this through bits.h. An application that includes flockstep.h does
+ * The core's files have this through bits.h. An application that includes flockstep.h does
  * not, and keeps its own options. What the preprocessor cannot see is left to self_test.c. */
 #if !defined(FS_STRICT_FP_H) && !defined(FS_IN_APPLICATION)
 #define FS_STRICT_FP_H
@@ -10,7 +10,8 @@
 #error "flockstep: -Ofast, -ffast-math and its parts change the core's results. Add -fno-fast-math"
 #endif
 
-/* 16 and 32 widen only types that are narrower than float. Frama-C only borrows the preprocessor. */
+/* 16 and 32 widen only types that are narrower than float. Frama-C only borrows the preprocessor.
+ */
 #if defined(__FLT_EVAL_METHOD__) && __FLT_EVAL_METHOD__ != 0 && __FLT_EVAL_METHOD__ != 16 &&       \
     __FLT_EVAL_METHOD__ != 32 && !defined(__FRAMAC__)
 #error "flockstep: excess precision changes the core's results. On x86, add -msse2 -mfpmath=sse"

@@ -4,8 +4,9 @@
 #include "safety/half_spaces.h"
 
 #define ANY(object) Frama_C_make_unknown((char *)&(object), sizeof(object))
-#define ANY_TIME_NS Frama_C_long_long_interval(0, 4600000000000000000) /* as the tick has checked  \
-                                                                        */
+#define ANY_TIME_NS                                                                                \
+    Frama_C_long_long_interval(0, 4600000000000000000) /* as the tick has checked                  \
+                                                        */
 
 static volatile double any_double;
 static volatile float any_float;
