@@ -13,7 +13,8 @@ from flockstep.sim.scoring.requirements import Verdict
 def describe(summary: Summary) -> str:
     count = len(summary.spacecraft)
     if not count:
-        return f"{summary.scenario}: seed {summary.seed}, {summary.ticks:,} ticks\nNo figures: {summary.stopped}"
+        flown = f"{summary.scenario}: seed {summary.seed}, {summary.ticks:,} ticks"
+        return f"{flown}\nNo figures: {summary.stopped}"
     lines = [
         f"{summary.scenario}: {count} spacecraft, seed {summary.seed}, {summary.ticks:,} ticks "
         f"({number(summary.duration_s)} s) in {summary.wall_s:.2f} s",

@@ -43,7 +43,7 @@ _GAPS_LISTED = 10
 
 @dataclass(frozen=True)
 class Truth:
-    """The truth at every recorded tick, from 0 through the end. Arrays are (times, spacecraft, ...)."""
+    """The truth at each recorded tick, through the end. Arrays are (times, spacecraft, ...)."""
 
     time_s: Floats
     position_m: Floats  # body-centred inertial; with an epoch, GCRF
