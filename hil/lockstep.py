@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 import time
 from collections.abc import Callable, Collection, Generator, Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
@@ -13,6 +15,7 @@ from flockstep.errors import RunError
 from flockstep.hil.fleet import Fleet, Restarted
 from flockstep.hil.uplinks import Uplink, Uplinker
 from flockstep.onboard.codec import Traffic
+from flockstep.onboard.core import CompiledTick
 from flockstep.sim.crosslink.keys import CrosslinkKeys
 from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.missions.mission import Mission
@@ -108,19 +111,26 @@ def fly(
         run_tick = _paced(run_tick, pacer)
         max_rows = int(min(max_rows, _BLOCK_WALL_S / pacer.period_s))
     tick, wanted_rows = 0, 1
-    while tick < scenario.ticks:
-        yield from uplinker.follow_reboots(tick, *world.reboots_at(tick))
-        for live in _commands_before(world.commands_due(tick), live_commands, pacer):
-            uplinks = []
-            for uplink in uplinker.command(tick, live.command):
-                uplinks.append(uplink)
+    with ThreadPoolExecutor(1) as worker:
+        flyer = _BlockFlyer(world, fleet, uplinker, run_tick, worker)
+        while tick < scenario.ticks:
+            for uplink in uplinker.follow_reboots(tick, *world.reboots_at(tick)):
+                yield from flyer.release()
                 yield uplink
-            live.reply(uplinks)  # last, so that what is acknowledged is already recorded
+            for live in _commands_before(world.commands_due(tick), live_commands, pacer):
+                yield from flyer.release()  # first, since a command may move the goal
+                uplinks = []
+                for uplink in uplinker.command(tick, live.command):
+                    uplinks.append(uplink)
+                    yield uplink
+                live.reply(uplinks)  # last, so that what is acknowledged is already recorded
 
-        rows = world.begin_block(tick, wanted_rows)
-        flying_s = yield from _fly_block(world, fleet, uplinker, run_tick, range(tick, tick + rows))
-        wanted_rows = max(1, min(8 * wanted_rows, max_rows, int(rows / flying_s * _BLOCK_WALL_S)))
-        tick += rows
+            rows = world.begin_block(tick, wanted_rows)
+            flying_s = yield from flyer.fly(range(tick, tick + rows))
+            rate_per_s = rows / max(flying_s, 1e-9)
+            wanted_rows = max(1, min(8 * wanted_rows, max_rows, int(rate_per_s * _BLOCK_WALL_S)))
+            tick += rows
+        yield from flyer.release()
 
 
 def _paced(run_tick: Callable[[int], None], pacer: Pacer) -> Callable[[int], None]:
@@ -145,36 +155,84 @@ def _commands_before(
         yield from live_commands()
 
 
-def _fly_block(
-    world: World, fleet: Fleet, uplinker: Uplinker, run_tick: Callable[[int], None], ticks: range
-) -> Generator[Uplink | Block, None, float]:
-    """In one piece, unless a flight computer restarts. Returns the time that the ticks took."""
-    start, flying_s = 0, 0.0
-    while start < len(ticks):
-        if start:
-            yield from uplinker.follow_reboots(ticks[start], *world.reboots_at(ticks[start]))
-        began_s = time.perf_counter()
-        stop, failure = _fly_rows(world, run_tick, range(start, len(ticks)))
-        restart = failure if isinstance(failure, Restarted) else None
-        if restart and uplinker.rejoins:
-            stop, failure = _finish_row_without(world, stop, restart.causes)
-        flying_s += time.perf_counter() - began_s
+class _BlockFlyer:
+    """Flies blocks. Where that needs no Python, it is done on another thread, and the caller judges
+    and records each block while the next is flown.
+    """
+
+    def __init__(
+        self,
+        world: World,
+        fleet: Fleet,
+        uplinker: Uplinker,
+        run_tick: Callable[[int], None],
+        worker: Executor,
+    ) -> None:
+        self._world, self._fleet, self._uplinker = world, fleet, uplinker
+        self._run_tick, self._worker = run_tick, worker
+        self._held: Block | None = None
+
+    def release(self) -> Iterator[Block]:
+        """The block that has been flown and not yet yielded, if there is one."""
+        held, self._held = self._held, None
+        if held is not None:
+            yield held
+
+    def fly(self, ticks: range) -> Generator[Uplink | Block, None, float]:
+        """Returns the time that the ticks took."""
+        if isinstance(self._run_tick, CompiledTick) and not self._world.needs_python:
+            return (yield from self._fly_compiled(ticks, self._run_tick))
+        yield from self.release()
+        return (yield from self._fly_tick_by_tick(ticks))
+
+    def _fly_compiled(self, ticks: range, run_tick: CompiledTick) -> Generator[Block, None, float]:
+        def timed() -> tuple[int, RunError | None, float]:
+            began_s = time.perf_counter()
+            stop, failure = self._world.fly_compiled(len(ticks), *run_tick.addresses)
+            return stop, failure, time.perf_counter() - began_s
+
+        flying = self._worker.submit(timed)
+        yield from self.release()
+        stop, failure, flying_s = flying.result()
+        self._held = copy.deepcopy(self._block(ticks, 0, stop))
+        if failure is not None:
+            yield from self.release()
+            raise failure
+        return flying_s
+
+    def _fly_tick_by_tick(self, ticks: range) -> Generator[Uplink | Block, None, float]:
+        """In one block, unless a flight computer restarts."""
+        world, uplinker = self._world, self._uplinker
+        start, flying_s = 0, 0.0
+        while start < len(ticks):
+            if start:
+                yield from uplinker.follow_reboots(ticks[start], *world.reboots_at(ticks[start]))
+            began_s = time.perf_counter()
+            stop, failure = _fly_rows(world, self._run_tick, range(start, len(ticks)))
+            restart = failure if isinstance(failure, Restarted) else None
+            if restart and uplinker.rejoins:
+                stop, failure = _finish_row_without(world, stop, restart.causes)
+            flying_s += time.perf_counter() - began_s
+            yield self._block(ticks, start, stop)
+            if restart:
+                uplinker.note_restart(restart)
+            if failure is not None:
+                raise failure
+            start = stop
+        return flying_s
+
+    def _block(self, ticks: range, start: int, stop: int) -> Block:
+        world = self._world
         outputs = world.outputs.between(start, stop)
-        uplinker.note_telemetry(outputs)
-        yield Block(
+        self._uplinker.note_telemetry(outputs)
+        return Block(
             ticks.start + start,
             world.truth_until(stop)[start:],
             world.inputs.between(start, stop),
             outputs,
             world.acted_on[start:stop],
-            fleet.housekeeping(),
+            self._fleet.housekeeping(),
         )
-        if restart:
-            uplinker.note_restart(restart)
-        if failure is not None:
-            raise failure
-        start = stop
-    return flying_s
 
 
 def _fly_rows(

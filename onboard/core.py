@@ -17,6 +17,18 @@ from flockstep.onboard.dictionary import installed_dictionary
 FIRMWARE_FOLDER = Path(__file__).parent.parent / "firmware_c"
 
 
+class CompiledTick:
+    """Runs one row of traffic through all the cores. C can call it too, by `addresses`."""
+
+    def __init__(self, wiring: Any) -> None:
+        self._wiring = wiring
+        function = ffi.addressof(lib, "fleet_tick")
+        self.addresses = int(ffi.cast("uintptr_t", function)), int(ffi.cast("uintptr_t", wiring))
+
+    def __call__(self, row: int) -> None:
+        lib.fleet_tick(self._wiring, row)
+
+
 class Cores:
     """Unconfigured flight computers, side by side in one block of memory."""
 
@@ -38,7 +50,7 @@ class Cores:
 
         It holds bare pointers: keep this object and both tables alive while it is in use.
         """
-        return functools.partial(lib.fleet_tick, self._wiring(inputs, outputs))
+        return CompiledTick(self._wiring(inputs, outputs))
 
     def _wiring(self, inputs: Traffic, outputs: Traffic) -> Any:
         return ffi.new(

@@ -105,8 +105,22 @@ class World:
 
     def act(self, row: int) -> None:
         lib.collect(self._io, row)
-        if self._crosslink.is_tampered_with:
-            self._crosslink.tamper(self._first_tick + row, row)
+        self._crosslink.tamper(self._first_tick + row, row)
         crashed = lib.advance(self._dynamics.kernel, row)
         if crashed >= 0:
             raise RunError(self._dynamics.why_ended(crashed))
+
+    @property
+    def needs_python(self) -> bool:
+        """If not, this block can be flown by `fly_compiled`."""
+        return self._crosslink.needs_python
+
+    def fly_compiled(self, rows: int, function: int, fleet: int) -> tuple[int, RunError | None]:
+        """The whole block in one call, which lets go of the GIL. The fleet is given by the
+        addresses of a C function and of its first argument. Returns how many ticks were flown, and
+        why if that is not all.
+        """
+        row = ffi.new("size_t *")
+        run_tick, wiring = ffi.cast("fleet_function", function), ffi.cast("void *", fleet)
+        crashed = lib.fly_rows(self._io, row, rows, run_tick, wiring)
+        return row[0], RunError(self._dynamics.why_ended(crashed)) if crashed >= 0 else None

@@ -15,7 +15,8 @@ typedef struct {
     uint8_t *output;
     uint32_t *output_edges;
 } fleet_wiring;
-void fleet_tick(const fleet_wiring *wiring, size_t tick);
+/* It takes a fleet_wiring as a bare pointer, so that the truth can call it without this header. */
+void fleet_tick(const void *fleet, size_t tick);
 
 /* user_law.c: a tick in which the cores call a user's law. */
 typedef struct {

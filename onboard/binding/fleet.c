@@ -16,7 +16,8 @@ size_t fleet_exchange(void *cores, size_t index, const uint8_t *input, size_t in
     return fs_step((fs_core *)cores + index, input, input_length, output, FS_MAX_OUTPUT_BYTES);
 }
 
-void fleet_tick(const fleet_wiring *wiring, size_t tick) {
+void fleet_tick(const void *fleet, size_t tick) {
+    const fleet_wiring *const wiring = fleet;
     const uint32_t *const in = &wiring->input_edges[tick * wiring->count];
     uint32_t *const out = &wiring->output_edges[tick * wiring->count];
     for (size_t i = 0u; i < wiring->count; i++) {

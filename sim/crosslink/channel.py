@@ -11,7 +11,7 @@ import numpy as np
 
 from flockstep.onboard.codec import installed_codec
 from flockstep.onboard.dictionary import installed_dictionary
-from flockstep.sim._kernel import lib
+from flockstep.sim._kernel import ffi, lib
 from flockstep.sim.crosslink.keys import CrosslinkKeys, tag
 from flockstep.sim.crosslink.liars import Liar
 from flockstep.sim.kernel.arrays import pointer
@@ -41,7 +41,6 @@ class Crosslink:
         self._scenario = scenario = mission.scenario
         self._io = io
         size, delay = mission.fleet_size, scenario.delay_ticks
-        self._payload = mission.payload
         self._keys = keys if scenario.crosslink.authenticated else None
         self._graph = hearing(scenario)
         self._loss = stream(scenario.seed, "loss") if scenario.crosslink.loss else None
@@ -60,15 +59,17 @@ class Crosslink:
         io.in_flight = pointer(self._in_flight)
         io.is_addressed = pointer(self._is_addressed)
         io.addressed = pointer(self._addressed)
+        io.payload = getattr(lib, f"PAYLOAD_{mission.payload.upper()}")
         io.said_m = pointer(self._said_m)
 
-        self._lying: list[tuple[Liar, Any]] = []
+        self._lying: list[Liar] = []
+        self._lying_in_kernel = ffi.NULL
         self._replays = [
             (timed, deque[Bytes](maxlen=1 + self._replay_age_ticks(timed)))
             for timed in faults
             if timed.fault.kind == "replay"
         ]
-        self.is_tampered_with = False
+        self.needs_python = False  # at each tick of this block
 
     def begin_block(self, rows: int, active: Sequence[TimedFault]) -> None:
         graph = self._graph.copy()
@@ -85,31 +86,30 @@ class Crosslink:
         hears[:] = graph
         if self._loss is not None:
             hears &= self._loss.random(hears.shape) >= self._scenario.crosslink.loss
-        liars = [liar for timed in active for liar in self._liars.get(timed.number, ())]
-        self._lying = [(liar, pointer(liar.told_m)) for liar in liars]
-        self.is_tampered_with = bool(self._lying or self._replays)
+        self._lying = [liar for timed in active for liar in self._liars.get(timed.number, ())]
+        for liar in self._lying:
+            liar.begin_block(rows)
+        self._lying_in_kernel = ffi.new("liar *[]", [liar.kernel for liar in self._lying])
+        self._io.liars, self._io.liar_count = self._lying_in_kernel, len(self._lying)
+        self.needs_python = bool(self._replays or (self._lying and self._keys))
 
     def tamper(self, tick: int, row: int) -> None:
         """Alter what has just been broadcast."""
-        if self._payload == "none":  # only the state that it claims can be a lie
-            self._said_m[:] = 0.0
         slot = tick % len(self._in_flight)
         for timed, sent in self._replays:  # with the tags that they had
             sent.append(
                 (self._addressed if self._keys else self._in_flight)[slot, timed.spacecraft].copy()
             )
-        for liar, told_m in self._lying:
-            if liar.lie(tick, self._said_m):
-                are_elements = self._payload == "elements"
-                lib.forge(self._io, row, liar.lane, liar.sender, told_m, are_elements)
-                if self._keys:
-                    self._tag_lie(self._keys, tick, liar)
+        lib.tell_lies(self._io, row)
+        for liar in self._lying:
+            if self._keys and liar.kernel.is_lying:
+                self._tag_lie(self._keys, tick, liar.kernel)
         for timed, sent in self._replays:
             if tick in timed.ticks:
                 self._addressed[slot, timed.spacecraft] = sent[0]
                 self._is_addressed[slot, timed.spacecraft] = True
 
-    def _tag_lie(self, keys: CrosslinkKeys, tick: int, liar: Liar) -> None:
+    def _tag_lie(self, keys: CrosslinkKeys, tick: int, liar: Any) -> None:
         """With the liar's own keys, which are all that it has, whatever name it uses."""
         transmitter = int(self._transmitters[liar.lane])
         slots = self._addressed[tick % len(self._addressed), liar.lane]

@@ -181,6 +181,35 @@ int advance(dynamics *world, size_t row);
 #define SENSOR_SILENT 1
 #define SENSOR_STUCK 2
 
+#define PAYLOAD_NONE 0
+#define PAYLOAD_POSITION 1
+#define PAYLOAD_ELEMENTS 2
+
+#define LIE_OFFSET 0
+#define LIE_CONSTANT 1
+#define LIE_DRIFTING 2
+#define LIE_RANDOM 3
+#define LIE_STEALTHY 4
+#define LIE_TWO_FACED 5
+#define LIE_NON_FINITE 6
+
+/* One lie, under one name. */
+typedef struct {
+    int kind;
+    size_t sender; /* whose broadcast it distorts */
+    size_t lane;
+    double offset_m[6];
+    int64_t first_tick;
+    double drift_per_tick;
+    uint32_t honest_mask;
+    const double *faces; /* [receiver]: the share of the offset that each is told */
+    const double *draws; /* [rows][6], within plus or minus 1 */
+    size_t draws_used;
+    bool has_lied;
+    bool is_lying;      /* at this tick: it may have nothing to distort */
+    double frozen_m[6]; /* what was truly said when it first lied */
+} liar;
+
 typedef struct {
     dynamics *world;
     int64_t clock_start_ns;
@@ -212,6 +241,9 @@ typedef struct {
     uint8_t *is_addressed; /* [delay][lanes]: each receiver has a slot of its own, below */
     uint8_t *addressed;    /* [delay][lanes][receiver][slot] */
     double *said_m; /* [sender][6]: this tick's true broadcasts, NaN for one without values */
+    int payload;
+    liar **liars; /* those in force */
+    size_t liar_count;
 
     uint8_t *inputs;
     uint32_t *input_edges;
@@ -226,11 +258,13 @@ void deliver(packet_io *io, size_t row);
 /* Hands each output's thrust to its vehicle, and its broadcast to the crosslink. */
 void collect(packet_io *io, size_t row);
 
-/* Fills a lane with what a sender has just broadcast, but other values for each receiver. The state
- * that it claims moves with them: as relative elements do, or else by the first three as radial,
- * along-track and cross-track metres. */
-void forge(packet_io *io, size_t row, size_t lane, size_t sender, const double *values_m,
-           bool are_elements);
+/* lies.c: alters what has just been collected. */
+void tell_lies(packet_io *io, size_t row);
+
+/* Whole ticks, from `*row` up to `stop`, with flight computers that are compiled too. Returns as
+ * `advance` does, and leaves `*row` at the first tick that was not finished. */
+typedef void (*fleet_function)(const void *fleet, size_t row);
+int fly_rows(packet_io *io, size_t *row, size_t stop, fleet_function run_tick, const void *fleet);
 
 /* separation.c */
 typedef struct {

@@ -1,15 +1,8 @@
 /* Between the truth and the flight computers: sensors into packets, and packets into thrust and
  * crosslink traffic. Of the flight core it uses the packet codec alone. */
-#include "kernel.h"
-
-#include "generated/packets.h"
+#include "crosslink_slots.h"
 
 #define PRIOR_AGE_S 0.1 /* of the readings that the sensors made before the first tick */
-#define TWIN_OFFSET FS_BROADCAST_BYTES /* in the order sent, which a tag depends on */
-#define STATE_OFFSET (TWIN_OFFSET + FS_TWIN_BROADCAST_BYTES)
-#define TAG_OFFSET (STATE_OFFSET + FS_STATE_BROADCAST_BYTES)
-#define SLOT_BYTES (TAG_OFFSET + FS_BROADCAST_TAG_BYTES)
-#define VALUES_OFFSET (FS_BROADCAST_BYTES - FS_CRC_BYTES - 6u * sizeof(double))
 
 /* Nothing is left out of an input. No law has both twins and a relative fix of every neighbour, the
  * first tick has prior readings but no broadcasts, and room for impersonators is checked at load.
@@ -23,15 +16,6 @@ typedef char input_fits[FS_TICK_BYTES + FS_FIX_BYTES + FS_ATTITUDE_BYTES +
                             : -1];
 
 typedef char nozzles_fit[MAX_NOZZLES == FS_MAX_NOZZLES ? 1 : -1];
-
-static size_t slot_of(const packet_io *io, size_t row, size_t lane) {
-    const size_t tick = (size_t)io->world->first_tick + row;
-    return tick % io->delay_ticks * io->lanes + lane;
-}
-
-static const double *truth_of(const dynamics *world, size_t row, size_t body) {
-    return &world->truth[(row * world->bodies + body) * COLUMNS];
-}
 
 static void add_bias(const packet_io *io, size_t row, size_t i, double reading[6]) {
     if (io->fix_bias == NULL) {
@@ -323,79 +307,16 @@ void collect(packet_io *io, size_t row) {
     memset(&io->is_addressed[first_slot + fleet_size], 0, io->lanes - fleet_size);
 }
 
-/* As raw bits: a liar may send NaN. */
-static void put_values(uint8_t *at, const double values[6]) {
-    for (size_t k = 0u; k < 6u; k++) {
-        fs_put_u64(&at[8u * k], fs_to_bits(values[k]));
-    }
-}
-
-/* The position and velocity, in the turning frame, that relative elements give on a near circle. */
-static void hill_offset_of(const double m[6], double cos_u, double sin_u, double rate_rad_s,
-                           double hill[6]) {
-    const double along_m = m[2] * cos_u + m[3] * sin_u;
-    const double across_m = m[2] * sin_u - m[3] * cos_u;
-    hill[0] = m[0] - along_m;
-    hill[1] = m[1] + 2.0 * across_m;
-    hill[2] = m[4] * sin_u - m[5] * cos_u;
-    hill[3] = rate_rad_s * across_m;
-    hill[4] = rate_rad_s * (2.0 * along_m - 1.5 * m[0]);
-    hill[5] = rate_rad_s * (m[4] * cos_u + m[5] * sin_u);
-}
-
-static void forge_state(uint8_t *packet, const double truth[], const double lie_m[6],
-                        bool are_elements) {
-    const double *const r = truth;
-    const double *const v = &truth[3];
-    const double h[3] = {r[1] * v[2] - r[2] * v[1], r[2] * v[0] - r[0] * v[2],
-                         r[0] * v[1] - r[1] * v[0]};
-    const double radius_m = sqrt(dot3(r, r));
-    const double momentum_m2_s = sqrt(dot3(h, h));
-    const double rate_rad_s = momentum_m2_s / (radius_m * radius_m);
-    double axes[3][3];
-    for (size_t k = 0u; k < 3u; k++) {
-        axes[0][k] = r[k] / radius_m;
-        axes[1][k] = (v[k] - dot3(r, v) * axes[0][k] / radius_m) / (rate_rad_s * radius_m);
-        axes[2][k] = h[k] / momentum_m2_s;
-    }
-    double hill[6] = {lie_m[0], lie_m[1], lie_m[2], 0.0, 0.0, 0.0};
-    if (are_elements) {
-        const bool has_node = hypot(axes[0][2], axes[1][2]) > 1e-6;
-        const double u_rad =
-            has_node ? atan2(axes[0][2], axes[1][2]) : atan2(axes[0][1], axes[0][0]);
-        hill_offset_of(lie_m, cos(u_rad), sin(u_rad), rate_rad_s, hill);
-    }
-    hill[3] -= rate_rad_s * hill[1];
-    hill[4] += rate_rad_s * hill[0];
-    double state[6];
-    for (size_t k = 0u; k < 6u; k++) {
-        const double *const part = &hill[k / 3u * 3u];
-        state[k] = fs_get_f64(&packet[FS_HEADER_BYTES + 8u * k]) + part[0] * axes[0][k % 3u] +
-                   part[1] * axes[1][k % 3u] + part[2] * axes[2][k % 3u];
-    }
-    put_values(&packet[FS_HEADER_BYTES], state);
-    fs_seal_packet(packet, FS_STATE_BROADCAST_BYTES);
-}
-
-void forge(packet_io *io, size_t row, size_t lane, size_t sender, const double *values_m,
-           bool are_elements) {
-    const size_t fleet_size = io->world->fleet_size;
-    const size_t slot = slot_of(io, row, lane);
-    const uint8_t *const genuine = &io->in_flight[slot_of(io, row, sender) * SLOT_BYTES];
-    for (size_t receiver = 0u; receiver < fleet_size; receiver++) {
-        const double *const told_m = &values_m[6u * receiver];
-        uint8_t *const packets = &io->addressed[(slot * fleet_size + receiver) * SLOT_BYTES];
-        memcpy(packets, genuine, SLOT_BYTES);
-        put_values(&packets[VALUES_OFFSET], told_m);
-        fs_seal_packet(packets, FS_BROADCAST_BYTES);
-        if (packets[STATE_OFFSET] != 0u) {
-            double lie_m[6];
-            for (size_t k = 0u; k < 6u; k++) {
-                lie_m[k] = told_m[k] - io->said_m[6u * sender + k];
-            }
-            forge_state(&packets[STATE_OFFSET], truth_of(io->world, row, sender), lie_m,
-                        are_elements);
+int fly_rows(packet_io *io, size_t *row, size_t stop, fleet_function run_tick, const void *fleet) {
+    for (; *row < stop; (*row)++) {
+        deliver(io, *row);
+        run_tick(fleet, *row);
+        collect(io, *row);
+        tell_lies(io, *row);
+        const int crashed = advance(io->world, *row);
+        if (crashed >= 0) {
+            return crashed;
         }
     }
-    io->is_addressed[slot] = 1u;
+    return -1;
 }

@@ -1,0 +1,23 @@
+/* Where the crosslink keeps what is on its way. */
+#ifndef CROSSLINK_SLOTS_H
+#define CROSSLINK_SLOTS_H
+
+#include "kernel.h"
+
+#include "generated/packets.h"
+
+#define TWIN_OFFSET FS_BROADCAST_BYTES /* in the order sent, which a tag depends on */
+#define STATE_OFFSET (TWIN_OFFSET + FS_TWIN_BROADCAST_BYTES)
+#define TAG_OFFSET (STATE_OFFSET + FS_STATE_BROADCAST_BYTES)
+#define SLOT_BYTES (TAG_OFFSET + FS_BROADCAST_TAG_BYTES)
+
+static inline size_t slot_of(const packet_io *io, size_t row, size_t lane) {
+    const size_t tick = (size_t)io->world->first_tick + row;
+    return tick % io->delay_ticks * io->lanes + lane;
+}
+
+static inline const double *truth_of(const dynamics *world, size_t row, size_t body) {
+    return &world->truth[(row * world->bodies + body) * COLUMNS];
+}
+
+#endif
