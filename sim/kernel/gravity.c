@@ -12,7 +12,11 @@ static void zonal(const gravity_field *field, const double r[3], double out[3]) 
     double before = 1.0;
     double legendre = z;
     double slope = 1.0;
-    for (int n = 2; n <= field->degree; n++) {
+#pragma GCC unroll 15 /* which makes constants of all that depends on n */
+    for (int n = 2; n <= MAX_DEGREE; n++) {
+        if (n > field->degree) {
+            break;
+        }
         const double next = ((2 * n - 1) * z * legendre - (n - 1) * before) * (1.0 / n);
         slope = z * slope + n * legendre;
         before = legendre;

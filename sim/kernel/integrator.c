@@ -99,31 +99,37 @@ static void accelerate(const arc *leg, double elapsed_s, const double r[3], cons
     }
 }
 
-/* The departure from straight flight, which keeps rounding small beside the state itself. */
-static void leapfrog(const arc *leg, double elapsed_s, const step_plan *plan, int steps,
-                     const double state[6], const double first[3], double change[6]) {
-    const double h = plan->span_s / steps;
-    double acceleration[3] = {first[0], first[1], first[2]};
-    memset(change, 0, 6 * sizeof *change);
-    for (int n = 1; n <= steps; n++) {
-        double r[3];
-        double v[3];
+/* One level of the extrapolation. It keeps the departure from straight flight, so that rounding
+ * stays small beside the state itself. */
+typedef struct {
+    double h;
+    double change[6];
+    double acceleration[3];
+} leapfrog;
+
+/* Its step number `n`, from 1. */
+static void leap(const arc *leg, double elapsed_s, const step_plan *plan, int n,
+                 const double state[6], leapfrog *level) {
+    const double h = level->h;
+    double *const change = level->change;
+    double *const acceleration = level->acceleration;
+    double r[3];
+    double v[3];
+    for (int k = 0; k < 3; k++) {
+        change[3 + k] += 0.5 * h * acceleration[k];
+        change[k] += h * change[3 + k];
+        r[k] = state[k] + (n * h * state[3 + k] + change[k]);
+    }
+    /* Only drag needs the velocity. Solving for it makes the step symmetric in time, which the
+     * extrapolation relies on. */
+    for (int pass = 0; pass <= plan->corrections; pass++) {
         for (int k = 0; k < 3; k++) {
-            change[3 + k] += 0.5 * h * acceleration[k];
-            change[k] += h * change[3 + k];
-            r[k] = state[k] + (n * h * state[3 + k] + change[k]);
+            v[k] = state[3 + k] + change[3 + k] + 0.5 * h * acceleration[k];
         }
-        /* Only drag needs the velocity. Solving for it makes the step symmetric in time, which
-         * the extrapolation relies on. */
-        for (int pass = 0; pass <= plan->corrections; pass++) {
-            for (int k = 0; k < 3; k++) {
-                v[k] = state[3 + k] + change[3 + k] + 0.5 * h * acceleration[k];
-            }
-            accelerate(leg, elapsed_s + n * h, r, v, acceleration);
-        }
-        for (int k = 0; k < 3; k++) {
-            change[3 + k] += 0.5 * h * acceleration[k];
-        }
+        accelerate(leg, elapsed_s + n * h, r, v, acceleration);
+    }
+    for (int k = 0; k < 3; k++) {
+        change[3 + k] += 0.5 * h * acceleration[k];
     }
 }
 
@@ -138,11 +144,18 @@ static void extrapolated_step(const arc *leg, double elapsed_s, const step_plan 
     double first[3];
     double total[6] = {0.0};
     accelerate(leg, elapsed_s, state, &state[3], first);
+    leapfrog levels[MAX_LEVELS];
     for (int level = 0; level < plan->levels; level++) {
-        double change[6];
-        leapfrog(leg, elapsed_s, plan, level + 1, state, first, change);
+        levels[level] =
+            (leapfrog){plan->span_s / (level + 1), {0.0}, {first[0], first[1], first[2]}};
+    }
+    /* The levels take turns, so that the processor can work on several at once. */
+    for (int n = 1; n <= plan->levels; n++) {
+        for (int level = n - 1; level < plan->levels; level++) {
+            leap(leg, elapsed_s, plan, n, state, &levels[level]);
+        }
         for (int k = 0; k < 6; k++) {
-            total[k] += WEIGHTS[plan->levels - 2][level] * change[k];
+            total[k] += WEIGHTS[plan->levels - 2][n - 1] * levels[n - 1].change[k];
         }
     }
     for (int k = 0; k < 3; k++) {

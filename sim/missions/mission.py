@@ -158,6 +158,10 @@ class Mission:
 
     def start_states(self) -> Floats:
         """The inertial state of every body at the start."""
+        return self._start_states.copy()
+
+    @functools.cached_property
+    def _start_states(self) -> Floats:
         fleet = self.scenario.spacecraft
         all_given = all(craft.gives_state or craft.hill_position_m for craft in fleet)
         states = np.zeros((len(fleet), 6)) if all_given else self.default_starts()

@@ -28,13 +28,11 @@ uint32_t fs_wmsr_keep(const double values[], size_t count, uint32_t candidates, 
         size_t highest_at = MAX_VALUES;
         size_t lowest_at = MAX_VALUES;
         for (size_t j = 0u; j < considered; j++) {
-            if (rank[j] > highest) {
-                highest = rank[j];
-                highest_at = j;
-            } else if (rank[j] < lowest) {
-                lowest = rank[j];
-                lowest_at = j;
-            }
+            /* Without branches, which noise would make a processor guess wrongly. */
+            highest_at = rank[j] > highest ? j : highest_at;
+            highest = rank[j] > highest ? rank[j] : highest;
+            lowest_at = rank[j] < lowest ? j : lowest_at;
+            lowest = rank[j] < lowest ? rank[j] : lowest;
         }
         rank[highest_at] = own_rank;
         rank[lowest_at] = own_rank;

@@ -51,18 +51,36 @@ uint16_t fs_crc16(const uint8_t *bytes, size_t length) {
 
 #include "../generated/crc_table.h"
 
-uint16_t fs_crc16(const uint8_t *bytes, size_t length) {
-    uint16_t crc = 0xFFFFu;
-    for (size_t block = 0u; block < length / 8u; block++) {
-        const uint8_t *const b = &bytes[8u * block];
-        crc = CRC_TABLE[7][b[0] ^ (crc >> 8)] ^ CRC_TABLE[6][b[1] ^ (crc & 0xFFu)] ^
-              CRC_TABLE[5][b[2]] ^ CRC_TABLE[4][b[3]] ^ CRC_TABLE[3][b[4]] ^ CRC_TABLE[2][b[5]] ^
-              CRC_TABLE[1][b[6]] ^ CRC_TABLE[0][b[7]];
-    }
-    for (size_t i = length / 8u * 8u; i < length; i++) {
-        crc = (uint16_t)((uint32_t)crc << 8 ^ CRC_TABLE[0][bytes[i] ^ (crc >> 8)]);
+/* The CRC of eight bytes, starting from 0. */
+static uint64_t crc_of_word(uint64_t word) {
+    uint64_t crc = 0u;
+#pragma GCC unroll 8
+    for (unsigned byte = 0u; byte < 8u; byte++) {
+        crc ^= CRC_TABLE[byte][word >> 8u * byte & 0xFFu];
     }
     return crc;
+}
+
+/* The polynomial's eighth power is x^128 + x^96 + x^40 + 1, so shifts and XORs fold each word into
+ * a 16-byte remainder. Only that goes through the table. */
+uint16_t fs_crc16(const uint8_t *bytes, size_t length) {
+    if (length < 16u) {
+        uint16_t crc = 0xFFFFu;
+        for (size_t i = 0u; i < length; i++) {
+            crc = (uint16_t)((uint32_t)crc << 8 ^ CRC_TABLE[0][bytes[i] ^ (crc >> 8)]);
+        }
+        return crc;
+    }
+    /* The odd bytes go first. Starting from 0xFFFF is the same as inverting the first two. */
+    const size_t odd = (length - 1u) % 8u + 1u;
+    uint64_t high = (fs_get_u64(bytes) ^ 0xFFFF000000000000u) >> (64u - 8u * odd);
+    uint64_t low = fs_get_u64(&bytes[odd]) ^ (odd == 1u ? 0xFF00000000000000u : 0u);
+    for (size_t at = odd + 8u; at + 8u <= length; at += 8u) {
+        const uint64_t spilt = high ^ high >> 32;
+        high = low ^ spilt << 32 ^ spilt >> 24;
+        low = fs_get_u64(&bytes[at]) ^ spilt << 40 ^ spilt;
+    }
+    return (uint16_t)crc_of_word(crc_of_word(high) << 48 ^ low);
 }
 
 #endif
