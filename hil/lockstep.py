@@ -106,7 +106,7 @@ def fly(
     world, uplinker = World(mission, keys), Uplinker(mission, fleet, keys, rejoin)
     yield from uplinker.configure_all()
     run_tick = fleet.wire(world.inputs, world.outputs)
-    max_rows = world.most_rows
+    max_rows = world.max_rows
     if pacer is not None:
         run_tick = _paced(run_tick, pacer)
         max_rows = int(min(max_rows, _BLOCK_WALL_S / pacer.period_s))

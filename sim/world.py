@@ -35,7 +35,7 @@ class World:
     def __init__(self, mission: Mission, keys: CrosslinkKeys | None = None) -> None:
         self.scenario = scenario = mission.scenario
         dictionary, size = installed_dictionary(), mission.fleet_size
-        self.most_rows = rows = min(_BLOCK_ROWS // size, scenario.ticks)
+        self.max_rows = rows = min(_BLOCK_ROWS // size, scenario.ticks)
         self.inputs = Traffic.allocate(size, rows, dictionary.limits["input_bytes"])
         self.outputs = Traffic.allocate(size, rows, dictionary.limits["output_bytes"])
         acted_on_bytes = sum(dictionary.packets[n].size_bytes for n in ("thrust", "broadcast"))
@@ -93,7 +93,7 @@ class World:
     def begin_block(self, first_tick: int, wanted_rows: int) -> int:
         """Go on from where the last block ended. Returns how many ticks this one has."""
         end = self._block_ends[bisect.bisect_right(self._block_ends, first_tick)]
-        rows = min(wanted_rows, self.most_rows, end - first_tick)
+        rows = min(wanted_rows, self.max_rows, end - first_tick)
         active = [timed for timed in self._faults if first_tick in timed.ticks]
         self._first_tick = first_tick
         rebooting = {timed.spacecraft for timed in active if timed.fault.kind == "reboot"}

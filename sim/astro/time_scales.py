@@ -35,7 +35,6 @@ _AHEAD_OF_TAI_NS = {
     "GPS": -19 * SECOND_NS,
     "BDT": -33 * SECOND_NS,
 }
-SCALES = ("UTC", *_AHEAD_OF_TAI_NS)
 _ISO_8601 = re.compile(
     r"(\d{4})-(?:(\d\d)-(\d\d)|(\d{3}))"
     r"(?:[T ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d*))?)?)?"
@@ -93,7 +92,7 @@ def parse_instant(text: str, scale: str = "UTC") -> int:
 
 
 def instant_of(date: datetime.date, of_day_ns: int, scale: str = "UTC") -> int:
-    """Of a date and a time of day on one of `SCALES`."""
+    """Of a date and a time of day in UTC, or on a scale of `_AHEAD_OF_TAI_NS`."""
     if not FIRST_YEAR <= date.year <= LAST_YEAR:
         raise ValueError(f"{date} is not in the years {FIRST_YEAR} to {LAST_YEAR}")
     day = (date - _ORIGIN).days

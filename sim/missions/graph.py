@@ -7,7 +7,7 @@ import numpy as np
 from flockstep.sim.kernel.arrays import Bools
 from flockstep.sim.scenario.model import Scenario
 
-_MOST_NODES_TO_ENUMERATE = 20
+_MAX_NODES_TO_ENUMERATE = 20
 
 
 def hearing(scenario: Scenario) -> Bools:
@@ -39,7 +39,7 @@ def is_robust(hears: Bools, r: int) -> bool | None:
         return bool(roots(hears).any())
     if in_degrees.min() < r:
         return False
-    return _by_enumeration(hears, r) if size <= _MOST_NODES_TO_ENUMERATE else None
+    return _by_enumeration(hears, r) if size <= _MAX_NODES_TO_ENUMERATE else None
 
 
 def roots(hears: Bools) -> Bools:
@@ -82,7 +82,7 @@ def consensus_warnings(scenario: Scenario) -> list[str]:
     if verdict is None:
         warnings.append(
             f"could not decide whether the crosslink is {r}-robust, which F = {usable} needs: "
-            f"the exact test stops at {_MOST_NODES_TO_ENUMERATE} spacecraft"
+            f"the exact test stops at {_MAX_NODES_TO_ENUMERATE} spacecraft"
         )
     elif not verdict:
         warnings.append(

@@ -45,8 +45,8 @@ def exchanges_of(source, changes, ticks, index=1):
     scenario = load_scenario(source, {**changes, "duration_s": ticks * step_s})
     index, exchanges = min(index, len(scenario.spacecraft) - 1), []
 
-    def keep(happening):
-        exchanges.extend(each.sent for each in exchanges_in(happening, index))
+    def keep(step_result):
+        exchanges.extend(each.sent for each in exchanges_in(step_result, index))
 
     fly(scenario, InProcessFleet(len(scenario.spacecraft)), watchers=[keep])
     return exchanges

@@ -8,6 +8,8 @@ import pytest
 from tests.firmware_c.fuzzing import FIRMWARE, fuzz
 from tests.support import CODEC, ROOT, needs
 
+pytestmark = pytest.mark.slow
+
 
 @needs("clang", "clang libclang-rt-dev")
 def test_a_seeded_fuzz_finds_nothing(tmp_path):

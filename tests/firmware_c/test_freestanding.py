@@ -11,6 +11,7 @@ M4F = "-mthumb -mcpu=cortex-m4 -mfloat-abi=hard -mfpu=fpv4-sp-d16"
 ARITHMETIC_HELPER = re.compile(r"__aeabi_(?!mem)\w+")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("prefix", "cpu_flags"),
     [
@@ -40,7 +41,7 @@ def test_no_undefined_symbol_and_no_global(tmp_path, prefix, cpu_flags):
 @pytest.mark.parametrize(("kind", "compiles"), [("mean", True), ("osculating", False)])
 def test_osculating_elements_do_not_pass_for_mean_ones(kind, compiles):
     source = f"""#include "astro/orbit.h"
-        void f(const fs_secular_rates *r, fs_{kind}_elements *e) {{ fs_coast(r, 1.0, e); }}"""
+        bool f(const fs_body *b, fs_{kind}_elements *e, fs_state *s) {{ return fs_state_from_mean(b, e, s); }}"""
     command = ["cc", "-fsyntax-only", "-Werror", f"-I{ROOT}/firmware_c/core", "-xc", "-"]
     result = subprocess.run(command, input=source, text=True, capture_output=True)
     assert (result.returncode == 0) == compiles, result.stderr

@@ -147,14 +147,3 @@ void fs_secular_rates_of(const fs_body *body, const fs_mean_elements *mean,
     rates->mean_arg_latitude_rad_s =
         n + rates->argp_rad_s + scale * fs_sqrt(eta2) * (3.0 * cos_i * cos_i - 1.0);
 }
-
-void fs_coast(const fs_secular_rates *rates, double duration_s, fs_mean_elements *mean) {
-    fs_elements *const orbit = &mean->mean;
-    const fs_cos_sin turn = fs_sincos(rates->argp_rad_s * duration_s);
-    const double ex = orbit->ex;
-    orbit->ex = ex * turn.cos - orbit->ey * turn.sin;
-    orbit->ey = ex * turn.sin + orbit->ey * turn.cos;
-    orbit->raan_rad = fs_wrap(orbit->raan_rad + rates->raan_rad_s * duration_s);
-    orbit->mean_arg_latitude_rad =
-        fs_wrap(orbit->mean_arg_latitude_rad + rates->mean_arg_latitude_rad_s * duration_s);
-}

@@ -75,9 +75,6 @@ bool fs_state_from_mean(const fs_body *body, const fs_mean_elements *mean, fs_st
 void fs_secular_rates_of(const fs_body *body, const fs_mean_elements *mean,
                          fs_secular_rates *rates);
 
-/* Moves mean elements along at their secular rates. */
-void fs_coast(const fs_secular_rates *rates, double duration_s, fs_mean_elements *mean);
-
 /* Solves Kepler's equation. */
 void fs_locate(const fs_elements *elements, fs_orbit_point *point);
 

@@ -341,7 +341,7 @@ static void scan_neighbour(encounter *meeting, const fs_vec3f moved_m[], fs_conf
 void fs_scan(const fs_keep_out_check *check, fs_vec3f burn_m_s, fs_half_spaces *bounds,
              fs_conflict *conflict) {
     fs_vec3f moved_m[FS_MAX_SAMPLES];
-    float most_moved_m = 0.0f;
+    float max_moved_m = 0.0f;
     encounter meeting;
     meeting.check = check;
     meeting.burn_m_s = burn_m_s;
@@ -351,16 +351,16 @@ void fs_scan(const fs_keep_out_check *check, fs_vec3f burn_m_s, fs_half_spaces *
     conflict->collision_m = check->keep_out_m;
     for (size_t n = 0u; n < check->prediction->count; n++) {
         moved_m[n] = fs_moved_m(&check->prediction->samples[n], check->centre_s, burn_m_s);
-        most_moved_m = fs_maxf(most_moved_m, fs_normf(moved_m[n]));
+        max_moved_m = fs_maxf(max_moved_m, fs_normf(moved_m[n]));
     }
     for (uint32_t left = check->tracks->tracked_mask; left != 0u; left &= left - 1u) {
         meeting.subject = fs_lowest_bit(left);
         meeting.track = &check->tracks->of[meeting.subject];
-        if (most_moved_m < check->prediction->spare_m[meeting.subject]) {
+        if (max_moved_m < check->prediction->spare_m[meeting.subject]) {
             continue;
         }
         scan_neighbour(&meeting, moved_m, conflict);
-        check->prediction->spare_m[meeting.subject] = spare_m(&meeting, most_moved_m);
+        check->prediction->spare_m[meeting.subject] = spare_m(&meeting, max_moved_m);
         if (meeting.excess_m_s > 0.0f) {
             fs_add_half_space(bounds, &meeting.worst);
         }

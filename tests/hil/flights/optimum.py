@@ -73,14 +73,14 @@ def least_delta_v_m_s(chief, start_m, slot_m, duration_s, instants=1500):
     effect = (carried @ np.linalg.inv(slopes(state_of)))[..., 3:] * np.sqrt(MU / chief[0] ** 3)
     wanted_m = slot_m - relative_m(at_end, coast(displaced(chief, start_m), duration_s))
 
-    # The dual: the dearest prices at which no burn is worth more than it costs.
+    # The dual: the dearest multipliers at which no burn is worth more than it costs.
     cuts = np.concatenate([sign * effect[::25, :, axis] for sign in (1, -1) for axis in range(3)])
     while True:
-        prices = linprog(-wanted_m, cuts, np.ones(len(cuts)), bounds=(-1e3, 1e3)).x
-        primer = prices @ effect
+        multipliers = linprog(-wanted_m, cuts, np.ones(len(cuts)), bounds=(-1e3, 1e3)).x
+        primer = multipliers @ effect
         length = np.linalg.norm(primer, axis=1)
         if length.max() < 1.001:
-            return prices @ wanted_m / length.max() * np.sqrt(MU / chief[0] ** 3)
+            return multipliers @ wanted_m / length.max() * np.sqrt(MU / chief[0] ** 3)
         padded = np.pad(length, 1)
         peaks = (length > 1) & (length >= padded[:-2]) & (length >= padded[2:])
         cuts = np.vstack([cuts, np.vecdot(effect[peaks], (primer / length[:, None])[peaks, None])])

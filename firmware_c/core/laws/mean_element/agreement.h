@@ -18,14 +18,14 @@ typedef struct {
     double ahead_s;
     double deadband_m;
     double noise_sigmas; /* errors within this many standard deviations are left alone */
-} fs_outlook;
+} fs_error_test;
 
 /* A perifocal error, as it will be then, less what the deadband allows and what may be noise. */
-void fs_significant_part(const fs_outlook *outlook, const float sigma_m[FS_ROE_COUNT],
+void fs_significant_part(const fs_error_test *test, const float sigma_m[FS_ROE_COUNT],
                          fs_roe *error);
 
 /* What the consensus asks of us, in the same form. Returns the share that the gate allows. */
-double fs_asked_change(const fs_outlook *outlook, const fs_consensus *consensus,
+double fs_asked_change(const fs_error_test *test, const fs_consensus *consensus,
                        const float sigma_m[FS_ROE_COUNT], fs_roe *change);
 
 #endif

@@ -29,10 +29,10 @@ bool fs_must_cruise(const fs_reference *reference, const fs_cruise_limits *limit
 
 /* The `da` at which to close a gap along the track. It drifts by 1.5 times that in a radian. */
 static double drift_m(const fs_reference *reference, const fs_cruise_limits *limits, double gap_m) {
-    const double most_m = limits->gain * limits->max_drift_m;
+    const double max_m = limits->gain * limits->max_drift_m;
     const double braking_m_per_rad = fs_min(BRAKING_SHARE * thrust_m_per_rad(reference, limits),
-                                            BRAKING_PER_RAD * limits->gain * most_m);
-    const double size_m = fs_min(fs_min(most_m, fs_abs(gap_m) / (1.5 * APPROACH_RAD)),
+                                            BRAKING_PER_RAD * limits->gain * max_m);
+    const double size_m = fs_min(fs_min(max_m, fs_abs(gap_m) / (1.5 * APPROACH_RAD)),
                                  fs_sqrt(8.0 / 3.0 * braking_m_per_rad * fs_abs(gap_m)));
     return gap_m < 0.0 ? -size_m : size_m;
 }

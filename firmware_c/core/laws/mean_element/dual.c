@@ -278,9 +278,9 @@ static fs_dual_status take_pass(fs_dual *dual, fs_plan *plan, uint32_t *work) {
 
     /* No plan does more along the multipliers than full thrust along the primer does. */
     const float all_m = plan->max_m_per_rad * plan->horizon.span_rad;
-    const float most_m = all_m * (1.0f - 0.5f * FS_THRUST_RESERVE) + sums.excess_m;
-    if (dot(y, dual->wanted_m) - most_m > dual->tolerance_m * fs_sqrtf(dot(y, y))) {
-        dual->duty = dot(y, dual->wanted_m) / most_m;
+    const float max_m = all_m * (1.0f - 0.5f * FS_THRUST_RESERVE) + sums.excess_m;
+    if (dot(y, dual->wanted_m) - max_m > dual->tolerance_m * fs_sqrtf(dot(y, y))) {
+        dual->duty = dot(y, dual->wanted_m) / max_m;
         return FS_DUAL_OUT_OF_REACH;
     }
     if (backs_up(dual, plan, &sums)) {

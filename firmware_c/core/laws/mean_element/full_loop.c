@@ -105,7 +105,7 @@ static int64_t delay_ns(const fs_law_inputs *in, const fs_opinions *opinions) {
 
 /* The reference orbit's vote. A follower leaves it to its leaders. */
 static void add_station_vote(fs_mean_element_memory *law, const fs_navigation_context *at,
-                             const fs_outlook *outlook, const fs_opinions *opinions,
+                             const fs_error_test *test, const fs_opinions *opinions,
                              fs_roe *change) {
     const double weight = law->station_config.weight;
     const bool we_vote = (opinions->voter_mask & fs_bit(opinions->self)) != 0u;
@@ -118,7 +118,7 @@ static void add_station_vote(fs_mean_element_memory *law, const fs_navigation_co
     fs_roe_of(&law->reference, &mean, &station);
     fs_estimate_station(&law->past.relative, at, &station, law->station_config.is_nominal != 0u,
                         &error, sigma_m);
-    fs_significant_part(outlook, sigma_m, &error);
+    fs_significant_part(test, sigma_m, &error);
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         change->m[k] += share * (error.m[k] - change->m[k]);
     }
@@ -151,17 +151,17 @@ static void find_asked_change(fs_mean_element_memory *law, const fs_navigation_c
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         sigma_m[k] *= share;
     }
-    const fs_outlook outlook = {
+    const fs_error_test test = {
         &law->reference, &law->drift, at->ahead_s, plans ? law->config.deadband_m : 0.0,
         plans && is_arriving(law, at->ahead_s, sigma_m) ? ARRIVAL_SIGMAS
                                                         : noise_sigmas(law, at->in)};
-    const double allowed = fs_asked_change(&outlook, &tick->consensus, sigma_m, change);
+    const double allowed = fs_asked_change(&test, &tick->consensus, sigma_m, change);
     if (tick->steering != FS_STEERS_DIRECTLY) {
         tick->gate_fraction = allowed;
         fs_roe_scale(change, allowed);
     }
     if (law->station_config.weight > 0.0 && at->in->readings->has_station) {
-        add_station_vote(law, at, &outlook, opinions, change);
+        add_station_vote(law, at, &test, opinions, change);
     }
     fs_drift_for(&law->drift, -at->ahead_s, change);
 }

@@ -2,7 +2,8 @@
 
 #define MIN_CHANGE_M 0.05f
 #define MISS_SHARE 0.05f  /* of the change: a deadline that is missed by less is not put off */
-#define RELAXED_DUTY 0.5f /* a deadline of our own choosing needs no more; haste is costly */
+#define RELAXED_DUTY 0.5f /* a deadline of our own choosing needs no more, and sooner costs more   \
+                           */
 #define MIN_SAVING 0.02f
 #define LONGEST_RAD 12000.0 /* it is not put off beyond this */
 
@@ -45,8 +46,9 @@ static float promise_m(const fs_planner *planner, const fs_planning *at) {
 
 static void forget_plan(fs_planner *planner, fs_planner_phase phase) {
     planner->phase = phase;
-    planner->is_postponing = planner->is_hurrying = planner->has_planned = false;
-    planner->announced_m = planner->hasty_m = 0.0f;
+    planner->postponement = (fs_postponement){false, false, 0.0f};
+    planner->has_planned = false;
+    planner->announced_m = 0.0f;
     planner->bridge_count = 0u;
     planner->failures = 0u;
     planner->due_m_s = fs_zero();
@@ -146,14 +148,15 @@ static void take_portion(fs_planner *planner, double until_s, fs_portion *portio
     planner->timing.flown_rad = fs_maxf(planner->timing.flown_rad, to_rad);
 }
 
-/* Haste along the track costs without bound, so a horizon that nobody chose is not held to. */
+/* Closing a gap along the track costs more the sooner it is done, so a default horizon may be
+ * extended. */
 static void allow_for_drift(fs_planner *planner, const fs_planning *at) {
     const double drift_m_s = fs_abs(at->drift->per_s[0][0]) * at->max_drift_m;
     const double gap_m = fs_abs(at->promise->m[FS_DLAMBDA]);
     if (drift_m_s > 0.0 && planner->phase == FS_PLANNER_IDLE &&
         gap_m > 1.01 * drift_m_s * fs_planner_to_go_s(planner, at)) {
         set_deadline(planner, at, at->in->since_epoch_s + gap_m / drift_m_s);
-        planner->is_postponing = true;
+        planner->postponement.is_searching = true;
     }
 }
 
@@ -177,9 +180,9 @@ static void set_timing(fs_planner *planner, const fs_planning *at, double start_
     fs_roe_add(&last, at->promise);
     fs_drift_for(at->drift, to_go_s, &last);
     const double gain_rad_s = (fs_lead_rad(at->reference, &last) - lead_rad) / to_go_s;
-    const double most_rad_s = 0.1 * rate_rad_s;
+    const double max_rad_s = 0.1 * rate_rad_s;
     planner->timing = (fs_plan_timing){
-        start_s, rate_rad_s + fs_max(-most_rad_s, fs_min(most_rad_s, gain_rad_s)), lead_rad, 0.0f};
+        start_s, rate_rad_s + fs_max(-max_rad_s, fs_min(max_rad_s, gain_rad_s)), lead_rad, 0.0f};
 }
 
 /* Waiting costs nothing while an old plan flies, but a solution that comes late leaves a gap. */
@@ -259,8 +262,8 @@ static void begin_solving(fs_planner *planner, const fs_planning *at) {
 /* Thrust that must build a drift and then stop it does more with the square of the time. */
 static void postpone(fs_planner *planner, const fs_planning *at) {
     const double n_rad_s = mean_motion_rad_s(at);
-    const bool is_hurrying = planner->is_hurrying || planner->has_planned;
-    const float duty = planner->dual.duty / (is_hurrying ? 1.0f : RELAXED_DUTY);
+    const bool takes_first = planner->postponement.takes_first || planner->has_planned;
+    const float duty = planner->dual.duty / (takes_first ? 1.0f : RELAXED_DUTY);
     const float growth = fs_maxf(1.15f, fs_minf(3.0f, fs_sqrtf(duty)));
     const double to_go_s =
         fs_max((double)growth * fs_planner_to_go_s(planner, at), FS_TWO_PI / n_rad_s);
@@ -271,13 +274,13 @@ static void postpone(fs_planner *planner, const fs_planning *at) {
         return;
     }
     set_deadline(planner, at, at->in->since_epoch_s + to_go_s);
-    planner->is_postponing = true;
-    planner->is_hurrying = is_hurrying;
+    planner->postponement.is_searching = true;
+    planner->postponement.takes_first = takes_first;
 }
 
 static void adopt(fs_planner *planner, const fs_planning *at) {
     const float total_m = planner->dual.total_m;
-    if (planner->is_postponing) {
+    if (planner->postponement.is_searching) {
         fs_raise(at->reporter, FS_EVENT_DEADLINE_POSTPONED, FS_NO_SUBJECT,
                  planner->deadline_s - planner->shared_deadline_s);
     }
@@ -289,7 +292,7 @@ static void adopt(fs_planner *planner, const fs_planning *at) {
     planner->phase = FS_PLANNER_FLYING;
     planner->has_planned = true;
     planner->failures = 0u;
-    planner->is_postponing = planner->is_hurrying = false;
+    planner->postponement.is_searching = planner->postponement.takes_first = false;
 }
 
 /* The solver has failed. The plan before is flown on, if there is one. */
@@ -309,11 +312,12 @@ static void recover(fs_planner *planner, const fs_planning *at) {
 }
 
 /* Whether a deadline of our own choosing should be later still, as more time still saves fuel. */
-static bool is_hasty(const fs_planner *planner) {
-    const bool has_saved = !(planner->hasty_m > 0.0f) ||
-                           planner->dual.total_m < (1.0f - MIN_SAVING) * planner->hasty_m;
-    return planner->is_postponing && !planner->is_hurrying && planner->dual.duty > RELAXED_DUTY &&
-           has_saved;
+static bool should_postpone_further(const fs_planner *planner) {
+    const bool has_saved =
+        !(planner->postponement.refused_m > 0.0f) ||
+        planner->dual.total_m < (1.0f - MIN_SAVING) * planner->postponement.refused_m;
+    return planner->postponement.is_searching && !planner->postponement.takes_first &&
+           planner->dual.duty > RELAXED_DUTY && has_saved;
 }
 
 static float least_burn_m(const fs_planning *at) {
@@ -370,9 +374,9 @@ static void solve(fs_planner *planner, const fs_planning *at) {
     }
     if (status == FS_DUAL_OUT_OF_REACH || dual->miss_m > dual->tolerance_m) {
         postpone(planner, at);
-    } else if (status == FS_DUAL_SOLVED && is_hasty(planner)) {
+    } else if (status == FS_DUAL_SOLVED && should_postpone_further(planner)) {
         postpone(planner, at);
-        planner->hasty_m = dual->total_m;
+        planner->postponement.refused_m = dual->total_m;
     } else if (status == FS_DUAL_SOLVED && must_turn_first(planner, at)) {
         planner->phase = FS_PLANNER_IDLE;
     } else if (status == FS_DUAL_SOLVED) {

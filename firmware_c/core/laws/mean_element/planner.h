@@ -32,16 +32,21 @@ typedef struct {
     float total_m;
 } fs_plan_recipe;
 
+/* The search for a later deadline, when the thruster cannot meet this one. */
+typedef struct {
+    bool is_searching;
+    bool takes_first; /* that can be met, as the burns have begun */
+    float refused_m;  /* the size of the plan that it last turned down; 0 for none */
+} fs_postponement;
+
 /* Times are since the epoch. */
 typedef struct {
     fs_planner_phase phase;
     double shared_deadline_s; /* the formation's */
     double deadline_s;        /* ours, which is later if the thruster is too weak */
     fs_cos_sin periapsis_at_deadline;
-    bool is_postponing; /* the search for a deadline that can be met is under way */
-    bool is_hurrying;   /* that search takes the first, as the burns have begun */
-    float hasty_m;      /* the size of the plan that it last turned down; 0 for none */
-    bool has_planned;   /* for this deadline */
+    fs_postponement postponement;
+    bool has_planned; /* for this deadline */
 
     double planned_s;              /* when the last solution began */
     float changed_m[FS_ROE_COUNT]; /* the promise since then, at the deadline */

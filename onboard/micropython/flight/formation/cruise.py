@@ -45,12 +45,12 @@ def must_cruise(limits: Limits, ahead: Roe, deadband_m: float) -> bool:
 
 def drift_m(limits: Limits, gap_m: float) -> float:
     """The `da` at which to close a gap along the track. It drifts 1.5 times that in a radian."""
-    most_m = limits.gain * limits.max_drift_m
+    max_m = limits.gain * limits.max_drift_m
     braking_m_per_rad = min(
-        BRAKING_SHARE * limits.thrust_m_per_rad, BRAKING_PER_RAD * limits.gain * most_m
+        BRAKING_SHARE * limits.thrust_m_per_rad, BRAKING_PER_RAD * limits.gain * max_m
     )
     stoppable_m = sqrt(8.0 / 3.0 * braking_m_per_rad * abs(gap_m))
-    size_m = min(most_m, abs(gap_m) / (1.5 * APPROACH_RAD), stoppable_m)
+    size_m = min(max_m, abs(gap_m) / (1.5 * APPROACH_RAD), stoppable_m)
     return -size_m if gap_m < 0.0 else size_m
 
 
