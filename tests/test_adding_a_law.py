@@ -298,3 +298,9 @@ def test_the_pages_c_law_flies(say):
         changes={**changes, "control": {"law": "damper"}},
     )
     assert fleet.telemetry("law_telemetry")["miss_m"][-5:].max() < 5
+
+
+def test_a_law_that_is_given_in_the_wrong_place_is_pointed_to(say):
+    say("new-law mine")
+    assert "fly it with --law mine" in say("run mine", 2)
+    assert "give the folder that holds it, 'mine'" in say("run --law mine/law.py", 2)

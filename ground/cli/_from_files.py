@@ -33,6 +33,20 @@ _MAX_STEP_RAD = 0.04  # of the orbit, at periapsis
 _MIN_ORBITS = 5
 # Orbits further apart than this are not taken for one formation.
 _MAX_PLANE_ANGLE_DEG, _MAX_SIZE_SHARE, _MAX_ECCENTRICITY_DIFFERENCE = 5.0, 0.02, 0.02
+# Left as comments, since no orbit file says what the hardware is.
+_HARDWARE = """
+# Until you fill these in, thrust is unlimited, navigation is perfect and nothing is required,
+# so the delta-v is no budget. The values are examples.
+# [thruster]
+# max_thrust_n = 0.1
+# min_impulse_n_s = 0.005
+# isp_s = 60
+# propellant_kg = 0.4
+# [sensors]
+# position_noise_m = 0.1
+# velocity_noise_m_s = 0.0005
+# [requirements]
+# max_error_m = 50"""
 
 
 @dataclass(frozen=True)
@@ -172,9 +186,9 @@ def _lines(epoch: int, orbits: list[_Orbit], why_not: str) -> Iterator[str]:
     period_s = math.tau / body.mean_motion_rad_s(orbits[0].a_m)
     duration_s = 86_400 * min(math.ceil(_MIN_ORBITS * period_s / 86_400), 30)
     others = f" and {len(names) - 1} more" if len(names) > 1 else ""
-    yield "# Orbit files are found from the folder that this file is in."
+    yield "# The paths of orbit files are relative to this file."
     yield f"description = {_quoted(names[0] + others + ', from orbit files')}"
-    yield f'epoch = "{utc_text(epoch)}" # UTC: the first instant that suits all the files'
+    yield f'epoch = "{utc_text(epoch)}" # UTC: the latest of the files\' epochs'
     yield f"step_s = {min(_step_s(body, orbit) for orbit in orbits)}"
     yield f"duration_s = {duration_s} # {duration_s / period_s:.1f} orbits"
     yield f'\n[body]\nname = "{centre}"\ndegree = 20\norder = 20'
@@ -191,6 +205,7 @@ def _lines(epoch: int, orbits: list[_Orbit], why_not: str) -> Iterator[str]:
         yield f'law = "none" # they drift, since {_quoted(why_not)[1:-1]}'
     else:
         yield 'law = "mean-element" # or "none", to see how they drift'
+        yield _HARDWARE
     for name, orbit in zip(names, orbits, strict=True):
         yield from _spacecraft_lines(name, orbit.data, has_drag, has_slot=not why_not)
 

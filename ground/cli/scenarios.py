@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 
 from flockstep.errors import InputError
 from flockstep.ground import cli
@@ -49,6 +50,11 @@ def execute(options: argparse.Namespace) -> int:
         width = max(map(len, paths))
         for name, path in paths.items():
             print(f"{name:{width}}  {read_values(path)['description']}")
+    elif options.name.casefold() not in paths and os.path.isfile(options.name):  # noqa: PTH113
+        raise InputError(
+            f"{options.name} is a file, not a bundled scenario. To write a scenario from an "
+            "orbit file, put --from before it"
+        )
     else:
         path = paths[choose("", options.name, list(paths), "scenario")]
         print(path.read_text(encoding="utf-8"), end="")

@@ -96,6 +96,8 @@ def law_from_files(files: Mapping[str, bytes]) -> UserLaw:
 
 
 def _of_folder(folder: Path) -> UserLaw:
+    if folder.name in ("law.py", "law.toml", "law.c") and folder.is_file():
+        raise InputError(f"is a file; give the folder that holds it, {str(folder.parent)!r}")
     found = [name for name in ("law.py", "law.toml") if (folder / name).is_file()]
     if len(found) != 1:
         problem = "has both" if found else "has neither" if folder.is_dir() else "is no folder"

@@ -22,6 +22,8 @@ def read_text(path: Path) -> str:
             data = (gzip.GzipFile(fileobj=file) if is_packed else file).read(MAX_BYTES + 1)
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise InputError("is a damaged or cut gzip file") from None
+    except FileNotFoundError as error:
+        raise InputError(f"cannot be read: {error.strerror} (at {path.absolute()})") from None
     except (OSError, ValueError) as error:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
     if len(data) > MAX_BYTES:

@@ -41,6 +41,7 @@ def with_found_slots(mission: Mission, found: Collection[int]) -> Scenario:
     """
     scenario, orbit, now = mission.scenario, mission.orbit, np.zeros(())
     fleet, weights = scenario.spacecraft, np.array(scenario.weights)
+    _check_lone_slot(scenario, found)
     with np.errstate(all="ignore"):
         relative_m = orbit.relative_elements(now, mission.start_states()[: len(fleet)])
     opinions_m = relative_m - [orbit.slot_offset_m(c.slot, now, np.zeros(6)) for c in fleet]
@@ -61,3 +62,18 @@ def with_found_slots(mission: Mission, found: Collection[int]) -> Scenario:
         scenario,
         spacecraft=tuple(replace(c, slot=slots.get(n, c.slot)) for n, c in enumerate(fleet)),
     )
+
+
+def _check_lone_slot(scenario: Scenario, found: Collection[int]) -> None:
+    """The found slots are measured from such a spacecraft, so they would cancel its own."""
+    others = [n for n in range(len(scenario.spacecraft)) if n not in found]
+    if len(others) != 1 or scenario.keeps_station:
+        return
+    craft = scenario.spacecraft[others[0]]
+    if craft.weight and craft.gives_state and any(craft.slot.values[1:]):
+        raise BadKey(
+            f"spacecraft[{others[0]}].slot",
+            f'would not move {craft.name}, since the "as-found" slots of all the others are '
+            "measured from it. Give another spacecraft a slot too (slot = {} is the barycenter), "
+            f"or give {craft.name} weight = 0, so that its slot is measured from the others",
+        )

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from flockstep.sim.missions.mission import Mission
-from flockstep.sim.scenario.model import Control, Scenario
+from flockstep.sim.scenario.model import STANDARD_GRAVITY_M_S2, Control, Scenario
 
 _MEAN_ELEMENT_KEYS = (
     "policy",
@@ -26,7 +26,12 @@ _SAME_POINT_M = 1e-6
 def cautions(mission: Mission) -> list[str]:
     """They are no errors, so that one `--set` can shorten a flight or change its law."""
     scenario = mission.scenario
-    return [*_ignored_settings(scenario), *_too_late(scenario), *_shared_start(mission)]
+    return [
+        *_ignored_settings(scenario),
+        *_too_late(scenario),
+        *_shared_start(mission),
+        *_tank_too_small(scenario),
+    ]
 
 
 def _ignored_settings(scenario: Scenario) -> Iterator[str]:
@@ -68,4 +73,18 @@ def _shared_start(mission: Mission) -> Iterator[str]:
     for (one, one_m), (other, other_m) in itertools.combinations(starts, 2):
         if np.linalg.norm(one_m - other_m) < _SAME_POINT_M:
             yield f"{one} and {other} start at the same point; hill_position_m sets a start"
+            return
+
+
+def _tank_too_small(scenario: Scenario) -> Iterator[str]:
+    """It never empties, so the flight software raises no event."""
+    for index, craft in enumerate(scenario.spacecraft):
+        thruster = scenario.thruster_of(index)
+        total_n_s = scenario.propellant_kg(index) * (thruster.isp_s or 0) * STANDARD_GRAVITY_M_S2
+        min_n_s = min(thruster.nozzle_min_impulse_n_s or [thruster.min_impulse_n_s or 0])
+        if not craft.passive and 0 < total_n_s < min_n_s:
+            yield (
+                f"{craft.name} cannot fire: its propellant gives {total_n_s:.3g} N s, "
+                f"and its minimum impulse is {min_n_s:g} N s"
+            )
             return

@@ -52,6 +52,10 @@ def load_scenario(source: ScenarioSource, changes: Mapping[str, Any] | None = No
         if as_found and scenario.reference is not None:
             check_starts(mission := mission_for(scenario))
             scenario = with_found_slots(mission, as_found)
+            if "reference" not in values and len(as_found) < len(scenario.spacecraft):
+                # The first fit took the found slots for zero, so it missed the barycenter.
+                scenario = replace(scenario, reference=completed_reference(scenario, ()))
+                scenario = with_found_slots(mission_for(scenario), as_found)
         check_mission(mission_for(scenario))
     except InputError as error:
         raise InputError(f"{'scenario' if is_values else source}: {error}") from None

@@ -141,7 +141,9 @@ def _check_thruster(scenario: Scenario, index: int, key: str) -> None:
     max_impulse_n_s = (thruster.max_thrust_n or math.inf) * scenario.step_ns / 1e9
     if (thruster.min_impulse_n_s or 0.0) > max_impulse_n_s:
         raise BadKey(
-            f"{key}.min_impulse_n_s", f"must be at most one tick of thrust, {max_impulse_n_s:g}"
+            f"{key}.min_impulse_n_s",
+            f"must be at most one tick of thrust, {max_impulse_n_s:g} N s "
+            "(max_thrust_n times step_s)",
         )
 
 

@@ -42,6 +42,8 @@ def read_values(source: ScenarioSource) -> dict[str, Any]:
     if not os.path.exists(path) or os.path.isdir(path):  # noqa: PTH110, PTH112 - these never raise
         name = os.fspath(source).casefold()
         if name not in bundled():
+            if any(os.path.isfile(path / file) for file in ("law.py", "law.toml")):  # noqa: PTH113
+                raise InputError(f"is a law's folder, not a scenario; fly it with --law {path}")
             if os.path.isfile(meant := f"{path}.toml"):  # noqa: PTH113
                 raise InputError(f"no such file or bundled scenario; did you mean {meant!r}?")
             raise InputError(f"no such file or bundled scenario; {nearest(name, bundled())}")

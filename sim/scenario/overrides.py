@@ -27,7 +27,11 @@ def parse_assignment(text: str) -> tuple[str, Any]:
 
 def assign(values: dict[str, Any], key: str, value: Any) -> None:
     """Set one key. In a list, a step is an index from 0, an entry's name, or `*` for all."""
-    _assign(values, re.sub(r"\[(\d+|\*)\]", r".\1", key).split("."), value, key)
+    _assign(values, _steps(key), value, key)
+
+
+def _steps(key: str) -> list[str]:
+    return re.sub(r"\[(\d+|\*)\]", r".\1", key).split(".")
 
 
 def _assign(node: Any, steps: list[str], value: Any, key: str) -> None:
@@ -42,7 +46,13 @@ def _assign(node: Any, steps: list[str], value: Any, key: str) -> None:
     elif isinstance(node, list):
         places = _entries(node, step, key)
     else:
-        raise BadKey(key, f"{step!r} is asked of a value that is neither a table nor a list")
+        parent = ".".join(_steps(key)[: -len(steps)])
+        advice = f". To replace it with a table, set {parent}={{{step}=...}}"
+        raise BadKey(
+            key,
+            f"{parent} is {node!r}, which has no key {step!r}"
+            + (advice if node == "as-found" else ""),
+        )
     for place in places:
         if rest:
             _assign(node[place], rest, value, key)

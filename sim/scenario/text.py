@@ -13,6 +13,11 @@ from flockstep.errors import InputError
 MAX_FILE_BYTES = 1 << 20
 MAX_NESTING = 8
 _ENDLESS_KEY = re.compile(r"""(?:\.[ \t]*(?:[\w-]+|"[^"\n]*"|'[^'\n]*')[ \t]*){64}""")
+# A TLE's two lines, a CCSDS message in KVN or XML, or an SP3 header.
+_ORBIT_FILE = re.compile(
+    rb"^1 \w{5}.*\n2 \w{5} |CCSDS_O[MPE]M_VERS|<ndm\b|\A#[a-d][PV]\d{4} ", re.MULTILINE
+)
+_SNIFFED_BYTES = 4096
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -30,9 +35,16 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"cannot be read: {error.strerror}") from None
     if data.startswith(b"\x89MCAP"):
         raise InputError("is a recording, not a scenario")
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"is larger than the limit of {MAX_FILE_BYTES} bytes")
-    return parse_bytes(data)
+    try:
+        if len(data) > MAX_FILE_BYTES:
+            raise InputError(f"is larger than the limit of {MAX_FILE_BYTES} bytes")
+        return parse_bytes(data)
+    except InputError:
+        if _ORBIT_FILE.search(data, 0, _SNIFFED_BYTES):
+            raise InputError(
+                "is an orbit file, not a scenario; `flockstep scenarios --from FILE` writes one"
+            ) from None
+        raise
 
 
 def parse_bytes(data: bytes) -> dict[str, Any]:

@@ -73,6 +73,8 @@ def _advice(key: str, value: object, shape: info.Type) -> str:
                 return f". {KILOMETRES}"
         case info.FloatType() | info.IntType(), str(text) if re.fullmatch(r"-?\d+(\.\d+)?", text):
             return "; leave out the quotes"
+        case info.VarTupleType(item_type=item), dict() if isinstance(bare(item), info.StructType):
+            return "; double the brackets of its [heading], or put [ ] round a { } table"
         case _, str(text) if text.startswith(("[", "{")):
             return '; that is not TOML, as in [{kind="reset"}]. Did the shell take the quotes?'
     return ""
@@ -175,7 +177,7 @@ def _tidy_table(
             top_key, (_, top_shape) = next(iter(seen.items()))
             homes = " or ".join(_places_of(name, top_shape, top_key))
             hint = f". There is such a key {homes}" if homes else ""
-            allowed = [one for one in fields if one not in ("tables", "law_data")]
+            allowed = [one for one in fields if one != "tables" and not one.endswith("_data")]
             raise BadKey(prefix + name, f"unknown key; {nearest(name, allowed)}{hint}")
     for name, one in fields.items():
         if one.required and name not in values:

@@ -31,6 +31,7 @@ def test_a_bundled_scenario_draws_none(name):
         ("swarm", {**ONE_TICK, "command": [{"name": "noop", "at_s": 25}] * 3}, "at_s and 2 more"),
         ("swarm", {**ONE_TICK, "requirements.settle_s": 26}, "25 s, before requirements.settle_s"),
         ("mars-pair", {"spacecraft": [{"name": "sc1"}, {"name": "sc2"}]}, "at the same point"),
+        ("cubesat-pair", {"thruster.propellant_kg": 1e-5}, "propellant gives 0.00441 N s"),
     ],
 )
 def test_what_does_nothing_is_named(name, changes, words):

@@ -114,6 +114,8 @@ def test_a_toml_date_time_is_an_epoch(tmp_path):
         ({"reference.true_anomaly_deg": 5, "reference.mean_anomaly_deg": 5}, "give only one of true_anomaly_deg"),
         ({"spacecraft.0.slot": "as-is"}, "unknown kind of slot 'as-is'"),
         ({"spacecraft.0.slot": "as-found", "spacecraft.0.start_offset": {"da_m": 1}}, "needs a start of its own"),
+        ({"spacecraft.0.slot": "as-found", "spacecraft.0.slot.dey_m": 1}, "set spacecraft.0.slot={dey_m=...}"),
+        ({"fault": {"kind": "reset"}}, "double the brackets"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "",
 )  # fmt: skip
@@ -135,3 +137,25 @@ def test_keys_that_cannot_work_are_named(changes, message):
 )  # fmt: skip
 def test_what_the_truth_assumes_is_said(name, changes, warning):
     assert warning in warnings_of(read_values(name), changes)
+
+
+def pair_210_km_apart(**first):
+    orbit = {"a_m": 6.9e6, "e": 0.001, "i_deg": 97}
+    ahead = {"name": "b", "elements": orbit | {"mean_anomaly_deg": 1.75}, "slot": "as-found"}
+    fleet = [{"name": "a", "elements": orbit, **first}, ahead]
+    return {"step_s": 30, "duration_s": 60, "spacecraft": fleet}
+
+
+def test_a_slot_that_the_found_ones_would_cancel_is_refused():
+    with pytest.raises(InputError, match=r"spacecraft\[0\].slot: would not move a"):
+        load_scenario(pair_210_km_apart(slot={"dlambda_m": 500}))
+    follower, leader = load_scenario(
+        pair_210_km_apart(slot={"dlambda_m": 500}, weight=0)
+    ).spacecraft
+    assert follower.slot.dlambda_m - leader.slot.dlambda_m == pytest.approx(500)
+
+
+def test_the_reference_is_at_a_chief_from_which_the_slots_are_found():
+    scenario = load_scenario(pair_210_km_apart())
+    assert scenario.spacecraft[1].slot.dlambda_m == pytest.approx(210e3, rel=0.01)
+    assert "[reference] is far" not in warnings_of(pair_210_km_apart(), {})

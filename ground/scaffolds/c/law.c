@@ -18,7 +18,7 @@ void law_guide(const law_settings *settings, const fs_view *view, fs_law_state *
     for (int k = 0; k < 6; k++) {
         out->payload[k] = view->elements_m[k] - view->slot_m[k];
     }
-    out->has_payload = true;
+    out->has_payload = true; /* broadcast; the neighbours' fs_wmsr_mean needs it */
     fs_wmsr_mean(view, out->payload, change_m);
     for (int k = 0; k < 6; k++) {
         change_m[k] -= out->payload[k];

@@ -37,7 +37,7 @@ class SlotKeeper(Law):
         return Guidance(
             delta_v_rtn_m_s=burn_m_s,
             is_continuous=True,
-            payload=opinion_m,
+            payload=opinion_m,  # broadcast; the neighbours' wmsr_mean needs it
             telemetry={"error_m": error_m},
             events=[Event("arrived", value=error_m)] if arrives else (),
         )

@@ -1,12 +1,15 @@
 """`flockstep scenarios --from`, and flights from the scenarios that it prints."""
 
+import re
 import tomllib
 from pathlib import Path
 
 import pytest
 
 import flockstep
+from flockstep.errors import InputError
 from flockstep.ground.cli import main
+from flockstep.sim.missions.loading import load_scenario
 from tests.sim.files.orbit_samples import TLES, circle, oem, omm_csv, opm, segment, sp3, tle
 
 TIMES_S = range(0, 601, 60)
@@ -38,6 +41,31 @@ def test_objects_are_chosen_by_pattern_name_and_number(printed):
     assert "not one formation. Choose with --object, from TERRASAR-X (31698)" in printed(files)
     assert "the nearest: STARLING" in printed(files, "starlnig*")
     assert tomllib.loads(printed(files, "canx4", "Tandem-X"))["control"]["law"] == "none"
+
+
+def test_the_example_hardware_loads_once_it_is_uncommented(printed):
+    text = printed({"one.tle": tle()})
+    assert load_scenario(tomllib.loads(text)).thruster.max_thrust_n is None
+    text = re.sub(r"^# (\[|\w+ = )", r"\1", text, flags=re.MULTILINE)
+    scenario = load_scenario(tomllib.loads(text))
+    assert scenario.thruster.max_thrust_n
+    assert scenario.sensors.position_noise_m
+    assert scenario.requirements.max_error_m
+
+
+@pytest.mark.parametrize("command", ["run", "scenarios"])
+@pytest.mark.parametrize("text", [tle(), opm()], ids=["tle", "opm"])
+def test_an_orbit_file_in_place_of_a_scenario_points_to_from(tmp_path, capsys, command, text):
+    (tmp_path / "orbit").write_text(text)
+    assert main([command, str(tmp_path / "orbit")]) == 2
+    assert "--from" in capsys.readouterr().err
+
+
+def test_a_missing_orbit_file_is_named_where_it_was_sought(printed, tmp_path):
+    (tmp_path / "moved").mkdir()
+    (tmp_path / "moved/s.toml").write_text(printed({"one.tle": tle()}))
+    with pytest.raises(InputError, match=r"\(at /.*/moved/one\.tle\)"):
+        load_scenario("moved/s.toml")
 
 
 def test_more_objects_than_a_scenario_takes_are_listed(printed):
