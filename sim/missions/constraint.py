@@ -30,14 +30,16 @@ Degree = Annotated[int, Meta(ge=0, le=_MAX_DEGREE)]
 class Constraint(Table, frozen=True):
     """One length to hold between two spacecraft."""
 
-    between: Annotated[tuple[str, str], doc("Their names.")]
+    between: Annotated[tuple[str, str], doc("The names of the two spacecraft.")]
     kind: Annotated[
         Literal["distance", "radius"],
         doc("The distance between them, or the first's orbital radius minus the second's."),
     ] = "distance"
-    value_m: Annotated[Offset, doc("What to hold.")] = 0.0
-    amplitude_m: Annotated[Offset, doc("Of a wave that is added to it.")] = 0.0
-    period_s: Annotated[Positive | None, doc("Of the wave's sine; at least 8 ticks.")] = None
+    value_m: Annotated[Offset, doc("The length to hold.")] = 0.0
+    amplitude_m: Annotated[Offset, doc("The amplitude of a wave that is added to `value_m`.")] = 0.0
+    period_s: Annotated[
+        Positive | None, doc("The period of the wave's sine; at least 8 ticks.")
+    ] = None
     wave: Annotated[
         Literal["sine", "rectified"], doc("A sine from the start on, or its absolute value.")
     ] = "sine"
@@ -66,15 +68,16 @@ class Settings(Table, frozen=True):
         doc("The constraints."),
     ]
     alpha_per_s: Annotated[
-        float, Meta(ge=0, le=1000), doc("Baumgarte's gain on an error's rate; up to 1 / `step_s`.")
+        float, Meta(ge=0, le=1000), doc("Baumgarte's rate gain; up to 1 / `step_s`.")
     ] = 0.2
     beta_per_s2: Annotated[
-        float, Meta(ge=0, le=1e6), doc("His gain on the error; up to `alpha_per_s` / `step_s`.")
+        float, Meta(ge=0, le=1e6), doc("Baumgarte's position gain; up to `alpha_per_s` / `step_s`.")
     ] = 0.03
     gravity_degree: Annotated[
-        Degree | None, doc("Of the on-board field; 0 is a point mass. Default: the truth's, to 4.")
+        Degree | None,
+        doc("Degree of the on-board field; 0 is a point mass. Default: the truth's, to 4."),
     ] = None
-    gravity_order: Annotated[Degree | None, doc("Likewise.")] = None
+    gravity_order: Annotated[Degree | None, doc("Its order. Default: the truth's, to 4.")] = None
 
 
 class ConstraintMission(Mission):

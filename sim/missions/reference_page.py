@@ -23,9 +23,10 @@ _INTRODUCTION = f"""\
 
 A scenario is a TOML file in SI units, with the unit in each key. A table that is left out means the
 ideal: perfect sensors, an unlimited thruster, a complete and lossless crosslink, no drag. An unknown
-key is an error. [Your first flight](first-flight.md) starts from a small one.
+key is an error. [Your first flight](first-flight.md) builds a small one, and
+[Frames, time and terms](frames-time-terms.md) defines the words used here.
 
-`--set KEY=VALUE` changes one key. In a list, a step is an index from 0, a name, or `*` for all:
+`--set KEY=VALUE` changes one key. Choose an entry of a list by its index from 0, its name, or `*` for all:
 `--set spacecraft.sc3.mass_kg=80`, `--set 'fault.*.kind=random'`. The value is TOML, or else plain
 text. A table replaces the whole table, so `--set 'requirements={{}}'` drops them all.
 
@@ -42,27 +43,28 @@ comments. Words such as `"Earth"` may be in any letter case, but keys may not.
 | Nesting of tables and lists | {text.MAX_NESTING} deep |
 """
 _FAULTS = """\
-A spacecraft that is named in any fault counts as faulty for the whole run: it is left out of the
-barycenter that errors are measured from, and of the requirements, but the others must still keep
-`min_separation_m` from it. Liars fly as usual.
+A spacecraft that is named in any fault counts as faulty for the whole run. It is left out of the
+requirements, and of the barycenter that errors are measured from. The others must still keep
+`min_separation_m` from it. The kinds from `constant` to `impersonate` falsify only what it
+broadcasts, and it flies as usual.
 [Faults](faults.md) says what the flight software does about each kind.
 
 | `kind` | What happens |
 |---|---|
-| `constant` | It broadcasts for ever what it said at the start, plus any `offset`. |
-| `offset` | It adds `offset`. |
-| `drifting` | It adds `offset` in every `over_s`. |
+| `constant` | It keeps broadcasting the values that it had when the fault began, plus any `offset`. |
+| `offset` | It adds `offset` to its broadcasts. |
+| `drifting` | It adds an error that grows by `offset` in every `over_s`. |
 | `random` | It adds a new uniform draw within plus or minus `offset` at each tick. |
-| `stealthy` | It stays just inside the honest range: at the top, or at the bottom where `offset` is negative. |
-| `two-faced` | Each receiver hears another lie, from `offset` to minus `offset`. |
+| `stealthy` | It broadcasts values just inside the range of the honest ones: at the top, or at the bottom where `offset` is negative. |
+| `two-faced` | Each receiver gets a different error, from `offset` to minus `offset`. |
 | `non-finite` | It sends NaN and infinities. |
-| `impersonate` | It also sends, under each name in `group`, what that spacecraft says plus `offset`. Its packets arrive first. See [authentication](authentication.md). |
+| `impersonate` | It also sends, under each name in `group`, that spacecraft's broadcast plus `offset`. Its packets arrive first. See [authentication](authentication.md). |
 | `sensor-silent` | Its sensors send nothing. |
 | `sensor-stuck` | Its fix repeats the last one. |
 | `sensor-wild` | Its fix has large random errors. |
-| `thruster-weak`, `thruster-dead` | It gives a fraction of the force, or none. With `nozzle`, only that one does. |
-| `tank-empty` | Its propellant leaks away for good, unknown to the on-board account. |
-| `blackout` | It neither hears nor is heard. With no `spacecraft`, nobody does. |
+| `thruster-weak`, `thruster-dead` | Its thruster gives a fraction of the force, or none. With `nozzle`, only that nozzle is affected. |
+| `tank-empty` | All its propellant leaks away. The flight software is not told. |
+| `blackout` | Its crosslink is down in both directions. With no `spacecraft`, all crosslinks are. |
 | `partition` | `group` and the rest do not hear each other. |
 | `replay` | Its old broadcasts are sent again in place of new ones. |
 | `reset` | Its flight software restarts at `start_s`, and keeps its configuration. |
@@ -97,7 +99,7 @@ def _sections(shape: info.Type, prefix: str, title: str) -> Iterator[str]:
             is_plain = field.default not in (None, NODEFAULT) and not _table_in(field.type)
             is_needed = field.required and table.cls is not model.Reference  # states can give it
             default = (
-                "needed" if is_needed else f"`{json.dumps(field.default)}`" if is_plain else ""
+                "required" if is_needed else f"`{json.dumps(field.default)}`" if is_plain else ""
             )
             meaning = field.type.extra_json_schema["description"]
             yield f"| `{field.name}` | {describe(field.type)} | {default} | {meaning} |"

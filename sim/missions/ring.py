@@ -34,35 +34,44 @@ _Gain = Annotated[float, Meta(ge=1e-9, le=100)]
 class Settings(Table, frozen=True):
     """The ring, about the reference point. Directions are radial, along-track and cross-track."""
 
-    semi_major_m: Annotated[_Length, doc("Half the ellipse's length.")] = 6000.0
+    semi_major_m: Annotated[_Length, doc("The ellipse's semi-major axis.")] = 6000.0
     semi_minor_m: Annotated[
-        _Length | None, doc("Half its width. Default: half of `semi_major_m`.")
+        _Length | None, doc("Its semi-minor axis. Default: half of `semi_major_m`.")
     ] = None
-    normal: Annotated[Vector, doc("Of the ring's plane.")] = (0.0, 0.0, 1.0)
-    major_axis: Annotated[Vector, doc("Perpendicular to `normal`.")] = (0.0, 1.0, 0.0)
+    normal: Annotated[Vector, doc("The normal to the ring's plane.")] = (0.0, 0.0, 1.0)
+    major_axis: Annotated[Vector, doc("The major axis's direction, perpendicular to `normal`.")] = (
+        0.0,
+        1.0,
+        0.0,
+    )
     rate_rad_s: Annotated[
         Annotated[float, Meta(ge=-1, le=1)] | None,
-        doc("Right-handed about `normal`. Default: minus the reference's mean motion."),
+        doc("Rotation rate about `normal`. Default: minus the reference's mean motion."),
     ] = None
     phases_deg: Annotated[
         tuple[Angle, ...] | None,
-        doc("One for each spacecraft, right-handed about `normal`. Default: evenly spread."),
+        doc("Each spacecraft's phase, right-handed about `normal`. Default: evenly spread."),
     ] = None
     phase_law: Annotated[
-        Literal["consensus", "paper"], doc("The paper's stalls from some starts.")
+        Literal["consensus", "paper"],
+        doc("How the spacing is reached. `paper` stalls from some starts."),
     ] = "consensus"
-    plane_gain_per_s: Annotated[_Gain, doc("The paper's k1.")] = 0.01
-    radius_gain_per_s: Annotated[_Gain, doc("Its k2.")] = 0.01
-    phase_gain_per_s: Annotated[_Gain, doc("Its k3.")] = 0.01
-    velocity_gain_per_s: Annotated[_Gain, doc("Its k4.")] = 0.03
+    plane_gain_per_s: Annotated[
+        _Gain, doc("Gain on the distance from the plane: the paper's k1.")
+    ] = 0.01
+    radius_gain_per_s: Annotated[_Gain, doc("Gain on the radius error: k2.")] = 0.01
+    phase_gain_per_s: Annotated[_Gain, doc("Gain on the phase error: k3.")] = 0.01
+    velocity_gain_per_s: Annotated[_Gain, doc("Gain on the velocity error: k4.")] = 0.03
     start_about: Annotated[
         Literal["place", "centre"],
-        doc("A spacecraft that gives no state starts at its place on the ring, or at the centre,"),
+        doc("Where one with no given state starts: its place on the ring, or the centre."),
     ] = "place"
     start_spread_m: Annotated[
-        NotNegative, doc("give or take up to this on each axis, drawn from the seed,")
+        NotNegative, doc("That start's position is uniform within this on each axis.")
     ] = 0.0
-    start_spread_m_s: Annotated[NotNegative, doc("and this.")] = 0.0
+    start_spread_m_s: Annotated[
+        NotNegative, doc("Its velocity is uniform within this on each axis.")
+    ] = 0.0
 
 
 class RingMission(Mission):

@@ -25,7 +25,8 @@ class Waypoint(Table, frozen=True):
     position_m: Annotated[Point, doc("From the target: radial, along-track, normal.")]
     duration_s: Annotated[Duration, doc("The leg's flight time.")]
     max_duration_s: Annotated[
-        Duration | None, doc("Makes it random, from the seed: longer by whole ticks, up to this.")
+        Duration | None,
+        doc("Makes the flight time random: from `duration_s` up to this, in whole ticks."),
     ] = None
 
     def __post_init__(self) -> None:
@@ -44,28 +45,34 @@ class Zone(Table, frozen=True):
 class Tour(Table, frozen=True):
     """One spacecraft's waypoints. The first leg starts from wherever it is."""
 
-    spacecraft: Annotated[str, doc("Who flies it.")]
+    spacecraft: Annotated[str, doc("The name of the spacecraft that flies it.")]
     waypoints: Annotated[
-        tuple[Waypoint, ...], Meta(min_length=1, max_length=MAX_WAYPOINTS), doc("In order.")
+        tuple[Waypoint, ...],
+        Meta(min_length=1, max_length=MAX_WAYPOINTS),
+        doc("The waypoints, in order."),
     ]
     laps: Annotated[Laps, doc("How many times they are flown.")] = 1
 
 
 class Settings(Table, frozen=True):
-    """Of the waypoints law."""
+    """Settings of the waypoints law."""
 
-    tour: Annotated[tuple[Tour, ...], doc("A spacecraft without one drifts.")] = ()
+    tour: Annotated[tuple[Tour, ...], doc("The tours. A spacecraft without one drifts.")] = ()
     spheres: Annotated[
-        tuple[Zone, ...], Meta(max_length=MAX_SPHERES), doc("They bind every tour.")
+        tuple[Zone, ...],
+        Meta(max_length=MAX_SPHERES),
+        doc("Keep-out and keep-in spheres, for every tour."),
     ] = ()
     target: Annotated[
         str | None, doc("The spacecraft at the frame's origin. Default: the reference point.")
     ] = None
     margin_m: Annotated[Length, doc("By how much a new leg must clear each sphere.")] = 0.0
-    correction_interval_s: Annotated[Duration, doc("Between mid-course corrections.")] = 60.0
+    correction_interval_s: Annotated[Duration, doc("The time between mid-course corrections.")] = (
+        60.0
+    )
     tolerance_m: Annotated[Length, doc("A smaller predicted miss is not corrected.")] = 1.0
     max_jump_m: Annotated[
-        Length, doc("A reading that jumps by more, or by a hundredth of it in m/s, is not used.")
+        Length, doc("A reading that jumps by more, or by a hundredth of it in m/s, is rejected.")
     ] = 100.0
     idle: Annotated[
         Literal["hover", "drift"], doc("What to do after the last leg, or a refused one.")

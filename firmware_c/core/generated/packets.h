@@ -210,14 +210,14 @@ bool fs_event_repeats(fs_event event);
 typedef struct {
     uint8_t law; /* The control law. */
     uint8_t formation_size; /* Spacecraft in the formation. */
-    uint8_t tolerated_faults; /* W-MSR's F. */
-    int64_t step_ns; /* The tick. */
+    uint8_t tolerated_faults; /* F: the number of lying spacecraft that W-MSR must withstand. */
+    int64_t step_ns; /* The length of a tick. */
     int64_t max_age_ns; /* Broadcasts older than this are dropped. */
-    int64_t suspect_after_ns; /* How long a neighbour stays far off before it is suspected. */
-    double suspect_distance_m; /* The least distance that counts as far off. */
+    int64_t suspect_after_ns; /* How long a neighbour must disagree before it is suspected. */
+    double suspect_distance_m; /* A neighbour within this distance of the consensus is never suspected. */
     double mu_m3_s2; /* The central body's gravitational parameter. */
     double radius_m; /* Its equatorial radius. */
-    double j2; /* Its oblateness. */
+    double j2; /* Its J2, unnormalised. */
     double reference_a_m; /* The reference orbit's mean semi-major axis; 0 if the law needs none. */
     double reference_e; /* Its eccentricity. */
     double reference_angles_rad[4]; /* Its inclination, node, argument of periapsis and mean anomaly. */
@@ -249,34 +249,34 @@ void fs_write_thruster_config(fs_writer *writer, const fs_thruster_config_packet
 typedef struct {
     uint8_t subject; /* The spacecraft described. */
     double weight; /* Its weight in the barycenter; only ratios matter. */
-    uint8_t slot_kind; /* How to read the slot. */
+    uint8_t slot_kind; /* Whether `slot` holds relative elements or classical differences. */
     double slot[6]; /* Relative: da, dlambda, dex, dey, dix, diy, in m. Classical: da in m, de, then di, draan, dargp, dmean_anomaly in rad. */
 } fs_member_packet;
 #define FS_MEMBER_DEFAULTS {0}
 bool fs_read_member(const fs_packet *packet, fs_member_packet *out);
 void fs_write_member(fs_writer *writer, const fs_member_packet *in);
 
-/* What to expect of the sensors. Without it the limits are loose, and every law but the ring trusts its first reading. */
+/* The sensors' noise, and the limits for rejecting outliers. Without it the limits are loose, and every law but the ring trusts its first reading. */
 #define FS_APID_NAVIGATION_CONFIG 0x104u
 #define FS_NAVIGATION_CONFIG_BYTES 101u
 typedef struct {
-    double max_fix_jump_m; /* How far noise can put a fix from where the last one leads. */
-    double max_fix_jump_m_s; /* Likewise, in velocity. */
-    double max_relative_jump_m; /* The same for the relative sensor. */
-    double max_relative_jump_m_s; /* Likewise. */
+    double max_fix_jump_m; /* The largest position error that noise can give a fix, from the prediction by the last one. */
+    double max_fix_jump_m_s; /* The same limit for a fix's velocity. */
+    double max_relative_jump_m; /* The same limit for the relative sensor's position. */
+    double max_relative_jump_m_s; /* The same limit for the relative sensor's velocity. */
     double unmodelled_m_s2; /* A bound on all forces but thrust, the point mass and J2. */
     double neighbour_thrust_m_s2; /* A bound on any neighbour's thrust; 0 for no limit. */
     uint32_t passive_mask; /* Bit n is set if spacecraft n never thrusts. */
-    double fix_noise_m; /* Standard deviation, on each axis, of the part of a fix's error that the neighbours do not share. */
-    double fix_noise_m_s; /* Likewise. */
-    double relative_noise_m; /* That of the relative sensor. */
-    double relative_noise_m_s; /* Likewise. */
+    double fix_noise_m; /* Standard deviation, on each axis, of the part of a fix's position error that the neighbours do not share. */
+    double fix_noise_m_s; /* The same for a fix's velocity. */
+    double relative_noise_m; /* Standard deviation of the relative sensor's position, on each axis. */
+    double relative_noise_m_s; /* Standard deviation of the relative sensor's velocity, on each axis. */
 } fs_navigation_config_packet;
 #define FS_NAVIGATION_CONFIG_DEFAULTS {0}
 bool fs_read_navigation_config(const fs_packet *packet, fs_navigation_config_packet *out);
 void fs_write_navigation_config(fs_writer *writer, const fs_navigation_config_packet *in);
 
-/* Turns on the tracks of the neighbours and the keep-out, under any law. Every flight computer gets the same. */
+/* Turns on the tracking of neighbours and collision avoidance, under any law. Every flight computer gets the same. */
 #define FS_APID_GUARD_CONFIG 0x105u
 #define FS_GUARD_CONFIG_BYTES 57u
 typedef struct {
@@ -304,12 +304,12 @@ void fs_write_altitude_floor(fs_writer *writer, const fs_altitude_floor_packet *
 #define FS_APID_ATTITUDE_CONFIG 0x109u
 #define FS_ATTITUDE_CONFIG_BYTES 61u
 typedef struct {
-    float max_rate_rad_s; /* Of a slew, relative to the orbit frame. */
-    float max_acceleration_rad_s2; /* Likewise. */
-    float tolerance_rad; /* A burn whose direction keeps changing may be fired this far from it. */
+    float max_rate_rad_s; /* Maximum slew rate, relative to the orbit frame. */
+    float max_acceleration_rad_s2; /* Maximum angular acceleration in a slew. */
+    float tolerance_rad; /* The pointing error that is accepted for a burn whose direction keeps changing. */
     float pointing_error_rad; /* Standard deviation of the unit's control error, about each axis. */
     float rest_quaternion[4]; /* The attitude between burns. */
-    float face_areas_m2[3]; /* Of the faces normal to body x, y and z; zeros if they are not known. */
+    float face_areas_m2[3]; /* Areas of the faces normal to body x, y and z; zeros if they are not known. */
 } fs_attitude_config_packet;
 #define FS_ATTITUDE_CONFIG_DEFAULTS {0}
 bool fs_read_attitude_config(const fs_packet *packet, fs_attitude_config_packet *out);
@@ -321,7 +321,7 @@ void fs_write_attitude_config(fs_writer *writer, const fs_attitude_config_packet
 typedef struct {
     uint8_t index; /* Its place in the list, from 0. */
     float direction[3]; /* A unit vector along its force, in body axes. */
-    float thrust_n; /* While it is on. */
+    float thrust_n; /* Its thrust while it is on. */
     float min_impulse_n_s; /* The smallest impulse that it can fire. */
     float direction_error_rad; /* Standard deviation of its true direction about each axis, which its checks allow for. */
 } fs_nozzle_config_packet;
@@ -334,24 +334,24 @@ void fs_write_nozzle_config(fs_writer *writer, const fs_nozzle_config_packet *in
 #define FS_CROSSLINK_KEY_BYTES 51u
 typedef struct {
     uint8_t subject; /* The neighbour. */
-    uint8_t is_test_key; /* 1 for a key that is no secret. */
-    uint8_t key[32]; /* Not all zeros, which is what a recording holds in place of a real key. */
+    uint8_t is_test_key; /* 1 for a test key, which is not secret. */
+    uint8_t key[32]; /* The 256-bit key. It may not be all zeros, which a recording holds in place of a real key. */
 } fs_crosslink_key_packet;
 #define FS_CROSSLINK_KEY_DEFAULTS {0}
 bool fs_read_crosslink_key(const fs_packet *packet, fs_crosslink_key_packet *out);
 void fs_write_crosslink_key(fs_writer *writer, const fs_crosslink_key_packet *in);
 
-/* After a reboot: what the flight computer had come to hold, and the other configuration packets cannot say. */
+/* After a reboot: the state to restore that the other configuration packets do not cover. */
 #define FS_APID_REJOIN_CONFIG 0x10cu
 #define FS_REJOIN_CONFIG_BYTES 52u
 typedef struct {
     uint8_t cause; /* Why it rebooted. */
-    uint32_t fault_address; /* Of the instruction that a processor fault stopped, or 0. */
-    uint8_t reboots; /* How many it has had, this one included. After 255 comes 1. */
+    uint32_t fault_address; /* Address of the instruction that caused a processor fault, or 0. */
+    uint8_t reboots; /* The number of reboots so far, this one included. After 255 comes 1. */
     uint8_t is_held; /* 1 if `hold` is in force. */
     uint32_t excluded_mask; /* Bit n is set if `exclude` is in force for spacecraft n. */
-    double gain; /* That of the last `set_gain`; 0 if there was none. */
-    double delta_v_m_s; /* Commanded so far. */
+    double gain; /* The gain of the last `set_gain`; 0 if there was none. */
+    double delta_v_m_s; /* Delta-v commanded so far. */
     double slots_set_s; /* When the last `set_slot` came, from the epoch. The planner's deadlines are counted from then. */
 } fs_rejoin_config_packet;
 #define FS_REJOIN_CONFIG_DEFAULTS {0}
@@ -368,46 +368,46 @@ void fs_write_rejoin_config(fs_writer *writer, const fs_rejoin_config_packet *in
 typedef struct {
     uint8_t policy; /* How burns are chosen. */
     double gain; /* Feedback gain, per radian of orbit. */
-    double deadband_m; /* Errors within this are left alone. */
+    double deadband_m; /* Smaller errors are not corrected. */
     double horizon_s; /* The fuel-optimal policy reaches the slot at the end of each such period. */
     double keep_out_m; /* The keep-out, for a sender that has no `guard_config`; 0 for none. */
     uint8_t uses_filter; /* 1 to run the navigation filter. */
-    double position_noise_m; /* Standard deviation of a fix, on each axis. */
-    double velocity_noise_m_s; /* Likewise. */
-    double own_noise_m; /* What the part of that noise which neighbours do not share does to an element. */
+    double position_noise_m; /* Standard deviation of a fix's position, on each axis. */
+    double velocity_noise_m_s; /* Standard deviation of a fix's velocity, on each axis. */
+    double own_noise_m; /* The noise in one relative element, from the fix errors that neighbours do not share. */
     double burn_error; /* Standard deviation of a burn's error on each axis, as a fraction of it. */
-    double ripple_m; /* How far forces beyond first-order J2 move the mean elements. */
-    double ripple_m_s; /* And how fast. */
-    double process_noise_m2_s; /* The white noise that stands for that ripple in the filter. */
+    double ripple_m; /* The size of the ripple that forces beyond first-order J2 leave in the mean elements. */
+    double ripple_m_s; /* The rate of change of that ripple. */
+    double process_noise_m2_s; /* The process noise by which the filter models that ripple. */
 } fs_mean_element_config_packet;
 #define FS_MEAN_ELEMENT_CONFIG_DEFAULTS {0}
 bool fs_read_mean_element_config(const fs_packet *packet, fs_mean_element_config_packet *out);
 void fs_write_mean_element_config(fs_writer *writer, const fs_mean_element_config_packet *in);
 
-/* How the mean-element law meets large errors, noise and poor crosslinks. Without it, feedback is linear however large the error, and flies the basic loop. */
+/* How the mean-element law handles large errors, noise and poor crosslinks. Without it, feedback is linear however large the error, and the basic loop is used. */
 #define FS_APID_STEERING_CONFIG 0x107u
 #define FS_STEERING_CONFIG_BYTES 102u
 typedef struct {
     double max_drift_m; /* The largest `da` at which feedback closes a gap along the track, at a gain of 1; 0 for no limit. */
-    double max_planned_drift_m; /* A deadline that needs a larger `da` than this is put off; 0 for no limit. */
-    uint8_t full_loop; /* 1 to filter the difference from each neighbour, and to agree before flying. The fields below are for that. */
-    uint32_t root_mask; /* Bit n is set if spacecraft n's opinion reaches every voter, directly or through others. */
-    double own_noise[2]; /* White noise that stands for the errors of a fix which the neighbours do not share, on each axis: in m, and in m/s. */
-    double common_noise[2]; /* Likewise, for those that they share. */
-    double drag_m_s2; /* About how strong drag is. */
-    double differential_drag_m_s2; /* About how much it differs between two spacecraft. */
-    double push_m_s2[2]; /* The most by which sunlight and third bodies push a spacecraft from the reference orbit, and from another. */
+    double max_planned_drift_m; /* A deadline that needs a larger `da` than this is postponed; 0 for no limit. */
+    uint8_t full_loop; /* 1 for the full loop, which filters the difference from each neighbour and reaches consensus before it burns. The fields below are for that loop. */
+    uint32_t root_mask; /* Bit n is set if spacecraft n's opinion reaches every spacecraft that has weight, directly or through others. */
+    double own_noise[2]; /* The white noise that models the fix errors which neighbours do not share, on each axis: in m, then in m/s. */
+    double common_noise[2]; /* The same for the fix errors that they share. */
+    double drag_m_s2; /* The approximate drag acceleration. */
+    double differential_drag_m_s2; /* The approximate difference in drag between two spacecraft. */
+    double push_m_s2[2]; /* Bounds on the acceleration from radiation pressure and third bodies: relative to the reference orbit, then to another spacecraft. */
 } fs_steering_config_packet;
 #define FS_STEERING_CONFIG_DEFAULTS {0}
 bool fs_read_steering_config(const fs_packet *packet, fs_steering_config_packet *out);
 void fs_write_steering_config(fs_writer *writer, const fs_steering_config_packet *in);
 
-/* Gives the drag-free reference orbit a vote, which is station keeping. Each tick then needs a `station_state`. */
+/* Turns on station keeping, by giving the drag-free reference orbit a weight in the barycenter. Each tick then needs a `station_state`. */
 #define FS_APID_STATION_CONFIG 0x108u
 #define FS_STATION_CONFIG_BYTES 26u
 typedef struct {
-    double weight; /* Its weight, beside the spacecraft's. */
-    uint8_t is_nominal; /* 1 if that orbit feels only J2, and so shares none of our gravity ripple. */
+    double weight; /* The reference orbit's weight, on the scale of the spacecraft's weights. */
+    uint8_t is_nominal; /* 1 if that orbit is propagated with J2 alone, and so has none of the spacecraft's gravity ripple. */
 } fs_station_config_packet;
 #define FS_STATION_CONFIG_DEFAULTS {0}
 bool fs_read_station_config(const fs_packet *packet, fs_station_config_packet *out);
@@ -417,13 +417,13 @@ void fs_write_station_config(fs_writer *writer, const fs_station_config_packet *
 #define FS_APID_DRAG_CONFIG 0x10du
 #define FS_DRAG_CONFIG_BYTES 74u
 typedef struct {
-    float area_m2[2]; /* Our cross-sections at the least and the most drag that every spacecraft can match. */
-    double drag_per_m_s2; /* The acceleration of dlambda that is expected from each m^2. It is only where the estimate starts. */
-    float crosswind_rad; /* The mean angle between the track and the wind of the turning atmosphere. */
-    double da_noise_m; /* Of one fix's mean semi-major axis, with gravity ripple. */
-    float bandwidth_rad_s; /* Of the loop, near the slot. */
-    double observer_rad_s; /* Of the filter on dlambda. It must be the same for all. */
-    double centre_m; /* Every first opinion of dlambda is taken within half a revolution of this. */
+    float area_m2[2]; /* This spacecraft's cross-sections at the least and the most drag that every spacecraft can match. */
+    double drag_per_m_s2; /* The expected acceleration of dlambda for each m^2 of cross-section. It only initialises the estimate. */
+    float crosswind_rad; /* The mean angle between the orbital velocity and the airflow, from the atmosphere's rotation. */
+    double da_noise_m; /* The noise in one fix's mean semi-major axis, gravity ripple included. */
+    float bandwidth_rad_s; /* Bandwidth of the control loop near the slot. */
+    double observer_rad_s; /* Bandwidth of the filter on dlambda. It must be the same for all spacecraft. */
+    double centre_m; /* The first value of each dlambda is unwrapped to within half a revolution of this. */
     double horizon_s; /* The time to arrive in, from the start or a new slot; 0 for as soon as possible. */
     uint8_t all_hear_all; /* 1 if the crosslink joins every pair. */
 } fs_drag_config_packet;
@@ -436,15 +436,15 @@ void fs_write_drag_config(fs_writer *writer, const fs_drag_config_packet *in);
 #define FS_RING_CONFIG_BYTES 122u
 typedef struct {
     uint8_t phase_law; /* How the spacing is reached. */
-    double normal[3]; /* Of the ring's plane. */
-    double major_axis[3]; /* Perpendicular to the normal. Phases are counted from it. */
-    double semi_major_m; /* Half the ellipse's length. */
-    double semi_minor_m; /* Half its width. */
-    double rate_rad_s; /* Of the phase, right-handed about the normal: k0. */
-    double plane_gain_per_s; /* k1. */
-    double radius_gain_per_s; /* k2. */
-    double phase_gain_per_s; /* k3. */
-    double velocity_gain_per_s; /* k4. */
+    double normal[3]; /* The normal to the ring's plane. */
+    double major_axis[3]; /* The major axis's direction, perpendicular to the normal. Phases are counted from it. */
+    double semi_major_m; /* The ellipse's semi-major axis. */
+    double semi_minor_m; /* Its semi-minor axis. */
+    double rate_rad_s; /* Rotation rate, right-handed about the normal: the paper's k0. */
+    double plane_gain_per_s; /* Gain on the distance from the plane: k1. */
+    double radius_gain_per_s; /* Gain on the radius error: k2. */
+    double phase_gain_per_s; /* Gain on the phase error: k3. */
+    double velocity_gain_per_s; /* Gain on the velocity error: k4. */
 } fs_ring_config_packet;
 #define FS_RING_CONFIG_DEFAULTS {0}
 bool fs_read_ring_config(const fs_packet *packet, fs_ring_config_packet *out);
@@ -454,7 +454,7 @@ void fs_write_ring_config(fs_writer *writer, const fs_ring_config_packet *in);
 #define FS_APID_RING_PATTERN 0x112u
 #define FS_RING_PATTERN_BYTES 273u
 typedef struct {
-    double phases_rad[32]; /* By index; only differences matter. */
+    double phases_rad[32]; /* Each spacecraft's phase, by index. Only differences matter. */
 } fs_ring_pattern_packet;
 #define FS_RING_PATTERN_DEFAULTS {0}
 bool fs_read_ring_pattern(const fs_packet *packet, fs_ring_pattern_packet *out);
@@ -464,9 +464,9 @@ void fs_write_ring_pattern(fs_writer *writer, const fs_ring_pattern_packet *in);
 #define FS_APID_USER_CONFIG 0x117u
 #define FS_USER_CONFIG_BYTES 21u
 typedef struct {
-    uint8_t setting_count; /* Numbers in its settings. Each needs a `user_setting`. */
-    uint8_t telemetry_count; /* Numbers in its telemetry. */
-    uint8_t event_count; /* Its kinds of event. */
+    uint8_t setting_count; /* How many numbers its settings have. Each needs a `user_setting`. */
+    uint8_t telemetry_count; /* How many numbers its telemetry has. */
+    uint8_t event_count; /* How many kinds of event it has. */
     uint8_t payload_is_elements; /* 1 if its payload is an opinion of the barycenter, as relative elements. */
 } fs_user_config_packet;
 #define FS_USER_CONFIG_DEFAULTS {0}
@@ -478,7 +478,7 @@ void fs_write_user_config(fs_writer *writer, const fs_user_config_packet *in);
 #define FS_USER_SETTING_BYTES 26u
 typedef struct {
     uint8_t index; /* Its place, in the order that they are declared. */
-    double value; /* 1 or 0 for true or false. */
+    double value; /* The number. A true-or-false setting is 1 or 0. */
 } fs_user_setting_packet;
 #define FS_USER_SETTING_DEFAULTS {0}
 bool fs_read_user_setting(const fs_packet *packet, fs_user_setting_packet *out);
@@ -496,7 +496,7 @@ typedef struct {
     double margin_m; /* By how much a new leg must clear each sphere. */
     double correction_interval_s; /* The time between mid-course corrections. */
     double tolerance_m; /* A smaller predicted miss is not corrected. */
-    double max_jump_m; /* How far a sound reading of the target can jump, for a sender that has no `navigation_config`. */
+    double max_jump_m; /* The largest jump in a valid reading of the target, for a sender that has no `navigation_config`. */
 } fs_waypoints_config_packet;
 #define FS_WAYPOINTS_CONFIG_DEFAULTS {0}
 bool fs_read_waypoints_config(const fs_packet *packet, fs_waypoints_config_packet *out);
@@ -522,7 +522,7 @@ typedef struct {
     uint16_t lap; /* Laps finished. */
     uint8_t waypoint; /* The index of the waypoint that is due next. */
     double due_s; /* When it is due, from the epoch; 0 if the tour is over. */
-    double rest_m[3]; /* If it is over: where to rest, as a waypoint's position. */
+    double rest_m[3]; /* If the tour is over: the position to hold, in the frame of the waypoints. */
 } fs_tour_progress_packet;
 #define FS_TOUR_PROGRESS_DEFAULTS {0}
 bool fs_read_tour_progress(const fs_packet *packet, fs_tour_progress_packet *out);
@@ -548,7 +548,7 @@ typedef struct {
     uint8_t constraint_count; /* How many `constraint_entry` packets belong to it. */
     double alpha_per_s; /* Baumgarte's gain on an error's rate. */
     double beta_per_s2; /* Baumgarte's gain on the error. */
-    double max_jump_m; /* How far a sound reading can jump, for a sender that has no `navigation_config`. */
+    double max_jump_m; /* The largest jump in a valid reading, for a sender that has no `navigation_config`. */
     uint8_t passive_mask; /* Bit n is set if spacecraft n never thrusts. */
     double masses_kg[8]; /* Each spacecraft's mass, by which the effort is shared; 0 beyond the formation. */
 } fs_constraint_config_packet;
@@ -564,10 +564,10 @@ typedef struct {
     uint8_t kind; /* The distance between the two, or the first's orbital radius minus the second's. */
     uint8_t first; /* One spacecraft. */
     uint8_t second; /* The other. */
-    double value_m; /* What is to be held. */
+    double value_m; /* The length to hold. */
     uint8_t wave; /* What is added to it: a sine from the epoch on, or that sine's absolute value. */
-    double amplitude_m; /* Of the sine; 0 for a constant. */
-    double period_s; /* Of the sine: at least 8 ticks, unless the amplitude is 0. */
+    double amplitude_m; /* The sine's amplitude; 0 for a constant length. */
+    double period_s; /* The sine's period: at least 8 ticks, unless the amplitude is 0. */
 } fs_constraint_entry_packet;
 #define FS_CONSTRAINT_ENTRY_DEFAULTS {0}
 bool fs_read_constraint_entry(const fs_packet *packet, fs_constraint_entry_packet *out);
@@ -577,12 +577,12 @@ void fs_write_constraint_entry(fs_writer *writer, const fs_constraint_entry_pack
 #define FS_APID_GRAVITY_CONFIG 0x116u
 #define FS_GRAVITY_CONFIG_BYTES 227u
 typedef struct {
-    uint8_t degree; /* Terms above it are left out; 0 is a point mass. */
-    uint8_t order; /* Likewise. */
-    double rotation_rad_s; /* The body's rate about +z. */
-    double meridian_rad; /* From inertial +x to the body's, at the epoch. */
+    uint8_t degree; /* The field's degree; 0 is a point mass. */
+    uint8_t order; /* The field's order. */
+    double rotation_rad_s; /* The body's rotation rate about +z. */
+    double meridian_rad; /* The angle from inertial +x to the prime meridian, at the epoch. */
     double cosine[12]; /* Fully normalised C, by degree from 2 and within that by order from 0. */
-    double sine[12]; /* Likewise S. */
+    double sine[12]; /* Fully normalised S, in the same order. */
 } fs_gravity_config_packet;
 #define FS_GRAVITY_CONFIG_DEFAULTS {0}
 bool fs_read_gravity_config(const fs_packet *packet, fs_gravity_config_packet *out);
@@ -605,7 +605,7 @@ void fs_write_gravity_config(fs_writer *writer, const fs_gravity_config_packet *
 #define FS_SET_SLOT_BYTES 67u
 typedef struct {
     uint8_t subject; /* The spacecraft whose slot changes. */
-    uint8_t slot_kind; /* How to read the slot. */
+    uint8_t slot_kind; /* Whether `slot` holds relative elements or classical differences. */
     double slot[6]; /* As in `member`. */
 } fs_set_slot_packet;
 #define FS_SET_SLOT_DEFAULTS {0}
@@ -617,7 +617,7 @@ void fs_write_set_slot(fs_writer *writer, const fs_set_slot_packet *in);
 #define FS_SET_WEIGHT_BYTES 26u
 typedef struct {
     uint8_t subject; /* The spacecraft whose weight changes. */
-    double weight; /* The new weight. One spacecraft must keep some. */
+    double weight; /* The new weight. At least one spacecraft must keep a weight above 0. */
 } fs_set_weight_packet;
 #define FS_SET_WEIGHT_DEFAULTS {0}
 bool fs_read_set_weight(const fs_packet *packet, fs_set_weight_packet *out);
@@ -730,8 +730,8 @@ void fs_write_fix(fs_writer *writer, const fs_fix_packet *in);
 #define FS_APID_STATION_STATE 0x186u
 #define FS_STATION_STATE_BYTES 65u
 typedef struct {
-    double position_m[3]; /* As in `fix`. */
-    double velocity_m_s[3]; /* Likewise. */
+    double position_m[3]; /* Body-centred inertial position. */
+    double velocity_m_s[3]; /* Inertial velocity. */
 } fs_station_state_packet;
 #define FS_STATION_STATE_DEFAULTS {0}
 bool fs_read_station_state(const fs_packet *packet, fs_station_state_packet *out);
@@ -749,14 +749,14 @@ typedef struct {
 bool fs_read_relative_fix(const fs_packet *packet, fs_relative_fix_packet *out);
 void fs_write_relative_fix(fs_writer *writer, const fs_relative_fix_packet *in);
 
-/* With the first tick after a start or a reset: what a sensor read a moment before it. If the tick's own reading agrees, that is trusted at once, and no tick is lost in waiting for a second. */
+/* What a sensor read shortly before the first tick after a start or a reset. If that tick's own reading agrees with it, the reading is trusted at once, without waiting a tick for a second. */
 #define FS_APID_PRIOR_READING 0x183u
 #define FS_PRIOR_READING_BYTES 74u
 typedef struct {
     uint8_t subject; /* This spacecraft for a `fix`; otherwise as in `relative_fix`. */
     double age_s; /* How long before the tick. It is the same for all the sensors. */
-    double position_m[3]; /* As in that packet. */
-    double velocity_m_s[3]; /* Likewise. */
+    double position_m[3]; /* The position, as in `fix` or `relative_fix`. */
+    double velocity_m_s[3]; /* The velocity, as in `fix` or `relative_fix`. */
 } fs_prior_reading_packet;
 #define FS_PRIOR_READING_DEFAULTS {0}
 bool fs_read_prior_reading(const fs_packet *packet, fs_prior_reading_packet *out);
@@ -766,8 +766,8 @@ void fs_write_prior_reading(fs_writer *writer, const fs_prior_reading_packet *in
 #define FS_APID_ATTITUDE 0x184u
 #define FS_ATTITUDE_BYTES 57u
 typedef struct {
-    float quaternion[4]; /* Its estimate, as in `attitude_config`. */
-    float rate_rad_s[3]; /* Relative to the orbit frame, and in its axes. */
+    float quaternion[4]; /* The estimated attitude, as in `attitude_config`. */
+    float rate_rad_s[3]; /* Angular rate relative to the orbit frame, in that frame's axes. */
     float sensed_delta_v_m_s[3]; /* The last tick's burn, from the accelerometer, in body axes. */
 } fs_attitude_packet;
 #define FS_ATTITUDE_DEFAULTS {0}
@@ -789,7 +789,7 @@ void fs_write_thrust(fs_writer *writer, const fs_thrust_packet *in);
 #define FS_APID_BROADCAST 0x002u
 #define FS_BROADCAST_BYTES 91u
 typedef struct {
-    uint8_t has_values; /* 0 when the sender has nothing that it trusts to say. */
+    uint8_t has_values; /* 0 when the sender has no trusted values to send. */
     uint8_t can_thrust; /* 0 when the sender is held or its thruster has failed: do not follow it. */
     float offset_m[6]; /* Mean-element: where the sender really is, minus its opinion, from which a blocked neighbour chooses its detour. */
     double values_m[6]; /* The law's consensus variable. Mean-element: the sender's opinion of the barycenter after this tick's burn, as relative elements from the reference orbit. Ring: a radial, along-track and cross-track point that shows the sender's phase, then zeros. */
@@ -797,36 +797,36 @@ typedef struct {
 bool fs_read_broadcast(const fs_packet *packet, fs_broadcast_packet *out);
 void fs_write_broadcast(fs_writer *writer, const fs_broadcast_packet *in);
 
-/* Where this spacecraft is, for its neighbours' tracks. With a keep-out it follows `broadcast` at each tick that has a trusted fix, and travels as that does. */
+/* This spacecraft's state, from which its neighbours track it. With a keep-out, it is sent over the crosslink after `broadcast`, at each tick that has a trusted fix. */
 #define FS_APID_STATE_BROADCAST 0x003u
 #define FS_STATE_BROADCAST_BYTES 89u
 typedef struct {
-    double position_m[3]; /* The fix, as it was read. */
-    double velocity_m_s[3]; /* Likewise. */
+    double position_m[3]; /* The fix's position, unfiltered. */
+    double velocity_m_s[3]; /* The fix's velocity, unfiltered. */
     float burn_m_s[3]; /* This tick's burn, in inertial axes. */
     float burn_centre_s; /* From the tick to the middle of that burn. */
-    double spent_m_s; /* All its delta-v so far, this burn's too. It bounds the burns of packets that were lost. */
+    double spent_m_s; /* Total delta-v so far, this burn included. It bounds the burns in packets that were lost. */
 } fs_state_broadcast_packet;
 bool fs_read_state_broadcast(const fs_packet *packet, fs_state_broadcast_packet *out);
 void fs_write_state_broadcast(fs_writer *writer, const fs_state_broadcast_packet *in);
 
-/* What the sender's fixes have done that its own burns and J2 do not explain, for its neighbours' filters. In the mean-element law's full loop it follows `broadcast`, and travels as that does. */
+/* The sender's twin: the accumulated change in its measured elements that its own burns and J2 do not explain. The neighbours' filters use it. In the mean-element law's full loop, it is sent over the crosslink after `broadcast`. */
 #define FS_APID_TWIN_BROADCAST 0x004u
 #define FS_TWIN_BROADCAST_BYTES 70u
 typedef struct {
-    double elements_m[6]; /* Since the twin's birth; as `navigation` has them. */
-    float burn_variance_m2_s2; /* Of the errors of all the sender's burns since then, on each axis. */
-    uint8_t birth; /* Changes when the twin begins again. */
+    double elements_m[6]; /* That change since the twin was last restarted, in the elements of `navigation`. */
+    float burn_variance_m2_s2; /* The variance, on each axis, of the errors of all the sender's burns since then. */
+    uint8_t birth; /* Changes when the twin is restarted. */
 } fs_twin_broadcast_packet;
 bool fs_read_twin_broadcast(const fs_packet *packet, fs_twin_broadcast_packet *out);
 void fs_write_twin_broadcast(fs_writer *writer, const fs_twin_broadcast_packet *in);
 
-/* Proves to one neighbour who sent the broadcasts before it. With keys, one for each neighbour follows them; the crosslink need bring a neighbour only its own. */
+/* Authenticates the broadcasts before it to one neighbour. With keys, one tag for each neighbour follows them. The crosslink need deliver to a neighbour only its own tag. */
 #define FS_APID_BROADCAST_TAG 0x007u
 #define FS_BROADCAST_TAG_BYTES 26u
 typedef struct {
     uint8_t receiver; /* The neighbour. */
-    uint8_t tag[8]; /* The start of the keyed BLAKE2s-256 of all the bytes of those packets, under the key that the two share. */
+    uint8_t tag[8]; /* The first 8 bytes of the keyed BLAKE2s-256 of all the bytes of those packets, under the key that the two share. */
 } fs_broadcast_tag_packet;
 bool fs_read_broadcast_tag(const fs_packet *packet, fs_broadcast_tag_packet *out);
 void fs_write_broadcast_tag(fs_writer *writer, const fs_broadcast_tag_packet *in);
@@ -835,9 +835,9 @@ void fs_write_broadcast_tag(fs_writer *writer, const fs_broadcast_tag_packet *in
 #define FS_APID_GUIDANCE 0x008u
 #define FS_GUIDANCE_BYTES 133u
 typedef struct {
-    double delta_v_rtn_m_s[3]; /* Radial, along-track and normal. */
+    double delta_v_rtn_m_s[3]; /* The demand: radial, along-track and normal. */
     uint8_t is_continuous; /* 1 for a steady force over the tick. */
-    double coast_s; /* How long it then means to coast. */
+    double coast_s; /* How long the law expects to coast after this burn. */
     uint8_t has_attitude; /* 1 if it asks for an attitude. */
     double rtn_from_body[4]; /* That attitude, scalar first. */
     uint8_t has_payload; /* 1 if it has something to broadcast. */
@@ -860,7 +860,7 @@ void fs_write_attitude_command(fs_writer *writer, const fs_attitude_command_pack
 #define FS_APID_NOZZLE_FIRING 0x006u
 #define FS_NOZZLE_FIRING_BYTES 81u
 typedef struct {
-    float on_time_s[16]; /* By index. Each is spread evenly, as pulses, over the time that `thrust` gives. */
+    float on_time_s[16]; /* Each nozzle's on-time, by index. It is spread evenly, as pulses, over the duration in `thrust`. */
 } fs_nozzle_firing_packet;
 bool fs_read_nozzle_firing(const fs_packet *packet, fs_nozzle_firing_packet *out);
 void fs_write_nozzle_firing(fs_writer *writer, const fs_nozzle_firing_packet *in);
@@ -872,18 +872,18 @@ typedef struct {
     uint8_t mode; /* Whether the law may thrust, or why not. */
     uint32_t heard_mask; /* Neighbours with a fresh broadcast. */
     uint32_t dropped_mask; /* Neighbours that W-MSR trimmed in any component. It trims honest ones too. */
-    uint32_t suspect_mask; /* Neighbours that are persistently far off. */
+    uint32_t suspect_mask; /* Neighbours that persistently disagree with the consensus. */
     float delta_v_m_s; /* Delta-v commanded so far. */
     float propellant_kg; /* Propellant left, by the on-board account. */
 } fs_status_packet;
 bool fs_read_status(const fs_packet *packet, fs_status_packet *out);
 void fs_write_status(fs_writer *writer, const fs_status_packet *in);
 
-/* Something happened. */
+/* Reports one event. */
 #define FS_APID_EVENT 0x011u
 #define FS_EVENT_BYTES 27u
 typedef struct {
-    uint8_t event; /* What. */
+    uint8_t event; /* Which event. */
     uint8_t subject; /* The spacecraft that it concerns, or 255 for none. */
     double value; /* As the event declares; 0 if it has none. */
 } fs_event_packet;
@@ -911,46 +911,46 @@ void fs_write_ack(fs_writer *writer, const fs_ack_packet *in);
 #define FS_POINTING_BYTES 30u
 typedef struct {
     uint8_t phase; /* What it does in this tick. `resting` is at the rest attitude, or at one that the law asked for. */
-    float error_rad; /* From the reported attitude to this tick's target. */
-    float slew_left_s; /* Until it should have settled there. */
+    float error_rad; /* The angle from the reported attitude to this tick's target. */
+    float slew_left_s; /* The predicted time until it settles on the target. */
     uint16_t failed_mask; /* Nozzles that have failed. */
     uint16_t weak_mask; /* Nozzles that are weak. */
 } fs_pointing_packet;
 bool fs_read_pointing(const fs_packet *packet, fs_pointing_packet *out);
 void fs_write_pointing(fs_writer *writer, const fs_pointing_packet *in);
 
-/* How often an event that `counters` has no field for has happened. Sent when its count changes. */
+/* The count of an event that `counters` has no field for. Sent when that count changes. */
 #define FS_APID_EVENT_COUNT 0x01fu
 #define FS_EVENT_COUNT_BYTES 22u
 typedef struct {
-    uint8_t event; /* Which. */
-    uint32_t count; /* Since the configuration. */
+    uint8_t event; /* Which event. */
+    uint32_t count; /* Its count since the configuration. */
 } fs_event_count_packet;
 bool fs_read_event_count(const fs_packet *packet, fs_event_count_packet *out);
 void fs_write_event_count(fs_writer *writer, const fs_event_count_packet *in);
 
-/* The mean-element law's view, at each tick with a trusted state. */
+/* The mean-element law's telemetry, at each tick with a trusted state. */
 #define FS_APID_MEAN_ELEMENT 0x020u
 #define FS_MEAN_ELEMENT_BYTES 57u
 typedef struct {
     double a_m; /* Own mean semi-major axis. */
-    float error_m[6]; /* Slot minus self, about the screened barycenter: da, dlambda, dex, dey, dix, diy. */
-    float lyapunov_m2; /* This spacecraft's term of V, in the gate's metric. */
+    float error_m[6]; /* The slot minus this spacecraft's offset from the W-MSR barycenter: da, dlambda, dex, dey, dix, diy. */
+    float lyapunov_m2; /* This spacecraft's term of the Lyapunov function V, in the stability gate's metric. */
     float gate_fraction; /* How much of the wanted burn the stability gate allowed. */
 } fs_mean_element_packet;
 bool fs_read_mean_element(const fs_packet *packet, fs_mean_element_packet *out);
 void fs_write_mean_element(fs_writer *writer, const fs_mean_element_packet *in);
 
-/* The differential-drag policy's view, at each tick with a trusted fix. */
+/* The differential-drag policy's telemetry, at each tick with a trusted fix. */
 #define FS_APID_DRAG 0x029u
 #define FS_DRAG_BYTES 41u
 typedef struct {
-    float error_m; /* Slot minus self, along the track. */
+    float error_m; /* The slot minus this spacecraft's position, along the track. */
     float error_m_s; /* Its rate. */
-    float level; /* Our drag, from 0 for the least that all can fly to 1 for the most. */
-    float common_level; /* That of a spacecraft which is in its slot. */
+    float level; /* This spacecraft's drag, from 0 for the least that all can match to 1 for the most. */
+    float common_level; /* The level of a spacecraft that is in its slot. */
     float area_m2; /* The cross-section that is commanded. */
-    float density_ratio; /* The drag that is measured, over what was expected. */
+    float density_ratio; /* The measured drag divided by the expected drag. */
 } fs_drag_packet;
 bool fs_read_drag(const fs_packet *packet, fs_drag_packet *out);
 void fs_write_drag(fs_writer *writer, const fs_drag_packet *in);
@@ -966,48 +966,48 @@ typedef struct {
 bool fs_read_navigation(const fs_packet *packet, fs_navigation_packet *out);
 void fs_write_navigation(fs_writer *writer, const fs_navigation_packet *in);
 
-/* The ring law's view, at each tick with a trusted state. */
+/* The ring law's telemetry, at each tick with a trusted state. */
 #define FS_APID_RING 0x021u
 #define FS_RING_BYTES 33u
 typedef struct {
-    float height_m; /* Above the ring's plane. */
-    float radius_error_m; /* Outside the ellipse, with the ellipse stretched to a circle on its major axis. */
-    float phase_error_rad; /* Ahead of its place. Under the paper's phase law, the sum of the kept phase terms. */
+    float height_m; /* The distance above the ring's plane. */
+    float radius_error_m; /* The distance outside the ellipse, with the ellipse stretched to a circle on its major axis. */
+    float phase_error_rad; /* The phase ahead of its place. Under the paper's phase law, the sum of the phase terms that W-MSR kept. */
     float ring_phase_rad; /* Its opinion of the whole ring's phase, less the steady turning since the epoch. */
 } fs_ring_packet;
 bool fs_read_ring(const fs_packet *packet, fs_ring_packet *out);
 void fs_write_ring(fs_writer *writer, const fs_ring_packet *in);
 
-/* The waypoints law's view, at each tick with a trusted reading of the target. */
+/* The waypoints law's telemetry, at each tick with a trusted reading of the target. */
 #define FS_APID_WAYPOINTS 0x023u
 #define FS_WAYPOINTS_BYTES 54u
 typedef struct {
     uint8_t phase; /* What it is doing. */
     uint16_t lap; /* Laps finished. */
     uint8_t waypoint; /* The index of the waypoint that is due next. */
-    float time_to_go_s; /* Until it is due; 0 when the tour is over. */
+    float time_to_go_s; /* The time until that waypoint is due; 0 when the tour is over. */
     float position_m[3]; /* From the target: radial, along-track, normal. */
-    float velocity_m_s[3]; /* As seen from that turning frame. */
+    float velocity_m_s[3]; /* The velocity in that rotating frame. */
     float miss_m; /* By how much a coast would miss the waypoint; 0 unless coasting. */
     uint8_t check_steps; /* Pieces of path that this tick's safety check examined. */
 } fs_waypoints_packet;
 bool fs_read_waypoints(const fs_packet *packet, fs_waypoints_packet *out);
 void fs_write_waypoints(fs_writer *writer, const fs_waypoints_packet *in);
 
-/* The constraint law's view, at each tick with a trusted fix. */
+/* The constraint law's telemetry, at each tick with a trusted fix. */
 #define FS_APID_CONSTRAINT 0x022u
 #define FS_CONSTRAINT_BYTES 31u
 typedef struct {
     float error_m; /* The largest error of any constraint, as measured. */
     float force_n; /* This spacecraft's share of the force, before the thruster's limits. */
     float unmet_m_s2; /* The most by which the solution misses a constraint's acceleration. */
-    uint8_t constraints_used; /* Those with both ends seen, and one able to thrust. */
+    uint8_t constraints_used; /* How many constraints have both spacecraft seen, and at least one able to thrust. */
     uint8_t is_damped; /* 1 if the constraints conflict or their geometry is nearly singular. */
 } fs_constraint_packet;
 bool fs_read_constraint(const fs_packet *packet, fs_constraint_packet *out);
 void fs_write_constraint(fs_writer *writer, const fs_constraint_packet *in);
 
-/* From the port that hosts the core. */
+/* The health of the board or node that hosts the core. */
 #define FS_APID_BOARD_HEALTH 0x070u
 #define FS_BOARD_HEALTH_BYTES 29u
 typedef struct {
@@ -1018,7 +1018,7 @@ typedef struct {
 bool fs_read_board_health(const fs_packet *packet, fs_board_health_packet *out);
 void fs_write_board_health(fs_writer *writer, const fs_board_health_packet *in);
 
-/* From the bench's end of a link. */
+/* The health of a link, from the bench's end. */
 #define FS_APID_LINK_HEALTH 0x071u
 #define FS_LINK_HEALTH_BYTES 29u
 typedef struct {
