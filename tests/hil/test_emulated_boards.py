@@ -109,8 +109,16 @@ def test_check_passes_the_firmware_and_fails_one_with_libgccs_rare_misrounding(
     assert "DIFFERS" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize(("name", "max_instructions"), [(M4F, 250_000), (M7, 25_000)])
-def test_swarm_keeps_its_budget_and_its_bits(name, max_instructions):
+def as_stated(figure):
+    """One of the README or of the budget in docs/boards.md. If it has moved, correct it there."""
+    return pytest.approx(figure, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("name", "max_instructions", "instructions", "flash_kib"),
+    [(M4F, 250_000, 226_000, 189), (M7, 25_000, 22_500, 176)],
+)
+def test_swarm_keeps_its_budget_and_its_bits(name, max_instructions, instructions, flash_kib):
     result = cli("firmware", "budget", "--board", name, "--json", timeout=900)
     assert result.returncode == 0, result.stderr
     figures = json.loads(result.stdout)[name]
@@ -118,6 +126,9 @@ def test_swarm_keeps_its_budget_and_its_bits(name, max_instructions):
     assert load["mean_tick_instructions"] < load["worst_tick_instructions"] <= max_instructions
     assert figures["flash_bytes"] <= 192 * 1024
     assert figures["ram_bytes"] <= 96 * 1024
+    assert load["worst_tick_instructions"] == as_stated(instructions)
+    assert figures["flash_bytes"] / 1024 == as_stated(flash_kib)
+    assert figures["ram_bytes"] / 1024 == as_stated(87.5)
     assert figures["allocators"] == []
     assert 0 < load["stack_used_bytes"] <= figures["stack_worst_case_bytes"]
 
@@ -146,7 +157,8 @@ def test_with_everything_on_ten_spacecraft_keep_the_larger_budget():
     assert "keep_out_guarded" in summary_of("swarm", changes).events
     board = Board.find(M4F)
     load = measure_load(board, build(board), load_scenario("swarm", changes), ["sc5"])
-    assert 500_000 < load.worst_tick_instructions <= 1_500_000
+    assert load.worst_tick_instructions <= 1_500_000
+    assert load.worst_tick_instructions == as_stated(1_400_000)
 
 
 @pytest.mark.parametrize("name", [M4F, M7])

@@ -101,6 +101,7 @@ def test_the_real_grace_pair_is_followed_as_the_docs_say(degree, absolute_m, rel
     for size_m, stated_m in zip(sizes_m, (absolute_m, relative_m), strict=True):
         worst_m = np.array([size_m[times_s <= end_s].max() for end_s in (5640, 21600, 86400)])
         assert np.all((worst_m > 0.85 * np.array(stated_m)) & (worst_m <= stated_m)), worst_m
+        assert worst_m[-1] > 0.97 * stated_m[-1], worst_m
 
 
 def test_a_small_spinning_body_matches_scipy():

@@ -8,7 +8,7 @@ from scipy import stats
 from flockstep.errors import InputError
 from flockstep.ground.campaign.outcome import fly_run
 from flockstep.ground.campaign.plan import Plan
-from flockstep.ground.campaign.random_faults import KINDS, draw_faults
+from flockstep.ground.campaign.random_faults import DEFAULT_KINDS, KINDS, draw_faults
 from flockstep.ground.campaign.variations import parse_dispersion, parse_sweep
 from flockstep.sim.missions.loading import load_scenario
 from flockstep.sim.scenario.faults import timed_faults
@@ -132,3 +132,22 @@ def test_random_faults_replace_the_scenarios_own_and_are_flown():
     assert {fault["kind"] for fault in draw.values["fault"]} == {"thruster-dead"}
     with_faults, without = fly_run(draw.values), fly_run({**draw.values, "fault": []})
     assert with_faults.output_digest != without.output_digest
+
+
+def test_the_first_of_the_thousand_faulty_flights_end_as_they_did():
+    """The campaign of docs/faults.md. If these move, fly it again and correct its figures."""
+    vary = [
+        "spacecraft.*.mass_kg*=normal(1, 0.05)",
+        "spacecraft.*.start_offset.dlambda_m+=normal(0, 50)",
+        "crosslink.loss=uniform(0, 0.1)",
+    ]
+    campaign = plan(vary, kinds=DEFAULT_KINDS, changes={"control.keep_out_m": 50})
+    outcomes = [fly_run(campaign.draw(run).values) for run in range(3)]
+    assert [outcome.status for outcome in outcomes] == ["passed"] * 3
+    for measure, values, share in (
+        ("worst_final_error_m", [2.77, 2.71, 2.39], 0.05),
+        ("worst_delta_v_m_s", [0.190, 0.230, 0.496], 0.02),
+        ("min_separation_m", [189.8, 195.7, 188.1], 0.01),
+    ):
+        measured = [outcome.measures[measure] for outcome in outcomes]
+        assert measured == pytest.approx(values, rel=share), measure

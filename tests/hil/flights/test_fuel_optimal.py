@@ -63,19 +63,30 @@ def test_random_reconfigurations_cost_about_the_optimum():
 
 
 def test_reconfigure_beats_basilisk_and_nears_the_optimum():
-    case = reference_data("reconfig_case")["case"]
+    basilisk = reference_data("reconfig_case")
+    case = basilisk["case"]
     chief = np.array(case["chief"])
     at_end = optimum.coast(chief, 30400)
     start_m = optimum.relative_m(chief, chief + case["initial_difference"])
     slot_m = optimum.relative_m(at_end, at_end + case["target_difference"])
     assert optimum.least_delta_v_m_s(chief, start_m, slot_m, 30400) == pytest.approx(
-        0.888, abs=0.002
+        0.888, abs=0.0005
     )
 
     leader, deputy = summary_of("reconfigure").spacecraft
     assert leader.delta_v_m_s == 0
-    assert 0.888 < deputy.delta_v_m_s < 0.891
-    assert deputy.final_error_m < 2
+    assert deputy.delta_v_m_s == pytest.approx(0.889, abs=0.0005)
+    assert deputy.final_error_m < 0.15
+
+    for controller, stated_m_s in (("spacecraftReconfig", 1.73), ("meanOEFeedback", 1.45)):
+        results = [
+            result
+            for run in basilisk["runs"]
+            if (run["controller"], run["gravity"]) == (controller, "J2")
+            for result in run["results"]
+        ]
+        nearest = min(results, key=lambda result: result["roe_error_norm_m"])
+        assert nearest["delta_v"] == pytest.approx(stated_m_s, abs=0.005)
 
 
 def test_tandem_holds_its_helix_for_little_more_than_j2_and_drag_force():

@@ -11,7 +11,17 @@ from flockstep import theory
 from flockstep.hil import lockstep
 from tests.support import EXAMPLE, honest, summary_of
 
-LIES = ["constant", "offset", "drifting", "random", "stealthy", "two-faced", "non-finite"]
+# The honest spacecraft's delta-v over that with no liar, as docs/mean-element.md has it.
+FUEL_RATIOS = {
+    "constant": 1.04,
+    "offset": 1.02,
+    "drifting": 1.02,
+    "random": 1.02,
+    "stealthy": 1.04,
+    "two-faced": 1.05,
+    "non-finite": 0.95,
+}
+MAX_FUEL_RATIO = 1.053  # the README's
 NO_LIAR = {"fault": []}
 
 
@@ -31,13 +41,15 @@ def worst_m(summary):
 
 
 @pytest.mark.parametrize("seed", [1, 2])
-@pytest.mark.parametrize("kind", LIES)
+@pytest.mark.parametrize("kind", FUEL_RATIOS)
 def test_the_swarm_forms_under_every_kind_of_liar(kind, seed):
     summary = summary_of("swarm", {"fault.*.kind": kind, "seed": seed})
     assert summary.passed
     assert min(craft.start_error_m for craft in honest(summary)) >= 200
-    assert worst_m(summary) < 5
-    assert spent_m_s(summary, summary) <= 1.25 * spent_m_s(swarm_without_liars(seed), summary)
+    assert worst_m(summary) < 3
+    ratio = spent_m_s(summary, summary) / spent_m_s(swarm_without_liars(seed), summary)
+    assert ratio == pytest.approx(FUEL_RATIOS[kind], abs=0.015)
+    assert ratio <= MAX_FUEL_RATIO
     flagged = set() if kind in ("stealthy", "non-finite") else {"sc4", "sc10"}
     assert set(summary.suspected_by) == flagged
 
@@ -45,7 +57,8 @@ def test_the_swarm_forms_under_every_kind_of_liar(kind, seed):
 def test_without_the_filter_the_swarm_chases_the_liars():
     summary = summary_of("swarm", {"control.tolerated_faults": 0})
     assert not summary.passed
-    assert spent_m_s(summary, summary) >= 5 * spent_m_s(swarm_without_liars(1), summary)
+    ratio = spent_m_s(summary, summary) / spent_m_s(swarm_without_liars(1), summary)
+    assert ratio == pytest.approx(87, rel=0.03)
 
 
 def test_being_trimmed_or_far_off_while_closing_in_makes_no_suspect():

@@ -207,7 +207,9 @@ def test_a_whole_formation_keeps_station_and_its_shape(weights):
 def test_a_sample_of_random_transfers():
     outcomes = [transfers.fly_transfer(seed) for seed in range(2000, 2030)]
     assert [str(outcome) for outcome in outcomes if not outcome.passed] == []
-    assert 1 < np.median([outcome.ratio for outcome in outcomes]) < 1.01
+    excess = np.array([outcome.ratio for outcome in outcomes]) - 1
+    assert np.median(excess) == pytest.approx(0.0055, abs=0.001)  # the README's 500 give 0.006
+    assert excess.mean() == pytest.approx(0.009, abs=0.002)
 
 
 @pytest.mark.parametrize("policy", POLICIES)
