@@ -32,7 +32,7 @@ def install(package, source):
 @pytest.mark.usefixtures("own_firmware_cache")
 def test_a_wheel_flies_and_so_do_its_scaffolds(source):
     run(UV, "build", "--python", sys.executable, "--out-dir", source.parent, cwd=source)
-    command = install(next(source.parent.glob("*.whl")), source)
+    command = install(next(source.parent.glob("*-cp311-abi3-*.whl")), source)
     for language in ("python", "c"):
         command("new-law", f"in-{language}", "--language", language)
         assert json.loads(command("run", "--law", f"in-{language}", "--json"))["passed"]

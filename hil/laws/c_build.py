@@ -24,8 +24,10 @@ _OFFERED = {
     *("fs_sincos", "fs_atan2", "fs_wrap", "fs_round", "fs_software_sqrt"),
     *("fs_wmsr_keep", "fs_wmsr_mean", "fs_send_event"),
 }
-# The compiler's own arithmetic, which is exact, and the linker's own symbols.
-_BUILT_IN = re.compile(r"__aeabi_(?!mem)|__(popcount|clz|ctz)|_?GLOBAL_OFFSET_TABLE_")
+# The compiler's own arithmetic, which is exact, its stack probe, and the linker's own symbols.
+_BUILT_IN = re.compile(r"__aeabi_(?!mem)|__(popcount|clz|ctz)|_?GLOBAL_OFFSET_TABLE_|_+chkstk")
+# The names that Windows and macOS give to the sections of an object, even to empty ones.
+_SECTION = re.compile(r"\.|ltmp\d+$")
 _INSTEAD = {
     r"mem(cpy|move)": "use fs_copy; a compiler also calls it to copy a large struct",
     r"memset|bzero": "use fs_clear; a compiler also calls it to zero a large struct or array",
@@ -127,7 +129,7 @@ def _check_symbols(law: UserLaw, listing: str) -> None:
     rows = [
         row
         for row in map(str.split, listing.splitlines())
-        if len(row) > 1 and not row[-1].endswith(":")
+        if len(row) > 1 and not row[-1].endswith(":") and not _SECTION.match(row[0])
     ]
     is_prefixed = any(name == f"_{ENTRY}" for name, *_ in rows)  # as on macOS
     symbols = [(name[is_prefixed:], kind) for name, kind, *_ in rows]
@@ -150,12 +152,15 @@ def _check_symbols(law: UserLaw, listing: str) -> None:
 
 
 def _host_compiler() -> list[str]:
-    program, *options = shlex.split(os.environ.get("CC") or "cc")
+    is_windows = sys.platform == "win32"
+    command = os.environ.get("CC") or ("gcc" if is_windows else "cc")
+    program, *options = shlex.split(command.replace("\\", "/") if is_windows else command)
     for tool in (program, "nm"):
         if shutil.which(tool) is None:
             raise RunError(
                 f"a law in C needs {tool}, which is not installed. On Debian: sudo apt-get "
-                "install gcc. On macOS: xcode-select --install"
+                "install gcc. On macOS: xcode-select --install. On Windows: put MinGW-w64's bin "
+                "folder on the PATH"
             )
     return [str(shutil.which(program)), *options]
 

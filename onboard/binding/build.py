@@ -1,4 +1,4 @@
-"""Compiles the flight core and its glue into flockstep.onboard._core. Run by setup.py."""
+"""Compiles the flight core and its glue into flockstep.onboard._core. setup.py gives the flags."""
 
 import re
 from pathlib import Path

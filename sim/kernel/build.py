@@ -1,4 +1,4 @@
-"""Compiles the truth's inner loops into flockstep.sim._kernel. Run by setup.py."""
+"""Compiles the truth's inner loops into flockstep.sim._kernel. setup.py gives the flags."""
 
 from pathlib import Path
 
@@ -17,5 +17,4 @@ builder.set_source(
     sources=[str(path) for path in sorted([*KERNEL.glob("*.c"), *PACKET_CODEC])],
     depends=[str(path) for path in [*KERNEL.glob("*.h"), *CORE.rglob("*.h")]],
     include_dirs=[str(KERNEL), str(CORE)],
-    libraries=["m"],
 )

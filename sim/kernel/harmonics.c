@@ -4,7 +4,8 @@
  * fused or reordered, so the truth does not depend on which of them the processor has. */
 #include "kernel.h"
 
-#if defined(__GNUC__) && defined(__x86_64__)
+/* On Windows, GCC does not align the stack for the wider vectors. */
+#if defined(__GNUC__) && defined(__x86_64__) && (defined(__clang__) || !defined(_WIN32))
 #define HAS_CHOICE 1
 #define INLINE inline __attribute__((always_inline))
 #else
