@@ -84,7 +84,13 @@ def mutate_content(original, chance):
 
 
 def record_original(path):
-    record(path, {"duration_s": 150.0, "command": [{"name": "hold", "at_s": 75.0}]})
+    changes = {
+        "duration_s": 150.0,
+        "command": [{"name": "hold", "at_s": 75.0}],
+        "crosslink.authenticated": True,
+        "fault": [{"kind": "reboot", "spacecraft": "b", "start_s": 25.0}],
+    }
+    record(path, changes)
     return path
 
 

@@ -9,6 +9,7 @@ import math
 import random
 import sys
 import time
+import warnings
 
 from flockstep import InputError
 from flockstep.ground.flight.runner import fly, scenario_warnings
@@ -18,7 +19,7 @@ from flockstep.sim.scenario.loading import bundled, read_values, to_values
 from flockstep.sim.scenario.text import parse_bytes
 from tests.support import DATA
 
-PATHS = [DATA / "scenario-format-1.toml", *bundled().values()]
+PATHS = [DATA / "scenario-format-1.toml", *[DATA / "attacked.toml"] * 4, *bundled().values()]
 ODD_VALUES = [
     *(
         0,
@@ -97,6 +98,7 @@ def try_one(seed):
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("error", RuntimeWarning)
     end_s = time.monotonic() + float(sys.argv[1])
     for seed in itertools.takewhile(lambda _: time.monotonic() < end_s, itertools.count()):
         try:
