@@ -1,19 +1,26 @@
 """A flight computer that loses everything, by a scenario's fault or by itself, and rejoins."""
 
+import socket
+
 import numpy as np
 import pytest
 
 import flockstep
 from flockstep.errors import RunError
+from flockstep.ground.flight.runner import fly
 from flockstep.ground.recording.reader import Recording
 from flockstep.ground.recording.replay import replay
+from flockstep.hil.firmware import emulator
 from flockstep.hil.fleet import InProcessFleet
+from flockstep.hil.lockstep import Block
+from flockstep.hil.targets import open_fleet
 from flockstep.onboard import frames
 from flockstep.onboard.codec import split
 from flockstep.onboard.node import Node
+from flockstep.sim.missions.loading import load_scenario
 from tests.hil.flights import reboots
 from tests.hil.stand_ins import by_frame, on_pty
-from tests.support import CODEC, cli, summary_of
+from tests.support import CODEC, NEEDS_EMULATOR, cli, summary_of
 
 STEP_S = 25.0
 CONTROLLING, HELD = (CODEC.dictionary.enums["mode"][name] for name in ("controlling", "held"))
@@ -199,3 +206,28 @@ def test_a_python_law_rejoins_behind_a_board_that_resets(tmp_path):
         )
     assert flight.summary.events["rebooted"] == 1
     assert "Identical" in cli("replay", out, "--law", law).stdout
+
+
+@NEEDS_EMULATOR[0]
+@NEEDS_EMULATOR[1]
+@pytest.mark.usefixtures("own_firmware_cache")
+def test_the_real_firmware_rejoins_after_the_emulator_resets_its_processor(monkeypatch):
+    scenario = load_scenario("leader-follower")
+    scenario = load_scenario(scenario, {"duration_s": 12 * scenario.step_s, "requirements": {}})
+    name, reset_ticks = scenario.names[1], []
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        monitor, usual = f"tcp:127.0.0.1:{listener.getsockname()[1]}", emulator._command
+        monkeypatch.setattr(emulator, "_command", lambda *a: [*usual(*a), "-qmp", monitor])
+
+        def reset_once(step):
+            if isinstance(step, Block) and step.first_tick and not reset_ticks:
+                reset_ticks.append(step.first_tick + step.ticks)
+                with listener.accept()[0] as line, line.makefile() as replies:
+                    line.sendall(b'{"execute": "qmp_capabilities"} {"execute": "system_reset"}')
+                    assert any('"RESET"' in reply for reply in replies)
+
+        with open_fleet([f"{name}=qemu-uart"], scenario.names) as fleet:
+            summary = fly(scenario, fleet, rejoin=True, watchers=[reset_once])
+    simulated = summary_of(scenario, {"fault": [reboot(name, reset_ticks[0] * scenario.step_s)]})
+    assert summary.events["rebooted"] == 1
+    assert summary.output_digest == simulated.output_digest

@@ -1,9 +1,10 @@
 #include "planner.h"
 
 #define MIN_CHANGE_M 0.05f
-#define MISS_SHARE 0.05f  /* of the change: a deadline that is missed by less is not put off */
-#define RELAXED_DUTY 0.5f /* a deadline of our own choosing needs no more, and sooner costs more   \
-                           */
+#define MISS_SHARE 0.05f /* of the change: a deadline that is missed by less is not put off */
+#define RELAXED_DUTY                                                                               \
+    0.5f /* a deadline of our own choosing needs no more, and sooner costs more                    \
+          */
 #define MIN_SAVING 0.02f
 #define LONGEST_RAD 12000.0 /* it is not put off beyond this */
 
