@@ -3,9 +3,9 @@
 PYTHON ?= python3
 UV := $(or $(shell command -v uv),.tools/bin/uv)
 RUN := $(UV) run --locked
-C_FILES = $(shell find firmware_c onboard sim tests -name '*.[ch]' -not -path '*/build/*')
+C_FILES = $(shell find examples firmware_c ground onboard sim tests -name '*.[ch]' -not -path '*/build/*')
 
-.PHONY: demo test same-bits sanitize lint lint-python lint-c format generate
+.PHONY: demo test test-slow same-bits sanitize lint lint-python lint-c format generate
 
 demo: $(UV)
 	$(RUN) --no-dev flockstep run swarm --out demo.mcap --force
@@ -14,7 +14,11 @@ demo: $(UV)
 
 # The tests start Python hundreds of times, so bytecode is kept even where the shell says not to.
 test: $(UV)
-	PYTHONDONTWRITEBYTECODE= $(RUN) pytest -n auto --dist worksteal
+	PYTHONDONTWRITEBYTECODE= $(RUN) pytest -n auto --dist worksteal -m "not slow"
+
+# Installation, the docs' examples, the fuzzers and the static analysis.
+test-slow: $(UV)
+	PYTHONDONTWRITEBYTECODE= $(RUN) pytest -n auto --dist worksteal -m slow
 
 # It compiles the core some thirty times, with the compilers and emulator of .ci/packages.
 same-bits: $(UV)

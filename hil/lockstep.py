@@ -186,7 +186,7 @@ class _BlockFlyer:
         return (yield from self._fly_tick_by_tick(ticks))
 
     def _fly_compiled(self, ticks: range, run_tick: CompiledTick) -> Generator[Block, None, float]:
-        def timed() -> tuple[int, RunError | None, float]:
+        def timed() -> tuple[int, BaseException | None, float]:
             began_s = time.perf_counter()
             stop, failure = self._world.fly_compiled(len(ticks), *run_tick.addresses)
             return stop, failure, time.perf_counter() - began_s

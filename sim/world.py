@@ -115,7 +115,9 @@ class World:
         """If not, this block can be flown by `fly_compiled`."""
         return self._crosslink.needs_python
 
-    def fly_compiled(self, rows: int, function: int, fleet: int) -> tuple[int, RunError | None]:
+    def fly_compiled(
+        self, rows: int, function: int, fleet: int
+    ) -> tuple[int, BaseException | None]:
         """The whole block in one call, which lets go of the GIL. The fleet is given by the
         addresses of a C function and of its first argument. Returns how many ticks were flown, and
         why if that is not all.
@@ -123,4 +125,7 @@ class World:
         row = ffi.new("size_t *")
         run_tick, wiring = ffi.cast("fleet_function", function), ffi.cast("void *", fleet)
         crashed = lib.fly_rows(self._io, row, rows, run_tick, wiring)
-        return row[0], RunError(self._dynamics.why_ended(crashed)) if crashed >= 0 else None
+        try:
+            return row[0], RunError(self._dynamics.why_ended(crashed)) if crashed >= 0 else None
+        except (RunError, KeyboardInterrupt) as failure:  # from within the atmosphere's model
+            return row[0], failure

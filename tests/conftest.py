@@ -16,7 +16,9 @@ def pytest_xdist_auto_num_workers():
 
 
 def pytest_configure(config):
-    config.addinivalue_line("markers", "slow: builds or fuzzes; `make test-slow` runs these")
+    config.addinivalue_line(
+        "markers", "slow: builds, fuzzes or runs the docs; `make test-slow` runs these"
+    )
 
 
 def pytest_addoption(parser):

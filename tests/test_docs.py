@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from flockstep.sim.missions import reference_page
+from tests.hil.micropython.interpreter import NEEDS_MICROPYTHON, NEEDS_MPY_CROSS
 from tests.support import CODEC, ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -24,7 +25,13 @@ def blocks(page, languages):
     ]
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, RUNNERS)], ids=lambda p: p.name)
+def with_its_needs(page):
+    marks = [NEEDS_MICROPYTHON, NEEDS_MPY_CROSS] * (page.name == "micropython.md")
+    return pytest.param(page, id=page.name, marks=marks)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", [with_its_needs(p) for p in PAGES if blocks(p, RUNNERS)])
 def test_the_examples_run_in_order_in_an_empty_folder(page, tmp_path):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     for language, code in blocks(page, RUNNERS):
@@ -35,6 +42,7 @@ def test_the_examples_run_in_order_in_an_empty_folder(page, tmp_path):
         assert result.returncode == 0, f"{code}\n{result.stdout}\n{result.stderr}"
 
 
+@pytest.mark.slow
 def test_the_c_examples_build_and_answer_and_fly(tmp_path):
     ((_, code),) = blocks(ROOT / "docs/api.md", ["c"])
     (tmp_path / "main.c").write_text(code)

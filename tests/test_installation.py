@@ -30,6 +30,7 @@ def install(package, source):
 
 
 @pytest.mark.usefixtures("own_firmware_cache")
+@pytest.mark.slow
 def test_a_wheel_flies_and_so_do_its_scaffolds(source):
     run(UV, "build", "--python", sys.executable, "--out-dir", source.parent, cwd=source)
     command = install(next(source.parent.glob("*-cp311-abi3-*.whl")), source)
@@ -49,6 +50,7 @@ def add_law_as_the_first_release_said(source):
     shutil.copy(IN_TREE / "same_period.py.txt", source / "sim/missions/same_period.py")
 
 
+@pytest.mark.slow
 def test_a_git_url_flies_and_so_does_a_law_that_was_written_in_its_tree(source, monkeypatch):
     monkeypatch.setenv("FLOCKSTEP_CFLAGS", "-O0")  # quicker, and the bits must be the same
     add_law_as_the_first_release_said(source)

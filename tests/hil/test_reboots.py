@@ -19,6 +19,7 @@ from flockstep.onboard.codec import split
 from flockstep.onboard.node import Node
 from flockstep.sim.missions.loading import load_scenario
 from tests.hil.flights import reboots
+from tests.hil.micropython.interpreter import NEEDS_MICROPYTHON
 from tests.hil.stand_ins import by_frame, on_pty
 from tests.support import CODEC, NEEDS_EMULATOR, cli, summary_of
 
@@ -64,7 +65,7 @@ def command(name, at_s=100.0, **arguments):
     return {"name": name, "at_s": at_s, "arguments": arguments}
 
 
-@pytest.mark.parametrize("on", ["cffi", "micropython"])
+@pytest.mark.parametrize("on", ["cffi", pytest.param("micropython", marks=NEEDS_MICROPYTHON)])
 @pytest.mark.parametrize(
     "commands",
     [

@@ -48,8 +48,7 @@ void authentication(void) {
     /* One more packet than can wait for a tag, each of any kind and sender and as long as the
      * longest, and then a tag. */
     const fs_tick tick = {&setup, 0, NULL};
-    fs_unverified unverified;
-    unverified.count = 0u;
+    fs_unverified unverified = {0};
     size_t at = 0u;
     const int count = Frama_C_interval(0, FS_MAX_TAGGED_PACKETS + 1);
     /*@ loop unroll 5; */
