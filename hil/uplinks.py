@@ -187,8 +187,8 @@ class Uplinker:
         if reason == "failed_self_test":
             return (
                 f"{computer} failed its self-test: its arithmetic is not that of other builds. "
-                "It was compiled with other flags than flockstep.h names, or a library in its process "
-                "has turned on flush-to-zero. See docs/platforms.md"
+                "It was compiled with other flags than flockstep.h names, or a library in its "
+                "process has turned on flush-to-zero. See docs/platforms.md"
             )
         return (
             f"{computer} refused the `{packet.name}` packet of law "
