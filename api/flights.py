@@ -91,8 +91,10 @@ def run(
     for caution in cautions:
         warnings.warn(caution, stacklevel=2)
     with contextlib.ExitStack() as stack:
+        folder = None
         if out is None:  # the open recording outlives its name
-            out = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "flight.mcap"
+            folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+            out = Path(stack.enter_context(folder)) / "flight.mcap"
         targets = [on] if isinstance(on, str) else on
         fleet = stack.enter_context(open_fleet(targets, checked.names, law=own))
         failures: list[RunError] = []
@@ -112,7 +114,8 @@ def run(
             raise KeyboardInterrupt
         if summary.stopped:
             raise RunError(summary.stopped) from failures[0].__cause__
-        return Flight(summary, Recording(out))
+        # Windows removes a file only once it is closed.
+        return Flight(summary, Recording(out, folder.cleanup) if folder else Recording(out))
 
 
 def load(path: str | os.PathLike[str]) -> Flight:

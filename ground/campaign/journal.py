@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import contextlib
-import fcntl
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
+import filelock
 import msgspec
 
 from flockstep.errors import InputError
@@ -18,6 +18,7 @@ from flockstep.ground.campaign.plan import Plan
 from flockstep.sim.scenario.loading import from_values, to_values
 
 FORMAT, VERSION = "flockstep-campaign", 1
+_LOCK = ".flockstep.lock"
 _DIFFERENCES = {
     "seed": "seed",
     "scenario": "scenario or --set",
@@ -147,16 +148,13 @@ def claimed(folder: Path) -> Iterator[None]:
     """Make the folder, and keep other campaigns out of it. The claim ends with the process."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        descriptor = os.open(folder, os.O_RDONLY)
     except OSError as error:
         raise InputError(f"{folder} cannot be made a folder: {error.strerror}") from None
-    try:
+    with contextlib.ExitStack() as stack:
         try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
+            stack.enter_context(filelock.FileLock(folder / _LOCK, blocking=False))
+        except filelock.Timeout:
             raise InputError(f"another campaign is running in {folder}") from None
-        except OSError:
+        except (NotImplementedError, OSError):
             pass  # some network file systems have no locks
         yield
-    finally:
-        os.close(descriptor)

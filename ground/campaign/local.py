@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import contextlib
 import os
-import selectors
+import queue
 import signal
 import subprocess
-import sys
+import threading
 from collections.abc import Generator, Iterable, Mapping
 
 import msgspec
 
 from flockstep.ground.campaign.outcome import Outcome
 from flockstep.ground.campaign.plan import Draw
+from flockstep.hil.processes import DETACHED, PYTHON
 
-# -P: a user's file in the current folder must not stand in for a module.
-WORKER_COMMAND = (sys.executable, "-P", "-m", "flockstep.ground.campaign.worker")
+WORKER_COMMAND = (*PYTHON, "-m", "flockstep.ground.campaign.worker")
+_POLL_S = 0.2  # on Windows, Ctrl-C does not end a wait on a queue
 
 
 def usable_cores() -> int:
@@ -26,70 +27,84 @@ def usable_cores() -> int:
 
 
 class _Worker:
-    def __init__(
-        self, selector: selectors.BaseSelector, law_files: Mapping[str, bytes] | None
-    ) -> None:
-        self._selector, self._law_files = selector, law_files
-        # In a group of its own, so that a Ctrl-C reaches only the campaign.
+    """A thread puts each of its outcomes on a queue, since Windows cannot select on pipes."""
+
+    def __init__(self, answers: _Answers, law_files: Mapping[str, bytes] | None) -> None:
+        self._law_files = law_files
         self._process = subprocess.Popen(
-            WORKER_COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE, process_group=0
+            WORKER_COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE, **DETACHED
         )
-        assert self._process.stdin and self._process.stdout  # noqa: PT018
-        self._requests, self._answers = self._process.stdin, self._process.stdout
-        selector.register(self._answers, selectors.EVENT_READ, self)
+        assert self._process.stdin
+        self._requests = self._process.stdin
+        threading.Thread(target=self._listen, args=(answers,), daemon=True).start()
+
+    def _listen(self, answers: _Answers) -> None:
+        assert self._process.stdout
+        with self._process.stdout as lines:
+            while (line := lines.readline()).endswith(b"\n"):
+                answers.put((self, line))
+        answers.put((self, None))
 
     def begin(self, draw: Draw, *, is_retry: bool = False) -> None:
         self.draw, self.is_retry = draw, is_retry
         request = (draw.values, self._law_files) if self._law_files else draw.values
-        with contextlib.suppress(BrokenPipeError):  # `outcome` will find that it died
+        with contextlib.suppress(OSError):  # its thread will find that it died
             self._requests.write(msgspec.json.encode(request) + b"\n")
             self._requests.flush()
-
-    def outcome(self) -> Outcome | None:
-        """None if the process died."""
-        line = self._answers.readline()
-        return msgspec.json.decode(line, type=Outcome) if line.endswith(b"\n") else None
 
     def cause_of_death(self) -> str:
         status = self._process.wait()
         return f"exit status {status}" if status >= 0 else str(signal.strsignal(-status))
 
     def close(self) -> None:
-        self._selector.unregister(self._answers)
         self._process.kill()
-        with contextlib.suppress(BrokenPipeError):
+        with contextlib.suppress(OSError):
             self._requests.close()
-        self._answers.close()
         self._process.wait()
+
+
+_Answers = queue.SimpleQueue[tuple[_Worker, bytes | None]]  # None once the process has ended
 
 
 def fly_locally(
     draws: Iterable[Draw], workers: int, law_files: Mapping[str, bytes] | None = None
 ) -> Generator[tuple[Draw, Outcome]]:
     """Outcomes as they come. A run whose worker dies gets a second, in case it was not to blame."""
-    waiting = iter(draws)
-    with selectors.DefaultSelector() as selector:
-        try:
-            while True:
-                while len(selector.get_map()) < workers and (draw := next(waiting, None)):
-                    _Worker(selector, law_files).begin(draw)
-                if not selector.get_map():
-                    return
-                worker: _Worker = selector.select()[0][0].data
-                flown, outcome = worker.draw, worker.outcome()
-                if outcome is None:
-                    cause = worker.cause_of_death()
-                    worker.close()
-                    if worker.is_retry:
-                        yield flown, Outcome("crashed", f"its process died twice: {cause}")
-                    else:
-                        _Worker(selector, law_files).begin(flown, is_retry=True)
-                    continue
-                yield flown, outcome
-                if draw := next(waiting, None):
-                    worker.begin(draw)
+    waiting, answers, busy = iter(draws), _Answers(), set[_Worker]()
+
+    def start(draw: Draw, *, is_retry: bool = False) -> None:
+        busy.add(worker := _Worker(answers, law_files))
+        worker.begin(draw, is_retry=is_retry)
+
+    def stop(worker: _Worker) -> None:
+        worker.close()
+        busy.remove(worker)
+
+    try:
+        while True:
+            while len(busy) < workers and (draw := next(waiting, None)):
+                start(draw)
+            if not busy:
+                return
+            try:
+                worker, line = answers.get(timeout=_POLL_S)
+            except queue.Empty:
+                continue
+            if worker not in busy:
+                continue
+            if line is None:
+                cause = worker.cause_of_death()
+                stop(worker)
+                if worker.is_retry:
+                    yield worker.draw, Outcome("crashed", f"its process died twice: {cause}")
                 else:
-                    worker.close()
-        finally:
-            for key in list(selector.get_map().values()):
-                key.data.close()
+                    start(worker.draw, is_retry=True)
+                continue
+            yield worker.draw, msgspec.json.decode(line, type=Outcome)
+            if draw := next(waiting, None):
+                worker.begin(draw)
+            else:
+                stop(worker)
+    finally:
+        for worker in busy:
+            worker.close()

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import itertools
-import shlex
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, astuple, dataclass
@@ -17,7 +16,7 @@ from flockstep.ground.campaign.plan import point_text
 from flockstep.ground.campaign.random_faults import describe_fault
 from flockstep.ground.campaign.statistics import CONFIDENCE, Rate, rate_of, spread_of
 from flockstep.ground.output.files import plain_stem
-from flockstep.ground.output.text import number, table
+from flockstep.ground.output.text import command_line, number, table
 
 JOURNAL, TABLE, REPORT, SCENARIOS = "runs.jsonl", "runs.csv", "report.html", "scenarios"
 WHOLE_RUN = "whole run"
@@ -117,7 +116,7 @@ class Results:
             control = self.plan.draw(run).values.get("control")
             if isinstance(control, dict) and control.get("law") == law["name"]:
                 words += ["--law", str(law_folder(self.folder, law["fingerprint"]).absolute())]
-        return shlex.join(words)
+        return command_line(words)
 
     def headline(self) -> str:
         runs = len(self.records)

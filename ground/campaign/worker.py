@@ -14,6 +14,7 @@ from typing import Any
 import msgspec
 
 from flockstep.ground.campaign.outcome import fly_run
+from flockstep.hil.processes import take_stdin
 
 _Request = dict[str, Any] | tuple[dict[str, Any], dict[str, bytes]]
 
@@ -21,10 +22,10 @@ _Request = dict[str, Any] | tuple[dict[str, Any], dict[str, bytes]]
 def serve() -> None:
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a law under test may print
-    requests = queue.SimpleQueue[bytes]()
+    lines, requests = take_stdin(), queue.SimpleQueue[bytes]()
 
     def listen() -> None:
-        for line in sys.stdin.buffer:
+        for line in lines:
             requests.put(line)
         os._exit(0)  # the campaign is over or was killed: do not outlive it, even in mid-run
 
@@ -35,7 +36,7 @@ def serve() -> None:
         try:
             answers.write(msgspec.json.encode(outcome) + b"\n")
             answers.flush()
-        except BrokenPipeError:
+        except OSError:  # the campaign has gone
             os._exit(0)
 
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import argparse
-import shlex
 from pathlib import Path
 
 from flockstep.ground import cli
+from flockstep.ground.output.text import command_line
 
 
 def register(commands: cli.Commands) -> None:
@@ -26,5 +26,5 @@ def execute(options: argparse.Namespace) -> int:
         print(path)
     if options.language == "c":
         print(f"Its interface and manual: {CORE / 'flockstep_law.h'}")
-    print(f"Fly it with: {shlex.join(['flockstep', 'run', '--law', str(options.folder)])}")
+    print(f"Fly it with: {command_line(['flockstep', 'run', '--law', str(options.folder)])}")
     return cli.SUCCESS

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from flockstep.ground import cli
 from flockstep.ground.cli import _law, _links, _live, _udp
-from flockstep.ground.output.files import check_folder, check_output, plain_stem
+from flockstep.ground.output.files import WINDOWS_DEVICE, check_folder, check_output, plain_stem
 
 if TYPE_CHECKING:
     from flockstep.ground.flight.runner import Watcher
@@ -188,6 +188,8 @@ def _recording_path(options: argparse.Namespace, name: str) -> Path:
         check_output(out, overwrite=options.force, scenario=options.scenario)
         return out
     stem = plain_stem(name) or "flight"
+    if WINDOWS_DEVICE.fullmatch(stem):
+        stem += "-flight"
     suffixes = itertools.chain([""], (f"-{n}" for n in itertools.count(2)))
     paths = (Path(f"{stem}{suffix}.mcap") for suffix in suffixes)
     return next(path for path in paths if options.force or not path.exists())

@@ -41,7 +41,7 @@ def execute(options: argparse.Namespace) -> int:
         address.listening_socket(options.port) as listener,
         Dashboard(listener, path, flight) as dashboard,
     ):
-        url = address.url_of(listener, flight.token if flight else None)
+        url = address.with_token(address.url_of(listener), flight.token if flight else None)
         with contextlib.suppress(KeyboardInterrupt):  # the usual way to end
             print(url, flush=True)
             print(f"Showing {path} until Ctrl-C", file=sys.stderr)

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import itertools
-import re
 from collections.abc import Sequence
 
-from flockstep.ground.output.files import plain_stem
+from flockstep.ground.output.files import WINDOWS_DEVICE, plain_stem
 
-_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
 _MAX_STEM_LENGTH = 56  # characters of up to four bytes, within a file name's 255
 
 
@@ -23,6 +21,6 @@ def plain_names(names: Sequence[str]) -> list[str]:
         plain[index] = next(
             name
             for name in itertools.chain([stem], (f"{stem}-{n}" for n in itertools.count(2)))
-            if name.casefold() not in taken and not _WINDOWS_DEVICE.fullmatch(name)
+            if name.casefold() not in taken and not WINDOWS_DEVICE.fullmatch(name)
         )
     return plain

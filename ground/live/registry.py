@@ -1,12 +1,11 @@
 """How a running flight is found: a card in a folder that only its user can read.
 
-The flight holds a lock on its card, so even one that was killed is known to be over.
+The flight holds a lock beside its card, so even one that was killed is known to be over.
 """
 
 from __future__ import annotations
 
 import contextlib
-import fcntl
 import json
 import os
 import stat
@@ -14,6 +13,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import filelock
 import msgspec
 
 from flockstep.errors import InputError, RunError
@@ -33,7 +33,7 @@ class Card(msgspec.Struct, frozen=True):
 
     @property
     def path(self) -> Path:
-        return _folder() / f"{self.process}.json"
+        return _folder() / f"{self.process}.card"
 
     def is_flying(self) -> bool:
         return _read(self.path) == self
@@ -42,15 +42,14 @@ class Card(msgspec.Struct, frozen=True):
 @contextlib.contextmanager
 def posted(card: Card) -> Iterator[None]:
     """The flight can be found within the block."""
-    descriptor, draft = tempfile.mkstemp(dir=_folder())
-    with os.fdopen(descriptor, "wb", buffering=0) as file:
-        fcntl.flock(file, fcntl.LOCK_EX)
-        file.write(json.dumps(msgspec.to_builtins(card)).encode())
-        Path(draft).replace(card.path)
-        try:
+    path = card.path
+    try:
+        with _lock_of(path):
+            path.touch(0o600)
+            path.write_text(json.dumps(msgspec.to_builtins(card)), encoding="utf-8")
             yield
-        finally:
-            card.path.unlink(missing_ok=True)
+    finally:
+        _remove(path)
 
 
 def flight_recorded_in(path: Path) -> Card | None:
@@ -74,24 +73,38 @@ def find_flight(recording: Path | None, how_to_choose: str) -> Card:
 
 
 def _running() -> list[Card]:
-    return [*filter(None, map(_read, sorted(_folder().glob("*.json"))))]
+    return [*filter(None, map(_read, sorted(_folder().glob("*.card"))))]
 
 
 def _read(path: Path) -> Card | None:
     try:
-        with path.open("rb") as file:
-            try:
-                fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
-            except BlockingIOError:
-                card = msgspec.convert(json.load(file), Card)
-                return card if card.format <= FORMAT_VERSION else None
-            path.unlink()  # left by a flight that was killed
-    except (FileNotFoundError, ValueError):
-        pass
+        card = msgspec.convert(json.loads(path.read_bytes()), Card)
+    except (FileNotFoundError, PermissionError, ValueError):  # it is being written or removed
+        return None
+    try:
+        with _lock_of(path).acquire(blocking=False):
+            pass
+    except filelock.Timeout:
+        return card if card.format <= FORMAT_VERSION else None
+    _remove(path)  # left by a flight that was killed
     return None
 
 
+def _lock_of(path: Path) -> filelock.BaseFileLock:
+    return filelock.FileLock(path.with_suffix(".lock"))
+
+
+def _remove(path: Path) -> None:
+    for one in (path, path.with_suffix(".lock")):
+        with contextlib.suppress(OSError):  # on Windows, if it is open; a reader tries again
+            one.unlink()
+
+
 def _folder() -> Path:
+    if not hasattr(os, "getuid"):  # Windows, which keeps other users out of the profile.
+        folder = Path(os.environ.get("LOCALAPPDATA") or Path.home(), "flockstep", "flights")
+        folder.mkdir(0o700, parents=True, exist_ok=True)
+        return folder
     runtime = os.environ.get("XDG_RUNTIME_DIR", "")
     parent = runtime if os.access(runtime, os.W_OK) else tempfile.gettempdir()
     folder = Path(parent, f"flockstep-{os.getuid()}")

@@ -11,6 +11,8 @@ from typing import IO, Any
 
 from flockstep.errors import InputError, RunError
 
+WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)  # with any suffix
+
 
 def plain_stem(name: str) -> str:
     """Only letters, digits, _ and -, so that no name leads out of its folder. It may be empty."""

@@ -1,7 +1,10 @@
-"""Tables and numbers for a terminal."""
+"""Tables, numbers and commands for a terminal."""
 
 from __future__ import annotations
 
+import shlex
+import subprocess
+import sys
 from collections.abc import Sequence
 
 
@@ -12,6 +15,11 @@ def table(rows: Sequence[Sequence[str]], alignments: str) -> list[str]:
         "  ".join(f"{c:{a}{w}}" for c, a, w in zip(row, alignments, widths, strict=True)).rstrip()
         for row in rows
     ]
+
+
+def command_line(words: Sequence[str]) -> str:
+    """Quoted, to be pasted into this system's shell."""
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
 
 
 def number(value: float | None) -> str:

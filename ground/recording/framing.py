@@ -6,12 +6,13 @@ what follows and carries a CRC of it as stored, so a file is checked without bei
 
 from __future__ import annotations
 
+import contextlib
 import os
 import struct
 import threading
 import weakref
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -48,14 +49,17 @@ class Label(NamedTuple):
 class LabelledFile:
     """A file as long as it was when opened. Any thread may read it, and nothing read is kept."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, after_close: Callable[[], None] = lambda: None) -> None:
         try:
             if path.exists() and not path.is_file():
                 raise InputError(f"{path} is not a flockstep recording: it is not a file")
             self._file = path.open("rb", buffering=0)
         except OSError as error:
             raise InputError(f"{path} cannot be read: {error.strerror}") from None
-        weakref.finalize(self, self._file.close)
+        closing = contextlib.ExitStack()
+        closing.callback(after_close)
+        closing.enter_context(self._file)
+        weakref.finalize(self, closing.close)
         self._lock = threading.Lock()
         self.size = os.fstat(self._file.fileno()).st_size
 

@@ -6,7 +6,7 @@ import contextlib
 import functools
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -63,9 +63,11 @@ class Recording:
     Methods that take `ticks` skip the blocks outside that range, and may give more than it.
     """
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    def __init__(
+        self, path: str | os.PathLike[str], after_close: Callable[[], None] = lambda: None
+    ) -> None:
         self.path = Path(path)
-        file = LabelledFile(self.path)
+        file = LabelledFile(self.path, after_close)
         try:
             header = read_header(file)
         except InputError as error:

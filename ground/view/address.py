@@ -19,16 +19,21 @@ def listening_socket(port: int = 0) -> socket.socket:
     try:
         return socket.create_server((LOOPBACK, port))
     except OSError as error:
-        raise InputError(f"port {port} cannot be used: {os.strerror(error.errno or 0)}") from None
+        reason = str(error.strerror).partition(" (while")[0]
+        raise InputError(f"port {port} cannot be used: {reason}") from None
 
 
-def url_of(listener: socket.socket, token: str | None) -> str:
+def url_of(listener: socket.socket) -> str:
+    return f"http://{LOOPBACK}:{listener.getsockname()[1]}/"
+
+
+def with_token(url: str, token: str | None) -> str:
     """The token is in the fragment, which browsers send to nobody."""
-    url = f"http://{LOOPBACK}:{listener.getsockname()[1]}/"
     return f"{url}#token={token}" if token else url
 
 
 def open_in_browser(url: str) -> None:
     """Only where there is a screen: a text browser would take the terminal over."""
-    if sys.platform == "darwin" or {"BROWSER", "DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys():
+    has_screen = sys.platform in ("darwin", "win32")
+    if has_screen or {"BROWSER", "DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys():
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()

@@ -1,66 +1,68 @@
-"""The dashboard of `run --view`: a process of its own, so that nothing it does can hold the flight.
-
-It ends when its standard input closes, so it cannot outlive the run, however that ends.
-"""
+"""The dashboard of `run --view`: a process of its own, so that it cannot hold the flight."""
 
 from __future__ import annotations
 
 import atexit
 import contextlib
-import os
-import shlex
-import socket
 import subprocess
 import sys
-import threading
+import time
 from pathlib import Path
 
-from flockstep.errors import FlockstepError, InputError
+from flockstep.errors import InputError
 from flockstep.ground.flight.runner import INTERRUPTED
-from flockstep.ground.live.registry import flight_recorded_in
+from flockstep.ground.output.text import command_line
 from flockstep.ground.recording.reader import Recording
 from flockstep.ground.view import address
+from flockstep.hil.processes import DETACHED, PYTHON
 
 _HANDOVER_S = 10.0  # the longest that a script waits for an open page to fetch the flight's end
-_NICENESS = 10
+_POLL_S = 0.2  # on Windows, Ctrl-C does not end a wait for a process
 
 
 class Companion:
-    """The run's side."""
+    """The run's side. The other is `companion_process`."""
 
     def __init__(self, recording: Path, token: str) -> None:
-        self._recording, self._token = recording, token
-        self._url = ""
+        self._recording, self._has_begun = recording, False
+        self._process = subprocess.Popen(
+            [*PYTHON, "-m", f"{__name__}_process", recording],
+            bufsize=0,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            **DETACHED,
+        )
+        assert self._process.stdout
+        url = self._process.stdout.readline().decode().strip()  # none if it has failed
+        self._url = url and address.with_token(url, token)
+        atexit.register(self._see_out)  # so that the summary is printed first
 
     def start_once(self, step_result: object) -> None:
         """A watcher of the flight, since the recording exists only from its first step."""
-        if self._url:
+        if self._has_begun or not self._url:
             return
-        with address.listening_socket() as listener:
-            self._url = address.url_of(listener, self._token)
-            process = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__, str(listener.fileno()), self._recording],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.DEVNULL,
-                pass_fds=[listener.fileno()],
-                start_new_session=True,  # a Ctrl-C is for the run to handle
-            )
+        self._has_begun = True
+        assert self._process.stdin
+        with contextlib.suppress(OSError):  # it has died, which must not stop the flight
+            self._process.stdin.write(b"\n")
         print(f"Dashboard: {self._url}", file=sys.stderr)
         if sys.stderr.isatty():
             address.open_in_browser(self._url)
-        atexit.register(self._see_out, process)  # so that the summary is printed first
 
-    def _see_out(self, process: subprocess.Popen[bytes]) -> None:
+    def _see_out(self) -> None:
+        process = self._process
         with contextlib.suppress(KeyboardInterrupt, subprocess.TimeoutExpired):
-            if not self._was_cut_short():
+            if self._has_begun and not self._was_cut_short():
                 if sys.stdin and sys.stdin.isatty() and sys.stdout.isatty():
                     print(f"The dashboard stays at {self._url} until Ctrl-C", file=sys.stderr)
-                    process.wait()
+                    while process.poll() is None:
+                        time.sleep(_POLL_S)
                 process.communicate(timeout=_HANDOVER_S)
         process.kill()
         process.wait()
-        again = shlex.join(["flockstep", "view", str(self._recording)])
-        print(f"To see the flight again: {again}", file=sys.stderr)
+        if self._has_begun:
+            again = command_line(["flockstep", "view", str(self._recording)])
+            print(f"To see the flight again: {again}", file=sys.stderr)
 
     def _was_cut_short(self) -> bool:
         try:
@@ -68,20 +70,3 @@ class Companion:
         except InputError:
             return True
         return summary is None or summary["stopped"] == INTERRUPTED
-
-
-def _serve(listener: socket.socket, recording: Path) -> None:
-    os.nice(_NICENESS)
-    from flockstep.ground.view.server import Dashboard
-
-    with Dashboard(listener, recording, flight_recorded_in(recording)) as dashboard:
-        threading.Thread(target=dashboard.serve_forever, daemon=True).start()
-        sys.stdin.buffer.read()
-        dashboard.hand_over()
-
-
-if __name__ == "__main__":
-    try:
-        _serve(socket.socket(fileno=int(sys.argv[1])), Path(sys.argv[2]))
-    except FlockstepError as error:
-        sys.exit(f"warning: there is no dashboard: {error}")

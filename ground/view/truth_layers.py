@@ -24,21 +24,24 @@ class TruthLayer(Layer):
     topic = layout.TRUTH
 
     def add(self, messages: list[memoryview]) -> None:
-        """Blocks that follow one another are joined: a paced flight has one for every tick.
-
-        Thinned ones are not, since the mission takes a law's measures with a row for every tick.
-        """
+        """Blocks that follow one another are joined: a paced flight has one for every tick."""
         sampling = self.window.sampling
         runs: list[tuple[int, list[tuple[Floats, Floats]]]] = []
-        next_tick = None
+        last_tick = 0
         for message in messages:
             first_tick, truth = layout.unpack_truth(message, self.window.truth_columns)
             _, measured = layout.unpack_measures(message, self.window.truth_columns)
-            if first_tick == next_tick and not sampling.is_thinned:
-                runs[-1][1].append((truth[1:], measured[1:]))
+            ahead = first_tick - last_tick
+            if sampling.is_thinned:  # a law's measures would be spread over every tick of the run
+                follows = 0 <= ahead <= sampling.every and not measured.size
+            else:
+                follows = ahead == 0
+            if runs and follows:
+                repeated = int(ahead == 0)
+                runs[-1][1].append((truth[repeated:], measured[repeated:]))
             else:
                 runs.append((first_tick, [(truth, measured)]))
-            next_tick = first_tick + len(truth) - 1
+            last_tick = int(sampling.ticks(first_tick, len(truth))[-1])
         for first_tick, parts in runs:
             truth, measured = map(np.concatenate, zip(*parts, strict=True))
             self.window.mission.note_measures(*sampling.by_tick(first_tick, measured))
