@@ -4,13 +4,12 @@ import gc
 import json
 import os
 import tempfile
-import urllib.request
 
 import psutil
 import pytest
 
 import flockstep
-from tests.ground.flying import printed_url, viewing
+from tests.ground.flying import printed_url, state_at, viewing
 from tests.processes import eventually, interrupt, started
 from tests.support import ROOT, cli, summary_of
 
@@ -30,11 +29,6 @@ def succeeds(*arguments):
     result = cli(*arguments)
     assert result.returncode == 0, result.stderr
     return result.stdout
-
-
-def state_at(url):
-    with urllib.request.urlopen(url.partition("#")[0] + "api/state", timeout=90) as answer:
-        return json.load(answer)
 
 
 def test_a_flight_on_a_node_is_recorded_and_reported(tmp_path):

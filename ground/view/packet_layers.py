@@ -15,6 +15,7 @@ from flockstep.ground.view.layer import Layer, Window
 from flockstep.onboard.core import gather_packets
 from flockstep.onboard.dictionary import Dictionary, Field, PacketType
 
+_FEW_MESSAGES = 16
 _EVENTS_AT_EACH_END = 100  # of each kind, so that a flood of one hides no other
 
 
@@ -46,8 +47,7 @@ class PacketLayer(Layer):
         scenario = self.window.mission.scenario
         if self.topic in (layout.INPUTS, layout.OUTPUTS):
             messages = [layout.unpack_traffic(message)[1].data.data for message in messages]
-        stream = messages[0] if len(messages) == 1 else b"".join(messages)
-        packets = gather_packets(stream, self.window.codec, self.packet.name)
+        packets = self._gathered(messages)
         ticks = (packets["time_ns"] - scenario.clock_start_ns) // scenario.step_ns
         wanted = self.window.holds(ticks) & (packets["spacecraft"] < self.size)
         if not wanted.all():  # as opaque rows, which NumPy copies many times faster
@@ -55,6 +55,14 @@ class PacketLayer(Layer):
             ticks, packets = ticks[wanted], rows[wanted].view(packets.dtype)
         if len(ticks):
             self.add_packets(ticks, packets)
+
+    def _gathered(self, messages: list[memoryview]) -> PacketArray:
+        """Many small messages are joined first, but a few large ones would take longer to copy."""
+        codec, name = self.window.codec, self.packet.name
+        if len(messages) > _FEW_MESSAGES:
+            return gather_packets(b"".join(messages), codec, name)
+        parts = [gather_packets(message, codec, name) for message in messages]
+        return np.frombuffer(b"".join(part.tobytes() for part in parts), codec.dtype(name))
 
     def add_packets(self, ticks: Integers, packets: PacketArray) -> None:
         raise NotImplementedError

@@ -1,6 +1,8 @@
 """Live flights and dashboards as real processes, for the tests of both."""
 
 import contextlib
+import json
+import urllib.request
 
 from flockstep.ground.live import registry
 from tests.processes import eventually, started
@@ -24,6 +26,11 @@ def viewing(*arguments):
         url = process.stdout.readline().strip()
         assert url, process.stderr.read()
         yield process, url
+
+
+def state_at(url):
+    with urllib.request.urlopen(url.partition("#")[0] + "api/state", timeout=90) as answer:
+        return json.load(answer)
 
 
 def printed_url(run):

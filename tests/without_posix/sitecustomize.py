@@ -9,8 +9,9 @@ import subprocess
 import sys
 import warnings
 
-# filelock has its own code for Windows, so it is loaded while fcntl is still there.
+# filelock and pyserial have their own code for Windows, so they are loaded while fcntl is still there.
 import filelock  # noqa: F401
+import serial.tools.list_ports  # noqa: F401
 import zmq
 
 for name in ("fcntl", "grp", "pty", "pwd", "resource", "termios", "tty"):

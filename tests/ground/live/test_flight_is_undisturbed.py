@@ -8,7 +8,6 @@ import signal
 import socket
 import subprocess
 import sys
-import urllib.request
 from urllib.parse import urlsplit
 
 import pytest
@@ -20,14 +19,9 @@ from flockstep.ground.recording import layout
 from flockstep.ground.recording.reader import Recording
 from flockstep.hil.fleet import InProcessFleet
 from flockstep.sim.missions.loading import load_scenario
-from tests.ground.flying import flying, printed_url, viewing
+from tests.ground.flying import flying, printed_url, state_at, viewing
 from tests.processes import eventually, interrupt, started
 from tests.support import cli, summary_of
-
-
-def state_at(url):
-    with urllib.request.urlopen(url.partition("#")[0] + "api/state", timeout=90) as answer:
-        return json.load(answer)
 
 
 def is_served(url):
