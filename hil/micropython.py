@@ -19,6 +19,8 @@ _INTERPRETER = (sys.executable, "-P", "-m", _INTERPRETER_MODULE)
 
 def open_link(name: str) -> SerialLink:
     """A fresh flight computer for the spacecraft of this name."""
+    if not hasattr(os, "openpty"):
+        raise InputError(f"{name} cannot fly on MicroPython: this system has no pseudo-terminals")
     if importlib.util.find_spec(_INTERPRETER_MODULE) is None:
         raise InputError(
             f"{name} is to fly on MicroPython, which is not installed: "
@@ -29,7 +31,9 @@ def open_link(name: str) -> SerialLink:
 
 def start(arguments: Sequence[str], interpreter: Sequence[str] = _INTERPRETER) -> SerialLink:
     """Run the interpreter with these arguments, and the far end of the link as its input."""
-    import tty  # which Windows lacks, as it does the interpreter
+    if sys.platform == "win32":
+        raise NotImplementedError  # `open_link` has refused
+    import tty
 
     command = [*interpreter, *arguments]
     far_end, near_end = os.openpty()

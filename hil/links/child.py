@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import signal
 import subprocess
+import sys
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from subprocess import DEVNULL, PIPE
 
 from flockstep.hil.links import LinkError
+from flockstep.hil.processes import DETACHED
 
 START_UP_S = 60.0  # generous, since a child that dies is noticed at once
+_GUARD = "import os, sys; sys.stdin.buffer.read(); os.kill(int(sys.argv[1]), 9)"
 
 
 class Child:
-    """It has a session of its own, so a Ctrl-C reaches only the bench, which then stops it."""
+    """A Ctrl-C reaches only the bench, which then stops it."""
 
     def __init__(
         self,
@@ -28,22 +31,22 @@ class Child:
     ) -> None:
         self._title = title
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
-        self.process = subprocess.Popen(
+        self.process: subprocess.Popen[bytes] = subprocess.Popen(
             command,
             bufsize=0,  # so that a read of a pipe gives what has come
             stdin=stdin,
             stdout=stdout,
             stderr=self._errors,
             cwd=folder,
-            start_new_session=True,
+            **DETACHED,
         )
         # The pipe closes when the bench dies, even by a signal that it cannot catch.
         self._guard = subprocess.Popen(
-            ["/bin/sh", "-c", 'read _; kill -9 "$0"', str(self.process.pid)],
+            [sys.executable, "-I", "-S", "-c", _GUARD, str(self.process.pid)],
             stdin=PIPE,
             stdout=DEVNULL,
             stderr=DEVNULL,
-            start_new_session=True,
+            **DETACHED,
         )
 
     def check(self, wait_s: float = 0.0) -> None:

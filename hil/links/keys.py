@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import contextlib
+import threading
 from collections.abc import Iterator
 from pathlib import Path
-from types import SimpleNamespace
 
 import zmq
 import zmq.auth
-from zmq.auth.thread import ThreadAuthenticator
+from zmq.utils import z85
 
 from flockstep.errors import InputError
+
+_ZAP_ADDRESS = "inproc://zeromq.zap.01"
+_POLL_MS = 100
 
 
 def make_keys(folder: Path) -> None:
@@ -37,15 +40,28 @@ def admit_only_the_bench(socket: zmq.Socket[bytes], folder: Path) -> Iterator[No
     _take_role(socket, folder, "node")
     socket.curve_server = True
     bench, _ = _load(folder / "bench.key")
-    doorman = ThreadAuthenticator(socket.context)
-    doorman.start()
+    handler, is_over = socket.context.socket(zmq.REP), threading.Event()
+    handler.linger = 0
+    handler.bind(_ZAP_ADDRESS)
+    thread = threading.Thread(target=_authenticate, args=(handler, bench, is_over), daemon=True)
+    thread.start()
     try:
-        is_the_bench = SimpleNamespace(callback=lambda domain, key: key == bench)
-        doorman.configure_curve_callback(credentials_provider=is_the_bench)
         yield
     finally:
-        socket.close()  # with no doorman, it would admit anyone
-        doorman.stop()
+        socket.close()  # with no handler, it would admit anyone
+        is_over.set()
+        thread.join()
+
+
+def _authenticate(handler: zmq.Socket[bytes], bench: bytes, is_over: threading.Event) -> None:
+    """Answer ZAP requests (ZeroMQ RFC 27). pyzmq's own handler needs Tornado on Windows."""
+    with handler:
+        while not is_over.is_set():
+            if handler.poll(_POLL_MS):
+                version, request, _, _, _, mechanism, *credentials = handler.recv_multipart()
+                is_bench = mechanism == b"CURVE" and list(map(z85.encode, credentials)) == [bench]
+                status = b"200" if is_bench else b"400"
+                handler.send_multipart([version, request, status, b"", b"", b""])
 
 
 def _take_role(socket: zmq.Socket[bytes], folder: Path, role: str) -> None:

@@ -50,8 +50,9 @@ class _PortStream:
     def __init__(self, path: str, baud: int) -> None:
         self._port = serial.serial_for_url(path, baud, timeout=_READ_WAIT_S, exclusive=True)
         # An FTDI adapter otherwise holds the end of each answer for 16 ms. Few ports can be asked.
-        with contextlib.suppress(AttributeError, NotImplementedError, ValueError):
-            self._port.set_low_latency_mode(True)
+        if hasattr(self._port, "set_low_latency_mode"):
+            with contextlib.suppress(NotImplementedError, ValueError):
+                self._port.set_low_latency_mode(True)
 
     def read(self) -> bytes:
         return self._port.read(self._port.in_waiting or 1)
@@ -111,7 +112,7 @@ def serve(target: str, announce: Callable[[str], None]) -> NoReturn:
     try:
         announce(target)
         while True:
-            select.select([link], [], [])
+            select.select([link], [], [], _READ_WAIT_S)  # on Windows, Ctrl-C does not end it
             for reply in filter(None, map(node.reply, link.receive())):
                 link.send(reply)
     except LinkError as error:

@@ -4,22 +4,26 @@ from __future__ import annotations
 
 import contextlib
 import ipaddress
-import sys
+import re
+import socket as plain_sockets
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from socket import AF_UNIX
-from socket import socket as plain_socket
 from typing import NoReturn
 
 import zmq
 
 from flockstep.errors import InputError
+from flockstep.hil.links import LinkError
 from flockstep.hil.links.child import START_UP_S, Child
+from flockstep.hil.processes import PYTHON
 from flockstep.onboard import frames
 from flockstep.onboard.node import Node
 
 _RECONNECT_MS = 20
+_POLL_MS = 200  # on Windows, Ctrl-C does not end a wait on a socket
+_ANY_PORT = "tcp://127.0.0.1:*"
 _READABLE = int(zmq.POLLIN)  # arithmetic on the enum itself is slow
 
 
@@ -36,11 +40,14 @@ class ZmqLink:
                 from flockstep.hil.links.keys import trust_only_the_node
 
                 trust_only_the_node(self._socket, keys)
-            with _explained(f"cannot connect to {address}"):
-                self._socket.connect(address)
+            self._connect(address)
         except InputError:
             self._socket.close()
             raise
+
+    def _connect(self, address: str) -> None:
+        with _explained(f"cannot connect to {address}"):
+            self._socket.connect(address)
 
     def fileno(self) -> int:
         return self._socket.fileno()
@@ -60,24 +67,45 @@ class ZmqLink:
 
 
 class SpawnedNodeLink(ZmqLink):
-    """To a node of its own, through a socket file that only this user can reach."""
+    """To a node of its own, on loopback. Keys made for the link keep all other programs out."""
 
     start_up_s = START_UP_S
 
     def __init__(self) -> None:
-        self._folder = tempfile.TemporaryDirectory(prefix="flockstep-")
-        address = f"ipc://{self._folder.name}/node"
-        super().__init__(address)
-        self._child = Child("its node", [sys.executable, "-P", "-m", "flockstep", "node", address])
+        from flockstep.hil.links.keys import make_keys, trust_only_the_node
+
+        self._is_connected = False
+        with contextlib.ExitStack() as stack:
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="flockstep-")))
+            make_keys(keys := folder / "keys")
+            self._socket = _socket(zmq.Context.instance(), zmq.DEALER, _ANY_PORT)
+            stack.enter_context(self._socket)
+            trust_only_the_node(self._socket, keys)
+            command = [*PYTHON, "-m", "flockstep", "node", _ANY_PORT, "--keys", str(keys)]
+            self._announcement = folder / "announcement"
+            with self._announcement.open("wb") as stdout:
+                self._child = Child("its node", command, stdout=stdout.fileno())
+            stack.callback(self._child.stop)
+            self._resources = stack.pop_all()
 
     def send(self, frame: bytes) -> None:
         self._child.check()  # a socket does not notice, so each retry looks
+        if not self._is_connected:  # no sooner, so that a fleet's nodes start side by side
+            self._connect(self._await_address())
+            self._is_connected = True
         super().send(frame)
 
+    def _await_address(self) -> str:
+        until_s = time.monotonic() + START_UP_S
+        while time.monotonic() < until_s:
+            if found := re.search(rb"(tcp://\S+)\s", self._announcement.read_bytes()):
+                return found[1].decode()
+            self._child.check(wait_s=_RECONNECT_MS / 1000)
+        raise LinkError(f"its node did not listen in {START_UP_S:g} s")
+
     def close(self) -> None:
-        self._child.stop()
-        super().close()
-        self._folder.cleanup()
+        with contextlib.suppress(OSError):  # Windows may hold the folder a moment longer
+            self._resources.close()
 
 
 def serve(address: str, keys: Path | None, announce: Callable[[str], None]) -> NoReturn:
@@ -95,8 +123,12 @@ def serve(address: str, keys: Path | None, announce: Callable[[str], None]) -> N
             socket.bind(address)
         node = Node()
         announce(socket.get_string(zmq.LAST_ENDPOINT))
+        socket.rcvtimeo = _POLL_MS
         while True:
-            sender, *_, request = socket.recv_multipart()
+            try:
+                sender, *_, request = socket.recv_multipart()
+            except zmq.Again:
+                continue
             if reply := node.reply(request):
                 socket.send_multipart([sender, reply])
 
@@ -106,7 +138,7 @@ def check_binding(address: str, *, has_keys: bool) -> None:
         path = Path(address.removeprefix("ipc://"))
         if path.exists() and not path.is_socket():  # ZeroMQ would delete it
             raise InputError(f"cannot listen at {address}: {path} exists and is no socket")
-        with plain_socket(AF_UNIX) as caller, contextlib.suppress(OSError):
+        with plain_sockets.socket(_unix_family(address)) as caller, contextlib.suppress(OSError):
             caller.connect(str(path))  # or take it from the node that has it
             raise InputError(f"cannot listen at {address}: Address already in use")
     elif not has_keys and not _is_loopback(address):
@@ -114,6 +146,13 @@ def check_binding(address: str, *, has_keys: bool) -> None:
             f"{address} is not a loopback address, so it needs keys: make them with "
             "`flockstep node --make-keys DIR`, and pass `--keys DIR` to the node and to the run"
         )
+
+
+def _unix_family(address: str) -> int:
+    family: int | None = getattr(plain_sockets, "AF_UNIX", None)
+    if family is None:
+        raise InputError(f"{address} needs Unix sockets, which this system lacks; use tcp://")
+    return family
 
 
 def _is_loopback(address: str) -> bool:
@@ -125,6 +164,8 @@ def _is_loopback(address: str) -> bool:
 
 
 def _socket(context: zmq.Context[zmq.Socket[bytes]], kind: int, address: str) -> zmq.Socket[bytes]:
+    if address.startswith("ipc://"):
+        _unix_family(address)
     port = address.rpartition(":")[2]
     if (
         address.startswith("tcp://")

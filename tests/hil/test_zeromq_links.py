@@ -82,6 +82,17 @@ def test_a_bench_is_told_when_another_takes_its_node():
                 first.exchange(0, CODEC.encode("noop"))
 
 
+def test_a_node_that_the_bench_starts_listens_on_loopback_and_admits_nobody_else(monkeypatch):
+    with open_fleet(["zmq"], ["sc1"]) as fleet:
+        (node,) = (child for child in psutil.Process().children() if "node" in child.cmdline())
+        ((host, port),) = {one.laddr for one in node.net_connections()}
+        assert host == "127.0.0.1"
+        monkeypatch.setattr(zeromq.ZmqLink, "start_up_s", 0.0)
+        with pytest.raises(RunError, match="no reply to the hello"):
+            open_fleet([f"tcp://{host}:{port}"], ["sc1"], timeout_s=0.5).__enter__()
+        assert fleet.exchange(0, CODEC.encode("noop"))  # no other hello got through
+
+
 def test_with_keys_a_node_admits_only_its_own_bench(tmp_path, monkeypatch):
     ours, theirs = tmp_path / "ours", tmp_path / "theirs"
     assert cli("node", "--make-keys", ours).returncode == 0
