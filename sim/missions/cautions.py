@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -21,6 +22,7 @@ _MEAN_ELEMENT_KEYS = (
 _CONSENSUS_KEYS = ("tolerated_faults", "suspect_distance_m", "suspect_after_s")
 _LAWS_WITHOUT_CONSENSUS = ("constraint", "waypoints")  # a law with no Python may still have one
 _SAME_POINT_M = 1e-6
+_OTHER_PLANE_RAD, _OTHER_PLANE_M_S = math.radians(0.5), 10.0
 
 
 def cautions(mission: Mission) -> list[str]:
@@ -30,6 +32,7 @@ def cautions(mission: Mission) -> list[str]:
         *_ignored_settings(scenario),
         *_too_late(scenario),
         *_shared_start(mission),
+        *(_other_plane(mission) if scenario.control.law == "mean-element" else ()),
         *_tank_too_small(scenario),
     ]
 
@@ -73,6 +76,30 @@ def _shared_start(mission: Mission) -> Iterator[str]:
     for (one, one_m), (other, other_m) in itertools.combinations(starts, 2):
         if np.linalg.norm(one_m - other_m) < _SAME_POINT_M:
             yield f"{one} and {other} start at the same point; hill_position_m sets a start"
+            return
+
+
+def _other_plane(mission: Mission) -> Iterator[str]:
+    """As when the wrong object is chosen from a catalogue. Debris may be on any orbit."""
+    members = []
+    for craft, state in zip(mission.scenario.spacecraft, mission.start_states(), strict=False):
+        if craft.weight or not craft.passive:
+            slot, radius_m = craft.slot, float(np.linalg.norm(state[:3]))
+            slot_rad = math.hypot(slot.dix_m, slot.diy_m) / radius_m
+            slot_rad += math.radians(math.hypot(slot.di_deg, slot.draan_deg))
+            momentum = np.cross(state[:3], state[3:])
+            members.append((craft.name, momentum, slot_rad, np.linalg.norm(momentum) / radius_m))
+    for (one, h, slot_rad, speed_m_s), (other, other_h, other_rad, _) in itertools.combinations(
+        members, 2
+    ):
+        angle_rad = math.atan2(np.linalg.norm(np.cross(h, other_h)), h @ other_h)
+        excess_rad = angle_rad - slot_rad - other_rad
+        cost_m_s = 2 * speed_m_s * math.sin(excess_rad / 2)
+        if excess_rad > _OTHER_PLANE_RAD and cost_m_s > _OTHER_PLANE_M_S:
+            yield (
+                f"{one} and {other} start in orbit planes {math.degrees(angle_rad):.3g} deg apart: "
+                f"one burn to close that would take about {cost_m_s:,.0f} m/s"
+            )
             return
 
 

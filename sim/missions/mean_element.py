@@ -123,7 +123,8 @@ class MeanElementMission(Mission):
                 )
             if self._horizon_s > (scenario.ticks + 1) * scenario.step_s:
                 warnings.append("the run ends before control.horizon_s, when the slots are reached")
-            start_errors_m = self._errors(np.zeros(1), self.start_states()[None])[0][0]
+            with np.errstate(all="ignore"):  # an equatorial orbit flown backwards has no elements
+                start_errors_m = self._errors(np.zeros(1), self.start_states()[None])[0][0]
             warnings += deadline_warnings(self, start_errors_m, self._horizon_s)
         return [*warnings, *steering_warnings(scenario, self.orbit), *self.slot_warnings()]
 

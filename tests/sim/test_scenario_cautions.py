@@ -39,6 +39,18 @@ def test_what_does_nothing_is_named(name, changes, words):
     assert words in caution
 
 
+def test_a_spacecraft_in_another_plane_is_named_unless_it_belongs_there():
+    def pair(**other):
+        return {"spacecraft": [{"name": "sc1"}, {"name": "sc2", **other}]}
+
+    tilted = {"di_deg": 2, "dmean_anomaly_deg": 0.01}
+    (caution,) = cautions_of("leader-follower", pair(start_offset=tilted))
+    assert "sc1 and sc2 start in orbit planes 2 deg apart" in caution
+    assert "about 255 m/s" in caution  # 2 sin(1 deg) of the 7.3 km/s along the track
+    assert cautions_of("leader-follower", pair(slot=tilted)) == []
+    assert cautions_of("leader-follower", pair(start_offset=tilted, passive=True, weight=0)) == []
+
+
 def test_a_law_with_no_python_may_tolerate_faults():
     scenario = load_scenario("swarm")
     assert scenario.control.tolerated_faults
