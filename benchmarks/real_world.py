@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 from real_world_case import AREAS_M2, DEGREE, DRAG_COEFFICIENT, DURATION_S, EPOCH, MASS_KG, STEP_S
-from speed import HEADING, compare, flockstep_command
+from speed import HEADING, compare, flockstep_command, with_variants
 
 import flockstep
 
@@ -64,7 +64,7 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         commands = {"satkit, open loop": satkit_command(folder)} if has_peer else {}
-        commands["flockstep"] = flockstep_command(scenario(), folder / "plain.toml")
+        commands |= with_variants("flockstep", flockstep_command(scenario(), folder / "plain.toml"))
         full = scenario(control={"navigation_filter": True})
         commands["flockstep, with the filters"] = flockstep_command(full, folder / "full.toml")
         drift = scenario(control={"law": "none"})

@@ -1,6 +1,6 @@
 """Speed, memory and start-up, as whole processes; against Basilisk if it is installed.
 
-uv run --extra basilisk python benchmarks/speed.py [--repeats N]
+uv run --extra basilisk python benchmarks/speed.py [--repeats N] [--beside PYTHON]
 """
 
 import argparse
@@ -8,6 +8,7 @@ import importlib.util
 import json
 import math
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -62,6 +63,17 @@ def flockstep_command(scenario, path):
     return [*FLOCKSTEP, "run", path, "--json", "--out", path.with_name("flight.mcap")]
 
 
+def with_variants(name, command, other_python=None):
+    """The command, the same held to one core where that can be done, and another installation's."""
+    commands = {name: command}
+    if shutil.which("taskset"):
+        core = str(min(os.sched_getaffinity(0)))
+        commands["  on one core"] = ["taskset", "--cpu-list", core, *command]
+    if other_python:
+        commands["  the other installation"] = [other_python, "-P", *command[1:]]
+    return commands
+
+
 def measure(command):
     """The process's wall time, its peak memory in MB, and what it printed."""
     for recording in (part for part in command if str(part).endswith(".mcap")):
@@ -91,21 +103,25 @@ def compare(commands, size, repeats):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=5)
-    repeats = parser.parse_args().repeats
+    parser.add_argument("--beside", metavar="PYTHON", help="one with another flockstep installed")
+    options = parser.parse_args()
+    repeats = options.repeats
     has_peer = importlib.util.find_spec("Basilisk") is not None
     print(HEADING)
     with tempfile.TemporaryDirectory() as name:
         star, mesh = Path(name) / "star.toml", Path(name) / "mesh.toml"
         for size in (3, 10):
             commands = {"Basilisk": [*PEER, str(size), "2"]} if has_peer else {}
-            commands["flockstep"] = flockstep_command(leader_and_followers(size, 2), star)
+            command = flockstep_command(leader_and_followers(size, 2), star)
+            commands |= with_variants("flockstep", command)
             everyone = leader_and_followers(size, 2, all_to_all=True)
             commands["flockstep, all hearing all"] = flockstep_command(everyone, mesh)
             compare(commands, size, repeats)
         longer = flockstep_command(leader_and_followers(10, 20), star)
         compare({"flockstep, ten times as long": longer}, 10, repeats)
         for size in (10, 32):
-            compare({"swarm": flockstep_command(larger_swarm(size), star)}, size, repeats)
+            command = flockstep_command(larger_swarm(size), star)
+            compare(with_variants("swarm", command, options.beside), size, repeats)
     help_s = statistics.median(measure([*FLOCKSTEP, "--help"])[0] for _ in range(2 * repeats))
     print(f"flockstep --help: {help_s:.3f} s")
     if not has_peer:
