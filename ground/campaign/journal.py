@@ -153,8 +153,14 @@ def claimed(folder: Path) -> Iterator[None]:
     with contextlib.ExitStack() as stack:
         try:
             stack.enter_context(filelock.FileLock(folder / _LOCK, blocking=False))
+            stack.callback(_remove_lock, folder)  # while it is held, or it might be another's
         except filelock.Timeout:
             raise InputError(f"another campaign is running in {folder}") from None
         except (NotImplementedError, OSError):
             pass  # some network file systems have no locks
         yield
+
+
+def _remove_lock(folder: Path) -> None:
+    with contextlib.suppress(OSError):  # Windows removes no open file
+        (folder / _LOCK).unlink()

@@ -36,6 +36,7 @@ void fs_write_tags(const fs_keyring *keyring, fs_writer *output, size_t since_le
 }
 
 void fs_refuse_unverified(const fs_tick *tick, fs_unverified *unverified) {
+    /* cppcheck-suppress ctuuninitvar ; the count is set, and no packet beyond it is read */
     if (unverified->count > 0u) {
         const size_t name = unverified->packets[0].spacecraft;
         fs_raise(tick->reporter, FS_EVENT_BROADCAST_UNAUTHENTIC,
