@@ -16,7 +16,7 @@ demo: $(UV)
 test: $(UV)
 	PYTHONDONTWRITEBYTECODE= $(RUN) pytest -n auto --dist worksteal -m "not slow"
 
-# Installation, the docs' examples, the fuzzers and the static analysis.
+# Those that need another tool, such as an emulator or a browser, and the long sweeps and fuzzers.
 test-slow: $(UV)
 	PYTHONDONTWRITEBYTECODE= $(RUN) pytest -n auto --dist worksteal -m slow
 

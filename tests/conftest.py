@@ -16,9 +16,16 @@ def pytest_xdist_auto_num_workers():
 
 
 def pytest_configure(config):
-    config.addinivalue_line(
-        "markers", "slow: builds, fuzzes or runs the docs; `make test-slow` runs these"
-    )
+    config.addinivalue_line("markers", "slow: left to `make test-slow`")
+    config.addinivalue_line("markers", "needs(program, package): see tests/support.py")
+
+
+def pytest_itemcollected(item):
+    for mark in list(item.iter_markers("needs")):
+        program, package = mark.args
+        item.add_marker(pytest.mark.slow)
+        if shutil.which(program) is None:
+            item.add_marker(pytest.mark.skip(f"needs {program}: sudo apt-get install {package}"))
 
 
 def pytest_addoption(parser):

@@ -37,9 +37,8 @@ def reference_data(name):
 
 
 def needs(program, package):
-    """Skip, saying how to get it, unless a program is installed."""
-    reason = f"needs {program}: sudo apt-get install {package}"
-    return pytest.mark.skipif(shutil.which(program) is None, reason=reason)
+    """It makes a test slow, and skips it, saying how to get the program, if that is missing."""
+    return pytest.mark.needs(program, package)
 
 
 NEEDS_CROSS_COMPILER = needs("arm-none-eabi-gcc", "gcc-arm-none-eabi")

@@ -85,6 +85,7 @@ def zones(spheres):
     ]
 
 
+@pytest.mark.slow
 def test_no_leg_that_is_flown_is_found_unsafe_by_brute_force():
     random = np.random.default_rng(5)
     outcomes = []
@@ -118,6 +119,7 @@ def test_the_leg_through_the_target_is_refused_with_a_witness():
     assert not chaser.fired_m_s.any()
 
 
+@pytest.mark.slow
 def test_no_long_leg_that_is_flown_is_found_unsafe_by_brute_force():
     random = np.random.default_rng(6)
     outcomes = []

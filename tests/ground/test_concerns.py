@@ -28,7 +28,9 @@ PASS, SPHERE = (DATA / f"cases/{name}-between-ticks.toml" for name in ("pass", "
 HOLD = {"command": [{"name": "hold"}]}
 
 
-@pytest.mark.parametrize("name", bundled())
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=[pytest.mark.slow] * (n == "drag-flock")) for n in bundled()]
+)
 def test_a_bundled_scenario_has_none(name):
     assert summary_of(name).concerns == []
 

@@ -120,6 +120,7 @@ def test_a_path_that_touches_a_sphere_is_undecided():
     assert judge(RATE_RAD_S, *ends_m, (100, 100), [Sphere(1000.0)]).verdict == "undecided"
 
 
+@pytest.mark.slow
 def test_verdicts_for_one_time_agree_with_brute_force():
     random = np.random.default_rng(2)
     for _ in range(400):
@@ -131,6 +132,7 @@ def test_verdicts_for_one_time_agree_with_brute_force():
         assert verdict == ("safe" if least_clearance_m(points_m, spheres) > 0 else "unsafe")
 
 
+@pytest.mark.slow
 def test_verdicts_for_a_range_of_times_agree_with_brute_force():
     random = np.random.default_rng(3)
     times_s = np.linspace(0, LONGEST_S, 1201)

@@ -114,6 +114,7 @@ def test_load_gives_the_flight_that_run_gave(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_all_before_a_cut_opens_with_a_warning(whole, tmp_path):
     data, original, path = whole.read_bytes(), everything(Recording(whole)), tmp_path / "cut.mcap"
     labels = labels_of(whole)
@@ -320,6 +321,7 @@ def test_what_is_no_recording_gets_a_clear_message(tmp_path, capsys, verb, make,
     assert message in err
 
 
+@pytest.mark.slow
 def test_mutated_recordings_are_read_or_clearly_refused(tmp_path):
     original = fuzzing.record_original(tmp_path / "original.mcap")
     statuses = {s for seed in range(40) for s in fuzzing.try_seed(seed, original, tmp_path)}

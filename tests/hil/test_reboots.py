@@ -133,6 +133,7 @@ def test_a_transfer_keeps_its_deadline_and_its_fuel(share):
 
 
 @pytest.mark.parametrize("law", reboots.LAWS)
+@pytest.mark.slow
 def test_random_missions_arrive_after_reboots_and_ignore_an_impersonator(law):
     outcome = reboots.fly(law, 1)
     assert outcome.passed, outcome

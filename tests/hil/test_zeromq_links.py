@@ -22,6 +22,7 @@ def address_of(node):
     return node.stdout.readline().split()[-1]
 
 
+@pytest.mark.slow
 def test_swarm_gives_the_same_digest_on_zmq():
     flight = flockstep.run("swarm", on="zmq")
     assert flight.summary.output_digest == summary_of("swarm").output_digest

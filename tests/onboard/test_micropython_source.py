@@ -4,12 +4,15 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from tests.hil.micropython.interpreter import NEEDS_MICROPYTHON, NEEDS_MPY_CROSS
 from tests.support import ROOT, UV, run
 
 FOLDER = ROOT / "onboard/micropython"
 
 
+@pytest.mark.slow
 def test_it_type_checks_against_the_stm32_stubs(tmp_path):
     """The stubs shadow standard modules, so they are installed apart from the environment."""
     pins = tmp_path / "stubs.txt"
@@ -29,6 +32,7 @@ def test_it_type_checks_against_the_stm32_stubs(tmp_path):
 
 @NEEDS_MICROPYTHON
 @NEEDS_MPY_CROSS
+@pytest.mark.slow
 def test_it_compiles_with_mpy_cross_and_the_interpreter_loads_the_result(tmp_path):
     for source in [FOLDER / "main.py", *(FOLDER / "flight").rglob("*.py")]:
         compiled = tmp_path / source.relative_to(FOLDER).with_suffix(".mpy")

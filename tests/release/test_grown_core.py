@@ -21,6 +21,7 @@ from tests.hil.stand_ins import c_board, frames_in, python_board, wire
 from tests.release.pinned import EXCHANGES, GROWN, RECORDINGS, RELEASE, RELEASED, RELEASED_HASH
 from tests.support import ROOT
 
+pytestmark = pytest.mark.slow
 # Each accepted command first raises the new event, and each status comes after the new packet.
 ADDITIONS = {
     r"\w+\([^;{}]*FS_EVENT_COMMAND_ACCEPTED[^;]*;": lambda call: (

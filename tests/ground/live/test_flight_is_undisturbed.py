@@ -93,6 +93,7 @@ def test_at_a_terminal_the_dashboard_stays_after_the_summary_until_ctrl_c(tmp_pa
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_the_dashboard_does_not_outlive_the_run(tmp_path, ending):
     with flying(tmp_path / "live.mcap", "--view") as (run, _):
         url = printed_url(run)

@@ -77,6 +77,7 @@ def assert_sound_ones_are_safe(law, summary):
         if MISSIONS[law][0] != "swarm" or not fault[1]
     ],
 )
+@pytest.mark.slow
 def test_the_sound_spacecraft_ride_out_any_fault(law, kind, sensor):
     plain = scenario_of(law, [])
     during = {"start_s": 0.1 * plain.duration_s, "end_s": 0.25 * plain.duration_s}
@@ -122,6 +123,7 @@ CROSSLINK = [
     ],
     ids=lambda value: getattr(value, "name", value),
 )
+@pytest.mark.slow
 def test_a_liar_may_lie_in_any_field(law, packet_type, field):
     """From its tenth packet on, differently for each receiver. The others have only broadcasts to
     track it by, except under the constraint law, which cannot fly without its sensor.

@@ -53,6 +53,7 @@ def against_the_optimum(seeds):
     return np.transpose(rows)
 
 
+@pytest.mark.slow
 def test_random_reconfigurations_cost_about_the_optimum():
     ratios, errors_m = against_the_optimum(range(100))
     print(f"median {np.median(ratios):.4f}, worst {ratios.max():.4f}, least {ratios.min():.4f}")

@@ -30,6 +30,7 @@ SWAP = {
 
 @pytest.mark.parametrize("seed", range(9000, 9004))
 @pytest.mark.parametrize("law", LAWS)
+@pytest.mark.slow
 def test_a_random_conflict_of_each_kind_is_resolved(law, seed):
     conflict = fly_conflict(law, seed)
     assert conflict.unguarded.min_separation_m < conflict.keep_out_m

@@ -54,6 +54,7 @@ def test_a_random_flight_time_is_never_a_singular_one():
         assert abs(dict(mission.configuration(0))["waypoint"]["duration_s"] - 2777) > 27
 
 
+@pytest.mark.slow
 def test_random_tours_arrive_or_are_refused_and_never_cross():
     outcomes = [long_legs.fly(seed) for seed in range(1000, 1030)]
     arrived = [one for one in outcomes if one.ending == "arrived"]

@@ -43,6 +43,7 @@ def many(changes):
 
 
 @pytest.mark.parametrize("orbit", [{}, {"reference.e": 0.5, "reference.a_m": 15e6}])
+@pytest.mark.slow
 def test_where_the_model_is_exact_the_covariance_is_consistent(orbit):
     """A point mass, while the deputy burns: every error is one that the filter knows of."""
     errors_m, sigmas_m, innovations = many({"body.degree": 0, **orbit})
@@ -55,6 +56,7 @@ def test_where_the_model_is_exact_the_covariance_is_consistent(orbit):
 
 
 @pytest.mark.parametrize("degree", [2, 6])
+@pytest.mark.slow
 def test_under_real_gravity_and_through_an_outage_it_is_never_overconfident(degree):
     outage = {"kind": "sensor-silent", "spacecraft": "deputy", "start_s": 3000, "end_s": 4500}
     errors_m, sigmas_m, innovations = many({"body.degree": degree, "fault": [outage]})

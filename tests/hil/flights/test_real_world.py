@@ -91,6 +91,7 @@ def test_the_guard_allows_for_a_client_whose_path_the_forces_do_not_explain():
 
 
 @pytest.mark.parametrize("seed", [1002, 1005, 1006])
+@pytest.mark.slow
 def test_a_sample_of_random_formations(seed):
     outcome = real_world.fly_real(seed, POLICIES[seed % 2])
     assert outcome.passed, str(outcome)

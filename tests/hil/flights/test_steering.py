@@ -204,6 +204,7 @@ def test_a_whole_formation_keeps_station_and_its_shape(weights):
     assert np.sqrt(np.square(apart_m - [0, 0, 0, 300, 0, 300]).sum(-1).mean()) < 4
 
 
+@pytest.mark.slow
 def test_a_sample_of_random_transfers():
     outcomes = [transfers.fly_transfer(seed) for seed in range(2000, 2030)]
     assert [str(outcome) for outcome in outcomes if not outcome.passed] == []
@@ -220,6 +221,7 @@ def test_a_sample_of_random_keeping(policy, real_errors):
 
 
 @pytest.mark.parametrize("seed", range(2002, 2008))
+@pytest.mark.slow
 def test_a_sample_of_random_crosslinks(seed):
     outcome = crosslinks.fly_crosslink(seed)
     assert outcome.passed, str(outcome)
