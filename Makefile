@@ -16,7 +16,8 @@ demo: $(UV)
 test: $(UV)
 	PYTHONDONTWRITEBYTECODE= $(RUN) pytest -n auto --dist worksteal -m "not slow"
 
-# Those that need another tool, such as an emulator or a browser, and the long sweeps and fuzzers.
+# Those that need another tool, such as an emulator or a browser, or start many processes; the long
+# sweeps; and the fuzzers.
 test-slow: $(UV)
 	PYTHONDONTWRITEBYTECODE= $(RUN) pytest -n auto --dist worksteal -m slow
 

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import copy
 import time
 from collections.abc import Callable, Collection, Generator, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -194,7 +193,8 @@ class _BlockFlyer:
         flying = self._worker.submit(timed)
         yield from self.release()
         stop, failure, flying_s = flying.result()
-        self._held = copy.deepcopy(self._block(ticks, 0, stop))
+        block = self._block(ticks, 0, stop)
+        self._held = replace(block, truth=block.truth.copy(), acted_on=block.acted_on.copy())
         if failure is not None:
             yield from self.release()
             raise failure

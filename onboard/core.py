@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import functools
 import hashlib
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -80,9 +81,19 @@ class FlightComputer:
 def build_id() -> int:
     """32 bits of a hash of the core's sources: the same for a board built from the same code."""
     digest = hashlib.sha256()
-    for path in sorted((FIRMWARE_FOLDER / "core").rglob("*.[ch]")):
-        digest.update(path.read_bytes())
+    for source in _sources(FIRMWARE_FOLDER / "core"):
+        digest.update(source)
     return int.from_bytes(digest.digest()[:4])
+
+
+def _sources(folder: os.PathLike[str]) -> Iterator[bytes]:
+    """In the order of their paths. Every flight reads them, so pathlib is too slow."""
+    for entry in sorted(os.scandir(folder), key=lambda entry: entry.name):
+        if entry.name.endswith((".c", ".h")):
+            with open(entry, "rb", buffering=0) as file:  # noqa: PTH123
+                yield file.read()
+        elif entry.is_dir():
+            yield from _sources(entry)
 
 
 def gather_packets(

@@ -30,14 +30,16 @@ class World:
 
     Noise and loss are drawn for a whole block at once. How the run is cut into blocks changes
     nothing in it. For each tick: `sense`, then fill `outputs` from `inputs`, then `act`.
+
+    Blocks use the halves of those two buffers in turn, so one can be read while the next is flown.
     """
 
     def __init__(self, mission: Mission, keys: CrosslinkKeys | None = None) -> None:
         self.scenario = scenario = mission.scenario
         dictionary, size = installed_dictionary(), mission.fleet_size
         self.max_rows = rows = min(_BLOCK_ROWS // size, scenario.ticks)
-        self.inputs = Traffic.allocate(size, rows, dictionary.limits["input_bytes"])
-        self.outputs = Traffic.allocate(size, rows, dictionary.limits["output_bytes"])
+        self.inputs = Traffic.allocate(size, rows, 2 * dictionary.limits["input_bytes"])
+        self.outputs = Traffic.allocate(size, rows, 2 * dictionary.limits["output_bytes"])
         acted_on_bytes = sum(dictionary.packets[n].size_bytes for n in ("thrust", "broadcast"))
         self.acted_on = np.zeros((rows, size, acted_on_bytes), np.uint8)
 
@@ -96,6 +98,8 @@ class World:
         rows = min(wanted_rows, self.max_rows, end - first_tick)
         active = [timed for timed in self._faults if first_tick in timed.ticks]
         self._first_tick = first_tick
+        for traffic in (self.inputs, self.outputs):
+            traffic.edges[:] = 0 if traffic.edges[0] else len(traffic.data) // 2
         rebooting = {timed.spacecraft for timed in active if timed.fault.kind == "reboot"}
         self._is_down[:] = [index in rebooting for index in range(len(self._is_down))]
         self._dynamics.begin_block(first_tick, rows, active)

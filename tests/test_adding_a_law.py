@@ -28,7 +28,7 @@ from flockstep.onboard._core import ffi
 from tests.ground.campaign.test_campaign_command import cluster
 from tests.support import NEEDS_EMULATOR, ROOT
 
-pytestmark = pytest.mark.usefixtures("own_firmware_cache")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("own_firmware_cache")]
 EXAMPLES = ROOT / "examples"
 DRIFTING = EXAMPLES / "same-period-python/scenario.toml"
 SHORT = "--set duration_s=400 --set requirements={}"

@@ -13,6 +13,7 @@ from tests.ground.flying import printed_url, state_at, viewing
 from tests.processes import eventually, interrupt, started
 from tests.support import ROOT, cli, summary_of
 
+pytestmark = pytest.mark.slow
 NAME = "衛星"  # in no Western code page
 SHORT = ("--set", "duration_s=250", "--set", "requirements={}")
 

@@ -100,9 +100,7 @@ def fly(
                     step_result = dataclasses.replace(step_result, truth=truth)
                 if writer:
                     writer.add_block(step_result, events)
-            if writer and watchers:  # a live viewer reads what it has missed from the file
-                writer.flush()
-            for watcher in watchers:
+            for watcher in watchers:  # last: a live viewer reads what it has missed from the file
                 watcher(step_result)
             if measuring and measuring.failure:
                 raise measuring.failure
@@ -133,8 +131,6 @@ def fly(
             stopped = str(error)
             on_failure(error)
         with contextlib.suppress(KeyboardInterrupt), interrupts_deferred():
-            if writer:
-                writer.flush()
             summary = tally.summary(time.perf_counter() - began_s, list(warnings), stopped)
             summary = dataclasses.replace(summary, record_every=record_every)
             if writer:

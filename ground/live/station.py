@@ -137,8 +137,8 @@ def _messages(step_result: Uplink | Block, sampling: Sampling) -> Iterator[tuple
         return
     messages = sampling.messages(step_result, _events_in(step_result.outputs.data.data))
     truth = messages.pop(layout.TRUTH)
-    yield from messages.items()
-    yield layout.TRUTH, truth  # last, since it tells a viewer how far the flight has got
+    yield from ((topic, b"".join(parts)) for topic, parts in messages.items())
+    yield layout.TRUTH, b"".join(truth)  # last, since it tells a viewer how far the flight has got
 
 
 def _events_in(stream: bytes | memoryview) -> bytes:

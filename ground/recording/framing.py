@@ -23,7 +23,7 @@ from flockstep.errors import InputError
 MAGIC = b"\x89MCAP0\r\n"
 RECORD = struct.Struct("<BQ")  # opcode, length
 MESSAGE = struct.Struct("<BQHIQQ")  # as RECORD, then channel, sequence and two times
-MESSAGE_OPCODE, METADATA_OPCODE = 0x05, 0x0C
+MESSAGE_OPCODE, _CHUNK_OPCODE, METADATA_OPCODE = 0x05, 0x06, 0x0C
 _CHUNK = struct.Struct("<BQQQQI7sQ")  # as RECORD, two times, size, CRC, compression, stored size
 _LABEL = struct.Struct("<QHQIfII")
 _LABEL_START = RECORD.pack(0x80, _LABEL.size + 4)
@@ -105,6 +105,12 @@ class LabelledFile:
             if (found := self.read(offset, _SEARCH_BYTES).find(_LABEL_START)) >= 0:
                 return offset + found
         return -1
+
+
+def chunk_head(time_ns: int, size: int, stored: int) -> bytes:
+    """All of an LZ4 chunk record but its `stored` bytes, which decompress to `size`."""
+    length, compression = _CHUNK.size - RECORD.size + stored, b"\x03\0\0\0lz4"
+    return _CHUNK.pack(_CHUNK_OPCODE, length, time_ns, time_ns, size, 0, compression, stored)
 
 
 def message_of(chunk: bytes) -> memoryview:

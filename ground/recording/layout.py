@@ -11,6 +11,8 @@ from flockstep.hil.uplinks import Uplink
 from flockstep.onboard.codec import Traffic
 from flockstep.sim.kernel.arrays import Floats
 
+Parts = tuple[bytes | memoryview, ...]  # of one message, left unjoined to save a copy
+
 FORMAT_VERSION = 2  # of a thinned recording, which a reader of format 1 would misread
 UNTHINNED_FORMAT_VERSION = 1
 PROFILE = "flockstep"
@@ -50,11 +52,9 @@ def truth_column_names(has_attitudes: bool) -> tuple[str, ...]:
     return FIRST_TRUTH_COLUMNS + ATTITUDE_COLUMN_NAMES * has_attitudes
 
 
-def pack_truth(first_tick: int, truth: Floats) -> bytes:
-    return (
-        _BLOCK.pack(first_tick, len(truth) - 1, truth.shape[1])
-        + truth.astype("<f8", copy=False).data
-    )
+def pack_truth(first_tick: int, truth: Floats) -> Parts:
+    values = np.ascontiguousarray(truth, "<f8").data.cast("B")
+    return _BLOCK.pack(first_tick, len(truth) - 1, truth.shape[1]), values
 
 
 def unpack_measures(message: memoryview, columns: Sequence[str]) -> tuple[int, Floats]:
@@ -82,9 +82,9 @@ def unpack_truth(message: memoryview, columns: Sequence[str]) -> tuple[int, Floa
     return first_tick, truth
 
 
-def pack_traffic(first_tick: int, traffic: Traffic) -> bytes:
+def pack_traffic(first_tick: int, traffic: Traffic) -> Parts:
     head = _BLOCK.pack(first_tick, traffic.ticks, traffic.fleet_size)
-    return b"".join((head, np.diff(traffic.edges).astype("<u2").data, traffic.data.data))
+    return head + np.diff(traffic.edges).astype("<u2").tobytes(), traffic.data.data
 
 
 def unpack_traffic(message: memoryview) -> tuple[int, Traffic]:

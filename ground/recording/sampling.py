@@ -59,25 +59,25 @@ class Sampling:
         has_end = first_tick + ticks == self.last_tick and self.last_tick not in kept
         return self.ticks(kept.start, len(kept) + has_end)
 
-    def messages(self, block: Block, events: bytes) -> dict[str, bytes]:
-        """A block's, by topic. They are copies, and some may be empty."""
+    def messages(self, block: Block, events: bytes) -> dict[str, layout.Parts]:
+        """A block's, by topic. They view its arrays, and some may be empty."""
         first = block.first_tick
         if self.is_thinned:
             ticks = self.truth_ticks(first, block.ticks)
             rows = block.truth[ticks - first]
-            truth = layout.pack_truth(int(ticks[0]), rows) if len(ticks) else b""
+            truth = layout.pack_truth(int(ticks[0]), rows) if len(ticks) else ()
         else:
             truth = layout.pack_truth(first, block.truth)
         return {
             layout.TRUTH: truth,
-            layout.EVENTS: events,
-            layout.HOUSEKEEPING: block.housekeeping,
+            layout.EVENTS: (events,),
+            layout.HOUSEKEEPING: (block.housekeeping,),
             layout.INPUTS: self._pack_traffic(first, block.inputs),
             # Last, so that a block that has its outputs is whole.
             layout.OUTPUTS: self._pack_traffic(first, block.outputs),
         }
 
-    def _pack_traffic(self, first_tick: int, traffic: Traffic) -> bytes:
+    def _pack_traffic(self, first_tick: int, traffic: Traffic) -> layout.Parts:
         if not self.is_thinned:
             return layout.pack_traffic(first_tick, traffic)
         kept, size = self.traffic_ticks(first_tick, traffic.ticks), traffic.fleet_size

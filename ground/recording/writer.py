@@ -9,7 +9,6 @@ import time
 import zlib
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -28,8 +27,9 @@ from flockstep.onboard.dictionary import Dictionary
 from flockstep.sim.scenario.model import Scenario
 
 _INDEX_MEMORY_BYTES = 1 << 20
+_PIECE_BYTES = 1 << 18  # small enough to stay cached, and for the allocator to reuse
 # Half the time of the defaults, for a tenth more bytes.
-_QUICK_LZ4 = {"compression_level": -8, "block_linked": False}
+_QUICK_LZ4 = {"compression_level": -8, "block_linked": False, "auto_flush": True}
 
 
 class RecordingError(RunError):
@@ -62,8 +62,6 @@ class RecordingWriter:
             ) from None
         except OSError as error:
             raise InputError(f"{path} cannot be written: {error.strerror}") from None
-        self._worker = ThreadPoolExecutor(1)
-        self._pending: Future[None] | None = None
         self._began_s = time.perf_counter()
         self._offset = self._labels = self._ticks = 0
         self._last_ns = scenario.clock_start_ns
@@ -85,26 +83,15 @@ class RecordingWriter:
             self._write(_encode(*self._channels))
 
     def add_uplink(self, uplink: Uplink, events: bytes) -> None:
-        self.flush()
-        self._add_all(
-            uplink.tick, 0, {layout.EVENTS: events, layout.UPLINK: layout.pack_uplink(uplink)}
-        )
+        packed = layout.pack_uplink(uplink)
+        self._add_all(uplink.tick, 0, {layout.EVENTS: (events,), layout.UPLINK: (packed,)})
 
     def add_block(self, block: Block, events: bytes) -> None:
-        """Copy a block, which is then compressed and written while the next one is flown."""
-        messages = self._sampling.messages(block, events)
-        self.flush()
         self._ticks = block.first_tick + block.ticks
-        self._pending = self._worker.submit(self._add_all, block.first_tick, block.ticks, messages)
-
-    def flush(self) -> None:
-        """Wait until all that was added is with the operating system, or raise why it is not."""
-        if self._pending is not None:
-            self._pending.result()
+        self._add_all(block.first_tick, block.ticks, self._sampling.messages(block, events))
 
     def finish(self, summary: Mapping[str, Any]) -> None:
         """Store the summary, then the index that other MCAP readers seek by."""
-        self.flush()
         with self._writing():
             self._add_metadata(layout.SUMMARY_RECORD, {"summary": json.dumps(summary)})
             self._write(_encode(records.DataEnd(0)))
@@ -116,61 +103,58 @@ class RecordingWriter:
             self._write(_encode(records.Footer(index_offset, 0, 0)) + framing.MAGIC)
 
     def close(self) -> None:
-        self._worker.shutdown()
         for file in (self._file, self._chunk_index):
             with contextlib.suppress(OSError):  # a write that failed has been reported already
                 file.close()
 
-    def _add_all(self, tick: int, ticks: int, messages: Mapping[str, bytes]) -> None:
+    def _add_all(self, tick: int, ticks: int, messages: Mapping[str, layout.Parts]) -> None:
         with self._writing():
             for topic, message in messages.items():
                 self._add(topic, tick, ticks, message)
 
-    def _add(self, topic: str, tick: int, ticks: int, message: bytes) -> None:
-        if not message:
+    def _add(self, topic: str, tick: int, ticks: int, message: layout.Parts) -> None:
+        if not (length := sum(map(len, message))):
             return
         channel = layout.CHANNELS[topic]
         time_ns = self._last_ns = self._scenario.clock_start_ns + tick * self._scenario.step_ns
-        size = framing.MESSAGE.size + len(message)
+        size = framing.MESSAGE.size + length
         head = framing.MESSAGE.pack(
             framing.MESSAGE_OPCODE, size - framing.RECORD.size, channel, 0, time_ns, time_ns
         )
-        stored = lz4.frame.compress(head + message, **_QUICK_LZ4)
-        shared: dict[str, Any] = {
-            "compression": "lz4",
-            "message_start_time": time_ns,
-            "message_end_time": time_ns,
-            "uncompressed_size": size,
-        }
-        chunk = _encode(records.Chunk(data=stored, uncompressed_crc=0, **shared))
+        stored = list(_compressed((head, *message), size))
+        stored_bytes = sum(map(len, stored))
+        chunk_head = framing.chunk_head(time_ns, size, stored_bytes)
+        chunk_bytes = len(chunk_head) + stored_bytes
         index = _encode(records.MessageIndex(channel, [(time_ns, 0)]))
-        offset = self._write_labelled(channel, tick, ticks, chunk, index)
+        offset = self._write_labelled(channel, tick, ticks, [chunk_head, *stored, index])
         entry = records.ChunkIndex(
             chunk_start_offset=offset,
-            chunk_length=len(chunk),
-            compressed_size=len(stored),
-            message_index_offsets={channel: offset + len(chunk)},
+            chunk_length=chunk_bytes,
+            compressed_size=stored_bytes,
+            compression="lz4",
+            message_start_time=time_ns,
+            message_end_time=time_ns,
+            message_index_offsets={channel: offset + chunk_bytes},
             message_index_length=len(index),
-            **shared,
+            uncompressed_size=size,
         )
         self._chunk_index.write(_encode(entry))
         self._message_counts[channel] += 1
 
     def _add_metadata(self, name: str, pairs: dict[str, str]) -> None:
         record = _encode(records.Metadata(name, pairs))
-        offset = self._write_labelled(0, self._ticks, 0, record)
+        offset = self._write_labelled(0, self._ticks, 0, [record])
         self._metadata_index.append(records.MetadataIndex(offset, len(record), name))
 
-    def _write_labelled(
-        self, channel: int, tick: int, ticks: int, record: bytes, index: bytes = b""
-    ) -> int:
-        """Returns the record's offset."""
-        wall_s = time.perf_counter() - self._began_s
-        size, crc = len(record) + len(index), zlib.crc32(index, zlib.crc32(record))
+    def _write_labelled(self, channel: int, tick: int, ticks: int, body: Sequence[bytes]) -> int:
+        """Returns the body's offset."""
+        wall_s, size, crc = time.perf_counter() - self._began_s, sum(map(len, body)), 0
+        for piece in body:
+            crc = zlib.crc32(piece, crc)
         self._write(framing.Label(self._labels, channel, tick, ticks, wall_s, size, crc).pack())
         self._labels += 1
-        self._write(record)
-        self._write(index)
+        for piece in body:
+            self._write(piece)
         return self._offset - size
 
     def _write(self, data: bytes) -> None:
@@ -201,6 +185,16 @@ class RecordingWriter:
                 f"{self.path} could not be written further: {error.strerror}. "
                 "What came before can still be opened"
             ) from None
+
+
+def _compressed(parts: layout.Parts, size: int) -> Iterator[bytes]:
+    """The pieces of one LZ4 frame."""
+    context = lz4.frame.create_compression_context()
+    yield lz4.frame.compress_begin(context, source_size=size, **_QUICK_LZ4)
+    for part in parts:
+        for start in range(0, len(part), _PIECE_BYTES):
+            yield lz4.frame.compress_chunk(context, memoryview(part)[start : start + _PIECE_BYTES])
+    yield lz4.frame.compress_flush(context)
 
 
 def _encode(*parts: records.McapRecord) -> bytes:

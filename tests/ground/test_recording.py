@@ -331,9 +331,10 @@ def test_mutated_recordings_are_read_or_clearly_refused(tmp_path):
 def test_a_full_block_of_the_longest_inputs_is_read(tmp_path):
     scenario = load_scenario(EXAMPLE)
     world = World(mission_for(scenario))
-    inputs, size = world.inputs, world.inputs.fleet_size
-    inputs.edges[:] = np.arange(len(inputs.edges)) * CODEC.dictionary.limits["input_bytes"]
-    assert (inputs.ticks * size, inputs.edges[-1]) == (4096, len(inputs.data))
+    edges, size = world.inputs.edges, world.inputs.fleet_size
+    edges[:] = np.arange(len(edges)) * CODEC.dictionary.limits["input_bytes"]
+    inputs = world.inputs.first(world.max_rows)
+    assert (inputs.ticks * size, 2 * len(inputs.data)) == (4096, len(world.inputs.data))
     writer = RecordingWriter(tmp_path / "x.mcap", scenario)
     outputs = world.outputs.first(inputs.ticks)
     writer.add_block(Block(0, world.truth, inputs, outputs, world.acted_on, b""), b"")

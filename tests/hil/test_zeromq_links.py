@@ -14,6 +14,7 @@ from flockstep.hil.targets import assign, open_fleet
 from tests.processes import await_recording, eventually, has_ended, started
 from tests.support import CODEC, cli, summary_of
 
+pytestmark = pytest.mark.slow
 SHORT = {"duration_s": 1000}
 ENDLESS = ("--set", "duration_s=1e9")
 
@@ -22,7 +23,6 @@ def address_of(node):
     return node.stdout.readline().split()[-1]
 
 
-@pytest.mark.slow
 def test_swarm_gives_the_same_digest_on_zmq():
     flight = flockstep.run("swarm", on="zmq")
     assert flight.summary.output_digest == summary_of("swarm").output_digest

@@ -25,6 +25,7 @@ from flockstep.sim.scenario.loading import bundled, to_values
 from tests.processes import eventually, has_ended, started
 from tests.support import DATA, FLOCKSTEP, cli, needs
 
+pytestmark = pytest.mark.slow
 VERSION_1 = DATA / "campaign-v1.jsonl"
 NAME = "=1+1</script><img src=x onerror=alert(1)>"
 SHORT = ("campaign", "swarm", "--set", "duration_s=2500")
@@ -99,7 +100,6 @@ def test_any_number_of_workers_and_an_extended_campaign_give_the_same_files(mixe
 
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT])
-@pytest.mark.slow
 def test_resumes_after_a_kill_and_leaves_no_worker(mixed, tmp_path, number):
     journal = tmp_path / "runs.jsonl"
     endless = (*MIXED, "--runs", 100_000, "--workers", 2, "--out", tmp_path)
@@ -266,7 +266,6 @@ def cluster(folder):
         yield address, add_worker
 
 
-@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_files_from_a_scenario_that_only_the_client_has(
     mixed, tmp_path
 ):
@@ -279,7 +278,6 @@ def test_a_dask_cluster_gives_the_same_files_from_a_scenario_that_only_the_clien
     assert stored(tmp_path / "out") == stored(mixed[0])
 
 
-@pytest.mark.slow
 def test_cluster_workers_that_die_or_have_other_software(tmp_path, monkeypatch):
     monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")
     dying, older = tmp_path / "dying.py", tmp_path / "older.py"

@@ -23,6 +23,8 @@ from tests.ground.flying import flying, printed_url, state_at, viewing
 from tests.processes import eventually, interrupt, started
 from tests.support import cli, summary_of
 
+pytestmark = pytest.mark.slow
+
 
 def is_served(url):
     with socket.socket() as probe:
@@ -93,7 +95,6 @@ def test_at_a_terminal_the_dashboard_stays_after_the_summary_until_ctrl_c(tmp_pa
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
-@pytest.mark.slow
 def test_the_dashboard_does_not_outlive_the_run(tmp_path, ending):
     with flying(tmp_path / "live.mcap", "--view") as (run, _):
         url = printed_url(run)

@@ -18,7 +18,7 @@ from flockstep.sim.missions.loading import load_scenario
 from tests.hil.micropython.interpreter import LARGEST_FORMATION, NEEDS_MICROPYTHON, PATIENCE_S
 from tests.support import CODEC, EXAMPLE, Bench, cli, summary_of
 
-pytestmark = NEEDS_MICROPYTHON
+pytestmark = [pytest.mark.slow, NEEDS_MICROPYTHON]
 
 # The tolerances that docs/micropython.md states.
 DELTA_V_M_S = 1e-10
@@ -83,7 +83,6 @@ def compare(loop, source, changes, index=0):
     return comparison
 
 
-@pytest.mark.slow
 def test_it_matches_the_c_through_the_whole_swarm_with_its_liars_and_loss(loop):
     comparison = compare(loop, "swarm", {})
     assert comparison.burns > 100
@@ -128,7 +127,6 @@ CLASSICAL = {"da_m": 1, "de": 4e-5, "di_deg": 0.002, "draan_deg": 0.003, "dargp_
     "slot", [{}, {"spacecraft.a.slot": CLASSICAL}], ids=["relative", "classical"]
 )
 @pytest.mark.parametrize("orbit", ORBITS)
-@pytest.mark.slow
 def test_it_matches_the_c_in_any_orbit(loop, orbit, slot):
     reference = {f"reference.{key}": value for key, value in ORBITS[orbit].items()}
     assert compare(loop, EXAMPLE, ASTRAY | reference | slot).burns > 50
@@ -275,7 +273,6 @@ def test_it_matches_the_c_on_bad_packets(loop, seed):
     } <= comparison.events
 
 
-@pytest.mark.slow
 def test_it_flies_the_swarm_in_closed_loop(tmp_path):
     """An honest spacecraft and a liar. What little differs from the C must not grow."""
     targets = ("--on", "sc3=micropython", "--on", "sc4=micropython")
