@@ -46,7 +46,7 @@ def readings(sensors, ticks=1, seed=0, block_rows=1000):
             world.sense(row)
             world.act(row)
         truth.extend(world.truth[:rows, :FLEET_SIZE, :6].copy())
-        stream += world.inputs.data[: world.inputs.edges[rows * FLEET_SIZE]].tobytes()
+        stream += world.inputs.between(0, rows).data.tobytes()
     fixes, prior = (
         np.hstack([packets["position_m"], packets["velocity_m_s"]])
         for packets in (gather_packets(stream, CODEC, name) for name in ("fix", "prior_reading"))
