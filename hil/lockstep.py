@@ -127,7 +127,8 @@ def fly(
             rows = world.begin_block(tick, wanted_rows)
             flying_s = yield from flyer.fly(range(tick, tick + rows))
             rate_per_s = rows / max(flying_s, 1e-9)
-            wanted_rows = max(1, min(8 * wanted_rows, max_rows, int(rate_per_s * _BLOCK_WALL_S)))
+            most_rows = max_rows if flyer.is_compiled else min(max_rows, 8 * wanted_rows)
+            wanted_rows = max(1, min(most_rows, int(rate_per_s * _BLOCK_WALL_S)))
             tick += rows
         yield from flyer.release()
 
@@ -171,6 +172,10 @@ class _BlockFlyer:
         self._run_tick, self._worker = run_tick, worker
         self._held: Block | None = None
 
+    @property
+    def is_compiled(self) -> bool:
+        return isinstance(self._run_tick, CompiledTick) and not self._world.needs_python
+
     def release(self) -> Iterator[Block]:
         """The block that has been flown and not yet yielded, if there is one."""
         held, self._held = self._held, None
@@ -179,7 +184,8 @@ class _BlockFlyer:
 
     def fly(self, ticks: range) -> Generator[Uplink | Block, None, float]:
         """Returns the time that the ticks took."""
-        if isinstance(self._run_tick, CompiledTick) and not self._world.needs_python:
+        if self.is_compiled:
+            assert isinstance(self._run_tick, CompiledTick)
             return (yield from self._fly_compiled(ticks, self._run_tick))
         yield from self.release()
         return (yield from self._fly_tick_by_tick(ticks))

@@ -58,10 +58,10 @@ class Atmosphere:
             seconds = np.arange(first, first + _WINDOW_S)
             instants = self._start + self._sense * SECOND_NS * seconds
             self._dates, self._indices = _dates(instants), _indices(self._drag, instants)
-        rows = np.full(count, second - self._window.start)
-        self._densities[:count] = _msis_kg_m3(
-            self._dates[rows], self._places[:, :count], self._indices[rows]
-        )
+        row = second - self._window.start
+        indices = _repeated_indices(count, *self._indices[row].tolist())
+        dates = self._dates[row : row + 1].repeat(count)
+        self._densities[:count] = _msis_kg_m3(dates, self._places[:, :count], indices)
 
 
 def sample_density(handle: Any, time_s: float, count: int) -> bool:
@@ -100,7 +100,8 @@ def _log_profile(drag: Drag, start: int) -> Floats:
     heights_km = np.arange(_PROFILE_STEPS + 1) * _PROFILE_STEP_M / 1000
     places = np.array([(*place, km) for place in _PROFILE_PLACES_DEG for km in heights_km])
     instants = np.full(len(places), start)
-    densities = _msis_kg_m3(_dates(instants), places.T, _indices(drag, instants))
+    indices = _repeated_indices(len(places), *_indices(drag, instants[:1])[0].tolist())
+    densities = _msis_kg_m3(_dates(instants), places.T, indices)
     sound = np.ma.masked_array(densities, ~(densities > 0), np.float64).reshape(-1, len(heights_km))
     profile: Floats = np.log(sound.mean(0).filled(np.inf))
     return np.minimum.accumulate(profile)
@@ -121,11 +122,16 @@ def _indices(drag: Drag, instants: Instants) -> Floats:
     return np.broadcast_to([flux, drag.f107_mean or flux, ap], (len(instants), 3))
 
 
-def _msis_kg_m3(dates: Any, places: Floats, indices: Floats) -> Floats:
+@functools.lru_cache(maxsize=8)
+def _repeated_indices(count: int, flux: float, mean_flux: float, ap: float) -> tuple[Floats, ...]:
+    """As pymsis takes them, for so many places. They change once a day, so they are kept."""
+    return np.full(count, flux), np.full(count, mean_flux), np.full((count, 7), ap)
+
+
+def _msis_kg_m3(dates: Any, places: Floats, indices: tuple[Floats, ...]) -> Floats:
     """Every index is given, since pymsis would download any that was not."""
     import pymsis
 
-    flux, mean_flux, ap = indices[:, 0], indices[:, 1], indices[:, 2:]
-    outputs = pymsis.calculate(dates, *places, flux, mean_flux, ap.repeat(7, 1), version=0)
+    outputs = pymsis.calculate(dates, places[0], places[1], places[2], *indices, version=0)
     densities: Floats = outputs[:, 0]
     return densities

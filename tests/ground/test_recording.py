@@ -196,14 +196,14 @@ def test_a_changed_digit_of_the_scenario_is_not_believed(whole, tmp_path):
         Recording(tmp_path / "x.mcap")
 
 
-def test_each_block_is_on_disk_before_the_next_is_flown(tmp_path):
+def test_each_block_is_on_disk_before_a_watcher_sees_it(tmp_path):
     path, seen = tmp_path / "flight.mcap", []
 
     def look(step_result):
         if isinstance(step_result, Block):
             seen.append((step_result.first_tick + step_result.ticks, Recording(path).log.ticks))
 
-    fly(load_scenario(EXAMPLE, {"duration_s": 5000}), InProcessFleet(4), out=path, watchers=[look])
+    fly(load_scenario(EXAMPLE, {"duration_s": 60000}), InProcessFleet(4), out=path, watchers=[look])
     assert len(seen) > 2
     assert all(flown == on_disk for flown, on_disk in seen)
 
