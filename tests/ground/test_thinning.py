@@ -153,7 +153,7 @@ def test_without_its_summary_it_gives_its_data_and_no_figures(thinned, tmp_path,
         assert len(flockstep.load(tmp_path / "cut.mcap").truth().time_s) == len(KEPT)
 
 
-def test_only_a_thinned_recording_is_of_the_format_that_the_first_release_refuses(thinned, whole):
+def test_only_a_thinned_recording_is_of_format_2(thinned, whole):
     assert [take_apart(path)[0][1][1]["format"] for path in (whole, thinned)] == ["1", "2"]
 
 
