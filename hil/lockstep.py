@@ -21,7 +21,7 @@ from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.model import Command
 from flockstep.sim.world import World
 
-_BLOCK_WALL_S = 0.1  # what a crash can lose, and how long a live command can wait
+_BLOCK_WALL_S = 0.1  # a crash can lose two blocks, and a live command waits for one
 
 
 @dataclass(frozen=True)

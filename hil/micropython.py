@@ -11,10 +11,11 @@ from pathlib import Path
 from flockstep.errors import InputError
 from flockstep.hil.links.child import Child
 from flockstep.hil.links.serial_port import SerialLink
+from flockstep.hil.processes import PYTHON
 
 FOLDER = Path(__file__).parent.parent / "onboard" / "micropython"
 _INTERPRETER_MODULE = "micropython_unix"
-_INTERPRETER = (sys.executable, "-P", "-m", _INTERPRETER_MODULE)
+_INTERPRETER = (*PYTHON, "-m", _INTERPRETER_MODULE)
 
 
 def open_link(name: str) -> SerialLink:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import json
 import re
-import shlex
 import shutil
 import sys
 from pathlib import Path
@@ -14,6 +13,7 @@ from typing import TYPE_CHECKING
 from flockstep.errors import InputError, RunError
 from flockstep.ground import cli
 from flockstep.ground.cli import _law, _links
+from flockstep.ground.output.text import command_line
 
 if TYPE_CHECKING:
     from flockstep.hil.firmware.budget import Load, Memory
@@ -130,7 +130,7 @@ def _flash(options: argparse.Namespace) -> int:
     board = Board.find(options.board)
     command = flash_command(board, options.tool, probe=options.probe, interface=options.interface)
     flash(board, command, _firmware(options, board))
-    run = shlex.join(["flockstep", "run", *(["--law", str(options.law)] if options.law else [])])
+    run = command_line(["flockstep", "run", *(["--law", str(options.law)] if options.law else [])])
     print(f"Flashed {board.name}. Fly it with: {run} --on NAME=serial:PORT@{options.baud}")
     if not options.law:
         print(f"Check it with: flockstep firmware check PORT@{options.baud}")
