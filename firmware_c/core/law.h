@@ -56,6 +56,8 @@ typedef struct {
     double since_epoch_s;
     fs_mode mode;       /* the demand is ignored unless this is FS_MODE_CONTROLLING */
     bool is_overridden; /* a `burn` command has this tick, so the demand's delta-v is ignored */
+    const fs_own_orbit *own;
+    fs_navigation *navigation; /* for fs_track_of and the rest of navigation/estimates.h */
     const fs_readings *readings;
     const fs_neighbours *neighbours; /* what they last broadcast */
     const fs_tracks *tracks;         /* where they are, if fs_keeps_tracks; see `reads_tracks` */
@@ -73,6 +75,9 @@ typedef struct {
      * burn that needs another attitude comes first. */
     bool has_attitude;
     fs_quaternion orbit_from_body;
+    /* The drag along the track that its attitude should add until the next tick. Navigation books
+     * it as it does a burn. */
+    float expected_drag_m_s2;
     bool lacks_navigation;         /* set by a law that cannot use this tick's readings */
     fs_broadcast_packet broadcast; /* its payload; the core sets `can_thrust` */
     /* Spheres about a spacecraft or FS_REFERENCE_POINT, which the guard is to keep to as well. */

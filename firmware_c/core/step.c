@@ -5,8 +5,8 @@
 
 #include "flockstep.h"
 
-#include "io/input.h"
-#include "io/uplink.h"
+#include "commands/input.h"
+#include "commands/uplink.h"
 
 static void navigate(fs_core *core, const fs_tick *tick) {
     fs_run *const run = &core->run;
@@ -54,6 +54,8 @@ static void guide(fs_core *core, const fs_tick *tick, fs_law_inputs *in, fs_law_
     in->since_epoch_s = fs_since_epoch_s(tick);
     in->mode = run->mode = mode_of(core);
     in->is_overridden = fs_burn_is_due(&run->commanded_burn, tick->reporter, in->mode);
+    in->own = &run->navigation.own;
+    in->navigation = &run->navigation;
     in->readings = &run->navigation.readings;
     in->neighbours = &run->neighbours;
     in->tracks = &run->tracks;
@@ -74,10 +76,10 @@ static void guide(fs_core *core, const fs_tick *tick, fs_law_inputs *in, fs_law_
     if (in->is_overridden) {
         run->mode = FS_MODE_CONTROLLING;
         core->thruster.unfired_m_s = fs_zero();
-        fs_demand_burn(&run->commanded_burn, &in->readings->polar, &in->thruster,
-                       tick->setup->step_s, &out->demand);
+        fs_demand_burn(&run->commanded_burn, &in->own->polar, &in->thruster, tick->setup->step_s,
+                       &out->demand);
     } else {
-        fs_stop_chasing(&core->vehicle, &in->readings->polar, tick->setup->step_s, &out->demand);
+        fs_stop_chasing(&core->vehicle, &in->own->polar, tick->setup->step_s, &out->demand);
     }
 }
 
@@ -102,8 +104,8 @@ static void guard(fs_core *core, const fs_tick *tick, const fs_law_inputs *in,
     fs_run *const run = &core->run;
     const fs_guard_inputs situation = {
         .tick = tick,
-        .own = &in->readings->fix.inertial,
-        .orbit = &in->readings->polar,
+        .own = &in->own->inertial,
+        .orbit = &in->own->polar,
         .tracks = &run->tracks,
         .may_rest_tracks = !out->reads_tracks,
         .spheres = out->spheres,
@@ -117,8 +119,7 @@ static void guard(fs_core *core, const fs_tick *tick, const fs_law_inputs *in,
     const bool is_drifting = core->setup.config.law == FS_LAW_NONE && !in->is_overridden &&
                              !(core->thruster.delta_v_m_s > 0.0);
     run->outcome.blocked_by = FS_NO_SUBJECT;
-    run->outcome.was_guarded = !core->setup.is_passive && !is_drifting &&
-                               fs_is_trusted(&in->readings->fix) &&
+    run->outcome.was_guarded = !core->setup.is_passive && !is_drifting && in->own->is_fresh &&
                                fs_guard(&situation, &run->workspace.prediction, &run->guard,
                                         &out->demand, &run->outcome.blocked_by);
     if (run->outcome.was_guarded) {
@@ -129,7 +130,7 @@ static void guard(fs_core *core, const fs_tick *tick, const fs_law_inputs *in,
 static void actuate(fs_core *core, const fs_tick *tick, const fs_law_inputs *in,
                     const fs_law_outputs *out) {
     fs_run *const run = &core->run;
-    const fs_orders orders = {tick, &in->readings->polar,
+    const fs_orders orders = {tick, &in->own->polar,
                               run->mode == FS_MODE_CONTROLLING ? &out->demand : NULL,
                               out->has_attitude ? &out->orbit_from_body : NULL};
     fs_actuate(&core->vehicle, &core->thruster, &orders, &run->outcome.fired);
@@ -162,8 +163,8 @@ static void report(fs_core *core, const fs_tick *tick, const fs_law_inputs *in,
     if (out->has_twin) {
         fs_write_twin_broadcast(output, &out->twin);
     }
-    if (fs_keeps_tracks(tick->setup) && fs_is_trusted(&in->readings->fix)) {
-        fs_broadcast_state(output, &in->readings->fix.inertial, &run->outcome.fired,
+    if (fs_keeps_tracks(tick->setup) && in->own->is_fresh) {
+        fs_broadcast_state(output, &in->own->inertial, &run->outcome.fired,
                            core->thruster.delta_v_m_s);
     }
     fs_write_tags(&core->keyring, output, untagged_length);

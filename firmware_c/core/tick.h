@@ -2,8 +2,8 @@
 #ifndef FS_TICK_H
 #define FS_TICK_H
 
-#include "io/events.h"
 #include "setup.h"
+#include "telemetry/events.h"
 
 typedef struct {
     const fs_setup *setup;

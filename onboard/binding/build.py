@@ -9,7 +9,7 @@ CORE = Path("firmware_c/core")
 BINDING = Path("onboard/binding")
 
 # user_law.c takes the place of the first, and the second is only for programs in C.
-LEFT_OUT = {CORE / "laws/user/no_law.c", CORE / "io/outbox.c"}
+LEFT_OUT = {CORE / "laws/user/no_law.c", CORE / "outbox.c"}
 
 
 def structs_of(header: str) -> str:

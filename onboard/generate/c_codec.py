@@ -28,7 +28,7 @@ def header(dictionary: Dictionary) -> str:
         "#ifndef FS_PACKETS_H",
         "#define FS_PACKETS_H",
         "",
-        '#include "../io/wire.h"',
+        '#include "../wire/wire.h"',
         "",
         f"#define FS_DICTIONARY_HASH {dictionary.hash:#010x}u",
         f"#define FS_EVENT_SLOTS {len(dictionary.events)}u",

@@ -98,5 +98,5 @@ def test_every_file_with_floating_point_has_the_pragmas():
     command = ["cc", "-M", "-ffast-math", *sources]
     said = subprocess.run(command, capture_output=True, text=True).stderr
     free = [path for path in sources if f"{path}:" not in said]
-    assert CORE / "io/outbox.c" in free  # which includes only the applications' header
+    assert CORE / "outbox.c" in free  # which includes only the applications' header
     assert [path for path in free if re.search(r"double|float|\d\.\d", path.read_text())] == []

@@ -105,7 +105,7 @@ static float unmodelled_m_s(const fs_setup *setup, const fs_span *span, const fs
 
 /* The filtered estimate, carried to a later time. `unknown_m_s` is the neighbour's thrust in
  * directions that we were not told. Returns our own delta-v on the way. */
-static float predict(workspace *work, const fs_track *track, int64_t to_ns, float unknown_m_s,
+static float predict(workspace *work, const fs_old_track *track, int64_t to_ns, float unknown_m_s,
                      fs_estimate *out) {
     const fs_setup *const setup = work->tick->setup;
     const fs_span *const span = span_between(work, track->filtered_ns, to_ns);
@@ -135,7 +135,7 @@ static void leave_oldest_entry(workspace *work) {
     const int64_t oldest_ns = fs_own_entry_at(&tracks->own, 0u)->time_ns;
     const int64_t next_ns = fs_own_entry_at(&tracks->own, 1u)->time_ns;
     for (size_t j = 0u; j < work->tick->setup->config.formation_size; j++) {
-        fs_track *const track = &tracks->of[j];
+        fs_old_track *const track = &tracks->of[j];
         if (is_tracked(tracks, j) && track->filtered_ns == oldest_ns) {
             track->own_spent_m_s += predict(work, track, next_ns, 0.0f, &track->now);
             fs_copy(&track->filtered, &track->now, sizeof track->now);
@@ -150,7 +150,7 @@ static void leave_oldest_entry(workspace *work) {
 
 /* `now` is working space until the end of the tick, and holds the estimate to adopt. */
 static void adopt(fs_tracks *tracks, size_t subject, int64_t time_ns) {
-    fs_track *const track = &tracks->of[subject];
+    fs_old_track *const track = &tracks->of[subject];
     fs_copy(&track->filtered, &track->now, sizeof track->now);
     track->filtered_ns = track->measured_ns = time_ns;
     track->claimed_burn_m_s = track->own_spent_m_s = 0.0f;
@@ -166,7 +166,7 @@ static double max_delta_v_m_s(const fs_setup *setup, size_t subject, int64_t dur
 static void take_reading(workspace *work, size_t subject, const fs_reading *reading) {
     const fs_setup *const setup = work->tick->setup;
     const int64_t time_ns = work->tick->time_ns;
-    fs_track *const track = &work->tracks->of[subject];
+    fs_old_track *const track = &work->tracks->of[subject];
     const fs_sigmas noise =
         sigmas_of(setup->navigation.relative_noise_m, setup->navigation.relative_noise_m_s);
     const float unknown_m_s = (float)max_delta_v_m_s(setup, subject, time_ns - track->measured_ns);
@@ -193,7 +193,7 @@ static bool could_fly(const fs_state *expected, fs_sigmas sigmas, const measurem
 
 static bool follows_rival(workspace *work, size_t subject, const measurement *claimed) {
     const fs_setup *const setup = work->tick->setup;
-    const fs_track *const track = &work->tracks->of[subject];
+    const fs_old_track *const track = &work->tracks->of[subject];
     if ((work->tracks->rival_mask & fs_bit(subject)) == 0u) {
         return false;
     }
@@ -212,7 +212,7 @@ static bool follows_rival(workspace *work, size_t subject, const measurement *cl
 static bool believe(workspace *work, size_t subject, const measurement *claimed,
                     double unannounced_m_s) {
     const fs_tick *const tick = work->tick;
-    fs_track *const track = &work->tracks->of[subject];
+    fs_old_track *const track = &work->tracks->of[subject];
     if (is_tracked(work->tracks, subject)) {
         const double max_m_s =
             max_delta_v_m_s(tick->setup, subject, claimed->time_ns - track->measured_ns);
@@ -252,7 +252,7 @@ static void add_claimed_burn(const fs_state_broadcast_packet *said, float delay_
 }
 
 /* False if the claim ends the rest. */
-static bool rests_through(const fs_setup *setup, fs_track *track, size_t subject,
+static bool rests_through(const fs_setup *setup, fs_old_track *track, size_t subject,
                           const fs_state_broadcast_packet *said) {
     const float burn_m_s = fs_normf(fs_vec3f_of(said->burn_m_s));
     track->spare_m_s -= fs_maxf(burn_m_s, (float)(said->spent_m_s - track->heard_spent_m_s));
@@ -271,7 +271,7 @@ static bool rests_through(const fs_setup *setup, fs_track *track, size_t subject
 static void take_claim(workspace *work, size_t subject, const fs_state_broadcast_packet *said) {
     fs_tracks *const tracks = work->tracks;
     const fs_setup *const setup = work->tick->setup;
-    fs_track *const track = &tracks->of[subject];
+    fs_old_track *const track = &tracks->of[subject];
     const size_t position = fs_find_own_entry(&tracks->own, track->claim_ns);
     const fs_own_entry *const ours = fs_own_entry_at(&tracks->own, position);
     const bool is_wanted =
@@ -305,7 +305,7 @@ static void take_claim(workspace *work, size_t subject, const fs_state_broadcast
 
 static void bring_to_present(workspace *work, size_t subject) {
     const int64_t time_ns = work->tick->time_ns;
-    fs_track *const track = &work->tracks->of[subject];
+    fs_old_track *const track = &work->tracks->of[subject];
     const fs_span *const span = span_between(work, track->filtered_ns, time_ns);
     fs_state own_burns;
     fs_effect_of_burns(&span->transition, &own_burns);
@@ -332,7 +332,7 @@ static void start_work(workspace *work, fs_tracks *tracks, const fs_tick *tick) 
 }
 
 void fs_rest_track(fs_tracks *tracks, size_t subject, float spare_m_s, float horizon_s) {
-    fs_track *const track = &tracks->of[subject];
+    fs_old_track *const track = &tracks->of[subject];
     if (spare_m_s > 0.0f && track->measured_ns == track->claim_ns) {
         tracks->resting_mask |= fs_bit(subject);
         track->spare_m_s = spare_m_s;

@@ -39,7 +39,7 @@ typedef struct {
     int64_t claim_ns; /* of its latest claim */
     int64_t rival_ns;
     fs_state rival; /* the last claim that was not believed, minus our state then */
-} fs_track;
+} fs_old_track;
 
 typedef struct {
     uint32_t tracked_mask; /* those whose `now` is set */
@@ -50,7 +50,7 @@ typedef struct {
     int64_t wake_ns; /* when every rest ends */
     int64_t began_ns;
     fs_own_history own;
-    fs_track of[FS_MAX_SPACECRAFT];
+    fs_old_track of[FS_MAX_SPACECRAFT];
 } fs_tracks;
 
 void fs_take_state_broadcast(fs_tracks *tracks, fs_claims *claims, const fs_tick *tick,

@@ -1702,6 +1702,45 @@ void fs_write_pointing(fs_writer *writer, const fs_pointing_packet *in) {
     fs_seal_packet(bytes, FS_POINTING_BYTES);
 }
 
+bool fs_read_track(const fs_packet *packet, fs_track_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_TRACK_BYTES) {
+        return false;
+    }
+    out->subject = fs_get_u8(&bytes[15u]);
+    for (size_t i = 0u; i < 3u; i++) {
+        out->position_m[i] = fs_get_f64(&bytes[16u + 8u * i]);
+        valid = valid && fs_is_finite(out->position_m[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->sigma_m[i] = fs_get_f32(&bytes[40u + 4u * i]);
+        valid = valid && fs_is_finite_f32(out->sigma_m[i]);
+    }
+    out->age_s = fs_get_f32(&bytes[52u]);
+    valid = valid && fs_is_finite_f32(out->age_s);
+    out->drag_m_s2 = fs_get_f32(&bytes[56u]);
+    valid = valid && fs_is_finite_f32(out->drag_m_s2);
+    return valid;
+}
+
+void fs_write_track(fs_writer *writer, const fs_track_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_TRACK, FS_TRACK_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->subject);
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[16u + 8u * i], in->position_m[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f32(&bytes[40u + 4u * i], in->sigma_m[i]);
+    }
+    fs_put_f32(&bytes[52u], in->age_s);
+    fs_put_f32(&bytes[56u], in->drag_m_s2);
+    fs_seal_packet(bytes, FS_TRACK_BYTES);
+}
+
 bool fs_read_event_count(const fs_packet *packet, fs_event_count_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
@@ -2049,6 +2088,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_COUNTERS:
     case FS_APID_ACK:
     case FS_APID_POINTING:
+    case FS_APID_TRACK:
     case FS_APID_EVENT_COUNT:
     case FS_APID_MEAN_ELEMENT:
     case FS_APID_DRAG:
@@ -2186,6 +2226,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_ACK_BYTES;
     case FS_APID_POINTING:
         return FS_POINTING_BYTES;
+    case FS_APID_TRACK:
+        return FS_TRACK_BYTES;
     case FS_APID_EVENT_COUNT:
         return FS_EVENT_COUNT_BYTES;
     case FS_APID_MEAN_ELEMENT:
@@ -2331,6 +2373,8 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
         return length == FS_ACK_BYTES;
     case FS_APID_POINTING:
         return length == FS_POINTING_BYTES;
+    case FS_APID_TRACK:
+        return length == FS_TRACK_BYTES;
     case FS_APID_EVENT_COUNT:
         return length == FS_EVENT_COUNT_BYTES;
     case FS_APID_MEAN_ELEMENT:

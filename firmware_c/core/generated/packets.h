@@ -2,9 +2,9 @@
 #ifndef FS_PACKETS_H
 #define FS_PACKETS_H
 
-#include "../io/wire.h"
+#include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0x2b8ced64u
+#define FS_DICTIONARY_HASH 0x7a3b9dd3u
 #define FS_EVENT_SLOTS 70u
 #define FS_COUNTERS_SLOTS 42u
 
@@ -936,6 +936,19 @@ typedef struct {
 } fs_pointing_packet;
 bool fs_read_pointing(const fs_packet *packet, fs_pointing_packet *out);
 void fs_write_pointing(fs_writer *writer, const fs_pointing_packet *in);
+
+/* Navigation's estimate of another object's position, at the tick's time. At most one is sent in a tick, and the tracks take turns. */
+#define FS_APID_TRACK 0x015u
+#define FS_TRACK_BYTES 62u
+typedef struct {
+    uint8_t subject; /* The spacecraft, or 255 for the reference point. */
+    double position_m[3]; /* Its position minus ours, in inertial axes. */
+    float sigma_m[3]; /* Standard deviations of that along our radial, along-track and normal axes. */
+    float age_s; /* The age of the last measurement that was fused. */
+    float drag_m_s2; /* The estimate of its drag minus ours. */
+} fs_track_packet;
+bool fs_read_track(const fs_packet *packet, fs_track_packet *out);
+void fs_write_track(fs_writer *writer, const fs_track_packet *in);
 
 /* The count of an event that `counters` has no field for. Sent when that count changes. */
 #define FS_APID_EVENT_COUNT 0x01fu

@@ -160,4 +160,47 @@ void fs_navigate(fs_navigation *navigation, const fs_tick *tick, double commande
         check_relative_readings(navigation, tick, has_orbit ? &origin : NULL, interval_s, burn_m_s,
                                 rate_rad_s);
     }
+    fs_own_orbit *const own = &navigation->own;
+    own->quality = fix->quality;
+    own->is_known = own->is_fresh = fs_is_trusted(fix);
+    if (own->is_known) {
+        own->inertial = fix->inertial;
+        fs_copy(&own->polar, &navigation->readings.polar, sizeof own->polar);
+        if (own->reference.rates.mean_motion_rad_s > 0.0 ||
+            fs_reference_init(&own->reference, &setup->body, &setup->config)) {
+            fs_drift_init(&own->drift, &own->reference);
+            fs_reference_advance(&own->reference, fs_since_epoch_s(tick));
+            fs_mean_from_polar(&setup->body, &own->polar, &own->mean);
+            fs_roe_of(&own->reference, &own->mean, &own->elements);
+            fs_burn_effect_at(&own->reference, &own->mean, &own->effect);
+            own->filtered = own->elements;
+        }
+    }
+}
+
+const fs_track *fs_track_of(fs_navigation *navigation, size_t subject) {
+    const fs_reading *const reading = fs_relative_reading(&navigation->readings, subject);
+    fs_track *const track = &navigation->tracks[fs_channel_of(subject)];
+    track->quality = reading->quality;
+    track->jump_m = (float)reading->jump_m;
+    track->has_restarted = reading->has_restarted;
+    track->is_known = track->is_fresh = fs_is_trusted(reading);
+    track->relative = reading->inertial;
+    return track;
+}
+
+static float sigma_of(const float rows[][6]) {
+    float variance = 0.0f;
+    for (size_t k = 0u; k < 18u; k++) {
+        variance += rows[k / 6u][k % 6u] * rows[k / 6u][k % 6u];
+    }
+    return fs_sqrtf(variance);
+}
+
+float fs_position_sigma_m(const fs_track *track) {
+    return sigma_of(track->root);
+}
+
+float fs_velocity_sigma_m_s(const fs_track *track) {
+    return sigma_of(&track->root[3]);
 }

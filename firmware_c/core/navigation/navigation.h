@@ -4,14 +4,16 @@
 
 #include "monitor.h"
 
-typedef struct {
+struct fs_navigation {
+    fs_own_orbit own;
+    fs_track tracks[FS_RELATIVE_CHANNELS];
     bool has_begun;
     int64_t time_ns; /* to which the monitors have been carried */
     double prior_age_s;
     fs_readings readings;
     fs_monitor fix_monitor;
     fs_monitor relative_monitors[FS_RELATIVE_CHANNELS];
-} fs_navigation;
+};
 
 /* Only the first tick has a use for it. */
 void fs_take_prior_reading(fs_navigation *navigation, const fs_tick *tick, const fs_packet *packet);

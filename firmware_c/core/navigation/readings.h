@@ -3,20 +3,12 @@
 #define FS_READINGS_H
 
 #include "../tick.h"
+#include "estimates.h"
 
 #define FS_NO_READING (-1.0) /* of the accelerometer */
 
 /* The relative sensor has a channel for each spacecraft, and a last one for the reference point. */
 #define FS_RELATIVE_CHANNELS (FS_MAX_SPACECRAFT + 1u)
-
-typedef enum {
-    FS_READING_MISSING,
-    FS_READING_INVALID,     /* not finite, or no orbit */
-    FS_READING_UNCONFIRMED, /* no earlier reading vouches for it yet */
-    FS_READING_STUCK,
-    FS_READING_WILD,
-    FS_READING_TRUSTED
-} fs_quality;
 
 typedef struct {
     fs_quality quality;

@@ -8,14 +8,14 @@
 
 #define THRUST_DOUBT 0.05f /* of how far a long burn moves us, before its turn with the orbit */
 
-static float horizon_s(const fs_keep_out_check *check, const fs_track *track) {
+static float horizon_s(const fs_keep_out_check *check, const fs_old_track *track) {
     return check->thrust_m_s2 > 0.0f ? fs_maxf(check->horizon_s, fs_window_s(check, track))
                                      : check->horizon_s;
 }
 
 /* Over a short horizon a path is nearly straight, and needs no prediction. With x the gradient
  * times the horizon squared, cosh(sqrt(x)) is under 1 + 0.55 x. */
-static bool is_plainly_clear(const fs_keep_out_check *check, const fs_track *track,
+static bool is_plainly_clear(const fs_keep_out_check *check, const fs_old_track *track,
                              float size_m_s) {
     const float time_s = horizon_s(check, track);
     const float turn_rad = check->rate_rad_s * time_s;
@@ -49,7 +49,7 @@ void fs_choose_neighbours(fs_keep_out_check *check, float size_m_s) {
     fs_tracks *const tracks = check->tracks;
     uint32_t mask = 0u;
     for (uint32_t left = tracks->resting_mask; left != 0u; left &= left - 1u) {
-        fs_track *const track = &tracks->of[fs_lowest_bit(left)];
+        fs_old_track *const track = &tracks->of[fs_lowest_bit(left)];
         track->spare_m_s -= size_m_s;
         if (!(track->spare_m_s > 0.0f &&
               check->horizon_s <= FS_HORIZON_WOBBLE * track->horizon_s)) {
@@ -89,7 +89,7 @@ bool fs_whole_burn_is_clear(const fs_keep_out_check *check, fs_vec3f burn_m_s) {
     const float length_s = fs_normf(burn_m_s) / check->thrust_m_s2;
     const float doubt = THRUST_DOUBT + 0.5f * check->rate_rad_s * length_s;
     for (uint32_t left = check->scanned_mask; left != 0u; left &= left - 1u) {
-        const fs_track *const track = &check->tracks->of[fs_lowest_bit(left)];
+        const fs_old_track *const track = &check->tracks->of[fs_lowest_bit(left)];
         const fs_vec3f position_m = fs_to_single(track->now.relative.position_m);
         const fs_vec3f velocity_m_s = fs_to_single(track->now.relative.velocity_m_s);
         const float clear_m = fs_reach_m(check, track, fs_gains_of(prediction));

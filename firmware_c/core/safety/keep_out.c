@@ -21,7 +21,7 @@
 /* One neighbour, as one scan sees it. */
 typedef struct {
     const fs_keep_out_check *check;
-    const fs_track *track;
+    const fs_old_track *track;
     size_t subject;
     fs_vec3f burn_m_s;
     float window_s; /* within this, neither of us can count on correcting a mistake */
@@ -163,7 +163,7 @@ static void consider(encounter *meeting, fs_vec3f leverage_s, float short_m, flo
  * then use under half of the gap to that plane. */
 static void share_the_room(encounter *meeting, const path_point ends[2]) {
     const fs_keep_out_check *const check = meeting->check;
-    const fs_track *const track = meeting->track;
+    const fs_old_track *const track = meeting->track;
     const float clear_m = (1.0f + FS_FIXED_MARGIN) * check->keep_out_m;
     fs_vec3f known_m[2];
     for (size_t n = 0u; n < 2u; n++) {
@@ -277,7 +277,7 @@ static void keep_distance(encounter *meeting, const path_point ends[2], fs_confl
 static void scan_neighbour(encounter *meeting, const fs_vec3f moved_m[], fs_conflict *conflict) {
     const fs_keep_out_check *const check = meeting->check;
     const fs_prediction *const prediction = check->prediction;
-    const fs_track *const track = meeting->track;
+    const fs_old_track *const track = meeting->track;
     const fs_vec3f position_m = fs_to_single(track->now.relative.position_m);
     const fs_vec3f velocity_m_s = fs_to_single(track->now.relative.velocity_m_s);
     const bool shares_room =

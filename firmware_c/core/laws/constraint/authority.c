@@ -60,7 +60,7 @@ double fs_bearable_share(fs_authority *authority, const fs_law_inputs *in,
     const float bandwidth_per_s =
         beta_per_s2 > 0.0 ? fs_sqrtf((float)beta_per_s2) : (float)alpha_per_s;
     authority->rate_rad_s =
-        (float)fs_circular_rate_rad_s(&in->setup->body, in->readings->fix.inertial.position_m);
+        (float)fs_circular_rate_rad_s(&in->setup->body, in->own->inertial.position_m);
     const float least_per_s = LEAST_BANDWIDTH * authority->rate_rad_s;
     const float least = least_per_s / fs_maxf(least_per_s, bandwidth_per_s);
     const float braking_per_s =
@@ -108,7 +108,7 @@ static void start_steadying(fs_authority *authority, fs_problem *problem) {
  * only with twice the worst of that in reserve, since the swing that it starts must be damped too.
  * This is for each metre of arm. */
 static float reserve_per_s2(const fs_authority *authority, const fs_law_inputs *in) {
-    const fs_polar_state *const orbit = &in->readings->polar;
+    const fs_polar_state *const orbit = &in->own->polar;
     const fs_body *const body = &in->setup->body;
     const float circular_m_s = authority->rate_rad_s * (float)orbit->radius_m;
     const float along = (float)orbit->momentum_m2_s / (float)orbit->radius_m / circular_m_s;
@@ -206,7 +206,7 @@ static fs_vec3 steering_m_s2(fs_authority *authority, const fs_law_inputs *in,
     }
     authority->due_m_s -= pulse_m_s;
     return fs_from_rtn(
-        &in->readings->polar.axes,
+        &in->own->polar.axes,
         fs_to_double(fs_scalef(pulse_m_s / (change_m_s * step_s), authority->change_rtn_m_s)));
 }
 

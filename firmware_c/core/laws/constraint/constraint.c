@@ -167,8 +167,8 @@ fs_reason fs_constraint_start(fs_law_memory *memory, const fs_setup *setup, fs_o
 
 /* Returns the spacecraft whose motion is known: none, unless our own is. */
 static uint32_t find_motions(const fs_law_inputs *in, fs_law_outputs *out, law_memory *law) {
-    const fs_state *const own = &in->readings->fix.inertial;
-    if (!fs_is_trusted(&in->readings->fix)) {
+    const fs_state *const own = &in->own->inertial;
+    if (!in->own->is_fresh) {
         return 0u;
     }
     fs_gravity_advance(&law->gravity, in->since_epoch_s + 0.5 * in->setup->step_s);
@@ -176,14 +176,14 @@ static uint32_t find_motions(const fs_law_inputs *in, fs_law_outputs *out, law_m
                            own);
     uint32_t known_mask = fs_bit(in->setup->self);
     for (size_t j = 0u; j < in->setup->config.formation_size; j++) {
-        const fs_reading *const reading = fs_relative_reading(in->readings, j);
+        const fs_track *const reading = fs_track_of(in->navigation, j);
         if (j == in->setup->self || (law->tied_mask & fs_bit(j)) == 0u ||
             reading->quality == FS_READING_UNCONFIRMED) {
             continue;
         }
         fs_state other = *own;
-        fs_add_state(&other, &reading->inertial);
-        if (fs_is_trusted(reading) &&
+        fs_add_state(&other, &reading->relative);
+        if (reading->is_fresh &&
             fs_update_motion(&law->members[j], in->setup, in->time_ns, &law->gravity, &other)) {
             known_mask |= fs_bit(j);
         } else {
@@ -286,12 +286,12 @@ static void solve(fs_law_outputs *out, law_memory *law) {
  * would last for ever, and cost thrust to hold together. One that has dodged damps its own share of
  * it. */
 static fs_vec3 damping_m_s2(const fs_law_inputs *in, law_memory *law) {
-    const fs_polar_state *const orbit = &in->readings->polar;
+    const fs_polar_state *const orbit = &in->own->polar;
     const double rate_rad_s = orbit->momentum_m2_s / (orbit->radius_m * orbit->radius_m);
     fs_state others = {fs_zero(), fs_zero()};
     for (size_t j = 0u; j < in->setup->config.formation_size; j++) {
         if (j != in->setup->self && (law->tick.known_mask & fs_bit(j)) != 0u) {
-            fs_add_state(&others, &fs_relative_reading(in->readings, j)->inertial);
+            fs_add_state(&others, &fs_track_of(in->navigation, j)->relative);
         }
     }
     const fs_vec3 turning_m_s =

@@ -10,9 +10,9 @@
 void fs_begin_forecast(fs_forecast *forecast, const fs_law_inputs *in,
                        const fs_member_motion members[], const fs_problem *problem) {
     const fs_setup *const setup = in->setup;
-    const fs_state *const own = &in->readings->fix.inertial;
-    const fs_rtn_axes *const axes = &in->readings->polar.axes;
-    const double per_a_m = 2.0 / in->readings->polar.radius_m -
+    const fs_state *const own = &in->own->inertial;
+    const fs_rtn_axes *const axes = &in->own->polar.axes;
+    const double per_a_m = 2.0 / in->own->polar.radius_m -
                            fs_dot(own->velocity_m_s, own->velocity_m_s) / setup->body.mu_m3_s2;
     fs_clear(forecast, sizeof *forecast);
     forecast->rate_rad_s = per_a_m * fs_sqrt(setup->body.mu_m3_s2 * per_a_m);

@@ -15,7 +15,7 @@ static uint32_t tied_mask(const fs_problem *problem) {
 void fs_find_steadying(const fs_law_inputs *in, const fs_member_motion members[],
                        const fs_problem *problem, const fs_solution *solution, float rate_rad_s,
                        double steadying_m_s2[], float arm_m[]) {
-    const fs_polar_state *const orbit = &in->readings->polar;
+    const fs_polar_state *const orbit = &in->own->polar;
     const fs_vec3f up = fs_to_single(orbit->axes.radial);
     const fs_vec3f spin_rad_s =
         fs_scalef((float)(orbit->momentum_m2_s / (orbit->radius_m * orbit->radius_m)),
@@ -32,7 +32,7 @@ void fs_find_steadying(const fs_law_inputs *in, const fs_member_motion members[]
         const size_t j = fs_lowest_bit(left);
         fs_state apart = members[j].motion.now;
         const float height_m = (float)(fs_norm(apart.position_m) - orbit->radius_m);
-        fs_subtract_state(&apart, &in->readings->fix.inertial);
+        fs_subtract_state(&apart, &in->own->inertial);
         places_m[j] = fs_to_single(apart.position_m);
         const fs_vec3f slip_m_s =
             fs_subf(fs_to_single(apart.velocity_m_s), fs_crossf(spin_rad_s, places_m[j]));

@@ -8,8 +8,8 @@
 #ifndef FS_AGREEMENT_H
 #define FS_AGREEMENT_H
 
+#include "../../astro/perifocal.h"
 #include "barycenter.h"
-#include "perifocal.h"
 
 /* An error is judged by what it will have become `ahead_s` from now. */
 typedef struct {

@@ -45,7 +45,7 @@ static bool keeps_slot(const fs_detour_context *at, size_t subject) {
 /* A neighbour's elements minus ours, from its track. False without one. */
 static bool locate(const fs_detour_context *at, size_t subject, fs_roe *apart) {
     const fs_body *const body = &at->in->setup->body;
-    fs_state state = at->in->readings->fix.inertial;
+    fs_state state = at->in->own->inertial;
     fs_polar_state polar;
     fs_mean_elements mean;
     fs_add_state(&state, &at->in->tracks->of[subject].now.relative);

@@ -4,7 +4,7 @@
 #ifndef FS_DIFFERENCE_FILTER_H
 #define FS_DIFFERENCE_FILTER_H
 
-#include "perifocal.h"
+#include "../../astro/perifocal.h"
 
 enum {
     FS_DA_RATE = FS_ROE_COUNT, /* in m/s */

@@ -122,7 +122,7 @@ static void correct(fs_drag_track *track, const fs_drag_tracking *at,
 
 void fs_update_drag_track(fs_drag_track *track, fs_drag_tracking *at, size_t subject, float climb_m,
                           bool may_rest, fs_relative_orbit *orbit) {
-    const fs_track *const believed = &at->in->tracks->of[subject];
+    const fs_old_track *const believed = &at->in->tracks->of[subject];
     const fs_state_broadcast_packet *const claim = &at->in->claims->of[subject];
     const bool has_claim = (at->in->tracks->tracked_mask & fs_bit(subject)) != 0u &&
                            believed->claim_ns != track->claim_ns &&

@@ -1,6 +1,6 @@
 #include "drift_filter.h"
 
-#include "perifocal.h"
+#include "../../astro/perifocal.h"
 
 #define RIPPLE_RAD 0.5      /* for which it lasts, so that ticks do not average it */
 #define DENSITY_WALK 0.015  /* of the density, after a radian: 15% in a day in low orbit */

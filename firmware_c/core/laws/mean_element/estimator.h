@@ -3,7 +3,7 @@
 #ifndef FS_ESTIMATOR_H
 #define FS_ESTIMATOR_H
 
-#include "../../io/events.h"
+#include "../../telemetry/events.h"
 #include "filter.h"
 
 typedef struct {

@@ -2,7 +2,7 @@
 #ifndef FS_FILTER_H
 #define FS_FILTER_H
 
-#include "perifocal.h"
+#include "../../astro/perifocal.h"
 
 typedef struct {
     int64_t time_ns;

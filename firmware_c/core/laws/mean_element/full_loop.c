@@ -223,9 +223,8 @@ static void find_change(const fs_mean_element_memory *law, const fs_law_inputs *
     fs_burn_effect effect;
     mean.mean.mean_arg_latitude_rad += fs_anomaly_rad_s(reference) * fired->centre_s;
     fs_burn_effect_at(reference, &mean, &effect);
-    const fs_vec3 now_m_s = fs_to_rtn(&in->readings->polar.axes, fired->delta_v_m_s);
-    fs_roe_of_burn(&effect, fs_turn_with_orbit(&in->readings->polar, -fired->centre_s, now_m_s),
-                   change);
+    const fs_vec3 now_m_s = fs_to_rtn(&in->own->polar.axes, fired->delta_v_m_s);
+    fs_roe_of_burn(&effect, fs_turn_with_orbit(&in->own->polar, -fired->centre_s, now_m_s), change);
     fs_to_perifocal(reference, reference->periapsis, change);
     fs_drift_for(&law->drift, -fired->centre_s, change);
 }

@@ -7,7 +7,7 @@
 #ifndef FS_HORIZON_H
 #define FS_HORIZON_H
 
-#include "perifocal.h"
+#include "../../astro/perifocal.h"
 
 #define FS_MAX_PHASES 64u
 #define FS_MAX_LAP_GROUPS 16u

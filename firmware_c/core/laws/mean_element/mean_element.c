@@ -32,10 +32,10 @@ static fs_drag_context drag_context(const law_memory *law, const fs_law_inputs *
 /* From the fix to our relative elements. False if there are none to trust. */
 static bool find_elements(const fs_law_inputs *in, fs_law_outputs *out, law_memory *law) {
     tick_view *const tick = &law->tick;
-    bool has_fix = fs_is_trusted(&in->readings->fix);
+    bool has_fix = in->own->is_fresh;
     if (has_fix) {
         fs_reference_advance(&law->reference, in->since_epoch_s);
-        fs_mean_from_polar(&in->setup->body, &in->readings->polar, &tick->mean);
+        fs_mean_from_polar(&in->setup->body, &in->own->polar, &tick->mean);
         fs_roe_of(&law->reference, &tick->mean, &tick->elements);
         fs_burn_effect_at(&law->reference, &tick->mean, &tick->effect);
         has_fix = fs_roe_is_finite(&tick->elements) && fs_roe_is_finite(&tick->effect.transverse);
@@ -211,7 +211,7 @@ static fs_vec3 planned_burn_rtn_m_s(const fs_law_inputs *in, fs_law_outputs *out
     fs_planner_look_ahead(&law->planner, &at, &out->demand);
     return fs_is_zero(burn_m_s)
                ? burn_m_s
-               : fs_turn_with_orbit(&in->readings->polar, out->demand.centre_s, burn_m_s);
+               : fs_turn_with_orbit(&in->own->polar, out->demand.centre_s, burn_m_s);
 }
 
 void fs_mean_element_guide(fs_law_memory *memory, const fs_law_inputs *in, fs_law_outputs *out) {
@@ -257,7 +257,7 @@ void fs_mean_element_guide(fs_law_memory *memory, const fs_law_inputs *in, fs_la
         out->demand.slack_m_s =
             (float)fs_min(least_burn_m_s(in, law), MAX_SLACK * in->thruster.max_delta_v_m_s);
     }
-    out->demand.delta_v_m_s = fs_from_rtn(&in->readings->polar.axes, burn_rtn_m_s);
+    out->demand.delta_v_m_s = fs_from_rtn(&in->own->polar.axes, burn_rtn_m_s);
 }
 
 static void write_telemetry(const law_memory *law, fs_law_outputs *out) {
@@ -319,7 +319,7 @@ void fs_mean_element_report(fs_law_memory *memory, const fs_law_inputs *in, fs_l
     }
     if (fs_steers_by_drag(law)) {
         const fs_drag_context at = drag_context(law, in);
-        fs_roe_of_burn(&tick->effect, fs_to_rtn(&in->readings->polar.axes, fired_m_s), &change);
+        fs_roe_of_burn(&tick->effect, fs_to_rtn(&in->own->polar.axes, fired_m_s), &change);
         fs_report_drag(&law->past.drag, &at, &change, out);
         return;
     }
@@ -332,7 +332,7 @@ void fs_mean_element_report(fs_law_memory *memory, const fs_law_inputs *in, fs_l
     if (law->flies_full_loop) {
         fs_full_loop_report(law, in, out, &change);
     } else if (has_fired) {
-        fs_roe_of_burn(&tick->effect, fs_to_rtn(&in->readings->polar.axes, fired_m_s), &change);
+        fs_roe_of_burn(&tick->effect, fs_to_rtn(&in->own->polar.axes, fired_m_s), &change);
     }
     /* With the burn in it, the broadcast is still right when it arrives a tick later. */
     if (has_fired) {

@@ -2,6 +2,7 @@
 #ifndef FS_MEAN_ELEMENT_MEMORY_H
 #define FS_MEAN_ELEMENT_MEMORY_H
 
+#include "../../formation/slot.h"
 #include "cruise.h"
 #include "detour.h"
 #include "drag_loop.h"
@@ -10,7 +11,6 @@
 #include "history.h"
 #include "planner.h"
 #include "relative_navigation.h"
-#include "slot.h"
 
 typedef enum {
     FS_STEERS_DIRECTLY, /* feedback on the consensus itself, with each burn through the gate */

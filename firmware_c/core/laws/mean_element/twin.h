@@ -6,7 +6,7 @@
 #ifndef FS_TWIN_H
 #define FS_TWIN_H
 
-#include "perifocal.h"
+#include "../../astro/perifocal.h"
 
 #define FS_TWIN_TICKS (FS_MAX_DELAY_TICKS + 4u)
 

@@ -82,25 +82,25 @@ static bool find_centre(const fs_law_inputs *in, const fs_state *seen, tick_view
     fs_centred_state *const state = &tick->state;
     state->offset.position_m = fs_scale(-1.0, seen->position_m);
     state->offset.velocity_m_s = fs_scale(-1.0, seen->velocity_m_s);
-    state->centre = in->readings->fix.inertial;
+    state->centre = in->own->inertial;
     fs_subtract_state(&state->centre, &state->offset);
-    return fs_norm(seen->position_m) < FS_MAX_RING_RANGE_FRACTION * in->readings->polar.radius_m &&
+    return fs_norm(seen->position_m) < FS_MAX_RING_RANGE_FRACTION * in->own->polar.radius_m &&
            fs_turning_frame_of(&in->setup->body, state, &tick->frame);
 }
 
 /* Where we are on the ring. False without a trusted fix and a trusted reading of the centre. */
 static bool locate(const fs_law_inputs *in, fs_law_outputs *out, law_memory *law) {
     tick_view *const tick = &law->tick;
-    const fs_reading *const centre = fs_relative_reading(in->readings, FS_REFERENCE_POINT);
+    const fs_track *const centre = fs_track_of(in->navigation, FS_REFERENCE_POINT);
     law->has_opinion = law->has_opinion && !centre->has_restarted;
-    if (!fs_is_trusted(&in->readings->fix) || centre->quality == FS_READING_UNCONFIRMED) {
+    if (!in->own->is_fresh || centre->quality == FS_READING_UNCONFIRMED) {
         return false;
     }
     if (centre->quality == FS_READING_WILD) {
-        fs_raise(out->reporter, FS_EVENT_CENTRE_JUMPED, FS_NO_SUBJECT, centre->jump_m);
+        fs_raise(out->reporter, FS_EVENT_CENTRE_JUMPED, FS_NO_SUBJECT, (double)centre->jump_m);
         return false;
     }
-    if (!fs_is_trusted(centre) || !find_centre(in, &centre->inertial, tick)) {
+    if (!centre->is_fresh || !find_centre(in, &centre->relative, tick)) {
         fs_raise(out->reporter, FS_EVENT_CENTRE_MISSING, FS_NO_SUBJECT, 0.0);
         return false;
     }
@@ -181,7 +181,7 @@ static void choose_gains(const fs_law_inputs *in, const law_memory *law, fs_ring
     gains->phase_per_s = usable_gain_per_s(in, law->config.phase_gain_per_s);
     gains->velocity_per_s = usable_gain_per_s(in, law->config.velocity_gain_per_s);
     /* A correction's speed has to be braked, and held against the turning of the frame. */
-    const fs_polar_state *const orbit = &in->readings->polar;
+    const fs_polar_state *const orbit = &in->own->polar;
     const double turning_per_s = orbit->momentum_m2_s / (orbit->radius_m * orbit->radius_m);
     const double braking_per_s =
         fs_max(gains->plane_per_s, fs_max(gains->radius_per_s, gains->phase_per_s));

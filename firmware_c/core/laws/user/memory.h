@@ -2,8 +2,8 @@
 #ifndef FS_USER_MEMORY_H
 #define FS_USER_MEMORY_H
 
+#include "../../formation/slot.h"
 #include "../../law.h"
-#include "../mean_element/slot.h"
 #include "call.h"
 
 typedef struct {

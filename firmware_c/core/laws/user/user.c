@@ -137,7 +137,7 @@ void fs_user_guide(fs_law_memory *memory, const fs_law_inputs *in, fs_law_output
     fs_user_memory *const law = FS_LAW_MEMORY(fs_user_memory, memory);
     const fs_guidance *const guidance = &law->call.guidance;
     out->reads_tracks = true;
-    if (!fs_is_trusted(&in->readings->fix)) {
+    if (!in->own->is_fresh) {
         return;
     }
     fs_look(law, in);
@@ -153,7 +153,7 @@ void fs_user_guide(fs_law_memory *memory, const fs_law_inputs *in, fs_law_output
         return;
     }
     out->demand.delta_v_m_s =
-        fs_from_rtn(&in->readings->polar.axes, fs_vec3_of(guidance->delta_v_rtn_m_s));
+        fs_from_rtn(&in->own->polar.axes, fs_vec3_of(guidance->delta_v_rtn_m_s));
     out->demand.is_continuous = guidance->is_continuous;
     out->demand.coast_s = fs_min(guidance->coast_s, MAX_COAST_S);
     out->has_attitude = guidance->has_attitude;
@@ -170,8 +170,8 @@ void fs_user_report(fs_law_memory *memory, const fs_law_inputs *in, fs_law_outpu
     fs_user_memory *const law = FS_LAW_MEMORY(fs_user_memory, memory);
     fs_user_call *const call = &law->call;
     (void)out;
-    if (fs_is_trusted(&in->readings->fix)) {
-        fs_vec3_store(fs_to_rtn(&in->readings->polar.axes, in->outcome->fired.delta_v_m_s),
+    if (in->own->is_fresh) {
+        fs_vec3_store(fs_to_rtn(&in->own->polar.axes, in->outcome->fired.delta_v_m_s),
                       call->view.fired_rtn_m_s);
         call->view.was_guarded = in->outcome->was_guarded;
     }

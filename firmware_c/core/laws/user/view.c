@@ -9,7 +9,7 @@ static void look_at_orbit(fs_user_memory *law, const fs_law_inputs *in) {
     fs_roe elements, change, slot;
     fs_burn_effect effect;
     fs_reference_advance(&law->reference, in->since_epoch_s);
-    fs_mean_from_polar(&in->setup->body, &in->readings->polar, &mean);
+    fs_mean_from_polar(&in->setup->body, &in->own->polar, &mean);
     fs_roe_of(&law->reference, &mean, &elements);
     fs_slot_offset(&law->slot, &law->reference, &elements, &slot);
     fs_burn_effect_at(&law->reference, &mean, &effect);
@@ -51,7 +51,7 @@ static void look_at_payload(fs_user_memory *law, const fs_law_inputs *in, size_t
 }
 
 static void look_at_track(fs_view *view, const fs_law_inputs *in, size_t j) {
-    const fs_polar_state *const polar = &in->readings->polar;
+    const fs_polar_state *const polar = &in->own->polar;
     const fs_estimate *const track = &in->tracks->of[j].now;
     fs_vec3 position_m = fs_zero();
     fs_vec3 velocity_m_s = fs_zero();
@@ -72,7 +72,6 @@ static void look_at_track(fs_view *view, const fs_law_inputs *in, size_t j) {
 void fs_look(fs_user_memory *law, const fs_law_inputs *in) {
     fs_view *const view = &law->call.view;
     const fs_setup *const setup = in->setup;
-    const fs_readings *const readings = in->readings;
     view->time_s = (double)(in->time_ns - setup->epoch_ns) / 1e9;
     view->step_s = setup->step_s;
     view->may_thrust = in->mode == FS_MODE_CONTROLLING && !in->is_overridden;
@@ -81,11 +80,11 @@ void fs_look(fs_user_memory *law, const fs_law_inputs *in) {
     view->radius_m = setup->body.radius_m;
     view->j2 = setup->body.j2;
     view->mean_motion_rad_s = law->reference.rates.mean_motion_rad_s;
-    fs_vec3_store(readings->fix.inertial.position_m, view->position_m);
-    fs_vec3_store(readings->fix.inertial.velocity_m_s, view->velocity_m_s);
-    fs_vec3_store(readings->polar.axes.radial, view->rtn_axes[0]);
-    fs_vec3_store(readings->polar.axes.transverse, view->rtn_axes[1]);
-    fs_vec3_store(readings->polar.axes.normal, view->rtn_axes[2]);
+    fs_vec3_store(in->own->inertial.position_m, view->position_m);
+    fs_vec3_store(in->own->inertial.velocity_m_s, view->velocity_m_s);
+    fs_vec3_store(in->own->polar.axes.radial, view->rtn_axes[0]);
+    fs_vec3_store(in->own->polar.axes.transverse, view->rtn_axes[1]);
+    fs_vec3_store(in->own->polar.axes.normal, view->rtn_axes[2]);
     look_at_orbit(law, in);
     view->mass_kg = in->thruster.mass_kg;
     view->min_delta_v_m_s = in->thruster.min_delta_v_m_s;

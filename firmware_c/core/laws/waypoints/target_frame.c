@@ -7,15 +7,14 @@ static fs_vec3 from_target(const fs_rtn_axes *axes, fs_vec3 seen) {
     return fs_scale(-1.0, fs_to_rtn(axes, seen));
 }
 
-bool fs_locate_chaser(const fs_body *body, const fs_readings *readings, size_t target,
+bool fs_locate_chaser(const fs_body *body, const fs_own_orbit *own, const fs_track *reading,
                       fs_polar_state *target_orbit, fs_chaser *chaser) {
-    const fs_reading *const reading = fs_relative_reading(readings, target);
-    if (!fs_is_trusted(&readings->fix) || !fs_is_trusted(reading)) {
+    if (!own->is_fresh || !reading->is_fresh) {
         return false;
     }
-    const fs_state *const seen = &reading->inertial;
-    const double max_range_m = MAX_RANGE_FRACTION * readings->polar.radius_m;
-    fs_state inertial = readings->fix.inertial;
+    const fs_state *const seen = &reading->relative;
+    const double max_range_m = MAX_RANGE_FRACTION * own->polar.radius_m;
+    fs_state inertial = own->inertial;
     fs_add_state(&inertial, seen);
     if (!(fs_norm(seen->position_m) < max_range_m &&
           fs_norm(seen->velocity_m_s) < max_range_m * chaser->rate_rad_s &&

@@ -264,16 +264,16 @@ static bool is_burn_due(const fs_law_inputs *in, const law_memory *law) {
 /* ---- The tick ---- */
 
 static void locate(const fs_law_inputs *in, fs_law_outputs *out, law_memory *law) {
-    const fs_reading *const target = fs_relative_reading(in->readings, law->config.target);
+    const fs_track *const target = fs_track_of(in->navigation, law->config.target);
     const double thrust_n = in->thruster.max_thrust_n;
     law->now_s = in->since_epoch_s;
     law->chaser.wait_s = 0.0;
     law->chaser.burn_s_per_m_s = thrust_n > 0.0 ? in->thruster.mass_kg / thrust_n : 0.0;
-    law->tick.has_state = fs_locate_chaser(&in->setup->body, in->readings, law->config.target,
-                                           &law->target_orbit, &law->chaser);
+    law->tick.has_state =
+        fs_locate_chaser(&in->setup->body, in->own, target, &law->target_orbit, &law->chaser);
     out->lacks_navigation = !law->tick.has_state;
     if (out->lacks_navigation && target->quality != FS_READING_UNCONFIRMED &&
-        in->readings->fix.quality != FS_READING_UNCONFIRMED) {
+        in->own->quality != FS_READING_UNCONFIRMED) {
         fs_raise(out->reporter, FS_EVENT_TARGET_LOST, FS_NO_SUBJECT, 0.0);
     }
     if (target->has_restarted && law->station.is_measured) { /* by readings that were wrong */

@@ -2,8 +2,8 @@
 #ifndef FS_SLOT_H
 #define FS_SLOT_H
 
-#include "../../astro/relative_elements.h"
-#include "../../setup.h"
+#include "../astro/relative_elements.h"
+#include "../setup.h"
 
 typedef struct {
     fs_roe fixed;

@@ -5,7 +5,7 @@
 #ifndef FS_PERIFOCAL_H
 #define FS_PERIFOCAL_H
 
-#include "../../astro/relative_elements.h"
+#include "relative_elements.h"
 
 enum {
     FS_DEALONG = FS_DEX,

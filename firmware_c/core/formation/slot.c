@@ -1,7 +1,7 @@
 #include "slot.h"
 
-#include "../../math/vec3f.h"
-#include "perifocal.h"
+#include "../astro/perifocal.h"
+#include "../math/vec3f.h"
 
 #define SAMPLES 64u /* of an orbit: a chord then cuts inside the pair's ellipse by about 0.1% */
 

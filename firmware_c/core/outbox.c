@@ -1,5 +1,5 @@
 /* The functions that flockstep_packets.h declares. The core itself calls none of them. */
-#include "../flockstep_packets.h"
+#include "flockstep_packets.h"
 
 fs_writer *fs_begin_exchange(fs_outbox *outbox, uint8_t spacecraft, int64_t time_ns) {
     fs_writer *const writer = &outbox->writer;

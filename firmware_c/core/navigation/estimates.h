@@ -1,0 +1,87 @@
+/* What the navigate stage knows at a tick: our own orbit, and a track of each other object. This is
+ * all that the guard and the laws see of the sensors (docs/navigation.md). */
+#ifndef FS_ESTIMATES_H
+#define FS_ESTIMATES_H
+
+#include "../astro/perifocal.h"
+
+/* What became of a sensor's reading. */
+typedef enum {
+    FS_READING_MISSING,
+    FS_READING_INVALID,     /* not finite, or no orbit */
+    FS_READING_UNCONFIRMED, /* no earlier reading vouches for it yet */
+    FS_READING_STUCK,
+    FS_READING_WILD,
+    FS_READING_TRUSTED
+} fs_quality;
+
+typedef struct {
+    bool is_known; /* there has been a trusted fix. If not, only `quality` is set. */
+    bool is_fresh; /* the last fix that was due came, and was trusted. If not, this is a coast. */
+    fs_quality quality; /* of that fix */
+    float age_s;        /* of the last trusted one */
+
+    /* That fix, carried to the tick with our burns. It is not filtered, so its errors cancel those
+     * of the neighbours' fixes as far as they are shared. */
+    fs_state inertial;
+    fs_polar_state polar;
+
+    /* The rest needs a reference orbit, which only law `none` may lack. */
+    fs_reference reference; /* at the tick */
+    fs_drift drift;
+    fs_mean_elements mean;
+    fs_roe elements; /* from the reference. dlambda is within half a revolution. */
+    fs_burn_effect effect;
+
+    /* Unless the fixes pass straight through: the same elements filtered, and how drag changes `a`
+     * beyond what the law has said that it expects. */
+    fs_roe filtered;
+    float da_rate_m_s;
+    float da_rate_sigma_m_s;
+} fs_own_orbit;
+
+/* Another spacecraft, or the reference point, less ourselves. */
+typedef struct {
+    bool is_known; /* if not, only the next three are set */
+    /* Of the relative sensor's reading at this tick, and how far off a wild one was. */
+    fs_quality quality;
+    float jump_m;
+    bool has_restarted; /* at this tick, since the measurements until now were wrong */
+    bool is_fresh;      /* the last measurement that was due came, and was fused */
+    float age_s;        /* of the last that was fused */
+
+    fs_state relative; /* in inertial axes */
+    float root[6][6];  /* times its transpose: the covariance of that position and velocity */
+
+    /* Mean elements, with the gravity ripple averaged out; and how unequal drag changes `da`,
+     * beyond what the two have said that they expect. */
+    fs_roe elements;
+    float da_rate_m_s;
+    float da_rate_sigma_m_s;
+} fs_track;
+
+typedef struct fs_navigation fs_navigation;
+
+/* `subject` is a neighbour, or FS_REFERENCE_POINT. The first call of a tick for each is costly. */
+const fs_track *fs_track_of(fs_navigation *navigation, size_t subject);
+
+/* The root of the sum of the three variances, which bounds the deviation in any direction. */
+float fs_position_sigma_m(const fs_track *track);
+float fs_velocity_sigma_m_s(const fs_track *track);
+
+/* Brings a neighbour's opinion (its own elements less an offset), as broadcast `age_s` ago, to this
+ * tick. Our own elements can then be subtracted from it: the noise and the ripple that we share
+ * cancel, and the rest is filtered unless it passes through. Its `dlambda` is within half a
+ * revolution of ours. With `ahead_s`, it is moved so that its coast under J2 will be where unequal
+ * drag has taken it by then. False if we cannot compare it with ours yet.
+ *
+ * For FS_REFERENCE_POINT the opinion is not read, and becomes the station's elements. */
+bool fs_carry_opinion(const fs_navigation *navigation, size_t subject, double age_s, double ahead_s,
+                      fs_roe *opinion);
+
+/* The standard deviations of that difference in perifocal elements, as predicted `ahead_s` on:
+ * zeros if it passes through. Returns the track's `da_rate_m_s`, at no cost. */
+float fs_element_sigmas(const fs_navigation *navigation, size_t subject, double ahead_s,
+                        float sigma_m[FS_ROE_COUNT]);
+
+#endif
