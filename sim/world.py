@@ -57,6 +57,7 @@ class World:
         start = mission.start_states()
         self._io = ffi.new("packet_io *")
         self._dynamics = Dynamics(scenario, start, rows)
+        self._io.world = self._dynamics.kernel
         self._sensors = Sensors(mission, self._faults, self._io, start)
         keys = keys or CrosslinkKeys(scenario)
         self._crosslink = Crosslink(mission, self._faults, keys, self._io, rows)
@@ -66,7 +67,6 @@ class World:
         self.truth = self._dynamics.truth
         self.truth_until = self._dynamics.truth_until
         self._first_tick = 0
-        self._io.world = self._dynamics.kernel
         self._io.clock_start_ns = scenario.clock_start_ns
         self._io.sequences = pointer(self._sequences)
         self._io.inputs = pointer(self.inputs.data)

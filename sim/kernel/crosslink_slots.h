@@ -16,8 +16,4 @@ static inline size_t slot_of(const packet_io *io, size_t row, size_t lane) {
     return tick % io->delay_ticks * io->lanes + lane;
 }
 
-static inline const double *truth_of(const dynamics *world, size_t row, size_t body) {
-    return &world->truth[(row * world->bodies + body) * COLUMNS];
-}
-
 #endif

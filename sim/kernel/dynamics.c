@@ -110,6 +110,9 @@ int advance(dynamics *world, size_t row) {
                              &next[i * COLUMNS]);
         }
     }
+    if (world->history != NULL) {
+        remember_paths(world, row, paths);
+    }
     world->end = world->perturbations != NULL
                      ? fly_perturbed(paths, world->bodies, 0.0, step_s, next)
                      : fly_whole_ticks(paths, world->bodies, step_s, next);

@@ -171,7 +171,30 @@ typedef struct {
     double *attitudes;            /* [rows + 1][bodies][attitude, pointing error in deg], or NULL */
     const double *attitude_noise; /* [rows][fleet][control, knowledge, accelerometer][3] */
     flight_end end;
+    struct flown_tick *history; /* [tick modulo history_ticks][fleet], or NULL */
+    size_t history_ticks;
 } dynamics;
+
+/* One body's flight through one tick: a coast, a burn and a coast. */
+typedef struct {
+    const dynamics *world;
+    const vehicle *craft;
+    double start_s;
+    double mass_kg; /* at the start */
+    double delay_s;
+    double burn_s;
+    double force_n[3];
+    bool is_turning; /* the force is fixed in the orbit frame, and not in inertial axes */
+    double flow_kg_s;
+} tick_path;
+
+/* history.c */
+typedef struct flown_tick {
+    double state[6]; /* at its start */
+    tick_path path;  /* with no world if the spacecraft was not in flight */
+    vehicle craft;   /* these two as they were, for a path that depends on its attitude */
+    attitude_unit unit;
+} flown_tick;
 
 /* Fills the next row of the truth. Returns -1, or else the index of the first body whose flight
  * ended within the tick, and sets `end`. */
@@ -216,6 +239,8 @@ typedef struct {
     int64_t clock_start_ns;
     uint16_t *sequences; /* [fleet][128] */
 
+    int64_t fix_interval_ticks;
+    const double *fix_ages_s;      /* [rows][fleet], or NULL if each fix is of its tick's time */
     const uint8_t *sensor_state;   /* [fleet] */
     const double *fix_noise;       /* [rows][fleet][7]: position, velocity, accelerometer */
     const double *fix_bias;        /* [fleet][6], in radial, along-track and normal axes */

@@ -43,6 +43,10 @@ static inline void orbit_frame(const double r[3], const double v[3], double axes
     cross3(axes[2], axes[0], axes[1]);
 }
 
+static inline const double *truth_of(const dynamics *world, size_t row, size_t body) {
+    return &world->truth[(row * world->bodies + body) * COLUMNS];
+}
+
 static inline bool has_nozzles(const vehicle *craft) {
     return craft->attitude != NULL && craft->attitude->nozzle_count > 0u;
 }
@@ -50,19 +54,6 @@ static inline bool has_nozzles(const vehicle *craft) {
 static inline bool has_faces(const vehicle *craft) {
     return craft->attitude != NULL && craft->attitude->has_faces;
 }
-
-/* One body's flight through one tick: a coast, a burn and a coast. */
-typedef struct {
-    const dynamics *world;
-    const vehicle *craft;
-    double start_s;
-    double mass_kg; /* at the start */
-    double delay_s;
-    double burn_s;
-    double force_n[3];
-    bool is_turning; /* the force is fixed in the orbit frame, and not in inertial axes */
-    double flow_kg_s;
-} tick_path;
 
 /* What the perturbations do to one body over a span: a quadratic in the fraction of the span. */
 typedef struct {
@@ -143,6 +134,13 @@ flight_end fly_perturbed(const tick_path *paths, size_t count, double from_s, do
 
 /* dynamics.c. Under every force. False if the flight ends on the way. */
 bool follow_path(const tick_path *path, double from_s, double to_s, double state[6]);
+
+/* history.c. Keeps the paths of the tick that is about to be flown. */
+void remember_paths(const dynamics *world, size_t row, const tick_path *paths);
+
+/* A spacecraft's state so long before a tick. After the tick, whose burn has not been commanded
+ * yet, it is that of a coast. False if the spacecraft is not in flight then. */
+bool state_at_age(const dynamics *world, size_t row, size_t body, int64_t age_ns, double state[6]);
 
 /* path.c. The path that joins a body's row of the truth to its next. Returns its miss in m. */
 double recover_path(const flown_block *block, size_t row, size_t body, tick_path *path);

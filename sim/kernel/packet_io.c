@@ -17,11 +17,10 @@ typedef char input_fits[FS_TICK_BYTES + FS_FIX_BYTES + FS_ATTITUDE_BYTES +
 
 typedef char nozzles_fit[MAX_NOZZLES == FS_MAX_NOZZLES ? 1 : -1];
 
-static void add_bias(const packet_io *io, size_t row, size_t i, double reading[6]) {
+static void add_bias(const packet_io *io, size_t i, const double truth[6], double reading[6]) {
     if (io->fix_bias == NULL) {
         return;
     }
-    const double *const truth = truth_of(io->world, row, i);
     double axes[3][3];
     memcpy(axes[0], truth, sizeof axes[0]);
     cross3(truth, &truth[COLUMN_VELOCITY], axes[2]);
@@ -34,7 +33,8 @@ static void add_bias(const packet_io *io, size_t row, size_t i, double reading[6
     }
 }
 
-static void write_fix(packet_io *io, size_t row, size_t i, fs_writer *writer) {
+static void write_fix(packet_io *io, size_t row, size_t i, const double truth[6],
+                      fs_writer *writer) {
     static const double NO_NOISE[7] = {0.0};
     const dynamics *const world = io->world;
     const double *const noise =
@@ -42,9 +42,9 @@ static void write_fix(packet_io *io, size_t row, size_t i, fs_writer *writer) {
     double *const reading = &io->last_fix[6u * i];
     if (io->sensor_state[i] != SENSOR_STUCK) {
         for (size_t k = 0u; k < 6u; k++) {
-            reading[k] = truth_of(world, row, i)[k] + noise[k];
+            reading[k] = truth[k] + noise[k];
         }
-        add_bias(io, row, i, reading);
+        add_bias(io, i, truth, reading);
     }
     const fs_fix_packet fix = {{reading[0], reading[1], reading[2]},
                                {reading[3], reading[4], reading[5]},
@@ -108,8 +108,7 @@ static void write_station_state(const dynamics *world, size_t row, fs_writer *wr
     fs_write_station_state(writer, &station);
 }
 
-static void state_before_start(const dynamics *world, size_t body, double state[6]) {
-    const double *const start = truth_of(world, 0u, body);
+static void prior_state(const dynamics *world, const double start[6], double state[6]) {
     double gravity_m_s2[3];
     gravity_at(&world->gravity, 0.0, start, gravity_m_s2);
     for (size_t k = 0u; k < 3u; k++) {
@@ -119,33 +118,55 @@ static void state_before_start(const dynamics *world, size_t body, double state[
 }
 
 /* The sensors are running before the flight begins, with the faults that it begins with. */
-static void write_prior_readings(const packet_io *io, size_t i, fs_writer *writer) {
+static void write_prior_reading(const packet_io *io, size_t i, size_t j, const double truth[6],
+                                fs_writer *writer) {
     const dynamics *const world = io->world;
-    double own[6];
-    state_before_start(world, i, own);
-    for (size_t j = 0u; j < world->bodies; j++) {
-        const size_t pair = i * world->bodies + j;
-        const uint8_t sensor = j == i ? io->sensor_state[i] : io->relative_state[i];
-        if (j == i ? sensor == SENSOR_SILENT : !is_in_view(io, 0u, i, j)) {
-            continue;
-        }
-        const double *const stuck = j == i ? &io->last_fix[6u * i] : &io->last_relative[6u * pair];
-        double read[6];
-        state_before_start(world, j, read);
-        if (j == i) {
-            add_bias(io, 0u, i, read);
-        }
-        for (size_t k = 0u; k < 6u; k++) {
-            read[k] += io->prior_noise[6u * pair + k] - (j == i ? 0.0 : own[k]);
-            read[k] = sensor == SENSOR_STUCK ? stuck[k] : read[k];
-        }
-        const fs_prior_reading_packet prior = {
-            (uint8_t)(j < world->fleet_size ? j : FS_REFERENCE_POINT),
-            PRIOR_AGE_S,
-            {read[0], read[1], read[2]},
-            {read[3], read[4], read[5]}};
-        fs_write_prior_reading(writer, &prior);
+    const size_t pair = i * world->bodies + j;
+    const uint8_t sensor = j == i ? io->sensor_state[i] : io->relative_state[i];
+    const double *const stuck = j == i ? &io->last_fix[6u * i] : &io->last_relative[6u * pair];
+    double origin[6] = {0.0};
+    double read[6];
+    prior_state(world, truth, read);
+    if (j == i) {
+        add_bias(io, i, truth, read);
+    } else {
+        prior_state(world, truth_of(world, 0u, i), origin);
     }
+    for (size_t k = 0u; k < 6u; k++) {
+        read[k] += io->prior_noise[6u * pair + k] - origin[k];
+        read[k] = sensor == SENSOR_STUCK ? stuck[k] : read[k];
+    }
+    const fs_prior_reading_packet prior = {
+        (uint8_t)(j < world->fleet_size ? j : FS_REFERENCE_POINT),
+        PRIOR_AGE_S,
+        {read[0], read[1], read[2]},
+        {read[3], read[4], read[5]}};
+    fs_write_prior_reading(writer, &prior);
+}
+
+/* The fix if one is due, after the first tick's prior readings. The receiver stamps what it says
+ * with the instant that it measured. */
+static void write_fix_and_priors(packet_io *io, size_t row, size_t i, fs_writer *writer) {
+    const dynamics *const world = io->world;
+    const int64_t tick = world->first_tick + (int64_t)row;
+    const int64_t tick_ns = writer->time_ns;
+    const int64_t age_ns =
+        io->fix_ages_s != NULL ? llround(1e9 * io->fix_ages_s[row * world->fleet_size + i]) : 0;
+    double measured[6];
+    const bool has_fix = io->sensor_state[i] != SENSOR_SILENT &&
+                         (io->fix_interval_ticks == 1 || tick % io->fix_interval_ticks == 0) &&
+                         state_at_age(world, row, i, age_ns, measured);
+    for (size_t j = 0u; tick == 0 && j < world->bodies; j++) {
+        if (j == i ? has_fix : is_in_view(io, 0u, i, j)) {
+            writer->time_ns = j == i ? tick_ns - age_ns : tick_ns;
+            write_prior_reading(io, i, j, j == i ? measured : truth_of(world, 0u, j), writer);
+        }
+    }
+    if (has_fix) {
+        writer->time_ns = tick_ns - age_ns;
+        write_fix(io, row, i, measured, writer);
+    }
+    writer->time_ns = tick_ns;
 }
 
 /* A packet that was not sent begins with a zero. */
@@ -197,12 +218,7 @@ void deliver(packet_io *io, size_t row) {
         };
         fs_seal_packet(fs_begin_packet(&writer, FS_APID_TICK | FS_TELECOMMAND, FS_TICK_BYTES),
                        FS_TICK_BYTES);
-        if (world->first_tick == 0 && row == 0u) {
-            write_prior_readings(io, i, &writer);
-        }
-        if (io->sensor_state[i] != SENSOR_SILENT) {
-            write_fix(io, row, i, &writer);
-        }
+        write_fix_and_priors(io, row, i, &writer);
         if (world->vehicles[i].attitude != NULL) {
             write_attitude(world->vehicles[i].attitude, &writer);
         }

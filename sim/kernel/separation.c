@@ -43,7 +43,7 @@ static double greater(double a, double b) {
     return a > b ? a : b;
 }
 
-static const double *truth_of(const scan *s, size_t row, size_t body) {
+static const double *scanned_state(const scan *s, size_t row, size_t body) {
     return &s->block->truth[(row * s->block->world->bodies + body) * COLUMNS];
 }
 
@@ -52,7 +52,7 @@ static double max_drag_m_s2(const scan *s, size_t body, double low_m, double win
     return 0.5 * density_kg_m3(&world->air, low_m) * wind_m_s * wind_m_s *
            world->vehicles[body].drag_area_m2 *
            (world->air.sample != NULL ? MAX_DENSITY_RATIO : 1.0) /
-           truth_of(s, s->row + 1u, body)[COLUMN_MASS];
+           scanned_state(s, s->row + 1u, body)[COLUMN_MASS];
 }
 
 /* Within a radian, a push moves a body from its conic by under twice what it would in free space.
@@ -108,7 +108,7 @@ static void bound_forces(const scan *s, size_t body, double delta_v_m_s) {
         push_m_s2 += craft->ephemeris_push_m_s2;
         if (craft->radiation_area_m2 > 0.0) {
             push_m_s2 += world->perturbations->max_sunlight_pa * craft->radiation_area_m2 /
-                         truth_of(s, s->row + 1u, body)[COLUMN_MASS];
+                         scanned_state(s, s->row + 1u, body)[COLUMN_MASS];
         }
     }
     t->gradient_bend = (2.0 * gain * gravity_m_s2 / low_m + tide_per_s2) * half_square_s2;
@@ -241,7 +241,7 @@ static bool next_span(scan *s, double to_s) {
             }
             const double burn_s =
                 fmin(to_s, path->delay_s + path->burn_s) - fmax(s->from_s, path->delay_s);
-            const double mass_kg = truth_of(s, s->row + 1u, body)[COLUMN_MASS];
+            const double mass_kg = scanned_state(s, s->row + 1u, body)[COLUMN_MASS];
             bound_forces(s, body, burn_s > 0.0 ? norm3(path->force_n) * burn_s / mass_kg : 0.0);
         }
     }
@@ -290,8 +290,8 @@ static void load_tick(scan *s, size_t row, size_t next_row, double step_s) {
     s->to_s = (double)(next_row - row) * step_s;
     for (size_t body = 0u; body < s->block->world->bodies; body++) {
         track *const t = &s->tracks[body];
-        memcpy(t->from, truth_of(s, row, body), sizeof t->from);
-        memcpy(t->to, truth_of(s, next_row, body), sizeof t->to);
+        memcpy(t->from, scanned_state(s, row, body), sizeof t->from);
+        memcpy(t->to, scanned_state(s, next_row, body), sizeof t->to);
         t->is_needed = t->has_path = false;
     }
 }
@@ -300,8 +300,8 @@ static void load_tick(scan *s, size_t row, size_t next_row, double step_s) {
 static void scan_tick(scan *s, double from_s, double step_s) {
     for (size_t body = 0u; body < s->block->world->bodies; body++) {
         bound_forces(s, body,
-                     truth_of(s, s->row + 1u, body)[COLUMN_DELTA_V] -
-                         truth_of(s, s->row, body)[COLUMN_DELTA_V]);
+                     scanned_state(s, s->row + 1u, body)[COLUMN_DELTA_V] -
+                         scanned_state(s, s->row, body)[COLUMN_DELTA_V]);
     }
     const double share = set_reaches(s);
     bool is_open[s->count];

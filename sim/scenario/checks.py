@@ -9,7 +9,15 @@ import numpy as np
 
 from flockstep.sim.astro import elements
 from flockstep.sim.kernel.arrays import Floats
-from flockstep.sim.scenario.model import MAX_DELAY_TICKS, MAX_TICKS, Fault, LieKind, Scenario
+from flockstep.sim.scenario.model import (
+    CLOCK_ERROR_SIGMAS,
+    MAX_DELAY_TICKS,
+    MAX_FIX_AGE_TICKS,
+    MAX_TICKS,
+    Fault,
+    LieKind,
+    Scenario,
+)
 from flockstep.sim.scenario.validation import KILOMETRES, BadKey, nearest
 from flockstep.sim.scenario.vehicle_checks import check_vehicles
 from flockstep.sim.scenario.world_checks import check_world
@@ -152,6 +160,18 @@ def _check_sensors(scenario: Scenario) -> None:
     for key in ("correlated_position_noise_m", "correlated_velocity_noise_m_s"):
         if getattr(sensors, key) and not sensors.correlation_time_s:
             raise BadKey("sensors.correlation_time_s", f"must be given, and above 0, with {key}")
+    if scenario.tick_at(sensors.max_fix_age_s) > MAX_FIX_AGE_TICKS:
+        parts_s = {
+            "fix_latency_s": sensors.fix_latency_s,
+            "fix_jitter_s": sensors.fix_jitter_s,
+            "clock_error_s": sensors.max_clock_error_s,
+        }
+        raise BadKey(
+            f"sensors.{max(parts_s, key=parts_s.__getitem__)}",
+            f"lets a fix be {sensors.max_fix_age_s:g} s old (fix_latency_s, plus fix_jitter_s, "
+            f"plus {CLOCK_ERROR_SIGMAS} times clock_error_s). The limit is {MAX_FIX_AGE_TICKS} "
+            f"ticks, which is {MAX_FIX_AGE_TICKS * scenario.step_s:g} s",
+        )
 
 
 def _check_links(scenario: Scenario) -> None:

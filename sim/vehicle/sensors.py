@@ -16,6 +16,7 @@ from flockstep.sim.missions.safety import sensed_bodies
 from flockstep.sim.scenario.faults import TimedFault
 from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scenario.randomness import stream
+from flockstep.sim.vehicle.fix_timing import FixTiming
 
 _WILD_SIZE_M = 10_000.0
 _STATES = {"sensor-silent": lib.SENSOR_SILENT, "sensor-stuck": lib.SENSOR_STUCK}
@@ -76,6 +77,7 @@ class Sensors:
         self._correlated = CorrelatedNoise(mission.scenario, self._fleet_size)
         bias = _sigmas(sigma.position_bias_m, sigma.velocity_bias_m_s)
         self._bias = Noise(seed, "navigation bias", bias).draw(self._fleet_size)
+        self._timing = FixTiming(mission.scenario, io, start)
         self._wild = {
             timed.number: (
                 stream(seed, f"fault {timed.number}"),
@@ -106,6 +108,7 @@ class Sensors:
         io.last_fix = pointer(self._last_fix)
 
     def begin_block(self, rows: int, active: Sequence[TimedFault]) -> None:
+        self._timing.begin_block(rows)
         self._fix_noise = self._own.draw(rows, self._fleet_size)
         common = self._common.draw(rows, 1)
         if common is not None:
