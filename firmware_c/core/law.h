@@ -83,7 +83,9 @@ typedef struct {
     /* Spheres about a spacecraft or FS_REFERENCE_POINT, which the guard is to keep to as well. */
     const fs_spheres *spheres;
     uint8_t spheres_about;
-    bool reads_tracks; /* so none may rest at the next tick */
+    bool reads_tracks;       /* so none may rest at the next tick */
+    bool has_second_payload; /* for a law that has more to say than `broadcast` holds */
+    fs_second_broadcast_packet second_payload;
     bool has_twin;
     fs_twin_broadcast_packet twin; /* a second payload, which only some laws need */
     fs_suspicion *suspicion;       /* set its `dropped_mask`, and call fs_judge_votes */

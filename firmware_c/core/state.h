@@ -38,6 +38,7 @@ typedef struct {
     bool has_navigation;
     bool has_guard;
     bool has_floor;
+    bool has_policy;
     uint32_t member_mask;
 } fs_received;
 

@@ -160,6 +160,9 @@ static void report(fs_core *core, const fs_tick *tick, const fs_law_inputs *in,
         (run->mode == FS_MODE_CONTROLLING || run->mode == FS_MODE_NO_NAVIGATION);
     const size_t untagged_length = output->length;
     fs_write_broadcast(output, &out->broadcast);
+    if (out->has_second_payload) {
+        fs_write_second_broadcast(output, &out->second_payload);
+    }
     if (out->has_twin) {
         fs_write_twin_broadcast(output, &out->twin);
     }

@@ -35,6 +35,7 @@ _BARE = (
     "nozzle_config",
     "crosslink_key",
     "twin_broadcast",
+    "second_broadcast",
 )
 _ENUMS = ("policy", "slot_kind", "mode", "reason", "event")
 
@@ -86,7 +87,12 @@ def _constants(dictionary: Dictionary) -> Iterator[str]:
     yield from ("", "# The role and lengths of all that a flight computer takes, under any law.")
     yield "TAKEN = {"
     for packet in packets.values():
-        if packet.is_telecommand or packet.name in (*_READ, "twin_broadcast", "state_broadcast"):
+        if packet.is_telecommand or packet.name in (
+            *_READ,
+            "twin_broadcast",
+            "second_broadcast",
+            "state_broadcast",
+        ):
             yield f'    0x{packet.apid:03X}: ("{packet.role}", {packet.valid_sizes_bytes}),'
     yield "}"
 

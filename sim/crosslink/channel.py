@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections import deque
 from collections.abc import Sequence
 from typing import Any, get_args
@@ -116,7 +115,8 @@ class Crosslink:
         time_ns = self._scenario.clock_start_ns + tick * self._scenario.step_ns
         for receiver in self._graph[:, transmitter].nonzero()[0].tolist():
             data = slots[receiver].tobytes()
-            sent = b"".join(data[a:b] for a, b in itertools.pairwise(_EDGES[:-1]) if data[a])
+            ends = {a: a + 7 + int.from_bytes(data[a + 4 : a + 6]) for a in _EDGES[:-2] if data[a]}
+            sent = b"".join(data[a:b] for a, b in ends.items())
             packet = installed_codec().encode(
                 "broadcast_tag",
                 time_ns=time_ns,

@@ -183,7 +183,7 @@ static void pass_on_lane(const packet_io *io, size_t slot, size_t receiver, fs_w
             ? &io->addressed[(slot * io->world->fleet_size + receiver) * SLOT_BYTES]
             : &io->in_flight[slot * SLOT_BYTES];
     pass_on(packets, FS_BROADCAST_BYTES, writer);
-    pass_on(&packets[TWIN_OFFSET], FS_TWIN_BROADCAST_BYTES, writer);
+    pass_on(&packets[TWIN_OFFSET], 7u + fs_get_u16(&packets[TWIN_OFFSET + 4u]), writer);
     pass_on(&packets[STATE_OFFSET], FS_STATE_BROADCAST_BYTES, writer);
     pass_on(&packets[TAG_OFFSET], FS_BROADCAST_TAG_BYTES, writer);
 }
@@ -330,6 +330,10 @@ void collect(packet_io *io, size_t row) {
         pick(output, length, FS_APID_STATE_BROADCAST, FS_STATE_BROADCAST_BYTES,
              &sent[STATE_OFFSET]);
         pick(output, length, FS_APID_TWIN_BROADCAST, FS_TWIN_BROADCAST_BYTES, &sent[TWIN_OFFSET]);
+        if (sent[TWIN_OFFSET] == 0u) { /* no law sends both */
+            pick(output, length, FS_APID_SECOND_BROADCAST, FS_SECOND_BROADCAST_BYTES,
+                 &sent[TWIN_OFFSET]);
+        }
         io->is_addressed[first_slot + i] = io->is_authenticated;
         if (io->is_authenticated) {
             address(io, first_slot + i, output, length);

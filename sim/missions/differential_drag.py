@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.astro import elements
 from flockstep.sim.environment.atmosphere import mean_density_kg_m3
 from flockstep.sim.kernel.arrays import Floats
@@ -24,14 +25,14 @@ from flockstep.sim.scenario.model import Slot
 from flockstep.sim.scenario.validation import BadKey
 from flockstep.sim.scenario.vehicles import vehicle_of
 
-_KEY = "control.policy"
+_KEY, _POLICY_PACKET = "control.policy", "mean_element_config"
 _LINEAR_ZONE_M = 700.0  # the error at which the loop would ask for the whole authority
 # The loop's bandwidth is at most these shares of the mean motion, and of one over its lags.
 _MAX_BANDWIDTH, _MAX_LAG_RAD = 0.1, 0.2
 _OBSERVER_SHARE = 0.5  # of that bandwidth
 _TIME_MARGIN = 1.1  # over the least time, which it usually takes
-_BRAKING_SHARE = 0.4  # of the authority, as in drag_phasing.c
-_PASSING_KEEP_OUTS = 1.15  # the fixed margin of drag_survey.c
+_BRAKING_SHARE = 0.4  # of the authority, as in phasing.c
+_PASSING_KEEP_OUTS = 1.15  # the fixed margin of survey.c
 _TRACKING_TICKS = 2  # before which a neighbour's first states are not believed
 _NOTABLE_M = 100.0
 _HOLD_M = 1000.0
@@ -93,9 +94,13 @@ class DragMission(MeanElementMission):
                     )
 
     def configuration(self, index: int) -> list[PacketValues]:
-        (_, fields), _ = super().configuration(index)
+        """Of `mean_element_config`, the law reads only the policy and the deadband."""
+        policy: dict[str, float] = {
+            field.name: 0 for field in installed_dictionary().packets[_POLICY_PACKET].fields
+        }
+        policy |= {"gain": 1, "deadband_m": self.scenario.control.deadband_m}
         return [
-            ("mean_element_config", {**fields, "uses_filter": False}),
+            (_POLICY_PACKET, {**policy, "policy": "differential_drag"}),
             ("drag_config", self._drag_config(index)),
         ]
 
@@ -346,3 +351,6 @@ class DragMission(MeanElementMission):
             )
         if np.ptp(slots_m[:, 0]) > 1.0:
             yield "drag cannot hold a slot's da_m, and flies the one that stops its drift"
+
+
+MISSION = DragMission

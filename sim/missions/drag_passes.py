@@ -12,7 +12,7 @@ from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
 from flockstep.sim.missions.slot_safety import least_distances_m
 
-_PLANNED_SHARE = 0.7  # of the authority, as in drag_passing.c
+_PLANNED_SHARE = 0.7  # of the authority, as in passing.c
 _LOOK_AHEAD_RAD = 2 * math.tau
 _SAMPLES = 256
 

@@ -80,6 +80,8 @@ def from_values(values: Mapping[str, Any], dictionary: Dictionary | None = None)
         control = {key: value for key, value in control.items() if key not in tables}
         if "law" in control:
             control["law"] = _choose_law(control["law"], laws)
+        if control.get("law") == "differential-drag":  # one scenario, however it is spelt
+            control |= {"law": "mean-element", "policy": "differential-drag"}
         control["tables"] = tables
     return convert({**values, "control": control}, Scenario)
 

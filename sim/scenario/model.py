@@ -206,7 +206,7 @@ class Control(Table, frozen=True):
     law: Annotated[
         str,
         doc(
-            "`mean-element`, `ring`, `constraint`, `waypoints`, or `none` to drift. `--law` sets it to [your own](adding-a-law.md)."
+            "`mean-element`, `differential-drag`, `ring`, `constraint`, `waypoints`, or `none` to drift. `--law` sets it to [your own](adding-a-law.md)."
         ),
     ] = "mean-element"
     policy: Annotated[

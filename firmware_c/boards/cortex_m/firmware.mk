@@ -28,9 +28,8 @@ $(BUILD)/core/laws/waypoints/%.o: CFLAGS += -Os
 $(BUILD)/core/laws/constraint/%.o: CFLAGS += -Os
 $(BUILD)/core/actuation/%.o: CFLAGS += -Os
 $(BUILD)/core/laws/user/%.o: CFLAGS += -Os
-$(BUILD)/core/laws/mean_element/drag_%.o: CFLAGS += -Os
+$(BUILD)/core/laws/differential_drag/%.o: CFLAGS += -Os
 $(addprefix $(BUILD)/core/laws/mean_element/,planner.o detour.o configuration.o): CFLAGS += -Os
-$(BUILD)/core/laws/mean_element/relative_orbit.o: CFLAGS += -Os
 
 $(BUILD)/$(PROGRAM).bin: $(BUILD)/$(PROGRAM).elf
 	$(CROSS)objcopy -O binary $< $@

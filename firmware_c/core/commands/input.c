@@ -23,6 +23,8 @@ static void open_tick(fs_core *core, int64_t time_ns) {
 static void take_broadcast(fs_run *run, const fs_tick *tick, const fs_packet *packet) {
     if (packet->apid == FS_APID_BROADCAST) {
         fs_take_broadcast(&run->neighbours, tick, packet);
+    } else if (packet->apid == FS_APID_SECOND_BROADCAST) {
+        fs_take_second_broadcast(&run->neighbours, tick, packet);
     } else if (packet->apid == FS_APID_TWIN_BROADCAST) {
         fs_take_twin_broadcast(&run->neighbours, tick, packet);
     } else if (packet->apid == FS_APID_STATE_BROADCAST) {

@@ -242,6 +242,22 @@ static fs_reason reset(fs_core *core) {
     return reason;
 }
 
+/* Differential drag may be asked for as a policy of the mean-element law, by whichever of its two
+ * packets comes first. */
+static fs_reason configure_policy(fs_core *core, const fs_packet *packet) {
+    fs_mean_element_config_packet config;
+    const bool asks_for_drag = packet->apid == FS_APID_DRAG_CONFIG
+                                   ? !core->received.has_policy
+                                   : fs_read_mean_element_config(packet, &config) &&
+                                         config.policy == FS_POLICY_DIFFERENTIAL_DRAG;
+    if (asks_for_drag && core->setup.config.law == FS_LAW_MEAN_ELEMENT) {
+        core->setup.config.law = FS_LAW_DIFFERENTIAL_DRAG;
+        fs_clear(&core->law, sizeof core->law);
+    }
+    core->received.has_policy = true;
+    return fs_law_accept(&core->law, &core->setup, packet);
+}
+
 static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
     switch (packet->apid) {
     case FS_APID_THRUSTER_CONFIG:
@@ -262,6 +278,9 @@ static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
         return fs_configure_key(&core->keyring, &core->setup, packet);
     case FS_APID_REJOIN_CONFIG:
         return configure_rejoin(core, packet);
+    case FS_APID_MEAN_ELEMENT_CONFIG:
+    case FS_APID_DRAG_CONFIG:
+        return configure_policy(core, packet);
     case FS_APID_START:
         return start(core);
     case FS_APID_NOOP:

@@ -42,6 +42,16 @@ void fs_take_broadcast(fs_neighbours *neighbours, const fs_tick *tick, const fs_
     neighbours->can_thrust_mask |= broadcast.can_thrust != 0u ? bit : 0u;
 }
 
+void fs_take_second_broadcast(fs_neighbours *neighbours, const fs_tick *tick,
+                              const fs_packet *packet) {
+    fs_neighbour *const neighbour = &neighbours->of[packet->spacecraft % FS_MAX_SPACECRAFT];
+    fs_second_broadcast_packet second;
+    if (fs_admit_broadcast(tick, packet, fs_read_second_broadcast(packet, &second), NULL) &&
+        packet->time_ns == neighbour->time_ns) {
+        fs_copy(neighbour->second_payload, second.values, sizeof second.values);
+    }
+}
+
 void fs_take_twin_broadcast(fs_neighbours *neighbours, const fs_tick *tick,
                             const fs_packet *packet) {
     fs_neighbour *const neighbour = &neighbours->of[packet->spacecraft % FS_MAX_SPACECRAFT];

@@ -8,7 +8,8 @@ typedef struct {
     int64_t time_ns; /* of its latest broadcast */
     double values_m[6];
     float offset_m[6];
-    bool has_twin; /* of the same time */
+    double second_payload[6]; /* the last that came, or zeros */
+    bool has_twin;            /* of the same time */
     fs_twin_broadcast_packet twin;
 } fs_neighbour;
 
@@ -23,7 +24,8 @@ typedef struct {
 
 static inline bool fs_is_broadcast(uint16_t apid) {
     return apid == FS_APID_BROADCAST || apid == FS_APID_STATE_BROADCAST ||
-           apid == FS_APID_TWIN_BROADCAST || apid == FS_APID_BROADCAST_TAG;
+           apid == FS_APID_TWIN_BROADCAST || apid == FS_APID_SECOND_BROADCAST ||
+           apid == FS_APID_BROADCAST_TAG;
 }
 
 /* The checks on every crosslink packet: from a neighbour, well formed, fresh, and newer than that
@@ -34,6 +36,8 @@ bool fs_admit_broadcast(const fs_tick *tick, const fs_packet *packet, bool is_we
 void fs_take_broadcast(fs_neighbours *neighbours, const fs_tick *tick, const fs_packet *packet);
 
 /* It is kept only if it belongs to the sender's latest broadcast. */
+void fs_take_second_broadcast(fs_neighbours *neighbours, const fs_tick *tick,
+                              const fs_packet *packet);
 void fs_take_twin_broadcast(fs_neighbours *neighbours, const fs_tick *tick,
                             const fs_packet *packet);
 

@@ -7,6 +7,7 @@ FS_DECLARE_LAW(ring);
 FS_DECLARE_LAW(constraint);
 FS_DECLARE_LAW(waypoints);
 FS_DECLARE_LAW(user);
+FS_DECLARE_LAW(differential_drag);
 
 fs_reason fs_law_accept(fs_law_memory *memory, const fs_setup *setup, const fs_packet *packet) {
     switch (setup->config.law) {
@@ -22,6 +23,8 @@ fs_reason fs_law_accept(fs_law_memory *memory, const fs_setup *setup, const fs_p
         return fs_waypoints_accept(memory, setup, packet);
     case FS_LAW_USER:
         return fs_user_accept(memory, setup, packet);
+    case FS_LAW_DIFFERENTIAL_DRAG:
+        return fs_differential_drag_accept(memory, setup, packet);
     default:
         return FS_REASON_UNSUPPORTED;
     }
@@ -41,6 +44,8 @@ fs_reason fs_law_start(fs_law_memory *memory, const fs_setup *setup, fs_occasion
         return fs_waypoints_start(memory, setup, occasion, profile);
     case FS_LAW_USER:
         return fs_user_start(memory, setup, occasion, profile);
+    case FS_LAW_DIFFERENTIAL_DRAG:
+        return fs_differential_drag_start(memory, setup, occasion, profile);
     default:
         return FS_REASON_UNSUPPORTED;
     }
@@ -66,6 +71,9 @@ void fs_law_guide(fs_law_memory *memory, const fs_law_inputs *in, fs_law_outputs
     case FS_LAW_USER:
         fs_user_guide(memory, in, out);
         break;
+    case FS_LAW_DIFFERENTIAL_DRAG:
+        fs_differential_drag_guide(memory, in, out);
+        break;
     default:
         break;
     }
@@ -90,6 +98,9 @@ void fs_law_report(fs_law_memory *memory, const fs_law_inputs *in, fs_law_output
         break;
     case FS_LAW_USER:
         fs_user_report(memory, in, out);
+        break;
+    case FS_LAW_DIFFERENTIAL_DRAG:
+        fs_differential_drag_report(memory, in, out);
         break;
     default:
         break;

@@ -8,7 +8,7 @@ bool fs_read_configure(const fs_packet *packet, fs_configure_packet *out) {
         return false;
     }
     out->law = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->law == FS_LAW_NONE || out->law == FS_LAW_MEAN_ELEMENT || out->law == FS_LAW_RING || out->law == FS_LAW_CONSTRAINT || out->law == FS_LAW_WAYPOINTS || out->law == FS_LAW_USER);
+    valid = valid && (out->law == FS_LAW_NONE || out->law == FS_LAW_MEAN_ELEMENT || out->law == FS_LAW_RING || out->law == FS_LAW_CONSTRAINT || out->law == FS_LAW_WAYPOINTS || out->law == FS_LAW_USER || out->law == FS_LAW_DIFFERENTIAL_DRAG);
     out->formation_size = fs_get_u8(&bytes[16u]);
     valid = valid && out->formation_size >= 1;
     valid = valid && out->formation_size <= 32;
@@ -1421,6 +1421,30 @@ void fs_write_twin_broadcast(fs_writer *writer, const fs_twin_broadcast_packet *
     fs_seal_packet(bytes, FS_TWIN_BROADCAST_BYTES);
 }
 
+bool fs_read_second_broadcast(const fs_packet *packet, fs_second_broadcast_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_SECOND_BROADCAST_BYTES) {
+        return false;
+    }
+    for (size_t i = 0u; i < 6u; i++) {
+        out->values[i] = fs_get_f64(&bytes[15u + 8u * i]);
+        valid = valid && fs_is_within((double)out->values[i], 10000000000000.0);
+    }
+    return valid;
+}
+
+void fs_write_second_broadcast(fs_writer *writer, const fs_second_broadcast_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_SECOND_BROADCAST, FS_SECOND_BROADCAST_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    for (size_t i = 0u; i < 6u; i++) {
+        fs_put_f64(&bytes[15u + 8u * i], in->values[i]);
+    }
+    fs_seal_packet(bytes, FS_SECOND_BROADCAST_BYTES);
+}
+
 bool fs_read_broadcast_tag(const fs_packet *packet, fs_broadcast_tag_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
@@ -2077,6 +2101,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_BROADCAST:
     case FS_APID_STATE_BROADCAST:
     case FS_APID_TWIN_BROADCAST:
+    case FS_APID_SECOND_BROADCAST:
     case FS_APID_BROADCAST_TAG:
     case FS_APID_GUIDANCE:
     case FS_APID_ATTITUDE_COMMAND:
@@ -2206,6 +2231,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_STATE_BROADCAST_BYTES;
     case FS_APID_TWIN_BROADCAST:
         return FS_TWIN_BROADCAST_BYTES;
+    case FS_APID_SECOND_BROADCAST:
+        return FS_SECOND_BROADCAST_BYTES;
     case FS_APID_BROADCAST_TAG:
         return FS_BROADCAST_TAG_BYTES;
     case FS_APID_GUIDANCE:
@@ -2353,6 +2380,8 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
         return length == FS_STATE_BROADCAST_BYTES;
     case FS_APID_TWIN_BROADCAST:
         return length == FS_TWIN_BROADCAST_BYTES;
+    case FS_APID_SECOND_BROADCAST:
+        return length == FS_SECOND_BROADCAST_BYTES;
     case FS_APID_BROADCAST_TAG:
         return length == FS_BROADCAST_TAG_BYTES;
     case FS_APID_GUIDANCE:

@@ -4,7 +4,7 @@
 
 #include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0x7a3b9dd3u
+#define FS_DICTIONARY_HASH 0x9cbdf66bu
 #define FS_EVENT_SLOTS 70u
 #define FS_COUNTERS_SLOTS 42u
 
@@ -122,6 +122,7 @@ typedef enum {
     FS_LAW_CONSTRAINT = 3,
     FS_LAW_WAYPOINTS = 4,
     FS_LAW_USER = 5,
+    FS_LAW_DIFFERENTIAL_DRAG = 6,
 } fs_law;
 
 typedef enum {
@@ -419,7 +420,7 @@ typedef struct {
 bool fs_read_station_config(const fs_packet *packet, fs_station_config_packet *out);
 void fs_write_station_config(fs_writer *writer, const fs_station_config_packet *in);
 
-/* For the `differential_drag` policy, which also needs an `attitude_config` with faces. */
+/* Settings of the differential-drag law, which also needs an `attitude_config` with faces. Choose it in `configure`, or as the `policy` in `mean_element_config`, of which it reads only `deadband_m`. */
 #define FS_APID_DRAG_CONFIG 0x10du
 #define FS_DRAG_CONFIG_BYTES 74u
 typedef struct {
@@ -823,12 +824,21 @@ void fs_write_state_broadcast(fs_writer *writer, const fs_state_broadcast_packet
 #define FS_APID_TWIN_BROADCAST 0x004u
 #define FS_TWIN_BROADCAST_BYTES 70u
 typedef struct {
-    double elements_m[6]; /* That change since the twin was last restarted, in the elements of `navigation`. Differential drag has no twin, and with a keep-out sends here its level, its slot's dlambda, how many neighbours are near it, 1 while it is evading, and the mask of those that it may pass. */
+    double elements_m[6]; /* That change since the twin was last restarted, in the elements of `navigation`. */
     float burn_variance_m2_s2; /* The variance, on each axis, of the errors of all the sender's burns since then. */
     uint8_t birth; /* Changes when the twin is restarted. */
 } fs_twin_broadcast_packet;
 bool fs_read_twin_broadcast(const fs_packet *packet, fs_twin_broadcast_packet *out);
 void fs_write_twin_broadcast(fs_writer *writer, const fs_twin_broadcast_packet *in);
+
+/* A second payload, for a law that has more to say than `broadcast` holds. It is sent over the crosslink after `broadcast`. */
+#define FS_APID_SECOND_BROADCAST 0x00bu
+#define FS_SECOND_BROADCAST_BYTES 65u
+typedef struct {
+    double values[6]; /* Differential drag: the sender's level, its slot's dlambda, how many neighbours are near it, 1 while it is evading, and the mask of those that it may pass. */
+} fs_second_broadcast_packet;
+bool fs_read_second_broadcast(const fs_packet *packet, fs_second_broadcast_packet *out);
+void fs_write_second_broadcast(fs_writer *writer, const fs_second_broadcast_packet *in);
 
 /* Authenticates the broadcasts before it to one neighbour. With keys, one tag for each neighbour follows them. The crosslink need deliver to a neighbour only its own tag. */
 #define FS_APID_BROADCAST_TAG 0x007u

@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x7A3B9DD3
+DICTIONARY_HASH = 0x9CBDF66B
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
 NO_SUBJECT = 255
@@ -70,6 +70,7 @@ LAW_NAMES = {
     3: "constraint",
     4: "waypoints",
     5: "user",
+    6: "differential-drag",
 }
 
 # The fields of `counters`, in order.
@@ -245,13 +246,14 @@ TAKEN = {
     0x002: ("output", (91,)),
     0x003: ("output", (89,)),
     0x004: ("output", (70,)),
+    0x00B: ("output", (65,)),
 }
 
 
 class Configure:
     def __init__(self, packet: Packet) -> None:
         take = Reader(packet)
-        self.law = take.member_of((0, 1, 2, 3, 4, 5))
+        self.law = take.member_of((0, 1, 2, 3, 4, 5, 6))
         self.formation_size = take.integer("B", low=1, high=32)
         self.tolerated_faults = take.integer("B", high=15)
         self.step_ns = take.integer("q", low=1000000, high=86400000000000)

@@ -8,11 +8,14 @@ from scipy.optimize import linprog
 
 import flockstep
 from flockstep.errors import InputError
+from flockstep.onboard.core import FlightComputer
+from flockstep.sim.missions import mission_for
+from flockstep.sim.missions.configuration import configuration_values, encoded
 from flockstep.sim.missions.differential_drag import two_phase_time_s
 from flockstep.sim.missions.loading import load_scenario
 from tests.hil.flights import drag_phasing
 from tests.hil.flights.drag_phasing import DAY_S
-from tests.support import warnings_of
+from tests.support import CODEC, warnings_of
 
 NAMES = [f"s{n}" for n in range(5)]
 FACES_M2 = [0.01, 0.03, 0.2]
@@ -31,6 +34,7 @@ FLOCK = {
 }  # fmt: skip
 AUTHORITY_M_S2 = 1.5 * 4e-12 * 3.986e14 / 6828e3 * 2.2 * (math.hypot(*FACES_M2) - 0.01) / 5
 LEAST_S = 2 * math.sqrt(400e3 / AUTHORITY_M_S2)
+POLICY, DRAG = "mean_element_config", "drag_config"
 LIAR = {"control.tolerated_faults": 1}
 
 
@@ -117,6 +121,30 @@ def test_a_restart_does_not_lose_count_of_the_revolutions(links):
     changes = {"command": [reset], "duration_s": 6 * DAY_S, "spacecraft.*.start_offset.da_m": -80e3,
                "drag.altitude_m": 370e3, **({"crosslink.links": links} if links else {})}  # fmt: skip
     assert flown(changes).arrived_s < 4 * DAY_S
+
+
+def test_it_may_be_named_as_a_law():
+    assert load_scenario(FLOCK | {"control": {"law": "differential-drag"}}) == load_scenario(FLOCK)
+
+
+@pytest.mark.parametrize(
+    ("law", "names", "policy", "reasons"),
+    [
+        ("mean-element", [POLICY, DRAG], "differential_drag", {"accepted"}),
+        ("mean-element", [DRAG, POLICY], "differential_drag", {"accepted"}),
+        ("differential-drag", [DRAG], "differential_drag", {"accepted"}),
+        ("mean-element", [POLICY], "differential_drag", {"accepted", "incomplete"}),
+        ("mean-element", [DRAG, POLICY], "feedback", {"accepted", "inconsistent"}),
+    ],
+)
+def test_packets_choose_it_as_a_law_or_as_a_policy(law, names, policy, reasons):
+    values = configuration_values(mission_for(load_scenario(FLOCK)), 0)
+    fields = dict(values)
+    fields["configure"]["law"], fields[POLICY]["policy"] = law, policy
+    values = [one for one in values if one[0] not in (POLICY, DRAG)]
+    values[-1:-1] = [(name, fields[name]) for name in names]
+    answer = CODEC.decode_all(FlightComputer().step(b"".join(encoded(values, 0, 0))))
+    assert {packet["reason"] for packet in answer if packet.name == "ack"} == reasons
 
 
 def test_the_attitude_gives_the_area_that_was_asked_for():

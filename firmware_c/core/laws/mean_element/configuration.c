@@ -38,7 +38,6 @@ static fs_reason set_slot(const fs_setup *setup, fs_mean_element_memory *law,
         fs_copy(&law->slot, &slot, sizeof slot);
         law->aim_changed = true;
     }
-    law->aim_changed = law->aim_changed || fs_steers_by_drag(law);
     fs_planner_stop(&law->planner); /* the barycenter has moved, so all begin a horizon together */
     return FS_REASON_ACCEPTED;
 }
@@ -63,13 +62,6 @@ fs_reason fs_mean_element_accept(fs_law_memory *memory, const fs_setup *setup,
         fs_copy(&law->station_config, &station, is_sound ? sizeof station : 0u);
         return is_sound ? FS_REASON_ACCEPTED : FS_REASON_OUT_OF_RANGE;
     }
-    if (packet->apid == FS_APID_DRAG_CONFIG) {
-        fs_drag_config_packet drag;
-        const bool is_sound =
-            fs_read_drag_config(packet, &drag) && drag.area_m2[0] < drag.area_m2[1];
-        fs_copy(&law->drag_config, &drag, is_sound ? sizeof drag : 0u);
-        return is_sound ? FS_REASON_ACCEPTED : FS_REASON_OUT_OF_RANGE;
-    }
     if (packet->apid != FS_APID_MEAN_ELEMENT_CONFIG) {
         return FS_REASON_NOT_FOR_THIS_LAW;
     }
@@ -87,7 +79,7 @@ fs_reason fs_mean_element_accept(fs_law_memory *memory, const fs_setup *setup,
 /* A keep-out that is asked for in the law's own packet must not go unguarded. */
 static bool is_complete(const fs_mean_element_memory *law, const fs_setup *setup) {
     return law->has_config && law->config.keep_out_m <= setup->guard.keep_out_m &&
-           (fs_steers_by_drag(law) ? law->drag_config.area_m2[1] > 0.0f : law->has_steering_config);
+           law->has_steering_config;
 }
 
 static void choose_loop(fs_mean_element_memory *law) {
@@ -102,17 +94,14 @@ static void choose_loop(fs_mean_element_memory *law) {
     law->noise.ripple_m = (float)law->config.ripple_m;
     law->noise.drag_m_s = (float)(2.0 * per_rate_s * steering->drag_m_s2);
     law->noise.differential_drag_m_s = (float)(2.0 * per_rate_s * steering->differential_drag_m_s2);
-    law->flies_full_loop =
-        !fs_steers_by_drag(law) &&
-        (steering->full_loop != 0u || law->config.policy == FS_POLICY_FUEL_OPTIMAL ||
-         law->station_config.weight > 0.0);
+    law->flies_full_loop = steering->full_loop != 0u ||
+                           law->config.policy == FS_POLICY_FUEL_OPTIMAL ||
+                           law->station_config.weight > 0.0;
 }
 
 void fs_forget_past(fs_mean_element_memory *law) {
     if (law->flies_full_loop) {
         fs_forget_pairs(&law->past.relative);
-    } else if (fs_steers_by_drag(law)) {
-        fs_clear(&law->past.drag, sizeof law->past.drag);
     }
     fs_roe_clear(&law->promise);
     law->next_promise_ns = 0;
@@ -136,7 +125,6 @@ fs_reason fs_mean_element_start(fs_law_memory *memory, const fs_setup *setup, fs
         }
         fs_drift_init(&law->drift, &law->reference);
         profile->gain = law->config.gain;
-        profile->steers_by_attitude = fs_steers_by_drag(law);
         choose_loop(law);
     }
     law->estimator.has_started = false;

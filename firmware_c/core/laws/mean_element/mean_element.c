@@ -18,17 +18,6 @@ static fs_estimator_context estimator_context(const law_memory *law, const fs_la
                                   in->time_ns};
 }
 
-static fs_drag_context drag_context(const law_memory *law, const fs_law_inputs *in) {
-    return (fs_drag_context){in,
-                             &law->drag_config,
-                             &law->reference,
-                             law->tick.has_state ? &law->tick.elements : NULL,
-                             &law->tick.effect,
-                             law->slot.fixed.m[FS_DLAMBDA],
-                             law->config.deadband_m,
-                             law->aim_changed};
-}
-
 /* From the fix to our relative elements. False if there are none to trust. */
 static bool find_elements(const fs_law_inputs *in, fs_law_outputs *out, law_memory *law) {
     tick_view *const tick = &law->tick;
@@ -222,13 +211,6 @@ void fs_mean_element_guide(fs_law_memory *memory, const fs_law_inputs *in, fs_la
     tick->climb_m_s = 0.0;
     tick->has_state = find_elements(in, out, law);
     out->lacks_navigation = !tick->has_state;
-    if (fs_steers_by_drag(law)) {
-        const fs_drag_context at = drag_context(law, in);
-        out->reads_tracks = true;
-        fs_steer_by_drag(&law->past.drag, &at, out);
-        law->aim_changed = law->aim_changed && !tick->has_state;
-        return;
-    }
     if (!tick->has_state) {
         return;
     }
@@ -315,12 +297,6 @@ void fs_mean_element_report(fs_law_memory *memory, const fs_law_inputs *in, fs_l
     const bool has_fired = !fs_is_zero(fired_m_s);
     fs_roe change;
     if (!tick->has_state) {
-        return;
-    }
-    if (fs_steers_by_drag(law)) {
-        const fs_drag_context at = drag_context(law, in);
-        fs_roe_of_burn(&tick->effect, fs_to_rtn(&in->own->polar.axes, fired_m_s), &change);
-        fs_report_drag(&law->past.drag, &at, &change, out);
         return;
     }
     if (in->outcome->was_guarded) {

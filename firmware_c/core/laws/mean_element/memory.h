@@ -3,9 +3,9 @@
 #define FS_MEAN_ELEMENT_MEMORY_H
 
 #include "../../formation/slot.h"
+#include "../../law.h"
 #include "cruise.h"
 #include "detour.h"
-#include "drag_loop.h"
 #include "estimator.h"
 #include "feedback.h"
 #include "history.h"
@@ -41,7 +41,6 @@ typedef struct {
     fs_mean_element_config_packet config;
     fs_steering_config_packet steering_config;
     fs_station_config_packet station_config;
-    fs_drag_config_packet drag_config;
     bool flies_full_loop;
     fs_navigation_noise noise;
     fs_reference reference;
@@ -53,7 +52,6 @@ typedef struct {
     union {
         fs_history history;              /* the basic loop's */
         fs_relative_navigation relative; /* the full loop's */
-        fs_drag_loop drag;
     } past;
     fs_roe promise; /* perifocal: what our burns have still to do */
     int64_t next_promise_ns;
@@ -68,10 +66,6 @@ typedef struct {
 } fs_mean_element_memory;
 
 FS_DECLARE_LAW(mean_element);
-
-static inline bool fs_steers_by_drag(const fs_mean_element_memory *law) {
-    return law->config.policy == FS_POLICY_DIFFERENTIAL_DRAG;
-}
 
 /* Everything that came of our estimates until now. In configuration.c. */
 void fs_forget_past(fs_mean_element_memory *law);

@@ -1,4 +1,4 @@
-#include "drag_survey.h"
+#include "survey.h"
 
 #define FIXED_MARGIN 0.15f /* of the keep-out */
 #define MARGIN_SIGMAS 3.0f
@@ -16,7 +16,7 @@
 #define MAX_SLOT_M 1e12f
 
 static float said(const fs_drag_situation *at, size_t subject, size_t item, float low, float high) {
-    return fs_clampf((float)at->in->neighbours->of[subject].twin.elements_m[item], low, high);
+    return fs_clampf((float)at->in->neighbours->of[subject].second_payload[item], low, high);
 }
 
 static float since_rad(const fs_drag_situation *at, int64_t time_ns) {
@@ -107,7 +107,7 @@ static bool observe(fs_drag_survey *survey, const fs_drag_situation *at, fs_drag
     pair->cooperates = is_heard && !is_doubted;
     pair->fixed_level = is_heard ? 0.5f : pair->level;
     pair->crowd = said(at, subject, FS_SAID_CROWD, 0.0f, (float)at->view->count - 1.0f);
-    const double passing = at->in->neighbours->of[subject].twin.elements_m[FS_SAID_PASSING];
+    const double passing = at->in->neighbours->of[subject].second_payload[FS_SAID_PASSING];
     pair->passing_mask = (uint32_t)fs_max(0.0, fs_min(passing, (double)UINT32_MAX));
     pair->notice_rad = notice_rad(at, (at->in->neighbours->can_thrust_mask & bit) != 0u);
     pair->destination_m = destination_m(at, subject, pair);

@@ -1,4 +1,4 @@
-#include "drag_passing.h"
+#include "passing.h"
 
 #define WIDE_RADII 1.5f    /* of eccentricity vector */
 #define PLANNED_SHARE 0.7f /* of the authority, which a crowd divides between its gaps */

@@ -3,7 +3,7 @@
 #ifndef FS_DRAG_AVOIDANCE_H
 #define FS_DRAG_AVOIDANCE_H
 
-#include "drag_survey.h"
+#include "survey.h"
 
 typedef struct {
     uint32_t outside_mask; /* those that have been outside the keep-out */

@@ -3,9 +3,9 @@
 #define FS_DRAG_LOOP_H
 
 #include "../../law.h"
-#include "drag_avoidance.h"
-#include "drag_trust.h"
+#include "avoidance.h"
 #include "drift_filter.h"
+#include "trust.h"
 
 typedef struct {
     bool has_started;

@@ -1,6 +1,6 @@
 #include "drag_loop.h"
 
-#include "drag_attitude.h"
+#include "cross_section.h"
 
 #define MAX_CLAIM 1e12     /* in metres: so that sums and squares stay finite */
 #define REJOIN_SHARE 0.75  /* of a revolution from the others: then we have miscounted one */
@@ -124,7 +124,7 @@ static void audit_claims(fs_drag_loop *loop, const fs_drag_context *at, const fs
         const fs_neighbour *const neighbour = &at->in->neighbours->of[fs_lowest_bit(left)];
         const fs_drag_claim claim = {neighbour->time_ns, claimed(neighbour, FS_DLAMBDA),
                                      claimed_drift_m_s(at, neighbour, FS_DA),
-                                     neighbour->twin.elements_m[FS_SAID_EVADING] > 0.0};
+                                     neighbour->second_payload[FS_SAID_EVADING] > 0.0};
         fs_audit_claim(&loop->trust, &audit, fs_lowest_bit(left), &claim);
     }
 }
@@ -253,8 +253,8 @@ void fs_steer_by_drag(fs_drag_loop *loop, const fs_drag_context *at, fs_law_outp
     out->orbit_from_body =
         fs_attitude_for_area(at->in->vehicle->attitude.config.face_areas_m2, loop->area_m2);
     if (fs_has_keep_out(setup)) {
-        double *const said = out->twin.elements_m;
-        out->has_twin = true;
+        double *const said = out->second_payload.values;
+        out->has_second_payload = true;
         said[FS_SAID_LEVEL] = (double)loop->level;
         said[FS_SAID_SLOT] = at->slot_m;
         fs_announce_avoidance(&loop->avoidance, setup->self, said);

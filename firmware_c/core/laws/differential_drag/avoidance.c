@@ -1,4 +1,4 @@
-#include "drag_avoidance.h"
+#include "avoidance.h"
 
 #define MIN_RESPONSE_RAD 1.0f
 #define RESPONSE_LAGS 2.0f

@@ -1,4 +1,4 @@
-#include "rendezvous.h"
+#include "common_target.h"
 
 #define BISECTIONS 24
 

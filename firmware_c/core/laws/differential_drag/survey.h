@@ -3,11 +3,11 @@
 #ifndef FS_DRAG_SURVEY_H
 #define FS_DRAG_SURVEY_H
 
-#include "drag_passing.h"
-#include "drag_phasing.h"
 #include "drag_track.h"
+#include "passing.h"
+#include "phasing.h"
 
-/* What `twin_broadcast` holds under this policy. `broadcast` is then as with no keep-out. */
+/* What `second_broadcast` holds. `broadcast` is then as with no keep-out. */
 enum {
     FS_SAID_LEVEL,
     FS_SAID_SLOT,

@@ -1,4 +1,4 @@
-#include "drag_trust.h"
+#include "trust.h"
 
 #define MAX_DEBT_RAD 4.0f       /* of orbit, at the whole authority */
 #define FORGIVEN_LEVEL 0.01f    /* so that nobody is left behind for good */

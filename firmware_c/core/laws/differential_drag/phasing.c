@@ -1,7 +1,7 @@
-#include "drag_phasing.h"
+#include "phasing.h"
 
 #include "../../crosslink/wmsr.h"
-#include "rendezvous.h"
+#include "common_target.h"
 
 #define EQUAL_SHARE 0.5f /* of the authority, which every spacecraft is sure of either way */
 #define MAX_SHARE 0.9f

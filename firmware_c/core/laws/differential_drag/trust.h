@@ -5,7 +5,7 @@
 #ifndef FS_DRAG_TRUST_H
 #define FS_DRAG_TRUST_H
 
-#include "drag_phasing.h"
+#include "phasing.h"
 
 typedef struct {
     int64_t time_ns;

@@ -1,4 +1,4 @@
-#include "drag_attitude.h"
+#include "cross_section.h"
 
 static const fs_vec3f AXES[3] = {{1.0f, 0.0f, 0.0f}, {0.0f, 1.0f, 0.0f}, {0.0f, 0.0f, 1.0f}};
 enum {
