@@ -40,6 +40,7 @@ lint-python: $(UV)
 	$(RUN) lint-imports
 
 lint-c: $(UV)
+	$(RUN) python .ci/core_layers.py
 	$(RUN) clang-format --dry-run --Werror $(C_FILES)
 	$(MAKE) -s -C firmware_c BUILD=build/lint CFLAGS="-O2 -Werror"
 	$(CC) -fsyntax-only -std=c99 -Wall -Wextra -Wshadow -Werror -Ifirmware_c/core \

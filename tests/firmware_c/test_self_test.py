@@ -13,7 +13,7 @@ CORE = ROOT / "firmware_c/core"
 PROGRAM = Path(__file__).with_name("same_bits") / "self_test_main.c"
 SOURCES = [
     PROGRAM,
-    *(CORE / f"{name}.c" for name in ("math/self_test", "math/maths", "astro/orbit")),
+    *(CORE / f"{name}.c" for name in ("commands/self_test", "math/maths", "astro/orbit")),
 ]
 FLAGS = f"-O2 -std=c99 -ffp-contract=off -fno-math-errno -I{CORE}"
 WITHOUT_HEADER = "-DFS_STRICT_FP_H"

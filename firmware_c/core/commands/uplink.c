@@ -1,6 +1,6 @@
 #include "uplink.h"
 
-#include "../math/self_test.h"
+#include "self_test.h"
 
 static bool is_member(const fs_core *core, size_t subject) {
     return subject < core->setup.config.formation_size;

@@ -1,7 +1,8 @@
 /* Holds the compiler to IEEE 754 arithmetic as written: each operation rounded once, in order.
  *
  * The core's files have this through bits.h. An application that includes flockstep.h does
- * not, and keeps its own options. What the preprocessor cannot see is left to self_test.c. */
+ * not, and keeps its own options. What the preprocessor cannot see is left to commands/self_test.c.
+ */
 #if !defined(FS_STRICT_FP_H) && !defined(FS_IN_APPLICATION)
 #define FS_STRICT_FP_H
 

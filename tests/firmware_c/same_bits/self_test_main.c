@@ -2,7 +2,7 @@
 #include <fenv.h>
 #include <stdio.h>
 
-#include "math/self_test.h"
+#include "commands/self_test.h"
 
 int main(void) {
 #ifdef ROUNDING
