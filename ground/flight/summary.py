@@ -19,6 +19,7 @@ from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scoring.concerns import concerns
 from flockstep.sim.scoring.hazards import Hazard
 from flockstep.sim.scoring.judge import Judge, SpacecraftResult
+from flockstep.sim.scoring.navigation import TrackErrors
 from flockstep.sim.scoring.requirements import Approach, Verdict
 
 
@@ -46,6 +47,7 @@ class Summary:
     record_every: int = 1  # the recording keeps one tick in so many; the summary is of them all
     hazards: list[Hazard] = field(default_factory=list)
     keep_out_m: float = 0.0  # that was in force; 0 for none
+    has_sensor_errors: bool = False
 
     def utc(self, time_s: float) -> str | None:
         """A time of the flight in UTC, to the millisecond. None if it has no epoch."""
@@ -90,6 +92,7 @@ class Tally:
     def __init__(self, mission: Mission, codec: Codec) -> None:
         self._scenario, self._codec = mission.scenario, codec
         self._judge = Judge(mission)
+        self._tracks = TrackErrors(mission)
         self._digest = hashlib.sha256()
         self._events = EventLog(mission, codec.dictionary)
         self._suspect_masks = [0] * mission.fleet_size
@@ -105,6 +108,10 @@ class Tally:
         burns = self._burns(block)
         self._judge.add(block.first_tick, block.truth, burns)
         self._events.add_burns(burns)
+        if "track" in self._codec.dictionary.packets:  # earlier releases have none
+            tracks = gather_packets(block.outputs.data.data, self._codec, "track")
+            if len(tracks):
+                self._tracks.add(block.first_tick, block.truth, tracks)
         self.ticks = block.first_tick + block.ticks
         if block.ticks:
             self._digest.update(block.acted_on.data)
@@ -141,7 +148,7 @@ class Tally:
             output_digest=self._digest.hexdigest(),
             min_separation_m=self._judge.min_separation_m(),
             min_honest_separation_m=self._judge.min_separation_m(honest_only=True),
-            spacecraft=spacecraft,
+            spacecraft=[self._tracks.scored(index, one) for index, one in enumerate(spacecraft)],
             requirements=verdicts,
             suspected_by={suspect: by for suspect, by in suspected_by.items() if by},
             events=self._events.counts(),
@@ -155,4 +162,5 @@ class Tally:
             epoch=epoch_of(scenario),
             hazards=hazards,
             keep_out_m=scenario.keep_out_m,
+            has_sensor_errors=scenario.sensors.has_errors,
         )

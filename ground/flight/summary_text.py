@@ -48,6 +48,7 @@ def describe(summary: Summary) -> str:
         lines.append(
             f"Keep-out {number(summary.keep_out_m)} m" if summary.keep_out_m else "No keep-out"
         )
+    lines += _navigation_lines(summary)
     lines.append(f"Output digest {summary.output_digest}")
     if summary.record_every > 1:
         lines.append(
@@ -58,6 +59,15 @@ def describe(summary: Summary) -> str:
     if summary.stopped:
         lines.append(f"Stopped early: {summary.stopped}")
     return "\n".join(lines)
+
+
+def _navigation_lines(summary: Summary) -> list[str]:
+    tracking = [craft for craft in summary.spacecraft if craft.navigation_rms_m is not None]
+    if not tracking or not summary.has_sensor_errors:
+        return []
+    rms_m = max(craft.navigation_rms_m or 0.0 for craft in tracking)
+    share = min(craft.navigation_within_3_sigma or 0.0 for craft in tracking)
+    return [f"Navigation, at worst: {number(rms_m)} m RMS, and {share:.1%} within 3 sigma"]
 
 
 def _hazard_lines(summary: Summary) -> list[str]:

@@ -344,6 +344,10 @@ class Sensors(Table, frozen=True):
     ] = 0.0
 
     @property
+    def has_errors(self) -> bool:
+        return self != Sensors(relative_range_m=self.relative_range_m)
+
+    @property
     def max_clock_error_s(self) -> float:
         """Where the draw is cut off."""
         return CLOCK_ERROR_SIGMAS * self.clock_error_s

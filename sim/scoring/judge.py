@@ -49,6 +49,9 @@ class SpacecraftResult:
     final_error_m: float | None
     peak_thrust_n: float  # averaged over a tick
     propellant_used_kg: float
+    navigation_rms_m: float | None = None  # of its tracks' positions; these are None with no track
+    navigation_within_3_sigma: float | None = None  # the share of their errors, by axis
+    navigation_normalised_error: float | None = None  # the mean of squared error over variance
 
 
 def thrust_n(truth: Floats, step_s: float) -> Floats:
