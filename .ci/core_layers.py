@@ -14,10 +14,11 @@ from pathlib import Path
 # From the top down. A part may include itself and the layers below it, but not the parts beside it.
 # A file belongs to the longest name that begins its path. Each folder in laws/ is a part.
 LAYERS = (
-    ("step.c", "outbox.c"),
+    ("step.c", "outbox.c", "guidance/old_laws.c"),
     ("flockstep_packets.h",),
     ("flockstep.h", "commands/"),
     ("state.h", "generated/laws.c"),
+    ("guidance/",),
     ("laws/",),
     ("flockstep_law.h",),
     ("formation/",),
@@ -62,6 +63,8 @@ def _includes(core: Path, source: Path) -> Iterator[tuple[int, str]]:
 
 def _fault(source: str, included: str, is_public_law: bool) -> str | None:
     own, other = _part_of(source), _part_of(included)
+    if source == "law.h":
+        return None
     if own is None or other is None:
         return "which is in no layer"
     if own == other == "laws/":

@@ -6,49 +6,12 @@
 #ifndef FS_LAW_H
 #define FS_LAW_H
 
-#include "actuation/vehicle.h"
-#include "crosslink/neighbours.h"
-#include "crosslink/suspicion.h"
 #include "crosslink/tracks.h"
+#include "guidance/host.h"
 #include "navigation/navigation.h"
-#include "safety/spheres.h"
 
-#define FS_LAW_BYTES 21760u
-
-/* Zeroed by `configure`, and kept across a reset. */
-typedef union {
-    double alignment;
-    uint8_t bytes[FS_LAW_BYTES];
-} fs_law_memory;
-
-/* That memory as the law's own struct. One that does not fit gives an array of negative size, and
- * so does not compile. */
-#define FS_LAW_MEMORY(type, memory)                                                                \
-    ((void)sizeof(char[sizeof(type) <= FS_LAW_BYTES ? 1 : -1]), (type *)(void *)(memory))
-
-/* Why `start` is called. */
-typedef enum {
-    FS_FIRST_START,
-    FS_AFTER_RESET,
-    FS_AFTER_NAVIGATION_RESTART /* the fixes until now were wrong: forget all that came of them */
-} fs_occasion;
-
-/* What a law tells the core at its first start. It comes filled in, so most laws leave it alone. */
-typedef struct {
-    double gain; /* until a `set_gain` command */
-    /* Every demand, ours and the neighbours', is continuous. Such a law never coasts, so it may fly
-     * an arc that would meet the body. */
-    bool thrusts_steadily;
-    bool steers_by_attitude; /* so the spacecraft is in control even if it has no thruster */
-} fs_law_profile;
-
-/* What became of a demand. */
-typedef struct {
-    fs_burn fired;
-    bool was_commanded; /* it came from a `burn` command, and the law's demand was dropped */
-    bool was_guarded;   /* the guard changed it, or added a burn */
-    uint8_t blocked_by; /* the neighbour that made it do so, or FS_NO_SUBJECT */
-} fs_outcome;
+typedef fs_law_state fs_law_memory;
+#define FS_LAW_MEMORY FS_LAW_STATE
 
 typedef struct {
     const fs_setup *setup;
@@ -92,13 +55,10 @@ typedef struct {
     fs_reporter *reporter;         /* for fs_raise; its `output` takes telemetry */
 } fs_law_outputs;
 
-/* For a law that reaches a consensus: each heard spacecraft's squared distance from it, our own
- * included. From these the core tells the ground whom it suspects. */
-static inline void fs_judge_votes(const fs_law_inputs *in, fs_law_outputs *out,
-                                  const double distance2_m2[FS_MAX_SPACECRAFT]) {
-    const fs_tick tick = {in->setup, in->time_ns, out->reporter};
-    fs_update_suspects(out->suspicion, &tick, in->neighbours->heard_mask, distance2_m2);
-}
+#define fs_judge_votes(in, out, distance2_m2)                                                      \
+    fs_update_suspects((out)->suspicion,                                                           \
+                       &(const fs_tick){(in)->setup, (in)->time_ns, (out)->reporter},              \
+                       (in)->neighbours->heard_mask, distance2_m2)
 
 /* The four functions of a law, each named fs_<law>_<hook>:
  *
@@ -117,5 +77,12 @@ static inline void fs_judge_votes(const fs_law_inputs *in, fs_law_outputs *out,
 
 /* The configured law's functions; generated/laws.c has the dispatch. */
 FS_DECLARE_LAW(law);
+
+bool fs_is_old_law(uint8_t law);
+const fs_tracks *fs_old_tracks_of(fs_law_host *host);
+fs_reason fs_old_accept(fs_law_host *host, const fs_packet *packet);
+fs_reason fs_old_start(fs_law_host *host, fs_occasion occasion, fs_law_profile *profile);
+void fs_old_guide(fs_law_host *host, const fs_situation *now, const fs_request *request);
+void fs_old_report(fs_law_host *host);
 
 #endif

@@ -50,7 +50,9 @@ typedef struct {
     fs_vehicle vehicle;
     fs_reporter reporter;
     fs_run run;
-    fs_law_memory law;
+    fs_law_host law;
+    fs_law_inputs old_in;
+    fs_law_outputs old_out;
 } fs_core;
 
 #endif

@@ -17,7 +17,7 @@ static void navigate(fs_core *core, const fs_tick *tick) {
         fs_clear(&run->suspicion, sizeof run->suspicion);
         fs_clear(&run->tracks, sizeof run->tracks);
         core->thruster.unfired_m_s = fs_zero();
-        (void)fs_start_law(core, FS_AFTER_NAVIGATION_RESTART);
+        (void)fs_start_law(&core->law, &core->setup, FS_AFTER_NAVIGATION_RESTART);
     }
 }
 
@@ -47,39 +47,29 @@ static fs_mode mode_of(const fs_core *core) {
                : FS_MODE_NO_NAVIGATION;
 }
 
-static void guide(fs_core *core, const fs_tick *tick, fs_law_inputs *in, fs_law_outputs *out) {
+static void guide(fs_core *core, const fs_situation *now, fs_request *request) {
     fs_run *const run = &core->run;
-    in->setup = tick->setup;
-    in->time_ns = tick->time_ns;
-    in->since_epoch_s = fs_since_epoch_s(tick);
-    in->mode = run->mode = mode_of(core);
-    in->is_overridden = fs_burn_is_due(&run->commanded_burn, tick->reporter, in->mode);
-    in->own = &run->navigation.own;
-    in->navigation = &run->navigation;
-    in->readings = &run->navigation.readings;
-    in->neighbours = &run->neighbours;
-    in->tracks = &run->tracks;
-    in->claims = &run->workspace.claims;
-    in->outcome = &run->outcome;
-    in->vehicle = &core->vehicle;
-    fs_capability_of(&core->thruster, &in->thruster);
-    fs_clear(out, sizeof *out);
-    out->suspicion = &run->suspicion;
-    out->reporter = tick->reporter;
+    const fs_setup *const setup = &core->setup;
+    fs_demand *const demand = &request->demand;
+    request->mode = run->mode = mode_of(core);
+    request->is_overridden = fs_burn_is_due(&run->commanded_burn, &core->reporter, run->mode);
+    fs_capability_of(&core->thruster, &request->thruster);
 
-    fs_law_guide(&core->law, in, out);
-    if (in->mode != FS_MODE_CONTROLLING || out->lacks_navigation) {
-        fs_clear(&out->demand, sizeof out->demand);
-        run->mode = in->mode == FS_MODE_CONTROLLING ? FS_MODE_NO_NAVIGATION : in->mode;
+    fs_ask_law(&core->law, now, request);
+    if (run->mode == FS_MODE_CONTROLLING && core->law.guidance.lacks_navigation) {
+        run->mode = FS_MODE_NO_NAVIGATION;
     }
-    out->demand.is_continuous = out->demand.is_continuous || tick->setup->thrusts_steadily;
-    if (in->is_overridden) {
+    if (run->mode != FS_MODE_CONTROLLING) {
+        fs_clear(demand, sizeof *demand);
+    }
+    demand->is_continuous = demand->is_continuous || setup->thrusts_steadily;
+    if (request->is_overridden) {
         run->mode = FS_MODE_CONTROLLING;
         core->thruster.unfired_m_s = fs_zero();
-        fs_demand_burn(&run->commanded_burn, &in->own->polar, &in->thruster, tick->setup->step_s,
-                       &out->demand);
+        fs_demand_burn(&run->commanded_burn, &now->own->polar, &request->thruster, setup->step_s,
+                       demand);
     } else {
-        fs_stop_chasing(&core->vehicle, &in->own->polar, tick->setup->step_s, &out->demand);
+        fs_stop_chasing(&core->vehicle, &now->own->polar, setup->step_s, demand);
     }
 }
 
@@ -99,48 +89,51 @@ static const fs_state *state_of(fs_run *run, const fs_tick *tick, size_t subject
 /* The guard needs only our own fix, so it may burn when the law has lost its target. Under
  * law `none` a drift stays a drift until a burn is commanded. The guard then stays on, since a
  * noisy track may show only much later where that burn has led. */
-static void guard(fs_core *core, const fs_tick *tick, const fs_law_inputs *in,
-                  fs_law_outputs *out) {
+static void guard(fs_core *core, const fs_tick *tick, fs_request *request) {
     fs_run *const run = &core->run;
+    const fs_guidance *const out = &core->law.guidance;
+    const bool reads_tracks = core->old_out.reads_tracks || core->law.profile.reads_tables;
     const fs_guard_inputs situation = {
         .tick = tick,
-        .own = &in->own->inertial,
-        .orbit = &in->own->polar,
+        .own = &run->navigation.own.inertial,
+        .orbit = &run->navigation.own.polar,
         .tracks = &run->tracks,
-        .may_rest_tracks = !out->reads_tracks,
+        .may_rest_tracks = !reads_tracks,
         .spheres = out->spheres,
         .target = out->spheres != NULL ? state_of(run, tick, out->spheres_about) : NULL,
         .vehicle = &core->vehicle,
-        .thruster = in->mode == FS_MODE_CONTROLLING ? &in->thruster : NULL,
+        .thruster = request->mode == FS_MODE_CONTROLLING ? &request->thruster : NULL,
     };
-    if (out->reads_tracks) {
+    if (reads_tracks) {
         fs_wake_tracks(&run->tracks, tick, run->tracks.resting_mask);
     }
-    const bool is_drifting = core->setup.config.law == FS_LAW_NONE && !in->is_overridden &&
+    const bool is_drifting = core->setup.config.law == FS_LAW_NONE && !request->is_overridden &&
                              !(core->thruster.delta_v_m_s > 0.0);
     run->outcome.blocked_by = FS_NO_SUBJECT;
-    run->outcome.was_guarded = !core->setup.is_passive && !is_drifting && in->own->is_fresh &&
+    run->outcome.was_guarded = !core->setup.is_passive && !is_drifting &&
+                               run->navigation.own.is_fresh &&
                                fs_guard(&situation, &run->workspace.prediction, &run->guard,
-                                        &out->demand, &run->outcome.blocked_by);
+                                        &request->demand, &run->outcome.blocked_by);
     if (run->outcome.was_guarded) {
         run->mode = FS_MODE_CONTROLLING;
     }
 }
 
-static void actuate(fs_core *core, const fs_tick *tick, const fs_law_inputs *in,
-                    const fs_law_outputs *out) {
+static void actuate(fs_core *core, const fs_tick *tick, const fs_request *request) {
     fs_run *const run = &core->run;
-    const fs_orders orders = {tick, &in->own->polar,
-                              run->mode == FS_MODE_CONTROLLING ? &out->demand : NULL,
-                              out->has_attitude ? &out->orbit_from_body : NULL};
+    const fs_guidance *const out = &core->law.guidance;
+    const fs_quaternion attitude = fs_load_quaternion(out->rtn_from_body);
+    const fs_orders orders = {tick, &run->navigation.own.polar,
+                              run->mode == FS_MODE_CONTROLLING ? &request->demand : NULL,
+                              out->has_attitude ? &attitude : NULL};
     fs_actuate(&core->vehicle, &core->thruster, &orders, &run->outcome.fired);
-    run->outcome.was_commanded = in->is_overridden;
-    if (in->is_overridden) {
+    run->outcome.was_commanded = request->is_overridden;
+    if (request->is_overridden) {
         core->thruster.unfired_m_s = fs_zero();
         fs_account_for_burn(
             &run->commanded_burn, tick->reporter, &run->outcome.fired, run->outcome.was_guarded,
             run->outcome.blocked_by,
-            fs_rounding_m_s(&core->vehicle, &in->thruster, run->commanded_burn.size_m_s));
+            fs_rounding_m_s(&core->vehicle, &request->thruster, run->commanded_burn.size_m_s));
         if (core->vehicle.steering.is_overdue) {
             fs_abort_burn(&run->commanded_burn, tick->reporter, FS_REASON_NOT_POINTED);
         }
@@ -150,24 +143,37 @@ static void actuate(fs_core *core, const fs_tick *tick, const fs_law_inputs *in,
     }
 }
 
-static void report(fs_core *core, const fs_tick *tick, const fs_law_inputs *in,
-                   fs_law_outputs *out) {
+static void write_payloads(fs_core *core) {
+    const fs_guidance *const guidance = &core->law.guidance;
+    const fs_mode mode = core->run.mode;
+    fs_broadcast_packet broadcast;
+    broadcast.has_values = guidance->has_payload;
+    broadcast.can_thrust = !core->setup.is_passive && !core->thruster.health.has_failed &&
+                           (mode == FS_MODE_CONTROLLING || mode == FS_MODE_NO_NAVIGATION);
+    for (size_t k = 0u; k < 6u; k++) {
+        broadcast.values_m[k] = guidance->payload[k];
+        broadcast.offset_m[k] = guidance->offset_m[k];
+    }
+    fs_write_broadcast(&core->reporter.output, &broadcast);
+    if (guidance->has_second_payload) {
+        fs_second_broadcast_packet second;
+        fs_copy(second.values, guidance->second_payload, sizeof second.values);
+        fs_write_second_broadcast(&core->reporter.output, &second);
+    }
+}
+
+static void report(fs_core *core, const fs_situation *now) {
     const fs_run *const run = &core->run;
+    const fs_tick *const tick = now->tick;
     fs_writer *const output = &core->reporter.output;
-    fs_law_report(&core->law, in, out);
-    out->broadcast.can_thrust =
-        !core->setup.is_passive && !core->thruster.health.has_failed &&
-        (run->mode == FS_MODE_CONTROLLING || run->mode == FS_MODE_NO_NAVIGATION);
+    fs_tell_law(&core->law, now, &run->outcome);
     const size_t untagged_length = output->length;
-    fs_write_broadcast(output, &out->broadcast);
-    if (out->has_second_payload) {
-        fs_write_second_broadcast(output, &out->second_payload);
+    write_payloads(core);
+    if (core->old_out.has_twin) {
+        fs_write_twin_broadcast(output, &core->old_out.twin);
     }
-    if (out->has_twin) {
-        fs_write_twin_broadcast(output, &out->twin);
-    }
-    if (fs_keeps_tracks(tick->setup) && in->own->is_fresh) {
-        fs_broadcast_state(output, &in->own->inertial, &run->outcome.fired,
+    if (fs_keeps_tracks(tick->setup) && run->navigation.own.is_fresh) {
+        fs_broadcast_state(output, &run->navigation.own.inertial, &run->outcome.fired,
                            core->thruster.delta_v_m_s);
     }
     fs_write_tags(&core->keyring, output, untagged_length);
@@ -183,15 +189,18 @@ static void report(fs_core *core, const fs_tick *tick, const fs_law_inputs *in,
 }
 
 static void run_tick(fs_core *core) {
-    const fs_tick tick = {&core->setup, core->run.time_ns, &core->reporter};
-    fs_law_inputs in;
-    fs_law_outputs out;
+    fs_run *const run = &core->run;
+    const fs_tick tick = {&core->setup, run->time_ns, &core->reporter};
+    const fs_situation now = {
+        &tick,           &run->navigation.own, &run->navigation, &run->neighbours,
+        &run->suspicion, &core->vehicle};
+    fs_request request;
     navigate(core, &tick);
     listen(core, &tick);
-    guide(core, &tick, &in, &out);
-    guard(core, &tick, &in, &out);
-    actuate(core, &tick, &in, &out);
-    report(core, &tick, &in, &out);
+    guide(core, &now, &request);
+    guard(core, &tick, &request);
+    actuate(core, &tick, &request);
+    report(core, &now);
 }
 
 void fs_init(fs_core *core) {

@@ -20,7 +20,7 @@ from flockstep.onboard.core import FIRMWARE_FOLDER, build_id
 
 CORE = FIRMWARE_FOLDER / "core"
 ENTRY = "fs_call_lent_law"
-_TOOLKIT = ("math/maths.c", "crosslink/wmsr.c", "laws/user/toolkit.c")
+_TOOLKIT = ("math/maths.c", "crosslink/wmsr.c", "guidance/toolkit.c")
 _OFFERED = {
     *("fs_sincos", "fs_atan2", "fs_wrap", "fs_round", "fs_software_sqrt"),
     *("fs_wmsr_keep", "fs_wmsr_mean", "fs_send_event"),

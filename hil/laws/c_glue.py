@@ -53,7 +53,7 @@ def source(law: LawData) -> str:
         "    fs_clear(&settings, sizeof settings);",
         "    fs_clear(&telemetry, sizeof telemetry);",
         *(f"    settings.{at} = ({_c_type(one)})call->settings[{n}];" for n, (one, at) in numbers),
-        "    law_guide(&settings, &call->view, &call->state, &call->guidance, &telemetry);",
+        "    law_guide(&settings, call->view, call->state, call->guidance, &telemetry);",
         "    fs_copy(call->telemetry, &telemetry, sizeof telemetry);",
         f"    call->has_telemetry = {'true' if law.telemetry else 'false'};",
         "    return true;",

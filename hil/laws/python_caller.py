@@ -72,7 +72,7 @@ class PythonCaller:
             values = tuple(itertools.islice(numbers, one.count))
             kind: Any = type(one.default)
             settings[one.name] = values if kind is tuple else kind(values[0])
-        view = View(ffi.addressof(call, "view"), self._memory)
+        view = View(call.view, self._memory)
         law = instance_of(self._kind, settings)
         law.start(view)
         self._flying[view.index] = law, view

@@ -67,7 +67,7 @@ class View:
         whole = np.frombuffer(ffi.buffer(memory), np.uint8)
         whole.flags.writeable = False
         start = int(ffi.cast("uintptr_t", struct)) - int(ffi.cast("uintptr_t", memory))
-        for name, field in ffi.typeof("fs_view").fields:
+        for name, field in _FIELDS:
             shape, item = [], field.type
             while item.kind == "array":
                 shape.append(item.length)
@@ -88,6 +88,7 @@ class View:
         return self._mean.copy()
 
 
-for _name, _field in ffi.typeof("fs_view").fields:
+_FIELDS = [field for field in ffi.typeof("fs_view").fields if field[0] in View.__annotations__]
+for _name, _field in _FIELDS:
     if _field.type.kind != "array":
         setattr(View, _name, property(operator.attrgetter(f"_struct.{_name}")))

@@ -22,7 +22,10 @@ def structs_of(header: str) -> str:
 
 sources = {*CORE.rglob("*.c"), *BINDING.glob("*.c")} - LEFT_OUT
 builder = FFI()
-builder.cdef(structs_of("flockstep_law.h") + structs_of("laws/user/call.h"))
+interface = structs_of("flockstep_law.h") + structs_of("laws/user/call.h")
+pointed_at = set(re.findall(r"(?<!struct )\b(fs_\w+)\s+\*", interface))
+opaque = pointed_at - set(re.findall(r"\} (\w+);", interface))
+builder.cdef("".join(f"typedef ... {name};" for name in sorted(opaque)) + interface)
 builder.cdef((BINDING / "exports.h").read_text())
 builder.cdef("""
     uint32_t fs_wmsr_mean(const fs_view *view, const double *own, double *mean);

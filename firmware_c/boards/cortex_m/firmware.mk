@@ -28,6 +28,7 @@ $(BUILD)/core/laws/waypoints/%.o: CFLAGS += -Os
 $(BUILD)/core/laws/constraint/%.o: CFLAGS += -Os
 $(BUILD)/core/actuation/%.o: CFLAGS += -Os
 $(BUILD)/core/laws/user/%.o: CFLAGS += -Os
+$(BUILD)/core/guidance/%.o: CFLAGS += -Os
 $(BUILD)/core/laws/differential_drag/%.o: CFLAGS += -Os
 $(addprefix $(BUILD)/core/laws/mean_element/,planner.o detour.o configuration.o): CFLAGS += -Os
 

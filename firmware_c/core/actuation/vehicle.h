@@ -21,7 +21,7 @@ typedef struct {
 } fs_steering_state;
 
 /* All zeros is a point with a steerable thruster. */
-typedef struct {
+typedef struct fs_vehicle {
     fs_attitude attitude;
     fs_nozzles nozzles;
     /* A reset loses these. */

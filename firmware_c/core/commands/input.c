@@ -1,6 +1,5 @@
 #include "input.h"
 
-#include "../laws/user/guidance_packets.h"
 #include "uplink.h"
 
 static void open_tick(fs_core *core, int64_t time_ns) {
@@ -58,7 +57,7 @@ static void take(fs_core *core, fs_unverified *unverified, const fs_packet *pack
         fs_take_uplink(core, packet);
     } else if (role != FS_ROLE_INPUT && !fs_is_broadcast(packet->apid)) {
         if (core->setup.config.law != FS_LAW_USER || !core->run.tick_is_open ||
-            !fs_take_guidance(&core->law, packet)) {
+            !fs_take_guidance(&core->law.user, &core->law.guidance, packet)) {
             fs_raise(&core->reporter, FS_EVENT_UNKNOWN_PACKET, FS_NO_SUBJECT, packet->apid);
         }
     } else if (!fs_length_is_valid(packet->apid, packet->length)) {

@@ -1,5 +1,6 @@
 #include "uplink.h"
 
+#include "../formation/slot.h"
 #include "self_test.h"
 
 static bool is_member(const fs_core *core, size_t subject) {
@@ -108,18 +109,6 @@ static void take_up_flight(fs_core *core) {
     fs_raise(&core->reporter, FS_EVENT_REBOOTED, FS_NO_SUBJECT, (double)rejoin->cause);
 }
 
-fs_reason fs_start_law(fs_core *core, fs_occasion occasion) {
-    fs_setup *const setup = &core->setup;
-    fs_law_profile profile = {1.0, false, false};
-    const fs_reason reason = fs_law_start(&core->law, setup, occasion, &profile);
-    if (occasion == FS_FIRST_START && reason == FS_REASON_ACCEPTED) {
-        setup->gain = profile.gain;
-        setup->thrusts_steadily = profile.thrusts_steadily;
-        setup->steers_by_attitude = profile.steers_by_attitude;
-    }
-    return reason;
-}
-
 /* The law checks its own packets. */
 static bool is_complete(const fs_core *core) {
     const fs_received *const received = &core->received;
@@ -144,7 +133,7 @@ static fs_reason start(fs_core *core) {
     if (!fs_vehicle_is_whole(&core->vehicle)) {
         return FS_REASON_INCOMPLETE;
     }
-    const fs_reason reason = fs_start_law(core, FS_FIRST_START);
+    const fs_reason reason = fs_start_law(&core->law, &core->setup, FS_FIRST_START);
     if (reason != FS_REASON_ACCEPTED) {
         return reason;
     }
@@ -178,14 +167,36 @@ static fs_reason set_weight(fs_core *core, const fs_packet *packet) {
     return FS_REASON_ACCEPTED;
 }
 
-/* The law checks it. Every member's slot is kept, since the next is checked against them. */
+/* Every member's slot is kept, since the next is checked against them. */
 static fs_reason set_slot(fs_core *core, const fs_packet *packet) {
-    const fs_reason reason = fs_law_accept(&core->law, &core->setup, packet);
+    fs_setup *const setup = &core->setup;
     fs_set_slot_packet command;
+    fs_reference reference;
+    fs_slot slot;
+    size_t subject;
+    if (fs_is_old_law(setup->config.law)) {
+        const fs_reason reason = fs_offer_to_law(&core->law, packet);
+        if (reason != FS_REASON_ACCEPTED) {
+            return reason;
+        }
+    } else if (!core->law.profile.keeps_slots) {
+        return FS_REASON_NOT_FOR_THIS_LAW;
+    }
+    const double time_s =
+        core->run.has_ticked ? fs_seconds(core->run.time_ns - setup->epoch_ns) : 0.0;
+    (void)fs_reference_init(&reference, &setup->body, &setup->config);
+    fs_reference_advance(&reference, time_s);
+    const fs_reason reason = fs_read_slot(packet, setup, &reference, &subject, &slot);
     if (reason == FS_REASON_ACCEPTED && fs_read_set_slot(packet, &command)) {
-        fs_member_packet *const member = &core->setup.members[command.subject];
+        fs_member_packet *const member = &setup->members[subject];
         member->slot_kind = command.slot_kind;
         fs_copy(member->slot, command.slot, sizeof member->slot);
+        fs_copy(&core->law.slot, &slot, subject == setup->self ? sizeof slot : 0u);
+        core->law.view.new_slot_mask |= fs_bit(subject);
+        const bool is_dated =
+            packet->time_ns > setup->epoch_ns && packet->time_ns <= FS_LATEST_TIME_NS;
+        setup->rejoin.slots_set_s =
+            is_dated ? fs_seconds(packet->time_ns - setup->epoch_ns) : time_s;
     }
     return reason;
 }
@@ -236,7 +247,7 @@ static fs_reason reset(fs_core *core) {
     fs_clear(&core->thruster.health, sizeof core->thruster.health);
     core->thruster.unfired_m_s = fs_zero();
     fs_start_vehicle(&core->vehicle, &core->thruster);
-    const fs_reason reason = fs_start_law(core, FS_AFTER_RESET);
+    const fs_reason reason = fs_start_law(&core->law, &core->setup, FS_AFTER_RESET);
     core->setup.is_started = reason == FS_REASON_ACCEPTED;
     fs_raise(&core->reporter, FS_EVENT_WAS_RESET, FS_NO_SUBJECT, 0.0);
     return reason;
@@ -252,10 +263,10 @@ static fs_reason configure_policy(fs_core *core, const fs_packet *packet) {
                                          config.policy == FS_POLICY_DIFFERENTIAL_DRAG;
     if (asks_for_drag && core->setup.config.law == FS_LAW_MEAN_ELEMENT) {
         core->setup.config.law = FS_LAW_DIFFERENTIAL_DRAG;
-        fs_clear(&core->law, sizeof core->law);
+        fs_clear(&core->law.state, sizeof core->law.state);
     }
     core->received.has_policy = true;
-    return fs_law_accept(&core->law, &core->setup, packet);
+    return fs_offer_to_law(&core->law, packet);
 }
 
 static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
@@ -307,7 +318,7 @@ static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
     case FS_APID_BURN:
         return burn(core, packet);
     default:
-        return fs_law_accept(&core->law, &core->setup, packet);
+        return fs_offer_to_law(&core->law, packet);
     }
 }
 
@@ -338,7 +349,9 @@ void fs_take_uplink(fs_core *core, const fs_packet *packet) {
     if (!core->run.tick_is_open) {
         core->reporter.output.time_ns = packet->time_ns;
     }
+    fs_show_setup(&core->law, &core->setup, &core->vehicle);
     const fs_reason reason = admit(core, packet, is_command);
+    fs_show_setup(&core->law, &core->setup, &core->vehicle);
     if (fs_has_spare_room(&core->reporter, FS_ACK_BYTES)) {
         const fs_ack_packet ack = {packet->apid, packet->sequence, (uint8_t)reason};
         fs_write_ack(&core->reporter.output, &ack);

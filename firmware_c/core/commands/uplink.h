@@ -7,7 +7,4 @@
 /* Carries the packet out or refuses it, and acknowledges it either way. */
 void fs_take_uplink(fs_core *core, const fs_packet *packet);
 
-/* Calls the law's `start`. */
-fs_reason fs_start_law(fs_core *core, fs_occasion occasion);
-
 #endif

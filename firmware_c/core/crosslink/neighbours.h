@@ -3,15 +3,7 @@
 #define FS_NEIGHBOURS_H
 
 #include "../tick.h"
-
-typedef struct {
-    int64_t time_ns; /* of its latest broadcast */
-    double values_m[6];
-    float offset_m[6];
-    double second_payload[6]; /* the last that came, or zeros */
-    bool has_twin;            /* of the same time */
-    fs_twin_broadcast_packet twin;
-} fs_neighbour;
+#include "neighbour.h"
 
 typedef struct {
     uint32_t ever_heard_mask;

@@ -13,6 +13,15 @@ static inline fs_quaternion fs_quaternion_of(const float values[4]) {
     return (fs_quaternion){values[0], fs_vec3f_of(&values[1])};
 }
 
+static inline fs_quaternion fs_load_quaternion(const double values[4]) {
+    return (fs_quaternion){(float)values[0], fs_to_single(fs_vec3_of(&values[1]))};
+}
+
+static inline void fs_store_quaternion(fs_quaternion q, double values[4]) {
+    values[0] = (double)q.w;
+    fs_vec3_store(fs_to_double(q.v), &values[1]);
+}
+
 static inline fs_quaternion fs_inverse(fs_quaternion q) {
     return (fs_quaternion){q.w, fs_scalef(-1.0f, q.v)};
 }

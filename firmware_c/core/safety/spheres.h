@@ -2,19 +2,9 @@
 #ifndef FS_SPHERES_H
 #define FS_SPHERES_H
 
+#include "../astro/spheres.h"
 #include "half_spaces.h"
 #include "prediction.h"
-
-typedef struct {
-    fs_vec3 centre_m; /* from the target: radial, along-track, normal */
-    double radius_m;
-    bool keep_out;
-} fs_sphere;
-
-typedef struct {
-    size_t count;
-    fs_sphere of[FS_MAX_SPHERES];
-} fs_spheres;
 
 typedef struct {
     const fs_spheres *spheres;

@@ -7,11 +7,11 @@
 
 typedef struct {
     double settings[FS_MAX_LAW_SETTINGS];
-    fs_view view;
-    fs_guidance guidance;
+    const fs_view *view;
+    fs_law_state *state;
+    fs_guidance *guidance;
     bool has_telemetry;
     double telemetry[FS_MAX_LAW_TELEMETRY];
-    fs_law_state state;
 } fs_user_call;
 
 bool fs_user_law_accepts(const double settings[FS_MAX_LAW_SETTINGS]);

@@ -1,13 +1,11 @@
-#include "guidance_packets.h"
+#include "user.h"
 
-#include "memory.h"
-
-static size_t telemetry_bytes(const fs_user_memory *law) {
+static size_t telemetry_bytes(const fs_user_law *law) {
     return FS_HEADER_BYTES + 8u * (size_t)law->config.telemetry_count + FS_CRC_BYTES;
 }
 
-void fs_report_guidance(const fs_user_memory *law, fs_reporter *reporter) {
-    const fs_guidance *const guidance = &law->call.guidance;
+void fs_report_guidance(const fs_user_law *law, const fs_guidance *guidance,
+                        fs_reporter *reporter) {
     fs_guidance_packet packet;
     fs_copy(packet.delta_v_rtn_m_s, guidance->delta_v_rtn_m_s, sizeof packet.delta_v_rtn_m_s);
     fs_copy(packet.rtn_from_body, guidance->rtn_from_body, sizeof packet.rtn_from_body);
@@ -44,6 +42,7 @@ void fs_report_guidance(const fs_user_memory *law, fs_reporter *reporter) {
 static void take_demand(fs_guidance *guidance, const fs_packet *packet) {
     fs_guidance_packet given;
     (void)fs_read_guidance(packet, &given);
+    fs_clear_guidance(guidance);
     fs_copy(guidance->delta_v_rtn_m_s, given.delta_v_rtn_m_s, sizeof given.delta_v_rtn_m_s);
     fs_copy(guidance->rtn_from_body, given.rtn_from_body, sizeof given.rtn_from_body);
     fs_copy(guidance->payload, given.payload, sizeof given.payload);
@@ -70,11 +69,11 @@ static bool take_event(fs_guidance *guidance, const uint8_t *fields) {
     return false;
 }
 
-bool fs_take_guidance(fs_law_memory *memory, const fs_packet *packet) {
-    fs_user_memory *const law = FS_LAW_MEMORY(fs_user_memory, memory);
+bool fs_take_guidance(fs_user_law *law, fs_guidance *guidance, const fs_packet *packet) {
     const uint8_t *const fields = &packet->bytes[FS_HEADER_BYTES];
     if (packet->apid == FS_APID_GUIDANCE && fs_length_is_valid(packet->apid, packet->length)) {
-        take_demand(&law->call.guidance, packet);
+        take_demand(guidance, packet);
+        law->call.has_telemetry = false;
         law->has_guidance = true;
         return true;
     }
@@ -89,5 +88,5 @@ bool fs_take_guidance(fs_law_memory *memory, const fs_packet *packet) {
         return true;
     }
     return packet->apid == FS_APID_EVENT && packet->length == FS_EVENT_BYTES &&
-           take_event(&law->call.guidance, fields);
+           take_event(guidance, fields);
 }

@@ -1,14 +1,28 @@
-/* The functions that flockstep_law.h declares. */
-#include "../../flockstep_law.h"
+/* The functions of flockstep_law.h that need nothing of the core. */
+#include "../flockstep_law.h"
 
-void fs_send_event(fs_guidance *out, uint8_t event, uint32_t subject, double value) {
-    if (out->event_count < FS_MAX_LAW_EVENTS_A_TICK) {
+void fs_send_event(fs_guidance *out, uint8_t event, size_t subject, double value) {
+    if (out->event_count < FS_MAX_QUEUED_EVENTS) {
         fs_law_event *const sent = &out->events[out->event_count];
         sent->event = event;
         sent->subject = (uint8_t)(subject < FS_MAX_SPACECRAFT ? subject : FS_NO_SUBJECT);
         sent->value = value;
     }
     out->event_count++;
+}
+
+void fs_judge_votes(const fs_view *view, fs_guidance *out, const double distance2_m2[]) {
+    out->has_votes = true;
+    for (size_t j = 0u; j < view->count; j++) {
+        out->vote_distances2_m2[j] = distance2_m2[j];
+    }
+}
+
+double fs_worthwhile_burn_m_s(const fs_view *view, double orbit_rate_rad_s) {
+    return fs_is_within(view->slew_s, 0.0)
+               ? view->min_delta_v_m_s
+               : fs_max(view->min_delta_v_m_s,
+                        fs_min(0.1 * orbit_rate_rad_s, 0.5 * view->max_delta_v_m_s));
 }
 
 uint32_t fs_wmsr_mean(const fs_view *view, const double own[6], double mean[6]) {

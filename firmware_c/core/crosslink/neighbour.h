@@ -1,0 +1,16 @@
+/* What one neighbour's law last broadcast. */
+#ifndef FS_NEIGHBOUR_H
+#define FS_NEIGHBOUR_H
+
+#include "../generated/packets.h"
+
+typedef struct {
+    int64_t time_ns; /* of its latest broadcast */
+    double values_m[6];
+    float offset_m[6];
+    double second_payload[6]; /* the last that came, or zeros */
+    bool has_twin;            /* of the same time */
+    fs_twin_broadcast_packet twin;
+} fs_neighbour;
+
+#endif

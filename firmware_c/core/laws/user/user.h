@@ -1,0 +1,41 @@
+/* What stands between the core and a user's law: it holds what the law has declared, checks its
+ * guidance, and records it. */
+#ifndef FS_USER_H
+#define FS_USER_H
+
+#include "../../telemetry/events.h"
+#include "call.h"
+
+typedef struct {
+    bool has_config;
+    fs_user_config_packet config;
+    bool has_setting[FS_MAX_LAW_SETTINGS];
+    bool has_guidance; /* which came with this tick's input */
+    fs_user_call call;
+} fs_user_law;
+
+fs_reason fs_user_accept(fs_user_law *law, const fs_packet *packet);
+
+fs_reason fs_user_start(fs_user_law *law, fs_law_state *state, fs_law_profile *profile);
+
+/* Whether navigation gives what the law was promised. */
+bool fs_user_is_due(const fs_user_law *law, const fs_own_orbit *own);
+
+/* False if there is no law to call, and no guidance came in its place. */
+bool fs_user_guide(fs_user_law *law, fs_law_state *state, const fs_view *view,
+                   fs_guidance *guidance, fs_reporter *reporter);
+
+/* The guidance as packets. The core sends them at each tick, and takes the same packets within a
+ * tick in place of calling the law. So a law in Python can fly a board, and a recording replays
+ * without its law. */
+void fs_report_guidance(const fs_user_law *law, const fs_guidance *guidance, fs_reporter *reporter);
+
+/* False if the packet is none of them. */
+bool fs_take_guidance(fs_user_law *law, fs_guidance *guidance, const fs_packet *packet);
+
+/* All but the arrays at its end, which are long, and are read only as far as they were written. */
+static inline void fs_clear_guidance(fs_guidance *guidance) {
+    fs_clear(guidance, offsetof(fs_guidance, events));
+}
+
+#endif
