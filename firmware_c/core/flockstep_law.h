@@ -95,6 +95,7 @@ typedef struct {
     const fs_neighbour *neighbours; /* by index: its last broadcast, which may be a lie */
     uint32_t heard_mask;            /* those with a fresh payload, and not excluded */
     uint32_t ever_heard_mask;
+    uint32_t lost_mask;       /* heard once, but not lately */
     uint32_t can_thrust_mask; /* by their last broadcast: neither held, passive nor failed */
     uint32_t suspect_mask;    /* whose opinions have stayed far from the consensus */
 

@@ -55,6 +55,7 @@ void fs_show_tick(fs_law_host *host, const fs_situation *now, const fs_request *
     view->neighbours = now->neighbours->of;
     view->heard_mask = now->neighbours->heard_mask;
     view->ever_heard_mask = now->neighbours->ever_heard_mask;
+    view->lost_mask = now->neighbours->lost_mask;
     view->can_thrust_mask = now->neighbours->can_thrust_mask;
     view->suspect_mask = now->suspicion->suspect_mask;
     view->mass_kg = request->thruster.mass_kg;
