@@ -3,11 +3,14 @@
 
 FS_BUILT_IN_LAW(built_in);
 FS_BUILT_IN_LAW(none);
+FS_BUILT_IN_LAW(differential_drag);
 
 fs_reason fs_built_in_accept(fs_law_state *state, const fs_view *view, const fs_packet *packet) {
     switch (view->config->law) {
     case FS_LAW_NONE:
         return fs_none_accept(state, view, packet);
+    case FS_LAW_DIFFERENTIAL_DRAG:
+        return fs_differential_drag_accept(state, view, packet);
     default:
         return FS_REASON_UNSUPPORTED;
     }
@@ -17,6 +20,8 @@ fs_reason fs_built_in_start(fs_law_state *state, const fs_view *view, fs_occasio
     switch (view->config->law) {
     case FS_LAW_NONE:
         return fs_none_start(state, view, occasion, profile);
+    case FS_LAW_DIFFERENTIAL_DRAG:
+        return fs_differential_drag_start(state, view, occasion, profile);
     default:
         return FS_REASON_UNSUPPORTED;
     }
@@ -26,6 +31,9 @@ void fs_built_in_guide(fs_law_state *state, const fs_view *view, fs_guidance *ou
     switch (view->config->law) {
     case FS_LAW_NONE:
         fs_none_guide(state, view, out);
+        break;
+    case FS_LAW_DIFFERENTIAL_DRAG:
+        fs_differential_drag_guide(state, view, out);
         break;
     default:
         break;
@@ -37,6 +45,9 @@ void fs_built_in_report(fs_law_state *state, const fs_view *view, fs_guidance *o
     case FS_LAW_NONE:
         fs_none_report(state, view, out);
         break;
+    case FS_LAW_DIFFERENTIAL_DRAG:
+        fs_differential_drag_report(state, view, out);
+        break;
     default:
         break;
     }
@@ -46,8 +57,7 @@ FS_DECLARE_LAW(mean_element);
 FS_DECLARE_LAW(ring);
 FS_DECLARE_LAW(constraint);
 FS_DECLARE_LAW(waypoints);
-FS_DECLARE_LAW(differential_drag);
-bool fs_is_old_law(uint8_t law) { (void)law; return law == FS_LAW_MEAN_ELEMENT || law == FS_LAW_RING || law == FS_LAW_CONSTRAINT || law == FS_LAW_WAYPOINTS || law == FS_LAW_DIFFERENTIAL_DRAG || false; }
+bool fs_is_old_law(uint8_t law) { (void)law; return law == FS_LAW_MEAN_ELEMENT || law == FS_LAW_RING || law == FS_LAW_CONSTRAINT || law == FS_LAW_WAYPOINTS || false; }
 fs_reason fs_law_accept(fs_law_memory *memory, const fs_setup *setup, const fs_packet *packet) {
     (void)memory;
     (void)setup;
@@ -56,7 +66,6 @@ fs_reason fs_law_accept(fs_law_memory *memory, const fs_setup *setup, const fs_p
     if (setup->config.law == FS_LAW_RING) { return fs_ring_accept(memory, setup, packet); }
     if (setup->config.law == FS_LAW_CONSTRAINT) { return fs_constraint_accept(memory, setup, packet); }
     if (setup->config.law == FS_LAW_WAYPOINTS) { return fs_waypoints_accept(memory, setup, packet); }
-    if (setup->config.law == FS_LAW_DIFFERENTIAL_DRAG) { return fs_differential_drag_accept(memory, setup, packet); }
     return FS_REASON_UNSUPPORTED;
 }
 fs_reason fs_law_start(fs_law_memory *memory, const fs_setup *setup, fs_occasion occasion, fs_law_profile *profile) {
@@ -68,7 +77,6 @@ fs_reason fs_law_start(fs_law_memory *memory, const fs_setup *setup, fs_occasion
     if (setup->config.law == FS_LAW_RING) { return fs_ring_start(memory, setup, occasion, profile); }
     if (setup->config.law == FS_LAW_CONSTRAINT) { return fs_constraint_start(memory, setup, occasion, profile); }
     if (setup->config.law == FS_LAW_WAYPOINTS) { return fs_waypoints_start(memory, setup, occasion, profile); }
-    if (setup->config.law == FS_LAW_DIFFERENTIAL_DRAG) { return fs_differential_drag_start(memory, setup, occasion, profile); }
     return FS_REASON_UNSUPPORTED;
 }
 void fs_law_guide(fs_law_memory *memory, const fs_law_inputs *in, fs_law_outputs *out) {
@@ -79,7 +87,6 @@ void fs_law_guide(fs_law_memory *memory, const fs_law_inputs *in, fs_law_outputs
     if (in->setup->config.law == FS_LAW_RING) { fs_ring_guide(memory, in, out); }
     if (in->setup->config.law == FS_LAW_CONSTRAINT) { fs_constraint_guide(memory, in, out); }
     if (in->setup->config.law == FS_LAW_WAYPOINTS) { fs_waypoints_guide(memory, in, out); }
-    if (in->setup->config.law == FS_LAW_DIFFERENTIAL_DRAG) { fs_differential_drag_guide(memory, in, out); }
 }
 void fs_law_report(fs_law_memory *memory, const fs_law_inputs *in, fs_law_outputs *out) {
     (void)memory;
@@ -89,5 +96,4 @@ void fs_law_report(fs_law_memory *memory, const fs_law_inputs *in, fs_law_output
     if (in->setup->config.law == FS_LAW_RING) { fs_ring_report(memory, in, out); }
     if (in->setup->config.law == FS_LAW_CONSTRAINT) { fs_constraint_report(memory, in, out); }
     if (in->setup->config.law == FS_LAW_WAYPOINTS) { fs_waypoints_report(memory, in, out); }
-    if (in->setup->config.law == FS_LAW_DIFFERENTIAL_DRAG) { fs_differential_drag_report(memory, in, out); }
 }

@@ -835,7 +835,7 @@ void fs_write_twin_broadcast(fs_writer *writer, const fs_twin_broadcast_packet *
 #define FS_APID_SECOND_BROADCAST 0x00bu
 #define FS_SECOND_BROADCAST_BYTES 65u
 typedef struct {
-    double values[6]; /* Differential drag: the sender's level, its slot's dlambda, how many neighbours are near it, 1 while it is evading, and the mask of those that it may pass. */
+    double values[6]; /* Differential drag: the sender's level, its slot's dlambda, how many neighbours are near it, 1 while it is evading, the mask of those that it may pass, and the time from which the horizon runs. */
 } fs_second_broadcast_packet;
 bool fs_read_second_broadcast(const fs_packet *packet, fs_second_broadcast_packet *out);
 void fs_write_second_broadcast(fs_writer *writer, const fs_second_broadcast_packet *in);
@@ -982,7 +982,7 @@ typedef struct {
 bool fs_read_mean_element(const fs_packet *packet, fs_mean_element_packet *out);
 void fs_write_mean_element(fs_writer *writer, const fs_mean_element_packet *in);
 
-/* The differential-drag policy's telemetry, at each tick with a trusted fix. */
+/* The differential-drag law's telemetry, at each tick once its orbit is known. */
 #define FS_APID_DRAG 0x029u
 #define FS_DRAG_BYTES 41u
 typedef struct {

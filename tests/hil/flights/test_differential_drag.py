@@ -36,6 +36,7 @@ AUTHORITY_M_S2 = 1.5 * 4e-12 * 3.986e14 / 6828e3 * 2.2 * (math.hypot(*FACES_M2) 
 LEAST_S = 2 * math.sqrt(400e3 / AUTHORITY_M_S2)
 POLICY, DRAG = "mean_element_config", "drag_config"
 LIAR = {"control.tolerated_faults": 1}
+RING = {"crosslink.links": [[NAMES[n - 1], NAMES[n]] for n in range(5)]}
 
 
 def flown(changes):
@@ -97,15 +98,44 @@ def test_with_time_to_spare_it_gives_up_little_altitude():
 @pytest.mark.parametrize(
     ("changes", "ratio"),
     [
-        ({"crosslink.links": [[NAMES[n - 1], NAMES[n]] for n in range(5)]}, 1.3),
+        (RING, 1.3),
         ({"spacecraft.*.weight": 0, "spacecraft.0.weight": 1}, 1.5),
         (LIAR | {"command": [{"name": "reset", "at_s": DAY_S, "to": ["s0"]}]}, 1.1),
         ({"fault": [{"kind": "sensor-silent", "spacecraft": "s2", "start_s": 4e4, "end_s": 5e4}]}, 1.1),
+        (LIAR | {"command": [{"name": "reset", "at_s": 1.5 * DAY_S}]}, 1.3),
     ],
-    ids=["one-way-ring", "leader", "reset", "no-fix"],
+    ids=["one-way-ring", "leader", "reset", "no-fix", "all-reset"],
 )  # fmt: skip
 def test_it_copes(changes, ratio):
     assert flown(changes).ratio < ratio
+
+
+@pytest.mark.parametrize("upset", ["reset", "reboot", "missed-command"])
+def test_one_spacecraft_that_is_upset_keeps_to_the_formations_horizon(upset):
+    """Had it lost the horizon, it would hurry, at several times the cost in altitude."""
+    slot = {"subject": "s4", "slot": {"dlambda_m": 504e3}}
+    move = {"name": "set_slot", "at_s": 4 * DAY_S, "arguments": slot}
+    calm = {"spacecraft.*.start_offset.dlambda_m": 0, "control.horizon_s": 4 * DAY_S,
+            "duration_s": 8 * DAY_S, "command": [move]}  # fmt: skip
+    reboot = {"kind": "reboot", "spacecraft": "s4", "start_s": 5 * DAY_S, "end_s": 5 * DAY_S + 900}
+    changes = {
+        "reset": {"command": [move, {"name": "reset", "at_s": 5 * DAY_S, "to": ["s4"]}]},
+        "reboot": {"fault": [reboot]},
+        "missed-command": {"command": [move | {"to": NAMES[1:]}]},
+    }[upset]
+    one, other = (flockstep.run(FLOCK, changes=each) for each in (calm, calm | changes))
+    assert max(craft.final_error_m for craft in other.summary.spacecraft) < 100
+    assert other.telemetry("drag")["level"].mean() < 1.3 * one.telemetry("drag")["level"].mean()
+
+
+@pytest.mark.filterwarnings("ignore:not all hear all")
+def test_one_that_restarts_on_its_way_takes_up_the_others_target():
+    def target_m(changes):
+        drag = flockstep.run(FLOCK, changes=RING | changes).telemetry("drag")
+        return drag["error_m"][(drag["spacecraft"] == 2) & (drag["time_s"] > 1.1 * DAY_S)][0]
+
+    reset = {"command": [{"name": "reset", "at_s": DAY_S, "to": ["s0"]}]}
+    assert target_m(reset) == pytest.approx(target_m({}), abs=drag_phasing.HOLD_M)
 
 
 def test_a_slot_most_of_an_orbit_ahead_is_reached_the_short_way():
@@ -114,12 +144,12 @@ def test_a_slot_most_of_an_orbit_ahead_is_reached_the_short_way():
     assert 3 * DAY_S < flown({"command": [command]}).arrived_s < 4 * DAY_S
 
 
-@pytest.mark.parametrize("links", [None, [[NAMES[n - 1], NAMES[n]] for n in range(5)]])
+@pytest.mark.parametrize("links", [{}, RING], ids=["all", "ring"])
 def test_a_restart_does_not_lose_count_of_the_revolutions(links):
     """Sinking, the formation has by then gained more than an orbit on its reference."""
     reset = {"name": "reset", "at_s": 4.5 * DAY_S, "to": ["s0"]}
     changes = {"command": [reset], "duration_s": 6 * DAY_S, "spacecraft.*.start_offset.da_m": -80e3,
-               "drag.altitude_m": 370e3, **({"crosslink.links": links} if links else {})}  # fmt: skip
+               "drag.altitude_m": 370e3, **links}  # fmt: skip
     assert flown(changes).arrived_s < 4 * DAY_S
 
 

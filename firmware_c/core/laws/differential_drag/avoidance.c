@@ -25,9 +25,10 @@ enum {
 
 /* One tick's work. */
 typedef struct {
-    fs_drag_avoidance *avoidance;
+    const fs_drag_tick *tick;
     fs_drag_member *members;
-    const fs_drag_situation *at;
+    float authority_m;
+    float last_level;
     float response_rad; /* in which an error in speed is corrected */
     float keep_out_m;
     float sure_m;    /* the part of the authority that we plan on */
@@ -36,15 +37,14 @@ typedef struct {
     float damping; /* the level that would shrink the crowd's eccentricity vectors */
     float backing; /* the level that takes us back from the end of a wide relative orbit */
     uint32_t passing_mask;
-    uint32_t crowd_mask;
+    uint32_t crowd_mask; /* those that are near and slow enough to be in our way */
     uint32_t timed_mask; /* those that are avoided by the timing of their approach */
 } search;
 
 /* What is lacking of a planned acceleration is made up before its time runs out. What is to spare
  * may be used at once, so that a plan with room in it asks for nothing. */
 static float eased_m(const search *work, float planned_m, float lacking_m, float time_rad) {
-    const float gain =
-        lacking_m > 0.0f ? MAKE_UP_GAIN : SPARE_GAIN * work->at->authority_m / planned_m;
+    const float gain = lacking_m > 0.0f ? MAKE_UP_GAIN : SPARE_GAIN * work->authority_m / planned_m;
     return planned_m + lacking_m / fs_maxf(work->response_rad, time_rad / gain);
 }
 
@@ -53,9 +53,9 @@ static float eased_m(const search *work, float planned_m, float lacking_m, float
 static void require(search *work, size_t subject, float direction, float acceleration_m) {
     const fs_drag_member *const pair = &work->members[subject];
     const size_t end = direction > 0.0f ? LEAST : MOST;
-    float bound = direction * pair->level + acceleration_m / work->at->authority_m;
+    float bound = direction * pair->level + acceleration_m / work->authority_m;
     if (pair->cooperates) {
-        bound = 0.5f * (bound + direction * work->at->last_level);
+        bound = 0.5f * (bound + direction * work->last_level);
     }
     if (bound > work->bounds[end]) {
         work->bounds[end] = bound;
@@ -90,20 +90,26 @@ static void pass(search *work, size_t subject, const fs_obstacle *ahead) {
     require(work, subject, ahead->side, acceleration_m);
 }
 
+/* The rate at which a neighbour rises above us, if we fly so much more drag than it does. */
+static float climb_m(const search *work, float extra_level) {
+    return work->authority_m * extra_level / FS_DRIFT_PER_DA;
+}
+
 static float horizon_rad(const search *work, const fs_drag_member *pair) {
     return fs_maxf(MIN_HORIZON_RAD,
-                   HORIZON_DODGES * fs_sqrtf(4.0f * pair->along_radius_m / work->at->authority_m));
+                   HORIZON_DODGES * fs_sqrtf(4.0f * pair->along_radius_m / work->authority_m));
 }
 
 /* The closest approach if we fly as much more drag than it as can be (`way` 1), or less (-1). */
 static float escape_m(const search *work, const fs_drag_member *pair, float way, float within_rad) {
     const float extra_level = pair->cooperates ? way : 0.5f * (way + 1.0f) - pair->level;
-    return fs_closest_approach_m(&pair->orbit, fs_climb_m(work->at, extra_level), within_rad, 1.0f);
+    return fs_closest_approach_m(&pair->orbit, climb_m(work, extra_level), within_rad, 1.0f);
 }
 
 /* When it is too late for the plan, margins and shares only mislead: the paths themselves decide.
  */
-static bool must_dash(const search *work, const fs_drag_member *pair, const fs_obstacle *ahead) {
+static bool is_passing_safer(const search *work, const fs_drag_member *pair,
+                             const fs_obstacle *ahead) {
     const float within_rad = horizon_rad(work, pair);
     return ahead->speed_m > 0.0f && fs_is_too_fast_to_stop(ahead) &&
            escape_m(work, pair, ahead->side, within_rad) -
@@ -111,10 +117,10 @@ static bool must_dash(const search *work, const fs_drag_member *pair, const fs_o
                CLEARLY_BETTER * work->keep_out_m;
 }
 
-/* False if it is too far off to matter, and then its track rests. */
+/* False if it is too far off to matter. */
 static bool note_nearness(search *work, size_t subject, const fs_obstacle *ahead) {
     const fs_drag_member *const pair = &work->members[subject];
-    const float authority_m = work->at->authority_m;
+    const float authority_m = work->authority_m;
     const float within_rad = horizon_rad(work, pair);
     const float speed_m = fs_absf(ahead->speed_m);
     const float clear_m = fs_absf(pair->orbit.dlambda_m) - 2.0f * fs_amplitude_m(pair->orbit.e) -
@@ -122,14 +128,6 @@ static bool note_nearness(search *work, size_t subject, const fs_obstacle *ahead
     const bool must_brake =
         ahead->speed_m > 0.0f && ahead->beyond_m > 0.0f && ahead->beyond_m < ahead->run_m;
     const float stopping_m = must_brake ? 2.0f * speed_m * speed_m / ahead->closing_m : 0.0f;
-    const float far_m =
-        clear_m - stopping_m - within_rad * (speed_m + 0.5f * authority_m * within_rad);
-    if (far_m > 0.0f && pair->cooperates) {
-        const float idle_rad = far_m / (speed_m + 2.0f * authority_m * within_rad);
-        work->avoidance->survey.idle_s[subject] =
-            fs_minf(idle_rad, MIN_HORIZON_RAD) / work->at->rate_rad_s;
-        return false;
-    }
     if (clear_m < stopping_m && (must_brake || speed_m < 2.0f * ahead->passing_m)) {
         work->crowd_mask |= fs_bit(subject);
         if (!ahead->is_wide) {
@@ -137,15 +135,13 @@ static bool note_nearness(search *work, size_t subject, const fs_obstacle *ahead
                 pair->orbit.e.cos_m * fs_minf(DAMPING_GAIN / authority_m, 1.0f / pair->radius_m);
         }
     }
-    return true;
+    return !pair->cooperates ||
+           clear_m - stopping_m <= within_rad * (speed_m + 0.5f * authority_m * within_rad);
 }
 
 static void keep_apart(search *work, size_t subject, bool may_pass) {
     fs_obstacle ahead;
-    fs_find_obstacle(work->members, work->at->in->setup->self, subject, work->sure_m, &ahead);
-    if (!note_nearness(work, subject, &ahead)) {
-        return;
-    }
+    fs_find_obstacle(work->members, work->tick->view->index, subject, work->sure_m, &ahead);
     if (ahead.is_wide || !ahead.is_blocked) {
         work->timed_mask |= fs_bit(subject);
     }
@@ -165,7 +161,7 @@ static void keep_apart(search *work, size_t subject, bool may_pass) {
         ahead.speed_m = fs_absf(ahead.speed_m);
     }
     if (is_going_through || (passes && ahead.speed_m > 0.0f) ||
-        must_dash(work, &work->members[subject], &ahead)) {
+        is_passing_safer(work, &work->members[subject], &ahead)) {
         pass(work, subject, &ahead);
     } else {
         brake(work, subject, &ahead);
@@ -174,24 +170,23 @@ static void keep_apart(search *work, size_t subject, bool may_pass) {
 
 /* Within the bounds, or between them if they conflict. `subject` becomes the one to blame. */
 static float bounded_level(const search *work, const fs_passing_order *order, size_t *subject) {
-    const fs_drag_situation *const at = work->at;
-    const fs_neighbours *const neighbours = at->in->neighbours;
-    /* Cut off among others, we keep to the level that they last heard of. */
+    const fs_view *const view = work->tick->view;
+    /* Cut off among others, or with no fix to tell them, we keep to the level that they know. */
     const bool is_cut_off =
-        work->crowd_mask != 0u && (neighbours->ever_heard_mask & ~neighbours->lost_mask) == 0u;
-    float wanted = is_cut_off ? at->last_level : at->phasing->level;
-    wanted = fs_clampf((order->is_cramped ? order->spreading_level : wanted) + work->backing, 0.0f,
-                       1.0f);
+        work->crowd_mask != 0u &&
+        (!view->own->is_fresh || (view->ever_heard_mask & ~view->lost_mask) == 0u);
+    float wanted = is_cut_off ? work->last_level : work->tick->phasing->level;
+    wanted = fs_clampf(
+        (order->cramped_mask != 0u ? order->spreading_level : wanted) + work->backing, 0.0f, 1.0f);
     const float low = work->bounds[LEAST];
     const float high = -work->bounds[MOST];
     const float level =
         fs_clampf(low > high ? 0.5f * (low + high) : fs_clampf(wanted, low, high), 0.0f, 1.0f);
     if (level > wanted || level < wanted) {
         *subject = work->bounders[level > wanted ? LEAST : MOST];
-    } else if (order->is_cramped) {
-        *subject = order->cramped_subject;
-    } else if (work->crowd_mask != 0u) {
-        *subject = fs_lowest_bit(work->crowd_mask);
+    } else if ((order->cramped_mask | work->crowd_mask) != 0u) {
+        *subject =
+            fs_lowest_bit(order->cramped_mask != 0u ? order->cramped_mask : work->crowd_mask);
     }
     return level;
 }
@@ -203,7 +198,7 @@ static float damped_level(const search *work, float level, size_t subject) {
 }
 
 static float approach_m(const search *work, const fs_drag_member *pair, float level) {
-    return fs_closest_approach_m(&pair->orbit, fs_climb_m(work->at, level - pair->level),
+    return fs_closest_approach_m(&pair->orbit, climb_m(work, level - pair->level),
                                  horizon_rad(work, pair), pair->radius_m / pair->along_radius_m);
 }
 
@@ -236,7 +231,7 @@ static float well_timed_level(const search *work, float level, size_t *subject) 
         const float cost =
             intrusion(work, trial, &unused) +
             BOUND_COST * fs_absf(trial - fs_clampf(trial, low, high)) +
-            LEVEL_COST * (fs_absf(trial - level) + fs_absf(trial - work->at->last_level));
+            LEVEL_COST * (fs_absf(trial - level) + fs_absf(trial - work->last_level));
         if (cost < least) {
             least = cost;
             best = trial;
@@ -245,74 +240,80 @@ static float well_timed_level(const search *work, float level, size_t *subject) 
     return best;
 }
 
-/* A pair that starts inside the keep-out, as in a dispenser, counts once it has been outside. */
 static void report_unavoidable(const search *work, size_t subject) {
-    const fs_drag_member *const pair = &work->members[subject];
-    if (fs_closest_approach_m(&pair->orbit, 0.0f, 0.0f, 1.0f) > work->keep_out_m) {
-        work->avoidance->outside_mask |= fs_bit(subject);
-    }
     float best_m = 0.0f;
     for (int way = -1; way <= 1 && best_m < work->keep_out_m; way++) {
-        best_m = fs_maxf(best_m, escape_m(work, pair, (float)way, UNAVOIDABLE_RAD));
+        best_m =
+            fs_maxf(best_m, escape_m(work, &work->members[subject], (float)way, UNAVOIDABLE_RAD));
     }
-    if (best_m < work->keep_out_m && (work->avoidance->outside_mask & fs_bit(subject)) != 0u) {
-        fs_raise(work->at->reporter, FS_EVENT_KEEP_OUT_UNAVOIDABLE, subject, (double)best_m);
+    if (best_m < work->keep_out_m) {
+        fs_send_event(work->tick->out, FS_EVENT_KEEP_OUT_UNAVOIDABLE, subject, (double)best_m);
     }
 }
 
-static void begin(search *work, fs_drag_avoidance *avoidance, const fs_drag_situation *at) {
-    const fs_setup *const setup = at->in->setup;
-    const float lag_s = (float)(setup->step_s + setup->guard.crosslink_delay_s);
+static void begin(search *work, fs_avoidance *avoidance, const fs_drag_tick *tick,
+                  float last_level) {
+    const float lag_s = (float)(tick->view->step_s + tick->view->guard_config->crosslink_delay_s);
     fs_clear(work, sizeof *work);
-    work->avoidance = avoidance;
-    work->members = avoidance->survey.members;
-    work->at = at;
-    work->response_rad = fs_maxf(MIN_RESPONSE_RAD, RESPONSE_LAGS * at->rate_rad_s * lag_s);
-    work->keep_out_m = (float)setup->guard.keep_out_m;
-    work->sure_m = at->authority_m / (1.0f + at->density_error);
+    work->tick = tick;
+    work->members = avoidance->members;
+    work->authority_m = fs_authority_m(tick);
+    work->last_level = last_level;
+    work->response_rad = fs_maxf(MIN_RESPONSE_RAD, RESPONSE_LAGS * tick->rate_rad_s * lag_s);
+    work->keep_out_m = (float)tick->view->keep_out_m;
+    work->sure_m = work->authority_m / 1.1f;
     work->bounds[LEAST] = -1.0f; /* a level beyond each end of the range */
     work->bounds[MOST] = -2.0f;
 }
 
-static bool differs(float one, float other) {
-    return one < other || one > other;
+/* A pair that starts inside the keep-out, as in a dispenser, counts once it has been outside. */
+static uint32_t find_near(search *work, uint32_t tracked_mask, uint32_t *outside_mask) {
+    uint32_t near_mask = 0u;
+    for (uint32_t left = tracked_mask; left != 0u; left &= left - 1u) {
+        const size_t j = fs_lowest_bit(left);
+        fs_obstacle ahead;
+        fs_find_obstacle(work->members, work->tick->view->index, j, work->sure_m, &ahead);
+        near_mask |= note_nearness(work, j, &ahead) ? fs_bit(j) : 0u;
+        if (escape_m(work, &work->members[j], 0.0f, 0.0f) > work->keep_out_m) {
+            *outside_mask |= fs_bit(j);
+        }
+        if ((near_mask & *outside_mask & fs_bit(j)) != 0u) {
+            report_unavoidable(work, j);
+        }
+    }
+    return near_mask;
 }
 
-float fs_avoid_by_drag(fs_drag_avoidance *avoidance, const fs_drag_situation *at) {
-    const size_t self = at->in->setup->self;
+float fs_avoid_collisions(fs_avoidance *avoidance, const fs_drag_tick *tick, float last_level,
+                          uint32_t distrusted_mask) {
+    const size_t self = tick->view->index;
+    const float wanted = tick->phasing->level;
     search work;
     fs_passing_order order;
-    begin(&work, avoidance, at);
-    const uint32_t near_mask = fs_survey_neighbours(
-        &avoidance->survey, at, avoidance->is_evading ? avoidance->crowd_mask : 0u);
-    fs_find_passing_order(work.members, near_mask | fs_bit(self), avoidance->crowd_mask, self,
+    begin(&work, avoidance, tick, last_level);
+    const uint32_t near_mask = find_near(
+        &work, fs_survey_neighbours(avoidance, tick, distrusted_mask), &avoidance->outside_mask);
+    fs_find_passing_order(work.members, near_mask | fs_bit(self), work.crowd_mask, self,
                           work.sure_m, &order);
     for (uint32_t left = near_mask; left != 0u; left &= left - 1u) {
         const size_t j = fs_lowest_bit(left);
         keep_apart(&work, j, (order.passing_mask & fs_bit(j)) != 0u);
-        report_unavoidable(&work, j);
     }
-    avoidance->crowd_mask = work.crowd_mask;
-    work.members[self].crowd = (float)fs_count_bits(work.crowd_mask);
-    work.members[self].passing_mask = work.passing_mask;
 
     size_t subject = near_mask != 0u ? fs_lowest_bit(near_mask) : self;
     float level = bounded_level(&work, &order, &subject);
-    if (differs(level, at->phasing->level)) {
-        level = damped_level(&work, level, subject);
-    }
+    level = fs_absf(level - wanted) > 0.0f ? damped_level(&work, level, subject) : level;
     level = well_timed_level(&work, level, &subject);
-    avoidance->is_evading = differs(level, at->phasing->level);
-    if (avoidance->is_evading) {
-        fs_raise(at->reporter, FS_EVENT_KEEP_OUT_GUARDED, subject,
-                 (double)approach_m(&work, &work.members[subject], at->phasing->level));
+    const bool is_evading = fs_absf(level - wanted) > 0.0f;
+    if (is_evading) {
+        fs_send_event(tick->out, FS_EVENT_KEEP_OUT_GUARDED, subject,
+                      (double)approach_m(&work, &work.members[subject], wanted));
     }
+    avoidance->evaded_mask = is_evading ? work.crowd_mask : 0u;
+    work.members[self].crowd = (float)fs_count_bits(work.crowd_mask);
+    work.members[self].passing_mask = work.passing_mask;
+    tick->out->second_payload[FS_SENT_CROWD] = (double)work.members[self].crowd;
+    tick->out->second_payload[FS_SENT_EVADING] = is_evading ? 1.0 : 0.0;
+    tick->out->second_payload[FS_SENT_PASSING] = (double)work.passing_mask;
     return level;
-}
-
-void fs_announce_avoidance(const fs_drag_avoidance *avoidance, size_t self, double said[]) {
-    const fs_drag_member *const own = &avoidance->survey.members[self];
-    said[FS_SAID_CROWD] = (double)own->crowd;
-    said[FS_SAID_EVADING] = avoidance->is_evading ? 1.0 : 0.0;
-    said[FS_SAID_PASSING] = (double)own->passing_mask;
 }

@@ -1,4 +1,4 @@
-#include "common_target.h"
+#include "phasing.h"
 
 #define BISECTIONS 24
 
@@ -8,7 +8,7 @@ static float least_time_s(const fs_line_state bodies[], size_t count, float acce
     float longest_s = 0.0f;
     for (size_t i = 0u; i < count; i++) {
         for (size_t j = 0u; j < i; j++) {
-            const float gap_s2 = per_acceleration * (bodies[i].place_m - bodies[j].place_m);
+            const float gap_s2 = per_acceleration * (bodies[i].phase_m - bodies[j].phase_m);
             const float stop_s = per_acceleration * (bodies[i].drift_m_s - bodies[j].drift_m_s);
             const float sense = gap_s2 + 0.5f * stop_s * fs_absf(stop_s) > 0.0f ? 1.0f : -1.0f;
             const float peak_s = fs_sqrtf(fs_absf(sense * gap_s2 + 0.5f * stop_s * stop_s));
@@ -20,7 +20,8 @@ static float least_time_s(const fs_line_state bodies[], size_t count, float acce
 
 /* To end a time with some drift, a body can be anywhere in an interval. The bisection is for the
  * drift at which all their intervals overlap most, which is concave in it. */
-fs_line_state fs_rendezvous(const fs_line_state bodies[], size_t count, float acceleration_m_s2) {
+fs_line_state fs_common_target(const fs_line_state bodies[], size_t count,
+                               float acceleration_m_s2) {
     const float half_time_s = 0.5f * least_time_s(bodies, count, acceleration_m_s2);
     const float per_acceleration = 0.25f / acceleration_m_s2;
     float slow_m_s = bodies[0].drift_m_s;
@@ -36,16 +37,16 @@ fs_line_state fs_rendezvous(const fs_line_state bodies[], size_t count, float ac
         point.drift_m_s = 0.5f * (slow_m_s + fast_m_s);
         for (size_t j = 0u; j < count; j++) {
             const float drift_m_s = bodies[j].drift_m_s - point.drift_m_s;
-            const float middle_m = bodies[j].place_m + drift_m_s * half_time_s;
+            const float middle_m = bodies[j].phase_m + drift_m_s * half_time_s;
             const float used_m = per_acceleration * drift_m_s * drift_m_s;
-            if (j == 0u || middle_m + used_m > foremost.place_m) {
+            if (j == 0u || middle_m + used_m > foremost.phase_m) {
                 foremost = (fs_line_state){middle_m + used_m, drift_m_s};
             }
-            if (j == 0u || middle_m - used_m < hindmost.place_m) {
+            if (j == 0u || middle_m - used_m < hindmost.phase_m) {
                 hindmost = (fs_line_state){middle_m - used_m, drift_m_s};
             }
         }
-        point.place_m = 0.5f * (foremost.place_m + hindmost.place_m);
+        point.phase_m = 0.5f * (foremost.phase_m + hindmost.phase_m);
         *(foremost.drift_m_s + hindmost.drift_m_s > 0.0f ? &slow_m_s : &fast_m_s) = point.drift_m_s;
     }
     return point;

@@ -1,17 +1,14 @@
 #include "cross_section.h"
 
-static const fs_vec3f AXES[3] = {{1.0f, 0.0f, 0.0f}, {0.0f, 1.0f, 0.0f}, {0.0f, 0.0f, 1.0f}};
-enum {
-    RADIAL,
-    ALONG_TRACK,
-    NORMAL
-};
+#define ALONG_TRACK 1u
 
-float fs_cross_section_m2(const float face_areas_m2[3], fs_quaternion orbit_from_body,
+static const fs_vec3f AXES[3] = {{1.0f, 0.0f, 0.0f}, {0.0f, 1.0f, 0.0f}, {0.0f, 0.0f, 1.0f}};
+
+float fs_cross_section_m2(const float face_areas_m2[3], fs_quaternion rtn_from_body,
                           float crosswind_rad) {
     float area_m2 = 0.0f;
     for (size_t k = 0u; k < 3u; k++) {
-        const fs_vec3f normal = fs_rotate(orbit_from_body, AXES[k]);
+        const fs_vec3f normal = fs_rotate(rtn_from_body, AXES[k]);
         const float sideways = crosswind_rad * normal.z;
         area_m2 += face_areas_m2[k] * fs_sqrtf(normal.y * normal.y + sideways * sideways);
     }

@@ -5,7 +5,7 @@
 #include "../../math/quaternion.h"
 
 /* `crosswind_rad` is the mean angle by which the turning atmosphere's wind is off the track. */
-float fs_cross_section_m2(const float face_areas_m2[3], fs_quaternion orbit_from_body,
+float fs_cross_section_m2(const float face_areas_m2[3], fs_quaternion rtn_from_body,
                           float crosswind_rad);
 
 /* The least has the smallest face ahead and the largest up, where the crosswind misses it. From

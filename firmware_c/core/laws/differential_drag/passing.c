@@ -1,4 +1,9 @@
-#include "passing.h"
+/* Which spacecraft may pass each other along the track, and what each pair must do to be safe.
+ *
+ * A pair's drift is its radial separation, so it is safe to stop short or to go by fast. Pairs that
+ * chose for themselves could ask the impossible of a third spacecraft. So all are put in one order,
+ * and each pair needs only that the later one flies somewhat more drag than the earlier. */
+#include "avoidance.h"
 
 #define WIDE_RADII 1.5f    /* of eccentricity vector */
 #define PLANNED_SHARE 0.7f /* of the authority, which a crowd divides between its gaps */
@@ -36,8 +41,7 @@ void fs_find_obstacle(const fs_drag_member members[], size_t one, size_t other, 
                       fs_obstacle *obstacle) {
     const fs_drag_member *const first = &members[one];
     const fs_drag_member *const second = &members[other];
-    fs_relative_orbit orbit = second->orbit;
-    fs_subtract_relative_orbit(&orbit, &first->orbit);
+    const fs_relative_orbit orbit = fs_orbit_between(&first->orbit, &second->orbit);
     const float radius_m = fs_maxf(first->radius_m, second->radius_m);
     const float de_m = fs_amplitude_m(orbit.e);
     obstacle->is_blocked = fs_passive_clearance_m(&orbit) < radius_m;
@@ -51,8 +55,7 @@ void fs_find_obstacle(const fs_drag_member members[], size_t one, size_t other, 
     const bool is_leaving = obstacle->is_within && fs_absf(destination_m) > end_m;
     const float middle_m = end_m * fs_signf(is_leaving ? destination_m : orbit.dlambda_m);
     const float half_m = fs_maxf(first->along_radius_m, second->along_radius_m) + 2.0f * swing_m;
-    const float side = fs_signf(obstacle->is_wide ? orbit.dlambda_m - middle_m
-                                                  : (float)((int)second->rank - (int)first->rank));
+    const float side = fs_signf(orbit.dlambda_m - middle_m);
     obstacle->side = side;
     obstacle->speed_m = FS_DRIFT_PER_DA * side * orbit.da_m;
     obstacle->room_m =
@@ -69,11 +72,6 @@ void fs_find_obstacle(const fs_drag_member members[], size_t one, size_t other, 
 static float run_up_m(const fs_obstacle *obstacle, float share) {
     const float passing_m = share * obstacle->passing_m;
     return (passing_m * passing_m - obstacle->speed_m * obstacle->speed_m) / obstacle->closing_m;
-}
-
-bool fs_is_too_fast_to_stop(const fs_obstacle *obstacle) {
-    return obstacle->speed_m * obstacle->speed_m >
-           2.0f * obstacle->max_braking_m * obstacle->room_m;
 }
 
 /* A pass that is a little slow only uses up its margin, but a stop that is a little long does not.
@@ -100,7 +98,7 @@ bool fs_should_pass(const fs_obstacle *obstacle, float authority_m) {
     return is_easier && (fs_is_too_fast_to_stop(obstacle) || to_stop_m > HOPELESS_STOP * span_m);
 }
 
-static size_t list_from_rear(fs_drag_member members[], uint32_t mask, uint8_t list[]) {
+static size_t list_from_rear(const fs_drag_member members[], uint32_t mask, uint8_t list[]) {
     size_t count = 0u;
     for (uint32_t left = mask; left != 0u; left &= left - 1u) {
         const size_t j = fs_lowest_bit(left);
@@ -109,9 +107,6 @@ static size_t list_from_rear(fs_drag_member members[], uint32_t mask, uint8_t li
             list[k] = list[k - 1u];
         }
         list[k] = (uint8_t)j;
-    }
-    for (size_t k = 0u; k < count; k++) {
-        members[list[k]].rank = (uint8_t)k;
     }
     return count;
 }
@@ -136,13 +131,11 @@ void fs_find_passing_order(fs_drag_member members[], uint32_t mask, uint32_t cro
             if (!is_free && !fs_should_pass(&obstacle, authority_m)) {
                 if (obstacle.beyond_m < 0.0f && obstacle.can_close &&
                     (pair & (crowd_mask | fs_bit(self))) != 0u) {
-                    const uint8_t own = members[self].rank;
                     all_gaps += 1.0f;
-                    gaps_behind += own >= members[front].rank ? 1.0f
-                                   : own > members[rear].rank ? 0.5f
-                                                              : 0.0f;
-                    order->is_cramped = true;
-                    order->cramped_subject = rear == self ? front : rear;
+                    gaps_behind += members[front].orbit.dlambda_m <= 0.0f ? 1.0f
+                                   : members[rear].orbit.dlambda_m < 0.0f ? 0.5f
+                                                                          : 0.0f;
+                    order->cramped_mask |= pair & ~fs_bit(self);
                 }
                 break;
             }

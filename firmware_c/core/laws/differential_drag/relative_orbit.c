@@ -13,23 +13,24 @@ float fs_passive_clearance_m(const fs_relative_orbit *orbit) {
                           fs_amplitude_m((fs_phasor){e.cos_m - i.cos_m, e.sin_m - i.sin_m}));
 }
 
-/* Under a steady force the eccentricity vector turns about a point `climb_m` from the origin. */
-void fs_advance_relative_orbit(fs_relative_orbit *orbit, float climb_m, float angle_rad,
-                               fs_phasor turn) {
+fs_relative_orbit fs_orbit_between(const fs_relative_orbit *from, const fs_relative_orbit *to) {
+    return (fs_relative_orbit){to->da_m - from->da_m,
+                               to->dlambda_m - from->dlambda_m,
+                               {to->e.cos_m - from->e.cos_m, to->e.sin_m - from->e.sin_m},
+                               {to->i.cos_m - from->i.cos_m, to->i.sin_m - from->i.sin_m}};
+}
+
+/* Under a steady force the eccentricity vector turns about a point `climb_m` from the origin. A
+ * rational rotation keeps the amplitudes, which a series for the sine would not. */
+static void advance(fs_relative_orbit *orbit, float climb_m, float angle_rad) {
+    const float tan_half = 0.5f * angle_rad * (1.0f + angle_rad * angle_rad / 11.6f);
+    const float scale = 2.0f / (1.0f + tan_half * tan_half);
+    const fs_phasor turn = {scale - 1.0f, scale * tan_half};
     orbit->dlambda_m -= FS_DRIFT_PER_DA * (orbit->da_m + 0.5f * climb_m * angle_rad) * angle_rad;
     orbit->da_m += climb_m * angle_rad;
     orbit->e = fs_turned((fs_phasor){orbit->e.cos_m, orbit->e.sin_m - climb_m}, turn);
     orbit->e.sin_m += climb_m;
     orbit->i = fs_turned(orbit->i, turn);
-}
-
-void fs_subtract_relative_orbit(fs_relative_orbit *orbit, const fs_relative_orbit *other) {
-    orbit->da_m -= other->da_m;
-    orbit->dlambda_m -= other->dlambda_m;
-    orbit->e.cos_m -= other->e.cos_m;
-    orbit->e.sin_m -= other->e.sin_m;
-    orbit->i.cos_m -= other->i.cos_m;
-    orbit->i.sin_m -= other->i.sin_m;
 }
 
 float fs_closest_approach_m(const fs_relative_orbit *orbit, float climb_m, float horizon_rad,
@@ -52,11 +53,7 @@ float fs_closest_approach_m(const fs_relative_orbit *orbit, float climb_m, float
         }
         const float step_rad =
             fs_clampf(STEP_SHARE * distance_m / (1.0f + swing_m), MIN_STEP_RAD, MAX_STEP_RAD);
-        /* A rational rotation keeps the amplitudes, which a series for the sine would not. */
-        const float tan_half = 0.5f * step_rad * (1.0f + step_rad * step_rad / 11.6f);
-        const float scale = 2.0f / (1.0f + tan_half * tan_half);
-        fs_advance_relative_orbit(&then, climb_m, step_rad,
-                                  (fs_phasor){scale - 1.0f, scale * tan_half});
+        advance(&then, climb_m, step_rad);
         horizon_rad -= step_rad;
         last_m = at_m;
     }

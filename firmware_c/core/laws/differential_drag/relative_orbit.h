@@ -35,15 +35,7 @@ static inline fs_phasor fs_turned(fs_phasor phasor, fs_phasor turn) {
                        phasor.cos_m * turn.sin_m + phasor.sin_m * turn.cos_m};
 }
 
-static inline fs_phasor fs_reversed(fs_phasor turn) {
-    return (fs_phasor){turn.cos_m, -turn.sin_m};
-}
-
-void fs_subtract_relative_orbit(fs_relative_orbit *orbit, const fs_relative_orbit *other);
-
-/* Carries it through an angle of orbit, whose cosine and sine are in `turn`. */
-void fs_advance_relative_orbit(fs_relative_orbit *orbit, float climb_m, float angle_rad,
-                               fs_phasor turn);
+fs_relative_orbit fs_orbit_between(const fs_relative_orbit *from, const fs_relative_orbit *to);
 
 /* The least radial and cross-track distance over an orbit with no drift. */
 float fs_passive_clearance_m(const fs_relative_orbit *orbit);

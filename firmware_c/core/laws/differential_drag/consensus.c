@@ -1,0 +1,180 @@
+/* All that the spacecraft must agree on: the horizon, the target and the common level. Each comes
+ * from the clock or from the neighbours at every tick, so one that has fallen out of step heals. */
+#include "phasing.h"
+
+#define DEADLINE_SHARE 0.9  /* of the horizon, which leaves the rest for settling */
+#define MISCOUNT_SHARE 0.75 /* of a revolution from the others' target */
+#define RELAY_SHARE 0.95f   /* of a neighbour's needed level, so that one nobody needs dies away */
+#define FAR_OFF 1e30
+
+typedef struct {
+    double low;
+    double high;
+    double mean;
+    uint32_t mask;
+} range;
+
+static range range_of(const double values[], uint32_t mask) {
+    range found = {FAR_OFF, -FAR_OFF, 0.0, mask};
+    for (uint32_t left = mask; left != 0u; left &= left - 1u) {
+        found.low = fs_min(found.low, values[fs_lowest_bit(left)]);
+        found.high = fs_max(found.high, values[fs_lowest_bit(left)]);
+        found.mean += values[fs_lowest_bit(left)];
+    }
+    found.mean /= (double)fs_count_bits(mask);
+    return found;
+}
+
+/* W-MSR about a value beyond them all, which trims from one end only. So ours is trimmed like any
+ * other, and all who hear the same spacecraft keep the same ones. */
+static range trimmed_range(const fs_view *view, const double values[], uint32_t mask) {
+    const size_t outvotable = (fs_count_bits(mask) - 1u) / 2u;
+    const size_t trim = view->tolerated_faults < outvotable ? view->tolerated_faults : outvotable;
+    mask = fs_wmsr_keep(values, view->count, mask, -FAR_OFF, trim);
+    return range_of(values, fs_wmsr_keep(values, view->count, mask, FAR_OFF, trim));
+}
+
+/* The highest that more than F neighbours vouch for, or far below any. */
+static double vouched_maximum(const fs_view *view, const double values[]) {
+    return range_of(values, fs_wmsr_keep(values, view->count, view->heard_mask, -FAR_OFF,
+                                         view->tolerated_faults))
+        .high;
+}
+
+static void read_payloads(fs_drag_tick *tick) {
+    const fs_view *const view = tick->view;
+    const fs_compensator *const own = tick->compensator;
+    const double own_m = own->output_m - view->slot->fixed.m[FS_DLAMBDA];
+    const double per_s = view->own->reference.dlambda_drift.by_da_per_s;
+    for (uint32_t left = view->heard_mask; left != 0u; left &= left - 1u) {
+        const size_t j = fs_lowest_bit(left);
+        const double *const sent = view->neighbours[j].values_m;
+        const double age_s = fs_seconds(view->time_ns - view->neighbours[j].time_ns);
+        const double gained_m_s = tick->common_m_s2 * age_s;
+        const double shift_m = (own->correction_m_s + 0.5 * gained_m_s) * age_s - own_m;
+        const double drift_m_s = per_s * sent[FS_DA];
+        const double target_m_s = per_s * sent[FS_SENT_TARGET_DA];
+        tick->phase_m[j] = sent[FS_DLAMBDA] + drift_m_s * age_s + shift_m;
+        tick->drift_m_s[j] = drift_m_s + gained_m_s - own->drift_m_s;
+        tick->target_m[j] = sent[FS_SENT_TARGET_PHASE] + target_m_s * age_s + shift_m;
+        tick->target_m_s[j] = target_m_s + gained_m_s - own->drift_m_s;
+        tick->needed_level[j] = sent[FS_SENT_NEEDED_LEVEL];
+        tick->request[j] = fs_clampf((float)sent[FS_SENT_REQUEST], -1.0f, 1.0f);
+        tick->slots_set_s[j] = view->neighbours[j].second_payload[FS_SENT_SLOTS_SET];
+    }
+}
+
+/* After a restart we take up the others' target, and say nothing until then. If all have restarted,
+ * they speak in turn. A restart or a new slot may also leave our count a revolution out, which can
+ * be told once the others' targets agree. */
+static void join_others(fs_drag_tick *tick) {
+    const fs_view *const view = tick->view;
+    fs_phasing *const phasing = tick->phasing;
+    const uint32_t others = tick->voter_mask & view->heard_mask;
+    const bool has_begun = view->time_s * tick->config->observer_rad_s > 2.0 * FS_SETTLED_RAD;
+    const double turn_s = (double)(view->index + 1u) * fs_seconds(view->config->max_age_ns);
+    if (fs_count_bits(others) <= 2u * view->tolerated_faults) {
+        phasing->has_joined =
+            phasing->has_joined || !has_begun || tick->compensator->age_s > turn_s;
+        return;
+    }
+    const double apart_m = trimmed_range(view, tick->target_m, others).mean;
+    if (fs_abs(apart_m) > MISCOUNT_SHARE * fs_revolution_m(view) &&
+        (has_begun || tick->config->all_hear_all != 0u)) {
+        const double shift_m = fs_round(apart_m / fs_revolution_m(view)) * fs_revolution_m(view);
+        tick->compensator->input_m += shift_m;
+        tick->compensator->output_m += shift_m;
+        read_payloads(tick);
+    }
+    if (!phasing->has_joined) {
+        phasing->target_m = trimmed_range(view, tick->target_m, others).mean;
+        phasing->target_m_s = trimmed_range(view, tick->target_m_s, others).mean;
+        phasing->has_joined = phasing->has_adopted = true;
+    }
+}
+
+void fs_gather_opinions(fs_drag_tick *tick) {
+    const fs_view *const view = tick->view;
+    fs_phasing *const phasing = tick->phasing;
+    tick->heeded_mask = view->heard_mask;
+    tick->known_mask = view->heard_mask | fs_bit(view->index);
+    tick->voter_mask = tick->known_mask & view->weighted_mask;
+    tick->voter_mask = tick->voter_mask != 0u ? tick->voter_mask : tick->known_mask;
+    read_payloads(tick);
+    join_others(tick);
+    phasing->slots_set_s =
+        fs_max(view->slots_set_s, fs_min(vouched_maximum(view, tick->slots_set_s), view->time_s));
+    tick->time_left_s = (float)fs_max(
+        0.0, phasing->slots_set_s + DEADLINE_SHARE * tick->config->horizon_s - view->time_s);
+}
+
+static float above_low(range kept, double value) {
+    return (float)(fs_max(kept.low, fs_min(value, kept.high)) - kept.low);
+}
+
+/* A voter that is trimmed is taken to be at the end of the range that is left. */
+static void propose_target(fs_drag_tick *tick) {
+    const range phases_m = trimmed_range(tick->view, tick->phase_m, tick->voter_mask);
+    const range drifts_m_s = trimmed_range(tick->view, tick->drift_m_s, tick->voter_mask);
+    fs_line_state voters[FS_MAX_SPACECRAFT];
+    size_t count = 0u;
+    for (uint32_t left = tick->voter_mask; left != 0u; left &= left - 1u) {
+        const size_t j = fs_lowest_bit(left);
+        voters[count++] = (fs_line_state){above_low(phases_m, tick->phase_m[j]),
+                                          above_low(drifts_m_s, tick->drift_m_s[j])};
+    }
+    const fs_line_state target =
+        fs_common_target(voters, count, FS_EQUAL_SHARE * tick->authority_m_s2);
+    tick->phasing->target_m = phases_m.low + (double)target.phase_m;
+    tick->phasing->target_m_s = drifts_m_s.low + (double)target.drift_m_s;
+    tick->out->dropped_mask = tick->voter_mask & ~phases_m.mask;
+}
+
+static void take_wmsr_mean(const fs_drag_tick *tick, double values[], double *own) {
+    const fs_view *const view = tick->view;
+    values[view->index] = *own;
+    const uint32_t kept =
+        fs_wmsr_keep(values, view->count, tick->voter_mask, *own, view->tolerated_faults);
+    tick->out->dropped_mask |= tick->voter_mask & ~kept;
+    *own = kept != 0u ? range_of(values, kept).mean : *own;
+}
+
+/* A target that is found afresh at each tick makes the best of a changing density. But a liar could
+ * lead it about, and those who hear different neighbours would each find their own. So they
+ * propose one only for a while after the slots are set or all have started, and then average. */
+void fs_agree_on_target(fs_drag_tick *tick) {
+    const fs_view *const view = tick->view;
+    const double since_s = fs_min(view->time_s - tick->phasing->slots_set_s,
+                                  tick->phasing->has_adopted ? FAR_OFF : tick->compensator->age_s);
+    if ((view->tolerated_faults == 0u && tick->config->all_hear_all != 0u) ||
+        since_s * tick->config->observer_rad_s < FS_SETTLED_RAD) {
+        propose_target(tick);
+    } else {
+        take_wmsr_mean(tick, tick->target_m, &tick->phasing->target_m);
+        take_wmsr_mean(tick, tick->target_m_s, &tick->phasing->target_m_s);
+    }
+}
+
+/* An honest straggler cannot slow down, so the others must speed up for it, although it might be
+ * lying. Whatever anyone claims, the rest keep their equal share either way. What those whom we do
+ * not hear need is relayed, and since two spacecraft may heed different neighbours, all average. */
+void fs_agree_on_level(fs_drag_tick *tick) {
+    const fs_view *const view = tick->view;
+    fs_phasing *const phasing = tick->phasing;
+    float least = phasing->request;
+    float most = least;
+    for (uint32_t left = tick->heeded_mask; left != 0u; left &= left - 1u) {
+        least = fs_minf(least, tick->request[fs_lowest_bit(left)]);
+        most = fs_maxf(most, tick->request[fs_lowest_bit(left)]);
+    }
+    phasing->needed_level = fs_minf(-least, fs_maxf(FS_EQUAL_SHARE, 1.0f - most));
+    if (fs_count_bits(tick->known_mask) < view->count) {
+        const float relayed = (float)vouched_maximum(view, tick->needed_level);
+        phasing->needed_level =
+            fs_maxf(phasing->needed_level, RELAY_SHARE * fs_clampf(relayed, 0.0f, FS_EQUAL_SHARE));
+    }
+    tick->needed_level[view->index] = (double)phasing->needed_level;
+    phasing->common_level = fs_clampf(
+        (float)trimmed_range(view, tick->needed_level, tick->known_mask).mean, -1.0f, 1.0f);
+    phasing->level = fs_clampf(phasing->common_level + phasing->request, 0.0f, 1.0f);
+}
