@@ -147,8 +147,8 @@ class Uplinker:
             bare = self._in_force[index].bare_configure(tick)
             yield from self._exchange(tick, index, self._encoded(tick, index, [bare]))
         for uplink in self._exchange(tick, index, packets):
-            note_uplink(self._mission, uplink, installed_codec())
-            for command in _accepted_commands(uplink, installed_codec()):
+            note_uplink(self._mission, uplink, self._mission.codec)
+            for command in _accepted_commands(uplink, self._mission.codec):
                 self._in_force[index].note_accepted(command)
             yield uplink
 

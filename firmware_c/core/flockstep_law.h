@@ -1,7 +1,7 @@
 /* A control law in C. This header is the whole interface, for your laws and for the built-in ones.
  *
  * `flockstep new-law NAME --language c` writes a folder that flies. Its law.toml declares the law's
- * settings, telemetry and events, and its C files define one function:
+ * settings, telemetry, events and commands, and its C files define one function:
  *
  *     #include "declared.h"   // made from law.toml; it includes this header
  *
@@ -9,9 +9,10 @@
  *                    fs_guidance *out, law_telemetry *telemetry);
  *
  * `law_settings` and `law_telemetry` have a field for each name in law.toml, and each event is a
- * constant, LAW_EVENT_<NAME>. Each spacecraft calls the function at every tick at which its fix
- * `is_fresh`, with `out` and `telemetry` zeroed. The core does the rest: it navigates, listens to
- * the neighbours, guards the burn, fits it to the thruster, and reports.
+ * constant, LAW_EVENT_<NAME>. Each spacecraft calls the function, with `out` and `telemetry`
+ * zeroed, at every tick at which its fix `is_fresh`; or, with `guides_in_outages`, from its first
+ * fix on. The core does the rest: it navigates, listens to the neighbours, guards the burn, fits it
+ * to the thruster, and reports.
  *
  * So that it gives the same bits on a laptop and on a board, a law must:
  *   - call no C library, not even by copying a large struct. It has fs_copy, fs_clear, fs_sqrt,
@@ -88,6 +89,9 @@ typedef struct {
     bool is_overridden;     /* by that command */
     uint8_t mode;           /* an fs_mode */
     uint32_t new_slot_mask; /* those whom `set_slot` has moved since the last call */
+    /* Of a law of your own. Each has its last arguments, which outlast a reset and a reboot,
+     * `is_given` once there are any, and `is_new` at the first call after they came. */
+    const struct law_commands *commands;
 
     const fs_own_orbit *own;
     fs_navigation *navigation; /* for fs_track_of and the rest of navigation/estimates.h */
@@ -163,7 +167,7 @@ typedef struct {
     /* True: a steady force over the tick, and demands below the minimum impulse add up. False: full
      * thrust for part of the tick, and such a demand is not fired. */
     bool is_continuous;
-    double centre_s; /* of a burn that is not continuous, from the tick; 0 for as soon as it can */
+    double centre_s; /* of a burn that is not continuous, within the tick; 0 for at once */
     /* How long the law then means to coast, which is how far ahead the guard looks. 0 stands for an
      * orbit, or for no time at all if the demand is continuous. */
     double coast_s;
@@ -178,7 +182,7 @@ typedef struct {
      * a unit quaternion, scalar first. */
     bool has_attitude;
     double rtn_from_body[4];
-    double expected_drag_m_s2; /* until the next tick, which navigation books as it does a burn */
+    double expected_drag_m_s2; /* from 0 to 1: navigation books it as it does a burn */
 
     /* For the neighbours, each within 1e13. With payload = "elements" it is our opinion of the
      * barycenter, elements minus slot, and the core reports whose opinions stand out. */

@@ -50,7 +50,7 @@ def _take_assignments_anywhere(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     if options.name is None:
-        _list_commands()
+        _list_commands(options.flight)
         return cli.SUCCESS
 
     from flockstep.ground.live.client import arguments_from, send_command
@@ -76,11 +76,21 @@ def execute(options: argparse.Namespace) -> int:
     return cli.SUCCESS if set(receipt.reasons.values()) == {"accepted"} else cli.FAILED
 
 
-def _list_commands() -> None:
+def _list_commands(recording: Path | None) -> None:
+    """With those of a user's law, if that is what the running flight flies."""
     from flockstep.ground.live.catalogue import command_forms
+    from flockstep.ground.live.registry import find_flight
+    from flockstep.ground.recording.reader import Recording
     from flockstep.onboard.dictionary import installed_dictionary
 
-    for form in command_forms(installed_dictionary()):
+    try:
+        card = find_flight(recording, "with --flight")
+        dictionary = Recording(card.draft or card.recording).codec.dictionary
+    except InputError:
+        if recording is not None:
+            raise
+        dictionary = installed_dictionary()
+    for form in command_forms(dictionary):
         keys = [f"{argument.key}=" for argument in form.arguments]
         print(form.name, *keys, *(["--file TOML"] if form.example_toml else []))
         print(f"    {form.doc}" + (f" Law {form.law} only." if form.law else ""))

@@ -109,7 +109,7 @@ class Station:
         scenario, reasons = self._mission.scenario, dict[str, str]()
         for uplink in uplinks:  # of several packets, the first refusal is the cause
             name = scenario.names[uplink.spacecraft]
-            for _, reason in outcomes(uplink, installed_codec()):
+            for _, reason in outcomes(uplink, self._mission.codec):
                 if reasons.get(name, "accepted") == "accepted":
                     reasons[name] = reason
         time_s = uplinks[0].tick * scenario.step_ns / 1e9

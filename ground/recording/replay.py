@@ -99,6 +99,10 @@ def _layouts(law: LawData) -> dict[str, object]:
         "settings": [(one.name, type(one.default), one.count) for one in law.settings],
         "telemetry": [(one.name, one.count) for one in law.telemetry],
         "events": [one.name for one in law.events],
+        "commands": [
+            (command.name, [(one.name, one.kind, one.count) for one in command.arguments])
+            for command in law.commands
+        ],
     }
 
 

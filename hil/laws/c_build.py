@@ -9,7 +9,7 @@ import shutil
 import subprocess
 import sys
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from flockstep.errors import InputError, RunError
@@ -20,11 +20,20 @@ from flockstep.onboard.core import FIRMWARE_FOLDER, build_id
 
 CORE = FIRMWARE_FOLDER / "core"
 ENTRY = "fs_call_lent_law"
+# What flockstep_law.h offers. Most laws need only the first sources, which compile in a moment.
+_PUBLIC_HEADERS = (
+    "flockstep_law.h",
+    "navigation/estimates.h",
+    "crosslink/wmsr.h",
+    "math/*.h",
+    "astro/*.h",
+)
 _TOOLKIT = ("math/maths.c", "crosslink/wmsr.c", "guidance/toolkit.c")
-_OFFERED = {
-    *("fs_sincos", "fs_atan2", "fs_wrap", "fs_round", "fs_software_sqrt"),
-    *("fs_wmsr_keep", "fs_wmsr_mean", "fs_send_event"),
-}
+_WHOLE_TOOLKIT = (
+    *("guidance/toolkit.c", "guidance/view.c", "guidance/tables.c", "generated/packets.c"),
+    *(f"{name}/**/*.c" for name in ("math", "wire", "astro", "telemetry")),
+    *(f"{name}/**/*.c" for name in ("navigation", "actuation", "crosslink")),
+)
 # The compiler's own arithmetic, which is exact, its stack probe, and the linker's own symbols.
 _BUILT_IN = re.compile(r"__aeabi_(?!mem)|__(popcount|clz|ctz)|_?GLOBAL_OFFSET_TABLE_|_+chkstk")
 # The names that Windows and macOS give to the sections of an object, even to empty ones.
@@ -66,6 +75,16 @@ def core_flags() -> list[str]:
     return [*flags.split(), f"-I{CORE}", "-include", str(CORE / "math/strict_fp.h")]
 
 
+def _sources(patterns: Sequence[str]) -> list[Path]:
+    return sorted(path for pattern in patterns for path in CORE.glob(pattern))
+
+
+def _functions_in(patterns: Sequence[str]) -> set[str]:
+    """Those that some of the core's files declare or define, and that are not static."""
+    text = "\n".join(path.read_text(encoding="utf-8") for path in _sources(patterns))
+    return set(re.findall(r"^(?!static)\w[\w *]*?\b(fs_\w+)\(", text, re.MULTILINE))
+
+
 def recipe_of(law: UserLaw) -> tuple[object, ...]:
     """All that a build of it depends on, but for the compiler."""
     made = c_glue.header(law.data), c_glue.source(law.data)
@@ -73,18 +92,25 @@ def recipe_of(law: UserLaw) -> tuple[object, ...]:
 
 
 def shared_library(law: UserLaw, warn: Callable[[str], None]) -> Path:
-    """For this process. It holds only the law and its toolkit, so it builds in a moment."""
+    """For this process. It holds only the law and its toolkit."""
     compiler = [*_host_compiler(), "-fPIC"]
     cache, tool = cache_folder("laws"), (compiler, Path(compiler[0]).stat().st_mtime_ns)
 
-    def make_toolkit(scratch: Path) -> Path:
-        (folder := scratch / "made").mkdir()
-        _run([*compiler, *core_flags(), "-O2", "-c", *(CORE / name for name in _TOOLKIT)], folder)
-        return folder
+    def toolkit(patterns: Sequence[str]) -> Iterable[Path]:
+        def make_toolkit(scratch: Path) -> Path:
+            (folder := scratch / "made").mkdir()
+            for n, path in enumerate(_sources(patterns)):
+                _run([*compiler, *core_flags(), "-O2", "-c", path, "-o", f"{n}.o"], folder)
+            return folder
+
+        name = f"toolkit-{digest(tool, core_flags(), build_id(), patterns)}"
+        return kept(cache / name, make_toolkit).glob("*.o")
 
     def make(scratch: Path) -> Path:
-        toolkit = kept(cache / f"toolkit-{digest(tool, core_flags(), build_id())}", make_toolkit)
-        objects = [*compile_law(law, compiler, "nm", scratch, warn), *toolkit.glob("*.o")]
+        objects = compile_law(law, compiler, "nm", scratch, warn)
+        named = set(re.findall(r"fs_\w+", _run(["nm", "-P", *objects], scratch).stdout))
+        needs_more = named & _functions_in(_PUBLIC_HEADERS) - _functions_in(_TOOLKIT)
+        objects += toolkit(_WHOLE_TOOLKIT if needs_more else _TOOLKIT)
         (folder := scratch / "made").mkdir()
         own_symbols = ["-Wl,-Bsymbolic"] if sys.platform == "linux" else []
         _run([*compiler, *_LINK_FLAGS, *own_symbols, *objects, "-o", "law.so"], folder)
@@ -140,7 +166,7 @@ def _check_symbols(law: UserLaw, nm: Callable[[str], str]) -> None:
     is_prefixed = any(name == f"_{ENTRY}" for name, *_ in rows)  # as on macOS
     symbols = [(name.removeprefix("_" * is_prefixed), kind) for name, kind, *_ in rows]
     defined = {name for name, kind in symbols if kind != "U"}
-    needed = sorted({name for name, _ in symbols} - defined - _OFFERED)
+    needed = sorted({name for name, _ in symbols} - defined - _functions_in(_PUBLIC_HEADERS))
     if "law_guide" in needed:
         raise InputError(f"the law {law.data.name} does not define law_guide")
     if foreign := [name for name in needed if not _BUILT_IN.match(name)]:

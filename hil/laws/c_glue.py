@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from flockstep.sim.scenario.law_data import LawData, Setting
 
 _BANNER = "/* Made from law.toml at each build. */"
-_C_TYPES = {bool: "bool", int: "int32_t"}
+_C_TYPES: dict[type, str] = {bool: "bool", int: "int32_t"}
 
 
 def header(law: LawData) -> str:
@@ -20,6 +20,7 @@ def header(law: LawData) -> str:
     lines = [_BANNER, "#ifndef DECLARED_H", "#define DECLARED_H", '#include "flockstep_law.h"']
     for name, members in (("law_settings", settings), ("law_telemetry", telemetry)):
         lines += ["typedef struct {", *(members or ["    char none;"]), f"}} {name};"]
+    lines += ["struct law_commands {", *(_command_members(law) or ["    char none;"]), "};"]
     lines += [f"#define LAW_EVENT_{e.name.upper()} {n}u" for n, e in enumerate(law.events)]
     lines += [
         "void law_guide(const law_settings *settings, const fs_view *view, fs_law_state *state,",
@@ -50,10 +51,14 @@ def source(law: LawData) -> str:
         "bool fs_call_user_law(fs_user_call *call) {",
         "    law_settings settings;",
         "    law_telemetry telemetry;",
+        "    struct law_commands commands;",
         "    fs_clear(&settings, sizeof settings);",
         "    fs_clear(&telemetry, sizeof telemetry);",
         *(f"    settings.{at} = ({_c_type(one)})call->settings[{n}];" for n, (one, at) in numbers),
+        *_command_assignments(law),
+        "    call->view->commands = &commands;",
         "    law_guide(&settings, call->view, call->state, call->guidance, &telemetry);",
+        "    call->view->commands = NULL;",
         "    fs_copy(call->telemetry, &telemetry, sizeof telemetry);",
         f"    call->has_telemetry = {'true' if law.telemetry else 'false'};",
         "    return true;",
@@ -65,6 +70,30 @@ def source(law: LawData) -> str:
         "}",
     ]
     return "\n".join(lines) + "\n"
+
+
+def _command_members(law: LawData) -> list[str]:
+    lines = []
+    for command in law.commands:
+        lines += ["    struct {", "    bool is_given, is_new;"]
+        for one in command.arguments:
+            length = one.count if one.count > 1 else None
+            lines.append(_member(_C_TYPES.get(one.kind, "double"), one.name, length))
+        lines.append(f"    }} {command.name};")
+    return lines
+
+
+def _command_assignments(law: LawData) -> Iterator[str]:
+    numbers = itertools.count()
+    for bit, command in enumerate(law.commands):
+        owner = f"    commands.{command.name}"
+        yield f"{owner}.is_given = (call->given_mask & fs_bit({bit}u)) != 0u;"
+        yield f"{owner}.is_new = (call->new_mask & fs_bit({bit}u)) != 0u;"
+        for one in command.arguments:
+            cast = _C_TYPES.get(one.kind, "double")
+            for n in range(one.count):
+                place = f"{one.name}[{n}]" if one.count > 1 else one.name
+                yield f"{owner}.{place} = ({cast})call->arguments[{next(numbers)}];"
 
 
 def _member(c_type: str, name: str, length: int | None) -> str:

@@ -15,7 +15,10 @@ from flockstep.onboard.codec import Traffic, apid_of, split
 from flockstep.onboard.dictionary import HEADER_BYTES, installed_dictionary
 
 _DICTIONARY = installed_dictionary()
-_GUIDANCE = (_DICTIONARY.packets["guidance"].apid, _DICTIONARY.constants["law_telemetry_apid"])
+_GUIDANCE = (
+    *(_DICTIONARY.packets[name].apid for name in ("guidance", "guidance_details")),
+    _DICTIONARY.constants["law_telemetry_apid"],
+)
 _EVENT, _FIRST_EVENT = _DICTIONARY.packets["event"].apid, _DICTIONARY.constants["first_law_event"]
 
 

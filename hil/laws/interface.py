@@ -53,6 +53,13 @@ class Guidance:
     rtn_from_body: ArrayLike | None = None  # an attitude: a unit quaternion, scalar first
     telemetry: Mapping[str, ArrayLike] | None = None  # what is left out of it is NaN
     events: Sequence[Event | str] = ()
+    lacks_navigation: bool = False  # it cannot steer: nothing is fired, and the mode says so
+    delta_v_m_s: ArrayLike | None = None  # in inertial axes; it adds to `delta_v_rtn_m_s`
+    centre_s: float | None = None  # from the tick to the middle of a burn that is not continuous
+    slack_m_s: float | None = None  # a burn this near to the demand will do, if that saves a slew
+    next_rtn_m_s: ArrayLike | None = None  # with no demand: the next burn, to turn for,
+    next_s: float | None = None  # and how soon it begins
+    expected_drag_m_s2: float | None = None  # which navigation books as it does a burn
 
 
 @dataclass(frozen=True)
@@ -78,12 +85,15 @@ class Law:
     telemetry: ClassVar[Declarations] = {}
     events: ClassVar[Declarations] = {}
     measures: ClassVar[Declarations] = {}
+    commands: ClassVar[Declarations] = {}
+    relative_sensor: ClassVar[bool] = False  # True: one sees the neighbours and the reference point
+    guides_in_outages: ClassVar[bool] = False  # True: `guide` is called on a coasted fix too
 
     def start(self, view: View) -> None:
         """Called once, before this instance's first `guide`."""
 
     def guide(self, view: View) -> Guidance:
-        """Called at each tick that has a trusted fix."""
+        """Called at each tick at which the fix `is_fresh`."""
         raise NotImplementedError
 
     def measure(self, truth: TrueStates) -> Mapping[str, ArrayLike]:

@@ -23,9 +23,17 @@ from flockstep.hil.firmware.cache import cache_folder, kept, unpack
 from flockstep.hil.laws.failures import raised
 from flockstep.hil.laws.interface import DeclaredSetting, Law, TrueStates, instance_of
 from flockstep.onboard.dictionary import installed_dictionary
-from flockstep.sim.scenario.law_data import LISTS, LawData, check_law_name, checked_law_data
+from flockstep.sim.scenario.law_data import (
+    LISTS,
+    OPTIONS,
+    Argument,
+    LawData,
+    check_law_name,
+    checked_law_data,
+)
 from flockstep.sim.scenario.loading import plain_copy
 from flockstep.sim.scenario.model import Control, Scenario
+from flockstep.sim.scenario.tables import Table
 from flockstep.sim.scenario.text import read_toml
 from flockstep.sim.scenario.validation import BadKey, convert, nearest
 
@@ -34,7 +42,7 @@ Measurer = Callable[[TrueStates], object]
 INTERFACE_VERSION = 1  # FS_LAW_VERSION
 _MAX_BYTES = 64 << 20
 _IMPORTING = threading.RLock()  # a Dask worker flies several runs at once
-_TOML_KEYS = ("name", "interface", "payload", *LISTS)
+_TOML_KEYS = ("name", "interface", *OPTIONS, *LISTS)
 
 
 @dataclass(frozen=True)
@@ -173,7 +181,10 @@ def _of_class(kind: type[Law], fingerprint: str) -> UserLaw:
     values = {
         "name": getattr(kind, "name", words),
         "settings": _settings_of(kind),
-        **{key: getattr(kind, key) for key in ("payload", "telemetry", "events", "measures")},
+        **{
+            key: getattr(kind, key)
+            for key in (*OPTIONS, "telemetry", "events", "measures", "commands")
+        },
     }
     data = _declared(plain_copy(values), "python", fingerprint)
     return UserLaw(data, python=kind, measurer_for=lambda given: instance_of(kind, given).measure)
@@ -227,17 +238,25 @@ def _of_c_folder(folder: Path, files: Mapping[str, bytes]) -> UserLaw:
 
 
 def _declared(values: dict[str, Any], language: str, fingerprint: str) -> LawData:
-    """From tables by name, as people write them, to lists in order."""
     for kind, entry in LISTS.items():
-        given = values.get(kind, {})
-        if not isinstance(given, dict):
-            raise BadKey(kind, "must be a table, with an entry for each name")
-        values[kind] = []
-        for name, keys in given.items():
-            if not isinstance(keys, dict):
-                keys = {"default" if kind == "settings" else "doc": keys}
-            values[kind].append({**keys, "name": name})
-            convert(values[kind][-1], entry, f"{kind}.{name}")
+        values[kind] = _listed(values.get(kind, {}), entry, kind)
     data = checked_law_data({**values, "language": language, "fingerprint": fingerprint})
     check_name_is_free(data.name)
     return data
+
+
+def _listed(given: object, entry: type[Table], key: str) -> list[dict[str, Any]]:
+    """From a table by name, as people write it, to a list in order."""
+    if not isinstance(given, dict):
+        raise BadKey(key, "must be a table, with an entry for each name")
+    listed = []
+    for name, keys in given.items():
+        if not isinstance(keys, dict):
+            keys = {"default" if key == "settings" else "doc": keys}
+        listed.append({**keys, "name": name})
+        if key == "commands" and "arguments" in keys:
+            listed[-1]["arguments"] = _listed(
+                keys["arguments"], Argument, f"{key}.{name}.arguments"
+            )
+        convert(listed[-1], entry, f"{key}.{name}")
+    return listed

@@ -6,6 +6,7 @@ import itertools
 import math
 import operator
 from collections.abc import Mapping, Sequence
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,15 @@ from flockstep.sim.scenario.validation import nearest
 
 _MAX_EVENTS = installed_dictionary().limits["law_events_a_tick"]
 _NO_SUBJECT = installed_dictionary().constants["no_subject"]
+_DETAILS: Mapping[str, tuple[int, ...]] = {  # the parts of the guidance that few laws give
+    "delta_v_m_s": (3,),
+    "centre_s": (),
+    "slack_m_s": (),
+    "next_rtn_m_s": (3,),
+    "next_s": (),
+    "expected_drag_m_s2": (),
+}
+_details_of, _NO_DETAILS = operator.attrgetter(*_DETAILS), (None,) * len(_DETAILS)
 
 
 class _RefusalError(Exception):
@@ -50,6 +60,8 @@ class PythonCaller:
             if struct.is_first:
                 self._start(call)
             law, view = self._flying[struct.index]
+            if self._data.commands:
+                view.commands = self._commands(call)
             self._write(law.guide(view), call)
         except KeyboardInterrupt as interrupt:
             self.failure = interrupt
@@ -73,9 +85,23 @@ class PythonCaller:
             kind: Any = type(one.default)
             settings[one.name] = values if kind is tuple else kind(values[0])
         view = View(call.view, self._memory)
+        view.commands = self._commands(call)
         law = instance_of(self._kind, settings)
         law.start(view)
         self._flying[view.index] = law, view
+
+    def _commands(self, call: Any) -> SimpleNamespace:
+        numbers, commands = iter(call.arguments), {}
+        for bit, command in enumerate(self._data.commands):
+            given: dict[str, Any] = {
+                "is_given": bool(call.given_mask >> bit & 1),
+                "is_new": bool(call.new_mask >> bit & 1),
+            }
+            for one in command.arguments:
+                values = tuple(map(one.kind, itertools.islice(numbers, one.count)))
+                given[one.name] = values if one.count > 1 else values[0]
+            commands[command.name] = SimpleNamespace(**given)
+        return SimpleNamespace(**commands)
 
     def _write(self, guidance: object, call: Any) -> None:
         if not isinstance(guidance, Guidance):
@@ -90,9 +116,15 @@ class PythonCaller:
             out.rtn_from_body = _finite("rtn_from_body", guidance.rtn_from_body, (4,))
         if type(guidance.coast_s) is not float or guidance.coast_s:
             (out.coast_s,) = _finite("coast_s", guidance.coast_s, ())
-        if not isinstance(guidance.is_continuous, bool | np.bool_):
-            raise _RefusalError(f"is_continuous = {guidance.is_continuous!r}, not True or False")
-        out.is_continuous = bool(guidance.is_continuous)
+        if guidance.is_continuous is not False:
+            out.is_continuous = _flag("is_continuous", guidance.is_continuous)
+        if guidance.lacks_navigation is not False:
+            out.lacks_navigation = _flag("lacks_navigation", guidance.lacks_navigation)
+        if any(map(operator.is_not, details := _details_of(guidance), _NO_DETAILS)):
+            for (name, shape), value in zip(_DETAILS.items(), details, strict=True):
+                if value is not None:
+                    numbers = _finite(name, value, shape)
+                    setattr(out, name, numbers if shape else numbers[0])
         if guidance.telemetry is not None:
             call.telemetry = self._telemetry(guidance.telemetry)
             call.has_telemetry = bool(self._channels)
@@ -132,6 +164,12 @@ class PythonCaller:
             about = _NO_SUBJECT if subject is None else operator.index(subject)
             out.events[n] = self._events[name], about, *_numbers(name, value, ())
         out.event_count = len(events)
+
+
+def _flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise _RefusalError(f"{name} = {value!r}, not True or False")
+    return bool(value)
 
 
 def _numbers(name: str, value: object, shape: tuple[int, ...]) -> list[float]:

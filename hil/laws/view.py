@@ -25,12 +25,18 @@ class View:
     is_first: bool
     may_thrust: bool  # if not, the delta-v is ignored
     gain: float  # 1, until a `set_gain` command
+    commands: Any  # by name: each one's last arguments, `is_given` and `is_new`
+    keep_out_m: float  # 0 for none
+    min_altitude_m: float
+    slots_set_s: float  # the time of the last `set_slot` command, or 0
 
     mu_m3_s2: float
     radius_m: float
     j2: float
     mean_motion_rad_s: float  # of the reference orbit
 
+    is_fresh: bool  # the last fix that was due came. If not, the state is a coast.
+    fix_age_s: float
     position_m: Floats  # (3,) the fix: inertial, with the body's pole along z
     velocity_m_s: Floats
     rtn_axes: Floats  # (3, 3) each row is a unit vector
@@ -39,9 +45,19 @@ class View:
     gauss_s: Floats  # (6, 3) times a delta-v in RTN, it gives the change in the elements
 
     mass_kg: float
+    max_thrust_n: float  # 0 for no limit
     min_delta_v_m_s: float
     max_delta_v_m_s: float  # in one tick
+    slew_s: float  # the longest that a burn may have to wait for a slew
+
+    is_attitude_fresh: bool  # with [attitude]: the unit has reported at this tick
+    rtn_from_body: Floats  # (4,) its last report, scalar first
+    body_rate_rtn_rad_s: Floats  # (3,) relative to RTN
+
     fired_rtn_m_s: Floats  # (3,) what became of the last guidance
+    left_out_rtn_m_s: Floats  # by fixed nozzles, for a slew or in rounding
+    awaits_slew: bool
+    was_commanded: bool  # a `burn` command was flown in its place
     was_guarded: bool
 
     index: int  # ours
@@ -88,7 +104,11 @@ class View:
         return self._mean.copy()
 
 
-_FIELDS = [field for field in ffi.typeof("fs_view").fields if field[0] in View.__annotations__]
+_FIELDS = [
+    (name, field)
+    for name, field in ffi.typeof("fs_view").fields
+    if name in View.__annotations__ and field.type.kind != "pointer"
+]
 for _name, _field in _FIELDS:
     if _field.type.kind != "array":
         setattr(View, _name, property(operator.attrgetter(f"_struct.{_name}")))

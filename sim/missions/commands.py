@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from flockstep.onboard.codec import PacketError, installed_codec
+from flockstep.onboard.codec import PacketError
 from flockstep.sim.missions.mission import Mission, PacketValues
 from flockstep.sim.scenario.model import Command
 from flockstep.sim.scenario.validation import BadKey, choose, nearest
@@ -25,7 +25,7 @@ def uplinks(
     Only names and types are checked here. Whether the values make sense is for the flight
     computer to say, in its acknowledgement.
     """
-    codec, names = installed_codec(), mission.scenario.names
+    codec, names = mission.codec, mission.scenario.names
     packets = _packets(mission, command, key)
     if is_scheduled and command.packet_name == "set_slot":  # checked at load, with its tick's rest
         packets = [(name, {**fields, "is_checked": True}) for name, fields in packets]
@@ -50,7 +50,7 @@ def _packets(mission: Mission, command: Command, key: str) -> list[PacketValues]
     special = mission.command(name, command.arguments, f"{key}.arguments")
     if special is not None:
         return special
-    types = installed_codec().dictionary.packets
+    types = mission.codec.dictionary.packets
     laws = (None, mission.scenario.core_law)
     if name in types and types[name].law not in laws:
         raise BadKey(f"{key}.name", f"{name} is a command of law {types[name].law} only")

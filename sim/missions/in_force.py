@@ -5,8 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from flockstep.onboard.codec import Packet
 from flockstep.sim.missions.mission import PacketValues
+from flockstep.sim.missions.user import PREFIX
 from flockstep.sim.scenario.model import Scenario
 
 TELEMETRY = ("status", "waypoints")  # of which the last packets matter
@@ -53,6 +56,8 @@ class ConfigurationInForce:
                     self._rejoin["slots_set_s"] = self._time_s(command)
             case "set_tolerated_faults":
                 self._fields_of("configure")[0].update(command.fields)
+            case name if name.startswith(PREFIX):
+                self._note_users_command(command)
             case "begin_waypoints":
                 self._upload = [command]
             case "stage_waypoint" | "stage_sphere":
@@ -80,6 +85,16 @@ class ConfigurationInForce:
         """Alone, this leaves the flight computer empty and not started."""
         (fields,) = self._fields_of("configure")
         return "configure", {**fields, "since_epoch_ns": tick * self._scenario.step_ns}
+
+    def _note_users_command(self, command: Packet) -> None:
+        assert self._scenario.user_law is not None
+        number = [PREFIX + one.name for one in self._scenario.user_law.commands].index(command.name)
+        (config,) = self._fields_of("user_config")
+        config["given_mask"] = config.get("given_mask", 0) | 1 << number
+        arguments = [one for one in self._fields_of("user_argument") if one["command"] == number]
+        values = [x for value in command.fields.values() for x in np.ravel(value).tolist()]
+        for argument, value in zip(arguments, values, strict=True):
+            argument["value"] = value
 
     def _fields_of(self, name: str) -> list[dict[str, Any]]:
         return [fields for each, fields in self._packets if each == name]

@@ -69,7 +69,7 @@ class MeanElementMission(Mission):
         super().__init__(scenario)
         fleet = scenario.spacecraft
         self._goals = [_Goal(0.0, tuple(c.slot for c in fleet), scenario.weights)]
-        self.flies_reference = scenario.keeps_station
+        self.flies_reference = self._keeps_station = scenario.keeps_station
 
     @property
     def tolerance_m(self) -> float:
@@ -201,7 +201,7 @@ class MeanElementMission(Mission):
             ("mean_element_config", fields),
             ("steering_config", self._steering),
         ]
-        if self.flies_reference and (reference := self.scenario.reference):
+        if self._keeps_station and (reference := self.scenario.reference):
             station = {"weight": reference.weight, "is_nominal": reference.nominal}
             packets.append(("station_config", station))
         return packets
@@ -249,7 +249,7 @@ class MeanElementMission(Mission):
         )
         changes_m, voters = self.orbit.unwrap(after_m - before_m), self.voters(new.weights)
         is_named = np.abs(changes_m).sum(1) > 0
-        if not self.flies_reference:
+        if not self._keeps_station:
             changes_m -= np.average(changes_m[voters], 0, [new.weights[n] for n in voters])
         distances_m = np.linalg.norm(changes_m[:, self.controlled_elements], axis=1)
         for index, distance_m in enumerate(distances_m.tolist()):
@@ -275,7 +275,7 @@ class MeanElementMission(Mission):
 
     def anchors(self) -> list[int]:
         weights = {goal.weights for goal in self._goals}
-        return [] if self.flies_reference else sorted({n for w in weights for n in self.voters(w)})
+        return [] if self._keeps_station else sorted({n for w in weights for n in self.voters(w)})
 
     def overshoot_m(self, times_s: Floats, states: Floats) -> Floats:
         """An error in `da` drifts along the track until it has been removed."""
@@ -291,7 +291,7 @@ class MeanElementMission(Mission):
         push_m_s2 += (
             max(drags_m_s2) - min(drags_m_s2) + disturbances.turning_drag_m_s2(scenario, orbit)
         )
-        if self.flies_reference:
+        if self._keeps_station:
             push_m_s2 = max(drags_m_s2) + disturbances.steady_push_m_s2(scenario, orbit, index)
         now, origin_m = np.zeros(()), np.zeros(6)
         size_m = max(
@@ -314,7 +314,7 @@ class MeanElementMission(Mission):
     def why_unmeasured(self, measure: str, index: int, since_s: float) -> str | None:
         goals = self._goals[sum(goal.since_s <= since_s for goal in self._goals) - 1 :]
         is_barycenter = all(self.voters(goal.weights) == [index] for goal in goals)
-        if measure not in self.measure_names or not is_barycenter or self.flies_reference:
+        if measure not in self.measure_names or not is_barycenter or self._keeps_station:
             return None
         why = f"{self.scenario.names[index]} is its own barycenter, so its error is always 0"
         return f"{why}. {_HOW_TO_KEEP_STATION}" if self.fleet_size == 1 else why
@@ -323,7 +323,7 @@ class MeanElementMission(Mission):
         return states[:, : self.fleet_size, :3] - self._errors(times_s, states)[1]
 
     def frame_origin(self, times_s: Floats, states: Floats) -> Floats:
-        if self.flies_reference:
+        if self._keeps_station:
             return states[:, -1]
         origin = np.empty((len(times_s), 6))
         for goal, rows in self._goals_in_force(times_s):
@@ -352,11 +352,11 @@ class MeanElementMission(Mission):
             each = zip(goal.slots, np.moveaxis(barycenters_m, 1, 0), strict=True)
             return np.stack([self.orbit.slot_offset_m(s, times_s, b) for s, b in each], 1)
 
-        if self.flies_reference:  # a mean with it would understate how far they are from it
+        if self._keeps_station:  # a mean with it would understate how far they are from it
             fleet_m, station_m = relative_m[:, :-1], relative_m[:, -1:]
             slots_m = station_m + offsets_m(np.broadcast_to(station_m, fleet_m.shape))
             return self.orbit.unwrap(fleet_m - slots_m)
-        opinions_m = relative_m
+        opinions_m = relative_m = relative_m[:, : self.fleet_size]
         for _ in range(_SLOT_ITERATIONS if any(slot.is_classical for slot in goal.slots) else 1):
             opinions_m = relative_m - offsets_m(opinions_m)
         voters = self.voters(goal.weights)

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from flockstep.onboard.codec import Packet, PacketError, installed_codec
+from flockstep.onboard.codec import Codec, Packet, PacketError, installed_codec
 from flockstep.sim.astro import elements, hill
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
@@ -91,6 +91,11 @@ class Mission:
         self.fleet_size = len(scenario.spacecraft)
         self.accepted: list[tuple[float, Packet]] = []  # each command, with its time
         self.moves: list[Move] = []
+
+    @property
+    def codec(self) -> Codec:
+        """It knows the law's commands."""
+        return installed_codec()
 
     @functools.cached_property
     def orbit(self) -> ReferenceOrbit:

@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import functools
 import math
+import sys
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import tomli_w
 
-from flockstep.onboard.codec import Packet
+from flockstep.onboard.codec import Codec, Packet
 from flockstep.onboard.dictionary import Dictionary, installed_dictionary
-from flockstep.sim.kernel.arrays import Floats
+from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions.mean_element import MeanElementMission
 from flockstep.sim.missions.mission import Mission, PacketValues
-from flockstep.sim.scenario.law_data import USER_LAW, LawData
+from flockstep.sim.scenario.law_data import USER_LAW, Argument, LawData
 from flockstep.sim.scenario.model import Scenario
 
 TELEMETRY_PACKET = "law_telemetry"
-EVENT_PREFIX = "law_"
+PREFIX = "law_"  # of its events and commands
 
 
 class UserMission(MeanElementMission):
@@ -34,7 +37,16 @@ class UserMission(MeanElementMission):
         if self.law.measures:
             self.measure_names = tuple(measure.name for measure in self.law.measures)
             self.has_stored_measures = True
+        self.flies_reference = self.flies_reference or self.law.relative_sensor
         self._noted = 0, np.empty((0, self.fleet_size, len(self.law.measures)))
+
+    @functools.cached_property
+    def codec(self) -> Codec:
+        return Codec(dictionary_with(self.law))
+
+    def relative_sensor(self) -> Bools | None:
+        sees = ~np.eye(self.fleet_size, self.fleet_size + 1, dtype=np.bool_)
+        return sees if self.law.relative_sensor else None
 
     @property
     def tolerance_m(self) -> float:
@@ -69,9 +81,29 @@ class UserMission(MeanElementMission):
             "telemetry_count": law.telemetry_count,
             "event_count": len(law.events),
             "payload_is_elements": law.payload == "elements",
+            "guides_in_outages": law.guides_in_outages,
+            "command_count": len(law.commands),
+            "argument_count": law.argument_count,
         }
         settings = [("user_setting", {"index": n, "value": x}) for n, x in enumerate(values)]
-        return [("user_config", config), *settings]
+        arguments = [
+            ("user_argument", {"index": n, **fields}) for n, fields in enumerate(self._arguments())
+        ]
+        return [("user_config", config), *settings, *arguments]
+
+    def _arguments(self) -> Iterator[dict[str, Any]]:
+        """For each number of each command."""
+        for number, command in enumerate(self.law.commands):
+            for one in command.arguments:
+                low, high = (0, self.fleet_size - 1) if one.is_subject else one.bounds
+                fields = {
+                    "command": number,
+                    "type": _wire_type(one),
+                    "min": -sys.float_info.max if low is None else low,
+                    "max": sys.float_info.max if high is None else high,
+                    "value": 0.0,
+                }
+                yield from [fields] * one.count
 
     def note_measures(self, first_tick: int, table: Floats) -> None:
         self._noted = first_tick, table
@@ -107,7 +139,7 @@ def guidance_bytes(law: LawData) -> int:
 
 
 def dictionary_with(law: LawData | None) -> Dictionary:
-    """The installed dictionary, with a user's law's telemetry and events."""
+    """The installed dictionary, with a user's law's telemetry, events and commands."""
     return _extended(installed_dictionary(), law) if law else installed_dictionary()
 
 
@@ -115,7 +147,7 @@ def dictionary_with(law: LawData | None) -> Dictionary:
 def _extended(installed: Dictionary, law: LawData) -> Dictionary:
     lines = [installed.source, f"# ---- Declared by the law {law.name} ----"]
     for number, event in enumerate(law.events, installed.constants["first_law_event"]):
-        table = f"events.{EVENT_PREFIX}{event.name}"
+        table = f"events.{PREFIX}{event.name}"
         keys = {"id": number, "severity": event.severity, "doc": event.doc}
         lines += [f"[{table}]", tomli_w.dumps(keys)]
         if event.unit:
@@ -134,7 +166,26 @@ def _extended(installed: Dictionary, law: LawData) -> Dictionary:
                 f"[[packets.{TELEMETRY_PACKET}.fields]]",
                 tomli_w.dumps({**keys, "type": "f64"}),
             ]
+    for apid, command in enumerate(law.commands, installed.constants["first_law_command_apid"]):
+        table = f"packets.{PREFIX}{command.name}"
+        packet = {"apid": apid, "role": "command", "law": USER_LAW, "doc": command.doc}
+        lines += [f"[{table}]", tomli_w.dumps(packet), "" if command.arguments else "fields = []"]
+        for argument in command.arguments:
+            lines += [f"[[{table}.fields]]", tomli_w.dumps(_field_of(argument))]
     return Dictionary("\n".join(lines))
+
+
+def _wire_type(argument: Argument) -> str:
+    if argument.is_subject or argument.kind is bool:
+        return "u8"
+    return "i64" if argument.kind is int else "f64"
+
+
+def _field_of(argument: Argument) -> dict[str, Any]:
+    low, high = (None, None) if argument.is_subject else argument.bounds
+    keys = {key: getattr(argument, key) for key in ("name", "count", "unit", "doc")}
+    keys |= {"type": _wire_type(argument), "min": low, "max": high}
+    return {key: value for key, value in keys.items() if value is not None}
 
 
 MISSION = UserMission

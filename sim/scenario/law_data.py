@@ -4,9 +4,10 @@ a campaign can be read with no code of the law's.
 
 from __future__ import annotations
 
+import builtins
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal
 
 import msgspec
@@ -24,10 +25,25 @@ _MAX_WHOLE = 2**31 - 1
 # Names that mean something else among a packet's columns, or among those of `measures`.
 _TAKEN = {
     "telemetry": "time_s time_ns spacecraft sequence subject primary_header crc utc",
+    "arguments": "time_s time_ns spacecraft sequence primary_header crc utc is_new is_given slot "
+    "slot_kind is_checked",
     "measures": "time_s spacecraft subject utc radial_m along_track_m cross_track_m mass_kg "
     "delta_v_m_s thrust_n separation_m lyapunov_m2 yaw_deg pitch_deg roll_deg from_rest_deg "
     "pointing_error_deg",
 }
+
+
+def _bounds(kind: type, low: float | None, high: float | None) -> tuple[float | None, float | None]:
+    """A whole number's are those of 32 bits, at the widest."""
+    if kind is bool:
+        return 0, 1
+    if kind is not int:
+        return low, high
+    low, high = (
+        widest if bound is None else min(max(bound, -_MAX_WHOLE), _MAX_WHOLE)
+        for bound, widest in ((low, -_MAX_WHOLE), (high, _MAX_WHOLE))
+    )
+    return math.ceil(low), math.floor(high)
 
 
 class Setting(Table, frozen=True):
@@ -46,16 +62,7 @@ class Setting(Table, frozen=True):
 
     @property
     def bounds(self) -> tuple[float | None, float | None]:
-        """A whole number's are those of 32 bits, at the widest."""
-        if isinstance(self.default, bool):
-            return 0, 1
-        if not isinstance(self.default, int):
-            return self.min, self.max
-        low, high = (
-            widest if bound is None else min(max(bound, -_MAX_WHOLE), _MAX_WHOLE)
-            for bound, widest in ((self.min, -_MAX_WHOLE), (self.max, _MAX_WHOLE))
-        )
-        return math.ceil(low), math.floor(high)
+        return _bounds(type(self.default), self.min, self.max)
 
 
 class Channel(Table, frozen=True):
@@ -79,6 +86,36 @@ class Measure(Table, frozen=True):
     doc: _Doc = ""
 
 
+class Argument(Table, frozen=True):
+    """Of a command. One that is named `subject` is a spacecraft, whatever else it says."""
+
+    name: str
+    type: Literal["float", "int", "bool"] = "float"
+    count: Annotated[int, Meta(ge=1, le=255)] = 1
+    min: float | None = None
+    max: float | None = None
+    unit: _Unit = ""
+    doc: _Doc = ""
+
+    @property
+    def is_subject(self) -> bool:
+        return self.name == "subject"
+
+    @property
+    def kind(self) -> builtins.type[float]:
+        return int if self.is_subject else {"float": float, "int": int, "bool": bool}[self.type]
+
+    @property
+    def bounds(self) -> tuple[float | None, float | None]:
+        return _bounds(self.kind, self.min, self.max)
+
+
+class LawCommand(Table, frozen=True):
+    name: str
+    doc: _Doc = ""
+    arguments: tuple[Argument, ...] = ()
+
+
 class LawData(Table, frozen=True):
     name: str
     language: Literal["python", "c"]
@@ -88,6 +125,13 @@ class LawData(Table, frozen=True):
     telemetry: tuple[Channel, ...] = ()
     events: tuple[Event, ...] = ()
     measures: tuple[Measure, ...] = ()
+    commands: tuple[LawCommand, ...] = ()
+    relative_sensor: bool = False
+    guides_in_outages: bool = False
+
+    @property
+    def argument_count(self) -> int:
+        return sum(one.count for command in self.commands for one in command.arguments)
 
     @property
     def setting_count(self) -> int:
@@ -103,7 +147,9 @@ LISTS: Mapping[str, type[Table]] = {
     "telemetry": Channel,
     "events": Event,
     "measures": Measure,
+    "commands": LawCommand,
 }
+OPTIONS = ("payload", "relative_sensor", "guides_in_outages")
 
 
 def check_law_name(name: str, key: str = "name") -> None:
@@ -124,22 +170,46 @@ def checked_law_data(values: object, key: str = "") -> LawData:
         "telemetry": (law.telemetry_count, limits["law_telemetry"]),
         "events": (len(law.events), limits["law_events"]),
         "measures": (len(law.measures), _MAX_MEASURES),
+        "commands": (len(law.commands), limits["law_commands"]),
     }
     for kind, (size, limit) in sizes.items():
         if size > limit:
             raise BadKey(prefix + kind, f"has {size} values, and at most {limit} are allowed")
-        taken = set(_TAKEN.get(kind, "").split())
-        for entry in getattr(law, kind):
-            where = f"{prefix}{kind}.{entry.name}"
-            if not re.fullmatch(r"[a-z][a-z0-9_]{0,47}", entry.name):
-                raise BadKey(where, "a name is up to 48 small letters, digits and _")
-            if entry.name in taken:
-                raise BadKey(where, "that name is taken; choose another")
-            if not (entry.doc + getattr(entry, "unit", "")).isprintable():
-                raise BadKey(where, "its doc and its unit must each be one line")
-            taken.add(entry.name)
+        _check_names(getattr(law, kind), kind, prefix + kind)
+    if law.argument_count > (limit := limits["law_arguments"]):
+        problem = (
+            f"their arguments have {law.argument_count} values, and at most {limit} are allowed"
+        )
+        raise BadKey(f"{prefix}commands", problem)
+    for command in law.commands:
+        _check_arguments(command, f"{prefix}commands.{command.name}.arguments")
     checked_settings(law, {}, f"{prefix}settings")
     return law
+
+
+def _check_names(entries: Iterable[Any], kind: str, key: str) -> None:
+    taken = set(_TAKEN.get(kind, "").split())
+    for entry in entries:
+        where = f"{key}.{entry.name}"
+        if not re.fullmatch(r"[a-z][a-z0-9_]{0,47}", entry.name):
+            raise BadKey(where, "a name is up to 48 small letters, digits and _")
+        if entry.name in taken:
+            raise BadKey(where, "that name is taken; choose another")
+        if not (entry.doc + getattr(entry, "unit", "")).isprintable():
+            raise BadKey(where, "its doc and its unit must each be one line")
+        taken.add(entry.name)
+
+
+def _check_arguments(command: LawCommand, key: str) -> None:
+    if command.name == "telemetry":  # whose packet has that name
+        raise BadKey(key.removesuffix(".arguments"), "that name is taken; choose another")
+    _check_names(command.arguments, "arguments", key)
+    for one in command.arguments:
+        low, high = one.bounds
+        if low is not None and high is not None and low > high:
+            raise BadKey(f"{key}.{one.name}", "no value lies between its min and its max")
+        if one.is_subject and one != Argument(one.name, doc=one.doc):
+            raise BadKey(f"{key}.{one.name}", "is a spacecraft, so it takes only a doc")
 
 
 def checked_settings(law: LawData, given: Mapping[str, Any], key: str = "") -> dict[str, Any]:

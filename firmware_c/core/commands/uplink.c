@@ -326,7 +326,8 @@ static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
  * index is taken in any mode: it is how the ground restores a core that it believes has rebooted.
  */
 static fs_reason admit(fs_core *core, const fs_packet *packet, bool is_command) {
-    if (!fs_length_is_valid(packet->apid, packet->length)) {
+    if (!fs_length_is_valid(packet->apid, packet->length) &&
+        !fs_is_user_command(&core->setup.config, packet->apid)) {
         return FS_REASON_WRONG_LENGTH;
     }
     if (core->received.has_configure && packet->spacecraft != core->setup.self) {
@@ -345,7 +346,8 @@ static fs_reason admit(fs_core *core, const fs_packet *packet, bool is_command) 
 }
 
 void fs_take_uplink(fs_core *core, const fs_packet *packet) {
-    const bool is_command = fs_role_of(packet->apid) == FS_ROLE_COMMAND;
+    const bool is_command = fs_role_of(packet->apid) == FS_ROLE_COMMAND ||
+                            fs_is_user_command(&core->setup.config, packet->apid);
     if (!core->run.tick_is_open) {
         core->reporter.output.time_ns = packet->time_ns;
     }

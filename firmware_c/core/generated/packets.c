@@ -577,7 +577,7 @@ void fs_write_ring_pattern(fs_writer *writer, const fs_ring_pattern_packet *in) 
 bool fs_read_user_config(const fs_packet *packet, fs_user_config_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
-    if (packet->length != FS_USER_CONFIG_BYTES) {
+    if (packet->length != 21u && packet->length != 22u && packet->length != 23u && packet->length != 24u && packet->length != FS_USER_CONFIG_BYTES) {
         return false;
     }
     out->setting_count = fs_get_u8(&bytes[15u]);
@@ -588,6 +588,13 @@ bool fs_read_user_config(const fs_packet *packet, fs_user_config_packet *out) {
     valid = valid && out->event_count <= 32;
     out->payload_is_elements = fs_get_u8(&bytes[18u]);
     valid = valid && out->payload_is_elements <= 1;
+    out->guides_in_outages = packet->length > 21u ? fs_get_u8(&bytes[19u]) : (uint8_t)0u;
+    valid = valid && out->guides_in_outages <= 1;
+    out->command_count = packet->length > 22u ? fs_get_u8(&bytes[20u]) : (uint8_t)0u;
+    valid = valid && out->command_count <= 16;
+    out->argument_count = packet->length > 23u ? fs_get_u8(&bytes[21u]) : (uint8_t)0u;
+    valid = valid && out->argument_count <= 32;
+    out->given_mask = packet->length > 24u ? fs_get_u16(&bytes[22u]) : (uint16_t)0u;
     return valid;
 }
 
@@ -600,7 +607,43 @@ void fs_write_user_config(fs_writer *writer, const fs_user_config_packet *in) {
     fs_put_u8(&bytes[16u], in->telemetry_count);
     fs_put_u8(&bytes[17u], in->event_count);
     fs_put_u8(&bytes[18u], in->payload_is_elements);
+    fs_put_u8(&bytes[19u], in->guides_in_outages);
+    fs_put_u8(&bytes[20u], in->command_count);
+    fs_put_u8(&bytes[21u], in->argument_count);
+    fs_put_u16(&bytes[22u], in->given_mask);
     fs_seal_packet(bytes, FS_USER_CONFIG_BYTES);
+}
+
+bool fs_read_user_argument(const fs_packet *packet, fs_user_argument_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_USER_ARGUMENT_BYTES) {
+        return false;
+    }
+    out->index = fs_get_u8(&bytes[15u]);
+    valid = valid && out->index <= 31;
+    out->command = fs_get_u8(&bytes[16u]);
+    valid = valid && out->command <= 15;
+    out->type = fs_get_u8(&bytes[17u]);
+    valid = valid && (out->type == FS_ARGUMENT_TYPE_F64 || out->type == FS_ARGUMENT_TYPE_I64 || out->type == FS_ARGUMENT_TYPE_U8);
+    valid = fs_get_f64_within(&bytes[18u], -FS_NO_BOUND, FS_NO_BOUND, &out->min) && valid;
+    valid = fs_get_f64_within(&bytes[26u], -FS_NO_BOUND, FS_NO_BOUND, &out->max) && valid;
+    valid = fs_get_f64_within(&bytes[34u], -FS_NO_BOUND, FS_NO_BOUND, &out->value) && valid;
+    return valid;
+}
+
+void fs_write_user_argument(fs_writer *writer, const fs_user_argument_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_USER_ARGUMENT | FS_TELECOMMAND, FS_USER_ARGUMENT_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->index);
+    fs_put_u8(&bytes[16u], in->command);
+    fs_put_u8(&bytes[17u], in->type);
+    fs_put_f64(&bytes[18u], in->min);
+    fs_put_f64(&bytes[26u], in->max);
+    fs_put_f64(&bytes[34u], in->value);
+    fs_seal_packet(bytes, FS_USER_ARGUMENT_BYTES);
 }
 
 bool fs_read_user_setting(const fs_packet *packet, fs_user_setting_packet *out) {
@@ -1519,6 +1562,51 @@ void fs_write_guidance(fs_writer *writer, const fs_guidance_packet *in) {
     fs_seal_packet(bytes, FS_GUIDANCE_BYTES);
 }
 
+bool fs_read_guidance_details(const fs_packet *packet, fs_guidance_details_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_GUIDANCE_DETAILS_BYTES) {
+        return false;
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->delta_v_m_s[i] = fs_get_f64(&bytes[15u + 8u * i]);
+        valid = valid && fs_is_finite(out->delta_v_m_s[i]);
+    }
+    out->centre_s = fs_get_f64(&bytes[39u]);
+    valid = valid && fs_is_finite(out->centre_s);
+    out->slack_m_s = fs_get_f64(&bytes[47u]);
+    valid = valid && fs_is_finite(out->slack_m_s);
+    for (size_t i = 0u; i < 3u; i++) {
+        out->next_rtn_m_s[i] = fs_get_f64(&bytes[55u + 8u * i]);
+        valid = valid && fs_is_finite(out->next_rtn_m_s[i]);
+    }
+    out->next_s = fs_get_f64(&bytes[79u]);
+    valid = valid && fs_is_finite(out->next_s);
+    out->expected_drag_m_s2 = fs_get_f64(&bytes[87u]);
+    valid = valid && fs_is_finite(out->expected_drag_m_s2);
+    out->lacks_navigation = fs_get_u8(&bytes[95u]);
+    return valid;
+}
+
+void fs_write_guidance_details(fs_writer *writer, const fs_guidance_details_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_GUIDANCE_DETAILS, FS_GUIDANCE_DETAILS_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[15u + 8u * i], in->delta_v_m_s[i]);
+    }
+    fs_put_f64(&bytes[39u], in->centre_s);
+    fs_put_f64(&bytes[47u], in->slack_m_s);
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[55u + 8u * i], in->next_rtn_m_s[i]);
+    }
+    fs_put_f64(&bytes[79u], in->next_s);
+    fs_put_f64(&bytes[87u], in->expected_drag_m_s2);
+    fs_put_u8(&bytes[95u], in->lacks_navigation);
+    fs_seal_packet(bytes, FS_GUIDANCE_DETAILS_BYTES);
+}
+
 bool fs_read_attitude_command(const fs_packet *packet, fs_attitude_command_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
@@ -2081,6 +2169,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_RING_CONFIG:
     case FS_APID_RING_PATTERN:
     case FS_APID_USER_CONFIG:
+    case FS_APID_USER_ARGUMENT:
     case FS_APID_USER_SETTING:
     case FS_APID_WAYPOINTS_CONFIG:
     case FS_APID_WAYPOINT:
@@ -2104,6 +2193,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_SECOND_BROADCAST:
     case FS_APID_BROADCAST_TAG:
     case FS_APID_GUIDANCE:
+    case FS_APID_GUIDANCE_DETAILS:
     case FS_APID_ATTITUDE_COMMAND:
     case FS_APID_NOZZLE_FIRING:
     case FS_APID_TURNING_THRUST:
@@ -2167,6 +2257,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_RING_PATTERN_BYTES;
     case FS_APID_USER_CONFIG:
         return FS_USER_CONFIG_BYTES;
+    case FS_APID_USER_ARGUMENT:
+        return FS_USER_ARGUMENT_BYTES;
     case FS_APID_USER_SETTING:
         return FS_USER_SETTING_BYTES;
     case FS_APID_WAYPOINTS_CONFIG:
@@ -2237,6 +2329,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_BROADCAST_TAG_BYTES;
     case FS_APID_GUIDANCE:
         return FS_GUIDANCE_BYTES;
+    case FS_APID_GUIDANCE_DETAILS:
+        return FS_GUIDANCE_DETAILS_BYTES;
     case FS_APID_ATTITUDE_COMMAND:
         return FS_ATTITUDE_COMMAND_BYTES;
     case FS_APID_NOZZLE_FIRING:
@@ -2315,7 +2409,9 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
     case FS_APID_RING_PATTERN:
         return length == FS_RING_PATTERN_BYTES;
     case FS_APID_USER_CONFIG:
-        return length == FS_USER_CONFIG_BYTES;
+        return length == 21u || length == 22u || length == 23u || length == 24u || length == FS_USER_CONFIG_BYTES;
+    case FS_APID_USER_ARGUMENT:
+        return length == FS_USER_ARGUMENT_BYTES;
     case FS_APID_USER_SETTING:
         return length == FS_USER_SETTING_BYTES;
     case FS_APID_WAYPOINTS_CONFIG:
@@ -2386,6 +2482,8 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
         return length == FS_BROADCAST_TAG_BYTES;
     case FS_APID_GUIDANCE:
         return length == FS_GUIDANCE_BYTES;
+    case FS_APID_GUIDANCE_DETAILS:
+        return length == FS_GUIDANCE_DETAILS_BYTES;
     case FS_APID_ATTITUDE_COMMAND:
         return length == FS_ATTITUDE_COMMAND_BYTES;
     case FS_APID_NOZZLE_FIRING:

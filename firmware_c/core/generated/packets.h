@@ -4,7 +4,7 @@
 
 #include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0x9cbdf66bu
+#define FS_DICTIONARY_HASH 0x00d749acu
 #define FS_EVENT_SLOTS 70u
 #define FS_COUNTERS_SLOTS 42u
 
@@ -67,7 +67,15 @@ typedef enum {
     FS_GUIDANCE_PART_ATTITUDE = 3,
     FS_GUIDANCE_PART_PAYLOAD = 4,
     FS_GUIDANCE_PART_EVENTS = 5,
+    FS_GUIDANCE_PART_SLEW = 6,
+    FS_GUIDANCE_PART_DRAG = 7,
 } fs_guidance_part;
+
+typedef enum {
+    FS_ARGUMENT_TYPE_F64 = 0,
+    FS_ARGUMENT_TYPE_I64 = 1,
+    FS_ARGUMENT_TYPE_U8 = 2,
+} fs_argument_type;
 
 typedef enum {
     FS_REBOOT_CAUSE_UNKNOWN = 0,
@@ -469,16 +477,35 @@ void fs_write_ring_pattern(fs_writer *writer, const fs_ring_pattern_packet *in);
 
 /* What a user's law has declared. */
 #define FS_APID_USER_CONFIG 0x117u
-#define FS_USER_CONFIG_BYTES 21u
+#define FS_USER_CONFIG_BYTES 26u
 typedef struct {
     uint8_t setting_count; /* How many numbers its settings have. Each needs a `user_setting`. */
     uint8_t telemetry_count; /* How many numbers its telemetry has. */
     uint8_t event_count; /* How many kinds of event it has. */
     uint8_t payload_is_elements; /* 1 if its payload is an opinion of the barycenter, as relative elements. */
+    uint8_t guides_in_outages; /* 1 if it is also called while the fixes are missing. */
+    uint8_t command_count; /* How many commands it has. Their APIDs run from 0x160. */
+    uint8_t argument_count; /* How many numbers their arguments have. Each needs a `user_argument`. */
+    uint16_t given_mask; /* After a reboot: bit n is set if command n has been accepted. */
 } fs_user_config_packet;
 #define FS_USER_CONFIG_DEFAULTS {0}
 bool fs_read_user_config(const fs_packet *packet, fs_user_config_packet *out);
 void fs_write_user_config(fs_writer *writer, const fs_user_config_packet *in);
+
+/* One number in the arguments of a user's law's commands, by which the core reads and checks them. */
+#define FS_APID_USER_ARGUMENT 0x119u
+#define FS_USER_ARGUMENT_BYTES 44u
+typedef struct {
+    uint8_t index; /* Its place among all of them, in the order that they are declared. */
+    uint8_t command; /* The command that it belongs to. */
+    uint8_t type; /* Its type in that command's packet. */
+    double min; /* The least value that is accepted. */
+    double max; /* The greatest. */
+    double value; /* After a reboot: the last value that was accepted. Otherwise 0. */
+} fs_user_argument_packet;
+#define FS_USER_ARGUMENT_DEFAULTS {0}
+bool fs_read_user_argument(const fs_packet *packet, fs_user_argument_packet *out);
+void fs_write_user_argument(fs_writer *writer, const fs_user_argument_packet *in);
 
 /* One number of a user's law's settings. */
 #define FS_APID_USER_SETTING 0x118u
@@ -865,6 +892,21 @@ typedef struct {
 } fs_guidance_packet;
 bool fs_read_guidance(const fs_packet *packet, fs_guidance_packet *out);
 void fs_write_guidance(fs_writer *writer, const fs_guidance_packet *in);
+
+/* The rest of a user's law's guidance. It follows `guidance`, unless it is all zeros. */
+#define FS_APID_GUIDANCE_DETAILS 0x00cu
+#define FS_GUIDANCE_DETAILS_BYTES 98u
+typedef struct {
+    double delta_v_m_s[3]; /* A part of the demand that is in inertial axes. */
+    double centre_s; /* From the tick to the middle of the burn. */
+    double slack_m_s; /* By how much the burn may differ, to save a slew. */
+    double next_rtn_m_s[3]; /* The next burn, to turn for. */
+    double next_s; /* How soon that begins. */
+    double expected_drag_m_s2; /* The drag that the law expects until the next tick. */
+    uint8_t lacks_navigation; /* 1 if it knows too little to steer. */
+} fs_guidance_details_packet;
+bool fs_read_guidance_details(const fs_packet *packet, fs_guidance_details_packet *out);
+void fs_write_guidance_details(fs_writer *writer, const fs_guidance_details_packet *in);
 
 /* The attitude control unit's target, from this tick on. It is sent at each tick by a spacecraft that has one. */
 #define FS_APID_ATTITUDE_COMMAND 0x005u

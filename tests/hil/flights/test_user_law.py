@@ -142,10 +142,13 @@ def test_the_guard_stops_a_law_that_rams():
     assert any(view["was_guarded"] for view in views)
 
 
-def test_a_law_can_ask_for_an_attitude():
+def test_a_law_can_ask_for_an_attitude_and_sees_it():
     turned = [math.cos(0.4), 0, 0, math.sin(0.4)]
     agile = {"attitude": {"max_rate_deg_s": 2, "max_acceleration_deg_s2": 1}}
-    flight, _ = seen(lambda view: Guidance(rtn_from_body=turned), agile)
+    flight, (views, _) = seen(lambda view: Guidance(rtn_from_body=turned), agile)
+    assert math.hypot(*views[1]["body_rate_rtn_rad_s"]) == pytest.approx(math.radians(2))
+    assert views[-1]["is_attitude_fresh"]
+    assert views[-1]["rtn_from_body"] == pytest.approx(turned, abs=1e-4)
     assert flight.truth().attitude[-1, 0] == pytest.approx(turned, abs=1e-4)
 
 
@@ -252,6 +255,31 @@ def test_the_core_fires_nothing_of_invalid_guidance(bench, part, fields):
         == answer["broadcast"][0]["has_values"]
         == (not part)
     )
+
+
+DETAILS = {"delta_v_m_s": [0] * 3, "centre_s": 0, "slack_m_s": 0, "next_rtn_m_s": [0] * 3}
+DETAILS |= {"next_s": 0, "expected_drag_m_s2": 0, "lacks_navigation": 0}
+
+
+@pytest.mark.parametrize(
+    ("part", "fields"),
+    [
+        (None, {"centre_s": 10}),
+        ("delta_v", {"centre_s": 11}),
+        ("delta_v", {"delta_v_m_s": [math.nan] * 3}),
+        ("slew", {"slack_m_s": -1}),
+        ("slew", {"next_rtn_m_s": [math.inf] * 3}),
+        ("slew", {"next_s": math.nan}),
+        ("drag", {"expected_drag_m_s2": 2}),
+    ],
+)
+def test_the_core_checks_the_details_too(bench, part, fields):
+    details = bench.packet("guidance_details", **DETAILS | fields)
+    answer = tick(bench, bench.packet("guidance", **SOUND), details)
+    named = [CODEC.dictionary.label("guidance_part", e["value"]) for e in answer.get("event", [])]
+    (thrust,) = answer["thrust"]
+    assert (named, bool(thrust["duration_s"])) == ([part] * bool(part), not part)
+    assert thrust["delay_s"] + thrust["duration_s"] <= PAIR["step_s"]
 
 
 def test_a_core_with_no_law_and_no_guidance_says_so(bench):

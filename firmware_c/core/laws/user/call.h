@@ -7,7 +7,10 @@
 
 typedef struct {
     double settings[FS_MAX_LAW_SETTINGS];
-    const fs_view *view;
+    double arguments[FS_MAX_LAW_ARGUMENTS]; /* of all the commands, as last accepted */
+    uint32_t given_mask;                    /* by command */
+    uint32_t new_mask;
+    fs_view *view;
     fs_law_state *state;
     fs_guidance *guidance;
     bool has_telemetry;

@@ -4,6 +4,25 @@ static size_t telemetry_bytes(const fs_user_law *law) {
     return FS_HEADER_BYTES + 8u * (size_t)law->config.telemetry_count + FS_CRC_BYTES;
 }
 
+static void write_details(const fs_guidance *guidance, fs_writer *output) {
+    fs_guidance_details_packet packet;
+    fs_copy(packet.delta_v_m_s, guidance->delta_v_m_s, sizeof packet.delta_v_m_s);
+    fs_copy(packet.next_rtn_m_s, guidance->next_rtn_m_s, sizeof packet.next_rtn_m_s);
+    packet.centre_s = guidance->centre_s;
+    packet.slack_m_s = guidance->slack_m_s;
+    packet.next_s = guidance->next_s;
+    packet.expected_drag_m_s2 = guidance->expected_drag_m_s2;
+    packet.lacks_navigation = guidance->lacks_navigation;
+    uint64_t bits = fs_to_bits(packet.centre_s) | fs_to_bits(packet.slack_m_s) |
+                    fs_to_bits(packet.next_s) | fs_to_bits(packet.expected_drag_m_s2);
+    for (size_t k = 0u; k < 3u; k++) {
+        bits |= fs_to_bits(packet.delta_v_m_s[k]) | fs_to_bits(packet.next_rtn_m_s[k]);
+    }
+    if (bits != 0u || guidance->lacks_navigation) {
+        fs_write_guidance_details(output, &packet);
+    }
+}
+
 void fs_report_guidance(const fs_user_law *law, const fs_guidance *guidance,
                         fs_reporter *reporter) {
     fs_guidance_packet packet;
@@ -16,6 +35,7 @@ void fs_report_guidance(const fs_user_law *law, const fs_guidance *guidance,
     packet.has_payload = guidance->has_payload;
     packet.event_count = (uint8_t)(guidance->event_count < 255u ? guidance->event_count : 255u);
     fs_write_guidance(&reporter->output, &packet);
+    write_details(guidance, &reporter->output);
 
     const size_t length = telemetry_bytes(law);
     uint8_t *const bytes = law->call.has_telemetry && fs_has_spare_room(reporter, length)
@@ -56,6 +76,18 @@ static void take_demand(fs_guidance *guidance, const fs_packet *packet) {
     }
 }
 
+static void take_details(fs_guidance *guidance, const fs_packet *packet) {
+    fs_guidance_details_packet given;
+    (void)fs_read_guidance_details(packet, &given);
+    fs_copy(guidance->delta_v_m_s, given.delta_v_m_s, sizeof given.delta_v_m_s);
+    fs_copy(guidance->next_rtn_m_s, given.next_rtn_m_s, sizeof given.next_rtn_m_s);
+    guidance->centre_s = given.centre_s;
+    guidance->slack_m_s = given.slack_m_s;
+    guidance->next_s = given.next_s;
+    guidance->expected_drag_m_s2 = given.expected_drag_m_s2;
+    guidance->lacks_navigation = given.lacks_navigation != 0u;
+}
+
 static bool take_event(fs_guidance *guidance, const uint8_t *fields) {
     for (size_t n = 0u; fields[0] >= FS_FIRST_LAW_EVENT && n < FS_MAX_LAW_EVENTS_A_TICK; n++) {
         fs_law_event *const event = &guidance->events[n];
@@ -79,6 +111,11 @@ bool fs_take_guidance(fs_user_law *law, fs_guidance *guidance, const fs_packet *
     }
     if (!law->has_guidance) {
         return false;
+    }
+    if (packet->apid == FS_APID_GUIDANCE_DETAILS &&
+        fs_length_is_valid(packet->apid, packet->length)) {
+        take_details(guidance, packet);
+        return true;
     }
     if (packet->apid == FS_LAW_TELEMETRY_APID && packet->length == telemetry_bytes(law)) {
         for (size_t k = 0u; k < law->config.telemetry_count; k++) {

@@ -1,5 +1,7 @@
 #include "user.h"
 
+#define MAX_DRAG_M_S2 1.0
+
 fs_reason fs_user_accept(fs_user_law *law, const fs_packet *packet) {
     fs_user_config_packet config;
     fs_user_setting_packet setting;
@@ -10,6 +12,7 @@ fs_reason fs_user_accept(fs_user_law *law, const fs_packet *packet) {
         }
         fs_copy(&law->config, &config, sizeof config);
         law->has_config = true;
+        law->call.given_mask = config.given_mask;
         return FS_REASON_ACCEPTED;
     case FS_APID_USER_SETTING:
         if (!fs_read_user_setting(packet, &setting)) {
@@ -18,8 +21,10 @@ fs_reason fs_user_accept(fs_user_law *law, const fs_packet *packet) {
         law->call.settings[setting.index] = setting.value;
         law->has_setting[setting.index] = true;
         return FS_REASON_ACCEPTED;
+    case FS_APID_USER_ARGUMENT:
+        return fs_declare_argument(law, packet);
     default:
-        return FS_REASON_NOT_FOR_THIS_LAW;
+        return fs_take_user_command(law, packet);
     }
 }
 
@@ -27,6 +32,9 @@ fs_reason fs_user_start(fs_user_law *law, fs_law_state *state, fs_law_profile *p
     bool is_whole = law->has_config;
     for (size_t k = 0u; k < law->config.setting_count; k++) {
         is_whole = is_whole && law->has_setting[k];
+    }
+    for (size_t k = 0u; k < law->config.argument_count; k++) {
+        is_whole = is_whole && law->arguments[k].is_declared;
     }
     if (!is_whole) {
         return FS_REASON_INCOMPLETE;
@@ -38,8 +46,7 @@ fs_reason fs_user_start(fs_user_law *law, fs_law_state *state, fs_law_profile *p
 }
 
 bool fs_user_is_due(const fs_user_law *law, const fs_own_orbit *own) {
-    (void)law;
-    return own->is_fresh;
+    return law->config.guides_in_outages != 0u ? own->is_known : own->is_fresh;
 }
 
 static bool are_within(const double values[], size_t count, double bound) {
@@ -48,6 +55,10 @@ static bool are_within(const double values[], size_t count, double bound) {
         is_within = is_within && fs_is_within(values[k], bound);
     }
     return is_within;
+}
+
+static bool is_from_zero_to(double value, double max) {
+    return value >= 0.0 && value <= max;
 }
 
 static bool normalise_attitude(double rtn_from_body[4]) {
@@ -68,12 +79,22 @@ static bool events_are_declared(const fs_user_law *law, const fs_guidance *guida
     return are_declared;
 }
 
-static fs_guidance_part invalid_part(const fs_user_law *law, fs_guidance *guidance) {
-    if (!are_within(guidance->delta_v_rtn_m_s, 3u, FS_MAX_GUIDANCE_VALUE)) {
+static fs_guidance_part invalid_part(const fs_user_law *law, double step_s, fs_guidance *guidance) {
+    if (!are_within(guidance->delta_v_rtn_m_s, 3u, FS_MAX_GUIDANCE_VALUE) ||
+        !are_within(guidance->delta_v_m_s, 3u, FS_MAX_GUIDANCE_VALUE) ||
+        !is_from_zero_to(guidance->centre_s, step_s)) {
         return FS_GUIDANCE_PART_DELTA_V;
     }
-    if (!fs_is_finite(guidance->coast_s) || guidance->coast_s < 0.0) {
+    if (!is_from_zero_to(guidance->coast_s, FS_NO_BOUND)) {
         return FS_GUIDANCE_PART_COAST;
+    }
+    if (!is_from_zero_to(guidance->slack_m_s, FS_MAX_GUIDANCE_VALUE) ||
+        !is_from_zero_to(guidance->next_s, FS_MAX_GUIDANCE_VALUE) ||
+        !are_within(guidance->next_rtn_m_s, 3u, FS_MAX_GUIDANCE_VALUE)) {
+        return FS_GUIDANCE_PART_SLEW;
+    }
+    if (!is_from_zero_to(guidance->expected_drag_m_s2, MAX_DRAG_M_S2)) {
+        return FS_GUIDANCE_PART_DRAG;
     }
     if (guidance->has_attitude && !normalise_attitude(guidance->rtn_from_body)) {
         return FS_GUIDANCE_PART_ATTITUDE;
@@ -107,7 +128,7 @@ static void keep_recorded(fs_guidance *guidance) {
     }
 }
 
-static bool call_law(fs_user_call *call, fs_law_state *state, const fs_view *view,
+static bool call_law(fs_user_call *call, fs_law_state *state, fs_view *view,
                      fs_guidance *guidance) {
     call->view = view;
     call->state = state;
@@ -117,15 +138,16 @@ static bool call_law(fs_user_call *call, fs_law_state *state, const fs_view *vie
     return fs_call_user_law(call);
 }
 
-bool fs_user_guide(fs_user_law *law, fs_law_state *state, const fs_view *view,
-                   fs_guidance *guidance, fs_reporter *reporter) {
+bool fs_user_guide(fs_user_law *law, fs_law_state *state, fs_view *view, fs_guidance *guidance,
+                   fs_reporter *reporter) {
     if (!law->has_guidance && !call_law(&law->call, state, view, guidance)) {
         fs_raise(reporter, FS_EVENT_GUIDANCE_MISSING, FS_NO_SUBJECT, 0.0);
         fs_clear_guidance(guidance);
         return false;
     }
+    law->call.new_mask = 0u;
     fs_report_guidance(law, guidance, reporter);
-    const fs_guidance_part part = invalid_part(law, guidance);
+    const fs_guidance_part part = invalid_part(law, view->step_s, guidance);
     if (part != FS_GUIDANCE_PART_NONE) {
         fs_raise(reporter, FS_EVENT_GUIDANCE_INVALID, FS_NO_SUBJECT, (double)part);
         fs_clear_guidance(guidance);
