@@ -122,13 +122,13 @@ def test_a_wrong_declaration_is_refused(arguments, cause):
 
 @pytest.mark.slow
 @pytest.mark.usefixtures("own_firmware_cache")
-@pytest.mark.parametrize("on", [None, pytest.param("a=qemu", marks=NEEDS_EMULATOR)])
+@pytest.mark.parametrize("on", [(), pytest.param("a=qemu", marks=NEEDS_EMULATOR)])
 def test_both_languages_give_the_same_bits_here_and_on_a_board(on):
     outage = {"kind": "sensor-silent", "spacecraft": "a", "start_s": 70, "end_s": 90}
     changes = ORDERS | {"fault": [outage]}
     digests = {
         flockstep.run(PAIR, law=law, changes=changes, on=where).summary.output_digest
-        for law, where in ((IN_PYTHON, None), (IN_PYTHON, on), (IN_C, on))
+        for law, where in ((IN_PYTHON, ()), (IN_PYTHON, on), (IN_C, on))
     }
     assert len(digests) == 1
 
@@ -137,7 +137,7 @@ def test_both_languages_give_the_same_bits_here_and_on_a_board(on):
 def test_a_live_flight_lists_its_laws_commands_and_takes_them(tmp_path, capsys):
     out = tmp_path / "live.mcap"
     line = ["command", "--flight", str(out)]
-    push = [*line, "law_push", "burn_m_s=[0,0,1e-6]", "is_inertial=false", "subject=sc2", "--json"]
+    push = [*line, "law_push", "burn_m_s=[0,0,5e-3]", "is_inertial=false", "subject=sc2", "--json"]
     with flying(out, "swarm", "--law", IN_PYTHON, "--listen") as (run, _):
         assert main([*push, "times=1", "--to", "sc1"]) == 0
         answer = json.loads(capsys.readouterr().out)
