@@ -6,9 +6,7 @@
 #ifndef FS_LAW_H
 #define FS_LAW_H
 
-#include "crosslink/tracks.h"
 #include "guidance/host.h"
-#include "navigation/navigation.h"
 
 typedef fs_law_state fs_law_memory;
 #define FS_LAW_MEMORY FS_LAW_STATE
@@ -20,11 +18,8 @@ typedef struct {
     fs_mode mode;       /* the demand is ignored unless this is FS_MODE_CONTROLLING */
     bool is_overridden; /* a `burn` command has this tick, so the demand's delta-v is ignored */
     const fs_own_orbit *own;
-    fs_navigation *navigation; /* for fs_track_of and the rest of navigation/estimates.h */
-    const fs_readings *readings;
+    fs_navigation *navigation;       /* for fs_track_of and the rest of navigation/estimates.h */
     const fs_neighbours *neighbours; /* what they last broadcast */
-    const fs_tracks *tracks;         /* where they are, if fs_keeps_tracks; see `reads_tracks` */
-    const fs_claims *claims;         /* the states that came in this tick; only for `guide` */
     fs_capability thruster;
     const fs_vehicle *vehicle; /* its `attitude` has the faces, the agility and the reading */
     const fs_outcome
@@ -79,7 +74,6 @@ typedef struct {
 FS_DECLARE_LAW(law);
 
 bool fs_is_old_law(uint8_t law);
-const fs_tracks *fs_old_tracks_of(fs_law_host *host);
 fs_reason fs_old_accept(fs_law_host *host, const fs_packet *packet);
 fs_reason fs_old_start(fs_law_host *host, fs_occasion occasion, fs_law_profile *profile);
 void fs_old_guide(fs_law_host *host, const fs_situation *now, const fs_request *request);

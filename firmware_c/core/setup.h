@@ -47,9 +47,10 @@ static inline bool fs_has_keep_out(const fs_setup *setup) {
     return !fs_is_within(setup->guard.keep_out_m, 0.0);
 }
 
-/* Whether the neighbours are tracked, and our own state is broadcast for them to track. */
+/* Whether the neighbours are tracked, and our own orbit is broadcast for them to track. */
 static inline bool fs_keeps_tracks(const fs_setup *setup) {
-    return fs_has_keep_out(setup) || setup->config.law == FS_LAW_USER;
+    return fs_has_keep_out(setup) || setup->config.law == FS_LAW_USER ||
+           setup->navigation.filters != 0u;
 }
 
 #endif

@@ -5,14 +5,15 @@
 #include "actuation/commanded_burn.h"
 #include "crosslink/authentication.h"
 #include "law.h"
+#include "navigation/navigation.h"
 #include "safety/guard.h"
 
 #define FS_LATEST_TIME_NS 4600000000000000000 /* 145 years; a sum of two cannot overflow */
 
 /* Working space that is too large for the stack. Each stage has it in turn. */
 typedef union {
-    fs_claims claims;         /* input, listen and guide */
-    fs_prediction prediction; /* guard */
+    fs_measurements measurements; /* input and navigate */
+    fs_prediction prediction;     /* guard */
 } fs_workspace;
 
 /* What a reset loses. */
@@ -24,7 +25,6 @@ typedef struct {
     fs_navigation navigation;
     fs_neighbours neighbours;
     fs_suspicion suspicion;
-    fs_tracks tracks;
     fs_commanded_burn commanded_burn;
     fs_guard_memory guard;
     fs_workspace workspace;

@@ -1,6 +1,6 @@
 /* The core's two functions, and the tick:
  *
- *     navigate -> listen -> guide -> guard -> actuate -> report */
+ *     listen -> navigate -> guide -> guard -> actuate -> report */
 #include "math/strict_fp.h" /* before flockstep.h, which leaves it out */
 
 #include "flockstep.h"
@@ -8,27 +8,28 @@
 #include "commands/input.h"
 #include "commands/uplink.h"
 
-static void navigate(fs_core *core, const fs_tick *tick) {
+/* One that can only drift has no use for its neighbours' orbits. */
+static void listen(fs_core *core, const fs_tick *tick) {
     fs_run *const run = &core->run;
-    fs_navigate(&run->navigation, tick, run->outcome.fired.commanded_m_s);
-    fs_check_vehicle(&core->vehicle, &core->thruster, tick, &run->navigation.readings,
-                     &run->outcome.fired);
-    if (run->navigation.readings.fix.has_restarted) {
-        fs_clear(&run->suspicion, sizeof run->suspicion);
-        fs_clear(&run->tracks, sizeof run->tracks);
-        core->thruster.unfired_m_s = fs_zero();
-        (void)fs_start_law(&core->law, &core->setup, FS_AFTER_NAVIGATION_RESTART);
+    const fs_setup *const setup = &core->setup;
+    fs_age_neighbours(&run->neighbours, tick);
+    run->suspicion.dropped_mask = 0u;
+    if (!fs_keeps_tracks(setup) ||
+        (setup->is_passive && !setup->steers_by_attitude && setup->config.law != FS_LAW_USER)) {
+        run->workspace.measurements.claimed_mask = 0u;
     }
 }
 
-static void listen(fs_core *core, const fs_tick *tick) {
+static void navigate(fs_core *core, const fs_tick *tick) {
     fs_run *const run = &core->run;
-    fs_age_neighbours(&run->neighbours, tick);
-    run->suspicion.dropped_mask = 0u;
-    const bool only_drifts = core->setup.is_passive && !core->setup.steers_by_attitude &&
-                             core->setup.config.law != FS_LAW_USER;
-    if (fs_keeps_tracks(tick->setup) && !only_drifts) {
-        fs_update_tracks(&run->tracks, &run->workspace.claims, tick, &run->navigation);
+    const fs_measurements *const measurements = &run->workspace.measurements;
+    fs_navigate(&run->navigation, tick, measurements, run->outcome.fired.commanded_m_s);
+    fs_check_vehicle(&core->vehicle, &core->thruster, tick, measurements->sensed_delta_v_m_s,
+                     &run->outcome.fired);
+    if (run->navigation.has_restarted) {
+        fs_clear(&run->suspicion, sizeof run->suspicion);
+        core->thruster.unfired_m_s = fs_zero();
+        (void)fs_start_law(&core->law, &core->setup, FS_AFTER_NAVIGATION_RESTART);
     }
 }
 
@@ -42,9 +43,8 @@ static fs_mode mode_of(const fs_core *core) {
     if (!fs_thruster_works(&core->thruster, core->run.time_ns)) {
         return FS_MODE_NO_THRUST;
     }
-    return fs_is_trusted(&core->run.navigation.readings.fix) && fs_can_aim(&core->vehicle)
-               ? FS_MODE_CONTROLLING
-               : FS_MODE_NO_NAVIGATION;
+    return core->run.navigation.own.is_known && fs_can_aim(&core->vehicle) ? FS_MODE_CONTROLLING
+                                                                           : FS_MODE_NO_NAVIGATION;
 }
 
 static void guide(fs_core *core, const fs_situation *now, fs_request *request) {
@@ -73,45 +73,29 @@ static void guide(fs_core *core, const fs_situation *now, fs_request *request) {
     }
 }
 
-/* Of a spacecraft or the reference point, minus ours; or NULL. */
-static const fs_state *state_of(fs_run *run, const fs_tick *tick, size_t subject) {
-    const fs_reading *const reading = fs_relative_reading(&run->navigation.readings, subject);
-    if (fs_is_trusted(reading)) {
-        return &reading->inertial;
-    }
-    if (subject >= FS_MAX_SPACECRAFT || (run->tracks.tracked_mask & fs_bit(subject)) == 0u) {
-        return NULL;
-    }
-    fs_wake_tracks(&run->tracks, tick, fs_bit(subject));
-    return &run->tracks.of[subject].now.relative;
-}
-
-/* The guard needs only our own fix, so it may burn when the law has lost its target. Under
+/* The guard needs only our own orbit, so it may burn when the law has lost its target. Under
  * law `none` a drift stays a drift until a burn is commanded. The guard then stays on, since a
  * noisy track may show only much later where that burn has led. */
 static void guard(fs_core *core, const fs_tick *tick, fs_request *request) {
     fs_run *const run = &core->run;
     const fs_guidance *const out = &core->law.guidance;
-    const bool reads_tracks = core->old_out.reads_tracks || core->law.profile.reads_tables;
+    const fs_track *const target =
+        out->spheres != NULL ? fs_locate_track(&run->navigation, out->spheres_about) : NULL;
     const fs_guard_inputs situation = {
         .tick = tick,
         .own = &run->navigation.own.inertial,
         .orbit = &run->navigation.own.polar,
-        .tracks = &run->tracks,
-        .may_rest_tracks = !reads_tracks,
+        .navigation = &run->navigation,
         .spheres = out->spheres,
-        .target = out->spheres != NULL ? state_of(run, tick, out->spheres_about) : NULL,
+        .target = target != NULL && target->is_known ? &target->relative : NULL,
         .vehicle = &core->vehicle,
         .thruster = request->mode == FS_MODE_CONTROLLING ? &request->thruster : NULL,
     };
-    if (reads_tracks) {
-        fs_wake_tracks(&run->tracks, tick, run->tracks.resting_mask);
-    }
     const bool is_drifting = core->setup.config.law == FS_LAW_NONE && !request->is_overridden &&
                              !(core->thruster.delta_v_m_s > 0.0);
     run->outcome.blocked_by = FS_NO_SUBJECT;
     run->outcome.was_guarded = !core->setup.is_passive && !is_drifting &&
-                               run->navigation.own.is_fresh &&
+                               run->navigation.own.is_known &&
                                fs_guard(&situation, &run->workspace.prediction, &run->guard,
                                         &request->demand, &run->outcome.blocked_by);
     if (run->outcome.was_guarded) {
@@ -138,9 +122,11 @@ static void actuate(fs_core *core, const fs_tick *tick, const fs_request *reques
             fs_abort_burn(&run->commanded_burn, tick->reporter, FS_REASON_NOT_POINTED);
         }
     }
-    if (fs_keeps_tracks(tick->setup)) {
-        fs_note_own_burn(&run->tracks.own, tick, &run->outcome.fired);
-    }
+    const fs_burn *const fired = &run->outcome.fired;
+    const fs_past_burn burn = {fs_to_single(fired->delta_v_m_s),
+                               (float)(fired->centre_s - 0.5 * fired->duration_s),
+                               (float)fired->duration_s};
+    fs_book_burn(&run->navigation, &burn, (float)out->expected_drag_m_s2);
 }
 
 static void write_payloads(fs_core *core) {
@@ -163,7 +149,7 @@ static void write_payloads(fs_core *core) {
 }
 
 static void report(fs_core *core, const fs_situation *now) {
-    const fs_run *const run = &core->run;
+    fs_run *const run = &core->run;
     const fs_tick *const tick = now->tick;
     fs_writer *const output = &core->reporter.output;
     fs_tell_law(&core->law, now, &run->outcome);
@@ -172,9 +158,8 @@ static void report(fs_core *core, const fs_situation *now) {
     if (core->old_out.has_twin) {
         fs_write_twin_broadcast(output, &core->old_out.twin);
     }
-    if (fs_keeps_tracks(tick->setup) && run->navigation.own.is_fresh) {
-        fs_broadcast_state(output, &run->navigation.own.inertial, &run->outcome.fired,
-                           core->thruster.delta_v_m_s);
+    if (fs_keeps_tracks(tick->setup) && run->navigation.own.is_known) {
+        fs_broadcast_orbit(&run->navigation, output);
     }
     fs_write_tags(&core->keyring, output, untagged_length);
     const fs_status_packet status = {
@@ -186,6 +171,7 @@ static void report(fs_core *core, const fs_situation *now) {
         .propellant_kg = (float)core->thruster.config.propellant_kg,
     };
     fs_write_status(output, &status);
+    fs_report_estimates(&run->navigation, tick);
 }
 
 static void run_tick(fs_core *core) {
@@ -195,8 +181,8 @@ static void run_tick(fs_core *core) {
         &tick,           &run->navigation.own, &run->navigation, &run->neighbours,
         &run->suspicion, &core->vehicle};
     fs_request request;
-    navigate(core, &tick);
     listen(core, &tick);
+    navigate(core, &tick);
     guide(core, &now, &request);
     guard(core, &tick, &request);
     actuate(core, &tick, &request);

@@ -69,7 +69,9 @@ bool theory_state_of_mean(const double *body, const double *elements, double *st
     fs_mean_elements orbit;
     fs_state result;
     fs_copy(&orbit, elements, sizeof orbit);
-    const bool is_orbit = fs_state_from_mean(&central, &orbit, &result);
+    fs_polar_state polar;
+    const bool is_orbit = fs_state_from_mean(&central, &orbit, 6u, &result) &&
+                          fs_polar_from_state(&central, &result, &polar);
     fs_copy(state, &result, sizeof result);
     return is_orbit;
 }

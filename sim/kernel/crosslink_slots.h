@@ -7,8 +7,8 @@
 #include "generated/packets.h"
 
 #define TWIN_OFFSET FS_BROADCAST_BYTES /* in the order sent, which a tag depends on */
-#define STATE_OFFSET (TWIN_OFFSET + FS_TWIN_BROADCAST_BYTES)
-#define TAG_OFFSET (STATE_OFFSET + FS_STATE_BROADCAST_BYTES)
+#define ORBIT_OFFSET (TWIN_OFFSET + FS_TWIN_BROADCAST_BYTES)
+#define TAG_OFFSET (ORBIT_OFFSET + FS_ORBIT_BROADCAST_BYTES)
 #define SLOT_BYTES (TAG_OFFSET + FS_BROADCAST_TAG_BYTES)
 
 static inline size_t slot_of(const packet_io *io, size_t row, size_t lane) {

@@ -11,51 +11,34 @@ static void put_values(uint8_t *at, const double values[6]) {
     }
 }
 
-/* The position and velocity, in the turning frame, that relative elements give on a near circle. */
-static void hill_offset_of(const double m[6], double cos_u, double sin_u, double rate_rad_s,
-                           double hill[6]) {
-    const double along_m = m[2] * cos_u + m[3] * sin_u;
-    const double across_m = m[2] * sin_u - m[3] * cos_u;
-    hill[0] = m[0] - along_m;
-    hill[1] = m[1] + 2.0 * across_m;
-    hill[2] = m[4] * sin_u - m[5] * cos_u;
-    hill[3] = rate_rad_s * across_m;
-    hill[4] = rate_rad_s * (2.0 * along_m - 1.5 * m[0]);
-    hill[5] = rate_rad_s * (m[4] * cos_u + m[5] * sin_u);
+/* The relative elements that put a spacecraft at rest at an offset in the orbit frame. */
+static void elements_of_offset(const double truth[], const double rtn_m[3], double m[6]) {
+    double normal[3], ahead[3];
+    cross3(truth, &truth[COLUMN_VELOCITY], normal);
+    cross3(normal, truth, ahead);
+    const size_t pole = hypot(normal[0], normal[1]) > 1e-6 * norm3(normal) ? 2u : 1u;
+    const double u_rad = atan2(truth[pole] * norm3(normal), ahead[pole]);
+    m[0] = 4.0 * rtn_m[0];
+    m[1] = rtn_m[1];
+    m[2] = 3.0 * rtn_m[0] * cos(u_rad);
+    m[3] = 3.0 * rtn_m[0] * sin(u_rad);
+    m[4] = rtn_m[2] * sin(u_rad);
+    m[5] = -rtn_m[2] * cos(u_rad);
 }
 
-static void forge_state(uint8_t *packet, const double truth[], const double lie_m[6],
+/* Its elements and its disturbance move alike, as they would if its fix had. */
+static void forge_orbit(uint8_t *packet, const double truth[], const double lie_m[6],
                         bool are_elements) {
-    const double *const r = truth;
-    const double *const v = &truth[3];
-    const double h[3] = {r[1] * v[2] - r[2] * v[1], r[2] * v[0] - r[0] * v[2],
-                         r[0] * v[1] - r[1] * v[0]};
-    const double radius_m = sqrt(dot3(r, r));
-    const double momentum_m2_s = sqrt(dot3(h, h));
-    const double rate_rad_s = momentum_m2_s / (radius_m * radius_m);
-    double axes[3][3];
-    for (size_t k = 0u; k < 3u; k++) {
-        axes[0][k] = r[k] / radius_m;
-        axes[1][k] = (v[k] - dot3(r, v) * axes[0][k] / radius_m) / (rate_rad_s * radius_m);
-        axes[2][k] = h[k] / momentum_m2_s;
+    double change_m[6];
+    memcpy(change_m, lie_m, sizeof change_m);
+    if (!are_elements) {
+        elements_of_offset(truth, lie_m, change_m);
     }
-    double hill[6] = {lie_m[0], lie_m[1], lie_m[2], 0.0, 0.0, 0.0};
-    if (are_elements) {
-        const bool has_node = hypot(axes[0][2], axes[1][2]) > 1e-6;
-        const double u_rad =
-            has_node ? atan2(axes[0][2], axes[1][2]) : atan2(axes[0][1], axes[0][0]);
-        hill_offset_of(lie_m, cos(u_rad), sin(u_rad), rate_rad_s, hill);
+    for (size_t k = 0u; k < 12u; k++) {
+        uint8_t *const at = &packet[FS_HEADER_BYTES + 8u * k];
+        fs_put_u64(at, fs_to_bits(fs_get_f64(at) + change_m[k % 6u]));
     }
-    hill[3] -= rate_rad_s * hill[1];
-    hill[4] += rate_rad_s * hill[0];
-    double state[6];
-    for (size_t k = 0u; k < 6u; k++) {
-        const double *const part = &hill[k / 3u * 3u];
-        state[k] = fs_get_f64(&packet[FS_HEADER_BYTES + 8u * k]) + part[0] * axes[0][k % 3u] +
-                   part[1] * axes[1][k % 3u] + part[2] * axes[2][k % 3u];
-    }
-    put_values(&packet[FS_HEADER_BYTES], state);
-    fs_seal_packet(packet, FS_STATE_BROADCAST_BYTES);
+    fs_seal_packet(packet, FS_ORBIT_BROADCAST_BYTES);
 }
 
 static double edge_of_honest_range_m(const packet_io *io, const liar *teller, size_t k) {
@@ -94,7 +77,7 @@ static double false_value_m(const packet_io *io, const liar *teller, int64_t tic
     }
 }
 
-/* The state that it claims moves with the values: as relative elements do, or else by the first
+/* The orbit that it claims moves with the values: as relative elements do, or else by the first
  * three as radial, along-track and cross-track metres. */
 static void forge(const packet_io *io, size_t row, const liar *teller, size_t receiver,
                   uint8_t packets[SLOT_BYTES]) {
@@ -107,8 +90,8 @@ static void forge(const packet_io *io, size_t row, const liar *teller, size_t re
     memcpy(packets, &io->in_flight[slot_of(io, row, teller->sender) * SLOT_BYTES], SLOT_BYTES);
     put_values(&packets[VALUES_OFFSET], told_m);
     fs_seal_packet(packets, FS_BROADCAST_BYTES);
-    if (packets[STATE_OFFSET] != 0u) {
-        forge_state(&packets[STATE_OFFSET], truth_of(io->world, row, teller->sender), lie_m,
+    if (packets[ORBIT_OFFSET] != 0u) {
+        forge_orbit(&packets[ORBIT_OFFSET], truth_of(io->world, row, teller->sender), lie_m,
                     io->payload == PAYLOAD_ELEMENTS);
     }
 }
@@ -133,7 +116,7 @@ static void tell_lie(packet_io *io, size_t row, liar *teller) {
 }
 
 void tell_lies(packet_io *io, size_t row) {
-    if (io->payload == PAYLOAD_NONE) { /* only the state that it claims can be a lie */
+    if (io->payload == PAYLOAD_NONE) { /* only the orbit that it claims can be a lie */
         memset(io->said_m, 0, 6u * io->world->fleet_size * sizeof *io->said_m);
     }
     for (size_t n = 0u; n < io->liar_count; n++) {

@@ -9,7 +9,7 @@
  */
 typedef char input_fits[FS_TICK_BYTES + FS_FIX_BYTES + FS_ATTITUDE_BYTES +
                                         2u * FS_RELATIVE_FIX_BYTES +
-                                        FS_MAX_SPACECRAFT * SLOT_BYTES <=
+                                        (FS_MAX_SPACECRAFT - 1u) * SLOT_BYTES <=
                                     FS_MAX_INPUT_BYTES &&
                                 FS_RELATIVE_FIX_BYTES <= FS_TWIN_BROADCAST_BYTES
                             ? 1
@@ -184,7 +184,7 @@ static void pass_on_lane(const packet_io *io, size_t slot, size_t receiver, fs_w
             : &io->in_flight[slot * SLOT_BYTES];
     pass_on(packets, FS_BROADCAST_BYTES, writer);
     pass_on(&packets[TWIN_OFFSET], 7u + fs_get_u16(&packets[TWIN_OFFSET + 4u]), writer);
-    pass_on(&packets[STATE_OFFSET], FS_STATE_BROADCAST_BYTES, writer);
+    pass_on(&packets[ORBIT_OFFSET], FS_ORBIT_BROADCAST_BYTES, writer);
     pass_on(&packets[TAG_OFFSET], FS_BROADCAST_TAG_BYTES, writer);
 }
 
@@ -327,8 +327,8 @@ void collect(packet_io *io, size_t row) {
         }
         uint8_t *const sent = &io->in_flight[(first_slot + i) * SLOT_BYTES];
         memcpy(sent, broadcast.bytes, FS_BROADCAST_BYTES);
-        pick(output, length, FS_APID_STATE_BROADCAST, FS_STATE_BROADCAST_BYTES,
-             &sent[STATE_OFFSET]);
+        pick(output, length, FS_APID_ORBIT_BROADCAST, FS_ORBIT_BROADCAST_BYTES,
+             &sent[ORBIT_OFFSET]);
         pick(output, length, FS_APID_TWIN_BROADCAST, FS_TWIN_BROADCAST_BYTES, &sent[TWIN_OFFSET]);
         if (sent[TWIN_OFFSET] == 0u) { /* no law sends both */
             pick(output, length, FS_APID_SECOND_BROADCAST, FS_SECOND_BROADCAST_BYTES,

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from flockstep.onboard.codec import installed_codec
 from flockstep.sim.missions.mean_element import slot_fields
 from flockstep.sim.missions.mission import Mission, PacketValues
-from flockstep.sim.missions.noise_model import navigation_limits, opinion_noise_m
+from flockstep.sim.missions.noise_model import navigation_fields, opinion_noise_m
 from flockstep.sim.missions.safety import safety_packets
 from flockstep.sim.missions.vehicle import vehicle_packets
 from flockstep.sim.scenario.model import STANDARD_GRAVITY_M_S2, Sensors, nanoseconds
@@ -52,7 +52,7 @@ def _control_packets(mission: Mission, index: int) -> list[PacketValues]:
     is_noisy = scenario.reference is not None and scenario.sensors != Sensors()
     if not has_law and not is_noisy and not scenario.keep_out_m:
         return [*safety_packets(mission)]
-    navigation = navigation_limits(scenario, mission.orbit, index)
+    navigation = navigation_fields(scenario, mission.orbit, index)
     if jump := mission.max_relative_jump():
         for key, limit in zip(("max_relative_jump_m", "max_relative_jump_m_s"), jump, strict=True):
             navigation[key] = max(navigation[key], limit)

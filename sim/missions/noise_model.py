@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 from flockstep.sim.missions import disturbances
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
@@ -22,17 +23,43 @@ _MIN_UNMODELLED = 1e-5  # of gravity
 _DRAG_MARGIN = 30.0  # a spacecraft may sink by a few scale heights
 _THRUST_SIGMAS = 6.0
 
+_MAX_UNFILTERED_M = 1.0  # beyond the deadband
 _MAX_CORRELATION_RAD = 1.5  # an error that lasts longer is turned round by the orbit
 _SAME_DRAG = 0.03  # of the drag: what is left between equals, from their different heights
 
 
-def navigation_limits(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[str, float]:
-    """Fields of the `navigation_config` packet."""
+def navigation_fields(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[str, Any]:
+    """Of the `navigation_config` packet."""
+    return {
+        **_limits(scenario, orbit, index),
+        **_sensor_noise(scenario, orbit),
+        **_process_noise(scenario, orbit, index),
+        "filters": filters(scenario, orbit),
+        "fix_interval_s": scenario.fix_interval_ticks * scenario.step_s,
+        "has_nominal_station": disturbances.holds_nominal_station(scenario),
+    }
+
+
+def filters(scenario: Scenario, orbit: ReferenceOrbit) -> bool:
+    """Whether the law gets filtered estimates, and not the readings as they came."""
+    control, sensors = scenario.control, scenario.sensors
+    if control.law == "mean-element" and (control.policy != "feedback" or scenario.keeps_station):
+        return True  # they need the estimate of drag
+    if control.navigation_filter is not None:
+        return control.navigation_filter
+    if sensors.relative_position_noise_m or sensors.relative_velocity_noise_m_s:
+        return True
+    steers_by_fixes = control.law == "mean-element" or scenario.user_law is not None
+    delay_rad = (scenario.delay_ticks - 1) * scenario.step_s * orbit.mean_motion_rad_s
+    error_m = unshared_error_m(scenario, orbit) * max(1.0, 2 * delay_rad)
+    return steers_by_fixes and error_m > _MAX_UNFILTERED_M + control.deadband_m
+
+
+def _limits(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[str, float]:
     sensors, fleet = scenario.sensors, scenario.spacecraft
     own_m, own_m_s = own_errors(sensors)
     fix_m = math.hypot(own_m, sensors.common_position_noise_m)
     fix_m_s = math.hypot(own_m_s, sensors.common_velocity_noise_m_s)
-    white_m, white_m_s = _as_white_noise(scenario, orbit)
     gravity_m_s2 = orbit.body.mu_m3_s2 / (orbit.a_m * (1 - orbit.e)) ** 2
     drag_m_s2 = max(disturbances.drag_m_s2(scenario, orbit, n) for n in range(len(fleet)))
     sunlight_m_s2 = max(disturbances.sunlight_m_s2(scenario, n) for n in range(len(fleet)))
@@ -43,22 +70,54 @@ def navigation_limits(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> 
     ]
     thrust_m_s2 = max(thrusts_m_s2, default=math.inf)
     return {
-        "max_fix_jump_m": _MIN_JUMP_M + _JUMP_SIGMAS * fix_m,
+        "max_fix_jump_m": _MIN_JUMP_M + _JUMP_SIGMAS * (fix_m + fix_m_s * sensors.max_fix_age_s),
         "max_fix_jump_m_s": _MIN_JUMP_M_S + _JUMP_SIGMAS * fix_m_s,
         "max_relative_jump_m": _MIN_JUMP_M + _JUMP_SIGMAS * sensors.relative_position_noise_m,
         "max_relative_jump_m_s": _MIN_JUMP_M_S + _JUMP_SIGMAS * sensors.relative_velocity_noise_m_s,
         "unmodelled_m_s2": _DRAG_MARGIN * drag_m_s2
-        + _FORCE_MARGIN * sunlight_m_s2
+        + _FORCE_MARGIN * (sunlight_m_s2 + disturbances.scripted_push_m_s2(scenario, index))
         + gravity_m_s2
         * (
             _MIN_UNMODELLED + _FORCE_MARGIN * disturbances.beyond_j2(scenario, orbit, derivatives=1)
         ),
         "neighbour_thrust_m_s2": thrust_m_s2 if math.isfinite(thrust_m_s2) else 0.0,
         "passive_mask": sum(craft.passive << n for n, craft in enumerate(fleet)),
+    }
+
+
+def _sensor_noise(scenario: Scenario, orbit: ReferenceOrbit) -> dict[str, float]:
+    sensors = scenario.sensors
+    white_m, white_m_s = _as_white_noise(scenario, orbit)
+    # Fixes of different instants have felt different parts of the gravity that J2 leaves out.
+    apart_s = math.hypot(sensors.fix_jitter_s / math.sqrt(12), sensors.clock_error_s)
+    unshared_m_s = apart_s * disturbances.ripple_m(scenario, orbit) * orbit.mean_motion_rad_s**2
+    return {
         "fix_noise_m": white_m,
-        "fix_noise_m_s": white_m_s,
+        "fix_noise_m_s": math.hypot(white_m_s, unshared_m_s),
+        "common_noise_m": sensors.common_position_noise_m,
+        "common_noise_m_s": sensors.common_velocity_noise_m_s,
+        "fix_bias_m": math.hypot(sensors.position_bias_m, sensors.correlated_position_noise_m / 2),
         "relative_noise_m": sensors.relative_position_noise_m,
         "relative_noise_m_s": sensors.relative_velocity_noise_m_s,
+    }
+
+
+def _process_noise(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[str, Any]:
+    fleet = range(len(scenario.spacecraft))
+    drags_m_s2 = [disturbances.drag_m_s2(scenario, orbit, n) for n in fleet]
+    unequal_m_s2 = (1 + _SAME_DRAG) * max(drags_m_s2) - min(drags_m_s2)
+    return {
+        "burn_error": max(_burn_error(scenario, n) for n in fleet),
+        "ripple_m": disturbances.ripple_m(scenario, orbit),
+        "drag_m_s2": (
+            unequal_m_s2 + disturbances.turning_drag_m_s2(scenario, orbit),
+            max(drags_m_s2),
+        ),
+        "push_m_s2": (
+            disturbances.unequal_push_m_s2(scenario, orbit),
+            disturbances.station_push_m_s2(scenario, orbit),
+            disturbances.steady_push_m_s2(scenario, orbit, index),
+        ),
     }
 
 
@@ -66,20 +125,6 @@ def opinion_noise_m(scenario: Scenario, orbit: ReferenceOrbit) -> float:
     """The RMS error of six relative elements from one fix, by Gauss's equations."""
     own_m, own_m_s = own_errors(scenario.sensors)
     return math.hypot(math.sqrt(8) * own_m, math.sqrt(14) * own_m_s / orbit.mean_motion_rad_s)
-
-
-def track_noise(scenario: Scenario, orbit: ReferenceOrbit) -> dict[str, float]:
-    """Fields of the `guard_config` packet."""
-    fleet = range(len(scenario.spacecraft))
-    drags_m_s2 = [disturbances.drag_m_s2(scenario, orbit, n) for n in fleet]
-    return {
-        "burn_error": max(_burn_error(scenario, n) for n in fleet),
-        "gravity_error": disturbances.beyond_j2(scenario, orbit, derivatives=2) / 2,
-        "differential_drag_m_s2": max(drags_m_s2)
-        - min(drags_m_s2)
-        + disturbances.unequal_own_push_m_s2(scenario)
-        + disturbances.turning_drag_m_s2(scenario, orbit),
-    }
 
 
 def noise_model(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[str, float]:
@@ -154,9 +199,10 @@ def unshared_error_m(scenario: Scenario, orbit: ReferenceOrbit) -> float:
 def _as_white_noise(scenario: Scenario, orbit: ReferenceOrbit) -> tuple[float, float]:
     """The white noise that ticks would average down no sooner than they do a fix's own errors."""
     sensors = scenario.sensors
+    interval_s = scenario.fix_interval_ticks * scenario.step_s
     longest_s = _MAX_CORRELATION_RAD / orbit.mean_motion_rad_s
     of_bias, of_correlated = (
-        math.sqrt(max(1.0, 2 * min(time_s, longest_s) / scenario.step_s))
+        math.sqrt(max(1.0, 2 * min(time_s, longest_s) / interval_s))
         for time_s in (math.inf, sensors.correlation_time_s)
     )
     return (

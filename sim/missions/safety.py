@@ -13,7 +13,6 @@ from flockstep.sim.kernel.arrays import Bools
 from flockstep.sim.missions.graph import hearing
 from flockstep.sim.missions.keep_out import GUARD_REACH, has_stale_tracks, wants_default_keep_out
 from flockstep.sim.missions.mission import Mission, PacketValues, Sphere
-from flockstep.sim.missions.noise_model import track_noise
 from flockstep.sim.scenario.model import Scenario
 
 _DEFAULT_FLOOR_M = 100_000.0
@@ -50,7 +49,7 @@ def safety_packets(mission: Mission) -> Iterator[PacketValues]:
             "is_optional": not (control.keep_out_m or control.min_altitude_m),
             "acts_late": control.keep_out_m is None,
         }
-        yield "guard_config", {**fields, **track_noise(scenario, mission.orbit)}
+        yield "guard_config", fields
 
 
 def sensed_bodies(mission: Mission) -> Bools | None:

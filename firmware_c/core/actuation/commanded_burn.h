@@ -3,7 +3,6 @@
 #ifndef FS_COMMANDED_BURN_H
 #define FS_COMMANDED_BURN_H
 
-#include "../navigation/readings.h"
 #include "thruster.h"
 
 typedef struct {

@@ -133,6 +133,7 @@ static fs_vec3f book(fs_vehicle *vehicle, fs_thruster *thruster, const fs_orders
                          (float)(thrust->delay_s + thrust->duration_s));
     const fs_vec3f rtn_n_s = fs_rotate(attitude, body_n_s);
     fired->centre_s = thrust->delay_s + 0.5 * thrust->duration_s;
+    fired->duration_s = thrust->duration_s;
     const fs_vec3 impulse_n_s =
         fs_from_rtn(&orders->orbit->axes,
                     fs_turn_with_orbit(orders->orbit, fired->centre_s, fs_to_double(rtn_n_s)));

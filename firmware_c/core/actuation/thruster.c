@@ -148,6 +148,7 @@ static void command_burn(fs_thruster *thruster, fs_reporter *reporter, const fs_
     command->delay_s = fs_max(0.0, fs_min(demand->centre_s - 0.5 * command->duration_s,
                                           thruster->step_s - command->duration_s));
     fired->centre_s = command->delay_s + 0.5 * command->duration_s;
+    fired->duration_s = command->duration_s;
     fired->commanded_m_s = boost * fraction * size_m_s;
     fs_vec3_store(fs_scale(boost * impulse_n_s / (command->duration_s * size_m_s), wanted_m_s),
                   command->force_n);

@@ -30,6 +30,7 @@ typedef struct {
 typedef struct {
     fs_vec3 delta_v_m_s; /* expected, in inertial axes */
     double centre_s;     /* from the tick */
+    double duration_s;
     double
         commanded_m_s; /* its size if the thruster gives its full force, as a weak one may again */
     /* Only fixed nozzles set these. A law that still wants what was left out must ask again. */

@@ -1,7 +1,5 @@
 #include "thruster_health.h"
 
-#include "../navigation/readings.h"
-
 #define DEAD_BELOW 0.15f
 #define SCALE_SIGMAS 4.0f
 #define NOISE_SIGMAS 5.0f  /* more, since a flight has thousands of verdicts */

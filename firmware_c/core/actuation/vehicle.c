@@ -44,17 +44,17 @@ void fs_start_vehicle(fs_vehicle *vehicle, fs_thruster *thruster) {
 }
 
 void fs_check_vehicle(fs_vehicle *vehicle, fs_thruster *thruster, const fs_tick *tick,
-                      const fs_readings *readings, const fs_burn *fired) {
+                      double sensed_m_s, const fs_burn *fired) {
     const fs_attitude *const attitude = &vehicle->attitude;
     if (attitude->is_fitted && !attitude->is_known) {
         fs_raise(tick->reporter, FS_EVENT_ATTITUDE_MISSING, FS_NO_SUBJECT, 0.0);
     }
     if (vehicle->nozzles.count == 0u) {
         fs_check_thruster(&thruster->health, tick, &thruster->config, fired->commanded_m_s,
-                          readings->sensed_delta_v_m_s);
+                          sensed_m_s);
         return;
     }
-    if (attitude->is_known && readings->sensed_delta_v_m_s > FS_NO_READING &&
+    if (attitude->is_known && sensed_m_s > FS_NO_READING &&
         fs_check_nozzles(&vehicle->health, &thruster->health, &vehicle->nozzles, tick,
                          &thruster->config, attitude->sensed_body_m_s)) {
         survey(vehicle, thruster);

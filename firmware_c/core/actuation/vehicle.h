@@ -3,7 +3,6 @@
 #ifndef FS_VEHICLE_H
 #define FS_VEHICLE_H
 
-#include "../navigation/readings.h"
 #include "attitude.h"
 #include "nozzle_health.h"
 #include "thruster.h"
@@ -45,7 +44,7 @@ void fs_start_vehicle(fs_vehicle *vehicle, fs_thruster *thruster);
 
 /* Holds the last tick's burn against what the accelerometer felt of it. */
 void fs_check_vehicle(fs_vehicle *vehicle, fs_thruster *thruster, const fs_tick *tick,
-                      const fs_readings *readings, const fs_burn *fired);
+                      double sensed_m_s, const fs_burn *fired);
 
 /* Fixed nozzles cannot be aimed without an attitude. */
 static inline bool fs_can_aim(const fs_vehicle *vehicle) {

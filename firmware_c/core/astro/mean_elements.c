@@ -6,7 +6,6 @@
 #include "orbit.h"
 
 #define ENERGY_ITERATIONS 3u /* each gains a factor of J2 */
-#define INVERSE_ITERATIONS 6u
 
 /* G and its partial derivatives. */
 typedef struct {
@@ -112,15 +111,17 @@ static void smooth_state(const fs_body *body, const fs_mean_elements *mean, fs_s
     fs_state_from_osculating(body, &as_if, state);
 }
 
-bool fs_state_from_mean(const fs_body *body, const fs_mean_elements *mean, fs_state *inertial) {
+bool fs_state_from_mean(const fs_body *body, const fs_mean_elements *mean, size_t iterations,
+                        fs_state *inertial) {
     fs_state wanted;
     smooth_state(body, mean, &wanted);
+    const fs_body point = {body->mu_m3_s2, 0.0, body->j2};
     *inertial = wanted;
-    for (size_t n = 0u; n < INVERSE_ITERATIONS; n++) {
+    for (size_t n = 0u; n < iterations; n++) {
         fs_polar_state polar;
         fs_mean_elements trial;
         fs_state got;
-        if (!fs_polar_from_state(body, inertial, &polar)) {
+        if (!fs_polar_from_state(&point, inertial, &polar)) {
             return false;
         }
         fs_mean_from_polar(body, &polar, &trial);

@@ -69,8 +69,9 @@ void fs_state_from_osculating(const fs_body *body, const fs_osculating_elements 
 /* Removes J2's short-period terms, to first order. There is no critical inclination. */
 void fs_mean_from_polar(const fs_body *body, const fs_polar_state *polar, fs_mean_elements *mean);
 
-/* The inverse, by iteration. False if the elements are no orbit that clears the body. */
-bool fs_state_from_mean(const fs_body *body, const fs_mean_elements *mean, fs_state *inertial);
+/* The inverse. Each iteration gains over two digits. False if the elements are no ellipse. */
+bool fs_state_from_mean(const fs_body *body, const fs_mean_elements *mean, size_t iterations,
+                        fs_state *inertial);
 
 void fs_secular_rates_of(const fs_body *body, const fs_mean_elements *mean,
                          fs_secular_rates *rates);

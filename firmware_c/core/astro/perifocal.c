@@ -1,5 +1,7 @@
 #include "perifocal.h"
 
+#define SMALL_TURN_RAD 1e-3 /* its cube is then lost in the noise */
+
 /* What the in-plane elements do to the position: metres for each metre. */
 typedef struct {
     double radial[FS_IN_PLANE_COUNT];
@@ -25,8 +27,9 @@ void fs_drift_init(fs_drift *drift, const fs_reference *reference) {
 fs_cos_sin fs_periapsis_before(const fs_reference *reference, double age_s) {
     const fs_cos_sin now = reference->periapsis;
     const double turn_rad = reference->rates.argp_rad_s * age_s;
-    const double half2 = 0.5 * turn_rad * turn_rad;
-    const fs_cos_sin turn = {1.0 - half2, turn_rad * (1.0 - half2 * (1.0 / 3.0))};
+    const fs_cos_sin turn = fs_is_within(turn_rad, SMALL_TURN_RAD)
+                                ? (fs_cos_sin){1.0 - 0.5 * turn_rad * turn_rad, turn_rad}
+                                : fs_sincos(turn_rad);
     return (fs_cos_sin){now.cos * turn.cos + now.sin * turn.sin,
                         now.sin * turn.cos - now.cos * turn.sin};
 }
@@ -53,6 +56,17 @@ void fs_drift_for(const fs_drift *drift, double duration_s, fs_roe *elements) {
         const double *const by = drift->per_s[row];
         m[2u * row + 1u] +=
             duration_s * (by[0] * m[FS_DA] + by[1] * m[FS_DEALONG] + by[2] * m[FS_DIX]);
+    }
+}
+
+void fs_add_decay(const fs_drift *drift, float da_rate_m_s, double duration_s, fs_roe *elements) {
+    if (da_rate_m_s * da_rate_m_s > 0.0f) {
+        const double da_m = (double)da_rate_m_s * duration_s;
+        const double area_m_s = 0.5 * da_m * duration_s;
+        elements->m[FS_DA] += da_m;
+        for (size_t row = 0u; row < 3u; row++) {
+            elements->m[2u * row + 1u] += area_m_s * drift->per_s[row][0];
+        }
     }
 }
 

@@ -20,7 +20,7 @@ typedef struct {
 
 void fs_drift_init(fs_drift *drift, const fs_reference *reference);
 
-/* The reference's periapsis a short time ago. */
+/* The reference's periapsis some time ago. */
 fs_cos_sin fs_periapsis_before(const fs_reference *reference, double age_s);
 
 /* `periapsis` is the reference's, at the time that the elements are of. These work in place. */
@@ -29,6 +29,9 @@ void fs_from_perifocal(const fs_reference *reference, fs_roe *elements);
 
 /* Lets perifocal elements drift, forwards or back. */
 void fs_drift_for(const fs_drift *drift, double duration_s, fs_roe *elements);
+
+/* Adds what a steady rate of `da` does in that time. */
+void fs_add_decay(const fs_drift *drift, float da_rate_m_s, double duration_s, fs_roe *elements);
 
 /* What that leaves out of the drift along the track, as the mean motion is not linear in `a`. */
 double fs_drift_curvature_m_s(const fs_reference *reference, double da_m);

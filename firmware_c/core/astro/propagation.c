@@ -44,11 +44,11 @@ static void step(const fs_body *body, double h, fs_state *state) {
 }
 
 void fs_propagate(const fs_body *body, double duration_s, fs_state *state) {
-    double left_s = duration_s;
+    double left_s = fs_abs(duration_s);
     for (size_t n = 0u; n < MAX_STEPS && left_s > 0.0; n++) {
         const double rate_rad_s = fs_circular_rate_rad_s(body, state->position_m);
         const double step_s = rate_rad_s * left_s > STEP_RAD ? STEP_RAD / rate_rad_s : left_s;
-        step(body, step_s, state);
+        step(body, duration_s < 0.0 ? -step_s : step_s, state);
         left_s -= step_s;
     }
 }

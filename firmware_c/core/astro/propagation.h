@@ -12,7 +12,7 @@ fs_vec3 fs_j2_gravity_m_s2(const fs_body *body, fs_vec3 position_m);
 /* The rate of a circular orbit through this point: the pace at which gravity bends a path there. */
 double fs_circular_rate_rad_s(const fs_body *body, fs_vec3 position_m);
 
-/* Moves a state on, in steps of a tenth of a radian. It is wrong beyond 200 radians. */
+/* Moves a state on or back, in steps of a tenth of a radian. It is wrong beyond 200 radians. */
 void fs_propagate(const fs_body *body, double duration_s, fs_state *state);
 
 #endif

@@ -90,6 +90,37 @@ void fs_roe_of(const fs_reference *reference, const fs_mean_elements *mean, fs_r
     roe->m[FS_DIY] = a_m * sense * from_equator_rad * node.sin;
 }
 
+void fs_mean_of_roe(const fs_reference *reference, const fs_roe *roe, fs_mean_elements *mean) {
+    const fs_elements *const origin = &reference->now.mean;
+    const double per_a = 1.0 / origin->a_m;
+    const double ex = origin->ex + per_a * roe->m[FS_DEX];
+    const double ey = origin->ey + per_a * roe->m[FS_DEY];
+    fs_elements *const orbit = &mean->mean;
+    *orbit = (fs_elements){origin->a_m + roe->m[FS_DA],
+                           ex,
+                           ey,
+                           origin->i_rad + per_a * roe->m[FS_DIX],
+                           origin->raan_rad,
+                           origin->mean_arg_latitude_rad + per_a * roe->m[FS_DLAMBDA]};
+    if (!reference->is_equatorial) {
+        const double node_rad = per_a * roe->m[FS_DIY] / reference->inclination.sin;
+        orbit->raan_rad += node_rad;
+        orbit->mean_arg_latitude_rad -= reference->inclination.cos * node_rad;
+        return;
+    }
+    const double sense = reference->inclination.cos > 0.0 ? 1.0 : -1.0;
+    const double equator_rad = sense > 0.0 ? 0.0 : FS_PI;
+    const double along_rad = sense * (orbit->i_rad - equator_rad);
+    const double across_rad = per_a * roe->m[FS_DIY];
+    const double node_rad = fs_atan2(across_rad, along_rad);
+    const fs_cos_sin node = fs_sincos(sense * node_rad);
+    orbit->ex = ex * node.cos + ey * node.sin;
+    orbit->ey = ey * node.cos - ex * node.sin;
+    orbit->i_rad = equator_rad + sense * fs_sqrt(along_rad * along_rad + across_rad * across_rad);
+    orbit->raan_rad += node_rad;
+    orbit->mean_arg_latitude_rad -= sense * node_rad;
+}
+
 void fs_roe_unwrap(const fs_reference *reference, fs_roe *difference) {
     const double a_m = reference->at_epoch.mean.a_m;
     if (!reference->is_equatorial &&

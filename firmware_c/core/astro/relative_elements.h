@@ -62,6 +62,9 @@ void fs_reference_advance(fs_reference *reference, double since_epoch_s);
 
 void fs_roe_of(const fs_reference *reference, const fs_mean_elements *mean, fs_roe *roe);
 
+/* The inverse. */
+void fs_mean_of_roe(const fs_reference *reference, const fs_roe *roe, fs_mean_elements *mean);
+
 /* Brings a difference of two fs_roe to the short way round. */
 void fs_roe_unwrap(const fs_reference *reference, fs_roe *difference);
 
@@ -109,6 +112,18 @@ static inline void fs_roe_add(fs_roe *total, const fs_roe *term) {
 static inline void fs_roe_subtract(fs_roe *total, const fs_roe *term) {
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         total->m[k] -= term->m[k];
+    }
+}
+
+static inline void fs_roe_to_single(const fs_roe *roe, float single_m[FS_ROE_COUNT]) {
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+        single_m[k] = (float)roe->m[k];
+    }
+}
+
+static inline void fs_roe_add_single(fs_roe *total, float factor, const float term_m[]) {
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+        total->m[k] += (double)(factor * term_m[k]);
     }
 }
 

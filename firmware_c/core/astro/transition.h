@@ -6,11 +6,10 @@
 #include "../math/vec3f.h"
 #include "orbit.h"
 
-/* Three columns for position, three for velocity, one for our own burns, and one of padding. */
-#define FS_TRANSITION_COLUMNS 8u
-#define FS_BURNS_COLUMN 6u
+/* Three for position and three for velocity. */
+#define FS_TRANSITION_COLUMNS 6u
 
-/* The first six columns hold only the departure from straight-line motion. Over a short tick, that
+/* The columns hold only the departure from straight-line motion. Over a short tick, that
  * is too small for single precision to hold beside the identity. */
 typedef struct {
     float elapsed_s;
@@ -30,17 +29,5 @@ void fs_transition_step(fs_transition *transition, const fs_body *body, float st
 
 /* The matrix's upper three rows, whole. */
 void fs_position_rows(const fs_transition *transition, float rows[3][6]);
-
-/* Its lower three. */
-void fs_velocity_rows(const fs_transition *transition, float rows[3][6]);
-
-/* Moves an offset on, as if nothing had thrust. */
-void fs_transition_apply(const fs_transition *transition, fs_state *offset);
-
-/* What the burns in that column have added to our own state. */
-void fs_effect_of_burns(const fs_transition *transition, fs_state *effect);
-
-/* The part of the relative gravity that the matrix leaves out, to second order in the offset. */
-fs_vec3f fs_second_order_gravity_m_s2(const fs_body *body, fs_vec3f origin_m, fs_vec3f offset_m);
 
 #endif

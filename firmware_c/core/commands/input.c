@@ -14,7 +14,7 @@ static void open_tick(fs_core *core, int64_t time_ns) {
     run->time_ns = time_ns;
     core->reporter.output.time_ns = time_ns;
     core->reporter.tags_bytes = fs_tags_bytes(&core->keyring);
-    fs_forget_readings(&run->navigation.readings);
+    fs_forget_measurements(&run->workspace.measurements);
     core->vehicle.attitude.is_known = false;
     fs_age_events(&core->reporter);
 }
@@ -26,8 +26,8 @@ static void take_broadcast(fs_run *run, const fs_tick *tick, const fs_packet *pa
         fs_take_second_broadcast(&run->neighbours, tick, packet);
     } else if (packet->apid == FS_APID_TWIN_BROADCAST) {
         fs_take_twin_broadcast(&run->neighbours, tick, packet);
-    } else if (packet->apid == FS_APID_STATE_BROADCAST) {
-        fs_take_state_broadcast(&run->tracks, &run->workspace.claims, tick, packet);
+    } else if (packet->apid == FS_APID_ORBIT_BROADCAST) {
+        fs_take_measurement(&run->navigation, &run->workspace.measurements, tick, packet);
     }
 }
 
@@ -42,12 +42,9 @@ static void take_within_tick(fs_core *core, fs_unverified *unverified, const fs_
         }
     } else if (packet->apid == FS_APID_ATTITUDE) {
         fs_take_attitude(&core->vehicle.attitude, &tick, packet);
-    } else if (packet->apid == FS_APID_PRIOR_READING) {
-        if (!core->setup.trusts_first_reading) {
-            fs_take_prior_reading(&core->run.navigation, &tick, packet);
-        }
     } else {
-        fs_take_reading(&core->run.navigation.readings, &tick, packet);
+        fs_take_measurement(&core->run.navigation, &core->run.workspace.measurements, &tick,
+                            packet);
     }
 }
 

@@ -116,7 +116,7 @@ static bool is_complete(const fs_core *core) {
     const bool only_drifts = setup->config.law == FS_LAW_NONE && !fs_has_keep_out(setup);
     return received->has_thruster && received->has_floor &&
            (received->has_navigation || only_drifts) &&
-           (received->has_guard || !fs_keeps_tracks(setup)) &&
+           (received->has_guard || setup->config.law != FS_LAW_USER) &&
            fs_count_bits(received->member_mask) == setup->config.formation_size;
 }
 

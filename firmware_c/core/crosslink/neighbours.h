@@ -15,7 +15,7 @@ typedef struct {
 } fs_neighbours;
 
 static inline bool fs_is_broadcast(uint16_t apid) {
-    return apid == FS_APID_BROADCAST || apid == FS_APID_STATE_BROADCAST ||
+    return apid == FS_APID_BROADCAST || apid == FS_APID_ORBIT_BROADCAST ||
            apid == FS_APID_TWIN_BROADCAST || apid == FS_APID_SECOND_BROADCAST ||
            apid == FS_APID_BROADCAST_TAG;
 }

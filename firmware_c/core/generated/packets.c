@@ -129,7 +129,7 @@ void fs_write_member(fs_writer *writer, const fs_member_packet *in) {
 bool fs_read_navigation_config(const fs_packet *packet, fs_navigation_config_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
-    if (packet->length != FS_NAVIGATION_CONFIG_BYTES) {
+    if (packet->length != 101u && packet->length != 102u && packet->length != 106u && packet->length != 110u && packet->length != 114u && packet->length != 118u && packet->length != 122u && packet->length != 126u && packet->length != 134u && packet->length != 146u && packet->length != FS_NAVIGATION_CONFIG_BYTES) {
         return false;
     }
     valid = fs_get_f64_within(&bytes[15u], 0.0, 1000000000000000.0, &out->max_fix_jump_m) && valid;
@@ -143,6 +143,46 @@ bool fs_read_navigation_config(const fs_packet *packet, fs_navigation_config_pac
     valid = fs_get_f64_within(&bytes[75u], 0.0, 10000000000000.0, &out->fix_noise_m_s) && valid;
     valid = fs_get_f64_within(&bytes[83u], 0.0, 10000000000000.0, &out->relative_noise_m) && valid;
     valid = fs_get_f64_within(&bytes[91u], 0.0, 10000000000000.0, &out->relative_noise_m_s) && valid;
+    out->filters = packet->length > 101u ? fs_get_u8(&bytes[99u]) : (uint8_t)0u;
+    valid = valid && out->filters <= 1;
+    out->fix_interval_s = packet->length > 102u ? fs_get_f32(&bytes[100u]) : (float)0.0f;
+    valid = valid && fs_is_finite_f32(out->fix_interval_s);
+    valid = valid && (double)out->fix_interval_s >= 0.0;
+    valid = valid && (double)out->fix_interval_s <= 1000000000.0;
+    out->common_noise_m = packet->length > 106u ? fs_get_f32(&bytes[104u]) : (float)0.0f;
+    valid = valid && fs_is_finite_f32(out->common_noise_m);
+    valid = valid && (double)out->common_noise_m >= 0.0;
+    valid = valid && (double)out->common_noise_m <= 10000000000000.0;
+    out->common_noise_m_s = packet->length > 110u ? fs_get_f32(&bytes[108u]) : (float)0.0f;
+    valid = valid && fs_is_finite_f32(out->common_noise_m_s);
+    valid = valid && (double)out->common_noise_m_s >= 0.0;
+    valid = valid && (double)out->common_noise_m_s <= 10000000000000.0;
+    out->fix_bias_m = packet->length > 114u ? fs_get_f32(&bytes[112u]) : (float)0.0f;
+    valid = valid && fs_is_finite_f32(out->fix_bias_m);
+    valid = valid && (double)out->fix_bias_m >= 0.0;
+    valid = valid && (double)out->fix_bias_m <= 10000000000000.0;
+    out->burn_error = packet->length > 118u ? fs_get_f32(&bytes[116u]) : (float)0.0f;
+    valid = valid && fs_is_finite_f32(out->burn_error);
+    valid = valid && (double)out->burn_error >= 0.0;
+    valid = valid && (double)out->burn_error <= 1.0;
+    out->ripple_m = packet->length > 122u ? fs_get_f32(&bytes[120u]) : (float)0.0f;
+    valid = valid && fs_is_finite_f32(out->ripple_m);
+    valid = valid && (double)out->ripple_m >= 0.0;
+    valid = valid && (double)out->ripple_m <= 10000000000000.0;
+    for (size_t i = 0u; i < 2u; i++) {
+        out->drag_m_s2[i] = packet->length > 126u ? fs_get_f32(&bytes[124u + 4u * i]) : (float)0.0f;
+        valid = valid && fs_is_finite_f32(out->drag_m_s2[i]);
+        valid = valid && (double)out->drag_m_s2[i] >= 0.0;
+        valid = valid && (double)out->drag_m_s2[i] <= 1000000000000000.0;
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->push_m_s2[i] = packet->length > 134u ? fs_get_f32(&bytes[132u + 4u * i]) : (float)0.0f;
+        valid = valid && fs_is_finite_f32(out->push_m_s2[i]);
+        valid = valid && (double)out->push_m_s2[i] >= 0.0;
+        valid = valid && (double)out->push_m_s2[i] <= 1000000000000000.0;
+    }
+    out->has_nominal_station = packet->length > 146u ? fs_get_u8(&bytes[144u]) : (uint8_t)0u;
+    valid = valid && out->has_nominal_station <= 1;
     return valid;
 }
 
@@ -162,6 +202,20 @@ void fs_write_navigation_config(fs_writer *writer, const fs_navigation_config_pa
     fs_put_f64(&bytes[75u], in->fix_noise_m_s);
     fs_put_f64(&bytes[83u], in->relative_noise_m);
     fs_put_f64(&bytes[91u], in->relative_noise_m_s);
+    fs_put_u8(&bytes[99u], in->filters);
+    fs_put_f32(&bytes[100u], in->fix_interval_s);
+    fs_put_f32(&bytes[104u], in->common_noise_m);
+    fs_put_f32(&bytes[108u], in->common_noise_m_s);
+    fs_put_f32(&bytes[112u], in->fix_bias_m);
+    fs_put_f32(&bytes[116u], in->burn_error);
+    fs_put_f32(&bytes[120u], in->ripple_m);
+    for (size_t i = 0u; i < 2u; i++) {
+        fs_put_f32(&bytes[124u + 4u * i], in->drag_m_s2[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f32(&bytes[132u + 4u * i], in->push_m_s2[i]);
+    }
+    fs_put_u8(&bytes[144u], in->has_nominal_station);
     fs_seal_packet(bytes, FS_NAVIGATION_CONFIG_BYTES);
 }
 
@@ -1488,6 +1542,53 @@ void fs_write_second_broadcast(fs_writer *writer, const fs_second_broadcast_pack
     fs_seal_packet(bytes, FS_SECOND_BROADCAST_BYTES);
 }
 
+bool fs_read_orbit_broadcast(const fs_packet *packet, fs_orbit_broadcast_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_ORBIT_BROADCAST_BYTES) {
+        return false;
+    }
+    for (size_t i = 0u; i < 6u; i++) {
+        out->elements_m[i] = fs_get_f64(&bytes[15u + 8u * i]);
+        valid = valid && fs_is_within((double)out->elements_m[i], 10000000000000.0);
+    }
+    for (size_t i = 0u; i < 6u; i++) {
+        out->disturbance_m[i] = fs_get_f64(&bytes[63u + 8u * i]);
+        valid = valid && fs_is_within((double)out->disturbance_m[i], 10000000000000.0);
+    }
+    out->spent_m_s = fs_get_f64(&bytes[111u]);
+    valid = valid && fs_is_finite(out->spent_m_s);
+    valid = valid && out->spent_m_s >= 0.0;
+    valid = valid && out->spent_m_s <= 1000000000000000.0;
+    out->unmeasured_m_s = fs_get_f32(&bytes[119u]);
+    valid = valid && fs_is_finite_f32(out->unmeasured_m_s);
+    valid = valid && (double)out->unmeasured_m_s >= 0.0;
+    valid = valid && (double)out->unmeasured_m_s <= 1000000000000000.0;
+    out->da_rate_m_s = fs_get_f32(&bytes[123u]);
+    valid = valid && fs_is_within((double)out->da_rate_m_s, 1000000000.0);
+    out->has_fix = fs_get_u8(&bytes[127u]);
+    valid = valid && out->has_fix <= 1;
+    return valid;
+}
+
+void fs_write_orbit_broadcast(fs_writer *writer, const fs_orbit_broadcast_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_ORBIT_BROADCAST, FS_ORBIT_BROADCAST_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    for (size_t i = 0u; i < 6u; i++) {
+        fs_put_f64(&bytes[15u + 8u * i], in->elements_m[i]);
+    }
+    for (size_t i = 0u; i < 6u; i++) {
+        fs_put_f64(&bytes[63u + 8u * i], in->disturbance_m[i]);
+    }
+    fs_put_f64(&bytes[111u], in->spent_m_s);
+    fs_put_f32(&bytes[119u], in->unmeasured_m_s);
+    fs_put_f32(&bytes[123u], in->da_rate_m_s);
+    fs_put_u8(&bytes[127u], in->has_fix);
+    fs_seal_packet(bytes, FS_ORBIT_BROADCAST_BYTES);
+}
+
 bool fs_read_broadcast_tag(const fs_packet *packet, fs_broadcast_tag_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
@@ -1731,7 +1832,7 @@ bool fs_read_event(const fs_packet *packet, fs_event_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE || out->event == FS_EVENT_GUARD_UNAVAILABLE);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE || out->event == FS_EVENT_GUARD_UNAVAILABLE || out->event == FS_EVENT_MANOEUVRE_DETECTED);
     out->subject = fs_get_u8(&bytes[16u]);
     out->value = fs_get_f64(&bytes[17u]);
     valid = valid && fs_is_finite(out->value);
@@ -1853,6 +1954,59 @@ void fs_write_track(fs_writer *writer, const fs_track_packet *in) {
     fs_seal_packet(bytes, FS_TRACK_BYTES);
 }
 
+bool fs_read_innovation(const fs_packet *packet, fs_innovation_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_INNOVATION_BYTES) {
+        return false;
+    }
+    out->sensor = fs_get_u8(&bytes[15u]);
+    valid = valid && (out->sensor == FS_SENSOR_FIX || out->sensor == FS_SENSOR_RELATIVE || out->sensor == FS_SENSOR_CROSSLINK || out->sensor == FS_SENSOR_STATION);
+    out->subject = fs_get_u8(&bytes[16u]);
+    out->is_fused = fs_get_u8(&bytes[17u]);
+    valid = valid && out->is_fused <= 1;
+    for (size_t i = 0u; i < 3u; i++) {
+        out->position_m[i] = fs_get_f32(&bytes[18u + 4u * i]);
+        valid = valid && fs_is_finite_f32(out->position_m[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->position_sigma_m[i] = fs_get_f32(&bytes[30u + 4u * i]);
+        valid = valid && fs_is_finite_f32(out->position_sigma_m[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->velocity_m_s[i] = fs_get_f32(&bytes[42u + 4u * i]);
+        valid = valid && fs_is_finite_f32(out->velocity_m_s[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->velocity_sigma_m_s[i] = fs_get_f32(&bytes[54u + 4u * i]);
+        valid = valid && fs_is_finite_f32(out->velocity_sigma_m_s[i]);
+    }
+    return valid;
+}
+
+void fs_write_innovation(fs_writer *writer, const fs_innovation_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_INNOVATION, FS_INNOVATION_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->sensor);
+    fs_put_u8(&bytes[16u], in->subject);
+    fs_put_u8(&bytes[17u], in->is_fused);
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f32(&bytes[18u + 4u * i], in->position_m[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f32(&bytes[30u + 4u * i], in->position_sigma_m[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f32(&bytes[42u + 4u * i], in->velocity_m_s[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f32(&bytes[54u + 4u * i], in->velocity_sigma_m_s[i]);
+    }
+    fs_seal_packet(bytes, FS_INNOVATION_BYTES);
+}
+
 bool fs_read_event_count(const fs_packet *packet, fs_event_count_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
@@ -1860,7 +2014,7 @@ bool fs_read_event_count(const fs_packet *packet, fs_event_count_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE || out->event == FS_EVENT_GUARD_UNAVAILABLE);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE || out->event == FS_EVENT_GUARD_UNAVAILABLE || out->event == FS_EVENT_MANOEUVRE_DETECTED);
     out->count = fs_get_u32(&bytes[16u]);
     return valid;
 }
@@ -2191,6 +2345,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_STATE_BROADCAST:
     case FS_APID_TWIN_BROADCAST:
     case FS_APID_SECOND_BROADCAST:
+    case FS_APID_ORBIT_BROADCAST:
     case FS_APID_BROADCAST_TAG:
     case FS_APID_GUIDANCE:
     case FS_APID_GUIDANCE_DETAILS:
@@ -2204,6 +2359,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_ACK:
     case FS_APID_POINTING:
     case FS_APID_TRACK:
+    case FS_APID_INNOVATION:
     case FS_APID_EVENT_COUNT:
     case FS_APID_MEAN_ELEMENT:
     case FS_APID_DRAG:
@@ -2325,6 +2481,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_TWIN_BROADCAST_BYTES;
     case FS_APID_SECOND_BROADCAST:
         return FS_SECOND_BROADCAST_BYTES;
+    case FS_APID_ORBIT_BROADCAST:
+        return FS_ORBIT_BROADCAST_BYTES;
     case FS_APID_BROADCAST_TAG:
         return FS_BROADCAST_TAG_BYTES;
     case FS_APID_GUIDANCE:
@@ -2349,6 +2507,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_POINTING_BYTES;
     case FS_APID_TRACK:
         return FS_TRACK_BYTES;
+    case FS_APID_INNOVATION:
+        return FS_INNOVATION_BYTES;
     case FS_APID_EVENT_COUNT:
         return FS_EVENT_COUNT_BYTES;
     case FS_APID_MEAN_ELEMENT:
@@ -2381,7 +2541,7 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
     case FS_APID_MEMBER:
         return length == FS_MEMBER_BYTES;
     case FS_APID_NAVIGATION_CONFIG:
-        return length == FS_NAVIGATION_CONFIG_BYTES;
+        return length == 101u || length == 102u || length == 106u || length == 110u || length == 114u || length == 118u || length == 122u || length == 126u || length == 134u || length == 146u || length == FS_NAVIGATION_CONFIG_BYTES;
     case FS_APID_GUARD_CONFIG:
         return length == 57u || length == 58u || length == FS_GUARD_CONFIG_BYTES;
     case FS_APID_ALTITUDE_FLOOR:
@@ -2478,6 +2638,8 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
         return length == FS_TWIN_BROADCAST_BYTES;
     case FS_APID_SECOND_BROADCAST:
         return length == FS_SECOND_BROADCAST_BYTES;
+    case FS_APID_ORBIT_BROADCAST:
+        return length == FS_ORBIT_BROADCAST_BYTES;
     case FS_APID_BROADCAST_TAG:
         return length == FS_BROADCAST_TAG_BYTES;
     case FS_APID_GUIDANCE:
@@ -2502,6 +2664,8 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
         return length == FS_POINTING_BYTES;
     case FS_APID_TRACK:
         return length == FS_TRACK_BYTES;
+    case FS_APID_INNOVATION:
+        return length == FS_INNOVATION_BYTES;
     case FS_APID_EVENT_COUNT:
         return length == FS_EVENT_COUNT_BYTES;
     case FS_APID_MEAN_ELEMENT:
@@ -2667,6 +2831,8 @@ size_t fs_slot_of_event(fs_event event) {
         return 68u;
     case FS_EVENT_GUARD_UNAVAILABLE:
         return 69u;
+    case FS_EVENT_MANOEUVRE_DETECTED:
+        return 70u;
     default:
         return FS_EVENT_SLOTS;
     }
@@ -2744,6 +2910,7 @@ fs_event fs_event_in_slot(size_t slot) {
         FS_EVENT_BROADCAST_UNAUTHENTIC,
         FS_EVENT_TEST_KEYS_IN_USE,
         FS_EVENT_GUARD_UNAVAILABLE,
+        FS_EVENT_MANOEUVRE_DETECTED,
     };
     return (fs_event)EVENTS[slot];
 }
@@ -2782,6 +2949,7 @@ bool fs_event_repeats(fs_event event) {
     case FS_EVENT_GUIDANCE_INVALID:
     case FS_EVENT_GUIDANCE_MISSING:
     case FS_EVENT_BROADCAST_UNAUTHENTIC:
+    case FS_EVENT_MANOEUVRE_DETECTED:
         return true;
     default:
         return false;

@@ -4,8 +4,8 @@
 
 #include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0x00d749acu
-#define FS_EVENT_SLOTS 70u
+#define FS_DICTIONARY_HASH 0xb8fdc73eu
+#define FS_EVENT_SLOTS 71u
 #define FS_COUNTERS_SLOTS 42u
 
 typedef enum {
@@ -33,6 +33,13 @@ typedef enum {
     FS_WAVE_SINE = 0,
     FS_WAVE_RECTIFIED = 1,
 } fs_wave;
+
+typedef enum {
+    FS_SENSOR_FIX = 0,
+    FS_SENSOR_RELATIVE = 1,
+    FS_SENSOR_CROSSLINK = 2,
+    FS_SENSOR_STATION = 3,
+} fs_sensor;
 
 typedef enum {
     FS_MODE_UNCONFIGURED = 0,
@@ -204,6 +211,7 @@ typedef enum {
     FS_EVENT_BROADCAST_UNAUTHENTIC = 83,
     FS_EVENT_TEST_KEYS_IN_USE = 84,
     FS_EVENT_GUARD_UNAVAILABLE = 85,
+    FS_EVENT_MANOEUVRE_DETECTED = 86,
 } fs_event;
 
 /* Each event has one of FS_EVENT_SLOTS slots, so that gaps between ids cost no memory.
@@ -271,7 +279,7 @@ void fs_write_member(fs_writer *writer, const fs_member_packet *in);
 
 /* The sensors' noise, and the limits for rejecting outliers. It is required, except under law `none` with no keep-out. */
 #define FS_APID_NAVIGATION_CONFIG 0x104u
-#define FS_NAVIGATION_CONFIG_BYTES 101u
+#define FS_NAVIGATION_CONFIG_BYTES 147u
 typedef struct {
     double max_fix_jump_m; /* The largest position error that noise can give a fix, from the prediction by the last one. */
     double max_fix_jump_m_s; /* The same limit for a fix's velocity. */
@@ -284,6 +292,16 @@ typedef struct {
     double fix_noise_m_s; /* The same for a fix's velocity. */
     double relative_noise_m; /* Standard deviation of the relative sensor's position, on each axis. */
     double relative_noise_m_s; /* Standard deviation of the relative sensor's velocity, on each axis. */
+    uint8_t filters; /* 1 to give the law filtered estimates. With 0, fixes and readings pass straight through to it. */
+    float fix_interval_s; /* The time between fixes; 0 for every tick. */
+    float common_noise_m; /* Standard deviation of the part of a fix's position error that the neighbours share. */
+    float common_noise_m_s; /* The same for a fix's velocity. */
+    float fix_bias_m; /* Standard deviation of the part of a fix's position error that no averaging removes. */
+    float burn_error; /* Standard deviation of any spacecraft's burn on each axis, as a fraction of it. */
+    float ripple_m; /* A bound on the ripple that forces beyond first-order J2 leave in the mean elements. */
+    float drag_m_s2[2]; /* About how much drag differs between two spacecraft; and how much there is. */
+    float push_m_s2[3]; /* Bounds on radiation pressure and third bodies: relative to a neighbour, relative to the reference point, and in all. */
+    uint8_t has_nominal_station; /* 1 if `station_state` is propagated with J2 alone, and so has none of the spacecraft's gravity ripple. */
 } fs_navigation_config_packet;
 #define FS_NAVIGATION_CONFIG_DEFAULTS {0}
 bool fs_read_navigation_config(const fs_packet *packet, fs_navigation_config_packet *out);
@@ -295,9 +313,9 @@ void fs_write_navigation_config(fs_writer *writer, const fs_navigation_config_pa
 typedef struct {
     double keep_out_m; /* The distance to keep from each neighbour; 0 for none. */
     double crosslink_delay_s; /* How old a broadcast is when it arrives. */
-    double burn_error; /* Standard deviation of any spacecraft's burn on each axis, as a fraction of it. */
-    double gravity_error; /* The gravity gradient beyond J2, as a fraction of the point mass's. */
-    double differential_drag_m_s2; /* The most by which drag differs between two spacecraft. */
+    double burn_error; /* Unused: `navigation_config` has the noise of the tracks. */
+    double gravity_error; /* Unused, likewise. */
+    double differential_drag_m_s2; /* Unused, likewise. */
     uint8_t is_optional; /* 1 if a flight computer that has no guard may fly without it, and say so. With 0 it refuses this packet. */
     uint8_t acts_late; /* 1 to leave the law alone for as long as is safe: the guard looks only a radian ahead until it has had to act, and judges a commanded burn as a whole. */
 } fs_guard_config_packet;
@@ -751,7 +769,7 @@ void fs_write_stage_sphere(fs_writer *writer, const fs_stage_sphere_packet *in);
 #define FS_APID_TICK 0x180u
 #define FS_TICK_BYTES 17u
 
-/* This spacecraft's navigation solution at the tick's time. */
+/* This spacecraft's navigation solution. The header has the instant that it measured, which may be up to 32 ticks before or after the tick. */
 #define FS_APID_FIX 0x181u
 #define FS_FIX_BYTES 73u
 typedef struct {
@@ -774,7 +792,7 @@ typedef struct {
 bool fs_read_station_state(const fs_packet *packet, fs_station_state_packet *out);
 void fs_write_station_state(fs_writer *writer, const fs_station_state_packet *in);
 
-/* Another object as the relative-navigation sensor sees it at the tick's time. Only the laws that need it get it. */
+/* Another object as the relative-navigation sensor saw it at the header's time, which may differ from the tick's as a fix's may. Only the laws that need it get it. */
 #define FS_APID_RELATIVE_FIX 0x182u
 #define FS_RELATIVE_FIX_BYTES 66u
 typedef struct {
@@ -791,7 +809,7 @@ void fs_write_relative_fix(fs_writer *writer, const fs_relative_fix_packet *in);
 #define FS_PRIOR_READING_BYTES 74u
 typedef struct {
     uint8_t subject; /* This spacecraft for a `fix`; otherwise as in `relative_fix`. */
-    double age_s; /* How long before the tick. It is the same for all the sensors. */
+    double age_s; /* How long before the header's time. */
     double position_m[3]; /* The position, as in `fix` or `relative_fix`. */
     double velocity_m_s[3]; /* The velocity, as in `fix` or `relative_fix`. */
 } fs_prior_reading_packet;
@@ -834,7 +852,7 @@ typedef struct {
 bool fs_read_broadcast(const fs_packet *packet, fs_broadcast_packet *out);
 void fs_write_broadcast(fs_writer *writer, const fs_broadcast_packet *in);
 
-/* This spacecraft's state, from which its neighbours track it. With a keep-out, it is sent over the crosslink after `broadcast`, at each tick that has a trusted fix. */
+/* Only in recordings of earlier releases: the sender's state. `orbit_broadcast` has taken its place. */
 #define FS_APID_STATE_BROADCAST 0x003u
 #define FS_STATE_BROADCAST_BYTES 89u
 typedef struct {
@@ -866,6 +884,20 @@ typedef struct {
 } fs_second_broadcast_packet;
 bool fs_read_second_broadcast(const fs_packet *packet, fs_second_broadcast_packet *out);
 void fs_write_second_broadcast(fs_writer *writer, const fs_second_broadcast_packet *in);
+
+/* This spacecraft's orbit, from which its neighbours track it. It follows `broadcast` at each tick, if there is a keep-out, a user's law or filtering. */
+#define FS_APID_ORBIT_BROADCAST 0x00au
+#define FS_ORBIT_BROADCAST_BYTES 130u
+typedef struct {
+    double elements_m[6]; /* Its relative elements after this tick's burn, unfiltered. */
+    double disturbance_m[6]; /* The part of their change, since its navigation began, that its commanded burns and J2 do not explain. */
+    double spent_m_s; /* Its delta-v since then, this tick's included. */
+    float unmeasured_m_s; /* The part of that which came after its last fix's instant. */
+    float da_rate_m_s; /* How the drag that its law expects changes its `da`. */
+    uint8_t has_fix; /* 1 if a trusted fix came with this tick. If not, the elements are a coast's. */
+} fs_orbit_broadcast_packet;
+bool fs_read_orbit_broadcast(const fs_packet *packet, fs_orbit_broadcast_packet *out);
+void fs_write_orbit_broadcast(fs_writer *writer, const fs_orbit_broadcast_packet *in);
 
 /* Authenticates the broadcasts before it to one neighbour. With keys, one tag for each neighbour follows them. The crosslink need deliver to a neighbour only its own tag. */
 #define FS_APID_BROADCAST_TAG 0x007u
@@ -1002,6 +1034,21 @@ typedef struct {
 bool fs_read_track(const fs_packet *packet, fs_track_packet *out);
 void fs_write_track(fs_writer *writer, const fs_track_packet *in);
 
+/* A measurement minus navigation's prediction of it, along our radial, along-track and normal axes. Each sensor sends at most one in a tick: its subjects take turns, and a rejection does not wait for its turn. */
+#define FS_APID_INNOVATION 0x016u
+#define FS_INNOVATION_BYTES 68u
+typedef struct {
+    uint8_t sensor; /* What measured. */
+    uint8_t subject; /* The spacecraft, or 255 for the reference point. For a `fix` it is ourselves, and the sign is reversed. */
+    uint8_t is_fused; /* 0 if it was rejected. */
+    float position_m[3]; /* In the position. */
+    float position_sigma_m[3]; /* Its predicted standard deviations. */
+    float velocity_m_s[3]; /* In the inertial velocity. */
+    float velocity_sigma_m_s[3]; /* Its predicted standard deviations. */
+} fs_innovation_packet;
+bool fs_read_innovation(const fs_packet *packet, fs_innovation_packet *out);
+void fs_write_innovation(fs_writer *writer, const fs_innovation_packet *in);
+
 /* The count of an event that `counters` has no field for. Sent when that count changes. */
 #define FS_APID_EVENT_COUNT 0x01fu
 #define FS_EVENT_COUNT_BYTES 22u
@@ -1038,7 +1085,7 @@ typedef struct {
 bool fs_read_drag(const fs_packet *packet, fs_drag_packet *out);
 void fs_write_drag(fs_writer *writer, const fs_drag_packet *in);
 
-/* The navigation filter's estimate, at each tick once it has one. */
+/* Navigation's estimate of our own orbit, at each tick, unless the fixes pass straight through. */
 #define FS_APID_NAVIGATION 0x028u
 #define FS_NAVIGATION_BYTES 93u
 typedef struct {

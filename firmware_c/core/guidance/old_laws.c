@@ -5,10 +5,6 @@ static fs_core *core_of(fs_law_host *host) {
     return (fs_core *)(void *)((uint8_t *)host - offsetof(fs_core, law));
 }
 
-const fs_tracks *fs_old_tracks_of(fs_law_host *host) {
-    return &core_of(host)->run.tracks;
-}
-
 fs_reason fs_old_accept(fs_law_host *host, const fs_packet *packet) {
     return fs_law_accept(&host->state, &core_of(host)->setup, packet);
 }
@@ -52,10 +48,7 @@ void fs_old_guide(fs_law_host *host, const fs_situation *now, const fs_request *
     in->is_overridden = request->is_overridden;
     in->own = now->own;
     in->navigation = now->navigation;
-    in->readings = &run->navigation.readings;
     in->neighbours = &run->neighbours;
-    in->tracks = &run->tracks;
-    in->claims = &run->workspace.claims;
     in->outcome = &run->outcome;
     in->vehicle = &core->vehicle;
     fs_copy(&in->thruster, &request->thruster, sizeof in->thruster);

@@ -54,12 +54,12 @@ static void show_payload(fs_view *view, size_t j, bool is_elements) {
     view->votes[j] = is_heard && (voters & fs_bit(j)) != 0u;
 }
 
-static void show_track(fs_view *view, const fs_tracks *tracks, size_t j) {
+static void show_track(fs_view *view, size_t j) {
     const fs_polar_state *const polar = &view->own->polar;
-    const fs_estimate *const track = &tracks->of[j].now;
+    const fs_track *const track = fs_track_of(view->navigation, j);
     fs_vec3 position_m = fs_zero();
     fs_vec3 velocity_m_s = fs_zero();
-    view->is_tracked[j] = (tracks->tracked_mask & fs_bit(j)) != 0u;
+    view->is_tracked[j] = track->is_known;
     view->track_sigmas_m[j] = 0.0;
     if (view->is_tracked[j]) {
         const double turn_rad_s = polar->momentum_m2_s / (polar->radius_m * polar->radius_m);
@@ -67,7 +67,7 @@ static void show_track(fs_view *view, const fs_tracks *tracks, size_t j) {
         velocity_m_s = fs_to_rtn(&polar->axes, track->relative.velocity_m_s);
         velocity_m_s.x += turn_rad_s * position_m.y;
         velocity_m_s.y -= turn_rad_s * position_m.x;
-        view->track_sigmas_m[j] = (double)fs_total_sigmas(track).position_m;
+        view->track_sigmas_m[j] = (double)fs_position_sigma_m(track);
     }
     fs_vec3_store(position_m, view->track_positions_rtn_m[j]);
     fs_vec3_store(velocity_m_s, view->track_velocities_rtn_m_s[j]);
@@ -81,6 +81,6 @@ void fs_show_tables(fs_law_host *host) {
     show_elements(view);
     for (size_t j = 0u; j < view->count; j++) {
         show_payload(view, j, host->profile.payload_is_elements);
-        show_track(view, fs_old_tracks_of(host), j);
+        show_track(view, j);
     }
 }

@@ -32,6 +32,11 @@ typedef struct {
     fs_mean_elements mean;
     fs_roe elements; /* from the reference. dlambda is within half a revolution. */
     fs_burn_effect effect;
+    fs_roe burn; /* what this tick's burn does to the elements, once it has been fired */
+
+    /* The laws get fixes and readings as they came, and an opinion only for a time of fresh fixes.
+     */
+    bool passes_through;
 
     /* Unless the fixes pass straight through: the same elements filtered, and how drag changes `a`
      * beyond what the law has said that it expects. */
@@ -72,16 +77,14 @@ float fs_velocity_sigma_m_s(const fs_track *track);
 /* Brings a neighbour's opinion (its own elements less an offset), as broadcast `age_s` ago, to this
  * tick. Our own elements can then be subtracted from it: the noise and the ripple that we share
  * cancel, and the rest is filtered unless it passes through. Its `dlambda` is within half a
- * revolution of ours. With `ahead_s`, it is moved so that its coast under J2 will be where unequal
- * drag has taken it by then. False if we cannot compare it with ours yet.
+ * revolution of ours. False if we cannot compare it with ours.
  *
  * For FS_REFERENCE_POINT the opinion is not read, and becomes the station's elements. */
-bool fs_carry_opinion(const fs_navigation *navigation, size_t subject, double age_s, double ahead_s,
-                      fs_roe *opinion);
+bool fs_carry_opinion(fs_navigation *navigation, size_t subject, double age_s, fs_roe *opinion);
 
-/* The standard deviations of that difference in perifocal elements, as predicted `ahead_s` on:
- * zeros if it passes through. Returns the track's `da_rate_m_s`, at no cost. */
-float fs_element_sigmas(const fs_navigation *navigation, size_t subject, double ahead_s,
+/* The standard deviations of a track's mean perifocal elements, as predicted `ahead_s` on; zeros
+ * with no track. Returns its `da_rate_m_s`. This needs no position, and costs little. */
+float fs_element_sigmas(fs_navigation *navigation, size_t subject, double ahead_s,
                         float sigma_m[FS_ROE_COUNT]);
 
 #endif

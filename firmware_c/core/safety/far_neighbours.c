@@ -6,16 +6,18 @@
 #define SHORT_RAD 0.4f
 #define MAX_GRADIENT 4.0f
 
+#define MAX_LEVERAGE 8.0f /* a burn moves us less than this times as far as it would in a line */
+
 #define THRUST_DOUBT 0.05f /* of how far a long burn moves us, before its turn with the orbit */
 
-static float horizon_s(const fs_keep_out_check *check, const fs_old_track *track) {
+static float horizon_s(const fs_keep_out_check *check, const fs_track *track) {
     return check->thrust_m_s2 > 0.0f ? fs_maxf(check->horizon_s, fs_window_s(check, track))
                                      : check->horizon_s;
 }
 
 /* Over a short horizon a path is nearly straight, and needs no prediction. With x the gradient
  * times the horizon squared, cosh(sqrt(x)) is under 1 + 0.55 x. */
-static bool is_plainly_clear(const fs_keep_out_check *check, const fs_old_track *track,
+static bool is_plainly_clear(const fs_keep_out_check *check, size_t subject, const fs_track *track,
                              float size_m_s) {
     const float time_s = horizon_s(check, track);
     const float turn_rad = check->rate_rad_s * time_s;
@@ -24,19 +26,22 @@ static bool is_plainly_clear(const fs_keep_out_check *check, const fs_old_track 
     }
     const float bend = 0.55f * MAX_GRADIENT * turn_rad * turn_rad;
     const fs_gains gain = {1.0f + bend, (1.0f + bend) * time_s};
-    const fs_vec3f from_m = fs_to_single(track->now.relative.position_m);
-    const fs_vec3f chord_m = fs_scalef(time_s, fs_to_single(track->now.relative.velocity_m_s));
+    const fs_vec3f from_m = fs_to_single(track->relative.position_m);
+    const fs_vec3f chord_m = fs_scalef(time_s, fs_to_single(track->relative.velocity_m_s));
     const fs_vec3f to_m = fs_addf(from_m, chord_m);
     const float nearest_m = fs_normf(fs_betweenf(from_m, to_m, fs_nearest_share(from_m, to_m))) -
                             bend * (fs_normf(from_m) + fs_normf(chord_m));
+    fs_unannounced ours;
+    fs_find_unannounced(check->navigation, subject, &ours);
     return gain.velocity_s * size_m_s <
-           fs_spare_m(track, gain, nearest_m - fs_reach_m(check, track, gain));
+           fs_spare_m(&ours, gain, nearest_m - fs_reach_m(check, track, gain));
 }
 
 static void predict_for(fs_keep_out_check *check, uint32_t mask) {
     float longest_s = check->horizon_s;
     for (uint32_t left = mask; left != 0u; left &= left - 1u) {
-        longest_s = fs_maxf(longest_s, horizon_s(check, &check->tracks->of[fs_lowest_bit(left)]));
+        longest_s = fs_maxf(
+            longest_s, horizon_s(check, fs_locate_track(check->navigation, fs_lowest_bit(left))));
     }
     if (mask != check->scanned_mask) {
         check->scanned_mask = mask;
@@ -45,42 +50,53 @@ static void predict_for(fs_keep_out_check *check, uint32_t mask) {
     }
 }
 
+/* One that is far round the orbit rests without even being located. */
+static bool rests_far_off(const fs_keep_out_check *check, size_t subject, float size_m_s) {
+    const float ahead_s = check->horizon_s + check->reaction_s +
+                          2.0f * (float)check->tick->setup->guard.crosslink_delay_s +
+                          fs_rest_s(check->navigation);
+    const float room_m = fs_least_range_m(check->navigation, subject, ahead_s) -
+                         2.0f * check->keep_out_m - check->max_margin_m;
+    return fs_rest_track(check->navigation, subject,
+                         FS_SHARE_OF_ROOM * room_m / (MAX_LEVERAGE * ahead_s) - size_m_s,
+                         FS_HORIZON_WOBBLE * check->horizon_s);
+}
+
+/* NULL if it turns out to have none. */
+static const fs_track *track_of(fs_keep_out_check *check, size_t subject) {
+    const fs_track *const track = fs_locate_track(check->navigation, subject);
+    check->tracked_mask &= track->is_known ? ~0u : ~fs_bit(subject);
+    return track->is_known ? track : NULL;
+}
+
 void fs_choose_neighbours(fs_keep_out_check *check, float size_m_s) {
-    fs_tracks *const tracks = check->tracks;
+    const uint32_t resting = fs_charge_rests(check->navigation, size_m_s, check->horizon_s);
     uint32_t mask = 0u;
-    for (uint32_t left = tracks->resting_mask; left != 0u; left &= left - 1u) {
-        fs_old_track *const track = &tracks->of[fs_lowest_bit(left)];
-        track->spare_m_s -= size_m_s;
-        if (!(track->spare_m_s > 0.0f &&
-              check->horizon_s <= FS_HORIZON_WOBBLE * track->horizon_s)) {
-            mask |= fs_bit(fs_lowest_bit(left));
-        }
-    }
-    fs_wake_tracks(tracks, check->tick, mask);
-    mask = 0u;
-    for (uint32_t left = tracks->tracked_mask & ~tracks->resting_mask; left != 0u;
-         left &= left - 1u) {
-        if (!is_plainly_clear(check, &tracks->of[fs_lowest_bit(left)], size_m_s)) {
-            mask |= fs_bit(fs_lowest_bit(left));
+    for (uint32_t left = check->tracked_mask & ~resting; left != 0u; left &= left - 1u) {
+        const size_t j = fs_lowest_bit(left);
+        const fs_track *const track = rests_far_off(check, j, size_m_s) ? NULL : track_of(check, j);
+        if (track != NULL && !is_plainly_clear(check, j, track, size_m_s)) {
+            mask |= fs_bit(j);
         }
     }
     predict_for(check, mask);
 }
 
 void fs_choose_all_neighbours(fs_keep_out_check *check) {
-    fs_wake_tracks(check->tracks, check->tick, check->tracks->resting_mask);
-    predict_for(check, check->tracks->tracked_mask);
+    check->navigation->resting_mask = 0u;
+    for (uint32_t left = check->tracked_mask; left != 0u; left &= left - 1u) {
+        (void)track_of(check, fs_lowest_bit(left));
+    }
+    predict_for(check, check->tracked_mask);
 }
 
 void fs_rest_far_tracks(const fs_keep_out_check *check, float size_m_s) {
     const fs_prediction *const prediction = check->prediction;
     for (uint32_t left = check->scanned_mask; left != 0u; left &= left - 1u) {
         const size_t j = fs_lowest_bit(left);
-        if (fs_is_live(check, &check->tracks->of[j])) {
-            fs_rest_track(check->tracks, j,
-                          prediction->spare_m[j] / prediction->velocity_gain_s - size_m_s,
-                          check->horizon_s);
-        }
+        (void)fs_rest_track(check->navigation, j,
+                            prediction->spare_m[j] / prediction->velocity_gain_s - size_m_s,
+                            FS_HORIZON_WOBBLE * check->horizon_s);
     }
 }
 
@@ -89,9 +105,9 @@ bool fs_whole_burn_is_clear(const fs_keep_out_check *check, fs_vec3f burn_m_s) {
     const float length_s = fs_normf(burn_m_s) / check->thrust_m_s2;
     const float doubt = THRUST_DOUBT + 0.5f * check->rate_rad_s * length_s;
     for (uint32_t left = check->scanned_mask; left != 0u; left &= left - 1u) {
-        const fs_old_track *const track = &check->tracks->of[fs_lowest_bit(left)];
-        const fs_vec3f position_m = fs_to_single(track->now.relative.position_m);
-        const fs_vec3f velocity_m_s = fs_to_single(track->now.relative.velocity_m_s);
+        const fs_track *const track = fs_locate_track(check->navigation, fs_lowest_bit(left));
+        const fs_vec3f position_m = fs_to_single(track->relative.position_m);
+        const fs_vec3f velocity_m_s = fs_to_single(track->relative.velocity_m_s);
         const float clear_m = fs_reach_m(check, track, fs_gains_of(prediction));
         fs_vec3f to_m = position_m;
         for (size_t n = 1u; n < prediction->count; n++) {

@@ -97,7 +97,8 @@ static fs_vec3f with_sidestep_m_s(const search *guard, fs_vec3f wanted_m_s) {
     const fs_vec3f axis = fs_unitf(fs_add_scaledf(check->pole, 0.3f, check->up));
     const fs_vec3f aside_m_s = fs_crossf(axis, blocked_m_s);
     const fs_vec3f aside = fs_unitf(aside_m_s);
-    const fs_state *const relative = &check->tracks->of[guard->conflict.subject].now.relative;
+    const fs_state *const relative =
+        &fs_locate_track(check->navigation, guard->conflict.subject)->relative;
     const float enough_m_s =
         check->keep_out_m * (SIDESTEP_PACE / check->reaction_s + check->rate_rad_s);
     const float room_m_s = enough_m_s - fs_normf(fs_to_single(relative->velocity_m_s));
@@ -299,14 +300,14 @@ bool fs_guard(const fs_guard_inputs *in, fs_prediction *workspace, fs_guard_memo
     const fs_vec3f wanted_m_s =
         would_fire ? within_reach_m_s(guard.max_m_s, fs_zerof(), demand_m_s) : fs_zerof();
     if (guard.has_keep_out) {
-        fs_keep_out_check_init(&guard.keep_out, workspace, tick, in->own, in->tracks, in->thruster,
-                               demand, centre_s);
+        fs_keep_out_check_init(&guard.keep_out, workspace, tick, in->own, in->navigation,
+                               in->thruster, demand, centre_s);
         shorten_look_ahead(&guard.keep_out, memory, demand);
         fs_choose_neighbours(&guard.keep_out, fs_normf(wanted_m_s));
         fs_report_untracked(&guard.keep_out);
     }
     const bool is_safe = is_allowed(&guard, wanted_m_s);
-    if (is_safe && guard.has_keep_out && in->may_rest_tracks) {
+    if (is_safe && guard.has_keep_out) {
         fs_rest_far_tracks(&guard.keep_out, fs_normf(wanted_m_s));
     }
     if (guard.conflict.collider != FS_NO_SUBJECT) {

@@ -5,7 +5,7 @@
 #define FS_GUARD_H
 
 #include "../actuation/vehicle.h"
-#include "../crosslink/tracks.h"
+#include "../navigation/locate.h"
 #include "course.h"
 #include "spheres.h"
 
@@ -13,8 +13,7 @@ typedef struct {
     const fs_tick *tick;
     const fs_state *own;
     const fs_polar_state *orbit; /* the same */
-    fs_tracks *tracks;
-    bool may_rest_tracks;
+    fs_navigation *navigation;
     const fs_spheres *spheres;
     const fs_state *target; /* that they are about, minus our state; NULL if unknown or if none */
     const fs_vehicle *vehicle;

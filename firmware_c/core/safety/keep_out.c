@@ -16,13 +16,15 @@
 #define EARLY_SLEWS 2.0f /* a correction is over this much early: the first slew may be in vain */
 #define IMMINENT_TICKS 8.0f
 #define IMMINENT_RAD 0.05f
+#define NEWS_INTERVALS 4.0f /* of the fixes */
 #define TRAVEL_MARGIN 1.5f
 
 /* One neighbour, as one scan sees it. */
 typedef struct {
     const fs_keep_out_check *check;
-    const fs_old_track *track;
+    const fs_track *track;
     size_t subject;
+    fs_unannounced ours;
     fs_vec3f burn_m_s;
     float window_s; /* within this, neither of us can count on correcting a mistake */
     float blind_s;  /* uncertainty grows for this long before there is news */
@@ -51,14 +53,16 @@ static float period_s(const fs_body *body, const fs_state *own) {
 }
 
 void fs_keep_out_check_init(fs_keep_out_check *check, fs_prediction *prediction,
-                            const fs_tick *tick, const fs_state *own, fs_tracks *tracks,
+                            const fs_tick *tick, const fs_state *own, fs_navigation *navigation,
                             const fs_capability *thruster, const fs_demand *demand,
                             float centre_s) {
     const fs_setup *const setup = tick->setup;
     const fs_vec3f position_m = fs_to_single(own->position_m);
     const float radius_m = fs_normf(position_m);
     check->tick = tick;
-    check->tracks = tracks;
+    check->navigation = navigation;
+    check->tracked_mask = fs_tracked_mask(navigation);
+    check->news_s = NEWS_INTERVALS * navigation->scales.fix_interval_s;
     check->prediction = prediction;
     check->own = own;
     check->scanned_mask = 0u;
@@ -94,35 +98,32 @@ void fs_keep_out_check_init(fs_keep_out_check *check, fs_prediction *prediction,
     }
 }
 
-static bool has_waited_for_tracks(const fs_tick *tick, const fs_tracks *tracks) {
-    const double grace_s = tick->setup->guard.crosslink_delay_s +
-                           (double)(3.0f * FS_NEWS_TICKS) * fs_entry_interval_s(tick->setup);
-    return fs_seconds(tick->time_ns - tracks->began_ns) > grace_s;
+static bool has_waited_for_tracks(const fs_keep_out_check *check) {
+    return fs_seconds(check->tick->time_ns - check->navigation->began_ns) >
+           check->tick->setup->guard.crosslink_delay_s + (double)(3.0f * check->news_s);
 }
 
 bool fs_awaits_tracks(const fs_keep_out_check *check) {
-    return fs_count_bits(check->tracks->tracked_mask) + 1u <
-               check->tick->setup->config.formation_size &&
-           !has_waited_for_tracks(check->tick, check->tracks);
+    return fs_count_bits(check->tracked_mask) + 1u < check->tick->setup->config.formation_size &&
+           !has_waited_for_tracks(check);
 }
 
 void fs_report_untracked(const fs_keep_out_check *check) {
     const fs_tick *const tick = check->tick;
-    const fs_tracks *const tracks = check->tracks;
-    const bool has_waited = has_waited_for_tracks(tick, tracks);
+    const uint32_t skipped = check->navigation->resting_mask | fs_bit(tick->setup->self);
     for (size_t j = 0u; j < tick->setup->config.formation_size; j++) {
-        if ((tracks->resting_mask & fs_bit(j)) != 0u) {
+        if ((skipped & fs_bit(j)) != 0u) {
             continue;
         }
-        if ((tracks->tracked_mask & fs_bit(j)) != 0u) {
-            const fs_estimate *const now = &tracks->of[j].now;
-            const float sigma_m = fs_total_sigmas(now).position_m;
-            const float range_m = fs_normf(fs_to_single(now->relative.position_m));
+        if ((check->tracked_mask & fs_bit(j)) != 0u) {
+            const fs_track *const track = fs_locate_track(check->navigation, j);
+            const float sigma_m = fs_position_sigma_m(track);
+            const float range_m = fs_normf(fs_to_single(track->relative.position_m));
             if (FS_MARGIN_SIGMAS * sigma_m >
                 fs_maxf(check->max_margin_m, range_m - check->keep_out_m)) {
                 fs_raise(tick->reporter, FS_EVENT_NEIGHBOUR_UNTRACKED, j, (double)sigma_m);
             }
-        } else if (j != tick->setup->self && has_waited) {
+        } else if (has_waited_for_tracks(check)) {
             fs_raise(tick->reporter, FS_EVENT_NEIGHBOUR_UNTRACKED, j, 0.0);
         }
     }
@@ -163,13 +164,12 @@ static void consider(encounter *meeting, fs_vec3f leverage_s, float short_m, flo
  * then use under half of the gap to that plane. */
 static void share_the_room(encounter *meeting, const path_point ends[2]) {
     const fs_keep_out_check *const check = meeting->check;
-    const fs_old_track *const track = meeting->track;
     const float clear_m = (1.0f + FS_FIXED_MARGIN) * check->keep_out_m;
     fs_vec3f known_m[2];
     for (size_t n = 0u; n < 2u; n++) {
         known_m[n] =
-            fs_addf(ends[n].coasting_m,
-                    fs_position_at(ends[n].sample, track->unannounced_m, track->unannounced_m_s));
+            fs_addf(ends[n].coasting_m, fs_position_at(ends[n].sample, meeting->ours.position_m,
+                                                       meeting->ours.velocity_m_s));
     }
     const fs_vec3f normal = direction_to(
         meeting, fs_betweenf(known_m[0], known_m[1], fs_nearest_share(known_m[0], known_m[1])),
@@ -215,7 +215,7 @@ static bool hazard_at(const encounter *meeting, const fs_sample *sample, fs_haza
     const float vague_m = TOO_VAGUE * check->keep_out_m;
     hazard->radius_m = (1.0f + FS_FIXED_MARGIN) * check->keep_out_m;
     hazard->max_margin_m = check->max_margin_m;
-    fs_covariance_at(sample, &meeting->track->now, &hazard->covariance_m2);
+    fs_covariance_at(sample, meeting->track, &hazard->covariance_m2);
     if (sample->time_s <= meeting->blind_s) {
         return true;
     }
@@ -277,15 +277,15 @@ static void keep_distance(encounter *meeting, const path_point ends[2], fs_confl
 static void scan_neighbour(encounter *meeting, const fs_vec3f moved_m[], fs_conflict *conflict) {
     const fs_keep_out_check *const check = meeting->check;
     const fs_prediction *const prediction = check->prediction;
-    const fs_old_track *const track = meeting->track;
-    const fs_vec3f position_m = fs_to_single(track->now.relative.position_m);
-    const fs_vec3f velocity_m_s = fs_to_single(track->now.relative.velocity_m_s);
+    const fs_track *const track = meeting->track;
+    const fs_vec3f position_m = fs_to_single(track->relative.position_m);
+    const fs_vec3f velocity_m_s = fs_to_single(track->relative.velocity_m_s);
     const bool shares_room =
         fs_is_live(check, track) && fs_dotf(meeting->burn_m_s, meeting->burn_m_s) > 0.0f &&
         (check->tick->setup->navigation.passive_mask & fs_bit(meeting->subject)) == 0u;
     fs_hazard hazard;
     meeting->window_s = fs_window_s(check, track);
-    meeting->blind_s = fs_track_age_s(check->tick, track) + FS_NEWS_TICKS * check->step_s;
+    meeting->blind_s = track->age_s + check->news_s;
     meeting->excess_m_s = 0.0f;
     meeting->reach_m = fs_reach_m(check, track, fs_gains_of(prediction));
     meeting->nearest_m2 = fs_dotf(position_m, position_m);
@@ -306,8 +306,7 @@ static void scan_neighbour(encounter *meeting, const fs_vec3f moved_m[], fs_conf
         keep_distance(meeting, ends, conflict);
     }
     const float beyond_s =
-        fs_maxf(0.0f, (float)fs_seconds(check->tracks->wake_ns - check->tick->time_ns)) +
-        (FS_HORIZON_WOBBLE - 1.0f) * ends[1].sample->time_s;
+        fs_rest_s(check->navigation) + (FS_HORIZON_WOBBLE - 1.0f) * ends[1].sample->time_s;
     const float speed_m_s = fs_normf(fs_subf(ends[1].burning_m, ends[0].burning_m)) /
                             (ends[1].sample->time_s - ends[0].sample->time_s);
     const float beyond_m =
@@ -332,13 +331,14 @@ void fs_scan(const fs_keep_out_check *check, fs_vec3f burn_m_s, fs_half_spaces *
     }
     for (uint32_t left = check->scanned_mask; left != 0u; left &= left - 1u) {
         meeting.subject = fs_lowest_bit(left);
-        meeting.track = &check->tracks->of[meeting.subject];
         if (max_moved_m < check->prediction->spare_m[meeting.subject]) {
             continue;
         }
+        meeting.track = fs_locate_track(check->navigation, meeting.subject);
+        fs_find_unannounced(check->navigation, meeting.subject, &meeting.ours);
         scan_neighbour(&meeting, moved_m, conflict);
         check->prediction->spare_m[meeting.subject] =
-            fs_spare_m(meeting.track, fs_gains_of(check->prediction),
+            fs_spare_m(&meeting.ours, fs_gains_of(check->prediction),
                        fs_sqrtf(meeting.nearest_m2) - meeting.reach_m - max_moved_m);
         if (meeting.excess_m_s > 0.0f) {
             fs_add_half_space(bounds, &meeting.worst);

@@ -3,15 +3,17 @@
 #ifndef FS_KEEP_OUT_H
 #define FS_KEEP_OUT_H
 
-#include "../crosslink/tracks.h"
+#include "../actuation/thruster.h"
+#include "../navigation/locate.h"
 #include "half_spaces.h"
 #include "prediction.h"
 
 typedef struct {
     const fs_tick *tick;
-    fs_tracks *tracks;
+    fs_navigation *navigation;
     fs_prediction *prediction;
     const fs_state *own;
+    uint32_t tracked_mask;
     uint32_t scanned_mask; /* the tracks that are neither at rest nor plainly clear */
     float horizon_s;       /* the law's own; a track may need a longer one */
     float step_s;
@@ -21,6 +23,7 @@ typedef struct {
     float thrust_m_s2;
     float slew_s; /* for which a burn may have to wait */
     float rate_rad_s;
+    float news_s;     /* within which a live track will have been measured again */
     float imminent_s; /* an approach within this time is reported if thrust cannot prevent it */
     float reaction_s; /* the time that we need to get out of the way */
     fs_vec3f up;      /* unit vectors of our orbit, which break ties */
@@ -40,7 +43,7 @@ typedef struct {
 
 /* `thruster` is NULL if it cannot fire. */
 void fs_keep_out_check_init(fs_keep_out_check *check, fs_prediction *prediction,
-                            const fs_tick *tick, const fs_state *own, fs_tracks *tracks,
+                            const fs_tick *tick, const fs_state *own, fs_navigation *navigation,
                             const fs_capability *thruster, const fs_demand *demand, float centre_s);
 
 /* Whether there is a neighbour with no track, which may yet be heard in good time. */

@@ -4,8 +4,8 @@ static fs_vec3f product(const fs_covariance *matrix, fs_vec3f v) {
     return (fs_vec3f){fs_dotf(matrix->x, v), fs_dotf(matrix->y, v), fs_dotf(matrix->z, v)};
 }
 
-void fs_covariance_at(const fs_sample *sample, const fs_estimate *estimate, fs_covariance *out_m2) {
-    const float (*const root)[6] = estimate->root;
+void fs_covariance_at(const fs_sample *sample, const fs_track *track, fs_covariance *out_m2) {
+    const float (*const root)[6] = track->root;
     out_m2->x = out_m2->y = out_m2->z = fs_zerof();
     for (size_t j = 0u; j < 6u; j++) {
         const fs_vec3f column_m =

@@ -2,7 +2,7 @@
 #ifndef FS_MARGIN_H
 #define FS_MARGIN_H
 
-#include "../crosslink/track_filter.h"
+#include "../navigation/estimates.h"
 #include "prediction.h"
 
 #define FS_MARGIN_SIGMAS 3.0f
@@ -28,7 +28,7 @@ typedef struct {
 } fs_separation;
 
 /* Of the position that a track has at a sample. */
-void fs_covariance_at(const fs_sample *sample, const fs_estimate *estimate, fs_covariance *out_m2);
+void fs_covariance_at(const fs_sample *sample, const fs_track *track, fs_covariance *out_m2);
 
 void fs_blend_covariances(const fs_covariance *other_m2, float share, fs_covariance *total_m2);
 

@@ -10,23 +10,16 @@
 #define FS_MARGIN_EDGE 0.1f   /* further out than this, a burn may use all the room that there is */
 
 #define FS_SHARE_OF_ROOM 0.45f   /* the neighbour may be using its own share at this very tick */
-#define FS_NEWS_TICKS 4.0f       /* within which a live track will have been measured again */
 #define FS_HORIZON_WOBBLE 1.005f /* J2 changes the period by less */
 
-static inline float fs_track_age_s(const fs_tick *tick, const fs_old_track *track) {
-    return (float)fs_seconds(tick->time_ns - track->measured_ns);
-}
-
 /* A neighbour that is heard is taken to hear us too, and to be guarding as we are. */
-static inline bool fs_is_live(const fs_keep_out_check *check, const fs_old_track *track) {
-    return fs_track_age_s(check->tick, track) <=
-           (float)check->tick->setup->guard.crosslink_delay_s +
-               3.0f * FS_NEWS_TICKS * check->step_s;
+static inline bool fs_is_live(const fs_keep_out_check *check, const fs_track *track) {
+    return track->age_s <=
+           (float)check->tick->setup->guard.crosslink_delay_s + 3.0f * check->news_s;
 }
 
-static inline float fs_window_s(const fs_keep_out_check *check, const fs_old_track *track) {
-    return check->reaction_s +
-           (fs_is_live(check, track) ? 2.0f * fs_track_age_s(check->tick, track) : 0.0f);
+static inline float fs_window_s(const fs_keep_out_check *check, const fs_track *track) {
+    return check->reaction_s + (fs_is_live(check, track) ? 2.0f * track->age_s : 0.0f);
 }
 
 /* The most that a metre, and a metre a second, can become within a horizon. */
@@ -40,19 +33,18 @@ static inline float fs_grown_m(fs_gains gain, float position_m, float velocity_m
 }
 
 /* A path that stays further off than this is clear, whatever its margin. */
-static inline float fs_reach_m(const fs_keep_out_check *check, const fs_old_track *track,
+static inline float fs_reach_m(const fs_keep_out_check *check, const fs_track *track,
                                fs_gains gain) {
-    const fs_sigmas sigmas = fs_total_sigmas(&track->now);
-    const float margin_m =
-        FS_MARGIN_SIGMAS * fs_grown_m(gain, sigmas.position_m, sigmas.velocity_m_s);
+    const float margin_m = FS_MARGIN_SIGMAS * fs_grown_m(gain, fs_position_sigma_m(track),
+                                                         fs_velocity_sigma_m_s(track));
     return (1.0f + FS_FIXED_MARGIN + FS_MARGIN_EDGE) * check->keep_out_m +
            fs_minf(check->max_margin_m, margin_m);
 }
 
 /* How far a burn may move us, if coasting stays `room_m` outside the reach. */
-static inline float fs_spare_m(const fs_old_track *track, fs_gains gain, float room_m) {
+static inline float fs_spare_m(const fs_unannounced *ours, fs_gains gain, float room_m) {
     const float unannounced_m =
-        fs_grown_m(gain, fs_normf(track->unannounced_m), fs_normf(track->unannounced_m_s));
+        fs_grown_m(gain, fs_normf(ours->position_m), fs_normf(ours->velocity_m_s));
     return FS_SHARE_OF_ROOM * (room_m - unannounced_m) - unannounced_m;
 }
 

@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x00D749AC
+DICTIONARY_HASH = 0xB8FDC73E
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
 NO_SUBJECT = 255
@@ -152,6 +152,7 @@ REPEATING_EVENTS = (
     80,  # guidance_invalid
     81,  # guidance_missing
     83,  # broadcast_unauthentic
+    86,  # manoeuvre_detected
 )
 
 APID_CONFIGURE = 0x100
@@ -200,7 +201,7 @@ TAKEN = {
     0x100: ("configuration", (124, 132)),
     0x101: ("configuration", (66, 70)),
     0x102: ("configuration", (75,)),
-    0x104: ("configuration", (101,)),
+    0x104: ("configuration", (101, 102, 106, 110, 114, 118, 122, 126, 134, 146, 147)),
     0x105: ("configuration", (57, 58, 59)),
     0x106: ("configuration", (25,)),
     0x109: ("configuration", (61,)),
@@ -324,6 +325,16 @@ class NavigationConfig:
         self.fix_noise_m_s = take.real("d", low=0, high=10000000000000.0)
         self.relative_noise_m = take.real("d", low=0, high=10000000000000.0)
         self.relative_noise_m_s = take.real("d", low=0, high=10000000000000.0)
+        self.filters = take.integer("B", high=1, default=0)
+        self.fix_interval_s = take.real("f", low=0, high=1000000000.0, default=0)
+        self.common_noise_m = take.real("f", low=0, high=10000000000000.0, default=0)
+        self.common_noise_m_s = take.real("f", low=0, high=10000000000000.0, default=0)
+        self.fix_bias_m = take.real("f", low=0, high=10000000000000.0, default=0)
+        self.burn_error = take.real("f", low=0, high=1, default=0)
+        self.ripple_m = take.real("f", low=0, high=10000000000000.0, default=0)
+        self.drag_m_s2 = take.reals("f", 2, low=0, high=1000000000000000.0, default=0)
+        self.push_m_s2 = take.reals("f", 3, low=0, high=1000000000000000.0, default=0)
+        self.has_nominal_station = take.integer("B", high=1, default=0)
 
 
 class GuardConfig:

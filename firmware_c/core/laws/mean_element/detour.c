@@ -44,20 +44,9 @@ static bool keeps_slot(const fs_detour_context *at, size_t subject) {
 
 /* A neighbour's elements minus ours, from its track. False without one. */
 static bool locate(const fs_detour_context *at, size_t subject, fs_roe *apart) {
-    const fs_body *const body = &at->in->setup->body;
-    fs_state state = at->in->own->inertial;
-    fs_polar_state polar;
-    fs_mean_elements mean;
-    fs_add_state(&state, &at->in->tracks->of[subject].now.relative);
-    if ((at->in->tracks->tracked_mask & fs_bit(subject)) == 0u ||
-        !fs_polar_from_state(body, &state, &polar)) {
-        return false;
-    }
-    fs_mean_from_polar(body, &polar, &mean);
-    fs_roe_of(at->reference, &mean, apart);
-    fs_roe_subtract(apart, at->elements);
-    fs_roe_unwrap(at->reference, apart);
-    return fs_roe_is_finite(apart);
+    const fs_track *const track = fs_track_of(at->in->navigation, subject);
+    *apart = track->elements;
+    return track->is_known;
 }
 
 /* Where a neighbour that keeps a slot is aiming, from where we are aiming. */
@@ -160,7 +149,7 @@ static bool is_drifter_still_near(fs_detour *detour, const fs_detour_context *at
         detour->climb_m += (da_m - parting_m) * fs_min(1.0, tick_rad / CLIMB_RAD);
     }
     const double sigma_m =
-        (double)fs_total_sigmas(&at->in->tracks->of[detour->drifter].now).position_m;
+        (double)fs_position_sigma_m(fs_track_of(at->in->navigation, detour->drifter));
     const double reach_m = 2.0 * fs_norm(eccentricity_of(&apart)) + PASSED * keep_out_m +
                            fs_min(3.0 * sigma_m, MAX_UNCERTAINTY * keep_out_m);
     return fs_abs(apart.m[FS_DLAMBDA]) < reach_m || apart.m[FS_DLAMBDA] * da_m > 0.0;

@@ -27,15 +27,6 @@ void fs_difference_start(fs_difference_filter *filter, const fs_fix_model *fix,
     (void)fs_difference_update(filter, fix, measured); /* the residual is zero */
 }
 
-void fs_add_decay(const fs_drift *drift, double da_rate_m_s, double duration_s, fs_roe *elements) {
-    const double da_m = da_rate_m_s * duration_s;
-    const double area_m_s = 0.5 * da_m * duration_s;
-    elements->m[FS_DA] += da_m;
-    for (size_t row = 0u; row < 3u; row++) {
-        elements->m[2u * row + 1u] += area_m_s * drift->per_s[row][0];
-    }
-}
-
 static void drift_factors(float factors[], const fs_drift *drift, float duration_s) {
     float by[3][3];
     for (size_t k = 0u; k < 9u; k++) {
@@ -60,7 +51,7 @@ static void drift_factors(float factors[], const fs_drift *drift, float duration
 
 void fs_difference_predict(fs_difference_filter *filter, const fs_drift *drift, double duration_s) {
     fs_drift_for(drift, duration_s, &filter->estimate);
-    fs_add_decay(drift, (double)filter->da_rate_m_s, duration_s, &filter->estimate);
+    fs_add_decay(drift, filter->da_rate_m_s, duration_s, &filter->estimate);
     drift_factors(filter->factors, drift, (float)duration_s);
 }
 

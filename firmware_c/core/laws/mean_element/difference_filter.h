@@ -26,9 +26,6 @@ typedef struct {
 void fs_difference_start(fs_difference_filter *filter, const fs_fix_model *fix,
                          const fs_roe *measured, float da_rate_sigma_m_s);
 
-/* Adds what a steady rate of `da` does in that time. */
-void fs_add_decay(const fs_drift *drift, double da_rate_m_s, double duration_s, fs_roe *elements);
-
 void fs_difference_predict(fs_difference_filter *filter, const fs_drift *drift, double duration_s);
 
 /* Adds noise with this variance along a direction, which has FS_FILTER_STATES numbers. */

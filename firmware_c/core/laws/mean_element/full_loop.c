@@ -110,12 +110,10 @@ static void add_station_vote(fs_mean_element_memory *law, const fs_navigation_co
     const double weight = law->station_config.weight;
     const bool we_vote = (opinions->voter_mask & fs_bit(opinions->self)) != 0u;
     const double share = we_vote ? weight / (weight + weight_of(opinions, ~0u)) : 0.0;
-    fs_mean_elements mean;
     fs_roe station;
     fs_roe error;
     float sigma_m[FS_ROE_COUNT];
-    fs_mean_from_polar(&at->in->setup->body, &at->in->readings->station, &mean);
-    fs_roe_of(&law->reference, &mean, &station);
+    (void)fs_carry_opinion(at->in->navigation, FS_REFERENCE_POINT, 0.0, &station);
     fs_estimate_station(&law->past.relative, at, &station, law->station_config.is_nominal != 0u,
                         &error, sigma_m);
     fs_significant_part(test, sigma_m, &error);
@@ -160,7 +158,8 @@ static void find_asked_change(fs_mean_element_memory *law, const fs_navigation_c
         tick->gate_fraction = allowed;
         fs_roe_scale(change, allowed);
     }
-    if (law->station_config.weight > 0.0 && at->in->readings->has_station) {
+    if (law->station_config.weight > 0.0 &&
+        fs_track_of(at->in->navigation, FS_REFERENCE_POINT)->is_fresh) {
         add_station_vote(law, at, &test, opinions, change);
     }
     fs_drift_for(&law->drift, -at->ahead_s, change);
@@ -196,7 +195,8 @@ void fs_full_loop_agree(fs_mean_element_memory *law, const fs_law_inputs *in, fs
     const uint32_t heard_mask = fs_estimate_offsets(&law->past.relative, &at, opinions);
     fs_screen_opinions(in, out, heard_mask, opinions, &tick->consensus);
     find_asked_change(law, &at, opinions, &change);
-    if (law->station_config.weight > 0.0 && !in->readings->has_station) {
+    if (law->station_config.weight > 0.0 &&
+        !fs_track_of(in->navigation, FS_REFERENCE_POINT)->is_fresh) {
         fs_raise(out->reporter, FS_EVENT_STATION_UNKNOWN, FS_NO_SUBJECT, 0.0);
     }
 

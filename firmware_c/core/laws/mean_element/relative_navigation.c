@@ -179,7 +179,7 @@ static void add_estimate(const fs_relative_navigation *navigation, const fs_pair
     if (!fs_is_within(rate_m_s, 0.0)) {
         fs_roe decay;
         fs_roe_clear(&decay);
-        fs_add_decay(drift, rate_m_s, age_s + at->ahead_s, &decay);
+        fs_add_decay(drift, (float)rate_m_s, age_s + at->ahead_s, &decay);
         fs_drift_for(drift, -at->ahead_s, &decay);
         fs_roe_add(known, &decay);
     }

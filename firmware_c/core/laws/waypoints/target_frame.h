@@ -2,7 +2,7 @@
 #ifndef FS_TARGET_FRAME_H
 #define FS_TARGET_FRAME_H
 
-#include "../../navigation/readings.h"
+#include "../../navigation/estimates.h"
 #include "burn.h"
 
 /* Sets the target's orbit, and the chaser's state and coast. False if the fix or the target's

@@ -1,0 +1,345 @@
+#include "fusion.h"
+
+#include "report.h"
+
+#define GATE_SIGMAS 6.0f    /* on any one axis: a sound measurement fails once in 80 million */
+#define MIN_NOISE_M 0.003f  /* keeps the update regular with perfect sensors */
+#define PRIOR_SIGMAS 100.0f /* of the first measurement */
+#define OUTLIERS_TO_ACCEPT 3u
+#define MAX_VOUCHED_RAD 0.1f /* after a longer gap, thrust could explain almost anything */
+#define SAME_ERROR_RAD 2.0f  /* burns within this time of each other err together */
+
+/* Innovations that keep their sign show a force too weak to fail the gate. Their fading mean has a
+ * standard deviation of 0.23. */
+#define MEAN_MEMORY 0.9f
+#define MAX_MEAN_INNOVATION 1.3f
+#define MANOEUVRE_MEMORY 0.5f /* from one measurement to the next */
+
+/* A measurement, held against the prediction. Velocities are over the mean motion. */
+typedef struct {
+    float elapsed_s;
+    float burnt_m_s;
+    float noise_m2[6];
+    float residual_m[FS_ROE_COUNT];
+    float miss_m[FS_ROE_COUNT]; /* that, less the ripple that we expect */
+    fs_orbit_filter predicted;
+    fs_innovation innovation;
+} trial;
+
+double fs_neighbour_delta_v_m_s(const fs_setup *setup, size_t subject, double duration_s) {
+    const fs_navigation_config_packet *const config = &setup->navigation;
+    if (subject >= FS_MAX_SPACECRAFT || subject == setup->self ||
+        (config->passive_mask & fs_bit(subject)) != 0u) {
+        return 0.0;
+    }
+    return config->neighbour_thrust_m_s2 > 0.0 ? config->neighbour_thrust_m_s2 * duration_s
+                                               : FS_ANY_DELTA_V_M_S;
+}
+
+bool fs_could_fly(const fs_navigation *navigation, const fs_track_filter *track,
+                  const fs_partials *at, const float change_m[FS_ROE_COUNT], fs_jump_limits limits,
+                  double interval_s, double delta_v_m_s) {
+    fs_state miss;
+    fs_state_of_change(navigation, at, change_m, &miss);
+    /* The partials are those of our own place on the orbit, and not of a distant neighbour's. */
+    const bool is_own = track == &navigation->filters[navigation->setup->self];
+    const float error_m = (2.0f * track->nonlinearity + (is_own ? 0.0f : track->unshared)) *
+                          fs_sqrtf(fs_row_times(change_m, change_m));
+    limits.position_m += (double)error_m;
+    limits.velocity_m_s += (double)(error_m * navigation->scales.rate_rad_s);
+    limits.orbit_rate_rad_s = (double)navigation->scales.rate_rad_s;
+    return fs_is_plausible(&limits, interval_s, delta_v_m_s, &miss);
+}
+
+static void find_residual(const fs_navigation *navigation, const fs_roe *difference,
+                          const fs_roe *expected, float residual_m[FS_ROE_COUNT]) {
+    fs_roe residual = *difference;
+    fs_roe_subtract(&residual, expected);
+    fs_roe_unwrap(&navigation->own.reference, &residual);
+    fs_roe_to_single(&residual, residual_m);
+}
+
+void fs_note_residual(const fs_navigation *navigation, const fs_roe *difference, int64_t time_ns,
+                      fs_track_filter *track) {
+    fs_roe expected;
+    fs_expected_difference(navigation, track, time_ns, &expected);
+    find_residual(navigation, difference, &expected, track->residual_m);
+    track->residual_ns = time_ns;
+}
+
+static void find_noise(const fs_navigation *navigation, const fs_track_filter *track,
+                       const fs_measurement *measured, float noise_m2[6]) {
+    const float shared_m = track->unshared * measured->shared_noise_m;
+    for (size_t n = 0u; n < 6u; n++) {
+        const float own_m =
+            n < 3u ? measured->noise_m : measured->noise_m_s / navigation->scales.rate_rad_s;
+        noise_m2[n] = own_m * own_m + shared_m * shared_m + MIN_NOISE_M * MIN_NOISE_M;
+    }
+}
+
+/* True if it passes the gate. */
+static bool predict(const fs_navigation *navigation, const fs_track_filter *track,
+                    const fs_measurement *measured, trial *test) {
+    const fs_partials *const at = measured->at;
+    fs_orbit_filter *const predicted = &test->predicted;
+    test->elapsed_s = at->time_ns > track->measured_ns
+                          ? (float)fs_seconds(at->time_ns - track->measured_ns)
+                          : navigation->scales.step_s; /* after a prior reading */
+    test->burnt_m_s = (float)(measured->own_spent_m_s - track->own_spent_m_s) +
+                      track->burns.unmeasured_m_s - measured->later_m_s;
+    fs_copy(predicted, &track->filter, sizeof *predicted);
+    fs_expected_difference(navigation, track, at->time_ns, &predicted->estimate);
+    fs_predict_covariance(navigation, measured->subject, at, test->burnt_m_s,
+                          &predicted->covariance);
+    find_residual(navigation, &measured->difference, &predicted->estimate, test->residual_m);
+    find_noise(navigation, track, measured, test->noise_m2);
+
+    const float memory = fs_ripple_memory(navigation, test->elapsed_s);
+    const float ripple_m2 = 2.0f * fs_ripple_variance_m2(navigation, track, test->elapsed_s);
+    bool passes = true;
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+        test->miss_m[k] = test->residual_m[k] - memory * track->ripple_m[k];
+    }
+    for (size_t n = 0u; n < 6u; n++) {
+        const float value_m = fs_row_times(at->rows[n], test->miss_m);
+        const float variance_m2 =
+            fs_variance_along(&predicted->covariance, at->rows[n]) + ripple_m2 + test->noise_m2[n];
+        test->innovation.value_m[n] = value_m;
+        test->innovation.variance_m2[n] = variance_m2;
+        passes = passes && value_m * value_m <= GATE_SIGMAS * GATE_SIGMAS * variance_m2;
+    }
+    return passes;
+}
+
+/* The filter then follows the measurement, but keeps what it knows of drag. */
+static void loosen(fs_track_filter *track, fs_factors *covariance, float sigma_m) {
+    float sigmas[FS_FILTER_STATES];
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+        sigmas[k] = sigma_m;
+        track->mean_innovation[k] = 0.0f;
+    }
+    sigmas[FS_DA_RATE] = 0.0f;
+    fs_add_noise(covariance, sigmas);
+}
+
+/* A second filter, with one gain for all six elements, on what the first has left. */
+static void update_ripple(const fs_navigation *navigation, fs_track_filter *track,
+                          const fs_measurement *measured, const trial *test) {
+    const float memory = fs_ripple_memory(navigation, test->elapsed_s);
+    const float variance_m2 = fs_ripple_variance_m2(navigation, track, test->elapsed_s);
+    const float noise_m2 = 0.5f * (test->noise_m2[0] + test->noise_m2[3]);
+    const float gain = measured->passes_through ? 1.0f : variance_m2 / (variance_m2 + noise_m2);
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+        track->ripple_m[k] =
+            (1.0f - gain) * memory * track->ripple_m[k] + gain * track->residual_m[k];
+    }
+    track->ripple_variance_m2 = gain * noise_m2;
+    track->ripple_gain = gain > 0.0f ? gain / (1.0f - memory * (1.0f - gain)) : 0.0f;
+}
+
+static void update(const fs_navigation *navigation, fs_track_filter *track,
+                   const fs_measurement *measured, trial *test) {
+    const fs_scales *const scales = &navigation->scales;
+    fs_orbit_filter *const filter = &test->predicted;
+    /* Ticks that are closer than a wave of the ripple do not average it. */
+    const float elapsed_rad = scales->rate_rad_s * test->elapsed_s;
+    const float ripple_m = fs_ripple_m(navigation, track);
+    const float ripple_m2 = ripple_m * ripple_m * fs_maxf(1.0f, FS_RIPPLE_RAD / elapsed_rad);
+    float correction[FS_FILTER_STATES];
+    float lag_m = 0.0f;
+    fs_clear(correction, sizeof correction);
+    for (size_t n = 0u; n < 6u; n++) {
+        const float *const row = measured->at->rows[n];
+        const float innovation_m =
+            fs_row_times(row, test->residual_m) - fs_row_times(row, correction);
+        const float sigma_m = fs_sqrtf(fs_fuse_scalar(&filter->covariance, row, innovation_m,
+                                                      test->noise_m2[n] + ripple_m2, correction));
+        float *const mean = &track->mean_innovation[n];
+        *mean += (1.0f - MEAN_MEMORY) * (innovation_m / sigma_m - *mean);
+        lag_m += fs_absf(*mean) > MAX_MEAN_INNOVATION ? fs_absf(*mean) * sigma_m : 0.0f;
+    }
+    if (lag_m > 0.0f) {
+        loosen(track, &filter->covariance, lag_m);
+    }
+    fs_roe_add_single(&filter->estimate, 1.0f, correction);
+    filter->da_rate_m_s += correction[FS_DA_RATE];
+    fs_copy(&track->filter, filter, sizeof *filter);
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+        track->residual_m[k] = test->residual_m[k] - correction[k];
+    }
+    update_ripple(navigation, track, measured, test);
+
+    fs_set_baseline(navigation, measured->subject, &measured->apart, track);
+    track->sensor = measured->sensor;
+    track->measured_ns = track->residual_ns = measured->at->time_ns;
+    track->fused_ns = navigation->time_ns;
+    track->own_spent_m_s = measured->own_spent_m_s;
+    track->burns.unmeasured_m_s = measured->later_m_s;
+    track->burns.late_m_s = 0.0f;
+    track->burns.da_m = (float)(navigation->own.elements.m[FS_DA] + measured->apart.m[FS_DA]);
+    track->recent_m_s = fs_maxf(0.0f, test->burnt_m_s) +
+                        track->recent_m_s * fs_maxf(0.0f, 1.0f - elapsed_rad / SAME_ERROR_RAD);
+    track->outliers = 0u;
+    track->is_disbelieved = false;
+}
+
+static void start(const fs_navigation *navigation, fs_track_filter *track,
+                  const fs_measurement *measured) {
+    const float drag_m_s = fs_drag_sigma_m_s(navigation, measured->subject);
+    trial test;
+    fs_clear(&test, sizeof test);
+    fs_clear(track->ripple_m, sizeof track->ripple_m);
+    fs_set_baseline(navigation, measured->subject, &measured->apart, track);
+    find_noise(navigation, track, measured, test.noise_m2);
+    const float sigmas[FS_FILTER_STATES] = {[FS_DA_RATE] = drag_m_s};
+    fs_add_noise(&test.predicted.covariance, sigmas);
+    loosen(track, &test.predicted.covariance,
+           PRIOR_SIGMAS *
+               (fs_sqrtf(test.noise_m2[0] + test.noise_m2[3]) + fs_ripple_m(navigation, track)));
+    test.predicted.estimate = measured->difference;
+    test.elapsed_s = navigation->scales.step_s;
+    track->ripple_variance_m2 = fs_ripple_m(navigation, track) * fs_ripple_m(navigation, track);
+    track->manoeuvre_m_s2 = track->recent_m_s = 0.0f;
+    update(navigation, track, measured, &test);
+}
+
+/* Whether a rejected measurement follows on from the one before, under any steady thrust. */
+static bool follows_last_outlier(const fs_navigation *navigation, const fs_track_filter *track,
+                                 const fs_measurement *measured, const trial *test,
+                                 fs_jump_limits limits) {
+    const double interval_s = fs_seconds(measured->at->time_ns - track->residual_ns);
+    float change_m[FS_ROE_COUNT];
+    fs_roe change;
+    fs_roe_clear(&change);
+    fs_roe_add_single(&change, -1.0f, track->residual_m);
+    fs_drift_for(&navigation->own.drift, interval_s, &change);
+    fs_roe_add_single(&change, 1.0f, test->residual_m);
+    fs_roe_to_single(&change, change_m);
+    limits.steady_s = interval_s;
+    return track->outliers > 0u && fs_could_fly(navigation, track, measured->at, change_m, limits,
+                                                interval_s, FS_ANY_DELTA_V_M_S);
+}
+
+typedef enum {
+    IS_MANOEUVRE,
+    IS_DOUBTFUL, /* it may be one, if the next agrees */
+    IS_OUTLIER,
+    IS_WILD, /* beyond all noise and thrust */
+    OVERRULES_TRACK
+} verdict;
+
+/* Of a measurement that has failed the gate. */
+static verdict judge(const fs_navigation *navigation, fs_track_filter *track,
+                     const fs_measurement *measured, const trial *test) {
+    const fs_setup *const setup = navigation->setup;
+    const fs_scales *const scales = &navigation->scales;
+    const double elapsed_s = (double)test->elapsed_s;
+    const double thrust_m_s =
+        fs_neighbour_delta_v_m_s(setup, measured->subject, elapsed_s) +
+        FS_MAX_BURN_RATIO * fs_abs(measured->own_spent_m_s - track->own_spent_m_s);
+    const float *const variances_m2 = test->innovation.variance_m2;
+    const fs_jump_limits gate = {
+        (double)(GATE_SIGMAS * fs_sqrtf(fs_maxf(variances_m2[0], variances_m2[1]))),
+        (double)(GATE_SIGMAS * scales->rate_rad_s *
+                 fs_sqrtf(fs_maxf(variances_m2[3], variances_m2[4]))),
+        setup->navigation.unmodelled_m_s2, 0.0, fs_steady_s(setup)};
+    fs_jump_limits loose = gate;
+    loose.position_m += (double)measured->max_jump_m;
+    loose.velocity_m_s += (double)measured->max_jump_m_s;
+
+    const bool follows = follows_last_outlier(navigation, track, measured, test, loose);
+    track->outliers =
+        (uint8_t)(follows ? track->outliers + (track->outliers < UINT8_MAX ? 1u : 0u) : 1u);
+    const bool is_sound =
+        fs_could_fly(navigation, track, measured->at, test->miss_m, loose, elapsed_s, thrust_m_s);
+    if (is_sound && (measured->passes_through || track->stage != FS_TRACK_CONFIRMED ||
+                     fs_could_fly(navigation, track, measured->at, test->miss_m, gate, elapsed_s,
+                                  thrust_m_s))) {
+        const bool is_prompt = test->elapsed_s <= fs_maxf(1.5f * scales->fix_interval_s,
+                                                          MAX_VOUCHED_RAD / scales->rate_rad_s);
+        return is_prompt || follows ? IS_MANOEUVRE : IS_DOUBTFUL;
+    }
+    if (track->outliers < OUTLIERS_TO_ACCEPT) {
+        return is_sound ? IS_OUTLIER : IS_WILD;
+    }
+    loose.steady_s = 0.0;
+    if (fs_could_fly(navigation, track, measured->at, test->miss_m, loose, elapsed_s,
+                     FS_ANY_DELTA_V_M_S)) {
+        return IS_MANOEUVRE; /* by a thruster that we did not know of */
+    }
+    /* A neighbour cannot talk its way to where no thrust would have taken it. */
+    return measured->sensor == FS_SENSOR_CROSSLINK ? IS_WILD : OVERRULES_TRACK;
+}
+
+/* The velocity that an innovation shows beyond the sensor's noise. */
+static float thrust_seen_m_s(const fs_navigation *navigation, const trial *test) {
+    const float seen_m = fs_normf(fs_vec3f_of(&test->innovation.value_m[3]));
+    return navigation->scales.rate_rad_s *
+           fs_maxf(0.0f, seen_m - 4.0f * fs_sqrtf(test->noise_m2[3]));
+}
+
+static void follow_manoeuvre(const fs_navigation *navigation, const fs_tick *tick,
+                             fs_track_filter *track, const fs_measurement *measured, trial *test) {
+    const float seen_m_s = thrust_seen_m_s(navigation, test);
+    const float explained_m_s = (float)FS_MAX_BURN_RATIO * (test->burnt_m_s + track->recent_m_s) +
+                                measured->max_jump_m_s +
+                                (float)tick->setup->navigation.unmodelled_m_s2 * test->elapsed_s;
+    if (seen_m_s > explained_m_s && measured->subject != tick->setup->self) {
+        fs_raise(tick->reporter, FS_EVENT_MANOEUVRE_DETECTED, measured->subject, (double)seen_m_s);
+    }
+    track->manoeuvre_m_s2 = seen_m_s / test->elapsed_s;
+    loosen(track, &test->predicted.covariance,
+           2.0f * fs_sqrtf(fs_row_times(test->residual_m, test->residual_m)));
+    update(navigation, track, measured, test);
+}
+
+static fs_quality take_outlier(fs_navigation *navigation, const fs_tick *tick,
+                               fs_track_filter *track, const fs_measurement *measured,
+                               trial *test) {
+    const verdict found = judge(navigation, track, measured, test);
+    if (found == IS_MANOEUVRE) {
+        follow_manoeuvre(navigation, tick, track, measured, test);
+        return FS_READING_TRUSTED;
+    }
+    if (found == OVERRULES_TRACK || track->stage != FS_TRACK_CONFIRMED) {
+        start(navigation, track, measured);
+        navigation->tracks[fs_track_index(measured->subject)].has_restarted =
+            found == OVERRULES_TRACK;
+    } else {
+        fs_copy(track->residual_m, test->residual_m, sizeof track->residual_m);
+        track->residual_ns = measured->at->time_ns;
+        track->is_disbelieved = found == IS_WILD;
+    }
+    if (found == OVERRULES_TRACK) {
+        return FS_READING_TRUSTED;
+    }
+    return found == IS_DOUBTFUL ? FS_READING_UNCONFIRMED : FS_READING_WILD;
+}
+
+fs_quality fs_fuse(fs_navigation *navigation, const fs_tick *tick, const fs_measurement *measured) {
+    const size_t index = fs_track_index(measured->subject);
+    fs_track_filter *const track = &navigation->filters[index];
+    if (track->stage == FS_TRACK_EMPTY) {
+        start(navigation, track, measured);
+        track->stage = FS_TRACK_UNCONFIRMED;
+        return FS_READING_UNCONFIRMED;
+    }
+    trial test;
+    fs_quality quality = FS_READING_TRUSTED;
+    if (predict(navigation, track, measured, &test)) {
+        if (track->manoeuvre_m_s2 > 0.0f) {
+            const float seen_m_s2 = thrust_seen_m_s(navigation, &test) / test.elapsed_s;
+            const float kept_m_s2 = MANOEUVRE_MEMORY * track->manoeuvre_m_s2;
+            track->manoeuvre_m_s2 = kept_m_s2 > 1e-12f ? fs_maxf(kept_m_s2, seen_m_s2) : 0.0f;
+        }
+        update(navigation, track, measured, &test);
+    } else {
+        navigation->resting_mask &= index < FS_MAX_SPACECRAFT ? ~fs_bit(index) : ~0u;
+        quality = take_outlier(navigation, tick, track, measured, &test);
+    }
+    track->stage = quality == FS_READING_TRUSTED ? FS_TRACK_CONFIRMED : track->stage;
+    navigation->tracks[index].jump_m = fs_normf(fs_vec3f_of(test.innovation.value_m));
+    test.innovation.is_fused = quality == FS_READING_TRUSTED;
+    fs_report_innovation(navigation, tick, measured->sensor, measured->subject, &test.innovation);
+    return quality;
+}

@@ -1,0 +1,258 @@
+#include "locate.h"
+
+#include "model.h"
+
+#define NEAR_SHARE 0.02f /* of the orbit's radius: within it, Newton's method converges quickly */
+#define MAX_ITERATIONS 4u
+#define J2_ERROR 0.004f /* of a step, as the partials are those of two bodies */
+#define TOLERANCE 0.2f  /* of the position's standard deviation */
+#define FAR_ITERATIONS 2u
+#define MAX_RANGE_M 1e12f
+#define MAX_REST_TICKS 10.0f
+#define MAX_REST_RAD 0.15f
+
+bool fs_elements_of_offset(const fs_navigation *navigation, const fs_state *relative,
+                           fs_roe *apart) {
+    const fs_own_orbit *const own = &navigation->own;
+    const fs_body *const body = &navigation->setup->body;
+    const fs_body point = {body->mu_m3_s2, 0.0, body->j2}; /* it may dip under the surface */
+    fs_state inertial = own->inertial;
+    fs_polar_state polar;
+    fs_mean_elements mean;
+    fs_add_state(&inertial, relative);
+    if (!fs_polar_from_state(&point, &inertial, &polar)) {
+        return false;
+    }
+    fs_mean_from_polar(body, &polar, &mean);
+    fs_roe_of(&own->reference, &mean, apart);
+    fs_roe_subtract(apart, &own->elements);
+    fs_roe_unwrap(&own->reference, apart);
+    fs_to_perifocal(&own->reference, own->reference.periapsis, apart);
+    return fs_roe_is_finite(apart);
+}
+
+/* Moves a relative state by a small change of its elements, and returns the size of that. */
+static float shift(fs_navigation *navigation, const fs_roe *change, fs_state *relative) {
+    const fs_rtn_axes *const axes = &navigation->own.polar.axes;
+    float change_m[FS_ROE_COUNT];
+    fs_state rtn;
+    fs_roe_to_single(change, change_m);
+    fs_state_of_change(navigation, fs_partials_at(navigation, navigation->time_ns), change_m, &rtn);
+    relative->position_m = fs_add(relative->position_m, fs_from_rtn(axes, rtn.position_m));
+    relative->velocity_m_s = fs_add(relative->velocity_m_s, fs_from_rtn(axes, rtn.velocity_m_s));
+    return fs_sqrtf(fs_row_times(change_m, change_m));
+}
+
+/* By Newton's method, from our own state. */
+static bool locate_near(fs_navigation *navigation, const fs_roe *apart, fs_track *track) {
+    const float tolerance_m = TOLERANCE * fs_position_sigma_m(track);
+    fs_clear(&track->relative, sizeof track->relative);
+    float step_m = shift(navigation, apart, &track->relative);
+    const float range = step_m / navigation->scales.periapsis_m;
+    float contraction = J2_ERROR + 2.0f * range;
+    for (size_t n = 0u; n < MAX_ITERATIONS && range < NEAR_SHARE; n++) {
+        fs_roe miss;
+        if (!fs_elements_of_offset(navigation, &track->relative, &miss)) {
+            return false;
+        }
+        fs_roe_scale(&miss, -1.0);
+        fs_roe_add(&miss, apart);
+        const float before_m = step_m;
+        step_m = shift(navigation, &miss, &track->relative);
+        contraction = fs_maxf(contraction, step_m / before_m);
+        if (!(contraction * step_m > tolerance_m)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool locate_far(const fs_navigation *navigation, const fs_roe *apart, fs_track *track) {
+    const fs_own_orbit *const own = &navigation->own;
+    fs_roe elements = *apart;
+    fs_mean_elements mean;
+    fs_from_perifocal(&own->reference, &elements);
+    fs_roe_add(&elements, &own->elements);
+    fs_mean_of_roe(&own->reference, &elements, &mean);
+    const bool is_orbit =
+        fs_state_from_mean(&navigation->setup->body, &mean, FAR_ITERATIONS, &track->relative);
+    fs_subtract_state(&track->relative, &own->inertial);
+    return is_orbit;
+}
+
+static void find_root(fs_navigation *navigation, size_t subject, fs_track *track) {
+    const fs_rtn_axes *const axes = &navigation->own.polar.axes;
+    const fs_vec3f along[3] = {fs_to_single(axes->radial), fs_to_single(axes->transverse),
+                               fs_to_single(axes->normal)};
+    fs_factors covariance;
+    float (*const root)[6] = track->root;
+    fs_present_covariance(navigation, subject, &covariance);
+    track->da_rate_sigma_m_s =
+        fs_sigma_of(&navigation->filters[fs_track_index(subject)].filter.covariance, FS_DA_RATE);
+    fs_project_covariance(&covariance, fs_partials_at(navigation, navigation->time_ns)->rows, root);
+    for (size_t first = 0u; first < 6u; first += 3u) {
+        const float scale = first == 0u ? 1.0f : navigation->scales.rate_rad_s;
+        for (size_t j = 0u; j < 6u; j++) {
+            fs_vec3f column = fs_scalef(scale * root[first][j], along[0]);
+            column = fs_add_scaledf(column, scale * root[first + 1u][j], along[1]);
+            column = fs_add_scaledf(column, scale * root[first + 2u][j], along[2]);
+            root[first][j] = column.x;
+            root[first + 1u][j] = column.y;
+            root[first + 2u][j] = column.z;
+        }
+    }
+}
+
+static bool is_fresh(const fs_navigation *navigation, const fs_track_filter *filter) {
+    const fs_scales *const scales = &navigation->scales;
+    const float interval_s =
+        filter->sensor == FS_SENSOR_RELATIVE ? scales->step_s : scales->fix_interval_s;
+    return (float)fs_seconds(navigation->time_ns - filter->fused_ns) <
+           interval_s - 0.5f * scales->step_s;
+}
+
+/* A reading that was fused at this tick is in `relative`, and needs only the filter's correction.
+ */
+static bool find_state(fs_navigation *navigation, const fs_track_filter *filter, fs_track *track) {
+    fs_roe apart = track->elements;
+    if (track->quality == FS_READING_TRUSTED) {
+        float correction_m[FS_ROE_COUNT];
+        for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+            correction_m[k] = filter->ripple_m[k] - filter->residual_m[k];
+        }
+        fs_roe_clear(&apart);
+        fs_roe_add_single(&apart, 1.0f, correction_m);
+        (void)shift(navigation, &apart, &track->relative);
+        return true;
+    }
+    fs_roe_add_single(&apart, fs_ripple_memory(navigation, track->age_s), filter->ripple_m);
+    return locate_near(navigation, &apart, track) || locate_far(navigation, &apart, track);
+}
+
+const fs_track *fs_locate_track(fs_navigation *navigation, size_t subject) {
+    fs_track_filter *const filter = &navigation->filters[fs_track_index(subject)];
+    fs_track *const track = &navigation->tracks[fs_track_index(subject)];
+    if (filter->is_located) {
+        return track;
+    }
+    filter->is_located = true;
+    track->is_known = navigation->own.is_known && filter->stage == FS_TRACK_CONFIRMED &&
+                      subject != navigation->setup->self;
+    if (track->is_known) {
+        track->age_s = (float)fs_seconds(navigation->time_ns - filter->measured_ns);
+        track->da_rate_m_s = filter->filter.da_rate_m_s;
+        fs_elements_apart(navigation, filter, &track->elements);
+        find_root(navigation, subject, track);
+        track->is_known =
+            find_state(navigation, filter, track) &&
+            fs_normf(fs_to_single(track->relative.position_m)) + fs_position_sigma_m(track) <
+                MAX_RANGE_M;
+        fs_from_perifocal(&navigation->own.reference, &track->elements);
+    }
+    track->is_fresh = track->is_known && is_fresh(navigation, filter);
+    return track;
+}
+
+const fs_track *fs_track_of(fs_navigation *navigation, size_t subject) {
+    navigation->read_mask |= subject < FS_MAX_SPACECRAFT ? fs_bit(subject) : 0u;
+    return fs_locate_track(navigation, subject);
+}
+
+static float total_sigma(const float rows[][6]) {
+    return fs_sqrtf(fs_row_times(rows[0], rows[0]) + fs_row_times(rows[1], rows[1]) +
+                    fs_row_times(rows[2], rows[2]));
+}
+
+float fs_position_sigma_m(const fs_track *track) {
+    return total_sigma(track->root);
+}
+
+float fs_velocity_sigma_m_s(const fs_track *track) {
+    return total_sigma(&track->root[3]);
+}
+
+uint32_t fs_tracked_mask(const fs_navigation *navigation) {
+    uint32_t mask = 0u;
+    for (size_t j = 0u; j < navigation->setup->config.formation_size; j++) {
+        mask |= navigation->filters[j].stage == FS_TRACK_CONFIRMED ? fs_bit(j) : 0u;
+    }
+    return mask & ~fs_bit(navigation->setup->self);
+}
+
+/* All wake together, so that they share their partials and the guard's prediction. */
+static int64_t end_of_rest_ns(const fs_navigation *navigation) {
+    const fs_polar_state *const polar = &navigation->own.polar;
+    if (navigation->time_ns < navigation->wake_ns) {
+        return navigation->wake_ns;
+    }
+    const float radius_m = (float)polar->radius_m;
+    const float tick_rad = navigation->scales.step_s *
+                           fs_sqrtf((float)navigation->setup->body.mu_m3_s2 / radius_m) / radius_m;
+    return navigation->time_ns + (int32_t)fs_minf(MAX_REST_TICKS, MAX_REST_RAD / tick_rad) *
+                                     navigation->setup->config.step_ns;
+}
+
+float fs_rest_s(const fs_navigation *navigation) {
+    return (float)fs_seconds(end_of_rest_ns(navigation) - navigation->time_ns);
+}
+
+bool fs_rest_track(fs_navigation *navigation, size_t subject, float spare_m_s, float clear_s) {
+    fs_track_filter *const filter = &navigation->filters[subject];
+    if (!(spare_m_s > 0.0f) || filter->outliers > 0u || filter->manoeuvre_m_s2 > 0.0f ||
+        !is_fresh(navigation, filter)) {
+        return false;
+    }
+    navigation->wake_ns = end_of_rest_ns(navigation);
+    navigation->resting_mask |= fs_bit(subject);
+    filter->spare_m_s = spare_m_s;
+    filter->clear_s = clear_s;
+    return true;
+}
+
+uint32_t fs_charge_rests(fs_navigation *navigation, float size_m_s, float clear_s) {
+    for (uint32_t left = navigation->resting_mask; left != 0u; left &= left - 1u) {
+        fs_track_filter *const filter = &navigation->filters[fs_lowest_bit(left)];
+        filter->spare_m_s -= size_m_s;
+        if (!(filter->spare_m_s > 0.0f && clear_s <= filter->clear_s)) {
+            navigation->resting_mask &= ~fs_bit(fs_lowest_bit(left));
+        }
+    }
+    return navigation->resting_mask;
+}
+
+/* A chord is over 0.6 of its arc, and the two are never slower than at apoapsis. */
+float fs_least_range_m(const fs_navigation *navigation, size_t subject, float ahead_s) {
+    const fs_track_filter *const filter = &navigation->filters[subject];
+    if (filter->unshared < 2.0f * NEAR_SHARE) {
+        return 0.0f;
+    }
+    const float e = (float)navigation->own.reference.e;
+    fs_roe apart;
+    float apart_m[FS_ROE_COUNT];
+    fs_elements_apart(navigation, filter, &apart);
+    fs_roe_to_single(&apart, apart_m);
+    const float along_m = fs_absf(apart_m[FS_DLAMBDA]) -
+                          2.0f * fs_absf(apart_m[FS_DA]) * navigation->scales.rate_rad_s * ahead_s;
+    apart_m[FS_DLAMBDA] = 0.0f;
+    const float swing_m = 3.0f * fs_sqrtf(fs_row_times(apart_m, apart_m)) / (1.0f - e);
+    return fs_maxf(0.0f, 0.6f * (1.0f - e) * along_m - swing_m);
+}
+
+void fs_find_unannounced(fs_navigation *navigation, size_t subject, fs_unannounced *ours) {
+    const fs_track_filter *const filter = &navigation->filters[subject];
+    const bool was_told_later =
+        filter->burns.told_ns > filter->measured_ns && filter->outliers == 0u;
+    const int64_t heard_ns = was_told_later ? filter->burns.told_ns : filter->measured_ns;
+    fs_state state;
+    fs_roe effect;
+    fs_clear(&state, sizeof state);
+    if (navigation->time_ns - heard_ns > navigation->setup->config.step_ns) {
+        fs_burns_since(&navigation->history, &navigation->own.drift, heard_ns, &effect);
+        effect.m[FS_DLAMBDA] -=
+            fs_seconds(navigation->time_ns - heard_ns) *
+            fs_drift_curvature_m_s(&navigation->own.reference, navigation->own.elements.m[FS_DA]);
+        (void)shift(navigation, &effect, &state);
+    }
+    ours->position_m = fs_to_single(state.position_m);
+    ours->velocity_m_s = fs_to_single(state.velocity_m_s);
+}

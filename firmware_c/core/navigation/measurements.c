@@ -1,0 +1,124 @@
+#include "measurements.h"
+
+#include "../crosslink/neighbours.h"
+
+void fs_forget_measurements(fs_measurements *measurements) {
+    measurements->fix.quality = FS_READING_MISSING;
+    measurements->sensed_delta_v_m_s = FS_NO_READING;
+    measurements->has_station = measurements->has_relative = false;
+    measurements->claimed_mask = 0u;
+}
+
+/* False if it is too far from the tick to be carried there. */
+static bool read_state(const fs_tick *tick, const fs_packet *packet, const double position_m[3],
+                       const double velocity_m_s[3], fs_reading *reading) {
+    const int64_t max_ns = (int64_t)FS_MAX_FIX_AGE_TICKS * tick->setup->config.step_ns;
+    if (packet->time_ns < tick->time_ns - max_ns || packet->time_ns > tick->time_ns + max_ns) {
+        return false;
+    }
+    reading->quality = FS_READING_UNCONFIRMED;
+    reading->age_s = fs_seconds(tick->time_ns - packet->time_ns);
+    reading->inertial = (fs_state){fs_vec3_of(position_m), fs_vec3_of(velocity_m_s)};
+    return true;
+}
+
+static bool is_subject(const fs_setup *setup, size_t subject) {
+    return subject == FS_REFERENCE_POINT || subject < setup->config.formation_size;
+}
+
+static bool take_fix(fs_measurements *measurements, const fs_tick *tick, const fs_packet *packet) {
+    fs_fix_packet fix;
+    if (measurements->fix.quality == FS_READING_MISSING) {
+        measurements->fix.quality = FS_READING_INVALID;
+    }
+    if (!fs_read_fix(packet, &fix) ||
+        !read_state(tick, packet, fix.position_m, fix.velocity_m_s, &measurements->fix)) {
+        return false;
+    }
+    measurements->sensed_delta_v_m_s = fix.sensed_delta_v_m_s;
+    return true;
+}
+
+static bool take_relative_fix(fs_measurements *measurements, const fs_tick *tick,
+                              const fs_packet *packet) {
+    fs_relative_fix_packet fix;
+    for (size_t n = 0u; n < FS_TRACKS && !measurements->has_relative; n++) {
+        measurements->relative[n].quality = FS_READING_MISSING;
+    }
+    measurements->has_relative = true;
+    return fs_read_relative_fix(packet, &fix) && is_subject(tick->setup, fix.subject) &&
+           fix.subject != tick->setup->self &&
+           read_state(tick, packet, fix.position_m, fix.velocity_m_s,
+                      &measurements->relative[fs_track_index(fix.subject)]);
+}
+
+/* Only the first tick has a use for it. Until then, a track has room for it. */
+static bool take_prior_reading(fs_navigation *navigation, const fs_tick *tick,
+                               const fs_packet *packet) {
+    fs_prior_reading_packet prior;
+    fs_reading reading;
+    if (!fs_read_prior_reading(packet, &prior) || !is_subject(tick->setup, prior.subject) ||
+        !read_state(tick, packet, prior.position_m, prior.velocity_m_s, &reading)) {
+        return false;
+    }
+    if (!navigation->has_begun) {
+        fs_track *const track = &navigation->tracks[fs_track_index(prior.subject)];
+        track->quality = FS_READING_UNCONFIRMED;
+        track->age_s = (float)(reading.age_s + prior.age_s);
+        track->relative = reading.inertial;
+    }
+    return true;
+}
+
+static void take_station(fs_measurements *measurements, const fs_tick *tick,
+                         const fs_packet *packet) {
+    fs_station_state_packet given;
+    measurements->has_station =
+        packet->time_ns == tick->time_ns && fs_read_station_state(packet, &given);
+    if (measurements->has_station) {
+        measurements->station =
+            (fs_state){fs_vec3_of(given.position_m), fs_vec3_of(given.velocity_m_s)};
+    }
+}
+
+static void take_claim(const fs_navigation *navigation, fs_measurements *measurements,
+                       const fs_tick *tick, const fs_packet *packet) {
+    const size_t subject = packet->spacecraft % FS_MAX_SPACECRAFT;
+    const fs_announced_burns *const burns = &navigation->filters[subject].burns;
+    fs_orbit_claim *const claim = &measurements->claims[subject];
+    const int64_t *last_ns = burns->has_told ? &burns->told_ns : NULL;
+    fs_orbit_broadcast_packet said;
+    if ((measurements->claimed_mask & fs_bit(subject)) != 0u) {
+        last_ns = &claim->time_ns;
+    }
+    if (fs_admit_broadcast(tick, packet, fs_read_orbit_broadcast(packet, &said), last_ns)) {
+        measurements->claimed_mask |= fs_bit(subject);
+        claim->time_ns = packet->time_ns;
+        fs_copy(&claim->said, &said, sizeof said);
+    }
+}
+
+void fs_take_measurement(fs_navigation *navigation, fs_measurements *measurements,
+                         const fs_tick *tick, const fs_packet *packet) {
+    bool is_valid = true;
+    switch (packet->apid) {
+    case FS_APID_ORBIT_BROADCAST:
+        take_claim(navigation, measurements, tick, packet);
+        break;
+    case FS_APID_STATION_STATE:
+        take_station(measurements, tick, packet);
+        break;
+    case FS_APID_FIX:
+        is_valid = take_fix(measurements, tick, packet);
+        break;
+    case FS_APID_PRIOR_READING:
+        is_valid = take_prior_reading(navigation, tick, packet);
+        break;
+    default:
+        is_valid = take_relative_fix(measurements, tick, packet);
+        break;
+    }
+    if (!is_valid) {
+        fs_raise(tick->reporter, FS_EVENT_FIX_INVALID, FS_NO_SUBJECT, 0.0);
+    }
+}

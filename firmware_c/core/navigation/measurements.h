@@ -1,0 +1,36 @@
+/* What the sensors and the crosslink have brought with this tick, before navigation judges it. */
+#ifndef FS_MEASUREMENTS_H
+#define FS_MEASUREMENTS_H
+
+#include "../tick.h"
+#include "memory.h"
+
+typedef struct {
+    fs_quality quality; /* missing, invalid or unconfirmed */
+    double age_s;       /* negative if our clock is behind the receiver's */
+    fs_state inertial;
+} fs_reading;
+
+typedef struct {
+    int64_t time_ns;
+    fs_orbit_broadcast_packet said;
+} fs_orbit_claim;
+
+typedef struct {
+    fs_reading fix;
+    double sensed_delta_v_m_s;
+    bool has_station;
+    fs_state station;
+    bool has_relative;
+    fs_reading relative[FS_TRACKS];
+    uint32_t claimed_mask;
+    fs_orbit_claim claims[FS_MAX_SPACECRAFT];
+} fs_measurements;
+
+void fs_forget_measurements(fs_measurements *measurements);
+
+/* Takes a `fix`, `relative_fix`, `prior_reading`, `station_state` or `orbit_broadcast`. */
+void fs_take_measurement(fs_navigation *navigation, fs_measurements *measurements,
+                         const fs_tick *tick, const fs_packet *packet);
+
+#endif

@@ -1,0 +1,206 @@
+#include "model.h"
+
+/* Two spacecraft share less of the ripple as they part: none once their distance, in radians of
+ * orbit, is one over this. */
+#define RIPPLE_WAVES 2.0f
+#define RIPPLE_RMS 0.3f /* of its bound, in which all the harmonics peak at once */
+
+/* Random walks, as a standard deviation after a radian. */
+#define RIPPLE_WALK 0.02f     /* of the ripple: its slow part */
+#define OWN_RIPPLE_WALK 0.3f  /* from the reference orbit, which has only first-order J2 */
+#define RIPPLE_DA_WALK 0.002f /* the ripple leaves `a` almost alone */
+#define THEORY_WALK 2e-5f     /* of the distance across the track: drift beyond first-order J2 */
+#define DRAG_WALK 0.1f /* of what drag does in that radian: density changes round the orbit */
+#define DRAG_RATE_WALK 0.02f
+#define EXPECTED_DRAG_WALK 0.2f /* of the difference in the drag that the two expect */
+#define WALK_RAD 2.0f           /* over a longer coast, those errors keep their sign */
+
+#define IN_PLANE_SHARE 0.85f /* an error in e moves us twice as far along the track as radially */
+
+const fs_partials *fs_partials_at(fs_navigation *navigation, int64_t time_ns) {
+    static const uint8_t ROW_OF[6] = {0u, 1u, 4u, 2u, 3u, 5u}; /* of fs_state_partials */
+    const fs_own_orbit *const own = &navigation->own;
+    const bool is_now = time_ns == navigation->time_ns;
+    fs_partials *const at = is_now ? &navigation->now : &navigation->then;
+    if (at->is_set && at->time_ns == time_ns) {
+        return at;
+    }
+    fs_burn_effect earlier;
+    if (!is_now) {
+        fs_mean_elements mean = own->mean;
+        mean.mean.mean_arg_latitude_rad -=
+            fs_anomaly_rad_s(&own->reference) * fs_seconds(navigation->time_ns - time_ns);
+        fs_burn_effect_at(&own->reference, &mean, &earlier);
+    }
+    const fs_burn_effect *const effect = is_now ? &own->effect : &earlier;
+    const fs_roe *const columns[3] = {&effect->radial, &effect->transverse, &effect->normal};
+    fs_roe rows[6];
+    fs_state_partials(&own->reference, effect, rows);
+    for (size_t n = 0u; n < 6u; n++) {
+        fs_roe_to_single(&rows[ROW_OF[n]], at->rows[n]);
+    }
+    for (size_t axis = 0u; axis < 3u; axis++) {
+        fs_roe column = *columns[axis];
+        fs_to_perifocal(&own->reference, own->reference.periapsis, &column);
+        fs_roe_to_single(&column, at->by_burn_s[axis]);
+    }
+    at->is_set = true;
+    at->time_ns = time_ns;
+    return at;
+}
+
+void fs_state_of_change(const fs_navigation *navigation, const fs_partials *at,
+                        const float change_m[FS_ROE_COUNT], fs_state *rtn) {
+    float state_m[6];
+    for (size_t n = 0u; n < 6u; n++) {
+        state_m[n] = fs_row_times(at->rows[n], change_m);
+    }
+    rtn->position_m = fs_to_double(fs_vec3f_of(state_m));
+    rtn->velocity_m_s =
+        fs_to_double(fs_scalef(navigation->scales.rate_rad_s, fs_vec3f_of(&state_m[3])));
+}
+
+void fs_expected_difference(const fs_navigation *navigation, const fs_track_filter *track,
+                            int64_t time_ns, fs_roe *difference) {
+    *difference = track->filter.estimate;
+    if (time_ns != track->measured_ns) {
+        const double elapsed_s = fs_seconds(time_ns - track->measured_ns);
+        fs_drift_for(&navigation->own.drift, elapsed_s, difference);
+        fs_add_decay(&navigation->own.drift, track->filter.da_rate_m_s, elapsed_s, difference);
+    }
+}
+
+void fs_announced_effect(const fs_navigation *navigation, const fs_announced_burns *burns,
+                         int64_t time_ns, fs_roe *effect) {
+    const fs_own_orbit *const own = &navigation->own;
+    *effect = burns->effect;
+    if (time_ns != burns->time_ns) {
+        const double elapsed_s = fs_seconds(time_ns - burns->time_ns);
+        fs_drift_for(&own->drift, elapsed_s, effect);
+        fs_add_decay(&own->drift, burns->da_rate_m_s, elapsed_s, effect);
+        effect->m[FS_DLAMBDA] +=
+            elapsed_s * fs_drift_curvature_m_s(&own->reference, (double)burns->da_m);
+    }
+}
+
+void fs_elements_apart(const fs_navigation *navigation, const fs_track_filter *track,
+                       fs_roe *apart) {
+    fs_roe effect;
+    fs_expected_difference(navigation, track, navigation->time_ns, apart);
+    fs_announced_effect(navigation, &track->burns, navigation->time_ns, &effect);
+    fs_roe_add(apart, &effect);
+    fs_roe_subtract(apart, &navigation->own_burns);
+    fs_roe_unwrap(&navigation->own.reference, apart);
+}
+
+void fs_set_baseline(const fs_navigation *navigation, size_t subject, const fs_roe *apart,
+                     fs_track_filter *track) {
+    const fs_setup *const setup = navigation->setup;
+    const bool shares_none =
+        subject == setup->self ||
+        (subject == FS_REFERENCE_POINT && setup->navigation.has_nominal_station != 0u);
+    float apart_m[FS_ROE_COUNT];
+    fs_roe_to_single(apart, apart_m);
+    const float distance_m = fs_sqrtf(fs_row_times(apart_m, apart_m));
+    apart_m[FS_DLAMBDA] = 0.0f;
+    track->across_m = fs_sqrtf(fs_row_times(apart_m, apart_m));
+    fs_roe_to_single(&navigation->own.elements, apart_m);
+    apart_m[FS_DLAMBDA] = apart_m[FS_DIY] = 0.0f; /* which only turn the orbit */
+    const float unlike_m = fs_sqrtf(fs_row_times(apart_m, apart_m)) + track->across_m;
+    track->nonlinearity = fs_minf(1.0f, 3.0f * unlike_m / navigation->scales.periapsis_m);
+    track->unshared =
+        shares_none ? 1.0f
+                    : fs_minf(1.0f, RIPPLE_WAVES * distance_m / navigation->scales.periapsis_m);
+}
+
+float fs_ripple_memory(const fs_navigation *navigation, float elapsed_s) {
+    const float x = navigation->scales.rate_rad_s * elapsed_s / navigation->scales.ripple_rad;
+    return 1.0f / (1.0f + x + 0.5f * x * x); /* near enough to exp(-x) */
+}
+
+float fs_ripple_variance_m2(const fs_navigation *navigation, const fs_track_filter *track,
+                            float elapsed_s) {
+    const float ripple_m = RIPPLE_RMS * fs_ripple_m(navigation, track);
+    const float memory = fs_ripple_memory(navigation, elapsed_s);
+    return ripple_m * ripple_m +
+           memory * memory * (track->ripple_variance_m2 - ripple_m * ripple_m);
+}
+
+/* Between us and a neighbour, the reference point, or the orbit that feels only J2. */
+static size_t kind_of(const fs_navigation *navigation, size_t subject) {
+    return subject == navigation->setup->self ? 2u : (subject == FS_REFERENCE_POINT ? 1u : 0u);
+}
+
+float fs_drag_sigma_m_s(const fs_navigation *navigation, size_t subject) {
+    const float *const drag_m_s2 = navigation->setup->navigation.drag_m_s2;
+    return 2.0f * drag_m_s2[kind_of(navigation, subject) > 0u] / navigation->scales.rate_rad_s;
+}
+
+void fs_predict_covariance(const fs_navigation *navigation, size_t subject, const fs_partials *at,
+                           float burnt_m_s, fs_factors *covariance) {
+    const fs_track_filter *const track = &navigation->filters[fs_track_index(subject)];
+    const size_t kind = kind_of(navigation, subject);
+    const float per_rate_s = 1.0f / navigation->scales.rate_rad_s;
+    const float elapsed_s = (float)fs_seconds(at->time_ns - track->measured_ns);
+    const float elapsed_rad = navigation->scales.rate_rad_s * elapsed_s;
+    const float growth = fs_sqrtf(elapsed_rad * fs_maxf(1.0f, elapsed_rad / WALK_RAD));
+
+    /* A thruster's error lasts, so burns that follow each other err together. */
+    const float burn_sigma_m_s =
+        (navigation->scales.burn_error + track->nonlinearity) *
+            fs_sqrtf(fs_maxf(0.0f, burnt_m_s * (burnt_m_s + 2.0f * track->recent_m_s))) +
+        track->burns.late_m_s + track->manoeuvre_m_s2 * elapsed_s;
+    /* Nor do we know when they fired, so over a long time they err in every element. */
+    const float smeared_m =
+        burn_sigma_m_s * per_rate_s * fs_minf(1.4f, elapsed_rad + track->nonlinearity);
+
+    /* Sunlight and tides turn with the orbit, so unlike drag they give `da` no steady rate. */
+    const float drag_m_s = fs_drag_sigma_m_s(navigation, subject);
+    const float expected_m_s = fs_absf(track->burns.da_rate_m_s - navigation->history.da_rate_m_s);
+    const float pushed_m =
+        per_rate_s * (DRAG_WALK * drag_m_s + EXPECTED_DRAG_WALK * expected_m_s +
+                      per_rate_s * navigation->setup->navigation.push_m_s2[kind]);
+    const float ripple_m = fs_ripple_m(navigation, track);
+    const float theory_m = THEORY_WALK * track->across_m;
+    const float unlike_m = track->nonlinearity * track->nonlinearity * track->across_m;
+    float sigmas[FS_FILTER_STATES];
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+        const float walk_m =
+            k == FS_DA ? RIPPLE_DA_WALK * ripple_m + 0.1f * theory_m
+                       : (kind == 2u ? OWN_RIPPLE_WALK : RIPPLE_WALK) * ripple_m + theory_m;
+        sigmas[k] = growth * (walk_m + pushed_m + (k % 2u == 1u ? unlike_m : 0.0f)) + smeared_m;
+    }
+    sigmas[FS_DA_RATE] = DRAG_RATE_WALK * drag_m_s * fs_sqrtf(elapsed_rad);
+
+    fs_drift_covariance(covariance, &navigation->own.drift, 0.5f * elapsed_s);
+    fs_add_noise(covariance, sigmas);
+    for (size_t axis = 0u; axis < 3u && burn_sigma_m_s > 0.0f; axis++) {
+        fs_add_noise_along(covariance, at->by_burn_s[axis], burn_sigma_m_s * burn_sigma_m_s);
+    }
+    fs_drift_covariance(covariance, &navigation->own.drift, 0.5f * elapsed_s);
+}
+
+void fs_present_covariance(fs_navigation *navigation, size_t subject, fs_factors *covariance) {
+    const fs_track_filter *const track = &navigation->filters[fs_track_index(subject)];
+    const float age_s = (float)fs_seconds(navigation->time_ns - track->measured_ns);
+    fs_copy(covariance, &track->filter.covariance, sizeof *covariance);
+    fs_scale_covariance(covariance,
+                        1.0f - track->ripple_gain * fs_ripple_memory(navigation, age_s));
+    if (age_s > 0.0f) {
+        fs_predict_covariance(navigation, subject, fs_partials_at(navigation, navigation->time_ns),
+                              fs_unmeasured_m_s(navigation, track), covariance);
+    }
+    /* Neither the ripple nor a bias makes a neighbour drift away, as an error in `da` would. */
+    const float bias_m = navigation->setup->navigation.fix_bias_m;
+    const float biases = track->sensor == FS_SENSOR_CROSSLINK
+                             ? 2.0f
+                             : (track->sensor == FS_SENSOR_RELATIVE ? 0.0f : 1.0f);
+    const float sigma_m =
+        fs_sqrtf(fs_ripple_variance_m2(navigation, track, age_s) + biases * bias_m * bias_m);
+    float sigmas[FS_FILTER_STATES];
+    sigmas[FS_DA] = sigmas[FS_DLAMBDA] = subject == navigation->setup->self ? sigma_m : 0.0f;
+    sigmas[FS_DEALONG] = sigmas[FS_DEACROSS] = IN_PLANE_SHARE * sigma_m;
+    sigmas[FS_DIX] = sigmas[FS_DIY] = sigma_m;
+    sigmas[FS_DA_RATE] = 0.0f;
+    fs_add_noise(covariance, sigmas);
+}

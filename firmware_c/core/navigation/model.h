@@ -1,0 +1,60 @@
+/* How a track moves, and grows uncertain, between measurements. */
+#ifndef FS_NAVIGATION_MODEL_H
+#define FS_NAVIGATION_MODEL_H
+
+#include "memory.h"
+
+/* At this tick, or at an earlier time. */
+const fs_partials *fs_partials_at(fs_navigation *navigation, int64_t time_ns);
+
+/* The position and the velocity, in the orbit frame's axes, that a small change of elements makes.
+ */
+void fs_state_of_change(const fs_navigation *navigation, const fs_partials *at,
+                        const float change_m[FS_ROE_COUNT], fs_state *rtn);
+
+/* The difference of the two disturbances, as the filter expects it at some time. */
+void fs_expected_difference(const fs_navigation *navigation, const fs_track_filter *track,
+                            int64_t time_ns, fs_roe *difference);
+
+/* What the other's burns have done by some time, as far as it has told us. */
+void fs_announced_effect(const fs_navigation *navigation, const fs_announced_burns *burns,
+                         int64_t time_ns, fs_roe *effect);
+
+/* Its mean elements less ours, now. */
+void fs_elements_apart(const fs_navigation *navigation, const fs_track_filter *track,
+                       fs_roe *apart);
+
+/* Sets how much of the ripple the two share, from their elements' difference. */
+void fs_set_baseline(const fs_navigation *navigation, size_t subject, const fs_roe *apart,
+                     fs_track_filter *track);
+
+/* A bound on the ripple that they do not share. */
+static inline float fs_ripple_m(const fs_navigation *navigation, const fs_track_filter *track) {
+    return track->unshared * navigation->setup->navigation.ripple_m;
+}
+
+/* The correlation of the ripple over a time. */
+float fs_ripple_memory(const fs_navigation *navigation, float elapsed_s);
+
+/* The variance of a track's estimate of its ripple, that long after a measurement. */
+float fs_ripple_variance_m2(const fs_navigation *navigation, const fs_track_filter *track,
+                            float elapsed_s);
+
+/* The standard deviation of the rate at which drag changes their `da`, before any measurement. */
+float fs_drag_sigma_m_s(const fs_navigation *navigation, size_t subject);
+
+/* Carries a covariance from the track's last measurement to the time of `at`. The two have burnt
+ * `burnt_m_s` meanwhile. */
+void fs_predict_covariance(const fs_navigation *navigation, size_t subject, const fs_partials *at,
+                           float burnt_m_s, fs_factors *covariance);
+
+/* What the two have burnt since the last measurement, by their own accounts. */
+static inline float fs_unmeasured_m_s(const fs_navigation *navigation,
+                                      const fs_track_filter *track) {
+    return (float)(navigation->own_spent_m_s - track->own_spent_m_s) + track->burns.unmeasured_m_s;
+}
+
+/* Of the elements as they are now: with their ripple, and with the sensors' biases. */
+void fs_present_covariance(fs_navigation *navigation, size_t subject, fs_factors *covariance);
+
+#endif

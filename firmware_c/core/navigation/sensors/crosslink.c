@@ -1,0 +1,169 @@
+/* A neighbour's own fix, as it broadcasts it: its elements, and its disturbance. Their difference
+ * is what its burns have done. */
+#include "../navigation.h"
+#include "sensors.h"
+
+#define SQRT_2 1.4142135f
+#define MAX_UNEXPLAINED_M 0.01f /* of what it says that its burns did */
+#define GAUSS_ERROR 0.02f       /* of that, as our partials are not quite its own */
+
+void fs_broadcast_orbit(const fs_navigation *navigation, fs_writer *output) {
+    const fs_history *const history = &navigation->history;
+    fs_orbit_broadcast_packet packet;
+    fs_roe elements = history->elements;
+    fs_roe disturbance = history->now.disturbance;
+    fs_from_perifocal(&navigation->own.reference, &elements);
+    fs_from_perifocal(&navigation->own.reference, &disturbance);
+    fs_copy(packet.elements_m, elements.m, sizeof elements.m);
+    fs_copy(packet.disturbance_m, disturbance.m, sizeof disturbance.m);
+    packet.spent_m_s = history->spent_m_s;
+    packet.unmeasured_m_s = (float)fs_max(0.0, history->spent_m_s - history->now.measured_m_s);
+    packet.da_rate_m_s = history->da_rate_m_s;
+    packet.has_fix = history->now.fix_age_ticks == 0u;
+    fs_write_orbit_broadcast(output, &packet);
+}
+
+/* A burn is taken at its word if its thruster could have flown it. */
+static bool is_flyable(fs_navigation *navigation, size_t subject, int64_t time_ns,
+                       const fs_roe *change, double spent_m_s) {
+    const fs_track_filter *const track = &navigation->filters[subject];
+    const fs_setup *const setup = navigation->setup;
+    float change_m[FS_ROE_COUNT];
+    fs_roe_to_single(change, change_m);
+    const float size_m = fs_sqrtf(fs_row_times(change_m, change_m));
+    if (size_m <= MAX_UNEXPLAINED_M) {
+        return true;
+    }
+    const double interval_s = fs_seconds(time_ns - track->burns.told_ns) + setup->step_s;
+    const double slack_m = (double)(MAX_UNEXPLAINED_M + GAUSS_ERROR * size_m);
+    const fs_jump_limits limits = {slack_m, slack_m * (double)navigation->scales.rate_rad_s,
+                                   (double)setup->navigation.drag_m_s2[0], 0.0, 0.0};
+    const double max_m_s = fs_neighbour_delta_v_m_s(setup, subject, interval_s);
+    return fs_could_fly(navigation, track, fs_partials_at(navigation, time_ns), change_m, limits,
+                        interval_s, fs_min(spent_m_s, max_m_s));
+}
+
+/* Takes its account of its burns. The track moves by what is new in that, unless that cannot be
+ * flown, as when its navigation has restarted; or unless we have measured past it already. */
+static void take_burns(fs_navigation *navigation, size_t subject, const fs_orbit_claim *claim,
+                       const fs_roe *effect) {
+    const fs_orbit_broadcast_packet *const said = &claim->said;
+    fs_track_filter *const track = &navigation->filters[subject];
+    fs_announced_burns *const burns = &track->burns;
+    const double spent_m_s =
+        burns->has_told ? fs_max(0.0, said->spent_m_s - burns->spent_m_s) : 0.0;
+    const bool is_news =
+        burns->has_told && track->measured_ns - burns->told_ns <= navigation->setup->config.step_ns;
+    fs_roe change;
+    fs_announced_effect(navigation, burns, claim->time_ns, &change);
+    fs_roe_scale(&change, -1.0);
+    fs_roe_add(&change, effect);
+    burns->effect = *effect;
+    fs_roe_unwrap(&navigation->own.reference, &change);
+    if (track->stage != FS_TRACK_EMPTY &&
+        !(is_news && is_flyable(navigation, subject, claim->time_ns, &change, spent_m_s))) {
+        fs_drift_for(&navigation->own.drift, fs_seconds(track->measured_ns - claim->time_ns),
+                     &change);
+        fs_roe_subtract(&track->filter.estimate, &change);
+        burns->late_m_s += is_news ? 0.0f : (float)spent_m_s;
+        track->spare_m_s = is_news ? 0.0f : track->spare_m_s;
+    } else {
+        burns->da_m += (float)change.m[FS_DA];
+    }
+    track->spare_m_s -= (float)spent_m_s;
+    navigation->resting_mask &= track->spare_m_s > 0.0f ? ~0u : ~fs_bit(subject);
+    const double max_m_s = fs_neighbour_delta_v_m_s(navigation->setup, subject,
+                                                    fs_seconds(claim->time_ns - burns->told_ns));
+    burns->unmeasured_m_s += (float)fs_min(spent_m_s, max_m_s);
+    burns->time_ns = burns->told_ns = claim->time_ns;
+    burns->spent_m_s = said->spent_m_s;
+    const float max_rate_m_s =
+        2.0f * (float)navigation->setup->navigation.unmodelled_m_s2 / navigation->scales.rate_rad_s;
+    burns->da_rate_m_s = fs_clampf(said->da_rate_m_s, -max_rate_m_s, max_rate_m_s);
+    burns->has_told = true;
+}
+
+static void describe_noise(const fs_navigation *navigation, const fs_own_past *ours,
+                           fs_measurement *measured) {
+    const fs_navigation_config_packet *const config = &navigation->setup->navigation;
+    fs_describe_own_fix(navigation, measured);
+    /* A neighbour elsewhere on the orbit turns even the noise that we share into other elements. */
+    const float all_m_s = measured->noise_m_s / navigation->scales.rate_rad_s;
+    measured->shared_noise_m =
+        SQRT_2 * fs_sqrtf(measured->noise_m * measured->noise_m + all_m_s * all_m_s);
+    if (ours->fix_age_ticks == 0u) {
+        measured->noise_m = (float)config->fix_noise_m;
+        measured->noise_m_s = (float)config->fix_noise_m_s;
+    } else { /* fixes of different ticks share neither their noise nor all of the ripple */
+        measured->noise_m_s +=
+            navigation->scales.rate_rad_s * config->ripple_m *
+            (1.0f -
+             fs_ripple_memory(navigation, navigation->scales.step_s * (float)ours->fix_age_ticks));
+    }
+    measured->noise_m *= SQRT_2;
+    measured->noise_m_s *= SQRT_2;
+    measured->max_jump_m *= SQRT_2;
+    measured->max_jump_m_s *= SQRT_2;
+    measured->passes_through = !(measured->noise_m > 0.0f || measured->noise_m_s > 0.0f);
+}
+
+/* Each fix of ours is used once. */
+static bool has_new_pair(const fs_navigation *navigation, const fs_track_filter *track,
+                         const fs_orbit_claim *claim, const fs_own_past *ours) {
+    const int64_t our_fix_ns =
+        claim->time_ns - (int64_t)ours->fix_age_ticks * navigation->setup->config.step_ns;
+    return claim->said.has_fix != 0u && fs_fix_is_fresh(&navigation->scales, ours) &&
+           (track->stage == FS_TRACK_EMPTY || our_fix_ns > track->measured_ns);
+}
+
+void fs_take_orbit_claim(fs_navigation *navigation, const fs_tick *tick, size_t subject,
+                         const fs_orbit_claim *claim) {
+    fs_track_filter *const track = &navigation->filters[subject];
+    const fs_own_orbit *const own = &navigation->own;
+    if ((tick->setup->excluded_mask & fs_bit(subject)) != 0u &&
+        track->stage == FS_TRACK_CONFIRMED) {
+        return;
+    }
+    const double age_s = fs_seconds(tick->time_ns - claim->time_ns);
+    const fs_cos_sin periapsis = fs_periapsis_before(&own->reference, age_s);
+    fs_roe effect;
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+        effect.m[k] = claim->said.elements_m[k] - claim->said.disturbance_m[k];
+    }
+    fs_to_perifocal(&own->reference, periapsis, &effect);
+    take_burns(navigation, subject, claim, &effect);
+    const uint32_t unread_mask = navigation->resting_mask & ~navigation->read_mask;
+    if (own->passes_through && (unread_mask & fs_bit(subject)) != 0u) {
+        return;
+    }
+    const fs_own_past *const ours =
+        fs_recall(&navigation->history, tick->setup, &own->drift, age_s);
+    if (ours == NULL) {
+        return;
+    }
+    fs_measurement measured;
+    fs_copy(measured.difference.m, claim->said.disturbance_m, sizeof measured.difference.m);
+    fs_to_perifocal(&own->reference, periapsis, &measured.difference);
+    measured.apart = effect;
+    fs_roe_add(&measured.apart, &measured.difference);
+    fs_roe_subtract(&measured.apart, &navigation->history.elements);
+    fs_roe_subtract(&measured.difference, &ours->disturbance);
+    if (!has_new_pair(navigation, track, claim, ours)) {
+        if (track->sensor == FS_SENSOR_CROSSLINK) {
+            fs_note_residual(navigation, &measured.difference, claim->time_ns, track);
+        }
+        return;
+    }
+    measured.apart.m[FS_DLAMBDA] += age_s * own->drift.per_s[0][0] * claim->said.elements_m[FS_DA];
+    fs_roe_unwrap(&own->reference, &measured.apart);
+    describe_noise(navigation, ours, &measured);
+    measured.sensor = FS_SENSOR_CROSSLINK;
+    measured.subject = subject;
+    measured.at = fs_partials_at(navigation, claim->time_ns);
+    measured.own_spent_m_s = ours->measured_m_s;
+    measured.later_m_s = fs_minf(claim->said.unmeasured_m_s, track->burns.unmeasured_m_s);
+    if (fs_fuse(navigation, tick, &measured) == FS_READING_WILD && track->is_disbelieved) {
+        fs_raise(tick->reporter, FS_EVENT_STATE_DISBELIEVED, subject,
+                 (double)navigation->tracks[subject].jump_m);
+    }
+}

@@ -1,0 +1,122 @@
+#include "monitor.h"
+
+#include "../../astro/propagation.h"
+
+#define FIXES_TO_START 2u
+#define FIXES_TO_RESTART 3u
+#define SPREAD_PER_RAD 3.0  /* an error in velocity drifts along the track at thrice its size */
+#define STEADY_ERROR 0.1    /* as the mass falls, or a tank runs dry */
+#define MAX_VOUCHED_RAD 0.1 /* after a longer silence, the limits are too wide to trust alone */
+
+bool fs_is_orbit(const fs_setup *setup, const fs_state *inertial, fs_polar_state *polar) {
+    const fs_body *const body = &setup->body;
+    const fs_body to_clear = {body->mu_m3_s2, setup->thrusts_steadily ? 0.0 : body->radius_m,
+                              body->j2};
+    return fs_polar_from_state(&to_clear, inertial, polar) && polar->radius_m > body->radius_m;
+}
+
+bool fs_is_plausible(const fs_jump_limits *limits, double interval_s, double delta_v_m_s,
+                     const fs_state *miss) {
+    const double miss_m_s = fs_norm(miss->velocity_m_s);
+    const double spread = SPREAD_PER_RAD * limits->orbit_rate_rad_s * interval_s;
+    const double slack_m_s =
+        (1.0 + spread) * (limits->velocity_m_s + limits->unmodelled_m_s2 * interval_s) +
+        spread * limits->orbit_rate_rad_s * limits->position_m;
+    const double thrust_m_s = fs_min((1.0 + spread) * delta_v_m_s, miss_m_s);
+    fs_vec3 miss_m = miss->position_m;
+    double unknown_share = 1.0; /* of how far that thrust can have moved the body */
+    if (interval_s <= limits->steady_s) {
+        miss_m = fs_sub(miss_m, fs_scale(0.5 * interval_s, miss->velocity_m_s));
+        unknown_share = STEADY_ERROR + spread;
+    }
+    const double slack_m =
+        (1.0 + spread) * limits->position_m + interval_s * (slack_m_s + unknown_share * thrust_m_s);
+    return miss_m_s <= slack_m_s + thrust_m_s && fs_dot(miss_m, miss_m) <= slack_m * slack_m;
+}
+
+static bool agrees(const fs_hypothesis *hypothesis, const fs_jump_limits *limits, double interval_s,
+                   const fs_fix_check *fix) {
+    fs_state miss = fix->carried;
+    fs_subtract_state(&miss, &hypothesis->coasted);
+    return hypothesis->fixes > 0u &&
+           fs_is_plausible(limits, interval_s + fs_abs(fix->age_s), hypothesis->delta_v_m_s, &miss);
+}
+
+static void adopt(fs_hypothesis *hypothesis, uint8_t fixes, const fs_fix_check *fix) {
+    hypothesis->fixes = fixes;
+    hypothesis->age_s = 0.0;
+    hypothesis->delta_v_m_s = FS_MAX_BURN_RATIO * fix->unmeasured_m_s;
+    hypothesis->coasted = fix->carried;
+}
+
+void fs_prime_monitor(fs_monitor *monitor, const fs_body *body, const fs_state *fix, double age_s) {
+    monitor->candidate.fixes = 1u;
+    monitor->candidate.age_s = fs_abs(age_s);
+    monitor->candidate.coasted = *fix;
+    monitor->last_position_m = fix->position_m;
+    fs_propagate(body, age_s, &monitor->candidate.coasted);
+}
+
+void fs_carry_monitor(fs_monitor *monitor, const fs_body *body, double interval_s,
+                      double commanded_m_s) {
+    fs_hypothesis *const both[2] = {&monitor->trusted, &monitor->candidate};
+    for (size_t n = 0u; n < 2u; n++) {
+        if (both[n]->fixes > 0u) {
+            both[n]->age_s += interval_s;
+            both[n]->delta_v_m_s += FS_MAX_BURN_RATIO * commanded_m_s;
+            fs_propagate(body, interval_s, &both[n]->coasted);
+        }
+    }
+    monitor->silent_s += interval_s;
+}
+
+static fs_quality judge(fs_monitor *monitor, const fs_setup *setup, fs_fix_check *fix) {
+    const fs_navigation_config_packet *const config = &setup->navigation;
+    const fs_hypothesis *const trusted = &monitor->trusted;
+    const fs_jump_limits limits = {
+        config->max_fix_jump_m, config->max_fix_jump_m_s, config->unmodelled_m_s2,
+        fs_circular_rate_rad_s(&setup->body, fix->carried.position_m), fs_steady_s(setup)};
+    /* The limits do not widen while wild fixes keep coming, or one would at last get through. */
+    const double usual_s = fs_max(setup->step_s, (double)config->fix_interval_s);
+    const double vouched_s =
+        monitor->silent_s <= usual_s
+            ? monitor->silent_s
+            : fs_min(monitor->silent_s, fs_max(usual_s, MAX_VOUCHED_RAD / limits.orbit_rate_rad_s));
+    if (agrees(trusted, &limits, vouched_s, fix)) {
+        return FS_READING_TRUSTED;
+    }
+    const uint8_t agreeing = agrees(&monitor->candidate, &limits, monitor->candidate.age_s, fix)
+                                 ? (uint8_t)(monitor->candidate.fixes + 1u)
+                                 : 1u;
+    adopt(&monitor->candidate, agreeing, fix);
+    if (trusted->fixes == 0u) {
+        return agreeing >= FIXES_TO_START || setup->trusts_first_reading ? FS_READING_TRUSTED
+                                                                         : FS_READING_UNCONFIRMED;
+    }
+    fix->jump_m = fs_norm(fs_sub(fix->carried.position_m, trusted->coasted.position_m));
+    if (agrees(trusted, &limits, trusted->age_s, fix)) {
+        return agreeing >= FIXES_TO_START ? FS_READING_TRUSTED : FS_READING_UNCONFIRMED;
+    }
+    fix->has_restarted = agreeing >= FIXES_TO_RESTART;
+    return fix->has_restarted ? FS_READING_TRUSTED : FS_READING_WILD;
+}
+
+fs_quality fs_check_fix(fs_monitor *monitor, const fs_setup *setup, fs_fix_check *fix) {
+    /* Nothing in orbit is in the same place twice running. */
+    const bool is_stuck = fs_is_zero(fs_sub(fix->position_m, monitor->last_position_m));
+    const bool had_candidate = monitor->candidate.fixes > 0u;
+    const fs_vec3 candidate_m = monitor->candidate.coasted.position_m;
+    fs_quality quality = is_stuck ? FS_READING_STUCK : judge(monitor, setup, fix);
+    if (quality == FS_READING_UNCONFIRMED && had_candidate) { /* two that disagree */
+        quality = FS_READING_WILD;
+        fix->jump_m = fs_norm(fs_sub(fix->carried.position_m, candidate_m));
+    }
+    if (quality == FS_READING_TRUSTED) {
+        adopt(&monitor->trusted, 1u, fix);
+        monitor->candidate.fixes = 0u;
+    }
+    monitor->last_position_m = fix->position_m;
+    monitor->has_read = true;
+    monitor->silent_s = 0.0;
+    return quality;
+}

@@ -1,0 +1,89 @@
+/* The relative sensor: another object's position and velocity, less ours. */
+#include "../../astro/propagation.h"
+#include "../locate.h"
+#include "sensors.h"
+
+bool fs_measure_offset(fs_navigation *navigation, size_t subject, const fs_state *relative,
+                       fs_measurement *measured) {
+    fs_announced_burns *const burns = &navigation->filters[fs_track_index(subject)].burns;
+    if (!fs_elements_of_offset(navigation, relative, &measured->apart)) {
+        return false;
+    }
+    fs_announced_effect(navigation, burns, navigation->time_ns, &burns->effect);
+    burns->time_ns = navigation->time_ns;
+    measured->difference = measured->apart;
+    fs_roe_subtract(&measured->difference, &burns->effect);
+    fs_roe_add(&measured->difference, &navigation->own_burns);
+    measured->subject = subject;
+    measured->at = fs_partials_at(navigation, navigation->time_ns);
+    measured->later_m_s = 0.0f;
+    return true;
+}
+
+/* The other is taken to have coasted since. */
+static void carry_to_tick(const fs_navigation *navigation, double age_s, fs_state *relative) {
+    const fs_setup *const setup = navigation->setup;
+    fs_state own = navigation->own.inertial;
+    fs_propagate(&setup->body, -age_s, &own);
+    fs_add_state(relative, &own);
+    fs_propagate(&setup->body, age_s, relative);
+    fs_carry_with_burns(&navigation->history, setup, navigation->time_ns, age_s, &own);
+    fs_subtract_state(relative, &own);
+}
+
+/* Nothing in orbit is in the same place twice running, unless it is where we are. */
+static bool is_stuck(fs_track_filter *filter, fs_vec3 position_m) {
+    const uint64_t checksum =
+        fs_to_bits(position_m.x) + 3u * fs_to_bits(position_m.y) + 7u * fs_to_bits(position_m.z);
+    const bool is_same = checksum == filter->last_reading && !fs_is_zero(position_m);
+    filter->last_reading = checksum;
+    return is_same;
+}
+
+/* Leaves the reading, as of the tick, in the track. */
+static fs_quality fuse_reading(fs_navigation *navigation, const fs_tick *tick, size_t subject,
+                               double age_s, fs_state *relative) {
+    const fs_navigation_config_packet *const config = &tick->setup->navigation;
+    fs_track_filter *const filter = &navigation->filters[fs_track_index(subject)];
+    fs_measurement measured;
+    if (is_stuck(filter, relative->position_m)) {
+        return FS_READING_STUCK;
+    }
+    if (!fs_is_within(age_s, 0.0)) {
+        carry_to_tick(navigation, age_s, relative);
+    }
+    if (!fs_measure_offset(navigation, subject, relative, &measured)) {
+        navigation->tracks[fs_track_index(subject)].jump_m =
+            fs_normf(fs_to_single(relative->position_m));
+        return FS_READING_WILD;
+    }
+    measured.sensor = FS_SENSOR_RELATIVE;
+    measured.noise_m = (float)config->relative_noise_m;
+    measured.noise_m_s = (float)config->relative_noise_m_s;
+    /* Our own fix's error cancels from the two orbits only as far as they are one. */
+    measured.shared_noise_m =
+        (float)config->fix_noise_m + (float)config->fix_noise_m_s / navigation->scales.rate_rad_s;
+    measured.max_jump_m = (float)config->max_relative_jump_m;
+    measured.max_jump_m_s = (float)config->max_relative_jump_m_s;
+    measured.passes_through =
+        navigation->own.passes_through || !(measured.noise_m > 0.0f || measured.noise_m_s > 0.0f);
+    measured.own_spent_m_s = navigation->history.spent_m_s;
+    return fs_fuse(navigation, tick, &measured);
+}
+
+void fs_take_relative_reading(fs_navigation *navigation, const fs_tick *tick, size_t subject,
+                              const fs_reading *reading) {
+    fs_track *const track = &navigation->tracks[fs_track_index(subject)];
+    if (track->quality == FS_READING_UNCONFIRMED) { /* it holds a prior reading */
+        (void)fuse_reading(navigation, tick, subject, (double)track->age_s, &track->relative);
+    }
+    track->relative = reading->inertial;
+    track->quality = fuse_reading(navigation, tick, subject, reading->age_s, &track->relative);
+    if (track->quality == FS_READING_STUCK) {
+        fs_raise(tick->reporter, FS_EVENT_RELATIVE_FIX_STUCK, subject, 0.0);
+    } else if (track->quality == FS_READING_WILD) {
+        fs_raise(tick->reporter, FS_EVENT_RELATIVE_FIX_REJECTED, subject, (double)track->jump_m);
+    } else if (track->has_restarted) {
+        fs_raise(tick->reporter, FS_EVENT_RELATIVE_NAVIGATION_RESTARTED, subject, 0.0);
+    }
+}
