@@ -74,7 +74,7 @@ def header(dictionary: Dictionary) -> str:
 
 def source(dictionary: Dictionary) -> str:
     packets = dictionary.packets.values()
-    lines = [BANNER, '#include "packets.h"', ""]
+    lines = [BANNER, '#include "packets.h"', "", *_ranges(dictionary), ""]
     for packet in packets:
         if packet.name == "counters":
             lines += _counters_writer(packet)
@@ -96,9 +96,11 @@ def source(dictionary: Dictionary) -> str:
 def _length_check(dictionary: Dictionary) -> Iterator[str]:
     yield from ("bool fs_length_is_valid(uint16_t apid, size_t length) {", "    switch (apid) {")
     for packet in dictionary.packets.values():
-        yield f"    case {_apid(packet)}:"
-        yield f"        return {' || '.join(f'length == {n}' for n in _lengths(packet))};"
-    yield from ("    default:", "        return false;", "    }", "}")
+        if len(packet.valid_sizes_bytes) > 1:
+            yield f"    case {_apid(packet)}:"
+            yield f"        return {' || '.join(f'length == {n}' for n in _lengths(packet))};"
+    yield from ("    default:", "        return length != 0u && length == fs_length_of(apid);")
+    yield from ("    }", "}")
 
 
 def _event_tables(dictionary: Dictionary) -> Iterator[str]:
@@ -227,12 +229,34 @@ def _reading(field: Field, packet: PacketType) -> str:
     return f"packet->length > {size_without}u ? {reading} : {default}"
 
 
-def _read_and_check(field: Field, packet: PacketType, dictionary: Dictionary) -> list[str]:
-    """A float of an uplink is read by a call, which takes a third of the flash and more time."""
-    if packet.role in _UPLINK_ROLES and field.type.startswith("f") and not field.is_gained:
+def _is_read_by_call(field: Field, packet: PacketType) -> bool:
+    return packet.role in _UPLINK_ROLES and field.type.startswith("f") and not field.is_gained
+
+
+def _range_name(field: Field) -> str:
+    low, high = ("any" if bound is None else repr(float(bound)) for bound in (field.min, field.max))
+    spelling = str.maketrans({".": "_", "-": "minus_", "+": ""})
+    return f"from_{low}_to_{high}".translate(spelling).upper()
+
+
+def _ranges(dictionary: Dictionary) -> Iterator[str]:
+    """Many fields share each, and a pointer takes less flash to pass than two doubles."""
+    fields = {
+        _range_name(field): field
+        for packet in dictionary.packets.values()
+        for field in packet.fields
+        if _is_read_by_call(field, packet)
+    }
+    for name, field in sorted(fields.items()):
         low = "-FS_NO_BOUND" if field.min is None else repr(float(field.min))
         high = "FS_NO_BOUND" if field.max is None else repr(float(field.max))
-        arguments = f"&bytes[{{at}}], {low}, {high}, &out->{{value}}"
+        yield f"static const fs_range {name} = {{{low}, {high}}};"
+
+
+def _read_and_check(field: Field, packet: PacketType, dictionary: Dictionary) -> list[str]:
+    """A float of an uplink is read by a call, which takes a third of the flash and more time."""
+    if _is_read_by_call(field, packet):
+        arguments = f"&bytes[{{at}}], &{_range_name(field)}, &out->{{value}}"
         return [f"valid = fs_get_{field.type}_within({arguments}) && valid;"]
     return [
         f"out->{{value}} = {_reading(field, packet)};",

@@ -13,7 +13,8 @@ include boards/$(BOARD)/board.mk
 
 COMMON := boards/cortex_m
 PORT_SOURCES := $(wildcard boards/$(BOARD)/*.c link/*.c) \
-	$(addprefix $(COMMON)/,startup.c stopwatch.c exact_add.c $(PROGRAM).c $(CHIP_FAMILY:=.c))
+	$(addprefix $(COMMON)/,startup.c builtins.c stopwatch.c exact_add.c quick_divide.c) \
+	$(addprefix $(COMMON)/,$(PROGRAM).c $(CHIP_FAMILY:=.c))
 PORT_OBJECTS := $(PORT_SOURCES:%.c=$(BUILD)/%.o)
 SCRIPTS := boards/$(BOARD)/memory.ld $(COMMON)/sections.ld
 SETTINGS := -DBOARD_NAME=\"$(BOARD)\" -DBUILD_ID=0x$(BUILD_ID)u -DUART_IRQ=$(UART_IRQ)u \
@@ -23,23 +24,22 @@ BOARD_FLAGS := -g "-ffile-prefix-map=$(CURDIR)=." -ffunction-sections -fdata-sec
 $(PORT_OBJECTS): BOARD_FLAGS += -Icore -Ilink -I$(COMMON) $(SETTINGS)
 $(CHIP_FAMILY:%=$(BUILD)/$(COMMON)/%.o): BOARD_FLAGS += -Iboards/$(BOARD)
 
-# These spend their time in libgcc's arithmetic, so inlining would only cost flash.
-$(BUILD)/core/laws/waypoints/%.o: CFLAGS += -Os
-$(BUILD)/core/laws/constraint/%.o: CFLAGS += -Os
-$(BUILD)/core/actuation/%.o: CFLAGS += -Os
-$(BUILD)/core/laws/user/%.o: CFLAGS += -Os
-$(BUILD)/core/guidance/%.o: CFLAGS += -Os
-$(BUILD)/core/laws/differential_drag/%.o: CFLAGS += -Os
-$(addprefix $(BUILD)/core/laws/mean_element/,planner.o detour.o configuration.o): CFLAGS += -Os
+# Where doubles are done in software, the time goes in libgcc, so the core is built for size: all but
+# its loops over bytes and bits.
+ifeq ($(findstring fpv5-d16,$(CPU_FLAGS)),)
+FOR_SPEED := core/wire/% core/math/maths.c core/crosslink/blake2s.c core/crosslink/wmsr.c
+$(patsubst %.c,$(BUILD)/%.o,$(filter-out $(FOR_SPEED),$(CORE_SOURCES))): CFLAGS += -Os
+$(BUILD)/core/%.o: BOARD_FLAGS += -DFS_LINKER_DROPS_COPIES -Wno-missing-prototypes
+endif
 
 $(BUILD)/$(PROGRAM).bin: $(BUILD)/$(PROGRAM).elf
 	$(CROSS)objcopy -O binary $< $@
 
-# With no C library, a call to malloc or memcpy cannot link. A user's LAW_OBJECTS come before the
+# With no C library, a call to malloc or printf cannot link. A user's LAW_OBJECTS come before the
 # library, and so take the place of its no_law.o.
 $(BUILD)/$(PROGRAM).elf: $(PORT_OBJECTS) $(LAW_OBJECTS) $(BUILD)/libflockstep.a $(SCRIPTS)
 	$(CC) $(CPU_FLAGS) -nostdlib $(SCRIPTS:%=-T %) -Wl,--gc-sections \
-		-Wl,--wrap=__aeabi_dadd,--wrap=__aeabi_dsub,--wrap=__aeabi_drsub \
+		-Wl,--wrap=__aeabi_dadd,--wrap=__aeabi_dsub,--wrap=__aeabi_drsub,--wrap=__aeabi_ddiv \
 		$(filter %.o %.a,$^) -lgcc -o $@
 
 # Touched only when a setting changes, so that the port is then compiled again.

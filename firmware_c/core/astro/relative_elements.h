@@ -81,7 +81,7 @@ void fs_roe_of_burn(const fs_burn_effect *effect, fs_vec3 delta_v_rtn_m_s, fs_ro
 double fs_drift_m_s(const fs_reference *reference, const fs_rate_slopes *slopes,
                     const fs_roe *offset);
 
-static inline double fs_roe_dot(const fs_roe *a, const fs_roe *b) {
+FS_INLINE_DOUBLES double fs_roe_dot(const fs_roe *a, const fs_roe *b) {
     double sum = a->m[0] * b->m[0];
     for (size_t k = 1u; k < FS_ROE_COUNT; k++) {
         sum += a->m[k] * b->m[k];
@@ -89,7 +89,7 @@ static inline double fs_roe_dot(const fs_roe *a, const fs_roe *b) {
     return sum;
 }
 
-static inline bool fs_roe_is_finite(const fs_roe *roe) {
+FS_INLINE_DOUBLES bool fs_roe_is_finite(const fs_roe *roe) {
     bool is_finite = true;
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         is_finite = is_finite && fs_is_finite(roe->m[k]);
@@ -103,31 +103,31 @@ static inline void fs_roe_clear(fs_roe *roe) {
     }
 }
 
-static inline void fs_roe_add(fs_roe *total, const fs_roe *term) {
+FS_INLINE_DOUBLES void fs_roe_add(fs_roe *total, const fs_roe *term) {
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         total->m[k] += term->m[k];
     }
 }
 
-static inline void fs_roe_subtract(fs_roe *total, const fs_roe *term) {
+FS_INLINE_DOUBLES void fs_roe_subtract(fs_roe *total, const fs_roe *term) {
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         total->m[k] -= term->m[k];
     }
 }
 
-static inline void fs_roe_to_single(const fs_roe *roe, float single_m[FS_ROE_COUNT]) {
+FS_INLINE_DOUBLES void fs_roe_to_single(const fs_roe *roe, float single_m[FS_ROE_COUNT]) {
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         single_m[k] = (float)roe->m[k];
     }
 }
 
-static inline void fs_roe_add_single(fs_roe *total, float factor, const float term_m[]) {
+FS_INLINE_DOUBLES void fs_roe_add_single(fs_roe *total, float factor, const float term_m[]) {
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         total->m[k] += (double)(factor * term_m[k]);
     }
 }
 
-static inline void fs_roe_scale(fs_roe *roe, double factor) {
+FS_INLINE_DOUBLES void fs_roe_scale(fs_roe *roe, double factor) {
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         roe->m[k] *= factor;
     }

@@ -1,6 +1,46 @@
 /* Generated from onboard/dictionary.toml by `make generate`. Do not edit. */
 #include "packets.h"
 
+static const fs_range FROM_0_001_TO_1000000000000000_0 = {0.001, 1000000000000000.0};
+static const fs_range FROM_0_001_TO_1000000000_0 = {0.001, 1000000000.0};
+static const fs_range FROM_0_001_TO_100_0 = {0.001, 100.0};
+static const fs_range FROM_0_0_TO_0_95 = {0.0, 0.95};
+static const fs_range FROM_0_0_TO_1000000000000000_0 = {0.0, 1000000000000000.0};
+static const fs_range FROM_0_0_TO_10000000000000_0 = {0.0, 10000000000000.0};
+static const fs_range FROM_0_0_TO_1000000000000_0 = {0.0, 1000000000000.0};
+static const fs_range FROM_0_0_TO_10000000000_0 = {0.0, 10000000000.0};
+static const fs_range FROM_0_0_TO_1000000000_0 = {0.0, 1000000000.0};
+static const fs_range FROM_0_0_TO_10000000_0 = {0.0, 10000000.0};
+static const fs_range FROM_0_0_TO_1000000_0 = {0.0, 1000000.0};
+static const fs_range FROM_0_0_TO_1000_0 = {0.0, 1000.0};
+static const fs_range FROM_0_0_TO_100_0 = {0.0, 100.0};
+static const fs_range FROM_0_0_TO_1E18 = {0.0, 1e+18};
+static const fs_range FROM_0_0_TO_1E19 = {0.0, 1e+19};
+static const fs_range FROM_0_0_TO_1E30 = {0.0, 1e+30};
+static const fs_range FROM_0_0_TO_1_0 = {0.0, 1.0};
+static const fs_range FROM_0_0_TO_2000000_0 = {0.0, 2000000.0};
+static const fs_range FROM_0_0_TO_ANY = {0.0, FS_NO_BOUND};
+static const fs_range FROM_0_1_TO_1000000_0 = {0.1, 1000000.0};
+static const fs_range FROM_1EMINUS_07_TO_10000_0 = {1e-07, 10000.0};
+static const fs_range FROM_1EMINUS_09_TO_100_0 = {1e-09, 100.0};
+static const fs_range FROM_1EMINUS_10_TO_100000000_0 = {1e-10, 100000000.0};
+static const fs_range FROM_1EMINUS_12_TO_10000000000000_0 = {1e-12, 10000000000000.0};
+static const fs_range FROM_1EMINUS_12_TO_1000_0 = {1e-12, 1000.0};
+static const fs_range FROM_1EMINUS_13_TO_1000_0 = {1e-13, 1000.0};
+static const fs_range FROM_1EMINUS_20_TO_1000000_0 = {1e-20, 1000000.0};
+static const fs_range FROM_1_0_TO_10000000000_0 = {1.0, 10000000000.0};
+static const fs_range FROM_1_0_TO_1E21 = {1.0, 1e+21};
+static const fs_range FROM_ANY_TO_ANY = {-FS_NO_BOUND, FS_NO_BOUND};
+static const fs_range FROM_MINUS_0_05_TO_0_05 = {-0.05, 0.05};
+static const fs_range FROM_MINUS_0_25_TO_0_25 = {-0.25, 0.25};
+static const fs_range FROM_MINUS_100000000000000_0_TO_100000000000000_0 = {-100000000000000.0, 100000000000000.0};
+static const fs_range FROM_MINUS_1000000000_0_TO_1000000000_0 = {-1000000000.0, 1000000000.0};
+static const fs_range FROM_MINUS_100000000_0_TO_100000000_0 = {-100000000.0, 100000000.0};
+static const fs_range FROM_MINUS_1000000_0_TO_1000000_0 = {-1000000.0, 1000000.0};
+static const fs_range FROM_MINUS_10000_0_TO_10000_0 = {-10000.0, 10000.0};
+static const fs_range FROM_MINUS_1_0_TO_1_0 = {-1.0, 1.0};
+static const fs_range FROM_MINUS_7_0_TO_7_0 = {-7.0, 7.0};
+
 bool fs_read_configure(const fs_packet *packet, fs_configure_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
@@ -21,14 +61,14 @@ bool fs_read_configure(const fs_packet *packet, fs_configure_packet *out) {
     valid = valid && out->max_age_ns >= 1000000;
     out->suspect_after_ns = fs_get_i64(&bytes[34u]);
     valid = valid && out->suspect_after_ns >= 0;
-    valid = fs_get_f64_within(&bytes[42u], 0.0, FS_NO_BOUND, &out->suspect_distance_m) && valid;
-    valid = fs_get_f64_within(&bytes[50u], 1.0, 1e+21, &out->mu_m3_s2) && valid;
-    valid = fs_get_f64_within(&bytes[58u], 1.0, 10000000000.0, &out->radius_m) && valid;
-    valid = fs_get_f64_within(&bytes[66u], -0.25, 0.25, &out->j2) && valid;
-    valid = fs_get_f64_within(&bytes[74u], 0.0, 1000000000000.0, &out->reference_a_m) && valid;
-    valid = fs_get_f64_within(&bytes[82u], 0.0, 0.95, &out->reference_e) && valid;
+    valid = fs_get_f64_within(&bytes[42u], &FROM_0_0_TO_ANY, &out->suspect_distance_m) && valid;
+    valid = fs_get_f64_within(&bytes[50u], &FROM_1_0_TO_1E21, &out->mu_m3_s2) && valid;
+    valid = fs_get_f64_within(&bytes[58u], &FROM_1_0_TO_10000000000_0, &out->radius_m) && valid;
+    valid = fs_get_f64_within(&bytes[66u], &FROM_MINUS_0_25_TO_0_25, &out->j2) && valid;
+    valid = fs_get_f64_within(&bytes[74u], &FROM_0_0_TO_1000000000000_0, &out->reference_a_m) && valid;
+    valid = fs_get_f64_within(&bytes[82u], &FROM_0_0_TO_0_95, &out->reference_e) && valid;
     for (size_t i = 0u; i < 4u; i++) {
-        valid = fs_get_f64_within(&bytes[90u + 8u * i], -7.0, 7.0, &out->reference_angles_rad[i]) && valid;
+        valid = fs_get_f64_within(&bytes[90u + 8u * i], &FROM_MINUS_7_0_TO_7_0, &out->reference_angles_rad[i]) && valid;
     }
     out->since_epoch_ns = packet->length > 124u ? fs_get_i64(&bytes[122u]) : (int64_t)0;
     valid = valid && out->since_epoch_ns >= 0;
@@ -67,12 +107,12 @@ bool fs_read_thruster_config(const fs_packet *packet, fs_thruster_config_packet 
     }
     out->fitted = fs_get_u8(&bytes[15u]);
     valid = valid && out->fitted <= 1;
-    valid = fs_get_f64_within(&bytes[16u], 0.001, 1000000000.0, &out->mass_kg) && valid;
-    valid = fs_get_f64_within(&bytes[24u], 0.0, FS_NO_BOUND, &out->propellant_kg) && valid;
-    valid = fs_get_f64_within(&bytes[32u], 0.0, FS_NO_BOUND, &out->exhaust_speed_m_s) && valid;
-    valid = fs_get_f64_within(&bytes[40u], 0.0, FS_NO_BOUND, &out->max_thrust_n) && valid;
-    valid = fs_get_f64_within(&bytes[48u], 0.0, FS_NO_BOUND, &out->min_impulse_n_s) && valid;
-    valid = fs_get_f64_within(&bytes[56u], 0.0, FS_NO_BOUND, &out->accelerometer_noise_m_s) && valid;
+    valid = fs_get_f64_within(&bytes[16u], &FROM_0_001_TO_1000000000_0, &out->mass_kg) && valid;
+    valid = fs_get_f64_within(&bytes[24u], &FROM_0_0_TO_ANY, &out->propellant_kg) && valid;
+    valid = fs_get_f64_within(&bytes[32u], &FROM_0_0_TO_ANY, &out->exhaust_speed_m_s) && valid;
+    valid = fs_get_f64_within(&bytes[40u], &FROM_0_0_TO_ANY, &out->max_thrust_n) && valid;
+    valid = fs_get_f64_within(&bytes[48u], &FROM_0_0_TO_ANY, &out->min_impulse_n_s) && valid;
+    valid = fs_get_f64_within(&bytes[56u], &FROM_0_0_TO_ANY, &out->accelerometer_noise_m_s) && valid;
     out->scale_error = packet->length > 66u ? fs_get_f32(&bytes[64u]) : (float)0.0f;
     valid = valid && fs_is_finite_f32(out->scale_error);
     valid = valid && (double)out->scale_error >= 0.0;
@@ -103,11 +143,11 @@ bool fs_read_member(const fs_packet *packet, fs_member_packet *out) {
         return false;
     }
     out->subject = fs_get_u8(&bytes[15u]);
-    valid = fs_get_f64_within(&bytes[16u], 0.0, 1000000.0, &out->weight) && valid;
+    valid = fs_get_f64_within(&bytes[16u], &FROM_0_0_TO_1000000_0, &out->weight) && valid;
     out->slot_kind = fs_get_u8(&bytes[24u]);
     valid = valid && (out->slot_kind == FS_SLOT_KIND_RELATIVE || out->slot_kind == FS_SLOT_KIND_CLASSICAL);
     for (size_t i = 0u; i < 6u; i++) {
-        valid = fs_get_f64_within(&bytes[25u + 8u * i], -100000000.0, 100000000.0, &out->slot[i]) && valid;
+        valid = fs_get_f64_within(&bytes[25u + 8u * i], &FROM_MINUS_100000000_0_TO_100000000_0, &out->slot[i]) && valid;
     }
     return valid;
 }
@@ -132,17 +172,17 @@ bool fs_read_navigation_config(const fs_packet *packet, fs_navigation_config_pac
     if (packet->length != 101u && packet->length != 102u && packet->length != 106u && packet->length != 110u && packet->length != 114u && packet->length != 118u && packet->length != 122u && packet->length != 126u && packet->length != 134u && packet->length != 146u && packet->length != FS_NAVIGATION_CONFIG_BYTES) {
         return false;
     }
-    valid = fs_get_f64_within(&bytes[15u], 0.0, 1000000000000000.0, &out->max_fix_jump_m) && valid;
-    valid = fs_get_f64_within(&bytes[23u], 0.0, 1000000000000000.0, &out->max_fix_jump_m_s) && valid;
-    valid = fs_get_f64_within(&bytes[31u], 0.0, 1000000000000000.0, &out->max_relative_jump_m) && valid;
-    valid = fs_get_f64_within(&bytes[39u], 0.0, 1000000000000000.0, &out->max_relative_jump_m_s) && valid;
-    valid = fs_get_f64_within(&bytes[47u], 0.0, 1000000000000000.0, &out->unmodelled_m_s2) && valid;
-    valid = fs_get_f64_within(&bytes[55u], 0.0, 1e+18, &out->neighbour_thrust_m_s2) && valid;
+    valid = fs_get_f64_within(&bytes[15u], &FROM_0_0_TO_1000000000000000_0, &out->max_fix_jump_m) && valid;
+    valid = fs_get_f64_within(&bytes[23u], &FROM_0_0_TO_1000000000000000_0, &out->max_fix_jump_m_s) && valid;
+    valid = fs_get_f64_within(&bytes[31u], &FROM_0_0_TO_1000000000000000_0, &out->max_relative_jump_m) && valid;
+    valid = fs_get_f64_within(&bytes[39u], &FROM_0_0_TO_1000000000000000_0, &out->max_relative_jump_m_s) && valid;
+    valid = fs_get_f64_within(&bytes[47u], &FROM_0_0_TO_1000000000000000_0, &out->unmodelled_m_s2) && valid;
+    valid = fs_get_f64_within(&bytes[55u], &FROM_0_0_TO_1E18, &out->neighbour_thrust_m_s2) && valid;
     out->passive_mask = fs_get_u32(&bytes[63u]);
-    valid = fs_get_f64_within(&bytes[67u], 0.0, 10000000000000.0, &out->fix_noise_m) && valid;
-    valid = fs_get_f64_within(&bytes[75u], 0.0, 10000000000000.0, &out->fix_noise_m_s) && valid;
-    valid = fs_get_f64_within(&bytes[83u], 0.0, 10000000000000.0, &out->relative_noise_m) && valid;
-    valid = fs_get_f64_within(&bytes[91u], 0.0, 10000000000000.0, &out->relative_noise_m_s) && valid;
+    valid = fs_get_f64_within(&bytes[67u], &FROM_0_0_TO_10000000000000_0, &out->fix_noise_m) && valid;
+    valid = fs_get_f64_within(&bytes[75u], &FROM_0_0_TO_10000000000000_0, &out->fix_noise_m_s) && valid;
+    valid = fs_get_f64_within(&bytes[83u], &FROM_0_0_TO_10000000000000_0, &out->relative_noise_m) && valid;
+    valid = fs_get_f64_within(&bytes[91u], &FROM_0_0_TO_10000000000000_0, &out->relative_noise_m_s) && valid;
     out->filters = packet->length > 101u ? fs_get_u8(&bytes[99u]) : (uint8_t)0u;
     valid = valid && out->filters <= 1;
     out->fix_interval_s = packet->length > 102u ? fs_get_f32(&bytes[100u]) : (float)0.0f;
@@ -225,11 +265,11 @@ bool fs_read_guard_config(const fs_packet *packet, fs_guard_config_packet *out) 
     if (packet->length != 57u && packet->length != 58u && packet->length != FS_GUARD_CONFIG_BYTES) {
         return false;
     }
-    valid = fs_get_f64_within(&bytes[15u], 0.0, 10000000.0, &out->keep_out_m) && valid;
-    valid = fs_get_f64_within(&bytes[23u], 0.0, 10000000000.0, &out->crosslink_delay_s) && valid;
-    valid = fs_get_f64_within(&bytes[31u], 0.0, 1.0, &out->burn_error) && valid;
-    valid = fs_get_f64_within(&bytes[39u], 0.0, 1000.0, &out->gravity_error) && valid;
-    valid = fs_get_f64_within(&bytes[47u], 0.0, 1000000000000000.0, &out->differential_drag_m_s2) && valid;
+    valid = fs_get_f64_within(&bytes[15u], &FROM_0_0_TO_10000000_0, &out->keep_out_m) && valid;
+    valid = fs_get_f64_within(&bytes[23u], &FROM_0_0_TO_10000000000_0, &out->crosslink_delay_s) && valid;
+    valid = fs_get_f64_within(&bytes[31u], &FROM_0_0_TO_1_0, &out->burn_error) && valid;
+    valid = fs_get_f64_within(&bytes[39u], &FROM_0_0_TO_1000_0, &out->gravity_error) && valid;
+    valid = fs_get_f64_within(&bytes[47u], &FROM_0_0_TO_1000000000000000_0, &out->differential_drag_m_s2) && valid;
     out->is_optional = packet->length > 57u ? fs_get_u8(&bytes[55u]) : (uint8_t)0u;
     valid = valid && out->is_optional <= 1;
     out->acts_late = packet->length > 58u ? fs_get_u8(&bytes[56u]) : (uint8_t)0u;
@@ -258,7 +298,7 @@ bool fs_read_altitude_floor(const fs_packet *packet, fs_altitude_floor_packet *o
     if (packet->length != FS_ALTITUDE_FLOOR_BYTES) {
         return false;
     }
-    valid = fs_get_f64_within(&bytes[15u], 0.0, 1000000000000.0, &out->min_altitude_m) && valid;
+    valid = fs_get_f64_within(&bytes[15u], &FROM_0_0_TO_1000000000000_0, &out->min_altitude_m) && valid;
     return valid;
 }
 
@@ -277,15 +317,15 @@ bool fs_read_attitude_config(const fs_packet *packet, fs_attitude_config_packet 
     if (packet->length != FS_ATTITUDE_CONFIG_BYTES) {
         return false;
     }
-    valid = fs_get_f32_within(&bytes[15u], 1e-07, 10000.0, &out->max_rate_rad_s) && valid;
-    valid = fs_get_f32_within(&bytes[19u], 1e-10, 100000000.0, &out->max_acceleration_rad_s2) && valid;
-    valid = fs_get_f32_within(&bytes[23u], 0.0, 1.0, &out->tolerance_rad) && valid;
-    valid = fs_get_f32_within(&bytes[27u], 0.0, 1.0, &out->pointing_error_rad) && valid;
+    valid = fs_get_f32_within(&bytes[15u], &FROM_1EMINUS_07_TO_10000_0, &out->max_rate_rad_s) && valid;
+    valid = fs_get_f32_within(&bytes[19u], &FROM_1EMINUS_10_TO_100000000_0, &out->max_acceleration_rad_s2) && valid;
+    valid = fs_get_f32_within(&bytes[23u], &FROM_0_0_TO_1_0, &out->tolerance_rad) && valid;
+    valid = fs_get_f32_within(&bytes[27u], &FROM_0_0_TO_1_0, &out->pointing_error_rad) && valid;
     for (size_t i = 0u; i < 4u; i++) {
-        valid = fs_get_f32_within(&bytes[31u + 4u * i], -1.0, 1.0, &out->rest_quaternion[i]) && valid;
+        valid = fs_get_f32_within(&bytes[31u + 4u * i], &FROM_MINUS_1_0_TO_1_0, &out->rest_quaternion[i]) && valid;
     }
     for (size_t i = 0u; i < 3u; i++) {
-        valid = fs_get_f32_within(&bytes[47u + 4u * i], 0.0, 1000000.0, &out->face_areas_m2[i]) && valid;
+        valid = fs_get_f32_within(&bytes[47u + 4u * i], &FROM_0_0_TO_1000000_0, &out->face_areas_m2[i]) && valid;
     }
     return valid;
 }
@@ -317,11 +357,11 @@ bool fs_read_nozzle_config(const fs_packet *packet, fs_nozzle_config_packet *out
     out->index = fs_get_u8(&bytes[15u]);
     valid = valid && out->index <= 15;
     for (size_t i = 0u; i < 3u; i++) {
-        valid = fs_get_f32_within(&bytes[16u + 4u * i], -1.0, 1.0, &out->direction[i]) && valid;
+        valid = fs_get_f32_within(&bytes[16u + 4u * i], &FROM_MINUS_1_0_TO_1_0, &out->direction[i]) && valid;
     }
-    valid = fs_get_f32_within(&bytes[28u], 1e-12, 10000000000000.0, &out->thrust_n) && valid;
-    valid = fs_get_f32_within(&bytes[32u], 0.0, 10000000000000.0, &out->min_impulse_n_s) && valid;
-    valid = fs_get_f32_within(&bytes[36u], 0.0, 1.0, &out->direction_error_rad) && valid;
+    valid = fs_get_f32_within(&bytes[28u], &FROM_1EMINUS_12_TO_10000000000000_0, &out->thrust_n) && valid;
+    valid = fs_get_f32_within(&bytes[32u], &FROM_0_0_TO_10000000000000_0, &out->min_impulse_n_s) && valid;
+    valid = fs_get_f32_within(&bytes[36u], &FROM_0_0_TO_1_0, &out->direction_error_rad) && valid;
     return valid;
 }
 
@@ -382,9 +422,9 @@ bool fs_read_rejoin_config(const fs_packet *packet, fs_rejoin_config_packet *out
     out->is_held = fs_get_u8(&bytes[21u]);
     valid = valid && out->is_held <= 1;
     out->excluded_mask = fs_get_u32(&bytes[22u]);
-    valid = fs_get_f64_within(&bytes[26u], 0.0, 100.0, &out->gain) && valid;
-    valid = fs_get_f64_within(&bytes[34u], 0.0, 1000000000000000.0, &out->delta_v_m_s) && valid;
-    valid = fs_get_f64_within(&bytes[42u], 0.0, 1000000000000.0, &out->slots_set_s) && valid;
+    valid = fs_get_f64_within(&bytes[26u], &FROM_0_0_TO_100_0, &out->gain) && valid;
+    valid = fs_get_f64_within(&bytes[34u], &FROM_0_0_TO_1000000000000000_0, &out->delta_v_m_s) && valid;
+    valid = fs_get_f64_within(&bytes[42u], &FROM_0_0_TO_1000000000000_0, &out->slots_set_s) && valid;
     return valid;
 }
 
@@ -412,19 +452,19 @@ bool fs_read_mean_element_config(const fs_packet *packet, fs_mean_element_config
     }
     out->policy = fs_get_u8(&bytes[15u]);
     valid = valid && (out->policy == FS_POLICY_FEEDBACK || out->policy == FS_POLICY_FUEL_OPTIMAL || out->policy == FS_POLICY_DIFFERENTIAL_DRAG);
-    valid = fs_get_f64_within(&bytes[16u], 0.001, 100.0, &out->gain) && valid;
-    valid = fs_get_f64_within(&bytes[24u], 0.0, FS_NO_BOUND, &out->deadband_m) && valid;
-    valid = fs_get_f64_within(&bytes[32u], 0.0, 1000000000.0, &out->horizon_s) && valid;
-    valid = fs_get_f64_within(&bytes[40u], 0.0, 10000000.0, &out->keep_out_m) && valid;
+    valid = fs_get_f64_within(&bytes[16u], &FROM_0_001_TO_100_0, &out->gain) && valid;
+    valid = fs_get_f64_within(&bytes[24u], &FROM_0_0_TO_ANY, &out->deadband_m) && valid;
+    valid = fs_get_f64_within(&bytes[32u], &FROM_0_0_TO_1000000000_0, &out->horizon_s) && valid;
+    valid = fs_get_f64_within(&bytes[40u], &FROM_0_0_TO_10000000_0, &out->keep_out_m) && valid;
     out->uses_filter = fs_get_u8(&bytes[48u]);
     valid = valid && out->uses_filter <= 1;
-    valid = fs_get_f64_within(&bytes[49u], 0.0, 10000000000000.0, &out->position_noise_m) && valid;
-    valid = fs_get_f64_within(&bytes[57u], 0.0, 10000000000000.0, &out->velocity_noise_m_s) && valid;
-    valid = fs_get_f64_within(&bytes[65u], 0.0, 1e+19, &out->own_noise_m) && valid;
-    valid = fs_get_f64_within(&bytes[73u], 0.0, 1.0, &out->burn_error) && valid;
-    valid = fs_get_f64_within(&bytes[81u], 0.0, 10000000000000.0, &out->ripple_m) && valid;
-    valid = fs_get_f64_within(&bytes[89u], 0.0, 10000000000000.0, &out->ripple_m_s) && valid;
-    valid = fs_get_f64_within(&bytes[97u], 0.0, 1e+30, &out->process_noise_m2_s) && valid;
+    valid = fs_get_f64_within(&bytes[49u], &FROM_0_0_TO_10000000000000_0, &out->position_noise_m) && valid;
+    valid = fs_get_f64_within(&bytes[57u], &FROM_0_0_TO_10000000000000_0, &out->velocity_noise_m_s) && valid;
+    valid = fs_get_f64_within(&bytes[65u], &FROM_0_0_TO_1E19, &out->own_noise_m) && valid;
+    valid = fs_get_f64_within(&bytes[73u], &FROM_0_0_TO_1_0, &out->burn_error) && valid;
+    valid = fs_get_f64_within(&bytes[81u], &FROM_0_0_TO_10000000000000_0, &out->ripple_m) && valid;
+    valid = fs_get_f64_within(&bytes[89u], &FROM_0_0_TO_10000000000000_0, &out->ripple_m_s) && valid;
+    valid = fs_get_f64_within(&bytes[97u], &FROM_0_0_TO_1E30, &out->process_noise_m2_s) && valid;
     return valid;
 }
 
@@ -455,21 +495,21 @@ bool fs_read_steering_config(const fs_packet *packet, fs_steering_config_packet 
     if (packet->length != FS_STEERING_CONFIG_BYTES) {
         return false;
     }
-    valid = fs_get_f64_within(&bytes[15u], 0.0, 1000000000000.0, &out->max_drift_m) && valid;
-    valid = fs_get_f64_within(&bytes[23u], 0.0, 1000000000000.0, &out->max_planned_drift_m) && valid;
+    valid = fs_get_f64_within(&bytes[15u], &FROM_0_0_TO_1000000000000_0, &out->max_drift_m) && valid;
+    valid = fs_get_f64_within(&bytes[23u], &FROM_0_0_TO_1000000000000_0, &out->max_planned_drift_m) && valid;
     out->full_loop = fs_get_u8(&bytes[31u]);
     valid = valid && out->full_loop <= 1;
     out->root_mask = fs_get_u32(&bytes[32u]);
     for (size_t i = 0u; i < 2u; i++) {
-        valid = fs_get_f64_within(&bytes[36u + 8u * i], 0.0, 1000000000000000.0, &out->own_noise[i]) && valid;
+        valid = fs_get_f64_within(&bytes[36u + 8u * i], &FROM_0_0_TO_1000000000000000_0, &out->own_noise[i]) && valid;
     }
     for (size_t i = 0u; i < 2u; i++) {
-        valid = fs_get_f64_within(&bytes[52u + 8u * i], 0.0, 1000000000000000.0, &out->common_noise[i]) && valid;
+        valid = fs_get_f64_within(&bytes[52u + 8u * i], &FROM_0_0_TO_1000000000000000_0, &out->common_noise[i]) && valid;
     }
-    valid = fs_get_f64_within(&bytes[68u], 0.0, 1000000000000000.0, &out->drag_m_s2) && valid;
-    valid = fs_get_f64_within(&bytes[76u], 0.0, 1000000000000000.0, &out->differential_drag_m_s2) && valid;
+    valid = fs_get_f64_within(&bytes[68u], &FROM_0_0_TO_1000000000000000_0, &out->drag_m_s2) && valid;
+    valid = fs_get_f64_within(&bytes[76u], &FROM_0_0_TO_1000000000000000_0, &out->differential_drag_m_s2) && valid;
     for (size_t i = 0u; i < 2u; i++) {
-        valid = fs_get_f64_within(&bytes[84u + 8u * i], 0.0, 1000000000.0, &out->push_m_s2[i]) && valid;
+        valid = fs_get_f64_within(&bytes[84u + 8u * i], &FROM_0_0_TO_1000000000_0, &out->push_m_s2[i]) && valid;
     }
     return valid;
 }
@@ -503,7 +543,7 @@ bool fs_read_station_config(const fs_packet *packet, fs_station_config_packet *o
     if (packet->length != FS_STATION_CONFIG_BYTES) {
         return false;
     }
-    valid = fs_get_f64_within(&bytes[15u], 0.0, 1000000.0, &out->weight) && valid;
+    valid = fs_get_f64_within(&bytes[15u], &FROM_0_0_TO_1000000_0, &out->weight) && valid;
     out->is_nominal = fs_get_u8(&bytes[23u]);
     valid = valid && out->is_nominal <= 1;
     return valid;
@@ -526,15 +566,15 @@ bool fs_read_drag_config(const fs_packet *packet, fs_drag_config_packet *out) {
         return false;
     }
     for (size_t i = 0u; i < 2u; i++) {
-        valid = fs_get_f32_within(&bytes[15u + 4u * i], 0.0, 2000000.0, &out->area_m2[i]) && valid;
+        valid = fs_get_f32_within(&bytes[15u + 4u * i], &FROM_0_0_TO_2000000_0, &out->area_m2[i]) && valid;
     }
-    valid = fs_get_f64_within(&bytes[23u], 1e-20, 1000000.0, &out->drag_per_m_s2) && valid;
-    valid = fs_get_f32_within(&bytes[31u], 0.0, 1.0, &out->crosswind_rad) && valid;
-    valid = fs_get_f64_within(&bytes[35u], 0.001, 1000000000000000.0, &out->da_noise_m) && valid;
-    valid = fs_get_f32_within(&bytes[43u], 1e-12, 1000.0, &out->bandwidth_rad_s) && valid;
-    valid = fs_get_f64_within(&bytes[47u], 1e-13, 1000.0, &out->observer_rad_s) && valid;
-    valid = fs_get_f64_within(&bytes[55u], -100000000000000.0, 100000000000000.0, &out->centre_m) && valid;
-    valid = fs_get_f64_within(&bytes[63u], 0.0, 1000000000.0, &out->horizon_s) && valid;
+    valid = fs_get_f64_within(&bytes[23u], &FROM_1EMINUS_20_TO_1000000_0, &out->drag_per_m_s2) && valid;
+    valid = fs_get_f32_within(&bytes[31u], &FROM_0_0_TO_1_0, &out->crosswind_rad) && valid;
+    valid = fs_get_f64_within(&bytes[35u], &FROM_0_001_TO_1000000000000000_0, &out->da_noise_m) && valid;
+    valid = fs_get_f32_within(&bytes[43u], &FROM_1EMINUS_12_TO_1000_0, &out->bandwidth_rad_s) && valid;
+    valid = fs_get_f64_within(&bytes[47u], &FROM_1EMINUS_13_TO_1000_0, &out->observer_rad_s) && valid;
+    valid = fs_get_f64_within(&bytes[55u], &FROM_MINUS_100000000000000_0_TO_100000000000000_0, &out->centre_m) && valid;
+    valid = fs_get_f64_within(&bytes[63u], &FROM_0_0_TO_1000000000_0, &out->horizon_s) && valid;
     out->all_hear_all = fs_get_u8(&bytes[71u]);
     valid = valid && out->all_hear_all <= 1;
     return valid;
@@ -568,18 +608,18 @@ bool fs_read_ring_config(const fs_packet *packet, fs_ring_config_packet *out) {
     out->phase_law = fs_get_u8(&bytes[15u]);
     valid = valid && (out->phase_law == FS_PHASE_LAW_CONSENSUS || out->phase_law == FS_PHASE_LAW_PAPER);
     for (size_t i = 0u; i < 3u; i++) {
-        valid = fs_get_f64_within(&bytes[16u + 8u * i], -1000000.0, 1000000.0, &out->normal[i]) && valid;
+        valid = fs_get_f64_within(&bytes[16u + 8u * i], &FROM_MINUS_1000000_0_TO_1000000_0, &out->normal[i]) && valid;
     }
     for (size_t i = 0u; i < 3u; i++) {
-        valid = fs_get_f64_within(&bytes[40u + 8u * i], -1000000.0, 1000000.0, &out->major_axis[i]) && valid;
+        valid = fs_get_f64_within(&bytes[40u + 8u * i], &FROM_MINUS_1000000_0_TO_1000000_0, &out->major_axis[i]) && valid;
     }
-    valid = fs_get_f64_within(&bytes[64u], 0.1, 1000000.0, &out->semi_major_m) && valid;
-    valid = fs_get_f64_within(&bytes[72u], 0.1, 1000000.0, &out->semi_minor_m) && valid;
-    valid = fs_get_f64_within(&bytes[80u], -1.0, 1.0, &out->rate_rad_s) && valid;
-    valid = fs_get_f64_within(&bytes[88u], 1e-09, 100.0, &out->plane_gain_per_s) && valid;
-    valid = fs_get_f64_within(&bytes[96u], 1e-09, 100.0, &out->radius_gain_per_s) && valid;
-    valid = fs_get_f64_within(&bytes[104u], 1e-09, 100.0, &out->phase_gain_per_s) && valid;
-    valid = fs_get_f64_within(&bytes[112u], 1e-09, 100.0, &out->velocity_gain_per_s) && valid;
+    valid = fs_get_f64_within(&bytes[64u], &FROM_0_1_TO_1000000_0, &out->semi_major_m) && valid;
+    valid = fs_get_f64_within(&bytes[72u], &FROM_0_1_TO_1000000_0, &out->semi_minor_m) && valid;
+    valid = fs_get_f64_within(&bytes[80u], &FROM_MINUS_1_0_TO_1_0, &out->rate_rad_s) && valid;
+    valid = fs_get_f64_within(&bytes[88u], &FROM_1EMINUS_09_TO_100_0, &out->plane_gain_per_s) && valid;
+    valid = fs_get_f64_within(&bytes[96u], &FROM_1EMINUS_09_TO_100_0, &out->radius_gain_per_s) && valid;
+    valid = fs_get_f64_within(&bytes[104u], &FROM_1EMINUS_09_TO_100_0, &out->phase_gain_per_s) && valid;
+    valid = fs_get_f64_within(&bytes[112u], &FROM_1EMINUS_09_TO_100_0, &out->velocity_gain_per_s) && valid;
     return valid;
 }
 
@@ -612,7 +652,7 @@ bool fs_read_ring_pattern(const fs_packet *packet, fs_ring_pattern_packet *out) 
         return false;
     }
     for (size_t i = 0u; i < 32u; i++) {
-        valid = fs_get_f64_within(&bytes[15u + 8u * i], -7.0, 7.0, &out->phases_rad[i]) && valid;
+        valid = fs_get_f64_within(&bytes[15u + 8u * i], &FROM_MINUS_7_0_TO_7_0, &out->phases_rad[i]) && valid;
     }
     return valid;
 }
@@ -680,9 +720,9 @@ bool fs_read_user_argument(const fs_packet *packet, fs_user_argument_packet *out
     valid = valid && out->command <= 15;
     out->type = fs_get_u8(&bytes[17u]);
     valid = valid && (out->type == FS_ARGUMENT_TYPE_F64 || out->type == FS_ARGUMENT_TYPE_I64 || out->type == FS_ARGUMENT_TYPE_U8);
-    valid = fs_get_f64_within(&bytes[18u], -FS_NO_BOUND, FS_NO_BOUND, &out->min) && valid;
-    valid = fs_get_f64_within(&bytes[26u], -FS_NO_BOUND, FS_NO_BOUND, &out->max) && valid;
-    valid = fs_get_f64_within(&bytes[34u], -FS_NO_BOUND, FS_NO_BOUND, &out->value) && valid;
+    valid = fs_get_f64_within(&bytes[18u], &FROM_ANY_TO_ANY, &out->min) && valid;
+    valid = fs_get_f64_within(&bytes[26u], &FROM_ANY_TO_ANY, &out->max) && valid;
+    valid = fs_get_f64_within(&bytes[34u], &FROM_ANY_TO_ANY, &out->value) && valid;
     return valid;
 }
 
@@ -708,7 +748,7 @@ bool fs_read_user_setting(const fs_packet *packet, fs_user_setting_packet *out) 
     }
     out->index = fs_get_u8(&bytes[15u]);
     valid = valid && out->index <= 63;
-    valid = fs_get_f64_within(&bytes[16u], -FS_NO_BOUND, FS_NO_BOUND, &out->value) && valid;
+    valid = fs_get_f64_within(&bytes[16u], &FROM_ANY_TO_ANY, &out->value) && valid;
     return valid;
 }
 
@@ -735,10 +775,10 @@ bool fs_read_waypoints_config(const fs_packet *packet, fs_waypoints_config_packe
     valid = valid && out->laps >= 1;
     out->hovers = fs_get_u8(&bytes[20u]);
     valid = valid && out->hovers <= 1;
-    valid = fs_get_f64_within(&bytes[21u], 0.0, 1000000.0, &out->margin_m) && valid;
-    valid = fs_get_f64_within(&bytes[29u], 0.001, 1000000000.0, &out->correction_interval_s) && valid;
-    valid = fs_get_f64_within(&bytes[37u], 0.0, 1000000.0, &out->tolerance_m) && valid;
-    valid = fs_get_f64_within(&bytes[45u], 0.0, 1000000.0, &out->max_jump_m) && valid;
+    valid = fs_get_f64_within(&bytes[21u], &FROM_0_0_TO_1000000_0, &out->margin_m) && valid;
+    valid = fs_get_f64_within(&bytes[29u], &FROM_0_001_TO_1000000000_0, &out->correction_interval_s) && valid;
+    valid = fs_get_f64_within(&bytes[37u], &FROM_0_0_TO_1000000_0, &out->tolerance_m) && valid;
+    valid = fs_get_f64_within(&bytes[45u], &FROM_0_0_TO_1000000_0, &out->max_jump_m) && valid;
     return valid;
 }
 
@@ -767,9 +807,9 @@ bool fs_read_waypoint(const fs_packet *packet, fs_waypoint_packet *out) {
     }
     out->index = fs_get_u8(&bytes[15u]);
     for (size_t i = 0u; i < 3u; i++) {
-        valid = fs_get_f64_within(&bytes[16u + 8u * i], -1000000.0, 1000000.0, &out->position_m[i]) && valid;
+        valid = fs_get_f64_within(&bytes[16u + 8u * i], &FROM_MINUS_1000000_0_TO_1000000_0, &out->position_m[i]) && valid;
     }
-    valid = fs_get_f64_within(&bytes[40u], 0.0, 1000000000.0, &out->duration_s) && valid;
+    valid = fs_get_f64_within(&bytes[40u], &FROM_0_0_TO_1000000000_0, &out->duration_s) && valid;
     return valid;
 }
 
@@ -797,9 +837,9 @@ bool fs_read_tour_progress(const fs_packet *packet, fs_tour_progress_packet *out
     out->lap = fs_get_u16(&bytes[16u]);
     out->waypoint = fs_get_u8(&bytes[18u]);
     valid = valid && out->waypoint <= 31;
-    valid = fs_get_f64_within(&bytes[19u], 0.0, 1000000000000.0, &out->due_s) && valid;
+    valid = fs_get_f64_within(&bytes[19u], &FROM_0_0_TO_1000000000000_0, &out->due_s) && valid;
     for (size_t i = 0u; i < 3u; i++) {
-        valid = fs_get_f64_within(&bytes[27u + 8u * i], -1000000000.0, 1000000000.0, &out->rest_m[i]) && valid;
+        valid = fs_get_f64_within(&bytes[27u + 8u * i], &FROM_MINUS_1000000000_0_TO_1000000000_0, &out->rest_m[i]) && valid;
     }
     return valid;
 }
@@ -829,9 +869,9 @@ bool fs_read_sphere(const fs_packet *packet, fs_sphere_packet *out) {
     out->keep_out = fs_get_u8(&bytes[16u]);
     valid = valid && out->keep_out <= 1;
     for (size_t i = 0u; i < 3u; i++) {
-        valid = fs_get_f64_within(&bytes[17u + 8u * i], -1000000.0, 1000000.0, &out->centre_m[i]) && valid;
+        valid = fs_get_f64_within(&bytes[17u + 8u * i], &FROM_MINUS_1000000_0_TO_1000000_0, &out->centre_m[i]) && valid;
     }
-    valid = fs_get_f64_within(&bytes[41u], 0.0, 10000000.0, &out->radius_m) && valid;
+    valid = fs_get_f64_within(&bytes[41u], &FROM_0_0_TO_10000000_0, &out->radius_m) && valid;
     return valid;
 }
 
@@ -858,12 +898,12 @@ bool fs_read_constraint_config(const fs_packet *packet, fs_constraint_config_pac
     out->constraint_count = fs_get_u8(&bytes[15u]);
     valid = valid && out->constraint_count >= 1;
     valid = valid && out->constraint_count <= 36;
-    valid = fs_get_f64_within(&bytes[16u], 0.0, 1000.0, &out->alpha_per_s) && valid;
-    valid = fs_get_f64_within(&bytes[24u], 0.0, 1000000.0, &out->beta_per_s2) && valid;
-    valid = fs_get_f64_within(&bytes[32u], 0.0, 1000000000000000.0, &out->max_jump_m) && valid;
+    valid = fs_get_f64_within(&bytes[16u], &FROM_0_0_TO_1000_0, &out->alpha_per_s) && valid;
+    valid = fs_get_f64_within(&bytes[24u], &FROM_0_0_TO_1000000_0, &out->beta_per_s2) && valid;
+    valid = fs_get_f64_within(&bytes[32u], &FROM_0_0_TO_1000000000000000_0, &out->max_jump_m) && valid;
     out->passive_mask = fs_get_u8(&bytes[40u]);
     for (size_t i = 0u; i < 8u; i++) {
-        valid = fs_get_f64_within(&bytes[41u + 8u * i], 0.0, 1000000000.0, &out->masses_kg[i]) && valid;
+        valid = fs_get_f64_within(&bytes[41u + 8u * i], &FROM_0_0_TO_1000000000_0, &out->masses_kg[i]) && valid;
     }
     for (size_t i = 0u; i < 8u; i++) {
         out->max_thrusts_n[i] = packet->length > 107u ? fs_get_f32(&bytes[105u + 4u * i]) : (float)0.0f;
@@ -908,11 +948,11 @@ bool fs_read_constraint_entry(const fs_packet *packet, fs_constraint_entry_packe
     valid = valid && (out->kind == FS_CONSTRAINT_KIND_DISTANCE || out->kind == FS_CONSTRAINT_KIND_RADIUS);
     out->first = fs_get_u8(&bytes[17u]);
     out->second = fs_get_u8(&bytes[18u]);
-    valid = fs_get_f64_within(&bytes[19u], -100000000.0, 100000000.0, &out->value_m) && valid;
+    valid = fs_get_f64_within(&bytes[19u], &FROM_MINUS_100000000_0_TO_100000000_0, &out->value_m) && valid;
     out->wave = fs_get_u8(&bytes[27u]);
     valid = valid && (out->wave == FS_WAVE_SINE || out->wave == FS_WAVE_RECTIFIED);
-    valid = fs_get_f64_within(&bytes[28u], -100000000.0, 100000000.0, &out->amplitude_m) && valid;
-    valid = fs_get_f64_within(&bytes[36u], 0.0, 1000000000000.0, &out->period_s) && valid;
+    valid = fs_get_f64_within(&bytes[28u], &FROM_MINUS_100000000_0_TO_100000000_0, &out->amplitude_m) && valid;
+    valid = fs_get_f64_within(&bytes[36u], &FROM_0_0_TO_1000000000000_0, &out->period_s) && valid;
     return valid;
 }
 
@@ -942,13 +982,13 @@ bool fs_read_gravity_config(const fs_packet *packet, fs_gravity_config_packet *o
     valid = valid && out->degree <= 4;
     out->order = fs_get_u8(&bytes[16u]);
     valid = valid && out->order <= 4;
-    valid = fs_get_f64_within(&bytes[17u], -1.0, 1.0, &out->rotation_rad_s) && valid;
-    valid = fs_get_f64_within(&bytes[25u], -7.0, 7.0, &out->meridian_rad) && valid;
+    valid = fs_get_f64_within(&bytes[17u], &FROM_MINUS_1_0_TO_1_0, &out->rotation_rad_s) && valid;
+    valid = fs_get_f64_within(&bytes[25u], &FROM_MINUS_7_0_TO_7_0, &out->meridian_rad) && valid;
     for (size_t i = 0u; i < 12u; i++) {
-        valid = fs_get_f64_within(&bytes[33u + 8u * i], -0.05, 0.05, &out->cosine[i]) && valid;
+        valid = fs_get_f64_within(&bytes[33u + 8u * i], &FROM_MINUS_0_05_TO_0_05, &out->cosine[i]) && valid;
     }
     for (size_t i = 0u; i < 12u; i++) {
-        valid = fs_get_f64_within(&bytes[129u + 8u * i], -0.05, 0.05, &out->sine[i]) && valid;
+        valid = fs_get_f64_within(&bytes[129u + 8u * i], &FROM_MINUS_0_05_TO_0_05, &out->sine[i]) && valid;
     }
     return valid;
 }
@@ -981,7 +1021,7 @@ bool fs_read_set_slot(const fs_packet *packet, fs_set_slot_packet *out) {
     out->slot_kind = fs_get_u8(&bytes[16u]);
     valid = valid && (out->slot_kind == FS_SLOT_KIND_RELATIVE || out->slot_kind == FS_SLOT_KIND_CLASSICAL);
     for (size_t i = 0u; i < 6u; i++) {
-        valid = fs_get_f64_within(&bytes[17u + 8u * i], -100000000.0, 100000000.0, &out->slot[i]) && valid;
+        valid = fs_get_f64_within(&bytes[17u + 8u * i], &FROM_MINUS_100000000_0_TO_100000000_0, &out->slot[i]) && valid;
     }
     out->is_checked = packet->length > 67u ? fs_get_u8(&bytes[65u]) : (uint8_t)0u;
     valid = valid && out->is_checked <= 1;
@@ -1009,7 +1049,7 @@ bool fs_read_set_weight(const fs_packet *packet, fs_set_weight_packet *out) {
         return false;
     }
     out->subject = fs_get_u8(&bytes[15u]);
-    valid = fs_get_f64_within(&bytes[16u], 0.0, 1000000.0, &out->weight) && valid;
+    valid = fs_get_f64_within(&bytes[16u], &FROM_0_0_TO_1000000_0, &out->weight) && valid;
     return valid;
 }
 
@@ -1049,7 +1089,7 @@ bool fs_read_set_gain(const fs_packet *packet, fs_set_gain_packet *out) {
     if (packet->length != FS_SET_GAIN_BYTES) {
         return false;
     }
-    valid = fs_get_f64_within(&bytes[15u], 0.001, 100.0, &out->gain) && valid;
+    valid = fs_get_f64_within(&bytes[15u], &FROM_0_001_TO_100_0, &out->gain) && valid;
     return valid;
 }
 
@@ -1091,7 +1131,7 @@ bool fs_read_burn(const fs_packet *packet, fs_burn_packet *out) {
         return false;
     }
     for (size_t i = 0u; i < 3u; i++) {
-        valid = fs_get_f64_within(&bytes[15u + 8u * i], -10000.0, 10000.0, &out->delta_v_m_s[i]) && valid;
+        valid = fs_get_f64_within(&bytes[15u + 8u * i], &FROM_MINUS_10000_0_TO_10000_0, &out->delta_v_m_s[i]) && valid;
     }
     return valid;
 }
@@ -1142,9 +1182,9 @@ bool fs_read_stage_waypoint(const fs_packet *packet, fs_stage_waypoint_packet *o
     }
     out->index = fs_get_u8(&bytes[15u]);
     for (size_t i = 0u; i < 3u; i++) {
-        valid = fs_get_f64_within(&bytes[16u + 8u * i], -1000000.0, 1000000.0, &out->position_m[i]) && valid;
+        valid = fs_get_f64_within(&bytes[16u + 8u * i], &FROM_MINUS_1000000_0_TO_1000000_0, &out->position_m[i]) && valid;
     }
-    valid = fs_get_f64_within(&bytes[40u], 0.0, 1000000000.0, &out->duration_s) && valid;
+    valid = fs_get_f64_within(&bytes[40u], &FROM_0_0_TO_1000000000_0, &out->duration_s) && valid;
     return valid;
 }
 
@@ -1171,9 +1211,9 @@ bool fs_read_stage_sphere(const fs_packet *packet, fs_stage_sphere_packet *out) 
     out->keep_out = fs_get_u8(&bytes[16u]);
     valid = valid && out->keep_out <= 1;
     for (size_t i = 0u; i < 3u; i++) {
-        valid = fs_get_f64_within(&bytes[17u + 8u * i], -1000000.0, 1000000.0, &out->centre_m[i]) && valid;
+        valid = fs_get_f64_within(&bytes[17u + 8u * i], &FROM_MINUS_1000000_0_TO_1000000_0, &out->centre_m[i]) && valid;
     }
-    valid = fs_get_f64_within(&bytes[41u], 0.0, 10000000.0, &out->radius_m) && valid;
+    valid = fs_get_f64_within(&bytes[41u], &FROM_0_0_TO_10000000_0, &out->radius_m) && valid;
     return valid;
 }
 
@@ -2538,154 +2578,20 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
         return length == 124u || length == FS_CONFIGURE_BYTES;
     case FS_APID_THRUSTER_CONFIG:
         return length == 66u || length == FS_THRUSTER_CONFIG_BYTES;
-    case FS_APID_MEMBER:
-        return length == FS_MEMBER_BYTES;
     case FS_APID_NAVIGATION_CONFIG:
         return length == 101u || length == 102u || length == 106u || length == 110u || length == 114u || length == 118u || length == 122u || length == 126u || length == 134u || length == 146u || length == FS_NAVIGATION_CONFIG_BYTES;
     case FS_APID_GUARD_CONFIG:
         return length == 57u || length == 58u || length == FS_GUARD_CONFIG_BYTES;
-    case FS_APID_ALTITUDE_FLOOR:
-        return length == FS_ALTITUDE_FLOOR_BYTES;
-    case FS_APID_ATTITUDE_CONFIG:
-        return length == FS_ATTITUDE_CONFIG_BYTES;
-    case FS_APID_NOZZLE_CONFIG:
-        return length == FS_NOZZLE_CONFIG_BYTES;
-    case FS_APID_CROSSLINK_KEY:
-        return length == FS_CROSSLINK_KEY_BYTES;
-    case FS_APID_REJOIN_CONFIG:
-        return length == FS_REJOIN_CONFIG_BYTES;
-    case FS_APID_START:
-        return length == FS_START_BYTES;
-    case FS_APID_MEAN_ELEMENT_CONFIG:
-        return length == FS_MEAN_ELEMENT_CONFIG_BYTES;
-    case FS_APID_STEERING_CONFIG:
-        return length == FS_STEERING_CONFIG_BYTES;
-    case FS_APID_STATION_CONFIG:
-        return length == FS_STATION_CONFIG_BYTES;
-    case FS_APID_DRAG_CONFIG:
-        return length == FS_DRAG_CONFIG_BYTES;
-    case FS_APID_RING_CONFIG:
-        return length == FS_RING_CONFIG_BYTES;
-    case FS_APID_RING_PATTERN:
-        return length == FS_RING_PATTERN_BYTES;
     case FS_APID_USER_CONFIG:
         return length == 21u || length == 22u || length == 23u || length == 24u || length == FS_USER_CONFIG_BYTES;
-    case FS_APID_USER_ARGUMENT:
-        return length == FS_USER_ARGUMENT_BYTES;
-    case FS_APID_USER_SETTING:
-        return length == FS_USER_SETTING_BYTES;
-    case FS_APID_WAYPOINTS_CONFIG:
-        return length == FS_WAYPOINTS_CONFIG_BYTES;
-    case FS_APID_WAYPOINT:
-        return length == FS_WAYPOINT_BYTES;
-    case FS_APID_TOUR_PROGRESS:
-        return length == FS_TOUR_PROGRESS_BYTES;
-    case FS_APID_SPHERE:
-        return length == FS_SPHERE_BYTES;
     case FS_APID_CONSTRAINT_CONFIG:
         return length == 107u || length == 139u || length == FS_CONSTRAINT_CONFIG_BYTES;
-    case FS_APID_CONSTRAINT_ENTRY:
-        return length == FS_CONSTRAINT_ENTRY_BYTES;
-    case FS_APID_GRAVITY_CONFIG:
-        return length == FS_GRAVITY_CONFIG_BYTES;
-    case FS_APID_NOOP:
-        return length == FS_NOOP_BYTES;
-    case FS_APID_HOLD:
-        return length == FS_HOLD_BYTES;
-    case FS_APID_RESUME:
-        return length == FS_RESUME_BYTES;
     case FS_APID_SET_SLOT:
         return length == 67u || length == FS_SET_SLOT_BYTES;
-    case FS_APID_SET_WEIGHT:
-        return length == FS_SET_WEIGHT_BYTES;
-    case FS_APID_SET_TOLERATED_FAULTS:
-        return length == FS_SET_TOLERATED_FAULTS_BYTES;
-    case FS_APID_SET_GAIN:
-        return length == FS_SET_GAIN_BYTES;
-    case FS_APID_EXCLUDE:
-        return length == FS_EXCLUDE_BYTES;
-    case FS_APID_RESET:
-        return length == FS_RESET_BYTES;
-    case FS_APID_BURN:
-        return length == FS_BURN_BYTES;
-    case FS_APID_BEGIN_WAYPOINTS:
-        return length == FS_BEGIN_WAYPOINTS_BYTES;
-    case FS_APID_STAGE_WAYPOINT:
-        return length == FS_STAGE_WAYPOINT_BYTES;
-    case FS_APID_STAGE_SPHERE:
-        return length == FS_STAGE_SPHERE_BYTES;
-    case FS_APID_COMMIT_WAYPOINTS:
-        return length == FS_COMMIT_WAYPOINTS_BYTES;
-    case FS_APID_TICK:
-        return length == FS_TICK_BYTES;
-    case FS_APID_FIX:
-        return length == FS_FIX_BYTES;
-    case FS_APID_STATION_STATE:
-        return length == FS_STATION_STATE_BYTES;
-    case FS_APID_RELATIVE_FIX:
-        return length == FS_RELATIVE_FIX_BYTES;
-    case FS_APID_PRIOR_READING:
-        return length == FS_PRIOR_READING_BYTES;
-    case FS_APID_ATTITUDE:
-        return length == FS_ATTITUDE_BYTES;
-    case FS_APID_THRUST:
-        return length == FS_THRUST_BYTES;
-    case FS_APID_BROADCAST:
-        return length == FS_BROADCAST_BYTES;
-    case FS_APID_STATE_BROADCAST:
-        return length == FS_STATE_BROADCAST_BYTES;
-    case FS_APID_TWIN_BROADCAST:
-        return length == FS_TWIN_BROADCAST_BYTES;
-    case FS_APID_SECOND_BROADCAST:
-        return length == FS_SECOND_BROADCAST_BYTES;
-    case FS_APID_ORBIT_BROADCAST:
-        return length == FS_ORBIT_BROADCAST_BYTES;
-    case FS_APID_BROADCAST_TAG:
-        return length == FS_BROADCAST_TAG_BYTES;
-    case FS_APID_GUIDANCE:
-        return length == FS_GUIDANCE_BYTES;
-    case FS_APID_GUIDANCE_DETAILS:
-        return length == FS_GUIDANCE_DETAILS_BYTES;
-    case FS_APID_ATTITUDE_COMMAND:
-        return length == FS_ATTITUDE_COMMAND_BYTES;
-    case FS_APID_NOZZLE_FIRING:
-        return length == FS_NOZZLE_FIRING_BYTES;
-    case FS_APID_TURNING_THRUST:
-        return length == FS_TURNING_THRUST_BYTES;
-    case FS_APID_STATUS:
-        return length == FS_STATUS_BYTES;
-    case FS_APID_EVENT:
-        return length == FS_EVENT_BYTES;
-    case FS_APID_COUNTERS:
-        return length == FS_COUNTERS_BYTES;
-    case FS_APID_ACK:
-        return length == FS_ACK_BYTES;
-    case FS_APID_POINTING:
-        return length == FS_POINTING_BYTES;
-    case FS_APID_TRACK:
-        return length == FS_TRACK_BYTES;
-    case FS_APID_INNOVATION:
-        return length == FS_INNOVATION_BYTES;
-    case FS_APID_EVENT_COUNT:
-        return length == FS_EVENT_COUNT_BYTES;
-    case FS_APID_MEAN_ELEMENT:
-        return length == FS_MEAN_ELEMENT_BYTES;
-    case FS_APID_DRAG:
-        return length == FS_DRAG_BYTES;
-    case FS_APID_NAVIGATION:
-        return length == FS_NAVIGATION_BYTES;
-    case FS_APID_RING:
-        return length == FS_RING_BYTES;
-    case FS_APID_WAYPOINTS:
-        return length == FS_WAYPOINTS_BYTES;
     case FS_APID_CONSTRAINT:
         return length == 31u || length == FS_CONSTRAINT_BYTES;
-    case FS_APID_BOARD_HEALTH:
-        return length == FS_BOARD_HEALTH_BYTES;
-    case FS_APID_LINK_HEALTH:
-        return length == FS_LINK_HEALTH_BYTES;
     default:
-        return false;
+        return length != 0u && length == fs_length_of(apid);
     }
 }
 

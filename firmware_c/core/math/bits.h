@@ -8,6 +8,14 @@
 
 #include "strict_fp.h"
 
+/* For a small function of doubles. Where each operation is a call, the compiler still counts it as
+ * one instruction, and inlines far too much. A board's build then has the linker keep one copy. */
+#if defined(FS_LINKER_DROPS_COPIES)
+#define FS_INLINE_DOUBLES __attribute__((weak))
+#else
+#define FS_INLINE_DOUBLES static inline
+#endif
+
 #define FS_SIGN_BIT 0x8000000000000000u
 #define FS_EXPONENT_BITS 0x7FF0000000000000u
 

@@ -118,6 +118,22 @@ double fs_atan2(double y, double x) {
     return y < 0.0 ? -angle_rad : angle_rad;
 }
 
+/* Just under 2^53 times the root of v, which is from 1 to 4 and is given times 2^52. */
+static uint64_t root_from_below(uint64_t v_q52) {
+    /* Newton's method on the root's reciprocal, from a straight line that is within 9% of it. */
+    const uint32_t v_q30 = (uint32_t)(v_q52 >> 22);
+    uint32_t reciprocal_q31 = 0x88700000u - (uint32_t)((uint64_t)v_q30 * 0x4DD00000u >> 32);
+    for (int i = 0; i < 4; i++) {
+        const uint32_t root_q30 = (uint32_t)((uint64_t)v_q30 * reciprocal_q31 >> 31);
+        const uint32_t one_q30 = (uint32_t)((uint64_t)root_q30 * reciprocal_q31 >> 31);
+        reciprocal_q31 = (uint32_t)((uint64_t)reciprocal_q31 * (0xC0000000u - one_q30) >> 31);
+    }
+    /* Then one step on the root itself, which doubles its 28 good bits. */
+    const uint32_t root_q30 = (uint32_t)((uint64_t)v_q30 * reciprocal_q31 >> 31) - 4u;
+    const uint32_t lack_q54 = (uint32_t)(((v_q52 << 8) - (uint64_t)root_q30 * root_q30) >> 6);
+    return ((uint64_t)root_q30 << 23) + ((uint64_t)lack_q54 * reciprocal_q31 >> 33) - 2u;
+}
+
 double fs_software_sqrt(double value) {
     const uint64_t bits = fs_to_bits(value);
     if ((bits & ~FS_SIGN_BIT) == 0u || bits == FS_EXPONENT_BITS) {
@@ -127,27 +143,26 @@ double fs_software_sqrt(double value) {
         return fs_from_bits(QUIET_NAN_BITS);
     }
     int32_t exponent = (int32_t)(bits >> 52);
-    uint64_t remainder = bits & (HIDDEN_BIT - 1u);
+    uint64_t mantissa = bits & (HIDDEN_BIT - 1u);
     if (exponent != 0) {
-        remainder |= HIDDEN_BIT;
+        mantissa |= HIDDEN_BIT;
     } else {
-        for (exponent = 1; exponent > -52 && remainder < HIDDEN_BIT; exponent--) {
-            remainder <<= 1;
+        for (exponent = 1; exponent > -52 && mantissa < HIDDEN_BIT; exponent--) {
+            mantissa <<= 1;
         }
     }
     const uint32_t twice_biased = (uint32_t)(exponent + 1023);
-    remainder <<= 1u + (twice_biased & 1u);
+    const uint64_t v_q52 = mantissa << (twice_biased & 1u);
 
-    /* Long division, one bit at a time: the root's 53 bits, and one more to round with. */
-    uint64_t twice_root = 0u;
-    for (uint64_t bit = HIDDEN_BIT << 1; bit != 0u; bit >>= 1) {
-        if (twice_root + bit <= remainder) {
-            remainder -= twice_root + bit;
-            twice_root += bit << 1;
-        }
-        remainder <<= 1;
+    /* The root's 53 bits and one more to round with, raised until what its square lacks is too
+     * little for another. That is small, so it is exact although both terms overflow. */
+    uint64_t root = root_from_below(v_q52);
+    uint64_t lack = (v_q52 << 54) - root * root;
+    for (int i = 0; i < 8 && lack > 2u * root; i++) {
+        lack -= 2u * root + 1u;
+        root++;
     }
     /* A root is never exactly half-way, so the extra bit decides alone. */
-    const uint64_t rounded = ((twice_root >> 1) + 1u) >> 1;
+    const uint64_t rounded = (root + 1u) >> 1;
     return fs_from_bits(((uint64_t)(twice_biased / 2u - 1u) << 52) + rounded);
 }

@@ -61,15 +61,15 @@ static inline float fs_clampf(float value, float low, float high) {
     return fs_maxf(low, fs_minf(value, high));
 }
 
-static inline double fs_min(double a, double b) {
+FS_INLINE_DOUBLES double fs_min(double a, double b) {
     return b < a ? b : a;
 }
 
-static inline double fs_max(double a, double b) {
+FS_INLINE_DOUBLES double fs_max(double a, double b) {
     return b > a ? b : a;
 }
 
-static inline double fs_seconds(int64_t duration_ns) {
+FS_INLINE_DOUBLES double fs_seconds(int64_t duration_ns) {
 #if defined(__arm__) && defined(__ARM_FP) && (__ARM_FP & 8)
     /* This FPU converts only 32 bits at a time. Both halves are exact, so it rounds once. */
     return ((double)(int32_t)(duration_ns >> 32) * 0x1p32 + (double)(uint32_t)duration_ns) * 1e-9;

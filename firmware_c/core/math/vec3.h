@@ -42,54 +42,54 @@ static inline fs_vec3 fs_zero(void) {
     return zero;
 }
 
-static inline fs_vec3 fs_add(fs_vec3 a, fs_vec3 b) {
+FS_INLINE_DOUBLES fs_vec3 fs_add(fs_vec3 a, fs_vec3 b) {
     return (fs_vec3){a.x + b.x, a.y + b.y, a.z + b.z};
 }
 
-static inline fs_vec3 fs_sub(fs_vec3 a, fs_vec3 b) {
+FS_INLINE_DOUBLES fs_vec3 fs_sub(fs_vec3 a, fs_vec3 b) {
     return (fs_vec3){a.x - b.x, a.y - b.y, a.z - b.z};
 }
 
-static inline fs_vec3 fs_scale(double factor, fs_vec3 v) {
+FS_INLINE_DOUBLES fs_vec3 fs_scale(double factor, fs_vec3 v) {
     return (fs_vec3){factor * v.x, factor * v.y, factor * v.z};
 }
 
-static inline double fs_dot(fs_vec3 a, fs_vec3 b) {
+FS_INLINE_DOUBLES double fs_dot(fs_vec3 a, fs_vec3 b) {
     return a.x * b.x + a.y * b.y + a.z * b.z;
 }
 
-static inline fs_vec3 fs_cross(fs_vec3 a, fs_vec3 b) {
+FS_INLINE_DOUBLES fs_vec3 fs_cross(fs_vec3 a, fs_vec3 b) {
     return (fs_vec3){a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
 }
 
-static inline double fs_norm(fs_vec3 v) {
+FS_INLINE_DOUBLES double fs_norm(fs_vec3 v) {
     return fs_sqrt(fs_dot(v, v));
 }
 
-static inline fs_vec3 fs_unit(fs_vec3 v) {
+FS_INLINE_DOUBLES fs_vec3 fs_unit(fs_vec3 v) {
     return fs_scale(1.0 / fs_norm(v), v);
 }
 
-static inline bool fs_is_zero(fs_vec3 v) {
+FS_INLINE_DOUBLES bool fs_is_zero(fs_vec3 v) {
     return fs_is_within(v.x, 0.0) && fs_is_within(v.y, 0.0) && fs_is_within(v.z, 0.0);
 }
 
-static inline void fs_add_state(fs_state *total, const fs_state *term) {
+FS_INLINE_DOUBLES void fs_add_state(fs_state *total, const fs_state *term) {
     total->position_m = fs_add(total->position_m, term->position_m);
     total->velocity_m_s = fs_add(total->velocity_m_s, term->velocity_m_s);
 }
 
-static inline void fs_subtract_state(fs_state *total, const fs_state *term) {
+FS_INLINE_DOUBLES void fs_subtract_state(fs_state *total, const fs_state *term) {
     total->position_m = fs_sub(total->position_m, term->position_m);
     total->velocity_m_s = fs_sub(total->velocity_m_s, term->velocity_m_s);
 }
 
-static inline fs_vec3 fs_to_rtn(const fs_rtn_axes *axes, fs_vec3 inertial) {
+FS_INLINE_DOUBLES fs_vec3 fs_to_rtn(const fs_rtn_axes *axes, fs_vec3 inertial) {
     return (fs_vec3){fs_dot(axes->radial, inertial), fs_dot(axes->transverse, inertial),
                      fs_dot(axes->normal, inertial)};
 }
 
-static inline fs_vec3 fs_from_rtn(const fs_rtn_axes *axes, fs_vec3 rtn) {
+FS_INLINE_DOUBLES fs_vec3 fs_from_rtn(const fs_rtn_axes *axes, fs_vec3 rtn) {
     return fs_add(fs_add(fs_scale(rtn.x, axes->radial), fs_scale(rtn.y, axes->transverse)),
                   fs_scale(rtn.z, axes->normal));
 }

@@ -11,11 +11,11 @@ typedef struct {
     float z;
 } fs_vec3f;
 
-static inline fs_vec3f fs_to_single(fs_vec3 v) {
+FS_INLINE_DOUBLES fs_vec3f fs_to_single(fs_vec3 v) {
     return (fs_vec3f){(float)v.x, (float)v.y, (float)v.z};
 }
 
-static inline fs_vec3 fs_to_double(fs_vec3f v) {
+FS_INLINE_DOUBLES fs_vec3 fs_to_double(fs_vec3f v) {
     return (fs_vec3){(double)v.x, (double)v.y, (double)v.z};
 }
 
@@ -24,7 +24,11 @@ static inline fs_vec3f fs_vec3f_of(const float values[3]) {
 }
 
 static inline fs_vec3f fs_zerof(void) {
-    return fs_to_single(fs_zero());
+    fs_vec3f zero; /* as in fs_zero */
+    zero.x = 0.0f;
+    zero.y = 0.0f;
+    zero.z = 0.0f;
+    return zero;
 }
 
 static inline fs_vec3f fs_addf(fs_vec3f a, fs_vec3f b) {

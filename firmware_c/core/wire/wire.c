@@ -127,12 +127,12 @@ void fs_seal_packet(uint8_t *bytes, size_t length) {
     fs_put_u16(&bytes[length - FS_CRC_BYTES], fs_crc16(bytes, length - FS_CRC_BYTES));
 }
 
-bool fs_get_f64_within(const uint8_t *at, double min, double max, double *value) {
+bool fs_get_f64_within(const uint8_t *at, const fs_range *range, double *value) {
     *value = fs_get_f64(at);
-    return fs_is_finite(*value) && *value >= min && *value <= max;
+    return fs_is_finite(*value) && *value >= range->min && *value <= range->max;
 }
 
-bool fs_get_f32_within(const uint8_t *at, double min, double max, float *value) {
+bool fs_get_f32_within(const uint8_t *at, const fs_range *range, float *value) {
     *value = fs_get_f32(at);
-    return fs_is_finite_f32(*value) && (double)*value >= min && (double)*value <= max;
+    return fs_is_finite_f32(*value) && (double)*value >= range->min && (double)*value <= range->max;
 }

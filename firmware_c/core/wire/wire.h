@@ -42,10 +42,15 @@ uint8_t *fs_begin_packet(fs_writer *writer, uint16_t type_and_apid, size_t lengt
 /* Writes the CRC into the last two bytes. */
 void fs_seal_packet(uint8_t *bytes, size_t length);
 
-/* Reads a number. False if it is not finite, or is outside the bounds. */
 #define FS_NO_BOUND 0x1.fffffffffffffp1023
-bool fs_get_f64_within(const uint8_t *at, double min, double max, double *value);
-bool fs_get_f32_within(const uint8_t *at, double min, double max, float *value);
+typedef struct {
+    double min;
+    double max;
+} fs_range;
+
+/* Reads a number. False if it is not finite, or is outside the range. */
+bool fs_get_f64_within(const uint8_t *at, const fs_range *range, double *value);
+bool fs_get_f32_within(const uint8_t *at, const fs_range *range, float *value);
 
 static inline uint8_t fs_get_u8(const uint8_t *at) {
     return at[0];
