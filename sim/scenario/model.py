@@ -35,7 +35,7 @@ FORMAT_VERSION = 1
 MAX_SPACECRAFT = installed_dictionary().limits["spacecraft"]
 MAX_TICKS = 100_000_000
 MAX_DELAY_TICKS: int = installed_dictionary().limits["delay_ticks"]
-MAX_FIX_AGE_TICKS = 200
+MAX_FIX_AGE_TICKS: int = installed_dictionary().limits["fix_age_ticks"]
 CLOCK_ERROR_SIGMAS = 5
 MAX_NOZZLES = installed_dictionary().limits["nozzles"]
 STANDARD_GRAVITY_M_S2 = 9.80665
@@ -45,41 +45,15 @@ _ON_BOARD_DEGREE: int = installed_dictionary().limits["gravity_degree"]
 class Body(Table, frozen=True, dict=True):
     """The central body. Constants that you give replace those of the named body."""
 
-    name: Annotated[
-        Literal["earth", "moon", "mars", "custom"],
-        doc("The body. A custom one needs `mu_m3_s2` and `radius_m`, or `gravity_file`."),
-    ] = "earth"
-    degree: Annotated[
-        Annotated[int, Meta(ge=0, le=MAX_DEGREE)] | None,
-        doc(
-            "Degree of the simulated gravity field; 0 is a point mass. The built-in fields go to 120 for Earth, 165 for the Moon and 80 for Mars. Default: 2, or all of `harmonics` or `gravity_file`."
-        ),
-    ] = None
-    order: Annotated[
-        Annotated[int, Meta(ge=0, le=MAX_DEGREE)] | None,
-        doc(
-            "Order of that field, up to its degree. Default: 0 (zonal terms only), or all of `harmonics` or `gravity_file`."
-        ),
-    ] = None
-    mu_m3_s2: Annotated[
-        Annotated[float, Meta(ge=1, le=1e21)] | None, doc("Gravitational parameter.")
-    ] = None
-    radius_m: Annotated[Annotated[float, Meta(ge=1, le=1e10)] | None, doc("Equatorial radius.")] = (
-        None
-    )
-    rotation_rad_s: Annotated[
-        Annotated[float, Meta(ge=-1, le=1)] | None,
-        doc("Rotation rate about +z. With an `epoch`, only a custom body may have it."),
-    ] = None
+    name: Annotated[Literal["earth", "moon", "mars", "custom"], doc("The body. A custom one needs `mu_m3_s2` and `radius_m`, or `gravity_file`.")] = "earth"
+    degree: Annotated[Annotated[int, Meta(ge=0, le=MAX_DEGREE)] | None, doc("Degree of the simulated gravity field; 0 is a point mass. The built-in fields go to 120 for Earth, 165 for the Moon and 80 for Mars. Default: 2, or all of `harmonics` or `gravity_file`.")] = None
+    order: Annotated[Annotated[int, Meta(ge=0, le=MAX_DEGREE)] | None, doc("Order of that field, up to its degree. Default: 0 (zonal terms only), or all of `harmonics` or `gravity_file`.")] = None
+    mu_m3_s2: Annotated[Annotated[float, Meta(ge=1, le=1e21)] | None, doc("Gravitational parameter.")] = None
+    radius_m: Annotated[Annotated[float, Meta(ge=1, le=1e10)] | None, doc("Equatorial radius.")] = None
+    rotation_rad_s: Annotated[Annotated[float, Meta(ge=-1, le=1)] | None, doc("Rotation rate about +z. With an `epoch`, only a custom body may have it.")] = None
     j2: Annotated[Annotated[float, Meta(ge=-0.25, le=0.25)] | None, doc("J2, unnormalised.")] = None
-    harmonics: Annotated[
-        tuple[tuple[int, int, float, float], ...] | None,
-        doc("Your own field, as rows of `[degree, order, C, S]`, fully normalised."),
-    ] = None
-    gravity_file: Annotated[
-        FileName | None,
-        doc("Your own field, as an ICGEM file, which also gives `mu_m3_s2` and `radius_m`."),
-    ] = None
+    harmonics: Annotated[tuple[tuple[int, int, float, float], ...] | None, doc("Your own field, as rows of `[degree, order, C, S]`, fully normalised.")] = None
+    gravity_file: Annotated[FileName | None, doc("Your own field, as an ICGEM file, which also gives `mu_m3_s2` and `radius_m`.")] = None
     gravity_data: GravityData | None = None
 
     @property
@@ -93,11 +67,7 @@ class Body(Table, frozen=True, dict=True):
         degree, order = self.degree or 2, self.order or 0
         if read := self.gravity_data:
             named = CentralBody(read.mu_m3_s2, read.radius_m, named.rotation_rad_s, read.harmonics)
-        elif (
-            self.harmonics is None
-            and named.harmonics
-            and (degree > named.degree or order > named.order)
-        ):
+        elif self.harmonics is None and named.harmonics and (degree > named.degree or order > named.order):
             named = published_field(self.name, max(degree, _ON_BOARD_DEGREE))
         harmonics = named.harmonics if self.harmonics is None else self.harmonics
         if self.j2 is not None:
@@ -114,10 +84,7 @@ class Body(Table, frozen=True, dict=True):
     def constants(self) -> CentralBody:
         whole = self.whole_field
         degree, order = (whole.degree, whole.order) if self.has_own_field else (2, 0)
-        return whole.cut(
-            degree if self.degree is None else self.degree,
-            order if self.order is None else self.order,
-        )
+        return whole.cut(degree if self.degree is None else self.degree, order if self.order is None else self.order)
 
 
 class Reference(Table, frozen=True):
@@ -130,22 +97,9 @@ class Reference(Table, frozen=True):
     argp_deg: Annotated[Angle, doc("Argument of periapsis.")] = 0.0
     mean_anomaly_deg: Annotated[Angle, doc("Mean anomaly.")] = 0.0
     osculating: Annotated[bool, doc("True if these elements are osculating, not mean.")] = False
-    weight: Annotated[
-        float,
-        Meta(ge=0, le=1e6),
-        doc(
-            "Above 0, the formation also holds this orbit against drag, which is [station keeping](mean-element.md#station-keeping). It is the orbit's weight in the barycenter."
-        ),
-    ] = 0.0
-    true_anomaly_deg: Annotated[
-        Angle | None, doc("True anomaly, in place of `mean_anomaly_deg`.")
-    ] = None
-    nominal: Annotated[
-        bool,
-        doc(
-            "True to propagate this orbit with J2 alone. Station keeping then [corrects for the rest of gravity too](real-world.md#station-keeping), as at a geostationary slot."
-        ),
-    ] = False
+    weight: Annotated[float, Meta(ge=0, le=1e6), doc("Above 0, the formation also holds this orbit against drag, which is [station keeping](mean-element.md#station-keeping). It is the orbit's weight in the barycenter.")] = 0.0
+    true_anomaly_deg: Annotated[Angle | None, doc("True anomaly, in place of `mean_anomaly_deg`.")] = None
+    nominal: Annotated[bool, doc("True to propagate this orbit with J2 alone. Station keeping then [corrects for the rest of gravity too](real-world.md#station-keeping), as at a geostationary slot.")] = False
 
     @property
     def angles_rad(self) -> tuple[float, ...]:
@@ -160,16 +114,10 @@ class Slot(Table, frozen=True):
     dlambda_m: Annotated[Offset, doc("Relative mean longitude: the mean along-track offset.")] = 0.0
     dex_m: Annotated[Offset, doc("Relative eccentricity vector, along the line of nodes.")] = 0.0
     dey_m: Annotated[Offset, doc("Relative eccentricity vector, 90° ahead of the node.")] = 0.0
-    dix_m: Annotated[
-        Offset, doc("Relative inclination vector: a times the difference in inclination.")
-    ] = 0.0
-    diy_m: Annotated[
-        Offset, doc("Relative inclination vector: a sin i times the difference in RAAN.")
-    ] = 0.0
+    dix_m: Annotated[Offset, doc("Relative inclination vector: a times the difference in inclination.")] = 0.0
+    diy_m: Annotated[Offset, doc("Relative inclination vector: a sin i times the difference in RAAN.")] = 0.0
     de: Annotated[float, Meta(ge=-1, le=1), doc("Classical: difference in eccentricity.")] = 0.0
-    di_deg: Annotated[float, Meta(ge=-90, le=90), doc("Classical: difference in inclination.")] = (
-        0.0
-    )
+    di_deg: Annotated[float, Meta(ge=-90, le=90), doc("Classical: difference in inclination.")] = 0.0
     draan_deg: Annotated[Angle, doc("Classical: difference in RAAN.")] = 0.0
     dargp_deg: Annotated[Angle, doc("Classical: difference in argument of periapsis.")] = 0.0
     dmean_anomaly_deg: Annotated[Angle, doc("Classical: difference in mean anomaly.")] = 0.0
@@ -203,73 +151,18 @@ class Slot(Table, frozen=True):
 class Control(Table, frozen=True):
     """The flight software. A law with settings of its own has them in `[control.<law>]`."""
 
-    law: Annotated[
-        str,
-        doc(
-            "`mean-element`, `differential-drag`, `ring`, `constraint`, `waypoints`, or `none` to drift. `--law` sets it to [your own](adding-a-law.md)."
-        ),
-    ] = "mean-element"
-    policy: Annotated[
-        Literal["feedback", "fuel-optimal", "differential-drag"],
-        doc(
-            "How the mean-element law corrects errors: by feedback, by [planned burns](fuel-optimal.md), or by [differential drag](differential-drag.md)."
-        ),
-    ] = "feedback"
-    tolerated_faults: Annotated[
-        int,
-        Meta(ge=0, le=15),
-        doc(
-            "F: the number of lying spacecraft that [W-MSR](mean-element.md#w-msr) must withstand."
-        ),
-    ] = 0
-    gain: Annotated[
-        float, Meta(ge=0.001, le=100), doc("Gain of the feedback policy, per radian of orbit.")
-    ] = 1.0
-    deadband_m: Annotated[
-        NotNegative, doc("The mean-element law does not correct errors smaller than this.")
-    ] = 0.0
-    horizon_s: Annotated[
-        Annotated[float, Meta(gt=0, le=1e9)] | None,
-        doc(
-            "The fuel-optimal policy reaches the slot at the end of each such period. Default: two orbits. Differential drag arrives once, by this time; by default as soon as it can."
-        ),
-    ] = None
-    keep_out_m: Annotated[
-        Annotated[float, Meta(ge=0, le=1e7)] | None,
-        doc(
-            "The distance that [the guard](guard.md) keeps from each neighbour, under every law; 0 turns it off. Default: [chosen from the scenario's geometry](guard.md#the-default-keep-out)."
-        ),
-    ] = None
-    navigation_filter: Annotated[
-        bool | None,
-        doc(
-            "`true`: the mean-element law uses [filtered navigation](navigation.md) (its full loop), and reports a filtered orbit. `false`: feedback uses unfiltered fixes (the basic loop). Default: the full loop if the scenario needs it."
-        ),
-    ] = None
-    suspect_distance_m: Annotated[
-        NotNegative,
-        doc(
-            "A neighbour whose opinion is within this distance of the consensus is never reported as a suspect."
-        ),
-    ] = 100.0
-    suspect_after_s: Annotated[
-        Time | None,
-        doc(
-            "How long a neighbour must disagree before it is reported as a suspect. Default: one orbit."
-        ),
-    ] = None
-    min_altitude_m: Annotated[
-        NotNegative | None,
-        doc(
-            "No burn may lower periapsis below this altitude; 0 for no limit. Default: 100 km, or half the reference's periapsis altitude if that is less."
-        ),
-    ] = None
-    assumed_density_kg_m3: Annotated[
-        Annotated[float, Meta(gt=0, le=1e-6)] | None,
-        doc(
-            "The orbit-averaged density that differential drag assumes until it has measured the drag. Default: the mean of `[drag]` at the start."
-        ),
-    ] = None
+    law: Annotated[str, doc("`mean-element`, `differential-drag`, `ring`, `constraint`, `waypoints`, or `none` to drift. `--law` sets it to [your own](adding-a-law.md).")] = "mean-element"
+    policy: Annotated[Literal["feedback", "fuel-optimal", "differential-drag"], doc("How the mean-element law corrects errors: by feedback, by [planned burns](fuel-optimal.md), or by [differential drag](differential-drag.md).")] = "feedback"
+    tolerated_faults: Annotated[int, Meta(ge=0, le=15), doc("F: the number of lying spacecraft that [W-MSR](mean-element.md#w-msr) must withstand.")] = 0
+    gain: Annotated[float, Meta(ge=0.001, le=100), doc("Gain of the feedback policy, per radian of orbit.")] = 1.0
+    deadband_m: Annotated[NotNegative, doc("The mean-element law does not correct errors smaller than this.")] = 0.0
+    horizon_s: Annotated[Annotated[float, Meta(gt=0, le=1e9)] | None, doc("The fuel-optimal policy reaches the slot at the end of each such period. Default: two orbits. Differential drag arrives once, by this time; by default as soon as it can.")] = None
+    keep_out_m: Annotated[Annotated[float, Meta(ge=0, le=1e7)] | None, doc("The distance that [the guard](guard.md) keeps from each neighbour, under every law; 0 turns it off. Default: [chosen from the scenario's geometry](guard.md#the-default-keep-out).")] = None
+    navigation_filter: Annotated[bool | None, doc("`true`: the mean-element law uses [filtered navigation](navigation.md) (its full loop), and reports a filtered orbit. `false`: feedback uses unfiltered fixes (the basic loop). Default: the full loop if the scenario needs it.")] = None
+    suspect_distance_m: Annotated[NotNegative, doc("A neighbour whose opinion is within this distance of the consensus is never reported as a suspect.")] = 100.0
+    suspect_after_s: Annotated[Time | None, doc("How long a neighbour must disagree before it is reported as a suspect. Default: one orbit.")] = None
+    min_altitude_m: Annotated[NotNegative | None, doc("No burn may lower periapsis below this altitude; 0 for no limit. Default: 100 km, or half the reference's periapsis altitude if that is less.")] = None
+    assumed_density_kg_m3: Annotated[Annotated[float, Meta(gt=0, le=1e-6)] | None, doc("The orbit-averaged density that differential drag assumes until it has measured the drag. Default: the mean of `[drag]` at the start.")] = None
     chosen_keep_out_m: NotNegative | None = None  # set at load, where `keep_out_m` is left out
     tables: dict[str, dict[str, Any]] = field(default_factory=dict)  # each [control.<law>]
 
@@ -277,71 +170,23 @@ class Control(Table, frozen=True):
 class Sensors(Table, frozen=True):
     """Navigation errors. Each is Gaussian, and is given as a standard deviation on each axis."""
 
-    position_noise_m: Annotated[
-        NotNegative, doc("White noise on the position fix, independent for each spacecraft.")
-    ] = 0.0
-    velocity_noise_m_s: Annotated[
-        NotNegative, doc("White noise on the velocity fix, independent for each spacecraft.")
-    ] = 0.0
-    position_bias_m: Annotated[
-        NotNegative,
-        doc(
-            "Position bias, drawn once for each spacecraft, and constant in its radial, along-track and normal axes."
-        ),
-    ] = 0.0
+    position_noise_m: Annotated[NotNegative, doc("White noise on the position fix, independent for each spacecraft.")] = 0.0
+    velocity_noise_m_s: Annotated[NotNegative, doc("White noise on the velocity fix, independent for each spacecraft.")] = 0.0
+    position_bias_m: Annotated[NotNegative, doc("Position bias, drawn once for each spacecraft, and constant in its radial, along-track and normal axes.")] = 0.0
     velocity_bias_m_s: Annotated[NotNegative, doc("Velocity bias, drawn in the same way.")] = 0.0
-    correlated_position_noise_m: Annotated[
-        NotNegative,
-        doc(
-            "First-order Gauss-Markov position error in inertial axes, independent for each spacecraft, and stationary from the start."
-        ),
-    ] = 0.0
-    correlated_velocity_noise_m_s: Annotated[
-        NotNegative, doc("Gauss-Markov velocity error, independent of the position's.")
-    ] = 0.0
-    correlation_time_s: Annotated[
-        Time, doc("Time constant of the Gauss-Markov errors. Required with either.")
-    ] = 0.0
-    common_position_noise_m: Annotated[
-        NotNegative,
-        doc(
-            "White position noise that all spacecraft share, so that it cancels in their differences."
-        ),
-    ] = 0.0
-    common_velocity_noise_m_s: Annotated[
-        NotNegative, doc("White velocity noise that all spacecraft share.")
-    ] = 0.0
-    relative_position_noise_m: Annotated[
-        NotNegative, doc("White position noise of the relative sensor, for laws that use one.")
-    ] = 0.0
-    relative_velocity_noise_m_s: Annotated[
-        NotNegative, doc("White velocity noise of the relative sensor.")
-    ] = 0.0
-    accelerometer_noise_m_s: Annotated[
-        NotNegative, doc("White noise on the delta-v that the accelerometer measures in a tick.")
-    ] = 0.0
-    relative_range_m: Annotated[
-        NotNegative | None, doc("Maximum range of the relative sensor. Default: no limit.")
-    ] = None
-    fix_interval_s: Annotated[
-        Annotated[float, Meta(gt=0, le=1e9)] | None,
-        doc(
-            "The time between [fixes](frames-time-terms.md#the-time-of-a-fix), rounded up to whole ticks. Default: every tick."
-        ),
-    ] = None
+    correlated_position_noise_m: Annotated[NotNegative, doc("First-order Gauss-Markov position error in inertial axes, independent for each spacecraft, and stationary from the start.")] = 0.0
+    correlated_velocity_noise_m_s: Annotated[NotNegative, doc("Gauss-Markov velocity error, independent of the position's.")] = 0.0
+    correlation_time_s: Annotated[Time, doc("Time constant of the Gauss-Markov errors. Required with either.")] = 0.0
+    common_position_noise_m: Annotated[NotNegative, doc("White position noise that all spacecraft share, so that it cancels in their differences.")] = 0.0
+    common_velocity_noise_m_s: Annotated[NotNegative, doc("White velocity noise that all spacecraft share.")] = 0.0
+    relative_position_noise_m: Annotated[NotNegative, doc("White position noise of the relative sensor, for laws that use one.")] = 0.0
+    relative_velocity_noise_m_s: Annotated[NotNegative, doc("White velocity noise of the relative sensor.")] = 0.0
+    accelerometer_noise_m_s: Annotated[NotNegative, doc("White noise on the delta-v that the accelerometer measures in a tick.")] = 0.0
+    relative_range_m: Annotated[NotNegative | None, doc("Maximum range of the relative sensor. Default: no limit.")] = None
+    fix_interval_s: Annotated[Annotated[float, Meta(gt=0, le=1e9)] | None, doc("The time between [fixes](frames-time-terms.md#the-time-of-a-fix), rounded up to whole ticks. Default: every tick.")] = None
     fix_latency_s: Annotated[Time, doc("A fix's age when it arrives.")] = 0.0
-    fix_jitter_s: Annotated[
-        Time,
-        doc(
-            "Each fix is older still by a time that is drawn evenly from 0 to this, for each spacecraft."
-        ),
-    ] = 0.0
-    clock_error_s: Annotated[
-        Time,
-        doc(
-            "Standard deviation of a flight computer's clock from its receiver's time, drawn once for each spacecraft."
-        ),
-    ] = 0.0
+    fix_jitter_s: Annotated[Time, doc("Each fix is older still by a time that is drawn evenly from 0 to this, for each spacecraft.")] = 0.0
+    clock_error_s: Annotated[Time, doc("Standard deviation of a flight computer's clock from its receiver's time, drawn once for each spacecraft.")] = 0.0
 
     @property
     def has_errors(self) -> bool:
@@ -362,153 +207,49 @@ class Thruster(Table, frozen=True):
     """Each spacecraft's thruster. By default it can point anywhere at once. With `directions` it is a set of [nozzles that are fixed in the body](vehicle.md), which share one tank; the limits and errors then apply to each nozzle."""
 
     max_thrust_n: Annotated[Positive | None, doc("Maximum thrust. Default: no limit.")] = None
-    min_impulse_n_s: Annotated[
-        NotNegative | None,
-        doc("Minimum impulse bit, up to `max_thrust_n` times `step_s`. Default: 0."),
-    ] = None
-    isp_s: Annotated[
-        Annotated[float, Meta(ge=1, le=1e6)] | None,
-        doc("Specific impulse. Default: no propellant is used."),
-    ] = None
-    propellant_kg: Annotated[
-        NotNegative | None,
-        doc(
-            "Propellant at the start, included in `mass_kg`. It needs `isp_s`. Default: 90% of `mass_kg`."
-        ),
-    ] = None
-    scale_error: Annotated[
-        Annotated[float, Meta(ge=0, le=0.3)] | None,
-        doc(
-            "Standard deviation of the thrust's magnitude error, as a fraction, drawn once for each spacecraft."
-        ),
-    ] = None
-    pointing_error_deg: Annotated[
-        Annotated[float, Meta(ge=0, le=30)] | None,
-        doc("Standard deviation of the thrust's direction about each axis, drawn for each burn."),
-    ] = None
-    directions: Annotated[
-        Annotated[tuple[Vector, ...], Meta(min_length=1, max_length=MAX_NOZZLES)] | None,
-        doc(
-            "The direction of each nozzle's force (not its exhaust), in body axes. They need not be unit vectors. Default: one steerable thruster."
-        ),
-    ] = None
-    nozzle_thrust_n: Annotated[
-        Annotated[tuple[Positive, ...], Meta(max_length=MAX_NOZZLES)] | None,
-        doc("Each nozzle's thrust, in place of `max_thrust_n`."),
-    ] = None
-    nozzle_min_impulse_n_s: Annotated[
-        Annotated[tuple[NotNegative, ...], Meta(max_length=MAX_NOZZLES)] | None,
-        doc("Each nozzle's minimum impulse, in place of `min_impulse_n_s`."),
-    ] = None
-    misalignment_deg: Annotated[
-        Annotated[float, Meta(ge=0, le=30)] | None,
-        doc(
-            "Standard deviation of a nozzle's mounting error about each axis, drawn once for each nozzle."
-        ),
-    ] = None
+    min_impulse_n_s: Annotated[NotNegative | None, doc("Minimum impulse bit, up to `max_thrust_n` times `step_s`. Default: 0.")] = None
+    isp_s: Annotated[Annotated[float, Meta(ge=1, le=1e6)] | None, doc("Specific impulse. Default: no propellant is used.")] = None
+    propellant_kg: Annotated[NotNegative | None, doc("Propellant at the start, included in `mass_kg`. It needs `isp_s`. Default: 90% of `mass_kg`.")] = None
+    scale_error: Annotated[Annotated[float, Meta(ge=0, le=0.3)] | None, doc("Standard deviation of the thrust's magnitude error, as a fraction, drawn once for each spacecraft.")] = None
+    pointing_error_deg: Annotated[Annotated[float, Meta(ge=0, le=30)] | None, doc("Standard deviation of the thrust's direction about each axis, drawn for each burn.")] = None
+    directions: Annotated[Annotated[tuple[Vector, ...], Meta(min_length=1, max_length=MAX_NOZZLES)] | None, doc("The direction of each nozzle's force (not its exhaust), in body axes. They need not be unit vectors. Default: one steerable thruster.")] = None
+    nozzle_thrust_n: Annotated[Annotated[tuple[Positive, ...], Meta(max_length=MAX_NOZZLES)] | None, doc("Each nozzle's thrust, in place of `max_thrust_n`.")] = None
+    nozzle_min_impulse_n_s: Annotated[Annotated[tuple[NotNegative, ...], Meta(max_length=MAX_NOZZLES)] | None, doc("Each nozzle's minimum impulse, in place of `min_impulse_n_s`.")] = None
+    misalignment_deg: Annotated[Annotated[float, Meta(ge=0, le=30)] | None, doc("Standard deviation of a nozzle's mounting error about each axis, drawn once for each nozzle.")] = None
 
 
 class Attitude(Table, frozen=True):
     """[The attitude control unit](vehicle.md). Without this table, a spacecraft can point anywhere at once."""
 
-    max_rate_deg_s: Annotated[
-        Annotated[float, Meta(ge=1e-4, le=1e4)] | None,
-        doc("Maximum slew rate, relative to the orbit frame. Default: no limit."),
-    ] = None
-    max_acceleration_deg_s2: Annotated[
-        Annotated[float, Meta(ge=1e-7, le=1e6)] | None,
-        doc("Maximum angular acceleration in a slew. Default: no limit."),
-    ] = None
-    rest_deg: Annotated[
-        tuple[Angle, Angle, Angle] | None,
-        doc(
-            "Yaw, pitch and roll at the start and between burns. Default: zeros, with body x along the track and z down."
-        ),
-    ] = None
-    pointing_error_deg: Annotated[
-        Annotated[float, Meta(ge=0, le=10)] | None,
-        doc(
-            "Control error: a standard deviation about each axis, drawn for each tick. It shows in the reported attitude."
-        ),
-    ] = None
-    knowledge_error_deg: Annotated[
-        Annotated[float, Meta(ge=0, le=10)] | None,
-        doc(
-            "Estimation error: a standard deviation about each axis, drawn for each tick. It does not show in the reported attitude."
-        ),
-    ] = None
-    tolerance_deg: Annotated[
-        Annotated[float, Meta(ge=0.01, le=30)] | None,
-        doc(
-            "The pointing error that is accepted for a burn whose direction keeps changing. Default: 5."
-        ),
-    ] = None
+    max_rate_deg_s: Annotated[Annotated[float, Meta(ge=1e-4, le=1e4)] | None, doc("Maximum slew rate, relative to the orbit frame. Default: no limit.")] = None
+    max_acceleration_deg_s2: Annotated[Annotated[float, Meta(ge=1e-7, le=1e6)] | None, doc("Maximum angular acceleration in a slew. Default: no limit.")] = None
+    rest_deg: Annotated[tuple[Angle, Angle, Angle] | None, doc("Yaw, pitch and roll at the start and between burns. Default: zeros, with body x along the track and z down.")] = None
+    pointing_error_deg: Annotated[Annotated[float, Meta(ge=0, le=10)] | None, doc("Control error: a standard deviation about each axis, drawn for each tick. It shows in the reported attitude.")] = None
+    knowledge_error_deg: Annotated[Annotated[float, Meta(ge=0, le=10)] | None, doc("Estimation error: a standard deviation about each axis, drawn for each tick. It does not show in the reported attitude.")] = None
+    tolerance_deg: Annotated[Annotated[float, Meta(ge=0.01, le=30)] | None, doc("The pointing error that is accepted for a burn whose direction keeps changing. Default: 5.")] = None
 
 
 class Crosslink(Table, frozen=True):
     """The radio links between the spacecraft."""
 
-    links: Annotated[
-        tuple[tuple[str, str], ...] | None,
-        doc(
-            "One-way links, as `[sender, receiver]` pairs of names. Default: every pair, both ways."
-        ),
-    ] = None
-    delay_s: Annotated[
-        Time, doc("Latency. It is rounded up to whole ticks: at least 1, at most 256.")
-    ] = 0.0
-    loss: Annotated[
-        float, Meta(ge=0, le=1), doc("The probability that one receiver misses one packet.")
-    ] = 0.0
-    max_age_s: Annotated[
-        Time | None,
-        doc("Broadcasts older than this are dropped. Default: the delay plus 10 ticks."),
-    ] = None
-    authenticated: Annotated[
-        bool, doc("True to [authenticate the sender](authentication.md) of each broadcast.")
-    ] = False
+    links: Annotated[tuple[tuple[str, str], ...] | None, doc("One-way links, as `[sender, receiver]` pairs of names. Default: every pair, both ways.")] = None
+    delay_s: Annotated[Time, doc("Latency. It is rounded up to whole ticks: at least 1, at most 256.")] = 0.0
+    loss: Annotated[float, Meta(ge=0, le=1), doc("The probability that one receiver misses one packet.")] = 0.0
+    max_age_s: Annotated[Time | None, doc("Broadcasts older than this are dropped. Default: the delay plus 10 ticks.")] = None
+    authenticated: Annotated[bool, doc("True to [authenticate the sender](authentication.md) of each broadcast.")] = False
 
 
 class Drag(Table, frozen=True):
     """An atmosphere that rotates with the body."""
 
-    density_kg_m3: Annotated[
-        Annotated[float, Meta(gt=0, le=1e-6)] | None,
-        doc("`exponential`: the density at `altitude_m`. Required for that model."),
-    ] = None
-    altitude_m: Annotated[
-        NotNegative | None,
-        doc(
-            "`exponential`: the altitude of that density, above the equatorial radius or, with an `epoch`, Earth's ellipsoid. Required for that model."
-        ),
-    ] = None
-    scale_height_m: Annotated[
-        float, Meta(ge=1000, le=1e9), doc("`exponential`: the scale height.")
-    ] = 60_000.0
-    model: Annotated[
-        Literal["exponential", "nrlmsise-00"],
-        doc("The density model. NRLMSISE-00 is for Earth, and needs an `epoch`."),
-    ] = "exponential"
-    f107: Annotated[
-        Annotated[float, Meta(ge=50, le=500)] | None,
-        doc(
-            "`nrlmsise-00`: the daily F10.7 solar flux, in solar flux units. Default: `f107_mean`, or 150."
-        ),
-    ] = None
-    f107_mean: Annotated[
-        Annotated[float, Meta(ge=50, le=300)] | None,
-        doc("`nrlmsise-00`: the 81-day mean of F10.7. Default: `f107`."),
-    ] = None
-    ap: Annotated[
-        Annotated[float, Meta(ge=0, le=400)] | None,
-        doc("`nrlmsise-00`: the daily geomagnetic index Ap. Default: 15."),
-    ] = None
-    space_weather: Annotated[
-        FileName | None,
-        doc(
-            "CelesTrak's space-weather file, such as `SW-All.csv`, in place of those three indices."
-        ),
-    ] = None
+    density_kg_m3: Annotated[Annotated[float, Meta(gt=0, le=1e-6)] | None, doc("`exponential`: the density at `altitude_m`. Required for that model.")] = None
+    altitude_m: Annotated[NotNegative | None, doc("`exponential`: the altitude of that density, above the equatorial radius or, with an `epoch`, Earth's ellipsoid. Required for that model.")] = None
+    scale_height_m: Annotated[float, Meta(ge=1000, le=1e9), doc("`exponential`: the scale height.")] = 60_000.0
+    model: Annotated[Literal["exponential", "nrlmsise-00"], doc("The density model. NRLMSISE-00 is for Earth, and needs an `epoch`.")] = "exponential"
+    f107: Annotated[Annotated[float, Meta(ge=50, le=500)] | None, doc("`nrlmsise-00`: the daily F10.7 solar flux, in solar flux units. Default: `f107_mean`, or 150.")] = None
+    f107_mean: Annotated[Annotated[float, Meta(ge=50, le=300)] | None, doc("`nrlmsise-00`: the 81-day mean of F10.7. Default: `f107`.")] = None
+    ap: Annotated[Annotated[float, Meta(ge=0, le=400)] | None, doc("`nrlmsise-00`: the daily geomagnetic index Ap. Default: 15.")] = None
+    space_weather: Annotated[FileName | None, doc("CelesTrak's space-weather file, such as `SW-All.csv`, in place of those three indices.")] = None
     space_weather_data: SpaceWeatherData | None = None
 
 
@@ -517,9 +258,7 @@ class Forces(Table, frozen=True):
 
     sun: Annotated[bool, doc("The Sun's gravity.")] = False
     moon: Annotated[bool, doc("The Moon's gravity or, about the Moon, the Earth's.")] = False
-    radiation_pressure: Annotated[
-        bool, doc("Solar radiation pressure, with the central body's umbra and penumbra.")
-    ] = False
+    radiation_pressure: Annotated[bool, doc("Solar radiation pressure, with the central body's umbra and penumbra.")] = False
 
 
 class Elements(Table, frozen=True):
@@ -531,9 +270,7 @@ class Elements(Table, frozen=True):
     raan_deg: Annotated[Angle, doc("Right ascension of the ascending node.")] = 0.0
     argp_deg: Annotated[Angle, doc("Argument of periapsis.")] = 0.0
     true_anomaly_deg: Annotated[Angle | None, doc("True anomaly. Default: 0.")] = None
-    mean_anomaly_deg: Annotated[
-        Angle | None, doc("Mean anomaly, in place of `true_anomaly_deg`.")
-    ] = None
+    mean_anomaly_deg: Annotated[Angle | None, doc("Mean anomaly, in place of `true_anomaly_deg`.")] = None
 
 
 class Spacecraft(Table, frozen=True):
@@ -541,97 +278,27 @@ class Spacecraft(Table, frozen=True):
 
     name: Annotated[Name, doc("A unique name.")]
     mass_kg: Annotated[float, Meta(ge=0.001, le=1e9), doc("Wet mass at the start.")] = 100.0
-    radius_m: Annotated[
-        float,
-        Meta(ge=0, le=1e4),
-        doc(
-            "The radius of a sphere that encloses it. Two that touch have [collided](verdicts.md#hazards)."
-        ),
-    ] = 0.5
-    weight: Annotated[
-        float,
-        Meta(ge=0, le=1e6),
-        doc(
-            "Its weight in the barycenter. The more weight it has, the less it moves. For a leader and followers, give the followers 0."
-        ),
-    ] = 1.0
-    slot: Annotated[
-        Slot,
-        doc(
-            'Its assigned offset from the barycenter. The text [`"as-found"`](orbit-files.md#slots) keeps the offset that it starts with, without drift. Default: at the barycenter.'
-        ),
-    ] = Slot()
-    start_offset: Annotated[
-        Slot | None, doc("Its offset from its slot at the start, with the keys of a slot.")
-    ] = None
-    position_m: Annotated[
-        Vector | None, doc("Its inertial position at the start. With an `epoch`, this is in GCRF.")
-    ] = None
-    velocity_m_s: Annotated[
-        Vector | None, doc("The inertial velocity that goes with `position_m`.")
-    ] = None
-    hill_position_m: Annotated[
-        Vector | None,
-        doc(
-            "Its position at the start in the reference's Hill frame: radial, along-track, normal."
-        ),
-    ] = None
-    hill_velocity_m_s: Annotated[
-        Vector | None, doc("Its velocity in that rotating frame. Default: at rest.")
-    ] = None
+    radius_m: Annotated[float, Meta(ge=0, le=1e4), doc("The radius of a sphere that encloses it. Two that touch have [collided](verdicts.md#hazards).")] = 0.5
+    weight: Annotated[float, Meta(ge=0, le=1e6), doc("Its weight in the barycenter. The more weight it has, the less it moves. For a leader and followers, give the followers 0.")] = 1.0
+    slot: Annotated[Slot, doc("Its assigned offset from the barycenter. The text [`\"as-found\"`](orbit-files.md#slots) keeps the offset that it starts with, without drift. Default: at the barycenter.")] = Slot()
+    start_offset: Annotated[Slot | None, doc("Its offset from its slot at the start, with the keys of a slot.")] = None
+    position_m: Annotated[Vector | None, doc("Its inertial position at the start. With an `epoch`, this is in GCRF.")] = None
+    velocity_m_s: Annotated[Vector | None, doc("The inertial velocity that goes with `position_m`.")] = None
+    hill_position_m: Annotated[Vector | None, doc("Its position at the start in the reference's Hill frame: radial, along-track, normal.")] = None
+    hill_velocity_m_s: Annotated[Vector | None, doc("Its velocity in that rotating frame. Default: at rest.")] = None
     elements: Annotated[Elements | None, doc("Its osculating elements at the start.")] = None
-    orbit_file: Annotated[
-        FileName | None,
-        doc(
-            "[A TLE, OMM, OPM, OEM or SP3 file](orbit-files.md) that gives its start. The path is relative to the scenario file."
-        ),
-    ] = None
-    object: Annotated[
-        str | None,
-        doc("Its name or catalogue number in that file, if the file has several objects."),
-    ] = None
-    follow_ephemeris: Annotated[
-        bool,
-        doc(
-            "True to keep it on that file's path for the whole flight, whatever the forces. It must be `passive`."
-        ),
-    ] = False
+    orbit_file: Annotated[FileName | None, doc("[A TLE, OMM, OPM, OEM or SP3 file](orbit-files.md) that gives its start. The path is relative to the scenario file.")] = None
+    object: Annotated[str | None, doc("Its name or catalogue number in that file, if the file has several objects.")] = None
+    follow_ephemeris: Annotated[bool, doc("True to keep it on that file's path for the whole flight, whatever the forces. It must be `passive`.")] = False
     passive: Annotated[bool, doc("True if it never thrusts.")] = False
-    thruster: Annotated[
-        Thruster | None, doc("Replaces keys of `[thruster]` for this spacecraft.")
-    ] = None
-    ballistic_coefficient_kg_m2: Annotated[
-        Annotated[float, Meta(ge=0.01, le=1e9)] | None,
-        doc(
-            "Mass divided by drag coefficient and area. `[drag]` needs this, `drag_area_m2` or `face_areas_m2`."
-        ),
-    ] = None
-    drag_area_m2: Annotated[
-        Annotated[float, Meta(gt=0, le=1e6)] | None, doc("Its cross-section for drag.")
-    ] = None
-    drag_coefficient: Annotated[
-        float,
-        Meta(gt=0, le=10),
-        doc("The drag coefficient that goes with `drag_area_m2` or `face_areas_m2`."),
-    ] = 2.2
-    radiation_area_m2: Annotated[
-        Annotated[float, Meta(ge=0, le=1e6)] | None,
-        doc("Its cross-section for radiation pressure. Default: `drag_area_m2`."),
-    ] = None
-    reflectivity: Annotated[
-        float,
-        Meta(ge=0, le=3),
-        doc("The coefficient of radiation pressure: 1 absorbs all, and 2 is a mirror."),
-    ] = 1.3
-    face_areas_m2: Annotated[
-        tuple[Area, Area, Area] | None,
-        doc(
-            "The areas of a box's faces normal to body x, y and z, in place of both cross-sections, which then depend on the attitude. It needs `[attitude]`."
-        ),
-    ] = None
-    attitude: Annotated[
-        Attitude | None, doc("Replaces keys of `[attitude]` for this spacecraft.")
-    ] = None
+    thruster: Annotated[Thruster | None, doc("Replaces keys of `[thruster]` for this spacecraft.")] = None
+    ballistic_coefficient_kg_m2: Annotated[Annotated[float, Meta(ge=0.01, le=1e9)] | None, doc("Mass divided by drag coefficient and area. `[drag]` needs this, `drag_area_m2` or `face_areas_m2`.")] = None
+    drag_area_m2: Annotated[Annotated[float, Meta(gt=0, le=1e6)] | None, doc("Its cross-section for drag.")] = None
+    drag_coefficient: Annotated[float, Meta(gt=0, le=10), doc("The drag coefficient that goes with `drag_area_m2` or `face_areas_m2`.")] = 2.2
+    radiation_area_m2: Annotated[Annotated[float, Meta(ge=0, le=1e6)] | None, doc("Its cross-section for radiation pressure. Default: `drag_area_m2`.")] = None
+    reflectivity: Annotated[float, Meta(ge=0, le=3), doc("The coefficient of radiation pressure: 1 absorbs all, and 2 is a mirror.")] = 1.3
+    face_areas_m2: Annotated[tuple[Area, Area, Area] | None, doc("The areas of a box's faces normal to body x, y and z, in place of both cross-sections, which then depend on the attitude. It needs `[attitude]`.")] = None
+    attitude: Annotated[Attitude | None, doc("Replaces keys of `[attitude]` for this spacecraft.")] = None
     orbit_data: OrbitData | None = None
 
     @property
@@ -672,59 +339,17 @@ FailureKind = Literal[
 class Fault(Table, frozen=True):
     """A fault that is injected from `start_s` until `end_s`."""
 
-    kind: Annotated[
-        Literal[LieKind, FailureKind, "impersonate"], doc("One of the kinds in the table below.")
-    ]
+    kind: Annotated[Literal[LieKind, FailureKind, "impersonate"], doc("One of the kinds in the table below.")]
     spacecraft: Annotated[str | None, doc("The name of the faulty spacecraft.")] = None
     start_s: Annotated[Time, doc("It begins at the first tick at or after this time.")] = 0.0
-    end_s: Annotated[
-        Time | None,
-        doc(
-            "When it ends. Default: the end of the flight, or for `reboot` one tick after it begins."
-        ),
-    ] = None
-    offset: Annotated[
-        dict[str, float] | None,
-        doc(
-            "The error in a false broadcast, in the keys of the law's broadcast. For the mean-element law, those are `da_m` to `diy_m`."
-        ),
-    ] = None
-    over_s: Annotated[
-        Positive | None,
-        doc(
-            "`drifting`: the time to drift by `offset` (default 3600). `replay`: the age of the packets (default 20 ticks)."
-        ),
-    ] = None
-    fraction: Annotated[
-        Annotated[float, Meta(ge=0, le=1)] | None,
-        doc(
-            "`thruster-weak`: the fraction of thrust left (default 0.5). `sensor-wild`: the fraction of fixes that are outliers (default 1)."
-        ),
-    ] = None
-    size_m: Annotated[
-        Positive | None,
-        doc(
-            "`sensor-wild`: the standard deviation of an outlier's position (default 10,000). That of its velocity is a thousandth of this, in m/s."
-        ),
-    ] = None
-    group: Annotated[
-        tuple[str, ...] | None,
-        doc(
-            "`partition`: the spacecraft that are cut off from the rest. `impersonate`: the spacecraft that are impersonated."
-        ),
-    ] = None
-    sensor: Annotated[
-        Literal["fix", "relative"] | None,
-        doc(
-            "Which sensor is silent, stuck or wild. Default: the fix, or for `sensor-silent` both."
-        ),
-    ] = None
-    nozzle: Annotated[
-        Annotated[int, Meta(ge=0, lt=MAX_NOZZLES)] | None,
-        doc(
-            "`thruster-weak`, `thruster-dead`: which of `thruster.directions`, from 0. Default: all."
-        ),
-    ] = None
+    end_s: Annotated[Time | None, doc("When it ends. Default: the end of the flight, or for `reboot` one tick after it begins.")] = None
+    offset: Annotated[dict[str, float] | None, doc("The error in a false broadcast, in the keys of the law's broadcast. For the mean-element law, those are `da_m` to `diy_m`.")] = None
+    over_s: Annotated[Positive | None, doc("`drifting`: the time to drift by `offset` (default 3600). `replay`: the age of the packets (default 20 ticks).")] = None
+    fraction: Annotated[Annotated[float, Meta(ge=0, le=1)] | None, doc("`thruster-weak`: the fraction of thrust left (default 0.5). `sensor-wild`: the fraction of fixes that are outliers (default 1).")] = None
+    size_m: Annotated[Positive | None, doc("`sensor-wild`: the standard deviation of an outlier's position (default 10,000). That of its velocity is a thousandth of this, in m/s.")] = None
+    group: Annotated[tuple[str, ...] | None, doc("`partition`: the spacecraft that are cut off from the rest. `impersonate`: the spacecraft that are impersonated.")] = None
+    sensor: Annotated[Literal["fix", "relative"] | None, doc("Which sensor is silent, stuck or wild. Default: the fix, or for `sensor-silent` both.")] = None
+    nozzle: Annotated[Annotated[int, Meta(ge=0, lt=MAX_NOZZLES)] | None, doc("`thruster-weak`, `thruster-dead`: which of `thruster.directions`, from 0. Default: all.")] = None
 
 
 class Command(Table, frozen=True):
@@ -732,15 +357,8 @@ class Command(Table, frozen=True):
 
     name: Annotated[str, doc("One of the [commands](dashboard.md#commands).")]
     at_s: Annotated[Time, doc("When it is sent.")] = 0.0
-    to: Annotated[tuple[str, ...] | None, doc("The spacecraft that receive it. Default: all.")] = (
-        None
-    )
-    arguments: Annotated[
-        dict[str, Any],
-        doc(
-            "The command's fields. Give `subject` as a spacecraft's name, and `slot` as a slot table."
-        ),
-    ] = field(default_factory=dict)
+    to: Annotated[tuple[str, ...] | None, doc("The spacecraft that receive it. Default: all.")] = None
+    arguments: Annotated[dict[str, Any], doc("The command's fields. Give `subject` as a spacecraft's name, and `slot` as a slot table.")] = field(default_factory=dict)
 
     @property
     def packet_name(self) -> str:
@@ -750,22 +368,11 @@ class Command(Table, frozen=True):
 class Limit(Table, frozen=True):
     """A bound on a statistic of one measure, for each spacecraft."""
 
-    measure: Annotated[
-        str,
-        doc(
-            "`delta_v_m_s`, `thrust_n` (averaged over a tick), `error_m`, or another of the law's. The mean-element law has `radial_error_m`, `along_track_error_m` and `cross_track_error_m`."
-        ),
-    ]
-    statistic: Annotated[
-        Literal["final", "max", "min", "rms"],
-        doc("The statistic to bound, over the time from `settle_s` on."),
-    ] = "max"
+    measure: Annotated[str, doc("`delta_v_m_s`, `thrust_n` (averaged over a tick), `error_m`, or another of the law's. The mean-element law has `radial_error_m`, `along_track_error_m` and `cross_track_error_m`.")]
+    statistic: Annotated[Literal["final", "max", "min", "rms"], doc("The statistic to bound, over the time from `settle_s` on.")] = "max"
     at_most: Annotated[float | None, doc("The upper bound.")] = None
     at_least: Annotated[float | None, doc("The lower bound.")] = None
-    spacecraft: Annotated[
-        tuple[str, ...] | None,
-        doc("The spacecraft that it applies to, with no excuse for a fault. Default: all."),
-    ] = None
+    spacecraft: Annotated[tuple[str, ...] | None, doc("The spacecraft that it applies to, with no excuse for a fault. Default: all.")] = None
 
 
 HazardKind = Literal["collision", "breach", "diverged", "lost-orbit", "command-not-flown"]
@@ -774,27 +381,13 @@ HazardKind = Literal["collision", "breach", "diverged", "lost-orbit", "command-n
 class Requirements(Table, frozen=True):
     """The pass criteria, beside having no [hazard](verdicts.md#hazards). They apply to every spacecraft, unless [its fault explains a miss](verdicts.md#what-a-fault-excuses). A requirement with [nothing to judge](verdicts.md#nothing-to-judge) is missed."""
 
-    final_error_m: Annotated[NotNegative | None, doc("The largest error allowed at the end.")] = (
-        None
-    )
-    max_error_m: Annotated[
-        NotNegative | None, doc("The largest error allowed from `settle_s` on.")
-    ] = None
-    delta_v_m_s: Annotated[
-        NotNegative | None, doc("The most delta-v that any one spacecraft may spend.")
-    ] = None
-    min_separation_m: Annotated[
-        NotNegative | None,
-        doc("The least distance allowed between any two spacecraft, at any instant."),
-    ] = None
+    final_error_m: Annotated[NotNegative | None, doc("The largest error allowed at the end.")] = None
+    max_error_m: Annotated[NotNegative | None, doc("The largest error allowed from `settle_s` on.")] = None
+    delta_v_m_s: Annotated[NotNegative | None, doc("The most delta-v that any one spacecraft may spend.")] = None
+    min_separation_m: Annotated[NotNegative | None, doc("The least distance allowed between any two spacecraft, at any instant.")] = None
     settle_s: Annotated[Time, doc("Statistics leave out the time before this.")] = 0.0
     limit: Annotated[tuple[Limit, ...], doc("Any other bounds.")] = ()
-    allow: Annotated[
-        tuple[HazardKind, ...],
-        doc(
-            "The kinds of hazard that this scenario means to show. They are still listed, and fail nothing."
-        ),
-    ] = ()
+    allow: Annotated[tuple[HazardKind, ...], doc("The kinds of hazard that this scenario means to show. They are still listed, and fail nothing.")] = ()
 
     def limits_by_key(self) -> dict[str, Limit]:
         """The bounds on each spacecraft, by the key that states each."""
@@ -811,38 +404,15 @@ class Requirements(Table, frozen=True):
 class Scenario(Table, frozen=True):
     """These keys go at the top of the file, above every `[table]`."""
 
-    step_s: Annotated[
-        float,
-        Meta(ge=0.001, le=86400),
-        doc(
-            "The tick: the period of the flight software. The truth chooses its own integration steps."
-        ),
-    ]
-    duration_s: Annotated[
-        float, Meta(gt=0, le=1e9), doc("The length of the flight. It is rounded up to whole ticks.")
-    ]
-    spacecraft: Annotated[
-        tuple[Spacecraft, ...], Meta(min_length=1, max_length=MAX_SPACECRAFT), doc("The formation.")
-    ]
-    name: Annotated[Name, doc("The flight's name. Default for a file: the file's name.")] = (
-        "scenario"
-    )
+    step_s: Annotated[float, Meta(ge=0.001, le=86400), doc("The tick: the period of the flight software. The truth chooses its own integration steps.")]
+    duration_s: Annotated[float, Meta(gt=0, le=1e9), doc("The length of the flight. It is rounded up to whole ticks.")]
+    spacecraft: Annotated[tuple[Spacecraft, ...], Meta(min_length=1, max_length=MAX_SPACECRAFT), doc("The formation.")]
+    name: Annotated[Name, doc("The flight's name. Default for a file: the file's name.")] = "scenario"
     description: Annotated[str, Meta(max_length=1000), doc("One line on what it shows.")] = ""
     format: Annotated[int, Meta(ge=1), doc("The version of this file format.")] = FORMAT_VERSION
-    seed: Annotated[
-        int, Meta(ge=0, le=2**63 - 1), doc("The seed of all noise and random faults.")
-    ] = 0
-    epoch: Annotated[
-        str | None,
-        doc(
-            "The start in UTC, as text or a TOML date-time. [The real forces](real-world.md) need it. Default with orbit files: the latest of their epochs."
-        ),
-    ] = None
-    clock_start_s: Annotated[
-        float,
-        Meta(ge=0, le=3.5e9),
-        doc("What the flight computers' clock reads at the start, such as GPS or Unix time."),
-    ] = 0.0
+    seed: Annotated[int, Meta(ge=0, le=2**63 - 1), doc("The seed of all noise and random faults.")] = 0
+    epoch: Annotated[str | None, doc("The start in UTC, as text or a TOML date-time. [The real forces](real-world.md) need it. Default with orbit files: the latest of their epochs.")] = None
+    clock_start_s: Annotated[float, Meta(ge=0, le=3.5e9), doc("What the flight computers' clock reads at the start, such as GPS or Unix time.")] = 0.0
     body: Body = Body()
     forces: Forces = Forces()
     reference: Reference | None = None
@@ -938,12 +508,8 @@ class Scenario(Table, frozen=True):
 
     def has_thruster(self, index: int) -> bool:
         """Under differential drag, it has one only if the scenario gives it some key of one."""
-        flies_by_drag = (
-            self.control.law == "mean-element" and self.control.policy == "differential-drag"
-        )
-        return not self.spacecraft[index].passive and not (
-            flies_by_drag and self.thruster_of(index) == Thruster()
-        )
+        flies_by_drag = self.control.law == "mean-element" and self.control.policy == "differential-drag"
+        return not self.spacecraft[index].passive and not (flies_by_drag and self.thruster_of(index) == Thruster())
 
     def attitude_of(self, index: int) -> Attitude:
         """Likewise."""
@@ -952,11 +518,7 @@ class Scenario(Table, frozen=True):
     def has_attitude(self, index: int) -> bool:
         """Fixed nozzles give it one even with no table, which then turns at once."""
         craft = self.spacecraft[index]
-        return (
-            self.attitude is not None
-            or craft.attitude is not None
-            or (not craft.passive and self.thruster_of(index).directions is not None)
-        )
+        return self.attitude is not None or craft.attitude is not None or (not craft.passive and self.thruster_of(index).directions is not None)
 
     @property
     def has_attitudes(self) -> bool:

@@ -183,8 +183,8 @@ def test_errors_and_faults_act_on_a_late_fix_as_it_arrives():
 
 
 @pytest.mark.parametrize("key", ["fix_latency_s", "fix_jitter_s", "clock_error_s"])
-def test_an_age_that_can_exceed_200_ticks_is_refused(key):
-    most_s = 200 * STEP_S / (5 if key == "clock_error_s" else 1)
+def test_an_age_that_can_exceed_32_ticks_is_refused(key):
+    most_s = 32 * STEP_S / (5 if key == "clock_error_s" else 1)
     assert len(fixes_of(scenario_with({key: most_s}))[0]) == 2 * DURATION_S / STEP_S
-    with pytest.raises(InputError, match=rf"sensors\.{key}.*200 ticks"):
+    with pytest.raises(InputError, match=rf"sensors\.{key}.*32 ticks"):
         scenario_with({key: most_s + 1})
