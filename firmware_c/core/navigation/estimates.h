@@ -43,6 +43,10 @@ typedef struct {
     fs_roe filtered;
     float da_rate_m_s;
     float da_rate_sigma_m_s;
+
+    /* Our drag, over what the law expects. It is kept above zero while it is uncertain. */
+    float drag_scale;
+    float drag_scale_sigma;
 } fs_own_orbit;
 
 /* Another spacecraft, or the reference point, less ourselves. */
@@ -69,6 +73,9 @@ typedef struct fs_navigation fs_navigation;
 
 /* `subject` is a neighbour, or FS_REFERENCE_POINT. The first call of a tick for each is costly. */
 const fs_track *fs_track_of(fs_navigation *navigation, size_t subject);
+
+/* A neighbour's `elements` and `age_s` alone, which cost far less. False if it is not known. */
+bool fs_track_elements(fs_navigation *navigation, size_t subject, fs_roe *elements, float *age_s);
 
 /* The root of the sum of the three variances, which bounds the deviation in any direction. */
 float fs_position_sigma_m(const fs_track *track);

@@ -158,6 +158,18 @@ const fs_track *fs_track_of(fs_navigation *navigation, size_t subject) {
     return fs_locate_track(navigation, subject);
 }
 
+bool fs_track_elements(fs_navigation *navigation, size_t subject, fs_roe *elements, float *age_s) {
+    const fs_track_filter *const filter = &navigation->filters[fs_track_index(subject)];
+    navigation->read_mask |= subject < FS_MAX_SPACECRAFT ? fs_bit(subject) : 0u;
+    if (!navigation->own.is_known || filter->stage != FS_TRACK_CONFIRMED) {
+        return false;
+    }
+    *age_s = (float)fs_seconds(navigation->time_ns - filter->measured_ns);
+    fs_elements_apart(navigation, filter, elements);
+    fs_from_perifocal(&navigation->own.reference, elements);
+    return fs_roe_dot(elements, elements) < (double)(MAX_RANGE_M * MAX_RANGE_M);
+}
+
 static float total_sigma(const float rows[][6]) {
     return fs_sqrtf(fs_row_times(rows[0], rows[0]) + fs_row_times(rows[1], rows[1]) +
                     fs_row_times(rows[2], rows[2]));

@@ -10,7 +10,7 @@
 #define FS_NAVIGATION_MEMORY_H
 
 #include "../math/vec3f.h"
-#include "estimates.h"
+#include "drag_scale.h"
 #include "filter.h"
 #include "history.h"
 #include "sensors/monitor.h"
@@ -119,6 +119,7 @@ struct fs_navigation {
     float fix_age_s;    /* and how old it was then */
     bool has_restarted; /* at this tick, since the fixes until now were wrong */
     fs_history history;
+    fs_drag_filter drag;
     fs_roe own_burns;     /* what they have done, until this tick, */
     double own_spent_m_s; /* and their size */
 

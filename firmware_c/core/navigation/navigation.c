@@ -123,6 +123,8 @@ void fs_book_burn(fs_navigation *navigation, const fs_past_burn *burn, float dra
     if (size_m_s > 0.0f && navigation->has_reference) {
         find_change(navigation, burn, &own->burn);
     }
+    navigation->drag.expected_m_s2 = navigation->has_reference ? drag_m_s2 : 0.0f;
+    drag_m_s2 *= own->drag_scale;
     navigation->history.da_rate_m_s = 0.0f;
     if (drag_m_s2 > 0.0f && !(size_m_s > 0.0f)) {
         const float step_s = navigation->scales.step_s;

@@ -103,8 +103,9 @@ def test_with_time_to_spare_it_gives_up_little_altitude():
         (LIAR | {"command": [{"name": "reset", "at_s": DAY_S, "to": ["s0"]}]}, 1.1),
         ({"fault": [{"kind": "sensor-silent", "spacecraft": "s2", "start_s": 4e4, "end_s": 5e4}]}, 1.1),
         (LIAR | {"command": [{"name": "reset", "at_s": 1.5 * DAY_S}]}, 1.3),
+        ({"sensors.fix_interval_s": 1200, "sensors.fix_latency_s": 2}, 1.1),
     ],
-    ids=["one-way-ring", "leader", "reset", "no-fix", "all-reset"],
+    ids=["one-way-ring", "leader", "reset", "no-fix", "all-reset", "sparse-fixes"],
 )  # fmt: skip
 def test_it_copes(changes, ratio):
     assert flown(changes).ratio < ratio

@@ -253,6 +253,7 @@ static void report_unavoidable(const search *work, size_t subject) {
 
 static void begin(search *work, fs_avoidance *avoidance, const fs_drag_tick *tick,
                   float last_level) {
+    const fs_own_orbit *const own = tick->view->own;
     const float lag_s = (float)(tick->view->step_s + tick->view->guard_config->crosslink_delay_s);
     fs_clear(work, sizeof *work);
     work->tick = tick;
@@ -261,7 +262,7 @@ static void begin(search *work, fs_avoidance *avoidance, const fs_drag_tick *tic
     work->last_level = last_level;
     work->response_rad = fs_maxf(MIN_RESPONSE_RAD, RESPONSE_LAGS * tick->rate_rad_s * lag_s);
     work->keep_out_m = (float)tick->view->keep_out_m;
-    work->sure_m = work->authority_m / 1.1f;
+    work->sure_m = work->authority_m / (1.0f + own->drag_scale_sigma / own->drag_scale);
     work->bounds[LEAST] = -1.0f; /* a level beyond each end of the range */
     work->bounds[MOST] = -2.0f;
 }

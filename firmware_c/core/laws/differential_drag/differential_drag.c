@@ -1,14 +1,12 @@
 /* Phasing by differential drag: its packets, its start and its tick. */
 #include "avoidance.h"
 #include "cross_section.h"
-#include "drag_scale.h"
 
 typedef struct {
     bool has_started;
     int64_t time_ns; /* of the last tick */
     fs_compensator compensator;
     fs_audit audit;
-    fs_drag_filter drag;
     fs_phasing phasing;
     fs_avoidance avoidance;
     float level; /* as flown: the phasing's, unless that was unsafe */
@@ -61,8 +59,7 @@ fs_reason fs_differential_drag_start(fs_law_state *state, const fs_view *view, f
 
 /* The acceleration of `dlambda` for each m^2, at the measured density. */
 static double drag_per_m_s2(const law_state *law, const fs_view *view) {
-    (void)view;
-    return law->config.drag_per_m_s2 * (double)fs_drag_scale(&law->now.drag);
+    return law->config.drag_per_m_s2 * (double)view->own->drag_scale;
 }
 
 /* The target is counted from us, so it takes our compensator's corrections too. The consensus
@@ -99,16 +96,6 @@ static float choose_level(law_state *law, const fs_view *view, fs_guidance *out,
     tick.compensator = &now->compensator;
     tick.phasing = &now->phasing;
     tick.rate_rad_s = (float)view->own->reference.rates.mean_motion_rad_s;
-    if (now->has_started) {
-        const float elapsed_s = (float)fs_seconds(view->time_ns - now->time_ns);
-        fs_update_drag_filter(&now->drag, view->own->elements.m[FS_DA],
-                              (float)law->config.drag_per_m_s2 * flown_m2 * elapsed_s /
-                                  (1.5f * tick.rate_rad_s),
-                              elapsed_s * tick.rate_rad_s, (float)law->config.da_noise_m);
-    } else {
-        fs_start_drag_filter(&now->drag, view->own->elements.m[FS_DA],
-                             (float)law->config.da_noise_m);
-    }
     tick.authority_m_s2 =
         (float)drag_per_m_s2(law, view) * (law->config.area_m2[1] - law->config.area_m2[0]);
     tick.deadband_m = law->deadband_m;
@@ -163,14 +150,12 @@ void fs_differential_drag_guide(fs_law_state *state, const fs_view *view, fs_gui
     out->coast_s = view->step_s;
 }
 
-static void book_burn(flight *now, const fs_view *view) {
-    const fs_own_orbit *const own = view->own;
-    fs_roe change;
-    fs_roe_of_burn(&own->effect, fs_to_rtn(&own->polar.axes, fs_vec3_of(view->fired_m_s)), &change);
-    const double drift_m_s = fs_drift_m_s(&own->reference, &own->reference.dlambda_drift, &change);
-    now->compensator.output_m += change.m[FS_DLAMBDA];
+static void book_burn(flight *now, const fs_own_orbit *own) {
+    const double drift_m_s =
+        fs_drift_m_s(&own->reference, &own->reference.dlambda_drift, &own->burn);
+    now->compensator.output_m += own->burn.m[FS_DLAMBDA];
     now->compensator.drift_m_s += drift_m_s;
-    now->phasing.target_m -= change.m[FS_DLAMBDA];
+    now->phasing.target_m -= own->burn.m[FS_DLAMBDA];
     now->phasing.target_m_s -= drift_m_s;
 }
 
@@ -180,7 +165,7 @@ void fs_differential_drag_report(fs_law_state *state, const fs_view *view, fs_gu
     if (!view->own->is_known) {
         return;
     }
-    book_burn(now, view);
+    book_burn(now, view->own);
     const double per_s = view->own->reference.dlambda_drift.by_da_per_s;
     out->has_payload = phasing->has_joined && out->has_attitude; /* nobody waits for a hold */
     out->payload[FS_DA] = now->compensator.drift_m_s / per_s;
@@ -199,7 +184,7 @@ void fs_differential_drag_report(fs_law_state *state, const fs_view *view, fs_gu
         .level = now->level,
         .common_level = phasing->common_level,
         .area_m2 = now->area_m2,
-        .density_ratio = fs_drag_scale(&now->drag),
+        .density_ratio = view->own->drag_scale,
     };
     fs_write_drag(out->telemetry, &telemetry);
 }

@@ -32,23 +32,23 @@ static void find_orbit(const fs_drag_tick *tick, const fs_roe *apart, fs_relativ
  * full only once the track has settled. */
 static bool read_track(const fs_drag_tick *tick, size_t subject, fs_drag_member *pair) {
     const fs_view *const view = tick->view;
-    const fs_track *const track = fs_track_of(view->navigation, subject);
     const float keep_out_m = (float)view->keep_out_m;
     const float settled =
         fs_minf(1.0f, (float)tick->compensator->age_s * tick->rate_rad_s / SETTLING_RAD);
     const float max_sigma_m = 0.5f * keep_out_m + fs_authority_m(tick) +
                               2.0f * (float)view->navigation_config->fix_noise_m;
-    float sigma_m[FS_ROE_COUNT + 1u];
-    if (!track->is_known) {
+    float sigma_m[FS_ROE_COUNT];
+    float age_s;
+    fs_roe apart;
+    if (!fs_track_elements(view->navigation, subject, &apart, &age_s)) {
         if (settled >= 1.0f) {
             fs_send_event(tick->out, FS_EVENT_NEIGHBOUR_UNTRACKED, subject, 0.0);
         }
         return false;
     }
-    sigma_m[FS_DA] = sigma_m[FS_DLAMBDA] = fs_position_sigma_m(track);
-    find_orbit(tick, &track->elements, &pair->orbit);
-    if (track->age_s * tick->rate_rad_s > SETTLING_RAD &&
-        sigma_m[FS_DA] > LOST_SIGMAS * max_sigma_m) {
+    (void)fs_element_sigmas(view->navigation, subject, 0.0, sigma_m);
+    find_orbit(tick, &apart, &pair->orbit);
+    if (age_s * tick->rate_rad_s > SETTLING_RAD && sigma_m[FS_DA] > LOST_SIGMAS * max_sigma_m) {
         if (MARGIN_SIGMAS * sigma_m[FS_DLAMBDA] > fs_absf(pair->orbit.dlambda_m)) {
             fs_send_event(tick->out, FS_EVENT_NEIGHBOUR_UNTRACKED, subject,
                           (double)sigma_m[FS_DLAMBDA]);
@@ -61,8 +61,7 @@ static bool read_track(const fs_drag_tick *tick, size_t subject, fs_drag_member 
                      (MODEL_ERROR + 2.0f * (float)view->own->reference.e) *
                          (fs_amplitude_m(pair->orbit.e) + fs_amplitude_m(pair->orbit.i));
     pair->along_radius_m =
-        pair->radius_m +
-        MARGIN_SIGMAS * settled * fs_minf(fs_position_sigma_m(track), max_sigma_m) +
+        pair->radius_m + MARGIN_SIGMAS * settled * fs_minf(sigma_m[FS_DLAMBDA], max_sigma_m) +
         drift_error_m * fs_minf(MAX_CORRECTION_RAD, 0.5f * drift_error_m / fs_authority_m(tick));
     return true;
 }

@@ -72,6 +72,7 @@ static void find_filtered_elements(fs_navigation *navigation) {
 
 static void forget_all_but_the_fix(fs_navigation *navigation) {
     fs_clear(&navigation->history, sizeof navigation->history);
+    fs_clear(&navigation->drag, sizeof navigation->drag);
     fs_clear(navigation->filters, sizeof navigation->filters);
     navigation->resting_mask = 0u;
     navigation->has_restarted = true;
@@ -153,5 +154,6 @@ void fs_take_own_fix(fs_navigation *navigation, const fs_tick *tick, const fs_re
         navigation->own_burns = navigation->history.elements;
         fs_roe_subtract(&navigation->own_burns, &navigation->history.now.disturbance);
         find_filtered_elements(navigation);
+        fs_estimate_drag_scale(navigation, (float)interval_s, has_fix);
     }
 }
