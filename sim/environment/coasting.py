@@ -16,6 +16,7 @@ from flockstep.sim.environment.sky import MARGIN_ROWS
 from flockstep.sim.kernel.arrays import MASS_KG, STATE, TRUTH_COLUMNS, Floats, pointer
 from flockstep.sim.scenario.model import Scenario, nanoseconds
 
+_USUAL_SHARE = 0.75
 _SAMPLED_STEPS = 100
 
 
@@ -51,20 +52,20 @@ def coast(
 
 
 def departure_m_s2(scenario: Scenario, index: int) -> float:
-    """The most by which a followed path accelerates apart from the scenario's gravity, in a sample
-    of its steps.
+    """By how much a followed path usually accelerates apart from the scenario's gravity, in a
+    sample of its steps. Its manoeuvres are left out: nobody is told of them.
     """
     table, size = smooth_path(scenario, index), len(scenario.spacecraft)
     states, truth = table.rows[MARGIN_ROWS:-MARGIN_ROWS], np.zeros((2, 1, TRUTH_COLUMNS))
     forces = Forces(scenario, size + 1, span_s=scenario.flown_ns / 1e9)
     forces.vehicles[size].is_unperturbed = False
-    kernel, worst_m_s = _flying_alone(forces, size, truth, nanoseconds(table.step_s)), 0.0
+    kernel, misses_m_s = _flying_alone(forces, size, truth, nanoseconds(table.step_s)), [0.0]
     for step in set(np.linspace(0, len(states) - 2, _SAMPLED_STEPS, dtype=int).tolist()):
         kernel.first_tick, truth[0, 0, STATE] = step, states[step]
         if lib.advance(kernel, 0) < 0:
-            worst_m_s = max(worst_m_s, math.dist(truth[1, 0, 3:6], states[step + 1, 3:]))
+            misses_m_s.append(math.dist(truth[1, 0, 3:6], states[step + 1, 3:]))
     raise_any_failure()
-    return worst_m_s / table.step_s
+    return float(np.quantile(misses_m_s, _USUAL_SHARE)) / table.step_s
 
 
 def _flying_alone(forces: Forces, body: int, truth: Floats, step_ns: int) -> Any:

@@ -87,16 +87,11 @@ def steady_push_m_s2(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> f
     return sunlight_m_s2(scenario, index) + tide_per_s2(scenario) * apoapsis_m
 
 
-def scripted_push_m_s2(scenario: Scenario, index: int) -> float:
-    """Whatever moves a spacecraft that follows its ephemeris."""
-    return departure_m_s2(scenario, index) if scenario.spacecraft[index].follow_ephemeris else 0.0
-
-
 def unequal_own_push_m_s2(scenario: Scenario) -> float:
-    """Of that, and of sunlight."""
-    fleet = range(len(scenario.spacecraft))
-    unexplained_m_s2 = max(scripted_push_m_s2(scenario, n) for n in fleet)
-    pushes_m_s2 = [sunlight_m_s2(scenario, n) for n in fleet]
+    """Of sunlight, and of whatever moves a spacecraft that follows its ephemeris."""
+    followed = (n for n, craft in enumerate(scenario.spacecraft) if craft.follow_ephemeris)
+    unexplained_m_s2 = max((departure_m_s2(scenario, n) for n in followed), default=0.0)
+    pushes_m_s2 = [sunlight_m_s2(scenario, n) for n in range(len(scenario.spacecraft))]
     return max(pushes_m_s2) - min(pushes_m_s2) + unexplained_m_s2
 
 

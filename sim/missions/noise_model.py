@@ -75,7 +75,7 @@ def _limits(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[str, 
         "max_relative_jump_m": _MIN_JUMP_M + _JUMP_SIGMAS * sensors.relative_position_noise_m,
         "max_relative_jump_m_s": _MIN_JUMP_M_S + _JUMP_SIGMAS * sensors.relative_velocity_noise_m_s,
         "unmodelled_m_s2": _DRAG_MARGIN * drag_m_s2
-        + _FORCE_MARGIN * (sunlight_m_s2 + disturbances.scripted_push_m_s2(scenario, index))
+        + _FORCE_MARGIN * sunlight_m_s2
         + gravity_m_s2
         * (
             _MIN_UNMODELLED + _FORCE_MARGIN * disturbances.beyond_j2(scenario, orbit, derivatives=1)

@@ -41,7 +41,7 @@ def test_no_undefined_symbol_and_no_global(tmp_path, prefix, cpu_flags):
 @pytest.mark.parametrize(("kind", "compiles"), [("mean", True), ("osculating", False)])
 def test_osculating_elements_do_not_pass_for_mean_ones(kind, compiles):
     source = f"""#include "astro/orbit.h"
-        bool f(const fs_body *b, fs_{kind}_elements *e, fs_state *s) {{ return fs_state_from_mean(b, e, s); }}"""
+        bool f(const fs_body *b, fs_{kind}_elements *e, fs_state *s) {{ return fs_state_from_mean(b, e, 2, s); }}"""
     command = ["cc", "-fsyntax-only", "-Werror", f"-I{ROOT}/firmware_c/core", "-xc", "-"]
     result = subprocess.run(command, input=source, text=True, capture_output=True)
     assert (result.returncode == 0) == compiles, result.stderr

@@ -28,8 +28,10 @@ typedef struct {
 
 double fs_neighbour_delta_v_m_s(const fs_setup *setup, size_t subject, double duration_s) {
     const fs_navigation_config_packet *const config = &setup->navigation;
-    if (subject >= FS_MAX_SPACECRAFT || subject == setup->self ||
-        (config->passive_mask & fs_bit(subject)) != 0u) {
+    if (subject == setup->self) {
+        return fs_unknown_thrust_m_s(setup);
+    }
+    if (subject >= FS_MAX_SPACECRAFT || (config->passive_mask & fs_bit(subject)) != 0u) {
         return 0.0;
     }
     return config->neighbour_thrust_m_s2 > 0.0 ? config->neighbour_thrust_m_s2 * duration_s
@@ -43,11 +45,10 @@ bool fs_could_fly(const fs_navigation *navigation, const fs_track_filter *track,
     fs_state_of_change(navigation, at, change_m, &miss);
     /* The partials are those of our own place on the orbit, and not of a distant neighbour's. */
     const bool is_own = track == &navigation->filters[navigation->setup->self];
-    const float error_m = (2.0f * track->nonlinearity + (is_own ? 0.0f : track->unshared)) *
+    const float error_m = 0.5f * (track->nonlinearity + (is_own ? 0.0f : track->unshared)) *
                           fs_sqrtf(fs_row_times(change_m, change_m));
     limits.position_m += (double)error_m;
     limits.velocity_m_s += (double)(error_m * navigation->scales.rate_rad_s);
-    limits.orbit_rate_rad_s = (double)navigation->scales.rate_rad_s;
     return fs_is_plausible(&limits, interval_s, delta_v_m_s, &miss);
 }
 
@@ -89,13 +90,14 @@ static bool predict(const fs_navigation *navigation, const fs_track_filter *trac
                       track->burns.unmeasured_m_s - measured->later_m_s;
     fs_copy(predicted, &track->filter, sizeof *predicted);
     fs_expected_difference(navigation, track, at->time_ns, &predicted->estimate);
-    fs_predict_covariance(navigation, measured->subject, at, test->burnt_m_s,
-                          &predicted->covariance);
+    const fs_added_noise added = fs_predict_covariance(navigation, measured->subject, at,
+                                                       test->burnt_m_s, &predicted->covariance);
     find_residual(navigation, &measured->difference, &predicted->estimate, test->residual_m);
     find_noise(navigation, track, measured, test->noise_m2);
 
     const float memory = fs_ripple_memory(navigation, test->elapsed_s);
     const float ripple_m2 = 2.0f * fs_ripple_variance_m2(navigation, track, test->elapsed_s);
+    const float share = fs_mean_error_share(navigation, track, test->elapsed_s);
     bool passes = true;
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         test->miss_m[k] = test->residual_m[k] - memory * track->ripple_m[k];
@@ -103,7 +105,9 @@ static bool predict(const fs_navigation *navigation, const fs_track_filter *trac
     for (size_t n = 0u; n < 6u; n++) {
         const float value_m = fs_row_times(at->rows[n], test->miss_m);
         const float variance_m2 =
-            fs_variance_along(&predicted->covariance, at->rows[n]) + ripple_m2 + test->noise_m2[n];
+            share * share * fs_variance_along(&predicted->covariance, at->rows[n]) +
+            (1.0f - share * share) * (n < 3u ? added.position_m2 : added.velocity_m2) + ripple_m2 +
+            test->noise_m2[n];
         test->innovation.value_m[n] = value_m;
         test->innovation.variance_m2[n] = variance_m2;
         passes = passes && value_m * value_m <= GATE_SIGMAS * GATE_SIGMAS * variance_m2;
@@ -216,6 +220,7 @@ static bool follows_last_outlier(const fs_navigation *navigation, const fs_track
     fs_roe_add_single(&change, 1.0f, test->residual_m);
     fs_roe_to_single(&change, change_m);
     limits.steady_s = interval_s;
+    limits.orbit_rate_rad_s = (double)navigation->scales.rate_rad_s;
     return track->outliers > 0u && fs_could_fly(navigation, track, measured->at, change_m, limits,
                                                 interval_s, FS_ANY_DELTA_V_M_S);
 }
@@ -228,30 +233,46 @@ typedef enum {
     OVERRULES_TRACK
 } verdict;
 
+/* What the gate allows. A neighbour that claims a jump must not be believed merely because the
+ * orbit spreads the limits with time. */
+static fs_jump_limits limits_of_gate(const fs_navigation *navigation,
+                                     const fs_measurement *measured, const trial *test) {
+    const fs_navigation_config_packet *const config = &navigation->setup->navigation;
+    const float *const variances_m2 = test->innovation.variance_m2;
+    const float rate_rad_s = navigation->scales.rate_rad_s;
+    const bool may_lie = measured->sensor == FS_SENSOR_CROSSLINK;
+    return (fs_jump_limits){
+        (double)(GATE_SIGMAS * fs_sqrtf(fs_maxf(variances_m2[0], variances_m2[1]))),
+        (double)(GATE_SIGMAS * rate_rad_s * fs_sqrtf(fs_maxf(variances_m2[3], variances_m2[4]))),
+        may_lie ? 0.0 : config->unmodelled_m_s2, may_lie ? 0.0 : (double)rate_rad_s,
+        fs_steady_s(navigation->setup)};
+}
+
 /* Of a measurement that has failed the gate. */
 static verdict judge(const fs_navigation *navigation, fs_track_filter *track,
                      const fs_measurement *measured, const trial *test) {
-    const fs_setup *const setup = navigation->setup;
     const fs_scales *const scales = &navigation->scales;
     const double elapsed_s = (double)test->elapsed_s;
+    const double theirs_m_s =
+        fs_neighbour_delta_v_m_s(navigation->setup, measured->subject, elapsed_s);
     const double thrust_m_s =
-        fs_neighbour_delta_v_m_s(setup, measured->subject, elapsed_s) +
-        FS_MAX_BURN_RATIO * fs_abs(measured->own_spent_m_s - track->own_spent_m_s);
-    const float *const variances_m2 = test->innovation.variance_m2;
-    const fs_jump_limits gate = {
-        (double)(GATE_SIGMAS * fs_sqrtf(fs_maxf(variances_m2[0], variances_m2[1]))),
-        (double)(GATE_SIGMAS * scales->rate_rad_s *
-                 fs_sqrtf(fs_maxf(variances_m2[3], variances_m2[4]))),
-        setup->navigation.unmodelled_m_s2, 0.0, fs_steady_s(setup)};
+        theirs_m_s + FS_MAX_BURN_RATIO * fs_abs(measured->own_spent_m_s - track->own_spent_m_s);
+    const fs_jump_limits gate = limits_of_gate(navigation, measured, test);
     fs_jump_limits loose = gate;
     loose.position_m += (double)measured->max_jump_m;
     loose.velocity_m_s += (double)measured->max_jump_m_s;
 
     const bool follows = follows_last_outlier(navigation, track, measured, test, loose);
-    track->outliers =
-        (uint8_t)(follows ? track->outliers + (track->outliers < UINT8_MAX ? 1u : 0u) : 1u);
     const bool is_sound =
         fs_could_fly(navigation, track, measured->at, test->miss_m, loose, elapsed_s, thrust_m_s);
+    if (track->outliers == 0u) {
+        loose.steady_s = 0.0;
+        track->is_unbroken = fs_could_fly(navigation, track, measured->at, test->miss_m, loose,
+                                          elapsed_s, FS_ANY_DELTA_V_M_S);
+    } else {
+        track->is_unbroken = track->is_unbroken && follows;
+    }
+    track->outliers = (uint8_t)(follows ? fs_minf((float)track->outliers + 1.0f, UINT8_MAX) : 1.0f);
     if (is_sound && (measured->passes_through || track->stage != FS_TRACK_CONFIRMED ||
                      fs_could_fly(navigation, track, measured->at, test->miss_m, gate, elapsed_s,
                                   thrust_m_s))) {
@@ -262,13 +283,13 @@ static verdict judge(const fs_navigation *navigation, fs_track_filter *track,
     if (track->outliers < OUTLIERS_TO_ACCEPT) {
         return is_sound ? IS_OUTLIER : IS_WILD;
     }
-    loose.steady_s = 0.0;
-    if (fs_could_fly(navigation, track, measured->at, test->miss_m, loose, elapsed_s,
-                     FS_ANY_DELTA_V_M_S)) {
-        return IS_MANOEUVRE; /* by a thruster that we did not know of */
+    /* A path with no jump in it may be flown by a thruster that we were not told of. But no claim
+     * takes a neighbour beyond the thruster that it is known to have, nor across a jump. */
+    const bool may_lie = measured->sensor == FS_SENSOR_CROSSLINK;
+    if (is_sound || (track->is_unbroken && !(may_lie && theirs_m_s > 0.0))) {
+        return IS_MANOEUVRE;
     }
-    /* A neighbour cannot talk its way to where no thrust would have taken it. */
-    return measured->sensor == FS_SENSOR_CROSSLINK ? IS_WILD : OVERRULES_TRACK;
+    return may_lie ? IS_WILD : OVERRULES_TRACK;
 }
 
 /* The velocity that an innovation shows beyond the sensor's noise. */

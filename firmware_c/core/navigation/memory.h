@@ -80,6 +80,7 @@ typedef struct {
     float mean_innovation[6];       /* in standard deviations, fading */
     float manoeuvre_m_s2;           /* seen and not announced, fading */
     uint8_t outliers;               /* in a row, that agree with each other */
+    bool is_unbroken;               /* they lead on from the track, under some thrust */
     bool is_disbelieved;            /* the last was beyond all noise and thrust */
     bool is_located;                /* the track's Cartesian state is of this tick */
     uint64_t last_reading;          /* a checksum of the relative sensor's */

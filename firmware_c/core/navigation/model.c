@@ -136,8 +136,9 @@ float fs_drag_sigma_m_s(const fs_navigation *navigation, size_t subject) {
     return 2.0f * drag_m_s2[kind_of(navigation, subject) > 0u] / navigation->scales.rate_rad_s;
 }
 
-void fs_predict_covariance(const fs_navigation *navigation, size_t subject, const fs_partials *at,
-                           float burnt_m_s, fs_factors *covariance) {
+fs_added_noise fs_predict_covariance(const fs_navigation *navigation, size_t subject,
+                                     const fs_partials *at, float burnt_m_s,
+                                     fs_factors *covariance) {
     const fs_track_filter *const track = &navigation->filters[fs_track_index(subject)];
     const size_t kind = kind_of(navigation, subject);
     const float per_rate_s = 1.0f / navigation->scales.rate_rad_s;
@@ -178,17 +179,20 @@ void fs_predict_covariance(const fs_navigation *navigation, size_t subject, cons
         fs_add_noise_along(covariance, at->by_burn_s[axis], burn_sigma_m_s * burn_sigma_m_s);
     }
     fs_drift_covariance(covariance, &navigation->own.drift, 0.5f * elapsed_s);
+    const float added_m2 = fs_row_times(sigmas, sigmas);
+    return (fs_added_noise){added_m2,
+                            added_m2 + burn_sigma_m_s * per_rate_s * burn_sigma_m_s * per_rate_s};
 }
 
 void fs_present_covariance(fs_navigation *navigation, size_t subject, fs_factors *covariance) {
     const fs_track_filter *const track = &navigation->filters[fs_track_index(subject)];
     const float age_s = (float)fs_seconds(navigation->time_ns - track->measured_ns);
     fs_copy(covariance, &track->filter.covariance, sizeof *covariance);
-    fs_scale_covariance(covariance,
-                        1.0f - track->ripple_gain * fs_ripple_memory(navigation, age_s));
+    fs_scale_covariance(covariance, fs_mean_error_share(navigation, track, age_s));
     if (age_s > 0.0f) {
-        fs_predict_covariance(navigation, subject, fs_partials_at(navigation, navigation->time_ns),
-                              fs_unmeasured_m_s(navigation, track), covariance);
+        (void)fs_predict_covariance(navigation, subject,
+                                    fs_partials_at(navigation, navigation->time_ns),
+                                    fs_unmeasured_m_s(navigation, track), covariance);
     }
     /* Neither the ripple nor a bias makes a neighbour drift away, as an error in `da` would. */
     const float bias_m = navigation->setup->navigation.fix_bias_m;

@@ -43,10 +43,23 @@ float fs_ripple_variance_m2(const fs_navigation *navigation, const fs_track_filt
 /* The standard deviation of the rate at which drag changes their `da`, before any measurement. */
 float fs_drag_sigma_m_s(const fs_navigation *navigation, size_t subject);
 
+typedef struct {
+    float position_m2;
+    float velocity_m2; /* over the mean motion */
+} fs_added_noise;
+
+/* What is left in the position of an error in the mean elements, which the estimate of the ripple
+ * takes up while it is fresh. */
+static inline float fs_mean_error_share(const fs_navigation *navigation,
+                                        const fs_track_filter *track, float elapsed_s) {
+    return 1.0f - track->ripple_gain * fs_ripple_memory(navigation, elapsed_s);
+}
+
 /* Carries a covariance from the track's last measurement to the time of `at`. The two have burnt
- * `burnt_m_s` meanwhile. */
-void fs_predict_covariance(const fs_navigation *navigation, size_t subject, const fs_partials *at,
-                           float burnt_m_s, fs_factors *covariance);
+ * `burnt_m_s` meanwhile. Returns about what that adds to each axis. */
+fs_added_noise fs_predict_covariance(const fs_navigation *navigation, size_t subject,
+                                     const fs_partials *at, float burnt_m_s,
+                                     fs_factors *covariance);
 
 /* What the two have burnt since the last measurement, by their own accounts. */
 static inline float fs_unmeasured_m_s(const fs_navigation *navigation,

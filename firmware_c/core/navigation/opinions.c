@@ -66,8 +66,9 @@ float fs_element_sigmas(fs_navigation *navigation, size_t subject, double ahead_
     fs_copy(&covariance, &track->filter.covariance, sizeof covariance);
     if ((float)fs_seconds(navigation->time_ns - track->fused_ns) >
         navigation->scales.fix_interval_s) {
-        fs_predict_covariance(navigation, subject, fs_partials_at(navigation, navigation->time_ns),
-                              fs_unmeasured_m_s(navigation, track), &covariance);
+        (void)fs_predict_covariance(navigation, subject,
+                                    fs_partials_at(navigation, navigation->time_ns),
+                                    fs_unmeasured_m_s(navigation, track), &covariance);
         drift_s = (float)ahead_s;
     }
     fs_drift_covariance(&covariance, &navigation->own.drift, drift_s);

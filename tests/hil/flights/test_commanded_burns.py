@@ -161,16 +161,21 @@ def test_a_later_command_cancels_it_for_good(later, fired_m_s):
 @pytest.mark.parametrize(
     ("fault", "why"),
     [
-        ({"kind": "sensor-silent", "end_s": 400.0}, "no_navigation"),
-        ({"kind": "sensor-silent", "end_s": 160.0}, None),
+        ({"kind": "sensor-silent", "end_s": 400.0}, None),
         ({"kind": "thruster-dead"}, "no_thrust"),
     ],
 )
-def test_it_waits_out_a_gap_but_not_a_failure(fault, why):
+def test_it_is_flown_through_an_outage_but_not_a_failure(fault, why):
     flight = fly(burn(0, 1, 0), fault=[{"spacecraft": "a", "start_s": 60.0, **fault}])
     assert values_of(flight, "burn_aborted") == ([reason(why)] if why else [])
     assert (f"burn_aborted ({why})" in " ".join(flight.summary.concerns)) == bool(why)
     assert flight.summary.spacecraft[0].delta_v_m_s == pytest.approx(0.3 if why else 1, rel=1e-5)
+
+
+def test_it_is_given_up_if_there_has_been_no_fix_at_all():
+    flight = fly(burn(0, 1, 0), fault=[{"spacecraft": "a", "kind": "sensor-silent"}])
+    assert values_of(flight, "burn_aborted") == [reason("no_navigation")]
+    assert flight.summary.spacecraft[0].delta_v_m_s == 0
 
 
 def test_a_flight_that_ends_during_it_says_so():

@@ -37,7 +37,8 @@ static bool is_flyable(fs_navigation *navigation, size_t subject, int64_t time_n
     const double interval_s = fs_seconds(time_ns - track->burns.told_ns) + setup->step_s;
     const double slack_m = (double)(MAX_UNEXPLAINED_M + GAUSS_ERROR * size_m);
     const fs_jump_limits limits = {slack_m, slack_m * (double)navigation->scales.rate_rad_s,
-                                   (double)setup->navigation.drag_m_s2[0], 0.0, 0.0};
+                                   (double)setup->navigation.drag_m_s2[0],
+                                   (double)navigation->scales.rate_rad_s, 0.0};
     const double max_m_s = fs_neighbour_delta_v_m_s(setup, subject, interval_s);
     return fs_could_fly(navigation, track, fs_partials_at(navigation, time_ns), change_m, limits,
                         interval_s, fs_min(spent_m_s, max_m_s));

@@ -119,7 +119,7 @@ void fs_take_own_fix(fs_navigation *navigation, const fs_tick *tick, const fs_re
     fs_own_orbit *const own = &navigation->own;
     const fs_scales *const scales = &navigation->scales;
     const fs_state last = own->inertial;
-    fs_carry_monitor(&navigation->fix_monitor, &tick->setup->body, interval_s, commanded_m_s);
+    fs_carry_monitor(&navigation->fix_monitor, tick->setup, interval_s, commanded_m_s);
     const float since_s = (float)fs_seconds(tick->time_ns - navigation->fix_ns);
     if (fix->quality == FS_READING_UNCONFIRMED) {
         own->quality = judge_fix(navigation, tick, fix);

@@ -57,14 +57,15 @@ void fs_prime_monitor(fs_monitor *monitor, const fs_body *body, const fs_state *
     fs_propagate(body, age_s, &monitor->candidate.coasted);
 }
 
-void fs_carry_monitor(fs_monitor *monitor, const fs_body *body, double interval_s,
+void fs_carry_monitor(fs_monitor *monitor, const fs_setup *setup, double interval_s,
                       double commanded_m_s) {
     fs_hypothesis *const both[2] = {&monitor->trusted, &monitor->candidate};
     for (size_t n = 0u; n < 2u; n++) {
         if (both[n]->fixes > 0u) {
             both[n]->age_s += interval_s;
-            both[n]->delta_v_m_s += FS_MAX_BURN_RATIO * commanded_m_s;
-            fs_propagate(body, interval_s, &both[n]->coasted);
+            both[n]->delta_v_m_s +=
+                FS_MAX_BURN_RATIO * commanded_m_s + fs_unknown_thrust_m_s(setup);
+            fs_propagate(&setup->body, interval_s, &both[n]->coasted);
         }
     }
     monitor->silent_s += interval_s;

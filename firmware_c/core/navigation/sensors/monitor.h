@@ -51,6 +51,11 @@ static inline double fs_steady_s(const fs_setup *setup) {
     return setup->thrusts_steadily ? 1.001 * setup->step_s : 0.0;
 }
 
+/* One that has no thruster of ours may be a target that someone else flies. */
+static inline double fs_unknown_thrust_m_s(const fs_setup *setup) {
+    return setup->is_passive && !setup->steers_by_attitude ? FS_ANY_DELTA_V_M_S : 0.0;
+}
+
 /* Only a spacecraft that never coasts may be on an arc that would meet the body. */
 bool fs_is_orbit(const fs_setup *setup, const fs_state *inertial, fs_polar_state *polar);
 
@@ -63,7 +68,7 @@ bool fs_is_plausible(const fs_jump_limits *limits, double interval_s, double del
 void fs_prime_monitor(fs_monitor *monitor, const fs_body *body, const fs_state *fix, double age_s);
 
 /* Brings it to the next tick, over a burn of this size. */
-void fs_carry_monitor(fs_monitor *monitor, const fs_body *body, double interval_s,
+void fs_carry_monitor(fs_monitor *monitor, const fs_setup *setup, double interval_s,
                       double commanded_m_s);
 
 fs_quality fs_check_fix(fs_monitor *monitor, const fs_setup *setup, fs_fix_check *fix);
