@@ -77,6 +77,8 @@ def _false_spans(mission: Mission) -> list[tuple[int, range]]:
     forget them.
     """
     scenario, spans = mission.scenario, []
+    if scenario.reference is None:  # and so there are no tracks
+        return []
     orbit_ticks = scenario.tick_at(math.tau / mission.orbit.mean_motion_rad_s)
     for timed in timed_faults(scenario):
         fault = timed.fault
