@@ -138,7 +138,8 @@ typedef struct {
     double fired_rtn_m_s[3]; /* in the RTN of its tick */
 
     /* The payloads of those that are heard. The others, and our own, are zeros. With payload =
-     * "elements", each has been carried to this tick. */
+     * "elements", each has been carried to this tick, so that its difference from ours is filtered.
+     */
     bool is_heard[FS_MAX_SPACECRAFT];
     bool votes[FS_MAX_SPACECRAFT]; /* heard, with weight, and neither held nor failed */
     double payloads[FS_MAX_SPACECRAFT][6];
@@ -150,6 +151,12 @@ typedef struct {
     double track_positions_rtn_m[FS_MAX_SPACECRAFT][3];
     double track_velocities_rtn_m_s[FS_MAX_SPACECRAFT][3];
     double track_sigmas_m[FS_MAX_SPACECRAFT]; /* bounds the position's, in any direction */
+    double track_ages_s[FS_MAX_SPACECRAFT];   /* of the last measurement */
+
+    /* The same of the reference point, which only the relative sensor sees. */
+    bool is_reference_tracked;
+    double reference_position_rtn_m[3];
+    double reference_velocity_rtn_m_s[3];
 } fs_view;
 
 typedef struct {
@@ -226,6 +233,10 @@ void fs_send_event(fs_guidance *out, uint8_t event, size_t subject, double value
  * the mask of the neighbours that were trimmed in any value. */
 uint32_t fs_wmsr_mean(const fs_view *view, const double own[6], double mean[6]);
 
+/* Of a track's position and then its velocity, as the view has them; zeros if there is no track.
+ * `subject` is an index, or FS_REFERENCE_POINT. */
+void fs_track_covariance(const fs_view *view, size_t subject, double covariance[6][6]);
+
 /* The least burn that is worth asking for. One that changes the orbit by under a decimetre is not
  * worth a slew, and would keep the spacecraft from ever resting. */
 double fs_worthwhile_burn_m_s(const fs_view *view, double orbit_rate_rad_s);
@@ -251,10 +262,9 @@ typedef struct {
     /* Every demand, ours and the neighbours', is continuous. Such a law never coasts, so it may fly
      * an arc that would meet the body. */
     bool thrusts_steadily;
-    bool steers_by_attitude;  /* so the spacecraft is in control even if it has no thruster */
-    bool keeps_slots;         /* so its own must be an orbit, and `set_slot` is taken */
-    bool reads_tables;        /* the last part of the view, which is costly to fill */
-    bool payload_is_elements; /* so those in the tables are carried to the tick */
+    bool steers_by_attitude; /* so the spacecraft is in control even if it has no thruster */
+    bool keeps_slots;        /* so its own must be an orbit, and `set_slot` is taken */
+    bool reads_tables;       /* the last part of the view, which is costly to fill */
 } fs_law_profile;
 
 /* For a law that reaches a consensus: each heard spacecraft's squared distance from it, our own

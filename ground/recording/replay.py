@@ -16,6 +16,7 @@ from flockstep.errors import InputError, RunError
 from flockstep.ground.recording import layout
 from flockstep.ground.recording.known_output import KnownOutput
 from flockstep.ground.recording.messages import Gap
+from flockstep.ground.recording.older_crosslink import OlderCrosslink
 from flockstep.ground.recording.reader import Recording
 from flockstep.hil.fleet import Fleet
 from flockstep.hil.laws.fleet import guidance_in
@@ -174,6 +175,8 @@ class _Replayer:
         self._run_tick: Callable[[int], None] | None = None
         self._codec = Codec(dictionary_with(recording.scenario.user_law))
         self._known = KnownOutput(self._codec, recording.codec.dictionary)
+        is_older = "orbit_broadcast" not in recording.codec.dictionary.packets
+        self._older = OlderCrosslink(size) if is_older else None
         self.outcome = Outcome(law_was_rerun=has_law if recording.scenario.user_law else None)
 
     def send(self, uplink: Uplink) -> None:
@@ -203,6 +206,16 @@ class _Replayer:
     def fly(self, inputs: Traffic, recorded: Traffic, progress: Callable[[int], object]) -> None:
         if self.outcome.law_was_rerun is False:
             inputs = _with_guidance(inputs, recorded)
+        if not (self._older and self._older.is_needed(inputs, recorded)):
+            self._fly(inputs, recorded, progress)
+            return
+        for given, expected in self._older.ticks(inputs, recorded):
+            self._fly(given, expected, progress)
+            if self.outcome.difference:
+                return
+            self._older.note(self._outputs.first(1))
+
+    def _fly(self, inputs: Traffic, recorded: Traffic, progress: Callable[[int], object]) -> None:
         self._check_length(int(np.diff(inputs.edges).max(initial=0)))
         self._run_tick = self._run_tick or self._fleet.wire(self._inputs, self._outputs)
         for first in range(0, inputs.ticks, _TICKS_AT_ONCE):

@@ -9,8 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from flockstep.onboard._core import ffi, lib
+from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.kernel.arrays import Bools, Floats
 
+_REFERENCE_POINT = installed_dictionary().constants["reference_point"]
 _BY_SPACECRAFT = ("weights", "is_heard", "votes", "payload", "is_tracked", "track_")
 
 
@@ -74,6 +76,11 @@ class View:
     track_positions_rtn_m: Floats  # (count, 3) each neighbour minus us
     track_velocities_rtn_m_s: Floats  # as seen in the turning frame
     track_sigmas_m: Floats
+    track_ages_s: Floats  # of the last measurement
+
+    is_reference_tracked: bool  # only the relative sensor sees the reference point
+    reference_position_rtn_m: Floats  # (3,)
+    reference_velocity_rtn_m_s: Floats
 
     def __init__(self, struct: Any, memory: Any) -> None:
         """`struct` lies within `memory`, which each array then keeps alive."""
@@ -102,6 +109,17 @@ class View:
         self._own[:] = own
         lib.fs_wmsr_mean(self._struct, *self._pointers)
         return self._mean.copy()
+
+    def track_covariance(self, index: int | None) -> Floats:
+        """(6, 6) of a neighbour's track, or with None the reference point's: of its position and
+        then its velocity, as the view has them. It is zeros if there is no track.
+        """
+        if index is not None and not 0 <= index < self.count:
+            raise IndexError(f"{index} is no spacecraft's index")
+        covariance = np.empty((6, 6))
+        subject = _REFERENCE_POINT if index is None else operator.index(index)
+        lib.fs_track_covariance(self._struct, subject, ffi.from_buffer("double[6][6]", covariance))
+        return covariance
 
 
 _FIELDS = [

@@ -29,6 +29,7 @@ builder.cdef("".join(f"typedef ... {name};" for name in sorted(opaque)) + interf
 builder.cdef((BINDING / "exports.h").read_text())
 builder.cdef("""
     uint32_t fs_wmsr_mean(const fs_view *view, const double *own, double *mean);
+    void fs_track_covariance(const fs_view *view, size_t subject, double (*covariance)[6]);
     extern "Python" bool call_python_law(fs_user_call *call, void *context);
 """)
 builder.set_source(

@@ -16,7 +16,6 @@ _MEAN_ELEMENT_KEYS = (
     "gain",
     "deadband_m",
     "horizon_s",
-    "navigation_filter",
     "assumed_density_kg_m3",
 )
 _CONSENSUS_KEYS = ("tolerated_faults", "suspect_distance_m", "suspect_after_s")

@@ -84,6 +84,7 @@ class UserMission(MeanElementMission):
             "guides_in_outages": law.guides_in_outages,
             "command_count": len(law.commands),
             "argument_count": law.argument_count,
+            "filters_payloads": True,
         }
         settings = [("user_setting", {"index": n, "value": x}) for n, x in enumerate(values)]
         arguments = [

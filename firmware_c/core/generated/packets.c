@@ -671,7 +671,7 @@ void fs_write_ring_pattern(fs_writer *writer, const fs_ring_pattern_packet *in) 
 bool fs_read_user_config(const fs_packet *packet, fs_user_config_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
-    if (packet->length != 21u && packet->length != 22u && packet->length != 23u && packet->length != 24u && packet->length != FS_USER_CONFIG_BYTES) {
+    if (packet->length != 21u && packet->length != 22u && packet->length != 23u && packet->length != 24u && packet->length != 26u && packet->length != FS_USER_CONFIG_BYTES) {
         return false;
     }
     out->setting_count = fs_get_u8(&bytes[15u]);
@@ -689,6 +689,8 @@ bool fs_read_user_config(const fs_packet *packet, fs_user_config_packet *out) {
     out->argument_count = packet->length > 23u ? fs_get_u8(&bytes[21u]) : (uint8_t)0u;
     valid = valid && out->argument_count <= 32;
     out->given_mask = packet->length > 24u ? fs_get_u16(&bytes[22u]) : (uint16_t)0u;
+    out->filters_payloads = packet->length > 26u ? fs_get_u8(&bytes[24u]) : (uint8_t)0u;
+    valid = valid && out->filters_payloads <= 1;
     return valid;
 }
 
@@ -705,6 +707,7 @@ void fs_write_user_config(fs_writer *writer, const fs_user_config_packet *in) {
     fs_put_u8(&bytes[20u], in->command_count);
     fs_put_u8(&bytes[21u], in->argument_count);
     fs_put_u16(&bytes[22u], in->given_mask);
+    fs_put_u8(&bytes[24u], in->filters_payloads);
     fs_seal_packet(bytes, FS_USER_CONFIG_BYTES);
 }
 
@@ -2583,7 +2586,7 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
     case FS_APID_GUARD_CONFIG:
         return length == 57u || length == 58u || length == FS_GUARD_CONFIG_BYTES;
     case FS_APID_USER_CONFIG:
-        return length == 21u || length == 22u || length == 23u || length == 24u || length == FS_USER_CONFIG_BYTES;
+        return length == 21u || length == 22u || length == 23u || length == 24u || length == 26u || length == FS_USER_CONFIG_BYTES;
     case FS_APID_CONSTRAINT_CONFIG:
         return length == 107u || length == 139u || length == FS_CONSTRAINT_CONFIG_BYTES;
     case FS_APID_SET_SLOT:

@@ -4,7 +4,7 @@
 
 #include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0xb8fdc73eu
+#define FS_DICTIONARY_HASH 0x98197d9du
 #define FS_EVENT_SLOTS 71u
 #define FS_COUNTERS_SLOTS 42u
 
@@ -495,7 +495,7 @@ void fs_write_ring_pattern(fs_writer *writer, const fs_ring_pattern_packet *in);
 
 /* What a user's law has declared. */
 #define FS_APID_USER_CONFIG 0x117u
-#define FS_USER_CONFIG_BYTES 26u
+#define FS_USER_CONFIG_BYTES 27u
 typedef struct {
     uint8_t setting_count; /* How many numbers its settings have. Each needs a `user_setting`. */
     uint8_t telemetry_count; /* How many numbers its telemetry has. */
@@ -505,6 +505,7 @@ typedef struct {
     uint8_t command_count; /* How many commands it has. Their APIDs run from 0x160. */
     uint8_t argument_count; /* How many numbers their arguments have. Each needs a `user_argument`. */
     uint16_t given_mask; /* After a reboot: bit n is set if command n has been accepted. */
+    uint8_t filters_payloads; /* 1 if navigation carries the payloads that are elements to the tick. With 0 they only coast. */
 } fs_user_config_packet;
 #define FS_USER_CONFIG_DEFAULTS {0}
 bool fs_read_user_config(const fs_packet *packet, fs_user_config_packet *out);

@@ -1,5 +1,4 @@
 /* The last part of the view: from navigation's structs and the broadcasts to plain numbers. */
-#include "../law.h"
 #include "host.h"
 
 static void show_fix(fs_view *view) {
@@ -34,8 +33,22 @@ static void show_elements(fs_view *view) {
     }
 }
 
-static void show_payload(fs_view *view, size_t j, bool is_elements) {
+/* Navigation brings an opinion to within half a revolution of us, so its turns are put back. One
+ * that it cannot compare with ours only coasts. */
+static void carry(const fs_view *view, size_t j, double age_s, bool is_filtered, fs_roe *opinion) {
     const fs_reference *const reference = &view->own->reference;
+    fs_roe change = *opinion;
+    if (is_filtered && fs_carry_opinion(view->navigation, j, age_s, &change)) {
+        fs_roe_subtract(&change, opinion);
+        fs_roe_unwrap(reference, &change);
+        fs_roe_add(opinion, &change);
+        return;
+    }
+    opinion->m[FS_DLAMBDA] += age_s * fs_drift_m_s(reference, &reference->dlambda_drift, opinion);
+    opinion->m[FS_DIY] += age_s * fs_drift_m_s(reference, &reference->diy_drift, opinion);
+}
+
+static void show_payload(fs_view *view, size_t j, const fs_user_config_packet *declared) {
     const uint32_t voters = (view->can_thrust_mask | view->passive_mask) & view->weighted_mask;
     const bool is_heard = (view->heard_mask & fs_bit(j)) != 0u;
     const double age_s = is_heard ? fs_seconds(view->time_ns - view->neighbours[j].time_ns) : 0.0;
@@ -43,10 +56,8 @@ static void show_payload(fs_view *view, size_t j, bool is_elements) {
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         payload.m[k] = is_heard ? view->neighbours[j].values_m[k] : 0.0;
     }
-    if (is_heard && is_elements) {
-        payload.m[FS_DLAMBDA] +=
-            age_s * fs_drift_m_s(reference, &reference->dlambda_drift, &payload);
-        payload.m[FS_DIY] += age_s * fs_drift_m_s(reference, &reference->diy_drift, &payload);
+    if (is_heard && declared->payload_is_elements != 0u) {
+        carry(view, j, age_s, declared->filters_payloads != 0u, &payload);
     }
     fs_copy(view->payloads[j], payload.m, sizeof payload.m);
     view->payload_ages_s[j] = age_s;
@@ -54,23 +65,34 @@ static void show_payload(fs_view *view, size_t j, bool is_elements) {
     view->votes[j] = is_heard && (voters & fs_bit(j)) != 0u;
 }
 
-static void show_track(fs_view *view, size_t j) {
-    const fs_polar_state *const polar = &view->own->polar;
-    const fs_track *const track = fs_track_of(view->navigation, j);
-    fs_vec3 position_m = fs_zero();
-    fs_vec3 velocity_m_s = fs_zero();
-    view->is_tracked[j] = track->is_known;
-    view->track_sigmas_m[j] = 0.0;
-    if (view->is_tracked[j]) {
-        const double turn_rad_s = polar->momentum_m2_s / (polar->radius_m * polar->radius_m);
-        position_m = fs_to_rtn(&polar->axes, track->relative.position_m);
-        velocity_m_s = fs_to_rtn(&polar->axes, track->relative.velocity_m_s);
-        velocity_m_s.x += turn_rad_s * position_m.y;
-        velocity_m_s.y -= turn_rad_s * position_m.x;
-        view->track_sigmas_m[j] = (double)fs_position_sigma_m(track);
+/* From inertial axes to RTN, with the velocity as it is seen in that turning frame. */
+static void store_in_rtn(const fs_polar_state *polar, const fs_state *relative,
+                         double position_m[3], double velocity_m_s[3]) {
+    const double turn_rad_s = polar->momentum_m2_s / (polar->radius_m * polar->radius_m);
+    fs_vec3_store(fs_to_rtn(&polar->axes, relative->position_m), position_m);
+    fs_vec3_store(fs_to_rtn(&polar->axes, relative->velocity_m_s), velocity_m_s);
+    velocity_m_s[0] += turn_rad_s * position_m[1];
+    velocity_m_s[1] -= turn_rad_s * position_m[0];
+}
+
+static const fs_track *show_state(const fs_view *view, size_t subject, double position_m[3],
+                                  double velocity_m_s[3]) {
+    const fs_track *const track = fs_track_of(view->navigation, subject);
+    if (track->is_known) {
+        store_in_rtn(&view->own->polar, &track->relative, position_m, velocity_m_s);
+    } else {
+        fs_vec3_store(fs_zero(), position_m);
+        fs_vec3_store(fs_zero(), velocity_m_s);
     }
-    fs_vec3_store(position_m, view->track_positions_rtn_m[j]);
-    fs_vec3_store(velocity_m_s, view->track_velocities_rtn_m_s[j]);
+    return track;
+}
+
+static void show_track(fs_view *view, size_t j) {
+    const fs_track *const track =
+        show_state(view, j, view->track_positions_rtn_m[j], view->track_velocities_rtn_m_s[j]);
+    view->is_tracked[j] = track->is_known;
+    view->track_sigmas_m[j] = track->is_known ? (double)fs_position_sigma_m(track) : 0.0;
+    view->track_ages_s[j] = track->is_known ? (double)track->age_s : 0.0;
 }
 
 void fs_show_tables(fs_law_host *host) {
@@ -80,7 +102,30 @@ void fs_show_tables(fs_law_host *host) {
     show_fix(view);
     show_elements(view);
     for (size_t j = 0u; j < view->count; j++) {
-        show_payload(view, j, host->profile.payload_is_elements);
+        show_payload(view, j, &host->user.config);
         show_track(view, j);
+    }
+    const fs_track *const reference = show_state(
+        view, FS_REFERENCE_POINT, view->reference_position_rtn_m, view->reference_velocity_rtn_m_s);
+    view->is_reference_tracked = reference->is_known;
+}
+
+/* Each column of the covariance's root turns as a state does. */
+void fs_track_covariance(const fs_view *view, size_t subject, double covariance[6][6]) {
+    fs_clear(covariance, 6u * sizeof *covariance);
+    if (subject >= view->count && subject != FS_REFERENCE_POINT) {
+        return;
+    }
+    const fs_track *const track = fs_track_of(view->navigation, subject);
+    for (size_t n = 0u; n < 6u && track->is_known; n++) {
+        double column[6];
+        for (size_t k = 0u; k < 6u; k++) {
+            column[k] = (double)track->root[k][n];
+        }
+        const fs_state inertial = {fs_vec3_of(column), fs_vec3_of(&column[3])};
+        store_in_rtn(&view->own->polar, &inertial, column, &column[3]);
+        for (size_t k = 0u; k < 36u; k++) {
+            covariance[k / 6u][k % 6u] += column[k / 6u] * column[k % 6u];
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0xB8FDC73E
+DICTIONARY_HASH = 0x98197D9D
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
 NO_SUBJECT = 255
@@ -215,7 +215,7 @@ TAKEN = {
     0x10D: ("configuration", (74,)),
     0x111: ("configuration", (122,)),
     0x112: ("configuration", (273,)),
-    0x117: ("configuration", (21, 22, 23, 24, 26)),
+    0x117: ("configuration", (21, 22, 23, 24, 26, 27)),
     0x119: ("configuration", (44,)),
     0x118: ("configuration", (26,)),
     0x11B: ("configuration", (55,)),

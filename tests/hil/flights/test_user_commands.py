@@ -125,7 +125,7 @@ def test_a_wrong_declaration_is_refused(arguments, cause):
 @pytest.mark.parametrize("on", [(), pytest.param("a=qemu", marks=NEEDS_EMULATOR)])
 def test_both_languages_give_the_same_bits_here_and_on_a_board(on):
     outage = {"kind": "sensor-silent", "spacecraft": "a", "start_s": 70, "end_s": 90}
-    changes = ORDERS | {"fault": [outage]}
+    changes = ORDERS | {"fault": [outage], "sensors.relative_position_noise_m": 0.5}
     digests = {
         flockstep.run(PAIR, law=law, changes=changes, on=where).summary.output_digest
         for law, where in ((IN_PYTHON, ()), (IN_PYTHON, on), (IN_C, on))

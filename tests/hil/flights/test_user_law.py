@@ -29,7 +29,7 @@ PAIR = {
 FIELDS = list(View.__annotations__)
 
 
-def seen(guide=lambda view: Guidance(), changes=None):
+def seen(guide=lambda view: Guidance(), changes=None, **declared):
     """A flight, and a copy of each view by spacecraft."""
     views = [], []
 
@@ -38,6 +38,8 @@ def seen(guide=lambda view: Guidance(), changes=None):
             views[view.index].append({name: copy.copy(getattr(view, name)) for name in FIELDS})
             return guide(view)
 
+    for name, value in declared.items():
+        setattr(Watcher, name, value)
     return flockstep.run(PAIR, law=Watcher, changes=changes), views
 
 

@@ -41,7 +41,6 @@ fs_reason fs_user_start(fs_user_law *law, fs_law_state *state, fs_law_profile *p
     }
     fs_clear(state, sizeof *state);
     profile->keeps_slots = profile->reads_tables = true;
-    profile->payload_is_elements = law->config.payload_is_elements != 0u;
     return fs_user_law_accepts(law->call.settings) ? FS_REASON_ACCEPTED : FS_REASON_OUT_OF_RANGE;
 }
 

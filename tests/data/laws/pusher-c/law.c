@@ -14,4 +14,7 @@ void law_guide(const law_settings *settings, const fs_view *view, fs_law_state *
     telemetry->said[0] = commands->push.is_new;
     telemetry->said[1] = commands->push.subject;
     telemetry->said[2] = view->fix_age_s;
+    double covariance[6][6];
+    fs_track_covariance(view, FS_REFERENCE_POINT, covariance);
+    telemetry->said[3] = covariance[1][1];
 }

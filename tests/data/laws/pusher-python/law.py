@@ -28,8 +28,9 @@ class Pusher(Law):
         self.is_stopped = view.commands.stop.is_new or (self.is_stopped and not push.is_new)
         burn_m_s = push.times * np.array(push.burn_m_s)
         axes = "delta_v_m_s" if push.is_inertial else "delta_v_rtn_m_s"
+        variance_m2 = view.track_covariance(None)[1, 1]
         return Guidance(
             **({axes: burn_m_s} if push.is_given and not self.is_stopped else {}),
             lacks_navigation=not view.is_fresh,
-            telemetry={"said": [push.is_new, push.subject, view.fix_age_s, 0]},
+            telemetry={"said": [push.is_new, push.subject, view.fix_age_s, variance_m2]},
         )
