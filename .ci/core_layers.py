@@ -28,7 +28,7 @@ LAYERS = (
     ("crosslink/", "actuation/"),
     ("tick.h",),
     ("setup.h", "telemetry/"),
-    ("astro/",),
+    ("astro/", "crosslink/neighbour_table."),
     ("generated/",),
     ("wire/",),
     ("math/", "generated/flight_limits.h", "generated/crc_table.h"),

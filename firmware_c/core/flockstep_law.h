@@ -267,6 +267,10 @@ typedef struct {
     bool reads_tables;       /* the last part of the view, which is costly to fill */
 } fs_law_profile;
 
+/* The index of an id in a packet. FS_REFERENCE_POINT stays as it is, and any other id that is no
+ * member's gives at least `count`. */
+uint8_t fs_index_in_view(const fs_view *view, uint8_t id);
+
 /* For a law that reaches a consensus: each heard spacecraft's squared distance from it, our own
  * included. From these the core tells the ground whom it suspects. */
 void fs_judge_votes(const fs_view *view, fs_guidance *out, const double distance2_m2[]);

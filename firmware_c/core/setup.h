@@ -4,10 +4,10 @@
 #define FS_SETUP_H
 
 #include "astro/orbit.h"
-#include "generated/packets.h"
+#include "crosslink/neighbour_table.h"
 
 typedef struct {
-    uint8_t self;    /* our index in the formation */
+    uint8_t self;    /* our index in `table` */
     bool is_passive; /* it has no thruster */
     bool is_started;
     bool is_held;
@@ -20,6 +20,7 @@ typedef struct {
     double gain;
     double min_altitude_m; /* 0 for no floor */
     fs_body body;
+    fs_neighbour_table table;
     fs_configure_packet config;
     fs_navigation_config_packet navigation;
     fs_guard_config_packet guard;

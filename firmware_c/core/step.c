@@ -161,7 +161,7 @@ static void report(fs_core *core, const fs_situation *now) {
     if (fs_keeps_tracks(tick->setup) && run->navigation.own.is_known) {
         fs_broadcast_orbit(&run->navigation, output);
     }
-    fs_write_tags(&core->keyring, output, untagged_length);
+    fs_write_tags(&core->keyring, &core->setup.table, output, untagged_length);
     const fs_status_packet status = {
         .mode = (uint8_t)run->mode,
         .heard_mask = run->neighbours.heard_mask,
@@ -195,7 +195,7 @@ void fs_init(fs_core *core) {
 
 FS_NOT_INLINED size_t fs_step(fs_core *core, const uint8_t *input, size_t input_length,
                               uint8_t *output, size_t output_capacity) {
-    fs_open_report(&core->reporter, output, output_capacity);
+    fs_open_report(&core->reporter, &core->setup.table, output, output_capacity);
     fs_take_input(core, input, input_length);
     if (core->run.tick_is_open) {
         run_tick(core);

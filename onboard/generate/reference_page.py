@@ -17,7 +17,7 @@ padding. This dictionary's hash is `{hash:08x}`.
 |---|---|
 | 6 | The CCSDS primary header. The type bit is set on configuration, commands and inputs. The sequence count runs for each APID, but there is one for all configuration and commands. |
 | 8 | `time_ns`: the formation's clock, a signed integer |
-| 1 | `spacecraft`: the index of the sender, or of the addressee of a configuration or command packet |
+| 1 | `spacecraft`: the id of the sender, or of the addressee of a configuration or command packet. Every field that names a spacecraft holds its id. In masks and arrays, spacecraft n is the one at index n of `configure`'s `ids`. |
 | | The fields below |
 | 2 | CRC-16 of all before it: polynomial 0x1021, starting from 0xFFFF |
 

@@ -24,7 +24,12 @@ def test_a_seeded_fuzz_finds_nothing(tmp_path):
 
 WIRE = ["link/framing.c", "core/wire/wire.c", "core/generated/packets.c", "core/crosslink/wmsr.c"]
 OF_WIRE = "-eva-domains octagon,equality,symbolic-locations -eva-split-return auto"
-AUTHENTICATION = ["core/crosslink/authentication.c", "core/wire/wire.c", "core/generated/packets.c"]
+AUTHENTICATION = [
+    "core/crosslink/authentication.c",
+    "core/crosslink/neighbour_table.c",
+    "core/wire/wire.c",
+    "core/generated/packets.c",
+]
 GUARD = [
     *(f"core/safety/{name}.c" for name in ("altitude", "course", "far_neighbours", "guard", "keep_out", "margin", "prediction", "spheres")),
     *(f"core/astro/{name}.c" for name in ("transition", "propagation", "orbit", "mean_elements")),

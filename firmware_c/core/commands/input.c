@@ -48,14 +48,14 @@ static void take_within_tick(fs_core *core, fs_unverified *unverified, const fs_
     }
 }
 
-static void take(fs_core *core, fs_unverified *unverified, const fs_packet *packet) {
+static void take(fs_core *core, fs_unverified *unverified, fs_packet *packet) {
     const fs_role role = fs_role_of(packet->apid);
     if (role == FS_ROLE_CONFIGURATION || role == FS_ROLE_COMMAND ||
         fs_is_user_command(&core->setup.config, packet->apid)) {
         fs_take_uplink(core, packet);
     } else if (role != FS_ROLE_INPUT && !fs_is_broadcast(packet->apid)) {
         if (core->setup.config.law != FS_LAW_USER || !core->run.tick_is_open ||
-            !fs_take_guidance(&core->law.user, &core->law.guidance, packet)) {
+            !fs_take_guidance(&core->law.user, &core->law.guidance, &core->setup.table, packet)) {
             fs_raise(&core->reporter, FS_EVENT_UNKNOWN_PACKET, FS_NO_SUBJECT, packet->apid);
         }
     } else if (!fs_length_is_valid(packet->apid, packet->length)) {
@@ -65,6 +65,8 @@ static void take(fs_core *core, fs_unverified *unverified, const fs_packet *pack
     } else if (!core->run.tick_is_open) {
         fs_raise(&core->reporter, FS_EVENT_BAD_TICK, FS_NO_SUBJECT, 0.0);
     } else {
+        /* From here on, the sender is an index. */
+        packet->spacecraft = fs_index_of(&core->setup.table, packet->spacecraft);
         take_within_tick(core, unverified, packet);
     }
 }

@@ -3,17 +3,21 @@
 #include "../formation/slot.h"
 #include "self_test.h"
 
-static bool is_member(const fs_core *core, size_t subject) {
-    return subject < core->setup.config.formation_size;
+/* Turns the id in a packet into an index. False if it is no member's. */
+static bool find_member(const fs_core *core, uint8_t *subject) {
+    *subject = fs_index_of(&core->setup.table, *subject);
+    return *subject < core->setup.table.count;
 }
 
 static fs_reason configure(fs_core *core, const fs_packet *packet) {
     fs_configure_packet config;
-    if (!fs_read_configure(packet, &config) || packet->time_ns < config.since_epoch_ns ||
-        packet->time_ns > FS_LATEST_TIME_NS) {
+    fs_neighbour_table table;
+    if (!fs_read_configure(packet, &config) || !fs_fill_table(&table, &config) ||
+        packet->time_ns < config.since_epoch_ns || packet->time_ns > FS_LATEST_TIME_NS) {
         return FS_REASON_OUT_OF_RANGE;
     }
-    if (packet->spacecraft >= config.formation_size) {
+    const uint8_t self = fs_index_of(&table, packet->spacecraft);
+    if (self >= table.count) {
         return FS_REASON_UNKNOWN_MEMBER;
     }
     fs_writer output;
@@ -22,7 +26,9 @@ static fs_reason configure(fs_core *core, const fs_packet *packet) {
     fs_copy(&core->reporter.output, &output, sizeof output);
     fs_copy(&core->setup.config, &config, sizeof config);
     core->received.has_configure = true;
-    core->setup.self = packet->spacecraft;
+    fs_copy(&core->setup.table, &table, sizeof table);
+    core->setup.self = self;
+    core->reporter.table = &core->setup.table;
     core->reporter.output.spacecraft = packet->spacecraft;
     core->setup.epoch_ns = packet->time_ns - config.since_epoch_ns;
     core->setup.step_s = (double)config.step_ns / 1e9;
@@ -52,7 +58,7 @@ static fs_reason configure_member(fs_core *core, const fs_packet *packet) {
     if (!fs_read_member(packet, &member)) {
         return FS_REASON_OUT_OF_RANGE;
     }
-    if (!is_member(core, member.subject)) {
+    if (!find_member(core, &member.subject)) {
         return FS_REASON_UNKNOWN_MEMBER;
     }
     fs_copy(&core->setup.members[member.subject], &member, sizeof member);
@@ -157,7 +163,7 @@ static fs_reason set_weight(fs_core *core, const fs_packet *packet) {
     if (!fs_read_set_weight(packet, &command)) {
         return FS_REASON_OUT_OF_RANGE;
     }
-    if (!is_member(core, command.subject)) {
+    if (!find_member(core, &command.subject)) {
         return FS_REASON_UNKNOWN_MEMBER;
     }
     if (!(command.weight > 0.0) && fs_weighted_mask(&core->setup) == fs_bit(command.subject)) {
@@ -227,7 +233,7 @@ static fs_reason exclude(fs_core *core, const fs_packet *packet) {
     if (!fs_read_exclude(packet, &command)) {
         return FS_REASON_OUT_OF_RANGE;
     }
-    if (!is_member(core, command.subject) || command.subject == core->setup.self) {
+    if (!find_member(core, &command.subject) || command.subject == core->setup.self) {
         return FS_REASON_UNKNOWN_MEMBER;
     }
     core->setup.excluded_mask &= ~fs_bit(command.subject);
@@ -322,15 +328,16 @@ static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
     }
 }
 
-/* The first `configure` gives a core its index, which only fs_init takes away. A later one for that
- * index is taken in any mode: it is how the ground restores a core that it believes has rebooted.
+/* The first `configure` gives a core its id, which only fs_init takes away. A later one for that
+ * id is taken in any mode: it is how the ground restores a core that it believes has rebooted.
  */
 static fs_reason admit(fs_core *core, const fs_packet *packet, bool is_command) {
     if (!fs_length_is_valid(packet->apid, packet->length) &&
         !fs_is_user_command(&core->setup.config, packet->apid)) {
         return FS_REASON_WRONG_LENGTH;
     }
-    if (core->received.has_configure && packet->spacecraft != core->setup.self) {
+    if (core->received.has_configure &&
+        packet->spacecraft != fs_id_of(&core->setup.table, core->setup.self)) {
         return FS_REASON_WRONG_SPACECRAFT;
     }
     if (packet->apid == FS_APID_CONFIGURE) {

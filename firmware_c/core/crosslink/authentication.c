@@ -5,7 +5,8 @@ fs_reason fs_configure_key(fs_keyring *keyring, const fs_setup *setup, const fs_
     if (!fs_read_crosslink_key(packet, &given)) {
         return FS_REASON_OUT_OF_RANGE;
     }
-    if (given.subject >= setup->config.formation_size || given.subject == setup->self) {
+    const size_t subject = fs_index_of(&setup->table, given.subject);
+    if (subject >= setup->config.formation_size || subject == setup->self) {
         return FS_REASON_UNKNOWN_MEMBER;
     }
     uint8_t any_bits = 0u;
@@ -15,19 +16,21 @@ fs_reason fs_configure_key(fs_keyring *keyring, const fs_setup *setup, const fs_
     if (any_bits == 0u) { /* as a recording has it, in place of a real key */
         return FS_REASON_OUT_OF_RANGE;
     }
-    fs_prepare_mac_key(given.key, &keyring->shared_with[given.subject]);
-    keyring->mask |= fs_bit(given.subject);
+    fs_prepare_mac_key(given.key, &keyring->shared_with[subject]);
+    keyring->mask |= fs_bit(subject);
     keyring->has_test_key = keyring->has_test_key || given.is_test_key != 0u;
     return FS_REASON_ACCEPTED;
 }
 
-void fs_write_tags(const fs_keyring *keyring, fs_writer *output, size_t since_length) {
+void fs_write_tags(const fs_keyring *keyring, const fs_neighbour_table *table, fs_writer *output,
+                   size_t since_length) {
     const size_t length = output->length - since_length;
     for (uint32_t left = keyring->mask; left != 0u && length > 0u; left &= left - 1u) {
         uint8_t mac[FS_MAC_BYTES];
         fs_broadcast_tag_packet packet;
-        packet.receiver = (uint8_t)fs_lowest_bit(left);
-        fs_mac(&keyring->shared_with[packet.receiver], &output->bytes[since_length], length, mac);
+        packet.receiver = fs_id_of(table, fs_lowest_bit(left));
+        fs_mac(&keyring->shared_with[fs_lowest_bit(left)], &output->bytes[since_length], length,
+               mac);
         for (size_t i = 0u; i < sizeof packet.tag; i++) {
             packet.tag[i] = mac[i];
         }
@@ -38,9 +41,8 @@ void fs_write_tags(const fs_keyring *keyring, fs_writer *output, size_t since_le
 void fs_refuse_unverified(const fs_tick *tick, fs_unverified *unverified) {
     /* cppcheck-suppress ctuuninitvar ; the count is set, and no packet beyond it is read */
     if (unverified->count > 0u) {
-        const size_t name = unverified->packets[0].spacecraft;
-        fs_raise(tick->reporter, FS_EVENT_BROADCAST_UNAUTHENTIC,
-                 name < tick->setup->config.formation_size ? name : FS_NO_SUBJECT, 0.0);
+        fs_raise(tick->reporter, FS_EVENT_BROADCAST_UNAUTHENTIC, unverified->packets[0].spacecraft,
+                 0.0);
         unverified->count = 0u;
     }
 }
@@ -84,7 +86,8 @@ size_t fs_verify(const fs_keyring *keyring, const fs_tick *tick, fs_unverified *
     fs_broadcast_tag_packet given;
     const size_t count = unverified->count;
     if (count == 0u || !fs_read_broadcast_tag(packet, &given) ||
-        given.receiver != tick->setup->self || !proves(keyring, unverified, &given)) {
+        given.receiver != fs_id_of(&tick->setup->table, tick->setup->self) ||
+        !proves(keyring, unverified, &given)) {
         return 0u;
     }
     unverified->count = 0u;

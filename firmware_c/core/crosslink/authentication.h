@@ -1,6 +1,6 @@
 /* Proof of who sent a broadcast (docs/authentication.md). Each pair of spacecraft shares a key. A
  * sender follows its broadcasts with a tag for each receiver, made from all their bytes. Those hold
- * its index and the time, so neither can be changed, and the usual checks refuse an old one. */
+ * its id and the time, so neither can be changed, and the usual checks refuse an old one. */
 #ifndef FS_AUTHENTICATION_H
 #define FS_AUTHENTICATION_H
 
@@ -30,7 +30,8 @@ static inline size_t fs_tags_bytes(const fs_keyring *keyring) {
 }
 
 /* Tags all that the output has gained since it had this length. */
-void fs_write_tags(const fs_keyring *keyring, fs_writer *output, size_t since_length);
+void fs_write_tags(const fs_keyring *keyring, const fs_neighbour_table *table, fs_writer *output,
+                   size_t since_length);
 
 /* Takes any crosslink packet. If it is our tag, and is right, returns how many of
  * `unverified->packets` it proves: use them before the next call. Otherwise 0. */

@@ -62,10 +62,10 @@ fs_reason fs_read_slot(const fs_packet *packet, const fs_setup *setup,
     if (!fs_read_set_slot(packet, &command)) {
         return FS_REASON_OUT_OF_RANGE;
     }
-    if (command.subject >= setup->config.formation_size) {
+    *subject = fs_index_of(&setup->table, command.subject);
+    if (*subject >= setup->config.formation_size) {
         return FS_REASON_UNKNOWN_MEMBER;
     }
-    *subject = command.subject;
     if (!fs_slot_init(slot, reference, &setup->body, (fs_slot_kind)command.slot_kind,
                       command.slot)) {
         return FS_REASON_BAD_ORBIT;

@@ -44,7 +44,7 @@ static const fs_range FROM_MINUS_7_0_TO_7_0 = {-7.0, 7.0};
 bool fs_read_configure(const fs_packet *packet, fs_configure_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
-    if (packet->length != 124u && packet->length != FS_CONFIGURE_BYTES) {
+    if (packet->length != 124u && packet->length != 132u && packet->length != FS_CONFIGURE_BYTES) {
         return false;
     }
     out->law = fs_get_u8(&bytes[15u]);
@@ -72,6 +72,10 @@ bool fs_read_configure(const fs_packet *packet, fs_configure_packet *out) {
     }
     out->since_epoch_ns = packet->length > 124u ? fs_get_i64(&bytes[122u]) : (int64_t)0;
     valid = valid && out->since_epoch_ns >= 0;
+    for (size_t i = 0u; i < 32u; i++) {
+        out->ids[i] = packet->length > 132u ? fs_get_u8(&bytes[130u + 1u * i]) : (uint8_t)0u;
+        valid = valid && out->ids[i] <= 254;
+    }
     return valid;
 }
 
@@ -96,6 +100,9 @@ void fs_write_configure(fs_writer *writer, const fs_configure_packet *in) {
         fs_put_f64(&bytes[90u + 8u * i], in->reference_angles_rad[i]);
     }
     fs_put_i64(&bytes[122u], in->since_epoch_ns);
+    for (size_t i = 0u; i < 32u; i++) {
+        fs_put_u8(&bytes[130u + 1u * i], in->ids[i]);
+    }
     fs_seal_packet(bytes, FS_CONFIGURE_BYTES);
 }
 
@@ -2578,7 +2585,7 @@ size_t fs_length_of(uint16_t apid) {
 bool fs_length_is_valid(uint16_t apid, size_t length) {
     switch (apid) {
     case FS_APID_CONFIGURE:
-        return length == 124u || length == FS_CONFIGURE_BYTES;
+        return length == 124u || length == 132u || length == FS_CONFIGURE_BYTES;
     case FS_APID_THRUSTER_CONFIG:
         return length == 66u || length == FS_THRUSTER_CONFIG_BYTES;
     case FS_APID_NAVIGATION_CONFIG:

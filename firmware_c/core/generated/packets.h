@@ -4,7 +4,7 @@
 
 #include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0x98197d9du
+#define FS_DICTIONARY_HASH 0x98c2f556u
 #define FS_EVENT_SLOTS 71u
 #define FS_COUNTERS_SLOTS 42u
 
@@ -224,9 +224,9 @@ bool fs_event_repeats(fs_event event);
  * An older sender's packet is shorter: the fields that it lacks take their defaults.
  * A false read may have changed `out`, so read into a copy of anything in use. */
 
-/* Clears the flight computer and begins a configuration. The header gives this spacecraft's index, and the epoch of the reference orbit. Once it has an index, it refuses every packet of configuration or command for another, this one included. */
+/* Clears the flight computer and begins a configuration. The header gives this spacecraft's id, and the epoch of the reference orbit. Once it has an id, it refuses every packet of configuration or command for another, this one included. */
 #define FS_APID_CONFIGURE 0x100u
-#define FS_CONFIGURE_BYTES 132u
+#define FS_CONFIGURE_BYTES 164u
 typedef struct {
     uint8_t law; /* The control law. */
     uint8_t formation_size; /* Spacecraft in the formation. */
@@ -242,6 +242,7 @@ typedef struct {
     double reference_e; /* Its eccentricity. */
     double reference_angles_rad[4]; /* Its inclination, node, argument of periapsis and mean anomaly. */
     int64_t since_epoch_ns; /* For a configuration in flight: the epoch is this long before the header's time. */
+    uint8_t ids[32]; /* The id of each spacecraft in the formation, ours included, in rising order. All zeros stands for 0, 1, 2 and so on. A spacecraft's place here is its index. */
 } fs_configure_packet;
 #define FS_CONFIGURE_DEFAULTS {0}
 bool fs_read_configure(const fs_packet *packet, fs_configure_packet *out);

@@ -36,7 +36,7 @@ void fs_show_setup(fs_law_host *host, const fs_setup *setup, const fs_vehicle *v
     view->passive_mask = setup->navigation.passive_mask;
     view->excluded_mask = setup->excluded_mask;
     for (size_t j = 0u; j < view->count; j++) {
-        view->ids[j] = (uint8_t)j;
+        view->ids[j] = setup->table.ids[j];
         view->weights[j] = setup->members[j].weight;
     }
 }
@@ -86,6 +86,10 @@ void fs_show_outcome(fs_law_host *host, const fs_outcome *outcome) {
                           : fs_to_rtn(&view->own->polar.axes, fired->delta_v_m_s),
                       view->fired_rtn_m_s);
     }
+}
+
+uint8_t fs_index_in_view(const fs_view *view, uint8_t id) {
+    return fs_find_id(view->ids, view->count, id);
 }
 
 double fs_time_to_point_s(const fs_view *view, fs_vec3 burn_rtn_m_s, double slack_m_s) {

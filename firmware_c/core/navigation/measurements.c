@@ -22,8 +22,10 @@ static bool read_state(const fs_tick *tick, const fs_packet *packet, const doubl
     return true;
 }
 
-static bool is_subject(const fs_setup *setup, size_t subject) {
-    return subject == FS_REFERENCE_POINT || subject < setup->config.formation_size;
+/* Turns the id in a packet into an index. False if it is unknown. */
+static bool find_subject(const fs_setup *setup, uint8_t *subject) {
+    *subject = fs_index_of(&setup->table, *subject);
+    return *subject != FS_NOT_IN_TABLE;
 }
 
 static bool take_fix(fs_measurements *measurements, const fs_tick *tick, const fs_packet *packet) {
@@ -46,7 +48,7 @@ static bool take_relative_fix(fs_measurements *measurements, const fs_tick *tick
         measurements->relative[n].quality = FS_READING_MISSING;
     }
     measurements->has_relative = true;
-    return fs_read_relative_fix(packet, &fix) && is_subject(tick->setup, fix.subject) &&
+    return fs_read_relative_fix(packet, &fix) && find_subject(tick->setup, &fix.subject) &&
            fix.subject != tick->setup->self &&
            read_state(tick, packet, fix.position_m, fix.velocity_m_s,
                       &measurements->relative[fs_track_index(fix.subject)]);
@@ -57,7 +59,7 @@ static bool take_prior_reading(fs_navigation *navigation, const fs_tick *tick,
                                const fs_packet *packet) {
     fs_prior_reading_packet prior;
     fs_reading reading;
-    if (!fs_read_prior_reading(packet, &prior) || !is_subject(tick->setup, prior.subject) ||
+    if (!fs_read_prior_reading(packet, &prior) || !find_subject(tick->setup, &prior.subject) ||
         !read_state(tick, packet, prior.position_m, prior.velocity_m_s, &reading)) {
         return false;
     }

@@ -24,7 +24,7 @@ void fs_report_innovation(fs_navigation *navigation, const fs_tick *tick, fs_sen
     }
     fs_innovation_packet packet;
     packet.sensor = (uint8_t)sensor;
-    packet.subject = (uint8_t)subject;
+    packet.subject = fs_id_of(&tick->setup->table, subject);
     packet.is_fused = innovation->is_fused;
     for (size_t axis = 0u; axis < 3u; axis++) {
         const float rate_rad_s = navigation->scales.rate_rad_s;
@@ -61,7 +61,7 @@ static void report_track(const fs_navigation *navigation, const fs_tick *tick, s
     const fs_vec3f along[3] = {fs_to_single(axes->radial), fs_to_single(axes->transverse),
                                fs_to_single(axes->normal)};
     fs_track_packet packet;
-    packet.subject = (uint8_t)subject;
+    packet.subject = fs_id_of(&tick->setup->table, subject);
     fs_vec3_store(track->relative.position_m, packet.position_m);
     for (size_t axis = 0u; axis < 3u; axis++) {
         float variance_m2 = 0.0f;

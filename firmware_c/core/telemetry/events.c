@@ -33,7 +33,7 @@ void fs_raise(fs_reporter *reporter, fs_event event, size_t subject, double valu
         if (!fs_has_spare_room(reporter, FS_EVENT_BYTES)) {
             return;
         }
-        const fs_event_packet packet = {(uint8_t)event, (uint8_t)subject, value};
+        const fs_event_packet packet = {(uint8_t)event, fs_id_of(reporter->table, subject), value};
         fs_write_event(&reporter->output, &packet);
     }
     recent->current[slot] |= fs_bit(subject);
@@ -68,13 +68,15 @@ static void report_counters(fs_reporter *reporter) {
     }
 }
 
-void fs_open_report(fs_reporter *reporter, uint8_t *output, size_t capacity) {
+void fs_open_report(fs_reporter *reporter, const fs_neighbour_table *table, uint8_t *output,
+                    size_t capacity) {
     fs_writer *const writer = &reporter->output;
     writer->bytes = output;
     writer->capacity = capacity;
     writer->length = 0u;
     writer->sequences = reporter->sequences;
     writer->overflowed = false;
+    reporter->table = table;
     reporter->tags_bytes = 0u;
 }
 
@@ -82,5 +84,6 @@ size_t fs_close_report(fs_reporter *reporter) {
     report_counters(reporter);
     reporter->output.bytes = NULL;
     reporter->output.sequences = NULL;
+    reporter->table = NULL;
     return reporter->output.length;
 }

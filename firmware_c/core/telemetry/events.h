@@ -2,7 +2,7 @@
 #ifndef FS_EVENTS_H
 #define FS_EVENTS_H
 
-#include "../generated/packets.h"
+#include "../crosslink/neighbour_table.h"
 
 /* Subjects of each repeating event, in this window of ticks and the one before. */
 typedef struct {
@@ -12,8 +12,9 @@ typedef struct {
 } fs_recent_events;
 
 typedef struct {
-    fs_writer output;  /* valid only inside fs_step */
-    size_t tags_bytes; /* to keep free in a tick, for the broadcasts' tags */
+    fs_writer output;                /* valid only inside fs_step */
+    const fs_neighbour_table *table; /* likewise */
+    size_t tags_bytes;               /* to keep free in a tick, for the broadcasts' tags */
     uint16_t sequences[FS_SEQUENCE_SLOTS];
     bool counts_changed;
     bool later_count_changed[FS_EVENT_SLOTS]; /* for events that are not in `counters` */
@@ -21,12 +22,13 @@ typedef struct {
     fs_recent_events recent;
 } fs_reporter;
 
-void fs_open_report(fs_reporter *reporter, uint8_t *output, size_t capacity);
+void fs_open_report(fs_reporter *reporter, const fs_neighbour_table *table, uint8_t *output,
+                    size_t capacity);
 
 /* Sends the counts that have changed, and returns the answer's length. */
 size_t fs_close_report(fs_reporter *reporter);
 
-/* Counts an event and, unless it is a repeat, sends it. */
+/* Counts an event and, unless it is a repeat, sends it. `subject` is an index. */
 void fs_raise(fs_reporter *reporter, fs_event event, size_t subject, double value);
 
 /* Call once a tick, so that a repeating event that has stopped is sent when it begins again. */

@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x98197D9D
+DICTIONARY_HASH = 0x98C2F556
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
 NO_SUBJECT = 255
@@ -198,7 +198,7 @@ ACK_BYTES = 22
 
 # The role and lengths of all that a flight computer takes, under any law.
 TAKEN = {
-    0x100: ("configuration", (124, 132)),
+    0x100: ("configuration", (124, 132, 164)),
     0x101: ("configuration", (66, 70)),
     0x102: ("configuration", (75,)),
     0x104: ("configuration", (101, 102, 106, 110, 114, 118, 122, 126, 134, 146, 147)),
@@ -269,6 +269,7 @@ class Configure:
         self.reference_e = take.real("d", low=0, high=0.95)
         self.reference_angles_rad = take.reals("d", 4, low=-7, high=7)
         self.since_epoch_ns = take.integer("q", low=0, default=0)
+        self.ids = take.reals("B", 32, high=254, default=0)
 
 
 class ThrusterConfig:

@@ -66,6 +66,8 @@ class Uplink:
         require(
             draft.epoch_ns >= 0 and packet.time_ns <= LATEST_TIME_NS, packets.REASON_OUT_OF_RANGE
         )
+        if any(draft.config.ids):
+            raise Refusal("this loop takes only the ids 0, 1, 2 and so on")
         require(draft.own < draft.config.formation_size, packets.REASON_UNKNOWN_MEMBER)
         law = packets.LAW_NAMES[draft.config.law]
         if law != "mean-element":

@@ -42,6 +42,7 @@ void authentication(void) {
     ANY(setup), ANY(keyring), ANY(bytes);
     keyring.has_test_key = Frama_C_interval(0, 1);
     setup.config.formation_size = (uint8_t)Frama_C_interval(1, FS_MAX_SPACECRAFT);
+    setup.table.count = setup.config.formation_size;
     const fs_packet key = any_packet(0u, (size_t)Frama_C_interval(0, FS_MAX_INPUT_BYTES));
     (void)fs_configure_key(&keyring, &setup, &key);
 

@@ -57,6 +57,8 @@ static fs_reason take_constraint(const fs_setup *setup, law_memory *law, const f
     if (!fs_read_constraint_entry(packet, &entry)) {
         return FS_REASON_OUT_OF_RANGE;
     }
+    entry.first = fs_index_of(&setup->table, entry.first);
+    entry.second = fs_index_of(&setup->table, entry.second);
     if (entry.first >= setup->config.formation_size ||
         entry.second >= setup->config.formation_size) {
         return FS_REASON_UNKNOWN_MEMBER;

@@ -49,8 +49,8 @@ void fs_report_guidance(const fs_user_law *law, const fs_guidance *guidance,
     }
     for (size_t n = 0u; n < guidance->event_count && n < FS_MAX_LAW_EVENTS_A_TICK; n++) {
         const fs_law_event *const own = &guidance->events[n];
-        const fs_event_packet event = {(uint8_t)(FS_FIRST_LAW_EVENT + own->event), own->subject,
-                                       own->value};
+        const fs_event_packet event = {(uint8_t)(FS_FIRST_LAW_EVENT + own->event),
+                                       fs_id_of(reporter->table, own->subject), own->value};
         if (own->event < law->config.event_count) {
             fs_write_event(&reporter->output, &event);
         }
@@ -88,12 +88,13 @@ static void take_details(fs_guidance *guidance, const fs_packet *packet) {
     guidance->lacks_navigation = given.lacks_navigation != 0u;
 }
 
-static bool take_event(fs_guidance *guidance, const uint8_t *fields) {
+static bool take_event(fs_guidance *guidance, const fs_neighbour_table *table,
+                       const uint8_t *fields) {
     for (size_t n = 0u; fields[0] >= FS_FIRST_LAW_EVENT && n < FS_MAX_LAW_EVENTS_A_TICK; n++) {
         fs_law_event *const event = &guidance->events[n];
         if (event->event == UINT8_MAX) {
             event->event = (uint8_t)(fields[0] - FS_FIRST_LAW_EVENT);
-            event->subject = fields[1];
+            event->subject = fs_index_of(table, fields[1]);
             event->value = fs_get_f64(&fields[2]);
             return true;
         }
@@ -101,7 +102,8 @@ static bool take_event(fs_guidance *guidance, const uint8_t *fields) {
     return false;
 }
 
-bool fs_take_guidance(fs_user_law *law, fs_guidance *guidance, const fs_packet *packet) {
+bool fs_take_guidance(fs_user_law *law, fs_guidance *guidance, const fs_neighbour_table *table,
+                      const fs_packet *packet) {
     const uint8_t *const fields = &packet->bytes[FS_HEADER_BYTES];
     if (packet->apid == FS_APID_GUIDANCE && fs_length_is_valid(packet->apid, packet->length)) {
         take_demand(guidance, packet);
@@ -125,5 +127,5 @@ bool fs_take_guidance(fs_user_law *law, fs_guidance *guidance, const fs_packet *
         return true;
     }
     return packet->apid == FS_APID_EVENT && packet->length == FS_EVENT_BYTES &&
-           take_event(guidance, fields);
+           take_event(guidance, table, fields);
 }

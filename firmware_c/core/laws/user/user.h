@@ -52,7 +52,8 @@ bool fs_user_guide(fs_user_law *law, fs_law_state *state, fs_view *view, fs_guid
 void fs_report_guidance(const fs_user_law *law, const fs_guidance *guidance, fs_reporter *reporter);
 
 /* False if the packet is none of them. */
-bool fs_take_guidance(fs_user_law *law, fs_guidance *guidance, const fs_packet *packet);
+bool fs_take_guidance(fs_user_law *law, fs_guidance *guidance, const fs_neighbour_table *table,
+                      const fs_packet *packet);
 
 /* All but the arrays at its end, which are long, and are read only as far as they were written. */
 static inline void fs_clear_guidance(fs_guidance *guidance) {

@@ -6,6 +6,7 @@ static fs_reason configure(const fs_setup *setup, law_memory *law, const fs_pack
     if (!fs_read_waypoints_config(packet, &config)) {
         return FS_REASON_OUT_OF_RANGE;
     }
+    config.target = fs_index_of(&setup->table, config.target);
     if (config.target != FS_REFERENCE_POINT && config.target >= setup->config.formation_size) {
         return FS_REASON_UNKNOWN_MEMBER;
     }
