@@ -44,10 +44,8 @@ typedef struct {
     bool reads_tracks;       /* so none may rest at the next tick */
     bool has_second_payload; /* for a law that has more to say than `broadcast` holds */
     fs_second_broadcast_packet second_payload;
-    bool has_twin;
-    fs_twin_broadcast_packet twin; /* a second payload, which only some laws need */
-    fs_suspicion *suspicion;       /* set its `dropped_mask`, and call fs_judge_votes */
-    fs_reporter *reporter;         /* for fs_raise; its `output` takes telemetry */
+    fs_suspicion *suspicion; /* set its `dropped_mask`, and call fs_judge_votes */
+    fs_reporter *reporter;   /* for fs_raise; its `output` takes telemetry */
 } fs_law_outputs;
 
 #define fs_judge_votes(in, out, distance2_m2)                                                      \

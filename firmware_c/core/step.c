@@ -155,9 +155,6 @@ static void report(fs_core *core, const fs_situation *now) {
     fs_tell_law(&core->law, now, &run->outcome);
     const size_t untagged_length = output->length;
     write_payloads(core);
-    if (core->old_out.has_twin) {
-        fs_write_twin_broadcast(output, &core->old_out.twin);
-    }
     if (fs_keeps_tracks(tick->setup) && run->navigation.own.is_known) {
         fs_broadcast_orbit(&run->navigation, output);
     }

@@ -93,10 +93,10 @@ void theory_consensus(const double *opinions, const double *weights, size_t coun
                       size_t tolerated_faults, double *error, double *gate_centre) {
     fs_opinions known = {.count = count, .self = self};
     fs_consensus consensus;
+    known.weight = weights;
     for (size_t j = 0u; j < count; j++) {
         known.known_mask |= fs_bit(j);
         known.voter_mask |= weights[j] > 0.0 ? fs_bit(j) : 0u;
-        known.weight[j] = weights[j];
         for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
             known.offset_m[k][j] =
                 opinions[j * FS_ROE_COUNT + k] - opinions[self * FS_ROE_COUNT + k];

@@ -34,7 +34,6 @@ _BARE = (
     "attitude_config",
     "nozzle_config",
     "crosslink_key",
-    "twin_broadcast",
     "second_broadcast",
 )
 _ENUMS = ("policy", "slot_kind", "mode", "reason", "event")
@@ -89,7 +88,6 @@ def _constants(dictionary: Dictionary) -> Iterator[str]:
     for packet in packets.values():
         if packet.is_telecommand or packet.name in (
             *_READ,
-            "twin_broadcast",
             "second_broadcast",
             "state_broadcast",
         ):

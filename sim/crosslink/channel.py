@@ -20,7 +20,7 @@ from flockstep.sim.scenario.faults import TimedFault
 from flockstep.sim.scenario.model import LieKind
 from flockstep.sim.scenario.randomness import stream
 
-_CARRIED = ("broadcast", "twin_broadcast", "orbit_broadcast", "broadcast_tag")  # a slot's order
+_CARRIED = ("broadcast", "second_broadcast", "orbit_broadcast", "broadcast_tag")  # a slot's order
 _EDGES = np.cumsum([0, *(installed_dictionary().packets[n].size_bytes for n in _CARRIED)]).tolist()
 _REPLAY_AGE_TICKS = 20
 Bytes = np.ndarray[Any, np.dtype[np.uint8]]

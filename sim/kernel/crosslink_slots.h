@@ -6,8 +6,8 @@
 
 #include "generated/packets.h"
 
-#define TWIN_OFFSET FS_BROADCAST_BYTES /* in the order sent, which a tag depends on */
-#define ORBIT_OFFSET (TWIN_OFFSET + FS_TWIN_BROADCAST_BYTES)
+#define SECOND_OFFSET FS_BROADCAST_BYTES /* in the order sent, which a tag depends on */
+#define ORBIT_OFFSET (SECOND_OFFSET + FS_SECOND_BROADCAST_BYTES)
 #define TAG_OFFSET (ORBIT_OFFSET + FS_ORBIT_BROADCAST_BYTES)
 #define SLOT_BYTES (TAG_OFFSET + FS_BROADCAST_TAG_BYTES)
 

@@ -4,14 +4,16 @@
 
 #define PRIOR_AGE_S 0.1 /* of the readings that the sensors made before the first tick */
 
-/* Nothing is left out of an input. No law has both twins and a relative fix of every neighbour, the
- * first tick has prior readings but no broadcasts, and room for impersonators is checked at load.
+/* Nothing is left out of an input. No law has both a second payload and a relative fix of every
+ * neighbour, the first tick has prior readings but no broadcasts, and room for impersonators is
+ * checked at load.
  */
+#define NEIGHBOUR_BYTES (SLOT_BYTES - FS_SECOND_BROADCAST_BYTES + FS_RELATIVE_FIX_BYTES)
 typedef char input_fits[FS_TICK_BYTES + FS_FIX_BYTES + FS_ATTITUDE_BYTES +
                                         2u * FS_RELATIVE_FIX_BYTES +
-                                        (FS_MAX_SPACECRAFT - 1u) * SLOT_BYTES <=
+                                        (FS_MAX_SPACECRAFT - 1u) * NEIGHBOUR_BYTES <=
                                     FS_MAX_INPUT_BYTES &&
-                                FS_RELATIVE_FIX_BYTES <= FS_TWIN_BROADCAST_BYTES
+                                FS_SECOND_BROADCAST_BYTES <= FS_RELATIVE_FIX_BYTES
                             ? 1
                             : -1];
 
@@ -183,7 +185,7 @@ static void pass_on_lane(const packet_io *io, size_t slot, size_t receiver, fs_w
             ? &io->addressed[(slot * io->world->fleet_size + receiver) * SLOT_BYTES]
             : &io->in_flight[slot * SLOT_BYTES];
     pass_on(packets, FS_BROADCAST_BYTES, writer);
-    pass_on(&packets[TWIN_OFFSET], 7u + fs_get_u16(&packets[TWIN_OFFSET + 4u]), writer);
+    pass_on(&packets[SECOND_OFFSET], FS_SECOND_BROADCAST_BYTES, writer);
     pass_on(&packets[ORBIT_OFFSET], FS_ORBIT_BROADCAST_BYTES, writer);
     pass_on(&packets[TAG_OFFSET], FS_BROADCAST_TAG_BYTES, writer);
 }
@@ -329,11 +331,8 @@ void collect(packet_io *io, size_t row) {
         memcpy(sent, broadcast.bytes, FS_BROADCAST_BYTES);
         pick(output, length, FS_APID_ORBIT_BROADCAST, FS_ORBIT_BROADCAST_BYTES,
              &sent[ORBIT_OFFSET]);
-        pick(output, length, FS_APID_TWIN_BROADCAST, FS_TWIN_BROADCAST_BYTES, &sent[TWIN_OFFSET]);
-        if (sent[TWIN_OFFSET] == 0u) { /* no law sends both */
-            pick(output, length, FS_APID_SECOND_BROADCAST, FS_SECOND_BROADCAST_BYTES,
-                 &sent[TWIN_OFFSET]);
-        }
+        pick(output, length, FS_APID_SECOND_BROADCAST, FS_SECOND_BROADCAST_BYTES,
+             &sent[SECOND_OFFSET]);
         io->is_addressed[first_slot + i] = io->is_authenticated;
         if (io->is_authenticated) {
             address(io, first_slot + i, output, length);

@@ -69,7 +69,7 @@ def _check_room_for_impersonators(mission: Mission) -> None:
         return sum(dictionary.packets[name].size_bytes for name in names)
 
     sensors_bytes = size_bytes("tick", "fix", "attitude", "relative_fix")
-    name_bytes = size_bytes("broadcast", "twin_broadcast", "orbit_broadcast", "broadcast_tag")
+    name_bytes = size_bytes("broadcast", "second_broadcast", "orbit_broadcast", "broadcast_tag")
     room = (dictionary.limits["input_bytes"] - sensors_bytes) // name_bytes - (
         mission.fleet_size - 1
     )

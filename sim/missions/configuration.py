@@ -104,4 +104,5 @@ def _thruster_config(mission: Mission, index: int) -> PacketValues:
         "min_impulse_n_s": thruster.min_impulse_n_s or 0.0,
         "accelerometer_noise_m_s": scenario.sensors.accelerometer_noise_m_s,
         "scale_error": thruster.scale_error or 0.0,
+        "calibrates": scenario.control.policy == "fuel-optimal",
     }

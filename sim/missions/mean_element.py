@@ -19,7 +19,6 @@ from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions import disturbances
 from flockstep.sim.missions.deadlines import deadline_warnings
 from flockstep.sim.missions.mission import Mission, Move, PacketValues, Payload
-from flockstep.sim.missions.noise_model import noise_model
 from flockstep.sim.missions.slot_safety import (
     Arrangement,
     coincidence_warnings,
@@ -195,15 +194,13 @@ class MeanElementMission(Mission):
             "deadband_m": control.deadband_m,
             "horizon_s": self._horizon_s,
             "uses_filter": bool(control.navigation_filter),
-            **noise_model(self.scenario, self.orbit, index),
         }
         packets: list[PacketValues] = [
             ("mean_element_config", fields),
             ("steering_config", self._steering),
         ]
         if self._keeps_station and (reference := self.scenario.reference):
-            station = {"weight": reference.weight, "is_nominal": reference.nominal}
-            packets.append(("station_config", station))
+            packets.append(("station_config", {"weight": reference.weight}))
         return packets
 
     @functools.cached_property

@@ -7,7 +7,6 @@ forces that first-order J2 leaves out. None of them is a draw of the truth's.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 from flockstep.sim.missions import disturbances
@@ -23,7 +22,7 @@ _MIN_UNMODELLED = 1e-5  # of gravity
 _DRAG_MARGIN = 30.0  # a spacecraft may sink by a few scale heights
 _THRUST_SIGMAS = 6.0
 
-_MAX_UNFILTERED_M = 1.0  # beyond the deadband
+MAX_UNFILTERED_M = 1.0  # beyond the deadband
 _MAX_CORRELATION_RAD = 1.5  # an error that lasts longer is turned round by the orbit
 _SAME_DRAG = 0.03  # of the drag: what is left between equals, from their different heights
 
@@ -52,7 +51,7 @@ def filters(scenario: Scenario, orbit: ReferenceOrbit) -> bool:
     steers_by_fixes = control.law == "mean-element" or scenario.user_law is not None
     delay_rad = (scenario.delay_ticks - 1) * scenario.step_s * orbit.mean_motion_rad_s
     error_m = unshared_error_m(scenario, orbit) * max(1.0, 2 * delay_rad)
-    return steers_by_fixes and error_m > _MAX_UNFILTERED_M + control.deadband_m
+    return steers_by_fixes and error_m > MAX_UNFILTERED_M + control.deadband_m
 
 
 def _limits(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[str, float]:
@@ -125,54 +124,6 @@ def opinion_noise_m(scenario: Scenario, orbit: ReferenceOrbit) -> float:
     """The RMS error of six relative elements from one fix, by Gauss's equations."""
     own_m, own_m_s = own_errors(scenario.sensors)
     return math.hypot(math.sqrt(8) * own_m, math.sqrt(14) * own_m_s / orbit.mean_motion_rad_s)
-
-
-def noise_model(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[str, float]:
-    """Fields of the `mean_element_config` packet."""
-    sensors, n = scenario.sensors, orbit.mean_motion_rad_s
-    own_m, own_m_s = _as_white_noise(scenario, orbit)
-    position_m = math.hypot(own_m, sensors.common_position_noise_m)
-    velocity_m_s = math.hypot(own_m_s, sensors.common_velocity_noise_m_s)
-    ripple_m = disturbances.ripple_m(scenario, orbit)
-    periapsis_rad_s = n * math.sqrt((1 + orbit.e) / (1 - orbit.e) ** 3)
-    push_m_s2 = disturbances.drag_m_s2(scenario, orbit, index) + disturbances.steady_push_m_s2(
-        scenario, orbit, index
-    )
-    ripple_m_s = ripple_m * periapsis_rad_s + 2 * push_m_s2 / n
-
-    # The ripple is smooth, not white. A filter with gain K lags it by step * rate / K, and this
-    # much process noise keeps that lag within the filter's own standard deviation.
-    tick_m = ripple_m_s * scenario.step_s
-    noise_m = 2 * math.hypot(position_m, velocity_m_s / n)
-    process_m2 = max(tick_m**2, (2 * tick_m**2 * noise_m) ** (2 / 3))
-    return {
-        "position_noise_m": position_m,
-        "velocity_noise_m_s": velocity_m_s,
-        "burn_error": _burn_error(scenario, index),
-        "ripple_m": ripple_m,
-        "ripple_m_s": ripple_m_s,
-        "process_noise_m2_s": process_m2 / scenario.step_s,
-    }
-
-
-def filter_noise(scenario: Scenario, orbit: ReferenceOrbit) -> dict[str, float | Sequence[float]]:
-    """Fields of the `steering_config` packet."""
-    sensors = scenario.sensors
-    drags_m_s2 = [
-        disturbances.drag_m_s2(scenario, orbit, n) for n in range(len(scenario.spacecraft))
-    ]
-    return {
-        "own_noise": _as_white_noise(scenario, orbit),
-        "common_noise": (sensors.common_position_noise_m, sensors.common_velocity_noise_m_s),
-        "drag_m_s2": max(drags_m_s2),
-        "differential_drag_m_s2": (1 + _SAME_DRAG) * max(drags_m_s2)
-        - min(drags_m_s2)
-        + disturbances.turning_drag_m_s2(scenario, orbit),
-        "push_m_s2": (
-            disturbances.station_push_m_s2(scenario, orbit),
-            disturbances.unequal_push_m_s2(scenario, orbit),
-        ),
-    }
 
 
 def own_errors(sensors: Sensors) -> tuple[float, float]:

@@ -42,7 +42,8 @@ double fs_booked_m_s(double exhaust_speed_m_s, double true_m_s) {
 
 /* Impulses here are those that the thruster gives, so a weak one is told to give more. */
 static double strength(const fs_thruster *thruster) {
-    return 1.0 - thruster->health.shortfall;
+    const fs_thruster_health *const health = &thruster->health;
+    return health->shortfall > 0.0 ? 1.0 - health->shortfall : 1.0 + (double)health->excess;
 }
 
 static double max_impulse_n_s(const fs_thruster *thruster) {
@@ -143,7 +144,7 @@ static void command_burn(fs_thruster *thruster, fs_reporter *reporter, const fs_
         return;
     }
     const double size_m_s = fs_norm(wanted_m_s);
-    const double boost = thruster->health.shortfall > 0.0 ? 1.0 / strength(thruster) : 1.0;
+    const double boost = 1.0 / strength(thruster);
     command->duration_s = burn_duration_s(thruster, boost * impulse_n_s, demand->is_continuous);
     command->delay_s = fs_max(0.0, fs_min(demand->centre_s - 0.5 * command->duration_s,
                                           thruster->step_s - command->duration_s));

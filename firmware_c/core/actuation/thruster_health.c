@@ -2,8 +2,9 @@
 
 #define DEAD_BELOW 0.15f
 #define SCALE_SIGMAS 4.0f
-#define NOISE_SIGMAS 5.0f  /* more, since a flight has thousands of verdicts */
-#define LEAST_NOISE 0.005f /* after which old burns would only hide a new fault */
+#define NOISE_SIGMAS 5.0f        /* more, since a flight has thousands of verdicts */
+#define LEAST_NOISE 0.005f       /* after which old burns would only hide a new fault */
+#define CALIBRATION_MEMORY 0.99f /* from burn to burn */
 
 fs_thrust_verdict fs_judge_thrust(const fs_thrust_measure *measure) {
     const float strength = measure->strength;
@@ -37,11 +38,28 @@ static void apply(fs_thruster_health *health, const fs_tick *tick, fs_thrust_ver
     health->shortfall = verdict == FS_THRUST_WEAK ? 1.0 - strength : 0.0;
 }
 
+/* Least squares, from the declared error. A reading that it cannot explain is a fault's. */
+static void calibrate(fs_thruster_health *health, const fs_thruster_config_packet *config,
+                      float commanded_m_s, float sensed_m_s) {
+    const float noise = (float)config->accelerometer_noise_m_s / commanded_m_s;
+    const float excess = sensed_m_s / commanded_m_s - 1.0f;
+    if (noise < 1.0f / (float)FS_SIGNAL_TO_NOISE &&
+        fs_absf(excess) < SCALE_SIGMAS * config->scale_error) {
+        const float weight = 1.0f / (noise * noise + LEAST_NOISE * LEAST_NOISE);
+        const float prior = 1.0f / (config->scale_error * config->scale_error);
+        health->evidence = CALIBRATION_MEMORY * health->evidence + weight;
+        health->excess += weight / (prior + health->evidence) * (excess - health->excess);
+    }
+}
+
 void fs_check_thruster(fs_thruster_health *health, const fs_tick *tick,
                        const fs_thruster_config_packet *config, double commanded_m_s,
                        double sensed_m_s) {
     if (!(commanded_m_s > 0.0) || sensed_m_s <= FS_NO_READING) {
         return;
+    }
+    if (config->calibrates != 0u) {
+        calibrate(health, config, (float)commanded_m_s, (float)sensed_m_s);
     }
     health->burns++;
     health->commanded_m_s += commanded_m_s;

@@ -13,7 +13,9 @@ typedef struct {
     bool has_failed;
     int64_t retry_ns; /* when a failed thruster may be tried again */
     double shortfall; /* the share of its force that a weak thruster does not give */
-    uint32_t burns;   /* since the last verdict, with their sums: */
+    float excess;   /* the share by which a sound one is stronger than rated, if it is calibrated */
+    float evidence; /* for that: the inverse of its variance, less the prior's */
+    uint32_t burns; /* since the last verdict, with their sums: */
     double commanded_m_s;
     double sensed_m_s;
 } fs_thruster_health;

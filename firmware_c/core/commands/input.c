@@ -24,8 +24,6 @@ static void take_broadcast(fs_run *run, const fs_tick *tick, const fs_packet *pa
         fs_take_broadcast(&run->neighbours, tick, packet);
     } else if (packet->apid == FS_APID_SECOND_BROADCAST) {
         fs_take_second_broadcast(&run->neighbours, tick, packet);
-    } else if (packet->apid == FS_APID_TWIN_BROADCAST) {
-        fs_take_twin_broadcast(&run->neighbours, tick, packet);
     } else if (packet->apid == FS_APID_ORBIT_BROADCAST) {
         fs_take_measurement(&run->navigation, &run->workspace.measurements, tick, packet);
     }

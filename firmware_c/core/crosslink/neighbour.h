@@ -9,8 +9,6 @@ typedef struct {
     double values_m[6];
     float offset_m[6];
     double second_payload[6]; /* the last that came, or zeros */
-    bool has_twin;            /* of the same time */
-    fs_twin_broadcast_packet twin;
 } fs_neighbour;
 
 #endif

@@ -30,7 +30,6 @@ void fs_take_broadcast(fs_neighbours *neighbours, const fs_tick *tick, const fs_
         return;
     }
     neighbour->time_ns = packet->time_ns;
-    neighbour->has_twin = false;
     for (size_t k = 0u; k < 6u; k++) {
         neighbour->values_m[k] = broadcast.values_m[k];
         neighbour->offset_m[k] = broadcast.offset_m[k];
@@ -49,17 +48,6 @@ void fs_take_second_broadcast(fs_neighbours *neighbours, const fs_tick *tick,
     if (fs_admit_broadcast(tick, packet, fs_read_second_broadcast(packet, &second), NULL) &&
         packet->time_ns == neighbour->time_ns) {
         fs_copy(neighbour->second_payload, second.values, sizeof second.values);
-    }
-}
-
-void fs_take_twin_broadcast(fs_neighbours *neighbours, const fs_tick *tick,
-                            const fs_packet *packet) {
-    fs_neighbour *const neighbour = &neighbours->of[packet->spacecraft % FS_MAX_SPACECRAFT];
-    fs_twin_broadcast_packet twin;
-    if (fs_admit_broadcast(tick, packet, fs_read_twin_broadcast(packet, &twin), NULL) &&
-        packet->time_ns == neighbour->time_ns && !neighbour->has_twin) {
-        fs_copy(&neighbour->twin, &twin, sizeof twin);
-        neighbour->has_twin = true;
     }
 }
 

@@ -16,8 +16,7 @@ typedef struct {
 
 static inline bool fs_is_broadcast(uint16_t apid) {
     return apid == FS_APID_BROADCAST || apid == FS_APID_ORBIT_BROADCAST ||
-           apid == FS_APID_TWIN_BROADCAST || apid == FS_APID_SECOND_BROADCAST ||
-           apid == FS_APID_BROADCAST_TAG;
+           apid == FS_APID_SECOND_BROADCAST || apid == FS_APID_BROADCAST_TAG;
 }
 
 /* The checks on every crosslink packet: from a neighbour, well formed, fresh, and newer than that
@@ -30,8 +29,6 @@ void fs_take_broadcast(fs_neighbours *neighbours, const fs_tick *tick, const fs_
 /* It is kept only if it belongs to the sender's latest broadcast. */
 void fs_take_second_broadcast(fs_neighbours *neighbours, const fs_tick *tick,
                               const fs_packet *packet);
-void fs_take_twin_broadcast(fs_neighbours *neighbours, const fs_tick *tick,
-                            const fs_packet *packet);
 
 /* Call when the tick's inputs have ended. It settles heard_mask. */
 void fs_age_neighbours(fs_neighbours *neighbours, const fs_tick *tick);

@@ -109,7 +109,7 @@ void fs_write_configure(fs_writer *writer, const fs_configure_packet *in) {
 bool fs_read_thruster_config(const fs_packet *packet, fs_thruster_config_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
-    if (packet->length != 66u && packet->length != FS_THRUSTER_CONFIG_BYTES) {
+    if (packet->length != 66u && packet->length != 70u && packet->length != FS_THRUSTER_CONFIG_BYTES) {
         return false;
     }
     out->fitted = fs_get_u8(&bytes[15u]);
@@ -124,6 +124,8 @@ bool fs_read_thruster_config(const fs_packet *packet, fs_thruster_config_packet 
     valid = valid && fs_is_finite_f32(out->scale_error);
     valid = valid && (double)out->scale_error >= 0.0;
     valid = valid && (double)out->scale_error <= 1.0;
+    out->calibrates = packet->length > 70u ? fs_get_u8(&bytes[68u]) : (uint8_t)0u;
+    valid = valid && out->calibrates <= 1;
     return valid;
 }
 
@@ -140,6 +142,7 @@ void fs_write_thruster_config(fs_writer *writer, const fs_thruster_config_packet
     fs_put_f64(&bytes[48u], in->min_impulse_n_s);
     fs_put_f64(&bytes[56u], in->accelerometer_noise_m_s);
     fs_put_f32(&bytes[64u], in->scale_error);
+    fs_put_u8(&bytes[68u], in->calibrates);
     fs_seal_packet(bytes, FS_THRUSTER_CONFIG_BYTES);
 }
 
@@ -2587,7 +2590,7 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
     case FS_APID_CONFIGURE:
         return length == 124u || length == 132u || length == FS_CONFIGURE_BYTES;
     case FS_APID_THRUSTER_CONFIG:
-        return length == 66u || length == FS_THRUSTER_CONFIG_BYTES;
+        return length == 66u || length == 70u || length == FS_THRUSTER_CONFIG_BYTES;
     case FS_APID_NAVIGATION_CONFIG:
         return length == 101u || length == 102u || length == 106u || length == 110u || length == 114u || length == 118u || length == 122u || length == 126u || length == 134u || length == 146u || length == FS_NAVIGATION_CONFIG_BYTES;
     case FS_APID_GUARD_CONFIG:

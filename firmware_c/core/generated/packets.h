@@ -4,7 +4,7 @@
 
 #include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0x98c2f556u
+#define FS_DICTIONARY_HASH 0x8da329abu
 #define FS_EVENT_SLOTS 71u
 #define FS_COUNTERS_SLOTS 42u
 
@@ -250,7 +250,7 @@ void fs_write_configure(fs_writer *writer, const fs_configure_packet *in);
 
 /* This spacecraft's mass and thruster. */
 #define FS_APID_THRUSTER_CONFIG 0x101u
-#define FS_THRUSTER_CONFIG_BYTES 70u
+#define FS_THRUSTER_CONFIG_BYTES 71u
 typedef struct {
     uint8_t fitted; /* 0 for a spacecraft that never thrusts. */
     double mass_kg; /* Mass at the start, with propellant. */
@@ -260,6 +260,7 @@ typedef struct {
     double min_impulse_n_s; /* The smallest impulse that can be fired. */
     double accelerometer_noise_m_s; /* Standard deviation of the sensed delta-v, by which burns are checked. */
     float scale_error; /* Standard deviation of the thrust of the thruster, or of each nozzle, as a fraction. One that is within four of them is not called weak. */
+    uint8_t calibrates; /* 1 to measure a steerable thruster's scale error with the accelerometer, and to size its burns by that. */
 } fs_thruster_config_packet;
 #define FS_THRUSTER_CONFIG_DEFAULTS {0}
 bool fs_read_thruster_config(const fs_packet *packet, fs_thruster_config_packet *out);
@@ -405,32 +406,32 @@ typedef struct {
     double deadband_m; /* Smaller errors are not corrected. */
     double horizon_s; /* The fuel-optimal policy reaches the slot at the end of each such period. */
     double keep_out_m; /* Unused: `guard_config` sets the keep-out. If this is larger, `start` is refused as incomplete. */
-    uint8_t uses_filter; /* 1 to run the navigation filter. */
-    double position_noise_m; /* Standard deviation of a fix's position, on each axis. */
-    double velocity_noise_m_s; /* Standard deviation of a fix's velocity, on each axis. */
-    double own_noise_m; /* Unused: `steering_config` has the noise that neighbours do not share. */
-    double burn_error; /* Standard deviation of a burn's error on each axis, as a fraction of it. */
-    double ripple_m; /* The size of the ripple that forces beyond first-order J2 leave in the mean elements. */
-    double ripple_m_s; /* The rate of change of that ripple. */
-    double process_noise_m2_s; /* The process noise by which the filter models that ripple. */
+    uint8_t uses_filter; /* 1 if the scenario asks for filtering by name, so that a flight computer with no filter can refuse. */
+    double position_noise_m; /* Unused: `navigation_config` has it. */
+    double velocity_noise_m_s; /* Unused, likewise. */
+    double own_noise_m; /* Unused, likewise. */
+    double burn_error; /* Unused, likewise. */
+    double ripple_m; /* Unused, likewise. */
+    double ripple_m_s; /* Unused, likewise. */
+    double process_noise_m2_s; /* Unused, likewise. */
 } fs_mean_element_config_packet;
 #define FS_MEAN_ELEMENT_CONFIG_DEFAULTS {0}
 bool fs_read_mean_element_config(const fs_packet *packet, fs_mean_element_config_packet *out);
 void fs_write_mean_element_config(fs_writer *writer, const fs_mean_element_config_packet *in);
 
-/* How the mean-element law handles large errors, noise and poor crosslinks. It is required, except under differential drag. */
+/* How the mean-element law handles large errors and poor crosslinks. It is required, except under differential drag. */
 #define FS_APID_STEERING_CONFIG 0x107u
 #define FS_STEERING_CONFIG_BYTES 102u
 typedef struct {
     double max_drift_m; /* The largest `da` at which feedback closes a gap along the track, at a gain of 1; 0 for no limit. */
     double max_planned_drift_m; /* A deadline that needs a larger `da` than this is postponed; 0 for no limit. */
-    uint8_t full_loop; /* 1 for the full loop, which filters the difference from each neighbour and reaches consensus before it burns. The fields below are for that loop. */
+    uint8_t full_loop; /* 1 for feedback to agree first, and fly the pending correction afterwards; 0 for it to steer at the consensus directly. The planner and station keeping always agree first. */
     uint32_t root_mask; /* Bit n is set if spacecraft n's opinion reaches every spacecraft that has weight, directly or through others. */
-    double own_noise[2]; /* The white noise that models the fix errors which neighbours do not share, on each axis: in m, then in m/s. */
-    double common_noise[2]; /* The same for the fix errors that they share. */
-    double drag_m_s2; /* The approximate drag acceleration. */
-    double differential_drag_m_s2; /* The approximate difference in drag between two spacecraft. */
-    double push_m_s2[2]; /* Bounds on the acceleration from radiation pressure and third bodies: relative to the reference orbit, then to another spacecraft. */
+    double own_noise[2]; /* Unused: `navigation_config` has it. */
+    double common_noise[2]; /* Unused, likewise. */
+    double drag_m_s2; /* Unused, likewise. */
+    double differential_drag_m_s2; /* Unused, likewise. */
+    double push_m_s2[2]; /* Unused, likewise. */
 } fs_steering_config_packet;
 #define FS_STEERING_CONFIG_DEFAULTS {0}
 bool fs_read_steering_config(const fs_packet *packet, fs_steering_config_packet *out);
@@ -441,7 +442,7 @@ void fs_write_steering_config(fs_writer *writer, const fs_steering_config_packet
 #define FS_STATION_CONFIG_BYTES 26u
 typedef struct {
     double weight; /* The reference orbit's weight, on the scale of the spacecraft's weights. */
-    uint8_t is_nominal; /* 1 if that orbit is propagated with J2 alone, and so has none of the spacecraft's gravity ripple. */
+    uint8_t is_nominal; /* Unused: `navigation_config` has it. */
 } fs_station_config_packet;
 #define FS_STATION_CONFIG_DEFAULTS {0}
 bool fs_read_station_config(const fs_packet *packet, fs_station_config_packet *out);
@@ -867,13 +868,13 @@ typedef struct {
 bool fs_read_state_broadcast(const fs_packet *packet, fs_state_broadcast_packet *out);
 void fs_write_state_broadcast(fs_writer *writer, const fs_state_broadcast_packet *in);
 
-/* The sender's twin: the accumulated change in its measured elements that its own burns and J2 do not explain. The neighbours' filters use it. In the mean-element law's full loop, it is sent over the crosslink after `broadcast`. */
+/* Only in recordings of earlier releases: the sender's disturbance. `orbit_broadcast` has taken its place. */
 #define FS_APID_TWIN_BROADCAST 0x004u
 #define FS_TWIN_BROADCAST_BYTES 70u
 typedef struct {
-    double elements_m[6]; /* That change since the twin was last restarted, in the elements of `navigation`. */
+    double elements_m[6]; /* That disturbance since it was last restarted, in the elements of `navigation`. */
     float burn_variance_m2_s2; /* The variance, on each axis, of the errors of all the sender's burns since then. */
-    uint8_t birth; /* Changes when the twin is restarted. */
+    uint8_t birth; /* Changes when it is restarted. */
 } fs_twin_broadcast_packet;
 bool fs_read_twin_broadcast(const fs_packet *packet, fs_twin_broadcast_packet *out);
 void fs_write_twin_broadcast(fs_writer *writer, const fs_twin_broadcast_packet *in);

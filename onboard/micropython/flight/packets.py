@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x98C2F556
+DICTIONARY_HASH = 0x8DA329AB
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
 NO_SUBJECT = 255
@@ -199,7 +199,7 @@ ACK_BYTES = 22
 # The role and lengths of all that a flight computer takes, under any law.
 TAKEN = {
     0x100: ("configuration", (124, 132, 164)),
-    0x101: ("configuration", (66, 70)),
+    0x101: ("configuration", (66, 70, 71)),
     0x102: ("configuration", (75,)),
     0x104: ("configuration", (101, 102, 106, 110, 114, 118, 122, 126, 134, 146, 147)),
     0x105: ("configuration", (57, 58, 59)),
@@ -247,7 +247,6 @@ TAKEN = {
     0x184: ("input", (57,)),
     0x002: ("output", (91,)),
     0x003: ("output", (89,)),
-    0x004: ("output", (70,)),
     0x00B: ("output", (65,)),
 }
 
@@ -283,6 +282,7 @@ class ThrusterConfig:
         self.min_impulse_n_s = take.real("d", low=0)
         self.accelerometer_noise_m_s = take.real("d", low=0)
         self.scale_error = take.real("f", low=0, high=1, default=0)
+        self.calibrates = take.integer("B", high=1, default=0)
 
 
 class Member:

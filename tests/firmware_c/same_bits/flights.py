@@ -26,7 +26,7 @@ class Flight:
 
 FLIGHTS = {
     "basic loop": Flight("swarm", 400, {"burn", "neighbour_suspected"}),
-    "full loop": Flight("eccentric-pair", 600, {"burn", "twin_broadcast"}),
+    "full loop": Flight("eccentric-pair", 600, {"burn", "orbit_broadcast"}),
     "fuel-optimal": Flight("reconfigure", 3000, {"burn", "plan_made"}),
     "differential-drag": Flight("drag-flock", 400, {"drag", "attitude_command"}),
     "ring": Flight("ring-liars", 600, {"burn", "ring"}),

@@ -62,10 +62,15 @@ def test_it_arrives_for_little(name, changes, max_error_m, max_m_s):
     assert "plan_fallback" not in summary.events
 
 
-def test_the_basic_loop_diverges_on_a_one_way_ring_and_the_load_check_says_so():
-    basic = {"control.navigation_filter": False}
-    assert worst_error_m(summary_of(case("one-way-ring"), basic)) > 1000
-    assert "may diverge" in warnings_of(case("one-way-ring"), basic)
+def test_a_one_way_ring_converges_with_no_filter_too():
+    unfiltered = {"control.navigation_filter": False}
+    assert worst_error_m(summary_of(case("one-way-ring"), unfiltered)) < 0.1
+
+
+def test_noise_that_is_left_unfiltered_is_warned_of():
+    unfiltered = {"control": {"navigation_filter": False}}
+    assert "will spend fuel on about" in warnings_of(case("planner-in-noise"), unfiltered)
+    assert "will spend fuel" not in warnings_of(case("planner-in-noise"), {"control": {}})
 
 
 def test_a_sparse_graph_with_a_long_delay_is_warned_of():

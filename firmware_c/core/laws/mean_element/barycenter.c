@@ -1,6 +1,6 @@
 #include "barycenter.h"
 
-#include "../../crosslink/wmsr.h"
+#include "../../flockstep_law.h"
 
 /* Sums over the opinions that are kept, in one component. */
 typedef struct {

@@ -12,15 +12,9 @@ typedef struct {
     uint32_t voter_mask;  /* those whose weight counts, which is above zero */
     uint32_t adrift_mask; /* those that neither vote nor can thrust: V leaves them out */
     bool has_sole_leader;
-    double weight[FS_MAX_SPACECRAFT];
+    const double *weight;
     double offset_m[FS_ROE_COUNT][FS_MAX_SPACECRAFT];
 } fs_opinions;
-
-static inline void fs_set_offset(fs_opinions *opinions, size_t subject, const fs_roe *offset) {
-    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
-        opinions->offset_m[k][subject] = offset->m[k];
-    }
-}
 
 typedef struct {
     fs_roe error;       /* the change that would put us in our slot */

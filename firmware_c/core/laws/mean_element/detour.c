@@ -42,17 +42,10 @@ static bool keeps_slot(const fs_detour_context *at, size_t subject) {
     return (at->opinions->known_mask & ~at->opinions->adrift_mask & fs_bit(subject)) != 0u;
 }
 
-/* A neighbour's elements minus ours, from its track. False without one. */
-static bool locate(const fs_detour_context *at, size_t subject, fs_roe *apart) {
-    const fs_track *const track = fs_track_of(at->in->navigation, subject);
-    *apart = track->elements;
-    return track->is_known;
-}
-
 /* Where a neighbour that keeps a slot is aiming, from where we are aiming. */
 static void aim_of(const fs_detour_context *at, size_t subject, fs_roe *goal) {
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
-        goal->m[k] = (double)at->in->neighbours->of[subject].offset_m[k] - at->aim->m[k];
+        goal->m[k] = (double)at->view->neighbours[subject].offset_m[k] - at->aim->m[k];
     }
 }
 
@@ -60,7 +53,7 @@ static void aim_of(const fs_detour_context *at, size_t subject, fs_roe *goal) {
  * Both spacecraft may be doing this, and each then moves the opposite way. */
 static void widen(fs_detour *detour, const fs_detour_context *at, const fs_roe *now,
                   const fs_roe *goal, double share) {
-    const double keep_out_m = at->in->setup->guard.keep_out_m;
+    const double keep_out_m = at->view->keep_out_m;
     const double tie_m = TIE * keep_out_m;
     const fs_vec3 e_now = eccentricity_of(now);
     const fs_vec3 e_goal = eccentricity_of(goal);
@@ -68,9 +61,7 @@ static void widen(fs_detour *detour, const fs_detour_context *at, const fs_roe *
     fs_vec3 i_step = fs_zero();
     if (fs_dot(e_now, e_goal) < -0.5 * keep_out_m * keep_out_m &&
         fs_abs(now->m[FS_DLAMBDA]) < 2.0 * fs_norm(e_now)) {
-        /* One circles the other, and the eccentricity vector must change sides: so round, not
-         * through.
-         */
+        /* One circles the other, and the vector must change sides: so round, not through. */
         const bool turns_left = (fs_dot(quarter_turn(e_now), e_goal) > -tie_m * keep_out_m) ==
                                 (detour->failures % 2u == 0u);
         const double size_m = fs_max(WIDENING * keep_out_m, fs_norm(e_goal));
@@ -80,7 +71,7 @@ static void widen(fs_detour *detour, const fs_detour_context *at, const fs_roe *
         const fs_vec3 e = fs_add(e_now, e_goal);
         const fs_vec3 i = fs_add(inclination_of(now), inclination_of(goal));
         const double sense = fs_dot(e, i) < -keep_out_m * keep_out_m ? -1.0 : 1.0;
-        const double nudge_m = detour->blocker < at->in->setup->self ? 4.0 * tie_m : -4.0 * tie_m;
+        const double nudge_m = detour->blocker < at->view->index ? 4.0 * tie_m : -4.0 * tie_m;
         fs_vec3 away = fs_sub((fs_vec3){0.0, nudge_m, 0.0}, fs_add(e, fs_scale(sense, i)));
         away = detour->failures % 2u == 0u ? away : fs_add(away, quarter_turn(away));
         e_step = with_length(share * WIDENING * keep_out_m, away);
@@ -92,29 +83,22 @@ static void widen(fs_detour *detour, const fs_detour_context *at, const fs_roe *
     detour->offset.m[FS_DIY] += i_step.y;
 }
 
-/* False if the blocker cannot be found. */
-static bool step_aside(fs_detour *detour, const fs_detour_context *at) {
+/* `now` is the blocker's elements minus ours. One that keeps no slot is waited for. */
+static void step_aside(fs_detour *detour, const fs_detour_context *at, const fs_roe *now) {
     const size_t blocker = detour->blocker;
-    fs_roe now;
-    fs_roe goal;
-    if (!locate(at, blocker, &now)) {
-        return false;
-    }
+    fs_roe goal = *now;
     if (keeps_slot(at, blocker)) {
         aim_of(at, blocker, &goal);
     } else {
-        goal = now;
         fs_roe_subtract(&goal, at->error);
-        detour->awaits_drifter = true;
         detour->drifter = detour->blocker;
-        detour->waited_rad = 0.0;
+        detour->wait_rad = MAX_WAIT_RAD;
     }
     const bool gives_way_too =
         keeps_slot(at, blocker) && at->opinions->voter_mask != fs_bit(blocker);
-    widen(detour, at, &now, &goal, gives_way_too ? 0.5 : 1.0);
+    widen(detour, at, now, &goal, gives_way_too ? 0.5 : 1.0);
     detour->widenings++;
     detour->return_rad = 0.0;
-    return true;
 }
 
 /* From our aim to the middle of the formation, along the track. */
@@ -136,10 +120,10 @@ static double middle_m(const fs_detour_context *at) {
  * or descend, and the consensus takes the formation with us, until it is leaving by the nearer end.
  */
 static bool is_drifter_still_near(fs_detour *detour, const fs_detour_context *at, double tick_rad) {
-    const double keep_out_m = at->in->setup->guard.keep_out_m;
-    fs_roe apart;
-    detour->waited_rad += tick_rad;
-    if (detour->waited_rad > MAX_WAIT_RAD || !locate(at, detour->drifter, &apart)) {
+    const double keep_out_m = at->view->keep_out_m;
+    const fs_track *const track = fs_track_of(at->view->navigation, detour->drifter);
+    const fs_roe apart = track->elements;
+    if (!track->is_known) {
         return false;
     }
     const double da_m = apart.m[FS_DA];
@@ -148,8 +132,7 @@ static bool is_drifter_still_near(fs_detour *detour, const fs_detour_context *at
     if (fs_abs(da_m) < PARTING_DA * keep_out_m) {
         detour->climb_m += (da_m - parting_m) * fs_min(1.0, tick_rad / CLIMB_RAD);
     }
-    const double sigma_m =
-        (double)fs_position_sigma_m(fs_track_of(at->in->navigation, detour->drifter));
+    const double sigma_m = (double)fs_position_sigma_m(track);
     const double reach_m = 2.0 * fs_norm(eccentricity_of(&apart)) + PASSED * keep_out_m +
                            fs_min(3.0 * sigma_m, MAX_UNCERTAINTY * keep_out_m);
     return fs_abs(apart.m[FS_DLAMBDA]) < reach_m || apart.m[FS_DLAMBDA] * da_m > 0.0;
@@ -170,17 +153,21 @@ static void ease_back(fs_detour *detour, double tick_rad) {
 static void end(fs_detour *detour, const fs_detour_context *at, uint8_t failures) {
     fs_clear(detour, sizeof *detour);
     detour->failures = failures;
-    fs_raise(at->reporter, FS_EVENT_DETOUR, FS_NO_SUBJECT, 0.0);
+    fs_send_event(at->out, FS_EVENT_DETOUR, FS_NO_SUBJECT, 0.0);
+}
+
+static void open_window(fs_detour *detour, double window_rad, double error_m) {
+    detour->left_rad = detour->window_rad = window_rad;
+    detour->blocked_rad = 0.0;
+    detour->first_error_m = error_m;
 }
 
 /* True at the end of a window in which the guard kept us from getting on. */
 static bool is_stuck(fs_detour *detour, const fs_detour_context *at, double tick_rad,
                      double error_m) {
-    const uint8_t blocked_by = at->in->outcome->blocked_by;
+    const uint8_t blocked_by = (uint8_t)at->view->blocked_by;
     if (detour->left_rad <= 0.0) {
-        detour->left_rad = detour->window_rad = WINDOW_RAD;
-        detour->blocked_rad = 0.0;
-        detour->first_error_m = error_m;
+        open_window(detour, WINDOW_RAD, error_m);
     }
     detour->left_rad -= tick_rad;
     if (blocked_by != FS_NO_SUBJECT) {
@@ -190,24 +177,27 @@ static bool is_stuck(fs_detour *detour, const fs_detour_context *at, double tick
     if (detour->left_rad > 0.0 || detour->blocked_rad < 0.5 * WINDOW_RAD) {
         return false;
     }
-    const double reach_m = at->in->thruster.max_delta_v_m_s /
-                           at->reference->rates.mean_motion_rad_s * (detour->window_rad / tick_rad);
+    const double reach_m = at->view->max_delta_v_m_s /
+                           at->view->own->reference.rates.mean_motion_rad_s *
+                           (detour->window_rad / tick_rad);
     return error_m > fs_max(MIN_PROGRESS * detour->first_error_m,
                             detour->first_error_m - MIN_THRUST_USE * reach_m);
 }
 
 bool fs_detour_update(fs_detour *detour, const fs_detour_context *at) {
-    const double tick_rad = at->reference->rates.mean_motion_rad_s * at->in->setup->step_s;
-    const bool is_blocked = at->in->outcome->blocked_by != FS_NO_SUBJECT;
+    const double tick_rad = at->view->own->reference.rates.mean_motion_rad_s * at->view->step_s;
+    const bool is_blocked = at->view->blocked_by != FS_NO_SUBJECT;
     if (!is_blocked && detour->widenings == 0u && detour->left_rad <= 0.0) {
         return false;
     }
     const double error_m = fs_sqrt(fs_roe_dot(at->error, at->error));
-    detour->awaits_drifter = detour->awaits_drifter && is_drifter_still_near(detour, at, tick_rad);
-    const double keep_out_m = at->in->setup->guard.keep_out_m;
-    const bool may_ease = detour->return_rad > INCLINATION_RETURN_RAD
-                              ? error_m < KEEPING_UP * keep_out_m
-                              : error_m < KEEPING_UP * keep_out_m && !is_blocked;
+    if (detour->wait_rad > 0.0) {
+        detour->wait_rad =
+            is_drifter_still_near(detour, at, tick_rad) ? detour->wait_rad - tick_rad : 0.0;
+    }
+    const double keep_out_m = at->view->keep_out_m;
+    const bool may_ease = error_m < KEEPING_UP * keep_out_m &&
+                          (detour->return_rad > INCLINATION_RETURN_RAD || !is_blocked);
     if (detour->return_rad > 0.0 && may_ease) {
         if (detour->return_rad <= tick_rad) {
             end(detour, at, 0u);
@@ -215,7 +205,7 @@ bool fs_detour_update(fs_detour *detour, const fs_detour_context *at) {
         }
         ease_back(detour, tick_rad);
         detour->left_rad = 0.0; /* that is progress */
-    } else if (detour->widenings > 0u && !(detour->return_rad > 0.0) && !detour->awaits_drifter &&
+    } else if (detour->widenings > 0u && !(detour->return_rad > 0.0) && detour->wait_rad <= 0.0 &&
                error_m < ARRIVED * keep_out_m) {
         detour->return_rad = RETURN_RAD;
     }
@@ -226,13 +216,13 @@ bool fs_detour_update(fs_detour *detour, const fs_detour_context *at) {
         end(detour, at, (uint8_t)(detour->failures + 1u));
         return true;
     }
-    if (!step_aside(detour, at)) {
+    const fs_track *const track = fs_track_of(at->view->navigation, detour->blocker);
+    if (!track->is_known) {
         return false;
     }
-    detour->left_rad = detour->window_rad = SETTLING_RAD;
-    detour->blocked_rad = 0.0;
-    detour->first_error_m = error_m;
-    fs_raise(at->reporter, FS_EVENT_DETOUR, detour->blocker,
-             fs_sqrt(fs_roe_dot(&detour->offset, &detour->offset)));
+    step_aside(detour, at, &track->elements);
+    open_window(detour, SETTLING_RAD, error_m);
+    fs_send_event(at->out, FS_EVENT_DETOUR, detour->blocker,
+                  fs_sqrt(fs_roe_dot(&detour->offset, &detour->offset)));
     return true;
 }

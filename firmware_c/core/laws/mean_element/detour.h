@@ -7,7 +7,7 @@
 #ifndef FS_DETOUR_H
 #define FS_DETOUR_H
 
-#include "../../law.h"
+#include "../../flockstep_law.h"
 #include "barycenter.h"
 
 typedef struct {
@@ -17,10 +17,9 @@ typedef struct {
     double return_rad; /* left until the offset is gone; 0 unless it is easing back */
 
     /* A neighbour that keeps no slot is waited for, until it has drifted past. */
-    bool awaits_drifter;
     uint8_t drifter;
-    double waited_rad;
-    double climb_m; /* what we have still to add to our semi-major axis, to leave it behind */
+    double wait_rad; /* at most; 0 for none */
+    double climb_m;  /* what we have still to add to our semi-major axis, to leave it behind */
 
     /* Of the window of time over which progress is judged. */
     uint8_t blocker;
@@ -32,11 +31,9 @@ typedef struct {
 
 /* What a detour is chosen from at one tick. */
 typedef struct {
-    const fs_law_inputs *in;
-    fs_reporter *reporter;
-    const fs_reference *reference;
+    const fs_view *view;
+    fs_guidance *out;
     const fs_opinions *opinions;
-    const fs_roe *elements;
     const fs_roe *aim; /* with the detour's offset in it */
     const fs_roe *error;
 } fs_detour_context;

@@ -8,12 +8,9 @@
 typedef struct {
     float from_rad; /* both from the start of the lap */
     float to_rad;
-    float size_m;
-    float moment_m_rad;
-    /* Above 0, nothing is summed: the first cell that burns this much is sought instead. */
     float least_m;
-    bool is_found;
-    float wait_rad;
+    float start_rad; /* both from `from_rad` */
+    float moment_m_rad;
 } portion_sums;
 
 /* Moves the primer from the middle of its cell, at the rate that the cells beside it show. Returns
@@ -36,7 +33,7 @@ static float move_primer(const fs_plan *plan, const fs_lap_group *group, size_t 
 
 /* A cell's burn is at full thrust, about its middle. */
 static void add_cell(const fs_plan *plan, const fs_lap_group *group, size_t phase,
-                     portion_sums *sums, fs_portion *portion, float effect_m[FS_ROE_COUNT]) {
+                     portion_sums *sums, fs_portion *portion) {
     const float *const edges_rad = &plan->horizon.edges_rad[phase];
     float primer[3];
     fs_primer(&plan->horizon, group, phase, &plan->multipliers, primer);
@@ -53,14 +50,7 @@ static void add_cell(const fs_plan *plan, const fs_lap_group *group, size_t phas
     const float closes_rad = opens_rad + burn_rad;
     const float first_rad = fs_maxf(sums->from_rad, opens_rad);
     const float last_rad = fs_minf(sums->to_rad, closes_rad);
-    if (!(last_rad > first_rad)) {
-        return;
-    }
-    if (sums->least_m > 0.0f) {
-        if (!sums->is_found && whole_m >= sums->least_m) {
-            sums->is_found = true;
-            sums->wait_rad = first_rad - sums->from_rad;
-        }
+    if (!(last_rad > first_rad) || whole_m < sums->least_m) {
         return;
     }
     const float size_m = whole_m * (last_rad - first_rad) / (closes_rad - opens_rad);
@@ -70,21 +60,25 @@ static void add_cell(const fs_plan *plan, const fs_lap_group *group, size_t phas
     }
     fs_cell_effect effect;
     fs_effect_of_cell(&plan->horizon, group, phase, &effect);
-    sums->size_m += size_m;
+    sums->start_rad = portion->size_m > 0.0f ? sums->start_rad : first_rad - sums->from_rad;
+    portion->size_m += size_m;
     sums->moment_m_rad += size_m * (0.5f * (first_rad + last_rad) - sums->from_rad);
     for (size_t axis = 0u; axis < 3u; axis++) {
         const float part_m = size_m * primer[axis] / length;
         portion->burn_m[axis] += part_m;
         for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
-            effect_m[k] += part_m * effect.by_axis[axis][k];
+            portion->effect_m[k] += part_m * effect.by_axis[axis][k];
         }
     }
 }
 
-static void add_cells(const fs_plan *plan, float from_rad, float to_rad, portion_sums *sums,
-                      fs_portion *portion, float effect_m[FS_ROE_COUNT]) {
+void fs_plan_portion(const fs_plan *plan, double from_s, double to_s, float least_m,
+                     fs_portion *portion) {
     const fs_horizon *const horizon = &plan->horizon;
-    float lap = (float)(uint32_t)(fs_minf(fs_maxf(0.0f, from_rad), MAX_RAD) / TWO_PI);
+    const float from_rad = (float)(plan->rad_per_s * (from_s - plan->start_s));
+    const float to_rad = (float)(plan->rad_per_s * (to_s - plan->start_s));
+    float lap = (float)(uint32_t)(fs_clampf(from_rad, 0.0f, MAX_RAD) / TWO_PI);
+    portion_sums sums = {0.0f, 0.0f, least_m, 0.0f, 0.0f};
     size_t g = 0u;
     fs_clear(portion, sizeof *portion);
     for (size_t n = 0u;
@@ -92,33 +86,19 @@ static void add_cells(const fs_plan *plan, float from_rad, float to_rad, portion
         while (g + 1u < horizon->group_count && horizon->groups[g + 1u].first_lap <= lap) {
             g++;
         }
-        sums->from_rad = from_rad - TWO_PI * lap;
-        sums->to_rad = to_rad - TWO_PI * lap;
+        sums.from_rad = from_rad - TWO_PI * lap;
+        sums.to_rad = to_rad - TWO_PI * lap;
         for (size_t j = 0u;
-             j < horizon->groups[g].phase_count && horizon->edges_rad[j] < sums->to_rad; j++) {
-            if (horizon->edges_rad[j + 1u] > sums->from_rad) {
-                add_cell(plan, &horizon->groups[g], j, sums, portion, effect_m);
+             j < horizon->groups[g].phase_count && horizon->edges_rad[j] < sums.to_rad; j++) {
+            if (horizon->edges_rad[j + 1u] > sums.from_rad) {
+                add_cell(plan, &horizon->groups[g], j, &sums, portion);
             }
         }
         lap += 1.0f;
     }
-}
-
-void fs_plan_portion(const fs_plan *plan, float from_rad, float to_rad, fs_portion *portion,
-                     float effect_m[FS_ROE_COUNT]) {
-    portion_sums sums;
-    fs_clear(&sums, sizeof sums);
-    add_cells(plan, from_rad, to_rad, &sums, portion, effect_m);
-    portion->centre_rad = sums.size_m > 0.0f ? sums.moment_m_rad / sums.size_m : 0.0f;
-}
-
-float fs_plan_wait_rad(const fs_plan *plan, float from_rad, float to_rad, float least_m) {
-    float unused_m[FS_ROE_COUNT];
-    fs_portion unused;
-    portion_sums sums;
-    fs_clear(&sums, sizeof sums);
-    fs_clear(unused_m, sizeof unused_m);
-    sums.least_m = least_m;
-    add_cells(plan, from_rad, to_rad, &sums, &unused, unused_m);
-    return sums.is_found ? sums.wait_rad : -1.0f;
+    if (portion->size_m > 0.0f) {
+        portion->start_s = from_s + (double)sums.start_rad / plan->rad_per_s;
+        portion->centre_s =
+            from_s + (double)(sums.moment_m_rad / portion->size_m) / plan->rad_per_s;
+    }
 }

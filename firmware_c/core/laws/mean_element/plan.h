@@ -3,6 +3,7 @@
 #ifndef FS_PLAN_H
 #define FS_PLAN_H
 
+#include "../../math/vec3f.h"
 #include "horizon.h"
 
 /* The share of the thrust that is held back at the deadline, and less before it, so that a later
@@ -10,6 +11,9 @@
 #define FS_THRUST_RESERVE 0.08f
 
 typedef struct {
+    double start_s; /* since the epoch */
+    double rad_per_s;
+    float total_m;
     fs_horizon horizon;
     fs_multipliers multipliers;
     float max_m_per_rad;
@@ -33,15 +37,15 @@ static inline float fs_saturation(float unlimited_m_per_rad, float limit_m_per_r
 
 /* The burns of some stretch of time, as one. */
 typedef struct {
-    float burn_m[3];  /* radial, transverse, normal */
-    float centre_rad; /* from the start of the stretch */
+    float size_m;                 /* their sum. If that is 0, the times mean nothing. */
+    float burn_m[3];              /* radial, transverse, normal */
+    float effect_m[FS_ROE_COUNT]; /* by the end of the horizon */
+    double start_s;
+    double centre_s;
 } fs_portion;
 
-/* Also adds what they do by the deadline to `effect_m`. */
-void fs_plan_portion(const fs_plan *plan, float from_rad, float to_rad, fs_portion *portion,
-                     float effect_m[FS_ROE_COUNT]);
-
-/* The time to the first cell's burn of at least this size in some stretch; negative for none. */
-float fs_plan_wait_rad(const fs_plan *plan, float from_rad, float to_rad, float least_m);
+/* Cells that burn less than `least_m` in all are left out. */
+void fs_plan_portion(const fs_plan *plan, double from_s, double to_s, float least_m,
+                     fs_portion *portion);
 
 #endif

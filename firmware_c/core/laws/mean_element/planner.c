@@ -1,488 +1,454 @@
 #include "planner.h"
 
 #define MIN_CHANGE_M 0.05f
-#define MISS_SHARE 0.05f /* of the change: a deadline that is missed by less is not put off */
-#define RELAXED_DUTY                                                                               \
-    0.5f /* a deadline of our own choosing needs no more, and sooner costs more                    \
-          */
+#define MISS_SHARE 0.05f  /* of the change: a deadline that is missed by less is not put off */
+#define RELAXED_DUTY 0.5f /* a deadline of our own choosing needs no more */
 #define MIN_SAVING 0.02f
 #define LONGEST_RAD 12000.0 /* it is not put off beyond this */
+#define HASTE 1.3f          /* of the fuel that a whole orbit would need: worth it to be on time */
 
-/* Plans are renewed at least PLANS_TO_GO times in what is left of the horizon, and sooner when the
- * promise changes by a share of the plan. */
+/* Plans are renewed at least PLANS_TO_GO times in what is left of the horizon, and sooner when what
+ * is wanted changes by a share of the plan. */
 #define PLANS_TO_GO 12.0
 #define MIN_BETWEEN_PLANS_RAD 0.25
 #define SMALL_CHANGE 0.01f
 #define LARGE_CHANGE 0.2f
+#define MAX_SOLVING_TICKS 20u
+#define MAX_FAILURES 4u /* each is on a slightly different problem */
 
-#define MAX_FAILURES 4u   /* each is on a slightly different problem */
-#define MAX_WAIT_RAD 0.15 /* for a burn to reach the minimum impulse */
+#define TRIM_RAD 1.0
+#define TRIM_SHARE 0.04
+#define UNTRIMMED_M 3.0 /* the error of the burns that may be left */
 
+#define MAX_WAIT_RAD 0.15    /* for a burn to reach the minimum impulse */
 #define LAST_PLAN_SLEWS 2.0  /* a plan with less time than this could not turn between its burns */
-#define MAX_TILT_RAD 0.03f   /* of a burn, to make up for those before it */
+#define MAX_TILT_RAD 0.03    /* of a burn, to make up for those before it */
 #define LOOK_AHEAD_SLEWS 2.0 /* to the rest attitude, and back */
 
 static double mean_motion_rad_s(const fs_planning *at) {
-    return at->reference->rates.mean_motion_rad_s;
+    return at->view->own->reference.rates.mean_motion_rad_s;
 }
 
-static float length_of(const float vector[FS_ROE_COUNT]) {
-    return fs_sqrtf(fs_length2(vector) + fs_length2(&vector[3]));
+static double rad_until(const fs_planning *at, double time_s) {
+    return mean_motion_rad_s(at) * (time_s - at->view->time_s);
 }
 
-static void at_deadline(const fs_planner *planner, const fs_planning *at, const fs_roe *now,
-                        float then_m[FS_ROE_COUNT]) {
-    fs_roe then = *now;
-    fs_drift_for(at->drift, fs_planner_to_go_s(planner, at), &then);
+static double least_burn_m_s(const fs_planning *at) {
+    return fs_worthwhile_burn_m_s(at->view, mean_motion_rad_s(at));
+}
+
+static fs_plan *next_plan(fs_planner *planner) {
+    return &planner->plans[1u - planner->flown_plan];
+}
+
+/* The change, at the arrival, from which coasting ends in the slot at the deadline. Returns its
+ * length. */
+static float find_wanted(const fs_planner *planner, const fs_planning *at,
+                         float wanted_m[FS_ROE_COUNT]) {
+    const double to_go_s = planner->deadline_s - at->view->time_s;
+    fs_roe wanted = *at->pending;
+    fs_drift_for(&at->view->own->drift, to_go_s, &wanted);
+    fs_add_upkeep(at->slot, &at->view->own->drift, at->view->own->reference.periapsis,
+                  planner->periapsis_at_deadline, to_go_s, &wanted);
+    fs_add_decay(&at->view->own->drift, (float)at->da_rate_m_s, to_go_s, &wanted);
+    fs_drift_for(&at->view->own->drift, planner->arrival_s - planner->deadline_s, &wanted);
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
-        then_m[k] = (float)then.m[k];
+        wanted_m[k] = (float)wanted.m[k];
     }
-}
-
-static float promise_m(const fs_planner *planner, const fs_planning *at) {
-    float then_m[FS_ROE_COUNT];
-    at_deadline(planner, at, at->promise, then_m);
-    return length_of(then_m);
-}
-
-static void forget_plan(fs_planner *planner, fs_planner_phase phase) {
-    planner->phase = phase;
-    planner->postponement = (fs_postponement){false, false, 0.0f};
-    planner->has_planned = false;
-    planner->announced_m = 0.0f;
-    planner->bridge_count = 0u;
-    planner->failures = 0u;
-    planner->due_m_s = fs_zero();
-    planner->awaits_slew = false;
-    planner->turned_s = 0.0;
-    planner->residue_m_s = planner->next_rtn_m_s = fs_zerof();
+    return (float)fs_sqrt(fs_roe_dot(&wanted, &wanted));
 }
 
 void fs_planner_stop(fs_planner *planner) {
-    forget_plan(planner, FS_PLANNER_STOPPED);
+    fs_clear(planner, offsetof(fs_planner, solver));
 }
 
 void fs_planner_pause(fs_planner *planner) {
-    forget_plan(planner,
-                planner->phase == FS_PLANNER_STOPPED ? FS_PLANNER_STOPPED : FS_PLANNER_PAUSED);
-}
-
-void fs_planner_rejoin(fs_planner *planner, double horizons_began_s) {
-    forget_plan(planner, FS_PLANNER_PAUSED);
-    planner->shared_deadline_s = horizons_began_s;
-}
-
-void fs_planner_fall_back(fs_planner *planner, const fs_planning *at) {
-    fs_raise(at->reporter, FS_EVENT_PLAN_FALLBACK, FS_NO_SUBJECT, (double)promise_m(planner, at));
-    forget_plan(planner, FS_PLANNER_FALLEN_BACK);
+    fs_clear(&planner->is_postponing,
+             offsetof(fs_planner, solver) - offsetof(fs_planner, is_postponing));
+    planner->arrival_s = planner->deadline_s;
 }
 
 static void set_deadline(fs_planner *planner, const fs_planning *at, double deadline_s) {
-    forget_plan(planner, FS_PLANNER_IDLE);
-    planner->deadline_s = deadline_s;
+    fs_planner_stop(planner);
+    planner->deadline_s = planner->arrival_s = deadline_s;
     planner->periapsis_at_deadline =
-        fs_sincos(at->reference->argp_at_epoch_rad + at->reference->rates.argp_rad_s * deadline_s);
+        fs_sincos(at->view->own->reference.argp_at_epoch_rad +
+                  at->view->own->reference.rates.argp_rad_s * deadline_s);
+}
+
+/* Horizons are counted from the epoch. New slots get a whole one, and then at least half of one. */
+static double shared_deadline_s(const fs_planning *at) {
+    const double horizon_s = at->config->horizon_s;
+    const double first_s = at->view->slots_set_s + horizon_s;
+    const double now_s = at->view->time_s + 1e-3 * at->view->step_s;
+    const double from_s = fs_max(now_s, first_s + 0.5 * horizon_s);
+    return now_s < first_s ? first_s : horizon_s * fs_round(from_s / horizon_s + 0.5);
 }
 
 void fs_planner_advance(fs_planner *planner, const fs_planning *at) {
-    const double now_s = at->in->since_epoch_s;
-    const bool has_plan =
-        planner->phase == FS_PLANNER_SOLVING || planner->phase == FS_PLANNER_FLYING;
-    if (has_plan && at->in->mode != FS_MODE_CONTROLLING) {
-        fs_planner_stop(planner);
-    }
-    if (planner->phase == FS_PLANNER_STOPPED) {
-        planner->shared_deadline_s = now_s + at->horizon_s;
-    } else if (planner->phase == FS_PLANNER_PAUSED || now_s >= planner->deadline_s) {
-        const float miss_m = has_plan ? promise_m(planner, at) : 0.0f;
-        if ((double)miss_m > FS_DEADLINE_TOLERANCE_M) {
-            fs_raise(at->reporter, FS_EVENT_DEADLINE_MISSED, FS_NO_SUBJECT, (double)miss_m);
-        }
-        /* The formation's first that is over half a horizon away, so that all stay in step. */
-        planner->shared_deadline_s +=
-            at->horizon_s * fs_round((now_s - planner->shared_deadline_s) / at->horizon_s + 1.0);
-    } else {
+    if (at->view->time_s < planner->deadline_s) {
         return;
     }
-    set_deadline(planner, at, planner->shared_deadline_s);
+    float wanted_m[FS_ROE_COUNT];
+    const double miss_m = planner->is_under_way ? (double)find_wanted(planner, at, wanted_m) : 0.0;
+    if (miss_m > FS_DEADLINE_TOLERANCE_M + 3.0 * least_burn_m_s(at) / mean_motion_rad_s(at)) {
+        fs_send_event(at->out, FS_EVENT_DEADLINE_MISSED, FS_NO_SUBJECT, miss_m);
+    }
+    set_deadline(planner, at, shared_deadline_s(at));
 }
 
-void fs_planner_aim(const fs_planner *planner, const fs_planning *at, bool slot_turns,
-                    fs_roe *slot) {
-    const fs_reference *const reference = at->reference;
-    fs_to_perifocal(reference, slot_turns ? reference->periapsis : planner->periapsis_at_deadline,
-                    slot);
-    fs_drift_for(at->drift, -fs_planner_to_go_s(planner, at), slot);
-    fs_from_perifocal(reference, slot);
+static void fall_back(fs_planner *planner, const fs_planning *at, double until_s) {
+    float wanted_m[FS_ROE_COUNT];
+    fs_send_event(at->out, FS_EVENT_PLAN_FALLBACK, FS_NO_SUBJECT,
+                  (double)find_wanted(planner, at, wanted_m));
+    set_deadline(planner, at, until_s);
+    planner->has_fallen_back = true;
 }
 
-void fs_planner_note_change(fs_planner *planner, const fs_planning *at, const fs_roe *change) {
-    float then_m[FS_ROE_COUNT];
-    at_deadline(planner, at, change, then_m);
-    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
-        planner->changed_m[k] += then_m[k];
+/* Thrust that must build a drift and then stop it does more with the square of the time. */
+static void postpone(fs_planner *planner, const fs_planning *at, float refused_m) {
+    const double now_s = at->view->time_s;
+    const double orbit_s = FS_TWO_PI / mean_motion_rad_s(at);
+    const bool is_under_way = planner->is_under_way;
+    const float duty = planner->solver.duty / (is_under_way ? 1.0f : RELAXED_DUTY);
+    const double growth = (double)fs_clampf(fs_sqrtf(duty), 1.15f, 3.0f);
+    const double deadline_s = now_s + fs_max(growth * (planner->deadline_s - now_s), orbit_s);
+    if (rad_until(at, deadline_s) > LONGEST_RAD) {
+        fall_back(planner, at, now_s + fs_max(at->config->horizon_s, 10.0 * orbit_s));
+        return;
+    }
+    set_deadline(planner, at, deadline_s);
+    planner->is_postponing = true;
+    planner->is_under_way = is_under_way;
+    planner->refused_m = refused_m;
+}
+
+/* Closing a gap along the track costs more the sooner it is done, so a default horizon may be
+ * extended. And the errors of large burns need time to be seen and trimmed. */
+static void choose_arrival(fs_planner *planner, const fs_planning *at) {
+    const double now_s = at->view->time_s;
+    const double drift_m_s = fs_abs(at->view->own->drift.per_s[0][0]) * at->max_drift_m;
+    const double gap_m = fs_abs(at->pending->m[FS_DLAMBDA]);
+    if (drift_m_s > 0.0 && gap_m > 1.01 * drift_m_s * (planner->deadline_s - now_s)) {
+        set_deadline(planner, at, now_s + gap_m / drift_m_s);
+        planner->is_postponing = true;
+    }
+    float wanted_m[FS_ROE_COUNT];
+    const double to_go_rad = rad_until(at, planner->deadline_s);
+    (void)find_wanted(planner, at, wanted_m);
+    if ((double)at->view->navigation_config->burn_error *
+                (double)fs_burn_size_m(wanted_m, (float)to_go_rad) >
+            UNTRIMMED_M &&
+        !planner->is_too_weak_to_trim) {
+        planner->arrival_s =
+            planner->deadline_s -
+            fs_min(TRIM_RAD, TRIM_SHARE * to_go_rad) *
+                fs_max(0.0, 1.0 - 3.0 * (double)fs_burn_size_m(wanted_m, (float)to_go_rad) *
+                                      mean_motion_rad_s(at) * mean_motion_rad_s(at) *
+                                      at->view->step_s / (at->view->max_delta_v_m_s * to_go_rad)) /
+                mean_motion_rad_s(at);
     }
 }
 
 static bool wants_new_plan(const fs_planner *planner, const fs_planning *at) {
-    const double to_go_rad = mean_motion_rad_s(at) * fs_planner_to_go_s(planner, at);
-    const double age_rad = mean_motion_rad_s(at) * (at->in->since_epoch_s - planner->planned_s);
-    if (planner->phase != FS_PLANNER_FLYING) {
-        return planner->phase == FS_PLANNER_IDLE;
+    const double to_go_rad = rad_until(at, planner->arrival_s);
+    const double age_rad = -rad_until(at, planner->planned_s);
+    float change_m[FS_ROE_COUNT];
+    const float size_m = find_wanted(planner, at, change_m);
+    if (!planner->is_flying) {
+        return size_m > MIN_CHANGE_M;
     }
-    if (planner->awaits_slew && planner->due_age_s < 2.0 * at->in->thruster.slew_s) {
+    if (planner->awaits_slew && planner->due_age_s < 2.0 * at->view->slew_s) {
         return false;
     }
-    const float change_m = fs_burn_size_m(planner->changed_m, (float)to_go_rad) - MIN_CHANGE_M;
-    return change_m > LARGE_CHANGE * planner->dual.total_m ||
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+        change_m[k] -= planner->expected_m[k];
+    }
+    const float changed_m = fs_burn_size_m(change_m, (float)to_go_rad) - MIN_CHANGE_M;
+    return changed_m > LARGE_CHANGE * fs_planned_m(planner) ||
            (age_rad >= MIN_BETWEEN_PLANS_RAD &&
-            (change_m > SMALL_CHANGE * planner->dual.total_m ||
+            (changed_m > SMALL_CHANGE * fs_planned_m(planner) ||
              age_rad >= fs_min(to_go_rad / PLANS_TO_GO, FS_TWO_PI)));
 }
 
-/* The plan's next burns, until `until_s`. */
-static void take_portion(fs_planner *planner, double until_s, fs_portion *portion,
-                         float effect_m[FS_ROE_COUNT]) {
-    const float to_rad = (float)(planner->timing.rad_per_s * (until_s - planner->timing.start_s));
-    fs_plan_portion(&planner->plan, planner->timing.flown_rad, to_rad, portion, effect_m);
-    portion->centre_rad -= to_rad - planner->timing.flown_rad; /* now from `until_s` */
-    planner->timing.flown_rad = fs_maxf(planner->timing.flown_rad, to_rad);
+/* Waiting costs nothing while an old plan flies, but a solution that comes late leaves a gap. */
+static double solving_time_s(const fs_planner *planner, const fs_planning *at) {
+    const double laps = rad_until(at, planner->arrival_s) / FS_TWO_PI;
+    const uint32_t usual = fs_solver_ticks(laps, at->view->count) - 1u;
+    const uint32_t safe = planner->is_flying && laps > 1.0 ? 2u * (planner->solver.ticks - 1u) : 0u;
+    return at->view->step_s * fs_min(fs_max(usual, safe), MAX_SOLVING_TICKS);
 }
 
-/* Closing a gap along the track costs more the sooner it is done, so a default horizon may be
- * extended. */
-static void allow_for_drift(fs_planner *planner, const fs_planning *at) {
-    const double drift_m_s = fs_abs(at->drift->per_s[0][0]) * at->max_drift_m;
-    const double gap_m = fs_abs(at->promise->m[FS_DLAMBDA]);
-    if (drift_m_s > 0.0 && planner->phase == FS_PLANNER_IDLE &&
-        gap_m > 1.01 * drift_m_s * fs_planner_to_go_s(planner, at)) {
-        set_deadline(planner, at, at->in->since_epoch_s + gap_m / drift_m_s);
-        planner->postponement.is_searching = true;
+/* A new plan's first burn may be in any direction, so it begins a slew after it is ready. But it
+ * must be there for the old plan's next burn, which it will most likely keep. A deadline's first
+ * plan may have no time to lose, so it waits only as long as `must_turn_first` has found. */
+static double start_time_s(const fs_planner *planner, const fs_planning *at, double ready_s) {
+    const double step_s = at->view->step_s;
+    const double turned_s = ready_s + at->view->slew_s + step_s;
+    if (!planner->is_flying || !(at->view->slew_s > 0.0)) {
+        return fs_max(ready_s, planner->turned_s);
     }
-}
-
-static void lay_out_horizon(fs_planner *planner, const fs_planning *at) {
-    const fs_plan_timing *const timing = &planner->timing;
-    const double duration_s = planner->deadline_s - timing->start_s;
-    fs_horizon_init(&planner->plan.horizon, at->reference, at->drift, timing->start_s, duration_s,
-                    timing->lead_rad, timing->rad_per_s * duration_s);
-    planner->plan.is_smooth = at->in->thruster.slew_s > 0.0;
-    planner->plan.max_m_per_rad =
-        (float)(at->in->thruster.max_delta_v_m_s /
-                (at->in->setup->step_s * mean_motion_rad_s(at) * timing->rad_per_s));
+    return fs_is_zero(planner->next_rtn_m_s)
+               ? turned_s
+               : fs_max(ready_s, fs_min(turned_s, planner->next_s - step_s));
 }
 
 /* Our place on the orbit changes as we fly, so the plan has a rate of its own. */
-static void set_timing(fs_planner *planner, const fs_planning *at, double start_s) {
-    const double to_go_s = fs_planner_to_go_s(planner, at);
-    const double rate_rad_s = fs_anomaly_rad_s(at->reference);
-    const double lead_rad = fs_lead_rad(at->reference, at->elements);
-    fs_roe last = *at->elements;
-    fs_roe_add(&last, at->promise);
-    fs_drift_for(at->drift, to_go_s, &last);
-    const double gain_rad_s = (fs_lead_rad(at->reference, &last) - lead_rad) / to_go_s;
-    const double max_rad_s = 0.1 * rate_rad_s;
-    planner->timing = (fs_plan_timing){
-        start_s, rate_rad_s + fs_max(-max_rad_s, fs_min(max_rad_s, gain_rad_s)), lead_rad, 0.0f};
+static void lay_out(fs_plan *plan, const fs_planning *at, double start_s, double end_s) {
+    const double to_go_s = end_s - at->view->time_s;
+    const double rate_rad_s = fs_anomaly_rad_s(&at->view->own->reference);
+    const double lead_rad = fs_lead_rad(&at->view->own->reference, &at->view->own->elements);
+    fs_roe last = at->view->own->elements;
+    fs_to_perifocal(&at->view->own->reference, at->view->own->reference.periapsis, &last);
+    fs_roe_add(&last, at->pending);
+    fs_drift_for(&at->view->own->drift, to_go_s, &last);
+    const double gain_rad_s = (fs_lead_rad(&at->view->own->reference, &last) - lead_rad) / to_go_s;
+    plan->start_s = start_s;
+    plan->rad_per_s = rate_rad_s + fs_max(-0.1 * rate_rad_s, fs_min(0.1 * rate_rad_s, gain_rad_s));
+    plan->is_smooth = at->view->slew_s > 0.0;
+    plan->max_m_per_rad = (float)(at->view->max_delta_v_m_s /
+                                  (at->view->step_s * mean_motion_rad_s(at) * plan->rad_per_s));
+    fs_horizon_init(&plan->horizon, &at->view->own->reference, &at->view->own->drift, start_s,
+                    end_s - start_s, lead_rad, plan->rad_per_s * (end_s - start_s));
 }
 
-/* Waiting costs nothing while an old plan flies, but a solution that comes late leaves a gap. */
-static size_t ticks_to_wait(const fs_planner *planner, const fs_planning *at) {
-    const double laps = fs_planner_to_go_s(planner, at) * mean_motion_rad_s(at) / FS_TWO_PI;
-    const size_t usual = fs_dual_ticks(laps, at->in->setup->config.formation_size) - 1u;
-    const size_t safe = planner->phase == FS_PLANNER_FLYING ? 2u * (planner->dual.ticks - 1u) : 0u;
-    const size_t ticks = safe > usual && laps > 1.0 ? safe : usual;
-    return ticks < FS_MAX_BRIDGE_TICKS ? ticks : FS_MAX_BRIDGE_TICKS;
-}
-
-/* A new plan's first burn may be in any direction, so it begins a slew later. But it must be there
- * for the old plan's next burn, which it will most likely keep. A deadline's first plan may have
- * no time to lose, so it waits only as long as `must_turn_first` has found that it must. */
-static double turning_time_s(const fs_planner *planner, const fs_planning *at, double ready_s) {
-    const double slew_s = at->in->thruster.slew_s;
-    if (!(slew_s > 0.0)) {
-        return 0.0;
-    }
-    if (!planner->has_planned) {
-        return fs_max(0.0, planner->turned_s - ready_s);
-    }
-    const bool has_next =
-        planner->phase == FS_PLANNER_FLYING && fs_normf(planner->next_rtn_m_s) > 0.0f;
-    const double whole_s = slew_s + at->in->setup->step_s;
-    return has_next
-               ? fs_max(0.0, fs_min(whole_s, planner->next_s - at->in->setup->step_s - ready_s))
-               : whole_s;
-}
-
-/* The new plan begins when it should be ready. Until then the old one's burns are kept aside. */
 static void begin_solving(fs_planner *planner, const fs_planning *at) {
-    const double now_s = at->in->since_epoch_s;
-    const double step_s = at->in->setup->step_s;
-    const double n_rad_s = mean_motion_rad_s(at);
-    const double to_go_s = fs_planner_to_go_s(planner, at);
-    const size_t wait_ticks = ticks_to_wait(planner, at);
-    const double wait_s = step_s * (double)wait_ticks;
-    const double duration_s = to_go_s - wait_s - turning_time_s(planner, at, now_s + wait_s);
-    float wanted_m[FS_ROE_COUNT];
-    at_deadline(planner, at, at->promise, wanted_m);
-    if (duration_s < 0.5 * step_s + LAST_PLAN_SLEWS * at->in->thruster.slew_s ||
-        (planner->phase == FS_PLANNER_IDLE && !(length_of(wanted_m) > MIN_CHANGE_M))) {
+    const double ready_s = at->view->time_s + solving_time_s(planner, at);
+    const double start_s = start_time_s(planner, at, ready_s);
+    if (planner->arrival_s - start_s <
+        0.5 * at->view->step_s + LAST_PLAN_SLEWS * at->view->slew_s) {
         return;
     }
-    float bridged_m[FS_ROE_COUNT];
-    fs_clear(bridged_m, sizeof bridged_m);
-    planner->bridge_count = planner->phase == FS_PLANNER_FLYING ? wait_ticks : 0u;
-    for (size_t n = 0u; n < planner->bridge_count; n++) {
-        take_portion(planner, now_s + step_s * (double)(n + 1u),
-                     &planner->bridge[wait_ticks - 1u - n], bridged_m);
+    fs_portion meanwhile;
+    float wanted_m[FS_ROE_COUNT];
+    (void)find_wanted(planner, at, planner->expected_m);
+    fs_clear(&meanwhile, sizeof meanwhile);
+    if (planner->is_flying) {
+        fs_plan_portion(&planner->plans[planner->flown_plan], planner->flown_s, ready_s, 0.0f,
+                        &meanwhile);
     }
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
-        wanted_m[k] -= bridged_m[k];
-        planner->changed_m[k] = 0.0f;
+        wanted_m[k] = planner->expected_m[k] - meanwhile.effect_m[k];
     }
-
-    planner->last.timing = planner->timing;
-    planner->last.multipliers = planner->plan.multipliers;
-    planner->last.stiffness_m_per_rad = planner->plan.stiffness_m_per_rad;
-    planner->last.total_m = planner->phase == FS_PLANNER_FLYING ? planner->dual.total_m : 0.0f;
-    planner->planned_s = now_s;
-    planner->due_m_s = fs_zero(); /* it is still in the promise */
-    planner->residue_m_s = fs_zerof();
-    set_timing(planner, at, planner->deadline_s - duration_s);
-    lay_out_horizon(planner, at);
+    planner->next = FS_NEXT_PLAN_SOLVING;
+    planner->planned_s = at->view->time_s;
+    planner->handover_s = ready_s;
+    planner->due_m_s = planner->residue_m_s = fs_zero(); /* they are still pending */
+    lay_out(next_plan(planner), at, start_s, planner->arrival_s);
 
     /* Near the end it is better to arrive a little off than to give up the last burn. */
-    const bool is_late = planner->has_planned && duration_s * n_rad_s < FS_TWO_PI;
-    const float size_m = fs_burn_size_m(wanted_m, planner->plan.horizon.span_rad);
-    fs_dual_start(&planner->dual, wanted_m,
-                  fs_maxf((float)FS_DEADLINE_TOLERANCE_M, (is_late ? 4.0f : MISS_SHARE) * size_m));
-    planner->phase =
-        length_of(wanted_m) > 0.5f * MIN_CHANGE_M ? FS_PLANNER_SOLVING : FS_PLANNER_IDLE;
+    const float span_rad = next_plan(planner)->horizon.span_rad;
+    const bool is_late = planner->is_under_way && span_rad < (float)FS_TWO_PI;
+    const float miss_m = (is_late ? 4.0f : MISS_SHARE) * fs_burn_size_m(wanted_m, span_rad);
+    fs_solver_start(&planner->solver, wanted_m, fs_maxf((float)FS_DEADLINE_TOLERANCE_M, miss_m));
 }
 
-/* Thrust that must build a drift and then stop it does more with the square of the time. */
-static void postpone(fs_planner *planner, const fs_planning *at) {
-    const double n_rad_s = mean_motion_rad_s(at);
-    const bool takes_first = planner->postponement.takes_first || planner->has_planned;
-    const float duty = planner->dual.duty / (takes_first ? 1.0f : RELAXED_DUTY);
-    const float growth = fs_maxf(1.15f, fs_minf(3.0f, fs_sqrtf(duty)));
-    const double to_go_s =
-        fs_max((double)growth * fs_planner_to_go_s(planner, at), FS_TWO_PI / n_rad_s);
-    if (to_go_s * n_rad_s > LONGEST_RAD) {
-        planner->deadline_s =
-            at->in->since_epoch_s + fs_max(at->horizon_s, 10.0 * FS_TWO_PI / n_rad_s);
-        fs_planner_fall_back(planner, at);
-        return;
-    }
-    set_deadline(planner, at, at->in->since_epoch_s + to_go_s);
-    planner->postponement.is_searching = true;
-    planner->postponement.takes_first = takes_first;
-}
-
-static void adopt(fs_planner *planner, const fs_planning *at) {
-    const float total_m = planner->dual.total_m;
-    if (planner->postponement.is_searching) {
-        fs_raise(at->reporter, FS_EVENT_DEADLINE_POSTPONED, FS_NO_SUBJECT,
-                 planner->deadline_s - planner->shared_deadline_s);
-    }
-    if (total_m > (1.0f + LARGE_CHANGE) * planner->announced_m + MIN_CHANGE_M) {
-        fs_raise(at->reporter, FS_EVENT_PLAN_MADE, FS_NO_SUBJECT,
-                 (double)total_m * mean_motion_rad_s(at));
-        planner->announced_m = total_m;
-    }
-    planner->phase = FS_PLANNER_FLYING;
-    planner->has_planned = true;
-    planner->failures = 0u;
-    planner->postponement.is_searching = planner->postponement.takes_first = false;
-}
-
-/* The solver has failed. The plan before is flown on, if there is one. */
-static void recover(fs_planner *planner, const fs_planning *at) {
-    if (planner->last.total_m > 0.0f) {
-        planner->timing = planner->last.timing;
-        lay_out_horizon(planner, at);
-        planner->plan.multipliers = planner->last.multipliers;
-        planner->plan.stiffness_m_per_rad = planner->last.stiffness_m_per_rad;
-        planner->dual.total_m = planner->last.total_m;
-        planner->phase = FS_PLANNER_FLYING;
-    } else if (++planner->failures < MAX_FAILURES) {
-        planner->phase = FS_PLANNER_IDLE;
-    } else {
-        fs_planner_fall_back(planner, at);
-    }
-}
-
-/* Whether a deadline of our own choosing should be later still, as more time still saves fuel. */
-static bool should_postpone_further(const fs_planner *planner) {
-    const bool has_saved =
-        !(planner->postponement.refused_m > 0.0f) ||
-        planner->dual.total_m < (1.0f - MIN_SAVING) * planner->postponement.refused_m;
-    return planner->postponement.is_searching && !planner->postponement.takes_first &&
-           planner->dual.duty > RELAXED_DUTY && has_saved;
-}
-
-static float least_burn_m(const fs_planning *at) {
-    const double n_rad_s = mean_motion_rad_s(at);
-    return (float)(0.5 * fs_least_burn_m_s(&at->in->thruster, n_rad_s) / n_rad_s);
-}
-
-/* Of the ticks from this one on: the first that has a burn, and that burn. */
-static void find_planned_burn(fs_planner *planner, const fs_planning *at, double from_s) {
-    const fs_plan_timing *const timing = &planner->timing;
-    const double step_s = at->in->setup->step_s;
-    const float tick_rad = (float)(timing->rad_per_s * step_s);
-    const float from_rad = (float)(timing->rad_per_s * (from_s - timing->start_s));
-    const float ahead_rad =
-        (float)(timing->rad_per_s * LOOK_AHEAD_SLEWS * at->in->thruster.slew_s) + 4.0f * tick_rad;
-    const float wait_rad =
-        fs_plan_wait_rad(&planner->plan, from_rad, from_rad + ahead_rad, least_burn_m(at));
-    planner->next_rtn_m_s = fs_zerof();
-    if (wait_rad >= 0.0f) {
-        const double ticks = fs_round((double)(wait_rad / tick_rad) - 0.499);
-        const float first_rad = from_rad + (float)ticks * tick_rad;
-        float unused_m[FS_ROE_COUNT];
-        fs_clear(unused_m, sizeof unused_m);
-        fs_portion next;
-        fs_plan_portion(&planner->plan, first_rad, first_rad + tick_rad, &next, unused_m);
-        planner->next_rtn_m_s = fs_scalef((float)mean_motion_rad_s(at), fs_vec3f_of(next.burn_m));
-        planner->next_s = from_s + ticks * step_s;
+/* Of the ticks from this time on: the first that has a burn worth turning for, and that burn. */
+static void find_next_burn(fs_planner *planner, const fs_planning *at, const fs_plan *plan,
+                           double from_s) {
+    const double step_s = at->view->step_s;
+    const double ahead_s = LOOK_AHEAD_SLEWS * at->view->slew_s + 4.0 * step_s;
+    const float least_m = (float)(0.5 * least_burn_m_s(at) / mean_motion_rad_s(at));
+    fs_portion portion;
+    fs_plan_portion(plan, from_s, from_s + ahead_s, least_m, &portion);
+    planner->next_rtn_m_s = fs_zero();
+    if (portion.size_m > 0.0f) {
+        planner->next_s = from_s + step_s * fs_round((portion.start_s - from_s) / step_s - 0.499);
+        fs_plan_portion(plan, planner->next_s, planner->next_s + step_s, 0.0f, &portion);
+        planner->next_rtn_m_s =
+            fs_scale(mean_motion_rad_s(at), fs_to_double(fs_vec3f_of(portion.burn_m)));
     }
 }
 
 /* Whether a deadline's first plan begins with a burn that comes before its slew can end. */
 static bool must_turn_first(fs_planner *planner, const fs_planning *at) {
-    const fs_law_inputs *const in = at->in;
-    if (!(in->thruster.slew_s > 0.0) || planner->has_planned || planner->turned_s > 0.0) {
+    const fs_view *const view = at->view;
+    if (!(view->slew_s > 0.0) || planner->is_flying || planner->turned_s > 0.0) {
         return false;
     }
-    find_planned_burn(planner, at, in->since_epoch_s);
-    const double turned_s =
-        in->since_epoch_s + fs_slew_wait_s(in->vehicle, &in->thruster, in->setup->step_s,
-                                           fs_to_double(planner->next_rtn_m_s), 0.0f);
-    if (!(fs_normf(planner->next_rtn_m_s) > 0.0f) || turned_s <= planner->next_s) {
-        return false;
-    }
-    planner->turned_s = turned_s;
-    return true;
+    find_next_burn(planner, at, next_plan(planner), view->time_s);
+    planner->turned_s = view->time_s + fs_time_to_point_s(view, planner->next_rtn_m_s, 0.0f);
+    return !fs_is_zero(planner->next_rtn_m_s) && planner->turned_s > planner->next_s;
 }
 
+/* Whether a later deadline would save fuel that this one is not worth: one of our own choosing that
+ * keeps the thruster busy, or one that an interruption has left too near. */
+static bool is_too_soon(const fs_planner *planner, const fs_planning *at) {
+    const fs_solver *const solver = &planner->solver;
+    if (planner->is_under_way) {
+        return false;
+    }
+    if (planner->is_postponing) {
+        return solver->duty > RELAXED_DUTY &&
+               (!(planner->refused_m > 0.0f) ||
+                solver->total_m < (1.0f - MIN_SAVING) * planner->refused_m);
+    }
+    const double to_go_s = planner->deadline_s - at->view->time_s;
+    return to_go_s < 0.5 * at->config->horizon_s && mean_motion_rad_s(at) * to_go_s < FS_TWO_PI &&
+           solver->total_m > HASTE * fs_burn_size_m(solver->wanted_m, (float)FS_TWO_PI) +
+                                 (float)FS_DEADLINE_TOLERANCE_M;
+}
+
+static void adopt(fs_planner *planner, const fs_planning *at) {
+    const float total_m = planner->solver.total_m;
+    if (planner->is_postponing) {
+        fs_send_event(at->out, FS_EVENT_DEADLINE_POSTPONED, FS_NO_SUBJECT,
+                      planner->deadline_s - shared_deadline_s(at));
+    }
+    if (total_m > (1.0f + LARGE_CHANGE) * planner->largest_m + MIN_CHANGE_M) {
+        fs_send_event(at->out, FS_EVENT_PLAN_MADE, FS_NO_SUBJECT,
+                      (double)total_m * mean_motion_rad_s(at));
+        planner->largest_m = total_m;
+    }
+    next_plan(planner)->total_m = total_m;
+    planner->next = FS_NEXT_PLAN_READY;
+    planner->is_under_way = true;
+    planner->is_postponing = false;
+    planner->failures = 0u;
+}
+
+/* Unless the solution is adopted or the deadline moves, the plan before is flown on. */
 static void solve(fs_planner *planner, const fs_planning *at) {
-    const fs_dual *const dual = &planner->dual;
-    const fs_dual_status status =
-        fs_dual_work(&planner->dual, &planner->plan, at->in->setup->config.formation_size);
-    if (status == FS_DUAL_WORKING) {
+    const fs_solver *const solver = &planner->solver;
+    const fs_solver_status status =
+        fs_solver_work(&planner->solver, next_plan(planner), at->view->count);
+    if (status == FS_SOLVER_WORKING) {
         return;
     }
-    if (status == FS_DUAL_OUT_OF_REACH || dual->miss_m > dual->tolerance_m) {
-        postpone(planner, at);
-    } else if (status == FS_DUAL_SOLVED && should_postpone_further(planner)) {
-        postpone(planner, at);
-        planner->postponement.refused_m = dual->total_m;
-    } else if (status == FS_DUAL_SOLVED && must_turn_first(planner, at)) {
-        planner->phase = FS_PLANNER_IDLE;
-    } else if (status == FS_DUAL_SOLVED) {
+    planner->next = FS_NO_NEXT_PLAN;
+    if (status == FS_SOLVER_OUT_OF_REACH || solver->miss_m > solver->tolerance_m) {
+        if (planner->arrival_s < planner->deadline_s) {
+            planner->is_too_weak_to_trim = true;
+            planner->is_flying = false;
+            planner->arrival_s = planner->deadline_s;
+        } else {
+            postpone(planner, at, 0.0f);
+        }
+    } else if (status == FS_SOLVER_STUCK) {
+        if (!planner->is_flying && ++planner->failures == MAX_FAILURES) {
+            fall_back(planner, at, planner->deadline_s);
+        }
+    } else if (is_too_soon(planner, at)) {
+        postpone(planner, at, solver->total_m);
+    } else if (!must_turn_first(planner, at)) {
         adopt(planner, at);
-    } else {
-        recover(planner, at);
     }
+}
+
+static void keep_plan_fresh(fs_planner *planner, const fs_planning *at) {
+    const double soon_s = at->view->time_s + 0.5 * at->view->step_s;
+    if (soon_s > planner->arrival_s && planner->arrival_s < planner->deadline_s) {
+        planner->arrival_s = planner->deadline_s; /* the rest of the time is for the trim */
+        planner->is_trimming = true;
+        planner->is_flying = false;
+        planner->next = FS_NO_NEXT_PLAN;
+    }
+    if (planner->next == FS_NO_NEXT_PLAN && wants_new_plan(planner, at)) {
+        if (!planner->is_under_way || planner->is_postponing) {
+            choose_arrival(planner, at);
+        }
+        begin_solving(planner, at);
+    }
+    if (planner->next == FS_NEXT_PLAN_SOLVING) {
+        solve(planner, at);
+    }
+    if (planner->next == FS_NEXT_PLAN_READY && soon_s > planner->handover_s) {
+        planner->flown_s = next_plan(planner)->start_s;
+        planner->flown_plan = (uint8_t)(1u - planner->flown_plan);
+        planner->next = FS_NO_NEXT_PLAN;
+        planner->is_flying = true;
+    }
+}
+
+/* Adds this tick's portion of the plan to what is due. Ages are counted to the end of the tick. */
+static void take_portion(fs_planner *planner, const fs_planning *at) {
+    const double step_s = at->view->step_s;
+    const double end_s = at->view->time_s + step_s;
+    const fs_vec3 residue_m_s = planner->residue_m_s;
+    fs_portion portion;
+    planner->due_age_s += step_s;
+    planner->residue_m_s = fs_zero(); /* alone it is not worth a slew, and is left to a new plan */
+    if (!planner->is_flying ||
+        (planner->next != FS_NO_NEXT_PLAN && end_s > planner->handover_s + 0.5 * step_s)) {
+        return;
+    }
+    fs_plan_portion(&planner->plans[planner->flown_plan], planner->flown_s, end_s, 0.0f, &portion);
+    planner->flown_s = fs_max(planner->flown_s, end_s);
+    if (!(portion.size_m > 0.0f)) {
+        return;
+    }
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+        planner->expected_m[k] -= portion.effect_m[k];
+    }
+    const double size_m_s = mean_motion_rad_s(at) * (double)portion.size_m;
+    const double new_share = size_m_s / (size_m_s + fs_norm(planner->due_m_s));
+    const double made_up = fs_min(1.0, MAX_TILT_RAD * size_m_s / (fs_norm(residue_m_s) + 1e-30));
+    planner->due_age_s += new_share * (end_s - portion.centre_s - planner->due_age_s);
+    planner->due_m_s =
+        fs_add(fs_add(planner->due_m_s, fs_scale(made_up, residue_m_s)),
+               fs_scale(mean_motion_rad_s(at), fs_to_double(fs_vec3f_of(portion.burn_m))));
+    planner->residue_m_s = fs_scale(1.0 - made_up, residue_m_s);
+}
+
+/* Makes a burn up to the minimum impulse. More along the track would start a drift that needed
+ * another burn, so the rest goes across it, the way that helps with what is pending. */
+static fs_vec3 pad_m_s(const fs_planning *at, fs_vec3 burn_m_s, double least_m_s) {
+    fs_roe pending = *at->pending;
+    fs_from_perifocal(&at->view->own->reference, &pending);
+    const double n2_per_s2 = mean_motion_rad_s(at) * mean_motion_rad_s(at);
+    const fs_vec3 across = {
+        burn_m_s.x + 0.05 * n2_per_s2 * fs_roe_dot(&at->view->own->effect.radial, &pending), 0.0,
+        burn_m_s.z + 0.2 * n2_per_s2 * fs_roe_dot(&at->view->own->effect.normal, &pending) + 1e-12};
+    const fs_vec3 pad =
+        fs_scale(fs_sqrt(least_m_s * least_m_s - burn_m_s.y * burn_m_s.y), fs_unit(across));
+    return (fs_vec3){pad.x, burn_m_s.y, pad.z};
 }
 
 /* What is due goes out when it is worth the minimum impulse. If it has waited too long for that, it
  * is rounded, and the next plan takes up the difference. */
-static fs_vec3 release_due_m_s(fs_planner *planner, const fs_planning *at, double *centre_s) {
-    const fs_capability *const thruster = &at->in->thruster;
-    const fs_vec3 due_m_s = planner->due_m_s;
-    const double size_m_s = fs_norm(due_m_s);
-    const double least_m_s = 1.001 * fs_least_burn_m_s(thruster, mean_motion_rad_s(at));
+static fs_vec3 release_due_m_s(fs_planner *planner, const fs_planning *at) {
+    const double step_s = at->view->step_s;
+    const double most_m_s = 0.99999 * at->view->max_delta_v_m_s;
+    const double least_m_s = fs_min(1.001 * least_burn_m_s(at), most_m_s);
+    const double size_m_s = fs_norm(planner->due_m_s);
+    fs_vec3 burn_m_s = planner->due_m_s;
     if (size_m_s < least_m_s && mean_motion_rad_s(at) * planner->due_age_s < MAX_WAIT_RAD) {
         return fs_zero();
     }
-    const double fired_m_s =
-        fs_min(fs_max(size_m_s, least_m_s), 0.99999 * thruster->max_delta_v_m_s);
-    const fs_vec3 burn_m_s =
-        size_m_s > 0.5 * least_m_s ? fs_scale(fired_m_s / size_m_s, due_m_s) : fs_zero();
-    planner->due_m_s = size_m_s > fired_m_s ? fs_sub(due_m_s, burn_m_s) : fs_zero();
-
-    const double step_s = at->in->setup->step_s;
-    const double half_s = 0.5 * step_s * fired_m_s / thruster->max_delta_v_m_s;
-    *centre_s = fs_max(half_s, fs_min(step_s - planner->due_age_s, step_s - half_s));
-    return burn_m_s;
+    planner->due_m_s = fs_zero();
+    if (size_m_s > most_m_s) {
+        planner->due_m_s = fs_scale(1.0 - most_m_s / size_m_s, burn_m_s);
+        burn_m_s = fs_scale(most_m_s / size_m_s, burn_m_s);
+    } else if (size_m_s <= 0.5 * least_m_s) {
+        return fs_zero();
+    } else if (size_m_s < least_m_s) {
+        burn_m_s = least_m_s > 0.2 * mean_motion_rad_s(at)
+                       ? pad_m_s(at, burn_m_s, least_m_s)
+                       : fs_scale(least_m_s / size_m_s, burn_m_s);
+    }
+    const double half_s = 0.5 * step_s * fs_norm(burn_m_s) / at->view->max_delta_v_m_s;
+    const double centre_s = fs_max(half_s, fs_min(step_s - planner->due_age_s, step_s - half_s));
+    at->out->centre_s = centre_s;
+    return fs_turn_with_orbit(&at->view->own->polar, centre_s, burn_m_s);
 }
 
-fs_vec3 fs_planner_burn_m_s(fs_planner *planner, const fs_planning *at, double *centre_s) {
-    const double step_s = at->in->setup->step_s;
-    if (planner->bridge_count == 0u && wants_new_plan(planner, at)) {
-        allow_for_drift(planner, at);
-        begin_solving(planner, at);
-    }
-    if (planner->phase == FS_PLANNER_SOLVING) {
-        solve(planner, at);
-    }
-    fs_portion portion;
-    fs_clear(&portion, sizeof portion);
-    if (planner->bridge_count > 0u) {
-        portion = planner->bridge[--planner->bridge_count];
-    } else if (planner->phase == FS_PLANNER_FLYING) {
-        float unused_m[FS_ROE_COUNT];
-        fs_clear(unused_m, sizeof unused_m);
-        take_portion(planner, at->in->since_epoch_s + step_s, &portion, unused_m);
-    }
-    const fs_vec3 new_m_s = fs_scale(
-        mean_motion_rad_s(at),
-        (fs_vec3){(double)portion.burn_m[0], (double)portion.burn_m[1], (double)portion.burn_m[2]});
-    const fs_vec3f residue_m_s = planner->residue_m_s;
-    planner->residue_m_s = fs_zerof();
+fs_vec3 fs_planner_burn_m_s(fs_planner *planner, const fs_planning *at) {
+    const double now_s = at->view->time_s;
+    keep_plan_fresh(planner, at);
+    take_portion(planner, at);
     planner->awaits_slew = false;
-    if (fs_is_zero(new_m_s) && fs_is_zero(planner->due_m_s)) {
-        return new_m_s; /* a residue alone is not worth a slew, and is left to the next plan */
+    if (planner->is_flying && at->view->slew_s > 0.0) {
+        find_next_burn(planner, at, &planner->plans[planner->flown_plan], now_s + at->view->step_s);
     }
-    /* Ages are counted to the end of this tick. */
-    const double new_share = fs_norm(new_m_s) / (fs_norm(new_m_s) + fs_norm(planner->due_m_s));
-    planner->due_age_s = (1.0 - new_share) * (planner->due_age_s + step_s) -
-                         new_share * (double)portion.centre_rad / planner->timing.rad_per_s;
-    planner->due_m_s = fs_add(planner->due_m_s, new_m_s);
-    if (fs_normf(residue_m_s) > 0.0f) {
-        const float share =
-            fs_minf(1.0f, MAX_TILT_RAD * (float)fs_norm(new_m_s) / fs_normf(residue_m_s));
-        planner->due_m_s = fs_add(planner->due_m_s, fs_to_double(fs_scalef(share, residue_m_s)));
-        planner->residue_m_s = fs_scalef(1.0f - share, residue_m_s);
+    if (planner->is_flying || planner->turned_s > now_s) {
+        fs_vec3_store(planner->next_rtn_m_s, at->out->next_rtn_m_s);
+        at->out->next_s = (planner->next_s - now_s);
     }
-    return release_due_m_s(planner, at, centre_s);
+    return fs_is_zero(planner->due_m_s) ? fs_zero() : release_due_m_s(planner, at);
 }
 
-/* While a new plan is being solved, the old one's next burn stands. */
-static void find_next_burn(fs_planner *planner, const fs_planning *at) {
-    const double step_s = at->in->setup->step_s;
-    const double from_s = at->in->since_epoch_s + step_s;
-    const float least_m = least_burn_m(at);
-    for (size_t n = planner->bridge_count; n-- > 0u;) {
-        const fs_vec3f burn_m = fs_vec3f_of(planner->bridge[n].burn_m);
-        if (fs_normf(burn_m) >= least_m) {
-            planner->next_rtn_m_s = fs_scalef((float)mean_motion_rad_s(at), burn_m);
-            planner->next_s = from_s + step_s * (double)(uint32_t)(planner->bridge_count - 1u - n);
-            return;
-        }
-    }
-    if (planner->phase == FS_PLANNER_FLYING) {
-        find_planned_burn(planner, at, from_s);
-    } else if (planner->phase != FS_PLANNER_SOLVING && !(planner->turned_s > from_s)) {
-        planner->next_rtn_m_s = fs_zerof();
-    }
-}
-
-void fs_planner_look_ahead(fs_planner *planner, const fs_planning *at, fs_demand *demand) {
-    if (at->in->thruster.slew_s > 0.0) {
-        find_next_burn(planner, at);
-        demand->next_rtn_m_s = planner->next_rtn_m_s;
-        demand->next_s = (float)(planner->next_s - at->in->since_epoch_s);
-    }
-}
-
-void fs_planner_take_back(fs_planner *planner, const fs_burn *fired) {
-    planner->awaits_slew = fired->awaits_slew;
-    if (fired->awaits_slew) {
-        planner->due_m_s = fs_add(planner->due_m_s, fs_to_double(fired->left_out_rtn_m_s));
-    } else {
-        planner->residue_m_s = fs_addf(planner->residue_m_s, fired->left_out_rtn_m_s);
-    }
+void fs_planner_take_back(fs_planner *planner, fs_vec3 left_out_rtn_m_s, bool awaits_slew) {
+    fs_vec3 *const owed_m_s = awaits_slew ? &planner->due_m_s : &planner->residue_m_s;
+    *owed_m_s = fs_add(*owed_m_s, left_out_rtn_m_s);
+    planner->awaits_slew = awaits_slew;
 }

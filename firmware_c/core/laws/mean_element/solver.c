@@ -1,4 +1,4 @@
-#include "dual.h"
+#include "solver.h"
 
 /* Work, in instructions of the M4F. */
 #define TICK_WORK 620000u
@@ -52,10 +52,6 @@ static float dot(const vector a, const vector b) {
         sum += a[k] * b[k];
     }
     return sum;
-}
-
-static float magnitude(float value) {
-    return value < 0.0f ? -value : value;
 }
 
 float fs_burn_size_m(const float change_m[FS_ROE_COUNT], float span_rad) {
@@ -112,7 +108,7 @@ static float cell_width_rad(const fs_horizon *horizon, const fs_lap_group *group
 }
 
 /* The first guess is the plan of least squared thrust. Every fourth phase is enough for that. */
-static uint32_t guess(fs_dual *dual, fs_plan *plan) {
+static uint32_t guess(fs_solver *solver, fs_plan *plan) {
     const fs_horizon *const horizon = &plan->horizon;
     vector gram[FS_ROE_COUNT];
     vector y;
@@ -123,20 +119,20 @@ static uint32_t guess(fs_dual *dual, fs_plan *plan) {
             const float width_rad = 4.0f * cell_width_rad(horizon, group, j);
             fs_cell_effect effect;
             fs_effect_of_cell(horizon, group, j, &effect);
-            add_curvature(gram, &effect, width_rad, dual->wanted_m, 0.0f);
+            add_curvature(gram, &effect, width_rad, solver->wanted_m, 0.0f);
         }
     }
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         gram[k][k] += 0.02f * horizon->span_rad;
-        y[k] = dual->wanted_m[k];
+        y[k] = solver->wanted_m[k];
     }
     solve(gram, y);
-    const float rms_m_per_rad = fs_sqrtf(dot(y, dual->wanted_m) / horizon->span_rad);
+    const float rms_m_per_rad = fs_sqrtf(dot(y, solver->wanted_m) / horizon->span_rad);
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         y[k] *= 1.4f / rms_m_per_rad;
     }
-    dual->reach = 2.0f;
-    dual->slope_m = 0.0f;
+    solver->reach = 2.0f;
+    solver->slope_m = 0.0f;
     plan->stiffness_m_per_rad = 3.0f * rms_m_per_rad;
     fs_multipliers_init(&plan->multipliers, horizon, y);
     return PASS_WORK + (uint32_t)horizon->cell_count * THRUSTING_CELL_WORK / 4u;
@@ -174,7 +170,7 @@ static void add_thrusting_cell(const fs_plan *plan, const fs_lap_group *group, s
 }
 
 /* Returns the size of the miss that these multipliers allow. */
-static float add_up(const fs_dual *dual, const fs_plan *plan, pass_sums *sums) {
+static float add_up(const fs_solver *solver, const fs_plan *plan, pass_sums *sums) {
     const fs_horizon *const horizon = &plan->horizon;
     vector miss_m;
     fs_clear(sums, sizeof *sums);
@@ -192,12 +188,12 @@ static float add_up(const fs_dual *dual, const fs_plan *plan, pass_sums *sums) {
     }
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         const float y = plan->multipliers.of[k];
-        const float beyond = y - fs_maxf(-PRICE, fs_minf(PRICE, y));
+        const float beyond = y - fs_clampf(y, -PRICE, PRICE);
         miss_m[k] = SLACK_M * y + SLACK_BEYOND_PRICE_M * beyond;
-        sums->value_m += y * dual->wanted_m[k] -
+        sums->value_m += y * solver->wanted_m[k] -
                          0.5f * (SLACK_M * y * y + SLACK_BEYOND_PRICE_M * beyond * beyond);
-        sums->gradient_m[k] += dual->wanted_m[k] - miss_m[k];
-        sums->hessian_m[k][k] += magnitude(y) > PRICE ? SLACK_M + SLACK_BEYOND_PRICE_M : SLACK_M;
+        sums->gradient_m[k] += solver->wanted_m[k] - miss_m[k];
+        sums->hessian_m[k][k] += fs_absf(y) > PRICE ? SLACK_M + SLACK_BEYOND_PRICE_M : SLACK_M;
     }
     return fs_sqrtf(dot(miss_m, miss_m));
 }
@@ -205,63 +201,63 @@ static float add_up(const fs_dual *dual, const fs_plan *plan, pass_sums *sums) {
 /* A bound on how far a step moves the primer, on a near circle. */
 static float primer_change(const vector step, float span_rad) {
     const float at_start = step[FS_DA] - 1.5f * span_rad * step[FS_DLAMBDA];
-    return 2.0f * fs_maxf(magnitude(step[FS_DA]), magnitude(at_start)) +
+    return 2.0f * fs_maxf(fs_absf(step[FS_DA]), fs_absf(at_start)) +
            2.0f *
                fs_sqrtf(step[FS_DLAMBDA] * step[FS_DLAMBDA] + step[FS_DEALONG] * step[FS_DEALONG] +
                         step[FS_DEACROSS] * step[FS_DEACROSS]) +
            fs_sqrtf(step[FS_DIX] * step[FS_DIX] + step[FS_DIY] * step[FS_DIY]);
 }
 
-static void move_along_line(const fs_dual *dual, fs_plan *plan) {
+static void move_along_line(const fs_solver *solver, fs_plan *plan) {
     vector y;
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
-        y[k] = dual->base[k] + dual->fraction * dual->step[k];
+        y[k] = solver->base[k] + solver->fraction * solver->step[k];
     }
     fs_multipliers_init(&plan->multipliers, &plan->horizon, y);
 }
 
-static void begin_line(fs_dual *dual, fs_plan *plan, pass_sums *sums) {
-    fs_copy(dual->base, plan->multipliers.of, sizeof dual->base);
-    fs_copy(dual->step, sums->gradient_m, sizeof dual->step);
-    solve(sums->hessian_m, dual->step);
-    dual->value_m = sums->value_m;
-    dual->slope_m = dot(sums->gradient_m, dual->step);
-    const float change = primer_change(dual->step, plan->horizon.span_rad);
-    dual->fraction = fs_minf(1.0f, dual->reach / change);
-    dual->reach = fs_maxf(dual->reach, 4.0f * dual->fraction * change);
-    move_along_line(dual, plan);
+static void begin_line(fs_solver *solver, fs_plan *plan, pass_sums *sums) {
+    fs_copy(solver->base, plan->multipliers.of, sizeof solver->base);
+    fs_copy(solver->step, sums->gradient_m, sizeof solver->step);
+    solve(sums->hessian_m, solver->step);
+    solver->value_m = sums->value_m;
+    solver->slope_m = dot(sums->gradient_m, solver->step);
+    const float change = primer_change(solver->step, plan->horizon.span_rad);
+    solver->fraction = fs_minf(1.0f, solver->reach / change);
+    solver->reach = fs_maxf(solver->reach, 4.0f * solver->fraction * change);
+    move_along_line(solver, plan);
 }
 
 /* True if the step went too far, and has been shortened. The dual is taken to rise straight until
  * new cells begin to thrust, and to be a parabola from there. */
-static bool backs_up(fs_dual *dual, fs_plan *plan, const pass_sums *sums) {
-    const float slope_m = dot(sums->gradient_m, dual->step);
-    const float rise_m = sums->value_m - dual->value_m;
-    if (!(dual->slope_m > 0.0f) || slope_m >= 0.0f ||
-        rise_m >= -ROUNDING * magnitude(dual->value_m)) {
+static bool backs_up(fs_solver *solver, fs_plan *plan, const pass_sums *sums) {
+    const float slope_m = dot(sums->gradient_m, solver->step);
+    const float rise_m = sums->value_m - solver->value_m;
+    if (!(solver->slope_m > 0.0f) || slope_m >= 0.0f ||
+        rise_m >= -ROUNDING * fs_absf(solver->value_m)) {
         return false;
     }
-    const float bend_m = dual->slope_m - slope_m;
-    const float curved = 2.0f * (dual->slope_m * dual->fraction - rise_m) / bend_m;
-    const float top = dual->fraction + curved * slope_m / bend_m;
-    const float meeting = dual->fraction - 0.5f * curved;
-    dual->fraction = fs_maxf(0.02f * dual->fraction,
-                             fs_minf(0.8f * dual->fraction, fs_maxf(top, 0.5f * meeting)));
-    dual->reach = 2.0f * dual->fraction * primer_change(dual->step, plan->horizon.span_rad);
-    move_along_line(dual, plan);
+    const float bend_m = solver->slope_m - slope_m;
+    const float curved = 2.0f * (solver->slope_m * solver->fraction - rise_m) / bend_m;
+    const float top = solver->fraction + curved * slope_m / bend_m;
+    const float meeting = solver->fraction - 0.5f * curved;
+    solver->fraction = fs_maxf(0.02f * solver->fraction,
+                               fs_minf(0.8f * solver->fraction, fs_maxf(top, 0.5f * meeting)));
+    solver->reach = 2.0f * solver->fraction * primer_change(solver->step, plan->horizon.span_rad);
+    move_along_line(solver, plan);
     return true;
 }
 
 /* With the multipliers that should then give the same burns. */
-static void stiffen(fs_dual *dual, fs_plan *plan, pass_sums *sums) {
-    const float factor = ATTEMPTS[dual->attempt].stiffening;
+static void stiffen(fs_solver *solver, fs_plan *plan, pass_sums *sums) {
+    const float factor = ATTEMPTS[solver->attempt].stiffening;
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         sums->gradient_m[k] -= (1.0f - 1.0f / factor) * sums->by_stiffness_m[k];
     }
-    dual->reach = fs_maxf(dual->reach, 3.0f * (sums->longest - 1.0f));
-    begin_line(dual, plan, sums);
+    solver->reach = fs_maxf(solver->reach, 3.0f * (sums->longest - 1.0f));
+    begin_line(solver, plan, sums);
     plan->stiffness_m_per_rad *= factor;
-    dual->slope_m = 0.0f;
+    solver->slope_m = 0.0f;
 }
 
 /* The first duality gap suits a weak thruster. A strong one's is about the primer's mean excess. */
@@ -270,43 +266,43 @@ static bool is_near_optimum(const pass_sums *sums, float max_gap) {
     return fs_minf(sums->excess_m - beyond_m, beyond_m) <= max_gap * sums->total_m + MIN_RESIDUAL_M;
 }
 
-static fs_dual_status take_pass(fs_dual *dual, fs_plan *plan, uint32_t *work) {
+static fs_solver_status take_pass(fs_solver *solver, fs_plan *plan, uint32_t *work) {
     const float *const y = plan->multipliers.of;
     pass_sums sums;
-    const float miss_m = add_up(dual, plan, &sums);
+    const float miss_m = add_up(solver, plan, &sums);
     *work = sums.work;
 
     /* No plan does more along the multipliers than full thrust along the primer does. */
     const float all_m = plan->max_m_per_rad * plan->horizon.span_rad;
     const float max_m = all_m * (1.0f - 0.5f * FS_THRUST_RESERVE) + sums.excess_m;
-    if (dot(y, dual->wanted_m) - max_m > dual->tolerance_m * fs_sqrtf(dot(y, y))) {
-        dual->duty = dot(y, dual->wanted_m) / max_m;
-        return FS_DUAL_OUT_OF_REACH;
+    if (dot(y, solver->wanted_m) - max_m > solver->tolerance_m * fs_sqrtf(dot(y, y))) {
+        solver->duty = dot(y, solver->wanted_m) / max_m;
+        return FS_SOLVER_OUT_OF_REACH;
     }
-    if (backs_up(dual, plan, &sums)) {
-        return FS_DUAL_WORKING;
+    if (backs_up(solver, plan, &sums)) {
+        return FS_SOLVER_WORKING;
     }
-    dual->total_m = sums.total_m;
-    dual->miss_m = miss_m;
-    dual->duty = sums.total_m / all_m;
-    dual->residual_m = fs_burn_size_m(sums.gradient_m, plan->horizon.span_rad);
-    const attempt *const how = &ATTEMPTS[dual->attempt];
+    solver->total_m = sums.total_m;
+    solver->miss_m = miss_m;
+    solver->duty = sums.total_m / all_m;
+    const float residual_m = fs_burn_size_m(sums.gradient_m, plan->horizon.span_rad);
+    const attempt *const how = &ATTEMPTS[solver->attempt];
     const bool is_stiff_enough = is_near_optimum(&sums, how->max_gap);
     const float share = is_stiff_enough ? FINE_RESIDUAL : how->rough_residual;
-    if (!(dual->residual_m <= share * sums.total_m + MIN_RESIDUAL_M)) {
-        begin_line(dual, plan, &sums);
+    if (!(residual_m <= share * sums.total_m + MIN_RESIDUAL_M)) {
+        begin_line(solver, plan, &sums);
     } else if (is_stiff_enough) {
-        return FS_DUAL_SOLVED;
+        return FS_SOLVER_SOLVED;
     } else {
-        stiffen(dual, plan, &sums);
+        stiffen(solver, plan, &sums);
     }
-    return FS_DUAL_WORKING;
+    return FS_SOLVER_WORKING;
 }
 
-void fs_dual_start(fs_dual *dual, const float wanted_m[FS_ROE_COUNT], float tolerance_m) {
-    fs_clear(dual, sizeof *dual);
-    fs_copy(dual->wanted_m, wanted_m, sizeof dual->wanted_m);
-    dual->tolerance_m = tolerance_m;
+void fs_solver_start(fs_solver *solver, const float wanted_m[FS_ROE_COUNT], float tolerance_m) {
+    fs_clear(solver, sizeof *solver);
+    fs_copy(solver->wanted_m, wanted_m, sizeof solver->wanted_m);
+    solver->tolerance_m = tolerance_m;
 }
 
 static uint32_t tick_work(size_t formation_size) {
@@ -314,31 +310,31 @@ static uint32_t tick_work(size_t formation_size) {
     return others < TICK_WORK - MIN_TICK_WORK ? TICK_WORK - others : MIN_TICK_WORK;
 }
 
-fs_dual_status fs_dual_work(fs_dual *dual, fs_plan *plan, size_t formation_size) {
-    uint32_t spent = dual->passes == 0u ? guess(dual, plan) : 0u;
-    dual->ticks++;
+fs_solver_status fs_solver_work(fs_solver *solver, fs_plan *plan, size_t formation_size) {
+    uint32_t spent = solver->passes == 0u ? guess(solver, plan) : 0u;
+    solver->ticks++;
     for (size_t n = 0u; n < TICK_WORK / PASS_WORK; n++) {
         uint32_t work;
-        const fs_dual_status status = take_pass(dual, plan, &work);
-        if (status != FS_DUAL_WORKING) {
+        const fs_solver_status status = take_pass(solver, plan, &work);
+        if (status != FS_SOLVER_WORKING) {
             return status;
         }
         spent += work;
-        if (++dual->passes == ATTEMPTS[dual->attempt].last_pass) {
-            if (dual->attempt + 1u == sizeof ATTEMPTS / sizeof ATTEMPTS[0]) {
-                return FS_DUAL_STUCK;
+        if (++solver->passes == ATTEMPTS[solver->attempt].last_pass) {
+            if (solver->attempt + 1u == sizeof ATTEMPTS / sizeof ATTEMPTS[0]) {
+                return FS_SOLVER_STUCK;
             }
-            dual->attempt++;
-            spent += guess(dual, plan);
+            solver->attempt++;
+            spent += guess(solver, plan);
         }
         if (spent + work > tick_work(formation_size)) {
             break;
         }
     }
-    return FS_DUAL_WORKING;
+    return FS_SOLVER_WORKING;
 }
 
-size_t fs_dual_ticks(double lap_count, size_t formation_size) {
+uint32_t fs_solver_ticks(double lap_count, size_t formation_size) {
     const double slowness = (double)TICK_WORK / (double)tick_work(formation_size);
-    return (size_t)(1.0 + slowness * (0.6 + 0.5 * fs_min(6.0, fs_max(0.0, lap_count))));
+    return (uint32_t)(1.0 + slowness * (0.6 + 0.5 * fs_min(6.0, fs_max(0.0, lap_count))));
 }
