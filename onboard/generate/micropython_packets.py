@@ -18,7 +18,7 @@ _READ = (
     *("fix", "prior_reading", "broadcast"),
 )
 _WRITTEN = (
-    *("thrust", "broadcast", "state_broadcast"),
+    *("thrust", "broadcast", "orbit_broadcast"),
     *("status", "event", "event_count", "ack", "mean_element"),
 )
 _BARE = (
@@ -89,7 +89,7 @@ def _constants(dictionary: Dictionary) -> Iterator[str]:
         if packet.is_telecommand or packet.name in (
             *_READ,
             "second_broadcast",
-            "state_broadcast",
+            "orbit_broadcast",
         ):
             yield f'    0x{packet.apid:03X}: ("{packet.role}", {packet.valid_sizes_bytes}),'
     yield "}"

@@ -36,17 +36,7 @@ def report(state: State, law: MeanElementLaw, burn: Burn, output: Writer) -> Non
     packets.write_thrust(
         output, force_n=(force_n.x, force_n.y, force_n.z), duration_s=burn.duration_s
     )
-    law.report(burn.delta_v_m_s, output)
-    if state.keep_out_m and run.sensors.fix and (fix := run.sensors.inertial):
-        fired_m_s = burn.delta_v_m_s
-        packets.write_state_broadcast(  # so that the neighbours' guards can keep clear of us
-            output,
-            position_m=fix.position_m,
-            velocity_m_s=fix.velocity_m_s,
-            burn_m_s=(fired_m_s.x, fired_m_s.y, fired_m_s.z),
-            burn_centre_s=0.5 * burn.duration_s,
-            spent_m_s=state.thruster.delta_v_m_s,
-        )
+    law.report(burn, output)
     packets.write_status(
         output,
         mode=run.mode,

@@ -184,7 +184,7 @@ APID_FIX = 0x181
 APID_PRIOR_READING = 0x183
 APID_THRUST = 0x001
 APID_BROADCAST = 0x002
-APID_STATE_BROADCAST = 0x003
+APID_ORBIT_BROADCAST = 0x00A
 APID_STATUS = 0x010
 APID_EVENT = 0x011
 APID_COUNTERS = 0x012
@@ -246,8 +246,8 @@ TAKEN = {
     0x183: ("input", (74,)),
     0x184: ("input", (57,)),
     0x002: ("output", (91,)),
-    0x003: ("output", (89,)),
     0x00B: ("output", (65,)),
+    0x00A: ("output", (130,)),
 }
 
 
@@ -478,23 +478,25 @@ def write_broadcast(
     )
 
 
-def write_state_broadcast(
+def write_orbit_broadcast(
     output: Writer,
     *,
-    position_m: tuple[float, ...],
-    velocity_m_s: tuple[float, ...],
-    burn_m_s: tuple[float, ...],
-    burn_centre_s: float,
+    elements_m: tuple[float, ...],
+    disturbance_m: tuple[float, ...],
     spent_m_s: float,
+    unmeasured_m_s: float,
+    da_rate_m_s: float,
+    has_fix: int,
 ) -> None:
     output.write(
-        APID_STATE_BROADCAST,
-        "ddddddffffd",
-        *position_m,
-        *velocity_m_s,
-        *burn_m_s,
-        burn_centre_s,
+        APID_ORBIT_BROADCAST,
+        "dddddddddddddffB",
+        *elements_m,
+        *disturbance_m,
         spent_m_s,
+        unmeasured_m_s,
+        da_rate_m_s,
+        has_fix,
     )
 
 

@@ -13,7 +13,6 @@ class Sensors:
         self._skips_next_fix = True  # as the C does, which waits for a second
         self._fix_arrived = False
         self.fix: PolarState | None = None  # if it arrived, and passed its checks
-        self.inertial: Fix | None = None  # the same, as it was read
 
     def forget(self) -> None:
         self._fix_arrived, self.fix = False, None
@@ -42,7 +41,7 @@ class Sensors:
 
     def _believable(self, packet: Packet) -> PolarState | None:
         try:
-            self.inertial = fix = Fix(packet)
+            fix = Fix(packet)
         except OutOfRange:
             return None
         return polar_from_state(self._body, Vec3(*fix.position_m), Vec3(*fix.velocity_m_s))

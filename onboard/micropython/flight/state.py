@@ -30,7 +30,7 @@ class Draft:
         self.passive_mask = 0
         self.min_altitude_m = self.keep_out_m = 0.0
         self.max_drift_m = 0.0
-        self.wants_full_loop = False
+        self.wants_full_loop = self.wants_filter = False
         self.law: MeanElementConfig | None = None
         self.rejoin: packets.RejoinConfig | None = None
 
@@ -67,6 +67,7 @@ class State:
         self.excluded: set[int] = set()
         self.is_held = False
         self.min_altitude_m, self.keep_out_m = draft.min_altitude_m, draft.keep_out_m
+        self.is_tracked = draft.keep_out_m > 0.0 or draft.wants_filter  # by the neighbours
         self.members = draft.members
         self.passive_mask, self.max_drift_m = draft.passive_mask, draft.max_drift_m
         self.run = self.new_run()

@@ -3,7 +3,6 @@
 from flight import packets
 from flight.errors import Refusal, Rejected
 from flight.events import Events
-from flight.formation.cruise import Cruise
 from flight.laws.mean_element import MeanElementLaw, refuse_extras
 from flight.state import LATEST_TIME_NS, Draft, State
 from flight.wire import OutOfRange, Packet, Writer
@@ -90,8 +89,10 @@ def add_to_draft(draft: Draft, packet: Packet) -> None:
         require(member.subject < draft.config.formation_size, packets.REASON_UNKNOWN_MEMBER)
         draft.members[member.subject] = member
     elif packet.apid == packets.APID_NAVIGATION_CONFIG:
-        # Its limits are for the C's monitors.
-        draft.passive_mask = packets.NavigationConfig(packet).passive_mask
+        navigation = packets.NavigationConfig(packet)  # its limits are for the C's monitors
+        if navigation.fix_interval_s > 1.5 * draft.step_s:
+            raise Refusal("coasting is in the C core alone. Leave out sensors.fix_interval_s")
+        draft.passive_mask, draft.wants_filter = navigation.passive_mask, bool(navigation.filters)
     elif packet.apid == packets.APID_ALTITUDE_FLOOR:
         draft.min_altitude_m = packets.AltitudeFloor(packet).min_altitude_m
     elif packet.apid == packets.APID_GUARD_CONFIG:
@@ -201,6 +202,5 @@ def exclude(state: State, command: packets.Exclude) -> None:
 def reset(state: State, law: MeanElementLaw) -> None:
     state.run = state.new_run()
     law.restart()
-    law.cruise = Cruise()
     state.events.forget_recent()
     state.events.note(packets.EVENT_WAS_RESET)

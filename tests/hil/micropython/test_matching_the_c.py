@@ -117,7 +117,7 @@ ORBITS = {
 ASTRAY = {
     "spacecraft.a.start_offset": {"da_m": 10, "dlambda_m": -200, "dex_m": 90, "diy_m": 70},
     "sensors": {"position_noise_m": 0.1, "velocity_noise_m_s": 1e-4},
-    "control.navigation_filter": False,  # the basic loop, whatever the conditions
+    "control.navigation_filter": False,  # direct feedback, whatever the noise
     "duration_s": 6000,
     "step_s": 60,
 }
@@ -151,7 +151,7 @@ CONDITIONS = {
         {"crosslink": {"delay_s": 200, "loss": 0.6, "max_age_s": 300}},
         "neighbour_regained",
     ),
-    "delay beyond the history": (
+    "delay of forty ticks": (
         {"crosslink.delay_s": 200, "step_s": 5, "duration_s": 600},
         "started",
     ),
@@ -231,14 +231,14 @@ def fix_at_times_impossible(fix, chance):
     if chance.random() < 0.2:
         nonsense = (chance.choice([0, math.nan, 1e300, 1e5]),) * 3
         values |= chance.choice(
-            [{"time_ns": -1}, {"position_m": nonsense}, {"velocity_m_s": nonsense}]
+            [{"time_ns": -(10**15)}, {"position_m": nonsense}, {"velocity_m_s": nonsense}]
         )
     return CODEC.encode("fix", **values)
 
 
-def test_it_broadcasts_the_state_that_its_neighbours_guards_need(loop):
+def test_it_broadcasts_the_orbit_that_its_neighbours_guards_need(loop):
     def states_in(answer):
-        packets = [p for p in CODEC.decode_all(answer) if p.name == "state_broadcast"]
+        packets = [p for p in CODEC.decode_all(answer) if p.name == "orbit_broadcast"]
         return [
             x for packet in packets for field in packet.fields.values() for x in np.ravel(field)
         ]
@@ -247,7 +247,7 @@ def test_it_broadcasts_the_state_that_its_neighbours_guards_need(loop):
     for packets, answer in exchanges_of(load_scenario(EXAMPLE, {"duration_s": 2500}), 0):
         said += states_in(answer)
         assert states_in(loop(packets)) == pytest.approx(states_in(answer), abs=1e-6, rel=0)
-    assert said[-1] > 0  # what it has spent
+    assert said[-4] > 0  # what it has spent
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -267,8 +267,10 @@ def test_it_matches_the_c_on_bad_packets(loop, seed):
         bench.packet("noop") * 100,
         chance.randbytes(300),
     ]
+    # The fixes are of a flight with other burns, which the C's monitor must take for noise.
+    noisy = {"sensors": {"position_noise_m": 1, "velocity_noise_m_s": 0.005}}
     for number, (packets, _) in enumerate(
-        exchanges_of(load_scenario(EXAMPLE, ASTRAY | UNGUARDED), 0)
+        exchanges_of(load_scenario(EXAMPLE, ASTRAY | UNGUARDED | noisy), 0)
     ):
         sent = []
         for packet in split(packets):
@@ -297,9 +299,9 @@ def test_it_flies_the_swarm_in_closed_loop(tmp_path):
     assert result.returncode == 0, result.stderr
     flown, model = json.loads(result.stdout), summary_of("swarm")
     assert flown["output_digest"] != model.output_digest  # so it was not the C that flew
-    for craft, twin in zip(flown["spacecraft"], model.spacecraft, strict=True):
-        assert craft["final_error_m"] == pytest.approx(twin.final_error_m, abs=1e-3)
-        assert craft["delta_v_m_s"] == pytest.approx(twin.delta_v_m_s, abs=1e-6)
+    for craft, in_c in zip(flown["spacecraft"], model.spacecraft, strict=True):
+        assert craft["final_error_m"] == pytest.approx(in_c.final_error_m, abs=1e-3)
+        assert craft["delta_v_m_s"] == pytest.approx(in_c.delta_v_m_s, abs=1e-6)
 
 
 def test_a_whole_formation_flies_on_it():
@@ -308,5 +310,5 @@ def test_a_whole_formation_flies_on_it():
     with open_fleet(["micropython"], scenario.names, timeout_s=PATIENCE_S) as fleet:
         flown = fly(scenario, fleet)
     model = summary_of("leader-follower", changes)
-    for craft, twin in zip(flown.spacecraft, model.spacecraft, strict=True):
-        assert craft.final_error_m == pytest.approx(twin.final_error_m, abs=1e-3)
+    for craft, in_c in zip(flown.spacecraft, model.spacecraft, strict=True):
+        assert craft.final_error_m == pytest.approx(in_c.final_error_m, abs=1e-3)

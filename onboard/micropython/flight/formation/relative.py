@@ -154,6 +154,33 @@ class Reference:
         de = self.now.ex * dex + self.now.ey * dey
         return slopes.by_da_per_s * da + slopes.by_de_per_s * de + slopes.by_dix_per_s * dix
 
+    # Perifocal elements have the eccentricity vector along and across periapsis, less the part
+    # that is only the node moving under it. J2 moves them along straight lines.
+
+    def to_perifocal(self, roe: Roe, age_s: float = 0.0) -> Roe:
+        da, dlambda, dex, dey, dix, diy = roe.m
+        along, across = turned(dex, dey, self.rates.argp_rad_s * age_s - self.argp_rad)
+        return Roe(da, dlambda, along, across + self.e * self.cot_i * diy, dix, diy)
+
+    def from_perifocal(self, roe: Roe) -> Roe:
+        da, dlambda, along, across, dix, diy = roe.m
+        dex, dey = turned(along, across - self.e * self.cot_i * diy, self.argp_rad)
+        return Roe(da, dlambda, dex, dey, dix, diy)
+
+    def drifted(self, perifocal: Roe, duration_s: float) -> Roe:
+        da, _, along, _, dix, _ = perifocal.m
+        dlambda, argp, diy = [
+            duration_s
+            * (s.by_da_per_s * da + s.by_de_per_s * self.e * along + s.by_dix_per_s * dix)
+            for s in (self.dlambda_drift, self.argp_drift, self.diy_drift)
+        ]
+        return perifocal + Roe(0.0, dlambda, 0.0, self.e * (argp + self.cot_i * diy), 0.0, diy)
+
+    def curvature(self, da_m: float, duration_s: float) -> Roe:
+        """What that leaves out along the track, as the mean motion is not linear in `a`."""
+        x, angle_rad = da_m / self.a_m, self.rates.mean_motion_rad_s * duration_s
+        return Roe(0.0, angle_rad * da_m * x * (1.875 - x * (2.1875 - 2.4609375 * x)))
+
 
 class BurnEffect:
     """The change in the elements for each m/s along each axis, in seconds: the columns of B."""
@@ -168,10 +195,11 @@ class BurnEffect:
         return Vec3(self.radial.dot(roe), self.transverse.dot(roe), self.normal.dot(roe))
 
 
-def burn_effect_at(reference: Reference, mean: Elements) -> BurnEffect:
+def burn_effect_at(reference: Reference, mean: Elements, ahead_s: float = 0.0) -> BurnEffect:
     """Gauss's equations."""
+    anomaly_rad_s = reference.rates.mean_arg_latitude_rad_s - reference.rates.argp_rad_s
     ex, ey, mean_arg_latitude_rad = reference.from_our_node(mean)
-    point = OrbitPoint(ex, ey, mean_arg_latitude_rad)
+    point = OrbitPoint(ex, ey, mean_arg_latitude_rad + anomaly_rad_s * ahead_s)
     eta, cos_u, sin_u = point.eta, point.cos_u, point.sin_u
     p_s = eta / reference.rates.mean_motion_rad_s  # a p / h
     r_s = p_s / (1.0 + point.e_cos_f)  # a r / h

@@ -5,30 +5,33 @@ the others' opinions, screens them, and burns towards their average. When all ag
 slot. docs/mean-element.md has the equations.
 """
 
+from array import array
 from math import isfinite
 
 from flight import packets
 from flight.errors import Refusal
+from flight.formation.consensus import gather_opinions, screen_neighbours
 from flight.formation.cruise import Cruise, Limits, must_cruise
 from flight.formation.feedback import Feedback, feedback_lead, look_ahead
 from flight.formation.gate import gate_fraction
-from flight.formation.history import History
 from flight.formation.relative import BurnEffect, Reference, Roe, burn_effect_at
-from flight.formation.screening import screen_neighbours
 from flight.formation.slot import check_apart, slot_of
-from flight.maths import seconds
+from flight.history import History
+from flight.maths import seconds, turned
 from flight.mean_elements import mean_from_polar
-from flight.orbit import Elements
+from flight.orbit import Elements, PolarState
 from flight.packets import MeanElementConfig, Member, SetSlot
 from flight.state import State
-from flight.vec3 import ZERO, RtnAxes, Vec3
+from flight.thruster import Burn
+from flight.vec3 import ZERO, Vec3
 from flight.wire import Writer
 
 MAX_STEP_FRACTION = 0.5
+PROMPT_BURN_RAD = 1e-4  # a burn this soon after the tick is taken to be at it
 
 
 def refuse_extras(config: MeanElementConfig) -> None:
-    """The C's law has more than the basic loop. None of that is dropped in silence."""
+    """The C's law has more than direct feedback. None of that is dropped in silence."""
     for is_wanted, extra, key in (
         (config.policy == packets.POLICY_FUEL_OPTIMAL, "fuel-optimal policy", "policy"),
         (config.policy == packets.POLICY_DIFFERENTIAL_DRAG, "differential-drag policy", "policy"),
@@ -42,8 +45,8 @@ def refuse_extras(config: MeanElementConfig) -> None:
 class TickView:
     """What one tick works out, stage by stage."""
 
-    def __init__(self, axes: RtnAxes, mean: Elements, elements: Roe, effect: BurnEffect) -> None:
-        self.axes, self.mean, self.elements, self.effect = axes, mean, elements, effect
+    def __init__(self, fix: PolarState, mean: Elements, elements: Roe, effect: BurnEffect) -> None:
+        self.fix, self.mean, self.elements, self.effect = fix, mean, elements, effect
         self.aim = self.error = Roe()
         self.gate_fraction = 1.0
 
@@ -54,9 +57,13 @@ class MeanElementLaw:
         self.gain, self.deadband_m = config.gain, config.deadband_m
         self.reference = Reference(state.body, state.config)
         self.slot = slot_of(self.reference, state.body, member.slot_kind, member.slot)
-        self.history, self.feedback = History(), Feedback()
-        self.cruise = Cruise()
         self.tick: TickView | None = None
+        self.restart()
+
+    def restart(self) -> None:
+        config = self.state.config
+        self.history = History(self.reference, config.step_ns, config.max_age_ns)
+        self.feedback, self.cruise = Feedback(), Cruise()
 
     def step(self) -> Vec3:
         """Decides the tick's burn, in inertial axes."""
@@ -66,11 +73,15 @@ class MeanElementLaw:
             run.distrust_navigation()
             return ZERO
         tick.aim = self.take_aim(tick.elements)
-        consensus = screen_neighbours(self.state, self.history, self.reference)
+        self.history.extend(run.time_ns, tick.elements)
+        opinions = gather_opinions(
+            self.state, self.history, self.reference, tick.elements, tick.aim
+        )
+        consensus = screen_neighbours(self.state, opinions)
         tick.error = consensus.error
-        if run.mode != packets.MODE_CONTROLLING or not self.history.entries:
+        if run.mode != packets.MODE_CONTROLLING:
             return ZERO
-        return tick.axes.from_rtn(self.feedback_burn_rtn_m_s(tick, consensus.gate_centre))
+        return tick.fix.axes.from_rtn(self.feedback_burn_rtn_m_s(tick, consensus.gate_centre))
 
     def navigate(self) -> TickView | None:
         """From the fix to our mean elements. None if they cannot be trusted."""
@@ -84,7 +95,7 @@ class MeanElementLaw:
         except (ArithmeticError, ValueError):  # where the C gets a NaN: no mean orbit fits the fix
             return None
         elements = reference.roe_of(mean)
-        return TickView(fix.axes, mean, elements, effect) if isfinite(elements.norm2()) else None
+        return TickView(fix, mean, elements, effect) if isfinite(elements.norm2()) else None
 
     def take_aim(self, elements: Roe) -> Roe:
         """Where we should be, as an offset from the barycenter."""
@@ -118,16 +129,28 @@ class MeanElementLaw:
             self.state.events.note(packets.EVENT_GATE_LIMITED, value=tick.gate_fraction)
         return burn_rtn_m_s * tick.gate_fraction
 
-    def report(self, fired_m_s: Vec3, output: Writer) -> None:
+    def change_by(self, tick: TickView, burn: Burn) -> Roe:
+        """Perifocal: Gauss's equations at the middle of the burn, brought back to the tick."""
+        reference, fix, fired = self.reference, tick.fix, burn.delta_v_m_s
+        # Rounded to single precision, as the C books it.
+        x, y, z, centre_s = array("f", (fired.x, fired.y, fired.z, 0.5 * burn.duration_s))
+        rtn_m_s, effect = fix.axes.to_rtn(Vec3(x, y, z)), tick.effect
+        if centre_s * reference.rates.mean_motion_rad_s >= PROMPT_BURN_RAD:
+            x, y = turned(rtn_m_s.x, rtn_m_s.y, -centre_s * fix.momentum_m2_s / fix.radius_m**2)
+            rtn_m_s, effect = Vec3(x, y, rtn_m_s.z), burn_effect_at(reference, tick.mean, centre_s)
+        return reference.drifted(reference.to_perifocal(effect.of_burn(rtn_m_s)), -centre_s)
+
+    def report(self, burn: Burn, output: Writer) -> None:
         """Learns what was fired, and writes the telemetry and the broadcast."""
         tick, can_thrust = self.tick, self.state.run.can_thrust()
         if tick is None:
             packets.write_broadcast(output, has_values=0, can_thrust=can_thrust, values_m=Roe().m)
             return
         # With the burn in it, the opinion is still right when it arrives a tick later.
-        change = tick.effect.of_burn(tick.axes.to_rtn(fired_m_s))
-        opinion = tick.elements + change - tick.aim
-        self.history.add(self.state.run.time_ns, opinion, change)
+        history, reference = self.history, self.reference
+        history.elements += self.change_by(tick, burn)
+        history.spent_m_s += burn.delta_v_m_s.norm()
+        elements = reference.from_perifocal(history.elements)
         packets.write_mean_element(
             output,
             a_m=tick.mean.a_m,
@@ -136,8 +159,22 @@ class MeanElementLaw:
             gate_fraction=tick.gate_fraction,
         )
         packets.write_broadcast(
-            output, has_values=1, can_thrust=can_thrust, offset_m=tick.aim.m, values_m=opinion.m
+            output,
+            has_values=1,
+            can_thrust=can_thrust,
+            offset_m=tick.aim.m,
+            values_m=(elements - tick.aim).m,
         )
+        if self.state.is_tracked:
+            packets.write_orbit_broadcast(
+                output,
+                elements_m=elements.m,
+                disturbance_m=reference.from_perifocal(history.disturbance).m,
+                spent_m_s=history.spent_m_s,
+                unmeasured_m_s=burn.delta_v_m_s.norm(),
+                da_rate_m_s=0.0,
+                has_fix=1,
+            )
 
     def set_slot(self, command: SetSlot) -> None:
         state, reference = self.state, self.reference
@@ -149,9 +186,4 @@ class MeanElementLaw:
         member = state.members[command.subject]
         member.slot_kind, member.slot = command.slot_kind, command.slot
         if command.subject == state.own:
-            self.slot = slot
-            self.restart()
-
-    def restart(self) -> None:
-        """Our past opinions, and what feedback owes, were about the old aim."""
-        self.history, self.feedback = History(), Feedback()
+            self.slot, self.feedback = slot, Feedback()  # what it owed was about the old aim

@@ -1,18 +1,20 @@
 """From what the crosslink has delivered to a consensus that liars cannot move."""
 
 from flight.formation.barycenter import Consensus, Opinions, find_consensus
-from flight.formation.history import History
 from flight.formation.relative import Reference, Roe
+from flight.history import History
 from flight.state import State
 
 
-def gather_opinions(state: State, history: History, reference: Reference) -> Opinions:
-    """With an empty history there is nothing to compare the neighbours' with, and none is used."""
+def gather_opinions(
+    state: State, history: History, reference: Reference, elements: Roe, aim: Roe
+) -> Opinions:
     neighbours = state.run.neighbours
     offsets = {state.own: Roe()}
-    for j in neighbours.heard if history.entries else ():
-        theirs, then_ns = Roe(*neighbours.of[j].said.values_m), neighbours.of[j].time_ns
-        offsets[j] = history.compare(reference, theirs, then_ns, state.run.time_ns)
+    for j in neighbours.heard:
+        theirs = history.carry(Roe(*neighbours.of[j].said.values_m), neighbours.of[j].time_ns)
+        if theirs:
+            offsets[j] = reference.unwrap(reference.unwrap(theirs - elements) + aim)
 
     # Nobody follows a spacecraft that has lost its thrust, unless there is no one else to follow.
     weighted = state.weighted()
@@ -29,12 +31,13 @@ def gather_opinions(state: State, history: History, reference: Reference) -> Opi
     )
 
 
-def screen_neighbours(state: State, history: History, reference: Reference) -> Consensus:
+def screen_neighbours(state: State, opinions: Opinions) -> Consensus:
     """Runs W-MSR on the opinions, and updates the dropped and the suspects."""
-    opinions = gather_opinions(state, history, reference)
     consensus = find_consensus(opinions, state.usable_tolerance())
     state.run.neighbours.dropped = consensus.dropped
-    if history.entries:
-        apart2_m2 = {j: (each - consensus.error).norm2() for j, each in opinions.offsets.items()}
+    if len(opinions.offsets) > 1:
+        apart2_m2 = dict.fromkeys(state.run.neighbours.heard, 0.0)
+        for j, offset in opinions.offsets.items():
+            apart2_m2[j] = (offset - consensus.error).norm2()
         state.run.neighbours.watch(apart2_m2, state.run.time_ns)
     return consensus
