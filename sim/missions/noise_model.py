@@ -42,6 +42,8 @@ def navigation_fields(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> 
 def filters(scenario: Scenario, orbit: ReferenceOrbit) -> bool:
     """Whether the law gets filtered estimates, and not the readings as they came."""
     control, sensors = scenario.control, scenario.sensors
+    if control.law == "mean-element" and control.policy == "differential-drag":
+        return False  # its loop has a compensator, and the tracks are filtered in any case
     if control.law == "mean-element" and (control.policy != "feedback" or scenario.keeps_station):
         return True  # they need the estimate of drag
     if control.navigation_filter is not None:

@@ -17,8 +17,8 @@ void fs_start_compensator(fs_compensator *filter, const fs_view *view, double ne
     filter->last = own->elements;
     filter->input_m = filter->output_m = own->elements.m[FS_DLAMBDA] - laps * fs_revolution_m(view);
     filter->drift_m_s =
-        fs_drift_m_s(&own->reference, &own->reference.dlambda_drift, &own->filtered) +
-        fs_drift_curvature_m_s(&own->reference, own->filtered.m[FS_DA]);
+        fs_drift_m_s(&own->reference, &own->reference.dlambda_drift, &own->elements) +
+        fs_drift_curvature_m_s(&own->reference, own->elements.m[FS_DA]);
 }
 
 void fs_run_compensator(fs_compensator *filter, const fs_view *view, double bandwidth_rad_s,
