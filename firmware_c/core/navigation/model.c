@@ -158,8 +158,10 @@ fs_added_noise fs_predict_covariance(const fs_navigation *navigation, size_t sub
     /* Sunlight and tides turn with the orbit, so unlike drag they give `da` no steady rate. */
     const float drag_m_s = fs_drag_sigma_m_s(navigation, subject);
     const float expected_m_s = fs_absf(track->burns.da_rate_m_s - navigation->history.da_rate_m_s);
+    const float scale_error =
+        navigation->own.drag_scale_sigma / fs_maxf(navigation->own.drag_scale, 1e-6f);
     const float pushed_m =
-        per_rate_s * (DRAG_WALK * drag_m_s + EXPECTED_DRAG_WALK * expected_m_s +
+        per_rate_s * (DRAG_WALK * drag_m_s + (EXPECTED_DRAG_WALK + scale_error) * expected_m_s +
                       per_rate_s * navigation->setup->navigation.push_m_s2[kind]);
     const float ripple_m = fs_ripple_m(navigation, track);
     const float theory_m = THEORY_WALK * track->across_m;

@@ -124,14 +124,17 @@ void fs_book_burn(fs_navigation *navigation, const fs_past_burn *burn, float dra
         find_change(navigation, burn, &own->burn);
     }
     navigation->drag.expected_m_s2 = navigation->has_reference ? drag_m_s2 : 0.0f;
-    drag_m_s2 *= own->drag_scale;
     navigation->history.da_rate_m_s = 0.0f;
-    if (drag_m_s2 > 0.0f && !(size_m_s > 0.0f)) {
+    fs_roe change = own->burn;
+    if (navigation->drag.expected_m_s2 > 0.0f && !(size_m_s > 0.0f)) {
         const float step_s = navigation->scales.step_s;
+        drag_m_s2 *= own->drag_scale;
         felt = (fs_past_burn){
             fs_scalef(-drag_m_s2 * step_s, fs_to_single(own->polar.axes.transverse)), 0.0f, step_s};
         navigation->history.da_rate_m_s = -2.0f * drag_m_s2 / navigation->scales.rate_rad_s;
+        find_change(navigation, &felt, &change);
+        change.m[FS_DA] = change.m[FS_DLAMBDA] = 0.0; /* the rate gives those */
     }
-    fs_record_burn(&navigation->history, navigation->setup, &felt, (double)size_m_s, &own->burn);
+    fs_record_burn(&navigation->history, navigation->setup, &felt, (double)size_m_s, &change);
     fs_from_perifocal(&own->reference, &own->burn);
 }
