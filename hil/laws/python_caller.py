@@ -132,7 +132,7 @@ class PythonCaller:
             self._write_events(guidance.events, out)
 
     def _telemetry(self, given: object) -> list[float]:
-        if not isinstance(given, dict | Mapping):
+        if type(given) is not dict and not isinstance(given, Mapping):
             raise _RefusalError(f"telemetry that is {type(given).__name__}, not a dict")
         values = self._unknown.copy()
         for name, value in given.items():
