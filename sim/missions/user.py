@@ -99,7 +99,7 @@ class UserMission(MeanElementMission):
                 low, high = (0, self.fleet_size - 1) if one.is_subject else one.bounds
                 fields = {
                     "command": number,
-                    "type": _wire_type(one),
+                    "type": "spacecraft" if one.is_subject else _wire_type(one),
                     "min": -sys.float_info.max if low is None else low,
                     "max": sys.float_info.max if high is None else high,
                     "value": 0.0,

@@ -732,7 +732,7 @@ bool fs_read_user_argument(const fs_packet *packet, fs_user_argument_packet *out
     out->command = fs_get_u8(&bytes[16u]);
     valid = valid && out->command <= 15;
     out->type = fs_get_u8(&bytes[17u]);
-    valid = valid && (out->type == FS_ARGUMENT_TYPE_F64 || out->type == FS_ARGUMENT_TYPE_I64 || out->type == FS_ARGUMENT_TYPE_U8);
+    valid = valid && (out->type == FS_ARGUMENT_TYPE_F64 || out->type == FS_ARGUMENT_TYPE_I64 || out->type == FS_ARGUMENT_TYPE_U8 || out->type == FS_ARGUMENT_TYPE_SPACECRAFT);
     valid = fs_get_f64_within(&bytes[18u], &FROM_ANY_TO_ANY, &out->min) && valid;
     valid = fs_get_f64_within(&bytes[26u], &FROM_ANY_TO_ANY, &out->max) && valid;
     valid = fs_get_f64_within(&bytes[34u], &FROM_ANY_TO_ANY, &out->value) && valid;

@@ -4,7 +4,7 @@
 
 #include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0x8da329abu
+#define FS_DICTIONARY_HASH 0x7fa4ba4du
 #define FS_EVENT_SLOTS 71u
 #define FS_COUNTERS_SLOTS 42u
 
@@ -82,6 +82,7 @@ typedef enum {
     FS_ARGUMENT_TYPE_F64 = 0,
     FS_ARGUMENT_TYPE_I64 = 1,
     FS_ARGUMENT_TYPE_U8 = 2,
+    FS_ARGUMENT_TYPE_SPACECRAFT = 3,
 } fs_argument_type;
 
 typedef enum {
@@ -519,7 +520,7 @@ void fs_write_user_config(fs_writer *writer, const fs_user_config_packet *in);
 typedef struct {
     uint8_t index; /* Its place among all of them, in the order that they are declared. */
     uint8_t command; /* The command that it belongs to. */
-    uint8_t type; /* Its type in that command's packet. */
+    uint8_t type; /* Its type in that command's packet. A spacecraft is a u8 with its id, and the bounds and the value here are of its index. */
     double min; /* The least value that is accepted. */
     double max; /* The greatest. */
     double value; /* After a reboot: the last value that was accepted. Otherwise 0. */

@@ -12,7 +12,7 @@ fs_reason fs_offer_to_law(fs_law_host *host, const fs_packet *packet) {
     if (fs_is_old_law(host->view.config->law)) {
         return fs_old_accept(host, packet);
     }
-    return is_users(host) ? fs_user_accept(&host->user, packet)
+    return is_users(host) ? fs_user_accept(&host->user, &host->view, packet)
                           : fs_built_in_accept(&host->state, &host->view, packet);
 }
 

@@ -17,8 +17,10 @@ fs_reason fs_declare_argument(fs_user_law *law, const fs_packet *packet) {
     return FS_REASON_ACCEPTED;
 }
 
-static double number_at(const uint8_t *bytes, uint8_t type) {
+static double number_at(const fs_view *view, const uint8_t *bytes, uint8_t type) {
     switch (type) {
+    case FS_ARGUMENT_TYPE_SPACECRAFT:
+        return (double)fs_index_in_view(view, fs_get_u8(bytes));
     case FS_ARGUMENT_TYPE_U8:
         return (double)fs_get_u8(bytes);
     case FS_ARGUMENT_TYPE_I64:
@@ -28,7 +30,7 @@ static double number_at(const uint8_t *bytes, uint8_t type) {
     }
 }
 
-fs_reason fs_take_user_command(fs_user_law *law, const fs_packet *packet) {
+fs_reason fs_take_user_command(fs_user_law *law, const fs_view *view, const fs_packet *packet) {
     const size_t command = (size_t)packet->apid - FS_FIRST_LAW_COMMAND_APID;
     const size_t end = packet->length - FS_CRC_BYTES;
     double values[FS_MAX_LAW_ARGUMENTS];
@@ -40,14 +42,14 @@ fs_reason fs_take_user_command(fs_user_law *law, const fs_packet *packet) {
     fs_copy(values, law->call.arguments, sizeof values);
     for (size_t k = 0u; k < law->config.argument_count; k++) {
         const fs_user_argument *const argument = &law->arguments[k];
-        const size_t size = argument->type == FS_ARGUMENT_TYPE_U8 ? 1u : 8u;
+        const size_t size = argument->type >= FS_ARGUMENT_TYPE_U8 ? 1u : 8u;
         if (argument->command != command) {
             continue;
         }
         if (at + size > end) {
             return FS_REASON_WRONG_LENGTH;
         }
-        values[k] = number_at(&packet->bytes[at], argument->type);
+        values[k] = number_at(view, &packet->bytes[at], argument->type);
         is_in_range = is_in_range && values[k] >= argument->min && values[k] <= argument->max;
         at += size;
     }

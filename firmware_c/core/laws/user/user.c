@@ -2,7 +2,7 @@
 
 #define MAX_DRAG_M_S2 1.0
 
-fs_reason fs_user_accept(fs_user_law *law, const fs_packet *packet) {
+fs_reason fs_user_accept(fs_user_law *law, const fs_view *view, const fs_packet *packet) {
     fs_user_config_packet config;
     fs_user_setting_packet setting;
     switch (packet->apid) {
@@ -24,7 +24,7 @@ fs_reason fs_user_accept(fs_user_law *law, const fs_packet *packet) {
     case FS_APID_USER_ARGUMENT:
         return fs_declare_argument(law, packet);
     default:
-        return fs_take_user_command(law, packet);
+        return fs_take_user_command(law, view, packet);
     }
 }
 

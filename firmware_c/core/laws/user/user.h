@@ -24,7 +24,7 @@ typedef struct {
     fs_user_call call;
 } fs_user_law;
 
-fs_reason fs_user_accept(fs_user_law *law, const fs_packet *packet);
+fs_reason fs_user_accept(fs_user_law *law, const fs_view *view, const fs_packet *packet);
 
 /* Whether a user's law may have a command of this APID. The core's dictionary has none. */
 static inline bool fs_is_user_command(const fs_configure_packet *config, uint16_t apid) {
@@ -35,7 +35,7 @@ static inline bool fs_is_user_command(const fs_configure_packet *config, uint16_
 fs_reason fs_declare_argument(fs_user_law *law, const fs_packet *packet);
 
 /* Checks one of the law's commands against what was declared, and keeps it for the next call. */
-fs_reason fs_take_user_command(fs_user_law *law, const fs_packet *packet);
+fs_reason fs_take_user_command(fs_user_law *law, const fs_view *view, const fs_packet *packet);
 
 fs_reason fs_user_start(fs_user_law *law, fs_law_state *state, fs_law_profile *profile);
 
