@@ -21,7 +21,6 @@ LAYERS = (
     ("guidance/",),
     ("laws/",),
     ("flockstep_law.h",),
-    ("formation/",),
     ("law.h",),
     ("safety/",),
     ("navigation/",),

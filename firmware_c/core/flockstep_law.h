@@ -43,7 +43,7 @@
 #include "navigation/estimates.h"
 
 #define FS_LAW_VERSION 1
-#define FS_LAW_STATE_BYTES 21760u
+#define FS_LAW_STATE_BYTES 12288u
 #define FS_MAX_QUEUED_EVENTS (FS_MAX_SPACECRAFT + 8u)
 
 /* What a spacecraft knows. */

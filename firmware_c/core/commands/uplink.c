@@ -1,7 +1,7 @@
 #include "uplink.h"
 
-#include "../formation/slot.h"
 #include "self_test.h"
+#include "set_slot.h"
 
 /* Turns the id in a packet into an index. False if it is no member's. */
 static bool find_member(const fs_core *core, uint8_t *subject) {
@@ -173,40 +173,6 @@ static fs_reason set_weight(fs_core *core, const fs_packet *packet) {
     return FS_REASON_ACCEPTED;
 }
 
-/* Every member's slot is kept, since the next is checked against them. */
-static fs_reason set_slot(fs_core *core, const fs_packet *packet) {
-    fs_setup *const setup = &core->setup;
-    fs_set_slot_packet command;
-    fs_reference reference;
-    fs_slot slot;
-    size_t subject;
-    if (fs_is_old_law(setup->config.law)) {
-        const fs_reason reason = fs_offer_to_law(&core->law, packet);
-        if (reason != FS_REASON_ACCEPTED) {
-            return reason;
-        }
-    } else if (!core->law.profile.keeps_slots) {
-        return FS_REASON_NOT_FOR_THIS_LAW;
-    }
-    const double time_s =
-        core->run.has_ticked ? fs_seconds(core->run.time_ns - setup->epoch_ns) : 0.0;
-    (void)fs_reference_init(&reference, &setup->body, &setup->config);
-    fs_reference_advance(&reference, time_s);
-    const fs_reason reason = fs_read_slot(packet, setup, &reference, &subject, &slot);
-    if (reason == FS_REASON_ACCEPTED && fs_read_set_slot(packet, &command)) {
-        fs_member_packet *const member = &setup->members[subject];
-        member->slot_kind = command.slot_kind;
-        fs_copy(member->slot, command.slot, sizeof member->slot);
-        fs_copy(&core->law.slot, &slot, subject == setup->self ? sizeof slot : 0u);
-        core->law.view.new_slot_mask |= fs_bit(subject);
-        const bool is_dated =
-            packet->time_ns > setup->epoch_ns && packet->time_ns <= FS_LATEST_TIME_NS;
-        setup->rejoin.slots_set_s =
-            is_dated ? fs_seconds(packet->time_ns - setup->epoch_ns) : time_s;
-    }
-    return reason;
-}
-
 static fs_reason set_tolerated_faults(fs_core *core, const fs_packet *packet) {
     fs_set_tolerated_faults_packet command;
     if (!fs_read_set_tolerated_faults(packet, &command)) {
@@ -310,7 +276,7 @@ static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
         core->setup.is_held = false;
         return FS_REASON_ACCEPTED;
     case FS_APID_SET_SLOT:
-        return set_slot(core, packet);
+        return fs_set_slot(core, packet);
     case FS_APID_SET_WEIGHT:
         return set_weight(core, packet);
     case FS_APID_SET_TOLERATED_FAULTS:

@@ -1,4 +1,4 @@
-#include "slot.h"
+#include "set_slot.h"
 
 #include "../astro/perifocal.h"
 #include "../math/vec3f.h"
@@ -56,22 +56,48 @@ static bool clears_other_slots(const fs_setup *setup, const fs_reference *refere
     return true;
 }
 
-fs_reason fs_read_slot(const fs_packet *packet, const fs_setup *setup,
-                       const fs_reference *reference, size_t *subject, fs_slot *slot) {
+/* The time that it was sent for, which is the same for all who get it; or else our last tick's. */
+static double time_of_s(const fs_core *core, const fs_packet *packet) {
+    const int64_t epoch_ns = core->setup.epoch_ns;
+    if (packet->time_ns > epoch_ns && packet->time_ns <= FS_LATEST_TIME_NS) {
+        return fs_seconds(packet->time_ns - epoch_ns);
+    }
+    return core->run.has_ticked ? fs_seconds(core->run.time_ns - epoch_ns) : 0.0;
+}
+
+/* Every member's slot is kept, since the next is checked against them. */
+fs_reason fs_set_slot(fs_core *core, const fs_packet *packet) {
+    fs_setup *const setup = &core->setup;
+    const double time_s = time_of_s(core, packet);
     fs_set_slot_packet command;
+    fs_reference reference;
+    fs_slot slot;
+    if (!core->law.profile.keeps_slots) {
+        return FS_REASON_NOT_FOR_THIS_LAW;
+    }
     if (!fs_read_set_slot(packet, &command)) {
         return FS_REASON_OUT_OF_RANGE;
     }
-    *subject = fs_index_of(&setup->table, command.subject);
-    if (*subject >= setup->config.formation_size) {
+    const size_t subject = fs_index_of(&setup->table, command.subject);
+    if (subject >= setup->config.formation_size) {
         return FS_REASON_UNKNOWN_MEMBER;
     }
-    if (!fs_slot_init(slot, reference, &setup->body, (fs_slot_kind)command.slot_kind,
+    if (!fs_reference_init(&reference, &setup->body, &setup->config) ||
+        !fs_slot_init(&slot, &reference, &setup->body, (fs_slot_kind)command.slot_kind,
                       command.slot)) {
         return FS_REASON_BAD_ORBIT;
     }
-    return command.is_checked != 0u || !fs_has_keep_out(setup) ||
-                   clears_other_slots(setup, reference, *subject, slot)
-               ? FS_REASON_ACCEPTED
-               : FS_REASON_SLOT_TOO_NEAR;
+    fs_reference_advance(&reference, time_s);
+    if (command.is_checked == 0u && fs_has_keep_out(setup) &&
+        !clears_other_slots(setup, &reference, subject, &slot)) {
+        return FS_REASON_SLOT_TOO_NEAR;
+    }
+    setup->members[subject].slot_kind = command.slot_kind;
+    fs_copy(setup->members[subject].slot, command.slot, sizeof command.slot);
+    setup->rejoin.slots_set_s = time_s;
+    if (subject == setup->self) {
+        fs_copy(&core->law.slot, &slot, sizeof slot);
+    }
+    core->law.view.new_slot_mask |= fs_bit(subject);
+    return FS_REASON_ACCEPTED;
 }
