@@ -50,6 +50,20 @@ def note_uplink(mission: Mission, uplink: Uplink, codec: Codec) -> None:
         mission.note_accepted(uplink.tick * (mission.scenario.step_ns / 1e9), packet)
 
 
+def note_events(mission: Mission, stream: bytes | memoryview, codec: Codec) -> None:
+    """Likewise of the events among these packets by which a flight computer moves it."""
+    known = codec.dictionary.events
+    names = {known[name].id: name for name in mission.followed_events if name in known}
+    if not names or not len(stream):
+        return
+    events = gather_packets(stream, codec, "event")
+    columns = (events[name].tolist() for name in ("event", "time_ns", "spacecraft", "value"))
+    for event, time_ns, index, value in zip(*columns, strict=True):
+        if event in names:
+            time_s = (time_ns - mission.scenario.clock_start_ns) / 1e9
+            mission.note_event(time_s, index, names[event], value)
+
+
 def _accepted_commands(uplink: Uplink, codec: Codec) -> list[Packet]:
     return [
         packet
@@ -121,9 +135,10 @@ class Uplinker:
             self._down.setdefault(index, _SIMULATED)
 
     def note_telemetry(self, outputs: Traffic) -> None:
+        codec = installed_codec()
+        note_events(self._mission, outputs.data.data, codec)
         if not self._may_reboot:
             return
-        codec = installed_codec()
         for name in TELEMETRY:
             packets = gather_packets(outputs.data.data, codec, name)
             last_rows = {index: row for row, index in enumerate(packets["spacecraft"].tolist())}

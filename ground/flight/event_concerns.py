@@ -30,8 +30,10 @@ _UNMET_PLANS = {
     "leg_out_of_reach",
     "nozzle_weak",
     "plan_fallback",
+    "shape_released",
     "slew_overdue",
     "thruster_weak",
+    "timetable_slipped",
 }
 # The enum that an event's value is a member of.
 _CAUSES = {
@@ -123,9 +125,6 @@ class EventLog:
         event = self._dictionary.events.get("thrust_saturated")
         if event is None or scenario.reference is None:
             return []
-        if scenario.control.law == "constraint" and event.id in self._first:  # it throttles back
-            senders = [scenario.names[n] for n in sorted(self._senders[event.id])]
-            return [f"{listed(senders)} asked for more thrust than there is to hold the shape"]
         period_s = math.tau / mission.body.mean_motion_rad_s(scenario.reference.a_m)
         long_ticks = max(1, min(period_s / scenario.step_s, ticks / 2))
         full = self._ticks_at_full_thrust

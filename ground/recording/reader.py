@@ -21,7 +21,7 @@ from flockstep.ground.recording.framing import LabelledFile
 from flockstep.ground.recording.header import MALFORMED, read_header
 from flockstep.ground.recording.messages import ALL_TICKS, Message, MessageLog
 from flockstep.ground.recording.streams import Downlink
-from flockstep.hil.uplinks import Uplink, note_uplink
+from flockstep.hil.uplinks import Uplink, note_events, note_uplink
 from flockstep.onboard.codec import Traffic
 from flockstep.onboard.core import gather_packets
 from flockstep.sim.astro.frames import turned
@@ -132,7 +132,12 @@ class Recording:
             mission = mission_for(self.scenario)
             for uplink in self.uplinks():
                 note_uplink(mission, uplink, self.codec)
+            self.tell_events(mission)
         return mission
+
+    def tell_events(self, mission: Mission) -> None:
+        for message in self.messages(layout.EVENTS) if mission.followed_events else ():
+            note_events(mission, message, self.codec)
 
     def messages(self, topic: str, ticks: range = ALL_TICKS) -> Iterator[memoryview]:
         found = self.log.read([topic], ticks)

@@ -20,6 +20,7 @@ from flockstep.ground.view.command_log import CommandLog
 from flockstep.ground.view.layer import Layer, Window
 from flockstep.ground.view.packet_layers import Channels, Dissent, Events, Trust, plottable_packets
 from flockstep.ground.view.truth_layers import Measures, Track
+from flockstep.hil.uplinks import note_events
 from flockstep.sim.missions import mission_for
 from flockstep.sim.scenario.validation import choose
 
@@ -47,6 +48,7 @@ class Timeline:
             self.mission = mission_for(scenario)
             self._commands = CommandLog(self.mission, codec)
             self._commands.add(self.recording.uplinks())
+            self.recording.tell_events(self.mission)
         self.packets = {
             f"packet.{packet.name}": packet
             for packet in plottable_packets(codec.dictionary, scenario.core_law)
@@ -100,6 +102,8 @@ class Timeline:
             return [message for topic, message in batch if topic == wanted]
 
         self._commands.add(map(layout.unpack_uplink, on(layout.UPLINK)))
+        for message in on(layout.EVENTS):
+            note_events(self.mission, message, self.recording.codec)
         _feed(self._layers.values(), batch)
         for message in on(layout.TRUTH):  # a block's last
             first_tick, truth = layout.unpack_truth(message, self.recording.truth_columns)
@@ -115,6 +119,7 @@ class Timeline:
     def _reopen(self) -> None:
         self.recording = Recording(self.recording.path)
         self._commands.add(self.recording.uplinks())
+        self.recording.tell_events(self.mission)
 
     def _build(self, names: Sequence[str], ticks: range) -> dict[str, Layer]:
         if not names:

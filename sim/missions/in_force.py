@@ -126,9 +126,10 @@ class ConfigurationInForce:
         is_finished = seen["lap"] == self._fields_of("waypoints_config")[0]["laps"]
         progress |= {
             "is_coasting": seen["phase"] in ("burning", "coasting"),
+            "is_burning": seen["phase"] == "burning",
             "lap": seen["lap"],
             "waypoint": seen["waypoint"],
-            "due_s": self._time_s(seen) + seen["time_to_go_s"] if seen["time_to_go_s"] else 0.0,
+            "due_s": self._time_s(seen) + seen["time_to_go_s"] if seen["is_running"] else 0.0,
             "rest_m": (waypoints[seen["waypoint"]] if is_finished else seen)["position_m"],
         }
         return [("tour_progress", progress)]

@@ -77,6 +77,7 @@ class Mission:
     payload: Payload = "position"
     measure_names: tuple[str, ...] = ()
     compound_commands: tuple[str, ...] = ()  # those of `command` that are no one packet
+    followed_events: tuple[str, ...] = ()  # those that `note_event` is to learn of
     flies_reference = False  # as a free particle, which the relative sensor can see
     allows_low_periapsis = False  # the law can thrust out of a start whose arc meets the body
     uses_consensus = False  # so the crosslink must be robust enough for W-MSR
@@ -155,6 +156,9 @@ class Mission:
 
     def move_goal(self, time_s: float, command: Packet) -> None:
         """As that command does, if it is one that moves the law's goal."""
+
+    def note_event(self, time_s: float, index: int, name: str, value: float) -> None:
+        """Learn of one of `followed_events`. They may come in any order, and more than once."""
 
     def anchors(self) -> list[int]:
         """The spacecraft that the others' errors are measured from."""

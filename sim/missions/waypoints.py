@@ -6,19 +6,18 @@ import functools
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from flockstep.onboard.codec import Packet
 from flockstep.onboard.dictionary import installed_dictionary
-from flockstep.sim.astro import clohessy_wiltshire as cw
 from flockstep.sim.astro import hill
 from flockstep.sim.astro.singular_legs import LegScreen
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions import disturbances
-from flockstep.sim.missions.mission import Mission, Move, PacketValues, SlewLimit, Sphere
+from flockstep.sim.missions.mission import Mission, PacketValues, SlewLimit, Sphere
+from flockstep.sim.missions.timetable import Timetable
 from flockstep.sim.missions.waypoint_settings import Settings, Tour, Upload, Zone
 from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scenario.randomness import stream
@@ -34,56 +33,6 @@ _REFERENCE_POINT: int = installed_dictionary().constants["reference_point"]
 _LONGEST_TICK_RAD: float = installed_dictionary().constants["max_waypoints_tick_rad"]
 _MAX_HOVER_DUTY: float = installed_dictionary().constants["max_hover_duty"]
 _JUMP_TIME_S: float = installed_dictionary().constants["jump_time_s"]
-
-
-@dataclass
-class _Plan:
-    """A tour as one flight computer holds it, from one time on."""
-
-    since_s: float
-    laps: int
-    spheres: dict[int, Sphere] = field(default_factory=dict)
-    waypoints: dict[int, Mapping[str, Any]] = field(default_factory=dict)
-    start: Floats = field(default_factory=lambda: np.zeros(6))
-
-    def stage(self, name: str, fields: Mapping[str, Any]) -> None:
-        if name.endswith("waypoint"):
-            self.waypoints[fields["index"]] = fields
-        elif name.endswith("sphere"):
-            sphere = Sphere(fields["radius_m"], bool(fields["keep_out"]), fields["centre_m"])
-            self.spheres[fields["index"]] = sphere
-
-    @property
-    def end_m(self) -> Sequence[float]:
-        return self.waypoints[max(self.waypoints)]["position_m"] if self.waypoints else (0, 0, 0)
-
-    def furthest_move(self, index: int) -> Move:
-        """To the waypoint that is furthest from the start."""
-        in_order = [fields for _, fields in sorted(self.waypoints.items())]
-        distances_m = [math.dist(fields["position_m"], self.start[:3]) for fields in in_order]
-        furthest = int(np.argmax(distances_m))
-        due_s = self.since_s + sum(fields["duration_s"] for fields in in_order[: furthest + 1])
-        stays = furthest + 1 == len(in_order)
-        until_s = math.inf if stays else due_s + in_order[furthest + 1]["duration_s"] / 2
-        return Move(index, "upload_waypoints", self.since_s, due_s, max(distances_m), until_s)
-
-    def positions_m(self, rate_rad_s: float, times_s: Floats) -> Floats:
-        """On the legs, then at the last waypoint. With no waypoints, on a coast."""
-        elapsed_s = times_s - self.since_s
-        if not self.waypoints:
-            return cw.coast(rate_rad_s, self.start, elapsed_s)[:, :3]
-        in_order = [fields for _, fields in sorted(self.waypoints.items())]
-        points_m = np.array([fields["position_m"] for fields in in_order], float)
-        durations_s = np.array([fields["duration_s"] for fields in in_order])
-        starts_s = np.cumsum(durations_s) - durations_s
-        lap, in_lap_s = np.divmod(elapsed_s, durations_s.sum())
-        leg = np.searchsorted(starts_s, in_lap_s, "right") - 1
-        from_m = np.where(((lap == 0) & (leg == 0))[:, None], self.start[:3], points_m[leg - 1])
-        leaving = cw.departure(rate_rad_s, from_m, points_m[leg], durations_s[leg])
-        on_leg_m = cw.coast(rate_rad_s, leaving, in_lap_s - starts_s[leg])[:, :3]
-        is_singular = LegScreen(rate_rad_s).are_singular(from_m, points_m[leg], durations_s[leg])
-        is_on_leg = (lap < self.laps) & ~is_singular
-        return np.where(is_on_leg[:, None], on_leg_m, points_m[np.where(lap < self.laps, leg, -1)])
 
 
 def _leg_starts_m(tour: Tour | Upload, index: int, start_m: Floats | None) -> Floats:
@@ -103,6 +52,7 @@ def clearance_m(sphere: Sphere, positions_m: Floats) -> Floats:
 class WaypointsMission(Mission):
     payload = "none"
     compound_commands = ("upload_waypoints",)
+    followed_events = ("leg_started", "timetable_slipped")
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
@@ -114,7 +64,8 @@ class WaypointsMission(Mission):
         self.measure_names = ("error_m", "range_m")
         if self.settings.spheres:
             self.measure_names += ("clearance_m",)
-        self._staged: dict[int, _Plan] = {}
+        self._staged: dict[int, Timetable] = {}
+        self._events: list[dict[tuple[float, str], float]] = [{} for _ in scenario.spacecraft]
 
     def _index_of(self, name: str, key: str) -> int:
         return self.scenario.names.index(choose(key, name, self.scenario.names, "spacecraft"))
@@ -158,9 +109,7 @@ class WaypointsMission(Mission):
     def upkeep_m_s2(self, index: int, since_s: float) -> float:
         """The orbit's curvature, eccentricity and J2 add to the linear model's share."""
         plan, orbit = self._plans[index][-1], self.orbit
-        if since_s < plan.since_s + plan.laps * sum(
-            w["duration_s"] for w in plan.waypoints.values()
-        ):
+        if since_s < plan.ends_s:
             return math.inf
         range_m = math.hypot(*plan.end_m)
         unmodelled_m = range_m * (4 * orbit.e + 6 * abs(self.body.j2) + 2 * range_m / orbit.a_m)
@@ -343,12 +292,12 @@ class WaypointsMission(Mission):
         return hill.from_inertial(self.frame_origin(np.zeros(1), states), states[0])
 
     @functools.cached_property
-    def _plans(self) -> list[list[_Plan]]:
+    def _plans(self) -> list[list[Timetable]]:
         """For each spacecraft, in order of time."""
         plans = []
         for index in range(self.fleet_size):
             (_, settings), *pieces = self.configuration(index)
-            plan = _Plan(0.0, settings["laps"], start=self._starts[index])
+            plan = Timetable(0.0, settings["laps"], start=self._starts[index])
             for piece in pieces:
                 plan.stage(*piece)
             plans.append([plan])
@@ -358,15 +307,36 @@ class WaypointsMission(Mission):
         plans = self._plans[command.spacecraft]
         if command.name == "begin_waypoints":
             kept = dict(plans[-1].spheres) if command["keeps_spheres"] else {}
-            self._staged[command.spacecraft] = _Plan(time_s, command["laps"], kept)
+            self._staged[command.spacecraft] = Timetable(time_s, command["laps"], kept)
         elif plan := self._staged.get(command.spacecraft):
             plan.stage(command.name, command.fields)
             if command.name == "commit_waypoints":
-                rate_rad_s = self.orbit.mean_motion_rad_s
                 plan.since_s = time_s
-                plan.start[:3] = plans[-1].positions_m(rate_rad_s, np.array([time_s]))[0]
                 plans.append(self._staged.pop(command.spacecraft))
-                self.moves.append(plan.furthest_move(command.spacecraft))
+                self._follow_slips(command.spacecraft)
+
+    def note_event(self, time_s: float, index: int, name: str, value: float) -> None:
+        self._events[index][time_s, name] = value
+        if name == "timetable_slipped":
+            self._follow_slips(index)
+
+    def _follow_slips(self, index: int) -> None:
+        """Each upload starts from where the tour before it had come to."""
+        plans, events = self._plans[index], sorted(self._events[index].items())
+        half_tick_s = self.scenario.step_s / 2
+        for plan, later in itertools.zip_longest(plans, plans[1:]):
+            until_s = later.since_s if later else math.inf
+            plan.follow(
+                (time_s, name, value)
+                for (time_s, name), value in events
+                if plan.since_s <= time_s + half_tick_s < until_s
+            )
+            if later:
+                rate_rad_s = self.orbit.mean_motion_rad_s
+                later.start[:3] = plan.positions_m(rate_rad_s, np.array([until_s]))[0]
+        moves = [move for move in self.moves if move.spacecraft != index]
+        moves += [plan.furthest_move(index) for plan in plans[1:]]
+        self.moves[:] = sorted(moves, key=lambda move: move.since_s)
 
     def relative_sensor(self) -> Bools:
         sees = np.zeros((self.fleet_size, self.fleet_size + self.flies_reference), bool)
@@ -383,7 +353,7 @@ class WaypointsMission(Mission):
             for zone in self.settings.spheres
         ]
 
-    def _plans_from(self, index: int, time_s: float) -> list[_Plan]:
+    def _plans_from(self, index: int, time_s: float) -> list[Timetable]:
         """The plan in force at a time, and those after it."""
         plans = self._plans[index]
         return plans[sum(plan.since_s <= time_s for plan in plans) - 1 :]

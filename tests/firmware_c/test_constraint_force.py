@@ -148,7 +148,8 @@ def test_a_wild_relative_fix_never_becomes_thrust(rhombus, column, wrong):
     wild = coasted(states, 1.0)
     wild[3, column] += wrong
     answer = sense(bench, wild)
-    assert "member_unseen" in events_in(answer)
+    assert {"fix_invalid", "relative_fix_rejected"} & {*events_in(answer)}
+    assert answer["constraint"][0]["constraints_used"] == 8  # on the coasted track
     assert np.linalg.norm(force_n(answer)) < 1
     sense(bench, coasted(states, 2.0))
     assert sense(bench, coasted(states, 3.0))["constraint"][0]["constraints_used"] == 8

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.integrate import solve_ivp
 
 from flockstep import theory
 from flockstep.onboard.core import FlightComputer
@@ -37,25 +38,36 @@ def test_the_filter_rescues_them():
 
 
 class RingBench(Bench):
-    """The first spacecraft of `ring`, which moves on in a straight line beside the centre."""
+    """The first spacecraft of `ring`, which flies beside the centre under the force that it asks for."""
 
     def __init__(self, phase_law="consensus"):
         super().__init__("ring", {"control.ring.phase_law": phase_law}, primed=False)
         self.own, self.centre = self.mission.start_states()[[0, -1]]
+        self.thrust_m_s2 = np.zeros(3)
+
+    def flown(self, state, thrust_m_s2):
+        def rate(_, at):
+            gravity_m_s2 = -self.mission.body.mu_m3_s2 * at[:3] / np.linalg.norm(at[:3]) ** 3
+            return [*at[3:], *(gravity_m_s2 + thrust_m_s2)]
+
+        return solve_ivp(rate, (0, self.scenario.step_s), state, rtol=1e-12, atol=1e-9).y[:, -1]
 
     def tick(self, *, sees=True, own_error=0.0, seen_error=0.0, heard=()):
         said = [
             self.packet("broadcast", spacecraft=n + 1, has_values=1, can_thrust=1, values_m=values)
             for n, values in enumerate(heard)
         ]
-        for state in (self.own, self.centre):
-            state[:3] += self.scenario.step_s * state[3:]
+        self.own, self.centre = self.flown(self.own, self.thrust_m_s2), self.flown(self.centre, 0.0)
         packets = [self.next_tick(), self.fix(self.own + own_error), *said]
         seen = self.centre - self.own + seen_error
         if sees:
             fields = {"subject": 255, "position_m": seen[:3], "velocity_m_s": seen[3:]}
             packets.append(self.packet("relative_fix", **fields))
-        return self.send(*packets)
+        answer = self.send(*packets)
+        self.thrust_m_s2 = np.divide(
+            answer["thrust"][0]["force_n"], self.scenario.spacecraft[0].mass_kg
+        )
+        return answer
 
 
 def thrusts(answer):
@@ -81,16 +93,15 @@ def test_thrust_waits_for_a_second_reading_of_the_centre_also_after_a_reset():
     ],
 )
 def test_bad_navigation_never_becomes_thrust(trouble, event):
-    bench = RingBench()
-    bench.tick()
-    bench.tick()
-    answer = bench.tick(**trouble)
-    assert event in events_in(answer)
-    assert answer["status"][0]["mode"] == "no_navigation"
-    assert not thrusts(answer)
-    assert not answer["broadcast"][0]["has_values"]
-    bench.tick()
-    assert thrusts(bench.tick())
+    """It flies on the coasted track, as if the reading had been sound."""
+    bench, sound = RingBench(), RingBench()
+    for one in (bench, bench, sound, sound):
+        one.tick()
+    assert event in events_in(bench.tick(**trouble))
+    sound.tick()
+    assert np.linalg.norm(bench.thrust_m_s2 - sound.thrust_m_s2) < 1e-3 * np.linalg.norm(
+        sound.thrust_m_s2
+    )
 
 
 @pytest.mark.parametrize("phase_law", ["consensus", "paper"])

@@ -246,11 +246,12 @@ def test_the_target_takes_no_tour():
     "error", [np.nan, np.inf, 1e300, 1e6, [500, 0, 0, 0, 0, 0], [0, 0, 0, 0, 3, 0], None]
 )
 def test_a_bad_reading_never_becomes_thrust(error):
-    chaser = Chaser()
-    chaser.tick()
-    assert chaser.upload(waypoints=[WAYPOINT]) == "accepted"
+    """The leg is begun on the coasted track, as if the reading had been sound."""
+    chaser, sound = Chaser(), Chaser()
+    for one in (chaser, sound):
+        one.tick()
+        assert one.upload(waypoints=[WAYPOINT]) == "accepted"
     answer = chaser.tick(sees=False) if error is None else chaser.tick(np.array(error))
-    assert "target_lost" in events_in(answer)
-    assert answer["status"][0]["mode"] == "no_navigation"
-    assert not chaser.fired_m_s.any()
-    assert "leg_started" in events_in(chaser.tick()) + events_in(chaser.tick())
+    sound.tick()
+    assert {"target_lost", "leg_started"} <= {*events_in(answer)}
+    np.testing.assert_allclose(chaser.fired_m_s, sound.fired_m_s, atol=1e-3)

@@ -40,7 +40,7 @@ def test_a_bundled_scenario_has_none(name):
     [
         (PAIR, {**HOLD, "spacecraft.b.start_offset": {"da_m": 20}}, "b's error grew from 20 m to 3"),
         (PAIR, HOLD, "b did not arrive: its error was 300 m at the start and 300 m at the end"),
-        ("mars-pair", {"thruster.max_thrust_n": 1e-6, "duration_s": 600}, "asked for more thrust than there is"),
+        ("mars-pair", {"thruster.max_thrust_n": 1e-6, "duration_s": 600}, "needs more thrust than there is"),
         (PAIR, {"thruster": {"isp_s": 60, "propellant_kg": 0.01}}, "b ran out of propellant"),
         (PAIR, {"fault": [{"kind": "thruster-dead", "spacecraft": "b"}]}, "b reported thruster_failed at"),
         (PAIR, {"command": [{"name": "set_gain", "at_s": 60, "arguments": {"gain": 1e9}}]}, "a, b reported command_rejected (out_of_range) 2 times from 60 s. A command"),
@@ -49,7 +49,7 @@ def test_a_bundled_scenario_has_none(name):
         (PASS, {"spacecraft.b.slot.dlambda_m": 3000, "control.keep_out_m": 2000, "duration_s": 180}, "inside the 2,000 m keep-out"),
         (SPHERE, {"spacecraft.x.passive": True, "spacecraft.*.radius_m": 0, "control.keep_out_m": 0}, "x was 20 m inside a keep-out sphere of radius 20 m at 90 s"),
         (PAIR, {"spacecraft.b.start_offset": {"da_m": 20}, "duration_s": 120_000, "command": [{"name": "hold"}, {"name": "resume", "at_s": 60_000}]}, "b strayed"),
-        (DATA / "cases/hover-in-noise.toml", {"duration_s": 10_000}, "with no progress"),
+        (DATA / "cases/hover-in-noise.toml", {"duration_s": 10_000, "control.navigation_filter": False, "control.waypoints.tolerance_m": 0}, "with no progress"),
     ],
 )  # fmt: skip
 def test_what_went_badly_is_said_and_fails_nothing(source, changes, words):

@@ -21,6 +21,7 @@ PAIR = {
     "spacecraft": [{"name": "a"}, {"name": "b", "weight": 0, "slot": {"dey_m": 500, "diy_m": 500}}],
 }
 DEAD = {"fault": [{"kind": "thruster-dead", "spacecraft": "b"}]}
+NEVER_SEEN = {"fault[0].start_s": 0}  # so there is no track to coast on
 BURN = {"name": "burn", "at_s": 600, "to": ["b"], "arguments": {"delta_v_m_s": [0, 0, 0.2]}}
 WIDER = {"subject": "b", "slot": {"dey_m": 900, "diy_m": 900}}
 
@@ -76,7 +77,7 @@ def test_two_that_start_together_collide_only_when_they_meet_again(orbits, colli
         (case("reentry"), {"duration_s": 9500}, ("lost-orbit", "a", None), "meets the surface"),
         (case("fuel-optimal-hold-one"), {"thruster.max_thrust_n": 1e-5}, ("diverged", "a", None), "is not recovering"),
         (case("fuel-optimal-hold-one"), {**UNGUARDED, "command": [], "step_s": 5000, "duration_s": 3e5, "control.policy": "feedback", "control.gain": 10}, ("diverged", "b", None), "is not recovering"),
-        (case("retreat-never-flown"), {}, ("command-not-flown", "chaser", None), "upload_waypoints at 300 s"),
+        (case("retreat-never-flown"), NEVER_SEEN, ("command-not-flown", "chaser", None), "upload_waypoints at 300 s"),
         (PAIR, {"fault": [DEAD["fault"][0] | {"start_s": 600}], "command": [BURN]}, ("command-not-flown", "b", None), "a burn of 0.2 m/s"),
         (PAIR, {**DEAD, "command": [{"name": "set_slot", "at_s": 600, "arguments": WIDER}]}, ("command-not-flown", "b", None), "set_slot at 600 s"),
     ],
@@ -132,7 +133,7 @@ def test_a_new_slot_explains_the_error_of_a_leader_that_had_a_brief_fault():
 
 def test_a_summary_rebuilt_from_a_cut_recording_has_the_same(tmp_path):
     path = tmp_path / "flight.mcap"
-    flown = flockstep.run(case("retreat-never-flown"), out=path).summary
+    flown = flockstep.run(case("retreat-never-flown"), changes=NEVER_SEEN, out=path).summary
     path.write_bytes(path.read_bytes()[: labels_of(path)[-1][0]])
     rebuilt = flockstep.load(path).summary
     assert (rebuilt.hazards, rebuilt.keep_out_m) == (flown.hazards, flown.keep_out_m)

@@ -186,7 +186,7 @@ def test_saturation_is_reported_and_does_no_worse_than_drifting():
         Flown("mars-rhombus", changes | {"control.law": law}, 14084)
         for law in ("constraint", "none")
     )
-    assert flown.events == {"thrust_saturated"}
+    assert flown.events == {"shape_released"}
     assert 0 < flown.thrust_n.max() <= 0.5
     assert 1 < flown.truth.error_m.max() < adrift.truth.error_m.max()
 

@@ -128,13 +128,139 @@ def test_after_a_long_hold_it_does_not_dash():
         f"{TOUR}[0].waypoints": [leg(0.0, -2000.0, 1000.0), leg(0.0, -1500.0, 1000.0)],
         "spacecraft.inspector.hill_position_m": [0.0, -1000.0, 0.0],
         "thruster.max_thrust_n": 1000.0,
-        "command": [{"name": "hold"}, {"name": "resume", "at_s": 950.0}],
-        "duration_s": 2200.0,
+        "duration_s": 3200.0,
     }
-    flight = flockstep.run("inspection", changes=changes)
+    calm = summary_of("inspection", changes)
+    held = {"command": [{"name": "hold"}, {"name": "resume", "at_s": 950.0}]}
+    flight = flockstep.run("inspection", changes=changes | held)
     assert flight.summary.passed
-    assert "leg_out_of_reach" in events_of(flight)
-    assert flight.summary.spacecraft[0].delta_v_m_s < 2
+    assert (flight.summary.events["leg_started"], flight.summary.events["timetable_slipped"]) == (2, 1)
+    assert_about_as_cheap(flight.summary, calm, 0)
+
+
+def assert_about_as_cheap(summary, calm, index):
+    ours, theirs = summary.spacecraft[index], calm.spacecraft[index]
+    assert ours.delta_v_m_s <= 1.3 * theirs.delta_v_m_s + 0.02
+    assert ours.final_error_m <= theirs.final_error_m + 1  # the tolerance
+    assert not summary.hazards
+
+
+PAUSED = DATA / "cases/waypoints-catch-up-fuel.toml"
+
+
+def test_two_pauses_slip_the_timetable_and_cost_little():
+    summary = summary_of(PAUSED)
+    assert "timetable_slipped" in " ".join(summary.concerns)
+    assert_about_as_cheap(summary, summary_of(PAUSED, {"fault": [], "command": []}), 1)
+
+
+def pause(kind, start_s, end_s):
+    if kind == "hold":
+        return {"command": [{"name": "hold", "at_s": start_s}, {"name": "resume", "at_s": end_s}]}
+    return {
+        "fault": [{"kind": kind, "spacecraft": "inspector", "start_s": start_s, "end_s": end_s}]
+    }
+
+
+THERE_AND_BACK = {
+    f"{TOUR}[0].waypoints": [leg(-300.0, -1300.0, 1200.0), leg(0.0, -900.0, 1500.0)],
+    "spacecraft.inspector.hill_position_m": [0.0, -1000.0, 0.0],
+    "duration_s": 10_000.0,
+}
+
+
+@pytest.mark.parametrize("start_s", [0.0, 700.0, 1100.0, 2600.0])
+@pytest.mark.parametrize("kind", ["hold", "reboot", "sensor-silent"])
+def test_a_pause_anywhere_in_a_tour_costs_little(kind, start_s):
+    summary = summary_of("inspection", THERE_AND_BACK | pause(kind, start_s, start_s + 300))
+    assert (summary.events["leg_started"], summary.events["tour_finished"]) == (2, 1)
+    assert_about_as_cheap(summary, summary_of("inspection", THERE_AND_BACK), 0)
+
+
+def test_the_error_is_from_the_slipped_timetable_also_after_a_reboot(tmp_path):
+    changes = THERE_AND_BACK | pause("hold", 0.0, 1500.0) | pause("reboot", 2000.0, 2100.0)
+    flight = flockstep.run("inspection", changes=changes | {"sensors": {}}, out=tmp_path / "a.mcap")
+    truth = flockstep.load(tmp_path / "a.mcap").truth()
+    assert flight.summary.events["timetable_slipped"] == 1
+    assert truth.error_m[truth.time_s < 1500, 0].max() > 300
+    assert truth.error_m[truth.time_s > 2700, 0].max() < 30
+
+
+def test_a_late_chaser_picks_a_time_that_misses_one_that_has_arrived():
+    """The second was to have crossed the track before the first stopped there."""
+    tours = [
+        {"spacecraft": "first", "waypoints": [leg(0.0, -500.0, 1500.0)]},
+        {
+            "spacecraft": "second",
+            "waypoints": [
+                {"position_m": [0, -500, 200], "duration_s": 600},
+                leg(0.0, -900.0, 1000.0),
+            ],
+        },
+    ]
+    changes = {
+        "spacecraft": [
+            {"name": "first", "hill_position_m": [0, -200, 0]},
+            {"name": "second", "hill_position_m": [0, -500, -200]},
+            {"name": "client", "passive": True},
+        ],
+        "control.waypoints": {"target": "client", "tour": tours},
+        "control.keep_out_m": 40,
+        "command": [
+            {"name": "hold", "to": ["second"]},
+            {"name": "resume", "at_s": 1600, "to": ["second"]},
+        ],
+        "requirements": {"min_separation_m": 40},
+        "duration_s": 12_000,
+    }
+    summary = summary_of("inspection", changes)
+    assert summary.passed
+    assert summary.events["tour_finished"] == 2
+    assert "keep_out_guarded" not in summary.events
+
+
+NOISY_HOVER = DATA / "cases/hover-in-noise.toml"
+
+
+@pytest.mark.parametrize("tolerance_m", [1.0, 10.0])
+def test_a_hover_in_noise_keeps_its_tolerance_for_little_fuel(tolerance_m):
+    changes = {
+        "control.waypoints.tolerance_m": tolerance_m,
+        "duration_s": 21_600,
+        "requirements": {"settle_s": 1000, "max_error_m": tolerance_m},
+    }
+    noisy = summary_of(NOISY_HOVER, changes | {"sensors.relative_velocity_noise_m_s": 0.003})
+    perfect = summary_of(NOISY_HOVER, changes | {"sensors": {}})
+    assert noisy.passed
+    assert noisy.spacecraft[0].delta_v_m_s < 1.5 * perfect.spacecraft[0].delta_v_m_s + 0.5 / 4
+
+
+BLIND = DATA / "cases/retreat-never-flown.toml"
+
+
+def test_a_retreat_is_flown_on_the_coasted_track():
+    summary = summary_of(BLIND)
+    assert summary.passed
+    assert summary.events["leg_started"] == 2
+    assert summary.spacecraft[0].final_error_m < 50
+
+
+@pytest.mark.parametrize("sees_again", [False, True])
+def test_an_approach_waits_for_a_track_that_is_certain_enough(sees_again):
+    changes = {
+        "control.waypoints.tour": [],
+        "sensors": {"relative_position_noise_m": 2.0, "relative_velocity_noise_m_s": 0.02},
+        "fault[0].start_s": 20,
+        "command[0].arguments.waypoints": [leg(0.0, -30.0, 2000.0)],
+    }
+    flight = flockstep.run(
+        BLIND, changes=changes | ({"fault[0].end_s": 1000} if sees_again else {})
+    )
+    events = flight.telemetry("event")
+    started_s = events["time_s"][np.array(events_of(flight)) == "leg_started"]
+    assert len(started_s) == sees_again
+    assert all(started_s >= 1000)
+    assert (flight.summary.spacecraft[0].final_error_m < 5) == sees_again
 
 
 @pytest.mark.parametrize(("spheres", "is_accepted"), [(None, False), ([200.0], True)])

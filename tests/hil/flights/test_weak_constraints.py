@@ -43,7 +43,7 @@ def test_a_released_shape_is_reported_and_is_held_once_it_is_near():
     is_released = flight.telemetry("constraint")["is_released"]
     assert is_released.any()
     assert not is_released[-1]
-    assert "thrust_saturated" in flight.summary.events
+    assert "shape_released" in flight.summary.events
     assert flight.truth().error_m[-1].max() < 1e-3
 
 
@@ -89,7 +89,8 @@ def test_the_thrust_that_holds_a_shape_is_no_concern(name):
 
 
 def test_thrust_that_chases_noise_is_a_concern():
-    summary = summary_of("mars-pair", {"sensors.relative_position_noise_m": 1.0})
+    unfiltered = {"sensors.relative_position_noise_m": 1.0, "control.navigation_filter": False}
+    summary = summary_of("mars-pair", unfiltered)
     assert "no progress" in " ".join(summary.concerns)
 
 

@@ -7,27 +7,26 @@
 #define RENEWAL_RAD 0.08 /* of the orbit, over which a forecast is spread */
 #define NUDGE_M_S 1e-3
 
-void fs_begin_forecast(fs_forecast *forecast, const fs_law_inputs *in,
-                       const fs_member_motion members[], const fs_problem *problem) {
-    const fs_setup *const setup = in->setup;
-    const fs_state *const own = &in->own->inertial;
-    const fs_rtn_axes *const axes = &in->own->polar.axes;
-    const double per_a_m = 2.0 / in->own->polar.radius_m -
-                           fs_dot(own->velocity_m_s, own->velocity_m_s) / setup->body.mu_m3_s2;
+void fs_begin_forecast(fs_forecast *forecast, const fs_view *view, const fs_motion members[],
+                       const fs_problem *problem) {
+    const fs_state *const own = &view->own->inertial;
+    const fs_rtn_axes *const axes = &view->own->polar.axes;
+    const double per_a_m = 2.0 / view->own->polar.radius_m -
+                           fs_dot(own->velocity_m_s, own->velocity_m_s) / view->mu_m3_s2;
     fs_clear(forecast, sizeof *forecast);
-    forecast->rate_rad_s = per_a_m * fs_sqrt(setup->body.mu_m3_s2 * per_a_m);
+    forecast->rate_rad_s = per_a_m * fs_sqrt(view->mu_m3_s2 * per_a_m);
     forecast->steps_left = STEPS;
-    forecast->elapsed_s = in->since_epoch_s;
-    forecast->member_mask = fs_bit(setup->self);
+    forecast->elapsed_s = view->time_s;
+    forecast->member_mask = fs_bit(view->index);
     for (size_t k = 0u; k < problem->row_count; k++) {
         const fs_row *const row = &problem->rows[k];
-        if (row->ends[0] == setup->self || row->ends[1] == setup->self) {
+        if (row->ends[0] == view->index || row->ends[1] == view->index) {
             forecast->constraints[forecast->count++] = row->constraint;
             forecast->member_mask |= fs_bit(row->ends[0]) | fs_bit(row->ends[1]);
         }
     }
     for (size_t j = 0u; j < problem->fleet_size; j++) {
-        forecast->members[j] = members[j].motion.now;
+        forecast->members[j] = members[j].now;
     }
     const fs_vec3 *const ways[3] = {&axes->radial, &axes->transverse, &axes->normal};
     for (size_t axis = 0u; axis < 3u; axis++) {
@@ -65,34 +64,34 @@ static void add_error(fs_forecast *forecast, size_t self,
                        times(responses, fs_unitf(way)));
 }
 
-static void take_step(fs_forecast *forecast, const fs_setup *setup,
+static void take_step(fs_forecast *forecast, const fs_view *view,
                       const fs_constraint_entry_packet constraints[]) {
     const double step_s = STEP_RAD / forecast->rate_rad_s;
     fs_vec3f responses[3];
     forecast->elapsed_s += step_s;
     for (uint32_t left = forecast->member_mask; left != 0u; left &= left - 1u) {
-        fs_propagate(&setup->body, step_s, &forecast->members[fs_lowest_bit(left)]);
+        fs_propagate(view->body, step_s, &forecast->members[fs_lowest_bit(left)]);
     }
     for (size_t axis = 0u; axis < 3u; axis++) {
-        fs_propagate(&setup->body, step_s, &forecast->nudged[axis]);
+        fs_propagate(view->body, step_s, &forecast->nudged[axis]);
         responses[axis] =
             fs_scalef((float)forecast->rate_rad_s / (float)NUDGE_M_S,
                       fs_to_single(fs_sub(forecast->nudged[axis].position_m,
-                                          forecast->members[setup->self].position_m)));
+                                          forecast->members[view->index].position_m)));
     }
     for (size_t axis = 0u; axis < 3u; axis++) {
         forecast->normal[axis] = fs_addf(forecast->normal[axis], times(responses, responses[axis]));
     }
     for (size_t k = 0u; k < forecast->count; k++) {
-        add_error(forecast, setup->self, &constraints[forecast->constraints[k]], responses);
+        add_error(forecast, view->index, &constraints[forecast->constraints[k]], responses);
     }
 }
 
-bool fs_advance_forecast(fs_forecast *forecast, const fs_setup *setup,
+bool fs_advance_forecast(fs_forecast *forecast, const fs_view *view,
                          const fs_constraint_entry_packet constraints[]) {
-    const float due = (float)(forecast->rate_rad_s * setup->step_s * (STEPS / RENEWAL_RAD));
+    const float due = (float)(forecast->rate_rad_s * view->step_s * (STEPS / RENEWAL_RAD));
     for (uint32_t n = 0u; (float)n < due && forecast->steps_left > 0u; n++) {
-        take_step(forecast, setup, constraints);
+        take_step(forecast, view, constraints);
         forecast->steps_left--;
     }
     return forecast->steps_left == 0u;

@@ -6,8 +6,8 @@
 #ifndef FS_FORECAST_H
 #define FS_FORECAST_H
 
-#include "../../law.h"
-#include "motion.h"
+#include "../../flockstep_law.h"
+#include "rows.h"
 
 typedef struct {
     uint32_t steps_left;
@@ -24,11 +24,11 @@ typedef struct {
     fs_vec3f descent_m_s;
 } fs_forecast;
 
-void fs_begin_forecast(fs_forecast *forecast, const fs_law_inputs *in,
-                       const fs_member_motion members[], const fs_problem *problem);
+void fs_begin_forecast(fs_forecast *forecast, const fs_view *view, const fs_motion members[],
+                       const fs_problem *problem);
 
 /* One tick's work. True when it is complete. */
-bool fs_advance_forecast(fs_forecast *forecast, const fs_setup *setup,
+bool fs_advance_forecast(fs_forecast *forecast, const fs_view *view,
                          const fs_constraint_entry_packet constraints[]);
 
 /* The best change of velocity, in the orbit frame, among those of up to `max_m_s`. */

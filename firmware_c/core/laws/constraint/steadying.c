@@ -1,4 +1,7 @@
-#include "steadying.h"
+/* A spring to a common height, and a damper to rest in the orbit frame, less all that would change
+ * a constraint. The constraints do no work, so these can only take energy away: the formation
+ * settles level, where it needs the least force. */
+#include "authority.h"
 
 /* In units of the rate. */
 #define STIFFNESS 4.0f /* against height: the gravity gradient pulls the other way with 3 */
@@ -12,10 +15,10 @@ static uint32_t tied_mask(const fs_problem *problem) {
     return mask;
 }
 
-void fs_find_steadying(const fs_law_inputs *in, const fs_member_motion members[],
-                       const fs_problem *problem, const fs_solution *solution, float rate_rad_s,
-                       double steadying_m_s2[], float arm_m[]) {
-    const fs_polar_state *const orbit = &in->own->polar;
+void fs_find_steadying(const fs_view *view, const fs_motion members[], const fs_problem *problem,
+                       const fs_solution *solution, float rate_rad_s, double steadying_m_s2[],
+                       float arm_m[]) {
+    const fs_polar_state *const orbit = &view->own->polar;
     const fs_vec3f up = fs_to_single(orbit->axes.radial);
     const fs_vec3f spin_rad_s =
         fs_scalef((float)(orbit->momentum_m2_s / (orbit->radius_m * orbit->radius_m)),
@@ -30,9 +33,9 @@ void fs_find_steadying(const fs_law_inputs *in, const fs_member_motion members[]
     float total_kg = 0.0f;
     for (uint32_t left = tied; left != 0u; left &= left - 1u) {
         const size_t j = fs_lowest_bit(left);
-        fs_state apart = members[j].motion.now;
+        fs_state apart = members[j].now;
         const float height_m = (float)(fs_norm(apart.position_m) - orbit->radius_m);
-        fs_subtract_state(&apart, &in->own->inertial);
+        fs_subtract_state(&apart, &view->own->inertial);
         places_m[j] = fs_to_single(apart.position_m);
         const fs_vec3f slip_m_s =
             fs_subf(fs_to_single(apart.velocity_m_s), fs_crossf(spin_rad_s, places_m[j]));

@@ -1,4 +1,4 @@
-#include "guidance.h"
+#include "ring.h"
 
 #define HUB_FRACTION 0.25 /* of the radius. The phase's rate has no bound at the centre itself. */
 #define PAPER_RADIUS 3.0  /* its k3 is a speed, in the units in which its ring has this radius */

@@ -1,34 +1,32 @@
-#include "phase.h"
+/* The two phase laws: consensus on the ring's phase, and the paper's. */
+#include "ring.h"
 
-#include "../../crosslink/wmsr.h"
-
-static uint32_t agree_on(const fs_phase_opinions *opinions, const double values_m[],
+static uint32_t agree_on(const fs_view *view, uint32_t voter_mask, const double values_m[],
                          double *own_m) {
-    const uint32_t kept = fs_wmsr_keep(values_m, opinions->count, opinions->voter_mask, *own_m,
-                                       opinions->tolerated_faults);
+    const uint32_t kept =
+        fs_wmsr_keep(values_m, view->count, voter_mask, *own_m, view->tolerated_faults);
     double weight = 0.0;
     double weighted_m = 0.0;
-    for (size_t j = 0u; j < opinions->count; j++) {
-        if ((kept & fs_bit(j)) != 0u) {
-            weight += opinions->weight[j];
-            weighted_m += opinions->weight[j] * values_m[j];
-        }
+    for (uint32_t left = kept; left != 0u; left &= left - 1u) {
+        weight += view->weights[fs_lowest_bit(left)];
+        weighted_m += view->weights[fs_lowest_bit(left)] * values_m[fs_lowest_bit(left)];
     }
-    if (kept != 0u) {
-        *own_m = weighted_m / weight;
-    }
-    return opinions->voter_mask & ~kept;
+    *own_m = kept != 0u ? weighted_m / weight : *own_m;
+    return voter_mask & ~kept;
 }
 
-uint32_t fs_agree_on_phase(fs_phase_opinions *opinions) {
-    fs_vec3 *const own_m = &opinions->opinion_m[opinions->self];
+/* One step of W-MSR on each coordinate. A circle has no order to trim by, but its plane has two, so
+ * the filter's guarantee carries over whole. */
+uint32_t fs_agree_on_phase(const fs_view *view, fs_phase_opinions *opinions) {
+    fs_vec3 *const own_m = &opinions->of_m[view->index];
     double x_m[FS_MAX_SPACECRAFT];
     double y_m[FS_MAX_SPACECRAFT];
     for (size_t j = 0u; j < FS_MAX_SPACECRAFT; j++) {
-        x_m[j] = opinions->opinion_m[j].x;
-        y_m[j] = opinions->opinion_m[j].y;
+        x_m[j] = opinions->of_m[j].x;
+        y_m[j] = opinions->of_m[j].y;
     }
-    return agree_on(opinions, x_m, &own_m->x) | agree_on(opinions, y_m, &own_m->y);
+    return agree_on(view, opinions->voter_mask, x_m, &own_m->x) |
+           agree_on(view, opinions->voter_mask, y_m, &own_m->y);
 }
 
 /* The signed length of psi along the tangent. With `apart` the angle from the neighbour to us,
@@ -40,22 +38,20 @@ static double phase_term(fs_vec3 own_m, fs_vec3 other_m, double wanted_rad) {
     return 2.0 * (wanted.cos - apart.x * per_length) * apart.y * per_length;
 }
 
-uint32_t fs_sum_phase_terms(const fs_phase_opinions *opinions, const double pattern_rad[],
-                            double *term_sum) {
-    const size_t self = opinions->self;
+uint32_t fs_sum_phase_terms(const fs_view *view, const fs_phase_opinions *opinions,
+                            const double pattern_rad[], double *term_sum) {
+    const size_t self = view->index;
     const uint32_t others = opinions->voter_mask & ~fs_bit(self);
     double terms[FS_MAX_SPACECRAFT];
     for (size_t j = 0u; j < FS_MAX_SPACECRAFT; j++) {
-        terms[j] = (others & fs_bit(j)) == 0u
-                       ? 0.0
-                       : phase_term(opinions->opinion_m[self], opinions->opinion_m[j],
-                                    pattern_rad[self] - pattern_rad[j]);
+        terms[j] = (others & fs_bit(j)) == 0u ? 0.0
+                                              : phase_term(opinions->of_m[self], opinions->of_m[j],
+                                                           pattern_rad[self] - pattern_rad[j]);
     }
     /* At the very centre a spacecraft has no phase. Its term is NaN, which the filter drops. */
-    const uint32_t kept =
-        fs_wmsr_keep(terms, opinions->count, others, 0.0, opinions->tolerated_faults);
+    const uint32_t kept = fs_wmsr_keep(terms, view->count, others, 0.0, view->tolerated_faults);
     *term_sum = 0.0;
-    for (size_t j = 0u; j < opinions->count; j++) {
+    for (size_t j = 0u; j < view->count; j++) {
         *term_sum += (kept & fs_bit(j)) != 0u ? terms[j] : 0.0;
     }
     return others & ~kept;

@@ -31,21 +31,6 @@ double fs_arc_max_acceleration_m_s2(const fs_arc *arc) {
     return arc->rate_rad_s * arc->rate_rad_s * fs_sqrt(4.0 * in_plane_m2 + normal_m2);
 }
 
-fs_vec3 fs_departure_velocity_m_s(double rate_rad_s, const fs_vec3 *from_m, const fs_vec3 *to_m,
-                                  double time_s) {
-    const double angle_rad = rate_rad_s * time_s;
-    const fs_cos_sin turn = fs_sincos(angle_rad);
-    /* What a start from rest would leave to do, and the matrix that turns velocity into it. */
-    const double x_m = to_m->x - (4.0 - 3.0 * turn.cos) * from_m->x;
-    const double y_m = to_m->y - from_m->y - 6.0 * (turn.sin - angle_rad) * from_m->x;
-    const double z_m = to_m->z - turn.cos * from_m->z;
-    const double coupling = 2.0 * (1.0 - turn.cos);
-    const double along = 4.0 * turn.sin - 3.0 * angle_rad;
-    const double per_s = rate_rad_s / (turn.sin * along + coupling * coupling);
-    return (fs_vec3){per_s * (along * x_m - coupling * y_m),
-                     per_s * (coupling * x_m + turn.sin * y_m), rate_rad_s * z_m / turn.sin};
-}
-
 double fs_distance(const fs_vec3 *a, const fs_vec3 *b) {
     return fs_norm(fs_sub(*a, *b));
 }

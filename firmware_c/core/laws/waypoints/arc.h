@@ -3,6 +3,7 @@
 #ifndef FS_ARC_H
 #define FS_ARC_H
 
+#include "../../generated/flight_limits.h"
 #include "../../math/vec3.h"
 
 /* With p the angle that the target has turned through:
@@ -26,10 +27,21 @@ void fs_arc_at(const fs_arc *arc, double time_s, fs_state *state);
 /* No acceleration anywhere on the arc is larger. */
 double fs_arc_max_acceleration_m_s2(const fs_arc *arc);
 
-/* The velocity that leads from one point to another (Shakouri's equation 5). The time must be
- * above 0 and below half an orbit: leg.h has longer ones. */
-fs_vec3 fs_departure_velocity_m_s(double rate_rad_s, const fs_vec3 *from_m, const fs_vec3 *to_m,
-                                  double time_s);
+/* Replaces the velocity of `start` by that of the leg from its position, which has none in a
+ * direction that cannot be steered. Returns the miss that is deferred to a later burn. */
+double fs_aim_leg_m(double rate_rad_s, const fs_vec3 *to_m, double time_s, fs_state *start);
+
+/* The same, but it corrects that velocity, in only those directions where that is cheap now. */
+double fs_correct_leg_m(double rate_rad_s, const fs_vec3 *to_m, double time_s, fs_state *start);
+
+/* Whether the leg defers more than errors of navigation and of the model could account for. */
+bool fs_leg_is_singular(double rate_rad_s, const fs_vec3 *from_m, const fs_vec3 *to_m,
+                        double time_s);
+
+/* A shorter leg has no singular time, at its start or on the way. */
+static inline bool fs_leg_is_long(double rate_rad_s, double time_s) {
+    return rate_rad_s * time_s > FS_MAX_SHORT_LEG_RAD;
+}
 
 double fs_distance(const fs_vec3 *a, const fs_vec3 *b);
 

@@ -8,15 +8,21 @@
 #define STEP_GROWTH 1.5
 #define ROUNDING 1e-6f /* of the lengths involved: more than single precision can lose */
 
-bool fs_point_is_allowed(const fs_spheres *spheres, double margin_m, const fs_vec3 *point_m) {
+double fs_clearance_m(const fs_spheres *spheres, const fs_vec3 *point_m) {
+    double least_m = 1e30;
     for (size_t k = 0u; k < spheres->count; k++) {
         const fs_sphere *const sphere = &spheres->of[k];
         const double beyond_m = fs_distance(point_m, &sphere->centre_m) - sphere->radius_m;
-        if (!((sphere->keep_out ? beyond_m : -beyond_m) >= margin_m)) {
-            return false;
-        }
+        least_m = fs_min(sphere->keep_out ? beyond_m : -beyond_m, least_m);
     }
-    return true;
+    return least_m;
+}
+
+void fs_only_keep_out(double radius_m, fs_spheres *spheres) {
+    fs_clear(spheres, sizeof *spheres);
+    spheres->count = 1u;
+    spheres->of[0].radius_m = radius_m;
+    spheres->of[0].keep_out = true;
 }
 
 /* Judges a piece of path that stays within `bulge_m` of its chord. Only `to_m` can be found
@@ -65,7 +71,7 @@ fs_path_verdict fs_check_arc(const fs_spheres *spheres, double margin_m, const f
     double step_s = FIRST_STEP_FRACTION * duration_s;
     fs_state from;
     fs_arc_at(arc, 0.0, &from);
-    if (!fs_point_is_allowed(spheres, margin_m, &from.position_m)) {
+    if (!(fs_clearance_m(spheres, &from.position_m) >= margin_m)) {
         return FS_PATH_UNSAFE;
     }
     fs_vec3f from_m = fs_to_single(from.position_m);

@@ -2,7 +2,7 @@
 #ifndef FS_CLEARANCE_H
 #define FS_CLEARANCE_H
 
-#include "../../safety/spheres.h"
+#include "../../astro/spheres.h"
 #include "arc.h"
 
 typedef enum {
@@ -18,8 +18,11 @@ typedef struct {
     double reached_s; /* safe up to here; or, after FS_PATH_UNSAFE, a time of violation */
 } fs_proof;
 
-/* False also for a point that is not finite, if there is any sphere. */
-bool fs_point_is_allowed(const fs_spheres *spheres, double margin_m, const fs_vec3 *point_m);
+/* From the nearest sphere's surface; negative on the forbidden side. */
+double fs_clearance_m(const fs_spheres *spheres, const fs_vec3 *point_m);
+
+/* Makes a set of one sphere, about the origin. */
+void fs_only_keep_out(double radius_m, fs_spheres *spheres);
 
 fs_path_verdict fs_check_arc(const fs_spheres *spheres, double margin_m, const fs_arc *arc,
                              double duration_s, fs_proof *proof);

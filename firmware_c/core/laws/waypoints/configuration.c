@@ -1,16 +1,16 @@
 /* The waypoints law's configuration, uploads and start. */
 #include "memory.h"
 
-static fs_reason configure(const fs_setup *setup, law_memory *law, const fs_packet *packet) {
+static fs_reason configure(const fs_view *view, law_memory *law, const fs_packet *packet) {
     fs_waypoints_config_packet config;
     if (!fs_read_waypoints_config(packet, &config)) {
         return FS_REASON_OUT_OF_RANGE;
     }
-    config.target = fs_index_of(&setup->table, config.target);
-    if (config.target != FS_REFERENCE_POINT && config.target >= setup->config.formation_size) {
+    config.target = fs_index_in_view(view, config.target);
+    if (config.target != FS_REFERENCE_POINT && config.target >= view->count) {
         return FS_REASON_UNKNOWN_MEMBER;
     }
-    if (config.target == setup->self && config.waypoint_count > 0u) {
+    if (config.target == view->index && config.waypoint_count > 0u) {
         return FS_REASON_IS_TARGET;
     }
     const fs_reason reason =
@@ -21,13 +21,13 @@ static fs_reason configure(const fs_setup *setup, law_memory *law, const fs_pack
     return reason;
 }
 
-static fs_reason begin_upload(const fs_setup *setup, law_memory *law, const fs_packet *packet) {
+static fs_reason begin_upload(const fs_view *view, law_memory *law, const fs_packet *packet) {
     fs_begin_waypoints_packet upload;
     law->staging.is_open = false; /* this upload's pieces must not complete an older one */
     if (!fs_read_begin_waypoints(packet, &upload)) {
         return FS_REASON_OUT_OF_RANGE;
     }
-    if (law->config.target == setup->self) {
+    if (law->config.target == view->index) {
         return FS_REASON_IS_TARGET;
     }
     const fs_reason reason =
@@ -39,15 +39,15 @@ static fs_reason begin_upload(const fs_setup *setup, law_memory *law, const fs_p
 }
 
 /* An upload is screened as well, since refusing it leaves a good tour flying. */
-static fs_reason commit(const fs_setup *setup, law_memory *law) {
-    fs_reason reason = fs_staging_close(&law->staging, FS_MIN_LEG_TICKS * setup->step_s);
-    if (reason == FS_REASON_ACCEPTED && setup->is_started) {
-        reason = fs_screen_tour(&law->staging.tour, law->chaser.rate_rad_s, law->config.margin_m);
+static fs_reason commit(const fs_view *view, law_memory *law) {
+    fs_reason reason = fs_staging_close(&law->staging, FS_MIN_LEG_TICKS * view->step_s);
+    if (reason == FS_REASON_ACCEPTED && view->is_started) {
+        reason = fs_screen_tour(&law->staging.tour, law->rate_rad_s, law->config.margin_m);
     }
     if (reason == FS_REASON_ACCEPTED) {
         fs_copy(&law->tour, &law->staging.tour, sizeof law->tour);
         law->is_new = law->tour.count > 0u;
-        law->has_progress = law->has_progress && !setup->is_started;
+        law->has_progress = law->has_progress && !view->is_started;
     }
     return reason;
 }
@@ -62,16 +62,15 @@ static fs_reason take_progress(law_memory *law, const fs_packet *packet) {
     return FS_REASON_ACCEPTED;
 }
 
-fs_reason fs_waypoints_accept(fs_law_memory *memory, const fs_setup *setup,
-                              const fs_packet *packet) {
-    law_memory *const law = FS_LAW_MEMORY(law_memory, memory);
+fs_reason fs_waypoints_accept(fs_law_state *memory, const fs_view *view, const fs_packet *packet) {
+    law_memory *const law = FS_LAW_STATE(law_memory, memory);
     switch (packet->apid) {
     case FS_APID_WAYPOINTS_CONFIG:
-        return configure(setup, law, packet);
+        return configure(view, law, packet);
     case FS_APID_TOUR_PROGRESS:
         return take_progress(law, packet);
     case FS_APID_BEGIN_WAYPOINTS:
-        return begin_upload(setup, law, packet);
+        return begin_upload(view, law, packet);
     case FS_APID_WAYPOINT:
     case FS_APID_STAGE_WAYPOINT:
         return fs_stage_waypoint(&law->staging, packet);
@@ -79,30 +78,31 @@ fs_reason fs_waypoints_accept(fs_law_memory *memory, const fs_setup *setup,
     case FS_APID_STAGE_SPHERE:
         return fs_stage_sphere(&law->staging, packet);
     case FS_APID_COMMIT_WAYPOINTS:
-        return commit(setup, law);
+        return commit(view, law);
     default:
         return FS_REASON_NOT_FOR_THIS_LAW;
     }
 }
 
-fs_reason fs_waypoints_start(fs_law_memory *memory, const fs_setup *setup, fs_occasion occasion,
+fs_reason fs_waypoints_start(fs_law_state *memory, const fs_view *view, fs_occasion occasion,
                              fs_law_profile *profile) {
-    law_memory *const law = FS_LAW_MEMORY(law_memory, memory);
-    const double a_m = setup->config.reference_a_m;
+    law_memory *const law = FS_LAW_STATE(law_memory, memory);
+    const double a_m = view->config->reference_a_m;
     (void)profile;
     if (occasion != FS_FIRST_START) {
         law->staging.is_open = law->staging.is_open && occasion != FS_AFTER_RESET;
+        law->was_paused = true;
         return FS_REASON_ACCEPTED;
     }
-    if (!(a_m > setup->body.radius_m)) {
+    if (!(a_m > view->radius_m)) {
         return FS_REASON_BAD_ORBIT;
     }
-    law->chaser.rate_rad_s = fs_sqrt(setup->body.mu_m3_s2 / (a_m * a_m * a_m));
-    if (law->chaser.rate_rad_s * setup->step_s > FS_MAX_WAYPOINTS_TICK_RAD) {
+    law->rate_rad_s = fs_sqrt(view->mu_m3_s2 / (a_m * a_m * a_m));
+    if (law->rate_rad_s * view->step_s > FS_MAX_WAYPOINTS_TICK_RAD) {
         return FS_REASON_INCONSISTENT;
     }
     if (law->has_progress && law->progress.waypoint >= law->config.waypoint_count) {
         return FS_REASON_INCONSISTENT;
     }
-    return law->staging.is_open ? commit(setup, law) : FS_REASON_INCOMPLETE;
+    return law->staging.is_open ? commit(view, law) : FS_REASON_INCOMPLETE;
 }

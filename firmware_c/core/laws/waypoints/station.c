@@ -1,5 +1,10 @@
-#include "station.h"
+/* What a chaser does with no leg to fly: it stops and hovers. Where the thruster cannot hold a
+ * hover, it parks on a closed relative orbit instead. */
+#include "memory.h"
 
+#define LONGEST_HOP_RAD 1.0
+#define UNMODELLED_SHARE 0.02 /* of the range: the offset that J2 and eccentricity act like */
+#define BAND_SIGMAS 2.0
 #define RETURN_SHARE 0.2  /* of full thrust, for gaining and losing speed on the way back */
 #define RETURN_RAD 0.4    /* the time constant of a long way back */
 #define HOP_DUTY 0.5      /* a hop with a longer burn is out of reach */
@@ -7,21 +12,48 @@
 #define ROUND_RADII 1.05f /* and its distance from the centre */
 #define TRIM_RAD FS_PI    /* between corrections of the parking orbit */
 
-static bool is_burn_due(const fs_station *station, const fs_station_context *at) {
-    return station->next_burn_s - at->now_s < 0.5 * at->step_s;
+void fs_come_to_rest(law_memory *law, const fs_vec3 *point_m) {
+    law->phase = law->config.hovers != 0u ? FS_TOUR_PHASE_STOPPING : FS_TOUR_PHASE_DRIFTING;
+    law->station.is_measured = point_m == NULL;
+    law->station.comes_back = point_m != NULL;
+    law->station.point_m = point_m != NULL ? *point_m : law->tick.state.position_m;
 }
 
-fs_vec3 fs_hop_m_s(double rate_rad_s, const fs_state *from, const fs_vec3 *to_m, double hop_s) {
-    return fs_sub(fs_departure_velocity_m_s(rate_rad_s, &from->position_m, to_m, hop_s),
-                  from->velocity_m_s);
+fs_vec3 fs_hop_m_s(const law_memory *law, const fs_state *from, const fs_vec3 *to_m, double hop_s) {
+    fs_state wanted = *from;
+    (void)fs_aim_leg_m(law->rate_rad_s, to_m, hop_s, &wanted);
+    return fs_sub(wanted.velocity_m_s, from->velocity_m_s);
+}
+
+double fs_hover_m_s2(const law_memory *law, const fs_vec3 *point_m) {
+    return law->rate_rad_s * law->rate_rad_s *
+           fs_norm((fs_vec3){3.0 * point_m->x, 0.0, point_m->z});
 }
 
 /* The share of full thrust that holding still here takes. */
-static double hover_duty(const fs_station_context *at) {
-    const fs_vec3 position_m = at->chaser->state.position_m;
-    const double rate_rad_s = at->chaser->rate_rad_s;
-    return rate_rad_s * rate_rad_s * fs_norm((fs_vec3){3.0 * position_m.x, 0.0, position_m.z}) *
-           at->step_s / at->max_delta_v_m_s;
+static double hover_duty(const law_memory *law) {
+    return fs_hover_m_s2(law, &law->tick.state.position_m) * law->view->step_s /
+           law->view->max_delta_v_m_s;
+}
+
+double fs_hover_band_m(const law_memory *law) {
+    return fs_max(law->config.tolerance_m,
+                  BAND_SIGMAS * (double)fs_position_sigma_m(law->tick.track));
+}
+
+/* Noise costs about the same at each burn, so fewer are cheaper. A hop is as long as it can be
+ * while its bulge, and the error of its burn, each stay within half of the band. */
+static double long_hop_s(const law_memory *law, double distance_m) {
+    const double rate_rad_s = law->rate_rad_s;
+    const double band_m = fs_max(fs_hover_band_m(law), distance_m);
+    const double falling_m_s2 =
+        fs_hover_m_s2(law, &law->station.point_m) +
+        rate_rad_s * rate_rad_s * UNMODELLED_SHARE * fs_norm(law->station.point_m);
+    const double error_m_s =
+        (double)fs_velocity_sigma_m_s(law->tick.track) + law->view->min_delta_v_m_s;
+    const double longest_s = (distance_m < band_m ? LONGEST_HOP_RAD : RETURN_RAD) / rate_rad_s;
+    return fs_whole_ticks_s(law, fs_min(fs_min(longest_s, fs_sqrt(4.0 * band_m / falling_m_s2)),
+                                        0.5 * band_m / error_m_s));
 }
 
 /* A stride round a keep-out sphere that is in the way back; zero if none is. */
@@ -46,67 +78,100 @@ static fs_vec3 way_round_m(const fs_spheres *spheres, fs_vec3f here_m, fs_vec3f 
     return fs_zero();
 }
 
-/* The hover point or, on a long way back, a point on the line to it. */
-static fs_vec3 hop_goal_m(const fs_station *station, const fs_station_context *at,
-                          const fs_state *from, double distance_m) {
-    const fs_vec3 here_m = from->position_m;
-    if (!station->comes_back || !(distance_m > 0.0)) {
-        return station->point_m;
-    }
-    const fs_vec3 way = fs_scale(1.0 / distance_m, fs_sub(station->point_m, here_m));
-    const double thrust_m_s2 = fs_min(RETURN_SHARE, 0.3 * fs_max(0.0, HOP_DUTY - hover_duty(at))) *
-                               at->max_delta_v_m_s / at->step_s;
+/* How far a short hop may go on the way back: by what thrust can gain in a hop, lose in the
+ * distance left, and hold against Coriolis. */
+static double stride_m(const law_memory *law, double distance_m, double closing_m_s) {
+    const double hop_s = law->tick.hop_s;
+    const double thrust_m_s2 = fs_min(RETURN_SHARE, 0.3 * fs_max(0.0, HOP_DUTY - hover_duty(law))) *
+                               law->view->max_delta_v_m_s / law->view->step_s;
     const double cruise_m_s =
-        fs_max(FS_NEARBY_M / at->hop_s, distance_m * at->chaser->rate_rad_s / RETURN_RAD);
-    /* What thrust can gain in a hop, lose in the distance left, and hold against Coriolis. */
-    const double reach_m_s = fs_min(
-        fs_max(0.0, fs_dot(way, from->velocity_m_s)) + thrust_m_s2 * at->hop_s,
-        fs_min(fs_sqrt(thrust_m_s2 * distance_m), 0.5 * thrust_m_s2 / at->chaser->rate_rad_s));
-    const double stride_m = at->hop_s * fs_min(cruise_m_s, reach_m_s);
-    const fs_vec3 round_m = way_round_m(at->spheres, fs_to_single(here_m),
-                                        fs_to_single(station->point_m), (float)stride_m);
-    if (!fs_is_zero(round_m)) {
-        return fs_add(here_m, round_m);
-    }
-    return stride_m < distance_m ? fs_add(here_m, fs_scale(stride_m, way)) : station->point_m;
+        fs_max(FS_NEARBY_M / hop_s, distance_m * law->rate_rad_s / RETURN_RAD);
+    const double reach_m_s =
+        fs_min(fs_max(0.0, closing_m_s) + thrust_m_s2 * hop_s,
+               fs_min(fs_sqrt(thrust_m_s2 * distance_m), 0.5 * thrust_m_s2 / law->rate_rad_s));
+    return hop_s * fs_min(cruise_m_s, reach_m_s);
 }
 
-/* Hovering is a short hop back to the same point, again and again. False if the point is far away,
- * or the way back to it is not safe. */
-static bool hover(fs_station *station, const fs_station_context *at, fs_vec3 *burn_m_s) {
-    const double distance_m = fs_distance(&station->point_m, &at->chaser->state.position_m);
-    if (is_burn_due(station, at)) {
-        station->goal_m = hop_goal_m(station, at, &at->chaser->state, distance_m);
-        station->is_hopping = true;
-        station->next_burn_s = at->now_s + at->hop_s;
+/* Returns the length of the next hop. Its goal is the hover point or, on a long way back, a point
+ * on the way to it. */
+static double plan_hop_s(const law_memory *law, const fs_state *from, bool may_be_long,
+                         fs_vec3 *goal_m) {
+    const fs_vec3 here_m = from->position_m;
+    const double distance_m = fs_distance(&law->station.point_m, &here_m);
+    *goal_m = law->station.point_m;
+    if (may_be_long && distance_m <= fs_max(FS_NEARBY_M, fs_hover_band_m(law))) {
+        return fs_max(law->tick.hop_s, long_hop_s(law, distance_m));
     }
-    if (!station->is_hopping) {
+    if (law->station.comes_back && distance_m > 0.0) {
+        const fs_vec3 way = fs_scale(1.0 / distance_m, fs_sub(*goal_m, here_m));
+        const double length_m = stride_m(law, distance_m, fs_dot(way, from->velocity_m_s));
+        const fs_vec3 round_m = way_round_m(&law->tour.spheres, fs_to_single(here_m),
+                                            fs_to_single(*goal_m), (float)length_m);
+        *goal_m = fs_add(here_m, fs_is_zero(round_m) ? fs_scale(fs_min(length_m, distance_m), way)
+                                                     : round_m);
+    }
+    return law->tick.hop_s;
+}
+
+/* False if the hop is out of reach, or not safe. */
+static bool aim_hop(law_memory *law, bool may_be_long) {
+    fs_station *const station = &law->station;
+    if (!station->is_burning) {
+        station->due_s =
+            law->now_s + plan_hop_s(law, &law->tick.state, may_be_long, &station->goal_m);
+    }
+    fs_clear(&law->tick.burn, sizeof law->tick.burn);
+    return fs_aim_burn(law, &station->goal_m, station->due_s - law->now_s, NULL, 0.0) &&
+           fs_check_burn(law, &law->tour.spheres, 0.0) == FS_PATH_SAFE && fs_track_allows_burn(law);
+}
+
+/* At its end, or sooner if it has gone astray. */
+static bool is_hop_over(law_memory *law) {
+    fs_state end;
+    if (fs_is_due(law, law->station.due_s)) {
         return true;
     }
-    const double time_to_go_s = station->next_burn_s - at->now_s;
-    fs_aimed_burn burn;
-    fs_clear(&burn, sizeof burn);
-    if ((distance_m > FS_NEARBY_M && !station->comes_back) ||
-        !fs_aim_burn(at->chaser, &station->goal_m, time_to_go_s, NULL, 0.0, &burn) ||
-        fs_check_burn(at->chaser, &burn, time_to_go_s, at->spheres, 0.0, at->proof) !=
-            FS_PATH_SAFE) {
+    if (!fs_is_due(law, law->next_burn_s)) {
         return false;
     }
-    *burn_m_s = burn.delta_v_m_s;
-    station->last_burn = FS_HOPPING_BURN;
-    station->is_hopping = !fs_fit_in_tick(at->max_delta_v_m_s, burn_m_s);
+    law->next_burn_s = law->now_s + law->tick.hop_s;
+    fs_arc_at(&law->tick.coast, law->station.due_s - law->now_s, &end);
+    return fs_distance(&end.position_m, &law->station.goal_m) > fs_hover_band_m(law);
+}
+
+/* Hovering is a hop back to the same point, again and again. False if the point is far away, or the
+ * way back to it is not safe. */
+static bool hover(law_memory *law) {
+    fs_station *const station = &law->station;
+    if (!station->is_burning && !is_hop_over(law)) {
+        return true;
+    }
+    if ((!station->comes_back && fs_distance(&station->point_m, &law->tick.state.position_m) >
+                                     fs_max(FS_NEARBY_M, fs_hover_band_m(law))) ||
+        !(aim_hop(law, true) || aim_hop(law, false))) {
+        return false;
+    }
+    station->is_burning = true;
+    law->next_burn_s = law->now_s + law->tick.hop_s;
+    fs_fire_burn(law, law->tick.burn.delta_v_m_s);
     return true;
 }
 
-/* Brakes to a hop on the spot, and is true once that is done. This is the last resort, so its path
- * is not checked against the spheres. */
-static bool stop(fs_station *station, const fs_station_context *at, fs_vec3 *burn_m_s) {
-    const fs_state *const state = &at->chaser->state;
-    *burn_m_s = fs_hop_m_s(at->chaser->rate_rad_s, state, &state->position_m, at->hop_s);
-    station->last_burn = FS_STOPPING_BURN;
-    station->is_hopping = false;
-    station->next_burn_s = at->now_s + at->hop_s;
-    return fs_fit_in_tick(at->max_delta_v_m_s, burn_m_s);
+/* Brakes to a hop on the spot. This is the last resort, so its path is not checked. */
+static void stop(law_memory *law) {
+    const fs_state *const state = &law->tick.state;
+    law->station.due_s = law->next_burn_s = law->now_s + law->tick.hop_s;
+    fs_fire_burn(law, fs_hop_m_s(law, state, &state->position_m, law->tick.hop_s));
+}
+
+/* So that the slew is over in time. */
+static void foresee_hop(law_memory *law) {
+    fs_state then;
+    fs_vec3 goal_m;
+    law->tick.next_s = fs_max(0.0, law->station.due_s - law->now_s);
+    fs_arc_at(&law->tick.coast, law->tick.next_s, &then);
+    const double hop_s = plan_hop_s(law, &then, true, &goal_m);
+    law->tick.next_m_s = fs_hop_m_s(law, &then, &goal_m, hop_s);
 }
 
 /* A coast's drift and centre are constants of the motion, so any thrust can change them in time. */
@@ -117,20 +182,20 @@ static fs_vec3 insertion_m_s(const fs_arc *coast, double centre_m) {
 
 /* The cheapest of a few closed orbits through this point that keeps to the spheres; failing that,
  * the one that does so for longest. */
-static double choose_centre_m(const fs_station_context *at) {
+static double choose_centre_m(const law_memory *law) {
     static const double SHARES[] = {1.0, 0.5, 0.0, 2.0, -1.0}; /* of the present centre */
-    const fs_chaser *const chaser = at->chaser;
-    double best_m = chaser->coast.y_mean_m;
+    const fs_arc *const coast = &law->tick.coast;
+    double best_m = coast->y_mean_m;
     double best_s = -1.0;
     for (size_t n = 0u; n < sizeof SHARES / sizeof *SHARES; n++) {
-        const double centre_m = SHARES[n] * chaser->coast.y_mean_m;
-        fs_state state = chaser->state;
+        const double centre_m = SHARES[n] * coast->y_mean_m;
+        fs_state state = law->tick.state;
         fs_arc orbit;
         fs_proof proof;
         fs_clear(&proof, sizeof proof);
-        state.velocity_m_s = fs_add(state.velocity_m_s, insertion_m_s(&chaser->coast, centre_m));
-        fs_arc_from(chaser->rate_rad_s, &state, &orbit);
-        if (fs_check_arc(at->spheres, 0.0, &orbit, FS_TWO_PI / chaser->rate_rad_s, &proof) ==
+        state.velocity_m_s = fs_add(state.velocity_m_s, insertion_m_s(coast, centre_m));
+        fs_arc_from(law->rate_rad_s, &state, &orbit);
+        if (fs_check_arc(&law->tour.spheres, 0.0, &orbit, FS_TWO_PI / law->rate_rad_s, &proof) ==
             FS_PATH_SAFE) {
             return centre_m;
         }
@@ -142,71 +207,46 @@ static double choose_centre_m(const fs_station_context *at) {
     return best_m;
 }
 
-static fs_vec3 park(fs_station *station, const fs_station_context *at) {
-    const fs_arc *const coast = &at->chaser->coast;
-    fs_vec3 burn_m_s = insertion_m_s(coast, station->centre_m);
-    if (!station->is_inserting) {
-        if (!is_burn_due(station, at)) {
-            return fs_zero();
-        }
+static void park(law_memory *law) {
+    const fs_vec3 burn_m_s = insertion_m_s(&law->tick.coast, law->station.centre_m);
+    if (law->station.is_burning) {
+        fs_fire_burn(law, burn_m_s);
+    } else if (fs_is_due(law, law->station.due_s)) {
         /* Only along the track, for a drift that would restore the centre in one orbit. */
-        burn_m_s = (fs_vec3){0.0, burn_m_s.y + burn_m_s.x * (1.0 / (3.0 * FS_PI)), 0.0};
+        fs_fire_burn(law, (fs_vec3){0.0, burn_m_s.y + burn_m_s.x * (1.0 / (3.0 * FS_PI)), 0.0});
     }
-    station->last_burn = station->is_inserting ? FS_INSERTING_BURN : FS_TRIMMING_BURN;
-    if (fs_fit_in_tick(at->max_delta_v_m_s, &burn_m_s)) {
-        station->is_inserting = false;
-        station->next_burn_s = at->now_s + TRIM_RAD / coast->rate_rad_s;
-    }
-    return burn_m_s;
 }
 
-fs_vec3 fs_keep_station(fs_station *station, const fs_station_context *at, fs_tour_phase *phase) {
-    fs_vec3 burn_m_s = fs_zero();
-    station->last_burn = FS_NO_BURN;
-    if (*phase == FS_TOUR_PHASE_HOVERING && !hover(station, at, &burn_m_s)) {
-        *phase = FS_TOUR_PHASE_STOPPING;
-        station->is_measured = station->is_measured || !station->comes_back;
-        station->point_m = station->comes_back ? station->point_m : at->chaser->state.position_m;
+void fs_keep_station(law_memory *law) {
+    fs_station *const station = &law->station;
+    if (law->phase == FS_TOUR_PHASE_HOVERING && !hover(law)) {
+        if (!law->tick.track->is_fresh) { /* we are at rest, and no burn would be any surer */
+            law->out->lacks_navigation = law->was_paused = true;
+            return;
+        }
+        fs_come_to_rest(law, station->comes_back ? &station->point_m : NULL);
     }
-    if (*phase == FS_TOUR_PHASE_STOPPING && hover_duty(at) > FS_MAX_HOVER_DUTY) {
-        fs_raise(at->reporter, FS_EVENT_HOVER_ABANDONED, FS_NO_SUBJECT, hover_duty(at));
-        *phase = FS_TOUR_PHASE_PARKED;
-        station->centre_m = choose_centre_m(at);
-        station->is_inserting = true;
+    if (law->phase == FS_TOUR_PHASE_STOPPING && hover_duty(law) > FS_MAX_HOVER_DUTY) {
+        fs_send_event(law->out, FS_EVENT_HOVER_ABANDONED, FS_NO_SUBJECT, hover_duty(law));
+        law->phase = FS_TOUR_PHASE_PARKED;
+        station->centre_m = choose_centre_m(law);
+        station->is_burning = true;
     }
-    if (*phase == FS_TOUR_PHASE_STOPPING && stop(station, at, &burn_m_s)) {
-        *phase = FS_TOUR_PHASE_HOVERING;
+    if (law->phase == FS_TOUR_PHASE_STOPPING) {
+        stop(law);
+    } else if (law->phase == FS_TOUR_PHASE_PARKED) {
+        park(law);
     }
-    return *phase == FS_TOUR_PHASE_PARKED ? park(station, at) : burn_m_s;
+    if (law->view->slew_s > 0.0 && law->phase == FS_TOUR_PHASE_HOVERING) {
+        foresee_hop(law);
+    }
 }
 
-void fs_foresee_hop(const fs_station *station, const fs_station_context *at, fs_demand *demand) {
-    const double wait_s = fs_max(0.0, station->next_burn_s - at->now_s);
-    fs_state then;
-    fs_arc_at(&at->chaser->coast, wait_s, &then);
-    const fs_vec3 goal_m =
-        hop_goal_m(station, at, &then, fs_distance(&station->point_m, &then.position_m));
-    demand->next_rtn_m_s =
-        fs_to_single(fs_hop_m_s(at->chaser->rate_rad_s, &then, &goal_m, at->hop_s));
-    demand->next_s = (float)wait_s;
-}
-
-void fs_repeat_station_burn(fs_station *station, double step_s, fs_tour_phase *phase) {
-    switch (station->last_burn) {
-    case FS_STOPPING_BURN:
-        *phase = FS_TOUR_PHASE_STOPPING;
-        break;
-    case FS_HOPPING_BURN: /* the hop keeps its length, and ends that much later */
-        station->is_hopping = true;
-        station->next_burn_s += step_s;
-        break;
-    case FS_INSERTING_BURN:
-        station->is_inserting = true;
-        break;
-    case FS_TRIMMING_BURN:
-        station->next_burn_s = 0.0;
-        break;
-    default:
-        break;
+void fs_end_station_burn(law_memory *law) {
+    law->station.is_burning = false;
+    if (law->phase == FS_TOUR_PHASE_PARKED) {
+        law->station.due_s = law->now_s + TRIM_RAD / law->rate_rad_s;
+    } else {
+        law->phase = FS_TOUR_PHASE_HOVERING;
     }
 }

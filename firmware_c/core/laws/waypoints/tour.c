@@ -1,7 +1,5 @@
 #include "tour.h"
 
-#include "leg.h"
-
 fs_reason fs_staging_open(fs_staging *staging, size_t waypoints, size_t spheres, uint16_t laps) {
     fs_clear(staging, sizeof *staging);
     if (waypoints > FS_MAX_WAYPOINTS || spheres > FS_MAX_SPHERES) {
@@ -19,11 +17,11 @@ void fs_staging_keep_spheres(fs_staging *staging, const fs_spheres *spheres) {
     staging->sphere_mask = fs_bit(spheres->count) - 1u;
 }
 
-/* The twins have one layout, and so one reader. This does not compile if their sizes part. */
-typedef char twins_match[FS_WAYPOINT_BYTES == FS_STAGE_WAYPOINT_BYTES &&
-                                 FS_SPHERE_BYTES == FS_STAGE_SPHERE_BYTES
-                             ? 1
-                             : -1];
+/* Each pair has one layout, and so one reader. This does not compile if their sizes part. */
+typedef char layouts_match[FS_WAYPOINT_BYTES == FS_STAGE_WAYPOINT_BYTES &&
+                                   FS_SPHERE_BYTES == FS_STAGE_SPHERE_BYTES
+                               ? 1
+                               : -1];
 
 fs_reason fs_stage_waypoint(fs_staging *staging, const fs_packet *packet) {
     fs_waypoint_packet sent;
@@ -89,7 +87,7 @@ fs_reason fs_screen_tour(const fs_tour *tour, double rate_rad_s, double margin_m
                                                  &waypoint->position_m, waypoint->duration_s)) {
             return FS_REASON_LEG_SINGULAR;
         }
-        if (!fs_point_is_allowed(&tour->spheres, margin_m, &waypoint->position_m)) {
+        if (fs_clearance_m(&tour->spheres, &waypoint->position_m) < margin_m) {
             return FS_REASON_WAYPOINT_FORBIDDEN;
         }
     }

@@ -30,7 +30,7 @@ fs_reason fs_staging_open(fs_staging *staging, size_t waypoints, size_t spheres,
 /* Stages spheres that are on board already, in place of any that were announced. */
 void fs_staging_keep_spheres(fs_staging *staging, const fs_spheres *spheres);
 
-/* Each takes the configuration packet or its twin among the commands. */
+/* Each takes the configuration packet or the command of the same layout. */
 fs_reason fs_stage_waypoint(fs_staging *staging, const fs_packet *packet);
 fs_reason fs_stage_sphere(fs_staging *staging, const fs_packet *packet);
 

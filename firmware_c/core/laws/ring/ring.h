@@ -1,9 +1,8 @@
-/* The ring's ellipse, stretched to a circle, and the acceleration that leads on to it. */
-#ifndef FS_GUIDANCE_H
-#define FS_GUIDANCE_H
+/* What the files of the ring law share. */
+#ifndef FS_RING_H
+#define FS_RING_H
 
-#include "../../generated/packets.h"
-#include "../../math/vec3.h"
+#include "../../flockstep_law.h"
 
 /* Circle coordinates are along the major axis, the minor axis and the normal. The second is
  * stretched, so that the ellipse is a circle whose radius is the semi-major axis. */
@@ -38,6 +37,25 @@ typedef struct {
     double term_sum;  /* without a place: the paper's sum of phase terms */
 } fs_phase_goal;
 
+/* A spacecraft as seen from the frame that turns with the centre. */
+typedef struct {
+    fs_rtn_axes axes;
+    fs_state hill;
+    fs_vec3 coasting_hill_m_s2; /* its acceleration there, without thrust */
+} fs_turning_frame;
+
+/* An opinion of the whole ring's phase is a point in circle coordinates, turned back by its
+ * sender's place in the pattern and by the ring's steady turning. On a formed ring all are the
+ * same, and stand still. */
+typedef struct {
+    uint32_t voter_mask; /* those to listen to; we may be one */
+    fs_vec3 of_m[FS_MAX_SPACECRAFT];
+} fs_phase_opinions;
+
+/* From two inertial states. False unless the centre is on an orbit that clears the body. */
+bool fs_turning_frame_of(const fs_body *body, const fs_state *centre, const fs_state *own,
+                         fs_turning_frame *frame);
+
 /* False unless the two directions are perpendicular, and neither is zero. */
 bool fs_ring_init(fs_ring *ring, const fs_ring_config_packet *config);
 
@@ -52,5 +70,10 @@ fs_vec3 fs_ring_acceleration_m_s2(const fs_ring *ring, const fs_ring_gains *gain
 
 /* A vector turned about its third axis. */
 fs_vec3 fs_turned(fs_vec3 v, fs_cos_sin by);
+
+/* The two phase laws. Each returns the mask of those that W-MSR dropped. */
+uint32_t fs_agree_on_phase(const fs_view *view, fs_phase_opinions *opinions);
+uint32_t fs_sum_phase_terms(const fs_view *view, const fs_phase_opinions *opinions,
+                            const double pattern_rad[], double *term_sum);
 
 #endif
