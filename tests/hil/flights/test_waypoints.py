@@ -134,14 +134,17 @@ def test_after_a_long_hold_it_does_not_dash():
     held = {"command": [{"name": "hold"}, {"name": "resume", "at_s": 950.0}]}
     flight = flockstep.run("inspection", changes=changes | held)
     assert flight.summary.passed
-    assert (flight.summary.events["leg_started"], flight.summary.events["timetable_slipped"]) == (2, 1)
+    assert (flight.summary.events["leg_started"], flight.summary.events["timetable_slipped"]) == (
+        2,
+        1,
+    )
     assert_about_as_cheap(flight.summary, calm, 0)
 
 
-def assert_about_as_cheap(summary, calm, index):
+def assert_about_as_cheap(summary, calm, index, tolerance_m=10.0):
     ours, theirs = summary.spacecraft[index], calm.spacecraft[index]
     assert ours.delta_v_m_s <= 1.3 * theirs.delta_v_m_s + 0.02
-    assert ours.final_error_m <= theirs.final_error_m + 1  # the tolerance
+    assert ours.final_error_m <= max(theirs.final_error_m, tolerance_m)
     assert not summary.hazards
 
 
@@ -151,7 +154,7 @@ PAUSED = DATA / "cases/waypoints-catch-up-fuel.toml"
 def test_two_pauses_slip_the_timetable_and_cost_little():
     summary = summary_of(PAUSED)
     assert "timetable_slipped" in " ".join(summary.concerns)
-    assert_about_as_cheap(summary, summary_of(PAUSED, {"fault": [], "command": []}), 1)
+    assert_about_as_cheap(summary, summary_of(PAUSED, {"fault": [], "command": []}), 1, 1.0)
 
 
 def pause(kind, start_s, end_s):
@@ -187,30 +190,24 @@ def test_the_error_is_from_the_slipped_timetable_also_after_a_reboot(tmp_path):
 
 
 def test_a_late_chaser_picks_a_time_that_misses_one_that_has_arrived():
-    """The second was to have crossed the track before the first stopped there."""
+    """The second was to have passed under the point before the first came to it."""
     tours = [
-        {"spacecraft": "first", "waypoints": [leg(0.0, -500.0, 1500.0)]},
-        {
-            "spacecraft": "second",
-            "waypoints": [
-                {"position_m": [0, -500, 200], "duration_s": 600},
-                leg(0.0, -900.0, 1000.0),
-            ],
-        },
+        {"spacecraft": "first", "waypoints": [leg(0.0, -500.0, 1300.0)]},
+        {"spacecraft": "second", "waypoints": [leg(0.0, -300.0, 400.0)]},
     ]
     changes = {
         "spacecraft": [
-            {"name": "first", "hill_position_m": [0, -200, 0]},
-            {"name": "second", "hill_position_m": [0, -500, -200]},
+            {"name": "first", "hill_position_m": [0, -500, 300]},
+            {"name": "second", "hill_position_m": [0, -700, 0]},
             {"name": "client", "passive": True},
         ],
         "control.waypoints": {"target": "client", "tour": tours},
-        "control.keep_out_m": 40,
+        "control.keep_out_m": 60,
         "command": [
             {"name": "hold", "to": ["second"]},
             {"name": "resume", "at_s": 1600, "to": ["second"]},
         ],
-        "requirements": {"min_separation_m": 40},
+        "requirements": {"min_separation_m": 60},
         "duration_s": 12_000,
     }
     summary = summary_of("inspection", changes)

@@ -12,7 +12,7 @@
 #define DAMPING_PER_RAD 4.0      /* of the motion that a dodge leaves behind */
 #define MAX_SIGMA_SHARE 0.01 /* of the shortest distance: a less certain coast is not flown on */
 #define SIGMAS 3.0f
-#define CALM_RATE 0.5        /* of the orbit: turning more slowly than this is no tumble */
+#define CALM_RATE 0.5 /* of the orbit: turning more slowly than this is no tumble */
 
 /* What one tick works out, stage by stage. */
 typedef struct {
