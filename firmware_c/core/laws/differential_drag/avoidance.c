@@ -202,11 +202,11 @@ static float approach_m(const search *work, const fs_drag_member *pair, float le
                                  horizon_rad(work, pair), pair->radius_m / pair->along_radius_m);
 }
 
-/* How far into the margins a level would lead, and into whose most. */
-static float intrusion(const search *work, float level, size_t *subject) {
+/* How far into the margins a level would lead, and into whose most. It stops at `enough`. */
+static float intrusion(const search *work, float level, float enough, size_t *subject) {
     float total = 0.0f;
     float most = 0.0f;
-    for (uint32_t left = work->timed_mask; left != 0u; left &= left - 1u) {
+    for (uint32_t left = work->timed_mask; left != 0u && total < enough; left &= left - 1u) {
         const fs_drag_member *const pair = &work->members[fs_lowest_bit(left)];
         const float depth = TOLERATED_SHARE - approach_m(work, pair, level) / pair->radius_m;
         if (depth > most) {
@@ -223,15 +223,14 @@ static float intrusion(const search *work, float level, size_t *subject) {
 static float well_timed_level(const search *work, float level, size_t *subject) {
     const float low = fs_minf(level, work->bounds[LEAST]);
     const float high = fs_maxf(level, -work->bounds[MOST]);
-    float least = intrusion(work, level, subject);
+    float least = intrusion(work, level, (float)FS_MAX_SPACECRAFT, subject);
     float best = level;
     for (size_t n = 0u; n <= LEVEL_STEPS && least > 0.0f; n++) {
         size_t unused;
         const float trial = (float)n / (float)LEVEL_STEPS;
-        const float cost =
-            intrusion(work, trial, &unused) +
-            BOUND_COST * fs_absf(trial - fs_clampf(trial, low, high)) +
-            LEVEL_COST * (fs_absf(trial - level) + fs_absf(trial - work->last_level));
+        float cost = BOUND_COST * fs_absf(trial - fs_clampf(trial, low, high)) +
+                     LEVEL_COST * (fs_absf(trial - level) + fs_absf(trial - work->last_level));
+        cost += intrusion(work, trial, least - cost, &unused);
         if (cost < least) {
             least = cost;
             best = trial;
@@ -310,7 +309,7 @@ float fs_avoid_collisions(fs_avoidance *avoidance, const fs_drag_tick *tick, flo
         fs_send_event(tick->out, FS_EVENT_KEEP_OUT_GUARDED, subject,
                       (double)approach_m(&work, &work.members[subject], wanted));
     }
-    avoidance->evaded_mask = is_evading ? work.crowd_mask : 0u;
+    avoidance->evaded_mask = is_evading ? work.crowd_mask | fs_bit(subject) : 0u;
     work.members[self].crowd = (float)fs_count_bits(work.crowd_mask);
     work.members[self].passing_mask = work.passing_mask;
     tick->out->second_payload[FS_SENT_CROWD] = (double)work.members[self].crowd;

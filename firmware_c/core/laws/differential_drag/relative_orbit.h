@@ -30,6 +30,10 @@ static inline float fs_amplitude_m(fs_phasor phasor) {
     return fs_sqrtf(phasor.cos_m * phasor.cos_m + phasor.sin_m * phasor.sin_m);
 }
 
+static inline float fs_size_m(const fs_relative_orbit *orbit) {
+    return fs_amplitude_m(orbit->e) + fs_amplitude_m(orbit->i);
+}
+
 static inline fs_phasor fs_turned(fs_phasor phasor, fs_phasor turn) {
     return (fs_phasor){phasor.cos_m * turn.cos_m - phasor.sin_m * turn.sin_m,
                        phasor.cos_m * turn.sin_m + phasor.sin_m * turn.cos_m};

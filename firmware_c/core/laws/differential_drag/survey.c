@@ -10,10 +10,9 @@
 #define SETTLING_RAD 6.0f
 #define GUARD_TICKS 12.0f /* how far ahead the guard looks, before it fires a thruster */
 #define ADRIFT_RAD 200.0f /* after which one that does not steer is taken to have arrived */
-/* A liar could claim to be in our way for ever. It is heeded for so long, and for so many times
- * what drag needs to make a radial gap of one margin. */
 #define PATIENCE_RAD 100.0f
 #define PATIENCE_GAPS 10.0f
+#define MAX_DISTRUSTED_SIZE 1e-3f /* of the orbit's radius */
 
 static void find_orbit(const fs_drag_tick *tick, const fs_roe *apart, fs_relative_orbit *orbit) {
     const fs_own_orbit *const own = tick->view->own;
@@ -58,8 +57,7 @@ static bool read_track(const fs_drag_tick *tick, size_t subject, fs_drag_member 
     const float da_error_m = MARGIN_SIGMAS * settled * fs_minf(sigma_m[FS_DA], max_sigma_m);
     const float drift_error_m = FS_DRIFT_PER_DA * da_error_m;
     pair->radius_m = (1.0f + FIXED_MARGIN) * keep_out_m + da_error_m +
-                     (MODEL_ERROR + 2.0f * (float)view->own->reference.e) *
-                         (fs_amplitude_m(pair->orbit.e) + fs_amplitude_m(pair->orbit.i));
+                     (MODEL_ERROR + 2.0f * (float)view->own->reference.e) * fs_size_m(&pair->orbit);
     pair->along_radius_m =
         pair->radius_m + MARGIN_SIGMAS * settled * fs_minf(sigma_m[FS_DLAMBDA], max_sigma_m) +
         drift_error_m * fs_minf(MAX_CORRECTION_RAD, 0.5f * drift_error_m / fs_authority_m(tick));
@@ -84,6 +82,16 @@ static float destination_m(const fs_drag_tick *tick, size_t subject, const fs_dr
     return (float)(slots_m + fs_revolution_m(view) * fs_round(laps_m / fs_revolution_m(view)));
 }
 
+/* A liar could claim to be in our way for ever, or on an orbit so wide that its margin engulfs us.
+ * It is heeded for a time, and for some times what drag needs to make a radial gap of one margin.
+ */
+static bool is_given_up(const fs_drag_tick *tick, const fs_drag_member *pair) {
+    return fs_size_m(&pair->orbit) >
+               MAX_DISTRUSTED_SIZE * (float)tick->view->config->reference_a_m ||
+           pair->obstructed_rad >
+               PATIENCE_RAD + PATIENCE_GAPS * pair->radius_m / fs_authority_m(tick);
+}
+
 uint32_t fs_survey_neighbours(fs_avoidance *avoidance, const fs_drag_tick *tick,
                               uint32_t distrusted_mask) {
     const fs_view *const view = tick->view;
@@ -100,9 +108,8 @@ uint32_t fs_survey_neighbours(fs_avoidance *avoidance, const fs_drag_tick *tick,
             continue;
         }
         pair->obstructed_rad +=
-            is_distrusted && (avoidance->evaded_mask & fs_bit(j)) != 0u ? step_rad : 0.0f;
-        if (is_distrusted && pair->obstructed_rad > PATIENCE_RAD + PATIENCE_GAPS * pair->radius_m /
-                                                                       fs_authority_m(tick)) {
+            (distrusted_mask & avoidance->evaded_mask & fs_bit(j)) != 0u ? step_rad : 0.0f;
+        if (is_distrusted && is_given_up(tick, pair)) {
             fs_send_event(tick->out, FS_EVENT_NEIGHBOUR_UNTRACKED, j, 0.0);
             continue;
         }
