@@ -4,6 +4,9 @@
 FS_BUILT_IN_LAW(built_in);
 FS_BUILT_IN_LAW(none);
 FS_BUILT_IN_LAW(mean_element);
+FS_BUILT_IN_LAW(ring);
+FS_BUILT_IN_LAW(constraint);
+FS_BUILT_IN_LAW(waypoints);
 FS_BUILT_IN_LAW(differential_drag);
 
 fs_reason fs_built_in_accept(fs_law_state *state, const fs_view *view, const fs_packet *packet) {
@@ -12,6 +15,12 @@ fs_reason fs_built_in_accept(fs_law_state *state, const fs_view *view, const fs_
         return fs_none_accept(state, view, packet);
     case FS_LAW_MEAN_ELEMENT:
         return fs_mean_element_accept(state, view, packet);
+    case FS_LAW_RING:
+        return fs_ring_accept(state, view, packet);
+    case FS_LAW_CONSTRAINT:
+        return fs_constraint_accept(state, view, packet);
+    case FS_LAW_WAYPOINTS:
+        return fs_waypoints_accept(state, view, packet);
     case FS_LAW_DIFFERENTIAL_DRAG:
         return fs_differential_drag_accept(state, view, packet);
     default:
@@ -25,6 +34,12 @@ fs_reason fs_built_in_start(fs_law_state *state, const fs_view *view, fs_occasio
         return fs_none_start(state, view, occasion, profile);
     case FS_LAW_MEAN_ELEMENT:
         return fs_mean_element_start(state, view, occasion, profile);
+    case FS_LAW_RING:
+        return fs_ring_start(state, view, occasion, profile);
+    case FS_LAW_CONSTRAINT:
+        return fs_constraint_start(state, view, occasion, profile);
+    case FS_LAW_WAYPOINTS:
+        return fs_waypoints_start(state, view, occasion, profile);
     case FS_LAW_DIFFERENTIAL_DRAG:
         return fs_differential_drag_start(state, view, occasion, profile);
     default:
@@ -39,6 +54,15 @@ void fs_built_in_guide(fs_law_state *state, const fs_view *view, fs_guidance *ou
         break;
     case FS_LAW_MEAN_ELEMENT:
         fs_mean_element_guide(state, view, out);
+        break;
+    case FS_LAW_RING:
+        fs_ring_guide(state, view, out);
+        break;
+    case FS_LAW_CONSTRAINT:
+        fs_constraint_guide(state, view, out);
+        break;
+    case FS_LAW_WAYPOINTS:
+        fs_waypoints_guide(state, view, out);
         break;
     case FS_LAW_DIFFERENTIAL_DRAG:
         fs_differential_drag_guide(state, view, out);
@@ -56,6 +80,15 @@ void fs_built_in_report(fs_law_state *state, const fs_view *view, fs_guidance *o
     case FS_LAW_MEAN_ELEMENT:
         fs_mean_element_report(state, view, out);
         break;
+    case FS_LAW_RING:
+        fs_ring_report(state, view, out);
+        break;
+    case FS_LAW_CONSTRAINT:
+        fs_constraint_report(state, view, out);
+        break;
+    case FS_LAW_WAYPOINTS:
+        fs_waypoints_report(state, view, out);
+        break;
     case FS_LAW_DIFFERENTIAL_DRAG:
         fs_differential_drag_report(state, view, out);
         break;
@@ -64,17 +97,11 @@ void fs_built_in_report(fs_law_state *state, const fs_view *view, fs_guidance *o
     }
 }
 #include "../law.h"
-FS_DECLARE_LAW(ring);
-FS_DECLARE_LAW(constraint);
-FS_DECLARE_LAW(waypoints);
-bool fs_is_old_law(uint8_t law) { (void)law; return law == FS_LAW_RING || law == FS_LAW_CONSTRAINT || law == FS_LAW_WAYPOINTS || false; }
+bool fs_is_old_law(uint8_t law) { (void)law; return false; }
 fs_reason fs_law_accept(fs_law_memory *memory, const fs_setup *setup, const fs_packet *packet) {
     (void)memory;
     (void)setup;
     (void)packet;
-    if (setup->config.law == FS_LAW_RING) { return fs_ring_accept(memory, setup, packet); }
-    if (setup->config.law == FS_LAW_CONSTRAINT) { return fs_constraint_accept(memory, setup, packet); }
-    if (setup->config.law == FS_LAW_WAYPOINTS) { return fs_waypoints_accept(memory, setup, packet); }
     return FS_REASON_UNSUPPORTED;
 }
 fs_reason fs_law_start(fs_law_memory *memory, const fs_setup *setup, fs_occasion occasion, fs_law_profile *profile) {
@@ -82,24 +109,15 @@ fs_reason fs_law_start(fs_law_memory *memory, const fs_setup *setup, fs_occasion
     (void)setup;
     (void)occasion;
     (void)profile;
-    if (setup->config.law == FS_LAW_RING) { return fs_ring_start(memory, setup, occasion, profile); }
-    if (setup->config.law == FS_LAW_CONSTRAINT) { return fs_constraint_start(memory, setup, occasion, profile); }
-    if (setup->config.law == FS_LAW_WAYPOINTS) { return fs_waypoints_start(memory, setup, occasion, profile); }
     return FS_REASON_UNSUPPORTED;
 }
 void fs_law_guide(fs_law_memory *memory, const fs_law_inputs *in, fs_law_outputs *out) {
     (void)memory;
     (void)in;
     (void)out;
-    if (in->setup->config.law == FS_LAW_RING) { fs_ring_guide(memory, in, out); }
-    if (in->setup->config.law == FS_LAW_CONSTRAINT) { fs_constraint_guide(memory, in, out); }
-    if (in->setup->config.law == FS_LAW_WAYPOINTS) { fs_waypoints_guide(memory, in, out); }
 }
 void fs_law_report(fs_law_memory *memory, const fs_law_inputs *in, fs_law_outputs *out) {
     (void)memory;
     (void)in;
     (void)out;
-    if (in->setup->config.law == FS_LAW_RING) { fs_ring_report(memory, in, out); }
-    if (in->setup->config.law == FS_LAW_CONSTRAINT) { fs_constraint_report(memory, in, out); }
-    if (in->setup->config.law == FS_LAW_WAYPOINTS) { fs_waypoints_report(memory, in, out); }
 }

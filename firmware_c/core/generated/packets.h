@@ -4,8 +4,8 @@
 
 #include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0x7fa4ba4du
-#define FS_EVENT_SLOTS 71u
+#define FS_DICTIONARY_HASH 0xd27a4677u
+#define FS_EVENT_SLOTS 73u
 #define FS_COUNTERS_SLOTS 42u
 
 typedef enum {
@@ -191,6 +191,8 @@ typedef enum {
     FS_EVENT_NEIGHBOUR_UNTRACKED = 56,
     FS_EVENT_KEEP_OUT_UNAVOIDABLE = 57,
     FS_EVENT_ALTITUDE_GUARDED = 58,
+    FS_EVENT_TIMETABLE_SLIPPED = 96,
+    FS_EVENT_SHAPE_RELEASED = 97,
     FS_EVENT_HOVER_ABANDONED = 59,
     FS_EVENT_BURN_ENDED = 60,
     FS_EVENT_BURN_ABORTED = 61,
@@ -572,13 +574,14 @@ void fs_write_waypoint(fs_writer *writer, const fs_waypoint_packet *in);
 
 /* After a reboot: how far the tour had come. Without it the tour begins at the first tick. */
 #define FS_APID_TOUR_PROGRESS 0x11eu
-#define FS_TOUR_PROGRESS_BYTES 53u
+#define FS_TOUR_PROGRESS_BYTES 54u
 typedef struct {
     uint8_t is_coasting; /* 1 if the leg's first burn had begun. */
     uint16_t lap; /* Laps finished. */
     uint8_t waypoint; /* The index of the waypoint that is due next. */
     double due_s; /* When it is due, from the epoch; 0 if the tour is over. */
     double rest_m[3]; /* If the tour is over: the position to hold, in the frame of the waypoints. */
+    uint8_t is_burning; /* 1 if a burn of the leg was still under way. */
 } fs_tour_progress_packet;
 #define FS_TOUR_PROGRESS_DEFAULTS {0}
 bool fs_read_tour_progress(const fs_packet *packet, fs_tour_progress_packet *out);
@@ -897,7 +900,7 @@ typedef struct {
     double disturbance_m[6]; /* The part of their change, since its navigation began, that its commanded burns and J2 do not explain. */
     double spent_m_s; /* Its delta-v since then, this tick's included. */
     float unmeasured_m_s; /* The part of that which came after its last fix's instant. */
-    float da_rate_m_s; /* How the drag that its law expects changes its `da`. */
+    float da_rate_m_s; /* How the drag that its law expects would change its `da`, before any scale is measured. */
     uint8_t has_fix; /* 1 if a trusted fix came with this tick. If not, the elements are a coast's. */
 } fs_orbit_broadcast_packet;
 bool fs_read_orbit_broadcast(const fs_packet *packet, fs_orbit_broadcast_packet *out);
@@ -1112,18 +1115,19 @@ typedef struct {
 bool fs_read_ring(const fs_packet *packet, fs_ring_packet *out);
 void fs_write_ring(fs_writer *writer, const fs_ring_packet *in);
 
-/* The waypoints law's telemetry, at each tick with a trusted reading of the target. */
+/* The waypoints law's telemetry, at each tick with a track of the target. */
 #define FS_APID_WAYPOINTS 0x023u
-#define FS_WAYPOINTS_BYTES 54u
+#define FS_WAYPOINTS_BYTES 55u
 typedef struct {
     uint8_t phase; /* What it is doing. */
     uint16_t lap; /* Laps finished. */
     uint8_t waypoint; /* The index of the waypoint that is due next. */
-    float time_to_go_s; /* The time until that waypoint is due; 0 when the tour is over. */
+    float time_to_go_s; /* The time until that waypoint is due, which a pause may make negative; 0 when the tour is over. */
     float position_m[3]; /* From the target: radial, along-track, normal. */
     float velocity_m_s[3]; /* The velocity in that rotating frame. */
     float miss_m; /* By how much a coast would miss the waypoint; 0 unless coasting. */
     uint8_t check_steps; /* Pieces of path that this tick's safety check examined. */
+    uint8_t is_running; /* 1 until the tour is over. */
 } fs_waypoints_packet;
 bool fs_read_waypoints(const fs_packet *packet, fs_waypoints_packet *out);
 void fs_write_waypoints(fs_writer *writer, const fs_waypoints_packet *in);

@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x7FA4BA4D
+DICTIONARY_HASH = 0xD27A4677
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
 NO_SUBJECT = 255
@@ -145,6 +145,7 @@ REPEATING_EVENTS = (
     56,  # neighbour_untracked
     57,  # keep_out_unavoidable
     58,  # altitude_guarded
+    97,  # shape_released
     70,  # attitude_missing
     71,  # slew_overdue
     77,  # station_unknown
@@ -220,7 +221,7 @@ TAKEN = {
     0x118: ("configuration", (26,)),
     0x11B: ("configuration", (55,)),
     0x11C: ("configuration", (50,)),
-    0x11E: ("configuration", (53,)),
+    0x11E: ("configuration", (53, 54)),
     0x11D: ("configuration", (51,)),
     0x114: ("configuration", (107, 139, 140)),
     0x115: ("configuration", (46,)),
