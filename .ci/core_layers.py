@@ -14,14 +14,13 @@ from pathlib import Path
 # From the top down. A part may include itself and the layers below it, but not the parts beside it.
 # A file belongs to the longest name that begins its path. Each folder in laws/ is a part.
 LAYERS = (
-    ("step.c", "outbox.c", "guidance/old_laws.c"),
+    ("step.c", "outbox.c"),
     ("flockstep_packets.h",),
     ("flockstep.h", "commands/"),
     ("state.h", "generated/laws.c"),
     ("guidance/",),
     ("laws/",),
     ("flockstep_law.h",),
-    ("law.h",),
     ("safety/",),
     ("navigation/",),
     ("crosslink/", "actuation/"),
@@ -32,7 +31,7 @@ LAYERS = (
     ("wire/",),
     ("math/", "generated/flight_limits.h", "generated/crc_table.h"),
 )
-# All that a law on the public interface may include, beside its own folder.
+# All that a law may include, beside its own folder.
 OPEN_TO_LAWS = (
     "flockstep_law.h",
     "math/",
@@ -59,17 +58,15 @@ def _includes(core: Path, source: Path) -> Iterator[tuple[int, str]]:
                 yield number, Path(os.path.relpath(found, core)).as_posix()
 
 
-def _fault(source: str, included: str, is_public_law: bool) -> str | None:
+def _fault(source: str, included: str) -> str | None:
     own, other = _part_of(source), _part_of(included)
-    if source == "law.h":
-        return None
     if own is None or other is None:
         return "which is in no layer"
     if own == other == "laws/":
         return None if _folder_of(source) == _folder_of(included) else "which is another law's"
     if own != other and _DEPTHS[other] <= _DEPTHS[own]:
         return f"but {other} is not below {own}"
-    if is_public_law and not included.startswith(OPEN_TO_LAWS):
+    if own == "laws/" and not source.startswith(ADAPTER) and not included.startswith(OPEN_TO_LAWS):
         return f"but a law may include only {', '.join(OPEN_TO_LAWS)}"
     return None
 
@@ -83,17 +80,12 @@ def faults(core: Path) -> Iterator[str]:
         source.relative_to(core).as_posix(): [*_includes(core, source)]
         for source in sorted(core.rglob("*.[ch]"))
     }
-    public_laws = {
-        _folder_of(name)
-        for name, lines in includes.items()
-        if name.startswith("laws/") and any(one == "flockstep_law.h" for _, one in lines)
-    } - {ADAPTER}
     for name, lines in includes.items():
         if _part_of(name) is None:
             yield f"{name}: is in no layer. Add it to LAYERS in .ci/core_layers.py"
             continue
         for number, included in lines:
-            if fault := _fault(name, included, _folder_of(name) in public_laws):
+            if fault := _fault(name, included):
                 yield f"{name}:{number}: includes {included}, {fault}"
 
 

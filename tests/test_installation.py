@@ -11,7 +11,7 @@ from flockstep.onboard.dictionary import Dictionary
 from flockstep.onboard.generate import generated_files
 from tests.support import DATA, UV, run, summary_of
 
-IN_TREE = DATA / "release-1/law"
+IN_TREE = DATA / "laws/in-tree"
 
 
 def install(package, source):
@@ -39,7 +39,7 @@ def test_a_wheel_flies_and_so_do_its_scaffolds(source):
         assert json.loads(command("run", "--law", f"in-{language}", "--json"))["passed"]
 
 
-def add_law_as_the_first_release_said(source):
+def add_a_built_in_law(source):
     path = source / "onboard/dictionary.toml"
     text = path.read_text().replace("[laws]\n", "[laws]\nsame-period = 200\n")
     path.write_text(f"{text}\n{(IN_TREE / 'packets.toml').read_text()}")
@@ -53,7 +53,7 @@ def add_law_as_the_first_release_said(source):
 @pytest.mark.slow
 def test_a_git_url_flies_and_so_does_a_law_that_was_written_in_its_tree(source, monkeypatch):
     monkeypatch.setenv("FLOCKSTEP_CFLAGS", "-O0")  # quicker, and the bits must be the same
-    add_law_as_the_first_release_said(source)
+    add_a_built_in_law(source)
     identity = ("-c", "user.name=test", "-c", "user.email=test@example.invalid")
     for step in (("init",), ("add", "."), (*identity, "commit", "-m", "Test")):
         run("git", *step, cwd=source)

@@ -4,7 +4,7 @@
 
 #include "actuation/commanded_burn.h"
 #include "crosslink/authentication.h"
-#include "law.h"
+#include "guidance/host.h"
 #include "navigation/navigation.h"
 #include "safety/guard.h"
 
@@ -51,8 +51,6 @@ typedef struct {
     fs_reporter reporter;
     fs_run run;
     fs_law_host law;
-    fs_law_inputs old_in;
-    fs_law_outputs old_out;
 } fs_core;
 
 #endif

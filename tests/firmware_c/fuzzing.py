@@ -52,10 +52,10 @@ def exchanges_of(source, changes, ticks, index=1):
     return exchanges
 
 
-def guided_exchanges():
+def guided_exchanges(source, commands=()):
     """A user's law's, with its guidance in each tick."""
-    law = load_law(SlotKeeper)
-    scenario = load_scenario(EXAMPLE, with_law(law, {"duration_s": 100, "step_s": 20}))
+    law, changes = load_law(source), {"duration_s": 100, "step_s": 20, "command": list(commands)}
+    scenario = load_scenario(EXAMPLE, with_law(law, changes))
     flight = lockstep.fly(mission_for(scenario), LawFleet(law, scenario.names, print))
     return [
         each.sent + guidance_in(each.answer) for part in flight for each in exchanges_in(part, 1)
@@ -73,7 +73,12 @@ def write_seeds(folder):
     flights["keys and a reboot"] = exchanges_of(EXAMPLE, keyed, 16)
     reboot = {"fault": [{"kind": "reboot", "spacecraft": "inspector", "start_s": 30}]}
     flights["a tour's reboot"] = exchanges_of("inspection", reboot, 8, index=0)
-    flights["user"] = guided_exchanges()
+    flights["user"] = guided_exchanges(SlotKeeper)
+    push = {"burn_m_s": [0, 1e-3, 0], "times": 2, "is_inertial": True, "subject": "a"}
+    commands = [{"name": "law_push", "at_s": 40, "arguments": push}]
+    flights["a user's commands"] = guided_exchanges(
+        ROOT / "tests/data/laws/pusher-python", commands
+    )
     for name, exchanges in flights.items():
         (folder / name).write_bytes(b"".join(piece(MEND_PACKETS, one) for one in exchanges))
     frames = [EXCHANGE + (n + 1).to_bytes(4) + one for n, one in enumerate(flights["reconfigure"])]

@@ -48,15 +48,6 @@ typedef struct {
     double slew_s;          /* the longest that a burn may have to wait for a slew */
 } fs_capability;
 
-/* The least burn that is worth asking for. One that changes the orbit by under a decimetre is not
- * worth a slew, and would keep the spacecraft from ever resting. */
-static inline double fs_least_burn_m_s(const fs_capability *thruster, double orbit_rate_rad_s) {
-    return fs_is_within(thruster->slew_s, 0.0)
-               ? thruster->min_delta_v_m_s
-               : fs_max(thruster->min_delta_v_m_s,
-                        fs_min(0.1 * orbit_rate_rad_s, 0.5 * thruster->max_delta_v_m_s));
-}
-
 typedef struct {
     fs_thruster_config_packet config; /* its mass and propellant fall with each burn */
     double step_s;

@@ -96,28 +96,3 @@ void fs_built_in_report(fs_law_state *state, const fs_view *view, fs_guidance *o
         break;
     }
 }
-#include "../law.h"
-bool fs_is_old_law(uint8_t law) { (void)law; return false; }
-fs_reason fs_law_accept(fs_law_memory *memory, const fs_setup *setup, const fs_packet *packet) {
-    (void)memory;
-    (void)setup;
-    (void)packet;
-    return FS_REASON_UNSUPPORTED;
-}
-fs_reason fs_law_start(fs_law_memory *memory, const fs_setup *setup, fs_occasion occasion, fs_law_profile *profile) {
-    (void)memory;
-    (void)setup;
-    (void)occasion;
-    (void)profile;
-    return FS_REASON_UNSUPPORTED;
-}
-void fs_law_guide(fs_law_memory *memory, const fs_law_inputs *in, fs_law_outputs *out) {
-    (void)memory;
-    (void)in;
-    (void)out;
-}
-void fs_law_report(fs_law_memory *memory, const fs_law_inputs *in, fs_law_outputs *out) {
-    (void)memory;
-    (void)in;
-    (void)out;
-}

@@ -1,7 +1,5 @@
 #include "host.h"
 
-#include "../law.h"
-
 #define MAX_COAST_S 1e9 /* so that it fits a float */
 
 static bool is_users(const fs_law_host *host) {
@@ -9,9 +7,6 @@ static bool is_users(const fs_law_host *host) {
 }
 
 fs_reason fs_offer_to_law(fs_law_host *host, const fs_packet *packet) {
-    if (fs_is_old_law(host->view.config->law)) {
-        return fs_old_accept(host, packet);
-    }
     return is_users(host) ? fs_user_accept(&host->user, &host->view, packet)
                           : fs_built_in_accept(&host->state, &host->view, packet);
 }
@@ -35,9 +30,6 @@ static fs_reason call_start(fs_law_host *host, fs_occasion occasion, fs_law_prof
     nothing.blocked_by = FS_NO_SUBJECT;
     fs_show_outcome(host, &nothing);
     host->view.is_first = true;
-    if (fs_is_old_law(host->view.config->law)) {
-        return fs_old_start(host, occasion, profile);
-    }
     return is_users(host) ? fs_user_start(&host->user, &host->state, profile)
                           : fs_built_in_start(&host->state, &host->view, occasion, profile);
 }
@@ -112,11 +104,7 @@ void fs_ask_law(fs_law_host *host, const fs_situation *now, fs_request *request)
     } else {
         fs_clear_guidance(guidance);
         guidance->telemetry = &now->tick->reporter->output;
-        if (fs_is_old_law(host->view.config->law)) {
-            fs_old_guide(host, now, request);
-        } else {
-            fs_built_in_guide(&host->state, &host->view, guidance);
-        }
+        fs_built_in_guide(&host->state, &host->view, guidance);
     }
     pass_on_findings(guidance, now);
     demand_of(guidance, now->own, &request->demand);
@@ -128,9 +116,7 @@ void fs_tell_law(fs_law_host *host, const fs_situation *now, const fs_outcome *o
         return;
     }
     fs_show_outcome(host, outcome);
-    if (fs_is_old_law(host->view.config->law)) {
-        fs_old_report(host);
-    } else if (!is_users(host)) {
+    if (!is_users(host)) {
         fs_built_in_report(&host->state, &host->view, &host->guidance);
     }
     pass_on_findings(&host->guidance, now);

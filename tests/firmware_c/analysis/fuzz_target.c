@@ -6,7 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "laws/user/memory.h"
 #include "link.h"
 
 #define MEND_PACKETS 1u
@@ -46,7 +45,7 @@ static void mend_packets(uint8_t *bytes, size_t length) {
 
 static size_t length_of(uint16_t apid) {
     if (apid == FS_LAW_TELEMETRY_APID && core.setup.config.law == FS_LAW_USER) {
-        const size_t count = FS_LAW_MEMORY(fs_user_memory, &core.law)->config.telemetry_count;
+        const size_t count = core.law.user.config.telemetry_count;
         return FS_HEADER_BYTES + 8u * count + FS_CRC_BYTES;
     }
     return fs_length_of(apid);
