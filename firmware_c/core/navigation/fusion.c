@@ -15,11 +15,20 @@
 #define MAX_MEAN_INNOVATION 1.3f
 #define MANOEUVRE_MEMORY 0.5f /* from one measurement to the next */
 
+/* The bound on the ripple has every harmonic peak at once, but leaves out slow changes that the
+ * filter lags. So its RMS is learnt, as a share of the bound. */
+#define USUAL_RIPPLE_SHARE 0.3f
+#define MIN_RIPPLE_SHARE 0.02f
+#define MAX_RIPPLE_SHARE 1.5f
+#define RIPPLE_LEARNING 0.02f /* from one measurement */
+
 /* A measurement, held against the prediction. Velocities are over the mean motion. */
 typedef struct {
     float elapsed_s;
     float burnt_m_s;
     float noise_m2[6];
+    float rough_m2;
+    float predicted_m2[6]; /* the variance of the mean elements on each axis */
     float residual_m[FS_ROE_COUNT];
     float miss_m[FS_ROE_COUNT]; /* that, less the ripple that we expect */
     fs_orbit_filter predicted;
@@ -78,6 +87,13 @@ static void find_noise(const fs_navigation *navigation, const fs_track_filter *t
     }
 }
 
+static void set_baseline(const fs_navigation *navigation, fs_track_filter *track,
+                         const fs_measurement *measured) {
+    const float noise_m = measured->noise_m_s / navigation->scales.rate_rad_s;
+    fs_set_baseline(navigation, measured->subject, &measured->apart,
+                    noise_m * noise_m + MIN_NOISE_M * MIN_NOISE_M, track);
+}
+
 /* True if it passes the gate. */
 static bool predict(const fs_navigation *navigation, const fs_track_filter *track,
                     const fs_measurement *measured, trial *test) {
@@ -97,6 +113,11 @@ static bool predict(const fs_navigation *navigation, const fs_track_filter *trac
 
     const float memory = fs_ripple_memory(navigation, test->elapsed_s);
     const float ripple_m2 = 2.0f * fs_ripple_variance_m2(navigation, track, test->elapsed_s);
+    /* A calm stretch must not narrow the gate for a rough one. */
+    const float usual_m = USUAL_RIPPLE_SHARE * track->ripple_bound_m;
+    const float kept =
+        fs_ripple_memory(navigation, navigation->scales.periapsis_pace * test->elapsed_s);
+    test->rough_m2 = 2.0f * usual_m * usual_m * (1.0f - kept * kept);
     const float share = fs_mean_error_share(navigation, track, test->elapsed_s);
     bool passes = true;
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
@@ -104,13 +125,15 @@ static bool predict(const fs_navigation *navigation, const fs_track_filter *trac
     }
     for (size_t n = 0u; n < 6u; n++) {
         const float value_m = fs_row_times(at->rows[n], test->miss_m);
+        test->predicted_m2[n] = fs_variance_along(&predicted->covariance, at->rows[n]);
         const float variance_m2 =
-            share * share * fs_variance_along(&predicted->covariance, at->rows[n]) +
+            share * share * test->predicted_m2[n] +
             (1.0f - share * share) * (n < 3u ? added.position_m2 : added.velocity_m2) + ripple_m2 +
             test->noise_m2[n];
         test->innovation.value_m[n] = value_m;
         test->innovation.variance_m2[n] = variance_m2;
-        passes = passes && value_m * value_m <= GATE_SIGMAS * GATE_SIGMAS * variance_m2;
+        passes = passes &&
+                 value_m * value_m <= GATE_SIGMAS * GATE_SIGMAS * (variance_m2 + test->rough_m2);
     }
     return passes;
 }
@@ -145,19 +168,24 @@ static void update(const fs_navigation *navigation, fs_track_filter *track,
                    const fs_measurement *measured, trial *test) {
     const fs_scales *const scales = &navigation->scales;
     fs_orbit_filter *const filter = &test->predicted;
-    /* Ticks that are closer than a wave of the ripple do not average it. */
     const float elapsed_rad = scales->rate_rad_s * test->elapsed_s;
-    const float ripple_m = fs_ripple_m(navigation, track);
-    const float ripple_m2 = ripple_m * ripple_m * fs_maxf(1.0f, FS_RIPPLE_RAD / elapsed_rad);
+    const float ripple_m = track->ripple_bound_m;
+    const float ripple_m2 = ripple_m * ripple_m;
     float correction[FS_FILTER_STATES];
     float lag_m = 0.0f;
     fs_clear(correction, sizeof correction);
     for (size_t n = 0u; n < 6u; n++) {
         const float *const row = measured->at->rows[n];
+        /* Measurements within one wave of the ripple do not average it, so each counts for less.
+         * That must not slow the correction of an error that is larger than the ripple. */
+        const float within =
+            ripple_m2 / fs_maxf(test->predicted_m2[n], ripple_m2 + MIN_NOISE_M * MIN_NOISE_M);
+        const float repeats = fs_maxf(1.0f, within * within * FS_RIPPLE_RAD / elapsed_rad);
         const float innovation_m =
             fs_row_times(row, test->residual_m) - fs_row_times(row, correction);
-        const float sigma_m = fs_sqrtf(fs_fuse_scalar(&filter->covariance, row, innovation_m,
-                                                      test->noise_m2[n] + ripple_m2, correction));
+        const float sigma_m =
+            fs_sqrtf(fs_fuse_scalar(&filter->covariance, row, innovation_m,
+                                    test->noise_m2[n] + repeats * ripple_m2, correction));
         float *const mean = &track->mean_innovation[n];
         *mean += (1.0f - MEAN_MEMORY) * (innovation_m / sigma_m - *mean);
         lag_m += fs_absf(*mean) > MAX_MEAN_INNOVATION ? fs_absf(*mean) * sigma_m : 0.0f;
@@ -173,7 +201,7 @@ static void update(const fs_navigation *navigation, fs_track_filter *track,
     }
     update_ripple(navigation, track, measured, test);
 
-    fs_set_baseline(navigation, measured->subject, &measured->apart, track);
+    set_baseline(navigation, track, measured);
     track->sensor = measured->sensor;
     track->measured_ns = track->residual_ns = measured->at->time_ns;
     track->fused_ns = navigation->time_ns;
@@ -187,22 +215,33 @@ static void update(const fs_navigation *navigation, fs_track_filter *track,
     track->is_disbelieved = false;
 }
 
+static void learn_ripple(fs_track_filter *track, const fs_innovation *innovation) {
+    float ratio = 0.0f; /* averages 1 if the position's variance is right */
+    for (size_t n = 0u; n < 3u; n++) {
+        ratio +=
+            innovation->value_m[n] * innovation->value_m[n] / (3.0f * innovation->variance_m2[n]);
+    }
+    track->ripple_share =
+        fs_clampf(track->ripple_share * (1.0f + RIPPLE_LEARNING * (fs_minf(ratio, 10.0f) - 1.0f)),
+                  MIN_RIPPLE_SHARE, MAX_RIPPLE_SHARE);
+}
+
 static void start(const fs_navigation *navigation, fs_track_filter *track,
                   const fs_measurement *measured) {
     const float drag_m_s = fs_drag_sigma_m_s(navigation, measured->subject);
     trial test;
     fs_clear(&test, sizeof test);
     fs_clear(track->ripple_m, sizeof track->ripple_m);
-    fs_set_baseline(navigation, measured->subject, &measured->apart, track);
+    set_baseline(navigation, track, measured);
     find_noise(navigation, track, measured, test.noise_m2);
     const float sigmas[FS_FILTER_STATES] = {[FS_DA_RATE] = drag_m_s};
     fs_add_noise(&test.predicted.covariance, sigmas);
     loosen(track, &test.predicted.covariance,
-           PRIOR_SIGMAS *
-               (fs_sqrtf(test.noise_m2[0] + test.noise_m2[3]) + fs_ripple_m(navigation, track)));
+           PRIOR_SIGMAS * (fs_sqrtf(test.noise_m2[0] + test.noise_m2[3]) + track->ripple_bound_m));
     test.predicted.estimate = measured->difference;
-    test.elapsed_s = navigation->scales.step_s;
-    track->ripple_variance_m2 = fs_ripple_m(navigation, track) * fs_ripple_m(navigation, track);
+    test.elapsed_s = FS_RIPPLE_RAD / navigation->scales.rate_rad_s;
+    track->ripple_share = USUAL_RIPPLE_SHARE;
+    track->ripple_variance_m2 = track->ripple_bound_m * track->ripple_bound_m;
     track->manoeuvre_m_s2 = track->recent_m_s = 0.0f;
     update(navigation, track, measured, &test);
 }
@@ -242,8 +281,10 @@ static fs_jump_limits limits_of_gate(const fs_navigation *navigation,
     const float rate_rad_s = navigation->scales.rate_rad_s;
     const bool may_lie = measured->sensor == FS_SENSOR_CROSSLINK;
     return (fs_jump_limits){
-        (double)(GATE_SIGMAS * fs_sqrtf(fs_maxf(variances_m2[0], variances_m2[1]))),
-        (double)(GATE_SIGMAS * rate_rad_s * fs_sqrtf(fs_maxf(variances_m2[3], variances_m2[4]))),
+        (double)(GATE_SIGMAS *
+                 fs_sqrtf(fs_maxf(variances_m2[0], variances_m2[1]) + test->rough_m2)),
+        (double)(GATE_SIGMAS * rate_rad_s *
+                 fs_sqrtf(fs_maxf(variances_m2[3], variances_m2[4]) + test->rough_m2)),
         may_lie ? 0.0 : config->unmodelled_m_s2, may_lie ? 0.0 : (double)rate_rad_s,
         fs_steady_s(navigation->setup)};
 }
@@ -354,6 +395,7 @@ fs_quality fs_fuse(fs_navigation *navigation, const fs_tick *tick, const fs_meas
             track->manoeuvre_m_s2 = kept_m_s2 > 1e-12f ? fs_maxf(kept_m_s2, seen_m_s2) : 0.0f;
         }
         update(navigation, track, measured, &test);
+        learn_ripple(track, &test.innovation);
     } else {
         navigation->resting_mask &= index < FS_MAX_SPACECRAFT ? ~fs_bit(index) : ~0u;
         quality = take_outlier(navigation, tick, track, measured, &test);

@@ -66,11 +66,14 @@ typedef struct {
 
     /* The filter averages the gravity ripple out, so that no fuel is spent on it. The position
      * needs it back, as far as it stands above the noise. */
-    float unshared; /* the share of the ripple that differs between the two */
-    float across_m; /* their distance, but for that along the track */
+    float unshared;        /* the share of the ripple that differs between the two */
+    float ripple_bound_m;  /* on that part */
+    float averaged_push_m; /* of sunlight and tides, over the mean motion squared */
+    float across_m;        /* their distance, but for that along the track */
     /* About the share by which the linear theory errs, as either orbit is unlike the reference. */
     float nonlinearity;
     float ripple_m[FS_ROE_COUNT];
+    float ripple_share;       /* its RMS over its bound, as the innovations show */
     float ripple_variance_m2; /* of that estimate */
     float ripple_gain;        /* the share of a lasting error that it takes up */
 
@@ -97,7 +100,7 @@ typedef struct {
     float step_s;
     float fix_interval_s;
     float periapsis_m;
-    float ripple_rad; /* for which a wave of the ripple lasts */
+    float periapsis_pace; /* how much faster than a circle it meets the ripple there */
     float burn_error;
 } fs_scales;
 

@@ -3,7 +3,6 @@
 /* Two spacecraft share less of the ripple as they part: none once their distance, in radians of
  * orbit, is one over this. */
 #define RIPPLE_WAVES 2.0f
-#define RIPPLE_RMS 0.3f /* of its bound, in which all the harmonics peak at once */
 
 /* Random walks, as a standard deviation after a radian. */
 #define RIPPLE_WALK 0.02f     /* of the ripple: its slow part */
@@ -14,6 +13,11 @@
 #define DRAG_RATE_WALK 0.02f
 #define EXPECTED_DRAG_WALK 0.2f /* of the difference in the drag that the two expect */
 #define WALK_RAD 2.0f           /* over a longer coast, those errors keep their sign */
+
+/* Of the push of sunlight and tides, over the mean motion squared. */
+#define RESOLVED_PUSH 0.3f /* a sensor with less noise follows its swing */
+#define PUSH_RIPPLE 0.5f
+#define PUSH_WALK 0.03f /* of the elements that it moves steadily only through eclipses */
 
 #define IN_PLANE_SHARE 0.85f /* an error in e moves us twice as far along the track as radially */
 
@@ -93,8 +97,19 @@ void fs_elements_apart(const fs_navigation *navigation, const fs_track_filter *t
     fs_roe_unwrap(&navigation->own.reference, apart);
 }
 
+/* Between us and a neighbour, the reference point, or the orbit that feels only J2. */
+static size_t kind_of(const fs_navigation *navigation, size_t subject) {
+    return subject == navigation->setup->self ? 2u : (subject == FS_REFERENCE_POINT ? 1u : 0u);
+}
+
+static float push_m(const fs_navigation *navigation, size_t subject) {
+    const float rate_rad_s = navigation->scales.rate_rad_s;
+    return navigation->setup->navigation.push_m_s2[kind_of(navigation, subject)] /
+           (rate_rad_s * rate_rad_s);
+}
+
 void fs_set_baseline(const fs_navigation *navigation, size_t subject, const fs_roe *apart,
-                     fs_track_filter *track) {
+                     float noise_m2, fs_track_filter *track) {
     const fs_setup *const setup = navigation->setup;
     const bool shares_none =
         subject == setup->self ||
@@ -111,24 +126,28 @@ void fs_set_baseline(const fs_navigation *navigation, size_t subject, const fs_r
     track->unshared =
         shares_none ? 1.0f
                     : fs_minf(1.0f, RIPPLE_WAVES * distance_m / navigation->scales.periapsis_m);
+
+    /* Sunlight and tides swing the elements once an orbit, and move the eccentricity vector
+     * steadily. A quiet sensor follows that swing. With a noisy one it is averaged out as the
+     * ripple is, since fuel would be spent on the noise that came in with it. */
+    const float pushed_m = push_m(navigation, subject);
+    const float resolved_m = RESOLVED_PUSH * pushed_m;
+    track->averaged_push_m = pushed_m * noise_m2 / (noise_m2 + resolved_m * resolved_m);
+    track->ripple_bound_m =
+        track->unshared * setup->navigation.ripple_m + PUSH_RIPPLE * track->averaged_push_m;
 }
 
 float fs_ripple_memory(const fs_navigation *navigation, float elapsed_s) {
-    const float x = navigation->scales.rate_rad_s * elapsed_s / navigation->scales.ripple_rad;
+    const float x = navigation->scales.rate_rad_s * elapsed_s / FS_RIPPLE_RAD;
     return 1.0f / (1.0f + x + 0.5f * x * x); /* near enough to exp(-x) */
 }
 
 float fs_ripple_variance_m2(const fs_navigation *navigation, const fs_track_filter *track,
                             float elapsed_s) {
-    const float ripple_m = RIPPLE_RMS * fs_ripple_m(navigation, track);
+    const float ripple_m = track->ripple_share * track->ripple_bound_m;
     const float memory = fs_ripple_memory(navigation, elapsed_s);
     return ripple_m * ripple_m +
            memory * memory * (track->ripple_variance_m2 - ripple_m * ripple_m);
-}
-
-/* Between us and a neighbour, the reference point, or the orbit that feels only J2. */
-static size_t kind_of(const fs_navigation *navigation, size_t subject) {
-    return subject == navigation->setup->self ? 2u : (subject == FS_REFERENCE_POINT ? 1u : 0u);
 }
 
 float fs_drag_sigma_m_s(const fs_navigation *navigation, size_t subject) {
@@ -140,38 +159,47 @@ fs_added_noise fs_predict_covariance(const fs_navigation *navigation, size_t sub
                                      const fs_partials *at, float burnt_m_s,
                                      fs_factors *covariance) {
     const fs_track_filter *const track = &navigation->filters[fs_track_index(subject)];
-    const size_t kind = kind_of(navigation, subject);
     const float per_rate_s = 1.0f / navigation->scales.rate_rad_s;
     const float elapsed_s = (float)fs_seconds(at->time_ns - track->measured_ns);
     const float elapsed_rad = navigation->scales.rate_rad_s * elapsed_s;
     const float growth = fs_sqrtf(elapsed_rad * fs_maxf(1.0f, elapsed_rad / WALK_RAD));
 
     /* A thruster's error lasts, so burns that follow each other err together. */
-    const float burn_sigma_m_s =
+    const float of_thrust_m_s =
         (navigation->scales.burn_error + track->nonlinearity) *
             fs_sqrtf(fs_maxf(0.0f, burnt_m_s * (burnt_m_s + 2.0f * track->recent_m_s))) +
         track->burns.late_m_s + track->manoeuvre_m_s2 * elapsed_s;
-    /* Nor do we know when they fired, so over a long time they err in every element. */
+    const float of_push_m_s = (push_m(navigation, subject) - track->averaged_push_m) *
+                              navigation->scales.rate_rad_s * growth;
+    const float burn_sigma_m_s =
+        fs_sqrtf(of_thrust_m_s * of_thrust_m_s + of_push_m_s * of_push_m_s);
+    /* We do not know when in the interval those acted, so a long one spreads them to every element.
+     */
     const float smeared_m =
         burn_sigma_m_s * per_rate_s * fs_minf(1.4f, elapsed_rad + track->nonlinearity);
 
-    /* Sunlight and tides turn with the orbit, so unlike drag they give `da` no steady rate. */
     const float drag_m_s = fs_drag_sigma_m_s(navigation, subject);
     const float expected_m_s = fs_absf(track->burns.da_rate_m_s - navigation->history.da_rate_m_s);
     const float scale_error =
         navigation->own.drag_scale_sigma / fs_maxf(navigation->own.drag_scale, 1e-6f);
-    const float pushed_m =
-        per_rate_s * (DRAG_WALK * drag_m_s + (EXPECTED_DRAG_WALK + scale_error) * expected_m_s +
-                      per_rate_s * navigation->setup->navigation.push_m_s2[kind]);
-    const float ripple_m = fs_ripple_m(navigation, track);
-    const float theory_m = THEORY_WALK * track->across_m;
+    const float dragged_m =
+        per_rate_s * (DRAG_WALK * drag_m_s + (EXPECTED_DRAG_WALK + scale_error) * expected_m_s);
+    const float ripple_m = track->unshared * navigation->setup->navigation.ripple_m;
+    const float slow_m =
+        (subject == navigation->setup->self ? OWN_RIPPLE_WALK : RIPPLE_WALK) * ripple_m +
+        THEORY_WALK * track->across_m;
     const float unlike_m = track->nonlinearity * track->nonlinearity * track->across_m;
+    const float pushed_m = track->averaged_push_m;
+    const float skewed_m = pushed_m * (PUSH_WALK + (float)navigation->own.reference.e);
     float sigmas[FS_FILTER_STATES];
+    sigmas[FS_DA] =
+        RIPPLE_DA_WALK * ripple_m + 0.1f * THEORY_WALK * track->across_m + PUSH_WALK * pushed_m;
+    sigmas[FS_DLAMBDA] = sigmas[FS_DIY] = slow_m + skewed_m + unlike_m;
+    sigmas[FS_DEALONG] = slow_m + pushed_m;
+    sigmas[FS_DEACROSS] = slow_m + pushed_m + unlike_m;
+    sigmas[FS_DIX] = slow_m + skewed_m;
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
-        const float walk_m =
-            k == FS_DA ? RIPPLE_DA_WALK * ripple_m + 0.1f * theory_m
-                       : (kind == 2u ? OWN_RIPPLE_WALK : RIPPLE_WALK) * ripple_m + theory_m;
-        sigmas[k] = growth * (walk_m + pushed_m + (k % 2u == 1u ? unlike_m : 0.0f)) + smeared_m;
+        sigmas[k] = growth * (sigmas[k] + dragged_m) + smeared_m;
     }
     sigmas[FS_DA_RATE] = DRAG_RATE_WALK * drag_m_s * fs_sqrtf(elapsed_rad);
 

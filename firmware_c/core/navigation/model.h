@@ -24,14 +24,9 @@ void fs_announced_effect(const fs_navigation *navigation, const fs_announced_bur
 void fs_elements_apart(const fs_navigation *navigation, const fs_track_filter *track,
                        fs_roe *apart);
 
-/* Sets how much of the ripple the two share, from their elements' difference. */
+/* Sets what depends on how far apart the two are, and on how noisy their measurements are. */
 void fs_set_baseline(const fs_navigation *navigation, size_t subject, const fs_roe *apart,
-                     fs_track_filter *track);
-
-/* A bound on the ripple that they do not share. */
-static inline float fs_ripple_m(const fs_navigation *navigation, const fs_track_filter *track) {
-    return track->unshared * navigation->setup->navigation.ripple_m;
-}
+                     float noise_m2, fs_track_filter *track);
 
 /* The correlation of the ripple over a time. */
 float fs_ripple_memory(const fs_navigation *navigation, float elapsed_s);

@@ -1,11 +1,13 @@
 #include "navigation.h"
 
+#include "locate.h"
 #include "sensors/sensors.h"
 
 #define DRIFTING_JUMP_FRACTION 1e-4       /* of the body's radius */
 #define DRIFTING_UNMODELLED_FRACTION 1e-3 /* of its surface gravity */
 
-#define MIN_BURN_ERROR 0.003f /* Gauss's equations on mean elements leave out J2 */
+#define MIN_BURN_ERROR 0.001f /* of the booking itself */
+#define SMALL_BURN_M_S 5e-4f  /* for which Gauss's equations are right to 2 mm */
 #define PROMPT_BURN_RAD 1e-4f /* a burn this soon after the tick is taken to be at it */
 
 void fs_set_drifting_limits(fs_setup *setup) {
@@ -36,7 +38,7 @@ static void begin(fs_navigation *navigation, const fs_setup *setup) {
         fs_drift_init(&own->drift, &own->reference);
         scales->rate_rad_s = (float)own->reference.rates.mean_motion_rad_s;
         scales->periapsis_m = (float)own->reference.at_epoch.mean.a_m * nearness;
-        scales->ripple_rad = FS_RIPPLE_RAD * nearness * fs_sqrtf(nearness); /* at periapsis */
+        scales->periapsis_pace = 1.0f / (nearness * fs_sqrtf(nearness));
         /* A burn that fills a long tick is not the impulse that it is booked as. */
         const float tick_rad = fs_minf(1.0f, scales->rate_rad_s * scales->step_s);
         scales->burn_error = config->burn_error + MIN_BURN_ERROR + 0.05f * tick_rad * tick_rad;
@@ -110,6 +112,17 @@ static void find_change(const fs_navigation *navigation, const fs_past_burn *bur
     }
     fs_to_perifocal(&own->reference, own->reference.periapsis, change);
     fs_drift_for(&own->drift, -(double)centre_s, change);
+
+    /* They leave out J2, and the burn's square. The same burn at the tick shows by how much. */
+    const fs_state kicked = {fs_zero(), fs_to_double(burn->delta_v_m_s)};
+    fs_roe exact;
+    if (fs_normf(burn->delta_v_m_s) > SMALL_BURN_M_S &&
+        fs_elements_of_offset(navigation, &kicked, &exact)) {
+        fs_roe_add(change, &exact);
+        fs_roe_of_burn(&own->effect, rtn_m_s, &exact);
+        fs_to_perifocal(&own->reference, own->reference.periapsis, &exact);
+        fs_roe_subtract(change, &exact);
+    }
 }
 
 void fs_book_burn(fs_navigation *navigation, const fs_past_burn *burn, float drag_m_s2) {
