@@ -8,14 +8,15 @@
 #include "commands/input.h"
 #include "commands/uplink.h"
 
-/* One that can only drift has no use for its neighbours' orbits. */
+/* One that can only drift, and sees nobody, has no use for its neighbours' orbits. */
 static void listen(fs_core *core, const fs_tick *tick) {
     fs_run *const run = &core->run;
     const fs_setup *const setup = &core->setup;
     fs_age_neighbours(&run->neighbours, tick);
     run->suspicion.dropped_mask = 0u;
     if (!fs_keeps_tracks(setup) ||
-        (setup->is_passive && !setup->steers_by_attitude && setup->config.law != FS_LAW_USER)) {
+        (setup->is_passive && !setup->steers_by_attitude && setup->config.law != FS_LAW_USER &&
+         !run->workspace.measurements.has_relative)) {
         run->workspace.measurements.claimed_mask = 0u;
     }
 }

@@ -1,5 +1,6 @@
 #include "perifocal.h"
 
+#define MAX_SERIES_DA 0.02  /* of `a` */
 #define SMALL_TURN_RAD 1e-3 /* its cube is then lost in the noise */
 
 /* What the in-plane elements do to the position: metres for each metre. */
@@ -72,7 +73,12 @@ void fs_add_decay(const fs_drift *drift, float da_rate_m_s, double duration_s, f
 
 double fs_drift_curvature_m_s(const fs_reference *reference, double da_m) {
     const double x = da_m / reference->at_epoch.mean.a_m;
-    return reference->rates.mean_motion_rad_s * da_m * x * (1.875 - x * (2.1875 - 2.4609375 * x));
+    const double rate_rad_s = reference->rates.mean_motion_rad_s;
+    if (fs_is_within(x, MAX_SERIES_DA) || !(x > -1.0)) {
+        return rate_rad_s * da_m * x * (1.875 - x * (2.1875 - 2.4609375 * x));
+    }
+    return rate_rad_s * reference->at_epoch.mean.a_m *
+           (1.0 / ((1.0 + x) * fs_sqrt(1.0 + x)) - 1.0 + 1.5 * x);
 }
 
 void fs_coast_for(const fs_reference *reference, const fs_drift *drift, double duration_s,

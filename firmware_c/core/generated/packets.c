@@ -1624,6 +1624,7 @@ bool fs_read_orbit_broadcast(const fs_packet *packet, fs_orbit_broadcast_packet 
     valid = valid && fs_is_within((double)out->da_rate_m_s, 1000000000.0);
     out->has_fix = fs_get_u8(&bytes[127u]);
     valid = valid && out->has_fix <= 1;
+    out->account = fs_get_u16(&bytes[128u]);
     return valid;
 }
 
@@ -1642,6 +1643,7 @@ void fs_write_orbit_broadcast(fs_writer *writer, const fs_orbit_broadcast_packet
     fs_put_f32(&bytes[119u], in->unmeasured_m_s);
     fs_put_f32(&bytes[123u], in->da_rate_m_s);
     fs_put_u8(&bytes[127u], in->has_fix);
+    fs_put_u16(&bytes[128u], in->account);
     fs_seal_packet(bytes, FS_ORBIT_BROADCAST_BYTES);
 }
 

@@ -4,7 +4,7 @@
 
 #include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0xd27a4677u
+#define FS_DICTIONARY_HASH 0xa3cf4cc4u
 #define FS_EVENT_SLOTS 73u
 #define FS_COUNTERS_SLOTS 42u
 
@@ -894,7 +894,7 @@ void fs_write_second_broadcast(fs_writer *writer, const fs_second_broadcast_pack
 
 /* This spacecraft's orbit, from which its neighbours track it. It follows `broadcast` at each tick, if there is a keep-out, a user's law or filtering. */
 #define FS_APID_ORBIT_BROADCAST 0x00au
-#define FS_ORBIT_BROADCAST_BYTES 130u
+#define FS_ORBIT_BROADCAST_BYTES 132u
 typedef struct {
     double elements_m[6]; /* Its relative elements after this tick's burn, unfiltered. */
     double disturbance_m[6]; /* The part of their change, since its navigation began, that its commanded burns and J2 do not explain. */
@@ -902,6 +902,7 @@ typedef struct {
     float unmeasured_m_s; /* The part of that which came after its last fix's instant. */
     float da_rate_m_s; /* How the drag that its law expects would change its `da`, before any scale is measured. */
     uint8_t has_fix; /* 1 if a trusted fix came with this tick. If not, the elements are a coast's. */
+    uint16_t account; /* Changes when its navigation begins again, and with it the sums above. */
 } fs_orbit_broadcast_packet;
 bool fs_read_orbit_broadcast(const fs_packet *packet, fs_orbit_broadcast_packet *out);
 void fs_write_orbit_broadcast(fs_writer *writer, const fs_orbit_broadcast_packet *in);

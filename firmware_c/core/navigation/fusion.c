@@ -207,7 +207,8 @@ static void update(const fs_navigation *navigation, fs_track_filter *track,
     track->fused_ns = navigation->time_ns;
     track->own_spent_m_s = measured->own_spent_m_s;
     track->burns.unmeasured_m_s = measured->later_m_s;
-    track->burns.late_m_s = 0.0f;
+    track->burns.unheard_m_s = 0.0f;
+    track->burns.has_lapsed = false;
     track->burns.da_m = (float)(navigation->own.elements.m[FS_DA] + measured->apart.m[FS_DA]);
     track->recent_m_s = fs_maxf(0.0f, test->burnt_m_s) +
                         track->recent_m_s * fs_maxf(0.0f, 1.0f - elapsed_rad / SAME_ERROR_RAD);
@@ -246,10 +247,14 @@ static void start(const fs_navigation *navigation, fs_track_filter *track,
     update(navigation, track, measured, &test);
 }
 
+/* A neighbour may lie, and would use any slack to walk its track away. */
+static bool may_lie(const fs_measurement *measured) {
+    return measured->sensor == FS_SENSOR_CROSSLINK;
+}
+
 /* Whether a rejected measurement follows on from the one before, under any steady thrust. */
 static bool follows_last_outlier(const fs_navigation *navigation, const fs_track_filter *track,
-                                 const fs_measurement *measured, const trial *test,
-                                 fs_jump_limits limits) {
+                                 const fs_measurement *measured, const trial *test) {
     const double interval_s = fs_seconds(measured->at->time_ns - track->residual_ns);
     float change_m[FS_ROE_COUNT];
     fs_roe change;
@@ -258,8 +263,12 @@ static bool follows_last_outlier(const fs_navigation *navigation, const fs_track
     fs_drift_for(&navigation->own.drift, interval_s, &change);
     fs_roe_add_single(&change, 1.0f, test->residual_m);
     fs_roe_to_single(&change, change_m);
-    limits.steady_s = interval_s;
-    limits.orbit_rate_rad_s = (double)navigation->scales.rate_rad_s;
+    const float rate_rad_s = navigation->scales.rate_rad_s;
+    const fs_jump_limits limits = {
+        (double)(GATE_SIGMAS * fs_sqrtf(2.0f * test->noise_m2[0] + test->rough_m2) +
+                 (may_lie(measured) ? 0.0f : measured->max_jump_m)),
+        (double)(GATE_SIGMAS * rate_rad_s * fs_sqrtf(2.0f * test->noise_m2[3] + test->rough_m2)),
+        0.0, (double)rate_rad_s, interval_s};
     return track->outliers > 0u && fs_could_fly(navigation, track, measured->at, change_m, limits,
                                                 interval_s, FS_ANY_DELTA_V_M_S);
 }
@@ -272,21 +281,31 @@ typedef enum {
     OVERRULES_TRACK
 } verdict;
 
-/* What the gate allows. A neighbour that claims a jump must not be believed merely because the
- * orbit spreads the limits with time. */
+/* What the gate allows, and the forces that the model leaves out. */
 static fs_jump_limits limits_of_gate(const fs_navigation *navigation,
                                      const fs_measurement *measured, const trial *test) {
-    const fs_navigation_config_packet *const config = &navigation->setup->navigation;
     const float *const variances_m2 = test->innovation.variance_m2;
     const float rate_rad_s = navigation->scales.rate_rad_s;
-    const bool may_lie = measured->sensor == FS_SENSOR_CROSSLINK;
-    return (fs_jump_limits){
-        (double)(GATE_SIGMAS *
-                 fs_sqrtf(fs_maxf(variances_m2[0], variances_m2[1]) + test->rough_m2)),
-        (double)(GATE_SIGMAS * rate_rad_s *
-                 fs_sqrtf(fs_maxf(variances_m2[3], variances_m2[4]) + test->rough_m2)),
-        may_lie ? 0.0 : config->unmodelled_m_s2, may_lie ? 0.0 : (double)rate_rad_s,
-        fs_steady_s(navigation->setup)};
+    const float position_m2 = fs_maxf(variances_m2[0], variances_m2[1]) + test->rough_m2;
+    const float velocity_m2 = fs_maxf(variances_m2[3], variances_m2[4]) + test->rough_m2;
+    const bool is_ours = !may_lie(measured);
+    return (fs_jump_limits){(double)(GATE_SIGMAS * fs_sqrtf(position_m2)),
+                            (double)(GATE_SIGMAS * rate_rad_s * fs_sqrtf(velocity_m2)),
+                            is_ours ? navigation->setup->navigation.unmodelled_m_s2 : 0.0,
+                            is_ours ? (double)rate_rad_s : 0.0, fs_steady_s(navigation->setup)};
+}
+
+/* The most that thrust can have done beyond what was booked. A neighbour's account has all its
+ * burns, so its claims can be off only by their errors. */
+static double unbooked_m_s(const fs_navigation *navigation, const fs_track_filter *track,
+                           const fs_measurement *measured, const trial *test) {
+    const float spread = 1.0f + navigation->scales.rate_rad_s * test->elapsed_s;
+    const double of_errors_m_s = (double)(spread * fs_maxf(0.0f, test->burnt_m_s));
+    return may_lie(measured) && !track->burns.has_lapsed
+               ? of_errors_m_s
+               : FS_MAX_BURN_RATIO * of_errors_m_s +
+                     fs_neighbour_delta_v_m_s(navigation->setup, measured->subject,
+                                              (double)test->elapsed_s);
 }
 
 /* Of a measurement that has failed the gate. */
@@ -294,43 +313,37 @@ static verdict judge(const fs_navigation *navigation, fs_track_filter *track,
                      const fs_measurement *measured, const trial *test) {
     const fs_scales *const scales = &navigation->scales;
     const double elapsed_s = (double)test->elapsed_s;
-    const double theirs_m_s =
-        fs_neighbour_delta_v_m_s(navigation->setup, measured->subject, elapsed_s);
-    const double thrust_m_s =
-        theirs_m_s + FS_MAX_BURN_RATIO * fs_abs(measured->own_spent_m_s - track->own_spent_m_s);
+    const double thrust_m_s = unbooked_m_s(navigation, track, measured, test);
     const fs_jump_limits gate = limits_of_gate(navigation, measured, test);
     fs_jump_limits loose = gate;
     loose.position_m += (double)measured->max_jump_m;
     loose.velocity_m_s += (double)measured->max_jump_m_s;
-
-    const bool follows = follows_last_outlier(navigation, track, measured, test, loose);
     const bool is_sound =
         fs_could_fly(navigation, track, measured->at, test->miss_m, loose, elapsed_s, thrust_m_s);
-    if (track->outliers == 0u) {
-        loose.steady_s = 0.0;
-        track->is_unbroken = fs_could_fly(navigation, track, measured->at, test->miss_m, loose,
-                                          elapsed_s, FS_ANY_DELTA_V_M_S);
-    } else {
-        track->is_unbroken = track->is_unbroken && follows;
-    }
+    const bool is_thrust =
+        fs_could_fly(navigation, track, measured->at, test->miss_m, gate, elapsed_s, thrust_m_s);
+
+    const bool follows = follows_last_outlier(navigation, track, measured, test);
+    fs_jump_limits smooth = may_lie(measured) ? gate : loose;
+    smooth.steady_s = 0.0;
+    track->is_unbroken = track->outliers > 0u
+                             ? track->is_unbroken && follows
+                             : fs_could_fly(navigation, track, measured->at, test->miss_m, smooth,
+                                            elapsed_s, FS_ANY_DELTA_V_M_S);
     track->outliers = (uint8_t)(follows ? fs_minf((float)track->outliers + 1.0f, UINT8_MAX) : 1.0f);
-    if (is_sound && (measured->passes_through || track->stage != FS_TRACK_CONFIRMED ||
-                     fs_could_fly(navigation, track, measured->at, test->miss_m, gate, elapsed_s,
-                                  thrust_m_s))) {
+
+    const bool is_trusting = !may_lie(measured) || track->stage != FS_TRACK_CONFIRMED;
+    if (is_thrust || (is_sound && is_trusting &&
+                      (measured->passes_through || track->stage != FS_TRACK_CONFIRMED))) {
         const bool is_prompt = test->elapsed_s <= fs_maxf(1.5f * scales->fix_interval_s,
                                                           MAX_VOUCHED_RAD / scales->rate_rad_s);
         return is_prompt || follows ? IS_MANOEUVRE : IS_DOUBTFUL;
     }
-    if (track->outliers < OUTLIERS_TO_ACCEPT) {
-        return is_sound ? IS_OUTLIER : IS_WILD;
+    /* A path with no jump in it is flown by some force, such as a target's own thruster. */
+    if (track->outliers >= OUTLIERS_TO_ACCEPT && (track->is_unbroken || is_trusting)) {
+        return track->is_unbroken || is_sound ? IS_MANOEUVRE : OVERRULES_TRACK;
     }
-    /* A path with no jump in it may be flown by a thruster that we were not told of. But no claim
-     * takes a neighbour beyond the thruster that it is known to have, nor across a jump. */
-    const bool may_lie = measured->sensor == FS_SENSOR_CROSSLINK;
-    if (is_sound || (track->is_unbroken && !(may_lie && theirs_m_s > 0.0))) {
-        return IS_MANOEUVRE;
-    }
-    return may_lie ? IS_WILD : OVERRULES_TRACK;
+    return is_sound ? IS_OUTLIER : IS_WILD;
 }
 
 /* The velocity that an innovation shows beyond the sensor's noise. */
@@ -346,10 +359,11 @@ static void follow_manoeuvre(const fs_navigation *navigation, const fs_tick *tic
     const float explained_m_s = (float)FS_MAX_BURN_RATIO * (test->burnt_m_s + track->recent_m_s) +
                                 measured->max_jump_m_s +
                                 (float)tick->setup->navigation.unmodelled_m_s2 * test->elapsed_s;
-    if (seen_m_s > explained_m_s && measured->subject != tick->setup->self) {
+    if (seen_m_s > explained_m_s && track->stage == FS_TRACK_CONFIRMED &&
+        measured->subject != tick->setup->self) {
         fs_raise(tick->reporter, FS_EVENT_MANOEUVRE_DETECTED, measured->subject, (double)seen_m_s);
     }
-    track->manoeuvre_m_s2 = seen_m_s / test->elapsed_s;
+    track->manoeuvre_m_s2 = track->stage == FS_TRACK_CONFIRMED ? seen_m_s / test->elapsed_s : 0.0f;
     loosen(track, &test->predicted.covariance,
            2.0f * fs_sqrtf(fs_row_times(test->residual_m, test->residual_m)));
     update(navigation, track, measured, test);
@@ -371,6 +385,7 @@ static fs_quality take_outlier(fs_navigation *navigation, const fs_tick *tick,
         fs_copy(track->residual_m, test->residual_m, sizeof track->residual_m);
         track->residual_ns = measured->at->time_ns;
         track->is_disbelieved = found == IS_WILD;
+        track->manoeuvre_m_s2 = 0.0f; /* or the gate would open ever wider */
     }
     if (found == OVERRULES_TRACK) {
         return FS_READING_TRUSTED;
@@ -400,7 +415,11 @@ fs_quality fs_fuse(fs_navigation *navigation, const fs_tick *tick, const fs_meas
         navigation->resting_mask &= index < FS_MAX_SPACECRAFT ? ~fs_bit(index) : ~0u;
         quality = take_outlier(navigation, tick, track, measured, &test);
     }
-    track->stage = quality == FS_READING_TRUSTED ? FS_TRACK_CONFIRMED : track->stage;
+    if (quality == FS_READING_TRUSTED) {
+        track->stage = track->stage == FS_TRACK_DOUBTED ? FS_TRACK_UNCONFIRMED : FS_TRACK_CONFIRMED;
+    } else if (track->stage != FS_TRACK_CONFIRMED && may_lie(measured)) {
+        track->stage = FS_TRACK_DOUBTED;
+    }
     navigation->tracks[index].jump_m = fs_normf(fs_vec3f_of(test.innovation.value_m));
     test.innovation.is_fused = quality == FS_READING_TRUSTED;
     fs_report_innovation(navigation, tick, measured->sensor, measured->subject, &test.innovation);

@@ -44,12 +44,15 @@ typedef struct {
     int64_t told_ns;      /* of its latest broadcast */
     double spent_m_s;     /* until then */
     float unmeasured_m_s; /* the part of that whose errors no measurement has shown */
-    float late_m_s;       /* likewise, of burns that we heard of after measuring past them */
+    float unheard_m_s;    /* a standard deviation, of what it may be burning unheard */
+    uint16_t account;
+    bool has_lapsed; /* since the last measurement, so it may have burnt without our knowing */
     bool has_told;
 } fs_announced_burns;
 
 typedef enum {
     FS_TRACK_EMPTY,
+    FS_TRACK_DOUBTED,     /* its claims have disagreed, so two that agree may be luck */
     FS_TRACK_UNCONFIRMED, /* it has one measurement, which no other vouches for */
     FS_TRACK_CONFIRMED
 } fs_track_stage;

@@ -9,6 +9,7 @@
 #define OWN_RIPPLE_WALK 0.3f  /* from the reference orbit, which has only first-order J2 */
 #define RIPPLE_DA_WALK 0.002f /* the ripple leaves `a` almost alone */
 #define THEORY_WALK 2e-5f     /* of the distance across the track: drift beyond first-order J2 */
+#define UNLIKE_WALK 5.0f      /* of that distance, times J2 and the nonlinearity */
 #define DRAG_WALK 0.1f /* of what drag does in that radian: density changes round the orbit */
 #define DRAG_RATE_WALK 0.02f
 #define EXPECTED_DRAG_WALK 0.2f /* of the difference in the drag that the two expect */
@@ -166,17 +167,16 @@ fs_added_noise fs_predict_covariance(const fs_navigation *navigation, size_t sub
 
     /* A thruster's error lasts, so burns that follow each other err together. */
     const float of_thrust_m_s =
-        (navigation->scales.burn_error + track->nonlinearity) *
+        (navigation->scales.burn_error + track->nonlinearity * fs_minf(1.0f, elapsed_rad)) *
             fs_sqrtf(fs_maxf(0.0f, burnt_m_s * (burnt_m_s + 2.0f * track->recent_m_s))) +
-        track->burns.late_m_s + track->manoeuvre_m_s2 * elapsed_s;
+        track->burns.unheard_m_s + track->manoeuvre_m_s2 * elapsed_s;
     const float of_push_m_s = (push_m(navigation, subject) - track->averaged_push_m) *
                               navigation->scales.rate_rad_s * growth;
     const float burn_sigma_m_s =
         fs_sqrtf(of_thrust_m_s * of_thrust_m_s + of_push_m_s * of_push_m_s);
     /* We do not know when in the interval those acted, so a long one spreads them to every element.
      */
-    const float smeared_m =
-        burn_sigma_m_s * per_rate_s * fs_minf(1.4f, elapsed_rad + track->nonlinearity);
+    const float smeared_m = burn_sigma_m_s * per_rate_s * fs_minf(1.4f, elapsed_rad);
 
     const float drag_m_s = fs_drag_sigma_m_s(navigation, subject);
     const float expected_m_s = fs_absf(track->burns.da_rate_m_s - navigation->history.da_rate_m_s);
@@ -188,7 +188,8 @@ fs_added_noise fs_predict_covariance(const fs_navigation *navigation, size_t sub
     const float slow_m =
         (subject == navigation->setup->self ? OWN_RIPPLE_WALK : RIPPLE_WALK) * ripple_m +
         THEORY_WALK * track->across_m;
-    const float unlike_m = track->nonlinearity * track->nonlinearity * track->across_m;
+    const float unlike_m = UNLIKE_WALK * (float)fs_abs(navigation->setup->body.j2) *
+                           track->nonlinearity * track->across_m;
     const float pushed_m = track->averaged_push_m;
     const float skewed_m = pushed_m * (PUSH_WALK + (float)navigation->own.reference.e);
     float sigmas[FS_FILTER_STATES];

@@ -6,7 +6,7 @@
 #define DRIFTING_JUMP_FRACTION 1e-4       /* of the body's radius */
 #define DRIFTING_UNMODELLED_FRACTION 1e-3 /* of its surface gravity */
 
-#define MIN_BURN_ERROR 0.001f /* of the booking itself */
+#define MIN_BURN_ERROR 0.002f /* of the booking itself */
 #define SMALL_BURN_M_S 5e-4f  /* for which Gauss's equations are right to 2 mm */
 #define PROMPT_BURN_RAD 1e-4f /* a burn this soon after the tick is taken to be at it */
 
@@ -48,7 +48,8 @@ static void begin(fs_navigation *navigation, const fs_setup *setup) {
 static void take_others(fs_navigation *navigation, const fs_tick *tick,
                         const fs_measurements *measurements) {
     const size_t count = tick->setup->config.formation_size;
-    for (uint32_t left = measurements->claimed_mask; left != 0u; left &= left - 1u) {
+    for (uint32_t left = navigation->own.is_known ? measurements->claimed_mask : 0u; left != 0u;
+         left &= left - 1u) {
         const size_t j = fs_lowest_bit(left);
         fs_take_orbit_claim(navigation, tick, j, &measurements->claims[j]);
     }
@@ -59,7 +60,7 @@ static void take_others(fs_navigation *navigation, const fs_tick *tick,
             fs_take_relative_reading(navigation, tick, subject, reading);
         }
     }
-    if (measurements->has_station) {
+    if (measurements->has_station && navigation->own.is_known) {
         fs_take_station_state(navigation, tick, &measurements->station);
     }
 }
@@ -79,8 +80,9 @@ void fs_navigate(fs_navigation *navigation, const fs_tick *tick,
     for (size_t n = 0u; n <= count; n++) {
         const size_t index = n < count ? n : FS_MAX_SPACECRAFT;
         fs_track *const track = &navigation->tracks[index];
-        const bool holds_prior = !navigation->has_begun && measurements->has_relative &&
+        const bool holds_prior = !navigation->own.is_known && measurements->has_relative &&
                                  measurements->relative[index].quality == FS_READING_UNCONFIRMED;
+        track->age_s += (float)interval_s;
         track->quality = holds_prior ? track->quality : FS_READING_MISSING;
         track->has_restarted = navigation->filters[index].is_located = false;
     }
@@ -89,7 +91,7 @@ void fs_navigate(fs_navigation *navigation, const fs_tick *tick,
         fs_reference_advance(&navigation->own.reference, fs_since_epoch_s(tick));
     }
     fs_take_own_fix(navigation, tick, &measurements->fix, interval_s, commanded_m_s);
-    if (navigation->own.is_known && navigation->has_reference) {
+    if (navigation->has_reference) {
         take_others(navigation, tick, measurements);
     }
     navigation->read_mask = 0u;

@@ -22,6 +22,7 @@ class History:
         self._past: list[tuple[int, array[float]]] = []
         self.elements = self.disturbance = Roe()  # at the newest; the first has its burn in it
         self.spent_m_s = 0.0
+        self.account = 0  # tells these sums from those before a reset
 
     def extend(self, time_ns: int, elements: Roe) -> None:
         """Call at each fix."""
@@ -33,6 +34,8 @@ class History:
             step = reference.unwrap(elements - reference.from_perifocal(expected))
             self.disturbance = reference.drifted(self.disturbance, elapsed_s)
             self.disturbance += reference.to_perifocal(step)
+        else:
+            self.account = time_ns >> 20 & 0xFFFF
         self.elements = reference.to_perifocal(elements)
         self._past.insert(0, (time_ns, array("d", self.disturbance.m)))
         if len(self._past) > self._size:

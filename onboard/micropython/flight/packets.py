@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0xD27A4677
+DICTIONARY_HASH = 0xA3CF4CC4
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
 NO_SUBJECT = 255
@@ -248,7 +248,7 @@ TAKEN = {
     0x184: ("input", (57,)),
     0x002: ("output", (91,)),
     0x00B: ("output", (65,)),
-    0x00A: ("output", (130,)),
+    0x00A: ("output", (132,)),
 }
 
 
@@ -488,16 +488,18 @@ def write_orbit_broadcast(
     unmeasured_m_s: float,
     da_rate_m_s: float,
     has_fix: int,
+    account: int,
 ) -> None:
     output.write(
         APID_ORBIT_BROADCAST,
-        "dddddddddddddffB",
+        "dddddddddddddffBH",
         *elements_m,
         *disturbance_m,
         spent_m_s,
         unmeasured_m_s,
         da_rate_m_s,
         has_fix,
+        account,
     )
 
 

@@ -19,6 +19,7 @@ void fs_broadcast_orbit(const fs_navigation *navigation, fs_writer *output) {
     packet.spent_m_s = history->spent_m_s;
     packet.unmeasured_m_s = (float)fs_max(0.0, history->spent_m_s - history->now.measured_m_s);
     packet.da_rate_m_s = history->da_rate_m_s / navigation->own.drag_scale;
+    packet.account = (uint16_t)((uint64_t)navigation->began_ns >> 20); /* about milliseconds */
     packet.has_fix = history->now.fix_age_ticks == 0u;
     fs_write_orbit_broadcast(output, &packet);
 }
@@ -44,34 +45,17 @@ static bool is_flyable(fs_navigation *navigation, size_t subject, int64_t time_n
                         interval_s, fs_min(spent_m_s, max_m_s));
 }
 
-/* A restart moves all of its disturbance into its burns. After a long silence that may be little
- * enough to have been flown, but then the two have changed by opposite amounts. */
-static bool has_restarted(const fs_navigation *navigation, const fs_track_filter *track,
-                          const fs_orbit_claim *claim, const fs_roe *change) {
-    const fs_reference *const reference = &navigation->own.reference;
-    fs_roe expected;
-    fs_roe jump;
-    fs_copy(jump.m, claim->said.disturbance_m, sizeof jump.m);
-    fs_to_perifocal(reference, reference->periapsis, &jump);
-    fs_expected_difference(navigation, track, navigation->time_ns, &expected);
-    fs_roe_add(&expected, &navigation->history.now.disturbance);
-    fs_roe_subtract(&jump, &expected);
-    const double jump_m2 = fs_roe_dot(&jump, &jump);
-    fs_roe_add(&jump, change);
-    return fs_roe_dot(&jump, &jump) < 0.25 * jump_m2;
-}
-
 /* Takes its account of its burns. The track moves by what is new in that, unless that cannot be
- * flown, as when its navigation has restarted; or unless we have measured past it already. */
+ * flown, or the account has begun again, or we have measured past it already. */
 static void take_burns(fs_navigation *navigation, size_t subject, const fs_orbit_claim *claim,
                        const fs_roe *effect) {
     const fs_orbit_broadcast_packet *const said = &claim->said;
     fs_track_filter *const track = &navigation->filters[subject];
     fs_announced_burns *const burns = &track->burns;
-    const double spent_m_s =
-        burns->has_told ? fs_max(0.0, said->spent_m_s - burns->spent_m_s) : 0.0;
+    const bool continues = burns->has_told && said->account == burns->account;
+    const double spent_m_s = continues ? fs_max(0.0, said->spent_m_s - burns->spent_m_s) : 0.0;
     const bool is_news =
-        burns->has_told && track->measured_ns - burns->told_ns <= navigation->setup->config.step_ns;
+        continues && track->measured_ns - burns->told_ns <= navigation->setup->config.step_ns;
     fs_roe change;
     fs_announced_effect(navigation, burns, claim->time_ns, &change);
     fs_roe_scale(&change, -1.0);
@@ -80,8 +64,7 @@ static void take_burns(fs_navigation *navigation, size_t subject, const fs_orbit
     fs_roe_unwrap(&navigation->own.reference, &change);
     const bool follows_on = claim->time_ns - burns->told_ns <= navigation->setup->config.step_ns;
     const bool is_taken =
-        is_news && is_flyable(navigation, subject, claim->time_ns, &change, spent_m_s) &&
-        (follows_on || spent_m_s > 0.0 || !has_restarted(navigation, track, claim, &change));
+        is_news && is_flyable(navigation, subject, claim->time_ns, &change, spent_m_s);
     /* It books drag at its own scale. At ours, equal drags cancel however wrong the two are. */
     const bool is_drag = follows_on && burns->da_rate_m_s < 0.0f && !(spent_m_s > 0.0);
     if (track->stage != FS_TRACK_EMPTY && (!is_taken || is_drag)) {
@@ -91,7 +74,6 @@ static void take_burns(fs_navigation *navigation, size_t subject, const fs_orbit
         fs_drift_for(&navigation->own.drift, fs_seconds(track->measured_ns - claim->time_ns),
                      &change);
         fs_roe_subtract(&track->filter.estimate, &change);
-        burns->late_m_s += is_news ? 0.0f : (float)spent_m_s;
         track->spare_m_s = is_news && !is_taken ? 0.0f : track->spare_m_s;
     } else {
         burns->da_m += (float)change.m[FS_DA];
@@ -107,6 +89,8 @@ static void take_burns(fs_navigation *navigation, size_t subject, const fs_orbit
         2.0f * (float)navigation->setup->navigation.unmodelled_m_s2 / navigation->scales.rate_rad_s;
     burns->da_rate_m_s =
         fs_clampf(navigation->own.drag_scale * said->da_rate_m_s, -max_rate_m_s, max_rate_m_s);
+    burns->has_lapsed = burns->has_lapsed || !continues;
+    burns->account = said->account;
     burns->has_told = true;
 }
 

@@ -3,6 +3,10 @@
 #include "../locate.h"
 #include "sensors.h"
 
+/* Burns that are too small for the gate would make a long average wrong. So one that can thrust,
+ * and is not heard in time, is taken to wander by this many times the noise in a radian. */
+#define UNHEARD_WALK 5.0f
+
 bool fs_measure_offset(fs_navigation *navigation, size_t subject, const fs_state *relative,
                        fs_measurement *measured) {
     fs_announced_burns *const burns = &navigation->filters[fs_track_index(subject)].burns;
@@ -68,16 +72,32 @@ static fs_quality fuse_reading(fs_navigation *navigation, const fs_tick *tick, s
     measured.passes_through =
         navigation->own.passes_through || !(measured.noise_m > 0.0f || measured.noise_m_s > 0.0f);
     measured.own_spent_m_s = navigation->history.spent_m_s;
+    if (!filter->burns.has_told || filter->burns.told_ns < filter->measured_ns) {
+        const fs_scales *const scales = &navigation->scales;
+        const float noise_m = fs_minf(measured.noise_m, measured.noise_m_s / scales->rate_rad_s);
+        filter->burns.unheard_m_s =
+            fs_minf((float)fs_neighbour_delta_v_m_s(tick->setup, subject, tick->setup->step_s),
+                    UNHEARD_WALK * noise_m * scales->rate_rad_s *
+                        fs_sqrtf(scales->rate_rad_s * scales->step_s));
+    }
     return fs_fuse(navigation, tick, &measured);
 }
 
 void fs_take_relative_reading(fs_navigation *navigation, const fs_tick *tick, size_t subject,
                               const fs_reading *reading) {
     fs_track *const track = &navigation->tracks[fs_track_index(subject)];
-    if (track->quality == FS_READING_UNCONFIRMED) { /* it holds a prior reading */
+    if (!navigation->own.is_known) { /* it is kept, to vouch for the next */
+        track->quality = FS_READING_UNCONFIRMED;
+        track->relative = reading->inertial;
+        track->age_s = (float)reading->age_s;
+        return;
+    }
+    if (track->quality == FS_READING_UNCONFIRMED) {
         (void)fuse_reading(navigation, tick, subject, (double)track->age_s, &track->relative);
     }
     track->relative = reading->inertial;
+    fs_track_filter *const filter = &navigation->filters[fs_track_index(subject)];
+    filter->stage = filter->stage == FS_TRACK_DOUBTED ? FS_TRACK_UNCONFIRMED : filter->stage;
     track->quality = fuse_reading(navigation, tick, subject, reading->age_s, &track->relative);
     if (track->quality == FS_READING_STUCK) {
         fs_raise(tick->reporter, FS_EVENT_RELATIVE_FIX_STUCK, subject, 0.0);

@@ -174,6 +174,7 @@ class MeanElementLaw:
                 unmeasured_m_s=burn.delta_v_m_s.norm(),
                 da_rate_m_s=0.0,
                 has_fix=1,
+                account=history.account,
             )
 
     def set_slot(self, command: SetSlot) -> None:
