@@ -247,3 +247,30 @@ def test_what_cannot_work_is_warned_of(changes, words):
 def test_a_bad_ring_is_refused_by_name(key, value, words):
     with pytest.raises(flockstep.InputError, match=words):
         load_scenario("ring", {key: value})
+
+
+def test_one_that_reboots_after_a_drift_does_not_turn_the_ring():
+    changes = {
+        "control.tolerated_faults": 0,
+        "duration_s": 3000,
+        "requirements": {},
+        "fault": [{"kind": "reboot", "spacecraft": "sc1", "start_s": 500, "end_s": 2000}],
+    }
+    seen = flockstep.run("ring-realistic", changes=changes).telemetry("ring")
+    assert np.ptp(seen["ring_phase_rad"][seen["time_s"] > 400]) < 1e-5
+
+
+def test_noise_costs_a_ring_little_even_with_high_gains():
+    gains = {f"control.ring.{name}_gain_per_s": 0.01 for name in ("plane", "radius", "phase")}
+    changes = gains | {
+        "control.ring.velocity_gain_per_s": 0.03,
+        "control.ring.start_spread_m": 0,
+        "control.ring.start_spread_m_s": 0,
+        "duration_s": 10_800,
+        "requirements": {},
+        "fault": [],
+    }
+    noise = {"relative_position_noise_m": 0.5, "relative_velocity_noise_m_s": 0.003}
+    perfect, noisy = (summary_of("ring-realistic", changes | {"sensors": s}) for s in ({}, noise))
+    for ideal, craft in zip(perfect.spacecraft, noisy.spacecraft, strict=True):
+        assert craft.delta_v_m_s < 1.5 * ideal.delta_v_m_s + 0.5 / 8

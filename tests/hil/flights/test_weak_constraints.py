@@ -3,6 +3,7 @@
 import re
 import tomllib
 
+import numpy as np
 import pytest
 
 from flockstep.errors import InputError
@@ -100,3 +101,16 @@ def test_a_shape_that_is_lost_fails_as_diverged():
     summary = summary_of(FOUR_ORBITS, changes)
     assert {hazard.kind for hazard in summary.hazards} == {"diverged"}
     assert not summary.passed
+
+
+@pytest.mark.parametrize("kind", ["reset", "reboot"])
+def test_one_that_restarts_takes_the_released_shape_from_its_neighbour(kind):
+    changes = {"thruster.max_thrust_n": 0.01, f"{HOLD}.0.value_m": 1200}
+    calm = fly(FOUR_ORBITS, changes).telemetry("constraint")
+    at_s = float(np.median(calm["time_s"][calm["is_released"] == 1]))
+    fault = {"kind": kind, "spacecraft": "a", "start_s": at_s}
+    seen = fly(FOUR_ORBITS, changes | {"fault": [fault]}).telemetry("constraint")
+    step_s = np.diff(np.unique(seen["time_s"])).min()
+    a, b = (seen[(seen["spacecraft"] == n) & (seen["time_s"] > at_s + 4 * step_s)] for n in (0, 1))
+    assert a["is_released"][0]
+    assert (a["is_released"] == b["is_released"]).all()

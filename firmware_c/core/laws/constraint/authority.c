@@ -23,10 +23,6 @@
 #define SAFE_LOAD 0.9f /* that the gains are cut for */
 #define MAX_LOAD 2.0f  /* that is fired, or counts towards a mean: one tick decides nothing */
 
-static bool thrusts(const fs_problem *problem, size_t member) {
-    return (problem->thrusting_mask & fs_bit(member)) != 0u;
-}
-
 static float time_for_s(const fs_authority *authority, const fs_view *view, float angle_rad) {
     return fs_maxf(angle_rad / authority->rate_rad_s, MIN_TICKS * (float)view->step_s);
 }
@@ -72,7 +68,7 @@ double fs_bearable_share(fs_authority *authority, const fs_view *view, const fs_
         const float pull_m_s2 = (float)beta_per_s2 * fs_absf((float)row->error_m);
         float most_m_s2 = 0.0f;
         for (size_t end = 0u; end < 2u; end++) {
-            most_m_s2 += thrusts(problem, row->ends[end])
+            most_m_s2 += fs_thrusts(problem, row->ends[end])
                              ? PULL_SHARE * authority->reach_m_s2[row->ends[end]]
                              : 0.0f;
         }

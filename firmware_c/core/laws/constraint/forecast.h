@@ -7,7 +7,7 @@
 #define FS_FORECAST_H
 
 #include "../../flockstep_law.h"
-#include "rows.h"
+#include "solver.h"
 
 typedef struct {
     uint32_t steps_left;

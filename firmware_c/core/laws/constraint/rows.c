@@ -1,4 +1,5 @@
-#include "rows.h"
+/* From a constraint and the motion of its two spacecraft to a row of A u = b. */
+#include "solver.h"
 
 /* A length and its derivatives. */
 typedef struct {
@@ -28,10 +29,10 @@ static length length_of(const fs_motion *vector, double lead_s, double direction
 static length distance_of(const fs_motion *first, const fs_motion *second, double lead_s,
                           double direction[3]) {
     fs_motion apart;
-    apart.now.position_m = fs_sub(first->now.position_m, second->now.position_m);
-    apart.now.velocity_m_s = fs_sub(first->now.velocity_m_s, second->now.velocity_m_s);
-    apart.midway.position_m = fs_sub(first->midway.position_m, second->midway.position_m);
-    apart.midway.velocity_m_s = fs_sub(first->midway.velocity_m_s, second->midway.velocity_m_s);
+    apart.now = first->now;
+    apart.midway = first->midway;
+    fs_subtract_state(&apart.now, &second->now);
+    fs_subtract_state(&apart.midway, &second->midway);
     apart.gravity_m_s2 = fs_sub(first->gravity_m_s2, second->gravity_m_s2);
     return length_of(&apart, lead_s, direction);
 }

@@ -7,19 +7,15 @@
  * smooth step, which is flat at both ends. */
 #include "solver.h"
 
-static bool thrusts(const fs_problem *problem, size_t spacecraft) {
-    return (problem->thrusting_mask & fs_bit(spacecraft)) != 0u;
-}
-
 /* A spacecraft that does not thrust counts as infinitely heavy. */
 static double reduced_mass_kg(const fs_problem *problem, const fs_row *row) {
     const double first_kg = problem->mass_kg[row->ends[0]];
     const double second_kg = problem->mass_kg[row->ends[1]];
-    if (!thrusts(problem, row->ends[0])) {
+    if (!fs_thrusts(problem, row->ends[0])) {
         return second_kg;
     }
-    return thrusts(problem, row->ends[1]) ? first_kg * second_kg / (first_kg + second_kg)
-                                          : first_kg;
+    return fs_thrusts(problem, row->ends[1]) ? first_kg * second_kg / (first_kg + second_kg)
+                                             : first_kg;
 }
 
 /* A row's six elements are taken in turn. This is the column of A that one stands in. */
@@ -32,7 +28,7 @@ static double value_of(const fs_row *row, size_t element) {
 }
 
 static bool is_free(const fs_problem *problem, const fs_row *row, size_t element) {
-    return thrusts(problem, row->ends[element / 3u]);
+    return fs_thrusts(problem, row->ends[element / 3u]);
 }
 
 /* The matrix's lower triangle, and the right-hand side in the place of the answer. */
@@ -105,16 +101,12 @@ void fs_keep_free_part(const fs_problem *problem, const fs_solution *solution,
 }
 
 /* Multiplies the answer by 1 + scale (1 - f), along each singular value. */
-static void reshape(const fs_problem *problem, double damping, double scale,
-                    fs_solution *solution) {
-    const size_t size = 3u * problem->fleet_size;
-    double change_m_s2[FS_MAX_UNKNOWNS];
-    for (size_t i = 0u; i < size; i++) {
-        change_m_s2[i] = scale * damping * problem->mass_kg[i / 3u] * solution->thrust_m_s2[i];
-    }
-    substitute(size, solution, change_m_s2);
-    for (size_t i = 0u; i < size; i++) {
-        solution->thrust_m_s2[i] += change_m_s2[i];
+static void reshape(const fs_problem *problem, double scale, fs_solution *solution) {
+    double free_m_s2[FS_MAX_UNKNOWNS];
+    fs_copy(free_m_s2, solution->thrust_m_s2, sizeof free_m_s2);
+    fs_keep_free_part(problem, solution, free_m_s2);
+    for (size_t i = 0u; i < 3u * problem->fleet_size; i++) {
+        solution->thrust_m_s2[i] += scale * free_m_s2[i];
     }
 }
 
@@ -139,7 +131,7 @@ void fs_solve(const fs_problem *problem, double damping, fs_solution *solution) 
     form_equations(problem, damping, solution);
     factor(size, solution->factors);
     substitute(size, solution, solution->thrust_m_s2);
-    reshape(problem, damping, -1.0, solution); /* times f */
-    reshape(problem, damping, 2.0, solution);  /* times 3 - 2 f */
+    reshape(problem, -1.0, solution); /* times f */
+    reshape(problem, 2.0, solution);  /* times 3 - 2 f */
     find_unmet(problem, solution);
 }

@@ -3,7 +3,7 @@
 #ifndef FS_SOLVER_H
 #define FS_SOLVER_H
 
-#include "../../generated/flight_limits.h"
+#include "../../generated/packets.h"
 #include "../../math/vec3.h"
 
 #define FS_MAX_UNKNOWNS (3u * FS_MAX_CONSTRAINED_SPACECRAFT)
@@ -36,6 +36,28 @@ typedef struct {
     uint8_t unmet_constraint;                         /* and whose it is */
     double factors[FS_MAX_UNKNOWNS][FS_MAX_UNKNOWNS]; /* working space, too large for the stack */
 } fs_solution;
+
+/* Thrust is held for a tick, so what it has to cancel is taken half-way through. */
+typedef struct {
+    fs_state now;
+    fs_state midway;
+    fs_vec3 gravity_m_s2; /* midway */
+} fs_motion;
+
+typedef struct {
+    double elapsed_s; /* since the epoch */
+    double step_s;
+    double lead_s; /* how much further ahead than midway the directions are taken */
+} fs_row_terms;
+
+/* From the inertial motions of the constraint's first and second spacecraft. The demand still lacks
+ * the terms in the error and its rate, whose gains depend on all the rows. */
+void fs_build_row(const fs_constraint_entry_packet *constraint, const fs_motion *first,
+                  const fs_motion *second, const fs_row_terms *terms, fs_row *row);
+
+static inline bool fs_thrusts(const fs_problem *problem, size_t member) {
+    return (problem->thrusting_mask & fs_bit(member)) != 0u;
+}
 
 /* With the rows of A M^(-1/2) scaled to unit length, this is their pseudo-inverse, where singular
  * values fade out around the damping's square root. So redundant rows change nothing, contradictory

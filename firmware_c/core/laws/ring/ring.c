@@ -8,7 +8,7 @@
 #define MAX_SIGMA_SHARE                                                                            \
     0.03                 /* of the minor axis: a track that has coasted to more is not flown on */
 #define NOISE_SIGMAS 6.0 /* an error of this many has half the gains */
-#define LEAST_BANDWIDTH 1.5 /* in units of the orbit's rate, to which noise may lower them */
+#define LEAST_BANDWIDTH 2.0 /* in units of the orbit's rate, to which noise may lower them */
 
 /* What one tick works out, stage by stage. */
 typedef struct {

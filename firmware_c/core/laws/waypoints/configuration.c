@@ -1,6 +1,92 @@
 /* The waypoints law's configuration, uploads and start. */
 #include "memory.h"
 
+/* Discards what was staged, even if it refuses. */
+static fs_reason open_staging(fs_staging *staging, size_t waypoints, size_t spheres,
+                              uint16_t laps) {
+    fs_clear(staging, sizeof *staging);
+    if (waypoints > FS_MAX_WAYPOINTS || spheres > FS_MAX_SPHERES) {
+        return FS_REASON_TOO_MANY;
+    }
+    staging->is_open = true;
+    staging->tour.count = waypoints;
+    staging->tour.spheres.count = spheres;
+    staging->tour.laps = laps;
+    return FS_REASON_ACCEPTED;
+}
+
+/* A piece and its command have one layout, and so one reader. This does not compile if their sizes
+ * part. */
+typedef char layouts_match[FS_WAYPOINT_BYTES == FS_STAGE_WAYPOINT_BYTES &&
+                                   FS_SPHERE_BYTES == FS_STAGE_SPHERE_BYTES
+                               ? 1
+                               : -1];
+
+static fs_reason stage_waypoint(fs_staging *staging, const fs_packet *packet) {
+    fs_waypoint_packet sent;
+    if (!staging->is_open) {
+        return FS_REASON_NO_UPLOAD;
+    }
+    if (!fs_read_waypoint(packet, &sent) || sent.index >= staging->tour.count) {
+        return FS_REASON_OUT_OF_RANGE;
+    }
+    fs_waypoint *const waypoint = &staging->tour.waypoints[sent.index];
+    waypoint->position_m = fs_vec3_of(sent.position_m);
+    waypoint->duration_s = sent.duration_s;
+    staging->waypoint_mask |= fs_bit(sent.index);
+    return FS_REASON_ACCEPTED;
+}
+
+static fs_reason stage_sphere(fs_staging *staging, const fs_packet *packet) {
+    fs_sphere_packet sent;
+    if (!staging->is_open) {
+        return FS_REASON_NO_UPLOAD;
+    }
+    if (!fs_read_sphere(packet, &sent) || sent.index >= staging->tour.spheres.count) {
+        return FS_REASON_OUT_OF_RANGE;
+    }
+    fs_sphere *const sphere = &staging->tour.spheres.of[sent.index];
+    sphere->centre_m = fs_vec3_of(sent.centre_m);
+    sphere->radius_m = sent.radius_m;
+    sphere->keep_out = sent.keep_out != 0u;
+    staging->sphere_mask |= fs_bit(sent.index);
+    return FS_REASON_ACCEPTED;
+}
+
+static fs_reason close_staging(fs_staging *staging, double shortest_s) {
+    const fs_tour *const tour = &staging->tour;
+    if (!staging->is_open) {
+        return FS_REASON_NO_UPLOAD;
+    }
+    staging->is_open = false;
+    if (fs_count_bits(staging->waypoint_mask) != tour->count ||
+        fs_count_bits(staging->sphere_mask) != tour->spheres.count) {
+        return FS_REASON_INCOMPLETE;
+    }
+    for (size_t k = 0u; k < tour->count; k++) {
+        if (tour->waypoints[k].duration_s < shortest_s) {
+            return FS_REASON_LEG_TOO_SHORT;
+        }
+    }
+    return FS_REASON_ACCEPTED;
+}
+
+/* Finds what dooms a tour wherever it starts from. Paths are checked later, leg by leg. */
+static fs_reason screen_tour(const fs_tour *tour, double rate_rad_s, double margin_m) {
+    for (size_t k = 0u; k < tour->count; k++) {
+        const fs_waypoint *const waypoint = &tour->waypoints[k];
+        const fs_waypoint *const before = fs_waypoint_before(tour, k, tour->laps > 1u);
+        if (before != NULL && fs_leg_is_singular(rate_rad_s, &before->position_m,
+                                                 &waypoint->position_m, waypoint->duration_s)) {
+            return FS_REASON_LEG_SINGULAR;
+        }
+        if (fs_clearance_m(&tour->spheres, &waypoint->position_m) < margin_m) {
+            return FS_REASON_WAYPOINT_FORBIDDEN;
+        }
+    }
+    return tour->count > 0u ? FS_REASON_ACCEPTED : FS_REASON_INCOMPLETE;
+}
+
 static fs_reason configure(const fs_view *view, law_memory *law, const fs_packet *packet) {
     fs_waypoints_config_packet config;
     if (!fs_read_waypoints_config(packet, &config)) {
@@ -14,7 +100,7 @@ static fs_reason configure(const fs_view *view, law_memory *law, const fs_packet
         return FS_REASON_IS_TARGET;
     }
     const fs_reason reason =
-        fs_staging_open(&law->staging, config.waypoint_count, config.sphere_count, config.laps);
+        open_staging(&law->staging, config.waypoint_count, config.sphere_count, config.laps);
     if (reason == FS_REASON_ACCEPTED) {
         fs_copy(&law->config, &config, sizeof config);
     }
@@ -31,18 +117,19 @@ static fs_reason begin_upload(const fs_view *view, law_memory *law, const fs_pac
         return FS_REASON_IS_TARGET;
     }
     const fs_reason reason =
-        fs_staging_open(&law->staging, upload.waypoint_count, upload.sphere_count, upload.laps);
+        open_staging(&law->staging, upload.waypoint_count, upload.sphere_count, upload.laps);
     if (upload.keeps_spheres != 0u) {
-        fs_staging_keep_spheres(&law->staging, &law->tour.spheres);
+        fs_copy(&law->staging.tour.spheres, &law->tour.spheres, sizeof law->tour.spheres);
+        law->staging.sphere_mask = fs_bit(law->tour.spheres.count) - 1u;
     }
     return reason;
 }
 
 /* An upload is screened as well, since refusing it leaves a good tour flying. */
 static fs_reason commit(const fs_view *view, law_memory *law) {
-    fs_reason reason = fs_staging_close(&law->staging, FS_MIN_LEG_TICKS * view->step_s);
+    fs_reason reason = close_staging(&law->staging, FS_MIN_LEG_TICKS * view->step_s);
     if (reason == FS_REASON_ACCEPTED && view->is_started) {
-        reason = fs_screen_tour(&law->staging.tour, law->rate_rad_s, law->config.margin_m);
+        reason = screen_tour(&law->staging.tour, law->rate_rad_s, law->config.margin_m);
     }
     if (reason == FS_REASON_ACCEPTED) {
         fs_copy(&law->tour, &law->staging.tour, sizeof law->tour);
@@ -73,10 +160,10 @@ fs_reason fs_waypoints_accept(fs_law_state *memory, const fs_view *view, const f
         return begin_upload(view, law, packet);
     case FS_APID_WAYPOINT:
     case FS_APID_STAGE_WAYPOINT:
-        return fs_stage_waypoint(&law->staging, packet);
+        return stage_waypoint(&law->staging, packet);
     case FS_APID_SPHERE:
     case FS_APID_STAGE_SPHERE:
-        return fs_stage_sphere(&law->staging, packet);
+        return stage_sphere(&law->staging, packet);
     case FS_APID_COMMIT_WAYPOINTS:
         return commit(view, law);
     default:

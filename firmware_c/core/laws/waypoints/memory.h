@@ -4,10 +4,30 @@
 #define FS_WAYPOINTS_MEMORY_H
 
 #include "../../flockstep_law.h"
-#include "tour.h"
+#include "clearance.h"
 
 #define FS_NEARBY_M 50.0  /* a spacecraft this near to a point has not left it */
 #define FS_SETTLED_S 0.05 /* a change in a burn's time that is not worth aiming again for */
+
+typedef struct {
+    fs_vec3 position_m;
+    double duration_s; /* of the leg that ends here */
+} fs_waypoint;
+
+typedef struct {
+    size_t count;
+    uint16_t laps;
+    fs_waypoint waypoints[FS_MAX_WAYPOINTS];
+    fs_spheres spheres;
+} fs_tour;
+
+/* Where the next tour is put together. */
+typedef struct {
+    bool is_open;
+    uint32_t waypoint_mask; /* those that have arrived */
+    uint32_t sphere_mask;
+    fs_tour tour;
+} fs_staging;
 
 /* A burn that starts as soon as it can, taken as an impulse at its middle. Times are from now. */
 typedef struct {
@@ -125,6 +145,9 @@ bool fs_track_allows_burn(law_memory *law);
 void fs_fire_burn(law_memory *law, fs_vec3 delta_v_m_s);
 
 /* ---- timetable.c, retiming.c and leg.c ---- */
+
+/* Where the leg to a waypoint starts. NULL for the very first leg, which starts anywhere. */
+const fs_waypoint *fs_waypoint_before(const fs_tour *tour, size_t index, bool is_later_lap);
 
 /* Begins the tour, passes a waypoint that is due, and predicts the arrival at the next. */
 void fs_follow_timetable(law_memory *law);

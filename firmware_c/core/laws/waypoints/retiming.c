@@ -73,9 +73,11 @@ static bool can_fly(law_memory *law, double time_s) {
 /* Returns a flight time, and leaves its burn in the tick; or 0 if none will do. Of the times that
  * are within the budget the earliest is tried first, and then the others from the cheapest up. */
 static double choose_time_s(law_memory *law, double planned_m_s) {
-    const double on_time_s = law->leg.due_s - law->now_s;
+    const double on_time_s = law->is_running ? law->leg.due_s - law->now_s : 0.0;
     const double shortest_s =
         fs_max(SHORTEST_RAD / law->rate_rad_s, FS_MIN_LEG_TICKS * law->view->step_s);
+    const double longest_s =
+        fs_max(FS_TWO_PI, law->rate_rad_s * on_time_s + FS_PI) / law->rate_rad_s;
     const bool ends_in_hover = !law->is_running || (law->waypoint + 1u == law->tour.count &&
                                                     law->lap + 1u == law->tour.laps);
     const double upkeep_m_s2 = ends_in_hover ? fs_hover_m_s2(law, &law->leg.goal_m) : 0.0;
@@ -90,7 +92,7 @@ static double choose_time_s(law_memory *law, double planned_m_s) {
                          : last_s + fs_whole_ticks_s(law, fs_min(GROWTH * last_s,
                                                                  MAX_STEP_RAD / law->rate_rad_s));
         costs_m_s[k] = REFUSED_M_S;
-        if (k == 0u || law->rate_rad_s * (last_s - times_s[0]) < FS_TWO_PI) {
+        if (k == 0u || last_s < longest_s) {
             /* A hover that begins later costs that much less. */
             const double saved_m_s =
                 upkeep_m_s2 * fs_min(times_s[k] - on_time_s, 1.0 / law->rate_rad_s);

@@ -3,6 +3,13 @@
 
 #define ASTRAY_SHARE 0.1 /* of the goal's range */
 
+const fs_waypoint *fs_waypoint_before(const fs_tour *tour, size_t index, bool is_later_lap) {
+    if (index > 0u) {
+        return &tour->waypoints[index - 1u];
+    }
+    return is_later_lap ? &tour->waypoints[tour->count - 1u] : NULL;
+}
+
 /* NULL after the last of the last lap. */
 static const fs_waypoint *following_waypoint(const law_memory *law) {
     if (!law->is_running) {
