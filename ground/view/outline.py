@@ -92,7 +92,7 @@ def _channels(timeline: Timeline) -> list[Json]:
     enums = timeline.recording.codec.dictionary.enums
     packets = sorted(
         timeline.packets.items(),
-        key=lambda item: (item[1].law is None, item[1].name == "guidance"),
+        key=lambda item: (item[1].law is None, item[1].name.startswith("guidance")),
     )
     of_packets = [
         {
