@@ -5,6 +5,8 @@ CRYSTAL_MHZ ?= 0
 PROGRAM ?= flight
 BUILD ?= build/$(BOARD)
 CROSS ?= arm-none-eabi-
+# `flockstep firmware budget` proves that it is enough. A user's law is given more.
+STACK ?= $(if $(LAW_OBJECTS),8K,6K)
 # As flockstep.onboard.core.build_id has it: the sources in order, folder by folder.
 BUILD_ID ?= $(shell find core -name '*.[ch]' | tr / ! | LC_ALL=C sort | tr ! / | xargs cat \
 	| sha256sum | cut -c1-8)
@@ -38,8 +40,8 @@ $(BUILD)/$(PROGRAM).bin: $(BUILD)/$(PROGRAM).elf
 # With no C library, a call to malloc or printf cannot link. A user's LAW_OBJECTS come before the
 # library, and so take the place of its no_law.o.
 $(BUILD)/$(PROGRAM).elf: $(PORT_OBJECTS) $(LAW_OBJECTS) $(BUILD)/libflockstep.a $(SCRIPTS)
-	$(CC) $(CPU_FLAGS) -nostdlib $(SCRIPTS:%=-T %) -Wl,--gc-sections \
-		-Wl,--wrap=__aeabi_dadd,--wrap=__aeabi_dsub,--wrap=__aeabi_drsub,--wrap=__aeabi_ddiv \
+	$(CC) $(CPU_FLAGS) -nostdlib -Wl,--defsym=stack_bytes=$(STACK) $(SCRIPTS:%=-T %) \
+		-Wl,--gc-sections -Wl,--wrap=__aeabi_dadd,--wrap=__aeabi_dsub,--wrap=__aeabi_drsub,--wrap=__aeabi_ddiv \
 		$(filter %.o %.a,$^) -lgcc -o $@
 
 # Touched only when a setting changes, so that the port is then compiled again.

@@ -1,7 +1,6 @@
-/* Lays a program out in the FLASH and RAM of the board's memory.ld. There is no heap. */
+/* Lays a program out in the FLASH and RAM of the board's memory.ld. There is no heap.
+ * firmware.mk gives stack_bytes. */
 ENTRY(on_reset)
-
-stack_bytes = 8K;
 
 /* What is in no segment is left alone by a loader, so a fault's note survives an emulator's reset. */
 PHDRS {

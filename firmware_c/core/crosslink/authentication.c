@@ -41,8 +41,9 @@ void fs_write_tags(const fs_keyring *keyring, const fs_neighbour_table *table, f
 void fs_refuse_unverified(const fs_tick *tick, fs_unverified *unverified) {
     /* cppcheck-suppress ctuuninitvar ; the count is set, and no packet beyond it is read */
     if (unverified->count > 0u) {
-        fs_raise(tick->reporter, FS_EVENT_BROADCAST_UNAUTHENTIC, unverified->packets[0].spacecraft,
-                 0.0);
+        const size_t sender = unverified->packets[0].spacecraft;
+        fs_raise(tick->reporter, FS_EVENT_BROADCAST_UNAUTHENTIC,
+                 sender < tick->setup->config.formation_size ? sender : FS_NO_SUBJECT, 0.0);
         unverified->count = 0u;
     }
 }
