@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from flockstep.onboard.dictionary import HEADER_BYTES, Dictionary, Field, PacketType
 
 BANNER = "/* Generated from onboard/dictionary.toml by `make generate`. Do not edit. */"
@@ -74,10 +76,14 @@ def header(dictionary: Dictionary) -> str:
 
 def source(dictionary: Dictionary) -> str:
     packets = dictionary.packets.values()
-    lines = [BANNER, '#include "packets.h"', "", *_ranges(dictionary), ""]
+    rules = _rules(dictionary)
+    lines = [BANNER, '#include "packets.h"', "", '#include "../wire/fields.h"', ""]
+    lines += ["static const fs_field_rule RULES[] = {", *(f"    {r}," for r in rules), "};", ""]
     for packet in packets:
         if packet.name == "counters":
             lines += _counters_writer(packet)
+        elif packet.fields and packet.role in _UPLINK_ROLES:
+            lines += [*_table_reader(packet, dictionary, rules), *_writer(packet)]
         elif packet.fields:
             lines += [*_reader(packet, dictionary), *_writer(packet)]
     lines += ["fs_role fs_role_of(uint16_t apid) {", "    switch (apid) {"]
@@ -207,16 +213,28 @@ def _checks(field: Field, dictionary: Dictionary) -> Iterator[str]:
         members = (_member(field.enum, name) for name in dictionary.enums[field.enum])
         yield "(" + " || ".join(f"{value} == {member}" for member in members) + ")"
         return
-    is_float = field.type.startswith("f")
+    if field.type == "f32":  # compared as they are, since doubles may be done in software
+        yield f"fs_is_finite_f32({value})"
+        for bound, operator, inward in ((field.min, ">=", np.inf), (field.max, "<=", -np.inf)):
+            if bound is not None:
+                yield f"{value} {operator} {_nearest_single(bound, inward)!r}f"
+        return
+    is_float = field.type == "f64"
     if is_float and field.max is not None and field.min == -field.max:
-        yield f"fs_is_within((double){value}, {float(field.max)!r})"
+        yield f"fs_is_within({value}, {float(field.max)!r})"
         return
     if is_float:
-        yield f"fs_is_finite({value})" if field.type == "f64" else f"fs_is_finite_f32({value})"
-        value = value if field.type == "f64" else f"(double){value}"
+        yield f"fs_is_finite({value})"
     for bound, operator in ((field.min, ">="), (field.max, "<=")):
         if bound is not None:
             yield f"{value} {operator} {float(bound) if is_float else int(bound)!r}"
+
+
+def _nearest_single(bound: float, inward: float) -> float:
+    """On the inner side of the bound, so that it admits the same singles."""
+    single = np.float32(bound)
+    is_outside = float(single) < bound if inward > 0 else float(single) > bound
+    return float(np.nextafter(single, np.float32(inward)) if is_outside else single)
 
 
 def _reading(field: Field, packet: PacketType) -> str:
@@ -229,43 +247,49 @@ def _reading(field: Field, packet: PacketType) -> str:
     return f"packet->length > {size_without}u ? {reading} : {default}"
 
 
-def _is_read_by_call(field: Field, packet: PacketType) -> bool:
-    return packet.role in _UPLINK_ROLES and field.type.startswith("f") and not field.is_gained
+def _rule(field: Field) -> str:
+    """As fs_field_rule, whose doubles must hold an integer field's numbers exactly."""
+    largest = max(abs(field.min or 0), abs(field.max or 0))
+    if field.type == "i64" and (largest >= 2**53 or abs(field.default or 0) >= 2**31):
+        raise ValueError(f"a bound or the default of the field {field.name} is too large")
+    low = "-FS_NO_BOUND" if field.min is None else repr(float(field.min))
+    high = "FS_NO_BOUND" if field.max is None else repr(float(field.max))
+    return f"{{{low}, {high}, {float(field.default or 0)!r}}}"
 
 
-def _range_name(field: Field) -> str:
-    low, high = ("any" if bound is None else repr(float(bound)) for bound in (field.min, field.max))
-    spelling = str.maketrans({".": "_", "-": "minus_", "+": ""})
-    return f"from_{low}_to_{high}".translate(spelling).upper()
+def _rules(dictionary: Dictionary) -> list[str]:
+    uplinks = (packet for packet in dictionary.packets.values() if packet.role in _UPLINK_ROLES)
+    return list(dict.fromkeys(_rule(field) for packet in uplinks for field in packet.fields))
 
 
-def _ranges(dictionary: Dictionary) -> Iterator[str]:
-    """Many fields share each, and a pointer takes less flash to pass than two doubles."""
-    fields = {
-        _range_name(field): field
-        for packet in dictionary.packets.values()
-        for field in packet.fields
-        if _is_read_by_call(field, packet)
-    }
-    for name, field in sorted(fields.items()):
-        low = "-FS_NO_BOUND" if field.min is None else repr(float(field.min))
-        high = "FS_NO_BOUND" if field.max is None else repr(float(field.max))
-        yield f"static const fs_range {name} = {{{low}, {high}}};"
-
-
-def _read_and_check(field: Field, packet: PacketType, dictionary: Dictionary) -> list[str]:
-    """A float of an uplink is read by a call, which takes a third of the flash and more time."""
-    if _is_read_by_call(field, packet):
-        arguments = f"&bytes[{{at}}], &{_range_name(field)}, &out->{{value}}"
-        return [f"valid = fs_get_{field.type}_within({arguments}) && valid;"]
-    return [
-        f"out->{{value}} = {_reading(field, packet)};",
-        *(f"valid = valid && {check};" for check in _checks(field, dictionary)),
+def _table_reader(packet: PacketType, dictionary: Dictionary, rules: list[str]) -> Iterator[str]:
+    yield _read_signature(packet) + " {"
+    yield "    static const fs_field FIELDS[] = {"
+    for field in packet.fields:
+        offset = f"offsetof(fs_{packet.name}_packet, {field.name})"
+        kind, rule = f"FS_FIELD_{field.type.upper()}", rules.index(_rule(field))
+        yield f"        {{{offset}, {kind}, {field.count}u, {rule}u}},"
+    yield "    };"
+    conditions = [
+        "(" + " || ".join(f"packet->length == {n}" for n in _lengths(packet)) + ")",
+        f"fs_read_fields(packet, FIELDS, {len(packet.fields)}u, RULES, out)",
     ]
+    for field in packet.fields:
+        if field.enum:
+            values = [f"{field.name}[{i}]" for i in range(field.count)]
+            (check,) = _checks(field, dictionary)
+            conditions += [check.format(value=v) for v in (values if values[1:] else [field.name])]
+    yield from ("    return " + " &&\n           ".join(conditions) + ";", "}", "")
 
 
 def _reader(packet: PacketType, dictionary: Dictionary) -> Iterator[str]:
-    statements = {f.name: _read_and_check(f, packet, dictionary) for f in packet.fields}
+    statements = {
+        field.name: [
+            f"out->{{value}} = {_reading(field, packet)};",
+            *(f"valid = valid && {check};" for check in _checks(field, dictionary)),
+        ]
+        for field in packet.fields
+    }
     yield _read_signature(packet) + " {"
     yield "    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */"
     yield "    bool valid = true;"

@@ -6,7 +6,7 @@ from cffi import FFI
 
 KERNEL = Path("sim/kernel")
 CORE = Path("firmware_c/core")
-PACKET_CODEC = [CORE / "wire/wire.c", CORE / "generated/packets.c"]
+PACKET_CODEC = [*CORE.glob("wire/*.c"), CORE / "generated/packets.c"]
 
 builder = FFI()
 builder.cdef((KERNEL / "exports.h").read_text())

@@ -22,13 +22,14 @@ def test_a_seeded_fuzz_finds_nothing(tmp_path):
     assert "Done 5000 runs" in result.stderr
 
 
-WIRE = ["link/framing.c", "core/wire/wire.c", "core/generated/packets.c", "core/crosslink/wmsr.c"]
+CODEC_SOURCES = ["core/wire/wire.c", "core/wire/fields.c", "core/generated/packets.c"]
+WIRE = ["link/framing.c", *CODEC_SOURCES, "core/crosslink/wmsr.c"]
 OF_WIRE = "-eva-domains octagon,equality,symbolic-locations -eva-split-return auto"
+OF_READERS = "-eva-slevel 100 -eva-slevel-function fs_read_fields:2000"
 AUTHENTICATION = [
     "core/crosslink/authentication.c",
     "core/crosslink/neighbour_table.c",
-    "core/wire/wire.c",
-    "core/generated/packets.c",
+    *CODEC_SOURCES,
 ]
 GUARD = [
     *(f"core/safety/{name}.c" for name in ("altitude", "course", "far_neighbours", "guard", "keep_out", "margin", "prediction", "spheres")),
@@ -37,10 +38,10 @@ GUARD = [
 # Each has its driver, its entry point, its sources, its macros and Eva's options.
 ANALYSES = {
     "deframer": ("drivers", "deframer", WIRE, "", f"{OF_WIRE} -eva-slevel 20"),
-    "packets": ("drivers", "packets", WIRE, "", f"{OF_WIRE} -eva-slevel 100"),
-    "packets on a board": ("drivers", "packets", WIRE, "-D__arm__", f"{OF_WIRE} -eva-slevel 100"),
+    "packets": ("drivers", "packets", WIRE, "", f"{OF_WIRE} {OF_READERS}"),
+    "packets on a board": ("drivers", "packets", WIRE, "-D__arm__", f"{OF_WIRE} {OF_READERS}"),
     "W-MSR": ("drivers", "wmsr", WIRE, "", OF_WIRE),
-    "authentication": ("authentication", "authentication", AUTHENTICATION, "", "-eva-ilevel 40 -eva-slevel 1000 -eva-split-return full -eva-domains symbolic-locations"),
+    "authentication": ("authentication", "table_or_authentication", AUTHENTICATION, "", "-eva-ilevel 40 -eva-slevel 1000 -eva-split-return full -eva-domains symbolic-locations"),
     "MAC": ("authentication", "mac", [*AUTHENTICATION, "core/crosslink/blake2s.c"], "-DWITH_MAC", "-eva-slevel 300 -eva-split-limit 300"),
     "guard": ("guard", "guard", GUARD, "", "-eva-initialized-locals -eva-domains equality"),
     "half-spaces": ("guard", "half_spaces", ["core/safety/half_spaces.c"], "-DWITH_HALF_SPACES", "-eva-initialized-locals -eva-slevel 500 -eva-slevel-function half_spaces:0"),

@@ -41,7 +41,8 @@ def make(folder, board, program, core_source=None, edit=lambda tree: None):
     if core_source:
         shutil.copy(PROGRAMS / "broken_core.c", tree / "core")
         (tree / "out/libflockstep.a").unlink()
-        settings += [f"CORE_SOURCES=core/{core_source} core/wire/wire.c core/generated/packets.c"]
+        codec = "core/wire/wire.c core/wire/fields.c core/generated/packets.c"
+        settings += [f"CORE_SOURCES=core/{core_source} {codec}"]
     subprocess.run(
         ["make", "-s", *settings, "BUILD=out", "CFLAGS=-O2 -Werror"], cwd=tree, check=True
     )

@@ -73,7 +73,7 @@ def checkout(tmp_path_factory):
 def c(checkout):
     core = checkout / "firmware_c/core"
     (core / "harness.c").write_text(HARNESS)
-    sources = ["harness.c", "generated/packets.c", *core.rglob("wire.c")]
+    sources = ["harness.c", "generated/packets.c", *core.glob("wire/*.c")]
     flags = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-I.", "-shared", "-fPIC"]
     subprocess.run(["cc", *flags, *sources, "-o", "codec.so"], cwd=core, check=True)
     library = ctypes.CDLL(str(core / "codec.so"))

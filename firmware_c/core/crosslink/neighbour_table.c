@@ -6,11 +6,10 @@ bool fs_fill_table(fs_neighbour_table *table, const fs_configure_packet *config)
         are_given = are_given || config->ids[j] != 0u;
     }
     bool rise = true;
-    fs_clear(table, sizeof *table);
     table->count = config->formation_size;
-    for (size_t j = 0u; j < table->count; j++) {
+    for (size_t j = 0u; j < FS_MAX_SPACECRAFT; j++) {
         table->ids[j] = are_given ? config->ids[j] : (uint8_t)j;
-        rise = rise && (j == 0u || table->ids[j] > table->ids[j - 1u]);
+        rise = rise && (j == 0u || j >= table->count || table->ids[j] > table->ids[j - 1u]);
     }
     return rise;
 }

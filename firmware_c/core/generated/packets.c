@@ -1,82 +1,87 @@
 /* Generated from onboard/dictionary.toml by `make generate`. Do not edit. */
 #include "packets.h"
 
-static const fs_range FROM_0_001_TO_1000000000000000_0 = {0.001, 1000000000000000.0};
-static const fs_range FROM_0_001_TO_1000000000_0 = {0.001, 1000000000.0};
-static const fs_range FROM_0_001_TO_100_0 = {0.001, 100.0};
-static const fs_range FROM_0_0_TO_0_95 = {0.0, 0.95};
-static const fs_range FROM_0_0_TO_1000000000000000_0 = {0.0, 1000000000000000.0};
-static const fs_range FROM_0_0_TO_10000000000000_0 = {0.0, 10000000000000.0};
-static const fs_range FROM_0_0_TO_1000000000000_0 = {0.0, 1000000000000.0};
-static const fs_range FROM_0_0_TO_10000000000_0 = {0.0, 10000000000.0};
-static const fs_range FROM_0_0_TO_1000000000_0 = {0.0, 1000000000.0};
-static const fs_range FROM_0_0_TO_10000000_0 = {0.0, 10000000.0};
-static const fs_range FROM_0_0_TO_1000000_0 = {0.0, 1000000.0};
-static const fs_range FROM_0_0_TO_1000_0 = {0.0, 1000.0};
-static const fs_range FROM_0_0_TO_100_0 = {0.0, 100.0};
-static const fs_range FROM_0_0_TO_1E18 = {0.0, 1e+18};
-static const fs_range FROM_0_0_TO_1E19 = {0.0, 1e+19};
-static const fs_range FROM_0_0_TO_1E30 = {0.0, 1e+30};
-static const fs_range FROM_0_0_TO_1_0 = {0.0, 1.0};
-static const fs_range FROM_0_0_TO_2000000_0 = {0.0, 2000000.0};
-static const fs_range FROM_0_0_TO_ANY = {0.0, FS_NO_BOUND};
-static const fs_range FROM_0_1_TO_1000000_0 = {0.1, 1000000.0};
-static const fs_range FROM_1EMINUS_07_TO_10000_0 = {1e-07, 10000.0};
-static const fs_range FROM_1EMINUS_09_TO_100_0 = {1e-09, 100.0};
-static const fs_range FROM_1EMINUS_10_TO_100000000_0 = {1e-10, 100000000.0};
-static const fs_range FROM_1EMINUS_12_TO_10000000000000_0 = {1e-12, 10000000000000.0};
-static const fs_range FROM_1EMINUS_12_TO_1000_0 = {1e-12, 1000.0};
-static const fs_range FROM_1EMINUS_13_TO_1000_0 = {1e-13, 1000.0};
-static const fs_range FROM_1EMINUS_20_TO_1000000_0 = {1e-20, 1000000.0};
-static const fs_range FROM_1_0_TO_10000000000_0 = {1.0, 10000000000.0};
-static const fs_range FROM_1_0_TO_1E21 = {1.0, 1e+21};
-static const fs_range FROM_ANY_TO_ANY = {-FS_NO_BOUND, FS_NO_BOUND};
-static const fs_range FROM_MINUS_0_05_TO_0_05 = {-0.05, 0.05};
-static const fs_range FROM_MINUS_0_25_TO_0_25 = {-0.25, 0.25};
-static const fs_range FROM_MINUS_100000000000000_0_TO_100000000000000_0 = {-100000000000000.0, 100000000000000.0};
-static const fs_range FROM_MINUS_1000000000_0_TO_1000000000_0 = {-1000000000.0, 1000000000.0};
-static const fs_range FROM_MINUS_100000000_0_TO_100000000_0 = {-100000000.0, 100000000.0};
-static const fs_range FROM_MINUS_1000000_0_TO_1000000_0 = {-1000000.0, 1000000.0};
-static const fs_range FROM_MINUS_10000_0_TO_10000_0 = {-10000.0, 10000.0};
-static const fs_range FROM_MINUS_1_0_TO_1_0 = {-1.0, 1.0};
-static const fs_range FROM_MINUS_7_0_TO_7_0 = {-7.0, 7.0};
+#include "../wire/fields.h"
+
+static const fs_field_rule RULES[] = {
+    {-FS_NO_BOUND, FS_NO_BOUND, 0.0},
+    {1.0, 32.0, 0.0},
+    {-FS_NO_BOUND, 15.0, 0.0},
+    {1000000.0, 86400000000000.0, 0.0},
+    {1000000.0, FS_NO_BOUND, 0.0},
+    {0.0, FS_NO_BOUND, 0.0},
+    {1.0, 1e+21, 0.0},
+    {1.0, 10000000000.0, 0.0},
+    {-0.25, 0.25, 0.0},
+    {0.0, 1000000000000.0, 0.0},
+    {0.0, 0.95, 0.0},
+    {-7.0, 7.0, 0.0},
+    {-FS_NO_BOUND, 254.0, 0.0},
+    {-FS_NO_BOUND, 1.0, 0.0},
+    {0.001, 1000000000.0, 0.0},
+    {0.0, 1.0, 0.0},
+    {0.0, 1000000.0, 0.0},
+    {-100000000.0, 100000000.0, 0.0},
+    {0.0, 1000000000000000.0, 0.0},
+    {0.0, 1e+18, 0.0},
+    {0.0, 10000000000000.0, 0.0},
+    {0.0, 1000000000.0, 0.0},
+    {0.0, 10000000.0, 0.0},
+    {0.0, 10000000000.0, 0.0},
+    {0.0, 1000.0, 0.0},
+    {1e-07, 10000.0, 0.0},
+    {1e-10, 100000000.0, 0.0},
+    {-1.0, 1.0, 0.0},
+    {1e-12, 10000000000000.0, 0.0},
+    {1.0, FS_NO_BOUND, 0.0},
+    {0.0, 100.0, 0.0},
+    {0.001, 100.0, 0.0},
+    {0.0, 1e+19, 0.0},
+    {0.0, 1e+30, 0.0},
+    {0.0, 2000000.0, 0.0},
+    {1e-20, 1000000.0, 0.0},
+    {0.001, 1000000000000000.0, 0.0},
+    {1e-12, 1000.0, 0.0},
+    {1e-13, 1000.0, 0.0},
+    {-100000000000000.0, 100000000000000.0, 0.0},
+    {-1000000.0, 1000000.0, 0.0},
+    {0.1, 1000000.0, 0.0},
+    {1e-09, 100.0, 0.0},
+    {-FS_NO_BOUND, 64.0, 0.0},
+    {-FS_NO_BOUND, 24.0, 0.0},
+    {-FS_NO_BOUND, 32.0, 0.0},
+    {-FS_NO_BOUND, 16.0, 0.0},
+    {-FS_NO_BOUND, 31.0, 0.0},
+    {-FS_NO_BOUND, 63.0, 0.0},
+    {-1000000000.0, 1000000000.0, 0.0},
+    {1.0, 36.0, 0.0},
+    {-FS_NO_BOUND, 35.0, 0.0},
+    {-FS_NO_BOUND, 4.0, 0.0},
+    {-0.05, 0.05, 0.0},
+    {-10000.0, 10000.0, 0.0},
+};
 
 bool fs_read_configure(const fs_packet *packet, fs_configure_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != 124u && packet->length != 132u && packet->length != FS_CONFIGURE_BYTES) {
-        return false;
-    }
-    out->law = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->law == FS_LAW_NONE || out->law == FS_LAW_MEAN_ELEMENT || out->law == FS_LAW_RING || out->law == FS_LAW_CONSTRAINT || out->law == FS_LAW_WAYPOINTS || out->law == FS_LAW_USER || out->law == FS_LAW_DIFFERENTIAL_DRAG);
-    out->formation_size = fs_get_u8(&bytes[16u]);
-    valid = valid && out->formation_size >= 1;
-    valid = valid && out->formation_size <= 32;
-    out->tolerated_faults = fs_get_u8(&bytes[17u]);
-    valid = valid && out->tolerated_faults <= 15;
-    out->step_ns = fs_get_i64(&bytes[18u]);
-    valid = valid && out->step_ns >= 1000000;
-    valid = valid && out->step_ns <= 86400000000000;
-    out->max_age_ns = fs_get_i64(&bytes[26u]);
-    valid = valid && out->max_age_ns >= 1000000;
-    out->suspect_after_ns = fs_get_i64(&bytes[34u]);
-    valid = valid && out->suspect_after_ns >= 0;
-    valid = fs_get_f64_within(&bytes[42u], &FROM_0_0_TO_ANY, &out->suspect_distance_m) && valid;
-    valid = fs_get_f64_within(&bytes[50u], &FROM_1_0_TO_1E21, &out->mu_m3_s2) && valid;
-    valid = fs_get_f64_within(&bytes[58u], &FROM_1_0_TO_10000000000_0, &out->radius_m) && valid;
-    valid = fs_get_f64_within(&bytes[66u], &FROM_MINUS_0_25_TO_0_25, &out->j2) && valid;
-    valid = fs_get_f64_within(&bytes[74u], &FROM_0_0_TO_1000000000000_0, &out->reference_a_m) && valid;
-    valid = fs_get_f64_within(&bytes[82u], &FROM_0_0_TO_0_95, &out->reference_e) && valid;
-    for (size_t i = 0u; i < 4u; i++) {
-        valid = fs_get_f64_within(&bytes[90u + 8u * i], &FROM_MINUS_7_0_TO_7_0, &out->reference_angles_rad[i]) && valid;
-    }
-    out->since_epoch_ns = packet->length > 124u ? fs_get_i64(&bytes[122u]) : (int64_t)0;
-    valid = valid && out->since_epoch_ns >= 0;
-    for (size_t i = 0u; i < 32u; i++) {
-        out->ids[i] = packet->length > 132u ? fs_get_u8(&bytes[130u + 1u * i]) : (uint8_t)0u;
-        valid = valid && out->ids[i] <= 254;
-    }
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_configure_packet, law), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_configure_packet, formation_size), FS_FIELD_U8, 1u, 1u},
+        {offsetof(fs_configure_packet, tolerated_faults), FS_FIELD_U8, 1u, 2u},
+        {offsetof(fs_configure_packet, step_ns), FS_FIELD_I64, 1u, 3u},
+        {offsetof(fs_configure_packet, max_age_ns), FS_FIELD_I64, 1u, 4u},
+        {offsetof(fs_configure_packet, suspect_after_ns), FS_FIELD_I64, 1u, 5u},
+        {offsetof(fs_configure_packet, suspect_distance_m), FS_FIELD_F64, 1u, 5u},
+        {offsetof(fs_configure_packet, mu_m3_s2), FS_FIELD_F64, 1u, 6u},
+        {offsetof(fs_configure_packet, radius_m), FS_FIELD_F64, 1u, 7u},
+        {offsetof(fs_configure_packet, j2), FS_FIELD_F64, 1u, 8u},
+        {offsetof(fs_configure_packet, reference_a_m), FS_FIELD_F64, 1u, 9u},
+        {offsetof(fs_configure_packet, reference_e), FS_FIELD_F64, 1u, 10u},
+        {offsetof(fs_configure_packet, reference_angles_rad), FS_FIELD_F64, 4u, 11u},
+        {offsetof(fs_configure_packet, since_epoch_ns), FS_FIELD_I64, 1u, 5u},
+        {offsetof(fs_configure_packet, ids), FS_FIELD_U8, 32u, 12u},
+    };
+    return (packet->length == 124u || packet->length == 132u || packet->length == FS_CONFIGURE_BYTES) &&
+           fs_read_fields(packet, FIELDS, 15u, RULES, out) &&
+           (out->law == FS_LAW_NONE || out->law == FS_LAW_MEAN_ELEMENT || out->law == FS_LAW_RING || out->law == FS_LAW_CONSTRAINT || out->law == FS_LAW_WAYPOINTS || out->law == FS_LAW_USER || out->law == FS_LAW_DIFFERENTIAL_DRAG);
 }
 
 void fs_write_configure(fs_writer *writer, const fs_configure_packet *in) {
@@ -107,26 +112,19 @@ void fs_write_configure(fs_writer *writer, const fs_configure_packet *in) {
 }
 
 bool fs_read_thruster_config(const fs_packet *packet, fs_thruster_config_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != 66u && packet->length != 70u && packet->length != FS_THRUSTER_CONFIG_BYTES) {
-        return false;
-    }
-    out->fitted = fs_get_u8(&bytes[15u]);
-    valid = valid && out->fitted <= 1;
-    valid = fs_get_f64_within(&bytes[16u], &FROM_0_001_TO_1000000000_0, &out->mass_kg) && valid;
-    valid = fs_get_f64_within(&bytes[24u], &FROM_0_0_TO_ANY, &out->propellant_kg) && valid;
-    valid = fs_get_f64_within(&bytes[32u], &FROM_0_0_TO_ANY, &out->exhaust_speed_m_s) && valid;
-    valid = fs_get_f64_within(&bytes[40u], &FROM_0_0_TO_ANY, &out->max_thrust_n) && valid;
-    valid = fs_get_f64_within(&bytes[48u], &FROM_0_0_TO_ANY, &out->min_impulse_n_s) && valid;
-    valid = fs_get_f64_within(&bytes[56u], &FROM_0_0_TO_ANY, &out->accelerometer_noise_m_s) && valid;
-    out->scale_error = packet->length > 66u ? fs_get_f32(&bytes[64u]) : (float)0.0f;
-    valid = valid && fs_is_finite_f32(out->scale_error);
-    valid = valid && (double)out->scale_error >= 0.0;
-    valid = valid && (double)out->scale_error <= 1.0;
-    out->calibrates = packet->length > 70u ? fs_get_u8(&bytes[68u]) : (uint8_t)0u;
-    valid = valid && out->calibrates <= 1;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_thruster_config_packet, fitted), FS_FIELD_U8, 1u, 13u},
+        {offsetof(fs_thruster_config_packet, mass_kg), FS_FIELD_F64, 1u, 14u},
+        {offsetof(fs_thruster_config_packet, propellant_kg), FS_FIELD_F64, 1u, 5u},
+        {offsetof(fs_thruster_config_packet, exhaust_speed_m_s), FS_FIELD_F64, 1u, 5u},
+        {offsetof(fs_thruster_config_packet, max_thrust_n), FS_FIELD_F64, 1u, 5u},
+        {offsetof(fs_thruster_config_packet, min_impulse_n_s), FS_FIELD_F64, 1u, 5u},
+        {offsetof(fs_thruster_config_packet, accelerometer_noise_m_s), FS_FIELD_F64, 1u, 5u},
+        {offsetof(fs_thruster_config_packet, scale_error), FS_FIELD_F32, 1u, 15u},
+        {offsetof(fs_thruster_config_packet, calibrates), FS_FIELD_U8, 1u, 13u},
+    };
+    return (packet->length == 66u || packet->length == 70u || packet->length == FS_THRUSTER_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 9u, RULES, out);
 }
 
 void fs_write_thruster_config(fs_writer *writer, const fs_thruster_config_packet *in) {
@@ -147,19 +145,15 @@ void fs_write_thruster_config(fs_writer *writer, const fs_thruster_config_packet
 }
 
 bool fs_read_member(const fs_packet *packet, fs_member_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_MEMBER_BYTES) {
-        return false;
-    }
-    out->subject = fs_get_u8(&bytes[15u]);
-    valid = fs_get_f64_within(&bytes[16u], &FROM_0_0_TO_1000000_0, &out->weight) && valid;
-    out->slot_kind = fs_get_u8(&bytes[24u]);
-    valid = valid && (out->slot_kind == FS_SLOT_KIND_RELATIVE || out->slot_kind == FS_SLOT_KIND_CLASSICAL);
-    for (size_t i = 0u; i < 6u; i++) {
-        valid = fs_get_f64_within(&bytes[25u + 8u * i], &FROM_MINUS_100000000_0_TO_100000000_0, &out->slot[i]) && valid;
-    }
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_member_packet, subject), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_member_packet, weight), FS_FIELD_F64, 1u, 16u},
+        {offsetof(fs_member_packet, slot_kind), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_member_packet, slot), FS_FIELD_F64, 6u, 17u},
+    };
+    return (packet->length == FS_MEMBER_BYTES) &&
+           fs_read_fields(packet, FIELDS, 4u, RULES, out) &&
+           (out->slot_kind == FS_SLOT_KIND_RELATIVE || out->slot_kind == FS_SLOT_KIND_CLASSICAL);
 }
 
 void fs_write_member(fs_writer *writer, const fs_member_packet *in) {
@@ -177,63 +171,31 @@ void fs_write_member(fs_writer *writer, const fs_member_packet *in) {
 }
 
 bool fs_read_navigation_config(const fs_packet *packet, fs_navigation_config_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != 101u && packet->length != 102u && packet->length != 106u && packet->length != 110u && packet->length != 114u && packet->length != 118u && packet->length != 122u && packet->length != 126u && packet->length != 134u && packet->length != 146u && packet->length != FS_NAVIGATION_CONFIG_BYTES) {
-        return false;
-    }
-    valid = fs_get_f64_within(&bytes[15u], &FROM_0_0_TO_1000000000000000_0, &out->max_fix_jump_m) && valid;
-    valid = fs_get_f64_within(&bytes[23u], &FROM_0_0_TO_1000000000000000_0, &out->max_fix_jump_m_s) && valid;
-    valid = fs_get_f64_within(&bytes[31u], &FROM_0_0_TO_1000000000000000_0, &out->max_relative_jump_m) && valid;
-    valid = fs_get_f64_within(&bytes[39u], &FROM_0_0_TO_1000000000000000_0, &out->max_relative_jump_m_s) && valid;
-    valid = fs_get_f64_within(&bytes[47u], &FROM_0_0_TO_1000000000000000_0, &out->unmodelled_m_s2) && valid;
-    valid = fs_get_f64_within(&bytes[55u], &FROM_0_0_TO_1E18, &out->neighbour_thrust_m_s2) && valid;
-    out->passive_mask = fs_get_u32(&bytes[63u]);
-    valid = fs_get_f64_within(&bytes[67u], &FROM_0_0_TO_10000000000000_0, &out->fix_noise_m) && valid;
-    valid = fs_get_f64_within(&bytes[75u], &FROM_0_0_TO_10000000000000_0, &out->fix_noise_m_s) && valid;
-    valid = fs_get_f64_within(&bytes[83u], &FROM_0_0_TO_10000000000000_0, &out->relative_noise_m) && valid;
-    valid = fs_get_f64_within(&bytes[91u], &FROM_0_0_TO_10000000000000_0, &out->relative_noise_m_s) && valid;
-    out->filters = packet->length > 101u ? fs_get_u8(&bytes[99u]) : (uint8_t)0u;
-    valid = valid && out->filters <= 1;
-    out->fix_interval_s = packet->length > 102u ? fs_get_f32(&bytes[100u]) : (float)0.0f;
-    valid = valid && fs_is_finite_f32(out->fix_interval_s);
-    valid = valid && (double)out->fix_interval_s >= 0.0;
-    valid = valid && (double)out->fix_interval_s <= 1000000000.0;
-    out->common_noise_m = packet->length > 106u ? fs_get_f32(&bytes[104u]) : (float)0.0f;
-    valid = valid && fs_is_finite_f32(out->common_noise_m);
-    valid = valid && (double)out->common_noise_m >= 0.0;
-    valid = valid && (double)out->common_noise_m <= 10000000000000.0;
-    out->common_noise_m_s = packet->length > 110u ? fs_get_f32(&bytes[108u]) : (float)0.0f;
-    valid = valid && fs_is_finite_f32(out->common_noise_m_s);
-    valid = valid && (double)out->common_noise_m_s >= 0.0;
-    valid = valid && (double)out->common_noise_m_s <= 10000000000000.0;
-    out->fix_bias_m = packet->length > 114u ? fs_get_f32(&bytes[112u]) : (float)0.0f;
-    valid = valid && fs_is_finite_f32(out->fix_bias_m);
-    valid = valid && (double)out->fix_bias_m >= 0.0;
-    valid = valid && (double)out->fix_bias_m <= 10000000000000.0;
-    out->burn_error = packet->length > 118u ? fs_get_f32(&bytes[116u]) : (float)0.0f;
-    valid = valid && fs_is_finite_f32(out->burn_error);
-    valid = valid && (double)out->burn_error >= 0.0;
-    valid = valid && (double)out->burn_error <= 1.0;
-    out->ripple_m = packet->length > 122u ? fs_get_f32(&bytes[120u]) : (float)0.0f;
-    valid = valid && fs_is_finite_f32(out->ripple_m);
-    valid = valid && (double)out->ripple_m >= 0.0;
-    valid = valid && (double)out->ripple_m <= 10000000000000.0;
-    for (size_t i = 0u; i < 2u; i++) {
-        out->drag_m_s2[i] = packet->length > 126u ? fs_get_f32(&bytes[124u + 4u * i]) : (float)0.0f;
-        valid = valid && fs_is_finite_f32(out->drag_m_s2[i]);
-        valid = valid && (double)out->drag_m_s2[i] >= 0.0;
-        valid = valid && (double)out->drag_m_s2[i] <= 1000000000000000.0;
-    }
-    for (size_t i = 0u; i < 3u; i++) {
-        out->push_m_s2[i] = packet->length > 134u ? fs_get_f32(&bytes[132u + 4u * i]) : (float)0.0f;
-        valid = valid && fs_is_finite_f32(out->push_m_s2[i]);
-        valid = valid && (double)out->push_m_s2[i] >= 0.0;
-        valid = valid && (double)out->push_m_s2[i] <= 1000000000000000.0;
-    }
-    out->has_nominal_station = packet->length > 146u ? fs_get_u8(&bytes[144u]) : (uint8_t)0u;
-    valid = valid && out->has_nominal_station <= 1;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_navigation_config_packet, max_fix_jump_m), FS_FIELD_F64, 1u, 18u},
+        {offsetof(fs_navigation_config_packet, max_fix_jump_m_s), FS_FIELD_F64, 1u, 18u},
+        {offsetof(fs_navigation_config_packet, max_relative_jump_m), FS_FIELD_F64, 1u, 18u},
+        {offsetof(fs_navigation_config_packet, max_relative_jump_m_s), FS_FIELD_F64, 1u, 18u},
+        {offsetof(fs_navigation_config_packet, unmodelled_m_s2), FS_FIELD_F64, 1u, 18u},
+        {offsetof(fs_navigation_config_packet, neighbour_thrust_m_s2), FS_FIELD_F64, 1u, 19u},
+        {offsetof(fs_navigation_config_packet, passive_mask), FS_FIELD_U32, 1u, 0u},
+        {offsetof(fs_navigation_config_packet, fix_noise_m), FS_FIELD_F64, 1u, 20u},
+        {offsetof(fs_navigation_config_packet, fix_noise_m_s), FS_FIELD_F64, 1u, 20u},
+        {offsetof(fs_navigation_config_packet, relative_noise_m), FS_FIELD_F64, 1u, 20u},
+        {offsetof(fs_navigation_config_packet, relative_noise_m_s), FS_FIELD_F64, 1u, 20u},
+        {offsetof(fs_navigation_config_packet, filters), FS_FIELD_U8, 1u, 13u},
+        {offsetof(fs_navigation_config_packet, fix_interval_s), FS_FIELD_F32, 1u, 21u},
+        {offsetof(fs_navigation_config_packet, common_noise_m), FS_FIELD_F32, 1u, 20u},
+        {offsetof(fs_navigation_config_packet, common_noise_m_s), FS_FIELD_F32, 1u, 20u},
+        {offsetof(fs_navigation_config_packet, fix_bias_m), FS_FIELD_F32, 1u, 20u},
+        {offsetof(fs_navigation_config_packet, burn_error), FS_FIELD_F32, 1u, 15u},
+        {offsetof(fs_navigation_config_packet, ripple_m), FS_FIELD_F32, 1u, 20u},
+        {offsetof(fs_navigation_config_packet, drag_m_s2), FS_FIELD_F32, 2u, 18u},
+        {offsetof(fs_navigation_config_packet, push_m_s2), FS_FIELD_F32, 3u, 18u},
+        {offsetof(fs_navigation_config_packet, has_nominal_station), FS_FIELD_U8, 1u, 13u},
+    };
+    return (packet->length == 101u || packet->length == 102u || packet->length == 106u || packet->length == 110u || packet->length == 114u || packet->length == 118u || packet->length == 122u || packet->length == 126u || packet->length == 134u || packet->length == 146u || packet->length == FS_NAVIGATION_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 21u, RULES, out);
 }
 
 void fs_write_navigation_config(fs_writer *writer, const fs_navigation_config_packet *in) {
@@ -270,21 +232,17 @@ void fs_write_navigation_config(fs_writer *writer, const fs_navigation_config_pa
 }
 
 bool fs_read_guard_config(const fs_packet *packet, fs_guard_config_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != 57u && packet->length != 58u && packet->length != FS_GUARD_CONFIG_BYTES) {
-        return false;
-    }
-    valid = fs_get_f64_within(&bytes[15u], &FROM_0_0_TO_10000000_0, &out->keep_out_m) && valid;
-    valid = fs_get_f64_within(&bytes[23u], &FROM_0_0_TO_10000000000_0, &out->crosslink_delay_s) && valid;
-    valid = fs_get_f64_within(&bytes[31u], &FROM_0_0_TO_1_0, &out->burn_error) && valid;
-    valid = fs_get_f64_within(&bytes[39u], &FROM_0_0_TO_1000_0, &out->gravity_error) && valid;
-    valid = fs_get_f64_within(&bytes[47u], &FROM_0_0_TO_1000000000000000_0, &out->differential_drag_m_s2) && valid;
-    out->is_optional = packet->length > 57u ? fs_get_u8(&bytes[55u]) : (uint8_t)0u;
-    valid = valid && out->is_optional <= 1;
-    out->acts_late = packet->length > 58u ? fs_get_u8(&bytes[56u]) : (uint8_t)0u;
-    valid = valid && out->acts_late <= 1;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_guard_config_packet, keep_out_m), FS_FIELD_F64, 1u, 22u},
+        {offsetof(fs_guard_config_packet, crosslink_delay_s), FS_FIELD_F64, 1u, 23u},
+        {offsetof(fs_guard_config_packet, burn_error), FS_FIELD_F64, 1u, 15u},
+        {offsetof(fs_guard_config_packet, gravity_error), FS_FIELD_F64, 1u, 24u},
+        {offsetof(fs_guard_config_packet, differential_drag_m_s2), FS_FIELD_F64, 1u, 18u},
+        {offsetof(fs_guard_config_packet, is_optional), FS_FIELD_U8, 1u, 13u},
+        {offsetof(fs_guard_config_packet, acts_late), FS_FIELD_U8, 1u, 13u},
+    };
+    return (packet->length == 57u || packet->length == 58u || packet->length == FS_GUARD_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 7u, RULES, out);
 }
 
 void fs_write_guard_config(fs_writer *writer, const fs_guard_config_packet *in) {
@@ -303,13 +261,11 @@ void fs_write_guard_config(fs_writer *writer, const fs_guard_config_packet *in) 
 }
 
 bool fs_read_altitude_floor(const fs_packet *packet, fs_altitude_floor_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_ALTITUDE_FLOOR_BYTES) {
-        return false;
-    }
-    valid = fs_get_f64_within(&bytes[15u], &FROM_0_0_TO_1000000000000_0, &out->min_altitude_m) && valid;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_altitude_floor_packet, min_altitude_m), FS_FIELD_F64, 1u, 9u},
+    };
+    return (packet->length == FS_ALTITUDE_FLOOR_BYTES) &&
+           fs_read_fields(packet, FIELDS, 1u, RULES, out);
 }
 
 void fs_write_altitude_floor(fs_writer *writer, const fs_altitude_floor_packet *in) {
@@ -322,22 +278,16 @@ void fs_write_altitude_floor(fs_writer *writer, const fs_altitude_floor_packet *
 }
 
 bool fs_read_attitude_config(const fs_packet *packet, fs_attitude_config_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_ATTITUDE_CONFIG_BYTES) {
-        return false;
-    }
-    valid = fs_get_f32_within(&bytes[15u], &FROM_1EMINUS_07_TO_10000_0, &out->max_rate_rad_s) && valid;
-    valid = fs_get_f32_within(&bytes[19u], &FROM_1EMINUS_10_TO_100000000_0, &out->max_acceleration_rad_s2) && valid;
-    valid = fs_get_f32_within(&bytes[23u], &FROM_0_0_TO_1_0, &out->tolerance_rad) && valid;
-    valid = fs_get_f32_within(&bytes[27u], &FROM_0_0_TO_1_0, &out->pointing_error_rad) && valid;
-    for (size_t i = 0u; i < 4u; i++) {
-        valid = fs_get_f32_within(&bytes[31u + 4u * i], &FROM_MINUS_1_0_TO_1_0, &out->rest_quaternion[i]) && valid;
-    }
-    for (size_t i = 0u; i < 3u; i++) {
-        valid = fs_get_f32_within(&bytes[47u + 4u * i], &FROM_0_0_TO_1000000_0, &out->face_areas_m2[i]) && valid;
-    }
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_attitude_config_packet, max_rate_rad_s), FS_FIELD_F32, 1u, 25u},
+        {offsetof(fs_attitude_config_packet, max_acceleration_rad_s2), FS_FIELD_F32, 1u, 26u},
+        {offsetof(fs_attitude_config_packet, tolerance_rad), FS_FIELD_F32, 1u, 15u},
+        {offsetof(fs_attitude_config_packet, pointing_error_rad), FS_FIELD_F32, 1u, 15u},
+        {offsetof(fs_attitude_config_packet, rest_quaternion), FS_FIELD_F32, 4u, 27u},
+        {offsetof(fs_attitude_config_packet, face_areas_m2), FS_FIELD_F32, 3u, 16u},
+    };
+    return (packet->length == FS_ATTITUDE_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 6u, RULES, out);
 }
 
 void fs_write_attitude_config(fs_writer *writer, const fs_attitude_config_packet *in) {
@@ -359,20 +309,15 @@ void fs_write_attitude_config(fs_writer *writer, const fs_attitude_config_packet
 }
 
 bool fs_read_nozzle_config(const fs_packet *packet, fs_nozzle_config_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_NOZZLE_CONFIG_BYTES) {
-        return false;
-    }
-    out->index = fs_get_u8(&bytes[15u]);
-    valid = valid && out->index <= 15;
-    for (size_t i = 0u; i < 3u; i++) {
-        valid = fs_get_f32_within(&bytes[16u + 4u * i], &FROM_MINUS_1_0_TO_1_0, &out->direction[i]) && valid;
-    }
-    valid = fs_get_f32_within(&bytes[28u], &FROM_1EMINUS_12_TO_10000000000000_0, &out->thrust_n) && valid;
-    valid = fs_get_f32_within(&bytes[32u], &FROM_0_0_TO_10000000000000_0, &out->min_impulse_n_s) && valid;
-    valid = fs_get_f32_within(&bytes[36u], &FROM_0_0_TO_1_0, &out->direction_error_rad) && valid;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_nozzle_config_packet, index), FS_FIELD_U8, 1u, 2u},
+        {offsetof(fs_nozzle_config_packet, direction), FS_FIELD_F32, 3u, 27u},
+        {offsetof(fs_nozzle_config_packet, thrust_n), FS_FIELD_F32, 1u, 28u},
+        {offsetof(fs_nozzle_config_packet, min_impulse_n_s), FS_FIELD_F32, 1u, 20u},
+        {offsetof(fs_nozzle_config_packet, direction_error_rad), FS_FIELD_F32, 1u, 15u},
+    };
+    return (packet->length == FS_NOZZLE_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 5u, RULES, out);
 }
 
 void fs_write_nozzle_config(fs_writer *writer, const fs_nozzle_config_packet *in) {
@@ -391,18 +336,13 @@ void fs_write_nozzle_config(fs_writer *writer, const fs_nozzle_config_packet *in
 }
 
 bool fs_read_crosslink_key(const fs_packet *packet, fs_crosslink_key_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_CROSSLINK_KEY_BYTES) {
-        return false;
-    }
-    out->subject = fs_get_u8(&bytes[15u]);
-    out->is_test_key = fs_get_u8(&bytes[16u]);
-    valid = valid && out->is_test_key <= 1;
-    for (size_t i = 0u; i < 32u; i++) {
-        out->key[i] = fs_get_u8(&bytes[17u + 1u * i]);
-    }
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_crosslink_key_packet, subject), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_crosslink_key_packet, is_test_key), FS_FIELD_U8, 1u, 13u},
+        {offsetof(fs_crosslink_key_packet, key), FS_FIELD_U8, 32u, 0u},
+    };
+    return (packet->length == FS_CROSSLINK_KEY_BYTES) &&
+           fs_read_fields(packet, FIELDS, 3u, RULES, out);
 }
 
 void fs_write_crosslink_key(fs_writer *writer, const fs_crosslink_key_packet *in) {
@@ -419,23 +359,19 @@ void fs_write_crosslink_key(fs_writer *writer, const fs_crosslink_key_packet *in
 }
 
 bool fs_read_rejoin_config(const fs_packet *packet, fs_rejoin_config_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_REJOIN_CONFIG_BYTES) {
-        return false;
-    }
-    out->cause = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->cause == FS_REBOOT_CAUSE_UNKNOWN || out->cause == FS_REBOOT_CAUSE_POWER_ON || out->cause == FS_REBOOT_CAUSE_RESET_PIN || out->cause == FS_REBOOT_CAUSE_SOFTWARE || out->cause == FS_REBOOT_CAUSE_WATCHDOG || out->cause == FS_REBOOT_CAUSE_BROWN_OUT || out->cause == FS_REBOOT_CAUSE_PROCESSOR_FAULT || out->cause == FS_REBOOT_CAUSE_SIMULATED);
-    out->fault_address = fs_get_u32(&bytes[16u]);
-    out->reboots = fs_get_u8(&bytes[20u]);
-    valid = valid && out->reboots >= 1;
-    out->is_held = fs_get_u8(&bytes[21u]);
-    valid = valid && out->is_held <= 1;
-    out->excluded_mask = fs_get_u32(&bytes[22u]);
-    valid = fs_get_f64_within(&bytes[26u], &FROM_0_0_TO_100_0, &out->gain) && valid;
-    valid = fs_get_f64_within(&bytes[34u], &FROM_0_0_TO_1000000000000000_0, &out->delta_v_m_s) && valid;
-    valid = fs_get_f64_within(&bytes[42u], &FROM_0_0_TO_1000000000000_0, &out->slots_set_s) && valid;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_rejoin_config_packet, cause), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_rejoin_config_packet, fault_address), FS_FIELD_U32, 1u, 0u},
+        {offsetof(fs_rejoin_config_packet, reboots), FS_FIELD_U8, 1u, 29u},
+        {offsetof(fs_rejoin_config_packet, is_held), FS_FIELD_U8, 1u, 13u},
+        {offsetof(fs_rejoin_config_packet, excluded_mask), FS_FIELD_U32, 1u, 0u},
+        {offsetof(fs_rejoin_config_packet, gain), FS_FIELD_F64, 1u, 30u},
+        {offsetof(fs_rejoin_config_packet, delta_v_m_s), FS_FIELD_F64, 1u, 18u},
+        {offsetof(fs_rejoin_config_packet, slots_set_s), FS_FIELD_F64, 1u, 9u},
+    };
+    return (packet->length == FS_REJOIN_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 8u, RULES, out) &&
+           (out->cause == FS_REBOOT_CAUSE_UNKNOWN || out->cause == FS_REBOOT_CAUSE_POWER_ON || out->cause == FS_REBOOT_CAUSE_RESET_PIN || out->cause == FS_REBOOT_CAUSE_SOFTWARE || out->cause == FS_REBOOT_CAUSE_WATCHDOG || out->cause == FS_REBOOT_CAUSE_BROWN_OUT || out->cause == FS_REBOOT_CAUSE_PROCESSOR_FAULT || out->cause == FS_REBOOT_CAUSE_SIMULATED);
 }
 
 void fs_write_rejoin_config(fs_writer *writer, const fs_rejoin_config_packet *in) {
@@ -455,27 +391,24 @@ void fs_write_rejoin_config(fs_writer *writer, const fs_rejoin_config_packet *in
 }
 
 bool fs_read_mean_element_config(const fs_packet *packet, fs_mean_element_config_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_MEAN_ELEMENT_CONFIG_BYTES) {
-        return false;
-    }
-    out->policy = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->policy == FS_POLICY_FEEDBACK || out->policy == FS_POLICY_FUEL_OPTIMAL || out->policy == FS_POLICY_DIFFERENTIAL_DRAG);
-    valid = fs_get_f64_within(&bytes[16u], &FROM_0_001_TO_100_0, &out->gain) && valid;
-    valid = fs_get_f64_within(&bytes[24u], &FROM_0_0_TO_ANY, &out->deadband_m) && valid;
-    valid = fs_get_f64_within(&bytes[32u], &FROM_0_0_TO_1000000000_0, &out->horizon_s) && valid;
-    valid = fs_get_f64_within(&bytes[40u], &FROM_0_0_TO_10000000_0, &out->keep_out_m) && valid;
-    out->uses_filter = fs_get_u8(&bytes[48u]);
-    valid = valid && out->uses_filter <= 1;
-    valid = fs_get_f64_within(&bytes[49u], &FROM_0_0_TO_10000000000000_0, &out->position_noise_m) && valid;
-    valid = fs_get_f64_within(&bytes[57u], &FROM_0_0_TO_10000000000000_0, &out->velocity_noise_m_s) && valid;
-    valid = fs_get_f64_within(&bytes[65u], &FROM_0_0_TO_1E19, &out->own_noise_m) && valid;
-    valid = fs_get_f64_within(&bytes[73u], &FROM_0_0_TO_1_0, &out->burn_error) && valid;
-    valid = fs_get_f64_within(&bytes[81u], &FROM_0_0_TO_10000000000000_0, &out->ripple_m) && valid;
-    valid = fs_get_f64_within(&bytes[89u], &FROM_0_0_TO_10000000000000_0, &out->ripple_m_s) && valid;
-    valid = fs_get_f64_within(&bytes[97u], &FROM_0_0_TO_1E30, &out->process_noise_m2_s) && valid;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_mean_element_config_packet, policy), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_mean_element_config_packet, gain), FS_FIELD_F64, 1u, 31u},
+        {offsetof(fs_mean_element_config_packet, deadband_m), FS_FIELD_F64, 1u, 5u},
+        {offsetof(fs_mean_element_config_packet, horizon_s), FS_FIELD_F64, 1u, 21u},
+        {offsetof(fs_mean_element_config_packet, keep_out_m), FS_FIELD_F64, 1u, 22u},
+        {offsetof(fs_mean_element_config_packet, uses_filter), FS_FIELD_U8, 1u, 13u},
+        {offsetof(fs_mean_element_config_packet, position_noise_m), FS_FIELD_F64, 1u, 20u},
+        {offsetof(fs_mean_element_config_packet, velocity_noise_m_s), FS_FIELD_F64, 1u, 20u},
+        {offsetof(fs_mean_element_config_packet, own_noise_m), FS_FIELD_F64, 1u, 32u},
+        {offsetof(fs_mean_element_config_packet, burn_error), FS_FIELD_F64, 1u, 15u},
+        {offsetof(fs_mean_element_config_packet, ripple_m), FS_FIELD_F64, 1u, 20u},
+        {offsetof(fs_mean_element_config_packet, ripple_m_s), FS_FIELD_F64, 1u, 20u},
+        {offsetof(fs_mean_element_config_packet, process_noise_m2_s), FS_FIELD_F64, 1u, 33u},
+    };
+    return (packet->length == FS_MEAN_ELEMENT_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 13u, RULES, out) &&
+           (out->policy == FS_POLICY_FEEDBACK || out->policy == FS_POLICY_FUEL_OPTIMAL || out->policy == FS_POLICY_DIFFERENTIAL_DRAG);
 }
 
 void fs_write_mean_element_config(fs_writer *writer, const fs_mean_element_config_packet *in) {
@@ -500,28 +433,19 @@ void fs_write_mean_element_config(fs_writer *writer, const fs_mean_element_confi
 }
 
 bool fs_read_steering_config(const fs_packet *packet, fs_steering_config_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_STEERING_CONFIG_BYTES) {
-        return false;
-    }
-    valid = fs_get_f64_within(&bytes[15u], &FROM_0_0_TO_1000000000000_0, &out->max_drift_m) && valid;
-    valid = fs_get_f64_within(&bytes[23u], &FROM_0_0_TO_1000000000000_0, &out->max_planned_drift_m) && valid;
-    out->full_loop = fs_get_u8(&bytes[31u]);
-    valid = valid && out->full_loop <= 1;
-    out->root_mask = fs_get_u32(&bytes[32u]);
-    for (size_t i = 0u; i < 2u; i++) {
-        valid = fs_get_f64_within(&bytes[36u + 8u * i], &FROM_0_0_TO_1000000000000000_0, &out->own_noise[i]) && valid;
-    }
-    for (size_t i = 0u; i < 2u; i++) {
-        valid = fs_get_f64_within(&bytes[52u + 8u * i], &FROM_0_0_TO_1000000000000000_0, &out->common_noise[i]) && valid;
-    }
-    valid = fs_get_f64_within(&bytes[68u], &FROM_0_0_TO_1000000000000000_0, &out->drag_m_s2) && valid;
-    valid = fs_get_f64_within(&bytes[76u], &FROM_0_0_TO_1000000000000000_0, &out->differential_drag_m_s2) && valid;
-    for (size_t i = 0u; i < 2u; i++) {
-        valid = fs_get_f64_within(&bytes[84u + 8u * i], &FROM_0_0_TO_1000000000_0, &out->push_m_s2[i]) && valid;
-    }
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_steering_config_packet, max_drift_m), FS_FIELD_F64, 1u, 9u},
+        {offsetof(fs_steering_config_packet, max_planned_drift_m), FS_FIELD_F64, 1u, 9u},
+        {offsetof(fs_steering_config_packet, full_loop), FS_FIELD_U8, 1u, 13u},
+        {offsetof(fs_steering_config_packet, root_mask), FS_FIELD_U32, 1u, 0u},
+        {offsetof(fs_steering_config_packet, own_noise), FS_FIELD_F64, 2u, 18u},
+        {offsetof(fs_steering_config_packet, common_noise), FS_FIELD_F64, 2u, 18u},
+        {offsetof(fs_steering_config_packet, drag_m_s2), FS_FIELD_F64, 1u, 18u},
+        {offsetof(fs_steering_config_packet, differential_drag_m_s2), FS_FIELD_F64, 1u, 18u},
+        {offsetof(fs_steering_config_packet, push_m_s2), FS_FIELD_F64, 2u, 21u},
+    };
+    return (packet->length == FS_STEERING_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 9u, RULES, out);
 }
 
 void fs_write_steering_config(fs_writer *writer, const fs_steering_config_packet *in) {
@@ -548,15 +472,12 @@ void fs_write_steering_config(fs_writer *writer, const fs_steering_config_packet
 }
 
 bool fs_read_station_config(const fs_packet *packet, fs_station_config_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_STATION_CONFIG_BYTES) {
-        return false;
-    }
-    valid = fs_get_f64_within(&bytes[15u], &FROM_0_0_TO_1000000_0, &out->weight) && valid;
-    out->is_nominal = fs_get_u8(&bytes[23u]);
-    valid = valid && out->is_nominal <= 1;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_station_config_packet, weight), FS_FIELD_F64, 1u, 16u},
+        {offsetof(fs_station_config_packet, is_nominal), FS_FIELD_U8, 1u, 13u},
+    };
+    return (packet->length == FS_STATION_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 2u, RULES, out);
 }
 
 void fs_write_station_config(fs_writer *writer, const fs_station_config_packet *in) {
@@ -570,24 +491,19 @@ void fs_write_station_config(fs_writer *writer, const fs_station_config_packet *
 }
 
 bool fs_read_drag_config(const fs_packet *packet, fs_drag_config_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_DRAG_CONFIG_BYTES) {
-        return false;
-    }
-    for (size_t i = 0u; i < 2u; i++) {
-        valid = fs_get_f32_within(&bytes[15u + 4u * i], &FROM_0_0_TO_2000000_0, &out->area_m2[i]) && valid;
-    }
-    valid = fs_get_f64_within(&bytes[23u], &FROM_1EMINUS_20_TO_1000000_0, &out->drag_per_m_s2) && valid;
-    valid = fs_get_f32_within(&bytes[31u], &FROM_0_0_TO_1_0, &out->crosswind_rad) && valid;
-    valid = fs_get_f64_within(&bytes[35u], &FROM_0_001_TO_1000000000000000_0, &out->da_noise_m) && valid;
-    valid = fs_get_f32_within(&bytes[43u], &FROM_1EMINUS_12_TO_1000_0, &out->bandwidth_rad_s) && valid;
-    valid = fs_get_f64_within(&bytes[47u], &FROM_1EMINUS_13_TO_1000_0, &out->observer_rad_s) && valid;
-    valid = fs_get_f64_within(&bytes[55u], &FROM_MINUS_100000000000000_0_TO_100000000000000_0, &out->centre_m) && valid;
-    valid = fs_get_f64_within(&bytes[63u], &FROM_0_0_TO_1000000000_0, &out->horizon_s) && valid;
-    out->all_hear_all = fs_get_u8(&bytes[71u]);
-    valid = valid && out->all_hear_all <= 1;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_drag_config_packet, area_m2), FS_FIELD_F32, 2u, 34u},
+        {offsetof(fs_drag_config_packet, drag_per_m_s2), FS_FIELD_F64, 1u, 35u},
+        {offsetof(fs_drag_config_packet, crosswind_rad), FS_FIELD_F32, 1u, 15u},
+        {offsetof(fs_drag_config_packet, da_noise_m), FS_FIELD_F64, 1u, 36u},
+        {offsetof(fs_drag_config_packet, bandwidth_rad_s), FS_FIELD_F32, 1u, 37u},
+        {offsetof(fs_drag_config_packet, observer_rad_s), FS_FIELD_F64, 1u, 38u},
+        {offsetof(fs_drag_config_packet, centre_m), FS_FIELD_F64, 1u, 39u},
+        {offsetof(fs_drag_config_packet, horizon_s), FS_FIELD_F64, 1u, 21u},
+        {offsetof(fs_drag_config_packet, all_hear_all), FS_FIELD_U8, 1u, 13u},
+    };
+    return (packet->length == FS_DRAG_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 9u, RULES, out);
 }
 
 void fs_write_drag_config(fs_writer *writer, const fs_drag_config_packet *in) {
@@ -610,27 +526,21 @@ void fs_write_drag_config(fs_writer *writer, const fs_drag_config_packet *in) {
 }
 
 bool fs_read_ring_config(const fs_packet *packet, fs_ring_config_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_RING_CONFIG_BYTES) {
-        return false;
-    }
-    out->phase_law = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->phase_law == FS_PHASE_LAW_CONSENSUS || out->phase_law == FS_PHASE_LAW_PAPER);
-    for (size_t i = 0u; i < 3u; i++) {
-        valid = fs_get_f64_within(&bytes[16u + 8u * i], &FROM_MINUS_1000000_0_TO_1000000_0, &out->normal[i]) && valid;
-    }
-    for (size_t i = 0u; i < 3u; i++) {
-        valid = fs_get_f64_within(&bytes[40u + 8u * i], &FROM_MINUS_1000000_0_TO_1000000_0, &out->major_axis[i]) && valid;
-    }
-    valid = fs_get_f64_within(&bytes[64u], &FROM_0_1_TO_1000000_0, &out->semi_major_m) && valid;
-    valid = fs_get_f64_within(&bytes[72u], &FROM_0_1_TO_1000000_0, &out->semi_minor_m) && valid;
-    valid = fs_get_f64_within(&bytes[80u], &FROM_MINUS_1_0_TO_1_0, &out->rate_rad_s) && valid;
-    valid = fs_get_f64_within(&bytes[88u], &FROM_1EMINUS_09_TO_100_0, &out->plane_gain_per_s) && valid;
-    valid = fs_get_f64_within(&bytes[96u], &FROM_1EMINUS_09_TO_100_0, &out->radius_gain_per_s) && valid;
-    valid = fs_get_f64_within(&bytes[104u], &FROM_1EMINUS_09_TO_100_0, &out->phase_gain_per_s) && valid;
-    valid = fs_get_f64_within(&bytes[112u], &FROM_1EMINUS_09_TO_100_0, &out->velocity_gain_per_s) && valid;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_ring_config_packet, phase_law), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_ring_config_packet, normal), FS_FIELD_F64, 3u, 40u},
+        {offsetof(fs_ring_config_packet, major_axis), FS_FIELD_F64, 3u, 40u},
+        {offsetof(fs_ring_config_packet, semi_major_m), FS_FIELD_F64, 1u, 41u},
+        {offsetof(fs_ring_config_packet, semi_minor_m), FS_FIELD_F64, 1u, 41u},
+        {offsetof(fs_ring_config_packet, rate_rad_s), FS_FIELD_F64, 1u, 27u},
+        {offsetof(fs_ring_config_packet, plane_gain_per_s), FS_FIELD_F64, 1u, 42u},
+        {offsetof(fs_ring_config_packet, radius_gain_per_s), FS_FIELD_F64, 1u, 42u},
+        {offsetof(fs_ring_config_packet, phase_gain_per_s), FS_FIELD_F64, 1u, 42u},
+        {offsetof(fs_ring_config_packet, velocity_gain_per_s), FS_FIELD_F64, 1u, 42u},
+    };
+    return (packet->length == FS_RING_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 10u, RULES, out) &&
+           (out->phase_law == FS_PHASE_LAW_CONSENSUS || out->phase_law == FS_PHASE_LAW_PAPER);
 }
 
 void fs_write_ring_config(fs_writer *writer, const fs_ring_config_packet *in) {
@@ -656,15 +566,11 @@ void fs_write_ring_config(fs_writer *writer, const fs_ring_config_packet *in) {
 }
 
 bool fs_read_ring_pattern(const fs_packet *packet, fs_ring_pattern_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_RING_PATTERN_BYTES) {
-        return false;
-    }
-    for (size_t i = 0u; i < 32u; i++) {
-        valid = fs_get_f64_within(&bytes[15u + 8u * i], &FROM_MINUS_7_0_TO_7_0, &out->phases_rad[i]) && valid;
-    }
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_ring_pattern_packet, phases_rad), FS_FIELD_F64, 32u, 11u},
+    };
+    return (packet->length == FS_RING_PATTERN_BYTES) &&
+           fs_read_fields(packet, FIELDS, 1u, RULES, out);
 }
 
 void fs_write_ring_pattern(fs_writer *writer, const fs_ring_pattern_packet *in) {
@@ -679,29 +585,19 @@ void fs_write_ring_pattern(fs_writer *writer, const fs_ring_pattern_packet *in) 
 }
 
 bool fs_read_user_config(const fs_packet *packet, fs_user_config_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != 21u && packet->length != 22u && packet->length != 23u && packet->length != 24u && packet->length != 26u && packet->length != FS_USER_CONFIG_BYTES) {
-        return false;
-    }
-    out->setting_count = fs_get_u8(&bytes[15u]);
-    valid = valid && out->setting_count <= 64;
-    out->telemetry_count = fs_get_u8(&bytes[16u]);
-    valid = valid && out->telemetry_count <= 24;
-    out->event_count = fs_get_u8(&bytes[17u]);
-    valid = valid && out->event_count <= 32;
-    out->payload_is_elements = fs_get_u8(&bytes[18u]);
-    valid = valid && out->payload_is_elements <= 1;
-    out->guides_in_outages = packet->length > 21u ? fs_get_u8(&bytes[19u]) : (uint8_t)0u;
-    valid = valid && out->guides_in_outages <= 1;
-    out->command_count = packet->length > 22u ? fs_get_u8(&bytes[20u]) : (uint8_t)0u;
-    valid = valid && out->command_count <= 16;
-    out->argument_count = packet->length > 23u ? fs_get_u8(&bytes[21u]) : (uint8_t)0u;
-    valid = valid && out->argument_count <= 32;
-    out->given_mask = packet->length > 24u ? fs_get_u16(&bytes[22u]) : (uint16_t)0u;
-    out->filters_payloads = packet->length > 26u ? fs_get_u8(&bytes[24u]) : (uint8_t)0u;
-    valid = valid && out->filters_payloads <= 1;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_user_config_packet, setting_count), FS_FIELD_U8, 1u, 43u},
+        {offsetof(fs_user_config_packet, telemetry_count), FS_FIELD_U8, 1u, 44u},
+        {offsetof(fs_user_config_packet, event_count), FS_FIELD_U8, 1u, 45u},
+        {offsetof(fs_user_config_packet, payload_is_elements), FS_FIELD_U8, 1u, 13u},
+        {offsetof(fs_user_config_packet, guides_in_outages), FS_FIELD_U8, 1u, 13u},
+        {offsetof(fs_user_config_packet, command_count), FS_FIELD_U8, 1u, 46u},
+        {offsetof(fs_user_config_packet, argument_count), FS_FIELD_U8, 1u, 45u},
+        {offsetof(fs_user_config_packet, given_mask), FS_FIELD_U16, 1u, 0u},
+        {offsetof(fs_user_config_packet, filters_payloads), FS_FIELD_U8, 1u, 13u},
+    };
+    return (packet->length == 21u || packet->length == 22u || packet->length == 23u || packet->length == 24u || packet->length == 26u || packet->length == FS_USER_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 9u, RULES, out);
 }
 
 void fs_write_user_config(fs_writer *writer, const fs_user_config_packet *in) {
@@ -722,21 +618,17 @@ void fs_write_user_config(fs_writer *writer, const fs_user_config_packet *in) {
 }
 
 bool fs_read_user_argument(const fs_packet *packet, fs_user_argument_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_USER_ARGUMENT_BYTES) {
-        return false;
-    }
-    out->index = fs_get_u8(&bytes[15u]);
-    valid = valid && out->index <= 31;
-    out->command = fs_get_u8(&bytes[16u]);
-    valid = valid && out->command <= 15;
-    out->type = fs_get_u8(&bytes[17u]);
-    valid = valid && (out->type == FS_ARGUMENT_TYPE_F64 || out->type == FS_ARGUMENT_TYPE_I64 || out->type == FS_ARGUMENT_TYPE_U8 || out->type == FS_ARGUMENT_TYPE_SPACECRAFT);
-    valid = fs_get_f64_within(&bytes[18u], &FROM_ANY_TO_ANY, &out->min) && valid;
-    valid = fs_get_f64_within(&bytes[26u], &FROM_ANY_TO_ANY, &out->max) && valid;
-    valid = fs_get_f64_within(&bytes[34u], &FROM_ANY_TO_ANY, &out->value) && valid;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_user_argument_packet, index), FS_FIELD_U8, 1u, 47u},
+        {offsetof(fs_user_argument_packet, command), FS_FIELD_U8, 1u, 2u},
+        {offsetof(fs_user_argument_packet, type), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_user_argument_packet, min), FS_FIELD_F64, 1u, 0u},
+        {offsetof(fs_user_argument_packet, max), FS_FIELD_F64, 1u, 0u},
+        {offsetof(fs_user_argument_packet, value), FS_FIELD_F64, 1u, 0u},
+    };
+    return (packet->length == FS_USER_ARGUMENT_BYTES) &&
+           fs_read_fields(packet, FIELDS, 6u, RULES, out) &&
+           (out->type == FS_ARGUMENT_TYPE_F64 || out->type == FS_ARGUMENT_TYPE_I64 || out->type == FS_ARGUMENT_TYPE_U8 || out->type == FS_ARGUMENT_TYPE_SPACECRAFT);
 }
 
 void fs_write_user_argument(fs_writer *writer, const fs_user_argument_packet *in) {
@@ -754,15 +646,12 @@ void fs_write_user_argument(fs_writer *writer, const fs_user_argument_packet *in
 }
 
 bool fs_read_user_setting(const fs_packet *packet, fs_user_setting_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_USER_SETTING_BYTES) {
-        return false;
-    }
-    out->index = fs_get_u8(&bytes[15u]);
-    valid = valid && out->index <= 63;
-    valid = fs_get_f64_within(&bytes[16u], &FROM_ANY_TO_ANY, &out->value) && valid;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_user_setting_packet, index), FS_FIELD_U8, 1u, 48u},
+        {offsetof(fs_user_setting_packet, value), FS_FIELD_F64, 1u, 0u},
+    };
+    return (packet->length == FS_USER_SETTING_BYTES) &&
+           fs_read_fields(packet, FIELDS, 2u, RULES, out);
 }
 
 void fs_write_user_setting(fs_writer *writer, const fs_user_setting_packet *in) {
@@ -776,23 +665,19 @@ void fs_write_user_setting(fs_writer *writer, const fs_user_setting_packet *in) 
 }
 
 bool fs_read_waypoints_config(const fs_packet *packet, fs_waypoints_config_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_WAYPOINTS_CONFIG_BYTES) {
-        return false;
-    }
-    out->target = fs_get_u8(&bytes[15u]);
-    out->waypoint_count = fs_get_u8(&bytes[16u]);
-    out->sphere_count = fs_get_u8(&bytes[17u]);
-    out->laps = fs_get_u16(&bytes[18u]);
-    valid = valid && out->laps >= 1;
-    out->hovers = fs_get_u8(&bytes[20u]);
-    valid = valid && out->hovers <= 1;
-    valid = fs_get_f64_within(&bytes[21u], &FROM_0_0_TO_1000000_0, &out->margin_m) && valid;
-    valid = fs_get_f64_within(&bytes[29u], &FROM_0_001_TO_1000000000_0, &out->correction_interval_s) && valid;
-    valid = fs_get_f64_within(&bytes[37u], &FROM_0_0_TO_1000000_0, &out->tolerance_m) && valid;
-    valid = fs_get_f64_within(&bytes[45u], &FROM_0_0_TO_1000000_0, &out->max_jump_m) && valid;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_waypoints_config_packet, target), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_waypoints_config_packet, waypoint_count), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_waypoints_config_packet, sphere_count), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_waypoints_config_packet, laps), FS_FIELD_U16, 1u, 29u},
+        {offsetof(fs_waypoints_config_packet, hovers), FS_FIELD_U8, 1u, 13u},
+        {offsetof(fs_waypoints_config_packet, margin_m), FS_FIELD_F64, 1u, 16u},
+        {offsetof(fs_waypoints_config_packet, correction_interval_s), FS_FIELD_F64, 1u, 14u},
+        {offsetof(fs_waypoints_config_packet, tolerance_m), FS_FIELD_F64, 1u, 16u},
+        {offsetof(fs_waypoints_config_packet, max_jump_m), FS_FIELD_F64, 1u, 16u},
+    };
+    return (packet->length == FS_WAYPOINTS_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 9u, RULES, out);
 }
 
 void fs_write_waypoints_config(fs_writer *writer, const fs_waypoints_config_packet *in) {
@@ -813,17 +698,13 @@ void fs_write_waypoints_config(fs_writer *writer, const fs_waypoints_config_pack
 }
 
 bool fs_read_waypoint(const fs_packet *packet, fs_waypoint_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_WAYPOINT_BYTES) {
-        return false;
-    }
-    out->index = fs_get_u8(&bytes[15u]);
-    for (size_t i = 0u; i < 3u; i++) {
-        valid = fs_get_f64_within(&bytes[16u + 8u * i], &FROM_MINUS_1000000_0_TO_1000000_0, &out->position_m[i]) && valid;
-    }
-    valid = fs_get_f64_within(&bytes[40u], &FROM_0_0_TO_1000000000_0, &out->duration_s) && valid;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_waypoint_packet, index), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_waypoint_packet, position_m), FS_FIELD_F64, 3u, 40u},
+        {offsetof(fs_waypoint_packet, duration_s), FS_FIELD_F64, 1u, 21u},
+    };
+    return (packet->length == FS_WAYPOINT_BYTES) &&
+           fs_read_fields(packet, FIELDS, 3u, RULES, out);
 }
 
 void fs_write_waypoint(fs_writer *writer, const fs_waypoint_packet *in) {
@@ -840,23 +721,16 @@ void fs_write_waypoint(fs_writer *writer, const fs_waypoint_packet *in) {
 }
 
 bool fs_read_tour_progress(const fs_packet *packet, fs_tour_progress_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != 53u && packet->length != FS_TOUR_PROGRESS_BYTES) {
-        return false;
-    }
-    out->is_coasting = fs_get_u8(&bytes[15u]);
-    valid = valid && out->is_coasting <= 1;
-    out->lap = fs_get_u16(&bytes[16u]);
-    out->waypoint = fs_get_u8(&bytes[18u]);
-    valid = valid && out->waypoint <= 31;
-    valid = fs_get_f64_within(&bytes[19u], &FROM_0_0_TO_1000000000000_0, &out->due_s) && valid;
-    for (size_t i = 0u; i < 3u; i++) {
-        valid = fs_get_f64_within(&bytes[27u + 8u * i], &FROM_MINUS_1000000000_0_TO_1000000000_0, &out->rest_m[i]) && valid;
-    }
-    out->is_burning = packet->length > 53u ? fs_get_u8(&bytes[51u]) : (uint8_t)0u;
-    valid = valid && out->is_burning <= 1;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_tour_progress_packet, is_coasting), FS_FIELD_U8, 1u, 13u},
+        {offsetof(fs_tour_progress_packet, lap), FS_FIELD_U16, 1u, 0u},
+        {offsetof(fs_tour_progress_packet, waypoint), FS_FIELD_U8, 1u, 47u},
+        {offsetof(fs_tour_progress_packet, due_s), FS_FIELD_F64, 1u, 9u},
+        {offsetof(fs_tour_progress_packet, rest_m), FS_FIELD_F64, 3u, 49u},
+        {offsetof(fs_tour_progress_packet, is_burning), FS_FIELD_U8, 1u, 13u},
+    };
+    return (packet->length == 53u || packet->length == FS_TOUR_PROGRESS_BYTES) &&
+           fs_read_fields(packet, FIELDS, 6u, RULES, out);
 }
 
 void fs_write_tour_progress(fs_writer *writer, const fs_tour_progress_packet *in) {
@@ -876,19 +750,14 @@ void fs_write_tour_progress(fs_writer *writer, const fs_tour_progress_packet *in
 }
 
 bool fs_read_sphere(const fs_packet *packet, fs_sphere_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_SPHERE_BYTES) {
-        return false;
-    }
-    out->index = fs_get_u8(&bytes[15u]);
-    out->keep_out = fs_get_u8(&bytes[16u]);
-    valid = valid && out->keep_out <= 1;
-    for (size_t i = 0u; i < 3u; i++) {
-        valid = fs_get_f64_within(&bytes[17u + 8u * i], &FROM_MINUS_1000000_0_TO_1000000_0, &out->centre_m[i]) && valid;
-    }
-    valid = fs_get_f64_within(&bytes[41u], &FROM_0_0_TO_10000000_0, &out->radius_m) && valid;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_sphere_packet, index), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_sphere_packet, keep_out), FS_FIELD_U8, 1u, 13u},
+        {offsetof(fs_sphere_packet, centre_m), FS_FIELD_F64, 3u, 40u},
+        {offsetof(fs_sphere_packet, radius_m), FS_FIELD_F64, 1u, 22u},
+    };
+    return (packet->length == FS_SPHERE_BYTES) &&
+           fs_read_fields(packet, FIELDS, 4u, RULES, out);
 }
 
 void fs_write_sphere(fs_writer *writer, const fs_sphere_packet *in) {
@@ -906,30 +775,18 @@ void fs_write_sphere(fs_writer *writer, const fs_sphere_packet *in) {
 }
 
 bool fs_read_constraint_config(const fs_packet *packet, fs_constraint_config_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != 107u && packet->length != 139u && packet->length != FS_CONSTRAINT_CONFIG_BYTES) {
-        return false;
-    }
-    out->constraint_count = fs_get_u8(&bytes[15u]);
-    valid = valid && out->constraint_count >= 1;
-    valid = valid && out->constraint_count <= 36;
-    valid = fs_get_f64_within(&bytes[16u], &FROM_0_0_TO_1000_0, &out->alpha_per_s) && valid;
-    valid = fs_get_f64_within(&bytes[24u], &FROM_0_0_TO_1000000_0, &out->beta_per_s2) && valid;
-    valid = fs_get_f64_within(&bytes[32u], &FROM_0_0_TO_1000000000000000_0, &out->max_jump_m) && valid;
-    out->passive_mask = fs_get_u8(&bytes[40u]);
-    for (size_t i = 0u; i < 8u; i++) {
-        valid = fs_get_f64_within(&bytes[41u + 8u * i], &FROM_0_0_TO_1000000000_0, &out->masses_kg[i]) && valid;
-    }
-    for (size_t i = 0u; i < 8u; i++) {
-        out->max_thrusts_n[i] = packet->length > 107u ? fs_get_f32(&bytes[105u + 4u * i]) : (float)0.0f;
-        valid = valid && fs_is_finite_f32(out->max_thrusts_n[i]);
-        valid = valid && (double)out->max_thrusts_n[i] >= 0.0;
-        valid = valid && (double)out->max_thrusts_n[i] <= 1000000000000000.0;
-    }
-    out->must_slew = packet->length > 139u ? fs_get_u8(&bytes[137u]) : (uint8_t)0u;
-    valid = valid && out->must_slew <= 1;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_constraint_config_packet, constraint_count), FS_FIELD_U8, 1u, 50u},
+        {offsetof(fs_constraint_config_packet, alpha_per_s), FS_FIELD_F64, 1u, 24u},
+        {offsetof(fs_constraint_config_packet, beta_per_s2), FS_FIELD_F64, 1u, 16u},
+        {offsetof(fs_constraint_config_packet, max_jump_m), FS_FIELD_F64, 1u, 18u},
+        {offsetof(fs_constraint_config_packet, passive_mask), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_constraint_config_packet, masses_kg), FS_FIELD_F64, 8u, 21u},
+        {offsetof(fs_constraint_config_packet, max_thrusts_n), FS_FIELD_F32, 8u, 18u},
+        {offsetof(fs_constraint_config_packet, must_slew), FS_FIELD_U8, 1u, 13u},
+    };
+    return (packet->length == 107u || packet->length == 139u || packet->length == FS_CONSTRAINT_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 8u, RULES, out);
 }
 
 void fs_write_constraint_config(fs_writer *writer, const fs_constraint_config_packet *in) {
@@ -953,23 +810,20 @@ void fs_write_constraint_config(fs_writer *writer, const fs_constraint_config_pa
 }
 
 bool fs_read_constraint_entry(const fs_packet *packet, fs_constraint_entry_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_CONSTRAINT_ENTRY_BYTES) {
-        return false;
-    }
-    out->index = fs_get_u8(&bytes[15u]);
-    valid = valid && out->index <= 35;
-    out->kind = fs_get_u8(&bytes[16u]);
-    valid = valid && (out->kind == FS_CONSTRAINT_KIND_DISTANCE || out->kind == FS_CONSTRAINT_KIND_RADIUS);
-    out->first = fs_get_u8(&bytes[17u]);
-    out->second = fs_get_u8(&bytes[18u]);
-    valid = fs_get_f64_within(&bytes[19u], &FROM_MINUS_100000000_0_TO_100000000_0, &out->value_m) && valid;
-    out->wave = fs_get_u8(&bytes[27u]);
-    valid = valid && (out->wave == FS_WAVE_SINE || out->wave == FS_WAVE_RECTIFIED);
-    valid = fs_get_f64_within(&bytes[28u], &FROM_MINUS_100000000_0_TO_100000000_0, &out->amplitude_m) && valid;
-    valid = fs_get_f64_within(&bytes[36u], &FROM_0_0_TO_1000000000000_0, &out->period_s) && valid;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_constraint_entry_packet, index), FS_FIELD_U8, 1u, 51u},
+        {offsetof(fs_constraint_entry_packet, kind), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_constraint_entry_packet, first), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_constraint_entry_packet, second), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_constraint_entry_packet, value_m), FS_FIELD_F64, 1u, 17u},
+        {offsetof(fs_constraint_entry_packet, wave), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_constraint_entry_packet, amplitude_m), FS_FIELD_F64, 1u, 17u},
+        {offsetof(fs_constraint_entry_packet, period_s), FS_FIELD_F64, 1u, 9u},
+    };
+    return (packet->length == FS_CONSTRAINT_ENTRY_BYTES) &&
+           fs_read_fields(packet, FIELDS, 8u, RULES, out) &&
+           (out->kind == FS_CONSTRAINT_KIND_DISTANCE || out->kind == FS_CONSTRAINT_KIND_RADIUS) &&
+           (out->wave == FS_WAVE_SINE || out->wave == FS_WAVE_RECTIFIED);
 }
 
 void fs_write_constraint_entry(fs_writer *writer, const fs_constraint_entry_packet *in) {
@@ -989,24 +843,16 @@ void fs_write_constraint_entry(fs_writer *writer, const fs_constraint_entry_pack
 }
 
 bool fs_read_gravity_config(const fs_packet *packet, fs_gravity_config_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_GRAVITY_CONFIG_BYTES) {
-        return false;
-    }
-    out->degree = fs_get_u8(&bytes[15u]);
-    valid = valid && out->degree <= 4;
-    out->order = fs_get_u8(&bytes[16u]);
-    valid = valid && out->order <= 4;
-    valid = fs_get_f64_within(&bytes[17u], &FROM_MINUS_1_0_TO_1_0, &out->rotation_rad_s) && valid;
-    valid = fs_get_f64_within(&bytes[25u], &FROM_MINUS_7_0_TO_7_0, &out->meridian_rad) && valid;
-    for (size_t i = 0u; i < 12u; i++) {
-        valid = fs_get_f64_within(&bytes[33u + 8u * i], &FROM_MINUS_0_05_TO_0_05, &out->cosine[i]) && valid;
-    }
-    for (size_t i = 0u; i < 12u; i++) {
-        valid = fs_get_f64_within(&bytes[129u + 8u * i], &FROM_MINUS_0_05_TO_0_05, &out->sine[i]) && valid;
-    }
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_gravity_config_packet, degree), FS_FIELD_U8, 1u, 52u},
+        {offsetof(fs_gravity_config_packet, order), FS_FIELD_U8, 1u, 52u},
+        {offsetof(fs_gravity_config_packet, rotation_rad_s), FS_FIELD_F64, 1u, 27u},
+        {offsetof(fs_gravity_config_packet, meridian_rad), FS_FIELD_F64, 1u, 11u},
+        {offsetof(fs_gravity_config_packet, cosine), FS_FIELD_F64, 12u, 53u},
+        {offsetof(fs_gravity_config_packet, sine), FS_FIELD_F64, 12u, 53u},
+    };
+    return (packet->length == FS_GRAVITY_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 6u, RULES, out);
 }
 
 void fs_write_gravity_config(fs_writer *writer, const fs_gravity_config_packet *in) {
@@ -1028,20 +874,15 @@ void fs_write_gravity_config(fs_writer *writer, const fs_gravity_config_packet *
 }
 
 bool fs_read_set_slot(const fs_packet *packet, fs_set_slot_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != 67u && packet->length != FS_SET_SLOT_BYTES) {
-        return false;
-    }
-    out->subject = fs_get_u8(&bytes[15u]);
-    out->slot_kind = fs_get_u8(&bytes[16u]);
-    valid = valid && (out->slot_kind == FS_SLOT_KIND_RELATIVE || out->slot_kind == FS_SLOT_KIND_CLASSICAL);
-    for (size_t i = 0u; i < 6u; i++) {
-        valid = fs_get_f64_within(&bytes[17u + 8u * i], &FROM_MINUS_100000000_0_TO_100000000_0, &out->slot[i]) && valid;
-    }
-    out->is_checked = packet->length > 67u ? fs_get_u8(&bytes[65u]) : (uint8_t)0u;
-    valid = valid && out->is_checked <= 1;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_set_slot_packet, subject), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_set_slot_packet, slot_kind), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_set_slot_packet, slot), FS_FIELD_F64, 6u, 17u},
+        {offsetof(fs_set_slot_packet, is_checked), FS_FIELD_U8, 1u, 13u},
+    };
+    return (packet->length == 67u || packet->length == FS_SET_SLOT_BYTES) &&
+           fs_read_fields(packet, FIELDS, 4u, RULES, out) &&
+           (out->slot_kind == FS_SLOT_KIND_RELATIVE || out->slot_kind == FS_SLOT_KIND_CLASSICAL);
 }
 
 void fs_write_set_slot(fs_writer *writer, const fs_set_slot_packet *in) {
@@ -1059,14 +900,12 @@ void fs_write_set_slot(fs_writer *writer, const fs_set_slot_packet *in) {
 }
 
 bool fs_read_set_weight(const fs_packet *packet, fs_set_weight_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_SET_WEIGHT_BYTES) {
-        return false;
-    }
-    out->subject = fs_get_u8(&bytes[15u]);
-    valid = fs_get_f64_within(&bytes[16u], &FROM_0_0_TO_1000000_0, &out->weight) && valid;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_set_weight_packet, subject), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_set_weight_packet, weight), FS_FIELD_F64, 1u, 16u},
+    };
+    return (packet->length == FS_SET_WEIGHT_BYTES) &&
+           fs_read_fields(packet, FIELDS, 2u, RULES, out);
 }
 
 void fs_write_set_weight(fs_writer *writer, const fs_set_weight_packet *in) {
@@ -1080,14 +919,11 @@ void fs_write_set_weight(fs_writer *writer, const fs_set_weight_packet *in) {
 }
 
 bool fs_read_set_tolerated_faults(const fs_packet *packet, fs_set_tolerated_faults_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_SET_TOLERATED_FAULTS_BYTES) {
-        return false;
-    }
-    out->tolerated_faults = fs_get_u8(&bytes[15u]);
-    valid = valid && out->tolerated_faults <= 15;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_set_tolerated_faults_packet, tolerated_faults), FS_FIELD_U8, 1u, 2u},
+    };
+    return (packet->length == FS_SET_TOLERATED_FAULTS_BYTES) &&
+           fs_read_fields(packet, FIELDS, 1u, RULES, out);
 }
 
 void fs_write_set_tolerated_faults(fs_writer *writer, const fs_set_tolerated_faults_packet *in) {
@@ -1100,13 +936,11 @@ void fs_write_set_tolerated_faults(fs_writer *writer, const fs_set_tolerated_fau
 }
 
 bool fs_read_set_gain(const fs_packet *packet, fs_set_gain_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_SET_GAIN_BYTES) {
-        return false;
-    }
-    valid = fs_get_f64_within(&bytes[15u], &FROM_0_001_TO_100_0, &out->gain) && valid;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_set_gain_packet, gain), FS_FIELD_F64, 1u, 31u},
+    };
+    return (packet->length == FS_SET_GAIN_BYTES) &&
+           fs_read_fields(packet, FIELDS, 1u, RULES, out);
 }
 
 void fs_write_set_gain(fs_writer *writer, const fs_set_gain_packet *in) {
@@ -1119,15 +953,12 @@ void fs_write_set_gain(fs_writer *writer, const fs_set_gain_packet *in) {
 }
 
 bool fs_read_exclude(const fs_packet *packet, fs_exclude_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_EXCLUDE_BYTES) {
-        return false;
-    }
-    out->subject = fs_get_u8(&bytes[15u]);
-    out->excluded = fs_get_u8(&bytes[16u]);
-    valid = valid && out->excluded <= 1;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_exclude_packet, subject), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_exclude_packet, excluded), FS_FIELD_U8, 1u, 13u},
+    };
+    return (packet->length == FS_EXCLUDE_BYTES) &&
+           fs_read_fields(packet, FIELDS, 2u, RULES, out);
 }
 
 void fs_write_exclude(fs_writer *writer, const fs_exclude_packet *in) {
@@ -1141,15 +972,11 @@ void fs_write_exclude(fs_writer *writer, const fs_exclude_packet *in) {
 }
 
 bool fs_read_burn(const fs_packet *packet, fs_burn_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_BURN_BYTES) {
-        return false;
-    }
-    for (size_t i = 0u; i < 3u; i++) {
-        valid = fs_get_f64_within(&bytes[15u + 8u * i], &FROM_MINUS_10000_0_TO_10000_0, &out->delta_v_m_s[i]) && valid;
-    }
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_burn_packet, delta_v_m_s), FS_FIELD_F64, 3u, 54u},
+    };
+    return (packet->length == FS_BURN_BYTES) &&
+           fs_read_fields(packet, FIELDS, 1u, RULES, out);
 }
 
 void fs_write_burn(fs_writer *writer, const fs_burn_packet *in) {
@@ -1164,18 +991,14 @@ void fs_write_burn(fs_writer *writer, const fs_burn_packet *in) {
 }
 
 bool fs_read_begin_waypoints(const fs_packet *packet, fs_begin_waypoints_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_BEGIN_WAYPOINTS_BYTES) {
-        return false;
-    }
-    out->waypoint_count = fs_get_u8(&bytes[15u]);
-    out->sphere_count = fs_get_u8(&bytes[16u]);
-    out->laps = fs_get_u16(&bytes[17u]);
-    valid = valid && out->laps >= 1;
-    out->keeps_spheres = fs_get_u8(&bytes[19u]);
-    valid = valid && out->keeps_spheres <= 1;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_begin_waypoints_packet, waypoint_count), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_begin_waypoints_packet, sphere_count), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_begin_waypoints_packet, laps), FS_FIELD_U16, 1u, 29u},
+        {offsetof(fs_begin_waypoints_packet, keeps_spheres), FS_FIELD_U8, 1u, 13u},
+    };
+    return (packet->length == FS_BEGIN_WAYPOINTS_BYTES) &&
+           fs_read_fields(packet, FIELDS, 4u, RULES, out);
 }
 
 void fs_write_begin_waypoints(fs_writer *writer, const fs_begin_waypoints_packet *in) {
@@ -1191,17 +1014,13 @@ void fs_write_begin_waypoints(fs_writer *writer, const fs_begin_waypoints_packet
 }
 
 bool fs_read_stage_waypoint(const fs_packet *packet, fs_stage_waypoint_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_STAGE_WAYPOINT_BYTES) {
-        return false;
-    }
-    out->index = fs_get_u8(&bytes[15u]);
-    for (size_t i = 0u; i < 3u; i++) {
-        valid = fs_get_f64_within(&bytes[16u + 8u * i], &FROM_MINUS_1000000_0_TO_1000000_0, &out->position_m[i]) && valid;
-    }
-    valid = fs_get_f64_within(&bytes[40u], &FROM_0_0_TO_1000000000_0, &out->duration_s) && valid;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_stage_waypoint_packet, index), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_stage_waypoint_packet, position_m), FS_FIELD_F64, 3u, 40u},
+        {offsetof(fs_stage_waypoint_packet, duration_s), FS_FIELD_F64, 1u, 21u},
+    };
+    return (packet->length == FS_STAGE_WAYPOINT_BYTES) &&
+           fs_read_fields(packet, FIELDS, 3u, RULES, out);
 }
 
 void fs_write_stage_waypoint(fs_writer *writer, const fs_stage_waypoint_packet *in) {
@@ -1218,19 +1037,14 @@ void fs_write_stage_waypoint(fs_writer *writer, const fs_stage_waypoint_packet *
 }
 
 bool fs_read_stage_sphere(const fs_packet *packet, fs_stage_sphere_packet *out) {
-    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
-    bool valid = true;
-    if (packet->length != FS_STAGE_SPHERE_BYTES) {
-        return false;
-    }
-    out->index = fs_get_u8(&bytes[15u]);
-    out->keep_out = fs_get_u8(&bytes[16u]);
-    valid = valid && out->keep_out <= 1;
-    for (size_t i = 0u; i < 3u; i++) {
-        valid = fs_get_f64_within(&bytes[17u + 8u * i], &FROM_MINUS_1000000_0_TO_1000000_0, &out->centre_m[i]) && valid;
-    }
-    valid = fs_get_f64_within(&bytes[41u], &FROM_0_0_TO_10000000_0, &out->radius_m) && valid;
-    return valid;
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_stage_sphere_packet, index), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_stage_sphere_packet, keep_out), FS_FIELD_U8, 1u, 13u},
+        {offsetof(fs_stage_sphere_packet, centre_m), FS_FIELD_F64, 3u, 40u},
+        {offsetof(fs_stage_sphere_packet, radius_m), FS_FIELD_F64, 1u, 22u},
+    };
+    return (packet->length == FS_STAGE_SPHERE_BYTES) &&
+           fs_read_fields(packet, FIELDS, 4u, RULES, out);
 }
 
 void fs_write_stage_sphere(fs_writer *writer, const fs_stage_sphere_packet *in) {
@@ -1391,15 +1205,21 @@ bool fs_read_attitude(const fs_packet *packet, fs_attitude_packet *out) {
     }
     for (size_t i = 0u; i < 4u; i++) {
         out->quaternion[i] = fs_get_f32(&bytes[15u + 4u * i]);
-        valid = valid && fs_is_within((double)out->quaternion[i], 1.0);
+        valid = valid && fs_is_finite_f32(out->quaternion[i]);
+        valid = valid && out->quaternion[i] >= -1.0f;
+        valid = valid && out->quaternion[i] <= 1.0f;
     }
     for (size_t i = 0u; i < 3u; i++) {
         out->rate_rad_s[i] = fs_get_f32(&bytes[31u + 4u * i]);
-        valid = valid && fs_is_within((double)out->rate_rad_s[i], 100000.0);
+        valid = valid && fs_is_finite_f32(out->rate_rad_s[i]);
+        valid = valid && out->rate_rad_s[i] >= -100000.0f;
+        valid = valid && out->rate_rad_s[i] <= 100000.0f;
     }
     for (size_t i = 0u; i < 3u; i++) {
         out->sensed_delta_v_m_s[i] = fs_get_f32(&bytes[43u + 4u * i]);
-        valid = valid && fs_is_within((double)out->sensed_delta_v_m_s[i], 10000000000000.0);
+        valid = valid && fs_is_finite_f32(out->sensed_delta_v_m_s[i]);
+        valid = valid && out->sensed_delta_v_m_s[i] >= -9999999827968.0f;
+        valid = valid && out->sensed_delta_v_m_s[i] <= 9999999827968.0f;
     }
     return valid;
 }
@@ -1475,7 +1295,7 @@ bool fs_read_broadcast(const fs_packet *packet, fs_broadcast_packet *out) {
     }
     for (size_t i = 0u; i < 6u; i++) {
         out->values_m[i] = fs_get_f64(&bytes[41u + 8u * i]);
-        valid = valid && fs_is_within((double)out->values_m[i], 10000000000000.0);
+        valid = valid && fs_is_within(out->values_m[i], 10000000000000.0);
     }
     return valid;
 }
@@ -1504,19 +1324,21 @@ bool fs_read_state_broadcast(const fs_packet *packet, fs_state_broadcast_packet 
     }
     for (size_t i = 0u; i < 3u; i++) {
         out->position_m[i] = fs_get_f64(&bytes[15u + 8u * i]);
-        valid = valid && fs_is_within((double)out->position_m[i], 10000000000000.0);
+        valid = valid && fs_is_within(out->position_m[i], 10000000000000.0);
     }
     for (size_t i = 0u; i < 3u; i++) {
         out->velocity_m_s[i] = fs_get_f64(&bytes[39u + 8u * i]);
-        valid = valid && fs_is_within((double)out->velocity_m_s[i], 1000000000.0);
+        valid = valid && fs_is_within(out->velocity_m_s[i], 1000000000.0);
     }
     for (size_t i = 0u; i < 3u; i++) {
         out->burn_m_s[i] = fs_get_f32(&bytes[63u + 4u * i]);
-        valid = valid && fs_is_within((double)out->burn_m_s[i], 1000000000.0);
+        valid = valid && fs_is_finite_f32(out->burn_m_s[i]);
+        valid = valid && out->burn_m_s[i] >= -1000000000.0f;
+        valid = valid && out->burn_m_s[i] <= 1000000000.0f;
     }
     out->burn_centre_s = fs_get_f32(&bytes[75u]);
     valid = valid && fs_is_finite_f32(out->burn_centre_s);
-    valid = valid && (double)out->burn_centre_s >= 0.0;
+    valid = valid && out->burn_centre_s >= 0.0f;
     out->spent_m_s = fs_get_f64(&bytes[79u]);
     valid = valid && fs_is_finite(out->spent_m_s);
     valid = valid && out->spent_m_s >= 0.0;
@@ -1551,12 +1373,12 @@ bool fs_read_twin_broadcast(const fs_packet *packet, fs_twin_broadcast_packet *o
     }
     for (size_t i = 0u; i < 6u; i++) {
         out->elements_m[i] = fs_get_f64(&bytes[15u + 8u * i]);
-        valid = valid && fs_is_within((double)out->elements_m[i], 10000000000000.0);
+        valid = valid && fs_is_within(out->elements_m[i], 10000000000000.0);
     }
     out->burn_variance_m2_s2 = fs_get_f32(&bytes[63u]);
     valid = valid && fs_is_finite_f32(out->burn_variance_m2_s2);
-    valid = valid && (double)out->burn_variance_m2_s2 >= 0.0;
-    valid = valid && (double)out->burn_variance_m2_s2 <= 1000000000000000.0;
+    valid = valid && out->burn_variance_m2_s2 >= 0.0f;
+    valid = valid && out->burn_variance_m2_s2 <= 999999986991104.0f;
     out->birth = fs_get_u8(&bytes[67u]);
     return valid;
 }
@@ -1582,7 +1404,7 @@ bool fs_read_second_broadcast(const fs_packet *packet, fs_second_broadcast_packe
     }
     for (size_t i = 0u; i < 6u; i++) {
         out->values[i] = fs_get_f64(&bytes[15u + 8u * i]);
-        valid = valid && fs_is_within((double)out->values[i], 10000000000000.0);
+        valid = valid && fs_is_within(out->values[i], 10000000000000.0);
     }
     return valid;
 }
@@ -1606,11 +1428,11 @@ bool fs_read_orbit_broadcast(const fs_packet *packet, fs_orbit_broadcast_packet 
     }
     for (size_t i = 0u; i < 6u; i++) {
         out->elements_m[i] = fs_get_f64(&bytes[15u + 8u * i]);
-        valid = valid && fs_is_within((double)out->elements_m[i], 10000000000000.0);
+        valid = valid && fs_is_within(out->elements_m[i], 10000000000000.0);
     }
     for (size_t i = 0u; i < 6u; i++) {
         out->disturbance_m[i] = fs_get_f64(&bytes[63u + 8u * i]);
-        valid = valid && fs_is_within((double)out->disturbance_m[i], 10000000000000.0);
+        valid = valid && fs_is_within(out->disturbance_m[i], 10000000000000.0);
     }
     out->spent_m_s = fs_get_f64(&bytes[111u]);
     valid = valid && fs_is_finite(out->spent_m_s);
@@ -1618,10 +1440,12 @@ bool fs_read_orbit_broadcast(const fs_packet *packet, fs_orbit_broadcast_packet 
     valid = valid && out->spent_m_s <= 1000000000000000.0;
     out->unmeasured_m_s = fs_get_f32(&bytes[119u]);
     valid = valid && fs_is_finite_f32(out->unmeasured_m_s);
-    valid = valid && (double)out->unmeasured_m_s >= 0.0;
-    valid = valid && (double)out->unmeasured_m_s <= 1000000000000000.0;
+    valid = valid && out->unmeasured_m_s >= 0.0f;
+    valid = valid && out->unmeasured_m_s <= 999999986991104.0f;
     out->da_rate_m_s = fs_get_f32(&bytes[123u]);
-    valid = valid && fs_is_within((double)out->da_rate_m_s, 1000000000.0);
+    valid = valid && fs_is_finite_f32(out->da_rate_m_s);
+    valid = valid && out->da_rate_m_s >= -1000000000.0f;
+    valid = valid && out->da_rate_m_s <= 1000000000.0f;
     out->has_fix = fs_get_u8(&bytes[127u]);
     valid = valid && out->has_fix <= 1;
     out->account = fs_get_u16(&bytes[128u]);
@@ -1803,7 +1627,7 @@ bool fs_read_nozzle_firing(const fs_packet *packet, fs_nozzle_firing_packet *out
     for (size_t i = 0u; i < 16u; i++) {
         out->on_time_s[i] = fs_get_f32(&bytes[15u + 4u * i]);
         valid = valid && fs_is_finite_f32(out->on_time_s[i]);
-        valid = valid && (double)out->on_time_s[i] >= 0.0;
+        valid = valid && out->on_time_s[i] >= 0.0f;
     }
     return valid;
 }

@@ -126,13 +126,3 @@ uint8_t *fs_begin_packet(fs_writer *writer, uint16_t type_and_apid, size_t lengt
 void fs_seal_packet(uint8_t *bytes, size_t length) {
     fs_put_u16(&bytes[length - FS_CRC_BYTES], fs_crc16(bytes, length - FS_CRC_BYTES));
 }
-
-bool fs_get_f64_within(const uint8_t *at, const fs_range *range, double *value) {
-    *value = fs_get_f64(at);
-    return fs_is_finite(*value) && *value >= range->min && *value <= range->max;
-}
-
-bool fs_get_f32_within(const uint8_t *at, const fs_range *range, float *value) {
-    *value = fs_get_f32(at);
-    return fs_is_finite_f32(*value) && (double)*value >= range->min && (double)*value <= range->max;
-}

@@ -8,6 +8,7 @@
 #define FS_HEADER_BYTES 15u /* the primary header, then time_ns and spacecraft */
 #define FS_CRC_BYTES 2u
 #define FS_TELECOMMAND 0x1000u /* the packet type bit, beside the APID */
+#define FS_NO_BOUND 0x1.fffffffffffffp1023
 
 /* A whole packet whose CRC is good. `bytes` points into the caller's input. */
 typedef struct {
@@ -41,16 +42,6 @@ uint8_t *fs_begin_packet(fs_writer *writer, uint16_t type_and_apid, size_t lengt
 
 /* Writes the CRC into the last two bytes. */
 void fs_seal_packet(uint8_t *bytes, size_t length);
-
-#define FS_NO_BOUND 0x1.fffffffffffffp1023
-typedef struct {
-    double min;
-    double max;
-} fs_range;
-
-/* Reads a number. False if it is not finite, or is outside the range. */
-bool fs_get_f64_within(const uint8_t *at, const fs_range *range, double *value);
-bool fs_get_f32_within(const uint8_t *at, const fs_range *range, float *value);
 
 static inline uint8_t fs_get_u8(const uint8_t *at) {
     return at[0];

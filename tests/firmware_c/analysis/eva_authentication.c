@@ -64,6 +64,18 @@ void authentication(void) {
     fs_refuse_unverified(&tick, &unverified);
 }
 
+/* The table that says whose a packet is, from any `configure`; or else the checks that use it. */
+void table_or_authentication(void) {
+    static fs_configure_packet config;
+    ANY(bytes);
+    const fs_packet packet = any_packet(0u, (size_t)Frama_C_interval(0, FS_MAX_INPUT_BYTES));
+    if (Frama_C_interval(0, 1)) {
+        authentication();
+    } else if (fs_read_configure(&packet, &config)) {
+        (void)fs_fill_table(&setup.table, &config);
+    }
+}
+
 /* A message of any length that three broadcasts can have. */
 void mac(void) {
     uint8_t result[FS_MAC_BYTES];
