@@ -456,9 +456,9 @@ void fs_write_station_config(fs_writer *writer, const fs_station_config_packet *
 #define FS_DRAG_CONFIG_BYTES 74u
 typedef struct {
     float area_m2[2]; /* This spacecraft's cross-sections at the least and the most drag that every spacecraft can match. */
-    double drag_per_m_s2; /* The expected acceleration of dlambda for each m^2 of cross-section. It only initialises the estimate. */
+    double drag_per_m_s2; /* The expected acceleration of dlambda for each m^2 of cross-section. Navigation measures the true drag as a multiple of it. */
     float crosswind_rad; /* The mean angle between the orbital velocity and the airflow, from the atmosphere's rotation. */
-    double da_noise_m; /* The noise in one fix's mean semi-major axis, gravity ripple included. */
+    double da_noise_m; /* The noise in one fix's mean semi-major axis, gravity ripple included. It bounds the error of the first drift. */
     float bandwidth_rad_s; /* Bandwidth of the control loop near the slot. */
     double observer_rad_s; /* Bandwidth of the filter on dlambda. It must be the same for all spacecraft. */
     double centre_m; /* The first value of each dlambda is unwrapped to within half a revolution of this. */

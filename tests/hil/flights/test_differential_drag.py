@@ -139,6 +139,16 @@ def test_one_that_restarts_on_its_way_takes_up_the_others_target():
     assert target_m(reset) == pytest.approx(target_m({}), abs=drag_phasing.HOLD_M)
 
 
+@pytest.mark.parametrize("kind", ["reset", "reboot"])
+def test_one_that_restarts_in_its_slot_stays_there(kind):
+    """Were it to steer by the drift of its first fix, it would go hundreds of metres off."""
+    fault = {"kind": kind, "spacecraft": "s2", "start_s": 2 * DAY_S}
+    fault |= {"end_s": 2 * DAY_S + 900} if kind == "reboot" else {}
+    fleet = [craft | {"slot": {"dlambda_m": 2e3 * n}, "start_offset": {}} for n, craft in enumerate(FLOCK["spacecraft"])]  # fmt: skip
+    changes = {"drag.density_kg_m3": 5e-13, "duration_s": 3 * DAY_S, "fault": [fault]}
+    assert flockstep.run(FLOCK | {"spacecraft": fleet}, changes=changes).truth().error_m.max() < 100
+
+
 def test_a_slot_most_of_an_orbit_ahead_is_reached_the_short_way():
     slot = {"subject": "s4", "slot": {"dlambda_m": 404e3 + math.tau * 6828e3 + 30e3}}
     command = {"name": "set_slot", "at_s": 3 * DAY_S, "arguments": slot}

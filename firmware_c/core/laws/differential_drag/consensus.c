@@ -5,6 +5,8 @@
 #define DEADLINE_SHARE 0.9  /* of the horizon, which leaves the rest for settling */
 #define MISCOUNT_SHARE 0.75 /* of a revolution from the others' target */
 #define RELAY_SHARE 0.95f   /* of a neighbour's needed level, so that one nobody needs dies away */
+#define IN_SLOT_M 1000.0    /* which allows for gravity's daily waves */
+#define DRIFT_ERROR 15.0    /* in a radian, over the noise in `a`: J2 squared biases that too */
 #define FAR_OFF 1e30
 
 typedef struct {
@@ -64,6 +66,20 @@ static void read_payloads(fs_drag_tick *tick) {
     }
 }
 
+/* One fix gives the drift so badly that steering by it would take us a kilometre off. So if it
+ * allows that we are at rest in our slot, the compensator starts from there. */
+static void resume_in_slot(fs_drag_tick *tick) {
+    fs_phasing *const phasing = tick->phasing;
+    if (fs_is_within(phasing->target_m, IN_SLOT_M) &&
+        fs_is_within(phasing->target_m_s,
+                     DRIFT_ERROR * (double)tick->rate_rad_s * tick->config->da_noise_m)) {
+        tick->compensator->output_m += phasing->target_m;
+        tick->compensator->drift_m_s += phasing->target_m_s;
+        phasing->target_m = phasing->target_m_s = 0.0;
+        read_payloads(tick);
+    }
+}
+
 /* After a restart we take up the others' target, and say nothing until then. If all have restarted,
  * they speak in turn. A restart or a new slot may also leave our count a revolution out, which can
  * be told once the others' targets agree. */
@@ -90,6 +106,7 @@ static void join_others(fs_drag_tick *tick) {
         phasing->target_m = trimmed_range(view, tick->target_m, others).mean;
         phasing->target_m_s = trimmed_range(view, tick->target_m_s, others).mean;
         phasing->has_joined = phasing->has_adopted = true;
+        resume_in_slot(tick);
     }
 }
 

@@ -57,20 +57,17 @@ fs_reason fs_differential_drag_start(fs_law_state *state, const fs_view *view, f
     return law->config.area_m2[1] > 0.0f ? FS_REASON_ACCEPTED : FS_REASON_INCOMPLETE;
 }
 
-/* The acceleration of `dlambda` for each m^2, at the measured density. */
-static double drag_per_m_s2(const law_state *law, const fs_view *view) {
-    return law->config.drag_per_m_s2 * (double)view->own->drag_scale;
-}
-
 /* The target is counted from us, so it takes our compensator's corrections too. The consensus
  * averages those, which leaves it the ripple that all share. */
-static void advance(law_state *law, fs_drag_tick *tick, float flown_m2) {
+static void advance(law_state *law, fs_drag_tick *tick, float flown_level) {
     const fs_view *const view = tick->view;
     flight *const now = &law->now;
     const double elapsed_s = fs_seconds(view->time_ns - now->time_ns);
-    const double own_m_s2 = drag_per_m_s2(law, view) * (double)flown_m2;
-    const double common_m_s2 = drag_per_m_s2(law, view) * (double)law->config.area_m2[0] +
-                               (double)(tick->authority_m_s2 * now->phasing.common_level);
+    /* Level 0 is left at the assumed density, so that it is the same on every spacecraft. */
+    const double least_m_s2 = law->config.drag_per_m_s2 * (double)law->config.area_m2[0];
+    const double own_m_s2 = least_m_s2 + (double)(tick->authority_m_s2 * flown_level);
+    const double common_m_s2 =
+        least_m_s2 + (double)(tick->authority_m_s2 * now->phasing.common_level);
     if (now->has_started) {
         const double gained_m_s = (common_m_s2 - own_m_s2) * elapsed_s;
         fs_run_compensator(&now->compensator, view, law->config.observer_rad_s, own_m_s2,
@@ -86,7 +83,8 @@ static void advance(law_state *law, fs_drag_tick *tick, float flown_m2) {
     now->time_ns = view->time_ns;
 }
 
-static float choose_level(law_state *law, const fs_view *view, fs_guidance *out, float flown_m2) {
+static float choose_level(law_state *law, const fs_view *view, fs_guidance *out,
+                          float flown_level) {
     flight *const now = &law->now;
     fs_drag_tick tick;
     fs_clear(&tick, sizeof tick);
@@ -96,11 +94,11 @@ static float choose_level(law_state *law, const fs_view *view, fs_guidance *out,
     tick.compensator = &now->compensator;
     tick.phasing = &now->phasing;
     tick.rate_rad_s = (float)view->own->reference.rates.mean_motion_rad_s;
-    tick.authority_m_s2 =
-        (float)drag_per_m_s2(law, view) * (law->config.area_m2[1] - law->config.area_m2[0]);
+    tick.authority_m_s2 = view->own->drag_scale * (float)law->config.drag_per_m_s2 *
+                          (law->config.area_m2[1] - law->config.area_m2[0]);
     tick.deadband_m = law->deadband_m;
 
-    advance(law, &tick, flown_m2);
+    advance(law, &tick, flown_level);
     fs_gather_opinions(&tick);
     fs_audit_neighbours(&now->audit, &tick);
     fs_agree_on_target(&tick);
@@ -129,17 +127,18 @@ void fs_differential_drag_guide(fs_law_state *state, const fs_view *view, fs_gui
     const float *const faces_m2 = view->attitude_config->face_areas_m2;
     const float flown_m2 = fs_cross_section_m2(faces_m2, fs_load_quaternion(view->rtn_from_body),
                                                law->config.crosswind_rad);
+    const float flown_level = (flown_m2 - areas_m2[0]) / (areas_m2[1] - areas_m2[0]);
     const float last_m2 = now->has_started ? now->area_m2 : flown_m2;
     out->lacks_navigation = !view->own->is_known;
     if (view->own->is_known) {
-        const float level = choose_level(law, view, out, flown_m2);
+        const float level = choose_level(law, view, out, flown_level);
         const bool is_withheld = is_too_low(view, out);
         now->level = is_withheld ? 0.0f : level;
         now->area_m2 = is_withheld ? 0.0f : areas_m2[0] + level * (areas_m2[1] - areas_m2[0]);
     }
     out->has_attitude = view->mode != FS_MODE_HELD;
     if (!out->has_attitude) {
-        now->level = (flown_m2 - areas_m2[0]) / (areas_m2[1] - areas_m2[0]);
+        now->level = flown_level;
         now->area_m2 = flown_m2;
     }
     fs_store_quaternion(fs_attitude_for_area(faces_m2, now->area_m2), out->rtn_from_body);
