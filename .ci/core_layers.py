@@ -76,15 +76,12 @@ def _folder_of(path: str) -> str:
 
 
 def faults(core: Path) -> Iterator[str]:
-    includes = {
-        source.relative_to(core).as_posix(): [*_includes(core, source)]
-        for source in sorted(core.rglob("*.[ch]"))
-    }
-    for name, lines in includes.items():
+    for source in sorted(core.rglob("*.[ch]")):
+        name = source.relative_to(core).as_posix()
         if _part_of(name) is None:
             yield f"{name}: is in no layer. Add it to LAYERS in .ci/core_layers.py"
             continue
-        for number, included in lines:
+        for number, included in _includes(core, source):
             if fault := _fault(name, included):
                 yield f"{name}:{number}: includes {included}, {fault}"
 

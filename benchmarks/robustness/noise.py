@@ -3,6 +3,8 @@
 Each spacecraft spends at most 1.5 times the fuel of perfect sensors plus 0.5 m/s a day.
 """
 
+import math
+
 import numpy as np
 
 from benchmarks.robustness.missions import add_forces, add_minimum_impulse, features
@@ -15,14 +17,16 @@ GROUPS = ("waypoints", "ring")
 FUEL_RATIO, ALLOWANCE_M_S_A_DAY, PASS_SHARE = 1.5, 0.5, 1.0
 NOISE = {"relative_position_noise_m": 0.5, "relative_velocity_noise_m_s": 0.003}
 _DAY_S, _TICKS = 86400, 6000
+_THRUST_MARGIN = 5  # a hover that takes over a third of the thrust is rightly abandoned
 _STRAY_M = 5.0  # ten of the noise's sigmas: fuel is not to be saved by drifting off
 
 
 def _hover(draw: Draw) -> Values:
     """Half are on the target's track, where a hover costs next to nothing."""
-    draw.vehicle(1e-3, 2e-2, "one", "six")
     direction = draw.pick(np.array([0, draw.pick(-1, 1), 0]), draw.direction())
     position_m = list(draw.between(30, 300) * direction)
+    holding_m_s2 = draw.rate_rad_s**2 * math.hypot(3 * position_m[0], position_m[2])
+    draw.vehicle(max(1e-3, _THRUST_MARGIN * holding_m_s2), 2e-2, "one", "six")
     tour = {"spacecraft": "s1", "waypoints": [{"position_m": position_m, "duration_s": 500}]}
     settings = {"target": "s0", "tour": [tour], "tolerance_m": draw.pick(1.0, 3.0, 10.0)}
     draw.values["control"] = {"law": "waypoints", "waypoints": settings}
