@@ -48,6 +48,8 @@ def filters(scenario: Scenario, orbit: ReferenceOrbit) -> bool:
         return True  # they need the estimate of drag
     if control.navigation_filter is not None:
         return control.navigation_filter
+    if control.law == "constraint":
+        return False  # a filter's lag would cost it its precision
     if sensors.relative_position_noise_m or sensors.relative_velocity_noise_m_s:
         return True
     steers_by_fixes = control.law == "mean-element" or scenario.user_law is not None

@@ -90,8 +90,7 @@ def test_the_thrust_that_holds_a_shape_is_no_concern(name):
 
 
 def test_thrust_that_chases_noise_is_a_concern():
-    unfiltered = {"sensors.relative_position_noise_m": 1.0, "control.navigation_filter": False}
-    summary = summary_of("mars-pair", unfiltered)
+    summary = summary_of("mars-pair", {"sensors.relative_position_noise_m": 1.0})
     assert "no progress" in " ".join(summary.concerns)
 
 

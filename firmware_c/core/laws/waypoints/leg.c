@@ -80,13 +80,10 @@ static double wait_s(const law_memory *law) {
     return burn->deferred_m > tolerance_m ? fs_min(wanted_s, chance_s) : wanted_s;
 }
 
-/* Not for a miss that the track's uncertainty could account for. */
 bool fs_wants_correction(const law_memory *law) {
     const tick_view *const tick = &law->tick;
     return fs_is_due(law, law->next_burn_s) && tick->miss_m > law->config.tolerance_m &&
-           tick->next_s >= tick->interval_s + CORRECTION_SLEWS * law->view->slew_s &&
-           tick->miss_m > (double)fs_position_sigma_m(tick->track) +
-                              tick->next_s * (double)fs_velocity_sigma_m_s(tick->track);
+           tick->next_s >= tick->interval_s + CORRECTION_SLEWS * law->view->slew_s;
 }
 
 /* A new leg must clear the margin and the noise, which its later burns may use up. */
