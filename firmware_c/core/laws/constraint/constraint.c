@@ -175,9 +175,9 @@ static void find_motion(const fs_view *view, law_memory *law, size_t member,
                         const fs_state *inertial) {
     fs_motion *const motion = &law->members[member];
     const double half_s = 0.5 * view->step_s;
-    const fs_vec3 thrust_m_s2 = law->authority.is_released
-                                    ? fs_zero()
-                                    : fs_vec3_of(&law->tick.solution.thrust_m_s2[3u * member]);
+    const bool was_fired = !law->authority.is_released && law->authority.load <= 1.0f;
+    const fs_vec3 thrust_m_s2 =
+        was_fired ? fs_vec3_of(&law->tick.solution.thrust_m_s2[3u * member]) : fs_zero();
     motion->now = *inertial;
     motion->midway.position_m =
         fs_add(inertial->position_m, fs_scale(half_s, inertial->velocity_m_s));
