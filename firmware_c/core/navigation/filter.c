@@ -15,7 +15,9 @@ static size_t column_start(size_t column) {
     return column * (column + 1u) / 2u;
 }
 
-static void reorder(const float of_elements[FS_ROE_COUNT], float by_place[FS_FILTER_STATES]) {
+static inline void reorder(const float of_elements[FS_ROE_COUNT],
+                           float by_place[FS_FILTER_STATES]) {
+    FS_UNROLLED
     for (size_t j = 0u; j < FS_ROE_COUNT; j++) {
         by_place[j] = of_elements[STATE_AT[j]];
     }
@@ -23,9 +25,10 @@ static void reorder(const float of_elements[FS_ROE_COUNT], float by_place[FS_FIL
 }
 
 /* A row times one column of U. */
-static float along_column(const fs_factors *covariance, const float row[], size_t j) {
+static inline float along_column(const fs_factors *covariance, const float row[], size_t j) {
     const float *const u = &covariance->of[column_start(j)];
     float sum = row[j];
+    FS_UNROLLED
     for (size_t i = 0u; i < j; i++) {
         sum += u[i] * row[i];
     }
@@ -55,14 +58,17 @@ void fs_drift_covariance(fs_factors *covariance, const fs_drift *drift, float du
 }
 
 /* Agee and Turner's update, along a direction that has nothing beyond its first `count` places. */
-static void add_rank_one(fs_factors *covariance, float left[], size_t count, float variance) {
+static inline void add_rank_one(fs_factors *covariance, float left[], size_t count,
+                                float variance) {
     float weight = variance;
+    FS_UNROLLED
     for (size_t j = count; j-- > 0u;) {
         float *const u = &covariance->of[column_start(j)];
         const float added = weight * left[j] * left[j];
         if (added > 0.0f) {
             const float per_grown = 1.0f / (u[j] + added);
             const float share = weight * left[j] * per_grown;
+            FS_UNROLLED
             for (size_t i = 0u; i < j; i++) {
                 left[i] -= left[j] * u[i];
                 u[i] += share * left[i];
@@ -81,6 +87,7 @@ void fs_add_noise_along(fs_factors *covariance, const float direction[FS_ROE_COU
 }
 
 void fs_add_noise(fs_factors *covariance, const float sigmas[FS_FILTER_STATES]) {
+    FS_UNROLLED
     for (size_t j = 0u; j < STATES; j++) {
         float left[FS_FILTER_STATES];
         for (size_t i = 0u; i < STATES; i++) {
@@ -94,6 +101,7 @@ float fs_variance_along(const fs_factors *covariance, const float row[FS_ROE_COU
     float ordered[FS_FILTER_STATES];
     float variance = 0.0f;
     reorder(row, ordered);
+    FS_UNROLLED
     for (size_t j = 0u; j < STATES; j++) {
         const float seen = along_column(covariance, ordered, j);
         variance += seen * seen * covariance->of[column_start(j) + j];
@@ -112,6 +120,7 @@ float fs_sigma_of(const fs_factors *covariance, size_t state) {
 }
 
 void fs_scale_covariance(fs_factors *covariance, float factor) {
+    FS_UNROLLED
     for (size_t j = 0u; j < STATES; j++) {
         covariance->of[column_start(j) + j] *= factor * factor;
     }
@@ -122,12 +131,14 @@ void fs_project_covariance(fs_factors *covariance, const float rows[6][FS_ROE_CO
     float *const of_rate = &covariance->of[column_start(AT_DA_RATE)];
     float sigmas[FS_ROE_COUNT];
     add_rank_one(covariance, of_rate, FS_ROE_COUNT, of_rate[AT_DA_RATE]); /* into six columns */
+    FS_UNROLLED
     for (size_t j = 0u; j < FS_ROE_COUNT; j++) {
         sigmas[j] = fs_sqrtf(covariance->of[column_start(j) + j]);
     }
     for (size_t i = 0u; i < 6u; i++) {
         float ordered[FS_FILTER_STATES];
         reorder(rows[i], ordered);
+        FS_UNROLLED
         for (size_t j = 0u; j < FS_ROE_COUNT; j++) {
             root[i][j] = sigmas[j] * along_column(covariance, ordered, j);
         }
@@ -141,11 +152,13 @@ float fs_fuse_scalar(fs_factors *covariance, const float row[FS_ROE_COUNT], floa
     float variance = noise_variance;
     float per_variance = 1.0f / variance;
     reorder(row, ordered);
+    FS_UNROLLED
     for (size_t j = 0u; j < STATES; j++) {
         float *const u = &covariance->of[column_start(j)];
         const float seen = along_column(covariance, ordered, j);
         const float weighted = u[j] * seen;
         const float pull = seen * per_variance;
+        FS_UNROLLED
         for (size_t i = 0u; i < j; i++) {
             const float before = u[i];
             u[i] -= pull * unscaled_gain[i];
@@ -157,6 +170,7 @@ float fs_fuse_scalar(fs_factors *covariance, const float row[FS_ROE_COUNT], floa
         u[j] *= variance * per_variance;
         variance = grown;
     }
+    FS_UNROLLED
     for (size_t j = 0u; j < STATES; j++) {
         correction[STATE_AT[j]] += unscaled_gain[j] * (innovation * per_variance);
     }

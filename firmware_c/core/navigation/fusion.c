@@ -3,7 +3,6 @@
 #include "report.h"
 
 #define GATE_SIGMAS 6.0f    /* on any one axis: a sound measurement fails once in 80 million */
-#define MIN_NOISE_M 0.003f  /* keeps the update regular with perfect sensors */
 #define PRIOR_SIGMAS 100.0f /* of the first measurement */
 #define OUTLIERS_TO_ACCEPT 3u
 #define MAX_VOUCHED_RAD 0.1f /* after a longer gap, thrust could explain almost anything */
@@ -83,7 +82,7 @@ static void find_noise(const fs_navigation *navigation, const fs_track_filter *t
     for (size_t n = 0u; n < 6u; n++) {
         const float own_m =
             n < 3u ? measured->noise_m : measured->noise_m_s / navigation->scales.rate_rad_s;
-        noise_m2[n] = own_m * own_m + shared_m * shared_m + MIN_NOISE_M * MIN_NOISE_M;
+        noise_m2[n] = own_m * own_m + shared_m * shared_m + FS_MIN_NOISE_M * FS_MIN_NOISE_M;
     }
 }
 
@@ -91,7 +90,7 @@ static void set_baseline(const fs_navigation *navigation, fs_track_filter *track
                          const fs_measurement *measured) {
     const float noise_m = measured->noise_m_s / navigation->scales.rate_rad_s;
     fs_set_baseline(navigation, measured->subject, &measured->apart,
-                    noise_m * noise_m + MIN_NOISE_M * MIN_NOISE_M, track);
+                    noise_m * noise_m + FS_MIN_NOISE_M * FS_MIN_NOISE_M, track);
 }
 
 /* True if it passes the gate. */
@@ -179,7 +178,7 @@ static void update(const fs_navigation *navigation, fs_track_filter *track,
         /* Measurements within one wave of the ripple do not average it, so each counts for less.
          * That must not slow the correction of an error that is larger than the ripple. */
         const float within =
-            ripple_m2 / fs_maxf(test->predicted_m2[n], ripple_m2 + MIN_NOISE_M * MIN_NOISE_M);
+            ripple_m2 / fs_maxf(test->predicted_m2[n], ripple_m2 + FS_MIN_NOISE_M * FS_MIN_NOISE_M);
         const float repeats = fs_maxf(1.0f, within * within * FS_RIPPLE_RAD / elapsed_rad);
         const float innovation_m =
             fs_row_times(row, test->residual_m) - fs_row_times(row, correction);

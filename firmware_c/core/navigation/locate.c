@@ -9,7 +9,7 @@
 #define FAR_ITERATIONS 2u
 #define MAX_RANGE_M 1e12f
 #define MAX_REST_TICKS 10.0f
-#define MAX_REST_RAD 0.15f
+#define MAX_REST_RAD 0.3f
 
 bool fs_elements_of_offset(const fs_navigation *navigation, const fs_state *relative,
                            fs_roe *apart) {
@@ -86,9 +86,20 @@ static void find_root(fs_navigation *navigation, size_t subject, fs_track *track
                                fs_to_single(axes->normal)};
     fs_factors covariance;
     float (*const root)[6] = track->root;
+    const fs_track_filter *const filter = &navigation->filters[fs_track_index(subject)];
+    track->da_rate_sigma_m_s = fs_sigma_of(&filter->filter.covariance, FS_DA_RATE);
+    if (track->quality == FS_READING_TRUSTED &&
+        filter->ripple_gain >= 1.0f) { /* it is the reading */
+        const fs_navigation_config_packet *const config = &navigation->setup->navigation;
+        fs_clear(root, sizeof track->root);
+        for (size_t k = 0u; k < 3u; k++) {
+            root[k][k] = FS_MIN_NOISE_M + (float)config->relative_noise_m;
+            root[k + 3u][k + 3u] =
+                FS_MIN_NOISE_M * navigation->scales.rate_rad_s + (float)config->relative_noise_m_s;
+        }
+        return;
+    }
     fs_present_covariance(navigation, subject, &covariance);
-    track->da_rate_sigma_m_s =
-        fs_sigma_of(&navigation->filters[fs_track_index(subject)].filter.covariance, FS_DA_RATE);
     fs_project_covariance(&covariance, fs_partials_at(navigation, navigation->time_ns)->rows, root);
     for (size_t first = 0u; first < 6u; first += 3u) {
         const float scale = first == 0u ? 1.0f : navigation->scales.rate_rad_s;
@@ -211,7 +222,9 @@ float fs_rest_s(const fs_navigation *navigation) {
 bool fs_rest_track(fs_navigation *navigation, size_t subject, float spare_m_s, float clear_s) {
     fs_track_filter *const filter = &navigation->filters[subject];
     if (!(spare_m_s > 0.0f) || filter->outliers > 0u || filter->manoeuvre_m_s2 > 0.0f ||
-        !is_fresh(navigation, filter)) {
+        !is_fresh(navigation, filter) ||
+        (filter->sensor == FS_SENSOR_RELATIVE &&
+         navigation->time_ns - filter->burns.told_ns > navigation->setup->config.step_ns)) {
         return false;
     }
     navigation->wake_ns = end_of_rest_ns(navigation);

@@ -18,6 +18,7 @@
 /* One for each neighbour, ours for our own orbit, and the last for the reference point. */
 #define FS_TRACKS (FS_MAX_SPACECRAFT + 1u)
 
+#define FS_MIN_NOISE_M 0.003f /* keeps the update regular with perfect sensors */
 #define FS_SENSORS 4u
 #define FS_RIPPLE_RAD 0.5f /* for which a wave of the gravity ripple lasts, on a circular orbit */
 

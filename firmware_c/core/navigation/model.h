@@ -56,6 +56,17 @@ fs_added_noise fs_predict_covariance(const fs_navigation *navigation, size_t sub
                                      const fs_partials *at, float burnt_m_s,
                                      fs_factors *covariance);
 
+/* Whether the other has told us of its burns, as far as the relative sensor has measured it. */
+static inline bool fs_has_told_burns(const fs_track_filter *track) {
+    return track->burns.has_told && track->burns.told_ns >= track->measured_ns;
+}
+
+/* Whether neither the guard nor the law wants a neighbour's track at this tick. */
+static inline bool fs_is_unwanted(const fs_navigation *navigation, size_t subject) {
+    return subject < FS_MAX_SPACECRAFT &&
+           (navigation->resting_mask & ~navigation->read_mask & fs_bit(subject)) != 0u;
+}
+
 /* What the two have burnt since the last measurement, by their own accounts. */
 static inline float fs_unmeasured_m_s(const fs_navigation *navigation,
                                       const fs_track_filter *track) {

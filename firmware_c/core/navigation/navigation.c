@@ -51,7 +51,9 @@ static void take_others(fs_navigation *navigation, const fs_tick *tick,
     for (uint32_t left = navigation->own.is_known ? measurements->claimed_mask : 0u; left != 0u;
          left &= left - 1u) {
         const size_t j = fs_lowest_bit(left);
-        fs_take_orbit_claim(navigation, tick, j, &measurements->claims[j]);
+        fs_take_orbit_claim(navigation, tick, j, &measurements->claims[j],
+                            measurements->has_relative &&
+                                measurements->relative[j].quality == FS_READING_UNCONFIRMED);
     }
     for (size_t n = 0u; n <= count && measurements->has_relative; n++) {
         const size_t subject = n < count ? n : FS_REFERENCE_POINT;

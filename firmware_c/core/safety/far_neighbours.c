@@ -16,13 +16,13 @@ static float horizon_s(const fs_keep_out_check *check, const fs_track *track) {
 }
 
 /* Over a short horizon a path is nearly straight, and needs no prediction. With x the gradient
- * times the horizon squared, cosh(sqrt(x)) is under 1 + 0.55 x. */
-static bool is_plainly_clear(const fs_keep_out_check *check, size_t subject, const fs_track *track,
-                             float size_m_s) {
-    const float time_s = horizon_s(check, track);
+ * times the horizon squared, cosh(sqrt(x)) is under 1 + 0.55 x. Returns the burn that is sure to be
+ * harmless. */
+static float plain_spare_m_s(const fs_keep_out_check *check, size_t subject, const fs_track *track,
+                             float time_s) {
     const float turn_rad = check->rate_rad_s * time_s;
     if (!(turn_rad < SHORT_RAD)) {
-        return false;
+        return 0.0f;
     }
     const float bend = 0.55f * MAX_GRADIENT * turn_rad * turn_rad;
     const fs_gains gain = {1.0f + bend, (1.0f + bend) * time_s};
@@ -33,8 +33,17 @@ static bool is_plainly_clear(const fs_keep_out_check *check, size_t subject, con
                             bend * (fs_normf(from_m) + fs_normf(chord_m));
     fs_unannounced ours;
     fs_find_unannounced(check->navigation, subject, &ours);
-    return gain.velocity_s * size_m_s <
-           fs_spare_m(&ours, gain, nearest_m - fs_reach_m(check, track, gain));
+    return fs_spare_m(&ours, gain, nearest_m - fs_reach_m(check, track, gain)) / gain.velocity_s;
+}
+
+static bool is_plainly_clear(const fs_keep_out_check *check, size_t subject, const fs_track *track,
+                             float size_m_s) {
+    const float time_s = horizon_s(check, track);
+    const float rested_m_s =
+        plain_spare_m_s(check, subject, track, time_s + fs_rest_s(check->navigation));
+    return fs_rest_track(check->navigation, subject, rested_m_s - size_m_s,
+                         FS_HORIZON_WOBBLE * check->horizon_s) ||
+           size_m_s < plain_spare_m_s(check, subject, track, time_s);
 }
 
 static void predict_for(fs_keep_out_check *check, uint32_t mask) {

@@ -118,6 +118,12 @@ static void describe_noise(const fs_navigation *navigation, const fs_own_past *o
     measured->passes_through = !(measured->noise_m > 0.0f || measured->noise_m_s > 0.0f);
 }
 
+static bool has_only_coasted(const fs_announced_burns *burns,
+                             const fs_orbit_broadcast_packet *said) {
+    return said->account == burns->account &&
+           fs_is_within(said->spent_m_s - burns->spent_m_s, 0.0) && !(said->da_rate_m_s < 0.0f);
+}
+
 /* Each fix of ours is used once. */
 static bool has_new_pair(const fs_navigation *navigation, const fs_track_filter *track,
                          const fs_orbit_claim *claim, const fs_own_past *ours) {
@@ -128,11 +134,17 @@ static bool has_new_pair(const fs_navigation *navigation, const fs_track_filter 
 }
 
 void fs_take_orbit_claim(fs_navigation *navigation, const fs_tick *tick, size_t subject,
-                         const fs_orbit_claim *claim) {
+                         const fs_orbit_claim *claim, bool has_reading) {
     fs_track_filter *const track = &navigation->filters[subject];
     const fs_own_orbit *const own = &navigation->own;
     if ((tick->setup->excluded_mask & fs_bit(subject)) != 0u &&
         track->stage == FS_TRACK_CONFIRMED) {
+        return;
+    }
+    const bool is_resting = fs_is_unwanted(navigation, subject) &&
+                            (own->passes_through || track->sensor == FS_SENSOR_RELATIVE);
+    if (is_resting && has_only_coasted(&track->burns, &claim->said)) {
+        track->burns.told_ns = claim->time_ns;
         return;
     }
     const double age_s = fs_seconds(tick->time_ns - claim->time_ns);
@@ -143,8 +155,10 @@ void fs_take_orbit_claim(fs_navigation *navigation, const fs_tick *tick, size_t 
     }
     fs_to_perifocal(&own->reference, periapsis, &effect);
     take_burns(navigation, subject, claim, &effect);
-    const uint32_t unread_mask = navigation->resting_mask & ~navigation->read_mask;
-    if (own->passes_through && (unread_mask & fs_bit(subject)) != 0u) {
+    const bool is_seen = track->sensor == FS_SENSOR_RELATIVE &&
+                         track->stage == FS_TRACK_CONFIRMED && track->outliers == 0u && has_reading;
+    if (is_seen ||
+        (is_resting && fs_is_unwanted(navigation, subject)) /* its burn may have woken it */) {
         return;
     }
     const fs_own_past *const ours =

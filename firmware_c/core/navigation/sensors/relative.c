@@ -53,6 +53,9 @@ static fs_quality fuse_reading(fs_navigation *navigation, const fs_tick *tick, s
     if (is_stuck(filter, relative->position_m)) {
         return FS_READING_STUCK;
     }
+    if (fs_is_unwanted(navigation, subject) && fs_has_told_burns(filter)) {
+        return FS_READING_MISSING;
+    }
     if (!fs_is_within(age_s, 0.0)) {
         carry_to_tick(navigation, age_s, relative);
     }
@@ -72,7 +75,7 @@ static fs_quality fuse_reading(fs_navigation *navigation, const fs_tick *tick, s
     measured.passes_through =
         navigation->own.passes_through || !(measured.noise_m > 0.0f || measured.noise_m_s > 0.0f);
     measured.own_spent_m_s = navigation->history.spent_m_s;
-    if (!filter->burns.has_told || filter->burns.told_ns < filter->measured_ns) {
+    if (!fs_has_told_burns(filter)) {
         const fs_scales *const scales = &navigation->scales;
         const float noise_m = fs_minf(measured.noise_m, measured.noise_m_s / scales->rate_rad_s);
         filter->burns.unheard_m_s =
@@ -100,6 +103,7 @@ void fs_take_relative_reading(fs_navigation *navigation, const fs_tick *tick, si
     filter->stage = filter->stage == FS_TRACK_DOUBTED ? FS_TRACK_UNCONFIRMED : filter->stage;
     track->quality = fuse_reading(navigation, tick, subject, reading->age_s, &track->relative);
     if (track->quality == FS_READING_STUCK) {
+        filter->outliers = filter->outliers > 0u ? filter->outliers : 1u; /* so claims take over */
         fs_raise(tick->reporter, FS_EVENT_RELATIVE_FIX_STUCK, subject, 0.0);
     } else if (track->quality == FS_READING_WILD) {
         fs_raise(tick->reporter, FS_EVENT_RELATIVE_FIX_REJECTED, subject, (double)track->jump_m);

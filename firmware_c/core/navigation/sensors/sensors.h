@@ -10,8 +10,9 @@
 void fs_take_own_fix(fs_navigation *navigation, const fs_tick *tick, const fs_reading *fix,
                      double interval_s, double commanded_m_s);
 
+/* While the relative sensor `has_reading` of the neighbour, only its burns are taken from this. */
 void fs_take_orbit_claim(fs_navigation *navigation, const fs_tick *tick, size_t subject,
-                         const fs_orbit_claim *claim);
+                         const fs_orbit_claim *claim, bool has_reading);
 
 void fs_take_relative_reading(fs_navigation *navigation, const fs_tick *tick, size_t subject,
                               const fs_reading *reading);
