@@ -68,8 +68,11 @@ def _check_room_for_impersonators(mission: Mission) -> None:
     def size_bytes(*names: str) -> int:
         return sum(dictionary.packets[name].size_bytes for name in names)
 
-    sensors_bytes = size_bytes("tick", "fix", "attitude", "relative_fix")
-    name_bytes = size_bytes("broadcast", "second_broadcast", "orbit_broadcast", "broadcast_tag")
+    name_bytes = size_bytes("broadcast", "orbit_broadcast", "broadcast_tag")
+    if mission.scenario.control.policy == "differential-drag":
+        name_bytes += size_bytes("second_broadcast")
+    readings = 1 if mission.relative_sensor() is None else mission.fleet_size
+    sensors_bytes = size_bytes("tick", "fix", "attitude") + readings * size_bytes("relative_fix")
     room = (dictionary.limits["input_bytes"] - sensors_bytes) // name_bytes - (
         mission.fleet_size - 1
     )

@@ -99,7 +99,7 @@ def _sensor_noise(scenario: Scenario, orbit: ReferenceOrbit) -> dict[str, float]
         "fix_noise_m_s": math.hypot(white_m_s, unshared_m_s),
         "common_noise_m": sensors.common_position_noise_m,
         "common_noise_m_s": sensors.common_velocity_noise_m_s,
-        "fix_bias_m": math.hypot(sensors.position_bias_m, sensors.correlated_position_noise_m / 2),
+        "fix_bias_m": sensors.position_bias_m,
         "relative_noise_m": sensors.relative_position_noise_m,
         "relative_noise_m_s": sensors.relative_velocity_noise_m_s,
     }
@@ -111,6 +111,7 @@ def _process_noise(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dic
     unequal_m_s2 = (1 + _SAME_DRAG) * max(drags_m_s2) - min(drags_m_s2)
     return {
         "burn_error": max(_burn_error(scenario, n) for n in fleet),
+        "lasting_burn_error": max(_lasting_burn_error(scenario, n) for n in fleet),
         "ripple_m": disturbances.ripple_m(scenario, orbit),
         "drag_m_s2": (
             unequal_m_s2 + disturbances.turning_drag_m_s2(scenario, orbit),
@@ -177,6 +178,12 @@ def _as_white_noise(scenario: Scenario, orbit: ReferenceOrbit) -> tuple[float, f
 def _burn_error(scenario: Scenario, index: int) -> float:
     thruster = scenario.thruster_of(index)
     return max(thruster.scale_error or 0.0, aiming_error_rad(scenario, index))
+
+
+def _lasting_burn_error(scenario: Scenario, index: int) -> float:
+    """A steerable thruster's pointing error is drawn afresh for each burn."""
+    thruster = scenario.thruster_of(index)
+    return _burn_error(scenario, index) if thruster.directions else thruster.scale_error or 0.0
 
 
 def _max_thrust_m_s2(scenario: Scenario, index: int) -> float:

@@ -75,8 +75,9 @@ def test_a_tagged_broadcast_is_heard():
 
 
 def state_of(us, name):
-    values = {"position_m": [7e6, 0, 0], "velocity_m_s": [0, 7e3, 0], "burn_m_s": [0, 0, 0]}
-    return us.packet("state_broadcast", spacecraft=name, burn_centre_s=0, spent_m_s=0, **values)
+    values = dict.fromkeys(("spent_m_s", "unmeasured_m_s", "da_rate_m_s", "account"), 0)
+    values |= {"elements_m": [100.0] * 6, "disturbance_m": [0.0] * 6, "has_fix": 1}
+    return us.packet("orbit_broadcast", spacecraft=name, **values)
 
 
 FORGERIES = {

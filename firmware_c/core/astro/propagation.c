@@ -1,7 +1,8 @@
 #include "propagation.h"
 
 #define STEP_RAD 0.1
-#define MAX_STEPS 2048u
+#define FINE_STEP_RAD 0.025
+#define MAX_STEPS 8192u
 
 double fs_oblateness_m_s2(const fs_body *body, double radius_m) {
     const double ratio = body->radius_m / (radius_m * radius_m);
@@ -43,12 +44,20 @@ static void step(const fs_body *body, double h, fs_state *state) {
         fs_add(state->velocity_m_s, fs_scale(sixth_s, fs_add(early, fs_add(twice_middle, last))));
 }
 
-void fs_propagate(const fs_body *body, double duration_s, fs_state *state) {
+static void propagate(const fs_body *body, double duration_s, double step_rad, fs_state *state) {
     double left_s = fs_abs(duration_s);
     for (size_t n = 0u; n < MAX_STEPS && left_s > 0.0; n++) {
         const double rate_rad_s = fs_circular_rate_rad_s(body, state->position_m);
-        const double step_s = rate_rad_s * left_s > STEP_RAD ? STEP_RAD / rate_rad_s : left_s;
+        const double step_s = rate_rad_s * left_s > step_rad ? step_rad / rate_rad_s : left_s;
         step(body, duration_s < 0.0 ? -step_s : step_s, state);
         left_s -= step_s;
     }
+}
+
+void fs_propagate(const fs_body *body, double duration_s, fs_state *state) {
+    propagate(body, duration_s, STEP_RAD, state);
+}
+
+void fs_coast_finely(const fs_body *body, double duration_s, fs_state *state) {
+    propagate(body, duration_s, FINE_STEP_RAD, state);
 }

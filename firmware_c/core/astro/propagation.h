@@ -15,4 +15,7 @@ double fs_circular_rate_rad_s(const fs_body *body, fs_vec3 position_m);
 /* Moves a state on or back, in steps of a tenth of a radian. It is wrong beyond 200 radians. */
 void fs_propagate(const fs_body *body, double duration_s, fs_state *state);
 
+/* The same for a state that is to be compared to a centimetre, in shorter steps. */
+void fs_coast_finely(const fs_body *body, double duration_s, fs_state *state);
+
 #endif

@@ -189,13 +189,14 @@ bool fs_read_navigation_config(const fs_packet *packet, fs_navigation_config_pac
         {offsetof(fs_navigation_config_packet, common_noise_m_s), FS_FIELD_F32, 1u, 20u},
         {offsetof(fs_navigation_config_packet, fix_bias_m), FS_FIELD_F32, 1u, 20u},
         {offsetof(fs_navigation_config_packet, burn_error), FS_FIELD_F32, 1u, 15u},
+        {offsetof(fs_navigation_config_packet, lasting_burn_error), FS_FIELD_F32, 1u, 15u},
         {offsetof(fs_navigation_config_packet, ripple_m), FS_FIELD_F32, 1u, 20u},
         {offsetof(fs_navigation_config_packet, drag_m_s2), FS_FIELD_F32, 2u, 18u},
         {offsetof(fs_navigation_config_packet, push_m_s2), FS_FIELD_F32, 3u, 18u},
         {offsetof(fs_navigation_config_packet, has_nominal_station), FS_FIELD_U8, 1u, 13u},
     };
-    return (packet->length == 101u || packet->length == 102u || packet->length == 106u || packet->length == 110u || packet->length == 114u || packet->length == 118u || packet->length == 122u || packet->length == 126u || packet->length == 134u || packet->length == 146u || packet->length == FS_NAVIGATION_CONFIG_BYTES) &&
-           fs_read_fields(packet, FIELDS, 21u, RULES, out);
+    return (packet->length == 101u || packet->length == 102u || packet->length == 106u || packet->length == 110u || packet->length == 114u || packet->length == 118u || packet->length == 122u || packet->length == 126u || packet->length == 130u || packet->length == 138u || packet->length == 150u || packet->length == FS_NAVIGATION_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 22u, RULES, out);
 }
 
 void fs_write_navigation_config(fs_writer *writer, const fs_navigation_config_packet *in) {
@@ -220,14 +221,15 @@ void fs_write_navigation_config(fs_writer *writer, const fs_navigation_config_pa
     fs_put_f32(&bytes[108u], in->common_noise_m_s);
     fs_put_f32(&bytes[112u], in->fix_bias_m);
     fs_put_f32(&bytes[116u], in->burn_error);
-    fs_put_f32(&bytes[120u], in->ripple_m);
+    fs_put_f32(&bytes[120u], in->lasting_burn_error);
+    fs_put_f32(&bytes[124u], in->ripple_m);
     for (size_t i = 0u; i < 2u; i++) {
-        fs_put_f32(&bytes[124u + 4u * i], in->drag_m_s2[i]);
+        fs_put_f32(&bytes[128u + 4u * i], in->drag_m_s2[i]);
     }
     for (size_t i = 0u; i < 3u; i++) {
-        fs_put_f32(&bytes[132u + 4u * i], in->push_m_s2[i]);
+        fs_put_f32(&bytes[136u + 4u * i], in->push_m_s2[i]);
     }
-    fs_put_u8(&bytes[144u], in->has_nominal_station);
+    fs_put_u8(&bytes[148u], in->has_nominal_station);
     fs_seal_packet(bytes, FS_NAVIGATION_CONFIG_BYTES);
 }
 
@@ -2424,7 +2426,7 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
     case FS_APID_THRUSTER_CONFIG:
         return length == 66u || length == 70u || length == FS_THRUSTER_CONFIG_BYTES;
     case FS_APID_NAVIGATION_CONFIG:
-        return length == 101u || length == 102u || length == 106u || length == 110u || length == 114u || length == 118u || length == 122u || length == 126u || length == 134u || length == 146u || length == FS_NAVIGATION_CONFIG_BYTES;
+        return length == 101u || length == 102u || length == 106u || length == 110u || length == 114u || length == 118u || length == 122u || length == 126u || length == 130u || length == 138u || length == 150u || length == FS_NAVIGATION_CONFIG_BYTES;
     case FS_APID_GUARD_CONFIG:
         return length == 57u || length == 58u || length == FS_GUARD_CONFIG_BYTES;
     case FS_APID_USER_CONFIG:

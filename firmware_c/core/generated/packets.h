@@ -4,7 +4,7 @@
 
 #include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0xa3cf4cc4u
+#define FS_DICTIONARY_HASH 0x7d4ec6e9u
 #define FS_EVENT_SLOTS 73u
 #define FS_COUNTERS_SLOTS 42u
 
@@ -284,7 +284,7 @@ void fs_write_member(fs_writer *writer, const fs_member_packet *in);
 
 /* The sensors' noise, and the limits for rejecting outliers. It is required, except under law `none` with no keep-out. */
 #define FS_APID_NAVIGATION_CONFIG 0x104u
-#define FS_NAVIGATION_CONFIG_BYTES 147u
+#define FS_NAVIGATION_CONFIG_BYTES 151u
 typedef struct {
     double max_fix_jump_m; /* The largest position error that noise can give a fix, from the prediction by the last one. */
     double max_fix_jump_m_s; /* The same limit for a fix's velocity. */
@@ -301,8 +301,9 @@ typedef struct {
     float fix_interval_s; /* The time between fixes; 0 for every tick. */
     float common_noise_m; /* Standard deviation of the part of a fix's position error that the neighbours share. */
     float common_noise_m_s; /* The same for a fix's velocity. */
-    float fix_bias_m; /* Standard deviation of the part of a fix's position error that no averaging removes. */
+    float fix_bias_m; /* Standard deviation of a fix's constant position error, on each axis. */
     float burn_error; /* Standard deviation of any spacecraft's burn on each axis, as a fraction of it. */
+    float lasting_burn_error; /* The part of that which is the same from one burn to the next. */
     float ripple_m; /* A bound on the ripple that forces beyond first-order J2 leave in the mean elements. */
     float drag_m_s2[2]; /* About how much drag differs between two spacecraft; and how much there is. */
     float push_m_s2[3]; /* Bounds on radiation pressure and third bodies: relative to a neighbour, relative to the reference point, and in all. */

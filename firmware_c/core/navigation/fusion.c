@@ -2,7 +2,8 @@
 
 #include "report.h"
 
-#define GATE_SIGMAS 6.0f    /* on any one axis: a sound measurement fails once in 80 million */
+#define GATE 50.0f          /* chi-squared with six degrees of freedom: 5 in a billion */
+#define GATE_SIGMAS 5.0f    /* the same, as a distance in position and in velocity */
 #define PRIOR_SIGMAS 100.0f /* of the first measurement */
 #define OUTLIERS_TO_ACCEPT 3u
 #define MAX_VOUCHED_RAD 0.1f /* after a longer gap, thrust could explain almost anything */
@@ -16,8 +17,8 @@
 
 /* The bound on the ripple has every harmonic peak at once, but leaves out slow changes that the
  * filter lags. So its RMS is learnt, as a share of the bound. */
-#define USUAL_RIPPLE_SHARE 0.3f
 #define MIN_RIPPLE_SHARE 0.02f
+#define MIN_OWN_RIPPLE_SHARE 0.15f /* our own is reported as elements, where it shows more */
 #define MAX_RIPPLE_SHARE 1.5f
 #define RIPPLE_LEARNING 0.02f /* from one measurement */
 
@@ -113,12 +114,12 @@ static bool predict(const fs_navigation *navigation, const fs_track_filter *trac
     const float memory = fs_ripple_memory(navigation, test->elapsed_s);
     const float ripple_m2 = 2.0f * fs_ripple_variance_m2(navigation, track, test->elapsed_s);
     /* A calm stretch must not narrow the gate for a rough one. */
-    const float usual_m = USUAL_RIPPLE_SHARE * track->ripple_bound_m;
+    const float usual_m = FS_USUAL_RIPPLE_SHARE * track->ripple_bound_m;
     const float kept =
         fs_ripple_memory(navigation, navigation->scales.periapsis_pace * test->elapsed_s);
     test->rough_m2 = 2.0f * usual_m * usual_m * (1.0f - kept * kept);
     const float share = fs_mean_error_share(navigation, track, test->elapsed_s);
-    bool passes = true;
+    float normalised = 0.0f;
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         test->miss_m[k] = test->residual_m[k] - memory * track->ripple_m[k];
     }
@@ -131,10 +132,9 @@ static bool predict(const fs_navigation *navigation, const fs_track_filter *trac
             test->noise_m2[n];
         test->innovation.value_m[n] = value_m;
         test->innovation.variance_m2[n] = variance_m2;
-        passes = passes &&
-                 value_m * value_m <= GATE_SIGMAS * GATE_SIGMAS * (variance_m2 + test->rough_m2);
+        normalised += value_m * value_m / (variance_m2 + test->rough_m2);
     }
-    return passes;
+    return normalised <= GATE;
 }
 
 /* The filter then follows the measurement, but keeps what it knows of drag. */
@@ -168,7 +168,7 @@ static void update(const fs_navigation *navigation, fs_track_filter *track,
     const fs_scales *const scales = &navigation->scales;
     fs_orbit_filter *const filter = &test->predicted;
     const float elapsed_rad = scales->rate_rad_s * test->elapsed_s;
-    const float ripple_m = track->ripple_bound_m;
+    const float ripple_m = track->ripple_bound_m * fs_ripple_weight(navigation, track);
     const float ripple_m2 = ripple_m * ripple_m;
     float correction[FS_FILTER_STATES];
     float lag_m = 0.0f;
@@ -215,15 +215,16 @@ static void update(const fs_navigation *navigation, fs_track_filter *track,
     track->is_disbelieved = false;
 }
 
-static void learn_ripple(fs_track_filter *track, const fs_innovation *innovation) {
+static void learn_ripple(fs_track_filter *track, fs_sensor sensor,
+                         const fs_innovation *innovation) {
     float ratio = 0.0f; /* averages 1 if the position's variance is right */
     for (size_t n = 0u; n < 3u; n++) {
         ratio +=
             innovation->value_m[n] * innovation->value_m[n] / (3.0f * innovation->variance_m2[n]);
     }
-    track->ripple_share =
-        fs_clampf(track->ripple_share * (1.0f + RIPPLE_LEARNING * (fs_minf(ratio, 10.0f) - 1.0f)),
-                  MIN_RIPPLE_SHARE, MAX_RIPPLE_SHARE);
+    track->ripple_share = fs_clampf(
+        track->ripple_share * (1.0f + RIPPLE_LEARNING * (fs_minf(ratio, 10.0f) - 1.0f)),
+        sensor == FS_SENSOR_FIX ? MIN_OWN_RIPPLE_SHARE : MIN_RIPPLE_SHARE, MAX_RIPPLE_SHARE);
 }
 
 static void start(const fs_navigation *navigation, fs_track_filter *track,
@@ -240,7 +241,7 @@ static void start(const fs_navigation *navigation, fs_track_filter *track,
            PRIOR_SIGMAS * (fs_sqrtf(test.noise_m2[0] + test.noise_m2[3]) + track->ripple_bound_m));
     test.predicted.estimate = measured->difference;
     test.elapsed_s = FS_RIPPLE_RAD / navigation->scales.rate_rad_s;
-    track->ripple_share = USUAL_RIPPLE_SHARE;
+    track->ripple_share = FS_USUAL_RIPPLE_SHARE;
     track->ripple_variance_m2 = track->ripple_bound_m * track->ripple_bound_m;
     track->manoeuvre_m_s2 = track->recent_m_s = 0.0f;
     update(navigation, track, measured, &test);
@@ -356,7 +357,6 @@ static void follow_manoeuvre(const fs_navigation *navigation, const fs_tick *tic
                              fs_track_filter *track, const fs_measurement *measured, trial *test) {
     const float seen_m_s = thrust_seen_m_s(navigation, test);
     const float explained_m_s = (float)FS_MAX_BURN_RATIO * (test->burnt_m_s + track->recent_m_s) +
-                                measured->max_jump_m_s +
                                 (float)tick->setup->navigation.unmodelled_m_s2 * test->elapsed_s;
     if (seen_m_s > explained_m_s && track->stage == FS_TRACK_CONFIRMED &&
         measured->subject != tick->setup->self) {
@@ -409,7 +409,7 @@ fs_quality fs_fuse(fs_navigation *navigation, const fs_tick *tick, const fs_meas
             track->manoeuvre_m_s2 = kept_m_s2 > 1e-12f ? fs_maxf(kept_m_s2, seen_m_s2) : 0.0f;
         }
         update(navigation, track, measured, &test);
-        learn_ripple(track, &test.innovation);
+        learn_ripple(track, measured->sensor, &test.innovation);
     } else {
         navigation->resting_mask &= index < FS_MAX_SPACECRAFT ? ~fs_bit(index) : ~0u;
         quality = take_outlier(navigation, tick, track, measured, &test);

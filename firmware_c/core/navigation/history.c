@@ -37,12 +37,12 @@ void fs_carry_with_burns(const fs_history *history, const fs_setup *setup, int64
         fs_vec3f delta_v_m_s;
         double middle_s;
         if (part_within(history, setup, now_ns, age_s, back, &delta_v_m_s, &middle_s) > 0.0f) {
-            fs_propagate(&setup->body, left_s - middle_s, state);
+            fs_coast_finely(&setup->body, left_s - middle_s, state);
             state->velocity_m_s = fs_add(state->velocity_m_s, fs_to_double(delta_v_m_s));
             left_s = middle_s;
         }
     }
-    fs_propagate(&setup->body, left_s, state);
+    fs_coast_finely(&setup->body, left_s, state);
 }
 
 float fs_burnt_within_m_s(const fs_history *history, const fs_setup *setup, int64_t now_ns,

@@ -18,7 +18,8 @@
 /* One for each neighbour, ours for our own orbit, and the last for the reference point. */
 #define FS_TRACKS (FS_MAX_SPACECRAFT + 1u)
 
-#define FS_MIN_NOISE_M 0.003f /* keeps the update regular with perfect sensors */
+#define FS_MIN_NOISE_M 0.003f      /* keeps the update regular with perfect sensors */
+#define FS_USUAL_RIPPLE_SHARE 0.3f /* its RMS over its bound, until that is learnt */
 #define FS_SENSORS 4u
 #define FS_RIPPLE_RAD 0.5f /* for which a wave of the gravity ripple lasts, on a circular orbit */
 
@@ -105,7 +106,7 @@ typedef struct {
     float fix_interval_s;
     float periapsis_m;
     float periapsis_pace; /* how much faster than a circle it meets the ripple there */
-    float burn_error;
+    float booking_error;  /* of a burn, as a share of it */
 } fs_scales;
 
 /* Whether the last fix that was due by then had come. */

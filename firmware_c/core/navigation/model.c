@@ -165,10 +165,15 @@ fs_added_noise fs_predict_covariance(const fs_navigation *navigation, size_t sub
     const float elapsed_rad = navigation->scales.rate_rad_s * elapsed_s;
     const float growth = fs_sqrtf(elapsed_rad * fs_maxf(1.0f, elapsed_rad / WALK_RAD));
 
-    /* A thruster's error lasts, so burns that follow each other err together. */
+    /* Part of a thruster's error lasts, so burns that follow each other err together. */
+    const fs_navigation_config_packet *const config = &navigation->setup->navigation;
+    const float booking =
+        navigation->scales.booking_error + track->nonlinearity * fs_minf(1.0f, elapsed_rad);
+    const float whole = booking + config->burn_error;
+    const float lasting = booking + config->lasting_burn_error;
     const float of_thrust_m_s =
-        (navigation->scales.burn_error + track->nonlinearity * fs_minf(1.0f, elapsed_rad)) *
-            fs_sqrtf(fs_maxf(0.0f, burnt_m_s * (burnt_m_s + 2.0f * track->recent_m_s))) +
+        fs_sqrtf(fs_maxf(0.0f, burnt_m_s * (whole * whole * burnt_m_s +
+                                            2.0f * lasting * lasting * track->recent_m_s))) +
         track->burns.unheard_m_s + track->manoeuvre_m_s2 * elapsed_s;
     const float of_push_m_s = (push_m(navigation, subject) - track->averaged_push_m) *
                               navigation->scales.rate_rad_s * growth;
@@ -184,7 +189,7 @@ fs_added_noise fs_predict_covariance(const fs_navigation *navigation, size_t sub
         navigation->own.drag_scale_sigma / fs_maxf(navigation->own.drag_scale, 1e-6f);
     const float dragged_m =
         per_rate_s * (DRAG_WALK * drag_m_s + (EXPECTED_DRAG_WALK + scale_error) * expected_m_s);
-    const float ripple_m = track->unshared * navigation->setup->navigation.ripple_m;
+    const float ripple_m = track->unshared * config->ripple_m * fs_ripple_weight(navigation, track);
     const float slow_m =
         (subject == navigation->setup->self ? OWN_RIPPLE_WALK : RIPPLE_WALK) * ripple_m +
         THEORY_WALK * track->across_m;
@@ -225,15 +230,16 @@ void fs_present_covariance(fs_navigation *navigation, size_t subject, fs_factors
                                     fs_partials_at(navigation, navigation->time_ns),
                                     fs_unmeasured_m_s(navigation, track), covariance);
     }
-    /* Neither the ripple nor a bias makes a neighbour drift away, as an error in `da` would. */
+    /* The ripple does not make a neighbour drift away, as an error in `da` would. Of a bias, no
+     * orbit can show any part but that along the track. */
     const float bias_m = navigation->setup->navigation.fix_bias_m;
     const float biases = track->sensor == FS_SENSOR_CROSSLINK
                              ? 2.0f
                              : (track->sensor == FS_SENSOR_RELATIVE ? 0.0f : 1.0f);
-    const float sigma_m =
-        fs_sqrtf(fs_ripple_variance_m2(navigation, track, age_s) + biases * bias_m * bias_m);
+    const float sigma_m = fs_sqrtf(fs_ripple_variance_m2(navigation, track, age_s));
     float sigmas[FS_FILTER_STATES];
-    sigmas[FS_DA] = sigmas[FS_DLAMBDA] = subject == navigation->setup->self ? sigma_m : 0.0f;
+    sigmas[FS_DA] = subject == navigation->setup->self ? sigma_m : 0.0f;
+    sigmas[FS_DLAMBDA] = fs_sqrtf(sigmas[FS_DA] * sigmas[FS_DA] + biases * bias_m * bias_m);
     sigmas[FS_DEALONG] = sigmas[FS_DEACROSS] = IN_PLANE_SHARE * sigma_m;
     sigmas[FS_DIX] = sigmas[FS_DIY] = sigma_m;
     sigmas[FS_DA_RATE] = 0.0f;

@@ -28,6 +28,15 @@ void fs_elements_apart(const fs_navigation *navigation, const fs_track_filter *t
 void fs_set_baseline(const fs_navigation *navigation, size_t subject, const fs_roe *apart,
                      float noise_m2, fs_track_filter *track);
 
+/* By which the filter on the mean elements scales the ripple's bound. A law steers by a
+ * neighbour's, so that one takes no risk. */
+static inline float fs_ripple_weight(const fs_navigation *navigation,
+                                     const fs_track_filter *track) {
+    return track == &navigation->filters[navigation->setup->self]
+               ? track->ripple_share / FS_USUAL_RIPPLE_SHARE
+               : 1.0f;
+}
+
 /* The correlation of the ripple over a time. */
 float fs_ripple_memory(const fs_navigation *navigation, float elapsed_s);
 

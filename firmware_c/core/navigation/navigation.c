@@ -41,7 +41,7 @@ static void begin(fs_navigation *navigation, const fs_setup *setup) {
         scales->periapsis_pace = 1.0f / (nearness * fs_sqrtf(nearness));
         /* A burn that fills a long tick is not the impulse that it is booked as. */
         const float tick_rad = fs_minf(1.0f, scales->rate_rad_s * scales->step_s);
-        scales->burn_error = config->burn_error + MIN_BURN_ERROR + 0.05f * tick_rad * tick_rad;
+        scales->booking_error = MIN_BURN_ERROR + 0.05f * tick_rad * tick_rad;
     }
 }
 

@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0xA3CF4CC4
+DICTIONARY_HASH = 0x7D4EC6E9
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
 NO_SUBJECT = 255
@@ -202,7 +202,7 @@ TAKEN = {
     0x100: ("configuration", (124, 132, 164)),
     0x101: ("configuration", (66, 70, 71)),
     0x102: ("configuration", (75,)),
-    0x104: ("configuration", (101, 102, 106, 110, 114, 118, 122, 126, 134, 146, 147)),
+    0x104: ("configuration", (101, 102, 106, 110, 114, 118, 122, 126, 130, 138, 150, 151)),
     0x105: ("configuration", (57, 58, 59)),
     0x106: ("configuration", (25,)),
     0x109: ("configuration", (61,)),
@@ -333,6 +333,7 @@ class NavigationConfig:
         self.common_noise_m_s = take.real("f", low=0, high=10000000000000.0, default=0)
         self.fix_bias_m = take.real("f", low=0, high=10000000000000.0, default=0)
         self.burn_error = take.real("f", low=0, high=1, default=0)
+        self.lasting_burn_error = take.real("f", low=0, high=1, default=0)
         self.ripple_m = take.real("f", low=0, high=10000000000000.0, default=0)
         self.drag_m_s2 = take.reals("f", 2, low=0, high=1000000000000000.0, default=0)
         self.push_m_s2 = take.reals("f", 3, low=0, high=1000000000000000.0, default=0)

@@ -10,6 +10,7 @@
 
 static volatile double any_double;
 static volatile float any_float;
+static volatile uint32_t any_mask;
 
 /* In place of what lies outside the guard. Each may answer anything. */
 int any_bit(unsigned mask) { /* for __builtin_ctz */
@@ -36,24 +37,51 @@ fs_cos_sin fs_sincos(double angle_rad) {
     return (fs_cos_sin){any_double, any_double};
 }
 
-double fs_entry_interval_s(const fs_setup *setup) {
-    return any_double;
-}
-
 double fs_slew_wait_s(const fs_vehicle *vehicle, const fs_capability *thruster, double step_s,
                       fs_vec3 burn_rtn_m_s, float slack_m_s) {
     return any_double;
 }
 
-void fs_wake_tracks(fs_tracks *tracks, const fs_tick *tick, uint32_t mask) {
-}
+static fs_track any_track;
 
-void fs_rest_track(fs_tracks *tracks, size_t subject, float spare_m_s, float horizon_s) {
+const fs_track *fs_locate_track(fs_navigation *navigation, size_t subject) {
     /*@ assert subject < FS_MAX_SPACECRAFT; */
+    return &any_track;
 }
 
-fs_sigmas fs_total_sigmas(const fs_estimate *estimate) {
-    return (fs_sigmas){any_float, any_float};
+uint32_t fs_tracked_mask(const fs_navigation *navigation) {
+    return any_mask;
+}
+
+uint32_t fs_charge_rests(fs_navigation *navigation, float size_m_s, float clear_s) {
+    return any_mask;
+}
+
+bool fs_rest_track(fs_navigation *navigation, size_t subject, float spare_m_s, float clear_s) {
+    /*@ assert subject < FS_MAX_SPACECRAFT; */
+    return Frama_C_interval(0, 1);
+}
+
+float fs_rest_s(const fs_navigation *navigation) {
+    return any_float;
+}
+
+float fs_least_range_m(const fs_navigation *navigation, size_t subject, float ahead_s) {
+    /*@ assert subject < FS_MAX_SPACECRAFT; */
+    return any_float;
+}
+
+void fs_find_unannounced(fs_navigation *navigation, size_t subject, fs_unannounced *ours) {
+    /*@ assert subject < FS_MAX_SPACECRAFT; */
+    ours->position_m = ours->velocity_m_s = (fs_vec3f){any_float, any_float, any_float};
+}
+
+float fs_position_sigma_m(const fs_track *track) {
+    return any_float;
+}
+
+float fs_velocity_sigma_m_s(const fs_track *track) {
+    return any_float;
 }
 
 #ifndef WITH_HALF_SPACES /* which `half_spaces` covers, for any count that they can have */
@@ -90,7 +118,7 @@ void guard(void) {
     static fs_setup setup;
     static fs_state own;
     static fs_polar_state orbit;
-    static fs_tracks tracks;
+    static fs_navigation navigation;
     static fs_vehicle vehicle;
     static fs_capability thruster;
     static fs_prediction workspace;
@@ -99,7 +127,7 @@ void guard(void) {
     static fs_state target;
     static fs_demand demand;
     uint8_t blocked_by;
-    ANY(setup), ANY(own), ANY(orbit), ANY(tracks), ANY(thruster), ANY(workspace), ANY(memory);
+    ANY(setup), ANY(own), ANY(orbit), ANY(any_track), ANY(thruster), ANY(workspace), ANY(memory);
     ANY(demand), ANY(spheres), ANY(target);
     spheres.count = (size_t)Frama_C_interval(0, FS_MAX_SPHERES);
     /*@ loop unroll FS_MAX_SPHERES; */
@@ -107,15 +135,13 @@ void guard(void) {
         spheres.of[k].keep_out = Frama_C_interval(0, 1);
     }
     setup.config.formation_size = (uint8_t)Frama_C_interval(1, FS_MAX_SPACECRAFT);
-    tracks.began_ns = ANY_TIME_NS;
-    tracks.wake_ns = ANY_TIME_NS;
+    any_track.is_known = Frama_C_interval(0, 1);
+    navigation.began_ns = ANY_TIME_NS;
+    navigation.resting_mask = any_mask;
+    navigation.scales.fix_interval_s = any_float;
     memory.course.time_ns = ANY_TIME_NS;
     memory.conflict_ns = ANY_TIME_NS;
     memory.has_had_conflict = Frama_C_interval(0, 1);
-    /*@ loop unroll FS_MAX_SPACECRAFT; */
-    for (size_t j = 0u; j < FS_MAX_SPACECRAFT; j++) {
-        tracks.of[j].measured_ns = ANY_TIME_NS;
-    }
     demand.is_continuous = Frama_C_interval(0, 1);
     demand.is_put_off = Frama_C_interval(0, 1);
     memory.course.is_spent = Frama_C_interval(0, 1);
@@ -128,8 +154,7 @@ void guard(void) {
         .tick = &tick,
         .own = &own,
         .orbit = &orbit,
-        .tracks = &tracks,
-        .may_rest_tracks = Frama_C_interval(0, 1),
+        .navigation = &navigation,
         .spheres = &spheres,
         .target = Frama_C_interval(0, 1) ? &target : NULL,
         .vehicle = &vehicle,

@@ -101,26 +101,20 @@ def test_the_sound_spacecraft_ride_out_any_fault(law, kind, sensor):
 def lie_in(field, value, chance):
     if field.type == "u8":
         return chance.choice([0, 1])
+    if field.type == "u16":
+        return chance.randrange(2**16)
     size = 10 ** chance.uniform(-3, 8)
     wrong = np.add(value, [size * chance.gauss(0, 1) for _ in range(field.count)])
     wrong[0] = chance.choice([wrong[0]] * 6 + [math.nan, math.inf, 0.0])
     return list(wrong) if field.count > 1 else abs(wrong[0])
 
 
-CROSSLINK = [
-    CODEC.dictionary.packets[name] for name in ("broadcast", "state_broadcast", "twin_broadcast")
-]
+CROSSLINK = [CODEC.dictionary.packets[name] for name in ("broadcast", "orbit_broadcast")]
 
 
 @pytest.mark.parametrize(
     ("law", "packet_type", "field"),
-    [
-        (law, one, field)
-        for law in MISSIONS
-        for one in CROSSLINK
-        for field in one.fields
-        if law == "full loop" or one.name != "twin_broadcast"
-    ],
+    [(law, one, field) for law in MISSIONS for one in CROSSLINK for field in one.fields],
     ids=lambda value: getattr(value, "name", value),
 )
 @pytest.mark.slow

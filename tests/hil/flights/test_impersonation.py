@@ -48,17 +48,17 @@ def test_keys_change_nothing_else_and_leave_liars_to_w_msr():
     assert keyed.events == {**plain.events, "test_keys_in_use": 10}
 
 
-def test_the_largest_formation_has_room_for_its_tags_and_five_false_names():
+def test_the_largest_formation_has_room_for_its_tags_and_nine_false_names():
     slots = [{"dey_m": 200.0 * n, "diy_m": 200.0 * n} for n in range(32)]
     fleet = [{"name": f"sc{n}", "slot": slot} for n, slot in enumerate(slots)]
     changes = {**SHORT, "spacecraft": fleet, "control.keep_out_m": 50, "crosslink.loss": 0}
     changes |= {"control.navigation_filter": True}
-    names = [f"sc{n}" for n in range(4, 10)]
+    names = [f"sc{n}" for n in range(4, 14)]
     quiet = summary_of("swarm", {**changes, "fault": [], "crosslink.authenticated": False})
-    attacked = summary_of("swarm", {**changes, "fault": [impersonator(*names[:5])]})
+    attacked = summary_of("swarm", {**changes, "fault": [impersonator(*names[:9])]})
     assert attacked.output_digest == quiet.output_digest
     assert len(honest(attacked)) == 31
-    with pytest.raises(InputError, match=r"fault\[0\].group.*6 false names.*room for 5"):
+    with pytest.raises(InputError, match=r"fault\[0\].group.*10 false names.*room for 9"):
         load_scenario("swarm", {**changes, "fault": [impersonator(*names)]})
 
 

@@ -28,9 +28,9 @@ bool fs_measure_offset(fs_navigation *navigation, size_t subject, const fs_state
 static void carry_to_tick(const fs_navigation *navigation, double age_s, fs_state *relative) {
     const fs_setup *const setup = navigation->setup;
     fs_state own = navigation->own.inertial;
-    fs_propagate(&setup->body, -age_s, &own);
+    fs_coast_finely(&setup->body, -age_s, &own);
     fs_add_state(relative, &own);
-    fs_propagate(&setup->body, age_s, relative);
+    fs_coast_finely(&setup->body, age_s, relative);
     fs_carry_with_burns(&navigation->history, setup, navigation->time_ns, age_s, &own);
     fs_subtract_state(relative, &own);
 }
