@@ -18,9 +18,10 @@
 /* The bound on the ripple has every harmonic peak at once, but leaves out slow changes that the
  * filter lags. So its RMS is learnt, as a share of the bound. */
 #define MIN_RIPPLE_SHARE 0.02f
-#define MIN_OWN_RIPPLE_SHARE 0.15f /* our own is reported as elements, where it shows more */
+#define MIN_OWN_RIPPLE_SHARE 0.12f /* our own is reported as elements, where it shows more */
 #define MAX_RIPPLE_SHARE 1.5f
-#define RIPPLE_LEARNING 0.02f /* from one measurement */
+#define ALONG_TRACK_RIPPLE 3.0f /* its variance there, over that on the other axes */
+#define RIPPLE_LEARNING 0.02f   /* from one measurement */
 
 /* A measurement, held against the prediction. Velocities are over the mean motion. */
 typedef struct {
@@ -112,7 +113,7 @@ static bool predict(const fs_navigation *navigation, const fs_track_filter *trac
     find_noise(navigation, track, measured, test->noise_m2);
 
     const float memory = fs_ripple_memory(navigation, test->elapsed_s);
-    const float ripple_m2 = 2.0f * fs_ripple_variance_m2(navigation, track, test->elapsed_s);
+    const float ripple_m2 = fs_ripple_variance_m2(navigation, track, test->elapsed_s);
     /* A calm stretch must not narrow the gate for a rough one. */
     const float usual_m = FS_USUAL_RIPPLE_SHARE * track->ripple_bound_m;
     const float kept =
@@ -128,8 +129,8 @@ static bool predict(const fs_navigation *navigation, const fs_track_filter *trac
         test->predicted_m2[n] = fs_variance_along(&predicted->covariance, at->rows[n]);
         const float variance_m2 =
             share * share * test->predicted_m2[n] +
-            (1.0f - share * share) * (n < 3u ? added.position_m2 : added.velocity_m2) + ripple_m2 +
-            test->noise_m2[n];
+            (1.0f - share * share) * (n < 3u ? added.position_m2 : added.velocity_m2) +
+            (n == 1u ? ALONG_TRACK_RIPPLE : 1.0f) * ripple_m2 + test->noise_m2[n];
         test->innovation.value_m[n] = value_m;
         test->innovation.variance_m2[n] = variance_m2;
         normalised += value_m * value_m / (variance_m2 + test->rough_m2);

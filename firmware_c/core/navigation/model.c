@@ -238,9 +238,11 @@ void fs_present_covariance(fs_navigation *navigation, size_t subject, fs_factors
                              : (track->sensor == FS_SENSOR_RELATIVE ? 0.0f : 1.0f);
     const float sigma_m = fs_sqrtf(fs_ripple_variance_m2(navigation, track, age_s));
     float sigmas[FS_FILTER_STATES];
-    sigmas[FS_DA] = subject == navigation->setup->self ? sigma_m : 0.0f;
+    /* Our own orbit is given as elements, in which a velocity counts twice. */
+    const bool is_own = subject == navigation->setup->self;
+    sigmas[FS_DA] = is_own ? 2.0f * sigma_m : 0.0f;
     sigmas[FS_DLAMBDA] = fs_sqrtf(sigmas[FS_DA] * sigmas[FS_DA] + biases * bias_m * bias_m);
-    sigmas[FS_DEALONG] = sigmas[FS_DEACROSS] = IN_PLANE_SHARE * sigma_m;
+    sigmas[FS_DEALONG] = sigmas[FS_DEACROSS] = (is_own ? 2.0f : 1.0f) * IN_PLANE_SHARE * sigma_m;
     sigmas[FS_DIX] = sigmas[FS_DIY] = sigma_m;
     sigmas[FS_DA_RATE] = 0.0f;
     fs_add_noise(covariance, sigmas);

@@ -50,10 +50,17 @@ def errors_of(flight, observer=1):
     return track["time_s"], np.einsum("tij,tj->ti", axes, error_m), track["sigma_m"]
 
 
-def assert_honest(craft):
-    """Within a factor of two of its deviations, either way."""
-    assert craft.navigation_within_3_sigma > 0.95
-    assert 0.25 < craft.navigation_normalised_error < 4
+def followers_of(changes, flights):
+    """A thruster's error and a receiver's bias are drawn once a flight, so one flight says little."""
+    summaries = [summary_of(PAIR, {**changes, "seed": seed}) for seed in range(flights)]
+    assert not any({"fix_rejected", "fix_invalid", "fix_missing"} & {*s.events} for s in summaries)
+    return [summary.spacecraft[1] for summary in summaries]
+
+
+def assert_honest(followers):
+    """Within a factor of two of their deviations, either way."""
+    assert np.mean([craft.navigation_within_3_sigma for craft in followers]) > 0.95
+    assert 0.25 < np.mean([craft.navigation_normalised_error for craft in followers]) < 4
 
 
 @pytest.mark.parametrize(
@@ -69,20 +76,13 @@ def assert_honest(craft):
     ids=["plain", "late broadcasts", "shared noise", "sparse fixes", "old fixes", "ellipse"],
 )
 def test_a_track_is_better_than_a_fix_and_knows_by_how_much(changes):
-    summary = summary_of(PAIR, changes)
-    assert not {"fix_rejected", "fix_invalid", "fix_missing"} & summary.events.keys()
-    follower = summary.spacecraft[1]
-    assert follower.navigation_rms_m < ONE_FIX_M
-    assert_honest(follower)
+    followers = followers_of(changes, 4)
+    assert np.mean([craft.navigation_rms_m for craft in followers]) < ONE_FIX_M
+    assert_honest(followers)
 
 
 def test_its_sigmas_allow_for_a_bias_that_no_averaging_removes():
-    runs = [
-        flockstep.run(PAIR, changes={"sensors.position_bias_m": 2}, seed=seed).summary.spacecraft[1]
-        for seed in range(8)
-    ]
-    assert np.mean([craft.navigation_within_3_sigma for craft in runs]) > 0.95
-    assert 0.25 < np.mean([craft.navigation_normalised_error for craft in runs]) < 4
+    assert_honest(followers_of({"sensors.position_bias_m": 2}, 8))
 
 
 @pytest.mark.parametrize("i_deg", [0, 0.5, 52, 179.5])
