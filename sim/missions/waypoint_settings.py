@@ -70,9 +70,7 @@ class Settings(Table, frozen=True):
     correction_interval_s: Annotated[Duration, doc("The time between mid-course corrections.")] = (
         60.0
     )
-    tolerance_m: Annotated[
-        Length, doc("A smaller predicted miss is not corrected, and a hover may stray so far.")
-    ] = 1.0
+    tolerance_m: Annotated[Length, doc("A smaller miss, or stray of a hover, is allowed.")] = 1.0
     max_jump_m: Annotated[
         Length, doc("A reading that jumps by more, or by a hundredth of it in m/s, is rejected.")
     ] = 100.0
