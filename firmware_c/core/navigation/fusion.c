@@ -18,7 +18,7 @@
 /* The bound on the ripple has every harmonic peak at once, but leaves out slow changes that the
  * filter lags. So its RMS is learnt, as a share of the bound. */
 #define MIN_RIPPLE_SHARE 0.02f
-#define MIN_OWN_RIPPLE_SHARE 0.12f /* our own is reported as elements, where it shows more */
+#define MIN_OWN_RIPPLE_SHARE 0.1f /* our own is reported as elements, where it shows more */
 #define MAX_RIPPLE_SHARE 1.5f
 #define ALONG_TRACK_RIPPLE 3.0f /* its variance there, over that on the other axes */
 #define RIPPLE_LEARNING 0.02f   /* from one measurement */
