@@ -158,7 +158,7 @@ class Control(Table, frozen=True):
     deadband_m: Annotated[NotNegative, doc("The mean-element law does not correct errors smaller than this.")] = 0.0
     horizon_s: Annotated[Annotated[float, Meta(gt=0, le=1e9)] | None, doc("The fuel-optimal policy reaches the slot at the end of each such period. Default: two orbits. Differential drag arrives once, by this time; by default as soon as it can.")] = None
     keep_out_m: Annotated[Annotated[float, Meta(ge=0, le=1e7)] | None, doc("The distance that [the guard](guard.md) keeps from each neighbour, under every law; 0 turns it off. Default: [chosen from the scenario's geometry](guard.md#the-default-keep-out).")] = None
-    navigation_filter: Annotated[bool | None, doc("`true`: the mean-element law uses [filtered navigation](navigation.md) (its full loop), and reports a filtered orbit. `false`: feedback uses unfiltered fixes (the basic loop). Default: the full loop if the scenario needs it.")] = None
+    navigation_filter: Annotated[bool | None, doc("`true`: the law gets [filtered estimates](navigation.md). `false`: it gets the readings as they came. Default: filtered where the noise calls for it.")] = None
     suspect_distance_m: Annotated[NotNegative, doc("A neighbour whose opinion is within this distance of the consensus is never reported as a suspect.")] = 100.0
     suspect_after_s: Annotated[Time | None, doc("How long a neighbour must disagree before it is reported as a suspect. Default: one orbit.")] = None
     min_altitude_m: Annotated[NotNegative | None, doc("No burn may lower periapsis below this altitude; 0 for no limit. Default: 100 km, or half the reference's periapsis altitude if that is less.")] = None
