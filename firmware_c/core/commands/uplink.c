@@ -115,13 +115,16 @@ static void take_up_flight(fs_core *core) {
     fs_raise(&core->reporter, FS_EVENT_REBOOTED, FS_NO_SUBJECT, (double)rejoin->cause);
 }
 
+static bool only_drifts(const fs_setup *setup) {
+    return setup->config.law == FS_LAW_NONE && !fs_has_keep_out(setup);
+}
+
 /* The law checks its own packets. */
 static bool is_complete(const fs_core *core) {
     const fs_received *const received = &core->received;
     const fs_setup *const setup = &core->setup;
-    const bool only_drifts = setup->config.law == FS_LAW_NONE && !fs_has_keep_out(setup);
     return received->has_thruster && received->has_floor &&
-           (received->has_navigation || only_drifts) &&
+           (received->has_navigation || only_drifts(setup)) &&
            (received->has_guard || setup->config.law != FS_LAW_USER) &&
            fs_count_bits(received->member_mask) == setup->config.formation_size;
 }
@@ -138,6 +141,11 @@ static fs_reason start(fs_core *core) {
     }
     if (!fs_vehicle_is_whole(&core->vehicle)) {
         return FS_REASON_INCOMPLETE;
+    }
+    fs_reference reference; /* tracks are counted from it */
+    if (!only_drifts(&core->setup) &&
+        !fs_reference_init(&reference, &core->setup.body, &core->setup.config)) {
+        return FS_REASON_BAD_ORBIT;
     }
     const fs_reason reason = fs_start_law(&core->law, &core->setup, FS_FIRST_START);
     if (reason != FS_REASON_ACCEPTED) {

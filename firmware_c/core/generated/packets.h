@@ -241,7 +241,7 @@ typedef struct {
     double mu_m3_s2; /* The central body's gravitational parameter. */
     double radius_m; /* Its equatorial radius. */
     double j2; /* Its J2, unnormalised. */
-    double reference_a_m; /* The reference orbit's mean semi-major axis; 0 if the law needs none. */
+    double reference_a_m; /* The reference orbit's mean semi-major axis; 0 for none, which only law `none` with no keep-out may have. */
     double reference_e; /* Its eccentricity. */
     double reference_angles_rad[4]; /* Its inclination, node, argument of periapsis and mean anomaly. */
     int64_t since_epoch_ns; /* For a configuration in flight: the epoch is this long before the header's time. */

@@ -1,13 +1,10 @@
 #include "fusion.h"
 
-#include "report.h"
+#include "outliers.h"
 
 #define GATE 50.0f          /* chi-squared with six degrees of freedom: 5 in a billion */
-#define GATE_SIGMAS 5.0f    /* the same, as a distance in position and in velocity */
 #define PRIOR_SIGMAS 100.0f /* of the first measurement */
-#define OUTLIERS_TO_ACCEPT 3u
-#define MAX_VOUCHED_RAD 0.1f /* after a longer gap, thrust could explain almost anything */
-#define SAME_ERROR_RAD 2.0f  /* burns within this time of each other err together */
+#define SAME_ERROR_RAD 2.0f /* burns within this time of each other err together */
 
 /* Innovations that keep their sign show a force too weak to fail the gate. Their fading mean has a
  * standard deviation of 0.23. */
@@ -22,45 +19,6 @@
 #define MAX_RIPPLE_SHARE 1.5f
 #define ALONG_TRACK_RIPPLE 3.0f /* its variance there, over that on the other axes */
 #define RIPPLE_LEARNING 0.02f   /* from one measurement */
-
-/* A measurement, held against the prediction. Velocities are over the mean motion. */
-typedef struct {
-    float elapsed_s;
-    float burnt_m_s;
-    float noise_m2[6];
-    float rough_m2;
-    float predicted_m2[6]; /* the variance of the mean elements on each axis */
-    float residual_m[FS_ROE_COUNT];
-    float miss_m[FS_ROE_COUNT]; /* that, less the ripple that we expect */
-    fs_orbit_filter predicted;
-    fs_innovation innovation;
-} trial;
-
-double fs_neighbour_delta_v_m_s(const fs_setup *setup, size_t subject, double duration_s) {
-    const fs_navigation_config_packet *const config = &setup->navigation;
-    if (subject == setup->self) {
-        return fs_unknown_thrust_m_s(setup);
-    }
-    if (subject >= FS_MAX_SPACECRAFT || (config->passive_mask & fs_bit(subject)) != 0u) {
-        return 0.0;
-    }
-    return config->neighbour_thrust_m_s2 > 0.0 ? config->neighbour_thrust_m_s2 * duration_s
-                                               : FS_ANY_DELTA_V_M_S;
-}
-
-bool fs_could_fly(const fs_navigation *navigation, const fs_track_filter *track,
-                  const fs_partials *at, const float change_m[FS_ROE_COUNT], fs_jump_limits limits,
-                  double interval_s, double delta_v_m_s) {
-    fs_state miss;
-    fs_state_of_change(navigation, at, change_m, &miss);
-    /* The partials are those of our own place on the orbit, and not of a distant neighbour's. */
-    const bool is_own = track == &navigation->filters[navigation->setup->self];
-    const float error_m = 0.5f * (track->nonlinearity + (is_own ? 0.0f : track->unshared)) *
-                          fs_sqrtf(fs_row_times(change_m, change_m));
-    limits.position_m += (double)error_m;
-    limits.velocity_m_s += (double)(error_m * navigation->scales.rate_rad_s);
-    return fs_is_plausible(&limits, interval_s, delta_v_m_s, &miss);
-}
 
 static void find_residual(const fs_navigation *navigation, const fs_roe *difference,
                           const fs_roe *expected, float residual_m[FS_ROE_COUNT]) {
@@ -97,7 +55,7 @@ static void set_baseline(const fs_navigation *navigation, fs_track_filter *track
 
 /* True if it passes the gate. */
 static bool predict(const fs_navigation *navigation, const fs_track_filter *track,
-                    const fs_measurement *measured, trial *test) {
+                    const fs_measurement *measured, fs_trial *test) {
     const fs_partials *const at = measured->at;
     fs_orbit_filter *const predicted = &test->predicted;
     test->elapsed_s = at->time_ns > track->measured_ns
@@ -151,7 +109,7 @@ static void loosen(fs_track_filter *track, fs_factors *covariance, float sigma_m
 
 /* A second filter, with one gain for all six elements, on what the first has left. */
 static void update_ripple(const fs_navigation *navigation, fs_track_filter *track,
-                          const fs_measurement *measured, const trial *test) {
+                          const fs_measurement *measured, const fs_trial *test) {
     const float memory = fs_ripple_memory(navigation, test->elapsed_s);
     const float variance_m2 = fs_ripple_variance_m2(navigation, track, test->elapsed_s);
     const float noise_m2 = 0.5f * (test->noise_m2[0] + test->noise_m2[3]);
@@ -165,7 +123,7 @@ static void update_ripple(const fs_navigation *navigation, fs_track_filter *trac
 }
 
 static void update(const fs_navigation *navigation, fs_track_filter *track,
-                   const fs_measurement *measured, trial *test) {
+                   const fs_measurement *measured, fs_trial *test) {
     const fs_scales *const scales = &navigation->scales;
     fs_orbit_filter *const filter = &test->predicted;
     const float elapsed_rad = scales->rate_rad_s * test->elapsed_s;
@@ -231,7 +189,7 @@ static void learn_ripple(fs_track_filter *track, fs_sensor sensor,
 static void start(const fs_navigation *navigation, fs_track_filter *track,
                   const fs_measurement *measured) {
     const float drag_m_s = fs_drag_sigma_m_s(navigation, measured->subject);
-    trial test;
+    fs_trial test;
     fs_clear(&test, sizeof test);
     fs_clear(track->ripple_m, sizeof track->ripple_m);
     set_baseline(navigation, track, measured);
@@ -248,114 +206,16 @@ static void start(const fs_navigation *navigation, fs_track_filter *track,
     update(navigation, track, measured, &test);
 }
 
-/* A neighbour may lie, and would use any slack to walk its track away. */
-static bool may_lie(const fs_measurement *measured) {
-    return measured->sensor == FS_SENSOR_CROSSLINK;
-}
-
-/* Whether a rejected measurement follows on from the one before, under any steady thrust. */
-static bool follows_last_outlier(const fs_navigation *navigation, const fs_track_filter *track,
-                                 const fs_measurement *measured, const trial *test) {
-    const double interval_s = fs_seconds(measured->at->time_ns - track->residual_ns);
-    float change_m[FS_ROE_COUNT];
-    fs_roe change;
-    fs_roe_clear(&change);
-    fs_roe_add_single(&change, -1.0f, track->residual_m);
-    fs_drift_for(&navigation->own.drift, interval_s, &change);
-    fs_roe_add_single(&change, 1.0f, test->residual_m);
-    fs_roe_to_single(&change, change_m);
-    const float rate_rad_s = navigation->scales.rate_rad_s;
-    const fs_jump_limits limits = {
-        (double)(GATE_SIGMAS * fs_sqrtf(2.0f * test->noise_m2[0] + test->rough_m2) +
-                 (may_lie(measured) ? 0.0f : measured->max_jump_m)),
-        (double)(GATE_SIGMAS * rate_rad_s * fs_sqrtf(2.0f * test->noise_m2[3] + test->rough_m2)),
-        0.0, (double)rate_rad_s, interval_s};
-    return track->outliers > 0u && fs_could_fly(navigation, track, measured->at, change_m, limits,
-                                                interval_s, FS_ANY_DELTA_V_M_S);
-}
-
-typedef enum {
-    IS_MANOEUVRE,
-    IS_DOUBTFUL, /* it may be one, if the next agrees */
-    IS_OUTLIER,
-    IS_WILD, /* beyond all noise and thrust */
-    OVERRULES_TRACK
-} verdict;
-
-/* What the gate allows, and the forces that the model leaves out. */
-static fs_jump_limits limits_of_gate(const fs_navigation *navigation,
-                                     const fs_measurement *measured, const trial *test) {
-    const float *const variances_m2 = test->innovation.variance_m2;
-    const float rate_rad_s = navigation->scales.rate_rad_s;
-    const float position_m2 = fs_maxf(variances_m2[0], variances_m2[1]) + test->rough_m2;
-    const float velocity_m2 = fs_maxf(variances_m2[3], variances_m2[4]) + test->rough_m2;
-    const bool is_ours = !may_lie(measured);
-    return (fs_jump_limits){(double)(GATE_SIGMAS * fs_sqrtf(position_m2)),
-                            (double)(GATE_SIGMAS * rate_rad_s * fs_sqrtf(velocity_m2)),
-                            is_ours ? navigation->setup->navigation.unmodelled_m_s2 : 0.0,
-                            is_ours ? (double)rate_rad_s : 0.0, fs_steady_s(navigation->setup)};
-}
-
-/* The most that thrust can have done beyond what was booked. A neighbour's account has all its
- * burns, so its claims can be off only by their errors. */
-static double unbooked_m_s(const fs_navigation *navigation, const fs_track_filter *track,
-                           const fs_measurement *measured, const trial *test) {
-    const float spread = 1.0f + navigation->scales.rate_rad_s * test->elapsed_s;
-    const double of_errors_m_s = (double)(spread * fs_maxf(0.0f, test->burnt_m_s));
-    return may_lie(measured) && !track->burns.has_lapsed
-               ? of_errors_m_s
-               : FS_MAX_BURN_RATIO * of_errors_m_s +
-                     fs_neighbour_delta_v_m_s(navigation->setup, measured->subject,
-                                              (double)test->elapsed_s);
-}
-
-/* Of a measurement that has failed the gate. */
-static verdict judge(const fs_navigation *navigation, fs_track_filter *track,
-                     const fs_measurement *measured, const trial *test) {
-    const fs_scales *const scales = &navigation->scales;
-    const double elapsed_s = (double)test->elapsed_s;
-    const double thrust_m_s = unbooked_m_s(navigation, track, measured, test);
-    const fs_jump_limits gate = limits_of_gate(navigation, measured, test);
-    fs_jump_limits loose = gate;
-    loose.position_m += (double)measured->max_jump_m;
-    loose.velocity_m_s += (double)measured->max_jump_m_s;
-    const bool is_sound =
-        fs_could_fly(navigation, track, measured->at, test->miss_m, loose, elapsed_s, thrust_m_s);
-    const bool is_thrust =
-        fs_could_fly(navigation, track, measured->at, test->miss_m, gate, elapsed_s, thrust_m_s);
-
-    const bool follows = follows_last_outlier(navigation, track, measured, test);
-    fs_jump_limits smooth = may_lie(measured) ? gate : loose;
-    smooth.steady_s = 0.0;
-    track->is_unbroken = track->outliers > 0u
-                             ? track->is_unbroken && follows
-                             : fs_could_fly(navigation, track, measured->at, test->miss_m, smooth,
-                                            elapsed_s, FS_ANY_DELTA_V_M_S);
-    track->outliers = (uint8_t)(follows ? fs_minf((float)track->outliers + 1.0f, UINT8_MAX) : 1.0f);
-
-    const bool is_trusting = !may_lie(measured) || track->stage != FS_TRACK_CONFIRMED;
-    if (is_thrust || (is_sound && is_trusting &&
-                      (measured->passes_through || track->stage != FS_TRACK_CONFIRMED))) {
-        const bool is_prompt = test->elapsed_s <= fs_maxf(1.5f * scales->fix_interval_s,
-                                                          MAX_VOUCHED_RAD / scales->rate_rad_s);
-        return is_prompt || follows ? IS_MANOEUVRE : IS_DOUBTFUL;
-    }
-    /* A path with no jump in it is flown by some force, such as a target's own thruster. */
-    if (track->outliers >= OUTLIERS_TO_ACCEPT && (track->is_unbroken || is_trusting)) {
-        return track->is_unbroken || is_sound ? IS_MANOEUVRE : OVERRULES_TRACK;
-    }
-    return is_sound ? IS_OUTLIER : IS_WILD;
-}
-
 /* The velocity that an innovation shows beyond the sensor's noise. */
-static float thrust_seen_m_s(const fs_navigation *navigation, const trial *test) {
+static float thrust_seen_m_s(const fs_navigation *navigation, const fs_trial *test) {
     const float seen_m = fs_normf(fs_vec3f_of(&test->innovation.value_m[3]));
     return navigation->scales.rate_rad_s *
            fs_maxf(0.0f, seen_m - 4.0f * fs_sqrtf(test->noise_m2[3]));
 }
 
 static void follow_manoeuvre(const fs_navigation *navigation, const fs_tick *tick,
-                             fs_track_filter *track, const fs_measurement *measured, trial *test) {
+                             fs_track_filter *track, const fs_measurement *measured,
+                             fs_trial *test) {
     const float seen_m_s = thrust_seen_m_s(navigation, test);
     const float explained_m_s = (float)FS_MAX_BURN_RATIO * (test->burnt_m_s + track->recent_m_s) +
                                 (float)tick->setup->navigation.unmodelled_m_s2 * test->elapsed_s;
@@ -371,26 +231,26 @@ static void follow_manoeuvre(const fs_navigation *navigation, const fs_tick *tic
 
 static fs_quality take_outlier(fs_navigation *navigation, const fs_tick *tick,
                                fs_track_filter *track, const fs_measurement *measured,
-                               trial *test) {
-    const verdict found = judge(navigation, track, measured, test);
-    if (found == IS_MANOEUVRE) {
+                               fs_trial *test) {
+    const fs_verdict found = fs_judge_outlier(navigation, track, measured, test);
+    if (found == FS_IS_MANOEUVRE) {
         follow_manoeuvre(navigation, tick, track, measured, test);
         return FS_READING_TRUSTED;
     }
-    if (found == OVERRULES_TRACK || track->stage != FS_TRACK_CONFIRMED) {
+    if (found == FS_OVERRULES_TRACK || track->stage != FS_TRACK_CONFIRMED) {
         start(navigation, track, measured);
         navigation->tracks[fs_track_index(measured->subject)].has_restarted =
-            found == OVERRULES_TRACK;
+            found == FS_OVERRULES_TRACK;
     } else {
         fs_copy(track->residual_m, test->residual_m, sizeof track->residual_m);
         track->residual_ns = measured->at->time_ns;
-        track->is_disbelieved = found == IS_WILD;
+        track->is_disbelieved = found == FS_IS_WILD;
         track->manoeuvre_m_s2 = 0.0f; /* or the gate would open ever wider */
     }
-    if (found == OVERRULES_TRACK) {
+    if (found == FS_OVERRULES_TRACK) {
         return FS_READING_TRUSTED;
     }
-    return found == IS_DOUBTFUL ? FS_READING_UNCONFIRMED : FS_READING_WILD;
+    return found == FS_IS_DOUBTFUL ? FS_READING_UNCONFIRMED : FS_READING_WILD;
 }
 
 fs_quality fs_fuse(fs_navigation *navigation, const fs_tick *tick, const fs_measurement *measured) {
@@ -401,7 +261,7 @@ fs_quality fs_fuse(fs_navigation *navigation, const fs_tick *tick, const fs_meas
         track->stage = FS_TRACK_UNCONFIRMED;
         return FS_READING_UNCONFIRMED;
     }
-    trial test;
+    fs_trial test;
     fs_quality quality = FS_READING_TRUSTED;
     if (predict(navigation, track, measured, &test)) {
         if (track->manoeuvre_m_s2 > 0.0f) {
@@ -417,7 +277,7 @@ fs_quality fs_fuse(fs_navigation *navigation, const fs_tick *tick, const fs_meas
     }
     if (quality == FS_READING_TRUSTED) {
         track->stage = track->stage == FS_TRACK_DOUBTED ? FS_TRACK_UNCONFIRMED : FS_TRACK_CONFIRMED;
-    } else if (track->stage != FS_TRACK_CONFIRMED && may_lie(measured)) {
+    } else if (track->stage != FS_TRACK_CONFIRMED && fs_may_lie(measured)) {
         track->stage = FS_TRACK_DOUBTED;
     }
     navigation->tracks[index].jump_m = fs_normf(fs_vec3f_of(test.innovation.value_m));

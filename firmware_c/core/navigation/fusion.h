@@ -34,12 +34,4 @@ fs_quality fs_fuse(fs_navigation *navigation, const fs_tick *tick, const fs_meas
 void fs_note_residual(const fs_navigation *navigation, const fs_roe *difference, int64_t time_ns,
                       fs_track_filter *track);
 
-/* The most that a neighbour's thruster can do in some time. */
-double fs_neighbour_delta_v_m_s(const fs_setup *setup, size_t subject, double duration_s);
-
-/* Whether thrust of up to `delta_v_m_s` could make this change of elements in the limits' time. */
-bool fs_could_fly(const fs_navigation *navigation, const fs_track_filter *track,
-                  const fs_partials *at, const float change_m[FS_ROE_COUNT], fs_jump_limits limits,
-                  double interval_s, double delta_v_m_s);
-
 #endif

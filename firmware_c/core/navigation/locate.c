@@ -8,8 +8,6 @@
 #define TOLERANCE 0.2f  /* of the position's standard deviation */
 #define FAR_ITERATIONS 2u
 #define MAX_RANGE_M 1e12f
-#define MAX_REST_TICKS 10.0f
-#define MAX_REST_RAD 0.3f
 
 bool fs_elements_of_offset(const fs_navigation *navigation, const fs_state *relative,
                            fs_roe *apart) {
@@ -114,14 +112,6 @@ static void find_root(fs_navigation *navigation, size_t subject, fs_track *track
     }
 }
 
-static bool is_fresh(const fs_navigation *navigation, const fs_track_filter *filter) {
-    const fs_scales *const scales = &navigation->scales;
-    const float interval_s =
-        filter->sensor == FS_SENSOR_RELATIVE ? scales->step_s : scales->fix_interval_s;
-    return (float)fs_seconds(navigation->time_ns - filter->fused_ns) <
-           interval_s - 0.5f * scales->step_s;
-}
-
 /* A reading that was fused at this tick is in `relative`, and needs only the filter's correction.
  */
 static bool find_state(fs_navigation *navigation, const fs_track_filter *filter, fs_track *track) {
@@ -160,7 +150,7 @@ const fs_track *fs_locate_track(fs_navigation *navigation, size_t subject) {
                 MAX_RANGE_M;
         fs_from_perifocal(&navigation->own.reference, &track->elements);
     }
-    track->is_fresh = track->is_known && is_fresh(navigation, filter);
+    track->is_fresh = track->is_known && fs_track_is_fresh(navigation, filter);
     return track;
 }
 
@@ -200,67 +190,6 @@ uint32_t fs_tracked_mask(const fs_navigation *navigation) {
         mask |= navigation->filters[j].stage == FS_TRACK_CONFIRMED ? fs_bit(j) : 0u;
     }
     return mask & ~fs_bit(navigation->setup->self);
-}
-
-/* All wake together, so that they share their partials and the guard's prediction. */
-static int64_t end_of_rest_ns(const fs_navigation *navigation) {
-    const fs_polar_state *const polar = &navigation->own.polar;
-    if (navigation->time_ns < navigation->wake_ns) {
-        return navigation->wake_ns;
-    }
-    const float radius_m = (float)polar->radius_m;
-    const float tick_rad = navigation->scales.step_s *
-                           fs_sqrtf((float)navigation->setup->body.mu_m3_s2 / radius_m) / radius_m;
-    return navigation->time_ns + (int32_t)fs_minf(MAX_REST_TICKS, MAX_REST_RAD / tick_rad) *
-                                     navigation->setup->config.step_ns;
-}
-
-float fs_rest_s(const fs_navigation *navigation) {
-    return (float)fs_seconds(end_of_rest_ns(navigation) - navigation->time_ns);
-}
-
-bool fs_rest_track(fs_navigation *navigation, size_t subject, float spare_m_s, float clear_s) {
-    fs_track_filter *const filter = &navigation->filters[subject];
-    if (!(spare_m_s > 0.0f) || filter->outliers > 0u || filter->manoeuvre_m_s2 > 0.0f ||
-        !is_fresh(navigation, filter) ||
-        (filter->sensor == FS_SENSOR_RELATIVE &&
-         navigation->time_ns - filter->burns.told_ns > navigation->setup->config.step_ns)) {
-        return false;
-    }
-    navigation->wake_ns = end_of_rest_ns(navigation);
-    navigation->resting_mask |= fs_bit(subject);
-    filter->spare_m_s = spare_m_s;
-    filter->clear_s = clear_s;
-    return true;
-}
-
-uint32_t fs_charge_rests(fs_navigation *navigation, float size_m_s, float clear_s) {
-    for (uint32_t left = navigation->resting_mask; left != 0u; left &= left - 1u) {
-        fs_track_filter *const filter = &navigation->filters[fs_lowest_bit(left)];
-        filter->spare_m_s -= size_m_s;
-        if (!(filter->spare_m_s > 0.0f && clear_s <= filter->clear_s)) {
-            navigation->resting_mask &= ~fs_bit(fs_lowest_bit(left));
-        }
-    }
-    return navigation->resting_mask;
-}
-
-/* A chord is over 0.6 of its arc, and the two are never slower than at apoapsis. */
-float fs_least_range_m(const fs_navigation *navigation, size_t subject, float ahead_s) {
-    const fs_track_filter *const filter = &navigation->filters[subject];
-    if (filter->unshared < 2.0f * NEAR_SHARE) {
-        return 0.0f;
-    }
-    const float e = (float)navigation->own.reference.e;
-    fs_roe apart;
-    float apart_m[FS_ROE_COUNT];
-    fs_elements_apart(navigation, filter, &apart);
-    fs_roe_to_single(&apart, apart_m);
-    const float along_m = fs_absf(apart_m[FS_DLAMBDA]) -
-                          2.0f * fs_absf(apart_m[FS_DA]) * navigation->scales.rate_rad_s * ahead_s;
-    apart_m[FS_DLAMBDA] = 0.0f;
-    const float swing_m = 3.0f * fs_sqrtf(fs_row_times(apart_m, apart_m)) / (1.0f - e);
-    return fs_maxf(0.0f, 0.6f * (1.0f - e) * along_m - swing_m);
 }
 
 void fs_find_unannounced(fs_navigation *navigation, size_t subject, fs_unannounced *ours) {

@@ -247,3 +247,11 @@ void fs_present_covariance(fs_navigation *navigation, size_t subject, fs_factors
     sigmas[FS_DA_RATE] = 0.0f;
     fs_add_noise(covariance, sigmas);
 }
+
+bool fs_track_is_fresh(const fs_navigation *navigation, const fs_track_filter *filter) {
+    const fs_scales *const scales = &navigation->scales;
+    const float interval_s =
+        filter->sensor == FS_SENSOR_RELATIVE ? scales->step_s : scales->fix_interval_s;
+    return (float)fs_seconds(navigation->time_ns - filter->fused_ns) <
+           interval_s - 0.5f * scales->step_s;
+}

@@ -65,6 +65,9 @@ fs_added_noise fs_predict_covariance(const fs_navigation *navigation, size_t sub
                                      const fs_partials *at, float burnt_m_s,
                                      fs_factors *covariance);
 
+/* Whether the last measurement that was due has been fused. */
+bool fs_track_is_fresh(const fs_navigation *navigation, const fs_track_filter *filter);
+
 /* Whether the other has told us of its burns, as far as the relative sensor has measured it. */
 static inline bool fs_has_told_burns(const fs_track_filter *track) {
     return track->burns.has_told && track->burns.told_ns >= track->measured_ns;

@@ -5,6 +5,7 @@
 
 #include "../actuation/thruster.h"
 #include "../navigation/locate.h"
+#include "../navigation/rests.h"
 #include "half_spaces.h"
 #include "prediction.h"
 

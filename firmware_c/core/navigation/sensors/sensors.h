@@ -3,8 +3,8 @@
 #ifndef FS_SENSORS_H
 #define FS_SENSORS_H
 
-#include "../fusion.h"
 #include "../measurements.h"
+#include "../outliers.h"
 
 /* Brings our own orbit to the tick, by the fix or by a coast. The others need that done. */
 void fs_take_own_fix(fs_navigation *navigation, const fs_tick *tick, const fs_reading *fix,

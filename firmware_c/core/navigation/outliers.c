@@ -1,0 +1,119 @@
+#include "outliers.h"
+
+#define GATE_SIGMAS 5.0f /* the gate, as a distance in position and in velocity */
+#define OUTLIERS_TO_ACCEPT 3u
+#define MAX_VOUCHED_RAD 0.1f /* after a longer gap, thrust could explain almost anything */
+#define MAX_DOUBTED_RAD 1.0f /* for claims that are off by no more than a sound sensor may be */
+
+double fs_neighbour_delta_v_m_s(const fs_setup *setup, size_t subject, double duration_s) {
+    const fs_navigation_config_packet *const config = &setup->navigation;
+    if (subject == setup->self) {
+        return fs_unknown_thrust_m_s(setup);
+    }
+    if (subject >= FS_MAX_SPACECRAFT || (config->passive_mask & fs_bit(subject)) != 0u) {
+        return 0.0;
+    }
+    return config->neighbour_thrust_m_s2 > 0.0 ? config->neighbour_thrust_m_s2 * duration_s
+                                               : FS_ANY_DELTA_V_M_S;
+}
+
+bool fs_could_fly(const fs_navigation *navigation, const fs_track_filter *track,
+                  const fs_partials *at, const float change_m[FS_ROE_COUNT], fs_jump_limits limits,
+                  double interval_s, double delta_v_m_s) {
+    fs_state miss;
+    fs_state_of_change(navigation, at, change_m, &miss);
+    /* The partials are those of our own place on the orbit, and not of a distant neighbour's. */
+    const bool is_own = track == &navigation->filters[navigation->setup->self];
+    const float error_m = 0.5f * (track->nonlinearity + (is_own ? 0.0f : track->unshared)) *
+                          fs_sqrtf(fs_row_times(change_m, change_m));
+    limits.position_m += (double)error_m;
+    limits.velocity_m_s += (double)(error_m * navigation->scales.rate_rad_s);
+    return fs_is_plausible(&limits, interval_s, delta_v_m_s, &miss);
+}
+
+/* Whether a rejected measurement follows on from the one before, under any steady thrust. */
+static bool follows_last_outlier(const fs_navigation *navigation, const fs_track_filter *track,
+                                 const fs_measurement *measured, const fs_trial *test) {
+    const double interval_s = fs_seconds(measured->at->time_ns - track->residual_ns);
+    float change_m[FS_ROE_COUNT];
+    fs_roe change;
+    fs_roe_clear(&change);
+    fs_roe_add_single(&change, -1.0f, track->residual_m);
+    fs_drift_for(&navigation->own.drift, interval_s, &change);
+    fs_roe_add_single(&change, 1.0f, test->residual_m);
+    fs_roe_to_single(&change, change_m);
+    const float rate_rad_s = navigation->scales.rate_rad_s;
+    const fs_jump_limits limits = {
+        (double)(GATE_SIGMAS * fs_sqrtf(2.0f * test->noise_m2[0] + test->rough_m2) +
+                 (fs_may_lie(measured) ? 0.0f : measured->max_jump_m)),
+        (double)(GATE_SIGMAS * rate_rad_s * fs_sqrtf(2.0f * test->noise_m2[3] + test->rough_m2)),
+        0.0, (double)rate_rad_s, interval_s};
+    return track->outliers > 0u && fs_could_fly(navigation, track, measured->at, change_m, limits,
+                                                interval_s, FS_ANY_DELTA_V_M_S);
+}
+
+/* What the gate allows, and the forces that the model leaves out. */
+static fs_jump_limits limits_of_gate(const fs_navigation *navigation,
+                                     const fs_measurement *measured, const fs_trial *test) {
+    const float *const variances_m2 = test->innovation.variance_m2;
+    const float rate_rad_s = navigation->scales.rate_rad_s;
+    const float position_m2 = fs_maxf(variances_m2[0], variances_m2[1]) + test->rough_m2;
+    const float velocity_m2 = fs_maxf(variances_m2[3], variances_m2[4]) + test->rough_m2;
+    const bool is_ours = !fs_may_lie(measured);
+    return (fs_jump_limits){(double)(GATE_SIGMAS * fs_sqrtf(position_m2)),
+                            (double)(GATE_SIGMAS * rate_rad_s * fs_sqrtf(velocity_m2)),
+                            is_ours ? navigation->setup->navigation.unmodelled_m_s2 : 0.0,
+                            is_ours ? (double)rate_rad_s : 0.0, fs_steady_s(navigation->setup)};
+}
+
+/* The most that thrust can have done beyond what was booked. A neighbour's account has all its
+ * burns, so its claims can be off only by their errors. */
+static double unbooked_m_s(const fs_navigation *navigation, const fs_track_filter *track,
+                           const fs_measurement *measured, const fs_trial *test) {
+    const float spread = 1.0f + navigation->scales.rate_rad_s * test->elapsed_s;
+    const double of_errors_m_s = (double)(spread * fs_maxf(0.0f, test->burnt_m_s));
+    return fs_may_lie(measured) && !track->burns.has_lapsed
+               ? of_errors_m_s
+               : FS_MAX_BURN_RATIO * of_errors_m_s +
+                     fs_neighbour_delta_v_m_s(navigation->setup, measured->subject,
+                                              (double)test->elapsed_s);
+}
+
+fs_verdict fs_judge_outlier(const fs_navigation *navigation, fs_track_filter *track,
+                            const fs_measurement *measured, const fs_trial *test) {
+    const fs_scales *const scales = &navigation->scales;
+    const double elapsed_s = (double)test->elapsed_s;
+    const double thrust_m_s = unbooked_m_s(navigation, track, measured, test);
+    const fs_jump_limits gate = limits_of_gate(navigation, measured, test);
+    fs_jump_limits loose = gate;
+    loose.position_m += (double)measured->max_jump_m;
+    loose.velocity_m_s += (double)measured->max_jump_m_s;
+    const bool is_sound =
+        fs_could_fly(navigation, track, measured->at, test->miss_m, loose, elapsed_s, thrust_m_s);
+    const bool is_thrust =
+        fs_could_fly(navigation, track, measured->at, test->miss_m, gate, elapsed_s, thrust_m_s);
+
+    const bool follows = follows_last_outlier(navigation, track, measured, test);
+    fs_jump_limits smooth = fs_may_lie(measured) ? gate : loose;
+    smooth.steady_s = 0.0;
+    track->is_unbroken = track->outliers > 0u
+                             ? track->is_unbroken && follows
+                             : fs_could_fly(navigation, track, measured->at, test->miss_m, smooth,
+                                            elapsed_s, FS_ANY_DELTA_V_M_S);
+    track->outliers = (uint8_t)(follows ? fs_minf((float)track->outliers + 1.0f, UINT8_MAX) : 1.0f);
+
+    const bool is_trusting = !fs_may_lie(measured) || track->stage != FS_TRACK_CONFIRMED;
+    if (is_thrust || (is_sound && is_trusting &&
+                      (measured->passes_through || track->stage != FS_TRACK_CONFIRMED))) {
+        const bool is_prompt = test->elapsed_s <= fs_maxf(1.5f * scales->fix_interval_s,
+                                                          MAX_VOUCHED_RAD / scales->rate_rad_s);
+        return is_prompt || follows ? FS_IS_MANOEUVRE : FS_IS_DOUBTFUL;
+    }
+    /* A path with no jump in it is flown by some force, such as a target's own thruster. */
+    const bool has_waited = is_sound && scales->rate_rad_s * test->elapsed_s > MAX_DOUBTED_RAD;
+    if (track->outliers >= OUTLIERS_TO_ACCEPT &&
+        (track->is_unbroken || is_trusting || has_waited)) {
+        return track->is_unbroken || is_sound ? FS_IS_MANOEUVRE : FS_OVERRULES_TRACK;
+    }
+    return is_sound ? FS_IS_OUTLIER : FS_IS_WILD;
+}
