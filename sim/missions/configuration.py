@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from flockstep.onboard.codec import installed_codec
 from flockstep.sim.missions.mean_element import slot_fields
 from flockstep.sim.missions.mission import Mission, PacketValues
-from flockstep.sim.missions.noise_model import navigation_fields, opinion_noise_m
+from flockstep.sim.missions.noise_model import calibrates_thrust, navigation_fields, opinion_noise_m
 from flockstep.sim.missions.safety import safety_packets
 from flockstep.sim.missions.vehicle import vehicle_packets
 from flockstep.sim.scenario.model import STANDARD_GRAVITY_M_S2, Sensors, nanoseconds
@@ -104,5 +104,5 @@ def _thruster_config(mission: Mission, index: int) -> PacketValues:
         "min_impulse_n_s": thruster.min_impulse_n_s or 0.0,
         "accelerometer_noise_m_s": scenario.sensors.accelerometer_noise_m_s,
         "scale_error": thruster.scale_error or 0.0,
-        "calibrates": scenario.control.policy == "fuel-optimal",
+        "calibrates": calibrates_thrust(scenario, index),
     }

@@ -21,6 +21,9 @@ _FORCE_MARGIN = 3.0
 _MIN_UNMODELLED = 1e-5  # of gravity
 _DRAG_MARGIN = 30.0  # a spacecraft may sink by a few scale heights
 _THRUST_SIGMAS = 6.0
+_CALIBRATION_SIGMAS = 100.0
+_CALIBRATED_ERROR = 0.005
+_CALIBRATED_SHARE = 0.4  # of the scale error: the first burn has it all, and the others none
 
 MAX_UNFILTERED_M = 1.0  # beyond the deadband
 _MAX_CORRELATION_RAD = 1.5  # an error that lasts longer is turned round by the orbit
@@ -175,14 +178,30 @@ def _as_white_noise(scenario: Scenario, orbit: ReferenceOrbit) -> tuple[float, f
     )
 
 
+def calibrates_thrust(scenario: Scenario, index: int) -> bool:
+    """The planner's last burn has nothing after it to make up for a scale error. It takes a
+    steerable thruster whose burns stand well above the accelerometer's noise."""
+    burn_m_s = (
+        thrust_range_n(scenario, index)[0] * scenario.step_s / scenario.spacecraft[index].mass_kg
+    )
+    return (
+        scenario.control.policy == "fuel-optimal"
+        and scenario.thruster_of(index).directions is None
+        and burn_m_s > _CALIBRATION_SIGMAS * scenario.sensors.accelerometer_noise_m_s
+    )
+
+
 def _burn_error(scenario: Scenario, index: int) -> float:
-    thruster = scenario.thruster_of(index)
-    return max(thruster.scale_error or 0.0, aiming_error_rad(scenario, index))
+    scale_error = scenario.thruster_of(index).scale_error or 0.0
+    share = _CALIBRATED_SHARE if calibrates_thrust(scenario, index) else 1.0
+    return max(share * scale_error, aiming_error_rad(scenario, index))
 
 
 def _lasting_burn_error(scenario: Scenario, index: int) -> float:
     """A steerable thruster's pointing error is drawn afresh for each burn."""
     thruster = scenario.thruster_of(index)
+    if calibrates_thrust(scenario, index):
+        return min(thruster.scale_error or 0.0, _CALIBRATED_ERROR)
     return _burn_error(scenario, index) if thruster.directions else thruster.scale_error or 0.0
 
 

@@ -58,11 +58,12 @@ def _noise_warnings(scenario: Scenario, orbit: ReferenceOrbit) -> list[str]:
 
 
 def _must_agree_first(scenario: Scenario, orbit: ReferenceOrbit) -> bool:
-    """Direct feedback may diverge on a sparse or slow crosslink, and makes no use of a filter's
-    estimate of drag. The planner and station keeping always have a filter."""
+    """Direct feedback may diverge on a sparse or slow crosslink. Nor can it use a filter's estimate
+    of drag, or match the manoeuvres in a target's ephemeris."""
     delay_rad = (scenario.delay_ticks - 1) * scenario.step_s * orbit.mean_motion_rad_s
     return (
         filters(scenario, orbit)
+        or any(craft.follow_ephemeris for craft in scenario.spacecraft)
         or delay_rad > _MAX_DIRECT_DELAY_RAD
         or not _all_hear_every_voter(scenario)
     )

@@ -224,8 +224,7 @@ static bool is_arriving(const fs_mean_element_memory *law, const fs_view *view,
                         const error_test *test, const float sigma_m[FS_ROE_COUNT]) {
     const float to_go_rad = (float)(view->own->reference.rates.mean_motion_rad_s * test->to_go_s);
     return to_go_rad < ARRIVAL_RAD &&
-           (law->planner.is_trimming ||
-            fs_planned_m(&law->planner) > ARRIVAL_MULTIPLE * fs_burn_size_m(sigma_m, to_go_rad));
+           fs_planned_m(&law->planner) > ARRIVAL_MULTIPLE * fs_burn_size_m(sigma_m, to_go_rad);
 }
 
 /* Turns an error into the perifocal one at the deadline, less the deadband and what may be noise.
@@ -330,9 +329,14 @@ void fs_agree(fs_mean_element_memory *law, const fs_view *view, fs_guidance *out
 
     find_asked_change(law, view, out, opinions->voter_mask, &ours, &change);
     const bool is_direct = tick->steering == FS_DIRECT_FEEDBACK;
+    fs_roe_clear(&tick->target_change);
     if (!is_direct && view->time_ns >= law->next_correction_ns && fs_roe_is_finite(&change)) {
         law->next_correction_ns = view->time_ns + delay_ns(view, opinions->voter_mask);
         fs_roe_add(&law->pending, &change);
+        if ((opinions->voter_mask & (view->can_thrust_mask | fs_bit(view->index))) == 0u) {
+            tick->target_change = change;
+            fs_from_perifocal(&view->own->reference, &tick->target_change);
+        }
     }
     if (tick->steering == FS_PLANNER) {
         law->mean_da_rate_m_s += (tick->da_rate_m_s - law->mean_da_rate_m_s) *

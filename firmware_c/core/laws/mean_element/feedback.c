@@ -1,6 +1,8 @@
 #include "feedback.h"
 
 #define LAG_RAD 2.1 /* at a gain of 1, the e and i vectors settle with this time constant */
+#define MIN_MANOEUVRE_M 10.0
+#define MIN_REACHED 0.9
 
 /* The inverse of B'B, for least squares on the three columns of Gauss's equations. */
 typedef struct {
@@ -51,6 +53,19 @@ void fs_move_upstream(const fs_reference *reference, bool slot_turns, double lag
     slot->m[FS_DIY] -= lag_s * fs_drift_m_s(reference, &reference->diy_drift, slot);
     slot->m[FS_DEX] += turn_rad * slot->m[FS_DEY] + shear_m * origin->ey;
     slot->m[FS_DEY] -= turn_rad * dex_m + shear_m * origin->ex;
+}
+
+void fs_feedback_match(fs_feedback *feedback, const fs_burn_effect *effect, const fs_roe *change) {
+    const double size2_m2 = fs_roe_dot(change, change);
+    normal_inverse inverse;
+    fs_roe reached;
+    if (size2_m2 > MIN_MANOEUVRE_M * MIN_MANOEUVRE_M) {
+        invert_normal(effect, &inverse);
+        fs_roe_of_burn(effect, nearest_burn_m_s(effect, &inverse, change), &reached);
+        if (fs_roe_dot(&reached, &reached) > MIN_REACHED * size2_m2) {
+            fs_roe_add(&feedback->owed, &reached);
+        }
+    }
 }
 
 fs_vec3 fs_feedback_burn_m_s(fs_feedback *feedback, const fs_burn_effect *effect,

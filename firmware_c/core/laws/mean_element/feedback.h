@@ -27,6 +27,10 @@ void fs_move_upstream(const fs_reference *reference, bool slot_turns, double lag
 /* Moves a slot to where feedback must aim to hold it against its own drift under J2. */
 void fs_feedback_lead(const fs_reference *reference, bool slot_turns, double gain, fs_roe *slot);
 
+/* A large change that one burn can make is a manoeuvre's, and costs least if it is matched at
+ * once. Both are in the policy's metric. */
+void fs_feedback_match(fs_feedback *feedback, const fs_burn_effect *effect, const fs_roe *change);
+
 /* The burn, in radial, transverse and normal axes, that best pays what is owed after this tick's
  * step of `fraction` of the error. `effect` and `error` are in the policy's metric. */
 fs_vec3 fs_feedback_burn_m_s(fs_feedback *feedback, const fs_burn_effect *effect,

@@ -94,6 +94,8 @@ static fs_vec3 feedback_burn_rtn_m_s(law_memory *law, const fs_view *view, fs_gu
         fs_roe make_up = effect.transverse;
         fs_roe_scale(&make_up, tick->da_rate_m_s * view->step_s / effect.transverse.m[FS_DA]);
         fs_roe_add(&law->feedback.owed, &make_up);
+        fs_look_ahead(reference, &tick->target_change);
+        fs_feedback_match(&law->feedback, &effect, &tick->target_change);
     }
     const double fraction = fs_min(MAX_STEP_FRACTION, view->gain * n_rad_s * view->step_s);
     const fs_vec3 burn_m_s =
@@ -117,7 +119,7 @@ static fs_vec3 feedback_burn_rtn_m_s(law_memory *law, const fs_view *view, fs_gu
 
 static void find_a_way_round(law_memory *law, const fs_view *view, fs_guidance *out,
                              const fs_opinions *opinions) {
-    const fs_detour_context at = {view, out, opinions, &law->tick.aim, &law->tick.consensus.error};
+    const fs_detour_context at = {view, out, opinions, &law->tick.aim, &law->tick.estimated_error};
     if (fs_detour_update(&law->detour, &at)) {
         fs_roe_clear(&law->feedback.owed);
     }
@@ -205,16 +207,6 @@ static void take_back(law_memory *law, const fs_view *view, fs_vec3 left_m_s) {
     }
 }
 
-/* A new plan would take the same path, and a pending correction would hold the formation to it. */
-static void give_way_to_guard(law_memory *law, const fs_view *view, fs_guidance *out) {
-    if (law->tick.steering == FS_PLANNER) {
-        fs_send_event(out, FS_EVENT_PLAN_FALLBACK, FS_NO_SUBJECT,
-                      fs_sqrt(fs_roe_dot(&law->pending, &law->pending)));
-    }
-    law->direct_until_s =
-        view->time_s + YIELDING_RAD / view->own->reference.rates.mean_motion_rad_s;
-}
-
 static void write_telemetry(const law_memory *law, const fs_view *view, fs_guidance *out) {
     fs_mean_element_packet packet;
     fs_roe ahead = law->tick.estimated_error;
@@ -233,9 +225,11 @@ void fs_mean_element_report(fs_law_state *state, const fs_view *view, fs_guidanc
     if (!own->is_known) {
         return;
     }
-    if (view->was_guarded) {
-        give_way_to_guard(law, view, out);
-    } else if (!view->was_commanded && !fs_is_zero(left_m_s)) {
+    /* To the planner, a burn that the guard has changed is one more error. If it is blocked for
+     * long, it gives way to a detour. */
+    if (view->was_guarded && law->tick.steering != FS_PLANNER) {
+        law->direct_until_s = view->time_s + YIELDING_RAD / own->reference.rates.mean_motion_rad_s;
+    } else if (!view->was_guarded && !view->was_commanded && !fs_is_zero(left_m_s)) {
         take_back(law, view, left_m_s);
     }
     /* A burn that is commanded during a hold moves the barycenter, and is not to be undone. */

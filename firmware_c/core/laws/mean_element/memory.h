@@ -24,7 +24,8 @@ typedef struct {
     fs_consensus consensus;
     fs_roe estimated_error; /* from our slot */
     fs_roe error;           /* the part of that which is to be corrected */
-    double da_rate_m_s;     /* at which drag adds to it */
+    fs_roe target_change;   /* what a target that we follow has just added to it, */
+    double da_rate_m_s;     /* and the rate at which drag does */
     double gate_fraction;
     bool is_cruising;
     double climb_m_s; /* the part of the burn that is for a detour's climb */

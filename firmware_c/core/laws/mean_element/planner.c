@@ -18,9 +18,11 @@
 
 #define TRIM_RAD 1.0
 #define TRIM_SHARE 0.04
+#define TRIM_DUTY 0.3
 #define UNTRIMMED_M 3.0 /* the error of the burns that may be left */
 
-#define MAX_WAIT_RAD 0.15    /* for a burn to reach the minimum impulse */
+#define MAX_WAIT_RAD 0.15 /* for a burn to reach the minimum impulse */
+#define MIN_WAIT_TICKS 2.0
 #define LAST_PLAN_SLEWS 2.0  /* a plan with less time than this could not turn between its burns */
 #define MAX_TILT_RAD 0.03    /* of a burn, to make up for those before it */
 #define LOOK_AHEAD_SLEWS 2.0 /* to the rest attitude, and back */
@@ -35,6 +37,16 @@ static double rad_until(const fs_planning *at, double time_s) {
 
 static double least_burn_m_s(const fs_planning *at) {
     return fs_worthwhile_burn_m_s(at->view, mean_motion_rad_s(at));
+}
+
+/* A miss of less is no miss. The least burn moves the elements by about thrice its size. */
+static float tolerance_m(const fs_planning *at) {
+    return (float)(FS_DEADLINE_TOLERANCE_M + 3.0 * least_burn_m_s(at) / mean_motion_rad_s(at));
+}
+
+static double thrust_m_per_rad(const fs_planning *at) {
+    return at->view->max_delta_v_m_s /
+           (at->view->step_s * mean_motion_rad_s(at) * mean_motion_rad_s(at));
 }
 
 static fs_plan *next_plan(fs_planner *planner) {
@@ -91,7 +103,7 @@ void fs_planner_advance(fs_planner *planner, const fs_planning *at) {
     }
     float wanted_m[FS_ROE_COUNT];
     const double miss_m = planner->is_under_way ? (double)find_wanted(planner, at, wanted_m) : 0.0;
-    if (miss_m > FS_DEADLINE_TOLERANCE_M + 3.0 * least_burn_m_s(at) / mean_motion_rad_s(at)) {
+    if (miss_m > (double)tolerance_m(at)) {
         fs_send_event(at->out, FS_EVENT_DEADLINE_MISSED, FS_NO_SUBJECT, miss_m);
     }
     set_deadline(planner, at, shared_deadline_s(at));
@@ -136,17 +148,12 @@ static void choose_arrival(fs_planner *planner, const fs_planning *at) {
     float wanted_m[FS_ROE_COUNT];
     const double to_go_rad = rad_until(at, planner->deadline_s);
     (void)find_wanted(planner, at, wanted_m);
-    if ((double)at->view->navigation_config->burn_error *
-                (double)fs_burn_size_m(wanted_m, (float)to_go_rad) >
-            UNTRIMMED_M &&
-        !planner->is_too_weak_to_trim) {
-        planner->arrival_s =
-            planner->deadline_s -
-            fs_min(TRIM_RAD, TRIM_SHARE * to_go_rad) *
-                fs_max(0.0, 1.0 - 3.0 * (double)fs_burn_size_m(wanted_m, (float)to_go_rad) *
-                                      mean_motion_rad_s(at) * mean_motion_rad_s(at) *
-                                      at->view->step_s / (at->view->max_delta_v_m_s * to_go_rad)) /
-                mean_motion_rad_s(at);
+    const float size_m = fs_burn_size_m(wanted_m, (float)to_go_rad);
+    if (at->view->navigation_config->burn_error * size_m > UNTRIMMED_M && !planner->cannot_trim) {
+        const double duty = (double)size_m / (thrust_m_per_rad(at) * to_go_rad);
+        const double trim_rad = fs_min(TRIM_RAD, TRIM_SHARE * to_go_rad);
+        planner->arrival_s = planner->deadline_s -
+                             trim_rad * fs_max(0.0, 1.0 - duty / TRIM_DUTY) / mean_motion_rad_s(at);
     }
 }
 
@@ -158,7 +165,9 @@ static bool wants_new_plan(const fs_planner *planner, const fs_planning *at) {
     if (!planner->is_flying) {
         return size_m > MIN_CHANGE_M;
     }
-    if (planner->awaits_slew && planner->due_age_s < 2.0 * at->view->slew_s) {
+    const bool is_saving =
+        !fs_is_zero(planner->due_m_s) && fs_norm(planner->due_m_s) < least_burn_m_s(at);
+    if (is_saving || (planner->awaits_slew && planner->due_age_s < 2.0 * at->view->slew_s)) {
         return false;
     }
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
@@ -206,8 +215,7 @@ static void lay_out(fs_plan *plan, const fs_planning *at, double start_s, double
     plan->start_s = start_s;
     plan->rad_per_s = rate_rad_s + fs_max(-0.1 * rate_rad_s, fs_min(0.1 * rate_rad_s, gain_rad_s));
     plan->is_smooth = at->view->slew_s > 0.0;
-    plan->max_m_per_rad = (float)(at->view->max_delta_v_m_s /
-                                  (at->view->step_s * mean_motion_rad_s(at) * plan->rad_per_s));
+    plan->max_m_per_rad = (float)(thrust_m_per_rad(at) * mean_motion_rad_s(at) / plan->rad_per_s);
     fs_horizon_init(&plan->horizon, &at->view->own->reference, &at->view->own->drift, start_s,
                     end_s - start_s, lead_rad, plan->rad_per_s * (end_s - start_s));
 }
@@ -240,7 +248,7 @@ static void begin_solving(fs_planner *planner, const fs_planning *at) {
     const float span_rad = next_plan(planner)->horizon.span_rad;
     const bool is_late = planner->is_under_way && span_rad < (float)FS_TWO_PI;
     const float miss_m = (is_late ? 4.0f : MISS_SHARE) * fs_burn_size_m(wanted_m, span_rad);
-    fs_solver_start(&planner->solver, wanted_m, fs_maxf((float)FS_DEADLINE_TOLERANCE_M, miss_m));
+    fs_solver_start(&planner->solver, wanted_m, fs_maxf(tolerance_m(at), miss_m));
 }
 
 /* Of the ticks from this time on: the first that has a burn worth turning for, and that burn. */
@@ -285,8 +293,8 @@ static bool is_too_soon(const fs_planner *planner, const fs_planning *at) {
     }
     const double to_go_s = planner->deadline_s - at->view->time_s;
     return to_go_s < 0.5 * at->config->horizon_s && mean_motion_rad_s(at) * to_go_s < FS_TWO_PI &&
-           solver->total_m > HASTE * fs_burn_size_m(solver->wanted_m, (float)FS_TWO_PI) +
-                                 (float)FS_DEADLINE_TOLERANCE_M;
+           solver->total_m >
+               HASTE * fs_burn_size_m(solver->wanted_m, (float)FS_TWO_PI) + tolerance_m(at);
 }
 
 static void adopt(fs_planner *planner, const fs_planning *at) {
@@ -318,7 +326,7 @@ static void solve(fs_planner *planner, const fs_planning *at) {
     planner->next = FS_NO_NEXT_PLAN;
     if (status == FS_SOLVER_OUT_OF_REACH || solver->miss_m > solver->tolerance_m) {
         if (planner->arrival_s < planner->deadline_s) {
-            planner->is_too_weak_to_trim = true;
+            planner->cannot_trim = true;
             planner->is_flying = false;
             planner->arrival_s = planner->deadline_s;
         } else {
@@ -339,7 +347,6 @@ static void keep_plan_fresh(fs_planner *planner, const fs_planning *at) {
     const double soon_s = at->view->time_s + 0.5 * at->view->step_s;
     if (soon_s > planner->arrival_s && planner->arrival_s < planner->deadline_s) {
         planner->arrival_s = planner->deadline_s; /* the rest of the time is for the trim */
-        planner->is_trimming = true;
         planner->is_flying = false;
         planner->next = FS_NO_NEXT_PLAN;
     }
@@ -390,43 +397,23 @@ static void take_portion(fs_planner *planner, const fs_planning *at) {
     planner->residue_m_s = fs_scale(1.0 - made_up, residue_m_s);
 }
 
-/* Makes a burn up to the minimum impulse. More along the track would start a drift that needed
- * another burn, so the rest goes across it, the way that helps with what is pending. */
-static fs_vec3 pad_m_s(const fs_planning *at, fs_vec3 burn_m_s, double least_m_s) {
-    fs_roe pending = *at->pending;
-    fs_from_perifocal(&at->view->own->reference, &pending);
-    const double n2_per_s2 = mean_motion_rad_s(at) * mean_motion_rad_s(at);
-    const fs_vec3 across = {
-        burn_m_s.x + 0.05 * n2_per_s2 * fs_roe_dot(&at->view->own->effect.radial, &pending), 0.0,
-        burn_m_s.z + 0.2 * n2_per_s2 * fs_roe_dot(&at->view->own->effect.normal, &pending) + 1e-12};
-    const fs_vec3 pad =
-        fs_scale(fs_sqrt(least_m_s * least_m_s - burn_m_s.y * burn_m_s.y), fs_unit(across));
-    return (fs_vec3){pad.x, burn_m_s.y, pad.z};
-}
-
-/* What is due goes out when it is worth the minimum impulse. If it has waited too long for that, it
- * is rounded, and the next plan takes up the difference. */
+/* What is due goes out when it is worth the minimum impulse. One that does not get there is left to
+ * a later plan, which has less time and so larger burns. Rounding it up would start a drift that
+ * needed another burn, and so on for ever. */
 static fs_vec3 release_due_m_s(fs_planner *planner, const fs_planning *at) {
     const double step_s = at->view->step_s;
-    const double most_m_s = 0.99999 * at->view->max_delta_v_m_s;
-    const double least_m_s = fs_min(1.001 * least_burn_m_s(at), most_m_s);
     const double size_m_s = fs_norm(planner->due_m_s);
-    fs_vec3 burn_m_s = planner->due_m_s;
-    if (size_m_s < least_m_s && mean_motion_rad_s(at) * planner->due_age_s < MAX_WAIT_RAD) {
+    const double least_m_s = 1.001 * least_burn_m_s(at);
+    if (size_m_s < least_m_s) {
+        const double wait_s = fs_max(MAX_WAIT_RAD / mean_motion_rad_s(at), MIN_WAIT_TICKS * step_s);
+        planner->due_m_s = planner->due_age_s < wait_s ? planner->due_m_s : fs_zero();
         return fs_zero();
     }
-    planner->due_m_s = fs_zero();
-    if (size_m_s > most_m_s) {
-        planner->due_m_s = fs_scale(1.0 - most_m_s / size_m_s, burn_m_s);
-        burn_m_s = fs_scale(most_m_s / size_m_s, burn_m_s);
-    } else if (size_m_s <= 0.5 * least_m_s) {
-        return fs_zero();
-    } else if (size_m_s < least_m_s) {
-        burn_m_s = least_m_s > 0.2 * mean_motion_rad_s(at)
-                       ? pad_m_s(at, burn_m_s, least_m_s)
-                       : fs_scale(least_m_s / size_m_s, burn_m_s);
-    }
-    const double half_s = 0.5 * step_s * fs_norm(burn_m_s) / at->view->max_delta_v_m_s;
+    const double share =
+        fs_min(1.0, fs_max(0.99999 * at->view->max_delta_v_m_s, least_m_s) / size_m_s);
+    const fs_vec3 burn_m_s = fs_scale(share, planner->due_m_s);
+    planner->due_m_s = fs_sub(planner->due_m_s, burn_m_s);
+    const double half_s = 0.5 * step_s * share * size_m_s / at->view->max_delta_v_m_s;
     const double centre_s = fs_max(half_s, fs_min(step_s - planner->due_age_s, step_s - half_s));
     at->out->centre_s = centre_s;
     return fs_turn_with_orbit(&at->view->own->polar, centre_s, burn_m_s);

@@ -25,8 +25,7 @@ typedef struct {
     bool is_postponing;   /* the search for a later deadline is on, */
     bool is_under_way;    /* and takes the first that can be met if burns have begun */
     float refused_m;      /* the size of the plan that it last turned down; 0 for none */
-    bool is_too_weak_to_trim;
-    bool is_trimming;
+    bool cannot_trim;
     float largest_m;  /* of the plans for this deadline, roughly */
     uint8_t failures; /* of the solver, in a row */
 

@@ -19,7 +19,7 @@ from flight.formation.slot import check_apart, slot_of
 from flight.history import History
 from flight.maths import seconds, turned
 from flight.mean_elements import mean_from_polar
-from flight.orbit import Elements, PolarState
+from flight.orbit import Elements, PolarState, polar_from_state
 from flight.packets import MeanElementConfig, Member, SetSlot
 from flight.state import State
 from flight.thruster import Burn
@@ -27,6 +27,7 @@ from flight.vec3 import ZERO, Vec3
 from flight.wire import Writer
 
 MAX_STEP_FRACTION = 0.5
+SMALL_BURN_M_S = 5e-4  # for which Gauss's equations are right to 2 mm
 PROMPT_BURN_RAD = 1e-4  # a burn this soon after the tick is taken to be at it
 
 
@@ -134,11 +135,21 @@ class MeanElementLaw:
         reference, fix, fired = self.reference, tick.fix, burn.delta_v_m_s
         # Rounded to single precision, as the C books it.
         x, y, z, centre_s = array("f", (fired.x, fired.y, fired.z, 0.5 * burn.duration_s))
-        rtn_m_s, effect = fix.axes.to_rtn(Vec3(x, y, z)), tick.effect
+        fired = Vec3(x, y, z)
+        rtn_m_s, effect = fix.axes.to_rtn(fired), tick.effect
         if centre_s * reference.rates.mean_motion_rad_s >= PROMPT_BURN_RAD:
             x, y = turned(rtn_m_s.x, rtn_m_s.y, -centre_s * fix.momentum_m2_s / fix.radius_m**2)
             rtn_m_s, effect = Vec3(x, y, rtn_m_s.z), burn_effect_at(reference, tick.mean, centre_s)
-        return reference.drifted(reference.to_perifocal(effect.of_burn(rtn_m_s)), -centre_s)
+        change = reference.drifted(reference.to_perifocal(effect.of_burn(rtn_m_s)), -centre_s)
+
+        # They leave out J2, and the burn's square. The same burn at the tick shows by how much.
+        body, position_m = self.state.body, fix.axes.radial * fix.radius_m
+        speeds_m_s = Vec3(fix.radial_speed_m_s, fix.momentum_m2_s / fix.radius_m, 0.0)
+        after = polar_from_state(body, position_m, fix.axes.from_rtn(speeds_m_s) + fired)
+        if after and fired.norm() > SMALL_BURN_M_S:
+            exact = reference.unwrap(reference.roe_of(mean_from_polar(body, after)) - tick.elements)
+            change += reference.to_perifocal(exact - tick.effect.of_burn(fix.axes.to_rtn(fired)))
+        return change
 
     def report(self, burn: Burn, output: Writer) -> None:
         """Learns what was fired, and writes the telemetry and the broadcast."""
