@@ -3,7 +3,6 @@
 
 #include "crosslink/wmsr.h"
 #include "laws/mean_element/barycenter.h"
-#include "laws/mean_element/gate.h"
 
 static fs_body body_of(const double *values) {
     return (fs_body){values[0], values[1], values[2]};

@@ -29,14 +29,10 @@ static uint32_t screen(const fs_opinions *opinions, const double offset_m[],
 
 static void add_up(const fs_opinions *opinions, const double offset_m[], uint32_t kept,
                    sums *total) {
-    uint32_t count = 0u;
-    total->offset_m = 0.0;
-    total->weight = 0.0;
-    total->weight2 = 0.0;
-    total->weighted_offset_m = 0.0;
+    fs_clear(total, sizeof *total);
+    total->count = (double)fs_count_bits(kept);
     for (uint32_t left = kept; left != 0u; left &= left - 1u) {
         const size_t j = fs_lowest_bit(left);
-        count++;
         total->offset_m += offset_m[j];
         if ((opinions->voter_mask & fs_bit(j)) != 0u) {
             const double weight = opinions->weight[j];
@@ -45,7 +41,6 @@ static void add_up(const fs_opinions *opinions, const double offset_m[], uint32_
             total->weighted_offset_m += weight * offset_m[j];
         }
     }
-    total->count = (double)count;
 }
 
 void fs_find_consensus(const fs_opinions *opinions, size_t tolerated_faults,
@@ -72,4 +67,14 @@ void fs_find_consensus(const fs_opinions *opinions, size_t tolerated_faults,
     } else {
         fs_roe_scale(&consensus->gate_centre, 1.0 / stiffness);
     }
+}
+
+double fs_gate_fraction(const fs_roe *centre, const fs_roe *change) {
+    /* |s z - c|^2 <= |c|^2 is s |z|^2 <= 2 z.c. */
+    const double reach = 2.0 * fs_roe_dot(change, centre);
+    const double size2 = fs_roe_dot(change, change);
+    if (!fs_is_finite(reach) || !fs_is_finite(size2) || reach < 0.0) {
+        return 0.0;
+    }
+    return size2 <= reach ? 1.0 : reach / size2;
 }

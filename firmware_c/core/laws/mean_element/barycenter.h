@@ -1,4 +1,4 @@
-/* The weighted barycenter of the opinions that W-MSR keeps. */
+/* The weighted barycenter of the opinions that W-MSR keeps, and the stability gate. */
 #ifndef FS_BARYCENTER_H
 #define FS_BARYCENTER_H
 
@@ -25,5 +25,10 @@ typedef struct {
 /* A component in which no voter is left has no error. */
 void fs_find_consensus(const fs_opinions *opinions, size_t tolerated_faults,
                        fs_consensus *consensus);
+
+/* The stability gate: V cannot rise if each spacecraft keeps its change inside its own sphere,
+ * which passes through zero. This is the largest fraction of `change`, up to 1, that does; or 0 if
+ * either is not finite. Both are in the same metric. */
+double fs_gate_fraction(const fs_roe *centre, const fs_roe *change);
 
 #endif

@@ -7,7 +7,6 @@
  *
  * An opinion is of the barycenter now. Were it of a deadline, two spacecraft with different ones
  * would each see the other ahead, and chase it for ever. */
-#include "gate.h"
 #include "memory.h"
 
 /* Errors within this many standard deviations are left alone. */

@@ -41,11 +41,7 @@ void fs_feedback_lead(const fs_reference *reference, bool slot_turns, double gai
                       reference->dlambda_drift.by_da_per_s;
 
     /* The other drifts must be fought. Proportional feedback lags them, so aim as far upstream. */
-    fs_move_upstream(reference, slot_turns, LAG_RAD / (gain * reference->rates.mean_motion_rad_s),
-                     slot);
-}
-
-void fs_move_upstream(const fs_reference *reference, bool slot_turns, double lag_s, fs_roe *slot) {
+    const double lag_s = LAG_RAD / (gain * reference->rates.mean_motion_rad_s);
     const fs_elements *const origin = &reference->now.mean;
     const double turn_rad = slot_turns ? 0.0 : lag_s * reference->rates.argp_rad_s;
     const double shear_m = lag_s * fs_drift_m_s(reference, &reference->argp_drift, slot);

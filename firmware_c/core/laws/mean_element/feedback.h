@@ -20,10 +20,6 @@ static inline void fs_look_ahead(const fs_reference *reference, fs_roe *roe) {
     roe->m[FS_DEY] += reference->now.mean.ex * node_m;
 }
 
-/* Moves a slot's eccentricity and inclination vectors against their drift under J2, by as much as
- * they drift in `lag_s`. */
-void fs_move_upstream(const fs_reference *reference, bool slot_turns, double lag_s, fs_roe *slot);
-
 /* Moves a slot to where feedback must aim to hold it against its own drift under J2. */
 void fs_feedback_lead(const fs_reference *reference, bool slot_turns, double gain, fs_roe *slot);
 

@@ -1,6 +1,5 @@
 /* Decentralised formation keeping on mean elements (Holzinger and McMahon), behind W-MSR.
  * docs/mean-element.md has the equations. */
-#include "gate.h"
 #include "memory.h"
 
 #define MAX_STEP_FRACTION 0.5
@@ -12,6 +11,7 @@ typedef fs_mean_element_memory law_memory;
 
 static fs_planning planning_of(const law_memory *law, const fs_view *view, fs_guidance *out) {
     return (fs_planning){view,
+                         view->own,
                          out,
                          &law->config,
                          law->steering_config.max_planned_drift_m,
@@ -73,7 +73,6 @@ static fs_vec3 pass_gate(law_memory *law, const fs_own_orbit *own, fs_guidance *
 static fs_vec3 feedback_burn_rtn_m_s(law_memory *law, const fs_view *view, fs_guidance *out) {
     const fs_reference *const reference = &view->own->reference;
     const double n_rad_s = reference->rates.mean_motion_rad_s;
-    const double least_m_s = fs_worthwhile_burn_m_s(view, n_rad_s);
     fs_mean_element_tick *const tick = &law->tick;
     fs_burn_effect effect;
     fs_roe error = tick->error;
@@ -83,12 +82,12 @@ static fs_vec3 feedback_burn_rtn_m_s(law_memory *law, const fs_view *view, fs_gu
     fs_look_ahead(reference, &effect.normal);
     fs_look_ahead(reference, &error);
 
-    const fs_cruise_limits limits = {law->steering_config.max_drift_m, view->gain, view->step_s,
-                                     least_m_s, view->max_delta_v_m_s};
-    tick->is_cruising = fs_must_cruise(reference, &limits, &error, law->config.deadband_m);
-    if (tick->is_cruising) {
+    const double max_drift_m = law->steering_config.max_drift_m;
+    tick->is_on_drift_orbit =
+        fs_needs_drift_orbit(view, max_drift_m, &error, law->config.deadband_m);
+    if (tick->is_on_drift_orbit) {
         fs_roe_clear(&law->feedback.owed);
-        return fs_cruise_burn_m_s(&law->cruise, reference, &limits, &effect, &error);
+        return fs_drift_orbit_burn_m_s(&law->drift_orbit, view, max_drift_m, &effect, &error);
     }
     if (tick->steering == FS_FEEDBACK) { /* left to the error, drag costs thrice as much */
         fs_roe make_up = effect.transverse;
@@ -100,7 +99,7 @@ static fs_vec3 feedback_burn_rtn_m_s(law_memory *law, const fs_view *view, fs_gu
     const double fraction = fs_min(MAX_STEP_FRACTION, view->gain * n_rad_s * view->step_s);
     const fs_vec3 burn_m_s =
         fs_feedback_burn_m_s(&law->feedback, &effect, &error, fraction, law->config.deadband_m);
-    if (fs_norm(burn_m_s) <= least_m_s) {
+    if (fs_norm(burn_m_s) <= fs_worthwhile_burn_m_s(view, n_rad_s)) {
         return fs_zero();
     }
     /* Paid, even if the gate or the thruster gives less: a debt that grew would end as the full
@@ -197,8 +196,8 @@ static void take_back(law_memory *law, const fs_view *view, fs_vec3 left_m_s) {
         law->detour.climb_m += share * tick->climb_m_s * view->own->effect.transverse.m[FS_DA];
         left_m_s.y -= share * tick->climb_m_s;
     }
-    if (tick->is_cruising) {
-        law->cruise.owed_m_s = left_m_s;
+    if (tick->is_on_drift_orbit) {
+        law->drift_orbit.owed_m_s = left_m_s;
     } else {
         fs_roe change;
         fs_roe_of_burn(&view->own->effect, left_m_s, &change);

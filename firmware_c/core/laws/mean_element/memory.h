@@ -2,8 +2,8 @@
 #ifndef FS_MEAN_ELEMENT_MEMORY_H
 #define FS_MEAN_ELEMENT_MEMORY_H
 
-#include "cruise.h"
 #include "detour.h"
+#include "drift_orbit.h"
 #include "feedback.h"
 #include "planner.h"
 
@@ -27,7 +27,7 @@ typedef struct {
     fs_roe target_change;   /* what a target that we follow has just added to it, */
     double da_rate_m_s;     /* and the rate at which drag does */
     double gate_fraction;
-    bool is_cruising;
+    bool is_on_drift_orbit;
     double climb_m_s; /* the part of the burn that is for a detour's climb */
 } fs_mean_element_tick;
 
@@ -49,7 +49,7 @@ typedef struct {
     double direct_until_s;
     double mean_da_rate_m_s; /* the tick's, smoothed for the planner */
     fs_feedback feedback;
-    fs_cruise cruise;
+    fs_drift_orbit drift_orbit;
     fs_detour detour;
     fs_mean_element_tick tick;
     fs_planner planner;

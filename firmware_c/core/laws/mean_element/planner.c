@@ -16,10 +16,12 @@
 #define MAX_SOLVING_TICKS 20u
 #define MAX_FAILURES 4u /* each is on a slightly different problem */
 
-#define TRIM_RAD 1.0
-#define TRIM_SHARE 0.04
-#define TRIM_DUTY 0.3
-#define UNTRIMMED_M 3.0 /* the error of the burns that may be left */
+/* Burns that may leave more error than this end early, so that it can be seen and trimmed. The
+ * busier the thruster, the more that costs. */
+#define UNTRIMMED_M 3.0f
+#define TRIM_SHARE 0.04 /* of the horizon */
+#define MAX_TRIM_RAD 1.0
+#define TRIM_DUTY 0.3 /* at which no time is left for it */
 
 #define MAX_WAIT_RAD 0.15 /* for a burn to reach the minimum impulse */
 #define MIN_WAIT_TICKS 2.0
@@ -28,7 +30,7 @@
 #define LOOK_AHEAD_SLEWS 2.0 /* to the rest attitude, and back */
 
 static double mean_motion_rad_s(const fs_planning *at) {
-    return at->view->own->reference.rates.mean_motion_rad_s;
+    return at->own->reference.rates.mean_motion_rad_s;
 }
 
 static double rad_until(const fs_planning *at, double time_s) {
@@ -59,14 +61,12 @@ static float find_wanted(const fs_planner *planner, const fs_planning *at,
                          float wanted_m[FS_ROE_COUNT]) {
     const double to_go_s = planner->deadline_s - at->view->time_s;
     fs_roe wanted = *at->pending;
-    fs_drift_for(&at->view->own->drift, to_go_s, &wanted);
-    fs_add_upkeep(at->slot, &at->view->own->drift, at->view->own->reference.periapsis,
+    fs_drift_for(&at->own->drift, to_go_s, &wanted);
+    fs_add_upkeep(at->slot, &at->own->drift, at->own->reference.periapsis,
                   planner->periapsis_at_deadline, to_go_s, &wanted);
-    fs_add_decay(&at->view->own->drift, (float)at->da_rate_m_s, to_go_s, &wanted);
-    fs_drift_for(&at->view->own->drift, planner->arrival_s - planner->deadline_s, &wanted);
-    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
-        wanted_m[k] = (float)wanted.m[k];
-    }
+    fs_add_decay(&at->own->drift, (float)at->da_rate_m_s, to_go_s, &wanted);
+    fs_drift_for(&at->own->drift, planner->arrival_s - planner->deadline_s, &wanted);
+    fs_roe_to_single(&wanted, wanted_m);
     return (float)fs_sqrt(fs_roe_dot(&wanted, &wanted));
 }
 
@@ -83,9 +83,8 @@ void fs_planner_pause(fs_planner *planner) {
 static void set_deadline(fs_planner *planner, const fs_planning *at, double deadline_s) {
     fs_planner_stop(planner);
     planner->deadline_s = planner->arrival_s = deadline_s;
-    planner->periapsis_at_deadline =
-        fs_sincos(at->view->own->reference.argp_at_epoch_rad +
-                  at->view->own->reference.rates.argp_rad_s * deadline_s);
+    planner->periapsis_at_deadline = fs_sincos(at->own->reference.argp_at_epoch_rad +
+                                               at->own->reference.rates.argp_rad_s * deadline_s);
 }
 
 /* Horizons are counted from the epoch. New slots get a whole one, and then at least half of one. */
@@ -136,10 +135,10 @@ static void postpone(fs_planner *planner, const fs_planning *at, float refused_m
 }
 
 /* Closing a gap along the track costs more the sooner it is done, so a default horizon may be
- * extended. And the errors of large burns need time to be seen and trimmed. */
+ * extended. */
 static void choose_arrival(fs_planner *planner, const fs_planning *at) {
     const double now_s = at->view->time_s;
-    const double drift_m_s = fs_abs(at->view->own->drift.per_s[0][0]) * at->max_drift_m;
+    const double drift_m_s = fs_abs(at->own->drift.per_s[0][0]) * at->max_drift_m;
     const double gap_m = fs_abs(at->pending->m[FS_DLAMBDA]);
     if (drift_m_s > 0.0 && gap_m > 1.01 * drift_m_s * (planner->deadline_s - now_s)) {
         set_deadline(planner, at, now_s + gap_m / drift_m_s);
@@ -151,7 +150,7 @@ static void choose_arrival(fs_planner *planner, const fs_planning *at) {
     const float size_m = fs_burn_size_m(wanted_m, (float)to_go_rad);
     if (at->view->navigation_config->burn_error * size_m > UNTRIMMED_M && !planner->cannot_trim) {
         const double duty = (double)size_m / (thrust_m_per_rad(at) * to_go_rad);
-        const double trim_rad = fs_min(TRIM_RAD, TRIM_SHARE * to_go_rad);
+        const double trim_rad = fs_min(MAX_TRIM_RAD, TRIM_SHARE * to_go_rad);
         planner->arrival_s = planner->deadline_s -
                              trim_rad * fs_max(0.0, 1.0 - duty / TRIM_DUTY) / mean_motion_rad_s(at);
     }
@@ -205,19 +204,19 @@ static double start_time_s(const fs_planner *planner, const fs_planning *at, dou
 /* Our place on the orbit changes as we fly, so the plan has a rate of its own. */
 static void lay_out(fs_plan *plan, const fs_planning *at, double start_s, double end_s) {
     const double to_go_s = end_s - at->view->time_s;
-    const double rate_rad_s = fs_anomaly_rad_s(&at->view->own->reference);
-    const double lead_rad = fs_lead_rad(&at->view->own->reference, &at->view->own->elements);
-    fs_roe last = at->view->own->elements;
-    fs_to_perifocal(&at->view->own->reference, at->view->own->reference.periapsis, &last);
+    const double rate_rad_s = fs_anomaly_rad_s(&at->own->reference);
+    const double lead_rad = fs_lead_rad(&at->own->reference, &at->own->elements);
+    fs_roe last = at->own->elements;
+    fs_to_perifocal(&at->own->reference, at->own->reference.periapsis, &last);
     fs_roe_add(&last, at->pending);
-    fs_drift_for(&at->view->own->drift, to_go_s, &last);
-    const double gain_rad_s = (fs_lead_rad(&at->view->own->reference, &last) - lead_rad) / to_go_s;
+    fs_drift_for(&at->own->drift, to_go_s, &last);
+    const double gain_rad_s = (fs_lead_rad(&at->own->reference, &last) - lead_rad) / to_go_s;
     plan->start_s = start_s;
     plan->rad_per_s = rate_rad_s + fs_max(-0.1 * rate_rad_s, fs_min(0.1 * rate_rad_s, gain_rad_s));
     plan->is_smooth = at->view->slew_s > 0.0;
     plan->max_m_per_rad = (float)(thrust_m_per_rad(at) * mean_motion_rad_s(at) / plan->rad_per_s);
-    fs_horizon_init(&plan->horizon, &at->view->own->reference, &at->view->own->drift, start_s,
-                    end_s - start_s, lead_rad, plan->rad_per_s * (end_s - start_s));
+    fs_horizon_init(&plan->horizon, &at->own->reference, &at->own->drift, start_s, end_s - start_s,
+                    lead_rad, plan->rad_per_s * (end_s - start_s));
 }
 
 static void begin_solving(fs_planner *planner, const fs_planning *at) {
@@ -416,7 +415,7 @@ static fs_vec3 release_due_m_s(fs_planner *planner, const fs_planning *at) {
     const double half_s = 0.5 * step_s * share * size_m_s / at->view->max_delta_v_m_s;
     const double centre_s = fs_max(half_s, fs_min(step_s - planner->due_age_s, step_s - half_s));
     at->out->centre_s = centre_s;
-    return fs_turn_with_orbit(&at->view->own->polar, centre_s, burn_m_s);
+    return fs_turn_with_orbit(&at->own->polar, centre_s, burn_m_s);
 }
 
 fs_vec3 fs_planner_burn_m_s(fs_planner *planner, const fs_planning *at) {
@@ -429,7 +428,7 @@ fs_vec3 fs_planner_burn_m_s(fs_planner *planner, const fs_planning *at) {
     }
     if (planner->is_flying || planner->turned_s > now_s) {
         fs_vec3_store(planner->next_rtn_m_s, at->out->next_rtn_m_s);
-        at->out->next_s = (planner->next_s - now_s);
+        at->out->next_s = planner->next_s - now_s;
     }
     return fs_is_zero(planner->due_m_s) ? fs_zero() : release_due_m_s(planner, at);
 }

@@ -25,9 +25,9 @@ typedef struct {
     bool is_postponing;   /* the search for a later deadline is on, */
     bool is_under_way;    /* and takes the first that can be met if burns have begun */
     float refused_m;      /* the size of the plan that it last turned down; 0 for none */
-    bool cannot_trim;
-    float largest_m;  /* of the plans for this deadline, roughly */
-    uint8_t failures; /* of the solver, in a row */
+    bool cannot_trim;     /* the thruster needs all the time that there is */
+    float largest_m;      /* of the plans for this deadline, roughly */
+    uint8_t failures;     /* of the solver, in a row */
 
     bool is_flying;
     uint8_t flown_plan; /* the other is the next */
@@ -53,6 +53,7 @@ typedef struct {
 /* What the planner works from at one tick. */
 typedef struct {
     const fs_view *view;
+    const fs_own_orbit *own;
     fs_guidance *out;
     const fs_mean_element_config_packet *config;
     double max_drift_m;        /* as a `da`; 0 for no limit */

@@ -11,7 +11,7 @@ from math import isfinite
 from flight import packets
 from flight.errors import Refusal
 from flight.formation.consensus import gather_opinions, screen_neighbours
-from flight.formation.cruise import Cruise, Limits, must_cruise
+from flight.formation.drift_orbit import DriftOrbit, Limits, needs_drift_orbit
 from flight.formation.feedback import Feedback, feedback_lead, look_ahead
 from flight.formation.gate import gate_fraction
 from flight.formation.relative import BurnEffect, Reference, Roe, burn_effect_at
@@ -64,7 +64,7 @@ class MeanElementLaw:
     def restart(self) -> None:
         config = self.state.config
         self.history = History(self.reference, config.step_ns, config.max_age_ns)
-        self.feedback, self.cruise = Feedback(), Cruise()
+        self.feedback, self.drift_orbit = Feedback(), DriftOrbit()
 
     def step(self) -> Vec3:
         """Decides the tick's burn, in inertial axes."""
@@ -109,9 +109,9 @@ class MeanElementLaw:
         effect = BurnEffect(*[look_ahead(reference, column) for column in columns])
         error = look_ahead(reference, tick.error)
         limits = Limits(self.state, reference, self.gain)
-        if must_cruise(limits, error, self.deadband_m):
+        if needs_drift_orbit(limits, error, self.deadband_m):
             self.feedback = Feedback()
-            return self.cruise.burn_m_s(limits, effect, error)
+            return self.drift_orbit.burn_m_s(limits, effect, error)
         step_rad = reference.rates.mean_motion_rad_s * self.state.step_s
         fraction = min(MAX_STEP_FRACTION, self.gain * step_rad)
 

@@ -36,7 +36,7 @@ class Limits:
         self.thrust_m_per_rad = self.max_delta_v_m_s / (self.tick_rad * n_rad_s)
 
 
-def must_cruise(limits: Limits, ahead: Roe, deadband_m: float) -> bool:
+def needs_drift_orbit(limits: Limits, ahead: Roe, deadband_m: float) -> bool:
     """`ahead` is the error in the feedback policy's metric."""
     thrust_reach_m = LINEAR_THRUST_RAD * limits.thrust_m_per_rad / limits.gain
     reach_m = deadband_m + min(LINEAR_REACH * limits.max_drift_m, thrust_reach_m)
@@ -58,7 +58,7 @@ def weigh(a: Roe, b: Roe) -> float:
     return sum([weight * a.m[k] * b.m[k] for k, weight in enumerate(WEIGHTS)])
 
 
-class Cruise:
+class DriftOrbit:
     def __init__(self) -> None:
         self.best_yield = 0.0  # of a burn, over about the last orbit
         self.owed_m_s = ZERO  # below the minimum impulse
