@@ -29,7 +29,6 @@ _DETAILS: Mapping[str, tuple[int, ...]] = {  # the parts of the guidance that fe
     "next_s": (),
     "expected_drag_m_s2": (),
 }
-_details_of, _NO_DETAILS = operator.attrgetter(*_DETAILS), (None,) * len(_DETAILS)
 
 
 class _RefusalError(Exception):
@@ -120,11 +119,11 @@ class PythonCaller:
             out.is_continuous = _flag("is_continuous", guidance.is_continuous)
         if guidance.lacks_navigation is not False:
             out.lacks_navigation = _flag("lacks_navigation", guidance.lacks_navigation)
-        if any(map(operator.is_not, details := _details_of(guidance), _NO_DETAILS)):
-            for (name, shape), value in zip(_DETAILS.items(), details, strict=True):
-                if value is not None:
-                    numbers = _finite(name, value, shape)
-                    setattr(out, name, numbers if shape else numbers[0])
+        if not (
+            None is guidance.delta_v_m_s is guidance.centre_s is guidance.slack_m_s
+            is guidance.next_rtn_m_s is guidance.next_s is guidance.expected_drag_m_s2
+        ):  # fmt: skip
+            _write_details(guidance, out)
         if guidance.telemetry is not None:
             call.telemetry = self._telemetry(guidance.telemetry)
             call.has_telemetry = bool(self._channels)
@@ -164,6 +163,13 @@ class PythonCaller:
             about = _NO_SUBJECT if subject is None else operator.index(subject)
             out.events[n] = self._events[name], about, *_numbers(name, value, ())
         out.event_count = len(events)
+
+
+def _write_details(guidance: Guidance, out: Any) -> None:
+    for name, shape in _DETAILS.items():
+        if (value := getattr(guidance, name)) is not None:
+            numbers = _finite(name, value, shape)
+            setattr(out, name, numbers if shape else numbers[0])
 
 
 def _flag(name: str, value: object) -> bool:

@@ -104,9 +104,9 @@ class View:
 
     def wmsr_mean(self, own: ArrayLike) -> Floats:
         """For each of six values, the weighted mean of ours and of the votes that W-MSR keeps."""
-        if np.shape(own) != (6,):
-            raise ValueError(f"wmsr_mean takes six numbers, not shape {np.shape(own)}")
-        self._own[:] = own
+        if (own := np.asarray(own)).shape != (6,):
+            raise ValueError(f"wmsr_mean takes six numbers, not shape {own.shape}")
+        self._own[...] = own
         lib.fs_wmsr_mean(self._struct, *self._pointers)
         return self._mean.copy()
 
