@@ -120,7 +120,7 @@ def test_a_leg_or_a_hover_is_taken_up_again(at_s):
     tour = {"spacecraft": "a", "waypoints": [{"position_m": [0, -500, 0], "duration_s": 1000}]}
     control = {"law": "waypoints", "waypoints": {"tour": [tour], "correction_interval_s": 1e4}}
     changes = {"control": control, "thruster": {"max_thrust_n": 2.0}}
-    flight = fly(burn(0.5, 0, 0.5, at_s=at_s), duration_s=1000 if at_s < 1000 else 4000, **changes)
+    flight = fly(burn(0.5, 0, 0.5, at_s=at_s), duration_s=8000, **changes)
     assert values_of(flight, "burn_ended") == [pytest.approx(0.5**0.5)]
     assert flight.summary.spacecraft[0].final_error_m < 15
 
