@@ -18,7 +18,8 @@ CLEAR = {"measure": "clearance_m", "statistic": "min", "at_least": 0.0}
 
 def events_of(flight):
     names = {event.id: name for name, event in installed_dictionary().events.items()}
-    return [names[number] for number in flight.telemetry("event")["event"].tolist()]
+    found = [names[number] for number in flight.telemetry("event")["event"].tolist()]
+    return [name for name in found if name != "manoeuvre_detected"]  # the client sees our burns
 
 
 def measured(summary, requirement):
@@ -254,7 +255,7 @@ def test_an_approach_waits_for_a_track_that_is_certain_enough(sees_again):
         BLIND, changes=changes | ({"fault[0].end_s": 1000} if sees_again else {})
     )
     events = flight.telemetry("event")
-    started_s = events["time_s"][np.array(events_of(flight)) == "leg_started"]
+    started_s = events["time_s"][events["event"] == installed_dictionary().events["leg_started"].id]
     assert len(started_s) == sees_again
     assert all(started_s >= 1000)
     assert (flight.summary.spacecraft[0].final_error_m < 5) == sees_again
@@ -336,3 +337,15 @@ def test_a_hover_that_thrust_can_just_hold_is_held():
     changes = {"thruster.max_thrust_n": 0.035, "duration_s": 20000}
     assert scenario_warnings(load_scenario(HOVER, changes)) == []
     assert summary_of(HOVER, changes).spacecraft[1].final_error_m < 1
+
+
+def test_a_pause_that_leaves_it_behind_a_sphere_is_made_good():
+    """The hold lets it overshoot its stop, and coast past the keep-out."""
+    changes = {
+        f"{TOUR}[0].waypoints": [leg(0.0, -600.0, 400.0)],
+        "spacecraft.inspector.hill_position_m": [0.0, -1500.0, 0.0],
+        "duration_s": 12_000.0,
+    }
+    summary = summary_of("inspection", changes | pause("hold", 300.0, 1100.0))
+    assert summary.passed
+    assert summary.events["tour_finished"] == 1
