@@ -20,6 +20,8 @@
  * busier the thruster, the more that costs. */
 #define UNTRIMMED_M 3.0f
 #define TRIM_SHARE 0.04 /* of the horizon */
+#define MIN_TRIM_RAD 0.1
+#define TRIM_TICKS 4.0 /* and as many more as average the fixes' noise down to a metre */
 #define MAX_TRIM_RAD 1.0
 #define TRIM_DUTY 0.3 /* at which no time is left for it */
 
@@ -150,7 +152,9 @@ static void choose_arrival(fs_planner *planner, const fs_planning *at) {
     const float size_m = fs_burn_size_m(wanted_m, (float)to_go_rad);
     if (at->view->navigation_config->burn_error * size_m > UNTRIMMED_M && !planner->cannot_trim) {
         const double duty = (double)size_m / (thrust_m_per_rad(at) * to_go_rad);
-        const double trim_rad = fs_min(MAX_TRIM_RAD, TRIM_SHARE * to_go_rad);
+        const double noise_m = at->view->navigation_config->fix_noise_m_s / mean_motion_rad_s(at);
+        const double seen_rad = MIN_TRIM_RAD + (TRIM_TICKS + noise_m * noise_m) * mean_motion_rad_s(at) * at->view->step_s;
+        const double trim_rad = fs_min(fs_min(seen_rad, MAX_TRIM_RAD), TRIM_SHARE * to_go_rad);
         planner->arrival_s = planner->deadline_s -
                              trim_rad * fs_max(0.0, 1.0 - duty / TRIM_DUTY) / mean_motion_rad_s(at);
     }
