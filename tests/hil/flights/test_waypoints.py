@@ -339,13 +339,14 @@ def test_a_hover_that_thrust_can_just_hold_is_held():
     assert summary_of(HOVER, changes).spacecraft[1].final_error_m < 1
 
 
-def test_a_pause_that_leaves_it_behind_a_sphere_is_made_good():
-    """The hold lets it overshoot its stop, and coast past the keep-out."""
+def test_a_pause_that_leaves_it_inside_a_sphere_is_made_good():
+    """The hold lets it overshoot its stop, and coast into the keep-out."""
     changes = {
         f"{TOUR}[0].waypoints": [leg(0.0, -600.0, 400.0)],
         "spacecraft.inspector.hill_position_m": [0.0, -1500.0, 0.0],
         "duration_s": 12_000.0,
     }
-    summary = summary_of("inspection", changes | pause("hold", 300.0, 1100.0))
-    assert summary.passed
+    summary = summary_of("inspection", changes | pause("hold", 300.0, 500.0))
+    assert [hazard.kind for hazard in summary.hazards] == ["breach"]
+    assert summary.spacecraft[0].final_error_m < 10
     assert summary.events["tour_finished"] == 1

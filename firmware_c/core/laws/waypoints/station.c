@@ -99,7 +99,8 @@ static double plan_hop_s(const law_memory *law, const fs_state *from, bool may_b
     const fs_vec3 here_m = from->position_m;
     const double distance_m = fs_distance(&law->station.point_m, &here_m);
     *goal_m = law->station.point_m;
-    if (may_be_long && distance_m <= fs_max(FS_NEARBY_M, fs_hover_band_m(law))) {
+    const bool is_near = distance_m <= fs_max(FS_NEARBY_M, fs_hover_band_m(law));
+    if ((may_be_long && is_near) || !law->tick.track->is_fresh) { /* no hops lead on unseen */
         return fs_max(law->tick.hop_s, long_hop_s(law, distance_m));
     }
     if (law->station.comes_back && distance_m > 0.0) {
@@ -113,16 +114,19 @@ static double plan_hop_s(const law_memory *law, const fs_state *from, bool may_b
     return law->tick.hop_s;
 }
 
-/* False if the hop is out of reach, or not safe. */
+/* False if the hop is out of reach, or not safe. From the forbidden side it may lead back out. */
 static bool aim_hop(law_memory *law, bool may_be_long) {
     fs_station *const station = &law->station;
     if (!station->is_burning) {
         station->due_s =
             law->now_s + plan_hop_s(law, &law->tick.state, may_be_long, &station->goal_m);
     }
+    const double clearance_m = fs_clearance_m(&law->tour.spheres, &law->tick.state.position_m);
+    const double margin_m = clearance_m < 0.0 ? clearance_m - fs_hover_band_m(law) : 0.0;
     fs_clear(&law->tick.burn, sizeof law->tick.burn);
     return fs_aim_burn(law, &station->goal_m, station->due_s - law->now_s, NULL, 0.0) &&
-           fs_check_burn(law, &law->tour.spheres, 0.0) == FS_PATH_SAFE && fs_track_allows_burn(law);
+           fs_check_burn(law, &law->tour.spheres, margin_m) == FS_PATH_SAFE &&
+           fs_track_allows_burn(law);
 }
 
 /* At its end, or sooner if it has gone astray. */
@@ -220,10 +224,6 @@ static void park(law_memory *law) {
 void fs_keep_station(law_memory *law) {
     fs_station *const station = &law->station;
     if (law->phase == FS_TOUR_PHASE_HOVERING && !hover(law)) {
-        if (!law->tick.track->is_fresh) { /* we are at rest, and no burn would be any surer */
-            law->out->lacks_navigation = law->was_paused = true;
-            return;
-        }
         fs_come_to_rest(law, station->comes_back ? &station->point_m : NULL);
     }
     if (law->phase == FS_TOUR_PHASE_STOPPING && hover_duty(law) > FS_MAX_HOVER_DUTY) {

@@ -48,7 +48,10 @@ static bool locate(law_memory *law, const fs_track *track) {
     fs_state offset = {fs_zero(), fs_zero()};
     fs_add_state(&target, &track->relative);
     fs_subtract_state(&offset, &track->relative);
-    if (!(own->is_known && track->is_known && fs_norm(offset.position_m) < max_range_m &&
+    const bool has_bearing = track->is_fresh || (double)fs_position_sigma_m(track) <
+                                                    fs_max(FS_NEARBY_M, fs_norm(offset.position_m));
+    if (!(own->is_known && track->is_known && has_bearing &&
+          fs_norm(offset.position_m) < max_range_m &&
           fs_norm(offset.velocity_m_s) < max_range_m * law->rate_rad_s &&
           fs_polar_from_state(law->view->body, &target, &tick->target_orbit))) {
         return false;
