@@ -97,6 +97,7 @@ typedef struct {
     size_t waypoint;
     fs_tour_phase phase;
     bool was_paused;        /* and the way on has not been planned since */
+    bool was_blind;         /* at the last tick, for over a hop */
     double next_burn_s;     /* no correction comes sooner */
     double next_retiming_s; /* nor another try at that */
     fs_leg leg;

@@ -69,6 +69,9 @@ static void follow_target(law_memory *law) {
     const fs_track *const track = fs_track_of(view->navigation, law->config.target);
     law->tick.track = locate(law, track) ? track : NULL;
     law->out->lacks_navigation = law->tick.track == NULL;
+    /* The error that built up unseen is like a pause's drift, and is undone as slowly. */
+    law->was_paused = law->was_paused || (law->was_blind && track->is_fresh);
+    law->was_blind = !track->is_fresh && (double)track->age_s > law->tick.hop_s;
     if ((law->out->lacks_navigation || !track->is_fresh) &&
         track->quality != FS_READING_UNCONFIRMED && view->own->quality != FS_READING_UNCONFIRMED) {
         fs_send_event(law->out, FS_EVENT_TARGET_LOST, FS_NO_SUBJECT, 0.0);
