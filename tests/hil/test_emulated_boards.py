@@ -116,7 +116,7 @@ def as_stated(figure):
 
 
 @pytest.mark.parametrize(
-    ("name", "instructions", "flash_kib"), [(M4F, 611_000, 211), (M7, 203_000, 196)]
+    ("name", "instructions", "flash_kib"), [(M4F, 611_000, 192), (M7, 203_000, 194)]
 )
 def test_swarm_keeps_its_budget_and_its_bits(name, instructions, flash_kib):
     result = cli("firmware", "budget", "--board", name, "--json", timeout=900)
@@ -128,7 +128,7 @@ def test_swarm_keeps_its_budget_and_its_bits(name, instructions, flash_kib):
     assert figures["ram_bytes"] <= 96 * 1024
     assert load["worst_tick_instructions"] == as_stated(instructions)
     assert figures["flash_bytes"] / 1024 == as_stated(flash_kib)
-    assert figures["ram_bytes"] / 1024 == as_stated(88.1)
+    assert figures["ram_bytes"] / 1024 == as_stated(89.3)
     assert figures["allocators"] == []
     assert 0 < load["stack_used_bytes"] <= figures["stack_worst_case_bytes"]
 

@@ -32,6 +32,10 @@ ifeq ($(findstring fpv5-d16,$(CPU_FLAGS)),)
 FOR_SPEED := core/wire/wire.c core/math/maths.c core/crosslink/blake2s.c core/crosslink/wmsr.c
 $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(FOR_SPEED),$(CORE_SOURCES))): CFLAGS += -Os
 $(BUILD)/core/%.o: BOARD_FLAGS += -DFS_LINKER_DROPS_COPIES -Wno-missing-prototypes
+else # where they are not, only its bulkiest parts are
+FOR_SIZE := core/laws/% core/actuation/% core/commands/uplink.c core/wire/fields.c \
+	core/generated/% core/astro/slot.c core/safety/spheres.c
+$(patsubst %.c,$(BUILD)/%.o,$(filter $(FOR_SIZE),$(CORE_SOURCES))): CFLAGS += -Os
 endif
 
 $(BUILD)/$(PROGRAM).bin: $(BUILD)/$(PROGRAM).elf
