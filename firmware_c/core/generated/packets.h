@@ -391,7 +391,7 @@ typedef struct {
     uint32_t excluded_mask; /* Bit n is set if `exclude` is in force for spacecraft n. */
     double gain; /* The gain of the last `set_gain`; 0 if there was none. */
     double delta_v_m_s; /* Delta-v commanded so far. */
-    double slots_set_s; /* When the last `set_slot` came, from the epoch. The planner's deadlines are counted from then. */
+    double slots_set_s; /* When the last `set_slot` came, from the epoch. The planner has a whole horizon from then. */
 } fs_rejoin_config_packet;
 #define FS_REJOIN_CONFIG_DEFAULTS {0}
 bool fs_read_rejoin_config(const fs_packet *packet, fs_rejoin_config_packet *out);
