@@ -27,9 +27,10 @@ $(PORT_OBJECTS): BOARD_FLAGS += -Icore -Ilink -I$(COMMON) $(SETTINGS)
 $(CHIP_FAMILY:%=$(BUILD)/$(COMMON)/%.o): BOARD_FLAGS += -Iboards/$(BOARD)
 
 # Where doubles are done in software, the time goes in libgcc, so the core is built for size: all but
-# its loops over bytes and bits.
+# its loops over bytes, bits and floats.
 ifeq ($(findstring fpv5-d16,$(CPU_FLAGS)),)
-FOR_SPEED := core/wire/wire.c core/math/maths.c core/crosslink/blake2s.c core/crosslink/wmsr.c
+FOR_SPEED := core/wire/wire.c core/math/maths.c core/crosslink/blake2s.c core/crosslink/wmsr.c \
+	core/navigation/filter.c
 $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(FOR_SPEED),$(CORE_SOURCES))): CFLAGS += -Os
 $(BUILD)/core/%.o: BOARD_FLAGS += -DFS_LINKER_DROPS_COPIES -Wno-missing-prototypes
 else # where they are not, only its bulkiest parts are

@@ -1,6 +1,6 @@
 #include "perifocal.h"
 
-#define MAX_SERIES_DA 0.02  /* of `a` */
+#define MAX_SERIES_DA 0.02f /* of `a` */
 #define SMALL_TURN_RAD 1e-3 /* its cube is then lost in the noise */
 
 /* What the in-plane elements do to the position: metres for each metre. */
@@ -22,6 +22,9 @@ void fs_drift_init(fs_drift *drift, const fs_reference *reference) {
     set_row(drift->per_s[2], &reference->diy_drift, e);
     for (size_t k = 0u; k < 3u; k++) {
         drift->per_s[1][k] = e * (drift->per_s[1][k] + reference->cot_i * drift->per_s[2][k]);
+        for (size_t row = 0u; row < 3u; row++) {
+            drift->single_per_s[row][k] = (float)drift->per_s[row][k];
+        }
     }
 }
 
@@ -53,11 +56,15 @@ void fs_from_perifocal(const fs_reference *reference, fs_roe *elements) {
 
 void fs_drift_for(const fs_drift *drift, double duration_s, fs_roe *elements) {
     double *const m = elements->m;
-    for (size_t row = 0u; row < 3u; row++) { /* the drifting elements are the odd ones */
-        const double *const by = drift->per_s[row];
-        m[2u * row + 1u] +=
-            duration_s * (by[0] * m[FS_DA] + by[1] * m[FS_DEALONG] + by[2] * m[FS_DIX]);
-    }
+    float by_j2_m[FS_ROE_COUNT] = {(float)m[FS_DA],  0.0f, (float)m[FS_DEALONG], 0.0f,
+                                   (float)m[FS_DIX], 0.0f};
+    const float *const by = drift->single_per_s[0];
+    const float along_m_s = by[1] * by_j2_m[FS_DEALONG] + by[2] * by_j2_m[FS_DIX];
+    fs_drift_single(drift, (float)duration_s, by_j2_m);
+    /* Kepler's drift is a thousand times J2's, and alone needs double precision. */
+    m[FS_DLAMBDA] += duration_s * (drift->per_s[0][0] * m[FS_DA] + (double)along_m_s);
+    m[FS_DEACROSS] += (double)by_j2_m[FS_DEACROSS];
+    m[FS_DIY] += (double)by_j2_m[FS_DIY];
 }
 
 void fs_add_decay(const fs_drift *drift, float da_rate_m_s, double duration_s, fs_roe *elements) {
@@ -72,11 +79,13 @@ void fs_add_decay(const fs_drift *drift, float da_rate_m_s, double duration_s, f
 }
 
 double fs_drift_curvature_m_s(const fs_reference *reference, double da_m) {
-    const double x = da_m / reference->at_epoch.mean.a_m;
+    const float share = (float)da_m / (float)reference->at_epoch.mean.a_m;
     const double rate_rad_s = reference->rates.mean_motion_rad_s;
-    if (fs_is_within(x, MAX_SERIES_DA) || !(x > -1.0)) {
-        return rate_rad_s * da_m * x * (1.875 - x * (2.1875 - 2.4609375 * x));
+    if (fs_absf(share) <= MAX_SERIES_DA || !(share > -1.0f)) {
+        return (double)((float)rate_rad_s * (float)da_m * share *
+                        (1.875f - share * (2.1875f - 2.4609375f * share)));
     }
+    const double x = da_m / reference->at_epoch.mean.a_m;
     return rate_rad_s * reference->at_epoch.mean.a_m *
            (1.0 / ((1.0 + x) * fs_sqrt(1.0 + x)) - 1.0 + 1.5 * x);
 }

@@ -16,6 +16,7 @@ enum {
 /* The secular rates: d(dlambda, deacross, diy)/dt from (da, dealong, dix). */
 typedef struct {
     double per_s[3][3];
+    float single_per_s[3][3];
 } fs_drift;
 
 void fs_drift_init(fs_drift *drift, const fs_reference *reference);
@@ -29,6 +30,16 @@ void fs_from_perifocal(const fs_reference *reference, fs_roe *elements);
 
 /* Lets perifocal elements drift, forwards or back. */
 void fs_drift_for(const fs_drift *drift, double duration_s, fs_roe *elements);
+
+/* The same for a small change of them, at a tenth of the cost where doubles are done in software.
+ */
+static inline void fs_drift_single(const fs_drift *drift, float duration_s, float m[FS_ROE_COUNT]) {
+    for (size_t row = 0u; row < 3u; row++) {
+        const float *const by = drift->single_per_s[row];
+        m[2u * row + 1u] +=
+            duration_s * (by[0] * m[FS_DA] + by[1] * m[FS_DEALONG] + by[2] * m[FS_DIX]);
+    }
+}
 
 /* Adds what a steady rate of `da` does in that time. */
 void fs_add_decay(const fs_drift *drift, float da_rate_m_s, double duration_s, fs_roe *elements);

@@ -178,10 +178,13 @@ void fs_gauss(double mean_motion_rad_s, double ex, double ey, double cot_i,
 }
 
 void fs_roe_of_burn(const fs_burn_effect *effect, fs_vec3 delta_v_rtn_m_s, fs_roe *change) {
-    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
-        change->m[k] = effect->radial.m[k] * delta_v_rtn_m_s.x +
-                       effect->transverse.m[k] * delta_v_rtn_m_s.y +
-                       effect->normal.m[k] * delta_v_rtn_m_s.z;
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) { /* only a normal burn tilts the plane */
+        change->m[k] = k >= FS_DIX ? 0.0
+                                   : effect->radial.m[k] * delta_v_rtn_m_s.x +
+                                         effect->transverse.m[k] * delta_v_rtn_m_s.y;
+        if (k >= FS_DEX) {
+            change->m[k] += effect->normal.m[k] * delta_v_rtn_m_s.z;
+        }
     }
 }
 

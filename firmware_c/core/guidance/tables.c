@@ -33,15 +33,12 @@ static void show_elements(fs_view *view) {
     }
 }
 
-/* Navigation brings an opinion to within half a revolution of us, so its turns are put back. One
- * that it cannot compare with ours only coasts. */
+/* An opinion that navigation cannot compare with ours only coasts. */
 static void carry(const fs_view *view, size_t j, double age_s, bool is_filtered, fs_roe *opinion) {
     const fs_reference *const reference = &view->own->reference;
-    fs_roe change = *opinion;
-    if (is_filtered && fs_carry_opinion(view->navigation, j, age_s, &change)) {
-        fs_roe_subtract(&change, opinion);
-        fs_roe_unwrap(reference, &change);
-        fs_roe_add(opinion, &change);
+    fs_roe carried = *opinion;
+    if (is_filtered && fs_carry_opinion(view->navigation, j, age_s, &carried)) {
+        *opinion = carried;
         return;
     }
     opinion->m[FS_DLAMBDA] += age_s * fs_drift_m_s(reference, &reference->dlambda_drift, opinion);

@@ -83,8 +83,8 @@ float fs_velocity_sigma_m_s(const fs_track *track);
 
 /* Brings a neighbour's opinion (its own elements less an offset), as broadcast `age_s` ago, to this
  * tick. Our own elements can then be subtracted from it: the noise and the ripple that we share
- * cancel, and the rest is filtered unless it passes through. Its `dlambda` is within half a
- * revolution of ours. False if we cannot compare it with ours.
+ * cancel, and the rest is filtered unless it passes through.
+ * False if we cannot compare it with ours.
  *
  * For FS_REFERENCE_POINT the opinion is not read, and becomes the station's elements. */
 bool fs_carry_opinion(fs_navigation *navigation, size_t subject, double age_s, fs_roe *opinion);

@@ -38,7 +38,7 @@ static inline float along_column(const fs_factors *covariance, const float row[]
 void fs_drift_covariance(fs_factors *covariance, const fs_drift *drift, float duration_s) {
     float by[3][3];
     for (size_t k = 0u; k < 9u; k++) {
-        by[k / 3u][k % 3u] = duration_s * (float)drift->per_s[k / 3u][k % 3u];
+        by[k / 3u][k % 3u] = duration_s * drift->single_per_s[k / 3u][k % 3u];
     }
     for (size_t j = AT_DA; j < STATES; j++) {
         float *const u = &covariance->of[column_start(j)];
@@ -62,9 +62,10 @@ static inline void add_rank_one(fs_factors *covariance, float left[], size_t cou
                                 float variance) {
     float weight = variance;
     FS_UNROLLED
-    for (size_t j = count; j-- > 0u;) {
+    for (size_t later = 1u; later <= STATES; later++) {
+        const size_t j = STATES - later;
         float *const u = &covariance->of[column_start(j)];
-        const float added = weight * left[j] * left[j];
+        const float added = j < count ? weight * left[j] * left[j] : 0.0f;
         if (added > 0.0f) {
             const float per_grown = 1.0f / (u[j] + added);
             const float share = weight * left[j] * per_grown;

@@ -49,11 +49,8 @@ float fs_fuse_scalar(fs_factors *covariance, const float row[FS_ROE_COUNT], floa
                      float noise_variance, float correction[FS_FILTER_STATES]);
 
 static inline float fs_row_times(const float row[FS_ROE_COUNT], const float elements[]) {
-    float sum = row[0] * elements[0];
-    for (size_t k = 1u; k < FS_ROE_COUNT; k++) {
-        sum += row[k] * elements[k];
-    }
-    return sum;
+    return row[0] * elements[0] + row[1] * elements[1] + row[2] * elements[2] +
+           row[3] * elements[3] + row[4] * elements[4] + row[5] * elements[5];
 }
 
 #endif

@@ -163,16 +163,15 @@ const fs_own_past *fs_recall(fs_history *history, const fs_setup *setup, const f
         }
         measured_m_s += step->measured_m_s;
     }
-    then->disturbance = history->now.disturbance;
-    fs_roe_add_single(&then->disturbance, -1.0f, sum_m);
-    if (age > 1u) { /* and what those steps have drifted since */
-        fs_roe drifted;
-        fs_roe_clear(&drifted);
-        fs_roe_add_single(&drifted, 1.0f, moment_m);
-        fs_roe_add(&then->disturbance, &drifted);
-        fs_drift_for(drift, setup->step_s, &drifted);
-        fs_roe_subtract(&then->disturbance, &drifted);
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) { /* with what those steps have drifted since */
+        then->since_m[k] = k % 2u == 0u ? moment_m[k] : 0.0f;
     }
+    fs_drift_single(drift, (float)setup->step_s, then->since_m);
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+        then->since_m[k] = sum_m[k] + (k % 2u == 0u ? 0.0f : then->since_m[k]);
+    }
+    then->disturbance = history->now.disturbance;
+    fs_roe_add_single(&then->disturbance, -1.0f, then->since_m);
     fs_drift_for(drift, -age_s, &then->disturbance);
     history->recalled_s = age_s;
     then->measured_m_s = history->now.measured_m_s - (double)measured_m_s;

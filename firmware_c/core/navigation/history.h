@@ -25,8 +25,9 @@ typedef struct {
 /* Ourselves at some tick. */
 typedef struct {
     fs_roe disturbance;
-    double measured_m_s;   /* the burns before the last fix's instant */
-    uint8_t fix_age_ticks; /* since the tick at which that came */
+    float since_m[FS_ROE_COUNT]; /* what it has gained since, apart from its drift */
+    double measured_m_s;         /* the burns before the last fix's instant */
+    uint8_t fix_age_ticks;       /* since the tick at which that came */
 } fs_own_past;
 
 typedef struct {

@@ -4,8 +4,10 @@
 
 #define NEAR_SHARE 0.02f /* of the orbit's radius: within it, Newton's method converges quickly */
 #define MAX_ITERATIONS 4u
-#define J2_ERROR 0.004f /* of a step, as the partials are those of two bodies */
-#define TOLERANCE 0.2f  /* of the position's standard deviation */
+#define J2_ERROR 0.004f        /* of a step, as the partials are those of two bodies */
+#define USUAL_CONTRACTION 0.3f /* its RMS over that bound */
+#define TOLERANCE 0.2f         /* of the position's standard deviation */
+#define GUARD_TOLERANCE 1e-4f  /* of the distance, for a track that the law does not read */
 #define FAR_ITERATIONS 2u
 #define MAX_RANGE_M 1e12f
 
@@ -32,21 +34,32 @@ bool fs_elements_of_offset(const fs_navigation *navigation, const fs_state *rela
 /* Moves a relative state by a small change of its elements, and returns the size of that. */
 static float shift(fs_navigation *navigation, const fs_roe *change, fs_state *relative) {
     const fs_rtn_axes *const axes = &navigation->own.polar.axes;
+    const fs_vec3f along[3] = {fs_to_single(axes->radial), fs_to_single(axes->transverse),
+                               fs_to_single(axes->normal)};
+    const fs_partials *const at = fs_partials_at(navigation, navigation->time_ns);
     float change_m[FS_ROE_COUNT];
-    fs_state rtn;
+    fs_vec3f moved_m = fs_zerof();
+    fs_vec3f sped_m = fs_zerof(); /* over the mean motion */
     fs_roe_to_single(change, change_m);
-    fs_state_of_change(navigation, fs_partials_at(navigation, navigation->time_ns), change_m, &rtn);
-    relative->position_m = fs_add(relative->position_m, fs_from_rtn(axes, rtn.position_m));
-    relative->velocity_m_s = fs_add(relative->velocity_m_s, fs_from_rtn(axes, rtn.velocity_m_s));
+    for (size_t k = 0u; k < 3u; k++) {
+        moved_m = fs_add_scaledf(moved_m, fs_row_times(at->rows[k], change_m), along[k]);
+        sped_m = fs_add_scaledf(sped_m, fs_row_times(at->rows[k + 3u], change_m), along[k]);
+    }
+    relative->position_m = fs_add(relative->position_m, fs_to_double(moved_m));
+    relative->velocity_m_s = fs_add(relative->velocity_m_s,
+                                    fs_to_double(fs_scalef(navigation->scales.rate_rad_s, sped_m)));
     return fs_sqrtf(fs_row_times(change_m, change_m));
 }
 
-/* By Newton's method, from our own state. */
-static bool locate_near(fs_navigation *navigation, const fs_roe *apart, fs_track *track) {
-    const float tolerance_m = TOLERANCE * fs_position_sigma_m(track);
+/* By Newton's method, from our own state. What that leaves widens the covariance. */
+static bool locate_near(fs_navigation *navigation, const fs_roe *apart, bool is_steered_by,
+                        fs_track *track) {
+    const float sigma_m = fs_position_sigma_m(track);
     fs_clear(&track->relative, sizeof track->relative);
     float step_m = shift(navigation, apart, &track->relative);
     const float range = step_m / navigation->scales.periapsis_m;
+    const float tolerance_m =
+        fs_maxf(TOLERANCE * sigma_m, is_steered_by ? 0.0f : GUARD_TOLERANCE * step_m);
     float contraction = J2_ERROR + 2.0f * range;
     for (size_t n = 0u; n < MAX_ITERATIONS && range < NEAR_SHARE; n++) {
         fs_roe miss;
@@ -59,6 +72,12 @@ static bool locate_near(fs_navigation *navigation, const fs_roe *apart, fs_track
         step_m = shift(navigation, &miss, &track->relative);
         contraction = fs_maxf(contraction, step_m / before_m);
         if (!(contraction * step_m > tolerance_m)) {
+            const float left =
+                sigma_m > 0.0f ? USUAL_CONTRACTION * contraction * step_m / sigma_m : 0.0f;
+            const float growth = fs_sqrtf(1.0f + left * left);
+            for (size_t k = 0u; k < 36u; k++) {
+                track->root[k / 6u][k % 6u] *= growth;
+            }
             return true;
         }
     }
@@ -114,7 +133,10 @@ static void find_root(fs_navigation *navigation, size_t subject, fs_track *track
 
 /* A reading that was fused at this tick is in `relative`, and needs only the filter's correction.
  */
-static bool find_state(fs_navigation *navigation, const fs_track_filter *filter, fs_track *track) {
+static bool find_state(fs_navigation *navigation, size_t subject, fs_track *track) {
+    const fs_track_filter *const filter = &navigation->filters[fs_track_index(subject)];
+    const bool is_steered_by =
+        subject >= FS_MAX_SPACECRAFT || (navigation->read_mask & fs_bit(subject)) != 0u;
     fs_roe apart = track->elements;
     if (track->quality == FS_READING_TRUSTED) {
         float correction_m[FS_ROE_COUNT];
@@ -127,7 +149,8 @@ static bool find_state(fs_navigation *navigation, const fs_track_filter *filter,
         return true;
     }
     fs_roe_add_single(&apart, fs_ripple_memory(navigation, track->age_s), filter->ripple_m);
-    return locate_near(navigation, &apart, track) || locate_far(navigation, &apart, track);
+    return locate_near(navigation, &apart, is_steered_by, track) ||
+           locate_far(navigation, &apart, track);
 }
 
 const fs_track *fs_locate_track(fs_navigation *navigation, size_t subject) {
@@ -145,7 +168,7 @@ const fs_track *fs_locate_track(fs_navigation *navigation, size_t subject) {
         fs_elements_apart(navigation, filter, &track->elements);
         find_root(navigation, subject, track);
         track->is_known =
-            find_state(navigation, filter, track) &&
+            find_state(navigation, subject, track) &&
             fs_normf(fs_to_single(track->relative.position_m)) + fs_position_sigma_m(track) <
                 MAX_RANGE_M;
         fs_from_perifocal(&navigation->own.reference, &track->elements);

@@ -133,7 +133,9 @@ struct fs_navigation {
     double own_spent_m_s; /* and their size */
 
     fs_partials now;
-    fs_partials then; /* at the time of a neighbour's broadcast */
+    fs_partials then;          /* at the time of a neighbour's broadcast */
+    fs_cos_sin periapsis_then; /* the reference's, */
+    double periapsis_age_s;    /* this long ago. Negative until a tick needs it. */
     fs_track_filter filters[FS_TRACKS];
     fs_track tracks[FS_TRACKS];
     uint32_t read_mask;    /* the neighbours whose tracks the law has read since the last tick */

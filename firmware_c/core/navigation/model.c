@@ -54,6 +54,14 @@ const fs_partials *fs_partials_at(fs_navigation *navigation, int64_t time_ns) {
     return at;
 }
 
+fs_cos_sin fs_periapsis_at_age(fs_navigation *navigation, double age_s) {
+    if (fs_to_bits(age_s) != fs_to_bits(navigation->periapsis_age_s) || age_s < 0.0) {
+        navigation->periapsis_age_s = age_s;
+        navigation->periapsis_then = fs_periapsis_before(&navigation->own.reference, age_s);
+    }
+    return navigation->periapsis_then;
+}
+
 void fs_state_of_change(const fs_navigation *navigation, const fs_partials *at,
                         const float change_m[FS_ROE_COUNT], fs_state *rtn) {
     float state_m[6];

@@ -75,6 +75,7 @@ void fs_navigate(fs_navigation *navigation, const fs_tick *tick,
     navigation->setup = tick->setup;
     navigation->time_ns = tick->time_ns;
     navigation->has_restarted = false;
+    navigation->periapsis_age_s = -1.0;
     navigation->resting_mask = tick->time_ns < navigation->wake_ns ? navigation->resting_mask : 0u;
     if (!navigation->has_begun) {
         begin(navigation, tick->setup);

@@ -1,21 +1,47 @@
 /* What navigation gives a law that reaches a consensus on the elements. */
 #include "model.h"
 
+#define MAX_CARRIED_M 1e12f /* a liar's opinion must stay finite, to be judged */
+
 /* The filter's correction to the difference of two fixes of that time, and its drag since. */
 static void correct(const fs_navigation *navigation, const fs_track_filter *track, double age_s,
-                    fs_roe *opinion) {
+                    float change_m[FS_ROE_COUNT]) {
     const bool is_of_that_time =
         fs_is_within(fs_seconds(navigation->time_ns - track->residual_ns) - age_s,
                      0.5 * navigation->setup->step_s);
     if (track->sensor == FS_SENSOR_CROSSLINK && is_of_that_time && !track->is_disbelieved) {
-        fs_roe_add_single(opinion, -1.0f, track->residual_m);
-        fs_roe decay;
-        fs_roe_clear(&decay);
-        fs_add_decay(&navigation->own.drift, track->filter.da_rate_m_s + track->burns.da_rate_m_s,
-                     age_s, &decay);
-        fs_drift_for(&navigation->own.drift, -age_s, &decay);
-        fs_roe_add(opinion, &decay);
+        const float decay_m = (track->filter.da_rate_m_s + track->burns.da_rate_m_s) * (float)age_s;
+        float residual_m[FS_ROE_COUNT];
+        fs_copy(residual_m, track->residual_m, sizeof residual_m);
+        residual_m[FS_DA] -= 0.5f * decay_m; /* the drift goes by the mean `da` */
+        fs_drift_single(&navigation->own.drift, (float)age_s, residual_m);
+        residual_m[FS_DA] -= 0.5f * decay_m;
+        for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+            change_m[k] -= residual_m[k];
+        }
     }
+}
+
+/* What a coast has done to an opinion in that time. It is small, so single precision holds it. */
+static void find_coast(fs_navigation *navigation, const fs_roe *opinion, double age_s,
+                       float change_m[FS_ROE_COUNT]) {
+    const fs_own_orbit *const own = &navigation->own;
+    const fs_cos_sin now = own->reference.periapsis;
+    const fs_cos_sin then = fs_periapsis_at_age(navigation, age_s);
+    const float cos_turned = (float)(then.cos - now.cos);
+    const float sin_turned = (float)(then.sin - now.sin);
+    float m[FS_ROE_COUNT];
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+        m[k] = fs_clampf((float)opinion->m[k], -MAX_CARRIED_M, MAX_CARRIED_M);
+        change_m[k] = k % 2u == 0u ? m[k] : 0.0f;
+    }
+    change_m[FS_DEALONG] = (float)then.cos * m[FS_DEX] + (float)then.sin * m[FS_DEY];
+    fs_drift_single(&own->drift, (float)age_s, change_m);
+    change_m[FS_DA] = change_m[FS_DIX] = 0.0f;
+    change_m[FS_DLAMBDA] +=
+        (float)age_s * (float)fs_drift_curvature_m_s(&own->reference, (double)m[FS_DA]);
+    change_m[FS_DEALONG] = cos_turned * m[FS_DEX] + sin_turned * m[FS_DEY];
+    change_m[FS_DEACROSS] += cos_turned * m[FS_DEY] - sin_turned * m[FS_DEX];
 }
 
 bool fs_carry_opinion(fs_navigation *navigation, size_t subject, double age_s, fs_roe *opinion) {
@@ -36,21 +62,24 @@ bool fs_carry_opinion(fs_navigation *navigation, size_t subject, double age_s, f
     if (then == NULL || !(is_filtered || fs_fix_is_fresh(&navigation->scales, then))) {
         return false;
     }
+    float change_m[FS_ROE_COUNT];
+    find_coast(navigation, opinion, age_s, change_m);
     /* Whatever has moved our elements since then, but for our burns, has moved its own too. */
-    const double curvature_m = age_s * fs_drift_curvature_m_s(&own->reference, opinion->m[FS_DA]);
-    fs_to_perifocal(&own->reference, fs_periapsis_before(&own->reference, age_s), opinion);
-    fs_roe_subtract(opinion, &then->disturbance);
-    if (is_filtered) {
-        correct(navigation, track, age_s, opinion);
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+        change_m[k] += then->since_m[k];
     }
-    fs_drift_for(&own->drift, age_s, opinion);
-    fs_roe_add(opinion, &navigation->history.now.disturbance);
-    opinion->m[FS_DLAMBDA] += curvature_m;
-    fs_from_perifocal(&own->reference, opinion);
-
-    fs_roe_subtract(opinion, &own->elements);
-    fs_roe_unwrap(&own->reference, opinion);
-    fs_roe_add(opinion, &own->elements);
+    if (is_filtered) {
+        correct(navigation, track, age_s, change_m);
+    }
+    const fs_reference *const reference = &own->reference;
+    const float along_m = change_m[FS_DEALONG];
+    const float across_m =
+        change_m[FS_DEACROSS] - (float)reference->e * (float)reference->cot_i * change_m[FS_DIY];
+    const float cos_w = (float)reference->periapsis.cos;
+    const float sin_w = (float)reference->periapsis.sin;
+    change_m[FS_DEX] = cos_w * along_m - sin_w * across_m;
+    change_m[FS_DEY] = sin_w * along_m + cos_w * across_m;
+    fs_roe_add_single(opinion, 1.0f, change_m);
     return fs_roe_is_finite(opinion);
 }
 

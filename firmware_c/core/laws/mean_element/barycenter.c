@@ -27,19 +27,35 @@ static uint32_t screen(const fs_opinions *opinions, const double offset_m[],
     return kept;
 }
 
+/* Equal weights are the usual case, and need no products. */
+static bool weighs_all_alike(const fs_opinions *opinions) {
+    const uint64_t own = fs_to_bits(opinions->weight[opinions->self]);
+    bool is_alike = (opinions->known_mask & ~opinions->voter_mask) == 0u;
+    for (uint32_t left = opinions->known_mask; left != 0u; left &= left - 1u) {
+        is_alike = is_alike && fs_to_bits(opinions->weight[fs_lowest_bit(left)]) == own;
+    }
+    return is_alike;
+}
+
 static void add_up(const fs_opinions *opinions, const double offset_m[], uint32_t kept,
-                   sums *total) {
+                   bool is_alike, sums *total) {
     fs_clear(total, sizeof *total);
     total->count = (double)fs_count_bits(kept);
     for (uint32_t left = kept; left != 0u; left &= left - 1u) {
         const size_t j = fs_lowest_bit(left);
         total->offset_m += offset_m[j];
-        if ((opinions->voter_mask & fs_bit(j)) != 0u) {
+        if (!is_alike && (opinions->voter_mask & fs_bit(j)) != 0u) {
             const double weight = opinions->weight[j];
             total->weight += weight;
             total->weight2 += weight * weight;
             total->weighted_offset_m += weight * offset_m[j];
         }
+    }
+    if (is_alike) {
+        const double weight = opinions->weight[opinions->self];
+        total->weight = total->count * weight;
+        total->weight2 = total->weight * weight;
+        total->weighted_offset_m = total->offset_m * weight;
     }
 }
 
@@ -47,12 +63,13 @@ void fs_find_consensus(const fs_opinions *opinions, size_t tolerated_faults,
                        fs_consensus *consensus) {
     const bool we_vote = (opinions->voter_mask & fs_bit(opinions->self)) != 0u;
     const double own_weight = we_vote ? opinions->weight[opinions->self] : 0.0;
+    const bool is_alike = weighs_all_alike(opinions);
     double stiffness = 1.0; /* L = N sum(w^2), the largest curvature of V */
     consensus->dropped_mask = 0u;
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         const uint32_t kept = screen(opinions, opinions->offset_m[k], tolerated_faults);
         sums total;
-        add_up(opinions, opinions->offset_m[k], kept, &total);
+        add_up(opinions, opinions->offset_m[k], kept, is_alike, &total);
         consensus->dropped_mask |= opinions->known_mask & ~kept & ~opinions->adrift_mask;
 
         const double per_weight = total.weight > 0.0 ? 1.0 / total.weight : 0.0;

@@ -7,6 +7,8 @@
  *
  * An opinion is of the barycenter now. Were it of a deadline, two spacecraft with different ones
  * would each see the other ahead, and chase it for ever. */
+#include <float.h>
+
 #include "memory.h"
 
 /* Errors within this many standard deviations are left alone. */
@@ -97,12 +99,15 @@ static void choose_voters(const fs_view *view, fs_opinions *opinions) {
 static void gather_opinions(const fs_mean_element_memory *law, const fs_view *view,
                             const fs_roe *ours, fs_opinions *opinions) {
     fs_roe upkeep; /* in a second */
+    const bool is_direct = law->tick.steering == FS_DIRECT_FEEDBACK;
     fs_roe_clear(&upkeep);
-    if (law->tick.steering != FS_DIRECT_FEEDBACK) {
+    if (!is_direct) {
         add_upkeep(law, view->own, &law->tick.mean_slot, 1.0, &upkeep);
         fs_from_perifocal(&view->own->reference, &upkeep);
     }
-    fs_clear(opinions, sizeof *opinions);
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+        opinions->offset_m[k][view->index] = 0.0;
+    }
     opinions->count = view->count;
     opinions->self = view->index;
     opinions->weight = view->weights;
@@ -117,7 +122,8 @@ static void gather_opinions(const fs_mean_element_memory *law, const fs_view *vi
             fs_roe_unwrap(&view->own->reference, &theirs);
             opinions->known_mask |= fs_bit(j);
             for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
-                opinions->offset_m[k][j] = theirs.m[k] - age_s * upkeep.m[k];
+                opinions->offset_m[k][j] =
+                    is_direct ? theirs.m[k] : theirs.m[k] - age_s * upkeep.m[k];
             }
         }
     }
@@ -129,11 +135,12 @@ static void judge_votes(const fs_view *view, fs_guidance *out, const fs_opinions
     double distance2_m2[FS_MAX_SPACECRAFT];
     out->dropped_mask = consensus->dropped_mask;
     for (size_t j = 0u; j < opinions->count; j++) {
-        distance2_m2[j] = 0.0;
+        float sum_m2 = 0.0f;
         for (size_t k = 0u; k < FS_ROE_COUNT && (opinions->known_mask & fs_bit(j)) != 0u; k++) {
-            const double apart_m = opinions->offset_m[k][j] - consensus->error.m[k];
-            distance2_m2[j] += apart_m * apart_m;
+            const float apart_m = (float)(opinions->offset_m[k][j] - consensus->error.m[k]);
+            sum_m2 += apart_m * apart_m;
         }
+        distance2_m2[j] = (double)fs_minf(sum_m2, FLT_MAX);
     }
     if (opinions->known_mask != fs_bit(view->index)) {
         fs_judge_votes(view, out, distance2_m2);

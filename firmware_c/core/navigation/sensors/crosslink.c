@@ -148,7 +148,7 @@ void fs_take_orbit_claim(fs_navigation *navigation, const fs_tick *tick, size_t 
         return;
     }
     const double age_s = fs_seconds(tick->time_ns - claim->time_ns);
-    const fs_cos_sin periapsis = fs_periapsis_before(&own->reference, age_s);
+    const fs_cos_sin periapsis = fs_periapsis_at_age(navigation, age_s);
     fs_roe effect;
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         effect.m[k] = claim->said.elements_m[k] - claim->said.disturbance_m[k];

@@ -1,11 +1,12 @@
 #include "monitor.h"
 
 #include "../../astro/propagation.h"
+#include "../../math/vec3f.h"
 
 #define FIXES_TO_START 2u
 #define FIXES_TO_RESTART 3u
-#define SPREAD_PER_RAD 3.0  /* an error in velocity drifts along the track at thrice its size */
-#define STEADY_ERROR 0.1    /* as the mass falls, or a tank runs dry */
+#define SPREAD_PER_RAD 3.0f /* an error in velocity drifts along the track at thrice its size */
+#define STEADY_ERROR 0.1f   /* as the mass falls, or a tank runs dry */
 #define MAX_VOUCHED_RAD 0.1 /* after a longer silence, the limits are too wide to trust alone */
 
 bool fs_is_orbit(const fs_setup *setup, const fs_state *inertial, fs_polar_state *polar) {
@@ -17,21 +18,25 @@ bool fs_is_orbit(const fs_setup *setup, const fs_state *inertial, fs_polar_state
 
 bool fs_is_plausible(const fs_jump_limits *limits, double interval_s, double delta_v_m_s,
                      const fs_state *miss) {
-    const double miss_m_s = fs_norm(miss->velocity_m_s);
-    const double spread = SPREAD_PER_RAD * limits->orbit_rate_rad_s * interval_s;
-    const double slack_m_s =
-        (1.0 + spread) * (limits->velocity_m_s + limits->unmodelled_m_s2 * interval_s) +
-        spread * limits->orbit_rate_rad_s * limits->position_m;
-    const double thrust_m_s = fs_min((1.0 + spread) * delta_v_m_s, miss_m_s);
-    fs_vec3 miss_m = miss->position_m;
-    double unknown_share = 1.0; /* of how far that thrust can have moved the body */
+    const float time_s = (float)interval_s;
+    const float rate_rad_s = (float)limits->orbit_rate_rad_s;
+    const float limit_m = (float)limits->position_m;
+    const fs_vec3f velocity_m_s = fs_to_single(miss->velocity_m_s);
+    const float miss_m_s = fs_normf(velocity_m_s);
+    const float spread = SPREAD_PER_RAD * rate_rad_s * time_s;
+    const float slack_m_s =
+        (1.0f + spread) * ((float)limits->velocity_m_s + (float)limits->unmodelled_m_s2 * time_s) +
+        spread * rate_rad_s * limit_m;
+    const float thrust_m_s = fs_minf((1.0f + spread) * (float)delta_v_m_s, miss_m_s);
+    fs_vec3f miss_m = fs_to_single(miss->position_m);
+    float unknown_share = 1.0f; /* of how far that thrust can have moved the body */
     if (interval_s <= limits->steady_s) {
-        miss_m = fs_sub(miss_m, fs_scale(0.5 * interval_s, miss->velocity_m_s));
+        miss_m = fs_add_scaledf(miss_m, -0.5f * time_s, velocity_m_s);
         unknown_share = STEADY_ERROR + spread;
     }
-    const double slack_m =
-        (1.0 + spread) * limits->position_m + interval_s * (slack_m_s + unknown_share * thrust_m_s);
-    return miss_m_s <= slack_m_s + thrust_m_s && fs_dot(miss_m, miss_m) <= slack_m * slack_m;
+    const float slack_m =
+        (1.0f + spread) * limit_m + time_s * (slack_m_s + unknown_share * thrust_m_s);
+    return miss_m_s <= slack_m_s + thrust_m_s && fs_normf(miss_m) <= slack_m;
 }
 
 static bool agrees(const fs_hypothesis *hypothesis, const fs_jump_limits *limits, double interval_s,
