@@ -189,7 +189,7 @@ typedef struct {
      * a unit quaternion, scalar first. */
     bool has_attitude;
     double rtn_from_body[4];
-    double expected_drag_m_s2; /* from 0 to 1: navigation books it as it does a burn */
+    double expected_drag_m_s2; /* all of it, from 0 to 1: navigation scales it, and books it */
 
     /* For the neighbours, each within 1e13. With payload = "elements" it is our opinion of the
      * barycenter, elements minus slot, and the core reports whose opinions stand out. */

@@ -59,7 +59,7 @@ class Guidance:
     slack_m_s: float | None = None  # a burn this near to the demand will do, if that saves a slew
     next_rtn_m_s: ArrayLike | None = None  # with no demand: the next burn, to turn for,
     next_s: float | None = None  # and how soon it begins
-    expected_drag_m_s2: float | None = None  # which navigation books as it does a burn
+    expected_drag_m_s2: float | None = None  # all of it: navigation scales it, and books it
 
 
 @dataclass(frozen=True)
