@@ -12,7 +12,7 @@ NOT_REPLAYABLE = [
     *sorted(FIRST_RELEASE.glob("*.mcap")),
     DATA / "release-2/first-release-board.mcap",
 ]
-# Its spacecraft steer by drag, and said that they were passive.
+# Its law has changed since.
 DRAG_RECORDING = DATA / "release-2/differential-drag.mcap"
 REPLAYABLE = [
     p for p in RECORDINGS if p not in (*NOT_REPLAYABLE, DRAG_RECORDING) and p.stem != "thinned"

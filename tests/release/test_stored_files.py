@@ -8,10 +8,8 @@ import numpy as np
 import pytest
 
 import flockstep
-from flockstep.ground.recording.known_output import KnownOutput
 from flockstep.ground.recording.reader import Recording
 from flockstep.ground.view.timeline import Timeline
-from flockstep.onboard.codec import split
 from flockstep.onboard.compatibility import breaks
 from flockstep.onboard.core import FlightComputer
 from flockstep.onboard.dictionary import Dictionary
@@ -103,25 +101,11 @@ def test_a_recording_replays_as_identical(path, capsys):
     assert outcome["bytes_compared"] == sum(map(len, recording.downlink()))
 
 
-def test_a_drag_recording_differs_in_its_mode_and_in_nothing_else(capsys, monkeypatch):
-    status, out, _ = command(capsys, "replay", DRAG_RECORDING)
-    assert status == 1
-    assert "status.mode\n  recorded  passive\n  replayed  controlling\n" in out
-
-    def as_passive(data):
-        packet = CODEC.decode(data)
-        if packet.name != "status":
-            return data
-        header = {key: getattr(packet, key) for key in ("time_ns", "spacecraft", "sequence")}
-        return CODEC.encode("status", **header, **{**packet.fields, "mode": "passive"})
-
-    known = KnownOutput.of_tick
-    monkeypatch.setattr(
-        KnownOutput,
-        "of_tick",
-        lambda self, index, said: known(self, index, b"".join(map(as_passive, split(said)))),
-    )
-    test_a_recording_replays_as_identical(DRAG_RECORDING, capsys)
+def test_a_drag_recording_configures_todays_law_which_then_steers_differently(capsys):
+    """A packet that was refused would be the first difference."""
+    status, out, err = command(capsys, "replay", DRAG_RECORDING)
+    assert (status, err) == (1, "")
+    assert out.startswith("Differs at tick 0 (0 s): sc1, broadcast.values_m")
 
 
 @each_of(NOT_REPLAYABLE)
