@@ -1,6 +1,8 @@
 #include "feedback.h"
 
 #define LAG_RAD 2.1 /* at a gain of 1, the e and i vectors settle with this time constant */
+#define INTEGRAL_PER_RAD 0.15 /* times the eccentricity squared */
+#define PUSHED_RAD2 10.0      /* the error that a force leaves, over its size */
 #define MIN_MANOEUVRE_M 10.0
 #define MIN_REACHED 0.9
 
@@ -49,6 +51,19 @@ void fs_feedback_lead(const fs_reference *reference, bool slot_turns, double gai
     slot->m[FS_DIY] -= lag_s * fs_drift_m_s(reference, &reference->diy_drift, slot);
     slot->m[FS_DEX] += turn_rad * slot->m[FS_DEY] + shear_m * origin->ey;
     slot->m[FS_DEY] -= turn_rad * dex_m + shear_m * origin->ex;
+}
+
+void fs_feedback_integrate(fs_feedback *feedback, const fs_reference *reference, double step_s,
+                           double push_m_s2, fs_roe *error) {
+    const double n_rad_s = reference->rates.mean_motion_rad_s;
+    const double share = INTEGRAL_PER_RAD * reference->e * reference->e * n_rad_s * step_s;
+    const double most_m = PUSHED_RAD2 * push_m_s2 / (n_rad_s * n_rad_s);
+    for (size_t k = FS_DEX; k < FS_ROE_COUNT; k++) {
+        double *const integral_m = &feedback->integral.m[k];
+        *integral_m += fs_is_within(error->m[k], most_m) ? share * error->m[k] : 0.0;
+        *integral_m = fs_max(-most_m, fs_min(most_m, *integral_m));
+        error->m[k] += *integral_m;
+    }
 }
 
 void fs_feedback_match(fs_feedback *feedback, const fs_burn_effect *effect, const fs_roe *change) {

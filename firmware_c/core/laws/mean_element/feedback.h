@@ -6,7 +6,8 @@
 #include "../../astro/relative_elements.h"
 
 typedef struct {
-    fs_roe owed; /* steps decided on and not yet fired, in the policy's metric */
+    fs_roe owed;     /* steps decided on and not yet fired, in the policy's metric */
+    fs_roe integral; /* likewise */
 } fs_feedback;
 
 /* Into the policy's metric. The along-track element is taken as it will be three radians of orbit
@@ -22,6 +23,12 @@ static inline void fs_look_ahead(const fs_reference *reference, fs_roe *roe) {
 
 /* Moves a slot to where feedback must aim to hold it against its own drift under J2. */
 void fs_feedback_lead(const fs_reference *reference, bool slot_turns, double gain, fs_roe *slot);
+
+/* Adds integral action to the error, which is in the policy's metric. An eccentric orbit needs it:
+ * half of each vector can be reached only near periapsis, so a steady force leaves a steady error.
+ * An error beyond what `push_m_s2` can cause is a transient, and is not integrated. */
+void fs_feedback_integrate(fs_feedback *feedback, const fs_reference *reference, double step_s,
+                           double push_m_s2, fs_roe *error);
 
 /* A large change that one burn can make is a manoeuvre's, and costs least if it is matched at
  * once. Both are in the policy's metric. */

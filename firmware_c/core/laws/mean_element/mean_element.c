@@ -94,6 +94,8 @@ static fs_vec3 feedback_burn_rtn_m_s(law_memory *law, const fs_view *view, fs_gu
         fs_roe_scale(&make_up, tick->da_rate_m_s * view->step_s / effect.transverse.m[FS_DA]);
         fs_roe_add(&law->feedback.owed, &make_up);
         fs_look_ahead(reference, &tick->target_change);
+        fs_feedback_integrate(&law->feedback, reference, view->step_s,
+                              (double)view->navigation_config->push_m_s2[0], &error);
         fs_feedback_match(&law->feedback, &effect, &tick->target_change);
     }
     const double fraction = fs_min(MAX_STEP_FRACTION, view->gain * n_rad_s * view->step_s);
