@@ -49,10 +49,15 @@ def source(dictionary: Dictionary) -> str:
     return "\n\n\n".join("\n".join(lines) for lines in definitions) + "\n"
 
 
+def _words() -> set[str]:
+    """All that the loop names."""
+    modules = (path for path in _LOOP.rglob("*.py") if path.name != "packets.py")
+    return {word for path in modules for word in re.findall(r"\w+", path.read_text("utf-8"))}
+
+
 def _used(lines: Iterator[str]) -> Iterator[str]:
     """Leaves out the constants that the loop never names, since each takes a board's heap."""
-    modules = (path for path in _LOOP.rglob("*.py") if path.name != "packets.py")
-    words = {word for path in modules for word in re.findall(r"\w+", path.read_text("utf-8"))}
+    words = _words()
     words |= {f"APID_{name.upper()}" for name in _WRITTEN}
     return (line for line in lines if not (m := re.match(r"(\w+) = -?\d", line)) or m[1] in words)
 
@@ -120,8 +125,10 @@ def _reader(packet: PacketType, dictionary: Dictionary) -> Iterator[str]:
     yield f"class {packet.name.title().replace('_', '')}:"
     yield "    def __init__(self, packet: Packet) -> None:"
     yield "        take = Reader(packet)"
-    for field in packet.fields:
-        yield f"        self.{field.name} = take.{_taking(field, dictionary)}"
+    words = _words()
+    for field in packet.fields:  # one that is never named is only checked, to save heap
+        kept = f"self.{field.name} = " * (field.name in words)
+        yield f"        {kept}take.{_taking(field, dictionary)}"
 
 
 def _writer(packet: PacketType) -> Iterator[str]:

@@ -281,9 +281,9 @@ class ThrusterConfig:
         self.exhaust_speed_m_s = take.real("d", low=0)
         self.max_thrust_n = take.real("d", low=0)
         self.min_impulse_n_s = take.real("d", low=0)
-        self.accelerometer_noise_m_s = take.real("d", low=0)
-        self.scale_error = take.real("f", low=0, high=1, default=0)
-        self.calibrates = take.integer("B", high=1, default=0)
+        take.real("d", low=0)
+        take.real("f", low=0, high=1, default=0)
+        take.integer("B", high=1, default=0)
 
 
 class Member:
@@ -301,55 +301,55 @@ class MeanElementConfig:
         self.policy = take.member_of((0, 1, 2))
         self.gain = take.real("d", low=0.001, high=100)
         self.deadband_m = take.real("d", low=0)
-        self.horizon_s = take.real("d", low=0, high=1000000000.0)
+        take.real("d", low=0, high=1000000000.0)
         self.keep_out_m = take.real("d", low=0, high=10000000.0)
         self.uses_filter = take.integer("B", high=1)
-        self.position_noise_m = take.real("d", low=0, high=10000000000000.0)
-        self.velocity_noise_m_s = take.real("d", low=0, high=10000000000000.0)
-        self.own_noise_m = take.real("d", low=0, high=1e19)
-        self.burn_error = take.real("d", low=0, high=1)
-        self.ripple_m = take.real("d", low=0, high=10000000000000.0)
-        self.ripple_m_s = take.real("d", low=0, high=10000000000000.0)
-        self.process_noise_m2_s = take.real("d", low=0, high=1e30)
+        take.real("d", low=0, high=10000000000000.0)
+        take.real("d", low=0, high=10000000000000.0)
+        take.real("d", low=0, high=1e19)
+        take.real("d", low=0, high=1)
+        take.real("d", low=0, high=10000000000000.0)
+        take.real("d", low=0, high=10000000000000.0)
+        take.real("d", low=0, high=1e30)
 
 
 class NavigationConfig:
     def __init__(self, packet: Packet) -> None:
         take = Reader(packet)
-        self.max_fix_jump_m = take.real("d", low=0, high=1000000000000000.0)
-        self.max_fix_jump_m_s = take.real("d", low=0, high=1000000000000000.0)
-        self.max_relative_jump_m = take.real("d", low=0, high=1000000000000000.0)
-        self.max_relative_jump_m_s = take.real("d", low=0, high=1000000000000000.0)
-        self.unmodelled_m_s2 = take.real("d", low=0, high=1000000000000000.0)
-        self.neighbour_thrust_m_s2 = take.real("d", low=0, high=1e18)
+        take.real("d", low=0, high=1000000000000000.0)
+        take.real("d", low=0, high=1000000000000000.0)
+        take.real("d", low=0, high=1000000000000000.0)
+        take.real("d", low=0, high=1000000000000000.0)
+        take.real("d", low=0, high=1000000000000000.0)
+        take.real("d", low=0, high=1e18)
         self.passive_mask = take.integer("I")
-        self.fix_noise_m = take.real("d", low=0, high=10000000000000.0)
-        self.fix_noise_m_s = take.real("d", low=0, high=10000000000000.0)
-        self.relative_noise_m = take.real("d", low=0, high=10000000000000.0)
-        self.relative_noise_m_s = take.real("d", low=0, high=10000000000000.0)
+        take.real("d", low=0, high=10000000000000.0)
+        take.real("d", low=0, high=10000000000000.0)
+        take.real("d", low=0, high=10000000000000.0)
+        take.real("d", low=0, high=10000000000000.0)
         self.filters = take.integer("B", high=1, default=0)
         self.fix_interval_s = take.real("f", low=0, high=1000000000.0, default=0)
-        self.common_noise_m = take.real("f", low=0, high=10000000000000.0, default=0)
-        self.common_noise_m_s = take.real("f", low=0, high=10000000000000.0, default=0)
-        self.fix_bias_m = take.real("f", low=0, high=10000000000000.0, default=0)
-        self.burn_error = take.real("f", low=0, high=1, default=0)
-        self.lasting_burn_error = take.real("f", low=0, high=1, default=0)
-        self.ripple_m = take.real("f", low=0, high=10000000000000.0, default=0)
-        self.drag_m_s2 = take.reals("f", 2, low=0, high=1000000000000000.0, default=0)
-        self.push_m_s2 = take.reals("f", 3, low=0, high=1000000000000000.0, default=0)
-        self.has_nominal_station = take.integer("B", high=1, default=0)
+        take.real("f", low=0, high=10000000000000.0, default=0)
+        take.real("f", low=0, high=10000000000000.0, default=0)
+        take.real("f", low=0, high=10000000000000.0, default=0)
+        take.real("f", low=0, high=1, default=0)
+        take.real("f", low=0, high=1, default=0)
+        take.real("f", low=0, high=10000000000000.0, default=0)
+        take.reals("f", 2, low=0, high=1000000000000000.0, default=0)
+        take.reals("f", 3, low=0, high=1000000000000000.0, default=0)
+        take.integer("B", high=1, default=0)
 
 
 class GuardConfig:
     def __init__(self, packet: Packet) -> None:
         take = Reader(packet)
         self.keep_out_m = take.real("d", low=0, high=10000000.0)
-        self.crosslink_delay_s = take.real("d", low=0, high=10000000000.0)
-        self.burn_error = take.real("d", low=0, high=1)
-        self.gravity_error = take.real("d", low=0, high=1000.0)
-        self.differential_drag_m_s2 = take.real("d", low=0, high=1000000000000000.0)
+        take.real("d", low=0, high=10000000000.0)
+        take.real("d", low=0, high=1)
+        take.real("d", low=0, high=1000.0)
+        take.real("d", low=0, high=1000000000000000.0)
         self.is_optional = take.integer("B", high=1, default=0)
-        self.acts_late = take.integer("B", high=1, default=0)
+        take.integer("B", high=1, default=0)
 
 
 class AltitudeFloor:
@@ -362,27 +362,27 @@ class SteeringConfig:
     def __init__(self, packet: Packet) -> None:
         take = Reader(packet)
         self.max_drift_m = take.real("d", low=0, high=1000000000000.0)
-        self.max_planned_drift_m = take.real("d", low=0, high=1000000000000.0)
+        take.real("d", low=0, high=1000000000000.0)
         self.full_loop = take.integer("B", high=1)
-        self.root_mask = take.integer("I")
-        self.own_noise = take.reals("d", 2, low=0, high=1000000000000000.0)
-        self.common_noise = take.reals("d", 2, low=0, high=1000000000000000.0)
-        self.drag_m_s2 = take.real("d", low=0, high=1000000000000000.0)
-        self.differential_drag_m_s2 = take.real("d", low=0, high=1000000000000000.0)
-        self.push_m_s2 = take.reals("d", 2, low=0, high=1000000000.0)
+        take.integer("I")
+        take.reals("d", 2, low=0, high=1000000000000000.0)
+        take.reals("d", 2, low=0, high=1000000000000000.0)
+        take.real("d", low=0, high=1000000000000000.0)
+        take.real("d", low=0, high=1000000000000000.0)
+        take.reals("d", 2, low=0, high=1000000000.0)
 
 
 class RejoinConfig:
     def __init__(self, packet: Packet) -> None:
         take = Reader(packet)
         self.cause = take.member_of((0, 1, 2, 3, 4, 5, 6, 7))
-        self.fault_address = take.integer("I")
-        self.reboots = take.integer("B", low=1)
+        take.integer("I")
+        take.integer("B", low=1)
         self.is_held = take.integer("B", high=1)
         self.excluded_mask = take.integer("I")
         self.gain = take.real("d", low=0, high=100)
         self.delta_v_m_s = take.real("d", low=0, high=1000000000000000.0)
-        self.slots_set_s = take.real("d", low=0, high=1000000000000.0)
+        take.real("d", low=0, high=1000000000000.0)
 
 
 class SetSlot:
@@ -425,7 +425,7 @@ class Fix:
         take = Reader(packet)
         self.position_m = take.reals("d", 3)
         self.velocity_m_s = take.reals("d", 3)
-        self.sensed_delta_v_m_s = take.real("d")
+        take.real("d")
 
 
 class PriorReading:
