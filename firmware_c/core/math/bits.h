@@ -78,20 +78,30 @@ static inline size_t fs_lowest_bit(uint32_t mask) {
 #endif
 }
 
+/* Four bytes of any object, at any address. */
+#if defined(__GNUC__) && !defined(__FRAMAC__)
+typedef uint32_t __attribute__((may_alias, aligned(1))) fs_any_word;
+#else
+typedef uint8_t fs_any_word;
+#endif
+
 /* The core's memset. */
 static inline void fs_clear(void *object, size_t size) {
-    uint8_t *const bytes = object;
-    for (size_t i = 0u; i < size; i++) {
-        bytes[i] = 0u;
+    for (size_t i = 0u; i < size / sizeof(fs_any_word); i++) {
+        ((fs_any_word *)object)[i] = 0u;
+    }
+    for (size_t i = size - size % sizeof(fs_any_word); i < size; i++) {
+        ((uint8_t *)object)[i] = 0u;
     }
 }
 
 /* The core's memcpy. Compilers turn the assignment of a large struct into a call to libc's. */
 static inline void fs_copy(void *to, const void *from, size_t size) {
-    uint8_t *const target = to;
-    const uint8_t *const source = from;
-    for (size_t i = 0u; i < size; i++) {
-        target[i] = source[i];
+    for (size_t i = 0u; i < size / sizeof(fs_any_word); i++) {
+        ((fs_any_word *)to)[i] = ((const fs_any_word *)from)[i];
+    }
+    for (size_t i = size - size % sizeof(fs_any_word); i < size; i++) {
+        ((uint8_t *)to)[i] = ((const uint8_t *)from)[i];
     }
 }
 

@@ -2,8 +2,6 @@
 
 #include "../crosslink/neighbours.h"
 
-#define MAX_CLAIM_M 1e15
-
 void fs_forget_measurements(fs_measurements *measurements) {
     measurements->fix.quality = FS_READING_MISSING;
     measurements->sensed_delta_v_m_s = FS_NO_READING;
@@ -85,16 +83,6 @@ static void take_station(fs_measurements *measurements, const fs_tick *tick,
     }
 }
 
-/* Beyond any orbit, and so a lie that single precision could not even hold. */
-static bool is_in_range(const fs_orbit_broadcast_packet *said) {
-    bool is_within = true;
-    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
-        is_within = is_within && fs_is_within(said->elements_m[k], MAX_CLAIM_M) &&
-                    fs_is_within(said->disturbance_m[k], MAX_CLAIM_M);
-    }
-    return is_within;
-}
-
 static void take_claim(const fs_navigation *navigation, fs_measurements *measurements,
                        const fs_tick *tick, const fs_packet *packet) {
     const size_t subject = packet->spacecraft % FS_MAX_SPACECRAFT;
@@ -105,8 +93,7 @@ static void take_claim(const fs_navigation *navigation, fs_measurements *measure
     if ((measurements->claimed_mask & fs_bit(subject)) != 0u) {
         last_ns = &claim->time_ns;
     }
-    if (fs_admit_broadcast(tick, packet, fs_read_orbit_broadcast(packet, &said), last_ns) &&
-        is_in_range(&said)) {
+    if (fs_admit_broadcast(tick, packet, fs_read_orbit_broadcast(packet, &said), last_ns)) {
         measurements->claimed_mask |= fs_bit(subject);
         claim->time_ns = packet->time_ns;
         fs_copy(&claim->said, &said, sizeof said);
