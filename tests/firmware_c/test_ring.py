@@ -71,15 +71,18 @@ class RingBench(Bench):
         return answer
 
 
+FORMED = {"start_about": "place", "start_spread_m": 100, "start_spread_m_s": 0.1}
+
+
 def thrusts(answer):
     return any(answer["thrust"][0]["force_n"])
 
 
 def test_thrust_waits_for_a_second_reading_of_the_centre_also_after_a_reset():
     bench = RingBench()
-    assert [thrusts(bench.tick()) for _ in range(3)][::2] == [False, True]
+    assert [thrusts(bench.tick()) for _ in range(2)] == [False, True]
     assert bench.command("reset") == "accepted"
-    assert [thrusts(bench.tick()) for _ in range(3)][::2] == [False, True]
+    assert [thrusts(bench.tick()) for _ in range(2)] == [False, True]
 
 
 @pytest.mark.parametrize(
@@ -93,18 +96,17 @@ def test_thrust_waits_for_a_second_reading_of_the_centre_also_after_a_reset():
         ({"own_error": np.array([-1e6, 0, 0, 0, 0, 0])}, "fix_invalid"),
     ],
 )
-def test_bad_navigation_never_becomes_thrust(trouble, event):
-    """It flies on the coasted track, as if the reading had been sound."""
-    bench, sound = (
-        RingBench(start_about="place", start_spread_m=100, start_spread_m_s=0.1) for _ in range(2)
-    )
+@pytest.mark.parametrize("start", [{}, FORMED], ids=["violent", "formed"])
+def test_bad_navigation_never_becomes_thrust(trouble, event, start):
+    """It flies on the coasted track, as if the reading had been sound. At 1 km/s, it may wait."""
+    bench, sound = RingBench(**start), RingBench(**start)
     for one in (bench, sound) * 4:
         one.tick()
     assert event in events_in(bench.tick(**trouble))
     sound.tick()
-    assert np.linalg.norm(bench.thrust_m_s2 - sound.thrust_m_s2) < 1e-3 * np.linalg.norm(
-        sound.thrust_m_s2
-    )
+    apart_m_s2 = np.linalg.norm(bench.thrust_m_s2 - sound.thrust_m_s2)
+    waits = not start and not bench.thrust_m_s2.any()
+    assert waits or apart_m_s2 < 1e-3 * np.linalg.norm(sound.thrust_m_s2)
 
 
 @pytest.mark.parametrize("phase_law", ["consensus", "paper"])

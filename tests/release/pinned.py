@@ -12,10 +12,10 @@ NOT_REPLAYABLE = [
     *sorted(FIRST_RELEASE.glob("*.mcap")),
     DATA / "release-2/first-release-board.mcap",
 ]
-# Its law has changed since.
-DRAG_RECORDING = DATA / "release-2/differential-drag.mcap"
-REPLAYABLE = [
-    p for p in RECORDINGS if p not in (*NOT_REPLAYABLE, DRAG_RECORDING) and p.stem != "thinned"
+REPLAYABLE = [DATA / "release-2/none.mcap", DATA / "release-2/waypoints.mcap"]
+# Their laws now steer by the estimator.
+STEERED_OTHERWISE = [
+    p for p in RECORDINGS if p not in (*NOT_REPLAYABLE, *REPLAYABLE) and p.stem != "thinned"
 ]
 EXCHANGES = [
     tuple(map(bytes.fromhex, line.split()))

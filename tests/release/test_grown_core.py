@@ -9,6 +9,7 @@ import subprocess
 
 import pytest
 
+import flockstep
 from flockstep.ground.recording.known_output import KnownOutput
 from flockstep.ground.recording.reader import Recording
 from flockstep.ground.recording.replay import dictionary_mismatch, replay
@@ -120,7 +121,7 @@ def test_so_does_one_of_today(library, tmp_path, request):
     assert replayed_on(library, tmp_path / "today.mcap").identical
 
 
-def test_a_grown_core_that_decides_otherwise_is_still_caught(library, grown_bench):
+def test_a_grown_core_that_decides_otherwise_is_still_caught(library, tmp_path, request):
     class Gentler(GrownFleet):
         def exchange(self, index, packets):
             first = GROWN.decode_all(packets)[0]
@@ -129,7 +130,10 @@ def test_a_grown_core_that_decides_otherwise_is_still_caught(library, grown_benc
                 packets = GROWN.encode("set_gain", **header, gain=0.4)
             return super().exchange(index, packets)
 
-    difference = replayed_on(library, LAST_RELEASE / "mean-element.mcap", Gentler).difference
+    scenario = Recording(LAST_RELEASE / "mean-element.mcap").scenario
+    flockstep.run(scenario, out=tmp_path / "today.mcap")
+    request.getfixturevalue("grown_bench")
+    difference = replayed_on(library, tmp_path / "today.mcap", Gentler).difference
     assert (difference.tick, difference.spacecraft, difference.packet) == (6, "a", "thrust")
 
 

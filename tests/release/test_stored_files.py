@@ -16,13 +16,13 @@ from flockstep.onboard.dictionary import Dictionary
 from flockstep.sim.missions.loading import load_scenario
 from tests.ground.recordings import command, put_together, take_apart
 from tests.release.pinned import (
-    DRAG_RECORDING,
     EXCHANGES,
     FIRST_RELEASE,
     NOT_REPLAYABLE,
     RECORDINGS,
     RELEASES,
     REPLAYABLE,
+    STEERED_OTHERWISE,
     dictionary_of,
 )
 from tests.support import CODEC, DATA
@@ -51,9 +51,8 @@ def assert_holds(new, old):
 def test_the_dictionary_has_only_grown_since(release):
     ours, theirs = CODEC.dictionary, dictionary_of(release)
     assert breaks(ours, theirs) == []
-    assert {name: ours.packets[name].law for name in theirs.packets} == {
-        name: packet.law for name, packet in theirs.packets.items()
-    }
+    for name, packet in theirs.packets.items():
+        assert ours.packets[name].law in (packet.law, None)  # one law's may become every law's
     assert ours.packets["counters"].size_bytes == theirs.packets["counters"].size_bytes
 
 
@@ -73,14 +72,19 @@ def test_a_change_that_breaks_a_release_is_named(old, new, name):
     assert name in breaks(changed, dictionary_of(FIRST_RELEASE))
 
 
-def test_the_core_takes_the_released_packets_and_decides_the_same():
-    def decisions(answer):
-        packets = CODEC.decode_all(answer)
-        return [packet for packet in packets if packet.name in ("ack", "thrust", "broadcast")]
+def test_the_core_takes_the_released_packets_and_decides_much_the_same():
+    """The inputs are those of the old flight, so only its first burns can be compared."""
+
+    def named(name, answers):
+        packets = [packet for answer in answers for packet in CODEC.decode_all(answer)]
+        return [packet for packet in packets if packet.name == name]
 
     computer = FlightComputer()
-    for sent, answer in EXCHANGES:
-        assert decisions(computer.step(sent)) == decisions(answer) != []
+    ours, theirs = [computer.step(sent) for sent, _ in EXCHANGES], [old for _, old in EXCHANGES]
+    assert named("ack", ours) == named("ack", theirs) != []
+    assert len(named("broadcast", ours)) == len(named("broadcast", theirs))
+    new_n, old_n = ([p["force_n"] for p in named("thrust", each)] for each in (ours, theirs))
+    assert np.abs(np.subtract(new_n, old_n)[:5]).max() < 0.01 * np.abs(old_n[:5]).max()
 
 
 @pytest.mark.parametrize(
@@ -101,11 +105,15 @@ def test_a_recording_replays_as_identical(path, capsys):
     assert outcome["bytes_compared"] == sum(map(len, recording.downlink()))
 
 
-def test_a_drag_recording_configures_todays_law_which_then_steers_differently(capsys):
+@each_of(STEERED_OTHERWISE)
+def test_a_recording_configures_todays_law_which_then_steers_a_little_otherwise(path, capsys):
     """A packet that was refused would be the first difference."""
-    status, out, err = command(capsys, "replay", DRAG_RECORDING)
+    status, out, err = command(capsys, "replay", path, "--json")
+    difference = json.loads(out)["difference"]
     assert (status, err) == (1, "")
-    assert out.startswith("Differs at tick 0 (0 s): sc1, broadcast.values_m")
+    assert difference["packet"] in ("thrust", "broadcast")
+    assert difference["replayed"] == pytest.approx(difference["recorded"], rel=1e-3, abs=1e-3)
+    assert "The core's source has changed" in command(capsys, "replay", path)[1]
 
 
 @each_of(NOT_REPLAYABLE)

@@ -219,7 +219,11 @@ static void follow_manoeuvre(const fs_navigation *navigation, const fs_tick *tic
     const float seen_m_s = thrust_seen_m_s(navigation, test);
     const float explained_m_s = (float)FS_MAX_BURN_RATIO * (test->burnt_m_s + track->recent_m_s) +
                                 (float)tick->setup->navigation.unmodelled_m_s2 * test->elapsed_s;
-    if (seen_m_s > explained_m_s && track->stage == FS_TRACK_CONFIRMED &&
+    /* The relative sensor sees a burn before the news of it can come. */
+    const bool may_yet_tell =
+        measured->sensor == FS_SENSOR_RELATIVE && measured->subject < FS_MAX_SPACECRAFT &&
+        (tick->setup->navigation.passive_mask & fs_bit(measured->subject)) == 0u;
+    if (seen_m_s > explained_m_s && !may_yet_tell && track->stage == FS_TRACK_CONFIRMED &&
         measured->subject != tick->setup->self) {
         fs_raise(tick->reporter, FS_EVENT_MANOEUVRE_DETECTED, measured->subject, (double)seen_m_s);
     }

@@ -1,8 +1,6 @@
 /* What navigation gives a law that reaches a consensus on the elements. */
 #include "model.h"
 
-#define MAX_CARRIED_M 1e12f /* a liar's opinion must stay finite, to be judged */
-
 /* The filter's correction to the difference of two fixes of that time, and its drag since. */
 static void correct(const fs_navigation *navigation, const fs_track_filter *track, double age_s,
                     float change_m[FS_ROE_COUNT]) {
@@ -32,7 +30,7 @@ static void find_coast(fs_navigation *navigation, const fs_roe *opinion, double 
     const float sin_turned = (float)(then.sin - now.sin);
     float m[FS_ROE_COUNT];
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
-        m[k] = fs_clampf((float)opinion->m[k], -MAX_CARRIED_M, MAX_CARRIED_M);
+        m[k] = (float)opinion->m[k];
         change_m[k] = k % 2u == 0u ? m[k] : 0.0f;
     }
     change_m[FS_DEALONG] = (float)then.cos * m[FS_DEX] + (float)then.sin * m[FS_DEY];

@@ -18,8 +18,7 @@ CLEAR = {"measure": "clearance_m", "statistic": "min", "at_least": 0.0}
 
 def events_of(flight):
     names = {event.id: name for name, event in installed_dictionary().events.items()}
-    found = [names[number] for number in flight.telemetry("event")["event"].tolist()]
-    return [name for name in found if name != "manoeuvre_detected"]  # the client sees our burns
+    return [names[number] for number in flight.telemetry("event")["event"].tolist()]
 
 
 def measured(summary, requirement):

@@ -7,8 +7,6 @@
  *
  * An opinion is of the barycenter now. Were it of a deadline, two spacecraft with different ones
  * would each see the other ahead, and chase it for ever. */
-#include <float.h>
-
 #include "memory.h"
 
 /* Errors within this many standard deviations are left alone. */
@@ -140,7 +138,7 @@ static void judge_votes(const fs_view *view, fs_guidance *out, const fs_opinions
             const float apart_m = (float)(opinions->offset_m[k][j] - consensus->error.m[k]);
             sum_m2 += apart_m * apart_m;
         }
-        distance2_m2[j] = (double)fs_minf(sum_m2, FLT_MAX);
+        distance2_m2[j] = (double)sum_m2;
     }
     if (opinions->known_mask != fs_bit(view->index)) {
         fs_judge_votes(view, out, distance2_m2);

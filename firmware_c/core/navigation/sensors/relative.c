@@ -6,6 +6,7 @@
 /* Burns that are too small for the gate would make a long average wrong. So one that can thrust,
  * and is not heard in time, is taken to wander by this many times the noise in a radian. */
 #define UNHEARD_WALK 5.0f
+#define MAX_GATED_NONLINEARITY 0.01f
 
 bool fs_measure_offset(fs_navigation *navigation, size_t subject, const fs_state *relative,
                        fs_measurement *measured) {
@@ -42,6 +43,29 @@ static bool is_stuck(fs_track_filter *filter, fs_vec3 position_m) {
     const bool is_same = checksum == filter->last_reading && !fs_is_zero(position_m);
     filter->last_reading = checksum;
     return is_same;
+}
+
+/* Far from the linear theory, the filter's gate is wide enough for anything. A reading must then
+ * follow on from that of the last tick, which is still in the track. */
+static bool has_jumped(fs_navigation *navigation, size_t subject, const fs_reading *reading) {
+    const fs_setup *const setup = navigation->setup;
+    const fs_track_filter *const filter = &navigation->filters[fs_track_index(subject)];
+    fs_track *const last = &navigation->tracks[fs_track_index(subject)];
+    if (filter->nonlinearity < MAX_GATED_NONLINEARITY || filter->sensor != FS_SENSOR_RELATIVE ||
+        filter->stage != FS_TRACK_CONFIRMED || !fs_is_within(reading->age_s, 0.0) ||
+        navigation->time_ns - filter->measured_ns != setup->config.step_ns) {
+        return false;
+    }
+    const double rate_rad_s = (double)navigation->scales.rate_rad_s;
+    const fs_jump_limits limits = {
+        setup->navigation.max_relative_jump_m, setup->navigation.max_relative_jump_m_s,
+        3.0 * rate_rad_s * rate_rad_s * fs_norm(last->relative.position_m), /* the tide */
+        rate_rad_s, fs_steady_s(setup)};
+    fs_state miss = reading->inertial;
+    fs_subtract_state(&miss, &last->relative);
+    miss.position_m = fs_sub(miss.position_m, fs_scale(setup->step_s, last->relative.velocity_m_s));
+    last->jump_m = fs_normf(fs_to_single(miss.position_m));
+    return !fs_is_plausible(&limits, setup->step_s, FS_ANY_DELTA_V_M_S, &miss);
 }
 
 /* Leaves the reading, as of the tick, in the track. */
@@ -98,10 +122,13 @@ void fs_take_relative_reading(fs_navigation *navigation, const fs_tick *tick, si
     if (track->quality == FS_READING_UNCONFIRMED) {
         (void)fuse_reading(navigation, tick, subject, (double)track->age_s, &track->relative);
     }
+    const bool is_wild = has_jumped(navigation, subject, reading);
     track->relative = reading->inertial;
     fs_track_filter *const filter = &navigation->filters[fs_track_index(subject)];
     filter->stage = filter->stage == FS_TRACK_DOUBTED ? FS_TRACK_UNCONFIRMED : filter->stage;
-    track->quality = fuse_reading(navigation, tick, subject, reading->age_s, &track->relative);
+    track->quality =
+        is_wild ? FS_READING_WILD
+                : fuse_reading(navigation, tick, subject, reading->age_s, &track->relative);
     if (track->quality == FS_READING_STUCK) {
         filter->outliers = filter->outliers > 0u ? filter->outliers : 1u; /* so claims take over */
         fs_raise(tick->reporter, FS_EVENT_RELATIVE_FIX_STUCK, subject, 0.0);
