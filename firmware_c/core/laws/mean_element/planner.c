@@ -153,7 +153,8 @@ static void choose_arrival(fs_planner *planner, const fs_planning *at) {
     if (at->view->navigation_config->burn_error * size_m > UNTRIMMED_M && !planner->cannot_trim) {
         const double duty = (double)size_m / (thrust_m_per_rad(at) * to_go_rad);
         const double noise_m = at->view->navigation_config->fix_noise_m_s / mean_motion_rad_s(at);
-        const double seen_rad = MIN_TRIM_RAD + (TRIM_TICKS + noise_m * noise_m) * mean_motion_rad_s(at) * at->view->step_s;
+        const double seen_rad = MIN_TRIM_RAD + (TRIM_TICKS + noise_m * noise_m) *
+                                                   mean_motion_rad_s(at) * at->view->step_s;
         const double trim_rad = fs_min(fs_min(seen_rad, MAX_TRIM_RAD), TRIM_SHARE * to_go_rad);
         planner->arrival_s = planner->deadline_s -
                              trim_rad * fs_max(0.0, 1.0 - duty / TRIM_DUTY) / mean_motion_rad_s(at);
