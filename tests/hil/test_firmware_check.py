@@ -46,7 +46,7 @@ def test_a_right_board_passes_having_flown_every_law_and_policy_to_some_effect(c
         assert any(p.name == "drag" or (p.name == "thrust" and p["duration_s"]) for p in flight)
     packets, enums = [p for flight in flights for p in flight], CODEC.dictionary.enums
     laws = {p["law"] for p in packets if p.name == "configure"}
-    assert laws == set(enums["law"]) - {"none", "user"}
+    assert laws == set(enums["law"]) - {"none", "user", "differential-drag"}  # a policy selects it
     assert {p["policy"] for p in packets if p.name == "mean_element_config"} == set(enums["policy"])
     assert "keep_out_guarded" in {p["event"] for p in packets if p.name == "event"}
 

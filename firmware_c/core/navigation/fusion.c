@@ -223,8 +223,8 @@ static void follow_manoeuvre(const fs_navigation *navigation, const fs_tick *tic
     const bool may_yet_tell =
         measured->sensor == FS_SENSOR_RELATIVE && measured->subject < FS_MAX_SPACECRAFT &&
         (tick->setup->navigation.passive_mask & fs_bit(measured->subject)) == 0u;
-    if (seen_m_s > explained_m_s && !may_yet_tell && track->stage == FS_TRACK_CONFIRMED &&
-        measured->subject != tick->setup->self) {
+    if ((seen_m_s > explained_m_s || track->is_disbelieved) && !may_yet_tell &&
+        track->stage == FS_TRACK_CONFIRMED && measured->subject != tick->setup->self) {
         fs_raise(tick->reporter, FS_EVENT_MANOEUVRE_DETECTED, measured->subject, (double)seen_m_s);
     }
     track->manoeuvre_m_s2 = track->stage == FS_TRACK_CONFIRMED ? seen_m_s / test->elapsed_s : 0.0f;

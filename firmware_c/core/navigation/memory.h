@@ -126,6 +126,7 @@ struct fs_navigation {
     fs_monitor fix_monitor;
     int64_t fix_ns;     /* the tick at which the last trusted fix came, */
     float fix_age_s;    /* and how old it was then */
+    float fix_gap_s;    /* since the one before */
     bool has_restarted; /* at this tick, since the fixes until now were wrong */
     fs_history history;
     fs_drag_filter drag;

@@ -1,6 +1,8 @@
 /* Our own receiver's position and velocity. */
 #include "sensors.h"
 
+#define MAX_LEARNT_TICKS 10.5f /* a longer gap is an outage, however regular */
+
 void fs_describe_own_fix(const fs_navigation *navigation, fs_measurement *measured) {
     const fs_navigation_config_packet *const config = &navigation->setup->navigation;
     const float own_m = (float)config->fix_noise_m;
@@ -114,6 +116,16 @@ static fs_quality judge_fix(fs_navigation *navigation, const fs_tick *tick, cons
     return quality;
 }
 
+/* A receiver that is slower than was declared is still used, once two gaps have been alike. */
+static void learn_interval(fs_navigation *navigation, float gap_s) {
+    fs_scales *const scales = &navigation->scales;
+    const bool is_regular = fs_absf(gap_s - navigation->fix_gap_s) < 0.5f * scales->step_s &&
+                            gap_s < MAX_LEARNT_TICKS * scales->step_s;
+    scales->fix_interval_s = fs_maxf(fs_maxf(is_regular ? gap_s : 0.0f, scales->step_s),
+                                     navigation->setup->navigation.fix_interval_s);
+    navigation->fix_gap_s = gap_s;
+}
+
 void fs_take_own_fix(fs_navigation *navigation, const fs_tick *tick, const fs_reading *fix,
                      double interval_s, double commanded_m_s) {
     fs_own_orbit *const own = &navigation->own;
@@ -134,6 +146,7 @@ void fs_take_own_fix(fs_navigation *navigation, const fs_tick *tick, const fs_re
     const bool has_fix =
         fix->quality == FS_READING_UNCONFIRMED && own->quality == FS_READING_TRUSTED;
     if (has_fix) {
+        learn_interval(navigation, own->is_known ? since_s : 0.0f);
         navigation->fix_ns = tick->time_ns;
         navigation->fix_age_s = (float)fix->age_s;
         navigation->began_ns =
