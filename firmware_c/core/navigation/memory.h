@@ -130,6 +130,7 @@ struct fs_navigation {
     bool has_restarted; /* at this tick, since the fixes until now were wrong */
     fs_history history;
     fs_drag_filter drag;
+    bool books_drag;      /* our law does, so a neighbour's may too */
     fs_roe own_burns;     /* what they have done, until this tick, */
     double own_spent_m_s; /* and their size */
 

@@ -142,6 +142,7 @@ void fs_book_burn(fs_navigation *navigation, const fs_past_burn *burn, float dra
         find_change(navigation, burn, &own->burn);
     }
     navigation->drag.expected_m_s2 = navigation->has_reference ? drag_m_s2 : 0.0f;
+    navigation->books_drag = navigation->books_drag || drag_m_s2 > 0.0f;
     navigation->history.da_rate_m_s = 0.0f;
     fs_roe change = own->burn;
     if (navigation->drag.expected_m_s2 > 0.0f && !(size_m_s > 0.0f)) {

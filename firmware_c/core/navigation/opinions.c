@@ -20,7 +20,8 @@ static void correct(const fs_navigation *navigation, const fs_track_filter *trac
     }
 }
 
-/* What a coast has done to an opinion in that time. It is small, so single precision holds it. */
+/* What a coast has done to an opinion in that time, but for the drift that its `da` gives along
+ * the track. The rest is small, so single precision holds it. */
 static void find_coast(fs_navigation *navigation, const fs_roe *opinion, double age_s,
                        float change_m[FS_ROE_COUNT]) {
     const fs_own_orbit *const own = &navigation->own;
@@ -34,9 +35,12 @@ static void find_coast(fs_navigation *navigation, const fs_roe *opinion, double 
         change_m[k] = k % 2u == 0u ? m[k] : 0.0f;
     }
     change_m[FS_DEALONG] = (float)then.cos * m[FS_DEX] + (float)then.sin * m[FS_DEY];
+    const float along_m_s = own->drift.single_per_s[0][1] * change_m[FS_DEALONG] +
+                            own->drift.single_per_s[0][2] * m[FS_DIX];
     fs_drift_single(&own->drift, (float)age_s, change_m);
     change_m[FS_DA] = change_m[FS_DIX] = 0.0f;
-    change_m[FS_DLAMBDA] +=
+    change_m[FS_DLAMBDA] =
+        (float)age_s * along_m_s +
         (float)age_s * (float)fs_drift_curvature_m_s(&own->reference, (double)m[FS_DA]);
     change_m[FS_DEALONG] = cos_turned * m[FS_DEX] + sin_turned * m[FS_DEY];
     change_m[FS_DEACROSS] += cos_turned * m[FS_DEY] - sin_turned * m[FS_DEX];
@@ -62,6 +66,7 @@ bool fs_carry_opinion(fs_navigation *navigation, size_t subject, double age_s, f
     }
     float change_m[FS_ROE_COUNT];
     find_coast(navigation, opinion, age_s, change_m);
+    opinion->m[FS_DLAMBDA] += age_s * own->drift.per_s[0][0] * opinion->m[FS_DA];
     /* Whatever has moved our elements since then, but for our burns, has moved its own too. */
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         change_m[k] += then->since_m[k];

@@ -85,8 +85,9 @@ static void take_burns(fs_navigation *navigation, size_t subject, const fs_orbit
     burns->unmeasured_m_s += (float)fs_min(spent_m_s, max_m_s);
     burns->time_ns = burns->told_ns = claim->time_ns;
     burns->spent_m_s = said->spent_m_s;
-    const float max_rate_m_s =
-        2.0f * (float)navigation->setup->navigation.unmodelled_m_s2 / navigation->scales.rate_rad_s;
+    const float max_drag_m_s2 =
+        navigation->books_drag ? (float)navigation->setup->navigation.unmodelled_m_s2 : 0.0f;
+    const float max_rate_m_s = 2.0f * max_drag_m_s2 / navigation->scales.rate_rad_s;
     burns->da_rate_m_s =
         fs_clampf(navigation->own.drag_scale * said->da_rate_m_s, -max_rate_m_s, max_rate_m_s);
     burns->has_lapsed = burns->has_lapsed || !continues;
