@@ -145,6 +145,9 @@ void fs_take_own_fix(fs_navigation *navigation, const fs_tick *tick, const fs_re
     }
     const bool has_fix =
         fix->quality == FS_READING_UNCONFIRMED && own->quality == FS_READING_TRUSTED;
+    if (!has_fix && fix->quality != FS_READING_MISSING) {
+        navigation->fix_gap_s = -scales->step_s; /* a gap with a bad fix in it shows no interval */
+    }
     if (has_fix) {
         learn_interval(navigation, own->is_known ? since_s : 0.0f);
         navigation->fix_ns = tick->time_ns;
