@@ -46,7 +46,7 @@ lint-c: $(UV)
 	$(CC) -fsyntax-only -std=c99 -Wall -Wextra -Wshadow -Werror -Ifirmware_c/core \
 		onboard/binding/*.c sim/kernel/*.c
 	cppcheck --quiet --std=c99 --enable=warning,performance,portability --error-exitcode=1 \
-		--inline-suppr -Ifirmware_c/core --config-exclude=firmware_c/core/math/strict_fp.h \
+		--inline-suppr -UFS_LINKER_DROPS_COPIES -U__FRAMAC__ -Ifirmware_c/core --config-exclude=firmware_c/core/math/strict_fp.h \
 		$(filter %.c,$(C_FILES))
 
 format: $(UV)

@@ -8,6 +8,7 @@
 
 #define MIN_BURN_ERROR 0.002f /* of the booking itself */
 #define SMALL_BURN_M_S 5e-4f  /* for which Gauss's equations are right to 2 mm */
+#define GAUSS_ERROR 0.004f    /* of a burn, at most */
 #define PROMPT_BURN_RAD 1e-4f /* a burn this soon after the tick is taken to be at it */
 
 void fs_set_drifting_limits(fs_setup *setup) {
@@ -120,8 +121,11 @@ static void find_change(const fs_navigation *navigation, const fs_past_burn *bur
 
     /* They leave out J2, and the burn's square. The same burn at the tick shows by how much. */
     const fs_state kicked = {fs_zero(), fs_to_double(burn->delta_v_m_s)};
+    const float hidden_m_s = /* a law on raw fixes cannot tell that error from their noise */
+        own->passes_through ? (float)navigation->setup->navigation.fix_noise_m_s / GAUSS_ERROR
+                            : 0.0f;
     fs_roe exact;
-    if (fs_normf(burn->delta_v_m_s) > SMALL_BURN_M_S &&
+    if (fs_normf(burn->delta_v_m_s) > SMALL_BURN_M_S + hidden_m_s &&
         fs_elements_of_offset(navigation, &kicked, &exact)) {
         fs_roe_add(change, &exact);
         fs_roe_of_burn(&own->effect, rtn_m_s, &exact);

@@ -324,7 +324,7 @@ class NavigationConfig:
         take.real("d", low=0, high=1e18)
         self.passive_mask = take.integer("I")
         take.real("d", low=0, high=10000000000000.0)
-        take.real("d", low=0, high=10000000000000.0)
+        self.fix_noise_m_s = take.real("d", low=0, high=10000000000000.0)
         take.real("d", low=0, high=10000000000000.0)
         take.real("d", low=0, high=10000000000000.0)
         self.filters = take.integer("B", high=1, default=0)

@@ -28,6 +28,7 @@ class Draft:
             packets.APID_STEERING_CONFIG,
         }
         self.passive_mask = 0
+        self.fix_noise_m_s = 0.0
         self.min_altitude_m = self.keep_out_m = 0.0
         self.max_drift_m = 0.0
         self.wants_full_loop = self.wants_filter = False

@@ -92,6 +92,7 @@ def add_to_draft(draft: Draft, packet: Packet) -> None:
         navigation = packets.NavigationConfig(packet)  # its limits are for the C's monitors
         if navigation.fix_interval_s > 1.5 * draft.step_s:
             raise Refusal("coasting is in the C core alone. Leave out sensors.fix_interval_s")
+        draft.fix_noise_m_s = navigation.fix_noise_m_s
         draft.passive_mask, draft.wants_filter = navigation.passive_mask, bool(navigation.filters)
     elif packet.apid == packets.APID_ALTITUDE_FLOOR:
         draft.min_altitude_m = packets.AltitudeFloor(packet).min_altitude_m

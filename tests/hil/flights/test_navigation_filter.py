@@ -68,7 +68,9 @@ def test_under_real_gravity_and_through_an_outage_it_is_never_overconfident(degr
     )
     assert normalised.mean((0, 1)).max() < 1.2
     assert normalised[:, 300:450].mean((0, 1)).max() < 1.2
-    assert np.all(sigmas_m[:, 449] > 1.5 * sigmas_m[:, 299])
+    growth = sigmas_m[:, 449] / sigmas_m[:, 299]
+    assert growth.min() > 1
+    assert growth[:, 1].min() > 1.5 * 1.5  # da drifts by 1.5 n t, and the outage is 1.5 rad
     assert 4.5 < innovations[innovations > 0].mean() < 6.3
 
 

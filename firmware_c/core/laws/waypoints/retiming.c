@@ -82,11 +82,11 @@ static double choose_time_s(law_memory *law, double planned_m_s) {
                                                     law->lap + 1u == law->tour.laps);
     const double upkeep_m_s2 = ends_in_hover ? fs_hover_m_s2(law, &law->leg.goal_m) : 0.0;
     double times_s[CANDIDATES];
+    double last_s = 0.0;
     float costs_m_s[CANDIDATES];
     float least_m_s = REFUSED_M_S;
     fs_arc arc;
     for (size_t k = 0u; k < CANDIDATES; k++) {
-        const double last_s = k == 0u ? 0.0 : times_s[k - 1u];
         times_s[k] = k == 0u
                          ? fs_max(on_time_s, shortest_s)
                          : last_s + fs_whole_ticks_s(law, fs_min(GROWTH * last_s,
@@ -100,6 +100,7 @@ static double choose_time_s(law_memory *law, double planned_m_s) {
                 (float)(cost_m_s(law, &law->tick.state, times_s[k], 0.0, &arc) - saved_m_s);
         }
         least_m_s = fs_minf(least_m_s, costs_m_s[k]);
+        last_s = times_s[k];
     }
     const float budget_m_s =
         SPARE_M_S + fs_maxf(OVER_PLANNED * (float)planned_m_s, OVER_LEAST * least_m_s);

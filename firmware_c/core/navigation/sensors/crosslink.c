@@ -168,7 +168,9 @@ void fs_take_orbit_claim(fs_navigation *navigation, const fs_tick *tick, size_t 
         return;
     }
     fs_measurement measured;
-    fs_copy(measured.difference.m, claim->said.disturbance_m, sizeof measured.difference.m);
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+        measured.difference.m[k] = claim->said.disturbance_m[k];
+    }
     fs_to_perifocal(&own->reference, periapsis, &measured.difference);
     measured.apart = effect;
     fs_roe_add(&measured.apart, &measured.difference);

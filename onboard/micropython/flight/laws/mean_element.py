@@ -27,6 +27,7 @@ from flight.vec3 import ZERO, Vec3
 from flight.wire import Writer
 
 MAX_STEP_FRACTION = 0.5
+GAUSS_ERROR = 0.004  # of a burn, at most: noise that is larger hides it
 SMALL_BURN_M_S = 5e-4  # for which Gauss's equations are right to 2 mm
 PROMPT_BURN_RAD = 1e-4  # a burn this soon after the tick is taken to be at it
 
@@ -146,7 +147,7 @@ class MeanElementLaw:
         body, position_m = self.state.body, fix.axes.radial * fix.radius_m
         speeds_m_s = Vec3(fix.radial_speed_m_s, fix.momentum_m2_s / fix.radius_m, 0.0)
         after = polar_from_state(body, position_m, fix.axes.from_rtn(speeds_m_s) + fired)
-        if after and fired.norm() > SMALL_BURN_M_S:
+        if after and fired.norm() > SMALL_BURN_M_S + self.state.fix_noise_m_s / GAUSS_ERROR:
             exact = reference.unwrap(reference.roe_of(mean_from_polar(body, after)) - tick.elements)
             change += reference.to_perifocal(exact - tick.effect.of_burn(fix.axes.to_rtn(fired)))
         return change
