@@ -30,7 +30,7 @@ $(CHIP_FAMILY:%=$(BUILD)/$(COMMON)/%.o): BOARD_FLAGS += -Iboards/$(BOARD)
 # its loops over bytes, bits and floats.
 ifeq ($(findstring fpv5-d16,$(CPU_FLAGS)),)
 FOR_SPEED := core/wire/wire.c core/math/maths.c core/crosslink/blake2s.c core/crosslink/wmsr.c \
-	$(addprefix core/navigation/,filter.c fusion.c model.c) core/safety/keep_out.c
+	core/navigation/filter.c
 $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(FOR_SPEED),$(CORE_SOURCES))): CFLAGS += -Os
 $(BUILD)/core/%.o: BOARD_FLAGS += -DFS_LINKER_DROPS_COPIES -Wno-missing-prototypes
 else # where they are not, only its bulkiest parts are

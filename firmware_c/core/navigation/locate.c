@@ -33,9 +33,7 @@ bool fs_elements_of_offset(const fs_navigation *navigation, const fs_state *rela
 
 /* Moves a relative state by a small change of its elements, and returns the size of that. */
 static float shift(fs_navigation *navigation, const fs_roe *change, fs_state *relative) {
-    const fs_rtn_axes *const axes = &navigation->own.polar.axes;
-    const fs_vec3f along[3] = {fs_to_single(axes->radial), fs_to_single(axes->transverse),
-                               fs_to_single(axes->normal)};
+    const fs_vec3f *const along = navigation->axes;
     const fs_partials *const at = fs_partials_at(navigation, navigation->time_ns);
     float change_m[FS_ROE_COUNT];
     fs_vec3f moved_m = fs_zerof();
@@ -66,8 +64,9 @@ static bool locate_near(fs_navigation *navigation, const fs_roe *apart, bool is_
         if (!fs_elements_of_offset(navigation, &track->relative, &miss)) {
             return false;
         }
-        fs_roe_scale(&miss, -1.0);
-        fs_roe_add(&miss, apart);
+        for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+            miss.m[k] = apart->m[k] - miss.m[k];
+        }
         const float before_m = step_m;
         step_m = shift(navigation, &miss, &track->relative);
         contraction = fs_maxf(contraction, step_m / before_m);
@@ -98,9 +97,7 @@ static bool locate_far(const fs_navigation *navigation, const fs_roe *apart, fs_
 }
 
 static void find_root(fs_navigation *navigation, size_t subject, fs_track *track) {
-    const fs_rtn_axes *const axes = &navigation->own.polar.axes;
-    const fs_vec3f along[3] = {fs_to_single(axes->radial), fs_to_single(axes->transverse),
-                               fs_to_single(axes->normal)};
+    const fs_vec3f *const along = navigation->axes;
     fs_factors covariance;
     float (*const root)[6] = track->root;
     const fs_track_filter *const filter = &navigation->filters[fs_track_index(subject)];

@@ -123,6 +123,7 @@ struct fs_navigation {
     fs_scales scales;
 
     fs_own_orbit own;
+    fs_vec3f axes[3]; /* its radial, transverse and normal ones */
     fs_monitor fix_monitor;
     int64_t fix_ns;     /* the tick at which the last trusted fix came, */
     float fix_age_s;    /* and how old it was then */

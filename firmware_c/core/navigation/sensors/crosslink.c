@@ -58,8 +58,9 @@ static void take_burns(fs_navigation *navigation, size_t subject, const fs_orbit
         continues && track->measured_ns - burns->told_ns <= navigation->setup->config.step_ns;
     fs_roe change;
     fs_announced_effect(navigation, burns, claim->time_ns, &change);
-    fs_roe_scale(&change, -1.0);
-    fs_roe_add(&change, effect);
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+        change.m[k] = effect->m[k] - change.m[k];
+    }
     burns->effect = *effect;
     fs_roe_unwrap(&navigation->own.reference, &change);
     const bool follows_on = claim->time_ns - burns->told_ns <= navigation->setup->config.step_ns;

@@ -25,6 +25,9 @@ static bool describe_orbit(fs_navigation *navigation) {
     if (!fs_is_orbit(setup, &own->inertial, &own->polar)) {
         return false;
     }
+    navigation->axes[0] = fs_to_single(own->polar.axes.radial);
+    navigation->axes[1] = fs_to_single(own->polar.axes.transverse);
+    navigation->axes[2] = fs_to_single(own->polar.axes.normal);
     if (navigation->has_reference) {
         fs_mean_from_polar(&setup->body, &own->polar, &own->mean);
         fs_roe_of(&own->reference, &own->mean, &own->elements);
