@@ -166,8 +166,8 @@ def test_with_everything_on_ten_spacecraft_keep_the_larger_budget():
     assert "keep_out_guarded" in summary_of("swarm", changes).events
     board = Board.find(M4F)
     load = measure_load(board, build(board), load_scenario("swarm", changes), ["sc5"])
-    assert load.worst_tick_instructions <= 1_700_000
-    assert load.worst_tick_instructions == as_stated(1_575_000)
+    assert load.worst_tick_instructions <= 1_600_000
+    assert load.worst_tick_instructions == as_stated(1_545_000)
 
 
 @pytest.mark.parametrize("name", [M4F, M7])
