@@ -59,7 +59,7 @@ def test_ctrl_c_with_no_peer_ends_both_commands(tmp_path_factory):
 def test_however_a_run_ends_it_leaves_a_recording_and_no_orphan(tmp_path, victim):
     out = tmp_path / "flight.mcap"
     with started("run", *ENDLESS, "--on", "sc2=zmq", "--out", out) as run:
-        await_recording(run, out, 100_000)
+        await_recording(run, out, 1_000_000)  # past the first block, whose health comes last
         children = psutil.Process(run.pid).children()
         (node,) = (child for child in children if "flockstep node" in " ".join(child.cmdline()))
         how = signal.SIGINT if victim == "interrupt" else signal.SIGKILL

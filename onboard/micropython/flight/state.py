@@ -71,6 +71,7 @@ class State:
         self.is_tracked = draft.keep_out_m > 0.0 or draft.wants_filter  # by the neighbours
         self.members = draft.members
         self.passive_mask, self.max_drift_m = draft.passive_mask, draft.max_drift_m
+        self.fix_noise_m_s = draft.fix_noise_m_s
         self.run = self.new_run()
 
     def new_run(self) -> Run:
