@@ -12,7 +12,7 @@ import pytest
 
 from flockstep.onboard.codec import Codec, PacketError, resealed
 from flockstep.onboard.dictionary import Dictionary
-from flockstep.onboard.generate import generated_files
+from flockstep.onboard.generate import generated_files, micropython_packets
 from tests.support import CODEC, ROOT
 
 LAST_FIELD = 'doc = "The new gain; each law\'s page says what it scales." },\n'
@@ -64,7 +64,11 @@ def checkout(tmp_path_factory):
     for part in ("firmware_c/core", "firmware_c/link", "onboard/micropython"):
         shutil.copytree(ROOT / part, folder / part)
     (folder / "docs").mkdir()
-    for path, text in generated_files(GROWN.dictionary).items():
+    named = micropython_packets._words() | {"ramp_s"}  # as by a loop that uses the new field
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(micropython_packets, "_words", lambda: set(named))
+        files = generated_files(GROWN.dictionary)
+    for path, text in files.items():
         (folder / path).write_text(text)
     return folder
 
