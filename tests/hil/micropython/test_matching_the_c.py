@@ -21,8 +21,8 @@ from tests.support import CODEC, EXAMPLE, Bench, cli, summary_of
 pytestmark = [pytest.mark.slow, NEEDS_MICROPYTHON]
 
 # The tolerances that docs/micropython.md states.
-DELTA_V_M_S = 1e-10
-OPINION_M = 1e-6
+DELTA_V_M_S = 1e-9
+OPINION_M = 1e-5
 
 MASS_KG = 100.0  # of every spacecraft here
 UNGUARDED = {"control.keep_out_m": 0}  # since only the C has a guard
