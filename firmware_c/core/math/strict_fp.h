@@ -44,11 +44,4 @@
 #define FS_NOT_INLINED
 #endif
 
-/* Before a short loop whose length varies, and which a laptop would otherwise mispredict. */
-#if defined(__GNUC__) && !defined(__OPTIMIZE_SIZE__) && !defined(__FRAMAC__)
-#define FS_UNROLLED _Pragma("GCC unroll 7")
-#else
-#define FS_UNROLLED
-#endif
-
 #endif

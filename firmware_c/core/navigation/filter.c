@@ -1,5 +1,12 @@
 #include "filter.h"
 
+/* Before a short loop whose length varies, and which a laptop would otherwise mispredict. */
+#if defined(__GNUC__) && !defined(__OPTIMIZE_SIZE__) && !defined(__FRAMAC__)
+#define FS_UNROLLED _Pragma("GCC unroll 7")
+#else
+#define FS_UNROLLED
+#endif
+
 #define STATES ((size_t)FS_FILTER_STATES)
 
 /* Each state drifts only with those after it in this order, so that U stays triangular. */
