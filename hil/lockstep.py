@@ -18,7 +18,7 @@ from flockstep.onboard.core import CompiledTick
 from flockstep.sim.crosslink.keys import CrosslinkKeys
 from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.missions.mission import Mission
-from flockstep.sim.scenario.model import Command
+from flockstep.sim.scenario.operations import Command
 from flockstep.sim.world import World
 
 _BLOCK_WALL_S = 0.1  # a crash can lose two blocks, and a live command waits for one

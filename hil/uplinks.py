@@ -12,11 +12,11 @@ from flockstep.hil.fleet import Fleet, Restarted
 from flockstep.onboard.codec import Codec, Packet, Traffic, installed_codec
 from flockstep.onboard.core import gather_packets
 from flockstep.sim.crosslink.keys import CrosslinkKeys, without_real_keys
-from flockstep.sim.missions import commands
+from flockstep.sim.missions import aborts, commands
 from flockstep.sim.missions.configuration import configuration_values, encoded
 from flockstep.sim.missions.in_force import TELEMETRY, ConfigurationInForce
 from flockstep.sim.missions.mission import Mission, PacketValues
-from flockstep.sim.scenario.model import Command
+from flockstep.sim.scenario.operations import Command
 
 _PACKETS_PER_UPLINK = 12  # so that an exchange, and its acknowledgements, stay within the limits
 _MAX_RESTARTS_IN_A_ROW = 3
@@ -53,7 +53,8 @@ def note_uplink(mission: Mission, uplink: Uplink, codec: Codec) -> None:
 def note_events(mission: Mission, stream: bytes | memoryview, codec: Codec) -> None:
     """Likewise of the events among these packets by which a flight computer moves it."""
     known = codec.dictionary.events
-    names = {known[name].id: name for name in mission.followed_events if name in known}
+    followed = (*aborts.EVENTS, *mission.followed_events)
+    names = {known[name].id: name for name in followed if name in known}
     if not names or not len(stream):
         return
     events = gather_packets(stream, codec, "event")
@@ -61,7 +62,10 @@ def note_events(mission: Mission, stream: bytes | memoryview, codec: Codec) -> N
     for event, time_ns, index, value in zip(*columns, strict=True):
         if event in names:
             time_s = (time_ns - mission.scenario.clock_start_ns) / 1e9
-            mission.note_event(time_s, index, names[event], value)
+            if names[event] in aborts.EVENTS:
+                mission.aborts.note_event(time_s, index, names[event])
+            else:
+                mission.note_event(time_s, index, names[event], value)
 
 
 def _accepted_commands(uplink: Uplink, codec: Codec) -> list[Packet]:

@@ -18,7 +18,7 @@ from flockstep.sim.crosslink.keys import CrosslinkKeys
 from flockstep.sim.kernel.arrays import pointer
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.faults import timed_faults
-from flockstep.sim.scenario.model import Command
+from flockstep.sim.scenario.operations import Command
 from flockstep.sim.vehicle.dynamics import Dynamics
 from flockstep.sim.vehicle.sensors import Sensors
 

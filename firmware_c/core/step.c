@@ -149,6 +149,16 @@ static void write_payloads(fs_core *core) {
     }
 }
 
+static fs_burn_cause cause_of(const fs_outcome *outcome) {
+    if (!(outcome->fired.duration_s > 0.0)) {
+        return FS_BURN_CAUSE_NONE;
+    }
+    if (outcome->was_guarded) {
+        return FS_BURN_CAUSE_GUARD;
+    }
+    return outcome->was_commanded ? FS_BURN_CAUSE_COMMAND : FS_BURN_CAUSE_LAW;
+}
+
 static void report(fs_core *core, const fs_situation *now) {
     fs_run *const run = &core->run;
     const fs_tick *const tick = now->tick;
@@ -167,6 +177,7 @@ static void report(fs_core *core, const fs_situation *now) {
         .suspect_mask = run->suspicion.suspect_mask,
         .delta_v_m_s = (float)(core->thruster.delta_v_m_s + core->thruster.cosine_loss_m_s),
         .propellant_kg = (float)core->thruster.config.propellant_kg,
+        .burn_cause = (uint8_t)cause_of(&run->outcome),
     };
     fs_write_status(output, &status);
     fs_report_estimates(&run->navigation, tick);

@@ -24,7 +24,8 @@ from flockstep.hil.uplinks import Uplink, outcomes
 from flockstep.onboard.codec import installed_codec
 from flockstep.onboard.core import gather_packets
 from flockstep.sim.missions import commands, mission_for
-from flockstep.sim.scenario.model import Command, Scenario
+from flockstep.sim.scenario.model import Scenario
+from flockstep.sim.scenario.operations import Command
 from flockstep.sim.scenario.validation import convert
 
 QUEUED_MESSAGES = 64  # for each subscriber; beyond that it misses some, and reads the recording

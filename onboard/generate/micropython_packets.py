@@ -36,7 +36,7 @@ _BARE = (
     "crosslink_key",
     "second_broadcast",
 )
-_ENUMS = ("policy", "slot_kind", "mode", "reason", "event")
+_ENUMS = ("policy", "slot_kind", "mode", "mode_cause", "burn_cause", "reason", "event")
 
 
 def source(dictionary: Dictionary) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 from flockstep.onboard.codec import PacketError
 from flockstep.sim.missions.mission import Mission, PacketValues
-from flockstep.sim.scenario.model import Command
+from flockstep.sim.scenario.operations import Command
 from flockstep.sim.scenario.validation import BadKey, choose, nearest
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from flockstep.onboard.codec import Codec, Packet, PacketError, installed_codec
 from flockstep.sim.astro import elements, hill
 from flockstep.sim.kernel.arrays import Bools, Floats
+from flockstep.sim.missions.aborts import Aborts
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
 from flockstep.sim.missions.starts import given_states
 from flockstep.sim.scenario.model import Scenario
@@ -92,6 +93,7 @@ class Mission:
         self.fleet_size = len(scenario.spacecraft)
         self.accepted: list[tuple[float, Packet]] = []  # each command, with its time
         self.moves: list[Move] = []
+        self.aborts = Aborts()
 
     @property
     def codec(self) -> Codec:

@@ -16,6 +16,7 @@ from flockstep.sim.astro.time_scales import parse_instant
 from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.scenario.file_data import GravityData, OrbitData, SpaceWeatherData
 from flockstep.sim.scenario.law_data import USER_LAW, LawData
+from flockstep.sim.scenario.operations import Command
 from flockstep.sim.scenario.tables import (
     Angle,
     Area,
@@ -158,6 +159,7 @@ class Control(Table, frozen=True):
     deadband_m: Annotated[NotNegative, doc("The mean-element law does not correct errors smaller than this.")] = 0.0
     horizon_s: Annotated[Annotated[float, Meta(gt=0, le=1e9)] | None, doc("The fuel-optimal policy reaches the slot at the end of each such period. Default: two orbits. Differential drag arrives once, by this time; by default as soon as it can.")] = None
     keep_out_m: Annotated[Annotated[float, Meta(ge=0, le=1e7)] | None, doc("The distance that [the guard](guard.md) keeps from each neighbour, under every law; 0 turns it off. Default: [chosen from the scenario's geometry](guard.md#the-default-keep-out).")] = None
+    passive_safety_s: Annotated[Annotated[float, Meta(gt=0, le=1e9)] | None, doc("Any one spacecraft may lose its thrust at any instant, and still [stay outside the keep-out](passive-safety.md) for this long. Default: not enforced.")] = None
     navigation_filter: Annotated[bool | None, doc("`true`: the law gets [filtered estimates](navigation.md). `false`: it gets the readings as they came. Default: filtered where the noise calls for it.")] = None
     suspect_distance_m: Annotated[NotNegative, doc("A neighbour whose opinion is within this distance of the consensus is never reported as a suspect.")] = 100.0
     suspect_after_s: Annotated[Time | None, doc("How long a neighbour must disagree before it is reported as a suspect. Default: one orbit.")] = None
@@ -350,19 +352,6 @@ class Fault(Table, frozen=True):
     group: Annotated[tuple[str, ...] | None, doc("`partition`: the spacecraft that are cut off from the rest. `impersonate`: the spacecraft that are impersonated.")] = None
     sensor: Annotated[Literal["fix", "relative"] | None, doc("Which sensor is silent, stuck or wild. Default: the fix, or for `sensor-silent` both.")] = None
     nozzle: Annotated[Annotated[int, Meta(ge=0, lt=MAX_NOZZLES)] | None, doc("`thruster-weak`, `thruster-dead`: which of `thruster.directions`, from 0. Default: all.")] = None
-
-
-class Command(Table, frozen=True):
-    """A telecommand, sent just before the first tick at or after `at_s`."""
-
-    name: Annotated[str, doc("One of the [commands](dashboard.md#commands).")]
-    at_s: Annotated[Time, doc("When it is sent.")] = 0.0
-    to: Annotated[tuple[str, ...] | None, doc("The spacecraft that receive it. Default: all.")] = None
-    arguments: Annotated[dict[str, Any], doc("The command's fields. Give `subject` as a spacecraft's name, and `slot` as a slot table.")] = field(default_factory=dict)
-
-    @property
-    def packet_name(self) -> str:
-        return self.name.casefold().replace("-", "_")
 
 
 class Limit(Table, frozen=True):

@@ -7,7 +7,7 @@ from flockstep.sim.astro import clohessy_wiltshire as cw
 from flockstep.sim.astro import hill
 from flockstep.sim.astro.singular_legs import LegScreen
 from flockstep.sim.missions import commands
-from flockstep.sim.scenario.model import Command
+from flockstep.sim.scenario.operations import Command
 from tests.hill_equations import (
     LONGEST_S,
     RATE_RAD_S,

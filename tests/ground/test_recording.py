@@ -26,7 +26,7 @@ from flockstep.hil.lockstep import Block, LiveCommand
 from flockstep.hil.uplinks import Uplink
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.loading import load_scenario
-from flockstep.sim.scenario.model import Command
+from flockstep.sim.scenario.operations import Command
 from flockstep.sim.world import World
 from tests.ground import fuzzing
 from tests.ground.recordings import (

@@ -9,7 +9,7 @@ from flockstep.ground.flight.runner import fly
 from flockstep.hil import lockstep, realtime
 from flockstep.hil.fleet import InProcessFleet
 from flockstep.sim.missions.loading import load_scenario
-from flockstep.sim.scenario.model import Command
+from flockstep.sim.scenario.operations import Command
 from tests.support import cli, summary_of
 
 SHORT = {"duration_s": 1000}

@@ -3,7 +3,7 @@ import pytest
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.commands import uplinks
 from flockstep.sim.missions.loading import load_scenario
-from flockstep.sim.scenario.model import Command
+from flockstep.sim.scenario.operations import Command
 from tests.support import EXAMPLE
 
 

@@ -4,8 +4,8 @@
 
 #include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0x7d4ec6e9u
-#define FS_EVENT_SLOTS 73u
+#define FS_DICTIONARY_HASH 0x0f7852a6u
+#define FS_EVENT_SLOTS 77u
 #define FS_COUNTERS_SLOTS 42u
 
 typedef enum {
@@ -48,7 +48,31 @@ typedef enum {
     FS_MODE_NO_NAVIGATION = 3,
     FS_MODE_NO_THRUST = 4,
     FS_MODE_PASSIVE = 5,
+    FS_MODE_RETREATING = 6,
+    FS_MODE_SAFE = 7,
 } fs_mode;
+
+typedef enum {
+    FS_BURN_CAUSE_NONE = 0,
+    FS_BURN_CAUSE_LAW = 1,
+    FS_BURN_CAUSE_COMMAND = 2,
+    FS_BURN_CAUSE_GUARD = 3,
+    FS_BURN_CAUSE_RETREAT = 4,
+} fs_burn_cause;
+
+typedef enum {
+    FS_MODE_CAUSE_HOLD_COMMAND = 0,
+    FS_MODE_CAUSE_RESUME_COMMAND = 1,
+    FS_MODE_CAUSE_ABORT_COMMAND = 2,
+    FS_MODE_CAUSE_NAVIGATION_UNCERTAIN = 3,
+    FS_MODE_CAUSE_CORRIDOR_LOST = 4,
+    FS_MODE_CAUSE_THRUSTER_FAILING = 5,
+    FS_MODE_CAUSE_RETREAT_FINISHED = 6,
+    FS_MODE_CAUSE_NAVIGATION_LOST = 7,
+    FS_MODE_CAUSE_NAVIGATION_REGAINED = 8,
+    FS_MODE_CAUSE_THRUST_LOST = 9,
+    FS_MODE_CAUSE_THRUST_REGAINED = 10,
+} fs_mode_cause;
 
 typedef enum {
     FS_TOUR_PHASE_DRIFTING = 0,
@@ -215,6 +239,10 @@ typedef enum {
     FS_EVENT_TEST_KEYS_IN_USE = 84,
     FS_EVENT_GUARD_UNAVAILABLE = 85,
     FS_EVENT_MANOEUVRE_DETECTED = 86,
+    FS_EVENT_MODE_CHANGED = 100,
+    FS_EVENT_ABORTED = 101,
+    FS_EVENT_ABORT_CLEARED = 102,
+    FS_EVENT_CORRIDOR_LOST = 120,
 } fs_event;
 
 /* Each event has one of FS_EVENT_SLOTS slots, so that gaps between ids cost no memory.
@@ -978,7 +1006,7 @@ void fs_write_turning_thrust(fs_writer *writer, const fs_turning_thrust_packet *
 
 /* Sent every tick, under every law. In a mask, bit n stands for spacecraft n. */
 #define FS_APID_STATUS 0x010u
-#define FS_STATUS_BYTES 38u
+#define FS_STATUS_BYTES 39u
 typedef struct {
     uint8_t mode; /* Whether the law may thrust, or why not. */
     uint32_t heard_mask; /* Neighbours with a fresh broadcast. */
@@ -986,6 +1014,7 @@ typedef struct {
     uint32_t suspect_mask; /* Neighbours that persistently disagree with the consensus. */
     float delta_v_m_s; /* Delta-v commanded so far. */
     float propellant_kg; /* Propellant left, by the on-board account. */
+    uint8_t burn_cause; /* Who asked for this tick's burn. It is `guard` if the guard changed it. */
 } fs_status_packet;
 bool fs_read_status(const fs_packet *packet, fs_status_packet *out);
 void fs_write_status(fs_writer *writer, const fs_status_packet *in);

@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x7D4EC6E9
+DICTIONARY_HASH = 0x0F7852A6
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
 NO_SUBJECT = 255
@@ -21,6 +21,10 @@ MODE_HELD = 2
 MODE_NO_NAVIGATION = 3
 MODE_NO_THRUST = 4
 MODE_PASSIVE = 5
+
+
+BURN_CAUSE_NONE = 0
+BURN_CAUSE_LAW = 1
 
 REASON_ACCEPTED = 0
 REASON_WRONG_LENGTH = 1
@@ -154,6 +158,7 @@ REPEATING_EVENTS = (
     81,  # guidance_missing
     83,  # broadcast_unauthentic
     86,  # manoeuvre_detected
+    120,  # corridor_lost
 )
 
 APID_CONFIGURE = 0x100
@@ -513,16 +518,18 @@ def write_status(
     suspect_mask: int,
     delta_v_m_s: float,
     propellant_kg: float,
+    burn_cause: int = 0,
 ) -> None:
     output.write(
         APID_STATUS,
-        "BIIIff",
+        "BIIIffB",
         mode,
         heard_mask,
         dropped_mask,
         suspect_mask,
         delta_v_m_s,
         propellant_kg,
+        burn_cause,
     )
 
 
