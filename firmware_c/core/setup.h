@@ -10,7 +10,6 @@ typedef struct {
     uint8_t self;    /* our index in `table` */
     bool is_passive; /* it has no thruster */
     bool is_started;
-    bool is_held;
     bool thrusts_steadily;     /* see fs_law_profile */
     bool steers_by_attitude;   /* likewise */
     bool trusts_first_reading; /* see fs_set_drifting_limits */
@@ -46,6 +45,10 @@ static inline size_t fs_usable_tolerance(const fs_setup *setup) {
 
 static inline bool fs_has_keep_out(const fs_setup *setup) {
     return !fs_is_within(setup->guard.keep_out_m, 0.0);
+}
+
+static inline bool fs_keeps_passive_safety(const fs_setup *setup) {
+    return !fs_is_within(setup->guard.passive_safety_s, 0.0) && fs_has_keep_out(setup);
 }
 
 /* Whether the neighbours are tracked, and our own orbit is broadcast for them to track. */

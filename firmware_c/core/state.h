@@ -5,6 +5,7 @@
 #include "actuation/commanded_burn.h"
 #include "crosslink/authentication.h"
 #include "guidance/host.h"
+#include "modes/supervisor.h"
 #include "navigation/navigation.h"
 #include "safety/guard.h"
 
@@ -49,6 +50,7 @@ typedef struct {
     fs_thruster thruster;
     fs_vehicle vehicle;
     fs_reporter reporter;
+    fs_supervisor supervisor;
     fs_run run;
     fs_law_host law;
 } fs_core;

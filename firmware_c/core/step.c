@@ -1,6 +1,6 @@
 /* The core's two functions, and the tick:
  *
- *     listen -> navigate -> guide -> guard -> actuate -> report */
+ *     listen -> navigate -> supervise -> guide -> guard -> actuate -> report */
 #include "math/strict_fp.h" /* before flockstep.h, which leaves it out */
 
 #include "flockstep.h"
@@ -34,28 +34,33 @@ static void navigate(fs_core *core, const fs_tick *tick) {
     }
 }
 
-static fs_mode mode_of(const fs_core *core) {
-    if (core->setup.is_passive && !core->setup.steers_by_attitude) {
-        return FS_MODE_PASSIVE;
+static void supervise(fs_core *core, const fs_surroundings *around, fs_request *request) {
+    fs_run *const run = &core->run;
+    const bool was_aborted = core->supervisor.is_aborted;
+    request->mode = run->mode = fs_supervise(&core->supervisor, around);
+    if (core->supervisor.is_aborted && !was_aborted) {
+        fs_cancel_burn(&run->commanded_burn, &core->reporter, FS_APID_ABORT);
     }
-    if (core->setup.is_held) {
-        return FS_MODE_HELD;
+    request->is_overridden =
+        fs_burn_is_due(&run->commanded_burn, &core->reporter,
+                       fs_may_thrust(run->mode) ? FS_MODE_CONTROLLING : run->mode);
+    fs_capability_of(&core->thruster, &request->thruster);
+}
+
+/* The burn that takes the place of the law's demand at this tick, or NULL. */
+static const fs_commanded_burn *other_burn(const fs_core *core, const fs_request *request) {
+    const fs_commanded_burn *const retreat = &core->supervisor.retreat.burn;
+    if (request->is_overridden) {
+        return &core->run.commanded_burn;
     }
-    if (!fs_thruster_works(&core->thruster, core->run.time_ns)) {
-        return FS_MODE_NO_THRUST;
-    }
-    return core->run.navigation.own.is_known && fs_can_aim(&core->vehicle) ? FS_MODE_CONTROLLING
-                                                                           : FS_MODE_NO_NAVIGATION;
+    return request->mode == FS_MODE_RETREATING && retreat->is_active ? retreat : NULL;
 }
 
 static void guide(fs_core *core, const fs_situation *now, fs_request *request) {
     fs_run *const run = &core->run;
     const fs_setup *const setup = &core->setup;
+    const fs_commanded_burn *const burn = other_burn(core, request);
     fs_demand *const demand = &request->demand;
-    request->mode = run->mode = mode_of(core);
-    request->is_overridden = fs_burn_is_due(&run->commanded_burn, &core->reporter, run->mode);
-    fs_capability_of(&core->thruster, &request->thruster);
-
     fs_ask_law(&core->law, now, request);
     if (run->mode == FS_MODE_CONTROLLING && core->law.guidance.lacks_navigation) {
         run->mode = FS_MODE_NO_NAVIGATION;
@@ -63,12 +68,13 @@ static void guide(fs_core *core, const fs_situation *now, fs_request *request) {
     if (run->mode != FS_MODE_CONTROLLING) {
         fs_clear(demand, sizeof *demand);
     }
-    demand->is_continuous = demand->is_continuous || setup->thrusts_steadily;
-    if (request->is_overridden) {
-        run->mode = FS_MODE_CONTROLLING;
+    demand->is_continuous =
+        demand->is_continuous ||
+        (setup->thrusts_steadily && (burn != NULL || !core->supervisor.is_aborted));
+    if (burn != NULL) {
+        run->mode = request->mode;
         core->thruster.unfired_m_s = fs_zero();
-        fs_demand_burn(&run->commanded_burn, &now->own->polar, &request->thruster, setup->step_s,
-                       demand);
+        fs_demand_burn(burn, &now->own->polar, &request->thruster, setup->step_s, demand);
     } else {
         fs_stop_chasing(&core->vehicle, &now->own->polar, setup->step_s, demand);
     }
@@ -87,29 +93,32 @@ static void guard(fs_core *core, const fs_tick *tick, fs_request *request) {
         .own = &run->navigation.own.inertial,
         .orbit = &run->navigation.own.polar,
         .navigation = &run->navigation,
+        .thrusting_mask = run->neighbours.can_thrust_mask,
         .spheres = out->spheres,
         .target = target != NULL && target->is_known ? &target->relative : NULL,
         .vehicle = &core->vehicle,
-        .thruster = request->mode == FS_MODE_CONTROLLING ? &request->thruster : NULL,
+        .thruster = fs_may_thrust(request->mode) ? &request->thruster : NULL,
     };
     const bool is_drifting = core->setup.config.law == FS_LAW_NONE && !request->is_overridden &&
-                             !(core->thruster.delta_v_m_s > 0.0);
+                             !(core->thruster.delta_v_m_s > 0.0) && !core->supervisor.is_aborted &&
+                             !fs_keeps_passive_safety(&core->setup);
     run->outcome.blocked_by = FS_NO_SUBJECT;
     run->outcome.was_guarded = !core->setup.is_passive && !is_drifting &&
                                run->navigation.own.is_known &&
                                fs_guard(&situation, &run->workspace.prediction, &run->guard,
                                         &request->demand, &run->outcome.blocked_by);
     if (run->outcome.was_guarded) {
-        run->mode = FS_MODE_CONTROLLING;
+        run->mode = request->mode;
     }
 }
 
-static void actuate(fs_core *core, const fs_tick *tick, const fs_request *request) {
+static void actuate(fs_core *core, const fs_surroundings *around, const fs_request *request) {
+    const fs_tick *const tick = around->tick;
     fs_run *const run = &core->run;
     const fs_guidance *const out = &core->law.guidance;
     const fs_quaternion attitude = fs_load_quaternion(out->rtn_from_body);
     const fs_orders orders = {tick, &run->navigation.own.polar,
-                              run->mode == FS_MODE_CONTROLLING ? &request->demand : NULL,
+                              fs_may_thrust(run->mode) ? &request->demand : NULL,
                               out->has_attitude ? &attitude : NULL};
     fs_actuate(&core->vehicle, &core->thruster, &orders, &run->outcome.fired);
     run->outcome.was_commanded = request->is_overridden;
@@ -122,6 +131,10 @@ static void actuate(fs_core *core, const fs_tick *tick, const fs_request *reques
         if (core->vehicle.steering.is_overdue) {
             fs_abort_burn(&run->commanded_burn, tick->reporter, FS_REASON_NOT_POINTED);
         }
+    } else if (other_burn(core, request) != NULL) {
+        core->thruster.unfired_m_s = fs_zero();
+        fs_account_for_retreat(&core->supervisor.retreat, around, &run->outcome.fired,
+                               run->outcome.was_guarded);
     }
     const fs_burn *const fired = &run->outcome.fired;
     const fs_past_burn burn = {fs_to_single(fired->delta_v_m_s),
@@ -136,6 +149,7 @@ static void write_payloads(fs_core *core) {
     fs_broadcast_packet broadcast;
     broadcast.has_values = guidance->has_payload;
     broadcast.can_thrust = !core->setup.is_passive && !core->thruster.health.has_failed &&
+                           !core->supervisor.is_aborted &&
                            (mode == FS_MODE_CONTROLLING || mode == FS_MODE_NO_NAVIGATION);
     for (size_t k = 0u; k < 6u; k++) {
         broadcast.values_m[k] = guidance->payload[k];
@@ -149,14 +163,17 @@ static void write_payloads(fs_core *core) {
     }
 }
 
-static fs_burn_cause cause_of(const fs_outcome *outcome) {
+static fs_burn_cause cause_of(const fs_outcome *outcome, fs_mode mode) {
     if (!(outcome->fired.duration_s > 0.0)) {
         return FS_BURN_CAUSE_NONE;
     }
     if (outcome->was_guarded) {
         return FS_BURN_CAUSE_GUARD;
     }
-    return outcome->was_commanded ? FS_BURN_CAUSE_COMMAND : FS_BURN_CAUSE_LAW;
+    if (outcome->was_commanded) {
+        return FS_BURN_CAUSE_COMMAND;
+    }
+    return mode == FS_MODE_RETREATING ? FS_BURN_CAUSE_RETREAT : FS_BURN_CAUSE_LAW;
 }
 
 static void report(fs_core *core, const fs_situation *now) {
@@ -164,6 +181,7 @@ static void report(fs_core *core, const fs_situation *now) {
     const fs_tick *const tick = now->tick;
     fs_writer *const output = &core->reporter.output;
     fs_tell_law(&core->law, now, &run->outcome);
+    fs_report_mode(&core->supervisor, &core->reporter, run->mode);
     const size_t untagged_length = output->length;
     write_payloads(core);
     if (fs_keeps_tracks(tick->setup) && run->navigation.own.is_known) {
@@ -177,7 +195,7 @@ static void report(fs_core *core, const fs_situation *now) {
         .suspect_mask = run->suspicion.suspect_mask,
         .delta_v_m_s = (float)(core->thruster.delta_v_m_s + core->thruster.cosine_loss_m_s),
         .propellant_kg = (float)core->thruster.config.propellant_kg,
-        .burn_cause = (uint8_t)cause_of(&run->outcome),
+        .burn_cause = (uint8_t)cause_of(&run->outcome, run->mode),
     };
     fs_write_status(output, &status);
     fs_report_estimates(&run->navigation, tick);
@@ -189,12 +207,20 @@ static void run_tick(fs_core *core) {
     const fs_situation now = {
         &tick,           &run->navigation.own, &run->navigation, &run->neighbours,
         &run->suspicion, &core->vehicle};
+    const fs_surroundings around = {&tick,
+                                    &run->navigation,
+                                    &core->thruster,
+                                    &core->vehicle,
+                                    run->neighbours.can_thrust_mask,
+                                    core->law.guidance.spheres,
+                                    core->law.guidance.spheres_about};
     fs_request request;
     listen(core, &tick);
     navigate(core, &tick);
+    supervise(core, &around, &request);
     guide(core, &now, &request);
     guard(core, &tick, &request);
-    actuate(core, &tick, &request);
+    actuate(core, &around, &request);
     report(core, &now);
 }
 

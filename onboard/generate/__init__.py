@@ -9,9 +9,11 @@ from flockstep.onboard.generate import (
     c_limits,
     crc_table,
     micropython_packets,
+    modes,
     reference_page,
     rules,
 )
+from flockstep.onboard.modes import mode_tables
 
 
 def generated_files(dictionary: Dictionary) -> dict[str, str]:
@@ -24,5 +26,7 @@ def generated_files(dictionary: Dictionary) -> dict[str, str]:
         "firmware_c/core/generated/laws.c": c_laws.source(dictionary.laws),
         "firmware_c/core/generated/crc_table.h": crc_table.header(),
         "onboard/micropython/flight/packets.py": micropython_packets.source(dictionary),
+        "firmware_c/core/generated/mode_tables.h": modes.header(mode_tables()),
+        "docs/modes.md": modes.page(mode_tables()),
         "docs/packets.md": reference_page.page(dictionary),
     }

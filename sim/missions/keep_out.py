@@ -18,11 +18,11 @@ _MAX_DELAY_RAD = math.tau / 4
 
 def wants_default_keep_out(scenario: Scenario) -> bool:
     """A drift has nothing to guard but its commanded burns."""
-    has_burns = any(command.packet_name == "burn" for command in scenario.command)
+    has_burns = any(command.packet_name in ("burn", "abort") for command in scenario.command)
     return (
         scenario.control.keep_out_m is None
         and len(scenario.spacecraft) > 1
-        and (scenario.control.law != "none" or has_burns)
+        and (scenario.control.law != "none" or has_burns or bool(scenario.control.passive_safety_s))
     )
 
 

@@ -8,12 +8,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from flockstep.onboard.modes import mode_tables
 from flockstep.sim.astro import elements
 from flockstep.sim.kernel.arrays import Bools
 from flockstep.sim.missions.graph import hearing
 from flockstep.sim.missions.keep_out import GUARD_REACH, has_stale_tracks, wants_default_keep_out
 from flockstep.sim.missions.mission import Mission, PacketValues, Sphere
 from flockstep.sim.scenario.model import Scenario
+from flockstep.sim.scenario.validation import choose
 
 _DEFAULT_FLOOR_M = 100_000.0
 _HEADROOM = 3.0
@@ -36,18 +38,32 @@ def min_altitude_m(mission: Mission) -> float:
     return 0.0 if is_waived else floor_m
 
 
+def disabled_rules(scenario: Scenario) -> int:
+    """As a mask. Raises `BadKey` for a rule that there is not."""
+    if (wanted := scenario.control.abort_on) is None:
+        return 0
+    keys = [rule.key for rule in mode_tables().rules]
+    chosen = {choose("control.abort_on", key.replace("_", "-"), keys, "rule") for key in wanted}
+    return sum(1 << bit for bit, key in enumerate(keys) if key not in chosen)
+
+
 def safety_packets(mission: Mission) -> Iterator[PacketValues]:
     """The same for every spacecraft."""
     scenario, control = mission.scenario, mission.scenario.control
     yield "altitude_floor", {"min_altitude_m": min_altitude_m(mission)}
     # Also for a floor that was asked for: a flight computer with no guard then refuses to fly.
     # A user's law has tracks even with no keep-out.
-    if scenario.reference and (scenario.keep_out_m or control.min_altitude_m or scenario.user_law):
+    is_needed = control.min_altitude_m or scenario.user_law or control.abort_on is not None
+    if scenario.reference and (scenario.keep_out_m or is_needed):
         fields = {
             "keep_out_m": scenario.keep_out_m,
             "crosslink_delay_s": scenario.delay_ticks * scenario.step_s,
-            "is_optional": not (control.keep_out_m or control.min_altitude_m),
-            "acts_late": control.keep_out_m is None,
+            "is_optional": not (
+                control.keep_out_m or control.min_altitude_m or control.passive_safety_s
+            ),
+            "acts_late": control.keep_out_m is None and not control.passive_safety_s,
+            "passive_safety_s": control.passive_safety_s or 0.0,
+            "disabled_rules": disabled_rules(scenario),
         }
         yield "guard_config", fields
 

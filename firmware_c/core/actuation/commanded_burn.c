@@ -28,9 +28,6 @@ static fs_reason check(const fs_tick *tick, const fs_thruster *thruster, double 
     if (tick->setup->is_passive) {
         return tick->setup->steers_by_attitude ? FS_REASON_NO_THRUSTER : FS_REASON_IS_PASSIVE;
     }
-    if (tick->setup->is_held) {
-        return FS_REASON_IS_HELD;
-    }
     if (!fs_thruster_works(thruster, tick->time_ns) || !fs_tank_holds(thruster, size_m_s)) {
         return FS_REASON_NO_THRUST;
     }

@@ -108,7 +108,6 @@ static fs_reason configure_rejoin(fs_core *core, const fs_packet *packet) {
 static void take_up_flight(fs_core *core) {
     fs_setup *const setup = &core->setup;
     const fs_rejoin_config_packet *const rejoin = &setup->rejoin;
-    setup->is_held = rejoin->is_held != 0u;
     setup->excluded_mask = rejoin->excluded_mask & ~fs_bit(setup->self);
     setup->gain = rejoin->gain > 0.0 ? rejoin->gain : setup->gain;
     core->thruster.delta_v_m_s = rejoin->delta_v_m_s;
@@ -155,6 +154,7 @@ static fs_reason start(fs_core *core) {
         fs_set_drifting_limits(&core->setup);
     }
     core->setup.is_started = true;
+    fs_start_supervisor(&core->supervisor, &core->setup.rejoin);
     fs_start_vehicle(&core->vehicle, &core->thruster);
     fs_raise(&core->reporter, FS_EVENT_STARTED, FS_NO_SUBJECT, 0.0);
     if (core->keyring.has_test_key) {
@@ -217,7 +217,20 @@ static fs_reason exclude(fs_core *core, const fs_packet *packet) {
 
 static fs_reason burn(fs_core *core, const fs_packet *packet) {
     const fs_tick last_tick = {&core->setup, core->run.time_ns, &core->reporter};
+    if (core->supervisor.mode == FS_MODE_HELD && !core->setup.is_passive) {
+        return FS_REASON_IS_HELD;
+    }
     return fs_accept_burn(&core->run.commanded_burn, &last_tick, &core->thruster, packet);
+}
+
+/* One that is passive has nothing to abort. One that steers by drag has nothing to retreat with. */
+static fs_reason abort_law(fs_core *core) {
+    if (core->setup.is_passive) {
+        return core->setup.steers_by_attitude ? FS_REASON_NO_THRUSTER : FS_REASON_ACCEPTED;
+    }
+    fs_cancel_burn(&core->run.commanded_burn, &core->reporter, FS_APID_ABORT);
+    fs_change_mode(&core->supervisor, &core->reporter, FS_MODE_CAUSE_ABORT_COMMAND);
+    return FS_REASON_ACCEPTED;
 }
 
 static fs_reason reset(fs_core *core) {
@@ -278,11 +291,13 @@ static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
         return FS_REASON_ACCEPTED;
     case FS_APID_HOLD:
         fs_cancel_burn(&core->run.commanded_burn, &core->reporter, FS_APID_HOLD);
-        core->setup.is_held = true;
+        fs_change_mode(&core->supervisor, &core->reporter, FS_MODE_CAUSE_HOLD_COMMAND);
         return FS_REASON_ACCEPTED;
     case FS_APID_RESUME:
-        core->setup.is_held = false;
+        fs_change_mode(&core->supervisor, &core->reporter, FS_MODE_CAUSE_RESUME_COMMAND);
         return FS_REASON_ACCEPTED;
+    case FS_APID_ABORT:
+        return abort_law(core);
     case FS_APID_SET_SLOT:
         return fs_set_slot(core, packet);
     case FS_APID_SET_WEIGHT:

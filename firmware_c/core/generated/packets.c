@@ -242,9 +242,11 @@ bool fs_read_guard_config(const fs_packet *packet, fs_guard_config_packet *out) 
         {offsetof(fs_guard_config_packet, differential_drag_m_s2), FS_FIELD_F64, 1u, 18u},
         {offsetof(fs_guard_config_packet, is_optional), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_guard_config_packet, acts_late), FS_FIELD_U8, 1u, 13u},
+        {offsetof(fs_guard_config_packet, passive_safety_s), FS_FIELD_F64, 1u, 21u},
+        {offsetof(fs_guard_config_packet, disabled_rules), FS_FIELD_U8, 1u, 0u},
     };
-    return (packet->length == 57u || packet->length == 58u || packet->length == FS_GUARD_CONFIG_BYTES) &&
-           fs_read_fields(packet, FIELDS, 7u, RULES, out);
+    return (packet->length == 57u || packet->length == 58u || packet->length == 59u || packet->length == 67u || packet->length == FS_GUARD_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 9u, RULES, out);
 }
 
 void fs_write_guard_config(fs_writer *writer, const fs_guard_config_packet *in) {
@@ -259,6 +261,8 @@ void fs_write_guard_config(fs_writer *writer, const fs_guard_config_packet *in) 
     fs_put_f64(&bytes[47u], in->differential_drag_m_s2);
     fs_put_u8(&bytes[55u], in->is_optional);
     fs_put_u8(&bytes[56u], in->acts_late);
+    fs_put_f64(&bytes[57u], in->passive_safety_s);
+    fs_put_u8(&bytes[65u], in->disabled_rules);
     fs_seal_packet(bytes, FS_GUARD_CONFIG_BYTES);
 }
 
@@ -370,9 +374,10 @@ bool fs_read_rejoin_config(const fs_packet *packet, fs_rejoin_config_packet *out
         {offsetof(fs_rejoin_config_packet, gain), FS_FIELD_F64, 1u, 30u},
         {offsetof(fs_rejoin_config_packet, delta_v_m_s), FS_FIELD_F64, 1u, 18u},
         {offsetof(fs_rejoin_config_packet, slots_set_s), FS_FIELD_F64, 1u, 9u},
+        {offsetof(fs_rejoin_config_packet, is_aborted), FS_FIELD_U8, 1u, 13u},
     };
-    return (packet->length == FS_REJOIN_CONFIG_BYTES) &&
-           fs_read_fields(packet, FIELDS, 8u, RULES, out) &&
+    return (packet->length == 52u || packet->length == FS_REJOIN_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 9u, RULES, out) &&
            (out->cause == FS_REBOOT_CAUSE_UNKNOWN || out->cause == FS_REBOOT_CAUSE_POWER_ON || out->cause == FS_REBOOT_CAUSE_RESET_PIN || out->cause == FS_REBOOT_CAUSE_SOFTWARE || out->cause == FS_REBOOT_CAUSE_WATCHDOG || out->cause == FS_REBOOT_CAUSE_BROWN_OUT || out->cause == FS_REBOOT_CAUSE_PROCESSOR_FAULT || out->cause == FS_REBOOT_CAUSE_SIMULATED);
 }
 
@@ -389,6 +394,7 @@ void fs_write_rejoin_config(fs_writer *writer, const fs_rejoin_config_packet *in
     fs_put_f64(&bytes[26u], in->gain);
     fs_put_f64(&bytes[34u], in->delta_v_m_s);
     fs_put_f64(&bytes[42u], in->slots_set_s);
+    fs_put_u8(&bytes[50u], in->is_aborted);
     fs_seal_packet(bytes, FS_REJOIN_CONFIG_BYTES);
 }
 
@@ -1719,7 +1725,7 @@ bool fs_read_event(const fs_packet *packet, fs_event_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_TIMETABLE_SLIPPED || out->event == FS_EVENT_SHAPE_RELEASED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE || out->event == FS_EVENT_GUARD_UNAVAILABLE || out->event == FS_EVENT_MANOEUVRE_DETECTED || out->event == FS_EVENT_MODE_CHANGED || out->event == FS_EVENT_ABORTED || out->event == FS_EVENT_ABORT_CLEARED || out->event == FS_EVENT_CORRIDOR_LOST);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_TIMETABLE_SLIPPED || out->event == FS_EVENT_SHAPE_RELEASED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE || out->event == FS_EVENT_GUARD_UNAVAILABLE || out->event == FS_EVENT_MANOEUVRE_DETECTED || out->event == FS_EVENT_MODE_CHANGED || out->event == FS_EVENT_ABORTED || out->event == FS_EVENT_ABORT_CLEARED || out->event == FS_EVENT_NAVIGATION_UNCERTAIN || out->event == FS_EVENT_THRUSTER_FAILING || out->event == FS_EVENT_RETREAT_PLANNED || out->event == FS_EVENT_RETREAT_UNSURE || out->event == FS_EVENT_PASSIVE_SAFETY_GUARDED || out->event == FS_EVENT_PASSIVE_SAFETY_LOST || out->event == FS_EVENT_ROUTE_MADE || out->event == FS_EVENT_ROUTE_NOT_FOUND || out->event == FS_EVENT_CORRIDOR_LOST);
     out->subject = fs_get_u8(&bytes[16u]);
     out->value = fs_get_f64(&bytes[17u]);
     valid = valid && fs_is_finite(out->value);
@@ -1901,7 +1907,7 @@ bool fs_read_event_count(const fs_packet *packet, fs_event_count_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_TIMETABLE_SLIPPED || out->event == FS_EVENT_SHAPE_RELEASED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE || out->event == FS_EVENT_GUARD_UNAVAILABLE || out->event == FS_EVENT_MANOEUVRE_DETECTED || out->event == FS_EVENT_MODE_CHANGED || out->event == FS_EVENT_ABORTED || out->event == FS_EVENT_ABORT_CLEARED || out->event == FS_EVENT_CORRIDOR_LOST);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_TIMETABLE_SLIPPED || out->event == FS_EVENT_SHAPE_RELEASED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE || out->event == FS_EVENT_GUARD_UNAVAILABLE || out->event == FS_EVENT_MANOEUVRE_DETECTED || out->event == FS_EVENT_MODE_CHANGED || out->event == FS_EVENT_ABORTED || out->event == FS_EVENT_ABORT_CLEARED || out->event == FS_EVENT_NAVIGATION_UNCERTAIN || out->event == FS_EVENT_THRUSTER_FAILING || out->event == FS_EVENT_RETREAT_PLANNED || out->event == FS_EVENT_RETREAT_UNSURE || out->event == FS_EVENT_PASSIVE_SAFETY_GUARDED || out->event == FS_EVENT_PASSIVE_SAFETY_LOST || out->event == FS_EVENT_ROUTE_MADE || out->event == FS_EVENT_ROUTE_NOT_FOUND || out->event == FS_EVENT_CORRIDOR_LOST);
     out->count = fs_get_u32(&bytes[16u]);
     return valid;
 }
@@ -2183,6 +2189,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_NOOP:
     case FS_APID_HOLD:
     case FS_APID_RESUME:
+    case FS_APID_ABORT:
     case FS_APID_SET_SLOT:
     case FS_APID_SET_WEIGHT:
     case FS_APID_SET_TOLERATED_FAULTS:
@@ -2327,6 +2334,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_HOLD_BYTES;
     case FS_APID_RESUME:
         return FS_RESUME_BYTES;
+    case FS_APID_ABORT:
+        return FS_ABORT_BYTES;
     case FS_APID_SET_SLOT:
         return FS_SET_SLOT_BYTES;
     case FS_APID_SET_WEIGHT:
@@ -2431,7 +2440,9 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
     case FS_APID_NAVIGATION_CONFIG:
         return length == 101u || length == 102u || length == 106u || length == 110u || length == 114u || length == 118u || length == 122u || length == 126u || length == 130u || length == 138u || length == 150u || length == FS_NAVIGATION_CONFIG_BYTES;
     case FS_APID_GUARD_CONFIG:
-        return length == 57u || length == 58u || length == FS_GUARD_CONFIG_BYTES;
+        return length == 57u || length == 58u || length == 59u || length == 67u || length == FS_GUARD_CONFIG_BYTES;
+    case FS_APID_REJOIN_CONFIG:
+        return length == 52u || length == FS_REJOIN_CONFIG_BYTES;
     case FS_APID_USER_CONFIG:
         return length == 21u || length == 22u || length == 23u || length == 24u || length == 26u || length == FS_USER_CONFIG_BYTES;
     case FS_APID_TOUR_PROGRESS:
@@ -2605,8 +2616,24 @@ size_t fs_slot_of_event(fs_event event) {
         return 74u;
     case FS_EVENT_ABORT_CLEARED:
         return 75u;
-    case FS_EVENT_CORRIDOR_LOST:
+    case FS_EVENT_NAVIGATION_UNCERTAIN:
         return 76u;
+    case FS_EVENT_THRUSTER_FAILING:
+        return 77u;
+    case FS_EVENT_RETREAT_PLANNED:
+        return 78u;
+    case FS_EVENT_RETREAT_UNSURE:
+        return 79u;
+    case FS_EVENT_PASSIVE_SAFETY_GUARDED:
+        return 80u;
+    case FS_EVENT_PASSIVE_SAFETY_LOST:
+        return 81u;
+    case FS_EVENT_CORRIDOR_LOST:
+        return 82u;
+    case FS_EVENT_ROUTE_MADE:
+        return 83u;
+    case FS_EVENT_ROUTE_NOT_FOUND:
+        return 84u;
     default:
         return FS_EVENT_SLOTS;
     }
@@ -2690,7 +2717,15 @@ fs_event fs_event_in_slot(size_t slot) {
         FS_EVENT_MODE_CHANGED,
         FS_EVENT_ABORTED,
         FS_EVENT_ABORT_CLEARED,
+        FS_EVENT_NAVIGATION_UNCERTAIN,
+        FS_EVENT_THRUSTER_FAILING,
+        FS_EVENT_RETREAT_PLANNED,
+        FS_EVENT_RETREAT_UNSURE,
+        FS_EVENT_PASSIVE_SAFETY_GUARDED,
+        FS_EVENT_PASSIVE_SAFETY_LOST,
         FS_EVENT_CORRIDOR_LOST,
+        FS_EVENT_ROUTE_MADE,
+        FS_EVENT_ROUTE_NOT_FOUND,
     };
     return (fs_event)EVENTS[slot];
 }
@@ -2731,6 +2766,11 @@ bool fs_event_repeats(fs_event event) {
     case FS_EVENT_GUIDANCE_MISSING:
     case FS_EVENT_BROADCAST_UNAUTHENTIC:
     case FS_EVENT_MANOEUVRE_DETECTED:
+    case FS_EVENT_NAVIGATION_UNCERTAIN:
+    case FS_EVENT_THRUSTER_FAILING:
+    case FS_EVENT_PASSIVE_SAFETY_GUARDED:
+    case FS_EVENT_PASSIVE_SAFETY_LOST:
+    case FS_EVENT_ROUTE_NOT_FOUND:
     case FS_EVENT_CORRIDOR_LOST:
         return true;
     default:

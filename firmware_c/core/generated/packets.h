@@ -4,8 +4,8 @@
 
 #include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0x0f7852a6u
-#define FS_EVENT_SLOTS 77u
+#define FS_DICTIONARY_HASH 0x0b408574u
+#define FS_EVENT_SLOTS 85u
 #define FS_COUNTERS_SLOTS 42u
 
 typedef enum {
@@ -72,6 +72,7 @@ typedef enum {
     FS_MODE_CAUSE_NAVIGATION_REGAINED = 8,
     FS_MODE_CAUSE_THRUST_LOST = 9,
     FS_MODE_CAUSE_THRUST_REGAINED = 10,
+    FS_MODE_CAUSE_COAST_UNSAFE = 11,
 } fs_mode_cause;
 
 typedef enum {
@@ -242,6 +243,14 @@ typedef enum {
     FS_EVENT_MODE_CHANGED = 100,
     FS_EVENT_ABORTED = 101,
     FS_EVENT_ABORT_CLEARED = 102,
+    FS_EVENT_NAVIGATION_UNCERTAIN = 103,
+    FS_EVENT_THRUSTER_FAILING = 104,
+    FS_EVENT_RETREAT_PLANNED = 105,
+    FS_EVENT_RETREAT_UNSURE = 106,
+    FS_EVENT_PASSIVE_SAFETY_GUARDED = 107,
+    FS_EVENT_PASSIVE_SAFETY_LOST = 108,
+    FS_EVENT_ROUTE_MADE = 140,
+    FS_EVENT_ROUTE_NOT_FOUND = 141,
     FS_EVENT_CORRIDOR_LOST = 120,
 } fs_event;
 
@@ -343,7 +352,7 @@ void fs_write_navigation_config(fs_writer *writer, const fs_navigation_config_pa
 
 /* Turns on the tracking of neighbours and collision avoidance, under any law. Every flight computer gets the same. A user's law requires it. */
 #define FS_APID_GUARD_CONFIG 0x105u
-#define FS_GUARD_CONFIG_BYTES 59u
+#define FS_GUARD_CONFIG_BYTES 68u
 typedef struct {
     double keep_out_m; /* The distance to keep from each neighbour; 0 for none. */
     double crosslink_delay_s; /* How old a broadcast is when it arrives. */
@@ -352,6 +361,8 @@ typedef struct {
     double differential_drag_m_s2; /* Unused, likewise. */
     uint8_t is_optional; /* 1 if a flight computer that has no guard may fly without it, and say so. With 0 it refuses this packet. */
     uint8_t acts_late; /* 1 to leave the law alone for as long as is safe: the guard looks only a radian ahead until it has had to act, and judges a commanded burn as a whole. */
+    double passive_safety_s; /* For how long a coast must keep the keep-out, from any instant; 0 for no such limit. */
+    uint8_t disabled_rules; /* Bit n is set if rule n of the supervisor is off. */
 } fs_guard_config_packet;
 #define FS_GUARD_CONFIG_DEFAULTS {0}
 bool fs_read_guard_config(const fs_packet *packet, fs_guard_config_packet *out);
@@ -410,7 +421,7 @@ void fs_write_crosslink_key(fs_writer *writer, const fs_crosslink_key_packet *in
 
 /* After a reboot: the state to restore that the other configuration packets do not cover. */
 #define FS_APID_REJOIN_CONFIG 0x10cu
-#define FS_REJOIN_CONFIG_BYTES 52u
+#define FS_REJOIN_CONFIG_BYTES 53u
 typedef struct {
     uint8_t cause; /* Why it rebooted. */
     uint32_t fault_address; /* Address of the instruction that caused a processor fault, or 0. */
@@ -420,6 +431,7 @@ typedef struct {
     double gain; /* The gain of the last `set_gain`; 0 if there was none. */
     double delta_v_m_s; /* Delta-v commanded so far. */
     double slots_set_s; /* When the last `set_slot` came, from the epoch. The planner has a whole horizon from then. */
+    uint8_t is_aborted; /* 1 if an abort is in force. */
 } fs_rejoin_config_packet;
 #define FS_REJOIN_CONFIG_DEFAULTS {0}
 bool fs_read_rejoin_config(const fs_packet *packet, fs_rejoin_config_packet *out);
@@ -686,9 +698,13 @@ void fs_write_gravity_config(fs_writer *writer, const fs_gravity_config_packet *
 #define FS_APID_HOLD 0x141u
 #define FS_HOLD_BYTES 17u
 
-/* Ends a hold. */
+/* Ends a hold or an abort. */
 #define FS_APID_RESUME 0x142u
 #define FS_RESUME_BYTES 17u
+
+/* Sets the law aside, and retreats to a passively safe orbit, where the spacecraft stays until `resume`. */
+#define FS_APID_ABORT 0x14au
+#define FS_ABORT_BYTES 17u
 
 /* Gives a spacecraft a new slot. */
 #define FS_APID_SET_SLOT 0x143u
@@ -1008,7 +1024,7 @@ void fs_write_turning_thrust(fs_writer *writer, const fs_turning_thrust_packet *
 #define FS_APID_STATUS 0x010u
 #define FS_STATUS_BYTES 39u
 typedef struct {
-    uint8_t mode; /* Whether the law may thrust, or why not. */
+    uint8_t mode; /* What the spacecraft is doing, or why it cannot thrust. */
     uint32_t heard_mask; /* Neighbours with a fresh broadcast. */
     uint32_t dropped_mask; /* Neighbours that W-MSR trimmed in any component. It trims honest ones too. */
     uint32_t suspect_mask; /* Neighbours that persistently disagree with the consensus. */

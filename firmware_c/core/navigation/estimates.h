@@ -3,7 +3,7 @@
 #ifndef FS_ESTIMATES_H
 #define FS_ESTIMATES_H
 
-#include "../astro/perifocal.h"
+#include "../astro/coast.h"
 
 /* What became of a sensor's reading. */
 typedef enum {
@@ -93,5 +93,8 @@ bool fs_carry_opinion(fs_navigation *navigation, size_t subject, double age_s, f
  * with no track. Returns its `da_rate_m_s`. This needs no position, and costs little. */
 float fs_element_sigmas(fs_navigation *navigation, size_t subject, double ahead_s,
                         float sigma_m[FS_ROE_COUNT]);
+
+/* A track, for astro/coast.h. False if it is not known. This too costs little. */
+bool fs_coast_of(fs_navigation *navigation, size_t subject, fs_coast *coast);
 
 #endif

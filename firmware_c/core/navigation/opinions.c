@@ -85,27 +85,3 @@ bool fs_carry_opinion(fs_navigation *navigation, size_t subject, double age_s, f
     fs_roe_add_single(opinion, 1.0f, change_m);
     return fs_roe_is_finite(opinion);
 }
-
-float fs_element_sigmas(fs_navigation *navigation, size_t subject, double ahead_s,
-                        float sigma_m[FS_ROE_COUNT]) {
-    const fs_track_filter *const track = &navigation->filters[fs_track_index(subject)];
-    if (track->stage == FS_TRACK_EMPTY || !navigation->own.is_known) {
-        fs_clear(sigma_m, FS_ROE_COUNT * sizeof *sigma_m);
-        return 0.0f;
-    }
-    fs_factors covariance;
-    float drift_s = (float)(fs_seconds(navigation->time_ns - track->measured_ns) + ahead_s);
-    fs_copy(&covariance, &track->filter.covariance, sizeof covariance);
-    if ((float)fs_seconds(navigation->time_ns - track->fused_ns) >
-        navigation->scales.fix_interval_s) {
-        (void)fs_predict_covariance(navigation, subject,
-                                    fs_partials_at(navigation, navigation->time_ns),
-                                    fs_unmeasured_m_s(navigation, track), &covariance);
-        drift_s = (float)ahead_s;
-    }
-    fs_drift_covariance(&covariance, &navigation->own.drift, drift_s);
-    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
-        sigma_m[k] = fs_sigma_of(&covariance, k);
-    }
-    return track->filter.da_rate_m_s;
-}

@@ -2,6 +2,7 @@
 
 #include "altitude.h"
 #include "far_neighbours.h"
+#include "passive.h"
 
 #define MAX_ROUNDS 5u        /* of solving, and scanning the answer for further bounds */
 #define SIDESTEP 1.5f        /* of the blocked part of a continuous demand */
@@ -27,6 +28,9 @@
 typedef struct {
     bool has_keep_out;
     fs_keep_out_check keep_out;
+    bool has_passive_safety;
+    fs_passive_check passive;
+    bool is_passive_conflict; /* `conflict` is of a coast that only that check looks at */
     bool has_spheres; /* only once the demand has been found unsafe: the law checks its own */
     fs_sphere_check spheres;
     bool has_met_sphere;
@@ -46,6 +50,9 @@ static bool is_allowed(search *guard, fs_vec3f burn_m_s) {
     if (guard->has_keep_out) {
         fs_scan(&guard->keep_out, burn_m_s, &guard->bounds, &guard->conflict);
     }
+    guard->is_passive_conflict =
+        guard->has_passive_safety &&
+        fs_scan_coasts(&guard->passive, burn_m_s, &guard->bounds, &guard->conflict);
     const bool meets_sphere =
         guard->has_spheres && !fs_keeps_to_spheres(&guard->spheres, burn_m_s, &guard->sphere_bound);
     if (meets_sphere) {
@@ -223,8 +230,10 @@ static float burn_centre_s(const fs_setup *setup, const fs_capability *thruster,
 static void report(const search *guard, const fs_tick *tick, fs_vec3f wanted_m_s) {
     const fs_conflict *const conflict = &guard->conflict;
     if (conflict->subject != FS_NO_SUBJECT) {
-        fs_raise(tick->reporter, FS_EVENT_KEEP_OUT_GUARDED, conflict->subject,
-                 (double)conflict->approach_m);
+        fs_raise(tick->reporter,
+                 guard->is_passive_conflict ? FS_EVENT_PASSIVE_SAFETY_GUARDED
+                                            : FS_EVENT_KEEP_OUT_GUARDED,
+                 conflict->subject, (double)conflict->approach_m);
     }
     if (guard->shortfall_m > 0.0) {
         fs_raise(tick->reporter, FS_EVENT_ALTITUDE_GUARDED, FS_NO_SUBJECT,
@@ -305,6 +314,10 @@ bool fs_guard(const fs_guard_inputs *in, fs_prediction *workspace, fs_guard_memo
         shorten_look_ahead(&guard.keep_out, memory, demand);
         fs_choose_neighbours(&guard.keep_out, fs_normf(wanted_m_s));
         fs_report_untracked(&guard.keep_out);
+    }
+    guard.has_passive_safety = fs_keeps_passive_safety(tick->setup);
+    if (guard.has_passive_safety) {
+        fs_passive_check_init(&guard.passive, &guard.keep_out, in->thrusting_mask);
     }
     const bool is_safe = is_allowed(&guard, wanted_m_s);
     if (is_safe && guard.has_keep_out) {

@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x0F7852A6
+DICTIONARY_HASH = 0x0B408574
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
 NO_SUBJECT = 255
@@ -158,6 +158,11 @@ REPEATING_EVENTS = (
     81,  # guidance_missing
     83,  # broadcast_unauthentic
     86,  # manoeuvre_detected
+    103,  # navigation_uncertain
+    104,  # thruster_failing
+    107,  # passive_safety_guarded
+    108,  # passive_safety_lost
+    141,  # route_not_found
     120,  # corridor_lost
 )
 
@@ -208,12 +213,12 @@ TAKEN = {
     0x101: ("configuration", (66, 70, 71)),
     0x102: ("configuration", (75,)),
     0x104: ("configuration", (101, 102, 106, 110, 114, 118, 122, 126, 130, 138, 150, 151)),
-    0x105: ("configuration", (57, 58, 59)),
+    0x105: ("configuration", (57, 58, 59, 67, 68)),
     0x106: ("configuration", (25,)),
     0x109: ("configuration", (61,)),
     0x10A: ("configuration", (42,)),
     0x10B: ("configuration", (51,)),
-    0x10C: ("configuration", (52,)),
+    0x10C: ("configuration", (52, 53)),
     0x103: ("configuration", (17,)),
     0x110: ("configuration", (107,)),
     0x107: ("configuration", (102,)),
@@ -234,6 +239,7 @@ TAKEN = {
     0x140: ("command", (17,)),
     0x141: ("command", (17,)),
     0x142: ("command", (17,)),
+    0x14A: ("command", (17,)),
     0x143: ("command", (67, 68)),
     0x144: ("command", (26,)),
     0x145: ("command", (18,)),
@@ -355,6 +361,8 @@ class GuardConfig:
         take.real("d", low=0, high=1000000000000000.0)
         self.is_optional = take.integer("B", high=1, default=0)
         take.integer("B", high=1, default=0)
+        take.real("d", low=0, high=1000000000.0, default=0)
+        take.integer("B", default=0)
 
 
 class AltitudeFloor:
@@ -388,6 +396,7 @@ class RejoinConfig:
         self.gain = take.real("d", low=0, high=100)
         self.delta_v_m_s = take.real("d", low=0, high=1000000000000000.0)
         take.real("d", low=0, high=1000000000000.0)
+        take.integer("B", high=1, default=0)
 
 
 class SetSlot:

@@ -24,12 +24,22 @@ static bool keeps_station(const fs_mean_element_memory *law) {
     return law->station_config.weight > 0.0;
 }
 
+/* A route is checked against the neighbour's path, so of a pair only one moves: the lighter, or
+ * else the later in the list. */
+static uint32_t leader_of_pair(const fs_view *view, uint32_t voters) {
+    if (!fs_flies_routes(view) || view->count != 2u || voters != 3u) {
+        return voters;
+    }
+    return view->weights[1] > view->weights[0] ? 2u : 1u;
+}
+
 static void find_mean_slot(fs_mean_element_memory *law, const fs_view *view) {
     fs_mean_element_tick *const tick = &law->tick;
     const uint32_t weighted = keeps_station(law) ? 0u : view->weighted_mask;
     const uint32_t targets = weighted & view->passive_mask;
     const uint32_t roots = weighted & law->steering_config.root_mask;
-    const uint32_t leaders = targets != 0u ? targets : (roots != 0u ? roots : weighted);
+    const uint32_t leaders =
+        targets != 0u ? targets : leader_of_pair(view, roots != 0u ? roots : weighted);
     float weight = 0.0f;
     fs_clear(&tick->mean_slot, sizeof tick->mean_slot);
     for (uint32_t left = leaders; left != 0u; left &= left - 1u) {
@@ -60,6 +70,9 @@ static void add_upkeep(const fs_mean_element_memory *law, const fs_own_orbit *ow
 void fs_carry_pending(fs_mean_element_memory *law, const fs_view *view) {
     const double elapsed_s = view->time_s - law->time_s;
     law->time_s = view->time_s;
+    if (law->route.stage != FS_NO_ROUTE) {
+        fs_drift_for(&view->own->drift, elapsed_s, &law->route.left);
+    }
     if (law->tick.steering == FS_DIRECT_FEEDBACK) {
         fs_roe_clear(&law->pending);
         return;
@@ -72,6 +85,9 @@ void fs_carry_pending(fs_mean_element_memory *law, const fs_view *view) {
 void fs_offset_from_opinion(const fs_mean_element_memory *law, const fs_view *view,
                             fs_roe *offset) {
     fs_roe pending = law->pending;
+    if (law->route.stage != FS_NO_ROUTE) {
+        fs_roe_add(&pending, &law->route.left);
+    }
     fs_from_perifocal(&view->own->reference, &pending);
     *offset = law->tick.aim;
     fs_roe_subtract(offset, &pending);
@@ -87,8 +103,9 @@ static void choose_voters(const fs_view *view, fs_opinions *opinions) {
     const uint32_t able = present & (view->can_thrust_mask | self | targets);
     const bool follows_targets = targets != 0u && view->tolerated_faults == 0u;
     opinions->has_sole_leader =
-        fs_count_bits(follows_targets ? targets : view->weighted_mask) == 1u;
-    opinions->voter_mask = follows_targets ? targets : (able != 0u ? able : present);
+        fs_count_bits(follows_targets ? targets : leader_of_pair(view, view->weighted_mask)) == 1u;
+    opinions->voter_mask =
+        follows_targets ? targets : leader_of_pair(view, able != 0u ? able : present);
     opinions->adrift_mask =
         opinions->known_mask & ~self & ~view->can_thrust_mask & ~opinions->voter_mask;
 }

@@ -24,8 +24,8 @@ static fs_planning planning_of(const law_memory *law, const fs_view *view, fs_gu
  * of a correction that we cannot make. */
 static fs_steering choose_steering(law_memory *law, const fs_view *view, fs_guidance *out) {
     const bool plans = law->config.policy == FS_POLICY_FUEL_OPTIMAL;
-    const bool agrees_first =
-        plans || law->station_config.weight > 0.0 || law->steering_config.full_loop != 0u;
+    const bool agrees_first = plans || law->station_config.weight > 0.0 ||
+                              law->steering_config.full_loop != 0u || fs_flies_routes(view);
     if (!agrees_first || view->mode == FS_MODE_PASSIVE || view->mode == FS_MODE_NO_THRUST ||
         law->detour.widenings > 0u || view->time_s < law->direct_until_s) {
         fs_planner_stop(&law->planner);
@@ -132,6 +132,27 @@ static void find_a_way_round(law_memory *law, const fs_view *view, fs_guidance *
     }
 }
 
+/* The policy is left only what the route does not take. */
+static fs_vec3 follow_route_m_s(law_memory *law, const fs_view *view, fs_guidance *out,
+                                const fs_planning *planning) {
+    const bool is_planned = law->tick.steering == FS_PLANNER;
+    const fs_routing at = {view,
+                           out,
+                           &law->pending,
+                           is_planned ? law->planner.deadline_s
+                                      : view->time_s + law->config.horizon_s,
+                           is_planned ? planning->max_drift_m : law->steering_config.max_drift_m,
+                           is_planned};
+    if (fs_update_route(&law->route, &at)) {
+        fs_planner_pause(&law->planner);
+        fs_roe_clear(&law->feedback.owed);
+        fs_roe_clear(&law->tick.target_change);
+        law->tick.error = law->pending;
+        fs_from_perifocal(&view->own->reference, &law->tick.error);
+    }
+    return fs_route_burn_m_s(&law->route, &at);
+}
+
 /* With no fix, a plan is flown on for as long as what we no longer know is small beside it. */
 static bool can_steer(const law_memory *law, const fs_view *view) {
     return view->own->is_fresh ||
@@ -169,12 +190,20 @@ void fs_mean_element_guide(fs_law_state *state, const fs_view *view, fs_guidance
     out->lacks_navigation = !can_steer(law, view);
     if (view->mode != FS_MODE_CONTROLLING || out->lacks_navigation) {
         fs_planner_pause(&law->planner);
+        fs_pause_route(&law->route);
         return;
     }
-    if (view->keep_out_m > 0.0 && own->is_fresh) {
+    const fs_planning at = planning_of(law, view, out);
+    if (fs_flies_routes(view)) {
+        const fs_vec3 routed_m_s = follow_route_m_s(law, view, out, &at);
+        if (!fs_is_zero(routed_m_s) || !fs_is_zero(fs_vec3_of(out->next_rtn_m_s))) {
+            fs_planner_pause(&law->planner);
+            fs_vec3_store(routed_m_s, out->delta_v_rtn_m_s);
+            return;
+        }
+    } else if (view->keep_out_m > 0.0 && own->is_fresh) {
         find_a_way_round(law, view, out, &opinions);
     }
-    const fs_planning at = planning_of(law, view, out);
     fs_vec3 burn_rtn_m_s = tick->steering == FS_PLANNER ? fs_planner_burn_m_s(&law->planner, &at)
                                                         : feedback_burn_rtn_m_s(law, view, out);
     burn_rtn_m_s.y += tick->climb_m_s;
@@ -228,7 +257,9 @@ void fs_mean_element_report(fs_law_state *state, const fs_view *view, fs_guidanc
     }
     /* To the planner, a burn that the guard has changed is one more error. If it is blocked for
      * long, it gives way to a detour. */
-    if (view->was_guarded && law->tick.steering != FS_PLANNER) {
+    if (fs_normf(law->route.asked_m_s) > 0.0f) {
+        fs_account_for_route(&law->route, view, &law->pending);
+    } else if (view->was_guarded && law->tick.steering != FS_PLANNER && !fs_flies_routes(view)) {
         law->direct_until_s = view->time_s + YIELDING_RAD / own->reference.rates.mean_motion_rad_s;
     } else if (!view->was_guarded && !view->was_commanded && !fs_is_zero(left_m_s)) {
         take_back(law, view, left_m_s);

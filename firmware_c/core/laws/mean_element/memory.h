@@ -6,6 +6,7 @@
 #include "drift_orbit.h"
 #include "feedback.h"
 #include "planner.h"
+#include "route.h"
 
 /* What turns the error into burns. */
 typedef enum {
@@ -51,11 +52,16 @@ typedef struct {
     fs_feedback feedback;
     fs_drift_orbit drift_orbit;
     fs_detour detour;
+    fs_route route;
     fs_mean_element_tick tick;
     fs_planner planner;
 } fs_mean_element_memory;
 
 FS_BUILT_IN_LAW(mean_element);
+
+static inline bool fs_flies_routes(const fs_view *view) {
+    return !fs_is_within(view->guard_config->passive_safety_s, 0.0) && view->keep_out_m > 0.0;
+}
 
 /* Takes note of these members' slots. In configuration.c. */
 void fs_note_slots(fs_mean_element_memory *law, const fs_view *view, const fs_reference *reference,
@@ -71,7 +77,7 @@ void fs_agree(fs_mean_element_memory *law, const fs_view *view, fs_guidance *out
 /* How well we know the barycenter, as the size of a burn that would correct that much. */
 float fs_barycenter_sigma_m(const fs_mean_element_memory *law, const fs_view *view);
 
-/* Our aim less the pending correction: where we are, from our opinion. */
+/* Our aim less the pending correction and the route: where we are, from our opinion. */
 void fs_offset_from_opinion(const fs_mean_element_memory *law, const fs_view *view, fs_roe *offset);
 
 #endif

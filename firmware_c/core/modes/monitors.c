@@ -1,0 +1,81 @@
+#include "monitors.h"
+
+#define SIGMAS 3.0f
+#define MAX_SHARE_OF_ROOM 0.5f
+#define NEAR_KEEP_OUTS 10.0f
+#define COAST_ORBITS 2.0f
+#define UNSEEN_DA_SIGMA_M                                                                          \
+    0.5f /* that a radian unseen adds, for what the filter knows nothing of                        \
+          */
+
+static bool is_failing(const fs_surroundings *around) {
+    const fs_thruster_health *const whole = &around->thruster->health;
+    const fs_nozzle_health *const nozzles = &around->vehicle->health;
+    return whole->has_failed || !fs_is_within(whole->shortfall, 0.0) ||
+           (nozzles->failed_mask | nozzles->weak_mask) != 0u;
+}
+
+static bool may_enter(const fs_chief_orbit *chief, fs_obstacle *obstacle, float sigmas) {
+    obstacle->limit.sigmas = sigmas;
+    obstacle->limit.to_s = COAST_ORBITS * FS_TWO_PI_F / chief->anomaly_rad_s;
+    obstacle->limit.stops_early = true;
+    return fs_nearest_pass(chief, &obstacle->coast, &obstacle->limit, NULL, 0.0f).gap_m < 0.0f;
+}
+
+/* Twice the usual margin, so that there is still a sure way out. */
+static void watch_navigation(const fs_surroundings *around, const fs_chief_orbit *chief,
+                             fs_obstacle *obstacle, float age_s) {
+    fs_coast *const coast = &obstacle->coast;
+    const float age_rad = chief->mean_motion_rad_s * age_s;
+    const float unseen_m = UNSEEN_DA_SIGMA_M * fs_minf(1.0f, age_rad);
+    coast->da_sigma_m = fs_maxf(coast->da_sigma_m, unseen_m);
+    coast->dlambda_sigma_m = fs_maxf(coast->dlambda_sigma_m, 1.5f * age_rad * unseen_m);
+    const float margin_m =
+        SIGMAS * fs_along_sigma_m(chief, coast, FS_TWO_PI_F / chief->anomaly_rad_s);
+    if (margin_m > MAX_SHARE_OF_ROOM * fs_room_m(chief, obstacle) &&
+        may_enter(chief, obstacle, 2.0f * SIGMAS)) {
+        fs_raise(around->tick->reporter, FS_EVENT_NAVIGATION_UNCERTAIN, obstacle->subject,
+                 (double)margin_m);
+    }
+}
+
+/* The next burn may be the last, and its error is anyone's guess. */
+static void watch_thruster(const fs_surroundings *around, const fs_chief_orbit *chief,
+                           fs_obstacle *obstacle) {
+    const float radius_m = obstacle->limit.radius_m;
+    const float range_m = radius_m + fs_room_m(chief, obstacle);
+    obstacle->coast.da_sigma_m = fs_maxf(obstacle->coast.da_sigma_m, 0.2f * radius_m);
+    if (range_m < NEAR_KEEP_OUTS * radius_m && may_enter(chief, obstacle, SIGMAS)) {
+        fs_raise(around->tick->reporter, FS_EVENT_THRUSTER_FAILING, obstacle->subject,
+                 (double)range_m);
+    }
+}
+
+void fs_watch(fs_monitors *monitors, const fs_surroundings *around) {
+    const fs_navigation *const navigation = around->navigation;
+    const size_t count = fs_obstacle_count(around);
+    const bool watches_thruster = is_failing(around);
+    const int64_t stale_ns =
+        around->tick->time_ns - (int64_t)(1e9f * fs_minf(fs_news_s(around), 1e9f));
+    for (size_t n = 0u; n < count; n++) {
+        const size_t number = (monitors->next_obstacle + n) % count;
+        const fs_track_filter *const filter =
+            &navigation->filters[fs_track_index(fs_obstacle_subject(around, number))];
+        const bool is_stale = filter->measured_ns < stale_ns;
+        fs_obstacle obstacle;
+        fs_chief_orbit chief;
+        if (!(is_stale || watches_thruster) || !fs_find_obstacle(around, number, &obstacle)) {
+            continue;
+        }
+        fs_find_chief_orbit(around, &chief);
+        if (is_stale) {
+            watch_navigation(around, &chief, &obstacle,
+                             (float)fs_seconds(around->tick->time_ns - filter->measured_ns));
+        }
+        if (watches_thruster) {
+            watch_thruster(around, &chief, &obstacle);
+        }
+        monitors->next_obstacle = (uint8_t)(number + 1u);
+        return;
+    }
+}

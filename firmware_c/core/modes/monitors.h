@@ -1,0 +1,14 @@
+/* Raises the events that the supervisor's rules answer, but for those that a law raises. */
+#ifndef FS_MONITORS_H
+#define FS_MONITORS_H
+
+#include "surroundings.h"
+
+/* Obstacles take turns, so a tick looks at one. All zeros is its starting state. */
+typedef struct {
+    uint8_t next_obstacle;
+} fs_monitors;
+
+void fs_watch(fs_monitors *monitors, const fs_surroundings *around);
+
+#endif

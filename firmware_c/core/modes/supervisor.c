@@ -1,0 +1,147 @@
+#include "supervisor.h"
+
+#define WAIVER_TICKS 255u /* over a turn of every obstacle, and a dead thruster's retry */
+
+typedef struct {
+    fs_mode from;
+    fs_mode_cause cause;
+    fs_mode to;
+} transition;
+
+typedef struct {
+    fs_mode mode;
+    fs_mode_cause begins;
+    fs_mode_cause ends;
+} inhibit;
+
+typedef struct {
+    fs_event event;
+    fs_mode_cause cause;
+    bool is_waived_by_resume;
+} rule;
+
+#include "../generated/mode_tables.h"
+
+#define COUNT_OF(table) (sizeof(table) / sizeof *(table))
+
+void fs_start_supervisor(fs_supervisor *supervisor, const fs_rejoin_config_packet *rejoin) {
+    fs_clear(supervisor, sizeof *supervisor);
+    supervisor->is_aborted = rejoin->is_aborted != 0u;
+    supervisor->mode = supervisor->is_aborted ? FS_MODE_RETREATING : FS_MODE_CONTROLLING;
+    supervisor->mode = rejoin->is_held != 0u ? FS_MODE_HELD : supervisor->mode;
+}
+
+static void enter(fs_supervisor *supervisor, fs_reporter *reporter, const transition *taken) {
+    const bool was_aborted = supervisor->is_aborted;
+    supervisor->mode = taken->to;
+    supervisor->cause = taken->cause;
+    supervisor->has_changed = true;
+    supervisor->retreat.burn.is_active = false;
+    if (taken->to == FS_MODE_RETREATING) {
+        fs_clear(&supervisor->retreat, sizeof supervisor->retreat);
+        supervisor->is_aborted = true;
+        if (!was_aborted) {
+            fs_raise(reporter, FS_EVENT_ABORTED, FS_NO_SUBJECT, (double)taken->cause);
+        }
+    } else if (taken->to == FS_MODE_CONTROLLING && was_aborted) {
+        supervisor->is_aborted = false;
+        fs_raise(reporter, FS_EVENT_ABORT_CLEARED, FS_NO_SUBJECT, 0.0);
+        for (size_t n = 0u; n < COUNT_OF(RULES); n++) {
+            supervisor->waived_ticks[n] = RULES[n].is_waived_by_resume ? WAIVER_TICKS : 0u;
+        }
+    }
+}
+
+void fs_change_mode(fs_supervisor *supervisor, fs_reporter *reporter, fs_mode_cause cause) {
+    for (size_t n = 0u; n < COUNT_OF(TRANSITIONS); n++) {
+        if (TRANSITIONS[n].from == supervisor->mode && TRANSITIONS[n].cause == cause) {
+            enter(supervisor, reporter, &TRANSITIONS[n]);
+            return;
+        }
+    }
+}
+
+/* A law's event is seen at the tick after it. */
+static void apply_rules(fs_supervisor *supervisor, const fs_tick *tick) {
+    for (size_t n = 0u; n < COUNT_OF(RULES); n++) {
+        const uint32_t count = tick->reporter->counts[fs_slot_of_event(RULES[n].event)];
+        const bool has_happened = count != supervisor->event_counts[n];
+        uint8_t *const waived_ticks = &supervisor->waived_ticks[n];
+        supervisor->event_counts[n] = count;
+        if (*waived_ticks > 0u) {
+            *waived_ticks = has_happened ? WAIVER_TICKS : (uint8_t)(*waived_ticks - 1u);
+        } else if (has_happened && (tick->setup->guard.disabled_rules & fs_bit(n)) == 0u) {
+            fs_change_mode(supervisor, tick->reporter, RULES[n].cause);
+        }
+    }
+}
+
+/* Under passive safety no burn is fired blind, while there is hope of a track. */
+static fs_mode mode_or_inhibit(const fs_supervisor *supervisor, const fs_surroundings *around) {
+    const fs_setup *const setup = around->tick->setup;
+    if (setup->is_passive && !setup->steers_by_attitude) {
+        return FS_MODE_PASSIVE;
+    }
+    if (supervisor->mode == FS_MODE_HELD) {
+        return FS_MODE_HELD;
+    }
+    if (!fs_thruster_works(around->thruster, around->tick->time_ns)) {
+        return FS_MODE_NO_THRUST;
+    }
+    const bool can_steer = around->navigation->own.is_known && fs_can_aim(around->vehicle) &&
+                           !(fs_keeps_passive_safety(setup) && fs_expects_tracks(around));
+    return can_steer ? supervisor->mode : FS_MODE_NO_NAVIGATION;
+}
+
+/* Each mode is reported for at least a tick. */
+static void follow_retreat(fs_supervisor *supervisor, const fs_surroundings *around, fs_mode mode) {
+    fs_reporter *const reporter = around->tick->reporter;
+    const bool was_reported = supervisor->reported == mode;
+    if (mode == FS_MODE_RETREATING) {
+        fs_plan_retreat(&supervisor->retreat, around);
+        if (supervisor->retreat.is_over && was_reported) {
+            fs_change_mode(supervisor, reporter, FS_MODE_CAUSE_RETREAT_FINISHED);
+        }
+    } else if (mode == FS_MODE_SAFE && around->navigation->has_reference &&
+               fs_must_retreat_again(&supervisor->retreat, around)) {
+        fs_change_mode(supervisor, reporter, FS_MODE_CAUSE_COAST_UNSAFE);
+    }
+}
+
+fs_mode fs_supervise(fs_supervisor *supervisor, const fs_surroundings *around) {
+    const fs_setup *const setup = around->tick->setup;
+    const fs_navigation *const navigation = around->navigation;
+    if (!setup->is_passive && setup->config.law != FS_LAW_NONE) {
+        if (!supervisor->is_aborted && navigation->own.is_known && navigation->has_reference) {
+            fs_watch(&supervisor->monitors, around);
+        }
+        apply_rules(supervisor, around->tick);
+    }
+    if (supervisor->is_aborted) {
+        follow_retreat(supervisor, around, mode_or_inhibit(supervisor, around));
+    }
+    return mode_or_inhibit(supervisor, around);
+}
+
+static fs_mode_cause cause_of(const fs_supervisor *supervisor, fs_mode mode) {
+    for (size_t n = 0u; n < COUNT_OF(INHIBITS); n++) {
+        if (mode == INHIBITS[n].mode && supervisor->reported != FS_MODE_HELD) {
+            return INHIBITS[n].begins;
+        }
+        if (supervisor->reported == INHIBITS[n].mode && !supervisor->has_changed) {
+            return INHIBITS[n].ends;
+        }
+    }
+    return supervisor->cause;
+}
+
+void fs_report_mode(fs_supervisor *supervisor, fs_reporter *reporter, fs_mode mode) {
+    if (mode != supervisor->reported &&
+        (supervisor->reported != FS_MODE_UNCONFIGURED || supervisor->has_changed) &&
+        mode != FS_MODE_PASSIVE) {
+        fs_raise(reporter, FS_EVENT_MODE_CHANGED, FS_NO_SUBJECT,
+                 (double)cause_of(supervisor, mode));
+    }
+    supervisor->reported = mode;
+    supervisor->has_changed = false;
+}

@@ -1,0 +1,26 @@
+/* Passive safety: no burn, nor any part of one, may leave a coast that meets a neighbour's keep-out
+ * within `passive_safety_s`. docs/passive-safety.md has the rules. */
+#ifndef FS_PASSIVE_H
+#define FS_PASSIVE_H
+
+#include "keep_out.h"
+
+typedef struct {
+    const fs_keep_out_check *keep_out;
+    fs_chief_orbit chief;
+    fs_coast_limit limit;
+    uint32_t mask;                   /* the neighbours that have a track, */
+    uint32_t thrusting_mask;         /* and those that may be burning too */
+    float gaps_m[FS_MAX_SPACECRAFT]; /* of their coasts, with no burn */
+} fs_passive_check;
+
+/* Looks at each coast as it is, and raises an event for one that breaks the keep-out. */
+void fs_passive_check_init(fs_passive_check *check, const fs_keep_out_check *keep_out,
+                           uint32_t thrusting_mask);
+
+/* Adds, for each neighbour, a bound that the burn breaks, and notes the worst if `conflict` has
+ * none yet. True if it has noted one. */
+bool fs_scan_coasts(const fs_passive_check *check, fs_vec3f burn_m_s, fs_half_spaces *bounds,
+                    fs_conflict *conflict);
+
+#endif
