@@ -76,13 +76,14 @@ def failure_of(error: Exception) -> Outcome:
 def _outcome_of(summary: Summary) -> Outcome:
     if summary.stopped:
         return Outcome("stopped", summary.stopped, summary.output_digest, events=summary.events)
-    fleet = summary.spacecraft
+    fleet, passive = summary.spacecraft, summary.passive_safety
     errors_m = [craft.final_error_m for craft in fleet if craft.final_error_m is not None]
     measures = {
         "worst_final_error_m": max(errors_m) if len(errors_m) == len(fleet) else None,
         "worst_delta_v_m_s": max(craft.delta_v_m_s for craft in fleet),
         "min_honest_separation_m": summary.min_honest_separation_m,
         "min_separation_m": summary.min_separation_m,
+        "min_passive_safety_m": passive.distance_m if passive else None,
     }
     hazards = _first_of_each_kind(summary.hazards)
     misses = [f"{one.kind}: {one.description}" for one in hazards if not one.allowed]

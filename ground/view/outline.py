@@ -56,7 +56,11 @@ def outline(timeline: Timeline) -> Json:
             }
             for fault in scenario.fault
         ],
-        "bounds": {**bounds, "separation_m": scenario.requirements.min_separation_m},
+        "bounds": {
+            **bounds,
+            "separation_m": scenario.requirements.min_separation_m,
+            "passive_safety_m": scenario.requirements.passive_safety_m,
+        },
         "modes": {number: name for name, number in dictionary.enums["mode"].items()},
         "events": {name: asdict(event) for name, event in dictionary.events.items()},
         "channels": _channels(timeline),

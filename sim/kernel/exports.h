@@ -322,3 +322,67 @@ typedef struct {
  * Returns the most by which a path that it had to fly again missed the truth, in m. */
 double lower_minima(const flown_block *block, double from_s, const gauge *gauges, size_t count,
                     minimum *minima);
+
+/* coasts.c. Coasts are kept at nodes, which are `node_s` apart from the start of the flight. */
+typedef struct {
+    int64_t first_node;
+    size_t flown;      /* how many nodes have a state; 0 before the first use */
+    size_t linearised; /* and how many a transition matrix */
+    double mass_kg;
+    double *states;      /* [capacity][6]; NaN once the coast has ended */
+    double *transitions; /* [capacity][6 columns][6], from the first node */
+} reference_coast;
+
+typedef struct {
+    const dynamics *world; /* whose vehicles follow no path and have no attitude */
+    double horizon_s;
+    double node_s;
+    double periapsis_m; /* the fleet's lowest */
+    double rate_rad_s;  /* its fastest */
+    double drift_gain;  /* 1 m/s moves a coast by at most this many metres a second */
+    size_t capacity;
+    reference_coast *references; /* [fleet] */
+} coast_model;
+
+/* Two bodies at one instant. */
+typedef struct {
+    double time_s;
+    size_t bodies[2];
+    double states[2][6];
+    double masses_kg[2];
+} coast_start;
+
+/* Their least distance while both coast, by the integrator, and when that is. It is of the part
+ * that was flown if one of them comes down. */
+double least_coasting_distance_m(const dynamics *world, const coast_start *start, double duration_s,
+                                 double *when_s);
+
+/* thrust_loss.c */
+#define MAX_LOSS_DEPTH 24
+#define KNOT_COLUMNS 8
+
+typedef struct {
+    size_t bodies[2];  /* the first can thrust */
+    double clear_m;    /* no coast of theirs comes nearer, */
+    double clear_to_s; /* up to a loss at this time */
+} loss_pair;
+
+typedef struct {
+    coast_model coasts;
+    loss_pair *pairs;
+    size_t pair_count;
+    size_t max_knots;
+    double *knots; /* [MAX_LOSS_DEPTH + 2][max_knots][KNOT_COLUMNS] */
+    int64_t interval_ticks;
+    double *distances_m; /* the worst for a loss in each interval */
+    double worst_m;      /* an upper bound on the worst of all, */
+    coast_start worst;   /* whose first body loses its thrust */
+    int64_t swept_tick;  /* losses up to here have been judged */
+    double *swept;       /* [fleet][columns]: the truth at that tick */
+} loss_sweep;
+
+/* Judges a loss of thrust at every instant of a block, but for a last stretch with no burn. */
+void sweep_losses(loss_sweep *sweep, const flown_block *block);
+
+/* Judges that stretch, up to a tick at which the truth is `rows`. */
+void sweep_quiet_losses(loss_sweep *sweep, int64_t tick, const double *rows);

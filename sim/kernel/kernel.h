@@ -164,4 +164,36 @@ void gauge_vector(const gauge *g, const double body[6], const double origin[6], 
 bool search_pair(const gauge *g, const tick_path *const paths[2], const pair_state *from,
                  double to_s, gauge_reading *least);
 
+/* coasts.c. A point of a pair's coast: the first body less the second. */
+typedef struct {
+    double time_s;
+    double state[6];
+    double error_m; /* of its position, at most */
+} coast_knot;
+
+/* Its start, then every node up to one beyond the horizon, unless a body comes down before. */
+typedef struct {
+    coast_start start;
+    bool is_exact; /* it was integrated, and not taken from the linear model */
+    size_t count;
+    coast_knot *knots;
+} pair_coast;
+
+/* Fills in a coast from its `start`. */
+void trace_coast(const coast_model *model, bool must_be_exact, pair_coast *coast);
+
+/* coast_family.c. Of all the coasts that start between two that are close together. */
+typedef struct {
+    double least_m; /* the true least distance is between these two */
+    double most_m;
+    double estimate_m;
+    double share;        /* of the way from the one start to the other, of the coast that has it */
+    bool is_model_worse; /* than the error of taking the family to be straight */
+} family_minimum;
+
+/* `bend_m_s` bounds how far a start's velocity is from a blend of the two, and `bend_m` its
+ * position. */
+family_minimum least_of_family(const coast_model *model, const pair_coast *first,
+                               const pair_coast *last, double bend_m, double bend_m_s);
+
 #endif

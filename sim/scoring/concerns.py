@@ -25,6 +25,7 @@ def concerns(
     found = [
         *_near_pass(judge, intruders),
         *_sphere_breaches(judge, intruders),
+        *_unsafe_loss(judge),
         *judge.progress.concerns(),
         *_empty_tanks(judge, results),
     ]
@@ -65,6 +66,22 @@ def _sphere_breaches(judge: Judge, intruders: _Pairs) -> Iterator[str]:
     for least in judge.least_clearances():
         if least.value_m < 0 and (names[least.gauge.body], None) not in intruders:
             yield sphere_sentence(names, least)
+
+
+def _unsafe_loss(judge: Judge) -> Iterator[str]:
+    scenario, worst = judge.mission.scenario, judge.passive_safety
+    if worst is None or scenario.control.passive_safety_s is None:
+        return
+    pair = (scenario.names.index(name) for name in (worst.spacecraft, worst.other_spacecraft))
+    touching_m = sum(scenario.spacecraft[index].radius_m for index in pair)
+    if worst.distance_m < max(scenario.keep_out_m, touching_m):
+        inside = f"inside the {metres(scenario.keep_out_m)} keep-out"
+        yield (
+            f"the flight was not passively safe: had {worst.spacecraft} lost its thrust at "
+            f"{worst.time_s:,.0f} s, it would have come within {metres(worst.distance_m)} of "
+            f"{worst.other_spacecraft} at {worst.approach_s:,.0f} s, "
+            f"{inside if scenario.keep_out_m > touching_m else 'and touched it'}"
+        )
 
 
 def _empty_tanks(judge: Judge, results: Sequence[SpacecraftResult]) -> Iterator[str]:

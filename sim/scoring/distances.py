@@ -42,18 +42,44 @@ class Minimum:
     gauge: Gauge
 
 
+class FlownBlock:
+    """A block of the truth, as the kernel takes it to fly its ticks again."""
+
+    def __init__(self, mission: Mission) -> None:
+        self._forces = Forces(mission.scenario, mission.fleet_size + mission.flies_reference)
+        self._units = fit_attitude_units(mission.scenario, self._forces.vehicles)
+        self._has_attitudes = mission.scenario.has_attitudes
+        self.kernel = ffi.new("flown_block *")
+        self.kernel.world = self._forces.kernel
+        self.kernel.harmonic_gain = mission.body.harmonic_gain
+
+    def load(self, first_tick: int, truth: Floats, burns: Floats | None) -> None:
+        """`burns` are as commanded, shaped (ticks, spacecraft, force then duration and delay).
+
+        Without them, a burn is taken to begin with its tick.
+        """
+        world, block = self._forces.kernel, self.kernel
+        block.first_tick, block.ticks = first_tick, len(truth) - 1
+        if truth.shape[1] != world.bodies:
+            raise ValueError("the truth has other bodies than the scenario")
+        if burns is not None and burns.shape[:2] != (block.ticks, world.fleet_size):
+            raise ValueError("the thruster commands do not match the truth")
+        if self._has_attitudes != (truth.shape[2] > TRUTH_COLUMNS):
+            raise ValueError("the truth's attitudes do not match the scenario")
+        attitudes = np.ascontiguousarray(truth[..., TRUTH_COLUMNS:])
+        truth = np.ascontiguousarray(truth[..., :TRUTH_COLUMNS])
+        self._kept = attitudes, truth, burns
+        block.attitudes = pointer(attitudes if self._has_attitudes else None)
+        block.truth, block.burns = pointer(truth), pointer(burns)
+
+
 class PathMinima:
     """Each group's least reading from `from_s` on, if that is under `ceiling_m`. It takes the truth
     block by block.
     """
 
     def __init__(self, mission: Mission, from_s: float = 0.0, ceiling_m: float = math.inf) -> None:
-        self._forces = Forces(mission.scenario, mission.fleet_size + mission.flies_reference)
-        self._units = fit_attitude_units(mission.scenario, self._forces.vehicles)
-        self._has_attitudes = mission.scenario.has_attitudes
-        self._block = ffi.new("flown_block *")
-        self._block.world = self._forces.kernel
-        self._block.harmonic_gain = mission.body.harmonic_gain
+        self._block = FlownBlock(mission)
         self._from_s, self._ceiling_m = from_s, ceiling_m
         self.minima: dict[Group, Minimum] = {}
         self.uncertainty_m = 0.0  # the most by which a path that was flown again missed the truth
@@ -70,28 +96,14 @@ class PathMinima:
         self._kernel_gauges = ffi.new("gauge[]", rows)
 
     def add(self, first_tick: int, truth: Floats, burns: Floats | None) -> None:
-        """`burns` are as commanded, shaped (ticks, spacecraft, force then duration and delay).
-
-        Without them, a burn is taken to begin with its tick.
-        """
-        world, block = self._forces.kernel, self._block
-        block.first_tick, block.ticks = first_tick, len(truth) - 1
-        if truth.shape[1] != world.bodies:
-            raise ValueError("the truth has other bodies than the scenario")
-        if burns is not None and burns.shape[:2] != (block.ticks, world.fleet_size):
-            raise ValueError("the thruster commands do not match the truth")
-        if self._has_attitudes != (truth.shape[2] > TRUTH_COLUMNS):
-            raise ValueError("the truth's attitudes do not match the scenario")
-        attitudes = np.ascontiguousarray(truth[..., TRUTH_COLUMNS:])
-        truth = np.ascontiguousarray(truth[..., :TRUTH_COLUMNS])
-        block.attitudes = pointer(attitudes if self._has_attitudes else None)
-        block.truth, block.burns = pointer(truth), pointer(burns)
+        """As `FlownBlock.load` takes them."""
+        self._block.load(first_tick, truth, burns)
         before_m = [
             self.minima[g].value_m if g in self.minima else self._ceiling_m for g in self._groups
         ]
         found = ffi.new("minimum[]", [(value_m,) for value_m in before_m])
         miss_m = lib.lower_minima(
-            block, self._from_s, self._kernel_gauges, len(self._gauges), found
+            self._block.kernel, self._from_s, self._kernel_gauges, len(self._gauges), found
         )
         raise_any_failure()
         self.uncertainty_m = max(self.uncertainty_m, miss_m)

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from flockstep.sim.kernel.arrays import DELTA_V_M_S, MASS_KG, Bools, Floats
+from flockstep.sim.missions.coast_horizon import judges_passive_safety
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.model import Limit
 from flockstep.sim.scoring.distances import (
@@ -25,12 +26,14 @@ from flockstep.sim.scoring.hazards import Hazard, lost_orbits, with_allowances
 from flockstep.sim.scoring.history import History, Samples, measures_at
 from flockstep.sim.scoring.intrusions import Intrusions
 from flockstep.sim.scoring.orders import DroppedBurn, unflown_commands
+from flockstep.sim.scoring.passive_safety import PassiveSafety, ThrustLosses
 from flockstep.sim.scoring.progress import Progress
 from flockstep.sim.scoring.requirements import (
     Approach,
     Reading,
     Verdict,
     limit_verdicts,
+    passive_safety_verdict,
     separation_verdict,
 )
 
@@ -107,6 +110,7 @@ class Judge:
         self._pairs, self._spheres = PathMinima(mission), PathMinima(mission)
         self._settled = PathMinima(mission, from_s=requirements.settle_s)
         self._intrusions = Intrusions(mission)
+        self._losses = ThrustLosses(mission) if judges_passive_safety(self._scenario) else None
         self._is_excused: list[bool] | None = None  # as the pairs' gauges are grouped
         self._peak_thrust_n = np.zeros(size)
         self._last_rows: Floats | None = None
@@ -123,6 +127,8 @@ class Judge:
         for start, stop in itertools.pairwise([0, *cuts, len(truth) - 1]):
             self._add_distances(first_tick + start, truth[start : stop + 1], burns[start:stop])
         self._intrusions.add(first_tick, truth, burns, self.min_separation_m() or 0.0)
+        if self._losses:
+            self._losses.add(first_tick, truth, burns)
         if len(truth) > 1:
             thrust = thrust_n(truth[:, : self._size], self._step_s)
             np.maximum(self._peak_thrust_n, thrust.max(0), out=self._peak_thrust_n)
@@ -196,6 +202,10 @@ class Judge:
     def progress(self) -> Progress:
         return Progress(self.mission, self.samples, self._excuses)
 
+    @functools.cached_property
+    def passive_safety(self) -> PassiveSafety | None:
+        return self._losses.result() if self._losses else None
+
     def hazards(self, dropped: Sequence[DroppedBurn] = ()) -> list[Hazard]:
         mission, samples = self.mission, self.samples
         found = itertools.chain(
@@ -231,6 +241,8 @@ class Judge:
         if (bound_m := self._scenario.requirements.min_separation_m) is not None:
             closest = self.closest_approach()
             verdicts.append(separation_verdict(mission, bound_m, closest, self.uncertainty_m))
+        if (bound_m := self._scenario.requirements.passive_safety_m) is not None:
+            verdicts.append(passive_safety_verdict(bound_m, self.passive_safety))
         return spacecraft, verdicts
 
     def _reading(self, limit: Limit, index: int) -> Reading | None:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.model import Limit
+from flockstep.sim.scoring.passive_safety import PassiveSafety
 from flockstep.sim.scoring.wording import listed
 
 _NOTHING = "nothing to judge"
@@ -122,6 +123,14 @@ def separation_verdict(
     met, doubt = _is_within(closest.distance_m - bound_m, uncertainty_m)
     one, other = closest.spacecraft, closest.other_spacecraft
     return Verdict(text, closest.distance_m, one, met, other, closest.time_s, doubt)
+
+
+def passive_safety_verdict(bound_m: float, worst: PassiveSafety | None) -> Verdict:
+    text = f"min passive_safety_m >= {bound_m:g}"
+    if worst is None:
+        return Verdict(text, None, None, False, reason=f"{_NOTHING}: no pair has a thruster")
+    one, other, distance_m = worst.spacecraft, worst.other_spacecraft, worst.distance_m
+    return Verdict(text, distance_m, one, distance_m >= bound_m, other, worst.time_s)
 
 
 def _readings(

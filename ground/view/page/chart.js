@@ -170,7 +170,7 @@ export class Chart {
 }
 
 /** It leaves out the deepest dips, and is null if nothing is positive. */
-function logAxis(traces) {
+export function logAxis(traces) {
   const peak = ({ y }) => Math.max(0, ...y);
   const most = Math.max(...traces.map(peak));
   if (most === 0) return null;

@@ -5,6 +5,7 @@ import { showCommands } from "./commands.js";
 import { showEvents } from "./events.js";
 import { Flight } from "./flight.js";
 import { colours } from "./opinions.js";
+import { showPassiveSafety } from "./passive-safety.js";
 import { BOARD, LINK, showChannel, showLinkHealth, showMeasures } from "./plots.js";
 import { showScene } from "./scene.js";
 import { source, Unreachable } from "./source.js";
@@ -21,7 +22,7 @@ async function open() {
   const loading = flight.load(FIRST_LAYERS);
   flight.on("data", () => (flight.colours = colours(flight)));
   flight.transport = new Transport(flight);
-  for (const show of [showSummary, showFleet, showEvents, showCommands, showScene, showTrust, showMeasures, showAttitude, showLinkHealth]) show(flight);
+  for (const show of [showSummary, showFleet, showEvents, showCommands, showScene, showTrust, showMeasures, showPassiveSafety, showAttitude, showLinkHealth]) show(flight);
   const channelLayer = showChannel(flight);
   flight.on("data", () => flight.announce("cursor"));
   const slowLayers = () => ["dissent", channelLayer(), ...(flight.outline.nozzles ? [NOZZLES] : [])];
