@@ -20,6 +20,7 @@ from flockstep.sim.scoring.concerns import concerns
 from flockstep.sim.scoring.hazards import Hazard
 from flockstep.sim.scoring.judge import Judge, SpacecraftResult
 from flockstep.sim.scoring.navigation import TrackErrors
+from flockstep.sim.scoring.passive_safety import PassiveSafety
 from flockstep.sim.scoring.requirements import Approach, Verdict
 
 
@@ -48,6 +49,7 @@ class Summary:
     hazards: list[Hazard] = field(default_factory=list)
     keep_out_m: float = 0.0  # that was in force; 0 for none
     has_sensor_errors: bool = False
+    passive_safety: PassiveSafety | None = None  # where it is asked for, and a pair has a thruster
 
     def utc(self, time_s: float) -> str | None:
         """A time of the flight in UTC, to the millisecond. None if it has no epoch."""
@@ -70,12 +72,14 @@ class Summary:
             verdict["excused"] = list(verdict["excused"])
         if self.record_every == 1:
             del values["record_every"]
+        if self.passive_safety is None:
+            del values["passive_safety"]
         if self.epoch is None:
             del values["epoch"]
         else:
             values["end_utc"] = self.utc(self.duration_s)
             each = (*values["requirements"], *values["hazards"], values["closest_approach"])
-            for timed in filter(None, each):
+            for timed in filter(None, (*each, values.get("passive_safety"))):
                 timed["utc"] = None if timed["time_s"] is None else self.utc(timed["time_s"])
         return {**values, "passed": self.passed}
 
@@ -163,4 +167,5 @@ class Tally:
             hazards=hazards,
             keep_out_m=scenario.keep_out_m,
             has_sensor_errors=scenario.sensors.has_errors,
+            passive_safety=self._judge.passive_safety,
         )

@@ -48,6 +48,12 @@ def describe(summary: Summary) -> str:
         lines.append(
             f"Keep-out {number(summary.keep_out_m)} m" if summary.keep_out_m else "No keep-out"
         )
+    if worst := summary.passive_safety:
+        lines.append(
+            f"Passive safety {number(worst.distance_m)} m from {worst.other_spacecraft} within "
+            f"{worst.horizon_s:,.0f} s, if {worst.spacecraft} loses its thrust at "
+            f"{worst.time_s:,.0f} s{_in_utc(summary, worst.time_s)}"
+        )
     lines += _navigation_lines(summary)
     lines.append(f"Output digest {summary.output_digest}")
     if summary.record_every > 1:

@@ -7,6 +7,7 @@ import numpy as np
 from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.astro import elements
 from flockstep.sim.missions import commands
+from flockstep.sim.missions.coast_horizon import check_horizon
 from flockstep.sim.missions.mission import COMMON_MEASURES, Mission
 from flockstep.sim.scenario.checks import check_closed_orbit
 from flockstep.sim.scenario.model import Fault
@@ -18,6 +19,7 @@ def check_mission(mission: Mission) -> None:
     scenario = mission.scenario
     mission.check()
     check_starts(mission)
+    check_horizon(mission)
     for n, fault in enumerate(scenario.fault):
         _check_lie(mission, fault, f"fault[{n}]")
         if fault.sensor == "relative" and mission.relative_sensor() is None:

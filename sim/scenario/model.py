@@ -374,6 +374,7 @@ class Requirements(Table, frozen=True):
     max_error_m: Annotated[NotNegative | None, doc("The largest error allowed from `settle_s` on.")] = None
     delta_v_m_s: Annotated[NotNegative | None, doc("The most delta-v that any one spacecraft may spend.")] = None
     min_separation_m: Annotated[NotNegative | None, doc("The least distance allowed between any two spacecraft, at any instant.")] = None
+    passive_safety_m: Annotated[NotNegative | None, doc("The least distance allowed if [thrust were lost at any instant](verdicts.md#passive-safety), over `control.passive_safety_s`, or two orbits without it.")] = None
     settle_s: Annotated[Time, doc("Statistics leave out the time before this.")] = 0.0
     limit: Annotated[tuple[Limit, ...], doc("Any other bounds.")] = ()
     allow: Annotated[tuple[HazardKind, ...], doc("The kinds of hazard that this scenario means to show. They are still listed, and fail nothing.")] = ()
