@@ -9,6 +9,7 @@ from flockstep.sim.astro import elements
 from flockstep.sim.missions import commands
 from flockstep.sim.missions.coast_horizon import check_horizon
 from flockstep.sim.missions.mission import COMMON_MEASURES, Mission
+from flockstep.sim.missions.safety import disabled_rules
 from flockstep.sim.scenario.checks import check_closed_orbit
 from flockstep.sim.scenario.model import Fault
 from flockstep.sim.scenario.validation import BadKey, choose, nearest
@@ -19,6 +20,7 @@ def check_mission(mission: Mission) -> None:
     scenario = mission.scenario
     mission.check()
     check_starts(mission)
+    disabled_rules(scenario)
     check_horizon(mission)
     for n, fault in enumerate(scenario.fault):
         _check_lie(mission, fault, f"fault[{n}]")

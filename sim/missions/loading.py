@@ -20,6 +20,7 @@ from flockstep.sim.missions.keep_out import (
     wants_default_keep_out,
     with_keep_out,
 )
+from flockstep.sim.missions.passive_checks import check_passive_safety
 from flockstep.sim.missions.reference_fit import (
     as_mean_elements,
     completed_reference,
@@ -65,6 +66,8 @@ def load_scenario(source: ScenarioSource, changes: Mapping[str, Any] | None = No
         check_mission(mission := mission_for(scenario))
         if wants_default_keep_out(scenario) and not has_stale_tracks(mission):
             scenario = with_keep_out(scenario, default_keep_out_m(mission))
+        if scenario.control.passive_safety_s:
+            check_passive_safety(mission_for(scenario))
     except InputError as error:
         raise InputError(f"{'scenario' if is_values else source}: {error}") from None
     return scenario

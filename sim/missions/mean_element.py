@@ -18,7 +18,7 @@ from flockstep.sim.astro import elements, hill
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions import disturbances
 from flockstep.sim.missions.deadlines import deadline_warnings
-from flockstep.sim.missions.mission import Mission, Move, PacketValues, Payload
+from flockstep.sim.missions.mission import Mission, Move, PacketValues, Payload, PlannedState
 from flockstep.sim.missions.slot_safety import (
     Arrangement,
     coincidence_warnings,
@@ -185,6 +185,17 @@ class MeanElementMission(Mission):
 
     def intended_distances_m(self) -> list[float]:
         return [pair.min_m for one in self._arrangements for pair in one.pairs]
+
+    def planned_states(self) -> Iterator[PlannedState]:
+        now, slots = np.zeros(()), list(self._goals[0].slots)
+        changes = [(0, [("", n, slot) for n, slot in enumerate(slots)])]
+        for tick, changed in changes + sorted(self._scheduled_slots.items()):
+            for _, subject, slot in changed:
+                slots[subject] = slot
+            offsets_m = [self.orbit.slot_offset_m(slot, now, np.zeros(6)) for slot in slots]
+            since = f" of {tick * self.scenario.step_s:g} s" if tick else ""
+            states = self.orbit.states(now, np.array(offsets_m))
+            yield PlannedState(f"in the slots{since}", states, [one[1] for one in changed])
 
     def configuration(self, index: int) -> list[PacketValues]:
         control = self.scenario.control

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -63,6 +63,15 @@ class Move:
     due_s: float
     distance_m: float
     until_s: float = math.inf
+
+
+@dataclass(frozen=True)
+class PlannedState:
+    """Where a law means the fleet to be at some instant, as if that were the start."""
+
+    when: str  # in words that go on from "if thrust were lost"
+    states: Floats  # inertial, shaped (bodies, 6)
+    movers: Collection[int]  # only the pairs that have one of these are meant
 
 
 class Mission:
@@ -182,6 +191,10 @@ class Mission:
         """How near the law and the scenario's commands mean pairs to come; at least the least."""
         nearest = self.nearest_goals()
         return [] if nearest is None else [nearest[1]]
+
+    def planned_states(self) -> Iterator[PlannedState]:
+        """Those that the flight cannot do without, for passive safety to be checked at load."""
+        return iter(())
 
     def max_relative_jump(self) -> tuple[float, float] | None:
         """In m and m/s, if the law's settings and not the noise say how far a reading may jump."""

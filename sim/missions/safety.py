@@ -123,13 +123,19 @@ def _keep_out_warnings(mission: Mission, keep_out_m: float) -> Iterator[str]:
             pair = f"{names[i]} and {names[j]}"
             yield f"{pair} start {apart_m:.3g} m apart, inside {keep_out}"
             break
-    if mission.relative_sensor() is None:
-        is_blind = ~hearing(scenario) & ~np.eye(mission.fleet_size, dtype=np.bool_)
-        is_blind &= np.array([[not craft.passive] for craft in scenario.spacecraft])
-        for receiver, sender in np.argwhere(is_blind)[:1]:
-            more = int(is_blind.sum()) - 1
-            others = f"; {more} more links are missing" if more else ""
-            yield (
-                f"{names[receiver]} does not hear {names[sender]}, so it cannot keep "
-                f"{keep_out} from it{others}"
-            )
+    if blind := untracked_pairs(mission):
+        (receiver, sender), more = blind[0], len(blind) - 1
+        others = f"; {more} more links are missing" if more else ""
+        yield (
+            f"{names[receiver]} does not hear {names[sender]}, so it cannot keep "
+            f"{keep_out} from it{others}"
+        )
+
+
+def untracked_pairs(mission: Mission) -> list[tuple[int, int]]:
+    """Each spacecraft that can thrust, with each neighbour that it neither sees nor hears."""
+    if mission.relative_sensor() is not None:
+        return []
+    is_blind = ~hearing(mission.scenario) & ~np.eye(mission.fleet_size, dtype=np.bool_)
+    is_blind &= np.array([[not craft.passive] for craft in mission.scenario.spacecraft])
+    return [(receiver, sender) for receiver, sender in np.argwhere(is_blind).tolist()]

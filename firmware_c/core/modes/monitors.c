@@ -64,7 +64,7 @@ void fs_watch(fs_monitors *monitors, const fs_surroundings *around) {
         const bool is_stale = filter->measured_ns < stale_ns;
         fs_obstacle obstacle;
         fs_chief_orbit chief;
-        if (!(is_stale || watches_thruster) || !fs_find_obstacle(around, number, &obstacle)) {
+        if (!(is_stale || watches_thruster) || !fs_get_obstacle(around, number, &obstacle)) {
             continue;
         }
         fs_find_chief_orbit(around, &chief);

@@ -106,7 +106,7 @@ static bool is_way_out(search *at, fs_vec3f burn_m) {
     for (size_t n = 0u; n < count; n++) {
         const size_t number = (at->retreat->blocker + n) % count;
         fs_obstacle obstacle;
-        if (fs_find_obstacle(at->around, number, &obstacle) &&
+        if (fs_get_obstacle(at->around, number, &obstacle) &&
             !clears(at, &obstacle, change_m, size_m, centre_s)) {
             at->retreat->blocker = (uint8_t)number;
             return false;
@@ -241,7 +241,7 @@ bool fs_must_retreat_again(fs_retreat *retreat, const fs_surroundings *around) {
     const size_t number = retreat->next_obstacle++ % fs_obstacle_count(around);
     fs_obstacle obstacle;
     fs_chief_orbit chief;
-    if (retreat->is_unsure || !fs_find_obstacle(around, number, &obstacle) ||
+    if (retreat->is_unsure || !fs_get_obstacle(around, number, &obstacle) ||
         (obstacle.subject < FS_MAX_SPACECRAFT &&
          (around->controlling_mask & fs_bit(obstacle.subject)) != 0u)) {
         return false;

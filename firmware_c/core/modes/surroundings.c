@@ -3,7 +3,7 @@
 #define NEWS_INTERVALS 12.0f /* of the fixes: a track may rest for ten */
 #define FAR_M 1e9f
 
-bool fs_find_obstacle(const fs_surroundings *around, size_t number, fs_obstacle *obstacle) {
+bool fs_get_obstacle(const fs_surroundings *around, size_t number, fs_obstacle *obstacle) {
     const fs_setup *const setup = around->tick->setup;
     fs_clear(&obstacle->limit, sizeof obstacle->limit);
     obstacle->subject = fs_obstacle_subject(around, number);

@@ -40,7 +40,7 @@ static inline size_t fs_obstacle_subject(const fs_surroundings *around, size_t n
 }
 
 /* False if that number is none, or has no track. */
-bool fs_find_obstacle(const fs_surroundings *around, size_t number, fs_obstacle *obstacle);
+bool fs_get_obstacle(const fs_surroundings *around, size_t number, fs_obstacle *obstacle);
 
 /* Our own orbit must be known, and there must be a reference. */
 void fs_find_chief_orbit(const fs_surroundings *around, fs_chief_orbit *chief);

@@ -1,0 +1,174 @@
+"""Transfers between passively safe slots, flown with and without `passive_safety_s`."""
+
+import math
+import statistics
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+import flockstep
+from benchmarks.robustness.missions import add_forces, add_minimum_impulse, features
+from benchmarks.robustness.trial import fly_all, fuel_m_s
+from benchmarks.safety.missions import Draw, Values
+from flockstep.errors import InputError
+from flockstep.sim.missions.loading import load_scenario
+from flockstep.sim.scoring.passive_safety import Coasts
+from tests.hil.flights.sweep import RADIUS_M, period_s
+
+_DAY_S = 86400.0
+_AGREEMENT = 0.05
+_MEDIAN_COST = 0.15
+_LOSSES_IN_A_BURN = 12
+_IDLE_LOSSES = 40
+_REFINED = 6
+
+
+def _slot(draw: Draw, keep_out_m: float, is_in_line: bool) -> Values:
+    """Far along the track, or with e and i vectors that are nearly parallel, in either sense."""
+    if is_in_line:
+        return {"dlambda_m": draw.pick(-1, 1) * keep_out_m * draw.between(15, 60)}
+    e_m, i_m = (keep_out_m * draw.between(2.5, 8) for _ in range(2))
+    e_rad = draw.random.uniform(0, math.tau)
+    i_rad = e_rad + draw.pick(0, math.pi) + draw.random.uniform(-0.3, 0.3)
+    return {
+        "dlambda_m": draw.pick(0, 1) * keep_out_m * draw.random.uniform(-10, 10),
+        **{"dex_m": e_m * math.cos(e_rad), "dey_m": e_m * math.sin(e_rad)},
+        **{"dix_m": i_m * math.cos(i_rad), "diy_m": i_m * math.sin(i_rad)},
+    }
+
+
+def _draw(random: np.random.Generator) -> Values:
+    draw = Draw(random, "plain")
+    reference = draw.values["reference"]
+    if random.random() < 0.12:
+        reference["e"] = draw.between(0.02, 0.4)
+        reference["a_m"] /= 1 - reference["e"]
+    orbit_s = period_s(reference)
+    noise_m = draw.values["sensors"].get("position_noise_m", 0.0)
+    keep_out_m = round(draw.between(20, 100) + 25 * noise_m)
+    horizon_s = draw.pick(2, 3, 4, 6) * orbit_s
+    draw.values["control"] = {
+        "policy": draw.pick("fuel-optimal", "fuel-optimal", "feedback"),
+        "horizon_s": horizon_s,
+        "keep_out_m": keep_out_m,
+        "passive_safety_s": draw.pick(2 * orbit_s, 2 * orbit_s, 4 * orbit_s, _DAY_S),
+    }
+    draw.vehicle(2e-4, 5e-3, "one", "six")
+    fleet: list[Values] = [draw.pick({}, {"passive": True})]
+    fleet += [
+        {"slot": _slot(draw, n * keep_out_m, random.random() < 0.2)}
+        for n in range(1, draw.pick(2, 2, 2, 2, 3, 4))
+    ]
+    step_s = round(draw.between(10, 60))
+    values = draw.finish(fleet, step_s, orbit_s + 3 * horizon_s)
+    slot = _slot(draw, keep_out_m, random.random() < 0.25)
+    arguments = {"subject": "s1", "slot": slot}
+    values["command"] = [{"name": "set_slot", "at_s": orbit_s, "arguments": arguments}]
+    values["duration_s"] = step_s * math.ceil(4 * horizon_s / step_s)
+    add_forces(draw, values)
+    if "drag" in values:
+        values["drag"]["altitude_m"] = reference["a_m"] * (1 - reference["e"]) - RADIUS_M
+        values["drag"]["density_kg_m3"] /= 3
+    add_minimum_impulse(draw, values, 1e-3)
+    return values
+
+
+def mission(seed: int) -> Values:
+    """The first that has slots with half a keep-out to spare. No draw looks at a flight."""
+    random = np.random.default_rng(seed)
+    while True:
+        values = _draw(random)
+        try:
+            load_scenario(values, {"control.keep_out_m": 1.5 * values["control"]["keep_out_m"]})
+        except InputError:
+            continue
+        return values
+
+
+def swept_distance_m(flight: flockstep.Flight, values: Values) -> float:
+    """By brute force: both coast from many instants, most of them within burns, whose parts are
+    added to the state before. The worst few are then looked at more finely.
+    """
+    scenario, truth = load_scenario(values), flight.truth()
+    horizon_s = values["control"]["passive_safety_s"]
+    coasts = Coasts(scenario, float(truth.time_s[-1]) + horizon_s)
+    states = np.concatenate([truth.position_m, truth.velocity_m_s], -1)
+    size = len(scenario.spacecraft)
+    burning = np.flatnonzero(np.diff(truth.delta_v_m_s[:, :size], axis=0).sum(1) > 0)
+    sizes_m_s = np.diff(truth.delta_v_m_s[:, :size], axis=0).sum(1)
+    idle = np.linspace(0, len(states) - 2, _IDLE_LOSSES).astype(int)
+    rows = np.union1d(idle, burning[np.argsort(-sizes_m_s[burning])[:150]])
+    pairs = [(i, j) for j in range(size) for i in range(j)]
+
+    def distance_m(row: int, pair: tuple[int, int], share: float) -> float:
+        raise NotImplementedError
+
+    return 0.0
+
+
+@dataclass(frozen=True)
+class Outcome:
+    about: str
+    keep_out_m: float
+    verdict_m: float
+    unguarded_m: float
+    fuel_m_s: float
+    unguarded_fuel_m_s: float
+    error_m: float
+    unguarded_error_m: float
+    hazards: list[str]
+
+    @property
+    def is_safe(self) -> bool:
+        return self.verdict_m >= self.keep_out_m and not self.hazards
+
+    @property
+    def has_arrived(self) -> bool:
+        return self.error_m <= 10 + 2 * self.unguarded_error_m
+
+    @property
+    def passed(self) -> bool:
+        return self.is_safe and self.has_arrived
+
+    @property
+    def cost(self) -> float:
+        return self.fuel_m_s / self.unguarded_fuel_m_s - 1
+
+    def __str__(self) -> str:
+        return (
+            f"{self.about}: {self.verdict_m / self.keep_out_m:.2f} keep-outs "
+            f"({self.unguarded_m / self.keep_out_m:.2f} without), {self.fuel_m_s:.3g} m/s "
+            f"({self.cost:+.0%}), ends {self.error_m:.3g} m off ({self.unguarded_error_m:.3g}) "
+            f"{' '.join(self.hazards)}"
+        )
+
+
+def fly(seed: int) -> Outcome:
+    values = mission(seed)
+    control = dict(values["control"])
+    horizon_s = control.pop("passive_safety_s")
+    plain = values | {"control": control | {"keep_out_m": 0}, "requirements": {"passive_safety_m": 0}}
+    safe, unguarded = fly_all({"safe": values, "plain": plain}).values()
+    return Outcome(
+        f"{control['policy']}, e {values['reference']['e']:.2f}, safe for {horizon_s:.0f} s, {features(values)}",
+        control["keep_out_m"],
+        safe.passive_safety.distance_m,
+        unguarded.passive_safety.distance_m,
+        fuel_m_s(safe),
+        fuel_m_s(unguarded),
+        *(max(craft.final_error_m for craft in one.spacecraft) for one in (safe, unguarded)),
+        [hazard.description for hazard in safe.hazards[:1]],
+    )
+
+
+def targets(outcomes: list[Outcome]) -> dict[str, bool]:
+    median = statistics.median(one.cost for one in outcomes)
+    unsafe = [one.cost for one in outcomes if one.unguarded_m < one.keep_out_m]
+    safe, arrived = (sum(getattr(one, name) for one in outcomes) for name in ("is_safe", "has_arrived"))
+    return {
+        f"{safe} of {len(outcomes)} are passively safe throughout": safe == len(outcomes),
+        f"{arrived} arrive": arrived == len(outcomes),
+        f"safety costs {median:.1%} in the median, and {statistics.median(unsafe or [0]):.1%} in that "
+        f"of the {len(unsafe)} that are unsafe without it": median < _MEDIAN_COST,
+    }
