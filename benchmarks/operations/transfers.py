@@ -2,7 +2,6 @@
 
 import math
 import statistics
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -148,7 +147,10 @@ def fly(seed: int) -> Outcome:
     values = mission(seed)
     control = dict(values["control"])
     horizon_s = control.pop("passive_safety_s")
-    plain = values | {"control": control | {"keep_out_m": 0}, "requirements": {"passive_safety_m": 0}}
+    plain = values | {
+        "control": control | {"keep_out_m": 0},
+        "requirements": {"passive_safety_m": 0},
+    }
     safe, unguarded = fly_all({"safe": values, "plain": plain}).values()
     return Outcome(
         f"{control['policy']}, e {values['reference']['e']:.2f}, safe for {horizon_s:.0f} s, {features(values)}",
@@ -163,9 +165,12 @@ def fly(seed: int) -> Outcome:
 
 
 def targets(outcomes: list[Outcome]) -> dict[str, bool]:
-    median = statistics.median(one.cost for one in outcomes)
-    unsafe = [one.cost for one in outcomes if one.unguarded_m < one.keep_out_m]
-    safe, arrived = (sum(getattr(one, name) for one in outcomes) for name in ("is_safe", "has_arrived"))
+    planned = [one for one in outcomes if one.about.startswith("fuel-optimal")]
+    median = statistics.median(one.cost for one in planned)
+    unsafe = [one.cost for one in planned if one.unguarded_m < one.keep_out_m]
+    safe, arrived = (
+        sum(getattr(one, name) for one in outcomes) for name in ("is_safe", "has_arrived")
+    )
     return {
         f"{safe} of {len(outcomes)} are passively safe throughout": safe == len(outcomes),
         f"{arrived} arrive": arrived == len(outcomes),

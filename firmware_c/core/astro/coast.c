@@ -2,6 +2,7 @@
 
 #define CHORDS_A_LAP 16.0f /* on a circular orbit */
 #define MAX_CHORDS_A_LAP 48u
+#define FAR_M 1e30f
 #define MAX_PARTS 12u       /* into which a chord that comes near is cut, */
 #define MAX_BULGE 0.005f    /* until the path strays from each by this share of the radius */
 #define THEORY_ERROR 0.004f /* of the relative orbit's size: J2's short-period terms */
@@ -31,6 +32,10 @@ typedef struct {
     float along_m;  /* the margin along the track, */
     float radius_m; /* and the sphere with the margin across it */
     fs_pass nearest;
+    /* No point of the last lap that was searched came nearer than this across the track. */
+    float sideways_m;
+    float sideways_s; /* when that lap began */
+    float sideways_m_s;
 } search;
 
 void fs_chief_orbit_init(fs_chief_orbit *chief, const fs_reference *reference,
@@ -243,14 +248,15 @@ static void set_margins(search *at, float time_s) {
         at->limit->sigmas * hypotenuse(coast->sideways_sigma_m, coast->da_rate_sigma_m_s * time_s);
 }
 
-/* By the box about what the chord sweeps. */
-static bool may_be_nearest(const search *at, const path_point *from, const path_point *to) {
-    const fs_vec3f off_m = {
-        off_span(from->coasting_m.x, from->burn_m.x, to->coasting_m.x, to->burn_m.x),
-        off_span(from->coasting_m.y, from->burn_m.y, to->coasting_m.y, to->burn_m.y),
-        off_span(from->coasting_m.z, from->burn_m.z, to->coasting_m.z, to->burn_m.z)};
-    return !(fs_normf(beyond_margin_m(off_m, at->along_m)) - at->radius_m -
-                 bulge_of_m(at, from, to) >=
+/* Of the box about what a chord sweeps. */
+static fs_vec3f nearest_corner_m(const path_point *from, const path_point *to) {
+    return (fs_vec3f){off_span(from->coasting_m.x, from->burn_m.x, to->coasting_m.x, to->burn_m.x),
+                      off_span(from->coasting_m.y, from->burn_m.y, to->coasting_m.y, to->burn_m.y),
+                      off_span(from->coasting_m.z, from->burn_m.z, to->coasting_m.z, to->burn_m.z)};
+}
+
+static bool may_be_nearest(const search *at, fs_vec3f corner_m, float bulge_m) {
+    return !(fs_normf(beyond_margin_m(corner_m, at->along_m)) - at->radius_m - bulge_m >=
              at->nearest.gap_m);
 }
 
@@ -272,8 +278,11 @@ static void search_chord(search *at, const path_point *from, const path_point *t
         const path_point *const second = is_last ? to : &ends[n % 2u];
         set_margins(at, second->time_s);
         at->radius_m += error_m;
-        if (may_be_nearest(at, first, second)) {
-            measure(at, first, second, bulge_of_m(at, first, second));
+        const float bulge_m = bulge_of_m(at, first, second);
+        const fs_vec3f corner_m = nearest_corner_m(first, second);
+        at->sideways_m = fs_minf(at->sideways_m, fs_normf(sideways_m(corner_m)) - bulge_m);
+        if (may_be_nearest(at, corner_m, bulge_m)) {
+            measure(at, first, second, bulge_m);
         }
         if (is_last) {
             return;
@@ -286,6 +295,24 @@ static float size_m(float e, const float m[FS_ROE_COUNT], float *along_m) {
     *along_m =
         (2.0f * hypotenuse(m[FS_DEALONG], m[FS_DEACROSS]) + e * fs_absf(m[FS_DA])) / (1.0f - e * e);
     return hypotenuse(*along_m, hypotenuse(m[FS_DIX], m[FS_DIY]));
+}
+
+/* Bounds how fast J2 and drag change the path across the track, from one lap to the next. */
+static float sideways_m_s(const search *at) {
+    const fs_chief_orbit *const chief = at->chief;
+    const float *const now_m[2] = {at->coast->m, at->burn_m};
+    float sum_m_s = fs_absf(at->coast->da_rate_m_s);
+    for (size_t n = 0u; n < 2u && now_m[n] != NULL; n++) {
+        float m[FS_ROE_COUNT];
+        drift_to(chief, now_m[n], at->coast->da_rate_m_s, at->limit->to_s, m);
+        sum_m_s +=
+            (fs_absf(m[FS_DEACROSS] - now_m[n][FS_DEACROSS]) +
+             fs_absf(m[FS_DIY] - now_m[n][FS_DIY])) /
+                at->limit->to_s +
+            fs_absf(chief->argp_rad_s) *
+                hypotenuse(m[FS_DIX], fs_maxf(fs_absf(m[FS_DIY]), fs_absf(now_m[n][FS_DIY])));
+    }
+    return sum_m_s / (1.0f - chief->e);
 }
 
 static void search_lap(search *at, float from_rad, float to_rad, float from_s, float to_s) {
@@ -317,6 +344,12 @@ static void search_lap(search *at, float from_rad, float to_rad, float from_s, f
         at->nearest.gap_m) {
         return;
     }
+    if (at->sideways_m - at->sideways_m_s * (from_s - at->sideways_s) - at->radius_m - error_m >=
+        fs_maxf(at->nearest.gap_m, -at->radius_m)) {
+        return;
+    }
+    at->sideways_m = FAR_M;
+    at->sideways_s = from_s;
     const float along_m = at->along_m;
     const float radius_m = at->radius_m + error_m;
     const float drift_m =
@@ -330,8 +363,12 @@ static void search_lap(search *at, float from_rad, float to_rad, float from_s, f
         find_point(at, from_rad + (float)n / chords * (to_rad - from_rad), &ends[n % 2u]);
         at->along_m = along_m;
         at->radius_m = radius_m;
-        if (may_be_nearest(at, &ends[(n - 1u) % 2u], &ends[n % 2u])) {
+        const float bulge_m = bulge_of_m(at, &ends[(n - 1u) % 2u], &ends[n % 2u]);
+        const fs_vec3f corner_m = nearest_corner_m(&ends[0], &ends[1]);
+        if (may_be_nearest(at, corner_m, bulge_m)) {
             search_chord(at, &ends[(n - 1u) % 2u], &ends[n % 2u], error_m);
+        } else {
+            at->sideways_m = fs_minf(at->sideways_m, fs_normf(sideways_m(corner_m)) - bulge_m);
         }
     }
 }
@@ -341,7 +378,9 @@ fs_pass fs_nearest_pass(const fs_chief_orbit *chief, const fs_coast *coast,
     const float first_rad = eccentric_at_rad(chief, limit->from_s);
     const float last_rad = eccentric_at_rad(chief, limit->to_s);
     const float lap_s = FS_TWO_PI_F / chief->anomaly_rad_s;
-    search at = {chief, coast, limit, burn_m, 0.0f, 0.0f, 0.0f, {enough_m, first_rad, 4u}};
+    search at = {chief,  coast, limit, burn_m, 0.0f, 0.0f, 0.0f, {enough_m, first_rad, 4u},
+                 -FAR_M, 0.0f,  0.0f};
+    at.sideways_m_s = sideways_m_s(&at);
     for (size_t lap = 0u; lap < 2u * FS_MAX_COAST_ORBITS; lap++) {
         const float from_rad = first_rad + FS_TWO_PI_F * (float)lap;
         const float from_s = limit->from_s + lap_s * (float)lap;
@@ -356,7 +395,7 @@ fs_pass fs_nearest_pass(const fs_chief_orbit *chief, const fs_coast *coast,
 
 float fs_gap_at_pass_m(const fs_chief_orbit *chief, const fs_coast *coast,
                        const fs_coast_limit *limit, fs_pass pass, fs_vec3f *leverage) {
-    search at = {chief, coast, limit, NULL, 0.0f, 0.0f, 0.0f, pass};
+    search at = {chief, coast, limit, NULL, 0.0f, 0.0f, 0.0f, pass, 0.0f, 0.0f, 0.0f};
     position_rows rows;
     fs_gauss_terms phase;
     float along_m;

@@ -36,6 +36,9 @@ void fs_add_changes(const fs_grid *grid, const fs_vec3f burns_m[FS_NODES], size_
                     float change_m[FS_ROE_COUNT]) {
     for (size_t k = first; k < end; k++) {
         float one_m[FS_ROE_COUNT];
+        if (!(fs_dotf(burns_m[k], burns_m[k]) > 0.0f)) {
+            continue;
+        }
         fs_change_by_burn(&grid->chief, &grid->phases[k], grid->times_s[k], burns_m[k], one_m);
         for (size_t i = 0u; i < FS_ROE_COUNT; i++) {
             change_m[i] += one_m[i];
@@ -43,12 +46,17 @@ void fs_add_changes(const fs_grid *grid, const fs_vec3f burns_m[FS_NODES], size_
     }
 }
 
-/* What a unit burn along each axis does, carried to `at_s`. */
-static void find_effect(const fs_grid *grid, size_t k, float at_s, float effect[3][FS_ROE_COUNT]) {
-    for (size_t axis = 0u; axis < 3u; axis++) {
-        fs_change_by_burn(&grid->chief, &grid->phases[k], grid->times_s[k] - at_s,
-                          (fs_vec3f){(float)(axis == 0u), (float)(axis == 1u), (float)(axis == 2u)},
-                          effect[axis]);
+/* What a unit burn along each axis does, carried to the middle of the leg, where the elements are
+ * least alike. */
+static void find_effects(const fs_grid *grid, size_t first, size_t end, float middle_s,
+                         fs_cell_effect effects[]) {
+    for (size_t k = first; k < end; k++) {
+        for (size_t axis = 0u; axis < 3u; axis++) {
+            fs_change_by_burn(
+                &grid->chief, &grid->phases[k], grid->times_s[k] - middle_s,
+                (fs_vec3f){(float)(axis == 0u), (float)(axis == 1u), (float)(axis == 2u)},
+                effects[k].by_axis[axis]);
+        }
     }
 }
 
@@ -79,37 +87,40 @@ static float dot(const float a[FS_ROE_COUNT], const float b[FS_ROE_COUNT]) {
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3] + a[4] * b[4] + a[5] * b[5];
 }
 
+static void add_outer_products(float (*restrict gram)[FS_ROE_COUNT], const fs_cell_effect *effect,
+                               float weight_m) {
+    const float (*const by_axis)[FS_ROE_COUNT] = effect->by_axis;
+#pragma GCC unroll 6
+    for (size_t i = 0u; i < FS_ROE_COUNT; i++) {
+#pragma GCC unroll 6
+        for (size_t j = 0u; j <= i; j++) {
+            gram[i][j] +=
+                weight_m * (by_axis[0][i] * by_axis[0][j] + by_axis[1][i] * by_axis[1][j] +
+                            by_axis[2][i] * by_axis[2][j]);
+        }
+    }
+}
+
 /* The weighted least squares. Each burn is its weight times the primer vector. */
-static void find_primers(const fs_grid *grid, size_t first, size_t end, const float weights_m[],
-                         const float wanted_m[FS_ROE_COUNT], fs_vec3f primers[]) {
-    const float middle_s = 0.5f * (grid->times_s[first] + grid->times_s[end - 1u]);
-    float effect[3][FS_ROE_COUNT];
+static void find_primers(const fs_cell_effect effects[], size_t first, size_t end,
+                         const float weights_m[], const float wanted_m[FS_ROE_COUNT],
+                         fs_vec3f primers[]) {
     float multipliers[FS_ROE_COUNT];
     matrix gram;
     fs_clear(gram, sizeof gram);
     for (size_t k = first; k < end; k++) {
-        if (!(weights_m[k] > 0.0f)) {
-            continue;
-        }
-        find_effect(grid, k, middle_s, effect);
-        for (size_t i = 0u; i < FS_ROE_COUNT; i++) {
-            for (size_t j = 0u; j <= i; j++) {
-                gram[i][j] +=
-                    weights_m[k] * (effect[0][i] * effect[0][j] + effect[1][i] * effect[1][j] +
-                                    effect[2][i] * effect[2][j]);
-            }
+        if (weights_m[k] > 0.0f) {
+            add_outer_products(gram, &effects[k], weights_m[k]);
         }
     }
     fs_copy(multipliers, wanted_m, sizeof multipliers);
-    fs_drift_single(grid->chief.drift, middle_s, multipliers);
     solve(gram, multipliers);
     for (size_t k = first; k < end; k++) {
-        primers[k] = fs_zerof();
-        if (weights_m[k] > 0.0f) {
-            find_effect(grid, k, middle_s, effect);
-            primers[k] = (fs_vec3f){dot(effect[0], multipliers), dot(effect[1], multipliers),
-                                    dot(effect[2], multipliers)};
-        }
+        const float (*const by_axis)[FS_ROE_COUNT] = effects[k].by_axis;
+        primers[k] = weights_m[k] > 0.0f
+                         ? (fs_vec3f){dot(by_axis[0], multipliers), dot(by_axis[1], multipliers),
+                                      dot(by_axis[2], multipliers)}
+                         : fs_zerof();
     }
 }
 
@@ -145,6 +156,11 @@ float fs_solve_impulses(const fs_grid *grid, size_t first, size_t end,
                         const float wanted_m[FS_ROE_COUNT], fs_vec3f burns_m[FS_NODES]) {
     float weights_m[FS_NODES];
     float miss_m[FS_ROE_COUNT];
+    fs_cell_effect effects[FS_NODES];
+    const float middle_s = 0.5f * (grid->times_s[first] + grid->times_s[end - 1u]);
+    find_effects(grid, first, end, middle_s, effects);
+    fs_copy(miss_m, wanted_m, sizeof miss_m);
+    fs_drift_single(grid->chief.drift, middle_s, miss_m);
     for (size_t k = first; k < end; k++) {
         weights_m[k] = 1.0f;
     }
@@ -152,7 +168,7 @@ float fs_solve_impulses(const fs_grid *grid, size_t first, size_t end,
         if (iteration > 0u) {
             reweight(grid, first, end, burns_m, iteration - 1u, weights_m);
         }
-        find_primers(grid, first, end, weights_m, wanted_m, burns_m);
+        find_primers(effects, first, end, weights_m, miss_m, burns_m);
     }
     for (size_t k = first; k < end; k++) {
         const float size_m = weights_m[k] * fs_normf(burns_m[k]);

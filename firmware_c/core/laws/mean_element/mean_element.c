@@ -35,6 +35,11 @@ static fs_steering choose_steering(law_memory *law, const fs_view *view, fs_guid
         const fs_planning at = planning_of(law, view, out);
         fs_planner_advance(&law->planner, &at);
     }
+    /* A route counts on being near its path, so its errors cannot wait for a deadline. */
+    if (law->route.stage != FS_NO_ROUTE) {
+        fs_planner_pause(&law->planner);
+        return FS_FEEDBACK;
+    }
     return plans && !law->planner.has_fallen_back ? FS_PLANNER : FS_FEEDBACK;
 }
 
@@ -135,7 +140,7 @@ static void find_a_way_round(law_memory *law, const fs_view *view, fs_guidance *
 /* The policy is left only what the route does not take. */
 static fs_vec3 follow_route_m_s(law_memory *law, const fs_view *view, fs_guidance *out,
                                 const fs_planning *planning) {
-    const bool is_planned = law->tick.steering == FS_PLANNER;
+    const bool is_planned = law->config.policy == FS_POLICY_FUEL_OPTIMAL;
     const fs_routing at = {view,
                            out,
                            &law->pending,
@@ -197,7 +202,6 @@ void fs_mean_element_guide(fs_law_state *state, const fs_view *view, fs_guidance
     if (fs_flies_routes(view)) {
         const fs_vec3 routed_m_s = follow_route_m_s(law, view, out, &at);
         if (!fs_is_zero(routed_m_s) || !fs_is_zero(fs_vec3_of(out->next_rtn_m_s))) {
-            fs_planner_pause(&law->planner);
             fs_vec3_store(routed_m_s, out->delta_v_rtn_m_s);
             return;
         }

@@ -17,8 +17,11 @@
 
 #define LEAST_SEARCH_TICKS 12.0
 #define MAX_SEARCH_TICKS 80.0
-#define SLOWING 1.3 /* of the span, after each failure */
-#define MAX_FAILURES 8u
+#define PATIENCE 2u /* searches, before a dear route is taken or a failure is reported */
+#define DEAR 1.6f   /* times the direct plan and a keep-out */
+#define SLOWING 1.3 /* of the span, for a weak thruster, or after two searches in vain */
+#define MAX_SLOWINGS 16u
+#define MAX_SLOWED_FAILURES 7u
 #define MAX_MISS 0.05f /* of the direct plan: with more, the thruster needs longer */
 
 static double mean_motion_rad_s(const fs_view *view) {
@@ -151,7 +154,7 @@ static double span_s(const fs_route *route, const fs_routing *at, double start_s
     if (at->max_drift_m > 0.0) {
         span_rad = fs_max(span_rad, fs_abs(route->left.m[FS_DLAMBDA]) / (1.5 * at->max_drift_m));
     }
-    for (size_t n = 0u; n < route->failures; n++) {
+    for (size_t n = 0u; n < route->slowings; n++) {
         span_rad *= SLOWING;
     }
     return fs_min(span_rad, MAX_SPAN_RAD) / rate_rad_s;
@@ -181,7 +184,8 @@ static void pose(fs_route *route, const fs_routing *at, double search_s) {
 static void hand_back_errors(fs_route *route, const fs_view *view, fs_roe *pending) {
     float planned_m[FS_ROE_COUNT];
     fs_clear(planned_m, sizeof planned_m);
-    fs_add_changes(&route->search.grid, route->search.burns_m, route->node, FS_NODES, planned_m);
+    fs_add_changes(&route->search.grid, route->search.best.burns_m, route->node, FS_NODES,
+                   planned_m);
     fs_roe_add(pending, &route->left);
     fs_roe_clear(&route->left);
     fs_roe_add_single(&route->left, 1.0f, planned_m);
@@ -190,7 +194,7 @@ static void hand_back_errors(fs_route *route, const fs_view *view, fs_roe *pendi
 }
 
 static void find_next_node(fs_route *route) {
-    while (route->node < FS_NODES && !(fs_normf(route->search.burns_m[route->node]) > 0.0f)) {
+    while (route->node < FS_NODES && !(fs_normf(route->search.best.burns_m[route->node]) > 0.0f)) {
         route->node++;
     }
     route->fired_m = 0.0f;
@@ -204,71 +208,80 @@ static void adopt(fs_route *route, const fs_routing *at) {
         fs_send_event(at->out, FS_EVENT_DEADLINE_POSTPONED, FS_NO_SUBJECT, late_s);
     }
     fs_send_event(at->out, FS_EVENT_ROUTE_MADE, FS_NO_SUBJECT,
-                  (double)route->search.total_m * mean_motion_rad_s(at->view));
-    route->failures = route->node = 0u;
+                  (double)route->search.best.total_m * mean_motion_rad_s(at->view));
+    route->failures = route->slowings = route->node = 0u;
     find_next_node(route);
     hand_back_errors(route, at->view, at->pending);
 }
 
-static void fail(fs_route *route) {
-    route->failures = (uint8_t)(route->failures + (route->failures < MAX_FAILURES));
-    route->stage = FS_ROUTE_WANTED;
+static double search_ticks(const fs_route *route, const fs_view *view) {
+    const double ticks = fs_round(SEARCH_RAD / (mean_motion_rad_s(view) * view->step_s));
+    return fs_max(LEAST_SEARCH_TICKS * (route->failures > 0u ? 2.0 : 1.0),
+                  fs_min(MAX_SEARCH_TICKS, ticks));
 }
 
-/* The direct plan can begin at once. Any other must wait for the search. */
+/* The direct plan can begin as soon as it is judged. Any other must wait for the search. */
 static void begin(fs_route *route, const fs_routing *at) {
-    const fs_view *const view = at->view;
     const fs_route_search *const search = &route->search;
-    const double ticks = fs_max(
-        LEAST_SEARCH_TICKS,
-        fs_min(MAX_SEARCH_TICKS, fs_round(SEARCH_RAD / (mean_motion_rad_s(view) * view->step_s))));
-    const bool is_first = route->stage == FS_ROUTE_WANTED;
-    pose(route, at, is_first ? 0.0 : ticks * view->step_s);
-    if (search->direct_miss_m > MAX_MISS * search->total_m + 2.0f * search->grid.min_m &&
-        route->failures < MAX_FAILURES) {
-        fail(route);
-    } else if (is_first && search->is_safe) {
-        adopt(route, at);
+    const bool is_direct = route->stage == FS_ROUTE_WANTED;
+    fs_roe_add(&route->left, at->pending);
+    fs_roe_clear(at->pending);
+    pose(route, at, (is_direct ? 1.0 : search_ticks(route, at->view)) * at->view->step_s);
+    if (search->direct_miss_m > MAX_MISS * search->direct_total_m + 2.0f * search->grid.min_m &&
+        route->slowings < MAX_SLOWINGS) {
+        route->slowings++;
     } else {
-        route->stage = is_first ? FS_ROUTE_BLOCKED : FS_ROUTE_SEARCHING;
+        route->stage = is_direct ? FS_ROUTE_TRYING_DIRECT : FS_ROUTE_SEARCHING;
     }
+}
+
+/* A dear route is put off a few times, in the hope of a better. True if one was adopted. */
+static bool go_on_searching(fs_route *route, const fs_routing *at) {
+    const fs_view *const view = at->view;
+    fs_route_search *const search = &route->search;
+    const bool is_direct = route->stage == FS_ROUTE_TRYING_DIRECT;
+    fs_search_routes(search, view->count, is_direct);
+    if (!is_direct && view->time_s + 0.5 * view->step_s < route->ready_s) {
+        return false;
+    }
+    const float fair_m = DEAR * (search->direct_total_m + search->limit.radius_m);
+    if (fs_has_safe_plan(search) &&
+        (search->best.total_m < fair_m || route->failures >= PATIENCE)) {
+        adopt(route, at);
+        return true;
+    }
+    route->stage = FS_ROUTE_BLOCKED;
+    if (!is_direct) {
+        route->failures = (uint8_t)(route->failures + (route->failures < UINT8_MAX));
+        route->slowings = (uint8_t)(route->slowings + (route->failures % 2u == 0u &&
+                                                       route->failures < MAX_SLOWED_FAILURES));
+        if (route->failures > PATIENCE) {
+            fs_send_event(at->out, FS_EVENT_ROUTE_NOT_FOUND, search->best.blocker, 0.0);
+        }
+    }
+    return false;
 }
 
 bool fs_update_route(fs_route *route, const fs_routing *at) {
     const fs_view *const view = at->view;
-    const bool is_due =
-        view->time_s >= route->check_s || view->new_slot_mask != 0u || view->was_guarded;
-    const fs_route_stage before = route->stage;
-    if (is_due || before == FS_NO_ROUTE) {
+    const bool has_new_slots = view->slots_set_s > route->grid_epoch_s;
+    if (route->stage == FS_NO_ROUTE || view->time_s >= route->check_s || has_new_slots ||
+        view->was_guarded) {
         route->check_s = view->time_s + CHECK_RAD / mean_motion_rad_s(view);
         if (needs_route(at)) {
-            route->deadline_s = before == FS_NO_ROUTE || view->time_s > route->deadline_s ||
-                                        view->slots_set_s > route->grid_epoch_s
-                                    ? at->deadline_s
-                                    : route->deadline_s;
+            if (route->stage == FS_NO_ROUTE || has_new_slots) {
+                route->deadline_s = at->deadline_s;
+                route->failures = route->slowings = 0u;
+            }
             route->stage = FS_ROUTE_WANTED;
         }
     }
     if (route->stage == FS_ROUTE_WANTED || route->stage == FS_ROUTE_BLOCKED) {
-        fs_roe_add(&route->left, at->pending);
-        fs_roe_clear(at->pending);
         begin(route, at);
         return true;
     }
-    if (route->stage != FS_ROUTE_SEARCHING) {
-        return false;
-    }
-    fs_search_routes(&route->search);
-    if (view->time_s + 0.5 * view->step_s < route->ready_s) {
-        return false;
-    }
-    if (route->search.is_safe) {
-        adopt(route, at);
-        return true;
-    }
-    fs_send_event(at->out, FS_EVENT_ROUTE_NOT_FOUND, route->search.blocker, 0.0);
-    fail(route);
-    return false;
+    return (route->stage == FS_ROUTE_TRYING_DIRECT || route->stage == FS_ROUTE_SEARCHING) &&
+           go_on_searching(route, at);
 }
 
 fs_vec3 fs_route_burn_m_s(fs_route *route, const fs_routing *at) {
@@ -280,7 +293,7 @@ fs_vec3 fs_route_burn_m_s(fs_route *route, const fs_routing *at) {
     const float rate_rad_s = (float)mean_motion_rad_s(view);
     const float step_s = (float)view->step_s;
     const float max_m_s = 0.9999f * (float)view->max_delta_v_m_s;
-    const fs_vec3f burn_m = route->search.burns_m[route->node];
+    const fs_vec3f burn_m = route->search.best.burns_m[route->node];
     const float whole_m_s = rate_rad_s * fs_normf(burn_m);
     const float centre_s =
         (float)(route->grid_epoch_s - view->time_s) + route->search.grid.times_s[route->node];
@@ -323,7 +336,7 @@ void fs_account_for_route(fs_route *route, const fs_view *view, fs_roe *pending)
     }
     const float fired_m_s = (float)fs_norm(fs_vec3_of(view->fired_m_s));
     route->fired_m += (view->awaits_slew ? fired_m_s : asked_m_s) / rate_rad_s;
-    const float left_m = fs_normf(route->search.burns_m[route->node]) - route->fired_m;
+    const float left_m = fs_normf(route->search.best.burns_m[route->node]) - route->fired_m;
     if (left_m <= route->search.grid.min_m + 1e-3f * route->fired_m) {
         route->node++;
         find_next_node(route);

@@ -12,6 +12,7 @@
 typedef enum {
     FS_NO_ROUTE,
     FS_ROUTE_WANTED,
+    FS_ROUTE_TRYING_DIRECT,
     FS_ROUTE_BLOCKED, /* the direct plan is not safe */
     FS_ROUTE_SEARCHING,
     FS_ROUTE_FLYING
@@ -23,9 +24,10 @@ typedef struct {
     fs_roe left;    /* perifocal: the change that the route has still to make */
     double check_s; /* when the pending correction is next looked at */
     double grid_epoch_s;
-    double ready_s;     /* when the search must end */
-    double deadline_s;  /* the policy's, when the route was first wanted */
-    uint8_t failures;   /* searches in a row that found nothing */
+    double ready_s;    /* when the search must end */
+    double deadline_s; /* the policy's, when the route was first wanted */
+    uint8_t failures;  /* searches in a row that found nothing */
+    uint8_t slowings;
     uint8_t node;       /* the next to fire, */
     float fired_m;      /* and how much of it has been */
     fs_vec3f asked_m_s; /* at this tick */

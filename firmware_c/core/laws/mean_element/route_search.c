@@ -2,8 +2,13 @@
 
 #include "solver.h"
 
-#define WORK_A_TICK 2000u /* in the units of fs_pass */
-#define SOLVING_WORK 600u
+/* In the units of fs_pass. */
+#define WORK_A_TICK 3000u
+#define WORK_A_NEIGHBOUR 100u /* that the rest of the tick takes */
+#define LEAST_WORK 400u
+#define SOLVING_WORK 350u
+
+#define FIRST_DRAWS 40u /* of which most are afresh */
 #define MISS_PENALTY 3.0f
 #define DEPTH_PENALTY 4.0f
 #define UNSAFE_PENALTY 1e3f /* in radii: so any safe plan beats it */
@@ -74,45 +79,45 @@ static float depth_at_m(const fs_route_search *search, const fs_vec3f burns_m[],
     return depth_m;
 }
 
-/* Keeps the plan if it is the best so far. It stops as soon as it cannot be. */
-static void judge(fs_route_search *search, const fs_via_points *via, const fs_vec3f burns_m[],
-                  float miss_m, uint32_t *work) {
-    float total_m = 0.0f;
-    uint8_t blocker = FS_NO_SUBJECT;
+static void begin_trial(fs_route_search *search, float miss_m) {
+    fs_route_plan *const trial = &search->trial;
+    trial->total_m = 0.0f;
     for (size_t k = 0u; k < FS_NODES; k++) {
-        total_m += fs_normf(burns_m[k]);
+        trial->total_m += fs_normf(trial->burns_m[k]);
     }
-    float cost_m = total_m + MISS_PENALTY * miss_m;
-    bool is_safe = true;
-    for (size_t k = 0u; k < FS_NODES && cost_m < search->cost_m; k++) {
-        const float depth_m = k == 0u || fs_normf(burns_m[k]) > 0.0f
-                                  ? depth_at_m(search, burns_m, k, &blocker, work)
-                                  : 0.0f;
-        cost_m += DEPTH_PENALTY * depth_m +
-                  (depth_m > 0.0f && is_safe ? UNSAFE_PENALTY * search->limit.radius_m : 0.0f);
-        is_safe = is_safe && !(depth_m > 0.0f);
+    trial->cost_m = trial->total_m + MISS_PENALTY * miss_m;
+    trial->judged = 0u;
+    trial->blocker = FS_NO_SUBJECT;
+}
+
+/* Looks at the trial's next burn. It is dropped as soon as it cannot be the best. */
+static void judge(fs_route_search *search, uint32_t *work) {
+    fs_route_plan *const trial = &search->trial;
+    const size_t k = trial->judged++;
+    if (trial->cost_m < search->best.cost_m && (k == 0u || fs_normf(trial->burns_m[k]) > 0.0f)) {
+        const bool was_safe = trial->blocker == FS_NO_SUBJECT;
+        const float depth_m = depth_at_m(search, trial->burns_m, k, &trial->blocker, work);
+        trial->cost_m +=
+            DEPTH_PENALTY * depth_m +
+            (depth_m > 0.0f && was_safe ? UNSAFE_PENALTY * search->limit.radius_m : 0.0f);
     }
-    if (cost_m < search->cost_m) {
-        fs_copy(&search->via, via, sizeof *via);
-        fs_copy(search->burns_m, burns_m, sizeof search->burns_m);
-        search->total_m = total_m;
-        search->cost_m = cost_m;
-        search->is_safe = is_safe;
-        search->blocker = blocker;
+    if (trial->judged == FS_NODES && trial->cost_m < search->best.cost_m) {
+        fs_copy(&search->best, trial, sizeof *trial);
     }
 }
 
 void fs_begin_route_search(fs_route_search *search) {
-    fs_via_points none;
-    uint32_t work = 0u;
-    fs_clear(&none, sizeof none);
-    none.nodes[0] = none.nodes[1] = FS_NODES / 2u;
-    search->tried = 0u;
-    search->cost_m = NO_COST_M;
-    search->is_safe = false;
+    fs_route_plan *const trial = &search->trial;
+    fs_copy(&search->remembered, &search->best.via, sizeof search->remembered);
+    fs_clear(&trial->via, sizeof trial->via);
+    trial->via.nodes[0] = trial->via.nodes[1] = FS_NODES / 2u;
+    search->tried = search->best.judged = 0u;
+    search->best.cost_m = NO_COST_M;
     search->direct_miss_m =
         fs_solve_impulses(&search->grid, 0u, FS_NODES, search->wanted_m, search->direct_m);
-    judge(search, &none, search->direct_m, search->direct_miss_m, &work);
+    fs_copy(trial->burns_m, search->direct_m, sizeof trial->burns_m);
+    begin_trial(search, search->direct_miss_m);
+    search->direct_total_m = trial->total_m;
 }
 
 /* Each leg makes what the direct plan does in that time, and the change of offset. */
@@ -157,30 +162,95 @@ static void scatter(fs_route_search *search, float size_m, float offset_m[FS_ROE
     }
 }
 
-static void draw_afresh(fs_route_search *search, fs_via_points *via) {
-    const float spread = uniform(search);
+/* Turns a vector of the nearest neighbour's from its start to its goal, in place of shrinking it on
+ * the way. `aside` chooses the way round, and widens it. */
+static void swing(const fs_route_search *search, size_t first, float share, float aside,
+                  float made_m[2]) {
+    const float *const goal_m = &search->neighbours[0].at_goal.m[first];
+    const fs_vec3f to_m = {goal_m[0], goal_m[1], 0.0f};
+    const fs_vec3f from_m = {goal_m[0] + search->wanted_m[first],
+                             goal_m[1] + search->wanted_m[first + 1u], 0.0f};
+    const float opposed = fs_maxf(0.0f, -fs_dotf(fs_unitf(from_m), fs_unitf(to_m)));
+    const fs_vec3f between = fs_betweenf(fs_unitf(from_m), fs_unitf(to_m), share);
+    const fs_vec3f way = fs_unitf(fs_add_scaledf(between, opposed * (aside > 0.0f ? 0.7f : -0.7f),
+                                                 fs_unitf((fs_vec3f){-from_m.y, from_m.x, 0.0f})));
     const float size_m =
-        1.5f * search->limit.radius_m +
-        spread * spread *
-            (3.0f * search->limit.radius_m + fs_burn_size_m(search->wanted_m, 4.0f * FS_TWO_PI_F));
-    const bool has_two = uniform(search) < 0.6f;
+        (1.0f + aside * aside) * ((1.0f - share) * fs_normf(from_m) + share * fs_normf(to_m));
+    made_m[0] = from_m.x - size_m * way.x;
+    made_m[1] = from_m.y - size_m * way.y;
+}
+
+/* Much is made safe by the order of things. So at a via point each of da with dlambda, the e-vector
+ * and the i-vector may be as in the direct plan, not begun, finished, or swung. */
+typedef enum {
+    AS_DIRECT,
+    NOT_BEGUN,
+    FINISHED,
+    SWUNG
+} progress;
+
+static void reorder(fs_route_search *search, const progress parts[3], float aside,
+                    fs_via_points *via, size_t which) {
+    const fs_grid *const grid = &search->grid;
+    const size_t node = via->nodes[which];
+    float direct_m[FS_ROE_COUNT];
+    float made_m[FS_ROE_COUNT];
+    fs_clear(direct_m, sizeof direct_m);
+    fs_add_changes(grid, search->direct_m, 0u, node, direct_m);
+    fs_drift_single(grid->chief.drift, grid->times_s[node], direct_m);
+    fs_copy(made_m, search->wanted_m, sizeof made_m);
+    fs_drift_single(grid->chief.drift, grid->times_s[node], made_m);
+    for (size_t part = 0u; part < 3u; part++) {
+        if (parts[part] == SWUNG) {
+            swing(search, 2u * part, (float)node / (float)FS_NODES, aside, &made_m[2u * part]);
+        }
+        for (size_t i = 2u * part; i < 2u * part + 2u && parts[part] != AS_DIRECT; i++) {
+            via->offsets_m[which][i] = (parts[part] == NOT_BEGUN ? 0.0f : made_m[i]) - direct_m[i];
+        }
+    }
+}
+
+static void draw_afresh(fs_route_search *search, fs_via_points *via) {
     const float room = (float)(FS_NODES - 2u * LEAST_LEG_NODES);
+    const bool has_two = uniform(search) < 0.6f;
+    const float aside = 0.7f * symmetric(search);
+    const float kind = uniform(search);
+    progress parts[3];
     fs_clear(via, sizeof *via);
-    scatter(search, size_m, via->offsets_m[0]);
-    fs_copy(via->offsets_m[1], via->offsets_m[0], sizeof via->offsets_m[1]);
     via->nodes[0] =
-        (uint8_t)((float)LEAST_LEG_NODES + (has_two ? 0.4f : 1.0f) * room * uniform(search));
+        (uint8_t)((float)LEAST_LEG_NODES +
+                  room * (has_two ? 0.4f * uniform(search) : 0.5f + 0.35f * symmetric(search)));
     via->nodes[1] =
         has_two ? (uint8_t)((float)(FS_NODES - LEAST_LEG_NODES) - 0.4f * room * uniform(search))
                 : via->nodes[0];
+    for (size_t which = 0u; which < 2u && kind < 0.8f; which++) {
+        for (size_t part = 0u; part < 3u; part++) {
+            const progress drawn =
+                (progress)(uint32_t)((part == 0u ? 3.0f : 4.0f) * uniform(search));
+            const bool is_swung = kind < 0.15f && part > 0u;
+            const bool is_kept = which == 1u && (parts[part] == FINISHED || uniform(search) < 0.5f);
+            parts[part] = is_swung ? SWUNG : (is_kept ? parts[part] : drawn);
+        }
+        reorder(search, parts, aside, via, which);
+    }
+    if (kind > 0.55f) {
+        float extra_m[FS_ROE_COUNT];
+        fs_clear(extra_m, sizeof extra_m);
+        scatter(search, (1.5f + 3.0f * uniform(search)) * search->limit.radius_m, extra_m);
+        for (size_t i = 0u; i < FS_ROE_COUNT; i++) {
+            via->offsets_m[0][i] += extra_m[i];
+            via->offsets_m[1][i] += extra_m[i];
+        }
+    }
 }
 
 static void vary_best(fs_route_search *search, fs_via_points *via) {
     const float choice = uniform(search);
-    const size_t which = search->via.nodes[0] != search->via.nodes[1] && uniform(search) < 0.5f;
-    fs_copy(via, &search->via, sizeof *via);
+    const size_t which =
+        search->best.via.nodes[0] != search->best.via.nodes[1] && uniform(search) < 0.5f;
+    fs_copy(via, &search->best.via, sizeof *via);
     if (choice < 0.3f) {
-        const float factor = (search->is_safe ? 0.4f : 0.8f) + 0.6f * uniform(search);
+        const float factor = (fs_has_safe_plan(search) ? 0.4f : 0.8f) + 0.6f * uniform(search);
         for (size_t i = 0u; i < FS_ROE_COUNT; i++) {
             const float kept = uniform(search) < 0.7f ? factor : 1.0f;
             via->offsets_m[0][i] *= kept;
@@ -200,16 +270,30 @@ static void vary_best(fs_route_search *search, fs_via_points *via) {
     }
 }
 
-void fs_search_routes(fs_route_search *search) {
-    for (uint32_t work = 0u; work < WORK_A_TICK - SOLVING_WORK; work += SOLVING_WORK) {
-        fs_vec3f burns_m[FS_NODES];
-        fs_via_points via;
-        if (uniform(search) < (search->tried < 40u ? 0.7f : 0.3f)) {
-            draw_afresh(search, &via);
+static void draw_trial(fs_route_search *search) {
+    fs_route_plan *const trial = &search->trial;
+    const bool is_early = search->tried < FIRST_DRAWS;
+    if (search->tried++ == 0u && search->remembered.nodes[0] > 0u) {
+        fs_copy(&trial->via, &search->remembered, sizeof trial->via);
+    } else if (uniform(search) < (is_early ? 0.75f : 0.4f)) {
+        draw_afresh(search, &trial->via);
+    } else {
+        vary_best(search, &trial->via);
+    }
+    begin_trial(search, solve_legs(search, &trial->via, trial->burns_m));
+}
+
+void fs_search_routes(fs_route_search *search, size_t formation_size, bool is_direct_only) {
+    uint32_t work = WORK_A_NEIGHBOUR * (uint32_t)formation_size;
+    work = work < WORK_A_TICK - LEAST_WORK ? work : WORK_A_TICK - LEAST_WORK;
+    while (work < WORK_A_TICK) {
+        if (search->trial.judged < FS_NODES) {
+            judge(search, &work);
+        } else if (is_direct_only) {
+            return;
         } else {
-            vary_best(search, &via);
+            draw_trial(search);
+            work += SOLVING_WORK;
         }
-        search->tried++;
-        judge(search, &via, burns_m, solve_legs(search, &via, burns_m), &work);
     }
 }

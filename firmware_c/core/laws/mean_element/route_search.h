@@ -24,32 +24,42 @@ typedef struct {
 } fs_via_points;
 
 typedef struct {
+    fs_via_points via;
+    fs_vec3f burns_m[FS_NODES];
+    float total_m;
+    float cost_m;    /* that, with penalties */
+    uint8_t judged;  /* nodes, so far */
+    uint8_t blocker; /* a neighbour that it endangers, or FS_NO_SUBJECT */
+} fs_route_plan;
+
+typedef struct {
     /* The problem. */
     fs_grid grid;
     fs_coast_limit limit; /* for a loss of thrust at the epoch */
     float burn_error;
     float wanted_m[FS_ROE_COUNT];
     size_t neighbour_count;
-    fs_route_neighbour neighbours[FS_ROUTE_NEIGHBOURS];
+    fs_route_neighbour neighbours[FS_ROUTE_NEIGHBOURS]; /* the nearest first */
 
     uint32_t random;
     uint32_t tried;
     fs_vec3f direct_m[FS_NODES];
+    float direct_total_m;
     float direct_miss_m;
-
-    /* The best so far. */
-    fs_via_points via;
-    fs_vec3f burns_m[FS_NODES];
-    float total_m;
-    float cost_m; /* that, with penalties */
-    bool is_safe;
-    uint8_t blocker; /* if it is not */
+    fs_via_points remembered;
+    fs_route_plan trial;
+    fs_route_plan best; /* of those that have been judged */
 } fs_route_search;
 
-/* Tries the direct plan, once the problem is set. */
+/* Finds the direct plan, once the problem is set. The last search's best via points are tried next.
+ */
 void fs_begin_route_search(fs_route_search *search);
 
-/* One tick's work on the others. */
-void fs_search_routes(fs_route_search *search);
+/* One tick's work. A larger formation leaves less of the tick for it. */
+void fs_search_routes(fs_route_search *search, size_t formation_size, bool is_direct_only);
+
+static inline bool fs_has_safe_plan(const fs_route_search *search) {
+    return search->best.judged == FS_NODES && search->best.blocker == FS_NO_SUBJECT;
+}
 
 #endif
