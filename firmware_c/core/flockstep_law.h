@@ -203,6 +203,8 @@ typedef struct {
     /* About an index or FS_REFERENCE_POINT: the guard keeps to these too. */
     const fs_spheres *spheres;
     uint32_t spheres_about;
+    uint32_t
+        still_mask; /* those that will make no large burn now, which the guard need not allow for */
     uint32_t dropped_mask; /* those that W-MSR trimmed, for the status */
     fs_writer *telemetry;  /* for the packet codec's fs_write_<name> */
 

@@ -84,6 +84,12 @@ static inline float fs_coast_lead_s(float mean_motion_rad_s, float step_s, float
     return 0.25f / mean_motion_rad_s + 2.0f * (step_s + slew_s);
 }
 
+/* A neighbour that thrusts may be making the opposite of our burn now, and at each tick of which we
+ * have yet to hear. So ours is judged at this many times its size. */
+static inline float fs_mutual_gain(float crosslink_delay_s, float step_s) {
+    return 1.0f + fs_clampf(crosslink_delay_s / step_s, 1.0f, 7.0f);
+}
+
 /* The standard deviation along the track at some time. */
 float fs_along_sigma_m(const fs_chief_orbit *chief, const fs_coast *coast, float time_s);
 

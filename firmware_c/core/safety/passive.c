@@ -11,7 +11,6 @@
 
 #define STEERING_RAD 0.2f /* in which an unsafe coast is moved by up to a keep-out */
 #define YOUNG_RAD 3.0f    /* until when a vague track is expected to get better */
-#define MAX_UNHEARD_TICKS 7.0f
 
 static bool is_vague(const fs_passive_check *check, const fs_coast *coast) {
     const fs_keep_out_check *const near = check->keep_out;
@@ -59,18 +58,6 @@ void fs_passive_check_init(fs_passive_check *check, const fs_keep_out_check *kee
     }
 }
 
-/* A neighbour that can thrust may be making the opposite burn now, and at each tick of which we
- * have yet to hear. */
-static float relative_gain(const fs_passive_check *check, size_t subject) {
-    const fs_keep_out_check *const near = check->keep_out;
-    const fs_setup *const setup = near->tick->setup;
-    if ((check->thrusting_mask & fs_bit(subject)) == 0u) {
-        return 1.0f;
-    }
-    return 1.0f +
-           fs_clampf((float)setup->guard.crosslink_delay_s / near->step_s, 1.0f, MAX_UNHEARD_TICKS);
-}
-
 /* False if the burn keeps to it. A safe coast must stay safe all through the burn. An unsafe one
  * must be steered out, and only the end of the burn counts if it breaks the keep-out itself. */
 static bool find_bound(const fs_passive_check *check, size_t subject, fs_vec3f burn_m,
@@ -86,7 +73,10 @@ static bool find_bound(const fs_passive_check *check, size_t subject, fs_vec3f b
         return false;
     }
     const float burn_error = near->tick->setup->navigation.burn_error;
-    const float gain = coasting_m < 0.0f ? 1.0f : relative_gain(check, subject);
+    const float gain =
+        coasting_m < 0.0f || (check->thrusting_mask & fs_bit(subject)) == 0u
+            ? 1.0f
+            : fs_mutual_gain((float)near->tick->setup->guard.crosslink_delay_s, near->step_s);
     const float pace = fs_minf(1.0f, chief->mean_motion_rad_s * near->step_s / STEERING_RAD);
     const bool must_mend = coasting_m < -TOLERANCE * keep_out_m && !is_vague(check, &coast);
     float change_m[FS_ROE_COUNT];

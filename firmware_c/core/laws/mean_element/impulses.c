@@ -9,6 +9,7 @@
 #define FIRST_PRUNING 3u
 #define PRUNED_SHARE 0.04f /* of the largest burn, and more at each iteration */
 #define LEAST_NODES 4u
+#define SHUNNED_SHARE 0.1f /* of its effect, that a burn along the track is then credited with */
 #define RIDGE 2e-6f
 
 typedef float matrix[FS_ROE_COUNT][FS_ROE_COUNT];
@@ -49,13 +50,13 @@ void fs_add_changes(const fs_grid *grid, const fs_vec3f burns_m[FS_NODES], size_
 /* What a unit burn along each axis does, carried to the middle of the leg, where the elements are
  * least alike. */
 static void find_effects(const fs_grid *grid, size_t first, size_t end, float middle_s,
-                         fs_cell_effect effects[]) {
+                         float along_share, fs_cell_effect effects[]) {
     for (size_t k = first; k < end; k++) {
         for (size_t axis = 0u; axis < 3u; axis++) {
-            fs_change_by_burn(
-                &grid->chief, &grid->phases[k], grid->times_s[k] - middle_s,
-                (fs_vec3f){(float)(axis == 0u), (float)(axis == 1u), (float)(axis == 2u)},
-                effects[k].by_axis[axis]);
+            fs_change_by_burn(&grid->chief, &grid->phases[k], grid->times_s[k] - middle_s,
+                              (fs_vec3f){(float)(axis == 0u), along_share * (float)(axis == 1u),
+                                         (float)(axis == 2u)},
+                              effects[k].by_axis[axis]);
         }
     }
 }
@@ -153,12 +154,14 @@ static void reweight(const fs_grid *grid, size_t first, size_t end, const fs_vec
 }
 
 float fs_solve_impulses(const fs_grid *grid, size_t first, size_t end,
-                        const float wanted_m[FS_ROE_COUNT], fs_vec3f burns_m[FS_NODES]) {
+                        const float wanted_m[FS_ROE_COUNT], bool shuns_drift,
+                        fs_vec3f burns_m[FS_NODES]) {
+    const float along_share = shuns_drift ? SHUNNED_SHARE : 1.0f;
     float weights_m[FS_NODES];
     float miss_m[FS_ROE_COUNT];
     fs_cell_effect effects[FS_NODES];
     const float middle_s = 0.5f * (grid->times_s[first] + grid->times_s[end - 1u]);
-    find_effects(grid, first, end, middle_s, effects);
+    find_effects(grid, first, end, middle_s, along_share, effects);
     fs_copy(miss_m, wanted_m, sizeof miss_m);
     fs_drift_single(grid->chief.drift, middle_s, miss_m);
     for (size_t k = first; k < end; k++) {
@@ -171,6 +174,7 @@ float fs_solve_impulses(const fs_grid *grid, size_t first, size_t end,
         find_primers(effects, first, end, weights_m, miss_m, burns_m);
     }
     for (size_t k = first; k < end; k++) {
+        burns_m[k].y *= along_share;
         const float size_m = weights_m[k] * fs_normf(burns_m[k]);
         burns_m[k] = size_m > grid->min_m
                          ? fs_scalef(fs_minf(size_m, 1.1f * grid->max_m), fs_unitf(burns_m[k]))

@@ -26,8 +26,10 @@ void fs_lay_out_grid(fs_grid *grid, float start_s, float end_s, float thrust_m_s
 void fs_add_changes(const fs_grid *grid, const fs_vec3f burns_m[FS_NODES], size_t first, size_t end,
                     float change_m[FS_ROE_COUNT]);
 
-/* Sets those nodes' burns. Returns the size of a burn for what they fail to do. */
+/* Sets those nodes' burns. Returns the size of a burn for what they fail to do. With `shuns_drift`,
+ * radial burns are preferred, though they cost more: one that is cut short starts no drift. */
 float fs_solve_impulses(const fs_grid *grid, size_t first, size_t end,
-                        const float wanted_m[FS_ROE_COUNT], fs_vec3f burns_m[FS_NODES]);
+                        const float wanted_m[FS_ROE_COUNT], bool shuns_drift,
+                        fs_vec3f burns_m[FS_NODES]);
 
 #endif

@@ -6,6 +6,7 @@
 #define RADIUS_SHARE 1.25f /* the guard's margin, and room for the errors of flying it */
 #define GUARDS_SHARE 1.1f
 #define TRIFLE 0.05f /* a correction that the guard can be left to judge */
+#define STILL 0.1f   /* a neighbour with less to correct is not on the move */
 #define SIGMAS 3.3f
 
 /* In radians of orbit. */
@@ -106,6 +107,11 @@ static void add_neighbour(fs_route_search *search, const fs_view *view, size_t j
     fs_route_neighbour *const neighbour = &search->neighbours[search->neighbour_count++];
     neighbour->subject = (uint8_t)j;
     find_to_go(view, j, neighbour->to_go_m);
+    const bool is_moving =
+        fs_burn_size_m(neighbour->to_go_m, FS_TWO_PI_F) > STILL * (float)view->keep_out_m;
+    neighbour->gain = is_moving ? fs_mutual_gain((float)view->guard_config->crosslink_delay_s,
+                                                 (float)view->step_s)
+                                : 1.0f;
     fs_copy(&neighbour->at_goal, now, sizeof *now);
     fs_apply_change(&neighbour->at_goal, search->wanted_m);
     for (size_t i = 0u; i < FS_ROE_COUNT; i++) {
@@ -289,6 +295,10 @@ fs_vec3 fs_route_burn_m_s(fs_route *route, const fs_routing *at) {
     route->asked_m_s = fs_zerof();
     if (route->stage != FS_ROUTE_FLYING) {
         return fs_zero();
+    }
+    for (size_t n = 0u; n < route->search.neighbour_count; n++) {
+        const fs_route_neighbour *const neighbour = &route->search.neighbours[n];
+        at->out->still_mask |= neighbour->gain > 1.0f ? 0u : fs_bit(neighbour->subject);
     }
     const float rate_rad_s = (float)mean_motion_rad_s(view);
     const float step_s = (float)view->step_s;

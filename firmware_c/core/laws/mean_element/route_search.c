@@ -62,11 +62,12 @@ static float depth_at_m(const fs_route_search *search, const fs_vec3f burns_m[],
     fs_clear(left_m, sizeof left_m);
     fs_add_changes(grid, burns_m, k, FS_NODES, left_m);
     fs_drift_single(chief.drift, time_s, left_m);
-    fs_change_by_burn(&chief, &grid->phases[k], 0.0f, burns_m[k], change_m);
     for (size_t n = 0u; n < search->neighbour_count; n++) {
         const fs_route_neighbour *const neighbour = &search->neighbours[n];
         fs_coast coast;
         find_coast(search, neighbour, left_m, time_s, &coast);
+        fs_change_by_burn(&chief, &grid->phases[k], 0.0f, fs_scalef(neighbour->gain, burns_m[k]),
+                          change_m);
         fs_allow_for_burn(&coast, search->burn_error * fs_normf(burns_m[k]));
         const fs_pass pass =
             fs_nearest_pass(&chief, &coast, &limit, change_m, neighbour->least_gap_m);
@@ -114,7 +115,7 @@ void fs_begin_route_search(fs_route_search *search) {
     search->tried = search->best.judged = 0u;
     search->best.cost_m = NO_COST_M;
     search->direct_miss_m =
-        fs_solve_impulses(&search->grid, 0u, FS_NODES, search->wanted_m, search->direct_m);
+        fs_solve_impulses(&search->grid, 0u, FS_NODES, search->wanted_m, false, search->direct_m);
     fs_copy(trial->burns_m, search->direct_m, sizeof trial->burns_m);
     begin_trial(search, search->direct_miss_m);
     search->direct_total_m = trial->total_m;
@@ -143,7 +144,8 @@ static float solve_legs(const fs_route_search *search, const fs_via_points *via,
         for (size_t i = 0u; i < FS_ROE_COUNT; i++) {
             wanted_m[i] -= made_m[i];
         }
-        miss_m = fs_solve_impulses(grid, first, end, wanted_m, burns_m);
+        miss_m = fs_solve_impulses(grid, first, end, wanted_m,
+                                   (via->radial_mask & fs_bit(leg)) != 0u, burns_m);
         first = end;
     }
     return miss_m;
@@ -210,6 +212,45 @@ static void reorder(fs_route_search *search, const progress parts[3], float asid
     }
 }
 
+/* Whether the way along the track leads past a neighbour. */
+static bool passes(const fs_route_search *search) {
+    bool found = false;
+    for (size_t n = 0u; n < search->neighbour_count; n++) {
+        const float goal_m = search->neighbours[n].at_goal.m[FS_DLAMBDA];
+        found = found || goal_m * (goal_m + search->wanted_m[FS_DLAMBDA]) < 0.0f;
+    }
+    return found && fs_absf(search->wanted_m[FS_DLAMBDA]) > 10.0f * search->limit.radius_m;
+}
+
+/* The classic way past: part the orbits by parallel e and i vectors, drift, stop, and close them.
+ */
+static void draw_helix(fs_route_search *search, fs_via_points *via) {
+    static const progress PARTS[2][3] = {{NOT_BEGUN, NOT_BEGUN, NOT_BEGUN},
+                                         {FINISHED, NOT_BEGUN, NOT_BEGUN}};
+    const fs_grid *const grid = &search->grid;
+    const fs_coast *const goal = &search->neighbours[0].at_goal;
+    const float drift_rad =
+        grid->chief.anomaly_rad_s * (grid->times_s[via->nodes[1]] - grid->times_s[via->nodes[0]]);
+    const float da_m = fs_absf(search->wanted_m[FS_DLAMBDA]) / (1.5f * drift_rad);
+    const float clear_m = search->limit.radius_m + search->limit.sigmas * goal->sideways_sigma_m;
+    const fs_direction way = fs_direction_of(FS_TWO_PI_F * uniform(search));
+    const fs_direction node = fs_direction_of(grid->chief.argp_rad);
+    const float e_m = (1.1f + uniform(search)) * (clear_m + 1.5f * da_m);
+    const float i_m = (uniform(search) < 0.5f ? 1.0f : -1.0f) * (1.1f + uniform(search)) * clear_m;
+    const float helix_m[FS_ROE_COUNT] = {0.0f,
+                                         0.0f,
+                                         e_m * way.cos,
+                                         e_m * way.sin,
+                                         i_m * (node.cos * way.cos - node.sin * way.sin),
+                                         i_m * (node.sin * way.cos + node.cos * way.sin)};
+    for (size_t which = 0u; which < 2u; which++) {
+        reorder(search, PARTS[which], 0.0f, via, which);
+        for (size_t i = FS_DEALONG; i < FS_ROE_COUNT; i++) {
+            via->offsets_m[which][i] += goal->m[i] + search->wanted_m[i] - helix_m[i];
+        }
+    }
+}
+
 static void draw_afresh(fs_route_search *search, fs_via_points *via) {
     const float room = (float)(FS_NODES - 2u * LEAST_LEG_NODES);
     const bool has_two = uniform(search) < 0.6f;
@@ -223,6 +264,12 @@ static void draw_afresh(fs_route_search *search, fs_via_points *via) {
     via->nodes[1] =
         has_two ? (uint8_t)((float)(FS_NODES - LEAST_LEG_NODES) - 0.4f * room * uniform(search))
                 : via->nodes[0];
+    via->radial_mask =
+        (uint8_t)((uniform(search) < 0.25f ? 1u : 0u) | (uniform(search) < 0.25f ? 4u : 0u));
+    if (has_two && uniform(search) < (passes(search) ? 0.8f : 0.05f)) {
+        draw_helix(search, via);
+        return;
+    }
     for (size_t which = 0u; which < 2u && kind < 0.8f; which++) {
         for (size_t part = 0u; part < 3u; part++) {
             const progress drawn =
@@ -256,7 +303,9 @@ static void vary_best(fs_route_search *search, fs_via_points *via) {
             via->offsets_m[0][i] *= kept;
             via->offsets_m[1][i] *= kept;
         }
-    } else if (choice < 0.45f) {
+    } else if (choice < 0.36f) {
+        via->radial_mask ^= (uint8_t)fs_bit((size_t)(3.0f * uniform(search)));
+    } else if (choice < 0.5f) {
         const bool is_single = via->nodes[0] == via->nodes[1];
         const float low = (float)(LEAST_LEG_NODES + (which == 1u ? via->nodes[0] : 0u));
         const float high =

@@ -14,12 +14,14 @@ typedef struct {
     fs_coast at_goal;            /* once both are in their slots */
     float to_go_m[FS_ROE_COUNT]; /* its own change, which it is taken to make evenly */
     float least_gap_m;           /* under 0 if our start or our goal leaves no more */
+    float gain;                  /* on our burns, for those that it may be making too */
     uint8_t subject;
 } fs_route_neighbour;
 
 /* The plan is offset from the direct one before each of these nodes. They may be the same. */
 typedef struct {
     uint8_t nodes[2];
+    uint8_t radial_mask;              /* of the three legs, those that shun a drift */
     float offsets_m[2][FS_ROE_COUNT]; /* at that node's time */
 } fs_via_points;
 
