@@ -12,6 +12,7 @@ import numpy as np
 
 from flockstep.onboard.codec import Codec, Packet, PacketError, installed_codec
 from flockstep.sim.astro import elements, hill
+from flockstep.sim.astro.corridors import Corridors
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions.aborts import Aborts
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
@@ -247,6 +248,10 @@ class Mission:
     def spheres_in_force(self, index: int, time_s: float) -> list[Sphere]:
         """Those about `target_body` that make up a spacecraft's `clearance_m`."""
         return []
+
+    def corridors_in_force(self, time_s: float) -> Corridors | None:
+        """About `target_body`, for every spacecraft that is not passive."""
+        return None
 
     def frame_origin(self, times_s: Floats, states: Floats) -> Floats:
         """The inertial states that pictures of the formation are centred on, shaped (times, 6)."""

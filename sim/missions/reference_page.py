@@ -37,7 +37,7 @@ comments. Words such as `"Earth"` may be in any letter case, but keys may not.
 |---|---|
 | Spacecraft | {model.MAX_SPACECRAFT}; 8 under the constraint law |
 | Ticks | {model.MAX_TICKS:,} |
-| Waypoints | 32 in a tour, with 8 spheres |
+| Waypoints | 32 in a tour, with 8 spheres and 4 corridors |
 | Constraints | 36 |
 | File size | {text.MAX_FILE_BYTES >> 20} MiB |
 | Nesting of tables and lists | {text.MAX_NESTING} deep |

@@ -53,10 +53,12 @@ static const fs_field_rule RULES[] = {
     {-FS_NO_BOUND, 16.0, 0.0},
     {-FS_NO_BOUND, 31.0, 0.0},
     {-FS_NO_BOUND, 63.0, 0.0},
+    {-FS_NO_BOUND, 4.0, 0.0},
+    {0.001, 1.5708, 0.0},
+    {0.001, 1000000.0, 0.0},
     {-1000000000.0, 1000000000.0, 0.0},
     {1.0, 36.0, 0.0},
     {-FS_NO_BOUND, 35.0, 0.0},
-    {-FS_NO_BOUND, 4.0, 0.0},
     {-0.05, 0.05, 0.0},
     {-10000.0, 10000.0, 0.0},
 };
@@ -677,9 +679,10 @@ bool fs_read_waypoints_config(const fs_packet *packet, fs_waypoints_config_packe
         {offsetof(fs_waypoints_config_packet, correction_interval_s), FS_FIELD_F64, 1u, 14u},
         {offsetof(fs_waypoints_config_packet, tolerance_m), FS_FIELD_F64, 1u, 16u},
         {offsetof(fs_waypoints_config_packet, max_jump_m), FS_FIELD_F64, 1u, 16u},
+        {offsetof(fs_waypoints_config_packet, corridor_count), FS_FIELD_U8, 1u, 49u},
     };
-    return (packet->length == FS_WAYPOINTS_CONFIG_BYTES) &&
-           fs_read_fields(packet, FIELDS, 9u, RULES, out);
+    return (packet->length == 55u || packet->length == FS_WAYPOINTS_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 10u, RULES, out);
 }
 
 void fs_write_waypoints_config(fs_writer *writer, const fs_waypoints_config_packet *in) {
@@ -696,7 +699,33 @@ void fs_write_waypoints_config(fs_writer *writer, const fs_waypoints_config_pack
     fs_put_f64(&bytes[29u], in->correction_interval_s);
     fs_put_f64(&bytes[37u], in->tolerance_m);
     fs_put_f64(&bytes[45u], in->max_jump_m);
+    fs_put_u8(&bytes[53u], in->corridor_count);
     fs_seal_packet(bytes, FS_WAYPOINTS_CONFIG_BYTES);
+}
+
+bool fs_read_corridor(const fs_packet *packet, fs_corridor_packet *out) {
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_corridor_packet, index), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_corridor_packet, axis), FS_FIELD_F32, 3u, 27u},
+        {offsetof(fs_corridor_packet, half_angle_rad), FS_FIELD_F32, 1u, 50u},
+        {offsetof(fs_corridor_packet, range_m), FS_FIELD_F32, 1u, 51u},
+    };
+    return (packet->length == FS_CORRIDOR_BYTES) &&
+           fs_read_fields(packet, FIELDS, 4u, RULES, out);
+}
+
+void fs_write_corridor(fs_writer *writer, const fs_corridor_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_CORRIDOR | FS_TELECOMMAND, FS_CORRIDOR_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->index);
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f32(&bytes[16u + 4u * i], in->axis[i]);
+    }
+    fs_put_f32(&bytes[28u], in->half_angle_rad);
+    fs_put_f32(&bytes[32u], in->range_m);
+    fs_seal_packet(bytes, FS_CORRIDOR_BYTES);
 }
 
 bool fs_read_waypoint(const fs_packet *packet, fs_waypoint_packet *out) {
@@ -728,7 +757,7 @@ bool fs_read_tour_progress(const fs_packet *packet, fs_tour_progress_packet *out
         {offsetof(fs_tour_progress_packet, lap), FS_FIELD_U16, 1u, 0u},
         {offsetof(fs_tour_progress_packet, waypoint), FS_FIELD_U8, 1u, 47u},
         {offsetof(fs_tour_progress_packet, due_s), FS_FIELD_F64, 1u, 9u},
-        {offsetof(fs_tour_progress_packet, rest_m), FS_FIELD_F64, 3u, 49u},
+        {offsetof(fs_tour_progress_packet, rest_m), FS_FIELD_F64, 3u, 52u},
         {offsetof(fs_tour_progress_packet, is_burning), FS_FIELD_U8, 1u, 13u},
     };
     return (packet->length == 53u || packet->length == FS_TOUR_PROGRESS_BYTES) &&
@@ -778,7 +807,7 @@ void fs_write_sphere(fs_writer *writer, const fs_sphere_packet *in) {
 
 bool fs_read_constraint_config(const fs_packet *packet, fs_constraint_config_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_constraint_config_packet, constraint_count), FS_FIELD_U8, 1u, 50u},
+        {offsetof(fs_constraint_config_packet, constraint_count), FS_FIELD_U8, 1u, 53u},
         {offsetof(fs_constraint_config_packet, alpha_per_s), FS_FIELD_F64, 1u, 24u},
         {offsetof(fs_constraint_config_packet, beta_per_s2), FS_FIELD_F64, 1u, 16u},
         {offsetof(fs_constraint_config_packet, max_jump_m), FS_FIELD_F64, 1u, 18u},
@@ -813,7 +842,7 @@ void fs_write_constraint_config(fs_writer *writer, const fs_constraint_config_pa
 
 bool fs_read_constraint_entry(const fs_packet *packet, fs_constraint_entry_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_constraint_entry_packet, index), FS_FIELD_U8, 1u, 51u},
+        {offsetof(fs_constraint_entry_packet, index), FS_FIELD_U8, 1u, 54u},
         {offsetof(fs_constraint_entry_packet, kind), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_constraint_entry_packet, first), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_constraint_entry_packet, second), FS_FIELD_U8, 1u, 0u},
@@ -846,12 +875,12 @@ void fs_write_constraint_entry(fs_writer *writer, const fs_constraint_entry_pack
 
 bool fs_read_gravity_config(const fs_packet *packet, fs_gravity_config_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_gravity_config_packet, degree), FS_FIELD_U8, 1u, 52u},
-        {offsetof(fs_gravity_config_packet, order), FS_FIELD_U8, 1u, 52u},
+        {offsetof(fs_gravity_config_packet, degree), FS_FIELD_U8, 1u, 49u},
+        {offsetof(fs_gravity_config_packet, order), FS_FIELD_U8, 1u, 49u},
         {offsetof(fs_gravity_config_packet, rotation_rad_s), FS_FIELD_F64, 1u, 27u},
         {offsetof(fs_gravity_config_packet, meridian_rad), FS_FIELD_F64, 1u, 11u},
-        {offsetof(fs_gravity_config_packet, cosine), FS_FIELD_F64, 12u, 53u},
-        {offsetof(fs_gravity_config_packet, sine), FS_FIELD_F64, 12u, 53u},
+        {offsetof(fs_gravity_config_packet, cosine), FS_FIELD_F64, 12u, 55u},
+        {offsetof(fs_gravity_config_packet, sine), FS_FIELD_F64, 12u, 55u},
     };
     return (packet->length == FS_GRAVITY_CONFIG_BYTES) &&
            fs_read_fields(packet, FIELDS, 6u, RULES, out);
@@ -975,7 +1004,7 @@ void fs_write_exclude(fs_writer *writer, const fs_exclude_packet *in) {
 
 bool fs_read_burn(const fs_packet *packet, fs_burn_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_burn_packet, delta_v_m_s), FS_FIELD_F64, 3u, 54u},
+        {offsetof(fs_burn_packet, delta_v_m_s), FS_FIELD_F64, 3u, 56u},
     };
     return (packet->length == FS_BURN_BYTES) &&
            fs_read_fields(packet, FIELDS, 1u, RULES, out);
@@ -1757,7 +1786,7 @@ bool fs_read_ack(const fs_packet *packet, fs_ack_packet *out) {
     out->command_apid = fs_get_u16(&bytes[15u]);
     out->command_sequence = fs_get_u16(&bytes[17u]);
     out->reason = fs_get_u8(&bytes[19u]);
-    valid = valid && (out->reason == FS_REASON_ACCEPTED || out->reason == FS_REASON_WRONG_LENGTH || out->reason == FS_REASON_OUT_OF_RANGE || out->reason == FS_REASON_WRONG_SPACECRAFT || out->reason == FS_REASON_NOT_CONFIGURED || out->reason == FS_REASON_ALREADY_STARTED || out->reason == FS_REASON_NOT_STARTED || out->reason == FS_REASON_NOT_FOR_THIS_LAW || out->reason == FS_REASON_UNKNOWN_MEMBER || out->reason == FS_REASON_NO_WEIGHT || out->reason == FS_REASON_BAD_ORBIT || out->reason == FS_REASON_INCOMPLETE || out->reason == FS_REASON_UNSUPPORTED || out->reason == FS_REASON_TOO_MANY || out->reason == FS_REASON_INCONSISTENT || out->reason == FS_REASON_BAD_RING_AXES || out->reason == FS_REASON_UNSTABLE_GAINS || out->reason == FS_REASON_BAD_CONSTRAINT || out->reason == FS_REASON_NO_UPLOAD || out->reason == FS_REASON_WAYPOINT_FORBIDDEN || out->reason == FS_REASON_LEG_SINGULAR || out->reason == FS_REASON_LEG_TOO_SHORT || out->reason == FS_REASON_IS_TARGET || out->reason == FS_REASON_IS_PASSIVE || out->reason == FS_REASON_IS_HELD || out->reason == FS_REASON_NO_THRUST || out->reason == FS_REASON_NO_NAVIGATION || out->reason == FS_REASON_BELOW_MIN_IMPULSE || out->reason == FS_REASON_NOT_POINTED || out->reason == FS_REASON_FAILED_SELF_TEST || out->reason == FS_REASON_NO_THRUSTER || out->reason == FS_REASON_SLOT_TOO_NEAR);
+    valid = valid && (out->reason == FS_REASON_ACCEPTED || out->reason == FS_REASON_WRONG_LENGTH || out->reason == FS_REASON_OUT_OF_RANGE || out->reason == FS_REASON_WRONG_SPACECRAFT || out->reason == FS_REASON_NOT_CONFIGURED || out->reason == FS_REASON_ALREADY_STARTED || out->reason == FS_REASON_NOT_STARTED || out->reason == FS_REASON_NOT_FOR_THIS_LAW || out->reason == FS_REASON_UNKNOWN_MEMBER || out->reason == FS_REASON_NO_WEIGHT || out->reason == FS_REASON_BAD_ORBIT || out->reason == FS_REASON_INCOMPLETE || out->reason == FS_REASON_UNSUPPORTED || out->reason == FS_REASON_TOO_MANY || out->reason == FS_REASON_INCONSISTENT || out->reason == FS_REASON_BAD_RING_AXES || out->reason == FS_REASON_UNSTABLE_GAINS || out->reason == FS_REASON_BAD_CONSTRAINT || out->reason == FS_REASON_NO_UPLOAD || out->reason == FS_REASON_WAYPOINT_FORBIDDEN || out->reason == FS_REASON_LEG_SINGULAR || out->reason == FS_REASON_LEG_TOO_SHORT || out->reason == FS_REASON_IS_TARGET || out->reason == FS_REASON_IS_PASSIVE || out->reason == FS_REASON_IS_HELD || out->reason == FS_REASON_NO_THRUST || out->reason == FS_REASON_NO_NAVIGATION || out->reason == FS_REASON_BELOW_MIN_IMPULSE || out->reason == FS_REASON_NOT_POINTED || out->reason == FS_REASON_FAILED_SELF_TEST || out->reason == FS_REASON_NO_THRUSTER || out->reason == FS_REASON_SLOT_TOO_NEAR || out->reason == FS_REASON_LEAVES_CORRIDOR);
     return valid;
 }
 
@@ -2216,6 +2245,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_USER_ARGUMENT:
     case FS_APID_USER_SETTING:
     case FS_APID_WAYPOINTS_CONFIG:
+    case FS_APID_CORRIDOR:
     case FS_APID_WAYPOINT:
     case FS_APID_TOUR_PROGRESS:
     case FS_APID_SPHERE:
@@ -2309,6 +2339,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_USER_SETTING_BYTES;
     case FS_APID_WAYPOINTS_CONFIG:
         return FS_WAYPOINTS_CONFIG_BYTES;
+    case FS_APID_CORRIDOR:
+        return FS_CORRIDOR_BYTES;
     case FS_APID_WAYPOINT:
         return FS_WAYPOINT_BYTES;
     case FS_APID_TOUR_PROGRESS:
@@ -2434,6 +2466,8 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
         return length == 57u || length == 58u || length == FS_GUARD_CONFIG_BYTES;
     case FS_APID_USER_CONFIG:
         return length == 21u || length == 22u || length == 23u || length == 24u || length == 26u || length == FS_USER_CONFIG_BYTES;
+    case FS_APID_WAYPOINTS_CONFIG:
+        return length == 55u || length == FS_WAYPOINTS_CONFIG_BYTES;
     case FS_APID_TOUR_PROGRESS:
         return length == 53u || length == FS_TOUR_PROGRESS_BYTES;
     case FS_APID_CONSTRAINT_CONFIG:

@@ -4,7 +4,7 @@
 
 #include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0x0f7852a6u
+#define FS_DICTIONARY_HASH 0x06c5f500u
 #define FS_EVENT_SLOTS 77u
 #define FS_COUNTERS_SLOTS 42u
 
@@ -153,6 +153,7 @@ typedef enum {
     FS_REASON_FAILED_SELF_TEST = 41,
     FS_REASON_NO_THRUSTER = 42,
     FS_REASON_SLOT_TOO_NEAR = 43,
+    FS_REASON_LEAVES_CORRIDOR = 60,
 } fs_reason;
 
 typedef enum {
@@ -571,9 +572,9 @@ typedef struct {
 bool fs_read_user_setting(const fs_packet *packet, fs_user_setting_packet *out);
 void fs_write_user_setting(fs_writer *writer, const fs_user_setting_packet *in);
 
-/* Settings of the waypoints law. Its `waypoint` and `sphere` packets follow. */
+/* Settings of the waypoints law. Its `waypoint`, `sphere` and `corridor` packets follow. */
 #define FS_APID_WAYPOINTS_CONFIG 0x11bu
-#define FS_WAYPOINTS_CONFIG_BYTES 55u
+#define FS_WAYPOINTS_CONFIG_BYTES 56u
 typedef struct {
     uint8_t target; /* The spacecraft at the frame's origin, or 255 for the reference point. */
     uint8_t waypoint_count; /* Waypoints that follow: at most 32. */
@@ -584,10 +585,24 @@ typedef struct {
     double correction_interval_s; /* The time between mid-course corrections. */
     double tolerance_m; /* A smaller predicted miss is not corrected. */
     double max_jump_m; /* Unused: `navigation_config` has the limits. */
+    uint8_t corridor_count; /* Approach corridors that follow. */
 } fs_waypoints_config_packet;
 #define FS_WAYPOINTS_CONFIG_DEFAULTS {0}
 bool fs_read_waypoints_config(const fs_packet *packet, fs_waypoints_config_packet *out);
 void fs_write_waypoints_config(fs_writer *writer, const fs_waypoints_config_packet *in);
+
+/* One approach corridor: a cone from the target, to stay in within a range. It holds for every tour. */
+#define FS_APID_CORRIDOR 0x123u
+#define FS_CORRIDOR_BYTES 38u
+typedef struct {
+    uint8_t index; /* Its place among the corridors, from 0. */
+    float axis[3]; /* A unit vector from the target: radial, along-track, normal. */
+    float half_angle_rad; /* From the axis to the cone. */
+    float range_m; /* From the target, within which it binds. */
+} fs_corridor_packet;
+#define FS_CORRIDOR_DEFAULTS {0}
+bool fs_read_corridor(const fs_packet *packet, fs_corridor_packet *out);
+void fs_write_corridor(fs_writer *writer, const fs_corridor_packet *in);
 
 /* One waypoint of the first tour. */
 #define FS_APID_WAYPOINT 0x11cu

@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x0F7852A6
+DICTIONARY_HASH = 0x06C5F500
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
 NO_SUBJECT = 255
@@ -224,7 +224,8 @@ TAKEN = {
     0x117: ("configuration", (21, 22, 23, 24, 26, 27)),
     0x119: ("configuration", (44,)),
     0x118: ("configuration", (26,)),
-    0x11B: ("configuration", (55,)),
+    0x11B: ("configuration", (55, 56)),
+    0x123: ("configuration", (38,)),
     0x11C: ("configuration", (50,)),
     0x11E: ("configuration", (53, 54)),
     0x11D: ("configuration", (51,)),
