@@ -386,3 +386,25 @@ void sweep_losses(loss_sweep *sweep, const flown_block *block);
 
 /* Judges that stretch, up to a tick at which the truth is `rows`. */
 void sweep_quiet_losses(loss_sweep *sweep, int64_t tick, const double *rows);
+
+/* corridor.c. Cones of one funnel come together. sim/astro/corridors.py says what they allow. */
+typedef struct {
+    double axis[3];
+    double half_angle_rad;
+    double range_m;
+    bool ends_funnel;
+} cone;
+
+typedef struct {
+    size_t body;
+    size_t target;
+    const cone *cones;
+    size_t count;
+    double least_m; /* the least clearance so far, if that is below 0; or else 0 */
+    double time_s;
+    double position_m[3]; /* then, in the target's orbit frame */
+} corridor_watch;
+
+/* Lowers `least_m` over the continuous path, from one row of a block to a later one. */
+void watch_corridors(corridor_watch *watch, const flown_block *block, size_t from_row,
+                     size_t to_row);

@@ -1,4 +1,4 @@
-"""What a scenario or an upload says of tours and spheres."""
+"""What a scenario or an upload says of tours, spheres and corridors."""
 
 from __future__ import annotations
 
@@ -11,6 +11,8 @@ from flockstep.sim.scenario.tables import Table, doc
 
 MAX_WAYPOINTS = installed_dictionary().limits["waypoints"]
 MAX_SPHERES = installed_dictionary().limits["spheres"]
+MAX_CORRIDORS = installed_dictionary().limits["corridors"]
+MIN_HALF_ANGLE_DEG, MAX_HALF_ANGLE_DEG = 0.1, 90.0
 
 Coordinate = Annotated[float, Meta(ge=-1e6, le=1e6)]
 Point = tuple[Coordinate, Coordinate, Coordinate]
@@ -42,6 +44,22 @@ class Zone(Table, frozen=True):
     centre_m: Annotated[Point, doc("From the target.")] = (0.0, 0.0, 0.0)
 
 
+class Corridor(Table, frozen=True):
+    """An [approach corridor](waypoints.md#approach-corridors): a cone from the target."""
+
+    axis: Annotated[Point, doc("From the target: radial, along-track, normal. Of any length.")]
+    half_angle_deg: Annotated[
+        float, Meta(ge=MIN_HALF_ANGLE_DEG, le=MAX_HALF_ANGLE_DEG), doc("From the axis to the cone.")
+    ]
+    range_m: Annotated[
+        float, Meta(ge=0.01, le=1e6), doc("Within this range of the target, stay in the cone.")
+    ]
+
+    def __post_init__(self) -> None:
+        if not any(self.axis):
+            raise ValueError("axis must not be zero")
+
+
 class Tour(Table, frozen=True):
     """One spacecraft's waypoints. The first leg starts from wherever it is."""
 
@@ -63,10 +81,17 @@ class Settings(Table, frozen=True):
         Meta(max_length=MAX_SPHERES),
         doc("Keep-out and keep-in spheres, for every tour."),
     ] = ()
+    corridors: Annotated[
+        tuple[Corridor, ...],
+        Meta(max_length=MAX_CORRIDORS),
+        doc("Approach corridors, for every tour."),
+    ] = ()
     target: Annotated[
         str | None, doc("The spacecraft at the frame's origin. Default: the reference point.")
     ] = None
-    margin_m: Annotated[Length, doc("By how much a new leg must clear each sphere.")] = 0.0
+    margin_m: Annotated[
+        Length, doc("By how much a new leg must clear each sphere and corridor.")
+    ] = 0.0
     correction_interval_s: Annotated[Duration, doc("The time between mid-course corrections.")] = (
         60.0
     )

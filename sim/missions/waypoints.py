@@ -6,6 +6,7 @@ import functools
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -13,11 +14,13 @@ import numpy as np
 from flockstep.onboard.codec import Packet
 from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.astro import hill
+from flockstep.sim.astro.corridors import Cone, Corridors
 from flockstep.sim.astro.singular_legs import LegScreen
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions import disturbances
 from flockstep.sim.missions.mission import Mission, PacketValues, SlewLimit, Sphere
 from flockstep.sim.missions.timetable import Timetable
+from flockstep.sim.missions.waypoint_corridors import TightestPoint
 from flockstep.sim.missions.waypoint_settings import Settings, Tour, Upload, Zone
 from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scenario.randomness import stream
@@ -64,6 +67,8 @@ class WaypointsMission(Mission):
         self.measure_names = ("error_m", "range_m")
         if self.settings.spheres:
             self.measure_names += ("clearance_m",)
+        cones = [Cone.about(c.axis, c.half_angle_deg, c.range_m) for c in self.settings.corridors]
+        self._corridors = Corridors(tuple(cones)) if cones else None
         self._staged: dict[int, Timetable] = {}
         self._events: list[dict[tuple[float, str], float]] = [{} for _ in scenario.spacecraft]
 
@@ -140,6 +145,30 @@ class WaypointsMission(Mission):
                 for from_m in _leg_starts_m(tour, n, self._starts[index, :3]):
                     if screen.are_singular(from_m, *leg):
                         raise BadKey(f"{key}.waypoints[{n}].duration_s", screen.cause(from_m, *leg))
+        if corridors := self._corridors:
+            self._check_corridors(corridors)
+
+    def _check_corridors(self, corridors: Corridors) -> None:
+        for index, (key, tour) in self._tours.items():
+            points_m = {f"spacecraft[{index}]": self._starts[index, :3]} | {
+                f"{key}.waypoints[{n}].position_m": np.array(waypoint.position_m)
+                for n, waypoint in enumerate(tour.waypoints)
+            }
+            for where, point_m in points_m.items():
+                if corridors.clearance_m(point_m) < 0:
+                    outside = "is outside the approach corridor"
+                    raise BadKey(where, f"{outside}: it is {corridors.describe(point_m)}")
+        for point in self._tightest_points(corridors):
+            point.check(corridors, self.settings.margin_m)
+
+    def _tightest_points(self, corridors: Corridors) -> Iterator[TightestPoint]:
+        rate_rad_s = self.orbit.mean_motion_rad_s
+        for index, (key, tour) in self._tours.items():
+            for n, leg in self._plans[index][0].waypoints.items():
+                for from_m in _leg_starts_m(tour, n, self._starts[index, :3]):
+                    yield TightestPoint.of(
+                        f"{key}.waypoints[{n}]", corridors, rate_rad_s, from_m, leg
+                    )
 
     def warnings(self) -> list[str]:
         found = []
@@ -158,6 +187,11 @@ class WaypointsMission(Mission):
         )
         if 6 * jitter_m > self.settings.max_jump_m:
             found.append(f"{_KEY}.max_jump_m is small for the relative sensor's noise")
+        if corridors := self._corridors:
+            for point in self._tightest_points(corridors):
+                found += point.warnings(
+                    corridors, self.settings.margin_m, noise.relative_position_noise_m
+                )
         return found + list(self._hover_warnings())
 
     def slew_limits(self, index: int) -> list[SlewLimit]:
@@ -249,7 +283,9 @@ class WaypointsMission(Mission):
             "tolerance_m": settings.tolerance_m,
         }
         pieces = self._pieces(tour, self._starts[index, :3], settings.spheres, f"leg times {index}")
-        return [("waypoints_config", fields), *pieces]
+        cones = self._corridors.cones if self._corridors else ()
+        corridors = [("corridor", {"index": n, **asdict(cone)}) for n, cone in enumerate(cones)]
+        return [("waypoints_config", fields | {"corridor_count": len(cones)}), *pieces, *corridors]
 
     def command(
         self, name: str, arguments: Mapping[str, Any], key: str
@@ -360,6 +396,9 @@ class WaypointsMission(Mission):
 
     def spheres_in_force(self, index: int, time_s: float) -> list[Sphere]:
         return list(self._plans_from(index, time_s)[0].spheres.values())
+
+    def corridors_in_force(self, time_s: float) -> Corridors | None:
+        return self._corridors
 
     def why_unmeasured(self, measure: str, index: int, since_s: float) -> str | None:
         name, plans = self.scenario.names[index], self._plans_from(index, since_s)

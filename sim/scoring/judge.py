@@ -14,6 +14,7 @@ from flockstep.sim.kernel.arrays import DELTA_V_M_S, MASS_KG, Bools, Floats
 from flockstep.sim.missions.coast_horizon import judges_passive_safety
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.model import Limit
+from flockstep.sim.scoring.corridors import CorridorBreaches
 from flockstep.sim.scoring.distances import (
     Minimum,
     PathMinima,
@@ -109,7 +110,7 @@ class Judge:
         self._history = History(mission, itertools.chain(*edges, *outages))
         self._pairs, self._spheres = PathMinima(mission), PathMinima(mission)
         self._settled = PathMinima(mission, from_s=requirements.settle_s)
-        self._intrusions = Intrusions(mission)
+        self._intrusions, self._corridors = Intrusions(mission), CorridorBreaches(mission)
         self._losses = ThrustLosses(mission) if judges_passive_safety(self._scenario) else None
         self._is_excused: list[bool] | None = None  # as the pairs' gauges are grouped
         self._peak_thrust_n = np.zeros(size)
@@ -127,6 +128,7 @@ class Judge:
         for start, stop in itertools.pairwise([0, *cuts, len(truth) - 1]):
             self._add_distances(first_tick + start, truth[start : stop + 1], burns[start:stop])
         self._intrusions.add(first_tick, truth, burns, self.min_separation_m() or 0.0)
+        self._corridors.add(first_tick, truth, burns)
         if self._losses:
             self._losses.add(first_tick, truth, burns)
         if len(truth) > 1:
@@ -210,6 +212,7 @@ class Judge:
         mission, samples = self.mission, self.samples
         found = itertools.chain(
             self._intrusions.hazards(),
+            self._corridors.hazards(),
             unflown_commands(mission, samples, dropped),
             self.progress.hazards(),
             lost_orbits(mission, float(samples.times_s[-1]), samples.states[-1]),

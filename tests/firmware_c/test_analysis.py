@@ -33,7 +33,7 @@ AUTHENTICATION = [
 ]
 GUARD = [
     *(f"core/safety/{name}.c" for name in ("altitude", "course", "far_neighbours", "guard", "keep_out", "margin", "prediction", "spheres")),
-    *(f"core/astro/{name}.c" for name in ("transition", "propagation", "orbit", "mean_elements")),
+    *(f"core/astro/{name}.c" for name in ("corridors", "transition", "propagation", "orbit", "mean_elements")),
 ]  # fmt: skip
 # Each has its driver, its entry point, its sources, its macros and Eva's options.
 ANALYSES = {

@@ -2,8 +2,7 @@
 #ifndef FS_ASTRO_SPHERES_H
 #define FS_ASTRO_SPHERES_H
 
-#include "../generated/flight_limits.h"
-#include "../math/vec3.h"
+#include "corridors.h"
 
 typedef struct {
     fs_vec3 centre_m; /* from the target: radial, along-track, normal */
@@ -14,6 +13,7 @@ typedef struct {
 typedef struct {
     size_t count;
     fs_sphere of[FS_MAX_SPHERES];
+    const fs_corridors *corridors; /* about the same target, while they bind; or NULL */
 } fs_spheres;
 
 #endif

@@ -6,6 +6,10 @@
 #define BOUND_TOLERANCE 0.003f /* of the burn */
 #define CORRECTION_RATE 10.0f  /* a crossing is corrected in a tenth of the time until it */
 #define BEFORE_NEIGHBOURS_S -0.5f
+#define AFTER_NEIGHBOURS_S 1e30f
+#define MAX_CONE_SHARE 0.5f /* of a cone's radius, for its margin */
+#define MAX_DEPTH_SHARE                                                                            \
+    0.5f /* of the range: deeper than this, a wall says nothing of the way back */
 
 /* One sphere, as one scan sees it. */
 typedef struct {
@@ -96,10 +100,61 @@ static void scan(const fs_sphere_check *check, const fs_sphere *sphere, fs_vec3f
     }
 }
 
-bool fs_keeps_to_spheres(const fs_sphere_check *check, fs_vec3f burn_m_s, fs_half_space *bound) {
+/* Likewise, of the corridors. A cone is convex, so a chord is in it if its ends are. */
+static void scan_corridors(const fs_sphere_check *check, fs_vec3f burn_m_s, float *excess_m_s,
+                           fs_half_space *bound) {
+    const fs_corridors *const corridors = check->spheres->corridors;
+    const float least_m_s = BOUND_TOLERANCE * fs_normf(burn_m_s);
+    fs_vec3f up = check->up;
+    float now_m = 0.0f;
+    for (size_t n = 0u; n < check->prediction->count; n++) {
+        const fs_sample *const sample = &check->prediction->samples[n];
+        up = n > 0u ? turned(check, up, sample->time_s - sample[-1].time_s) : up;
+        const fs_vec3f along = fs_crossf(check->pole, up);
+        const fs_vec3f inertial_m =
+            fs_subf(fs_moved_m(sample, check->centre_s, burn_m_s),
+                    fs_position_at(sample, check->target_m, check->target_m_s));
+        const fs_vec3f local_m = {fs_dotf(inertial_m, up), fs_dotf(inertial_m, along),
+                                  fs_dotf(inertial_m, check->pole)};
+        const fs_wall wall = fs_wall_at(corridors, local_m);
+        const float range_m = fs_normf(local_m);
+        const float margin_m =
+            fs_minf(MARGIN * range_m + MARGIN_SIGMAS * check->noise_m,
+                    MAX_CONE_SHARE * corridors->of[wall.corridor].sine * range_m);
+        const float gap_m = wall.clearance_m - margin_m;
+        now_m = n == 0u ? fs_minf(0.0f, gap_m) : now_m;
+        const float goal_m =
+            fs_minf(now_m * (1.0f - sample->time_s / check->horizon_s), -SLACK * margin_m);
+        if (!(gap_m < goal_m)) {
+            continue;
+        }
+        const fs_vec3f off = fs_off_wall(corridors, wall, local_m);
+        const fs_vec3f leverage_s = fs_leverage_s(
+            sample, check->centre_s,
+            fs_add_scaledf(fs_add_scaledf(fs_scalef(off.x, up), off.y, along), off.z, check->pole));
+        const float lever_s = fs_normf(leverage_s);
+        /* It aims for the margin itself, so that the next round is not short again. */
+        if (lever_s > 0.0f && goal_m - gap_m > fs_maxf(*excess_m_s, least_m_s) * lever_s) {
+            *excess_m_s = (goal_m - gap_m) / lever_s;
+            bound->normal = fs_unitf(leverage_s);
+            bound->min_m_s =
+                fs_dotf(bound->normal, burn_m_s) + *excess_m_s + SLACK * margin_m / lever_s;
+            bound->due_s = AFTER_NEIGHBOURS_S;
+        }
+        if (wall.clearance_m < -MAX_DEPTH_SHARE * range_m) {
+            return;
+        }
+    }
+}
+
+bool fs_keeps_to_spheres(fs_sphere_check *check, fs_vec3f burn_m_s, fs_half_space *bound) {
     float excess_m_s = 0.0f;
     for (size_t k = 0u; k < check->spheres->count; k++) {
         scan(check, &check->spheres->of[k], burn_m_s, &excess_m_s, bound);
+    }
+    if (!(excess_m_s > 0.0f) && check->spheres->corridors != NULL && !check->waives_corridors) {
+        scan_corridors(check, burn_m_s, &excess_m_s, bound);
+        check->has_met_corridor = check->has_met_corridor || excess_m_s > 0.0f;
     }
     return !(excess_m_s > 0.0f);
 }

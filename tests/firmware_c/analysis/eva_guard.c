@@ -124,6 +124,7 @@ void guard(void) {
     static fs_prediction workspace;
     static fs_guard_memory memory;
     static fs_spheres spheres;
+    static fs_corridors corridors;
     static fs_state target;
     static fs_demand demand;
     uint8_t blocked_by;
@@ -134,6 +135,9 @@ void guard(void) {
     for (size_t k = 0u; k < FS_MAX_SPHERES; k++) {
         spheres.of[k].keep_out = Frama_C_interval(0, 1);
     }
+    ANY(corridors);
+    corridors.count = (size_t)Frama_C_interval(1, FS_MAX_CORRIDORS);
+    spheres.corridors = Frama_C_interval(0, 1) ? &corridors : NULL;
     setup.config.formation_size = (uint8_t)Frama_C_interval(1, FS_MAX_SPACECRAFT);
     any_track.is_known = Frama_C_interval(0, 1);
     navigation.began_ns = ANY_TIME_NS;

@@ -56,8 +56,7 @@ bool fs_aim_burn(law_memory *law, const fs_vec3 *goal_m, double time_to_go_s,
 fs_path_verdict fs_check_burn(law_memory *law, const fs_spheres *spheres, double margin_m) {
     const fs_aimed_burn *const burn = &law->tick.burn;
     fs_proof *const proof = &law->tick.proof;
-    /* A steady burn rounds the impulse's corner by its size times an eighth of its length. */
-    const double room_m = margin_m + 0.25 * burn->size_m_s * (burn->middle_s - burn->wait_s);
+    const double room_m = margin_m + fs_corner_m(burn);
     fs_clear(proof, sizeof *proof);
     proof->is_long =
         fs_leg_is_long(law->rate_rad_s, fs_max(burn->time_to_go_s, law->leg.duration_s));
@@ -117,7 +116,13 @@ bool fs_track_allows_burn(law_memory *law) {
             return false;
         }
     }
-    return true;
+    if (!fs_has_corridors(law)) {
+        return true;
+    }
+    const double now_m = fs_corridor_clearance_m(law, &law->tick.state.position_m);
+    const double margin_m = fs_min(unsure_m, now_m - (1.0 - LEAVING_SHARE) * fs_abs(now_m));
+    return fs_corridor_clearance_m(law, &end.position_m) >= unsure_m &&
+           fs_check_burn_in_corridors(law, margin_m) == FS_PATH_SAFE;
 }
 
 void fs_fire_burn(law_memory *law, fs_vec3 delta_v_m_s) {

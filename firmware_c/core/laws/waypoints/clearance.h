@@ -1,4 +1,5 @@
-/* Proves that a path keeps to its spheres at every instant, with a bounded amount of work. */
+/* Proves that a path keeps to its spheres and corridors at every instant, with a bounded amount of
+ * work. */
 #ifndef FS_CLEARANCE_H
 #define FS_CLEARANCE_H
 
@@ -15,7 +16,8 @@ typedef enum {
 typedef struct {
     bool is_long; /* of a long leg, which is allowed more work */
     size_t steps;
-    double reached_s; /* safe up to here; or, after FS_PATH_UNSAFE, a time of violation */
+    size_t corridor_steps; /* each arc has its own allowance of these */
+    double reached_s;      /* safe up to here; or, after FS_PATH_UNSAFE, a time of violation */
 } fs_proof;
 
 /* From the nearest sphere's surface; negative on the forbidden side. */
@@ -26,5 +28,8 @@ void fs_only_keep_out(double radius_m, fs_spheres *spheres);
 
 fs_path_verdict fs_check_arc(const fs_spheres *spheres, double margin_m, const fs_arc *arc,
                              double duration_s, fs_proof *proof);
+
+fs_path_verdict fs_check_corridors(const fs_corridors *corridors, float margin_m, const fs_arc *arc,
+                                   double duration_s, fs_proof *proof);
 
 #endif

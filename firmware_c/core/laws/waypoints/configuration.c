@@ -1,6 +1,9 @@
 /* The waypoints law's configuration, uploads and start. */
 #include "memory.h"
 
+#define AXIS_TOLERANCE 1e-3f
+#define UPLOAD_PROOF_STEPS 400u /* legs after that are proved only before they are flown */
+
 /* Discards what was staged, even if it refuses. */
 static fs_reason open_staging(fs_staging *staging, size_t waypoints, size_t spheres,
                               uint16_t laps) {
@@ -53,6 +56,22 @@ static fs_reason stage_sphere(fs_staging *staging, const fs_packet *packet) {
     return FS_REASON_ACCEPTED;
 }
 
+static fs_reason take_corridor(fs_approach *approach, const fs_packet *packet) {
+    fs_corridor_packet sent;
+    if (!fs_read_corridor(packet, &sent) || sent.index >= approach->corridors.count ||
+        fs_absf(fs_normf(fs_vec3f_of(sent.axis)) - 1.0f) > AXIS_TOLERANCE) {
+        return FS_REASON_OUT_OF_RANGE;
+    }
+    fs_corridor *const corridor = &approach->corridors.of[sent.index];
+    const fs_cos_sin half_angle = fs_sincos((double)sent.half_angle_rad);
+    corridor->axis = fs_unitf(fs_vec3f_of(sent.axis));
+    corridor->sine = (float)half_angle.sin;
+    corridor->cosine = fs_maxf(0.0f, (float)half_angle.cos);
+    corridor->range_m = sent.range_m;
+    approach->mask |= fs_bit(sent.index);
+    return FS_REASON_ACCEPTED;
+}
+
 static fs_reason close_staging(fs_staging *staging, double shortest_s) {
     const fs_tour *const tour = &staging->tour;
     if (!staging->is_open) {
@@ -87,6 +106,33 @@ static fs_reason screen_tour(const fs_tour *tour, double rate_rad_s, double marg
     return tour->count > 0u ? FS_REASON_ACCEPTED : FS_REASON_INCOMPLETE;
 }
 
+/* Of the waypoints, and of the legs between them as timetabled. */
+static fs_reason screen_for_corridors(const law_memory *law, const fs_tour *tour) {
+    const fs_corridors *const corridors = &law->approach.corridors;
+    const float margin_m = (float)law->config.margin_m;
+    fs_proof proof;
+    fs_clear(&proof, sizeof proof);
+    for (size_t k = 0u; k < tour->count; k++) {
+        const fs_waypoint *const to = &tour->waypoints[k];
+        const fs_waypoint *const before = fs_waypoint_before(tour, k, tour->laps > 1u);
+        if (fs_wall_at(corridors, fs_to_single(to->position_m)).clearance_m < margin_m) {
+            return FS_REASON_LEAVES_CORRIDOR;
+        }
+        if (before != NULL && proof.corridor_steps < UPLOAD_PROOF_STEPS) {
+            fs_state start;
+            fs_arc leg;
+            start.position_m = before->position_m;
+            (void)fs_aim_leg_m(law->rate_rad_s, &to->position_m, to->duration_s, &start);
+            fs_arc_from(law->rate_rad_s, &start, &leg);
+            if (fs_check_corridors(corridors, margin_m, &leg, to->duration_s, &proof) ==
+                FS_PATH_UNSAFE) {
+                return FS_REASON_LEAVES_CORRIDOR;
+            }
+        }
+    }
+    return FS_REASON_ACCEPTED;
+}
+
 static fs_reason configure(const fs_view *view, law_memory *law, const fs_packet *packet) {
     fs_waypoints_config_packet config;
     if (!fs_read_waypoints_config(packet, &config)) {
@@ -103,6 +149,8 @@ static fs_reason configure(const fs_view *view, law_memory *law, const fs_packet
         open_staging(&law->staging, config.waypoint_count, config.sphere_count, config.laps);
     if (reason == FS_REASON_ACCEPTED) {
         fs_copy(&law->config, &config, sizeof config);
+        fs_clear(&law->approach, sizeof law->approach);
+        law->approach.corridors.count = config.corridor_count;
     }
     return reason;
 }
@@ -131,6 +179,9 @@ static fs_reason commit(const fs_view *view, law_memory *law) {
     if (reason == FS_REASON_ACCEPTED && view->is_started) {
         reason = screen_tour(&law->staging.tour, law->rate_rad_s, law->config.margin_m);
     }
+    if (reason == FS_REASON_ACCEPTED && view->is_started && fs_has_corridors(law)) {
+        reason = screen_for_corridors(law, &law->staging.tour);
+    }
     if (reason == FS_REASON_ACCEPTED) {
         fs_copy(&law->tour, &law->staging.tour, sizeof law->tour);
         law->is_new = law->tour.count > 0u;
@@ -154,6 +205,8 @@ fs_reason fs_waypoints_accept(fs_law_state *memory, const fs_view *view, const f
     switch (packet->apid) {
     case FS_APID_WAYPOINTS_CONFIG:
         return configure(view, law, packet);
+    case FS_APID_CORRIDOR:
+        return take_corridor(&law->approach, packet);
     case FS_APID_TOUR_PROGRESS:
         return take_progress(law, packet);
     case FS_APID_BEGIN_WAYPOINTS:
@@ -191,5 +244,12 @@ fs_reason fs_waypoints_start(fs_law_state *memory, const fs_view *view, fs_occas
     if (law->has_progress && law->progress.waypoint >= law->config.waypoint_count) {
         return FS_REASON_INCONSISTENT;
     }
+    if (fs_count_bits(law->approach.mask) != law->approach.corridors.count) {
+        return FS_REASON_INCOMPLETE;
+    }
+    fs_join_corridors(&law->approach.corridors);
+    /* Whatever has happened in a reboot, they were binding before it. */
+    law->approach.binding =
+        law->has_progress && fs_has_corridors(law) ? FS_CORRIDORS_BINDING : FS_CORRIDORS_UNSEEN;
     return law->staging.is_open ? commit(view, law) : FS_REASON_INCOMPLETE;
 }

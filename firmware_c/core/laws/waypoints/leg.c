@@ -18,7 +18,10 @@ bool fs_screen_leg(law_memory *law) {
 }
 
 bool fs_prove_leg(law_memory *law, double margin_m) {
-    const fs_path_verdict verdict = fs_check_burn(law, &law->tour.spheres, margin_m);
+    fs_path_verdict verdict = fs_check_burn(law, &law->tour.spheres, margin_m);
+    if (verdict == FS_PATH_SAFE) {
+        verdict = fs_check_burn_in_corridors(law, margin_m);
+    }
     if (verdict != FS_PATH_SAFE) {
         fs_end_tour(law, verdict == FS_PATH_UNSAFE ? FS_EVENT_LEG_UNSAFE : FS_EVENT_LEG_UNDECIDED,
                     law->tick.proof.reached_s);
@@ -69,7 +72,7 @@ static bool aim_after_slew(law_memory *law) {
  */
 static double wait_s(const law_memory *law) {
     const fs_aimed_burn *const burn = &law->tick.burn;
-    const double tolerance_m = law->config.tolerance_m;
+    const double tolerance_m = fs_tolerance_m(law, &law->leg.goal_m);
     const double chance_s = MAX_WAIT_RAD / law->rate_rad_s;
     double quiet_s =
         law->tick.proof.is_long ? fs_min(chance_s, MAX_WAIT_SHARE * burn->time_to_go_s) : 0.0;
@@ -82,7 +85,8 @@ static double wait_s(const law_memory *law) {
 
 bool fs_wants_correction(const law_memory *law) {
     const tick_view *const tick = &law->tick;
-    return fs_is_due(law, law->next_burn_s) && tick->miss_m > law->config.tolerance_m &&
+    return fs_is_due(law, law->next_burn_s) &&
+           tick->miss_m > fs_tolerance_m(law, &law->leg.goal_m) &&
            tick->next_s >= tick->interval_s + CORRECTION_SLEWS * law->view->slew_s;
 }
 

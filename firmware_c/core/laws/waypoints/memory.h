@@ -64,6 +64,23 @@ typedef struct {
     double centre_m;  /* of that orbit, along the track */
 } fs_station;
 
+typedef enum {
+    FS_CORRIDORS_UNSEEN,   /* we have yet to be located */
+    FS_CORRIDORS_RELEASED, /* until we are well within them */
+    FS_CORRIDORS_BINDING,
+    FS_CORRIDORS_ABORTED
+} fs_binding;
+
+typedef struct {
+    fs_corridors corridors;
+    uint32_t mask; /* those that have arrived */
+    fs_binding binding;
+    /* As of the last tick at which we were located. */
+    bool is_near;
+    uint8_t nearest;
+    double sure_until_s;
+} fs_approach;
+
 /* What one tick works out. */
 typedef struct {
     const fs_track *track; /* of the target; NULL if we cannot be located by it */
@@ -88,6 +105,7 @@ typedef struct {
     double rate_rad_s;
     fs_staging staging;
     fs_tour tour;
+    fs_approach approach;
     bool is_new;       /* the tour begins at the next tick, */
     bool has_progress; /* or goes on from where it was before a reboot */
     fs_tour_progress_packet progress;
@@ -119,6 +137,15 @@ static inline bool fs_is_on_leg(const law_memory *law) {
     return law->phase >= FS_TOUR_PHASE_DEPARTING && law->phase <= FS_TOUR_PHASE_COASTING;
 }
 
+static inline bool fs_has_corridors(const law_memory *law) {
+    return law->approach.corridors.count > 0u;
+}
+
+/* A steady burn rounds the impulse's corner by its size times an eighth of its length. */
+FS_INLINE_DOUBLES double fs_corner_m(const fs_aimed_burn *burn) {
+    return 0.25 * burn->size_m_s * (burn->middle_s - burn->wait_s);
+}
+
 /* ---- waypoints.c ---- */
 
 double fs_whole_ticks_s(const law_memory *law, double time_s);
@@ -144,6 +171,27 @@ bool fs_track_allows_burn(law_memory *law);
 
 /* Demands as much of a burn as one tick can give. */
 void fs_fire_burn(law_memory *law, fs_vec3 delta_v_m_s);
+
+/* ---- corridors.c. Clearances and margins are beyond what the track leaves in doubt. ---- */
+
+double fs_corridor_clearance_m(const law_memory *law, const fs_vec3 *point_m);
+
+/* After an abort, or a start on the forbidden side, and until we are back. */
+bool fs_is_off_corridors(const law_memory *law);
+
+/* As configured, or less where a corridor is narrow. */
+double fs_tolerance_m(const law_memory *law, const fs_vec3 *goal_m);
+
+/* Of the tick's burn, after fs_check_burn. */
+fs_path_verdict fs_check_burn_in_corridors(law_memory *law, double margin_m);
+
+/* In place of a stride towards the station's point: one that gets there through the corridors. */
+fs_vec3 fs_stride_in_corridors_m(const law_memory *law, const fs_vec3 *stride_m);
+
+void fs_update_binding(law_memory *law);
+
+/* Raises `corridor_lost` at each tick at which we cannot be sure to stay inside. */
+void fs_watch_corridors(law_memory *law, const fs_view *view, fs_guidance *out);
 
 /* ---- timetable.c, retiming.c and leg.c ---- */
 

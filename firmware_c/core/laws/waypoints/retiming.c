@@ -57,6 +57,15 @@ static bool misses_neighbours(law_memory *law) {
     return true;
 }
 
+/* A new path leaves room for the errors that its corrections will allow. */
+static double corridor_margin_m(const law_memory *law) {
+    if (!fs_has_corridors(law)) {
+        return 0.0;
+    }
+    const double now_m = fs_corridor_clearance_m(law, &law->tick.state.position_m);
+    return fs_max(fs_min(law->config.margin_m, 0.5 * now_m), fs_tolerance_m(law, &law->leg.goal_m));
+}
+
 /* The margin is given up only if the pause has used it already. */
 static bool can_fly(law_memory *law, double time_s) {
     const fs_spheres *const spheres = &law->tour.spheres;
@@ -67,6 +76,7 @@ static bool can_fly(law_memory *law, double time_s) {
                                time_s) &&
            fs_aim_burn(law, &law->leg.goal_m, time_s, NULL, 0.0) &&
            fs_check_burn(law, spheres, fs_max(0.0, margin_m)) == FS_PATH_SAFE &&
+           fs_check_burn_in_corridors(law, corridor_margin_m(law)) == FS_PATH_SAFE &&
            fs_track_allows_burn(law);
 }
 
@@ -136,11 +146,15 @@ static void retime(law_memory *law) {
             cost_m_s(law, &leg->start, leg->duration_s, leg->spent_m_s, &tick->burn.onward);
         tick->burn.time_to_go_s = leg->duration_s;
     }
+    if (!leg->has_begun && fs_is_off_corridors(law)) { /* its way is now the way back to them */
+        leg->has_begun = true;
+        fs_send_event(law->out, FS_EVENT_LEG_STARTED, FS_NO_SUBJECT, (double)law->waypoint);
+    }
     /* A pause lets no leg through that would have been refused. */
     if (!leg->has_begun && !(fs_screen_leg(law) && fs_prove_leg(law, law->config.margin_m))) {
         return;
     }
-    const double time_s = choose_time_s(law, planned_m_s);
+    const double time_s = fs_is_off_corridors(law) ? 0.0 : choose_time_s(law, planned_m_s);
     if (!(time_s > 0.0)) { /* make for the goal in hops, or wait to see it, and try again */
         law->next_retiming_s = law->now_s + tick->hop_s;
         if (fs_is_on_leg(law) || (tick->track->is_fresh && law->station.is_measured)) {
@@ -184,11 +198,23 @@ static void resume_station(law_memory *law) {
     law->was_paused = false;
 }
 
+static bool coast_keeps_to_corridors(law_memory *law) {
+    fs_aimed_burn *const burn = &law->tick.burn;
+    if (!fs_has_corridors(law)) {
+        return true;
+    }
+    fs_clear(burn, sizeof *burn);
+    fs_copy(&burn->onward, &law->tick.coast, sizeof burn->onward);
+    burn->time_to_go_s = law->leg.due_s - law->now_s;
+    return !fs_is_off_corridors(law) && fs_check_burn_in_corridors(law, 0.0) == FS_PATH_SAFE;
+}
+
 void fs_resume(law_memory *law) {
     const double time_to_go_s = law->leg.due_s - law->now_s;
     if (!law->is_running && !fs_is_on_leg(law)) {
         resume_station(law);
-    } else if (law->phase != FS_TOUR_PHASE_COASTING || fs_is_astray(law) || time_to_go_s <= 0.0) {
+    } else if (law->phase != FS_TOUR_PHASE_COASTING || fs_is_astray(law) || time_to_go_s <= 0.0 ||
+               !coast_keeps_to_corridors(law)) {
         if (fs_is_due(law, law->next_retiming_s)) {
             retime(law);
         }

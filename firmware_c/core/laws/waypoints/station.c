@@ -10,6 +10,7 @@
 #define HOP_DUTY 0.5      /* a hop with a longer burn is out of reach */
 #define ROUND_RAD 0.25f   /* the longest stride round a sphere, */
 #define ROUND_RADII 1.05f /* and its distance from the centre */
+#define BACK_IN_SHARE 0.1 /* of the depth outside a corridor, that the way back may add */
 #define TRIM_RAD FS_PI    /* between corrections of the parking orbit */
 
 void fs_come_to_rest(law_memory *law, const fs_vec3 *point_m) {
@@ -37,7 +38,7 @@ static double hover_duty(const law_memory *law) {
 }
 
 double fs_hover_band_m(const law_memory *law) {
-    return fs_max(law->config.tolerance_m,
+    return fs_max(fs_tolerance_m(law, &law->station.point_m),
                   BAND_SIGMAS * (double)fs_position_sigma_m(law->tick.track));
 }
 
@@ -108,10 +109,21 @@ static double plan_hop_s(const law_memory *law, const fs_state *from, bool may_b
         const double length_m = stride_m(law, distance_m, fs_dot(way, from->velocity_m_s));
         const fs_vec3 round_m = way_round_m(&law->tour.spheres, fs_to_single(here_m),
                                             fs_to_single(*goal_m), (float)length_m);
-        *goal_m = fs_add(here_m, fs_is_zero(round_m) ? fs_scale(fs_min(length_m, distance_m), way)
-                                                     : round_m);
+        const fs_vec3 step_m =
+            fs_is_zero(round_m) ? fs_scale(fs_min(length_m, distance_m), way) : round_m;
+        *goal_m =
+            fs_add(here_m, fs_has_corridors(law) ? fs_stride_in_corridors_m(law, &step_m) : step_m);
     }
     return law->tick.hop_s;
+}
+
+static bool hop_keeps_to_corridors(law_memory *law) {
+    if (!fs_has_corridors(law)) {
+        return true;
+    }
+    const double clearance_m = fs_corridor_clearance_m(law, &law->tick.state.position_m);
+    const double slack_m = fs_hover_band_m(law) + BACK_IN_SHARE * fs_max(0.0, -clearance_m);
+    return fs_check_burn_in_corridors(law, fs_min(0.0, clearance_m - slack_m)) == FS_PATH_SAFE;
 }
 
 /* False if the hop is out of reach, or not safe. From the forbidden side it may lead back out. */
@@ -126,7 +138,7 @@ static bool aim_hop(law_memory *law, bool may_be_long) {
     fs_clear(&law->tick.burn, sizeof law->tick.burn);
     return fs_aim_burn(law, &station->goal_m, station->due_s - law->now_s, NULL, 0.0) &&
            fs_check_burn(law, &law->tour.spheres, margin_m) == FS_PATH_SAFE &&
-           fs_track_allows_burn(law);
+           hop_keeps_to_corridors(law) && fs_track_allows_burn(law);
 }
 
 /* At its end, or sooner if it has gone astray. */
@@ -199,8 +211,13 @@ static double choose_centre_m(const law_memory *law) {
         fs_clear(&proof, sizeof proof);
         state.velocity_m_s = fs_add(state.velocity_m_s, insertion_m_s(coast, centre_m));
         fs_arc_from(law->rate_rad_s, &state, &orbit);
-        if (fs_check_arc(&law->tour.spheres, 0.0, &orbit, FS_TWO_PI / law->rate_rad_s, &proof) ==
-            FS_PATH_SAFE) {
+        const double orbit_s = FS_TWO_PI / law->rate_rad_s;
+        fs_path_verdict verdict = fs_check_arc(&law->tour.spheres, 0.0, &orbit, orbit_s, &proof);
+        if (verdict == FS_PATH_SAFE && fs_has_corridors(law)) {
+            proof.reached_s = 0.0;
+            verdict = fs_check_corridors(&law->approach.corridors, 0.0f, &orbit, orbit_s, &proof);
+        }
+        if (verdict == FS_PATH_SAFE) {
             return centre_m;
         }
         if (proof.reached_s > best_s) {

@@ -2,6 +2,7 @@
 #include "memory.h"
 
 #define ASTRAY_SHARE 0.1 /* of the goal's range */
+#define ASTRAY_ROOM 0.5  /* of its clearance in a corridor */
 
 const fs_waypoint *fs_waypoint_before(const fs_tour *tour, size_t index, bool is_later_lap) {
     if (index > 0u) {
@@ -110,7 +111,11 @@ static void predict_arrival(law_memory *law) {
 }
 
 bool fs_is_astray(const law_memory *law) {
-    return law->tick.miss_m > FS_NEARBY_M + ASTRAY_SHARE * fs_norm(law->leg.goal_m);
+    const double room_m = fs_has_corridors(law) && law->tick.track != NULL
+                              ? fs_corridor_clearance_m(law, &law->leg.goal_m)
+                              : 1e30;
+    return law->tick.miss_m >
+           fs_min(FS_NEARBY_M + ASTRAY_SHARE * fs_norm(law->leg.goal_m), ASTRAY_ROOM * room_m);
 }
 
 /* A pause leaves a waypoint due until it has been reached, unless our coast passes through it. The
@@ -126,7 +131,8 @@ void fs_follow_timetable(law_memory *law) {
     if (law->is_new) {
         begin_tour(law);
     }
-    law->was_paused = law->was_paused || !law->tick.can_fire;
+    law->was_paused =
+        law->was_paused || !law->tick.can_fire || (law->is_running && fs_is_off_corridors(law));
     if (!law->is_running && !fs_is_on_leg(law)) {
         return;
     }

@@ -139,6 +139,11 @@ void fs_waypoints_guide(fs_law_state *memory, const fs_view *view, fs_guidance *
     out->spheres_about = law->config.target;
     set_pace(law);
     follow_target(law);
+    if (fs_has_corridors(law)) {
+        fs_update_binding(law);
+    }
+    law->tour.spheres.corridors =
+        law->approach.binding == FS_CORRIDORS_BINDING ? &law->approach.corridors : NULL;
     law->tick.can_fire = view->may_thrust && law->tick.track != NULL;
     if (view->is_overridden) { /* a commanded burn spoils whatever was aimed */
         law->phase = law->phase == FS_TOUR_PHASE_COASTING ? FS_TOUR_PHASE_BURNING : law->phase;
@@ -168,10 +173,13 @@ static void note_burn(law_memory *law, const fs_view *view) {
 void fs_waypoints_report(fs_law_state *memory, const fs_view *view, fs_guidance *out) {
     law_memory *const law = FS_LAW_STATE(law_memory, memory);
     const fs_state *const state = &law->tick.state;
+    if (law->tick.track != NULL) {
+        note_burn(law, view);
+    }
+    fs_watch_corridors(law, view, out);
     if (law->tick.track == NULL) {
         return;
     }
-    note_burn(law, view);
     const fs_waypoints_packet telemetry = {
         .phase = (uint8_t)law->phase,
         .lap = law->lap,
