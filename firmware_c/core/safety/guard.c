@@ -286,6 +286,7 @@ bool fs_guard(const fs_guard_inputs *in, fs_prediction *workspace, fs_guard_memo
     guard.spheres.spheres = in->spheres;
     guard.spheres.prediction = workspace;
     guard.only_evades = guard.has_spheres = guard.has_met_sphere = false;
+    guard.spheres.waives_corridors = guard.spheres.has_met_corridor = false;
     fs_clear(&guard.conflict, sizeof guard.conflict);
     guard.max_m_s =
         in->thruster != NULL ? FULL_THRUST * (float)in->thruster->max_delta_v_m_s : 0.0f;
@@ -338,6 +339,12 @@ bool fs_guard(const fs_guard_inputs *in, fs_prediction *workspace, fs_guard_memo
     demand->is_put_off = false;
     fs_vec3f burn_m_s = nearest_safe_burn_m_s(&guard, wanted_m_s, demand->is_continuous,
                                               (float)in->thruster->min_delta_v_m_s);
+    guard.spheres.waives_corridors = guard.spheres.has_met_corridor;
+    if (guard.spheres.waives_corridors && !is_allowed(&guard, burn_m_s)) { /* they come second */
+        guard.only_evades = guard.has_met_sphere = false;
+        burn_m_s = nearest_safe_burn_m_s(&guard, wanted_m_s, demand->is_continuous,
+                                         (float)in->thruster->min_delta_v_m_s);
+    }
     const float min_m_s = demand->is_continuous ? 0.0f : (float)in->thruster->min_delta_v_m_s;
     if (in->thruster->slew_s > 0.0 && fs_normf(burn_m_s) > min_m_s) {
         burn_m_s = on_course_m_s(&guard, in, &memory->course, burn_m_s, demand);
