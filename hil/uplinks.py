@@ -48,6 +48,7 @@ def note_uplink(mission: Mission, uplink: Uplink, codec: Codec) -> None:
     """Tell the mission of the commands that were accepted, since they may move its goal."""
     for packet in _accepted_commands(uplink, codec):
         mission.note_accepted(uplink.tick * (mission.scenario.step_ns / 1e9), packet)
+    note_events(mission, uplink.answer, codec)
 
 
 def note_events(mission: Mission, stream: bytes | memoryview, codec: Codec) -> None:
