@@ -7,10 +7,13 @@
 #define WARNING_RAD 0.1f      /* of a coast that we cannot change, for whoever can */
 #define BINDING_DOUBTS 1.5f   /* after an abort, so that noise does not lose them again at once */
 #define BINDING_SHARE 0.05f   /* of the cone's radius, likewise */
-#define NEAR_RANGES 2.0f      /* within which it matters that the target has been lost */
+#define NEAR_RANGES 2.0f      /* beyond this, the corridors are far away */
 #define TOLERANCE_SHARE 0.25f /* of a goal's clearance */
 #define STRIDE_SHARE 0.25f    /* of the range */
-#define ROUND_RANGES 1.15f    /* the way round to a corridor's mouth keeps this far out */
+#define MAX_HURRY 1.25        /* a retimed leg's speed, over the timetable's */
+#define MOUTH_RANGES 1.3f     /* where a leg ends that leads to a corridor */
+#define AT_MOUTH_RANGES 0.5f
+#define ROUND_RANGES 1.15f /* the way round to a corridor's mouth keeps this far out */
 
 static fs_vec3f here_m(const law_memory *law) {
     return fs_to_single(law->tick.state.position_m);
@@ -52,18 +55,66 @@ fs_path_verdict fs_check_burn_in_corridors(law_memory *law, double margin_m) {
     if (!fs_has_corridors(law)) {
         return FS_PATH_SAFE;
     }
-    const float room_m = (float)(margin_m + fs_corner_m(burn)) + present_doubt_m(law);
-    proof->reached_s = 0.0;
-    const fs_path_verdict before =
-        burn->middle_s > 0.0
-            ? fs_check_corridors(corridors, room_m, &law->tick.coast, burn->middle_s, proof)
-            : FS_PATH_SAFE;
-    return before != FS_PATH_SAFE ? before
-                                  : fs_check_corridors(corridors, room_m, &burn->onward,
-                                                       burn->time_to_go_s - burn->middle_s, proof);
+    const float room_m = (float)margin_m + present_doubt_m(law);
+    if (burn->middle_s > 0.0) { /* its corner is rounded only while it lasts */
+        const float burning_m = room_m + (float)fs_corner_m(burn);
+        proof->reached_s = 0.0;
+        fs_path_verdict verdict =
+            fs_check_corridors(corridors, burning_m, &law->tick.coast, burn->middle_s, proof);
+        if (verdict == FS_PATH_SAFE) {
+            verdict = fs_check_corridors(corridors, burning_m, &burn->onward,
+                                         burn->middle_s - burn->wait_s, proof);
+        }
+        if (verdict != FS_PATH_SAFE) {
+            return verdict;
+        }
+    }
+    proof->reached_s = burn->middle_s;
+    return fs_check_corridors(corridors, room_m, &burn->onward, burn->time_to_go_s - burn->middle_s,
+                              proof);
 }
 
-/* ---- The way back to a point, in hops ---- */
+double fs_shortest_approach_s(const law_memory *law) {
+    const fs_leg *const leg = &law->leg;
+    const double range_m = fs_norm(leg->goal_m);
+    if (!(range_m < (double)law->approach.corridors.range_m)) {
+        return 0.0;
+    }
+    const double planned_m_s =
+        leg->duration_s > 0.0 ? fs_distance(&leg->start.position_m, &leg->goal_m) / leg->duration_s
+                              : 0.0;
+    return fs_distance(&law->tick.state.position_m, &leg->goal_m) /
+           fs_max(MAX_HURRY * planned_m_s, (double)STRIDE_SHARE * range_m / law->tick.hop_s);
+}
+
+/* ---- The way back to a point ---- */
+
+void fs_begin_detour(law_memory *law) {
+    const fs_corridors *const corridors = &law->approach.corridors;
+    fs_leg *const leg = &law->leg;
+    const fs_vec3f goal_m = fs_to_single(leg->goal_m);
+    const fs_corridor *const goals = &corridors->of[fs_wall_at(corridors, goal_m).corridor];
+    const float range_m = fs_normf(here_m(law));
+    const fs_vec3f mouth_m = fs_scalef(MOUTH_RANGES * corridors->range_m, goals->axis);
+    const bool is_lined_up =
+        fs_normf(fs_subf(here_m(law), mouth_m)) < AT_MOUTH_RANGES * corridors->range_m ||
+        (range_m < NEAR_RANGES * corridors->range_m &&
+         range_m * goals->cosine < fs_dotf(here_m(law), goals->axis));
+    if (fs_normf(goal_m) < corridors->range_m && range_m > corridors->range_m && !is_lined_up) {
+        leg->is_detour = true;
+        leg->beyond_m = leg->goal_m;
+        leg->goal_m = fs_to_double(mouth_m);
+    }
+}
+
+void fs_end_detour(fs_leg *leg) {
+    if (leg->is_detour) {
+        leg->is_detour = false;
+        leg->goal_m = leg->beyond_m;
+        /* Once it has been flown, its cost and speed are no guide to the rest. */
+        leg->duration_s = leg->has_begun ? 0.0 : leg->duration_s;
+    }
+}
 
 static fs_vec3f stride_to_m(fs_vec3f from_m, fs_vec3f to_m, float length_m) {
     const fs_vec3f way_m = fs_subf(to_m, from_m);

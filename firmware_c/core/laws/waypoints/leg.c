@@ -5,6 +5,7 @@
 #define MAX_WAIT_RAD 0.5     /* every chance to steer a deferred miss lasts longer than this */
 #define MAX_WAIT_SHARE 0.125 /* of the time to go */
 #define SIGMAS 3.0
+#define RETIMING_HOPS 2.0
 
 /* Judged as timetabled, so that no error or delay on the way makes a leg singular. */
 bool fs_screen_leg(law_memory *law) {
@@ -17,16 +18,17 @@ bool fs_screen_leg(law_memory *law) {
     return true;
 }
 
-bool fs_prove_leg(law_memory *law, double margin_m) {
-    fs_path_verdict verdict = fs_check_burn(law, &law->tour.spheres, margin_m);
-    if (verdict == FS_PATH_SAFE) {
-        verdict = fs_check_burn_in_corridors(law, margin_m);
-    }
+static bool is_proved(law_memory *law, fs_path_verdict verdict) {
     if (verdict != FS_PATH_SAFE) {
         fs_end_tour(law, verdict == FS_PATH_UNSAFE ? FS_EVENT_LEG_UNSAFE : FS_EVENT_LEG_UNDECIDED,
                     law->tick.proof.reached_s);
     }
     return verdict == FS_PATH_SAFE;
+}
+
+bool fs_prove_leg(law_memory *law, double margin_m) {
+    return is_proved(law, fs_check_burn(law, &law->tour.spheres, margin_m)) &&
+           is_proved(law, fs_check_burn_in_corridors(law, margin_m));
 }
 
 /* Far behind the timetable, as when the guard has blocked the way: to catch up would be a dash. */
@@ -122,7 +124,15 @@ static bool correct(law_memory *law) {
         fs_copy(&burn->onward, &law->tick.coast, sizeof burn->onward);
         burn->time_to_go_s = law->leg.due_s - law->now_s;
     }
-    return fs_prove_leg(law, 0.0);
+    /* A corridor is narrow, and errors can use up its room. The goal may still be in reach. */
+    if (fs_check_burn_in_corridors(law, 0.0) != FS_PATH_SAFE) {
+        fs_end_detour(&law->leg);
+        fs_come_to_rest(law, &law->leg.goal_m);
+        law->was_paused = law->is_running;
+        law->next_retiming_s = law->now_s + RETIMING_HOPS * law->tick.hop_s;
+        return false;
+    }
+    return is_proved(law, fs_check_burn(law, &law->tour.spheres, 0.0));
 }
 
 /* An approach is stopped short once the track is too uncertain for what comes next: for as long as

@@ -47,6 +47,8 @@ typedef struct {
     double due_s;
     bool has_begun;
     bool has_start;
+    bool is_detour;     /* its goal is a corridor's mouth, */
+    fs_vec3 beyond_m;   /* on the way to this */
     fs_state start;     /* as timetabled, before its first burn */
     double spent_m_s;   /* since then */
     fs_arc aimed;       /* the coast that the last burn was to give, */
@@ -182,11 +184,17 @@ bool fs_is_off_corridors(const law_memory *law);
 /* As configured, or less where a corridor is narrow. */
 double fs_tolerance_m(const law_memory *law, const fs_vec3 *goal_m);
 
-/* Of the tick's burn, after fs_check_burn. */
 fs_path_verdict fs_check_burn_in_corridors(law_memory *law, double margin_m);
+
+/* To a goal within a corridor: no faster than the timetable, or than hops would arrive. */
+double fs_shortest_approach_s(const law_memory *law);
 
 /* In place of a stride towards the station's point: one that gets there through the corridors. */
 fs_vec3 fs_stride_in_corridors_m(const law_memory *law, const fs_vec3 *stride_m);
+
+/* Where the leg's goal is in a corridor that we are not lined up with, makes it the mouth. */
+void fs_begin_detour(law_memory *law);
+void fs_end_detour(fs_leg *leg);
 
 void fs_update_binding(law_memory *law);
 

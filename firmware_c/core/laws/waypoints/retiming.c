@@ -9,6 +9,7 @@
 #define OVER_LEAST 1.03f  /* or this times the least that it now can, */
 #define SPARE_M_S 0.005f  /* and this besides */
 #define MAX_TRIES 12u
+#define SCREENING_STEPS 300u
 #define KEEP_OUT_ROOM 1.15 /* the guard acts a little outside the keep-out */
 #define REFUSED_M_S 1e9f
 #define EARLY_RAD 1.0 /* with this long to go, a correction is cheap */
@@ -85,7 +86,8 @@ static bool can_fly(law_memory *law, double time_s) {
 static double choose_time_s(law_memory *law, double planned_m_s) {
     const double on_time_s = law->is_running ? law->leg.due_s - law->now_s : 0.0;
     const double shortest_s =
-        fs_max(SHORTEST_RAD / law->rate_rad_s, FS_MIN_LEG_TICKS * law->view->step_s);
+        fs_max(fs_max(SHORTEST_RAD / law->rate_rad_s, FS_MIN_LEG_TICKS * law->view->step_s),
+               fs_has_corridors(law) ? fs_whole_ticks_s(law, fs_shortest_approach_s(law)) : 0.0);
     const double longest_s =
         fs_max(FS_TWO_PI, law->rate_rad_s * on_time_s + FS_PI) / law->rate_rad_s;
     const bool ends_in_hover = !law->is_running || (law->waypoint + 1u == law->tour.count &&
@@ -96,6 +98,8 @@ static double choose_time_s(law_memory *law, double planned_m_s) {
     float costs_m_s[CANDIDATES];
     float least_m_s = REFUSED_M_S;
     fs_arc arc;
+    fs_proof screening;
+    fs_clear(&screening, sizeof screening);
     for (size_t k = 0u; k < CANDIDATES; k++) {
         times_s[k] = k == 0u
                          ? fs_max(on_time_s, shortest_s)
@@ -108,6 +112,12 @@ static double choose_time_s(law_memory *law, double planned_m_s) {
                 upkeep_m_s2 * fs_min(times_s[k] - on_time_s, 1.0 / law->rate_rad_s);
             costs_m_s[k] =
                 (float)(cost_m_s(law, &law->tick.state, times_s[k], 0.0, &arc) - saved_m_s);
+            /* Or the tries could all go on cheap legs that swing wide. */
+            if (fs_has_corridors(law) && screening.corridor_steps < SCREENING_STEPS &&
+                fs_check_corridors(&law->approach.corridors, 0.0f, &arc, times_s[k], &screening) !=
+                    FS_PATH_SAFE) {
+                costs_m_s[k] = REFUSED_M_S;
+            }
         }
         least_m_s = fs_minf(least_m_s, costs_m_s[k]);
         last_s = times_s[k];
@@ -141,6 +151,7 @@ static void retime(law_memory *law) {
     tick_view *const tick = &law->tick;
     double planned_m_s = fs_norm(tick->state.velocity_m_s);
     fs_clear(&tick->burn, sizeof tick->burn);
+    fs_end_detour(leg);
     if (leg->duration_s > 0.0) {
         planned_m_s =
             cost_m_s(law, &leg->start, leg->duration_s, leg->spent_m_s, &tick->burn.onward);
@@ -154,9 +165,14 @@ static void retime(law_memory *law) {
     if (!leg->has_begun && !(fs_screen_leg(law) && fs_prove_leg(law, law->config.margin_m))) {
         return;
     }
-    const double time_s = fs_is_off_corridors(law) ? 0.0 : choose_time_s(law, planned_m_s);
+    if (fs_has_corridors(law)) {
+        fs_begin_detour(law);
+    }
+    const double time_s =
+        fs_is_off_corridors(law) ? 0.0 : choose_time_s(law, leg->is_detour ? 0.0 : planned_m_s);
     if (!(time_s > 0.0)) { /* make for the goal in hops, or wait to see it, and try again */
         law->next_retiming_s = law->now_s + tick->hop_s;
+        fs_end_detour(leg);
         if (fs_is_on_leg(law) || (tick->track->is_fresh && law->station.is_measured)) {
             fs_come_to_rest(law, tick->track->is_fresh ? &leg->goal_m : NULL);
         }

@@ -13,7 +13,7 @@ const fs_waypoint *fs_waypoint_before(const fs_tour *tour, size_t index, bool is
 
 /* NULL after the last of the last lap. */
 static const fs_waypoint *following_waypoint(const law_memory *law) {
-    if (!law->is_running) {
+    if (!law->is_running || law->leg.is_detour) {
         return NULL;
     }
     if (law->waypoint + 1u < law->tour.count) {
@@ -61,6 +61,13 @@ void fs_end_tour(law_memory *law, fs_event why, double value) {
 
 static void pass_waypoint(law_memory *law) {
     const fs_waypoint *const following = following_waypoint(law);
+    if (law->leg.is_detour) {
+        fs_end_detour(&law->leg);
+        law->phase = FS_TOUR_PHASE_DEPARTING;
+        law->was_paused = true;
+        law->next_retiming_s = law->now_s;
+        return;
+    }
     if (law->is_running && law->waypoint + 1u == law->tour.count) {
         law->lap++;
     }
