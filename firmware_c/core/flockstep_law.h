@@ -56,7 +56,7 @@ typedef struct {
     double j2;
     double keep_out_m;     /* that the guard keeps from each neighbour; 0 for none */
     double min_altitude_m; /* under which it lets no burn take periapsis; 0 for none */
-    double slots_set_s;    /* the time of the last `set_slot`, or 0. It outlasts a reboot. */
+    double slots_set_s;    /* of the last `set_slot` or `set_law`, or 0. It outlasts a reboot. */
     int64_t epoch_ns;      /* the clock at the start of the flight */
     bool is_started;       /* false while the configuration is still arriving */
     bool has_thruster;
@@ -83,7 +83,7 @@ typedef struct {
     /* ---- At this tick ---- */
     double time_s; /* since the start of the flight */
     int64_t time_ns;
-    bool is_first; /* since the start, a reset or a restart of navigation: `state` is zero */
+    bool is_first; /* since `start`, `set_law`, a reset or navigation's restart: `state` is zero */
     /* If not, the delta-v is ignored: `mode` says why, unless a `burn` command has this tick. */
     bool may_thrust;
     bool is_overridden;     /* by that command */
@@ -102,6 +102,7 @@ typedef struct {
     uint32_t lost_mask;       /* heard once, but not lately */
     uint32_t can_thrust_mask; /* by their last broadcast: neither held, passive nor failed */
     uint32_t suspect_mask;    /* whose opinions have stayed far from the consensus */
+    uint32_t other_law_mask;  /* after a `set_law`: they are not heard, nor in `weighted_mask` */
 
     double mass_kg;
     double max_thrust_n;              /* 0 for no limit */
@@ -247,7 +248,8 @@ double fs_time_to_point_s(const fs_view *view, fs_vec3 burn_rtn_m_s, double slac
 /* ---- A built-in law ----
  *
  * It is a folder in laws/ and a line in the dictionary, which also declares its packets and events.
- * Its state is zeroed by `configure`, and kept across a reset. */
+ * Its state is zeroed by `configure` and `set_law`, and kept across a reset. Its first start must
+ * depend only on its packets and on what no command changes, since `set_law` relies on a trial. */
 
 /* Why `start` is called. */
 typedef enum {

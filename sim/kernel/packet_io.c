@@ -226,7 +226,8 @@ void deliver(packet_io *io, size_t row) {
         }
         if (io->sees != NULL) {
             write_relative_fixes(io, row, i, &writer);
-        } else if (io->sends_station) {
+        }
+        if (io->sends_station) {
             write_station_state(world, row, &writer);
         }
         write_broadcasts(io, row, i, &writer);
@@ -323,7 +324,8 @@ void collect(packet_io *io, size_t row) {
         }
 
         fs_broadcast_packet said;
-        const bool has_values = fs_read_broadcast(&broadcast, &said) && said.has_values != 0u;
+        const bool has_values =
+            fs_read_broadcast(&broadcast, &said) && (said.has_values & 1u) != 0u;
         for (size_t k = 0u; k < 6u; k++) {
             io->said_m[6u * i + k] = has_values ? said.values_m[k] : (double)NAN;
         }

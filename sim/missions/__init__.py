@@ -16,6 +16,10 @@ from flockstep.sim.scenario.model import Scenario
 
 def mission_for(scenario: Scenario) -> Mission:
     """Under law `none` the drift is judged by the law that the scenario was written for."""
+    if scenario.scheduled_laws or scenario.control.standby_laws:
+        from flockstep.sim.missions.changing import ChangingMission
+
+        return ChangingMission(scenario, mission_for)
     law = scenario.core_law
     if law == "none" and scenario.reference is not None:
         fallback = "none" if scenario.reference.osculating else "mean-element"

@@ -8,8 +8,10 @@ from collections.abc import Sequence
 from flockstep.onboard.codec import installed_codec
 from flockstep.sim.missions.mean_element import slot_fields
 from flockstep.sim.missions.mission import Mission, PacketValues
-from flockstep.sim.missions.noise_model import calibrates_thrust, navigation_fields, opinion_noise_m
+from flockstep.sim.missions.noise_model import calibrates_thrust, opinion_noise_m
 from flockstep.sim.missions.safety import safety_packets
+from flockstep.sim.missions.standby import navigation_packet, standby_packets
+from flockstep.sim.missions.user import is_users
 from flockstep.sim.missions.vehicle import vehicle_packets
 from flockstep.sim.scenario.model import STANDARD_GRAVITY_M_S2, Sensors, nanoseconds
 
@@ -25,13 +27,17 @@ def configuration_values(
         ("member", {"subject": n, "weight": scenario.weights[n], **slot_fields(craft.slot)})
         for n, craft in enumerate(scenario.spacecraft)
     ]
+    control, standby = _control_packets(mission, index), standby_packets(mission, index)
+    if standby:  # a user's law is held once, whether or not it is in force
+        control = [packet for packet in control if not is_users(packet[0])]
     return [
         _configure(mission),
         _thruster_config(mission, index),
         *vehicle_packets(scenario, index),
         *members,
         *keys,
-        *_control_packets(mission, index),
+        *control,
+        *standby,
         ("start", {}),
     ]
 
@@ -52,12 +58,8 @@ def _control_packets(mission: Mission, index: int) -> list[PacketValues]:
     is_noisy = scenario.reference is not None and scenario.sensors != Sensors()
     if not has_law and not is_noisy and not scenario.keep_out_m:
         return [*safety_packets(mission)]
-    navigation = navigation_fields(scenario, mission.orbit, index)
-    if jump := mission.max_relative_jump():
-        for key, limit in zip(("max_relative_jump_m", "max_relative_jump_m_s"), jump, strict=True):
-            navigation[key] = max(navigation[key], limit)
     return [
-        ("navigation_config", navigation),
+        navigation_packet(mission.missions[0], index),
         *safety_packets(mission),
         *(mission.configuration(index) if has_law else ()),
     ]

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from flockstep.onboard.codec import Packet
+from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.missions.mission import PacketValues
-from flockstep.sim.missions.user import PREFIX
+from flockstep.sim.missions.user import PREFIX, is_users
 from flockstep.sim.scenario.model import Scenario
 
 TELEMETRY = ("status", "waypoints")  # of which the last packets matter
@@ -24,7 +25,10 @@ class ConfigurationInForce:
 
     def __init__(self, scenario: Scenario, first: Sequence[PacketValues]) -> None:
         self._scenario = scenario
-        self._packets = [(name, dict(fields)) for name, fields in first if name != "start"]
+        packets = [(name, dict(fields)) for name, fields in first if name != "start"]
+        cut = [*(name for name, _ in packets), "standby_law"].index("standby_law")
+        self._packets, self._standby = packets[:cut], packets[cut:]
+        self._law = self._standby[0][1]["law"] if self._standby else scenario.core_law
         self._rejoin: dict[str, Any] = {
             "reboots": 0,
             "is_held": False,
@@ -54,6 +58,8 @@ class ConfigurationInForce:
                 member.update({key: command[key] for key in member.keys() & command.fields.keys()})
                 if command.name == "set_slot":
                     self._rejoin["slots_set_s"] = self._time_s(command)
+            case "set_law" if command["law"] != self._law:
+                self._change_law(command["law"], self._time_s(command))
             case "set_tolerated_faults":
                 self._fields_of("configure")[0].update(command.fields)
             case name if name.startswith(PREFIX):
@@ -67,7 +73,7 @@ class ConfigurationInForce:
 
     def note_telemetry(self, packet: Packet) -> None:
         if packet.name == "waypoints":
-            self._tour_seen = packet
+            self._tour_seen = packet if self._time_s(packet) >= self._tour_began_s else None
         else:
             left_kg = packet["propellant_kg"]
             (thruster,) = self._fields_of("thruster_config")
@@ -79,12 +85,27 @@ class ConfigurationInForce:
         self._rejoin["reboots"] = self._rejoin["reboots"] % 255 + 1
         self._fields_of("configure")[0]["since_epoch_ns"] = tick * self._scenario.step_ns
         rejoin = ("rejoin_config", {**self._rejoin, **cause})
-        return [*self._packets, *self._tour_progress(), rejoin, ("start", {})]
+        return [*self._packets, *self._tour_progress(), *self._standby, rejoin, ("start", {})]
 
     def bare_configure(self, tick: int) -> PacketValues:
         """Alone, this leaves the flight computer empty and not started."""
         (fields,) = self._fields_of("configure")
         return "configure", {**fields, "since_epoch_ns": tick * self._scenario.step_ns}
+
+    def _change_law(self, law: str, time_s: float) -> None:
+        """Its stored packets take the old law's place. A user's law's stay where they are."""
+        stored, is_its = [], False
+        for name, fields in self._standby:
+            if name == "standby_law":
+                is_its = fields["law"] == law
+            elif is_its and not is_users(name):
+                stored.append((name, dict(fields)))
+        types, replaced = installed_dictionary().packets, {name for name, _ in stored}
+        kept = [one for one in self._packets if not types[one[0]].law and one[0] not in replaced]
+        self._packets = kept + stored
+        self._law = self._fields_of("configure")[0]["law"] = law
+        self._rejoin |= {"gain": 0.0, "slots_set_s": time_s}
+        self._tour_began_s, self._tour_seen = time_s, None
 
     def _note_users_command(self, command: Packet) -> None:
         assert self._scenario.user_law is not None
@@ -97,7 +118,8 @@ class ConfigurationInForce:
             argument["value"] = value
 
     def _fields_of(self, name: str) -> list[dict[str, Any]]:
-        return [fields for each, fields in self._packets if each == name]
+        packets = self._standby if self._standby and is_users(name) else self._packets
+        return [fields for each, fields in packets if each == name]
 
     def _time_s(self, packet: Packet) -> float:
         return (packet.time_ns - self._scenario.clock_start_ns) / 1e9

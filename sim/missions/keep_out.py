@@ -22,16 +22,14 @@ def wants_default_keep_out(scenario: Scenario) -> bool:
     return (
         scenario.control.keep_out_m is None
         and len(scenario.spacecraft) > 1
-        and (scenario.control.law != "none" or has_burns)
+        and (scenario.has_law or has_burns)
     )
 
 
 def has_stale_tracks(mission: Mission) -> bool:
     """Neighbours then dodge where each other has long ceased to be, which can run away."""
     scenario = mission.scenario
-    has_burns = scenario.control.law != "none" and any(
-        map(scenario.has_thruster, range(mission.fleet_size))
-    )
+    has_burns = scenario.has_law and any(map(scenario.has_thruster, range(mission.fleet_size)))
     delay_rad = scenario.delay_ticks * scenario.step_s * mission.orbit.mean_motion_rad_s
     return has_burns and delay_rad > _MAX_DELAY_RAD and mission.relative_sensor() is None
 

@@ -25,6 +25,7 @@ from flockstep.sim.missions.reference_fit import (
     completed_reference,
     needs_reference,
 )
+from flockstep.sim.missions.standby import check_room
 from flockstep.sim.scenario import overrides
 from flockstep.sim.scenario.checks import ONE_ANOMALY, check_keys, check_reference
 from flockstep.sim.scenario.law_data import checked_settings
@@ -50,7 +51,7 @@ def load_scenario(source: ScenarioSource, changes: Mapping[str, Any] | None = No
     is_values = isinstance(source, Mapping | Scenario)
     try:
         values = read_values(source)
-        for key, value in (changes or {}).items():
+        for key, value in _keeping_first_law(values, changes or {}).items():
             overrides.assign(values, key, plain_copy(value))
         values, as_found = without_as_found(values)
         scenario = _with_reference(values, folder_of(source))
@@ -63,11 +64,24 @@ def load_scenario(source: ScenarioSource, changes: Mapping[str, Any] | None = No
                 scenario = replace(scenario, reference=completed_reference(scenario, ()))
                 scenario = with_found_slots(mission_for(scenario), as_found)
         check_mission(mission := mission_for(scenario))
+        check_room(mission)
         if wants_default_keep_out(scenario) and not has_stale_tracks(mission):
             scenario = with_keep_out(scenario, default_keep_out_m(mission))
     except InputError as error:
         raise InputError(f"{'scenario' if is_values else source}: {error}") from None
     return scenario
+
+
+def _keeping_first_law(values: Mapping[str, Any], changes: Mapping[str, Any]) -> Mapping[str, Any]:
+    """`--law` does not replace a first law from which the scenario means to change to it."""
+    user, control, commands = changes.get("law_data"), values.get("control"), values.get("command")
+    if not (isinstance(user, dict) and isinstance(control, dict) and isinstance(commands, list)):
+        return changes
+    wanted = {"law": user.get("name")}
+    is_later = any(isinstance(one, dict) and one.get("arguments") == wanted for one in commands)
+    if is_later and "law" in control and changes.get("control.law") == wanted["law"]:
+        return {key: value for key, value in changes.items() if key != "control.law"}
+    return changes
 
 
 def _with_law_settings(scenario: Scenario) -> Scenario:

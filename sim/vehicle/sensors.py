@@ -86,8 +86,8 @@ class Sensors:
             for timed in faults
             if timed.fault.kind == "sensor-wild"
         }
-        sees = sensed_bodies(mission)
-        self._sees = None if sees is None else np.ascontiguousarray(sees)
+        self._mission = mission
+        self._suit_laws()
         self._state = np.zeros(self._fleet_size, np.uint8)
         self._last_fix = start[: self._fleet_size].copy()
         self._relative_state = np.zeros(self._fleet_size, np.uint8)
@@ -97,17 +97,23 @@ class Sensors:
         self._prior_noise = self._draw_prior_noise(seed, np.hypot(own, common), relative, faults)
         io.prior_noise = pointer(self._prior_noise)
         io.fix_bias = pointer(self._bias)
-        io.sees = pointer(self._sees)
-        io.sends_station = (
-            mission.scenario.keeps_station and mission.scenario.control.law == "mean-element"
-        )
         io.sensor_state = pointer(self._state)
         io.relative_state = pointer(self._relative_state)
         io.last_relative = pointer(self._last_relative)
         io.relative_range_m = np.inf if sigma.relative_range_m is None else sigma.relative_range_m
         io.last_fix = pointer(self._last_fix)
 
+    def _suit_laws(self) -> None:
+        """A live `set_law` may call for a sensor that was off."""
+        sees = sensed_bodies(self._mission)
+        self._sees = None if sees is None else np.ascontiguousarray(sees)
+        self._io.sees = pointer(self._sees)
+        self._io.sends_station = self._mission.wants_station_state
+        self._law_changes = len(self._mission.law_changes)
+
     def begin_block(self, rows: int, active: Sequence[TimedFault]) -> None:
+        if len(self._mission.law_changes) != self._law_changes:
+            self._suit_laws()
         self._timing.begin_block(rows)
         self._fix_noise = self._own.draw(rows, self._fleet_size)
         common = self._common.draw(rows, 1)

@@ -36,7 +36,10 @@ void fs_take_broadcast(fs_neighbours *neighbours, const fs_tick *tick, const fs_
     }
     neighbours->ever_heard_mask |= bit;
     neighbours->has_values_mask &= ~bit;
-    neighbours->has_values_mask |= broadcast.has_values != 0u ? bit : 0u;
+    neighbours->has_values_mask |=
+        broadcast.has_values == fs_payload_flags(tick->setup, true) ? bit : 0u;
+    neighbours->other_law_mask &= ~bit;
+    neighbours->other_law_mask |= broadcast.has_values / 2u != tick->setup->law_tag ? bit : 0u;
     neighbours->can_thrust_mask &= ~bit;
     neighbours->can_thrust_mask |= broadcast.can_thrust != 0u ? bit : 0u;
 }

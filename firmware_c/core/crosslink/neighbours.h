@@ -9,6 +9,7 @@ typedef struct {
     uint32_t ever_heard_mask;
     uint32_t has_values_mask;
     uint32_t can_thrust_mask;
+    uint32_t other_law_mask; /* by their last broadcast, they do not fly our law */
     uint32_t lost_mask;
     uint32_t heard_mask; /* fresh, with values, and not excluded: the ones that a law may use */
     fs_neighbour of[FS_MAX_SPACECRAFT];
@@ -17,6 +18,16 @@ typedef struct {
 static inline bool fs_is_broadcast(uint16_t apid) {
     return apid == FS_APID_BROADCAST || apid == FS_APID_ORBIT_BROADCAST ||
            apid == FS_APID_SECOND_BROADCAST || apid == FS_APID_BROADCAST_TAG;
+}
+
+/* A broadcast's `has_values`. */
+static inline uint8_t fs_payload_flags(const fs_setup *setup, bool has_payload) {
+    return (uint8_t)(2u * setup->law_tag + (has_payload ? 1u : 0u));
+}
+
+/* Those of a law that we have left. */
+static inline void fs_forget_payloads(fs_neighbours *neighbours) {
+    neighbours->has_values_mask = neighbours->heard_mask = neighbours->other_law_mask = 0u;
 }
 
 /* The checks on every crosslink packet: from a neighbour, well formed, fresh, and newer than that

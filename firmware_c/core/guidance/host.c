@@ -11,8 +11,7 @@ fs_reason fs_offer_to_law(fs_law_host *host, const fs_packet *packet) {
                           : fs_built_in_accept(&host->state, &host->view, packet);
 }
 
-/* False if our slot is no orbit. */
-static bool take_slot(fs_law_host *host, const fs_setup *setup) {
+bool fs_take_slot(fs_law_host *host, const fs_setup *setup) {
     const fs_member_packet *const member = &setup->members[setup->self];
     fs_reference reference;
     if (!fs_reference_init(&reference, &setup->body, &setup->config) ||
@@ -41,7 +40,7 @@ fs_reason fs_start_law(fs_law_host *host, fs_setup *setup, fs_occasion occasion)
     if (occasion != FS_FIRST_START) {
         return call_start(host, occasion, &profile);
     }
-    const bool has_slot = take_slot(host, setup);
+    const bool has_slot = fs_take_slot(host, setup);
     const fs_reason reason = call_start(host, occasion, &profile);
     if (reason != FS_REASON_ACCEPTED) {
         return reason;

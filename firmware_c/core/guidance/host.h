@@ -52,6 +52,9 @@ void fs_show_outcome(fs_law_host *host, const fs_outcome *outcome);
 /* A packet of configuration or command that is the law's own. */
 fs_reason fs_offer_to_law(fs_law_host *host, const fs_packet *packet);
 
+/* False if our slot is no orbit. */
+bool fs_take_slot(fs_law_host *host, const fs_setup *setup);
+
 fs_reason fs_start_law(fs_law_host *host, fs_setup *setup, fs_occasion occasion);
 
 /* Sets the guidance, and from it the request's demand. */

@@ -41,6 +41,17 @@ void fs_show_setup(fs_law_host *host, const fs_setup *setup, const fs_vehicle *v
     }
 }
 
+/* The barycenter is of those that fly our law, if any of them has weight. */
+static void show_voters(fs_view *view, const fs_setup *setup, uint32_t other_law_mask) {
+    const uint32_t weighted = fs_weighted_mask(setup);
+    view->other_law_mask = other_law_mask;
+    view->weighted_mask =
+        (weighted & ~other_law_mask) != 0u ? weighted & ~other_law_mask : weighted;
+    const uint32_t outvotable = ((uint32_t)fs_count_bits(view->weighted_mask) - 1u) / 2u;
+    const uint32_t wanted = setup->config.tolerated_faults;
+    view->tolerated_faults = wanted < outvotable ? wanted : outvotable;
+}
+
 void fs_show_tick(fs_law_host *host, const fs_situation *now, const fs_request *request) {
     fs_view *const view = &host->view;
     const fs_attitude *const attitude = &now->vehicle->attitude;
@@ -58,6 +69,9 @@ void fs_show_tick(fs_law_host *host, const fs_situation *now, const fs_request *
     view->lost_mask = now->neighbours->lost_mask;
     view->can_thrust_mask = now->neighbours->can_thrust_mask;
     view->suspect_mask = now->suspicion->suspect_mask;
+    if ((view->other_law_mask | now->neighbours->other_law_mask) != 0u) {
+        show_voters(view, now->tick->setup, now->neighbours->other_law_mask);
+    }
     view->mass_kg = request->thruster.mass_kg;
     view->max_thrust_n = request->thruster.max_thrust_n;
     view->min_delta_v_m_s = request->thruster.min_delta_v_m_s;
