@@ -14,6 +14,8 @@ typedef struct {
     bool thrusts_steadily;     /* see fs_law_profile */
     bool steers_by_attitude;   /* likewise */
     bool trusts_first_reading; /* see fs_set_drifting_limits */
+    bool stores_user_law;      /* for `set_law` */
+    uint8_t law_tag;           /* see the packet `standby_law` */
     uint32_t excluded_mask;
     int64_t epoch_ns;
     double step_s;
@@ -48,10 +50,13 @@ static inline bool fs_has_keep_out(const fs_setup *setup) {
     return !fs_is_within(setup->guard.keep_out_m, 0.0);
 }
 
+static inline bool fs_has_user_law(const fs_setup *setup) {
+    return setup->config.law == FS_LAW_USER || setup->stores_user_law;
+}
+
 /* Whether the neighbours are tracked, and our own orbit is broadcast for them to track. */
 static inline bool fs_keeps_tracks(const fs_setup *setup) {
-    return fs_has_keep_out(setup) || setup->config.law == FS_LAW_USER ||
-           setup->navigation.filters != 0u;
+    return fs_has_keep_out(setup) || fs_has_user_law(setup) || setup->navigation.filters != 0u;
 }
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "actuation/commanded_burn.h"
 #include "crosslink/authentication.h"
-#include "guidance/host.h"
+#include "guidance/standby.h"
 #include "navigation/navigation.h"
 #include "safety/guard.h"
 
@@ -51,6 +51,7 @@ typedef struct {
     fs_reporter reporter;
     fs_run run;
     fs_law_host law;
+    fs_standby standby;
 } fs_core;
 
 #endif

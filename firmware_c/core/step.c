@@ -134,7 +134,7 @@ static void write_payloads(fs_core *core) {
     const fs_guidance *const guidance = &core->law.guidance;
     const fs_mode mode = core->run.mode;
     fs_broadcast_packet broadcast;
-    broadcast.has_values = guidance->has_payload;
+    broadcast.has_values = fs_payload_flags(&core->setup, guidance->has_payload);
     broadcast.can_thrust = !core->setup.is_passive && !core->thruster.health.has_failed &&
                            (mode == FS_MODE_CONTROLLING || mode == FS_MODE_NO_NAVIGATION);
     for (size_t k = 0u; k < 6u; k++) {
@@ -178,6 +178,7 @@ static void report(fs_core *core, const fs_situation *now) {
         .delta_v_m_s = (float)(core->thruster.delta_v_m_s + core->thruster.cosine_loss_m_s),
         .propellant_kg = (float)core->thruster.config.propellant_kg,
         .burn_cause = (uint8_t)cause_of(&run->outcome),
+        .law = core->setup.config.law,
     };
     fs_write_status(output, &status);
     fs_report_estimates(&run->navigation, tick);

@@ -97,6 +97,7 @@ def execute(options: argparse.Namespace) -> int:
     from flockstep.hil.laws.law import flown_law, with_law
     from flockstep.sim.crosslink.keys import CrosslinkKeys
     from flockstep.sim.missions.loading import load_scenario
+    from flockstep.sim.missions.standby import with_every_law_on_board
     from flockstep.sim.scenario.overrides import parse_assignment
 
     check_record_every(options.record_every, "--record-every")
@@ -108,6 +109,8 @@ def execute(options: argparse.Namespace) -> int:
     law = _law.load(options)
     scenario = load_scenario(options.scenario, with_law(law, changes))
     law = flown_law(scenario, law)
+    if options.view or options.listen:
+        scenario = with_every_law_on_board(scenario)
     keys = CrosslinkKeys.from_file(scenario, options.crosslink_keys)
     out = _recording_path(options, scenario.name)
     warnings = flight.scenario_warnings(scenario)

@@ -39,7 +39,7 @@ Watcher = Callable[[Uplink | Block], None]
 def scenario_warnings(scenario: Scenario) -> list[str]:
     """What is allowed, but probably not meant."""
     mission = mission_for(scenario)
-    if scenario.control.law == "none":
+    if not scenario.has_law:
         return [*world_warnings(mission), *far_reference(mission)]
     of_graph = consensus_warnings(scenario) if mission.uses_consensus else []
     of_law = [*mission.warnings(), *safety_warnings(mission), *agility_warnings(mission)]
@@ -82,9 +82,10 @@ def fly(
     mission = mission_for(scenario)
     tally = Tally(mission, Codec(dictionary_with(scenario.user_law)))
     measuring = None
-    if isinstance(mission, UserMission) and mission.law.measures:
-        assert law is not None
-        measuring = Measuring(mission, law)
+    for part in mission.missions:
+        if isinstance(part, UserMission) and part.law.measures:
+            assert law is not None
+            measuring = Measuring(part, law)
     step_results = lockstep.fly(
         mission, fleet, pacer=pacer, live_commands=live_commands, keys=keys, rejoin=rejoin
     )

@@ -24,6 +24,15 @@ from flockstep.sim.scoring.requirements import Approach, Verdict
 
 
 @dataclass(frozen=True)
+class NewLaw:
+    """An accepted `set_law`, with those whose law it changed."""
+
+    time_s: float
+    law: str
+    spacecraft: list[str]
+
+
+@dataclass(frozen=True)
 class Summary:
     """Errors, delta-v and separations come from the truth, never from the core's own opinion."""
 
@@ -48,6 +57,7 @@ class Summary:
     hazards: list[Hazard] = field(default_factory=list)
     keep_out_m: float = 0.0  # that was in force; 0 for none
     has_sensor_errors: bool = False
+    law_changes: list[NewLaw] = field(default_factory=list)
 
     def utc(self, time_s: float) -> str | None:
         """A time of the flight in UTC, to the millisecond. None if it has no epoch."""
@@ -163,4 +173,11 @@ class Tally:
             hazards=hazards,
             keep_out_m=scenario.keep_out_m,
             has_sensor_errors=scenario.sensors.has_errors,
+            law_changes=self._law_changes(),
         )
+
+    def _law_changes(self) -> list[NewLaw]:
+        found: dict[tuple[float, str], list[str]] = {}
+        for one in self._judge.mission.law_changes:
+            found.setdefault((one.time_s, one.law), []).append(self._scenario.names[one.spacecraft])
+        return [NewLaw(time_s, law, names) for (time_s, law), names in found.items()]

@@ -33,6 +33,10 @@ def describe(summary: Summary) -> str:
         rows.append((craft.name, *errors, number(craft.delta_v_m_s), ", ".join(notes)))
     lines += [*table(rows, "<>>><"), ""]
 
+    for change in summary.law_changes:
+        who = "all" if len(change.spacecraft) == count else ", ".join(change.spacecraft)
+        lines.append(f"Law {change.law} from {change.time_s:,.0f} s, for {who}")
+    lines += [""] * bool(summary.law_changes)
     if summary.requirements:
         verdicts = [
             ("met" if v.met else "MISSED", v.requirement, number(v.measured), _details(summary, v))

@@ -19,6 +19,8 @@ from flockstep.onboard.core import build_id
 from flockstep.onboard.dictionary import Dictionary
 from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.missions.keep_out import with_keep_out
+from flockstep.sim.missions.law_variants import choose_law
+from flockstep.sim.missions.standby import with_standby
 from flockstep.sim.missions.user import dictionary_with
 from flockstep.sim.scenario.loading import from_values, to_values
 from flockstep.sim.scenario.model import FORMAT_VERSION as SCENARIO_FORMAT
@@ -66,6 +68,8 @@ def header_pairs(scenario: Scenario, record_every: int = 1) -> dict[str, str]:
     }
     if scenario.control.chosen_keep_out_m:
         pairs["chosen_keep_out_m"] = json.dumps(scenario.control.chosen_keep_out_m)
+    if scenario.control.standby_laws:
+        pairs["standby_laws"] = json.dumps(scenario.control.standby_laws)
     if scenario.epoch is not None:
         pairs["flight_axes"] = json.dumps(scenario.flight_axes.tolist())
     if record_every > 1:
@@ -120,6 +124,8 @@ def _scenario(pairs: Mapping[str, str], dictionary: Dictionary) -> Scenario:
             ) from None
         raise
     _check_scenario(scenario)
+    if laws := json.loads(pairs.get("standby_laws", "[]")):
+        scenario = with_standby(scenario, tuple(choose_law(scenario, law, "") for law in laws))
     chosen_m = float(pairs.get("chosen_keep_out_m", 0))
     if not 0 <= chosen_m < math.inf:
         raise ValueError("its keep-out is no distance")

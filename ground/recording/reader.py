@@ -138,6 +138,15 @@ class Recording:
     def tell_events(self, mission: Mission) -> None:
         for message in self.messages(layout.EVENTS) if mission.followed_events else ():
             note_events(mission, message, self.codec)
+        for tick in {self.scenario.tick_at(change.time_s) for change in mission.law_changes}:
+            ticks = range(tick - tick % self.sampling.every, tick + 1)
+            for message in self.messages(layout.TRUTH, ticks):
+                self.tell_truth(mission, message)
+
+    def tell_truth(self, mission: Mission, message: memoryview) -> None:
+        first_tick, truth = layout.unpack_truth(message, self.truth_columns)
+        ticks = self.sampling.ticks(first_tick, len(truth)).astype(np.float64)
+        mission.note_states(ticks * (self.scenario.step_ns / 1e9), truth[..., STATE])
 
     def messages(self, topic: str, ticks: range = ALL_TICKS) -> Iterator[memoryview]:
         found = self.log.read([topic], ticks)

@@ -29,7 +29,9 @@ _UNITS = {
 def outline(timeline: Timeline) -> Json:
     mission, dictionary = timeline.mission, timeline.recording.codec.dictionary
     scenario = mission.scenario
-    reference, law = scenario.reference, scenario.control.law
+    reference = scenario.reference
+    changes = (change.law for change in mission.law_changes)
+    law = " / ".join(dict.fromkeys((scenario.control.law, *scenario.scheduled_laws, *changes)))
     a_m = reference.a_m if reference else math.hypot(*mission.start_states()[0, :3])
     limits = [one for one in scenario.requirements.limits_by_key().values() if not one.spacecraft]
     bounds = {limit.measure: limit.at_most for limit in limits if limit.statistic != "rms"}
@@ -63,7 +65,7 @@ def outline(timeline: Timeline) -> Json:
         "commands": [
             asdict(form)
             for form in command_forms(dictionary)
-            if form.law in (None, scenario.core_law)
+            if form.law in (None, *mission.core_laws)
         ],
         **({} if scenario.start is None else {"calendar": _calendar(scenario.start)}),
         **({"nozzles": _nozzle_counts(timeline)} if scenario.has_attitudes else {}),

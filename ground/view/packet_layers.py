@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -19,12 +20,12 @@ _FEW_MESSAGES = 16
 _EVENTS_AT_EACH_END = 100  # of each kind, so that a flood of one hides no other
 
 
-def plottable_packets(dictionary: Dictionary, law: str) -> list[PacketType]:
+def plottable_packets(dictionary: Dictionary, laws: Sequence[str]) -> list[PacketType]:
     return [
         packet
         for packet in dictionary.packets.values()
         if packet.role in ("telemetry", "output", "input")
-        and packet.law in (None, law)
+        and packet.law in (None, *laws)
         and packet.fields
         and packet.name not in ("ack", "event", "event_count")  # they have a list of their own
     ]
@@ -120,8 +121,13 @@ class Dissent(PacketLayer):
         super().__init__(window, "broadcast", layout.INPUTS)
 
     def add_packets(self, ticks: Integers, packets: PacketArray) -> None:
+        for flags in np.unique(packets["has_values"]).tolist():  # each law's apart
+            alike = packets["has_values"] == flags
+            self._add_alike(ticks[alike], packets[alike])
+
+    def _add_alike(self, ticks: Integers, packets: PacketArray) -> None:
         values_m = packets["values_m"].astype(np.float64)
-        values_m[packets["has_values"] == 0] = np.nan
+        values_m[packets["has_values"] % 2 == 0] = np.nan
         times, rows = np.unique(ticks, return_inverse=True)
         said_m = np.full((len(times), self.size, values_m.shape[1]), np.nan)
         said_m[rows, packets["spacecraft"]] = values_m

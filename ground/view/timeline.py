@@ -51,7 +51,7 @@ class Timeline:
             self.recording.tell_events(self.mission)
         self.packets = {
             f"packet.{packet.name}": packet
-            for packet in plottable_packets(codec.dictionary, scenario.core_law)
+            for packet in plottable_packets(codec.dictionary, self.mission.core_laws)
             if scenario.has_attitudes or packet.name not in _ATTITUDE_PACKETS
         }
         self.layer_names = [*_LAYERS, *self.packets]
@@ -104,6 +104,8 @@ class Timeline:
         self._commands.add(map(layout.unpack_uplink, on(layout.UPLINK)))
         for message in on(layout.EVENTS):
             note_events(self.mission, message, self.recording.codec)
+        for message in on(layout.TRUTH) if self.mission.law_changes else ():
+            self.recording.tell_truth(self.mission, message)
         _feed(self._layers.values(), batch)
         for message in on(layout.TRUTH):  # a block's last
             first_tick, truth = layout.unpack_truth(message, self.recording.truth_columns)

@@ -15,7 +15,7 @@ _READ = (
     *("configure", "thruster_config", "member", "mean_element_config"),
     *("navigation_config", "guard_config", "altitude_floor", "steering_config", "rejoin_config"),
     *("set_slot", "set_weight", "set_tolerated_faults", "set_gain", "exclude"),
-    *("fix", "prior_reading", "broadcast"),
+    *("fix", "prior_reading", "broadcast", "standby_law"),
 )
 _WRITTEN = (
     *("thrust", "broadcast", "orbit_broadcast"),
@@ -35,6 +35,7 @@ _BARE = (
     "nozzle_config",
     "crosslink_key",
     "second_broadcast",
+    "set_law",
 )
 _ENUMS = ("policy", "slot_kind", "mode", "mode_cause", "burn_cause", "reason", "event")
 

@@ -249,8 +249,8 @@ typedef struct {
     const uint8_t *relative_state; /* [fleet], as sensor_state */
     double *last_relative;         /* [fleet][bodies][6] */
     double relative_range_m;
-    bool sends_station;        /* the last body's state, to every spacecraft; never with `sees` */
-    const double *prior_noise; /* [fleet][bodies][6], with its own place for the fix */
+    bool sends_station; /* the last body's state, to every spacecraft; unless `sees` has it */
+    const double *prior_noise;    /* [fleet][bodies][6], with its own place for the fix */
     const double *relative_noise; /* [rows][fleet][bodies][6] */
 
     const uint8_t *is_down; /* [fleet]: rebooting, and so sent nothing */

@@ -38,19 +38,22 @@ def cautions(mission: Mission) -> list[str]:
 
 def _ignored_settings(scenario: Scenario) -> Iterator[str]:
     control, default = scenario.control, Control()
-    if scenario.keeps_station and control.law not in ("mean-element", "none"):
+    laws = {control.law, *scenario.scheduled_laws}
+    if scenario.keeps_station and "mean-element" not in laws and scenario.has_law:
         yield f"control.law is {control.law}, which ignores reference.weight"
     foreign = [
-        *(() if control.law == "mean-element" else _MEAN_ELEMENT_KEYS),
-        *(_CONSENSUS_KEYS if control.law in _LAWS_WITHOUT_CONSENSUS else ()),
+        *(() if laws & {"mean-element", "differential-drag"} else _MEAN_ELEMENT_KEYS),
+        *(_CONSENSUS_KEYS if laws <= {*_LAWS_WITHOUT_CONSENSUS, "none"} else ()),
     ]
     ignored = [key for key in foreign if getattr(control, key) != getattr(default, key)]
-    ignored += [law for law in control.tables if law != control.law]
+    ignored += [law for law in control.tables if law not in (*laws, *(control.standby_laws or ()))]
     if scenario.law_data and not scenario.user_law:
         yield f"control.law is {control.law}, so {scenario.law_data.name} is not flown"
     if ignored:
         keys = ", ".join(f"control.{key}" for key in ignored)
         yield f"control.law is {control.law}, which ignores {keys}"
+    if "differential-drag" in scenario.scheduled_laws:
+        return
     by_drag = control.policy == "differential-drag"
     for key in ("gain", "navigation_filter") if by_drag else ("assumed_density_kg_m3",):
         if control.law == "mean-element" and getattr(control, key) != getattr(default, key):

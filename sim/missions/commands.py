@@ -51,7 +51,7 @@ def _packets(mission: Mission, command: Command, key: str) -> list[PacketValues]
     if special is not None:
         return special
     types = mission.codec.dictionary.packets
-    laws = (None, mission.scenario.core_law)
+    laws = (None, *mission.core_laws)
     if name in types and types[name].law not in laws:
         raise BadKey(f"{key}.name", f"{name} is a command of law {types[name].law} only")
     allowed = [n for n, packet in types.items() if packet.role == "command" and packet.law in laws]

@@ -294,6 +294,7 @@ class ConstraintMission(Mission):
             else:
                 actual_m = radii_m[:, first] - radii_m[:, second]
             error_m = np.abs(actual_m - constraint.goal_m(times_s))
+            error_m *= self.absent.isdisjoint(ends)
             of_kind_m = worst_m[constraint.kind]
             of_kind_m[:, ends] = np.maximum(of_kind_m[:, ends], error_m[:, None])
         values = (np.maximum(worst_m["distance"], worst_m["radius"]), *worst_m.values())

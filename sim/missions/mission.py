@@ -65,6 +65,13 @@ class Move:
     until_s: float = math.inf
 
 
+@dataclass(frozen=True)
+class LawChange:
+    time_s: float
+    spacecraft: int
+    law: str
+
+
 class Mission:
     """A scenario under one law. As it stands, it suits a law with no Python of its own: the keys
     of `[control.<law>]` become the packet `<law>_config`, and there is no measure of error.
@@ -86,6 +93,7 @@ class Mission:
     has_stored_measures = False  # so `measures` knows only the times of the last `note_measures`
     max_default_keep_out_m = 50.0
     target_body: int | None = None  # the one that `range_m` and `clearance_m` are measured from
+    absent: frozenset[int] = frozenset()  # those that fly another law
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
@@ -94,6 +102,21 @@ class Mission:
         self.accepted: list[tuple[float, Packet]] = []  # each command, with its time
         self.moves: list[Move] = []
         self.aborts = Aborts()
+        self.law_changes: list[LawChange] = []
+
+    @property
+    def missions(self) -> list[Mission]:
+        """One for each law on board."""
+        return [self]
+
+    @property
+    def core_laws(self) -> list[str]:
+        """Those whose packets the flight may have."""
+        return [mission.scenario.core_law for mission in self.missions]
+
+    @property
+    def wants_station_state(self) -> bool:
+        return self.scenario.keeps_station and self.scenario.control.law == "mean-element"
 
     @property
     def codec(self) -> Codec:
@@ -161,6 +184,19 @@ class Mission:
 
     def note_event(self, time_s: float, index: int, name: str, value: float) -> None:
         """Learn of one of `followed_events`. They may come in any order, and more than once."""
+
+    def note_joined(self, time_s: float, index: int) -> None:
+        """Learn that `set_law` has started this law in a spacecraft."""
+
+    def note_start(self, change: LawChange, age_s: float, states: Floats) -> None:
+        """Learn where that was, from one row of states that is `age_s` older."""
+
+    def note_states(self, times_s: Floats, states: Floats) -> None:
+        """See some of the truth. It must be shown that at each of `law_changes`, or just before."""
+
+    def has_measure(self, measure: str, times_s: Floats) -> Bools | None:
+        """Where the law in force has a measure, shaped as one; None for everywhere."""
+        return None
 
     def anchors(self) -> list[int]:
         """The spacecraft that the others' errors are measured from."""

@@ -30,7 +30,7 @@ def needs_reference(scenario: Scenario) -> bool:
     """Only a drift from inertial states, with no error to judge and no keep-out, can do without."""
     limits = scenario.requirements.limits_by_key().values()
     return (
-        scenario.control.law != "none"
+        scenario.has_law
         or bool(scenario.control.keep_out_m)
         or wants_default_keep_out(scenario)
         or not all(craft.gives_state for craft in scenario.spacecraft)

@@ -35,6 +35,7 @@ class Timetable:
     waypoints: dict[int, Mapping[str, Any]] = field(default_factory=dict)
     start: Floats = field(default_factory=lambda: np.zeros(6))
     slips: list[Slip] = field(default_factory=list)
+    command: str = "upload_waypoints"  # that began it
 
     def stage(self, name: str, fields: Mapping[str, Any]) -> None:
         if name.endswith("waypoint"):
@@ -92,7 +93,7 @@ class Timetable:
         due_s = self._when_s(float(dues_s[furthest]))
         stays = furthest + 1 == len(in_order)
         until_s = math.inf if stays else self._when_s(float(dues_s[furthest : furthest + 2].mean()))
-        return Move(index, "upload_waypoints", self.since_s, due_s, max(distances_m), until_s)
+        return Move(index, self.command, self.since_s, due_s, max(distances_m), until_s)
 
     def positions_m(self, rate_rad_s: float, times_s: Floats) -> Floats:
         """On the legs, then at the last waypoint. With no waypoints, on a coast."""

@@ -132,6 +132,11 @@ class UserMission(MeanElementMission):
         return self._errors(times_s, states)[0]
 
 
+def is_users(packet: str) -> bool:
+    """Whether a packet of the installed dictionary belongs to a user's law."""
+    return installed_dictionary().packets[packet].law == USER_LAW
+
+
 def guidance_bytes(law: LawData) -> int:
     """On a board's link in a tick with no event. Those of a law in Python go both ways."""
     packets = dictionary_with(law).packets

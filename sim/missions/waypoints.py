@@ -6,17 +6,19 @@ import functools
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from flockstep.onboard.codec import Packet
 from flockstep.onboard.dictionary import installed_dictionary
+from flockstep.sim.astro import clohessy_wiltshire as cw
 from flockstep.sim.astro import hill
 from flockstep.sim.astro.singular_legs import LegScreen
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions import disturbances
-from flockstep.sim.missions.mission import Mission, PacketValues, SlewLimit, Sphere
+from flockstep.sim.missions.mission import LawChange, Mission, PacketValues, SlewLimit, Sphere
 from flockstep.sim.missions.timetable import Timetable
 from flockstep.sim.missions.waypoint_settings import Settings, Tour, Upload, Zone
 from flockstep.sim.scenario.model import Scenario
@@ -315,6 +317,18 @@ class WaypointsMission(Mission):
                 plans.append(self._staged.pop(command.spacecraft))
                 self._follow_slips(command.spacecraft)
 
+    def note_joined(self, time_s: float, index: int) -> None:
+        plans = self._plans[index]
+        plans.append(replace(plans[0], since_s=time_s, slips=[], command="set_law"))
+
+    def note_start(self, change: LawChange, age_s: float, states: Floats) -> None:
+        origin = self.frame_origin(np.zeros(1), states)
+        seen = hill.from_inertial(origin, states[0])[change.spacecraft]
+        for plan in self._plans[change.spacecraft]:
+            if (plan.command, plan.since_s) == ("set_law", change.time_s):
+                plan.start = cw.coast(self.orbit.mean_motion_rad_s, seen, np.array(age_s))
+        self._follow_slips(change.spacecraft)
+
     def note_event(self, time_s: float, index: int, name: str, value: float) -> None:
         self._events[index][time_s, name] = value
         if name == "timetable_slipped":
@@ -331,11 +345,11 @@ class WaypointsMission(Mission):
                 for (time_s, name), value in events
                 if plan.since_s <= time_s + half_tick_s < until_s
             )
-            if later:
+            if later and later.command != "set_law":
                 rate_rad_s = self.orbit.mean_motion_rad_s
                 later.start[:3] = plan.positions_m(rate_rad_s, np.array([until_s]))[0]
         moves = [move for move in self.moves if move.spacecraft != index]
-        moves += [plan.furthest_move(index) for plan in plans[1:]]
+        moves += [plan.furthest_move(index) for plan in plans[1:] if plan.waypoints]
         self.moves[:] = sorted(moves, key=lambda move: move.since_s)
 
     def relative_sensor(self) -> Bools:

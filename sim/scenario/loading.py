@@ -71,7 +71,7 @@ def from_values(values: Mapping[str, Any], dictionary: Dictionary | None = None)
         laws = [law for law in (dictionary or installed_dictionary()).laws if law != USER_LAW]
         if "law_data" in values:
             laws.append(checked_law_data(values["law_data"], "law_data").name)
-        for key in control.keys() & {"tables", "chosen_keep_out_m"}:
+        for key in control.keys() & {"tables", "chosen_keep_out_m", "standby_laws"}:
             raise BadKey(f"control.{key}", "unknown key")
         tables = {law: control[law] for law in laws if law in control}
         for law, table in tables.items():
@@ -97,6 +97,7 @@ def to_values(scenario: Scenario) -> dict[str, Any]:
     """TOML values with every default filled in. Loading them gives the same scenario back."""
     values: dict[str, Any] = plain_copy(msgspec.to_builtins(scenario))
     values["control"].pop("chosen_keep_out_m", None)  # each load chooses it again
+    values["control"].pop("standby_laws", None)
     values["control"].update(values["control"].pop("tables"))
     return values
 

@@ -166,6 +166,7 @@ class Control(Table, frozen=True):
     min_altitude_m: Annotated[NotNegative | None, doc("No burn may lower periapsis below this altitude; 0 for no limit. Default: 100 km, or half the reference's periapsis altitude if that is less.")] = None
     assumed_density_kg_m3: Annotated[Annotated[float, Meta(gt=0, le=1e-6)] | None, doc("The orbit-averaged density that differential drag assumes until it has measured the drag. Default: the mean of `[drag]` at the start.")] = None
     chosen_keep_out_m: NotNegative | None = None  # set at load, where `keep_out_m` is left out
+    standby_laws: tuple[str, ...] | None = None  # set for a flight that takes live commands
     tables: dict[str, dict[str, Any]] = field(default_factory=dict)  # each [control.<law>]
 
 
@@ -418,13 +419,25 @@ class Scenario(Table, frozen=True):
 
     @property
     def user_law(self) -> LawData | None:
-        """What a user's law has declared, if that is the law that is flown."""
-        return self.law_data if self.law_data and self.law_data.name == self.control.law else None
+        """What a user's law has declared, if that is a law that is flown."""
+        name = self.law_data and self.law_data.name
+        is_flown = name and (name == self.control.law or name in self.scheduled_laws)
+        return self.law_data if is_flown else None
+
+    @property
+    def scheduled_laws(self) -> tuple[str, ...]:
+        """Those that the scenario's `set_law` commands name."""
+        return tuple(dict.fromkeys(filter(None, (command.law for command in self.command))))
+
+    @property
+    def has_law(self) -> bool:
+        """It is not a drift from start to end."""
+        return any(law != "none" for law in (self.control.law, *self.scheduled_laws))
 
     @property
     def core_law(self) -> str:
         """The law, as the dictionary and the flight computers know it."""
-        return USER_LAW if self.user_law else self.control.law
+        return USER_LAW if self.law_data and self.law_data.name == self.control.law else self.control.law
 
     @property
     def keep_out_m(self) -> float:

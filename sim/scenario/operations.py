@@ -20,3 +20,9 @@ class Command(Table, frozen=True):
     @property
     def packet_name(self) -> str:
         return self.name.casefold().replace("-", "_")
+
+    @property
+    def law(self) -> str | None:
+        """The one that a `set_law` names."""
+        law = self.arguments.get("law") if self.packet_name == "set_law" else None
+        return law.casefold() if isinstance(law, str) else None

@@ -124,7 +124,7 @@ def _ticks_in_force(timed: TimedFault, flown_ticks: int) -> range:
 def _severity(mission: Mission, timed: TimedFault, index: int) -> float:
     """The share of a spacecraft's control that a fault takes away."""
     scenario, fault = mission.scenario, timed.fault
-    if scenario.control.law == "none" or scenario.spacecraft[index].passive:
+    if not scenario.has_law or scenario.spacecraft[index].passive:
         return 0.0
     if fault.kind in _SENSOR_FAULTS:
         return 1.0 if fault.fraction is None else fault.fraction

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flockstep.sim.kernel.arrays import DELTA_V_M_S, MASS_KG, Bools, Floats
+from flockstep.sim.kernel.arrays import DELTA_V_M_S, MASS_KG, STATE, Bools, Floats
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.model import Limit
 from flockstep.sim.scoring.distances import (
@@ -33,6 +33,7 @@ from flockstep.sim.scoring.requirements import (
     limit_verdicts,
     separation_verdict,
 )
+from flockstep.sim.scoring.stints import ByStint, progress_of
 
 _ON_THE_PATH = {("range_m", "min"), ("range_m", "max"), ("clearance_m", "min")}
 _NEGLIGIBLE_M = 0.005  # an uncertainty that leaves a distance good to a centimetre
@@ -115,6 +116,9 @@ class Judge:
         """A block of the truth: the state before each of its ticks, and after the last. `burns`
         are as `PathMinima` takes them.
         """
+        if self.mission.law_changes:
+            times_s = (first_tick + np.arange(len(truth), dtype=np.float64)) * self._step_s
+            self.mission.note_states(times_s, truth[..., STATE])
         if self._last_rows is None and self._statistics:
             self._add_statistics(first_tick, self._measures(first_tick, truth[:1]))
         last_tick, self._last_rows = first_tick + len(truth) - 1, truth[-2:].copy()
@@ -141,11 +145,13 @@ class Judge:
             self._pairs.use(pair_gauges(self.mission, is_excused))
         spheres = sphere_gauges(self.mission, first_tick * self._step_s)
         self._spheres.use(spheres)
+        has_range = self.mission.has_measure("range_m", np.array([first_tick * self._step_s]))
         self._settled.use(
             [
                 replace(gauge, group=(*gauge.group, is_excused[gauge.body]))
                 for gauge in (*range_gauges(self.mission), *spheres)
                 if gauge.group[:2] in self._on_the_path
+                if has_range is None or has_range[0, gauge.body]
             ]
         )
         for minima in (self._pairs, self._spheres, self._settled):
@@ -158,10 +164,14 @@ class Judge:
         settled_tick = max(first_tick, self._scenario.tick_at(self._scenario.requirements.settle_s))
         for name in self._statistics.keys() & measures.keys():
             samples = measures[name][settled_tick - first_tick :]
-            self._statistics[name].add(samples)
+            ticks = settled_tick + np.arange(len(samples))
+            counted = self.mission.has_measure(name, ticks.astype(np.float64) * self._step_s)
+            self._statistics[name].add(samples, counted)
             if self._excuses.all:
-                ticks = settled_tick + np.arange(len(samples))
-                self._unexcused[name].add(samples, ~self._excuses.in_force(ticks))
+                unexcused = ~self._excuses.in_force(ticks)
+                self._unexcused[name].add(
+                    samples, unexcused if counted is None else unexcused & counted
+                )
 
     def min_separation_m(self, *, honest_only: bool = False) -> float | None:
         """Over all pairs, or over those of `Mission.judged`. None without a pair."""
@@ -193,8 +203,8 @@ class Judge:
         return self._history.samples()
 
     @functools.cached_property
-    def progress(self) -> Progress:
-        return Progress(self.mission, self.samples, self._excuses)
+    def progress(self) -> Progress | ByStint:
+        return progress_of(self.mission, self.samples, self._excuses)
 
     def hazards(self, dropped: Sequence[DroppedBurn] = ()) -> list[Hazard]:
         mission, samples = self.mission, self.samples

@@ -33,6 +33,10 @@ def unflown_commands(
     mission: Mission, samples: Samples, dropped: Sequence[DroppedBurn]
 ) -> Iterator[Hazard]:
     yield from _unflown_burns(mission, samples, dropped)
+    yield from unflown_moves(mission, samples)
+
+
+def unflown_moves(mission: Mission, samples: Samples) -> Iterator[Hazard]:
     replaced_s = defaultdict[int, float](lambda: float(samples.times_s[-1]))
     for move in reversed(mission.moves):
         until_s = min(move.until_s, replaced_s[move.spacecraft])

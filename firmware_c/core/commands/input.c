@@ -49,7 +49,7 @@ static void take_within_tick(fs_core *core, fs_unverified *unverified, const fs_
 static void take(fs_core *core, fs_unverified *unverified, fs_packet *packet) {
     const fs_role role = fs_role_of(packet->apid);
     if (role == FS_ROLE_CONFIGURATION || role == FS_ROLE_COMMAND ||
-        fs_is_user_command(&core->setup.config, packet->apid)) {
+        fs_is_user_command(&core->setup, packet->apid)) {
         fs_take_uplink(core, packet);
     } else if (role != FS_ROLE_INPUT && !fs_is_broadcast(packet->apid)) {
         if (core->setup.config.law != FS_LAW_USER || !core->run.tick_is_open ||

@@ -56,8 +56,7 @@ static bool clears_other_slots(const fs_setup *setup, const fs_reference *refere
     return true;
 }
 
-/* The time that it was sent for, which is the same for all who get it; or else our last tick's. */
-static double time_of_s(const fs_core *core, const fs_packet *packet) {
+double fs_command_time_s(const fs_core *core, const fs_packet *packet) {
     const int64_t epoch_ns = core->setup.epoch_ns;
     if (packet->time_ns > epoch_ns && packet->time_ns <= FS_LATEST_TIME_NS) {
         return fs_seconds(packet->time_ns - epoch_ns);
@@ -68,11 +67,11 @@ static double time_of_s(const fs_core *core, const fs_packet *packet) {
 /* Every member's slot is kept, since the next is checked against them. */
 fs_reason fs_set_slot(fs_core *core, const fs_packet *packet) {
     fs_setup *const setup = &core->setup;
-    const double time_s = time_of_s(core, packet);
+    const double time_s = fs_command_time_s(core, packet);
     fs_set_slot_packet command;
     fs_reference reference;
     fs_slot slot;
-    if (!core->law.profile.keeps_slots) {
+    if (!core->law.profile.keeps_slots && !fs_standby_keeps_slots(&core->standby)) {
         return FS_REASON_NOT_FOR_THIS_LAW;
     }
     if (!fs_read_set_slot(packet, &command)) {

@@ -1,6 +1,7 @@
 #include "uplink.h"
 
 #include "self_test.h"
+#include "set_law.h"
 #include "set_slot.h"
 
 /* Turns the id in a packet into an index. False if it is no member's. */
@@ -147,7 +148,10 @@ static fs_reason start(fs_core *core) {
         !fs_reference_init(&reference, &core->setup.body, &core->setup.config)) {
         return FS_REASON_BAD_ORBIT;
     }
-    const fs_reason reason = fs_start_law(&core->law, &core->setup, FS_FIRST_START);
+    fs_reason reason = fs_check_standby(core);
+    if (reason == FS_REASON_ACCEPTED) {
+        reason = fs_start_law(&core->law, &core->setup, FS_FIRST_START);
+    }
     if (reason != FS_REASON_ACCEPTED) {
         return reason;
     }
@@ -250,13 +254,15 @@ static fs_reason configure_policy(fs_core *core, const fs_packet *packet) {
 }
 
 static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
+    const bool is_stored = fs_is_storing(&core->standby, &core->setup);
     switch (packet->apid) {
     case FS_APID_THRUSTER_CONFIG:
         return configure_thruster(core, packet);
     case FS_APID_MEMBER:
         return configure_member(core, packet);
     case FS_APID_NAVIGATION_CONFIG:
-        return configure_navigation(core, packet);
+        return is_stored ? fs_store_for_law(&core->standby, &core->law, packet)
+                         : configure_navigation(core, packet);
     case FS_APID_GUARD_CONFIG:
         return configure_guard(core, packet);
     case FS_APID_ALTITUDE_FLOOR:
@@ -271,7 +277,12 @@ static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
         return configure_rejoin(core, packet);
     case FS_APID_MEAN_ELEMENT_CONFIG:
     case FS_APID_DRAG_CONFIG:
-        return configure_policy(core, packet);
+        return is_stored ? fs_store_for_law(&core->standby, &core->law, packet)
+                         : configure_policy(core, packet);
+    case FS_APID_STANDBY_LAW:
+        return fs_open_standby_law(&core->standby, &core->setup, packet);
+    case FS_APID_SET_LAW:
+        return fs_set_law(core, packet);
     case FS_APID_START:
         return start(core);
     case FS_APID_NOOP:
@@ -298,7 +309,8 @@ static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
     case FS_APID_BURN:
         return burn(core, packet);
     default:
-        return fs_offer_to_law(&core->law, packet);
+        return is_stored ? fs_store_for_law(&core->standby, &core->law, packet)
+                         : fs_offer_to_law(&core->law, packet);
     }
 }
 
@@ -307,7 +319,7 @@ static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
  */
 static fs_reason admit(fs_core *core, const fs_packet *packet, bool is_command) {
     if (!fs_length_is_valid(packet->apid, packet->length) &&
-        !fs_is_user_command(&core->setup.config, packet->apid)) {
+        !fs_is_user_command(&core->setup, packet->apid)) {
         return FS_REASON_WRONG_LENGTH;
     }
     if (core->received.has_configure &&
@@ -328,7 +340,7 @@ static fs_reason admit(fs_core *core, const fs_packet *packet, bool is_command) 
 
 void fs_take_uplink(fs_core *core, const fs_packet *packet) {
     const bool is_command = fs_role_of(packet->apid) == FS_ROLE_COMMAND ||
-                            fs_is_user_command(&core->setup.config, packet->apid);
+                            fs_is_user_command(&core->setup, packet->apid);
     if (!core->run.tick_is_open) {
         core->reporter.output.time_ns = packet->time_ns;
     }

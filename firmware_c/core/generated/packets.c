@@ -35,6 +35,7 @@ static const fs_field_rule RULES[] = {
     {1e-12, 10000000000000.0, 0.0},
     {1.0, FS_NO_BOUND, 0.0},
     {0.0, 100.0, 0.0},
+    {-FS_NO_BOUND, 127.0, 0.0},
     {0.001, 100.0, 0.0},
     {0.0, 1e+19, 0.0},
     {0.0, 1e+30, 0.0},
@@ -392,21 +393,43 @@ void fs_write_rejoin_config(fs_writer *writer, const fs_rejoin_config_packet *in
     fs_seal_packet(bytes, FS_REJOIN_CONFIG_BYTES);
 }
 
+bool fs_read_standby_law(const fs_packet *packet, fs_standby_law_packet *out) {
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_standby_law_packet, law), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_standby_law_packet, tag), FS_FIELD_U8, 1u, 31u},
+        {offsetof(fs_standby_law_packet, is_required), FS_FIELD_U8, 1u, 13u},
+    };
+    return (packet->length == FS_STANDBY_LAW_BYTES) &&
+           fs_read_fields(packet, FIELDS, 3u, RULES, out) &&
+           (out->law == FS_LAW_NONE || out->law == FS_LAW_MEAN_ELEMENT || out->law == FS_LAW_RING || out->law == FS_LAW_CONSTRAINT || out->law == FS_LAW_WAYPOINTS || out->law == FS_LAW_USER || out->law == FS_LAW_DIFFERENTIAL_DRAG);
+}
+
+void fs_write_standby_law(fs_writer *writer, const fs_standby_law_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_STANDBY_LAW | FS_TELECOMMAND, FS_STANDBY_LAW_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->law);
+    fs_put_u8(&bytes[16u], in->tag);
+    fs_put_u8(&bytes[17u], in->is_required);
+    fs_seal_packet(bytes, FS_STANDBY_LAW_BYTES);
+}
+
 bool fs_read_mean_element_config(const fs_packet *packet, fs_mean_element_config_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_mean_element_config_packet, policy), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_mean_element_config_packet, gain), FS_FIELD_F64, 1u, 31u},
+        {offsetof(fs_mean_element_config_packet, gain), FS_FIELD_F64, 1u, 32u},
         {offsetof(fs_mean_element_config_packet, deadband_m), FS_FIELD_F64, 1u, 5u},
         {offsetof(fs_mean_element_config_packet, horizon_s), FS_FIELD_F64, 1u, 21u},
         {offsetof(fs_mean_element_config_packet, keep_out_m), FS_FIELD_F64, 1u, 22u},
         {offsetof(fs_mean_element_config_packet, uses_filter), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_mean_element_config_packet, position_noise_m), FS_FIELD_F64, 1u, 20u},
         {offsetof(fs_mean_element_config_packet, velocity_noise_m_s), FS_FIELD_F64, 1u, 20u},
-        {offsetof(fs_mean_element_config_packet, own_noise_m), FS_FIELD_F64, 1u, 32u},
+        {offsetof(fs_mean_element_config_packet, own_noise_m), FS_FIELD_F64, 1u, 33u},
         {offsetof(fs_mean_element_config_packet, burn_error), FS_FIELD_F64, 1u, 15u},
         {offsetof(fs_mean_element_config_packet, ripple_m), FS_FIELD_F64, 1u, 20u},
         {offsetof(fs_mean_element_config_packet, ripple_m_s), FS_FIELD_F64, 1u, 20u},
-        {offsetof(fs_mean_element_config_packet, process_noise_m2_s), FS_FIELD_F64, 1u, 33u},
+        {offsetof(fs_mean_element_config_packet, process_noise_m2_s), FS_FIELD_F64, 1u, 34u},
     };
     return (packet->length == FS_MEAN_ELEMENT_CONFIG_BYTES) &&
            fs_read_fields(packet, FIELDS, 13u, RULES, out) &&
@@ -494,13 +517,13 @@ void fs_write_station_config(fs_writer *writer, const fs_station_config_packet *
 
 bool fs_read_drag_config(const fs_packet *packet, fs_drag_config_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_drag_config_packet, area_m2), FS_FIELD_F32, 2u, 34u},
-        {offsetof(fs_drag_config_packet, drag_per_m_s2), FS_FIELD_F64, 1u, 35u},
+        {offsetof(fs_drag_config_packet, area_m2), FS_FIELD_F32, 2u, 35u},
+        {offsetof(fs_drag_config_packet, drag_per_m_s2), FS_FIELD_F64, 1u, 36u},
         {offsetof(fs_drag_config_packet, crosswind_rad), FS_FIELD_F32, 1u, 15u},
-        {offsetof(fs_drag_config_packet, da_noise_m), FS_FIELD_F64, 1u, 36u},
-        {offsetof(fs_drag_config_packet, bandwidth_rad_s), FS_FIELD_F32, 1u, 37u},
-        {offsetof(fs_drag_config_packet, observer_rad_s), FS_FIELD_F64, 1u, 38u},
-        {offsetof(fs_drag_config_packet, centre_m), FS_FIELD_F64, 1u, 39u},
+        {offsetof(fs_drag_config_packet, da_noise_m), FS_FIELD_F64, 1u, 37u},
+        {offsetof(fs_drag_config_packet, bandwidth_rad_s), FS_FIELD_F32, 1u, 38u},
+        {offsetof(fs_drag_config_packet, observer_rad_s), FS_FIELD_F64, 1u, 39u},
+        {offsetof(fs_drag_config_packet, centre_m), FS_FIELD_F64, 1u, 40u},
         {offsetof(fs_drag_config_packet, horizon_s), FS_FIELD_F64, 1u, 21u},
         {offsetof(fs_drag_config_packet, all_hear_all), FS_FIELD_U8, 1u, 13u},
     };
@@ -530,15 +553,15 @@ void fs_write_drag_config(fs_writer *writer, const fs_drag_config_packet *in) {
 bool fs_read_ring_config(const fs_packet *packet, fs_ring_config_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_ring_config_packet, phase_law), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_ring_config_packet, normal), FS_FIELD_F64, 3u, 40u},
-        {offsetof(fs_ring_config_packet, major_axis), FS_FIELD_F64, 3u, 40u},
-        {offsetof(fs_ring_config_packet, semi_major_m), FS_FIELD_F64, 1u, 41u},
-        {offsetof(fs_ring_config_packet, semi_minor_m), FS_FIELD_F64, 1u, 41u},
+        {offsetof(fs_ring_config_packet, normal), FS_FIELD_F64, 3u, 41u},
+        {offsetof(fs_ring_config_packet, major_axis), FS_FIELD_F64, 3u, 41u},
+        {offsetof(fs_ring_config_packet, semi_major_m), FS_FIELD_F64, 1u, 42u},
+        {offsetof(fs_ring_config_packet, semi_minor_m), FS_FIELD_F64, 1u, 42u},
         {offsetof(fs_ring_config_packet, rate_rad_s), FS_FIELD_F64, 1u, 27u},
-        {offsetof(fs_ring_config_packet, plane_gain_per_s), FS_FIELD_F64, 1u, 42u},
-        {offsetof(fs_ring_config_packet, radius_gain_per_s), FS_FIELD_F64, 1u, 42u},
-        {offsetof(fs_ring_config_packet, phase_gain_per_s), FS_FIELD_F64, 1u, 42u},
-        {offsetof(fs_ring_config_packet, velocity_gain_per_s), FS_FIELD_F64, 1u, 42u},
+        {offsetof(fs_ring_config_packet, plane_gain_per_s), FS_FIELD_F64, 1u, 43u},
+        {offsetof(fs_ring_config_packet, radius_gain_per_s), FS_FIELD_F64, 1u, 43u},
+        {offsetof(fs_ring_config_packet, phase_gain_per_s), FS_FIELD_F64, 1u, 43u},
+        {offsetof(fs_ring_config_packet, velocity_gain_per_s), FS_FIELD_F64, 1u, 43u},
     };
     return (packet->length == FS_RING_CONFIG_BYTES) &&
            fs_read_fields(packet, FIELDS, 10u, RULES, out) &&
@@ -588,13 +611,13 @@ void fs_write_ring_pattern(fs_writer *writer, const fs_ring_pattern_packet *in) 
 
 bool fs_read_user_config(const fs_packet *packet, fs_user_config_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_user_config_packet, setting_count), FS_FIELD_U8, 1u, 43u},
-        {offsetof(fs_user_config_packet, telemetry_count), FS_FIELD_U8, 1u, 44u},
-        {offsetof(fs_user_config_packet, event_count), FS_FIELD_U8, 1u, 45u},
+        {offsetof(fs_user_config_packet, setting_count), FS_FIELD_U8, 1u, 44u},
+        {offsetof(fs_user_config_packet, telemetry_count), FS_FIELD_U8, 1u, 45u},
+        {offsetof(fs_user_config_packet, event_count), FS_FIELD_U8, 1u, 46u},
         {offsetof(fs_user_config_packet, payload_is_elements), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_user_config_packet, guides_in_outages), FS_FIELD_U8, 1u, 13u},
-        {offsetof(fs_user_config_packet, command_count), FS_FIELD_U8, 1u, 46u},
-        {offsetof(fs_user_config_packet, argument_count), FS_FIELD_U8, 1u, 45u},
+        {offsetof(fs_user_config_packet, command_count), FS_FIELD_U8, 1u, 47u},
+        {offsetof(fs_user_config_packet, argument_count), FS_FIELD_U8, 1u, 46u},
         {offsetof(fs_user_config_packet, given_mask), FS_FIELD_U16, 1u, 0u},
         {offsetof(fs_user_config_packet, filters_payloads), FS_FIELD_U8, 1u, 13u},
     };
@@ -621,7 +644,7 @@ void fs_write_user_config(fs_writer *writer, const fs_user_config_packet *in) {
 
 bool fs_read_user_argument(const fs_packet *packet, fs_user_argument_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_user_argument_packet, index), FS_FIELD_U8, 1u, 47u},
+        {offsetof(fs_user_argument_packet, index), FS_FIELD_U8, 1u, 48u},
         {offsetof(fs_user_argument_packet, command), FS_FIELD_U8, 1u, 2u},
         {offsetof(fs_user_argument_packet, type), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_user_argument_packet, min), FS_FIELD_F64, 1u, 0u},
@@ -649,7 +672,7 @@ void fs_write_user_argument(fs_writer *writer, const fs_user_argument_packet *in
 
 bool fs_read_user_setting(const fs_packet *packet, fs_user_setting_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_user_setting_packet, index), FS_FIELD_U8, 1u, 48u},
+        {offsetof(fs_user_setting_packet, index), FS_FIELD_U8, 1u, 49u},
         {offsetof(fs_user_setting_packet, value), FS_FIELD_F64, 1u, 0u},
     };
     return (packet->length == FS_USER_SETTING_BYTES) &&
@@ -702,7 +725,7 @@ void fs_write_waypoints_config(fs_writer *writer, const fs_waypoints_config_pack
 bool fs_read_waypoint(const fs_packet *packet, fs_waypoint_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_waypoint_packet, index), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_waypoint_packet, position_m), FS_FIELD_F64, 3u, 40u},
+        {offsetof(fs_waypoint_packet, position_m), FS_FIELD_F64, 3u, 41u},
         {offsetof(fs_waypoint_packet, duration_s), FS_FIELD_F64, 1u, 21u},
     };
     return (packet->length == FS_WAYPOINT_BYTES) &&
@@ -726,9 +749,9 @@ bool fs_read_tour_progress(const fs_packet *packet, fs_tour_progress_packet *out
     static const fs_field FIELDS[] = {
         {offsetof(fs_tour_progress_packet, is_coasting), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_tour_progress_packet, lap), FS_FIELD_U16, 1u, 0u},
-        {offsetof(fs_tour_progress_packet, waypoint), FS_FIELD_U8, 1u, 47u},
+        {offsetof(fs_tour_progress_packet, waypoint), FS_FIELD_U8, 1u, 48u},
         {offsetof(fs_tour_progress_packet, due_s), FS_FIELD_F64, 1u, 9u},
-        {offsetof(fs_tour_progress_packet, rest_m), FS_FIELD_F64, 3u, 49u},
+        {offsetof(fs_tour_progress_packet, rest_m), FS_FIELD_F64, 3u, 50u},
         {offsetof(fs_tour_progress_packet, is_burning), FS_FIELD_U8, 1u, 13u},
     };
     return (packet->length == 53u || packet->length == FS_TOUR_PROGRESS_BYTES) &&
@@ -755,7 +778,7 @@ bool fs_read_sphere(const fs_packet *packet, fs_sphere_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_sphere_packet, index), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_sphere_packet, keep_out), FS_FIELD_U8, 1u, 13u},
-        {offsetof(fs_sphere_packet, centre_m), FS_FIELD_F64, 3u, 40u},
+        {offsetof(fs_sphere_packet, centre_m), FS_FIELD_F64, 3u, 41u},
         {offsetof(fs_sphere_packet, radius_m), FS_FIELD_F64, 1u, 22u},
     };
     return (packet->length == FS_SPHERE_BYTES) &&
@@ -778,7 +801,7 @@ void fs_write_sphere(fs_writer *writer, const fs_sphere_packet *in) {
 
 bool fs_read_constraint_config(const fs_packet *packet, fs_constraint_config_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_constraint_config_packet, constraint_count), FS_FIELD_U8, 1u, 50u},
+        {offsetof(fs_constraint_config_packet, constraint_count), FS_FIELD_U8, 1u, 51u},
         {offsetof(fs_constraint_config_packet, alpha_per_s), FS_FIELD_F64, 1u, 24u},
         {offsetof(fs_constraint_config_packet, beta_per_s2), FS_FIELD_F64, 1u, 16u},
         {offsetof(fs_constraint_config_packet, max_jump_m), FS_FIELD_F64, 1u, 18u},
@@ -813,7 +836,7 @@ void fs_write_constraint_config(fs_writer *writer, const fs_constraint_config_pa
 
 bool fs_read_constraint_entry(const fs_packet *packet, fs_constraint_entry_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_constraint_entry_packet, index), FS_FIELD_U8, 1u, 51u},
+        {offsetof(fs_constraint_entry_packet, index), FS_FIELD_U8, 1u, 52u},
         {offsetof(fs_constraint_entry_packet, kind), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_constraint_entry_packet, first), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_constraint_entry_packet, second), FS_FIELD_U8, 1u, 0u},
@@ -846,12 +869,12 @@ void fs_write_constraint_entry(fs_writer *writer, const fs_constraint_entry_pack
 
 bool fs_read_gravity_config(const fs_packet *packet, fs_gravity_config_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_gravity_config_packet, degree), FS_FIELD_U8, 1u, 52u},
-        {offsetof(fs_gravity_config_packet, order), FS_FIELD_U8, 1u, 52u},
+        {offsetof(fs_gravity_config_packet, degree), FS_FIELD_U8, 1u, 53u},
+        {offsetof(fs_gravity_config_packet, order), FS_FIELD_U8, 1u, 53u},
         {offsetof(fs_gravity_config_packet, rotation_rad_s), FS_FIELD_F64, 1u, 27u},
         {offsetof(fs_gravity_config_packet, meridian_rad), FS_FIELD_F64, 1u, 11u},
-        {offsetof(fs_gravity_config_packet, cosine), FS_FIELD_F64, 12u, 53u},
-        {offsetof(fs_gravity_config_packet, sine), FS_FIELD_F64, 12u, 53u},
+        {offsetof(fs_gravity_config_packet, cosine), FS_FIELD_F64, 12u, 54u},
+        {offsetof(fs_gravity_config_packet, sine), FS_FIELD_F64, 12u, 54u},
     };
     return (packet->length == FS_GRAVITY_CONFIG_BYTES) &&
            fs_read_fields(packet, FIELDS, 6u, RULES, out);
@@ -939,7 +962,7 @@ void fs_write_set_tolerated_faults(fs_writer *writer, const fs_set_tolerated_fau
 
 bool fs_read_set_gain(const fs_packet *packet, fs_set_gain_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_set_gain_packet, gain), FS_FIELD_F64, 1u, 31u},
+        {offsetof(fs_set_gain_packet, gain), FS_FIELD_F64, 1u, 32u},
     };
     return (packet->length == FS_SET_GAIN_BYTES) &&
            fs_read_fields(packet, FIELDS, 1u, RULES, out);
@@ -975,7 +998,7 @@ void fs_write_exclude(fs_writer *writer, const fs_exclude_packet *in) {
 
 bool fs_read_burn(const fs_packet *packet, fs_burn_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_burn_packet, delta_v_m_s), FS_FIELD_F64, 3u, 54u},
+        {offsetof(fs_burn_packet, delta_v_m_s), FS_FIELD_F64, 3u, 55u},
     };
     return (packet->length == FS_BURN_BYTES) &&
            fs_read_fields(packet, FIELDS, 1u, RULES, out);
@@ -990,6 +1013,24 @@ void fs_write_burn(fs_writer *writer, const fs_burn_packet *in) {
         fs_put_f64(&bytes[15u + 8u * i], in->delta_v_m_s[i]);
     }
     fs_seal_packet(bytes, FS_BURN_BYTES);
+}
+
+bool fs_read_set_law(const fs_packet *packet, fs_set_law_packet *out) {
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_set_law_packet, law), FS_FIELD_U8, 1u, 0u},
+    };
+    return (packet->length == FS_SET_LAW_BYTES) &&
+           fs_read_fields(packet, FIELDS, 1u, RULES, out) &&
+           (out->law == FS_LAW_NONE || out->law == FS_LAW_MEAN_ELEMENT || out->law == FS_LAW_RING || out->law == FS_LAW_CONSTRAINT || out->law == FS_LAW_WAYPOINTS || out->law == FS_LAW_USER || out->law == FS_LAW_DIFFERENTIAL_DRAG);
+}
+
+void fs_write_set_law(fs_writer *writer, const fs_set_law_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_SET_LAW | FS_TELECOMMAND, FS_SET_LAW_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->law);
+    fs_seal_packet(bytes, FS_SET_LAW_BYTES);
 }
 
 bool fs_read_begin_waypoints(const fs_packet *packet, fs_begin_waypoints_packet *out) {
@@ -1018,7 +1059,7 @@ void fs_write_begin_waypoints(fs_writer *writer, const fs_begin_waypoints_packet
 bool fs_read_stage_waypoint(const fs_packet *packet, fs_stage_waypoint_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_stage_waypoint_packet, index), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_stage_waypoint_packet, position_m), FS_FIELD_F64, 3u, 40u},
+        {offsetof(fs_stage_waypoint_packet, position_m), FS_FIELD_F64, 3u, 41u},
         {offsetof(fs_stage_waypoint_packet, duration_s), FS_FIELD_F64, 1u, 21u},
     };
     return (packet->length == FS_STAGE_WAYPOINT_BYTES) &&
@@ -1042,7 +1083,7 @@ bool fs_read_stage_sphere(const fs_packet *packet, fs_stage_sphere_packet *out) 
     static const fs_field FIELDS[] = {
         {offsetof(fs_stage_sphere_packet, index), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_stage_sphere_packet, keep_out), FS_FIELD_U8, 1u, 13u},
-        {offsetof(fs_stage_sphere_packet, centre_m), FS_FIELD_F64, 3u, 40u},
+        {offsetof(fs_stage_sphere_packet, centre_m), FS_FIELD_F64, 3u, 41u},
         {offsetof(fs_stage_sphere_packet, radius_m), FS_FIELD_F64, 1u, 22u},
     };
     return (packet->length == FS_STAGE_SPHERE_BYTES) &&
@@ -1288,7 +1329,6 @@ bool fs_read_broadcast(const fs_packet *packet, fs_broadcast_packet *out) {
         return false;
     }
     out->has_values = fs_get_u8(&bytes[15u]);
-    valid = valid && out->has_values <= 1;
     out->can_thrust = fs_get_u8(&bytes[16u]);
     valid = valid && out->can_thrust <= 1;
     for (size_t i = 0u; i < 6u; i++) {
@@ -1680,7 +1720,7 @@ void fs_write_turning_thrust(fs_writer *writer, const fs_turning_thrust_packet *
 bool fs_read_status(const fs_packet *packet, fs_status_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
-    if (packet->length != 38u && packet->length != FS_STATUS_BYTES) {
+    if (packet->length != 38u && packet->length != 39u && packet->length != FS_STATUS_BYTES) {
         return false;
     }
     out->mode = fs_get_u8(&bytes[15u]);
@@ -1694,6 +1734,8 @@ bool fs_read_status(const fs_packet *packet, fs_status_packet *out) {
     valid = valid && fs_is_finite_f32(out->propellant_kg);
     out->burn_cause = packet->length > 38u ? fs_get_u8(&bytes[36u]) : (uint8_t)0u;
     valid = valid && (out->burn_cause == FS_BURN_CAUSE_NONE || out->burn_cause == FS_BURN_CAUSE_LAW || out->burn_cause == FS_BURN_CAUSE_COMMAND || out->burn_cause == FS_BURN_CAUSE_GUARD || out->burn_cause == FS_BURN_CAUSE_RETREAT);
+    out->law = packet->length > 39u ? fs_get_u8(&bytes[37u]) : (uint8_t)0u;
+    valid = valid && (out->law == FS_LAW_NONE || out->law == FS_LAW_MEAN_ELEMENT || out->law == FS_LAW_RING || out->law == FS_LAW_CONSTRAINT || out->law == FS_LAW_WAYPOINTS || out->law == FS_LAW_USER || out->law == FS_LAW_DIFFERENTIAL_DRAG);
     return valid;
 }
 
@@ -1709,6 +1751,7 @@ void fs_write_status(fs_writer *writer, const fs_status_packet *in) {
     fs_put_f32(&bytes[28u], in->delta_v_m_s);
     fs_put_f32(&bytes[32u], in->propellant_kg);
     fs_put_u8(&bytes[36u], in->burn_cause);
+    fs_put_u8(&bytes[37u], in->law);
     fs_seal_packet(bytes, FS_STATUS_BYTES);
 }
 
@@ -1719,7 +1762,7 @@ bool fs_read_event(const fs_packet *packet, fs_event_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_TIMETABLE_SLIPPED || out->event == FS_EVENT_SHAPE_RELEASED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE || out->event == FS_EVENT_GUARD_UNAVAILABLE || out->event == FS_EVENT_MANOEUVRE_DETECTED || out->event == FS_EVENT_MODE_CHANGED || out->event == FS_EVENT_ABORTED || out->event == FS_EVENT_ABORT_CLEARED || out->event == FS_EVENT_CORRIDOR_LOST);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_TIMETABLE_SLIPPED || out->event == FS_EVENT_SHAPE_RELEASED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE || out->event == FS_EVENT_GUARD_UNAVAILABLE || out->event == FS_EVENT_MANOEUVRE_DETECTED || out->event == FS_EVENT_MODE_CHANGED || out->event == FS_EVENT_ABORTED || out->event == FS_EVENT_ABORT_CLEARED || out->event == FS_EVENT_CORRIDOR_LOST || out->event == FS_EVENT_LAW_CHANGED);
     out->subject = fs_get_u8(&bytes[16u]);
     out->value = fs_get_f64(&bytes[17u]);
     valid = valid && fs_is_finite(out->value);
@@ -1757,7 +1800,7 @@ bool fs_read_ack(const fs_packet *packet, fs_ack_packet *out) {
     out->command_apid = fs_get_u16(&bytes[15u]);
     out->command_sequence = fs_get_u16(&bytes[17u]);
     out->reason = fs_get_u8(&bytes[19u]);
-    valid = valid && (out->reason == FS_REASON_ACCEPTED || out->reason == FS_REASON_WRONG_LENGTH || out->reason == FS_REASON_OUT_OF_RANGE || out->reason == FS_REASON_WRONG_SPACECRAFT || out->reason == FS_REASON_NOT_CONFIGURED || out->reason == FS_REASON_ALREADY_STARTED || out->reason == FS_REASON_NOT_STARTED || out->reason == FS_REASON_NOT_FOR_THIS_LAW || out->reason == FS_REASON_UNKNOWN_MEMBER || out->reason == FS_REASON_NO_WEIGHT || out->reason == FS_REASON_BAD_ORBIT || out->reason == FS_REASON_INCOMPLETE || out->reason == FS_REASON_UNSUPPORTED || out->reason == FS_REASON_TOO_MANY || out->reason == FS_REASON_INCONSISTENT || out->reason == FS_REASON_BAD_RING_AXES || out->reason == FS_REASON_UNSTABLE_GAINS || out->reason == FS_REASON_BAD_CONSTRAINT || out->reason == FS_REASON_NO_UPLOAD || out->reason == FS_REASON_WAYPOINT_FORBIDDEN || out->reason == FS_REASON_LEG_SINGULAR || out->reason == FS_REASON_LEG_TOO_SHORT || out->reason == FS_REASON_IS_TARGET || out->reason == FS_REASON_IS_PASSIVE || out->reason == FS_REASON_IS_HELD || out->reason == FS_REASON_NO_THRUST || out->reason == FS_REASON_NO_NAVIGATION || out->reason == FS_REASON_BELOW_MIN_IMPULSE || out->reason == FS_REASON_NOT_POINTED || out->reason == FS_REASON_FAILED_SELF_TEST || out->reason == FS_REASON_NO_THRUSTER || out->reason == FS_REASON_SLOT_TOO_NEAR);
+    valid = valid && (out->reason == FS_REASON_ACCEPTED || out->reason == FS_REASON_WRONG_LENGTH || out->reason == FS_REASON_OUT_OF_RANGE || out->reason == FS_REASON_WRONG_SPACECRAFT || out->reason == FS_REASON_NOT_CONFIGURED || out->reason == FS_REASON_ALREADY_STARTED || out->reason == FS_REASON_NOT_STARTED || out->reason == FS_REASON_NOT_FOR_THIS_LAW || out->reason == FS_REASON_UNKNOWN_MEMBER || out->reason == FS_REASON_NO_WEIGHT || out->reason == FS_REASON_BAD_ORBIT || out->reason == FS_REASON_INCOMPLETE || out->reason == FS_REASON_UNSUPPORTED || out->reason == FS_REASON_TOO_MANY || out->reason == FS_REASON_INCONSISTENT || out->reason == FS_REASON_BAD_RING_AXES || out->reason == FS_REASON_UNSTABLE_GAINS || out->reason == FS_REASON_BAD_CONSTRAINT || out->reason == FS_REASON_NO_UPLOAD || out->reason == FS_REASON_WAYPOINT_FORBIDDEN || out->reason == FS_REASON_LEG_SINGULAR || out->reason == FS_REASON_LEG_TOO_SHORT || out->reason == FS_REASON_IS_TARGET || out->reason == FS_REASON_IS_PASSIVE || out->reason == FS_REASON_IS_HELD || out->reason == FS_REASON_NO_THRUST || out->reason == FS_REASON_NO_NAVIGATION || out->reason == FS_REASON_BELOW_MIN_IMPULSE || out->reason == FS_REASON_NOT_POINTED || out->reason == FS_REASON_FAILED_SELF_TEST || out->reason == FS_REASON_NO_THRUSTER || out->reason == FS_REASON_SLOT_TOO_NEAR || out->reason == FS_REASON_LAW_NOT_ON_BOARD);
     return valid;
 }
 
@@ -1901,7 +1944,7 @@ bool fs_read_event_count(const fs_packet *packet, fs_event_count_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_TIMETABLE_SLIPPED || out->event == FS_EVENT_SHAPE_RELEASED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE || out->event == FS_EVENT_GUARD_UNAVAILABLE || out->event == FS_EVENT_MANOEUVRE_DETECTED || out->event == FS_EVENT_MODE_CHANGED || out->event == FS_EVENT_ABORTED || out->event == FS_EVENT_ABORT_CLEARED || out->event == FS_EVENT_CORRIDOR_LOST);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_TIMETABLE_SLIPPED || out->event == FS_EVENT_SHAPE_RELEASED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE || out->event == FS_EVENT_GUARD_UNAVAILABLE || out->event == FS_EVENT_MANOEUVRE_DETECTED || out->event == FS_EVENT_MODE_CHANGED || out->event == FS_EVENT_ABORTED || out->event == FS_EVENT_ABORT_CLEARED || out->event == FS_EVENT_CORRIDOR_LOST || out->event == FS_EVENT_LAW_CHANGED);
     out->count = fs_get_u32(&bytes[16u]);
     return valid;
 }
@@ -2190,6 +2233,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_EXCLUDE:
     case FS_APID_RESET:
     case FS_APID_BURN:
+    case FS_APID_SET_LAW:
     case FS_APID_BEGIN_WAYPOINTS:
     case FS_APID_STAGE_WAYPOINT:
     case FS_APID_STAGE_SPHERE:
@@ -2205,6 +2249,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_NOZZLE_CONFIG:
     case FS_APID_CROSSLINK_KEY:
     case FS_APID_REJOIN_CONFIG:
+    case FS_APID_STANDBY_LAW:
     case FS_APID_START:
     case FS_APID_MEAN_ELEMENT_CONFIG:
     case FS_APID_STEERING_CONFIG:
@@ -2287,6 +2332,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_CROSSLINK_KEY_BYTES;
     case FS_APID_REJOIN_CONFIG:
         return FS_REJOIN_CONFIG_BYTES;
+    case FS_APID_STANDBY_LAW:
+        return FS_STANDBY_LAW_BYTES;
     case FS_APID_START:
         return FS_START_BYTES;
     case FS_APID_MEAN_ELEMENT_CONFIG:
@@ -2341,6 +2388,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_RESET_BYTES;
     case FS_APID_BURN:
         return FS_BURN_BYTES;
+    case FS_APID_SET_LAW:
+        return FS_SET_LAW_BYTES;
     case FS_APID_BEGIN_WAYPOINTS:
         return FS_BEGIN_WAYPOINTS_BYTES;
     case FS_APID_STAGE_WAYPOINT:
@@ -2441,7 +2490,7 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
     case FS_APID_SET_SLOT:
         return length == 67u || length == FS_SET_SLOT_BYTES;
     case FS_APID_STATUS:
-        return length == 38u || length == FS_STATUS_BYTES;
+        return length == 38u || length == 39u || length == FS_STATUS_BYTES;
     case FS_APID_WAYPOINTS:
         return length == 54u || length == FS_WAYPOINTS_BYTES;
     case FS_APID_CONSTRAINT:
@@ -2607,6 +2656,8 @@ size_t fs_slot_of_event(fs_event event) {
         return 75u;
     case FS_EVENT_CORRIDOR_LOST:
         return 76u;
+    case FS_EVENT_LAW_CHANGED:
+        return 77u;
     default:
         return FS_EVENT_SLOTS;
     }
@@ -2691,6 +2742,7 @@ fs_event fs_event_in_slot(size_t slot) {
         FS_EVENT_ABORTED,
         FS_EVENT_ABORT_CLEARED,
         FS_EVENT_CORRIDOR_LOST,
+        FS_EVENT_LAW_CHANGED,
     };
     return (fs_event)EVENTS[slot];
 }

@@ -4,8 +4,8 @@
 
 #include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0x0f7852a6u
-#define FS_EVENT_SLOTS 77u
+#define FS_DICTIONARY_HASH 0xdb8171deu
+#define FS_EVENT_SLOTS 78u
 #define FS_COUNTERS_SLOTS 42u
 
 typedef enum {
@@ -153,6 +153,7 @@ typedef enum {
     FS_REASON_FAILED_SELF_TEST = 41,
     FS_REASON_NO_THRUSTER = 42,
     FS_REASON_SLOT_TOO_NEAR = 43,
+    FS_REASON_LAW_NOT_ON_BOARD = 70,
 } fs_reason;
 
 typedef enum {
@@ -243,6 +244,7 @@ typedef enum {
     FS_EVENT_ABORTED = 101,
     FS_EVENT_ABORT_CLEARED = 102,
     FS_EVENT_CORRIDOR_LOST = 120,
+    FS_EVENT_LAW_CHANGED = 130,
 } fs_event;
 
 /* Each event has one of FS_EVENT_SLOTS slots, so that gaps between ids cost no memory.
@@ -419,11 +421,23 @@ typedef struct {
     uint32_t excluded_mask; /* Bit n is set if `exclude` is in force for spacecraft n. */
     double gain; /* The gain of the last `set_gain`; 0 if there was none. */
     double delta_v_m_s; /* Delta-v commanded so far. */
-    double slots_set_s; /* When the last `set_slot` came, from the epoch. The planner has a whole horizon from then. */
+    double slots_set_s; /* When the last `set_slot` or `set_law` came, from the epoch. The planner has a whole horizon from then. */
 } fs_rejoin_config_packet;
 #define FS_REJOIN_CONFIG_DEFAULTS {0}
 bool fs_read_rejoin_config(const fs_packet *packet, fs_rejoin_config_packet *out);
 void fs_write_rejoin_config(fs_writer *writer, const fs_rejoin_config_packet *in);
+
+/* Puts a law on board for `set_law`. Until the next of these, the law's own packets and a `navigation_config` are stored for it, and do not take effect. So these come last, and the law in `configure` needs one too if it is to be flown again. */
+#define FS_APID_STANDBY_LAW 0x126u
+#define FS_STANDBY_LAW_BYTES 20u
+typedef struct {
+    uint8_t law; /* The law. Each may come once. */
+    uint8_t tag; /* Marks the broadcasts that are sent under it. It is 0 for the law that the flight began with, and the same for all spacecraft. */
+    uint8_t is_required; /* 1 to refuse `start` if this law could not start. With 0, only its `set_law` is refused. */
+} fs_standby_law_packet;
+#define FS_STANDBY_LAW_DEFAULTS {0}
+bool fs_read_standby_law(const fs_packet *packet, fs_standby_law_packet *out);
+void fs_write_standby_law(fs_writer *writer, const fs_standby_law_packet *in);
 
 /* Checks the configuration as a whole and, if it is sound, puts it into effect. */
 #define FS_APID_START 0x103u
@@ -759,6 +773,16 @@ typedef struct {
 bool fs_read_burn(const fs_packet *packet, fs_burn_packet *out);
 void fs_write_burn(fs_writer *writer, const fs_burn_packet *in);
 
+/* Starts another law, from its stored configuration. Navigation, the crosslink, the fuel account, a hold and an abort carry on. */
+#define FS_APID_SET_LAW 0x15bu
+#define FS_SET_LAW_BYTES 18u
+typedef struct {
+    uint8_t law; /* The law. If it is in force already, nothing changes. */
+} fs_set_law_packet;
+#define FS_SET_LAW_DEFAULTS {0}
+bool fs_read_set_law(const fs_packet *packet, fs_set_law_packet *out);
+void fs_write_set_law(fs_writer *writer, const fs_set_law_packet *in);
+
 /* Opens an upload, and discards any unfinished one. `upload_waypoints` sends this and the next three. */
 #define FS_APID_BEGIN_WAYPOINTS 0x150u
 #define FS_BEGIN_WAYPOINTS_BYTES 22u
@@ -880,7 +904,7 @@ void fs_write_thrust(fs_writer *writer, const fs_thrust_packet *in);
 #define FS_APID_BROADCAST 0x002u
 #define FS_BROADCAST_BYTES 91u
 typedef struct {
-    uint8_t has_values; /* 0 when the sender has no trusted values to send. */
+    uint8_t has_values; /* Bit 0 is clear when the sender has no trusted values to send. The other bits are 0 or, after a `set_law`, the `tag` of its law. */
     uint8_t can_thrust; /* 0 when the sender is held, or its thruster is absent or has failed: do not follow it. */
     float offset_m[6]; /* Mean-element: where the sender really is, minus its opinion, from which a blocked neighbour chooses its detour. */
     double values_m[6]; /* The law's consensus variable. Mean-element: the sender's opinion of the barycenter after this tick's burn, as relative elements from the reference orbit. Ring: a radial, along-track and cross-track point that shows the sender's phase, then zeros. */
@@ -1006,7 +1030,7 @@ void fs_write_turning_thrust(fs_writer *writer, const fs_turning_thrust_packet *
 
 /* Sent every tick, under every law. In a mask, bit n stands for spacecraft n. */
 #define FS_APID_STATUS 0x010u
-#define FS_STATUS_BYTES 39u
+#define FS_STATUS_BYTES 40u
 typedef struct {
     uint8_t mode; /* Whether the law may thrust, or why not. */
     uint32_t heard_mask; /* Neighbours with a fresh broadcast. */
@@ -1015,6 +1039,7 @@ typedef struct {
     float delta_v_m_s; /* Delta-v commanded so far. */
     float propellant_kg; /* Propellant left, by the on-board account. */
     uint8_t burn_cause; /* Who asked for this tick's burn. It is `guard` if the guard changed it. */
+    uint8_t law; /* The law in force. */
 } fs_status_packet;
 bool fs_read_status(const fs_packet *packet, fs_status_packet *out);
 void fs_write_status(fs_writer *writer, const fs_status_packet *in);

@@ -46,6 +46,14 @@ static void begin(fs_navigation *navigation, const fs_setup *setup) {
     }
 }
 
+void fs_choose_filtering(fs_navigation *navigation, const fs_setup *setup) {
+    const bool passes_through = setup->navigation.filters == 0u;
+    if (passes_through != navigation->own.passes_through) { /* ours runs only while it is used */
+        fs_clear(&navigation->filters[setup->self], sizeof navigation->filters[setup->self]);
+    }
+    navigation->own.passes_through = passes_through;
+}
+
 static void take_others(fs_navigation *navigation, const fs_tick *tick,
                         const fs_measurements *measurements) {
     const size_t count = tick->setup->config.formation_size;

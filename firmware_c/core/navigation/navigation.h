@@ -20,4 +20,7 @@ void fs_broadcast_orbit(const fs_navigation *navigation, fs_writer *output);
  * which to size a `navigation_config`: limits that only a wild fix meets. */
 void fs_set_drifting_limits(fs_setup *setup);
 
+/* Call when `navigation_config` has changed in flight. The tracks carry on. */
+void fs_choose_filtering(fs_navigation *navigation, const fs_setup *setup);
+
 #endif

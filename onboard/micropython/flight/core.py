@@ -46,6 +46,7 @@ def report(state: State, law: MeanElementLaw, burn: Burn, output: Writer) -> Non
         delta_v_m_s=state.thruster.delta_v_m_s,
         propellant_kg=state.thruster.propellant_kg,
         burn_cause=packets.BURN_CAUSE_LAW if burn.duration_s > 0.0 else packets.BURN_CAUSE_NONE,
+        law=state.config.law,
     )
 
 

@@ -61,7 +61,7 @@ class Neighbours:
                 self._events.note(packets.EVENT_NEIGHBOUR_LOST, j)
             elif was_lost and not neighbour.is_lost:
                 self._events.note(packets.EVENT_NEIGHBOUR_REGAINED, j)
-            if neighbour.said.has_values and not neighbour.is_lost and j not in excluded:
+            if neighbour.said.has_values == 1 and not neighbour.is_lost and j not in excluded:
                 self.heard.append(j)
 
     def watch(self, distances2_m2: dict[int, float], now_ns: int) -> None:

@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x0F7852A6
+DICTIONARY_HASH = 0xDB8171DE
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
 NO_SUBJECT = 255
@@ -38,6 +38,7 @@ REASON_UNKNOWN_MEMBER = 8
 REASON_NO_WEIGHT = 9
 REASON_BAD_ORBIT = 10
 REASON_INCOMPLETE = 11
+REASON_UNSUPPORTED = 12
 REASON_TOO_MANY = 13
 REASON_INCONSISTENT = 14
 REASON_SLOT_TOO_NEAR = 43
@@ -171,6 +172,7 @@ APID_ATTITUDE_CONFIG = 0x109
 APID_NOZZLE_CONFIG = 0x10A
 APID_CROSSLINK_KEY = 0x10B
 APID_REJOIN_CONFIG = 0x10C
+APID_STANDBY_LAW = 0x126
 APID_START = 0x103
 APID_MEAN_ELEMENT_CONFIG = 0x110
 APID_STEERING_CONFIG = 0x107
@@ -185,6 +187,7 @@ APID_SET_GAIN = 0x146
 APID_EXCLUDE = 0x147
 APID_RESET = 0x148
 APID_BURN = 0x149
+APID_SET_LAW = 0x15B
 APID_TICK = 0x180
 APID_FIX = 0x181
 APID_PRIOR_READING = 0x183
@@ -214,6 +217,7 @@ TAKEN = {
     0x10A: ("configuration", (42,)),
     0x10B: ("configuration", (51,)),
     0x10C: ("configuration", (52,)),
+    0x126: ("configuration", (20,)),
     0x103: ("configuration", (17,)),
     0x110: ("configuration", (107,)),
     0x107: ("configuration", (102,)),
@@ -241,6 +245,7 @@ TAKEN = {
     0x147: ("command", (19,)),
     0x148: ("command", (17,)),
     0x149: ("command", (41,)),
+    0x15B: ("command", (18,)),
     0x150: ("command", (22,)),
     0x151: ("command", (50,)),
     0x152: ("command", (51,)),
@@ -445,10 +450,18 @@ class PriorReading:
 class Broadcast:
     def __init__(self, packet: Packet) -> None:
         take = Reader(packet)
-        self.has_values = take.integer("B", high=1)
+        self.has_values = take.integer("B")
         self.can_thrust = take.integer("B", high=1)
         self.offset_m = take.reals("f", 6)
         self.values_m = take.reals("d", 6, low=-10000000000000.0, high=10000000000000.0)
+
+
+class StandbyLaw:
+    def __init__(self, packet: Packet) -> None:
+        take = Reader(packet)
+        self.law = take.member_of((0, 1, 2, 3, 4, 5, 6))
+        take.integer("B", high=127)
+        self.is_required = take.integer("B", high=1)
 
 
 def write_thrust(
@@ -519,10 +532,11 @@ def write_status(
     delta_v_m_s: float,
     propellant_kg: float,
     burn_cause: int = 0,
+    law: int = 0,
 ) -> None:
     output.write(
         APID_STATUS,
-        "BIIIffB",
+        "BIIIffBB",
         mode,
         heard_mask,
         dropped_mask,
@@ -530,6 +544,7 @@ def write_status(
         delta_v_m_s,
         propellant_kg,
         burn_cause,
+        law,
     )
 
 

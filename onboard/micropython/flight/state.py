@@ -31,7 +31,7 @@ class Draft:
         self.fix_noise_m_s = 0.0
         self.min_altitude_m = self.keep_out_m = 0.0
         self.max_drift_m = 0.0
-        self.wants_full_loop = self.wants_filter = False
+        self.wants_full_loop = self.wants_filter = self.has_standby = False
         self.law: MeanElementConfig | None = None
         self.rejoin: packets.RejoinConfig | None = None
 

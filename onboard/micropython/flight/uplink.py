@@ -57,7 +57,16 @@ class Uplink:
             self.law = start(self._draft, self.events)
         else:
             require(not is_command, packets.REASON_NOT_STARTED)
-            add_to_draft(self._draft, packet)
+            self._add(self._draft, packet)
+
+    def _add(self, draft: Draft, packet: Packet) -> None:
+        """The packets of a standby law are passed over, unless the flight needs that law."""
+        if packet.apid == packets.APID_STANDBY_LAW:
+            if packets.StandbyLaw(packet).is_required:
+                raise Refusal('the command "set_law" is in the C core alone')
+            draft.has_standby = True
+        elif not draft.has_standby:
+            add_to_draft(draft, packet)
 
     def _configure(self, packet: Packet) -> None:
         """Clears the flight computer."""
@@ -177,6 +186,8 @@ def carry_out(law: MeanElementLaw, packet: Packet) -> None:
         reset(state, law)
     elif apid == packets.APID_BURN:
         raise Refusal('the command "burn" is in the C core alone')
+    elif apid == packets.APID_SET_LAW:
+        raise Rejected(packets.REASON_UNSUPPORTED)
     elif apid != packets.APID_NOOP:
         raise Rejected(packets.REASON_NOT_FOR_THIS_LAW)
 

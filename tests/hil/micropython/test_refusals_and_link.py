@@ -173,3 +173,10 @@ framing.wire_buffer = scarce
         while not replies and select.select([link], [], [], PATIENCE_S)[0]:
             replies = link.receive()
     assert [frames.unpack(reply)[:2] for reply in replies] == [(Kind.WELCOME, 7)]
+
+
+def test_it_refuses_a_scenario_that_changes_its_law_by_name(loop):
+    command = {"at_s": 100, "name": "set_law", "arguments": {"law": "none"}}
+    scenario = load_scenario(EXAMPLE, {"command": [command]})
+    with pytest.raises(InputError, match="set_law"):
+        loop(b"".join(configuration_packets(mission_for(scenario), 0)))

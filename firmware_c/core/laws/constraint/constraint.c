@@ -194,7 +194,8 @@ static uint32_t find_motions(const fs_view *view, fs_guidance *out, law_memory *
     uint32_t known_mask = fs_bit(view->index);
     fs_gravity_advance(&law->gravity, view->time_s + 0.5 * view->step_s);
     find_motion(view, law, view->index, &view->own->inertial);
-    for (uint32_t left = law->tied_mask & ~known_mask; left != 0u; left &= left - 1u) {
+    const uint32_t others = law->tied_mask & ~known_mask & ~view->other_law_mask;
+    for (uint32_t left = others; left != 0u; left &= left - 1u) {
         const size_t j = fs_lowest_bit(left);
         const fs_track *const track = fs_track_of(view->navigation, j);
         fs_state other = view->own->inertial;

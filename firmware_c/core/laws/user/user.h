@@ -3,6 +3,7 @@
 #ifndef FS_USER_H
 #define FS_USER_H
 
+#include "../../setup.h"
 #include "../../telemetry/events.h"
 #include "call.h"
 
@@ -27,8 +28,8 @@ typedef struct {
 fs_reason fs_user_accept(fs_user_law *law, const fs_view *view, const fs_packet *packet);
 
 /* Whether a user's law may have a command of this APID. The core's dictionary has none. */
-static inline bool fs_is_user_command(const fs_configure_packet *config, uint16_t apid) {
-    return config->law == FS_LAW_USER && apid >= FS_FIRST_LAW_COMMAND_APID &&
+static inline bool fs_is_user_command(const fs_setup *setup, uint16_t apid) {
+    return fs_has_user_law(setup) && apid >= FS_FIRST_LAW_COMMAND_APID &&
            apid < FS_FIRST_LAW_COMMAND_APID + FS_MAX_LAW_COMMANDS;
 }
 
