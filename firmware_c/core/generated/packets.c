@@ -54,10 +54,12 @@ static const fs_field_rule RULES[] = {
     {-FS_NO_BOUND, 16.0, 0.0},
     {-FS_NO_BOUND, 31.0, 0.0},
     {-FS_NO_BOUND, 63.0, 0.0},
+    {-FS_NO_BOUND, 4.0, 0.0},
+    {0.001, 1.5708, 0.0},
+    {0.001, 1000000.0, 0.0},
     {-1000000000.0, 1000000000.0, 0.0},
     {1.0, 36.0, 0.0},
     {-FS_NO_BOUND, 35.0, 0.0},
-    {-FS_NO_BOUND, 4.0, 0.0},
     {-0.05, 0.05, 0.0},
     {-10000.0, 10000.0, 0.0},
 };
@@ -243,9 +245,11 @@ bool fs_read_guard_config(const fs_packet *packet, fs_guard_config_packet *out) 
         {offsetof(fs_guard_config_packet, differential_drag_m_s2), FS_FIELD_F64, 1u, 18u},
         {offsetof(fs_guard_config_packet, is_optional), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_guard_config_packet, acts_late), FS_FIELD_U8, 1u, 13u},
+        {offsetof(fs_guard_config_packet, passive_safety_s), FS_FIELD_F64, 1u, 21u},
+        {offsetof(fs_guard_config_packet, disabled_rules), FS_FIELD_U8, 1u, 0u},
     };
-    return (packet->length == 57u || packet->length == 58u || packet->length == FS_GUARD_CONFIG_BYTES) &&
-           fs_read_fields(packet, FIELDS, 7u, RULES, out);
+    return (packet->length == 57u || packet->length == 58u || packet->length == 59u || packet->length == 67u || packet->length == FS_GUARD_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 9u, RULES, out);
 }
 
 void fs_write_guard_config(fs_writer *writer, const fs_guard_config_packet *in) {
@@ -260,6 +264,8 @@ void fs_write_guard_config(fs_writer *writer, const fs_guard_config_packet *in) 
     fs_put_f64(&bytes[47u], in->differential_drag_m_s2);
     fs_put_u8(&bytes[55u], in->is_optional);
     fs_put_u8(&bytes[56u], in->acts_late);
+    fs_put_f64(&bytes[57u], in->passive_safety_s);
+    fs_put_u8(&bytes[65u], in->disabled_rules);
     fs_seal_packet(bytes, FS_GUARD_CONFIG_BYTES);
 }
 
@@ -371,9 +377,10 @@ bool fs_read_rejoin_config(const fs_packet *packet, fs_rejoin_config_packet *out
         {offsetof(fs_rejoin_config_packet, gain), FS_FIELD_F64, 1u, 30u},
         {offsetof(fs_rejoin_config_packet, delta_v_m_s), FS_FIELD_F64, 1u, 18u},
         {offsetof(fs_rejoin_config_packet, slots_set_s), FS_FIELD_F64, 1u, 9u},
+        {offsetof(fs_rejoin_config_packet, is_aborted), FS_FIELD_U8, 1u, 13u},
     };
-    return (packet->length == FS_REJOIN_CONFIG_BYTES) &&
-           fs_read_fields(packet, FIELDS, 8u, RULES, out) &&
+    return (packet->length == 52u || packet->length == FS_REJOIN_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 9u, RULES, out) &&
            (out->cause == FS_REBOOT_CAUSE_UNKNOWN || out->cause == FS_REBOOT_CAUSE_POWER_ON || out->cause == FS_REBOOT_CAUSE_RESET_PIN || out->cause == FS_REBOOT_CAUSE_SOFTWARE || out->cause == FS_REBOOT_CAUSE_WATCHDOG || out->cause == FS_REBOOT_CAUSE_BROWN_OUT || out->cause == FS_REBOOT_CAUSE_PROCESSOR_FAULT || out->cause == FS_REBOOT_CAUSE_SIMULATED);
 }
 
@@ -390,6 +397,7 @@ void fs_write_rejoin_config(fs_writer *writer, const fs_rejoin_config_packet *in
     fs_put_f64(&bytes[26u], in->gain);
     fs_put_f64(&bytes[34u], in->delta_v_m_s);
     fs_put_f64(&bytes[42u], in->slots_set_s);
+    fs_put_u8(&bytes[50u], in->is_aborted);
     fs_seal_packet(bytes, FS_REJOIN_CONFIG_BYTES);
 }
 
@@ -700,9 +708,10 @@ bool fs_read_waypoints_config(const fs_packet *packet, fs_waypoints_config_packe
         {offsetof(fs_waypoints_config_packet, correction_interval_s), FS_FIELD_F64, 1u, 14u},
         {offsetof(fs_waypoints_config_packet, tolerance_m), FS_FIELD_F64, 1u, 16u},
         {offsetof(fs_waypoints_config_packet, max_jump_m), FS_FIELD_F64, 1u, 16u},
+        {offsetof(fs_waypoints_config_packet, corridor_count), FS_FIELD_U8, 1u, 50u},
     };
-    return (packet->length == FS_WAYPOINTS_CONFIG_BYTES) &&
-           fs_read_fields(packet, FIELDS, 9u, RULES, out);
+    return (packet->length == 55u || packet->length == FS_WAYPOINTS_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 10u, RULES, out);
 }
 
 void fs_write_waypoints_config(fs_writer *writer, const fs_waypoints_config_packet *in) {
@@ -719,7 +728,33 @@ void fs_write_waypoints_config(fs_writer *writer, const fs_waypoints_config_pack
     fs_put_f64(&bytes[29u], in->correction_interval_s);
     fs_put_f64(&bytes[37u], in->tolerance_m);
     fs_put_f64(&bytes[45u], in->max_jump_m);
+    fs_put_u8(&bytes[53u], in->corridor_count);
     fs_seal_packet(bytes, FS_WAYPOINTS_CONFIG_BYTES);
+}
+
+bool fs_read_corridor(const fs_packet *packet, fs_corridor_packet *out) {
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_corridor_packet, index), FS_FIELD_U8, 1u, 0u},
+        {offsetof(fs_corridor_packet, axis), FS_FIELD_F32, 3u, 27u},
+        {offsetof(fs_corridor_packet, half_angle_rad), FS_FIELD_F32, 1u, 51u},
+        {offsetof(fs_corridor_packet, range_m), FS_FIELD_F32, 1u, 52u},
+    };
+    return (packet->length == FS_CORRIDOR_BYTES) &&
+           fs_read_fields(packet, FIELDS, 4u, RULES, out);
+}
+
+void fs_write_corridor(fs_writer *writer, const fs_corridor_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_CORRIDOR | FS_TELECOMMAND, FS_CORRIDOR_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->index);
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f32(&bytes[16u + 4u * i], in->axis[i]);
+    }
+    fs_put_f32(&bytes[28u], in->half_angle_rad);
+    fs_put_f32(&bytes[32u], in->range_m);
+    fs_seal_packet(bytes, FS_CORRIDOR_BYTES);
 }
 
 bool fs_read_waypoint(const fs_packet *packet, fs_waypoint_packet *out) {
@@ -751,7 +786,7 @@ bool fs_read_tour_progress(const fs_packet *packet, fs_tour_progress_packet *out
         {offsetof(fs_tour_progress_packet, lap), FS_FIELD_U16, 1u, 0u},
         {offsetof(fs_tour_progress_packet, waypoint), FS_FIELD_U8, 1u, 48u},
         {offsetof(fs_tour_progress_packet, due_s), FS_FIELD_F64, 1u, 9u},
-        {offsetof(fs_tour_progress_packet, rest_m), FS_FIELD_F64, 3u, 50u},
+        {offsetof(fs_tour_progress_packet, rest_m), FS_FIELD_F64, 3u, 53u},
         {offsetof(fs_tour_progress_packet, is_burning), FS_FIELD_U8, 1u, 13u},
     };
     return (packet->length == 53u || packet->length == FS_TOUR_PROGRESS_BYTES) &&
@@ -801,7 +836,7 @@ void fs_write_sphere(fs_writer *writer, const fs_sphere_packet *in) {
 
 bool fs_read_constraint_config(const fs_packet *packet, fs_constraint_config_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_constraint_config_packet, constraint_count), FS_FIELD_U8, 1u, 51u},
+        {offsetof(fs_constraint_config_packet, constraint_count), FS_FIELD_U8, 1u, 54u},
         {offsetof(fs_constraint_config_packet, alpha_per_s), FS_FIELD_F64, 1u, 24u},
         {offsetof(fs_constraint_config_packet, beta_per_s2), FS_FIELD_F64, 1u, 16u},
         {offsetof(fs_constraint_config_packet, max_jump_m), FS_FIELD_F64, 1u, 18u},
@@ -836,7 +871,7 @@ void fs_write_constraint_config(fs_writer *writer, const fs_constraint_config_pa
 
 bool fs_read_constraint_entry(const fs_packet *packet, fs_constraint_entry_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_constraint_entry_packet, index), FS_FIELD_U8, 1u, 52u},
+        {offsetof(fs_constraint_entry_packet, index), FS_FIELD_U8, 1u, 55u},
         {offsetof(fs_constraint_entry_packet, kind), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_constraint_entry_packet, first), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_constraint_entry_packet, second), FS_FIELD_U8, 1u, 0u},
@@ -869,12 +904,12 @@ void fs_write_constraint_entry(fs_writer *writer, const fs_constraint_entry_pack
 
 bool fs_read_gravity_config(const fs_packet *packet, fs_gravity_config_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_gravity_config_packet, degree), FS_FIELD_U8, 1u, 53u},
-        {offsetof(fs_gravity_config_packet, order), FS_FIELD_U8, 1u, 53u},
+        {offsetof(fs_gravity_config_packet, degree), FS_FIELD_U8, 1u, 50u},
+        {offsetof(fs_gravity_config_packet, order), FS_FIELD_U8, 1u, 50u},
         {offsetof(fs_gravity_config_packet, rotation_rad_s), FS_FIELD_F64, 1u, 27u},
         {offsetof(fs_gravity_config_packet, meridian_rad), FS_FIELD_F64, 1u, 11u},
-        {offsetof(fs_gravity_config_packet, cosine), FS_FIELD_F64, 12u, 54u},
-        {offsetof(fs_gravity_config_packet, sine), FS_FIELD_F64, 12u, 54u},
+        {offsetof(fs_gravity_config_packet, cosine), FS_FIELD_F64, 12u, 56u},
+        {offsetof(fs_gravity_config_packet, sine), FS_FIELD_F64, 12u, 56u},
     };
     return (packet->length == FS_GRAVITY_CONFIG_BYTES) &&
            fs_read_fields(packet, FIELDS, 6u, RULES, out);
@@ -998,7 +1033,7 @@ void fs_write_exclude(fs_writer *writer, const fs_exclude_packet *in) {
 
 bool fs_read_burn(const fs_packet *packet, fs_burn_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_burn_packet, delta_v_m_s), FS_FIELD_F64, 3u, 55u},
+        {offsetof(fs_burn_packet, delta_v_m_s), FS_FIELD_F64, 3u, 57u},
     };
     return (packet->length == FS_BURN_BYTES) &&
            fs_read_fields(packet, FIELDS, 1u, RULES, out);
@@ -1762,7 +1797,7 @@ bool fs_read_event(const fs_packet *packet, fs_event_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_TIMETABLE_SLIPPED || out->event == FS_EVENT_SHAPE_RELEASED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE || out->event == FS_EVENT_GUARD_UNAVAILABLE || out->event == FS_EVENT_MANOEUVRE_DETECTED || out->event == FS_EVENT_MODE_CHANGED || out->event == FS_EVENT_ABORTED || out->event == FS_EVENT_ABORT_CLEARED || out->event == FS_EVENT_CORRIDOR_LOST || out->event == FS_EVENT_LAW_CHANGED);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_TIMETABLE_SLIPPED || out->event == FS_EVENT_SHAPE_RELEASED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE || out->event == FS_EVENT_GUARD_UNAVAILABLE || out->event == FS_EVENT_MANOEUVRE_DETECTED || out->event == FS_EVENT_MODE_CHANGED || out->event == FS_EVENT_ABORTED || out->event == FS_EVENT_ABORT_CLEARED || out->event == FS_EVENT_NAVIGATION_UNCERTAIN || out->event == FS_EVENT_THRUSTER_FAILING || out->event == FS_EVENT_RETREAT_PLANNED || out->event == FS_EVENT_RETREAT_UNSURE || out->event == FS_EVENT_PASSIVE_SAFETY_GUARDED || out->event == FS_EVENT_PASSIVE_SAFETY_LOST || out->event == FS_EVENT_ROUTE_MADE || out->event == FS_EVENT_ROUTE_NOT_FOUND || out->event == FS_EVENT_CORRIDOR_LOST || out->event == FS_EVENT_LAW_CHANGED);
     out->subject = fs_get_u8(&bytes[16u]);
     out->value = fs_get_f64(&bytes[17u]);
     valid = valid && fs_is_finite(out->value);
@@ -1800,7 +1835,7 @@ bool fs_read_ack(const fs_packet *packet, fs_ack_packet *out) {
     out->command_apid = fs_get_u16(&bytes[15u]);
     out->command_sequence = fs_get_u16(&bytes[17u]);
     out->reason = fs_get_u8(&bytes[19u]);
-    valid = valid && (out->reason == FS_REASON_ACCEPTED || out->reason == FS_REASON_WRONG_LENGTH || out->reason == FS_REASON_OUT_OF_RANGE || out->reason == FS_REASON_WRONG_SPACECRAFT || out->reason == FS_REASON_NOT_CONFIGURED || out->reason == FS_REASON_ALREADY_STARTED || out->reason == FS_REASON_NOT_STARTED || out->reason == FS_REASON_NOT_FOR_THIS_LAW || out->reason == FS_REASON_UNKNOWN_MEMBER || out->reason == FS_REASON_NO_WEIGHT || out->reason == FS_REASON_BAD_ORBIT || out->reason == FS_REASON_INCOMPLETE || out->reason == FS_REASON_UNSUPPORTED || out->reason == FS_REASON_TOO_MANY || out->reason == FS_REASON_INCONSISTENT || out->reason == FS_REASON_BAD_RING_AXES || out->reason == FS_REASON_UNSTABLE_GAINS || out->reason == FS_REASON_BAD_CONSTRAINT || out->reason == FS_REASON_NO_UPLOAD || out->reason == FS_REASON_WAYPOINT_FORBIDDEN || out->reason == FS_REASON_LEG_SINGULAR || out->reason == FS_REASON_LEG_TOO_SHORT || out->reason == FS_REASON_IS_TARGET || out->reason == FS_REASON_IS_PASSIVE || out->reason == FS_REASON_IS_HELD || out->reason == FS_REASON_NO_THRUST || out->reason == FS_REASON_NO_NAVIGATION || out->reason == FS_REASON_BELOW_MIN_IMPULSE || out->reason == FS_REASON_NOT_POINTED || out->reason == FS_REASON_FAILED_SELF_TEST || out->reason == FS_REASON_NO_THRUSTER || out->reason == FS_REASON_SLOT_TOO_NEAR || out->reason == FS_REASON_LAW_NOT_ON_BOARD);
+    valid = valid && (out->reason == FS_REASON_ACCEPTED || out->reason == FS_REASON_WRONG_LENGTH || out->reason == FS_REASON_OUT_OF_RANGE || out->reason == FS_REASON_WRONG_SPACECRAFT || out->reason == FS_REASON_NOT_CONFIGURED || out->reason == FS_REASON_ALREADY_STARTED || out->reason == FS_REASON_NOT_STARTED || out->reason == FS_REASON_NOT_FOR_THIS_LAW || out->reason == FS_REASON_UNKNOWN_MEMBER || out->reason == FS_REASON_NO_WEIGHT || out->reason == FS_REASON_BAD_ORBIT || out->reason == FS_REASON_INCOMPLETE || out->reason == FS_REASON_UNSUPPORTED || out->reason == FS_REASON_TOO_MANY || out->reason == FS_REASON_INCONSISTENT || out->reason == FS_REASON_BAD_RING_AXES || out->reason == FS_REASON_UNSTABLE_GAINS || out->reason == FS_REASON_BAD_CONSTRAINT || out->reason == FS_REASON_NO_UPLOAD || out->reason == FS_REASON_WAYPOINT_FORBIDDEN || out->reason == FS_REASON_LEG_SINGULAR || out->reason == FS_REASON_LEG_TOO_SHORT || out->reason == FS_REASON_IS_TARGET || out->reason == FS_REASON_IS_PASSIVE || out->reason == FS_REASON_IS_HELD || out->reason == FS_REASON_NO_THRUST || out->reason == FS_REASON_NO_NAVIGATION || out->reason == FS_REASON_BELOW_MIN_IMPULSE || out->reason == FS_REASON_NOT_POINTED || out->reason == FS_REASON_FAILED_SELF_TEST || out->reason == FS_REASON_NO_THRUSTER || out->reason == FS_REASON_SLOT_TOO_NEAR || out->reason == FS_REASON_LEAVES_CORRIDOR || out->reason == FS_REASON_LAW_NOT_ON_BOARD);
     return valid;
 }
 
@@ -1944,7 +1979,7 @@ bool fs_read_event_count(const fs_packet *packet, fs_event_count_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_TIMETABLE_SLIPPED || out->event == FS_EVENT_SHAPE_RELEASED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE || out->event == FS_EVENT_GUARD_UNAVAILABLE || out->event == FS_EVENT_MANOEUVRE_DETECTED || out->event == FS_EVENT_MODE_CHANGED || out->event == FS_EVENT_ABORTED || out->event == FS_EVENT_ABORT_CLEARED || out->event == FS_EVENT_CORRIDOR_LOST || out->event == FS_EVENT_LAW_CHANGED);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_TIMETABLE_SLIPPED || out->event == FS_EVENT_SHAPE_RELEASED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE || out->event == FS_EVENT_GUARD_UNAVAILABLE || out->event == FS_EVENT_MANOEUVRE_DETECTED || out->event == FS_EVENT_MODE_CHANGED || out->event == FS_EVENT_ABORTED || out->event == FS_EVENT_ABORT_CLEARED || out->event == FS_EVENT_NAVIGATION_UNCERTAIN || out->event == FS_EVENT_THRUSTER_FAILING || out->event == FS_EVENT_RETREAT_PLANNED || out->event == FS_EVENT_RETREAT_UNSURE || out->event == FS_EVENT_PASSIVE_SAFETY_GUARDED || out->event == FS_EVENT_PASSIVE_SAFETY_LOST || out->event == FS_EVENT_ROUTE_MADE || out->event == FS_EVENT_ROUTE_NOT_FOUND || out->event == FS_EVENT_CORRIDOR_LOST || out->event == FS_EVENT_LAW_CHANGED);
     out->count = fs_get_u32(&bytes[16u]);
     return valid;
 }
@@ -2226,6 +2261,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_NOOP:
     case FS_APID_HOLD:
     case FS_APID_RESUME:
+    case FS_APID_ABORT:
     case FS_APID_SET_SLOT:
     case FS_APID_SET_WEIGHT:
     case FS_APID_SET_TOLERATED_FAULTS:
@@ -2261,6 +2297,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_USER_ARGUMENT:
     case FS_APID_USER_SETTING:
     case FS_APID_WAYPOINTS_CONFIG:
+    case FS_APID_CORRIDOR:
     case FS_APID_WAYPOINT:
     case FS_APID_TOUR_PROGRESS:
     case FS_APID_SPHERE:
@@ -2356,6 +2393,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_USER_SETTING_BYTES;
     case FS_APID_WAYPOINTS_CONFIG:
         return FS_WAYPOINTS_CONFIG_BYTES;
+    case FS_APID_CORRIDOR:
+        return FS_CORRIDOR_BYTES;
     case FS_APID_WAYPOINT:
         return FS_WAYPOINT_BYTES;
     case FS_APID_TOUR_PROGRESS:
@@ -2374,6 +2413,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_HOLD_BYTES;
     case FS_APID_RESUME:
         return FS_RESUME_BYTES;
+    case FS_APID_ABORT:
+        return FS_ABORT_BYTES;
     case FS_APID_SET_SLOT:
         return FS_SET_SLOT_BYTES;
     case FS_APID_SET_WEIGHT:
@@ -2480,9 +2521,13 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
     case FS_APID_NAVIGATION_CONFIG:
         return length == 101u || length == 102u || length == 106u || length == 110u || length == 114u || length == 118u || length == 122u || length == 126u || length == 130u || length == 138u || length == 150u || length == FS_NAVIGATION_CONFIG_BYTES;
     case FS_APID_GUARD_CONFIG:
-        return length == 57u || length == 58u || length == FS_GUARD_CONFIG_BYTES;
+        return length == 57u || length == 58u || length == 59u || length == 67u || length == FS_GUARD_CONFIG_BYTES;
+    case FS_APID_REJOIN_CONFIG:
+        return length == 52u || length == FS_REJOIN_CONFIG_BYTES;
     case FS_APID_USER_CONFIG:
         return length == 21u || length == 22u || length == 23u || length == 24u || length == 26u || length == FS_USER_CONFIG_BYTES;
+    case FS_APID_WAYPOINTS_CONFIG:
+        return length == 55u || length == FS_WAYPOINTS_CONFIG_BYTES;
     case FS_APID_TOUR_PROGRESS:
         return length == 53u || length == FS_TOUR_PROGRESS_BYTES;
     case FS_APID_CONSTRAINT_CONFIG:
@@ -2654,10 +2699,26 @@ size_t fs_slot_of_event(fs_event event) {
         return 74u;
     case FS_EVENT_ABORT_CLEARED:
         return 75u;
-    case FS_EVENT_CORRIDOR_LOST:
+    case FS_EVENT_NAVIGATION_UNCERTAIN:
         return 76u;
-    case FS_EVENT_LAW_CHANGED:
+    case FS_EVENT_THRUSTER_FAILING:
         return 77u;
+    case FS_EVENT_RETREAT_PLANNED:
+        return 78u;
+    case FS_EVENT_RETREAT_UNSURE:
+        return 79u;
+    case FS_EVENT_PASSIVE_SAFETY_GUARDED:
+        return 80u;
+    case FS_EVENT_PASSIVE_SAFETY_LOST:
+        return 81u;
+    case FS_EVENT_CORRIDOR_LOST:
+        return 82u;
+    case FS_EVENT_LAW_CHANGED:
+        return 83u;
+    case FS_EVENT_ROUTE_MADE:
+        return 84u;
+    case FS_EVENT_ROUTE_NOT_FOUND:
+        return 85u;
     default:
         return FS_EVENT_SLOTS;
     }
@@ -2741,8 +2802,16 @@ fs_event fs_event_in_slot(size_t slot) {
         FS_EVENT_MODE_CHANGED,
         FS_EVENT_ABORTED,
         FS_EVENT_ABORT_CLEARED,
+        FS_EVENT_NAVIGATION_UNCERTAIN,
+        FS_EVENT_THRUSTER_FAILING,
+        FS_EVENT_RETREAT_PLANNED,
+        FS_EVENT_RETREAT_UNSURE,
+        FS_EVENT_PASSIVE_SAFETY_GUARDED,
+        FS_EVENT_PASSIVE_SAFETY_LOST,
         FS_EVENT_CORRIDOR_LOST,
         FS_EVENT_LAW_CHANGED,
+        FS_EVENT_ROUTE_MADE,
+        FS_EVENT_ROUTE_NOT_FOUND,
     };
     return (fs_event)EVENTS[slot];
 }
@@ -2783,6 +2852,11 @@ bool fs_event_repeats(fs_event event) {
     case FS_EVENT_GUIDANCE_MISSING:
     case FS_EVENT_BROADCAST_UNAUTHENTIC:
     case FS_EVENT_MANOEUVRE_DETECTED:
+    case FS_EVENT_NAVIGATION_UNCERTAIN:
+    case FS_EVENT_THRUSTER_FAILING:
+    case FS_EVENT_PASSIVE_SAFETY_GUARDED:
+    case FS_EVENT_PASSIVE_SAFETY_LOST:
+    case FS_EVENT_ROUTE_NOT_FOUND:
     case FS_EVENT_CORRIDOR_LOST:
         return true;
     default:
