@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flockstep.onboard.codec import Codec, Packet
+from flockstep.sim.astro.corridors import Corridors
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions.law_variants import (
     DRAG,
@@ -48,7 +49,7 @@ class ChangingMission(Mission):
         for law in self.planned:
             self._use(law)
         for part in self.parts.values():
-            part.aborts = self.aborts
+            part.aborts, part.is_first = self.aborts, part is self._first
             self.flies_reference |= part.flies_reference
             self.compound_commands += part.compound_commands
             self.followed_events += part.followed_events
@@ -275,6 +276,16 @@ class ChangingMission(Mission):
     def spheres_in_force(self, index: int, time_s: float) -> list[Sphere]:
         law = self.roster.since(time_s)[0].judged_by[index]
         return self.parts[law].spheres_in_force(index, time_s)
+
+    def corridors_in_force(self, time_s: float) -> Corridors | None:
+        laws = self.roster.since(time_s)[0].judged_by
+        return next(
+            filter(None, (self.parts[law].corridors_in_force(time_s) for law in laws)), None
+        )
+
+    def is_bound(self, index: int, time_s: float) -> bool:
+        law = self.roster.since(time_s)[0].judged_by[index]
+        return self.parts[law].corridors_in_force(time_s) is not None
 
     def spheres(self) -> list[Sphere]:
         return list(dict.fromkeys(sphere for part in self._used for sphere in part.spheres()))

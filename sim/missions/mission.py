@@ -95,6 +95,7 @@ class Mission:
     max_default_keep_out_m = 50.0
     target_body: int | None = None  # the one that `range_m` and `clearance_m` are measured from
     absent: frozenset[int] = frozenset()  # those that fly another law
+    is_first = True  # of the flight's laws, so it knows where it begins
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
@@ -286,8 +287,12 @@ class Mission:
         return []
 
     def corridors_in_force(self, time_s: float) -> Corridors | None:
-        """About `target_body`, for every spacecraft that is not passive."""
+        """About `target_body`, for every spacecraft that is not passive, and `is_bound`."""
         return None
+
+    def is_bound(self, index: int, time_s: float) -> bool:
+        """Whether a spacecraft is judged by the law that has those corridors."""
+        return True
 
     def frame_origin(self, times_s: Floats, states: Floats) -> Floats:
         """The inertial states that pictures of the formation are centred on, shaped (times, 6)."""

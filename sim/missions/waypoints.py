@@ -143,15 +143,19 @@ class WaypointsMission(Mission):
         for index, (key, tour) in self._tours.items():
             for n, fields in self._plans[index][0].waypoints.items():
                 leg = fields["position_m"], fields["duration_s"]
-                for from_m in _leg_starts_m(tour, n, self._starts[index, :3]):
+                for from_m in _leg_starts_m(tour, n, self._known_start_m(index)):
                     if screen.are_singular(from_m, *leg):
                         raise BadKey(f"{key}.waypoints[{n}].duration_s", screen.cause(from_m, *leg))
         if corridors := self._corridors:
             self._check_corridors(corridors)
 
+    def _known_start_m(self, index: int) -> Floats | None:
+        return self._starts[index, :3] if self.is_first else None
+
     def _check_corridors(self, corridors: Corridors) -> None:
         for index, (key, tour) in self._tours.items():
-            points_m = {f"spacecraft[{index}]": self._starts[index, :3]} | {
+            points_m = {f"spacecraft[{index}]": self._starts[index, :3]} if self.is_first else {}
+            points_m |= {
                 f"{key}.waypoints[{n}].position_m": np.array(waypoint.position_m)
                 for n, waypoint in enumerate(tour.waypoints)
             }
@@ -166,7 +170,7 @@ class WaypointsMission(Mission):
         rate_rad_s = self.orbit.mean_motion_rad_s
         for index, (key, tour) in self._tours.items():
             for n, leg in self._plans[index][0].waypoints.items():
-                for from_m in _leg_starts_m(tour, n, self._starts[index, :3]):
+                for from_m in _leg_starts_m(tour, n, self._known_start_m(index)):
                     yield TightestPoint.of(
                         f"{key}.waypoints[{n}]", corridors, rate_rad_s, from_m, leg
                     )

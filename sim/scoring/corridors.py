@@ -53,7 +53,8 @@ class CorridorBreaches:
         cones = ffi.new("cone[]", rows)
         middles_s = (first_tick + 0.5 + np.arange(len(truth))) * step_s
         for index, craft in enumerate(mission.scenario.spacecraft):
-            if craft.passive or index == target:
+            if craft.passive or index == target or not mission.is_bound(index, first_tick * step_s):
+                self._is_bound.pop(index, None)
                 continue
             if index not in self._watches:
                 self._watches[index] = ffi.new("corridor_watch *", [index, target])

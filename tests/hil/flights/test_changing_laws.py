@@ -318,3 +318,23 @@ def test_a_schedule_that_cannot_work_is_warned_of():
     assert "chaser will refuse command[0]" in said
     assert "from 200 s, no spacecraft that has weight flies mean-element" in said
     assert "ignores" not in said
+
+
+def test_a_corridor_and_an_abort_belong_to_their_own_spans():
+    away = {"subject": "chaser", "slot": {"dlambda_m": 500, "dey_m": 100, "diy_m": 100}}
+    scenario = rendezvous(
+        set_law(12_000, "waypoints"),
+        set_law(17_000, "mean-element"),
+        {"at_s": 17_000, "name": "set_slot", "arguments": away},
+        duration_s=29_000,
+    )
+    corridor = {"axis": [0, -1, 0], "half_angle_deg": 45, "range_m": 150}
+    scenario["control"]["waypoints"]["corridors"] = [corridor]
+    summary = summary_of(scenario)
+    assert summary.events["tour_finished"] == 1
+    assert summary.passed, summary.hazards
+
+    scenario["command"].append({"at_s": 15_000, "name": "abort", "to": ["chaser"]})
+    status = of_chaser(flockstep.run(scenario), "status")
+    assert status["mode"][-1] == CODEC.dictionary.enums["mode"]["safe"]
+    assert np.ptp(status["delta_v_m_s"][1690:]) == 0
