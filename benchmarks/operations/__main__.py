@@ -5,10 +5,10 @@ python -m benchmarks.operations BENCHMARK FIRST_SEED COUNT
 
 import sys
 
-from benchmarks.operations import transfers
+from benchmarks.operations import aborts, transfers
 from tests.hil.flights.sweep import parser_for, sweep
 
-BENCHMARKS = {"transfers": transfers}
+BENCHMARKS = {"transfers": transfers, "aborts": aborts}
 
 
 def main() -> int:

@@ -195,6 +195,7 @@ static void report(fs_core *core, const fs_situation *now) {
         .suspect_mask = run->suspicion.suspect_mask,
         .delta_v_m_s = (float)(core->thruster.delta_v_m_s + core->thruster.cosine_loss_m_s),
         .propellant_kg = (float)core->thruster.config.propellant_kg,
+        .is_aborted = core->supervisor.is_aborted,
         .burn_cause = (uint8_t)cause_of(&run->outcome, run->mode),
         .law = core->setup.config.law,
     };

@@ -19,6 +19,7 @@ from flockstep.sim.scoring.wording import listed
 
 # Beside every error: the warnings which say that what was asked for was not done.
 _UNMET_PLANS = {
+    "aborted",
     "altitude_guarded",
     "burn_cancelled",
     "basic_loop_only",
@@ -30,6 +31,7 @@ _UNMET_PLANS = {
     "leg_out_of_reach",
     "nozzle_weak",
     "plan_fallback",
+    "route_not_found",
     "shape_released",
     "slew_overdue",
     "thruster_weak",
@@ -37,6 +39,7 @@ _UNMET_PLANS = {
 }
 # The enum that an event's value is a member of.
 _CAUSES = {
+    "aborted": "mode_cause",
     "command_rejected": "reason",
     "burn_aborted": "reason",
     "guidance_invalid": "guidance_part",
@@ -65,9 +68,18 @@ class EventLog:
         columns = (events[name].tolist() for name in ("event", "time_ns", "spacecraft", "value"))
         for event, time_ns, sender, value in zip(*columns, strict=True):
             self._counts[event] += 1
+            if self._is_as_commanded(event, value):
+                continue
             self._senders[event].add(sender)
             self._first.setdefault(event, (time_ns, sender, value))
             self._follow_burns(self._dictionary.label("event", event), time_ns, sender, value)
+
+    def _is_as_commanded(self, event: int, value: float) -> bool:
+        label = self._dictionary.label
+        return (
+            label("event", event) == "aborted"
+            and label("mode_cause", int(value)) == "abort_command"
+        )
 
     def _follow_burns(self, event: str, time_ns: int, sender: int, value: float) -> None:
         if event == "command_accepted" and (burn := self._dictionary.packets.get("burn")):

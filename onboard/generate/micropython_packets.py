@@ -28,6 +28,7 @@ _BARE = (
     "resume",
     "reset",
     "burn",
+    "abort",
     "tick",
     "counters",
     "station_config",

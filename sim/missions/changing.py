@@ -20,7 +20,14 @@ from flockstep.sim.missions.law_variants import (
     planned_laws,
     variant,
 )
-from flockstep.sim.missions.mission import LawChange, Mission, PacketValues, SlewLimit, Sphere
+from flockstep.sim.missions.mission import (
+    LawChange,
+    Mission,
+    PacketValues,
+    PlannedState,
+    SlewLimit,
+    Sphere,
+)
 from flockstep.sim.missions.roster import Period, Roster
 from flockstep.sim.missions.user import dictionary_with
 from flockstep.sim.scenario.law_data import USER_LAW
@@ -145,6 +152,10 @@ class ChangingMission(Mission):
 
     def intended_distances_m(self) -> list[float]:
         return [one_m for part in self._used for one_m in part.intended_distances_m()]
+
+    def planned_states(self) -> Iterator[PlannedState]:
+        for part in self._used:
+            yield from part.planned_states()
 
     def default_starts(self) -> Floats:
         return self._first.default_starts()

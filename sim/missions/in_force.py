@@ -32,6 +32,7 @@ class ConfigurationInForce:
         self._rejoin: dict[str, Any] = {
             "reboots": 0,
             "is_held": False,
+            "is_aborted": False,
             "excluded_mask": 0,
             "gain": 0.0,
             "delta_v_m_s": 0.0,
@@ -39,6 +40,7 @@ class ConfigurationInForce:
         }
         (thruster,) = self._fields_of("thruster_config")
         self._dry_mass_kg = thruster["mass_kg"] - thruster["propellant_kg"]
+        self._resumed_ns = 0
         self._upload: list[Packet] = []
         self._tour_began_s = 0.0
         self._tour_seen: Packet | None = None
@@ -47,6 +49,10 @@ class ConfigurationInForce:
         match command.name:
             case "hold" | "resume":
                 self._rejoin["is_held"] = command.name == "hold"
+                self._resumed_ns = command.time_ns if command.name == "resume" else self._resumed_ns
+                self._rejoin["is_aborted"] &= command.name == "hold"
+            case "abort":
+                self._rejoin |= {"is_held": False, "is_aborted": True}
             case "set_gain":
                 self._rejoin["gain"] = command["gain"]
             case "exclude":
@@ -79,6 +85,8 @@ class ConfigurationInForce:
             (thruster,) = self._fields_of("thruster_config")
             thruster.update(propellant_kg=left_kg, mass_kg=self._dry_mass_kg + left_kg)
             self._rejoin["delta_v_m_s"] = packet["delta_v_m_s"]
+            if packet.time_ns >= self._resumed_ns:
+                self._rejoin["is_aborted"] |= packet["is_aborted"]
 
     def after_reboot(self, tick: int, cause: Mapping[str, Any]) -> list[PacketValues]:
         """From `configure` to `start`, to send before that tick."""

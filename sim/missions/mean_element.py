@@ -278,6 +278,8 @@ class MeanElementMission(Mission):
         deciding_s = math.tau / (rate_rad_s * min(1.0, scenario.control.gain))
         if scenario.control.policy == "fuel-optimal":
             deciding_s += self._horizon_s
+        if scenario.control.passive_safety_s:  # a route may have to be sought, and be slower
+            deciding_s += 2 * self._horizon_s
         delay_s = scenario.delay_ticks * scenario.step_s
         return deciding_s + 2 * delay_s + rate_rad_s * change_m / thrust_m_s2
 

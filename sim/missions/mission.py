@@ -72,7 +72,8 @@ class PlannedState:
 
     when: str  # in words that go on from "if thrust were lost"
     states: Floats  # inertial, shaped (bodies, 6)
-    movers: Collection[int]  # only the pairs that have one of these are meant
+    movers: Collection[int]  # only the pairs that have one of these are meant,
+    only_with: int | None = None  # and this one, if the others may be anywhere by then
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Annotated, Literal
 
 import numpy as np
@@ -12,7 +13,7 @@ from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.astro import hill
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions.disturbances import drag_m_s2
-from flockstep.sim.missions.mission import Mission, PacketValues, SlewLimit
+from flockstep.sim.missions.mission import Mission, PacketValues, PlannedState, SlewLimit
 from flockstep.sim.scenario.model import MAX_SPACECRAFT, Scenario, Slot
 from flockstep.sim.scenario.randomness import stream
 from flockstep.sim.scenario.tables import Angle, NotNegative, Table, Vector, doc
@@ -200,6 +201,14 @@ class RingMission(Mission):
         np.fill_diagonal(apart_m, np.inf)
         i, j = np.unravel_index(apart_m.argmin(), apart_m.shape)
         return f"{self.scenario.names[i]} and {self.scenario.names[j]}", float(apart_m[i, j])
+
+    def planned_states(self) -> Iterator[PlannedState]:
+        for turned_deg in range(0, 360, 15):
+            places = self._on_ring(self._phases_rad + math.radians(turned_deg))
+            states = hill.to_inertial(self.reference_state(), places)
+            yield PlannedState(
+                f"with the ring turned by {turned_deg} deg", states, range(self.fleet_size)
+            )
 
     def configuration(self, index: int) -> list[PacketValues]:
         ring = self.settings

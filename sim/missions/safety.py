@@ -62,7 +62,7 @@ def safety_packets(mission: Mission) -> Iterator[PacketValues]:
                 control.keep_out_m or control.min_altitude_m or control.passive_safety_s
             ),
             "acts_late": control.keep_out_m is None and not control.passive_safety_s,
-            "passive_safety_s": control.passive_safety_s or 0.0,
+            "passive_safety_s": (control.passive_safety_s or 0.0) if scenario.keep_out_m else 0.0,
             "disabled_rules": disabled_rules(scenario),
         }
         yield "guard_config", fields
@@ -95,6 +95,11 @@ def safety_warnings(mission: Mission) -> Iterator[str]:
         )
     if scenario.keep_out_m:
         yield from _keep_out_warnings(mission, scenario.keep_out_m)
+    elif mission.fleet_size > 1:
+        if scenario.control.passive_safety_s:
+            yield "there is no keep-out, so control.passive_safety_s is judged, but not enforced"
+        if any(command.packet_name == "abort" for command in scenario.command):
+            yield "there is no keep-out, so an abort stops the law, and may fly no retreat"
     if (scenario.keep_out_m or wants_default_keep_out(scenario)) and has_stale_tracks(mission):
         outcome = "may run away" if scenario.keep_out_m else "is off. Collisions are still judged"
         yield f"broadcasts arrive over a quarter of an orbit late, so the guard {outcome}"

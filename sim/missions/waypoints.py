@@ -19,8 +19,16 @@ from flockstep.sim.astro.corridors import Cone, Corridors
 from flockstep.sim.astro.singular_legs import LegScreen
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions import disturbances
-from flockstep.sim.missions.mission import LawChange, Mission, PacketValues, SlewLimit, Sphere
+from flockstep.sim.missions.mission import (
+    LawChange,
+    Mission,
+    PacketValues,
+    PlannedState,
+    SlewLimit,
+    Sphere,
+)
 from flockstep.sim.missions.timetable import Timetable
+from flockstep.sim.missions.tour_burns import burn_states
 from flockstep.sim.missions.waypoint_corridors import TightestPoint
 from flockstep.sim.missions.waypoint_settings import Settings, Tour, Upload, Zone
 from flockstep.sim.scenario.model import Scenario
@@ -270,6 +278,22 @@ class WaypointsMission(Mission):
             found_m += [math.hypot(*one.position_m) for _, tour in tours for one in tour.waypoints]
             found_m += [z.radius_m - math.hypot(*z.centre_m) for z in zones if z.keep == "out"]
         return found_m
+
+    def planned_states(self) -> Iterator[PlannedState]:
+        """A tour that `set_law` begins is followed from its first waypoint."""
+        bodies = self.start_states()
+        origin = self.frame_origin(np.zeros(1), bodies[None])[0]
+        for index, (key, _) in self._tours.items() if self._target is not None else ():
+            legs = [
+                (leg["position_m"], leg["duration_s"])
+                for leg in self._plans[index][0].waypoints.values()
+            ]
+            start, rate_rad_s = self._starts[index], self.orbit.mean_motion_rad_s
+            for when, state in burn_states(rate_rad_s, start, legs, self.settings.idle == "hover"):
+                if self.is_first or not when.endswith(("waypoint 0", "waypoint 1")):
+                    states = bodies.copy()
+                    states[index] = hill.to_inertial(origin, state)
+                    yield PlannedState(f"{when} of {key}", states, [index], self._target)
 
     def max_relative_jump(self) -> tuple[float, float]:
         return self.settings.max_jump_m, self.settings.max_jump_m / _JUMP_TIME_S

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.missions.mission import Mission
@@ -30,12 +33,28 @@ class Intrusions:
 
     def add(self, first_tick: int, truth: Floats, burns: Floats, least_m: float) -> None:
         """`least_m` is the least separation so far, this block included."""
+        mission = self._mission
+        edges_s = (
+            s for n in range(mission.fleet_size) for span in mission.aborts.spans_s(n) for s in span
+        )
+        rows = {mission.scenario.tick_at(s) - first_tick for s in edges_s if s < math.inf}
+        cuts = sorted(row for row in rows if 0 < row < len(truth) - 1)
+        for start, stop in itertools.pairwise([0, *cuts, len(truth) - 1]):
+            self._add(first_tick + start, truth[start : stop + 1], burns[start:stop], least_m)
+
+    def _add(self, first_tick: int, truth: Floats, burns: Floats, least_m: float) -> None:
+        """No abort begins or ends within it."""
         mission, pairs = self._mission, self._pairs if least_m <= self._widest_m else []
         spheres = [
             replace(gauge, group=("sphere", gauge))
             for gauge in sphere_gauges(mission, first_tick * mission.scenario.step_ns / 1e9)
             if not mission.scenario.spacecraft[gauge.body].passive
         ]
+        middle_s = np.array((first_tick + 0.5) * mission.scenario.step_s)
+        for gauge in [one for one in spheres if one.sign < 0]:
+            if mission.aborts.are_on(gauge.body, middle_s):  # a retreat may leave a keep-in
+                spheres.remove(gauge)
+                self._waiting.pop(gauge, None)
         for row, gauges in self._by_first_row([*pairs, *spheres], truth).items():
             self._minima.use(gauges)
             self._minima.add(first_tick + row, truth[row:], burns[row:])

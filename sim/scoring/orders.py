@@ -11,13 +11,13 @@ from flockstep.sim.missions.mission import Mission, Move
 from flockstep.sim.scenario.vehicles import thrust_range_n, vehicle_of
 from flockstep.sim.scoring.hazards import Hazard
 from flockstep.sim.scoring.history import Samples
-from flockstep.sim.scoring.progress import holds, noise_m
+from flockstep.sim.scoring.progress import noise_m, pauses
 from flockstep.sim.scoring.wording import metres
 
 _FLOWN_SHARE = 0.5  # of a burn, or of the way
 _CLOSING = 0.98  # an error that is under this share of a recent one is still being closed
 _SPARE_TICKS = 12  # a burn waits out a few bad fixes
-_ENDING_A_BURN = ("burn", "hold", "reset")
+_ENDING_A_BURN = ("burn", "hold", "reset", "abort")
 
 
 class DroppedBurn(NamedTuple):
@@ -55,7 +55,7 @@ def _left_m(mission: Mission, samples: Samples, move: Move, until_s: float) -> f
     index, slack_m = move.spacecraft, noise_m(mission) + mission.tolerance_m
     held_s = sum(
         max(0.0, to_s - max(from_s, move.since_s))
-        for from_s, to_s in holds(mission, index, until_s)
+        for from_s, to_s in pauses(mission, index, until_s)
     )
     if mission.scenario.control.law == "none" or move.due_s + held_s > until_s:
         return None

@@ -26,17 +26,20 @@ _WASTE_RATIO = 3.0  # over what the error and the upkeep call for
 _NOTABLE_M_S, _NOTABLE_SHARE = 0.05, 0.25  # and of all that was spent
 
 
-def holds(mission: Mission, index: int, end_s: float) -> list[tuple[float, float]]:
-    """The spans of time in which a spacecraft was commanded to hold."""
-    spans: list[tuple[float, float]] = []
+def pauses(mission: Mission, index: int, end_s: float) -> list[tuple[float, float]]:
+    """The spans of time in which a spacecraft's law was set aside, by a hold or an abort."""
+    spans = mission.aborts.spans_s(index)
     for time_s, command in mission.accepted:
-        if command.spacecraft == index and command.name in ("hold", "resume"):
-            is_held = bool(spans) and spans[-1][1] == math.inf
-            if command.name == "hold" and not is_held:
-                spans.append((time_s, math.inf))
-            elif command.name == "resume" and is_held:
-                spans[-1] = (spans[-1][0], time_s)
-    return [(from_s, min(to_s, end_s)) for from_s, to_s in spans]
+        if command.spacecraft == index and command.name == "hold":
+            spans.append((time_s, math.inf))
+        elif command.spacecraft == index and command.name == "resume":
+            spans = [(a_s, min(b_s, time_s) if a_s <= time_s else b_s) for a_s, b_s in spans]
+    merged: list[tuple[float, float]] = []
+    for from_s, to_s in sorted(spans):
+        if merged and from_s <= merged[-1][1]:
+            from_s, to_s = merged[-1][0], max(to_s, merged.pop()[1])
+        merged.append((from_s, to_s))
+    return [(from_s, min(to_s, end_s)) for from_s, to_s in merged if from_s <= end_s]
 
 
 def noise_m(mission: Mission) -> float:
@@ -92,7 +95,7 @@ class Progress:
         for index, ticks in excuses.outages:
             is_adrift[samples.at_tick(ticks.start) : samples.at_tick(ticks.stop), index] = True
         for index in range(mission.fleet_size):
-            for from_s, to_s in holds(mission, index, self._end_s):
+            for from_s, to_s in pauses(mission, index, self._end_s):
                 is_adrift[samples.at(from_s) : samples.at(to_s), index] = True
         is_adrift |= is_adrift[:, mission.anchors()].any(1, keepdims=True)
         growth_m = np.where(is_adrift, np.diff(reach_m, axis=0), 0.0)
@@ -121,6 +124,8 @@ class Progress:
 
     def _has_diverged(self, index: int) -> bool:
         errors_m = self._errors_m[:, index]
+        if self._mission.aborts.are_on(index, np.array(self._end_s)):
+            return False
         far_m = self._far_m(index, self._asked_m + self._adrift_m)
         beyond_m = max(
             _BEYOND_RETURN_OVER_FAR * far_m, _BEYOND_RETURN_SHARE * self._mission.orbit.a_m
@@ -144,12 +149,18 @@ class Progress:
     def concerns(self) -> Iterator[str]:
         """One sentence for each kind, about its worst spacecraft."""
         steered = [index for index in self._steered if not self._has_diverged(index)]
+        steered = [index for index in steered if not self._ends_aborted(index)]
         for describe in (self._growth, self._stall, self._excursion, self._waste):
             found = [(*one, index) for index in steered if (one := describe(index))]
             if found:
                 (_, sentence, _), *others = sorted(found, reverse=True)
                 names = [self._names[index] for *_, index in others]
                 yield sentence + (f"; likewise {listed(names)}" if names else "")
+
+    def _ends_aborted(self, index: int) -> bool:
+        """It, or one that its error is measured from, was meant to leave."""
+        mission, end_s = self._mission, np.array(self._end_s)
+        return any(mission.aborts.are_on(one, end_s) for one in (index, *mission.anchors()))
 
     def _is_off(self, index: int) -> bool:
         start_m, final_m = self._errors_m[[0, -1], index]
@@ -174,7 +185,9 @@ class Progress:
     def _excursion(self, index: int) -> tuple[float, str] | None:
         errors_m = self._errors_m[:, index]
         peak = int(errors_m.argmax())
-        if errors_m[peak] <= max(self._far_m(index, self._asked_m), 2 * errors_m[-1]):
+        has_aborted = any(map(self._mission.aborts.spans_s, (index, *self._mission.anchors())))
+        explained_m = self._asked_m + has_aborted * self._adrift_m
+        if errors_m[peak] <= max(self._far_m(index, explained_m), 2 * errors_m[-1]):
             return None
         when = f"at about {self._samples.times_s[peak]:,.0f} s"
         return errors_m[peak], f"{self._names[index]} strayed {metres(errors_m[peak])} {when}"

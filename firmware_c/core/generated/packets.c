@@ -1755,7 +1755,7 @@ void fs_write_turning_thrust(fs_writer *writer, const fs_turning_thrust_packet *
 bool fs_read_status(const fs_packet *packet, fs_status_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
-    if (packet->length != 38u && packet->length != 39u && packet->length != FS_STATUS_BYTES) {
+    if (packet->length != 38u && packet->length != 39u && packet->length != 40u && packet->length != FS_STATUS_BYTES) {
         return false;
     }
     out->mode = fs_get_u8(&bytes[15u]);
@@ -1769,7 +1769,9 @@ bool fs_read_status(const fs_packet *packet, fs_status_packet *out) {
     valid = valid && fs_is_finite_f32(out->propellant_kg);
     out->burn_cause = packet->length > 38u ? fs_get_u8(&bytes[36u]) : (uint8_t)0u;
     valid = valid && (out->burn_cause == FS_BURN_CAUSE_NONE || out->burn_cause == FS_BURN_CAUSE_LAW || out->burn_cause == FS_BURN_CAUSE_COMMAND || out->burn_cause == FS_BURN_CAUSE_GUARD || out->burn_cause == FS_BURN_CAUSE_RETREAT);
-    out->law = packet->length > 39u ? fs_get_u8(&bytes[37u]) : (uint8_t)0u;
+    out->is_aborted = packet->length > 39u ? fs_get_u8(&bytes[37u]) : (uint8_t)0u;
+    valid = valid && out->is_aborted <= 1;
+    out->law = packet->length > 40u ? fs_get_u8(&bytes[38u]) : (uint8_t)0u;
     valid = valid && (out->law == FS_LAW_NONE || out->law == FS_LAW_MEAN_ELEMENT || out->law == FS_LAW_RING || out->law == FS_LAW_CONSTRAINT || out->law == FS_LAW_WAYPOINTS || out->law == FS_LAW_USER || out->law == FS_LAW_DIFFERENTIAL_DRAG);
     return valid;
 }
@@ -1786,7 +1788,8 @@ void fs_write_status(fs_writer *writer, const fs_status_packet *in) {
     fs_put_f32(&bytes[28u], in->delta_v_m_s);
     fs_put_f32(&bytes[32u], in->propellant_kg);
     fs_put_u8(&bytes[36u], in->burn_cause);
-    fs_put_u8(&bytes[37u], in->law);
+    fs_put_u8(&bytes[37u], in->is_aborted);
+    fs_put_u8(&bytes[38u], in->law);
     fs_seal_packet(bytes, FS_STATUS_BYTES);
 }
 
@@ -2535,7 +2538,7 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
     case FS_APID_SET_SLOT:
         return length == 67u || length == FS_SET_SLOT_BYTES;
     case FS_APID_STATUS:
-        return length == 38u || length == 39u || length == FS_STATUS_BYTES;
+        return length == 38u || length == 39u || length == 40u || length == FS_STATUS_BYTES;
     case FS_APID_WAYPOINTS:
         return length == 54u || length == FS_WAYPOINTS_BYTES;
     case FS_APID_CONSTRAINT:

@@ -4,7 +4,7 @@
 
 #include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0x2ceb7658u
+#define FS_DICTIONARY_HASH 0x734d119au
 #define FS_EVENT_SLOTS 86u
 #define FS_COUNTERS_SLOTS 42u
 
@@ -1061,7 +1061,7 @@ void fs_write_turning_thrust(fs_writer *writer, const fs_turning_thrust_packet *
 
 /* Sent every tick, under every law. In a mask, bit n stands for spacecraft n. */
 #define FS_APID_STATUS 0x010u
-#define FS_STATUS_BYTES 40u
+#define FS_STATUS_BYTES 41u
 typedef struct {
     uint8_t mode; /* What the spacecraft is doing, or why it cannot thrust. */
     uint32_t heard_mask; /* Neighbours with a fresh broadcast. */
@@ -1070,6 +1070,7 @@ typedef struct {
     float delta_v_m_s; /* Delta-v commanded so far. */
     float propellant_kg; /* Propellant left, by the on-board account. */
     uint8_t burn_cause; /* Who asked for this tick's burn. It is `guard` if the guard changed it. */
+    uint8_t is_aborted; /* 1 from an abort until `resume`, whatever the mode shows. */
     uint8_t law; /* The law in force. */
 } fs_status_packet;
 bool fs_read_status(const fs_packet *packet, fs_status_packet *out);

@@ -28,7 +28,11 @@ void fs_start_supervisor(fs_supervisor *supervisor, const fs_rejoin_config_packe
     fs_clear(supervisor, sizeof *supervisor);
     supervisor->is_aborted = rejoin->is_aborted != 0u;
     supervisor->mode = supervisor->is_aborted ? FS_MODE_RETREATING : FS_MODE_CONTROLLING;
-    supervisor->mode = rejoin->is_held != 0u ? FS_MODE_HELD : supervisor->mode;
+    if (rejoin->is_held != 0u) {
+        supervisor->mode = FS_MODE_HELD;
+        supervisor->cause = FS_MODE_CAUSE_HOLD_COMMAND;
+        supervisor->has_changed = true;
+    }
 }
 
 static void enter(fs_supervisor *supervisor, fs_reporter *reporter, const transition *taken) {

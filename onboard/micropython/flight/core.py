@@ -37,6 +37,7 @@ def report(state: State, law: MeanElementLaw, burn: Burn, output: Writer) -> Non
         output, force_n=(force_n.x, force_n.y, force_n.z), duration_s=burn.duration_s
     )
     law.report(burn, output)
+    report_mode(state)
     packets.write_status(
         output,
         mode=run.mode,
@@ -45,9 +46,30 @@ def report(state: State, law: MeanElementLaw, burn: Burn, output: Writer) -> Non
         suspect_mask=mask_of(run.neighbours.suspects),
         delta_v_m_s=state.thruster.delta_v_m_s,
         propellant_kg=state.thruster.propellant_kg,
+        is_aborted=0,
         burn_cause=packets.BURN_CAUSE_LAW if burn.duration_s > 0.0 else packets.BURN_CAUSE_NONE,
         law=state.config.law,
     )
+
+
+def report_mode(state: State) -> None:
+    """As the C's supervisor does, for the modes that this loop has."""
+    mode, last = state.run.mode, state.reported_mode
+    state.reported_mode = mode
+    if mode in (last, packets.MODE_PASSIVE) or (last is None and not state.is_held):
+        return
+    if packets.MODE_HELD in (mode, last):
+        cause = (
+            packets.MODE_CAUSE_HOLD_COMMAND if state.is_held else packets.MODE_CAUSE_RESUME_COMMAND
+        )
+    elif packets.MODE_NO_THRUST in (mode, last):
+        is_lost = mode == packets.MODE_NO_THRUST
+        cause = packets.MODE_CAUSE_THRUST_LOST if is_lost else packets.MODE_CAUSE_THRUST_REGAINED
+    elif mode == packets.MODE_NO_NAVIGATION:
+        cause = packets.MODE_CAUSE_NAVIGATION_LOST
+    else:
+        cause = packets.MODE_CAUSE_NAVIGATION_REGAINED
+    state.events.note(packets.EVENT_MODE_CHANGED, value=cause)
 
 
 def mask_of(spacecraft: list[int] | set[int]) -> int:

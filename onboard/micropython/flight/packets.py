@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x2CEB7658
+DICTIONARY_HASH = 0x734D119A
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
 NO_SUBJECT = 255
@@ -22,6 +22,12 @@ MODE_NO_NAVIGATION = 3
 MODE_NO_THRUST = 4
 MODE_PASSIVE = 5
 
+MODE_CAUSE_HOLD_COMMAND = 0
+MODE_CAUSE_RESUME_COMMAND = 1
+MODE_CAUSE_NAVIGATION_LOST = 7
+MODE_CAUSE_NAVIGATION_REGAINED = 8
+MODE_CAUSE_THRUST_LOST = 9
+MODE_CAUSE_THRUST_REGAINED = 10
 
 BURN_CAUSE_NONE = 0
 BURN_CAUSE_LAW = 1
@@ -67,6 +73,7 @@ EVENT_PROPELLANT_EXHAUSTED = 20
 EVENT_BASIC_LOOP_ONLY = 66
 EVENT_REBOOTED = 82
 EVENT_GUARD_UNAVAILABLE = 85
+EVENT_MODE_CHANGED = 100
 
 LAW_NAMES = {
     0: "none",
@@ -185,6 +192,7 @@ APID_STATION_CONFIG = 0x108
 APID_NOOP = 0x140
 APID_HOLD = 0x141
 APID_RESUME = 0x142
+APID_ABORT = 0x14A
 APID_SET_SLOT = 0x143
 APID_SET_WEIGHT = 0x144
 APID_SET_TOLERATED_FAULTS = 0x145
@@ -402,7 +410,7 @@ class RejoinConfig:
         self.gain = take.real("d", low=0, high=100)
         self.delta_v_m_s = take.real("d", low=0, high=1000000000000000.0)
         take.real("d", low=0, high=1000000000000.0)
-        take.integer("B", high=1, default=0)
+        self.is_aborted = take.integer("B", high=1, default=0)
 
 
 class SetSlot:
@@ -542,11 +550,12 @@ def write_status(
     delta_v_m_s: float,
     propellant_kg: float,
     burn_cause: int = 0,
+    is_aborted: int = 0,
     law: int = 0,
 ) -> None:
     output.write(
         APID_STATUS,
-        "BIIIffBB",
+        "BIIIffBBB",
         mode,
         heard_mask,
         dropped_mask,
@@ -554,6 +563,7 @@ def write_status(
         delta_v_m_s,
         propellant_kg,
         burn_cause,
+        is_aborted,
         law,
     )
 

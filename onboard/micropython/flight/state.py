@@ -67,6 +67,7 @@ class State:
         self.weights = [draft.members[j].weight for j in range(config.formation_size)]
         self.excluded: set[int] = set()
         self.is_held = False
+        self.reported_mode: int | None = None
         self.min_altitude_m, self.keep_out_m = draft.min_altitude_m, draft.keep_out_m
         self.is_tracked = draft.keep_out_m > 0.0 or draft.wants_filter  # by the neighbours
         self.members = draft.members

@@ -188,6 +188,8 @@ def carry_out(law: MeanElementLaw, packet: Packet) -> None:
         raise Refusal('the command "burn" is in the C core alone')
     elif apid == packets.APID_SET_LAW:
         raise Rejected(packets.REASON_UNSUPPORTED)
+    elif apid == packets.APID_ABORT:
+        raise Refusal('the command "abort" is in the C core alone')
     elif apid != packets.APID_NOOP:
         raise Rejected(packets.REASON_NOT_FOR_THIS_LAW)
 
