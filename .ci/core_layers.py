@@ -18,7 +18,7 @@ LAYERS = (
     ("flockstep_packets.h",),
     ("flockstep.h", "commands/"),
     ("state.h", "generated/laws.c"),
-    ("guidance/",),
+    ("guidance/", "commands/queue."),
     ("laws/",),
     ("flockstep_law.h",),
     ("safety/",),

@@ -3,6 +3,7 @@
 #define FS_STATE_H
 
 #include "actuation/commanded_burn.h"
+#include "commands/queue.h"
 #include "crosslink/authentication.h"
 #include "guidance/host.h"
 #include "navigation/navigation.h"
@@ -51,6 +52,7 @@ typedef struct {
     fs_reporter reporter;
     fs_run run;
     fs_law_host law;
+    fs_queue queue;
 } fs_core;
 
 #endif

@@ -181,6 +181,7 @@ static void report(fs_core *core, const fs_situation *now) {
     };
     fs_write_status(output, &status);
     fs_report_estimates(&run->navigation, tick);
+    fs_list_queue(&core->queue, &core->reporter);
 }
 
 static void run_tick(fs_core *core) {

@@ -28,6 +28,8 @@ _BARE = (
     "resume",
     "reset",
     "burn",
+    "store_command",
+    "clear_stored",
     "tick",
     "counters",
     "station_config",

@@ -113,6 +113,10 @@ static void take_up_flight(fs_core *core) {
     setup->gain = rejoin->gain > 0.0 ? rejoin->gain : setup->gain;
     core->thruster.delta_v_m_s = rejoin->delta_v_m_s;
     fs_raise(&core->reporter, FS_EVENT_REBOOTED, FS_NO_SUBJECT, (double)rejoin->cause);
+    if (rejoin->lost_commands > 0u) {
+        fs_raise(&core->reporter, FS_EVENT_STORED_COMMANDS_LOST, FS_NO_SUBJECT,
+                 rejoin->lost_commands);
+    }
 }
 
 static bool only_drifts(const fs_setup *setup) {
@@ -220,6 +224,14 @@ static fs_reason burn(fs_core *core, const fs_packet *packet) {
     return fs_accept_burn(&core->run.commanded_burn, &last_tick, &core->thruster, packet);
 }
 
+/* With no tick since a reset or a reboot, only the header says what time it is. */
+static fs_reason store(fs_core *core, const fs_packet *packet) {
+    const int64_t sent_ns = packet->time_ns > 0 ? packet->time_ns : 0;
+    return fs_store_part(&core->queue, &core->reporter, packet,
+                         core->run.has_ticked ? core->run.time_ns
+                                              : sent_ns - core->setup.config.step_ns);
+}
+
 static fs_reason reset(fs_core *core) {
     fs_cancel_burn(&core->run.commanded_burn, &core->reporter, FS_APID_RESET);
     fs_clear(&core->run, sizeof core->run);
@@ -230,6 +242,7 @@ static fs_reason reset(fs_core *core) {
     const fs_reason reason = fs_start_law(&core->law, &core->setup, FS_AFTER_RESET);
     core->setup.is_started = reason == FS_REASON_ACCEPTED;
     fs_raise(&core->reporter, FS_EVENT_WAS_RESET, FS_NO_SUBJECT, 0.0);
+    fs_keep_queue(&core->queue, &core->reporter);
     return reason;
 }
 
@@ -297,6 +310,11 @@ static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
         return reset(core);
     case FS_APID_BURN:
         return burn(core, packet);
+    case FS_APID_STORE_COMMAND:
+        return store(core, packet);
+    case FS_APID_CLEAR_STORED:
+        fs_clear_queue(&core->queue, &core->reporter);
+        return FS_REASON_ACCEPTED;
     default:
         return fs_offer_to_law(&core->law, packet);
     }
@@ -326,15 +344,23 @@ static fs_reason admit(fs_core *core, const fs_packet *packet, bool is_command) 
     return carry_out(core, packet);
 }
 
+static bool has_command_role(const fs_core *core, uint16_t apid) {
+    return fs_role_of(apid) == FS_ROLE_COMMAND || fs_is_user_command(&core->setup.config, apid);
+}
+
+fs_reason fs_admit_uplink(fs_core *core, const fs_packet *packet) {
+    fs_show_setup(&core->law, &core->setup, &core->vehicle);
+    const fs_reason reason = admit(core, packet, has_command_role(core, packet->apid));
+    fs_show_setup(&core->law, &core->setup, &core->vehicle);
+    return reason;
+}
+
 void fs_take_uplink(fs_core *core, const fs_packet *packet) {
-    const bool is_command = fs_role_of(packet->apid) == FS_ROLE_COMMAND ||
-                            fs_is_user_command(&core->setup.config, packet->apid);
+    const bool is_command = has_command_role(core, packet->apid);
     if (!core->run.tick_is_open) {
         core->reporter.output.time_ns = packet->time_ns;
     }
-    fs_show_setup(&core->law, &core->setup, &core->vehicle);
-    const fs_reason reason = admit(core, packet, is_command);
-    fs_show_setup(&core->law, &core->setup, &core->vehicle);
+    const fs_reason reason = fs_admit_uplink(core, packet);
     if (fs_has_spare_room(&core->reporter, FS_ACK_BYTES)) {
         const fs_ack_packet ack = {packet->apid, packet->sequence, (uint8_t)reason};
         fs_write_ack(&core->reporter.output, &ack);

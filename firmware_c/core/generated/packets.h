@@ -4,8 +4,8 @@
 
 #include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0x0f7852a6u
-#define FS_EVENT_SLOTS 77u
+#define FS_DICTIONARY_HASH 0xb173b626u
+#define FS_EVENT_SLOTS 83u
 #define FS_COUNTERS_SLOTS 42u
 
 typedef enum {
@@ -153,6 +153,8 @@ typedef enum {
     FS_REASON_FAILED_SELF_TEST = 41,
     FS_REASON_NO_THRUSTER = 42,
     FS_REASON_SLOT_TOO_NEAR = 43,
+    FS_REASON_QUEUE_FULL = 50,
+    FS_REASON_TIME_HAS_PASSED = 51,
 } fs_reason;
 
 typedef enum {
@@ -242,6 +244,12 @@ typedef enum {
     FS_EVENT_MODE_CHANGED = 100,
     FS_EVENT_ABORTED = 101,
     FS_EVENT_ABORT_CLEARED = 102,
+    FS_EVENT_COMMAND_STORED = 110,
+    FS_EVENT_STORED_COMMANDS_RUN = 111,
+    FS_EVENT_STORED_COMMANDS_REFUSED = 112,
+    FS_EVENT_STORED_COMMANDS_CLEARED = 113,
+    FS_EVENT_STORED_COMMANDS_KEPT = 114,
+    FS_EVENT_STORED_COMMANDS_LOST = 115,
     FS_EVENT_CORRIDOR_LOST = 120,
 } fs_event;
 
@@ -410,7 +418,7 @@ void fs_write_crosslink_key(fs_writer *writer, const fs_crosslink_key_packet *in
 
 /* After a reboot: the state to restore that the other configuration packets do not cover. */
 #define FS_APID_REJOIN_CONFIG 0x10cu
-#define FS_REJOIN_CONFIG_BYTES 52u
+#define FS_REJOIN_CONFIG_BYTES 53u
 typedef struct {
     uint8_t cause; /* Why it rebooted. */
     uint32_t fault_address; /* Address of the instruction that caused a processor fault, or 0. */
@@ -420,6 +428,7 @@ typedef struct {
     double gain; /* The gain of the last `set_gain`; 0 if there was none. */
     double delta_v_m_s; /* Delta-v commanded so far. */
     double slots_set_s; /* When the last `set_slot` came, from the epoch. The planner has a whole horizon from then. */
+    uint8_t lost_commands; /* How many stored commands the reboot erased. */
 } fs_rejoin_config_packet;
 #define FS_REJOIN_CONFIG_DEFAULTS {0}
 bool fs_read_rejoin_config(const fs_packet *packet, fs_rejoin_config_packet *out);
@@ -745,7 +754,7 @@ typedef struct {
 bool fs_read_exclude(const fs_packet *packet, fs_exclude_packet *out);
 void fs_write_exclude(fs_writer *writer, const fs_exclude_packet *in);
 
-/* Restarts the flight software. Configuration, commanded settings, the propellant account and the counters are kept; all else is lost. */
+/* Restarts the flight software. Configuration, commanded settings, stored commands, the propellant account and the counters are kept; all else is lost. */
 #define FS_APID_RESET 0x148u
 #define FS_RESET_BYTES 17u
 
@@ -800,6 +809,22 @@ void fs_write_stage_sphere(fs_writer *writer, const fs_stage_sphere_packet *in);
 /* Closes the upload. If it is whole and sound, it replaces the tour from the next tick; if not, nothing changes. */
 #define FS_APID_COMMIT_WAYPOINTS 0x153u
 #define FS_COMMIT_WAYPOINTS_BYTES 17u
+
+/* One part of a command that is to wait on board. The command is its own packets, whole and end to end, each with the time to run it in its header. Send the parts in order: the last one stores it. */
+#define FS_APID_STORE_COMMAND 0x154u
+#define FS_STORE_COMMAND_BYTES 117u
+typedef struct {
+    uint16_t size_bytes; /* The length of the whole command. */
+    uint16_t offset_bytes; /* Where this part begins in it. 0 discards any unfinished command. */
+    uint8_t part[96]; /* The bytes from there on, and zeros past the end. */
+} fs_store_command_packet;
+#define FS_STORE_COMMAND_DEFAULTS {0}
+bool fs_read_store_command(const fs_packet *packet, fs_store_command_packet *out);
+void fs_write_store_command(fs_writer *writer, const fs_store_command_packet *in);
+
+/* Discards all stored commands. */
+#define FS_APID_CLEAR_STORED 0x155u
+#define FS_CLEAR_STORED_BYTES 17u
 
 /* Opens a tick at the header's time. The tick runs on the inputs that follow, when they end. */
 #define FS_APID_TICK 0x180u
@@ -1086,6 +1111,20 @@ typedef struct {
 } fs_innovation_packet;
 bool fs_read_innovation(const fs_packet *packet, fs_innovation_packet *out);
 void fs_write_innovation(fs_writer *writer, const fs_innovation_packet *in);
+
+/* Lists the stored commands, one in each tick, in turn. When the queue has emptied, one is sent with a `count` of 0. */
+#define FS_APID_STORED_COMMAND 0x017u
+#define FS_STORED_COMMAND_BYTES 33u
+typedef struct {
+    uint8_t count; /* How many commands are stored. */
+    uint16_t free_bytes; /* The room that is left for their packets. */
+    uint8_t place; /* This one's place in the queue: 0 is the next to run. */
+    uint16_t command_apid; /* The APID of its first packet. */
+    uint16_t command_sequence; /* That packet's sequence count. */
+    int64_t execute_ns; /* When it is due, on the clock of the headers. */
+} fs_stored_command_packet;
+bool fs_read_stored_command(const fs_packet *packet, fs_stored_command_packet *out);
+void fs_write_stored_command(fs_writer *writer, const fs_stored_command_packet *in);
 
 /* The count of an event that `counters` has no field for. Sent when that count changes. */
 #define FS_APID_EVENT_COUNT 0x01fu

@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x0F7852A6
+DICTIONARY_HASH = 0xB173B626
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
 NO_SUBJECT = 255
@@ -185,6 +185,8 @@ APID_SET_GAIN = 0x146
 APID_EXCLUDE = 0x147
 APID_RESET = 0x148
 APID_BURN = 0x149
+APID_STORE_COMMAND = 0x154
+APID_CLEAR_STORED = 0x155
 APID_TICK = 0x180
 APID_FIX = 0x181
 APID_PRIOR_READING = 0x183
@@ -213,7 +215,7 @@ TAKEN = {
     0x109: ("configuration", (61,)),
     0x10A: ("configuration", (42,)),
     0x10B: ("configuration", (51,)),
-    0x10C: ("configuration", (52,)),
+    0x10C: ("configuration", (52, 53)),
     0x103: ("configuration", (17,)),
     0x110: ("configuration", (107,)),
     0x107: ("configuration", (102,)),
@@ -245,6 +247,8 @@ TAKEN = {
     0x151: ("command", (50,)),
     0x152: ("command", (51,)),
     0x153: ("command", (17,)),
+    0x154: ("command", (117,)),
+    0x155: ("command", (17,)),
     0x180: ("input", (17,)),
     0x181: ("input", (73,)),
     0x186: ("input", (65,)),
@@ -388,6 +392,7 @@ class RejoinConfig:
         self.gain = take.real("d", low=0, high=100)
         self.delta_v_m_s = take.real("d", low=0, high=1000000000000000.0)
         take.real("d", low=0, high=1000000000000.0)
+        take.integer("B", high=32, default=0)
 
 
 class SetSlot:

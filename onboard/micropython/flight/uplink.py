@@ -177,6 +177,8 @@ def carry_out(law: MeanElementLaw, packet: Packet) -> None:
         reset(state, law)
     elif apid == packets.APID_BURN:
         raise Refusal('the command "burn" is in the C core alone')
+    elif apid in (packets.APID_STORE_COMMAND, packets.APID_CLEAR_STORED):
+        raise Refusal("stored commands are in the C core alone")
     elif apid != packets.APID_NOOP:
         raise Rejected(packets.REASON_NOT_FOR_THIS_LAW)
 
