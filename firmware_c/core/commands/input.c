@@ -1,5 +1,6 @@
 #include "input.h"
 
+#include "stored.h"
 #include "uplink.h"
 
 static void open_tick(fs_core *core, int64_t time_ns) {
@@ -9,11 +10,14 @@ static void open_tick(fs_core *core, int64_t time_ns) {
         fs_raise(&core->reporter, FS_EVENT_BAD_TICK, FS_NO_SUBJECT, 0.0);
         return;
     }
-    run->tick_is_open = true;
-    run->has_ticked = true;
-    run->time_ns = time_ns;
     core->reporter.output.time_ns = time_ns;
     core->reporter.tags_bytes = fs_tags_bytes(&core->keyring);
+    if (core->queue.count > 0u) {
+        fs_run_stored_commands(core, time_ns);
+    }
+    run->tick_is_open = core->setup.is_started; /* a stored `reset` may have failed */
+    run->has_ticked = true;
+    run->time_ns = time_ns;
     fs_forget_measurements(&run->workspace.measurements);
     core->vehicle.attitude.is_known = false;
     fs_age_events(&core->reporter);

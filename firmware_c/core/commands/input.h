@@ -4,7 +4,8 @@
 
 #include "../state.h"
 
-/* Configuration and commands take effect at once. A `tick` opens a tick, which is left open. */
+/* Configuration and commands take effect at once. A `tick` runs the stored commands that are due,
+ * and opens a tick, which is left open. */
 void fs_take_input(fs_core *core, const uint8_t *input, size_t length);
 
 #endif

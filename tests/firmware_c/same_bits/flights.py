@@ -13,6 +13,10 @@ from tests.support import CODEC, DATA, EXAMPLE
 
 LAW = load_law(Path(__file__).with_name("law"))
 NEAR_MISS = DATA / "cases/pass-by-failed-craft.toml"
+STORED = [
+    {"name": "burn", "execute_s": 300, "arguments": {"delta_v_m_s": [0, 0.01, 0]}},
+    {"name": "set_slot", "execute_s": 110, "arguments": {"subject": "b", "slot": {"dey_m": -900}}},
+]
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,7 @@ FLIGHTS = {
     "waypoints": Flight("inspection", 2000, {"burn", "leg_started"}, index=0),
     "nozzles": Flight("cubesat-pair", 2000, {"nozzle_firing", "pointing"}),
     "guard": Flight(NEAR_MISS, 1500, {"burn", "keep_out_guarded"}, {"control.keep_out_m": 100}, 0),
+    "stored commands": Flight(EXAMPLE, 30, {"burn_ended", "stored_command"}, {"command": STORED}),
     "a law in C": Flight(EXAMPLE, 100, {"burn", "guidance"}, with_law(LAW, {"fault": []})),
 }
 

@@ -52,6 +52,12 @@ def test_it_refuses_a_commanded_burn_by_name(loop):
         loop(CODEC.encode("burn", delta_v_m_s=[0.0, 0.1, 0.0]))
 
 
+def test_it_refuses_stored_commands_by_name(loop):
+    loop(b"".join(configuration_packets(mission_for(load_scenario(EXAMPLE)), 0)))
+    with pytest.raises(InputError, match="refuses: stored commands are in the C core alone"):
+        loop(CODEC.encode("store_command", size_bytes=17, offset_bytes=0, part=bytes(96)))
+
+
 def test_it_stops_by_name_rather_than_burn_under_the_default_floor(tmp_path):
     far_behind = "spacecraft.a.start_offset={dmean_anomaly_deg=-120}"
     options = [
