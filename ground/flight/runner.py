@@ -12,6 +12,7 @@ import numpy as np
 
 from flockstep.errors import RunError
 from flockstep.ground.flight.interrupts import interrupts_deferred
+from flockstep.ground.flight.operations import missed_sentences
 from flockstep.ground.flight.summary import Summary, Tally
 from flockstep.ground.recording.writer import RecordingError, RecordingWriter
 from flockstep.hil import lockstep
@@ -24,6 +25,7 @@ from flockstep.onboard.codec import Codec, installed_codec
 from flockstep.sim.crosslink.keys import CrosslinkKeys
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.cautions import cautions
+from flockstep.sim.missions.commands import command_warnings
 from flockstep.sim.missions.graph import consensus_warnings
 from flockstep.sim.missions.reference_fit import far_reference
 from flockstep.sim.missions.safety import keep_out_words, safety_warnings
@@ -39,11 +41,11 @@ Watcher = Callable[[Uplink | Block], None]
 def scenario_warnings(scenario: Scenario) -> list[str]:
     """What is allowed, but probably not meant."""
     mission = mission_for(scenario)
+    of_world = [*world_warnings(mission), *far_reference(mission), *command_warnings(scenario)]
     if scenario.control.law == "none":
-        return [*world_warnings(mission), *far_reference(mission)]
+        return of_world
     of_graph = consensus_warnings(scenario) if mission.uses_consensus else []
     of_law = [*mission.warnings(), *safety_warnings(mission), *agility_warnings(mission)]
-    of_world = [*world_warnings(mission), *far_reference(mission)]
     return [*of_world, *of_graph, *of_law, *cautions(mission)]
 
 
@@ -140,8 +142,11 @@ def fly(
             stopped = str(error)
             on_failure(error)
         with contextlib.suppress(KeyboardInterrupt), interrupts_deferred():
+            step_results.close()  # so that it gives up the commands that still wait
             summary = tally.summary(time.perf_counter() - began_s, warnings, stopped)
             summary = dataclasses.replace(summary, record_every=record_every)
             if writer:
                 writer.finish(summary.to_json())
+    for sentence in missed_sentences(summary.missed_commands):
+        warn(sentence)
     return summary

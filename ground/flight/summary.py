@@ -6,17 +6,16 @@ import hashlib
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-import numpy as np
-
 from flockstep.ground.flight.event_concerns import EventLog
+from flockstep.ground.flight.operations import MissedCommand, missed_commands, missed_sentences
 from flockstep.hil.lockstep import Block
 from flockstep.onboard.codec import Codec
 from flockstep.onboard.core import gather_packets
 from flockstep.sim.astro.time_scales import parse_instant, utc_text
-from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scoring.concerns import concerns
+from flockstep.sim.scoring.contacts import Contact, ContactLog
 from flockstep.sim.scoring.hazards import Hazard
 from flockstep.sim.scoring.judge import Judge, SpacecraftResult
 from flockstep.sim.scoring.navigation import TrackErrors
@@ -48,6 +47,8 @@ class Summary:
     hazards: list[Hazard] = field(default_factory=list)
     keep_out_m: float = 0.0  # that was in force; 0 for none
     has_sensor_errors: bool = False
+    contacts: list[Contact] = field(default_factory=list)
+    missed_commands: list[MissedCommand] = field(default_factory=list)
 
     def utc(self, time_s: float) -> str | None:
         """A time of the flight in UTC, to the millisecond. None if it has no epoch."""
@@ -77,6 +78,8 @@ class Summary:
             each = (*values["requirements"], *values["hazards"], values["closest_approach"])
             for timed in filter(None, each):
                 timed["utc"] = None if timed["time_s"] is None else self.utc(timed["time_s"])
+            for one in values["contacts"]:
+                one |= {"start_utc": self.utc(one["start_s"]), "end_utc": self.utc(one["end_s"])}
         return {**values, "passed": self.passed}
 
 
@@ -93,6 +96,7 @@ class Tally:
         self._scenario, self._codec = mission.scenario, codec
         self._judge = Judge(mission)
         self._tracks = TrackErrors(mission)
+        self.contact_log = ContactLog(mission)
         self._digest = hashlib.sha256()
         self._events = EventLog(mission, codec.dictionary)
         self._suspect_masks = [0] * mission.fleet_size
@@ -105,9 +109,10 @@ class Tally:
         return events.tobytes()
 
     def add_block(self, block: Block) -> None:
-        burns = self._burns(block)
+        burns = block.burns(self._codec)
         self._judge.add(block.first_tick, block.truth, burns)
         self._events.add_burns(burns)
+        self.contact_log.add(block.first_tick, block.truth, burns)
         if "track" in self._codec.dictionary.packets:  # earlier releases have none
             tracks = gather_packets(block.outputs.data.data, self._codec, "track")
             if len(tracks):
@@ -120,21 +125,11 @@ class Tally:
             for index, mask in zip(status["spacecraft"], status["suspect_mask"], strict=True):
                 self._suspect_masks[index] = int(mask)
 
-    def _burns(self, block: Block) -> Floats:
-        """Each thruster command's force, duration and delay."""
-        wire, size = self._codec.dtype("thrust"), len(self._scenario.spacecraft)
-        rows = block.acted_on.reshape(block.ticks * size, block.acted_on.shape[-1])
-        commands = rows[:, : wire.itemsize].view(wire).reshape(block.ticks, size)
-        burns = np.zeros((block.ticks, size, 5))
-        burns[..., :3], burns[..., 3] = commands["force_n"], commands["duration_s"]
-        if "delay_s" in (wire.names or ()):  # the earliest recordings have none
-            burns[..., 4] = commands["delay_s"]
-        return burns
-
     def summary(self, wall_s: float, warnings: list[str], stopped: str | None) -> Summary:
         scenario, names = self._scenario, self._scenario.names
         spacecraft, verdicts = self._judge.results()
         hazards = self._judge.hazards(self._events.dropped_burns)
+        missed = missed_commands(self._judge.mission, self.ticks)
         suspected_by = {
             suspect: [names[i] for i, mask in enumerate(self._suspect_masks) if mask >> n & 1]
             for n, suspect in enumerate(names)
@@ -157,10 +152,13 @@ class Tally:
             closest_approach=self._judge.closest_approach(),
             concerns=[
                 *concerns(self._judge, spacecraft, hazards),
+                *missed_sentences(missed),
                 *self._events.concerns(self.ticks),
             ],
             epoch=epoch_of(scenario),
             hazards=hazards,
             keep_out_m=scenario.keep_out_m,
             has_sensor_errors=scenario.sensors.has_errors,
+            contacts=self.contact_log.contacts(),
+            missed_commands=missed,
         )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 
+from flockstep.ground.flight.operations import contact_lines
 from flockstep.ground.flight.summary import Summary
 from flockstep.ground.output.text import number, table
 from flockstep.onboard.dictionary import Dictionary
@@ -39,6 +40,7 @@ def describe(summary: Summary) -> str:
             for v in summary.requirements
         ]
         lines += [*table([("", "requirement", "worst", ""), *verdicts], "<<><"), ""]
+    lines += contact_lines(summary.contacts, summary.utc)
     if summary.hazards:
         lines += ["Hazards", *_hazard_lines(summary), ""]
     if summary.concerns:

@@ -322,3 +322,7 @@ typedef struct {
  * Returns the most by which a path that it had to fly again missed the truth, in m. */
 double lower_minima(const flown_block *block, double from_s, const gauge *gauges, size_t count,
                     minimum *minima);
+
+/* path.c. Each spacecraft's state at the start of so many equal pieces of each tick, into
+ * [ticks * pieces][fleet][6]. */
+void sample_paths(const flown_block *block, size_t pieces, double *states);

@@ -269,3 +269,23 @@ double recover_path(const flown_block *block, size_t row, size_t body, tick_path
     }
     return miss_m;
 }
+
+void sample_paths(const flown_block *block, size_t pieces, double *states) {
+    const dynamics *const world = block->world;
+    const double piece_s = (double)world->step_ns / 1e9 / (double)pieces;
+    for (size_t row = 0u; row < block->ticks; row++) {
+        for (size_t body = 0u; body < world->fleet_size; body++) {
+            tick_path path;
+            double state[6];
+            recover_path(block, row, body, &path);
+            memcpy(state, &block->truth[(row * world->bodies + body) * COLUMNS], sizeof state);
+            for (size_t n = 0u; n < pieces; n++) {
+                if (n > 0u) {
+                    follow_path(&path, (double)(n - 1u) * piece_s, (double)n * piece_s, state);
+                }
+                memcpy(&states[((row * pieces + n) * world->fleet_size + body) * 6u], state,
+                       sizeof state);
+            }
+        }
+    }
+}

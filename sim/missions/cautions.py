@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from flockstep.sim.missions.commands import command_times_s
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.model import STANDARD_GRAVITY_M_S2, Control, Scenario
 
@@ -60,7 +61,7 @@ def _ignored_settings(scenario: Scenario) -> Iterator[str]:
 def _too_late(scenario: Scenario) -> Iterator[str]:
     times_s = {
         **{f"fault[{n}].start_s": fault.start_s for n, fault in enumerate(scenario.fault)},
-        **{f"command[{n}].at_s": command.at_s for n, command in enumerate(scenario.command)},
+        **command_times_s(scenario),
     }
     late = [key for key, time_s in times_s.items() if scenario.tick_at(time_s) >= scenario.ticks]
     if scenario.tick_at(scenario.requirements.settle_s) > scenario.ticks:

@@ -126,7 +126,8 @@ class MeanElementMission(Mission):
         """By tick, the key, subject and slot of each `set_slot` that its subject is sent."""
         scenario, found = self.scenario, defaultdict[int, list[tuple[str, int, Slot]]](list)
         for n, command in enumerate(scenario.command):
-            key, tick = f"command[{n}].arguments", scenario.tick_at(command.at_s)
+            key = f"command[{n}].arguments"
+            tick = scenario.tick_at(command.effect_s(scenario.start))
             if command.packet_name == "set_slot" and tick < scenario.ticks:
                 subject, slot = self._read_set_slot(command.arguments, key)[:2]
                 addressees = [name.casefold() for name in command.to or scenario.names]

@@ -14,6 +14,7 @@ from flockstep.onboard.codec import Codec, Packet, PacketError, installed_codec
 from flockstep.sim.astro import elements, hill
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions.aborts import Aborts
+from flockstep.sim.missions.ledger import Ledger
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
 from flockstep.sim.missions.starts import given_states
 from flockstep.sim.scenario.model import Scenario
@@ -92,6 +93,7 @@ class Mission:
         self.body = scenario.body.constants
         self.fleet_size = len(scenario.spacecraft)
         self.accepted: list[tuple[float, Packet]] = []  # each command, with its time
+        self.ledger = Ledger(scenario)
         self.moves: list[Move] = []
         self.aborts = Aborts()
 

@@ -18,6 +18,7 @@ from flockstep.sim.scenario.model import (
     LieKind,
     Scenario,
 )
+from flockstep.sim.scenario.operation_checks import check_operations
 from flockstep.sim.scenario.validation import KILOMETRES, BadKey, nearest
 from flockstep.sim.scenario.vehicle_checks import check_vehicles
 from flockstep.sim.scenario.world_checks import check_world
@@ -48,6 +49,7 @@ def check_keys(scenario: Scenario) -> None:
     for n, fault in enumerate(scenario.fault):
         _check_fault(scenario, fault, f"fault[{n}]")
     check_vehicles(scenario)
+    check_operations(scenario)
     for key, limit in scenario.requirements.limits_by_key().items():
         if limit.at_most is None and limit.at_least is None:
             raise BadKey(key, "needs at_most or at_least")

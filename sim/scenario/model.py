@@ -16,7 +16,7 @@ from flockstep.sim.astro.time_scales import parse_instant
 from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.scenario.file_data import GravityData, OrbitData, SpaceWeatherData
 from flockstep.sim.scenario.law_data import USER_LAW, LawData
-from flockstep.sim.scenario.operations import Command
+from flockstep.sim.scenario.operations import Command, GroundStation
 from flockstep.sim.scenario.tables import (
     Angle,
     Area,
@@ -413,6 +413,7 @@ class Scenario(Table, frozen=True):
     drag: Drag | None = None
     fault: Annotated[tuple[Fault, ...], Meta(max_length=1000)] = ()
     command: Annotated[tuple[Command, ...], Meta(max_length=10_000)] = ()
+    ground_station: Annotated[tuple[GroundStation, ...], Meta(max_length=64)] = ()
     requirements: Requirements = Requirements()
     law_data: LawData | None = None
 

@@ -15,7 +15,8 @@ Positive = Annotated[float, Meta(gt=0, le=1e12)]
 Offset = Annotated[float, Meta(ge=-1e8, le=1e8)]
 Angle = Annotated[float, Meta(ge=-1e6, le=1e6)]
 Area = Annotated[float, Meta(ge=0, le=1e6)]
-Time = Annotated[float, Meta(ge=0, le=1e9)]
+MAX_TIME_S = 1e9
+Time = Annotated[float, Meta(ge=0, le=MAX_TIME_S)]
 
 
 def doc(text: str) -> Meta:
