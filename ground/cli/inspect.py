@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 
 
 def register(commands: cli.Commands) -> None:
-    parser = commands.add_parser("inspect", help="show a recording's summary, events or channels")
+    parser = commands.add_parser(
+        "inspect", help="show a recording's summary, events, burns or channels"
+    )
     parser.add_argument(
         "file", type=Path, metavar="FILE", help="the recording, or a campaign's folder"
     )
@@ -32,12 +34,15 @@ def register(commands: cli.Commands) -> None:
         help="list a channel, as in truth, measures.error_m or status.mode,suspect_mask",
     )
     shown.add_argument("--channels", action="store_true", help="list the channels, with units")
+    shown.add_argument(
+        "--burns", action="store_true", help="list each burn, with its direction and its cause"
+    )
     parser.add_argument(
         "--spacecraft",
         action="append",
         default=[],
         metavar="NAME",
-        help="only this one's events or rows; may be repeated",
+        help="only this one's events, burns or rows; may be repeated",
     )
     for flag, default in (("from", -math.inf), ("to", math.inf)):
         parser.add_argument(
@@ -46,7 +51,7 @@ def register(commands: cli.Commands) -> None:
             type=_seconds_or_date,
             default=default,
             metavar="SECONDS",
-            help=f"only events or rows {flag} this time of the flight, or this time in UTC",
+            help=f"only events, burns or rows {flag} this time of the flight, or this time in UTC",
         )
     parser.add_argument("--json", action="store_true", help="print JSON")
     parser.set_defaults(execute=execute)
@@ -81,6 +86,8 @@ def execute(options: argparse.Namespace) -> int:
     selection = _selection(options, recording)
     if options.channels:
         _list_channels(recording, options.json)
+    elif options.burns:
+        _show_burns(recording, selection, options.json)
     elif options.channel is not None:
         _show_channel(recording, options.channel, selection, options.json)
     else:
@@ -97,7 +104,7 @@ def _show_campaign(options: argparse.Namespace) -> int:
 
     results = stored_results(options.file, cli.warn)
     is_narrowed = options.spacecraft or (options.from_s, options.to_s) != (-math.inf, math.inf)
-    if options.channels or options.channel is not None or is_narrowed:
+    if options.channels or options.burns or options.channel is not None or is_narrowed:
         raise InputError(f"{options.file} is a campaign, which has a summary and no channels")
     print(json.dumps(results.to_json(), indent=2) if options.json else results.describe())
     return cli.SUCCESS
@@ -113,7 +120,7 @@ def _selection(options: argparse.Namespace, recording: Recording) -> Selection:
         raise InputError("--from and --to must be numbers, and --from no later than --to")
     names = recording.scenario.names
     is_narrowed = options.spacecraft or (options.from_s, options.to_s) != (-math.inf, math.inf)
-    if is_narrowed and options.channel is None:
+    if is_narrowed and options.channel is None and not options.burns:
         cli.warn("--spacecraft, --from and --to narrow only events and rows, not the summary")
     chosen = [names.index(choose("", name, names, "spacecraft")) for name in options.spacecraft]
     return Selection(chosen, from_s, to_s)
@@ -135,6 +142,19 @@ def _show_summary(recording: Recording, selection: Selection, as_json: bool) -> 
     for warning in summary.warnings:
         if warning not in recording.warnings:
             cli.warn(warning)
+
+
+def _show_burns(recording: Recording, selection: Selection, as_json: bool) -> None:
+    from flockstep.ground.recording.burns import burn_lines, burn_objects, burns_of
+
+    burns = burns_of(recording, selection)
+    if as_json:
+        print('{"burns": ', end="")
+        _print_json_array(burn_objects(recording, burns), end="}\n")
+    else:
+        print(*burn_lines(recording, burns), sep="\n")
+    if recording.sampling.is_thinned:
+        cli.warn("each row is all that was fired between recorded ticks, not one burn")
 
 
 def _list_channels(recording: Recording, as_json: bool) -> None:
@@ -168,11 +188,11 @@ def _show_channel(recording: Recording, wanted: str, selection: Selection, as_js
         cli.warn(f"no row of {channel.name} matches; the recording runs from 0 to {flown_s:g} s")
 
 
-def _print_json_array(objects: Iterable[Mapping[str, Any]]) -> None:
+def _print_json_array(objects: Iterable[Mapping[str, Any]], end: str = "\n") -> None:
     """One object to a line, as they come. What is not finite becomes null."""
     import msgspec
 
     print("[", end="")
     for n, values in enumerate(objects):
         print("," if n else "", msgspec.json.encode(values).decode(), sep="\n", end="")
-    print("\n]")
+    print("\n]", end=end)

@@ -110,6 +110,7 @@ def try_seed(seed, original, folder):
     for arguments in (
         ("inspect", path, *chance.choice(((), ("--json",)))),
         ("inspect", path, "--channel", channel, *chance.choice(((), ("--json",)))),
+        ("inspect", path, "--burns", *("--json",) * (seed % 2)),
         ("replay", path, *chance.choice(((), ("--json",)))),
         ("export", path, *exports),
         ("dictionary", "--xtce", "--of", path),
