@@ -51,6 +51,7 @@ class _CommandRequest(msgspec.Struct, forbid_unknown_fields=True):
     to: list[str] = []
     assignments: list[str] = []
     toml: str = ""
+    execute: float | str | None = None  # seconds of the flight, or UTC
 
 
 class _Refusal(Exception):
@@ -204,7 +205,7 @@ class _Handler(BaseHTTPRequestHandler):
         except (msgspec.DecodeError, UnicodeError) as error:
             raise InputError(f"that is no command: {error}") from None
         arguments = client.arguments_from(table, request.assignments)
-        receipt = client.send_command(flight, request.name, request.to, arguments)
+        receipt = client.send_command(flight, request.name, request.to, arguments, request.execute)
         return _json(msgspec.to_builtins(receipt))
 
 

@@ -20,7 +20,6 @@ from flockstep.ground.view.command_log import CommandLog
 from flockstep.ground.view.layer import Layer, Window
 from flockstep.ground.view.packet_layers import Channels, Dissent, Events, Trust, plottable_packets
 from flockstep.ground.view.truth_layers import Measures, Track
-from flockstep.hil.uplinks import note_events
 from flockstep.sim.missions import mission_for
 from flockstep.sim.scenario.validation import choose
 
@@ -47,8 +46,7 @@ class Timeline:
         with self.recording.judging():
             self.mission = mission_for(scenario)
             self._commands = CommandLog(self.mission, codec)
-            self._commands.add(self.recording.uplinks())
-            self.recording.tell_events(self.mission)
+            self._commands.follow(self.recording.uplinks_and_events())
         self.packets = {
             f"packet.{packet.name}": packet
             for packet in plottable_packets(codec.dictionary, scenario.core_law)
@@ -101,9 +99,7 @@ class Timeline:
         def on(wanted: str) -> list[memoryview]:
             return [message for topic, message in batch if topic == wanted]
 
-        self._commands.add(map(layout.unpack_uplink, on(layout.UPLINK)))
-        for message in on(layout.EVENTS):
-            note_events(self.mission, message, self.recording.codec)
+        self._commands.follow(batch)
         _feed(self._layers.values(), batch)
         for message in on(layout.TRUTH):  # a block's last
             first_tick, truth = layout.unpack_truth(message, self.recording.truth_columns)
@@ -118,8 +114,7 @@ class Timeline:
 
     def _reopen(self) -> None:
         self.recording = Recording(self.recording.path)
-        self._commands.add(self.recording.uplinks())
-        self.recording.tell_events(self.mission)
+        self._commands.follow(self.recording.uplinks_and_events())
 
     def _build(self, names: Sequence[str], ticks: range) -> dict[str, Layer]:
         if not names:

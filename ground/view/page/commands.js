@@ -36,7 +36,7 @@ export function showCommands(flight) {
       const { time_s: timeS, reasons } = await source.command(request);
       const byName = new Map(Object.entries(reasons));
       const lines = answers(names, names.map((name) => byName.get(name)));
-      const isAccepted = [...byName.values()].every((reason) => reason === "accepted");
+      const isAccepted = [...byName.values()].every((reason) => ["accepted", "awaiting_contact"].includes(reason));
       const date = outline.calendar ? ` (${utc(outline, timeS)} UTC)` : "";
       report(`${request.name} at ${seconds(timeS, outline.step_s)}${date}: ${lines.join("\n")}`, isAccepted ? "good" : "error");
     } catch (error) {

@@ -41,6 +41,8 @@ function some(names, indices) {
 export function answers(names, reasons) {
   return [...new Set(reasons.filter(Boolean))].map((reason) => {
     const who = some(names, reasons.flatMap((given, index) => (given === reason ? index : [])));
+    if (reason === "awaiting_contact") return `waits for a contact with ${who}`;
+    if (reason === "no_contact") return `not sent: no contact with ${who}`;
     return reason === "accepted" ? `accepted by ${who}` : `rejected by ${who}: ${words(reason)}`;
   });
 }

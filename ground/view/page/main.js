@@ -2,6 +2,7 @@
 
 import { NOZZLES, showAttitude } from "./attitude.js";
 import { showCommands } from "./commands.js";
+import { showContacts } from "./contacts.js";
 import { showEvents } from "./events.js";
 import { Flight } from "./flight.js";
 import { colours } from "./opinions.js";
@@ -22,6 +23,7 @@ async function open() {
   flight.on("data", () => (flight.colours = colours(flight)));
   flight.transport = new Transport(flight);
   for (const show of [showSummary, showFleet, showEvents, showCommands, showScene, showTrust, showMeasures, showAttitude, showLinkHealth]) show(flight);
+  showContacts(flight);
   const channelLayer = showChannel(flight);
   flight.on("data", () => flight.announce("cursor"));
   const slowLayers = () => ["dissent", channelLayer(), ...(flight.outline.nozzles ? [NOZZLES] : [])];

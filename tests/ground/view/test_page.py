@@ -305,3 +305,13 @@ def test_a_thinned_flight_is_drawn_without_gaps_and_says_so(page, tmp_path):
     separations_m = traces(page, "separation")[0]["y"]
     assert len(separations_m) >= 18
     assert None not in separations_m
+
+
+def test_a_report_lists_the_contacts_under_the_stations_own_name(page, tmp_path):
+    station = {"name": HOSTILE[0], "latitude_deg": 0, "longitude_deg": 0}
+    changes = {"duration_s": 3000, "ground_station": [station]}
+    flight = flockstep.run("inspection", changes=changes, out=tmp_path / "seen.mcap")
+    show_report(page, tmp_path / "seen.mcap")
+    rows = page.locator("#contacts button")
+    expect(rows).to_have_count(len(flight.summary.contacts))
+    expect(rows.first).to_contain_text(HOSTILE[0])
