@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import time
 from collections.abc import Callable, Collection, Generator, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -12,13 +13,15 @@ import numpy as np
 
 from flockstep.errors import RunError
 from flockstep.hil.fleet import Fleet, Restarted
+from flockstep.hil.ground_queue import GroundQueue
 from flockstep.hil.uplinks import Uplink, Uplinker
-from flockstep.onboard.codec import Traffic
+from flockstep.onboard.codec import Codec, Traffic, installed_codec
 from flockstep.onboard.core import CompiledTick
 from flockstep.sim.crosslink.keys import CrosslinkKeys
-from flockstep.sim.kernel.arrays import Floats
+from flockstep.sim.kernel.arrays import STATE, Floats
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.operations import Command
+from flockstep.sim.scoring.contacts import Contact, ContactFinder
 from flockstep.sim.world import World
 
 _BLOCK_WALL_S = 0.1  # a crash can lose two blocks, and a live command waits for one
@@ -39,6 +42,17 @@ class Block:
     def ticks(self) -> int:
         return len(self.truth) - 1
 
+    def burns(self, codec: Codec) -> Floats:
+        """Each thruster command's force, duration and delay, shaped (ticks, spacecraft, 5)."""
+        wire, size = codec.dtype("thrust"), self.outputs.fleet_size
+        rows = self.acted_on.reshape(self.ticks * size, self.acted_on.shape[-1])
+        commands = rows[:, : wire.itemsize].view(wire).reshape(self.ticks, size)
+        burns = np.zeros((self.ticks, size, 5))
+        burns[..., :3], burns[..., 3] = commands["force_n"], commands["duration_s"]
+        if "delay_s" in (wire.names or ()):  # the earliest recordings have none
+            burns[..., 4] = commands["delay_s"]
+        return burns
+
 
 class Exchange(NamedTuple):
     """What one flight computer was sent, and its answer: in a tick, or in an uplink before it."""
@@ -49,12 +63,20 @@ class Exchange(NamedTuple):
     answer: bytes
 
 
+class Dispatch(NamedTuple):
+    """What became of a command before the tick that it was given for."""
+
+    tick: int
+    uplinks: Sequence[Uplink]
+    waiting: Sequence[int]  # the addressees that are out of contact, and may yet get it
+
+
 @dataclass(frozen=True)
 class LiveCommand:
-    """A command from outside the scenario. `reply` gets the exchanges that it became."""
+    """A command from outside the scenario."""
 
     command: Command
-    reply: Callable[[Sequence[Uplink]], None] = field(default=lambda uplinks: None)
+    reply: Callable[[Dispatch], None] = field(default=lambda dispatch: None)
 
 
 class Pacer(Protocol):
@@ -110,21 +132,22 @@ def fly(
         run_tick = _paced(run_tick, pacer)
         max_rows = int(min(max_rows, _BLOCK_WALL_S / pacer.period_s))
     tick, wanted_rows = 0, 1
-    with ThreadPoolExecutor(1) as worker:
-        flyer = _BlockFlyer(world, fleet, uplinker, run_tick, worker)
+    sender = _Sender(mission, world, uplinker)
+    with ThreadPoolExecutor(1) as worker, contextlib.closing(sender):
+        flyer = _BlockFlyer(world, fleet, uplinker, sender, run_tick, worker)
         while tick < scenario.ticks:
             for uplink in uplinker.follow_reboots(tick, *world.reboots_at(tick)):
                 yield from flyer.release()
                 yield uplink
-            for live in _commands_before(world.commands_due(tick), live_commands, pacer):
+            if due := sender.due(tick):
                 yield from flyer.release()  # first, since a command may move the goal
-                uplinks = []
-                for uplink in uplinker.command(tick, live.command):
-                    uplinks.append(uplink)
-                    yield uplink
-                live.reply(uplinks)  # last, so that what is acknowledged is already recorded
+            for command, reached in due:
+                yield from sender.send(tick, command, reached)
+            for live in _commands_before(live_commands, pacer):
+                yield from flyer.release()
+                yield from sender.send_live(tick, live)
 
-            rows = world.begin_block(tick, wanted_rows)
+            rows = world.begin_block(tick, sender.max_rows(tick, wanted_rows))
             flying_s = yield from flyer.fly(range(tick, tick + rows))
             rate_per_s = rows / max(flying_s, 1e-9)
             most_rows = max_rows if flyer.is_compiled else min(max_rows, 8 * wanted_rows)
@@ -143,16 +166,79 @@ def _paced(run_tick: Callable[[int], None], pacer: Pacer) -> Callable[[int], Non
 
 
 def _commands_before(
-    scheduled: Sequence[Command],
-    live_commands: Callable[[], Sequence[LiveCommand]],
-    pacer: Pacer | None,
+    live_commands: Callable[[], Sequence[LiveCommand]], pacer: Pacer | None
 ) -> Iterator[LiveCommand]:
-    """The scenario's commands, then the live ones that come until the tick is nearly due."""
-    yield from map(LiveCommand, scheduled)
+    """Those that come until the tick is nearly due."""
     yield from live_commands()
     while pacer is not None and pacer.until_due_s() > _BLOCK_WALL_S:
         time.sleep(_BLOCK_WALL_S / 2)
         yield from live_commands()
+
+
+class _Sender:
+    """Sends each command when it is due or, with ground stations, at its first contact.
+
+    A block ends wherever a command may take effect. So only its last tick can hold a contact that
+    something waits for, and how the flight is cut into blocks changes nothing.
+    """
+
+    def __init__(self, mission: Mission, world: World, uplinker: Uplinker) -> None:
+        self._scenario, self._world, self._uplinker = mission.scenario, world, uplinker
+        self._finder = ContactFinder(mission) if self._scenario.ground_station else None
+        self._queue = GroundQueue(mission)
+        # The tick that has just been flown, or else the start.
+        self._truth = world.truth_until(0).copy()
+        self._burns: Floats = np.zeros((0, mission.fleet_size, 5))
+
+    def note_block(self, block: Block) -> None:
+        if self._finder and block.ticks:
+            self._truth, self._burns = block.truth[-2:].copy(), block.burns(installed_codec())[-1:]
+
+    def due(self, tick: int) -> list[tuple[Command, list[int] | None]]:
+        """The scenario's commands and those that have waited, with who gets each; None for all."""
+        commands, resets = self._world.commands_due(tick), self._world.resets_due(tick)
+        if self._finder is None:
+            return [(command, None) for command in (*commands, *resets)]
+        for command in commands:
+            self._queue.add(command, command.sent_s(self._scenario.start))
+        return [*self._released(tick), *((reset, None) for reset in resets)]
+
+    def send(self, tick: int, command: Command, reached: list[int] | None) -> Iterator[Uplink]:
+        if (until_s := command.stored_until_s(self._scenario.start)) is not None:
+            self._world.end_block_at(self._scenario.tick_at(until_s))
+        return self._uplinker.command(tick, command, reached)
+
+    def send_live(self, tick: int, live: LiveCommand) -> Iterator[Uplink]:
+        due: list[tuple[Command, list[int] | None]] = [(live.command, None)]
+        uplinks, waiting = [], []
+        if self._finder:  # all that waited and can go has gone, so only this one is released
+            order = self._queue.add(live.command, self._time_s(tick))
+            due, waiting = self._released(tick), order.addressees
+        for command, reached in due:
+            for uplink in self.send(tick, command, reached):
+                uplinks.append(uplink)
+                yield uplink
+        live.reply(Dispatch(tick, uplinks, waiting))  # last, so that it is already recorded
+
+    def max_rows(self, tick: int, wanted_rows: int) -> int:
+        if not (self._finder and (addressees := self._queue.addressees)):
+            return wanted_rows
+        states = self._truth[-1, addressees, STATE]
+        wait_s = self._finder.stations.min_wait_s(self._time_s(tick), states).min()
+        return max(1, int(min(wanted_rows, wait_s / self._scenario.step_s)))
+
+    def close(self) -> None:
+        self._queue.close()
+
+    def _released(self, tick: int) -> list[tuple[Command, list[int] | None]]:
+        contacts: list[Contact] = []
+        if self._finder and self._queue.addressees:
+            contacts += self._finder.find(tick - len(self._burns), self._truth, self._burns)
+        released = self._queue.release(self._time_s(tick), contacts)
+        return [(order.command, reached) for order, reached in released]
+
+    def _time_s(self, tick: int) -> float:
+        return round(tick * self._scenario.step_ns / 1e9, 9)
 
 
 class _BlockFlyer:
@@ -165,11 +251,12 @@ class _BlockFlyer:
         world: World,
         fleet: Fleet,
         uplinker: Uplinker,
+        sender: _Sender,
         run_tick: Callable[[int], None],
         worker: Executor,
     ) -> None:
         self._world, self._fleet, self._uplinker = world, fleet, uplinker
-        self._run_tick, self._worker = run_tick, worker
+        self._sender, self._run_tick, self._worker = sender, run_tick, worker
         self._held: Block | None = None
 
     @property
@@ -231,7 +318,7 @@ class _BlockFlyer:
         world = self._world
         outputs = world.outputs.between(start, stop)
         self._uplinker.note_telemetry(outputs)
-        return Block(
+        block = Block(
             ticks.start + start,
             world.truth_until(stop)[start:],
             world.inputs.between(start, stop),
@@ -239,6 +326,8 @@ class _BlockFlyer:
             world.acted_on[start:stop],
             self._fleet.housekeeping(),
         )
+        self._sender.note_block(block)
+        return block
 
 
 def _fly_rows(

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict, deque
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,11 +15,13 @@ from flockstep.sim.crosslink.keys import CrosslinkKeys, without_real_keys
 from flockstep.sim.missions import aborts, commands
 from flockstep.sim.missions.configuration import configuration_values, encoded
 from flockstep.sim.missions.in_force import TELEMETRY, ConfigurationInForce
+from flockstep.sim.missions.ledger import STORE
 from flockstep.sim.missions.mission import Mission, PacketValues
 from flockstep.sim.scenario.operations import Command
 
 _PACKETS_PER_UPLINK = 12  # so that an exchange, and its acknowledgements, stay within the limits
 _MAX_RESTARTS_IN_A_ROW = 3
+_STORED_EVENTS = ("stored_commands_run", "stored_commands_refused", "command_rejected")
 _SIMULATED = {"cause": "simulated", "fault_address": 0}
 
 
@@ -44,36 +46,67 @@ def outcomes(uplink: Uplink, codec: Codec) -> list[tuple[Packet, str]]:
     return found
 
 
-def note_uplink(mission: Mission, uplink: Uplink, codec: Codec) -> None:
-    """Tell the mission of the commands that were accepted, since they may move its goal."""
-    for packet in _accepted_commands(uplink, codec):
-        mission.note_accepted(uplink.tick * (mission.scenario.step_ns / 1e9), packet)
+def note_uplink(mission: Mission, uplink: Uplink, codec: Codec) -> list[Packet]:
+    """Tell the mission of the commands that took effect, since they may move its goal, and its
+    ledger of those that were stored. Returns the former.
+    """
+    accepted = []
+    for packet, reason in outcomes(uplink, codec):
+        mission.ledger.note_answer(uplink.spacecraft, packet, reason, codec)
+        is_command = codec.dictionary.packets[packet.name].role == "command"
+        if is_command and reason == "accepted" and packet.name != STORE:
+            mission.note_accepted(uplink.tick * (mission.scenario.step_ns / 1e9), packet)
+            accepted.append(packet)
+    return accepted
 
 
-def note_events(mission: Mission, stream: bytes | memoryview, codec: Codec) -> None:
-    """Likewise of the events among these packets by which a flight computer moves it."""
+def note_events(mission: Mission, stream: bytes | memoryview, codec: Codec) -> list[Packet]:
+    """Likewise of the events among these packets by which a flight computer moves it, and of the
+    stored commands that they report. Give it events and uplinks in the order that they came.
+    """
     known = codec.dictionary.events
-    followed = (*aborts.EVENTS, *mission.followed_events)
+    followed = (*aborts.EVENTS, *_STORED_EVENTS, *mission.followed_events)
     names = {known[name].id: name for name in followed if name in known}
     if not names or not len(stream):
-        return
+        return []
     events = gather_packets(stream, codec, "event")
     columns = (events[name].tolist() for name in ("event", "time_ns", "spacecraft", "value"))
-    for event, time_ns, index, value in zip(*columns, strict=True):
-        if event in names:
-            time_s = (time_ns - mission.scenario.clock_start_ns) / 1e9
-            if names[event] in aborts.EVENTS:
-                mission.aborts.note_event(time_s, index, names[event])
-            else:
-                mission.note_event(time_s, index, names[event], value)
-
-
-def _accepted_commands(uplink: Uplink, codec: Codec) -> list[Packet]:
-    return [
-        packet
-        for packet, reason in outcomes(uplink, codec)
-        if reason == "accepted" and codec.dictionary.packets[packet.name].role == "command"
+    rows = [
+        (names[event], time_ns, index, value)
+        for event, time_ns, index, value in zip(*columns, strict=True)
+        if event in names
     ]
+    reports = defaultdict[tuple[int, int], dict[str, list[int]]](lambda: defaultdict(list))
+    for name, time_ns, index, value in rows:
+        if name in _STORED_EVENTS:
+            reports[time_ns, index][name].append(int(value))
+    accepted = [  # first, since they ran before the ticks that the other events are of
+        packet
+        for (time_ns, index), report in reports.items()
+        for packet in _note_stored(mission, index, time_ns, report, codec)
+    ]
+    for name, time_ns, index, value in rows:
+        time_s = (time_ns - mission.scenario.clock_start_ns) / 1e9
+        if name in aborts.EVENTS:
+            mission.aborts.note_event(time_s, index, name)
+        elif name not in _STORED_EVENTS:
+            mission.note_event(time_s, index, name, value)
+    return accepted
+
+
+def _note_stored(
+    mission: Mission, index: int, time_ns: int, report: Mapping[str, list[int]], codec: Codec
+) -> list[Packet]:
+    counts, masks, rejections = (report[name] for name in _STORED_EVENTS)
+    if not counts:
+        return []
+    reasons = [codec.dictionary.label("reason", number) for number in rejections]
+    accepted = mission.ledger.note_run(index, time_ns, sum(counts), sum(masks), reasons)
+    scenario = mission.scenario
+    tick = (time_ns - scenario.clock_start_ns) // scenario.step_ns
+    for packet in accepted:
+        mission.note_accepted(tick * (scenario.step_ns / 1e9), packet)
+    return accepted
 
 
 class Uplinker:
@@ -93,12 +126,17 @@ class Uplinker:
         self._sequence = max(map(len, self._first))
         self._down: dict[int, Mapping[str, Any]] = {}  # with the cause of each one's reboot
         self._restarts_in_a_row = [0] * mission.fleet_size
+        self._is_flying = False  # the first configuration has nothing for the mission to learn
 
     def configure_all(self) -> Iterator[Uplink]:
         for index, first in enumerate(self._first):
             yield from self._configure(0, index, encoded(first, index, self._time_ns(0)))
+        self._is_flying = True
 
-    def command(self, tick: int, command: Command) -> Iterator[Uplink]:
+    def command(
+        self, tick: int, command: Command, reached: Collection[int] | None = None
+    ) -> Iterator[Uplink]:
+        """To its addressees, or to those of them that are `reached`."""
         each = commands.uplinks(
             self._mission,
             command,
@@ -108,6 +146,8 @@ class Uplinker:
         )
         self._sequence += max(map(len, each.values()), default=0)
         for index, packets in each.items():
+            if reached is not None and index not in reached:
+                continue
             try:
                 yield from self._command_one(tick, index, packets)
             except Restarted as restart:
@@ -140,7 +180,8 @@ class Uplinker:
 
     def note_telemetry(self, outputs: Traffic) -> None:
         codec = installed_codec()
-        note_events(self._mission, outputs.data.data, codec)
+        for command in note_events(self._mission, outputs.data.data, codec):
+            self._in_force[command.spacecraft].note_accepted(command)
         if not self._may_reboot:
             return
         for name in TELEMETRY:
@@ -158,23 +199,31 @@ class Uplinker:
         return encoded(packets, index, self._time_ns(tick), self._sequence - len(packets))
 
     def _rejoin(self, tick: int, index: int) -> Iterator[Uplink]:
-        packets = self._in_force[index].after_reboot(tick, self._down.pop(index))
+        reboot = {**self._down.pop(index), "lost_commands": self._mission.ledger.lost_count(index)}
+        packets = self._in_force[index].after_reboot(tick, reboot)
         yield from self._configure(tick, index, self._encoded(tick, index, packets))
 
     def _command_one(self, tick: int, index: int, packets: Sequence[bytes]) -> Iterator[Uplink]:
         if index in self._down:  # so that it refuses the command, in the flight and in a replay
             bare = self._in_force[index].bare_configure(tick)
             yield from self._exchange(tick, index, self._encoded(tick, index, [bare]))
-        for uplink in self._exchange(tick, index, packets):
-            note_uplink(self._mission, uplink, self._mission.codec)
-            for command in _accepted_commands(uplink, self._mission.codec):
-                self._in_force[index].note_accepted(command)
+        if self._mission.codec.decode(packets[0]).name != STORE:
+            yield from self._exchange(tick, index, packets)
+            return
+        for part in packets:  # one by one, since none is of use after a refusal
+            (uplink,) = self._exchange(tick, index, [part])
             yield uplink
+            if outcomes(uplink, self._mission.codec)[0][1] != "accepted":
+                return
 
     def _exchange(self, tick: int, index: int, packets: Sequence[bytes]) -> Iterator[Uplink]:
         for first in range(0, len(packets), _PACKETS_PER_UPLINK):
             sent = b"".join(packets[first : first + _PACKETS_PER_UPLINK])
-            yield Uplink(tick, index, without_real_keys(sent), self._fleet.exchange(index, sent))
+            uplink = Uplink(tick, index, without_real_keys(sent), self._fleet.exchange(index, sent))
+            if self._is_flying:
+                for command in note_uplink(self._mission, uplink, self._mission.codec):
+                    self._in_force[index].note_accepted(command)
+            yield uplink
 
     def _configure(self, tick: int, index: int, packets: Sequence[bytes]) -> Iterator[Uplink]:
         for uplink in self._exchange(tick, index, packets):

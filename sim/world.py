@@ -46,11 +46,12 @@ class World:
         self._faults = timed_faults(scenario)
         self._commands: dict[int, list[Command]] = defaultdict(list)
         for command in scenario.command:
-            self._commands[scenario.tick_at(command.at_s)].append(command)
+            self._commands[scenario.tick_at(command.sent_s(scenario.start))].append(command)
+        self._resets: dict[int, list[Command]] = defaultdict(list)
         for timed in self._faults:
             if timed.fault.kind == "reset":
                 reset = Command("reset", to=(str(timed.fault.spacecraft),))
-                self._commands[timed.ticks.start].append(reset)
+                self._resets[timed.ticks.start].append(reset)
         edges = {tick for timed in self._faults for tick in (timed.ticks.start, timed.ticks.stop)}
         self._block_ends = sorted({*edges, *self._commands, scenario.ticks})
 
@@ -78,6 +79,13 @@ class World:
 
     def commands_due(self, tick: int) -> list[Command]:
         return self._commands.get(tick, [])
+
+    def resets_due(self, tick: int) -> list[Command]:
+        """Faults, which the bench injects as commands. They need no contact."""
+        return self._resets.get(tick, [])
+
+    def end_block_at(self, tick: int) -> None:
+        bisect.insort(self._block_ends, tick)
 
     def reboots_at(self, tick: int) -> tuple[list[int], list[int]]:
         """Those whose reboot begins at this tick, and those that are still down from before."""

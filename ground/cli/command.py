@@ -27,6 +27,12 @@ def register(commands: cli.Commands) -> None:
         metavar="SPACECRAFT",
         help="who gets it; may be repeated (default: all)",
     )
+    parser.add_argument(
+        "--execute",
+        dest="execute_at",
+        metavar="TIME",
+        help="store it on board until this time, in seconds of the flight or in UTC",
+    )
     parser.add_argument("--file", type=Path, metavar="TOML", help="arguments from a file")
     parser.add_argument(
         "--flight", type=Path, metavar="FILE", help="the flight's recording, if several are running"
@@ -53,8 +59,11 @@ def execute(options: argparse.Namespace) -> int:
         _list_commands(options.flight)
         return cli.SUCCESS
 
+    import msgspec
+
     from flockstep.ground.live.client import arguments_from, send_command
     from flockstep.ground.live.registry import find_flight
+    from flockstep.ground.live.station import AWAITING_CONTACT
     from flockstep.sim.scenario.text import read_toml
 
     try:
@@ -63,17 +72,23 @@ def execute(options: argparse.Namespace) -> int:
         raise InputError(f"{options.file}: {error}") from None
     arguments = arguments_from(table, options.assignments)
     card = find_flight(options.flight, "with --flight")
-    receipt = send_command(card, options.name, options.to, arguments)
+    receipt = send_command(card, options.name, options.to, arguments, options.execute_at)
 
     if options.json:
-        print(json.dumps({"time_s": receipt.time_s, "reasons": receipt.reasons}, indent=2))
+        print(json.dumps(msgspec.to_builtins(receipt), indent=2))
     else:
-        print(f"{options.name} at {receipt.time_s:,.10g} s")
+        stored = "" if receipt.execute_s is None else f", to run at {receipt.execute_s:,.10g} s"
+        print(f"{options.name} at {receipt.time_s:,.10g} s{stored}")
+        verdicts = {
+            "accepted": "stored by" if stored else "accepted by",
+            AWAITING_CONTACT: "waits for a contact with",
+            "no_contact": "not sent, since its time has come, and there is no contact with",
+        }
         for reason in dict.fromkeys(receipt.reasons.values()):
             who = ", ".join(name for name, given in receipt.reasons.items() if given == reason)
-            verdict = reason if reason == "accepted" else f"rejected ({reason.replace('_', ' ')})"
-            print(f"{verdict} by {who}")
-    return cli.SUCCESS if set(receipt.reasons.values()) == {"accepted"} else cli.FAILED
+            print(verdicts.get(reason, f"rejected ({reason.replace('_', ' ')}) by"), who)
+    is_on_its_way = set(receipt.reasons.values()) <= {"accepted", AWAITING_CONTACT}
+    return cli.SUCCESS if is_on_its_way else cli.FAILED
 
 
 def _list_commands(recording: Path | None) -> None:

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
+from flockstep.onboard.codec import Codec, Packet, split
 from flockstep.onboard.dictionary import Dictionary, Field, PacketType
+from flockstep.sim.missions.ledger import STORE, heading_of
 
 _SLOT_KEYS = ("da_m", "dlambda_m", "dex_m", "dey_m", "dix_m", "diy_m")
 
@@ -39,7 +42,7 @@ _PARTS = dict.fromkeys(
 
 def command_forms(dictionary: Dictionary) -> list[CommandForm]:
     """Under every law, in the dictionary's order."""
-    packets = (packet for packet in dictionary.packets.values() if packet.role == "command")
+    packets = (p for p in dictionary.packets.values() if p.role == "command" and p.name != STORE)
     return list(dict.fromkeys(_PARTS.get(packet.name) or _form(packet) for packet in packets))
 
 
@@ -48,9 +51,20 @@ def command_name(packet: str) -> str:
     return _PARTS[packet].name if packet in _PARTS else packet
 
 
-def is_later_part(packet: str) -> bool:
+def is_later_part(packet: Packet) -> bool:
     """Whether a packet goes on with a command that an earlier packet began."""
-    return packet in _PARTS and packet != "begin_waypoints"
+    if packet.name == STORE:
+        return bool(packet["offset_bytes"])
+    return packet.name in _PARTS and packet.name != "begin_waypoints"
+
+
+def stored_form(first_part: Packet, codec: Codec, start_ns: int) -> tuple[str, dict[str, Any]]:
+    """The name of the packet that it carries, and its fields, if they fit, with `execute_s`."""
+    stored = bytes(first_part["part"])
+    name, time_ns = heading_of(stored, codec)
+    is_whole = codec.dictionary.packets[name].size_bytes <= len(stored)
+    fields = codec.decode(next(split(stored))).fields if is_whole else {}
+    return name, {**fields, "execute_s": (time_ns - start_ns) / 1e9}
 
 
 def _form(packet: PacketType) -> CommandForm:

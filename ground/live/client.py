@@ -20,11 +20,12 @@ _PATIENCE_MS = 250  # between looks at whether the flight is still there
 Telemetry = tuple[str, memoryview]  # a topic of the recording, and its bytes
 
 
-class Receipt(msgspec.Struct, frozen=True):
-    """When a command was sent up, and each addressee's `accepted`, or why not."""
+class Receipt(msgspec.Struct, frozen=True, omit_defaults=True):
+    """When a command was given, and each addressee's `accepted`, or why not."""
 
     time_s: float
     reasons: dict[str, str]
+    execute_s: float | None = None  # of one that is stored
 
 
 def arguments_from(table: Mapping[str, Any], assignments: Sequence[str]) -> dict[str, Any]:
@@ -40,9 +41,26 @@ def arguments_from(table: Mapping[str, Any], assignments: Sequence[str]) -> dict
     return arguments
 
 
-def send_command(card: Card, name: str, to: Sequence[str], arguments: Mapping[str, Any]) -> Receipt:
-    """Waits for the acknowledgements, which come between two ticks."""
-    request = json.dumps({"name": name, "to": to or None, "arguments": arguments}, default=str)
+def send_command(
+    card: Card,
+    name: str,
+    to: Sequence[str],
+    arguments: Mapping[str, Any],
+    execute: float | str | None = None,
+) -> Receipt:
+    """Waits for the acknowledgements, which come between two ticks, but not for a contact.
+
+    With `execute`, in seconds of the flight or in UTC, the command is stored until then.
+    """
+    values: dict[str, Any] = {"name": name, "to": to or None, "arguments": arguments}
+    if isinstance(execute, str):
+        try:
+            execute = float(execute)
+        except ValueError:
+            values["execute_utc"], execute = execute, None
+    if execute is not None:
+        values["execute_s"] = execute
+    request = json.dumps(values, default=str)
     if len(request) > MAX_REQUEST_BYTES:
         raise InputError(f"the command is larger than {MAX_REQUEST_BYTES} bytes")
     with zmq.Context() as context, context.socket(zmq.DEALER) as socket:

@@ -19,7 +19,7 @@ from flockstep.errors import InputError
 from flockstep.ground.live import registry
 from flockstep.ground.recording import layout
 from flockstep.ground.recording.sampling import Sampling
-from flockstep.hil.lockstep import Block, LiveCommand
+from flockstep.hil.lockstep import Block, Dispatch, LiveCommand
 from flockstep.hil.uplinks import Uplink, outcomes
 from flockstep.onboard.codec import installed_codec
 from flockstep.onboard.core import gather_packets
@@ -30,6 +30,7 @@ from flockstep.sim.scenario.validation import convert
 
 QUEUED_MESSAGES = 64  # for each subscriber; beyond that it misses some, and reads the recording
 MAX_REQUEST_BYTES = 1 << 20
+AWAITING_CONTACT = "awaiting_contact"  # in place of a flight computer's answer
 _REQUESTS_PER_BLOCK = 8
 _LAST_REPLY_MS = 200
 
@@ -90,7 +91,8 @@ class Station:
             except InputError as error:
                 self._answer(sender, {"error": str(error)})
             else:
-                accepted.append(LiveCommand(command, functools.partial(self._report, sender)))
+                report = functools.partial(self._report, sender, command)
+                accepted.append(LiveCommand(command, report))
         return accepted
 
     def _checked(self, frames: Sequence[bytes]) -> Command:
@@ -102,19 +104,24 @@ class Station:
             raise
         except (RecursionError, ValueError):
             raise InputError("the command is not JSON") from None
+        if command.at_s is not None or command.at_utc is not None:
+            raise InputError("a live command is sent at once; to delay it, give execute_s")
         if not commands.uplinks(self._mission, command):
             raise InputError("no spacecraft is left to send it to")
         return command
 
-    def _report(self, sender: bytes, uplinks: Sequence[Uplink]) -> None:
+    def _report(self, sender: bytes, command: Command, dispatch: Dispatch) -> None:
         scenario, reasons = self._mission.scenario, dict[str, str]()
-        for uplink in uplinks:  # of several packets, the first refusal is the cause
+        for uplink in dispatch.uplinks:  # of several packets, the first refusal is the cause
             name = scenario.names[uplink.spacecraft]
             for _, reason in outcomes(uplink, self._mission.codec):
                 if reasons.get(name, "accepted") == "accepted":
                     reasons[name] = reason
-        time_s = uplinks[0].tick * scenario.step_ns / 1e9
-        self._answer(sender, {"time_s": time_s, "reasons": reasons})
+        for index in commands.uplinks(self._mission, command):
+            unsent = AWAITING_CONTACT if index in dispatch.waiting else "no_contact"
+            reasons.setdefault(scenario.names[index], unsent)
+        answer = {"time_s": dispatch.tick * scenario.step_ns / 1e9, "reasons": reasons}
+        self._answer(sender, {**answer, "execute_s": command.stored_until_s(scenario.start)})
 
     def _answer(self, sender: bytes, answer: dict[str, Any]) -> None:
         self._commands.send_multipart([sender, json.dumps(answer).encode()])

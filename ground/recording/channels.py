@@ -39,6 +39,7 @@ _MEASURE_FIELDS = (
 _IN_WORDS = {
     "event": (Field("meaning", "text", "What the value is, with its unit or its name."),),
     "ack": (Field("command", "text", "The name of the packet answered."),),
+    "stored_command": (Field("command", "text", "The name of its first packet."),),
 }
 
 
@@ -183,9 +184,9 @@ def _packet_blocks(
         if packet.name == "event":
             numbers = block["event"].tolist(), block["value"].astype(float).tolist()
             values["meaning"] = np.array(list(map(words.meaning, *numbers)), object)
-        elif packet.name == "ack":
+        elif packet.name in ("ack", "stored_command"):
             apids = block["command_apid"].astype(int).tolist()
-            values["command"] = np.array(list(map(words.packet_name, apids)), object)
+            values["command"] = np.array([words.packet_name(n) if n else "" for n in apids], object)
         yield times_s, block["spacecraft"], values
 
 

@@ -127,17 +127,20 @@ class Recording:
 
     @functools.cached_property
     def mission(self) -> Mission:
-        """The scenario's mission, knowing every command that was accepted."""
+        """The scenario's mission, knowing every command that took effect."""
         with self.judging():
             mission = mission_for(self.scenario)
-            for uplink in self.uplinks():
-                note_uplink(mission, uplink, self.codec)
-            self.tell_events(mission)
+            for topic, message in self.uplinks_and_events():
+                if topic == layout.UPLINK:
+                    note_uplink(mission, layout.unpack_uplink(message), self.codec)
+                else:
+                    note_events(mission, message, self.codec)
         return mission
 
-    def tell_events(self, mission: Mission) -> None:
-        for message in self.messages(layout.EVENTS) if mission.followed_events else ():
-            note_events(mission, message, self.codec)
+    def uplinks_and_events(self) -> Iterator[tuple[str, memoryview]]:
+        """Each topic and message, in the order of the flight."""
+        found = self.log.read([layout.UPLINK, layout.EVENTS])
+        return ((one.topic, one.content) for one in found if isinstance(one, Message))
 
     def messages(self, topic: str, ticks: range = ALL_TICKS) -> Iterator[memoryview]:
         found = self.log.read([topic], ticks)

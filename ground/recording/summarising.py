@@ -14,6 +14,7 @@ from flockstep.ground.recording import layout
 from flockstep.ground.recording.header import MALFORMED
 from flockstep.ground.recording.messages import Message
 from flockstep.ground.recording.reader import Recording
+from flockstep.hil.ground_queue import note_unsent
 from flockstep.hil.lockstep import Block
 from flockstep.onboard.codec import Codec, Traffic
 from flockstep.onboard.core import gather_packets
@@ -69,6 +70,7 @@ def _tally(recording: Recording) -> Summary:
             stopped = "the recording ends before the flight does"
         if not has_block:
             return _unflown(recording, stopped)
+        note_unsent(mission, tally.contact_log.contacts(), tally.ticks)
         return tally.summary(recording.log.wall_s, scenario_warnings(recording.scenario), stopped)
 
 

@@ -229,8 +229,8 @@ def test_a_flight_that_is_stopped_leaves_a_recording_that_replays(tmp_path, numb
 def test_a_live_command_is_recorded_before_its_sender_is_answered(tmp_path):
     path, answered = tmp_path / "flight.mcap", []
 
-    def interrupt(uplinks):
-        answered.extend(uplinks)
+    def interrupt(dispatch):
+        answered.extend(dispatch.uplinks)
         raise KeyboardInterrupt
 
     looks = iter([[], [LiveCommand(Command("noop"), interrupt)]])

@@ -168,3 +168,37 @@ def test_waypoints_are_uploaded_from_a_file_whole_or_not_at_all(tmp_path, capsys
     logged = [(entry["name"], entry["reasons"][0]) for entry in Timeline(out).state()["commands"]]
     assert logged == [("upload_waypoints", "waypoint_forbidden"), ("upload_waypoints", "accepted")]
     assert cli("replay", out).returncode == 0
+
+
+def test_live_commands_are_stored_or_wait_for_a_contact(tmp_path, capsys):
+    """One spacecraft hangs over the station, and the other over the far side of the Earth."""
+    scenario, out = tmp_path / "apart.toml", tmp_path / "live.mcap"
+    scenario.write_text(
+        """
+        step_s = 10
+        duration_s = 10
+        epoch = 2024-03-20T12:07:00  # when Greenwich faces +x
+        control = { law = "none" }
+        ground_station = [{ name = "home", latitude_deg = 0, longitude_deg = 0 }]
+        spacecraft = [
+            { name = "near", position_m = [42164e3, 0, 0], velocity_m_s = [0, 3074.7, 0] },
+            { name = "far", position_m = [-42164e3, 0, 0], velocity_m_s = [0, -3074.7, 0] },
+        ]
+        """
+    )
+    with flying(out, scenario, "--listen", "--json") as (run, _):
+        status, stdout, _ = command(capsys, "noop --execute 2024-06-20T12:07:00 --json")
+        receipt = json.loads(stdout)
+        assert (status, receipt["execute_s"]) == (0, 92 * 86_400)
+        assert receipt["reasons"] == {"near": "accepted", "far": "awaiting_contact"}
+        status, stdout, _ = command(capsys, "hold --execute 0 --to near")
+        assert (status, "rejected (time has passed) by near" in stdout) == (1, True)
+        assert "is not a time like" in command(capsys, "hold --execute soon")[2]
+        now_s = json.loads(command(capsys, "noop --to near --json")[1])["time_s"]
+        assert "stored by near" in command(capsys, f"hold --to near --execute {now_s + 2000}")[1]
+        eventually(lambda: Recording(out).log.ticks * 10 > now_s + 2000)
+        interrupt(run)
+    recording = Recording(out)
+    assert [(t, one.name) for t, one in recording.mission.accepted][-1] == (now_s + 2000, "hold")
+    missed = [(m["spacecraft"], m["cause"]) for m in recording.stored_summary["missed_commands"]]
+    assert missed == [("near", "not_stored"), ("near", "not_due"), ("far", "no_contact")]
