@@ -29,6 +29,8 @@ _BARE = (
     "reset",
     "burn",
     "abort",
+    "store_command",
+    "clear_stored",
     "tick",
     "counters",
     "station_config",

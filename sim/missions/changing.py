@@ -118,13 +118,13 @@ class ChangingMission(Mission):
 
     def _schedule_warnings(self) -> Iterator[str]:
         scenario, roster = self.scenario, Roster(self.laws[0], self.fleet_size)
-        for n, command in sorted(enumerate(scenario.command), key=lambda pair: pair[1].at_s):
+        for n, command in sorted(enumerate(scenario.command), key=lambda pair: pair[1].effect_s(scenario.start)):
             addressees = [name.casefold() for name in command.to or scenario.names]
             for index, name in enumerate(scenario.names):
                 law = roster.periods[-1].flown[index]
                 owners = [key for key in self.parts if self._owns(key, command.packet_name)]
                 if name.casefold() in addressees and command.law:
-                    roster.change(command.at_s, index, command.law)
+                    roster.change(command.effect_s(scenario.start), index, command.law)
                 elif name.casefold() in addressees and owners and law not in owners:
                     yield f"{name} will refuse command[{n}], since it then flies {law}"
         for law, members, since_s, _ in roster.stints():

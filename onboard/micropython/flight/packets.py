@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x734D119A
+DICTIONARY_HASH = 0x867A204B
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
 NO_SUBJECT = 255
@@ -201,6 +201,8 @@ APID_EXCLUDE = 0x147
 APID_RESET = 0x148
 APID_BURN = 0x149
 APID_SET_LAW = 0x15B
+APID_STORE_COMMAND = 0x154
+APID_CLEAR_STORED = 0x155
 APID_TICK = 0x180
 APID_FIX = 0x181
 APID_PRIOR_READING = 0x183
@@ -229,7 +231,7 @@ TAKEN = {
     0x109: ("configuration", (61,)),
     0x10A: ("configuration", (42,)),
     0x10B: ("configuration", (51,)),
-    0x10C: ("configuration", (52, 53)),
+    0x10C: ("configuration", (52, 53, 54)),
     0x126: ("configuration", (20,)),
     0x103: ("configuration", (17,)),
     0x110: ("configuration", (107,)),
@@ -265,6 +267,8 @@ TAKEN = {
     0x151: ("command", (50,)),
     0x152: ("command", (51,)),
     0x153: ("command", (17,)),
+    0x154: ("command", (117,)),
+    0x155: ("command", (17,)),
     0x180: ("input", (17,)),
     0x181: ("input", (73,)),
     0x186: ("input", (65,)),
@@ -411,6 +415,7 @@ class RejoinConfig:
         self.delta_v_m_s = take.real("d", low=0, high=1000000000000000.0)
         take.real("d", low=0, high=1000000000000.0)
         self.is_aborted = take.integer("B", high=1, default=0)
+        take.integer("B", high=32, default=0)
 
 
 class SetSlot:
