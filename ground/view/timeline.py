@@ -47,6 +47,7 @@ class Timeline:
             self.mission = mission_for(scenario)
             self._commands = CommandLog(self.mission, codec)
             self._commands.follow(self.recording.uplinks_and_events())
+            self.recording.tell_starts(self.mission)
         self.packets = {
             f"packet.{packet.name}": packet
             for packet in plottable_packets(codec.dictionary, self.mission.core_laws)

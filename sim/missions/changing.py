@@ -118,7 +118,9 @@ class ChangingMission(Mission):
 
     def _schedule_warnings(self) -> Iterator[str]:
         scenario, roster = self.scenario, Roster(self.laws[0], self.fleet_size)
-        for n, command in sorted(enumerate(scenario.command), key=lambda pair: pair[1].effect_s(scenario.start)):
+        for n, command in sorted(
+            enumerate(scenario.command), key=lambda pair: pair[1].effect_s(scenario.start)
+        ):
             addressees = [name.casefold() for name in command.to or scenario.names]
             for index, name in enumerate(scenario.names):
                 law = roster.periods[-1].flown[index]

@@ -73,9 +73,15 @@ def variant(scenario: Scenario, law: str) -> Scenario:
 
 def _as_joined(scenario: Scenario, law: str) -> Scenario:
     """A later law is checked as if it began in the slots that are in force when it does begin."""
-    ticks = [scenario.tick_at(command.effect_s(scenario.start)) for command in scenario.command if command.law == law]
+    ticks = [
+        scenario.tick_at(command.effect_s(scenario.start))
+        for command in scenario.command
+        if command.law == law
+    ]
     fleet, commands = list(scenario.spacecraft), list(scenario.command)
-    for n, command in sorted(enumerate(commands), key=lambda pair: pair[1].effect_s(scenario.start)):
+    for n, command in sorted(
+        enumerate(commands), key=lambda pair: pair[1].effect_s(scenario.start)
+    ):
         is_earlier = scenario.tick_at(command.effect_s(scenario.start)) <= min(ticks, default=-1)
         subject, slot = command.arguments.get("subject"), command.arguments.get("slot")
         if command.packet_name == "set_slot" and is_earlier and subject and slot is not None:

@@ -3,9 +3,12 @@
 #define DAY_S 86400.0f
 #define SPARE_TIME 1.1f
 #define RADIUS_SHARE 1.2f  /* of an obstacle's: the guard is then content too */
+#define WIDE_SHARE 2.0f    /* or this much, but no more than half of the present range */
 #define NEARER_SHARE 0.05f /* likewise: from within that, we may come so much nearer on the way */
 #define LEAVING_RAD 3.2f   /* after which we must be outside it */
 #define SIGMAS 4.0f
+#define GUARDS_SHARE 1.1f
+#define GUARDS_SIGMAS 3.0f
 #define PLANNING_ROOM 1.15f /* a burn is chosen with wider margins than it is judged by */
 #define LENIENCIES 3u       /* each halves them */
 #define MAX_BURNS 8u
@@ -59,8 +62,12 @@ static bool clears(search *at, fs_obstacle *obstacle, const float change_m[], fl
     fs_coast_limit *const limit = &obstacle->limit;
     const float radius_m = limit->radius_m;
     const float room = size_m > 0.0f ? PLANNING_ROOM : 1.0f;
-    const float near_m = fs_minf(RADIUS_SHARE * radius_m, (1.0f - NEARER_SHARE) * radius_m +
-                                                              fs_room_m(&at->chief, obstacle));
+    const float range_m = radius_m + fs_room_m(&at->chief, obstacle);
+    const float clear_m = fs_clampf(
+        0.5f * range_m, RADIUS_SHARE * radius_m,
+        (at->retreat->leniency == 0u && at->retreat->burns == 0u ? WIDE_SHARE : RADIUS_SHARE) *
+            radius_m);
+    const float near_m = fs_minf(clear_m, range_m - NEARER_SHARE * radius_m);
     fs_coast before;
     fs_copy(&before, &obstacle->coast, sizeof before);
     fs_apply_change(&obstacle->coast, change_m);
@@ -68,10 +75,9 @@ static bool clears(search *at, fs_obstacle *obstacle, const float change_m[], fl
     limit->from_s = centre_s;
     limit->to_s = centre_s + LEAVING_RAD / at->chief.anomaly_rad_s;
     limit->radius_m = fs_maxf(near_m, NEARER_SHARE * radius_m);
-    limit->sigmas = fs_clampf((radius_m + fs_room_m(&at->chief, obstacle) - near_m) /
-                                  (2.0f * before.dlambda_sigma_m + 1e-6f),
-                              0.0f, at->sigmas);
-    at->work += 30u;
+    limit->sigmas =
+        fs_clampf((range_m - near_m) / (2.0f * before.dlambda_sigma_m + 1e-6f), 0.0f, at->sigmas);
+    at->work += 40u;
     if (!has_gap(at, obstacle, NULL, 0.0f)) {
         return false;
     }
@@ -79,14 +85,14 @@ static bool clears(search *at, fs_obstacle *obstacle, const float change_m[], fl
     obstacle->coast.da_sigma_m = fs_maxf(obstacle->coast.da_sigma_m, FS_LEAST_DA_SIGMA_M);
     limit->from_s = limit->to_s;
     limit->to_s = centre_s + at->horizon_s;
-    limit->radius_m = RADIUS_SHARE * radius_m;
+    limit->radius_m = clear_m;
     limit->sigmas = room * at->sigmas;
     if (!has_gap(at, obstacle, NULL, 0.0f)) {
         return false;
     }
     fs_copy(&obstacle->coast, &before, sizeof before);
-    limit->radius_m = 1.1f * radius_m;
-    limit->sigmas = 3.0f;
+    limit->radius_m = GUARDS_SHARE * radius_m;
+    limit->sigmas = GUARDS_SIGMAS;
     return !(size_m > 0.0f) || at->retreat->leniency > 0u ||
            is_safe_throughout(at, obstacle, change_m);
 }

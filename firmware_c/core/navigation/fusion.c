@@ -30,10 +30,12 @@ static void find_residual(const fs_navigation *navigation, const fs_roe *differe
 
 void fs_note_residual(const fs_navigation *navigation, const fs_roe *difference, int64_t time_ns,
                       fs_track_filter *track) {
+    const bool is_fused_kind = track->sensor == FS_SENSOR_CROSSLINK;
     fs_roe expected;
     fs_expected_difference(navigation, track, time_ns, &expected);
-    find_residual(navigation, difference, &expected, track->residual_m);
-    track->residual_ns = time_ns;
+    find_residual(navigation, difference, &expected,
+                  is_fused_kind ? track->residual_m : track->claim_residual_m);
+    *(is_fused_kind ? &track->residual_ns : &track->claim_ns) = time_ns;
 }
 
 static void find_noise(const fs_navigation *navigation, const fs_track_filter *track,

@@ -93,6 +93,10 @@ typedef struct {
     bool is_located;                /* the track's Cartesian state is of this tick */
     uint64_t last_reading;          /* a checksum of the relative sensor's */
 
+    /* While the relative sensor sees it: its last broadcast fix, less the estimate. */
+    int64_t claim_ns;
+    float claim_residual_m[FS_ROE_COUNT];
+
     /* While it rests: what the two may spend before the guard must look again, and how far ahead it
      * was found clear. */
     float spare_m_s;
@@ -142,6 +146,7 @@ struct fs_navigation {
     fs_track_filter filters[FS_TRACKS];
     fs_track tracks[FS_TRACKS];
     uint32_t read_mask;    /* the neighbours whose tracks the law has read since the last tick */
+    uint32_t opinion_mask; /* and those whose opinions it has ever asked for */
     uint32_t resting_mask; /* those that the guard has found far and safe, */
     int64_t wake_ns;       /* until then */
 

@@ -4,13 +4,15 @@
 /* The filter's correction to the difference of two fixes of that time, and its drag since. */
 static void correct(const fs_navigation *navigation, const fs_track_filter *track, double age_s,
                     float change_m[FS_ROE_COUNT]) {
-    const bool is_of_that_time =
-        fs_is_within(fs_seconds(navigation->time_ns - track->residual_ns) - age_s,
-                     0.5 * navigation->setup->step_s);
-    if (track->sensor == FS_SENSOR_CROSSLINK && is_of_that_time && !track->is_disbelieved) {
+    const bool is_seen = track->sensor != FS_SENSOR_CROSSLINK;
+    const bool is_of_that_time = fs_is_within(
+        fs_seconds(navigation->time_ns - (is_seen ? track->claim_ns : track->residual_ns)) - age_s,
+        0.5 * navigation->setup->step_s);
+    if (is_of_that_time && (is_seen || !track->is_disbelieved)) {
         const float decay_m = (track->filter.da_rate_m_s + track->burns.da_rate_m_s) * (float)age_s;
         float residual_m[FS_ROE_COUNT];
-        fs_copy(residual_m, track->residual_m, sizeof residual_m);
+        fs_copy(residual_m, is_seen ? track->claim_residual_m : track->residual_m,
+                sizeof residual_m);
         residual_m[FS_DA] -= 0.5f * decay_m; /* the drift goes by the mean `da` */
         fs_drift_single(&navigation->own.drift, (float)age_s, residual_m);
         residual_m[FS_DA] -= 0.5f * decay_m;
@@ -59,6 +61,8 @@ bool fs_carry_opinion(fs_navigation *navigation, size_t subject, double age_s, f
         fs_roe_add(opinion, &own->elements);
         return track->stage != FS_TRACK_EMPTY;
     }
+    navigation->opinion_mask |= fs_bit(subject);
+    navigation->read_mask |= track->sensor == FS_SENSOR_RELATIVE ? fs_bit(subject) : 0u;
     const fs_own_past *const then =
         fs_recall(&navigation->history, navigation->setup, &own->drift, age_s);
     if (then == NULL || !(is_filtered || fs_fix_is_fresh(&navigation->scales, then))) {

@@ -143,8 +143,10 @@ void fs_take_orbit_claim(fs_navigation *navigation, const fs_tick *tick, size_t 
         track->stage == FS_TRACK_CONFIRMED) {
         return;
     }
-    const bool is_resting = fs_is_unwanted(navigation, subject) &&
-                            (own->passes_through || track->sensor == FS_SENSOR_RELATIVE);
+    const bool is_resting =
+        fs_is_unwanted(navigation, subject) &&
+        (own->passes_through || (track->sensor == FS_SENSOR_RELATIVE &&
+                                 (navigation->opinion_mask & fs_bit(subject)) == 0u));
     if (is_resting && has_only_coasted(&track->burns, &claim->said)) {
         track->burns.told_ns = claim->time_ns;
         return;
@@ -159,7 +161,9 @@ void fs_take_orbit_claim(fs_navigation *navigation, const fs_tick *tick, size_t 
     take_burns(navigation, subject, claim, &effect);
     const bool is_seen = track->sensor == FS_SENSOR_RELATIVE &&
                          track->stage == FS_TRACK_CONFIRMED && track->outliers == 0u && has_reading;
-    if (is_seen ||
+    const bool has_opinion =
+        !own->passes_through && (navigation->opinion_mask & fs_bit(subject)) != 0u;
+    if ((is_seen && !has_opinion) ||
         (is_resting && fs_is_unwanted(navigation, subject)) /* its burn may have woken it */) {
         return;
     }
@@ -177,10 +181,8 @@ void fs_take_orbit_claim(fs_navigation *navigation, const fs_tick *tick, size_t 
     fs_roe_add(&measured.apart, &measured.difference);
     fs_roe_subtract(&measured.apart, &navigation->history.elements);
     fs_roe_subtract(&measured.difference, &ours->disturbance);
-    if (!has_new_pair(navigation, track, claim, ours)) {
-        if (track->sensor == FS_SENSOR_CROSSLINK) {
-            fs_note_residual(navigation, &measured.difference, claim->time_ns, track);
-        }
+    if (is_seen || !has_new_pair(navigation, track, claim, ours)) {
+        fs_note_residual(navigation, &measured.difference, claim->time_ns, track);
         return;
     }
     measured.apart.m[FS_DLAMBDA] += age_s * own->drift.per_s[0][0] * claim->said.elements_m[FS_DA];
