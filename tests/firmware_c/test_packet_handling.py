@@ -101,7 +101,7 @@ def test_without_a_good_fix_the_tick_is_answered_with_no_thrust(bench, state):
     answer = bench.send(bench.next_tick(), b"" if state is None else bench.fix(state))
     assert not fires(answer)
     assert answer["status"][0]["mode"] == "no_navigation"
-    assert events_in(answer) == ["fix_missing" if state is None else "fix_invalid"]
+    assert events_in(answer) == ["fix_missing" if state is None else "fix_invalid", "mode_changed"]
 
 
 def test_a_tick_takes_effect_once(bench):

@@ -170,7 +170,9 @@ def test_the_decoded_mcap_has_the_tables_rows_in_time_order(flown, tmp_path, cap
         topics.setdefault(channel.topic, []).append({k: str(v) for k, v in values.items()})
     assert times_ns == sorted(times_ns)
     for path in tmp_path.glob("*.csv"):
-        assert topics[f"/b/{path.stem}"] == [r for r in read_table(path) if r["spacecraft"] == "b"]
+        rows = [row for row in read_table(path) if row["spacecraft"] == "b"]
+        assert topics.get(f"/b/{path.stem}", []) == rows
+    assert topics["/b/status"]
 
 
 def test_the_xtce_is_valid_by_the_omgs_schema():

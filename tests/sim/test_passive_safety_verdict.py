@@ -4,11 +4,14 @@ import math
 
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
 from benchmarks import thrust_losses
 from flockstep.errors import InputError
 from flockstep.ground.campaign.outcome import fly_run
+from flockstep.ground.flight.runner import fly
 from flockstep.ground.flight.summary_text import describe
+from flockstep.hil.fleet import InProcessFleet
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.loading import load_scenario
 from flockstep.sim.scoring.passive_safety import ThrustLosses, least_coasting_distance_m
@@ -75,10 +78,12 @@ def test_the_blocks_change_nothing():
 
 
 def test_a_promise_that_is_broken_is_a_concern():
-    control = {"law": "none", "keep_out_m": 1200, "passive_safety_s": 600}
-    summary = summary_of(hop(control=control, requirements={}, command=[]))
+    control = {"law": "none", "keep_out_m": 500, "passive_safety_s": 600}
+    unchecked = load_scenario(hop(control=control, requirements={}, command=[]))
+    unchecked = replace(unchecked, control=replace(unchecked.control, keep_out_m=1200))
+    summary = fly(unchecked, InProcessFleet(2))
     assert any("not passively safe: had chaser lost" in one for one in summary.concerns)
-    assert not summary_of(hop(control=control | {"keep_out_m": 500}, command=[])).concerns
+    assert not summary_of(hop(control=control, command=[])).concerns
 
 
 def test_it_is_judged_only_where_asked_and_only_with_a_thruster():

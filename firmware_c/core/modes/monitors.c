@@ -1,7 +1,7 @@
 #include "monitors.h"
 
 #define SIGMAS 3.0f
-#define MAX_SHARE_OF_ROOM 0.5f
+#define LEAVING_RAD 1.0f /* that a retreat needs to take effect */
 #define NEAR_KEEP_OUTS 10.0f
 #define COAST_ORBITS 2.0f
 #define UNSEEN_DA_SIGMA_M                                                                          \
@@ -15,9 +15,10 @@ static bool is_failing(const fs_surroundings *around) {
            (nozzles->failed_mask | nozzles->weak_mask) != 0u;
 }
 
-static bool may_enter(const fs_chief_orbit *chief, fs_obstacle *obstacle, float sigmas) {
+static bool may_enter(const fs_chief_orbit *chief, fs_obstacle *obstacle, float sigmas,
+                      float within_rad) {
     obstacle->limit.sigmas = sigmas;
-    obstacle->limit.to_s = COAST_ORBITS * FS_TWO_PI_F / chief->anomaly_rad_s;
+    obstacle->limit.to_s = within_rad / chief->anomaly_rad_s;
     obstacle->limit.stops_early = true;
     return fs_nearest_pass(chief, &obstacle->coast, &obstacle->limit, NULL, 0.0f).gap_m < 0.0f;
 }
@@ -31,9 +32,9 @@ static void watch_navigation(const fs_surroundings *around, const fs_chief_orbit
     coast->da_sigma_m = fs_maxf(coast->da_sigma_m, unseen_m);
     coast->dlambda_sigma_m = fs_maxf(coast->dlambda_sigma_m, 1.5f * age_rad * unseen_m);
     const float margin_m =
-        SIGMAS * fs_along_sigma_m(chief, coast, FS_TWO_PI_F / chief->anomaly_rad_s);
-    if (margin_m > MAX_SHARE_OF_ROOM * fs_room_m(chief, obstacle) &&
-        may_enter(chief, obstacle, 2.0f * SIGMAS)) {
+        SIGMAS * fs_along_sigma_m(chief, coast, LEAVING_RAD / chief->anomaly_rad_s);
+    if (margin_m > fs_room_m(chief, obstacle) &&
+        may_enter(chief, obstacle, 2.0f * SIGMAS, LEAVING_RAD)) {
         fs_raise(around->tick->reporter, FS_EVENT_NAVIGATION_UNCERTAIN, obstacle->subject,
                  (double)margin_m);
     }
@@ -45,7 +46,8 @@ static void watch_thruster(const fs_surroundings *around, const fs_chief_orbit *
     const float radius_m = obstacle->limit.radius_m;
     const float range_m = radius_m + fs_room_m(chief, obstacle);
     obstacle->coast.da_sigma_m = fs_maxf(obstacle->coast.da_sigma_m, 0.2f * radius_m);
-    if (range_m < NEAR_KEEP_OUTS * radius_m && may_enter(chief, obstacle, SIGMAS)) {
+    if (range_m < NEAR_KEEP_OUTS * radius_m &&
+        may_enter(chief, obstacle, SIGMAS, COAST_ORBITS * FS_TWO_PI_F)) {
         fs_raise(around->tick->reporter, FS_EVENT_THRUSTER_FAILING, obstacle->subject,
                  (double)range_m);
     }
@@ -72,7 +74,7 @@ void fs_watch(fs_monitors *monitors, const fs_surroundings *around) {
             watch_navigation(around, &chief, &obstacle,
                              (float)fs_seconds(around->tick->time_ns - filter->measured_ns));
         }
-        if (watches_thruster) {
+        if (watches_thruster && number < around->tick->setup->config.formation_size) {
             watch_thruster(around, &chief, &obstacle);
         }
         monitors->next_obstacle = (uint8_t)(number + 1u);

@@ -224,7 +224,7 @@ def fly_live(scenario, path, commands):
     scenario, flown, reasons = with_every_law_on_board(load_scenario(scenario)), [0], []
 
     def due():
-        ready = [one for one in commands if one.at_s <= flown[0] * scenario.step_s]
+        ready = [one for one in commands if (one.at_s or 0) <= flown[0] * scenario.step_s]
         commands[:] = commands[len(ready) :]
         return [LiveCommand(one, reasons.append) for one in ready]
 

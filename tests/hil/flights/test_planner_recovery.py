@@ -105,7 +105,7 @@ def test_a_plan_is_flown_through_a_short_outage():
 
 def test_a_plan_is_given_up_when_the_outage_has_left_too_much_unknown():
     changes = TRANSFER | fault("sensor-silent", 600, 9e5) | {"thruster.scale_error": 0.1}
-    changes |= {"control.horizon_s": 9e4, "duration_s": 9e4, "step_s": 60}
+    changes |= {"control.horizon_s": 9e4, "duration_s": 9e4, "step_s": 60, "control.abort_on": []}
     thrust = flockstep.run(PAIR, changes=changes).telemetry("thrust")
     assert 0 < thrust["time_s"][thrust["duration_s"] > 0].max() < 8e4
 

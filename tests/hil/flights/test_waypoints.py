@@ -247,6 +247,7 @@ def test_an_approach_waits_for_a_track_that_is_certain_enough(sees_again):
     changes = {
         "control.waypoints.tour": [],
         "sensors": {"relative_position_noise_m": 2.0, "relative_velocity_noise_m_s": 0.02},
+        "control.abort_on": [],
         "fault[0].start_s": 20,
         "command[0].arguments.waypoints": [leg(0.0, -30.0, 2000.0)],
     }
