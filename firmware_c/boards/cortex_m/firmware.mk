@@ -6,7 +6,7 @@ PROGRAM ?= flight
 BUILD ?= build/$(BOARD)
 CROSS ?= arm-none-eabi-
 # `flockstep firmware budget` proves that it is enough. A user's law is given more.
-STACK ?= $(if $(LAW_OBJECTS),8K,6K)
+STACK ?= $(if $(LAW_OBJECTS),10K,8K)
 # As flockstep.onboard.core.build_id has it: the sources in order, folder by folder.
 BUILD_ID ?= $(shell find core -name '*.[ch]' | tr / ! | LC_ALL=C sort | tr ! / | xargs cat \
 	| sha256sum | cut -c1-8)
@@ -30,7 +30,7 @@ $(CHIP_FAMILY:%=$(BUILD)/$(COMMON)/%.o): BOARD_FLAGS += -Iboards/$(BOARD)
 # its loops over bytes, bits and floats.
 ifeq ($(findstring fpv5-d16,$(CPU_FLAGS)),)
 FOR_SPEED := core/wire/wire.c core/math/maths.c core/crosslink/blake2s.c core/crosslink/wmsr.c \
-	core/navigation/filter.c
+	core/navigation/filter.c core/astro/anomaly.c core/astro/coast.c core/laws/mean_element/impulses.c
 $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(FOR_SPEED),$(CORE_SOURCES))): CFLAGS += -Os
 $(BUILD)/core/%.o: BOARD_FLAGS += -DFS_LINKER_DROPS_COPIES -Wno-missing-prototypes
 else # where they are not, only its bulkiest parts are

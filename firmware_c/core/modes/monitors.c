@@ -64,6 +64,7 @@ void fs_watch(fs_monitors *monitors, const fs_surroundings *around) {
         const fs_track_filter *const filter =
             &navigation->filters[fs_track_index(fs_obstacle_subject(around, number))];
         const bool is_stale = filter->measured_ns < stale_ns;
+        const bool is_neighbour = number < around->tick->setup->config.formation_size;
         fs_obstacle obstacle;
         fs_chief_orbit chief;
         if (!(is_stale || watches_thruster) || !fs_get_obstacle(around, number, &obstacle)) {
@@ -71,10 +72,13 @@ void fs_watch(fs_monitors *monitors, const fs_surroundings *around) {
         }
         fs_find_chief_orbit(around, &chief);
         if (is_stale) {
+            /* A tour may graze a sphere of its own, so there the filter's word is taken. */
             watch_navigation(around, &chief, &obstacle,
-                             (float)fs_seconds(around->tick->time_ns - filter->measured_ns));
+                             is_neighbour
+                                 ? (float)fs_seconds(around->tick->time_ns - filter->measured_ns)
+                                 : 0.0f);
         }
-        if (watches_thruster && number < around->tick->setup->config.formation_size) {
+        if (watches_thruster && is_neighbour) {
             watch_thruster(around, &chief, &obstacle);
         }
         monitors->next_obstacle = (uint8_t)(number + 1u);
