@@ -19,19 +19,28 @@ from flockstep.ground.output.drafts import all_or_none, whole_file
 from flockstep.ground.output.files import claim
 from flockstep.ground.output.text import table
 from flockstep.ground.planning import bounds, maps, reach, tours, verdicts
+from flockstep.ground.planning.boundaries import (
+    Boundary,
+    corridors_in,
+    nearest_in_words,
+    spheres_in,
+)
 from flockstep.ground.planning.legs import RESOLUTION_M, Legs, leg_screen
 from flockstep.sim.astro import clohessy_wiltshire as cw
 from flockstep.sim.astro.bodies import BODIES
+from flockstep.sim.astro.corridors import Cone, Corridors
 from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.missions.mission import Sphere
-from flockstep.sim.missions.waypoint_settings import MAX_SPHERES
+from flockstep.sim.missions.waypoint_settings import MAX_CORRIDORS, MAX_SPHERES, Corridor
 from flockstep.sim.missions.waypoints import SHORTEST_LEG_TICKS
+from flockstep.sim.scenario.validation import convert
 
 _PICTURE_TYPES = (".png", ".svg", ".pdf")
 _AXES = ("radial", "along-track", "normal")
 _FAN_LEGS = 12
 _MIN_TIME_S = 0.001
 _MAX_ORBITS = 32
+_MARGIN_M = 10.0
 _SCREENED_TIMES = 20_001  # several in each band of singular times, over the most orbits
 
 
@@ -71,7 +80,7 @@ def carry_out(options: argparse.Namespace) -> int:
 
 
 def _leg(options: argparse.Namespace, rate_rad_s: float) -> _Result:
-    ends_m, spheres = np.array([options.from_m, options.to_m]), _spheres(options)
+    ends_m, boundaries = np.array([options.from_m, options.to_m]), _boundaries(options)
     from_m, to_m = ends_m
     min_time_s, max_time_s = times_s = _times_s(options, rate_rad_s)
     is_single = min_time_s == max_time_s
@@ -80,13 +89,14 @@ def _leg(options: argparse.Namespace, rate_rad_s: float) -> _Result:
     title, lines, mark = f"The leg {when}", [], None
     values: dict[str, Any] = {"flight_times_s": times_s, "verdict": None, "witness": None}
     shown_s = np.linspace(min_time_s, max_time_s, _FAN_LEGS + 1)[-1 if is_single else 1 :]
-    if spheres:
-        judged = verdicts.judge(rate_rad_s, from_m, to_m, times_s, spheres)
+    if boundaries:
+        judged = verdicts.judge(rate_rad_s, from_m, to_m, times_s, boundaries)
         worst, title = judged.witness, f"{title} is {judged.verdict}"
         values |= asdict(judged)
+        nearest = nearest_in_words(boundaries, np.array(worst.position_m))
         side = "on the wrong side of" if worst.clearance_m < 0 else "clear of"
         lines.append(
-            f"Worst point found: {abs(worst.clearance_m):.3f} m {side} a sphere, at "
+            f"Worst point found: {abs(worst.clearance_m):.3f} m {side} {nearest}, at "
             f"{_point(worst.position_m)} m, {worst.time_s:.1f} s into a flight of "
             f"{worst.flight_time_s:.1f} s"
         )
@@ -112,7 +122,7 @@ def _leg(options: argparse.Namespace, rate_rad_s: float) -> _Result:
     return _Result(
         [title, *lines],
         values,
-        lambda pictures: pictures.paths_figure(title, legs, spheres, ends_m, mark),
+        lambda pictures: pictures.paths_figure(title, legs, boundaries, ends_m, mark),
         values["verdict"] in ("safe", None),
     )
 
@@ -152,14 +162,14 @@ def _through(options: argparse.Namespace, rate_rad_s: float) -> _Result:
 
 
 def _map(options: argparse.Namespace, rate_rad_s: float) -> _Result:
-    from_m, spheres = np.array(options.from_m), _spheres(options)
+    from_m, boundaries = np.array(options.from_m), _boundaries(options)
     radius_m = options.radius_m or float(np.linalg.norm(from_m))
-    if not spheres:
-        raise InputError("a map needs a --keep-out or a --keep-in")
+    if not boundaries:
+        raise InputError("a map needs a --keep-out, a --keep-in or a --corridor")
     if radius_m == 0:
         raise InputError("the start is at the target, so give the circle's --radius-m")
     max_time_s = _max_time_s(options, rate_rad_s, 2 * maps.round_step_s(rate_rad_s))
-    found = maps.feasibility_map(rate_rad_s, from_m, radius_m, spheres, max_time_s)
+    found = maps.feasibility_map(rate_rad_s, from_m, radius_m, boundaries, max_time_s)
     # Staying put is no manoeuvre, and its times would hide the others.
     moves = np.linalg.norm(found.waypoints_m - from_m, axis=-1, keepdims=True) > 1e-6 * radius_m
     values: dict[str, Any] = {}
@@ -176,8 +186,8 @@ def _map(options: argparse.Namespace, rate_rad_s: float) -> _Result:
 
 
 def _tour(options: argparse.Namespace, rate_rad_s: float) -> _Result:
-    spheres, step_s = _spheres(options), maps.round_step_s(rate_rad_s)
-    if len(spheres) > MAX_SPHERES:
+    boundaries, step_s = _boundaries(options), maps.round_step_s(rate_rad_s)
+    if len(spheres_in(boundaries)) > MAX_SPHERES:
         raise InputError(f"the flight core holds at most {MAX_SPHERES} spheres")
     min_time_s, max_time_s = _times_s(options, rate_rad_s)
     min_s = SHORTEST_LEG_TICKS * step_s
@@ -185,8 +195,9 @@ def _tour(options: argparse.Namespace, rate_rad_s: float) -> _Result:
     if not len(times_s):
         raise InputError(f"--time-s must allow a multiple of {step_s:g} s, from {min_s:g} s up")
     points_m = np.array([options.from_m, *options.to_m])
+    margin_m = _margin_m(options, boundaries, points_m)
     tour = tours.min_fuel_tour(
-        rate_rad_s, points_m, times_s, spheres, options.margin_m, any_order=options.any_order
+        rate_rad_s, points_m, times_s, boundaries, margin_m, any_order=options.any_order
     )
     total_m_s = float(tour.impulses_m_s.sum())
     title = f"A safe tour for {total_m_s:.4f} m/s, in {tour.times_s.sum():g} s"
@@ -199,15 +210,34 @@ def _tour(options: argparse.Namespace, rate_rad_s: float) -> _Result:
     return _Result(
         [title, *table(rows, "><>>")],
         values,
-        lambda pictures: pictures.paths_figure(title, legs, spheres, tour.points_m),
+        lambda pictures: pictures.paths_figure(title, legs, boundaries, tour.points_m),
         scenario=tours.scenario_values(
-            tour, options.body, _orbit_radius_m(options), step_s, spheres, options.margin_m
+            tour, options.body, _orbit_radius_m(options), step_s, boundaries, margin_m
         ),
     )
 
 
 def _orbit_radius_m(options: argparse.Namespace) -> float:
     return BODIES[options.body].radius_m + float(options.altitude_m)
+
+
+def _margin_m(options: argparse.Namespace, boundaries: list[Boundary], points_m: Floats) -> float:
+    """By default, at most half the room that any point has in a corridor."""
+    if options.margin_m is not None:
+        return float(options.margin_m)
+    rooms_m = [float(one.clearance_m(points_m).min()) for one in corridors_in(boundaries)]
+    return min([_MARGIN_M, *(float(f"{room_m / 2:.2g}") for room_m in rooms_m if room_m > 0)])
+
+
+def _boundaries(options: argparse.Namespace) -> list[Boundary]:
+    if len(options.corridor) > MAX_CORRIDORS:
+        raise InputError(f"the flight core holds at most {MAX_CORRIDORS} corridors")
+    cones = []
+    for *axis, half_angle_deg, range_m in options.corridor:
+        values = {"axis": axis, "half_angle_deg": half_angle_deg, "range_m": range_m}
+        given = convert(values, Corridor, "--corridor")
+        cones.append(Cone.about(given.axis, given.half_angle_deg, given.range_m))
+    return [*_spheres(options), *([Corridors(tuple(cones))] if cones else [])]
 
 
 def _spheres(options: argparse.Namespace) -> list[Sphere]:

@@ -26,7 +26,7 @@ def register(commands: cli.Commands) -> None:
     leg = _add_job(jobs, "leg", "judge a leg for one flight time or for all, and give its bounds")
     leg.add_argument("--to", dest="to_m", type=_metres, help="its end", **_POINT)
     _add_times(leg, "one flight time, or the least and the most (default: all below half an orbit)")
-    _add_spheres(leg)
+    _add_boundaries(leg)
 
     through = _add_job(jobs, "through", "find the flight time that passes through a third point")
     through.add_argument("--to", dest="to_m", type=_metres, help="the leg's end", **_POINT)
@@ -35,7 +35,7 @@ def register(commands: cli.Commands) -> None:
 
     chart = _add_job(jobs, "map", "map the safe waypoints on a circle, and their flight times")
     _add_length(chart, "--radius-m", None, "of the circle (default: the start's distance)")
-    _add_spheres(chart)
+    _add_boundaries(chart)
 
     tour = _add_job(jobs, "tour", "find the safe tour of least delta-v, from rest to rest")
     tour.add_argument(
@@ -47,8 +47,9 @@ def register(commands: cli.Commands) -> None:
     _add_times(
         tour, "each leg's flight time, or the least and the most (default: below half an orbit)"
     )
-    _add_spheres(tour)
-    _add_length(tour, "--margin-m", 10.0, "by how much to clear each sphere (default: 10)")
+    _add_boundaries(tour)
+    margin = "by how much to clear each sphere and corridor (default: 10, or less in a narrow one)"
+    _add_length(tour, "--margin-m", None, margin)
     tour.add_argument("--out", type=Path, metavar="FILE", help="write a scenario that flies it")
 
     for job in (through, chart):
@@ -88,7 +89,7 @@ def _add_length(job: argparse.ArgumentParser, flag: str, default: float | None, 
     job.add_argument(flag, type=_length, default=default, metavar="M", help=text)
 
 
-def _add_spheres(job: argparse.ArgumentParser) -> None:
+def _add_boundaries(job: argparse.ArgumentParser) -> None:
     for side in ("out", "in"):
         job.add_argument(
             f"--keep-{side}",
@@ -99,6 +100,15 @@ def _add_spheres(job: argparse.ArgumentParser) -> None:
             metavar=("R", "X Y Z"),
             help=f"a sphere to stay {side}side: its radius, and its centre if not the target",
         )
+    job.add_argument(
+        "--corridor",
+        action="append",
+        default=[],
+        nargs=5,
+        type=float,
+        metavar=("X", "Y", "Z", "HALF_ANGLE_DEG", "RANGE_M"),
+        help="within that range of the target, stay in the cone about this axis",
+    )
 
 
 def _metres(text: str) -> float:

@@ -1,4 +1,4 @@
-"""Two-impulse legs, and how near they come to spheres at any instant."""
+"""Two-impulse legs, and how near they come to boundaries at any instant."""
 
 from __future__ import annotations
 
@@ -9,13 +9,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from flockstep.ground.planning.boundaries import (
+    Boundary,
+    chord_clearance_m,
+    point_clearance_m,
+    with_margin,
+)
 from flockstep.sim.astro import clohessy_wiltshire as cw
 from flockstep.sim.astro.singular_legs import LegScreen
 from flockstep.sim.kernel.arrays import Bools, Floats
-from flockstep.sim.missions.mission import Sphere
-from flockstep.sim.missions.waypoints import clearance_m
 
-RESOLUTION_M = 1e-3  # a path that comes this near a sphere may be left undecided
+RESOLUTION_M = 1e-3  # a path that comes this near a boundary may be left undecided
 _FIRST_PIECES = 4
 _MAX_HALVINGS = 30
 _BATCH = 8192
@@ -70,59 +74,33 @@ class Legs:
 
 @dataclass(frozen=True)
 class Clearance:
-    """For each leg, a bracket on its least clearance. Negative is on a sphere's wrong side."""
+    """For each leg, a bracket on its least clearance. Negative is on a boundary's wrong side."""
 
     proved_m: Floats  # it is never less than this, at any instant
     found_m: Floats  # and it is this,
     found_at_s: Floats  # at this time
 
 
-def point_clearance_m(spheres: Sequence[Sphere], points_m: Floats) -> Floats:
-    min_m: Floats = np.min([clearance_m(sphere, points_m) for sphere in spheres], 0)
-    return min_m
-
-
-def chord_clearance_m(spheres: Sequence[Sphere], from_m: Floats, to_m: Floats) -> Floats:
-    """The least clearance along straight segments: at an end, or where a centre is nearest."""
-    chord_m = to_m - from_m
-    length_m2 = np.maximum(np.vecdot(chord_m, chord_m), np.finfo(float).tiny)
-    candidates = []
-    for sphere in spheres:
-        along_m2 = np.clip(np.vecdot(sphere.centre_m - from_m, chord_m), 0, length_m2)
-        nearest_m = from_m + (along_m2 / length_m2)[..., None] * chord_m
-        points = [nearest_m] if sphere.keep_out else [from_m, to_m]
-        candidates += [clearance_m(sphere, point_m) for point_m in points]
-    min_m: Floats = np.min(candidates, 0)
-    return min_m
-
-
-def clearance_of(legs: Legs, spheres: Sequence[Sphere], looseness: float = 0.0) -> Clearance:
+def clearance_of(legs: Legs, boundaries: Sequence[Boundary], looseness: float = 0.0) -> Clearance:
     """Brackets as tight as `RESOLUTION_M`, or as `looseness` times the clearance if that is more.
 
     A looseness below 1 is quicker, and still settles the sign.
     """
     batches = [
-        _bracket(legs[first : first + _BATCH], spheres, looseness)
+        _bracket(legs[first : first + _BATCH], boundaries, looseness)
         for first in range(0, len(legs.times_s), _BATCH)
     ]
     return Clearance(*np.concatenate(batches, 1))
 
 
-def are_safe(legs: Legs, spheres: Sequence[Sphere], margin_m: float = 0.0) -> Bools:
+def are_safe(legs: Legs, boundaries: Sequence[Boundary], margin_m: float = 0.0) -> Bools:
     """True where that is proved."""
-    if not (spheres and len(legs.times_s)):
+    if not (boundaries and len(legs.times_s)):
         return np.ones(len(legs.times_s), bool)
-    return clearance_of(legs, with_margin(spheres, margin_m), looseness=0.9).proved_m >= 0
+    return clearance_of(legs, with_margin(boundaries, margin_m), looseness=0.9).proved_m >= 0
 
 
-def with_margin(spheres: Sequence[Sphere], margin_m: float) -> list[Sphere]:
-    return [
-        Sphere(s.radius_m + (margin_m if s.keep_out else -margin_m), s.keep_out, s.centre_m)
-        for s in spheres
-    ]
-
-
-def _bracket(legs: Legs, spheres: Sequence[Sphere], looseness: float) -> Floats:
+def _bracket(legs: Legs, boundaries: Sequence[Boundary], looseness: float) -> Floats:
     """Branch and bound. Over a time h, a path leaves its chord by at most h^2 / 8 times its
     largest acceleration, so the chord's clearance less that is a lower bound for the piece.
     """
@@ -134,11 +112,11 @@ def _bracket(legs: Legs, spheres: Sequence[Sphere], looseness: float) -> Floats:
         length_s = legs.times_s[leg] / (_FIRST_PIECES << halvings)
         ends_s = length_s * [piece, piece + 1]
         ends_m = cw.coast(legs.rate_rad_s, legs.starts[leg], ends_s)[..., :3]
-        for time_s, sampled_m in zip(ends_s, point_clearance_m(spheres, ends_m), strict=True):
+        for time_s, sampled_m in zip(ends_s, point_clearance_m(boundaries, ends_m), strict=True):
             np.minimum.at(found_m, leg, sampled_m)
             is_least = sampled_m == found_m[leg]
             found_at_s[leg[is_least]] = time_s[is_least]
-        bound_m = chord_clearance_m(spheres, *ends_m) - bulge_m_s2[leg] * length_s**2
+        bound_m = chord_clearance_m(boundaries, *ends_m) - bulge_m_s2[leg] * length_s**2
         wanted_m = found_m - np.maximum(RESOLUTION_M, looseness * np.abs(found_m))
         is_open = (bound_m < wanted_m[leg]) & (halvings < _MAX_HALVINGS)
         np.minimum.at(proved_m, leg[~is_open], bound_m[~is_open])

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from flockstep.ground.planning.boundaries import Boundary
 from flockstep.ground.planning.legs import Legs, are_safe, leg_screen
 from flockstep.sim.astro import clohessy_wiltshire as cw
 from flockstep.sim.kernel.arrays import Bools, Floats
-from flockstep.sim.missions.mission import Sphere
 
 _TIMES_WANTED = 300
 _MAX_TIMES = 1200
@@ -45,7 +45,7 @@ def feasibility_map(
     rate_rad_s: float,
     from_m: Floats,
     radius_m: float,
-    spheres: Sequence[Sphere],
+    boundaries: Sequence[Boundary],
     max_time_s: float | None = None,
 ) -> FeasibilityMap:
     """For a waypoint at each whole degree of a circle about the target, in the orbit's plane."""
@@ -58,7 +58,7 @@ def feasibility_map(
     def safe(start_m: Floats, end_m: Floats) -> Bools:
         legs = Legs.between(rate_rad_s, start_m, end_m, times_s)
         is_safe = ~leg_screen(rate_rad_s).are_singular(start_m, end_m, times_s)
-        is_safe[is_safe] = are_safe(legs[is_safe.ravel()], spheres)
+        is_safe[is_safe] = are_safe(legs[is_safe.ravel()], boundaries)
         return is_safe
 
     outward = safe(from_m, waypoints_m[:, None])

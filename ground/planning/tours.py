@@ -12,15 +12,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flockstep.errors import InputError, RunError
-from flockstep.ground.planning.legs import (
-    Legs,
-    are_safe,
-    leg_screen,
+from flockstep.ground.planning.boundaries import (
+    Boundary,
+    corridors_in,
+    nearest_in_words,
     point_clearance_m,
+    spheres_in,
     with_margin,
 )
+from flockstep.ground.planning.legs import Legs, are_safe, leg_screen
 from flockstep.sim.kernel.arrays import Floats
-from flockstep.sim.missions.mission import Sphere
 from flockstep.sim.missions.waypoint_settings import MAX_WAYPOINTS
 from flockstep.sim.scenario.model import FORMAT_VERSION
 
@@ -56,7 +57,7 @@ def min_fuel_tour(
     rate_rad_s: float,
     points_m: Floats,
     times_s: Floats,
-    spheres: Sequence[Sphere],
+    boundaries: Sequence[Boundary],
     margin_m: float,
     *,
     any_order: bool = False,
@@ -70,7 +71,7 @@ def min_fuel_tour(
     if last > max_count:
         order = " in any order" if any_order else ""
         raise InputError(f"a tour{order} has at most {max_count} waypoints, not {last}")
-    _check_points(points_m, spheres, margin_m)
+    _check_points(points_m, boundaries, margin_m)
     screen = leg_screen(rate_rad_s)
 
     @functools.cache
@@ -82,7 +83,7 @@ def min_fuel_tour(
             cause = screen.cause(*ends_m, float(times_s[0]))
             raise RunError(f"there is no tour: to waypoint {end}, {cause}")
         legs = Legs.between(rate_rad_s, *ends_m, times_s)[~is_singular]
-        legs = legs[are_safe(legs, spheres, margin_m)]
+        legs = legs[are_safe(legs, boundaries, margin_m)]
         return legs, legs.ends[:, 3:]
 
     def onward(visited: frozenset[int]) -> Iterator[int]:
@@ -123,12 +124,12 @@ def min_fuel_tour(
     return tour_through(rate_rad_s, points_m[[0, *order_back[::-1]]], np.array(chosen_s[::-1]))
 
 
-def _check_points(points_m: Floats, spheres: Sequence[Sphere], margin_m: float) -> None:
+def _check_points(points_m: Floats, boundaries: Sequence[Boundary], margin_m: float) -> None:
     for number, point_m in enumerate(points_m):
-        if spheres and point_clearance_m(with_margin(spheres, margin_m), point_m) < 0:
+        if boundaries and point_clearance_m(with_margin(boundaries, margin_m), point_m) < 0:
             raise RunError(
                 f"there is no safe tour: {f'waypoint {number}' if number else 'the start'} is on "
-                f"the wrong side of a sphere, or within the margin of {margin_m:g} m"
+                f"the wrong side of {nearest_in_words(boundaries, point_m)}, or within the margin of {margin_m:g} m"
             )
 
 
@@ -156,7 +157,12 @@ def _cheaper(one: _Progress, other: _Progress) -> _Progress:
 
 
 def scenario_values(
-    tour: Tour, body: str, a_m: float, step_s: float, spheres: Sequence[Sphere], margin_m: float
+    tour: Tour,
+    body: str,
+    a_m: float,
+    step_s: float,
+    boundaries: Sequence[Boundary],
+    margin_m: float,
 ) -> dict[str, Any]:
     """A scenario's TOML values. The flight core is left half the margin for its own errors."""
     waypoints = [
@@ -165,7 +171,16 @@ def scenario_values(
     ]
     zones = [
         {"keep": "out" if s.keep_out else "in", "radius_m": s.radius_m, "centre_m": s.centre_m}
-        for s in spheres
+        for s in spheres_in(boundaries)
+    ]
+    cones = [
+        {
+            "axis": c.axis,
+            "half_angle_deg": round(math.degrees(c.half_angle_rad), 9),
+            "range_m": c.range_m,
+        }
+        for corridors in corridors_in(boundaries)
+        for c in corridors.cones
     ]
     planned_m_s = float(tour.impulses_m_s.sum())
     size_m = float(np.linalg.norm(tour.points_m, axis=-1).max())
@@ -183,12 +198,13 @@ def scenario_values(
                 "margin_m": margin_m / 2,
                 "correction_interval_s": 6 * step_s,
                 "spheres": zones,
+                **({"corridors": cones} if cones else {}),
                 "tour": [{"spacecraft": "chaser", "waypoints": waypoints}],
             },
         },
         "requirements": {
             "max_error_m": float(math.ceil(5 + 0.02 * size_m)),
-            "limit": [stays_clear] if spheres else [],
+            "limit": [stays_clear] if zones else [],
         },
         "spacecraft": [{"name": "chaser", "hill_position_m": tour.points_m[0].tolist()}],
     }

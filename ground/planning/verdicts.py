@@ -9,11 +9,11 @@ from typing import Literal
 
 import numpy as np
 
-from flockstep.ground.planning.legs import Clearance, Legs, chord_clearance_m, clearance_of
+from flockstep.ground.planning.boundaries import Boundary, chord_clearance_m
+from flockstep.ground.planning.legs import Clearance, Legs, clearance_of
 from flockstep.ground.planning.spreads import smooth_ranges_s, spread_m
 from flockstep.sim.astro import clohessy_wiltshire as cw
 from flockstep.sim.kernel.arrays import Floats
-from flockstep.sim.missions.mission import Sphere
 
 _FIRST_CELLS = 256
 _MAX_LEGS = 200_000
@@ -42,11 +42,11 @@ def judge(
     from_m: Floats,
     to_m: Floats,
     times_s: tuple[float, float],
-    spheres: Sequence[Sphere],
+    boundaries: Sequence[Boundary],
 ) -> Verdict:
     """About every flight time from the first of `times_s`, which may be 0, to the second.
 
-    The range is cut into cells. The longest leg of each must clear the spheres by as much as the
+    The range is cut into cells. The longest leg of each must clear the boundaries by as much as the
     cell's other legs can stray from it; if not, the cell is halved.
     """
     min_time_s, max_time_s = times_s
@@ -58,14 +58,14 @@ def judge(
     worst, examined = None, 0
     for _ in range(_MAX_HALVINGS):
         legs = Legs.between(rate_rad_s, from_m, to_m, highs_s)
-        clearance = clearance_of(legs, spheres, _LOOSENESS if is_range else 0.0)
-        witness = _witness(legs, clearance, spheres)
+        clearance = clearance_of(legs, boundaries, _LOOSENESS if is_range else 0.0)
+        witness = _witness(legs, clearance, boundaries)
         if worst is None or witness.clearance_m < worst.clearance_m:
             worst = witness
         if worst.clearance_m < 0:
             return Verdict("unsafe", worst)
         is_proved = clearance.proved_m >= spread_m(legs, to_m, highs_s - lows_s)
-        is_proved |= chord_clearance_m(spheres, from_m, to_m) >= _off_chord_m(legs, from_m, to_m)
+        is_proved |= chord_clearance_m(boundaries, from_m, to_m) >= _off_chord_m(legs, from_m, to_m)
         if is_proved.all():
             return Verdict("safe", worst)
         lows_s, highs_s = lows_s[~is_proved], highs_s[~is_proved]
@@ -89,10 +89,10 @@ def _off_chord_m(legs: Legs, from_m: Floats, to_m: Floats) -> Floats:
     return np.where(angle < 0.5, bulge_m, math.inf)
 
 
-def _witness(legs: Legs, clearance: Clearance, spheres: Sequence[Sphere]) -> Witness:
+def _witness(legs: Legs, clearance: Clearance, boundaries: Sequence[Boundary]) -> Witness:
     first = int(np.argmin(clearance.found_m))
     leg = legs[first : first + 1]
-    closely = clearance_of(leg, spheres)
+    closely = clearance_of(leg, boundaries)
     best, index = min((closely, 0), (clearance, first), key=lambda c: float(c[0].found_m[c[1]]))
     time_s = float(best.found_at_s[index])
     position_m = cw.coast(leg.rate_rad_s, leg.starts[0], time_s)[:3]

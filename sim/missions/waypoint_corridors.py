@@ -12,11 +12,26 @@ import numpy as np
 from flockstep.sim.astro import clohessy_wiltshire as cw
 from flockstep.sim.astro.corridors import Corridors
 from flockstep.sim.kernel.arrays import Floats
+from flockstep.sim.missions.waypoint_settings import Settings
+from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scenario.validation import BadKey
 
 _SAMPLES = 1000  # for each half orbit
 _MAX_SAMPLES = 100_000
-_NOISE_SIGMAS = 6.5  # the core's doubt, at its greatest, and what it adds for a new leg
+_DOUBT_SIGMAS = 3.5  # the core's, at its greatest
+_SIGMAS = 3.0
+
+
+def needed_clearance_m(scenario: Scenario, settings: Settings) -> float:
+    """What the core keeps from a wall and adds for a new leg. With no filter, the estimate jumps
+    about within that, and the path strays between corrections.
+    """
+    noise_m = scenario.sensors.relative_position_noise_m
+    needed_m = _DOUBT_SIGMAS * noise_m + max(settings.margin_m, _SIGMAS * noise_m)
+    if scenario.control.navigation_filter is False:
+        stray_m = scenario.sensors.relative_velocity_noise_m_s * settings.correction_interval_s
+        needed_m += _SIGMAS * (1.5 * noise_m + stray_m)
+    return needed_m
 
 
 @dataclass(frozen=True)
@@ -63,10 +78,9 @@ class TightestPoint:
                 f"than margin_m: {self._where(corridors)}",
             )
 
-    def warnings(self, corridors: Corridors, margin_m: float, noise_m: float) -> Iterator[str]:
-        needed_m = max(_NOISE_SIGMAS * noise_m, margin_m + _NOISE_SIGMAS / 2 * noise_m)
+    def warnings(self, corridors: Corridors, needed_m: float) -> Iterator[str]:
         if self.clearance_m < needed_m:
             yield (
                 f"{self.key}: its leg clears the approach corridor by {self.clearance_m:.3g} m, and "
-                f"in this noise may be refused with under {needed_m:.3g} m: {self._where(corridors)}"
+                f"in this noise may lose it with under {needed_m:.3g} m: {self._where(corridors)}"
             )

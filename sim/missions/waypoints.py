@@ -20,7 +20,7 @@ from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions import disturbances
 from flockstep.sim.missions.mission import Mission, PacketValues, SlewLimit, Sphere
 from flockstep.sim.missions.timetable import Timetable
-from flockstep.sim.missions.waypoint_corridors import TightestPoint
+from flockstep.sim.missions.waypoint_corridors import TightestPoint, needed_clearance_m
 from flockstep.sim.missions.waypoint_settings import Settings, Tour, Upload, Zone
 from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scenario.randomness import stream
@@ -189,9 +189,7 @@ class WaypointsMission(Mission):
             found.append(f"{_KEY}.max_jump_m is small for the relative sensor's noise")
         if corridors := self._corridors:
             for point in self._tightest_points(corridors):
-                found += point.warnings(
-                    corridors, self.settings.margin_m, noise.relative_position_noise_m
-                )
+                found += point.warnings(corridors, needed_clearance_m(self.scenario, self.settings))
         return found + list(self._hover_warnings())
 
     def slew_limits(self, index: int) -> list[SlewLimit]:

@@ -12,6 +12,8 @@
 #define STRIDE_SHARE 0.25f    /* of the range */
 #define MAX_HURRY 1.25        /* a retimed leg's speed, over the timetable's */
 #define MOUTH_RANGES 1.3f     /* where a leg ends that leads to a corridor */
+#define ON_TRACK_RANGES 1.7f
+#define FAR_RANGES 5.0f
 #define AT_MOUTH_RANGES 0.5f
 #define ROUND_RANGES 1.15f /* the way round to a corridor's mouth keeps this far out */
 
@@ -103,7 +105,12 @@ void fs_begin_detour(law_memory *law) {
     if (fs_normf(goal_m) < corridors->range_m && range_m > corridors->range_m && !is_lined_up) {
         leg->is_detour = true;
         leg->beyond_m = leg->goal_m;
-        leg->goal_m = fs_to_double(mouth_m);
+        /* From far off, a leg to any mouth but one along the track would cut through the range. */
+        const float on_track_m =
+            (here_m(law).y < 0.0f ? -ON_TRACK_RANGES : ON_TRACK_RANGES) * corridors->range_m;
+        leg->goal_m = fs_to_double(range_m > FAR_RANGES * corridors->range_m
+                                       ? (fs_vec3f){0.0f, on_track_m, 0.0f}
+                                       : mouth_m);
     }
 }
 
