@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -66,6 +66,22 @@ class Move:
     until_s: float = math.inf
 
 
+@dataclass(frozen=True)
+class PlannedState:
+    """Where a law means the fleet to be at some instant, as if that were the start."""
+
+    when: str  # in words that go on from "if thrust were lost"
+    states: Floats  # inertial, shaped (bodies, 6)
+    movers: Collection[int]  # only the pairs that have one of these are meant
+
+
+@dataclass(frozen=True)
+class LawChange:
+    time_s: float
+    spacecraft: int
+    law: str
+
+
 class Mission:
     """A scenario under one law. As it stands, it suits a law with no Python of its own: the keys
     of `[control.<law>]` become the packet `<law>_config`, and there is no measure of error.
@@ -87,6 +103,8 @@ class Mission:
     has_stored_measures = False  # so `measures` knows only the times of the last `note_measures`
     max_default_keep_out_m = 50.0
     target_body: int | None = None  # the one that `range_m` and `clearance_m` are measured from
+    absent: frozenset[int] = frozenset()  # those that fly another law
+    is_first = True  # of the flight's laws, so it knows where it begins
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
@@ -95,6 +113,21 @@ class Mission:
         self.accepted: list[tuple[float, Packet]] = []  # each command, with its time
         self.moves: list[Move] = []
         self.aborts = Aborts()
+        self.law_changes: list[LawChange] = []
+
+    @property
+    def missions(self) -> list[Mission]:
+        """One for each law on board."""
+        return [self]
+
+    @property
+    def core_laws(self) -> list[str]:
+        """Those whose packets the flight may have."""
+        return [mission.scenario.core_law for mission in self.missions]
+
+    @property
+    def wants_station_state(self) -> bool:
+        return self.scenario.keeps_station and self.scenario.control.law == "mean-element"
 
     @property
     def codec(self) -> Codec:
@@ -163,6 +196,19 @@ class Mission:
     def note_event(self, time_s: float, index: int, name: str, value: float) -> None:
         """Learn of one of `followed_events`. They may come in any order, and more than once."""
 
+    def note_joined(self, time_s: float, index: int) -> None:
+        """Learn that `set_law` has started this law in a spacecraft."""
+
+    def note_start(self, change: LawChange, age_s: float, states: Floats) -> None:
+        """Learn where that was, from one row of states that is `age_s` older."""
+
+    def note_states(self, times_s: Floats, states: Floats) -> None:
+        """See some of the truth. It must be shown that at each of `law_changes`, or just before."""
+
+    def has_measure(self, measure: str, times_s: Floats) -> Bools | None:
+        """Where the law in force has a measure, shaped as one; None for everywhere."""
+        return None
+
     def anchors(self) -> list[int]:
         """The spacecraft that the others' errors are measured from."""
         return self.voters(self.scenario.weights)
@@ -183,6 +229,10 @@ class Mission:
         """How near the law and the scenario's commands mean pairs to come; at least the least."""
         nearest = self.nearest_goals()
         return [] if nearest is None else [nearest[1]]
+
+    def planned_states(self) -> Iterator[PlannedState]:
+        """Those that the flight cannot do without, for passive safety to be checked at load."""
+        return iter(())
 
     def max_relative_jump(self) -> tuple[float, float] | None:
         """In m and m/s, if the law's settings and not the noise say how far a reading may jump."""
@@ -250,8 +300,12 @@ class Mission:
         return []
 
     def corridors_in_force(self, time_s: float) -> Corridors | None:
-        """About `target_body`, for every spacecraft that is not passive."""
+        """About `target_body`, for every spacecraft that is not passive, and `is_bound`."""
         return None
+
+    def is_bound(self, index: int, time_s: float) -> bool:
+        """Whether a spacecraft is judged by the law that has those corridors."""
+        return True
 
     def frame_origin(self, times_s: Floats, states: Floats) -> Floats:
         """The inertial states that pictures of the formation are centred on, shaped (times, 6)."""

@@ -6,19 +6,20 @@ import functools
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
 from flockstep.onboard.codec import Packet
 from flockstep.onboard.dictionary import installed_dictionary
+from flockstep.sim.astro import clohessy_wiltshire as cw
 from flockstep.sim.astro import hill
 from flockstep.sim.astro.corridors import Cone, Corridors
 from flockstep.sim.astro.singular_legs import LegScreen
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions import disturbances
-from flockstep.sim.missions.mission import Mission, PacketValues, SlewLimit, Sphere
+from flockstep.sim.missions.mission import LawChange, Mission, PacketValues, SlewLimit, Sphere
 from flockstep.sim.missions.timetable import Timetable
 from flockstep.sim.missions.waypoint_corridors import TightestPoint, needed_clearance_m
 from flockstep.sim.missions.waypoint_settings import Settings, Tour, Upload, Zone
@@ -142,15 +143,19 @@ class WaypointsMission(Mission):
         for index, (key, tour) in self._tours.items():
             for n, fields in self._plans[index][0].waypoints.items():
                 leg = fields["position_m"], fields["duration_s"]
-                for from_m in _leg_starts_m(tour, n, self._starts[index, :3]):
+                for from_m in _leg_starts_m(tour, n, self._known_start_m(index)):
                     if screen.are_singular(from_m, *leg):
                         raise BadKey(f"{key}.waypoints[{n}].duration_s", screen.cause(from_m, *leg))
         if corridors := self._corridors:
             self._check_corridors(corridors)
 
+    def _known_start_m(self, index: int) -> Floats | None:
+        return self._starts[index, :3] if self.is_first else None
+
     def _check_corridors(self, corridors: Corridors) -> None:
         for index, (key, tour) in self._tours.items():
-            points_m = {f"spacecraft[{index}]": self._starts[index, :3]} | {
+            points_m = {f"spacecraft[{index}]": self._starts[index, :3]} if self.is_first else {}
+            points_m |= {
                 f"{key}.waypoints[{n}].position_m": np.array(waypoint.position_m)
                 for n, waypoint in enumerate(tour.waypoints)
             }
@@ -165,7 +170,7 @@ class WaypointsMission(Mission):
         rate_rad_s = self.orbit.mean_motion_rad_s
         for index, (key, tour) in self._tours.items():
             for n, leg in self._plans[index][0].waypoints.items():
-                for from_m in _leg_starts_m(tour, n, self._starts[index, :3]):
+                for from_m in _leg_starts_m(tour, n, self._known_start_m(index)):
                     yield TightestPoint.of(
                         f"{key}.waypoints[{n}]", corridors, rate_rad_s, from_m, leg
                     )
@@ -349,6 +354,18 @@ class WaypointsMission(Mission):
                 plans.append(self._staged.pop(command.spacecraft))
                 self._follow_slips(command.spacecraft)
 
+    def note_joined(self, time_s: float, index: int) -> None:
+        plans = self._plans[index]
+        plans.append(replace(plans[0], since_s=time_s, slips=[], command="set_law"))
+
+    def note_start(self, change: LawChange, age_s: float, states: Floats) -> None:
+        origin = self.frame_origin(np.zeros(1), states)
+        seen = hill.from_inertial(origin, states[0])[change.spacecraft]
+        for plan in self._plans[change.spacecraft]:
+            if (plan.command, plan.since_s) == ("set_law", change.time_s):
+                plan.start = cw.coast(self.orbit.mean_motion_rad_s, seen, np.array(age_s))
+        self._follow_slips(change.spacecraft)
+
     def note_event(self, time_s: float, index: int, name: str, value: float) -> None:
         self._events[index][time_s, name] = value
         if name == "timetable_slipped":
@@ -365,11 +382,11 @@ class WaypointsMission(Mission):
                 for (time_s, name), value in events
                 if plan.since_s <= time_s + half_tick_s < until_s
             )
-            if later:
+            if later and later.command != "set_law":
                 rate_rad_s = self.orbit.mean_motion_rad_s
                 later.start[:3] = plan.positions_m(rate_rad_s, np.array([until_s]))[0]
         moves = [move for move in self.moves if move.spacecraft != index]
-        moves += [plan.furthest_move(index) for plan in plans[1:]]
+        moves += [plan.furthest_move(index) for plan in plans[1:] if plan.waypoints]
         self.moves[:] = sorted(moves, key=lambda move: move.since_s)
 
     def relative_sensor(self) -> Bools:
