@@ -12,6 +12,7 @@ from flockstep.ground.view.buckets import Json
 from flockstep.ground.view.packet_layers import channel_names
 from flockstep.ground.view.timeline import Timeline
 from flockstep.sim.astro import time_scales
+from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.vehicles import vehicle_of
 from flockstep.sim.scoring.pointing import attitude_measure_docs
 
@@ -64,6 +65,8 @@ def outline(timeline: Timeline) -> Json:
             "passive_safety_m": scenario.requirements.passive_safety_m,
         },
         "modes": {number: name for name, number in dictionary.enums["mode"].items()},
+        "laws": list(dict.fromkeys([*mission.core_laws, "none"])),
+        "corridors": _corridors(mission),
         "events": {name: asdict(event) for name, event in dictionary.events.items()},
         "channels": _channels(timeline),
         "commands": [
@@ -74,6 +77,14 @@ def outline(timeline: Timeline) -> Json:
         **({} if scenario.start is None else {"calendar": _calendar(scenario.start)}),
         **({"nozzles": _nozzle_counts(timeline)} if scenario.has_attitudes else {}),
     }
+
+
+def _corridors(mission: Mission) -> list[Json]:
+    """Each is about a spacecraft, or else about the picture's origin."""
+    times_s = (0.0, *(change.time_s for change in mission.law_changes))
+    corridors = next(filter(None, map(mission.corridors_in_force, times_s)), None)
+    cones = corridors.cones if corridors else ()
+    return [{**asdict(cone), "spacecraft": mission.target_body} for cone in cones]
 
 
 def _nozzle_counts(timeline: Timeline) -> list[int]:

@@ -17,7 +17,10 @@ from flockstep.onboard.core import gather_packets
 from flockstep.onboard.dictionary import Dictionary, Field, PacketType
 
 _FEW_MESSAGES = 16
+_MODE_BITS = 32  # as in page/modes.js
 _EVENTS_AT_EACH_END = 100  # of each kind, so that a flood of one hides no other
+_WITH_CAUSES = ("mode_changed", "aborted")
+_EventKey = tuple[int, int, float]  # tick, subject and cause
 
 
 def plottable_packets(dictionary: Dictionary, laws: Sequence[str]) -> list[PacketType]:
@@ -112,6 +115,18 @@ class Trust(PacketLayer):
             self.buckets.put(field, reduce, self.size, cells, packets[field])
 
 
+class Modes(PacketLayer):
+    """Every mode that a spacecraft had within a bucket, however briefly, and the last of them."""
+
+    def __init__(self, window: Window) -> None:
+        super().__init__(window, "status", layout.OUTPUTS)
+
+    def add_packets(self, ticks: Integers, packets: PacketArray) -> None:
+        cells, modes = self.cells(ticks, packets), packets["mode"].astype(np.int64) % _MODE_BITS
+        self.buckets.put("mask", np.bitwise_or, self.size, cells, 1 << modes)
+        self.buckets.put("last", np.fmax, self.size, cells, ticks * _MODE_BITS + modes)
+
+
 class Dissent(PacketLayer):
     """How far each broadcast was from the median of all, as it was heard. A liar's own output is
     the truth: the lie is only in the others' inputs.
@@ -141,17 +156,22 @@ class Dissent(PacketLayer):
 
 
 class Events(PacketLayer):
-    """The first and the latest of each kind. Those that several sent at one tick count as one."""
+    """The first and the latest of each kind. Those that several sent at one tick count as one,
+    unless they give different causes.
+    """
 
     def __init__(self, window: Window) -> None:
         super().__init__(window, "event", layout.EVENTS)
-        self._by_kind: dict[int, dict[tuple[int, int], tuple[float, set[int]]]] = defaultdict(dict)
+        self._by_kind: dict[int, dict[_EventKey, tuple[float, set[int]]]] = defaultdict(dict)
+        known = window.codec.dictionary.events
+        self._with_causes = {known[name].id for name in _WITH_CAUSES if name in known}
         self._thinned: set[int] = set()
 
     def add_packets(self, ticks: Integers, packets: PacketArray) -> None:
         columns = (packets[name].tolist() for name in ("event", "subject", "value", "spacecraft"))
         for tick, kind, subject, value, sender in zip(ticks.tolist(), *columns, strict=True):
-            self._by_kind[kind].setdefault((tick, subject), (value, set()))[1].add(sender)
+            key = tick, subject, value if kind in self._with_causes else 0.0
+            self._by_kind[kind].setdefault(key, (value, set()))[1].add(sender)
         for kind, events in self._by_kind.items():
             for key in sorted(events)[_EVENTS_AT_EACH_END:-_EVENTS_AT_EACH_END]:
                 del events[key]
@@ -170,6 +190,6 @@ class Events(PacketLayer):
                 "senders": sorted(senders),
             }
             for kind, events in self._by_kind.items()
-            for (tick, subject), (value, senders) in events.items()
+            for (tick, subject, _), (value, senders) in events.items()
         ]
         return {"events": events, "thinned": [label("event", kind) for kind in self._thinned]}

@@ -18,7 +18,14 @@ from flockstep.ground.recording.reader import Recording
 from flockstep.ground.view.buckets import Json
 from flockstep.ground.view.command_log import CommandLog
 from flockstep.ground.view.layer import Layer, Window
-from flockstep.ground.view.packet_layers import Channels, Dissent, Events, Trust, plottable_packets
+from flockstep.ground.view.packet_layers import (
+    Channels,
+    Dissent,
+    Events,
+    Modes,
+    Trust,
+    plottable_packets,
+)
 from flockstep.ground.view.truth_layers import Measures, Track
 from flockstep.hil.uplinks import note_events
 from flockstep.sim.missions import mission_for
@@ -31,6 +38,7 @@ _LAYERS: dict[str, Callable[[Window], Layer]] = {
     "track": Track,
     "measures": Measures,
     "trust": Trust,
+    "modes": Modes,
     "events": Events,
     "dissent": Dissent,
 }

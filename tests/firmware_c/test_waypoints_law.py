@@ -255,3 +255,34 @@ def test_a_bad_reading_never_becomes_thrust(error):
     sound.tick()
     assert {"target_lost", "leg_started"} <= {*events_in(answer)}
     np.testing.assert_allclose(chaser.fired_m_s, sound.fired_m_s, atol=1e-3)
+
+
+def test_the_proof_of_a_corridor_agrees_with_dense_sampling():
+    random, proved = np.random.default_rng(3), []
+    for _ in range(150):
+        axis, half_angle_rad = random.normal(size=3), random.uniform(0.2, 1.2)
+        axis /= np.linalg.norm(axis)
+        ends_m = random.uniform(50, 600, (2, 1)) * (axis + random.normal(0, 0.08, (2, 3)))
+        time_s = round(random.uniform(100, 2500))
+        points_m = cw.coast(
+            RATE_RAD_S, cw.departure(RATE_RAD_S, *ends_m, time_s), np.linspace(0, time_s, 4000)
+        )[:, :3]
+        ranges_m = np.linalg.norm(points_m, axis=-1)
+        inside_rad = half_angle_rad - np.arccos(points_m @ axis / ranges_m)
+        least_m = np.maximum(ranges_m - 400, ranges_m * np.sin(inside_rad)).min()
+        corridor = {"axis": axis.tolist(), "half_angle_deg": np.degrees(half_angle_rad).item()}
+        chaser = Chaser(ends_m[0], corridors=[corridor | {"range_m": 400.0}])
+        if (
+            abs(least_m) > 0.5
+            and chaser.upload(waypoints=[waypoint_at(ends_m[1], time_s)]) == "accepted"
+        ):
+            proved.append("leg_started" in events_in(chaser.tick()))
+            assert proved[-1] == (least_m > 0)
+    assert 30 < sum(proved) < len(proved) - 30
+
+
+def test_an_upload_that_leaves_a_corridor_between_waypoints_is_refused():
+    chaser = Chaser(corridors=[{"axis": [0, -1, 0], "half_angle_deg": 10, "range_m": 300}])
+    for time_s, reason in ((300, "accepted"), (2000, "leaves_corridor")):
+        legs = [waypoint_at([0, -200, 0], 900), waypoint_at([0, -40, 0], time_s)]
+        assert chaser.upload(waypoints=legs) == reason

@@ -1,4 +1,4 @@
-// What the formation is drawn against: the body below, the local horizontal, and the spheres.
+// What the formation is drawn against: the body below, the local horizontal, the spheres and the corridors.
 
 import { dot } from "./camera.js";
 import { themed } from "./dom.js";
@@ -77,4 +77,27 @@ export function drawSphere(pen, project, centreM, { radius_m: radiusM, keep_out:
   pen.fill();
   const equator = (cos, sin) => project([centreM[0], centreM[1] + radiusM * cos, centreM[2] + radiusM * sin]);
   stroke(pen, circle(equator), colour, 0.35);
+}
+
+/** A cone from its apex out to its range, and the circle at that range within which it binds. */
+export function drawCorridor(pen, project, apexM, { axis, half_angle_rad: halfAngleRad, range_m: rangeM }) {
+  const colour = themed("warning");
+  const apex = project(apexM);
+  if (!Number.isFinite(apex.x + apex.y + project.pixelsPerM)) return;
+  const cross = (a, b) => a.map((_, k) => a[(k + 1) % 3] * b[(k + 2) % 3] - a[(k + 2) % 3] * b[(k + 1) % 3]);
+  const aside = cross(axis, Math.abs(axis[2]) < 0.9 ? [0, 0, 1] : [1, 0, 0]);
+  const first = aside.map((value) => value / Math.hypot(...aside));
+  const second = cross(axis, first);
+  const [alongM, radiusM] = [rangeM * Math.cos(halfAngleRad), rangeM * Math.sin(halfAngleRad)];
+  const rim = circle((cos, sin) => project(apexM.map((value, k) => value + alongM * axis[k] + radiusM * (cos * first[k] + sin * second[k]))));
+  pen.fillStyle = `${colour}16`;
+  for (let n = 1; n < rim.length; n++) {
+    pen.beginPath();
+    for (const { x, y } of [apex, rim[n - 1], rim[n]]) pen.lineTo(x, y);
+    pen.fill();
+    if (n % 9 === 0) stroke(pen, [apex, rim[n]], colour, 0.3);
+  }
+  stroke(pen, rim, colour, 0.7);
+  const reach = rangeM * project.pixelsPerM;
+  stroke(pen, circle((cos, sin) => ({ x: apex.x + reach * cos, y: apex.y + reach * sin })), colour, 0.25);
 }

@@ -6,6 +6,7 @@ import { isDimmed } from "./opinions.js";
 
 const MARGIN = { l: 52, r: 14, t: 4, b: 26 };
 const ROUNDING = 1e-9; // a line this far below the highest is rounding noise
+const NAME_LETTERS = 7; // that fit beside a lane
 const DIP_SHARE = 0.01;
 const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false, responsive: true };
 
@@ -167,6 +168,22 @@ export class Chart {
     const last = Math.min(this.flight.outline.ticks, Math.max(first + 1, Math.ceil(to)));
     this.flight.zoom({ first, last });
   }
+}
+
+/** For a plot that has a lane for each spacecraft. */
+export function laneAxis({ names, colours }) {
+  const label = (name, n) => {
+    const letters = [...name];
+    const short = letters.length > NAME_LETTERS ? [...letters.slice(0, 3), "…", ...letters.slice(-3)].join("") : name;
+    return `<span style="color:${colours[n]}">${forPlotly(short)}</span>`;
+  };
+  return {
+    range: [names.length - 0.5, -0.5],
+    tickvals: names.map((_, n) => n),
+    ticktext: names.map(label),
+    tickfont: { size: names.length > 16 ? 7 : 10 },
+    showgrid: false,
+  };
 }
 
 /** It leaves out the deepest dips, and is null if nothing is positive. */

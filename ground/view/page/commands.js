@@ -13,7 +13,7 @@ export function showCommands(flight) {
   picker.onchange = () => {
     const form = outline.commands[picker.selectedIndex];
     byId("command-doc").textContent = form.doc;
-    box.replaceChildren(...form.arguments.map((argument) => field(names, argument)), ...tomlFields(form.example_toml));
+    box.replaceChildren(...form.arguments.map((argument) => field(flight, argument)), ...tomlFields(form.example_toml));
   };
   picker.onchange();
   flight.on("data", () => (byId("command").hidden = !flight.state.is_live));
@@ -29,6 +29,7 @@ export function showCommands(flight) {
       to: to.value ? [to.value] : [],
       assignments: [...box.querySelectorAll("[name]")].map(assignment),
       toml: box.querySelector("textarea")?.value ?? "",
+      ...executionTime(byId("command-execute").value.trim()),
     };
     byId("send").disabled = true;
     report("Sending…", "info");
@@ -39,6 +40,7 @@ export function showCommands(flight) {
       const isAccepted = [...byName.values()].every((reason) => reason === "accepted");
       const date = outline.calendar ? ` (${utc(outline, timeS)} UTC)` : "";
       report(`${request.name} at ${seconds(timeS, outline.step_s)}${date}: ${lines.join("\n")}`, isAccepted ? "good" : "error");
+      byId("command-execute").value = ""; // or the next command, which may be an abort, would wait too
     } catch (error) {
       report(`Not sent: ${error.message}`, "error");
     }
@@ -50,17 +52,22 @@ function report(text, tone) {
   Object.assign(byId("receipt"), { textContent: text, className: tone });
 }
 
+/** Seconds of the flight, or else a time in UTC. With none, the command acts at once. */
+function executionTime(text) {
+  return text ? { execute: Number.isFinite(Number(text)) ? Number(text) : text } : {};
+}
+
 /** A name is quoted, so that one such as `1` or `true` stays a name. */
 function assignment({ name, value }) {
   return `${name}=${name === "subject" ? JSON.stringify(value) : value}`;
 }
 
-function field(names, { key, kind, doc }) {
-  const choices = { spacecraft: names, flag: ["true", "false"] }[kind];
+function field({ names, outline }, { key, kind, doc }) {
+  const choices = { spacecraft: names, law: outline.laws, flag: ["true", "false"] }[kind];
   const input = choices
     ? element("select", { name: key }, ...choices.map((choice) => option(choice)))
     : element("input", { name: key, required: true, value: key.includes(".") ? "0" : "", autocomplete: "off" });
-  return element("label", { title: doc, className: kind === "spacecraft" ? "wide" : "" }, key.split(".").at(-1), input);
+  return element("label", { title: doc, className: ["spacecraft", "law"].includes(kind) ? "wide" : "" }, key.split(".").at(-1), input);
 }
 
 function tomlFields(example) {

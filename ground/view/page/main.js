@@ -4,6 +4,7 @@ import { NOZZLES, showAttitude } from "./attitude.js";
 import { showCommands } from "./commands.js";
 import { showEvents } from "./events.js";
 import { Flight } from "./flight.js";
+import { showModes } from "./modes.js";
 import { colours } from "./opinions.js";
 import { showPassiveSafety } from "./passive-safety.js";
 import { BOARD, LINK, showChannel, showLinkHealth, showMeasures } from "./plots.js";
@@ -13,7 +14,7 @@ import { notify, showDisconnected, showFleet, showSummary } from "./summary.js";
 import { Transport } from "./transport.js";
 import { showTrust } from "./trust.js";
 
-const FIRST_LAYERS = ["track", "measures", "trust", "events", LINK, BOARD];
+const FIRST_LAYERS = ["track", "measures", "trust", "modes", "events", LINK, BOARD];
 const POLL_MS = 200;
 const MIN_REDRAW_MS = 1000;
 
@@ -22,7 +23,7 @@ async function open() {
   const loading = flight.load(FIRST_LAYERS);
   flight.on("data", () => (flight.colours = colours(flight)));
   flight.transport = new Transport(flight);
-  for (const show of [showSummary, showFleet, showEvents, showCommands, showScene, showTrust, showMeasures, showPassiveSafety, showAttitude, showLinkHealth]) show(flight);
+  for (const show of [showSummary, showFleet, showEvents, showCommands, showScene, showTrust, showModes, showMeasures, showPassiveSafety, showAttitude, showLinkHealth]) show(flight);
   const channelLayer = showChannel(flight);
   flight.on("data", () => flight.announce("cursor"));
   const slowLayers = () => ["dissent", channelLayer(), ...(flight.outline.nozzles ? [NOZZLES] : [])];

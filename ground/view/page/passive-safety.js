@@ -16,7 +16,7 @@ export function showPassiveSafety(flight) {
 }
 
 function draw(chart, { step_s: stepS, bounds }, { passive_safety: worst, keep_out_m: keepOutM, duration_s: durationS }) {
-  chart.subtitle.textContent = `least distance within ${seconds(Math.round(worst.horizon_s), 1)} of a loss of thrust, m`;
+  chart.subtitle.textContent = `coasting ${seconds(Math.round(worst.horizon_s), 1)} from then, m`;
   const at = (timeS) => chart.x(timeS / stepS);
   const distancesM = [...worst.distances_m, worst.distances_m.at(-1)];
   const curve = {

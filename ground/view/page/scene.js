@@ -1,6 +1,6 @@
 // The formation in three dimensions. It is drawn on a plain canvas, so it plays smoothly without WebGL.
 
-import { disc, drawAxes, drawLimb, drawRings, drawSphere, stroke } from "./backdrop.js";
+import { disc, drawAxes, drawCorridor, drawLimb, drawRings, drawSphere, stroke } from "./backdrop.js";
 import { Camera, VIEWS } from "./camera.js";
 import { byId, element, themed } from "./dom.js";
 import { isDimmed, opinionsNow } from "./opinions.js";
@@ -61,6 +61,7 @@ function draw(flight, canvas, camera) {
   drawLimb(pen, camera, flight.outline.body, width, height);
   const scaleNote = drawRings(pen, camera, project, Math.min(0.47 * width, 1.2 * height) / project.pixelsPerM);
   for (const [centreM, sphere] of spheres) drawSphere(pen, project, centreM, sphere);
+  for (const corridor of flight.outline.corridors) drawCorridor(pen, project, fleet[corridor.spacecraft]?.position ?? [0, 0, 0], corridor);
   for (const craft of fleet) stroke(pen, craft.earlier.map(project), flight.colours[craft.index], 0.3);
   for (const craft of fleet) drawTrail(pen, flight, craft.index, craft.trail.map(project));
   const opinions = opinionsNow(flight);

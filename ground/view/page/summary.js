@@ -2,6 +2,7 @@
 
 import { byId, element } from "./dom.js";
 import { number, words } from "./format.js";
+import { modesNow } from "./modes.js";
 import { opinionsNow } from "./opinions.js";
 
 export function notify(text) {
@@ -83,24 +84,26 @@ export function showFleet(flight) {
     const finalsM = flight.tick === flown && summary?.spacecraft.map((craft) => craft.final_error_m);
     const errorsM = finalsM || flight.now("measures", "error_m.high");
     const deltaVsMS = flight.now("measures", "delta_v_m_s.high");
-    const modes = flight.now("trust", "mode");
+    const modes = modesNow(flight);
     rows.forEach((row, index) => {
       const [name, note, error, deltaV] = row.cells;
-      const [text, tone] = standing(opinions, index, flight.outline.modes[modes[index]], flight.outline.spacecraft[index]);
+      const [text, tone] = standing(opinions, index, modes[index] ?? {}, flight.outline.spacecraft[index]);
       row.className = opinions[index]?.isOutcast ? "suspected" : "";
       row.ariaSelected = flight.focus === index;
       name.firstChild.style.background = flight.colours[index];
-      Object.assign(note, { textContent: text, className: tone });
+      Object.assign(note, { textContent: text, title: text, className: tone });
       error.textContent = number(errorsM[index]);
       deltaV.textContent = number(deltaVsMS[index]);
     });
   });
 }
 
-function standing(opinions, index, mode, { faults }) {
+function standing(opinions, index, { mode, cause }, { faults }) {
   const opinion = opinions[index];
+  const inWords = mode && words(mode) + (cause && `: ${cause}`);
+  if (mode === "retreating") return [inWords, "warning"];
   if (opinion?.suspicion) return [`suspected by ${opinion.suspectedBy.length}`, opinion.isOutcast ? "error" : "warning"];
-  if (mode && mode !== "controlling") return [words(mode), mode === "passive" ? "info" : "warning"];
+  if (mode && mode !== "controlling") return [inWords, { passive: "info", safe: "good" }[mode] ?? "warning"];
   if (opinions.some(({ heardBy }) => heardBy.length) && !opinion.heardBy.length) return ["not heard", "warning"];
-  return [faults.length ? `fault: ${faults.join(", ")}` : "", "info"];
+  return [faults.length ? `fault: ${faults.join(", ")}` : (mode ?? ""), "info"];
 }

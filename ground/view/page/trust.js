@@ -1,11 +1,9 @@
 // Who dropped and suspected whom: over time, at the time shown, and what was broadcast.
 
-import { Chart } from "./chart.js";
+import { Chart, laneAxis } from "./chart.js";
 import { byId, element, themed } from "./dom.js";
 import { forPlotly } from "./format.js";
 import { history, opinionsNow } from "./opinions.js";
-
-const NAME_LETTERS = 7; // that fit beside a lane
 
 export function showTrust(flight) {
   const lanes = new Chart(flight, byId("lanes"), "Who dropped whom", "each as the others judge it");
@@ -36,11 +34,6 @@ function drawLanes(flight, chart) {
   const describe = ({ suspectedBy, droppedBy, heardBy }) =>
     list("suspected", suspectedBy) + list("dropped", droppedBy) || (heardBy.length ? "<br>kept by all" : "<br>not heard");
   const shades = [themed("unheard"), themed("kept"), themed("dropped"), themed("warning"), themed("bad")];
-  const label = (name, n) => {
-    const letters = [...name];
-    const short = letters.length > NAME_LETTERS ? [...letters.slice(0, 3), "…", ...letters.slice(-3)].join("") : name;
-    return `<span style="color:${flight.colours[n]}">${forPlotly(short)}</span>`;
-  };
   const dated = chart.dater();
   const date = (row) => dated(chart.x(trust.first_tick + row * trust.width));
   const trace = {
@@ -56,13 +49,7 @@ function drawLanes(flight, chart) {
     showscale: false,
     ygap: names.length > 16 ? 1 : 3,
   };
-  chart.draw([trace], {
-    range: [names.length - 0.5, -0.5],
-    tickvals: names.map((_, n) => n),
-    ticktext: flight.names.map(label),
-    tickfont: { size: names.length > 16 ? 7 : 10 },
-    showgrid: false,
-  });
+  chart.draw([trace], laneAxis(flight));
 }
 
 /** Its rows go on from the lanes, and each column is one spacecraft's view. */

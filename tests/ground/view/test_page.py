@@ -1,9 +1,12 @@
 """The page in headless Chromium: recorded, as a report, and live."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
 import flockstep
+from benchmarks.corridors import approach
 from flockstep.ground.cli import main
 from flockstep.sim.missions.loading import load_scenario
 from flockstep.sim.scenario.loading import bundled, read_values
@@ -76,7 +79,7 @@ def send(page, name, to="", **values):
     page.select_option("#command-to", to)
     for key, value in values.items():
         field = page.locator(f'#command [name$="{key}"]')
-        (field.select_option if key == "subject" else field.fill)(value)
+        (field.select_option if key in ("subject", "law") else field.fill)(value)
     page.click("#send")
     return expect(page.locator("#receipt"))
 
@@ -246,6 +249,11 @@ def test_a_late_viewer_sees_the_past_commands_the_flight_and_keeps_its_end(page,
                 "accepted by all"
             )
             eventually(lambda: max(traces(page, "error")[2]["y"]) > 5000)
+            send(page, "abort", "sc5").to_contain_text("accepted by sc5")
+            expect(page.locator("#fleet tbody tr").nth(4)).to_contain_text(
+                re.compile("retreating|safe")
+            )
+            send(page, "set_law", "sc6", law="none").to_contain_text("accepted by sc6")
             assert min(traces(page, "round-trip")[0]["y"]) > 0
             assert traces(page, "tick-time")[0]["y"]
 
@@ -305,3 +313,31 @@ def test_a_thinned_flight_is_drawn_without_gaps_and_says_so(page, tmp_path):
     separations_m = traces(page, "separation")[0]["y"]
     assert len(separations_m) >= 18
     assert None not in separations_m
+
+
+def test_a_report_shows_an_abort_its_cause_the_corridor_and_passive_safety(page, tmp_path):
+    burn = {"delta_v_m_s": [0.6, 0, 0.2]}
+    values = approach(5) | {
+        "requirements": {"passive_safety_m": 25},
+        "command": [{"name": "burn", "at_s": 4600, "to": ["chaser"], "arguments": burn}],
+    }
+    flight = flockstep.run(values, out=tmp_path / "abort.mcap")
+    show_report(page, tmp_path / "abort.mcap")
+    expect(page.locator("#modes .key li")).to_have_text(
+        ["controlling", "passive", "retreating", "safe"]
+    )
+    readouts = page.eval_on_selector("#modes .plot", "plot => plot.data[0].text[0]")
+    assert any("retreating" in text and "corridor lost" in text for text in readouts)
+    chaser = page.locator("#fleet tbody tr").first
+    expect(chaser).to_contain_text("safe: retreat finished")
+    page.locator("#slider").fill("900")
+    expect(chaser).to_contain_text("controlling")
+
+    worst, (curve, mark) = flight.summary.passive_safety, traces(page, "passive-safety")
+    assert curve["y"][:-1] == worst.distances_m and mark["y"] == [worst.distance_m]
+    expect(page.locator("#passive-safety .shape-label-text")).to_have_text(
+        ["keep-out 15 m", "required 25 m"]
+    )
+    amber = """canvas => canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data
+        .filter((red, n, all) => n % 4 == 0 && red > 200 && all[n + 1] > 150 && all[n + 2] < 110).length"""
+    eventually(lambda: page.eval_on_selector("#scene", amber) > 20)
