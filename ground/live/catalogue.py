@@ -12,7 +12,7 @@ _SLOT_KEYS = ("da_m", "dlambda_m", "dex_m", "dey_m", "dix_m", "diy_m")
 @dataclass(frozen=True)
 class Argument:
     key: str
-    kind: str  # number, spacecraft, flag or value
+    kind: str  # number, spacecraft, law, flag or value
     doc: str
 
 
@@ -65,6 +65,8 @@ def _arguments(field: Field) -> list[Argument]:
         return [Argument(f"slot.{key}", "number", "A relative element.") for key in _SLOT_KEYS]
     if field.name == "subject":
         kind = "spacecraft"
+    elif field.enum == "law":
+        kind = "law"
     elif field.enum or field.count > 1:
         kind = "value"
     else:
