@@ -195,11 +195,13 @@ static void report(fs_core *core, const fs_situation *now) {
         .suspect_mask = run->suspicion.suspect_mask,
         .delta_v_m_s = (float)(core->thruster.delta_v_m_s + core->thruster.cosine_loss_m_s),
         .propellant_kg = (float)core->thruster.config.propellant_kg,
+        .is_aborted = core->supervisor.is_aborted,
         .burn_cause = (uint8_t)cause_of(&run->outcome, run->mode),
         .law = core->setup.config.law,
     };
     fs_write_status(output, &status);
     fs_report_estimates(&run->navigation, tick);
+    fs_list_queue(&core->queue, &core->reporter);
 }
 
 static void run_tick(fs_core *core) {

@@ -127,17 +127,19 @@ class Recording:
 
     @functools.cached_property
     def mission(self) -> Mission:
-        """The scenario's mission, knowing every command that was accepted."""
+        """The scenario's mission, knowing every command that took effect."""
         with self.judging():
             mission = mission_for(self.scenario)
-            for uplink in self.uplinks():
-                note_uplink(mission, uplink, self.codec)
-            self.tell_events(mission)
+            for topic, message in self.uplinks_and_events():
+                if topic == layout.UPLINK:
+                    note_uplink(mission, layout.unpack_uplink(message), self.codec)
+                else:
+                    note_events(mission, message, self.codec)
+            self.tell_starts(mission)
         return mission
 
-    def tell_events(self, mission: Mission) -> None:
-        for message in self.messages(layout.EVENTS) if mission.followed_events else ():
-            note_events(mission, message, self.codec)
+    def tell_starts(self, mission: Mission) -> None:
+        """The truth at each change of law that it has been told of."""
         for tick in {self.scenario.tick_at(change.time_s) for change in mission.law_changes}:
             ticks = range(tick - tick % self.sampling.every, tick + 1)
             for message in self.messages(layout.TRUTH, ticks):
@@ -147,6 +149,11 @@ class Recording:
         first_tick, truth = layout.unpack_truth(message, self.truth_columns)
         ticks = self.sampling.ticks(first_tick, len(truth)).astype(np.float64)
         mission.note_states(ticks * (self.scenario.step_ns / 1e9), truth[..., STATE])
+
+    def uplinks_and_events(self) -> Iterator[tuple[str, memoryview]]:
+        """Each topic and message, in the order of the flight."""
+        found = self.log.read([layout.UPLINK, layout.EVENTS])
+        return ((one.topic, one.content) for one in found if isinstance(one, Message))
 
     def messages(self, topic: str, ticks: range = ALL_TICKS) -> Iterator[memoryview]:
         found = self.log.read([topic], ticks)

@@ -27,7 +27,6 @@ from flockstep.ground.view.packet_layers import (
     plottable_packets,
 )
 from flockstep.ground.view.truth_layers import Measures, Track
-from flockstep.hil.uplinks import note_events
 from flockstep.sim.missions import mission_for
 from flockstep.sim.scenario.validation import choose
 
@@ -55,8 +54,8 @@ class Timeline:
         with self.recording.judging():
             self.mission = mission_for(scenario)
             self._commands = CommandLog(self.mission, codec)
-            self._commands.add(self.recording.uplinks())
-            self.recording.tell_events(self.mission)
+            self._commands.follow(self.recording.uplinks_and_events())
+            self.recording.tell_starts(self.mission)
         self.packets = {
             f"packet.{packet.name}": packet
             for packet in plottable_packets(codec.dictionary, self.mission.core_laws)
@@ -109,9 +108,7 @@ class Timeline:
         def on(wanted: str) -> list[memoryview]:
             return [message for topic, message in batch if topic == wanted]
 
-        self._commands.add(map(layout.unpack_uplink, on(layout.UPLINK)))
-        for message in on(layout.EVENTS):
-            note_events(self.mission, message, self.recording.codec)
+        self._commands.follow(batch)
         for message in on(layout.TRUTH) if self.mission.law_changes else ():
             self.recording.tell_truth(self.mission, message)
         _feed(self._layers.values(), batch)
@@ -128,8 +125,7 @@ class Timeline:
 
     def _reopen(self) -> None:
         self.recording = Recording(self.recording.path)
-        self._commands.add(self.recording.uplinks())
-        self.recording.tell_events(self.mission)
+        self._commands.follow(self.recording.uplinks_and_events())
 
     def _build(self, names: Sequence[str], ticks: range) -> dict[str, Layer]:
         if not names:

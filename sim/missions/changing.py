@@ -20,7 +20,14 @@ from flockstep.sim.missions.law_variants import (
     planned_laws,
     variant,
 )
-from flockstep.sim.missions.mission import LawChange, Mission, PacketValues, SlewLimit, Sphere
+from flockstep.sim.missions.mission import (
+    LawChange,
+    Mission,
+    PacketValues,
+    PlannedState,
+    SlewLimit,
+    Sphere,
+)
 from flockstep.sim.missions.roster import Period, Roster
 from flockstep.sim.missions.user import dictionary_with
 from flockstep.sim.scenario.law_data import USER_LAW
@@ -111,13 +118,15 @@ class ChangingMission(Mission):
 
     def _schedule_warnings(self) -> Iterator[str]:
         scenario, roster = self.scenario, Roster(self.laws[0], self.fleet_size)
-        for n, command in sorted(enumerate(scenario.command), key=lambda pair: pair[1].at_s):
+        for n, command in sorted(
+            enumerate(scenario.command), key=lambda pair: pair[1].effect_s(scenario.start)
+        ):
             addressees = [name.casefold() for name in command.to or scenario.names]
             for index, name in enumerate(scenario.names):
                 law = roster.periods[-1].flown[index]
                 owners = [key for key in self.parts if self._owns(key, command.packet_name)]
                 if name.casefold() in addressees and command.law:
-                    roster.change(command.at_s, index, command.law)
+                    roster.change(command.effect_s(scenario.start), index, command.law)
                 elif name.casefold() in addressees and owners and law not in owners:
                     yield f"{name} will refuse command[{n}], since it then flies {law}"
         for law, members, since_s, _ in roster.stints():
@@ -145,6 +154,10 @@ class ChangingMission(Mission):
 
     def intended_distances_m(self) -> list[float]:
         return [one_m for part in self._used for one_m in part.intended_distances_m()]
+
+    def planned_states(self) -> Iterator[PlannedState]:
+        for part in self._used:
+            yield from part.planned_states()
 
     def default_starts(self) -> Floats:
         return self._first.default_starts()

@@ -15,6 +15,7 @@ from flockstep.sim.astro import elements, hill
 from flockstep.sim.astro.corridors import Corridors
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions.aborts import Aborts
+from flockstep.sim.missions.ledger import Ledger
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
 from flockstep.sim.missions.starts import given_states
 from flockstep.sim.scenario.model import Scenario
@@ -72,7 +73,8 @@ class PlannedState:
 
     when: str  # in words that go on from "if thrust were lost"
     states: Floats  # inertial, shaped (bodies, 6)
-    movers: Collection[int]  # only the pairs that have one of these are meant
+    movers: Collection[int]  # only the pairs that have one of these are meant,
+    only_with: int | None = None  # and this one, if the others may be anywhere by then
 
 
 @dataclass(frozen=True)
@@ -111,6 +113,7 @@ class Mission:
         self.body = scenario.body.constants
         self.fleet_size = len(scenario.spacecraft)
         self.accepted: list[tuple[float, Packet]] = []  # each command, with its time
+        self.ledger = Ledger(scenario)
         self.moves: list[Move] = []
         self.aborts = Aborts()
         self.law_changes: list[LawChange] = []

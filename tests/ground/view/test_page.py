@@ -254,6 +254,11 @@ def test_a_late_viewer_sees_the_past_commands_the_flight_and_keeps_its_end(page,
                 re.compile("retreating|safe")
             )
             send(page, "set_law", "sc6", law="none").to_contain_text("accepted by sc6")
+            page.fill("#command-execute", "9e6")
+            send(page, "noop", "sc7").to_contain_text("accepted by sc7")
+            expect(page.locator("#events")).to_contain_text("noop execute_s=9")
+            expect(page.locator("#command-execute")).to_have_value("")
+            send(page, "clear_stored", "sc7").to_contain_text("accepted by sc7")
             assert min(traces(page, "round-trip")[0]["y"]) > 0
             assert traces(page, "tick-time")[0]["y"]
 
@@ -341,3 +346,13 @@ def test_a_report_shows_an_abort_its_cause_the_corridor_and_passive_safety(page,
     amber = """canvas => canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data
         .filter((red, n, all) => n % 4 == 0 && red > 200 && all[n + 1] > 150 && all[n + 2] < 110).length"""
     eventually(lambda: page.eval_on_selector("#scene", amber) > 20)
+
+
+def test_a_report_lists_the_contacts_under_the_stations_own_name(page, tmp_path):
+    station = {"name": HOSTILE[0], "latitude_deg": 0, "longitude_deg": 0}
+    changes = {"duration_s": 3000, "ground_station": [station]}
+    flight = flockstep.run("inspection", changes=changes, out=tmp_path / "seen.mcap")
+    show_report(page, tmp_path / "seen.mcap")
+    rows = page.locator("#contacts button")
+    expect(rows).to_have_count(len(flight.summary.contacts))
+    expect(rows.first).to_contain_text(HOSTILE[0])
