@@ -94,13 +94,9 @@ def _draw_corridors(axes: Axes, corridors: Corridors, across: int, up: int) -> N
     points_m[..., across], points_m[..., up] = np.meshgrid(steps_m, steps_m)
     clearances_m = corridors.clearance_m(points_m)
     if clearances_m.min() < 0:
-        shade = axes.contourf(
-            steps_m, steps_m, clearances_m, [-2 * edge_m, 0], colors=_AMBER, alpha=0.15
-        )
-        wall = axes.contour(steps_m, steps_m, clearances_m, [0], colors=_AMBER, linewidths=1)
-        for drawn in (shade, wall):  # or the axes would end at their edges
-            drawn.sticky_edges.x.clear()
-            drawn.sticky_edges.y.clear()
+        axes.use_sticky_edges = False  # or they would end at the shading's edges
+        axes.contourf(steps_m, steps_m, clearances_m, [-2 * edge_m, 0], colors=_AMBER, alpha=0.15)
+        axes.contour(steps_m, steps_m, clearances_m, [0], colors=_AMBER, linewidths=1)
     axes.fill([], [], facecolor=(_AMBER, 0.15), edgecolor=_AMBER, label="outside the corridor")
 
 

@@ -129,7 +129,8 @@ def _check_points(points_m: Floats, boundaries: Sequence[Boundary], margin_m: fl
         if boundaries and point_clearance_m(with_margin(boundaries, margin_m), point_m) < 0:
             raise RunError(
                 f"there is no safe tour: {f'waypoint {number}' if number else 'the start'} is on "
-                f"the wrong side of {nearest_in_words(boundaries, point_m)}, or within the margin of {margin_m:g} m"
+                f"the wrong side of {nearest_in_words(boundaries, point_m)}, or within "
+                f"the margin of {margin_m:g} m"
             )
 
 

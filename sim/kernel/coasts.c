@@ -37,7 +37,7 @@ static void fly_reference(const coast_model *model, size_t body, size_t nodes) {
     for (; reference->flown < nodes; reference->flown++) {
         double *const state = &reference->states[6u * reference->flown];
         const double to_s = node_time_s(model, reference, reference->flown);
-        memcpy(state, state - 6, 6u * sizeof *state);
+        memmove(state, state - 6, 6u * sizeof *state);
         coast_on(&path, to_s - model->node_s, to_s, state);
     }
 }

@@ -81,6 +81,7 @@ class TightestPoint:
     def warnings(self, corridors: Corridors, needed_m: float) -> Iterator[str]:
         if self.clearance_m < needed_m:
             yield (
-                f"{self.key}: its leg clears the approach corridor by {self.clearance_m:.3g} m, and "
-                f"in this noise may lose it with under {needed_m:.3g} m: {self._where(corridors)}"
+                f"{self.key}: its leg clears the approach corridor by {self.clearance_m:.3g} m, "
+                f"and in this noise may lose it with under {needed_m:.3g} m: "
+                f"{self._where(corridors)}"
             )

@@ -163,13 +163,17 @@ def test_a_tour_planned_in_a_corridor_is_flown_inside_it(plan, tmp_path):
     assert json.loads(out)["delta_v_m_s"] > free["delta_v_m_s"]
     assert "outside the corridor" in (tmp_path / "t.svg").read_text()
     summary = summary_of(tmp_path / "t.toml")
-    assert summary.passed and "tour_finished" in summary.events and not summary.concerns
+    assert summary.passed
+    assert "tour_finished" in summary.events
+    assert not summary.concerns
 
 
 def test_a_leg_is_judged_against_a_corridor(plan):
     leg = "leg --from 0 -200 0 --to 0 -30 0 --corridor 0 -1 0"
     assert plan(f"{leg} 12 300 --time-s 0 200")[0] == 0
     status, out, _ = plan(f"{leg} 12 300 --time-s 2000")
-    assert status == 1 and "on the wrong side of a corridor's wall" in out
+    assert status == 1
+    assert "on the wrong side of a corridor's wall" in out
     status, _, error = plan(f"{leg} 120 300")
-    assert status == 2 and "half_angle_deg: must be" in error
+    assert status == 2
+    assert "half_angle_deg: must be" in error

@@ -43,17 +43,21 @@ def test_a_burn_that_sweeps_through_the_target_within_a_tick_is_found():
     worst, (verdict,) = summary.passive_safety, summary.requirements
     assert (worst.spacecraft, worst.other_spacecraft) == ("chaser", "target")
     assert worst.time_s == pytest.approx(20 + 250 * RATE_RAD_S / 0.2, abs=0.02)
-    assert worst.distance_m < 1 and not verdict.met and not summary.passed
+    assert worst.distance_m < 1
+    assert not verdict.met
+    assert not summary.passed
     assert (verdict.measured, verdict.time_s) == (worst.distance_m, worst.time_s)
     assert worst.horizon_s == pytest.approx(2 * math.tau / RATE_RAD_S)
     # Before the burn it rests, and after it the ellipse goes round the target.
-    assert worst.distances_m[1] == pytest.approx(1000, rel=0.01) and worst.distances_m[3] > 400
+    assert worst.distances_m[1] == pytest.approx(1000, rel=0.01)
+    assert worst.distances_m[3] > 400
     assert "if chaser loses its thrust at 21 s" in describe(summary)
 
 
 def test_a_hop_that_falls_short_is_safe_by_what_it_falls_short():
     summary = summary_of(hop(0.2))
-    assert summary.passive_safety.distance_m == pytest.approx(200, abs=2) and summary.passed
+    assert summary.passive_safety.distance_m == pytest.approx(200, abs=2)
+    assert summary.passed
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -85,7 +89,8 @@ def test_it_is_judged_only_where_asked_and_only_with_a_thruster():
     assert "passive_safety" not in summary_of(hop(requirements={})).to_json()
     fleet = [craft | {"passive": True} for craft in hop()["spacecraft"]]
     (verdict,) = summary_of(hop(spacecraft=fleet, command=[])).requirements
-    assert not verdict.met and "no pair has a thruster" in verdict.reason
+    assert not verdict.met
+    assert "no pair has a thruster" in verdict.reason
 
 
 def test_a_horizon_too_long_to_judge_is_refused():

@@ -339,7 +339,8 @@ def test_a_report_shows_an_abort_its_cause_the_corridor_and_passive_safety(page,
     expect(chaser).to_contain_text("controlling")
 
     worst, (curve, mark) = flight.summary.passive_safety, traces(page, "passive-safety")
-    assert curve["y"][:-1] == worst.distances_m and mark["y"] == [worst.distance_m]
+    assert curve["y"][:-1] == worst.distances_m
+    assert mark["y"] == [worst.distance_m]
     expect(page.locator("#passive-safety .shape-label-text")).to_have_text(
         ["keep-out 15 m", "required 25 m"]
     )
