@@ -20,9 +20,9 @@ from flockstep.ground.flight.runner import fly
 from flockstep.ground.flight.summary import Summary
 from flockstep.hil.fleet import InProcessFleet
 from flockstep.hil.lockstep import Block
+from flockstep.sim.environment.pair_coasts import Coasts
 from flockstep.sim.kernel.arrays import DELTA_V_M_S, MASS_KG, STATE, Floats
 from flockstep.sim.missions.loading import load_scenario
-from flockstep.sim.scoring.passive_safety import Coasts
 
 COARSE_S = 60
 Values = dict[str, Any]

@@ -9,9 +9,10 @@ from benchmarks import thrust_losses
 from flockstep.errors import InputError
 from flockstep.ground.campaign.outcome import fly_run
 from flockstep.ground.flight.summary_text import describe
+from flockstep.sim.environment.pair_coasts import least_coasting_distance_m
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.loading import load_scenario
-from flockstep.sim.scoring.passive_safety import ThrustLosses, least_coasting_distance_m
+from flockstep.sim.scoring.passive_safety import ThrustLosses
 from tests.support import summary_of
 
 A_M = 6_778_137.0
