@@ -12,8 +12,8 @@ from benchmarks.corridors import approach
 from benchmarks.robustness.missions import features
 from benchmarks.safety.missions import Values
 from flockstep.onboard.dictionary import installed_dictionary
+from flockstep.sim.environment.pair_coasts import Coasts
 from flockstep.sim.missions.loading import load_scenario
-from flockstep.sim.scoring.passive_safety import Coasts
 
 _DAY_S = 86400.0
 _AFTERMATH_S = 9000

@@ -11,8 +11,8 @@ from benchmarks.robustness.missions import add_forces, add_minimum_impulse, feat
 from benchmarks.robustness.trial import fly_all, fuel_m_s
 from benchmarks.safety.missions import Draw, Values
 from flockstep.errors import InputError
+from flockstep.sim.environment.pair_coasts import Coasts
 from flockstep.sim.missions.loading import load_scenario
-from flockstep.sim.scoring.passive_safety import Coasts
 from tests.hil.flights.sweep import RADIUS_M, period_s
 
 _DAY_S = 86400.0

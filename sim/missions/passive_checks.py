@@ -7,12 +7,12 @@ import math
 from collections.abc import Iterator
 
 from flockstep.onboard.dictionary import installed_dictionary
+from flockstep.sim.environment.pair_coasts import Coasts
 from flockstep.sim.missions.keep_out import has_stale_tracks
 from flockstep.sim.missions.mission import Mission, PlannedState
 from flockstep.sim.missions.noise_model import own_errors
 from flockstep.sim.missions.safety import keep_out_words, untracked_pairs
 from flockstep.sim.scenario.validation import BadKey
-from flockstep.sim.scoring.passive_safety import Coasts
 
 _KEY = "control.passive_safety_s"
 _DA_PER_NOISE = 3.0
