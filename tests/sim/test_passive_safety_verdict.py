@@ -12,6 +12,8 @@ from flockstep.ground.flight.summary_text import describe
 from flockstep.sim.environment.pair_coasts import least_coasting_distance_m
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.loading import load_scenario
+from flockstep.sim.scoring.concerns import concerns
+from flockstep.sim.scoring.judge import Judge
 from flockstep.sim.scoring.passive_safety import ThrustLosses
 from tests.support import summary_of
 
@@ -79,11 +81,17 @@ def test_the_blocks_change_nothing():
     assert results[0] == results[1]
 
 
-def test_a_promise_that_is_broken_is_a_concern():
-    control = {"law": "none", "keep_out_m": 1200, "passive_safety_s": 600}
-    summary = summary_of(hop(control=control, requirements={}, command=[]))
-    assert any("not passively safe: had chaser lost" in one for one in summary.concerns)
-    assert not summary_of(hop(control=control | {"keep_out_m": 500}, command=[])).concerns
+@pytest.mark.parametrize(("keep_out_m", "is_broken"), [(250, True), (150, False)])
+def test_a_promise_that_is_broken_is_a_concern(keep_out_m, is_broken):
+    """The guard would refuse the hop, so it is flown without one, and judged as if with."""
+    _, truth = thrust_losses.flown(hop(0.2))
+    control = {"law": "none", "keep_out_m": keep_out_m, "passive_safety_s": 6000}
+    judge = Judge(mission_for(load_scenario(hop(control=control, command=[]))))
+    burns = np.zeros((len(truth) - 1, 2, 5))
+    burns[2, 1, :4] = *(-20 * truth[2, 1, :3] / A_M), 1000 * RATE_RAD_S
+    judge.add(0, truth, burns)
+    found = concerns(judge, judge.results()[0], [])
+    assert any("not passively safe: had chaser lost" in one for one in found) == is_broken
 
 
 def test_it_is_judged_only_where_asked_and_only_with_a_thruster():
