@@ -106,10 +106,12 @@ static void scan_corridors(const fs_sphere_check *check, fs_vec3f burn_m_s, floa
     const fs_corridors *const corridors = check->spheres->corridors;
     const float least_m_s = BOUND_TOLERANCE * fs_normf(burn_m_s);
     fs_vec3f up = check->up;
+    float turned_s = 0.0f;
     float now_m = 0.0f;
     for (size_t n = 0u; n < check->prediction->count; n++) {
         const fs_sample *const sample = &check->prediction->samples[n];
-        up = n > 0u ? turned(check, up, sample->time_s - sample[-1].time_s) : up;
+        up = turned(check, up, sample->time_s - turned_s);
+        turned_s = sample->time_s;
         const fs_vec3f along = fs_crossf(check->pole, up);
         const fs_vec3f inertial_m =
             fs_subf(fs_moved_m(sample, check->centre_s, burn_m_s),
