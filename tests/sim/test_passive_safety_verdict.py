@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 import pytest
-from msgspec.structs import replace
 
 from benchmarks import thrust_losses
 from flockstep.errors import InputError
 from flockstep.ground.campaign.outcome import fly_run
-from flockstep.ground.flight.runner import fly
 from flockstep.ground.flight.summary_text import describe
-from flockstep.hil.fleet import InProcessFleet
+from flockstep.sim.environment.pair_coasts import least_coasting_distance_m
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.loading import load_scenario
-from flockstep.sim.scoring.passive_safety import ThrustLosses, least_coasting_distance_m
+from flockstep.sim.scoring.concerns import concerns
+from flockstep.sim.scoring.judge import Judge
+from flockstep.sim.scoring.passive_safety import ThrustLosses
 from tests.support import summary_of
 
 A_M = 6_778_137.0
@@ -46,17 +46,21 @@ def test_a_burn_that_sweeps_through_the_target_within_a_tick_is_found():
     worst, (verdict,) = summary.passive_safety, summary.requirements
     assert (worst.spacecraft, worst.other_spacecraft) == ("chaser", "target")
     assert worst.time_s == pytest.approx(20 + 250 * RATE_RAD_S / 0.2, abs=0.02)
-    assert worst.distance_m < 1 and not verdict.met and not summary.passed
+    assert worst.distance_m < 1
+    assert not verdict.met
+    assert not summary.passed
     assert (verdict.measured, verdict.time_s) == (worst.distance_m, worst.time_s)
     assert worst.horizon_s == pytest.approx(2 * math.tau / RATE_RAD_S)
     # Before the burn it rests, and after it the ellipse goes round the target.
-    assert worst.distances_m[1] == pytest.approx(1000, rel=0.01) and worst.distances_m[3] > 400
+    assert worst.distances_m[1] == pytest.approx(1000, rel=0.01)
+    assert worst.distances_m[3] > 400
     assert "if chaser loses its thrust at 21 s" in describe(summary)
 
 
 def test_a_hop_that_falls_short_is_safe_by_what_it_falls_short():
     summary = summary_of(hop(0.2))
-    assert summary.passive_safety.distance_m == pytest.approx(200, abs=2) and summary.passed
+    assert summary.passive_safety.distance_m == pytest.approx(200, abs=2)
+    assert summary.passed
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -77,20 +81,25 @@ def test_the_blocks_change_nothing():
     assert results[0] == results[1]
 
 
-def test_a_promise_that_is_broken_is_a_concern():
-    control = {"law": "none", "keep_out_m": 500, "passive_safety_s": 600}
-    unchecked = load_scenario(hop(control=control, requirements={}, command=[]))
-    unchecked = replace(unchecked, control=replace(unchecked.control, keep_out_m=1200))
-    summary = fly(unchecked, InProcessFleet(2))
-    assert any("not passively safe: had chaser lost" in one for one in summary.concerns)
-    assert not summary_of(hop(control=control, command=[])).concerns
+@pytest.mark.parametrize(("keep_out_m", "is_broken"), [(250, True), (150, False)])
+def test_a_promise_that_is_broken_is_a_concern(keep_out_m, is_broken):
+    """The guard would refuse the hop, so it is flown without one, and judged as if with."""
+    _, truth = thrust_losses.flown(hop(0.2))
+    control = {"law": "none", "keep_out_m": keep_out_m, "passive_safety_s": 6000}
+    judge = Judge(mission_for(load_scenario(hop(control=control, command=[]))))
+    burns = np.zeros((len(truth) - 1, 2, 5))
+    burns[2, 1, :4] = *(-20 * truth[2, 1, :3] / A_M), 1000 * RATE_RAD_S
+    judge.add(0, truth, burns)
+    found = concerns(judge, judge.results()[0], [])
+    assert any("not passively safe: had chaser lost" in one for one in found) == is_broken
 
 
 def test_it_is_judged_only_where_asked_and_only_with_a_thruster():
     assert "passive_safety" not in summary_of(hop(requirements={})).to_json()
     fleet = [craft | {"passive": True} for craft in hop()["spacecraft"]]
     (verdict,) = summary_of(hop(spacecraft=fleet, command=[])).requirements
-    assert not verdict.met and "no pair has a thruster" in verdict.reason
+    assert not verdict.met
+    assert "no pair has a thruster" in verdict.reason
 
 
 def test_a_horizon_too_long_to_judge_is_refused():

@@ -65,7 +65,7 @@ typedef struct {
 typedef struct {
     float gap_m; /* outside the sphere and its margin */
     float eccentric_rad;
-    uint32_t work; /* that the search took, in units of about 250 instructions */
+    uint32_t work; /* that the search took, in units of about 350 instructions */
 } fs_pass;
 
 /* The least gap, or `enough_m` if that is less, which saves work. With `burn_m`, a change of our

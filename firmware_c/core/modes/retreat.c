@@ -18,7 +18,7 @@
 #define DIRECTIONS 26u
 #define SIZES 13u
 #define BISECTIONS 3u
-#define WORK_A_TICK 1500u
+#define WORK_A_TICK 1100u
 
 typedef struct {
     const fs_surroundings *around;

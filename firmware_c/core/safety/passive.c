@@ -5,9 +5,8 @@
 /* In keep-outs. */
 #define TOLERANCE 0.002f
 #define AIM_OFF                                                                                    \
-    0.02f         /* a bound asks this much more, since the nearest pass moves with the burn       \
-                   */
-#define ROOM 2.0f /* a coast's gap is not looked for beyond this */
+    0.02f /* a bound asks this much more, since the nearest pass moves with the burn               \
+           */
 
 #define STEERING_RAD 0.2f /* in which an unsafe coast is moved by up to a keep-out */
 #define YOUNG_RAD 3.0f    /* until when a vague track is expected to get better */
@@ -45,8 +44,7 @@ void fs_passive_check_init(fs_passive_check *check, const fs_keep_out_check *kee
             continue;
         }
         check->mask |= fs_bit(j);
-        check->gaps_m[j] =
-            fs_nearest_pass(&check->chief, &coast, &check->limit, NULL, ROOM * keep_out_m).gap_m;
+        check->gaps_m[j] = fs_nearest_pass(&check->chief, &coast, &check->limit, NULL, 0.0f).gap_m;
         if (check->gaps_m[j] < -FS_FIXED_MARGIN * keep_out_m && !is_vague(check, &coast)) {
             const fs_coast_limit bare = {fs_zerof(), keep_out_m, 0.0f, 0.0f, horizon_s, false};
             const float gap_m = fs_nearest_pass(&check->chief, &coast, &bare, NULL, 0.0f).gap_m;

@@ -11,7 +11,7 @@ typedef struct {
     fs_coast_limit limit;
     uint32_t mask;                   /* the neighbours that have a track, */
     uint32_t thrusting_mask;         /* and those that may be burning too */
-    float gaps_m[FS_MAX_SPACECRAFT]; /* of their coasts, with no burn */
+    float gaps_m[FS_MAX_SPACECRAFT]; /* of their coasts, with no burn; at most 0 */
 } fs_passive_check;
 
 /* Looks at each coast as it is, and raises an event for one that breaks the keep-out. */

@@ -118,9 +118,11 @@ static void add_neighbour(fs_route_search *search, const fs_view *view, size_t j
         neighbour->at_goal.m[i] += neighbour->to_go_m[i];
     }
     const fs_chief_orbit *const chief = &search->grid.chief;
-    const float start_m = fs_nearest_pass(chief, now, &search->limit, NULL, spare_m).gap_m;
+    fs_coast_limit limit;
+    set_limit(view, RADIUS_SHARE, &limit);
+    const float start_m = fs_nearest_pass(chief, now, &limit, NULL, 0.2f * spare_m).gap_m;
     const float goal_m =
-        fs_nearest_pass(chief, &neighbour->at_goal, &search->limit, NULL, spare_m).gap_m;
+        fs_nearest_pass(chief, &neighbour->at_goal, &limit, NULL, 0.2f * spare_m).gap_m;
     neighbour->least_gap_m =
         fs_minf(0.0f, fs_minf(start_m, fs_maxf(goal_m, -spare_m)) - 0.2f * spare_m);
 }
@@ -179,6 +181,7 @@ static void pose(fs_route *route, const fs_routing *at, double search_s) {
                     (float)fs_min(view->max_delta_v_m_s / (view->step_s * rate_rad_s), 1e9),
                     (float)(1.01 * fs_worthwhile_burn_m_s(view, rate_rad_s) / rate_rad_s));
     set_limit(view, RADIUS_SHARE, &search->limit);
+    search->limit.stops_early = true;
     search->burn_error = view->navigation_config->burn_error;
     search->random = 0x9e3779b9u * (view->index + 1u) + 2u * search->random + 1u;
     fs_roe_to_single(&route->left, search->wanted_m);
@@ -247,7 +250,8 @@ static bool go_on_searching(fs_route *route, const fs_routing *at) {
     fs_route_search *const search = &route->search;
     const bool is_direct = route->stage == FS_ROUTE_TRYING_DIRECT;
     fs_search_routes(search, view->count, is_direct);
-    if (!is_direct && view->time_s + 0.5 * view->step_s < route->ready_s) {
+    if (is_direct ? search->trial.judged < FS_NODES
+                  : view->time_s + 0.5 * view->step_s < route->ready_s) {
         return false;
     }
     const float fair_m = DEAR * (search->direct_total_m + search->limit.radius_m);

@@ -3,10 +3,11 @@
 #include "solver.h"
 
 /* In the units of fs_pass. */
-#define WORK_A_TICK 3000u
-#define WORK_A_NEIGHBOUR 100u /* that the rest of the tick takes */
+#define WORK_A_TICK 2300u
+#define WORK_A_NEIGHBOUR 200u /* that the rest of the tick takes */
 #define LEAST_WORK 400u
-#define SOLVING_WORK 350u
+#define SOLVING_WORK 380u
+#define SETTING_UP_WORK 10u
 
 #define FIRST_DRAWS 40u /* of which most are afresh */
 #define MISS_PENALTY 3.0f
@@ -42,14 +43,14 @@ static void find_coast(const fs_route_search *search, const fs_route_neighbour *
 
 /* How far a loss of thrust in this node's burn, or before the next, leads into the margins. */
 static float depth_at_m(const fs_route_search *search, const fs_vec3f burns_m[], size_t k,
-                        uint8_t *blocker, uint32_t *work) {
+                        const fs_route_neighbour *neighbour, uint32_t *work) {
     const fs_grid *const grid = &search->grid;
     const float time_s = grid->times_s[k];
     fs_chief_orbit chief;
     fs_coast_limit limit;
     float left_m[FS_ROE_COUNT];
     float change_m[FS_ROE_COUNT];
-    float depth_m = 0.0f;
+    fs_coast coast;
     size_t next = k + 1u;
     while (next + 1u < FS_NODES && !(fs_normf(burns_m[next]) > 0.0f)) {
         next++;
@@ -62,22 +63,13 @@ static float depth_at_m(const fs_route_search *search, const fs_vec3f burns_m[],
     fs_clear(left_m, sizeof left_m);
     fs_add_changes(grid, burns_m, k, FS_NODES, left_m);
     fs_drift_single(chief.drift, time_s, left_m);
-    for (size_t n = 0u; n < search->neighbour_count; n++) {
-        const fs_route_neighbour *const neighbour = &search->neighbours[n];
-        fs_coast coast;
-        find_coast(search, neighbour, left_m, time_s, &coast);
-        fs_change_by_burn(&chief, &grid->phases[k], 0.0f, fs_scalef(neighbour->gain, burns_m[k]),
-                          change_m);
-        fs_allow_for_burn(&coast, search->burn_error * fs_normf(burns_m[k]));
-        const fs_pass pass =
-            fs_nearest_pass(&chief, &coast, &limit, change_m, neighbour->least_gap_m);
-        *work += pass.work + 6u;
-        if (pass.gap_m < neighbour->least_gap_m) {
-            depth_m += neighbour->least_gap_m - pass.gap_m;
-            *blocker = neighbour->subject;
-        }
-    }
-    return depth_m;
+    find_coast(search, neighbour, left_m, time_s, &coast);
+    fs_change_by_burn(&chief, &grid->phases[k], 0.0f, fs_scalef(neighbour->gain, burns_m[k]),
+                      change_m);
+    fs_allow_for_burn(&coast, search->burn_error * fs_normf(burns_m[k]));
+    const fs_pass pass = fs_nearest_pass(&chief, &coast, &limit, change_m, neighbour->least_gap_m);
+    *work += pass.work + SETTING_UP_WORK;
+    return neighbour->least_gap_m - pass.gap_m;
 }
 
 static void begin_trial(fs_route_search *search, float miss_m) {
@@ -87,22 +79,29 @@ static void begin_trial(fs_route_search *search, float miss_m) {
         trial->total_m += fs_normf(trial->burns_m[k]);
     }
     trial->cost_m = trial->total_m + MISS_PENALTY * miss_m;
-    trial->judged = 0u;
+    trial->judged = search->next_neighbour = 0u;
     trial->blocker = FS_NO_SUBJECT;
 }
 
-/* Looks at the trial's next burn. It is dropped as soon as it cannot be the best. */
+/* Holds the trial's next burn against one neighbour. The trial is dropped as soon as it cannot be
+ * the best. */
 static void judge(fs_route_search *search, uint32_t *work) {
     fs_route_plan *const trial = &search->trial;
-    const size_t k = trial->judged++;
-    if (trial->cost_m < search->best.cost_m && (k == 0u || fs_normf(trial->burns_m[k]) > 0.0f)) {
-        const bool was_safe = trial->blocker == FS_NO_SUBJECT;
-        const float depth_m = depth_at_m(search, trial->burns_m, k, &trial->blocker, work);
-        trial->cost_m +=
-            DEPTH_PENALTY * depth_m +
-            (depth_m > 0.0f && was_safe ? UNSAFE_PENALTY * search->limit.radius_m : 0.0f);
+    const size_t k = trial->judged;
+    if (search->next_neighbour < search->neighbour_count && trial->cost_m < search->best.cost_m &&
+        (k == 0u || fs_normf(trial->burns_m[k]) > 0.0f)) {
+        const fs_route_neighbour *const neighbour = &search->neighbours[search->next_neighbour++];
+        const float depth_m = depth_at_m(search, trial->burns_m, k, neighbour, work);
+        if (!(depth_m <= 0.0f)) {
+            trial->cost_m +=
+                DEPTH_PENALTY * depth_m +
+                (trial->blocker == FS_NO_SUBJECT ? UNSAFE_PENALTY * search->limit.radius_m : 0.0f);
+            trial->blocker = neighbour->subject;
+        }
+        return;
     }
-    if (trial->judged == FS_NODES && trial->cost_m < search->best.cost_m) {
+    search->next_neighbour = 0u;
+    if (++trial->judged == FS_NODES && trial->cost_m < search->best.cost_m) {
         fs_copy(&search->best, trial, sizeof *trial);
     }
 }

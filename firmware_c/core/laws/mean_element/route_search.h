@@ -50,7 +50,8 @@ typedef struct {
     float direct_miss_m;
     fs_via_points remembered;
     fs_route_plan trial;
-    fs_route_plan best; /* of those that have been judged */
+    uint8_t next_neighbour; /* for the trial to be held against */
+    fs_route_plan best;     /* of those that have been judged */
 } fs_route_search;
 
 /* Finds the direct plan, once the problem is set. The last search's best via points are tried next.
