@@ -35,6 +35,7 @@
 #ifndef FLOCKSTEP_LAW_H
 #define FLOCKSTEP_LAW_H
 
+#include "astro/eclipse.h"
 #include "astro/slot.h"
 #include "astro/spheres.h"
 #include "crosslink/neighbour.h"
@@ -110,6 +111,9 @@ typedef struct {
     double max_delta_v_m_s;           /* in one tick */
     double slew_s;                    /* the longest that a burn may have to wait for a slew */
     const struct fs_vehicle *vehicle; /* for fs_time_to_point_s */
+    /* With `sunlit_only`: the next eclipse, and the Sun's orbit for later ones. Else zeros. */
+    const fs_eclipse *eclipse;
+    const fs_sunlight_config_packet *sunlight_config;
 
     /* With [attitude]: what the unit reported at this tick, or else its last report. */
     bool is_attitude_fresh;

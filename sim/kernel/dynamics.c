@@ -102,6 +102,10 @@ int advance(dynamics *world, size_t row) {
     memcpy(next, next - world->bodies * COLUMNS, world->bodies * COLUMNS * sizeof *next);
     tick_path paths[MAX_BODIES];
     for (size_t i = 0u; i < world->bodies; i++) {
+        if (world->vehicles[i].is_sunlit_only && world->vehicles[i].burn_s > 0.0) {
+            const double start_s = (double)((world->first_tick + (int64_t)row) * world->step_ns);
+            keep_burn_in_sunlight(world, start_s / 1e9, &next[i * COLUMNS], &world->vehicles[i]);
+        }
         paths[i] = planned_path(world, row, i, step_s);
         if (world->vehicles[i].attitude != NULL) {
             advance_with_attitude(world, row, i, step_s, &paths[i], &next[i * COLUMNS]);

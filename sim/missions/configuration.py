@@ -11,6 +11,7 @@ from flockstep.sim.missions.mission import Mission, PacketValues
 from flockstep.sim.missions.noise_model import calibrates_thrust, opinion_noise_m
 from flockstep.sim.missions.safety import safety_packets
 from flockstep.sim.missions.standby import navigation_packet, standby_packets
+from flockstep.sim.missions.sunlight import sunlight_packets
 from flockstep.sim.missions.user import is_users
 from flockstep.sim.missions.vehicle import vehicle_packets
 from flockstep.sim.scenario.model import STANDARD_GRAVITY_M_S2, Sensors, nanoseconds
@@ -34,6 +35,7 @@ def configuration_values(
         _configure(mission),
         _thruster_config(mission, index),
         *vehicle_packets(scenario, index),
+        *sunlight_packets(scenario, index),
         *members,
         *keys,
         *control,

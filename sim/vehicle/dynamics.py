@@ -36,6 +36,8 @@ class Dynamics:
         self.kernel.truth = pointer(self.truth)
 
         thrusters = [scenario.thruster_of(index) for index in range(size)]
+        for index, thruster in enumerate(thrusters):
+            self._vehicles[index].is_sunlit_only = bool(thruster.sunlit_only)
         scale = Noise(
             scenario.seed, "thrust scale", [t.scale_error or 0.0 for t in thrusters]
         ).draw()

@@ -61,7 +61,7 @@ bool fs_burn_is_due(fs_commanded_burn *burn, fs_reporter *reporter, fs_mode mode
     if (!burn->is_active) {
         return false;
     }
-    if (mode == FS_MODE_CONTROLLING) {
+    if (mode == FS_MODE_CONTROLLING || mode == FS_MODE_ECLIPSE) {
         burn->blind_ticks = 0u;
     } else if (mode != FS_MODE_NO_NAVIGATION) {
         fs_abort_burn(burn, reporter, FS_REASON_NO_THRUST);

@@ -21,7 +21,8 @@ fs_reason fs_accept_burn(fs_commanded_burn *burn, const fs_tick *tick, const fs_
 /* Ends any burn in progress, because of the command with this APID. */
 void fs_cancel_burn(fs_commanded_burn *burn, fs_reporter *reporter, uint16_t apid);
 
-/* Whether a part of the burn is to be fired at this tick. Ends one that `mode` rules out. */
+/* Whether a part of the burn is to be fired at this tick. Ends one that `mode` rules out. In
+ * eclipse it waits. */
 bool fs_burn_is_due(fs_commanded_burn *burn, fs_reporter *reporter, fs_mode mode);
 
 /* Puts this tick's part in place of the law's burn. The law's look-ahead stays. */

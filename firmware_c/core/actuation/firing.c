@@ -8,6 +8,7 @@
 /* A demand, and what is being made of it. */
 typedef struct {
     const fs_demand *demand;
+    const fs_sunlight *sunlight;
     float step_s;
     fs_vec3f wanted_rtn_m_s;
     fs_aim aim;
@@ -28,6 +29,10 @@ static double asked_centre_s(const fs_demand *demand, double length_s, double st
 static void open_window(burn_plan *plan, float from_s) {
     plan->from_s = from_s;
     plan->to_s = plan->demand->is_continuous ? plan->step_s - from_s : plan->step_s;
+    if (plan->sunlight->is_partial) {
+        plan->from_s = fs_maxf(plan->from_s, plan->sunlight->lit_from_s);
+        plan->to_s = fs_minf(plan->to_s, plan->sunlight->lit_to_s);
+    }
 }
 
 /* A burn waits until the slew has settled. Only one that is being tracked, and would never be fired
@@ -106,13 +111,14 @@ static void place_burn(const burn_plan *plan, const float on_s[], fs_thrust_pack
         longest_s = fs_maxf(longest_s, fs_minf(plan->length_s, plan->to_s - plan->from_s));
     }
     const double from_s = (double)plan->from_s;
+    const double end_s = plan->sunlight->is_partial ? (double)plan->to_s : step_s;
     if (plan->demand->is_continuous) {
         thrust->duration_s = step_s - 2.0 * from_s;
         thrust->delay_s = from_s;
     } else {
         thrust->duration_s = fs_min((double)longest_s, step_s);
         thrust->delay_s = fs_min(fs_max(from_s, plan->demand->centre_s - 0.5 * thrust->duration_s),
-                                 step_s - thrust->duration_s);
+                                 fs_max(0.0, end_s - thrust->duration_s));
     }
 }
 
@@ -193,6 +199,7 @@ void fs_fire_nozzles(fs_vehicle *vehicle, fs_thruster *thruster, const fs_orders
     burn_plan plan;
     fs_clear(&plan, sizeof plan);
     plan.demand = demand;
+    plan.sunlight = &vehicle->sunlight;
     plan.step_s = (float)thruster->step_s;
     plan.length_s = fs_minf(plan.step_s, impulse_n_s / nozzles->assured_n);
     const double centre_s = asked_centre_s(demand, (double)plan.length_s, thruster->step_s);
@@ -227,7 +234,8 @@ void fs_fire_nozzles(fs_vehicle *vehicle, fs_thruster *thruster, const fs_orders
     if (is_gathering) {
         return;
     }
-    fired->awaits_slew = !has_time || (given < WHOLE && plan.from_s > 0.0f);
+    fired->awaits_slew =
+        !has_time || (given < WHOLE && (plan.from_s > 0.0f || plan.sunlight->is_partial));
     fired->left_out_rtn_m_s = fs_subf(plan.wanted_rtn_m_s, fired_rtn_m_s);
     if (demand->is_continuous) { /* what a slew kept back is not saved up: it would come too late */
         const fs_vec3f error_m_s = fs_subf(fs_scalef(given, plan.wanted_rtn_m_s), fired_rtn_m_s);

@@ -24,6 +24,7 @@ typedef struct {
     fs_vec3f next_rtn_m_s; /* with no demand: the next burn, in the orbit frame of its time, */
     float next_s;          /* and how soon it begins, so that the slew can be over by then */
     bool is_put_off;       /* set by the core: turn for the burn, but do not fire it yet */
+    fs_vec3f unlit_m_s;    /* likewise: what was cut off, since it would have been in eclipse */
 } fs_demand;
 
 /* A burn as it was commanded. */
@@ -35,7 +36,7 @@ typedef struct {
         commanded_m_s; /* its size if the thruster gives its full force, as a weak one may again */
     /* Only fixed nozzles set these. A law that still wants what was left out must ask again. */
     double cosine_loss_m_s;
-    bool awaits_slew;
+    bool awaits_slew;          /* or sunlight, which a steerable thruster may too */
     fs_vec3f left_out_rtn_m_s; /* for a slew, or in rounding to minimum impulses */
 } fs_burn;
 

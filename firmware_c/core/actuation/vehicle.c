@@ -236,4 +236,11 @@ void fs_actuate(fs_vehicle *vehicle, fs_thruster *thruster, const fs_orders *ord
     } else {
         fs_fire(thruster, orders->tick, orders->orbit, orders->demand, fired);
     }
+    if (vehicle->sunlight.is_needed && orders->demand != NULL &&
+        fs_normf(orders->demand->unlit_m_s) > 0.0f) {
+        const fs_vec3 unlit_m_s =
+            fs_to_rtn(&orders->orbit->axes, fs_to_double(orders->demand->unlit_m_s));
+        fired->left_out_rtn_m_s = fs_addf(fired->left_out_rtn_m_s, fs_to_single(unlit_m_s));
+        fired->awaits_slew = true;
+    }
 }

@@ -5,7 +5,7 @@
 
 #include "attitude.h"
 #include "nozzle_health.h"
-#include "thruster.h"
+#include "sunlight.h"
 
 typedef struct {
     float linger_s;   /* left before the last burn's attitude is given up */
@@ -23,6 +23,7 @@ typedef struct {
 typedef struct fs_vehicle {
     fs_attitude attitude;
     fs_nozzles nozzles;
+    fs_sunlight sunlight;
     /* A reset loses these. */
     fs_nozzle_health health;
     fs_steering_state steering;

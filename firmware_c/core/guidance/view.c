@@ -13,6 +13,8 @@ static void point_at_setup(fs_law_host *host, const fs_setup *setup, const fs_ve
     view->attitude_config = &vehicle->attitude.config;
     view->rejoin_config = &setup->rejoin;
     view->vehicle = vehicle;
+    view->eclipse = &vehicle->sunlight.eclipse;
+    view->sunlight_config = &vehicle->sunlight.sun;
 }
 
 void fs_show_setup(fs_law_host *host, const fs_setup *setup, const fs_vehicle *vehicle) {

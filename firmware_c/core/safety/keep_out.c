@@ -18,6 +18,7 @@
 #define IMMINENT_RAD 0.05f
 #define NEWS_INTERVALS 4.0f /* of the fixes */
 #define TRAVEL_MARGIN 1.5f
+#define DUSK_RAD 0.5f /* with two reaction times, how long before an eclipse it is prepared for */
 
 /* One neighbour, as one scan sees it. */
 typedef struct {
@@ -78,7 +79,7 @@ void fs_keep_out_check_init(fs_keep_out_check *check, fs_prediction *prediction,
     check->rate_rad_s = fs_sqrtf((float)setup->body.mu_m3_s2 / radius_m) / radius_m;
     check->imminent_s = fs_maxf(IMMINENT_TICKS * check->step_s, IMMINENT_RAD / check->rate_rad_s);
     check->reaction_s = check->imminent_s;
-    check->thrust_m_s2 = check->slew_s = 0.0f;
+    check->thrust_m_s2 = check->slew_s = check->sunset_s = check->sunrise_s = 0.0f;
 
     check->horizon_s = check->imminent_s;
     if (thruster != NULL) {
@@ -96,6 +97,25 @@ void fs_keep_out_check_init(fs_keep_out_check *check, fs_prediction *prediction,
                         demand->coast_s > 0.0 ? fs_minf((float)demand->coast_s, orbit_s) : orbit_s);
         }
     }
+}
+
+void fs_allow_for_eclipse(fs_keep_out_check *check, const fs_sunlight *sunlight) {
+    const float sunset_s = fs_until_eclipse_s(sunlight);
+    if (!(check->thrust_m_s2 > 0.0f)) {
+        check->imminent_s += fs_until_thrust_s(sunlight);
+        check->horizon_s = check->reaction_s = check->imminent_s;
+    } else if (sunset_s < 2.0f * check->reaction_s + DUSK_RAD / check->rate_rad_s) {
+        check->sunset_s = sunset_s > 0.0f ? sunset_s : FS_NEVER_S; /* the Sun rises in this tick */
+        check->sunrise_s = sunlight->eclipse.to_s;
+        check->horizon_s = fs_maxf(check->horizon_s, check->sunrise_s + check->reaction_s);
+    }
+}
+
+/* How long thrust has, to avoid what is due then. */
+static float time_to_act_s(const fs_keep_out_check *check, float due_s) {
+    return due_s < check->sunrise_s + check->reaction_s && check->sunrise_s > 0.0f
+               ? fs_minf(due_s, check->sunset_s)
+               : due_s;
 }
 
 static bool has_waited_for_tracks(const fs_keep_out_check *check) {
@@ -202,9 +222,9 @@ static float min_gap_m(const encounter *meeting, float coasting_m, float due_s, 
     const float fair_lever_s =
         fs_maxf(0.5f * check->step_s, fs_minf(0.25f * due_s, MIN_LEVER_RAD / check->rate_rad_s));
     const float leverage = fs_minf(1.0f, lever_s / fair_lever_s);
-    const float share =
-        CORRECTION_RATE * check->step_s /
-        fs_maxf(due_s - EARLY_SLEWS * check->slew_s, CORRECTION_RATE * check->step_s);
+    const float share = CORRECTION_RATE * check->step_s /
+                        fs_maxf(time_to_act_s(check, due_s) - EARLY_SLEWS * check->slew_s,
+                                CORRECTION_RATE * check->step_s);
     return coasting_m + share * leverage * leverage *
                             fs_maxf(0.0f, goal_m - SLACK * check->keep_out_m - coasting_m);
 }
@@ -286,6 +306,9 @@ static void scan_neighbour(encounter *meeting, const fs_vec3f moved_m[], fs_conf
     fs_hazard hazard;
     meeting->window_s = fs_window_s(check, track);
     meeting->blind_s = track->age_s + check->news_s;
+    if (check->sunset_s < check->sunrise_s) { /* news is of no use in the dark */
+        meeting->blind_s += check->sunrise_s - check->sunset_s;
+    }
     meeting->excess_m_s = 0.0f;
     meeting->reach_m = fs_reach_m(check, track, fs_gains_of(prediction));
     meeting->nearest_m2 = fs_dotf(position_m, position_m);

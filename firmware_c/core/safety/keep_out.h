@@ -3,7 +3,7 @@
 #ifndef FS_KEEP_OUT_H
 #define FS_KEEP_OUT_H
 
-#include "../actuation/thruster.h"
+#include "../actuation/sunlight.h"
 #include "../navigation/locate.h"
 #include "../navigation/rests.h"
 #include "half_spaces.h"
@@ -27,6 +27,8 @@ typedef struct {
     float news_s;     /* within which a live track will have been measured again */
     float imminent_s; /* an approach within this time is reported if thrust cannot prevent it */
     float reaction_s; /* the time that we need to get out of the way */
+    float sunset_s;   /* of an eclipse that is near enough to prepare for, */
+    float sunrise_s;  /* which adds to that time; both 0 if there is none */
     fs_vec3f up;      /* unit vectors of our orbit, which break ties */
     fs_vec3f pole;
 } fs_keep_out_check;
@@ -46,6 +48,10 @@ typedef struct {
 void fs_keep_out_check_init(fs_keep_out_check *check, fs_prediction *prediction,
                             const fs_tick *tick, const fs_state *own, fs_navigation *navigation,
                             const fs_capability *thruster, const fs_demand *demand, float centre_s);
+
+/* Call next. What would be met in an eclipse must be avoided before it, and is reported during it.
+ */
+void fs_allow_for_eclipse(fs_keep_out_check *check, const fs_sunlight *sunlight);
 
 /* Whether there is a neighbour with no track, which may yet be heard in good time. */
 bool fs_awaits_tracks(const fs_keep_out_check *check);

@@ -137,10 +137,13 @@ void fs_horizon_init(fs_horizon *horizon, const fs_reference *reference, const f
     horizon->group_count = whole_groups + 1u;
     for (size_t g = 0u; g <= whole_groups; g++) {
         horizon->groups[g].phase_count = g < whole_groups ? phase_count : last_phase_count;
+        horizon->groups[g].half_shadow_rad = 0.0f;
         set_periapsis(&horizon->groups[g], first_argp_rad, TWO_PI * argp_per_rad);
     }
     horizon->cell_count = whole_groups * phase_count + last_phase_count;
     horizon->span_rad = (float)span_rad;
+    horizon->has_shadows = false;
+    horizon->lit_share = 1.0f;
     for (size_t k = 0u; k < 9u; k++) {
         horizon->drift_per_rad[k / 3u][k % 3u] =
             (float)(drift->per_s[k / 3u][k % 3u] * seconds_per_rad);

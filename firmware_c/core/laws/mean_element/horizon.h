@@ -7,7 +7,7 @@
 #ifndef FS_HORIZON_H
 #define FS_HORIZON_H
 
-#include "../../astro/perifocal.h"
+#include "../../astro/anomaly.h"
 
 #define FS_MAX_PHASES 64u
 #define FS_MAX_LAP_GROUPS 16u
@@ -25,11 +25,15 @@ typedef struct {
     float lap_count;
     float cos_argp; /* averaged over those laps */
     float sin_argp;
-    size_t phase_count; /* fewer in the last lap, which the deadline cuts short */
+    size_t phase_count;    /* fewer in the last lap, which the deadline cuts short */
+    float shadow_rad;      /* the middle of the time in each lap that has no thrust, */
+    float half_shadow_rad; /* and half of its length; 0 for none */
 } fs_lap_group;
 
 typedef struct {
     float span_rad;
+    bool has_shadows;          /* were looked for */
+    float lit_share;           /* of the span */
     float drift_per_rad[3][3]; /* as in fs_drift */
     size_t cell_count;
     size_t group_count;
@@ -52,6 +56,27 @@ static inline float fs_cell_rad(const fs_horizon *horizon, const fs_lap_group *g
                                 size_t phase) {
     return (float)FS_TWO_PI * (group->first_lap + 0.5f * (group->lap_count - 1.0f)) +
            0.5f * (horizon->edges_rad[phase] + horizon->edges_rad[phase + 1u]);
+}
+
+static inline float fs_cell_width_rad(const fs_horizon *horizon, const fs_lap_group *group,
+                                      size_t phase) {
+    return group->lap_count * (horizon->edges_rad[phase + 1u] - horizon->edges_rad[phase]);
+}
+
+/* How much of a cell a burn about its middle can fill, and stay out of the shadow. */
+static inline float fs_lit_share(const fs_horizon *horizon, const fs_lap_group *group,
+                                 size_t phase) {
+    if (!(group->half_shadow_rad > 0.0f)) {
+        return 1.0f;
+    }
+    const float *const edges_rad = &horizon->edges_rad[phase];
+    const float past_rad = 0.5f * (edges_rad[0] + edges_rad[1]) - group->shadow_rad;
+    const float clear_rad =
+        fs_absf(past_rad - FS_TWO_PI_F * fs_nearest_whole(past_rad / FS_TWO_PI_F)) -
+        group->half_shadow_rad;
+    const float width_rad = edges_rad[1] - edges_rad[0];
+    return clear_rad > 1e-5f ? (2.0f * clear_rad < width_rad ? 2.0f * clear_rad / width_rad : 1.0f)
+                             : 0.0f;
 }
 
 void fs_effect_of_cell(const fs_horizon *horizon, const fs_lap_group *group, size_t phase,

@@ -38,7 +38,7 @@ static void add_cell(const fs_plan *plan, const fs_lap_group *group, size_t phas
     float primer[3];
     fs_primer(&plan->horizon, group, phase, &plan->multipliers, primer);
     float length = fs_sqrtf(fs_length2(primer));
-    if (!(length > 1.0f)) {
+    if (!(length > 1.0f && fs_lit_share(&plan->horizon, group, phase) > 0.0f)) {
         return;
     }
     const float width_rad = edges_rad[1] - edges_rad[0];

@@ -26,7 +26,8 @@ typedef struct {
 static inline float fs_thrust_limit_m_per_rad(const fs_plan *plan, const fs_lap_group *group,
                                               size_t phase) {
     const float elapsed = fs_cell_rad(&plan->horizon, group, phase) / plan->horizon.span_rad;
-    return plan->max_m_per_rad * (1.0f - FS_THRUST_RESERVE * elapsed);
+    return plan->max_m_per_rad * (1.0f - FS_THRUST_RESERVE * elapsed) *
+           fs_lit_share(&plan->horizon, group, phase);
 }
 
 /* Thrust is the stiffness times the primer's excess, over this: so it nears its limit smoothly. */

@@ -7,6 +7,8 @@
 #define CELL_WORK 95u
 #define THRUSTING_CELL_WORK 600u
 #define PASS_WORK 3000u
+#define SHADOW_WORK 14000u   /* to predict an eclipse, */
+#define SHADED_CELL_WORK 50u /* and to hold a cell against it */
 
 /* A miss is allowed, so that the dual always has a maximum. It is SLACK_M for each unit of its
  * multiplier, and beyond PRICE far more: a late plan does not buy a metre at any cost. */
@@ -103,10 +105,6 @@ static void solve(vector matrix[], vector x) {
     }
 }
 
-static float cell_width_rad(const fs_horizon *horizon, const fs_lap_group *group, size_t phase) {
-    return group->lap_count * (horizon->edges_rad[phase + 1u] - horizon->edges_rad[phase]);
-}
-
 /* The first guess is the plan of least squared thrust. Every fourth phase is enough for that. */
 static uint32_t guess(fs_solver *solver, fs_plan *plan) {
     const fs_horizon *const horizon = &plan->horizon;
@@ -116,7 +114,8 @@ static uint32_t guess(fs_solver *solver, fs_plan *plan) {
     for (size_t g = 0u; g < horizon->group_count; g++) {
         const fs_lap_group *const group = &horizon->groups[g];
         for (size_t j = 1u + g % 2u * 2u; j < group->phase_count; j += 4u) {
-            const float width_rad = 4.0f * cell_width_rad(horizon, group, j);
+            const float width_rad =
+                4.0f * fs_cell_width_rad(horizon, group, j) * fs_lit_share(horizon, group, j);
             fs_cell_effect effect;
             fs_effect_of_cell(horizon, group, j, &effect);
             add_curvature(gram, &effect, width_rad, solver->wanted_m, 0.0f);
@@ -140,7 +139,7 @@ static uint32_t guess(fs_solver *solver, fs_plan *plan) {
 
 static void add_thrusting_cell(const fs_plan *plan, const fs_lap_group *group, size_t phase,
                                const float primer[3], float length, pass_sums *sums) {
-    const float width_rad = cell_width_rad(&plan->horizon, group, phase);
+    const float width_rad = fs_cell_width_rad(&plan->horizon, group, phase);
     const float limit_m = width_rad * fs_thrust_limit_m_per_rad(plan, group, phase);
     const float stiffness_m = width_rad * plan->stiffness_m_per_rad;
     const float excess = length - 1.0f;
@@ -175,13 +174,14 @@ static float add_up(const fs_solver *solver, const fs_plan *plan, pass_sums *sum
     vector miss_m;
     fs_clear(sums, sizeof *sums);
     sums->longest = 1.0f;
-    sums->work = PASS_WORK + (uint32_t)horizon->cell_count * CELL_WORK;
+    sums->work = PASS_WORK + (uint32_t)horizon->cell_count *
+                                 (CELL_WORK + (horizon->has_shadows ? SHADED_CELL_WORK : 0u));
     for (size_t g = 0u; g < horizon->group_count; g++) {
         for (size_t j = 0u; j < horizon->groups[g].phase_count; j++) {
             float primer[3];
             fs_primer(horizon, &horizon->groups[g], j, &plan->multipliers, primer);
             const float length2 = fs_length2(primer);
-            if (length2 > 1.0f) {
+            if (length2 > 1.0f && fs_lit_share(horizon, &horizon->groups[g], j) > 0.0f) {
                 add_thrusting_cell(plan, &horizon->groups[g], j, primer, fs_sqrtf(length2), sums);
             }
         }
@@ -273,8 +273,9 @@ static fs_solver_status take_pass(fs_solver *solver, fs_plan *plan, uint32_t *wo
     *work = sums.work;
 
     /* No plan does more along the multipliers than full thrust along the primer does. */
-    const float all_m = plan->max_m_per_rad * plan->horizon.span_rad;
-    const float max_m = all_m * (1.0f - 0.5f * FS_THRUST_RESERVE) + sums.excess_m;
+    const float all_m = plan->max_m_per_rad * plan->horizon.span_rad * plan->horizon.lit_share;
+    const float max_m =
+        all_m * (1.0f - 0.5f * FS_THRUST_RESERVE * plan->horizon.lit_share) + sums.excess_m;
     if (dot(y, solver->wanted_m) - max_m > solver->tolerance_m * fs_sqrtf(dot(y, y))) {
         solver->duty = dot(y, solver->wanted_m) / max_m;
         return FS_SOLVER_OUT_OF_REACH;
@@ -312,6 +313,10 @@ static uint32_t tick_work(size_t formation_size) {
 
 fs_solver_status fs_solver_work(fs_solver *solver, fs_plan *plan, size_t formation_size) {
     uint32_t spent = solver->passes == 0u ? guess(solver, plan) : 0u;
+    if (plan->horizon.has_shadows) { /* this tick's own, and the horizon's if it is new */
+        spent +=
+            SHADOW_WORK * (1u + (solver->passes == 0u ? (uint32_t)plan->horizon.group_count : 0u));
+    }
     solver->ticks++;
     for (size_t n = 0u; n < TICK_WORK / PASS_WORK; n++) {
         uint32_t work;
