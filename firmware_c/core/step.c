@@ -27,6 +27,9 @@ static void navigate(fs_core *core, const fs_tick *tick) {
     fs_navigate(&run->navigation, tick, measurements, run->outcome.fired.commanded_m_s);
     fs_check_vehicle(&core->vehicle, &core->thruster, tick, measurements->sensed_delta_v_m_s,
                      &run->outcome.fired);
+    if (core->vehicle.sunlight.is_needed && run->navigation.own.is_known) {
+        fs_predict_sunlight(&core->vehicle.sunlight, tick, &run->navigation.own.inertial);
+    }
     if (run->navigation.has_restarted) {
         fs_clear(&run->suspicion, sizeof run->suspicion);
         core->thruster.unfired_m_s = fs_zero();
@@ -78,6 +81,11 @@ static void guide(fs_core *core, const fs_situation *now, fs_request *request) {
     } else {
         fs_stop_chasing(&core->vehicle, &now->own->polar, setup->step_s, demand);
     }
+    fs_fit_to_sunlight(&core->vehicle.sunlight, &request->thruster, setup->step_s, demand);
+    if (run->mode == FS_MODE_ECLIPSE) {
+        fs_report_eclipse(&core->vehicle.sunlight, now->tick, run->commanded_burn.is_active,
+                          setup->thrusts_steadily && !core->supervisor.is_aborted);
+    }
 }
 
 /* The guard needs only our own orbit, so it may burn when the law has lost its target. Under
@@ -109,6 +117,8 @@ static void guard(fs_core *core, const fs_tick *tick, fs_request *request) {
                                         &request->demand, &run->outcome.blocked_by);
     if (run->outcome.was_guarded) {
         run->mode = request->mode;
+        fs_fit_to_sunlight(&core->vehicle.sunlight, &request->thruster, tick->setup->step_s,
+                           &request->demand);
     }
 }
 
@@ -148,9 +158,10 @@ static void write_payloads(fs_core *core) {
     const fs_mode mode = core->run.mode;
     fs_broadcast_packet broadcast;
     broadcast.has_values = fs_payload_flags(&core->setup, guidance->has_payload);
-    broadcast.can_thrust = !core->setup.is_passive && !core->thruster.health.has_failed &&
-                           !core->supervisor.is_aborted &&
-                           (mode == FS_MODE_CONTROLLING || mode == FS_MODE_NO_NAVIGATION);
+    broadcast.can_thrust =
+        !core->setup.is_passive && !core->thruster.health.has_failed &&
+        !core->supervisor.is_aborted &&
+        (mode == FS_MODE_CONTROLLING || mode == FS_MODE_NO_NAVIGATION || mode == FS_MODE_ECLIPSE);
     for (size_t k = 0u; k < 6u; k++) {
         broadcast.values_m[k] = guidance->payload[k];
         broadcast.offset_m[k] = guidance->offset_m[k];

@@ -20,6 +20,7 @@ from flockstep.sim.scoring.wording import listed
 # Beside every error: the warnings which say that what was asked for was not done.
 _UNMET_PLANS = {
     "altitude_guarded",
+    "burn_awaits_sunlight",
     "burn_cancelled",
     "basic_loop_only",
     "command_rejected",
@@ -27,6 +28,7 @@ _UNMET_PLANS = {
     "deadline_missed",
     "deadline_postponed",
     "guard_unavailable",
+    "law_needs_thrust",
     "leg_out_of_reach",
     "nozzle_weak",
     "plan_fallback",

@@ -36,6 +36,7 @@ _BARE = (
     "crosslink_key",
     "second_broadcast",
     "set_law",
+    "sunlight_config",
 )
 _ENUMS = ("policy", "slot_kind", "mode", "mode_cause", "burn_cause", "reason", "event")
 

@@ -134,6 +134,7 @@ typedef struct {
     double drag_area_m2;      /* times the drag coefficient */
     double radiation_area_m2; /* times the reflectivity */
     bool is_unperturbed;
+    bool is_sunlit_only;         /* its thruster; there are then `perturbations` */
     const time_table *ephemeris; /* of states that it follows, or NULL */
     double ephemeris_push_m_s2;  /* the most by which that departs from gravity's first terms */
     double efficiency;           /* force given over force commanded */

@@ -116,6 +116,10 @@ bool density_ratios(const atmosphere *air, double time_s, size_t count, double p
 void lit_shares(double body_radius_m, const double sun_m[3], double nodes_m[NODES][3],
                 double shares[NODES]);
 
+/* Cuts a commanded burn to its first stretch in full sunlight. `state` is that at the tick. */
+void keep_burn_in_sunlight(const dynamics *world, double start_s, const double state[6],
+                           vehicle *craft);
+
 /* integrator.c. Times on a path count from the start of its tick. `rows` are as the truth's. */
 flight_end fly_path(const tick_path *path, const span_forces *others, double from_s, double to_s,
                     double state[6]);

@@ -13,6 +13,7 @@ from flockstep.sim.environment.sky import meridian_rad
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions import disturbances
 from flockstep.sim.missions.mission import Mission, PacketValues, SlewLimit
+from flockstep.sim.missions.sunlight import steady_thrust_warnings
 from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scenario.tables import Offset, Positive, Table, doc
 from flockstep.sim.scenario.validation import BadKey, choose, convert
@@ -166,7 +167,7 @@ class ConstraintMission(Mission):
             for index, craft in enumerate(self.scenario.spacecraft)
             if index not in tied and not craft.passive
         ]
-        return adrift + self._out_of_reach()
+        return adrift + self._out_of_reach() + steady_thrust_warnings(self, "constraint")
 
     def slew_limits(self, index: int) -> list[SlewLimit]:
         gains = self._gains_per_s()

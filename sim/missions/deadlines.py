@@ -11,6 +11,7 @@ from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
 from flockstep.sim.missions.steering import max_drift_m
+from flockstep.sim.missions.sunlight import in_eclipse, needs_sunlight
 from flockstep.sim.scenario.vehicles import thrust_range_n
 
 _SAMPLES = 400
@@ -37,7 +38,13 @@ def deadline_warnings(mission: Mission, errors_m: Floats, horizon_s: float) -> l
         elif math.isfinite(thrust_n):
             effects = _effects_at_deadline(orbit, horizon_s) if effects is None else effects
             change_m = _drifted(orbit, orbit.to_perifocal(np.zeros(()), errors_m[n]), horizon_s)
-            needed_n = craft.mass_kg * _least_thrust_m_s2(effects, change_m) / _USABLE_THRUST
+            usable = effects
+            if needs_sunlight(scenario, n):
+                usable = effects[~in_eclipse(mission, _sample_times_s(horizon_s))]
+            if not len(usable):
+                warnings.append(f"{craft.name} is in eclipse for all of control.horizon_s")
+                continue
+            needed_n = craft.mass_kg * _least_thrust_m_s2(usable, change_m) / _USABLE_THRUST
             if needed_n > thrust_n:
                 warnings.append(
                     f"{craft.name} cannot reach its slot in control.horizon_s, {horizon_s:,.0f} s: "
@@ -54,11 +61,16 @@ def _drifted(orbit: ReferenceOrbit, perifocal_m: Floats, duration_s: Floats | fl
     return later_m
 
 
+def _sample_times_s(horizon_s: float) -> Floats:
+    """Uneven steps, which no number of orbits can fall in with."""
+    parts = np.arange(_SAMPLES, dtype=np.float64)
+    times_s: Floats = (parts + parts * parts * math.sqrt(0.5) % 1) * horizon_s / _SAMPLES
+    return times_s
+
+
 def _effects_at_deadline(orbit: ReferenceOrbit, horizon_s: float) -> Floats:
     """Of 1 m/s^2 along each axis in each part of the horizon, shaped (parts, 3, 6)."""
-    # Uneven steps, which no number of orbits can fall in with.
-    parts = np.arange(_SAMPLES)
-    times_s = (parts + parts * parts * math.sqrt(0.5) % 1) * horizon_s / _SAMPLES
+    times_s = _sample_times_s(horizon_s)
     states = orbit.states(times_s, np.zeros((_SAMPLES, 6)))
     kicked = np.repeat(states[:, None], 3, 1)
     kicked[..., 3:] += _PROBE_M_S * hill.axes(states)

@@ -13,6 +13,7 @@ from flockstep.sim.astro import hill
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions.disturbances import drag_m_s2
 from flockstep.sim.missions.mission import Mission, PacketValues, SlewLimit
+from flockstep.sim.missions.sunlight import steady_thrust_warnings
 from flockstep.sim.scenario.model import MAX_SPACECRAFT, Scenario, Slot
 from flockstep.sim.scenario.randomness import stream
 from flockstep.sim.scenario.tables import Angle, NotNegative, Table, Vector, doc
@@ -144,7 +145,7 @@ class RingMission(Mission):
                 f"{_KEY}.phases_deg gives two spacecraft the same place, so the law will drive "
                 "them together"
             )
-        return warnings + self._thrust_warnings()
+        return warnings + self._thrust_warnings() + steady_thrust_warnings(self, "ring")
 
     def slew_limits(self, index: int) -> list[SlewLimit]:
         turning_s = _MAX_SLEW_RAD / max(abs(self._rate_rad_s), 1e-12)

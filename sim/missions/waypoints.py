@@ -20,6 +20,7 @@ from flockstep.sim.astro.singular_legs import LegScreen
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions import disturbances
 from flockstep.sim.missions.mission import LawChange, Mission, PacketValues, SlewLimit, Sphere
+from flockstep.sim.missions.sunlight import tour_warnings
 from flockstep.sim.missions.timetable import Timetable
 from flockstep.sim.missions.waypoint_corridors import TightestPoint
 from flockstep.sim.missions.waypoint_settings import Settings, Tour, Upload, Zone
@@ -184,6 +185,9 @@ class WaypointsMission(Mission):
                     found.append(f"{where} is due between ticks, so its burn will be off the mark")
                 if any(clearance_m(s, point_m) < self.settings.margin_m for s in self.spheres()):
                     found.append(f"{where} breaks a sphere or its margin; its leg will be refused")
+        for index, (key, _) in self._tours.items():
+            legs_s = [leg["duration_s"] for leg in self._plans[index][0].waypoints.values()]
+            found += tour_warnings(self, index, key, np.cumsum([0.0, *legs_s]))
         if self.orbit.e > 0.01:
             found.append("reference.e is over 0.01, and waypoints assume a circular orbit")
         noise = self.scenario.sensors

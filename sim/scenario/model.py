@@ -220,6 +220,7 @@ class Thruster(Table, frozen=True):
     nozzle_thrust_n: Annotated[Annotated[tuple[Positive, ...], Meta(max_length=MAX_NOZZLES)] | None, doc("Each nozzle's thrust, in place of `max_thrust_n`.")] = None
     nozzle_min_impulse_n_s: Annotated[Annotated[tuple[NotNegative, ...], Meta(max_length=MAX_NOZZLES)] | None, doc("Each nozzle's minimum impulse, in place of `min_impulse_n_s`.")] = None
     misalignment_deg: Annotated[Annotated[float, Meta(ge=0, le=30)] | None, doc("Standard deviation of a nozzle's mounting error about each axis, drawn once for each nozzle.")] = None
+    sunlit_only: Annotated[bool | None, doc("True for [no thrust in eclipse](vehicle.md#thrust-in-sunlight-only). It needs an `epoch`.")] = None
 
 
 class Attitude(Table, frozen=True):

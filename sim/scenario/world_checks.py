@@ -27,6 +27,19 @@ def check_world(scenario: Scenario) -> None:
     if scenario.drag:
         _check_drag(scenario, scenario.drag)
     _check_forces(scenario)
+    _check_sunlight(scenario)
+
+
+def _check_sunlight(scenario: Scenario) -> None:
+    for n, craft in enumerate(scenario.spacecraft):
+        if scenario.thruster_of(n).sunlit_only:
+            owner = f"spacecraft[{n}]." if craft.thruster and craft.thruster.sunlit_only else ""
+            if scenario.epoch is None:
+                raise BadKey(f"{owner}thruster.sunlit_only", _NEEDS_EPOCH)
+            if scenario.body.name == "custom":
+                raise BadKey(
+                    f"{owner}thruster.sunlit_only", "needs a Sun, and a custom body has none"
+                )
 
 
 def _check_constants(scenario: Scenario) -> None:

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from flockstep.sim.missions.mission import Mission, Move
+from flockstep.sim.missions.sunlight import needs_sunlight
 from flockstep.sim.scenario.vehicles import thrust_range_n, vehicle_of
 from flockstep.sim.scoring.hazards import Hazard
 from flockstep.sim.scoring.history import Samples
@@ -107,4 +108,6 @@ def _unflown_burns(
 def _burn_time_s(mission: Mission, index: int, size_m_s: float) -> float:
     scenario, vehicle = mission.scenario, vehicle_of(mission.scenario, index)
     firing_s = size_m_s * scenario.spacecraft[index].mass_kg / thrust_range_n(scenario, index)[0]
+    if needs_sunlight(scenario, index):  # for at least half of each orbit
+        firing_s = 2 * firing_s + math.pi / mission.orbit.mean_motion_rad_s
     return firing_s + 2 * (vehicle.slew_s if vehicle else 0.0) + _SPARE_TICKS * scenario.step_s

@@ -284,6 +284,8 @@ static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
         return fs_configure_attitude(&core->vehicle.attitude, packet);
     case FS_APID_NOZZLE_CONFIG:
         return fs_configure_nozzle(&core->vehicle.nozzles, core->setup.step_s, packet);
+    case FS_APID_SUNLIGHT_CONFIG:
+        return fs_configure_sunlight(&core->vehicle.sunlight, packet);
     case FS_APID_CROSSLINK_KEY:
         return fs_configure_key(&core->keyring, &core->setup, packet);
     case FS_APID_REJOIN_CONFIG:

@@ -4,8 +4,8 @@
 
 #include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0x2ceb7658u
-#define FS_EVENT_SLOTS 86u
+#define FS_DICTIONARY_HASH 0xa99d53efu
+#define FS_EVENT_SLOTS 88u
 #define FS_COUNTERS_SLOTS 42u
 
 typedef enum {
@@ -50,6 +50,7 @@ typedef enum {
     FS_MODE_PASSIVE = 5,
     FS_MODE_RETREATING = 6,
     FS_MODE_SAFE = 7,
+    FS_MODE_ECLIPSE = 8,
 } fs_mode;
 
 typedef enum {
@@ -73,6 +74,8 @@ typedef enum {
     FS_MODE_CAUSE_THRUST_LOST = 9,
     FS_MODE_CAUSE_THRUST_REGAINED = 10,
     FS_MODE_CAUSE_COAST_UNSAFE = 11,
+    FS_MODE_CAUSE_ECLIPSE_BEGAN = 20,
+    FS_MODE_CAUSE_ECLIPSE_ENDED = 21,
 } fs_mode_cause;
 
 typedef enum {
@@ -255,6 +258,8 @@ typedef enum {
     FS_EVENT_ROUTE_NOT_FOUND = 141,
     FS_EVENT_CORRIDOR_LOST = 120,
     FS_EVENT_LAW_CHANGED = 130,
+    FS_EVENT_BURN_AWAITS_SUNLIGHT = 131,
+    FS_EVENT_LAW_NEEDS_THRUST = 132,
 } fs_event;
 
 /* Each event has one of FS_EVENT_SLOTS slots, so that gaps between ids cost no memory.
@@ -409,6 +414,21 @@ typedef struct {
 #define FS_NOZZLE_CONFIG_DEFAULTS {0}
 bool fs_read_nozzle_config(const fs_packet *packet, fs_nozzle_config_packet *out);
 void fs_write_nozzle_config(fs_writer *writer, const fs_nozzle_config_packet *in);
+
+/* Forbids thrust in eclipse, and gives the Sun's apparent orbit about the central body, from which eclipses are predicted. */
+#define FS_APID_SUNLIGHT_CONFIG 0x127u
+#define FS_SUNLIGHT_CONFIG_BYTES 65u
+typedef struct {
+    float periapsis[3]; /* A unit vector towards the Sun at perihelion, in inertial axes. */
+    float ahead[3]; /* The same, a right angle further on. */
+    float e; /* That orbit's eccentricity. */
+    double mean_anomaly_rad; /* Its mean anomaly at the epoch. */
+    double mean_motion_rad_s; /* Its mean motion. */
+    float clearance_rad; /* How far above the limb the Sun's centre must be: its angular radius, and a margin for this model's errors. */
+} fs_sunlight_config_packet;
+#define FS_SUNLIGHT_CONFIG_DEFAULTS {0}
+bool fs_read_sunlight_config(const fs_packet *packet, fs_sunlight_config_packet *out);
+void fs_write_sunlight_config(fs_writer *writer, const fs_sunlight_config_packet *in);
 
 /* The key that this spacecraft shares with one neighbour. With any key, it tags its broadcasts, and drops those that have no valid tag. */
 #define FS_APID_CROSSLINK_KEY 0x10bu

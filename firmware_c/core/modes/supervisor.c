@@ -90,6 +90,9 @@ static fs_mode mode_or_inhibit(const fs_supervisor *supervisor, const fs_surroun
     }
     const bool can_steer = around->navigation->own.is_known && fs_can_aim(around->vehicle) &&
                            !(fs_keeps_passive_safety(setup) && fs_expects_tracks(around));
+    if (can_steer && around->vehicle->sunlight.is_dark && !setup->steers_by_attitude) {
+        return FS_MODE_ECLIPSE;
+    }
     return can_steer ? supervisor->mode : FS_MODE_NO_NAVIGATION;
 }
 

@@ -265,8 +265,8 @@ static void shorten_look_ahead(fs_keep_out_check *check, const fs_guard_memory *
     const bool is_last_burn = tick->setup->config.law == FS_LAW_NONE && demand->whole_m_s > 0.0f;
     if (tick->setup->guard.acts_late != 0u && !is_last_burn &&
         !(memory->has_had_conflict && since_rad < WARY_RAD)) {
-        check->horizon_s =
-            fs_minf(check->horizon_s, fs_maxf(check->reaction_s, LATE_RAD / check->rate_rad_s));
+        check->horizon_s = fs_minf(check->horizon_s, fs_maxf(check->sunrise_s + check->reaction_s,
+                                                             LATE_RAD / check->rate_rad_s));
     }
 }
 
@@ -312,6 +312,7 @@ bool fs_guard(const fs_guard_inputs *in, fs_prediction *workspace, fs_guard_memo
     if (guard.has_keep_out) {
         fs_keep_out_check_init(&guard.keep_out, workspace, tick, in->own, in->navigation,
                                in->thruster, demand, centre_s);
+        fs_allow_for_eclipse(&guard.keep_out, &in->vehicle->sunlight);
         shorten_look_ahead(&guard.keep_out, memory, demand);
         fs_choose_neighbours(&guard.keep_out, fs_normf(wanted_m_s));
         fs_report_untracked(&guard.keep_out);

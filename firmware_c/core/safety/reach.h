@@ -19,7 +19,8 @@ static inline bool fs_is_live(const fs_keep_out_check *check, const fs_track *tr
 }
 
 static inline float fs_window_s(const fs_keep_out_check *check, const fs_track *track) {
-    return check->reaction_s + (fs_is_live(check, track) ? 2.0f * track->age_s : 0.0f);
+    return check->sunrise_s + check->reaction_s +
+           (fs_is_live(check, track) ? 2.0f * track->age_s : 0.0f);
 }
 
 /* The most that a metre, and a metre a second, can become within a horizon. */

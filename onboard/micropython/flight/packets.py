@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x2CEB7658
+DICTIONARY_HASH = 0xA99D53EF
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
 NO_SUBJECT = 255
@@ -165,6 +165,8 @@ REPEATING_EVENTS = (
     108,  # passive_safety_lost
     141,  # route_not_found
     120,  # corridor_lost
+    131,  # burn_awaits_sunlight
+    132,  # law_needs_thrust
 )
 
 APID_CONFIGURE = 0x100
@@ -175,6 +177,7 @@ APID_GUARD_CONFIG = 0x105
 APID_ALTITUDE_FLOOR = 0x106
 APID_ATTITUDE_CONFIG = 0x109
 APID_NOZZLE_CONFIG = 0x10A
+APID_SUNLIGHT_CONFIG = 0x127
 APID_CROSSLINK_KEY = 0x10B
 APID_REJOIN_CONFIG = 0x10C
 APID_STANDBY_LAW = 0x126
@@ -220,6 +223,7 @@ TAKEN = {
     0x106: ("configuration", (25,)),
     0x109: ("configuration", (61,)),
     0x10A: ("configuration", (42,)),
+    0x127: ("configuration", (65,)),
     0x10B: ("configuration", (51,)),
     0x10C: ("configuration", (52, 53)),
     0x126: ("configuration", (20,)),

@@ -206,8 +206,8 @@ def solve_linearised(effect, change, limit_m_s, groups, gap, guess):
     return Plan(burns_m_s, np.linalg.solve(root.T, best), lower * unit_m_s)
 
 
-def least_fuel_plan(transfer, refinement=1, gaps=(1e-2, 5e-4)):
-    """None if the deadline cannot be met.
+def least_fuel_plan(transfer, refinement=1, gaps=(1e-2, 5e-4), may_thrust=None):
+    """None if the deadline cannot be met. `may_thrust` says at which of some times there is thrust.
 
     There is one solution for each of `gaps`: the first is linearised about the chief, and each
     other about the path of the one before, which may be hundreds of kilometres away.
@@ -228,6 +228,8 @@ def least_fuel_plan(transfer, refinement=1, gaps=(1e-2, 5e-4)):
     arrivals, guess = np.tile(equinoctial(at_end), (cells, 1)), None
     for gap in gaps:
         effect = effects(arrivals, duration_s * (1 - elapsed), j2)
+        if may_thrust:
+            effect *= may_thrust(duration_s * elapsed)[:, None, None]
         plan = solve_linearised(effect, change, limit_m_s, groups, gap, guess)
         if plan is None:
             return None

@@ -175,6 +175,14 @@ framing.wire_buffer = scarce
     assert [frames.unpack(reply)[:2] for reply in replies] == [(Kind.WELCOME, 7)]
 
 
+def test_it_refuses_thrust_in_sunlight_only_by_name(loop):
+    scenario = load_scenario(
+        EXAMPLE, {"epoch": "2025-03-20T06:00:00", "thruster.sunlit_only": True}
+    )
+    with pytest.raises(InputError, match="sunlit_only"):
+        loop(b"".join(configuration_packets(mission_for(scenario), 0)))
+
+
 def test_it_refuses_a_scenario_that_changes_its_law_by_name(loop):
     command = {"at_s": 100, "name": "set_law", "arguments": {"law": "none"}}
     scenario = load_scenario(EXAMPLE, {"command": [command]})

@@ -32,6 +32,13 @@ void fs_lay_out_grid(fs_grid *grid, float start_s, float end_s, float thrust_m_s
     }
 }
 
+void fs_shade_grid(fs_grid *grid, const fs_eclipse *eclipse, float thrust_m_s, float spare_s) {
+    const float half_s = fs_minf(0.5f * grid->max_m / thrust_m_s, 0.1f / grid->chief.anomaly_rad_s);
+    for (size_t k = 0u; k < FS_NODES; k++) {
+        grid->is_dark[k] = !fs_is_sunlit(eclipse, grid->times_s[k], half_s + spare_s);
+    }
+}
+
 void fs_add_changes(const fs_grid *grid, const fs_vec3f burns_m[FS_NODES], size_t first, size_t end,
                     float change_m[FS_ROE_COUNT]) {
     for (size_t k = first; k < end; k++) {
@@ -146,7 +153,7 @@ float fs_solve_impulses(const fs_grid *grid, size_t first, size_t end,
     float weights_m[FS_NODES];
     float miss_m[FS_ROE_COUNT];
     for (size_t k = first; k < end; k++) {
-        weights_m[k] = 1.0f;
+        weights_m[k] = grid->is_dark[k] ? 0.0f : 1.0f;
     }
     for (size_t iteration = 0u; iteration < ITERATIONS; iteration++) {
         if (iteration > 0u) {

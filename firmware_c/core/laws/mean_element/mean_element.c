@@ -188,6 +188,12 @@ void fs_mean_element_guide(fs_law_state *state, const fs_view *view, fs_guidance
         fs_agree(law, view, out, &opinions);
     }
     out->lacks_navigation = !can_steer(law, view);
+    if (view->mode == FS_MODE_ECLIPSE && tick->steering == FS_PLANNER && !out->lacks_navigation &&
+        !fs_flies_routes(view)) { /* it plans on, so as to be ready at sunrise */
+        const fs_planning unlit = planning_of(law, view, out);
+        (void)fs_planner_burn_m_s(&law->planner, &unlit);
+        return;
+    }
     if (view->mode != FS_MODE_CONTROLLING || out->lacks_navigation) {
         fs_planner_pause(&law->planner);
         fs_pause_route(&law->route);

@@ -1,5 +1,7 @@
 #include "planner.h"
 
+#include "shadows.h"
+
 #define MIN_CHANGE_M 0.05f
 #define MISS_SHARE 0.05f  /* of the change: a deadline that is missed by less is not put off */
 #define RELAXED_DUTY 0.5f /* a deadline of our own choosing needs no more */
@@ -146,6 +148,10 @@ static void choose_arrival(fs_planner *planner, const fs_planning *at) {
         set_deadline(planner, at, now_s + gap_m / drift_m_s);
         planner->is_postponing = true;
     }
+    const double lit_s = fs_last_sunlit_s(at->view, planner->deadline_s);
+    if (lit_s < planner->deadline_s && !planner->cannot_trim) {
+        planner->arrival_s = lit_s;
+    }
     float wanted_m[FS_ROE_COUNT];
     const double to_go_rad = rad_until(at, planner->deadline_s);
     (void)find_wanted(planner, at, wanted_m);
@@ -156,8 +162,8 @@ static void choose_arrival(fs_planner *planner, const fs_planning *at) {
         const double seen_rad = MIN_TRIM_RAD + (TRIM_TICKS + noise_m * noise_m) *
                                                    mean_motion_rad_s(at) * at->view->step_s;
         const double trim_rad = fs_min(fs_min(seen_rad, MAX_TRIM_RAD), TRIM_SHARE * to_go_rad);
-        planner->arrival_s = planner->deadline_s -
-                             trim_rad * fs_max(0.0, 1.0 - duty / TRIM_DUTY) / mean_motion_rad_s(at);
+        planner->arrival_s =
+            lit_s - trim_rad * fs_max(0.0, 1.0 - duty / TRIM_DUTY) / mean_motion_rad_s(at);
     }
 }
 
@@ -222,6 +228,7 @@ static void lay_out(fs_plan *plan, const fs_planning *at, double start_s, double
     plan->max_m_per_rad = (float)(thrust_m_per_rad(at) * mean_motion_rad_s(at) / plan->rad_per_s);
     fs_horizon_init(&plan->horizon, &at->own->reference, &at->own->drift, start_s, end_s - start_s,
                     lead_rad, plan->rad_per_s * (end_s - start_s));
+    fs_cast_shadows(plan, at->view, lead_rad);
 }
 
 static void begin_solving(fs_planner *planner, const fs_planning *at) {

@@ -169,6 +169,9 @@ static void pose(fs_route *route, const fs_routing *at, double search_s) {
                     (float)(start_s + span_s(route, at, view->time_s + start_s)),
                     (float)fs_min(view->max_delta_v_m_s / (view->step_s * rate_rad_s), 1e9),
                     (float)(1.01 * fs_worthwhile_burn_m_s(view, rate_rad_s) / rate_rad_s));
+    fs_shade_grid(&search->grid, view->eclipse,
+                  (float)fs_min(view->max_delta_v_m_s / (view->step_s * rate_rad_s), 1e9),
+                  (float)(view->slew_s + view->step_s));
     set_limit(view, RADIUS_SHARE, &search->limit);
     search->burn_error = view->navigation_config->burn_error;
     search->random = 0x9e3779b9u * (view->index + 1u) + 2u * search->random + 1u;

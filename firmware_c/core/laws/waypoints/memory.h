@@ -222,6 +222,13 @@ bool fs_wants_correction(const law_memory *law);
 
 void fs_fly_leg(law_memory *law);
 
+/* ---- sunlit_legs.c ---- */
+
+bool fs_arrives_in_sunlight(const law_memory *law, double time_to_go_s);
+
+/* Call before steering, if the orbit has an eclipse. */
+void fs_mind_eclipses(law_memory *law);
+
 /* ---- station.c ---- */
 
 /* At a point or, with NULL, where we are. */

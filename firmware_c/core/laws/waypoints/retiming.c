@@ -102,7 +102,7 @@ static double choose_time_s(law_memory *law, double planned_m_s) {
                          : last_s + fs_whole_ticks_s(law, fs_min(GROWTH * last_s,
                                                                  MAX_STEP_RAD / law->rate_rad_s));
         costs_m_s[k] = REFUSED_M_S;
-        if (k == 0u || last_s < longest_s) {
+        if ((k == 0u || last_s < longest_s) && fs_arrives_in_sunlight(law, times_s[k])) {
             /* A hover that begins later costs that much less. */
             const double saved_m_s =
                 upkeep_m_s2 * fs_min(times_s[k] - on_time_s, 1.0 / law->rate_rad_s);

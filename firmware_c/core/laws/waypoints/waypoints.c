@@ -150,6 +150,9 @@ void fs_waypoints_guide(fs_law_state *memory, const fs_view *view, fs_guidance *
         law->station.comes_back = true;
     }
     fs_follow_timetable(law);
+    if (fs_has_eclipse(view->eclipse)) {
+        fs_mind_eclipses(law);
+    }
     if (law->tick.can_fire) {
         steer(law, out);
     }
