@@ -165,8 +165,9 @@ def fly(seed: int) -> Outcome:
 
 
 def targets(outcomes: list[Outcome]) -> dict[str, bool]:
-    median = statistics.median(one.cost for one in outcomes)
-    unsafe = [one.cost for one in outcomes if one.unguarded_m < one.keep_out_m]
+    planned = [one for one in outcomes if one.about.startswith("fuel-optimal")]
+    median = statistics.median(one.cost for one in planned)
+    unsafe = [one.cost for one in planned if one.unguarded_m < one.keep_out_m]
     safe, arrived = (
         sum(getattr(one, name) for one in outcomes) for name in ("is_safe", "has_arrived")
     )

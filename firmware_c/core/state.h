@@ -3,6 +3,7 @@
 #define FS_STATE_H
 
 #include "actuation/commanded_burn.h"
+#include "commands/queue.h"
 #include "crosslink/authentication.h"
 #include "guidance/standby.h"
 #include "modes/supervisor.h"
@@ -54,6 +55,7 @@ typedef struct {
     fs_run run;
     fs_law_host law;
     fs_standby standby;
+    fs_queue queue;
 } fs_core;
 
 #endif

@@ -101,7 +101,7 @@ static void guard(fs_core *core, const fs_tick *tick, fs_request *request) {
         .own = &run->navigation.own.inertial,
         .orbit = &run->navigation.own.polar,
         .navigation = &run->navigation,
-        .thrusting_mask = run->neighbours.can_thrust_mask,
+        .thrusting_mask = run->neighbours.can_thrust_mask & ~out->still_mask,
         .spheres = out->spheres,
         .target = target != NULL && target->is_known ? &target->relative : NULL,
         .vehicle = &core->vehicle,
@@ -206,11 +206,13 @@ static void report(fs_core *core, const fs_situation *now) {
         .suspect_mask = run->suspicion.suspect_mask,
         .delta_v_m_s = (float)(core->thruster.delta_v_m_s + core->thruster.cosine_loss_m_s),
         .propellant_kg = (float)core->thruster.config.propellant_kg,
+        .is_aborted = core->supervisor.is_aborted,
         .burn_cause = (uint8_t)cause_of(&run->outcome, run->mode),
         .law = core->setup.config.law,
     };
     fs_write_status(output, &status);
     fs_report_estimates(&run->navigation, tick);
+    fs_list_queue(&core->queue, &core->reporter);
 }
 
 static void run_tick(fs_core *core) {

@@ -409,3 +409,7 @@ typedef struct {
 /* Lowers `least_m` over the continuous path, from one row of a block to a later one. */
 void watch_corridors(corridor_watch *watch, const flown_block *block, size_t from_row,
                      size_t to_row);
+
+/* path.c. Each spacecraft's state at the start of so many equal pieces of each tick, into
+ * [ticks * pieces][fleet][6]. */
+void sample_paths(const flown_block *block, size_t pieces, double *states);

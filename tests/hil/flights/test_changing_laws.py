@@ -248,7 +248,7 @@ def test_a_live_change_finds_its_law_on_board_and_its_sensor_on(tmp_path):
 def test_standby_laws_and_a_refusal_change_nothing(name):
     scenario = load_scenario(name, {"duration_s": 600, "command": []})
     absent = "ring" if name != "ring" else "waypoints"
-    live = fly_live(scenario, None, [Command("set_law", arguments={"law": absent})])
+    live = fly_live(scenario, None, [Command("set_law", 0, arguments={"law": absent})])
     assert live.events["command_rejected"] == len(scenario.spacecraft)
     assert live.output_digest == summary_of(scenario).output_digest
 
@@ -338,3 +338,15 @@ def test_a_corridor_and_an_abort_belong_to_their_own_spans():
     status = of_chaser(flockstep.run(scenario), "status")
     assert status["mode"][-1] == CODEC.dictionary.enums["mode"]["safe"]
     assert np.ptp(status["delta_v_m_s"][1690:]) == 0
+
+
+def test_a_stored_change_is_the_one_that_is_sent_at_its_time(tmp_path):
+    stored = {**set_law(100, "waypoints"), "execute_s": 12_000}
+    flight = flockstep.run(rendezvous(stored), out=tmp_path / "flight.mcap")
+    sent = summary_of(rendezvous(set_law(12_000, "waypoints")))
+    assert (flight.summary.output_digest, flight.summary.law_changes) == (
+        sent.output_digest,
+        sent.law_changes,
+    )
+    assert flight.summary.spacecraft == sent.spacecraft
+    assert flockstep.load(tmp_path / "flight.mcap").truth().error_m[1200:, 1].max() < 15

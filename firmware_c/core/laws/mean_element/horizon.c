@@ -136,8 +136,9 @@ void fs_horizon_init(fs_horizon *horizon, const fs_reference *reference, const f
     horizon->groups[whole_groups].lap_count = 1.0f;
     horizon->group_count = whole_groups + 1u;
     for (size_t g = 0u; g <= whole_groups; g++) {
-        horizon->groups[g].phase_count = g < whole_groups ? phase_count : last_phase_count;
-        horizon->groups[g].half_shadow_rad = 0.0f;
+        horizon->groups[g].phase_count =
+            (uint16_t)(g < whole_groups ? phase_count : last_phase_count);
+        horizon->groups[g].shadow_half_length = 0;
         set_periapsis(&horizon->groups[g], first_argp_rad, TWO_PI * argp_per_rad);
     }
     horizon->cell_count = whole_groups * phase_count + last_phase_count;

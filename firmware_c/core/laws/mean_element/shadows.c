@@ -34,6 +34,10 @@ static void eclipse_at(const fs_view *view, double time_s, double lead_rad, fs_e
     fs_predict_eclipse(view->sunlight_config, view->body, time_s, &state, eclipse);
 }
 
+static int16_t in_units(float angle_rad) {
+    return (int16_t)fs_nearest_whole(fs_clampf(angle_rad, -15.0f, 15.0f) / FS_SHADOW_UNIT_RAD);
+}
+
 /* A spacecraft does not turn for a burn until the Sun is up. */
 static void shade_group(const fs_plan *plan, const fs_view *view, double lead_rad,
                         fs_lap_group *group) {
@@ -44,8 +48,8 @@ static void shade_group(const fs_plan *plan, const fs_view *view, double lead_ra
     if (fs_has_eclipse(&eclipse)) {
         const float rad_per_s = FS_TWO_PI_F / eclipse.period_s;
         const float to_s = eclipse.to_s + (float)view->slew_s;
-        group->shadow_rad = 0.5f * rad_per_s * (eclipse.from_s + to_s);
-        group->half_shadow_rad = 0.5f * rad_per_s * (to_s - eclipse.from_s) + EDGE_RAD;
+        group->shadow_middle = in_units(0.5f * rad_per_s * (eclipse.from_s + to_s));
+        group->shadow_half_length = in_units(0.5f * rad_per_s * (to_s - eclipse.from_s) + EDGE_RAD);
     }
 }
 
