@@ -129,6 +129,8 @@ def _afresh(values: dict[str, Any], flight: Flight) -> Flight:
         }
         for n, craft in enumerate(values["spacecraft"])
     ]
+    if last.law == "ring":
+        fleet = [{**craft, "slot": None} for craft in fleet]
     control = {**values["control"], "law": last.law, "keep_out_m": flight.summary.keep_out_m}
     changes = {"spacecraft": fleet, "control": control, "duration_s": 4 * ORBIT_S}
     return run({**values, **changes, "reference": None, "command": [], "fault": []})
@@ -145,6 +147,7 @@ def main(count: int) -> None:
             laws = [values["control"]["law"], *(change.law for change in summary.law_changes)]
             afresh_m = _final_error_m(_afresh(values, flight))
             said = filter(None, [summary.stopped, *(one.description for one in summary.hazards)])
+            laws += ["(aborted)"] * ("aborted" in summary.events)
             print(seed, *laws, f"{errors_m[-1]:.0f} m; afresh {afresh_m:.0f} m", *said)
     print(f"{count} flights: the median final error is {np.median(errors_m):.2g} m")
 

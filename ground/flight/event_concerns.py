@@ -21,6 +21,7 @@ from flockstep.sim.scoring.wording import listed
 _UNMET_PLANS = {
     "aborted",
     "altitude_guarded",
+    "burn_awaits_sunlight",
     "burn_cancelled",
     "basic_loop_only",
     "command_rejected",
@@ -28,6 +29,7 @@ _UNMET_PLANS = {
     "deadline_missed",
     "deadline_postponed",
     "guard_unavailable",
+    "law_needs_thrust",
     "leg_out_of_reach",
     "nozzle_weak",
     "plan_fallback",
