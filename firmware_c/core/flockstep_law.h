@@ -88,6 +88,7 @@ typedef struct {
     /* If not, the delta-v is ignored: `mode` says why, unless a `burn` command has this tick. */
     bool may_thrust;
     bool is_overridden;     /* by that command */
+    bool is_aborted;        /* until `resume`, whatever the mode shows */
     uint8_t mode;           /* an fs_mode */
     uint32_t new_slot_mask; /* those whom `set_slot` has moved since the last call */
     /* Of a law of your own. Each has its last arguments, which outlast a reset and a reboot,

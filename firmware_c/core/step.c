@@ -41,7 +41,8 @@ static void supervise(fs_core *core, const fs_surroundings *around, fs_request *
     fs_run *const run = &core->run;
     const bool was_aborted = core->supervisor.is_aborted;
     request->mode = run->mode = fs_supervise(&core->supervisor, around);
-    if (core->supervisor.is_aborted && !was_aborted) {
+    request->is_aborted = core->supervisor.is_aborted;
+    if (request->is_aborted && !was_aborted) {
         fs_cancel_burn(&run->commanded_burn, &core->reporter, FS_APID_ABORT);
     }
     request->is_overridden =

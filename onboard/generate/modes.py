@@ -17,7 +17,7 @@ cause. [Aborts](aborts.md) says how a retreat is flown.
 |---|---|
 {modes}
 
-One of these is shown instead while its condition holds. A hold hides the last two.
+One of these is shown instead while its condition holds. A hold hides all but the first.
 
 | Mode | Condition | Causes |
 |---|---|---|
@@ -33,7 +33,7 @@ In any other mode, a cause changes nothing. A `reset` or a reboot keeps a hold a
 
 ## Rules
 
-`control.abort_on` lists the rules that are on, which by default is all. The event is sent either way.
+`control.abort_on` lists the rules that are on: by default, all. The event is sent either way.
 
 | Rule | Its event is sent when | Response | After `resume` |
 |---|---|---|---|

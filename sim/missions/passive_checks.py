@@ -77,7 +77,8 @@ def _why_unenforceable(mission: Mission, horizon_s: float) -> str | None:
     if horizon_s > longest_s:
         return f"must be at most {_MAX_ORBITS} orbits, {longest_s:,} s"
     if not any(map(scenario.has_thruster, range(mission.fleet_size))):
-        return "needs a spacecraft with a thruster. To judge a drift, use requirements.passive_safety_m"
-    for receiver, sender in untracked_pairs(mission)[:1]:
-        return f"cannot be kept by {scenario.names[receiver]}, which does not hear {scenario.names[sender]}"
+        return "needs a spacecraft with a thruster"
+    if blind := untracked_pairs(mission):
+        receiver, sender = (scenario.names[index] for index in blind[0])
+        return f"cannot be kept by {receiver}, which does not hear {sender}"
     return None

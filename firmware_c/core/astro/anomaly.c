@@ -26,7 +26,7 @@ float fs_eccentric_anomaly_rad(float e, float mean_rad) {
     return eccentric_rad;
 }
 
-void fs_set_phase(fs_gauss_terms *phase, float e, float eccentric_rad, fs_direction turn) {
+void fs_set_gauss_terms(fs_gauss_terms *phase, float e, float eccentric_rad, fs_direction turn) {
     const fs_direction eccentric = fs_direction_of(eccentric_rad);
     const float eta = fs_sqrtf(1.0f - e * e);
     const float r_over_a = 1.0f - e * eccentric.cos;

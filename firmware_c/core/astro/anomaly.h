@@ -30,6 +30,6 @@ typedef struct {
 } fs_gauss_terms;
 
 /* `turn` is from that periapsis to the present one. */
-void fs_set_phase(fs_gauss_terms *phase, float e, float eccentric_rad, fs_direction turn);
+void fs_set_gauss_terms(fs_gauss_terms *phase, float e, float eccentric_rad, fs_direction turn);
 
 #endif

@@ -18,9 +18,9 @@ void fs_chief_orbit_init(fs_chief_orbit *chief, const fs_reference *reference,
     chief->argp_rad_s = (float)reference->rates.argp_rad_s;
 }
 
-void fs_phase_at(const fs_chief_orbit *chief, float time_s, fs_gauss_terms *phase) {
-    fs_set_phase(phase, chief->e, fs_eccentric_at_rad(chief, time_s),
-                 fs_periapsis_at(chief, time_s));
+void fs_gauss_terms_at(const fs_chief_orbit *chief, float time_s, fs_gauss_terms *phase) {
+    fs_set_gauss_terms(phase, chief->e, fs_eccentric_at_rad(chief, time_s),
+                       fs_periapsis_at(chief, time_s));
 }
 
 void fs_change_by_burn(const fs_chief_orbit *chief, const fs_gauss_terms *phase, float time_s,
@@ -111,7 +111,7 @@ float fs_gap_at_pass_m(const fs_chief_orbit *chief, const fs_coast *coast,
     const fs_vec3f off_m =
         fs_off_axis_m(fs_addf(fs_coast_position_m(&partials, &path), limit->centre_m), capsule);
     const fs_vec3f away = fs_normf(off_m) > 0.0f ? fs_unitf(off_m) : (fs_vec3f){0.6f, 0.0f, 0.8f};
-    fs_phase_at(chief, 0.0f, &phase);
+    fs_gauss_terms_at(chief, 0.0f, &phase);
     for (size_t axis = 0u; axis < 3u; axis++) {
         float change_m[FS_ROE_COUNT];
         fs_change_by_burn(chief, &phase, 0.0f,

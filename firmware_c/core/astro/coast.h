@@ -25,7 +25,7 @@ typedef struct {
 void fs_chief_orbit_init(fs_chief_orbit *chief, const fs_reference *reference,
                          const fs_drift *drift, const fs_roe *own, double since_epoch_s);
 
-void fs_phase_at(const fs_chief_orbit *chief, float time_s, fs_gauss_terms *phase);
+void fs_gauss_terms_at(const fs_chief_orbit *chief, float time_s, fs_gauss_terms *phase);
 
 /* What a burn at that phase and time does to our elements, carried back to now as a coast. So it
  * can be taken from a neighbour's, for the path from then on. The burn is in metres, and in RTN. */

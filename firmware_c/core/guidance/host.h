@@ -21,6 +21,7 @@ typedef struct {
 typedef struct {
     fs_mode mode;       /* before the law has had its say */
     bool is_overridden; /* a `burn` command has this tick */
+    bool is_aborted;
     fs_capability thruster;
     fs_demand demand;
 } fs_request;

@@ -62,6 +62,7 @@ void fs_show_tick(fs_law_host *host, const fs_situation *now, const fs_request *
     view->time_ns = now->tick->time_ns;
     view->may_thrust = request->mode == FS_MODE_CONTROLLING && !request->is_overridden;
     view->is_overridden = request->is_overridden;
+    view->is_aborted = request->is_aborted;
     view->mode = (uint8_t)request->mode;
     view->own = now->own;
     view->navigation = now->navigation;

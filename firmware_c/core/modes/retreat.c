@@ -107,7 +107,7 @@ static bool is_way_out(search *at, fs_vec3f burn_m) {
                                          : 0.0f;
     float change_m[FS_ROE_COUNT];
     fs_gauss_terms phase;
-    fs_phase_at(&at->chief, centre_s, &phase);
+    fs_gauss_terms_at(&at->chief, centre_s, &phase);
     fs_change_by_burn(&at->chief, &phase, centre_s, burn_m, change_m);
     for (size_t n = 0u; n < count; n++) {
         const size_t number = (at->retreat->blocker + n) % count;

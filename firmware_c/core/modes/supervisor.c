@@ -109,7 +109,9 @@ static void follow_retreat(fs_supervisor *supervisor, const fs_surroundings *aro
         if (supervisor->retreat.is_over && was_reported) {
             fs_change_mode(supervisor, reporter, FS_MODE_CAUSE_RETREAT_FINISHED);
         }
-    } else if (mode == FS_MODE_SAFE && around->navigation->has_reference &&
+    } else if (mode != FS_MODE_SAFE) {
+        supervisor->retreat.burn.is_active = false; /* by then it would be the wrong burn */
+    } else if (around->navigation->has_reference &&
                fs_must_retreat_again(&supervisor->retreat, around)) {
         fs_change_mode(supervisor, reporter, FS_MODE_CAUSE_COAST_UNSAFE);
     }

@@ -155,6 +155,7 @@ static fs_vec3f nearest_safe_burn_m_s(search *guard, fs_vec3f wanted_m_s, bool i
     guard->bounds.count = 0u;
     const bool can_coast = is_allowed(guard, evasion_m_s);
     const bool is_urgent = guard->conflict.is_urgent;
+    const bool may_wait = guard->is_passive_conflict;
     const bool can_evade = can_coast || evade(guard, &evasion_m_s);
     /* With the demand in it, the burn's direction would never hold still for long enough to turn.
      */
@@ -167,8 +168,13 @@ static fs_vec3f nearest_safe_burn_m_s(search *guard, fs_vec3f wanted_m_s, bool i
     }
     guard->only_evades = true;
     const float size_m_s = fs_normf(evasion_m_s);
-    return is_urgent && !is_continuous && size_m_s < min_m_s
-               ? fs_scalef(1.001f * min_m_s, fs_unitf(evasion_m_s))
+    if (is_urgent && !is_continuous && size_m_s < min_m_s) {
+        evasion_m_s = fs_scalef(1.001f * min_m_s, fs_unitf(evasion_m_s));
+    }
+    /* An evasion that falls short is better than none, unless the danger is only to a coast. */
+    const bool is_unchecked = !can_evade || size_m_s < min_m_s;
+    return may_wait && is_unchecked && fs_spoils_a_coast(&guard->passive, evasion_m_s)
+               ? fs_zerof()
                : evasion_m_s;
 }
 

@@ -4,9 +4,7 @@
 
 /* In keep-outs. */
 #define TOLERANCE 0.002f
-#define AIM_OFF                                                                                    \
-    0.02f /* a bound asks this much more, since the nearest pass moves with the burn               \
-           */
+#define AIM_OFF 0.02f /* a bound asks this much more: the nearest pass moves with the burn */
 
 #define STEERING_RAD 0.2f /* in which an unsafe coast is moved by up to a keep-out */
 #define YOUNG_RAD 3.0f    /* until when a vague track is expected to get better */
@@ -19,130 +17,197 @@ static bool is_vague(const fs_passive_check *check, const fs_coast *coast) {
                near->keep_out_m;
 }
 
-void fs_passive_check_init(fs_passive_check *check, const fs_keep_out_check *keep_out,
-                           uint32_t thrusting_mask) {
-    const fs_own_orbit *const own = &keep_out->navigation->own;
-    const fs_tick *const tick = keep_out->tick;
-    const float keep_out_m = keep_out->keep_out_m;
-    const float horizon_s = (float)tick->setup->guard.passive_safety_s;
-    fs_chief_orbit_init(&check->chief, &own->reference, &own->drift, &own->elements,
-                        fs_since_epoch_s(tick));
-    check->keep_out = keep_out;
-    check->limit = (fs_coast_limit){fs_zerof(),
-                                    (1.0f + FS_FIXED_MARGIN) * keep_out_m,
-                                    FS_MARGIN_SIGMAS,
-                                    0.0f,
-                                    horizon_s + fs_coast_lead_s(check->chief.mean_motion_rad_s,
-                                                                keep_out->step_s, keep_out->slew_s),
-                                    false};
-    check->mask = 0u;
-    check->thrusting_mask = thrusting_mask;
-    for (uint32_t left = keep_out->tracked_mask; left != 0u; left &= left - 1u) {
-        const size_t j = fs_lowest_bit(left);
-        fs_coast coast;
-        if (!fs_coast_of(keep_out->navigation, j, &coast)) {
-            continue;
-        }
-        check->mask |= fs_bit(j);
-        check->gaps_m[j] = fs_nearest_pass(&check->chief, &coast, &check->limit, NULL, 0.0f).gap_m;
-        if (check->gaps_m[j] < -FS_FIXED_MARGIN * keep_out_m && !is_vague(check, &coast)) {
-            const fs_coast_limit bare = {fs_zerof(), keep_out_m, 0.0f, 0.0f, horizon_s, false};
-            const float gap_m = fs_nearest_pass(&check->chief, &coast, &bare, NULL, 0.0f).gap_m;
-            if (gap_m < 0.0f) {
-                fs_raise(tick->reporter, FS_EVENT_PASSIVE_SAFETY_LOST, j,
-                         (double)fs_maxf(0.0f, keep_out_m + gap_m));
-            }
-        }
+/* By the estimate alone, and for no longer than was asked. */
+static void set_bare_limit(const fs_passive_check *check, fs_coast_limit *limit) {
+    fs_clear(limit, sizeof *limit);
+    limit->radius_m = (1.0f + AIM_OFF) * check->keep_out->keep_out_m;
+    limit->to_s = (float)check->keep_out->tick->setup->guard.passive_safety_s;
+    limit->stops_early = true;
+}
+
+static void look_at_coast(fs_passive_check *check, size_t subject, const fs_coast *coast) {
+    const float keep_out_m = check->keep_out->keep_out_m;
+    fs_coast_limit bare;
+    check->mask |= fs_bit(subject);
+    check->gaps_m[subject] = fs_nearest_pass(&check->chief, coast, &check->limit, NULL, 0.0f).gap_m;
+    if (check->gaps_m[subject] >= -AIM_OFF * keep_out_m) {
+        return;
+    }
+    set_bare_limit(check, &bare);
+    const float gap_m = fs_nearest_pass(&check->chief, coast, &bare, NULL, 0.0f).gap_m;
+    check->lost_mask |= gap_m < 0.0f ? fs_bit(subject) : 0u;
+    if (gap_m < -AIM_OFF * keep_out_m && !is_vague(check, coast)) {
+        fs_raise(check->keep_out->tick->reporter, FS_EVENT_PASSIVE_SAFETY_LOST, subject,
+                 (double)fs_maxf(0.0f, bare.radius_m + gap_m));
     }
 }
 
-/* False if the burn keeps to it. A safe coast must stay safe all through the burn. An unsafe one
- * must be steered out, and only the end of the burn counts if it breaks the keep-out itself. */
-static bool find_bound(const fs_passive_check *check, size_t subject, fs_vec3f burn_m,
-                       fs_half_space *bound, float *approach_m) {
-    const fs_keep_out_check *const near = check->keep_out;
-    const fs_chief_orbit *const chief = &check->chief;
-    const float keep_out_m = near->keep_out_m;
-    const float coasting_m = check->gaps_m[subject];
-    const bool has_burn = fs_dotf(burn_m, burn_m) > 0.0f;
-    fs_coast coast;
-    if ((!has_burn && coasting_m >= -TOLERANCE * keep_out_m) ||
-        !fs_coast_of(near->navigation, subject, &coast)) {
-        return false;
+void fs_passive_check_init(fs_passive_check *check, const fs_keep_out_check *keep_out,
+                           uint32_t thrusting_mask) {
+    const fs_own_orbit *const own = &keep_out->navigation->own;
+    fs_chief_orbit_init(&check->chief, &own->reference, &own->drift, &own->elements,
+                        fs_since_epoch_s(keep_out->tick));
+    check->keep_out = keep_out;
+    fs_clear(&check->limit, sizeof check->limit);
+    check->limit.radius_m = (1.0f + FS_FIXED_MARGIN) * keep_out->keep_out_m;
+    check->limit.sigmas = FS_MARGIN_SIGMAS;
+    check->limit.to_s =
+        (float)keep_out->tick->setup->guard.passive_safety_s +
+        fs_coast_lead_s(check->chief.mean_motion_rad_s, keep_out->step_s, keep_out->slew_s);
+    check->mask = check->lost_mask = 0u;
+    check->thrusting_mask = thrusting_mask;
+    for (uint32_t left = keep_out->tracked_mask; left != 0u; left &= left - 1u) {
+        fs_coast coast;
+        if (fs_coast_of(keep_out->navigation, fs_lowest_bit(left), &coast)) {
+            look_at_coast(check, fs_lowest_bit(left), &coast);
+        }
     }
-    const float burn_error = near->tick->setup->navigation.burn_error;
-    const float gain =
-        coasting_m < 0.0f || (check->thrusting_mask & fs_bit(subject)) == 0u
-            ? 1.0f
-            : fs_mutual_gain((float)near->tick->setup->guard.crosslink_delay_s, near->step_s);
-    const float pace = fs_minf(1.0f, chief->mean_motion_rad_s * near->step_s / STEERING_RAD);
-    const bool must_mend = coasting_m < -TOLERANCE * keep_out_m && !is_vague(check, &coast);
-    float change_m[FS_ROE_COUNT];
-    fs_gauss_terms phase;
-    fs_phase_at(chief, near->centre_s, &phase);
-    fs_change_by_burn(chief, &phase, near->centre_s, fs_scalef(gain, burn_m), change_m);
-    fs_allow_for_burn(&coast, coasting_m < 0.0f ? 0.0f : burn_error * fs_normf(burn_m));
+    check->limit.stops_early = true;
+}
 
-    const float floor_m = fs_minf(0.0f, coasting_m);
-    float wanted_m = floor_m;
-    fs_pass pass = {floor_m, 0.0f, 0u};
-    if (has_burn && coasting_m > -0.5f * keep_out_m) {
-        pass = fs_nearest_pass(chief, &coast, &check->limit, change_m, floor_m);
-    }
-    if (coasting_m < 0.0f && pass.gap_m > floor_m - AIM_OFF * keep_out_m) {
-        fs_coast after;
-        fs_copy(&after, &coast, sizeof after);
-        fs_apply_change(&after, change_m);
-        wanted_m = must_mend ? fs_minf(0.0f, coasting_m + pace * keep_out_m) : floor_m;
-        pass = fs_nearest_pass(chief, &after, &check->limit, NULL, wanted_m);
-    }
-    if (pass.gap_m >= wanted_m - TOLERANCE * keep_out_m) {
+/* One neighbour and one burn, under one of the two rules. */
+typedef struct {
+    const fs_passive_check *check;
+    size_t subject;
+    fs_vec3f burn_m; /* in RTN, over the mean motion */
+    fs_coast coast;
+    fs_coast_limit limit;
+    float gain;
+    float wanted_m; /* the least gap that the rule allows */
+    fs_pass pass;
+} trial;
+
+static float pace_m(const fs_passive_check *check) {
+    const fs_keep_out_check *const near = check->keep_out;
+    return near->keep_out_m *
+           fs_minf(1.0f, check->chief.mean_motion_rad_s * near->step_s / STEERING_RAD);
+}
+
+/* False if the neighbour has no track after all. */
+static bool begin_trial(trial *test, float gain, float change_m[FS_ROE_COUNT]) {
+    const fs_passive_check *const check = test->check;
+    fs_gauss_terms phase;
+    test->gain = gain;
+    fs_copy(&test->limit, &check->limit, sizeof test->limit);
+    fs_gauss_terms_at(&check->chief, check->keep_out->centre_s, &phase);
+    fs_change_by_burn(&check->chief, &phase, check->keep_out->centre_s,
+                      fs_scalef(gain, test->burn_m), change_m);
+    return fs_coast_of(check->keep_out->navigation, test->subject, &test->coast);
+}
+
+static bool falls_short(const trial *test) {
+    return !(test->pass.gap_m >= test->wanted_m - TOLERANCE * test->check->keep_out->keep_out_m);
+}
+
+/* No part of a burn may lead into the margin or, for a coast that is there already, the keep-out.
+ */
+static bool spoils_coast(trial *test) {
+    const fs_passive_check *const check = test->check;
+    const fs_keep_out_check *const near = check->keep_out;
+    const fs_setup *const setup = near->tick->setup;
+    const float coasting_m = check->gaps_m[test->subject];
+    const float gain = (check->thrusting_mask & fs_bit(test->subject)) != 0u
+                           ? fs_mutual_gain((float)setup->guard.crosslink_delay_s, near->step_s)
+                           : 1.0f;
+    float change_m[FS_ROE_COUNT];
+    if (!(fs_dotf(test->burn_m, test->burn_m) > 0.0f) ||
+        (check->lost_mask & fs_bit(test->subject)) != 0u || !begin_trial(test, gain, change_m)) {
         return false;
     }
+    test->wanted_m = coasting_m;
+    if (coasting_m < -AIM_OFF * near->keep_out_m) {
+        set_bare_limit(check, &test->limit);
+        test->wanted_m = 0.0f;
+    } else if (!(coasting_m < 0.0f)) {
+        fs_allow_for_burn(&test->coast, setup->navigation.burn_error * fs_normf(test->burn_m));
+    }
+    test->pass = fs_nearest_pass(&check->chief, &test->coast, &test->limit, change_m,
+                                 test->wanted_m - TOLERANCE * near->keep_out_m);
+    return falls_short(test);
+}
+
+/* A coast that enters the margin is steered out, unless its track is young, and will soon be
+ * better.
+ */
+static bool leaves_coast_unsafe(trial *test) {
+    const fs_passive_check *const check = test->check;
+    const float coasting_m = check->gaps_m[test->subject];
+    const float tolerance_m = TOLERANCE * check->keep_out->keep_out_m;
+    float change_m[FS_ROE_COUNT];
+    fs_coast after;
+    if (coasting_m >= -tolerance_m || !begin_trial(test, 1.0f, change_m)) {
+        return false;
+    }
+    test->wanted_m =
+        is_vague(check, &test->coast) ? coasting_m : fs_minf(0.0f, coasting_m + pace_m(check));
+    fs_copy(&after, &test->coast, sizeof after);
+    fs_apply_change(&after, change_m);
+    test->pass =
+        fs_nearest_pass(&check->chief, &after, &test->limit, NULL, test->wanted_m - tolerance_m);
+    return falls_short(test);
+}
+
+/* A plane between the coast and the keep-out, at the instant at which the trial failed. */
+static void find_bound(const trial *test, fs_half_space *bound) {
+    const fs_passive_check *const check = test->check;
+    const fs_vec3f *const axes = check->keep_out->navigation->axes;
     fs_vec3f leverage;
-    const float gap_m = fs_gap_at_pass_m(chief, &coast, &check->limit, pass, &leverage);
-    const float lever = gain * fs_normf(leverage);
-    const float spare_m = gap_m - wanted_m;
-    const float short_m =
-        must_mend ? AIM_OFF * keep_out_m - spare_m : fs_minf(0.0f, AIM_OFF * keep_out_m - spare_m);
-    if (!(lever > 0.0f)) {
-        return false;
-    }
-    const fs_vec3f *const axes = near->navigation->axes;
+    const float spare_m =
+        fs_gap_at_pass_m(&check->chief, &test->coast, &test->limit, test->pass, &leverage) -
+        test->wanted_m;
+    const float short_m = AIM_OFF * check->keep_out->keep_out_m - spare_m;
+    const bool may_coast =
+        !(test->wanted_m > check->gaps_m[test->subject]) || test->limit.sigmas <= 0.0f;
+    const float lever = fs_maxf(test->gain * fs_normf(leverage), 1e-6f);
     leverage = fs_unitf(leverage);
     bound->normal = fs_add_scaledf(
         fs_add_scaledf(fs_scalef(leverage.x, axes[0]), leverage.y, axes[1]), leverage.z, axes[2]);
-    bound->min_m_s = chief->mean_motion_rad_s * fs_minf(short_m / lever, pace * keep_out_m);
-    bound->due_s = check->limit.to_s;
-    *approach_m = fs_maxf(0.0f, check->limit.radius_m + pass.gap_m);
-    return true;
+    bound->min_m_s =
+        check->chief.mean_motion_rad_s * fs_minf(short_m / lever, may_coast ? 0.0f : pace_m(check));
+    bound->due_s = may_coast ? test->limit.to_s : 2.0f * test->limit.to_s;
+}
+
+static fs_vec3f burn_of_m(const fs_passive_check *check, fs_vec3f burn_m_s) {
+    const fs_vec3f *const axes = check->keep_out->navigation->axes;
+    return fs_scalef(1.0f / check->chief.mean_motion_rad_s,
+                     (fs_vec3f){fs_dotf(burn_m_s, axes[0]), fs_dotf(burn_m_s, axes[1]),
+                                fs_dotf(burn_m_s, axes[2])});
 }
 
 bool fs_scan_coasts(const fs_passive_check *check, fs_vec3f burn_m_s, fs_half_spaces *bounds,
                     fs_conflict *conflict) {
-    const fs_vec3f *const axes = check->keep_out->navigation->axes;
-    const fs_vec3f burn_m =
-        fs_scalef(1.0f / check->chief.mean_motion_rad_s,
-                  (fs_vec3f){fs_dotf(burn_m_s, axes[0]), fs_dotf(burn_m_s, axes[1]),
-                             fs_dotf(burn_m_s, axes[2])});
-    bool has_noted = false;
+    const bool had_conflict = conflict->subject != FS_NO_SUBJECT;
+    trial test;
+    test.check = check;
+    test.burn_m = burn_of_m(check, burn_m_s);
     for (uint32_t left = check->mask; left != 0u; left &= left - 1u) {
-        const size_t j = fs_lowest_bit(left);
         fs_half_space bound;
-        float approach_m;
-        if (!find_bound(check, j, burn_m, &bound, &approach_m)) {
+        test.subject = fs_lowest_bit(left);
+        if (!spoils_coast(&test) && !leaves_coast_unsafe(&test)) {
             continue;
         }
+        find_bound(&test, &bound);
         fs_add_half_space(bounds, &bound);
-        conflict->is_urgent =
-            conflict->is_urgent ||
-            check->gaps_m[j] < -0.25f * FS_FIXED_MARGIN * check->keep_out->keep_out_m;
+        conflict->is_urgent = conflict->is_urgent ||
+                              check->gaps_m[test.subject] < -AIM_OFF * check->keep_out->keep_out_m;
         if (conflict->subject == FS_NO_SUBJECT) {
-            has_noted = true;
-            conflict->subject = j;
-            conflict->approach_m = approach_m;
+            conflict->subject = test.subject;
+            conflict->approach_m = fs_maxf(0.0f, test.limit.radius_m + test.pass.gap_m);
             conflict->bound = bound;
         }
     }
-    return has_noted;
+    return !had_conflict && conflict->subject != FS_NO_SUBJECT;
+}
+
+bool fs_spoils_a_coast(const fs_passive_check *check, fs_vec3f burn_m_s) {
+    trial test;
+    test.check = check;
+    test.burn_m = burn_of_m(check, burn_m_s);
+    for (uint32_t left = check->mask; left != 0u; left &= left - 1u) {
+        test.subject = fs_lowest_bit(left);
+        if (spoils_coast(&test)) {
+            return true;
+        }
+    }
+    return false;
 }

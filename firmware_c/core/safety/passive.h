@@ -11,6 +11,7 @@ typedef struct {
     fs_coast_limit limit;
     uint32_t mask;                   /* the neighbours that have a track, */
     uint32_t thrusting_mask;         /* and those that may be burning too */
+    uint32_t lost_mask;              /* those whose coasts enter the keep-out itself */
     float gaps_m[FS_MAX_SPACECRAFT]; /* of their coasts, with no burn; at most 0 */
 } fs_passive_check;
 
@@ -22,5 +23,8 @@ void fs_passive_check_init(fs_passive_check *check, const fs_keep_out_check *kee
  * none yet. True if it has noted one. */
 bool fs_scan_coasts(const fs_passive_check *check, fs_vec3f burn_m_s, fs_half_spaces *bounds,
                     fs_conflict *conflict);
+
+/* Whether some part of a burn would make a coast less safe than it may be. */
+bool fs_spoils_a_coast(const fs_passive_check *check, fs_vec3f burn_m_s);
 
 #endif

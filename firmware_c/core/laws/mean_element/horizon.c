@@ -1,89 +1,37 @@
 #include "horizon.h"
 
-#define TWO_PI ((float)FS_TWO_PI)
 #define END_PHASE_SHARE 0.2f /* the best burns are often at the very start and the very end */
 #define MIN_LAST_LAP_PHASES 3u
 #define GROUP_GROWTH 3.0f
-
-typedef struct {
-    float cos;
-    float sin;
-} direction;
-
-/* The nearest whole number, for any that is under four million. */
-static float nearest_whole(float value) {
-    return (value + 0x1.8p23f) - 0x1.8p23f;
-}
-
-/* Good to 1e-6, and twenty times quicker than fs_sincos on the M4F. */
-static direction direction_of(float angle_rad) {
-    const float x = 0.25f * (angle_rad - TWO_PI * nearest_whole(angle_rad / TWO_PI));
-    const float x2 = x * x;
-    direction d = {1.0f - x2 * (1.0f / 2.0f - x2 * (1.0f / 24.0f -
-                                                    x2 * (1.0f / 720.0f - x2 * (1.0f / 40320.0f)))),
-                   x * (1.0f - x2 * (1.0f / 6.0f - x2 * (1.0f / 120.0f - x2 * (1.0f / 5040.0f))))};
-    for (size_t doubling = 0u; doubling < 2u; doubling++) {
-        d = (direction){d.cos * d.cos - d.sin * d.sin, 2.0f * d.cos * d.sin};
-    }
-    return d;
-}
-
-/* Kepler's equation, by bisection. */
-static float eccentric_anomaly_rad(float e, float mean_rad) {
-    float eccentric_rad = mean_rad;
-    float step_rad = e;
-    for (size_t n = 0u; n < 24u && step_rad > 1e-7f; n++) {
-        step_rad *= 0.5f;
-        eccentric_rad +=
-            eccentric_rad - e * direction_of(eccentric_rad).sin < mean_rad ? step_rad : -step_rad;
-    }
-    return eccentric_rad;
-}
-
-/* `turn_rad` is how far periapsis has moved since the lap began: hundredths at most. */
-static void set_phase(fs_phase *phase, float e, float eccentric_rad, float turn_rad) {
-    const direction eccentric = direction_of(eccentric_rad);
-    const float eta = fs_sqrtf(1.0f - e * e);
-    const float r_over_a = 1.0f - e * eccentric.cos;
-    const direction f = {(eccentric.cos - e) / r_over_a, eta * eccentric.sin / r_over_a};
-    const float lever = r_over_a / eta;
-    phase->by_radial[FS_DA] = 2.0f * e * f.sin / eta;
-    phase->by_radial[FS_DLAMBDA] = -eta * e * f.cos / (1.0f + eta) - 2.0f * r_over_a;
-    phase->by_radial[FS_DEALONG] = eta * f.sin;
-    phase->by_radial[FS_DEACROSS] = -eta * f.cos;
-    phase->by_transverse[FS_DA] = 2.0f / lever;
-    phase->by_transverse[FS_DLAMBDA] = (eta + lever) * e * f.sin / (1.0f + eta);
-    phase->by_transverse[FS_DEALONG] = (eta + lever) * f.cos + lever * e;
-    phase->by_transverse[FS_DEACROSS] = (eta + lever) * f.sin;
-    phase->by_normal[0] = lever * (f.cos - turn_rad * f.sin);
-    phase->by_normal[1] = lever * (f.sin + turn_rad * f.cos);
-}
 
 /* Phases are even in eccentric anomaly, so that periapsis is not starved, and one ends where the
  * deadline falls. Returns how many come before that. */
 static size_t lay_out_phases(fs_horizon *horizon, size_t count, bool has_whole_lap, float e,
                              float start_rad, float last_lap_rad, float argp_per_rad) {
-    const float first_rad = eccentric_anomaly_rad(e, start_rad);
+    const float first_rad = fs_eccentric_anomaly_rad(e, start_rad);
     const float before_rad =
-        fs_maxf(0.0f, eccentric_anomaly_rad(e, start_rad + last_lap_rad) - first_rad);
+        fs_maxf(0.0f, fs_eccentric_anomaly_rad(e, start_rad + last_lap_rad) - first_rad);
     const float spare = (float)(count - MIN_LAST_LAP_PHASES - 1u);
     const size_t before =
-        MIN_LAST_LAP_PHASES + (size_t)(spare * fs_minf(before_rad / TWO_PI, 1.0f));
+        MIN_LAST_LAP_PHASES + (size_t)(spare * fs_minf(before_rad / FS_TWO_PI_F, 1.0f));
     const float width_rad = before_rad / ((float)(before - 2u) + 2.0f * END_PHASE_SHARE);
-    const float later_width_rad = (TWO_PI - before_rad) / (float)(count - before);
-    const float first_sin = direction_of(first_rad).sin;
+    const float later_width_rad = (FS_TWO_PI_F - before_rad) / (float)(count - before);
+    const float first_sin = fs_direction_of(first_rad).sin;
     float since_rad = 0.0f;
     horizon->edges_rad[0] = 0.0f;
     for (size_t j = 0u; j < (has_whole_lap ? count : before); j++) {
         const bool is_end = j == 0u || j + 1u == before;
         const float step_rad =
             j >= before ? later_width_rad : (is_end ? END_PHASE_SHARE * width_rad : width_rad);
-        set_phase(&horizon->phases[j], e, first_rad + since_rad + 0.5f * step_rad,
-                  argp_per_rad * horizon->edges_rad[j]);
+        fs_set_gauss_terms(
+            &horizon->phases[j], e, first_rad + since_rad + 0.5f * step_rad,
+            (fs_direction){1.0f,
+                           argp_per_rad *
+                               horizon->edges_rad[j]}); /* periapsis moves by hundredths at most */
         since_rad += step_rad;
         horizon->edges_rad[j + 1u] =
             fs_maxf(horizon->edges_rad[j],
-                    since_rad - e * (direction_of(first_rad + since_rad).sin - first_sin));
+                    since_rad - e * (fs_direction_of(first_rad + since_rad).sin - first_sin));
     }
     return before;
 }
@@ -95,7 +43,7 @@ static void group_whole_laps(fs_horizon *horizon, float lap_count, size_t group_
     float most = 1.0f;
     for (size_t n = 0u; n < group_count; n++) {
         const float left = (float)(group_count - n);
-        const float even = nearest_whole((end - first) / left + 0.49f);
+        const float even = fs_nearest_whole((end - first) / left + 0.49f);
         const bool is_early = n % 2u == 0u;
         fs_lap_group *const group = &horizon->groups[is_early ? n / 2u : group_count - 1u - n / 2u];
         group->lap_count = n + 1u == group_count ? end - first : fs_minf(most, even);
@@ -108,9 +56,10 @@ static void group_whole_laps(fs_horizon *horizon, float lap_count, size_t group_
 
 static void set_periapsis(fs_lap_group *group, float first_argp_rad, float argp_per_lap) {
     const float half_rad = 0.5f * argp_per_lap * (group->lap_count - 1.0f);
-    const direction middle =
-        direction_of(first_argp_rad + argp_per_lap * group->first_lap + half_rad);
-    const float smear = half_rad * half_rad > 1e-4f ? direction_of(half_rad).sin / half_rad : 1.0f;
+    const fs_direction middle =
+        fs_direction_of(first_argp_rad + argp_per_lap * group->first_lap + half_rad);
+    const float smear =
+        half_rad * half_rad > 1e-4f ? fs_direction_of(half_rad).sin / half_rad : 1.0f;
     group->cos_argp = smear * middle.cos;
     group->sin_argp = smear * middle.sin;
 }
@@ -139,7 +88,7 @@ void fs_horizon_init(fs_horizon *horizon, const fs_reference *reference, const f
         horizon->groups[g].phase_count =
             (uint16_t)(g < whole_groups ? phase_count : last_phase_count);
         horizon->groups[g].shadow_half_length = 0;
-        set_periapsis(&horizon->groups[g], first_argp_rad, TWO_PI * argp_per_rad);
+        set_periapsis(&horizon->groups[g], first_argp_rad, FS_TWO_PI_F * argp_per_rad);
     }
     horizon->cell_count = whole_groups * phase_count + last_phase_count;
     horizon->span_rad = (float)span_rad;
@@ -154,7 +103,7 @@ void fs_horizon_init(fs_horizon *horizon, const fs_reference *reference, const f
 void fs_effect_of_cell(const fs_horizon *horizon, const fs_lap_group *group, size_t phase,
                        fs_cell_effect *effect) {
     const float to_go_rad = horizon->span_rad - fs_cell_rad(horizon, group, phase);
-    const fs_phase *const at = &horizon->phases[phase];
+    const fs_gauss_terms *const at = &horizon->phases[phase];
     const float (*const drift)[3] = horizon->drift_per_rad;
     for (size_t axis = 0u; axis < 2u; axis++) {
         const float *const now = axis == 0u ? at->by_radial : at->by_transverse;

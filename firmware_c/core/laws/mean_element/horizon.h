@@ -14,13 +14,6 @@
 #define FS_MAX_CELLS 400u
 #define FS_SHADOW_UNIT_RAD (1.0f / 2048.0f)
 
-/* Gauss's equations at the middle of a phase, for the perifocal elements. */
-typedef struct {
-    float by_radial[FS_IN_PLANE_COUNT];
-    float by_transverse[FS_IN_PLANE_COUNT];
-    float by_normal[2]; /* the inclination vector, along and across the lap's periapsis */
-} fs_phase;
-
 typedef struct {
     float first_lap;
     float lap_count;
@@ -41,7 +34,7 @@ typedef struct {
     size_t group_count;
     fs_lap_group groups[FS_MAX_LAP_GROUPS];
     float edges_rad[FS_MAX_PHASES + 1u];
-    fs_phase phases[FS_MAX_PHASES];
+    fs_gauss_terms phases[FS_MAX_PHASES];
 } fs_horizon;
 
 /* What a unit burn along each axis does to the perifocal elements at the deadline. */

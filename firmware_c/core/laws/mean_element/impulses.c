@@ -27,7 +27,7 @@ void fs_lay_out_grid(fs_grid *grid, float start_s, float end_s, float thrust_m_s
     for (size_t k = 0u; k < FS_NODES; k++) {
         grid->times_s[k] = start_s + 0.5f * burn_s + (float)k * spacing_s +
                            (k + 1u < FS_NODES ? share * scatter_s : 0.0f);
-        fs_phase_at(&grid->chief, grid->times_s[k], &grid->phases[k]);
+        fs_gauss_terms_at(&grid->chief, grid->times_s[k], &grid->phases[k]);
         share += GOLDEN_SHARE;
         share -= share >= 1.0f ? 1.0f : 0.0f;
     }

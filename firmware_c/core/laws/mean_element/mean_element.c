@@ -201,7 +201,7 @@ void fs_mean_element_guide(fs_law_state *state, const fs_view *view, fs_guidance
     }
     if (view->mode != FS_MODE_CONTROLLING || out->lacks_navigation) {
         fs_planner_pause(&law->planner);
-        fs_pause_route(&law->route);
+        fs_pause_route(&law->route, view);
         return;
     }
     const fs_planning at = planning_of(law, view, out);

@@ -333,9 +333,12 @@ fs_vec3 fs_route_burn_m_s(fs_route *route, const fs_routing *at) {
     return fs_turn_with_orbit(&view->own->polar, at->out->centre_s, fs_to_double(route->asked_m_s));
 }
 
-void fs_pause_route(fs_route *route) {
+void fs_pause_route(fs_route *route, const fs_view *view) {
+    const bool can_wait = route->stage == FS_ROUTE_FLYING && !view->is_aborted &&
+                          (float)(view->time_s + view->step_s - route->grid_epoch_s) <
+                              route->search.grid.times_s[route->node];
     route->asked_m_s = fs_zerof();
-    route->stage = route->stage == FS_NO_ROUTE ? FS_NO_ROUTE : FS_ROUTE_WANTED;
+    route->stage = route->stage == FS_NO_ROUTE || can_wait ? route->stage : FS_ROUTE_WANTED;
 }
 
 void fs_account_for_route(fs_route *route, const fs_view *view, fs_roe *pending) {

@@ -54,7 +54,7 @@ fs_vec3 fs_route_burn_m_s(fs_route *route, const fs_routing *at);
 /* Takes what became of that, if there was any. */
 void fs_account_for_route(fs_route *route, const fs_view *view, fs_roe *pending);
 
-/* For a tick at which it cannot be flown. */
-void fs_pause_route(fs_route *route);
+/* For a tick at which it cannot be flown. It is given up once it has missed a burn. */
+void fs_pause_route(fs_route *route, const fs_view *view);
 
 #endif

@@ -241,7 +241,7 @@ static bool is_sure_to_stay(const law_memory *law, const fs_view *view, fs_wall 
 void fs_update_binding(law_memory *law) {
     fs_approach *const approach = &law->approach;
     const fs_view *const view = law->view;
-    if (view->mode == FS_MODE_RETREATING || view->mode == FS_MODE_SAFE) {
+    if (view->is_aborted) {
         approach->binding = FS_CORRIDORS_ABORTED;
     } else if (approach->binding == FS_CORRIDORS_ABORTED && view->mode == FS_MODE_CONTROLLING) {
         approach->binding = FS_CORRIDORS_RELEASED;
