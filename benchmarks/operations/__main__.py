@@ -1,14 +1,14 @@
-"""Passively safe transfers, and aborted approaches, on random missions.
+"""Passively safe transfers, and aborts of approaches and formations, on random missions.
 
 python -m benchmarks.operations BENCHMARK FIRST_SEED COUNT
 """
 
 import sys
 
-from benchmarks.operations import aborts, transfers
+from benchmarks.operations import aborts, formations, transfers
 from tests.hil.flights.sweep import parser_for, sweep
 
-BENCHMARKS = {"transfers": transfers, "aborts": aborts}
+BENCHMARKS = {"transfers": transfers, "aborts": aborts, "formations": formations}
 
 
 def main() -> int:

@@ -2,25 +2,24 @@
 
 import math
 import statistics
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
 import flockstep
+from benchmarks.operations.loss_sweep import swept_distance_m
 from benchmarks.robustness.missions import add_forces, add_minimum_impulse, features
-from benchmarks.robustness.trial import fly_all, fuel_m_s
+from benchmarks.robustness.trial import fuel_m_s
 from benchmarks.safety.missions import Draw, Values
 from flockstep.errors import InputError
-from flockstep.sim.environment.pair_coasts import Coasts
 from flockstep.sim.missions.loading import load_scenario
 from tests.hil.flights.sweep import RADIUS_M, period_s
+from tests.support import summary_of
 
 _DAY_S = 86400.0
 _AGREEMENT = 0.05
 _MEDIAN_COST = 0.15
-_LOSSES_IN_A_BURN = 12
-_IDLE_LOSSES = 40
-_REFINED = 6
 
 
 def _slot(draw: Draw, keep_out_m: float, is_in_line: bool) -> Values:
@@ -60,7 +59,7 @@ def _draw(random: np.random.Generator) -> Values:
         for n in range(1, draw.pick(2, 2, 2, 2, 3, 4))
     ]
     step_s = round(draw.between(10, 60))
-    values = draw.finish(fleet, step_s, orbit_s + 3 * horizon_s)
+    values = draw.finish(fleet, step_s, 4 * horizon_s)
     slot = _slot(draw, keep_out_m, random.random() < 0.25)
     arguments = {"subject": "s1", "slot": slot}
     values["command"] = [{"name": "set_slot", "at_s": orbit_s, "arguments": arguments}]
@@ -85,61 +84,43 @@ def mission(seed: int) -> Values:
         return values
 
 
-def swept_distance_m(flight: flockstep.Flight, values: Values) -> float:
-    """By brute force: both coast from many instants, most of them within burns, whose parts are
-    added to the state before. The worst few are then looked at more finely.
-    """
-    scenario, truth = load_scenario(values), flight.truth()
-    horizon_s = values["control"]["passive_safety_s"]
-    coasts = Coasts(scenario, float(truth.time_s[-1]) + horizon_s)
-    states = np.concatenate([truth.position_m, truth.velocity_m_s], -1)
-    size = len(scenario.spacecraft)
-    burning = np.flatnonzero(np.diff(truth.delta_v_m_s[:, :size], axis=0).sum(1) > 0)
-    sizes_m_s = np.diff(truth.delta_v_m_s[:, :size], axis=0).sum(1)
-    idle = np.linspace(0, len(states) - 2, _IDLE_LOSSES).astype(int)
-    rows = np.union1d(idle, burning[np.argsort(-sizes_m_s[burning])[:150]])
-    pairs = [(i, j) for j in range(size) for i in range(j)]
-
-    def distance_m(row: int, pair: tuple[int, int], share: float) -> float:
-        raise NotImplementedError
-
-    return 0.0
-
-
 @dataclass(frozen=True)
 class Outcome:
     about: str
+    is_planned: bool
     keep_out_m: float
     verdict_m: float
-    unguarded_m: float
+    swept_m: float
+    unguarded_m: float  # for two orbits
     fuel_m_s: float
-    unguarded_fuel_m_s: float
+    cost: float  # the share of fuel that safety adds
     error_m: float
     unguarded_error_m: float
     hazards: list[str]
 
     @property
     def is_safe(self) -> bool:
-        return self.verdict_m >= self.keep_out_m and not self.hazards
+        return min(self.verdict_m, self.swept_m) >= self.keep_out_m
+
+    @property
+    def disagreement(self) -> float:
+        return abs(self.swept_m / self.verdict_m - 1)
 
     @property
     def has_arrived(self) -> bool:
-        return self.error_m <= 10 + 2 * self.unguarded_error_m
+        return self.error_m <= 10 + 2 * self.unguarded_error_m and not self.hazards
 
     @property
     def passed(self) -> bool:
-        return self.is_safe and self.has_arrived
-
-    @property
-    def cost(self) -> float:
-        return self.fuel_m_s / self.unguarded_fuel_m_s - 1
+        return self.is_safe and self.has_arrived and self.disagreement <= _AGREEMENT
 
     def __str__(self) -> str:
+        distances_m = (self.verdict_m, self.swept_m, self.unguarded_m)
+        verdict, swept, unguarded = (one_m / self.keep_out_m for one_m in distances_m)
         return (
-            f"{self.about}: {self.verdict_m / self.keep_out_m:.2f} keep-outs "
-            f"({self.unguarded_m / self.keep_out_m:.2f} without), {self.fuel_m_s:.3g} m/s "
-            f"({self.cost:+.0%}), ends {self.error_m:.3g} m off ({self.unguarded_error_m:.3g}) "
-            f"{' '.join(self.hazards)}"
+            f"{self.about}: {verdict:.2f} keep-outs ({swept:.2f} swept, {unguarded:.2f} without), "
+            f"{self.fuel_m_s:.3g} m/s ({self.cost:+.0%}), ends {self.error_m:.3g} m off "
+            f"({self.unguarded_error_m:.3g}) {' '.join(self.hazards)}"
         )
 
 
@@ -147,33 +128,39 @@ def fly(seed: int) -> Outcome:
     values = mission(seed)
     control = dict(values["control"])
     horizon_s = control.pop("passive_safety_s")
-    plain = values | {
-        "control": control | {"keep_out_m": 0},
-        "requirements": {"passive_safety_m": 0},
-    }
-    safe, unguarded = fly_all({"safe": values, "plain": plain}).values()
+    plain = {"control": control | {"keep_out_m": 0}, "requirements": {"passive_safety_m": 0}}
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        flight, unguarded = flockstep.run(values), summary_of(values | plain)
+    safe = flight.summary
+    assert safe.passive_safety and unguarded.passive_safety
+    orbit = f"e {values['reference']['e']:.2f}, safe for {horizon_s:.0f} s"
     return Outcome(
-        f"{control['policy']}, e {values['reference']['e']:.2f}, safe for {horizon_s:.0f} s, {features(values)}",
+        f"{control['policy']}, {orbit}, {features(values)}",
+        control["policy"] == "fuel-optimal",
         control["keep_out_m"],
         safe.passive_safety.distance_m,
+        swept_distance_m(flight, load_scenario(values)),
         unguarded.passive_safety.distance_m,
         fuel_m_s(safe),
-        fuel_m_s(unguarded),
+        fuel_m_s(safe) / fuel_m_s(unguarded) - 1,
         *(max(craft.final_error_m for craft in one.spacecraft) for one in (safe, unguarded)),
         [hazard.description for hazard in safe.hazards[:1]],
     )
 
 
 def targets(outcomes: list[Outcome]) -> dict[str, bool]:
-    planned = [one for one in outcomes if one.about.startswith("fuel-optimal")]
+    count, planned = len(outcomes), [one for one in outcomes if one.is_planned and one.has_arrived]
+    safe = sum(one.is_safe for one in outcomes)
+    arrived = sum(one.has_arrived for one in outcomes)
+    worst = max(one.disagreement for one in outcomes)
     median = statistics.median(one.cost for one in planned)
-    unsafe = [one.cost for one in planned if one.unguarded_m < one.keep_out_m]
-    safe, arrived = (
-        sum(getattr(one, name) for one in outcomes) for name in ("is_safe", "has_arrived")
-    )
+    unsafe = [one.cost for one in planned if one.unguarded_m < one.keep_out_m] or [0.0]
+    of_unsafe = f"{statistics.median(unsafe):.1%} in the {len(unsafe)} that are unsafe without it"
     return {
-        f"{safe} of {len(outcomes)} are passively safe throughout": safe == len(outcomes),
-        f"{arrived} arrive": arrived == len(outcomes),
-        f"safety costs {median:.1%} in the median, and {statistics.median(unsafe or [0]):.1%} in that "
-        f"of the {len(unsafe)} that are unsafe without it": median < _MEDIAN_COST,
+        f"{safe} of {count} are passively safe throughout": safe == count,
+        f"the sweep is within {worst:.1%} of the verdict": worst <= _AGREEMENT,
+        f"{arrived} arrive": arrived == count,
+        f"in {len(planned)} fuel-optimal ones, safety's median cost is {median:.1%}; {of_unsafe}": (
+            median < _MEDIAN_COST
+        ),
     }

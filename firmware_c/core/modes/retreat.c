@@ -2,23 +2,39 @@
 
 #define DAY_S 86400.0f
 #define SPARE_TIME 1.1f
-#define RADIUS_SHARE 1.2f  /* of an obstacle's: the guard is then content too */
+#define MAX_BURNS 8u
+
+/* How far to keep, in radii of an obstacle. */
+#define LEAST_SHARE 1.2f   /* the guard is then content too */
 #define WIDE_SHARE 2.0f    /* or this much, but no more than half of the present range */
-#define NEARER_SHARE 0.05f /* likewise: from within that, we may come so much nearer on the way */
-#define LEAVING_RAD 3.2f   /* after which we must be outside it */
-#define SIGMAS 4.0f
+#define NEARER_SHARE 0.05f /* from within that, we may come so much nearer on the way */
 #define GUARDS_SHARE 1.1f
+#define LEAVING_RAD 3.2f /* after which we must be outside it */
+
+#define SIGMAS 4.0f
 #define GUARDS_SIGMAS 3.0f
 #define PLANNING_ROOM 1.15f /* a burn is chosen with wider margins than it is judged by */
 #define LENIENCIES 3u       /* each halves them */
-#define MAX_BURNS 8u
 
-/* Burns are tried from the least up, each size twice the last, towards the 26 faces, edges and
- * corners of a cube. */
-#define DIRECTIONS 26u
+/* Ways out are tried from the least up, each size twice the last. There are burns towards the
+ * faces, edges and corners of a cube, those in the orbit's plane first. Then come a radial burn and
+ * a normal one a quarter of an orbit later, which part the orbits by parallel e and i vectors. */
+#define IN_PLANE_WAYS 8u
+#define SINGLE_WAYS 26u
+#define WAYS 30u
 #define SIZES 13u
 #define BISECTIONS 3u
-#define WORK_A_TICK 1100u
+#define QUARTER_RAD (0.25f * FS_TWO_PI_F)
+
+/* In the units of fs_pass. */
+#define WORK_A_TICK 1300u
+#define TRACK_WORK 16u
+
+/* In RTN, over the mean motion. */
+typedef struct {
+    fs_vec3f now_m;
+    float later_m; /* along the normal */
+} way_out;
 
 typedef struct {
     const fs_surroundings *around;
@@ -28,7 +44,17 @@ typedef struct {
     float horizon_s;
     float sigmas;
     uint32_t work;
+    float ranges_m[FS_MAX_OBSTACLES]; /* 0 until one is needed */
 } search;
+
+/* What a way out does to our elements, with each burn as an impulse at its middle. */
+typedef struct {
+    float size_m;
+    float first_s;
+    float last_s;
+    float first_m[FS_ROE_COUNT];
+    float both_m[FS_ROE_COUNT];
+} manoeuvre;
 
 static int64_t later_ns(const fs_surroundings *around, float by_s) {
     return around->tick->time_ns + (int64_t)(1e9f * fs_minf(by_s, 1e9f));
@@ -42,78 +68,109 @@ static float least_horizon_s(const fs_surroundings *around, const fs_chief_orbit
     return fs_maxf((float)around->tick->setup->guard.passive_safety_s, 2.0f * orbit_s(chief));
 }
 
-static bool has_gap(search *at, const fs_obstacle *obstacle, const float *burn_m, float gap_m) {
-    const fs_pass pass =
-        fs_nearest_pass(&at->chief, &obstacle->coast, &obstacle->limit, burn_m, gap_m);
+static bool has_gap(search *at, const fs_coast *coast, const fs_coast_limit *limit,
+                    const float *burn_m) {
+    const fs_pass pass = fs_nearest_pass(&at->chief, coast, limit, burn_m, 0.0f);
     at->work += pass.work;
-    return pass.gap_m >= gap_m;
+    return pass.gap_m >= 0.0f;
 }
 
-/* The guard would stop a burn of which some part leads into a keep-out that a coast would miss. */
-static bool is_safe_throughout(search *at, fs_obstacle *obstacle, const float change_m[]) {
-    obstacle->limit.from_s = 0.0f;
-    obstacle->limit.to_s = fs_maxf(
-        orbit_s(&at->chief), SPARE_TIME * (float)at->around->tick->setup->guard.passive_safety_s);
-    return !has_gap(at, obstacle, NULL, 0.0f) || has_gap(at, obstacle, change_m, 0.0f);
+static float clear_m(const search *at, const fs_obstacle *obstacle, float range_m) {
+    const bool is_first_try = at->retreat->leniency == 0u && at->retreat->burns == 0u;
+    return fs_clampf(0.5f * range_m, LEAST_SHARE * obstacle->limit.radius_m,
+                     (is_first_try ? WIDE_SHARE : LEAST_SHARE) * obstacle->limit.radius_m);
 }
 
-static bool clears(search *at, fs_obstacle *obstacle, const float change_m[], float size_m,
-                   float centre_s) {
-    fs_coast_limit *const limit = &obstacle->limit;
-    const float radius_m = limit->radius_m;
-    const float room = size_m > 0.0f ? PLANNING_ROOM : 1.0f;
-    const float range_m = radius_m + fs_room_m(&at->chief, obstacle);
-    const float clear_m = fs_clampf(
-        0.5f * range_m, RADIUS_SHARE * radius_m,
-        (at->retreat->leniency == 0u && at->retreat->burns == 0u ? WIDE_SHARE : RADIUS_SHARE) *
-            radius_m);
-    const float near_m = fs_minf(clear_m, range_m - NEARER_SHARE * radius_m);
-    fs_coast before;
-    fs_copy(&before, &obstacle->coast, sizeof before);
-    fs_apply_change(&obstacle->coast, change_m);
-    limit->stops_early = true;
-    limit->from_s = centre_s;
-    limit->to_s = centre_s + LEAVING_RAD / at->chief.anomaly_rad_s;
-    limit->radius_m = fs_maxf(near_m, NEARER_SHARE * radius_m);
-    limit->sigmas =
-        fs_clampf((range_m - near_m) / (2.0f * before.dlambda_sigma_m + 1e-6f), 0.0f, at->sigmas);
-    at->work += 40u;
-    if (!has_gap(at, obstacle, NULL, 0.0f)) {
-        return false;
+static bool ends_safe(search *at, const fs_obstacle *obstacle, float range_m,
+                      const manoeuvre *flown) {
+    const float room = flown->size_m > 0.0f ? PLANNING_ROOM : 1.0f;
+    const fs_coast_limit limit = {
+        obstacle->limit.centre_m,
+        clear_m(at, obstacle, range_m),
+        room * at->sigmas,
+        fs_maxf(flown->last_s, flown->first_s + LEAVING_RAD / at->chief.anomaly_rad_s),
+        flown->last_s + at->horizon_s,
+        true};
+    fs_coast after;
+    fs_copy(&after, &obstacle->coast, sizeof after);
+    fs_apply_change(&after, flown->both_m);
+    fs_allow_for_burn(&after, at->around->tick->setup->navigation.burn_error * flown->size_m);
+    after.da_sigma_m = fs_maxf(after.da_sigma_m, FS_LEAST_DA_SIGMA_M);
+    return has_gap(at, &after, &limit, NULL);
+}
+
+/* With as much of a margin for uncertainty as our present place has. */
+static bool leaves_safely(search *at, const fs_obstacle *obstacle, float range_m,
+                          const manoeuvre *flown) {
+    const float slack_m = NEARER_SHARE * obstacle->limit.radius_m;
+    const float near_m =
+        fs_maxf(slack_m, fs_minf(clear_m(at, obstacle, range_m), range_m - slack_m));
+    const float sigmas = (range_m - near_m) / (2.0f * obstacle->coast.dlambda_sigma_m + 1e-6f);
+    const fs_coast_limit limit = {obstacle->limit.centre_m,
+                                  near_m,
+                                  fs_clampf(sigmas, 0.0f, at->sigmas),
+                                  flown->first_s,
+                                  flown->first_s + LEAVING_RAD / at->chief.anomaly_rad_s,
+                                  true};
+    fs_coast after;
+    fs_copy(&after, &obstacle->coast, sizeof after);
+    fs_apply_change(&after, flown->first_m);
+    return has_gap(at, &after, &limit, NULL);
+}
+
+/* Under passive safety, the guard stops a burn of which some part spoils a coast that is safe. */
+static bool passes_guard(search *at, const fs_obstacle *obstacle, const manoeuvre *flown) {
+    const fs_setup *const setup = at->around->tick->setup;
+    const fs_coast_limit limit = {obstacle->limit.centre_m,
+                                  GUARDS_SHARE * obstacle->limit.radius_m,
+                                  GUARDS_SIGMAS,
+                                  0.0f,
+                                  SPARE_TIME * (float)setup->guard.passive_safety_s,
+                                  true};
+    return !fs_keeps_passive_safety(setup) || !(flown->size_m > 0.0f) ||
+           at->retreat->leniency > 0u || !has_gap(at, &obstacle->coast, &limit, NULL) ||
+           has_gap(at, &obstacle->coast, &limit, flown->first_m);
+}
+
+static void find_manoeuvre(const search *at, way_out way, manoeuvre *flown) {
+    const float ticks =
+        fs_normf(way.now_m) * at->chief.mean_motion_rad_s / (float)at->thruster.max_delta_v_m_s;
+    const float centre_s =
+        (float)at->thruster.slew_s + 0.5f * ticks * (float)at->around->tick->setup->step_s;
+    fs_gauss_terms terms;
+    flown->size_m = fs_normf(way.now_m) + fs_absf(way.later_m);
+    flown->first_s = flown->size_m > 0.0f ? centre_s : 0.0f;
+    flown->last_s = flown->first_s +
+                    (fs_absf(way.later_m) > 0.0f ? QUARTER_RAD / at->chief.anomaly_rad_s : 0.0f);
+    fs_gauss_terms_at(&at->chief, flown->first_s, &terms);
+    fs_change_by_burn(&at->chief, &terms, flown->first_s, way.now_m, flown->first_m);
+    fs_gauss_terms_at(&at->chief, flown->last_s, &terms);
+    fs_change_by_burn(&at->chief, &terms, flown->last_s, (fs_vec3f){0.0f, 0.0f, way.later_m},
+                      flown->both_m);
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+        flown->both_m[k] += flown->first_m[k];
     }
-    fs_allow_for_burn(&obstacle->coast, at->around->tick->setup->navigation.burn_error * size_m);
-    obstacle->coast.da_sigma_m = fs_maxf(obstacle->coast.da_sigma_m, FS_LEAST_DA_SIGMA_M);
-    limit->from_s = limit->to_s;
-    limit->to_s = centre_s + at->horizon_s;
-    limit->radius_m = clear_m;
-    limit->sigmas = room * at->sigmas;
-    if (!has_gap(at, obstacle, NULL, 0.0f)) {
-        return false;
-    }
-    fs_copy(&obstacle->coast, &before, sizeof before);
-    limit->radius_m = GUARDS_SHARE * radius_m;
-    limit->sigmas = GUARDS_SIGMAS;
-    return !(size_m > 0.0f) || at->retreat->leniency > 0u ||
-           is_safe_throughout(at, obstacle, change_m);
 }
 
-/* The burn is taken as an impulse at its middle. */
-static bool is_way_out(search *at, fs_vec3f burn_m) {
+static bool is_way_out(search *at, way_out way) {
     const size_t count = fs_obstacle_count(at->around);
-    const float size_m = fs_normf(burn_m);
-    const float ticks = size_m * at->chief.mean_motion_rad_s / (float)at->thruster.max_delta_v_m_s;
-    const float centre_s = size_m > 0.0f ? (float)at->thruster.slew_s +
-                                               0.5f * ticks * (float)at->around->tick->setup->step_s
-                                         : 0.0f;
-    float change_m[FS_ROE_COUNT];
-    fs_gauss_terms phase;
-    fs_gauss_terms_at(&at->chief, centre_s, &phase);
-    fs_change_by_burn(&at->chief, &phase, centre_s, burn_m, change_m);
+    manoeuvre flown;
+    find_manoeuvre(at, way, &flown);
     for (size_t n = 0u; n < count; n++) {
         const size_t number = (at->retreat->blocker + n) % count;
+        float *const range_m = &at->ranges_m[number];
         fs_obstacle obstacle;
-        if (fs_get_obstacle(at->around, number, &obstacle) &&
-            !clears(at, &obstacle, change_m, size_m, centre_s)) {
+        if (!fs_get_obstacle(at->around, number, &obstacle)) {
+            continue;
+        }
+        at->work += TRACK_WORK;
+        if (!(*range_m > 0.0f)) {
+            *range_m = obstacle.limit.radius_m + fs_room_m(&at->chief, &obstacle);
+            at->work += TRACK_WORK;
+        }
+        if (!(ends_safe(at, &obstacle, *range_m, &flown) &&
+              leaves_safely(at, &obstacle, *range_m, &flown) &&
+              passes_guard(at, &obstacle, &flown))) {
             at->retreat->blocker = (uint8_t)number;
             return false;
         }
@@ -121,37 +178,67 @@ static bool is_way_out(search *at, fs_vec3f burn_m) {
     return true;
 }
 
-/* Two that abort together try opposite burns, so that those they choose add up. */
-static fs_vec3f candidate_m(const search *at, size_t candidate) {
-    static const float STEPS[3] = {0.0f, 1.0f, -1.0f};
-    const fs_setup *const setup = at->around->tick->setup;
-    const size_t corner = (candidate - 1u) % DIRECTIONS + 1u;
-    const float sense =
-        setup->self < fs_obstacle_subject(at->around, at->retreat->blocker) ? 1.0f : -1.0f;
+static float size_m(const search *at, size_t candidate) {
     const float least_m =
         fs_maxf(2.0f * FS_LEAST_DA_SIGMA_M,
                 1.05f * (float)at->thruster.min_delta_v_m_s / at->chief.mean_motion_rad_s);
-    const fs_vec3f way = {STEPS[corner / 3u % 3u], STEPS[corner % 3u], STEPS[corner / 9u]};
-    return fs_scalef(sense * least_m * (float)(1u << ((candidate - 1u) / DIRECTIONS)),
-                     fs_unitf(way));
+    return least_m * (float)(1u << ((candidate - 1u) / WAYS));
 }
 
-static void begin_burn(search *at, fs_vec3f burn_m, bool may_shorten) {
+/* Two that abort together try opposite burns, so that those they choose add up. */
+static way_out way_of(const search *at, size_t candidate, float share) {
+    static const float STEPS[3] = {0.0f, 1.0f, -1.0f};
+    const size_t way = (candidate - 1u) % WAYS + 1u;
+    const bool is_first = at->around->tick->setup->self < at->retreat->first_blocker;
+    const float signed_m = (is_first ? share : -share) * size_m(at, candidate);
+    if (way > SINGLE_WAYS) {
+        return (way_out){{0.5f * signed_m * STEPS[1u + way % 2u], 0.0f, 0.0f},
+                         0.5f * signed_m * STEPS[1u + way / 2u % 2u]};
+    }
+    const fs_vec3f corner = {STEPS[way / 3u % 3u], STEPS[way % 3u], STEPS[way / 9u]};
+    return (way_out){fs_scalef(signed_m, fs_unitf(corner)), 0.0f};
+}
+
+/* Of a pair of burns, the second is found afresh when its time comes. */
+static void begin_burn(search *at) {
     fs_retreat *const retreat = at->retreat;
     float share = 1.0f;
     float step = 0.25f;
-    for (size_t n = 0u; n < BISECTIONS && may_shorten; n++) {
-        share -= is_way_out(at, fs_scalef(share - step, burn_m)) ? step : 0.0f;
+    for (size_t n = 0u; n < BISECTIONS && retreat->candidate > WAYS; n++) {
+        share -= is_way_out(at, way_of(at, retreat->candidate, share - step)) ? step : 0.0f;
         step *= 0.5f;
     }
+    const way_out way = way_of(at, retreat->candidate, share);
     fs_clear(&retreat->burn, sizeof retreat->burn);
     retreat->burn.is_active = true;
-    retreat->burn.direction_rtn = fs_unit(fs_to_double(burn_m));
-    retreat->burn.size_m_s = (double)(share * fs_normf(burn_m) * at->chief.mean_motion_rad_s);
+    retreat->burn.direction_rtn = fs_unit(fs_to_double(way.now_m));
+    retreat->burn.size_m_s = (double)(fs_normf(way.now_m) * at->chief.mean_motion_rad_s);
     retreat->burn.exhaust_speed_m_s = at->around->thruster->config.exhaust_speed_m_s;
+    retreat->second_ns = fs_absf(way.later_m) > 0.0f
+                             ? later_ns(at->around, QUARTER_RAD / at->chief.anomaly_rad_s)
+                             : 0;
     retreat->candidate = 0u;
     fs_raise(at->around->tick->reporter, FS_EVENT_RETREAT_PLANNED, FS_NO_SUBJECT,
              retreat->burn.size_m_s);
+}
+
+/* True once it has tried them all in vain. A burn that is small beside the keep-out gains nothing
+ * across the orbit's plane. */
+static bool try_ways_out(search *at) {
+    fs_retreat *const retreat = at->retreat;
+    const float keep_out_m = (float)at->around->tick->setup->guard.keep_out_m;
+    for (; retreat->candidate <= SIZES * WAYS && at->work < WORK_A_TICK; retreat->candidate++) {
+        const float whole_m = size_m(at, retreat->candidate);
+        if (!fs_tank_holds(at->around->thruster, (double)(whole_m * at->chief.mean_motion_rad_s))) {
+            return true;
+        }
+        if (((retreat->candidate - 1u) % WAYS < IN_PLANE_WAYS || whole_m > keep_out_m) &&
+            is_way_out(at, way_of(at, retreat->candidate, 1.0f))) {
+            begin_burn(at);
+            return false;
+        }
+    }
+    return retreat->candidate > SIZES * WAYS;
 }
 
 /* An obstacle with no track, or none at all, leaves nothing to be sure of. */
@@ -178,9 +265,9 @@ void fs_plan_retreat(fs_retreat *retreat, const fs_surroundings *around) {
         around->tick->time_ns < retreat->waits_until_ns || fs_expects_tracks(around)) {
         return;
     }
+    fs_clear(&at, sizeof at);
     at.around = around;
     at.retreat = retreat;
-    at.work = 0u;
     if (!around->navigation->has_reference) {
         finish(&at, true);
         return;
@@ -192,26 +279,16 @@ void fs_plan_retreat(fs_retreat *retreat, const fs_surroundings *around) {
     at.sigmas = SIGMAS / (float)(1u << retreat->leniency);
     retreat->safe_until_ns = later_ns(around, at.horizon_s / SPARE_TIME);
     if (retreat->candidate == 0u) {
-        const bool is_clear = is_way_out(&at, fs_zerof());
+        const bool is_clear = is_way_out(&at, (way_out){fs_zerof(), 0.0f});
         if (is_clear || retreat->burns >= MAX_BURNS) {
             finish(&at, is_clear);
             return;
         }
         retreat->candidate = 1u;
+        retreat->first_blocker = (uint8_t)fs_obstacle_subject(around, retreat->blocker);
     }
-    for (; retreat->candidate <= SIZES * DIRECTIONS; retreat->candidate++) {
-        const fs_vec3f burn_m = candidate_m(&at, retreat->candidate);
-        if (at.work > WORK_A_TICK) {
-            return;
-        }
-        if (!fs_tank_holds(around->thruster,
-                           (double)(fs_normf(burn_m) * at.chief.mean_motion_rad_s))) {
-            break;
-        }
-        if (is_way_out(&at, burn_m)) {
-            begin_burn(&at, burn_m, retreat->candidate > DIRECTIONS);
-            return;
-        }
+    if (!try_ways_out(&at)) {
+        return;
     }
     retreat->candidate = 0u;
     if (retreat->leniency + 1u == LENIENCIES) {
@@ -238,6 +315,9 @@ void fs_account_for_retreat(fs_retreat *retreat, const fs_surroundings *around,
         retreat->waits_until_ns =
             later_ns(around, (float)around->tick->setup->guard.crosslink_delay_s +
                                  2.0f * around->navigation->scales.fix_interval_s);
+        retreat->waits_until_ns = retreat->second_ns > retreat->waits_until_ns
+                                      ? retreat->second_ns
+                                      : retreat->waits_until_ns;
     }
 }
 

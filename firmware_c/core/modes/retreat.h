@@ -10,11 +10,13 @@
 typedef struct {
     fs_commanded_burn burn;
     int64_t waits_until_ns; /* for the last burn to show in the tracks */
+    int64_t second_ns;      /* when the second of a pair of burns is due */
     int64_t safe_until_ns;  /* the end of the day that was last found safe */
     uint16_t candidate;     /* the next burn to try; 0 is none at all */
     uint8_t leniency;       /* how often the search has failed, and its margins been cut */
     uint8_t burns;
     uint8_t blocker;       /* the obstacle that refused the last burn, which is asked first */
+    uint8_t first_blocker; /* the subject that made a burn needed */
     uint8_t next_obstacle; /* to look at again, once it is over */
     bool is_over;
     bool is_unsure; /* it ended with no safe orbit */
