@@ -23,7 +23,6 @@ class Transition(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 class Rule(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     event: str
     when: str
-    waived_by_resume: bool = False
 
     @property
     def key(self) -> str:

@@ -5,10 +5,10 @@ python -m benchmarks.operations BENCHMARK FIRST_SEED COUNT
 
 import sys
 
-from benchmarks.operations import aborts, formations, transfers
+from benchmarks.operations import aborts, formations, laws, transfers
 from tests.hil.flights.sweep import parser_for, sweep
 
-BENCHMARKS = {"transfers": transfers, "aborts": aborts, "formations": formations}
+BENCHMARKS = {"transfers": transfers, "aborts": aborts, "formations": formations, "laws": laws}
 
 
 def main() -> int:

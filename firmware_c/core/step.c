@@ -102,7 +102,8 @@ static void guard(fs_core *core, const fs_tick *tick, fs_request *request) {
         .own = &run->navigation.own.inertial,
         .orbit = &run->navigation.own.polar,
         .navigation = &run->navigation,
-        .thrusting_mask = run->neighbours.can_thrust_mask & ~out->still_mask,
+        .thrusting_mask = (run->neighbours.can_thrust_mask | ~run->neighbours.ever_heard_mask) &
+                          ~(core->setup.navigation.passive_mask | out->still_mask),
         .spheres = out->spheres,
         .target = target != NULL && target->is_known ? &target->relative : NULL,
         .vehicle = &core->vehicle,

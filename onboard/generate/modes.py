@@ -35,8 +35,8 @@ In any other mode, a cause changes nothing. A `reset` or a reboot keeps a hold a
 
 `control.abort_on` lists the rules that are on: by default, all. The event is sent either way.
 
-| Rule | Its event is sent when | Response | After `resume` |
-|---|---|---|---|
+| Rule | Its event is sent when | Response |
+|---|---|---|
 {rules}
 """
 
@@ -67,12 +67,7 @@ def header(tables: ModeTables) -> str:
         if one.begins and one.ends
     )
     rules = (
-        (
-            _constant("event", one.event),
-            _constant("mode_cause", one.event),
-            str(one.waived_by_resume).lower(),
-        )
-        for one in tables.rules
+        (_constant("event", one.event), _constant("mode_cause", one.event)) for one in tables.rules
     )
     return "\n".join(
         [
@@ -94,7 +89,6 @@ def _names(*names: str | None) -> str:
 
 def page(tables: ModeTables) -> str:
     responses = {one.cause: one.to for one in tables.transitions}
-    after_resume = {False: "It applies at once", True: "It is waived until its event has stopped"}
     return _PAGE.format(
         modes=_rows((_names(name), doc) for name, doc in tables.modes.items()),
         inhibits=_rows(
@@ -105,12 +99,6 @@ def page(tables: ModeTables) -> str:
             (_names(one.cause), _names(*one.sources), _names(one.to)) for one in tables.transitions
         ),
         rules=_rows(
-            (
-                _names(one.key),
-                one.when,
-                _names(responses[one.event]),
-                after_resume[one.waived_by_resume],
-            )
-            for one in tables.rules
+            (_names(one.key), one.when, _names(responses[one.event])) for one in tables.rules
         ),
     )

@@ -8,9 +8,9 @@
     0.5f /* that a radian unseen adds, for what the filter knows nothing of                        \
           */
 
-static bool is_failing(const fs_surroundings *around) {
-    const fs_thruster_health *const whole = &around->thruster->health;
-    const fs_nozzle_health *const nozzles = &around->vehicle->health;
+bool fs_is_failing(const fs_thruster *thruster, const fs_vehicle *vehicle) {
+    const fs_thruster_health *const whole = &thruster->health;
+    const fs_nozzle_health *const nozzles = &vehicle->health;
     return whole->has_failed || !fs_is_within(whole->shortfall, 0.0) ||
            (nozzles->failed_mask | nozzles->weak_mask) != 0u;
 }
@@ -53,10 +53,9 @@ static void watch_thruster(const fs_surroundings *around, const fs_chief_orbit *
     }
 }
 
-void fs_watch(fs_monitors *monitors, const fs_surroundings *around) {
+void fs_watch(fs_monitors *monitors, const fs_surroundings *around, bool watches_thruster) {
     const fs_navigation *const navigation = around->navigation;
     const size_t count = fs_obstacle_count(around);
-    const bool watches_thruster = is_failing(around);
     const int64_t stale_ns =
         around->tick->time_ns - (int64_t)(1e9f * fs_minf(fs_news_s(around), 1e9f));
     for (size_t n = 0u; n < count; n++) {

@@ -9,6 +9,9 @@ typedef struct {
     uint8_t next_obstacle;
 } fs_monitors;
 
-void fs_watch(fs_monitors *monitors, const fs_surroundings *around);
+/* Whether the thruster, or any nozzle, is weak or dead. */
+bool fs_is_failing(const fs_thruster *thruster, const fs_vehicle *vehicle);
+
+void fs_watch(fs_monitors *monitors, const fs_surroundings *around, bool watches_thruster);
 
 #endif

@@ -1,7 +1,5 @@
 #include "supervisor.h"
 
-#define WAIVER_TICKS 255u /* over a turn of every obstacle, and a dead thruster's retry */
-
 typedef struct {
     fs_mode from;
     fs_mode_cause cause;
@@ -17,7 +15,6 @@ typedef struct {
 typedef struct {
     fs_event event;
     fs_mode_cause cause;
-    bool is_waived_by_resume;
 } rule;
 
 #include "../generated/mode_tables.h"
@@ -45,14 +42,14 @@ static void enter(fs_supervisor *supervisor, fs_reporter *reporter, const transi
         fs_clear(&supervisor->retreat, sizeof supervisor->retreat);
         supervisor->is_aborted = true;
         if (!was_aborted) {
+            supervisor->abort_cause = taken->cause;
             fs_raise(reporter, FS_EVENT_ABORTED, FS_NO_SUBJECT, (double)taken->cause);
         }
     } else if (taken->to == FS_MODE_CONTROLLING && was_aborted) {
         supervisor->is_aborted = false;
         fs_raise(reporter, FS_EVENT_ABORT_CLEARED, FS_NO_SUBJECT, 0.0);
-        for (size_t n = 0u; n < COUNT_OF(RULES); n++) {
-            supervisor->waived_ticks[n] = RULES[n].is_waived_by_resume ? WAIVER_TICKS : 0u;
-        }
+        supervisor->accepts_thruster = supervisor->accepts_thruster ||
+                                       supervisor->abort_cause == FS_MODE_CAUSE_THRUSTER_FAILING;
     }
 }
 
@@ -70,11 +67,8 @@ static void apply_rules(fs_supervisor *supervisor, const fs_tick *tick) {
     for (size_t n = 0u; n < COUNT_OF(RULES); n++) {
         const uint32_t count = tick->reporter->counts[fs_slot_of_event(RULES[n].event)];
         const bool has_happened = count != supervisor->event_counts[n];
-        uint8_t *const waived_ticks = &supervisor->waived_ticks[n];
         supervisor->event_counts[n] = count;
-        if (*waived_ticks > 0u) {
-            *waived_ticks = has_happened ? WAIVER_TICKS : (uint8_t)(*waived_ticks - 1u);
-        } else if (has_happened && (tick->setup->guard.disabled_rules & fs_bit(n)) == 0u) {
+        if (has_happened && (tick->setup->guard.disabled_rules & fs_bit(n)) == 0u) {
             fs_change_mode(supervisor, tick->reporter, RULES[n].cause);
         }
     }
@@ -122,7 +116,9 @@ fs_mode fs_supervise(fs_supervisor *supervisor, const fs_surroundings *around) {
     const fs_navigation *const navigation = around->navigation;
     if (!setup->is_passive && setup->config.law != FS_LAW_NONE) {
         if (!supervisor->is_aborted && navigation->own.is_known && navigation->has_reference) {
-            fs_watch(&supervisor->monitors, around);
+            const bool is_failing = fs_is_failing(around->thruster, around->vehicle);
+            supervisor->accepts_thruster = supervisor->accepts_thruster && is_failing;
+            fs_watch(&supervisor->monitors, around, is_failing && !supervisor->accepts_thruster);
         }
         apply_rules(supervisor, around->tick);
     }

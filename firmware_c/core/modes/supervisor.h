@@ -14,10 +14,11 @@ typedef struct {
     fs_mode_cause cause; /* of the last transition, */
     bool has_changed;    /* which is yet to be reported */
     bool is_aborted;     /* until `resume`, and so through a hold */
-    fs_mode reported;    /* in the last status */
+    fs_mode_cause abort_cause;
+    fs_mode reported; /* in the last status */
 
     uint32_t event_counts[FS_MAX_RULES]; /* at the last tick */
-    uint8_t waived_ticks[FS_MAX_RULES];  /* for which the event must now stay away */
+    bool accepts_thruster; /* the ground has resumed in spite of it, and it has not recovered */
     fs_monitors monitors;
     fs_retreat retreat;
 } fs_supervisor;

@@ -5,6 +5,7 @@
 #include "passive.h"
 
 #define MAX_ROUNDS 5u        /* of solving, and scanning the answer for further bounds */
+#define LEAST_SHARE 0.02f    /* of a demand, that is tried when no burn near all of it is allowed */
 #define SIDESTEP 1.5f        /* of the blocked part of a continuous demand */
 #define FULL_THRUST 0.99999f /* so that rounding does not report a saturation */
 #define SIDESTEP_PACE 1.0f   /* keep-outs in a reaction time */
@@ -155,7 +156,8 @@ static fs_vec3f nearest_safe_burn_m_s(search *guard, fs_vec3f wanted_m_s, bool i
     guard->bounds.count = 0u;
     const bool can_coast = is_allowed(guard, evasion_m_s);
     const bool is_urgent = guard->conflict.is_urgent;
-    const bool may_wait = guard->is_passive_conflict;
+    const bool may_wait = guard->is_passive_conflict && !guard->has_met_sphere;
+    guard->passive.may_withhold = can_coast || may_wait;
     const bool can_evade = can_coast || evade(guard, &evasion_m_s);
     /* With the demand in it, the burn's direction would never hold still for long enough to turn.
      */
@@ -165,6 +167,15 @@ static fs_vec3f nearest_safe_burn_m_s(search *guard, fs_vec3f wanted_m_s, bool i
         solve(guard, evasion_m_s, aim_m_s, &burn_m_s) &&
         (is_continuous || fs_normf(burn_m_s) >= min_m_s)) {
         return burn_m_s;
+    }
+    if (can_coast &&
+        guard->has_passive_safety) { /* a smaller burn leaves the neighbour more room */
+        for (float share = 0.5f; share > LEAST_SHARE; share *= 0.25f) {
+            burn_m_s = fs_scalef(share, wanted_m_s);
+            if ((is_continuous || fs_normf(burn_m_s) >= min_m_s) && is_allowed(guard, burn_m_s)) {
+                return burn_m_s;
+            }
+        }
     }
     guard->only_evades = true;
     const float size_m_s = fs_normf(evasion_m_s);
@@ -325,7 +336,8 @@ bool fs_guard(const fs_guard_inputs *in, fs_prediction *workspace, fs_guard_memo
     }
     guard.has_passive_safety = fs_keeps_passive_safety(tick->setup);
     if (guard.has_passive_safety) {
-        fs_passive_check_init(&guard.passive, &guard.keep_out, in->thrusting_mask);
+        fs_passive_check_init(&guard.passive, &guard.keep_out, in->thrusting_mask,
+                              demand->is_continuous);
     }
     const bool is_safe = is_allowed(&guard, wanted_m_s);
     if (is_safe && guard.has_keep_out) {

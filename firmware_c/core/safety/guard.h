@@ -14,7 +14,7 @@ typedef struct {
     const fs_state *own;
     const fs_polar_state *orbit; /* the same */
     fs_navigation *navigation;
-    uint32_t thrusting_mask; /* the neighbours that say they can thrust */
+    uint32_t thrusting_mask; /* the neighbours that may be thrusting */
     const fs_spheres *spheres;
     const fs_state *target; /* that they are about, minus our state; NULL if unknown or if none */
     const fs_vehicle *vehicle;

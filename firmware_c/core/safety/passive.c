@@ -7,7 +7,7 @@
 #define AIM_OFF 0.02f /* a bound asks this much more: the nearest pass moves with the burn */
 
 #define STEERING_RAD 0.2f /* in which an unsafe coast is moved by up to a keep-out */
-#define YOUNG_RAD 3.0f    /* until when a vague track is expected to get better */
+#define YOUNG_RAD 1.0f    /* until when a vague track is expected to get better */
 
 static bool is_vague(const fs_passive_check *check, const fs_coast *coast) {
     const fs_keep_out_check *const near = check->keep_out;
@@ -33,17 +33,22 @@ static void look_at_coast(fs_passive_check *check, size_t subject, const fs_coas
     if (check->gaps_m[subject] >= -AIM_OFF * keep_out_m) {
         return;
     }
+    if (is_vague(check, coast)) {
+        check->mask &= ~fs_bit(subject);
+        check->waits_for = subject;
+        return;
+    }
     set_bare_limit(check, &bare);
     const float gap_m = fs_nearest_pass(&check->chief, coast, &bare, NULL, 0.0f).gap_m;
     check->lost_mask |= gap_m < 0.0f ? fs_bit(subject) : 0u;
-    if (gap_m < -AIM_OFF * keep_out_m && !is_vague(check, coast)) {
+    if (gap_m < -AIM_OFF * keep_out_m) {
         fs_raise(check->keep_out->tick->reporter, FS_EVENT_PASSIVE_SAFETY_LOST, subject,
                  (double)fs_maxf(0.0f, bare.radius_m + gap_m));
     }
 }
 
 void fs_passive_check_init(fs_passive_check *check, const fs_keep_out_check *keep_out,
-                           uint32_t thrusting_mask) {
+                           uint32_t thrusting_mask, bool is_steady) {
     const fs_own_orbit *const own = &keep_out->navigation->own;
     fs_chief_orbit_init(&check->chief, &own->reference, &own->drift, &own->elements,
                         fs_since_epoch_s(keep_out->tick));
@@ -56,6 +61,9 @@ void fs_passive_check_init(fs_passive_check *check, const fs_keep_out_check *kee
         fs_coast_lead_s(check->chief.mean_motion_rad_s, keep_out->step_s, keep_out->slew_s);
     check->mask = check->lost_mask = 0u;
     check->thrusting_mask = thrusting_mask;
+    check->is_steady = is_steady;
+    check->waits_for = FS_NO_SUBJECT;
+    check->may_withhold = true;
     for (uint32_t left = keep_out->tracked_mask; left != 0u; left &= left - 1u) {
         fs_coast coast;
         if (fs_coast_of(keep_out->navigation, fs_lowest_bit(left), &coast)) {
@@ -99,6 +107,18 @@ static bool falls_short(const trial *test) {
     return !(test->pass.gap_m >= test->wanted_m - TOLERANCE * test->check->keep_out->keep_out_m);
 }
 
+/* Under a steady law the neighbour is burning too, in some direction of its own. Whichever of the
+ * two burns more then allows for both. The relative sensor shows it at the next tick. */
+static void allow_for_any_burn(trial *test, float size_m) {
+    fs_coast *const coast = &test->coast;
+    const float kept = test->limit.sigmas / FS_MARGIN_SIGMAS;
+    test->limit.sigmas = FS_MARGIN_SIGMAS;
+    coast->da_sigma_m = kept * coast->da_sigma_m + 2.0f * size_m / FS_MARGIN_SIGMAS;
+    coast->sideways_sigma_m = kept * coast->sideways_sigma_m + 3.0f * size_m / FS_MARGIN_SIGMAS;
+    coast->dlambda_sigma_m *= kept;
+    coast->da_rate_sigma_m_s *= kept;
+}
+
 /* No part of a burn may lead into the margin or, for a coast that is there already, the keep-out.
  */
 static bool spoils_coast(trial *test) {
@@ -111,7 +131,8 @@ static bool spoils_coast(trial *test) {
                            : 1.0f;
     float change_m[FS_ROE_COUNT];
     if (!(fs_dotf(test->burn_m, test->burn_m) > 0.0f) ||
-        (check->lost_mask & fs_bit(test->subject)) != 0u || !begin_trial(test, gain, change_m)) {
+        (check->lost_mask & fs_bit(test->subject)) != 0u ||
+        !begin_trial(test, check->is_steady ? 1.0f : gain, change_m)) {
         return false;
     }
     test->wanted_m = coasting_m;
@@ -121,14 +142,15 @@ static bool spoils_coast(trial *test) {
     } else if (!(coasting_m < 0.0f)) {
         fs_allow_for_burn(&test->coast, setup->navigation.burn_error * fs_normf(test->burn_m));
     }
+    if (check->is_steady && gain > 1.0f) {
+        allow_for_any_burn(test, fs_normf(test->burn_m));
+    }
     test->pass = fs_nearest_pass(&check->chief, &test->coast, &test->limit, change_m,
                                  test->wanted_m - TOLERANCE * near->keep_out_m);
     return falls_short(test);
 }
 
-/* A coast that enters the margin is steered out, unless its track is young, and will soon be
- * better.
- */
+/* A coast that enters the margin is steered out. */
 static bool leaves_coast_unsafe(trial *test) {
     const fs_passive_check *const check = test->check;
     const float coasting_m = check->gaps_m[test->subject];
@@ -138,8 +160,7 @@ static bool leaves_coast_unsafe(trial *test) {
     if (coasting_m >= -tolerance_m || !begin_trial(test, 1.0f, change_m)) {
         return false;
     }
-    test->wanted_m =
-        is_vague(check, &test->coast) ? coasting_m : fs_minf(0.0f, coasting_m + pace_m(check));
+    test->wanted_m = fs_minf(0.0f, coasting_m + pace_m(check));
     fs_copy(&after, &test->coast, sizeof after);
     fs_apply_change(&after, change_m);
     test->pass =
@@ -148,7 +169,7 @@ static bool leaves_coast_unsafe(trial *test) {
 }
 
 /* A plane between the coast and the keep-out, at the instant at which the trial failed. */
-static void find_bound(const trial *test, fs_half_space *bound) {
+static void find_bound(const trial *test, bool may_coast, fs_half_space *bound) {
     const fs_passive_check *const check = test->check;
     const fs_vec3f *const axes = check->keep_out->navigation->axes;
     fs_vec3f leverage;
@@ -156,8 +177,7 @@ static void find_bound(const trial *test, fs_half_space *bound) {
         fs_gap_at_pass_m(&check->chief, &test->coast, &test->limit, test->pass, &leverage) -
         test->wanted_m;
     const float short_m = AIM_OFF * check->keep_out->keep_out_m - spare_m;
-    const bool may_coast =
-        !(test->wanted_m > check->gaps_m[test->subject]) || test->limit.sigmas <= 0.0f;
+
     const float lever = fs_maxf(test->gain * fs_normf(leverage), 1e-6f);
     leverage = fs_unitf(leverage);
     bound->normal = fs_add_scaledf(
@@ -183,10 +203,11 @@ bool fs_scan_coasts(const fs_passive_check *check, fs_vec3f burn_m_s, fs_half_sp
     for (uint32_t left = check->mask; left != 0u; left &= left - 1u) {
         fs_half_space bound;
         test.subject = fs_lowest_bit(left);
-        if (!spoils_coast(&test) && !leaves_coast_unsafe(&test)) {
+        const bool spoils = spoils_coast(&test);
+        if (!spoils && !leaves_coast_unsafe(&test)) {
             continue;
         }
-        find_bound(&test, &bound);
+        find_bound(&test, spoils, &bound);
         fs_add_half_space(bounds, &bound);
         conflict->is_urgent = conflict->is_urgent ||
                               check->gaps_m[test.subject] < -AIM_OFF * check->keep_out->keep_out_m;
@@ -195,6 +216,11 @@ bool fs_scan_coasts(const fs_passive_check *check, fs_vec3f burn_m_s, fs_half_sp
             conflict->approach_m = fs_maxf(0.0f, test.limit.radius_m + test.pass.gap_m);
             conflict->bound = bound;
         }
+    }
+    if (check->waits_for != FS_NO_SUBJECT && fs_normf(burn_m_s) > 0.0f && check->may_withhold &&
+        conflict->subject == FS_NO_SUBJECT) {
+        conflict->subject = check->waits_for;
+        conflict->approach_m = 0.0f;
     }
     return !had_conflict && conflict->subject != FS_NO_SUBJECT;
 }

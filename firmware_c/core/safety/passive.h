@@ -9,15 +9,20 @@ typedef struct {
     const fs_keep_out_check *keep_out;
     fs_chief_orbit chief;
     fs_coast_limit limit;
-    uint32_t mask;                   /* the neighbours that have a track, */
-    uint32_t thrusting_mask;         /* and those that may be burning too */
-    uint32_t lost_mask;              /* those whose coasts enter the keep-out itself */
+    uint32_t mask;           /* the neighbours that have a track, */
+    uint32_t thrusting_mask; /* and those that may be burning too */
+    uint32_t lost_mask;      /* those whose coasts enter the keep-out itself */
+    bool is_steady;          /* the demand is continuous, as theirs then is */
+    /* A neighbour whose coast may be unsafe, by a young track that will soon be better. Until then
+     * nothing is fired, unless the keep-out needs it. */
+    size_t waits_for;
+    bool may_withhold;
     float gaps_m[FS_MAX_SPACECRAFT]; /* of their coasts, with no burn; at most 0 */
 } fs_passive_check;
 
 /* Looks at each coast as it is, and raises an event for one that breaks the keep-out. */
 void fs_passive_check_init(fs_passive_check *check, const fs_keep_out_check *keep_out,
-                           uint32_t thrusting_mask);
+                           uint32_t thrusting_mask, bool is_steady);
 
 /* Adds, for each neighbour, a bound that the burn breaks, and notes the worst if `conflict` has
  * none yet. True if it has noted one. */
