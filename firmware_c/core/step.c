@@ -66,6 +66,8 @@ static void guide(fs_core *core, const fs_situation *now, fs_request *request) {
     const fs_commanded_burn *const burn = other_burn(core, request);
     fs_demand *const demand = &request->demand;
     fs_ask_law(&core->law, now, request);
+    fs_note_keep_outs(&core->supervisor.keep_outs, core->law.guidance.spheres,
+                      core->law.guidance.spheres_about);
     if (run->mode == FS_MODE_CONTROLLING && core->law.guidance.lacks_navigation) {
         run->mode = FS_MODE_NO_NAVIGATION;
     }
@@ -228,8 +230,7 @@ static void run_tick(fs_core *core) {
                                     &core->thruster,
                                     &core->vehicle,
                                     run->neighbours.can_thrust_mask,
-                                    core->law.guidance.spheres,
-                                    core->law.guidance.spheres_about};
+                                    &core->supervisor.keep_outs};
     fs_request request;
     listen(core, &tick);
     navigate(core, &tick);

@@ -3,15 +3,27 @@
 #define NEWS_INTERVALS 12.0f /* of the fixes: a track may rest for ten */
 #define FAR_M 1e9f
 
+void fs_note_keep_outs(fs_law_keep_outs *keep_outs, const fs_spheres *spheres, size_t about) {
+    keep_outs->count = 0u;
+    keep_outs->about = (uint8_t)about;
+    for (size_t n = 0u; spheres != NULL && n < spheres->count; n++) {
+        if (spheres->of[n].keep_out) {
+            keep_outs->centres_m[keep_outs->count] = fs_to_single(spheres->of[n].centre_m);
+            keep_outs->radii_m[keep_outs->count++] = (float)spheres->of[n].radius_m;
+        }
+    }
+}
+
 bool fs_get_obstacle(const fs_surroundings *around, size_t number, fs_obstacle *obstacle) {
     const fs_setup *const setup = around->tick->setup;
     fs_clear(&obstacle->limit, sizeof obstacle->limit);
     obstacle->subject = fs_obstacle_subject(around, number);
     obstacle->limit.radius_m = (float)setup->guard.keep_out_m;
     if (number >= setup->config.formation_size) {
-        const fs_sphere *const sphere = &around->spheres->of[number - setup->config.formation_size];
-        obstacle->limit.centre_m = fs_to_single(sphere->centre_m);
-        obstacle->limit.radius_m = sphere->keep_out ? (float)sphere->radius_m : 0.0f;
+        obstacle->limit.centre_m =
+            around->keep_outs->centres_m[number - setup->config.formation_size];
+        obstacle->limit.radius_m =
+            around->keep_outs->radii_m[number - setup->config.formation_size];
     }
     return obstacle->limit.radius_m > 0.0f &&
            fs_coast_of(around->navigation, obstacle->subject, &obstacle->coast);

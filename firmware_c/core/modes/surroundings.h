@@ -11,14 +11,24 @@
 /* No estimate of `da` is trusted to better than this for a long coast, whatever the filter says. */
 #define FS_LEAST_DA_SIGMA_M 1.0f
 
+/* The law's own keep-out spheres, as it last gave them. */
+typedef struct {
+    uint8_t count;
+    uint8_t about; /* an index, or FS_REFERENCE_POINT */
+    fs_vec3f centres_m[FS_MAX_SPHERES];
+    float radii_m[FS_MAX_SPHERES];
+} fs_law_keep_outs;
+
+/* `spheres` may be NULL. */
+void fs_note_keep_outs(fs_law_keep_outs *keep_outs, const fs_spheres *spheres, size_t about);
+
 typedef struct {
     const fs_tick *tick;
     fs_navigation *navigation;
     const fs_thruster *thruster;
     const fs_vehicle *vehicle;
     uint32_t controlling_mask; /* the neighbours that fly their law */
-    const fs_spheres *spheres; /* the law's own, or NULL, */
-    size_t spheres_about;      /* and whom they are about */
+    const fs_law_keep_outs *keep_outs;
 } fs_surroundings;
 
 /* A neighbour's keep-out, or one of the law's. */
@@ -30,13 +40,12 @@ typedef struct {
 
 /* Some of the numbers below this may be no obstacle's. */
 static inline size_t fs_obstacle_count(const fs_surroundings *around) {
-    return around->tick->setup->config.formation_size +
-           (around->spheres != NULL ? around->spheres->count : 0u);
+    return around->tick->setup->config.formation_size + around->keep_outs->count;
 }
 
 /* The index of what it is about. */
 static inline size_t fs_obstacle_subject(const fs_surroundings *around, size_t number) {
-    return number < around->tick->setup->config.formation_size ? number : around->spheres_about;
+    return number < around->tick->setup->config.formation_size ? number : around->keep_outs->about;
 }
 
 /* False if that number is none, or has no track. */
