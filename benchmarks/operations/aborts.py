@@ -128,9 +128,9 @@ def targets(outcomes: list[Outcome]) -> dict[str, bool]:
         sum(one.is_safe_for_a_day for one in aborted),
     )
     fuel_m_s = [one.retreat_m_s for one in aborted] or [0.0]
+    cost = f"{statistics.median(fuel_m_s):.2g} m/s in the median, and at most {max(fuel_m_s):.2g}"
+    retreats = f"{safe} of {len(aborted)} retreats are passively safe for a day, for {cost}"
     return {
         f"{sound} of {len(outcomes)} have no hazard": sound == len(outcomes),
-        f"{safe} of {len(aborted)} retreats are passively safe for a day. They cost "
-        f"{statistics.median(fuel_m_s):.2g} m/s in the median, and at most {max(fuel_m_s):.2g}": safe
-        == len(aborted),
+        retreats: safe == len(aborted),
     }

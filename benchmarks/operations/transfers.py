@@ -132,7 +132,8 @@ def fly(seed: int) -> Outcome:
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         flight, unguarded = flockstep.run(values), summary_of(values | plain)
     safe = flight.summary
-    assert safe.passive_safety and unguarded.passive_safety
+    assert safe.passive_safety
+    assert unguarded.passive_safety
     orbit = f"e {values['reference']['e']:.2f}, safe for {horizon_s:.0f} s"
     return Outcome(
         f"{control['policy']}, {orbit}, {features(values)}",

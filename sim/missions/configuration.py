@@ -14,7 +14,8 @@ from flockstep.sim.missions.standby import navigation_packet, standby_packets
 from flockstep.sim.missions.sunlight import sunlight_packets
 from flockstep.sim.missions.user import is_users
 from flockstep.sim.missions.vehicle import vehicle_packets
-from flockstep.sim.scenario.model import STANDARD_GRAVITY_M_S2, Sensors, nanoseconds
+from flockstep.sim.scenario.hardware import Sensors
+from flockstep.sim.scenario.model import STANDARD_GRAVITY_M_S2, nanoseconds
 
 _SPARE_TICKS = 10  # of loss that a neighbour may ride out before it counts as lost
 

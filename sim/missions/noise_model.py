@@ -11,7 +11,8 @@ from typing import Any
 
 from flockstep.sim.missions import disturbances
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
-from flockstep.sim.scenario.model import Scenario, Sensors
+from flockstep.sim.scenario.hardware import Sensors
+from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scenario.vehicles import aiming_error_rad, thrust_range_n
 
 # The limits on a reading's jump are loose, so that a sound sensor never meets them.

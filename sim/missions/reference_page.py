@@ -18,7 +18,7 @@ from flockstep.sim.scenario.validation import bare, describe, shape_of
 PATH = "docs/scenarios.md"
 _LIKE_ANOTHER_TABLE = ("spacecraft.start_offset", "spacecraft.thruster", "spacecraft.attitude")
 _INTRODUCTION = f"""\
-<!-- Generated from sim/scenario/model.py by `make generate`. Do not edit. -->
+<!-- Generated from sim/scenario/ by `make generate`. Do not edit. -->
 # Scenario reference
 
 A scenario is a TOML file in SI units, with the unit in each key. A table that is left out means the

@@ -9,8 +9,8 @@ import numpy as np
 
 from flockstep.sim.astro import elements
 from flockstep.sim.kernel.arrays import Floats
+from flockstep.sim.scenario.hardware import CLOCK_ERROR_SIGMAS
 from flockstep.sim.scenario.model import (
-    CLOCK_ERROR_SIGMAS,
     MAX_DELAY_TICKS,
     MAX_FIX_AGE_TICKS,
     MAX_TICKS,

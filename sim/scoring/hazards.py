@@ -10,7 +10,7 @@ import numpy as np
 from flockstep.sim.astro import elements
 from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.missions.mission import Mission
-from flockstep.sim.scenario.model import HazardKind
+from flockstep.sim.scenario.criteria import HazardKind
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ import numpy as np
 from flockstep.sim.kernel.arrays import DELTA_V_M_S, MASS_KG, STATE, Bools, Floats
 from flockstep.sim.missions.coast_horizon import judges_passive_safety
 from flockstep.sim.missions.mission import Mission
-from flockstep.sim.scenario.model import Limit
+from flockstep.sim.scenario.criteria import Limit
 from flockstep.sim.scoring.corridors import CorridorBreaches
 from flockstep.sim.scoring.distances import (
     Minimum,

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from flockstep.sim.missions.mission import Mission
-from flockstep.sim.scenario.model import Limit
+from flockstep.sim.scenario.criteria import Limit
 from flockstep.sim.scoring.passive_safety import PassiveSafety
 from flockstep.sim.scoring.wording import listed
 

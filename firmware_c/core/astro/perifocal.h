@@ -31,7 +31,7 @@ void fs_from_perifocal(const fs_reference *reference, fs_roe *elements);
 /* Lets perifocal elements drift, forwards or back. */
 void fs_drift_for(const fs_drift *drift, double duration_s, fs_roe *elements);
 
-/* The same for a small change of them, at a tenth of the cost where doubles are done in software.
+/* The same for a small change of them, far cheaper where doubles are done in software.
  */
 static inline void fs_drift_single(const fs_drift *drift, float duration_s, float m[FS_ROE_COUNT]) {
     for (size_t row = 0u; row < 3u; row++) {
@@ -60,10 +60,6 @@ void fs_state_partials(const fs_reference *reference, const fs_burn_effect *effe
 /* What they do to the position in the orbit frame, at a true anomaly. */
 fs_vec3 fs_position_at_anomaly_m(const fs_reference *reference, const fs_roe *elements,
                                  fs_cos_sin f);
-
-static inline float fs_length2(const float v[3]) {
-    return v[0] * v[0] + v[1] * v[1] + v[2] * v[2];
-}
 
 /* The reference's mean anomaly at the epoch. */
 static inline double fs_anomaly_at_epoch_rad(const fs_reference *reference) {

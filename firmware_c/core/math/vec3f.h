@@ -65,6 +65,10 @@ static inline float fs_normf(fs_vec3f v) {
     return fs_sqrtf(fs_dotf(v, v));
 }
 
+static inline float fs_length2(const float v[3]) {
+    return v[0] * v[0] + v[1] * v[1] + v[2] * v[2];
+}
+
 /* Zero stays zero. */
 static inline fs_vec3f fs_unitf(fs_vec3f v) {
     const float length = fs_normf(v);

@@ -68,7 +68,8 @@ def test_an_abort_ends_on_an_orbit_that_is_safe_for_a_day(at_s):
     values = approach(("abort", at_s))
     flight = flockstep.run(values)
     assert changes_of(flight) == [("retreating", "abort_command"), ("safe", "retreat_finished")]
-    assert flight.summary.passed and not flight.summary.concerns
+    assert flight.summary.passed
+    assert not flight.summary.concerns
     assert least_for_a_day_m(flight, values) > KEEP_OUT_M
 
 
@@ -84,7 +85,8 @@ def test_a_retreat_from_a_hold_is_a_nudge_and_nothing_is_fired_after_it():
 def test_resume_gives_it_back_to_its_law():
     flight = flockstep.run(approach(("abort", 900), ("resume", 2000), duration_s=9000))
     assert changes_of(flight)[-1] == ("controlling", "resume_command")
-    assert flight.summary.passed and flight.summary.spacecraft[0].final_error_m < 3
+    assert flight.summary.passed
+    assert flight.summary.spacecraft[0].final_error_m < 3
 
 
 def test_a_hold_stops_a_retreat_and_an_abort_ends_a_hold():
@@ -112,16 +114,19 @@ def test_a_rule_aborts_unless_it_is_off(rule):
     values = approach(fault=RULES[rule])
     flight = flockstep.run(values)
     assert ("retreating", rule) in changes_of(flight)
-    assert not flight.summary.hazards and least_for_a_day_m(flight, values) > KEEP_OUT_M
+    assert not flight.summary.hazards
+    assert least_for_a_day_m(flight, values) > KEEP_OUT_M
     assert any(f"aborted ({rule})" in concern for concern in flight.summary.concerns)
     events = summary_of(values, {"control.abort_on": ["corridor-lost"]}).events
-    assert rule in events and "aborted" not in events
+    assert rule in events
+    assert "aborted" not in events
 
 
 def test_resume_accepts_a_weak_thruster():
     values = approach(("resume", 1500), fault=RULES["thruster_failing"], duration_s=9000)
     summary = summary_of(values)
-    assert summary.events["aborted"] == 1 and summary.spacecraft[0].final_error_m < 3
+    assert summary.events["aborted"] == 1
+    assert summary.spacecraft[0].final_error_m < 3
 
 
 def test_far_from_its_neighbour_a_weak_thruster_flies_on():
@@ -134,7 +139,9 @@ def test_a_retreat_may_leave_a_keep_in_sphere_and_not_enter_a_keep_out():
     changes = {"control.waypoints.spheres": spheres, "control.waypoints.margin_m": 1}
     flight = flockstep.run(approach(("abort", 300), duration_s=20000), changes=changes)
     ranges_m = np.linalg.norm(np.diff(flight.truth().position_m[:, :2], axis=1), axis=-1)
-    assert ranges_m.max() > 250 and ranges_m.min() > 24 and not flight.summary.hazards
+    assert ranges_m.max() > 250
+    assert ranges_m.min() > 24
+    assert not flight.summary.hazards
 
 
 def test_with_no_keep_out_an_abort_says_what_it_cannot_do():
@@ -170,4 +177,5 @@ def test_random_approaches_come_to_no_harm(seed):
 @pytest.mark.parametrize("seed", [3, 28, 120])
 def test_a_whole_ring_or_line_aborts_at_once(seed):
     outcome = formations.fly(seed)
-    assert outcome.passed and outcome.retreat_m_s < 0.5, outcome
+    assert outcome.passed, outcome
+    assert outcome.retreat_m_s < 0.5

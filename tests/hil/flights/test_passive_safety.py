@@ -52,7 +52,8 @@ def test_an_unsafe_transfer_is_flown_by_a_safe_route(transfer, policy):
     assert summary_of(unconstrained(plain)).passive_safety.distance_m < KEEP_OUT_M
     flight = flockstep.run(values)
     summary = flight.summary
-    assert summary.passed and max(craft.final_error_m for craft in summary.spacecraft) < 2
+    assert summary.passed
+    assert max(craft.final_error_m for craft in summary.spacecraft) < 2
     assert summary.passive_safety.distance_m > KEEP_OUT_M
     assert swept_distance_m(flight, load_scenario(values)) > KEEP_OUT_M
 
@@ -92,7 +93,8 @@ def test_a_burn_that_is_safe_only_once_it_is_whole_is_stopped():
     values["thruster"] = {}
     assert summary_of(unconstrained(values)).passive_safety.distance_m < KEEP_OUT_M
     summary = summary_of(values)
-    assert summary.events["passive_safety_guarded"] and summary.events["burn_blocked"]
+    assert summary.events["passive_safety_guarded"]
+    assert summary.events["burn_blocked"]
     assert summary.passive_safety.distance_m > KEEP_OUT_M
 
 
@@ -147,4 +149,5 @@ def test_random_transfers_are_safe_and_arrive(seed):
 @pytest.mark.parametrize("seed", [17, 104, 123])
 def test_noisy_flights_under_other_laws_are_safe(seed):
     outcome = laws.fly(seed)
-    assert outcome.passed and outcome.was_guarded, outcome
+    assert outcome.passed, outcome
+    assert outcome.was_guarded

@@ -8,6 +8,7 @@
 #define FS_HORIZON_H
 
 #include "../../astro/anomaly.h"
+#include "../../math/vec3f.h"
 
 #define FS_MAX_PHASES 64u
 #define FS_MAX_LAP_GROUPS 16u

@@ -1,0 +1,86 @@
+"""The keys of a scenario that describe sensors, actuators and radios."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from msgspec import Meta
+
+from flockstep.onboard.dictionary import installed_dictionary
+from flockstep.sim.scenario.tables import Angle, NotNegative, Positive, Table, Time, Vector, doc
+
+CLOCK_ERROR_SIGMAS = 5
+MAX_NOZZLES = installed_dictionary().limits["nozzles"]
+
+
+class Sensors(Table, frozen=True):
+    """Navigation errors. Each is Gaussian, and is given as a standard deviation on each axis."""
+
+    position_noise_m: Annotated[NotNegative, doc("White noise on the position fix, independent for each spacecraft.")] = 0.0
+    velocity_noise_m_s: Annotated[NotNegative, doc("White noise on the velocity fix, independent for each spacecraft.")] = 0.0
+    position_bias_m: Annotated[NotNegative, doc("Position bias, drawn once for each spacecraft, and constant in its radial, along-track and normal axes.")] = 0.0
+    velocity_bias_m_s: Annotated[NotNegative, doc("Velocity bias, drawn in the same way.")] = 0.0
+    correlated_position_noise_m: Annotated[NotNegative, doc("First-order Gauss-Markov position error in inertial axes, independent for each spacecraft, and stationary from the start.")] = 0.0
+    correlated_velocity_noise_m_s: Annotated[NotNegative, doc("Gauss-Markov velocity error, independent of the position's.")] = 0.0
+    correlation_time_s: Annotated[Time, doc("Time constant of the Gauss-Markov errors. Required with either.")] = 0.0
+    common_position_noise_m: Annotated[NotNegative, doc("White position noise that all spacecraft share, so that it cancels in their differences.")] = 0.0
+    common_velocity_noise_m_s: Annotated[NotNegative, doc("White velocity noise that all spacecraft share.")] = 0.0
+    relative_position_noise_m: Annotated[NotNegative, doc("White position noise of the relative sensor, for laws that use one.")] = 0.0
+    relative_velocity_noise_m_s: Annotated[NotNegative, doc("White velocity noise of the relative sensor.")] = 0.0
+    accelerometer_noise_m_s: Annotated[NotNegative, doc("White noise on the delta-v that the accelerometer measures in a tick.")] = 0.0
+    relative_range_m: Annotated[NotNegative | None, doc("Maximum range of the relative sensor. Default: no limit.")] = None
+    fix_interval_s: Annotated[Annotated[float, Meta(gt=0, le=1e9)] | None, doc("The time between [fixes](frames-time-terms.md#the-time-of-a-fix), rounded up to whole ticks. Default: every tick.")] = None
+    fix_latency_s: Annotated[Time, doc("A fix's age when it arrives.")] = 0.0
+    fix_jitter_s: Annotated[Time, doc("Each fix is older still by a time that is drawn evenly from 0 to this, for each spacecraft.")] = 0.0
+    clock_error_s: Annotated[Time, doc("Standard deviation of a flight computer's clock from its receiver's time, drawn once for each spacecraft.")] = 0.0
+
+    @property
+    def has_errors(self) -> bool:
+        return self != Sensors(relative_range_m=self.relative_range_m)
+
+    @property
+    def max_clock_error_s(self) -> float:
+        """Where the draw is cut off."""
+        return CLOCK_ERROR_SIGMAS * self.clock_error_s
+
+    @property
+    def max_fix_age_s(self) -> float:
+        """On arrival."""
+        return self.fix_latency_s + self.fix_jitter_s + self.max_clock_error_s
+
+
+class Thruster(Table, frozen=True):
+    """Each spacecraft's thruster. By default it can point anywhere at once. With `directions` it is a set of [nozzles that are fixed in the body](vehicle.md), which share one tank; the limits and errors then apply to each nozzle."""
+
+    max_thrust_n: Annotated[Positive | None, doc("Maximum thrust. Default: no limit.")] = None
+    min_impulse_n_s: Annotated[NotNegative | None, doc("Minimum impulse bit, up to `max_thrust_n` times `step_s`. Default: 0.")] = None
+    isp_s: Annotated[Annotated[float, Meta(ge=1, le=1e6)] | None, doc("Specific impulse. Default: no propellant is used.")] = None
+    propellant_kg: Annotated[NotNegative | None, doc("Propellant at the start, included in `mass_kg`. It needs `isp_s`. Default: 90% of `mass_kg`.")] = None
+    scale_error: Annotated[Annotated[float, Meta(ge=0, le=0.3)] | None, doc("Standard deviation of the thrust's magnitude error, as a fraction, drawn once for each spacecraft.")] = None
+    pointing_error_deg: Annotated[Annotated[float, Meta(ge=0, le=30)] | None, doc("Standard deviation of the thrust's direction about each axis, drawn for each burn.")] = None
+    directions: Annotated[Annotated[tuple[Vector, ...], Meta(min_length=1, max_length=MAX_NOZZLES)] | None, doc("The direction of each nozzle's force (not its exhaust), in body axes. They need not be unit vectors. Default: one steerable thruster.")] = None
+    nozzle_thrust_n: Annotated[Annotated[tuple[Positive, ...], Meta(max_length=MAX_NOZZLES)] | None, doc("Each nozzle's thrust, in place of `max_thrust_n`.")] = None
+    nozzle_min_impulse_n_s: Annotated[Annotated[tuple[NotNegative, ...], Meta(max_length=MAX_NOZZLES)] | None, doc("Each nozzle's minimum impulse, in place of `min_impulse_n_s`.")] = None
+    misalignment_deg: Annotated[Annotated[float, Meta(ge=0, le=30)] | None, doc("Standard deviation of a nozzle's mounting error about each axis, drawn once for each nozzle.")] = None
+    sunlit_only: Annotated[bool | None, doc("True for [no thrust in eclipse](vehicle.md#thrust-in-sunlight-only). It needs an `epoch`.")] = None
+
+
+class Attitude(Table, frozen=True):
+    """[The attitude control unit](vehicle.md). Without this table, a spacecraft can point anywhere at once."""
+
+    max_rate_deg_s: Annotated[Annotated[float, Meta(ge=1e-4, le=1e4)] | None, doc("Maximum slew rate, relative to the orbit frame. Default: no limit.")] = None
+    max_acceleration_deg_s2: Annotated[Annotated[float, Meta(ge=1e-7, le=1e6)] | None, doc("Maximum angular acceleration in a slew. Default: no limit.")] = None
+    rest_deg: Annotated[tuple[Angle, Angle, Angle] | None, doc("Yaw, pitch and roll at the start and between burns. Default: zeros, with body x along the track and z down.")] = None
+    pointing_error_deg: Annotated[Annotated[float, Meta(ge=0, le=10)] | None, doc("Control error: a standard deviation about each axis, drawn for each tick. It shows in the reported attitude.")] = None
+    knowledge_error_deg: Annotated[Annotated[float, Meta(ge=0, le=10)] | None, doc("Estimation error: a standard deviation about each axis, drawn for each tick. It does not show in the reported attitude.")] = None
+    tolerance_deg: Annotated[Annotated[float, Meta(ge=0.01, le=30)] | None, doc("The pointing error that is accepted for a burn whose direction keeps changing. Default: 5.")] = None
+
+
+class Crosslink(Table, frozen=True):
+    """The radio links between the spacecraft."""
+
+    links: Annotated[tuple[tuple[str, str], ...] | None, doc("One-way links, as `[sender, receiver]` pairs of names. Default: every pair, both ways.")] = None
+    delay_s: Annotated[Time, doc("Latency. It is rounded up to whole ticks: at least 1, at most 256.")] = 0.0
+    loss: Annotated[float, Meta(ge=0, le=1), doc("The probability that one receiver misses one packet.")] = 0.0
+    max_age_s: Annotated[Time | None, doc("Broadcasts older than this are dropped. Default: the delay plus 10 ticks.")] = None
+    authenticated: Annotated[bool, doc("True to [authenticate the sender](authentication.md) of each broadcast.")] = False
