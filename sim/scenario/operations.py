@@ -51,7 +51,7 @@ class GroundStation(Table, frozen=True):
     name: Annotated[Name, doc("Its name in the summary.")]
     latitude_deg: Annotated[float, Meta(ge=-90, le=90), doc("North. On the Earth it is geodetic, on WGS 84.")]
     longitude_deg: Annotated[float, Meta(ge=-180, le=360), doc("East.")]
-    min_elevation_deg: Annotated[float, Meta(ge=0, lt=90), doc("A spacecraft is in contact above this elevation.")] = 5.0
+    min_elevation_deg: Annotated[float, Meta(ge=0, le=89), doc("A spacecraft is in contact above this elevation.")] = 5.0
     altitude_m: Annotated[float, Meta(ge=-12_000, le=30_000), doc("Its height above the ellipsoid.")] = 0.0
 
 

@@ -58,6 +58,9 @@ def _left_m(mission: Mission, samples: Samples, move: Move, until_s: float) -> f
         max(0.0, to_s - max(from_s, move.since_s))
         for from_s, to_s in pauses(mission, index, until_s)
     )
+    for anchor in {*mission.anchors()} - {index}:  # an error from the barycenter is theirs too
+        spans_s = mission.aborts.spans_s(anchor)
+        held_s += sum(max(0.0, min(b_s, until_s) - max(a_s, move.since_s)) for a_s, b_s in spans_s)
     if mission.scenario.control.law == "none" or move.due_s + held_s > until_s:
         return None
     first, last = samples.at(move.due_s), samples.at(until_s)

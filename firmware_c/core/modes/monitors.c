@@ -33,7 +33,7 @@ static void watch_navigation(const fs_surroundings *around, const fs_chief_orbit
     coast->dlambda_sigma_m = fs_maxf(coast->dlambda_sigma_m, 1.5f * age_rad * unseen_m);
     const float margin_m =
         SIGMAS * fs_along_sigma_m(chief, coast, LEAVING_RAD / chief->anomaly_rad_s);
-    if (margin_m > fs_room_m(chief, obstacle) &&
+    if (margin_m > fs_room_m(chief, obstacle, 0.0f) &&
         may_enter(chief, obstacle, 2.0f * SIGMAS, LEAVING_RAD)) {
         fs_raise(around->tick->reporter, FS_EVENT_NAVIGATION_UNCERTAIN, obstacle->subject,
                  (double)margin_m);
@@ -44,7 +44,7 @@ static void watch_navigation(const fs_surroundings *around, const fs_chief_orbit
 static void watch_thruster(const fs_surroundings *around, const fs_chief_orbit *chief,
                            fs_obstacle *obstacle) {
     const float radius_m = obstacle->limit.radius_m;
-    const float range_m = radius_m + fs_room_m(chief, obstacle);
+    const float range_m = radius_m + fs_room_m(chief, obstacle, 0.0f);
     obstacle->coast.da_sigma_m = fs_maxf(obstacle->coast.da_sigma_m, 0.2f * radius_m);
     if (range_m < NEAR_KEEP_OUTS * radius_m &&
         may_enter(chief, obstacle, SIGMAS, COAST_ORBITS * FS_TWO_PI_F)) {

@@ -23,6 +23,9 @@
 #define SINGLE_WAYS 26u
 #define WAYS 30u
 #define SIZES 13u
+#define FAIR_RANGES 12.0f /* of the obstacle: narrower margins are tried before a larger burn */
+#define LEAST_FAIR_M 20.0f
+#define FAR_M 1e30f
 #define BISECTIONS 3u
 #define QUARTER_RAD (0.25f * FS_TWO_PI_F)
 
@@ -75,6 +78,15 @@ static bool has_gap(search *at, const fs_coast *coast, const fs_coast_limit *lim
     return pass.gap_m >= 0.0f;
 }
 
+static float reaction_s(const search *at) {
+    return (float)(at->thruster.slew_s + at->around->tick->setup->step_s);
+}
+
+/* The least that a coast leaves before a burn can act, which no way out can better. */
+static float range_of_m(const search *at, const fs_obstacle *obstacle) {
+    return obstacle->limit.radius_m + fs_room_m(&at->chief, obstacle, reaction_s(at));
+}
+
 static float clear_m(const search *at, const fs_obstacle *obstacle, float range_m) {
     const bool is_first_try = at->retreat->leniency == 0u && at->retreat->burns == 0u;
     return fs_clampf(0.5f * range_m, LEAST_SHARE * obstacle->limit.radius_m,
@@ -103,8 +115,9 @@ static bool ends_safe(search *at, const fs_obstacle *obstacle, float range_m,
 static bool leaves_safely(search *at, const fs_obstacle *obstacle, float range_m,
                           const manoeuvre *flown) {
     const float slack_m = NEARER_SHARE * obstacle->limit.radius_m;
-    const float near_m =
-        fs_maxf(slack_m, fs_minf(clear_m(at, obstacle, range_m), range_m - slack_m));
+    const float wanted_m = at->retreat->leniency > 0u ? obstacle->limit.radius_m + slack_m
+                                                      : clear_m(at, obstacle, range_m);
+    const float near_m = fs_maxf(slack_m, fs_minf(wanted_m, range_m - slack_m));
     const float sigmas = (range_m - near_m) / (2.0f * obstacle->coast.dlambda_sigma_m + 1e-6f);
     const fs_coast_limit limit = {obstacle->limit.centre_m,
                                   near_m,
@@ -115,7 +128,11 @@ static bool leaves_safely(search *at, const fs_obstacle *obstacle, float range_m
     fs_coast after;
     fs_copy(&after, &obstacle->coast, sizeof after);
     fs_apply_change(&after, flown->first_m);
-    return has_gap(at, &after, &limit, NULL);
+    const bool is_long =
+        flown->first_s > 2.0f * reaction_s(at) && at->retreat->leniency + 1u < LENIENCIES;
+    const fs_coast_limit before = {limit.centre_m, near_m, 0.0f, 0.0f, flown->first_s, true};
+    return has_gap(at, &after, &limit, NULL) &&
+           (!is_long || has_gap(at, &obstacle->coast, &before, NULL));
 }
 
 /* Under passive safety, the guard stops a burn of which some part spoils a coast that is safe. */
@@ -165,7 +182,7 @@ static bool is_way_out(search *at, way_out way) {
         }
         at->work += TRACK_WORK;
         if (!(*range_m > 0.0f)) {
-            *range_m = obstacle.limit.radius_m + fs_room_m(&at->chief, &obstacle);
+            *range_m = range_of_m(at, &obstacle);
             at->work += TRACK_WORK;
         }
         if (!(ends_safe(at, &obstacle, *range_m, &flown) &&
@@ -227,9 +244,11 @@ static void begin_burn(search *at) {
 static bool try_ways_out(search *at) {
     fs_retreat *const retreat = at->retreat;
     const float keep_out_m = (float)at->around->tick->setup->guard.keep_out_m;
+    const float most_m = retreat->leniency + 1u < LENIENCIES ? retreat->fair_m : FAR_M;
     for (; retreat->candidate <= SIZES * WAYS && at->work < WORK_A_TICK; retreat->candidate++) {
         const float whole_m = size_m(at, retreat->candidate);
-        if (!fs_tank_holds(at->around->thruster, (double)(whole_m * at->chief.mean_motion_rad_s))) {
+        if (whole_m > most_m ||
+            !fs_tank_holds(at->around->thruster, (double)(whole_m * at->chief.mean_motion_rad_s))) {
             return true;
         }
         if (((retreat->candidate - 1u) % WAYS < IN_PLANE_WAYS || whole_m > keep_out_m) &&
@@ -285,6 +304,7 @@ void fs_plan_retreat(fs_retreat *retreat, const fs_surroundings *around) {
             return;
         }
         retreat->candidate = 1u;
+        retreat->fair_m = FAIR_RANGES * fs_maxf(at.ranges_m[retreat->blocker], LEAST_FAIR_M);
         retreat->first_blocker = (uint8_t)fs_obstacle_subject(around, retreat->blocker);
     }
     if (!try_ways_out(&at)) {

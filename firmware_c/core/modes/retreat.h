@@ -12,6 +12,7 @@ typedef struct {
     int64_t waits_until_ns; /* for the last burn to show in the tracks */
     int64_t second_ns;      /* when the second of a pair of burns is due */
     int64_t safe_until_ns;  /* the end of the day that was last found safe */
+    float fair_m;           /* the largest burn worth its margins, over the mean motion */
     uint16_t candidate;     /* the next burn to try; 0 is none at all */
     uint8_t leniency;       /* how often the search has failed, and its margins been cut */
     uint8_t burns;

@@ -1,5 +1,7 @@
 #include "supervisor.h"
 
+#define MAX_BLIND_TICKS 64u /* twice the age that a fix may have */
+
 typedef struct {
     fs_mode from;
     fs_mode_cause cause;
@@ -111,6 +113,19 @@ static void follow_retreat(fs_supervisor *supervisor, const fs_surroundings *aro
     }
 }
 
+/* After a restart with no fix, nothing can be guarded or flown. That is said once. */
+static void report_blindness(fs_supervisor *supervisor, const fs_surroundings *around) {
+    const fs_tick *const tick = around->tick;
+    const bool is_blind = !around->navigation->own.is_known && fs_has_keep_out(tick->setup);
+    supervisor->blind_ticks = is_blind ? supervisor->blind_ticks + 1u : 0u;
+    if (supervisor->blind_ticks == MAX_BLIND_TICKS) {
+        fs_raise(tick->reporter, FS_EVENT_NEIGHBOUR_UNTRACKED, FS_NO_SUBJECT, 0.0);
+        if (supervisor->is_aborted) {
+            fs_raise(tick->reporter, FS_EVENT_RETREAT_UNSURE, FS_NO_SUBJECT, 0.0);
+        }
+    }
+}
+
 fs_mode fs_supervise(fs_supervisor *supervisor, const fs_surroundings *around) {
     const fs_setup *const setup = around->tick->setup;
     const fs_navigation *const navigation = around->navigation;
@@ -121,6 +136,9 @@ fs_mode fs_supervise(fs_supervisor *supervisor, const fs_surroundings *around) {
             fs_watch(&supervisor->monitors, around, is_failing && !supervisor->accepts_thruster);
         }
         apply_rules(supervisor, around->tick);
+    }
+    if (!setup->is_passive) {
+        report_blindness(supervisor, around);
     }
     if (supervisor->is_aborted) {
         follow_retreat(supervisor, around, mode_or_inhibit(supervisor, around));

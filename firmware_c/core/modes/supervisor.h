@@ -19,6 +19,7 @@ typedef struct {
 
     uint32_t event_counts[FS_MAX_RULES]; /* at the last tick */
     bool accepts_thruster; /* the ground has resumed in spite of it, and it has not recovered */
+    uint32_t blind_ticks;  /* for which our own orbit has been unknown */
     fs_law_keep_outs keep_outs;
     fs_monitors monitors;
     fs_retreat retreat;

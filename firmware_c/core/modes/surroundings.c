@@ -35,12 +35,12 @@ void fs_find_chief_orbit(const fs_surroundings *around, fs_chief_orbit *chief) {
                         fs_since_epoch_s(around->tick));
 }
 
-float fs_room_m(const fs_chief_orbit *chief, const fs_obstacle *obstacle) {
+float fs_room_m(const fs_chief_orbit *chief, const fs_obstacle *obstacle, float within_s) {
     const fs_coast_limit now = {obstacle->limit.centre_m,
                                 obstacle->limit.radius_m,
                                 0.0f,
                                 0.0f,
-                                1e-3f / chief->anomaly_rad_s,
+                                fs_maxf(within_s, 1e-3f / chief->anomaly_rad_s),
                                 false};
     return fs_nearest_pass(chief, &obstacle->coast, &now, NULL, FAR_M).gap_m;
 }

@@ -54,8 +54,8 @@ bool fs_get_obstacle(const fs_surroundings *around, size_t number, fs_obstacle *
 /* Our own orbit must be known, and there must be a reference. */
 void fs_find_chief_orbit(const fs_surroundings *around, fs_chief_orbit *chief);
 
-/* From an obstacle's surface, now, by the estimate alone. */
-float fs_room_m(const fs_chief_orbit *chief, const fs_obstacle *obstacle);
+/* The least distance from an obstacle's surface for some time, by the estimate alone. */
+float fs_room_m(const fs_chief_orbit *chief, const fs_obstacle *obstacle, float within_s);
 
 /* The time within which a track that is alive will have been measured again. */
 float fs_news_s(const fs_surroundings *around);

@@ -5,6 +5,8 @@
 #define MAX_STEP_FRACTION 0.5
 #define MAX_SLACK 0.01    /* of full thrust: what a long burn leaves out adds up to a sudden turn */
 #define YIELDING_RAD 12.0 /* for which the formation yields to us after the guard has acted */
+#define LEAST_TRIM 0.04 /* of the keep-out: a planned route's smaller errors wait for the planner  \
+                         */
 #define MAX_UNCERTAINTY 0.25f /* of a plan's size, for it to be flown through an outage */
 
 typedef fs_mean_element_memory law_memory;
@@ -106,7 +108,11 @@ static fs_vec3 feedback_burn_rtn_m_s(law_memory *law, const fs_view *view, fs_gu
     const double fraction = fs_min(MAX_STEP_FRACTION, view->gain * n_rad_s * view->step_s);
     const fs_vec3 burn_m_s =
         fs_feedback_burn_m_s(&law->feedback, &effect, &error, fraction, law->config.deadband_m);
-    if (fs_norm(burn_m_s) <= fs_worthwhile_burn_m_s(view, n_rad_s)) {
+    const bool trims_route =
+        law->route.stage != FS_NO_ROUTE && law->config.policy == FS_POLICY_FUEL_OPTIMAL;
+    if (fs_norm(burn_m_s) <=
+        fs_max(fs_worthwhile_burn_m_s(view, n_rad_s),
+               trims_route ? LEAST_TRIM * view->keep_out_m * fraction * n_rad_s : 0.0)) {
         return fs_zero();
     }
     /* Paid, even if the gate or the thruster gives less: a debt that grew would end as the full

@@ -21,6 +21,8 @@
 #define PATIENCE 2u /* searches, before a dear route is taken or a failure is reported */
 #define DEAR 1.6f   /* times the direct plan and a keep-out */
 #define SLOWING 1.3 /* of the span, for a weak thruster, or after two searches in vain */
+#define BUSY 0.15f  /* of the thrust: a direct plan that needs more leaves little for a way round  \
+                     */
 #define MAX_SLOWINGS 16u
 #define MAX_SLOWED_FAILURES 7u
 #define MAX_MISS 0.05f /* of the direct plan: with more, the thruster needs longer */
@@ -263,10 +265,11 @@ static bool go_on_searching(fs_route *route, const fs_routing *at) {
         adopt(route, at);
         return true;
     }
+    const bool is_busy = search->direct_total_m > BUSY * (float)FS_NODES * search->grid.max_m;
     route->stage = FS_ROUTE_BLOCKED;
     if (!is_direct) {
         route->failures = (uint8_t)(route->failures + (route->failures < UINT8_MAX));
-        route->slowings = (uint8_t)(route->slowings + (route->failures % 2u == 0u &&
+        route->slowings = (uint8_t)(route->slowings + ((route->failures % 2u == 0u || is_busy) &&
                                                        route->failures < MAX_SLOWED_FAILURES));
         if (route->failures > PATIENCE) {
             fs_send_event(at->out, FS_EVENT_ROUTE_NOT_FOUND, search->best.blocker, 0.0);

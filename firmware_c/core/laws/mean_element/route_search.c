@@ -10,6 +10,7 @@
 #define SETTING_UP_WORK 10u
 
 #define FIRST_DRAWS 40u /* of which most are afresh */
+#define MAX_MISS 0.1f   /* of the change. What a plan leaves undone has not been checked. */
 #define MISS_PENALTY 3.0f
 #define DEPTH_PENALTY 4.0f
 #define UNSAFE_PENALTY 1e3f /* in radii: so any safe plan beats it */
@@ -78,7 +79,10 @@ static void begin_trial(fs_route_search *search, float miss_m) {
     for (size_t k = 0u; k < FS_NODES; k++) {
         trial->total_m += fs_normf(trial->burns_m[k]);
     }
-    trial->cost_m = trial->total_m + MISS_PENALTY * miss_m;
+    trial->falls_short = miss_m > MAX_MISS * fs_burn_size_m(search->wanted_m, FS_TWO_PI_F) +
+                                      3.0f * search->grid.min_m;
+    trial->cost_m = trial->total_m + MISS_PENALTY * miss_m +
+                    (trial->falls_short ? UNSAFE_PENALTY * search->limit.radius_m : 0.0f);
     trial->judged = search->next_neighbour = 0u;
     trial->blocker = FS_NO_SUBJECT;
 }

@@ -29,9 +29,10 @@ typedef struct {
     fs_via_points via;
     fs_vec3f burns_m[FS_NODES];
     float total_m;
-    float cost_m;    /* that, with penalties */
-    uint8_t judged;  /* nodes, so far */
-    uint8_t blocker; /* a neighbour that it endangers, or FS_NO_SUBJECT */
+    float cost_m;     /* that, with penalties */
+    bool falls_short; /* for want of thrust */
+    uint8_t judged;   /* nodes, so far */
+    uint8_t blocker;  /* a neighbour that it endangers, or FS_NO_SUBJECT */
 } fs_route_plan;
 
 typedef struct {
@@ -62,7 +63,8 @@ void fs_begin_route_search(fs_route_search *search);
 void fs_search_routes(fs_route_search *search, size_t formation_size, bool is_direct_only);
 
 static inline bool fs_has_safe_plan(const fs_route_search *search) {
-    return search->best.judged == FS_NODES && search->best.blocker == FS_NO_SUBJECT;
+    return search->best.judged == FS_NODES && search->best.blocker == FS_NO_SUBJECT &&
+           !search->best.falls_short;
 }
 
 #endif
