@@ -7,9 +7,11 @@ import itertools
 import math
 
 import numpy as np
+from scipy.integrate import solve_ivp
 
 import flockstep
 from flockstep.sim.environment.pair_coasts import Coasts
+from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.scenario.model import Scenario
 
 _IDLE_LOSSES = 24
@@ -18,26 +20,33 @@ _MAX_LOSSES = 160  # for each pair
 _REFINED, _ZOOMS, _ZOOM_POINTS = 3, 3, 6
 
 
+def _coasted(scenario: Scenario, states: Floats) -> Floats:
+    """For a tick, under J2. What that leaves out is the same for both of a pair."""
+    body = scenario.body.constants
+
+    def rates(_: float, flat: Floats) -> Floats:
+        position_m, velocity_m_s = np.split(flat.reshape(-1, 6), 2, axis=1)
+        radius_m = np.linalg.norm(position_m, axis=1, keepdims=True)
+        oblate = 1.5 * body.j2 * (body.radius_m / radius_m) ** 2
+        gain = 1 + oblate * (np.array([1, 1, 3]) - 5 * (position_m[:, 2:] / radius_m) ** 2)
+        return np.hstack([velocity_m_s, -body.mu_m3_s2 * gain * position_m / radius_m**3]).ravel()
+
+    flown = solve_ivp(rates, (0, scenario.step_s), states.ravel(), "DOP853", rtol=1e-12, atol=1e-9)
+    return flown.y[:, -1].reshape(states.shape)
+
+
 def swept_distance_m(flight: flockstep.Flight, scenario: Scenario) -> float:
     """An instant is a row of the truth, less the share of the last tick's burns that is unfired."""
     truth, size = flight.truth(), len(scenario.spacecraft)
     horizon_s, last = scenario.control.passive_safety_s or 0.0, len(truth.time_s) - 1
     coasts = Coasts(scenario, float(truth.time_s[-1]) + horizon_s + 1)
     states = np.concatenate([truth.position_m, truth.velocity_m_s], -1)[:, :size]
-    thrust = np.sort(flight.telemetry("thrust"), order=["time_s", "spacecraft"]).reshape(-1, size)
     sizes_m_s = np.diff(truth.delta_v_m_s[:, :size], axis=0)
-    force_n = np.linalg.norm(thrust["force_n"], axis=-1, keepdims=True)
-    burns_m_s = sizes_m_s[..., None] * thrust["force_n"] / np.maximum(force_n, 1e-30)
-    after_s = scenario.step_s - thrust["delay_s"] - thrust["duration_s"]
+    kicks = states[1:] - _coasted(scenario, states[:-1])
 
     def distance_m(pair: tuple[int, int], instant: float) -> float:
         row = min(math.ceil(instant), last)
-        both = states[row, list(pair)]
-        if (unfired := row - instant) > 0:
-            for one, index in zip(both, pair, strict=True):
-                at = row - 1, index
-                lever_s = after_s[at] + 0.5 * unfired * thrust["duration_s"][at]
-                one -= unfired * np.concatenate([lever_s * burns_m_s[at], burns_m_s[at]])
+        both = states[row, list(pair)] - (row - instant) * kicks[row - 1, list(pair)]
         return coasts.closest(pair, both, float(truth.time_s[row]), horizon_s)[0]
 
     least_m = math.inf

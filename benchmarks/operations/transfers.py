@@ -154,7 +154,7 @@ def targets(outcomes: list[Outcome]) -> dict[str, bool]:
     safe = sum(one.is_safe for one in outcomes)
     arrived = sum(one.has_arrived for one in outcomes)
     worst = max(one.disagreement for one in outcomes)
-    median = statistics.median(one.cost for one in planned)
+    median = statistics.median([one.cost for one in planned] or [0.0])
     unsafe = [one.cost for one in planned if one.unguarded_m < one.keep_out_m] or [0.0]
     of_unsafe = f"{statistics.median(unsafe):.1%} in the {len(unsafe)} that are unsafe without it"
     return {

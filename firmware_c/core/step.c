@@ -91,6 +91,15 @@ static void guide(fs_core *core, const fs_situation *now, fs_request *request) {
     }
 }
 
+static fs_traffic traffic_of(const fs_core *core, const fs_request *request) {
+    const fs_neighbours *const neighbours = &core->run.neighbours;
+    const uint32_t able = neighbours->can_thrust_mask | ~neighbours->ever_heard_mask;
+    const uint32_t fitted = ~core->setup.navigation.passive_mask;
+    return (fs_traffic){fitted & able & ~core->law.guidance.still_mask, fitted & ~able,
+                        request->demand.is_continuous,
+                        other_burn(core, request) == &core->supervisor.retreat.burn};
+}
+
 /* The guard needs only our own orbit, so it may burn when the law has lost its target. Under
  * law `none` a drift stays a drift until a burn is commanded. The guard then stays on, since a
  * noisy track may show only much later where that burn has led. */
@@ -104,8 +113,7 @@ static void guard(fs_core *core, const fs_tick *tick, fs_request *request) {
         .own = &run->navigation.own.inertial,
         .orbit = &run->navigation.own.polar,
         .navigation = &run->navigation,
-        .thrusting_mask = (run->neighbours.can_thrust_mask | ~run->neighbours.ever_heard_mask) &
-                          ~(core->setup.navigation.passive_mask | out->still_mask),
+        .traffic = traffic_of(core, request),
         .spheres = out->spheres,
         .target = target != NULL && target->is_known ? &target->relative : NULL,
         .vehicle = &core->vehicle,

@@ -160,7 +160,7 @@ class Control(Table, frozen=True):
     horizon_s: Annotated[Annotated[float, Meta(gt=0, le=1e9)] | None, doc("The fuel-optimal policy reaches the slot at the end of each such period. Default: two orbits. Differential drag arrives once, by this time; by default as soon as it can.")] = None
     keep_out_m: Annotated[Annotated[float, Meta(ge=0, le=1e7)] | None, doc("The distance that [the guard](guard.md) keeps from each neighbour, under every law; 0 turns it off. Default: [chosen from the scenario's geometry](guard.md#the-default-keep-out).")] = None
     passive_safety_s: Annotated[Annotated[float, Meta(gt=0, le=1e9)] | None, doc("Any one spacecraft may lose its thrust at any instant, and still [stay outside the keep-out](passive-safety.md) for this long. Default: not enforced.")] = None
-    abort_on: Annotated[tuple[str, ...] | None, doc("The [rules](modes.md#rules) that abort: any of `navigation-uncertain`, `corridor-lost` and `thruster-failing`. Default: all.")] = None
+    abort_on: Annotated[tuple[str, ...] | None, doc("The [rules](modes.md#rules) that abort: any of `navigation-uncertain`, `corridor-lost`, `thruster-failing` and `passive-safety-lost`. Default: all.")] = None
     navigation_filter: Annotated[bool | None, doc("`true`: the law gets [filtered estimates](navigation.md). `false`: it gets the readings as they came. Default: filtered where the noise calls for it.")] = None
     suspect_distance_m: Annotated[NotNegative, doc("A neighbour whose opinion is within this distance of the consensus is never reported as a suspect.")] = 100.0
     suspect_after_s: Annotated[Time | None, doc("How long a neighbour must disagree before it is reported as a suspect. Default: one orbit.")] = None

@@ -135,18 +135,28 @@ static bool leaves_safely(search *at, const fs_obstacle *obstacle, float range_m
            (!is_long || has_gap(at, &obstacle->coast, &before, NULL));
 }
 
-/* Under passive safety, the guard stops a burn of which some part spoils a coast that is safe. */
-static bool passes_guard(search *at, const fs_obstacle *obstacle, const manoeuvre *flown) {
+/* Under passive safety, no part of the burn may spoil a coast that is safe: by the guard's margins
+ * if it has them, or else by none. */
+static bool is_safe_throughout(search *at, const fs_obstacle *obstacle, const manoeuvre *flown) {
     const fs_setup *const setup = at->around->tick->setup;
-    const fs_coast_limit limit = {obstacle->limit.centre_m,
-                                  GUARDS_SHARE * obstacle->limit.radius_m,
-                                  GUARDS_SIGMAS,
-                                  0.0f,
-                                  SPARE_TIME * (float)setup->guard.passive_safety_s,
-                                  true};
-    return !fs_keeps_passive_safety(setup) || !(flown->size_m > 0.0f) ||
-           at->retreat->leniency > 0u || !has_gap(at, &obstacle->coast, &limit, NULL) ||
-           has_gap(at, &obstacle->coast, &limit, flown->first_m);
+    fs_coast_limit limit = {obstacle->limit.centre_m,
+                            GUARDS_SHARE * obstacle->limit.radius_m,
+                            GUARDS_SIGMAS,
+                            0.0f,
+                            SPARE_TIME * (float)setup->guard.passive_safety_s,
+                            true};
+    if (!fs_keeps_passive_safety(setup) || !(flown->size_m > 0.0f) || at->retreat->leniency > 0u) {
+        return true;
+    }
+    if (!has_gap(at, &obstacle->coast, &limit, NULL)) {
+        limit.radius_m = obstacle->limit.radius_m;
+        limit.sigmas = 0.0f;
+        limit.to_s = (float)setup->guard.passive_safety_s;
+        if (!has_gap(at, &obstacle->coast, &limit, NULL)) {
+            return true;
+        }
+    }
+    return has_gap(at, &obstacle->coast, &limit, flown->first_m);
 }
 
 static void find_manoeuvre(const search *at, way_out way, manoeuvre *flown) {
@@ -187,7 +197,7 @@ static bool is_way_out(search *at, way_out way) {
         }
         if (!(ends_safe(at, &obstacle, *range_m, &flown) &&
               leaves_safely(at, &obstacle, *range_m, &flown) &&
-              passes_guard(at, &obstacle, &flown))) {
+              is_safe_throughout(at, &obstacle, &flown))) {
             at->retreat->blocker = (uint8_t)number;
             return false;
         }

@@ -2,7 +2,6 @@
 
 #include "altitude.h"
 #include "far_neighbours.h"
-#include "passive.h"
 
 #define MAX_ROUNDS 5u        /* of solving, and scanning the answer for further bounds */
 #define LEAST_SHARE 0.02f    /* of a demand, that is tried when no burn near all of it is allowed */
@@ -336,8 +335,7 @@ bool fs_guard(const fs_guard_inputs *in, fs_prediction *workspace, fs_guard_memo
     }
     guard.has_passive_safety = fs_keeps_passive_safety(tick->setup);
     if (guard.has_passive_safety) {
-        fs_passive_check_init(&guard.passive, &guard.keep_out, in->thrusting_mask,
-                              demand->is_continuous);
+        fs_passive_check_init(&guard.passive, &guard.keep_out, &in->traffic);
     }
     const bool is_safe = is_allowed(&guard, wanted_m_s);
     if (is_safe && guard.has_keep_out) {

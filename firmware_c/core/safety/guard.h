@@ -7,6 +7,7 @@
 #include "../actuation/vehicle.h"
 #include "../navigation/locate.h"
 #include "course.h"
+#include "passive.h"
 #include "spheres.h"
 
 typedef struct {
@@ -14,7 +15,7 @@ typedef struct {
     const fs_state *own;
     const fs_polar_state *orbit; /* the same */
     fs_navigation *navigation;
-    uint32_t thrusting_mask; /* the neighbours that may be thrusting */
+    fs_traffic traffic;
     const fs_spheres *spheres;
     const fs_state *target; /* that they are about, minus our state; NULL if unknown or if none */
     const fs_vehicle *vehicle;

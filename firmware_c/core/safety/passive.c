@@ -25,12 +25,34 @@ static void set_bare_limit(const fs_passive_check *check, fs_coast_limit *limit)
     limit->stops_early = true;
 }
 
+/* In time for a retreat. One that is adrift comes back lap by lap, and no nudge threads them all.
+ */
+static void report_loss(const fs_passive_check *check, size_t subject, const fs_coast *coast) {
+    const bool is_adrift = (check->traffic.adrift_mask & fs_bit(subject)) != 0u;
+    fs_coast_limit bare;
+    set_bare_limit(check, &bare);
+    bare.radius_m = check->keep_out->keep_out_m;
+    bare.to_s = check->limit.to_s + (is_adrift ? FS_TWO_PI_F / check->chief.anomaly_rad_s : 0.0f);
+    const float gap_m = fs_nearest_pass(&check->chief, coast, &bare, NULL, 0.0f).gap_m;
+    if (gap_m < 0.0f) {
+        fs_raise(check->keep_out->tick->reporter, FS_EVENT_PASSIVE_SAFETY_LOST, subject,
+                 (double)fs_maxf(0.0f, bare.radius_m + gap_m));
+    }
+}
+
 static void look_at_coast(fs_passive_check *check, size_t subject, const fs_coast *coast) {
     const float keep_out_m = check->keep_out->keep_out_m;
     fs_coast_limit bare;
     check->mask |= fs_bit(subject);
     check->gaps_m[subject] = fs_nearest_pass(&check->chief, coast, &check->limit, NULL, 0.0f).gap_m;
     if (check->gaps_m[subject] >= -AIM_OFF * keep_out_m) {
+        if (check->gaps_m[subject] < 0.0f && (check->traffic.adrift_mask & fs_bit(subject)) != 0u) {
+            report_loss(check, subject, coast);
+        }
+        return;
+    }
+    if (check->traffic.is_retreating) { /* which has searched more widely than we can */
+        check->mask &= ~fs_bit(subject);
         return;
     }
     if (is_vague(check, coast)) {
@@ -39,16 +61,14 @@ static void look_at_coast(fs_passive_check *check, size_t subject, const fs_coas
         return;
     }
     set_bare_limit(check, &bare);
-    const float gap_m = fs_nearest_pass(&check->chief, coast, &bare, NULL, 0.0f).gap_m;
-    check->lost_mask |= gap_m < 0.0f ? fs_bit(subject) : 0u;
-    if (gap_m < -AIM_OFF * keep_out_m) {
-        fs_raise(check->keep_out->tick->reporter, FS_EVENT_PASSIVE_SAFETY_LOST, subject,
-                 (double)fs_maxf(0.0f, bare.radius_m + gap_m));
-    }
+    check->lost_mask |= fs_nearest_pass(&check->chief, coast, &bare, NULL, 0.0f).gap_m < 0.0f
+                            ? fs_bit(subject)
+                            : 0u;
+    report_loss(check, subject, coast);
 }
 
 void fs_passive_check_init(fs_passive_check *check, const fs_keep_out_check *keep_out,
-                           uint32_t thrusting_mask, bool is_steady) {
+                           const fs_traffic *traffic) {
     const fs_own_orbit *const own = &keep_out->navigation->own;
     fs_chief_orbit_init(&check->chief, &own->reference, &own->drift, &own->elements,
                         fs_since_epoch_s(keep_out->tick));
@@ -60,8 +80,7 @@ void fs_passive_check_init(fs_passive_check *check, const fs_keep_out_check *kee
         (float)keep_out->tick->setup->guard.passive_safety_s +
         fs_coast_lead_s(check->chief.mean_motion_rad_s, keep_out->step_s, keep_out->slew_s);
     check->mask = check->lost_mask = 0u;
-    check->thrusting_mask = thrusting_mask;
-    check->is_steady = is_steady;
+    check->traffic = *traffic;
     check->waits_for = FS_NO_SUBJECT;
     check->may_withhold = true;
     for (uint32_t left = keep_out->tracked_mask; left != 0u; left &= left - 1u) {
@@ -126,13 +145,13 @@ static bool spoils_coast(trial *test) {
     const fs_keep_out_check *const near = check->keep_out;
     const fs_setup *const setup = near->tick->setup;
     const float coasting_m = check->gaps_m[test->subject];
-    const float gain = (check->thrusting_mask & fs_bit(test->subject)) != 0u
+    const float gain = (check->traffic.thrusting_mask & fs_bit(test->subject)) != 0u
                            ? fs_mutual_gain((float)setup->guard.crosslink_delay_s, near->step_s)
                            : 1.0f;
     float change_m[FS_ROE_COUNT];
     if (!(fs_dotf(test->burn_m, test->burn_m) > 0.0f) ||
         (check->lost_mask & fs_bit(test->subject)) != 0u ||
-        !begin_trial(test, check->is_steady ? 1.0f : gain, change_m)) {
+        !begin_trial(test, check->traffic.is_steady ? 1.0f : gain, change_m)) {
         return false;
     }
     test->wanted_m = coasting_m;
@@ -142,7 +161,7 @@ static bool spoils_coast(trial *test) {
     } else if (!(coasting_m < 0.0f)) {
         fs_allow_for_burn(&test->coast, setup->navigation.burn_error * fs_normf(test->burn_m));
     }
-    if (check->is_steady && gain > 1.0f) {
+    if (check->traffic.is_steady && gain > 1.0f) {
         allow_for_any_burn(test, fs_normf(test->burn_m));
     }
     test->pass = fs_nearest_pass(&check->chief, &test->coast, &test->limit, change_m,

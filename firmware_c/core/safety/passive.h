@@ -5,14 +5,21 @@
 
 #include "keep_out.h"
 
+/* What we and the neighbours are doing. */
+typedef struct {
+    uint32_t thrusting_mask; /* those that may be burning too */
+    uint32_t adrift_mask;    /* and those that should be keeping their place, and cannot */
+    bool is_steady;          /* our demand is continuous, as theirs then is */
+    bool is_retreating;      /* and it is a retreat's burn */
+} fs_traffic;
+
 typedef struct {
     const fs_keep_out_check *keep_out;
+    fs_traffic traffic;
     fs_chief_orbit chief;
     fs_coast_limit limit;
-    uint32_t mask;           /* the neighbours that have a track, */
-    uint32_t thrusting_mask; /* and those that may be burning too */
-    uint32_t lost_mask;      /* those whose coasts enter the keep-out itself */
-    bool is_steady;          /* the demand is continuous, as theirs then is */
+    uint32_t mask;      /* the neighbours that have a track */
+    uint32_t lost_mask; /* those whose coasts enter the keep-out itself */
     /* A neighbour whose coast may be unsafe, by a young track that will soon be better. Until then
      * nothing is fired, unless the keep-out needs it. */
     size_t waits_for;
@@ -22,7 +29,7 @@ typedef struct {
 
 /* Looks at each coast as it is, and raises an event for one that breaks the keep-out. */
 void fs_passive_check_init(fs_passive_check *check, const fs_keep_out_check *keep_out,
-                           uint32_t thrusting_mask, bool is_steady);
+                           const fs_traffic *traffic);
 
 /* Adds, for each neighbour, a bound that the burn breaks, and notes the worst if `conflict` has
  * none yet. True if it has noted one. */

@@ -179,3 +179,31 @@ def test_a_whole_ring_or_line_aborts_at_once(seed):
     outcome = formations.fly(seed)
     assert outcome.passed, outcome
     assert outcome.retreat_m_s < 0.5
+
+
+def test_with_no_fix_since_a_restart_it_says_that_it_cannot_retreat():
+    faults = fault("sensor-silent", 800, sensor="fix") + fault("reset", 900)
+    events = summary_of(approach(("abort", 950), fault=faults)).events
+    assert events["retreat_unsure"] == events["neighbour_untracked"] == 1
+
+
+def test_one_of_a_pair_that_aborts_leaves_the_other_no_command_to_answer_for():
+    slot = {"subject": "b", "slot": {"dey_m": 500, "diy_m": 500}}
+    values = {
+        "step_s": 30,
+        "duration_s": 30000,
+        "reference": {"a_m": 6.9e6, "i_deg": 97},
+        "spacecraft": [{"name": "a"}, {"name": "b", "slot": {"dey_m": 200, "diy_m": 200}}],
+        "command": [
+            {"name": "set_slot", "at_s": 600, "arguments": slot},
+            {"name": "abort", "at_s": 700, "to": ["b"]},
+        ],
+    }
+    assert not summary_of(values).hazards
+
+
+def test_a_reboot_in_a_corridor_with_a_dead_sensor_aborts():
+    corridors = [{"axis": [0, -1, 0], "half_angle_deg": 25, "range_m": 300}]
+    faults = fault("sensor-silent", 300, sensor="relative") + fault("reboot", 320)
+    events = summary_of(approach(fault=faults), {"control.waypoints.corridors": corridors}).events
+    assert events["corridor_lost"] == events["aborted"] == events["retreat_unsure"] == 1

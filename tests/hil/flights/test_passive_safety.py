@@ -151,3 +151,28 @@ def test_noisy_flights_under_other_laws_are_safe(seed):
     outcome = laws.fly(seed)
     assert outcome.passed, outcome
     assert outcome.was_guarded
+
+
+def test_a_dead_neighbour_that_drifts_back_lap_by_lap_is_left_by_a_retreat():
+    """Its passes come closer together than the keep-out, so no small burn can thread them."""
+    start = {"dex_m": -39, "dey_m": -70, "dix_m": -54, "diy_m": -111}
+    goal = {"dex_m": -98, "dey_m": -116, "dix_m": 100, "diy_m": 125}
+    values = pair(start, goal, keep_out_m=20, horizon_s=4 * ORBIT_S)
+    values |= {"thruster": {"max_thrust_n": 0.05}, "duration_s": 12 * ORBIT_S}
+    for start_s in range(5000, 20000, 1500):
+        fault = [{"kind": "thruster-dead", "spacecraft": "deputy", "start_s": start_s}]
+        assert summary_of(values | {"fault": fault}).passive_safety.distance_m > 20, start_s
+
+
+def test_a_weak_thruster_in_sunlight_takes_a_slower_route_and_arrives():
+    start = {"dex_m": -119, "dey_m": -49, "dix_m": 63, "diy_m": 36}
+    values = pair(start, {"dex_m": -44, "dey_m": 157, "dix_m": -2, "diy_m": 47}, keep_out_m=12)
+    values |= {
+        "epoch": "2025-03-20T06:00:00",
+        "duration_s": 12 * ORBIT_S,
+        "sensors": {"position_noise_m": 0.3, "velocity_noise_m_s": 0.001},
+        "thruster": {"max_thrust_n": 0.005, "sunlit_only": True},
+    }
+    summary = summary_of(values)
+    assert summary.events["route_made"] <= 3
+    assert summary.spacecraft[1].final_error_m < 10

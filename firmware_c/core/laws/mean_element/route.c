@@ -21,8 +21,9 @@
 #define PATIENCE 2u /* searches, before a dear route is taken or a failure is reported */
 #define DEAR 1.6f   /* times the direct plan and a keep-out */
 #define SLOWING 1.3 /* of the span, for a weak thruster, or after two searches in vain */
-#define BUSY 0.15f  /* of the thrust: a direct plan that needs more leaves little for a way round  \
-                     */
+#define BUSY                                                                                       \
+    0.15f /* of the thrust: a direct plan that needs more leaves little for a way round            \
+           */
 #define MAX_SLOWINGS 16u
 #define MAX_SLOWED_FAILURES 7u
 #define MAX_MISS 0.05f /* of the direct plan: with more, the thruster needs longer */

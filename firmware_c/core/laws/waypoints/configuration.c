@@ -1,6 +1,7 @@
 /* The waypoints law's configuration, uploads and start. */
 #include "memory.h"
 
+#define MAX_UNSEEN_TICKS 12.0 /* after a reboot in a corridor */
 #define AXIS_TOLERANCE 1e-3f
 #define UPLOAD_PROOF_STEPS 400u /* legs after that are proved only before they are flown */
 
@@ -251,5 +252,9 @@ fs_reason fs_waypoints_start(fs_law_state *memory, const fs_view *view, fs_occas
     /* Whatever has happened in a reboot, they were binding before it. */
     law->approach.binding =
         law->has_progress && fs_has_corridors(law) ? FS_CORRIDORS_BINDING : FS_CORRIDORS_UNSEEN;
+    law->approach.is_near =
+        law->has_progress; /* for all we know, until the target is found again */
+    law->approach.sure_until_s =
+        fs_seconds(view->config->since_epoch_ns) + MAX_UNSEEN_TICKS * view->step_s;
     return law->staging.is_open ? commit(view, law) : FS_REASON_INCOMPLETE;
 }
