@@ -2,59 +2,115 @@
  *
  * libgcc keeps one guard bit too few when the exponents are 33 apart, so a difference that drops
  * below a power of two can be 1 ulp off: 1.0 - 0x1.3fee229dd75b6p-33 is one. The linker's --wrap
- * sends every addition here, and all but that case go on to libgcc. These functions take doubles in
- * integer registers whatever the float ABI, so they are declared on bits. */
+ * sends every addition here instead. These functions take doubles in integer registers whatever the
+ * float ABI, so they are declared on bits.
+ *
+ * It is also quicker, as it adds to the larger number's bits as they are. Only a carry or a borrow
+ * that reaches the exponent needs more work. */
 #include "math/bits.h"
 
 #define HIDDEN_BIT 0x0010000000000000u
-#define GUARD_BITS 11u
-#define HALF_ULP (1u << (GUARD_BITS - 1u))
+#define FRACTION_BITS (HIDDEN_BIT - 1u)
+#define HALF_ULP 0x80000000u
 
 uint64_t __real___aeabi_dadd(uint64_t a, uint64_t b);
 uint64_t __wrap___aeabi_dadd(uint64_t a, uint64_t b);
 uint64_t __wrap___aeabi_dsub(uint64_t a, uint64_t b);
 uint64_t __wrap___aeabi_drsub(uint64_t a, uint64_t b);
 
-static uint32_t exponent_of(uint64_t bits) {
-    return (uint32_t)(bits >> 52) & 0x7FFu;
+/* A number, and what lies below its last place. The lowest bit of `rest` stands for any further. */
+typedef struct {
+    uint64_t bits;
+    uint32_t rest;
+} unrounded;
+
+static inline uint32_t high(uint64_t bits) {
+    return (uint32_t)(bits >> 32);
 }
 
-/* For exponents 33 or 34 apart: a subnormal's counts as one more than its field. */
-__attribute__((noinline)) static uint64_t add_distant(uint64_t a, uint64_t b) {
-    const uint64_t large = exponent_of(a) > exponent_of(b) ? a : b;
-    const uint64_t small = a ^ b ^ large;
-    if (((a ^ b) & FS_SIGN_BIT) == 0u || exponent_of(large) == 0x7FFu) {
-        return __real___aeabi_dadd(a, b);
-    }
-    const bool is_normal = exponent_of(small) != 0u;
-    const uint64_t taken = (small & (HIDDEN_BIT - 1u)) | (is_normal ? HIDDEN_BIT : 0u);
-    const uint32_t shift = exponent_of(large) - (is_normal ? exponent_of(small) : 1u) - GUARD_BITS;
-    const uint64_t sticky = (uint32_t)taken << (32u - shift) != 0u;
-    uint64_t rest = (large << GUARD_BITS | FS_SIGN_BIT) - (taken >> shift | sticky);
-    uint64_t head = (large & ~(HIDDEN_BIT - 1u)) - HIDDEN_BIT; /* rest's top bit adds it back */
-    if ((rest & FS_SIGN_BIT) == 0u) {
-        rest <<= 1;
-        head -= HIDDEN_BIT;
-    }
-    const uint32_t guard = (uint32_t)rest & (2u * HALF_ULP - 1u);
-    const uint64_t truncated = head + (rest >> GUARD_BITS);
-    return truncated + (guard + (truncated & 1u) > HALF_ULP); /* ties to even */
+static inline uint32_t exponent_of(uint64_t bits) {
+    return high(bits) >> 20 & 0x7FFu;
 }
 
-static inline uint64_t add(uint64_t a, uint64_t b) {
-    const int32_t gap = (int32_t)exponent_of(a) - (int32_t)exponent_of(b);
-    const int32_t distance = gap < 0 ? -gap : gap;
-    return distance == 33 || distance == 34 ? add_distant(a, b) : __real___aeabi_dadd(a, b);
+/* Ties go to even. */
+static inline uint64_t rounded(unrounded sum) {
+    return (sum.rest | ((uint32_t)sum.bits & 1u)) > HALF_ULP ? sum.bits + 1u : sum.bits;
+}
+
+/* By under 64 places. */
+static inline unrounded shifted_down(uint64_t mantissa, uint32_t places) {
+    const uint32_t low = (uint32_t)mantissa;
+    const uint32_t down = places & 31u;
+    const uint32_t upper = high(mantissa) >> down;
+    const uint32_t lower = low >> down | high(mantissa) << 1 << (31u - down);
+    const uint32_t lost = low << 1 << (31u - down);
+    return places < 32u ? (unrounded){(uint64_t)upper << 32 | lower, lost}
+                        : (unrounded){upper, lower | (lost != 0u)};
+}
+
+/* The mantissa is a place too long. Once halved, its top bit raises the exponent. */
+static inline uint64_t after_carry(unrounded sum, uint64_t large) {
+    const uint64_t head = large & ~FRACTION_BITS;
+    if (exponent_of(large) == 0x7FEu) {
+        return head + HIDDEN_BIT; /* infinity */
+    }
+    return rounded((unrounded){head + ((sum.bits - head + HIDDEN_BIT) >> 1),
+                               (uint32_t)sum.bits << 31 | (sum.rest != 0u)});
+}
+
+/* The hidden bit has been spent, so the fraction is the whole mantissa. If it is more than a place
+ * short, the two were so near that no rounding is left. */
+static inline uint64_t after_borrow(unrounded sum) {
+    const uint64_t head = sum.bits & ~FRACTION_BITS;
+    const uint64_t mantissa = (sum.bits & FRACTION_BITS) << 1 | sum.rest >> 31;
+    const uint32_t exponent = exponent_of(head);
+    if (mantissa == 0u) {
+        return 0u;
+    }
+    if (exponent == 0u) {
+        return sum.bits;
+    }
+    if (mantissa >= HIDDEN_BIT) {
+        return rounded((unrounded){head - HIDDEN_BIT + mantissa, sum.rest << 1});
+    }
+    const uint32_t lacking = (uint32_t)__builtin_clzll(mantissa) - 11u;
+    const uint32_t places = lacking < exponent ? lacking : exponent - 1u;
+    return head - ((uint64_t)(places + 1u) << 52) + (mantissa << places);
+}
+
+static inline __attribute__((always_inline)) uint64_t add_in_order(uint64_t large, uint64_t small) {
+    uint32_t places = exponent_of(large) - exponent_of(small);
+    uint64_t mantissa = (small & FRACTION_BITS) | HIDDEN_BIT;
+    if (__builtin_expect(exponent_of(large) == 0x7FFu, 0)) {
+        return __real___aeabi_dadd(large, small);
+    }
+    if (places > 55u) {
+        return large;
+    }
+    if (__builtin_expect(exponent_of(small) == 0u, 0)) {
+        if (places == 0u) {
+            return __real___aeabi_dadd(large, small);
+        }
+        mantissa -= HIDDEN_BIT;
+        places--;
+    }
+    const unrounded part = shifted_down(mantissa, places);
+    if (high(large ^ small) >> 31 == 0u) {
+        const unrounded sum = {large + part.bits, part.rest};
+        return high(sum.bits ^ large) >> 20 == 0u ? rounded(sum) : after_carry(sum, large);
+    }
+    const unrounded sum = {large - part.bits - (part.rest != 0u), 0u - part.rest};
+    return high(sum.bits ^ large) >> 20 == 0u ? rounded(sum) : after_borrow(sum);
 }
 
 uint64_t __wrap___aeabi_dadd(uint64_t a, uint64_t b) {
-    return add(a, b);
+    return (a & ~FS_SIGN_BIT) < (b & ~FS_SIGN_BIT) ? add_in_order(b, a) : add_in_order(a, b);
 }
 
 uint64_t __wrap___aeabi_dsub(uint64_t a, uint64_t b) {
-    return add(a, b ^ FS_SIGN_BIT);
+    return __wrap___aeabi_dadd(a, b ^ FS_SIGN_BIT);
 }
 
 uint64_t __wrap___aeabi_drsub(uint64_t a, uint64_t b) {
-    return add(a ^ FS_SIGN_BIT, b);
+    return __wrap___aeabi_dadd(a ^ FS_SIGN_BIT, b);
 }

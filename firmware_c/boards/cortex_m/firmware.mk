@@ -15,9 +15,10 @@ include boards/$(BOARD)/board.mk
 
 COMMON := boards/cortex_m
 PORT_SOURCES := $(wildcard boards/$(BOARD)/*.c link/*.c) \
-	$(addprefix $(COMMON)/,startup.c builtins.c stopwatch.c exact_add.c quick_divide.c) \
+	$(addprefix $(COMMON)/,startup.c builtins.c stopwatch.c exact_add.c quick_multiply.c quick_divide.c) \
 	$(addprefix $(COMMON)/,$(PROGRAM).c $(CHIP_FAMILY:=.c))
 PORT_OBJECTS := $(PORT_SOURCES:%.c=$(BUILD)/%.o)
+WRAPPED := dadd dsub drsub dmul ddiv
 SCRIPTS := boards/$(BOARD)/memory.ld $(COMMON)/sections.ld
 SETTINGS := -DBOARD_NAME=\"$(BOARD)\" -DBUILD_ID=0x$(BUILD_ID)u -DUART_IRQ=$(UART_IRQ)u \
 	-DBAUD=$(BAUD)u -DCRYSTAL_MHZ=$(CRYSTAL_MHZ)u
@@ -48,7 +49,7 @@ $(BUILD)/$(PROGRAM).bin: $(BUILD)/$(PROGRAM).elf
 # library, and so take the place of its no_law.o.
 $(BUILD)/$(PROGRAM).elf: $(PORT_OBJECTS) $(LAW_OBJECTS) $(BUILD)/libflockstep.a $(SCRIPTS)
 	$(CC) $(CPU_FLAGS) -nostdlib -Wl,--defsym=stack_bytes=$(STACK) $(SCRIPTS:%=-T %) \
-		-Wl,--gc-sections -Wl,--wrap=__aeabi_dadd,--wrap=__aeabi_dsub,--wrap=__aeabi_drsub,--wrap=__aeabi_ddiv \
+		-Wl,--gc-sections $(WRAPPED:%=-Wl,--wrap=__aeabi_%) \
 		$(filter %.o %.a,$^) -lgcc -o $@
 
 # Touched only when a setting changes, so that the port is then compiled again.

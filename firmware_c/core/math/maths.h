@@ -46,7 +46,13 @@ static inline float fs_sqrtf(float value) {
 }
 
 static inline float fs_absf(float value) {
-    return value < 0.0f ? -value : value;
+#if defined(__GNUC__) && !defined(__FRAMAC__)
+    return __builtin_fabsf(value);
+#else
+    fs_float_bits pun = {.value = value};
+    pun.bits &= 0x7FFFFFFFu;
+    return pun.value;
+#endif
 }
 
 static inline float fs_minf(float a, float b) {
