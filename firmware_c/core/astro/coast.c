@@ -1,6 +1,7 @@
 #include "coast_path.h"
 
 #define THEORY_ERROR 0.004f /* of the relative orbit's size: J2's short-period terms */
+#define ORBIT_CHORDS 64u    /* each then cuts inside the ellipse by about 0.1% */
 
 void fs_chief_orbit_init(fs_chief_orbit *chief, const fs_reference *reference,
                          const fs_drift *drift, const fs_roe *own, double since_epoch_s) {
@@ -122,4 +123,23 @@ float fs_gap_at_pass_m(const fs_chief_orbit *chief, const fs_coast *coast,
     }
     *leverage = fs_vec3f_of(by_axis);
     return fs_normf(off_m) - capsule.radius_m;
+}
+
+bool fs_orbit_clears(float e, float argp_rad, const float m[FS_ROE_COUNT], float distance_m) {
+    const fs_chief_orbit chief = {NULL, e, 1.0f, 0.0f, 1.0f, argp_rad, 0.0f};
+    fs_drifting path;
+    fs_vec3f to_m = fs_zerof();
+    fs_clear(&path, sizeof path);
+    fs_copy(path.m, m, sizeof path.m);
+    for (size_t n = 0u; n <= ORBIT_CHORDS; n++) {
+        const fs_vec3f from_m = to_m;
+        fs_position_partials partials;
+        fs_position_partials_at(&chief, (float)n * (FS_TWO_PI_F / ORBIT_CHORDS), &partials);
+        to_m = fs_coast_position_m(&partials, &path);
+        if (n > 0u &&
+            fs_normf(fs_betweenf(from_m, to_m, fs_nearest_share(from_m, to_m))) < distance_m) {
+            return false;
+        }
+    }
+    return true;
 }

@@ -73,6 +73,16 @@ typedef struct {
 fs_pass fs_nearest_pass(const fs_chief_orbit *chief, const fs_coast *coast,
                         const fs_coast_limit *limit, const float *burn_m, float enough_m);
 
+/* The same, for a search that is spread over ticks. It stops soon after `max_work`, and moves
+ * `limit->from_s` on to where it did: to `to_s` once it is over. */
+fs_pass fs_nearest_pass_so_far(const fs_chief_orbit *chief, const fs_coast *coast,
+                               fs_coast_limit *limit, const float *burn_m, float enough_m,
+                               uint32_t max_work);
+
+/* Whether a relative orbit, if it did not drift, would stay outside a distance all the way round.
+ */
+bool fs_orbit_clears(float e, float argp_rad, const float m[FS_ROE_COUNT], float distance_m);
+
 /* The gap with no burn at the instant of that pass, and how a burn now widens it: in metres for
  * each metre, in RTN. */
 float fs_gap_at_pass_m(const fs_chief_orbit *chief, const fs_coast *coast,

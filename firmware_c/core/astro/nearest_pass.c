@@ -24,6 +24,8 @@ typedef struct {
     fs_drifting coasting;
     fs_drifting burn;
     fs_pass nearest;
+    uint32_t max_work;
+    float stopped_s; /* the end of the limit, unless the work ran out before */
 
     /* Of the lap that is being searched. */
     float swing_m;
@@ -194,6 +196,10 @@ static void search_chords(search *at, float from_rad, float to_rad, fs_capsule c
         if (may_be_nearest(at, &ends[(n - 1u) % 2u], &ends[n % 2u], capsule, false)) {
             search_chord(at, &ends[(n - 1u) % 2u], &ends[n % 2u]);
         }
+        if (at->nearest.work >= at->max_work && ends[n % 2u].time_s > at->limit->from_s) {
+            at->stopped_s = fs_minf(at->stopped_s, ends[n % 2u].time_s);
+            return;
+        }
     }
 }
 
@@ -234,8 +240,9 @@ static float sideways_m_s(const fs_chief_orbit *chief, const fs_drifting *of, fl
            (1.0f - chief->e);
 }
 
-fs_pass fs_nearest_pass(const fs_chief_orbit *chief, const fs_coast *coast,
-                        const fs_coast_limit *limit, const float *burn_m, float enough_m) {
+fs_pass fs_nearest_pass_so_far(const fs_chief_orbit *chief, const fs_coast *coast,
+                               fs_coast_limit *limit, const float *burn_m, float enough_m,
+                               uint32_t max_work) {
     const float first_rad = fs_eccentric_at_rad(chief, limit->from_s);
     const float last_rad = fs_eccentric_at_rad(chief, limit->to_s);
     const float lap_s = FS_TWO_PI_F / chief->anomaly_rad_s;
@@ -246,6 +253,8 @@ fs_pass fs_nearest_pass(const fs_chief_orbit *chief, const fs_coast *coast,
     at.limit = limit;
     at.has_burn = burn_m != NULL;
     at.nearest = (fs_pass){enough_m, first_rad, 8u};
+    at.max_work = max_work;
+    at.stopped_s = limit->to_s;
     fs_drifting_init(&at.coasting, chief, 1.0f, coast->m, coast->da_rate_m_s);
     if (burn_m != NULL) {
         fs_drifting_init(&at.burn, chief, -1.0f, burn_m, 0.0f);
@@ -255,11 +264,20 @@ fs_pass fs_nearest_pass(const fs_chief_orbit *chief, const fs_coast *coast,
     for (size_t lap = 0u; lap < 2u * FS_MAX_COAST_ORBITS; lap++) {
         const float from_rad = first_rad + FS_TWO_PI_F * (float)lap;
         const float from_s = limit->from_s + lap_s * (float)lap;
-        if (!(from_rad < last_rad) || (limit->stops_early && at.nearest.gap_m < enough_m)) {
+        if (!(from_rad < last_rad) || at.stopped_s < limit->to_s ||
+            (limit->stops_early && at.nearest.gap_m < enough_m)) {
             break;
         }
         search_lap(&at, from_rad, fs_minf(last_rad, from_rad + FS_TWO_PI_F), from_s,
                    fs_minf(limit->to_s, from_s + lap_s));
     }
+    limit->from_s = at.stopped_s;
     return at.nearest;
+}
+
+fs_pass fs_nearest_pass(const fs_chief_orbit *chief, const fs_coast *coast,
+                        const fs_coast_limit *limit, const float *burn_m, float enough_m) {
+    fs_coast_limit whole;
+    fs_copy(&whole, limit, sizeof whole);
+    return fs_nearest_pass_so_far(chief, coast, &whole, burn_m, enough_m, UINT32_MAX);
 }

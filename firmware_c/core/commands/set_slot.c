@@ -1,9 +1,6 @@
 #include "set_slot.h"
 
-#include "../astro/perifocal.h"
-#include "../math/vec3f.h"
-
-#define SAMPLES 64u /* of an orbit: a chord then cuts inside the pair's ellipse by about 0.1% */
+#include "../astro/coast.h"
 
 /* As the reference orbit's periapsis places it. */
 static void nominal_offset(const fs_slot *slot, const fs_reference *reference, fs_roe *offset) {
@@ -13,29 +10,17 @@ static void nominal_offset(const fs_slot *slot, const fs_reference *reference, f
     fs_slot_offset(&nominal, reference, &nominal.fixed, offset);
 }
 
-/* Whether two slots, these perifocal elements apart, stay outside a distance all round the orbit.
- */
-static bool stay_apart(const fs_reference *reference, const fs_roe *apart, float min_m) {
-    fs_vec3f to_m = fs_zerof();
-    for (size_t n = 0u; n <= SAMPLES; n++) {
-        const fs_vec3f from_m = to_m;
-        to_m = fs_to_single(fs_position_at_anomaly_m(reference, apart,
-                                                     fs_sincos((double)n * (FS_TWO_PI / SAMPLES))));
-        if (n > 0u && fs_normf(fs_betweenf(from_m, to_m, fs_nearest_share(from_m, to_m))) < min_m) {
-            return false;
-        }
-    }
-    return true;
-}
-
-static bool clears_other_slots(const fs_setup *setup, const fs_reference *reference, size_t subject,
-                               const fs_slot *slot) {
+static bool clears_other_slots(const fs_setup *setup, fs_reference *reference, double time_s,
+                               size_t subject, const fs_slot *slot) {
     fs_roe ours;
+    fs_reference_advance(reference, time_s);
+    const float argp_rad = (float)fs_atan2(reference->periapsis.sin, reference->periapsis.cos);
     nominal_offset(slot, reference, &ours);
     for (size_t j = 0u; j < setup->config.formation_size; j++) {
         const fs_member_packet *const member = &setup->members[j];
         fs_slot other;
         fs_roe apart;
+        float apart_m[FS_ROE_COUNT];
         if (j == subject || !fs_slot_init(&other, reference, &setup->body,
                                           (fs_slot_kind)member->slot_kind, member->slot)) {
             continue;
@@ -49,10 +34,22 @@ static bool clears_other_slots(const fs_setup *setup, const fs_reference *refere
             apart.m[FS_DLAMBDA] = along_m;
         }
         fs_to_perifocal(reference, reference->periapsis, &apart);
-        if (!stay_apart(reference, &apart, (float)setup->guard.keep_out_m)) {
+        fs_roe_to_single(&apart, apart_m);
+        if (!fs_orbit_clears((float)reference->e, argp_rad, apart_m,
+                             (float)setup->guard.keep_out_m)) {
             return false;
         }
     }
+    return true;
+}
+
+/* To make it anew would be most of the cost of a command, and 32 may come due in one tick. */
+static bool find_reference(const fs_core *core, fs_reference *reference) {
+    const fs_navigation *const navigation = &core->run.navigation;
+    if (!navigation->has_reference) {
+        return fs_reference_init(reference, &core->setup.body, &core->setup.config);
+    }
+    fs_copy(reference, &navigation->own.reference, sizeof *reference);
     return true;
 }
 
@@ -81,14 +78,13 @@ fs_reason fs_set_slot(fs_core *core, const fs_packet *packet) {
     if (subject >= setup->config.formation_size) {
         return FS_REASON_UNKNOWN_MEMBER;
     }
-    if (!fs_reference_init(&reference, &setup->body, &setup->config) ||
+    if (!find_reference(core, &reference) ||
         !fs_slot_init(&slot, &reference, &setup->body, (fs_slot_kind)command.slot_kind,
                       command.slot)) {
         return FS_REASON_BAD_ORBIT;
     }
-    fs_reference_advance(&reference, time_s);
     if (command.is_checked == 0u && fs_has_keep_out(setup) &&
-        !clears_other_slots(setup, &reference, subject, &slot)) {
+        !clears_other_slots(setup, &reference, time_s, subject, &slot)) {
         return FS_REASON_SLOT_TOO_NEAR;
     }
     setup->members[subject].slot_kind = command.slot_kind;

@@ -6,6 +6,8 @@
 #define WORK_A_TICK 2300u
 #define WORK_A_NEIGHBOUR 200u /* that the rest of the tick takes */
 #define LEAST_WORK 400u
+#define OVERRUN_WORK 600u /* within which a coast is searched to its end, and not left for later   \
+                           */
 #define SOLVING_WORK 380u
 #define SETTING_UP_WORK 10u
 
@@ -41,9 +43,10 @@ static void find_coast(const fs_route_search *search, const fs_route_neighbour *
         neighbour->to_go_m[FS_DLAMBDA] / (grid->chief.drift->single_per_s[0][0] * span_s);
 }
 
-/* How far a loss of thrust in this node's burn, or before the next, leads into the margins. */
-static float depth_at_m(const fs_route_search *search, const fs_vec3f burns_m[], size_t k,
-                        const fs_route_neighbour *neighbour, uint32_t *work) {
+/* Searches on through the coasts after a loss of thrust in this node's burn, or before the next.
+ * False if some are left for the next tick. */
+static bool search_coasts(fs_route_search *search, const fs_vec3f burns_m[], size_t k,
+                          const fs_route_neighbour *neighbour, uint32_t *work) {
     const fs_grid *const grid = &search->grid;
     const float time_s = grid->times_s[k];
     fs_chief_orbit chief;
@@ -67,9 +70,18 @@ static float depth_at_m(const fs_route_search *search, const fs_vec3f burns_m[],
     fs_change_by_burn(&chief, &grid->phases[k], 0.0f, fs_scalef(neighbour->gain, burns_m[k]),
                       change_m);
     fs_allow_for_burn(&coast, search->burn_error * fs_normf(burns_m[k]));
-    const fs_pass pass = fs_nearest_pass(&chief, &coast, &limit, change_m, neighbour->least_gap_m);
+    if (search->is_in_coast) {
+        limit.from_s = search->coast_s;
+    } else {
+        search->gap_m = neighbour->least_gap_m;
+    }
+    const fs_pass pass = fs_nearest_pass_so_far(&chief, &coast, &limit, change_m, search->gap_m,
+                                                WORK_A_TICK + OVERRUN_WORK - *work);
     *work += pass.work + SETTING_UP_WORK;
-    return neighbour->least_gap_m - pass.gap_m;
+    search->gap_m = pass.gap_m;
+    search->coast_s = limit.from_s;
+    search->is_in_coast = limit.from_s < limit.to_s && fs_is_finite_f32(pass.gap_m);
+    return !search->is_in_coast;
 }
 
 static void begin_trial(fs_route_search *search, float miss_m) {
@@ -81,6 +93,7 @@ static void begin_trial(fs_route_search *search, float miss_m) {
     trial->cost_m = trial->total_m + MISS_PENALTY * miss_m;
     trial->judged = search->next_neighbour = 0u;
     trial->blocker = FS_NO_SUBJECT;
+    search->is_in_coast = false;
 }
 
 /* Holds the trial's next burn against one neighbour. The trial is dropped as soon as it cannot be
@@ -90,8 +103,12 @@ static void judge(fs_route_search *search, uint32_t *work) {
     const size_t k = trial->judged;
     if (search->next_neighbour < search->neighbour_count && trial->cost_m < search->best.cost_m &&
         (k == 0u || fs_normf(trial->burns_m[k]) > 0.0f)) {
-        const fs_route_neighbour *const neighbour = &search->neighbours[search->next_neighbour++];
-        const float depth_m = depth_at_m(search, trial->burns_m, k, neighbour, work);
+        const fs_route_neighbour *const neighbour = &search->neighbours[search->next_neighbour];
+        if (!search_coasts(search, trial->burns_m, k, neighbour, work)) {
+            return;
+        }
+        const float depth_m = neighbour->least_gap_m - search->gap_m;
+        search->next_neighbour++;
         if (!(depth_m <= 0.0f)) {
             trial->cost_m +=
                 DEPTH_PENALTY * depth_m +

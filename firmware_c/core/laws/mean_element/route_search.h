@@ -51,6 +51,9 @@ typedef struct {
     fs_via_points remembered;
     fs_route_plan trial;
     uint8_t next_neighbour; /* for the trial to be held against */
+    bool is_in_coast;       /* that neighbour's, which has been searched */
+    float coast_s;          /* to this time, */
+    float gap_m;            /* with this least gap */
     fs_route_plan best;     /* of those that have been judged */
 } fs_route_search;
 
