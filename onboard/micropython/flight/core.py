@@ -8,6 +8,16 @@ from flight.thruster import Burn
 from flight.uplink import Uplink
 from flight.wire import Packet, Writer, parse_packet
 
+# Each mode that stops thrust, and the causes of its beginning and its end.
+INHIBITS = (
+    (packets.MODE_NO_THRUST, packets.MODE_CAUSE_THRUST_LOST, packets.MODE_CAUSE_THRUST_REGAINED),
+    (
+        packets.MODE_NO_NAVIGATION,
+        packets.MODE_CAUSE_NAVIGATION_LOST,
+        packets.MODE_CAUSE_NAVIGATION_REGAINED,
+    ),
+)
+
 
 def run_tick(state: State, law: MeanElementLaw, output: Writer) -> None:
     run = state.run
@@ -38,6 +48,7 @@ def report(state: State, law: MeanElementLaw, burn: Burn, output: Writer) -> Non
     )
     law.report(burn, output)
     report_mode(state)
+    law.broadcast(burn, output)
     packets.write_status(
         output,
         mode=run.mode,
@@ -55,21 +66,18 @@ def report(state: State, law: MeanElementLaw, burn: Burn, output: Writer) -> Non
 def report_mode(state: State) -> None:
     """As the C's supervisor does, for the modes that this loop has."""
     mode, last = state.run.mode, state.reported_mode
-    state.reported_mode = mode
-    if mode in (last, packets.MODE_PASSIVE) or (last is None and not state.is_held):
-        return
-    if packets.MODE_HELD in (mode, last):
-        cause = (
-            packets.MODE_CAUSE_HOLD_COMMAND if state.is_held else packets.MODE_CAUSE_RESUME_COMMAND
-        )
-    elif packets.MODE_NO_THRUST in (mode, last):
-        is_lost = mode == packets.MODE_NO_THRUST
-        cause = packets.MODE_CAUSE_THRUST_LOST if is_lost else packets.MODE_CAUSE_THRUST_REGAINED
-    elif mode == packets.MODE_NO_NAVIGATION:
-        cause = packets.MODE_CAUSE_NAVIGATION_LOST
-    else:
-        cause = packets.MODE_CAUSE_NAVIGATION_REGAINED
-    state.events.note(packets.EVENT_MODE_CHANGED, value=cause)
+    if mode not in (last, packets.MODE_PASSIVE) and (last is not None or state.hold_has_changed):
+        state.events.note(packets.EVENT_MODE_CHANGED, value=cause_of_mode(state))
+    state.reported_mode, state.hold_has_changed = mode, False
+
+
+def cause_of_mode(state: State) -> int:
+    for mode, begins, ends in INHIBITS:
+        if state.run.mode == mode and state.reported_mode != packets.MODE_HELD:
+            return begins
+        if state.reported_mode == mode and not state.hold_has_changed:
+            return ends
+    return packets.MODE_CAUSE_HOLD_COMMAND if state.is_held else packets.MODE_CAUSE_RESUME_COMMAND
 
 
 def mask_of(spacecraft: list[int] | set[int]) -> int:

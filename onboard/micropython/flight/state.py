@@ -66,7 +66,7 @@ class State:
         self.thruster = Thruster(thruster, draft.step_s, events)
         self.weights = [draft.members[j].weight for j in range(config.formation_size)]
         self.excluded: set[int] = set()
-        self.is_held = False
+        self.is_held = self.hold_has_changed = False
         self.reported_mode: int | None = None
         self.min_altitude_m, self.keep_out_m = draft.min_altitude_m, draft.keep_out_m
         self.is_tracked = draft.keep_out_m > 0.0 or draft.wants_filter  # by the neighbours

@@ -158,7 +158,7 @@ def start(draft: Draft, events: Events) -> MeanElementLaw:
 
 def take_up_flight(law: MeanElementLaw, rejoin: packets.RejoinConfig) -> None:
     state = law.state
-    state.is_held = bool(rejoin.is_held)
+    state.is_held = state.hold_has_changed = bool(rejoin.is_held)
     members = range(state.config.formation_size)
     state.excluded = {j for j in members if rejoin.excluded_mask >> j & 1 and j != state.own}
     law.gain = rejoin.gain or law.gain
@@ -169,6 +169,7 @@ def take_up_flight(law: MeanElementLaw, rejoin: packets.RejoinConfig) -> None:
 def carry_out(law: MeanElementLaw, packet: Packet) -> None:
     state, apid = law.state, packet.apid
     if apid in (packets.APID_HOLD, packets.APID_RESUME):
+        state.hold_has_changed |= state.is_held != (apid == packets.APID_HOLD)
         state.is_held = apid == packets.APID_HOLD
     elif apid == packets.APID_SET_SLOT:
         command = packets.SetSlot(packet)

@@ -153,16 +153,14 @@ class MeanElementLaw:
         return change
 
     def report(self, burn: Burn, output: Writer) -> None:
-        """Learns what was fired, and writes the telemetry and the broadcast."""
-        tick, can_thrust = self.tick, self.state.run.can_thrust()
+        """Learns what was fired, and writes the telemetry."""
+        tick = self.tick
         if tick is None:
-            packets.write_broadcast(output, has_values=0, can_thrust=can_thrust, values_m=Roe().m)
             return
         # With the burn in it, the opinion is still right when it arrives a tick later.
-        history, reference = self.history, self.reference
+        history = self.history
         history.elements += self.change_by(tick, burn)
         history.spent_m_s += burn.delta_v_m_s.norm()
-        elements = reference.from_perifocal(history.elements)
         packets.write_mean_element(
             output,
             a_m=tick.mean.a_m,
@@ -170,6 +168,14 @@ class MeanElementLaw:
             lyapunov_m2=0.5 * look_ahead(self.reference, tick.error).norm2(),
             gate_fraction=tick.gate_fraction,
         )
+
+    def broadcast(self, burn: Burn, output: Writer) -> None:
+        tick, can_thrust = self.tick, self.state.run.can_thrust()
+        if tick is None:
+            packets.write_broadcast(output, has_values=0, can_thrust=can_thrust, values_m=Roe().m)
+            return
+        history, reference = self.history, self.reference
+        elements = reference.from_perifocal(history.elements)
         packets.write_broadcast(
             output,
             has_values=1,
