@@ -113,22 +113,6 @@ static void find_position_partials(double e, fs_cos_sin true_anomaly, position_p
         -(e * (1.0 + eta * eta / (1.0 + eta)) + c * (2.0 + e * c)) * r_over_p * per_eta;
 }
 
-fs_vec3 fs_position_at_anomaly_m(const fs_reference *reference, const fs_roe *elements,
-                                 fs_cos_sin f) {
-    const double e = reference->e;
-    const fs_cos_sin w = reference->periapsis;
-    const double across_m = elements->m[FS_DIX] * (w.sin * f.cos + w.cos * f.sin) -
-                            elements->m[FS_DIY] * (w.cos * f.cos - w.sin * f.sin);
-    position_partials partials;
-    find_position_partials(e, f, &partials);
-    fs_vec3 position_m = {0.0, 0.0, across_m * partials.radial[FS_DA]}; /* which is r over a */
-    for (size_t k = 0u; k < FS_IN_PLANE_COUNT; k++) {
-        position_m.x += partials.radial[k] * elements->m[k];
-        position_m.y += partials.transverse[k] * elements->m[k];
-    }
-    return position_m;
-}
-
 void fs_state_partials(const fs_reference *reference, const fs_burn_effect *effect,
                        fs_roe rows[FS_ROE_COUNT]) {
     const double e = reference->e;

@@ -57,10 +57,6 @@ void fs_coast_for(const fs_reference *reference, const fs_drift *drift, double d
 void fs_state_partials(const fs_reference *reference, const fs_burn_effect *effect,
                        fs_roe rows[FS_ROE_COUNT]);
 
-/* What they do to the position in the orbit frame, at a true anomaly. */
-fs_vec3 fs_position_at_anomaly_m(const fs_reference *reference, const fs_roe *elements,
-                                 fs_cos_sin f);
-
 static inline float fs_length2(const float v[3]) {
     return v[0] * v[0] + v[1] * v[1] + v[2] * v[2];
 }
