@@ -83,6 +83,11 @@ class State:
         """The spacecraft that have weight in the barycenter."""
         return [j for j, weight in enumerate(self.weights) if weight > 0.0]
 
+    def voters(self) -> list[int]:
+        """Those of them that fly our law, if any does. A broadcast's upper bits tag another."""
+        weighted, known = self.weighted(), self.run.neighbours.of
+        return [j for j in weighted if j not in known or known[j].said.has_values < 2] or weighted
+
     def usable_tolerance(self) -> int:
-        """F, lowered to what the weighted spacecraft can outvote: with a sole leader, 0."""
-        return min(self.config.tolerated_faults, (len(self.weighted()) - 1) // 2)
+        """F, lowered to what the voters can outvote: with a sole leader, 0."""
+        return min(self.config.tolerated_faults, (len(self.voters()) - 1) // 2)

@@ -17,7 +17,7 @@ def gather_opinions(
             offsets[j] = reference.unwrap(reference.unwrap(theirs - elements) + aim)
 
     # Nobody follows a spacecraft that has lost its thrust, unless there is no one else to follow.
-    weighted = state.weighted()
+    weighted = state.voters()
     present = [j for j in weighted if j in offsets]
     unable = [j for j in offsets if j != state.own and not neighbours.of[j].said.can_thrust]
     # One that never had thrust still has a place. We go all the way to it, unless it may be lying.
