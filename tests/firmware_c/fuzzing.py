@@ -33,6 +33,18 @@ EVERYTHING_ON = {
         {"name": "reset", "at_s": 2400},
     ],
 }
+OPERATIONS = {
+    "spacecraft.servicer.start_offset": {"dlambda_m": 150},
+    "command": [
+        {"name": "set_law", "at_s": 15, "arguments": {"law": "waypoints"}},
+        {"name": "abort", "execute_s": 30},
+        {"name": "resume", "execute_s": 50},
+        {"name": "hold", "execute_s": 65},
+        {"name": "clear_stored", "at_s": 55},
+    ],
+}
+SCIENCE = {"subject": "detector", "slot": {"dey_m": 30, "diy_m": -30}}
+ROUTE = {"command": [{"name": "set_slot", "execute_s": 40, "arguments": SCIENCE}]}
 
 
 def piece(mode, data):
@@ -73,6 +85,10 @@ def write_seeds(folder):
     flights["keys and a reboot"] = exchanges_of(EXAMPLE, keyed, 16)
     reboot = {"fault": [{"kind": "reboot", "spacecraft": "inspector", "start_s": 30}]}
     flights["a tour's reboot"] = exchanges_of("inspection", reboot, 8, index=0)
+    flights["operations"] = exchanges_of("rendezvous", OPERATIONS, 14, index=0)
+    flights["a route"] = exchanges_of("visors", ROUTE, 12)
+    sunlit = {"epoch": "2025-03-20T06:00:00", "thruster.sunlit_only": True}
+    flights["sunlit only"] = exchanges_of(EXAMPLE, sunlit, 5)
     flights["user"] = guided_exchanges(SlotKeeper)
     push = {"burn_m_s": [0, 1e-3, 0], "times": 2, "is_inertial": True, "subject": "a"}
     commands = [{"name": "law_push", "at_s": 40, "arguments": push}]

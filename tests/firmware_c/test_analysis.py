@@ -32,9 +32,10 @@ AUTHENTICATION = [
     *CODEC_SOURCES,
 ]
 GUARD = [
-    *(f"core/safety/{name}.c" for name in ("altitude", "course", "far_neighbours", "guard", "keep_out", "margin", "prediction", "spheres")),
+    *(f"core/safety/{name}.c" for name in ("altitude", "course", "far_neighbours", "guard", "keep_out", "margin", "passive", "prediction", "spheres")),
     *(f"core/astro/{name}.c" for name in ("corridors", "transition", "propagation", "orbit", "mean_elements")),
 ]  # fmt: skip
+COAST = [f"core/astro/{name}.c" for name in ("anomaly", "coast", "nearest_pass", "perifocal")]
 # Each has its driver, its entry point, its sources, its macros and Eva's options.
 ANALYSES = {
     "deframer": ("drivers", "deframer", WIRE, "", f"{OF_WIRE} -eva-slevel 20"),
@@ -44,6 +45,7 @@ ANALYSES = {
     "authentication": ("authentication", "table_or_authentication", AUTHENTICATION, "", "-eva-ilevel 40 -eva-slevel 1000 -eva-split-return full -eva-domains symbolic-locations"),
     "MAC": ("authentication", "mac", [*AUTHENTICATION, "core/crosslink/blake2s.c"], "-DWITH_MAC", "-eva-slevel 300 -eva-split-limit 300"),
     "guard": ("guard", "guard", GUARD, "", "-eva-initialized-locals -eva-domains equality"),
+    "coast": ("coast", "coast", COAST, "", "-eva-initialized-locals"),
     "half-spaces": ("guard", "half_spaces", ["core/safety/half_spaces.c"], "-DWITH_HALF_SPACES", "-eva-initialized-locals -eva-slevel 500 -eva-slevel-function half_spaces:0"),
 }  # fmt: skip
 

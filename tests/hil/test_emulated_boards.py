@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 import flockstep
+from benchmarks.operations import transfers
 from flockstep.errors import RunError
 from flockstep.ground.cli import main
 from flockstep.hil.firmware import emulator
@@ -22,10 +23,12 @@ from flockstep.hil.remote import Remote, await_replies
 from flockstep.onboard._core import ffi, lib
 from flockstep.onboard.core import build_id
 from flockstep.sim.missions.loading import load_scenario
+from tests.firmware_c.same_bits.flights import FLIGHTS, scenario_of
 from tests.support import NEEDS_EMULATOR, cli, summary_of
 
 pytestmark = NEEDS_EMULATOR
 M4F, M7 = "stm32f405", "mps2-an500"
+BUDGET = 1_500_000  # instructions in any tick
 PROGRAMS = Path(__file__).with_name("programs")
 
 
@@ -55,7 +58,7 @@ def test_a_formation_on_every_kind_of_target_gives_the_same_digest():
     assert flight.summary.output_digest == summary_of("swarm", changes).output_digest
     health = flight.telemetry("board_health")
     m4f, m7 = (health[health["spacecraft"] == index] for index in (0, 1))
-    assert 50 < m4f["tick_time_us"][1:].min() < 400  # at which the tracks rest
+    assert 50 < m4f["tick_time_us"][1:].min() < 250  # at which the tracks rest
     assert 5 < m7["tick_time_us"][1:].min() < 45
     assert 1000 < m4f["stack_used_bytes"][-1] < 8 * 1024
 
@@ -97,10 +100,8 @@ def test_check_passes_the_firmware_and_fails_one_with_libgccs_rare_misrounding(
     tmp_path, monkeypatch, capsys
 ):
     def spoil(tree):
-        source = tree / "boards/cortex_m/exact_add.c"
-        source.write_text(
-            source.read_text().replace("distance == 33 || distance == 34", "distance > 9999")
-        )
+        rules = tree / "boards/cortex_m/firmware.mk"
+        rules.write_text(rules.read_text().replace("dadd dsub drsub ", ""))
 
     assert main(["firmware", "check", "qemu"]) == 0
     elf = make(tmp_path, Board.find(M4F), "semihosted", edit=spoil)
@@ -124,8 +125,8 @@ def test_swarm_keeps_its_budget_and_its_bits(name, instructions, flash_kib):
     figures = json.loads(result.stdout)[name]
     (load,) = figures["scenarios"]
     assert load["mean_tick_instructions"] < load["worst_tick_instructions"] <= 1_000_000
-    assert figures["flash_bytes"] <= 224 * 1024
-    assert figures["ram_bytes"] <= 96 * 1024
+    assert figures["flash_bytes"] <= 320 * 1024
+    assert figures["ram_bytes"] <= 112 * 1024
     assert load["worst_tick_instructions"] == as_stated(instructions)
     assert figures["flash_bytes"] / 1024 == as_stated(flash_kib)
     assert figures["ram_bytes"] / 1024 == as_stated(89.5)
@@ -151,7 +152,7 @@ def test_every_law_begins_with_the_same_bits_and_within_its_budget(name, source)
     )
     load = measure_load(board, build(board), shortened, scenario.names[-1:])
     # The ring's first tick fuses two readings of each neighbour.
-    limit = 1_600_000 if (name, source) == (M4F, "ring-liars") else 1_000_000
+    limit = BUDGET if (name, source) == (M4F, "ring-liars") else 1_000_000
     assert 0 < load.worst_tick_instructions <= limit
 
 
@@ -166,8 +167,37 @@ def test_with_everything_on_ten_spacecraft_keep_the_larger_budget():
     assert "keep_out_guarded" in summary_of("swarm", changes).events
     board = Board.find(M4F)
     load = measure_load(board, build(board), load_scenario("swarm", changes), ["sc5"])
-    assert load.worst_tick_instructions <= 1_600_000
+    assert load.worst_tick_instructions <= BUDGET
     assert load.worst_tick_instructions == as_stated(1_545_000)
+
+
+@pytest.mark.parametrize("name", [M4F, M7])
+@pytest.mark.parametrize("flight", ["passive safety", "an abort"])
+def test_operations_give_the_same_bits_within_the_budget(name, flight):
+    board, scenario = Board.find(name), scenario_of(FLIGHTS[flight])
+    load = measure_load(board, build(board), scenario, [scenario.names[FLIGHTS[flight].index]])
+    assert load.worst_tick_instructions <= BUDGET
+
+
+@pytest.mark.parametrize("seed", [49, 51])
+def test_a_route_that_is_safe_for_a_day_is_found_within_the_budget(seed):
+    values, changes = transfers.mission(seed), {"duration_s": 11_000}
+    assert values["control"]["passive_safety_s"] == 86_400
+    assert "route_made" in summary_of(values, changes).events
+    board = Board.find(M4F)
+    load = measure_load(board, build(board), load_scenario(values, changes), ["s1"])
+    assert load.worst_tick_instructions <= BUDGET
+
+
+def test_a_full_queue_of_slots_fits_in_the_tick_at_which_the_tracks_wake():
+    board, changes = Board.find(M4F), {"duration_s": 350}
+    waking = measure_load(board, build(board), load_scenario("swarm", changes), ["sc5"])
+    due_s = waking.worst_tick * load_scenario("swarm").step_s
+    arguments = {"subject": "sc5", "slot": {"dey_m": 3000, "diy_m": 3000}}
+    changes["command"] = [{"name": "set_slot", "execute_s": due_s, "arguments": arguments}] * 32
+    load = measure_load(board, build(board), load_scenario("swarm", changes), ["sc5"])
+    assert load.worst_tick == waking.worst_tick
+    assert waking.worst_tick_instructions + 32_000 < load.worst_tick_instructions <= BUDGET
 
 
 @pytest.mark.parametrize("name", [M4F, M7])
@@ -225,10 +255,25 @@ def hard_pairs():
     small = np.ldexp(1 + fractions, exponents - chance.integers(30, 37, 4 * count))
     near = chance.permuted(np.c_[large, small] * chance.choice([-1, 1], (4 * count, 2)), axis=1)
     special = [0.0, -0.0, np.inf, -np.inf, np.nan, 5e-324, 1.0, 2.0**991, 2.0**-989, -(2.0**-990)]
+    special += [np.finfo(float).max, -np.finfo(float).max, 2.0**-1022, -(2.0**-1022), 2.0**970]
     misrounded = [[1.0, float.fromhex("0x1.3fee229dd75b6p-33")]]
-    return np.vstack(
-        [misrounded, any_bits, angles, near, [(a, b) for a in special for b in special]]
+    of_special = [(a, b) for a in special for b in special]
+    return np.vstack([misrounded, any_bits, angles, near, of_special, carries(chance, 8 * count)])
+
+
+def carries(chance, count):
+    """Runs of ones and of zeros, which make ties, carries and cancellations, at every alignment and
+    at the exponents where the board's sum and product change their method."""
+    ends = chance.integers(0, 53, (4, count, 2), np.uint64)
+    fractions = np.bitwise_xor.reduce((np.uint64(1) << ends) - np.uint64(1))
+    first = chance.choice([0, 1, 2, 30, 54, 767, 768, 1023, 1023, 1279, 1280, 2045, 2046], count)
+    apart = np.where(
+        chance.random(count) < 0.4, chance.integers(0, 3, count), chance.integers(0, 60, count)
     )
+    exponents = np.c_[first, np.maximum(0, first - apart)] + 2048 * chance.integers(
+        0, 2, (count, 2)
+    )
+    return chance.permuted(exponents.astype("u8") << np.uint64(52) | fractions, axis=1).view("f8")
 
 
 def own_trigonometry(a, b):

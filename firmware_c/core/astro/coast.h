@@ -73,11 +73,11 @@ typedef struct {
 fs_pass fs_nearest_pass(const fs_chief_orbit *chief, const fs_coast *coast,
                         const fs_coast_limit *limit, const float *burn_m, float enough_m);
 
-/* The same, for a search that is spread over ticks. It stops soon after `max_work`, and moves
- * `limit->from_s` on to where it did: to `to_s` once it is over. */
+/* The same, for a search that is spread over ticks. It stops soon after `max_work`, at `reached_s`,
+ * which is `limit->to_s` once it is over. */
 fs_pass fs_nearest_pass_so_far(const fs_chief_orbit *chief, const fs_coast *coast,
-                               fs_coast_limit *limit, const float *burn_m, float enough_m,
-                               uint32_t max_work);
+                               const fs_coast_limit *limit, const float *burn_m, float enough_m,
+                               uint32_t max_work, float *reached_s);
 
 /* Whether a relative orbit, if it did not drift, would stay outside a distance all the way round.
  */

@@ -241,8 +241,8 @@ static float sideways_m_s(const fs_chief_orbit *chief, const fs_drifting *of, fl
 }
 
 fs_pass fs_nearest_pass_so_far(const fs_chief_orbit *chief, const fs_coast *coast,
-                               fs_coast_limit *limit, const float *burn_m, float enough_m,
-                               uint32_t max_work) {
+                               const fs_coast_limit *limit, const float *burn_m, float enough_m,
+                               uint32_t max_work, float *reached_s) {
     const float first_rad = fs_eccentric_at_rad(chief, limit->from_s);
     const float last_rad = fs_eccentric_at_rad(chief, limit->to_s);
     const float lap_s = FS_TWO_PI_F / chief->anomaly_rad_s;
@@ -271,13 +271,12 @@ fs_pass fs_nearest_pass_so_far(const fs_chief_orbit *chief, const fs_coast *coas
         search_lap(&at, from_rad, fs_minf(last_rad, from_rad + FS_TWO_PI_F), from_s,
                    fs_minf(limit->to_s, from_s + lap_s));
     }
-    limit->from_s = at.stopped_s;
+    *reached_s = at.stopped_s;
     return at.nearest;
 }
 
 fs_pass fs_nearest_pass(const fs_chief_orbit *chief, const fs_coast *coast,
                         const fs_coast_limit *limit, const float *burn_m, float enough_m) {
-    fs_coast_limit whole;
-    fs_copy(&whole, limit, sizeof whole);
-    return fs_nearest_pass_so_far(chief, coast, &whole, burn_m, enough_m, UINT32_MAX);
+    float reached_s;
+    return fs_nearest_pass_so_far(chief, coast, limit, burn_m, enough_m, UINT32_MAX, &reached_s);
 }

@@ -1,5 +1,6 @@
 /* Eva's entry point for the guard: any demand, state, tracks and settings, NaNs included. */
 #include "__fc_builtin.h"
+#include "astro/coast.h"
 #include "safety/guard.h"
 #include "safety/half_spaces.h"
 
@@ -84,6 +85,50 @@ float fs_velocity_sigma_m_s(const fs_track *track) {
     return any_float;
 }
 
+bool fs_coast_of(fs_navigation *navigation, size_t subject, fs_coast *coast) {
+    /*@ assert subject < FS_MAX_SPACECRAFT; */
+    ANY(*coast);
+    return Frama_C_interval(0, 1);
+}
+
+/* eva_coast.c covers these, for any numbers. */
+void fs_chief_orbit_init(fs_chief_orbit *chief, const fs_reference *reference,
+                         const fs_drift *drift, const fs_roe *own, double since_epoch_s) {
+    /*@ assert \valid_read(reference) && \valid_read(drift) && \valid_read(own); */
+    *chief =
+        (fs_chief_orbit){drift, any_float, any_float, any_float, any_float, any_float, any_float};
+}
+
+void fs_gauss_terms_at(const fs_chief_orbit *chief, float time_s, fs_gauss_terms *phase) {
+    ANY(*phase);
+}
+
+void fs_change_by_burn(const fs_chief_orbit *chief, const fs_gauss_terms *phase, float time_s,
+                       fs_vec3f burn_m, float change_m[FS_ROE_COUNT]) {
+    Frama_C_make_unknown((char *)change_m, FS_ROE_COUNT * sizeof *change_m);
+}
+
+void fs_allow_for_burn(fs_coast *coast, float sigma_m) {
+    ANY(*coast);
+}
+
+float fs_along_sigma_m(const fs_chief_orbit *chief, const fs_coast *coast, float time_s) {
+    return any_float;
+}
+
+fs_pass fs_nearest_pass(const fs_chief_orbit *chief, const fs_coast *coast,
+                        const fs_coast_limit *limit, const float *burn_m, float enough_m) {
+    /*@ assert \valid_read(chief->drift) && \valid_read(coast) && \valid_read(limit); */
+    return (fs_pass){any_float, any_float, any_mask};
+}
+
+float fs_gap_at_pass_m(const fs_chief_orbit *chief, const fs_coast *coast,
+                       const fs_coast_limit *limit, fs_pass pass, fs_vec3f *leverage) {
+    /*@ assert \valid_read(chief->drift) && \valid_read(coast) && \valid_read(limit); */
+    ANY(*leverage);
+    return any_float;
+}
+
 #ifndef WITH_HALF_SPACES /* which `half_spaces` covers, for any count that they can have */
 void fs_add_half_space(fs_half_spaces *bounds, const fs_half_space *bound) {
     /*@ assert \valid_read(bound) && bounds->count <= FS_MAX_HALF_SPACES; */
@@ -140,6 +185,7 @@ void guard(void) {
     spheres.corridors = Frama_C_interval(0, 1) ? &corridors : NULL;
     setup.config.formation_size = (uint8_t)Frama_C_interval(1, FS_MAX_SPACECRAFT);
     any_track.is_known = Frama_C_interval(0, 1);
+    setup.epoch_ns = ANY_TIME_NS;
     navigation.began_ns = ANY_TIME_NS;
     navigation.resting_mask = any_mask;
     navigation.scales.fix_interval_s = any_float;
@@ -149,16 +195,18 @@ void guard(void) {
     demand.is_continuous = Frama_C_interval(0, 1);
     demand.is_put_off = Frama_C_interval(0, 1);
     memory.course.is_spent = Frama_C_interval(0, 1);
-    /* Eva cannot follow a test of a double's bits, so the keep-out is either 0 or one number. */
-    const int variant = Frama_C_interval(0, 3);
+    /* Eva cannot follow a test of a double's bits, so each setting is either 0 or one number. */
+    const int variant = Frama_C_interval(0, 5);
     /*@ split variant; */
     setup.guard.keep_out_m = variant / 2 != 0 ? 100.0 : 0.0;
+    setup.guard.passive_safety_s = variant / 2 == 2 ? 1e4 : 0.0;
     const fs_tick tick = {&setup, ANY_TIME_NS, NULL};
     const fs_guard_inputs in = {
         .tick = &tick,
         .own = &own,
         .orbit = &orbit,
         .navigation = &navigation,
+        .thrusting_mask = any_mask,
         .spheres = &spheres,
         .target = Frama_C_interval(0, 1) ? &target : NULL,
         .vehicle = &vehicle,

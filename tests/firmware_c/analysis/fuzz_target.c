@@ -64,7 +64,8 @@ static void check_output(const uint8_t *output, size_t length) {
             require(burn.delay_s + burn.duration_s <= core.setup.step_s * (1.0 + 1e-9));
             require(core.thruster.config.max_thrust_n < 1e-100 ||
                     force_n <= core.thruster.config.max_thrust_n * (1.0 + 1e-9));
-            require(force_n == 0.0 || core.run.mode == FS_MODE_CONTROLLING);
+            require(force_n == 0.0 || core.run.mode == FS_MODE_CONTROLLING ||
+                    core.run.mode == FS_MODE_RETREATING || core.run.mode == FS_MODE_SAFE);
         }
     }
 }

@@ -18,6 +18,17 @@ STORED = [
     {"name": "set_slot", "execute_s": 110, "arguments": {"subject": "b", "slot": {"dey_m": -900}}},
 ]
 
+# The bundled `visors` and `rendezvous`, from where they are busy.
+SCIENCE = {"subject": "detector", "slot": {"dex_m": 10, "dey_m": 28, "dix_m": -8, "diy_m": -30}}
+TRANSFER = {"command": [{"name": "set_slot", "execute_s": 300, "arguments": SCIENCE}]}
+APPROACH = {
+    "spacecraft.servicer.start_offset": {"dlambda_m": 150},
+    "command": [
+        {"name": "set_law", "at_s": 100, "arguments": {"law": "waypoints"}},
+        {"name": "abort", "execute_s": 2000, "to": ["servicer"]},
+    ],
+}
+
 
 @dataclass(frozen=True)
 class Flight:
@@ -39,14 +50,24 @@ FLIGHTS = {
     "nozzles": Flight("cubesat-pair", 2000, {"nozzle_firing", "pointing"}),
     "guard": Flight(NEAR_MISS, 1500, {"burn", "keep_out_guarded"}, {"control.keep_out_m": 100}, 0),
     "stored commands": Flight(EXAMPLE, 30, {"burn_ended", "stored_command"}, {"command": STORED}),
+    "passive safety": Flight(
+        "visors", 300, {"burn", "route_made", "stored_commands_run"}, TRANSFER
+    ),
+    "an abort": Flight(
+        "rendezvous", 500, {"burn", "law_changed", "leg_started", "aborted"}, APPROACH, 0
+    ),
     "a law in C": Flight(EXAMPLE, 100, {"burn", "guidance"}, with_law(LAW, {"fault": []})),
 }
 
 
+def scenario_of(flight):
+    step_s = load_scenario(flight.source, flight.changes).step_s
+    return load_scenario(flight.source, {**flight.changes, "duration_s": flight.ticks * step_s})
+
+
 def record(flight):
     """Each exchange, as what was sent and what was answered."""
-    step_s = load_scenario(flight.source, flight.changes).step_s
-    scenario = load_scenario(flight.source, {**flight.changes, "duration_s": flight.ticks * step_s})
+    scenario = scenario_of(flight)
     is_users = scenario.control.law == LAW.data.name
     names = scenario.names
     fleet = LawFleet(LAW, names, print) if is_users else InProcessFleet(len(names))

@@ -6,8 +6,9 @@
 #define WORK_A_TICK 2300u
 #define WORK_A_NEIGHBOUR 200u /* that the rest of the tick takes */
 #define LEAST_WORK 400u
-#define OVERRUN_WORK 600u /* within which a coast is searched to its end, and not left for later   \
-                           */
+#define OVERRUN_WORK                                                                               \
+    600u /* within which a coast is searched to its end, and not left for later                    \
+          */
 #define SOLVING_WORK 380u
 #define SETTING_UP_WORK 10u
 
@@ -75,12 +76,12 @@ static bool search_coasts(fs_route_search *search, const fs_vec3f burns_m[], siz
     } else {
         search->gap_m = neighbour->least_gap_m;
     }
-    const fs_pass pass = fs_nearest_pass_so_far(&chief, &coast, &limit, change_m, search->gap_m,
-                                                WORK_A_TICK + OVERRUN_WORK - *work);
+    const fs_pass pass =
+        fs_nearest_pass_so_far(&chief, &coast, &limit, change_m, search->gap_m,
+                               WORK_A_TICK + OVERRUN_WORK - *work, &search->coast_s);
     *work += pass.work + SETTING_UP_WORK;
     search->gap_m = pass.gap_m;
-    search->coast_s = limit.from_s;
-    search->is_in_coast = limit.from_s < limit.to_s && fs_is_finite_f32(pass.gap_m);
+    search->is_in_coast = search->coast_s < limit.to_s && fs_is_finite_f32(pass.gap_m);
     return !search->is_in_coast;
 }
 
