@@ -67,7 +67,8 @@ void fs_watch(fs_monitors *monitors, const fs_surroundings *around) {
         const bool is_neighbour = number < around->tick->setup->config.formation_size;
         fs_obstacle obstacle;
         fs_chief_orbit chief;
-        if (!(is_stale || watches_thruster) || !fs_get_obstacle(around, number, &obstacle)) {
+        if (!(is_stale || watches_thruster) || filter->stage != FS_TRACK_CONFIRMED ||
+            !fs_get_obstacle(around, number, &obstacle)) {
             continue;
         }
         fs_find_chief_orbit(around, &chief);
