@@ -1,7 +1,5 @@
 """What a scenario or an upload says of tours, spheres and corridors."""
 
-from __future__ import annotations
-
 from typing import Annotated, Literal
 
 from msgspec import Meta

@@ -1,7 +1,5 @@
 """The keys of a scenario file. docs/scenarios.md is generated from the descriptions here."""
 
-from __future__ import annotations
-
 import functools
 import math
 from decimal import Decimal

@@ -1,7 +1,5 @@
 """The keys of a scenario that say what the ground does."""
 
-from __future__ import annotations
-
 from typing import Annotated, Any
 
 from msgspec import Meta, field

@@ -1,7 +1,5 @@
 """What the tables of a scenario are built from."""
 
-from __future__ import annotations
-
 from typing import Annotated, TypeVar
 
 from msgspec import Meta, Struct
