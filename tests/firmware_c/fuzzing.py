@@ -30,17 +30,28 @@ EVERYTHING_ON = {
         {"name": "set_slot", "at_s": 2000, "arguments": {"subject": "b", "slot": {"de": 1e-4}}},
         {"name": "set_weight", "at_s": 2200, "arguments": {"subject": "a", "weight": 3}},
         {"name": "exclude", "at_s": 2200, "arguments": {"subject": "c"}},
+        {"name": "noop", "at_s": 1000},
+        {"name": "set_gain", "at_s": 1000, "arguments": {"gain": 0.5}},
+        {"name": "set_tolerated_faults", "at_s": 1000, "arguments": {"tolerated_faults": 0}},
+        {"name": "burn", "at_s": 1200, "arguments": {"delta_v_m_s": [0, 0.01, 0]}},
         {"name": "reset", "at_s": 2400},
     ],
+}
+TOUR = {
+    "waypoints": [{"position_m": [0, -500, 0], "duration_s": 2400}],
+    "spheres": [{"keep": "out", "radius_m": 20}],
 }
 OPERATIONS = {
     "spacecraft.servicer.start_offset": {"dlambda_m": 150},
     "command": [
         {"name": "set_law", "at_s": 15, "arguments": {"law": "waypoints"}},
-        {"name": "abort", "execute_s": 30},
-        {"name": "resume", "execute_s": 50},
+        {"name": "abort", "at_s": 25},
+        {"name": "hold", "at_s": 40},
+        {"name": "upload_waypoints", "at_s": 40, "to": ["servicer"], "arguments": TOUR},
+        {"name": "resume", "at_s": 45},
+        {"name": "abort", "execute_s": 55},
         {"name": "hold", "execute_s": 65},
-        {"name": "clear_stored", "at_s": 55},
+        {"name": "clear_stored", "at_s": 60},
     ],
 }
 SCIENCE = {"subject": "detector", "slot": {"dey_m": 30, "diy_m": -30}}
@@ -74,8 +85,8 @@ def guided_exchanges(source, commands=()):
     ]
 
 
-def write_seeds(folder):
-    folder.mkdir(exist_ok=True)
+def seed_flights():
+    """Each as a list of exchanges."""
     flights = {name: exchanges_of(name, {}, 5) for name in bundled()}
     flights["everything"] = exchanges_of(EXAMPLE, EVERYTHING_ON, 16)
     far = {"reference.weight": 1, "spacecraft.b.start_offset": {"dlambda_m": 9e4}}
@@ -95,6 +106,12 @@ def write_seeds(folder):
     flights["a user's commands"] = guided_exchanges(
         ROOT / "tests/data/laws/pusher-python", commands
     )
+    return flights
+
+
+def write_seeds(folder):
+    folder.mkdir(exist_ok=True)
+    flights = seed_flights()
     for name, exchanges in flights.items():
         (folder / name).write_bytes(b"".join(piece(MEND_PACKETS, one) for one in exchanges))
     frames = [EXCHANGE + (n + 1).to_bytes(4) + one for n, one in enumerate(flights["reconfigure"])]
@@ -111,7 +128,7 @@ def fuzz(folder, *options):
     command = ["clang", *flags, *sanitizers, *includes, target, *sources, "-o", folder / "fuzz"]
     subprocess.run(command, check=True)
     write_seeds(folder / "corpus")
-    command = ["./fuzz", "-max_len=12000", "-timeout=60", *options, "corpus"]
+    command = ["./fuzz", "-max_len=16000", "-timeout=60", *options, "corpus"]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True)
 
 

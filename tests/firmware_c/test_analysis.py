@@ -5,10 +5,19 @@ import subprocess
 
 import pytest
 
-from tests.firmware_c.fuzzing import FIRMWARE, fuzz
+from flockstep.onboard.codec import APID_MASK, split
+from tests.firmware_c.fuzzing import FIRMWARE, fuzz, seed_flights
 from tests.support import CODEC, ROOT, needs
 
 pytestmark = pytest.mark.slow
+
+
+def test_the_fuzzers_seeds_have_every_packet_that_a_core_is_sent():
+    packets = split(b"".join(each for flown in seed_flights().values() for each in flown))
+    sent = {int.from_bytes(packet[:2]) & APID_MASK for packet in packets}
+    roles = ("configuration", "command", "input")
+    known = CODEC.dictionary.packets.values()
+    assert [p.name for p in known if p.role in roles and p.apid not in sent] == []
 
 
 @needs("clang", "clang libclang-rt-dev")
