@@ -5,10 +5,19 @@ import subprocess
 
 import pytest
 
-from tests.firmware_c.fuzzing import FIRMWARE, fuzz
+from flockstep.onboard.codec import APID_MASK, split
+from tests.firmware_c.fuzzing import FIRMWARE, fuzz, seed_flights
 from tests.support import CODEC, ROOT, needs
 
 pytestmark = pytest.mark.slow
+
+
+def test_the_fuzzers_seeds_have_every_packet_that_a_core_is_sent():
+    packets = split(b"".join(each for flown in seed_flights().values() for each in flown))
+    sent = {int.from_bytes(packet[:2]) & APID_MASK for packet in packets}
+    roles = ("configuration", "command", "input")
+    known = CODEC.dictionary.packets.values()
+    assert [p.name for p in known if p.role in roles and p.apid not in sent] == []
 
 
 @needs("clang", "clang libclang-rt-dev")
@@ -32,9 +41,10 @@ AUTHENTICATION = [
     *CODEC_SOURCES,
 ]
 GUARD = [
-    *(f"core/safety/{name}.c" for name in ("altitude", "course", "far_neighbours", "guard", "keep_out", "margin", "prediction", "spheres")),
+    *(f"core/safety/{name}.c" for name in ("altitude", "course", "far_neighbours", "guard", "keep_out", "margin", "passive", "prediction", "spheres")),
     *(f"core/astro/{name}.c" for name in ("corridors", "transition", "propagation", "orbit", "mean_elements")),
 ]  # fmt: skip
+COAST = [f"core/astro/{name}.c" for name in ("anomaly", "coast", "nearest_pass", "perifocal")]
 # Each has its driver, its entry point, its sources, its macros and Eva's options.
 ANALYSES = {
     "deframer": ("drivers", "deframer", WIRE, "", f"{OF_WIRE} -eva-slevel 20"),
@@ -44,6 +54,7 @@ ANALYSES = {
     "authentication": ("authentication", "table_or_authentication", AUTHENTICATION, "", "-eva-ilevel 40 -eva-slevel 1000 -eva-split-return full -eva-domains symbolic-locations"),
     "MAC": ("authentication", "mac", [*AUTHENTICATION, "core/crosslink/blake2s.c"], "-DWITH_MAC", "-eva-slevel 300 -eva-split-limit 300"),
     "guard": ("guard", "guard", GUARD, "", "-eva-initialized-locals -eva-domains equality"),
+    "coast": ("coast", "coast", COAST, "", "-eva-initialized-locals"),
     "half-spaces": ("guard", "half_spaces", ["core/safety/half_spaces.c"], "-DWITH_HALF_SPACES", "-eva-initialized-locals -eva-slevel 500 -eva-slevel-function half_spaces:0"),
 }  # fmt: skip
 

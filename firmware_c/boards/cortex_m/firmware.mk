@@ -15,9 +15,10 @@ include boards/$(BOARD)/board.mk
 
 COMMON := boards/cortex_m
 PORT_SOURCES := $(wildcard boards/$(BOARD)/*.c link/*.c) \
-	$(addprefix $(COMMON)/,startup.c builtins.c stopwatch.c exact_add.c quick_divide.c) \
+	$(addprefix $(COMMON)/,startup.c builtins.c stopwatch.c exact_add.c quick_multiply.c quick_divide.c) \
 	$(addprefix $(COMMON)/,$(PROGRAM).c $(CHIP_FAMILY:=.c))
 PORT_OBJECTS := $(PORT_SOURCES:%.c=$(BUILD)/%.o)
+WRAPPED := dadd dsub drsub dmul ddiv
 SCRIPTS := boards/$(BOARD)/memory.ld $(COMMON)/sections.ld
 SETTINGS := -DBOARD_NAME=\"$(BOARD)\" -DBUILD_ID=0x$(BUILD_ID)u -DUART_IRQ=$(UART_IRQ)u \
 	-DBAUD=$(BAUD)u -DCRYSTAL_MHZ=$(CRYSTAL_MHZ)u
@@ -31,7 +32,7 @@ $(CHIP_FAMILY:%=$(BUILD)/$(COMMON)/%.o): BOARD_FLAGS += -Iboards/$(BOARD)
 ifeq ($(findstring fpv5-d16,$(CPU_FLAGS)),)
 FOR_SPEED := core/wire/wire.c core/math/maths.c core/crosslink/blake2s.c core/crosslink/wmsr.c \
 	core/navigation/filter.c core/astro/anomaly.c core/astro/coast.c core/astro/nearest_pass.c \
-	core/laws/mean_element/impulses.c
+	core/astro/transition.c core/laws/mean_element/impulses.c
 $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(FOR_SPEED),$(CORE_SOURCES))): CFLAGS += -Os
 $(BUILD)/core/%.o: BOARD_FLAGS += -DFS_LINKER_DROPS_COPIES -Wno-missing-prototypes
 else # where they are not, only its bulkiest parts are
@@ -48,7 +49,7 @@ $(BUILD)/$(PROGRAM).bin: $(BUILD)/$(PROGRAM).elf
 # library, and so take the place of its no_law.o.
 $(BUILD)/$(PROGRAM).elf: $(PORT_OBJECTS) $(LAW_OBJECTS) $(BUILD)/libflockstep.a $(SCRIPTS)
 	$(CC) $(CPU_FLAGS) -nostdlib -Wl,--defsym=stack_bytes=$(STACK) $(SCRIPTS:%=-T %) \
-		-Wl,--gc-sections -Wl,--wrap=__aeabi_dadd,--wrap=__aeabi_dsub,--wrap=__aeabi_drsub,--wrap=__aeabi_ddiv \
+		-Wl,--gc-sections $(WRAPPED:%=-Wl,--wrap=__aeabi_%) \
 		$(filter %.o %.a,$^) -lgcc -o $@
 
 # Touched only when a setting changes, so that the port is then compiled again.

@@ -57,10 +57,6 @@ void fs_coast_for(const fs_reference *reference, const fs_drift *drift, double d
 void fs_state_partials(const fs_reference *reference, const fs_burn_effect *effect,
                        fs_roe rows[FS_ROE_COUNT]);
 
-/* What they do to the position in the orbit frame, at a true anomaly. */
-fs_vec3 fs_position_at_anomaly_m(const fs_reference *reference, const fs_roe *elements,
-                                 fs_cos_sin f);
-
 /* The reference's mean anomaly at the epoch. */
 static inline double fs_anomaly_at_epoch_rad(const fs_reference *reference) {
     return reference->at_epoch.mean.mean_arg_latitude_rad - reference->argp_at_epoch_rad;

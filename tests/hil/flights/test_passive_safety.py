@@ -176,3 +176,15 @@ def test_a_weak_thruster_in_sunlight_takes_a_slower_route_and_arrives():
     summary = summary_of(values)
     assert summary.events["route_made"] <= 3
     assert summary.spacecraft[1].final_error_m < 10
+
+
+@pytest.mark.parametrize("is_passive", [True, False])
+def test_radial_hops_along_the_track_are_flown_as_they_are(is_passive):
+    hops = [{"position_m": [0, -y_m, 0], "duration_s": ORBIT_S / 2} for y_m in (400, 150)]
+    tour = {"target": "chief", "tour": [{"spacecraft": "deputy", "waypoints": hops}]}
+    values = pair({"dlambda_m": -1000}, law="waypoints", waypoints=tour)
+    values["spacecraft"][0]["passive"] = is_passive
+    values |= {"step_s": 10, "duration_s": 1.3 * ORBIT_S, "thruster": {"max_thrust_n": 5}}
+    summary = summary_of(values)
+    assert summary.passive_safety.distance_m > KEEP_OUT_M
+    assert summary.spacecraft[1].final_error_m < 3
