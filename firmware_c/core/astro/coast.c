@@ -107,11 +107,18 @@ float fs_gap_at_pass_m(const fs_chief_orbit *chief, const fs_coast *coast,
     float by_axis[3];
     fs_position_partials_at(chief, pass.eccentric_rad, &partials);
     fs_drifting_init(&path, chief, 1.0f, coast->m, coast->da_rate_m_s);
-    const fs_capsule capsule = fs_capsule_at(
-        chief, coast, limit, fs_swing_at(&path, chief->e, partials.time_s).all_m, partials.time_s);
-    const fs_vec3f off_m =
-        fs_off_axis_m(fs_addf(fs_coast_position_m(&partials, &path), limit->centre_m), capsule);
-    const fs_vec3f away = fs_normf(off_m) > 0.0f ? fs_unitf(off_m) : (fs_vec3f){0.6f, 0.0f, 0.8f};
+    const fs_swing swing = fs_swing_at(&path, chief->e, partials.time_s);
+    const fs_capsule capsule = fs_capsule_at(chief, coast, limit, swing.all_m, partials.time_s);
+    const fs_vec3f point_m = fs_addf(fs_coast_position_m(&partials, &path), limit->centre_m);
+    const fs_vec3f off_m = fs_off_axis_m(point_m, capsule);
+    fs_vec3f away = fs_normf(off_m) > 0.0f ? fs_unitf(off_m) : (fs_vec3f){0.6f, 0.0f, 0.8f};
+    float gap_m = fs_normf(off_m) - capsule.radius_m;
+    /* A relative orbit that is all to one side leaves by the capsule's end, for far less fuel. */
+    if (gap_m < 0.0f &&
+        fs_absf(fs_dlambda_at_m(&path, partials.time_s)) > swing.along_m + capsule.radius_m) {
+        away = (fs_vec3f){0.0f, point_m.y > 0.0f ? 1.0f : -1.0f, 0.0f};
+        gap_m = fs_absf(point_m.y) - capsule.along_m - capsule.radius_m;
+    }
     fs_gauss_terms_at(chief, 0.0f, &phase);
     for (size_t axis = 0u; axis < 3u; axis++) {
         float change_m[FS_ROE_COUNT];
@@ -122,7 +129,7 @@ float fs_gap_at_pass_m(const fs_chief_orbit *chief, const fs_coast *coast,
         by_axis[axis] = fs_dotf(away, fs_coast_position_m(&partials, &path));
     }
     *leverage = fs_vec3f_of(by_axis);
-    return fs_normf(off_m) - capsule.radius_m;
+    return gap_m;
 }
 
 bool fs_orbit_clears(float e, float argp_rad, const float m[FS_ROE_COUNT], float distance_m) {

@@ -10,6 +10,9 @@
 #include "../math/vec3f.h"
 #include "anomaly.h"
 
+/* The guard's margin. A law may slide along it for hours, in which three would be exceeded. */
+#define FS_COAST_SIGMAS 4.0f
+
 /* Our own orbit, as far as a relative one depends on it. */
 typedef struct {
     const fs_drift *drift;

@@ -12,7 +12,6 @@
 #define LEAVING_RAD 3.2f /* after which we must be outside it */
 
 #define SIGMAS 4.0f
-#define GUARDS_SIGMAS 3.0f
 #define PLANNING_ROOM 1.15f /* a burn is chosen with wider margins than it is judged by */
 #define LENIENCIES 3u       /* each halves them */
 
@@ -141,7 +140,7 @@ static bool is_safe_throughout(search *at, const fs_obstacle *obstacle, const ma
     const fs_setup *const setup = at->around->tick->setup;
     fs_coast_limit limit = {obstacle->limit.centre_m,
                             GUARDS_SHARE * obstacle->limit.radius_m,
-                            GUARDS_SIGMAS,
+                            FS_COAST_SIGMAS,
                             0.0f,
                             SPARE_TIME * (float)setup->guard.passive_safety_s,
                             true};

@@ -259,6 +259,7 @@ static void report(const search *guard, const fs_tick *tick, fs_vec3f wanted_m_s
 
 /* The burn is to be changed, and may then trouble any neighbour or cross a sphere. */
 static void widen_search(search *guard, const fs_guard_inputs *in) {
+    guard->passive.expects_any_burn = true;
     fs_choose_all_neighbours(&guard->keep_out);
     if (in->target != NULL && guard->keep_out.prediction->count > 0u) {
         fs_sphere_check *const check = &guard->spheres;

@@ -7,14 +7,26 @@
 #define AIM_OFF 0.02f /* a bound asks this much more: the nearest pass moves with the burn */
 
 #define STEERING_RAD 0.2f /* in which an unsafe coast is moved by up to a keep-out */
-#define YOUNG_RAD 1.0f    /* until when a vague track is expected to get better */
+#define SETTLED_RAD 7.0f
+#define SETTLING_SHARE 0.25f /* of the horizon */
+#define YOUNG_RAD 1.0f       /* until when a vague track is expected to get better */
 
 static bool is_vague(const fs_passive_check *check, const fs_coast *coast) {
     const fs_keep_out_check *const near = check->keep_out;
     const float age_s = (float)fs_seconds(near->tick->time_ns - near->navigation->began_ns);
     return near->rate_rad_s * age_s < YOUNG_RAD &&
-           FS_MARGIN_SIGMAS * fs_along_sigma_m(&check->chief, coast, check->limit.to_s) >
+           FS_COAST_SIGMAS * fs_along_sigma_m(&check->chief, coast, check->limit.to_s) >
                near->keep_out_m;
+}
+
+/* What a day will bring cannot be known in minutes. So over a long horizon, the margin for
+ * uncertainty is built up while navigation settles. */
+static float settled_share(const fs_passive_check *check) {
+    const fs_keep_out_check *const near = check->keep_out;
+    const float age_s = (float)fs_seconds(near->tick->time_ns - near->navigation->began_ns);
+    const float settled_s = fs_maxf(age_s, SETTLED_RAD / near->rate_rad_s);
+    return fs_clampf(settled_s / (SETTLING_SHARE * check->limit.to_s), 1.0f / FS_COAST_SIGMAS,
+                     1.0f);
 }
 
 /* By the estimate alone, and for no longer than was asked. */
@@ -75,12 +87,14 @@ void fs_passive_check_init(fs_passive_check *check, const fs_keep_out_check *kee
     check->keep_out = keep_out;
     fs_clear(&check->limit, sizeof check->limit);
     check->limit.radius_m = (1.0f + FS_FIXED_MARGIN) * keep_out->keep_out_m;
-    check->limit.sigmas = FS_MARGIN_SIGMAS;
+    check->limit.sigmas = FS_COAST_SIGMAS;
     check->limit.to_s =
         (float)keep_out->tick->setup->guard.passive_safety_s +
         fs_coast_lead_s(check->chief.mean_motion_rad_s, keep_out->step_s, keep_out->slew_s);
+    check->limit.sigmas *= settled_share(check);
     check->mask = check->lost_mask = 0u;
     check->traffic = *traffic;
+    check->expects_any_burn = traffic->is_steady;
     check->waits_for = FS_NO_SUBJECT;
     check->may_withhold = true;
     for (uint32_t left = keep_out->tracked_mask; left != 0u; left &= left - 1u) {
@@ -126,14 +140,14 @@ static bool falls_short(const trial *test) {
     return !(test->pass.gap_m >= test->wanted_m - TOLERANCE * test->check->keep_out->keep_out_m);
 }
 
-/* Under a steady law the neighbour is burning too, in some direction of its own. Whichever of the
+/* The neighbour may be burning too, in some direction of its own. Whichever of the
  * two burns more then allows for both. The relative sensor shows it at the next tick. */
 static void allow_for_any_burn(trial *test, float size_m) {
     fs_coast *const coast = &test->coast;
-    const float kept = test->limit.sigmas / FS_MARGIN_SIGMAS;
-    test->limit.sigmas = FS_MARGIN_SIGMAS;
-    coast->da_sigma_m = kept * coast->da_sigma_m + 2.0f * size_m / FS_MARGIN_SIGMAS;
-    coast->sideways_sigma_m = kept * coast->sideways_sigma_m + 3.0f * size_m / FS_MARGIN_SIGMAS;
+    const float kept = test->limit.sigmas / FS_COAST_SIGMAS;
+    test->limit.sigmas = FS_COAST_SIGMAS;
+    coast->da_sigma_m = kept * coast->da_sigma_m + 2.0f * size_m / FS_COAST_SIGMAS;
+    coast->sideways_sigma_m = kept * coast->sideways_sigma_m + 3.0f * size_m / FS_COAST_SIGMAS;
     coast->dlambda_sigma_m *= kept;
     coast->da_rate_sigma_m_s *= kept;
 }
@@ -151,7 +165,7 @@ static bool spoils_coast(trial *test) {
     float change_m[FS_ROE_COUNT];
     if (!(fs_dotf(test->burn_m, test->burn_m) > 0.0f) ||
         (check->lost_mask & fs_bit(test->subject)) != 0u ||
-        !begin_trial(test, check->traffic.is_steady ? 1.0f : gain, change_m)) {
+        !begin_trial(test, check->expects_any_burn ? 1.0f : gain, change_m)) {
         return false;
     }
     test->wanted_m = coasting_m;
@@ -161,7 +175,7 @@ static bool spoils_coast(trial *test) {
     } else if (!(coasting_m < 0.0f)) {
         fs_allow_for_burn(&test->coast, setup->navigation.burn_error * fs_normf(test->burn_m));
     }
-    if (check->traffic.is_steady && gain > 1.0f) {
+    if (check->expects_any_burn && gain > 1.0f) {
         allow_for_any_burn(test, fs_normf(test->burn_m));
     }
     test->pass = fs_nearest_pass(&check->chief, &test->coast, &test->limit, change_m,

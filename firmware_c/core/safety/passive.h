@@ -24,6 +24,9 @@ typedef struct {
      * nothing is fired, unless the keep-out needs it. */
     size_t waits_for;
     bool may_withhold;
+    /* Of a neighbour, and not just the opposite of ours: under a steady law, or once a burn has to
+     * be changed, as the neighbour's then may be. */
+    bool expects_any_burn;
     float gaps_m[FS_MAX_SPACECRAFT]; /* of their coasts, with no burn; at most 0 */
 } fs_passive_check;
 

@@ -487,7 +487,7 @@ class StandbyLaw:
     def __init__(self, packet: Packet) -> None:
         take = Reader(packet)
         self.law = take.member_of((0, 1, 2, 3, 4, 5, 6))
-        take.integer("B", high=127)
+        self.tag = take.integer("B", high=127)
         self.is_required = take.integer("B", high=1)
 
 

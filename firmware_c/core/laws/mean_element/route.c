@@ -7,7 +7,7 @@
 #define GUARDS_SHARE 1.1f
 #define TRIFLE 0.05f /* a correction that the guard can be left to judge */
 #define STILL 0.1f   /* a neighbour with less to correct is not on the move */
-#define SIGMAS 3.3f
+#define SIGMAS (1.05f * FS_COAST_SIGMAS)
 
 /* In radians of orbit. */
 #define CHECK_RAD 0.1

@@ -137,6 +137,7 @@ void fs_waypoints_guide(fs_law_state *memory, const fs_view *view, fs_guidance *
     law->now_s = view->time_s;
     out->spheres = &law->tour.spheres;
     out->spheres_about = law->config.target;
+    out->still_mask = law->config.target < view->count ? fs_bit(law->config.target) : 0u;
     set_pace(law);
     follow_target(law);
     if (fs_has_corridors(law)) {
