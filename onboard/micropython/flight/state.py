@@ -84,7 +84,7 @@ class State:
         return [j for j, weight in enumerate(self.weights) if weight > 0.0]
 
     def voters(self) -> list[int]:
-        """Those of them that fly our law, if any does. A broadcast's upper bits tag another."""
+        """Those of them that fly our law, if any does. A broadcast's upper bits name another."""
         weighted, known = self.weighted(), self.run.neighbours.of
         return [j for j in weighted if j not in known or known[j].said.has_values < 2] or weighted
 
