@@ -14,6 +14,10 @@
 #define SQUEEZE_TIE_BREAK 0.03f
 #define SQUEEZE_TICKS 10.0f /* within which the sidestep is begun, at the least */
 
+/* A continuous demand that is blocked beyond both of these is made smaller, and is not turned. */
+#define TURNED_RAD 0.5f
+#define FAR_KEEP_OUTS 3.0f
+
 /* A guard that acts late looks only so far ahead, except for a while after a conflict. */
 #define LATE_RAD 1.0f
 #define WARY_RAD 20.0f
@@ -144,16 +148,47 @@ static bool evade(search *guard, fs_vec3f *evasion_m_s) {
                : is_found;
 }
 
+/* Whether coasting is safe, and the demand is blocked only so far ahead that the orbit has turned
+ * any burn into another. To push sideways is then no way round. It only spoils the law's
+ * feedback, and the larger errors ask for larger burns, which are blocked in their turn. */
+static bool should_throttle(const search *guard) {
+    const fs_keep_out_check *const check = &guard->keep_out;
+    const fs_conflict *const conflict = &guard->conflict;
+    return conflict->subject < FS_MAX_SPACECRAFT && !guard->is_passive_conflict &&
+           conflict->bound.due_s * check->rate_rad_s > TURNED_RAD &&
+           conflict->approach_m > FAR_KEEP_OUTS * check->keep_out_m;
+}
+
+/* As much of the demand as is allowed, in its own direction. Coasting must be allowed. */
+static fs_vec3f throttled_m_s(search *guard, fs_vec3f wanted_m_s) {
+    const fs_vec3f direction = fs_unitf(wanted_m_s);
+    fs_vec3f burn_m_s = wanted_m_s;
+    for (size_t round = 0u; round < MAX_ROUNDS; round++) {
+        if (is_allowed(guard, burn_m_s)) {
+            return burn_m_s;
+        }
+        const float size_m_s = fs_normf(burn_m_s);
+        burn_m_s =
+            fs_scalef(fs_minf(size_m_s, fs_nearest_along_m_s(&guard->bounds, direction, size_m_s)),
+                      direction);
+    }
+    return fs_zerof();
+}
+
 /* First the least burn that is safe, then as much of the demand as can be had on top of it. */
 static fs_vec3f nearest_safe_burn_m_s(search *guard, fs_vec3f wanted_m_s, bool is_continuous,
                                       float min_m_s) {
     const fs_vec3f aim_m_s = is_continuous && guard->conflict.subject < FS_MAX_SPACECRAFT
                                  ? with_sidestep_m_s(guard, wanted_m_s)
                                  : wanted_m_s;
+    const bool throttles = is_continuous && should_throttle(guard);
     fs_vec3f evasion_m_s = fs_zerof();
     fs_vec3f burn_m_s;
     guard->bounds.count = 0u;
     const bool can_coast = is_allowed(guard, evasion_m_s);
+    if (can_coast && throttles) {
+        return throttled_m_s(guard, wanted_m_s);
+    }
     const bool is_urgent = guard->conflict.is_urgent;
     const bool may_wait = guard->is_passive_conflict;
     const bool can_evade = can_coast || evade(guard, &evasion_m_s);
