@@ -93,7 +93,8 @@ typedef struct {
     bool is_located;                /* the track's Cartesian state is of this tick */
     uint64_t last_reading;          /* a checksum of the relative sensor's */
 
-    /* While the relative sensor sees it: its last broadcast fix, less the estimate. */
+    /* While the relative sensor sees it: its last broadcast fix, less the estimate. While its
+     * broadcasts are rejected: the one that later ones are held against. */
     int64_t claim_ns;
     float claim_residual_m[FS_ROE_COUNT];
 

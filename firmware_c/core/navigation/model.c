@@ -164,6 +164,15 @@ float fs_drag_sigma_m_s(const fs_navigation *navigation, size_t subject) {
     return 2.0f * drag_m_s2[kind_of(navigation, subject) > 0u] / navigation->scales.rate_rad_s;
 }
 
+/* For how long a manoeuvre that was last seen under way may have gone on, unbooked. What the
+ * relative sensor sees of a neighbour that tells of its burns is only those whose news is late. */
+static float unbooked_s(const fs_track_filter *track, int64_t time_ns, float elapsed_s) {
+    const bool is_told = track->sensor == FS_SENSOR_RELATIVE && track->burns.has_told &&
+                         !track->burns.has_lapsed && track->burns.told_ns > track->measured_ns &&
+                         track->outliers == 0u;
+    return is_told ? fs_absf((float)fs_seconds(time_ns - track->burns.told_ns)) : elapsed_s;
+}
+
 fs_added_noise fs_predict_covariance(const fs_navigation *navigation, size_t subject,
                                      const fs_partials *at, float burnt_m_s,
                                      fs_factors *covariance) {
@@ -182,7 +191,8 @@ fs_added_noise fs_predict_covariance(const fs_navigation *navigation, size_t sub
     const float of_thrust_m_s =
         fs_sqrtf(fs_maxf(0.0f, burnt_m_s * (whole * whole * burnt_m_s +
                                             2.0f * lasting * lasting * track->recent_m_s))) +
-        track->burns.unheard_m_s + track->manoeuvre_m_s2 * elapsed_s;
+        track->burns.unheard_m_s +
+        track->manoeuvre_m_s2 * unbooked_s(track, at->time_ns, elapsed_s);
     const float of_push_m_s = (push_m(navigation, subject) - track->averaged_push_m) *
                               navigation->scales.rate_rad_s * growth;
     const float burn_sigma_m_s =

@@ -31,17 +31,23 @@ bool fs_could_fly(const fs_navigation *navigation, const fs_track_filter *track,
     return fs_is_plausible(&limits, interval_s, delta_v_m_s, &miss);
 }
 
+/* Of the residual since an earlier one, beyond what a coast would have done to that. */
+static void find_change(const fs_navigation *navigation, const float earlier_m[FS_ROE_COUNT],
+                        double interval_s, const fs_trial *test, float change_m[FS_ROE_COUNT]) {
+    fs_roe change;
+    fs_roe_clear(&change);
+    fs_roe_add_single(&change, -1.0f, earlier_m);
+    fs_drift_for(&navigation->own.drift, interval_s, &change);
+    fs_roe_add_single(&change, 1.0f, test->residual_m);
+    fs_roe_to_single(&change, change_m);
+}
+
 /* Whether a rejected measurement follows on from the one before, under any steady thrust. */
 static bool follows_last_outlier(const fs_navigation *navigation, const fs_track_filter *track,
                                  const fs_measurement *measured, const fs_trial *test) {
     const double interval_s = fs_seconds(measured->at->time_ns - track->residual_ns);
     float change_m[FS_ROE_COUNT];
-    fs_roe change;
-    fs_roe_clear(&change);
-    fs_roe_add_single(&change, -1.0f, track->residual_m);
-    fs_drift_for(&navigation->own.drift, interval_s, &change);
-    fs_roe_add_single(&change, 1.0f, test->residual_m);
-    fs_roe_to_single(&change, change_m);
+    find_change(navigation, track->residual_m, interval_s, test, change_m);
     const float rate_rad_s = navigation->scales.rate_rad_s;
     const fs_jump_limits limits = {
         (double)(GATE_SIGMAS * fs_sqrtf(2.0f * test->noise_m2[0] + test->rough_m2) +
@@ -79,6 +85,39 @@ static double unbooked_m_s(const fs_navigation *navigation, const fs_track_filte
                                               (double)test->elapsed_s);
 }
 
+/* Of a broadcast. Either of a pair that is passive may be flown by someone else. */
+static bool tells_all_thrust(const fs_navigation *navigation, const fs_track_filter *track,
+                             const fs_measurement *measured) {
+    const fs_setup *const setup = navigation->setup;
+    return fs_may_lie(measured) && !track->burns.has_lapsed && !setup->is_passive &&
+           (setup->navigation.passive_mask & fs_bit(measured->subject)) == 0u;
+}
+
+/* Whether rejected claims have kept to one orbit for long enough. They do if it is the track that
+ * is wrong, but not if a liar is walking away from it. If they have not, the wait begins again. */
+static bool have_claims_coasted(const fs_navigation *navigation, fs_track_filter *track,
+                                const fs_measurement *measured, const fs_trial *test,
+                                const fs_jump_limits *gate) {
+    const float rate_rad_s = navigation->scales.rate_rad_s;
+    if (track->outliers > 0u) {
+        const double interval_s = fs_seconds(measured->at->time_ns - track->claim_ns);
+        const float interval_rad = rate_rad_s * (float)interval_s;
+        const float limit_m = (float)gate->position_m + (float)gate->velocity_m_s / rate_rad_s;
+        float change_m[FS_ROE_COUNT];
+        if (interval_rad < MAX_DOUBTED_RAD) {
+            return false;
+        }
+        find_change(navigation, track->claim_residual_m, interval_s, test, change_m);
+        change_m[FS_DLAMBDA] /= 1.0f + 1.5f * interval_rad; /* as the noise in `da` drifts */
+        if (fs_row_times(change_m, change_m) <= limit_m * limit_m) {
+            return true;
+        }
+    }
+    fs_copy(track->claim_residual_m, test->residual_m, sizeof track->claim_residual_m);
+    track->claim_ns = measured->at->time_ns;
+    return false;
+}
+
 fs_verdict fs_judge_outlier(const fs_navigation *navigation, fs_track_filter *track,
                             const fs_measurement *measured, const fs_trial *test) {
     const fs_scales *const scales = &navigation->scales;
@@ -100,6 +139,15 @@ fs_verdict fs_judge_outlier(const fs_navigation *navigation, fs_track_filter *tr
                              ? track->is_unbroken && follows
                              : fs_could_fly(navigation, track, measured->at, test->miss_m, smooth,
                                             elapsed_s, FS_ANY_DELTA_V_M_S);
+    if (track->is_unbroken && tells_all_thrust(navigation, track, measured)) {
+        /* Its own check would have refused fixes that needed more force than this. */
+        smooth.unmodelled_m_s2 = navigation->setup->navigation.unmodelled_m_s2;
+        track->is_unbroken = fs_could_fly(navigation, track, measured->at, test->miss_m, smooth,
+                                          elapsed_s, FS_MAX_BURN_RATIO * thrust_m_s);
+    }
+    const bool has_waited = fs_may_lie(measured) && track->sensor == FS_SENSOR_CROSSLINK
+                                ? have_claims_coasted(navigation, track, measured, test, &gate)
+                                : scales->rate_rad_s * test->elapsed_s > MAX_DOUBTED_RAD;
     track->outliers = (uint8_t)(follows ? fs_minf((float)track->outliers + 1.0f, UINT8_MAX) : 1.0f);
 
     const bool is_trusting = !fs_may_lie(measured) || track->stage != FS_TRACK_CONFIRMED;
@@ -110,9 +158,8 @@ fs_verdict fs_judge_outlier(const fs_navigation *navigation, fs_track_filter *tr
         return is_prompt || follows ? FS_IS_MANOEUVRE : FS_IS_DOUBTFUL;
     }
     /* A path with no jump in it is flown by some force, such as a target's own thruster. */
-    const bool has_waited = is_sound && scales->rate_rad_s * test->elapsed_s > MAX_DOUBTED_RAD;
     if (track->outliers >= OUTLIERS_TO_ACCEPT &&
-        (track->is_unbroken || is_trusting || has_waited)) {
+        (track->is_unbroken || is_trusting || (is_sound && has_waited))) {
         return track->is_unbroken || is_sound ? FS_IS_MANOEUVRE : FS_OVERRULES_TRACK;
     }
     return is_sound ? FS_IS_OUTLIER : FS_IS_WILD;
