@@ -3,6 +3,10 @@
 #define SIGMAS 3.0f
 #define LEAVING_RAD 1.0f /* that a retreat needs to take effect */
 #define NEAR_KEEP_OUTS 10.0f
+/* A default keep-out is often at its cap of 50 m, and ten of those would take in formations that
+ * were never meant to be close. */
+#define DEFAULT_NEAR_M 150.0f
+#define DEFAULT_NEAR_KEEP_OUTS 3.0f
 #define COAST_ORBITS 2.0f
 #define UNSEEN_DA_SIGMA_M                                                                          \
     0.5f /* that a radian unseen adds, for what the filter knows nothing of                        \
@@ -40,17 +44,32 @@ static void watch_navigation(const fs_surroundings *around, const fs_chief_orbit
     }
 }
 
+static float near_m(const fs_setup *setup, float keep_out_m) {
+    const float usual_m = NEAR_KEEP_OUTS * keep_out_m;
+    return setup->guard.acts_late != 0u
+               ? fs_clampf(DEFAULT_NEAR_M, DEFAULT_NEAR_KEEP_OUTS * keep_out_m, usual_m)
+               : usual_m;
+}
+
 /* The next burn may be the last, and its error is anyone's guess. */
 static void watch_thruster(const fs_surroundings *around, const fs_chief_orbit *chief,
                            fs_obstacle *obstacle) {
     const float radius_m = obstacle->limit.radius_m;
     const float range_m = radius_m + fs_room_m(chief, obstacle);
     obstacle->coast.da_sigma_m = fs_maxf(obstacle->coast.da_sigma_m, 0.2f * radius_m);
-    if (range_m < NEAR_KEEP_OUTS * radius_m &&
+    if (range_m < near_m(around->tick->setup, radius_m) &&
         may_enter(chief, obstacle, SIGMAS, COAST_ORBITS * FS_TWO_PI_F)) {
         fs_raise(around->tick->reporter, FS_EVENT_THRUSTER_FAILING, obstacle->subject,
                  (double)range_m);
     }
+}
+
+/* A liar that the formation is meant to outlast must not be able to send it into retreat. Nor does
+ * one that the ground has excluded, knowing that its track would coast. */
+static bool is_disregarded(const fs_setup *setup, size_t subject, const fs_track_filter *filter) {
+    return subject < FS_MAX_SPACECRAFT && filter->sensor == FS_SENSOR_CROSSLINK &&
+           ((setup->excluded_mask & fs_bit(subject)) != 0u ||
+            (filter->outliers > 0u && setup->config.tolerated_faults > 0u));
 }
 
 void fs_watch(fs_monitors *monitors, const fs_surroundings *around) {
@@ -61,9 +80,10 @@ void fs_watch(fs_monitors *monitors, const fs_surroundings *around) {
         around->tick->time_ns - (int64_t)(1e9f * fs_minf(fs_news_s(around), 1e9f));
     for (size_t n = 0u; n < count; n++) {
         const size_t number = (monitors->next_obstacle + n) % count;
-        const fs_track_filter *const filter =
-            &navigation->filters[fs_track_index(fs_obstacle_subject(around, number))];
-        const bool is_stale = filter->measured_ns < stale_ns;
+        const size_t subject = fs_obstacle_subject(around, number);
+        const fs_track_filter *const filter = &navigation->filters[fs_track_index(subject)];
+        const bool is_stale =
+            filter->measured_ns < stale_ns && !is_disregarded(around->tick->setup, subject, filter);
         const bool is_neighbour = number < around->tick->setup->config.formation_size;
         fs_obstacle obstacle;
         fs_chief_orbit chief;
