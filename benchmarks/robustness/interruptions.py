@@ -41,6 +41,11 @@ def _draw(seed: int) -> tuple[dict[str, Values], str]:
     start_s = round(calm["duration_s"] * draw.pick(draw.random.uniform, draw.between)(0.01, 0.5))
     length_s = round(draw.between(calm["step_s"], _LONGEST_S.get(law, _LONGEST_FOR_SLOTS_S)))
     interrupted = calm | _interruption(kind, craft, start_s, start_s + length_s)
+    if "fault" in interrupted:
+        # Errors are from the barycenter of those that have no fault, which doubles a pair's. So
+        # the calm flight names the same spacecraft, in a fault that comes too late to act.
+        too_late = {"kind": "blackout", "start_s": calm["duration_s"] + calm["step_s"]}
+        calm = calm | {"fault": [too_late | {"spacecraft": craft["name"]}]}
     lasting = "" if kind in ("reset", "set_slot") else f" for {length_s} s"
     about = f"{kind} of {craft['name']} at {start_s} s{lasting}, {features(calm)}"
     return {"calm": as_baseline(calm), "interrupted": interrupted}, about

@@ -20,6 +20,15 @@ def test_a_seeds_two_flights_differ_only_in_what_is_tried(benchmark):
         assert load_scenario(first).ticks == load_scenario(second).ticks
 
 
+def test_a_calm_flight_is_measured_from_the_same_barycenter_and_is_calm():
+    """In this pair a fault of 41 s changes nothing, but for whose error is whose."""
+    calm, interrupted = interruptions.fly(6420).summaries.values()
+    assert "fix_missing" not in calm.events
+    assert "neighbour_lost" not in calm.events
+    for one, other in zip(calm.spacecraft, interrupted.spacecraft, strict=True):
+        assert one.final_error_m == pytest.approx(other.final_error_m, abs=0.1)
+
+
 def test_a_written_scenario_is_the_one_that_is_flown(tmp_path):
     arguments = ["interruptions", "0", "1", "--only", "ring", "--write", tmp_path]
     subprocess.run(
