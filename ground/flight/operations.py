@@ -6,9 +6,8 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from flockstep.ground.live.catalogue import command_name
 from flockstep.ground.output.text import table
-from flockstep.sim.missions.ledger import Cause
+from flockstep.sim.missions.ledger import Cause, command_name
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scoring.contacts import Contact
 from flockstep.sim.scoring.wording import listed

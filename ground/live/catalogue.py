@@ -7,7 +7,7 @@ from typing import Any
 
 from flockstep.onboard.codec import Codec, Packet, split
 from flockstep.onboard.dictionary import Dictionary, Field, PacketType
-from flockstep.sim.missions.ledger import STORE, heading_of
+from flockstep.sim.missions.ledger import STORE, UPLOAD, UPLOAD_PACKETS, heading_of
 
 _SLOT_KEYS = ("da_m", "dlambda_m", "dex_m", "dey_m", "dix_m", "diy_m")
 
@@ -30,25 +30,18 @@ class CommandForm:
 
 # The packets that nobody sends one by one, and the command that stands for each.
 _UPLOAD_WAYPOINTS = CommandForm(
-    "upload_waypoints",
+    UPLOAD,
     "Replaces the tour, if the new one is whole and sound.",
     "waypoints",
     example_toml="[[waypoints]]\nposition_m = [0.0, 1000.0, 0.0]\nduration_s = 1200.0\n",
 )
-_PARTS = dict.fromkeys(
-    ("begin_waypoints", "stage_waypoint", "stage_sphere", "commit_waypoints"), _UPLOAD_WAYPOINTS
-)
+_PARTS = dict.fromkeys(UPLOAD_PACKETS, _UPLOAD_WAYPOINTS)
 
 
 def command_forms(dictionary: Dictionary) -> list[CommandForm]:
     """Under every law, in the dictionary's order."""
     packets = (p for p in dictionary.packets.values() if p.role == "command" and p.name != STORE)
     return list(dict.fromkeys(_PARTS.get(packet.name) or _form(packet) for packet in packets))
-
-
-def command_name(packet: str) -> str:
-    """The command that a packet is, or is a part of."""
-    return _PARTS[packet].name if packet in _PARTS else packet
 
 
 def is_later_part(packet: Packet) -> bool:

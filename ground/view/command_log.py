@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from flockstep.ground.live.catalogue import command_name, is_later_part, stored_form
+from flockstep.ground.live.catalogue import is_later_part, stored_form
 from flockstep.ground.recording import layout
 from flockstep.ground.view.buckets import Json
 from flockstep.hil.uplinks import Uplink, note_events, note_uplink, outcomes
 from flockstep.onboard.codec import SEQUENCE_MASK, Codec, Packet
-from flockstep.sim.missions.ledger import STORE
+from flockstep.sim.missions.ledger import STORE, command_name
 from flockstep.sim.missions.mission import Mission
 
 

@@ -11,6 +11,8 @@ from flockstep.onboard.codec import Codec, Packet, apid_of
 from flockstep.sim.scenario.model import Scenario
 
 STORE = "store_command"
+UPLOAD = "upload_waypoints"
+UPLOAD_PACKETS = ("begin_waypoints", "stage_waypoint", "stage_sphere", "commit_waypoints")
 _TIME = slice(6, 14)  # of a packet's header
 Cause = Literal["no_contact", "not_stored", "refused", "lost", "not_due"]
 
@@ -24,6 +26,11 @@ class Miss:
     time_s: float
     cause: Cause
     reason: str | None = None
+
+
+def command_name(packet: str) -> str:
+    """The command that a packet is, or is a part of."""
+    return UPLOAD if packet in UPLOAD_PACKETS else packet
 
 
 def heading_of(stored: bytes, codec: Codec) -> tuple[str, int]:

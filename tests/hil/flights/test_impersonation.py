@@ -30,10 +30,7 @@ def fuel_m_s(summary):
 
 def test_one_impersonator_captures_the_swarm_unless_it_has_keys():
     attack = {"fault": [impersonator("sc1", "sc2", "sc4", "sc5", "sc6")]}
-    quiet, captured = (
-        summary_of("swarm", {"fault": []}),
-        summary_of("swarm", attack | {"control.abort_on": []}),
-    )
+    quiet, captured = summary_of("swarm", {"fault": []}), summary_of("swarm", attack)
     assert not captured.passed
     assert fuel_m_s(captured) == pytest.approx(44 * fuel_m_s(quiet), rel=0.05)
 
