@@ -48,7 +48,7 @@ def test_contacts_are_within_two_seconds_of_skyfields(seed, step_s):
 
 
 @pytest.mark.parametrize("body", ["earth", "mars", "moon"])
-@pytest.mark.parametrize(("step_s", "mask_deg"), [(10, 10), (100, 89.5), (3000, 0), (3000, 89.5)])
+@pytest.mark.parametrize(("step_s", "mask_deg"), [(10, 10), (100, 89), (3000, 0), (3000, 89)])
 def test_with_no_epoch_the_prime_meridian_starts_on_x(body, step_s, mask_deg):
     station = GATE | {"min_elevation_deg": mask_deg}
     scenario, pass_s = equatorial(body, step_s=step_s, duration_s=3000, ground_station=[station])

@@ -99,6 +99,14 @@ fs_capsule fs_capsule_at(const fs_chief_orbit *chief, const fs_coast *coast,
                         limit->radius_m + limit->sigmas * sideways_m + THEORY_ERROR * swing_m};
 }
 
+float fs_range_now_m(const fs_chief_orbit *chief, const fs_coast *coast, fs_vec3f centre_m) {
+    fs_position_partials partials;
+    fs_drifting path;
+    fs_position_partials_at(chief, fs_eccentric_at_rad(chief, 0.0f), &partials);
+    fs_drifting_init(&path, chief, 1.0f, coast->m, coast->da_rate_m_s);
+    return fs_normf(fs_addf(fs_coast_position_m(&partials, &path), centre_m));
+}
+
 float fs_gap_at_pass_m(const fs_chief_orbit *chief, const fs_coast *coast,
                        const fs_coast_limit *limit, fs_pass pass, fs_vec3f *leverage) {
     fs_position_partials partials;

@@ -106,4 +106,7 @@ static inline float fs_mutual_gain(float crosslink_delay_s, float step_s) {
 /* The standard deviation along the track at some time. */
 float fs_along_sigma_m(const fs_chief_orbit *chief, const fs_coast *coast, float time_s);
 
+/* From a sphere's centre, with no allowance for the theory or for uncertainty. */
+float fs_range_now_m(const fs_chief_orbit *chief, const fs_coast *coast, fs_vec3f centre_m);
+
 #endif

@@ -8,9 +8,8 @@
 #define DEFAULT_NEAR_M 150.0f
 #define DEFAULT_NEAR_KEEP_OUTS 3.0f
 #define COAST_ORBITS 2.0f
-#define UNSEEN_DA_SIGMA_M                                                                          \
-    0.5f /* that a radian unseen adds, for what the filter knows nothing of                        \
-          */
+/* What a radian unseen adds, for the forces that the filter knows nothing of. */
+#define UNSEEN_DA_SIGMA_M 0.5f
 
 bool fs_is_failing(const fs_thruster *thruster, const fs_vehicle *vehicle) {
     const fs_thruster_health *const whole = &thruster->health;
@@ -37,7 +36,8 @@ static void watch_navigation(const fs_surroundings *around, const fs_chief_orbit
     coast->dlambda_sigma_m = fs_maxf(coast->dlambda_sigma_m, 1.5f * age_rad * unseen_m);
     const float margin_m =
         SIGMAS * fs_along_sigma_m(chief, coast, LEAVING_RAD / chief->anomaly_rad_s);
-    if (margin_m > fs_room_m(chief, obstacle, 0.0f) &&
+    const fs_coast_limit *const sphere = &obstacle->limit;
+    if (margin_m > fs_range_now_m(chief, coast, sphere->centre_m) - sphere->radius_m &&
         may_enter(chief, obstacle, 2.0f * SIGMAS, LEAVING_RAD)) {
         fs_raise(around->tick->reporter, FS_EVENT_NAVIGATION_UNCERTAIN, obstacle->subject,
                  (double)margin_m);
@@ -55,7 +55,7 @@ static float near_m(const fs_setup *setup, float keep_out_m) {
 static void watch_thruster(const fs_surroundings *around, const fs_chief_orbit *chief,
                            fs_obstacle *obstacle) {
     const float radius_m = obstacle->limit.radius_m;
-    const float range_m = radius_m + fs_room_m(chief, obstacle, 0.0f);
+    const float range_m = fs_range_now_m(chief, &obstacle->coast, obstacle->limit.centre_m);
     obstacle->coast.da_sigma_m = fs_maxf(obstacle->coast.da_sigma_m, 0.2f * radius_m);
     if (range_m < near_m(around->tick->setup, radius_m) &&
         may_enter(chief, obstacle, SIGMAS, COAST_ORBITS * FS_TWO_PI_F)) {

@@ -149,14 +149,15 @@ static bool evade(search *guard, fs_vec3f *evasion_m_s) {
 }
 
 /* Whether coasting is safe, and the demand is blocked only so far ahead that the orbit has turned
- * any burn into another. To push sideways is then no way round. It only spoils the law's
- * feedback, and the larger errors ask for larger burns, which are blocked in their turn. */
+ * any burn into another, as it is for passive safety. To push sideways is then no way round. It
+ * only spoils the law's feedback, and the larger errors ask for larger burns, which are blocked in
+ * their turn. */
 static bool should_throttle(const search *guard) {
     const fs_keep_out_check *const check = &guard->keep_out;
     const fs_conflict *const conflict = &guard->conflict;
-    return conflict->subject < FS_MAX_SPACECRAFT && !guard->is_passive_conflict &&
-           conflict->bound.due_s * check->rate_rad_s > TURNED_RAD &&
-           conflict->approach_m > FAR_KEEP_OUTS * check->keep_out_m;
+    return guard->is_passive_conflict || (conflict->subject < FS_MAX_SPACECRAFT &&
+                                          conflict->bound.due_s * check->rate_rad_s > TURNED_RAD &&
+                                          conflict->approach_m > FAR_KEEP_OUTS * check->keep_out_m);
 }
 
 /* As much of the demand as is allowed, in its own direction. Coasting must be allowed. */

@@ -153,6 +153,12 @@ def test_noisy_flights_under_other_laws_are_safe(seed):
     assert outcome.was_guarded
 
 
+def test_a_ring_that_is_held_back_is_not_pushed_sideways_until_it_runs_away():
+    outcome = laws.fly(20051)
+    assert outcome.passed, outcome
+    assert outcome.was_guarded
+
+
 def test_a_dead_neighbour_that_drifts_back_lap_by_lap_is_left_by_a_retreat():
     """Its passes come closer together than the keep-out, so no small burn can thread them."""
     start = {"dex_m": -39, "dey_m": -70, "dix_m": -54, "diy_m": -111}
