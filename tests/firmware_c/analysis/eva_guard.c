@@ -206,7 +206,7 @@ void guard(void) {
         .own = &own,
         .orbit = &orbit,
         .navigation = &navigation,
-        .thrusting_mask = any_mask,
+        .traffic = {any_mask, any_mask, Frama_C_interval(0, 1), Frama_C_interval(0, 1)},
         .spheres = &spheres,
         .target = Frama_C_interval(0, 1) ? &target : NULL,
         .vehicle = &vehicle,
