@@ -8,13 +8,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flockstep.sim._kernel import ffi, lib
+from flockstep.sim._kernel import lib
 from flockstep.sim.environment.atmosphere import raise_any_failure
-from flockstep.sim.environment.forces import Forces
 from flockstep.sim.environment.stations import Stations
-from flockstep.sim.kernel.arrays import STATE, TRUTH_COLUMNS, Bools, Floats, pointer
+from flockstep.sim.kernel.arrays import STATE, Bools, Floats, pointer
 from flockstep.sim.missions.mission import Mission
-from flockstep.sim.vehicle.attitude import fit_attitude_units
+from flockstep.sim.scoring.distances import FlownBlock
 
 # Of an orbit that grazes the body. A cubic is then good to 10 m, and the elevation turns only once.
 _MAX_PIECE_RAD = 0.15
@@ -43,8 +42,7 @@ class ContactFinder:
         self._pieces = min(math.ceil(scenario.step_s * rate_rad_s / _MAX_PIECE_RAD), _MAX_STATES)
         self._piece_s = scenario.step_ns / 1e9 / self._pieces
         if self._pieces > 1:
-            self._forces = Forces(scenario, mission.fleet_size + mission.flies_reference)
-            self._units = fit_attitude_units(scenario, self._forces.vehicles)
+            self._block = FlownBlock(mission)
 
     def find(self, first_tick: int, truth: Floats, burns: Floats) -> Iterator[Contact]:
         """In a block, as `Judge.add` takes it. A contact may come in several parts, in order."""
@@ -62,17 +60,9 @@ class ContactFinder:
         size = len(self._scenario.spacecraft)
         if self._pieces == 1:
             return truth[:, :size, STATE]
-        if truth.shape[1] != self._forces.kernel.bodies or burns.shape != (len(truth) - 1, size, 5):
-            raise ValueError("the truth and the thruster commands do not match the scenario")
-        if self._scenario.has_attitudes != (truth.shape[2] > TRUTH_COLUMNS):
-            raise ValueError("the truth's attitudes do not match the scenario")
-        columns, attitudes = map(np.ascontiguousarray, np.split(truth, [TRUTH_COLUMNS], -1))
-        block = ffi.new("flown_block *")
-        block.world, block.first_tick, block.ticks = self._forces.kernel, first_tick, len(burns)
-        block.truth, block.burns = pointer(columns), pointer(burns)
-        block.attitudes = pointer(attitudes if attitudes.size else None)
+        self._block.load(first_tick, truth, burns)
         states = np.empty((len(burns) * self._pieces + 1, size, 6))
-        lib.sample_paths(block, self._pieces, pointer(states))
+        lib.sample_paths(self._block.kernel, self._pieces, pointer(states))
         raise_any_failure()
         states[-1] = truth[-1, :size, STATE]
         return states

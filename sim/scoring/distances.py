@@ -62,7 +62,7 @@ class FlownBlock:
         block.first_tick, block.ticks = first_tick, len(truth) - 1
         if truth.shape[1] != world.bodies:
             raise ValueError("the truth has other bodies than the scenario")
-        if burns is not None and burns.shape[:2] != (block.ticks, world.fleet_size):
+        if burns is not None and burns.shape != (block.ticks, world.fleet_size, 5):
             raise ValueError("the thruster commands do not match the truth")
         if self._has_attitudes != (truth.shape[2] > TRUTH_COLUMNS):
             raise ValueError("the truth's attitudes do not match the scenario")

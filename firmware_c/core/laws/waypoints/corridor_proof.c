@@ -2,6 +2,8 @@
  * is all in single precision, since the watch on the corridors runs at every tick. */
 #include "clearance.h"
 
+#include "../../astro/anomaly.h"
+
 #define MAX_STEPS 96u
 #define STEP_GROWTH 1.5f
 #define FULL_BULGE_RAD 4.0f
@@ -16,21 +18,10 @@ typedef struct {
     fs_vec3f sine_m;
 } single_arc;
 
-/* A series for a quarter of the angle, doubled twice. */
 static fs_vec3f position_m(const single_arc *arc, float angle_rad) {
-    const float turns = (float)(int32_t)(angle_rad / (float)FS_TWO_PI + 0.5f);
-    const float x = 0.25f * (angle_rad - turns * (float)FS_TWO_PI);
-    const float x2 = x * x;
-    float sine = x * (1.0f - x2 / 6.0f * (1.0f - x2 / 20.0f * (1.0f - x2 / 42.0f)));
-    float cosine =
-        1.0f - x2 / 2.0f * (1.0f - x2 / 12.0f * (1.0f - x2 / 30.0f * (1.0f - x2 / 56.0f)));
-    for (size_t n = 0u; n < 2u; n++) {
-        const float doubled = 2.0f * sine * cosine;
-        cosine = 1.0f - 2.0f * sine * sine;
-        sine = doubled;
-    }
+    const fs_direction at = fs_direction_of(angle_rad);
     fs_vec3f at_m =
-        fs_add_scaledf(fs_add_scaledf(arc->mean_m, cosine, arc->cosine_m), sine, arc->sine_m);
+        fs_add_scaledf(fs_add_scaledf(arc->mean_m, at.cos, arc->cosine_m), at.sin, arc->sine_m);
     at_m.y -= 1.5f * arc->mean_m.x * angle_rad;
     return at_m;
 }
