@@ -8,8 +8,8 @@
 #define BEFORE_NEIGHBOURS_S -0.5f
 #define AFTER_NEIGHBOURS_S 1e30f
 #define MAX_CONE_SHARE 0.5f /* of a cone's radius, for its margin */
-#define MAX_DEPTH_SHARE                                                                            \
-    0.5f /* of the range: deeper than this, a wall says nothing of the way back */
+/* Of the range: deeper than this, a wall says nothing of the way back. */
+#define MAX_DEPTH_SHARE 0.5f
 
 /* One sphere, as one scan sees it. */
 typedef struct {

@@ -5,9 +5,8 @@
 #define MAX_STEP_FRACTION 0.5
 #define MAX_SLACK 0.01    /* of full thrust: what a long burn leaves out adds up to a sudden turn */
 #define YIELDING_RAD 12.0 /* for which the formation yields to us after the guard has acted */
-#define LEAST_TRIM                                                                                 \
-    0.04 /* of the keep-out: a planned route's smaller errors wait for the planner                 \
-          */
+/* Of the keep-out: a planned route's smaller errors wait for the planner. */
+#define LEAST_TRIM 0.04
 #define MAX_UNCERTAINTY 0.25f /* of a plan's size, for it to be flown through an outage */
 
 typedef fs_mean_element_memory law_memory;

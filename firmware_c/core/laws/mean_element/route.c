@@ -21,9 +21,8 @@
 #define PATIENCE 2u /* searches, before a dear route is taken or a failure is reported */
 #define DEAR 1.6f   /* times the direct plan and a keep-out */
 #define SLOWING 1.3 /* of the span, for a weak thruster, or after two searches in vain */
-#define BUSY                                                                                       \
-    0.15f /* of the thrust: a direct plan that needs more leaves little for a way round            \
-           */
+/* Of the thrust: a direct plan that needs more leaves little for a way round. */
+#define BUSY 0.15f
 #define MAX_SLOWINGS 16u
 #define MAX_SLOWED_FAILURES 7u
 #define MAX_MISS 0.05f /* of the direct plan: with more, the thruster needs longer */
@@ -176,16 +175,15 @@ static void pose(fs_route *route, const fs_routing *at, double search_s) {
     fs_route_search *const search = &route->search;
     const double rate_rad_s = mean_motion_rad_s(view);
     const double start_s = search_s + view->slew_s;
+    const float thrust_m_s =
+        (float)fs_min(view->max_delta_v_m_s / (view->step_s * rate_rad_s), 1e9);
     route->grid_epoch_s = view->time_s;
     route->ready_s = view->time_s + search_s;
     find_chief_orbit(view, &search->grid.chief);
     fs_lay_out_grid(&search->grid, (float)start_s,
-                    (float)(start_s + span_s(route, at, view->time_s + start_s)),
-                    (float)fs_min(view->max_delta_v_m_s / (view->step_s * rate_rad_s), 1e9),
+                    (float)(start_s + span_s(route, at, view->time_s + start_s)), thrust_m_s,
                     (float)(1.01 * fs_worthwhile_burn_m_s(view, rate_rad_s) / rate_rad_s));
-    fs_shade_grid(&search->grid, view->eclipse,
-                  (float)fs_min(view->max_delta_v_m_s / (view->step_s * rate_rad_s), 1e9),
-                  (float)(view->slew_s + view->step_s));
+    fs_shade_grid(&search->grid, view->eclipse, thrust_m_s, (float)(view->slew_s + view->step_s));
     set_limit(view, RADIUS_SHARE, &search->limit);
     search->limit.stops_early = true;
     search->burn_error = view->navigation_config->burn_error;

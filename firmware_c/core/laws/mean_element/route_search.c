@@ -6,9 +6,8 @@
 #define WORK_A_TICK 2300u
 #define WORK_A_NEIGHBOUR 200u /* that the rest of the tick takes */
 #define LEAST_WORK 400u
-#define OVERRUN_WORK                                                                               \
-    600u /* within which a coast is searched to its end, and not left for later                    \
-          */
+/* Within which a coast is searched to its end, and not left for later. */
+#define OVERRUN_WORK 600u
 #define SOLVING_WORK 380u
 #define SETTING_UP_WORK 10u
 
