@@ -11,6 +11,7 @@ const COLOURS = {
   passive: "kept",
   controlling: "dropped",
   safe: "good",
+  eclipse: "muted",
   held: "muted",
   no_navigation: "accent",
   no_thrust: "bad",
