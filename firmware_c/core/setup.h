@@ -24,6 +24,7 @@ typedef struct {
     fs_neighbour_table table;
     fs_configure_packet config;
     fs_navigation_config_packet navigation;
+    fs_gnss_config_packet gnss; /* zeros with no receiver. Its partners are indices. */
     fs_guard_config_packet guard;
     fs_rejoin_config_packet rejoin; /* zeros until a reboot */
     fs_member_packet members[FS_MAX_SPACECRAFT];

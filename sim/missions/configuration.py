@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 
 from flockstep.onboard.codec import installed_codec
+from flockstep.sim.missions.gnss import gnss_packets
 from flockstep.sim.missions.mean_element import slot_fields
 from flockstep.sim.missions.mission import Mission, PacketValues
 from flockstep.sim.missions.noise_model import calibrates_thrust, opinion_noise_m
@@ -38,6 +39,7 @@ def configuration_values(
         *vehicle_packets(scenario, index),
         *sunlight_packets(scenario, index),
         *members,
+        *gnss_packets(mission, index),
         *keys,
         *control,
         *standby,

@@ -49,6 +49,20 @@ class Sensors(Table, frozen=True):
         return self.fix_latency_s + self.fix_jitter_s + self.max_clock_error_s
 
 
+class Gnss(Table, frozen=True):
+    """A GPS receiver on each spacecraft, whose [raw code and carrier](gnss.md) take the place of the fix. It needs an `epoch`. Noise and multipath are standard deviations at the antenna's zenith, and grow towards its horizon."""
+
+    code_noise_m: Annotated[float, Meta(ge=0, le=30), doc("White noise on the code.")] = 0.5
+    carrier_noise_m: Annotated[float, Meta(ge=0, le=0.05), doc("White noise on the carrier.")] = 0.002
+    frequencies: Annotated[int, Meta(ge=1, le=2), doc("1 for L1, or 2 for L1 and L2.")] = 1
+    channels: Annotated[int, Meta(ge=4, le=1000), doc("How many satellites it can track. The flight software takes up to 12.")] = 12
+    slips_per_hour: Annotated[float, Meta(ge=0, le=3600), doc("Cycle slips in each receiver. It flags half of them.")] = 0.0
+    code_multipath_m: Annotated[float, Meta(ge=0, le=30), doc("Multipath on the code.")] = 0.3
+    carrier_multipath_m: Annotated[float, Meta(ge=0, le=0.05), doc("Multipath on the carrier.")] = 0.002
+    ephemeris_error_m: Annotated[float, Meta(ge=0, le=30), doc("The RMS error in range that the broadcast orbits and clocks give.")] = 0.7
+    ionosphere_tecu: Annotated[float, Meta(ge=0, le=300), doc("The mean vertical electron content above 500 km. One TECU delays L1 by 0.162 m.")] = 10.0
+
+
 class Thruster(Table, frozen=True):
     """Each spacecraft's thruster. By default it can point anywhere at once. With `directions` it is a set of [nozzles that are fixed in the body](vehicle.md), which share one tank; the limits and errors then apply to each nozzle."""
 

@@ -14,7 +14,14 @@ from flockstep.sim.astro.time_scales import parse_instant
 from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.scenario.criteria import Requirements
 from flockstep.sim.scenario.file_data import GravityData, OrbitData, SpaceWeatherData
-from flockstep.sim.scenario.hardware import MAX_NOZZLES, Attitude, Crosslink, Sensors, Thruster
+from flockstep.sim.scenario.hardware import (
+    MAX_NOZZLES,
+    Attitude,
+    Crosslink,
+    Gnss,
+    Sensors,
+    Thruster,
+)
 from flockstep.sim.scenario.law_data import USER_LAW, LawData
 from flockstep.sim.scenario.operations import Command, GroundStation
 from flockstep.sim.scenario.tables import (
@@ -229,6 +236,7 @@ class Spacecraft(Table, frozen=True):
     reflectivity: Annotated[float, Meta(ge=0, le=3), doc("The coefficient of radiation pressure: 1 absorbs all, and 2 is a mirror.")] = 1.3
     face_areas_m2: Annotated[tuple[Area, Area, Area] | None, doc("The areas of a box's faces normal to body x, y and z, in place of both cross-sections, which then depend on the attitude. It needs `[attitude]`.")] = None
     attitude: Annotated[Attitude | None, doc("Replaces keys of `[attitude]` for this spacecraft.")] = None
+    carrier_partners: Annotated[tuple[str, ...] | None, doc("With `[gnss]`, up to two neighbours whose [carrier phase](gnss.md#partners) it differences with its own. Default: the two that matter most to it.")] = None
     orbit_data: OrbitData | None = None
 
     @property
@@ -299,6 +307,7 @@ class Scenario(Table, frozen=True):
     reference: Reference | None = None
     control: Control = field(default_factory=Control)
     sensors: Sensors = Sensors()
+    gnss: Gnss | None = None
     thruster: Thruster = Thruster()
     attitude: Attitude | None = None
     crosslink: Crosslink = Crosslink()

@@ -77,6 +77,22 @@ static fs_reason configure_navigation(fs_core *core, const fs_packet *packet) {
     return FS_REASON_ACCEPTED;
 }
 
+static fs_reason configure_gnss(fs_core *core, const fs_packet *packet) {
+    fs_gnss_config_packet gnss;
+    if (!fs_read_gnss_config(packet, &gnss)) {
+        return FS_REASON_OUT_OF_RANGE;
+    }
+    for (size_t n = 0u; n < FS_MAX_CARRIER_PARTNERS; n++) {
+        uint8_t *const partner = &gnss.partners[n];
+        if (*partner != FS_NO_SUBJECT &&
+            (!find_member(core, partner) || *partner == core->setup.self)) {
+            return FS_REASON_UNKNOWN_MEMBER;
+        }
+    }
+    fs_copy(&core->setup.gnss, &gnss, sizeof gnss);
+    return FS_REASON_ACCEPTED;
+}
+
 static fs_reason configure_guard(fs_core *core, const fs_packet *packet) {
     fs_guard_config_packet guard;
     if (!fs_read_guard_config(packet, &guard)) {
@@ -289,6 +305,8 @@ static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
     case FS_APID_NAVIGATION_CONFIG:
         return is_stored ? fs_store_for_law(&core->standby, &core->law, packet)
                          : configure_navigation(core, packet);
+    case FS_APID_GNSS_CONFIG:
+        return configure_gnss(core, packet);
     case FS_APID_GUARD_CONFIG:
         return configure_guard(core, packet);
     case FS_APID_ALTITUDE_FLOOR:

@@ -36,8 +36,9 @@ static const fs_field_rule RULES[] = {
     {0.0, 0.5, 0.0},
     {0.0, 0.0001, 0.0},
     {0.0, 0.2, 0.0},
-    {1.0, FS_NO_BOUND, 0.0},
+    {1.0, 2.0, 0.0},
     {0.0, 100.0, 0.0},
+    {1.0, FS_NO_BOUND, 0.0},
     {-FS_NO_BOUND, 32.0, 0.0},
     {-FS_NO_BOUND, 127.0, 0.0},
     {0.001, 100.0, 0.0},
@@ -379,6 +380,53 @@ void fs_write_sunlight_config(fs_writer *writer, const fs_sunlight_config_packet
     fs_seal_packet(bytes, FS_SUNLIGHT_CONFIG_BYTES);
 }
 
+bool fs_read_gnss_config(const fs_packet *packet, fs_gnss_config_packet *out) {
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_gnss_config_packet, frequencies), FS_FIELD_U8, 1u, 32u},
+        {offsetof(fs_gnss_config_packet, is_on_ground), FS_FIELD_U8, 1u, 13u},
+        {offsetof(fs_gnss_config_packet, code_noise_m), FS_FIELD_F32, 1u, 33u},
+        {offsetof(fs_gnss_config_packet, carrier_noise_m), FS_FIELD_F32, 1u, 15u},
+        {offsetof(fs_gnss_config_packet, code_multipath_m), FS_FIELD_F32, 1u, 33u},
+        {offsetof(fs_gnss_config_packet, carrier_multipath_m), FS_FIELD_F32, 1u, 15u},
+        {offsetof(fs_gnss_config_packet, ephemeris_error_m), FS_FIELD_F32, 1u, 33u},
+        {offsetof(fs_gnss_config_packet, ionosphere_m), FS_FIELD_F32, 1u, 33u},
+        {offsetof(fs_gnss_config_packet, force_m_s2), FS_FIELD_F32, 1u, 33u},
+        {offsetof(fs_gnss_config_packet, unshared_force_m_s2), FS_FIELD_F32, 1u, 33u},
+        {offsetof(fs_gnss_config_packet, max_fix_sigma_m), FS_FIELD_F32, 1u, 16u},
+        {offsetof(fs_gnss_config_packet, max_fix_sigma_m_s), FS_FIELD_F32, 1u, 16u},
+        {offsetof(fs_gnss_config_packet, share_interval_ns), FS_FIELD_I64, 1u, 4u},
+        {offsetof(fs_gnss_config_packet, partners), FS_FIELD_U8, 2u, 0u},
+        {offsetof(fs_gnss_config_packet, client_mask), FS_FIELD_U32, 1u, 0u},
+    };
+    return (packet->length == FS_GNSS_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 15u, RULES, out);
+}
+
+void fs_write_gnss_config(fs_writer *writer, const fs_gnss_config_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_GNSS_CONFIG | FS_TELECOMMAND, FS_GNSS_CONFIG_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->frequencies);
+    fs_put_u8(&bytes[16u], in->is_on_ground);
+    fs_put_f32(&bytes[17u], in->code_noise_m);
+    fs_put_f32(&bytes[21u], in->carrier_noise_m);
+    fs_put_f32(&bytes[25u], in->code_multipath_m);
+    fs_put_f32(&bytes[29u], in->carrier_multipath_m);
+    fs_put_f32(&bytes[33u], in->ephemeris_error_m);
+    fs_put_f32(&bytes[37u], in->ionosphere_m);
+    fs_put_f32(&bytes[41u], in->force_m_s2);
+    fs_put_f32(&bytes[45u], in->unshared_force_m_s2);
+    fs_put_f32(&bytes[49u], in->max_fix_sigma_m);
+    fs_put_f32(&bytes[53u], in->max_fix_sigma_m_s);
+    fs_put_i64(&bytes[57u], in->share_interval_ns);
+    for (size_t i = 0u; i < 2u; i++) {
+        fs_put_u8(&bytes[65u + 1u * i], in->partners[i]);
+    }
+    fs_put_u32(&bytes[67u], in->client_mask);
+    fs_seal_packet(bytes, FS_GNSS_CONFIG_BYTES);
+}
+
 bool fs_read_crosslink_key(const fs_packet *packet, fs_crosslink_key_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_crosslink_key_packet, subject), FS_FIELD_U8, 1u, 0u},
@@ -406,14 +454,14 @@ bool fs_read_rejoin_config(const fs_packet *packet, fs_rejoin_config_packet *out
     static const fs_field FIELDS[] = {
         {offsetof(fs_rejoin_config_packet, cause), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_rejoin_config_packet, fault_address), FS_FIELD_U32, 1u, 0u},
-        {offsetof(fs_rejoin_config_packet, reboots), FS_FIELD_U8, 1u, 32u},
+        {offsetof(fs_rejoin_config_packet, reboots), FS_FIELD_U8, 1u, 34u},
         {offsetof(fs_rejoin_config_packet, is_held), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_rejoin_config_packet, excluded_mask), FS_FIELD_U32, 1u, 0u},
         {offsetof(fs_rejoin_config_packet, gain), FS_FIELD_F64, 1u, 33u},
         {offsetof(fs_rejoin_config_packet, delta_v_m_s), FS_FIELD_F64, 1u, 18u},
         {offsetof(fs_rejoin_config_packet, slots_set_s), FS_FIELD_F64, 1u, 9u},
         {offsetof(fs_rejoin_config_packet, is_aborted), FS_FIELD_U8, 1u, 13u},
-        {offsetof(fs_rejoin_config_packet, lost_commands), FS_FIELD_U8, 1u, 34u},
+        {offsetof(fs_rejoin_config_packet, lost_commands), FS_FIELD_U8, 1u, 35u},
     };
     return (packet->length == 52u || packet->length == 53u || packet->length == FS_REJOIN_CONFIG_BYTES) &&
            fs_read_fields(packet, FIELDS, 10u, RULES, out) &&
@@ -441,7 +489,7 @@ void fs_write_rejoin_config(fs_writer *writer, const fs_rejoin_config_packet *in
 bool fs_read_standby_law(const fs_packet *packet, fs_standby_law_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_standby_law_packet, law), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_standby_law_packet, tag), FS_FIELD_U8, 1u, 35u},
+        {offsetof(fs_standby_law_packet, tag), FS_FIELD_U8, 1u, 36u},
         {offsetof(fs_standby_law_packet, is_required), FS_FIELD_U8, 1u, 13u},
     };
     return (packet->length == FS_STANDBY_LAW_BYTES) &&
@@ -463,18 +511,18 @@ void fs_write_standby_law(fs_writer *writer, const fs_standby_law_packet *in) {
 bool fs_read_mean_element_config(const fs_packet *packet, fs_mean_element_config_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_mean_element_config_packet, policy), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_mean_element_config_packet, gain), FS_FIELD_F64, 1u, 36u},
+        {offsetof(fs_mean_element_config_packet, gain), FS_FIELD_F64, 1u, 37u},
         {offsetof(fs_mean_element_config_packet, deadband_m), FS_FIELD_F64, 1u, 5u},
         {offsetof(fs_mean_element_config_packet, horizon_s), FS_FIELD_F64, 1u, 21u},
         {offsetof(fs_mean_element_config_packet, keep_out_m), FS_FIELD_F64, 1u, 22u},
         {offsetof(fs_mean_element_config_packet, uses_filter), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_mean_element_config_packet, position_noise_m), FS_FIELD_F64, 1u, 20u},
         {offsetof(fs_mean_element_config_packet, velocity_noise_m_s), FS_FIELD_F64, 1u, 20u},
-        {offsetof(fs_mean_element_config_packet, own_noise_m), FS_FIELD_F64, 1u, 37u},
+        {offsetof(fs_mean_element_config_packet, own_noise_m), FS_FIELD_F64, 1u, 38u},
         {offsetof(fs_mean_element_config_packet, burn_error), FS_FIELD_F64, 1u, 15u},
         {offsetof(fs_mean_element_config_packet, ripple_m), FS_FIELD_F64, 1u, 20u},
         {offsetof(fs_mean_element_config_packet, ripple_m_s), FS_FIELD_F64, 1u, 20u},
-        {offsetof(fs_mean_element_config_packet, process_noise_m2_s), FS_FIELD_F64, 1u, 38u},
+        {offsetof(fs_mean_element_config_packet, process_noise_m2_s), FS_FIELD_F64, 1u, 39u},
     };
     return (packet->length == FS_MEAN_ELEMENT_CONFIG_BYTES) &&
            fs_read_fields(packet, FIELDS, 13u, RULES, out) &&
@@ -562,13 +610,13 @@ void fs_write_station_config(fs_writer *writer, const fs_station_config_packet *
 
 bool fs_read_drag_config(const fs_packet *packet, fs_drag_config_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_drag_config_packet, area_m2), FS_FIELD_F32, 2u, 39u},
-        {offsetof(fs_drag_config_packet, drag_per_m_s2), FS_FIELD_F64, 1u, 40u},
+        {offsetof(fs_drag_config_packet, area_m2), FS_FIELD_F32, 2u, 40u},
+        {offsetof(fs_drag_config_packet, drag_per_m_s2), FS_FIELD_F64, 1u, 41u},
         {offsetof(fs_drag_config_packet, crosswind_rad), FS_FIELD_F32, 1u, 15u},
-        {offsetof(fs_drag_config_packet, da_noise_m), FS_FIELD_F64, 1u, 41u},
-        {offsetof(fs_drag_config_packet, bandwidth_rad_s), FS_FIELD_F32, 1u, 42u},
-        {offsetof(fs_drag_config_packet, observer_rad_s), FS_FIELD_F64, 1u, 43u},
-        {offsetof(fs_drag_config_packet, centre_m), FS_FIELD_F64, 1u, 44u},
+        {offsetof(fs_drag_config_packet, da_noise_m), FS_FIELD_F64, 1u, 42u},
+        {offsetof(fs_drag_config_packet, bandwidth_rad_s), FS_FIELD_F32, 1u, 43u},
+        {offsetof(fs_drag_config_packet, observer_rad_s), FS_FIELD_F64, 1u, 44u},
+        {offsetof(fs_drag_config_packet, centre_m), FS_FIELD_F64, 1u, 45u},
         {offsetof(fs_drag_config_packet, horizon_s), FS_FIELD_F64, 1u, 21u},
         {offsetof(fs_drag_config_packet, all_hear_all), FS_FIELD_U8, 1u, 13u},
     };
@@ -598,15 +646,15 @@ void fs_write_drag_config(fs_writer *writer, const fs_drag_config_packet *in) {
 bool fs_read_ring_config(const fs_packet *packet, fs_ring_config_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_ring_config_packet, phase_law), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_ring_config_packet, normal), FS_FIELD_F64, 3u, 45u},
-        {offsetof(fs_ring_config_packet, major_axis), FS_FIELD_F64, 3u, 45u},
-        {offsetof(fs_ring_config_packet, semi_major_m), FS_FIELD_F64, 1u, 46u},
-        {offsetof(fs_ring_config_packet, semi_minor_m), FS_FIELD_F64, 1u, 46u},
+        {offsetof(fs_ring_config_packet, normal), FS_FIELD_F64, 3u, 46u},
+        {offsetof(fs_ring_config_packet, major_axis), FS_FIELD_F64, 3u, 46u},
+        {offsetof(fs_ring_config_packet, semi_major_m), FS_FIELD_F64, 1u, 47u},
+        {offsetof(fs_ring_config_packet, semi_minor_m), FS_FIELD_F64, 1u, 47u},
         {offsetof(fs_ring_config_packet, rate_rad_s), FS_FIELD_F64, 1u, 27u},
-        {offsetof(fs_ring_config_packet, plane_gain_per_s), FS_FIELD_F64, 1u, 47u},
-        {offsetof(fs_ring_config_packet, radius_gain_per_s), FS_FIELD_F64, 1u, 47u},
-        {offsetof(fs_ring_config_packet, phase_gain_per_s), FS_FIELD_F64, 1u, 47u},
-        {offsetof(fs_ring_config_packet, velocity_gain_per_s), FS_FIELD_F64, 1u, 47u},
+        {offsetof(fs_ring_config_packet, plane_gain_per_s), FS_FIELD_F64, 1u, 48u},
+        {offsetof(fs_ring_config_packet, radius_gain_per_s), FS_FIELD_F64, 1u, 48u},
+        {offsetof(fs_ring_config_packet, phase_gain_per_s), FS_FIELD_F64, 1u, 48u},
+        {offsetof(fs_ring_config_packet, velocity_gain_per_s), FS_FIELD_F64, 1u, 48u},
     };
     return (packet->length == FS_RING_CONFIG_BYTES) &&
            fs_read_fields(packet, FIELDS, 10u, RULES, out) &&
@@ -656,13 +704,13 @@ void fs_write_ring_pattern(fs_writer *writer, const fs_ring_pattern_packet *in) 
 
 bool fs_read_user_config(const fs_packet *packet, fs_user_config_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_user_config_packet, setting_count), FS_FIELD_U8, 1u, 48u},
-        {offsetof(fs_user_config_packet, telemetry_count), FS_FIELD_U8, 1u, 49u},
-        {offsetof(fs_user_config_packet, event_count), FS_FIELD_U8, 1u, 34u},
+        {offsetof(fs_user_config_packet, setting_count), FS_FIELD_U8, 1u, 49u},
+        {offsetof(fs_user_config_packet, telemetry_count), FS_FIELD_U8, 1u, 50u},
+        {offsetof(fs_user_config_packet, event_count), FS_FIELD_U8, 1u, 35u},
         {offsetof(fs_user_config_packet, payload_is_elements), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_user_config_packet, guides_in_outages), FS_FIELD_U8, 1u, 13u},
-        {offsetof(fs_user_config_packet, command_count), FS_FIELD_U8, 1u, 50u},
-        {offsetof(fs_user_config_packet, argument_count), FS_FIELD_U8, 1u, 34u},
+        {offsetof(fs_user_config_packet, command_count), FS_FIELD_U8, 1u, 51u},
+        {offsetof(fs_user_config_packet, argument_count), FS_FIELD_U8, 1u, 35u},
         {offsetof(fs_user_config_packet, given_mask), FS_FIELD_U16, 1u, 0u},
         {offsetof(fs_user_config_packet, filters_payloads), FS_FIELD_U8, 1u, 13u},
     };
@@ -689,7 +737,7 @@ void fs_write_user_config(fs_writer *writer, const fs_user_config_packet *in) {
 
 bool fs_read_user_argument(const fs_packet *packet, fs_user_argument_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_user_argument_packet, index), FS_FIELD_U8, 1u, 51u},
+        {offsetof(fs_user_argument_packet, index), FS_FIELD_U8, 1u, 52u},
         {offsetof(fs_user_argument_packet, command), FS_FIELD_U8, 1u, 2u},
         {offsetof(fs_user_argument_packet, type), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_user_argument_packet, min), FS_FIELD_F64, 1u, 0u},
@@ -717,7 +765,7 @@ void fs_write_user_argument(fs_writer *writer, const fs_user_argument_packet *in
 
 bool fs_read_user_setting(const fs_packet *packet, fs_user_setting_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_user_setting_packet, index), FS_FIELD_U8, 1u, 52u},
+        {offsetof(fs_user_setting_packet, index), FS_FIELD_U8, 1u, 53u},
         {offsetof(fs_user_setting_packet, value), FS_FIELD_F64, 1u, 0u},
     };
     return (packet->length == FS_USER_SETTING_BYTES) &&
@@ -739,13 +787,13 @@ bool fs_read_waypoints_config(const fs_packet *packet, fs_waypoints_config_packe
         {offsetof(fs_waypoints_config_packet, target), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_waypoints_config_packet, waypoint_count), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_waypoints_config_packet, sphere_count), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_waypoints_config_packet, laps), FS_FIELD_U16, 1u, 32u},
+        {offsetof(fs_waypoints_config_packet, laps), FS_FIELD_U16, 1u, 34u},
         {offsetof(fs_waypoints_config_packet, hovers), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_waypoints_config_packet, margin_m), FS_FIELD_F64, 1u, 16u},
         {offsetof(fs_waypoints_config_packet, correction_interval_s), FS_FIELD_F64, 1u, 14u},
         {offsetof(fs_waypoints_config_packet, tolerance_m), FS_FIELD_F64, 1u, 16u},
         {offsetof(fs_waypoints_config_packet, max_jump_m), FS_FIELD_F64, 1u, 16u},
-        {offsetof(fs_waypoints_config_packet, corridor_count), FS_FIELD_U8, 1u, 53u},
+        {offsetof(fs_waypoints_config_packet, corridor_count), FS_FIELD_U8, 1u, 54u},
     };
     return (packet->length == 55u || packet->length == FS_WAYPOINTS_CONFIG_BYTES) &&
            fs_read_fields(packet, FIELDS, 10u, RULES, out);
@@ -773,8 +821,8 @@ bool fs_read_corridor(const fs_packet *packet, fs_corridor_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_corridor_packet, index), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_corridor_packet, axis), FS_FIELD_F32, 3u, 27u},
-        {offsetof(fs_corridor_packet, half_angle_rad), FS_FIELD_F32, 1u, 54u},
-        {offsetof(fs_corridor_packet, range_m), FS_FIELD_F32, 1u, 55u},
+        {offsetof(fs_corridor_packet, half_angle_rad), FS_FIELD_F32, 1u, 55u},
+        {offsetof(fs_corridor_packet, range_m), FS_FIELD_F32, 1u, 56u},
     };
     return (packet->length == FS_CORRIDOR_BYTES) &&
            fs_read_fields(packet, FIELDS, 4u, RULES, out);
@@ -797,7 +845,7 @@ void fs_write_corridor(fs_writer *writer, const fs_corridor_packet *in) {
 bool fs_read_waypoint(const fs_packet *packet, fs_waypoint_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_waypoint_packet, index), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_waypoint_packet, position_m), FS_FIELD_F64, 3u, 45u},
+        {offsetof(fs_waypoint_packet, position_m), FS_FIELD_F64, 3u, 46u},
         {offsetof(fs_waypoint_packet, duration_s), FS_FIELD_F64, 1u, 21u},
     };
     return (packet->length == FS_WAYPOINT_BYTES) &&
@@ -821,9 +869,9 @@ bool fs_read_tour_progress(const fs_packet *packet, fs_tour_progress_packet *out
     static const fs_field FIELDS[] = {
         {offsetof(fs_tour_progress_packet, is_coasting), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_tour_progress_packet, lap), FS_FIELD_U16, 1u, 0u},
-        {offsetof(fs_tour_progress_packet, waypoint), FS_FIELD_U8, 1u, 51u},
+        {offsetof(fs_tour_progress_packet, waypoint), FS_FIELD_U8, 1u, 52u},
         {offsetof(fs_tour_progress_packet, due_s), FS_FIELD_F64, 1u, 9u},
-        {offsetof(fs_tour_progress_packet, rest_m), FS_FIELD_F64, 3u, 56u},
+        {offsetof(fs_tour_progress_packet, rest_m), FS_FIELD_F64, 3u, 57u},
         {offsetof(fs_tour_progress_packet, is_burning), FS_FIELD_U8, 1u, 13u},
     };
     return (packet->length == 53u || packet->length == FS_TOUR_PROGRESS_BYTES) &&
@@ -850,7 +898,7 @@ bool fs_read_sphere(const fs_packet *packet, fs_sphere_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_sphere_packet, index), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_sphere_packet, keep_out), FS_FIELD_U8, 1u, 13u},
-        {offsetof(fs_sphere_packet, centre_m), FS_FIELD_F64, 3u, 45u},
+        {offsetof(fs_sphere_packet, centre_m), FS_FIELD_F64, 3u, 46u},
         {offsetof(fs_sphere_packet, radius_m), FS_FIELD_F64, 1u, 22u},
     };
     return (packet->length == FS_SPHERE_BYTES) &&
@@ -873,7 +921,7 @@ void fs_write_sphere(fs_writer *writer, const fs_sphere_packet *in) {
 
 bool fs_read_constraint_config(const fs_packet *packet, fs_constraint_config_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_constraint_config_packet, constraint_count), FS_FIELD_U8, 1u, 57u},
+        {offsetof(fs_constraint_config_packet, constraint_count), FS_FIELD_U8, 1u, 58u},
         {offsetof(fs_constraint_config_packet, alpha_per_s), FS_FIELD_F64, 1u, 24u},
         {offsetof(fs_constraint_config_packet, beta_per_s2), FS_FIELD_F64, 1u, 16u},
         {offsetof(fs_constraint_config_packet, max_jump_m), FS_FIELD_F64, 1u, 18u},
@@ -908,7 +956,7 @@ void fs_write_constraint_config(fs_writer *writer, const fs_constraint_config_pa
 
 bool fs_read_constraint_entry(const fs_packet *packet, fs_constraint_entry_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_constraint_entry_packet, index), FS_FIELD_U8, 1u, 58u},
+        {offsetof(fs_constraint_entry_packet, index), FS_FIELD_U8, 1u, 59u},
         {offsetof(fs_constraint_entry_packet, kind), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_constraint_entry_packet, first), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_constraint_entry_packet, second), FS_FIELD_U8, 1u, 0u},
@@ -941,12 +989,12 @@ void fs_write_constraint_entry(fs_writer *writer, const fs_constraint_entry_pack
 
 bool fs_read_gravity_config(const fs_packet *packet, fs_gravity_config_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_gravity_config_packet, degree), FS_FIELD_U8, 1u, 53u},
-        {offsetof(fs_gravity_config_packet, order), FS_FIELD_U8, 1u, 53u},
+        {offsetof(fs_gravity_config_packet, degree), FS_FIELD_U8, 1u, 54u},
+        {offsetof(fs_gravity_config_packet, order), FS_FIELD_U8, 1u, 54u},
         {offsetof(fs_gravity_config_packet, rotation_rad_s), FS_FIELD_F64, 1u, 27u},
         {offsetof(fs_gravity_config_packet, meridian_rad), FS_FIELD_F64, 1u, 11u},
-        {offsetof(fs_gravity_config_packet, cosine), FS_FIELD_F64, 12u, 59u},
-        {offsetof(fs_gravity_config_packet, sine), FS_FIELD_F64, 12u, 59u},
+        {offsetof(fs_gravity_config_packet, cosine), FS_FIELD_F64, 12u, 60u},
+        {offsetof(fs_gravity_config_packet, sine), FS_FIELD_F64, 12u, 60u},
     };
     return (packet->length == FS_GRAVITY_CONFIG_BYTES) &&
            fs_read_fields(packet, FIELDS, 6u, RULES, out);
@@ -1034,7 +1082,7 @@ void fs_write_set_tolerated_faults(fs_writer *writer, const fs_set_tolerated_fau
 
 bool fs_read_set_gain(const fs_packet *packet, fs_set_gain_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_set_gain_packet, gain), FS_FIELD_F64, 1u, 36u},
+        {offsetof(fs_set_gain_packet, gain), FS_FIELD_F64, 1u, 37u},
     };
     return (packet->length == FS_SET_GAIN_BYTES) &&
            fs_read_fields(packet, FIELDS, 1u, RULES, out);
@@ -1070,7 +1118,7 @@ void fs_write_exclude(fs_writer *writer, const fs_exclude_packet *in) {
 
 bool fs_read_burn(const fs_packet *packet, fs_burn_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_burn_packet, delta_v_m_s), FS_FIELD_F64, 3u, 60u},
+        {offsetof(fs_burn_packet, delta_v_m_s), FS_FIELD_F64, 3u, 61u},
     };
     return (packet->length == FS_BURN_BYTES) &&
            fs_read_fields(packet, FIELDS, 1u, RULES, out);
@@ -1109,7 +1157,7 @@ bool fs_read_begin_waypoints(const fs_packet *packet, fs_begin_waypoints_packet 
     static const fs_field FIELDS[] = {
         {offsetof(fs_begin_waypoints_packet, waypoint_count), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_begin_waypoints_packet, sphere_count), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_begin_waypoints_packet, laps), FS_FIELD_U16, 1u, 32u},
+        {offsetof(fs_begin_waypoints_packet, laps), FS_FIELD_U16, 1u, 34u},
         {offsetof(fs_begin_waypoints_packet, keeps_spheres), FS_FIELD_U8, 1u, 13u},
     };
     return (packet->length == FS_BEGIN_WAYPOINTS_BYTES) &&
@@ -1131,7 +1179,7 @@ void fs_write_begin_waypoints(fs_writer *writer, const fs_begin_waypoints_packet
 bool fs_read_stage_waypoint(const fs_packet *packet, fs_stage_waypoint_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_stage_waypoint_packet, index), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_stage_waypoint_packet, position_m), FS_FIELD_F64, 3u, 45u},
+        {offsetof(fs_stage_waypoint_packet, position_m), FS_FIELD_F64, 3u, 46u},
         {offsetof(fs_stage_waypoint_packet, duration_s), FS_FIELD_F64, 1u, 21u},
     };
     return (packet->length == FS_STAGE_WAYPOINT_BYTES) &&
@@ -1155,7 +1203,7 @@ bool fs_read_stage_sphere(const fs_packet *packet, fs_stage_sphere_packet *out) 
     static const fs_field FIELDS[] = {
         {offsetof(fs_stage_sphere_packet, index), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_stage_sphere_packet, keep_out), FS_FIELD_U8, 1u, 13u},
-        {offsetof(fs_stage_sphere_packet, centre_m), FS_FIELD_F64, 3u, 45u},
+        {offsetof(fs_stage_sphere_packet, centre_m), FS_FIELD_F64, 3u, 46u},
         {offsetof(fs_stage_sphere_packet, radius_m), FS_FIELD_F64, 1u, 22u},
     };
     return (packet->length == FS_STAGE_SPHERE_BYTES) &&
@@ -1178,7 +1226,7 @@ void fs_write_stage_sphere(fs_writer *writer, const fs_stage_sphere_packet *in) 
 
 bool fs_read_store_command(const fs_packet *packet, fs_store_command_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_store_command_packet, size_bytes), FS_FIELD_U16, 1u, 61u},
+        {offsetof(fs_store_command_packet, size_bytes), FS_FIELD_U16, 1u, 62u},
         {offsetof(fs_store_command_packet, offset_bytes), FS_FIELD_U16, 1u, 0u},
         {offsetof(fs_store_command_packet, part), FS_FIELD_U8, 96u, 0u},
     };
@@ -1231,6 +1279,99 @@ void fs_write_fix(fs_writer *writer, const fs_fix_packet *in) {
     }
     fs_put_f64(&bytes[63u], in->sensed_delta_v_m_s);
     fs_seal_packet(bytes, FS_FIX_BYTES);
+}
+
+bool fs_read_gnss_epoch(const fs_packet *packet, fs_gnss_epoch_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_GNSS_EPOCH_BYTES) {
+        return false;
+    }
+    for (size_t i = 0u; i < 12u; i++) {
+        out->satellites[i] = fs_get_u8(&bytes[15u + 1u * i]);
+    }
+    for (size_t i = 0u; i < 12u; i++) {
+        out->locks[i] = fs_get_u8(&bytes[27u + 1u * i]);
+    }
+    for (size_t i = 0u; i < 12u; i++) {
+        out->issues[i] = fs_get_u8(&bytes[39u + 1u * i]);
+    }
+    for (size_t i = 0u; i < 12u; i++) {
+        out->code_l1_m[i] = fs_get_f64(&bytes[51u + 8u * i]);
+        valid = valid && fs_is_finite(out->code_l1_m[i]);
+        valid = valid && out->code_l1_m[i] >= 0.0;
+        valid = valid && out->code_l1_m[i] <= 1000000000.0;
+    }
+    for (size_t i = 0u; i < 12u; i++) {
+        out->code_l2_m[i] = fs_get_f64(&bytes[147u + 8u * i]);
+        valid = valid && fs_is_finite(out->code_l2_m[i]);
+        valid = valid && out->code_l2_m[i] >= 0.0;
+        valid = valid && out->code_l2_m[i] <= 1000000000.0;
+    }
+    for (size_t i = 0u; i < 12u; i++) {
+        out->carrier_l1_cycles[i] = fs_get_f64(&bytes[243u + 8u * i]);
+        valid = valid && fs_is_within(out->carrier_l1_cycles[i], 100000000000.0);
+    }
+    for (size_t i = 0u; i < 12u; i++) {
+        out->carrier_l2_cycles[i] = fs_get_f64(&bytes[339u + 8u * i]);
+        valid = valid && fs_is_within(out->carrier_l2_cycles[i], 100000000000.0);
+    }
+    for (size_t i = 0u; i < 36u; i++) {
+        out->positions_m[i] = fs_get_f64(&bytes[435u + 8u * i]);
+        valid = valid && fs_is_within(out->positions_m[i], 100000000.0);
+    }
+    for (size_t i = 0u; i < 36u; i++) {
+        out->velocities_m_s[i] = fs_get_f32(&bytes[723u + 4u * i]);
+        valid = valid && fs_is_finite_f32(out->velocities_m_s[i]);
+        valid = valid && out->velocities_m_s[i] >= -10000.0f;
+        valid = valid && out->velocities_m_s[i] <= 10000.0f;
+    }
+    for (size_t i = 0u; i < 12u; i++) {
+        out->clocks_m[i] = fs_get_f64(&bytes[867u + 8u * i]);
+        valid = valid && fs_is_within(out->clocks_m[i], 10000000.0);
+    }
+    out->sensed_delta_v_m_s = fs_get_f64(&bytes[963u]);
+    valid = valid && fs_is_finite(out->sensed_delta_v_m_s);
+    return valid;
+}
+
+void fs_write_gnss_epoch(fs_writer *writer, const fs_gnss_epoch_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_GNSS_EPOCH | FS_TELECOMMAND, FS_GNSS_EPOCH_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    for (size_t i = 0u; i < 12u; i++) {
+        fs_put_u8(&bytes[15u + 1u * i], in->satellites[i]);
+    }
+    for (size_t i = 0u; i < 12u; i++) {
+        fs_put_u8(&bytes[27u + 1u * i], in->locks[i]);
+    }
+    for (size_t i = 0u; i < 12u; i++) {
+        fs_put_u8(&bytes[39u + 1u * i], in->issues[i]);
+    }
+    for (size_t i = 0u; i < 12u; i++) {
+        fs_put_f64(&bytes[51u + 8u * i], in->code_l1_m[i]);
+    }
+    for (size_t i = 0u; i < 12u; i++) {
+        fs_put_f64(&bytes[147u + 8u * i], in->code_l2_m[i]);
+    }
+    for (size_t i = 0u; i < 12u; i++) {
+        fs_put_f64(&bytes[243u + 8u * i], in->carrier_l1_cycles[i]);
+    }
+    for (size_t i = 0u; i < 12u; i++) {
+        fs_put_f64(&bytes[339u + 8u * i], in->carrier_l2_cycles[i]);
+    }
+    for (size_t i = 0u; i < 36u; i++) {
+        fs_put_f64(&bytes[435u + 8u * i], in->positions_m[i]);
+    }
+    for (size_t i = 0u; i < 36u; i++) {
+        fs_put_f32(&bytes[723u + 4u * i], in->velocities_m_s[i]);
+    }
+    for (size_t i = 0u; i < 12u; i++) {
+        fs_put_f64(&bytes[867u + 8u * i], in->clocks_m[i]);
+    }
+    fs_put_f64(&bytes[963u], in->sensed_delta_v_m_s);
+    fs_seal_packet(bytes, FS_GNSS_EPOCH_BYTES);
 }
 
 bool fs_read_station_state(const fs_packet *packet, fs_station_state_packet *out) {
@@ -1608,6 +1749,111 @@ void fs_write_orbit_broadcast(fs_writer *writer, const fs_orbit_broadcast_packet
     fs_seal_packet(bytes, FS_ORBIT_BROADCAST_BYTES);
 }
 
+bool fs_read_gnss_broadcast(const fs_packet *packet, fs_gnss_broadcast_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_GNSS_BROADCAST_BYTES) {
+        return false;
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->position_m[i] = fs_get_f64(&bytes[15u + 8u * i]);
+        valid = valid && fs_is_within(out->position_m[i], 1000000000.0);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->velocity_m_s[i] = fs_get_f64(&bytes[39u + 8u * i]);
+        valid = valid && fs_is_within(out->velocity_m_s[i], 100000.0);
+    }
+    out->age_s = fs_get_f32(&bytes[63u]);
+    valid = valid && fs_is_finite_f32(out->age_s);
+    valid = valid && out->age_s >= -1000.0f;
+    valid = valid && out->age_s <= 1000.0f;
+    out->spent_m_s = fs_get_f64(&bytes[67u]);
+    valid = valid && fs_is_finite(out->spent_m_s);
+    valid = valid && out->spent_m_s >= 0.0;
+    valid = valid && out->spent_m_s <= 1000000000000000.0;
+    out->thrust_m_s = fs_get_f32(&bytes[75u]);
+    valid = valid && fs_is_finite_f32(out->thrust_m_s);
+    valid = valid && out->thrust_m_s >= 0.0f;
+    valid = valid && out->thrust_m_s <= 1000000.0f;
+    for (size_t i = 0u; i < 6u; i++) {
+        out->thrust_effect[i] = fs_get_f32(&bytes[79u + 4u * i]);
+        valid = valid && fs_is_finite_f32(out->thrust_effect[i]);
+        valid = valid && out->thrust_effect[i] >= -1000000000.0f;
+        valid = valid && out->thrust_effect[i] <= 1000000000.0f;
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->burn_m_s[i] = fs_get_f32(&bytes[103u + 4u * i]);
+        valid = valid && fs_is_finite_f32(out->burn_m_s[i]);
+        valid = valid && out->burn_m_s[i] >= -1000000.0f;
+        valid = valid && out->burn_m_s[i] <= 1000000.0f;
+    }
+    out->burn_centre_s = fs_get_f32(&bytes[115u]);
+    valid = valid && fs_is_finite_f32(out->burn_centre_s);
+    valid = valid && out->burn_centre_s >= 0.0f;
+    valid = valid && out->burn_centre_s <= 100000.0f;
+    for (size_t i = 0u; i < 12u; i++) {
+        out->satellites[i] = fs_get_u8(&bytes[119u + 1u * i]);
+    }
+    for (size_t i = 0u; i < 12u; i++) {
+        out->arcs[i] = fs_get_u8(&bytes[131u + 1u * i]);
+    }
+    for (size_t i = 0u; i < 12u; i++) {
+        out->issues[i] = fs_get_u8(&bytes[143u + 1u * i]);
+    }
+    for (size_t i = 0u; i < 24u; i++) {
+        out->code_m[i] = fs_get_f32(&bytes[155u + 4u * i]);
+        valid = valid && fs_is_finite_f32(out->code_m[i]);
+        valid = valid && out->code_m[i] >= -100000.0f;
+        valid = valid && out->code_m[i] <= 100000.0f;
+    }
+    for (size_t i = 0u; i < 24u; i++) {
+        out->carrier_m[i] = fs_get_f32(&bytes[251u + 4u * i]);
+        valid = valid && fs_is_finite_f32(out->carrier_m[i]);
+        valid = valid && out->carrier_m[i] >= -100000.0f;
+        valid = valid && out->carrier_m[i] <= 100000.0f;
+    }
+    return valid;
+}
+
+void fs_write_gnss_broadcast(fs_writer *writer, const fs_gnss_broadcast_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_GNSS_BROADCAST, FS_GNSS_BROADCAST_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[15u + 8u * i], in->position_m[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[39u + 8u * i], in->velocity_m_s[i]);
+    }
+    fs_put_f32(&bytes[63u], in->age_s);
+    fs_put_f64(&bytes[67u], in->spent_m_s);
+    fs_put_f32(&bytes[75u], in->thrust_m_s);
+    for (size_t i = 0u; i < 6u; i++) {
+        fs_put_f32(&bytes[79u + 4u * i], in->thrust_effect[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f32(&bytes[103u + 4u * i], in->burn_m_s[i]);
+    }
+    fs_put_f32(&bytes[115u], in->burn_centre_s);
+    for (size_t i = 0u; i < 12u; i++) {
+        fs_put_u8(&bytes[119u + 1u * i], in->satellites[i]);
+    }
+    for (size_t i = 0u; i < 12u; i++) {
+        fs_put_u8(&bytes[131u + 1u * i], in->arcs[i]);
+    }
+    for (size_t i = 0u; i < 12u; i++) {
+        fs_put_u8(&bytes[143u + 1u * i], in->issues[i]);
+    }
+    for (size_t i = 0u; i < 24u; i++) {
+        fs_put_f32(&bytes[155u + 4u * i], in->code_m[i]);
+    }
+    for (size_t i = 0u; i < 24u; i++) {
+        fs_put_f32(&bytes[251u + 4u * i], in->carrier_m[i]);
+    }
+    fs_seal_packet(bytes, FS_GNSS_BROADCAST_BYTES);
+}
+
 bool fs_read_broadcast_tag(const fs_packet *packet, fs_broadcast_tag_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
@@ -1860,7 +2106,7 @@ bool fs_read_event(const fs_packet *packet, fs_event_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_TIMETABLE_SLIPPED || out->event == FS_EVENT_SHAPE_RELEASED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE || out->event == FS_EVENT_GUARD_UNAVAILABLE || out->event == FS_EVENT_MANOEUVRE_DETECTED || out->event == FS_EVENT_MODE_CHANGED || out->event == FS_EVENT_ABORTED || out->event == FS_EVENT_ABORT_CLEARED || out->event == FS_EVENT_NAVIGATION_UNCERTAIN || out->event == FS_EVENT_THRUSTER_FAILING || out->event == FS_EVENT_RETREAT_PLANNED || out->event == FS_EVENT_RETREAT_UNSURE || out->event == FS_EVENT_PASSIVE_SAFETY_GUARDED || out->event == FS_EVENT_PASSIVE_SAFETY_LOST || out->event == FS_EVENT_ROUTE_MADE || out->event == FS_EVENT_ROUTE_NOT_FOUND || out->event == FS_EVENT_COMMAND_STORED || out->event == FS_EVENT_STORED_COMMANDS_RUN || out->event == FS_EVENT_STORED_COMMANDS_REFUSED || out->event == FS_EVENT_STORED_COMMANDS_CLEARED || out->event == FS_EVENT_STORED_COMMANDS_KEPT || out->event == FS_EVENT_STORED_COMMANDS_LOST || out->event == FS_EVENT_CORRIDOR_LOST || out->event == FS_EVENT_LAW_CHANGED || out->event == FS_EVENT_BURN_AWAITS_SUNLIGHT || out->event == FS_EVENT_LAW_NEEDS_THRUST);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_TIMETABLE_SLIPPED || out->event == FS_EVENT_SHAPE_RELEASED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE || out->event == FS_EVENT_GUARD_UNAVAILABLE || out->event == FS_EVENT_MANOEUVRE_DETECTED || out->event == FS_EVENT_MODE_CHANGED || out->event == FS_EVENT_ABORTED || out->event == FS_EVENT_ABORT_CLEARED || out->event == FS_EVENT_NAVIGATION_UNCERTAIN || out->event == FS_EVENT_THRUSTER_FAILING || out->event == FS_EVENT_RETREAT_PLANNED || out->event == FS_EVENT_RETREAT_UNSURE || out->event == FS_EVENT_PASSIVE_SAFETY_GUARDED || out->event == FS_EVENT_PASSIVE_SAFETY_LOST || out->event == FS_EVENT_ROUTE_MADE || out->event == FS_EVENT_ROUTE_NOT_FOUND || out->event == FS_EVENT_COMMAND_STORED || out->event == FS_EVENT_STORED_COMMANDS_RUN || out->event == FS_EVENT_STORED_COMMANDS_REFUSED || out->event == FS_EVENT_STORED_COMMANDS_CLEARED || out->event == FS_EVENT_STORED_COMMANDS_KEPT || out->event == FS_EVENT_STORED_COMMANDS_LOST || out->event == FS_EVENT_CORRIDOR_LOST || out->event == FS_EVENT_LAW_CHANGED || out->event == FS_EVENT_BURN_AWAITS_SUNLIGHT || out->event == FS_EVENT_LAW_NEEDS_THRUST || out->event == FS_EVENT_GNSS_ACQUIRING || out->event == FS_EVENT_CYCLE_SLIP || out->event == FS_EVENT_INTEGERS_FIXED || out->event == FS_EVENT_INTEGERS_LOST || out->event == FS_EVENT_BASELINE_REJECTED);
     out->subject = fs_get_u8(&bytes[16u]);
     out->value = fs_get_f64(&bytes[17u]);
     valid = valid && fs_is_finite(out->value);
@@ -1982,6 +2228,93 @@ void fs_write_track(fs_writer *writer, const fs_track_packet *in) {
     fs_seal_packet(bytes, FS_TRACK_BYTES);
 }
 
+bool fs_read_gnss(const fs_packet *packet, fs_gnss_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_GNSS_BYTES) {
+        return false;
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->position_m[i] = fs_get_f64(&bytes[15u + 8u * i]);
+        valid = valid && fs_is_finite(out->position_m[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        out->sigma_m[i] = fs_get_f32(&bytes[39u + 4u * i]);
+        valid = valid && fs_is_finite_f32(out->sigma_m[i]);
+    }
+    out->velocity_sigma_m_s = fs_get_f32(&bytes[51u]);
+    valid = valid && fs_is_finite_f32(out->velocity_sigma_m_s);
+    out->satellites = fs_get_u8(&bytes[55u]);
+    out->clock_m = fs_get_f32(&bytes[56u]);
+    valid = valid && fs_is_finite_f32(out->clock_m);
+    out->code_rms_m = fs_get_f32(&bytes[60u]);
+    valid = valid && fs_is_finite_f32(out->code_rms_m);
+    out->carrier_rms_m = fs_get_f32(&bytes[64u]);
+    valid = valid && fs_is_finite_f32(out->carrier_rms_m);
+    return valid;
+}
+
+void fs_write_gnss(fs_writer *writer, const fs_gnss_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_GNSS, FS_GNSS_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[15u + 8u * i], in->position_m[i]);
+    }
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f32(&bytes[39u + 4u * i], in->sigma_m[i]);
+    }
+    fs_put_f32(&bytes[51u], in->velocity_sigma_m_s);
+    fs_put_u8(&bytes[55u], in->satellites);
+    fs_put_f32(&bytes[56u], in->clock_m);
+    fs_put_f32(&bytes[60u], in->code_rms_m);
+    fs_put_f32(&bytes[64u], in->carrier_rms_m);
+    fs_seal_packet(bytes, FS_GNSS_BYTES);
+}
+
+bool fs_read_baseline(const fs_packet *packet, fs_baseline_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_BASELINE_BYTES) {
+        return false;
+    }
+    out->subject = fs_get_u8(&bytes[15u]);
+    out->is_fixed = fs_get_u8(&bytes[16u]);
+    valid = valid && out->is_fixed <= 1;
+    out->satellites = fs_get_u8(&bytes[17u]);
+    out->fixed_satellites = fs_get_u8(&bytes[18u]);
+    out->age_s = fs_get_f32(&bytes[19u]);
+    valid = valid && fs_is_finite_f32(out->age_s);
+    for (size_t i = 0u; i < 3u; i++) {
+        out->position_m[i] = fs_get_f64(&bytes[23u + 8u * i]);
+        valid = valid && fs_is_finite(out->position_m[i]);
+    }
+    out->sigma_m = fs_get_f32(&bytes[47u]);
+    valid = valid && fs_is_finite_f32(out->sigma_m);
+    out->carrier_rms_m = fs_get_f32(&bytes[51u]);
+    valid = valid && fs_is_finite_f32(out->carrier_rms_m);
+    return valid;
+}
+
+void fs_write_baseline(fs_writer *writer, const fs_baseline_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_BASELINE, FS_BASELINE_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->subject);
+    fs_put_u8(&bytes[16u], in->is_fixed);
+    fs_put_u8(&bytes[17u], in->satellites);
+    fs_put_u8(&bytes[18u], in->fixed_satellites);
+    fs_put_f32(&bytes[19u], in->age_s);
+    for (size_t i = 0u; i < 3u; i++) {
+        fs_put_f64(&bytes[23u + 8u * i], in->position_m[i]);
+    }
+    fs_put_f32(&bytes[47u], in->sigma_m);
+    fs_put_f32(&bytes[51u], in->carrier_rms_m);
+    fs_seal_packet(bytes, FS_BASELINE_BYTES);
+}
+
 bool fs_read_innovation(const fs_packet *packet, fs_innovation_packet *out) {
     const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
     bool valid = true;
@@ -2071,7 +2404,7 @@ bool fs_read_event_count(const fs_packet *packet, fs_event_count_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_TIMETABLE_SLIPPED || out->event == FS_EVENT_SHAPE_RELEASED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE || out->event == FS_EVENT_GUARD_UNAVAILABLE || out->event == FS_EVENT_MANOEUVRE_DETECTED || out->event == FS_EVENT_MODE_CHANGED || out->event == FS_EVENT_ABORTED || out->event == FS_EVENT_ABORT_CLEARED || out->event == FS_EVENT_NAVIGATION_UNCERTAIN || out->event == FS_EVENT_THRUSTER_FAILING || out->event == FS_EVENT_RETREAT_PLANNED || out->event == FS_EVENT_RETREAT_UNSURE || out->event == FS_EVENT_PASSIVE_SAFETY_GUARDED || out->event == FS_EVENT_PASSIVE_SAFETY_LOST || out->event == FS_EVENT_ROUTE_MADE || out->event == FS_EVENT_ROUTE_NOT_FOUND || out->event == FS_EVENT_COMMAND_STORED || out->event == FS_EVENT_STORED_COMMANDS_RUN || out->event == FS_EVENT_STORED_COMMANDS_REFUSED || out->event == FS_EVENT_STORED_COMMANDS_CLEARED || out->event == FS_EVENT_STORED_COMMANDS_KEPT || out->event == FS_EVENT_STORED_COMMANDS_LOST || out->event == FS_EVENT_CORRIDOR_LOST || out->event == FS_EVENT_LAW_CHANGED || out->event == FS_EVENT_BURN_AWAITS_SUNLIGHT || out->event == FS_EVENT_LAW_NEEDS_THRUST);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_TIMETABLE_SLIPPED || out->event == FS_EVENT_SHAPE_RELEASED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE || out->event == FS_EVENT_GUARD_UNAVAILABLE || out->event == FS_EVENT_MANOEUVRE_DETECTED || out->event == FS_EVENT_MODE_CHANGED || out->event == FS_EVENT_ABORTED || out->event == FS_EVENT_ABORT_CLEARED || out->event == FS_EVENT_NAVIGATION_UNCERTAIN || out->event == FS_EVENT_THRUSTER_FAILING || out->event == FS_EVENT_RETREAT_PLANNED || out->event == FS_EVENT_RETREAT_UNSURE || out->event == FS_EVENT_PASSIVE_SAFETY_GUARDED || out->event == FS_EVENT_PASSIVE_SAFETY_LOST || out->event == FS_EVENT_ROUTE_MADE || out->event == FS_EVENT_ROUTE_NOT_FOUND || out->event == FS_EVENT_COMMAND_STORED || out->event == FS_EVENT_STORED_COMMANDS_RUN || out->event == FS_EVENT_STORED_COMMANDS_REFUSED || out->event == FS_EVENT_STORED_COMMANDS_CLEARED || out->event == FS_EVENT_STORED_COMMANDS_KEPT || out->event == FS_EVENT_STORED_COMMANDS_LOST || out->event == FS_EVENT_CORRIDOR_LOST || out->event == FS_EVENT_LAW_CHANGED || out->event == FS_EVENT_BURN_AWAITS_SUNLIGHT || out->event == FS_EVENT_LAW_NEEDS_THRUST || out->event == FS_EVENT_GNSS_ACQUIRING || out->event == FS_EVENT_CYCLE_SLIP || out->event == FS_EVENT_INTEGERS_FIXED || out->event == FS_EVENT_INTEGERS_LOST || out->event == FS_EVENT_BASELINE_REJECTED);
     out->count = fs_get_u32(&bytes[16u]);
     return valid;
 }
@@ -2378,6 +2711,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_ATTITUDE_CONFIG:
     case FS_APID_NOZZLE_CONFIG:
     case FS_APID_SUNLIGHT_CONFIG:
+    case FS_APID_GNSS_CONFIG:
     case FS_APID_CROSSLINK_KEY:
     case FS_APID_REJOIN_CONFIG:
     case FS_APID_STANDBY_LAW:
@@ -2402,6 +2736,7 @@ fs_role fs_role_of(uint16_t apid) {
         return FS_ROLE_CONFIGURATION;
     case FS_APID_TICK:
     case FS_APID_FIX:
+    case FS_APID_GNSS_EPOCH:
     case FS_APID_STATION_STATE:
     case FS_APID_RELATIVE_FIX:
     case FS_APID_PRIOR_READING:
@@ -2413,6 +2748,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_TWIN_BROADCAST:
     case FS_APID_SECOND_BROADCAST:
     case FS_APID_ORBIT_BROADCAST:
+    case FS_APID_GNSS_BROADCAST:
     case FS_APID_BROADCAST_TAG:
     case FS_APID_GUIDANCE:
     case FS_APID_GUIDANCE_DETAILS:
@@ -2426,6 +2762,8 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_ACK:
     case FS_APID_POINTING:
     case FS_APID_TRACK:
+    case FS_APID_GNSS:
+    case FS_APID_BASELINE:
     case FS_APID_INNOVATION:
     case FS_APID_STORED_COMMAND:
     case FS_APID_EVENT_COUNT:
@@ -2463,6 +2801,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_NOZZLE_CONFIG_BYTES;
     case FS_APID_SUNLIGHT_CONFIG:
         return FS_SUNLIGHT_CONFIG_BYTES;
+    case FS_APID_GNSS_CONFIG:
+        return FS_GNSS_CONFIG_BYTES;
     case FS_APID_CROSSLINK_KEY:
         return FS_CROSSLINK_KEY_BYTES;
     case FS_APID_REJOIN_CONFIG:
@@ -2545,6 +2885,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_TICK_BYTES;
     case FS_APID_FIX:
         return FS_FIX_BYTES;
+    case FS_APID_GNSS_EPOCH:
+        return FS_GNSS_EPOCH_BYTES;
     case FS_APID_STATION_STATE:
         return FS_STATION_STATE_BYTES;
     case FS_APID_RELATIVE_FIX:
@@ -2565,6 +2907,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_SECOND_BROADCAST_BYTES;
     case FS_APID_ORBIT_BROADCAST:
         return FS_ORBIT_BROADCAST_BYTES;
+    case FS_APID_GNSS_BROADCAST:
+        return FS_GNSS_BROADCAST_BYTES;
     case FS_APID_BROADCAST_TAG:
         return FS_BROADCAST_TAG_BYTES;
     case FS_APID_GUIDANCE:
@@ -2589,6 +2933,10 @@ size_t fs_length_of(uint16_t apid) {
         return FS_POINTING_BYTES;
     case FS_APID_TRACK:
         return FS_TRACK_BYTES;
+    case FS_APID_GNSS:
+        return FS_GNSS_BYTES;
+    case FS_APID_BASELINE:
+        return FS_BASELINE_BYTES;
     case FS_APID_INNOVATION:
         return FS_INNOVATION_BYTES;
     case FS_APID_STORED_COMMAND:
@@ -2839,6 +3187,16 @@ size_t fs_slot_of_event(fs_event event) {
         return 92u;
     case FS_EVENT_ROUTE_NOT_FOUND:
         return 93u;
+    case FS_EVENT_GNSS_ACQUIRING:
+        return 94u;
+    case FS_EVENT_CYCLE_SLIP:
+        return 95u;
+    case FS_EVENT_INTEGERS_FIXED:
+        return 96u;
+    case FS_EVENT_INTEGERS_LOST:
+        return 97u;
+    case FS_EVENT_BASELINE_REJECTED:
+        return 98u;
     default:
         return FS_EVENT_SLOTS;
     }
@@ -2940,6 +3298,11 @@ fs_event fs_event_in_slot(size_t slot) {
         FS_EVENT_LAW_NEEDS_THRUST,
         FS_EVENT_ROUTE_MADE,
         FS_EVENT_ROUTE_NOT_FOUND,
+        FS_EVENT_GNSS_ACQUIRING,
+        FS_EVENT_CYCLE_SLIP,
+        FS_EVENT_INTEGERS_FIXED,
+        FS_EVENT_INTEGERS_LOST,
+        FS_EVENT_BASELINE_REJECTED,
     };
     return (fs_event)EVENTS[slot];
 }
@@ -2988,6 +3351,8 @@ bool fs_event_repeats(fs_event event) {
     case FS_EVENT_CORRIDOR_LOST:
     case FS_EVENT_BURN_AWAITS_SUNLIGHT:
     case FS_EVENT_LAW_NEEDS_THRUST:
+    case FS_EVENT_GNSS_ACQUIRING:
+    case FS_EVENT_BASELINE_REJECTED:
         return true;
     default:
         return false;

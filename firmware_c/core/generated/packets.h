@@ -4,8 +4,8 @@
 
 #include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0x31a92b91u
-#define FS_EVENT_SLOTS 94u
+#define FS_DICTIONARY_HASH 0xefa2fde5u
+#define FS_EVENT_SLOTS 99u
 #define FS_COUNTERS_SLOTS 42u
 
 typedef enum {
@@ -269,6 +269,11 @@ typedef enum {
     FS_EVENT_LAW_CHANGED = 130,
     FS_EVENT_BURN_AWAITS_SUNLIGHT = 131,
     FS_EVENT_LAW_NEEDS_THRUST = 132,
+    FS_EVENT_GNSS_ACQUIRING = 150,
+    FS_EVENT_CYCLE_SLIP = 151,
+    FS_EVENT_INTEGERS_FIXED = 152,
+    FS_EVENT_INTEGERS_LOST = 153,
+    FS_EVENT_BASELINE_REJECTED = 154,
 } fs_event;
 
 /* Each event has one of FS_EVENT_SLOTS slots, so that gaps between ids cost no memory.
@@ -438,6 +443,30 @@ typedef struct {
 #define FS_SUNLIGHT_CONFIG_DEFAULTS {0}
 bool fs_read_sunlight_config(const fs_packet *packet, fs_sunlight_config_packet *out);
 void fs_write_sunlight_config(fs_writer *writer, const fs_sunlight_config_packet *in);
+
+/* Turns on navigation from `gnss_epoch`, in place of `fix`. Noise and multipath are standard deviations at the zenith. */
+#define FS_APID_GNSS_CONFIG 0x12bu
+#define FS_GNSS_CONFIG_BYTES 73u
+typedef struct {
+    uint8_t frequencies; /* 1 for L1, or 2 for L1 and L2. */
+    uint8_t is_on_ground; /* 1 for a receiver that turns with the Earth, under its troposphere. */
+    float code_noise_m; /* White noise on the code. */
+    float carrier_noise_m; /* White noise on the carrier. */
+    float code_multipath_m; /* Multipath on the code. */
+    float carrier_multipath_m; /* Multipath on the carrier. */
+    float ephemeris_error_m; /* The error in range that a satellite's orbit and clock give. */
+    float ionosphere_m; /* About the ionosphere's vertical delay on L1. */
+    float force_m_s2; /* Standard deviation, on each axis, of all forces but thrust, the point mass and J2. */
+    float unshared_force_m_s2; /* The part of that which differs between two spacecraft however near they are: drag and sunlight. */
+    float max_fix_sigma_m; /* The solution serves as a fix only while its position's deviation on each axis is under this, */
+    float max_fix_sigma_m_s; /* and its velocity's is under this. */
+    int64_t share_interval_ns; /* The first epoch of each such interval, from the configuration's epoch, is sent in `gnss_broadcast`. It must be at least half the crosslink's delay. */
+    uint8_t partners[2]; /* The neighbours whose `gnss_broadcast` we use; 255 for none. */
+    uint32_t client_mask; /* Bit n is set if spacecraft n uses ours. */
+} fs_gnss_config_packet;
+#define FS_GNSS_CONFIG_DEFAULTS {0}
+bool fs_read_gnss_config(const fs_packet *packet, fs_gnss_config_packet *out);
+void fs_write_gnss_config(fs_writer *writer, const fs_gnss_config_packet *in);
 
 /* The key that this spacecraft shares with one neighbour. With any key, it tags its broadcasts, and drops those that have no valid tag. */
 #define FS_APID_CROSSLINK_KEY 0x10bu
@@ -918,6 +947,26 @@ typedef struct {
 bool fs_read_fix(const fs_packet *packet, fs_fix_packet *out);
 void fs_write_fix(fs_writer *writer, const fs_fix_packet *in);
 
+/* The GNSS receiver's raw measurements, and the satellites as their navigation message gives them. The header has the time tag, by the receiver's clock, which must be within 2 ms of GPS time. Satellites may change channels. */
+#define FS_APID_GNSS_EPOCH 0x187u
+#define FS_GNSS_EPOCH_BYTES 973u
+typedef struct {
+    uint8_t satellites[12]; /* Each channel's PRN; 0 if it is empty. */
+    uint8_t locks[12]; /* Changes whenever the receiver knows that it has lost count of that satellite's cycles. */
+    uint8_t issues[12]; /* Changes with the satellite's ephemeris, alike in all receivers: its IODE. */
+    double code_l1_m[12]; /* Pseudorange on L1, less the satellite's group delay. */
+    double code_l2_m[12]; /* The same on L2; 0 for none. */
+    double carrier_l1_cycles[12]; /* Carrier phase on L1, which grows with the range; 0 for none. */
+    double carrier_l2_cycles[12]; /* The same on L2. */
+    double positions_m[36]; /* Each satellite's inertial x, y and z, at the GPS time that equals the tag. */
+    float velocities_m_s[36]; /* Its inertial velocity then. */
+    double clocks_m[12]; /* How far its clock is ahead of GPS time, with the relativistic term, times the speed of light. */
+    double sensed_delta_v_m_s; /* As in `fix`. */
+} fs_gnss_epoch_packet;
+#define FS_GNSS_EPOCH_DEFAULTS {0}
+bool fs_read_gnss_epoch(const fs_packet *packet, fs_gnss_epoch_packet *out);
+void fs_write_gnss_epoch(fs_writer *writer, const fs_gnss_epoch_packet *in);
+
 /* For station keeping: the reference orbit at the tick's time, from the ephemeris that the ground predicted. */
 #define FS_APID_STATION_STATE 0x186u
 #define FS_STATION_STATE_BYTES 65u
@@ -1036,6 +1085,27 @@ typedef struct {
 } fs_orbit_broadcast_packet;
 bool fs_read_orbit_broadcast(const fs_packet *packet, fs_orbit_broadcast_packet *out);
 void fs_write_orbit_broadcast(fs_writer *writer, const fs_orbit_broadcast_packet *in);
+
+/* This spacecraft's code and carrier, for its clients to difference with their own. Each is sent less the range from the state here, and less its clock, so that single precision holds it. It is the last broadcast of a tick, and the crosslink must deliver it to the clients alone: only their tags cover it. */
+#define FS_APID_GNSS_BROADCAST 0x00du
+#define FS_GNSS_BROADCAST_BYTES 349u
+typedef struct {
+    double position_m[3]; /* Its inertial position at the tick, by its own receiver. */
+    double velocity_m_s[3]; /* Its velocity, before this tick's burn. */
+    float age_s; /* How long before the tick it measured. */
+    double spent_m_s; /* Its delta-v so far, before this tick's burn. */
+    float thrust_m_s; /* The part of that since its last `gnss_broadcast`. */
+    float thrust_effect[6]; /* What that part has done to its position and velocity, in m and m/s. */
+    float burn_m_s[3]; /* This tick's burn, in inertial axes. */
+    float burn_centre_s; /* The middle of that burn, from the tick. */
+    uint8_t satellites[12]; /* Each channel's PRN; 0 if it is empty. */
+    uint8_t arcs[12]; /* Changes whenever that satellite's count of cycles begins again. */
+    uint8_t issues[12]; /* As in `gnss_epoch`. */
+    float code_m[24]; /* The code's residuals: L1 for each channel, and then L2. */
+    float carrier_m[24]; /* The carrier's, less a whole number of wavelengths that is constant over an arc. */
+} fs_gnss_broadcast_packet;
+bool fs_read_gnss_broadcast(const fs_packet *packet, fs_gnss_broadcast_packet *out);
+void fs_write_gnss_broadcast(fs_writer *writer, const fs_gnss_broadcast_packet *in);
 
 /* Authenticates the broadcasts before it to one neighbour. With keys, one tag for each neighbour follows them. The crosslink need deliver to a neighbour only its own tag. */
 #define FS_APID_BROADCAST_TAG 0x007u
@@ -1174,6 +1244,37 @@ typedef struct {
 } fs_track_packet;
 bool fs_read_track(const fs_packet *packet, fs_track_packet *out);
 void fs_write_track(fs_writer *writer, const fs_track_packet *in);
+
+/* Our own orbit from the raw measurements, at each tick that has an epoch. */
+#define FS_APID_GNSS 0x02au
+#define FS_GNSS_BYTES 70u
+typedef struct {
+    double position_m[3]; /* Inertial, at the tick's time. */
+    float sigma_m[3]; /* Its standard deviations along our radial, along-track and normal axes. */
+    float velocity_sigma_m_s; /* The velocity's, on one axis. */
+    uint8_t satellites; /* How many were used. */
+    float clock_m; /* How far the receiver's clock is ahead, times the speed of light. */
+    float code_rms_m; /* Of the code's residuals, after the update. */
+    float carrier_rms_m; /* Of the ionosphere-free carrier's. */
+} fs_gnss_packet;
+bool fs_read_gnss(const fs_packet *packet, fs_gnss_packet *out);
+void fs_write_gnss(fs_writer *writer, const fs_gnss_packet *in);
+
+/* The solution from differenced carrier phase, when a partner's measurements have been used. `track` has its result at the tick's time. */
+#define FS_APID_BASELINE 0x02bu
+#define FS_BASELINE_BYTES 57u
+typedef struct {
+    uint8_t subject; /* The partner. */
+    uint8_t is_fixed; /* 1 if enough integers are fixed to give the position. */
+    uint8_t satellites; /* How many the two have in common. */
+    uint8_t fixed_satellites; /* How many of those have their integers fixed. */
+    float age_s; /* Of the solution. */
+    double position_m[3]; /* Its position minus ours then, in inertial axes. */
+    float sigma_m; /* The root of the sum of that position's three variances. */
+    float carrier_rms_m; /* Of the differenced carrier's residuals, after the update. */
+} fs_baseline_packet;
+bool fs_read_baseline(const fs_packet *packet, fs_baseline_packet *out);
+void fs_write_baseline(fs_writer *writer, const fs_baseline_packet *in);
 
 /* A measurement minus navigation's prediction of it, along our radial, along-track and normal axes. Each sensor sends at most one in a tick: its subjects take turns, and a rejection does not wait for its turn. */
 #define FS_APID_INNOVATION 0x016u

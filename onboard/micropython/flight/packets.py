@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x31A92B91
+DICTIONARY_HASH = 0xEFA2FDE5
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
 NO_SUBJECT = 255
@@ -174,6 +174,8 @@ REPEATING_EVENTS = (
     120,  # corridor_lost
     131,  # burn_awaits_sunlight
     132,  # law_needs_thrust
+    150,  # gnss_acquiring
+    154,  # baseline_rejected
 )
 
 APID_CONFIGURE = 0x100
@@ -234,6 +236,7 @@ TAKEN = {
     0x109: ("configuration", (61,)),
     0x10A: ("configuration", (42,)),
     0x127: ("configuration", (65,)),
+    0x12B: ("configuration", (73,)),
     0x10B: ("configuration", (51,)),
     0x10C: ("configuration", (52, 53, 54)),
     0x126: ("configuration", (20,)),
@@ -275,6 +278,7 @@ TAKEN = {
     0x155: ("command", (17,)),
     0x180: ("input", (17,)),
     0x181: ("input", (73,)),
+    0x187: ("input", (973,)),
     0x186: ("input", (65,)),
     0x182: ("input", (66,)),
     0x183: ("input", (74,)),
