@@ -3,12 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from flockstep.onboard._core import ffi, lib
+from flockstep.onboard.codec import installed_codec
 from flockstep.onboard.dictionary import installed_dictionary
 
 CHANNELS = installed_dictionary().limits["gnss_channels"]
+_EARTH = (3.986004418e14, 6378137.0, 1.08262668e-3)  # WGS 84's mu, radius and J2
+
+Records = NDArray[np.void]
 
 # One receiver's epoch, with the fields of the packet `gnss_epoch`. Its axes are inertial, with z
 # along the Earth's axis of rotation. An epoch with no satellites is one that the receiver missed.
@@ -60,8 +67,47 @@ class Navigator:
     """Carries on from one call to the next, so that a long file can be given in parts."""
 
     def __init__(self, settings: Settings) -> None:
-        self.settings = settings
+        self._memory = ffi.new("uint64_t[]", lib.gnss_navigator_bytes() // 8 + 1)
+        config = installed_codec().encode("gnss_config", **_config_fields(settings))
+        if not lib.gnss_configure(self._memory, _EARTH, config, len(config)):
+            raise ValueError(f"the flight core refuses {settings}")
 
-    def advance(self, first: np.ndarray, second: np.ndarray | None = None) -> np.ndarray:
+    def advance(self, first: Records, second: Records | None = None) -> Records:
         """A `SOLUTION` for each `EPOCH`. The second receiver has as many, within 0.1 s of them."""
-        raise NotImplementedError
+        if second is not None and len(second) != len(first):
+            raise ValueError("the two receivers must have as many epochs")
+        solutions = np.zeros(len(first), SOLUTION)
+        for name in SOLUTION.names or ():
+            if SOLUTION[name].base.kind == "f":
+                solutions[name] = np.nan
+        receivers = [
+            ffi.NULL
+            if epochs is None
+            else ffi.from_buffer("gnss_epoch[]", np.ascontiguousarray(epochs, EPOCH))
+            for epochs in (first, second)
+        ]
+        out = ffi.from_buffer("gnss_solution[]", solutions)
+        lib.gnss_navigate(self._memory, *receivers, len(first), out)
+        return solutions
+
+
+def _config_fields(settings: Settings) -> dict[str, Any]:
+    on_ground = settings.is_on_ground
+    return {
+        "frequencies": settings.frequencies,
+        "is_on_ground": on_ground,
+        "code_noise_m": 0.25,
+        "carrier_noise_m": 0.002,
+        "code_multipath_m": 0.3,
+        "carrier_multipath_m": 0.003,
+        # Precise orbits are of the satellites' centres of mass, and not of their antennas.
+        "ephemeris_error_m": 0.5 if settings.has_precise_orbits else 1.0,
+        "ionosphere_m": 3.0 if on_ground else 2.0,
+        "force_m_s2": 0.3 if on_ground else 1e-4,
+        "unshared_force_m_s2": 0.3 if on_ground else 1e-6,
+        "max_fix_sigma_m": 0.0,
+        "max_fix_sigma_m_s": 0.0,
+        "share_interval_ns": 10**9,
+        "partners": [0] * installed_dictionary().limits["carrier_partners"],
+        "client_mask": 0,
+    }

@@ -30,6 +30,28 @@ void fleet_tick_with_law(const fleet_wiring *wiring, const user_law *law, size_t
 size_t find_packets(const uint8_t *stream, size_t stream_length, unsigned apid, size_t length,
                     int64_t *offsets, size_t room);
 
+/* gnss.c: onboard/gnss.py describes the two records. A solution's unknowns are left as they are. */
+typedef struct {
+    double time_s;
+    uint8_t satellites[12], locks[12], issues[12];
+    double code_l1_m[12], code_l2_m[12], carrier_l1_cycles[12], carrier_l2_cycles[12];
+    double positions_m[36];
+    float velocities_m_s[36];
+    double clocks_m[12];
+} gnss_epoch;
+typedef struct {
+    double position_m[3], velocity_m_s[3], baseline_m[3];
+    float sigma_m, baseline_sigma_m;
+    float code_residuals_m[12], carrier_residuals_m[12], baseline_residuals_m[12];
+    uint8_t satellites;
+    bool is_fixed;
+} gnss_solution;
+size_t gnss_navigator_bytes(void);
+bool gnss_configure(void *memory, const double *body, const uint8_t *config, size_t length);
+void gnss_navigate(void *memory, const gnss_epoch *first, const gnss_epoch *second, size_t count,
+                   gnss_solution *solutions);
+bool gnss_resolve_integers(float *floats, float *factors, size_t count, float *integers);
+
 /* theory.c */
 void theory_sincos(double angle_rad, double *cos_sin);
 double theory_atan2(double y, double x);

@@ -23,6 +23,12 @@ static inline fs_vec3f fs_vec3f_of(const float values[3]) {
     return (fs_vec3f){values[0], values[1], values[2]};
 }
 
+static inline void fs_store_single(fs_vec3f v, float values[3]) {
+    values[0] = v.x;
+    values[1] = v.y;
+    values[2] = v.z;
+}
+
 static inline fs_vec3f fs_zerof(void) {
     fs_vec3f zero; /* as in fs_zero */
     zero.x = 0.0f;
