@@ -20,6 +20,7 @@ from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.faults import timed_faults
 from flockstep.sim.scenario.operations import Command
 from flockstep.sim.vehicle.dynamics import Dynamics
+from flockstep.sim.vehicle.gnss import GnssReceivers
 from flockstep.sim.vehicle.sensors import Sensors
 
 _BLOCK_ROWS = 4096  # spacecraft-ticks: enough to hide Python's overhead, few enough to stay cached
@@ -60,6 +61,7 @@ class World:
         self._dynamics = Dynamics(scenario, start, rows)
         self._io.world = self._dynamics.kernel
         self._sensors = Sensors(mission, self._faults, self._io, start)
+        self._gnss = GnssReceivers(mission, self._faults, self._io) if scenario.gnss else None
         keys = keys or CrosslinkKeys(scenario)
         self._crosslink = Crosslink(mission, self._faults, keys, self._io, rows)
         self._is_down = np.zeros(size, bool)
@@ -112,6 +114,8 @@ class World:
         self._is_down[:] = [index in rebooting for index in range(len(self._is_down))]
         self._dynamics.begin_block(first_tick, rows, active)
         self._sensors.begin_block(rows, active)
+        if self._gnss is not None:
+            self._gnss.begin_block(first_tick, rows, active)
         self._crosslink.begin_block(rows, active)
         return rows
 

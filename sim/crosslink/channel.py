@@ -14,14 +14,17 @@ from flockstep.sim._kernel import ffi, lib
 from flockstep.sim.crosslink.keys import CrosslinkKeys, tag
 from flockstep.sim.crosslink.liars import Liar
 from flockstep.sim.kernel.arrays import pointer
+from flockstep.sim.missions.gnss import carrier_partners
 from flockstep.sim.missions.graph import hearing
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.faults import TimedFault
 from flockstep.sim.scenario.model import LieKind
 from flockstep.sim.scenario.randomness import stream
 
-_CARRIED = ("broadcast", "second_broadcast", "orbit_broadcast", "broadcast_tag")  # a slot's order
+# A slot's order. It has room for the last only with GNSS.
+_CARRIED = ("broadcast", "second_broadcast", "orbit_broadcast", "broadcast_tag", "gnss_broadcast")
 _EDGES = np.cumsum([0, *(installed_dictionary().packets[n].size_bytes for n in _CARRIED)]).tolist()
+*_FOR_ALL, _TAG, _GNSS, _END = _EDGES
 _REPLAY_AGE_TICKS = 20
 Bytes = np.ndarray[Any, np.dtype[np.uint8]]
 
@@ -47,9 +50,11 @@ class Crosslink:
         self._transmitters = np.array(transmitters, np.uint8)
         lanes = len(transmitters)
         self._hears = np.zeros((rows, size, size), bool)
-        self._in_flight = np.zeros((delay, lanes, _EDGES[-1]), np.uint8)
+        self._partners = [carrier_partners(mission, index) for index in range(size)]
+        io.slot_bytes = _GNSS if scenario.gnss is None else _END
+        self._in_flight = np.zeros((delay, lanes, io.slot_bytes), np.uint8)
         self._is_addressed = np.zeros((delay, lanes), bool)
-        self._addressed = np.zeros((delay, lanes, size, _EDGES[-1]), np.uint8)
+        self._addressed = np.zeros((delay, lanes, size, io.slot_bytes), np.uint8)
         self._said_m = np.zeros((size, 6))
         io.lanes, io.delay_ticks = lanes, delay
         io.is_authenticated = scenario.crosslink.authenticated
@@ -115,7 +120,8 @@ class Crosslink:
         time_ns = self._scenario.clock_start_ns + tick * self._scenario.step_ns
         for receiver in self._graph[:, transmitter].nonzero()[0].tolist():
             data = slots[receiver].tobytes()
-            ends = {a: a + 7 + int.from_bytes(data[a + 4 : a + 6]) for a in _EDGES[:-2] if data[a]}
+            starts = [*_FOR_ALL, _GNSS] if liar.sender in self._partners[receiver] else _FOR_ALL
+            ends = {a: a + 7 + int.from_bytes(data[a + 4 : a + 6]) for a in starts if data[a]}
             sent = b"".join(data[a:b] for a, b in ends.items())
             packet = installed_codec().encode(
                 "broadcast_tag",
@@ -125,7 +131,7 @@ class Crosslink:
                 receiver=receiver,
                 tag=tag(keys.of_pair(transmitter, receiver), sent),
             )
-            slots[receiver, _EDGES[-2] :] = np.frombuffer(packet, np.uint8)
+            slots[receiver, _TAG:_GNSS] = np.frombuffer(packet, np.uint8)
 
     def _replay_age_ticks(self, timed: TimedFault) -> int:
         age_s = timed.fault.over_s

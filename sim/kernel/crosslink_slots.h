@@ -10,10 +10,19 @@
 #define ORBIT_OFFSET (SECOND_OFFSET + FS_SECOND_BROADCAST_BYTES)
 #define TAG_OFFSET (ORBIT_OFFSET + FS_ORBIT_BROADCAST_BYTES)
 #define SLOT_BYTES (TAG_OFFSET + FS_BROADCAST_TAG_BYTES)
+#define GNSS_OFFSET SLOT_BYTES /* only with GNSS is a slot longer. This is sent before the tag. */
 
 static inline size_t slot_of(const packet_io *io, size_t row, size_t lane) {
     const size_t tick = (size_t)io->world->first_tick + row;
     return tick % io->delay_ticks * io->lanes + lane;
+}
+
+static inline uint8_t *sent_in(const packet_io *io, size_t slot) {
+    return &io->in_flight[slot * io->slot_bytes];
+}
+
+static inline uint8_t *addressed_in(const packet_io *io, size_t slot, size_t receiver) {
+    return &io->addressed[(slot * io->world->fleet_size + receiver) * io->slot_bytes];
 }
 
 #endif

@@ -254,12 +254,14 @@ typedef struct {
     const double *prior_noise;    /* [fleet][bodies][6], with its own place for the fix */
     const double *relative_noise; /* [rows][fleet][bodies][6] */
 
+    struct gnss_model *gnss; /* whose epochs take the place of the fix, or NULL */
+
     const uint8_t *is_down; /* [fleet]: rebooting, and so sent nothing */
 
     /* A lane carries what is sent under one name. The first are the fleet's own, and there is one
-     * more for each name that an impersonator takes. A slot holds the three broadcasts and a tag.
-     */
+     * more for each name that an impersonator takes. crosslink_slots.h lays out a slot. */
     size_t lanes;
+    size_t slot_bytes;
     const uint8_t *transmitter; /* [lanes]: whose radio it is */
     bool is_authenticated;
     size_t delay_ticks;
@@ -413,3 +415,107 @@ void watch_corridors(corridor_watch *watch, const flown_block *block, size_t fro
 /* path.c. Each spacecraft's state at the start of so many equal pieces of each tick, into
  * [ticks * pieces][fleet][6]. */
 void sample_paths(const flown_block *block, size_t pieces, double *states);
+
+/* gps_constellation.c. Clocks and their errors are times the speed of light. */
+#define GPS_SATELLITES 31
+
+typedef struct {
+    double a_m;
+    double e;
+    double mean_anomaly_rad; /* at the start of the flight */
+    double axes[2][3];       /* towards perigee, and a quarter of a turn on */
+    double clock_m;
+    double clock_drift_m_s;
+    double phase_bias_cycles[2];
+} gps_satellite;
+
+typedef struct {
+    gps_satellite satellites[GPS_SATELLITES];
+    int64_t issue_ns;       /* how long one issue of the ephemeris lasts */
+    int64_t start_ns;       /* GPS time at the start of the flight, from the start of issue 0 */
+    int64_t first_issue;    /* of those below */
+    const double *errors_m; /* [issues][satellites][radial, along-track, normal, clock][3 terms] */
+} gps_constellation;
+
+/* ionosphere.c */
+#define IONOSPHERE_WAVES 3
+
+typedef struct {
+    double wave_vector_rad_m[3];
+    double rate_rad_s;
+    double phase_rad;
+} travelling_wave;
+
+typedef struct {
+    double mean_tecu; /* vertical, above 500 km */
+    double sun_rad;   /* the mean Sun's right ascension at the start */
+    double sun_rate_rad_s;
+    travelling_wave waves[IONOSPHERE_WAVES];
+} ionosphere;
+
+/* gnss_receiver.c. Pairs are of L1 and L2. */
+#define GNSS_CHANNELS 12
+
+typedef struct {
+    uint8_t prn; /* 0 for an empty channel */
+    uint8_t lock;
+    uint8_t issue;
+    double code_m[2];
+    double carrier_cycles[2];
+    double broadcast_state[6];
+    double broadcast_clock_m;
+} gnss_observation;
+
+typedef struct {
+    uint8_t prn;
+    bool is_new;
+    double ambiguity_cycles[2];
+    double multipath[2][2]; /* [frequency][code, carrier], in standard deviations */
+} gnss_channel;
+
+typedef struct {
+    double clock_bias_s;
+    double phase_bias_cycles[2];
+    double l2_code_bias_m;
+    uint32_t partner_mask; /* whose `gnss_broadcast` the crosslink brings it */
+
+    bool has_measured;
+    double last_time_s;
+    double clock_wander; /* in standard deviations */
+    uint8_t locks[GPS_SATELLITES];
+    gnss_channel channels[GNSS_CHANNELS];
+    gnss_observation reported[GNSS_CHANNELS];
+} gnss_receiver;
+
+/* One receiver's standard normal draws for one epoch. */
+typedef struct {
+    double clock;
+    struct {
+        double white[2]; /* code, carrier */
+        double multipath[2];
+        double ambiguity;
+    } signals[GNSS_CHANNELS][2];
+} gnss_draws;
+
+/* One channel's draws for one epoch, even from 0 to 1. */
+typedef struct {
+    double chance;
+    double kind;
+    double sizes[2];
+} slip_draws;
+
+typedef struct gnss_model {
+    gps_constellation constellation;
+    ionosphere plasma;
+    size_t frequencies;
+    size_t channels;
+    double white_m[2]; /* code, carrier */
+    double multipath_m[2];
+    double slips_per_epoch;
+    gnss_receiver *receivers; /* [fleet] */
+
+    int64_t first_epoch;     /* of those below; epoch n is due at n intervals of the fix */
+    const gnss_draws *draws; /* [epochs][fleet] */
+    const slip_draws *slips; /* [epochs][fleet][channels], or NULL */
+    const double *wild_m;    /* [epochs][fleet][channels], or NULL */
+} gnss_model;

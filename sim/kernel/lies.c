@@ -80,14 +80,14 @@ static double false_value_m(const packet_io *io, const liar *teller, int64_t tic
 /* The orbit that it claims moves with the values: as relative elements do, or else by the first
  * three as radial, along-track and cross-track metres. */
 static void forge(const packet_io *io, size_t row, const liar *teller, size_t receiver,
-                  uint8_t packets[SLOT_BYTES]) {
+                  uint8_t *packets) {
     double told_m[6];
     double lie_m[6];
     for (size_t k = 0u; k < 6u; k++) {
         told_m[k] = false_value_m(io, teller, io->world->first_tick + (int64_t)row, receiver, k);
         lie_m[k] = told_m[k] - io->said_m[6u * teller->sender + k];
     }
-    memcpy(packets, &io->in_flight[slot_of(io, row, teller->sender) * SLOT_BYTES], SLOT_BYTES);
+    memcpy(packets, sent_in(io, slot_of(io, row, teller->sender)), io->slot_bytes);
     put_values(&packets[VALUES_OFFSET], told_m);
     fs_seal_packet(packets, FS_BROADCAST_BYTES);
     if (packets[ORBIT_OFFSET] != 0u) {
@@ -99,15 +99,14 @@ static void forge(const packet_io *io, size_t row, const liar *teller, size_t re
 static void tell_lie(packet_io *io, size_t row, liar *teller) {
     const size_t fleet_size = io->world->fleet_size;
     const size_t slot = slot_of(io, row, teller->lane);
-    uint8_t *const each = &io->addressed[slot * fleet_size * SLOT_BYTES];
     if (!teller->has_lied) {
         memcpy(teller->frozen_m, &io->said_m[6u * teller->sender], sizeof teller->frozen_m);
     }
     for (size_t receiver = 0u; receiver < fleet_size; receiver++) {
         if (receiver == 0u || teller->kind == LIE_TWO_FACED) {
-            forge(io, row, teller, receiver, &each[receiver * SLOT_BYTES]);
+            forge(io, row, teller, receiver, addressed_in(io, slot, receiver));
         } else {
-            memcpy(&each[receiver * SLOT_BYTES], each, SLOT_BYTES);
+            memcpy(addressed_in(io, slot, receiver), addressed_in(io, slot, 0u), io->slot_bytes);
         }
     }
     io->is_addressed[slot] = 1u;
@@ -121,7 +120,7 @@ void tell_lies(packet_io *io, size_t row) {
     }
     for (size_t n = 0u; n < io->liar_count; n++) {
         liar *const teller = io->liars[n];
-        const bool has_sent = io->in_flight[slot_of(io, row, teller->sender) * SLOT_BYTES] != 0u;
+        const bool has_sent = sent_in(io, slot_of(io, row, teller->sender))[0] != 0u;
         teller->is_lying = has_sent && !isnan(io->said_m[6u * teller->sender]);
         if (teller->is_lying) {
             tell_lie(io, row, teller);

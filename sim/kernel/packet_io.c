@@ -1,12 +1,13 @@
 /* Between the truth and the flight computers: sensors into packets, and packets into thrust and
  * crosslink traffic. Of the flight core it uses the packet codec alone. */
 #include "crosslink_slots.h"
+#include "gnss.h"
 
 #define PRIOR_AGE_S 0.1 /* of the readings that the sensors made before the first tick */
 
 /* Nothing is left out of an input. No law has both a second payload and a relative fix of every
- * neighbour, the first tick has prior readings but no broadcasts, and room for impersonators is
- * checked at load.
+ * neighbour, the first tick has prior readings but no broadcasts, and room for impersonators and
+ * for GNSS is checked at load.
  */
 #define NEIGHBOUR_BYTES (SLOT_BYTES - FS_SECOND_BROADCAST_BYTES + FS_RELATIVE_FIX_BYTES)
 typedef char input_fits[FS_TICK_BYTES + FS_FIX_BYTES + FS_ATTITUDE_BYTES +
@@ -159,14 +160,18 @@ static void write_fix_and_priors(packet_io *io, size_t row, size_t i, fs_writer 
                          (io->fix_interval_ticks == 1 || tick % io->fix_interval_ticks == 0) &&
                          state_at_age(world, row, i, age_ns, measured);
     for (size_t j = 0u; tick == 0 && j < world->bodies; j++) {
-        if (j == i ? has_fix : is_in_view(io, 0u, i, j)) {
+        if (j == i ? has_fix && io->gnss == NULL : is_in_view(io, 0u, i, j)) {
             writer->time_ns = j == i ? tick_ns - age_ns : tick_ns;
             write_prior_reading(io, i, j, j == i ? measured : truth_of(world, 0u, j), writer);
         }
     }
     if (has_fix) {
         writer->time_ns = tick_ns - age_ns;
-        write_fix(io, row, i, measured, writer);
+        if (io->gnss != NULL) {
+            write_gnss_epoch(io, row, i, age_ns, measured, writer);
+        } else {
+            write_fix(io, row, i, measured, writer);
+        }
     }
     writer->time_ns = tick_ns;
 }
@@ -179,14 +184,22 @@ static void pass_on(const uint8_t *packet, size_t length, fs_writer *writer) {
     }
 }
 
+/* By the name in its header, whoever sent it. */
+static bool is_from_partner(const gnss_receiver *receiver, const uint8_t *packet) {
+    const uint8_t name = packet[FS_HEADER_BYTES - 1u];
+    return name < FS_MAX_SPACECRAFT && (receiver->partner_mask >> name & 1u) != 0u;
+}
+
 static void pass_on_lane(const packet_io *io, size_t slot, size_t receiver, fs_writer *writer) {
     const uint8_t *const packets =
-        io->is_addressed[slot] != 0u
-            ? &io->addressed[(slot * io->world->fleet_size + receiver) * SLOT_BYTES]
-            : &io->in_flight[slot * SLOT_BYTES];
+        io->is_addressed[slot] != 0u ? addressed_in(io, slot, receiver) : sent_in(io, slot);
     pass_on(packets, FS_BROADCAST_BYTES, writer);
     pass_on(&packets[SECOND_OFFSET], FS_SECOND_BROADCAST_BYTES, writer);
     pass_on(&packets[ORBIT_OFFSET], FS_ORBIT_BROADCAST_BYTES, writer);
+    if (io->gnss != NULL &&
+        is_from_partner(&io->gnss->receivers[receiver], &packets[GNSS_OFFSET])) {
+        pass_on(&packets[GNSS_OFFSET], FS_GNSS_BROADCAST_BYTES, writer);
+    }
     pass_on(&packets[TAG_OFFSET], FS_BROADCAST_TAG_BYTES, writer);
 }
 
@@ -207,6 +220,9 @@ void deliver(packet_io *io, size_t row) {
     const dynamics *const world = io->world;
     uint32_t *const edges = &io->input_edges[row * world->fleet_size];
     for (size_t i = 0u; i < world->fleet_size; i++) {
+        if (io->gnss != NULL && (io->is_down[i] != 0u || io->sensor_state[i] == SENSOR_SILENT)) {
+            lose_lock(&io->gnss->receivers[i]);
+        }
         if (io->is_down[i] != 0u) {
             edges[i + 1u] = edges[i];
             continue;
@@ -284,15 +300,15 @@ static void take_turning_thrust(const uint8_t *output, size_t length, vehicle *c
 /* Gives each receiver the broadcasts that are in a slot, and its own tag out of the output. */
 static void address(packet_io *io, size_t slot, const uint8_t *output, size_t length) {
     const size_t fleet_size = io->world->fleet_size;
-    uint8_t *const each = &io->addressed[slot * fleet_size * SLOT_BYTES];
     for (size_t receiver = 0u; receiver < fleet_size; receiver++) {
-        memcpy(&each[receiver * SLOT_BYTES], &io->in_flight[slot * SLOT_BYTES], SLOT_BYTES);
+        memcpy(addressed_in(io, slot, receiver), sent_in(io, slot), io->slot_bytes);
     }
     for (size_t at = 0u; at + FS_BROADCAST_TAG_BYTES <= length;
          at += 7u + fs_get_u16(&output[at + 4u])) {
         const size_t receiver = output[at + FS_HEADER_BYTES];
         if ((fs_get_u16(&output[at]) & 0x7FFu) == FS_APID_BROADCAST_TAG && receiver < fleet_size) {
-            memcpy(&each[receiver * SLOT_BYTES + TAG_OFFSET], &output[at], FS_BROADCAST_TAG_BYTES);
+            memcpy(&addressed_in(io, slot, receiver)[TAG_OFFSET], &output[at],
+                   FS_BROADCAST_TAG_BYTES);
         }
     }
 }
@@ -329,12 +345,16 @@ void collect(packet_io *io, size_t row) {
         for (size_t k = 0u; k < 6u; k++) {
             io->said_m[6u * i + k] = has_values ? said.values_m[k] : (double)NAN;
         }
-        uint8_t *const sent = &io->in_flight[(first_slot + i) * SLOT_BYTES];
+        uint8_t *const sent = sent_in(io, first_slot + i);
         memcpy(sent, broadcast.bytes, FS_BROADCAST_BYTES);
         pick(output, length, FS_APID_ORBIT_BROADCAST, FS_ORBIT_BROADCAST_BYTES,
              &sent[ORBIT_OFFSET]);
         pick(output, length, FS_APID_SECOND_BROADCAST, FS_SECOND_BROADCAST_BYTES,
              &sent[SECOND_OFFSET]);
+        if (io->gnss != NULL) {
+            pick(output, length, FS_APID_GNSS_BROADCAST, FS_GNSS_BROADCAST_BYTES,
+                 &sent[GNSS_OFFSET]);
+        }
         io->is_addressed[first_slot + i] = io->is_authenticated;
         if (io->is_authenticated) {
             address(io, first_slot + i, output, length);

@@ -71,7 +71,10 @@ def safety_packets(mission: Mission) -> Iterator[PacketValues]:
 def sensed_bodies(mission: Mission) -> Bools | None:
     """What the relative sensor reports: what the law needs and, for the guard, every neighbour."""
     sees = mission.relative_sensor()
-    if sees is not None and mission.scenario.keep_out_m:
+    if sees is not None and not mission.scenario.senses_neighbours:
+        sees = sees.copy()
+        sees[:, : mission.fleet_size] = False
+    elif sees is not None and mission.scenario.keep_out_m:
         sees = sees.copy()
         sees[:, : mission.fleet_size] |= ~np.eye(mission.fleet_size, dtype=np.bool_)
     return sees
@@ -139,7 +142,7 @@ def _keep_out_warnings(mission: Mission, keep_out_m: float) -> Iterator[str]:
 
 def untracked_pairs(mission: Mission) -> list[tuple[int, int]]:
     """Each spacecraft that can thrust, with each neighbour that it neither sees nor hears."""
-    if mission.relative_sensor() is not None:
+    if mission.relative_sensor() is not None and mission.scenario.senses_neighbours:
         return []
     is_blind = ~hearing(mission.scenario) & ~np.eye(mission.fleet_size, dtype=np.bool_)
     is_blind &= np.array([[not craft.passive] for craft in mission.scenario.spacecraft])

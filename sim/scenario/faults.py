@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from flockstep.sim.scenario.model import Fault, Scenario
 
+WILD_SIZE_M = 10_000.0
 _WEAK_FRACTION = 0.5
 
 

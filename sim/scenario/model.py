@@ -401,6 +401,13 @@ class Scenario(Table, frozen=True):
     def fix_interval_ticks(self) -> int:
         return max(1, self.tick_at(self.sensors.fix_interval_s or 0.0))
 
+    @property
+    def senses_neighbours(self) -> bool:
+        """Whether a law's relative sensor reports spacecraft. With GNSS, only if it is described."""
+        sensors = self.sensors
+        has_noise = sensors.relative_position_noise_m or sensors.relative_velocity_noise_m_s
+        return self.gnss is None or bool(has_noise) or sensors.relative_range_m is not None
+
     def tick_at(self, time_s: float) -> int:
         """The first tick at or after a time. A millionth of a tick is put down to rounding."""
         return math.ceil(time_s / self.step_s - 1e-6)

@@ -13,12 +13,11 @@ from flockstep.sim._kernel import lib
 from flockstep.sim.kernel.arrays import Floats, pointer
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.missions.safety import sensed_bodies
-from flockstep.sim.scenario.faults import TimedFault
+from flockstep.sim.scenario.faults import WILD_SIZE_M, TimedFault
 from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scenario.randomness import stream
 from flockstep.sim.vehicle.fix_timing import FixTiming
 
-_WILD_SIZE_M = 10_000.0
 _STATES = {"sensor-silent": lib.SENSOR_SILENT, "sensor-stuck": lib.SENSOR_STUCK}
 
 
@@ -172,7 +171,7 @@ class Sensors:
 def _wild_errors(
     timed: TimedFault, rows: int, how: np.random.Generator, when: np.random.Generator
 ) -> Floats:
-    size_m = timed.fault.size_m or _WILD_SIZE_M
+    size_m = timed.fault.size_m or WILD_SIZE_M
     share = 1.0 if timed.fault.fraction is None else timed.fault.fraction
     errors = how.standard_normal((rows, 6)) * _sigmas(size_m, size_m / 1000)
     return np.where(when.random((rows, 1)) < share, errors, 0.0)
