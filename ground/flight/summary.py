@@ -172,7 +172,7 @@ class Tally:
             epoch=epoch_of(scenario),
             hazards=hazards,
             keep_out_m=scenario.keep_out_m,
-            has_sensor_errors=scenario.sensors.has_errors,
+            has_sensor_errors=scenario.sensors.has_errors or scenario.gnss is not None,
             passive_safety=self._judge.passive_safety,
             law_changes=self._law_changes(),
             contacts=self.contact_log.contacts(),

@@ -30,6 +30,9 @@ class Liar:
         kernel.drift_per_tick = scenario.step_s / (fault.over_s or _DRIFT_TIME_S)
         kernel.honest_mask = sum(1 << index for index in honest)
         kernel.faces = pointer(self._faces)
+        kernel.is_in_measurements = fault.sensor == "gnss"
+        if scenario.reference is not None and (node := mission.orbit.equatorial_node):
+            kernel.is_equatorial, (kernel.node_rad, kernel.node_rate_rad_s) = True, node
         for key, value in (fault.offset or {}).items():
             kernel.offset_m[mission.broadcast_keys.index(key)] = value
 

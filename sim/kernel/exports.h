@@ -224,6 +224,10 @@ typedef struct {
     size_t sender; /* whose broadcast it distorts */
     size_t lane;
     double offset_m[6];
+    bool is_in_measurements; /* of `gnss_broadcast`, and in nothing else */
+    bool is_equatorial;      /* so relative elements count from the reference's node: */
+    double node_rad;
+    double node_rate_rad_s;
     int64_t first_tick;
     double drift_per_tick;
     uint32_t honest_mask;

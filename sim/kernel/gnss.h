@@ -39,4 +39,8 @@ void write_gnss_epoch(const packet_io *io, size_t row, size_t i, int64_t age_ns,
 
 void lose_lock(gnss_receiver *receiver);
 
+/* gnss_lies.c. `change_m` is the lie, as a change of the liar's relative elements. */
+void forge_gnss(const packet_io *io, size_t row, const liar *teller, const double change_m[6],
+                uint8_t packet[FS_GNSS_BROADCAST_BYTES]);
+
 #endif

@@ -8,6 +8,7 @@ from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.astro import elements
 from flockstep.sim.missions import commands
 from flockstep.sim.missions.coast_horizon import check_horizon
+from flockstep.sim.missions.gnss_limits import check_room_for_gnss
 from flockstep.sim.missions.mission import COMMON_MEASURES, Mission
 from flockstep.sim.missions.safety import disabled_rules
 from flockstep.sim.scenario.checks import check_closed_orbit
@@ -26,7 +27,13 @@ def check_mission(mission: Mission) -> None:
         _check_lie(mission, fault, f"fault[{n}]")
         if fault.sensor == "relative" and mission.relative_sensor() is None:
             raise BadKey(f"fault[{n}].sensor", "this law has no relative sensor")
+        if fault.sensor == "relative" and not (mission.sees_neighbours or mission.flies_reference):
+            raise BadKey(
+                f"fault[{n}].sensor",
+                "with [gnss] there is no relative sensor, unless a sensors.relative_ key is set",
+            )
     _check_room_for_impersonators(mission)
+    check_room_for_gnss(mission)
     for n, command in enumerate(scenario.command):
         commands.uplinks(mission, command, key=f"command[{n}]")
     measures = [*COMMON_MEASURES, *mission.measure_names]

@@ -31,7 +31,7 @@ def has_stale_tracks(mission: Mission) -> bool:
     scenario = mission.scenario
     has_burns = scenario.has_law and any(map(scenario.has_thruster, range(mission.fleet_size)))
     delay_rad = scenario.delay_ticks * scenario.step_s * mission.orbit.mean_motion_rad_s
-    return has_burns and delay_rad > _MAX_DELAY_RAD and mission.relative_sensor() is None
+    return has_burns and delay_rad > _MAX_DELAY_RAD and not mission.sees_neighbours
 
 
 def with_keep_out(scenario: Scenario, chosen_m: float) -> Scenario:

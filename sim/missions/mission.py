@@ -245,6 +245,11 @@ class Mission:
         """Which bodies each spacecraft sees, shaped (spacecraft, bodies); None without one."""
         return None
 
+    @property
+    def sees_neighbours(self) -> bool:
+        """Whether a relative sensor tracks them, and not the crosslink alone."""
+        return self.relative_sensor() is not None and self.scenario.senses_neighbours
+
     def reference_state(self) -> Floats:
         """The reference's inertial state at the start."""
         orbit, reference = self.orbit, self.scenario.reference

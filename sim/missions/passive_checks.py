@@ -52,7 +52,7 @@ def _da_error_m(mission: Mission) -> float:
     """About three standard deviations, once the filter has had an orbit of measurements."""
     scenario, sensors = mission.scenario, mission.scenario.sensors
     noise_m = math.sqrt(2) * own_errors(sensors)[0]
-    if mission.relative_sensor() is not None:
+    if mission.sees_neighbours:
         noise_m = sensors.relative_position_noise_m
     interval_rad = mission.orbit.mean_motion_rad_s * scenario.fix_interval_ticks * scenario.step_s
     return _DA_PER_NOISE * noise_m * math.sqrt(interval_rad / math.tau)

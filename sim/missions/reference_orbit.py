@@ -46,6 +46,12 @@ class ReferenceOrbit:
         anomaly_rad_s = self.mean_motion_rad_s + rate * math.sqrt(eta2) * (3 * cos_i**2 - 1)
         self._mean_arg_latitude_rad_s = self._argp_rad_s + anomaly_rad_s
 
+    @property
+    def equatorial_node(self) -> tuple[float, float] | None:
+        """If all elements count from the reference's node: where it starts, and its rate."""
+        node = self._sense * self._raan, self._sense * self._raan_rad_s
+        return node if self._is_equatorial else None
+
     def _angles(self, times_s: Floats) -> tuple[Floats, Floats, Floats]:
         return (
             self._raan + self._raan_rad_s * times_s,

@@ -46,7 +46,7 @@ _FAULTS = """\
 A spacecraft that is named in any fault is left out of the barycenter that errors are measured from.
 It is held to the requirements, except for [what its fault explains](verdicts.md#what-a-fault-excuses).
 The kinds from `constant` to `impersonate` falsify only what it broadcasts, and it flies as usual.
-[Faults](faults.md) says what the flight software does about each kind.
+[Faults](faults.md) says what the flight software does about each kind, and [how they act with `[gnss]`](faults.md#gnss).
 
 | `kind` | What happens |
 |---|---|

@@ -142,7 +142,7 @@ def _keep_out_warnings(mission: Mission, keep_out_m: float) -> Iterator[str]:
 
 def untracked_pairs(mission: Mission) -> list[tuple[int, int]]:
     """Each spacecraft that can thrust, with each neighbour that it neither sees nor hears."""
-    if mission.relative_sensor() is not None and mission.scenario.senses_neighbours:
+    if mission.sees_neighbours:
         return []
     is_blind = ~hearing(mission.scenario) & ~np.eye(mission.fleet_size, dtype=np.bool_)
     is_blind &= np.array([[not craft.passive] for craft in mission.scenario.spacecraft])

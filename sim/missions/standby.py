@@ -10,6 +10,7 @@ from flockstep.errors import InputError
 from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.changing import ChangingMission
+from flockstep.sim.missions.gnss_limits import check_room_for_gnss
 from flockstep.sim.missions.keep_out import default_keep_out_m, with_keep_out
 from flockstep.sim.missions.law_variants import DRAG, laws_with_settings, planned_laws
 from flockstep.sim.missions.mission import Mission, PacketValues
@@ -95,6 +96,7 @@ def with_every_law_on_board(scenario: Scenario) -> Scenario:
                 if law != "none":
                     mission.parts[law].check()
                 check_room(mission)
+                check_room_for_gnss(mission)
                 laws += (law,)
                 scenario = _with_room_for(scenario, mission.parts.get(law))
     return with_standby(scenario, laws)

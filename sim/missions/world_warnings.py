@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from flockstep.sim.astro.earth_orientation import data_warnings
 from flockstep.sim.missions import disturbances
+from flockstep.sim.missions.gnss_limits import gnss_warnings
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.model import Scenario
 
@@ -23,6 +24,7 @@ def world_warnings(mission: Mission) -> Iterator[str]:
     if body.degree is None and (body.order or 0) > flown.degree and not body.has_own_field:
         yield f"body.degree is left out, so it is {flown.degree}, which is under body.order"
     yield from _chased_ripple(mission)
+    yield from gnss_warnings(mission)
     if (start := scenario.start) is not None:
         yield from data_warnings(
             start, start + scenario.flown_ns, uses_orientation=body.name == "earth"

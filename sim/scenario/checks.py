@@ -9,6 +9,7 @@ import numpy as np
 
 from flockstep.sim.astro import elements
 from flockstep.sim.kernel.arrays import Floats
+from flockstep.sim.scenario.gnss_checks import check_gnss
 from flockstep.sim.scenario.hardware import CLOCK_ERROR_SIGMAS
 from flockstep.sim.scenario.model import (
     MAX_DELAY_TICKS,
@@ -35,7 +36,7 @@ _FAULT_KEYS = {
     "nozzle": {"thruster-weak", "thruster-dead"},
     "size_m": {"sensor-wild"},
     "group": {"partition", "impersonate"},
-    "sensor": {"sensor-silent", "sensor-stuck", "sensor-wild"},
+    "sensor": {"sensor-silent", "sensor-stuck", "sensor-wild", *get_args(LieKind)},
 }
 
 
@@ -48,6 +49,7 @@ def check_keys(scenario: Scenario) -> None:
     _check_links(scenario)
     for n, fault in enumerate(scenario.fault):
         _check_fault(scenario, fault, f"fault[{n}]")
+    check_gnss(scenario)
     check_vehicles(scenario)
     check_operations(scenario)
     for key, limit in scenario.requirements.limits_by_key().items():
@@ -163,13 +165,8 @@ def _check_sensors(scenario: Scenario) -> None:
         if getattr(sensors, key) and not sensors.correlation_time_s:
             raise BadKey("sensors.correlation_time_s", f"must be given, and above 0, with {key}")
     if scenario.tick_at(sensors.max_fix_age_s) > MAX_FIX_AGE_TICKS:
-        parts_s = {
-            "fix_latency_s": sensors.fix_latency_s,
-            "fix_jitter_s": sensors.fix_jitter_s,
-            "clock_error_s": sensors.max_clock_error_s,
-        }
         raise BadKey(
-            f"sensors.{max(parts_s, key=parts_s.__getitem__)}",
+            f"sensors.{sensors.chief_cause_of_age}",
             f"lets a fix be {sensors.max_fix_age_s:g} s old (fix_latency_s, plus fix_jitter_s, "
             f"plus {CLOCK_ERROR_SIGMAS} times clock_error_s). The limit is {MAX_FIX_AGE_TICKS} "
             f"ticks, which is {MAX_FIX_AGE_TICKS * scenario.step_s:g} s",

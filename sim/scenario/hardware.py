@@ -48,6 +48,16 @@ class Sensors(Table, frozen=True):
         """On arrival."""
         return self.fix_latency_s + self.fix_jitter_s + self.max_clock_error_s
 
+    @property
+    def chief_cause_of_age(self) -> str:
+        """The key that adds most to `max_fix_age_s`."""
+        parts_s = {
+            "fix_latency_s": self.fix_latency_s,
+            "fix_jitter_s": self.fix_jitter_s,
+            "clock_error_s": self.max_clock_error_s,
+        }
+        return max(parts_s, key=parts_s.__getitem__)
+
 
 class Gnss(Table, frozen=True):
     """A GPS receiver on each spacecraft, whose [raw code and carrier](gnss.md) take the place of the fix. It needs an `epoch`. Noise and multipath are standard deviations at the antenna's zenith, and grow towards its horizon."""

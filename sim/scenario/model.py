@@ -284,9 +284,9 @@ class Fault(Table, frozen=True):
     offset: Annotated[dict[str, float] | None, doc("The error in a false broadcast, in the keys of the law's broadcast. For the mean-element law, those are `da_m` to `diy_m`.")] = None
     over_s: Annotated[Positive | None, doc("`drifting`: the time to drift by `offset` (default 3600). `replay`: the age of the packets (default 20 ticks).")] = None
     fraction: Annotated[Annotated[float, Meta(ge=0, le=1)] | None, doc("`thruster-weak`: the fraction of thrust left (default 0.5). `sensor-wild`: the fraction of fixes that are outliers (default 1).")] = None
-    size_m: Annotated[Positive | None, doc("`sensor-wild`: the standard deviation of an outlier's position (default 10,000). That of its velocity is a thousandth of this, in m/s.")] = None
+    size_m: Annotated[Positive | None, doc("`sensor-wild`: the standard deviation of an outlier's position (default 10,000). That of its velocity is a thousandth of this, in m/s. With `[gnss]`, that of a spoilt code.")] = None
     group: Annotated[tuple[str, ...] | None, doc("`partition`: the spacecraft that are cut off from the rest. `impersonate`: the spacecraft that are impersonated.")] = None
-    sensor: Annotated[Literal["fix", "relative"] | None, doc("Which sensor is silent, stuck or wild. Default: the fix, or for `sensor-silent` both.")] = None
+    sensor: Annotated[Literal["fix", "relative", "gnss"] | None, doc("Which sensor is silent, stuck or wild. Default: the fix, or for `sensor-silent` both. With `[gnss]`, the fix is the receiver. On a lie, `gnss` [forges only its raw measurements](faults.md#gnss).")] = None
     nozzle: Annotated[Annotated[int, Meta(ge=0, lt=MAX_NOZZLES)] | None, doc("`thruster-weak`, `thruster-dead`: which of `thruster.directions`, from 0. Default: all.")] = None
 
 
@@ -403,7 +403,7 @@ class Scenario(Table, frozen=True):
 
     @property
     def senses_neighbours(self) -> bool:
-        """Whether a law's relative sensor reports spacecraft. With GNSS, only if it is described."""
+        """Whether a law's relative sensor reports spacecraft. With GNSS, only if a key is set."""
         sensors = self.sensors
         has_noise = sensors.relative_position_noise_m or sensors.relative_velocity_noise_m_s
         return self.gnss is None or bool(has_noise) or sensors.relative_range_m is not None

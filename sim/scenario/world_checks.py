@@ -8,7 +8,7 @@ from flockstep.sim.scenario.model import Body, Drag, Scenario
 from flockstep.sim.scenario.validation import KILOMETRES, BadKey
 
 _MAX_COEFFICIENT = 0.15
-_NEEDS_EPOCH = 'needs an epoch, such as epoch = "2031-03-20T06:00:00" at the top of the file'
+NEEDS_EPOCH = 'needs an epoch, such as epoch = "2031-03-20T06:00:00" at the top of the file'
 _EXPONENTIAL_KEYS = ("density_kg_m3", "altitude_m")
 _INDICES = ("f107", "f107_mean", "ap")
 
@@ -35,7 +35,7 @@ def _check_sunlight(scenario: Scenario) -> None:
         if scenario.thruster_of(n).sunlit_only:
             owner = f"spacecraft[{n}]." if craft.thruster and craft.thruster.sunlit_only else ""
             if scenario.epoch is None:
-                raise BadKey(f"{owner}thruster.sunlit_only", _NEEDS_EPOCH)
+                raise BadKey(f"{owner}thruster.sunlit_only", NEEDS_EPOCH)
             if scenario.body.name == "custom":
                 raise BadKey(
                     f"{owner}thruster.sunlit_only", "needs a Sun, and a custom body has none"
@@ -93,7 +93,7 @@ def _check_forces(scenario: Scenario) -> None:
     forces, name, start = scenario.forces, scenario.body.name, scenario.start
     for key in (key for key in forces.__struct_fields__ if getattr(forces, key)):
         if start is None:
-            raise BadKey(f"forces.{key}", _NEEDS_EPOCH)
+            raise BadKey(f"forces.{key}", NEEDS_EPOCH)
         if name == "custom":
             raise BadKey(f"forces.{key}", "is not for a custom body, whose place is not known")
     if forces.moon and name == "mars":
@@ -139,7 +139,7 @@ def _check_drag(scenario: Scenario, drag: Drag) -> None:
             "drag.model", f"nrlmsise-00 is Earth's air, and the body is {scenario.body.name}"
         )
     elif scenario.epoch is None:
-        raise BadKey("drag.model", f"nrlmsise-00 {_NEEDS_EPOCH}")
+        raise BadKey("drag.model", f"nrlmsise-00 {NEEDS_EPOCH}")
     if drag.f107 and drag.f107_mean and not 1 / 3 < drag.f107 / drag.f107_mean < 3:
         raise BadKey("drag.f107", "must be within a factor of 3 of f107_mean, or the model fails")
     for key in _INDICES:
