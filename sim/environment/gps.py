@@ -77,7 +77,8 @@ class Constellation:
     def _errors_of(self, issue: int) -> Floats:
         """Half of each error's variance is constant, and half is a sinusoid."""
         draws = stream(self._seed, f"ephemeris {issue}").standard_normal((lib.GPS_SATELLITES, 4, 3))
-        return draws * (self._error_m * math.sqrt(0.5) * _ERROR_SHARES[:, None])
+        draws *= self._error_m * math.sqrt(0.5) * _ERROR_SHARES[:, None]
+        return draws
 
 
 def fill_ionosphere(scenario: Scenario, mean_tecu: float, kernel: Any) -> None:
