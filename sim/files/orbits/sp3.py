@@ -6,22 +6,25 @@ import datetime
 import functools
 import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from flockstep.sim.astro.frames import Frame, to_gcrf
+from flockstep.sim.astro.time_scales import Instants
 from flockstep.sim.files.orbits import conventions
 from flockstep.sim.files.orbits.dates import carried_instant
 from flockstep.sim.files.orbits.fields import Value, line_at, number, quote
 from flockstep.sim.files.orbits.records import BadLine, Entry, Ephemeris, Record, Segment
+from flockstep.sim.kernel.arrays import Floats
 
 FIRST_LINE = re.compile(r"\s*#[a-dA-D ][PV ]\d{4} ")
 _EPOCH = re.compile(r"\* +(\d{4})" + 4 * r" +(\d\d?)" + r" +(\d?\d?)(?:\.(\d*))?", re.ASCII)
 _STRAY_LINE = re.compile(r"\n(?![*PV+%]|#(?![a-dA-D ][PV ]\d{4} )|/\*|E[PV]|EOF|[^\S\n]*(?:\n|\Z))")
 _DECIMAL = re.compile(r" *[+-]?\d*\.\d+ *", re.ASCII)
 _INERTIAL_NAME = re.compile(r"ECI|INER|CRF|CRS|EME|[BM](19)?50|[MT]O[DE]", re.IGNORECASE)
-_MANOEUVRE_COLUMN = 78
+_CLOCK_EVENT_COLUMN, _MANOEUVRE_COLUMN = 74, 78
 _TO_SI = {"P": 1000.0, "V": 0.1}  # from km and dm/s
 
 
@@ -32,6 +35,22 @@ def read_sp3(text: str) -> list[Entry]:
         Entry("SP3", name, "", "", "", functools.partial(file.record, name))
         for name in dict.fromkeys(map(_satellite, names))
     ]
+
+
+class Table(NamedTuple):
+    """One satellite at each epoch that lists it, with NaN for what is marked as missing."""
+
+    instants: Instants
+    positions_m: Floats  # Earth-fixed
+    clocks_s: Floats
+    has_manoeuvred: list[bool]  # since the epoch before
+    has_clock_jumped: list[bool]
+
+
+def read_sp3_tables(text: str, names: Iterable[str]) -> tuple[dict[str, Table], list[str]]:
+    """With the clocks, and in the file's own axes, as a receiver needs them. And any warnings."""
+    file = _File(text)
+    return {name: file.table(name) for name in names}, file._warnings
 
 
 class _File:
@@ -81,6 +100,19 @@ class _File:
         ephemeris, warnings = Ephemeris(count, self._instant_at, read, span), tuple(self._warnings)
         return Record(
             place, "earth", frame, self._system.text, span[0], ephemeris, warnings=warnings
+        )
+
+    def table(self, name: str) -> Table:
+        if self._frame != "ITRF":
+            raise BadLine(self._first.place, f"its frame, {self._label.text}, is not Earth-fixed")
+        found = self._lines(name, range(len(self._starts)))
+        lines = {epoch: line for epoch, line in found if line.text[0] == "P"}
+        return Table(
+            np.array(list(lines), np.int64),
+            np.reshape([_vector(line) or 3 * [np.nan] for line in lines.values()], (-1, 3)),
+            np.array([_clock_s(line) for line in lines.values()]),
+            [line.text[_MANOEUVRE_COLUMN:].startswith("M") for line in lines.values()],
+            [line.text[_CLOCK_EVENT_COLUMN:].startswith("E") for line in lines.values()],
         )
 
     def _epoch(self, n: int) -> int:
@@ -152,3 +184,11 @@ def _vector(line: Value) -> list[float] | None:
     if not any(vector) or any(999_999 <= abs(value) < 1_000_000 for value in vector):
         return None
     return [_TO_SI[text[0]] * value for value in vector]
+
+
+def _clock_s(line: Value) -> float:
+    cell = line.text[46:60]
+    if len(cell) < 14 or not cell.strip():
+        return np.nan
+    clock_us = number(cell, line.place, "the clock")
+    return clock_us * 1e-6 if 0 < abs(clock_us) < 999_999 else np.nan
