@@ -62,7 +62,11 @@ def read_session(
     for path in observation_paths:
         observed.append(_observations(path, notes))
         on_read()
-    sky = read_constellation((open_file(path, notes) for path in orbit_paths), notes)
+    orbit_files = []
+    for path in orbit_paths:
+        orbit_files.append(open_file(path, notes))
+        on_read()
+    sky = read_constellation(orbit_files, notes)
     signals = choose_signals(observed, notes)
     rows = _shared_epochs(observed, notes)
     instants = observed[0].instants[rows[0]]
