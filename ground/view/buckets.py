@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import zlib
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -59,8 +60,10 @@ class Buckets:
         cells = buckets[:, None] * lanes + np.arange(lanes)
         self.put_range(name, lanes, cells.ravel(), rows.ravel())
 
-    def to_json(self) -> Json:
-        tables = {name: encode(table[: self._used]) for name, (_, table) in self._tables.items()}
+    def to_json(self, pick: Callable[[NDArray[Any]], NDArray[Any]] = np.asarray) -> Json:
+        """`pick` may leave out what the page does not need of each table."""
+        used = slice(self._used)
+        tables = {name: encode(pick(table[used])) for name, (_, table) in self._tables.items()}
         return {"first_tick": self.first_tick, "width": self.width, "tables": tables}
 
 

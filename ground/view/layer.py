@@ -49,6 +49,14 @@ class Layer:
     def __init__(self, window: Window) -> None:
         self.window = window
 
+    @property
+    def topics(self) -> tuple[str, ...]:
+        return (self.topic,)
+
+    def take(self, topic: str, messages: list[memoryview]) -> None:
+        """Only a layer that has several topics need know which."""
+        self.add(messages)
+
     def add(self, messages: list[memoryview]) -> None:
         raise NotImplementedError
 

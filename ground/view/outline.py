@@ -75,6 +75,7 @@ def outline(timeline: Timeline) -> Json:
             if form.law in (None, *mission.core_laws)
         ],
         **({} if scenario.start is None else {"calendar": _calendar(scenario.start)}),
+        **({"has_noisy_navigation": True} if "navigation" in timeline.layer_names else {}),
         **({"nozzles": _nozzle_counts(timeline)} if scenario.has_attitudes else {}),
     }
 

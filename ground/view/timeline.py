@@ -18,6 +18,7 @@ from flockstep.ground.recording.reader import Recording
 from flockstep.ground.view.buckets import Json
 from flockstep.ground.view.command_log import CommandLog
 from flockstep.ground.view.layer import Layer, Window
+from flockstep.ground.view.navigation_errors import NavigationErrors, has_noisy_navigation
 from flockstep.ground.view.packet_layers import (
     Channels,
     Dissent,
@@ -40,6 +41,7 @@ _LAYERS: dict[str, Callable[[Window], Layer]] = {
     "modes": Modes,
     "events": Events,
     "dissent": Dissent,
+    "navigation": NavigationErrors,
 }
 
 
@@ -61,7 +63,8 @@ class Timeline:
             for packet in plottable_packets(codec.dictionary, self.mission.core_laws)
             if scenario.has_attitudes or packet.name not in _ATTITUDE_PACKETS
         }
-        self.layer_names = [*_LAYERS, *self.packets]
+        unused = () if has_noisy_navigation(scenario) else ("navigation",)
+        self.layer_names = [name for name in (*_LAYERS, *self.packets) if name not in unused]
         self._layers: dict[tuple[str, range], Layer] = {}  # the latest used is last
         self._troubles: list[str] = []
         self._lock = threading.Lock()
@@ -151,23 +154,25 @@ class Timeline:
         return layers
 
     def _fill(self, layers: Collection[Layer], ticks: range) -> None:
-        found = self.recording.log.read({layer.topic for layer in layers}, ticks)
+        found = self.recording.log.read({one for layer in layers for one in layer.topics}, ticks)
         _feed(layers, ((one.topic, one.content) for one in found if isinstance(one, Message)))
 
 
 def _feed(layers: Collection[Layer], messages: Iterable[Telemetry]) -> None:
     batches, sizes_bytes = defaultdict[str, list[memoryview]](list), Counter[str]()
 
-    def flush(topic: str) -> None:
-        batch, sizes_bytes[topic] = batches.pop(topic), 0
-        for layer in layers:
-            if layer.topic == topic:
-                layer.add(batch)
+    def flush() -> None:
+        """Every topic, so that none runs ahead of another by more than a block."""
+        for topic in filter(batches.__contains__, layout.TOPICS):
+            for layer in layers:
+                if topic in layer.topics:
+                    layer.take(topic, batches[topic])
+        batches.clear()
+        sizes_bytes.clear()
 
     for topic, message in messages:
         batches[topic].append(message)
         sizes_bytes[topic] += len(message)
         if sizes_bytes[topic] >= _BATCH_BYTES:
-            flush(topic)
-    for topic in list(batches):
-        flush(topic)
+            flush()
+    flush()

@@ -6,6 +6,7 @@ import { showContacts } from "./contacts.js";
 import { showEvents } from "./events.js";
 import { Flight } from "./flight.js";
 import { showModes } from "./modes.js";
+import { NAVIGATION, showNavigation } from "./navigation.js";
 import { colours } from "./opinions.js";
 import { showPassiveSafety } from "./passive-safety.js";
 import { BOARD, LINK, showChannel, showLinkHealth, showMeasures } from "./plots.js";
@@ -24,11 +25,11 @@ async function open() {
   const loading = flight.load(FIRST_LAYERS);
   flight.on("data", () => (flight.colours = colours(flight)));
   flight.transport = new Transport(flight);
-  for (const show of [showSummary, showFleet, showEvents, showCommands, showScene, showTrust, showModes, showMeasures, showPassiveSafety, showAttitude, showLinkHealth]) show(flight);
+  for (const show of [showSummary, showFleet, showEvents, showCommands, showScene, showTrust, showModes, showMeasures, showPassiveSafety, showNavigation, showAttitude, showLinkHealth]) show(flight);
   showContacts(flight);
   const channelLayer = showChannel(flight);
   flight.on("data", () => flight.announce("cursor"));
-  const slowLayers = () => ["dissent", channelLayer(), ...(flight.outline.nozzles ? [NOZZLES] : [])];
+  const slowLayers = () => ["dissent", channelLayer(), ...(flight.outline.nozzles ? [NOZZLES] : []), ...(flight.outline.has_noisy_navigation ? [NAVIGATION] : [])];
 
   await loading;
   flight.tick = flight.state.flown_ticks;
