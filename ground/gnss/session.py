@@ -147,6 +147,12 @@ def _covered(
         raise InputError(f"the orbits are for another day or hour: {spans}")
     if missed := np.count_nonzero(~is_covered):
         notes.append(f"skipped {missed:,} epochs that have no orbits: {spans}")
+    last = max((int(orbit.instants[-1]) for orbit in sky.precise.values()), default=instants[-1])
+    if beyond := np.count_nonzero(is_covered & (instants > last)):
+        notes.append(
+            f"the orbits are extrapolated for the last {beyond:,} epochs, which may cost a metre; "
+            "add the next SP3 file"
+        )
     if len(prns := np.flatnonzero((is_seen & ~has_orbit)[is_covered].any(axis=0))):
         names = " ".join(f"G{prn:02}" for prn in prns)
         notes.append(f"skipped while unhealthy, or without an orbit or a clock: {names}")
