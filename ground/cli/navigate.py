@@ -111,7 +111,8 @@ def _navigate(options: argparse.Namespace) -> Track:
         cli.warn(note)
     if options.antenna_height and session.settings.is_on_ground:
         raise InputError(
-            "--antenna-height is for spacecraft; on the ground, the files' ANTENNA: DELTA H/E/N is used"
+            "--antenna-height is for spacecraft. "
+            "On the ground, the files' ANTENNA: DELTA H/E/N is used"
         )
     epochs = len(session.instants)
     with tqdm(desc="navigating", total=epochs, unit=" epochs", leave=False, disable=None) as bar:

@@ -17,9 +17,14 @@ from flockstep.sim.kernel.arrays import Floats
 
 # In the file's order, under the standard's names, in metres, seconds and radians.
 _FIELDS = (
-    "af0 af1 af2 iode crs delta_n m0 cuc e cus sqrt_a toe_s cic omega0 cis "
-    "i0 crc omega omega_dot idot l2_codes week l2_flag accuracy health tgd"
-).split()
+    *("af0", "af1", "af2"),
+    *("iode", "crs", "delta_n", "m0"),
+    *("cuc", "e", "cus", "sqrt_a"),
+    *("toe_s", "cic", "omega0", "cis"),
+    *("i0", "crc", "omega", "omega_dot"),
+    *("idot", "l2_codes", "week", "l2_flag"),
+    *("accuracy", "health", "tgd"),
+)
 EPHEMERIS = np.dtype([("prn", "i8"), ("toc", "i8"), ("toe", "i8"), *((f, "f8") for f in _FIELDS)])
 _LINES, _WIDTH = 8, 19
 _REACH_NS = 7201 * SECOND_NS  # half of the fit interval

@@ -11,7 +11,7 @@ from flockstep.sim.astro.time_scales import SECOND_NS, Instants
 from flockstep.sim.files.orbits.sp3 import Table
 from flockstep.sim.kernel.arrays import Floats
 
-NODES = 10  # good to a millimetre at the usual 15 minutes
+NODES = 10  # good to millimetres at the usual 15 minutes
 _MAX_STEP_NS = 1800 * SECOND_NS
 
 

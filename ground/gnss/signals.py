@@ -19,7 +19,7 @@ from flockstep.sim.kernel.arrays import Floats
 
 MILLISECOND_M = LIGHT_M_S / 1000
 
-# The best first, each with its name in RINEX 2. The satellites' clocks are given for the P(Y) codes.
+# The best first, each with its name in RINEX 2. The satellites' clocks refer to the P(Y) codes.
 _CODES = (
     {"C1W": "P1", "C1P": "", "C1Y": "", "C1C": "C1", "C1X": "CA", "C1L": "", "C1S": ""},
     {"C2W": "P2", "C2P": "", "C2Y": "", "C2D": "", "C2X": "C2", "C2L": "CC", "C2S": "", "C2C": ""},
