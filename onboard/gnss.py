@@ -96,10 +96,10 @@ def _config_fields(settings: Settings) -> dict[str, Any]:
     return {
         "frequencies": settings.frequencies,
         "is_on_ground": on_ground,
-        "code_noise_m": 0.25,
-        "carrier_noise_m": 0.002,
-        "code_multipath_m": 0.3,
-        "carrier_multipath_m": 0.003,
+        "code_noise_m": 0.2,
+        "carrier_noise_m": 0.0015,
+        "code_multipath_m": 0.25,
+        "carrier_multipath_m": 0.0025,
         # Precise orbits are of the satellites' centres of mass, and not of their antennas.
         "ephemeris_error_m": 0.5 if settings.has_precise_orbits else 1.0,
         "ionosphere_m": 3.0 if on_ground else 2.0,

@@ -58,9 +58,14 @@ static inline bool fs_has_user_law(const fs_setup *setup) {
     return setup->config.law == FS_LAW_USER || setup->stores_user_law;
 }
 
+static inline bool fs_has_receiver(const fs_setup *setup) {
+    return setup->gnss.frequencies != 0u;
+}
+
 /* Whether the neighbours are tracked, and our own orbit is broadcast for them to track. */
 static inline bool fs_keeps_tracks(const fs_setup *setup) {
-    return fs_has_keep_out(setup) || fs_has_user_law(setup) || setup->navigation.filters != 0u;
+    return fs_has_keep_out(setup) || fs_has_user_law(setup) || setup->navigation.filters != 0u ||
+           fs_has_receiver(setup);
 }
 
 #endif

@@ -207,10 +207,14 @@ static void report(fs_core *core, const fs_situation *now) {
     fs_report_mode(&core->supervisor, &core->reporter, run->mode);
     const size_t untagged_length = output->length;
     write_payloads(core);
-    if (fs_keeps_tracks(tick->setup) && run->navigation.own.is_known) {
+    if (fs_keeps_tracks(tick->setup) && run->navigation.own.is_known &&
+        run->navigation.has_reference) {
         fs_broadcast_orbit(&run->navigation, output);
     }
-    fs_write_tags(&core->keyring, &core->setup.table, output, untagged_length);
+    const size_t public_length = output->length;
+    fs_broadcast_gnss(&run->navigation, output);
+    fs_write_tags(&core->keyring, &core->setup, output, untagged_length, public_length);
+    core->reporter.tags_bytes = 0u;
     const fs_status_packet status = {
         .mode = (uint8_t)run->mode,
         .heard_mask = run->neighbours.heard_mask,

@@ -9,7 +9,7 @@ from flockstep.onboard.codec import installed_codec
 from flockstep.sim.missions.gnss import gnss_packets
 from flockstep.sim.missions.mean_element import slot_fields
 from flockstep.sim.missions.mission import Mission, PacketValues
-from flockstep.sim.missions.noise_model import calibrates_thrust, opinion_noise_m
+from flockstep.sim.missions.noise_model import calibrates_thrust, fix_errors, opinion_noise_m
 from flockstep.sim.missions.safety import safety_packets
 from flockstep.sim.missions.standby import navigation_packet, standby_packets
 from flockstep.sim.missions.sunlight import sunlight_packets
@@ -60,7 +60,7 @@ def _control_packets(mission: Mission, index: int) -> list[PacketValues]:
     """Law `none` gets only what guards a commanded burn."""
     scenario = mission.scenario
     has_law = scenario.control.law != "none"
-    is_noisy = scenario.reference is not None and scenario.sensors != Sensors()
+    is_noisy = scenario.reference is not None and fix_errors(scenario) != Sensors()
     if not has_law and not is_noisy and not scenario.keep_out_m:
         return [*safety_packets(mission)]
     return [

@@ -19,7 +19,7 @@ from flockstep.sim.missions.drag_passes import Passing, best_approaches_m
 from flockstep.sim.missions.graph import hearing
 from flockstep.sim.missions.mean_element import MeanElementMission
 from flockstep.sim.missions.mission import PacketValues
-from flockstep.sim.missions.noise_model import own_errors
+from flockstep.sim.missions.noise_model import fix_errors, own_errors
 from flockstep.sim.missions.safety import keep_out_words, min_altitude_m
 from flockstep.sim.scenario.model import Slot
 from flockstep.sim.scenario.validation import BadKey
@@ -108,7 +108,7 @@ class DragMission(MeanElementMission):
         scenario, orbit, craft = self.scenario, self.orbit, self.scenario.spacecraft[index]
         n, per_kg = orbit.mean_motion_rad_s, craft.drag_coefficient / craft.mass_kg
         least, most = self._drag_areas_m2_kg
-        own_m, own_m_s = own_errors(scenario.sensors)
+        own_m, own_m_s = own_errors(fix_errors(scenario))
         common_m = scenario.sensors.common_position_noise_m
         common_m_s = scenario.sensors.common_velocity_noise_m_s
         noise_m = 2 * math.hypot(own_m, common_m, own_m_s / n, common_m_s / n)
@@ -232,7 +232,7 @@ class DragMission(MeanElementMission):
         """
         rate_rad_s, authority_m_s2 = self.orbit.mean_motion_rad_s, self._authority_m_s2
         drift_m_s = 1.5 * rate_rad_s * self._errors(times_s, states)[0][..., 0]
-        own_m, own_m_s = own_errors(self.scenario.sensors)
+        own_m, own_m_s = own_errors(fix_errors(self.scenario))
         passing = self._passing(own_m + own_m_s / rate_rad_s + authority_m_s2 / rate_rad_s**2)
         goals_m = {goal.since_s: self._offsets_m(goal.slots)[:, 1] for goal in self._goals}
         legs_m = itertools.pairwise([self._start_places_m, *goals_m.values()])

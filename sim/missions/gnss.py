@@ -9,10 +9,15 @@ from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.missions import disturbances
 from flockstep.sim.missions.graph import hearing
 from flockstep.sim.missions.mission import Mission, PacketValues
+from flockstep.sim.missions.noise_model import gnss_fix_sigmas
 
 MAX_PARTNERS = installed_dictionary().limits["carrier_partners"]
 _NO_PARTNER = installed_dictionary().constants["no_subject"]
 _L1_DELAY_M_PER_TECU = 0.162
+_FORCE_SHARE = 0.4  # the RMS on one axis, over the bound
+_MIN_FORCE_M_S2 = 3e-8
+_LOW_ORBIT_FORCE_M_S2 = 1e-4
+_USABLE_SIGMAS = 4.0  # a solution that is worse than this many times the usual is no fix
 
 
 def carrier_partners(mission: Mission, index: int) -> list[int]:
@@ -23,9 +28,32 @@ def carrier_partners(mission: Mission, index: int) -> list[int]:
         return []
     if craft.carrier_partners is not None:
         return [scenario.names.index(name) for name in craft.carrier_partners]
+    if craft.passive and not scenario.user_law:  # it keeps no tracks
+        return []
     starts_m = mission.start_states()[:, :3]
+    anchors = {n for part in mission.missions for n in part.anchors()}
     heard = [n for n, hears in enumerate(hearing(scenario)[index]) if hears and n != index]
-    return sorted(heard, key=lambda n: math.dist(starts_m[n], starts_m[index]))[:MAX_PARTNERS]
+    heard.sort(key=lambda n: (n not in anchors, math.dist(starts_m[n], starts_m[index])))
+    return heard[:MAX_PARTNERS]
+
+
+def _force_sigmas_m_s2(mission: Mission) -> tuple[float, float]:
+    """Of all that J2 leaves out, and of the part that differs between neighbours however near."""
+    scenario = mission.scenario
+    if scenario.reference is None:
+        return _LOW_ORBIT_FORCE_M_S2, _MIN_FORCE_M_S2
+    orbit, fleet = mission.orbit, range(mission.fleet_size)
+    gravity_m_s2 = orbit.body.mu_m3_s2 / (orbit.a_m * (1 - orbit.e)) ** 2
+    field_m_s2 = _FORCE_SHARE * gravity_m_s2 * disturbances.beyond_j2(scenario, orbit, 1)
+    drags_m_s2 = [disturbances.drag_m_s2(scenario, orbit, n) for n in fleet]
+    unshared_m_s2 = (
+        _MIN_FORCE_M_S2
+        + max(drags_m_s2)
+        - min(drags_m_s2)
+        + disturbances.turning_drag_m_s2(scenario, orbit)
+        + disturbances.unequal_own_push_m_s2(scenario)
+    )
+    return field_m_s2 + max(drags_m_s2) + unshared_m_s2, unshared_m_s2
 
 
 def gnss_packets(mission: Mission, index: int) -> Iterator[PacketValues]:
@@ -35,7 +63,10 @@ def gnss_packets(mission: Mission, index: int) -> Iterator[PacketValues]:
     partners = carrier_partners(mission, index)
     fleet = range(mission.fleet_size)
     fixes = math.ceil(scenario.delay_ticks / (2 * scenario.fix_interval_ticks))
-    gravity_m_s2 = mission.body.mu_m3_s2 / mission.orbit.a_m**2
+    force_m_s2, unshared_m_s2 = _force_sigmas_m_s2(mission)
+    sigma_m, sigma_m_s = gnss_fix_sigmas(gnss)
+    ionosphere_m = _L1_DELAY_M_PER_TECU * gnss.ionosphere_tecu
+    interval_s = scenario.fix_interval_ticks * scenario.step_s
     yield (
         "gnss_config",
         {
@@ -46,11 +77,12 @@ def gnss_packets(mission: Mission, index: int) -> Iterator[PacketValues]:
             "code_multipath_m": gnss.code_multipath_m,
             "carrier_multipath_m": gnss.carrier_multipath_m,
             "ephemeris_error_m": gnss.ephemeris_error_m,
-            "ionosphere_m": _L1_DELAY_M_PER_TECU * gnss.ionosphere_tecu,
-            "force_m_s2": gravity_m_s2 * disturbances.beyond_j2(scenario, mission.orbit, 1),
-            "unshared_force_m_s2": 0.0,
-            "max_fix_sigma_m": 3.0,
-            "max_fix_sigma_m_s": 0.02,
+            "ionosphere_m": ionosphere_m,
+            "force_m_s2": force_m_s2,
+            "unshared_force_m_s2": unshared_m_s2,
+            "max_fix_sigma_m": _USABLE_SIGMAS
+            * (sigma_m + gnss.ephemeris_error_m + ionosphere_m / 4),
+            "max_fix_sigma_m_s": _USABLE_SIGMAS * (sigma_m_s + force_m_s2 * interval_s),
             "share_interval_ns": fixes * scenario.fix_interval_ticks * scenario.step_ns,
             "partners": [*partners, *[_NO_PARTNER] * (MAX_PARTNERS - len(partners))],
             "client_mask": sum(1 << n for n in fleet if index in carrier_partners(mission, n)),

@@ -9,9 +9,11 @@ from __future__ import annotations
 import math
 from typing import Any
 
+from msgspec.structs import replace
+
 from flockstep.sim.missions import disturbances
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
-from flockstep.sim.scenario.hardware import Sensors
+from flockstep.sim.scenario.hardware import Gnss, Sensors
 from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scenario.vehicles import aiming_error_rad, thrust_range_n
 
@@ -28,7 +30,28 @@ _CALIBRATED_SHARE = 0.4  # of the scale error: the first burn has it all, and th
 
 MAX_UNFILTERED_M = 1.0  # beyond the deadband
 _MAX_CORRELATION_RAD = 1.5  # an error that lasts longer is turned round by the orbit
+_GNSS_ERROR_TIME_S = 300.0
 _SAME_DRAG = 0.03  # of the drag: what is left between equals, from their different heights
+
+
+def fix_errors(scenario: Scenario) -> Sensors:
+    """`[sensors]`, with the errors of the fixes that the flight software makes from `[gnss]`."""
+    if (gnss := scenario.gnss) is None:
+        return scenario.sensors
+    position_m, velocity_m_s = gnss_fix_sigmas(gnss)
+    return replace(
+        scenario.sensors,
+        correlated_position_noise_m=position_m,
+        correlated_velocity_noise_m_s=velocity_m_s,
+        correlation_time_s=_GNSS_ERROR_TIME_S,
+    )
+
+
+def gnss_fix_sigmas(gnss: Gnss) -> tuple[float, float]:
+    """In m and m/s, on one axis, for the part that another receiver does not share."""
+    code_m = math.hypot(gnss.code_noise_m, gnss.code_multipath_m)
+    position_m = 0.2 + code_m + 0.3 * gnss.ephemeris_error_m
+    return position_m, position_m / _GNSS_ERROR_TIME_S
 
 
 def navigation_fields(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[str, Any]:
@@ -54,7 +77,7 @@ def filters(scenario: Scenario, orbit: ReferenceOrbit) -> bool:
         return control.navigation_filter
     if control.law == "constraint":
         return False  # a filter's lag would cost it its precision
-    if sensors.relative_position_noise_m or sensors.relative_velocity_noise_m_s:
+    if scenario.gnss or sensors.relative_position_noise_m or sensors.relative_velocity_noise_m_s:
         return True
     steers_by_fixes = control.law == "mean-element" or scenario.user_law is not None
     delay_rad = (scenario.delay_ticks - 1) * scenario.step_s * orbit.mean_motion_rad_s
@@ -63,7 +86,7 @@ def filters(scenario: Scenario, orbit: ReferenceOrbit) -> bool:
 
 
 def _limits(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[str, float]:
-    sensors, fleet = scenario.sensors, scenario.spacecraft
+    sensors, fleet = fix_errors(scenario), scenario.spacecraft
     own_m, own_m_s = own_errors(sensors)
     fix_m = math.hypot(own_m, sensors.common_position_noise_m)
     fix_m_s = math.hypot(own_m_s, sensors.common_velocity_noise_m_s)
@@ -93,7 +116,7 @@ def _limits(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[str, 
 
 
 def _sensor_noise(scenario: Scenario, orbit: ReferenceOrbit) -> dict[str, float]:
-    sensors = scenario.sensors
+    sensors = fix_errors(scenario)
     white_m, white_m_s = _as_white_noise(scenario, orbit)
     # Fixes of different instants have felt different parts of the gravity that J2 leaves out.
     apart_s = math.hypot(sensors.fix_jitter_s / math.sqrt(12), sensors.clock_error_s)
@@ -131,7 +154,7 @@ def _process_noise(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dic
 
 def opinion_noise_m(scenario: Scenario, orbit: ReferenceOrbit) -> float:
     """The RMS error of six relative elements from one fix, by Gauss's equations."""
-    own_m, own_m_s = own_errors(scenario.sensors)
+    own_m, own_m_s = own_errors(fix_errors(scenario))
     return math.hypot(math.sqrt(8) * own_m, math.sqrt(14) * own_m_s / orbit.mean_motion_rad_s)
 
 
@@ -147,7 +170,7 @@ def own_errors(sensors: Sensors) -> tuple[float, float]:
 
 def unshared_error_m(scenario: Scenario, orbit: ReferenceOrbit) -> float:
     """About how wrong an unfiltered difference of two spacecraft's elements is."""
-    sensors, n = scenario.sensors, orbit.mean_motion_rad_s
+    sensors, n = fix_errors(scenario), orbit.mean_motion_rad_s
     own_m, own_m_s = own_errors(sensors)
     common_m = math.hypot(sensors.common_position_noise_m, sensors.common_velocity_noise_m_s / n)
     of_noise_m = (
@@ -158,7 +181,7 @@ def unshared_error_m(scenario: Scenario, orbit: ReferenceOrbit) -> float:
 
 def _as_white_noise(scenario: Scenario, orbit: ReferenceOrbit) -> tuple[float, float]:
     """The white noise that ticks would average down no sooner than they do a fix's own errors."""
-    sensors = scenario.sensors
+    sensors = fix_errors(scenario)
     interval_s = scenario.fix_interval_ticks * scenario.step_s
     longest_s = _MAX_CORRELATION_RAD / orbit.mean_motion_rad_s
     of_bias, of_correlated = (

@@ -10,7 +10,7 @@ from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.environment.pair_coasts import Coasts
 from flockstep.sim.missions.keep_out import has_stale_tracks
 from flockstep.sim.missions.mission import Mission, PlannedState
-from flockstep.sim.missions.noise_model import own_errors
+from flockstep.sim.missions.noise_model import fix_errors, own_errors
 from flockstep.sim.missions.safety import keep_out_words, untracked_pairs
 from flockstep.sim.scenario.validation import BadKey
 
@@ -50,7 +50,7 @@ def check_passive_safety(mission: Mission) -> None:
 
 def _da_error_m(mission: Mission) -> float:
     """About three standard deviations, once the filter has had an orbit of measurements."""
-    scenario, sensors = mission.scenario, mission.scenario.sensors
+    scenario, sensors = mission.scenario, fix_errors(mission.scenario)
     noise_m = math.sqrt(2) * own_errors(sensors)[0]
     if mission.sees_neighbours:
         noise_m = sensors.relative_position_noise_m

@@ -9,7 +9,7 @@ import numpy as np
 
 from flockstep.sim.kernel.arrays import Floats
 from flockstep.sim.missions.mission import Mission
-from flockstep.sim.missions.noise_model import own_errors
+from flockstep.sim.missions.noise_model import fix_errors, own_errors
 from flockstep.sim.scoring.excuses import Excuses
 from flockstep.sim.scoring.hazards import Hazard
 from flockstep.sim.scoring.history import Samples
@@ -44,7 +44,7 @@ def pauses(mission: Mission, index: int, end_s: float) -> list[tuple[float, floa
 
 def noise_m(mission: Mission) -> float:
     """An error that no law can tell from none."""
-    sensors = mission.scenario.sensors
+    sensors = fix_errors(mission.scenario)
     own_m, own_m_s = own_errors(sensors)
     position_m = max(own_m, sensors.relative_position_noise_m)
     return max(_SMALL_ERROR_M, 3 * position_m, own_m_s / mission.orbit.mean_motion_rad_s)

@@ -11,7 +11,8 @@ static void open_tick(fs_core *core, int64_t time_ns) {
         return;
     }
     core->reporter.output.time_ns = time_ns;
-    core->reporter.tags_bytes = fs_tags_bytes(&core->keyring);
+    core->reporter.tags_bytes = fs_tags_bytes(&core->keyring) +
+                                (core->setup.gnss.client_mask != 0u ? FS_GNSS_BROADCAST_BYTES : 0u);
     if (core->queue.count > 0u) {
         fs_run_stored_commands(core, time_ns);
     }
@@ -28,7 +29,7 @@ static void take_broadcast(fs_run *run, const fs_tick *tick, const fs_packet *pa
         fs_take_broadcast(&run->neighbours, tick, packet);
     } else if (packet->apid == FS_APID_SECOND_BROADCAST) {
         fs_take_second_broadcast(&run->neighbours, tick, packet);
-    } else if (packet->apid == FS_APID_ORBIT_BROADCAST) {
+    } else if (packet->apid != FS_APID_BROADCAST_TAG) {
         fs_take_measurement(&run->navigation, &run->workspace.measurements, tick, packet);
     }
 }

@@ -22,15 +22,16 @@ fs_reason fs_configure_key(fs_keyring *keyring, const fs_setup *setup, const fs_
     return FS_REASON_ACCEPTED;
 }
 
-void fs_write_tags(const fs_keyring *keyring, const fs_neighbour_table *table, fs_writer *output,
-                   size_t since_length) {
-    const size_t length = output->length - since_length;
-    for (uint32_t left = keyring->mask; left != 0u && length > 0u; left &= left - 1u) {
+void fs_write_tags(const fs_keyring *keyring, const fs_setup *setup, fs_writer *output, size_t from,
+                   size_t clients_from) {
+    const size_t end = output->length;
+    for (uint32_t left = keyring->mask; left != 0u && end > from; left &= left - 1u) {
+        const bool is_client = (setup->gnss.client_mask & fs_bit(fs_lowest_bit(left))) != 0u;
         uint8_t mac[FS_MAC_BYTES];
         fs_broadcast_tag_packet packet;
-        packet.receiver = fs_id_of(table, fs_lowest_bit(left));
-        fs_mac(&keyring->shared_with[fs_lowest_bit(left)], &output->bytes[since_length], length,
-               mac);
+        packet.receiver = fs_id_of(&setup->table, fs_lowest_bit(left));
+        fs_mac(&keyring->shared_with[fs_lowest_bit(left)], &output->bytes[from],
+               (is_client ? end : clients_from) - from, mac);
         for (size_t i = 0u; i < sizeof packet.tag; i++) {
             packet.tag[i] = mac[i];
         }

@@ -7,7 +7,7 @@
 #include "../tick.h"
 #include "blake2s.h"
 
-#define FS_MAX_TAGGED_PACKETS 3u
+#define FS_MAX_TAGGED_PACKETS 4u
 
 /* Apart from the setup, which the laws can read. With any key, nothing untagged is believed. */
 typedef struct {
@@ -29,9 +29,10 @@ static inline size_t fs_tags_bytes(const fs_keyring *keyring) {
     return FS_BROADCAST_TAG_BYTES * fs_count_bits(keyring->mask);
 }
 
-/* Tags all that the output has gained since it had this length. */
-void fs_write_tags(const fs_keyring *keyring, const fs_neighbour_table *table, fs_writer *output,
-                   size_t since_length);
+/* Tags all that the output has gained since it had the length `from`. What came after
+ * `clients_from` goes only to the clients of our carrier phase, so only their tags cover it. */
+void fs_write_tags(const fs_keyring *keyring, const fs_setup *setup, fs_writer *output, size_t from,
+                   size_t clients_from);
 
 /* Takes any crosslink packet. If it is our tag, and is right, returns how many of
  * `unverified->packets` it proves: use them before the next call. Otherwise 0. */

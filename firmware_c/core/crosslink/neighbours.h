@@ -17,7 +17,8 @@ typedef struct {
 
 static inline bool fs_is_broadcast(uint16_t apid) {
     return apid == FS_APID_BROADCAST || apid == FS_APID_ORBIT_BROADCAST ||
-           apid == FS_APID_SECOND_BROADCAST || apid == FS_APID_BROADCAST_TAG;
+           apid == FS_APID_SECOND_BROADCAST || apid == FS_APID_GNSS_BROADCAST ||
+           apid == FS_APID_BROADCAST_TAG;
 }
 
 /* A broadcast's `has_values`. */

@@ -1,6 +1,6 @@
 #include "locate.h"
 
-#include "model.h"
+#include "sensors/gnss.h"
 
 #define NEAR_SHARE 0.02f /* of the orbit's radius: within it, Newton's method converges quickly */
 #define MAX_ITERATIONS 4u
@@ -169,6 +169,9 @@ const fs_track *fs_locate_track(fs_navigation *navigation, size_t subject) {
             fs_normf(fs_to_single(track->relative.position_m)) + fs_position_sigma_m(track) <
                 MAX_RANGE_M;
         fs_from_perifocal(&navigation->own.reference, &track->elements);
+    }
+    if (track->is_known && fs_has_receiver(navigation->setup)) {
+        fs_sharpen_track(navigation, subject, track);
     }
     track->is_fresh = track->is_known && fs_track_is_fresh(navigation, filter);
     return track;

@@ -1,19 +1,25 @@
 #include "measurements.h"
 
 #include "../crosslink/neighbours.h"
+#include "sensors/gnss.h"
 
 void fs_forget_measurements(fs_measurements *measurements) {
     measurements->fix.quality = FS_READING_MISSING;
     measurements->sensed_delta_v_m_s = FS_NO_READING;
     measurements->has_station = measurements->has_relative = false;
-    measurements->claimed_mask = 0u;
+    measurements->claimed_mask = measurements->gnss.partner_mask = 0u;
+    measurements->gnss.has_epoch = false;
 }
 
-/* False if it is too far from the tick to be carried there. */
+/* Whether it can be carried to the tick. */
+static bool is_timely(const fs_tick *tick, const fs_packet *packet) {
+    const int64_t max_ns = (int64_t)FS_MAX_FIX_AGE_TICKS * tick->setup->config.step_ns;
+    return packet->time_ns >= tick->time_ns - max_ns && packet->time_ns <= tick->time_ns + max_ns;
+}
+
 static bool read_state(const fs_tick *tick, const fs_packet *packet, const double position_m[3],
                        const double velocity_m_s[3], fs_reading *reading) {
-    const int64_t max_ns = (int64_t)FS_MAX_FIX_AGE_TICKS * tick->setup->config.step_ns;
-    if (packet->time_ns < tick->time_ns - max_ns || packet->time_ns > tick->time_ns + max_ns) {
+    if (!is_timely(tick, packet)) {
         return false;
     }
     reading->quality = FS_READING_UNCONFIRMED;
@@ -39,6 +45,33 @@ static bool take_fix(fs_measurements *measurements, const fs_tick *tick, const f
     }
     measurements->sensed_delta_v_m_s = fix.sensed_delta_v_m_s;
     return true;
+}
+
+static bool take_gnss_epoch(fs_measurements *measurements, const fs_tick *tick,
+                            const fs_packet *packet) {
+    fs_gnss_input *const gnss = &measurements->gnss;
+    gnss->has_epoch = fs_has_receiver(tick->setup) && is_timely(tick, packet) &&
+                      fs_read_gnss_epoch(packet, &gnss->epoch);
+    if (gnss->has_epoch) {
+        gnss->age_s = fs_seconds(tick->time_ns - packet->time_ns);
+        measurements->sensed_delta_v_m_s = gnss->epoch.sensed_delta_v_m_s;
+    }
+    return gnss->has_epoch;
+}
+
+/* Of each partner, only the first that is admitted in a tick. */
+static void take_partner_epoch(const fs_navigation *navigation, fs_gnss_input *gnss,
+                               const fs_tick *tick, const fs_packet *packet) {
+    const size_t place = fs_partner_place(tick->setup, packet->spacecraft);
+    if (place < FS_MAX_CARRIER_PARTNERS && (gnss->partner_mask & fs_bit(place)) == 0u) {
+        const fs_partner *const partner = &navigation->receiver.partners[place];
+        fs_partner_epoch *const theirs = &gnss->partners[place];
+        theirs->time_ns = packet->time_ns;
+        if (fs_admit_broadcast(tick, packet, fs_read_gnss_broadcast(packet, &theirs->said),
+                               partner->baseline.has_begun ? &partner->time_ns : NULL)) {
+            gnss->partner_mask |= fs_bit(place);
+        }
+    }
 }
 
 static bool take_relative_fix(fs_measurements *measurements, const fs_tick *tick,
@@ -106,6 +139,12 @@ void fs_take_measurement(fs_navigation *navigation, fs_measurements *measurement
     switch (packet->apid) {
     case FS_APID_ORBIT_BROADCAST:
         take_claim(navigation, measurements, tick, packet);
+        break;
+    case FS_APID_GNSS_BROADCAST:
+        take_partner_epoch(navigation, &measurements->gnss, tick, packet);
+        break;
+    case FS_APID_GNSS_EPOCH:
+        is_valid = take_gnss_epoch(measurements, tick, packet);
         break;
     case FS_APID_STATION_STATE:
         take_station(measurements, tick, packet);

@@ -17,7 +17,21 @@ typedef struct {
 } fs_orbit_claim;
 
 typedef struct {
+    int64_t time_ns;
+    fs_gnss_broadcast_packet said;
+} fs_partner_epoch;
+
+typedef struct {
+    bool has_epoch;
+    double age_s;
+    fs_gnss_epoch_packet epoch;
+    uint32_t partner_mask; /* by their places */
+    fs_partner_epoch partners[FS_MAX_CARRIER_PARTNERS];
+} fs_gnss_input;
+
+typedef struct {
     fs_reading fix;
+    fs_gnss_input gnss;
     double sensed_delta_v_m_s;
     bool has_station;
     fs_state station;
@@ -29,7 +43,7 @@ typedef struct {
 
 void fs_forget_measurements(fs_measurements *measurements);
 
-/* Takes a `fix`, `relative_fix`, `prior_reading`, `station_state` or `orbit_broadcast`. */
+/* Takes any sensor's packet, an `orbit_broadcast` or a `gnss_broadcast`. */
 void fs_take_measurement(fs_navigation *navigation, fs_measurements *measurements,
                          const fs_tick *tick, const fs_packet *packet);
 

@@ -12,6 +12,7 @@
 #include "../math/vec3f.h"
 #include "drag_scale.h"
 #include "filter.h"
+#include "gnss/receiver.h"
 #include "history.h"
 #include "sensors/monitor.h"
 
@@ -135,6 +136,7 @@ struct fs_navigation {
     float fix_gap_s;    /* since the one before */
     bool has_restarted; /* at this tick, since the fixes until now were wrong */
     fs_history history;
+    fs_receiver receiver;
     fs_drag_filter drag;
     bool books_drag;      /* our law does, so a neighbour's may too */
     fs_roe own_burns;     /* what they have done, until this tick, */

@@ -1,6 +1,7 @@
 #include "navigation.h"
 
 #include "locate.h"
+#include "sensors/gnss.h"
 #include "sensors/sensors.h"
 
 #define DRIFTING_JUMP_FRACTION 1e-4       /* of the body's radius */
@@ -102,7 +103,13 @@ void fs_navigate(fs_navigation *navigation, const fs_tick *tick,
     if (navigation->has_reference) {
         fs_reference_advance(&navigation->own.reference, fs_since_epoch_s(tick));
     }
-    fs_take_own_fix(navigation, tick, &measurements->fix, interval_s, commanded_m_s);
+    fs_reading solved;
+    if (fs_has_receiver(tick->setup)) {
+        fs_take_partner_epochs(navigation, tick, measurements);
+        fs_take_gnss_epoch(navigation, tick, measurements, interval_s, &solved);
+    }
+    fs_take_own_fix(navigation, tick, fs_has_receiver(tick->setup) ? &solved : &measurements->fix,
+                    interval_s, commanded_m_s);
     if (navigation->has_reference) {
         take_others(navigation, tick, measurements);
     }
@@ -147,6 +154,7 @@ void fs_book_burn(fs_navigation *navigation, const fs_past_burn *burn, float dra
     const float size_m_s = fs_normf(burn->delta_v_m_s);
     fs_past_burn felt = *burn;
     fs_roe_clear(&own->burn);
+    fs_book_receiver_burn(&navigation->receiver, burn);
     if (!own->is_known) {
         return;
     }

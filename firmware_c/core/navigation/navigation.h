@@ -16,6 +16,9 @@ void fs_book_burn(fs_navigation *navigation, const fs_past_burn *burn, float dra
 /* For the neighbours' tracks of us. Call it after that. */
 void fs_broadcast_orbit(const fs_navigation *navigation, fs_writer *output);
 
+/* For those that difference our carrier phase with theirs, if this tick's epoch is shared. */
+void fs_broadcast_gnss(fs_navigation *navigation, fs_writer *output);
+
 /* For law `none` with no keep-out, which steers by nothing and may have no reference orbit from
  * which to size a `navigation_config`: limits that only a wild fix meets. */
 void fs_set_drifting_limits(fs_setup *setup);

@@ -1,9 +1,10 @@
 /* What navigation gives a law that reaches a consensus on the elements. */
-#include "model.h"
+#include "sensors/gnss.h"
 
 /* The filter's correction to the difference of two fixes of that time, and its drag since. */
-static void correct(const fs_navigation *navigation, const fs_track_filter *track, double age_s,
+static void correct(const fs_navigation *navigation, size_t subject, double age_s,
                     float change_m[FS_ROE_COUNT]) {
+    const fs_track_filter *const track = &navigation->filters[fs_track_index(subject)];
     const bool is_seen = track->sensor != FS_SENSOR_CROSSLINK;
     const bool is_of_that_time = fs_is_within(
         fs_seconds(navigation->time_ns - (is_seen ? track->claim_ns : track->residual_ns)) - age_s,
@@ -13,6 +14,9 @@ static void correct(const fs_navigation *navigation, const fs_track_filter *trac
         float residual_m[FS_ROE_COUNT];
         fs_copy(residual_m, is_seen ? track->claim_residual_m : track->residual_m,
                 sizeof residual_m);
+        if (!is_seen) {
+            fs_unsharpen(navigation, subject, track->residual_ns, residual_m);
+        }
         residual_m[FS_DA] -= 0.5f * decay_m; /* the drift goes by the mean `da` */
         fs_drift_single(&navigation->own.drift, (float)age_s, residual_m);
         residual_m[FS_DA] -= 0.5f * decay_m;
@@ -76,7 +80,7 @@ bool fs_carry_opinion(fs_navigation *navigation, size_t subject, double age_s, f
         change_m[k] += then->since_m[k];
     }
     if (is_filtered) {
-        correct(navigation, track, age_s, change_m);
+        correct(navigation, subject, age_s, change_m);
     }
     const fs_reference *const reference = &own->reference;
     const float along_m = change_m[FS_DEALONG];

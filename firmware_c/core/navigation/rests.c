@@ -1,6 +1,6 @@
 #include "rests.h"
 
-#include "model.h"
+#include "sensors/gnss.h"
 
 #define MAX_REST_TICKS 10.0f
 #define MAX_REST_RAD 0.3f
@@ -25,7 +25,8 @@ float fs_rest_s(const fs_navigation *navigation) {
 
 bool fs_rest_track(fs_navigation *navigation, size_t subject, float spare_m_s, float clear_s) {
     fs_track_filter *const filter = &navigation->filters[subject];
-    if (!(spare_m_s > 0.0f) || filter->outliers > 0u || filter->manoeuvre_m_s2 > 0.0f ||
+    if (fs_partner_place(navigation->setup, subject) < FS_MAX_CARRIER_PARTNERS ||
+        !(spare_m_s > 0.0f) || filter->outliers > 0u || filter->manoeuvre_m_s2 > 0.0f ||
         !fs_track_is_fresh(navigation, filter) ||
         (filter->sensor == FS_SENSOR_RELATIVE &&
          navigation->time_ns - filter->burns.told_ns > navigation->setup->config.step_ns)) {

@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
     fs_writer output;                /* valid only inside fs_step */
     const fs_neighbour_table *table; /* likewise */
-    size_t tags_bytes;               /* to keep free in a tick, for the broadcasts' tags */
+    size_t tags_bytes;               /* to keep free in a tick, for tags and carrier phase */
     uint16_t sequences[FS_SEQUENCE_SLOTS];
     bool counts_changed;
     bool later_count_changed[FS_EVENT_SLOTS]; /* for events that are not in `counters` */

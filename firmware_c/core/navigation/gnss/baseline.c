@@ -6,9 +6,10 @@
 #define RELEASE_MISS_M 0.5f     /* by which a wrong fix may have misplaced it */
 
 #define SATELLITE_RANGE_M 2.1e7f
-#define ORBIT_ERROR_M 2.0f       /* ours, beyond the ephemeris's: it turns each line of sight */
-#define VELOCITY_ERROR_M_S 0.01f /* ours, which carries epochs of different instants to the tick   \
-                                  */
+#define ORBIT_ERROR_M 2.0f /* ours, beyond the ephemeris's: it turns each line of sight */
+#define VELOCITY_ERROR_M_S                                                                         \
+    0.01f /* ours, which carries epochs of different instants to the tick                          \
+           */
 #define MIN_SLOW_M2 1e-6f
 #define MIN_CODE_M2 0.01f
 #define MIN_CARRIER_M2 2.5e-7f
@@ -16,7 +17,8 @@
 /* Distances over which things change by their own size. */
 #define FORCE_SCALE_M 6e5f
 #define IONOSPHERE_SCALE_M 1.5e6f
-#define TROPOSPHERE_SCALE_M 3e6f /* of one metre of delay */
+#define GROUND_IONOSPHERE_SCALE_M 6e6f /* surveyors allow a millimetre in each kilometre */
+#define TROPOSPHERE_SCALE_M 3e6f       /* of one metre of delay */
 #define IONOSPHERE_TIME_S 1500.0f
 #define IONOSPHERE_STEP_TIME_S 300.0f
 
@@ -30,7 +32,9 @@ static float force_sigma_m_s2(const fs_gnss_config_packet *config, const fs_base
 }
 
 static float ionosphere_step_m(const fs_gnss_config_packet *config, const fs_baseline *baseline) {
-    return config->ionosphere_m * fs_minf(1.0f, length_m(baseline) / IONOSPHERE_SCALE_M);
+    const float scale_m =
+        config->is_on_ground != 0u ? GROUND_IONOSPHERE_SCALE_M : IONOSPHERE_SCALE_M;
+    return config->ionosphere_m * fs_minf(1.0f, length_m(baseline) / scale_m);
 }
 
 static void state_of(const fs_gnss_broadcast_packet *said, fs_state *state) {

@@ -5,9 +5,9 @@
 #define MAX_ENTRY 4000 /* of the transformation, which single precision must multiply exactly */
 #define SWAP_GAIN 0.9f
 
-#define MAX_FAILURE_RATE 1e-3f /* of bootstrapping, which bounds that of the search */
-#define MIN_GAP 18.0f          /* between the two best misfits: odds of 8,000 to 1 */
-#define MIN_RATIO 2.5f         /* of them, which holds even if the noise is understated */
+#define MAX_FAILURE_RATE 0.05f /* of bootstrapping, before any test of the answer */
+#define MIN_LOG_ODDS 9.0f      /* of the best over the second best: 8,000 to 1 */
+#define NOISE_DOF 6.0f         /* how many measurements the stated noise is worth */
 #define MAX_MISFIT_EACH 3.0f
 #define MAX_MISFIT 12.0f /* beyond that */
 
@@ -121,7 +121,7 @@ static float failure_rate(const fs_ud *floats) {
 
 /* Decorrelation keeps the product of the variances, and at best makes them equal. */
 static bool is_hopeless(const fs_ud *floats) {
-    const float worst_variance = 0.025f; /* that one ambiguity may have */
+    const float worst_variance = 0.04f; /* which fails one time in eighty */
     float product = 1.0f;
     for (size_t j = 0u; j < floats->count; j++) {
         product = fs_clampf(product * (fs_ud_column(floats, j)[j] / worst_variance), 1e-25f, 1e25f);
@@ -147,25 +147,27 @@ static void enter(const fs_ud *floats, fs_search_level levels[], size_t j, float
     levels[j].misfit = misfit;
 }
 
-/* The misfit that the second best must have, for the best to be safe. */
-static float safe_misfit(float best) {
-    return fs_maxf(best + MIN_GAP, MIN_RATIO * best);
+/* The misfit that the second best must have, for the best to be safe. The odds are Student's, in
+ * which the noise has the scale that the misfit shows, so they hold if it is misstated. */
+static float safe_misfit(float best, float ratio) {
+    return ratio * (best + NOISE_DOF) - NOISE_DOF;
 }
 
 /* Depth first, from the last ambiguity, with each one's integers in order of their distance. */
 static bool search(const fs_ud *floats, float best[]) {
     const float max_misfit = MAX_MISFIT + MAX_MISFIT_EACH * (float)floats->count;
+    const float ratio = 1.0f / fs_decay(2.0f * MIN_LOG_ODDS / (NOISE_DOF + (float)floats->count));
     fs_search_level levels[FS_MAX_INTEGERS];
-    float least = safe_misfit(max_misfit);
+    float least = safe_misfit(max_misfit, ratio);
     float second = least;
     size_t j = floats->count - 1u;
     enter(floats, levels, j, 0.0f);
     for (size_t node = 0u; node < MAX_NODES; node++) {
         const float miss = levels[j].integer - levels[j].centre;
         const float misfit = levels[j].misfit + miss * miss / fs_ud_column(floats, j)[j];
-        if (!(misfit < fs_minf(second, safe_misfit(least)))) {
+        if (!(misfit < fs_minf(second, safe_misfit(least, ratio)))) {
             if (++j == floats->count) {
-                return least < max_misfit && second >= safe_misfit(least);
+                return least < max_misfit && second >= safe_misfit(least, ratio);
             }
         } else if (j > 0u) {
             enter(floats, levels, --j, misfit);

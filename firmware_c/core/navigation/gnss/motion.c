@@ -3,8 +3,9 @@
 #include "../../astro/propagation.h"
 
 #define EARTH_RATE_RAD_S 7.2921151467e-5
-#define FORCE_TIME_S 300.0f /* for which a low orbit stays over one feature of the gravity field   \
-                             */
+#define FORCE_TIME_S                                                                               \
+    300.0f /* for which a low orbit stays over one feature of the gravity field                    \
+            */
 #define MAX_STEP_S 60.0f
 #define MIN_KEPT 0.01f
 

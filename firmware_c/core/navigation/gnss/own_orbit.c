@@ -17,7 +17,7 @@
 #define LASTING_TIME_S 900.0f /* of the ephemeris's and the ionosphere's errors: half a pass */
 #define IONOSPHERE_TIME_S 1500.0f
 #define IONOSPHERE_MISFIT 0.3f     /* of a slant delay, from one vertical delay and its obliquity */
-#define EPHEMERIS_WALK_PER_S 4e-5f /* of its variance */
+#define EPHEMERIS_WALK_PER_S 2e-4f /* of its variance */
 #define CLOCK_WALK_M2_S 1e-5f      /* of a satellite's clock between the points of its ephemeris */
 
 void fs_clear_residuals(fs_gnss_residuals *residuals) {
@@ -25,6 +25,18 @@ void fs_clear_residuals(fs_gnss_residuals *residuals) {
     for (size_t n = 0u; n < FS_CHANNELS; n++) {
         residuals->code_m[n] = residuals->carrier_m[n] = FS_NO_RESIDUAL_M;
     }
+}
+
+float fs_residual_rms_m(const float residuals_m[FS_CHANNELS]) {
+    float sum_m2 = 0.0f;
+    float count = 0.0f;
+    for (size_t n = 0u; n < FS_CHANNELS; n++) {
+        if (fs_is_residual(residuals_m[n])) {
+            sum_m2 += residuals_m[n] * residuals_m[n];
+            count += 1.0f;
+        }
+    }
+    return fs_sqrtf(sum_m2 / fs_maxf(1.0f, count));
 }
 
 void fs_advance_own_orbit(const fs_gnss_model *model, fs_gnss_orbit *orbit, double interval_s,

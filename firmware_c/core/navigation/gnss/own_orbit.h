@@ -58,6 +58,7 @@ static inline fs_ud fs_own_orbit_filter(fs_gnss_orbit *orbit) {
 }
 
 void fs_clear_residuals(fs_gnss_residuals *residuals);
+float fs_residual_rms_m(const float residuals_m[FS_CHANNELS]);
 
 void fs_advance_own_orbit(const fs_gnss_model *model, fs_gnss_orbit *orbit, double interval_s,
                           const fs_thrust_effect *thrust);

@@ -7,17 +7,21 @@
 #define LEFT_OUT_M2 1e12f
 #define MIN_TO_CHECK 5u /* four satellites fit any position and clock */
 
+void fs_range_row(fs_vec3f direction, float age_s, fs_row *row) {
+    const float along[3] = {direction.x, direction.y, direction.z};
+    row->count = 0u;
+    for (size_t axis = 0u; axis < 3u; axis++) {
+        fs_add_term(row, FS_GNSS_POSITION + axis, -along[axis]);
+        fs_add_term(row, FS_GNSS_VELOCITY + axis, age_s * along[axis]);
+    }
+}
+
 fs_signal_measurement *fs_add_range(fs_signal *signal, size_t channel, fs_vec3f direction,
                                     float age_s) {
-    const float along[3] = {direction.x, direction.y, direction.z};
     fs_signal_measurement *const measured = &signal->of[channel];
     signal->mask |= fs_bit(channel);
-    measured->row.count = 0u;
     measured->repeated_m2 = 0.0f;
-    for (size_t axis = 0u; axis < 3u; axis++) {
-        fs_add_term(&measured->row, FS_GNSS_POSITION + axis, -along[axis]);
-        fs_add_term(&measured->row, FS_GNSS_VELOCITY + axis, age_s * along[axis]);
-    }
+    fs_range_row(direction, age_s, &measured->row);
     return measured;
 }
 

@@ -19,7 +19,10 @@ typedef struct {
     fs_signal_measurement of[FS_CHANNELS];
 } fs_signal;
 
-/* Begins a channel's measurement as a range to a satellite in this direction, made `age_s` ago. */
+/* Of the range to a satellite in this direction, `age_s` ago. */
+void fs_range_row(fs_vec3f direction, float age_s, fs_row *row);
+
+/* Begins a channel's measurement as such a range. */
 fs_signal_measurement *fs_add_range(fs_signal *signal, size_t channel, fs_vec3f direction,
                                     float age_s);
 

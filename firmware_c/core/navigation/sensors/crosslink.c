@@ -1,6 +1,7 @@
 /* A neighbour's own fix, as it broadcasts it: its elements, and its disturbance. Their difference
  * is what its burns have done. */
 #include "../navigation.h"
+#include "gnss.h"
 #include "sensors.h"
 
 #define SQRT_2 1.4142135f
@@ -193,7 +194,12 @@ void fs_take_orbit_claim(fs_navigation *navigation, const fs_tick *tick, size_t 
     measured.at = fs_partials_at(navigation, claim->time_ns);
     measured.own_spent_m_s = ours->measured_m_s;
     measured.later_m_s = fs_minf(claim->said.unmeasured_m_s, track->burns.unmeasured_m_s);
-    if (fs_fuse(navigation, tick, &measured) == FS_READING_WILD && track->is_disbelieved) {
+    const bool is_sharpened = fs_sharpen_claim(navigation, tick, &measured);
+    const fs_quality quality = fs_fuse(navigation, tick, &measured);
+    if (is_sharpened) {
+        fs_judge_baseline(navigation, subject, track->outliers == 0u);
+    }
+    if (quality == FS_READING_WILD && track->is_disbelieved) {
         fs_raise(tick->reporter, FS_EVENT_STATE_DISBELIEVED, subject,
                  (double)navigation->tracks[subject].jump_m);
     }

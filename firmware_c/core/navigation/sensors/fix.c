@@ -144,7 +144,9 @@ void fs_take_own_fix(fs_navigation *navigation, const fs_tick *tick, const fs_re
                    scales->fix_interval_s - 0.5f * scales->step_s ||
                !navigation->fix_monitor.has_read) {
         own->quality = FS_READING_MISSING;
-        fs_raise(tick->reporter, FS_EVENT_FIX_MISSING, FS_NO_SUBJECT, 0.0);
+        fs_raise(tick->reporter,
+                 navigation->receiver.is_acquiring ? FS_EVENT_GNSS_ACQUIRING : FS_EVENT_FIX_MISSING,
+                 FS_NO_SUBJECT, 0.0);
     }
     const bool has_fix =
         fix->quality == FS_READING_UNCONFIRMED && own->quality == FS_READING_TRUSTED;
