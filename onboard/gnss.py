@@ -104,7 +104,7 @@ def _config_fields(settings: Settings) -> dict[str, Any]:
         "ephemeris_error_m": 0.5 if settings.has_precise_orbits else 1.0,
         "ionosphere_m": 3.0 if on_ground else 2.0,
         "force_m_s2": 0.3 if on_ground else 1e-4,
-        "unshared_force_m_s2": 0.3 if on_ground else 1e-6,
+        "unshared_force_m_s2": 1e-7 if on_ground else 1e-6,
         "max_fix_sigma_m": 0.0,
         "max_fix_sigma_m_s": 0.0,
         "share_interval_ns": 10**9,

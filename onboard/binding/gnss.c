@@ -90,7 +90,7 @@ static void solve(navigator *self, const gnss_epoch *first, const gnss_epoch *se
     by_channel(first, self->orbits[0].satellites, residuals.carrier_m,
                solution->carrier_residuals_m);
     if (has_second) {
-        const fs_ud relative = fs_baseline_filter(&model, &self->baseline);
+        const fs_ud relative = fs_baseline_filter(&self->baseline);
         fs_advance_baseline(&model, &self->baseline, self->time_s - self->baseline_s,
                             &reduced[0].said, &reduced[1].said);
         fs_update_baseline(&model, &self->baseline, &reduced[0], &reduced[1].said, &residuals);
@@ -112,5 +112,5 @@ void gnss_navigate(void *memory, const gnss_epoch *first, const gnss_epoch *seco
 
 bool gnss_resolve_integers(float *floats, float *factors, size_t count, float *integers) {
     const fs_ud ud = {count, floats, factors};
-    return fs_resolve_integers(&ud, integers);
+    return fs_resolve_integers(&ud, integers) == FS_INTEGERS_SAFE;
 }

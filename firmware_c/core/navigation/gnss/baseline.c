@@ -5,28 +5,37 @@
 #define MAX_CORRECTION_M 500.0f /* beyond which one of the three filters is lost */
 #define RELEASE_MISS_M 0.5f     /* by which a wrong fix may have misplaced it */
 
+#define MAX_ROUGHNESS 100.0f
+#define ROUGHNESS_LEARNING 0.15f
+
 #define SATELLITE_RANGE_M 2.1e7f
 #define ORBIT_ERROR_M 2.0f /* ours, beyond the ephemeris's: it turns each line of sight */
 #define VELOCITY_ERROR_M_S                                                                         \
     0.01f /* ours, which carries epochs of different instants to the tick                          \
            */
 #define MIN_SLOW_M2 1e-6f
+#define GROUND_SLOW_M2 1.6e-5f /* two makes of antenna, with no calibration of their patterns */
 #define MIN_CODE_M2 0.01f
 #define MIN_CARRIER_M2 2.5e-7f
 
 /* Distances over which things change by their own size. */
-#define FORCE_SCALE_M 6e5f
-#define IONOSPHERE_SCALE_M 1.5e6f
+#define FORCE_SCALE_M 1.5e6f
+#define IONOSPHERE_SCALE_M 3e6f
 #define GROUND_IONOSPHERE_SCALE_M 6e6f /* surveyors allow a millimetre in each kilometre */
 #define TROPOSPHERE_SCALE_M 3e6f       /* of one metre of delay */
 #define IONOSPHERE_TIME_S 1500.0f
 #define IONOSPHERE_STEP_TIME_S 300.0f
+#define IONOSPHERE_CROSSING_S 20.0f /* in which an orbit passes under one of its waves */
 
 static float length_m(const fs_baseline *baseline) {
     return fs_normf(fs_to_single(baseline->relative.position_m));
 }
 
+/* Receivers on the ground are taken to stand still, until they are seen not to. */
 static float force_sigma_m_s2(const fs_gnss_config_packet *config, const fs_baseline *baseline) {
+    if (config->is_on_ground != 0u) {
+        return baseline->has_manoeuvred ? config->force_m_s2 : config->unshared_force_m_s2;
+    }
     return config->unshared_force_m_s2 +
            config->force_m_s2 * fs_minf(1.4f, length_m(baseline) / FORCE_SCALE_M);
 }
@@ -63,7 +72,7 @@ void fs_baseline_correction(const fs_baseline *baseline, const fs_gnss_broadcast
 static void begin(const fs_gnss_model *model, fs_baseline *baseline,
                   const fs_gnss_broadcast_packet *ours, const fs_gnss_broadcast_packet *theirs) {
     const fs_gnss_config_packet *const config = model->config;
-    const fs_ud ud = fs_baseline_filter(model, baseline);
+    const fs_ud ud = fs_baseline_filter(baseline);
     fs_clear(baseline, sizeof *baseline);
     shared_difference(ours, theirs, &baseline->relative);
     baseline->has_begun = true;
@@ -100,7 +109,7 @@ void fs_advance_baseline(const fs_gnss_model *model, fs_baseline *baseline, doub
     baseline->has_begun = baseline->has_begun && interval_s <= FS_GNSS_MAX_COAST_S;
     if (baseline->has_begun) {
         /* Of the burns in an epoch that was lost, only the size is known. */
-        const fs_ud ud = fs_baseline_filter(model, baseline);
+        const fs_ud ud = fs_baseline_filter(baseline);
         const float told_m_s = ours->thrust_m_s + theirs->thrust_m_s;
         const float untold_m_s = fs_absf((float)(spent_m_s - baseline->spent_m_s) - told_m_s);
         coast(model, baseline, &ud, interval_s, model->burn_error * told_m_s + untold_m_s,
@@ -201,25 +210,42 @@ static fs_signal_measurement *add_difference(const fs_pairing *pair, size_t slot
     return measured;
 }
 
+/* One Gauss-Markov process stands for two, with the same steps and the same long-term mean. */
+static void set_slow_error(float multipath_m2, float ionosphere_m2, float ionosphere_time_s,
+                           float *variance_m2, float *time_s) {
+    const float lasting = multipath_m2 * FS_MULTIPATH_TIME_S + ionosphere_m2 * ionosphere_time_s;
+    const float changing = multipath_m2 / FS_MULTIPATH_TIME_S + ionosphere_m2 / ionosphere_time_s;
+    *time_s = fs_sqrtf(lasting / changing);
+    *variance_m2 = changing * *time_s;
+}
+
 static void find_slow_errors(const fs_gnss_config_packet *config, const fs_baseline *baseline,
                              const fs_pairing *pair, fs_slow_errors *errors) {
+    const bool is_on_ground = config->is_on_ground != 0u;
     const float apart_m = length_m(baseline);
     const float turned_m =
         (ORBIT_ERROR_M + config->ephemeris_error_m) * apart_m / SATELLITE_RANGE_M +
         VELOCITY_ERROR_M_S * fs_absf(pair->theirs->age_s - pair->ours->said.age_s);
-    const float wet_m = config->is_on_ground != 0u ? apart_m / TROPOSPHERE_SCALE_M : 0.0f;
+    const float wet_m = is_on_ground ? apart_m / TROPOSPHERE_SCALE_M : 0.0f;
+    const float step_m = ionosphere_step_m(config, baseline);
+    const float roughness = 1.0f + baseline->excess_roughness;
     errors->frequencies = config->frequencies;
     errors->mask = 0u;
     for (uint32_t left = pair->mask; left != 0u; left &= left - 1u) {
         const size_t slot = fs_lowest_bit(left);
         const float growth = fs_noise_growth(sin_elevation(pair, slot));
-        const float ionosphere_m =
-            ionosphere_step_m(config, baseline) * fs_obliquity(sin_elevation(pair, slot));
+        const float each_m2 =
+            2.0f * growth * config->carrier_multipath_m * config->carrier_multipath_m + (is_on_ground ? GROUND_SLOW_M2 : MIN_SLOW_M2);
+        const float range_m2 = turned_m * turned_m + growth * growth * wet_m * wet_m;
+        const float delay_m2 = step_m * step_m * fs_obliquity(sin_elevation(pair, slot));
         float unused_m;
-        errors->each_m2[slot] =
-            2.0f * growth * config->carrier_multipath_m * config->carrier_multipath_m +
-            turned_m * turned_m + growth * growth * wet_m * wet_m + MIN_SLOW_M2;
-        errors->ionosphere_m2[slot] = ionosphere_m * ionosphere_m;
+        for (size_t which = 0u; which < config->frequencies; which++) {
+            const fs_combination *const mix = fs_combination_of(config->frequencies, which);
+            set_slow_error(mix->variance * each_m2 + range_m2,
+                           roughness * mix->ionosphere * mix->ionosphere * delay_m2,
+                           is_on_ground ? IONOSPHERE_STEP_TIME_S : IONOSPHERE_CROSSING_S,
+                           &errors->variance_m2[which][slot], &errors->time_s[which][slot]);
+        }
         if (difference(pair, true, 0u, slot, &unused_m) &&
             difference(pair, true, config->frequencies - 1u, slot, &unused_m)) {
             errors->mask |= fs_bit(slot);
@@ -246,7 +272,7 @@ FS_NOT_INLINED static void fuse_code(const fs_gnss_config_packet *config, const 
             }
             const float growth = 2.0f * fs_noise_growth(sin_elevation(pair, slot));
             const float slow_m2 = growth * config->code_multipath_m * config->code_multipath_m +
-                                  errors->ionosphere_m2[slot];
+                                  errors->variance_m2[0][slot];
             fs_signal_measurement *const measured =
                 add_difference(pair, slot, delay_of(frequency), value_m, &code);
             measured->variance_m2 =
@@ -263,44 +289,64 @@ FS_NOT_INLINED static void fuse_carrier(const fs_gnss_model *model, fs_baseline 
                                         const fs_pairing *pair, uint32_t mask,
                                         fs_gnss_residuals *residuals) {
     const fs_gnss_config_packet *const config = model->config;
-    const fs_ud ud = fs_baseline_filter(model, baseline);
+    const fs_ud ud = fs_baseline_filter(baseline);
     /* A burn's error may have come after they measured. */
     const float burn_m = model->burn_error * pair->theirs->age_s *
                          (pair->theirs->thrust_m_s + pair->ours->said.thrust_m_s);
     fs_signal carriers[2];
     carriers[0].mask = carriers[1].mask = 0u;
-    for (size_t frequency = 0u; frequency < config->frequencies; frequency++) {
-        for (uint32_t left = mask; left != 0u; left &= left - 1u) {
-            const size_t slot = fs_lowest_bit(left);
-            float *const whole_m = &baseline->integers.whole_cycles_m[frequency][slot];
-            float value_m;
-            (void)difference(pair, true, frequency, slot, &value_m);
-            *whole_m = (baseline->unbegun_mask & fs_bit(slot)) != 0u ? 0.0f : *whole_m;
+    for (uint32_t left = mask; left != 0u; left &= left - 1u) {
+        const size_t slot = fs_lowest_bit(left);
+        const float noise_m2 = 2.0f * fs_noise_growth(sin_elevation(pair, slot)) *
+                                   config->carrier_noise_m * config->carrier_noise_m +
+                               MIN_CARRIER_M2;
+        float *const whole_m = baseline->integers.whole_cycles_m[slot];
+        float values_m[2] = {0.0f, 0.0f};
+        for (size_t f = 0u; f < config->frequencies; f++) {
+            (void)difference(pair, true, f, slot, &values_m[f]);
+            whole_m[f] = (baseline->unbegun_mask & fs_bit(slot)) != 0u ? 0.0f : whole_m[f];
+            values_m[f] -= whole_m[f];
+        }
+        for (size_t which = 0u; which < config->frequencies; which++) {
+            const fs_combination *const mix = fs_combination_of(config->frequencies, which);
             fs_signal_measurement *const measured = add_difference(
-                pair, slot, -delay_of(frequency), value_m - *whole_m, &carriers[frequency]);
-            fs_add_term(&measured->row, fs_ambiguity_state(frequency, slot), 1.0f);
-            measured->variance_m2 = 2.0f * fs_noise_growth(sin_elevation(pair, slot)) *
-                                        config->carrier_noise_m * config->carrier_noise_m +
-                                    burn_m * burn_m + MIN_CARRIER_M2;
+                pair, slot, -mix->ionosphere,
+                mix->weights[0] * values_m[0] + mix->weights[1] * values_m[1], &carriers[which]);
+            if (config->frequencies == 1u) {
+                fs_add_term(&measured->row, fs_slow_error_state(1u, which, slot), 1.0f);
+            }
+            fs_add_term(&measured->row, fs_ambiguity_state(which, slot), 1.0f);
+            measured->variance_m2 = mix->variance * noise_m2 + burn_m * burn_m;
         }
     }
-    residuals->slipped_mask =
+    const fs_carrier_check check =
         fs_fuse_carriers(&ud, carriers, config->frequencies, baseline->unbegun_mask,
                          pair->interval_s, residuals->carrier_m);
+    residuals->slipped_mask = check.slipped_mask;
+    baseline->has_manoeuvred = baseline->has_manoeuvred || check.has_manoeuvred;
     baseline->unbegun_mask &= ~mask;
-    baseline->integers.held_mask &= ~residuals->slipped_mask;
+    baseline->integers.held_mask &= ~check.slipped_mask;
+    /* The ionosphere is ten times rougher in some places than in others. */
+    const float grown = (1.0f + baseline->excess_roughness) *
+                        (1.0f + ROUGHNESS_LEARNING * (check.misfit - 1.0f));
+    baseline->excess_roughness = fs_clampf(grown, 1.0f, MAX_ROUGHNESS) - 1.0f;
 }
 
 /* A wrong fix has misplaced the baseline too. */
-static void release_strays(fs_baseline *baseline, const fs_ud *ud, const fs_slow_errors *errors,
-                           float interval_s) {
+static void release_all(fs_baseline *baseline, const fs_ud *ud) {
+    baseline->unbegun_mask = ~0u;
+    baseline->integers.held_mask = 0u;
+    fs_loosen_motion(ud, RELEASE_MISS_M, FS_MULTIPATH_TIME_S);
+}
+
+static void resolve_ambiguities(fs_baseline *baseline, const fs_ud *ud, fs_slow_errors *errors) {
     const uint32_t strays = fs_find_strays(ud, &baseline->integers, errors);
     baseline->integers.held_mask &= ~strays;
     baseline->unbegun_mask |= strays;
-    if (strays != 0u && !fs_is_fixed(&baseline->integers)) {
-        baseline->unbegun_mask = ~0u;
-        baseline->integers.held_mask = 0u;
-        fs_loosen_motion(ud, RELEASE_MISS_M, fs_maxf(interval_s, FS_MULTIPATH_TIME_S));
+    errors->mask &= ~strays;
+    if ((strays != 0u && !fs_is_fixed(&baseline->integers)) ||
+        !fs_fix_integers(ud, &baseline->integers, errors)) {
+        release_all(baseline, ud);
     }
 }
 
@@ -311,13 +357,13 @@ static void predict_biases(const fs_gnss_config_packet *config, fs_baseline *bas
     fs_predict_markov(ud, FS_GNSS_IONOSPHERE, config->ionosphere_m, interval_s / IONOSPHERE_TIME_S);
     fs_predict_markov(ud, FS_GNSS_IONOSPHERE_STEP, ionosphere_step_m(config, baseline),
                       interval_s / IONOSPHERE_STEP_TIME_S);
-    fs_predict_ambiguities(ud, &baseline->integers, errors, interval_s);
+    fs_predict_ambiguities(ud, &baseline->integers, errors, baseline->unbegun_mask, interval_s);
 }
 
 void fs_update_baseline(const fs_gnss_model *model, fs_baseline *baseline,
                         const fs_reduced_epoch *ours, const fs_gnss_broadcast_packet *theirs,
                         fs_gnss_residuals *residuals) {
-    const fs_ud ud = fs_baseline_filter(model, baseline);
+    const fs_ud ud = fs_baseline_filter(baseline);
     const fs_vec3f position_m = fs_to_single(baseline->own.position_m);
     float correction[6];
     fs_pairing pair;
@@ -339,9 +385,7 @@ void fs_update_baseline(const fs_gnss_model *model, fs_baseline *baseline,
     residuals->used_mask = pair.mask;
     fuse_code(model->config, &ud, &pair, &errors, residuals);
     fuse_carrier(model, baseline, &pair, errors.mask, residuals);
-    release_strays(baseline, &ud, &errors, pair.interval_s);
-    errors.mask &= ~baseline->unbegun_mask;
-    fs_fix_integers(&ud, &baseline->integers, &errors);
+    resolve_ambiguities(baseline, &ud, &errors);
     fs_apply_corrections(&ud, &baseline->relative);
     baseline->unused_s = 0.0f;
 }
@@ -350,7 +394,7 @@ void fs_carry_baseline(const fs_gnss_model *model, fs_baseline *baseline, double
                        float burn_sigma_m_s, fs_state *relative, float root[6][6]) {
     float estimate[FS_GNSS_MOTION_STATES];
     float factors[FS_UD_FACTORS(FS_GNSS_MOTION_STATES)];
-    const fs_ud whole = fs_baseline_filter(model, baseline);
+    const fs_ud whole = fs_baseline_filter(baseline);
     const fs_ud motion = {FS_GNSS_MOTION_STATES, estimate, factors};
     const fs_ud state = {FS_GNSS_FORCE, estimate, factors}; /* the first part of the same */
     fs_ud_marginal(&whole, &motion);

@@ -11,10 +11,12 @@
 /* All zeros has not begun. */
 typedef struct {
     bool has_begun;
+    bool has_manoeuvred; /* beyond the burns that we were told of */
     fs_state relative;
     fs_state own;     /* at the same time */
     double spent_m_s; /* by the two, until then */
     float unused_s;   /* since the last update */
+    float excess_roughness; /* the variance of the ionosphere, over that expected, less 1 */
     uint32_t unbegun_mask;
     uint8_t satellites[FS_CHANNELS];
     uint16_t arcs[FS_CHANNELS]; /* both receivers' */
@@ -23,9 +25,8 @@ typedef struct {
     float factors[FS_UD_FACTORS(FS_BASELINE_STATES)];
 } fs_baseline;
 
-static inline fs_ud fs_baseline_filter(const fs_gnss_model *model, fs_baseline *baseline) {
-    return (fs_ud){FS_GNSS_AMBIGUITIES + model->config->frequencies * FS_CHANNELS,
-                   baseline->estimate, baseline->factors};
+static inline fs_ud fs_baseline_filter(fs_baseline *baseline) {
+    return (fs_ud){FS_BASELINE_STATES, baseline->estimate, baseline->factors};
 }
 
 /* Brings it to two epochs of one tick, `interval_s` after the last two. It begins again if it must.

@@ -154,7 +154,7 @@ static float safe_misfit(float best, float ratio) {
 }
 
 /* Depth first, from the last ambiguity, with each one's integers in order of their distance. */
-static bool search(const fs_ud *floats, float best[]) {
+static fs_resolution search(const fs_ud *floats, float best[]) {
     const float max_misfit = MAX_MISFIT + MAX_MISFIT_EACH * (float)floats->count;
     const float ratio = 1.0f / fs_decay(2.0f * MIN_LOG_ODDS / (NOISE_DOF + (float)floats->count));
     fs_search_level levels[FS_MAX_INTEGERS];
@@ -167,7 +167,8 @@ static bool search(const fs_ud *floats, float best[]) {
         const float misfit = levels[j].misfit + miss * miss / fs_ud_column(floats, j)[j];
         if (!(misfit < fs_minf(second, safe_misfit(least, ratio)))) {
             if (++j == floats->count) {
-                return least < max_misfit && second >= safe_misfit(least, ratio);
+                return least >= max_misfit                   ? FS_INTEGERS_MISFIT
+ : second >= safe_misfit(least, ratio) ? FS_INTEGERS_SAFE : FS_INTEGERS_UNSURE;
             }
         } else if (j > 0u) {
             enter(floats, levels, --j, misfit);
@@ -182,14 +183,14 @@ static bool search(const fs_ud *floats, float best[]) {
         levels[j].integer += levels[j].step;
         levels[j].step = -levels[j].step - (levels[j].step > 0.0f ? 1.0f : -1.0f);
     }
-    return false;
+    return FS_INTEGERS_UNSURE;
 }
 
-FS_NOT_INLINED bool fs_resolve_integers(const fs_ud *floats, float integers[]) {
+FS_NOT_INLINED fs_resolution fs_resolve_integers(const fs_ud *floats, float integers[]) {
     fs_lattice lattice;
     float best[FS_MAX_INTEGERS];
     if (floats->count == 0u || floats->count > FS_MAX_INTEGERS || is_hopeless(floats)) {
-        return false;
+        return FS_INTEGERS_UNSURE;
     }
     lattice.floats = floats;
     fs_clear(lattice.back, sizeof lattice.back);
@@ -199,14 +200,14 @@ FS_NOT_INLINED bool fs_resolve_integers(const fs_ud *floats, float integers[]) {
         integers[j] = nearest(floats->estimate[j]);
         floats->estimate[j] -= integers[j];
     }
-    if (!decorrelate(&lattice) || !(failure_rate(floats) < MAX_FAILURE_RATE) ||
-        !search(floats, best)) {
-        return false;
+    if (!decorrelate(&lattice) || !(failure_rate(floats) < MAX_FAILURE_RATE)) {
+        return FS_INTEGERS_UNSURE;
     }
+    const fs_resolution found = search(floats, best);
     for (size_t j = 0u; j < floats->count; j++) {
         for (size_t i = 0u; i < floats->count; i++) {
             integers[i] += (float)lattice.back[j][i] * best[j];
         }
     }
-    return true;
+    return found;
 }

@@ -6,9 +6,15 @@
 
 #define FS_MAX_INTEGERS 24u
 
-/* `floats` is in cycles, and is spoilt. True only if the nearest integers are safe to fix: the
- * covariance alone makes a wrong answer unlikely, they fit, and the next nearest fit far worse.
- * The work is bounded, and a problem that needs more is refused. */
-bool fs_resolve_integers(const fs_ud *floats, float integers[]);
+typedef enum {
+    /* The covariance alone makes a wrong answer unlikely, the nearest integers fit, and the next
+     * nearest fit far worse. */
+    FS_INTEGERS_SAFE,
+    FS_INTEGERS_UNSURE, /* or they need more than the bounded work */
+    FS_INTEGERS_MISFIT  /* no integers fit */
+} fs_resolution;
+
+/* `floats` is in cycles, and is spoilt. */
+fs_resolution fs_resolve_integers(const fs_ud *floats, float integers[]);
 
 #endif

@@ -5,6 +5,7 @@
 #define OUTLIER_SIGMAS 5.5f
 #define MAX_OUTLIERS 4u
 #define LEFT_OUT_M2 1e12f
+#define MAX_MISFIT 6.0f
 #define MIN_TO_CHECK 5u /* four satellites fit any position and clock */
 
 void fs_range_row(fs_vec3f direction, float age_s, fs_row *row) {
@@ -82,18 +83,20 @@ static void whiten(const fs_ud *ud, float values[], size_t count) {
 }
 
 /* The one that the others predict worst, or their count if even that passes. */
-static size_t worst_innovation(const fs_ud *innovations) {
+static size_t worst_innovation(const fs_ud *innovations, float *chi_squared) {
     float white[FS_CHANNELS];
     float worst = OUTLIER_SIGMAS * OUTLIER_SIGMAS;
     size_t found = innovations->count;
     fs_copy(white, innovations->estimate, innovations->count * sizeof *white);
     whiten(innovations, white, innovations->count);
+    *chi_squared = 0.0f;
     for (size_t n = 0u; n < innovations->count; n++) {
         float signature[FS_CHANNELS];
         float seen = 0.0f;
         float information = 0.0f;
         fs_clear(signature, sizeof signature);
         signature[n] = 1.0f;
+        *chi_squared += white[n] * white[n] / fs_ud_column(innovations, n)[n];
         whiten(innovations, signature, n + 1u);
         for (size_t i = 0u; i <= n; i++) {
             const float weighted = signature[i] / fs_ud_column(innovations, i)[i];
@@ -116,14 +119,15 @@ static uint32_t nth_bit(uint32_t mask, size_t n) {
     return left & ~(left - 1u);
 }
 
-FS_NOT_INLINED uint32_t fs_find_outliers(const fs_ud *ud, const fs_signal *signal) {
+/* `chi_squared` is of the rest. */
+FS_NOT_INLINED static uint32_t snoop(const fs_ud *ud, const fs_signal *signal, float *chi_squared) {
     float estimate[FS_CHANNELS];
     float factors[FS_UD_FACTORS(FS_CHANNELS)];
     const fs_ud innovations = {fs_count_bits(signal->mask), estimate, factors};
     uint32_t outliers = 0u;
     find_innovations(ud, signal, &innovations);
     for (size_t found = 0u; found <= MAX_OUTLIERS; found++) {
-        const size_t worst = worst_innovation(&innovations);
+        const size_t worst = worst_innovation(&innovations, chi_squared);
         if (worst == innovations.count) {
             return outliers;
         }
@@ -131,6 +135,11 @@ FS_NOT_INLINED uint32_t fs_find_outliers(const fs_ud *ud, const fs_signal *signa
         fs_ud_add_to_state(&innovations, worst, LEFT_OUT_M2);
     }
     return signal->mask;
+}
+
+uint32_t fs_find_outliers(const fs_ud *ud, const fs_signal *signal) {
+    float unused;
+    return snoop(ud, signal, &unused);
 }
 
 void fs_fuse_signal(const fs_ud *ud, const fs_signal *signal, float residuals_m[]) {
@@ -165,27 +174,37 @@ static void begin_ambiguities(const fs_ud *ud, const fs_signal signals[], size_t
     }
 }
 
-static uint32_t find_slips(const fs_ud *ud, const fs_signal signals[], size_t count) {
+static uint32_t find_slips(const fs_ud *ud, const fs_signal signals[], size_t count,
+                           float *chi_squared) {
     uint32_t slips = 0u;
-    for (size_t n = 0u; n < count; n++) {
-        slips |= fs_find_outliers(ud, &signals[n]);
+    for (size_t n = count; n-- > 0u;) {
+        slips |= snoop(ud, &signals[n], chi_squared);
     }
     return slips;
 }
 
-uint32_t fs_fuse_carriers(const fs_ud *ud, const fs_signal signals[], size_t count,
-                          uint32_t new_mask, float interval_s, float residuals_m[]) {
+/* A few outliers are slips. Many are a manoeuvre that nobody told us of, if that explains them all.
+ * If it does not, there is no telling which have slipped. */
+fs_carrier_check fs_fuse_carriers(const fs_ud *ud, const fs_signal signals[], size_t count,
+                                  uint32_t new_mask, float interval_s, float residuals_m[]) {
     const uint32_t tracked = signals[0].mask & ~new_mask;
+    float chi_squared = 0.0f;
     begin_ambiguities(ud, signals, count, new_mask);
-    uint32_t slips = find_slips(ud, signals, count);
-    if (fs_count_bits(slips) > 1u) { /* more likely a manoeuvre that nobody told us of */
+    fs_carrier_check check = {find_slips(ud, signals, count, &chi_squared) & tracked, 1.0f, false};
+    const size_t sound = fs_count_bits(tracked & ~check.slipped_mask);
+    if (check.slipped_mask != 0u && 3u * sound < 2u * fs_count_bits(tracked)) {
         fs_loosen_motion(ud, fs_spread_m(ud, &signals[0]), interval_s);
-        slips = find_slips(ud, signals, count);
-        slips = fs_count_bits(tracked & ~slips) < MIN_TO_CHECK ? tracked : slips;
+        const bool is_explained = find_slips(ud, signals, count, &chi_squared) == 0u &&
+                                  fs_count_bits(tracked) > MIN_TO_CHECK;
+        check.has_manoeuvred = true;
+        check.slipped_mask = is_explained ? 0u : tracked;
+        check.misfit = is_explained ? 1.0f : MAX_MISFIT;
+    } else if (sound >= MIN_TO_CHECK) {
+        check.misfit = fs_minf(MAX_MISFIT, chi_squared / (float)(sound - 1u));
     }
-    begin_ambiguities(ud, signals, count, slips);
+    begin_ambiguities(ud, signals, count, check.slipped_mask);
     for (size_t n = count; n-- > 0u;) {
         fs_fuse_signal(ud, &signals[n], residuals_m);
     }
-    return slips & tracked;
+    return check;
 }

@@ -35,9 +35,15 @@ float fs_spread_m(const fs_ud *ud, const fs_signal *signal);
 /* `residuals_m` gets what is left of each channel's value, and may be NULL. */
 void fs_fuse_signal(const fs_ud *ud, const fs_signal *signal, float residuals_m[]);
 
-/* For carriers, whose ambiguities are the last terms of their rows. Those of `new_mask` begin
- * here. Returns the channels that have slipped, whose ambiguities have begun again too. */
-uint32_t fs_fuse_carriers(const fs_ud *ud, const fs_signal signals[], size_t count,
-                          uint32_t new_mask, float interval_s, float residuals_m[]);
+typedef struct {
+    uint32_t slipped_mask; /* their ambiguities have begun again */
+    float misfit;          /* of the first signal, but for slips: 1 if its noise is as stated */
+    bool has_manoeuvred;
+} fs_carrier_check;
+
+/* For carriers, whose ambiguities are the last terms of their rows. Those of `new_mask` begin here.
+ */
+fs_carrier_check fs_fuse_carriers(const fs_ud *ud, const fs_signal signals[], size_t count,
+                                  uint32_t new_mask, float interval_s, float residuals_m[]);
 
 #endif

@@ -39,14 +39,14 @@ float fs_row_variance(const fs_ud *ud, const fs_row *row) {
     return variance;
 }
 
-static void select_state(size_t state, fs_row *row) {
+void fs_select_state(size_t state, fs_row *row) {
     row->count = 0u;
     fs_add_term(row, state, 1.0f);
 }
 
 float fs_state_variance(const fs_ud *ud, size_t state) {
     fs_row row;
-    select_state(state, &row);
+    fs_select_state(state, &row);
     return fs_row_variance(ud, &row);
 }
 
@@ -83,7 +83,7 @@ void fs_ud_add_on_row(const fs_ud *ud, const fs_row *direction, float variance) 
 
 void fs_ud_add_to_state(const fs_ud *ud, size_t state, float variance) {
     fs_row row;
-    select_state(state, &row);
+    fs_select_state(state, &row);
     fs_ud_add_on_row(ud, &row, variance);
 }
 

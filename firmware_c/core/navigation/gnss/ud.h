@@ -27,6 +27,7 @@ static inline float *fs_ud_column(const fs_ud *ud, size_t column) {
     return &ud->factors[FS_UD_FACTORS(column)];
 }
 
+void fs_select_state(size_t state, fs_row *row);
 void fs_add_term(fs_row *row, size_t state, float gain);
 
 float fs_row_estimate(const fs_ud *ud, const fs_row *row);

@@ -32,10 +32,10 @@ static const fs_reduced_epoch *our_epoch_at(const fs_receiver *receiver, int64_t
     return NULL;
 }
 
-static void report(const fs_gnss_model *model, const fs_tick *tick, size_t subject,
+static void report(const fs_tick *tick, size_t subject,
                    fs_partner *partner, const fs_gnss_residuals *residuals) {
     fs_baseline *const baseline = &partner->baseline;
-    const fs_ud ud = fs_baseline_filter(model, baseline);
+    const fs_ud ud = fs_baseline_filter(baseline);
     const bool is_fixed = fs_is_fixed(&baseline->integers);
     fs_baseline_packet packet;
     packet.subject = fs_id_of(&tick->setup->table, subject);
@@ -81,7 +81,7 @@ static bool take_epoch(fs_navigation *navigation, const fs_tick *tick, size_t pl
     if (may_update) {
         fs_gnss_residuals residuals;
         fs_update_baseline(&model, &partner->baseline, ours, &theirs->said, &residuals);
-        report(&model, tick, subject, partner, &residuals);
+        report(tick, subject, partner, &residuals);
     }
     fs_baseline_correction(&partner->baseline, &ours->said, &theirs->said, partner->correction);
     return may_update;
@@ -155,9 +155,7 @@ bool fs_sharpen_claim(fs_navigation *navigation, const fs_tick *tick, fs_measure
         partner->time_ns != measured->at->time_ns) {
         return false;
     }
-    fs_gnss_model model;
-    fs_describe_receiver(tick->setup, &model);
-    const fs_ud ud = fs_baseline_filter(&model, &partner->baseline);
+    const fs_ud ud = fs_baseline_filter(&partner->baseline);
     const float rate_rad_s = navigation->scales.rate_rad_s;
     const float lasting_s =
         fs_is_fixed(&partner->baseline.integers) ? FIXED_ERROR_TIME_S : FLOAT_ERROR_TIME_S;
