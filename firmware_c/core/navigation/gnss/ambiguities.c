@@ -17,7 +17,9 @@
 const fs_combination *fs_combination_of(size_t frequencies, size_t which) {
     static const fs_combination L1_ALONE = {{1.0f, 0.0f}, 1.0f, 1.0f};
     static const fs_combination OF_BOTH[2] = {
-        {{1.0f / (1.0f + MU), MU / (1.0f + MU)}, LENGTH2 / (1.0f + MU), LENGTH2 / ((1.0f + MU) * (1.0f + MU))},
+        {{1.0f / (1.0f + MU), MU / (1.0f + MU)},
+         LENGTH2 / (1.0f + MU),
+         LENGTH2 / ((1.0f + MU) * (1.0f + MU))},
         {{MU / (MU - 1.0f), -1.0f / (MU - 1.0f)}, 0.0f, LENGTH2 / ((MU - 1.0f) * (MU - 1.0f))},
     };
     return frequencies > 1u ? &OF_BOTH[which % 2u] : &L1_ALONE;
@@ -30,10 +32,12 @@ static void to_cycles(size_t frequencies, float values[], size_t count) {
         float metres[2] = {0.0f, 0.0f};
         for (size_t n = 0u; n < 2u * frequencies; n++) {
             const fs_combination *const combination = fs_combination_of(frequencies, n / 2u);
-            metres[n % 2u] += values[first + n / 2u] * combination->weights[n % 2u] / combination->variance;
+            metres[n % 2u] +=
+                values[first + n / 2u] * combination->weights[n % 2u] / combination->variance;
         }
         for (size_t f = 0u; f < frequencies; f++) {
-            values[first + f] = metres[f] / (float)fs_wavelength_m(f);
+            values[first + f] =
+                metres[f] / (f == 0u ? (float)FS_L1_WAVELENGTH_M : (float)FS_L2_WAVELENGTH_M);
         }
     }
 }
@@ -52,7 +56,8 @@ void fs_predict_ambiguities(const fs_ud *ud, const fs_integers *integers,
             } else if (has_own_state || (integers->held_mask & fs_bit(slot)) != 0u) {
                 fs_predict_markov(ud, state, fs_sqrtf(variance_m2), time_constants);
             } else {
-                fs_ud_add_to_state(ud, state, 2.0f * variance_m2 * (1.0f - fs_decay(time_constants)));
+                fs_ud_add_to_state(ud, state,
+                                   2.0f * variance_m2 * (1.0f - fs_decay(time_constants)));
             }
         }
     }
@@ -67,7 +72,8 @@ uint32_t fs_find_strays(const fs_ud *ud, const fs_integers *integers,
     for (size_t which = 0u; which < errors->frequencies; which++) {
         for (uint32_t left = held; left != 0u; left &= left - 1u) {
             const size_t slot = fs_lowest_bit(left);
-            const float error_m = ud->estimate[fs_slow_error_state(errors->frequencies, which, slot)];
+            const float error_m =
+                ud->estimate[fs_slow_error_state(errors->frequencies, which, slot)];
             const float normalised = error_m * error_m / errors->variance_m2[which][slot];
             sum += normalised;
             worst_mask = normalised > worst ? fs_bit(slot) : worst_mask;
@@ -223,9 +229,13 @@ static bool fix_singly(const fs_ud *ud, fs_integers *integers, const fs_slow_err
 /* Each failure leaves one more of the worst out of the next epoch's search. */
 static void fix_together(const fs_ud *ud, fs_integers *integers, const fs_slow_errors *errors) {
     const size_t pivot = integers->held_mask == 0u ? quietest(errors) : NO_PIVOT;
-    const size_t left_out =
-        integers->left_out + MIN_TO_FIX <= fs_count_bits(errors->mask) ? integers->left_out : 0u;
     uint32_t mask = errors->mask & ~integers->held_mask & ~fs_bit(pivot);
+    while (errors->frequencies * fs_count_bits(mask) > FS_MAX_INTEGERS) {
+        mask &= ~fs_bit(least_known(ud, errors, mask, pivot));
+    }
+    const size_t satellites =
+        fs_count_bits(mask | integers->held_mask) + (pivot != NO_PIVOT ? 1u : 0u);
+    const size_t left_out = integers->left_out + MIN_TO_FIX <= satellites ? integers->left_out : 0u;
     for (size_t n = 0u; n < left_out; n++) {
         mask &= ~fs_bit(least_known(ud, errors, mask, pivot));
     }

@@ -2,8 +2,8 @@
  *
  * The carrier has slow errors too: multipath, and what the ionosphere's model misses. They are a
  * Gauss-Markov process, which the orbit's dynamics can average. With one frequency they have the
- * states that L2 would. With two they share the ambiguities' states, and are taken for a random walk
- * until the integers are known, which with two frequencies is soon. */
+ * states that L2 would. With two they share the ambiguities' states, and are taken for a random
+ * walk until the integers are known, which with two frequencies is soon. */
 #ifndef FS_GNSS_AMBIGUITIES_H
 #define FS_GNSS_AMBIGUITIES_H
 

@@ -235,7 +235,8 @@ static void find_slow_errors(const fs_gnss_config_packet *config, const fs_basel
         const size_t slot = fs_lowest_bit(left);
         const float growth = fs_noise_growth(sin_elevation(pair, slot));
         const float each_m2 =
-            2.0f * growth * config->carrier_multipath_m * config->carrier_multipath_m + (is_on_ground ? GROUND_SLOW_M2 : MIN_SLOW_M2);
+            2.0f * growth * config->carrier_multipath_m * config->carrier_multipath_m +
+            (is_on_ground ? GROUND_SLOW_M2 : MIN_SLOW_M2);
         const float range_m2 = turned_m * turned_m + growth * growth * wet_m * wet_m;
         const float delay_m2 = step_m * step_m * fs_obliquity(sin_elevation(pair, slot));
         float unused_m;
@@ -327,8 +328,8 @@ FS_NOT_INLINED static void fuse_carrier(const fs_gnss_model *model, fs_baseline 
     baseline->unbegun_mask &= ~mask;
     baseline->integers.held_mask &= ~check.slipped_mask;
     /* The ionosphere is ten times rougher in some places than in others. */
-    const float grown = (1.0f + baseline->excess_roughness) *
-                        (1.0f + ROUGHNESS_LEARNING * (check.misfit - 1.0f));
+    const float grown =
+        (1.0f + baseline->excess_roughness) * (1.0f + ROUGHNESS_LEARNING * (check.misfit - 1.0f));
     baseline->excess_roughness = fs_clampf(grown, 1.0f, MAX_ROUGHNESS) - 1.0f;
 }
 
@@ -383,9 +384,18 @@ void fs_update_baseline(const fs_gnss_model *model, fs_baseline *baseline,
 
     fs_clear_residuals(residuals);
     residuals->used_mask = pair.mask;
-    fuse_code(model->config, &ud, &pair, &errors, residuals);
+    /* Code adds nothing to fixed carrier. With two frequencies, a tick has time for the code or for
+     * the search, so they take turns. */
+    const bool is_placed = fs_count_bits(baseline->integers.held_mask) > FS_MIN_FIXED_SATELLITES;
+    const bool takes_turns = !is_placed && model->config->frequencies > 1u;
+    baseline->has_fused_code = !is_placed && !(takes_turns && baseline->has_fused_code);
+    if (baseline->has_fused_code) {
+        fuse_code(model->config, &ud, &pair, &errors, residuals);
+    }
     fuse_carrier(model, baseline, &pair, errors.mask, residuals);
-    resolve_ambiguities(baseline, &ud, &errors);
+    if (!(takes_turns && baseline->has_fused_code)) {
+        resolve_ambiguities(baseline, &ud, &errors);
+    }
     fs_apply_corrections(&ud, &baseline->relative);
     baseline->unused_s = 0.0f;
 }

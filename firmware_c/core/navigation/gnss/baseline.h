@@ -11,11 +11,12 @@
 /* All zeros has not begun. */
 typedef struct {
     bool has_begun;
+    bool has_fused_code; /* at the last epoch */
     bool has_manoeuvred; /* beyond the burns that we were told of */
     fs_state relative;
-    fs_state own;     /* at the same time */
-    double spent_m_s; /* by the two, until then */
-    float unused_s;   /* since the last update */
+    fs_state own;           /* at the same time */
+    double spent_m_s;       /* by the two, until then */
+    float unused_s;         /* since the last update */
     float excess_roughness; /* the variance of the ionosphere, over that expected, less 1 */
     uint32_t unbegun_mask;
     uint8_t satellites[FS_CHANNELS];

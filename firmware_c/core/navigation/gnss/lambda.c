@@ -1,7 +1,7 @@
 #include "lambda.h"
 
-#define MAX_SWAPS 500u
-#define MAX_NODES 1000u
+#define MAX_SWAPS 250u
+#define MAX_NODES 600u
 #define MAX_ENTRY 4000 /* of the transformation, which single precision must multiply exactly */
 #define SWAP_GAIN 0.9f
 
@@ -168,7 +168,8 @@ static fs_resolution search(const fs_ud *floats, float best[]) {
         if (!(misfit < fs_minf(second, safe_misfit(least, ratio)))) {
             if (++j == floats->count) {
                 return least >= max_misfit                   ? FS_INTEGERS_MISFIT
- : second >= safe_misfit(least, ratio) ? FS_INTEGERS_SAFE : FS_INTEGERS_UNSURE;
+                       : second >= safe_misfit(least, ratio) ? FS_INTEGERS_SAFE
+                                                             : FS_INTEGERS_UNSURE;
             }
         } else if (j > 0u) {
             enter(floats, levels, --j, misfit);

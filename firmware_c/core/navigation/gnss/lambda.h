@@ -4,7 +4,7 @@
 
 #include "ud.h"
 
-#define FS_MAX_INTEGERS 24u
+#define FS_MAX_INTEGERS 14u /* the work grows as the cube of their number */
 
 typedef enum {
     /* The covariance alone makes a wrong answer unlikely, the nearest integers fit, and the next

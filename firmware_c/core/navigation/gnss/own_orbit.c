@@ -373,7 +373,8 @@ bool fs_update_own_orbit(const fs_gnss_model *model, fs_gnss_orbit *orbit,
     }
     describe_carrier(model->config, &seen, &signal);
     residuals->slipped_mask = fs_fuse_carriers(&ud, &signal, 1u, orbit->unbegun_mask,
-                                               seen.interval_s, residuals->carrier_m).slipped_mask;
+                                               seen.interval_s, residuals->carrier_m)
+                                  .slipped_mask;
     orbit->unbegun_mask &= ~signal.mask;
     orbit->unusable = 0u;
     orbit->idle_s = 0.0;

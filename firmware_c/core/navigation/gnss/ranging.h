@@ -5,12 +5,14 @@
 #include "signal.h"
 
 #define FS_LIGHT_M_S 299792458.0
+#define FS_L1_WAVELENGTH_M (FS_LIGHT_M_S / 1575.42e6)
+#define FS_L2_WAVELENGTH_M (FS_LIGHT_M_S / 1227.60e6)
 #define FS_L2_IONOSPHERE 1.6469444f /* its delay over L1's: (77 / 60) squared */
 #define FS_MULTIPATH_TIME_S 100.0f
 #define FS_NO_RESIDUAL_M 1e5f
 
 static inline double fs_wavelength_m(size_t frequency) {
-    return frequency == 0u ? FS_LIGHT_M_S / 1575.42e6 : FS_LIGHT_M_S / 1227.60e6;
+    return frequency == 0u ? FS_L1_WAVELENGTH_M : FS_L2_WAVELENGTH_M;
 }
 
 static inline bool fs_is_residual(float residual_m) {

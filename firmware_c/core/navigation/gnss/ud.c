@@ -1,5 +1,12 @@
 #include "ud.h"
 
+/* Most of a tick with a receiver is spent in three loops here. */
+#if defined(__GNUC__) && !defined(__OPTIMIZE_SIZE__) && !defined(__FRAMAC__)
+#define UNROLLED _Pragma("GCC unroll 4")
+#else
+#define UNROLLED
+#endif
+
 void fs_add_term(fs_row *row, size_t state, float gain) {
     if (fs_absf(gain) > 0.0f && row->count < FS_ROW_TERMS) {
         row->states[row->count] = (uint8_t)state;
@@ -16,15 +23,17 @@ float fs_row_estimate(const fs_ud *ud, const fs_row *row) {
 }
 
 void fs_row_factors(const fs_ud *ud, const fs_row *row, float product[]) {
-    fs_clear(product, ud->count * sizeof *product);
+    const size_t count = ud->count;
+    fs_clear(product, count * sizeof *product);
     for (size_t n = 0u; n < row->count; n++) {
         const size_t i = row->states[n];
         const float gain = row->gains[n];
-        size_t at = FS_UD_FACTORS(i) + i;
+        const float *entry = &fs_ud_column(ud, i)[i];
         product[i] += gain;
-        for (size_t j = i + 1u; j < ud->count; j++) {
-            at += j;
-            product[j] += gain * ud->factors[at];
+        UNROLLED
+        for (size_t j = i + 1u; j < count; j++) {
+            entry += j;
+            product[j] += gain * *entry;
         }
     }
 }
@@ -61,6 +70,7 @@ void fs_ud_add_along(const fs_ud *ud, float direction[], size_t count, float var
             const float per_grown = 1.0f / (u[j] + added);
             const float share = weight * part * per_grown;
             const float kept = u[j] * per_grown;
+            UNROLLED
             for (size_t i = 0u; i < j; i++) {
                 const float before = direction[i];
                 direction[i] = before - part * u[i];
@@ -72,19 +82,11 @@ void fs_ud_add_along(const fs_ud *ud, float direction[], size_t count, float var
     }
 }
 
-void fs_ud_add_on_row(const fs_ud *ud, const fs_row *direction, float variance) {
-    float dense[FS_UD_MAX_STATES];
-    fs_clear(dense, ud->count * sizeof *dense);
-    for (size_t n = 0u; n < direction->count; n++) {
-        dense[direction->states[n]] = direction->gains[n];
-    }
-    fs_ud_add_along(ud, dense, ud->count, variance);
-}
-
 void fs_ud_add_to_state(const fs_ud *ud, size_t state, float variance) {
-    fs_row row;
-    fs_select_state(state, &row);
-    fs_ud_add_on_row(ud, &row, variance);
+    float direction[FS_UD_MAX_STATES];
+    fs_clear(direction, state * sizeof *direction);
+    direction[state] = 1.0f;
+    fs_ud_add_along(ud, direction, state + 1u, variance);
 }
 
 static void scale_row(const fs_ud *ud, size_t state, float factor) {
@@ -138,6 +140,7 @@ void fs_ud_fuse(const fs_ud *ud, const fs_row *row, float value, float variance)
         gain[j] = weighted;
         if (weighted * seen > 0.0f) {
             const float pull = seen * per_total;
+            UNROLLED
             for (size_t i = 0u; i < j; i++) {
                 const float before = u[i];
                 u[i] = before - pull * gain[i];

@@ -39,7 +39,6 @@ void fs_row_factors(const fs_ud *ud, const fs_row *row, float product[]);
 
 /* Adds noise along a direction that has nothing beyond its first `count` states, and spoils it. */
 void fs_ud_add_along(const fs_ud *ud, float direction[], size_t count, float variance);
-void fs_ud_add_on_row(const fs_ud *ud, const fs_row *direction, float variance);
 void fs_ud_add_to_state(const fs_ud *ud, size_t state, float variance);
 
 /* Makes a state independent of the others, which keep what they have learnt through it. */

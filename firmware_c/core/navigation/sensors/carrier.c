@@ -32,8 +32,8 @@ static const fs_reduced_epoch *our_epoch_at(const fs_receiver *receiver, int64_t
     return NULL;
 }
 
-static void report(const fs_tick *tick, size_t subject,
-                   fs_partner *partner, const fs_gnss_residuals *residuals) {
+static void report(const fs_tick *tick, size_t subject, fs_partner *partner,
+                   const fs_gnss_residuals *residuals) {
     fs_baseline *const baseline = &partner->baseline;
     const fs_ud ud = fs_baseline_filter(baseline);
     const bool is_fixed = fs_is_fixed(&baseline->integers);
