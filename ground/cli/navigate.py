@@ -23,7 +23,7 @@ def register(commands: cli.Commands) -> None:
         "navigate",
         help="run the flight core's GNSS navigation on RINEX files",
         usage="%(prog)s OBS [OBS] --orbits FILE... --out FILE [options]",
-        description="Any file may be plain, gzipped or .Z, and observations may be compact.",
+        description="Any file may be packed as .gz, .Z, .bz2 or .zip. RINEX may be compact.",
     )
     parser.add_argument(
         "observations",
@@ -118,7 +118,7 @@ def _navigate(options: argparse.Namespace) -> Track:
     with tqdm(desc="navigating", total=epochs, unit=" epochs", leave=False, disable=None) as bar:
         track = navigate(session, options.antenna_height, bar.update)
     if not track.is_solved.any():
-        raise RunError(f"the filter found no position in the {epochs:,} epochs")
+        raise RunError("the filter found no position: it needs two epochs with enough satellites")
     return track
 
 

@@ -60,7 +60,9 @@ def open_file(path: Path, notes: list[str]) -> File:
         if label(text[:80]) != "RINEX VERSION / TYPE":
             if not text.strip():
                 raise InputError("is empty")
-            raise InputError("does not start as a RINEX or SP3 file does, plain or in .gz or .Z")
+            if text.startswith("PK"):
+                raise InputError("is a zip archive that is cut or has several files; unpack it")
+            raise InputError("does not start as a RINEX or SP3 file does")
         version, letter = number(text[:9], 1, "the version"), text[20].upper()
         if not 2 <= version < 5:
             raise InputError(f"is RINEX {version:g}; versions 2, 3 and 4 are supported")

@@ -31,6 +31,7 @@ MAX_EPOCHS = 200_000
 _MAX_SKEW_NS = 90_000_000  # between paired tags; the core takes 0.1 s
 _MAX_CLOCK_S = 1.5e-3  # the core takes 2 ms
 _MAX_GROUND_RADIUS_M = 6_450_000.0
+_MIN_COVERED = 0.1  # of the epochs; the orbits of the day before or after reach less
 _SAMPLES = 500  # of the epochs, for the checks
 
 
@@ -147,7 +148,7 @@ def _covered(
         f"the observations run from {gps.span_text(*instants[[0, -1]])}, and the orbits "
         f"from {gps.span_text(min(starts) + SECOND_NS, max(ends))}"
     )
-    if not is_covered.any():
+    if is_covered.mean() < _MIN_COVERED:
         if min(starts) <= instants[0] and instants[-1] <= max(ends):
             raise InputError(
                 f"the orbits have fewer than 4 healthy satellites at that time: {spans}"

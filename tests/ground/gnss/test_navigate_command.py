@@ -1,5 +1,6 @@
 """`flockstep navigate`, from files to the track."""
 
+import bz2
 import csv
 import gzip
 
@@ -87,6 +88,8 @@ REFUSALS = [
     ([IN_ORBIT.replace("\nG", "\nR")], [BROADCAST], [], "no GPS observations, only GLONASS"),
     ([IN_ORBIT], [broadcast(toes_s=[86_400])], [], "orbits are for another day"),
     ([IN_ORBIT], [sp3(range(86_400, 96_000, 900))], [], "orbits are for another day"),
+    ([IN_ORBIT], [sp3(range(-18_000, 0, 900))], [], "another day or hour"),
+    ([bz2.compress(IN_ORBIT.encode())[:-99]], [BROADCAST], [], "cut bzip2"),
     ([IN_ORBIT], [sp3(range(0, 2000, 900))], [], "fewer than the 10 epochs"),
     ([IN_ORBIT], [broadcast(unhealthy=range(33))], [], "fewer than 4 healthy"),
     ([IN_ORBIT], [BROADCAST.replace("\nG", "\nE")], [], "has no GPS ephemeris"),

@@ -1,8 +1,11 @@
 """From files to the core's epochs, against the world that wrote the files."""
 
+import bz2
 import copy
 import gzip
+import io
 import random
+import zipfile
 
 import hatanaka
 import ncompress
@@ -52,6 +55,12 @@ def assert_same(one, other):
         )
 
 
+def zipped(text):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("site.rnx", text)
+    return packed.getvalue()
+
+
 def compact(text):
     return hatanaka.rnx2crx(text.encode())
 
@@ -63,6 +72,8 @@ def compact(text):
         str.encode,
         lambda text: text.replace("\n", "\r\n"),
         str.rstrip,
+        zipped,
+        lambda text: bz2.compress(text.encode()),
         lambda text: gzip.compress(text.encode()),
         lambda text: ncompress.compress(compact(text)),
     ],
