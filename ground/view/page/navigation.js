@@ -7,7 +7,7 @@ export const NAVIGATION = "navigation";
 const AXES = { radial: "Radial", along_track: "Along-track", normal: "Normal" };
 const LINEAR_RANGE = 12; // of the widest band over the narrow ones, up to which the axis is linear
 const NARROW_SHARE = 0.1;
-const TICK_GAP = 0.2; // the least, as a share of half the axis
+const TICK_GAP = 0.15; // the least, as a share of half the axis
 const UNITS = [["km", 1e3], ["m", 1], ["mm", 1e-3], ["µm", 1e-6]];
 
 export function showNavigation(flight) {
@@ -123,8 +123,11 @@ function scaleFor(points) {
     const stepM = decadeM * [5, 2, 1].find((factor) => factor * decadeM <= top / 2);
     for (let n = 1; n * stepM < top; n++) ticksM.push(n * stepM);
   } else {
+    const factors = mostM < 100 * narrowM ? [1, 3] : [1];
     for (let power = Math.floor(Math.log10(narrowM)); place(10 ** power) < top; power++) {
-      if (place(10 ** power) - place(ticksM.at(-1)) >= TICK_GAP * top) ticksM.push(10 ** power);
+      for (const metres of factors.map((factor) => factor * 10 ** power)) {
+        if (place(metres) < top && place(metres) - place(ticksM.at(-1)) >= TICK_GAP * top) ticksM.push(metres);
+      }
     }
   }
   const bothM = [...ticksM.slice(1).map((metres) => -metres), ...ticksM];

@@ -2,12 +2,15 @@
 
 import re
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 import flockstep
 from benchmarks.corridors import approach
 from flockstep.ground.cli import main
+from flockstep.ground.recording.reader import Recording
+from flockstep.ground.view.navigation_errors import AXES
 from flockstep.sim.missions.loading import load_scenario
 from flockstep.sim.scenario.loading import bundled, read_values
 from tests.ground.flying import flying, printed_url, viewing
@@ -97,6 +100,51 @@ def test_a_report_shows_every_slew_and_every_firing(page, tmp_path):
     rows = (firings["spacecraft"][:, None] + range(fired.shape[1]))[fired]
     assert sorted(traces(page, "nozzles")[0]["y"]) == sorted(rows)
     assert len(set(rows)) > 1
+
+
+@pytest.mark.filterwarnings("ignore:the (run|flight) ends")
+def test_a_report_shows_navigation_errors_inside_their_bands(page, tmp_path):
+    names = HOSTILE[0], HOSTILE[4]
+    scenario = {
+        "step_s": 10,
+        "duration_s": 3000,
+        "epoch": "2025-03-20T00:00:00",
+        "reference": {"a_m": 6.878e6, "i_deg": 89},
+        "control": {"law": "mean-element"},
+        "gnss": {"frequencies": 2},
+        "spacecraft": [
+            {"name": name, "slot": {"dlambda_m": 1e3 * n}} for n, name in enumerate(names)
+        ],
+    }
+    flight = flockstep.run(scenario, out=tmp_path / "pair.mcap")
+    show_report(page, tmp_path / "pair.mcap")
+    blocks = Recording(tmp_path / "pair.mcap").truth_rows()  # in the packets' frame
+    true_m = np.concatenate([rows[..., :3] for _, rows in blocks])
+
+    def check(packet, relative_to):
+        sent = flight.telemetry(packet)
+        sent = sent[sent["spacecraft"] == 1]
+        missed_m = sent["position_m"] - relative_to[(sent["time_s"] // 10).astype(int)]
+        drawn = [page.eval_on_selector(f"#{axis} .plot", "plot => plot.data") for axis in AXES]
+        drawn_m = np.array([error["customdata"][:-1] for _, error in drawn])
+        assert np.linalg.norm(drawn_m, axis=0) == pytest.approx(
+            np.linalg.norm(missed_m, axis=1), rel=1e-4
+        )
+        for (band, error), errors_m, sigmas_m in zip(
+            drawn, drawn_m, sent["sigma_m"].T, strict=True
+        ):
+            heights, edges = np.array(error["y"][:-1]), np.array(band["y"][: len(sent)])
+            order = np.argsort(np.append(np.abs(errors_m), 3.0 * sigmas_m))  # on one scale
+            assert np.diff(np.append(np.abs(heights), edges)[order]).min() > -1e-6
+
+    page.select_option("#observer", label=names[1])
+    page.select_option("#subject", label=names[0])
+    check("track", true_m[:, 0] - true_m[:, 1])
+    expect(page.locator("#fixed-key")).to_be_visible()
+    expect(page.locator("#radial small")).to_contain_text("% within 3")
+    page.select_option("#subject", label="its own orbit")
+    check("gnss", true_m[:, 1])
+    expect(page.locator("#fixed-key")).to_be_hidden()
 
 
 def test_a_recording_shows_its_liars_and_can_be_played_zoomed_and_searched(page, tmp_path):
