@@ -82,7 +82,7 @@ def gnss_packets(mission: Mission, index: int) -> Iterator[PacketValues]:
             "unshared_force_m_s2": unshared_m_s2,
             "max_fix_sigma_m": _USABLE_SIGMAS
             * (sigma_m + gnss.ephemeris_error_m + ionosphere_m / 4),
-            "max_fix_sigma_m_s": _USABLE_SIGMAS * (sigma_m_s + force_m_s2 * interval_s),
+            "max_fix_sigma_m_s": _USABLE_SIGMAS * (2 * sigma_m_s + force_m_s2 * interval_s),
             "share_interval_ns": fixes * scenario.fix_interval_ticks * scenario.step_ns,
             "partners": [*partners, *[_NO_PARTNER] * (MAX_PARTNERS - len(partners))],
             "client_mask": sum(1 << n for n in fleet if index in carrier_partners(mission, n)),

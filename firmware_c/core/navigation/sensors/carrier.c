@@ -6,7 +6,8 @@
 #define MAX_FIX_SIGMAS 8.0f /* by which two sound fixes may differ from the baseline */
 #define MAX_REJECTIONS 3u
 #define TRACK_SIGMAS 5.0f
-#define USUAL_BURN_MEMORY 0.8f
+#define MAX_UNHEARD_TICKS 4.0f /* after which it may as well have stopped */
+#define USUAL_BURN_MEMORY 0.9f
 
 /* The track takes the baselines as independent, which they are not. This much noise also lets it
  * through the gate when an integer is put right, and covers the linear partials. */
@@ -76,8 +77,8 @@ static bool take_epoch(fs_navigation *navigation, const fs_tick *tick, size_t pl
     partner->time_ns = theirs->time_ns;
     partner->burn_m_s = fs_vec3f_of(theirs->said.burn_m_s);
     partner->burn_centre_s = theirs->said.burn_centre_s;
-    partner->usual_burn_m_s =
-        fs_maxf(USUAL_BURN_MEMORY * partner->usual_burn_m_s, fs_normf(partner->burn_m_s));
+    partner->usual_burn_m_s = fs_maxf(USUAL_BURN_MEMORY * partner->usual_burn_m_s,
+        fs_maxf(fs_normf(partner->burn_m_s), theirs->said.thrust_m_s));
     if (may_update) {
         fs_gnss_residuals residuals;
         fs_update_baseline(&model, &partner->baseline, ours, &theirs->said, &residuals);
@@ -161,9 +162,10 @@ bool fs_sharpen_claim(fs_navigation *navigation, const fs_tick *tick, fs_measure
         fs_is_fixed(&partner->baseline.integers) ? FIXED_ERROR_TIME_S : FLOAT_ERROR_TIME_S;
     const float growth =
         fs_sqrtf(1.0f + fs_repeats(lasting_s, (float)fs_seconds(config->share_interval_ns)));
-    const float noise_m = MIN_NOISE_M + growth * fs_axis_sigma(&ud, FS_GNSS_POSITION);
     const float noise_m_s =
         MIN_NOISE_M * rate_rad_s + growth * fs_axis_sigma(&ud, FS_GNSS_VELOCITY);
+    /* The track has one gain for its ripple, and would lag a position that is far the sharper. */
+    const float noise_m = fs_maxf(MIN_NOISE_M + growth * fs_axis_sigma(&ud, FS_GNSS_POSITION), 0.5f * noise_m_s / rate_rad_s);
     if (!(noise_m < measured->noise_m && noise_m_s < measured->noise_m_s)) {
         return false;
     }
@@ -179,7 +181,7 @@ bool fs_sharpen_claim(fs_navigation *navigation, const fs_tick *tick, fs_measure
                        partner->correction_m);
     fs_roe_add_single(&measured->difference, 1.0f, partner->correction_m);
     partner->sharpened_ns = partner->time_ns;
-    measured->noise_m = noise_m;
+    measured->noise_m = partner->noise_m = noise_m;
     measured->noise_m_s = noise_m_s;
     return true;
 }
@@ -203,8 +205,7 @@ void fs_unsharpen(const fs_navigation *navigation, size_t subject, int64_t time_
     }
 }
 
-/* To the tick, with the burns of both. Those that it has told of since, or cannot have told of
- * yet, are known only by their size. */
+/* To the tick, with the burns of both. Those that it has told of since are known only by their size. */
 static void carry_to_tick(fs_navigation *navigation, fs_partner *partner,
                           const fs_announced_burns *burns, fs_track *sharp) {
     const fs_setup *const setup = navigation->setup;
@@ -212,15 +213,12 @@ static void carry_to_tick(fs_navigation *navigation, fs_partner *partner,
     const float own_m_s =
         fs_burnt_within_m_s(&navigation->history, setup, navigation->time_ns, age_s);
     const float their_m_s = fs_normf(partner->burn_m_s);
-    const float untold_ticks = fs_maxf(
-        0.0f, (float)(fs_seconds(navigation->time_ns - burns->told_ns) / setup->step_s) - 1.0f);
     fs_gnss_model model;
     float effect[6];
     fs_describe_receiver(setup, &model);
     fs_carry_baseline(&model, &partner->baseline, age_s,
                       model.burn_error * (own_m_s + their_m_s) +
-                          fs_absf((float)(burns->spent_m_s - partner->spent_m_s)) +
-                          untold_ticks * partner->usual_burn_m_s,
+                          fs_absf((float)(burns->spent_m_s - partner->spent_m_s)),
                       &sharp->relative, sharp->root);
     if (own_m_s > 0.0f) {
         fs_own_burns_within(navigation, age_s, effect);
@@ -232,29 +230,48 @@ static void carry_to_tick(fs_navigation *navigation, fs_partner *partner,
     fs_add_change(&sharp->relative, 1.0f, effect);
 }
 
+static void take_if_borne_out(fs_navigation *navigation, fs_partner *partner,
+                              const fs_announced_burns *burns, fs_track *track) {
+    fs_track sharp;
+    carry_to_tick(navigation, partner, burns, &sharp);
+    fs_state miss = sharp.relative;
+    fs_subtract_state(&miss, &track->relative);
+    const float sigma_m = fs_position_sigma_m(track) + partner->noise_m;
+    const float sigma_m_s =
+        fs_velocity_sigma_m_s(track) + 2.0f * partner->noise_m * navigation->scales.rate_rad_s;
+    if (fs_position_sigma_m(&sharp) < sigma_m &&
+        fs_normf(fs_to_single(miss.position_m)) < TRACK_SIGMAS * sigma_m &&
+        fs_normf(fs_to_single(miss.velocity_m_s)) < TRACK_SIGMAS * sigma_m_s) {
+        track->relative = sharp.relative;
+        fs_copy(track->root, sharp.root, sizeof track->root);
+    }
+}
+
+/* At a centimetre, it shows that a partner may have gone on burning since we last heard it. */
+static void allow_for_unheard_burns(const fs_navigation *navigation, const fs_partner *partner,
+                                    int64_t told_ns, fs_track *track) {
+    const float step_s = navigation->scales.step_s;
+    const float unheard_s = (float)fs_seconds(navigation->time_ns - told_ns) - step_s;
+    const float sigma_m_s =
+        fs_minf(MAX_UNHEARD_TICKS, unheard_s / step_s) * partner->usual_burn_m_s / fs_sqrtf(3.0f);
+    for (size_t k = 0u; k < 6u && sigma_m_s > 0.0f; k++) {
+        const float added = sigma_m_s * (k < 3u ? unheard_s : 1.0f);
+        track->root[k][k] = fs_sqrtf(track->root[k][k] * track->root[k][k] + added * added);
+    }
+}
+
 FS_NOT_INLINED void fs_sharpen_track(fs_navigation *navigation, size_t subject, fs_track *track) {
     const size_t place = fs_partner_place(navigation->setup, subject);
     fs_partner *const partner = &navigation->receiver.partners[place % FS_MAX_CARRIER_PARTNERS];
     const fs_track_filter *const filter = &navigation->filters[fs_track_index(subject)];
-    if (place == FS_MAX_CARRIER_PARTNERS || !partner->baseline.has_begun ||
-        partner->sharpened_ns != partner->time_ns || partner->rejections > 0u ||
-        filter->sensor != FS_SENSOR_CROSSLINK ||
-        navigation->time_ns - partner->time_ns >
-            (int64_t)FS_MAX_FIX_AGE_TICKS * navigation->setup->config.step_ns) {
+    if (place == FS_MAX_CARRIER_PARTNERS || filter->sensor != FS_SENSOR_CROSSLINK) {
         return;
     }
-    fs_track sharp;
-    carry_to_tick(navigation, partner, &filter->burns, &sharp);
-    fs_state miss = sharp.relative;
-    fs_subtract_state(&miss, &track->relative);
-    const float sigma_m = fs_position_sigma_m(track);
-    const float sigma_m_s = fs_velocity_sigma_m_s(track);
-    if (fs_position_sigma_m(&sharp) < sigma_m + MIN_NOISE_M &&
-        fs_normf(fs_to_single(miss.position_m)) < TRACK_SIGMAS * (sigma_m + MIN_NOISE_M) &&
-        fs_normf(fs_to_single(miss.velocity_m_s)) <
-            TRACK_SIGMAS * (sigma_m_s + fs_minf(fs_velocity_sigma_m_s(&sharp),
-                                                navigation->setup->gnss.max_fix_sigma_m_s))) {
-        track->relative = sharp.relative;
-        fs_copy(track->root, sharp.root, sizeof track->root);
+    const int64_t age_ns = navigation->time_ns - partner->time_ns;
+    if (partner->baseline.has_begun && partner->sharpened_ns == partner->time_ns &&
+        partner->rejections == 0u &&
+        age_ns <= (int64_t)FS_MAX_FIX_AGE_TICKS * navigation->setup->config.step_ns) {
+        take_if_borne_out(navigation, partner, &filter->burns, track);
     }
+    allow_for_unheard_burns(navigation, partner, filter->burns.told_ns, track);
 }
