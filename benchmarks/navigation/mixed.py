@@ -54,7 +54,7 @@ class Outcome:
 
     @property
     def passed(self) -> bool:
-        return not self.hazards and self.within >= MIN_WITHIN
+        return not self.hazards and self.within >= MIN_WITHIN and self.fuel_ratio < 2
 
     def __str__(self) -> str:
         return f"{self.what}: " + (

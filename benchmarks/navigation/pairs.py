@@ -25,7 +25,7 @@ def mission(seed: int) -> dict[str, Any]:
     random = np.random.default_rng(seed)
     reference, apart_m = low_orbit(random), log_uniform(random, 100, 10_000)
     step_s = pick(random, 2.0, 5.0, 10.0, 10.0, 20.0, 30.0)
-    helix_m, phase = random.uniform(0, 0.3) * min(apart_m, 2000), random.uniform(0, math.tau)
+    helix_m, phase = random.uniform(0, 0.3) * apart_m, random.uniform(0, math.tau)
     slot = {"dlambda_m": apart_m * pick(random, -1, 1)}
     for vector in ("de", "di"):
         slot |= {

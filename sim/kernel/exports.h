@@ -513,7 +513,8 @@ typedef struct gnss_model {
     ionosphere plasma;
     size_t frequencies;
     size_t channels;
-    double white_m[2]; /* code, carrier */
+    bool turns_with_body; /* of the antenna */
+    double white_m[2];    /* code, carrier */
     double multipath_m[2];
     double slips_per_epoch;
     gnss_receiver *receivers; /* [fleet] */

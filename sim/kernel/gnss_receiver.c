@@ -40,11 +40,11 @@ static double wandered(double value, double kept, double draw) {
 }
 
 /* The zenith, or body -z as it is at the tick. */
-static void find_boresight(const dynamics *world, size_t row, size_t i, const double state[6],
-                           double boresight[3]) {
+static void find_boresight(const dynamics *world, bool turns_with_body, size_t row, size_t i,
+                           const double state[6], double boresight[3]) {
     double axes[3][3], in_orbit_frame[3] = {1.0, 0.0, 0.0};
     orbit_frame(state, &state[3], axes);
-    if (world->vehicles[i].attitude != NULL) {
+    if (turns_with_body && world->vehicles[i].attitude != NULL) {
         const double *const q = &world->attitudes[(row * world->bodies + i) * ATTITUDE_COLUMNS];
         in_orbit_frame[0] = -2.0 * (q[1] * q[3] + q[0] * q[2]);
         in_orbit_frame[1] = -2.0 * (q[2] * q[3] - q[0] * q[1]);
@@ -221,7 +221,7 @@ void write_gnss_epoch(const packet_io *io, size_t row, size_t i, int64_t age_ns,
     for (size_t k = 0u; k < 3u; k++) {
         now.place_m[k] = state[k] - now.clock_s * state[3u + k];
     }
-    find_boresight(world, row, i, state, now.boresight);
+    find_boresight(world, model->turns_with_body, row, i, state, now.boresight);
     for (size_t n = 0u; n < GPS_SATELLITES; n++) {
         gps_state_at(&model->constellation.satellites[n], now.time_s, now.satellites[n]);
     }

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from msgspec import Meta
 
@@ -66,6 +66,7 @@ class Gnss(Table, frozen=True):
     carrier_noise_m: Annotated[float, Meta(ge=0, le=0.05), doc("White noise on the carrier.")] = 0.002
     frequencies: Annotated[int, Meta(ge=1, le=2), doc("1 for L1, or 2 for L1 and L2.")] = 1
     channels: Annotated[int, Meta(ge=4, le=1000), doc("How many satellites it can track. The flight software takes up to 12.")] = 12
+    antenna: Annotated[Literal["zenith", "body"], doc("`zenith` always faces up, as antennas that are switched do. `body` faces body -z on a spacecraft that has an attitude, so a slew loses satellites.")] = "zenith"
     slips_per_hour: Annotated[float, Meta(ge=0, le=3600), doc("Cycle slips in each receiver. It flags half of them.")] = 0.0
     code_multipath_m: Annotated[float, Meta(ge=0, le=30), doc("Multipath on the code.")] = 0.3
     carrier_multipath_m: Annotated[float, Meta(ge=0, le=0.05), doc("Multipath on the carrier.")] = 0.002

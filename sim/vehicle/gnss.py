@@ -33,6 +33,7 @@ class GnssReceivers:
         self._constellation = Constellation(scenario, gnss.ephemeris_error_m, model.constellation)
         fill_ionosphere(scenario, gnss.ionosphere_tecu, model.plasma)
         model.frequencies = gnss.frequencies
+        model.turns_with_body = gnss.antenna == "body"
         model.channels = min(gnss.channels, lib.GNSS_CHANNELS)
         model.white_m = gnss.code_noise_m, gnss.carrier_noise_m
         model.multipath_m = gnss.code_multipath_m, gnss.carrier_multipath_m

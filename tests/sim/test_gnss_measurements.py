@@ -115,10 +115,13 @@ def test_the_lock_changes_with_each_pass_and_not_within_one():
 
 def test_the_antenna_turns_with_the_body_and_the_earth_hides_what_is_below():
     upright, sideways, inverted = (
-        epochs_with({"ionosphere_tecu": 10}, attitude={"rest_deg": [40, 0, roll]})
+        epochs_with(
+            {"ionosphere_tecu": 10, "antenna": "body"}, attitude={"rest_deg": [40, 0, roll]}
+        )
         for roll in (0, 90, 180)
     )
     assert np.array_equal(upright.prns, epochs_with({}).prns)
+    assert np.array_equal(upright.prns, epochs_with({}, attitude={"rest_deg": [0, 0, 90]}).prns)
     limb_deg = -np.degrees(np.arccos(EARTH_RADIUS_M / (EARTH_RADIUS_M + 520e3)))
     assert limb_deg < np.nanmin(sideways.elevations_deg()) < -15
     assert np.nanmax(inverted.elevations_deg()) < -4.9

@@ -14,7 +14,8 @@ static uint32_t ticks_in(const fs_setup *setup, double duration_s) {
 static float part_within(const fs_history *history, const fs_setup *setup, int64_t now_ns,
                          double age_s, uint32_t back, fs_vec3f *delta_v_m_s, double *middle_s) {
     const fs_past_burn *const burn = &history->burns[(history->ticks - back) % FS_BURN_TICKS];
-    if (back >= history->ticks || !(burn->duration_s > 0.0f) || (back == 0u && history->time_ns == now_ns)) {
+    if (back >= history->ticks || !(burn->duration_s > 0.0f) ||
+        (back == 0u && history->time_ns == now_ns)) {
         return 0.0f;
     }
     const double end_s = fs_seconds(now_ns - history->time_ns) + (double)back * setup->step_s -
@@ -26,7 +27,8 @@ static float part_within(const fs_history *history, const fs_setup *setup, int64
 }
 
 /* Once this tick has begun, the newest burn is its own, which is yet to come. */
-static uint32_t ticks_to_search(const fs_history *history, const fs_setup *setup, int64_t now_ns, double age_s) {
+static uint32_t ticks_to_search(const fs_history *history, const fs_setup *setup, int64_t now_ns,
+                                double age_s) {
     const float ticks = (float)age_s / (float)setup->step_s + 0.9999f;
     return (uint32_t)fs_clampf(ticks + (history->time_ns == now_ns ? 1.0f : 0.0f), 0.0f,
                                (float)FS_BURN_TICKS);

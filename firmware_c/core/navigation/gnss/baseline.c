@@ -22,8 +22,9 @@
 #define FORCE_SCALE_M 1.5e6f
 #define IONOSPHERE_SCALE_M 3e6f
 #define GROUND_IONOSPHERE_SCALE_M 6e6f /* surveyors allow a millimetre in each kilometre */
+#define TOPSIDE_HEIGHT_M 2e5f          /* upwards, in orbit */
+#define TOPSIDE_MISFIT 0.3f            /* of what that predicts */
 #define TROPOSPHERE_SCALE_M 3e6f       /* of one metre of delay */
-#define IONOSPHERE_TIME_S 1500.0f
 #define IONOSPHERE_STEP_TIME_S 300.0f
 #define IONOSPHERE_CROSSING_S 20.0f /* in which an orbit passes under one of its waves */
 
@@ -40,10 +41,19 @@ static float force_sigma_m_s2(const fs_gnss_config_packet *config, const fs_base
            config->force_m_s2 * fs_minf(1.4f, length_m(baseline) / FORCE_SCALE_M);
 }
 
+/* By what share the ionosphere above the partner is thinner, as it flies higher. */
+static float thinning(const fs_gnss_config_packet *config, const fs_baseline *baseline) {
+    const float higher_m = fs_dotf(fs_unitf(fs_to_single(baseline->own.position_m)),
+                                   fs_to_single(baseline->relative.position_m));
+    return config->is_on_ground != 0u ? 0.0f : fs_clampf(higher_m / TOPSIDE_HEIGHT_M, -1.0f, 1.0f);
+}
+
 static float ionosphere_step_m(const fs_gnss_config_packet *config, const fs_baseline *baseline) {
     const float scale_m =
         config->is_on_ground != 0u ? GROUND_IONOSPHERE_SCALE_M : IONOSPHERE_SCALE_M;
-    return config->ionosphere_m * fs_minf(1.0f, length_m(baseline) / scale_m);
+    return config->ionosphere_m *
+           fs_minf(1.0f, length_m(baseline) / scale_m +
+                             TOPSIDE_MISFIT * fs_absf(thinning(config, baseline)));
 }
 
 static void state_of(const fs_gnss_broadcast_packet *said, fs_state *state) {
@@ -75,6 +85,7 @@ static void begin(const fs_gnss_model *model, fs_baseline *baseline,
     const fs_ud ud = fs_baseline_filter(baseline);
     fs_clear(baseline, sizeof *baseline);
     shared_difference(ours, theirs, &baseline->relative);
+    state_of(ours, &baseline->own);
     baseline->has_begun = true;
     const float force_m_s2 = force_sigma_m_s2(config, baseline);
     const float step_m = ionosphere_step_m(config, baseline);
@@ -83,7 +94,7 @@ static void begin(const fs_gnss_model *model, fs_baseline *baseline,
         fs_ud_add_to_state(&ud, FS_GNSS_VELOCITY + axis, START_SIGMA_M_S * START_SIGMA_M_S);
         fs_ud_add_to_state(&ud, FS_GNSS_FORCE + axis, force_m_s2 * force_m_s2);
     }
-    fs_ud_add_to_state(&ud, FS_GNSS_IONOSPHERE, config->ionosphere_m * config->ionosphere_m);
+    fs_predict_ionosphere(config, &ud, FS_FROM_THE_START_S);
     fs_ud_add_to_state(&ud, FS_GNSS_IONOSPHERE_STEP, step_m * step_m);
 }
 
@@ -140,6 +151,7 @@ typedef struct {
     fs_vec3f apart_m;
     fs_vec3f up;
     float radius_m;
+    float thinning;
 } fs_pairing;
 
 /* A satellite is common only if both have the same ephemeris of it. */
@@ -204,7 +216,7 @@ static fs_signal_measurement *add_difference(const fs_pairing *pair, size_t slot
     fs_signal_measurement *const measured =
         fs_add_range(signal, slot, between, pair->theirs->age_s);
     fs_add_term(&measured->row, FS_GNSS_IONOSPHERE,
-                delay * (fs_obliquity(their_sine) - fs_obliquity(sine)));
+                delay * (fs_obliquity(their_sine) * (1.0f - pair->thinning) - fs_obliquity(sine)));
     fs_add_term(&measured->row, FS_GNSS_IONOSPHERE_STEP, delay * fs_obliquity(sine));
     measured->value_m = value_m + fs_dotf(between, pair->correction_m);
     return measured;
@@ -355,7 +367,7 @@ static void predict_biases(const fs_gnss_config_packet *config, fs_baseline *bas
                            const fs_ud *ud, const fs_slow_errors *errors, float interval_s) {
     baseline->unbegun_mask |= ~errors->mask;
     baseline->integers.held_mask &= ~baseline->unbegun_mask;
-    fs_predict_markov(ud, FS_GNSS_IONOSPHERE, config->ionosphere_m, interval_s / IONOSPHERE_TIME_S);
+    fs_predict_ionosphere(config, ud, interval_s);
     fs_predict_markov(ud, FS_GNSS_IONOSPHERE_STEP, ionosphere_step_m(config, baseline),
                       interval_s / IONOSPHERE_STEP_TIME_S);
     fs_predict_ambiguities(ud, &baseline->integers, errors, baseline->unbegun_mask, interval_s);
@@ -378,6 +390,7 @@ void fs_update_baseline(const fs_gnss_model *model, fs_baseline *baseline,
     pair.apart_m = fs_to_single(baseline->relative.position_m);
     pair.up = fs_unitf(position_m);
     pair.radius_m = fs_normf(position_m);
+    pair.thinning = thinning(model->config, baseline);
     pair_satellites(baseline, &pair);
     find_slow_errors(model->config, baseline, &pair, &errors);
     predict_biases(model->config, baseline, &ud, &errors, pair.interval_s);

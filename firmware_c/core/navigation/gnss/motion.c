@@ -6,6 +6,7 @@
 #define FORCE_TIME_S                                                                               \
     300.0f /* for which a low orbit stays over one feature of the gravity field                    \
             */
+#define IONOSPHERE_TIME_S 1500.0f
 #define MAX_STEP_S 60.0f
 #define MIN_KEPT 0.01f
 
@@ -163,6 +164,12 @@ void fs_predict_markov(const fs_ud *ud, size_t state, float sigma, float time_co
     const float kept = fs_maxf(MIN_KEPT, fs_decay(time_constants));
     fs_ud_scale(ud, state, kept);
     fs_ud_add_to_state(ud, state, sigma * sigma * (1.0f - kept * kept));
+}
+
+void fs_predict_ionosphere(const fs_gnss_config_packet *config, const fs_ud *ud, float interval_s) {
+    ud->estimate[FS_GNSS_IONOSPHERE] -= config->ionosphere_m;
+    fs_predict_markov(ud, FS_GNSS_IONOSPHERE, config->ionosphere_m, interval_s / IONOSPHERE_TIME_S);
+    ud->estimate[FS_GNSS_IONOSPHERE] += config->ionosphere_m;
 }
 
 void fs_apply_corrections(const fs_ud *ud, fs_state *state) {

@@ -62,6 +62,11 @@ void fs_loosen_motion(const fs_ud *ud, float miss_m, float interval_s);
 /* A first-order Gauss-Markov state, over a number of its time constants. */
 void fs_predict_markov(const fs_ud *ud, size_t state, float sigma, float time_constants);
 
+#define FS_FROM_THE_START_S 1e9f
+
+/* The vertical delay wanders about the configured one, by as much again. */
+void fs_predict_ionosphere(const fs_gnss_config_packet *config, const fs_ud *ud, float interval_s);
+
 /* Moves the corrections into the state. */
 void fs_apply_corrections(const fs_ud *ud, fs_state *state);
 

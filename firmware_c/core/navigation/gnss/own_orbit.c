@@ -14,8 +14,7 @@
 #define MIN_CODE_M2 0.01f
 #define MIN_CARRIER_M2 1e-6f
 
-#define LASTING_TIME_S 900.0f /* of the ephemeris's and the ionosphere's errors: half a pass */
-#define IONOSPHERE_TIME_S 1500.0f
+#define LASTING_TIME_S 900.0f      /* of the ephemeris's and the ionosphere's errors: half a pass */
 #define IONOSPHERE_MISFIT 0.3f     /* of a slant delay, from one vertical delay and its obliquity */
 #define EPHEMERIS_WALK_PER_S 2e-4f /* of its variance */
 #define CLOCK_WALK_M2_S 1e-5f      /* of a satellite's clock between the points of its ephemeris */
@@ -69,7 +68,7 @@ static void start_filter(const fs_gnss_config_packet *config, fs_gnss_orbit *orb
         fs_ud_add_to_state(&ud, FS_GNSS_VELOCITY + axis, speed_sigma_m_s * speed_sigma_m_s);
         fs_ud_add_to_state(&ud, FS_GNSS_FORCE + axis, config->force_m_s2 * config->force_m_s2);
     }
-    fs_ud_add_to_state(&ud, FS_GNSS_IONOSPHERE, config->ionosphere_m * config->ionosphere_m);
+    fs_predict_ionosphere(config, &ud, FS_FROM_THE_START_S);
     orbit->stage = FS_GNSS_RUNNING;
     orbit->unusable = 0u;
 }
@@ -271,8 +270,7 @@ static void predict_biases(const fs_gnss_config_packet *config, const fs_ud *ud,
                            const fs_sighting *seen) {
     const float walk_m2_s = CLOCK_WALK_M2_S + EPHEMERIS_WALK_PER_S * config->ephemeris_error_m *
                                                   config->ephemeris_error_m;
-    fs_predict_markov(ud, FS_GNSS_IONOSPHERE, config->ionosphere_m,
-                      seen->interval_s / IONOSPHERE_TIME_S);
+    fs_predict_ionosphere(config, ud, seen->interval_s);
     for (uint32_t left = seen->mask; left != 0u; left &= left - 1u) {
         fs_ud_add_to_state(ud, FS_GNSS_AMBIGUITIES + fs_lowest_bit(left),
                            walk_m2_s * seen->interval_s);

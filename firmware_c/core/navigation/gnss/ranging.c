@@ -2,6 +2,7 @@
 
 #define MIN_SIN_ELEVATION 0.1f /* lower satellites are weighted as this one */
 #define GROUND_MASK_SIN 0.17f  /* ten degrees */
+#define ORBIT_MASK_SIN -0.05f  /* a lower ray dips through the thick of the ionosphere */
 #define MAX_CLOCK_M 1.5e6      /* five milliseconds */
 #define FLATTENING 3.3528107e-3f
 #define DRY_DELAY_M 2.3f /* of the troposphere, at the zenith and at sea level */
@@ -86,12 +87,12 @@ void fs_find_ranges(const fs_gnss_model *model, const fs_gnss_epoch_packet *epoc
         double *const expected_m = &ranges->expected_m[n];
         *expected_m = range_m(model->body, epoch, n, at_tag, &ranges->directions[n], &rates[n]) -
                       epoch->clocks_m[n];
+        const float sine = fs_dotf(ranges->up, ranges->directions[n]);
+        if (sine < (is_on_ground ? GROUND_MASK_SIN : ORBIT_MASK_SIN)) {
+            continue;
+        }
         if (is_on_ground) { /* with Black and Eisner's mapping */
-            const float sine = fs_dotf(ranges->up, ranges->directions[n]);
             *expected_m += (double)(zenith_m * 1.001f / fs_sqrtf(0.002001f + sine * sine));
-            if (sine < GROUND_MASK_SIN) {
-                continue;
-            }
         }
         clocks_m[n] = (float)(epoch->code_l1_m[n] - *expected_m) / (1.0f - rates[n]);
         ranges->mask |= fs_bit(n);

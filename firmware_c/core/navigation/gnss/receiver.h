@@ -17,7 +17,7 @@ typedef struct {
     fs_baseline baseline;
     int64_t time_ns;      /* of the last epoch that came, and so of the baseline */
     int64_t sharpened_ns; /* of the last that corrected a claim */
-    float noise_m; /* that the track was told it had */
+    float noise_m;        /* that the track was told it had */
     bool was_fixed;
     uint8_t rejections;               /* by its track, in a row */
     float correction[6];              /* to the difference of our two fixes then */

@@ -77,8 +77,9 @@ static bool take_epoch(fs_navigation *navigation, const fs_tick *tick, size_t pl
     partner->time_ns = theirs->time_ns;
     partner->burn_m_s = fs_vec3f_of(theirs->said.burn_m_s);
     partner->burn_centre_s = theirs->said.burn_centre_s;
-    partner->usual_burn_m_s = fs_maxf(USUAL_BURN_MEMORY * partner->usual_burn_m_s,
-        fs_maxf(fs_normf(partner->burn_m_s), theirs->said.thrust_m_s));
+    partner->usual_burn_m_s =
+        fs_maxf(USUAL_BURN_MEMORY * partner->usual_burn_m_s,
+                fs_maxf(fs_normf(partner->burn_m_s), theirs->said.thrust_m_s));
     if (may_update) {
         fs_gnss_residuals residuals;
         fs_update_baseline(&model, &partner->baseline, ours, &theirs->said, &residuals);
@@ -165,7 +166,8 @@ bool fs_sharpen_claim(fs_navigation *navigation, const fs_tick *tick, fs_measure
     const float noise_m_s =
         MIN_NOISE_M * rate_rad_s + growth * fs_axis_sigma(&ud, FS_GNSS_VELOCITY);
     /* The track has one gain for its ripple, and would lag a position that is far the sharper. */
-    const float noise_m = fs_maxf(MIN_NOISE_M + growth * fs_axis_sigma(&ud, FS_GNSS_POSITION), 0.5f * noise_m_s / rate_rad_s);
+    const float noise_m = fs_maxf(MIN_NOISE_M + growth * fs_axis_sigma(&ud, FS_GNSS_POSITION),
+                                  0.5f * noise_m_s / rate_rad_s);
     if (!(noise_m < measured->noise_m && noise_m_s < measured->noise_m_s)) {
         return false;
     }
@@ -205,7 +207,8 @@ void fs_unsharpen(const fs_navigation *navigation, size_t subject, int64_t time_
     }
 }
 
-/* To the tick, with the burns of both. Those that it has told of since are known only by their size. */
+/* To the tick, with the burns of both. Those that it has told of since are known only by their
+ * size. */
 static void carry_to_tick(fs_navigation *navigation, fs_partner *partner,
                           const fs_announced_burns *burns, fs_track *sharp) {
     const fs_setup *const setup = navigation->setup;

@@ -6,7 +6,7 @@
 
 #define BOOKING_ERROR 0.003f
 #define LASTING_MARGIN 1.5f /* the filters take as independent the errors that burns share */
-#define MIN_SATELLITES 2u /* one shows only the clock */
+#define MIN_SATELLITES 2u   /* one shows only the clock */
 #define MAX_ACQUISITION_S 300.0f
 
 void fs_describe_receiver(const fs_setup *setup, fs_gnss_model *model) {
