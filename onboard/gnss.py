@@ -14,6 +14,9 @@ from flockstep.onboard.dictionary import installed_dictionary
 
 CHANNELS = installed_dictionary().limits["gnss_channels"]
 _EARTH = (3.986004418e14, 6378137.0, 1.08262668e-3)  # WGS 84's mu, radius and J2
+_L1_WAVELENGTH_M = 299_792_458 / 1575.42e6
+_QUIET_CODE_M = 0.2  # a receiver that seems quieter has smoothed its code, and not its multipath
+_SIGMA_PER_MEDIAN_STEP = 0.8  # 1.48 / sqrt(2), and the usual satellite is 1.3 times the zenith's
 
 Records = NDArray[np.void]
 
@@ -56,11 +59,23 @@ SOLUTION = np.dtype(
 
 @dataclass(frozen=True)
 class Settings:
-    """The noise of a survey-grade receiver is assumed."""
+    """The carrier is taken to be as quiet as a survey-grade receiver's."""
 
     frequencies: int
     is_on_ground: bool
     has_precise_orbits: bool
+    code_noise_m: float = _QUIET_CODE_M
+
+
+def code_noise_m(epochs: Records) -> float:
+    """At the zenith, from how the code moves against the carrier between epochs."""
+    apart_m = epochs["code_l1_m"] - _L1_WAVELENGTH_M * epochs["carrier_l1_cycles"]
+    has_both = (epochs["satellites"] > 0) & (epochs["carrier_l1_cycles"] != 0)
+    goes_on = has_both[1:] & has_both[:-1] & (np.diff(epochs["satellites"], axis=0) == 0)
+    steps_m = np.abs(np.diff(apart_m, axis=0)[goes_on])
+    if not len(steps_m):
+        return _QUIET_CODE_M
+    return float(np.clip(_SIGMA_PER_MEDIAN_STEP * np.median(steps_m), _QUIET_CODE_M, 30.0))
 
 
 class Navigator:
@@ -96,15 +111,15 @@ def _config_fields(settings: Settings) -> dict[str, Any]:
     return {
         "frequencies": settings.frequencies,
         "is_on_ground": on_ground,
-        "code_noise_m": 0.2,
+        "code_noise_m": settings.code_noise_m,
         "carrier_noise_m": 0.0015,
-        "code_multipath_m": 0.25,
+        "code_multipath_m": 1.25 * settings.code_noise_m,
         "carrier_multipath_m": 0.0025,
         # Precise orbits are of the satellites' centres of mass, and not of their antennas.
         "ephemeris_error_m": 0.5 if settings.has_precise_orbits else 1.0,
         "ionosphere_m": 3.0 if on_ground else 2.0,
         "force_m_s2": 0.3 if on_ground else 1e-4,
-        "unshared_force_m_s2": 1e-7 if on_ground else 1e-6,
+        "unshared_force_m_s2": 3e-9 if on_ground else 1e-6,
         "max_fix_sigma_m": 0.0,
         "max_fix_sigma_m_s": 0.0,
         "share_interval_ns": 10**9,

@@ -23,7 +23,7 @@ from flockstep.ground.gnss.files import open_file
 from flockstep.ground.gnss.observations import Observations
 from flockstep.ground.gnss.orbits import Constellation, read_constellation
 from flockstep.ground.gnss.signals import choose_signals
-from flockstep.onboard.gnss import Settings
+from flockstep.onboard.gnss import Settings, code_noise_m
 from flockstep.sim.astro.time_scales import SECOND_NS, Instants
 from flockstep.sim.kernel.arrays import Floats
 
@@ -99,7 +99,8 @@ def read_session(
         grounded.append(bool(np.median(fixes.radii_m[fixes.is_sound]) < _MAX_GROUND_RADIUS_M))
         receivers.append(Receiver(file.path, signals[n].kinds, epochs, file.antennas_m[rows[n]]))
     _check_places(observation_paths, grounded, is_on_ground, notes)
-    settings = Settings(signals[0].codes_m.shape[-1], grounded[0], bool(sky.precise))
+    noise_m = max(code_noise_m(receiver.epochs) for receiver in receivers)
+    settings = Settings(signals[0].codes_m.shape[-1], grounded[0], bool(sky.precise), noise_m)
     return Session(receivers, settings, origin, tags[0], notes)
 
 

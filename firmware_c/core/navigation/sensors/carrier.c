@@ -242,7 +242,7 @@ static void take_if_borne_out(fs_navigation *navigation, fs_partner *partner,
     const float sigma_m = fs_position_sigma_m(track) + partner->noise_m;
     const float sigma_m_s =
         fs_velocity_sigma_m_s(track) + 2.0f * partner->noise_m * navigation->scales.rate_rad_s;
-    if (fs_position_sigma_m(&sharp) < sigma_m &&
+    if (fs_position_sigma_m(&sharp) < sigma_m && fs_velocity_sigma_m_s(&sharp) < sigma_m_s &&
         fs_normf(fs_to_single(miss.position_m)) < TRACK_SIGMAS * sigma_m &&
         fs_normf(fs_to_single(miss.velocity_m_s)) < TRACK_SIGMAS * sigma_m_s) {
         track->relative = sharp.relative;
@@ -250,15 +250,17 @@ static void take_if_borne_out(fs_navigation *navigation, fs_partner *partner,
     }
 }
 
-/* At a centimetre, it shows that a partner may have gone on burning since we last heard it. */
+/* At a centimetre, it shows that a partner may have gone on burning since we last heard it.
+ * The velocity is left alone: the guard has its own rule for such burns, and would feed on its own.
+ */
 static void allow_for_unheard_burns(const fs_navigation *navigation, const fs_partner *partner,
                                     int64_t told_ns, fs_track *track) {
     const float step_s = navigation->scales.step_s;
     const float unheard_s = (float)fs_seconds(navigation->time_ns - told_ns) - step_s;
     const float sigma_m_s =
         fs_minf(MAX_UNHEARD_TICKS, unheard_s / step_s) * partner->usual_burn_m_s / fs_sqrtf(3.0f);
-    for (size_t k = 0u; k < 6u && sigma_m_s > 0.0f; k++) {
-        const float added = sigma_m_s * (k < 3u ? unheard_s : 1.0f);
+    for (size_t k = 0u; k < 3u && sigma_m_s > 0.0f; k++) {
+        const float added = sigma_m_s * unheard_s;
         track->root[k][k] = fs_sqrtf(track->root[k][k] * track->root[k][k] + added * added);
     }
 }
