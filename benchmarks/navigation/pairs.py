@@ -106,7 +106,8 @@ class Outcome:
 
 def longest_spell_s(times_s: np.ndarray, is_so: np.ndarray) -> float:
     edges = np.flatnonzero(np.diff(np.r_[False, is_so, False]))
-    return float(np.max(times_s[edges[1::2] - 1] - times_s[edges[::2]], initial=0.0))
+    ends_s = np.r_[times_s, 2 * times_s[-1] - times_s[-2]]
+    return float(np.max(ends_s[edges[1::2]] - times_s[edges[::2]], initial=0.0))
 
 
 def flight_frame_states(flight: flockstep.Flight) -> np.ndarray:

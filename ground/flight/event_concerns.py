@@ -23,6 +23,7 @@ _UNMET_PLANS = {
     "altitude_guarded",
     "burn_awaits_sunlight",
     "burn_cancelled",
+    "baseline_rejected",
     "basic_loop_only",
     "command_rejected",
     "constraints_conflict",

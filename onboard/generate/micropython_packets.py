@@ -37,6 +37,7 @@ _BARE = (
     "attitude_config",
     "nozzle_config",
     "crosslink_key",
+    "gnss_config",
     "second_broadcast",
     "set_law",
     "sunlight_config",

@@ -14,11 +14,18 @@ from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.validation import BadKey
 
 _MAX_ALTITUDE_M = 3_000e3
+_MAX_TAGS = 20  # with more, events would be crowded out
 
 
 def check_room_for_gnss(mission: Mission) -> None:
     if mission.scenario.gnss is None:
         return
+    if mission.scenario.crosslink.authenticated and mission.fleet_size > _MAX_TAGS + 1:
+        raise BadKey(
+            "gnss",
+            f"a tick's output has room for raw measurements and tags for at most {_MAX_TAGS} "
+            "neighbours, so crosslink.authenticated must be off in a larger formation",
+        )
     room_bytes = installed_dictionary().limits["input_bytes"]
     for index, name in enumerate(mission.scenario.names):
         if (needed_bytes := _most_input_bytes(mission, index)) > room_bytes:

@@ -28,6 +28,7 @@ APPROACH = {
         {"name": "abort", "execute_s": 2000, "to": ["servicer"]},
     ],
 }
+GNSS = {"requirements.settle_s": 0, "gnss.slips_per_hour": 60}
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,10 @@ FLIGHTS = {
     ),
     "an abort": Flight(
         "rendezvous", 500, {"burn", "law_changed", "leg_started", "aborted"}, APPROACH, 0
+    ),
+    "carrier phase": Flight("carrier-pair", 150, {"burn", "integers_fixed"}, GNSS),
+    "two frequencies": Flight(
+        "carrier-pair", 40, {"integers_fixed"}, GNSS | {"gnss.frequencies": 2}
     ),
     "a law in C": Flight(EXAMPLE, 100, {"burn", "guidance"}, with_law(LAW, {"fault": []})),
 }
