@@ -5,6 +5,7 @@
 #define MAX_CORRECTION_M 500.0f /* beyond which one of the three filters is lost */
 #define RELEASE_MISS_M 0.5f     /* by which a wrong fix may have misplaced it */
 
+#define MIN_ROUGHNESS 0.15f
 #define MAX_ROUGHNESS 100.0f
 #define ROUGHNESS_LEARNING 0.15f
 
@@ -342,7 +343,7 @@ FS_NOT_INLINED static void fuse_carrier(const fs_gnss_model *model, fs_baseline 
     /* The ionosphere is ten times rougher in some places than in others. */
     const float grown =
         (1.0f + baseline->excess_roughness) * (1.0f + ROUGHNESS_LEARNING * (check.misfit - 1.0f));
-    baseline->excess_roughness = fs_clampf(grown, 1.0f, MAX_ROUGHNESS) - 1.0f;
+    baseline->excess_roughness = fs_clampf(grown, MIN_ROUGHNESS, MAX_ROUGHNESS) - 1.0f;
 }
 
 /* A wrong fix has misplaced the baseline too. */
