@@ -59,8 +59,8 @@ class Outcome:
     def __str__(self) -> str:
         return f"{self.what}: " + (
             self.refusal
-            or f"{self.rms_m:.3g} m, {self.within:.1%} within 3 sigma, {self.fuel_ratio:.2f} times "
-            f"the fuel. {' '.join(self.hazards[:2])}"
+            or f"{self.rms_m:.3g} m, {self.within:.1%} within 3 sigma, "
+            f"{self.fuel_ratio:.2f} times the fuel. {' '.join(self.hazards[:2])}"
         )
 
 
@@ -92,8 +92,9 @@ def main() -> int:
     flown = [outcome for outcome in outcomes if not outcome.refusal]
     ratios = [outcome.fuel_ratio for outcome in flown]
     print(
-        f"{len(flown)} of {len(outcomes)} flown; {sum(bool(one.hazards) for one in flown)} have a new "
-        f"hazard; {sum(one.within < MIN_WITHIN for one in flown)} are under 95% within three sigmas\n"
+        f"{len(flown)} of {len(outcomes)} flown; {sum(bool(one.hazards) for one in flown)} "
+        f"have a new hazard; {sum(one.within < MIN_WITHIN for one in flown)} "
+        "are under 95% within three sigmas\n"
         f"fuel over the plain receiver's: median {np.median(ratios):.2f}, worst {max(ratios):.2f}"
     )
     return int(not all(outcome.passed for outcome in outcomes))

@@ -97,10 +97,9 @@ class Outcome:
     def __str__(self) -> str:
         return (
             f"{self.what}: {1000 * self.rms_m:.1f} mm, {self.within:.1%} within 3 sigma; fixed at "
-            f"{self.first_fix_s:.0f} s, then {self.fixed_share:.0%}; wrong for {self.wrong_s:.0f} s; "
-            f"own orbit {self.own_rms_m:.2f} m, {self.own_within:.0%}"
-            + "; a hazard"
-            * self.has_hazard
+            f"{self.first_fix_s:.0f} s, then {self.fixed_share:.0%}; "
+            f"wrong for {self.wrong_s:.0f} s; own orbit {self.own_rms_m:.2f} m, "
+            f"{self.own_within:.0%}{'; a hazard' * self.has_hazard}"
         )
 
 
@@ -171,8 +170,10 @@ def main() -> int:
         f"{np.median(rms_mm):.1f}, worst {rms_mm.max():.1f}; {sum(rms_mm <= 5)} within 5 mm\n"
         f"within three sigmas: {within.mean():.2%}; worst {within.min():.1%}\n"
         f"first fixed after {np.median(column('first_fix_s')):.0f} s in the median, "
-        f"{column('first_fix_s').max():.0f} s at worst; then {column('fixed_share').mean():.1%} fixed\n"
-        f"wrong fixes: in {sum(column('wrong_s') > 0)}, for at most {column('wrong_s').max():.0f} s\n"
+        f"{column('first_fix_s').max():.0f} s at worst; "
+        f"then {column('fixed_share').mean():.1%} fixed\n"
+        f"wrong fixes: in {sum(column('wrong_s') > 0)}, "
+        f"for at most {column('wrong_s').max():.0f} s\n"
         f"own orbit: median {np.median(column('own_rms_m')):.2f} m RMS, worst "
         f"{column('own_rms_m').max():.2f}; {column('own_within').mean():.1%} within three sigmas"
     )

@@ -117,7 +117,8 @@ static void follow_retreat(fs_supervisor *supervisor, const fs_surroundings *aro
  * receiver's cold start is running its course, which has its own event. */
 static void report_blindness(fs_supervisor *supervisor, const fs_surroundings *around) {
     const fs_tick *const tick = around->tick;
-    const bool is_blind = !around->navigation->own.is_known && fs_has_keep_out(tick->setup) && !around->navigation->receiver.is_acquiring;
+    const bool is_blind = !around->navigation->own.is_known && fs_has_keep_out(tick->setup) &&
+                          !around->navigation->receiver.is_acquiring;
     supervisor->blind_ticks = is_blind ? supervisor->blind_ticks + 1u : 0u;
     if (supervisor->blind_ticks == MAX_BLIND_TICKS) {
         fs_raise(tick->reporter, FS_EVENT_NEIGHBOUR_UNTRACKED, FS_NO_SUBJECT, 0.0);

@@ -146,7 +146,8 @@ def test_a_wrong_fix_does_not_last():
     is_wrong = is_fixed & (errors_m > WAVELENGTH_M / 2)
     assert is_wrong.any(), "or the trick did not work"
     assert pairs.longest_spell_s(said["time_s"], is_wrong) < 300, "as the sky turns by 7 degrees"
-    assert is_fixed[-1] and errors_m[-1] < pairs.MAX_RMS_M
+    assert is_fixed[-1]
+    assert errors_m[-1] < pairs.MAX_RMS_M
 
 
 @pytest.mark.parametrize(
