@@ -187,8 +187,13 @@ class Uplinker:
             return
         for name in TELEMETRY:
             packets = gather_packets(outputs.data.data, codec, name)
-            last_rows = {index: row for row, index in enumerate(packets["spacecraft"].tolist())}
-            for index, row in last_rows.items():
+            has_subjects = "subject" in (packets.dtype.names or ())
+            keys = zip(
+                packets["spacecraft"].tolist(),
+                packets["subject" if has_subjects else "spacecraft"].tolist(),
+                strict=True,
+            )
+            for (index, _), row in {key: row for row, key in enumerate(keys)}.items():
                 self._in_force[index].note_telemetry(codec.decode(packets[row].tobytes()))
                 self._restarts_in_a_row[index] = 0
 

@@ -22,6 +22,7 @@ from flockstep.sim.scenario.operations import Command
 from flockstep.sim.vehicle.dynamics import Dynamics
 from flockstep.sim.vehicle.gnss import GnssReceivers
 from flockstep.sim.vehicle.sensors import Sensors
+from flockstep.sim.vehicle.sightings import Sightings
 
 _BLOCK_ROWS = 4096  # spacecraft-ticks: enough to hide Python's overhead, few enough to stay cached
 
@@ -62,6 +63,7 @@ class World:
         self._io.world = self._dynamics.kernel
         self._sensors = Sensors(mission, self._faults, self._io, start)
         self._gnss = GnssReceivers(mission, self._faults, self._io) if scenario.gnss else None
+        self._sightings = Sightings(mission, self._faults, self._io)
         keys = keys or CrosslinkKeys(scenario)
         self._crosslink = Crosslink(mission, self._faults, keys, self._io, rows)
         self._is_down = np.zeros(size, bool)
@@ -116,6 +118,7 @@ class World:
         self._sensors.begin_block(rows, active)
         if self._gnss is not None:
             self._gnss.begin_block(first_tick, rows, active)
+        self._sightings.begin_block(rows, active)
         self._crosslink.begin_block(rows, active)
         return rows
 

@@ -67,6 +67,7 @@ typedef struct {
     uint32_t tolerated_faults; /* W-MSR's F, as far as the voters can bear it */
     uint32_t weighted_mask;
     uint32_t passive_mask;  /* those that never thrust */
+    uint32_t silent_mask;   /* those of them that never broadcast: they have only a track */
     uint32_t excluded_mask; /* by an `exclude` command */
     uint8_t ids[FS_MAX_SPACECRAFT];
     double weights[FS_MAX_SPACECRAFT]; /* in the barycenter */
@@ -144,8 +145,8 @@ typedef struct {
     double fired_rtn_m_s[3]; /* in the RTN of its tick */
 
     /* The payloads of those that are heard. The others, and our own, are zeros. With payload =
-     * "elements", each has been carried to this tick, so that its difference from ours is filtered.
-     */
+     * "elements", each has been carried to this tick, so that its difference from ours is filtered;
+     * and a silent spacecraft counts as heard, with fs_silent_opinion. */
     bool is_heard[FS_MAX_SPACECRAFT];
     bool votes[FS_MAX_SPACECRAFT]; /* heard, with weight, and neither held nor failed */
     double payloads[FS_MAX_SPACECRAFT][6];
@@ -244,6 +245,10 @@ uint32_t fs_wmsr_mean(const fs_view *view, const double own[6], double mean[6]);
 /* Of a track's position and then its velocity, as the view has them; zeros if there is no track.
  * `subject` is an index, or FS_REFERENCE_POINT. */
 void fs_track_covariance(const fs_view *view, size_t subject, double covariance[6][6]);
+
+/* A silent spacecraft's elements less its slot, from its track: the opinion that it would
+ * broadcast. False if it has no track, or is excluded. */
+bool fs_silent_opinion(const fs_view *view, size_t subject, fs_roe *opinion);
 
 /* The least burn that is worth asking for. One that changes the orbit by under a decimetre is not
  * worth a slew, and would keep the spacecraft from ever resting. */

@@ -23,6 +23,7 @@ typedef struct {
     fs_body body;
     fs_neighbour_table table;
     fs_configure_packet config;
+    fs_camera_config_packet camera; /* zeros if nobody is silent or followed */
     fs_navigation_config_packet navigation;
     fs_gnss_config_packet gnss; /* zeros with no receiver. Its partners are indices. */
     fs_guard_config_packet guard;
@@ -54,6 +55,10 @@ static inline bool fs_keeps_passive_safety(const fs_setup *setup) {
     return !fs_is_within(setup->guard.passive_safety_s, 0.0) && fs_has_keep_out(setup);
 }
 
+static inline bool fs_is_silent(const fs_setup *setup, size_t index) {
+    return (setup->camera.silent_mask & fs_bit(index)) != 0u;
+}
+
 static inline bool fs_has_user_law(const fs_setup *setup) {
     return setup->config.law == FS_LAW_USER || setup->stores_user_law;
 }
@@ -65,7 +70,7 @@ static inline bool fs_has_receiver(const fs_setup *setup) {
 /* Whether the neighbours are tracked, and our own orbit is broadcast for them to track. */
 static inline bool fs_keeps_tracks(const fs_setup *setup) {
     return fs_has_keep_out(setup) || fs_has_user_law(setup) || setup->navigation.filters != 0u ||
-           fs_has_receiver(setup);
+           fs_has_receiver(setup) || setup->camera.followed_mask != 0u;
 }
 
 #endif

@@ -8,6 +8,7 @@
 #include "guidance/standby.h"
 #include "modes/supervisor.h"
 #include "navigation/navigation.h"
+#include "navigation/sightings.h"
 #include "safety/guard.h"
 
 #define FS_LATEST_TIME_NS 4600000000000000000 /* 145 years; a sum of two cannot overflow */
@@ -52,6 +53,7 @@ typedef struct {
     fs_vehicle vehicle;
     fs_reporter reporter;
     fs_supervisor supervisor;
+    fs_sightings sightings;
     fs_run run;
     fs_law_host law;
     fs_standby standby;

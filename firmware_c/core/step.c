@@ -16,7 +16,7 @@ static void listen(fs_core *core, const fs_tick *tick) {
     run->suspicion.dropped_mask = 0u;
     if (!fs_keeps_tracks(setup) ||
         (setup->is_passive && !setup->steers_by_attitude && setup->config.law != FS_LAW_USER &&
-         !run->workspace.measurements.has_relative)) {
+         !run->workspace.measurements.has_relative && setup->camera.followed_mask == 0u)) {
         run->workspace.measurements.claimed_mask = 0u;
     }
 }
@@ -25,6 +25,11 @@ static void navigate(fs_core *core, const fs_tick *tick) {
     fs_run *const run = &core->run;
     const fs_measurements *const measurements = &run->workspace.measurements;
     fs_navigate(&run->navigation, tick, measurements, run->outcome.fired.commanded_m_s);
+    if (core->setup.camera.followed_mask != 0u) {
+        fs_follow_targets(&core->sightings, &run->navigation, tick,
+                          fs_normf(fs_to_single(run->outcome.fired.delta_v_m_s)),
+                          (float)measurements->sensed_delta_v_m_s);
+    }
     fs_check_vehicle(&core->vehicle, &core->thruster, tick, measurements->sensed_delta_v_m_s,
                      &run->outcome.fired);
     if (core->vehicle.sunlight.is_needed && run->navigation.own.is_known) {
@@ -138,10 +143,12 @@ static void actuate(fs_core *core, const fs_surroundings *around, const fs_reque
     const fs_tick *const tick = around->tick;
     fs_run *const run = &core->run;
     const fs_guidance *const out = &core->law.guidance;
-    const fs_quaternion attitude = fs_load_quaternion(out->rtn_from_body);
+    fs_quaternion attitude = fs_load_quaternion(out->rtn_from_body);
+    const bool has_attitude =
+        out->has_attitude || fs_point_camera(&run->navigation, &core->vehicle.attitude, &attitude);
     const fs_orders orders = {tick, &run->navigation.own.polar,
                               fs_may_thrust(run->mode) ? &request->demand : NULL,
-                              out->has_attitude ? &attitude : NULL};
+                              has_attitude ? &attitude : NULL};
     fs_actuate(&core->vehicle, &core->thruster, &orders, &run->outcome.fired);
     run->outcome.was_commanded = request->is_overridden;
     if (request->is_overridden) {
@@ -206,9 +213,11 @@ static void report(fs_core *core, const fs_situation *now) {
     fs_tell_law(&core->law, now, &run->outcome);
     fs_report_mode(&core->supervisor, &core->reporter, run->mode);
     const size_t untagged_length = output->length;
-    write_payloads(core);
+    if (!fs_is_silent(tick->setup, tick->setup->self)) {
+        write_payloads(core);
+    }
     if (fs_keeps_tracks(tick->setup) && run->navigation.own.is_known &&
-        run->navigation.has_reference) {
+ run->navigation.has_reference &&         !fs_is_silent(tick->setup, tick->setup->self)) {
         fs_broadcast_orbit(&run->navigation, output);
     }
     const size_t public_length = output->length;
@@ -227,6 +236,7 @@ static void report(fs_core *core, const fs_situation *now) {
         .law = core->setup.config.law,
     };
     fs_write_status(output, &status);
+    fs_keep_known_orbits(&core->sightings, &run->navigation, tick);
     fs_report_estimates(&run->navigation, tick);
     fs_list_queue(&core->queue, &core->reporter);
 }

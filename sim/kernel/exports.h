@@ -201,6 +201,23 @@ typedef struct flown_tick {
  * ended within the tick, and sets `end`. */
 int advance(dynamics *world, size_t row);
 
+/* sightings.c */
+#define MAX_FOLLOWED 4
+#define SIGHTING_ERRORS 8
+
+typedef struct {
+    const uint8_t *followed;    /* [fleet][MAX_FOLLOWED]; 255 after the last */
+    double camera_range_m;      /* negative with no camera */
+    double rangefinder_range_m; /* likewise */
+    bool has_sun;
+    double sun_exclusion_rad;
+    double limb_exclusion_rad; /* negative if it can see a target against the body */
+    double half_angle_rad;
+    double boresight[3];
+    const double *errors;  /* [rows][fleet][MAX_FOLLOWED][SIGHTING_ERRORS] */
+    double *last_readings; /* [fleet][MAX_FOLLOWED][bearing, range]; zeros before the first */
+} sighting_model;
+
 /* packet_io.c */
 #define SENSOR_WORKING 0
 #define SENSOR_SILENT 1
@@ -254,6 +271,7 @@ typedef struct {
     const uint8_t *relative_state; /* [fleet], as sensor_state */
     double *last_relative;         /* [fleet][bodies][6] */
     double relative_range_m;
+    const sighting_model *sightings; /* or NULL */
     bool sends_station; /* the last body's state, to every spacecraft; unless `sees` has it */
     const double *prior_noise;    /* [fleet][bodies][6], with its own place for the fix */
     const double *relative_noise; /* [rows][fleet][bodies][6] */

@@ -2,6 +2,7 @@
  * crosslink traffic. Of the flight core it uses the packet codec alone. */
 #include "crosslink_slots.h"
 #include "gnss.h"
+#include "sightings.h"
 
 #define PRIOR_AGE_S 0.1 /* of the readings that the sensors made before the first tick */
 
@@ -242,6 +243,9 @@ void deliver(packet_io *io, size_t row) {
         }
         if (io->sees != NULL) {
             write_relative_fixes(io, row, i, &writer);
+        }
+        if (io->sightings != NULL) {
+            write_sightings(io, row, i, &writer);
         }
         if (io->sends_station) {
             write_station_state(world, row, &writer);

@@ -10,6 +10,7 @@ import numpy as np
 
 from flockstep.sim.missions.commands import command_times_s
 from flockstep.sim.missions.mission import Mission
+from flockstep.sim.missions.sightings import sighting_warnings
 from flockstep.sim.scenario.model import STANDARD_GRAVITY_M_S2, Control, Scenario
 
 _MEAN_ELEMENT_KEYS = (
@@ -34,6 +35,7 @@ def cautions(mission: Mission) -> list[str]:
         *_shared_start(mission),
         *(_other_plane(mission) if scenario.control.law == "mean-element" else ()),
         *_tank_too_small(scenario),
+        *sighting_warnings(mission),
     ]
 
 

@@ -11,6 +11,7 @@ from flockstep.sim.missions.coast_horizon import check_horizon
 from flockstep.sim.missions.gnss_limits import check_room_for_gnss
 from flockstep.sim.missions.mission import COMMON_MEASURES, Mission
 from flockstep.sim.missions.safety import disabled_rules
+from flockstep.sim.missions.sightings import check_sighted_laws
 from flockstep.sim.scenario.checks import check_closed_orbit
 from flockstep.sim.scenario.model import Fault
 from flockstep.sim.scenario.validation import BadKey, choose, nearest
@@ -23,9 +24,11 @@ def check_mission(mission: Mission) -> None:
     check_starts(mission)
     disabled_rules(scenario)
     check_horizon(mission)
+    check_sighted_laws(mission)
     for n, fault in enumerate(scenario.fault):
         _check_lie(mission, fault, f"fault[{n}]")
-        if fault.sensor == "relative" and mission.relative_sensor() is None:
+        has_sensor = scenario.has_sightings or mission.relative_sensor() is not None
+        if fault.sensor == "relative" and not has_sensor:
             raise BadKey(f"fault[{n}].sensor", "this law has no relative sensor")
         if fault.sensor == "relative" and not (mission.sees_neighbours or mission.flies_reference):
             raise BadKey(

@@ -11,6 +11,7 @@ from flockstep.sim.missions.mean_element import slot_fields
 from flockstep.sim.missions.mission import Mission, PacketValues
 from flockstep.sim.missions.noise_model import calibrates_thrust, fix_errors, opinion_noise_m
 from flockstep.sim.missions.safety import safety_packets
+from flockstep.sim.missions.sightings import sighting_packets
 from flockstep.sim.missions.standby import navigation_packet, standby_packets
 from flockstep.sim.missions.sunlight import sunlight_packets
 from flockstep.sim.missions.user import is_users
@@ -38,6 +39,7 @@ def configuration_values(
         _thruster_config(mission, index),
         *vehicle_packets(scenario, index),
         *sunlight_packets(scenario, index),
+        *sighting_packets(mission, index),
         *members,
         *gnss_packets(mission, index),
         *keys,
@@ -61,7 +63,8 @@ def _control_packets(mission: Mission, index: int) -> list[PacketValues]:
     scenario = mission.scenario
     has_law = scenario.control.law != "none"
     is_noisy = scenario.reference is not None and fix_errors(scenario) != Sensors()
-    if not has_law and not is_noisy and not scenario.keep_out_m:
+    has_tracks = scenario.keep_out_m or scenario.has_sightings or scenario.silent
+    if not has_law and not is_noisy and not has_tracks:
         return [*safety_packets(mission)]
     return [
         navigation_packet(mission.missions[0], index),

@@ -13,12 +13,19 @@ _MAX_NODES_TO_ENUMERATE = 20
 def hearing(scenario: Scenario) -> Bools:
     """`hears[receiver, sender]`."""
     names = scenario.names
-    if scenario.crosslink.links is None:
-        return ~np.eye(len(names), dtype=bool)
-    hears = np.zeros((len(names), len(names)), bool)
-    for sender, receiver in scenario.crosslink.links:
+    hears = ~np.eye(len(names), dtype=bool) & (scenario.crosslink.links is None)
+    for sender, receiver in scenario.crosslink.links or ():
         hears[names.index(receiver), names.index(sender)] = True
+    hears[scenario.silent] = hears[:, scenario.silent] = False
     return hears
+
+
+def knowing(scenario: Scenario) -> Bools:
+    """The same, and each silent spacecraft as well: its track stands for its broadcasts."""
+    knows = hearing(scenario)
+    knows[:, scenario.silent] = True
+    knows[scenario.silent] = False
+    return knows
 
 
 def is_robust(hears: Bools, r: int) -> bool | None:
@@ -65,7 +72,8 @@ def _by_enumeration(hears: Bools, r: int) -> bool:
 
 def consensus_warnings(scenario: Scenario) -> list[str]:
     """Where the graph or the weights fall short of what `tolerated_faults` promises."""
-    hears = hearing(scenario)
+    hears = knowing(scenario)
+    hears[scenario.silent] = ~np.eye(len(hears), dtype=bool)[scenario.silent]  # it asks no vote
     voters = np.array(scenario.weights) > 0
     asked = scenario.control.tolerated_faults
     usable = min(asked, (int(voters.sum()) - 1) // 2)

@@ -13,7 +13,7 @@ from flockstep.sim.missions.mission import PacketValues
 from flockstep.sim.missions.user import PREFIX, is_users
 from flockstep.sim.scenario.model import Scenario
 
-TELEMETRY = ("status", "waypoints")  # of which the last packets matter
+TELEMETRY = ("status", "waypoints", "silent_orbit")  # of which the last packets matter
 _TOUR_PARTS = ("waypoint", "sphere")
 
 
@@ -80,6 +80,9 @@ class ConfigurationInForce:
     def note_telemetry(self, packet: Packet) -> None:
         if packet.name == "waypoints":
             self._tour_seen = packet if self._time_s(packet) >= self._tour_began_s else None
+        elif packet.name == "silent_orbit":
+            for known in self._fields_of("known_orbit"):
+                known.update(packet.fields if known["subject"] == packet["subject"] else {})
         else:
             left_kg = packet["propellant_kg"]
             (thruster,) = self._fields_of("thruster_config")

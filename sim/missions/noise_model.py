@@ -73,6 +73,8 @@ def filters(scenario: Scenario, orbit: ReferenceOrbit) -> bool:
         return False  # its loop has a compensator, and the tracks are filtered in any case
     if control.law == "mean-element" and (control.policy != "feedback" or scenario.keeps_station):
         return True  # they need the estimate of drag
+    if control.law == "mean-element" and scenario.silent:
+        return True  # a silent spacecraft has no reading to pass through
     if control.navigation_filter is not None:
         return control.navigation_filter
     if control.law == "constraint":

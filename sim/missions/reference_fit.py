@@ -31,7 +31,7 @@ def needs_reference(scenario: Scenario) -> bool:
     limits = scenario.requirements.limits_by_key().values()
     return (
         scenario.has_law
-        or bool(scenario.control.keep_out_m)
+        or bool(scenario.control.keep_out_m or scenario.has_sightings or scenario.silent)
         or wants_default_keep_out(scenario)
         or not all(craft.gives_state for craft in scenario.spacecraft)
         or any(limit.measure not in COMMON_MEASURES for limit in limits)

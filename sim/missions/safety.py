@@ -11,7 +11,7 @@ import numpy as np
 from flockstep.onboard.modes import mode_tables
 from flockstep.sim.astro import elements
 from flockstep.sim.kernel.arrays import Bools
-from flockstep.sim.missions.graph import hearing
+from flockstep.sim.missions.graph import knowing
 from flockstep.sim.missions.keep_out import GUARD_REACH, has_stale_tracks, wants_default_keep_out
 from flockstep.sim.missions.mission import Mission, PacketValues, Sphere
 from flockstep.sim.scenario.model import Scenario
@@ -77,6 +77,10 @@ def sensed_bodies(mission: Mission) -> Bools | None:
     elif sees is not None and mission.scenario.keep_out_m:
         sees = sees.copy()
         sees[:, : mission.fleet_size] |= ~np.eye(mission.fleet_size, dtype=np.bool_)
+    if sees is not None and (silent := mission.scenario.silent):
+        sees = sees.copy()
+        sees[silent] = False
+        sees[:, silent] &= not mission.scenario.has_sightings
     return sees
 
 
@@ -144,6 +148,6 @@ def untracked_pairs(mission: Mission) -> list[tuple[int, int]]:
     """Each spacecraft that can thrust, with each neighbour that it neither sees nor hears."""
     if mission.sees_neighbours:
         return []
-    is_blind = ~hearing(mission.scenario) & ~np.eye(mission.fleet_size, dtype=np.bool_)
+    is_blind = ~knowing(mission.scenario) & ~np.eye(mission.fleet_size, dtype=np.bool_)
     is_blind &= np.array([[not craft.passive] for craft in mission.scenario.spacecraft])
     return [(receiver, sender) for receiver, sender in np.argwhere(is_blind).tolist()]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from flockstep.sim.missions.graph import hearing, roots
+from flockstep.sim.missions.graph import knowing, roots
 from flockstep.sim.missions.noise_model import MAX_UNFILTERED_M, filters, unshared_error_m
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
 from flockstep.sim.scenario.model import Scenario
@@ -19,7 +19,7 @@ _MAX_DIRECT_DELAY_RAD = 0.5
 def steering_fields(scenario: Scenario, orbit: ReferenceOrbit) -> dict[str, Any]:
     """Of the `steering_config` packet."""
     voters = np.flatnonzero(scenario.weights)
-    among_voters = hearing(scenario)[voters][:, voters]
+    among_voters = knowing(scenario)[voters][:, voters]
     return {
         "max_drift_m": max_drift_m(orbit),
         "max_planned_drift_m": max_drift_m(orbit) if scenario.control.horizon_s is None else 0.0,
@@ -43,7 +43,8 @@ def steering_warnings(scenario: Scenario, orbit: ReferenceOrbit) -> list[str]:
 
 
 def _all_hear_every_voter(scenario: Scenario) -> bool:
-    hears = hearing(scenario) | np.eye(len(scenario.spacecraft), dtype=bool)
+    hears = knowing(scenario) | np.eye(len(scenario.spacecraft), dtype=bool)
+    hears[scenario.silent] = True
     return bool(hears[:, np.array(scenario.weights) > 0].all())
 
 

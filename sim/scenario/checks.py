@@ -20,6 +20,7 @@ from flockstep.sim.scenario.model import (
     Scenario,
 )
 from flockstep.sim.scenario.operation_checks import check_operations
+from flockstep.sim.scenario.sighting_checks import check_sightings
 from flockstep.sim.scenario.validation import KILOMETRES, BadKey, nearest
 from flockstep.sim.scenario.vehicle_checks import check_vehicles
 from flockstep.sim.scenario.world_checks import check_world
@@ -51,6 +52,7 @@ def check_keys(scenario: Scenario) -> None:
         _check_fault(scenario, fault, f"fault[{n}]")
     check_gnss(scenario)
     check_vehicles(scenario)
+    check_sightings(scenario)
     check_operations(scenario)
     for key, limit in scenario.requirements.limits_by_key().items():
         if limit.at_most is None and limit.at_least is None:

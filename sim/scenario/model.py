@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Annotated, Any, Literal
 
 from msgspec import Meta, field
+from msgspec.structs import force_setattr
 
 from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.astro.bodies import BODIES, MAX_DEGREE, CentralBody, published_field
@@ -24,6 +25,7 @@ from flockstep.sim.scenario.hardware import (
 )
 from flockstep.sim.scenario.law_data import USER_LAW, LawData
 from flockstep.sim.scenario.operations import Command, GroundStation
+from flockstep.sim.scenario.sightings import Camera, KnownTo, Rangefinder
 from flockstep.sim.scenario.tables import (
     Angle,
     Area,
@@ -238,6 +240,12 @@ class Spacecraft(Table, frozen=True):
     attitude: Annotated[Attitude | None, doc("Replaces keys of `[attitude]` for this spacecraft.")] = None
     carrier_partners: Annotated[tuple[str, ...] | None, doc("With `[gnss]`, up to two neighbours whose [carrier phase](gnss.md#partners) it differences with its own. Default: the two that matter most to it.")] = None
     orbit_data: OrbitData | None = None
+    silent: Annotated[bool, doc("True if it is [not cooperative](camera.md#silent-spacecraft): it is `passive`, and broadcasts nothing. With `[camera]` or `[rangefinder]`, only those see it. At most four may be.")] = False
+    known_to: Annotated[KnownTo | None, doc("How well the others are given a silent one's orbit. Default: [a TLE's usual errors](camera.md#silent-spacecraft) if it comes from a TLE or an OMM's SGP4 elements, or else exactly.")] = None
+
+    def __post_init__(self) -> None:
+        if self.silent:
+            force_setattr(self, "passive", True)
 
     @property
     def gives_state(self) -> bool:
@@ -286,7 +294,7 @@ class Fault(Table, frozen=True):
     fraction: Annotated[Annotated[float, Meta(ge=0, le=1)] | None, doc("`thruster-weak`: the fraction of thrust left (default 0.5). `sensor-wild`: the fraction of fixes that are outliers (default 1).")] = None
     size_m: Annotated[Positive | None, doc("`sensor-wild`: the standard deviation of an outlier's position (default 10,000). That of its velocity is a thousandth of this, in m/s. With `[gnss]`, that of a spoilt code.")] = None
     group: Annotated[tuple[str, ...] | None, doc("`partition`: the spacecraft that are cut off from the rest. `impersonate`: the spacecraft that are impersonated.")] = None
-    sensor: Annotated[Literal["fix", "relative", "gnss"] | None, doc("Which sensor is silent, stuck or wild. Default: the fix, or for `sensor-silent` both. With `[gnss]`, the fix is the receiver. On a lie, `gnss` [forges only its raw measurements](faults.md#gnss).")] = None
+    sensor: Annotated[Literal["fix", "relative", "gnss"] | None, doc("Which sensor is silent, stuck or wild; `relative` covers the camera and the rangefinder too. Default: the fix, or for `sensor-silent` both. With `[gnss]`, the fix is the receiver. On a lie, `gnss` [forges only its raw measurements](faults.md#gnss).")] = None
     nozzle: Annotated[Annotated[int, Meta(ge=0, lt=MAX_NOZZLES)] | None, doc("`thruster-weak`, `thruster-dead`: which of `thruster.directions`, from 0. Default: all.")] = None
 
 
@@ -308,6 +316,8 @@ class Scenario(Table, frozen=True):
     control: Control = field(default_factory=Control)
     sensors: Sensors = Sensors()
     gnss: Gnss | None = None
+    camera: Camera | None = None
+    rangefinder: Rangefinder | None = None
     thruster: Thruster = Thruster()
     attitude: Attitude | None = None
     crosslink: Crosslink = Crosslink()
@@ -345,6 +355,14 @@ class Scenario(Table, frozen=True):
         """The keep-out in force; 0 for none."""
         given_m = self.control.keep_out_m
         return self.control.chosen_keep_out_m or 0.0 if given_m is None else given_m
+
+    @property
+    def has_sightings(self) -> bool:
+        return self.camera is not None or self.rangefinder is not None
+
+    @property
+    def silent(self) -> list[int]:
+        return [index for index, craft in enumerate(self.spacecraft) if craft.silent]
 
     @property
     def keeps_station(self) -> bool:

@@ -141,7 +141,7 @@ class Sensors:
         for timed in faults:
             if timed.number in self._wild and 0 in timed.ticks:
                 is_hit = is_own[timed.spacecraft] != (timed.fault.sensor == "relative")
-                noise[timed.spacecraft] += is_hit * _wild_errors(timed, 1, random, random)
+                noise[timed.spacecraft] += is_hit * wild_errors(timed, 1, random, random)
         return noise
 
     def _apply(self, timed: TimedFault, rows: int) -> None:
@@ -154,11 +154,11 @@ class Sensors:
         elif kind == "sensor-wild" and sensor == "relative":
             if self._relative_noise is None:
                 self._relative_noise = np.zeros((rows, self._fleet_size, self._bodies, 6))
-            self._relative_noise[:, who] += _wild_errors(timed, rows, *self._wild[timed.number])[
+            self._relative_noise[:, who] += wild_errors(timed, rows, *self._wild[timed.number])[
                 :, None
             ]
         elif kind == "sensor-wild":
-            self._noise_rows(rows)[:, who, :6] += _wild_errors(
+            self._noise_rows(rows)[:, who, :6] += wild_errors(
                 timed, rows, *self._wild[timed.number]
             )
 
@@ -168,7 +168,7 @@ class Sensors:
         return self._fix_noise
 
 
-def _wild_errors(
+def wild_errors(
     timed: TimedFault, rows: int, how: np.random.Generator, when: np.random.Generator
 ) -> Floats:
     size_m = timed.fault.size_m or WILD_SIZE_M

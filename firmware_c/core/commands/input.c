@@ -43,6 +43,8 @@ static void take_within_tick(fs_core *core, fs_unverified *unverified, const fs_
         for (size_t n = 0u; n < verified; n++) {
             take_broadcast(&core->run, &tick, &unverified->packets[n]);
         }
+    } else if (packet->apid == FS_APID_BEARING || packet->apid == FS_APID_RANGE) {
+        fs_take_sighting(&core->sightings, &tick, packet);
     } else if (packet->apid == FS_APID_ATTITUDE) {
         fs_take_attitude(&core->vehicle.attitude, &tick, packet);
     } else {

@@ -93,6 +93,19 @@ static fs_reason configure_gnss(fs_core *core, const fs_packet *packet) {
     return FS_REASON_ACCEPTED;
 }
 
+static fs_reason configure_camera(fs_core *core, const fs_packet *packet) {
+    fs_camera_config_packet camera;
+    if (!fs_read_camera_config(packet, &camera)) {
+        return FS_REASON_OUT_OF_RANGE;
+    }
+    const fs_reason reason = fs_check_camera_config(&core->setup, &camera);
+    if (reason == FS_REASON_ACCEPTED) {
+        fs_copy(&core->setup.camera, &camera, sizeof camera);
+        fs_clear(&core->sightings, sizeof core->sightings);
+    }
+    return reason;
+}
+
 static fs_reason configure_guard(fs_core *core, const fs_packet *packet) {
     fs_guard_config_packet guard;
     if (!fs_read_guard_config(packet, &guard)) {
@@ -136,7 +149,8 @@ static void take_up_flight(fs_core *core) {
 }
 
 static bool only_drifts(const fs_setup *setup) {
-    return setup->config.law == FS_LAW_NONE && !fs_has_keep_out(setup);
+    return setup->config.law == FS_LAW_NONE && !fs_has_keep_out(setup) &&
+           setup->camera.followed_mask == 0u;
 }
 
 /* The law checks its own packets. */
@@ -146,6 +160,7 @@ static bool is_complete(const fs_core *core) {
     return received->has_thruster && received->has_floor &&
            (received->has_navigation || only_drifts(setup)) &&
            (received->has_guard || setup->config.law != FS_LAW_USER) &&
+           fs_knows_silent_orbits(&core->sightings, setup) &&
            fs_count_bits(received->member_mask) == setup->config.formation_size;
 }
 
@@ -307,6 +322,10 @@ static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
                          : configure_navigation(core, packet);
     case FS_APID_GNSS_CONFIG:
         return configure_gnss(core, packet);
+    case FS_APID_CAMERA_CONFIG:
+        return configure_camera(core, packet);
+    case FS_APID_KNOWN_ORBIT:
+        return fs_take_known_orbit(&core->sightings, &core->setup, packet);
     case FS_APID_GUARD_CONFIG:
         return configure_guard(core, packet);
     case FS_APID_ALTITUDE_FLOOR:

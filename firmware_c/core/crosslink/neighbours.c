@@ -8,7 +8,7 @@ bool fs_admit_broadcast(const fs_tick *tick, const fs_packet *packet, bool is_we
         fs_raise(tick->reporter, FS_EVENT_BROADCAST_INVALID, FS_NO_SUBJECT, 0.0);
         return false;
     }
-    if (!is_well_formed || packet->time_ns > tick->time_ns) {
+    if (!is_well_formed || packet->time_ns > tick->time_ns || fs_is_silent(setup, sender)) {
         fs_raise(tick->reporter, FS_EVENT_BROADCAST_INVALID, sender, 0.0);
         return false;
     }

@@ -4,8 +4,8 @@
 
 #include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0xefa2fde5u
-#define FS_EVENT_SLOTS 99u
+#define FS_DICTIONARY_HASH 0x7c205f74u
+#define FS_EVENT_SLOTS 105u
 #define FS_COUNTERS_SLOTS 42u
 
 typedef enum {
@@ -39,6 +39,8 @@ typedef enum {
     FS_SENSOR_RELATIVE = 1,
     FS_SENSOR_CROSSLINK = 2,
     FS_SENSOR_STATION = 3,
+    FS_SENSOR_CAMERA = 4,
+    FS_SENSOR_RANGEFINDER = 5,
 } fs_sensor;
 
 typedef enum {
@@ -274,6 +276,12 @@ typedef enum {
     FS_EVENT_INTEGERS_FIXED = 152,
     FS_EVENT_INTEGERS_LOST = 153,
     FS_EVENT_BASELINE_REJECTED = 154,
+    FS_EVENT_TARGET_SIGHTED = 160,
+    FS_EVENT_TARGET_UNSEEN = 161,
+    FS_EVENT_RANGE_ACQUIRED = 162,
+    FS_EVENT_RANGE_LOST = 163,
+    FS_EVENT_STANDOFF_BEGAN = 164,
+    FS_EVENT_STANDOFF_ENDED = 165,
 } fs_event;
 
 /* Each event has one of FS_EVENT_SLOTS slots, so that gaps between ids cost no memory.
@@ -443,6 +451,39 @@ typedef struct {
 #define FS_SUNLIGHT_CONFIG_DEFAULTS {0}
 bool fs_read_sunlight_config(const fs_packet *packet, fs_sunlight_config_packet *out);
 void fs_write_sunlight_config(fs_writer *writer, const fs_sunlight_config_packet *in);
+
+/* Who is silent, and what to expect of [the camera and the rangefinder](camera.md). */
+#define FS_APID_CAMERA_CONFIG 0x128u
+#define FS_CAMERA_CONFIG_BYTES 61u
+typedef struct {
+    uint32_t followed_mask; /* Bit n is set if `bearing`, `range` or `known_orbit` may be of spacecraft n. At most four are, and we are not one. */
+    uint32_t silent_mask; /* Bit n is set if spacecraft n broadcasts nothing. Unless we are silent too, each must be followed. */
+    float bearing_noise_rad; /* White noise on a bearing, about each axis, with that of the attitude. */
+    float bearing_bias_rad; /* The lasting error of a bearing in our orbit frame, as from a clock's. */
+    float range_noise_m; /* White noise on a range. */
+    float range_noise_fraction; /* More of it, as a share of the range. */
+    float accelerometer_noise_m_s; /* Of `sensed_delta_v_m_s`. */
+    float scale_error; /* The lasting error of our burns as they are known, as a share of them. A range that is inferred from them errs by as much. */
+    float boresight[3]; /* The body axis to point at the nearest target between burns; zeros to keep the rest attitude. */
+} fs_camera_config_packet;
+#define FS_CAMERA_CONFIG_DEFAULTS {0}
+bool fs_read_camera_config(const fs_packet *packet, fs_camera_config_packet *out);
+void fs_write_camera_config(fs_writer *writer, const fs_camera_config_packet *in);
+
+/* What is known of a silent spacecraft's orbit, from which its track begins. It follows `camera_config`. */
+#define FS_APID_KNOWN_ORBIT 0x129u
+#define FS_KNOWN_ORBIT_BYTES 82u
+typedef struct {
+    uint8_t subject; /* The silent spacecraft. */
+    int64_t at_ns; /* The time of these elements, by the flight computer's clock. */
+    float elements_m[6]; /* Its mean relative elements less ours. */
+    float sigma_m[6]; /* Their standard deviations, which are taken to be independent. */
+    float da_rate_m_s; /* How unequal drag changes `da`. */
+    float da_rate_sigma_m_s; /* Its standard deviation; 0 to take it from `navigation_config`. */
+} fs_known_orbit_packet;
+#define FS_KNOWN_ORBIT_DEFAULTS {0}
+bool fs_read_known_orbit(const fs_packet *packet, fs_known_orbit_packet *out);
+void fs_write_known_orbit(fs_writer *writer, const fs_known_orbit_packet *in);
 
 /* Turns on navigation from `gnss_epoch`, in place of `fix`. Noise and multipath are standard deviations at the zenith. */
 #define FS_APID_GNSS_CONFIG 0x12bu
@@ -990,6 +1031,28 @@ typedef struct {
 bool fs_read_relative_fix(const fs_packet *packet, fs_relative_fix_packet *out);
 void fs_write_relative_fix(fs_writer *writer, const fs_relative_fix_packet *in);
 
+/* Where the camera sees a neighbour, at the tick's time. */
+#define FS_APID_BEARING 0x188u
+#define FS_BEARING_BYTES 30u
+typedef struct {
+    uint8_t subject; /* The spacecraft seen. It must be followed. */
+    float direction[3]; /* A unit vector towards it, in inertial axes. */
+} fs_bearing_packet;
+#define FS_BEARING_DEFAULTS {0}
+bool fs_read_bearing(const fs_packet *packet, fs_bearing_packet *out);
+void fs_write_bearing(fs_writer *writer, const fs_bearing_packet *in);
+
+/* How far off the rangefinder finds a neighbour, at the tick's time. */
+#define FS_APID_RANGE 0x189u
+#define FS_RANGE_BYTES 26u
+typedef struct {
+    uint8_t subject; /* The spacecraft seen. It must be followed. */
+    double range_m; /* The distance between the centres of mass. */
+} fs_range_packet;
+#define FS_RANGE_DEFAULTS {0}
+bool fs_read_range(const fs_packet *packet, fs_range_packet *out);
+void fs_write_range(fs_writer *writer, const fs_range_packet *in);
+
 /* What a sensor read shortly before the first tick after a start or a reset. If that tick's own reading agrees with it, the reading is trusted at once, without waiting a tick for a second. */
 #define FS_APID_PRIOR_READING 0x183u
 #define FS_PRIOR_READING_BYTES 74u
@@ -1290,6 +1353,20 @@ typedef struct {
 } fs_innovation_packet;
 bool fs_read_innovation(const fs_packet *packet, fs_innovation_packet *out);
 void fs_write_innovation(fs_writer *writer, const fs_innovation_packet *in);
+
+/* A silent spacecraft's track after this tick's burn, with its deviations doubled for the correlations that are left out. The track begins again from this after a reset. After a reboot, send it back as `known_orbit`. */
+#define FS_APID_SILENT_ORBIT 0x02cu
+#define FS_SILENT_ORBIT_BYTES 82u
+typedef struct {
+    uint8_t subject; /* The silent spacecraft. */
+    int64_t at_ns; /* The time of these elements, by the flight computer's clock. */
+    float elements_m[6]; /* Its mean relative elements less ours. */
+    float sigma_m[6]; /* Their standard deviations, which are taken to be independent. */
+    float da_rate_m_s; /* How unequal drag changes `da`. */
+    float da_rate_sigma_m_s; /* Its standard deviation; 0 to take it from `navigation_config`. */
+} fs_silent_orbit_packet;
+bool fs_read_silent_orbit(const fs_packet *packet, fs_silent_orbit_packet *out);
+void fs_write_silent_orbit(fs_writer *writer, const fs_silent_orbit_packet *in);
 
 /* Lists the stored commands, one in each tick, in turn. When the queue has emptied, one is sent with a `count` of 0. */
 #define FS_APID_STORED_COMMAND 0x017u

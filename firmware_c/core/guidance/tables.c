@@ -47,7 +47,7 @@ static void carry(const fs_view *view, size_t j, double age_s, bool is_filtered,
 
 static void show_payload(fs_view *view, size_t j, const fs_user_config_packet *declared) {
     const uint32_t voters = (view->can_thrust_mask | view->passive_mask) & view->weighted_mask;
-    const bool is_heard = (view->heard_mask & fs_bit(j)) != 0u;
+    bool is_heard = (view->heard_mask & fs_bit(j)) != 0u;
     const double age_s = is_heard ? fs_seconds(view->time_ns - view->neighbours[j].time_ns) : 0.0;
     fs_roe payload;
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
@@ -55,6 +55,13 @@ static void show_payload(fs_view *view, size_t j, const fs_user_config_packet *d
     }
     if (is_heard && declared->payload_is_elements != 0u) {
         carry(view, j, age_s, declared->filters_payloads != 0u, &payload);
+    }
+    fs_roe inferred;
+    if (declared->payload_is_elements != 0u && fs_silent_opinion(view, j, &inferred)) {
+        is_heard = true;
+        for (size_t k = 0u; k < FS_ROE_COUNT; k++) { /* with our own whole revolutions */
+            payload.m[k] = inferred.m[k] + (view->elements_m[k] - view->own->elements.m[k]);
+        }
     }
     fs_copy(view->payloads[j], payload.m, sizeof payload.m);
     view->payload_ages_s[j] = age_s;

@@ -36,6 +36,7 @@ void fs_show_setup(fs_law_host *host, const fs_setup *setup, const fs_vehicle *v
     view->tolerated_faults = (uint32_t)fs_usable_tolerance(setup);
     view->weighted_mask = fs_weighted_mask(setup);
     view->passive_mask = setup->navigation.passive_mask;
+    view->silent_mask = setup->camera.silent_mask;
     view->excluded_mask = setup->excluded_mask;
     for (size_t j = 0u; j < view->count; j++) {
         view->ids[j] = setup->table.ids[j];

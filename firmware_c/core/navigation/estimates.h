@@ -57,6 +57,7 @@ typedef struct {
     float jump_m;
     bool has_restarted; /* at this tick, since the measurements until now were wrong */
     bool is_fresh;      /* the last measurement that was due came, and was fused */
+    bool lacks_range;   /* no sensor measures it, so the next measurement may not narrow it */
     float age_s;        /* of the last that was fused */
 
     fs_state relative; /* in inertial axes */

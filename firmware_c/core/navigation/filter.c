@@ -134,6 +134,25 @@ void fs_scale_covariance(fs_factors *covariance, float factor) {
     }
 }
 
+/* Each column of U is sheared, and the factors are built up again from those. */
+void fs_shear_covariance(fs_factors *covariance, const float shift[FS_FILTER_STATES],
+                         const float row[FS_ROE_COUNT]) {
+    fs_factors before;
+    float ordered[FS_FILTER_STATES];
+    reorder(row, ordered);
+    fs_copy(&before, covariance, sizeof before);
+    fs_clear(covariance, sizeof *covariance);
+    for (size_t j = 0u; j < STATES; j++) {
+        const float *const u = &before.of[column_start(j)];
+        const float seen = along_column(&before, ordered, j);
+        float column[FS_FILTER_STATES];
+        for (size_t i = 0u; i < STATES; i++) {
+            column[i] = (i < j ? u[i] : (i == j ? 1.0f : 0.0f)) + seen * shift[STATE_AT[i]];
+        }
+        add_rank_one(covariance, column, STATES, u[j]);
+    }
+}
+
 void fs_project_covariance(fs_factors *covariance, const float rows[6][FS_ROE_COUNT],
                            float root[6][6]) {
     float *const of_rate = &covariance->of[column_start(AT_DA_RATE)];

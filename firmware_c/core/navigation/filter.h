@@ -39,6 +39,10 @@ float fs_sigma_of(const fs_factors *covariance, size_t state);
 /* Scales every standard deviation. */
 void fs_scale_covariance(fs_factors *covariance, float factor);
 
+/* Multiplies the errors by I + shift row', where `row` is of the elements. */
+void fs_shear_covariance(fs_factors *covariance, const float shift[FS_FILTER_STATES],
+                         const float row[FS_ROE_COUNT]);
+
 /* A square root of the covariance of six rows times the elements. It spoils the factors. */
 void fs_project_covariance(fs_factors *covariance, const float rows[6][FS_ROE_COUNT],
                            float root[6][6]);

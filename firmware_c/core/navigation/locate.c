@@ -4,10 +4,12 @@
 
 #define NEAR_SHARE 0.02f /* of the orbit's radius: within it, Newton's method converges quickly */
 #define MAX_ITERATIONS 4u
-#define J2_ERROR 0.004f        /* of a step, as the partials are those of two bodies */
-#define USUAL_CONTRACTION 0.3f /* its RMS over that bound */
-#define TOLERANCE 0.2f         /* of the position's standard deviation */
-#define GUARD_TOLERANCE 1e-4f  /* of the distance, for a track that the law does not read */
+#define J2_ERROR 0.004f         /* of a step, as the partials are those of two bodies */
+#define USUAL_CONTRACTION 0.3f  /* its RMS over that bound */
+#define TOLERANCE 0.2f          /* of the position's standard deviation */
+#define GUARD_TOLERANCE 1e-4f   /* of the distance, for a track that the law does not read */
+#define BEARING_TOLERANCE 0.03f /* of its noise */
+#define MIN_BEARING_RAD 1e-6f
 #define FAR_ITERATIONS 2u
 #define MAX_RANGE_M 1e12f
 
@@ -49,15 +51,18 @@ static float shift(fs_navigation *navigation, const fs_roe *change, fs_state *re
     return fs_sqrtf(fs_row_times(change_m, change_m));
 }
 
-/* By Newton's method, from our own state. What that leaves widens the covariance. */
+/* By Newton's method, from our own state. What that leaves widens the covariance. A `share` above
+ * zero is the tolerance, over the distance. */
 static bool locate_near(fs_navigation *navigation, const fs_roe *apart, bool is_steered_by,
-                        fs_track *track) {
+                        float share, fs_track *track) {
     const float sigma_m = fs_position_sigma_m(track);
     fs_clear(&track->relative, sizeof track->relative);
     float step_m = shift(navigation, apart, &track->relative);
     const float range = step_m / navigation->scales.periapsis_m;
     const float tolerance_m =
-        fs_maxf(TOLERANCE * sigma_m, is_steered_by ? 0.0f : GUARD_TOLERANCE * step_m);
+        share > 0.0f
+            ? share * step_m
+            : fs_maxf(TOLERANCE * sigma_m, is_steered_by ? 0.0f : GUARD_TOLERANCE * step_m);
     float contraction = J2_ERROR + 2.0f * range;
     for (size_t n = 0u; n < MAX_ITERATIONS && range < NEAR_SHARE; n++) {
         fs_roe miss;
@@ -146,7 +151,12 @@ static bool find_state(fs_navigation *navigation, size_t subject, fs_track *trac
         return true;
     }
     fs_roe_add_single(&apart, fs_ripple_memory(navigation, track->age_s), filter->ripple_m);
-    return locate_near(navigation, &apart, is_steered_by, track) ||
+    /* A bearing places it far better across the line of sight than its whole deviation shows. */
+    const fs_camera_config_packet *const camera = &navigation->setup->camera;
+    const bool is_followed =
+        subject < FS_MAX_SPACECRAFT && (camera->followed_mask & fs_bit(subject)) != 0u;
+    const float share = fs_maxf(MIN_BEARING_RAD, BEARING_TOLERANCE * camera->bearing_noise_rad);
+    return locate_near(navigation, &apart, is_steered_by, is_followed ? share : 0.0f, track) ||
            locate_far(navigation, &apart, track);
 }
 
@@ -162,6 +172,7 @@ const fs_track *fs_locate_track(fs_navigation *navigation, size_t subject) {
     if (track->is_known) {
         track->age_s = (float)fs_seconds(navigation->time_ns - filter->measured_ns);
         track->da_rate_m_s = filter->filter.da_rate_m_s;
+        track->lacks_range = filter->sensor == FS_SENSOR_CAMERA;
         fs_elements_apart(navigation, filter, &track->elements);
         find_root(navigation, subject, track);
         track->is_known =

@@ -21,7 +21,7 @@
 
 #define FS_MIN_NOISE_M 0.003f      /* keeps the update regular with perfect sensors */
 #define FS_USUAL_RIPPLE_SHARE 0.3f /* its RMS over its bound, until that is learnt */
-#define FS_SENSORS 4u
+#define FS_SENSORS 6u
 #define FS_RIPPLE_RAD 0.5f /* for which a wave of the gravity ripple lasts, on a circular orbit */
 
 static inline size_t fs_track_index(size_t subject) {
@@ -104,6 +104,11 @@ typedef struct {
     float spare_m_s;
     float clear_s;
 } fs_track_filter;
+
+/* Whether it rests on the camera, the rangefinder, or a silent spacecraft's known orbit. */
+static inline bool fs_is_sighted(const fs_track_filter *track) {
+    return track->sensor == FS_SENSOR_CAMERA || track->sensor == FS_SENSOR_RANGEFINDER;
+}
 
 /* The configured noise, in the filter's units: metres of the elements. */
 typedef struct {

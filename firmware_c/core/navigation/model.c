@@ -251,9 +251,10 @@ void fs_present_covariance(fs_navigation *navigation, size_t subject, fs_factors
     /* The ripple does not make a neighbour drift away, as an error in `da` would. Of a bias, no
      * orbit can show any part but that along the track. */
     const float bias_m = navigation->setup->navigation.fix_bias_m;
-    const float biases = track->sensor == FS_SENSOR_CROSSLINK
-                             ? 2.0f
-                             : (track->sensor == FS_SENSOR_RELATIVE ? 0.0f : 1.0f);
+    const float biases =
+        track->sensor == FS_SENSOR_CROSSLINK
+            ? 2.0f
+            : (track->sensor == FS_SENSOR_RELATIVE || fs_is_sighted(track) ? 0.0f : 1.0f);
     const float sigma_m = fs_sqrtf(fs_ripple_variance_m2(navigation, track, age_s));
     float sigmas[FS_FILTER_STATES];
     /* Our own orbit is given as elements, in which a velocity counts twice. */
@@ -264,12 +265,26 @@ void fs_present_covariance(fs_navigation *navigation, size_t subject, fs_factors
     sigmas[FS_DIX] = sigmas[FS_DIY] = sigma_m;
     sigmas[FS_DA_RATE] = 0.0f;
     fs_add_noise(covariance, sigmas);
+    fs_allow_for_scale_error(navigation, track, covariance);
+}
+
+void fs_allow_for_scale_error(const fs_navigation *navigation, const fs_track_filter *track,
+                              fs_factors *covariance) {
+    if (track->sensor == FS_SENSOR_CAMERA) {
+        const float error = navigation->setup->camera.scale_error;
+        fs_roe apart;
+        float apart_m[FS_ROE_COUNT];
+        fs_elements_apart(navigation, track, &apart);
+        fs_roe_to_single(&apart, apart_m);
+        fs_add_noise_along(covariance, apart_m, error * error);
+    }
 }
 
 bool fs_track_is_fresh(const fs_navigation *navigation, const fs_track_filter *filter) {
     const fs_scales *const scales = &navigation->scales;
-    const float interval_s =
-        filter->sensor == FS_SENSOR_RELATIVE ? scales->step_s : scales->fix_interval_s;
+    const float interval_s = filter->sensor == FS_SENSOR_RELATIVE || fs_is_sighted(filter)
+                                 ? scales->step_s
+                                 : scales->fix_interval_s;
     return (float)fs_seconds(navigation->time_ns - filter->fused_ns) <
            interval_s - 0.5f * scales->step_s;
 }

@@ -88,6 +88,11 @@ static inline float fs_unmeasured_m_s(const fs_navigation *navigation,
     return (float)(navigation->own_spent_m_s - track->own_spent_m_s) + track->burns.unmeasured_m_s;
 }
 
+/* Bearings give the range in units of our own burns, so a lasting error in those never averages
+ * out. The filter leaves it out, since no bearing can show it. This adds it. */
+void fs_allow_for_scale_error(const fs_navigation *navigation, const fs_track_filter *track,
+                              fs_factors *covariance);
+
 /* Of the elements as they are now: with their ripple, and with the sensors' biases. */
 void fs_present_covariance(fs_navigation *navigation, size_t subject, fs_factors *covariance);
 

@@ -48,6 +48,7 @@ bool fs_coast_of(fs_navigation *navigation, size_t subject, fs_coast *coast) {
     fs_elements_apart(navigation, track, &apart);
     fs_roe_to_single(&apart, coast->m);
     find_covariance(navigation, subject, 0.0, &covariance);
+    fs_allow_for_scale_error(navigation, track, &covariance);
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         const float sigma_m = fs_sigma_of(&covariance, k);
         variance_m2[k] = sigma_m * sigma_m;

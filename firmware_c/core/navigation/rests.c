@@ -27,7 +27,7 @@ bool fs_rest_track(fs_navigation *navigation, size_t subject, float spare_m_s, f
     fs_track_filter *const filter = &navigation->filters[subject];
     if (fs_partner_place(navigation->setup, subject) < FS_MAX_CARRIER_PARTNERS ||
         !(spare_m_s > 0.0f) || filter->outliers > 0u || filter->manoeuvre_m_s2 > 0.0f ||
-        !fs_track_is_fresh(navigation, filter) ||
+        !fs_track_is_fresh(navigation, filter) || fs_is_sighted(filter) ||
         (filter->sensor == FS_SENSOR_RELATIVE &&
          navigation->time_ns - filter->burns.told_ns > navigation->setup->config.step_ns)) {
         return false;

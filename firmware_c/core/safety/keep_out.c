@@ -234,9 +234,9 @@ static bool hazard_at(const encounter *meeting, const fs_sample *sample, fs_haza
     const fs_keep_out_check *const check = meeting->check;
     const float vague_m = TOO_VAGUE * check->keep_out_m;
     hazard->radius_m = (1.0f + FS_FIXED_MARGIN) * check->keep_out_m;
-    hazard->max_margin_m = check->max_margin_m;
+    hazard->max_margin_m = fs_max_margin_m(check, meeting->track);
     fs_covariance_at(sample, meeting->track, &hazard->covariance_m2);
-    if (sample->time_s <= meeting->blind_s) {
+    if (sample->time_s <= meeting->blind_s || meeting->track->lacks_range) {
         return true;
     }
     if (sample->time_s > meeting->window_s &&

@@ -9,6 +9,8 @@
 #define FS_FIXED_MARGIN 0.08f /* for what the prediction leaves out */
 #define FS_MARGIN_EDGE 0.1f   /* further out than this, a burn may use all the room that there is */
 
+#define FS_RANGE_MARGIN 0.5f /* of the range */
+
 #define FS_SHARE_OF_ROOM 0.45f   /* the neighbour may be using its own share at this very tick */
 #define FS_HORIZON_WOBBLE 1.005f /* J2 changes the period by less */
 
@@ -33,13 +35,19 @@ static inline float fs_grown_m(fs_gains gain, float position_m, float velocity_m
     return gain.position * position_m + gain.velocity_s * velocity_m_s;
 }
 
+/* The margin for uncertainty is capped, but a range that is only inferred must be allowed for. */
+static inline float fs_max_margin_m(const fs_keep_out_check *check, const fs_track *track) {
+    const float range_m = fs_normf(fs_to_single(track->relative.position_m));
+    return fs_maxf(check->max_margin_m, track->lacks_range ? FS_RANGE_MARGIN * range_m : 0.0f);
+}
+
 /* A path that stays further off than this is clear, whatever its margin. */
 static inline float fs_reach_m(const fs_keep_out_check *check, const fs_track *track,
                                fs_gains gain) {
     const float margin_m = FS_MARGIN_SIGMAS * fs_grown_m(gain, fs_position_sigma_m(track),
                                                          fs_velocity_sigma_m_s(track));
     return (1.0f + FS_FIXED_MARGIN + FS_MARGIN_EDGE) * check->keep_out_m +
-           fs_minf(check->max_margin_m, margin_m);
+           fs_minf(fs_max_margin_m(check, track), margin_m);
 }
 
 /* How far a burn may move us, if coasting stays `room_m` outside the reach. */

@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0xEFA2FDE5
+DICTIONARY_HASH = 0x7C205F74
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
 NO_SUBJECT = 255
@@ -237,6 +237,8 @@ TAKEN = {
     0x109: ("configuration", (61,)),
     0x10A: ("configuration", (42,)),
     0x127: ("configuration", (65,)),
+    0x128: ("configuration", (61,)),
+    0x129: ("configuration", (82,)),
     0x12B: ("configuration", (73,)),
     0x10B: ("configuration", (51,)),
     0x10C: ("configuration", (52, 53, 54)),
@@ -282,6 +284,8 @@ TAKEN = {
     0x187: ("input", (973,)),
     0x186: ("input", (65,)),
     0x182: ("input", (66,)),
+    0x188: ("input", (30,)),
+    0x189: ("input", (26,)),
     0x183: ("input", (74,)),
     0x184: ("input", (57,)),
     0x002: ("output", (91,)),

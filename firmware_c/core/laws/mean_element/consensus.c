@@ -50,7 +50,7 @@ static void find_mean_slot(fs_mean_element_memory *law, const fs_view *view) {
             tick->mean_slot.m[k] += share * (law->slots[j].m[k] - tick->mean_slot.m[k]);
         }
     }
-    const bool is_alone = !keeps_station(law) && view->ever_heard_mask == 0u;
+    const bool is_alone = !keeps_station(law) && (view->ever_heard_mask | view->silent_mask) == 0u;
     for (size_t k = 0u; k < FS_SLOT_PARTS; k++) {
         tick->own_slot.m[k] = is_alone ? 0.0f : law->slots[view->index].m[k] - tick->mean_slot.m[k];
     }
@@ -139,6 +139,18 @@ static void gather_opinions(const fs_mean_element_memory *law, const fs_view *vi
             for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
                 opinions->offset_m[k][j] =
                     is_direct ? theirs.m[k] : theirs.m[k] - age_s * upkeep.m[k];
+            }
+        }
+    }
+    for (uint32_t left = view->silent_mask; left != 0u; left &= left - 1u) {
+        const size_t j = fs_lowest_bit(left);
+        fs_roe theirs;
+        if (fs_silent_opinion(view, j, &theirs)) {
+            fs_roe_subtract(&theirs, ours);
+            fs_roe_unwrap(&view->own->reference, &theirs);
+            opinions->known_mask |= fs_bit(j);
+            for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+                opinions->offset_m[k][j] = theirs.m[k];
             }
         }
     }
@@ -325,7 +337,8 @@ static void find_asked_change(fs_mean_element_memory *law, const fs_view *view, 
  */
 static int64_t delay_ns(const fs_view *view, uint32_t voters) {
     int64_t newest_ns = INT64_MIN;
-    for (uint32_t left = voters & ~fs_bit(view->index); left != 0u; left &= left - 1u) {
+    for (uint32_t left = voters & ~(fs_bit(view->index) | view->silent_mask); left != 0u;
+         left &= left - 1u) {
         const int64_t time_ns = view->neighbours[fs_lowest_bit(left)].time_ns;
         newest_ns = time_ns > newest_ns ? time_ns : newest_ns;
     }
@@ -354,7 +367,9 @@ void fs_agree(fs_mean_element_memory *law, const fs_view *view, fs_guidance *out
     if (!is_direct && view->time_ns >= law->next_correction_ns && fs_roe_is_finite(&change)) {
         law->next_correction_ns = view->time_ns + delay_ns(view, opinions->voter_mask);
         fs_roe_add(&law->pending, &change);
-        if ((opinions->voter_mask & (view->can_thrust_mask | fs_bit(view->index))) == 0u) {
+        /* What moves a silent one's track is mostly what we learn, and no manoeuvre. */
+        if ((opinions->voter_mask &
+             (view->can_thrust_mask | fs_bit(view->index) | view->silent_mask)) == 0u) {
             tick->target_change = change;
             fs_from_perifocal(&view->own->reference, &tick->target_change);
         }

@@ -50,6 +50,9 @@ static void take_aim(law_memory *law, const fs_view *view, fs_guidance *out) {
     fs_mean_element_tick *const tick = &law->tick;
     const fs_steering steering = choose_steering(law, view, out);
     fs_slot_offset(view->slot, &own->reference, &own->elements, &tick->aim);
+    if (view->silent_mask != 0u) {
+        fs_stand_off(&law->standoff, view, out, &tick->aim);
+    }
     if (law->detour.widenings > 0u) {
         fs_roe_add(&tick->aim, &law->detour.offset);
     }

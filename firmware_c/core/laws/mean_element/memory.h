@@ -7,6 +7,7 @@
 #include "feedback.h"
 #include "planner.h"
 #include "route.h"
+#include "standoff.h"
 
 /* What turns the error into burns. */
 typedef enum {
@@ -52,6 +53,7 @@ typedef struct {
     fs_feedback feedback;
     fs_drift_orbit drift_orbit;
     fs_detour detour;
+    fs_standoff standoff;
     fs_route route;
     fs_mean_element_tick tick;
     fs_planner planner;
