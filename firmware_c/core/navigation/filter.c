@@ -134,22 +134,33 @@ void fs_scale_covariance(fs_factors *covariance, float factor) {
     }
 }
 
-/* Each column of U is sheared, and the factors are built up again from those. */
+/* U is sheared, and made triangular again by Thornton's weighted Gram-Schmidt. */
 void fs_shear_covariance(fs_factors *covariance, const float shift[FS_FILTER_STATES],
                          const float row[FS_ROE_COUNT]) {
-    fs_factors before;
     float ordered[FS_FILTER_STATES];
+    float weights[FS_FILTER_STATES];
+    float sheared[FS_FILTER_STATES][FS_FILTER_STATES];
     reorder(row, ordered);
-    fs_copy(&before, covariance, sizeof before);
-    fs_clear(covariance, sizeof *covariance);
     for (size_t j = 0u; j < STATES; j++) {
-        const float *const u = &before.of[column_start(j)];
-        const float seen = along_column(&before, ordered, j);
-        float column[FS_FILTER_STATES];
+        const float *const u = &covariance->of[column_start(j)];
+        const float seen = along_column(covariance, ordered, j);
+        weights[j] = u[j];
         for (size_t i = 0u; i < STATES; i++) {
-            column[i] = (i < j ? u[i] : (i == j ? 1.0f : 0.0f)) + seen * shift[STATE_AT[i]];
+            sheared[i][j] = (i < j ? u[i] : (i == j ? 1.0f : 0.0f)) + seen * shift[STATE_AT[i]];
         }
-        add_rank_one(covariance, column, STATES, u[j]);
+    }
+    for (size_t j = STATES; j-- > 0u;) {
+        float *const u = &covariance->of[column_start(j)];
+        for (size_t i = j + 1u; i-- > 0u;) { /* the diagonal first */
+            float product = 0.0f;
+            for (size_t k = 0u; k < STATES; k++) {
+                product += sheared[i][k] * weights[k] * sheared[j][k];
+            }
+            u[i] = i == j ? product : (u[j] > 0.0f ? product / u[j] : 0.0f);
+            for (size_t k = 0u; k < STATES && i < j; k++) {
+                sheared[i][k] -= u[i] * sheared[j][k];
+            }
+        }
     }
 }
 

@@ -262,7 +262,7 @@ static bool screen(fs_sight_line *line, fs_readings *readings, const fs_sighting
                    bool passes_gate, bool is_vague) {
     const fs_tick *const tick = line->tick;
     const bool is_next = readings->read_ns == tick->time_ns - tick->setup->config.step_ns;
-    const bool is_under_way = is_next && readings->fused_ns == readings->read_ns;
+    const bool is_under_way = is_next && readings->was_fused;
     readings->unfused = is_next ? readings->unfused : 0u;
     readings->smooth = follows_on(line, readings, seen) ? (uint8_t)(readings->smooth + 1u) : 0u;
     readings->read_ns = tick->time_ns;
@@ -270,7 +270,9 @@ static bool screen(fs_sight_line *line, fs_readings *readings, const fs_sighting
     if (overrules) {
         give_way(line, readings, seen);
     }
-    if (overrules || (passes_gate && (!is_vague || is_under_way || readings->smooth > 0u))) {
+    readings->was_fused =
+        overrules || (passes_gate && (!is_vague || is_under_way || readings->smooth > 0u));
+    if (readings->was_fused) {
         readings->unfused = readings->smooth = 0u;
         readings->fused_ns = tick->time_ns;
         return true;

@@ -94,10 +94,8 @@ static void book_misfire(const fs_navigation *navigation, float share, fs_track_
 static void watch(fs_readings *readings, const fs_tick *tick, size_t subject, fs_event found,
                   fs_event lost, float value) {
     const bool is_tracking =
-        readings->fused_ns == tick->time_ns
-            ? readings->has_reading
-            : readings->is_tracking &&
-                  tick->time_ns - readings->fused_ns < LOST_TICKS * tick->setup->config.step_ns;
+        (readings->is_tracking || (readings->was_fused && readings->read_ns == tick->time_ns)) &&
+        tick->time_ns - readings->fused_ns < LOST_TICKS * tick->setup->config.step_ns;
     if (is_tracking != readings->is_tracking) {
         fs_raise(tick->reporter, is_tracking ? found : lost, subject,
                  is_tracking ? (double)value : 0.0);
