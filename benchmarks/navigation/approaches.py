@@ -112,7 +112,10 @@ def _add_law(random: np.random.Generator, values: Values, law: str, start_m: flo
         tour = {"spacecraft": "chaser", "waypoints": waypoints}
         control |= {"law": law, "waypoints": {"target": "target", "tour": [tour]}}
     elif law != "feedback":
-        control |= {"policy": "fuel-optimal", "horizon_s": values["duration_s"] / pick(random, 2, 4)}
+        control |= {
+            "policy": "fuel-optimal",
+            "horizon_s": values["duration_s"] / pick(random, 2, 4),
+        }
 
 
 def draw_mission(seed: int) -> Values:

@@ -78,6 +78,7 @@ typedef struct {
     const fs_configure_packet *config;
     const fs_member_packet *members; /* by index */
     const fs_navigation_config_packet *navigation_config;
+    const fs_camera_config_packet *camera_config;
     const fs_guard_config_packet *guard_config;
     const fs_attitude_config_packet *attitude_config;
     const fs_rejoin_config_packet *rejoin_config;

@@ -152,6 +152,8 @@ class Sensors:
             if sensor == "relative" or (sensor is None and kind == "sensor-silent"):
                 self._relative_state[who] = _STATES[kind]
         elif kind == "sensor-wild" and sensor == "relative":
+            if self._sees is None:  # it is of the camera or the rangefinder alone
+                return
             if self._relative_noise is None:
                 self._relative_noise = np.zeros((rows, self._fleet_size, self._bodies, 6))
             self._relative_noise[:, who] += wild_errors(timed, rows, *self._wild[timed.number])[

@@ -9,6 +9,7 @@ static void point_at_setup(fs_law_host *host, const fs_setup *setup, const fs_ve
     view->config = &setup->config;
     view->members = setup->members;
     view->navigation_config = &setup->navigation;
+    view->camera_config = &setup->camera;
     view->guard_config = &setup->guard;
     view->attitude_config = &vehicle->attitude.config;
     view->rejoin_config = &setup->rejoin;

@@ -8,6 +8,7 @@
 #define DEFAULT_NEAR_M 150.0f
 #define DEFAULT_NEAR_KEEP_OUTS 3.0f
 #define COAST_ORBITS 2.0f
+#define BLIND_ORBITS 0.75f /* an eclipse, and then the Sun's glare */
 /* What a radian unseen adds, for the forces that the filter knows nothing of. */
 #define UNSEEN_DA_SIGMA_M 0.5f
 
@@ -72,6 +73,13 @@ static bool is_disregarded(const fs_setup *setup, size_t subject, const fs_track
             (filter->outliers > 0u && setup->config.tolerated_faults > 0u));
 }
 
+/* A camera is blind for part of every orbit. The guard allows for that, by the whole covariance. */
+static bool is_routinely_unseen(const fs_navigation *navigation, const fs_track_filter *filter) {
+    const float unseen_s = (float)fs_seconds(navigation->time_ns - filter->measured_ns);
+    return filter->sensor == FS_SENSOR_CAMERA &&
+           navigation->scales.rate_rad_s * unseen_s < BLIND_ORBITS * FS_TWO_PI_F;
+}
+
 void fs_watch(fs_monitors *monitors, const fs_surroundings *around, bool watches_thruster) {
     const fs_navigation *const navigation = around->navigation;
     const size_t count = fs_obstacle_count(around);
@@ -81,8 +89,9 @@ void fs_watch(fs_monitors *monitors, const fs_surroundings *around, bool watches
         const size_t number = (monitors->next_obstacle + n) % count;
         const size_t subject = fs_obstacle_subject(around, number);
         const fs_track_filter *const filter = &navigation->filters[fs_track_index(subject)];
-        const bool is_stale =
-            filter->measured_ns < stale_ns && !is_disregarded(around->tick->setup, subject, filter);
+        const bool is_stale = filter->measured_ns < stale_ns &&
+                              !is_disregarded(around->tick->setup, subject, filter) &&
+                              !is_routinely_unseen(navigation, filter);
         const bool is_neighbour = number < around->tick->setup->config.formation_size;
         fs_obstacle obstacle;
         fs_chief_orbit chief;

@@ -16,8 +16,9 @@
 #define MAX_GROWTH 0.75f
 #define MAX_SHRINKING 3.0f
 
-#define GATE 36.0f        /* chi-squared with two degrees of freedom: 15 in a billion */
-#define WIDE_GATE 100.0f  /* the prediction's variance over the noise's, from which it is no test  \
+#define GATE 36.0f /* chi-squared with two degrees of freedom: 15 in a billion */
+#define WIDE_GATE                                                                                  \
+    100.0f                /* the prediction's variance over the noise's, from which it is no test  \
                            */
 #define LINE_SIGMAS 15.0f /* of a reading: six of a second difference */
 #define LINE_SHARE 0.02f  /* of the miss */

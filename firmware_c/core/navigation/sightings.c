@@ -3,9 +3,10 @@
 
 #define LOST_TICKS 10
 #define UNIT_TOLERANCE 0.01f
-#define SURE_SIGMAS 4.0f      /* of the accelerometer: a burn that is further off has misfired */
-#define MIN_REST_COSINE -0.5f /* further round, the least turn from the rest attitude is unsteady  \
-                               */
+#define SURE_SIGMAS 4.0f /* of the accelerometer: a burn that is further off has misfired */
+#define MIN_REST_COSINE                                                                            \
+    -0.5f /* further round, the least turn from the rest attitude is unsteady                      \
+           */
 
 fs_reason fs_check_camera_config(const fs_setup *setup, const fs_camera_config_packet *config) {
     const uint32_t self = fs_bit(setup->self);
@@ -126,8 +127,8 @@ static void follow(fs_target *target, fs_navigation *navigation, const fs_tick *
           range_sigma_m);
     watch(&target->ranges, tick, subject, FS_EVENT_RANGE_ACQUIRED, FS_EVENT_RANGE_LOST,
           (float)target->range_m);
-    if (fs_is_sighted(track)) {
-        track->sensor = target->ranges.is_tracking ? FS_SENSOR_RANGEFINDER : FS_SENSOR_CAMERA;
+    if (fs_is_sighted(track) && target->ranges.is_tracking) {
+        track->sensor = FS_SENSOR_RANGEFINDER;
     }
     track->is_located = false;
 }

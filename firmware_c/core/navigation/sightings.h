@@ -10,7 +10,7 @@
 typedef struct {
     bool has_reading;  /* at this tick */
     bool is_tracking;  /* one has been fused lately */
-    bool was_fused; /* the last */
+    bool was_fused;    /* the last */
     uint8_t unfused;   /* readings at the last ticks, in a row, up to 2 */
     uint8_t smooth;    /* how many of those have lain on a line with the two before */
     uint32_t checksum; /* of the last */

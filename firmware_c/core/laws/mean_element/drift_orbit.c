@@ -20,10 +20,11 @@ static double thrust_m_per_rad(const fs_view *view) {
 }
 
 bool fs_needs_drift_orbit(const fs_view *view, double max_drift_m, const fs_roe *ahead,
-                          double deadband_m) {
+                          double deadband_m, double room_m) {
+    const double linear_m = LINEAR_REACH * max_drift_m;
     const double reach_m =
-        deadband_m +
-        fs_min(LINEAR_REACH * max_drift_m, LINEAR_THRUST_RAD * thrust_m_per_rad(view) / view->gain);
+        deadband_m + fs_min(room_m > 0.0 ? fs_min(room_m, linear_m) : linear_m,
+                            LINEAR_THRUST_RAD * thrust_m_per_rad(view) / view->gain);
     return max_drift_m > 0.0 && fs_roe_dot(ahead, ahead) > reach_m * reach_m;
 }
 

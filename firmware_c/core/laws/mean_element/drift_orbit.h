@@ -14,9 +14,10 @@ typedef struct {
 } fs_drift_orbit;
 
 /* `max_drift_m` is the largest `da` at a gain of 1, or 0 for no drift orbit at all. `effect` and
- * the error `ahead` are in the feedback policy's metric. */
+ * the error `ahead` are in the feedback policy's metric. The linear law overshoots, so if `room_m`
+ * is above zero, it is left no error larger than that. */
 bool fs_needs_drift_orbit(const fs_view *view, double max_drift_m, const fs_roe *ahead,
-                          double deadband_m);
+                          double deadband_m, double room_m);
 
 /* In radial, transverse and normal axes. */
 fs_vec3 fs_drift_orbit_burn_m_s(fs_drift_orbit *orbit, const fs_view *view, double max_drift_m,

@@ -93,8 +93,8 @@ static fs_vec3 feedback_burn_rtn_m_s(law_memory *law, const fs_view *view, fs_gu
     fs_look_ahead(reference, &error);
 
     const double max_drift_m = law->steering_config.max_drift_m;
-    tick->is_on_drift_orbit =
-        fs_needs_drift_orbit(view, max_drift_m, &error, law->config.deadband_m);
+    tick->is_on_drift_orbit = fs_needs_drift_orbit(
+        view, max_drift_m, &error, law->config.deadband_m, (double)law->standoff.overshoot_m);
     if (tick->is_on_drift_orbit) {
         fs_roe_clear(&law->feedback.owed);
         return fs_drift_orbit_burn_m_s(&law->drift_orbit, view, max_drift_m, &effect, &error);
@@ -222,6 +222,9 @@ void fs_mean_element_guide(fs_law_state *state, const fs_view *view, fs_guidance
         }
     } else if (view->keep_out_m > 0.0 && own->is_fresh) {
         find_a_way_round(law, view, out, &opinions);
+    }
+    if (tick->steering != FS_PLANNER && fs_pauses_to_look(view)) {
+        return;
     }
     fs_vec3 burn_rtn_m_s = tick->steering == FS_PLANNER ? fs_planner_burn_m_s(&law->planner, &at)
                                                         : feedback_burn_rtn_m_s(law, view, out);

@@ -5,6 +5,12 @@
 #define KEEP_OUTS 2.0f  /* across the track */
 #define PARALLAX 0.002f /* of the range: ten times a usual camera's noise */
 #define MIN_ROOM 0.25f  /* of the slot's size */
+#define OVERSHOOT 0.3f  /* of the room */
+#define MIN_OVERSHOOT_M 10.0f
+
+#define LOOK_TICKS 10.0 /* once it has waited for another burn, and turned */
+#define LOOK_SHARE 0.3  /* of the time, at most */
+#define MIN_LOOK_INTERVAL_RAD 1.5
 
 static float length_m(float x_m, float y_m) {
     return fs_sqrtf(x_m * x_m + y_m * y_m);
@@ -20,11 +26,11 @@ static float separation_m(const float m[FS_ROE_COUNT]) {
  * elements less ours. */
 static void begin(fs_standoff *standoff, const float apart_m[FS_ROE_COUNT]) {
     const float de_m = length_m(apart_m[FS_DEX], apart_m[FS_DEY]);
-    standoff->side = apart_m[FS_DLAMBDA] > 0.0f ? -1.0f : 1.0f;
+    standoff->is_ahead = apart_m[FS_DLAMBDA] < 0.0f;
     standoff->de[0] = de_m > 0.0f ? -apart_m[FS_DEX] / de_m : 0.0f;
     standoff->de[1] = de_m > 0.0f ? -apart_m[FS_DEY] / de_m : 1.0f;
-    standoff->di_sense =
-        standoff->de[0] * apart_m[FS_DIX] + standoff->de[1] * apart_m[FS_DIY] > 0.0f ? -1.0f : 1.0f;
+    standoff->di_opposes =
+        standoff->de[0] * apart_m[FS_DIX] + standoff->de[1] * apart_m[FS_DIY] > 0.0f;
     standoff->farthest_m = fs_absf(apart_m[FS_DLAMBDA]);
 }
 
@@ -51,6 +57,7 @@ void fs_stand_off(fs_standoff *standoff, const fs_view *view, fs_guidance *out, 
     const float swing_m = 2.0f * length_m(slot_m[FS_DEX], slot_m[FS_DEY]);
     const float room_m = fs_maxf(fs_absf(slot_m[FS_DLAMBDA]) - swing_m - keep_out_m,
                                  MIN_ROOM * fs_sqrtf(fs_length2(slot_m) + fs_length2(&slot_m[3])));
+    standoff->overshoot_m = fs_maxf(OVERSHOOT * room_m, MIN_OVERSHOOT_M);
     const bool is_active = unsure_m > (standoff->is_active ? RELEASE : 1.0f) * room_m;
     if (is_active != standoff->is_active) {
         begin(standoff, apart_m);
@@ -68,11 +75,25 @@ void fs_stand_off(fs_standoff *standoff, const fs_view *view, fs_guidance *out, 
         for (size_t k = 0u; k < 2u; k++) {
             const float part_m = across_m * standoff->de[k];
             aim->m[FS_DEX + k] += (double)(part_m - slot_m[FS_DEX + k]);
-            aim->m[FS_DIX + k] += (double)(standoff->di_sense * part_m - slot_m[FS_DIX + k]);
+            aim->m[FS_DIX + k] +=
+                (double)((standoff->di_opposes ? -part_m : part_m) - slot_m[FS_DIX + k]);
         }
     }
+    const float side = standoff->is_ahead ? 1.0f : -1.0f;
     const float short_m =
-        fs_maxf(standoff->side * slot_m[FS_DLAMBDA],
+        fs_maxf(side * slot_m[FS_DLAMBDA],
                 fs_minf(standoff->farthest_m, unsure_m + keep_out_m + 2.0f * across_m));
-    aim->m[FS_DLAMBDA] += (double)(standoff->side * short_m - slot_m[FS_DLAMBDA]);
+    aim->m[FS_DLAMBDA] += (double)(side * short_m - slot_m[FS_DLAMBDA]);
+}
+
+bool fs_pauses_to_look(const fs_view *view) {
+    if (view->silent_mask == 0u || !(view->slew_s > 0.0) ||
+        !(fs_length2(view->camera_config->boresight) > 0.0f)) {
+        return false;
+    }
+    const double pause_s = 2.0 * view->slew_s + LOOK_TICKS * view->step_s;
+    const double interval_s = fs_max(
+        pause_s / LOOK_SHARE, MIN_LOOK_INTERVAL_RAD / view->own->reference.rates.mean_motion_rad_s);
+    const double since_s = view->time_s - 0.5 * pause_s; /* the middle of the first */
+    return fs_is_within(since_s - interval_s * fs_round(since_s / interval_s), 0.5 * pause_s);
 }

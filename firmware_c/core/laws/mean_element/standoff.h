@@ -8,13 +8,18 @@
 
 typedef struct {
     bool is_active;
-    float side;       /* of the target that we are on, along the track: 1 or -1 */
-    float de[2];      /* the unit vector along which the eccentricity vectors are to differ, */
-    float di_sense;   /* and whether the inclination vectors differ the same way */
-    float farthest_m; /* there is no need to back away */
+    bool is_ahead;     /* of the target, along the track */
+    bool di_opposes;   /* the inclination vectors are to differ the opposite way from */
+    float de[2];       /* the eccentricity vectors, which differ along this unit vector */
+    float farthest_m;  /* there is no need to back away */
+    float overshoot_m; /* that there is room for; 0 with no silent target */
 } fs_standoff;
 
 /* Moves `aim`, which is our slot. */
 void fs_stand_off(fs_standoff *standoff, const fs_view *view, fs_guidance *out, fs_roe *aim);
+
+/* Feedback burns at every tick, so a spacecraft that turns to burn would never turn its camera back
+ * to the target. True while it is to coast for that. */
+bool fs_pauses_to_look(const fs_view *view);
 
 #endif
