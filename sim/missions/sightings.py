@@ -66,7 +66,11 @@ def sighting_packets(mission: Mission, index: int) -> Iterator[PacketValues]:
         sigmas_m = known_sigmas_m(scenario.spacecraft[subject])
         error_m = sigmas_m * stream(scenario.seed, f"known orbit {subject}").standard_normal(6)
         apart_m = mission.orbit.unwrap(elements_m[subject] - elements_m[index]) + error_m
-        known = {"elements_m": apart_m.tolist(), "sigma_m": sigmas_m.tolist()}
+        known = {
+            "elements_m": apart_m.tolist(),
+            "sigma_m": sigmas_m.tolist(),
+            "shared_m": [0.0] * 6,
+        }
         no_drag = {"da_rate_m_s": 0.0, "da_rate_sigma_m_s": 0.0}
         yield (
             "known_orbit",

@@ -37,6 +37,7 @@ static const fs_field_rule RULES[] = {
     {0.0, 0.0001, 0.0},
     {0.0, 0.2, 0.0},
     {-10000000000.0, 10000000000.0, 0.0},
+    {-1000000000.0, 1000000000.0, 0.0},
     {-1000.0, 1000.0, 0.0},
     {1.0, 2.0, 0.0},
     {0.0, 100.0, 0.0},
@@ -63,7 +64,6 @@ static const fs_field_rule RULES[] = {
     {-FS_NO_BOUND, 4.0, 0.0},
     {0.001, 1.5708, 0.0},
     {0.001, 1000000.0, 0.0},
-    {-1000000000.0, 1000000000.0, 0.0},
     {1.0, 36.0, 0.0},
     {-FS_NO_BOUND, 35.0, 0.0},
     {-0.05, 0.05, 0.0},
@@ -423,11 +423,12 @@ bool fs_read_known_orbit(const fs_packet *packet, fs_known_orbit_packet *out) {
         {offsetof(fs_known_orbit_packet, at_ns), FS_FIELD_I64, 1u, 5u},
         {offsetof(fs_known_orbit_packet, elements_m), FS_FIELD_F32, 6u, 32u},
         {offsetof(fs_known_orbit_packet, sigma_m), FS_FIELD_F32, 6u, 21u},
-        {offsetof(fs_known_orbit_packet, da_rate_m_s), FS_FIELD_F32, 1u, 33u},
+        {offsetof(fs_known_orbit_packet, shared_m), FS_FIELD_F32, 6u, 33u},
+        {offsetof(fs_known_orbit_packet, da_rate_m_s), FS_FIELD_F32, 1u, 34u},
         {offsetof(fs_known_orbit_packet, da_rate_sigma_m_s), FS_FIELD_F32, 1u, 24u},
     };
     return (packet->length == FS_KNOWN_ORBIT_BYTES) &&
-           fs_read_fields(packet, FIELDS, 6u, RULES, out);
+           fs_read_fields(packet, FIELDS, 7u, RULES, out);
 }
 
 void fs_write_known_orbit(fs_writer *writer, const fs_known_orbit_packet *in) {
@@ -443,23 +444,26 @@ void fs_write_known_orbit(fs_writer *writer, const fs_known_orbit_packet *in) {
     for (size_t i = 0u; i < 6u; i++) {
         fs_put_f32(&bytes[48u + 4u * i], in->sigma_m[i]);
     }
-    fs_put_f32(&bytes[72u], in->da_rate_m_s);
-    fs_put_f32(&bytes[76u], in->da_rate_sigma_m_s);
+    for (size_t i = 0u; i < 6u; i++) {
+        fs_put_f32(&bytes[72u + 4u * i], in->shared_m[i]);
+    }
+    fs_put_f32(&bytes[96u], in->da_rate_m_s);
+    fs_put_f32(&bytes[100u], in->da_rate_sigma_m_s);
     fs_seal_packet(bytes, FS_KNOWN_ORBIT_BYTES);
 }
 
 bool fs_read_gnss_config(const fs_packet *packet, fs_gnss_config_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_gnss_config_packet, frequencies), FS_FIELD_U8, 1u, 34u},
+        {offsetof(fs_gnss_config_packet, frequencies), FS_FIELD_U8, 1u, 35u},
         {offsetof(fs_gnss_config_packet, is_on_ground), FS_FIELD_U8, 1u, 13u},
-        {offsetof(fs_gnss_config_packet, code_noise_m), FS_FIELD_F32, 1u, 35u},
+        {offsetof(fs_gnss_config_packet, code_noise_m), FS_FIELD_F32, 1u, 36u},
         {offsetof(fs_gnss_config_packet, carrier_noise_m), FS_FIELD_F32, 1u, 15u},
-        {offsetof(fs_gnss_config_packet, code_multipath_m), FS_FIELD_F32, 1u, 35u},
+        {offsetof(fs_gnss_config_packet, code_multipath_m), FS_FIELD_F32, 1u, 36u},
         {offsetof(fs_gnss_config_packet, carrier_multipath_m), FS_FIELD_F32, 1u, 15u},
-        {offsetof(fs_gnss_config_packet, ephemeris_error_m), FS_FIELD_F32, 1u, 35u},
-        {offsetof(fs_gnss_config_packet, ionosphere_m), FS_FIELD_F32, 1u, 35u},
-        {offsetof(fs_gnss_config_packet, force_m_s2), FS_FIELD_F32, 1u, 35u},
-        {offsetof(fs_gnss_config_packet, unshared_force_m_s2), FS_FIELD_F32, 1u, 35u},
+        {offsetof(fs_gnss_config_packet, ephemeris_error_m), FS_FIELD_F32, 1u, 36u},
+        {offsetof(fs_gnss_config_packet, ionosphere_m), FS_FIELD_F32, 1u, 36u},
+        {offsetof(fs_gnss_config_packet, force_m_s2), FS_FIELD_F32, 1u, 36u},
+        {offsetof(fs_gnss_config_packet, unshared_force_m_s2), FS_FIELD_F32, 1u, 36u},
         {offsetof(fs_gnss_config_packet, max_fix_sigma_m), FS_FIELD_F32, 1u, 16u},
         {offsetof(fs_gnss_config_packet, max_fix_sigma_m_s), FS_FIELD_F32, 1u, 16u},
         {offsetof(fs_gnss_config_packet, share_interval_ns), FS_FIELD_I64, 1u, 4u},
@@ -522,14 +526,14 @@ bool fs_read_rejoin_config(const fs_packet *packet, fs_rejoin_config_packet *out
     static const fs_field FIELDS[] = {
         {offsetof(fs_rejoin_config_packet, cause), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_rejoin_config_packet, fault_address), FS_FIELD_U32, 1u, 0u},
-        {offsetof(fs_rejoin_config_packet, reboots), FS_FIELD_U8, 1u, 36u},
+        {offsetof(fs_rejoin_config_packet, reboots), FS_FIELD_U8, 1u, 37u},
         {offsetof(fs_rejoin_config_packet, is_held), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_rejoin_config_packet, excluded_mask), FS_FIELD_U32, 1u, 0u},
-        {offsetof(fs_rejoin_config_packet, gain), FS_FIELD_F64, 1u, 35u},
+        {offsetof(fs_rejoin_config_packet, gain), FS_FIELD_F64, 1u, 36u},
         {offsetof(fs_rejoin_config_packet, delta_v_m_s), FS_FIELD_F64, 1u, 18u},
         {offsetof(fs_rejoin_config_packet, slots_set_s), FS_FIELD_F64, 1u, 9u},
         {offsetof(fs_rejoin_config_packet, is_aborted), FS_FIELD_U8, 1u, 13u},
-        {offsetof(fs_rejoin_config_packet, lost_commands), FS_FIELD_U8, 1u, 37u},
+        {offsetof(fs_rejoin_config_packet, lost_commands), FS_FIELD_U8, 1u, 38u},
     };
     return (packet->length == 52u || packet->length == 53u || packet->length == FS_REJOIN_CONFIG_BYTES) &&
            fs_read_fields(packet, FIELDS, 10u, RULES, out) &&
@@ -557,7 +561,7 @@ void fs_write_rejoin_config(fs_writer *writer, const fs_rejoin_config_packet *in
 bool fs_read_standby_law(const fs_packet *packet, fs_standby_law_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_standby_law_packet, law), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_standby_law_packet, tag), FS_FIELD_U8, 1u, 38u},
+        {offsetof(fs_standby_law_packet, tag), FS_FIELD_U8, 1u, 39u},
         {offsetof(fs_standby_law_packet, is_required), FS_FIELD_U8, 1u, 13u},
     };
     return (packet->length == FS_STANDBY_LAW_BYTES) &&
@@ -579,18 +583,18 @@ void fs_write_standby_law(fs_writer *writer, const fs_standby_law_packet *in) {
 bool fs_read_mean_element_config(const fs_packet *packet, fs_mean_element_config_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_mean_element_config_packet, policy), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_mean_element_config_packet, gain), FS_FIELD_F64, 1u, 39u},
+        {offsetof(fs_mean_element_config_packet, gain), FS_FIELD_F64, 1u, 40u},
         {offsetof(fs_mean_element_config_packet, deadband_m), FS_FIELD_F64, 1u, 5u},
         {offsetof(fs_mean_element_config_packet, horizon_s), FS_FIELD_F64, 1u, 21u},
         {offsetof(fs_mean_element_config_packet, keep_out_m), FS_FIELD_F64, 1u, 22u},
         {offsetof(fs_mean_element_config_packet, uses_filter), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_mean_element_config_packet, position_noise_m), FS_FIELD_F64, 1u, 20u},
         {offsetof(fs_mean_element_config_packet, velocity_noise_m_s), FS_FIELD_F64, 1u, 20u},
-        {offsetof(fs_mean_element_config_packet, own_noise_m), FS_FIELD_F64, 1u, 40u},
+        {offsetof(fs_mean_element_config_packet, own_noise_m), FS_FIELD_F64, 1u, 41u},
         {offsetof(fs_mean_element_config_packet, burn_error), FS_FIELD_F64, 1u, 15u},
         {offsetof(fs_mean_element_config_packet, ripple_m), FS_FIELD_F64, 1u, 20u},
         {offsetof(fs_mean_element_config_packet, ripple_m_s), FS_FIELD_F64, 1u, 20u},
-        {offsetof(fs_mean_element_config_packet, process_noise_m2_s), FS_FIELD_F64, 1u, 41u},
+        {offsetof(fs_mean_element_config_packet, process_noise_m2_s), FS_FIELD_F64, 1u, 42u},
     };
     return (packet->length == FS_MEAN_ELEMENT_CONFIG_BYTES) &&
            fs_read_fields(packet, FIELDS, 13u, RULES, out) &&
@@ -678,13 +682,13 @@ void fs_write_station_config(fs_writer *writer, const fs_station_config_packet *
 
 bool fs_read_drag_config(const fs_packet *packet, fs_drag_config_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_drag_config_packet, area_m2), FS_FIELD_F32, 2u, 42u},
-        {offsetof(fs_drag_config_packet, drag_per_m_s2), FS_FIELD_F64, 1u, 43u},
+        {offsetof(fs_drag_config_packet, area_m2), FS_FIELD_F32, 2u, 43u},
+        {offsetof(fs_drag_config_packet, drag_per_m_s2), FS_FIELD_F64, 1u, 44u},
         {offsetof(fs_drag_config_packet, crosswind_rad), FS_FIELD_F32, 1u, 15u},
-        {offsetof(fs_drag_config_packet, da_noise_m), FS_FIELD_F64, 1u, 44u},
-        {offsetof(fs_drag_config_packet, bandwidth_rad_s), FS_FIELD_F32, 1u, 45u},
-        {offsetof(fs_drag_config_packet, observer_rad_s), FS_FIELD_F64, 1u, 46u},
-        {offsetof(fs_drag_config_packet, centre_m), FS_FIELD_F64, 1u, 47u},
+        {offsetof(fs_drag_config_packet, da_noise_m), FS_FIELD_F64, 1u, 45u},
+        {offsetof(fs_drag_config_packet, bandwidth_rad_s), FS_FIELD_F32, 1u, 46u},
+        {offsetof(fs_drag_config_packet, observer_rad_s), FS_FIELD_F64, 1u, 47u},
+        {offsetof(fs_drag_config_packet, centre_m), FS_FIELD_F64, 1u, 48u},
         {offsetof(fs_drag_config_packet, horizon_s), FS_FIELD_F64, 1u, 21u},
         {offsetof(fs_drag_config_packet, all_hear_all), FS_FIELD_U8, 1u, 13u},
     };
@@ -714,15 +718,15 @@ void fs_write_drag_config(fs_writer *writer, const fs_drag_config_packet *in) {
 bool fs_read_ring_config(const fs_packet *packet, fs_ring_config_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_ring_config_packet, phase_law), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_ring_config_packet, normal), FS_FIELD_F64, 3u, 48u},
-        {offsetof(fs_ring_config_packet, major_axis), FS_FIELD_F64, 3u, 48u},
-        {offsetof(fs_ring_config_packet, semi_major_m), FS_FIELD_F64, 1u, 49u},
-        {offsetof(fs_ring_config_packet, semi_minor_m), FS_FIELD_F64, 1u, 49u},
+        {offsetof(fs_ring_config_packet, normal), FS_FIELD_F64, 3u, 49u},
+        {offsetof(fs_ring_config_packet, major_axis), FS_FIELD_F64, 3u, 49u},
+        {offsetof(fs_ring_config_packet, semi_major_m), FS_FIELD_F64, 1u, 50u},
+        {offsetof(fs_ring_config_packet, semi_minor_m), FS_FIELD_F64, 1u, 50u},
         {offsetof(fs_ring_config_packet, rate_rad_s), FS_FIELD_F64, 1u, 27u},
-        {offsetof(fs_ring_config_packet, plane_gain_per_s), FS_FIELD_F64, 1u, 50u},
-        {offsetof(fs_ring_config_packet, radius_gain_per_s), FS_FIELD_F64, 1u, 50u},
-        {offsetof(fs_ring_config_packet, phase_gain_per_s), FS_FIELD_F64, 1u, 50u},
-        {offsetof(fs_ring_config_packet, velocity_gain_per_s), FS_FIELD_F64, 1u, 50u},
+        {offsetof(fs_ring_config_packet, plane_gain_per_s), FS_FIELD_F64, 1u, 51u},
+        {offsetof(fs_ring_config_packet, radius_gain_per_s), FS_FIELD_F64, 1u, 51u},
+        {offsetof(fs_ring_config_packet, phase_gain_per_s), FS_FIELD_F64, 1u, 51u},
+        {offsetof(fs_ring_config_packet, velocity_gain_per_s), FS_FIELD_F64, 1u, 51u},
     };
     return (packet->length == FS_RING_CONFIG_BYTES) &&
            fs_read_fields(packet, FIELDS, 10u, RULES, out) &&
@@ -772,13 +776,13 @@ void fs_write_ring_pattern(fs_writer *writer, const fs_ring_pattern_packet *in) 
 
 bool fs_read_user_config(const fs_packet *packet, fs_user_config_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_user_config_packet, setting_count), FS_FIELD_U8, 1u, 51u},
-        {offsetof(fs_user_config_packet, telemetry_count), FS_FIELD_U8, 1u, 52u},
-        {offsetof(fs_user_config_packet, event_count), FS_FIELD_U8, 1u, 37u},
+        {offsetof(fs_user_config_packet, setting_count), FS_FIELD_U8, 1u, 52u},
+        {offsetof(fs_user_config_packet, telemetry_count), FS_FIELD_U8, 1u, 53u},
+        {offsetof(fs_user_config_packet, event_count), FS_FIELD_U8, 1u, 38u},
         {offsetof(fs_user_config_packet, payload_is_elements), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_user_config_packet, guides_in_outages), FS_FIELD_U8, 1u, 13u},
-        {offsetof(fs_user_config_packet, command_count), FS_FIELD_U8, 1u, 53u},
-        {offsetof(fs_user_config_packet, argument_count), FS_FIELD_U8, 1u, 37u},
+        {offsetof(fs_user_config_packet, command_count), FS_FIELD_U8, 1u, 54u},
+        {offsetof(fs_user_config_packet, argument_count), FS_FIELD_U8, 1u, 38u},
         {offsetof(fs_user_config_packet, given_mask), FS_FIELD_U16, 1u, 0u},
         {offsetof(fs_user_config_packet, filters_payloads), FS_FIELD_U8, 1u, 13u},
     };
@@ -805,7 +809,7 @@ void fs_write_user_config(fs_writer *writer, const fs_user_config_packet *in) {
 
 bool fs_read_user_argument(const fs_packet *packet, fs_user_argument_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_user_argument_packet, index), FS_FIELD_U8, 1u, 54u},
+        {offsetof(fs_user_argument_packet, index), FS_FIELD_U8, 1u, 55u},
         {offsetof(fs_user_argument_packet, command), FS_FIELD_U8, 1u, 2u},
         {offsetof(fs_user_argument_packet, type), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_user_argument_packet, min), FS_FIELD_F64, 1u, 0u},
@@ -833,7 +837,7 @@ void fs_write_user_argument(fs_writer *writer, const fs_user_argument_packet *in
 
 bool fs_read_user_setting(const fs_packet *packet, fs_user_setting_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_user_setting_packet, index), FS_FIELD_U8, 1u, 55u},
+        {offsetof(fs_user_setting_packet, index), FS_FIELD_U8, 1u, 56u},
         {offsetof(fs_user_setting_packet, value), FS_FIELD_F64, 1u, 0u},
     };
     return (packet->length == FS_USER_SETTING_BYTES) &&
@@ -855,13 +859,13 @@ bool fs_read_waypoints_config(const fs_packet *packet, fs_waypoints_config_packe
         {offsetof(fs_waypoints_config_packet, target), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_waypoints_config_packet, waypoint_count), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_waypoints_config_packet, sphere_count), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_waypoints_config_packet, laps), FS_FIELD_U16, 1u, 36u},
+        {offsetof(fs_waypoints_config_packet, laps), FS_FIELD_U16, 1u, 37u},
         {offsetof(fs_waypoints_config_packet, hovers), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_waypoints_config_packet, margin_m), FS_FIELD_F64, 1u, 16u},
         {offsetof(fs_waypoints_config_packet, correction_interval_s), FS_FIELD_F64, 1u, 14u},
         {offsetof(fs_waypoints_config_packet, tolerance_m), FS_FIELD_F64, 1u, 16u},
         {offsetof(fs_waypoints_config_packet, max_jump_m), FS_FIELD_F64, 1u, 16u},
-        {offsetof(fs_waypoints_config_packet, corridor_count), FS_FIELD_U8, 1u, 56u},
+        {offsetof(fs_waypoints_config_packet, corridor_count), FS_FIELD_U8, 1u, 57u},
     };
     return (packet->length == 55u || packet->length == FS_WAYPOINTS_CONFIG_BYTES) &&
            fs_read_fields(packet, FIELDS, 10u, RULES, out);
@@ -889,8 +893,8 @@ bool fs_read_corridor(const fs_packet *packet, fs_corridor_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_corridor_packet, index), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_corridor_packet, axis), FS_FIELD_F32, 3u, 27u},
-        {offsetof(fs_corridor_packet, half_angle_rad), FS_FIELD_F32, 1u, 57u},
-        {offsetof(fs_corridor_packet, range_m), FS_FIELD_F32, 1u, 58u},
+        {offsetof(fs_corridor_packet, half_angle_rad), FS_FIELD_F32, 1u, 58u},
+        {offsetof(fs_corridor_packet, range_m), FS_FIELD_F32, 1u, 59u},
     };
     return (packet->length == FS_CORRIDOR_BYTES) &&
            fs_read_fields(packet, FIELDS, 4u, RULES, out);
@@ -913,7 +917,7 @@ void fs_write_corridor(fs_writer *writer, const fs_corridor_packet *in) {
 bool fs_read_waypoint(const fs_packet *packet, fs_waypoint_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_waypoint_packet, index), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_waypoint_packet, position_m), FS_FIELD_F64, 3u, 48u},
+        {offsetof(fs_waypoint_packet, position_m), FS_FIELD_F64, 3u, 49u},
         {offsetof(fs_waypoint_packet, duration_s), FS_FIELD_F64, 1u, 21u},
     };
     return (packet->length == FS_WAYPOINT_BYTES) &&
@@ -937,9 +941,9 @@ bool fs_read_tour_progress(const fs_packet *packet, fs_tour_progress_packet *out
     static const fs_field FIELDS[] = {
         {offsetof(fs_tour_progress_packet, is_coasting), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_tour_progress_packet, lap), FS_FIELD_U16, 1u, 0u},
-        {offsetof(fs_tour_progress_packet, waypoint), FS_FIELD_U8, 1u, 54u},
+        {offsetof(fs_tour_progress_packet, waypoint), FS_FIELD_U8, 1u, 55u},
         {offsetof(fs_tour_progress_packet, due_s), FS_FIELD_F64, 1u, 9u},
-        {offsetof(fs_tour_progress_packet, rest_m), FS_FIELD_F64, 3u, 59u},
+        {offsetof(fs_tour_progress_packet, rest_m), FS_FIELD_F64, 3u, 33u},
         {offsetof(fs_tour_progress_packet, is_burning), FS_FIELD_U8, 1u, 13u},
     };
     return (packet->length == 53u || packet->length == FS_TOUR_PROGRESS_BYTES) &&
@@ -966,7 +970,7 @@ bool fs_read_sphere(const fs_packet *packet, fs_sphere_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_sphere_packet, index), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_sphere_packet, keep_out), FS_FIELD_U8, 1u, 13u},
-        {offsetof(fs_sphere_packet, centre_m), FS_FIELD_F64, 3u, 48u},
+        {offsetof(fs_sphere_packet, centre_m), FS_FIELD_F64, 3u, 49u},
         {offsetof(fs_sphere_packet, radius_m), FS_FIELD_F64, 1u, 22u},
     };
     return (packet->length == FS_SPHERE_BYTES) &&
@@ -1057,8 +1061,8 @@ void fs_write_constraint_entry(fs_writer *writer, const fs_constraint_entry_pack
 
 bool fs_read_gravity_config(const fs_packet *packet, fs_gravity_config_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_gravity_config_packet, degree), FS_FIELD_U8, 1u, 56u},
-        {offsetof(fs_gravity_config_packet, order), FS_FIELD_U8, 1u, 56u},
+        {offsetof(fs_gravity_config_packet, degree), FS_FIELD_U8, 1u, 57u},
+        {offsetof(fs_gravity_config_packet, order), FS_FIELD_U8, 1u, 57u},
         {offsetof(fs_gravity_config_packet, rotation_rad_s), FS_FIELD_F64, 1u, 27u},
         {offsetof(fs_gravity_config_packet, meridian_rad), FS_FIELD_F64, 1u, 11u},
         {offsetof(fs_gravity_config_packet, cosine), FS_FIELD_F64, 12u, 62u},
@@ -1150,7 +1154,7 @@ void fs_write_set_tolerated_faults(fs_writer *writer, const fs_set_tolerated_fau
 
 bool fs_read_set_gain(const fs_packet *packet, fs_set_gain_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_set_gain_packet, gain), FS_FIELD_F64, 1u, 39u},
+        {offsetof(fs_set_gain_packet, gain), FS_FIELD_F64, 1u, 40u},
     };
     return (packet->length == FS_SET_GAIN_BYTES) &&
            fs_read_fields(packet, FIELDS, 1u, RULES, out);
@@ -1225,7 +1229,7 @@ bool fs_read_begin_waypoints(const fs_packet *packet, fs_begin_waypoints_packet 
     static const fs_field FIELDS[] = {
         {offsetof(fs_begin_waypoints_packet, waypoint_count), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_begin_waypoints_packet, sphere_count), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_begin_waypoints_packet, laps), FS_FIELD_U16, 1u, 36u},
+        {offsetof(fs_begin_waypoints_packet, laps), FS_FIELD_U16, 1u, 37u},
         {offsetof(fs_begin_waypoints_packet, keeps_spheres), FS_FIELD_U8, 1u, 13u},
     };
     return (packet->length == FS_BEGIN_WAYPOINTS_BYTES) &&
@@ -1247,7 +1251,7 @@ void fs_write_begin_waypoints(fs_writer *writer, const fs_begin_waypoints_packet
 bool fs_read_stage_waypoint(const fs_packet *packet, fs_stage_waypoint_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_stage_waypoint_packet, index), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_stage_waypoint_packet, position_m), FS_FIELD_F64, 3u, 48u},
+        {offsetof(fs_stage_waypoint_packet, position_m), FS_FIELD_F64, 3u, 49u},
         {offsetof(fs_stage_waypoint_packet, duration_s), FS_FIELD_F64, 1u, 21u},
     };
     return (packet->length == FS_STAGE_WAYPOINT_BYTES) &&
@@ -1271,7 +1275,7 @@ bool fs_read_stage_sphere(const fs_packet *packet, fs_stage_sphere_packet *out) 
     static const fs_field FIELDS[] = {
         {offsetof(fs_stage_sphere_packet, index), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_stage_sphere_packet, keep_out), FS_FIELD_U8, 1u, 13u},
-        {offsetof(fs_stage_sphere_packet, centre_m), FS_FIELD_F64, 3u, 48u},
+        {offsetof(fs_stage_sphere_packet, centre_m), FS_FIELD_F64, 3u, 49u},
         {offsetof(fs_stage_sphere_packet, radius_m), FS_FIELD_F64, 1u, 22u},
     };
     return (packet->length == FS_STAGE_SPHERE_BYTES) &&
@@ -2509,11 +2513,17 @@ bool fs_read_silent_orbit(const fs_packet *packet, fs_silent_orbit_packet *out) 
         valid = valid && out->sigma_m[i] >= 0.0f;
         valid = valid && out->sigma_m[i] <= 1000000000.0f;
     }
-    out->da_rate_m_s = fs_get_f32(&bytes[72u]);
+    for (size_t i = 0u; i < 6u; i++) {
+        out->shared_m[i] = fs_get_f32(&bytes[72u + 4u * i]);
+        valid = valid && fs_is_finite_f32(out->shared_m[i]);
+        valid = valid && out->shared_m[i] >= -1000000000.0f;
+        valid = valid && out->shared_m[i] <= 1000000000.0f;
+    }
+    out->da_rate_m_s = fs_get_f32(&bytes[96u]);
     valid = valid && fs_is_finite_f32(out->da_rate_m_s);
     valid = valid && out->da_rate_m_s >= -1000.0f;
     valid = valid && out->da_rate_m_s <= 1000.0f;
-    out->da_rate_sigma_m_s = fs_get_f32(&bytes[76u]);
+    out->da_rate_sigma_m_s = fs_get_f32(&bytes[100u]);
     valid = valid && fs_is_finite_f32(out->da_rate_sigma_m_s);
     valid = valid && out->da_rate_sigma_m_s >= 0.0f;
     valid = valid && out->da_rate_sigma_m_s <= 1000.0f;
@@ -2533,8 +2543,11 @@ void fs_write_silent_orbit(fs_writer *writer, const fs_silent_orbit_packet *in) 
     for (size_t i = 0u; i < 6u; i++) {
         fs_put_f32(&bytes[48u + 4u * i], in->sigma_m[i]);
     }
-    fs_put_f32(&bytes[72u], in->da_rate_m_s);
-    fs_put_f32(&bytes[76u], in->da_rate_sigma_m_s);
+    for (size_t i = 0u; i < 6u; i++) {
+        fs_put_f32(&bytes[72u + 4u * i], in->shared_m[i]);
+    }
+    fs_put_f32(&bytes[96u], in->da_rate_m_s);
+    fs_put_f32(&bytes[100u], in->da_rate_sigma_m_s);
     fs_seal_packet(bytes, FS_SILENT_ORBIT_BYTES);
 }
 

@@ -4,7 +4,7 @@
 
 #include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0x7c205f74u
+#define FS_DICTIONARY_HASH 0xebe357acu
 #define FS_EVENT_SLOTS 105u
 #define FS_COUNTERS_SLOTS 42u
 
@@ -472,12 +472,13 @@ void fs_write_camera_config(fs_writer *writer, const fs_camera_config_packet *in
 
 /* What is known of a silent spacecraft's orbit, from which its track begins. It follows `camera_config`. */
 #define FS_APID_KNOWN_ORBIT 0x129u
-#define FS_KNOWN_ORBIT_BYTES 82u
+#define FS_KNOWN_ORBIT_BYTES 106u
 typedef struct {
     uint8_t subject; /* The silent spacecraft. */
     int64_t at_ns; /* The time of these elements, by the flight computer's clock. */
     float elements_m[6]; /* Its mean relative elements less ours. */
-    float sigma_m[6]; /* Their standard deviations, which are taken to be independent. */
+    float sigma_m[6]; /* The standard deviations of their independent errors. */
+    float shared_m[6]; /* One standard deviation of a further error that they all share, such as that of the scale. */
     float da_rate_m_s; /* How unequal drag changes `da`. */
     float da_rate_sigma_m_s; /* Its standard deviation; 0 to take it from `navigation_config`. */
 } fs_known_orbit_packet;
@@ -1354,14 +1355,15 @@ typedef struct {
 bool fs_read_innovation(const fs_packet *packet, fs_innovation_packet *out);
 void fs_write_innovation(fs_writer *writer, const fs_innovation_packet *in);
 
-/* A silent spacecraft's track after this tick's burn, with its deviations doubled for the correlations that are left out. The track begins again from this after a reset. After a reboot, send it back as `known_orbit`. */
+/* A silent spacecraft's track after this tick's burn, with `sigma_m` doubled for the correlations that are left out. The track begins again from this after a reset. After a reboot, send it back as `known_orbit`. */
 #define FS_APID_SILENT_ORBIT 0x02cu
-#define FS_SILENT_ORBIT_BYTES 82u
+#define FS_SILENT_ORBIT_BYTES 106u
 typedef struct {
     uint8_t subject; /* The silent spacecraft. */
     int64_t at_ns; /* The time of these elements, by the flight computer's clock. */
     float elements_m[6]; /* Its mean relative elements less ours. */
-    float sigma_m[6]; /* Their standard deviations, which are taken to be independent. */
+    float sigma_m[6]; /* The standard deviations of their independent errors. */
+    float shared_m[6]; /* One standard deviation of a further error that they all share, such as that of the scale. */
     float da_rate_m_s; /* How unequal drag changes `da`. */
     float da_rate_sigma_m_s; /* Its standard deviation; 0 to take it from `navigation_config`. */
 } fs_silent_orbit_packet;

@@ -48,11 +48,12 @@ void fs_start_from_known_orbit(fs_navigation *navigation, size_t subject,
     fs_track_filter *const track = &navigation->filters[subject];
     const int64_t time_ns = known->at_ns < navigation->time_ns ? known->at_ns : navigation->time_ns;
     const double age_s = fs_seconds(navigation->time_ns - time_ns);
+    const fs_cos_sin periapsis = fs_periapsis_before(&own->reference, age_s);
     fs_roe apart;
     float sigmas[FS_FILTER_STATES];
     fs_roe_clear(&apart);
     fs_roe_add_single(&apart, 1.0f, known->elements_m);
-    fs_to_perifocal(&own->reference, fs_periapsis_before(&own->reference, age_s), &apart);
+    fs_to_perifocal(&own->reference, periapsis, &apart);
     fs_clear(track, sizeof *track);
     fs_set_baseline(navigation, subject, &apart, FS_MIN_NOISE_M * FS_MIN_NOISE_M, track);
     const float least_m =
@@ -65,6 +66,12 @@ void fs_start_from_known_orbit(fs_navigation *navigation, size_t subject,
     sigmas[FS_DA_RATE] = known->da_rate_sigma_m_s > 0.0f ? known->da_rate_sigma_m_s
                                                          : fs_drag_sigma_m_s(navigation, subject);
     fs_add_noise(&track->filter.covariance, sigmas);
+    fs_roe shared;
+    fs_roe_clear(&shared);
+    fs_roe_add_single(&shared, 1.0f, known->shared_m);
+    fs_to_perifocal(&own->reference, periapsis, &shared);
+    fs_roe_to_single(&shared, sigmas);
+    fs_add_noise_along(&track->filter.covariance, sigmas, 1.0f);
     track->filter.estimate = navigation->own_burns;
     fs_drift_for(&own->drift, -age_s, &track->filter.estimate);
     fs_roe_add(&track->filter.estimate, &apart);
@@ -78,6 +85,22 @@ void fs_start_from_known_orbit(fs_navigation *navigation, size_t subject,
     track->burns.da_m = (float)(own->elements.m[FS_DA] + apart.m[FS_DA]);
     track->ripple_share = FS_USUAL_RIPPLE_SHARE;
     track->ripple_variance_m2 = track->ripple_bound_m * track->ripple_bound_m;
+}
+
+/* Takes out of the covariance all that goes with the error along the track, which is by far the
+ * largest. What is left can lose its correlations at little cost. */
+static void split_off_range(const fs_reference *reference, fs_factors *covariance,
+                            float shared_m[FS_ROE_COUNT]) {
+    static const float ALONG[FS_ROE_COUNT] = {[FS_DLAMBDA] = 1.0f};
+    float change_m[FS_FILTER_STATES];
+    fs_roe shared;
+    fs_clear(change_m, sizeof change_m);
+    fs_roe_clear(&shared);
+    (void)fs_fuse_scalar(covariance, ALONG, fs_sigma_of(covariance, FS_DLAMBDA),
+                         FS_MIN_NOISE_M * FS_MIN_NOISE_M, change_m);
+    fs_roe_add_single(&shared, 1.0f, change_m);
+    fs_from_perifocal(reference, &shared);
+    fs_roe_to_single(&shared, shared_m);
 }
 
 /* False if the track has lost all meaning. */
@@ -94,6 +117,8 @@ static bool describe_track(fs_navigation *navigation, size_t subject,
     fs_from_perifocal(&own->reference, &apart);
     fs_roe_subtract(&apart, &own->burn);
     fs_present_covariance(navigation, subject, &covariance);
+    packet->da_rate_sigma_m_s = WIDENING * fs_sigma_of(&covariance, FS_DA_RATE);
+    split_off_range(&own->reference, &covariance, packet->shared_m);
     packet->subject = fs_id_of(&navigation->setup->table, subject);
     packet->at_ns = navigation->time_ns;
     fs_roe_to_single(&apart, packet->elements_m);
@@ -102,8 +127,8 @@ static bool describe_track(fs_navigation *navigation, size_t subject,
     }
     round_off(packet->sigma_m);
     packet->da_rate_m_s = track->filter.da_rate_m_s;
-    packet->da_rate_sigma_m_s = WIDENING * fs_sigma_of(&covariance, FS_DA_RATE);
-    return fs_row_times(packet->elements_m, packet->elements_m) < 1e20f &&
+    return fs_row_times(packet->shared_m, packet->shared_m) < 1e18f &&
+           fs_row_times(packet->elements_m, packet->elements_m) < 1e20f &&
            fs_row_times(packet->sigma_m, packet->sigma_m) < 1e18f &&
            fs_absf(packet->da_rate_m_s) + packet->da_rate_sigma_m_s < 1e3f;
 }
@@ -122,6 +147,7 @@ void fs_keep_known_orbits(fs_sightings *sightings, fs_navigation *navigation, co
         known->at_ns = packet.at_ns;
         fs_copy(known->elements_m, packet.elements_m, sizeof packet.elements_m);
         fs_copy(known->sigma_m, packet.sigma_m, sizeof packet.sigma_m);
+        fs_copy(known->shared_m, packet.shared_m, sizeof packet.shared_m);
         known->da_rate_m_s = packet.da_rate_m_s;
         known->da_rate_sigma_m_s = packet.da_rate_sigma_m_s;
         if (fs_has_spare_room(tick->reporter, FS_SILENT_ORBIT_BYTES)) {

@@ -48,7 +48,6 @@ bool fs_coast_of(fs_navigation *navigation, size_t subject, fs_coast *coast) {
     fs_elements_apart(navigation, track, &apart);
     fs_roe_to_single(&apart, coast->m);
     find_covariance(navigation, subject, 0.0, &covariance);
-    fs_allow_for_scale_error(navigation, track, &covariance);
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         const float sigma_m = fs_sigma_of(&covariance, k);
         variance_m2[k] = sigma_m * sigma_m;
@@ -59,6 +58,10 @@ bool fs_coast_of(fs_navigation *navigation, size_t subject, fs_coast *coast) {
     const float change_m_s = DRAG_CHANGE * track->filter.da_rate_m_s;
     coast->da_rate_m_s = track->filter.da_rate_m_s;
     coast->sideways_sigma_m = fs_sqrtf(fs_maxf(variance_m2[FS_DA] + de_m2, di_m2));
+    if (track->sensor == FS_SENSOR_CAMERA) { /* an error of scale shrinks with the distance */
+        const fs_setup *const setup = navigation->setup;
+        coast->sideways_sigma_m += setup->camera.scale_error * (float)setup->guard.keep_out_m;
+    }
     coast->dlambda_sigma_m = fs_sqrtf(variance_m2[FS_DLAMBDA] + 4.0f * de_m2);
     coast->da_sigma_m = fs_sqrtf(variance_m2[FS_DA]);
     coast->da_rate_sigma_m_s = fs_sqrtf(rate_sigma_m_s * rate_sigma_m_s + change_m_s * change_m_s);

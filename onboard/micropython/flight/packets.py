@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x7C205F74
+DICTIONARY_HASH = 0xEBE357AC
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
 NO_SUBJECT = 255
@@ -238,7 +238,7 @@ TAKEN = {
     0x10A: ("configuration", (42,)),
     0x127: ("configuration", (65,)),
     0x128: ("configuration", (61,)),
-    0x129: ("configuration", (82,)),
+    0x129: ("configuration", (106,)),
     0x12B: ("configuration", (73,)),
     0x10B: ("configuration", (51,)),
     0x10C: ("configuration", (52, 53, 54)),
