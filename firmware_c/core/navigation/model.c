@@ -255,7 +255,11 @@ void fs_present_covariance(fs_navigation *navigation, size_t subject, fs_factors
         track->sensor == FS_SENSOR_CROSSLINK
             ? 2.0f
             : (track->sensor == FS_SENSOR_RELATIVE || fs_is_sighted(track) ? 0.0f : 1.0f);
-    const float sigma_m = fs_sqrtf(fs_ripple_variance_m2(navigation, track, age_s));
+    const float turned_m = fs_is_sighted(track) ? fs_frame_noise_rad(navigation) * track->unshared *
+                                                      navigation->scales.periapsis_m / RIPPLE_WAVES
+                                                : 0.0f;
+    const float sigma_m =
+        fs_sqrtf(fs_ripple_variance_m2(navigation, track, age_s) + turned_m * turned_m);
     float sigmas[FS_FILTER_STATES];
     /* Our own orbit is given as elements, in which a velocity counts twice. */
     const bool is_own = subject == navigation->setup->self;
@@ -266,6 +270,14 @@ void fs_present_covariance(fs_navigation *navigation, size_t subject, fs_factors
     sigmas[FS_DA_RATE] = 0.0f;
     fs_add_noise(covariance, sigmas);
     fs_allow_for_scale_error(navigation, track, covariance);
+}
+
+float fs_frame_noise_rad(const fs_navigation *navigation) {
+    const fs_navigation_config_packet *const config = &navigation->setup->navigation;
+    const float of_velocity_m =
+        ((float)config->fix_noise_m_s + config->common_noise_m_s) / navigation->scales.rate_rad_s;
+    return ((float)config->fix_noise_m + config->common_noise_m + 2.0f * of_velocity_m) /
+           navigation->scales.periapsis_m;
 }
 
 void fs_allow_for_scale_error(const fs_navigation *navigation, const fs_track_filter *track,

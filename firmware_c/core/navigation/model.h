@@ -88,6 +88,9 @@ static inline float fs_unmeasured_m_s(const fs_navigation *navigation,
     return (float)(navigation->own_spent_m_s - track->own_spent_m_s) + track->burns.unmeasured_m_s;
 }
 
+/* The noise of our own fix turns the axes on which the elements are resolved, by about this. */
+float fs_frame_noise_rad(const fs_navigation *navigation);
+
 /* Bearings give the range in units of our own burns, so a lasting error in those never averages
  * out. The filter leaves it out, since no bearing can show it. This adds it. */
 void fs_allow_for_scale_error(const fs_navigation *navigation, const fs_track_filter *track,

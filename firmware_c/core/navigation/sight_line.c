@@ -15,15 +15,25 @@
 /* One update may at most quadruple the range, or quarter it. */
 #define MAX_GROWTH 0.75f
 #define MAX_SHRINKING 3.0f
+#define VAGUE_RANGE 0.25f /* its deviation, as a share of it */
 
 #define GATE 36.0f /* chi-squared with two degrees of freedom: 15 in a billion */
 #define WIDE_GATE                                                                                  \
     100.0f                /* the prediction's variance over the noise's, from which it is no test  \
                            */
-#define LINE_SIGMAS 15.0f /* of a reading: six of a second difference */
+#define LINE_SIGMAS 10.0f /* of a reading: four of a second difference */
 #define LINE_SHARE 0.02f  /* of the miss */
 #define OVERRULING 3u     /* readings on a line, after the first two */
-#define LOST_SCALE 0.2f   /* of the range, that an unknown burn may have spoilt */
+#define MAX_DOUBTS 4u
+#define LOST_SCALE 0.2f /* of the range, that an unknown burn may have spoilt */
+
+/* A sensor that is noisier than was configured shows it from one reading to the next. Each of these
+ * is a share of the variance that is expected of that step. */
+#define NOISE_LEARNING 0.1f
+#define USUAL_STEP 1.5f /* so that a sound sensor's noise is left as it is */
+#define MAX_STEP 9.0f
+#define WILD_STEP 200.0f      /* says nothing of the noise */
+#define MAX_NOISE_SHARE 0.02f /* of the range: noise that has grown to this is no longer linear */
 
 /* Innovations that keep their sign show a force too weak to fail the gate. Their fading mean has a
  * standard deviation of 0.23. */
@@ -156,17 +166,39 @@ bool fs_open_sight_line(fs_sight_line *line, fs_navigation *navigation, const fs
     return true;
 }
 
-/* Back from projective coordinates. The long axis of the covariance turns with the estimate. */
-static void leave_projection(fs_sight_line *line) {
-    float row[FS_ROE_COUNT];
-    find_row(line, fs_scalef(1.0f / line->range_m, line->direction), row);
-    const float share = fs_row_times(row, line->correction);
+/* An inverse range that is vague may pass through zero, and the range then runs away. So a vague
+ * range grows by the rule for its logarithm, which keeps its deviation a fixed share of it. */
+static float grow_by_logarithm(fs_sight_line *line, float share, float shift[FS_FILTER_STATES]) {
+    const float growth = 1.0f + fs_minf(share, MAX_GROWTH);
+    for (size_t k = 0u; k < FS_FILTER_STATES; k++) {
+        const float scaling =
+            k < FS_ROE_COUNT ? line->scaling_m[k] : filter_of(line)->filter.da_rate_m_s;
+        shift[k] = line->correction[k] - share * scaling;
+        line->correction[k] = growth * shift[k] + (growth - 1.0f) * scaling;
+    }
+    return growth;
+}
+
+static float grow_by_inverse(fs_sight_line *line, float share, float shift[FS_FILTER_STATES]) {
     const float kept = fs_clampf(share, -MAX_SHRINKING, MAX_GROWTH);
     const float growth = 1.0f / (1.0f - kept);
     for (size_t k = 0u; k < FS_FILTER_STATES; k++) {
         line->correction[k] *= growth * (fs_absf(share) > fs_absf(kept) ? kept / share : 1.0f);
+        shift[k] = line->correction[k];
     }
-    fs_shear_covariance(&line->covariance, line->correction, row);
+    return growth;
+}
+
+/* Back from projective coordinates. The long axis of the covariance turns with the estimate. */
+static void leave_projection(fs_sight_line *line) {
+    float row[FS_ROE_COUNT];
+    float shift[FS_FILTER_STATES];
+    find_row(line, fs_scalef(1.0f / line->range_m, line->direction), row);
+    const float share = fs_row_times(row, line->correction);
+    const bool is_vague = fs_variance_along(&line->covariance, row) > VAGUE_RANGE * VAGUE_RANGE;
+    const float growth = is_vague && share > 0.0f ? grow_by_logarithm(line, share, shift)
+                                                  : grow_by_inverse(line, share, shift);
+    fs_shear_covariance(&line->covariance, shift, row);
     fs_scale_covariance(&line->covariance, growth);
 }
 
@@ -257,35 +289,46 @@ static void give_way(fs_sight_line *line, const fs_readings *readings, const fs_
     fs_raise(line->tick->reporter, FS_EVENT_MANOEUVRE_DETECTED, line->subject, (double)speed_m_s);
 }
 
+static void learn_noise(fs_readings *readings, const fs_sighting *seen, float variance_m2) {
+    const fs_vec3f step_m = fs_subf(seen->miss_m, readings->misses_m[0]);
+    const float step = fs_dotf(step_m, step_m) / (2.0f * variance_m2);
+    if (step < WILD_STEP) {
+        const float growth = 1.0f + NOISE_LEARNING * (fs_minf(step, MAX_STEP) - USUAL_STEP);
+        readings->excess_noise =
+            fs_clampf((1.0f + readings->excess_noise) * growth - 1.0f, 0.0f, 1e6f);
+    }
+}
+
 /* A prediction that is vague would let a wild reading through, and the track would then reject the
- * sound ones. So after a gap, three readings must be on a line. */
+ * sound ones. So after a gap, three readings must be on a line, and more if some have not been. */
 static bool screen(fs_sight_line *line, fs_readings *readings, const fs_sighting *seen,
                    bool passes_gate, bool is_vague) {
     const fs_tick *const tick = line->tick;
-    const bool is_next = readings->read_ns == tick->time_ns - tick->setup->config.step_ns;
-    const bool is_under_way = is_next && readings->was_fused;
-    readings->unfused = is_next ? readings->unfused : 0u;
-    readings->smooth = follows_on(line, readings, seen) ? (uint8_t)(readings->smooth + 1u) : 0u;
-    readings->read_ns = tick->time_ns;
-    const bool overrules = !passes_gate && readings->smooth >= OVERRULING && !line->lags;
+    const bool is_smooth = follows_on(line, readings, seen);
+    readings->smooth = is_smooth ? (uint8_t)(readings->smooth + 1u) : 0u;
+    if (!is_smooth && readings->unfused >= 2u && readings->doubts < MAX_DOUBTS) {
+        readings->doubts++;
+    }
+    const float most_m = MAX_NOISE_SHARE * line->range_m;
+    const bool is_broken = readings->excess_noise > MAX_STEP && seen->noise_m2 > most_m * most_m;
+    const bool is_vouched_for = readings->was_fused || readings->smooth > readings->doubts;
+    const bool overrules = !passes_gate && !is_broken && !line->lags &&
+                           readings->smooth >= OVERRULING + readings->doubts;
     if (overrules) {
         give_way(line, readings, seen);
-    }
-    readings->was_fused =
-        overrules || (passes_gate && (!is_vague || is_under_way || readings->smooth > 0u));
-    if (readings->was_fused) {
-        readings->unfused = readings->smooth = 0u;
-        readings->fused_ns = tick->time_ns;
-        return true;
-    }
-    if (!passes_gate) {
+    } else if (!passes_gate || is_broken) {
         fs_raise(tick->reporter, FS_EVENT_RELATIVE_FIX_REJECTED, line->subject,
                  (double)fs_normf(seen->miss_m));
     }
-    readings->unfused = readings->unfused > 0u ? 2u : 1u;
-    readings->misses_m[1] = readings->misses_m[0];
-    readings->misses_m[0] = seen->miss_m;
-    return false;
+    readings->was_fused = overrules || (passes_gate && !is_broken && (!is_vague || is_vouched_for));
+    if (readings->was_fused) {
+        readings->unfused = readings->smooth = 0u;
+        readings->doubts = (uint8_t)(readings->doubts - (readings->doubts > 0u ? 1u : 0u));
+        readings->fused_ns = tick->time_ns;
+    } else {
+        readings->unfused = readings->unfused > 0u ? 2u : 1u;
+    }
+    return readings->was_fused;
 }
 
 static void update(fs_sight_line *line, fs_readings *readings, const fs_sighting *seen) {
@@ -309,15 +352,23 @@ static void update(fs_sight_line *line, fs_readings *readings, const fs_sighting
     }
 }
 
-bool fs_fuse_sighting(fs_sight_line *line, fs_readings *readings, const fs_sighting *seen) {
+bool fs_fuse_sighting(fs_sight_line *line, fs_readings *readings, fs_sighting *seen) {
     if (seen->checksum == readings->checksum) {
         fs_raise(line->tick->reporter, FS_EVENT_RELATIVE_FIX_STUCK, line->subject, 0.0);
         return false;
     }
+    const bool is_next =
+        readings->read_ns == line->tick->time_ns - line->tick->setup->config.step_ns;
     readings->checksum = seen->checksum;
+    readings->read_ns = line->tick->time_ns;
+    readings->unfused = is_next ? readings->unfused : 0u;
+    readings->was_fused = readings->was_fused && is_next;
+    const float vague_m2 = WIDE_GATE * (seen->noise_m2 + line->lasting_m2 + seen->lasting_m2);
+    seen->noise_m2 *= 1.0f + readings->excess_noise;
     const float noise_m2 = seen->noise_m2 + line->lasting_m2 + seen->lasting_m2;
     fs_innovation innovation;
     float normalised = 0.0f;
+    float total_m2 = 0.0f;
     bool is_vague = false;
     fs_clear(&innovation, sizeof innovation);
     for (size_t n = 0u; n < seen->count; n++) {
@@ -325,13 +376,19 @@ bool fs_fuse_sighting(fs_sight_line *line, fs_readings *readings, const fs_sight
         const float value_m = seen->values_m[n] - fs_moved_towards_m(line, seen->axes[n]);
         const float variance_m2 = fs_variance_towards(line, seen->axes[n]) + noise_m2;
         normalised += value_m * value_m / variance_m2;
-        is_vague = is_vague || variance_m2 > WIDE_GATE * noise_m2;
+        total_m2 += variance_m2;
+        is_vague = is_vague || variance_m2 > vague_m2 + noise_m2;
         for (size_t k = 0u; k < 3u; k++) {
             innovation.value_m[k] += axis[k] * value_m;
             innovation.variance_m2[k] += axis[k] * axis[k] * variance_m2;
         }
     }
     innovation.is_fused = screen(line, readings, seen, normalised <= GATE, is_vague);
+    if (is_next) {
+        learn_noise(readings, seen, total_m2);
+    }
+    readings->misses_m[1] = readings->misses_m[0];
+    readings->misses_m[0] = seen->miss_m;
     if (innovation.is_fused) {
         update(line, readings, seen);
     }

@@ -61,7 +61,7 @@ typedef struct {
 } fs_sighting;
 
 /* Screens it, fuses it if it passes, and reports the innovation. */
-bool fs_fuse_sighting(fs_sight_line *line, fs_readings *readings, const fs_sighting *seen);
+bool fs_fuse_sighting(fs_sight_line *line, fs_readings *readings, fs_sighting *seen);
 
 /* Moves the position along a unit vector in the likeliest way, and learns nothing by it. */
 void fs_move_towards(fs_sight_line *line, fs_vec3f axis, float distance_m);

@@ -8,15 +8,17 @@
 
 /* One sensor's readings of one target. */
 typedef struct {
-    bool has_reading;  /* at this tick */
-    bool is_tracking;  /* one has been fused lately */
-    bool was_fused;    /* the last */
-    uint8_t unfused;   /* readings at the last ticks, in a row, up to 2 */
-    uint8_t smooth;    /* how many of those have lain on a line with the two before */
-    uint32_t checksum; /* of the last */
+    bool has_reading;   /* at this tick */
+    bool is_tracking;   /* one has been fused lately */
+    bool was_fused;     /* the last */
+    uint8_t unfused;    /* readings at the last ticks, in a row, up to 2 */
+    uint8_t smooth;     /* how many of those have lain on a line with the two before */
+    uint8_t doubts;     /* how many more must, since some have not */
+    float excess_noise; /* their variance as it seems, over that which was configured, less one */
+    uint32_t checksum;  /* of the last */
     int64_t read_ns;
     int64_t fused_ns;
-    fs_vec3f misses_m[2]; /* the last two that were not fused, less the prediction, newest first */
+    fs_vec3f misses_m[2];     /* the last two, less the prediction, newest first */
     float mean_innovation[2]; /* in standard deviations, fading */
 } fs_readings;
 

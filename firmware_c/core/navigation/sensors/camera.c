@@ -13,16 +13,13 @@ static void find_axes_across(fs_vec3f direction, fs_vec3f axes[2]) {
     axes[1] = fs_crossf(axes[0], direction);
 }
 
-/* An error in our own orbit turns the axes on which the elements are resolved. */
 static void find_noise(const fs_sight_line *line, float range_m, fs_sighting *seen) {
     const fs_navigation *const navigation = line->navigation;
     const fs_navigation_config_packet *const config = &navigation->setup->navigation;
     const fs_camera_config_packet *const camera = &navigation->setup->camera;
     const float per_speed_s_m =
         1.0f / (navigation->scales.rate_rad_s * navigation->scales.periapsis_m);
-    const float of_fix_rad =
-        ((float)config->fix_noise_m + config->common_noise_m) / navigation->scales.periapsis_m +
-        ((float)config->fix_noise_m_s + config->common_noise_m_s) * per_speed_s_m;
+    const float of_fix_rad = fs_frame_noise_rad(navigation);
     const float coasted_s = navigation->own.is_fresh ? 0.0f : navigation->own.age_s;
     const float lasting_m = range_m * (camera->bearing_bias_rad + MIN_NOISE_RAD +
                                        coasted_s * (float)config->unmodelled_m_s2 * per_speed_s_m);
