@@ -217,7 +217,7 @@ static void report(fs_core *core, const fs_situation *now) {
         write_payloads(core);
     }
     if (fs_keeps_tracks(tick->setup) && run->navigation.own.is_known &&
- run->navigation.has_reference &&         !fs_is_silent(tick->setup, tick->setup->self)) {
+        run->navigation.has_reference && !fs_is_silent(tick->setup, tick->setup->self)) {
         fs_broadcast_orbit(&run->navigation, output);
     }
     const size_t public_length = output->length;

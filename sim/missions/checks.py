@@ -27,10 +27,10 @@ def check_mission(mission: Mission) -> None:
     check_sighted_laws(mission)
     for n, fault in enumerate(scenario.fault):
         _check_lie(mission, fault, f"fault[{n}]")
-        has_sensor = scenario.has_sightings or mission.relative_sensor() is not None
-        if fault.sensor == "relative" and not has_sensor:
+        needs_sensor = fault.sensor == "relative" and not scenario.has_sightings
+        if needs_sensor and mission.relative_sensor() is None:
             raise BadKey(f"fault[{n}].sensor", "this law has no relative sensor")
-        if fault.sensor == "relative" and not (mission.sees_neighbours or mission.flies_reference):
+        if needs_sensor and not (mission.sees_neighbours or mission.flies_reference):
             raise BadKey(
                 f"fault[{n}].sensor",
                 "with [gnss] there is no relative sensor, unless a sensors.relative_ key is set",

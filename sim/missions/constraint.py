@@ -151,6 +151,16 @@ class ConstraintMission(Mission):
             raise BadKey(f"{key}.between", "must name two different spacecraft")
         if all(self.scenario.spacecraft[end].passive for end in ends):
             raise BadKey(f"{key}.between", "both are passive, so nothing can hold it")
+        for end in (
+            ends if not self.scenario.senses_neighbours or self.scenario.has_sightings else ()
+        ):
+            if self.scenario.spacecraft[end].silent:
+                raise BadKey(
+                    f"{key}.between",
+                    f"needs the whole state of {self.scenario.names[end]} at each tick, and it is "
+                    "silent and out of the relative sensor's sight. The mean-element and waypoints "
+                    "laws can follow it",
+                )
         if constraint.kind == "distance" and constraint.min_m <= 0:
             raise BadKey(
                 f"{key}.value_m", f"a distance must stay above 0, not reach {constraint.min_m:g}"

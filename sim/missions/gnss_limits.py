@@ -11,6 +11,7 @@ from flockstep.sim.astro import elements
 from flockstep.sim.missions.gnss import carrier_partners
 from flockstep.sim.missions.graph import hearing
 from flockstep.sim.missions.mission import Mission
+from flockstep.sim.missions.sightings import sighting_bytes
 from flockstep.sim.scenario.validation import BadKey
 
 _MAX_ALTITUDE_M = 3_000e3
@@ -42,6 +43,7 @@ def _most_input_bytes(mission: Mission, index: int) -> int:
     size = {name: packet.size_bytes for name, packet in installed_dictionary().packets.items()}
     own_bytes = size["tick"] + size["gnss_epoch"] + size["attitude"] * scenario.has_attitude(index)
     own_bytes += max(size["relative_fix"], size["station_state"])  # of the reference point
+    own_bytes += sighting_bytes(mission, index)
     if any(part.sees_neighbours for part in mission.missions):
         own_bytes += (mission.fleet_size - 1) * size["relative_fix"]
 

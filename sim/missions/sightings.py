@@ -104,6 +104,13 @@ def check_sighted_laws(mission: Mission) -> None:
         _check_room(mission)
 
 
+def sighting_bytes(mission: Mission, index: int) -> int:
+    """The most that a tick's bearings and ranges take of a spacecraft's input."""
+    scenario, packets = mission.scenario, installed_dictionary().packets
+    readings = ["bearing"] * bool(scenario.camera) + ["range"] * bool(scenario.rangefinder)
+    return len(followed(mission, index)) * sum(packets[name].size_bytes for name in readings)
+
+
 def _check_room(mission: Mission) -> None:
     """In a tick's input. A silent spacecraft's readings take the place of its broadcasts."""
     dictionary, scenario = installed_dictionary(), mission.scenario
@@ -111,13 +118,13 @@ def _check_room(mission: Mission) -> None:
     def size_bytes(*names: str) -> int:
         return sum(dictionary.packets[name].size_bytes for name in names)
 
-    readings = ["bearing"] * bool(scenario.camera) + ["range"] * bool(scenario.rangefinder)
     neighbour_bytes = size_bytes("broadcast", "orbit_broadcast", "broadcast_tag")
-    if any(part.relative_sensor() is not None for part in mission.missions):
+    if any(part.sees_neighbours for part in mission.missions):
         neighbour_bytes += size_bytes("relative_fix")
     if any(part.scenario.control.policy == "differential-drag" for part in mission.missions):
         neighbour_bytes += size_bytes("second_broadcast")
-    own_bytes = size_bytes("tick", "fix", "attitude", "relative_fix", *readings * MAX_FOLLOWED)
+    own_bytes = size_bytes("tick", "fix", "attitude", "relative_fix")
+    own_bytes += max(sighting_bytes(mission, n) for n in range(mission.fleet_size))
     most = 1 + (dictionary.limits["input_bytes"] - own_bytes) // neighbour_bytes
     false_names = sum(len(f.group or ()) for f in scenario.fault if f.kind == "impersonate")
     if mission.fleet_size - len(scenario.silent) + false_names > most:
@@ -135,7 +142,7 @@ def sighting_warnings(mission: Mission) -> Iterator[str]:
     for index in scenario.silent if is_steered else ():
         name = scenario.names[index]
         apart_m = min(math.dist(starts_m[index], starts_m[n]) for n in chasers)
-        if not scenario.has_sightings and mission.relative_sensor() is None:
+        if not scenario.has_sightings and not mission.sees_neighbours:
             yield f"{name} is silent and nothing sees it, so its track only coasts; add [camera]"
         elif camera and apart_m > camera.max_range_m and scenario.weights[index]:
             yield (
@@ -144,5 +151,10 @@ def sighting_warnings(mission: Mission) -> Iterator[str]:
             )
         elif scenario.rangefinder and not camera:
             yield f"ranges alone may never give the direction of {name}; add [camera]"
+        if 3 * (sigma_m := known_sigmas_m(scenario.spacecraft[index]).max()) > apart_m:
+            yield (
+                f"{name} starts {apart_m:,.0f} m away, and is known only to {sigma_m:,.0f} m: the "
+                "first estimates of its range may be worse than they say"
+            )
     if camera and camera.field_of_view_deg and not scenario.has_attitudes:
         yield "no spacecraft has an attitude, so camera.field_of_view_deg is ignored"

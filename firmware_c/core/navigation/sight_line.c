@@ -2,6 +2,7 @@
 
 #include "locate.h"
 #include "outliers.h"
+#include "sensors/gnss.h"
 
 #define SCALING_STEP 0.015625
 #define MIN_RANGE_M 0.1f
@@ -25,7 +26,8 @@
 #define LINE_SHARE 0.02f  /* of the miss */
 #define OVERRULING 3u     /* readings on a line, after the first two */
 #define MAX_DOUBTS 4u
-#define LOST_SCALE 0.2f /* of the range, that an unknown burn may have spoilt */
+#define UNSEEN_BURN 4.0f /* times what shows of it: it may be under way, and along any axis */
+#define LOST_SCALE 0.2f  /* of the range, that an unknown burn may have spoilt */
 
 /* A sensor that is noisier than was configured shows it from one reading to the next. Each of these
  * is a share of the variance that is expected of that step. */
@@ -163,7 +165,9 @@ bool fs_open_sight_line(fs_sight_line *line, fs_navigation *navigation, const fs
     line->repeats =
         fs_maxf(1.0f, FS_RIPPLE_RAD / (navigation->scales.rate_rad_s * navigation->scales.step_s));
     predict_covariance(line, track->age_s);
-    return true;
+    /* Carrier phase is far better, and has moved the position away from the filter's. */
+    return !(line->lags && fs_has_receiver(tick->setup) &&
+             fs_partner_place(tick->setup, subject) < FS_MAX_CARRIER_PARTNERS);
 }
 
 /* An inverse range that is vague may pass through zero, and the range then runs away. So a vague
@@ -284,7 +288,9 @@ static void give_way(fs_sight_line *line, const fs_readings *readings, const fs_
     const float moved_m = fs_normf(fs_subf(seen->miss_m, readings->misses_m[1]));
     const float speed_m_s =
         fs_maxf(0.0f, moved_m - 2.0f * fs_sqrtf(seen->noise_m2)) / (2.0f * scales->step_s);
-    loosen(line, 2.0f * (fs_normf(seen->miss_m) + speed_m_s / scales->rate_rad_s));
+    const float miss_m = fs_normf(seen->miss_m);
+    loosen(line, 2.0f * miss_m +
+                     fs_minf(UNSEEN_BURN * speed_m_s / scales->rate_rad_s, line->range_m + miss_m));
     fs_add_noise_along(&line->covariance, line->scaling_m, LOST_SCALE * LOST_SCALE);
     fs_raise(line->tick->reporter, FS_EVENT_MANOEUVRE_DETECTED, line->subject, (double)speed_m_s);
 }
@@ -321,6 +327,7 @@ static bool screen(fs_sight_line *line, fs_readings *readings, const fs_sighting
                  (double)fs_normf(seen->miss_m));
     }
     readings->was_fused = overrules || (passes_gate && !is_broken && (!is_vague || is_vouched_for));
+    readings->is_pending = passes_gate && !readings->was_fused && readings->doubts == 0u;
     if (readings->was_fused) {
         readings->unfused = readings->smooth = 0u;
         readings->doubts = (uint8_t)(readings->doubts - (readings->doubts > 0u ? 1u : 0u));

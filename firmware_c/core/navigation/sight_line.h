@@ -37,7 +37,7 @@ static inline fs_vec3f fs_on_own_axes(const fs_navigation *navigation, fs_vec3f 
                       fs_dotf(axes[2], inertial)};
 }
 
-/* False if there is no track. */
+/* False if there is no track that these sensors can help. */
 bool fs_open_sight_line(fs_sight_line *line, fs_navigation *navigation, const fs_tick *tick,
                         size_t subject);
 

@@ -4,6 +4,7 @@
 #define LOST_TICKS 10
 #define UNIT_TOLERANCE 0.01f
 #define SURE_SIGMAS 4.0f /* of the accelerometer: a burn that is further off has misfired */
+#define FIT_SIGMA 0.03f  /* of the fit, once it forgets as fast as it learns */
 #define MIN_REST_COSINE                                                                            \
     -0.5f /* further round, the least turn from the rest attitude is unsteady                      \
            */
@@ -65,20 +66,41 @@ void fs_take_sighting(fs_sightings *sightings, const fs_tick *tick, const fs_pac
 }
 
 /* The share by which the last burn was larger than was booked. A range that is inferred from it
- * would be wrong by as much, and no bearing could tell. */
-static float misfire_share(const fs_setup *setup, float booked_m_s, float sensed_m_s) {
-    if (!(booked_m_s > 0.0f && sensed_m_s >= 0.0f &&
-          sensed_m_s <= (float)FS_MAX_BURN_RATIO * booked_m_s)) {
+ * would be wrong by as much, and no bearing could tell. Burns that are each lost in the
+ * accelerometer's noise show a weak thruster only together. */
+static float misfire_share(fs_sightings *sightings, const fs_setup *setup, float booked_m_s,
+                           float sensed_m_s) {
+    const float noise_m_s = setup->camera.accelerometer_noise_m_s;
+    const float sure_m_s = SURE_SIGMAS * noise_m_s;
+    const float excess_m_s = sensed_m_s - booked_m_s;
+    const float booked_m2_s2 = booked_m_s * booked_m_s;
+    if (!(booked_m2_s2 > 0.0f) || fs_is_within((double)sensed_m_s - FS_NO_READING, 0.0) ||
+        !(fs_absf(excess_m_s) <= (float)FS_MAX_BURN_RATIO * booked_m_s + sure_m_s)) {
         return 0.0f;
     }
-    const float noise_m_s = setup->camera.accelerometer_noise_m_s;
-    const float usual_m_s = setup->navigation.burn_error * booked_m_s;
-    const float excess_m_s = sensed_m_s - booked_m_s;
-    const float gain =
-        fs_absf(excess_m_s) >= SURE_SIGMAS * noise_m_s
-            ? 1.0f
-            : usual_m_s * usual_m_s / (usual_m_s * usual_m_s + noise_m_s * noise_m_s);
-    return gain * excess_m_s / booked_m_s;
+    const float enough_m_s = noise_m_s / FIT_SIGMA;
+    sightings->fitted_m2_s2 =
+        fs_minf(sightings->fitted_m2_s2, enough_m_s * enough_m_s) + booked_m2_s2;
+    sightings->misfire +=
+        booked_m_s * (excess_m_s - sightings->misfire * booked_m_s) / sightings->fitted_m2_s2;
+    const float seen_m_s = fs_absf(sightings->misfire) * fs_sqrtf(sightings->fitted_m2_s2);
+    sightings->is_misfiring = seen_m_s > (sightings->is_misfiring ? 0.5f : 1.0f) * sure_m_s;
+    if (fs_absf(excess_m_s) >= sure_m_s && booked_m_s > sure_m_s) {
+        return excess_m_s / booked_m_s;
+    }
+    return sightings->is_misfiring ? sightings->misfire : 0.0f;
+}
+
+/* Leaves the range no surer than this share of itself. */
+static void doubt_range(const fs_navigation *navigation, float share, fs_track_filter *track) {
+    fs_roe apart;
+    float apart_m[FS_ROE_COUNT];
+    fs_elements_apart(navigation, track, &apart);
+    fs_roe_to_single(&apart, apart_m);
+    const float size_m2 = fs_row_times(apart_m, apart_m) + FS_MIN_NOISE_M;
+    const float known = fs_variance_along(&track->filter.covariance, apart_m) / size_m2 / size_m2;
+    fs_add_noise_along(&track->filter.covariance, apart_m,
+                       fs_clampf(share * share - known, 0.0f, 1.0f));
 }
 
 static void book_misfire(const fs_navigation *navigation, float share, fs_track_filter *track) {
@@ -102,7 +124,7 @@ static void watch(fs_readings *readings, const fs_tick *tick, size_t subject, fs
                  is_tracking ? (double)value : 0.0);
     }
     readings->is_tracking = is_tracking;
-    readings->has_reading = false;
+    readings->has_reading = readings->is_pending = false;
 }
 
 static void follow(fs_target *target, fs_navigation *navigation, const fs_tick *tick,
@@ -121,6 +143,8 @@ static void follow(fs_target *target, fs_navigation *navigation, const fs_tick *
         range_sigma_m = fs_sqrtf(fs_variance_towards(&line, line.direction));
         if (has_bearing || has_range) {
             fs_close_sight_line(&line);
+        } else if (target->bearings.is_pending || target->ranges.is_pending) {
+            navigation->tracks[subject].quality = FS_READING_UNCONFIRMED;
         }
     }
     watch(&target->bearings, tick, subject, FS_EVENT_TARGET_SIGHTED, FS_EVENT_TARGET_UNSEEN,
@@ -135,7 +159,10 @@ static void follow(fs_target *target, fs_navigation *navigation, const fs_tick *
 
 void fs_follow_targets(fs_sightings *sightings, fs_navigation *navigation, const fs_tick *tick,
                        float booked_m_s, float sensed_m_s) {
-    const float misfire = misfire_share(tick->setup, booked_m_s, sensed_m_s);
+    const bool was_misfiring = sightings->is_misfiring;
+    const float misfire = misfire_share(sightings, tick->setup, booked_m_s, sensed_m_s);
+    const bool is_late_news = sightings->is_misfiring && !was_misfiring &&
+                              sightings->fitted_m2_s2 > 2.0f * booked_m_s * booked_m_s;
     for (uint32_t left = tick->setup->camera.followed_mask; left != 0u; left &= left - 1u) {
         const size_t subject = fs_lowest_bit(left);
         fs_target *const target = &sightings->of[fs_target_place(tick->setup, subject)];
@@ -146,6 +173,14 @@ void fs_follow_targets(fs_sightings *sightings, fs_navigation *navigation, const
             target->bearings.read_ns = target->ranges.read_ns = INT64_MIN;
         } else if (fs_is_sighted(track) && misfire * misfire > 0.0f) {
             book_misfire(navigation, misfire, track);
+            if (sightings->is_misfiring && track->sensor == FS_SENSOR_CAMERA) {
+                /* The burns until now were wrong by the misfire, and later ones by its fit. */
+                doubt_range(navigation,
+                            is_late_news ? misfire
+                                         : tick->setup->camera.accelerometer_noise_m_s /
+                                               fs_sqrtf(sightings->fitted_m2_s2),
+                            track);
+            }
         }
         follow(target, navigation, tick, subject);
     }

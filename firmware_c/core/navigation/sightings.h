@@ -9,6 +9,7 @@
 /* One sensor's readings of one target. */
 typedef struct {
     bool has_reading;   /* at this tick */
+    bool is_pending;    /* it passed the gate, but no other vouches for it yet */
     bool is_tracking;   /* one has been fused lately */
     bool was_fused;     /* the last */
     uint8_t unfused;    /* readings at the last ticks, in a row, up to 2 */
@@ -34,6 +35,10 @@ typedef struct {
 /* It outlasts a reset: nothing else could find a silent spacecraft again. */
 typedef struct {
     fs_target of[FS_MAX_FOLLOWED]; /* in the order of `followed_mask` */
+    /* A fading least-squares fit of what the accelerometer adds to each burn, as a share of it. */
+    float misfire;
+    float fitted_m2_s2; /* the sum of their squares */
+    bool is_misfiring;  /* beyond doubt */
 } fs_sightings;
 
 /* Of a spacecraft that is followed. */

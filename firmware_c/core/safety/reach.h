@@ -35,10 +35,13 @@ static inline float fs_grown_m(fs_gains gain, float position_m, float velocity_m
     return gain.position * position_m + gain.velocity_s * velocity_m_s;
 }
 
-/* The margin for uncertainty is capped, but a range that is only inferred must be allowed for. */
+/* The margin for uncertainty is capped, but a range that is only inferred must be allowed for.
+ * A track too vague to show even which way the target lies is no ground for so large an evasion. */
 static inline float fs_max_margin_m(const fs_keep_out_check *check, const fs_track *track) {
     const float range_m = fs_normf(fs_to_single(track->relative.position_m));
-    return fs_maxf(check->max_margin_m, track->lacks_range ? FS_RANGE_MARGIN * range_m : 0.0f);
+    const bool needs_more =
+        track->lacks_range && FS_MARGIN_SIGMAS * fs_position_sigma_m(track) < range_m;
+    return fs_maxf(check->max_margin_m, needs_more ? FS_RANGE_MARGIN * range_m : 0.0f);
 }
 
 /* A path that stays further off than this is clear, whatever its margin. */

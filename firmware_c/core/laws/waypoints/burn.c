@@ -93,7 +93,9 @@ static double coasted_sigma_m(const law_memory *law, double ahead_s) {
 bool fs_track_allows_burn(law_memory *law) {
     const fs_aimed_burn *const burn = &law->tick.burn;
     const fs_spheres *const spheres = &law->tour.spheres;
-    if (law->tick.track->is_fresh) {
+    const fs_track *const track = law->tick.track;
+    /* A camera's first bearings take two ticks to confirm, which is not worth a pause. */
+    if (track->is_fresh || (track->lacks_range && track->quality == FS_READING_UNCONFIRMED)) {
         return true;
     }
     const double misfire_m = 2.0 * (double)law->view->navigation_config->burn_error *

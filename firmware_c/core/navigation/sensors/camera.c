@@ -58,8 +58,8 @@ bool fs_fuse_bearing(fs_sight_line *line, fs_target *target) {
     fs_sighting seen;
     seen.sensor = FS_SENSOR_CAMERA;
     seen.checksum = (fs_float_bits){.value = target->direction.x}.bits +
-                    3u * (fs_float_bits){.value = target->direction.y}.bits +
-                    7u * (fs_float_bits){.value = target->direction.z}.bits;
+                    0x9e3779b1u * (fs_float_bits){.value = target->direction.y}.bits +
+                    0x85ebca77u * (fs_float_bits){.value = target->direction.z}.bits;
     seen.count = 2u;
     seen.miss_m = fs_scalef(line->range_m, fs_subf(direction, line->direction));
     find_axes_across(line->direction, seen.axes);
