@@ -7,6 +7,8 @@
 #define BRAKING_SHARE 0.03    /* of the thrust */
 #define BRAKING_PER_RAD 0.004 /* of the largest drift, if that is less */
 #define APPROACH_RAD 6.0      /* the time constant of the last stretch */
+#define NEAR_GAP 0.05 /* that doubles as this share of the gap falls under the room to overshoot   \
+                       */
 
 #define RATE_PER_RAD 0.5 /* at a gain of 1 */
 #define PLANE_WEIGHT 4.0 /* a metre of the inclination vector costs twice the delta-v */
@@ -29,12 +31,14 @@ bool fs_needs_drift_orbit(const fs_view *view, double max_drift_m, const fs_roe 
 }
 
 /* The `da` at which to close a gap along the track. It drifts by 1.5 times that in a radian. */
-static double drift_m(const fs_view *view, double max_drift_m, double gap_m) {
+static double drift_m(const fs_view *view, double max_drift_m, double gap_m, double room_m) {
     const double max_m = view->gain * max_drift_m;
     const double braking_m_per_rad =
         fs_min(BRAKING_SHARE * thrust_m_per_rad(view), BRAKING_PER_RAD * view->gain * max_m);
-    const double size_m = fs_min(fs_min(max_m, fs_abs(gap_m) / (1.5 * APPROACH_RAD)),
-                                 fs_sqrt(8.0 / 3.0 * braking_m_per_rad * fs_abs(gap_m)));
+    const double nearness = room_m > 0.0 ? room_m / (room_m + NEAR_GAP * fs_abs(gap_m)) : 0.0;
+    const double size_m =
+        fs_min(fs_min(max_m, fs_abs(gap_m) / (1.5 * APPROACH_RAD * (1.0 + nearness))),
+               fs_sqrt(8.0 / 3.0 * braking_m_per_rad * fs_abs(gap_m)));
     return gap_m < 0.0 ? -size_m : size_m;
 }
 
@@ -45,11 +49,11 @@ static double weigh(const fs_roe *a, const fs_roe *b) {
 }
 
 fs_vec3 fs_drift_orbit_burn_m_s(fs_drift_orbit *orbit, const fs_view *view, double max_drift_m,
-                                const fs_burn_effect *effect, const fs_roe *ahead) {
+                                const fs_burn_effect *effect, const fs_roe *ahead, double room_m) {
     const double n_rad_s = view->own->reference.rates.mean_motion_rad_s;
     const double tick_rad = n_rad_s * view->step_s;
     fs_roe wanted = *ahead;
-    wanted.m[FS_DA] -= drift_m(view, max_drift_m, ahead->m[FS_DLAMBDA]);
+    wanted.m[FS_DA] -= drift_m(view, max_drift_m, ahead->m[FS_DLAMBDA], room_m);
     const fs_vec3 steepest = {weigh(&effect->radial, &wanted), weigh(&effect->transverse, &wanted),
                               weigh(&effect->normal, &wanted)};
     const double slope2 = fs_dot(steepest, steepest);

@@ -21,6 +21,6 @@ bool fs_needs_drift_orbit(const fs_view *view, double max_drift_m, const fs_roe 
 
 /* In radial, transverse and normal axes. */
 fs_vec3 fs_drift_orbit_burn_m_s(fs_drift_orbit *orbit, const fs_view *view, double max_drift_m,
-                                const fs_burn_effect *effect, const fs_roe *ahead);
+                                const fs_burn_effect *effect, const fs_roe *ahead, double room_m);
 
 #endif

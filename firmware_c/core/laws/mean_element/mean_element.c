@@ -93,11 +93,13 @@ static fs_vec3 feedback_burn_rtn_m_s(law_memory *law, const fs_view *view, fs_gu
     fs_look_ahead(reference, &error);
 
     const double max_drift_m = law->steering_config.max_drift_m;
-    tick->is_on_drift_orbit = fs_needs_drift_orbit(
-        view, max_drift_m, &error, law->config.deadband_m, (double)law->standoff.overshoot_m);
+    const double room_m = (double)law->standoff.overshoot_m;
+    tick->is_on_drift_orbit =
+        fs_needs_drift_orbit(view, max_drift_m, &error, law->config.deadband_m, room_m);
     if (tick->is_on_drift_orbit) {
         fs_roe_clear(&law->feedback.owed);
-        return fs_drift_orbit_burn_m_s(&law->drift_orbit, view, max_drift_m, &effect, &error);
+        return fs_drift_orbit_burn_m_s(&law->drift_orbit, view, max_drift_m, &effect, &error,
+                                       room_m);
     }
     if (tick->steering == FS_FEEDBACK) { /* left to the error, drag costs thrice as much */
         fs_roe make_up = effect.transverse;
