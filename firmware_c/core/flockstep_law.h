@@ -251,6 +251,10 @@ void fs_track_covariance(const fs_view *view, size_t subject, double covariance[
  * broadcast. False if it has no track, or is excluded. */
 bool fs_silent_opinion(const fs_view *view, size_t subject, fs_roe *opinion);
 
+/* A spacecraft that turns to burn, and burns often, would never turn its camera back to a silent
+ * target. True at the times at which small corrections should wait, so that it can. */
+bool fs_pauses_to_look(const fs_view *view);
+
 /* The least burn that is worth asking for. One that changes the orbit by under a decimetre is not
  * worth a slew, and would keep the spacecraft from ever resting. */
 double fs_worthwhile_burn_m_s(const fs_view *view, double orbit_rate_rad_s);

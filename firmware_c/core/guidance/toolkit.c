@@ -1,6 +1,10 @@
 /* The functions of flockstep_law.h that need nothing of the core. */
 #include "../flockstep_law.h"
 
+#define LOOK_TICKS 10.0 /* once it has waited for another burn, and turned */
+#define LOOK_SHARE 0.3  /* of the time, at most */
+#define MIN_LOOK_INTERVAL_RAD 1.5
+
 void fs_send_event(fs_guidance *out, uint8_t event, size_t subject, double value) {
     if (out->event_count < FS_MAX_QUEUED_EVENTS) {
         fs_law_event *const sent = &out->events[out->event_count];
@@ -67,4 +71,16 @@ uint32_t fs_wmsr_mean(const fs_view *view, const double own[6], double mean[6]) 
         trimmed |= voters & ~kept;
     }
     return trimmed;
+}
+
+bool fs_pauses_to_look(const fs_view *view) {
+    if (view->silent_mask == 0u || !(view->slew_s > 0.0) ||
+        !(fs_length2(view->camera_config->boresight) > 0.0f)) {
+        return false;
+    }
+    const double pause_s = 2.0 * view->slew_s + LOOK_TICKS * view->step_s;
+    const double interval_s = fs_max(
+        pause_s / LOOK_SHARE, MIN_LOOK_INTERVAL_RAD / view->own->reference.rates.mean_motion_rad_s);
+    const double since_s = view->time_s - 0.5 * pause_s; /* the middle of the first */
+    return fs_is_within(since_s - interval_s * fs_round(since_s / interval_s), 0.5 * pause_s);
 }

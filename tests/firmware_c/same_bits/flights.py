@@ -18,7 +18,7 @@ STORED = [
     {"name": "set_slot", "execute_s": 110, "arguments": {"subject": "b", "slot": {"dey_m": -900}}},
 ]
 
-# The bundled `visors` and `rendezvous`, from where they are busy.
+# The bundled `visors`, `rendezvous` and `debris`, from where they are busy.
 SCIENCE = {"subject": "detector", "slot": {"dex_m": 10, "dey_m": 28, "dix_m": -8, "diy_m": -30}}
 TRANSFER = {"command": [{"name": "set_slot", "execute_s": 300, "arguments": SCIENCE}]}
 APPROACH = {
@@ -29,6 +29,14 @@ APPROACH = {
     ],
 }
 GNSS = {"requirements.settle_s": 0, "gnss.slips_per_hour": 60}
+NEAR_DEBRIS = {
+    "spacecraft.chaser.start_offset": {"dlambda_m": 600},
+    "spacecraft.debris.known_to.dlambda_m": 400,
+    "rangefinder.max_range_m": 1300,
+    "control.policy": "feedback",
+    "fault": [{"kind": "reset", "spacecraft": "chaser", "start_s": 1000}],
+    "command": [],
+}
 
 
 @dataclass(frozen=True)
@@ -61,6 +69,7 @@ FLIGHTS = {
     "two frequencies": Flight(
         "carrier-pair", 40, {"integers_fixed"}, GNSS | {"gnss.frequencies": 2}
     ),
+    "camera": Flight("debris", 500, {"burn", "standoff_ended", "range_acquired"}, NEAR_DEBRIS, 0),
     "a law in C": Flight(EXAMPLE, 100, {"burn", "guidance"}, with_law(LAW, {"fault": []})),
 }
 

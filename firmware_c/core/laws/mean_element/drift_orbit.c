@@ -7,8 +7,9 @@
 #define BRAKING_SHARE 0.03    /* of the thrust */
 #define BRAKING_PER_RAD 0.004 /* of the largest drift, if that is less */
 #define APPROACH_RAD 6.0      /* the time constant of the last stretch */
-#define NEAR_GAP 0.05 /* that doubles as this share of the gap falls under the room to overshoot   \
-                       */
+#define NEAR_GAP                                                                                   \
+    0.05 /* that doubles as this share of the gap falls under the room to overshoot                \
+          */
 
 #define RATE_PER_RAD 0.5 /* at a gain of 1 */
 #define PLANE_WEIGHT 4.0 /* a metre of the inclination vector costs twice the delta-v */

@@ -8,10 +8,6 @@
 #define OVERSHOOT 0.3f  /* of the room */
 #define MIN_OVERSHOOT_M 10.0f
 
-#define LOOK_TICKS 10.0 /* once it has waited for another burn, and turned */
-#define LOOK_SHARE 0.3  /* of the time, at most */
-#define MIN_LOOK_INTERVAL_RAD 1.5
-
 static float length_m(float x_m, float y_m) {
     return fs_sqrtf(x_m * x_m + y_m * y_m);
 }
@@ -55,6 +51,7 @@ void fs_stand_off(fs_standoff *standoff, const fs_view *view, fs_guidance *out, 
     const float keep_out_m = (float)view->keep_out_m;
     const float unsure_m = SIGMAS * sigma_m[FS_DLAMBDA];
     const float swing_m = 2.0f * length_m(slot_m[FS_DEX], slot_m[FS_DEY]);
+    /* Along the track or, for a slot that circles the target, a share of that circle. */
     const float room_m = fs_maxf(fs_absf(slot_m[FS_DLAMBDA]) - swing_m - keep_out_m,
                                  MIN_ROOM * fs_sqrtf(fs_length2(slot_m) + fs_length2(&slot_m[3])));
     standoff->overshoot_m = fs_maxf(OVERSHOOT * room_m, MIN_OVERSHOOT_M);
@@ -84,16 +81,4 @@ void fs_stand_off(fs_standoff *standoff, const fs_view *view, fs_guidance *out, 
         fs_maxf(side * slot_m[FS_DLAMBDA],
                 fs_minf(standoff->farthest_m, unsure_m + keep_out_m + 2.0f * across_m));
     aim->m[FS_DLAMBDA] += (double)(side * short_m - slot_m[FS_DLAMBDA]);
-}
-
-bool fs_pauses_to_look(const fs_view *view) {
-    if (view->silent_mask == 0u || !(view->slew_s > 0.0) ||
-        !(fs_length2(view->camera_config->boresight) > 0.0f)) {
-        return false;
-    }
-    const double pause_s = 2.0 * view->slew_s + LOOK_TICKS * view->step_s;
-    const double interval_s = fs_max(
-        pause_s / LOOK_SHARE, MIN_LOOK_INTERVAL_RAD / view->own->reference.rates.mean_motion_rad_s);
-    const double since_s = view->time_s - 0.5 * pause_s; /* the middle of the first */
-    return fs_is_within(since_s - interval_s * fs_round(since_s / interval_s), 0.5 * pause_s);
 }

@@ -18,8 +18,4 @@ typedef struct {
 /* Moves `aim`, which is our slot. */
 void fs_stand_off(fs_standoff *standoff, const fs_view *view, fs_guidance *out, fs_roe *aim);
 
-/* Feedback burns at every tick, so a spacecraft that turns to burn would never turn its camera back
- * to the target. True while it is to coast for that. */
-bool fs_pauses_to_look(const fs_view *view);
-
 #endif

@@ -87,7 +87,7 @@ static double wait_s(const law_memory *law) {
 
 bool fs_wants_correction(const law_memory *law) {
     const tick_view *const tick = &law->tick;
-    return fs_is_due(law, law->next_burn_s) &&
+    return fs_is_due(law, law->next_burn_s) && !fs_pauses_to_look(law->view) &&
            tick->miss_m > fs_tolerance_m(law, &law->leg.goal_m) &&
            tick->next_s >= tick->interval_s + CORRECTION_SLEWS * law->view->slew_s;
 }
