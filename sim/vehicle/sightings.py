@@ -20,7 +20,7 @@ _NOBODY = 255
 
 
 class Sightings:
-    """Fills their part of the kernel's packet input. `Sensors` says when they are silent or stuck."""
+    """Fills their part of the kernel's input. `Sensors` says when they are silent or stuck."""
 
     def __init__(self, mission: Mission, faults: Sequence[TimedFault], io: Any) -> None:
         scenario, size = mission.scenario, mission.fleet_size

@@ -172,7 +172,7 @@ def test_with_everything_on_ten_spacecraft_keep_the_larger_budget():
 
 
 @pytest.mark.parametrize("name", [M4F, M7])
-@pytest.mark.parametrize("flight", ["passive safety", "an abort"])
+@pytest.mark.parametrize("flight", ["passive safety", "an abort", "camera"])
 def test_operations_give_the_same_bits_within_the_budget(name, flight):
     board, scenario = Board.find(name), scenario_of(FLIGHTS[flight])
     load = measure_load(board, build(board), scenario, [scenario.names[FLIGHTS[flight].index]])

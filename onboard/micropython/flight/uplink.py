@@ -116,7 +116,7 @@ def add_to_draft(draft: Draft, packet: Packet) -> None:
     elif packet.apid == packets.APID_STEERING_CONFIG:
         steering = packets.SteeringConfig(packet)
         draft.max_drift_m, draft.wants_full_loop = steering.max_drift_m, bool(steering.full_loop)
-    elif packet.apid in (packets.APID_CAMERA_CONFIG, packets.APID_KNOWN_ORBIT):
+    elif packet.apid == packets.APID_CAMERA_CONFIG:
         raise Refusal("[camera], [rangefinder] and silent spacecraft are in the C core alone")
     elif packet.apid == packets.APID_STATION_CONFIG:
         raise Refusal("station keeping is in the C core alone. Leave out reference.weight")

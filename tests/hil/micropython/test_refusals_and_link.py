@@ -189,6 +189,11 @@ def test_it_refuses_thrust_in_sunlight_only_by_name(loop):
         loop(b"".join(configuration_packets(mission_for(scenario), 0)))
 
 
+def test_it_refuses_a_camera(loop):
+    with pytest.raises(InputError, match="camera"):
+        loop(b"".join(configuration_packets(mission_for(load_scenario("debris")), 0)))
+
+
 def test_it_refuses_a_scenario_that_changes_its_law_by_name(loop):
     command = {"at_s": 100, "name": "set_law", "arguments": {"law": "none"}}
     scenario = load_scenario(EXAMPLE, {"command": [command]})
