@@ -45,6 +45,25 @@ static void carry(const fs_view *view, size_t j, double age_s, bool is_filtered,
     opinion->m[FS_DIY] += age_s * fs_drift_m_s(reference, &reference->diy_drift, opinion);
 }
 
+bool fs_silent_opinion(const fs_view *view, size_t subject, fs_roe *opinion) {
+    const fs_own_orbit *const own = view->own;
+    fs_slot slot;
+    fs_roe offset;
+    float age_s;
+    if (subject >= view->count ||
+        (view->silent_mask & ~view->excluded_mask & fs_bit(subject)) == 0u ||
+        !fs_track_elements(view->navigation, subject, opinion, &age_s)) {
+        return false;
+    }
+    const fs_member_packet *const member = &view->members[subject];
+    (void)fs_slot_init(&slot, &own->reference, view->body, (fs_slot_kind)member->slot_kind,
+                       member->slot);
+    fs_roe_add(opinion, &own->elements);
+    fs_slot_offset(&slot, &own->reference, opinion, &offset);
+    fs_roe_subtract(opinion, &offset);
+    return true;
+}
+
 static void show_payload(fs_view *view, size_t j, const fs_user_config_packet *declared) {
     const uint32_t voters = (view->can_thrust_mask | view->passive_mask) & view->weighted_mask;
     bool is_heard = (view->heard_mask & fs_bit(j)) != 0u;

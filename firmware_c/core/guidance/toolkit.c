@@ -22,25 +22,6 @@ void fs_judge_votes(const fs_view *view, fs_guidance *out, const double distance
     }
 }
 
-bool fs_silent_opinion(const fs_view *view, size_t subject, fs_roe *opinion) {
-    const fs_own_orbit *const own = view->own;
-    fs_slot slot;
-    fs_roe offset;
-    float age_s;
-    if (subject >= view->count ||
-        (view->silent_mask & ~view->excluded_mask & fs_bit(subject)) == 0u ||
-        !fs_track_elements(view->navigation, subject, opinion, &age_s)) {
-        return false;
-    }
-    const fs_member_packet *const member = &view->members[subject];
-    (void)fs_slot_init(&slot, &own->reference, view->body, (fs_slot_kind)member->slot_kind,
-                       member->slot);
-    fs_roe_add(opinion, &own->elements);
-    fs_slot_offset(&slot, &own->reference, opinion, &offset);
-    fs_roe_subtract(opinion, &offset);
-    return true;
-}
-
 double fs_worthwhile_burn_m_s(const fs_view *view, double orbit_rate_rad_s) {
     return fs_is_within(view->slew_s, 0.0)
                ? view->min_delta_v_m_s
