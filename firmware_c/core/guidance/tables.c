@@ -45,9 +45,28 @@ static void carry(const fs_view *view, size_t j, double age_s, bool is_filtered,
     opinion->m[FS_DIY] += age_s * fs_drift_m_s(reference, &reference->diy_drift, opinion);
 }
 
+bool fs_silent_opinion(const fs_view *view, size_t subject, fs_roe *opinion) {
+    const fs_own_orbit *const own = view->own;
+    fs_slot slot;
+    fs_roe offset;
+    float age_s;
+    if (subject >= view->count ||
+        (view->silent_mask & ~view->excluded_mask & fs_bit(subject)) == 0u ||
+        !fs_track_elements(view->navigation, subject, opinion, &age_s)) {
+        return false;
+    }
+    const fs_member_packet *const member = &view->members[subject];
+    (void)fs_slot_init(&slot, &own->reference, view->body, (fs_slot_kind)member->slot_kind,
+                       member->slot);
+    fs_roe_add(opinion, &own->elements);
+    fs_slot_offset(&slot, &own->reference, opinion, &offset);
+    fs_roe_subtract(opinion, &offset);
+    return true;
+}
+
 static void show_payload(fs_view *view, size_t j, const fs_user_config_packet *declared) {
     const uint32_t voters = (view->can_thrust_mask | view->passive_mask) & view->weighted_mask;
-    const bool is_heard = (view->heard_mask & fs_bit(j)) != 0u;
+    bool is_heard = (view->heard_mask & fs_bit(j)) != 0u;
     const double age_s = is_heard ? fs_seconds(view->time_ns - view->neighbours[j].time_ns) : 0.0;
     fs_roe payload;
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
@@ -55,6 +74,13 @@ static void show_payload(fs_view *view, size_t j, const fs_user_config_packet *d
     }
     if (is_heard && declared->payload_is_elements != 0u) {
         carry(view, j, age_s, declared->filters_payloads != 0u, &payload);
+    }
+    fs_roe inferred;
+    if (declared->payload_is_elements != 0u && fs_silent_opinion(view, j, &inferred)) {
+        is_heard = true;
+        for (size_t k = 0u; k < FS_ROE_COUNT; k++) { /* with our own whole revolutions */
+            payload.m[k] = inferred.m[k] + (view->elements_m[k] - view->own->elements.m[k]);
+        }
     }
     fs_copy(view->payloads[j], payload.m, sizeof payload.m);
     view->payload_ages_s[j] = age_s;

@@ -9,6 +9,7 @@ static void point_at_setup(fs_law_host *host, const fs_setup *setup, const fs_ve
     view->config = &setup->config;
     view->members = setup->members;
     view->navigation_config = &setup->navigation;
+    view->camera_config = &setup->camera;
     view->guard_config = &setup->guard;
     view->attitude_config = &vehicle->attitude.config;
     view->rejoin_config = &setup->rejoin;
@@ -36,6 +37,7 @@ void fs_show_setup(fs_law_host *host, const fs_setup *setup, const fs_vehicle *v
     view->tolerated_faults = (uint32_t)fs_usable_tolerance(setup);
     view->weighted_mask = fs_weighted_mask(setup);
     view->passive_mask = setup->navigation.passive_mask;
+    view->silent_mask = setup->camera.silent_mask;
     view->excluded_mask = setup->excluded_mask;
     for (size_t j = 0u; j < view->count; j++) {
         view->ids[j] = setup->table.ids[j];

@@ -134,6 +134,36 @@ void fs_scale_covariance(fs_factors *covariance, float factor) {
     }
 }
 
+/* U is sheared, and made triangular again by Thornton's weighted Gram-Schmidt. */
+void fs_shear_covariance(fs_factors *covariance, const float shift[FS_FILTER_STATES],
+                         const float row[FS_ROE_COUNT]) {
+    float ordered[FS_FILTER_STATES];
+    float weights[FS_FILTER_STATES];
+    float sheared[FS_FILTER_STATES][FS_FILTER_STATES];
+    reorder(row, ordered);
+    for (size_t j = 0u; j < STATES; j++) {
+        const float *const u = &covariance->of[column_start(j)];
+        const float seen = along_column(covariance, ordered, j);
+        weights[j] = u[j];
+        for (size_t i = 0u; i < STATES; i++) {
+            sheared[i][j] = (i < j ? u[i] : (i == j ? 1.0f : 0.0f)) + seen * shift[STATE_AT[i]];
+        }
+    }
+    for (size_t j = STATES; j-- > 0u;) {
+        float *const u = &covariance->of[column_start(j)];
+        for (size_t i = j + 1u; i-- > 0u;) { /* the diagonal first */
+            float product = 0.0f;
+            for (size_t k = 0u; k < STATES; k++) {
+                product += sheared[i][k] * weights[k] * sheared[j][k];
+            }
+            u[i] = i == j ? product : (u[j] > 0.0f ? product / u[j] : 0.0f);
+            for (size_t k = 0u; k < STATES && i < j; k++) {
+                sheared[i][k] -= u[i] * sheared[j][k];
+            }
+        }
+    }
+}
+
 void fs_project_covariance(fs_factors *covariance, const float rows[6][FS_ROE_COUNT],
                            float root[6][6]) {
     float *const of_rate = &covariance->of[column_start(AT_DA_RATE)];
