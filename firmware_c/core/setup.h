@@ -25,7 +25,8 @@ typedef struct {
     fs_configure_packet config;
     fs_camera_config_packet camera; /* zeros if nobody is silent or followed */
     fs_navigation_config_packet navigation;
-    fs_gnss_config_packet gnss; /* zeros with no receiver. Its partners are indices. */
+    fs_gnss_config_packet gnss;   /* zeros with no receiver. Its partners are indices. */
+    fs_swarm_config_packet swarm; /* zeros unless the table is open */
     fs_guard_config_packet guard;
     fs_rejoin_config_packet rejoin; /* zeros until a reboot */
     fs_member_packet members[FS_MAX_SPACECRAFT];

@@ -12,6 +12,7 @@ from flockstep.sim.missions.gnss_limits import check_room_for_gnss
 from flockstep.sim.missions.mission import COMMON_MEASURES, Mission
 from flockstep.sim.missions.safety import disabled_rules
 from flockstep.sim.missions.sightings import check_sighted_laws
+from flockstep.sim.missions.tables import check_open_tables
 from flockstep.sim.scenario.checks import check_closed_orbit
 from flockstep.sim.scenario.model import Fault
 from flockstep.sim.scenario.validation import BadKey, choose, nearest
@@ -20,6 +21,7 @@ from flockstep.sim.scenario.validation import BadKey, choose, nearest
 def check_mission(mission: Mission) -> None:
     """Raise `BadKey` for the first thing that is wrong."""
     scenario = mission.scenario
+    check_open_tables(mission)
     mission.check()
     check_starts(mission)
     disabled_rules(scenario)

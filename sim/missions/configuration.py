@@ -14,6 +14,7 @@ from flockstep.sim.missions.safety import safety_packets
 from flockstep.sim.missions.sightings import sighting_packets
 from flockstep.sim.missions.standby import navigation_packet, standby_packets
 from flockstep.sim.missions.sunlight import sunlight_packets
+from flockstep.sim.missions.tables import swarm_packets, table_fields, tables_of
 from flockstep.sim.missions.user import is_users
 from flockstep.sim.missions.vehicle import vehicle_packets
 from flockstep.sim.scenario.hardware import Sensors
@@ -27,20 +28,22 @@ def configuration_values(
 ) -> list[PacketValues]:
     """In the order to send them, from `configure` to `start`."""
     scenario = mission.scenario
+    tables, fleet = tables_of(mission), scenario.spacecraft
     members = [
-        ("member", {"subject": n, "weight": scenario.weights[n], **slot_fields(craft.slot)})
-        for n, craft in enumerate(scenario.spacecraft)
+        ("member", {"subject": n, "weight": tables.weights[n], **slot_fields(fleet[n].slot)})
+        for n in tables.first[index]
     ]
     control, standby = _control_packets(mission, index), standby_packets(mission, index)
     if standby:  # a user's law is held once, whether or not it is in force
         control = [packet for packet in control if not is_users(packet[0])]
     return [
-        _configure(mission),
+        _configure(mission, index),
         _thruster_config(mission, index),
         *vehicle_packets(scenario, index),
         *sunlight_packets(scenario, index),
         *sighting_packets(mission, index),
         *members,
+        *swarm_packets(mission, index),
         *gnss_packets(mission, index),
         *keys,
         *control,
@@ -64,7 +67,7 @@ def _control_packets(mission: Mission, index: int) -> list[PacketValues]:
     has_law = scenario.control.law != "none"
     is_noisy = scenario.reference is not None and fix_errors(scenario) != Sensors()
     has_tracks = scenario.keep_out_m or scenario.has_sightings or scenario.silent
-    if not has_law and not is_noisy and not has_tracks:
+    if not has_law and not is_noisy and not has_tracks and not scenario.has_open_tables:
         return [*safety_packets(mission)]
     return [
         navigation_packet(mission.missions[0], index),
@@ -73,7 +76,7 @@ def _control_packets(mission: Mission, index: int) -> list[PacketValues]:
     ]
 
 
-def _configure(mission: Mission) -> PacketValues:
+def _configure(mission: Mission, index: int) -> PacketValues:
     scenario, body = mission.scenario, mission.body
     control, reference = scenario.control, scenario.reference
     max_age_ns = (scenario.delay_ticks + _SPARE_TICKS) * scenario.step_ns
@@ -87,7 +90,7 @@ def _configure(mission: Mission) -> PacketValues:
     noise_m = opinion_noise_m(scenario, mission.orbit) if reference else 0.0
     return "configure", {
         "law": scenario.core_law,
-        "formation_size": mission.fleet_size,
+        **table_fields(mission, index),
         "tolerated_faults": control.tolerated_faults,
         "step_ns": scenario.step_ns,
         "max_age_ns": max_age_ns,

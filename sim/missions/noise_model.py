@@ -113,7 +113,6 @@ def _limits(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[str, 
             _MIN_UNMODELLED + _FORCE_MARGIN * disturbances.beyond_j2(scenario, orbit, derivatives=1)
         ),
         "neighbour_thrust_m_s2": thrust_m_s2 if math.isfinite(thrust_m_s2) else 0.0,
-        "passive_mask": sum(craft.passive << n for n, craft in enumerate(fleet)),
     }
 
 

@@ -15,7 +15,8 @@ from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions.disturbances import drag_m_s2
 from flockstep.sim.missions.mission import Mission, PacketValues, PlannedState, SlewLimit
 from flockstep.sim.missions.sunlight import steady_thrust_warnings
-from flockstep.sim.scenario.model import MAX_SPACECRAFT, Scenario, Slot
+from flockstep.sim.scenario.hardware import MAX_NEIGHBOURS
+from flockstep.sim.scenario.model import Scenario, Slot
 from flockstep.sim.scenario.randomness import stream
 from flockstep.sim.scenario.tables import Angle, NotNegative, Table, Vector, doc
 from flockstep.sim.scenario.validation import BadKey, convert
@@ -222,7 +223,7 @@ class RingMission(Mission):
             "rate_rad_s": self._rate_rad_s,
             **{gain: getattr(ring, gain) for gain in _GAINS},
         }
-        phases_rad = np.pad(self._phases_rad, (0, MAX_SPACECRAFT - self.fleet_size))
+        phases_rad = np.pad(self._phases_rad, (0, MAX_NEIGHBOURS + 1 - self.fleet_size))
         return [("ring_config", config), ("ring_pattern", {"phases_rad": phases_rad.tolist()})]
 
     def relative_sensor(self) -> Bools:

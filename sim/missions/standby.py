@@ -15,6 +15,7 @@ from flockstep.sim.missions.keep_out import default_keep_out_m, with_keep_out
 from flockstep.sim.missions.law_variants import DRAG, laws_with_settings, planned_laws
 from flockstep.sim.missions.mission import Mission, PacketValues
 from flockstep.sim.missions.noise_model import navigation_fields
+from flockstep.sim.missions.tables import mask_in, tables_of
 from flockstep.sim.missions.user import is_users
 from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scenario.validation import BadKey
@@ -22,6 +23,8 @@ from flockstep.sim.scenario.validation import BadKey
 
 def navigation_packet(mission: Mission, index: int) -> PacketValues:
     fields = navigation_fields(mission.scenario, mission.orbit, index)
+    passive = (n for n, craft in enumerate(mission.scenario.spacecraft) if craft.passive)
+    fields["passive_mask"] = mask_in(tables_of(mission).first[index], passive)
     if jump := mission.max_relative_jump():
         for key, limit in zip(("max_relative_jump_m", "max_relative_jump_m_s"), jump, strict=True):
             fields[key] = max(fields[key], limit)

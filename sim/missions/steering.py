@@ -18,14 +18,17 @@ _MAX_DIRECT_DELAY_RAD = 0.5
 
 def steering_fields(scenario: Scenario, orbit: ReferenceOrbit) -> dict[str, Any]:
     """Of the `steering_config` packet."""
-    voters = np.flatnonzero(scenario.weights)
-    among_voters = knowing(scenario)[voters][:, voters]
     return {
         "max_drift_m": max_drift_m(orbit),
         "max_planned_drift_m": max_drift_m(orbit) if scenario.control.horizon_s is None else 0.0,
         "full_loop": _must_agree_first(scenario, orbit),
-        "root_mask": sum(1 << int(n) for n in voters[roots(among_voters)]),
+        "root_mask": 0 if scenario.has_open_tables else _root_mask(scenario),
     }
+
+
+def _root_mask(scenario: Scenario) -> int:
+    voters = np.flatnonzero(scenario.weights)
+    return sum(1 << int(n) for n in voters[roots(knowing(scenario)[voters][:, voters])])
 
 
 def max_drift_m(orbit: ReferenceOrbit) -> float:
@@ -43,6 +46,8 @@ def steering_warnings(scenario: Scenario, orbit: ReferenceOrbit) -> list[str]:
 
 
 def _all_hear_every_voter(scenario: Scenario) -> bool:
+    if scenario.has_open_tables or scenario.crosslink.range_m:
+        return False
     hears = knowing(scenario) | np.eye(len(scenario.spacecraft), dtype=bool)
     hears[scenario.silent] = True
     return bool(hears[:, np.array(scenario.weights) > 0].all())

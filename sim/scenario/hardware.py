@@ -10,6 +10,7 @@ from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.scenario.tables import Angle, NotNegative, Positive, Table, Time, Vector, doc
 
 CLOCK_ERROR_SIGMAS = 5
+MAX_NEIGHBOURS = installed_dictionary().limits["spacecraft"] - 1
 MAX_NOZZLES = installed_dictionary().limits["nozzles"]
 
 
@@ -108,4 +109,6 @@ class Crosslink(Table, frozen=True):
     delay_s: Annotated[Time, doc("Latency. It is rounded up to whole ticks: at least 1, at most 256.")] = 0.0
     loss: Annotated[float, Meta(ge=0, le=1), doc("The probability that one receiver misses one packet.")] = 0.0
     max_age_s: Annotated[Time | None, doc("Broadcasts older than this are dropped. Default: the delay plus 10 ticks.")] = None
+    range_m: Annotated[Positive | None, doc("A link holds only within this distance. Default: no limit.")] = None
+    max_neighbours: Annotated[int, Meta(ge=1, le=MAX_NEIGHBOURS), doc("How many neighbours a flight computer keeps. In a larger formation it [chooses among them](swarms.md).")] = MAX_NEIGHBOURS
     authenticated: Annotated[bool, doc("True to [authenticate the sender](authentication.md) of each broadcast.")] = False

@@ -42,7 +42,7 @@ from flockstep.sim.scenario.tables import (
 )
 
 FORMAT_VERSION = 1
-MAX_SPACECRAFT = installed_dictionary().limits["spacecraft"]
+MAX_SPACECRAFT = installed_dictionary().limits["swarm"]
 MAX_TICKS = 100_000_000
 MAX_DELAY_TICKS: int = installed_dictionary().limits["delay_ticks"]
 MAX_FIX_AGE_TICKS: int = installed_dictionary().limits["fix_age_ticks"]
@@ -327,6 +327,11 @@ class Scenario(Table, frozen=True):
     ground_station: Annotated[tuple[GroundStation, ...], Meta(max_length=64)] = ()
     requirements: Requirements = Requirements()
     law_data: LawData | None = None
+
+    @property
+    def has_open_tables(self) -> bool:
+        """Whether the formation is larger than a neighbour table, whose members then change."""
+        return len(self.spacecraft) > self.crosslink.max_neighbours + 1
 
     @property
     def user_law(self) -> LawData | None:

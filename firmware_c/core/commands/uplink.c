@@ -320,6 +320,9 @@ static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
     case FS_APID_NAVIGATION_CONFIG:
         return is_stored ? fs_store_for_law(&core->standby, &core->law, packet)
                          : configure_navigation(core, packet);
+    case FS_APID_SWARM_CONFIG:
+        return fs_read_swarm_config(packet, &core->setup.swarm) ? FS_REASON_ACCEPTED
+                                                                : FS_REASON_OUT_OF_RANGE;
     case FS_APID_GNSS_CONFIG:
         return configure_gnss(core, packet);
     case FS_APID_CAMERA_CONFIG:

@@ -41,6 +41,7 @@ static const fs_field_rule RULES[] = {
     {-1000.0, 1000.0, 0.0},
     {1.0, 2.0, 0.0},
     {0.0, 100.0, 0.0},
+    {2.0, 250.0, 0.0},
     {1.0, FS_NO_BOUND, 0.0},
     {-FS_NO_BOUND, 32.0, 0.0},
     {-FS_NO_BOUND, 127.0, 0.0},
@@ -499,6 +500,31 @@ void fs_write_gnss_config(fs_writer *writer, const fs_gnss_config_packet *in) {
     fs_seal_packet(bytes, FS_GNSS_CONFIG_BYTES);
 }
 
+bool fs_read_swarm_config(const fs_packet *packet, fs_swarm_config_packet *out) {
+    static const fs_field FIELDS[] = {
+        {offsetof(fs_swarm_config_packet, size), FS_FIELD_U8, 1u, 37u},
+        {offsetof(fs_swarm_config_packet, roster), FS_FIELD_U8, 250u, 0u},
+        {offsetof(fs_swarm_config_packet, mean_slot_m), FS_FIELD_F32, 6u, 17u},
+    };
+    return (packet->length == FS_SWARM_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 3u, RULES, out);
+}
+
+void fs_write_swarm_config(fs_writer *writer, const fs_swarm_config_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_SWARM_CONFIG | FS_TELECOMMAND, FS_SWARM_CONFIG_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    fs_put_u8(&bytes[15u], in->size);
+    for (size_t i = 0u; i < 250u; i++) {
+        fs_put_u8(&bytes[16u + 1u * i], in->roster[i]);
+    }
+    for (size_t i = 0u; i < 6u; i++) {
+        fs_put_f32(&bytes[266u + 4u * i], in->mean_slot_m[i]);
+    }
+    fs_seal_packet(bytes, FS_SWARM_CONFIG_BYTES);
+}
+
 bool fs_read_crosslink_key(const fs_packet *packet, fs_crosslink_key_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_crosslink_key_packet, subject), FS_FIELD_U8, 1u, 0u},
@@ -526,14 +552,14 @@ bool fs_read_rejoin_config(const fs_packet *packet, fs_rejoin_config_packet *out
     static const fs_field FIELDS[] = {
         {offsetof(fs_rejoin_config_packet, cause), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_rejoin_config_packet, fault_address), FS_FIELD_U32, 1u, 0u},
-        {offsetof(fs_rejoin_config_packet, reboots), FS_FIELD_U8, 1u, 37u},
+        {offsetof(fs_rejoin_config_packet, reboots), FS_FIELD_U8, 1u, 38u},
         {offsetof(fs_rejoin_config_packet, is_held), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_rejoin_config_packet, excluded_mask), FS_FIELD_U32, 1u, 0u},
         {offsetof(fs_rejoin_config_packet, gain), FS_FIELD_F64, 1u, 36u},
         {offsetof(fs_rejoin_config_packet, delta_v_m_s), FS_FIELD_F64, 1u, 18u},
         {offsetof(fs_rejoin_config_packet, slots_set_s), FS_FIELD_F64, 1u, 9u},
         {offsetof(fs_rejoin_config_packet, is_aborted), FS_FIELD_U8, 1u, 13u},
-        {offsetof(fs_rejoin_config_packet, lost_commands), FS_FIELD_U8, 1u, 38u},
+        {offsetof(fs_rejoin_config_packet, lost_commands), FS_FIELD_U8, 1u, 39u},
     };
     return (packet->length == 52u || packet->length == 53u || packet->length == FS_REJOIN_CONFIG_BYTES) &&
            fs_read_fields(packet, FIELDS, 10u, RULES, out) &&
@@ -561,7 +587,7 @@ void fs_write_rejoin_config(fs_writer *writer, const fs_rejoin_config_packet *in
 bool fs_read_standby_law(const fs_packet *packet, fs_standby_law_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_standby_law_packet, law), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_standby_law_packet, tag), FS_FIELD_U8, 1u, 39u},
+        {offsetof(fs_standby_law_packet, tag), FS_FIELD_U8, 1u, 40u},
         {offsetof(fs_standby_law_packet, is_required), FS_FIELD_U8, 1u, 13u},
     };
     return (packet->length == FS_STANDBY_LAW_BYTES) &&
@@ -583,18 +609,18 @@ void fs_write_standby_law(fs_writer *writer, const fs_standby_law_packet *in) {
 bool fs_read_mean_element_config(const fs_packet *packet, fs_mean_element_config_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_mean_element_config_packet, policy), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_mean_element_config_packet, gain), FS_FIELD_F64, 1u, 40u},
+        {offsetof(fs_mean_element_config_packet, gain), FS_FIELD_F64, 1u, 41u},
         {offsetof(fs_mean_element_config_packet, deadband_m), FS_FIELD_F64, 1u, 5u},
         {offsetof(fs_mean_element_config_packet, horizon_s), FS_FIELD_F64, 1u, 21u},
         {offsetof(fs_mean_element_config_packet, keep_out_m), FS_FIELD_F64, 1u, 22u},
         {offsetof(fs_mean_element_config_packet, uses_filter), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_mean_element_config_packet, position_noise_m), FS_FIELD_F64, 1u, 20u},
         {offsetof(fs_mean_element_config_packet, velocity_noise_m_s), FS_FIELD_F64, 1u, 20u},
-        {offsetof(fs_mean_element_config_packet, own_noise_m), FS_FIELD_F64, 1u, 41u},
+        {offsetof(fs_mean_element_config_packet, own_noise_m), FS_FIELD_F64, 1u, 42u},
         {offsetof(fs_mean_element_config_packet, burn_error), FS_FIELD_F64, 1u, 15u},
         {offsetof(fs_mean_element_config_packet, ripple_m), FS_FIELD_F64, 1u, 20u},
         {offsetof(fs_mean_element_config_packet, ripple_m_s), FS_FIELD_F64, 1u, 20u},
-        {offsetof(fs_mean_element_config_packet, process_noise_m2_s), FS_FIELD_F64, 1u, 42u},
+        {offsetof(fs_mean_element_config_packet, process_noise_m2_s), FS_FIELD_F64, 1u, 43u},
     };
     return (packet->length == FS_MEAN_ELEMENT_CONFIG_BYTES) &&
            fs_read_fields(packet, FIELDS, 13u, RULES, out) &&
@@ -682,13 +708,13 @@ void fs_write_station_config(fs_writer *writer, const fs_station_config_packet *
 
 bool fs_read_drag_config(const fs_packet *packet, fs_drag_config_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_drag_config_packet, area_m2), FS_FIELD_F32, 2u, 43u},
-        {offsetof(fs_drag_config_packet, drag_per_m_s2), FS_FIELD_F64, 1u, 44u},
+        {offsetof(fs_drag_config_packet, area_m2), FS_FIELD_F32, 2u, 44u},
+        {offsetof(fs_drag_config_packet, drag_per_m_s2), FS_FIELD_F64, 1u, 45u},
         {offsetof(fs_drag_config_packet, crosswind_rad), FS_FIELD_F32, 1u, 15u},
-        {offsetof(fs_drag_config_packet, da_noise_m), FS_FIELD_F64, 1u, 45u},
-        {offsetof(fs_drag_config_packet, bandwidth_rad_s), FS_FIELD_F32, 1u, 46u},
-        {offsetof(fs_drag_config_packet, observer_rad_s), FS_FIELD_F64, 1u, 47u},
-        {offsetof(fs_drag_config_packet, centre_m), FS_FIELD_F64, 1u, 48u},
+        {offsetof(fs_drag_config_packet, da_noise_m), FS_FIELD_F64, 1u, 46u},
+        {offsetof(fs_drag_config_packet, bandwidth_rad_s), FS_FIELD_F32, 1u, 47u},
+        {offsetof(fs_drag_config_packet, observer_rad_s), FS_FIELD_F64, 1u, 48u},
+        {offsetof(fs_drag_config_packet, centre_m), FS_FIELD_F64, 1u, 49u},
         {offsetof(fs_drag_config_packet, horizon_s), FS_FIELD_F64, 1u, 21u},
         {offsetof(fs_drag_config_packet, all_hear_all), FS_FIELD_U8, 1u, 13u},
     };
@@ -718,15 +744,15 @@ void fs_write_drag_config(fs_writer *writer, const fs_drag_config_packet *in) {
 bool fs_read_ring_config(const fs_packet *packet, fs_ring_config_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_ring_config_packet, phase_law), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_ring_config_packet, normal), FS_FIELD_F64, 3u, 49u},
-        {offsetof(fs_ring_config_packet, major_axis), FS_FIELD_F64, 3u, 49u},
-        {offsetof(fs_ring_config_packet, semi_major_m), FS_FIELD_F64, 1u, 50u},
-        {offsetof(fs_ring_config_packet, semi_minor_m), FS_FIELD_F64, 1u, 50u},
+        {offsetof(fs_ring_config_packet, normal), FS_FIELD_F64, 3u, 50u},
+        {offsetof(fs_ring_config_packet, major_axis), FS_FIELD_F64, 3u, 50u},
+        {offsetof(fs_ring_config_packet, semi_major_m), FS_FIELD_F64, 1u, 51u},
+        {offsetof(fs_ring_config_packet, semi_minor_m), FS_FIELD_F64, 1u, 51u},
         {offsetof(fs_ring_config_packet, rate_rad_s), FS_FIELD_F64, 1u, 27u},
-        {offsetof(fs_ring_config_packet, plane_gain_per_s), FS_FIELD_F64, 1u, 51u},
-        {offsetof(fs_ring_config_packet, radius_gain_per_s), FS_FIELD_F64, 1u, 51u},
-        {offsetof(fs_ring_config_packet, phase_gain_per_s), FS_FIELD_F64, 1u, 51u},
-        {offsetof(fs_ring_config_packet, velocity_gain_per_s), FS_FIELD_F64, 1u, 51u},
+        {offsetof(fs_ring_config_packet, plane_gain_per_s), FS_FIELD_F64, 1u, 52u},
+        {offsetof(fs_ring_config_packet, radius_gain_per_s), FS_FIELD_F64, 1u, 52u},
+        {offsetof(fs_ring_config_packet, phase_gain_per_s), FS_FIELD_F64, 1u, 52u},
+        {offsetof(fs_ring_config_packet, velocity_gain_per_s), FS_FIELD_F64, 1u, 52u},
     };
     return (packet->length == FS_RING_CONFIG_BYTES) &&
            fs_read_fields(packet, FIELDS, 10u, RULES, out) &&
@@ -776,13 +802,13 @@ void fs_write_ring_pattern(fs_writer *writer, const fs_ring_pattern_packet *in) 
 
 bool fs_read_user_config(const fs_packet *packet, fs_user_config_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_user_config_packet, setting_count), FS_FIELD_U8, 1u, 52u},
-        {offsetof(fs_user_config_packet, telemetry_count), FS_FIELD_U8, 1u, 53u},
-        {offsetof(fs_user_config_packet, event_count), FS_FIELD_U8, 1u, 38u},
+        {offsetof(fs_user_config_packet, setting_count), FS_FIELD_U8, 1u, 53u},
+        {offsetof(fs_user_config_packet, telemetry_count), FS_FIELD_U8, 1u, 54u},
+        {offsetof(fs_user_config_packet, event_count), FS_FIELD_U8, 1u, 39u},
         {offsetof(fs_user_config_packet, payload_is_elements), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_user_config_packet, guides_in_outages), FS_FIELD_U8, 1u, 13u},
-        {offsetof(fs_user_config_packet, command_count), FS_FIELD_U8, 1u, 54u},
-        {offsetof(fs_user_config_packet, argument_count), FS_FIELD_U8, 1u, 38u},
+        {offsetof(fs_user_config_packet, command_count), FS_FIELD_U8, 1u, 55u},
+        {offsetof(fs_user_config_packet, argument_count), FS_FIELD_U8, 1u, 39u},
         {offsetof(fs_user_config_packet, given_mask), FS_FIELD_U16, 1u, 0u},
         {offsetof(fs_user_config_packet, filters_payloads), FS_FIELD_U8, 1u, 13u},
     };
@@ -809,7 +835,7 @@ void fs_write_user_config(fs_writer *writer, const fs_user_config_packet *in) {
 
 bool fs_read_user_argument(const fs_packet *packet, fs_user_argument_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_user_argument_packet, index), FS_FIELD_U8, 1u, 55u},
+        {offsetof(fs_user_argument_packet, index), FS_FIELD_U8, 1u, 56u},
         {offsetof(fs_user_argument_packet, command), FS_FIELD_U8, 1u, 2u},
         {offsetof(fs_user_argument_packet, type), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_user_argument_packet, min), FS_FIELD_F64, 1u, 0u},
@@ -837,7 +863,7 @@ void fs_write_user_argument(fs_writer *writer, const fs_user_argument_packet *in
 
 bool fs_read_user_setting(const fs_packet *packet, fs_user_setting_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_user_setting_packet, index), FS_FIELD_U8, 1u, 56u},
+        {offsetof(fs_user_setting_packet, index), FS_FIELD_U8, 1u, 57u},
         {offsetof(fs_user_setting_packet, value), FS_FIELD_F64, 1u, 0u},
     };
     return (packet->length == FS_USER_SETTING_BYTES) &&
@@ -859,13 +885,13 @@ bool fs_read_waypoints_config(const fs_packet *packet, fs_waypoints_config_packe
         {offsetof(fs_waypoints_config_packet, target), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_waypoints_config_packet, waypoint_count), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_waypoints_config_packet, sphere_count), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_waypoints_config_packet, laps), FS_FIELD_U16, 1u, 37u},
+        {offsetof(fs_waypoints_config_packet, laps), FS_FIELD_U16, 1u, 38u},
         {offsetof(fs_waypoints_config_packet, hovers), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_waypoints_config_packet, margin_m), FS_FIELD_F64, 1u, 16u},
         {offsetof(fs_waypoints_config_packet, correction_interval_s), FS_FIELD_F64, 1u, 14u},
         {offsetof(fs_waypoints_config_packet, tolerance_m), FS_FIELD_F64, 1u, 16u},
         {offsetof(fs_waypoints_config_packet, max_jump_m), FS_FIELD_F64, 1u, 16u},
-        {offsetof(fs_waypoints_config_packet, corridor_count), FS_FIELD_U8, 1u, 57u},
+        {offsetof(fs_waypoints_config_packet, corridor_count), FS_FIELD_U8, 1u, 58u},
     };
     return (packet->length == 55u || packet->length == FS_WAYPOINTS_CONFIG_BYTES) &&
            fs_read_fields(packet, FIELDS, 10u, RULES, out);
@@ -893,8 +919,8 @@ bool fs_read_corridor(const fs_packet *packet, fs_corridor_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_corridor_packet, index), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_corridor_packet, axis), FS_FIELD_F32, 3u, 27u},
-        {offsetof(fs_corridor_packet, half_angle_rad), FS_FIELD_F32, 1u, 58u},
-        {offsetof(fs_corridor_packet, range_m), FS_FIELD_F32, 1u, 59u},
+        {offsetof(fs_corridor_packet, half_angle_rad), FS_FIELD_F32, 1u, 59u},
+        {offsetof(fs_corridor_packet, range_m), FS_FIELD_F32, 1u, 60u},
     };
     return (packet->length == FS_CORRIDOR_BYTES) &&
            fs_read_fields(packet, FIELDS, 4u, RULES, out);
@@ -917,7 +943,7 @@ void fs_write_corridor(fs_writer *writer, const fs_corridor_packet *in) {
 bool fs_read_waypoint(const fs_packet *packet, fs_waypoint_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_waypoint_packet, index), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_waypoint_packet, position_m), FS_FIELD_F64, 3u, 49u},
+        {offsetof(fs_waypoint_packet, position_m), FS_FIELD_F64, 3u, 50u},
         {offsetof(fs_waypoint_packet, duration_s), FS_FIELD_F64, 1u, 21u},
     };
     return (packet->length == FS_WAYPOINT_BYTES) &&
@@ -941,7 +967,7 @@ bool fs_read_tour_progress(const fs_packet *packet, fs_tour_progress_packet *out
     static const fs_field FIELDS[] = {
         {offsetof(fs_tour_progress_packet, is_coasting), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_tour_progress_packet, lap), FS_FIELD_U16, 1u, 0u},
-        {offsetof(fs_tour_progress_packet, waypoint), FS_FIELD_U8, 1u, 55u},
+        {offsetof(fs_tour_progress_packet, waypoint), FS_FIELD_U8, 1u, 56u},
         {offsetof(fs_tour_progress_packet, due_s), FS_FIELD_F64, 1u, 9u},
         {offsetof(fs_tour_progress_packet, rest_m), FS_FIELD_F64, 3u, 33u},
         {offsetof(fs_tour_progress_packet, is_burning), FS_FIELD_U8, 1u, 13u},
@@ -970,7 +996,7 @@ bool fs_read_sphere(const fs_packet *packet, fs_sphere_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_sphere_packet, index), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_sphere_packet, keep_out), FS_FIELD_U8, 1u, 13u},
-        {offsetof(fs_sphere_packet, centre_m), FS_FIELD_F64, 3u, 49u},
+        {offsetof(fs_sphere_packet, centre_m), FS_FIELD_F64, 3u, 50u},
         {offsetof(fs_sphere_packet, radius_m), FS_FIELD_F64, 1u, 22u},
     };
     return (packet->length == FS_SPHERE_BYTES) &&
@@ -993,7 +1019,7 @@ void fs_write_sphere(fs_writer *writer, const fs_sphere_packet *in) {
 
 bool fs_read_constraint_config(const fs_packet *packet, fs_constraint_config_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_constraint_config_packet, constraint_count), FS_FIELD_U8, 1u, 60u},
+        {offsetof(fs_constraint_config_packet, constraint_count), FS_FIELD_U8, 1u, 61u},
         {offsetof(fs_constraint_config_packet, alpha_per_s), FS_FIELD_F64, 1u, 24u},
         {offsetof(fs_constraint_config_packet, beta_per_s2), FS_FIELD_F64, 1u, 16u},
         {offsetof(fs_constraint_config_packet, max_jump_m), FS_FIELD_F64, 1u, 18u},
@@ -1028,7 +1054,7 @@ void fs_write_constraint_config(fs_writer *writer, const fs_constraint_config_pa
 
 bool fs_read_constraint_entry(const fs_packet *packet, fs_constraint_entry_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_constraint_entry_packet, index), FS_FIELD_U8, 1u, 61u},
+        {offsetof(fs_constraint_entry_packet, index), FS_FIELD_U8, 1u, 62u},
         {offsetof(fs_constraint_entry_packet, kind), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_constraint_entry_packet, first), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_constraint_entry_packet, second), FS_FIELD_U8, 1u, 0u},
@@ -1061,12 +1087,12 @@ void fs_write_constraint_entry(fs_writer *writer, const fs_constraint_entry_pack
 
 bool fs_read_gravity_config(const fs_packet *packet, fs_gravity_config_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_gravity_config_packet, degree), FS_FIELD_U8, 1u, 57u},
-        {offsetof(fs_gravity_config_packet, order), FS_FIELD_U8, 1u, 57u},
+        {offsetof(fs_gravity_config_packet, degree), FS_FIELD_U8, 1u, 58u},
+        {offsetof(fs_gravity_config_packet, order), FS_FIELD_U8, 1u, 58u},
         {offsetof(fs_gravity_config_packet, rotation_rad_s), FS_FIELD_F64, 1u, 27u},
         {offsetof(fs_gravity_config_packet, meridian_rad), FS_FIELD_F64, 1u, 11u},
-        {offsetof(fs_gravity_config_packet, cosine), FS_FIELD_F64, 12u, 62u},
-        {offsetof(fs_gravity_config_packet, sine), FS_FIELD_F64, 12u, 62u},
+        {offsetof(fs_gravity_config_packet, cosine), FS_FIELD_F64, 12u, 63u},
+        {offsetof(fs_gravity_config_packet, sine), FS_FIELD_F64, 12u, 63u},
     };
     return (packet->length == FS_GRAVITY_CONFIG_BYTES) &&
            fs_read_fields(packet, FIELDS, 6u, RULES, out);
@@ -1154,7 +1180,7 @@ void fs_write_set_tolerated_faults(fs_writer *writer, const fs_set_tolerated_fau
 
 bool fs_read_set_gain(const fs_packet *packet, fs_set_gain_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_set_gain_packet, gain), FS_FIELD_F64, 1u, 40u},
+        {offsetof(fs_set_gain_packet, gain), FS_FIELD_F64, 1u, 41u},
     };
     return (packet->length == FS_SET_GAIN_BYTES) &&
            fs_read_fields(packet, FIELDS, 1u, RULES, out);
@@ -1190,7 +1216,7 @@ void fs_write_exclude(fs_writer *writer, const fs_exclude_packet *in) {
 
 bool fs_read_burn(const fs_packet *packet, fs_burn_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_burn_packet, delta_v_m_s), FS_FIELD_F64, 3u, 63u},
+        {offsetof(fs_burn_packet, delta_v_m_s), FS_FIELD_F64, 3u, 64u},
     };
     return (packet->length == FS_BURN_BYTES) &&
            fs_read_fields(packet, FIELDS, 1u, RULES, out);
@@ -1229,7 +1255,7 @@ bool fs_read_begin_waypoints(const fs_packet *packet, fs_begin_waypoints_packet 
     static const fs_field FIELDS[] = {
         {offsetof(fs_begin_waypoints_packet, waypoint_count), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_begin_waypoints_packet, sphere_count), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_begin_waypoints_packet, laps), FS_FIELD_U16, 1u, 37u},
+        {offsetof(fs_begin_waypoints_packet, laps), FS_FIELD_U16, 1u, 38u},
         {offsetof(fs_begin_waypoints_packet, keeps_spheres), FS_FIELD_U8, 1u, 13u},
     };
     return (packet->length == FS_BEGIN_WAYPOINTS_BYTES) &&
@@ -1251,7 +1277,7 @@ void fs_write_begin_waypoints(fs_writer *writer, const fs_begin_waypoints_packet
 bool fs_read_stage_waypoint(const fs_packet *packet, fs_stage_waypoint_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_stage_waypoint_packet, index), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_stage_waypoint_packet, position_m), FS_FIELD_F64, 3u, 49u},
+        {offsetof(fs_stage_waypoint_packet, position_m), FS_FIELD_F64, 3u, 50u},
         {offsetof(fs_stage_waypoint_packet, duration_s), FS_FIELD_F64, 1u, 21u},
     };
     return (packet->length == FS_STAGE_WAYPOINT_BYTES) &&
@@ -1275,7 +1301,7 @@ bool fs_read_stage_sphere(const fs_packet *packet, fs_stage_sphere_packet *out) 
     static const fs_field FIELDS[] = {
         {offsetof(fs_stage_sphere_packet, index), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_stage_sphere_packet, keep_out), FS_FIELD_U8, 1u, 13u},
-        {offsetof(fs_stage_sphere_packet, centre_m), FS_FIELD_F64, 3u, 49u},
+        {offsetof(fs_stage_sphere_packet, centre_m), FS_FIELD_F64, 3u, 50u},
         {offsetof(fs_stage_sphere_packet, radius_m), FS_FIELD_F64, 1u, 22u},
     };
     return (packet->length == FS_STAGE_SPHERE_BYTES) &&
@@ -1298,7 +1324,7 @@ void fs_write_stage_sphere(fs_writer *writer, const fs_stage_sphere_packet *in) 
 
 bool fs_read_store_command(const fs_packet *packet, fs_store_command_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_store_command_packet, size_bytes), FS_FIELD_U16, 1u, 64u},
+        {offsetof(fs_store_command_packet, size_bytes), FS_FIELD_U16, 1u, 65u},
         {offsetof(fs_store_command_packet, offset_bytes), FS_FIELD_U16, 1u, 0u},
         {offsetof(fs_store_command_packet, part), FS_FIELD_U8, 96u, 0u},
     };
@@ -1976,6 +2002,29 @@ void fs_write_gnss_broadcast(fs_writer *writer, const fs_gnss_broadcast_packet *
         fs_put_f32(&bytes[251u + 4u * i], in->carrier_m[i]);
     }
     fs_seal_packet(bytes, FS_GNSS_BROADCAST_BYTES);
+}
+
+bool fs_read_neighbour_table(const fs_packet *packet, fs_neighbour_table_packet *out) {
+    const uint8_t *const bytes = packet->bytes; /* once: a store could alias it */
+    bool valid = true;
+    if (packet->length != FS_NEIGHBOUR_TABLE_BYTES) {
+        return false;
+    }
+    for (size_t i = 0u; i < 32u; i++) {
+        out->ids[i] = fs_get_u8(&bytes[15u + 1u * i]);
+    }
+    return valid;
+}
+
+void fs_write_neighbour_table(fs_writer *writer, const fs_neighbour_table_packet *in) {
+    uint8_t *const bytes = fs_begin_packet(writer, FS_APID_NEIGHBOUR_TABLE, FS_NEIGHBOUR_TABLE_BYTES);
+    if (bytes == NULL) {
+        return;
+    }
+    for (size_t i = 0u; i < 32u; i++) {
+        fs_put_u8(&bytes[15u + 1u * i], in->ids[i]);
+    }
+    fs_seal_packet(bytes, FS_NEIGHBOUR_TABLE_BYTES);
 }
 
 bool fs_read_broadcast_tag(const fs_packet *packet, fs_broadcast_tag_packet *out) {
@@ -2897,6 +2946,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_CAMERA_CONFIG:
     case FS_APID_KNOWN_ORBIT:
     case FS_APID_GNSS_CONFIG:
+    case FS_APID_SWARM_CONFIG:
     case FS_APID_CROSSLINK_KEY:
     case FS_APID_REJOIN_CONFIG:
     case FS_APID_STANDBY_LAW:
@@ -2936,6 +2986,7 @@ fs_role fs_role_of(uint16_t apid) {
     case FS_APID_SECOND_BROADCAST:
     case FS_APID_ORBIT_BROADCAST:
     case FS_APID_GNSS_BROADCAST:
+    case FS_APID_NEIGHBOUR_TABLE:
     case FS_APID_BROADCAST_TAG:
     case FS_APID_GUIDANCE:
     case FS_APID_GUIDANCE_DETAILS:
@@ -2995,6 +3046,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_KNOWN_ORBIT_BYTES;
     case FS_APID_GNSS_CONFIG:
         return FS_GNSS_CONFIG_BYTES;
+    case FS_APID_SWARM_CONFIG:
+        return FS_SWARM_CONFIG_BYTES;
     case FS_APID_CROSSLINK_KEY:
         return FS_CROSSLINK_KEY_BYTES;
     case FS_APID_REJOIN_CONFIG:
@@ -3105,6 +3158,8 @@ size_t fs_length_of(uint16_t apid) {
         return FS_ORBIT_BROADCAST_BYTES;
     case FS_APID_GNSS_BROADCAST:
         return FS_GNSS_BROADCAST_BYTES;
+    case FS_APID_NEIGHBOUR_TABLE:
+        return FS_NEIGHBOUR_TABLE_BYTES;
     case FS_APID_BROADCAST_TAG:
         return FS_BROADCAST_TAG_BYTES;
     case FS_APID_GUIDANCE:

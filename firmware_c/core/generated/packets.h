@@ -4,7 +4,7 @@
 
 #include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0xebe357acu
+#define FS_DICTIONARY_HASH 0xbe79e15fu
 #define FS_EVENT_SLOTS 105u
 #define FS_COUNTERS_SLOTS 42u
 
@@ -509,6 +509,18 @@ typedef struct {
 #define FS_GNSS_CONFIG_DEFAULTS {0}
 bool fs_read_gnss_config(const fs_packet *packet, fs_gnss_config_packet *out);
 void fs_write_gnss_config(fs_writer *writer, const fs_gnss_config_packet *in);
+
+/* Opens the neighbour table, for a formation that is larger than it. `configure` then gives only the first table, and the flight computer chooses who stays in it. */
+#define FS_APID_SWARM_CONFIG 0x12cu
+#define FS_SWARM_CONFIG_BYTES 292u
+typedef struct {
+    uint8_t size; /* Spacecraft in the formation. Their ids are below this. */
+    uint8_t roster[250]; /* For each id. Bits 0 to 4: its weight, from 0 to 31. Bit 5: it never thrusts. Bit 6: it is in our backbone, which consensus needs. Bit 7: it is excluded. */
+    float mean_slot_m[6]; /* The weighted mean of all the slots, as relative elements. */
+} fs_swarm_config_packet;
+#define FS_SWARM_CONFIG_DEFAULTS {0}
+bool fs_read_swarm_config(const fs_packet *packet, fs_swarm_config_packet *out);
+void fs_write_swarm_config(fs_writer *writer, const fs_swarm_config_packet *in);
 
 /* The key that this spacecraft shares with one neighbour. With any key, it tags its broadcasts, and drops those that have no valid tag. */
 #define FS_APID_CROSSLINK_KEY 0x10bu
@@ -1170,6 +1182,15 @@ typedef struct {
 } fs_gnss_broadcast_packet;
 bool fs_read_gnss_broadcast(const fs_packet *packet, fs_gnss_broadcast_packet *out);
 void fs_write_gnss_broadcast(fs_writer *writer, const fs_gnss_broadcast_packet *in);
+
+/* With `swarm_config`: who is in the table, at the first tick after a start or a reset, and at each change. From the next tick, the radio must pass on the broadcasts of these, and the `orbit_broadcast` alone of up to three others. Masks in later packets are by these places. */
+#define FS_APID_NEIGHBOUR_TABLE 0x00eu
+#define FS_NEIGHBOUR_TABLE_BYTES 49u
+typedef struct {
+    uint8_t ids[32]; /* The id in each place, ours among them; 255 beyond the last. */
+} fs_neighbour_table_packet;
+bool fs_read_neighbour_table(const fs_packet *packet, fs_neighbour_table_packet *out);
+void fs_write_neighbour_table(fs_writer *writer, const fs_neighbour_table_packet *in);
 
 /* Authenticates the broadcasts before it to one neighbour. With keys, one tag for each neighbour follows them. The crosslink need deliver to a neighbour only its own tag. */
 #define FS_APID_BROADCAST_TAG 0x007u

@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0xEBE357AC
+DICTIONARY_HASH = 0xBE79E15F
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
 NO_SUBJECT = 255
@@ -187,6 +187,7 @@ APID_ALTITUDE_FLOOR = 0x106
 APID_ATTITUDE_CONFIG = 0x109
 APID_NOZZLE_CONFIG = 0x10A
 APID_SUNLIGHT_CONFIG = 0x127
+APID_CAMERA_CONFIG = 0x128
 APID_GNSS_CONFIG = 0x12B
 APID_CROSSLINK_KEY = 0x10B
 APID_REJOIN_CONFIG = 0x10C
@@ -240,6 +241,7 @@ TAKEN = {
     0x128: ("configuration", (61,)),
     0x129: ("configuration", (106,)),
     0x12B: ("configuration", (73,)),
+    0x12C: ("configuration", (292,)),
     0x10B: ("configuration", (51,)),
     0x10C: ("configuration", (52, 53, 54)),
     0x126: ("configuration", (20,)),
