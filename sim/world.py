@@ -65,7 +65,7 @@ class World:
         self._gnss = GnssReceivers(mission, self._faults, self._io) if scenario.gnss else None
         self._sightings = Sightings(mission, self._faults, self._io)
         keys = keys or CrosslinkKeys(scenario)
-        self._crosslink = Crosslink(mission, self._faults, keys, self._io, rows)
+        self._crosslink = Crosslink(mission, self._faults, keys, self._io)
         self._is_down = np.zeros(size, bool)
         self._io.is_down = pointer(self._is_down)
         self._sequences = np.zeros((size, dictionary.constants["sequence_slots"]), np.uint16)

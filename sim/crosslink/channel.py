@@ -13,13 +13,12 @@ from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim._kernel import ffi, lib
 from flockstep.sim.crosslink.keys import CrosslinkKeys, tag
 from flockstep.sim.crosslink.liars import Liar
+from flockstep.sim.crosslink.links import Links
 from flockstep.sim.kernel.arrays import pointer
 from flockstep.sim.missions.gnss import carrier_partners
-from flockstep.sim.missions.graph import hearing
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.faults import TimedFault
 from flockstep.sim.scenario.model import LieKind
-from flockstep.sim.scenario.randomness import stream
 
 # A slot's order. It has room for the last only with GNSS.
 _CARRIED = ("broadcast", "second_broadcast", "orbit_broadcast", "broadcast_tag", "gnss_broadcast")
@@ -38,28 +37,35 @@ class Crosslink:
         faults: Sequence[TimedFault],
         keys: CrosslinkKeys,
         io: Any,
-        rows: int,
     ) -> None:
         self._scenario = scenario = mission.scenario
         self._io = io
         size, delay = mission.fleet_size, scenario.delay_ticks
         self._keys = keys if scenario.crosslink.authenticated else None
-        self._graph = hearing(scenario)
-        self._loss = stream(scenario.seed, "loss") if scenario.crosslink.loss else None
+        self._links = Links(mission, io)
         self._liars, transmitters = _liars_and_transmitters(mission, faults)
         self._transmitters = np.array(transmitters, np.uint8)
         lanes = len(transmitters)
-        self._hears = np.zeros((rows, size, size), bool)
+        self._names = np.arange(lanes).astype(np.uint8)
+        copies = np.full(lanes, size if self._keys else 0)
+        for timed in faults:
+            if timed.fault.kind == "replay":
+                copies[timed.spacecraft] = max(copies[timed.spacecraft], 1)
+            for liar in self._liars.get(timed.number, ()):
+                lane, faces = liar.kernel.lane, size if timed.fault.kind == "two-faced" else 1
+                self._names[lane], copies[lane] = liar.kernel.sender, max(copies[lane], faces)
+        self._first_copy = np.cumsum([0, *np.tile(copies, delay)], dtype=np.uint32)
         self._partners = [carrier_partners(mission, index) for index in range(size)]
         io.slot_bytes = _GNSS if scenario.gnss is None else _END
         self._in_flight = np.zeros((delay, lanes, io.slot_bytes), np.uint8)
         self._is_addressed = np.zeros((delay, lanes), bool)
-        self._addressed = np.zeros((delay, lanes, size, io.slot_bytes), np.uint8)
+        self._addressed = np.zeros((self._first_copy[-1], io.slot_bytes), np.uint8)
         self._said_m = np.zeros((size, 6))
         io.lanes, io.delay_ticks = lanes, delay
         io.is_authenticated = scenario.crosslink.authenticated
         io.transmitter = pointer(self._transmitters)
-        io.hears = pointer(self._hears)
+        io.name = pointer(self._names)
+        io.first_copy = pointer(self._first_copy)
         io.in_flight = pointer(self._in_flight)
         io.is_addressed = pointer(self._is_addressed)
         io.addressed = pointer(self._addressed)
@@ -76,20 +82,7 @@ class Crosslink:
         self.needs_python = False  # at each tick of this block
 
     def begin_block(self, rows: int, active: Sequence[TimedFault]) -> None:
-        graph = self._graph.copy()
-        for timed in active:
-            if timed.fault.kind == "blackout":
-                who = slice(None) if timed.spacecraft is None else timed.spacecraft
-                graph[who, :] = graph[:, who] = False
-            elif timed.fault.kind == "partition":
-                inside = np.array(
-                    [name in (timed.fault.group or ()) for name in self._scenario.names]
-                )
-                graph &= inside[:, None] == inside
-        hears = self._hears[:rows]
-        hears[:] = graph
-        if self._loss is not None:
-            hears &= self._loss.random(hears.shape) >= self._scenario.crosslink.loss
+        self._links.begin_block(rows, active)
         self._lying = [liar for timed in active for liar in self._liars.get(timed.number, ())]
         for liar in self._lying:
             liar.begin_block(rows)
@@ -101,24 +94,29 @@ class Crosslink:
         """Alter what has just been broadcast."""
         slot = tick % len(self._in_flight)
         for timed, sent in self._replays:  # with the tags that they had
-            sent.append(
-                (self._addressed if self._keys else self._in_flight)[slot, timed.spacecraft].copy()
-            )
+            tagged = self._copies(tick, timed.spacecraft)
+            sent.append((tagged if self._keys else self._in_flight[slot, timed.spacecraft]).copy())
         lib.tell_lies(self._io, row)
         for liar in self._lying:
             if self._keys and liar.kernel.is_lying:
                 self._tag_lie(self._keys, tick, liar.kernel)
         for timed, sent in self._replays:
             if tick in timed.ticks:
-                self._addressed[slot, timed.spacecraft] = sent[0]
+                self._copies(tick, timed.spacecraft)[:] = sent[0]
                 self._is_addressed[slot, timed.spacecraft] = True
+
+    def _copies(self, tick: int, lane: int | None) -> Bytes:
+        """What arrives in place of a lane's packets: one row for all receivers, or one for each."""
+        assert lane is not None
+        slot = tick % len(self._in_flight) * len(self._transmitters) + lane
+        return self._addressed[self._first_copy[slot] : self._first_copy[slot + 1]]
 
     def _tag_lie(self, keys: CrosslinkKeys, tick: int, liar: Any) -> None:
         """With the liar's own keys, which are all that it has, whatever name it uses."""
         transmitter = int(self._transmitters[liar.lane])
-        slots = self._addressed[tick % len(self._addressed), liar.lane]
+        slots = self._copies(tick, liar.lane)
         time_ns = self._scenario.clock_start_ns + tick * self._scenario.step_ns
-        for receiver in self._graph[:, transmitter].nonzero()[0].tolist():
+        for receiver in self._links.graph[:, transmitter].nonzero()[0].tolist():
             data = slots[receiver].tobytes()
             starts = [*_FOR_ALL, _GNSS] if liar.sender in self._partners[receiver] else _FOR_ALL
             ends = {a: a + 7 + int.from_bytes(data[a + 4 : a + 6]) for a in starts if data[a]}

@@ -28,7 +28,8 @@ class Liar:
         kernel.sender, kernel.lane = name, lane
         kernel.first_tick = timed.ticks.start
         kernel.drift_per_tick = scenario.step_s / (fault.over_s or _DRIFT_TIME_S)
-        kernel.honest_mask = sum(1 << index for index in honest)
+        self._is_honest = np.isin(np.arange(mission.fleet_size), honest)
+        kernel.is_honest = pointer(self._is_honest)
         kernel.faces = pointer(self._faces)
         kernel.is_in_measurements = fault.sensor == "gnss"
         if scenario.reference is not None and (node := mission.orbit.equatorial_node):

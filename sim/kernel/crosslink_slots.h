@@ -21,8 +21,17 @@ static inline uint8_t *sent_in(const packet_io *io, size_t slot) {
     return &io->in_flight[slot * io->slot_bytes];
 }
 
+static inline size_t copies_in(const packet_io *io, size_t slot) {
+    return io->first_copy[slot + 1u] - io->first_copy[slot];
+}
+
 static inline uint8_t *addressed_in(const packet_io *io, size_t slot, size_t receiver) {
-    return &io->addressed[(slot * io->world->fleet_size + receiver) * io->slot_bytes];
+    const size_t copy = io->first_copy[slot] + (copies_in(io, slot) > 1u ? receiver : 0u);
+    return &io->addressed[copy * io->slot_bytes];
+}
+
+static inline const uint8_t *arriving_in(const packet_io *io, size_t slot, size_t receiver) {
+    return io->is_addressed[slot] != 0u ? addressed_in(io, slot, receiver) : sent_in(io, slot);
 }
 
 #endif

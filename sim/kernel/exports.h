@@ -3,7 +3,7 @@
  * ticks from the start of the block. A noise array may be NULL. */
 
 #define MAX_DEGREE 16
-#define MAX_BODIES 33
+#define MAX_BODIES 251
 
 /* time_table.c. Rows at even steps of the flight's time, of which there are at least six. */
 typedef struct {
@@ -218,6 +218,34 @@ typedef struct {
     double *last_readings; /* [fleet][MAX_FOLLOWED][bearing, range]; zeros before the first */
 } sighting_model;
 
+/* links.c */
+typedef struct {
+    const uint8_t *hears; /* [rows][receiver][transmitter]: the graph, less faults and loss */
+    size_t row_stride;    /* of `hears`; 0 if it is the same for the whole block */
+    double loss;          /* the chance of a miss that `hears` does not already have */
+    uint64_t loss_key;    /* drawn once; each tick's and link's draw is a hash of it */
+    double range_m;       /* infinite for no limit */
+    double limb_radius_m; /* of the body; 0 with a relay */
+    double grazing_height_m;
+} link_model;
+
+/* radio.c. Lists of ids end with NOBODY, unless they are full. */
+#define NOBODY 255
+#define TABLE_PLACES 32
+#define STRANGERS 3
+
+/* The radio of a spacecraft with an open neighbour table. */
+typedef struct {
+    uint8_t first_table[TABLE_PLACES];
+    uint8_t table[TABLE_PLACES];
+    uint8_t is_member[256];
+    uint8_t strangers[STRANGERS]; /* this tick's */
+    uint8_t last_in_turn;
+} radio;
+
+/* To a `neighbour_table`, or the first table. Ids that are not of the fleet are left out. */
+void tune_radio(radio *own, const uint8_t *ids, size_t fleet_size);
+
 /* packet_io.c */
 #define SENSOR_WORKING 0
 #define SENSOR_SILENT 1
@@ -247,9 +275,9 @@ typedef struct {
     double node_rate_rad_s;
     int64_t first_tick;
     double drift_per_tick;
-    uint32_t honest_mask;
-    const double *faces; /* [receiver]: the share of the offset that each is told */
-    const double *draws; /* [rows][6], within plus or minus 1 */
+    const uint8_t *is_honest; /* [fleet] */
+    const double *faces;      /* [receiver]: the share of the offset that each is told */
+    const double *draws;      /* [rows][6], within plus or minus 1 */
     size_t draws_used;
     bool has_lied;
     bool is_lying;      /* at this tick: it may have nothing to distort */
@@ -273,8 +301,9 @@ typedef struct {
     double relative_range_m;
     const sighting_model *sightings; /* or NULL */
     bool sends_station; /* the last body's state, to every spacecraft; unless `sees` has it */
-    const double *prior_noise;    /* [fleet][bodies][6], with its own place for the fix */
-    const double *relative_noise; /* [rows][fleet][bodies][6] */
+    const double *prior_fix_noise;      /* [fleet][6] */
+    const double *prior_relative_noise; /* [fleet][bodies][6] */
+    const double *relative_noise;       /* [rows][fleet][bodies][6] */
 
     struct gnss_model *gnss; /* whose epochs take the place of the fix, or NULL */
 
@@ -285,12 +314,17 @@ typedef struct {
     size_t lanes;
     size_t slot_bytes;
     const uint8_t *transmitter; /* [lanes]: whose radio it is */
+    const uint8_t *name;        /* [lanes] */
     bool is_authenticated;
     size_t delay_ticks;
-    const uint8_t *hears;  /* [rows][receiver][transmitter] */
+    link_model links;
+    radio *radios;         /* [fleet], or NULL if every table holds the whole fleet */
+    uint8_t *sweep_order;  /* [fleet]: ids, as `choose_strangers` last sorted them */
     uint8_t *in_flight;    /* [delay][lanes][slot] */
-    uint8_t *is_addressed; /* [delay][lanes]: each receiver has a slot of its own, below */
-    uint8_t *addressed;    /* [delay][lanes][receiver][slot] */
+    uint8_t *is_addressed; /* [delay][lanes]: a copy, below, takes the place of what was sent */
+    uint8_t *addressed;    /* [copies][slot] */
+    const uint32_t *first_copy; /* [delay][lanes], and the end. A slot has none, one for all
+                                   receivers, or one for each. */
     double *said_m; /* [sender][6]: this tick's true broadcasts, NaN for one without values */
     int payload;
     liar **liars; /* those in force */

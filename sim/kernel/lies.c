@@ -51,7 +51,7 @@ static double edge_of_honest_range_m(const packet_io *io, const liar *teller, si
     double low_m = (double)NAN;
     double high_m = (double)NAN;
     for (size_t i = 0u; i < io->world->fleet_size; i++) {
-        if ((teller->honest_mask >> i & 1u) != 0u) {
+        if (teller->is_honest[i] != 0u) {
             low_m = fmin(low_m, io->said_m[6u * i + k]);
             high_m = fmax(high_m, io->said_m[6u * i + k]);
         }
@@ -105,12 +105,11 @@ static void forge(const packet_io *io, size_t row, const liar *teller, size_t re
 }
 
 static void tell_lie(packet_io *io, size_t row, liar *teller) {
-    const size_t fleet_size = io->world->fleet_size;
     const size_t slot = slot_of(io, row, teller->lane);
     if (!teller->has_lied) {
         memcpy(teller->frozen_m, &io->said_m[6u * teller->sender], sizeof teller->frozen_m);
     }
-    for (size_t receiver = 0u; receiver < fleet_size; receiver++) {
+    for (size_t receiver = 0u; receiver < copies_in(io, slot); receiver++) {
         if (receiver == 0u || teller->kind == LIE_TWO_FACED) {
             forge(io, row, teller, receiver, addressed_in(io, slot, receiver));
         } else {
@@ -126,7 +125,7 @@ static void tell_lie(packet_io *io, size_t row, liar *teller) {
 static void lie_in_measurements(packet_io *io, size_t row, liar *teller) {
     const size_t slot = slot_of(io, row, teller->lane);
     const int64_t tick = io->world->first_tick + (int64_t)row;
-    for (size_t receiver = 0u; receiver < io->world->fleet_size; receiver++) {
+    for (size_t receiver = 0u; receiver < copies_in(io, slot); receiver++) {
         uint8_t *const packets = addressed_in(io, slot, receiver);
         if (io->is_addressed[slot] == 0u) {
             memcpy(packets, sent_in(io, slot), io->slot_bytes);

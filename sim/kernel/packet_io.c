@@ -1,7 +1,7 @@
 /* Between the truth and the flight computers: sensors into packets, and packets into thrust and
  * crosslink traffic. Of the flight core it uses the packet codec alone. */
-#include "crosslink_slots.h"
 #include "gnss.h"
+#include "radio.h"
 #include "sightings.h"
 
 #define PRIOR_AGE_S 0.1 /* of the readings that the sensors made before the first tick */
@@ -18,6 +18,12 @@ typedef char input_fits[FS_TICK_BYTES + FS_FIX_BYTES + FS_ATTITUDE_BYTES +
                                 FS_SECOND_BROADCAST_BYTES <= FS_RELATIVE_FIX_BYTES
                             ? 1
                             : -1];
+
+/* Strangers take the room of the tags, which open tables do not have. */
+typedef char strangers_fit[STRANGERS * FS_ORBIT_BROADCAST_BYTES <=
+                                   (FS_MAX_SPACECRAFT - 1u) * FS_BROADCAST_TAG_BYTES
+                               ? 1
+                               : -1];
 
 typedef char nozzles_fit[MAX_NOZZLES == FS_MAX_NOZZLES ? 1 : -1];
 
@@ -71,6 +77,9 @@ static bool is_in_view(const packet_io *io, size_t row, size_t i, size_t j) {
     if (io->sees == NULL || io->relative_state[i] == SENSOR_SILENT ||
         io->sees[i * world->bodies + j] == 0u) {
         return false;
+    }
+    if (io->radios != NULL && j < world->fleet_size && io->radios[i].is_member[j] == 0u) {
+        return false; /* the sensor follows the table's members */
     }
     double apart_m[3];
     for (size_t k = 0u; k < 3u; k++) {
@@ -128,6 +137,8 @@ static void write_prior_reading(const packet_io *io, size_t i, size_t j, const d
     const size_t pair = i * world->bodies + j;
     const uint8_t sensor = j == i ? io->sensor_state[i] : io->relative_state[i];
     const double *const stuck = j == i ? &io->last_fix[6u * i] : &io->last_relative[6u * pair];
+    const double *const noise =
+        j == i ? &io->prior_fix_noise[6u * i] : &io->prior_relative_noise[6u * pair];
     double origin[6] = {0.0};
     double read[6];
     prior_state(world, truth, read);
@@ -137,7 +148,7 @@ static void write_prior_reading(const packet_io *io, size_t i, size_t j, const d
         prior_state(world, truth_of(world, 0u, i), origin);
     }
     for (size_t k = 0u; k < 6u; k++) {
-        read[k] += io->prior_noise[6u * pair + k] - origin[k];
+        read[k] += noise[k] - origin[k];
         read[k] = sensor == SENSOR_STUCK ? stuck[k] : read[k];
     }
     const fs_prior_reading_packet prior = {
@@ -177,49 +188,13 @@ static void write_fix_and_priors(packet_io *io, size_t row, size_t i, fs_writer 
     writer->time_ns = tick_ns;
 }
 
-/* A packet that was not sent begins with a zero. */
-static void pass_on(const uint8_t *packet, size_t length, fs_writer *writer) {
-    if (packet[0] != 0u && length <= writer->capacity - writer->length) {
-        memcpy(&writer->bytes[writer->length], packet, length);
-        writer->length += length;
-    }
-}
-
-/* By the name in its header, whoever sent it. */
-static bool is_from_partner(const gnss_receiver *receiver, const uint8_t *packet) {
-    const uint8_t name = packet[FS_HEADER_BYTES - 1u];
-    return name < FS_MAX_SPACECRAFT && (receiver->partner_mask >> name & 1u) != 0u;
-}
-
-static void pass_on_lane(const packet_io *io, size_t slot, size_t receiver, fs_writer *writer) {
-    const uint8_t *const packets =
-        io->is_addressed[slot] != 0u ? addressed_in(io, slot, receiver) : sent_in(io, slot);
-    pass_on(packets, FS_BROADCAST_BYTES, writer);
-    pass_on(&packets[SECOND_OFFSET], FS_SECOND_BROADCAST_BYTES, writer);
-    pass_on(&packets[ORBIT_OFFSET], FS_ORBIT_BROADCAST_BYTES, writer);
-    if (io->gnss != NULL &&
-        is_from_partner(&io->gnss->receivers[receiver], &packets[GNSS_OFFSET])) {
-        pass_on(&packets[GNSS_OFFSET], FS_GNSS_BROADCAST_BYTES, writer);
-    }
-    pass_on(&packets[TAG_OFFSET], FS_BROADCAST_TAG_BYTES, writer);
-}
-
-/* An impersonator's packets come first, which is the worst case: the real ones then look stale. */
-static void write_broadcasts(const packet_io *io, size_t row, size_t i, fs_writer *writer) {
-    const size_t fleet_size = io->world->fleet_size;
-    const uint8_t *const hears = &io->hears[(row * fleet_size + i) * fleet_size];
-    const size_t first_slot = slot_of(io, row, 0u);
-    for (size_t n = 0u, lane = fleet_size; n < io->lanes; n++, lane++) {
-        lane = lane == io->lanes ? 0u : lane;
-        if (hears[io->transmitter[lane]] != 0u) {
-            pass_on_lane(io, first_slot + lane, i, writer);
-        }
-    }
-}
-
 void deliver(packet_io *io, size_t row) {
     const dynamics *const world = io->world;
     uint32_t *const edges = &io->input_edges[row * world->fleet_size];
+    const link_state links = links_at(&io->links, world, row);
+    if (io->radios != NULL) {
+        choose_strangers(io, &links);
+    }
     for (size_t i = 0u; i < world->fleet_size; i++) {
         if (io->gnss != NULL && (io->is_down[i] != 0u || io->sensor_state[i] == SENSOR_SILENT)) {
             lose_lock(&io->gnss->receivers[i]);
@@ -250,7 +225,7 @@ void deliver(packet_io *io, size_t row) {
         if (io->sends_station) {
             write_station_state(world, row, &writer);
         }
-        write_broadcasts(io, row, i, &writer);
+        write_broadcasts(io, &links, i, &writer);
         edges[i + 1u] = edges[i] + (uint32_t)writer.length;
     }
 }
@@ -298,6 +273,20 @@ static void take_turning_thrust(const uint8_t *output, size_t length, vehicle *c
         fs_read_turning_thrust(&(fs_packet){.bytes = bytes, .length = sizeof bytes}, &turning);
     if (craft->is_turning) {
         memcpy(craft->force_n, turning.force_rtn_n, sizeof craft->force_n);
+    }
+}
+
+/* A flight computer that gives no answer is rebooting, and will come back with its first table. */
+static void take_table(const uint8_t *output, size_t length, size_t fleet_size, radio *own) {
+    uint8_t bytes[FS_NEIGHBOUR_TABLE_BYTES];
+    fs_neighbour_table_packet table;
+    pick(output, length, FS_APID_NEIGHBOUR_TABLE, sizeof bytes, bytes);
+    if (length == 0u) {
+        tune_radio(own, own->first_table, fleet_size);
+    } else if (bytes[0] != 0u &&
+               fs_read_neighbour_table(&(fs_packet){.bytes = bytes, .length = sizeof bytes},
+                                       &table)) {
+        tune_radio(own, table.ids, fleet_size);
     }
 }
 
@@ -358,6 +347,9 @@ void collect(packet_io *io, size_t row) {
         if (io->gnss != NULL) {
             pick(output, length, FS_APID_GNSS_BROADCAST, FS_GNSS_BROADCAST_BYTES,
                  &sent[GNSS_OFFSET]);
+        }
+        if (io->radios != NULL) {
+            take_table(output, length, fleet_size, &io->radios[i]);
         }
         io->is_addressed[first_slot + i] = io->is_authenticated;
         if (io->is_authenticated) {

@@ -87,11 +87,12 @@ def _check_room_for_impersonators(mission: Mission) -> None:
     name_bytes = size_bytes("broadcast", "orbit_broadcast", "broadcast_tag")
     if mission.scenario.control.policy == "differential-drag":
         name_bytes += size_bytes("second_broadcast")
-    readings = 1 if mission.relative_sensor() is None else mission.fleet_size
+    places = min(mission.fleet_size, mission.scenario.crosslink.max_neighbours + 1)
+    readings = 1 if mission.relative_sensor() is None else places
     sensors_bytes = size_bytes("tick", "fix", "attitude") + readings * size_bytes("relative_fix")
-    room = (dictionary.limits["input_bytes"] - sensors_bytes) // name_bytes - (
-        mission.fleet_size - 1
-    )
+    if mission.scenario.has_open_tables:
+        sensors_bytes += dictionary.limits["strangers"] * size_bytes("orbit_broadcast")
+    room = (dictionary.limits["input_bytes"] - sensors_bytes) // name_bytes - (places - 1)
     faults = mission.scenario.fault
     for n, fault in enumerate(faults):
         taken = sum(
@@ -103,6 +104,6 @@ def _check_room_for_impersonators(mission: Mission) -> None:
         if fault.kind == "impersonate" and taken > room:
             raise BadKey(
                 f"fault[{n}].group",
-                f"makes {taken} false names at once; beside {mission.fleet_size} spacecraft, a "
+                f"makes {taken} false names at once; beside {places} spacecraft, a "
                 f"flight computer's input has room for {room}",
             )

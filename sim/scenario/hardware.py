@@ -110,5 +110,6 @@ class Crosslink(Table, frozen=True):
     loss: Annotated[float, Meta(ge=0, le=1), doc("The probability that one receiver misses one packet.")] = 0.0
     max_age_s: Annotated[Time | None, doc("Broadcasts older than this are dropped. Default: the delay plus 10 ticks.")] = None
     range_m: Annotated[Positive | None, doc("A link holds only within this distance. Default: no limit.")] = None
+    relay: Annotated[bool, doc("True if a relay carries the links, so that the central body does not [block them](swarms.md).")] = False
     max_neighbours: Annotated[int, Meta(ge=1, le=MAX_NEIGHBOURS), doc("How many neighbours a flight computer keeps. In a larger formation it [chooses among them](swarms.md).")] = MAX_NEIGHBOURS
     authenticated: Annotated[bool, doc("True to [authenticate the sender](authentication.md) of each broadcast.")] = False

@@ -90,11 +90,15 @@ class Sensors:
         self._state = np.zeros(self._fleet_size, np.uint8)
         self._last_fix = start[: self._fleet_size].copy()
         self._relative_state = np.zeros(self._fleet_size, np.uint8)
-        self._last_relative = start - start[: self._fleet_size, None]
+        # A large fleet has arrays by pair only if one of its laws has a relative sensor.
+        has_pairs = not mission.scenario.has_open_tables or any(
+            part.relative_sensor() is not None for part in mission.missions
+        )
+        self._last_relative = start - start[: self._fleet_size, None] if has_pairs else None
         self._fix_noise: Floats | None = None
         self._relative_noise: Floats | None = None
         self._prior_noise = self._draw_prior_noise(seed, np.hypot(own, common), relative, faults)
-        io.prior_noise = pointer(self._prior_noise)
+        io.prior_fix_noise, io.prior_relative_noise = map(pointer, self._prior_noise)
         io.fix_bias = pointer(self._bias)
         io.sensor_state = pointer(self._state)
         io.relative_state = pointer(self._relative_state)
@@ -131,18 +135,19 @@ class Sensors:
 
     def _draw_prior_noise(
         self, seed: int, fix: Floats, relative: Sequence[float], faults: Sequence[TimedFault]
-    ) -> Floats:
-        """For the readings before the first tick. A spacecraft's own place holds its fix's."""
-        random = stream(seed, "prior readings")
-        is_own = np.eye(self._fleet_size, self._bodies, dtype=np.bool_)[..., None]
-        noise = np.where(is_own, fix, relative) * random.standard_normal((*is_own.shape[:2], 6))
+    ) -> tuple[Floats, Floats]:
+        """For the readings before the first tick: each fix's, and each pair's."""
+        random, fleet = stream(seed, "prior readings"), np.arange(self._fleet_size)
+        columns = 1 if self._last_relative is None else self._bodies
+        draws = random.standard_normal((self._fleet_size, columns, 6))
+        of_fixes, of_pairs = fix * draws[fleet, fleet % columns], np.multiply(relative, draws)
         if self._correlated.upcoming is not None:
-            noise[is_own[..., 0]] += self._correlated.upcoming
+            of_fixes += self._correlated.upcoming
         for timed in faults:
             if timed.number in self._wild and 0 in timed.ticks:
-                is_hit = is_own[timed.spacecraft] != (timed.fault.sensor == "relative")
-                noise[timed.spacecraft] += is_hit * wild_errors(timed, 1, random, random)
-        return noise
+                noise = of_pairs if timed.fault.sensor == "relative" else of_fixes
+                noise[timed.spacecraft] += wild_errors(timed, 1, random, random)[0]
+        return of_fixes, of_pairs
 
     def _apply(self, timed: TimedFault, rows: int) -> None:
         kind, sensor, who = timed.fault.kind, timed.fault.sensor, timed.spacecraft
