@@ -18,7 +18,7 @@ LAYERS = (
     ("flockstep_packets.h",),
     ("flockstep.h", "commands/"),
     ("state.h", "generated/laws.c"),
-    ("guidance/", "modes/", "commands/queue."),
+    ("guidance/", "modes/", "swarm/", "commands/queue."),
     ("laws/",),
     ("flockstep_law.h",),
     ("safety/",),

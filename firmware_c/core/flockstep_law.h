@@ -82,6 +82,7 @@ typedef struct {
     const fs_guard_config_packet *guard_config;
     const fs_attitude_config_packet *attitude_config;
     const fs_rejoin_config_packet *rejoin_config;
+    const fs_swarm_config_packet *swarm_config;
 
     /* ---- At this tick ---- */
     double time_s; /* since the start of the flight */
@@ -93,6 +94,9 @@ typedef struct {
     bool is_aborted;        /* until `resume`, whatever the mode shows */
     uint8_t mode;           /* an fs_mode */
     uint32_t new_slot_mask; /* those whom `set_slot` has moved since the last call */
+    /* In a formation that is larger than the table: the places that have gone to another spacecraft
+     * since the last call. Forget what you kept for them. */
+    uint32_t new_neighbour_mask;
     /* Of a law of your own. Each has its last arguments, which outlast a reset and a reboot,
      * `is_given` once there are any, and `is_new` at the first call after they came. */
     const struct law_commands *commands;

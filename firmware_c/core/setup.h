@@ -16,6 +16,7 @@ typedef struct {
     bool stores_user_law;      /* for `set_law` */
     uint8_t law_tag;           /* see the packet `standby_law` */
     uint32_t excluded_mask;
+    uint32_t slotless_mask; /* those that came into the table in flight, with no word of a slot */
     int64_t epoch_ns;
     double step_s;
     double gain;
@@ -64,6 +65,16 @@ static inline bool fs_has_user_law(const fs_setup *setup) {
     return setup->config.law == FS_LAW_USER || setup->stores_user_law;
 }
 
+/* The parts of an entry in the roster of `swarm_config`. */
+#define FS_ROSTER_WEIGHT 0x1Fu
+#define FS_ROSTER_PASSIVE 0x20u
+#define FS_ROSTER_BACKBONE 0x40u
+#define FS_ROSTER_EXCLUDED 0x80u
+
+static inline bool fs_has_open_table(const fs_setup *setup) {
+    return setup->swarm.size != 0u;
+}
+
 static inline bool fs_has_receiver(const fs_setup *setup) {
     return setup->gnss.frequencies != 0u;
 }
@@ -71,7 +82,7 @@ static inline bool fs_has_receiver(const fs_setup *setup) {
 /* Whether the neighbours are tracked, and our own orbit is broadcast for them to track. */
 static inline bool fs_keeps_tracks(const fs_setup *setup) {
     return fs_has_keep_out(setup) || fs_has_user_law(setup) || setup->navigation.filters != 0u ||
-           fs_has_receiver(setup) || setup->camera.followed_mask != 0u;
+           fs_has_receiver(setup) || fs_has_open_table(setup) || setup->camera.followed_mask != 0u;
 }
 
 #endif

@@ -10,6 +10,7 @@
 #include "navigation/navigation.h"
 #include "navigation/sightings.h"
 #include "safety/guard.h"
+#include "swarm/admission.h"
 
 #define FS_LATEST_TIME_NS 4600000000000000000 /* 145 years; a sum of two cannot overflow */
 
@@ -27,6 +28,8 @@ typedef struct {
     fs_mode mode;
     fs_navigation navigation;
     fs_neighbours neighbours;
+    fs_admission admission;
+    bool has_told_table;
     fs_suspicion suspicion;
     fs_commanded_burn commanded_burn;
     fs_guard_memory guard;

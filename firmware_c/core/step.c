@@ -6,6 +6,7 @@
 #include "flockstep.h"
 
 #include "commands/input.h"
+#include "commands/membership.h"
 #include "commands/uplink.h"
 
 /* One that can only drift, and sees nobody, has no use for its neighbours' orbits. */
@@ -40,6 +41,16 @@ static void navigate(fs_core *core, const fs_tick *tick) {
         core->thruster.unfired_m_s = fs_zero();
         (void)fs_start_law(&core->law, &core->setup, FS_AFTER_NAVIGATION_RESTART);
     }
+}
+
+/* The table changes only once the tick is over, so that all of it sees one table. */
+static fs_table_change weigh_strangers(fs_core *core, const fs_tick *tick) {
+    fs_run *const run = &core->run;
+    if (!fs_has_open_table(&core->setup)) {
+        return (fs_table_change){FS_NOT_IN_TABLE, FS_NO_SUBJECT};
+    }
+    return fs_choose_newcomer(&run->admission, &run->navigation, &run->neighbours, tick,
+                              &run->workspace.measurements);
 }
 
 static void supervise(fs_core *core, const fs_surroundings *around, fs_request *request) {
@@ -256,11 +267,15 @@ static void run_tick(fs_core *core) {
     fs_request request;
     listen(core, &tick);
     navigate(core, &tick);
+    const fs_table_change change = weigh_strangers(core, &tick);
     supervise(core, &around, &request);
     guide(core, &now, &request);
     guard(core, &tick, &request);
     actuate(core, &around, &request);
     report(core, &now);
+    if (fs_has_open_table(&core->setup)) {
+        fs_change_table(core, change);
+    }
 }
 
 void fs_init(fs_core *core) {

@@ -41,6 +41,7 @@ _BARE = (
     "second_broadcast",
     "set_law",
     "sunlight_config",
+    "swarm_config",
     "camera_config",
 )
 _ENUMS = ("policy", "slot_kind", "mode", "mode_cause", "burn_cause", "reason", "event")

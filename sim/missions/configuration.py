@@ -28,10 +28,10 @@ def configuration_values(
 ) -> list[PacketValues]:
     """In the order to send them, from `configure` to `start`."""
     scenario = mission.scenario
-    tables, fleet = tables_of(mission), scenario.spacecraft
+    fleet, weights = scenario.spacecraft, scenario.weights
     members = [
-        ("member", {"subject": n, "weight": tables.weights[n], **slot_fields(fleet[n].slot)})
-        for n in tables.first[index]
+        ("member", {"subject": n, "weight": weights[n], **slot_fields(fleet[n].slot)})
+        for n in tables_of(mission).first[index]
     ]
     control, standby = _control_packets(mission, index), standby_packets(mission, index)
     if standby:  # a user's law is held once, whether or not it is in force

@@ -10,6 +10,7 @@ import numpy as np
 from flockstep.onboard.codec import Packet
 from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.missions.mission import PacketValues
+from flockstep.sim.missions.tables import EXCLUDED, MAX_WEIGHT, roster_weight
 from flockstep.sim.missions.user import PREFIX, is_users
 from flockstep.sim.scenario.model import Scenario
 
@@ -55,13 +56,20 @@ class ConfigurationInForce:
                 self._rejoin |= {"is_held": False, "is_aborted": True}
             case "set_gain":
                 self._rejoin["gain"] = command["gain"]
+            case "exclude" if self._scenario.has_open_tables:
+                self._amend_roster(command["subject"], EXCLUDED, EXCLUDED * command["excluded"])
+            case "set_weight" if self._scenario.has_open_tables:
+                unit = self._fields_of("swarm_config")[0]["weight_unit"]
+                level = roster_weight(command["weight"], unit)
+                self._amend_roster(command["subject"], MAX_WEIGHT, level)
             case "exclude":
                 bit = 1 << command["subject"]
                 others = self._rejoin["excluded_mask"] & ~bit
                 self._rejoin["excluded_mask"] = others | bit * command["excluded"]
             case "set_slot" | "set_weight":
-                member = self._fields_of("member")[command["subject"]]
-                member.update({key: command[key] for key in member.keys() & command.fields.keys()})
+                for member in self._fields_of("member"):
+                    if member["subject"] == command["subject"]:
+                        member |= {key: command[key] for key in member.keys() & command.fields}
                 if command.name == "set_slot":
                     self._rejoin["slots_set_s"] = self._time_s(command)
             case "set_law" if command["law"] != self._law:
@@ -117,6 +125,11 @@ class ConfigurationInForce:
         self._law = self._fields_of("configure")[0]["law"] = law
         self._rejoin |= {"gain": 0.0, "slots_set_s": time_s}
         self._tour_began_s, self._tour_seen = time_s, None
+
+    def _amend_roster(self, subject: int, mask: int, bits: int) -> None:
+        (swarm,) = self._fields_of("swarm_config")
+        swarm["roster"] = roster = list(swarm["roster"])
+        roster[subject] = roster[subject] & ~mask | bits
 
     def _note_users_command(self, command: Packet) -> None:
         assert self._scenario.user_law is not None

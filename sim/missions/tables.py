@@ -24,11 +24,14 @@ class Tables:
     def __init__(self, mission: Mission) -> None:
         scenario, size = mission.scenario, mission.fleet_size
         self.first: list[list[int]] = [list(range(size))] * size  # ids, rising, with its own
-        self.weights: Sequence[float] = scenario.weights
         if not scenario.has_open_tables:
             return
         self.backbone = backbone(mission)
-        self.weights = [roster_weight(weight, max(scenario.weights)) for weight in scenario.weights]
+        self.weight_unit = max(scenario.weights) / MAX_WEIGHT
+        self.entries = [
+            roster_weight(weight, self.weight_unit) + PASSIVE * craft.passive
+            for weight, craft in zip(scenario.weights, scenario.spacecraft, strict=True)
+        ]
         starts_m = mission.start_states()[:size, :3]
         apart_m = np.linalg.norm(starts_m[:, None] - starts_m, axis=-1)
         apart_m[~hearing(scenario)] = math.inf
@@ -40,7 +43,9 @@ class Tables:
         slots_m = [
             mission.orbit.slot_offset_m(c.slot, now, barycenter) for c in scenario.spacecraft
         ]
-        self.mean_slot_m = np.average(slots_m, axis=0, weights=scenario.weights)
+        weights = np.array(scenario.weights)
+        of_targets = weights * [craft.passive for craft in scenario.spacecraft]
+        self.mean_slot_m = np.average(slots_m, 0, of_targets if of_targets.any() else weights)
 
 
 _KNOWN: weakref.WeakKeyDictionary[Mission, Tables] = weakref.WeakKeyDictionary()
@@ -52,8 +57,9 @@ def tables_of(mission: Mission) -> Tables:
     return _KNOWN[mission]
 
 
-def roster_weight(weight: float, most: float) -> int:
-    return min(MAX_WEIGHT, math.ceil(MAX_WEIGHT * weight / most - 1e-9))
+def roster_weight(weight: float, unit: float) -> int:
+    """As the core rounds it: one that has any weight keeps some."""
+    return min(MAX_WEIGHT, max(1, math.floor(weight / unit + 0.5))) if weight > 0 else 0
 
 
 def mask_in(table: Sequence[int], ids: Iterable[int]) -> int:
@@ -74,9 +80,14 @@ def swarm_packets(mission: Mission, index: int) -> Iterator[PacketValues]:
         return
     tables, fleet = tables_of(mission), mission.scenario.spacecraft
     roster = np.zeros(_LIMITS["swarm"], int)
-    roster[: len(fleet)] = np.add(tables.weights, [PASSIVE * craft.passive for craft in fleet])
+    roster[: len(fleet)] = tables.entries
     roster[tables.backbone[index]] += IN_BACKBONE
-    fields = {"size": len(fleet), "roster": roster.tolist(), "mean_slot_m": tables.mean_slot_m}
+    fields = {
+        "size": len(fleet),
+        "roster": roster.tolist(),
+        "weight_unit": tables.weight_unit,
+        "mean_slot_m": tables.mean_slot_m,
+    }
     yield "swarm_config", fields
 
 

@@ -1,5 +1,6 @@
 #include "input.h"
 
+#include "membership.h"
 #include "stored.h"
 #include "uplink.h"
 
@@ -69,6 +70,10 @@ static void take(fs_core *core, fs_unverified *unverified, fs_packet *packet) {
         open_tick(core, packet->time_ns);
     } else if (!core->run.tick_is_open) {
         fs_raise(&core->reporter, FS_EVENT_BAD_TICK, FS_NO_SUBJECT, 0.0);
+    } else if (fs_is_in_roster(&core->setup, packet->spacecraft) && fs_is_broadcast(packet->apid) &&
+               fs_index_of(&core->setup.table, packet->spacecraft) == FS_NOT_IN_TABLE) {
+        const fs_tick tick = {&core->setup, core->run.time_ns, &core->reporter};
+        fs_take_stranger(&core->run.workspace.measurements, &tick, packet);
     } else {
         /* From here on, the sender is an index. */
         packet->spacecraft = fs_index_of(&core->setup.table, packet->spacecraft);

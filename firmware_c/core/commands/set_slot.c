@@ -1,6 +1,7 @@
 #include "set_slot.h"
 
 #include "../astro/coast.h"
+#include "membership.h"
 
 /* As the reference orbit's periapsis places it. */
 static void nominal_offset(const fs_slot *slot, const fs_reference *reference, fs_roe *offset) {
@@ -21,8 +22,9 @@ static bool clears_other_slots(const fs_setup *setup, fs_reference *reference, d
         fs_slot other;
         fs_roe apart;
         float apart_m[FS_ROE_COUNT];
-        if (j == subject || !fs_slot_init(&other, reference, &setup->body,
-                                          (fs_slot_kind)member->slot_kind, member->slot)) {
+        if (j == subject || (setup->slotless_mask & fs_bit(j)) != 0u ||
+            !fs_slot_init(&other, reference, &setup->body, (fs_slot_kind)member->slot_kind,
+                          member->slot)) {
             continue;
         }
         nominal_offset(&other, reference, &apart);
@@ -76,7 +78,8 @@ fs_reason fs_set_slot(fs_core *core, const fs_packet *packet) {
     }
     const size_t subject = fs_index_of(&setup->table, command.subject);
     if (subject >= setup->config.formation_size) {
-        return FS_REASON_UNKNOWN_MEMBER;
+        return fs_is_in_roster(setup, command.subject) ? FS_REASON_ACCEPTED
+                                                       : FS_REASON_UNKNOWN_MEMBER;
     }
     if (!find_reference(core, &reference) ||
         !fs_slot_init(&slot, &reference, &setup->body, (fs_slot_kind)command.slot_kind,
@@ -89,6 +92,7 @@ fs_reason fs_set_slot(fs_core *core, const fs_packet *packet) {
     }
     setup->members[subject].slot_kind = command.slot_kind;
     fs_copy(setup->members[subject].slot, command.slot, sizeof command.slot);
+    setup->slotless_mask &= ~fs_bit(subject);
     setup->rejoin.slots_set_s = time_s;
     if (subject == setup->self) {
         fs_copy(&core->law.slot, &slot, sizeof slot);

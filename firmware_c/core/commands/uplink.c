@@ -1,5 +1,6 @@
 #include "uplink.h"
 
+#include "membership.h"
 #include "self_test.h"
 #include "set_law.h"
 #include "set_slot.h"
@@ -138,7 +139,7 @@ static fs_reason configure_rejoin(fs_core *core, const fs_packet *packet) {
 static void take_up_flight(fs_core *core) {
     fs_setup *const setup = &core->setup;
     const fs_rejoin_config_packet *const rejoin = &setup->rejoin;
-    setup->excluded_mask = rejoin->excluded_mask & ~fs_bit(setup->self);
+    setup->excluded_mask |= rejoin->excluded_mask & ~fs_bit(setup->self);
     setup->gain = rejoin->gain > 0.0 ? rejoin->gain : setup->gain;
     core->thruster.delta_v_m_s = rejoin->delta_v_m_s;
     fs_raise(&core->reporter, FS_EVENT_REBOOTED, FS_NO_SUBJECT, (double)rejoin->cause);
@@ -171,7 +172,11 @@ static fs_reason start(fs_core *core) {
     if (!is_complete(core)) {
         return FS_REASON_INCOMPLETE;
     }
-    if (fs_weighted_mask(&core->setup) == 0u) {
+    if (fs_has_open_table(&core->setup) && !fs_open_table(core)) {
+        return FS_REASON_UNSUPPORTED;
+    }
+    fs_show_setup(&core->law, &core->setup, &core->vehicle);
+    if (fs_weighted_mask(&core->setup) == 0u && !fs_has_open_table(&core->setup)) {
         return FS_REASON_NO_WEIGHT;
     }
     if (!fs_vehicle_is_whole(&core->vehicle)) {
@@ -210,10 +215,15 @@ static fs_reason set_weight(fs_core *core, const fs_packet *packet) {
     if (!fs_read_set_weight(packet, &command)) {
         return FS_REASON_OUT_OF_RANGE;
     }
-    if (!find_member(core, &command.subject)) {
-        return FS_REASON_UNKNOWN_MEMBER;
+    const bool is_in_roster = fs_is_in_roster(&core->setup, command.subject);
+    if (is_in_roster) {
+        command.weight = fs_note_weight(&core->setup, command.subject, command.weight);
     }
-    if (!(command.weight > 0.0) && fs_weighted_mask(&core->setup) == fs_bit(command.subject)) {
+    if (!find_member(core, &command.subject)) {
+        return is_in_roster ? FS_REASON_ACCEPTED : FS_REASON_UNKNOWN_MEMBER;
+    }
+    if (!is_in_roster && !(command.weight > 0.0) &&
+        fs_weighted_mask(&core->setup) == fs_bit(command.subject)) {
         return FS_REASON_NO_WEIGHT;
     }
     core->setup.members[command.subject].weight = command.weight;
@@ -246,8 +256,17 @@ static fs_reason exclude(fs_core *core, const fs_packet *packet) {
     if (!fs_read_exclude(packet, &command)) {
         return FS_REASON_OUT_OF_RANGE;
     }
-    if (!find_member(core, &command.subject) || command.subject == core->setup.self) {
+    const uint8_t id = command.subject;
+    const bool has_place = find_member(core, &command.subject);
+    const bool is_in_roster = fs_is_in_roster(&core->setup, id);
+    if (!(has_place || is_in_roster) || command.subject == core->setup.self) {
         return FS_REASON_UNKNOWN_MEMBER;
+    }
+    if (is_in_roster) {
+        fs_note_exclusion(&core->setup, id, command.excluded != 0u);
+    }
+    if (!has_place) {
+        return FS_REASON_ACCEPTED;
     }
     core->setup.excluded_mask &= ~fs_bit(command.subject);
     core->setup.excluded_mask |= command.excluded != 0u ? fs_bit(command.subject) : 0u;
@@ -321,8 +340,7 @@ static fs_reason carry_out(fs_core *core, const fs_packet *packet) {
         return is_stored ? fs_store_for_law(&core->standby, &core->law, packet)
                          : configure_navigation(core, packet);
     case FS_APID_SWARM_CONFIG:
-        return fs_read_swarm_config(packet, &core->setup.swarm) ? FS_REASON_ACCEPTED
-                                                                : FS_REASON_OUT_OF_RANGE;
+        return fs_configure_swarm(&core->setup, packet);
     case FS_APID_GNSS_CONFIG:
         return configure_gnss(core, packet);
     case FS_APID_CAMERA_CONFIG:

@@ -1,8 +1,8 @@
 /* Which spacecraft has which place in the core's arrays.
  *
  * Packets know a spacecraft by its id, from 0 to 254. All else in the core knows it by its index
- * here, which is also its bit in a mask. Ids rise with the index, so two spacecraft that break a
- * tie by index agree on it, whoever else is in their tables. */
+ * here, which is also its bit in a mask. In a formation that is larger than the table, places
+ * change hands. So a tie is broken by ids, on which two spacecraft agree whatever their tables. */
 #ifndef FS_NEIGHBOUR_TABLE_H
 #define FS_NEIGHBOUR_TABLE_H
 
@@ -28,6 +28,10 @@ static inline uint8_t fs_index_of(const fs_neighbour_table *table, uint8_t id) {
 
 static inline uint8_t fs_id_of(const fs_neighbour_table *table, size_t index) {
     return index < table->count ? table->ids[index] : (uint8_t)FS_NO_SUBJECT;
+}
+
+static inline bool fs_comes_first(const fs_neighbour_table *table, size_t one, size_t other) {
+    return fs_id_of(table, one) < fs_id_of(table, other);
 }
 
 #endif

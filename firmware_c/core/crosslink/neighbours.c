@@ -54,6 +54,17 @@ void fs_take_second_broadcast(fs_neighbours *neighbours, const fs_tick *tick,
     }
 }
 
+void fs_forget_neighbour(fs_neighbours *neighbours, size_t place) {
+    const uint32_t others = ~fs_bit(place);
+    neighbours->ever_heard_mask &= others;
+    neighbours->has_values_mask &= others;
+    neighbours->can_thrust_mask &= others;
+    neighbours->other_law_mask &= others;
+    neighbours->lost_mask &= others;
+    neighbours->heard_mask &= others;
+    fs_clear(&neighbours->of[place], sizeof neighbours->of[place]);
+}
+
 void fs_age_neighbours(fs_neighbours *neighbours, const fs_tick *tick) {
     const int64_t oldest_ns = tick->time_ns - tick->setup->config.max_age_ns;
     for (size_t j = 0u; j < tick->setup->config.formation_size; j++) {

@@ -42,6 +42,9 @@ void fs_take_broadcast(fs_neighbours *neighbours, const fs_tick *tick, const fs_
 void fs_take_second_broadcast(fs_neighbours *neighbours, const fs_tick *tick,
                               const fs_packet *packet);
 
+/* When its place in the table goes to another. */
+void fs_forget_neighbour(fs_neighbours *neighbours, size_t place);
+
 /* Call when the tick's inputs have ended. It settles heard_mask. */
 void fs_age_neighbours(fs_neighbours *neighbours, const fs_tick *tick);
 

@@ -23,4 +23,10 @@ typedef struct {
 void fs_update_suspects(fs_suspicion *suspicion, const fs_tick *tick, uint32_t heard_mask,
                         const double distance2_m2[FS_MAX_SPACECRAFT]);
 
+static inline void fs_forget_suspect(fs_suspicion *suspicion, size_t place) {
+    suspicion->far_mask &= ~fs_bit(place);
+    suspicion->suspect_mask &= ~fs_bit(place);
+    fs_clear(&suspicion->of[place], sizeof suspicion->of[place]);
+}
+
 #endif

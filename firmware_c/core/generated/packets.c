@@ -42,6 +42,7 @@ static const fs_field_rule RULES[] = {
     {1.0, 2.0, 0.0},
     {0.0, 100.0, 0.0},
     {2.0, 250.0, 0.0},
+    {1e-30, 1000000.0, 0.0},
     {1.0, FS_NO_BOUND, 0.0},
     {-FS_NO_BOUND, 32.0, 0.0},
     {-FS_NO_BOUND, 127.0, 0.0},
@@ -503,11 +504,12 @@ void fs_write_gnss_config(fs_writer *writer, const fs_gnss_config_packet *in) {
 bool fs_read_swarm_config(const fs_packet *packet, fs_swarm_config_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_swarm_config_packet, size), FS_FIELD_U8, 1u, 37u},
-        {offsetof(fs_swarm_config_packet, roster), FS_FIELD_U8, 250u, 0u},
+        {offsetof(fs_swarm_config_packet, weight_unit), FS_FIELD_F32, 1u, 38u},
         {offsetof(fs_swarm_config_packet, mean_slot_m), FS_FIELD_F32, 6u, 17u},
+        {offsetof(fs_swarm_config_packet, roster), FS_FIELD_U8, 250u, 0u},
     };
     return (packet->length == FS_SWARM_CONFIG_BYTES) &&
-           fs_read_fields(packet, FIELDS, 3u, RULES, out);
+           fs_read_fields(packet, FIELDS, 4u, RULES, out);
 }
 
 void fs_write_swarm_config(fs_writer *writer, const fs_swarm_config_packet *in) {
@@ -516,11 +518,12 @@ void fs_write_swarm_config(fs_writer *writer, const fs_swarm_config_packet *in) 
         return;
     }
     fs_put_u8(&bytes[15u], in->size);
-    for (size_t i = 0u; i < 250u; i++) {
-        fs_put_u8(&bytes[16u + 1u * i], in->roster[i]);
-    }
+    fs_put_f32(&bytes[16u], in->weight_unit);
     for (size_t i = 0u; i < 6u; i++) {
-        fs_put_f32(&bytes[266u + 4u * i], in->mean_slot_m[i]);
+        fs_put_f32(&bytes[20u + 4u * i], in->mean_slot_m[i]);
+    }
+    for (size_t i = 0u; i < 250u; i++) {
+        fs_put_u8(&bytes[44u + 1u * i], in->roster[i]);
     }
     fs_seal_packet(bytes, FS_SWARM_CONFIG_BYTES);
 }
@@ -552,14 +555,14 @@ bool fs_read_rejoin_config(const fs_packet *packet, fs_rejoin_config_packet *out
     static const fs_field FIELDS[] = {
         {offsetof(fs_rejoin_config_packet, cause), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_rejoin_config_packet, fault_address), FS_FIELD_U32, 1u, 0u},
-        {offsetof(fs_rejoin_config_packet, reboots), FS_FIELD_U8, 1u, 38u},
+        {offsetof(fs_rejoin_config_packet, reboots), FS_FIELD_U8, 1u, 39u},
         {offsetof(fs_rejoin_config_packet, is_held), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_rejoin_config_packet, excluded_mask), FS_FIELD_U32, 1u, 0u},
         {offsetof(fs_rejoin_config_packet, gain), FS_FIELD_F64, 1u, 36u},
         {offsetof(fs_rejoin_config_packet, delta_v_m_s), FS_FIELD_F64, 1u, 18u},
         {offsetof(fs_rejoin_config_packet, slots_set_s), FS_FIELD_F64, 1u, 9u},
         {offsetof(fs_rejoin_config_packet, is_aborted), FS_FIELD_U8, 1u, 13u},
-        {offsetof(fs_rejoin_config_packet, lost_commands), FS_FIELD_U8, 1u, 39u},
+        {offsetof(fs_rejoin_config_packet, lost_commands), FS_FIELD_U8, 1u, 40u},
     };
     return (packet->length == 52u || packet->length == 53u || packet->length == FS_REJOIN_CONFIG_BYTES) &&
            fs_read_fields(packet, FIELDS, 10u, RULES, out) &&
@@ -587,7 +590,7 @@ void fs_write_rejoin_config(fs_writer *writer, const fs_rejoin_config_packet *in
 bool fs_read_standby_law(const fs_packet *packet, fs_standby_law_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_standby_law_packet, law), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_standby_law_packet, tag), FS_FIELD_U8, 1u, 40u},
+        {offsetof(fs_standby_law_packet, tag), FS_FIELD_U8, 1u, 41u},
         {offsetof(fs_standby_law_packet, is_required), FS_FIELD_U8, 1u, 13u},
     };
     return (packet->length == FS_STANDBY_LAW_BYTES) &&
@@ -609,18 +612,18 @@ void fs_write_standby_law(fs_writer *writer, const fs_standby_law_packet *in) {
 bool fs_read_mean_element_config(const fs_packet *packet, fs_mean_element_config_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_mean_element_config_packet, policy), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_mean_element_config_packet, gain), FS_FIELD_F64, 1u, 41u},
+        {offsetof(fs_mean_element_config_packet, gain), FS_FIELD_F64, 1u, 42u},
         {offsetof(fs_mean_element_config_packet, deadband_m), FS_FIELD_F64, 1u, 5u},
         {offsetof(fs_mean_element_config_packet, horizon_s), FS_FIELD_F64, 1u, 21u},
         {offsetof(fs_mean_element_config_packet, keep_out_m), FS_FIELD_F64, 1u, 22u},
         {offsetof(fs_mean_element_config_packet, uses_filter), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_mean_element_config_packet, position_noise_m), FS_FIELD_F64, 1u, 20u},
         {offsetof(fs_mean_element_config_packet, velocity_noise_m_s), FS_FIELD_F64, 1u, 20u},
-        {offsetof(fs_mean_element_config_packet, own_noise_m), FS_FIELD_F64, 1u, 42u},
+        {offsetof(fs_mean_element_config_packet, own_noise_m), FS_FIELD_F64, 1u, 43u},
         {offsetof(fs_mean_element_config_packet, burn_error), FS_FIELD_F64, 1u, 15u},
         {offsetof(fs_mean_element_config_packet, ripple_m), FS_FIELD_F64, 1u, 20u},
         {offsetof(fs_mean_element_config_packet, ripple_m_s), FS_FIELD_F64, 1u, 20u},
-        {offsetof(fs_mean_element_config_packet, process_noise_m2_s), FS_FIELD_F64, 1u, 43u},
+        {offsetof(fs_mean_element_config_packet, process_noise_m2_s), FS_FIELD_F64, 1u, 44u},
     };
     return (packet->length == FS_MEAN_ELEMENT_CONFIG_BYTES) &&
            fs_read_fields(packet, FIELDS, 13u, RULES, out) &&
@@ -708,13 +711,13 @@ void fs_write_station_config(fs_writer *writer, const fs_station_config_packet *
 
 bool fs_read_drag_config(const fs_packet *packet, fs_drag_config_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_drag_config_packet, area_m2), FS_FIELD_F32, 2u, 44u},
-        {offsetof(fs_drag_config_packet, drag_per_m_s2), FS_FIELD_F64, 1u, 45u},
+        {offsetof(fs_drag_config_packet, area_m2), FS_FIELD_F32, 2u, 45u},
+        {offsetof(fs_drag_config_packet, drag_per_m_s2), FS_FIELD_F64, 1u, 46u},
         {offsetof(fs_drag_config_packet, crosswind_rad), FS_FIELD_F32, 1u, 15u},
-        {offsetof(fs_drag_config_packet, da_noise_m), FS_FIELD_F64, 1u, 46u},
-        {offsetof(fs_drag_config_packet, bandwidth_rad_s), FS_FIELD_F32, 1u, 47u},
-        {offsetof(fs_drag_config_packet, observer_rad_s), FS_FIELD_F64, 1u, 48u},
-        {offsetof(fs_drag_config_packet, centre_m), FS_FIELD_F64, 1u, 49u},
+        {offsetof(fs_drag_config_packet, da_noise_m), FS_FIELD_F64, 1u, 47u},
+        {offsetof(fs_drag_config_packet, bandwidth_rad_s), FS_FIELD_F32, 1u, 48u},
+        {offsetof(fs_drag_config_packet, observer_rad_s), FS_FIELD_F64, 1u, 49u},
+        {offsetof(fs_drag_config_packet, centre_m), FS_FIELD_F64, 1u, 50u},
         {offsetof(fs_drag_config_packet, horizon_s), FS_FIELD_F64, 1u, 21u},
         {offsetof(fs_drag_config_packet, all_hear_all), FS_FIELD_U8, 1u, 13u},
     };
@@ -744,15 +747,15 @@ void fs_write_drag_config(fs_writer *writer, const fs_drag_config_packet *in) {
 bool fs_read_ring_config(const fs_packet *packet, fs_ring_config_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_ring_config_packet, phase_law), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_ring_config_packet, normal), FS_FIELD_F64, 3u, 50u},
-        {offsetof(fs_ring_config_packet, major_axis), FS_FIELD_F64, 3u, 50u},
-        {offsetof(fs_ring_config_packet, semi_major_m), FS_FIELD_F64, 1u, 51u},
-        {offsetof(fs_ring_config_packet, semi_minor_m), FS_FIELD_F64, 1u, 51u},
+        {offsetof(fs_ring_config_packet, normal), FS_FIELD_F64, 3u, 51u},
+        {offsetof(fs_ring_config_packet, major_axis), FS_FIELD_F64, 3u, 51u},
+        {offsetof(fs_ring_config_packet, semi_major_m), FS_FIELD_F64, 1u, 52u},
+        {offsetof(fs_ring_config_packet, semi_minor_m), FS_FIELD_F64, 1u, 52u},
         {offsetof(fs_ring_config_packet, rate_rad_s), FS_FIELD_F64, 1u, 27u},
-        {offsetof(fs_ring_config_packet, plane_gain_per_s), FS_FIELD_F64, 1u, 52u},
-        {offsetof(fs_ring_config_packet, radius_gain_per_s), FS_FIELD_F64, 1u, 52u},
-        {offsetof(fs_ring_config_packet, phase_gain_per_s), FS_FIELD_F64, 1u, 52u},
-        {offsetof(fs_ring_config_packet, velocity_gain_per_s), FS_FIELD_F64, 1u, 52u},
+        {offsetof(fs_ring_config_packet, plane_gain_per_s), FS_FIELD_F64, 1u, 53u},
+        {offsetof(fs_ring_config_packet, radius_gain_per_s), FS_FIELD_F64, 1u, 53u},
+        {offsetof(fs_ring_config_packet, phase_gain_per_s), FS_FIELD_F64, 1u, 53u},
+        {offsetof(fs_ring_config_packet, velocity_gain_per_s), FS_FIELD_F64, 1u, 53u},
     };
     return (packet->length == FS_RING_CONFIG_BYTES) &&
            fs_read_fields(packet, FIELDS, 10u, RULES, out) &&
@@ -802,13 +805,13 @@ void fs_write_ring_pattern(fs_writer *writer, const fs_ring_pattern_packet *in) 
 
 bool fs_read_user_config(const fs_packet *packet, fs_user_config_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_user_config_packet, setting_count), FS_FIELD_U8, 1u, 53u},
-        {offsetof(fs_user_config_packet, telemetry_count), FS_FIELD_U8, 1u, 54u},
-        {offsetof(fs_user_config_packet, event_count), FS_FIELD_U8, 1u, 39u},
+        {offsetof(fs_user_config_packet, setting_count), FS_FIELD_U8, 1u, 54u},
+        {offsetof(fs_user_config_packet, telemetry_count), FS_FIELD_U8, 1u, 55u},
+        {offsetof(fs_user_config_packet, event_count), FS_FIELD_U8, 1u, 40u},
         {offsetof(fs_user_config_packet, payload_is_elements), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_user_config_packet, guides_in_outages), FS_FIELD_U8, 1u, 13u},
-        {offsetof(fs_user_config_packet, command_count), FS_FIELD_U8, 1u, 55u},
-        {offsetof(fs_user_config_packet, argument_count), FS_FIELD_U8, 1u, 39u},
+        {offsetof(fs_user_config_packet, command_count), FS_FIELD_U8, 1u, 56u},
+        {offsetof(fs_user_config_packet, argument_count), FS_FIELD_U8, 1u, 40u},
         {offsetof(fs_user_config_packet, given_mask), FS_FIELD_U16, 1u, 0u},
         {offsetof(fs_user_config_packet, filters_payloads), FS_FIELD_U8, 1u, 13u},
     };
@@ -835,7 +838,7 @@ void fs_write_user_config(fs_writer *writer, const fs_user_config_packet *in) {
 
 bool fs_read_user_argument(const fs_packet *packet, fs_user_argument_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_user_argument_packet, index), FS_FIELD_U8, 1u, 56u},
+        {offsetof(fs_user_argument_packet, index), FS_FIELD_U8, 1u, 57u},
         {offsetof(fs_user_argument_packet, command), FS_FIELD_U8, 1u, 2u},
         {offsetof(fs_user_argument_packet, type), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_user_argument_packet, min), FS_FIELD_F64, 1u, 0u},
@@ -863,7 +866,7 @@ void fs_write_user_argument(fs_writer *writer, const fs_user_argument_packet *in
 
 bool fs_read_user_setting(const fs_packet *packet, fs_user_setting_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_user_setting_packet, index), FS_FIELD_U8, 1u, 57u},
+        {offsetof(fs_user_setting_packet, index), FS_FIELD_U8, 1u, 58u},
         {offsetof(fs_user_setting_packet, value), FS_FIELD_F64, 1u, 0u},
     };
     return (packet->length == FS_USER_SETTING_BYTES) &&
@@ -885,13 +888,13 @@ bool fs_read_waypoints_config(const fs_packet *packet, fs_waypoints_config_packe
         {offsetof(fs_waypoints_config_packet, target), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_waypoints_config_packet, waypoint_count), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_waypoints_config_packet, sphere_count), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_waypoints_config_packet, laps), FS_FIELD_U16, 1u, 38u},
+        {offsetof(fs_waypoints_config_packet, laps), FS_FIELD_U16, 1u, 39u},
         {offsetof(fs_waypoints_config_packet, hovers), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_waypoints_config_packet, margin_m), FS_FIELD_F64, 1u, 16u},
         {offsetof(fs_waypoints_config_packet, correction_interval_s), FS_FIELD_F64, 1u, 14u},
         {offsetof(fs_waypoints_config_packet, tolerance_m), FS_FIELD_F64, 1u, 16u},
         {offsetof(fs_waypoints_config_packet, max_jump_m), FS_FIELD_F64, 1u, 16u},
-        {offsetof(fs_waypoints_config_packet, corridor_count), FS_FIELD_U8, 1u, 58u},
+        {offsetof(fs_waypoints_config_packet, corridor_count), FS_FIELD_U8, 1u, 59u},
     };
     return (packet->length == 55u || packet->length == FS_WAYPOINTS_CONFIG_BYTES) &&
            fs_read_fields(packet, FIELDS, 10u, RULES, out);
@@ -919,8 +922,8 @@ bool fs_read_corridor(const fs_packet *packet, fs_corridor_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_corridor_packet, index), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_corridor_packet, axis), FS_FIELD_F32, 3u, 27u},
-        {offsetof(fs_corridor_packet, half_angle_rad), FS_FIELD_F32, 1u, 59u},
-        {offsetof(fs_corridor_packet, range_m), FS_FIELD_F32, 1u, 60u},
+        {offsetof(fs_corridor_packet, half_angle_rad), FS_FIELD_F32, 1u, 60u},
+        {offsetof(fs_corridor_packet, range_m), FS_FIELD_F32, 1u, 61u},
     };
     return (packet->length == FS_CORRIDOR_BYTES) &&
            fs_read_fields(packet, FIELDS, 4u, RULES, out);
@@ -943,7 +946,7 @@ void fs_write_corridor(fs_writer *writer, const fs_corridor_packet *in) {
 bool fs_read_waypoint(const fs_packet *packet, fs_waypoint_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_waypoint_packet, index), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_waypoint_packet, position_m), FS_FIELD_F64, 3u, 50u},
+        {offsetof(fs_waypoint_packet, position_m), FS_FIELD_F64, 3u, 51u},
         {offsetof(fs_waypoint_packet, duration_s), FS_FIELD_F64, 1u, 21u},
     };
     return (packet->length == FS_WAYPOINT_BYTES) &&
@@ -967,7 +970,7 @@ bool fs_read_tour_progress(const fs_packet *packet, fs_tour_progress_packet *out
     static const fs_field FIELDS[] = {
         {offsetof(fs_tour_progress_packet, is_coasting), FS_FIELD_U8, 1u, 13u},
         {offsetof(fs_tour_progress_packet, lap), FS_FIELD_U16, 1u, 0u},
-        {offsetof(fs_tour_progress_packet, waypoint), FS_FIELD_U8, 1u, 56u},
+        {offsetof(fs_tour_progress_packet, waypoint), FS_FIELD_U8, 1u, 57u},
         {offsetof(fs_tour_progress_packet, due_s), FS_FIELD_F64, 1u, 9u},
         {offsetof(fs_tour_progress_packet, rest_m), FS_FIELD_F64, 3u, 33u},
         {offsetof(fs_tour_progress_packet, is_burning), FS_FIELD_U8, 1u, 13u},
@@ -996,7 +999,7 @@ bool fs_read_sphere(const fs_packet *packet, fs_sphere_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_sphere_packet, index), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_sphere_packet, keep_out), FS_FIELD_U8, 1u, 13u},
-        {offsetof(fs_sphere_packet, centre_m), FS_FIELD_F64, 3u, 50u},
+        {offsetof(fs_sphere_packet, centre_m), FS_FIELD_F64, 3u, 51u},
         {offsetof(fs_sphere_packet, radius_m), FS_FIELD_F64, 1u, 22u},
     };
     return (packet->length == FS_SPHERE_BYTES) &&
@@ -1019,7 +1022,7 @@ void fs_write_sphere(fs_writer *writer, const fs_sphere_packet *in) {
 
 bool fs_read_constraint_config(const fs_packet *packet, fs_constraint_config_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_constraint_config_packet, constraint_count), FS_FIELD_U8, 1u, 61u},
+        {offsetof(fs_constraint_config_packet, constraint_count), FS_FIELD_U8, 1u, 62u},
         {offsetof(fs_constraint_config_packet, alpha_per_s), FS_FIELD_F64, 1u, 24u},
         {offsetof(fs_constraint_config_packet, beta_per_s2), FS_FIELD_F64, 1u, 16u},
         {offsetof(fs_constraint_config_packet, max_jump_m), FS_FIELD_F64, 1u, 18u},
@@ -1054,7 +1057,7 @@ void fs_write_constraint_config(fs_writer *writer, const fs_constraint_config_pa
 
 bool fs_read_constraint_entry(const fs_packet *packet, fs_constraint_entry_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_constraint_entry_packet, index), FS_FIELD_U8, 1u, 62u},
+        {offsetof(fs_constraint_entry_packet, index), FS_FIELD_U8, 1u, 63u},
         {offsetof(fs_constraint_entry_packet, kind), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_constraint_entry_packet, first), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_constraint_entry_packet, second), FS_FIELD_U8, 1u, 0u},
@@ -1087,12 +1090,12 @@ void fs_write_constraint_entry(fs_writer *writer, const fs_constraint_entry_pack
 
 bool fs_read_gravity_config(const fs_packet *packet, fs_gravity_config_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_gravity_config_packet, degree), FS_FIELD_U8, 1u, 58u},
-        {offsetof(fs_gravity_config_packet, order), FS_FIELD_U8, 1u, 58u},
+        {offsetof(fs_gravity_config_packet, degree), FS_FIELD_U8, 1u, 59u},
+        {offsetof(fs_gravity_config_packet, order), FS_FIELD_U8, 1u, 59u},
         {offsetof(fs_gravity_config_packet, rotation_rad_s), FS_FIELD_F64, 1u, 27u},
         {offsetof(fs_gravity_config_packet, meridian_rad), FS_FIELD_F64, 1u, 11u},
-        {offsetof(fs_gravity_config_packet, cosine), FS_FIELD_F64, 12u, 63u},
-        {offsetof(fs_gravity_config_packet, sine), FS_FIELD_F64, 12u, 63u},
+        {offsetof(fs_gravity_config_packet, cosine), FS_FIELD_F64, 12u, 64u},
+        {offsetof(fs_gravity_config_packet, sine), FS_FIELD_F64, 12u, 64u},
     };
     return (packet->length == FS_GRAVITY_CONFIG_BYTES) &&
            fs_read_fields(packet, FIELDS, 6u, RULES, out);
@@ -1180,7 +1183,7 @@ void fs_write_set_tolerated_faults(fs_writer *writer, const fs_set_tolerated_fau
 
 bool fs_read_set_gain(const fs_packet *packet, fs_set_gain_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_set_gain_packet, gain), FS_FIELD_F64, 1u, 41u},
+        {offsetof(fs_set_gain_packet, gain), FS_FIELD_F64, 1u, 42u},
     };
     return (packet->length == FS_SET_GAIN_BYTES) &&
            fs_read_fields(packet, FIELDS, 1u, RULES, out);
@@ -1216,7 +1219,7 @@ void fs_write_exclude(fs_writer *writer, const fs_exclude_packet *in) {
 
 bool fs_read_burn(const fs_packet *packet, fs_burn_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_burn_packet, delta_v_m_s), FS_FIELD_F64, 3u, 64u},
+        {offsetof(fs_burn_packet, delta_v_m_s), FS_FIELD_F64, 3u, 65u},
     };
     return (packet->length == FS_BURN_BYTES) &&
            fs_read_fields(packet, FIELDS, 1u, RULES, out);
@@ -1255,7 +1258,7 @@ bool fs_read_begin_waypoints(const fs_packet *packet, fs_begin_waypoints_packet 
     static const fs_field FIELDS[] = {
         {offsetof(fs_begin_waypoints_packet, waypoint_count), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_begin_waypoints_packet, sphere_count), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_begin_waypoints_packet, laps), FS_FIELD_U16, 1u, 38u},
+        {offsetof(fs_begin_waypoints_packet, laps), FS_FIELD_U16, 1u, 39u},
         {offsetof(fs_begin_waypoints_packet, keeps_spheres), FS_FIELD_U8, 1u, 13u},
     };
     return (packet->length == FS_BEGIN_WAYPOINTS_BYTES) &&
@@ -1277,7 +1280,7 @@ void fs_write_begin_waypoints(fs_writer *writer, const fs_begin_waypoints_packet
 bool fs_read_stage_waypoint(const fs_packet *packet, fs_stage_waypoint_packet *out) {
     static const fs_field FIELDS[] = {
         {offsetof(fs_stage_waypoint_packet, index), FS_FIELD_U8, 1u, 0u},
-        {offsetof(fs_stage_waypoint_packet, position_m), FS_FIELD_F64, 3u, 50u},
+        {offsetof(fs_stage_waypoint_packet, position_m), FS_FIELD_F64, 3u, 51u},
         {offsetof(fs_stage_waypoint_packet, duration_s), FS_FIELD_F64, 1u, 21u},
     };
     return (packet->length == FS_STAGE_WAYPOINT_BYTES) &&
@@ -1301,7 +1304,7 @@ bool fs_read_stage_sphere(const fs_packet *packet, fs_stage_sphere_packet *out) 
     static const fs_field FIELDS[] = {
         {offsetof(fs_stage_sphere_packet, index), FS_FIELD_U8, 1u, 0u},
         {offsetof(fs_stage_sphere_packet, keep_out), FS_FIELD_U8, 1u, 13u},
-        {offsetof(fs_stage_sphere_packet, centre_m), FS_FIELD_F64, 3u, 50u},
+        {offsetof(fs_stage_sphere_packet, centre_m), FS_FIELD_F64, 3u, 51u},
         {offsetof(fs_stage_sphere_packet, radius_m), FS_FIELD_F64, 1u, 22u},
     };
     return (packet->length == FS_STAGE_SPHERE_BYTES) &&
@@ -1324,7 +1327,7 @@ void fs_write_stage_sphere(fs_writer *writer, const fs_stage_sphere_packet *in) 
 
 bool fs_read_store_command(const fs_packet *packet, fs_store_command_packet *out) {
     static const fs_field FIELDS[] = {
-        {offsetof(fs_store_command_packet, size_bytes), FS_FIELD_U16, 1u, 65u},
+        {offsetof(fs_store_command_packet, size_bytes), FS_FIELD_U16, 1u, 66u},
         {offsetof(fs_store_command_packet, offset_bytes), FS_FIELD_U16, 1u, 0u},
         {offsetof(fs_store_command_packet, part), FS_FIELD_U8, 96u, 0u},
     };
@@ -2279,7 +2282,7 @@ bool fs_read_event(const fs_packet *packet, fs_event_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_TIMETABLE_SLIPPED || out->event == FS_EVENT_SHAPE_RELEASED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE || out->event == FS_EVENT_GUARD_UNAVAILABLE || out->event == FS_EVENT_MANOEUVRE_DETECTED || out->event == FS_EVENT_MODE_CHANGED || out->event == FS_EVENT_ABORTED || out->event == FS_EVENT_ABORT_CLEARED || out->event == FS_EVENT_NAVIGATION_UNCERTAIN || out->event == FS_EVENT_THRUSTER_FAILING || out->event == FS_EVENT_RETREAT_PLANNED || out->event == FS_EVENT_RETREAT_UNSURE || out->event == FS_EVENT_PASSIVE_SAFETY_GUARDED || out->event == FS_EVENT_PASSIVE_SAFETY_LOST || out->event == FS_EVENT_ROUTE_MADE || out->event == FS_EVENT_ROUTE_NOT_FOUND || out->event == FS_EVENT_COMMAND_STORED || out->event == FS_EVENT_STORED_COMMANDS_RUN || out->event == FS_EVENT_STORED_COMMANDS_REFUSED || out->event == FS_EVENT_STORED_COMMANDS_CLEARED || out->event == FS_EVENT_STORED_COMMANDS_KEPT || out->event == FS_EVENT_STORED_COMMANDS_LOST || out->event == FS_EVENT_CORRIDOR_LOST || out->event == FS_EVENT_LAW_CHANGED || out->event == FS_EVENT_BURN_AWAITS_SUNLIGHT || out->event == FS_EVENT_LAW_NEEDS_THRUST || out->event == FS_EVENT_GNSS_ACQUIRING || out->event == FS_EVENT_CYCLE_SLIP || out->event == FS_EVENT_INTEGERS_FIXED || out->event == FS_EVENT_INTEGERS_LOST || out->event == FS_EVENT_BASELINE_REJECTED || out->event == FS_EVENT_TARGET_SIGHTED || out->event == FS_EVENT_TARGET_UNSEEN || out->event == FS_EVENT_RANGE_ACQUIRED || out->event == FS_EVENT_RANGE_LOST || out->event == FS_EVENT_STANDOFF_BEGAN || out->event == FS_EVENT_STANDOFF_ENDED);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_TIMETABLE_SLIPPED || out->event == FS_EVENT_SHAPE_RELEASED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE || out->event == FS_EVENT_GUARD_UNAVAILABLE || out->event == FS_EVENT_MANOEUVRE_DETECTED || out->event == FS_EVENT_MODE_CHANGED || out->event == FS_EVENT_ABORTED || out->event == FS_EVENT_ABORT_CLEARED || out->event == FS_EVENT_NAVIGATION_UNCERTAIN || out->event == FS_EVENT_THRUSTER_FAILING || out->event == FS_EVENT_RETREAT_PLANNED || out->event == FS_EVENT_RETREAT_UNSURE || out->event == FS_EVENT_PASSIVE_SAFETY_GUARDED || out->event == FS_EVENT_PASSIVE_SAFETY_LOST || out->event == FS_EVENT_ROUTE_MADE || out->event == FS_EVENT_ROUTE_NOT_FOUND || out->event == FS_EVENT_COMMAND_STORED || out->event == FS_EVENT_STORED_COMMANDS_RUN || out->event == FS_EVENT_STORED_COMMANDS_REFUSED || out->event == FS_EVENT_STORED_COMMANDS_CLEARED || out->event == FS_EVENT_STORED_COMMANDS_KEPT || out->event == FS_EVENT_STORED_COMMANDS_LOST || out->event == FS_EVENT_CORRIDOR_LOST || out->event == FS_EVENT_LAW_CHANGED || out->event == FS_EVENT_BURN_AWAITS_SUNLIGHT || out->event == FS_EVENT_LAW_NEEDS_THRUST || out->event == FS_EVENT_TABLE_FULL || out->event == FS_EVENT_GNSS_ACQUIRING || out->event == FS_EVENT_CYCLE_SLIP || out->event == FS_EVENT_INTEGERS_FIXED || out->event == FS_EVENT_INTEGERS_LOST || out->event == FS_EVENT_BASELINE_REJECTED || out->event == FS_EVENT_TARGET_SIGHTED || out->event == FS_EVENT_TARGET_UNSEEN || out->event == FS_EVENT_RANGE_ACQUIRED || out->event == FS_EVENT_RANGE_LOST || out->event == FS_EVENT_STANDOFF_BEGAN || out->event == FS_EVENT_STANDOFF_ENDED);
     out->subject = fs_get_u8(&bytes[16u]);
     out->value = fs_get_f64(&bytes[17u]);
     valid = valid && fs_is_finite(out->value);
@@ -2636,7 +2639,7 @@ bool fs_read_event_count(const fs_packet *packet, fs_event_count_packet *out) {
         return false;
     }
     out->event = fs_get_u8(&bytes[15u]);
-    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_TIMETABLE_SLIPPED || out->event == FS_EVENT_SHAPE_RELEASED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE || out->event == FS_EVENT_GUARD_UNAVAILABLE || out->event == FS_EVENT_MANOEUVRE_DETECTED || out->event == FS_EVENT_MODE_CHANGED || out->event == FS_EVENT_ABORTED || out->event == FS_EVENT_ABORT_CLEARED || out->event == FS_EVENT_NAVIGATION_UNCERTAIN || out->event == FS_EVENT_THRUSTER_FAILING || out->event == FS_EVENT_RETREAT_PLANNED || out->event == FS_EVENT_RETREAT_UNSURE || out->event == FS_EVENT_PASSIVE_SAFETY_GUARDED || out->event == FS_EVENT_PASSIVE_SAFETY_LOST || out->event == FS_EVENT_ROUTE_MADE || out->event == FS_EVENT_ROUTE_NOT_FOUND || out->event == FS_EVENT_COMMAND_STORED || out->event == FS_EVENT_STORED_COMMANDS_RUN || out->event == FS_EVENT_STORED_COMMANDS_REFUSED || out->event == FS_EVENT_STORED_COMMANDS_CLEARED || out->event == FS_EVENT_STORED_COMMANDS_KEPT || out->event == FS_EVENT_STORED_COMMANDS_LOST || out->event == FS_EVENT_CORRIDOR_LOST || out->event == FS_EVENT_LAW_CHANGED || out->event == FS_EVENT_BURN_AWAITS_SUNLIGHT || out->event == FS_EVENT_LAW_NEEDS_THRUST || out->event == FS_EVENT_GNSS_ACQUIRING || out->event == FS_EVENT_CYCLE_SLIP || out->event == FS_EVENT_INTEGERS_FIXED || out->event == FS_EVENT_INTEGERS_LOST || out->event == FS_EVENT_BASELINE_REJECTED || out->event == FS_EVENT_TARGET_SIGHTED || out->event == FS_EVENT_TARGET_UNSEEN || out->event == FS_EVENT_RANGE_ACQUIRED || out->event == FS_EVENT_RANGE_LOST || out->event == FS_EVENT_STANDOFF_BEGAN || out->event == FS_EVENT_STANDOFF_ENDED);
+    valid = valid && (out->event == FS_EVENT_STARTED || out->event == FS_EVENT_WAS_RESET || out->event == FS_EVENT_COMMAND_ACCEPTED || out->event == FS_EVENT_COMMAND_REJECTED || out->event == FS_EVENT_BAD_PACKET || out->event == FS_EVENT_UNKNOWN_PACKET || out->event == FS_EVENT_BAD_LENGTH || out->event == FS_EVENT_BAD_TICK || out->event == FS_EVENT_OUTPUT_OVERFLOW || out->event == FS_EVENT_FIX_MISSING || out->event == FS_EVENT_FIX_INVALID || out->event == FS_EVENT_BROADCAST_INVALID || out->event == FS_EVENT_BROADCAST_STALE || out->event == FS_EVENT_NEIGHBOUR_LOST || out->event == FS_EVENT_NEIGHBOUR_REGAINED || out->event == FS_EVENT_NEIGHBOUR_SUSPECTED || out->event == FS_EVENT_NEIGHBOUR_CLEARED || out->event == FS_EVENT_GATE_LIMITED || out->event == FS_EVENT_THRUST_SATURATED || out->event == FS_EVENT_DEMAND_INVALID || out->event == FS_EVENT_PROPELLANT_EXHAUSTED || out->event == FS_EVENT_CENTRE_MISSING || out->event == FS_EVENT_CENTRE_JUMPED || out->event == FS_EVENT_CONSTRAINTS_CONFLICT || out->event == FS_EVENT_MEMBER_UNSEEN || out->event == FS_EVENT_LEG_STARTED || out->event == FS_EVENT_LEG_UNSAFE || out->event == FS_EVENT_LEG_UNDECIDED || out->event == FS_EVENT_LEG_SINGULAR || out->event == FS_EVENT_LEG_OUT_OF_REACH || out->event == FS_EVENT_TOUR_FINISHED || out->event == FS_EVENT_TARGET_LOST || out->event == FS_EVENT_FIX_STUCK || out->event == FS_EVENT_FIX_REJECTED || out->event == FS_EVENT_NAVIGATION_RESTARTED || out->event == FS_EVENT_THRUSTER_WEAK || out->event == FS_EVENT_THRUSTER_FAILED || out->event == FS_EVENT_THRUSTER_RECOVERED || out->event == FS_EVENT_PLAN_MADE || out->event == FS_EVENT_PLAN_FALLBACK || out->event == FS_EVENT_KEEP_OUT_GUARDED || out->event == FS_EVENT_DETOUR || out->event == FS_EVENT_RELATIVE_FIX_REJECTED || out->event == FS_EVENT_RELATIVE_FIX_STUCK || out->event == FS_EVENT_RELATIVE_NAVIGATION_RESTARTED || out->event == FS_EVENT_STATE_DISBELIEVED || out->event == FS_EVENT_NEIGHBOUR_UNTRACKED || out->event == FS_EVENT_KEEP_OUT_UNAVOIDABLE || out->event == FS_EVENT_ALTITUDE_GUARDED || out->event == FS_EVENT_TIMETABLE_SLIPPED || out->event == FS_EVENT_SHAPE_RELEASED || out->event == FS_EVENT_HOVER_ABANDONED || out->event == FS_EVENT_BURN_ENDED || out->event == FS_EVENT_BURN_ABORTED || out->event == FS_EVENT_BURN_CANCELLED || out->event == FS_EVENT_BURN_BLOCKED || out->event == FS_EVENT_DEADLINE_POSTPONED || out->event == FS_EVENT_DEADLINE_MISSED || out->event == FS_EVENT_BASIC_LOOP_ONLY || out->event == FS_EVENT_NOZZLE_FAILED || out->event == FS_EVENT_NOZZLE_WEAK || out->event == FS_EVENT_NOZZLE_RECOVERED || out->event == FS_EVENT_ATTITUDE_MISSING || out->event == FS_EVENT_SLEW_OVERDUE || out->event == FS_EVENT_STATION_UNKNOWN || out->event == FS_EVENT_DRAG_WITHHELD || out->event == FS_EVENT_GUIDANCE_INVALID || out->event == FS_EVENT_GUIDANCE_MISSING || out->event == FS_EVENT_REBOOTED || out->event == FS_EVENT_BROADCAST_UNAUTHENTIC || out->event == FS_EVENT_TEST_KEYS_IN_USE || out->event == FS_EVENT_GUARD_UNAVAILABLE || out->event == FS_EVENT_MANOEUVRE_DETECTED || out->event == FS_EVENT_MODE_CHANGED || out->event == FS_EVENT_ABORTED || out->event == FS_EVENT_ABORT_CLEARED || out->event == FS_EVENT_NAVIGATION_UNCERTAIN || out->event == FS_EVENT_THRUSTER_FAILING || out->event == FS_EVENT_RETREAT_PLANNED || out->event == FS_EVENT_RETREAT_UNSURE || out->event == FS_EVENT_PASSIVE_SAFETY_GUARDED || out->event == FS_EVENT_PASSIVE_SAFETY_LOST || out->event == FS_EVENT_ROUTE_MADE || out->event == FS_EVENT_ROUTE_NOT_FOUND || out->event == FS_EVENT_COMMAND_STORED || out->event == FS_EVENT_STORED_COMMANDS_RUN || out->event == FS_EVENT_STORED_COMMANDS_REFUSED || out->event == FS_EVENT_STORED_COMMANDS_CLEARED || out->event == FS_EVENT_STORED_COMMANDS_KEPT || out->event == FS_EVENT_STORED_COMMANDS_LOST || out->event == FS_EVENT_CORRIDOR_LOST || out->event == FS_EVENT_LAW_CHANGED || out->event == FS_EVENT_BURN_AWAITS_SUNLIGHT || out->event == FS_EVENT_LAW_NEEDS_THRUST || out->event == FS_EVENT_TABLE_FULL || out->event == FS_EVENT_GNSS_ACQUIRING || out->event == FS_EVENT_CYCLE_SLIP || out->event == FS_EVENT_INTEGERS_FIXED || out->event == FS_EVENT_INTEGERS_LOST || out->event == FS_EVENT_BASELINE_REJECTED || out->event == FS_EVENT_TARGET_SIGHTED || out->event == FS_EVENT_TARGET_UNSEEN || out->event == FS_EVENT_RANGE_ACQUIRED || out->event == FS_EVENT_RANGE_LOST || out->event == FS_EVENT_STANDOFF_BEGAN || out->event == FS_EVENT_STANDOFF_ENDED);
     out->count = fs_get_u32(&bytes[16u]);
     return valid;
 }
@@ -3462,6 +3465,8 @@ size_t fs_slot_of_event(fs_event event) {
         return 103u;
     case FS_EVENT_STANDOFF_ENDED:
         return 104u;
+    case FS_EVENT_TABLE_FULL:
+        return 105u;
     default:
         return FS_EVENT_SLOTS;
     }
@@ -3574,6 +3579,7 @@ fs_event fs_event_in_slot(size_t slot) {
         FS_EVENT_RANGE_LOST,
         FS_EVENT_STANDOFF_BEGAN,
         FS_EVENT_STANDOFF_ENDED,
+        FS_EVENT_TABLE_FULL,
     };
     return (fs_event)EVENTS[slot];
 }
@@ -3622,6 +3628,7 @@ bool fs_event_repeats(fs_event event) {
     case FS_EVENT_CORRIDOR_LOST:
     case FS_EVENT_BURN_AWAITS_SUNLIGHT:
     case FS_EVENT_LAW_NEEDS_THRUST:
+    case FS_EVENT_TABLE_FULL:
     case FS_EVENT_GNSS_ACQUIRING:
     case FS_EVENT_BASELINE_REJECTED:
         return true;

@@ -4,8 +4,8 @@
 
 #include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0xbe79e15fu
-#define FS_EVENT_SLOTS 105u
+#define FS_DICTIONARY_HASH 0x3fe698a7u
+#define FS_EVENT_SLOTS 106u
 #define FS_COUNTERS_SLOTS 42u
 
 typedef enum {
@@ -271,6 +271,7 @@ typedef enum {
     FS_EVENT_LAW_CHANGED = 130,
     FS_EVENT_BURN_AWAITS_SUNLIGHT = 131,
     FS_EVENT_LAW_NEEDS_THRUST = 132,
+    FS_EVENT_TABLE_FULL = 185,
     FS_EVENT_GNSS_ACQUIRING = 150,
     FS_EVENT_CYCLE_SLIP = 151,
     FS_EVENT_INTEGERS_FIXED = 152,
@@ -512,11 +513,12 @@ void fs_write_gnss_config(fs_writer *writer, const fs_gnss_config_packet *in);
 
 /* Opens the neighbour table, for a formation that is larger than it. `configure` then gives only the first table, and the flight computer chooses who stays in it. */
 #define FS_APID_SWARM_CONFIG 0x12cu
-#define FS_SWARM_CONFIG_BYTES 292u
+#define FS_SWARM_CONFIG_BYTES 296u
 typedef struct {
     uint8_t size; /* Spacecraft in the formation. Their ids are below this. */
-    uint8_t roster[250]; /* For each id. Bits 0 to 4: its weight, from 0 to 31. Bit 5: it never thrusts. Bit 6: it is in our backbone, which consensus needs. Bit 7: it is excluded. */
+    float weight_unit; /* The weight that 1 stands for there. */
     float mean_slot_m[6]; /* The weighted mean of all the slots, as relative elements. */
+    uint8_t roster[250]; /* For each id. Bits 0 to 4: its weight, from 0 to 31. Bit 5: it never thrusts. Bit 6: it is in our backbone, which consensus needs. Bit 7: it is excluded. */
 } fs_swarm_config_packet;
 #define FS_SWARM_CONFIG_DEFAULTS {0}
 bool fs_read_swarm_config(const fs_packet *packet, fs_swarm_config_packet *out);

@@ -120,5 +120,5 @@ void fs_tell_law(fs_law_host *host, const fs_situation *now, const fs_outcome *o
     }
     pass_on_findings(&host->guidance, now);
     host->view.is_first = false;
-    host->view.new_slot_mask = 0u;
+    host->view.new_slot_mask = host->view.new_neighbour_mask = 0u;
 }

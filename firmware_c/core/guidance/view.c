@@ -12,6 +12,7 @@ static void point_at_setup(fs_law_host *host, const fs_setup *setup, const fs_ve
     view->camera_config = &setup->camera;
     view->guard_config = &setup->guard;
     view->attitude_config = &vehicle->attitude.config;
+    view->swarm_config = &setup->swarm;
     view->rejoin_config = &setup->rejoin;
     view->vehicle = vehicle;
     view->eclipse = &vehicle->sunlight.eclipse;

@@ -215,7 +215,8 @@ static float size_m(const search *at, size_t candidate) {
 static way_out way_of(const search *at, size_t candidate, float share) {
     static const float STEPS[3] = {0.0f, 1.0f, -1.0f};
     const size_t way = (candidate - 1u) % WAYS + 1u;
-    const bool is_first = at->around->tick->setup->self < at->retreat->first_blocker;
+    const fs_setup *const setup = at->around->tick->setup;
+    const bool is_first = fs_comes_first(&setup->table, setup->self, at->retreat->first_blocker);
     const float signed_m = (is_first ? share : -share) * size_m(at, candidate);
     if (way > SINGLE_WAYS) {
         return (way_out){{0.5f * signed_m * STEPS[1u + way % 2u], 0.0f, 0.0f},

@@ -9,6 +9,7 @@ void fs_forget_measurements(fs_measurements *measurements) {
     measurements->has_station = measurements->has_relative = false;
     measurements->claimed_mask = measurements->gnss.partner_mask = 0u;
     measurements->gnss.has_epoch = false;
+    measurements->stranger_count = 0u;
 }
 
 /* Whether it can be carried to the tick. */
@@ -130,6 +131,21 @@ static void take_claim(const fs_navigation *navigation, fs_measurements *measure
         measurements->claimed_mask |= fs_bit(subject);
         claim->time_ns = packet->time_ns;
         fs_copy(&claim->said, &said, sizeof said);
+    }
+}
+
+void fs_take_stranger(fs_measurements *measurements, const fs_tick *tick, const fs_packet *packet) {
+    fs_orbit_broadcast_packet said;
+    if (measurements->stranger_count < FS_MAX_STRANGERS &&
+        packet->apid == FS_APID_ORBIT_BROADCAST && packet->time_ns <= tick->time_ns &&
+        packet->time_ns >= tick->time_ns - tick->setup->config.max_age_ns &&
+        fs_read_orbit_broadcast(packet, &said)) {
+        fs_stranger *const stranger = &measurements->strangers[measurements->stranger_count++];
+        stranger->id = packet->spacecraft;
+        stranger->age_s = (float)fs_seconds(tick->time_ns - packet->time_ns);
+        for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+            stranger->elements_m[k] = (float)said.elements_m[k];
+        }
     }
 }
 

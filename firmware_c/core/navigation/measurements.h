@@ -29,8 +29,17 @@ typedef struct {
     fs_partner_epoch partners[FS_MAX_CARRIER_PARTNERS];
 } fs_gnss_input;
 
+/* One that has no place in the table. */
+typedef struct {
+    uint8_t id;
+    float age_s;
+    float elements_m[FS_ROE_COUNT];
+} fs_stranger;
+
 typedef struct {
     fs_reading fix;
+    uint8_t stranger_count;
+    fs_stranger strangers[FS_MAX_STRANGERS];
     fs_gnss_input gnss;
     double sensed_delta_v_m_s;
     bool has_station;
@@ -46,5 +55,8 @@ void fs_forget_measurements(fs_measurements *measurements);
 /* Takes any sensor's packet, an `orbit_broadcast` or a `gnss_broadcast`. */
 void fs_take_measurement(fs_navigation *navigation, fs_measurements *measurements,
                          const fs_tick *tick, const fs_packet *packet);
+
+/* Any broadcast from outside the table. The packet still has its sender's id. */
+void fs_take_stranger(fs_measurements *measurements, const fs_tick *tick, const fs_packet *packet);
 
 #endif

@@ -153,10 +153,11 @@ struct fs_navigation {
     double periapsis_age_s;    /* this long ago. Negative until a tick needs it. */
     fs_track_filter filters[FS_TRACKS];
     fs_track tracks[FS_TRACKS];
-    uint32_t read_mask;    /* the neighbours whose tracks the law has read since the last tick */
-    uint32_t opinion_mask; /* and those whose opinions it has ever asked for */
-    uint32_t resting_mask; /* those that the guard has found far and safe, */
-    int64_t wake_ns;       /* until then */
+    uint32_t read_mask;     /* the neighbours whose tracks the law has read since the last tick */
+    uint32_t opinion_mask;  /* and those whose opinions it has ever asked for */
+    uint32_t newcomer_mask; /* those that are too new in the table to have a track */
+    uint32_t resting_mask;  /* those that the guard has found far and safe, */
+    int64_t wake_ns;        /* until then */
 
     /* Telemetry takes the tracks in turn. These hold the next index that may be sent. */
     uint8_t next_track;

@@ -55,6 +55,14 @@ void fs_choose_filtering(fs_navigation *navigation, const fs_setup *setup) {
     navigation->own.passes_through = passes_through;
 }
 
+void fs_forget_track(fs_navigation *navigation, size_t subject) {
+    fs_clear(&navigation->filters[subject], sizeof navigation->filters[subject]);
+    fs_clear(&navigation->tracks[subject], sizeof navigation->tracks[subject]);
+    navigation->read_mask &= ~fs_bit(subject);
+    navigation->opinion_mask &= ~fs_bit(subject);
+    navigation->resting_mask &= ~fs_bit(subject);
+}
+
 static void take_others(fs_navigation *navigation, const fs_tick *tick,
                         const fs_measurements *measurements) {
     const size_t count = tick->setup->config.formation_size;

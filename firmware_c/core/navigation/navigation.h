@@ -13,6 +13,9 @@ void fs_navigate(fs_navigation *navigation, const fs_tick *tick,
 /* Tells it of this tick's burn, and of the drag that the law expects until the next. */
 void fs_book_burn(fs_navigation *navigation, const fs_past_burn *burn, float drag_m_s2);
 
+/* When its place in the table goes to another. */
+void fs_forget_track(fs_navigation *navigation, size_t subject);
+
 /* For the neighbours' tracks of us. Call it after that. */
 void fs_broadcast_orbit(const fs_navigation *navigation, fs_writer *output);
 

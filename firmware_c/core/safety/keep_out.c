@@ -143,7 +143,8 @@ void fs_report_untracked(const fs_keep_out_check *check) {
                 fs_maxf(check->max_margin_m, range_m - check->keep_out_m)) {
                 fs_raise(tick->reporter, FS_EVENT_NEIGHBOUR_UNTRACKED, j, (double)sigma_m);
             }
-        } else if (has_waited_for_tracks(check)) {
+        } else if (has_waited_for_tracks(check) &&
+                   (check->navigation->newcomer_mask & fs_bit(j)) == 0u) {
             fs_raise(tick->reporter, FS_EVENT_NEIGHBOUR_UNTRACKED, j, 0.0);
         }
     }
@@ -157,7 +158,10 @@ static fs_vec3f direction_to(const encounter *meeting, fs_vec3f point_m, fs_vec3
     if (fs_dotf(point_m, point_m) > 100.0f * nudge_m * nudge_m) {
         return fs_unitf(point_m);
     }
-    const float order = meeting->subject < check->tick->setup->self ? nudge_m : -nudge_m;
+    const float order =
+        fs_comes_first(&check->tick->setup->table, meeting->subject, check->tick->setup->self)
+            ? nudge_m
+            : -nudge_m;
     const fs_vec3f side = fs_unitf(fs_add_scaledf(
         fs_crossf(fs_add_scaledf(check->pole, 0.1f, check->up), chord_m), order, check->up));
     return fs_unitf(fs_add_scaledf(point_m, nudge_m, side));

@@ -11,6 +11,13 @@ static void count(fs_reporter *reporter, size_t slot) {
     reporter->later_count_changed[slot] = slot >= FS_COUNTERS_SLOTS;
 }
 
+void fs_forget_subject(fs_reporter *reporter, size_t place) {
+    for (size_t slot = 0u; slot < FS_EVENT_SLOTS; slot++) {
+        reporter->recent.current[slot] &= ~fs_bit(place);
+        reporter->recent.previous[slot] &= ~fs_bit(place);
+    }
+}
+
 bool fs_has_spare_room(fs_reporter *reporter, size_t length) {
     if (reporter->output.capacity - reporter->output.length <
         RESERVED_BYTES + reporter->tags_bytes + length) {

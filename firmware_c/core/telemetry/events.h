@@ -34,6 +34,9 @@ void fs_raise(fs_reporter *reporter, fs_event event, size_t subject, double valu
 /* Call once a tick, so that a repeating event that has stopped is sent when it begins again. */
 void fs_age_events(fs_reporter *reporter);
 
+/* So that an event about the next holder of this place is not taken for a repeat. */
+void fs_forget_subject(fs_reporter *reporter, size_t place);
+
 /* Whether a packet of this length can be sent and still leave room for those of every tick. */
 bool fs_has_spare_room(fs_reporter *reporter, size_t length);
 

@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0xBE79E15F
+DICTIONARY_HASH = 0x3FE698A7
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
 NO_SUBJECT = 255
@@ -174,6 +174,7 @@ REPEATING_EVENTS = (
     120,  # corridor_lost
     131,  # burn_awaits_sunlight
     132,  # law_needs_thrust
+    185,  # table_full
     150,  # gnss_acquiring
     154,  # baseline_rejected
 )
@@ -189,6 +190,7 @@ APID_NOZZLE_CONFIG = 0x10A
 APID_SUNLIGHT_CONFIG = 0x127
 APID_CAMERA_CONFIG = 0x128
 APID_GNSS_CONFIG = 0x12B
+APID_SWARM_CONFIG = 0x12C
 APID_CROSSLINK_KEY = 0x10B
 APID_REJOIN_CONFIG = 0x10C
 APID_STANDBY_LAW = 0x126
@@ -241,7 +243,7 @@ TAKEN = {
     0x128: ("configuration", (61,)),
     0x129: ("configuration", (106,)),
     0x12B: ("configuration", (73,)),
-    0x12C: ("configuration", (292,)),
+    0x12C: ("configuration", (296,)),
     0x10B: ("configuration", (51,)),
     0x10C: ("configuration", (52, 53, 54)),
     0x126: ("configuration", (20,)),

@@ -126,6 +126,8 @@ def add_to_draft(draft: Draft, packet: Packet) -> None:
         )
     elif packet.apid == packets.APID_SUNLIGHT_CONFIG:
         raise Refusal("eclipse prediction is in the C core alone. Leave out thruster.sunlit_only")
+    elif packet.apid == packets.APID_SWARM_CONFIG:
+        raise Refusal("a formation larger than crosslink.max_neighbours is in the C core alone")
     elif packet.apid == packets.APID_GNSS_CONFIG:
         raise Refusal("[gnss] is in the C core alone")
     elif packet.apid == packets.APID_CROSSLINK_KEY:

@@ -3,12 +3,17 @@
 
 void fs_note_slots(fs_mean_element_memory *law, const fs_view *view, const fs_reference *reference,
                    uint32_t mask) {
+    fs_roe mean;
+    fs_roe_clear(&mean);
+    fs_roe_add_single(&mean, 1.0f, view->swarm_config->mean_slot_m);
     for (size_t j = 0u; j < view->count && mask != 0u; j++) {
         const fs_member_packet *const member = &view->members[j];
+        const bool is_mean = view->swarm_config->size != 0u && j != view->index;
         fs_slot slot;
         if ((mask & fs_bit(j)) != 0u &&
-            fs_slot_init(&slot, reference, view->body, (fs_slot_kind)member->slot_kind,
-                         member->slot)) {
+            fs_slot_init(&slot, reference, view->body,
+                         is_mean ? FS_SLOT_KIND_RELATIVE : (fs_slot_kind)member->slot_kind,
+                         is_mean ? mean.m : member->slot)) {
             fs_slot_drift_of(&slot, reference, &law->slots[j]);
         }
     }

@@ -50,6 +50,9 @@ static void find_mean_slot(fs_mean_element_memory *law, const fs_view *view) {
             tick->mean_slot.m[k] += share * (law->slots[j].m[k] - tick->mean_slot.m[k]);
         }
     }
+    if (view->swarm_config->size != 0u && !keeps_station(law)) {
+        fs_copy(&tick->mean_slot, &law->slots[view->index == 0u ? 1u : 0u], sizeof tick->mean_slot);
+    }
     const bool is_alone = !keeps_station(law) && (view->ever_heard_mask | view->silent_mask) == 0u;
     for (size_t k = 0u; k < FS_SLOT_PARTS; k++) {
         tick->own_slot.m[k] = is_alone ? 0.0f : law->slots[view->index].m[k] - tick->mean_slot.m[k];

@@ -71,7 +71,10 @@ static void widen(fs_detour *detour, const fs_detour_context *at, const fs_roe *
         const fs_vec3 e = fs_add(e_now, e_goal);
         const fs_vec3 i = fs_add(inclination_of(now), inclination_of(goal));
         const double sense = fs_dot(e, i) < -keep_out_m * keep_out_m ? -1.0 : 1.0;
-        const double nudge_m = detour->blocker < at->view->index ? 4.0 * tie_m : -4.0 * tie_m;
+        const double nudge_m =
+            at->view->ids[detour->blocker % FS_MAX_SPACECRAFT] < at->view->ids[at->view->index]
+                ? 4.0 * tie_m
+                : -4.0 * tie_m;
         fs_vec3 away = fs_sub((fs_vec3){0.0, nudge_m, 0.0}, fs_add(e, fs_scale(sense, i)));
         away = detour->failures % 2u == 0u ? away : fs_add(away, quarter_turn(away));
         e_step = with_length(share * WIDENING * keep_out_m, away);

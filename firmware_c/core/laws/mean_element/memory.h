@@ -40,6 +40,7 @@ typedef struct {
     fs_mean_element_config_packet config;
     fs_steering_config_packet steering_config;
     fs_station_config_packet station_config;
+    /* Where the table has only some of the formation, all but ours are the mean of the whole. */
     fs_slot_drift slots[FS_MAX_SPACECRAFT];
 
     /* A reset clears the rest. */
