@@ -33,6 +33,12 @@ typedef struct {
     fs_member_packet members[FS_MAX_SPACECRAFT];
 } fs_setup;
 
+/* The parts of an entry in the roster of `swarm_config`. */
+#define FS_ROSTER_WEIGHT 0x1Fu
+#define FS_ROSTER_PASSIVE 0x20u
+#define FS_ROSTER_BACKBONE 0x40u
+#define FS_ROSTER_EXCLUDED 0x80u
+
 /* The spacecraft that have weight in the barycenter. */
 static inline uint32_t fs_weighted_mask(const fs_setup *setup) {
     uint32_t mask = 0u;
@@ -42,10 +48,19 @@ static inline uint32_t fs_weighted_mask(const fs_setup *setup) {
     return mask;
 }
 
+/* Those with weight in the whole formation, in the table or not. It may stop at `enough`. */
+static inline size_t fs_count_voters(const fs_setup *setup, size_t enough) {
+    size_t count = setup->swarm.size == 0u ? fs_count_bits(fs_weighted_mask(setup)) : 0u;
+    for (size_t id = 0u; id < setup->swarm.size && count < enough; id++) {
+        count += (setup->swarm.roster[id] & FS_ROSTER_WEIGHT) != 0u ? 1u : 0u;
+    }
+    return count;
+}
+
 /* W-MSR's F, lowered to what the weighted spacecraft can outvote: with a sole leader, 0. */
 static inline size_t fs_usable_tolerance(const fs_setup *setup) {
-    const size_t outvotable = (fs_count_bits(fs_weighted_mask(setup)) - 1u) / 2u;
     const size_t wanted = setup->config.tolerated_faults;
+    const size_t outvotable = (fs_count_voters(setup, 2u * wanted + 1u) - 1u) / 2u;
     return wanted < outvotable ? wanted : outvotable;
 }
 
@@ -64,12 +79,6 @@ static inline bool fs_is_silent(const fs_setup *setup, size_t index) {
 static inline bool fs_has_user_law(const fs_setup *setup) {
     return setup->config.law == FS_LAW_USER || setup->stores_user_law;
 }
-
-/* The parts of an entry in the roster of `swarm_config`. */
-#define FS_ROSTER_WEIGHT 0x1Fu
-#define FS_ROSTER_PASSIVE 0x20u
-#define FS_ROSTER_BACKBONE 0x40u
-#define FS_ROSTER_EXCLUDED 0x80u
 
 static inline bool fs_has_open_table(const fs_setup *setup) {
     return setup->swarm.size != 0u;

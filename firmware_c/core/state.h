@@ -24,6 +24,7 @@ typedef union {
 typedef struct {
     bool has_ticked;
     bool tick_is_open;
+    bool lacks_voters;
     int64_t time_ns;
     fs_mode mode;
     fs_navigation navigation;

@@ -8,12 +8,15 @@
 #include "commands/input.h"
 #include "commands/membership.h"
 #include "commands/uplink.h"
+#include "crosslink/quorum.h"
 
 /* One that can only drift, and sees nobody, has no use for its neighbours' orbits. */
 static void listen(fs_core *core, const fs_tick *tick) {
     fs_run *const run = &core->run;
     const fs_setup *const setup = &core->setup;
-    fs_age_neighbours(&run->neighbours, tick);
+    fs_age_neighbours(&run->neighbours, tick, run->navigation.out_of_reach_mask);
+    fs_watch_quorum(&run->lacks_voters, &run->neighbours, tick,
+                    run->navigation.own.is_known ? tick->time_ns - run->navigation.began_ns : 0);
     run->suspicion.dropped_mask = 0u;
     if (!fs_keeps_tracks(setup) ||
         (setup->is_passive && !setup->steers_by_attitude && setup->config.law != FS_LAW_USER &&

@@ -26,7 +26,7 @@ from flockstep.sim.crosslink.keys import CrosslinkKeys
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.cautions import cautions
 from flockstep.sim.missions.commands import command_warnings
-from flockstep.sim.missions.graph import consensus_warnings
+from flockstep.sim.missions.link_checks import link_warnings
 from flockstep.sim.missions.reference_fit import far_reference
 from flockstep.sim.missions.safety import keep_out_words, safety_warnings
 from flockstep.sim.missions.user import UserMission, dictionary_with
@@ -44,9 +44,8 @@ def scenario_warnings(scenario: Scenario) -> list[str]:
     of_world = [*world_warnings(mission), *far_reference(mission), *command_warnings(scenario)]
     if not scenario.has_law:
         return of_world
-    of_graph = consensus_warnings(scenario) if mission.uses_consensus else []
     of_law = [*mission.warnings(), *safety_warnings(mission), *agility_warnings(mission)]
-    return [*of_world, *of_graph, *of_law, *cautions(mission)]
+    return [*of_world, *link_warnings(mission), *of_law, *cautions(mission)]
 
 
 def _lacks_guard(scenario: Scenario, uplink: Uplink) -> Iterator[str]:

@@ -1,18 +1,94 @@
-"""The links that each spacecraft of a large formation keeps for the sake of consensus."""
+"""The links that each spacecraft of a large formation keeps for the sake of consensus.
+
+A seed of 3F + 1 voters all hear each other, and every other spacecraft hears 2F + 1 voters that
+joined before it. Whichever F are then taken away, the rest are (F + 1)-robust, which is what W-MSR
+needs against liars of any kind (LeBlanc, Zhang, Koutsoukos and Sundaram, 2013).
+"""
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flockstep.sim.kernel.arrays import Bools, Floats
+from flockstep.sim.missions.graph import hearing, usable_tolerance
 from flockstep.sim.missions.mission import Mission
+from flockstep.sim.missions.reach import distances_m2, reach_of
+
+FREE_PLACES = 2  # of each table, for whoever is closing in
+UNREACHED = 1000  # deeper than any
+
+
+class Growth(NamedTuple):
+    depths: NDArray[np.int_]  # in hops from the seed
+    lasting: Bools  # `[receiver, sender]`: the links from voters that always hold
+    apart_m2: Floats
+
+
+def seed_size(tolerated: int) -> int:
+    return 3 * tolerated + 1
+
+
+def places_needed(tolerated: int) -> int:
+    return max(seed_size(tolerated) - 1, 2 * tolerated + 1)
 
 
 def backbone(mission: Mission) -> list[list[int]]:
-    """For each spacecraft, the voters that it should always hear: fewer than `max_neighbours`."""
-    scenario = mission.scenario
-    needed = min(2 * scenario.control.tolerated_faults + 1, scenario.crosslink.max_neighbours - 1)
-    voters = [n for n, weight in enumerate(scenario.weights) if weight > 0]
-    return [
-        sorted((n for n in voters if n != index), key=lambda n: (n > index, abs(n - index)))[
-            :needed
-        ]
-        for index in range(mission.fleet_size)
-    ]
+    """For each spacecraft, the voters that it should always hear: the shallowest, then the nearest."""
+    tolerated, most = usable_tolerance(mission.scenario), mission.scenario.crosslink.max_neighbours
+    depths, lasting, apart_m2 = grow_backbone(mission)
+    kept = []
+    for index, heard in enumerate(map(np.flatnonzero, lasting)):
+        count = seed_size(tolerated) - 1 if depths[index] == 0 else 2 * tolerated + 1
+        best = heard[np.lexsort((apart_m2[index, heard], depths[heard]))]
+        kept.append(best[: min(count, most - 1)].tolist())
+    return kept
+
+
+def grow_backbone(mission: Mission) -> Growth:
+    """From as near the middle as can be; or from a passive voter, since it cannot follow."""
+    scenario, reach = mission.scenario, reach_of(mission)
+    tolerated, voters = usable_tolerance(scenario), np.array(scenario.weights) > 0
+    lasting = hearing(scenario) & reach.always & voters
+    apart_m2 = np.max([distances_m2(states[:, :3]) for states in reach.stages[:2]], 0)
+    can_follow = [not craft.passive for craft in scenario.spacecraft]
+    centres = [n for n in np.lexsort((apart_m2.max(1), can_follow)).tolist() if voters[n]]
+    depths = grow(lasting, apart_m2, centres, seed_size(tolerated), 2 * tolerated + 1)
+    return Growth(depths, lasting, apart_m2)
+
+
+def grow(
+    hears: Bools, apart: Floats, centres: list[int], size: int, needed: int
+) -> NDArray[np.int_]:
+    """Each node's depth from the first seed that reaches all, or else from that which reaches most.
+
+    A seed is a clique of that size about one of the centres. A node joins when it hears `needed`.
+    """
+    mutual, best = hears & hears.T, np.full(len(hears), UNREACHED)
+    covered: list[Bools] = []
+    for centre in centres:
+        seed = _clique(mutual, apart[centre], centre, size)
+        if len(seed) < size or any(reached[seed].all() for reached in covered):
+            continue  # it could reach no more than an earlier one
+        depths, heard = np.full(len(hears), UNREACHED), np.zeros(len(hears), int)
+        layer, depth = np.array(seed), 0
+        while len(layer):
+            depths[layer] = depth
+            heard += hears[:, layer].sum(1)
+            layer, depth = np.flatnonzero((heard >= needed) & (depths == UNREACHED)), depth + 1
+        covered.append(depths < UNREACHED)
+        if covered[-1].all():
+            return depths
+        best = depths if covered[-1].sum() > (best < UNREACHED).sum() else best
+    return best
+
+
+def _clique(mutual: Bools, apart: Floats, centre: int, size: int) -> list[int]:
+    """Greedily, nearest first. It may fall short."""
+    members, common = [centre], mutual[centre].copy()
+    while len(members) < size and common.any():
+        members.append(int(np.where(common, apart, np.inf).argmin()))
+        common &= mutual[members[-1]]
+    return members

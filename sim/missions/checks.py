@@ -9,6 +9,7 @@ from flockstep.sim.astro import elements
 from flockstep.sim.missions import commands
 from flockstep.sim.missions.coast_horizon import check_horizon
 from flockstep.sim.missions.gnss_limits import check_room_for_gnss
+from flockstep.sim.missions.link_checks import check_table_size
 from flockstep.sim.missions.mission import COMMON_MEASURES, Mission
 from flockstep.sim.missions.safety import disabled_rules
 from flockstep.sim.missions.sightings import check_sighted_laws
@@ -22,6 +23,7 @@ def check_mission(mission: Mission) -> None:
     """Raise `BadKey` for the first thing that is wrong."""
     scenario = mission.scenario
     check_open_tables(mission)
+    check_table_size(scenario)
     mission.check()
     check_starts(mission)
     disabled_rules(scenario)

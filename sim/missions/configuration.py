@@ -68,10 +68,10 @@ def _control_packets(mission: Mission, index: int) -> list[PacketValues]:
     is_noisy = scenario.reference is not None and fix_errors(scenario) != Sensors()
     has_tracks = scenario.keep_out_m or scenario.has_sightings or scenario.silent
     if not has_law and not is_noisy and not has_tracks and not scenario.has_open_tables:
-        return [*safety_packets(mission)]
+        return [*safety_packets(mission, index)]
     return [
         navigation_packet(mission.missions[0], index),
-        *safety_packets(mission),
+        *safety_packets(mission, index),
         *(mission.configuration(index) if has_law else ()),
     ]
 

@@ -20,6 +20,7 @@ from flockstep.sim.missions.graph import hearing
 from flockstep.sim.missions.mean_element import MeanElementMission
 from flockstep.sim.missions.mission import PacketValues
 from flockstep.sim.missions.noise_model import fix_errors, own_errors
+from flockstep.sim.missions.reach import reach_of
 from flockstep.sim.missions.safety import keep_out_words, min_altitude_m
 from flockstep.sim.scenario.model import Slot
 from flockstep.sim.scenario.validation import BadKey
@@ -128,7 +129,8 @@ class DragMission(MeanElementMission):
 
     @property
     def _all_hear_all(self) -> bool:
-        return bool((hearing(self.scenario) | np.eye(self.fleet_size, dtype=bool)).all())
+        hears = hearing(self.scenario) & reach_of(self).always
+        return bool((hears | np.eye(self.fleet_size, dtype=bool)).all())
 
     @functools.cached_property
     def _drag_areas_m2_kg(self) -> tuple[Floats, Floats]:

@@ -7,7 +7,7 @@ import numpy as np
 from flockstep.sim.kernel.arrays import Bools
 from flockstep.sim.scenario.model import Scenario
 
-_MAX_NODES_TO_ENUMERATE = 20
+MAX_NODES_TO_ENUMERATE = 20
 
 
 def hearing(scenario: Scenario) -> Bools:
@@ -46,7 +46,7 @@ def is_robust(hears: Bools, r: int) -> bool | None:
         return bool(roots(hears).any())
     if in_degrees.min() < r:
         return False
-    return _by_enumeration(hears, r) if size <= _MAX_NODES_TO_ENUMERATE else None
+    return _by_enumeration(hears, r) if size <= MAX_NODES_TO_ENUMERATE else None
 
 
 def roots(hears: Bools) -> Bools:
@@ -70,49 +70,7 @@ def _by_enumeration(hears: Bools, r: int) -> bool:
     return not np.any(is_closed & holds_closed[::-1])  # reversed, each set meets its complement
 
 
-def consensus_warnings(scenario: Scenario) -> list[str]:
-    """Where the graph or the weights fall short of what `tolerated_faults` promises."""
-    hears = knowing(scenario)
-    hears[scenario.silent] = ~np.eye(len(hears), dtype=bool)[scenario.silent]  # it asks no vote
-    voters = np.array(scenario.weights) > 0
-    asked = scenario.control.tolerated_faults
-    usable = min(asked, (int(voters.sum()) - 1) // 2)
-    warnings = []
-    if usable < asked:
-        warnings.append(
-            f"tolerating {asked} liars takes a {2 * asked + 1}-robust graph, and {voters.sum()} "
-            f"spacecraft with weight are not {2 * asked + 1}-robust: W-MSR will use F = {usable}"
-        )
-    r = 2 * usable + 1
-    verdict = is_robust(hears[voters][:, voters], r)
-    if scenario.keeps_station and usable == 0:
-        verdict = True  # each voter hears the reference orbit
-    if verdict is None:
-        warnings.append(
-            f"could not decide whether the crosslink is {r}-robust, which F = {usable} needs: "
-            f"the exact test stops at {_MAX_NODES_TO_ENUMERATE} spacecraft"
-        )
-    elif not verdict:
-        warnings.append(
-            f"the crosslink is not {r}-robust, so with F = {usable} agreement is not guaranteed"
-        )
-    passive = [craft.name for craft in scenario.spacecraft if craft.passive and craft.weight > 0]
-    if scenario.control.policy == "differential-drag":
-        passive = []  # they steer all the same
-    if passive and usable > 0:
-        warnings.append(
-            f"with F = {usable}, W-MSR may take passive {passive[0]} for a liar and leave it "
-            "behind; to follow it, give the others weight = 0"
-        )
-    elif len(passive) + scenario.keeps_station > 1:
-        other = passive[1] if passive[1:] else "the reference orbit"
-        warnings.append(
-            f"passive {passive[0]} and {other} both have weight, and neither can move: the rest "
-            "will spend fuel to stay between them. Give one weight = 0"
-        )
-    for name, is_voter, heard in zip(scenario.names, voters, hears[:, voters].sum(1), strict=True):
-        if not is_voter and heard < r:
-            warnings.append(
-                f"{name} has no weight and hears {heard} spacecraft that do; it needs {r}"
-            )
-    return warnings
+def usable_tolerance(scenario: Scenario) -> int:
+    """W-MSR's F, lowered to what the spacecraft with weight can outvote."""
+    voters = int(np.count_nonzero(scenario.weights))
+    return min(scenario.control.tolerated_faults, (voters - 1) // 2)

@@ -171,7 +171,7 @@ class MeanElementMission(Mission):
             with np.errstate(all="ignore"):  # an equatorial orbit flown backwards has no elements
                 start_errors_m = self._errors(np.zeros(1), self.start_states()[None])[0][0]
             warnings += deadline_warnings(self, start_errors_m, self._horizon_s)
-        return [*warnings, *steering_warnings(scenario, self.orbit), *self.slot_warnings()]
+        return [*warnings, *steering_warnings(self), *self.slot_warnings()]
 
     def slot_warnings(self) -> list[str]:
         keep_out_m = self.scenario.control.keep_out_m or 0.0
@@ -217,7 +217,7 @@ class MeanElementMission(Mission):
 
     @functools.cached_property
     def _steering(self) -> dict[str, Any]:
-        return steering_fields(self.scenario, self.orbit)
+        return steering_fields(self)
 
     def command(
         self, name: str, arguments: Mapping[str, Any], key: str

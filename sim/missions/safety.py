@@ -14,11 +14,14 @@ from flockstep.sim.kernel.arrays import Bools
 from flockstep.sim.missions.graph import knowing
 from flockstep.sim.missions.keep_out import GUARD_REACH, has_stale_tracks, wants_default_keep_out
 from flockstep.sim.missions.mission import Mission, PacketValues, Sphere
+from flockstep.sim.missions.reach import reach_of
+from flockstep.sim.missions.tables import mask_in, tables_of
 from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scenario.validation import choose
 
 _DEFAULT_FLOOR_M = 100_000.0
 _HEADROOM = 3.0
+_MAX_RANGE_M = 1e14
 _MAX_TICK_RAD = math.tau / 12
 
 
@@ -47,8 +50,7 @@ def disabled_rules(scenario: Scenario) -> int:
     return sum(1 << bit for bit, key in enumerate(keys) if key not in chosen)
 
 
-def safety_packets(mission: Mission) -> Iterator[PacketValues]:
-    """The same for every spacecraft."""
+def safety_packets(mission: Mission, index: int) -> Iterator[PacketValues]:
     scenario, control = mission.scenario, mission.scenario.control
     yield "altitude_floor", {"min_altitude_m": min_altitude_m(mission)}
     # Also for a floor that was asked for: a flight computer with no guard then refuses to fly.
@@ -65,7 +67,18 @@ def safety_packets(mission: Mission) -> Iterator[PacketValues]:
             "passive_safety_s": (control.passive_safety_s or 0.0) if scenario.keep_out_m else 0.0,
             "disabled_rules": disabled_rules(scenario),
         }
-        yield "guard_config", fields
+        yield "guard_config", fields | _link_fields(mission, index)
+
+
+def _link_fields(mission: Mission, index: int) -> dict[str, float]:
+    crosslink, reach = mission.scenario.crosslink, reach_of(mission)
+    far = np.flatnonzero(~reach.at_start[index]).tolist()
+    return {
+        "limb_blocks": not crosslink.relay,
+        "links_change": reach.links_change,
+        "link_range_m": min(crosslink.range_m or 0.0, _MAX_RANGE_M),
+        "out_of_reach_mask": mask_in(tables_of(mission).first[index], far),
+    }
 
 
 def sensed_bodies(mission: Mission) -> Bools | None:

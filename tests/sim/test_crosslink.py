@@ -6,7 +6,9 @@ import pytest
 import flockstep
 from flockstep.ground.recording import layout
 from flockstep.ground.recording.reader import Recording
-from flockstep.sim.missions.graph import consensus_warnings, is_robust
+from flockstep.sim.missions import mission_for
+from flockstep.sim.missions.graph import is_robust
+from flockstep.sim.missions.link_checks import consensus_warnings
 from flockstep.sim.missions.loading import load_scenario
 from tests.support import CODEC, EXAMPLE
 
@@ -117,7 +119,7 @@ def warnings_for(size, reach, faults, weights=None):
         "crosslink.links": links,
         "control.tolerated_faults": faults,
     }
-    return " | ".join(consensus_warnings(load_scenario(EXAMPLE, changes)))
+    return " | ".join(consensus_warnings(mission_for(load_scenario(EXAMPLE, changes))))
 
 
 def test_a_graph_that_is_not_robust_or_cannot_be_decided_gets_a_warning():

@@ -54,6 +54,8 @@ static void forget(fs_core *core, size_t place) {
     fs_run *const run = &core->run;
     fs_forget_neighbour(&run->neighbours, place);
     fs_forget_track(&run->navigation, place);
+    /* The newcomer may have left our reach by the time that the radio listens for it. */
+    run->navigation.out_of_reach_mask |= core->setup.guard.links_change != 0u ? fs_bit(place) : 0u;
     fs_forget_suspect(&run->suspicion, place);
     fs_forget_subject(&core->reporter, place);
     run->outcome.blocked_by =

@@ -65,15 +65,17 @@ void fs_forget_neighbour(fs_neighbours *neighbours, size_t place) {
     fs_clear(&neighbours->of[place], sizeof neighbours->of[place]);
 }
 
-void fs_age_neighbours(fs_neighbours *neighbours, const fs_tick *tick) {
+void fs_age_neighbours(fs_neighbours *neighbours, const fs_tick *tick, uint32_t out_of_reach_mask) {
     const int64_t oldest_ns = tick->time_ns - tick->setup->config.max_age_ns;
     for (size_t j = 0u; j < tick->setup->config.formation_size; j++) {
         const bool is_lost = (neighbours->ever_heard_mask & fs_bit(j)) != 0u &&
                              neighbours->of[j].time_ns < oldest_ns;
         if (is_lost != ((neighbours->lost_mask & fs_bit(j)) != 0u)) {
             neighbours->lost_mask ^= fs_bit(j);
-            fs_raise(tick->reporter,
-                     is_lost ? FS_EVENT_NEIGHBOUR_LOST : FS_EVENT_NEIGHBOUR_REGAINED, j, 0.0);
+            if (!is_lost || (out_of_reach_mask & fs_bit(j)) == 0u) {
+                fs_raise(tick->reporter,
+                         is_lost ? FS_EVENT_NEIGHBOUR_LOST : FS_EVENT_NEIGHBOUR_REGAINED, j, 0.0);
+            }
         }
     }
     neighbours->heard_mask =

@@ -45,7 +45,8 @@ void fs_take_second_broadcast(fs_neighbours *neighbours, const fs_tick *tick,
 /* When its place in the table goes to another. */
 void fs_forget_neighbour(fs_neighbours *neighbours, size_t place);
 
-/* Call when the tick's inputs have ended. It settles heard_mask. */
-void fs_age_neighbours(fs_neighbours *neighbours, const fs_tick *tick);
+/* Call when the tick's inputs have ended. It settles heard_mask. The loss of one that is out of
+ * reach is not reported. */
+void fs_age_neighbours(fs_neighbours *neighbours, const fs_tick *tick, uint32_t out_of_reach_mask);
 
 #endif

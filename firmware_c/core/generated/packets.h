@@ -4,8 +4,8 @@
 
 #include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0x3fe698a7u
-#define FS_EVENT_SLOTS 106u
+#define FS_DICTIONARY_HASH 0x49cad2f9u
+#define FS_EVENT_SLOTS 109u
 #define FS_COUNTERS_SLOTS 42u
 
 typedef enum {
@@ -283,6 +283,9 @@ typedef enum {
     FS_EVENT_RANGE_LOST = 163,
     FS_EVENT_STANDOFF_BEGAN = 164,
     FS_EVENT_STANDOFF_ENDED = 165,
+    FS_EVENT_TOO_FEW_VOTERS = 180,
+    FS_EVENT_ENOUGH_VOTERS = 181,
+    FS_EVENT_NEIGHBOUR_OUT_OF_REACH = 182,
 } fs_event;
 
 /* Each event has one of FS_EVENT_SLOTS slots, so that gaps between ids cost no memory.
@@ -381,9 +384,9 @@ typedef struct {
 bool fs_read_navigation_config(const fs_packet *packet, fs_navigation_config_packet *out);
 void fs_write_navigation_config(fs_writer *writer, const fs_navigation_config_packet *in);
 
-/* Turns on the tracking of neighbours and collision avoidance, under any law. Every flight computer gets the same. A user's law requires it. */
+/* Turns on the tracking of neighbours and collision avoidance, under any law. A user's law requires it. */
 #define FS_APID_GUARD_CONFIG 0x105u
-#define FS_GUARD_CONFIG_BYTES 68u
+#define FS_GUARD_CONFIG_BYTES 78u
 typedef struct {
     double keep_out_m; /* The distance to keep from each neighbour; 0 for none. */
     double crosslink_delay_s; /* How old a broadcast is when it arrives. */
@@ -394,6 +397,10 @@ typedef struct {
     uint8_t acts_late; /* 1 to leave the law alone for as long as is safe: the guard looks only a radian ahead until it has had to act, and judges a commanded burn as a whole. */
     double passive_safety_s; /* For how long a coast must keep the keep-out, from any instant; 0 for no such limit. */
     uint8_t disabled_rules; /* Bit n is set if rule n of the supervisor is off. */
+    uint8_t limb_blocks; /* 1 if no link passes through the central body. */
+    uint8_t links_change; /* 1 if neighbours are expected to pass out of reach. After a restart, one that is unheard is then taken to have done so. */
+    float link_range_m; /* The radios' range; 0 for no limit. */
+    uint32_t out_of_reach_mask; /* Bit n is set if neighbour n is out of reach at the start of the flight. */
 } fs_guard_config_packet;
 #define FS_GUARD_CONFIG_DEFAULTS {0}
 bool fs_read_guard_config(const fs_packet *packet, fs_guard_config_packet *out);

@@ -52,6 +52,9 @@ static void show_voters(fs_view *view, const fs_setup *setup, uint32_t other_law
     view->other_law_mask = other_law_mask;
     view->weighted_mask =
         (weighted & ~other_law_mask) != 0u ? weighted & ~other_law_mask : weighted;
+    if (setup->swarm.size != 0u) { /* the table is only a sample of the voters */
+        return;
+    }
     const uint32_t outvotable = ((uint32_t)fs_count_bits(view->weighted_mask) - 1u) / 2u;
     const uint32_t wanted = setup->config.tolerated_faults;
     view->tolerated_faults = wanted < outvotable ? wanted : outvotable;

@@ -274,16 +274,15 @@ static bool try_ways_out(search *at) {
 static void finish(search *at, bool is_clear) {
     const fs_surroundings *const around = at->around;
     const fs_setup *const setup = around->tick->setup;
-    const uint32_t known = fs_tracked_mask(around->navigation) | fs_bit(setup->self);
+    const uint32_t missing = fs_missing_mask(around->navigation);
     size_t doubted = fs_obstacle_subject(around, at->retreat->blocker);
     at->retreat->is_over = true;
     at->retreat->is_unsure = !is_clear;
     if (is_clear && at->retreat->leniency == 0u) {
-        if (setup->config.formation_size == 1u ||
-            (fs_has_keep_out(setup) && fs_count_bits(known) == setup->config.formation_size)) {
+        if (setup->config.formation_size == 1u || (fs_has_keep_out(setup) && missing == 0u)) {
             return;
         }
-        doubted = fs_has_keep_out(setup) ? fs_lowest_bit(~known) : FS_NO_SUBJECT;
+        doubted = fs_has_keep_out(setup) ? fs_lowest_bit(missing) : FS_NO_SUBJECT;
     }
     fs_raise(around->tick->reporter, FS_EVENT_RETREAT_UNSURE, doubted, 0.0);
 }

@@ -54,6 +54,5 @@ bool fs_expects_tracks(const fs_surroundings *around) {
     const fs_tick *const tick = around->tick;
     return fs_has_keep_out(tick->setup) &&
            (float)fs_seconds(tick->time_ns - around->navigation->began_ns) <= fs_news_s(around) &&
-           fs_count_bits(fs_tracked_mask(around->navigation)) + 1u <
-               tick->setup->config.formation_size;
+           fs_missing_mask(around->navigation) != 0u;
 }

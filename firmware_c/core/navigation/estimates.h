@@ -78,6 +78,9 @@ const fs_track *fs_track_of(fs_navigation *navigation, size_t subject);
 /* A neighbour's `elements` and `age_s` alone, which cost far less. False if it is not known. */
 bool fs_track_elements(fs_navigation *navigation, size_t subject, fs_roe *elements, float *age_s);
 
+/* The neighbours that have no track because they are out of range, or behind the limb. */
+uint32_t fs_out_of_reach_mask(const fs_navigation *navigation);
+
 /* The root of the sum of the three variances, which bounds the deviation in any direction. */
 float fs_position_sigma_m(const fs_track *track);
 float fs_velocity_sigma_m_s(const fs_track *track);

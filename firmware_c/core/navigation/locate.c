@@ -226,6 +226,12 @@ uint32_t fs_tracked_mask(const fs_navigation *navigation) {
     return mask & ~fs_bit(navigation->setup->self);
 }
 
+uint32_t fs_missing_mask(const fs_navigation *navigation) {
+    const fs_setup *const setup = navigation->setup;
+    return ~0u >> (FS_MAX_SPACECRAFT - setup->config.formation_size) & ~fs_bit(setup->self) &
+           ~fs_tracked_mask(navigation) & ~navigation->out_of_reach_mask;
+}
+
 void fs_find_unannounced(fs_navigation *navigation, size_t subject, fs_unannounced *ours) {
     const fs_track_filter *const filter = &navigation->filters[subject];
     const bool was_told_later =

@@ -14,6 +14,9 @@ const fs_track *fs_locate_track(fs_navigation *navigation, size_t subject);
 /* The neighbours that have a track. */
 uint32_t fs_tracked_mask(const fs_navigation *navigation);
 
+/* The neighbours that should have a track, and have none. */
+uint32_t fs_missing_mask(const fs_navigation *navigation);
+
 /* What our burns have added to our state that a neighbour cannot have heard of, if our broadcasts
  * reach it as its own reach us. */
 typedef struct {

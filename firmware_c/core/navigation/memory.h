@@ -166,6 +166,8 @@ struct fs_navigation {
     uint8_t reported_sensors;
     float fix_innovation; /* normalised and squared */
     uint8_t idle_ticks;   /* since a track was sent */
+
+    uint32_t out_of_reach_mask; /* taken to be out of range or behind the limb, or only just back */
 };
 
 #endif

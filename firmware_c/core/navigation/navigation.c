@@ -1,5 +1,6 @@
 #include "navigation.h"
 
+#include "link_reach.h"
 #include "locate.h"
 #include "sensors/gnss.h"
 #include "sensors/sensors.h"
@@ -61,6 +62,7 @@ void fs_forget_track(fs_navigation *navigation, size_t subject) {
     navigation->read_mask &= ~fs_bit(subject);
     navigation->opinion_mask &= ~fs_bit(subject);
     navigation->resting_mask &= ~fs_bit(subject);
+    navigation->out_of_reach_mask &= ~fs_bit(subject);
 }
 
 static void take_others(fs_navigation *navigation, const fs_tick *tick,
@@ -97,6 +99,7 @@ void fs_navigate(fs_navigation *navigation, const fs_tick *tick,
     navigation->resting_mask = tick->time_ns < navigation->wake_ns ? navigation->resting_mask : 0u;
     if (!navigation->has_begun) {
         begin(navigation, tick->setup);
+        navigation->out_of_reach_mask = fs_out_of_reach_at_start(tick);
     }
     for (size_t n = 0u; n <= count; n++) {
         const size_t index = n < count ? n : FS_MAX_SPACECRAFT;
@@ -120,6 +123,7 @@ void fs_navigate(fs_navigation *navigation, const fs_tick *tick,
                     interval_s, commanded_m_s);
     if (navigation->has_reference) {
         take_others(navigation, tick, measurements);
+        fs_follow_reach(navigation, tick, measurements->claimed_mask);
     }
     navigation->read_mask = 0u;
 }

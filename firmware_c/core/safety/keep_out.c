@@ -124,7 +124,8 @@ static bool has_waited_for_tracks(const fs_keep_out_check *check) {
 }
 
 bool fs_awaits_tracks(const fs_keep_out_check *check) {
-    return fs_count_bits(check->tracked_mask) + 1u < check->tick->setup->config.formation_size &&
+    const uint32_t settled = check->tracked_mask | check->navigation->out_of_reach_mask;
+    return fs_count_bits(settled) + 1u < check->tick->setup->config.formation_size &&
            !has_waited_for_tracks(check);
 }
 
@@ -144,7 +145,8 @@ void fs_report_untracked(const fs_keep_out_check *check) {
                 fs_raise(tick->reporter, FS_EVENT_NEIGHBOUR_UNTRACKED, j, (double)sigma_m);
             }
         } else if (has_waited_for_tracks(check) &&
-                   (check->navigation->newcomer_mask & fs_bit(j)) == 0u) {
+                   ((check->navigation->newcomer_mask | check->navigation->out_of_reach_mask) &
+                    fs_bit(j)) == 0u) {
             fs_raise(tick->reporter, FS_EVENT_NEIGHBOUR_UNTRACKED, j, 0.0);
         }
     }

@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x3FE698A7
+DICTIONARY_HASH = 0x49CAD2F9
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
 NO_SUBJECT = 255
@@ -235,7 +235,7 @@ TAKEN = {
     0x101: ("configuration", (66, 70, 71)),
     0x102: ("configuration", (75,)),
     0x104: ("configuration", (101, 102, 106, 110, 114, 118, 122, 126, 130, 138, 150, 151)),
-    0x105: ("configuration", (57, 58, 59, 67, 68)),
+    0x105: ("configuration", (57, 58, 59, 67, 68, 69, 70, 74, 78)),
     0x106: ("configuration", (25,)),
     0x109: ("configuration", (61,)),
     0x10A: ("configuration", (42,)),
@@ -398,6 +398,10 @@ class GuardConfig:
         take.integer("B", high=1, default=0)
         take.real("d", low=0, high=1000000000.0, default=0)
         take.integer("B", default=0)
+        take.integer("B", high=1, default=0)
+        take.integer("B", high=1, default=0)
+        take.real("f", low=0, high=1000000000000000.0, default=0)
+        take.integer("I", default=0)
 
 
 class AltitudeFloor:

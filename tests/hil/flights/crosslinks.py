@@ -12,7 +12,9 @@ from typing import get_args
 
 import numpy as np
 
-from flockstep.sim.missions.graph import consensus_warnings, hearing
+from flockstep.sim.missions import mission_for
+from flockstep.sim.missions.graph import hearing
+from flockstep.sim.missions.link_checks import consensus_warnings
 from flockstep.sim.missions.loading import load_scenario
 from flockstep.sim.scenario.model import MAX_DELAY_TICKS, LieKind
 from tests.hil.flights.sweep import (
@@ -137,7 +139,7 @@ def draw(seed, policy="feedback"):
     }
     for links in growing_graphs(random, kind, size):
         crosslink["links"] = [[f"s{sender}", f"s{receiver}"] for sender, receiver in sorted(links)]
-        if not consensus_warnings(checked := load_scenario(scenario)):
+        if not consensus_warnings(mission_for(checked := load_scenario(scenario))):
             break
     else:
         raise AssertionError(f"seed {seed}: even the complete graph fails the load check")

@@ -40,7 +40,7 @@ static bool read_track(const fs_drag_tick *tick, size_t subject, fs_drag_member 
     float age_s;
     fs_roe apart;
     if (!fs_track_elements(view->navigation, subject, &apart, &age_s)) {
-        if (settled >= 1.0f) {
+        if (settled >= 1.0f && (fs_out_of_reach_mask(view->navigation) & fs_bit(subject)) == 0u) {
             fs_send_event(tick->out, FS_EVENT_NEIGHBOUR_UNTRACKED, subject, 0.0);
         }
         return false;
