@@ -125,6 +125,7 @@ class DragMission(MeanElementMission):
             "centre_m": (places_m.min() + places_m.max()) / 2,
             "horizon_s": scenario.control.horizon_s or 0.0,
             "all_hear_all": self._all_hear_all,
+            "links_change": reach_of(self).links_change,
         }
 
     @property

@@ -728,9 +728,10 @@ bool fs_read_drag_config(const fs_packet *packet, fs_drag_config_packet *out) {
         {offsetof(fs_drag_config_packet, centre_m), FS_FIELD_F64, 1u, 50u},
         {offsetof(fs_drag_config_packet, horizon_s), FS_FIELD_F64, 1u, 21u},
         {offsetof(fs_drag_config_packet, all_hear_all), FS_FIELD_U8, 1u, 13u},
+        {offsetof(fs_drag_config_packet, links_change), FS_FIELD_U8, 1u, 13u},
     };
-    return (packet->length == FS_DRAG_CONFIG_BYTES) &&
-           fs_read_fields(packet, FIELDS, 9u, RULES, out);
+    return (packet->length == 74u || packet->length == FS_DRAG_CONFIG_BYTES) &&
+           fs_read_fields(packet, FIELDS, 10u, RULES, out);
 }
 
 void fs_write_drag_config(fs_writer *writer, const fs_drag_config_packet *in) {
@@ -749,6 +750,7 @@ void fs_write_drag_config(fs_writer *writer, const fs_drag_config_packet *in) {
     fs_put_f64(&bytes[55u], in->centre_m);
     fs_put_f64(&bytes[63u], in->horizon_s);
     fs_put_u8(&bytes[71u], in->all_hear_all);
+    fs_put_u8(&bytes[72u], in->links_change);
     fs_seal_packet(bytes, FS_DRAG_CONFIG_BYTES);
 }
 
@@ -3240,6 +3242,8 @@ bool fs_length_is_valid(uint16_t apid, size_t length) {
         return length == 57u || length == 58u || length == 59u || length == 67u || length == 68u || length == 69u || length == 70u || length == 74u || length == FS_GUARD_CONFIG_BYTES;
     case FS_APID_REJOIN_CONFIG:
         return length == 52u || length == 53u || length == FS_REJOIN_CONFIG_BYTES;
+    case FS_APID_DRAG_CONFIG:
+        return length == 74u || length == FS_DRAG_CONFIG_BYTES;
     case FS_APID_USER_CONFIG:
         return length == 21u || length == 22u || length == 23u || length == 24u || length == 26u || length == FS_USER_CONFIG_BYTES;
     case FS_APID_WAYPOINTS_CONFIG:

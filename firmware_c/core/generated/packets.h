@@ -4,7 +4,7 @@
 
 #include "../wire/wire.h"
 
-#define FS_DICTIONARY_HASH 0x49cad2f9u
+#define FS_DICTIONARY_HASH 0x915ab8abu
 #define FS_EVENT_SLOTS 109u
 #define FS_COUNTERS_SLOTS 42u
 
@@ -631,7 +631,7 @@ void fs_write_station_config(fs_writer *writer, const fs_station_config_packet *
 
 /* Settings of the differential-drag law, which also needs an `attitude_config` with faces. Choose it in `configure`, or as the `policy` in `mean_element_config`, of which it reads only `deadband_m`. */
 #define FS_APID_DRAG_CONFIG 0x10du
-#define FS_DRAG_CONFIG_BYTES 74u
+#define FS_DRAG_CONFIG_BYTES 75u
 typedef struct {
     float area_m2[2]; /* This spacecraft's cross-sections at the least and the most drag that every spacecraft can match. */
     double drag_per_m_s2; /* The expected acceleration of dlambda for each m^2 of cross-section. Navigation measures the true drag as a multiple of it. */
@@ -642,6 +642,7 @@ typedef struct {
     double centre_m; /* The first value of each dlambda is unwrapped to within half a revolution of this. */
     double horizon_s; /* The time to arrive in, from the start or a new slot; 0 for as soon as possible. */
     uint8_t all_hear_all; /* 1 if the crosslink joins every pair. */
+    uint8_t links_change; /* 1 if the formation spreads beyond the radios' reach. */
 } fs_drag_config_packet;
 #define FS_DRAG_CONFIG_DEFAULTS {0}
 bool fs_read_drag_config(const fs_packet *packet, fs_drag_config_packet *out);

@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x49CAD2F9
+DICTIONARY_HASH = 0x915AB8AB
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
 NO_SUBJECT = 255
@@ -251,7 +251,7 @@ TAKEN = {
     0x110: ("configuration", (107,)),
     0x107: ("configuration", (102,)),
     0x108: ("configuration", (26,)),
-    0x10D: ("configuration", (74,)),
+    0x10D: ("configuration", (74, 75)),
     0x111: ("configuration", (122,)),
     0x112: ("configuration", (273,)),
     0x117: ("configuration", (21, 22, 23, 24, 26, 27)),

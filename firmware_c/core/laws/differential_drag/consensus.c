@@ -7,6 +7,10 @@
 #define RELAY_SHARE 0.95f   /* of a neighbour's needed level, so that one nobody needs dies away */
 #define IN_SLOT_M 1000.0    /* which allows for gravity's daily waves */
 #define DRIFT_ERROR 15.0    /* in a radian, over the noise in `a`: J2 squared biases that too */
+#define PULL_LEVELS 2.0f /* the difference in level that a trimmed neighbour's pull makes up for */
+#define RECKONING_LEVELS 0.1f
+#define RECKONING_SHARE 0.6f /* of our request */
+#define LONGEST_PHASING 1.5f /* times what half a revolution takes */
 #define FAR_OFF 1e30
 
 typedef struct {
@@ -34,6 +38,17 @@ static range trimmed_range(const fs_view *view, const double values[], uint32_t 
     const size_t trim = view->tolerated_faults < outvotable ? view->tolerated_faults : outvotable;
     mask = fs_wmsr_keep(values, view->count, mask, -FAR_OFF, trim);
     return range_of(values, fs_wmsr_keep(values, view->count, mask, FAR_OFF, trim));
+}
+
+/* Of too few to outvote the liars, only we ourselves can be believed. */
+static uint32_t believable(const fs_view *view, uint32_t mask) {
+    return fs_count_bits(mask) > 2u * view->tolerated_faults ? mask : fs_bit(view->index);
+}
+
+/* A formation that spreads round the orbit ends as a chain, in which W-MSR trims every link. */
+static bool is_spread_out(const fs_drag_tick *tick) {
+    return tick->config->links_change != 0u &&
+           fs_count_bits(tick->known_mask) + tick->view->tolerated_faults < tick->view->count;
 }
 
 /* The highest that more than F neighbours vouch for, or far below any. */
@@ -131,11 +146,12 @@ static float above_low(range kept, double value) {
 
 /* A voter that is trimmed is taken to be at the end of the range that is left. */
 static void propose_target(fs_drag_tick *tick) {
-    const range phases_m = trimmed_range(tick->view, tick->phase_m, tick->voter_mask);
-    const range drifts_m_s = trimmed_range(tick->view, tick->drift_m_s, tick->voter_mask);
+    const uint32_t believed = believable(tick->view, tick->voter_mask);
+    const range phases_m = trimmed_range(tick->view, tick->phase_m, believed);
+    const range drifts_m_s = trimmed_range(tick->view, tick->drift_m_s, believed);
     fs_line_state voters[FS_MAX_SPACECRAFT];
     size_t count = 0u;
-    for (uint32_t left = tick->voter_mask; left != 0u; left &= left - 1u) {
+    for (uint32_t left = believed; left != 0u; left &= left - 1u) {
         const size_t j = fs_lowest_bit(left);
         voters[count++] = (fs_line_state){above_low(phases_m, tick->phase_m[j]),
                                           above_low(drifts_m_s, tick->drift_m_s[j])};
@@ -147,13 +163,34 @@ static void propose_target(fs_drag_tick *tick) {
     tick->out->dropped_mask = tick->voter_mask & ~phases_m.mask;
 }
 
-static void take_wmsr_mean(const fs_drag_tick *tick, double values[], double *own) {
+/* All that were trimmed on one side pull as one, and by no more than `most`. So one honest
+ * neighbour holds us against every liar. */
+static double pull_of_trimmed(const double values[], uint32_t trimmed, double own, double most) {
+    const range found = range_of(values, trimmed);
+    return fs_max(0.0, fs_min(found.high - own, most)) - fs_max(0.0, fs_min(own - found.low, most));
+}
+
+static void take_wmsr_mean(const fs_drag_tick *tick, double values[], double max_pull,
+                           double *own) {
     const fs_view *const view = tick->view;
     values[view->index] = *own;
     const uint32_t kept =
         fs_wmsr_keep(values, view->count, tick->voter_mask, *own, view->tolerated_faults);
     tick->out->dropped_mask |= tick->voter_mask & ~kept;
-    *own = kept != 0u ? range_of(values, kept).mean : *own;
+    const uint32_t trimmed = tick->voter_mask & ~kept & tick->heeded_mask;
+    const double mean = kept != 0u ? range_of(values, kept).mean : *own;
+    *own = trimmed != 0u && max_pull > 0.0
+               ? mean + pull_of_trimmed(values, trimmed, *own, max_pull) / (double)fs_count_bits(tick->voter_mask)
+               : mean;
+}
+
+/* In a tick. If all whom we hear could be lying, it is only what our own reckoning may be off by. */
+static double max_pull_m_s(const fs_drag_tick *tick) {
+    const fs_view *const view = tick->view;
+    const float levels = fs_count_bits(tick->voter_mask & view->heard_mask) > view->tolerated_faults
+                             ? PULL_LEVELS
+                             : RECKONING_LEVELS + RECKONING_SHARE * fs_absf(tick->phasing->request);
+    return is_spread_out(tick) ? (double)(levels * tick->authority_m_s2) * view->step_s : 0.0;
 }
 
 /* A target that is found afresh at each tick makes the best of a changing density. But a liar could
@@ -167,9 +204,23 @@ void fs_agree_on_target(fs_drag_tick *tick) {
         since_s * tick->config->observer_rad_s < FS_SETTLED_RAD) {
         propose_target(tick);
     } else {
-        take_wmsr_mean(tick, tick->target_m, &tick->phasing->target_m);
-        take_wmsr_mean(tick, tick->target_m_s, &tick->phasing->target_m_s);
+        const double pull_m_s = max_pull_m_s(tick);
+        take_wmsr_mean(tick, tick->target_m, pull_m_s / tick->config->bandwidth_rad_s, &tick->phasing->target_m);
+        take_wmsr_mean(tick, tick->target_m_s, pull_m_s, &tick->phasing->target_m_s);
     }
+}
+
+/* Along a chain nobody can vouch for another. One neighbour's word is then taken, but only for as
+ * long as an honest straggler could need it, since a liar's would cost altitude. */
+static float relayed_level(const fs_drag_tick *tick) {
+    const fs_view *const view = tick->view;
+    const float half_turn_s = 2.0f * fs_sqrtf((float)fs_revolution_m(view) / tick->authority_m_s2);
+    const bool may_be_phasing =
+        (float)(view->time_s - tick->phasing->slots_set_s) <
+        fs_maxf(LONGEST_PHASING * half_turn_s, (float)tick->config->horizon_s);
+    return (float)(is_spread_out(tick) && may_be_phasing
+                       ? range_of(tick->needed_level, view->heard_mask & ~view->suspect_mask).high
+                       : vouched_maximum(view, tick->needed_level));
 }
 
 /* An honest straggler cannot slow down, so the others must speed up for it, although it might be
@@ -186,12 +237,14 @@ void fs_agree_on_level(fs_drag_tick *tick) {
     }
     phasing->needed_level = fs_minf(-least, fs_maxf(FS_EQUAL_SHARE, 1.0f - most));
     if (fs_count_bits(tick->known_mask) < view->count) {
-        const float relayed = (float)vouched_maximum(view, tick->needed_level);
+        const float relayed = relayed_level(tick);
+        const float share = is_spread_out(tick) ? 1.0f - (1.0f - RELAY_SHARE) / (float)view->count /* over the whole chain */ : RELAY_SHARE;
         phasing->needed_level =
-            fs_maxf(phasing->needed_level, RELAY_SHARE * fs_clampf(relayed, 0.0f, FS_EQUAL_SHARE));
+            fs_maxf(phasing->needed_level, share * fs_clampf(relayed, 0.0f, FS_EQUAL_SHARE));
     }
     tick->needed_level[view->index] = (double)phasing->needed_level;
     phasing->common_level = fs_clampf(
-        (float)trimmed_range(view, tick->needed_level, tick->known_mask).mean, -1.0f, 1.0f);
+        (float)trimmed_range(view, tick->needed_level, believable(view, tick->known_mask)).mean,
+        -1.0f, 1.0f);
     phasing->level = fs_clampf(phasing->common_level + phasing->request, 0.0f, 1.0f);
 }
