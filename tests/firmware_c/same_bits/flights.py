@@ -69,7 +69,7 @@ FLIGHTS = {
     "two frequencies": Flight(
         "carrier-pair", 40, {"integers_fixed"}, GNSS | {"gnss.frequencies": 2}
     ),
-    "camera": Flight("debris", 500, {"burn", "standoff_ended", "range_acquired"}, NEAR_DEBRIS, 0),
+    "camera": Flight("debris", 500, {"burn", "standoff_began", "range_acquired"}, NEAR_DEBRIS, 0),
     "a law in C": Flight(EXAMPLE, 100, {"burn", "guidance"}, with_law(LAW, {"fault": []})),
 }
 

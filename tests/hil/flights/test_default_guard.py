@@ -69,10 +69,12 @@ def test_broadcasts_that_are_too_old_for_it_are_named_at_load(keep_out_m, words)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", sorted({*bundled()} - {"drag-flock", "rendezvous", "visors"}))
+@pytest.mark.parametrize(
+    "name", sorted({*bundled()} - {"debris", "drag-flock", "rendezvous", "visors"})
+)
 def test_a_flight_that_stays_clear_of_it_keeps_its_bits(name):
-    """Those of `drag-flock` pass each other, as they leave their dispenser. The other two are
-    flown by their keep-outs: one aborts, and one keeps passive safety."""
+    """Those of `drag-flock` pass each other, as they leave their dispenser. The other three are
+    flown by their keep-outs: one stands off, one aborts, and one keeps passive safety."""
     guarded, unguarded = summary_of(name), summary_of(name, UNGUARDED)
     assert guarded.passed
     assert guarded.output_digest == unguarded.output_digest
