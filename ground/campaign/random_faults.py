@@ -36,11 +36,14 @@ def draw_faults(
     scenario: Scenario, kinds: Sequence[str], random: np.random.Generator
 ) -> list[dict[str, Any]]:
     """One to 2F `[[fault]]` tables, in order of their start; none if F is 0."""
-    max_faulty = min(scenario.control.tolerated_faults, len(scenario.names) - 1)
+    max_faulty = min(
+        scenario.control.tolerated_faults, len(scenario.names) - max(1, len(scenario.silent))
+    )
     if max_faulty == 0:
         return []
     # A spacecraft that ever has a fault is not judged, so spare half of them if F allows.
     order = random.permutation(len(scenario.names))
+    order = order[~np.isin(order, scenario.silent)]  # nothing of theirs can fail
     exposed = [scenario.names[index] for index in order[: max(max_faulty, len(order) // 2)]]
     episodes: list[_Episode] = []
     faults = []
