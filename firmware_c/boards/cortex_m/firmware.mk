@@ -38,6 +38,8 @@ $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(FOR_SPEED),$(CORE_SOURCES))): CFLAGS 
 $(BUILD)/core/%.o: BOARD_FLAGS += -DFS_LINKER_DROPS_COPIES -Wno-missing-prototypes
 else # where they are not, only its bulkiest parts are
 FOR_SIZE := core/laws/% core/actuation/% core/commands/uplink.c core/wire/fields.c \
+	core/navigation/sight% core/navigation/known_orbits.c core/navigation/sensors/camera.c \
+	core/navigation/sensors/rangefinder.c \
 	core/astro/slot.c core/safety/spheres.c
 FOR_SPEED := $(addprefix core/laws/mean_element/,barycenter.c consensus.c feedback.c)
 $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(FOR_SPEED),$(filter $(FOR_SIZE),$(CORE_SOURCES)))): CFLAGS += -Os
