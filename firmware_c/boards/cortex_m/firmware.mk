@@ -39,7 +39,9 @@ $(BUILD)/core/%.o: BOARD_FLAGS += -DFS_LINKER_DROPS_COPIES -Wno-missing-prototyp
 else # where they are not, only its bulkiest parts are
 FOR_SIZE := core/laws/% core/actuation/% core/commands/uplink.c core/wire/fields.c \
 	core/navigation/sight% core/navigation/known_orbits.c core/navigation/sensors/camera.c \
-	core/navigation/sensors/rangefinder.c \
+	core/navigation/sensors/rangefinder.c core/modes/retreat.c core/guidance/standby.c \
+	$(addprefix core/commands/,queue.c stored.c set_law.c set_slot.c self_test.c) \
+	$(addprefix core/navigation/gnss/,baseline.c own_orbit.c ambiguities.c) \
 	core/astro/slot.c core/safety/spheres.c
 FOR_SPEED := $(addprefix core/laws/mean_element/,barycenter.c consensus.c feedback.c)
 $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(FOR_SPEED),$(filter $(FOR_SIZE),$(CORE_SOURCES)))): CFLAGS += -Os
