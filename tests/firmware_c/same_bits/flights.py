@@ -31,7 +31,7 @@ APPROACH = {
 GNSS = {"requirements.settle_s": 0, "gnss.slips_per_hour": 60}
 NEAR_DEBRIS = {
     "spacecraft.chaser.start_offset": {"dlambda_m": 600},
-    "spacecraft.debris.known_to.dlambda_m": 400,
+    "spacecraft.debris.known_to.dlambda_m": 600,
     "rangefinder.max_range_m": 1300,
     "control.policy": "feedback",
     "fault": [{"kind": "reset", "spacecraft": "chaser", "start_s": 1000}],
