@@ -20,7 +20,7 @@ _MIN_SIGMA_M = 1e-6  # as in the summary
 
 
 def has_noisy_navigation(scenario: Scenario) -> bool:
-    return scenario.sensors.has_errors or scenario.gnss is not None
+    return scenario.sensors.has_errors or scenario.gnss is not None or scenario.has_sightings
 
 
 class NavigationErrors(Layer):

@@ -161,6 +161,7 @@ static fs_resolution search(const fs_ud *floats, float best[]) {
     float least = safe_misfit(max_misfit, ratio);
     float second = least;
     size_t j = floats->count - 1u;
+    fs_clear(levels, sizeof levels);
     enter(floats, levels, j, 0.0f);
     for (size_t node = 0u; node < MAX_NODES; node++) {
         const float miss = levels[j].integer - levels[j].centre;

@@ -127,6 +127,7 @@ static void reduce_carrier(fs_gnss_orbit *orbit, const fs_gnss_epoch_packet *epo
     double *const whole_m = orbit->whole_cycles_m[frequency];
     double residuals_m[FS_CHANNELS];
     double common_m = 0.0;
+    fs_clear(residuals_m, sizeof residuals_m);
     for (uint32_t left = orbit->carrier_mask; left != 0u; left &= left - 1u) {
         const size_t slot = fs_lowest_bit(left);
         residuals_m[slot] =
@@ -306,8 +307,8 @@ static void finish(fs_gnss_orbit *orbit, const fs_sighting *seen) {
     const fs_ud ud = fs_own_orbit_filter(orbit);
     fs_gnss_broadcast_packet *const said = &seen->reduced->said;
     const fs_vec3f moved_m =
-        fs_add_scaledf(fs_vec3f_of(&ud.estimate[FS_GNSS_POSITION]), -said->age_s,
-                       fs_vec3f_of(&ud.estimate[FS_GNSS_VELOCITY]));
+        fs_add_scaledf(fs_vec3f_of(&orbit->estimate[FS_GNSS_POSITION]), -said->age_s,
+                       fs_vec3f_of(&orbit->estimate[FS_GNSS_VELOCITY]));
     for (size_t n = 0u; n < 2u * FS_CHANNELS; n++) {
         const float nearer_m = fs_dotf(seen->reduced->directions[n % FS_CHANNELS], moved_m);
         float *const both_m[2] = {&said->code_m[n], &said->carrier_m[n]};
@@ -357,10 +358,12 @@ bool fs_update_own_orbit(const fs_gnss_model *model, fs_gnss_orbit *orbit,
         }
     }
     const float burn_m = model->burn_error * lag->thrust.size_m_s * (float)lag->age_s;
-    fs_sighting seen = {.reduced = reduced,
-                        .interval_s = fs_maxf(1e-3f, (float)orbit->idle_s),
-                        .burn_m2 = burn_m * burn_m};
+    fs_sighting seen;
     fs_signal signal;
+    fs_clear(&seen, sizeof seen);
+    seen.reduced = reduced;
+    seen.interval_s = fs_maxf(1e-3f, (float)orbit->idle_s);
+    seen.burn_m2 = burn_m * burn_m;
     residuals->clock_m = reduce(model, orbit, epoch, lag, &seen);
     begin_arcs(orbit, seen.new_arc_mask);
     predict_biases(model->config, &ud, &seen);
