@@ -16,6 +16,7 @@ from flockstep.sim.files import with_file_data
 from flockstep.sim.missions.as_found import without_as_found
 from flockstep.sim.missions.loading import load_scenario
 from flockstep.sim.missions.starts import given_states
+from flockstep.sim.scenario.groups import has_groups
 from flockstep.sim.scenario.loading import from_values, to_values
 from flockstep.sim.scenario.validation import BadKey
 from flockstep.sim.scenario.world_checks import check_epoch
@@ -29,15 +30,20 @@ _DERIVING = re.compile(
 _STATE = re.compile(r"spacecraft\b.*\.(?:position_m|velocity_m_s)\b")
 
 
-class Origin(msgspec.Struct, frozen=True):
+class Origin(msgspec.Struct, frozen=True, omit_defaults=True):
     """The scenario as it was typed, and the folder that its files are named from."""
 
     values: Values
     folder: str
+    member_changes: Values = {}  # those of `--set` that wait until the groups are expanded
 
     def typed(self, loaded: Values) -> Values:
         """With what the files were found to hold, so that they are read only if that won't do."""
         values = copy.deepcopy(self.values)
+        if has_groups(values):  # which name no files, so they have nothing to copy
+            by_name = {craft["name"]: craft for craft in loaded["spacecraft"]}
+            fleet = [by_name.get(entry["name"], {}) for entry in values["spacecraft"]]
+            loaded = {**loaded, "spacecraft": fleet}
         _copy_file_data(loaded, values)
         return values
 
@@ -58,7 +64,8 @@ def needs_origin(typed: Values, loaded: Values, varied_keys: Iterable[str]) -> b
     reference = typed.get("reference", {})
     keys = [*varied_keys, *loaded, *reference, *(key for one in _tables(loaded) for key in one)]
     is_converted = reference.get("osculating") and not loaded["reference"]["osculating"]
-    return bool(is_converted or without_as_found(typed)[1] or any(map(_DERIVING.search, keys)))
+    is_worked_out = has_groups(typed) or without_as_found(typed)[1]
+    return bool(is_converted or is_worked_out or any(map(_DERIVING.search, keys)))
 
 
 def give_states(values: Values, keys: Iterable[str]) -> None:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import copy
+import functools
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,6 +20,7 @@ from flockstep.ground.campaign.outcome import Outcome, failure_of
 from flockstep.ground.campaign.random_faults import draw_faults
 from flockstep.ground.campaign.variations import Dispersion, Sweep, matches, value_at, value_text
 from flockstep.sim.missions.loading import load_scenario
+from flockstep.sim.scenario.groups import expanded, has_groups, is_for_members
 from flockstep.sim.scenario.loading import from_values, to_values
 from flockstep.sim.scenario.model import Slot
 from flockstep.sim.scenario.overrides import assign
@@ -69,8 +71,7 @@ class Plan(msgspec.Struct, frozen=True):
             if isinstance(self.origin, Origin):
                 self._vary_from(self.origin, draw, seed)
             else:
-                self._sweep(draw)
-                _disperse(self.dispersions, draw, seed)
+                self._vary(self.dispersions, draw, seed)
             if self.fault_kinds:
                 scenario, random = load_scenario(draw.values), stream(seed, "random faults")
                 draw.faults = draw.values["fault"] = draw_faults(scenario, self.fault_kinds, random)
@@ -78,9 +79,17 @@ class Plan(msgspec.Struct, frozen=True):
             draw.failure = failure_of(error)
         return draw
 
-    def _sweep(self, draw: Draw) -> None:
+    def _vary(
+        self,
+        dispersions: Sequence[Dispersion],
+        draw: Draw,
+        seed: int,
+        is_due: Callable[[str], bool] = lambda key: True,
+    ) -> None:
         for key, value in self.point(draw.run).items():
-            assign(draw.values, key, value)
+            if is_due(key):
+                assign(draw.values, key, value)
+        _disperse([one for one in dispersions if is_due(one.key)], draw, seed)
 
     def _vary_from(self, origin: Origin, draw: Draw, seed: int) -> None:
         """Sweeps and `=` act as `--set` does, so the reference and as-found slots follow them.
@@ -89,10 +98,12 @@ class Plan(msgspec.Struct, frozen=True):
         """
         absolute = [one for one in self.dispersions if one.operator == "="]
         relative = [one for one in self.dispersions if one.operator != "="]
-        if self.sweeps or absolute:
+        if self.sweeps or absolute or has_groups(origin.values):  # their starts follow the seed
             draw.values = {**origin.typed(self.scenario), "seed": seed}
-            self._sweep(draw)
-            _disperse(absolute, draw, seed)
+            waits = functools.partial(is_for_members, origin.values)
+            self._vary(absolute, draw, seed, lambda key: not waits(key))
+            draw.values = expanded(draw.values, origin.member_changes)
+            self._vary(absolute, draw, seed, waits)
             origin.read_files(draw.values, self.scenario.get("epoch"))
             draw.values = to_values(load_scenario(draw.values))
         if relative:

@@ -107,8 +107,9 @@ def _plan(options: argparse.Namespace, law: UserLaw | None) -> Plan:
     from flockstep.ground.campaign.variations import parse_dispersion, parse_sweep
     from flockstep.hil.laws.law import with_law
     from flockstep.sim.missions.loading import load_scenario
-    from flockstep.sim.scenario.loading import folder_of, plain_copy, read_values, to_values
-    from flockstep.sim.scenario.overrides import assign, parse_assignment
+    from flockstep.sim.scenario.groups import change_entries
+    from flockstep.sim.scenario.loading import folder_of, read_values, to_values
+    from flockstep.sim.scenario.overrides import parse_assignment
     from flockstep.sim.scenario.validation import choose
 
     kinds = DEFAULT_KINDS if options.random_faults else ()
@@ -120,8 +121,7 @@ def _plan(options: argparse.Namespace, law: UserLaw | None) -> Plan:
         changes["seed"] = options.seed
     values = to_values(load_scenario(options.scenario, changes))
     typed = read_values(options.scenario)
-    for key, value in changes.items():
-        assign(typed, key, plain_copy(value))
+    member_changes = change_entries(typed, changes)
     if kinds:
         values["fault"], typed["fault"] = [], []
     dispersions = tuple(map(parse_dispersion, options.vary))
@@ -129,7 +129,7 @@ def _plan(options: argparse.Namespace, law: UserLaw | None) -> Plan:
     seed = values.pop("seed")
     if not needs_origin(typed, values, [*(d.key for d in dispersions), *(s.key for s in sweeps)]):
         return Plan(seed, values, dispersions, sweeps, kinds)
-    origin = Origin(typed, str(folder_of(options.scenario)))
+    origin = Origin(typed, str(folder_of(options.scenario)), member_changes)
     return Plan(seed, values, dispersions, sweeps, kinds, origin)
 
 

@@ -27,14 +27,13 @@ from flockstep.sim.missions.reference_fit import (
     needs_reference,
 )
 from flockstep.sim.missions.standby import check_room
-from flockstep.sim.scenario import overrides
+from flockstep.sim.scenario import groups
 from flockstep.sim.scenario.checks import ONE_ANOMALY, check_keys, check_reference
 from flockstep.sim.scenario.law_data import checked_settings
 from flockstep.sim.scenario.loading import (
     ScenarioSource,
     folder_of,
     from_values,
-    plain_copy,
     read_values,
 )
 from flockstep.sim.scenario.model import Reference, Scenario
@@ -52,9 +51,8 @@ def load_scenario(source: ScenarioSource, changes: Mapping[str, Any] | None = No
     is_values = isinstance(source, Mapping | Scenario)
     try:
         values = read_values(source)
-        for key, value in _keeping_first_law(values, changes or {}).items():
-            overrides.assign(values, key, plain_copy(value))
-        values, as_found = without_as_found(values)
+        waiting = groups.change_entries(values, _keeping_first_law(values, changes or {}))
+        values, as_found = without_as_found(groups.expanded(values, waiting))
         scenario = _with_reference(values, folder_of(source))
         scenario = _with_law_settings(scenario)
         if as_found and scenario.reference is not None:

@@ -12,7 +12,7 @@ from msgspec import NODEFAULT
 from msgspec import inspect as info
 
 from flockstep.onboard.dictionary import installed_dictionary
-from flockstep.sim.scenario import model, text
+from flockstep.sim.scenario import groups, model, text
 from flockstep.sim.scenario.validation import bare, describe, shape_of
 
 PATH = "docs/scenarios.md"
@@ -105,9 +105,12 @@ def _sections(shape: info.Type, prefix: str, title: str) -> Iterator[str]:
     yield ""
     if table.cls is model.Fault:
         yield _FAULTS
+    if table.cls is model.Spacecraft:
+        yield from _sections(shape_of(groups.Group), prefix, "`[[spacecraft]]` with a `count`")
     for field in table.fields:
         key = prefix + field.name
         is_documented = key not in _LIKE_ANOTHER_TABLE and not key.endswith("_data")
+        is_documented &= table.cls is not groups.Group  # its tables are all slots
         if _table_in(field.type) and is_documented:
             is_list = isinstance(bare(field.type), info.VarTupleType)
             yield from _sections(field.type, f"{key}.", f"`[[{key}]]`" if is_list else f"`[{key}]`")

@@ -8,7 +8,7 @@ from typing import Any
 
 from flockstep.errors import InputError
 from flockstep.sim.scenario.text import parse_toml
-from flockstep.sim.scenario.validation import BadKey
+from flockstep.sim.scenario.validation import BadKey, abridged
 
 _BARE_POINT = re.compile(r"[+-]?(\.\d+|\d+\.)([eE][+-]?\d+)?")  # .5 and 5. are not TOML
 
@@ -27,10 +27,10 @@ def parse_assignment(text: str) -> tuple[str, Any]:
 
 def assign(values: dict[str, Any], key: str, value: Any) -> None:
     """Set one key. In a list, a step is an index from 0, an entry's name, or `*` for all."""
-    _assign(values, _steps(key), value, key)
+    _assign(values, steps_of(key), value, key)
 
 
-def _steps(key: str) -> list[str]:
+def steps_of(key: str) -> list[str]:
     return re.sub(r"\[(\d+|\*)\]", r".\1", key).split(".")
 
 
@@ -46,7 +46,7 @@ def _assign(node: Any, steps: list[str], value: Any, key: str) -> None:
     elif isinstance(node, list):
         places = _entries(node, step, key)
     else:
-        parent = ".".join(_steps(key)[: -len(steps)])
+        parent = ".".join(steps_of(key)[: -len(steps)])
         advice = f". To replace it with a table, set {parent}={{{step}=...}}"
         raise BadKey(
             key,
@@ -68,7 +68,7 @@ def _entries(entries: list[Any], step: str, key: str) -> list[int]:
         return list(range(len(entries)))
     if step.isdecimal() and int(step) < len(entries):
         return [int(step)]
-    allowed = [f"0 to {len(entries) - 1}", "*", *(str(name) for name in names if name)]
+    allowed = [f"0 to {len(entries) - 1}", "*", *abridged([str(name) for name in names if name])]
     raise BadKey(
         key, f"the list has no entry {step!r}. Allowed: {', '.join(allowed) if entries else 'none'}"
     )

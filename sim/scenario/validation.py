@@ -17,6 +17,7 @@ from flockstep.errors import InputError
 T = TypeVar("T")
 KILOMETRES = "That looks like kilometres: the key takes metres"
 _LONGEST_QUOTE = 60
+_LONGEST_LIST = 64
 
 
 class BadKey(InputError):
@@ -32,7 +33,12 @@ def nearest(word: str, allowed: Iterable[str]) -> str:
     close = [one for one in allowed if one.startswith((f"{word}_", f"{word}-"))]  # cut short
     close += difflib.get_close_matches(word.casefold(), allowed, n=1)
     opening = f"did you mean {close[0]!r}? Allowed" if close else "allowed"
-    return f"{opening}: {', '.join(allowed) or 'none'}"
+    return f"{opening}: {', '.join(abridged(allowed)) or 'none'}"
+
+
+def abridged(words: Sequence[str]) -> list[str]:
+    """The first and last of a list that is too long to read, such as a swarm's names."""
+    return [*words[:8], "...", *words[-2:]] if len(words) > _LONGEST_LIST else list(words)
 
 
 def choose(key: str, word: object, allowed: Sequence[str], what: str = "value") -> str:
