@@ -64,7 +64,7 @@ def needs_origin(typed: Values, loaded: Values, varied_keys: Iterable[str]) -> b
     reference = typed.get("reference", {})
     keys = [*varied_keys, *loaded, *reference, *(key for one in _tables(loaded) for key in one)]
     is_converted = reference.get("osculating") and not loaded["reference"]["osculating"]
-    is_worked_out = has_groups(typed) or without_as_found(typed)[1]
+    is_worked_out = has_groups(typed) or "assignment_data" in loaded or without_as_found(typed)[1]
     return bool(is_converted or is_worked_out or any(map(_DERIVING.search, keys)))
 
 

@@ -33,6 +33,15 @@ class NewLaw:
 
 
 @dataclass(frozen=True)
+class SlotAssignment:
+    """What `control.assign_slots` did. Its totals of delta-v are estimates, made at load."""
+
+    slot_of: dict[str, str]  # for each spacecraft that changed slot, whose it took
+    delta_v_m_s: float
+    listed_delta_v_m_s: float
+
+
+@dataclass(frozen=True)
 class Summary:
     """Errors, delta-v and separations come from the truth, never from the core's own opinion."""
 
@@ -61,6 +70,7 @@ class Summary:
     law_changes: list[NewLaw] = field(default_factory=list)
     contacts: list[Contact] = field(default_factory=list)
     missed_commands: list[MissedCommand] = field(default_factory=list)
+    slot_assignment: SlotAssignment | None = None
 
     def utc(self, time_s: float) -> str | None:
         """A time of the flight in UTC, to the millisecond. None if it has no epoch."""
@@ -83,8 +93,9 @@ class Summary:
             verdict["excused"] = list(verdict["excused"])
         if self.record_every == 1:
             del values["record_every"]
-        if self.passive_safety is None:
-            del values["passive_safety"]
+        for key in ("passive_safety", "slot_assignment"):
+            if values[key] is None:
+                del values[key]
         if self.epoch is None:
             del values["epoch"]
         else:
@@ -101,6 +112,14 @@ def epoch_of(scenario: Scenario) -> str | None:
     """In one form, however it was typed."""
     start = scenario.start
     return None if start is None else utc_text(start)
+
+
+def _slot_assignment(scenario: Scenario) -> SlotAssignment | None:
+    if (data := scenario.assignment_data) is None:
+        return None
+    pairs = zip(scenario.names, data.listed_for, strict=False)
+    slot_of = {name: other for name, other in pairs if name != other}
+    return SlotAssignment(slot_of, data.delta_v_m_s, data.listed_delta_v_m_s)
 
 
 class Tally:
@@ -177,6 +196,7 @@ class Tally:
             law_changes=self._law_changes(),
             contacts=self.contact_log.contacts(),
             missed_commands=missed,
+            slot_assignment=_slot_assignment(scenario),
         )
 
     def _law_changes(self) -> list[NewLaw]:

@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import dataclasses
+import statistics
 
 from flockstep.ground.flight.operations import contact_lines
 from flockstep.ground.flight.summary import Summary
 from flockstep.ground.output.text import number, table
 from flockstep.onboard.dictionary import Dictionary
+from flockstep.sim.scoring.judge import SpacecraftResult
 from flockstep.sim.scoring.requirements import Verdict
+from flockstep.sim.scoring.wording import some_of
 
 _HAZARDS_LISTED = 12
+_FLEET_LISTED = 32  # of a larger one, only those that stand out
+_WORST_LISTED = 5
 
 
 def describe(summary: Summary) -> str:
@@ -25,17 +30,9 @@ def describe(summary: Summary) -> str:
     ]
     if summary.epoch is not None:
         lines.insert(1, f"From {summary.utc(0)} to {summary.utc(summary.duration_s)} UTC")
-    rows = [("spacecraft", "start error m", "final error m", "delta-v m/s", "")]
-    for craft in summary.spacecraft:
-        notes = ["faulty"] if craft.faulty else []
-        if accusers := summary.suspected_by.get(craft.name):
-            notes.append(f"suspected by {len(accusers)} of {count - 1}")
-        errors = (number(craft.start_error_m), number(craft.final_error_m))
-        rows.append((craft.name, *errors, number(craft.delta_v_m_s), ", ".join(notes)))
-    lines += [*table(rows, "<>>><"), ""]
-
+    lines += [*_fleet_lines(summary), "", *_assignment_lines(summary)]
     for change in summary.law_changes:
-        who = "all" if len(change.spacecraft) == count else ", ".join(change.spacecraft)
+        who = "all" if len(change.spacecraft) == count else some_of(change.spacecraft)
         lines.append(f"Law {change.law} from {change.time_s:,.0f} s, for {who}")
     lines += [""] * bool(summary.law_changes)
     if summary.requirements:
@@ -71,6 +68,64 @@ def describe(summary: Summary) -> str:
     if summary.stopped:
         lines.append(f"Stopped early: {summary.stopped}")
     return "\n".join(lines)
+
+
+def _fleet_lines(summary: Summary) -> list[str]:
+    fleet = summary.spacecraft
+    is_large = len(fleet) > _FLEET_LISTED
+    listed = _standing_out(summary) if is_large else fleet
+    rows = [("spacecraft", "start error m", "final error m", "delta-v m/s", "")]
+    for craft in listed:
+        notes = ["faulty"] if craft.faulty else []
+        if accusers := summary.suspected_by.get(craft.name):
+            notes.append(f"suspected by {len(accusers)}" + f" of {len(fleet) - 1}" * (not is_large))
+        rows.append((craft.name, *map(number, _figures(craft)), ", ".join(notes)))
+    if not is_large:
+        return table(rows, "<>>><")
+    columns = [
+        [x for x in each if x is not None] for each in zip(*map(_figures, fleet), strict=True)
+    ]
+    for label, statistic in (("median", statistics.median), ("greatest", max)):
+        figures = (number(statistic(column) if column else None) for column in columns)
+        rows.append((f"{label} of all", *figures, ""))
+    left_out = len(fleet) - len(listed)
+    return [*table(rows, "<>>><"), f"These stand out; --json also lists the other {left_out}"]
+
+
+def _figures(craft: SpacecraftResult) -> tuple[float | None, ...]:
+    return craft.start_error_m, craft.final_error_m, craft.delta_v_m_s
+
+
+def _standing_out(summary: Summary) -> list[SpacecraftResult]:
+    """The faulty, the most suspected, and those with the greatest final error or delta-v."""
+    fleet, accusers = summary.spacecraft, summary.suspected_by
+    rankings = (
+        [craft.faulty for craft in fleet],
+        [len(accusers.get(craft.name, ())) for craft in fleet],
+        [craft.final_error_m or 0.0 for craft in fleet],
+        [craft.delta_v_m_s for craft in fleet],
+    )
+    chosen = {
+        n
+        for scores in rankings
+        for n in sorted(range(len(fleet)), key=scores.__getitem__, reverse=True)[:_WORST_LISTED]
+        if scores[n]
+    }
+    return [fleet[n] for n in sorted(chosen)]
+
+
+def _assignment_lines(summary: Summary) -> list[str]:
+    if (found := summary.slot_assignment) is None:
+        return []
+    cost = f"an estimated {number(found.delta_v_m_s)} m/s in all"
+    if not found.slot_of:
+        return [f"Slots kept as listed, for {cost}: no exchange saves fuel", ""]
+    moves = [f"{name} has {other}'s" for name, other in found.slot_of.items()]
+    return [
+        f"Slots assigned for {cost}, against {number(found.listed_delta_v_m_s)} as listed",
+        some_of(moves),
+        "",
+    ]
 
 
 def _navigation_lines(summary: Summary) -> list[str]:

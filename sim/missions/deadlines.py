@@ -37,7 +37,7 @@ def deadline_warnings(mission: Mission, errors_m: Floats, horizon_s: float) -> l
             )
         elif math.isfinite(thrust_n):
             effects = _effects_at_deadline(orbit, horizon_s) if effects is None else effects
-            change_m = _drifted(orbit, orbit.to_perifocal(np.zeros(()), errors_m[n]), horizon_s)
+            change_m = drifted(orbit, orbit.to_perifocal(np.zeros(()), errors_m[n]), horizon_s)
             usable = effects
             if needs_sunlight(scenario, n):
                 usable = effects[~in_eclipse(mission, _sample_times_s(horizon_s))]
@@ -54,7 +54,7 @@ def deadline_warnings(mission: Mission, errors_m: Floats, horizon_s: float) -> l
     return warnings
 
 
-def _drifted(orbit: ReferenceOrbit, perifocal_m: Floats, duration_s: Floats | float) -> Floats:
+def drifted(orbit: ReferenceOrbit, perifocal_m: Floats, duration_s: Floats | float) -> Floats:
     """J2's drifts are left out: they are a few parts in a thousand of this one."""
     later_m = perifocal_m.copy()
     later_m[..., 1] -= 1.5 * orbit.mean_motion_rad_s * duration_s * perifocal_m[..., 0]
@@ -70,16 +70,20 @@ def _sample_times_s(horizon_s: float) -> Floats:
 
 def _effects_at_deadline(orbit: ReferenceOrbit, horizon_s: float) -> Floats:
     """Of 1 m/s^2 along each axis in each part of the horizon, shaped (parts, 3, 6)."""
-    times_s = _sample_times_s(horizon_s)
-    states = orbit.states(times_s, np.zeros((_SAMPLES, 6)))
+    return effects_of_burns(orbit, _sample_times_s(horizon_s), horizon_s) * (horizon_s / _SAMPLES)
+
+
+def effects_of_burns(orbit: ReferenceOrbit, times_s: Floats, horizon_s: float) -> Floats:
+    """Of 1 m/s along each axis at each time, on the perifocal elements at the horizon."""
+    states = orbit.states(times_s, np.zeros((len(times_s), 6)))
     kicked = np.repeat(states[:, None], 3, 1)
     kicked[..., 3:] += _PROBE_M_S * hill.axes(states)
     times_s = times_s[:, None]
     change_m = orbit.relative_elements(times_s, kicked) - orbit.relative_elements(
         times_s, states[:, None]
     )
-    at_deadline_m = _drifted(orbit, orbit.to_perifocal(times_s, change_m), horizon_s - times_s)
-    return at_deadline_m * (horizon_s / _SAMPLES / _PROBE_M_S)
+    at_deadline_m = drifted(orbit, orbit.to_perifocal(times_s, change_m), horizon_s - times_s)
+    return at_deadline_m / _PROBE_M_S
 
 
 def _least_thrust_m_s2(effects: Floats, change_m: Floats) -> float:

@@ -13,6 +13,7 @@ from flockstep.sim.astro.elements import mean_anomaly_deg
 from flockstep.sim.files import with_file_data
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.as_found import with_found_slots, without_as_found
+from flockstep.sim.missions.assignment import with_assigned_slots
 from flockstep.sim.missions.checks import check_mission, check_starts
 from flockstep.sim.missions.keep_out import (
     default_keep_out_m,
@@ -62,6 +63,7 @@ def load_scenario(source: ScenarioSource, changes: Mapping[str, Any] | None = No
                 # The first fit took the found slots for zero, so it missed the barycenter.
                 scenario = replace(scenario, reference=completed_reference(scenario, ()))
                 scenario = with_found_slots(mission_for(scenario), as_found)
+        scenario = with_assigned_slots(scenario)
         check_mission(mission := mission_for(scenario))
         check_room(mission)
         if wants_default_keep_out(scenario) and not has_stale_tracks(mission):

@@ -16,6 +16,7 @@ from flockstep.sim.astro.corridors import Corridors
 from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions.aborts import Aborts
 from flockstep.sim.missions.ledger import Ledger
+from flockstep.sim.missions.noise_model import navigation_fields
 from flockstep.sim.missions.reference_orbit import ReferenceOrbit
 from flockstep.sim.missions.starts import given_states
 from flockstep.sim.scenario.model import Scenario
@@ -145,6 +146,11 @@ class Mission:
     @functools.cached_property
     def given_states(self) -> dict[int, Floats]:
         return given_states(self.scenario)
+
+    @functools.cached_property
+    def navigation_fields(self) -> list[dict[str, Any]]:
+        """For each spacecraft. Most are figures of the whole fleet, so all are found at once."""
+        return navigation_fields(self.scenario, self.orbit)
 
     @property
     def tolerance_m(self) -> float:

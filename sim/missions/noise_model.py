@@ -54,12 +54,30 @@ def gnss_fix_sigmas(gnss: Gnss) -> tuple[float, float]:
     return position_m, position_m / _GNSS_ERROR_TIME_S
 
 
-def navigation_fields(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[str, Any]:
-    """Of the `navigation_config` packet."""
+def navigation_fields(scenario: Scenario, orbit: ReferenceOrbit) -> list[dict[str, Any]]:
+    """Of each spacecraft's `navigation_config` packet."""
+    shared = _shared_fields(scenario, orbit)
+    unequal_m_s2 = disturbances.unequal_push_m_s2(scenario, orbit)
+    station_m_s2 = disturbances.station_push_m_s2(scenario, orbit)
+    return [
+        {
+            **shared,
+            "neighbour_thrust_m_s2": thrust_m_s2,
+            "push_m_s2": (
+                unequal_m_s2,
+                station_m_s2,
+                disturbances.steady_push_m_s2(scenario, orbit, index),
+            ),
+        }
+        for index, thrust_m_s2 in enumerate(_neighbour_thrusts_m_s2(scenario, orbit))
+    ]
+
+
+def _shared_fields(scenario: Scenario, orbit: ReferenceOrbit) -> dict[str, Any]:
     return {
-        **_limits(scenario, orbit, index),
+        **_limits(scenario, orbit),
         **_sensor_noise(scenario, orbit),
-        **_process_noise(scenario, orbit, index),
+        **_process_noise(scenario, orbit),
         "filters": filters(scenario, orbit),
         "fix_interval_s": scenario.fix_interval_ticks * scenario.step_s,
         "has_nominal_station": disturbances.holds_nominal_station(scenario),
@@ -87,7 +105,24 @@ def filters(scenario: Scenario, orbit: ReferenceOrbit) -> bool:
     return steers_by_fixes and error_m > MAX_UNFILTERED_M + control.deadband_m
 
 
-def _limits(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[str, float]:
+def _neighbour_thrusts_m_s2(scenario: Scenario, orbit: ReferenceOrbit) -> list[float]:
+    """For each spacecraft, the most that any other has; 0 for no limit."""
+    fleet = scenario.spacecraft
+    drag_m_s2 = max(disturbances.drag_m_s2(scenario, orbit, n) for n in range(len(fleet)))
+    thrusts_m_s2 = {
+        n: _max_thrust_m_s2(scenario, n) if scenario.has_thruster(n) else _DRAG_MARGIN * drag_m_s2
+        for n, craft in enumerate(fleet)
+        if not craft.passive
+    }
+    strongest = sorted(thrusts_m_s2, key=thrusts_m_s2.__getitem__)[-2:]
+    others_m_s2 = (
+        max((thrusts_m_s2[n] for n in strongest if n != index), default=math.inf)
+        for index in range(len(fleet))
+    )
+    return [most_m_s2 if math.isfinite(most_m_s2) else 0.0 for most_m_s2 in others_m_s2]
+
+
+def _limits(scenario: Scenario, orbit: ReferenceOrbit) -> dict[str, float]:
     sensors, fleet = fix_errors(scenario), scenario.spacecraft
     own_m, own_m_s = own_errors(sensors)
     fix_m = math.hypot(own_m, sensors.common_position_noise_m)
@@ -95,12 +130,6 @@ def _limits(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[str, 
     gravity_m_s2 = orbit.body.mu_m3_s2 / (orbit.a_m * (1 - orbit.e)) ** 2
     drag_m_s2 = max(disturbances.drag_m_s2(scenario, orbit, n) for n in range(len(fleet)))
     sunlight_m_s2 = max(disturbances.sunlight_m_s2(scenario, n) for n in range(len(fleet)))
-    thrusts_m_s2 = [
-        _max_thrust_m_s2(scenario, n) if scenario.has_thruster(n) else _DRAG_MARGIN * drag_m_s2
-        for n, craft in enumerate(fleet)
-        if n != index and not craft.passive
-    ]
-    thrust_m_s2 = max(thrusts_m_s2, default=math.inf)
     return {
         "max_fix_jump_m": _MIN_JUMP_M + _JUMP_SIGMAS * (fix_m + fix_m_s * sensors.max_fix_age_s),
         "max_fix_jump_m_s": _MIN_JUMP_M_S + _JUMP_SIGMAS * fix_m_s,
@@ -112,7 +141,6 @@ def _limits(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[str, 
         * (
             _MIN_UNMODELLED + _FORCE_MARGIN * disturbances.beyond_j2(scenario, orbit, derivatives=1)
         ),
-        "neighbour_thrust_m_s2": thrust_m_s2 if math.isfinite(thrust_m_s2) else 0.0,
     }
 
 
@@ -133,7 +161,7 @@ def _sensor_noise(scenario: Scenario, orbit: ReferenceOrbit) -> dict[str, float]
     }
 
 
-def _process_noise(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dict[str, Any]:
+def _process_noise(scenario: Scenario, orbit: ReferenceOrbit) -> dict[str, Any]:
     fleet = range(len(scenario.spacecraft))
     drags_m_s2 = [disturbances.drag_m_s2(scenario, orbit, n) for n in fleet]
     unequal_m_s2 = (1 + _SAME_DRAG) * max(drags_m_s2) - min(drags_m_s2)
@@ -144,11 +172,6 @@ def _process_noise(scenario: Scenario, orbit: ReferenceOrbit, index: int) -> dic
         "drag_m_s2": (
             unequal_m_s2 + disturbances.turning_drag_m_s2(scenario, orbit),
             max(drags_m_s2),
-        ),
-        "push_m_s2": (
-            disturbances.unequal_push_m_s2(scenario, orbit),
-            disturbances.station_push_m_s2(scenario, orbit),
-            disturbances.steady_push_m_s2(scenario, orbit, index),
         ),
     }
 

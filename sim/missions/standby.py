@@ -14,7 +14,6 @@ from flockstep.sim.missions.gnss_limits import check_room_for_gnss
 from flockstep.sim.missions.keep_out import default_keep_out_m, with_keep_out
 from flockstep.sim.missions.law_variants import DRAG, laws_with_settings, planned_laws
 from flockstep.sim.missions.mission import Mission, PacketValues
-from flockstep.sim.missions.noise_model import navigation_fields
 from flockstep.sim.missions.tables import mask_in, tables_of
 from flockstep.sim.missions.user import is_users
 from flockstep.sim.scenario.model import Scenario
@@ -22,7 +21,7 @@ from flockstep.sim.scenario.validation import BadKey
 
 
 def navigation_packet(mission: Mission, index: int) -> PacketValues:
-    fields = navigation_fields(mission.scenario, mission.orbit, index)
+    fields = dict(mission.navigation_fields[index])
     passive = (n for n, craft in enumerate(mission.scenario.spacecraft) if craft.passive)
     fields["passive_mask"] = mask_in(tables_of(mission).first[index], passive)
     if jump := mission.max_relative_jump():

@@ -173,9 +173,18 @@ class Control(Table, frozen=True):
     suspect_after_s: Annotated[Time | None, doc("How long a neighbour must disagree before it is reported as a suspect. Default: one orbit.")] = None
     min_altitude_m: Annotated[NotNegative | None, doc("No burn may lower periapsis below this altitude; 0 for no limit. Default: 100 km, or half the reference's periapsis altitude if that is less.")] = None
     assumed_density_kg_m3: Annotated[Annotated[float, Meta(gt=0, le=1e-6)] | None, doc("The orbit-averaged density that differential drag assumes until it has measured the drag. Default: the mean of `[drag]` at the start.")] = None
+    assign_slots: Annotated[bool, doc("True to [give the listed slots](swarms.md) to whichever spacecraft need the least delta-v in all.")] = False
     chosen_keep_out_m: NotNegative | None = None  # set at load, where `keep_out_m` is left out
     standby_laws: tuple[str, ...] | None = None  # set for a flight that takes live commands
     tables: dict[str, dict[str, Any]] = field(default_factory=dict)  # each [control.<law>]
+
+
+class AssignmentData(Table, frozen=True):
+    """What `control.assign_slots` did at load. Each delta-v is an estimate of the fleet's total."""
+
+    listed_for: tuple[Name, ...]  # for each spacecraft, the one whose slot it has
+    delta_v_m_s: NotNegative
+    listed_delta_v_m_s: NotNegative
 
 
 class Drag(Table, frozen=True):
@@ -327,6 +336,7 @@ class Scenario(Table, frozen=True):
     ground_station: Annotated[tuple[GroundStation, ...], Meta(max_length=64)] = ()
     requirements: Requirements = Requirements()
     law_data: LawData | None = None
+    assignment_data: AssignmentData | None = None
 
     @property
     def has_open_tables(self) -> bool:

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+_MOST_LISTED, _FIRST_LISTED = 12, 8
+
+
 _NAMES_LISTED = 3
 
 
@@ -14,3 +17,10 @@ def metres(value_m: float) -> str:
 def listed(names: Sequence[str]) -> str:
     more = f" and {len(names) - _NAMES_LISTED} more" if len(names) > _NAMES_LISTED else ""
     return ", ".join(names[:_NAMES_LISTED]) + more
+
+
+def some_of(words: Sequence[str]) -> str:
+    """A list that stays readable in a large formation."""
+    if len(words) <= _MOST_LISTED:
+        return ", ".join(words)
+    return f"{', '.join(words[:_FIRST_LISTED])} and {len(words) - _FIRST_LISTED} more"
