@@ -120,7 +120,7 @@ static void take_claim(const fs_navigation *navigation, fs_measurements *measure
                        const fs_tick *tick, const fs_packet *packet) {
     const size_t subject = packet->spacecraft % FS_MAX_SPACECRAFT;
     const fs_announced_burns *const burns = &navigation->filters[subject].burns;
-    fs_orbit_claim *const claim = &measurements->claims[subject];
+    fs_packet *const claim = &measurements->claims[subject];
     const int64_t *last_ns = burns->has_told ? &burns->told_ns : NULL;
     fs_orbit_broadcast_packet said;
     if ((measurements->claimed_mask & fs_bit(subject)) != 0u) {
@@ -128,8 +128,7 @@ static void take_claim(const fs_navigation *navigation, fs_measurements *measure
     }
     if (fs_admit_broadcast(tick, packet, fs_read_orbit_broadcast(packet, &said), last_ns)) {
         measurements->claimed_mask |= fs_bit(subject);
-        claim->time_ns = packet->time_ns;
-        fs_copy(&claim->said, &said, sizeof said);
+        *claim = *packet;
     }
 }
 

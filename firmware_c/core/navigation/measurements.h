@@ -13,11 +13,6 @@ typedef struct {
 
 typedef struct {
     int64_t time_ns;
-    fs_orbit_broadcast_packet said;
-} fs_orbit_claim;
-
-typedef struct {
-    int64_t time_ns;
     fs_gnss_broadcast_packet said;
 } fs_partner_epoch;
 
@@ -38,7 +33,9 @@ typedef struct {
     bool has_relative;
     fs_reading relative[FS_TRACKS];
     uint32_t claimed_mask;
-    fs_orbit_claim claims[FS_MAX_SPACECRAFT];
+    /* Each `orbit_broadcast` that was admitted. Its bytes are the input's, and last for the tick.
+     */
+    fs_packet claims[FS_MAX_SPACECRAFT];
 } fs_measurements;
 
 void fs_forget_measurements(fs_measurements *measurements);

@@ -8,6 +8,11 @@
 #define MAX_UNEXPLAINED_M 0.01f /* of what it says that its burns did */
 #define GAUSS_ERROR 0.02f       /* of that, as our partials are not quite its own */
 
+typedef struct {
+    int64_t time_ns;
+    fs_orbit_broadcast_packet said;
+} fs_orbit_claim;
+
 void fs_broadcast_orbit(const fs_navigation *navigation, fs_writer *output) {
     const fs_history *const history = &navigation->history;
     fs_orbit_broadcast_packet packet;
@@ -136,8 +141,8 @@ static bool has_new_pair(const fs_navigation *navigation, const fs_track_filter 
            (track->stage == FS_TRACK_EMPTY || our_fix_ns > track->measured_ns);
 }
 
-void fs_take_orbit_claim(fs_navigation *navigation, const fs_tick *tick, size_t subject,
-                         const fs_orbit_claim *claim, bool has_reading) {
+static void take_claim(fs_navigation *navigation, const fs_tick *tick, size_t subject,
+                       const fs_orbit_claim *claim, bool has_reading) {
     fs_track_filter *const track = &navigation->filters[subject];
     const fs_own_orbit *const own = &navigation->own;
     if ((tick->setup->excluded_mask & fs_bit(subject)) != 0u &&
@@ -202,5 +207,14 @@ void fs_take_orbit_claim(fs_navigation *navigation, const fs_tick *tick, size_t 
     if (quality == FS_READING_WILD && track->is_disbelieved) {
         fs_raise(tick->reporter, FS_EVENT_STATE_DISBELIEVED, subject,
                  (double)navigation->tracks[subject].jump_m);
+    }
+}
+
+void fs_take_orbit_claim(fs_navigation *navigation, const fs_tick *tick, size_t subject,
+                         const fs_packet *packet, bool has_reading) {
+    fs_orbit_claim claim;
+    claim.time_ns = packet->time_ns;
+    if (fs_read_orbit_broadcast(packet, &claim.said)) {
+        take_claim(navigation, tick, subject, &claim, has_reading);
     }
 }

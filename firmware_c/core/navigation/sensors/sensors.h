@@ -12,7 +12,7 @@ void fs_take_own_fix(fs_navigation *navigation, const fs_tick *tick, const fs_re
 
 /* While the relative sensor `has_reading` of the neighbour, only its burns are taken from this. */
 void fs_take_orbit_claim(fs_navigation *navigation, const fs_tick *tick, size_t subject,
-                         const fs_orbit_claim *claim, bool has_reading);
+                         const fs_packet *packet, bool has_reading);
 
 void fs_take_relative_reading(fs_navigation *navigation, const fs_tick *tick, size_t subject,
                               const fs_reading *reading);
