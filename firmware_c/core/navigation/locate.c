@@ -33,8 +33,7 @@ bool fs_elements_of_offset(const fs_navigation *navigation, const fs_state *rela
     return fs_roe_is_finite(apart);
 }
 
-/* Moves a relative state by a small change of its elements, and returns the size of that. */
-static float shift(fs_navigation *navigation, const fs_roe *change, fs_state *relative) {
+float fs_shift_by_elements(fs_navigation *navigation, const fs_roe *change, fs_state *relative) {
     const fs_vec3f *const along = navigation->axes;
     const fs_partials *const at = fs_partials_at(navigation, navigation->time_ns);
     float change_m[FS_ROE_COUNT];
@@ -57,7 +56,7 @@ static bool locate_near(fs_navigation *navigation, const fs_roe *apart, bool is_
                         float share, fs_track *track) {
     const float sigma_m = fs_position_sigma_m(track);
     fs_clear(&track->relative, sizeof track->relative);
-    float step_m = shift(navigation, apart, &track->relative);
+    float step_m = fs_shift_by_elements(navigation, apart, &track->relative);
     const float range = step_m / navigation->scales.periapsis_m;
     const float tolerance_m =
         share > 0.0f
@@ -73,7 +72,7 @@ static bool locate_near(fs_navigation *navigation, const fs_roe *apart, bool is_
             miss.m[k] = apart->m[k] - miss.m[k];
         }
         const float before_m = step_m;
-        step_m = shift(navigation, &miss, &track->relative);
+        step_m = fs_shift_by_elements(navigation, &miss, &track->relative);
         contraction = fs_maxf(contraction, step_m / before_m);
         if (!(contraction * step_m > tolerance_m)) {
             const float left =
@@ -147,7 +146,7 @@ static bool find_state(fs_navigation *navigation, size_t subject, fs_track *trac
         }
         fs_roe_clear(&apart);
         fs_roe_add_single(&apart, 1.0f, correction_m);
-        (void)shift(navigation, &apart, &track->relative);
+        (void)fs_shift_by_elements(navigation, &apart, &track->relative);
         return true;
     }
     fs_roe_add_single(&apart, fs_ripple_memory(navigation, track->age_s), filter->ripple_m);
@@ -239,7 +238,7 @@ void fs_find_unannounced(fs_navigation *navigation, size_t subject, fs_unannounc
         effect.m[FS_DLAMBDA] -=
             fs_seconds(navigation->time_ns - heard_ns) *
             fs_drift_curvature_m_s(&navigation->own.reference, navigation->own.elements.m[FS_DA]);
-        (void)shift(navigation, &effect, &state);
+        (void)fs_shift_by_elements(navigation, &effect, &state);
     }
     ours->position_m = fs_to_single(state.position_m);
     ours->velocity_m_s = fs_to_single(state.velocity_m_s);

@@ -8,6 +8,9 @@
 bool fs_elements_of_offset(const fs_navigation *navigation, const fs_state *relative,
                            fs_roe *apart);
 
+/* Moves a relative state by a small change of its elements, and returns the size of that. */
+float fs_shift_by_elements(fs_navigation *navigation, const fs_roe *change, fs_state *relative);
+
 /* As fs_track_of, but it leaves the track free to rest. */
 const fs_track *fs_locate_track(fs_navigation *navigation, size_t subject);
 

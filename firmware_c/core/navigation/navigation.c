@@ -137,8 +137,9 @@ static void find_change(const fs_navigation *navigation, const fs_past_burn *bur
     /* They leave out J2, and the burn's square. The same burn at the tick shows by how much. */
     const fs_state kicked = {fs_zero(), fs_to_double(burn->delta_v_m_s)};
     const float hidden_m_s = /* a law on raw fixes cannot tell that error from their noise */
-        own->passes_through ? (float)navigation->setup->navigation.fix_noise_m_s / GAUSS_ERROR
-                            : 0.0f;
+        own->passes_through && !fs_has_receiver(navigation->setup)
+            ? (float)navigation->setup->navigation.fix_noise_m_s / GAUSS_ERROR
+            : 0.0f;
     fs_roe exact;
     if (fs_normf(burn->delta_v_m_s) > SMALL_BURN_M_S + hidden_m_s &&
         fs_elements_of_offset(navigation, &kicked, &exact)) {

@@ -25,7 +25,8 @@ typedef struct {
     fs_vec3f burn_m_s;                /* of that tick */
     float burn_centre_s;
     float usual_burn_m_s; /* in a tick, lately */
-    double spent_m_s;     /* by the end of that tick, by its `orbit_broadcast` */
+    double spent_m_s;     /* by the end of that tick, by its `orbit_broadcast`, */
+    fs_roe effect;        /* and what that had done */
 } fs_partner;
 
 typedef struct {

@@ -5,6 +5,7 @@
 
 #define MAX_FIX_SIGMAS 8.0f /* by which two sound fixes may differ from the baseline */
 #define MAX_REJECTIONS 3u
+#define PARTIALS_ERROR 0.01f
 #define TRACK_SIGMAS 5.0f
 #define MAX_UNHEARD_TICKS 4.0f /* after which it may as well have stopped */
 #define USUAL_BURN_MEMORY 0.9f
@@ -193,6 +194,7 @@ void fs_judge_baseline(fs_navigation *navigation, size_t subject, bool is_fused)
     fs_partner *const partner = &navigation->receiver.partners[place];
     partner->rejections = is_fused ? 0u : (uint8_t)(partner->rejections + 1u);
     partner->spent_m_s = navigation->filters[subject].burns.spent_m_s;
+    partner->effect = navigation->filters[subject].burns.effect;
 }
 
 void fs_unsharpen(const fs_navigation *navigation, size_t subject, int64_t time_ns,
@@ -207,8 +209,18 @@ void fs_unsharpen(const fs_navigation *navigation, size_t subject, int64_t time_
     }
 }
 
-/* To the tick, with the burns of both. Those that it has told of since are known only by their
- * size. */
+/* Those that its later `orbit_broadcast`s have told of. */
+static void add_later_burns(fs_navigation *navigation, const fs_partner *partner,
+                            const fs_announced_burns *burns, double age_s, fs_state *relative) {
+    fs_roe earlier = partner->effect;
+    fs_roe later;
+    fs_drift_for(&navigation->own.drift, age_s, &earlier);
+    fs_announced_effect(navigation, burns, navigation->time_ns, &later);
+    fs_roe_subtract(&later, &earlier);
+    (void)fs_shift_by_elements(navigation, &later, relative);
+}
+
+/* To the tick, with the burns of both. */
 static void carry_to_tick(fs_navigation *navigation, fs_partner *partner,
                           const fs_announced_burns *burns, fs_track *sharp) {
     const fs_setup *const setup = navigation->setup;
@@ -216,13 +228,17 @@ static void carry_to_tick(fs_navigation *navigation, fs_partner *partner,
     const float own_m_s =
         fs_burnt_within_m_s(&navigation->history, setup, navigation->time_ns, age_s);
     const float their_m_s = fs_normf(partner->burn_m_s);
+    const float later_m_s = fs_absf((float)(burns->spent_m_s - partner->spent_m_s));
     fs_gnss_model model;
     float effect[6];
     fs_describe_receiver(setup, &model);
     fs_carry_baseline(&model, &partner->baseline, age_s,
-                      model.burn_error * (own_m_s + their_m_s) +
-                          fs_absf((float)(burns->spent_m_s - partner->spent_m_s)),
+                      model.burn_error * (own_m_s + their_m_s + later_m_s) +
+                          PARTIALS_ERROR * later_m_s,
                       &sharp->relative, sharp->root);
+    if (later_m_s > 0.0f) {
+        add_later_burns(navigation, partner, burns, age_s, &sharp->relative);
+    }
     if (own_m_s > 0.0f) {
         fs_own_burns_within(navigation, age_s, effect);
         fs_add_change(&sharp->relative, -1.0f, effect);
