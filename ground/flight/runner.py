@@ -105,6 +105,7 @@ def fly(
 
         def keep(step_result: Uplink | Block) -> None:
             if isinstance(step_result, Uplink):
+                tally.tables.add(step_result.sent)
                 events = tally.add_events(step_result.answer)
                 if writer:
                     writer.add_uplink(step_result, events)

@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from flockstep.ground.flight.event_concerns import EventLog
+from flockstep.ground.flight.neighbour_tables import NeighbourTables, events_and_tables
 from flockstep.ground.flight.operations import MissedCommand, missed_commands, missed_sentences
 from flockstep.hil.lockstep import Block
 from flockstep.onboard.codec import Codec
@@ -132,14 +133,16 @@ class Tally:
         self.contact_log = ContactLog(mission)
         self._digest = hashlib.sha256()
         self._events = EventLog(mission, codec.dictionary)
-        self._suspect_masks = [0] * mission.fleet_size
+        self.tables = NeighbourTables(mission.scenario, codec)  # it must be given each uplink
+        self._suspect_masks = [0] * mission.fleet_size  # by id
         self.ticks = 0
 
     def add_events(self, stream: bytes | memoryview) -> bytes:
-        """Count the events among a flight computer's packets, and return them."""
-        events = gather_packets(stream, self._codec, "event")
-        self._events.add_events(events)
-        return events.tobytes()
+        """Count the events among a flight computer's packets. Returns `events_and_tables`."""
+        copied = events_and_tables(stream, self._codec)
+        self._events.add_events(gather_packets(copied, self._codec, "event"))
+        self.tables.add(copied)
+        return copied
 
     def add_block(self, block: Block) -> None:
         burns = block.burns(self._codec)
@@ -155,8 +158,10 @@ class Tally:
             self._digest.update(block.acted_on.data)
             last_tick = block.outputs.data[block.outputs.edges[-1 - block.outputs.fleet_size] :]
             status = gather_packets(last_tick.data, self._codec, "status")
-            for index, mask in zip(status["spacecraft"], status["suspect_mask"], strict=True):
-                self._suspect_masks[index] = int(mask)
+            masks = self.tables.whole_masks(status, "suspect_mask")
+            for index, mask in zip(status["spacecraft"], masks, strict=True):
+                self._suspect_masks[index] = mask
+            self.tables.keep_latest()
 
     def summary(self, wall_s: float, warnings: list[str], stopped: str | None) -> Summary:
         scenario, names = self._scenario, self._scenario.names

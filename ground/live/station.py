@@ -16,13 +16,13 @@ from typing import Any
 import zmq
 
 from flockstep.errors import InputError
+from flockstep.ground.flight.neighbour_tables import events_and_tables
 from flockstep.ground.live import registry
 from flockstep.ground.recording import layout
 from flockstep.ground.recording.sampling import Sampling
 from flockstep.hil.lockstep import Block, Dispatch, LiveCommand
 from flockstep.hil.uplinks import Uplink, outcomes
 from flockstep.onboard.codec import installed_codec
-from flockstep.onboard.core import gather_packets
 from flockstep.sim.missions import commands, mission_for
 from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scenario.operations import Command
@@ -152,4 +152,4 @@ def _messages(step_result: Uplink | Block, sampling: Sampling) -> Iterator[tuple
 
 
 def _events_in(stream: bytes | memoryview) -> bytes:
-    return gather_packets(stream, installed_codec(), "event").tobytes()
+    return events_and_tables(stream, installed_codec())

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -102,9 +102,20 @@ def packet_channel(recording: Recording, name: str) -> Channel:
     packet = recording.codec.dictionary.packets[name]
     blocks = partial(_packet_blocks, recording, packet)
     fields = packet.fields + _IN_WORDS.get(name, ())
+    fields += tuple(
+        Field(words, "text", f"Who is in `{mask}`, whose bits are places in the neighbour table.")
+        for mask, words in masks_in_words(recording, name).items()
+    )
     return Channel(
         name, packet.doc, fields, packet.is_telecommand, blocks, recording.calendar is not None
     )
+
+
+def masks_in_words(recording: Recording, name: str) -> dict[str, str]:
+    """A channel's masks that count by a table that changes, each with its column of names."""
+    if name != "status" or not recording.scenario.has_open_tables:
+        return {}
+    return {f"{words}_mask": words for words in ("heard", "dropped", "suspect")}
 
 
 def headings(channel: Channel) -> list[str]:
@@ -177,7 +188,12 @@ def _ticks_of(recording: Recording, selection: Selection) -> range:
 def _packet_blocks(
     recording: Recording, packet: PacketType, ticks: range
 ) -> Iterator[ChannelBlock]:
-    words = EventValues(recording.codec.dictionary)
+    words, names = EventValues(recording.codec.dictionary), recording.scenario.names
+
+    @lru_cache(maxsize=4096)
+    def names_in(mask: int) -> str:
+        return ",".join(name for n, name in enumerate(names) if mask >> n & 1)
+
     for block in recording.packet_blocks(packet.name, ticks):
         times_s = (block["time_ns"] - recording.scenario.clock_start_ns) / 1e9
         values: dict[str, _Array] = {f.name: block[f.name] for f in packet.fields}
@@ -187,6 +203,9 @@ def _packet_blocks(
         elif packet.name in ("ack", "stored_command"):
             apids = block["command_apid"].astype(int).tolist()
             values["command"] = np.array([words.packet_name(n) if n else "" for n in apids], object)
+        for mask, column in masks_in_words(recording, packet.name).items():
+            masks = recording.neighbour_tables.whole_masks(block, mask)
+            values[column] = np.array(list(map(names_in, masks)), object)
         yield times_s, block["spacecraft"], values
 
 

@@ -15,6 +15,7 @@ from flockstep.ground.recording.channels import (
     channels_of,
     headings,
     is_text,
+    masks_in_words,
     packet_channel,
     rows,
 )
@@ -55,10 +56,11 @@ def channel_list(recording: Recording) -> list[dict[str, Any]]:
 
 def channel_lines(recording: Recording, channel: Channel, selection: Selection) -> Iterator[str]:
     """A page at a time, each under its headings, so that any length can be printed."""
+    channel = _with_masks_in_words(recording, channel)
     formats: list[Callable[[Any], str]] = ["{:.12g}".format, str]
     alignments = "><"
     for field in channel.fields:
-        formats += [_format_of(field, recording.scenario.names)] * field.count
+        formats += [_format_of(field, recording.scenario)] * field.count
         is_words = is_text(field) or field.name.endswith("_mask")
         alignments += ("<" if is_words else ">") * field.count
     names, order = headings(channel), list(range(len(formats)))
@@ -72,12 +74,21 @@ def channel_lines(recording: Recording, channel: Channel, selection: Selection) 
         yield from table([[names[n] for n in order], *cells], alignments)
 
 
-def _format_of(field: Field, names: Sequence[str]) -> Callable[[Any], str]:
+def _with_masks_in_words(recording: Recording, channel: Channel) -> Channel:
+    in_words = masks_in_words(recording, channel.name)
+    if not in_words:
+        return channel
+    names = dict.fromkeys(in_words.get(field.name, field.name) for field in channel.fields)
+    return _narrowed(packet_channel(recording, channel.name), list(names))
+
+
+def _format_of(field: Field, scenario: Scenario) -> Callable[[Any], str]:
+    names = scenario.names
     if is_text(field):
         return lambda name: name or "-"
     if field.type.startswith("f"):
         return ("{:.7g}" if field.type == "f32" else "{:.12g}").format
-    if field.name.endswith("_mask"):
+    if field.name.endswith("_mask") and not scenario.has_open_tables:
         return lambda mask: ",".join(name for n, name in enumerate(names) if mask >> n & 1) or "-"
     return str
 

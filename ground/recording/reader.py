@@ -6,7 +6,7 @@ import contextlib
 import functools
 import json
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from flockstep.errors import InputError
 from flockstep.ground.flight.calendar import calendar_of
+from flockstep.ground.flight.neighbour_tables import NeighbourTables
 from flockstep.ground.recording import layout
 from flockstep.ground.recording.framing import LabelledFile
 from flockstep.ground.recording.header import MALFORMED, read_header
@@ -55,6 +56,14 @@ class Truth:
     # None if no spacecraft has an attitude, and NaN for one that has none.
     attitude: Floats | None = None  # a quaternion, scalar first, from body axes to the orbit frame
     pointing_error_deg: Floats | None = None  # from the attitude that was commanded
+
+
+def tell_tables(tables: NeighbourTables, messages: Iterable[tuple[str, memoryview]]) -> None:
+    for topic, message in messages:
+        if topic == layout.UPLINK:
+            tables.add(layout.unpack_uplink(message).sent)
+        elif topic == layout.EVENTS:
+            tables.add(message)
 
 
 class Recording:
@@ -137,6 +146,13 @@ class Recording:
                     note_events(mission, message, self.codec)
             self.tell_starts(mission)
         return mission
+
+    @functools.cached_property
+    def neighbour_tables(self) -> NeighbourTables:
+        tables = NeighbourTables(self.scenario, self.codec)
+        if self.scenario.has_open_tables:
+            tell_tables(tables, self.uplinks_and_events())
+        return tables
 
     def tell_starts(self, mission: Mission) -> None:
         """The truth at each change of law that it has been told of."""
@@ -224,7 +240,7 @@ class Recording:
 
     def _streams(self, name: str, ticks: range) -> Iterator[bytes | memoryview]:
         role = self.codec.dictionary.packets[name].role
-        if name == "event":
+        if name in ("event", "neighbour_table"):
             return self.messages(layout.EVENTS, ticks)
         if name in layout.HOUSEKEEPING_PACKETS:
             return self.messages(layout.HOUSEKEEPING, ticks)

@@ -20,6 +20,8 @@ from flockstep.onboard.codec import Codec, Traffic
 from flockstep.onboard.core import gather_packets
 from flockstep.sim.scoring.judge import SpacecraftResult
 
+_JUDGED_TOPICS = (layout.TRUTH, layout.EVENTS, layout.UPLINK, layout.OUTPUTS)
+
 
 def summary_of(recording: Recording) -> Summary:
     """Checks the whole file, and adds any cut or gap to the summary's warnings."""
@@ -48,11 +50,13 @@ def _tally(recording: Recording) -> Summary:
     mission, truth, truth_tick, has_block = recording.mission, None, None, False
     with recording.judging():
         tally = Tally(mission, recording.codec)
-        for message in recording.log.read([layout.TRUTH, layout.EVENTS, layout.OUTPUTS]):
+        for message in recording.log.read(_JUDGED_TOPICS):
             if not isinstance(message, Message):
                 continue
             if message.topic == layout.EVENTS:
                 tally.add_events(message.content)
+            elif message.topic == layout.UPLINK:
+                tally.tables.add(layout.unpack_uplink(message.content).sent)
             elif message.topic == layout.TRUTH:
                 truth_tick, truth = recording.truth_of(message.content)
             elif truth is not None and message.first_tick == truth_tick:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from flockstep.ground.flight.neighbour_tables import NeighbourTables
 from flockstep.ground.recording.sampling import Sampling
 from flockstep.ground.view.buckets import Buckets, Integers, Json
 from flockstep.onboard.codec import Codec
@@ -13,6 +14,7 @@ from flockstep.sim.kernel.arrays import Bools, Floats
 from flockstep.sim.missions.mission import Mission
 
 BUCKETS = 600  # about one for each pixel of a chart
+_CELLS = 30_000  # a swarm has fewer buckets, for its many lanes
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class Window:
     truth_columns: tuple[str, ...]
     sampling: Sampling
     command_ticks: list[int]  # grows as a live flight goes
+    tables: NeighbourTables  # likewise
     ticks: range
     known_ticks: int  # how many of them had been flown when the layer was made
 
@@ -37,7 +40,8 @@ class Window:
     def holds(self, ticks: Integers) -> Bools:
         return np.logical_and(ticks >= self.ticks.start, ticks < self.ticks.stop)
 
-    def buckets(self, count: int = BUCKETS) -> Buckets:
+    def buckets(self, count: int | None = None) -> Buckets:
+        count = count or min(BUCKETS, _CELLS // self.mission.fleet_size)
         return Buckets(self.ticks.start, self.known_ticks, count, self.sampling.every)
 
 

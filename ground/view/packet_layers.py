@@ -20,6 +20,11 @@ _FEW_MESSAGES = 16
 _MODE_BITS = 32  # as in page/modes.js
 _EVENTS_AT_EACH_END = 100  # of each kind, so that a flood of one hides no other
 _WITH_CAUSES = ("mode_changed", "aborted")
+_REDUCED_MASKS: dict[str, np.ufunc] = {
+    "suspect_mask": np.bitwise_or,
+    "heard_mask": np.bitwise_and,
+    "dropped_mask": np.bitwise_and,
+}
 _EventKey = tuple[int, int, float]  # tick, subject and cause
 
 
@@ -98,21 +103,20 @@ class Channels(PacketLayer):
 
 class Trust(PacketLayer):
     """Each spacecraft's view of the others: whom it suspected or missed at any tick of a bucket,
-    and whom it dropped at every tick, since W-MSR drops honest neighbours now and then.
+    and whom it dropped at every tick, since W-MSR drops honest neighbours now and then. A mask
+    has a bit for each id, so it takes a lane for every 32 spacecraft.
     """
 
     def __init__(self, window: Window) -> None:
         super().__init__(window, "status", layout.OUTPUTS)
 
     def add_packets(self, ticks: Integers, packets: PacketArray) -> None:
-        cells = self.cells(ticks, packets)
-        for field, reduce in (
-            ("suspect_mask", np.bitwise_or),
-            ("heard_mask", np.bitwise_and),
-            ("dropped_mask", np.bitwise_and),
-            ("mode", np.fmax),
-        ):
-            self.buckets.put(field, reduce, self.size, cells, packets[field])
+        cells, tables = self.cells(ticks, packets), self.window.tables
+        self.buckets.put("mode", np.fmax, self.size, cells, packets["mode"])
+        words = (cells[:, None] * tables.words + np.arange(tables.words)).ravel()
+        masks = tables.by_id(packets, *_REDUCED_MASKS)
+        for (field, reduce), mask in zip(_REDUCED_MASKS.items(), masks, strict=True):
+            self.buckets.put(field, reduce, self.size * tables.words, words, mask.ravel())
 
 
 class Modes(PacketLayer):

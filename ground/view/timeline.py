@@ -11,10 +11,11 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
 
 from flockstep.errors import InputError
+from flockstep.ground.flight.neighbour_tables import NeighbourTables
 from flockstep.ground.live.client import Telemetry
 from flockstep.ground.recording import layout
 from flockstep.ground.recording.messages import Message
-from flockstep.ground.recording.reader import Recording
+from flockstep.ground.recording.reader import Recording, tell_tables
 from flockstep.ground.view.buckets import Json
 from flockstep.ground.view.command_log import CommandLog
 from flockstep.ground.view.layer import Layer, Window
@@ -56,7 +57,8 @@ class Timeline:
         with self.recording.judging():
             self.mission = mission_for(scenario)
             self._commands = CommandLog(self.mission, codec)
-            self._commands.follow(self.recording.uplinks_and_events())
+            self._tables = NeighbourTables(scenario, codec)
+            self._follow_commands(self.recording.uplinks_and_events())
             self.recording.tell_starts(self.mission)
         self.packets = {
             f"packet.{packet.name}": packet
@@ -111,7 +113,7 @@ class Timeline:
         def on(wanted: str) -> list[memoryview]:
             return [message for topic, message in batch if topic == wanted]
 
-        self._commands.follow(batch)
+        self._follow_commands(batch)
         for message in on(layout.TRUTH) if self.mission.law_changes else ():
             self.recording.tell_truth(self.mission, message)
         _feed(self._layers.values(), batch)
@@ -128,7 +130,13 @@ class Timeline:
 
     def _reopen(self) -> None:
         self.recording = Recording(self.recording.path)
-        self._commands.follow(self.recording.uplinks_and_events())
+        self._follow_commands(self.recording.uplinks_and_events())
+
+    def _follow_commands(self, messages: Iterable[Telemetry]) -> None:
+        """And the neighbour tables, which come in the same messages."""
+        for message in messages:
+            self._commands.follow([message])
+            tell_tables(self._tables, [message])
 
     def _build(self, names: Sequence[str], ticks: range) -> dict[str, Layer]:
         if not names:
@@ -143,6 +151,7 @@ class Timeline:
             recording.truth_columns,
             recording.sampling,
             self._commands.ticks,
+            self._tables,
             ticks,
             known_ticks,
         )

@@ -13,7 +13,7 @@ from flockstep.ground.view.layer import Layer, Window
 from flockstep.sim.astro import hill
 from flockstep.sim.kernel.arrays import DELTA_V_M_S, STATE, Bools, Floats
 from flockstep.sim.missions.safety import all_spheres
-from flockstep.sim.scoring.distances import PathMinima, pair_gauges
+from flockstep.sim.scoring.distances import Separations, distances_m
 from flockstep.sim.scoring.judge import thrust_n
 from flockstep.sim.scoring.pointing import attitude_measures
 
@@ -65,8 +65,7 @@ class Measures(TruthLayer):
     def __init__(self, window: Window) -> None:
         super().__init__(window)
         self._buckets = window.buckets()
-        self._pairs = PathMinima(window.mission)
-        self._pairs.use(pair_gauges(window.mission, [False] * window.mission.fleet_size))
+        self._pairs = Separations(window.mission)
         self._latest: tuple[Integers, Floats] | None = None  # one row
 
     def add_truth(self, ticks: Integers, truth: Floats) -> None:
@@ -119,9 +118,7 @@ class Measures(TruthLayer):
 
 
 def _least_distance_m(positions_m: Floats) -> float:
-    one, other = np.triu_indices(positions_m.shape[1], 1)
-    distances_m = np.linalg.norm(positions_m[:, one] - positions_m[:, other], axis=-1)
-    return float(distances_m.min(initial=np.inf))
+    return float(distances_m(positions_m).min(initial=np.inf))
 
 
 class Track(TruthLayer):

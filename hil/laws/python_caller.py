@@ -58,7 +58,7 @@ class PythonCaller:
         try:
             if struct.is_first:
                 self._start(call)
-            law, view = self._flying[struct.index]
+            law, view = self._flying[struct.ids[struct.index]]
             if self._data.commands:
                 view.commands = self._commands(call)
             self._write(law.guide(view), call)
@@ -72,7 +72,7 @@ class PythonCaller:
 
     def _where(self, view: Any) -> str:
         return (
-            f"the law {self._data.name} failed on {self._names[view.index]} at tick "
+            f"the law {self._data.name} failed on {self._names[view.ids[view.index]]} at tick "
             f"{round(view.time_s / view.step_s)} ({view.time_s:.12g} s)"
         )
 
@@ -87,7 +87,7 @@ class PythonCaller:
         view.commands = self._commands(call)
         law = instance_of(self._kind, settings)
         law.start(view)
-        self._flying[view.index] = law, view
+        self._flying[int(view.ids[view.index])] = law, view
 
     def _commands(self, call: Any) -> SimpleNamespace:
         numbers, commands = iter(call.arguments), {}
@@ -128,7 +128,7 @@ class PythonCaller:
             call.telemetry = self._telemetry(guidance.telemetry)
             call.has_telemetry = bool(self._channels)
         if guidance.events != ():
-            self._write_events(guidance.events, out)
+            self._write_events(guidance.events, out, call.view.count)
 
     def _telemetry(self, given: object) -> list[float]:
         if type(given) is not dict and not isinstance(given, Mapping):
@@ -145,7 +145,7 @@ class PythonCaller:
                 values[at : at + count] = _numbers(name, value, (count,) if count > 1 else ())
         return values
 
-    def _write_events(self, events: object, out: Any) -> None:
+    def _write_events(self, events: object, out: Any, count: int) -> None:
         if isinstance(events, Event) or not isinstance(events, list | tuple):
             raise _RefusalError(f"events = {events!r}, not a list")
         if len(events) > _MAX_EVENTS:
@@ -155,7 +155,7 @@ class PythonCaller:
             if name not in self._events:
                 hint = nearest(str(name), self._events)
                 raise _RefusalError(f"the event {name!r}, which it does not declare; {hint}")
-            is_index = isinstance(subject, int | np.integer) and 0 <= subject < len(self._names)
+            is_index = isinstance(subject, int | np.integer) and 0 <= subject < count
             if subject is not None and not is_index:
                 raise _RefusalError(
                     f"the event {name} about {subject!r}, which is no spacecraft's index"

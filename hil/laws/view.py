@@ -6,14 +6,15 @@ import operator
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from flockstep.onboard._core import ffi, lib
 from flockstep.onboard.dictionary import installed_dictionary
 from flockstep.sim.kernel.arrays import Bools, Floats
 
 _REFERENCE_POINT = installed_dictionary().constants["reference_point"]
-_BY_SPACECRAFT = ("weights", "is_heard", "votes", "payload", "is_tracked", "track_")
+_BY_SPACECRAFT = ("ids", "weights", "is_heard", "votes", "payload", "is_tracked", "track_")
+_DTYPES: dict[str, type] = {"double": np.float64, "uint8_t": np.uint8}
 
 
 class View:
@@ -62,8 +63,10 @@ class View:
     was_commanded: bool  # a `burn` command was flown in its place
     was_guarded: bool
 
-    index: int  # ours
+    index: int  # ours: our place in the neighbour table
     count: int
+    ids: NDArray[np.uint8]  # (count,) whose each place is, as an index of the scenario's list
+    new_neighbour_mask: int  # bit n: place n has gone to another spacecraft since the last call
     tolerated_faults: int
     weights: Floats  # (count,)
 
@@ -96,7 +99,7 @@ class View:
                 shape.append(item.length)
                 item = item.item
             if shape:
-                dtype = np.float64 if item.cname == "double" else np.bool_
+                dtype = _DTYPES.get(item.cname, np.bool_)
                 array = np.ndarray(shape, dtype, whole, start + field.offset)
                 setattr(
                     self, name, array[: self.count] if name.startswith(_BY_SPACECRAFT) else array

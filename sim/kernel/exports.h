@@ -348,6 +348,11 @@ typedef struct {
 double lower_minima(const flown_block *block, double from_s, const gauge *gauges, size_t count,
                     minimum *minima);
 
+/* Sets `is_near[one][other]`, with `one` the lower, for each pair of the fleet that `lower_minima`
+ * could find within `within_m`. The time goes as the number of pairs that are near along one axis.
+ */
+void mark_near_pairs(const flown_block *block, double within_m, bool *is_near);
+
 /* coasts.c. Coasts are kept at nodes, which are `node_s` apart from the start of the flight. */
 typedef struct {
     int64_t first_node;

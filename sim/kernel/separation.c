@@ -296,14 +296,19 @@ static void load_tick(scan *s, size_t row, size_t next_row, double step_s) {
     }
 }
 
-/* `from_s` counts from the start of the tick. */
-static void scan_tick(scan *s, double from_s, double step_s) {
+/* Returns what `set_reaches` does. */
+static double bound_tick(const scan *s) {
     for (size_t body = 0u; body < s->block->world->bodies; body++) {
         bound_forces(s, body,
                      scanned_state(s, s->row + 1u, body)[COLUMN_DELTA_V] -
                          scanned_state(s, s->row, body)[COLUMN_DELTA_V]);
     }
-    const double share = set_reaches(s);
+    return set_reaches(s);
+}
+
+/* `from_s` counts from the start of the tick. */
+static void scan_tick(scan *s, double from_s, double step_s) {
+    const double share = bound_tick(s);
     bool is_open[s->count];
     bool is_any_open = false;
     gauge_reading least;
@@ -357,4 +362,71 @@ double lower_minima(const flown_block *block, double from_s, const gauge *gauges
         may_dip(&s, n, &least);
     }
     return s.miss_m;
+}
+
+static int widest_axis(const track *tracks, size_t count) {
+    double spreads_m[3] = {0.0, 0.0, 0.0};
+    for (size_t n = 1u; n < count; n++) {
+        for (int k = 0; k < 3; k++) {
+            spreads_m[k] += fabs(tracks[n].from[k] - tracks[0].from[k]);
+        }
+    }
+    const int axis = spreads_m[1] > spreads_m[0];
+    return spreads_m[2] > spreads_m[axis] ? 2 : axis;
+}
+
+/* By insertion, since the order changes little from one tick to the next. */
+static void sort_along(const track *tracks, int axis, size_t *order, size_t count) {
+    for (size_t n = 1u; n < count; n++) {
+        const size_t body = order[n];
+        size_t place = n;
+        for (; place > 0u && tracks[order[place - 1u]].from[axis] > tracks[body].from[axis];
+             place--) {
+            order[place] = order[place - 1u];
+        }
+        order[place] = body;
+    }
+}
+
+/* Sweep and prune: `is_far` holds for every pair that is further apart than this along one axis. */
+static void mark_in_tick(scan *s, gauge *pair, double within_m, size_t *order, bool *is_near) {
+    const size_t count = s->block->world->fleet_size;
+    const double share = bound_tick(s);
+    const int axis = widest_axis(s->tracks, count);
+    sort_along(s->tracks, axis, order, count);
+    double max_reach_m = 0.0;
+    for (size_t n = 0u; n < count; n++) {
+        max_reach_m = greater(max_reach_m, s->tracks[n].reach_m);
+    }
+    for (size_t n = 0u; n < count; n++) {
+        const track *const one = &s->tracks[order[n]];
+        const double far_m = within_m + one->reach_m + max_reach_m;
+        for (size_t m = n + 1u;
+             m < count && !(share * (s->tracks[order[m]].from[axis] - one->from[axis]) > far_m);
+             m++) {
+            pair->body = order[n] < order[m] ? order[n] : order[m];
+            pair->origin = order[n] + order[m] - pair->body;
+            bool *const mark = &is_near[pair->body * count + pair->origin];
+            gauge_reading least;
+            s->minima->value_m = within_m;
+            *mark = *mark || (!is_far(s, pair, share) &&
+                              (may_dip(s, 0u, &least) || least.value_m <= within_m));
+        }
+    }
+}
+
+void mark_near_pairs(const flown_block *block, double within_m, bool *is_near) {
+    const double step_s = (double)block->world->step_ns / 1e9;
+    track tracks[block->world->bodies];
+    size_t order[block->world->fleet_size];
+    for (size_t n = 0u; n < block->world->fleet_size; n++) {
+        order[n] = n;
+    }
+    gauge pair = {.sign = 1.0};
+    minimum least = {.value_m = within_m};
+    scan s = {.block = block, .gauges = &pair, .count = 1u, .minima = &least, .tracks = tracks};
+    for (size_t row = 0u; row < block->ticks; row++) {
+        load_tick(&s, row, row + 1u, step_s);
+        mark_in_tick(&s, &pair, within_m, order, is_near);
+    }
 }

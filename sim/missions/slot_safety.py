@@ -13,6 +13,7 @@ from flockstep.sim.missions.reference_orbit import ReferenceOrbit
 from flockstep.sim.scenario.model import Scenario, Slot
 
 _SAMPLES = 128
+_PAIRS_AT_ONCE = 128  # whose paths stay in the cache
 _SAME_SLOT_M = 1.0
 _TOUCHING_M = 10.0  # the separation that passive safety is judged by when there is no keep-out
 
@@ -51,10 +52,15 @@ def slot_pairs(
     radius_m = np.linalg.norm(positions_m, axis=-1)
     is_subject = np.isin(np.arange(len(slots)), list(subjects))
     i, j = np.nonzero(np.triu(is_subject | is_subject[:, None], 1))
-    apart_m = positions_m[j] - positions_m[i]
-    sideways_m = np.stack([radius_m[j] - radius_m[i], np.vecdot(normals[i], apart_m)], -1)
+    least_m, sideways_m = np.empty((2, len(i)))
+    for start in range(0, len(i), _PAIRS_AT_ONCE):
+        some = slice(start, start + _PAIRS_AT_ONCE)
+        apart_m = positions_m[j[some]] - positions_m[i[some]]
+        across_m = radius_m[j[some]] - radius_m[i[some]], _dot(normals[i[some]], apart_m)
+        least_m[some] = least_distances_m(apart_m)
+        sideways_m[some] = least_distances_m(np.stack(across_m, -1))
     is_same = np.linalg.norm(orbit.unwrap(slots_m[j] - slots_m[i]), axis=-1) < _SAME_SLOT_M
-    columns = (i, j, least_distances_m(apart_m), least_distances_m(sideways_m), is_same)
+    columns = (i, j, least_m, sideways_m, is_same)
     return [
         SlotPair(
             f"{fleet[one].name} and {fleet[other].name}",
@@ -71,10 +77,16 @@ def slot_pairs(
 def least_distances_m(paths_m: Floats) -> Floats:
     """The distance from the origin to the chords of each sampled path."""
     start_m, chord_m = paths_m[:, :-1], np.diff(paths_m, axis=1)
-    share = -np.vecdot(start_m, chord_m) / np.maximum(np.vecdot(chord_m, chord_m), 1e-30)
+    share = -_dot(start_m, chord_m) / np.maximum(_dot(chord_m, chord_m), 1e-30)
     nearest_m = start_m + share.clip(0, 1)[..., None] * chord_m
-    least_m: Floats = np.sqrt(np.vecdot(nearest_m, nearest_m).min(1))
+    least_m: Floats = np.sqrt(_dot(nearest_m, nearest_m).min(1))
     return least_m
+
+
+def _dot(one: Floats, other: Floats) -> Floats:
+    """Several times quicker than `np.vecdot` on so short an axis."""
+    products: Floats = (one * other) @ np.ones(one.shape[-1])
+    return products
 
 
 def coincidence_warnings(arrangements: Sequence[Arrangement]) -> Iterator[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +18,8 @@ from flockstep.sim.missions.mission import Mission
 from flockstep.sim.vehicle.attitude import fit_attitude_units
 
 Group = tuple[Hashable, ...]
+FEW_SPACECRAFT = 32  # whose every pair is quicker to gauge than to sift
+_ROUNDING_M = 1e-3
 
 
 @dataclass(frozen=True)
@@ -111,6 +113,18 @@ class PathMinima:
             if one.value_m < value_m:
                 self.minima[group] = Minimum(one.value_m, one.time_s, self._gauges[one.gauge])
 
+    def near_pairs(
+        self, first_tick: int, truth: Floats, burns: Floats | None, within_m: float
+    ) -> list[tuple[int, int]]:
+        """Those of the fleet that may come so near in a block, and a few more."""
+        self._block.load(first_tick, truth, burns)
+        size = self._block.kernel.world.fleet_size
+        is_near = np.zeros((size, size), np.bool_)
+        if len(truth) == 1:
+            is_near[np.triu_indices(size, 1)] = distances_m(truth[0, :size, :3]) <= within_m
+        lib.mark_near_pairs(self._block.kernel, within_m, ffi.from_buffer("bool[]", is_near))
+        return [(one, other) for one, other in np.argwhere(is_near).tolist()]
+
     def least(self, *groups: Group) -> Minimum | None:
         """Over these groups, or else over all."""
         found = [self.minima[group] for group in groups or self.minima if group in self.minima]
@@ -127,14 +141,53 @@ def readings_m(gauge: Gauge, truth: Floats) -> Floats:
     return gauge.sign * distance_m + gauge.offset_m
 
 
-def pair_gauges(mission: Mission, is_excused: Sequence[bool]) -> list[Gauge]:
-    """Grouped as `sound`, `faulty` or, while both are, `excused`. A sound one is named first."""
-    faulty, gauges = mission.scenario.faulty, []
-    for one, other in itertools.combinations(sorted(range(len(faulty)), key=faulty.__getitem__), 2):
-        group = "faulty" if faulty[other] else "sound"
-        group = "excused" if is_excused[one] and is_excused[other] else group
-        gauges.append(Gauge((group,), one, other))
-    return gauges
+class Separations(PathMinima):
+    """Of the pairs, grouped as `sound`, `faulty` or, while both are, `excused`. A group's minimum
+    holds only where it is below those of the groups before it.
+    """
+
+    def __init__(self, mission: Mission) -> None:
+        super().__init__(mission)
+        self._faulty = mission.scenario.faulty
+        self._is_excused: Sequence[bool] = ()
+        self.excuse([False] * mission.fleet_size)
+
+    def excuse(self, is_excused: Sequence[bool]) -> None:
+        """For the blocks that follow."""
+        if is_excused != self._is_excused:
+            self._is_excused = is_excused
+            if len(is_excused) <= FEW_SPACECRAFT:
+                self._use_pairs(itertools.combinations(range(len(is_excused)), 2))
+
+    def add(self, first_tick: int, truth: Floats, burns: Floats | None) -> None:
+        if len(self._faulty) > FEW_SPACECRAFT:
+            self._use_pairs(self.near_pairs(first_tick, truth, burns, self._to_beat_m(truth)))
+        super().add(first_tick, truth, burns)
+
+    def _to_beat_m(self, truth: Floats) -> float:
+        """No pair that stays further apart than this can matter."""
+        if least := self.least(("sound",)):
+            return least.value_m
+        is_sound = ~np.array(self._faulty) & ~np.array(self._is_excused)
+        starts_m = truth[0, : len(is_sound), :3][is_sound]
+        return float(distances_m(starts_m).min(initial=math.inf)) + _ROUNDING_M
+
+    def _use_pairs(self, pairs: Iterable[tuple[int, int]]) -> None:
+        """A sound one is named first."""
+        faulty, is_excused, gauges = self._faulty, self._is_excused, []
+        ranked = sorted(sorted((faulty[n], n) for n in pair) for pair in pairs)
+        for (_, one), (_, other) in ranked:
+            group = "faulty" if faulty[other] else "sound"
+            group = "excused" if is_excused[one] and is_excused[other] else group
+            gauges.append(Gauge((group,), one, other))
+        self.use(gauges)
+
+
+def distances_m(positions_m: Floats) -> Floats:
+    """Of each pair, in the order of `itertools.combinations`, from (..., bodies, 3)."""
+    one, other = np.triu_indices(positions_m.shape[-2], 1)
+    apart_m: Floats = np.linalg.norm(positions_m[..., one, :] - positions_m[..., other, :], axis=-1)
+    return apart_m
 
 
 def range_gauges(mission: Mission) -> list[Gauge]:

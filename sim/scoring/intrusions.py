@@ -26,8 +26,8 @@ class Intrusions:
 
     def __init__(self, mission: Mission) -> None:
         self._mission = mission
-        self._pairs = list(_pair_boundaries(mission))
-        self._widest_m = max((-gauge.offset_m for gauge in self._pairs), default=0.0)
+        touching_m = sum(sorted(craft.radius_m for craft in mission.scenario.spacecraft)[-2:])
+        self._widest_m = max(touching_m, mission.scenario.keep_out_m)
         self._minima = PathMinima(mission, ceiling_m=0.0)
         self._waiting: dict[Gauge, bool] = {}  # whether each that was seen has yet to be clear
 
@@ -44,7 +44,8 @@ class Intrusions:
 
     def _add(self, first_tick: int, truth: Floats, burns: Floats, least_m: float) -> None:
         """No abort begins or ends within it."""
-        mission, pairs = self._mission, self._pairs if least_m <= self._widest_m else []
+        mission = self._mission
+        pairs = self._pair_gauges(first_tick, truth, burns) if least_m <= self._widest_m else []
         spheres = [
             replace(gauge, group=("sphere", gauge))
             for gauge in sphere_gauges(mission, first_tick * mission.scenario.step_ns / 1e9)
@@ -58,6 +59,13 @@ class Intrusions:
         for row, gauges in self._by_first_row([*pairs, *spheres], truth).items():
             self._minima.use(gauges)
             self._minima.add(first_tick + row, truth[row:], burns[row:])
+
+    def _pair_gauges(self, first_tick: int, truth: Floats, burns: Floats) -> list[Gauge]:
+        """Of the pairs that may be inside a boundary, or have yet to get clear of one."""
+        near = self._minima.near_pairs(first_tick, truth, burns, self._widest_m)
+        waiting = (g for g, waits in self._waiting.items() if waits and g.group[0] != "sphere")
+        pairs = sorted({*near, *((gauge.body, gauge.origin) for gauge in waiting)})
+        return list(_pair_boundaries(self._mission, pairs))
 
     def _by_first_row(self, gauges: Sequence[Gauge], truth: Floats) -> dict[int, list[Gauge]]:
         """The row of the block from which each counts, if any does."""
@@ -104,9 +112,9 @@ def sphere_sentence(names: Sequence[str], least: Minimum) -> str:
     )
 
 
-def _pair_boundaries(mission: Mission) -> Iterator[Gauge]:
+def _pair_boundaries(mission: Mission, pairs: Sequence[tuple[int, int]]) -> Iterator[Gauge]:
     scenario = mission.scenario
-    for one, other in itertools.combinations(range(mission.fleet_size), 2):
+    for one, other in pairs:
         touching_m = scenario.spacecraft[one].radius_m + scenario.spacecraft[other].radius_m
         for kind, radius_m in (("collision", touching_m), ("breach", scenario.keep_out_m)):
             if radius_m:

@@ -18,7 +18,7 @@ from flockstep.sim.scoring.corridors import CorridorBreaches
 from flockstep.sim.scoring.distances import (
     Minimum,
     PathMinima,
-    pair_gauges,
+    Separations,
     range_gauges,
     sphere_gauges,
 )
@@ -109,11 +109,10 @@ class Judge:
         self._excuse_edges = sorted(set(itertools.chain(*edges)))
         outages = [(ticks.start, ticks.stop) for _, ticks in excuses.outages]
         self._history = History(mission, itertools.chain(*edges, *outages))
-        self._pairs, self._spheres = PathMinima(mission), PathMinima(mission)
+        self._pairs, self._spheres = Separations(mission), PathMinima(mission)
         self._settled = PathMinima(mission, from_s=requirements.settle_s)
         self._intrusions, self._corridors = Intrusions(mission), CorridorBreaches(mission)
         self._losses = ThrustLosses(mission) if judges_passive_safety(self._scenario) else None
-        self._is_excused: list[bool] | None = None  # as the pairs' gauges are grouped
         self._peak_thrust_n = np.zeros(size)
         self._last_rows: Floats | None = None
 
@@ -148,9 +147,7 @@ class Judge:
         """Commands change the spheres, and faults the excuses, only between such pieces."""
         ticks = np.array([first_tick + 1])
         is_excused = self._excuses.in_force(ticks, lasting_only=True)[0].tolist()
-        if is_excused != self._is_excused:
-            self._is_excused = is_excused
-            self._pairs.use(pair_gauges(self.mission, is_excused))
+        self._pairs.excuse(is_excused)
         spheres = sphere_gauges(self.mission, first_tick * self._step_s)
         self._spheres.use(spheres)
         has_range = self.mission.has_measure("range_m", np.array([first_tick * self._step_s]))

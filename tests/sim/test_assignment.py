@@ -7,9 +7,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-import flockstep
 from flockstep.errors import InputError
-from flockstep.ground.flight.summary_text import describe
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.deadlines import drifted, effects_of_burns
 from flockstep.sim.missions.loading import load_scenario
@@ -68,10 +66,14 @@ def test_no_order_is_cheaper_and_no_start_moves(seed):
     slots = [craft.slot for craft in listed.spacecraft]
     orders = list(itertools.permutations(range(6)))
     errors_m = starts_m - np.array([slot.values for slot in slots])[orders]
-    totals_m_s = least_delta_v_m_s(orbit, errors_m - errors_m.mean(1, keepdims=True), horizon_s).sum(1)
+    totals_m_s = least_delta_v_m_s(
+        orbit, errors_m - errors_m.mean(1, keepdims=True), horizon_s
+    ).sum(1)
     assert [c.slot for c in assigned.spacecraft] == [slots[n] for n in orders[totals_m_s.argmin()]]
     found = assigned.assignment_data
-    assert (found.delta_v_m_s, found.listed_delta_v_m_s) == pytest.approx((totals_m_s.min(), totals_m_s[0]))
+    assert (found.delta_v_m_s, found.listed_delta_v_m_s) == pytest.approx(
+        (totals_m_s.min(), totals_m_s[0])
+    )
 
 
 @pytest.mark.parametrize(
@@ -87,8 +89,13 @@ def test_leaders_and_the_passive_keep_their_slots(change):
 def test_a_stored_one_loads_unchanged_or_gives_the_slots_back():
     scenario = load_scenario(scattered(6), ASSIGNED)
     assert load_scenario(to_values(scenario)) == scenario
-    undone, listed = load_scenario(scenario, {"control.assign_slots": False}), load_scenario(scattered(6))
-    assert [craft.slot for craft in undone.spacecraft] == [craft.slot for craft in listed.spacecraft]
+    undone, listed = (
+        load_scenario(scenario, {"control.assign_slots": False}),
+        load_scenario(scattered(6)),
+    )
+    assert [craft.slot for craft in undone.spacecraft] == [
+        craft.slot for craft in listed.spacecraft
+    ]
     assert undone.assignment_data is None
 
 

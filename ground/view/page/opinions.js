@@ -8,11 +8,21 @@ const SUSPECTED = ["#ff5470", "#ff8a4c", "#ff6fb5"];
 
 /** For each spacecraft, who suspects it, drops it and hears it. `row` gives a table's row. */
 export function opinions(row) {
-  const [suspect, dropped, heard] = ["suspect_mask", "dropped_mask", "heard_mask"].map(row);
-  const reporting = [...row("mode")].flatMap((mode, index) => (Number.isNaN(mode) ? [] : index));
-  return Array.from(suspect, (_, subject) => {
-    const holders = (masks) => reporting.filter((index) => (masks[index] >>> subject) & 1);
-    const [suspectedBy, droppedBy, heardBy] = [suspect, dropped, heard].map(holders);
+  const modes = row("mode");
+  const holders = (masks) => {
+    const found = Array.from(modes, () => []);
+    const words = masks.length / modes.length; // of 32 bits, in each one's mask
+    masks.forEach((word, lane) => {
+      const judge = Math.floor(lane / words);
+      for (let rest = Number.isNaN(modes[judge]) ? 0 : word; rest; rest &= rest - 1) {
+        found[32 * (lane % words) + 31 - Math.clz32(rest & -rest)]?.push(judge);
+      }
+    });
+    return found;
+  };
+  const [suspect, dropped, heard] = ["suspect_mask", "dropped_mask", "heard_mask"].map(row).map(holders);
+  return suspect.map((suspectedBy, subject) => {
+    const [droppedBy, heardBy] = [dropped[subject], heard[subject]];
     const share = (some) => some.length / Math.max(1, some.length, heardBy.length);
     const suspicion = share(suspectedBy);
     return { suspectedBy, droppedBy, heardBy, suspicion, dropping: share(droppedBy), isOutcast: suspicion > 0.5 };
