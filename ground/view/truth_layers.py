@@ -11,9 +11,10 @@ from flockstep.ground.recording import layout
 from flockstep.ground.view.buckets import Integers, Json, encode
 from flockstep.ground.view.layer import Layer, Window
 from flockstep.sim.astro import hill
+from flockstep.sim.astro.pairs import distances_m
 from flockstep.sim.kernel.arrays import DELTA_V_M_S, STATE, Bools, Floats
 from flockstep.sim.missions.safety import all_spheres
-from flockstep.sim.scoring.distances import Separations, distances_m
+from flockstep.sim.scoring.distances import Separations
 from flockstep.sim.scoring.judge import thrust_n
 from flockstep.sim.scoring.pointing import attitude_measures
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from flockstep.sim.astro.pairs import distances_m
 from flockstep.sim.missions.commands import command_times_s
 from flockstep.sim.missions.mission import Mission
 from flockstep.sim.missions.sightings import sighting_warnings
@@ -77,35 +78,32 @@ def _too_late(scenario: Scenario) -> Iterator[str]:
 
 
 def _shared_start(mission: Mission) -> Iterator[str]:
-    starts = zip(mission.scenario.names, mission.start_states()[:, :3], strict=False)
-    for (one, one_m), (other, other_m) in itertools.combinations(starts, 2):
-        if np.linalg.norm(one_m - other_m) < _SAME_POINT_M:
-            yield f"{one} and {other} start at the same point; hill_position_m sets a start"
-            return
+    names = mission.scenario.names
+    is_shared = distances_m(mission.start_states()[: len(names), :3]) < _SAME_POINT_M
+    for one, other in itertools.compress(itertools.combinations(names, 2), is_shared.tolist()):
+        yield f"{one} and {other} start at the same point; hill_position_m sets a start"
+        return
 
 
 def _other_plane(mission: Mission) -> Iterator[str]:
     """As when the wrong object is chosen from a catalogue. Debris may be on any orbit."""
-    members = []
-    for craft, state in zip(mission.scenario.spacecraft, mission.start_states(), strict=False):
-        if craft.weight or not craft.passive:
-            slot, radius_m = craft.slot, float(np.linalg.norm(state[:3]))
-            slot_rad = math.hypot(slot.dix_m, slot.diy_m) / radius_m
-            slot_rad += math.radians(math.hypot(slot.di_deg, slot.draan_deg))
-            momentum = np.cross(state[:3], state[3:])
-            members.append((craft.name, momentum, slot_rad, np.linalg.norm(momentum) / radius_m))
-    for (one, h, slot_rad, speed_m_s), (other, other_h, other_rad, _) in itertools.combinations(
-        members, 2
-    ):
-        angle_rad = math.atan2(np.linalg.norm(np.cross(h, other_h)), h @ other_h)
-        excess_rad = angle_rad - slot_rad - other_rad
-        cost_m_s = 2 * speed_m_s * math.sin(excess_rad / 2)
-        if excess_rad > _OTHER_PLANE_RAD and cost_m_s > _OTHER_PLANE_M_S:
-            yield (
-                f"{one} and {other} start in orbit planes {math.degrees(angle_rad):.3g} deg apart: "
-                f"one burn to close that would take about {cost_m_s:,.0f} m/s"
-            )
-            return
+    fleet = mission.scenario.spacecraft
+    members = [n for n, craft in enumerate(fleet) if craft.weight or not craft.passive]
+    states, slots = mission.start_states()[members], [fleet[n].slot for n in members]
+    radii_m, momenta = np.linalg.norm(states[:, :3], axis=1), np.cross(states[:, :3], states[:, 3:])
+    slots_rad = np.array([math.hypot(slot.dix_m, slot.diy_m) for slot in slots]) / radii_m
+    slots_rad += [math.radians(math.hypot(slot.di_deg, slot.draan_deg)) for slot in slots]
+    one, other = np.triu_indices(len(members), 1)
+    sines = np.linalg.norm(np.cross(momenta[one], momenta[other]), axis=1)
+    angles_rad = np.arctan2(sines, np.vecdot(momenta[one], momenta[other]))
+    excess_rad = angles_rad - slots_rad[one] - slots_rad[other]
+    costs_m_s = 2 * (np.linalg.norm(momenta, axis=1) / radii_m)[one] * np.sin(excess_rad / 2)
+    for n in np.flatnonzero((excess_rad > _OTHER_PLANE_RAD) & (costs_m_s > _OTHER_PLANE_M_S))[:1]:
+        yield (
+            f"{fleet[members[one[n]]].name} and {fleet[members[other[n]]].name} start in orbit "
+            f"planes {math.degrees(angles_rad[n]):.3g} deg apart: one burn to close that would "
+            f"take about {costs_m_s[n]:,.0f} m/s"
+        )
 
 
 def _tank_too_small(scenario: Scenario) -> Iterator[str]:

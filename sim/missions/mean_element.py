@@ -69,9 +69,14 @@ class MeanElementMission(Mission):
         fleet = scenario.spacecraft
         self._goals = [_Goal(0.0, tuple(c.slot for c in fleet), scenario.weights)]
         self.flies_reference = self._keeps_station = scenario.keeps_station
+        self._upkeep: tuple[tuple[Slot, ...], float] | None = None  # what all need in those slots
 
     @property
     def tolerance_m(self) -> float:
+        return self._tolerance_m
+
+    @functools.cached_property
+    def _tolerance_m(self) -> float:
         """Under the real forces, also the ripple that it would be wasteful to chase."""
         is_real = self.scenario.epoch is not None
         ripple_m = disturbances.unshared_ripple_m(self.scenario, self.orbit) if is_real else 0.0
@@ -296,6 +301,13 @@ class MeanElementMission(Mission):
         return drift_m
 
     def upkeep_m_s2(self, index: int, since_s: float) -> float:
+        slots = self._goals[-1].slots
+        if self._upkeep is None or self._upkeep[0] is not slots:
+            self._upkeep = slots, self._shared_upkeep_m_s2(slots)
+        own_m_s2 = disturbances.steady_push_m_s2(self.scenario, self.orbit, index)
+        return self._upkeep[1] + self._keeps_station * own_m_s2
+
+    def _shared_upkeep_m_s2(self, slots: tuple[Slot, ...]) -> float:
         scenario, orbit = self.scenario, self.orbit
         drags_m_s2 = [disturbances.drag_m_s2(scenario, orbit, n) for n in range(self.fleet_size)]
         push_m_s2 = disturbances.unequal_push_m_s2(scenario, orbit)
@@ -303,11 +315,10 @@ class MeanElementMission(Mission):
             max(drags_m_s2) - min(drags_m_s2) + disturbances.turning_drag_m_s2(scenario, orbit)
         )
         if self._keeps_station:
-            push_m_s2 = max(drags_m_s2) + disturbances.steady_push_m_s2(scenario, orbit, index)
+            push_m_s2 = max(drags_m_s2)
         now, origin_m = np.zeros(()), np.zeros(6)
         size_m = max(
-            float(np.linalg.norm(orbit.slot_offset_m(slot, now, origin_m)))
-            for slot in self._goals[-1].slots
+            float(np.linalg.norm(orbit.slot_offset_m(slot, now, origin_m))) for slot in slots
         )
         oblateness_m = 3 * abs(self.body.j2) * size_m / (1 - orbit.e) ** 4
         ripple_m = disturbances.unshared_ripple_m(scenario, orbit)

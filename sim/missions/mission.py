@@ -342,7 +342,7 @@ class Mission:
     def voters(self, weights: Sequence[float]) -> list[int]:
         """Who make up the barycenter: the judged that have weight, or else all that have."""
         weighted = [index for index, weight in enumerate(weights) if weight > 0]
-        return [index for index in weighted if index in self.judged] or weighted
+        return [index for index in self.judged if weights[index] > 0] or weighted
 
     @functools.cached_property
     def judged(self) -> list[int]:

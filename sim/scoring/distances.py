@@ -11,6 +11,7 @@ import numpy as np
 
 from flockstep.sim._kernel import ffi, lib
 from flockstep.sim.astro import hill
+from flockstep.sim.astro.pairs import distances_m
 from flockstep.sim.environment.atmosphere import raise_any_failure
 from flockstep.sim.environment.forces import Forces
 from flockstep.sim.kernel.arrays import STATE, TRUTH_COLUMNS, Floats, pointer
@@ -181,13 +182,6 @@ class Separations(PathMinima):
             group = "excused" if is_excused[one] and is_excused[other] else group
             gauges.append(Gauge((group,), one, other))
         self.use(gauges)
-
-
-def distances_m(positions_m: Floats) -> Floats:
-    """Of each pair, in the order of `itertools.combinations`, from (..., bodies, 3)."""
-    one, other = np.triu_indices(positions_m.shape[-2], 1)
-    apart_m: Floats = np.linalg.norm(positions_m[..., one, :] - positions_m[..., other, :], axis=-1)
-    return apart_m
 
 
 def range_gauges(mission: Mission) -> list[Gauge]:

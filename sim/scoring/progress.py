@@ -68,6 +68,11 @@ class Progress:
             if mission.why_unmeasured("error_m", index, 0.0) is None
             if math.isfinite(self._errors_m[0, index])
         ]
+        self._anchors = mission.anchors()
+        self._aborted = {n for n in range(mission.fleet_size) if mission.aborts.spans_s(n)}
+        end_s = np.array(self._end_s)
+        self._still_aborted = {n for n in self._aborted if mission.aborts.are_on(n, end_s)}
+        self._last_command_s = max((time_s for time_s, _ in mission.accepted), default=0.0)
         with np.errstate(all="ignore"):
             reach_m = self._errors_m + mission.overshoot_m(samples.times_s, samples.states)
             self._asked_m = np.nan_to_num(reach_m[0]) + self._commanded_m()
@@ -97,7 +102,7 @@ class Progress:
         for index in range(mission.fleet_size):
             for from_s, to_s in pauses(mission, index, self._end_s):
                 is_adrift[samples.at(from_s) : samples.at(to_s), index] = True
-        is_adrift |= is_adrift[:, mission.anchors()].any(1, keepdims=True)
+        is_adrift |= is_adrift[:, self._anchors].any(1, keepdims=True)
         growth_m = np.where(is_adrift, np.diff(reach_m, axis=0), 0.0)
         grown_m: Floats = np.cumsum(growth_m, 0).max(0, initial=0.0)
         return grown_m
@@ -116,7 +121,7 @@ class Progress:
     def _far_m(self, index: int, explained_m: Floats) -> float:
         """An error beyond this is far above the start, the noise and what the guard may cause."""
         return max(
-            _FAR_OVER_START * float(explained_m[[index, *self._mission.anchors()]].max()),
+            _FAR_OVER_START * float(explained_m[[index, *self._anchors]].max()),
             _FAR_OVER_NOISE * self._noise_m,
             _FAR_OVER_KEEP_OUT * self._mission.scenario.keep_out_m,
             self._tolerated_m(index),
@@ -124,7 +129,7 @@ class Progress:
 
     def _has_diverged(self, index: int) -> bool:
         errors_m = self._errors_m[:, index]
-        if self._mission.aborts.are_on(index, np.array(self._end_s)):
+        if index in self._still_aborted:
             return False
         far_m = self._far_m(index, self._asked_m + self._adrift_m)
         beyond_m = max(
@@ -159,8 +164,7 @@ class Progress:
 
     def _ends_aborted(self, index: int) -> bool:
         """It, or one that its error is measured from, was meant to leave."""
-        mission, end_s = self._mission, np.array(self._end_s)
-        return any(mission.aborts.are_on(one, end_s) for one in (index, *mission.anchors()))
+        return not self._still_aborted.isdisjoint((index, *self._anchors))
 
     def _is_off(self, index: int) -> bool:
         start_m, final_m = self._errors_m[[0, -1], index]
@@ -185,7 +189,7 @@ class Progress:
     def _excursion(self, index: int) -> tuple[float, str] | None:
         errors_m = self._errors_m[:, index]
         peak = int(errors_m.argmax())
-        has_aborted = any(map(self._mission.aborts.spans_s, (index, *self._mission.anchors())))
+        has_aborted = not self._aborted.isdisjoint((index, *self._anchors))
         explained_m = self._asked_m + has_aborted * self._adrift_m
         if errors_m[peak] <= max(self._far_m(index, explained_m), 2 * errors_m[-1]):
             return None
@@ -195,8 +199,7 @@ class Progress:
     def _waste(self, index: int) -> tuple[float, str] | None:
         """In the second half of the flight, or of what follows the last command."""
         mission, samples = self._mission, self._samples
-        last_s = max((time_s for time_s, _ in mission.accepted), default=0.0)
-        first = samples.at((min(last_s, self._end_s) + self._end_s) / 2)
+        first = samples.at((min(self._last_command_s, self._end_s) + self._end_s) / 2)
         since_s, errors_m = float(samples.times_s[first]), self._errors_m[first:, index]
         spent_m_s = float(np.ptp(samples.measures["delta_v_m_s"][first:, index]))
         removable_m = max(self._noise_m, errors_m.max())

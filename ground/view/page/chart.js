@@ -7,6 +7,7 @@ import { isDimmed } from "./opinions.js";
 const MARGIN = { l: 52, r: 14, t: 4, b: 26 };
 const ROUNDING = 1e-9; // a line this far below the highest is rounding noise
 const NAME_LETTERS = 7; // that fit beside a lane
+const NAMED_LANES = 10;
 const DIP_SHARE = 0.01;
 const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false, responsive: true };
 
@@ -91,19 +92,21 @@ export class Chart {
     if (flight.state.flown_ticks === 0) return this.say("No tick was flown");
     if (!low?.values.some(Number.isFinite)) return this.say(layer ? absent : "Reading…");
     const date = flight.outline.calendar ? "%{customdata}" : "";
-    const traces = Array.from({ length: low.shape[1] }, (_, lane) => ({
+    const readout = `<b>%{y:.6~g}</b> at %{x}${date}<extra></extra>`;
+    let traces = Array.from({ length: low.shape[1] }, (_, lane) => ({
       ...this.#envelope(layer, low, high, lane),
       marker: { size: 3 },
       opacity: !colour && isDimmed(flight, lane) ? 0.12 : 1,
       line: { color: colour ?? flight.colours[lane], width: colour ? 1.6 : 1.2 },
-      hovertemplate: `${colour ? "" : `${forPlotly(flight.names[lane])}  `}<b>%{y:.6~g}</b> at %{x}${date}<extra></extra>`,
+      hovertemplate: `${colour ? "" : `${forPlotly(flight.names[lane])}  `}${readout}`,
     }));
+    const scale = (isLog && logAxis(traces)) || { type: "linear", autorange: true };
+    if (flight.isSwarm && !colour) traces = joinedByStyle(traces, flight.names, readout);
     const dated = this.dater();
     if (date) for (const trace of traces) trace.customdata = trace.x.map(dated);
     if (colour && !isLog) Object.assign(traces[0], { fill: "tozeroy", fillcolor: `${colour}14` });
     const line = { color: themed("warning"), width: 1, dash: "4px,4px" };
     const shapes = bound ? [{ type: "line", xref: "paper", x0: 0, x1: 1, y0: bound, y1: bound, line }] : [];
-    const scale = (isLog && logAxis(traces)) || { type: "linear", autorange: true };
     return this.draw(traces, { ...scale, ...yaxis }, shapes);
   }
 
@@ -170,8 +173,28 @@ export class Chart {
   }
 }
 
-/** For a plot that has a lane for each spacecraft. */
-export function laneAxis({ names, colours }) {
+/** Plotly's time goes by the trace, so lines that look alike become one, with gaps between them. */
+function joinedByStyle(traces, names, readout) {
+  const joined = new Map();
+  traces.forEach((trace, lane) => {
+    const style = `${trace.line.color} ${trace.opacity} ${trace.mode}`;
+    if (!joined.has(style)) joined.set(style, { ...trace, x: [], y: [], text: [], connectgaps: false, hovertemplate: `%{text}  ${readout}` });
+    const { x, y, text } = joined.get(style);
+    const isKept = (_, n) => !trace.connectgaps || trace.y[n] !== null;
+    const kept = trace.y.filter(isKept);
+    x.push(...trace.x.filter(isKept), trace.x.at(-1) ?? 0);
+    y.push(...kept, null);
+    text.push(...Array(kept.length + 1).fill(forPlotly(names[lane])));
+  });
+  return [...joined.values()].sort((a, b) => a.opacity - b.opacity);
+}
+
+/** In pixels, between lanes. */
+export const laneGap = ({ names, isSwarm }) => (isSwarm ? 0 : names.length > 16 ? 1 : 3);
+
+/** For a plot that has a lane for each spacecraft. Of a swarm's, only some are named. */
+export function laneAxis({ names, colours, isSwarm }) {
+  const named = [...names.keys()].filter((n) => !isSwarm || n % Math.ceil(names.length / NAMED_LANES) === 0);
   const label = (name, n) => {
     const letters = [...name];
     const short = letters.length > NAME_LETTERS ? [...letters.slice(0, 3), "…", ...letters.slice(-3)].join("") : name;
@@ -179,9 +202,9 @@ export function laneAxis({ names, colours }) {
   };
   return {
     range: [names.length - 0.5, -0.5],
-    tickvals: names.map((_, n) => n),
-    ticktext: names.map(label),
-    tickfont: { size: names.length > 16 ? 7 : 10 },
+    tickvals: named,
+    ticktext: named.map((n) => label(names[n], n)),
+    tickfont: { size: named.length > 16 ? 7 : 10 },
     showgrid: false,
   };
 }

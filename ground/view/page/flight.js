@@ -4,6 +4,7 @@ import { rowAt } from "./arrays.js";
 import { source } from "./source.js";
 
 const TRAIL_SAMPLES = 60; // with fewer, an orbit's trail shows corners
+const MOST_SHOWN_SINGLY = 32; // spacecraft, each with its own label and trace
 
 /** Announces `data` when what is plotted changes, and `cursor` when the time shown does. */
 export class Flight extends EventTarget {
@@ -20,6 +21,7 @@ export class Flight extends EventTarget {
     this.outline = outline;
     this.state = state;
     this.names = outline.spacecraft.map((craft) => craft.name);
+    this.isSwarm = this.names.length > MOST_SHOWN_SINGLY;
     this.trailTicks = Math.max(2, Math.min(outline.orbit_s / outline.step_s, outline.ticks));
   }
 

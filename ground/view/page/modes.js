@@ -1,6 +1,6 @@
 // Each spacecraft's mode, over time and at the time shown, with the cause that it gave.
 
-import { Chart, laneAxis } from "./chart.js";
+import { Chart, laneAxis, laneGap } from "./chart.js";
 import { byId, element, themed } from "./dom.js";
 import { forPlotly, words } from "./format.js";
 
@@ -84,6 +84,6 @@ function lanes(flight, chart, { first_tick: firstTick, width, tables: { mask } }
     zmax: DRAWN.length - 1,
     colorscale: DRAWN.map((mode, n) => [n / (DRAWN.length - 1), themed(COLOURS[mode])]),
     showscale: false,
-    ygap: size > 16 ? 1 : 3,
+    ygap: laneGap(flight),
   };
 }

@@ -63,16 +63,16 @@ function draw(flight, canvas, camera) {
   for (const [centreM, sphere] of spheres) drawSphere(pen, project, centreM, sphere);
   for (const corridor of flight.outline.corridors) drawCorridor(pen, project, fleet[corridor.spacecraft]?.position ?? [0, 0, 0], corridor);
   for (const craft of fleet) stroke(pen, craft.earlier.map(project), flight.colours[craft.index], 0.3);
-  for (const craft of fleet) drawTrail(pen, flight, craft.index, craft.trail.map(project));
   const opinions = opinionsNow(flight);
   const thrustsN = flight.now("measures", "thrust_n.high");
   for (const craft of fleet) {
     Object.assign(craft, { at: project(craft.position), isOutcast: opinions[craft.index]?.isOutcast, isBurning: thrustsN[craft.index] > 0 });
   }
+  for (const craft of fleet) drawTrail(pen, flight, project, craft);
   const placed = fleet.filter(({ at }) => Number.isFinite(at.x + at.y));
-  if (!hasSlots) drawShape(pen, placed);
+  if (!hasSlots && !flight.isSwarm) drawShape(pen, placed);
   for (const craft of placed.sort((a, b) => a.at.depth - b.at.depth)) drawSpacecraft(pen, flight, project, craft);
-  drawLabels(pen, flight, placed, width);
+  drawLabels(pen, flight, placed.filter((craft) => standsOut(flight, craft)), width);
   pen.font = `10px ${themed("font")}`;
   drawAxes(pen, camera, 80, height - 58);
   pen.textAlign = "left";
@@ -95,7 +95,16 @@ function drawShape(pen, fleet) {
   fleet.forEach((craft, n) => fleet.slice(0, n).forEach((other) => stroke(pen, [craft.at, other.at], themed("text"), alpha)));
 }
 
-function drawTrail(pen, flight, index, points) {
+/** In a swarm, only these have a label, a halo and a whole trail. */
+const standsOut = (flight, { index, isOutcast }) => !flight.isSwarm || flight.focus === index || isOutcast;
+
+function drawTrail(pen, flight, project, craft) {
+  const { index, trail } = craft;
+  if (!standsOut(flight, craft)) {
+    stroke(pen, trail.slice(-Math.ceil(trail.length / TRAIL_SHADES) - 1).map(project), flight.colours[index], 0.3);
+    return;
+  }
+  const points = trail.map(project);
   const strength = isDimmed(flight, index) ? 0.15 : 0.9;
   const edge = (shade) => Math.round((shade / TRAIL_SHADES) * (points.length - 1));
   for (let shade = 0; shade < TRAIL_SHADES; shade++) {
@@ -108,8 +117,14 @@ function drawTrail(pen, flight, index, points) {
 function drawSpacecraft(pen, flight, project, { index, position, slot, at, isOutcast, isBurning }) {
   const colour = flight.colours[index];
   const goal = project(slot);
-  stroke(pen, [at, project([0, position[1], position[2]])], colour, 0.22);
   stroke(pen, [at, goal], colour, 0.6);
+  if (!standsOut(flight, { index, isOutcast })) {
+    pen.fillStyle = isDimmed(flight, index) ? `${colour}60` : colour;
+    disc(pen, at, 2.5);
+    pen.fill();
+    return;
+  }
+  stroke(pen, [at, project([0, position[1], position[2]])], colour, 0.22);
   const corners = [[8, 0], [0, 8], [-8, 0], [0, -8], [8, 0]];
   stroke(pen, corners.map(([x, y]) => ({ x: goal.x + x, y: goal.y + y })), colour, 0.7);
 

@@ -1,14 +1,16 @@
 // Who dropped and suspected whom: over time, at the time shown, and what was broadcast.
 
-import { Chart, laneAxis } from "./chart.js";
+import { Chart, laneAxis, laneGap } from "./chart.js";
 import { byId, element, themed } from "./dom.js";
 import { forPlotly } from "./format.js";
 import { history, opinionsNow } from "./opinions.js";
 
+const CELL_PIXELS = 2;
+
 export function showTrust(flight) {
   const lanes = new Chart(flight, byId("lanes"), "Who dropped whom", "each as the others judge it");
   const dissent = new Chart(flight, byId("dissent"), "Broadcasts", "as heard, distance from their median, m");
-  const drawMatrix = matrix(flight);
+  const drawMatrix = flight.isSwarm ? swarmMatrix(flight) : matrix(flight);
   flight.on("cursor", drawMatrix);
   flight.on("data", () => {
     const isHeard = (bucket) => bucket.some((opinion) => opinion.heardBy.length);
@@ -47,9 +49,14 @@ function drawLanes(flight, chart) {
     zmax: 4,
     colorscale: shades.map((shade, n) => [n / 4, shade]),
     showscale: false,
-    ygap: names.length > 16 ? 1 : 3,
+    ygap: laneGap(flight),
   };
   chart.draw([trace], laneAxis(flight));
+}
+
+function viewOf({ suspectedBy, droppedBy, heardBy }, judge) {
+  const views = { suspected: suspectedBy, dropped: droppedBy, kept: heardBy };
+  return Object.keys(views).find((key) => views[key].includes(judge)) ?? "unheard";
 }
 
 /** Its rows go on from the lanes, and each column is one spacecraft's view. */
@@ -59,14 +66,36 @@ function matrix(flight) {
   byId("matrix").style.gridTemplate = `repeat(${names.length}, minmax(0, 1fr)) 26px / repeat(${names.length}, minmax(0, 1fr))`;
   byId("matrix").append(...cells.flat(), ...names.map((name) => element("span", { title: name }, names.length > 16 ? "" : name)));
   return () =>
-    opinionsNow(flight).forEach(({ suspectedBy, droppedBy, heardBy }, subject) =>
+    opinionsNow(flight).forEach((opinion, subject) =>
       cells[subject].forEach((cell, judge) => {
-        const views = { suspected: suspectedBy, dropped: droppedBy, kept: heardBy };
-        const view = Object.keys(views).find((key) => views[key].includes(judge)) ?? "unheard";
+        const view = viewOf(opinion, judge);
         if (judge !== subject && cell.className !== view) {
           cell.className = view;
           cell.title = `${names[subject]} is ${view} by ${names[judge]}`;
         }
       }),
     );
+}
+
+/** The same on a canvas. Its cells are about a pixel, so the suspicions are drawn larger. */
+function swarmMatrix(flight) {
+  const { names } = flight;
+  const canvas = element("canvas", { width: CELL_PIXELS * names.length, height: CELL_PIXELS * names.length });
+  byId("matrix").append(canvas);
+  canvas.onpointermove = ({ offsetX, offsetY }) => {
+    const place = (share) => Math.max(0, Math.min(names.length - 1, Math.floor(share * names.length)));
+    const [judge, subject] = [offsetX / canvas.clientWidth, offsetY / canvas.clientHeight].map(place);
+    const opinion = opinionsNow(flight)[subject];
+    canvas.title = opinion ? `${names[subject]} is ${viewOf(opinion, judge)} by ${names[judge]}` : "";
+  };
+  return () => {
+    const [pen, opinions] = [canvas.getContext("2d"), opinionsNow(flight)];
+    pen.fillStyle = themed("unheard");
+    pen.fillRect(0, 0, canvas.width, canvas.height);
+    for (const [list, shade, margin] of [["heardBy", "kept", 0], ["droppedBy", "dropped", 0], ["suspectedBy", "bad", CELL_PIXELS]]) {
+      pen.fillStyle = themed(shade);
+      const side = CELL_PIXELS + 2 * margin;
+      opinions.forEach((opinion, subject) => opinion[list].forEach((judge) => pen.fillRect(CELL_PIXELS * judge - margin, CELL_PIXELS * subject - margin, side, side)));
+    }
+  };
 }
