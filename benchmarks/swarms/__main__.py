@@ -12,6 +12,7 @@ import numpy as np
 import flockstep
 from benchmarks.swarms.missions import draw_swarm
 from flockstep.sim.missions import mission_for
+from flockstep.sim.missions.link_checks import links_are_accepted
 from flockstep.sim.missions.loading import load_scenario
 from tests.hil.flights.sweep import parser_for, sweep
 
@@ -24,7 +25,7 @@ class Outcome:
     allowed_m: float
     least_keep_outs: float
     hazards: list[str]
-    changes: float  # of its table, for each spacecraft
+    fuel_m_s: float  # for each spacecraft
 
     @property
     def is_sound(self) -> bool:
@@ -38,17 +39,17 @@ class Outcome:
         return (
             f"{self.what}{'' if self.is_accepted else ', not accepted'}: ends {self.error_m:.1f} m "
             f"off ({self.allowed_m:.0f} allowed), {self.least_keep_outs:.2f} keep-outs apart, "
-            f"{self.changes:.1f} changes of table. {' '.join(self.hazards[:2])}"
+            f"{self.fuel_m_s:.2f} m/s each. {' '.join(self.hazards[:2])}"
         )
 
 
 def fly(seed: int) -> Outcome:
     swarm = draw_swarm(seed)
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        is_accepted = True or mission_for(load_scenario(swarm.values))
+        is_accepted = links_are_accepted(mission_for(load_scenario(swarm.values)))
         flight = flockstep.run(swarm.values, record_every=1000)
     summary = flight.summary
-    honest = [craft for craft in summary.spacecraft if craft.name not in swarm.liars]
+    honest = [craft for craft in summary.spacecraft if craft.name not in swarm.unjudged]
     return Outcome(
         swarm.what,
         is_accepted,
@@ -56,7 +57,7 @@ def fly(seed: int) -> Outcome:
         swarm.allowed_m,
         summary.min_separation_m / summary.keep_out_m,
         [hazard.description for hazard in summary.hazards],
-        len(flight.telemetry("neighbour_table")) / len(summary.spacecraft) - 1,
+        np.mean([craft.delta_v_m_s for craft in summary.spacecraft]),
     )
 
 

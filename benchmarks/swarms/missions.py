@@ -21,7 +21,7 @@ _SENSORS = (
 class Swarm:
     what: str
     values: dict[str, Any]
-    liars: set[str]
+    unjudged: set[str]
     allowed_m: float  # a tenth of the usual start, or what the noise leaves
 
 
@@ -37,9 +37,24 @@ def _slots(size: int, nested: int, spacing_m: float) -> list[dict[str, float]]:
     ]
 
 
+def _intruder(
+    random: np.random.Generator, slots: list[dict[str, float]], spacing_m: float
+) -> dict[str, Any]:
+    """It cannot thrust, and drifts down the string, through the middle of each group."""
+    da_m = random.uniform(0.05, 0.3) * spacing_m
+    between_m = slots[len(slots) // 2]["dlambda_m"] + 1.5 * spacing_m
+    return {
+        "name": "intruder",
+        "passive": True,
+        "weight": 0,
+        "slot": {"dlambda_m": between_m},
+        "start_offset": {"da_m": da_m, "dex_m": -da_m * random.uniform(0.8, 1.2)},
+    }
+
+
 def draw_swarm(seed: int) -> Swarm:
     random = np.random.default_rng(seed)
-    size, nested = int(random.integers(50, 251)), pick(random, 1, 3, 6)
+    size, nested = int(random.integers(50, 250)), pick(random, 1, 3, 6)
     spacing_m, faults = log_uniform(random, 200, 800), pick(random, 0, 1, 1, 2)
     reference, step_s = low_orbit(random), pick(random, 30.0, 60.0)
     slots = _slots(size, nested, spacing_m)
@@ -57,6 +72,7 @@ def draw_swarm(seed: int) -> Swarm:
         offset = fleet[n]["start_offset"]
         offset["dlambda_m"] = pick(random, -1, 1) * random.uniform(2, 8) * spacing_m
         offset["dey_m"] = offset["diy_m"] = random.uniform(0.4, 0.6) * spacing_m
+    intruders = [_intruder(random, slots, spacing_m) for _ in range(pick(random, 0, 1))]
     liars = [f"s{n}" for n in random.choice(size, faults, replace=False)]
     lie_m = log_uniform(random, 100, 3000)
     sensors = pick(random, *_SENSORS)
@@ -75,7 +91,7 @@ def draw_swarm(seed: int) -> Swarm:
             "max_neighbours": pick(random, 8, 8, 12),
             "loss": pick(random, 0.0, 0.1),
         },
-        "spacecraft": fleet,
+        "spacecraft": fleet + intruders,
         "fault": [
             {
                 "kind": pick(random, *_LIES),
@@ -91,5 +107,7 @@ def draw_swarm(seed: int) -> Swarm:
         f"{size} in groups of {nested}, {spacing_m:.0f} m apart, range {range_m:.0f} m, tick "
         f"{step_s:g} s, noise {sensors.get('position_noise_m', 0)} m, "
         f"{' '.join(fault['kind'] for fault in values['fault']) or 'no liar'}"
+        + ", an intruder"
+        * len(intruders)
     )
-    return Swarm(what, values, set(liars), max(0.1 * 0.14 * spacing_m, 5.0) + 6 * noise_m)
+    return Swarm(what, values, {*liars, "intruder"}, max(0.1 * 0.14 * spacing_m, 5.0) + 6 * noise_m)

@@ -18,6 +18,7 @@ from flockstep.sim.missions.mission import Mission
 from flockstep.sim.missions.reach import distances_m2, reach_of
 
 FREE_PLACES = 2  # of each table, for whoever is closing in
+_MIDDLE_SHARE = 0.3
 UNREACHED = 1000  # deeper than any
 
 
@@ -36,27 +37,41 @@ def places_needed(tolerated: int) -> int:
 
 
 def backbone(mission: Mission) -> list[list[int]]:
-    """For each spacecraft, the voters that it should always hear: the shallowest, then the nearest."""
+    """For each spacecraft, the voters that it should always hear: the shallowest, then the nearest.
+
+    One of the seed has itself among them too.
+    """
     tolerated, most = usable_tolerance(mission.scenario), mission.scenario.crosslink.max_neighbours
     depths, lasting, apart_m2 = grow_backbone(mission)
     kept = []
     for index, heard in enumerate(map(np.flatnonzero, lasting)):
         count = seed_size(tolerated) - 1 if depths[index] == 0 else 2 * tolerated + 1
         best = heard[np.lexsort((apart_m2[index, heard], depths[heard]))]
-        kept.append(best[: min(count, most - 1)].tolist())
+        kept.append(best[: min(count, most - 1)].tolist() + [index] * bool(depths[index] == 0))
     return kept
 
 
 def grow_backbone(mission: Mission) -> Growth:
-    """From as near the middle as can be; or from a passive voter, since it cannot follow."""
+    """From a passive voter, since it cannot follow. Or else from the one near the middle that
+    starts nearest its slot, since the rest will take their places from it.
+    """
     scenario, reach = mission.scenario, reach_of(mission)
     tolerated, voters = usable_tolerance(scenario), np.array(scenario.weights) > 0
     lasting = hearing(scenario) & reach.always & voters
     apart_m2 = np.max([distances_m2(states[:, :3]) for states in reach.stages[:2]], 0)
     can_follow = [not craft.passive for craft in scenario.spacecraft]
-    centres = [n for n in np.lexsort((apart_m2.max(1), can_follow)).tolist() if voters[n]]
+    reaches_m2 = np.maximum(apart_m2.max(1), np.quantile(apart_m2.max(1), _MIDDLE_SHARE))
+    order = np.lexsort((_start_errors_m(mission), reaches_m2, can_follow))
+    centres = [n for n in order.tolist() if voters[n]]
     depths = grow(lasting, apart_m2, centres, seed_size(tolerated), 2 * tolerated + 1)
     return Growth(depths, lasting, apart_m2)
+
+
+def _start_errors_m(mission: Mission) -> Floats:
+    if mission.scenario.control.law != "mean-element":
+        return np.zeros(mission.fleet_size)
+    errors_m: Floats = mission.measures(np.zeros(1), mission.start_states()[None])["error_m"][0]
+    return errors_m
 
 
 def grow(

@@ -30,3 +30,19 @@ void fs_watch_quorum(bool *lacks_voters, const fs_neighbours *neighbours, const 
                  FS_NO_SUBJECT, (double)count);
     }
 }
+
+uint32_t fs_consulted_mask(const fs_setup *setup, const fs_neighbours *neighbours) {
+    uint32_t backbone = 0u;
+    for (size_t place = 0u; place < setup->table.count; place++) {
+        const uint8_t entry = setup->swarm.roster[setup->table.ids[place] % FS_MAX_SWARM];
+        backbone |= (entry & FS_ROSTER_BACKBONE) != 0u && (entry & FS_ROSTER_WEIGHT) != 0u
+                        ? fs_bit(place)
+                        : 0u;
+    }
+    /* One of the seed is in its own backbone. */
+    const uint32_t able = neighbours->can_thrust_mask | setup->navigation.passive_mask;
+    const uint32_t sound = backbone & ((neighbours->heard_mask & able) | fs_bit(setup->self));
+    return fs_count_bits(sound) > 2u * setup->config.tolerated_faults
+               ? backbone | fs_bit(setup->self)
+               : ~0u;
+}

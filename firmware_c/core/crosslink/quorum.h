@@ -10,4 +10,8 @@
 void fs_watch_quorum(bool *lacks_voters, const fs_neighbours *neighbours, const fs_tick *tick,
                      int64_t listened_ns);
 
+/* Whose opinions count, where the table is open. Averaging with whoever is near would take days to
+ * cross a long swarm, so it is our backbone alone, while enough of that is heard and in control. */
+uint32_t fs_consulted_mask(const fs_setup *setup, const fs_neighbours *neighbours);
+
 #endif

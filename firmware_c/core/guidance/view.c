@@ -1,4 +1,5 @@
 /* The parts of the view that every law is shown. They are only copied, so they cost little. */
+#include "../crosslink/quorum.h"
 #include "host.h"
 
 /* At each tick too, so that a core that has been copied does not point into the original. */
@@ -47,12 +48,14 @@ void fs_show_setup(fs_law_host *host, const fs_setup *setup, const fs_vehicle *v
 }
 
 /* The barycenter is of those that fly our law, if any of them has weight. */
-static void show_voters(fs_view *view, const fs_setup *setup, uint32_t other_law_mask) {
+static void show_voters(fs_view *view, const fs_setup *setup, const fs_neighbours *neighbours) {
+    const uint32_t other_law_mask = neighbours->other_law_mask;
     const uint32_t weighted = fs_weighted_mask(setup);
     view->other_law_mask = other_law_mask;
     view->weighted_mask =
         (weighted & ~other_law_mask) != 0u ? weighted & ~other_law_mask : weighted;
-    if (setup->swarm.size != 0u) { /* the table is only a sample of the voters */
+    if (fs_has_open_table(setup)) { /* which is only a sample of the voters, so F stands */
+        view->weighted_mask &= fs_consulted_mask(setup, neighbours);
         return;
     }
     const uint32_t outvotable = ((uint32_t)fs_count_bits(view->weighted_mask) - 1u) / 2u;
@@ -78,8 +81,9 @@ void fs_show_tick(fs_law_host *host, const fs_situation *now, const fs_request *
     view->lost_mask = now->neighbours->lost_mask;
     view->can_thrust_mask = now->neighbours->can_thrust_mask;
     view->suspect_mask = now->suspicion->suspect_mask;
-    if ((view->other_law_mask | now->neighbours->other_law_mask) != 0u) {
-        show_voters(view, now->tick->setup, now->neighbours->other_law_mask);
+    if ((view->other_law_mask | now->neighbours->other_law_mask) != 0u ||
+        fs_has_open_table(now->tick->setup)) {
+        show_voters(view, now->tick->setup, now->neighbours);
     }
     view->mass_kg = request->thruster.mass_kg;
     view->max_thrust_n = request->thruster.max_thrust_n;

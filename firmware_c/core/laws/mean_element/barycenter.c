@@ -16,7 +16,7 @@ typedef struct {
 static uint32_t screen(const fs_opinions *opinions, const double offset_m[],
                        size_t tolerated_faults) {
     const uint32_t voters = opinions->known_mask & opinions->voter_mask;
-    const uint32_t others = opinions->known_mask & ~voters & ~opinions->adrift_mask;
+    const uint32_t others = opinions->known_mask & ~voters & ~opinions->ignored_mask;
     if (tolerated_faults == 0u) {
         return voters | others;
     }
@@ -70,7 +70,7 @@ void fs_find_consensus(const fs_opinions *opinions, size_t tolerated_faults,
         const uint32_t kept = screen(opinions, opinions->offset_m[k], tolerated_faults);
         sums total;
         add_up(opinions, opinions->offset_m[k], kept, is_alike, &total);
-        consensus->dropped_mask |= opinions->known_mask & ~kept & ~opinions->adrift_mask;
+        consensus->dropped_mask |= opinions->known_mask & ~kept & ~opinions->ignored_mask;
 
         const double per_weight = total.weight > 0.0 ? 1.0 / total.weight : 0.0;
         const double error_m = total.weighted_offset_m * per_weight;

@@ -8,9 +8,10 @@
 typedef struct {
     size_t count;
     size_t self;
-    uint32_t known_mask;  /* ours included */
-    uint32_t voter_mask;  /* those whose weight counts, which is above zero */
-    uint32_t adrift_mask; /* those that neither vote nor can thrust: V leaves them out */
+    uint32_t known_mask;   /* ours included */
+    uint32_t voter_mask;   /* those whose weight counts, which is above zero */
+    uint32_t adrift_mask;  /* those that neither vote nor can thrust */
+    uint32_t ignored_mask; /* V leaves out those and, in a large swarm, all that do not vote */
     bool has_sole_leader;
     const double *weight;
     double offset_m[FS_ROE_COUNT][FS_MAX_SPACECRAFT];

@@ -111,6 +111,9 @@ static void choose_voters(const fs_view *view, fs_opinions *opinions) {
         follows_targets ? targets : leader_of_pair(view, able != 0u ? able : present);
     opinions->adrift_mask =
         opinions->known_mask & ~self & ~view->can_thrust_mask & ~opinions->voter_mask;
+    opinions->ignored_mask = view->swarm_config->size == 0u
+                                 ? opinions->adrift_mask
+                                 : opinions->known_mask & ~self & ~opinions->voter_mask;
 }
 
 /* Navigation carries an opinion as a coast, from which the mean slot's upkeep parts it. */
@@ -130,7 +133,11 @@ static void gather_opinions(const fs_mean_element_memory *law, const fs_view *vi
     opinions->self = view->index;
     opinions->weight = view->weights;
     opinions->known_mask = fs_bit(view->index);
-    for (uint32_t left = view->heard_mask; left != 0u; left &= left - 1u) {
+    /* In a large swarm, only a detour has a use for the opinions of those that do not vote. */
+    const bool wants_all = view->swarm_config->size == 0u || view->was_guarded ||
+                           law->detour.widenings > 0u || law->detour.blocked_rad > 0.0;
+    for (uint32_t left = view->heard_mask & (wants_all ? ~0u : view->weighted_mask); left != 0u;
+         left &= left - 1u) {
         const size_t j = fs_lowest_bit(left);
         const double age_s = fs_seconds(view->time_ns - view->neighbours[j].time_ns);
         fs_roe theirs;
