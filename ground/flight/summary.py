@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from flockstep.ground.flight.event_concerns import EventLog
+from flockstep.ground.flight.neighbour_tables import NeighbourTables, events_and_tables
 from flockstep.ground.flight.operations import MissedCommand, missed_commands, missed_sentences
 from flockstep.hil.lockstep import Block
 from flockstep.onboard.codec import Codec
@@ -30,6 +31,15 @@ class NewLaw:
     time_s: float
     law: str
     spacecraft: list[str]
+
+
+@dataclass(frozen=True)
+class SlotAssignment:
+    """What `control.assign_slots` did. Its totals of delta-v are estimates, made at load."""
+
+    slot_of: dict[str, str]  # for each spacecraft that changed slot, whose it took
+    delta_v_m_s: float
+    listed_delta_v_m_s: float
 
 
 @dataclass(frozen=True)
@@ -61,6 +71,7 @@ class Summary:
     law_changes: list[NewLaw] = field(default_factory=list)
     contacts: list[Contact] = field(default_factory=list)
     missed_commands: list[MissedCommand] = field(default_factory=list)
+    slot_assignment: SlotAssignment | None = None
 
     def utc(self, time_s: float) -> str | None:
         """A time of the flight in UTC, to the millisecond. None if it has no epoch."""
@@ -83,8 +94,9 @@ class Summary:
             verdict["excused"] = list(verdict["excused"])
         if self.record_every == 1:
             del values["record_every"]
-        if self.passive_safety is None:
-            del values["passive_safety"]
+        for key in ("passive_safety", "slot_assignment"):
+            if values[key] is None:
+                del values[key]
         if self.epoch is None:
             del values["epoch"]
         else:
@@ -103,6 +115,14 @@ def epoch_of(scenario: Scenario) -> str | None:
     return None if start is None else utc_text(start)
 
 
+def _slot_assignment(scenario: Scenario) -> SlotAssignment | None:
+    if (data := scenario.assignment_data) is None:
+        return None
+    pairs = zip(scenario.names, data.listed_for, strict=False)
+    slot_of = {name: other for name, other in pairs if name != other}
+    return SlotAssignment(slot_of, data.delta_v_m_s, data.listed_delta_v_m_s)
+
+
 class Tally:
     """Builds a summary as the flight goes, in constant memory."""
 
@@ -113,14 +133,16 @@ class Tally:
         self.contact_log = ContactLog(mission)
         self._digest = hashlib.sha256()
         self._events = EventLog(mission, codec.dictionary)
-        self._suspect_masks = [0] * mission.fleet_size
+        self.tables = NeighbourTables(mission.scenario, codec)  # it must be given each uplink
+        self._suspect_masks = [0] * mission.fleet_size  # by id
         self.ticks = 0
 
     def add_events(self, stream: bytes | memoryview) -> bytes:
-        """Count the events among a flight computer's packets, and return them."""
-        events = gather_packets(stream, self._codec, "event")
-        self._events.add_events(events)
-        return events.tobytes()
+        """Count the events among a flight computer's packets. Returns `events_and_tables`."""
+        copied = events_and_tables(stream, self._codec)
+        self._events.add_events(gather_packets(copied, self._codec, "event"))
+        self.tables.add(copied)
+        return copied
 
     def add_block(self, block: Block) -> None:
         burns = block.burns(self._codec)
@@ -136,8 +158,10 @@ class Tally:
             self._digest.update(block.acted_on.data)
             last_tick = block.outputs.data[block.outputs.edges[-1 - block.outputs.fleet_size] :]
             status = gather_packets(last_tick.data, self._codec, "status")
-            for index, mask in zip(status["spacecraft"], status["suspect_mask"], strict=True):
-                self._suspect_masks[index] = int(mask)
+            masks = self.tables.whole_masks(status, "suspect_mask")
+            for index, mask in zip(status["spacecraft"], masks, strict=True):
+                self._suspect_masks[index] = mask
+            self.tables.keep_latest()
 
     def summary(self, wall_s: float, warnings: list[str], stopped: str | None) -> Summary:
         scenario, names = self._scenario, self._scenario.names
@@ -177,6 +201,7 @@ class Tally:
             law_changes=self._law_changes(),
             contacts=self.contact_log.contacts(),
             missed_commands=missed,
+            slot_assignment=_slot_assignment(scenario),
         )
 
     def _law_changes(self) -> list[NewLaw]:
