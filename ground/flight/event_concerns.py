@@ -61,6 +61,8 @@ class EventLog:
         self._first: dict[int, tuple[int, int, float]] = {}  # time in ns, sender, value
         self._open_burns: Counter[int] = Counter()  # commanded and not ended, by sender
         self._dropping: dict[int, str] = {}  # the event that is about to end each sender's burn
+        self._lacks_voters_since_ns: dict[int, int] = {}  # by sender
+        self._lacked_voters_ns: Counter[int] = Counter()  # before that
         self.dropped_burns: list[DroppedBurn] = []
         scenario = mission.scenario
         max_thrust_n = np.array([thrust_range_n(scenario, n)[0] for n in range(mission.fleet_size)])
@@ -75,7 +77,9 @@ class EventLog:
                 continue
             self._senders[event].add(sender)
             self._first.setdefault(event, (time_ns, sender, value))
-            self._follow_burns(self._dictionary.label("event", event), time_ns, sender, value)
+            name = self._dictionary.label("event", event)
+            self._follow_burns(name, time_ns, sender, value)
+            self._follow_voters(name, time_ns, sender)
 
     def _is_as_commanded(self, event: int, value: float) -> bool:
         label = self._dictionary.label
@@ -94,6 +98,13 @@ class EventLog:
             if cause := self._dropping.pop(sender, None):
                 time_s = (time_ns - self._mission.scenario.clock_start_ns) / 1e9
                 self.dropped_burns.append(DroppedBurn(sender, time_s, value, cause))
+
+    def _follow_voters(self, event: str, time_ns: int, sender: int) -> None:
+        if event == "too_few_voters":
+            self._lacks_voters_since_ns.setdefault(sender, time_ns)
+        elif event in ("enough_voters", "was_reset", "rebooted"):
+            since_ns = self._lacks_voters_since_ns.pop(sender, time_ns)
+            self._lacked_voters_ns[sender] += time_ns - since_ns
 
     def add_burns(self, burns: Floats) -> None:
         """A saturation's event marks only its start, so its length is taken from the commands."""
@@ -116,6 +127,7 @@ class EventLog:
             *map(self._describe, serious),
             *self._unfinished_burns(),
             *self._long_saturation(ticks),
+            *self._long_lack_of_voters(ticks),
         ]
 
     def _unfinished_burns(self) -> list[str]:
@@ -134,15 +146,31 @@ class EventLog:
         doc = _ABOUT_THE_VALUE.sub("", event.doc)
         return f"{listed(senders)} reported {event.name}{why} {when} {time_s:,.0f} s. {doc}"
 
+    def _long_ticks(self, ticks: int) -> float:
+        """An orbit, or half of the flight."""
+        scenario = self._mission.scenario
+        assert scenario.reference is not None
+        period_s = math.tau / self._mission.body.mean_motion_rad_s(scenario.reference.a_m)
+        return max(1, min(period_s / scenario.step_s, ticks / 2))
+
+    def _long_lack_of_voters(self, ticks: int) -> list[str]:
+        scenario, lacked_ns = self._mission.scenario, self._lacked_voters_ns.copy()
+        for sender, since_ns in self._lacks_voters_since_ns.items():
+            lacked_ns[sender] += scenario.clock_start_ns + ticks * scenario.step_ns - since_ns
+        long_ns = self._long_ticks(ticks) * scenario.step_ns if scenario.reference else math.inf
+        if not (who := [scenario.names[n] for n in sorted(lacked_ns) if lacked_ns[n] > long_ns]):
+            return []
+        return [
+            f"{listed(who)} heard too few voters to outvote control.tolerated_faults liars, for up "
+            f"to {max(lacked_ns.values()) / 1e9:,.0f} s"
+        ]
+
     def _long_saturation(self, ticks: int) -> list[str]:
-        """For over an orbit, or over half of the flight."""
-        mission, scenario = self._mission, self._mission.scenario
+        scenario = self._mission.scenario
         event = self._dictionary.events.get("thrust_saturated")
         if event is None or scenario.reference is None:
             return []
-        period_s = math.tau / mission.body.mean_motion_rad_s(scenario.reference.a_m)
-        long_ticks = max(1, min(period_s / scenario.step_s, ticks / 2))
-        full = self._ticks_at_full_thrust
+        long_ticks, full = self._long_ticks(ticks), self._ticks_at_full_thrust
         who = [
             n for n in np.flatnonzero(full > long_ticks).tolist() if n in self._senders[event.id]
         ]

@@ -49,8 +49,9 @@ void fs_follow_reach(fs_navigation *navigation, const fs_tick *tick, uint32_t cl
     for (uint32_t left = navigation->out_of_reach_mask & claimed_mask; left != 0u;
          left &= left - 1u) {
         const size_t j = fs_lowest_bit(left);
-        const fs_track_stage stage = navigation->filters[j].stage;
-        if (stage == FS_TRACK_CONFIRMED || stage == FS_TRACK_DOUBTED) { /* it is no longer new */
+        const fs_track_filter *const filter = &navigation->filters[j];
+        if (filter->stage == FS_TRACK_CONFIRMED ||
+            filter->is_disbelieved) { /* it is no longer new */
             navigation->out_of_reach_mask &= ~fs_bit(j);
         }
     }

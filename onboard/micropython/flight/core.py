@@ -19,10 +19,36 @@ INHIBITS = (
 )
 
 
+def watch_quorum(state: State) -> None:
+    """Reports when too few voters are heard to outvote the liars, and when enough are again."""
+    run, known = state.run, state.run.neighbours.of
+    if run.first_fix_ns is None:
+        run.first_fix_ns = run.time_ns if run.sensors.fix else None
+        return
+    tolerated = min(state.config.tolerated_faults, (len(state.weighted()) - 1) // 2)
+    lacks, heard = False, []
+    if run.lacks_voters or (tolerated and run.time_ns - run.first_fix_ns > state.config.max_age_ns):
+        voters = [
+            j
+            for j in state.weighted()
+            if j != state.own
+            and j not in state.excluded
+            and (j not in known or known[j].said.has_values < 2)
+        ]
+        heard = [j for j in voters if j in run.neighbours.heard]
+        lacks = tolerated > 0 and len(heard) < min(2 * tolerated + 1, len(voters))
+        lacks = lacks and not state.passive_mask >> state.own & 1
+    if lacks != run.lacks_voters:
+        run.lacks_voters = lacks
+        event = packets.EVENT_TOO_FEW_VOTERS if lacks else packets.EVENT_ENOUGH_VOTERS
+        state.events.note(event, value=float(len(heard)))
+
+
 def run_tick(state: State, law: MeanElementLaw, output: Writer) -> None:
     run = state.run
     run.sensors.check()
     run.neighbours.age(run.time_ns, state.excluded)
+    watch_quorum(state)
     run.mode = mode_of(state)
     demand_m_s = law.step()
     burn = state.thruster.fire(demand_m_s)

@@ -44,6 +44,8 @@ class Run:
         self.ticks = 0
         self.time_ns = -1  # of the latest tick
         self.tick_is_open = False
+        self.first_fix_ns: int | None = None
+        self.lacks_voters = False
         self.mode = packets.MODE_UNCONFIGURED
 
     def distrust_navigation(self) -> None:

@@ -7,7 +7,8 @@
 #define RELAY_SHARE 0.95f   /* of a neighbour's needed level, so that one nobody needs dies away */
 #define IN_SLOT_M 1000.0    /* which allows for gravity's daily waves */
 #define DRIFT_ERROR 15.0    /* in a radian, over the noise in `a`: J2 squared biases that too */
-#define PULL_LEVELS 2.0f /* the difference in level that a trimmed neighbour's pull makes up for */
+#define PULL_LEVELS 2.0f /* the difference in level that a trimmed neighbour's pull makes up for   \
+                          */
 #define RECKONING_LEVELS 0.1f
 #define RECKONING_SHARE 0.6f /* of our request */
 #define LONGEST_PHASING 1.5f /* times what half a revolution takes */
@@ -180,11 +181,13 @@ static void take_wmsr_mean(const fs_drag_tick *tick, double values[], double max
     const uint32_t trimmed = tick->voter_mask & ~kept & tick->heeded_mask;
     const double mean = kept != 0u ? range_of(values, kept).mean : *own;
     *own = trimmed != 0u && max_pull > 0.0
-               ? mean + pull_of_trimmed(values, trimmed, *own, max_pull) / (double)fs_count_bits(tick->voter_mask)
+               ? mean + pull_of_trimmed(values, trimmed, *own, max_pull) /
+                            (double)fs_count_bits(tick->voter_mask)
                : mean;
 }
 
-/* In a tick. If all whom we hear could be lying, it is only what our own reckoning may be off by. */
+/* In a tick. If all whom we hear could be lying, it is only what our own reckoning may be off by.
+ */
 static double max_pull_m_s(const fs_drag_tick *tick) {
     const fs_view *const view = tick->view;
     const float levels = fs_count_bits(tick->voter_mask & view->heard_mask) > view->tolerated_faults
@@ -205,7 +208,8 @@ void fs_agree_on_target(fs_drag_tick *tick) {
         propose_target(tick);
     } else {
         const double pull_m_s = max_pull_m_s(tick);
-        take_wmsr_mean(tick, tick->target_m, pull_m_s / tick->config->bandwidth_rad_s, &tick->phasing->target_m);
+        take_wmsr_mean(tick, tick->target_m, pull_m_s / tick->config->bandwidth_rad_s,
+                       &tick->phasing->target_m);
         take_wmsr_mean(tick, tick->target_m_s, pull_m_s, &tick->phasing->target_m_s);
     }
 }
@@ -238,7 +242,10 @@ void fs_agree_on_level(fs_drag_tick *tick) {
     phasing->needed_level = fs_minf(-least, fs_maxf(FS_EQUAL_SHARE, 1.0f - most));
     if (fs_count_bits(tick->known_mask) < view->count) {
         const float relayed = relayed_level(tick);
-        const float share = is_spread_out(tick) ? 1.0f - (1.0f - RELAY_SHARE) / (float)view->count /* over the whole chain */ : RELAY_SHARE;
+        const float share =
+            is_spread_out(tick)
+                ? 1.0f - (1.0f - RELAY_SHARE) / (float)view->count /* over the whole chain */
+                : RELAY_SHARE;
         phasing->needed_level =
             fs_maxf(phasing->needed_level, share * fs_clampf(relayed, 0.0f, FS_EQUAL_SHARE));
     }
