@@ -5,7 +5,9 @@
 
 #define GRAZING_SHARE (1.0f / 64.0f) /* of the body's radius, above which a link must pass */
 #define EDGE 0.03f                   /* of the range, or of our height above the limb */
+#define WELL_BEYOND 1.25f /* times the range */
 #define SIGMAS 3.0f
+#define MIN_SILENT_TICKS 2
 #define MAX_SILENT_TICKS 10
 
 uint32_t fs_out_of_reach_at_start(const fs_tick *tick) {
@@ -41,7 +43,17 @@ static bool has_left_reach(fs_navigation *navigation, size_t subject) {
            (config->limb_blocks != 0u && is_behind_limb(navigation, apart_m, error_m));
 }
 
-/* It is judged from the tick before it would count as lost, for as long again. */
+static bool is_well_beyond(fs_navigation *navigation, size_t subject) {
+    const float range_m = navigation->setup->guard.link_range_m;
+    if (!(range_m > 0.0f)) {
+        return false;
+    }
+    const fs_track *const track = fs_locate_track(navigation, subject);
+    return track->is_known && fs_normf(fs_to_single(track->relative.position_m)) > WELL_BEYOND * range_m;
+}
+
+/* One at the edge of our reach may soon be back. So it is judged only from the tick before it
+ * would count as lost, and for as long again. */
 void fs_follow_reach(fs_navigation *navigation, const fs_tick *tick, uint32_t claimed_mask) {
     const fs_setup *const setup = tick->setup;
     const uint32_t table = ~0u >> (FS_MAX_SPACECRAFT - setup->config.formation_size);
@@ -70,12 +82,15 @@ void fs_follow_reach(fs_navigation *navigation, const fs_tick *tick, uint32_t cl
     for (uint32_t left = unheard; left != 0u; left &= left - 1u) {
         const size_t j = fs_lowest_bit(left);
         const fs_track_filter *const filter = &navigation->filters[j];
-        const int64_t overdue_ns = tick->time_ns - filter->burns.told_ns - lost_ns;
+        const int64_t silent_ns = tick->time_ns - filter->burns.told_ns;
         const bool has_other_sensor = filter->stage != FS_TRACK_EMPTY &&
                                       filter->sensor != FS_SENSOR_CROSSLINK &&
                                       filter->measured_ns > filter->burns.told_ns;
-        if (filter->burns.has_told && overdue_ns > -step_ns && overdue_ns <= spare_ns &&
-            !has_other_sensor && has_left_reach(navigation, j)) {
+        if (!filter->burns.has_told || has_other_sensor || silent_ns > lost_ns + spare_ns) {
+            continue;
+        }
+        if (silent_ns > lost_ns - step_ns ? has_left_reach(navigation, j)
+                : silent_ns > delay_ns + MIN_SILENT_TICKS * step_ns - step_ns / 2 && is_well_beyond(navigation, j)) {
             fs_forget_track(navigation, j);
             navigation->out_of_reach_mask |= fs_bit(j);
             fs_raise(tick->reporter, FS_EVENT_NEIGHBOUR_OUT_OF_REACH, j, 0.0);

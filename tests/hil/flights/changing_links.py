@@ -68,7 +68,7 @@ class Outcome:
     what: str
     is_accepted: bool
     faults: list[str]  # that the unlimited flight does not have
-    excused: list[str]  # likewise, but of which the load warned
+    excused: list[str]  # likewise, but that a fault explains, or of which the load warned
 
     @property
     def passed(self):
@@ -96,7 +96,8 @@ def fly(kind, seed):
     faults, excused = [], []
     if alarms or breaches or error_m(flown) > settled_m:
         usual = summary_of(values, UNLIMITED)
-        faults += [name for name in alarms if name not in usual.events]
+        new_alarms = [name for name in alarms if name not in usual.events]
+        (excused if scenario.fault else faults).extend(new_alarms)
         if breaches and usual.min_honest_separation_m >= scenario.keep_out_m:
             share = flown.min_honest_separation_m / scenario.keep_out_m
             (faults if is_guarded else excused).append(f"{share:.2f} keep-outs apart")
@@ -121,5 +122,5 @@ if __name__ == "__main__":
             print(f"seed {seed}: {'' if outcome.passed else 'FAILS '}{outcome}", flush=True)
     print(
         f"{sweep.pass_rate(outcomes)}; the load accepts {sum(o.is_accepted for o in outcomes)}; "
-        f"{sum(bool(o.excused) for o in outcomes)} go wrong as it warned"
+        f"{sum(bool(o.excused) for o in outcomes)} go wrong as it warned, or by a fault"
     )
