@@ -49,7 +49,13 @@ def fly(seed: int) -> Outcome:
         is_accepted = links_are_accepted(mission_for(load_scenario(swarm.values)))
         flight = flockstep.run(swarm.values, record_every=1000)
     summary = flight.summary
-    honest = [craft for craft in summary.spacecraft if craft.name not in swarm.unjudged]
+    ends_m = flight.truth().position_m[-1]
+    is_clear = np.linalg.norm(ends_m - ends_m[-1], axis=1) >= swarm.wake_m
+    honest = [
+        craft
+        for craft, is_judged in zip(summary.spacecraft, is_clear, strict=True)
+        if is_judged and craft.name not in swarm.liars
+    ]
     return Outcome(
         swarm.what,
         is_accepted,

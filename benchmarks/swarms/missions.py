@@ -21,8 +21,9 @@ _SENSORS = (
 class Swarm:
     what: str
     values: dict[str, Any]
-    unjudged: set[str]
-    allowed_m: float  # a tenth of the usual start, or what the noise leaves
+    liars: set[str]
+    allowed_m: float
+    wake_m: float  # how far the intruder drifts in the time that it takes to recover from it
 
 
 def _slots(size: int, nested: int, spacing_m: float) -> list[dict[str, float]]:
@@ -110,4 +111,8 @@ def draw_swarm(seed: int) -> Swarm:
         + ", an intruder"
         * len(intruders)
     )
-    return Swarm(what, values, {*liars, "intruder"}, max(0.1 * 0.14 * spacing_m, 5.0) + 6 * noise_m)
+    # A tenth of the usual start; the noise; and feedback's lag behind J2's turning of a helix,
+    # which is 1% of its size in a formation of any kind.
+    allowed_m = max(0.014 * spacing_m, 5.0) + 6 * noise_m + 0.01 * (nested - 1) * spacing_m / 2
+    wake_m = sum(3 * 3 * math.pi * one["start_offset"]["da_m"] for one in intruders)
+    return Swarm(what, values, set(liars), allowed_m, wake_m)
