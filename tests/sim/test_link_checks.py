@@ -37,7 +37,9 @@ def test_an_accepted_backbone_outlasts_any_liars(seed):
         max_neighbours=8,
     )
     assert links_are_accepted(mission)
-    hears = np.array([np.isin(range(12), kept) for kept in backbone(mission)]) & ~np.eye(12, dtype=bool)
+    hears = np.array([np.isin(range(12), kept) for kept in backbone(mission)]) & ~np.eye(
+        12, dtype=bool
+    )
     assert hears.sum(1).max() <= 8 - 2
     assert in_reach(mission.scenario, mission.start_states()[:, :3])[hears].all()
     for honest in map(list, itertools.combinations(range(12), 12 - tolerated)):

@@ -5,7 +5,7 @@
 
 #define GRAZING_SHARE (1.0f / 64.0f) /* of the body's radius, above which a link must pass */
 #define EDGE 0.03f                   /* of the range, or of our height above the limb */
-#define WELL_BEYOND 1.25f /* times the range */
+#define WELL_BEYOND 1.25f            /* times the range */
 #define SIGMAS 3.0f
 #define MIN_SILENT_TICKS 2
 #define MAX_SILENT_TICKS 10
@@ -49,7 +49,8 @@ static bool is_well_beyond(fs_navigation *navigation, size_t subject) {
         return false;
     }
     const fs_track *const track = fs_locate_track(navigation, subject);
-    return track->is_known && fs_normf(fs_to_single(track->relative.position_m)) > WELL_BEYOND * range_m;
+    return track->is_known &&
+           fs_normf(fs_to_single(track->relative.position_m)) > WELL_BEYOND * range_m;
 }
 
 /* One at the edge of our reach may soon be back. So it is judged only from the tick before it
@@ -89,8 +90,10 @@ void fs_follow_reach(fs_navigation *navigation, const fs_tick *tick, uint32_t cl
         if (!filter->burns.has_told || has_other_sensor || silent_ns > lost_ns + spare_ns) {
             continue;
         }
-        if (silent_ns > lost_ns - step_ns ? has_left_reach(navigation, j)
-                : silent_ns > delay_ns + MIN_SILENT_TICKS * step_ns - step_ns / 2 && is_well_beyond(navigation, j)) {
+        if (silent_ns > lost_ns - step_ns
+                ? has_left_reach(navigation, j)
+                : silent_ns > delay_ns + MIN_SILENT_TICKS * step_ns - step_ns / 2 &&
+                      is_well_beyond(navigation, j)) {
             fs_forget_track(navigation, j);
             navigation->out_of_reach_mask |= fs_bit(j);
             fs_raise(tick->reporter, FS_EVENT_NEIGHBOUR_OUT_OF_REACH, j, 0.0);

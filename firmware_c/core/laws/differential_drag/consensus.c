@@ -7,8 +7,9 @@
 #define RELAY_SHARE 0.95f   /* of a neighbour's needed level, so that one nobody needs dies away */
 #define IN_SLOT_M 1000.0    /* which allows for gravity's daily waves */
 #define DRIFT_ERROR 15.0    /* in a radian, over the noise in `a`: J2 squared biases that too */
-#define PULL_LEVELS 2.0f /* the difference in level that a trimmed neighbour's pull makes up for   \
-                          */
+#define PULL_LEVELS                                                                                \
+    2.0f /* the difference in level that a trimmed neighbour's pull makes up for                   \
+          */
 #define RECKONING_LEVELS 0.1f
 #define RECKONING_SHARE 0.6f /* of our request */
 #define LONGEST_PHASING 1.5f /* times what half a revolution takes */
