@@ -195,7 +195,7 @@ def range_warnings(mission: Mission) -> Iterator[str]:
     one, other = divmod(int(speeds_m_s.argmax()), mission.fleet_size)
     speed_m_s, reaction_s = speeds_m_s[one, other], _reaction_s(scenario)
     needed_m = GUARD_REACH * scenario.keep_out_m + speed_m_s * reaction_s
-    if range_m < needed_m:
+    if speed_m_s > 0 and range_m < needed_m:
         yield (
             f"crosslink.range_m may be too short for the guard: {scenario.names[one]} and "
             f"{scenario.names[other]} can close at {speed_m_s:.2g} m/s, and it needs "
@@ -204,22 +204,29 @@ def range_warnings(mission: Mission) -> Iterator[str]:
 
 
 def _closing_speeds_m_s(mission: Mission) -> Floats:
-    """By pair: a bound on their relative speed in any stage, and the drift of a transfer that takes
-    one orbit. Zero for those that stay too far apart along the track to meet."""
-    orbit, keep_out_m = mission.orbit, mission.scenario.keep_out_m
+    """By pair: a bound on their relative speed in any stage, with the drift of a transfer that takes
+    one orbit. Zero for those that stay apart, along the track or across it.
+    """
+    orbit, near_m = mission.orbit, GUARD_REACH * mission.scenario.keep_out_m
     rate_rad_s = orbit.mean_motion_rad_s * math.sqrt(1 + orbit.e) / (1 - orbit.e) ** 1.5
     with np.errstate(all="ignore"):
         stages_m = [orbit.relative_elements(np.zeros(()), s) for s in reach_of(mission).stages]
-    turn_m = drift_m = np.zeros((mission.fleet_size,) * 2)
-    ahead_m, behind_m = turn_m - math.inf, turn_m + math.inf
+    first_m = stages_m[0][:, None] - stages_m[0]
+    turn_m = drift_m = np.zeros(first_m.shape[:2])
+    ahead_m, behind_m, across_m = turn_m - math.inf, turn_m + math.inf, turn_m + math.inf
     for stage_m in stages_m:
-        da_m, along_m, *rest_m = np.moveaxis(orbit.unwrap(stage_m[:, None] - stage_m), -1, 0)
-        turn_m = np.fmax(turn_m, np.hypot(2 * np.hypot(*rest_m[:2]), np.hypot(*rest_m[2:])))
-        drift_m = np.fmax(drift_m, 1.5 * abs(da_m))
+        apart_m = orbit.unwrap(stage_m[:, None] - stage_m)
+        da_m, along_m, ex_m, ey_m, ix_m, iy_m = np.moveaxis(apart_m, -1, 0)
+        e_m, i_m = np.hypot(ex_m, ey_m), np.hypot(ix_m, iy_m)
+        turn_m, drift_m = np.fmax(turn_m, np.hypot(2 * e_m, i_m)), np.fmax(drift_m, 1.5 * abs(da_m))
         ahead_m, behind_m = np.fmax(ahead_m, along_m), np.fmin(behind_m, along_m)
+        # The least radial and normal distance of the two vectors, less their change on the way.
+        least_m = abs(np.hypot(ex_m + ix_m, ey_m + iy_m) - np.hypot(ex_m - ix_m, ey_m - iy_m)) / 2
+        change_m = np.linalg.norm((apart_m - first_m)[..., 2:], axis=-1)
+        across_m = np.fmin(across_m, least_m - change_m - 2 * orbit.e * (abs(along_m) + turn_m))
     transfer_m = np.minimum((ahead_m - behind_m) / math.tau, 1.5 * max_drift_m(orbit))
-    room_m = turn_m + math.tau * drift_m + GUARD_REACH * keep_out_m
-    can_meet = (behind_m < room_m) & (ahead_m > -room_m)
+    room_m = turn_m + math.tau * drift_m + near_m
+    can_meet = (behind_m < room_m) & (ahead_m > -room_m) & (across_m < near_m + drift_m + transfer_m)
     return np.where(can_meet, rate_rad_s * (turn_m + drift_m + transfer_m), 0.0)
 
 

@@ -13,6 +13,7 @@ from flockstep.sim.missions.mission import Mission
 from flockstep.sim.scenario.model import Scenario
 
 _GRAZING_SHARE = 1 / 64  # of the body's radius: 100 km at the Earth, which clears its atmosphere
+_MAX_SWING = 10.0  # of a formation round its orbit, over its size in position and velocity
 _SAMPLES = 24  # in an orbit
 _MARGIN = 0.05  # of a distance, for the errors of control and what the samples miss
 
@@ -62,7 +63,9 @@ class Reach:
         scenario, size = mission.scenario, mission.fleet_size
         start = mission.start_states()[:size]
         self.stages = [start]  # inertial states
-        if scenario.reference is not None and scenario.has_law:
+        # Only slots can be far enough apart for the limb, and a tour takes time to plan.
+        can_spread = scenario.crosslink.range_m or mission.uses_consensus or scenario.user_law
+        if scenario.reference is not None and scenario.has_law and can_spread:
             self.stages += [planned.states[:size] for planned in mission.planned_states()]
         self.at_start = in_reach(scenario, start[:, :3], _MARGIN)
         self.always = np.ones((size, size), bool)
@@ -84,6 +87,8 @@ def _over_an_orbit(mission: Mission, states: Floats) -> Floats:
     if mission.scenario.reference is None or mission.allows_low_periapsis:
         return states[None, :, :3]
     orbit = mission.orbit
+    if not mission.scenario.crosslink.range_m and _is_far_from_the_limb(mission, states):
+        return states[None, :, :3]
     # Even in the eccentric anomaly, so that periapsis is not passed over.
     anomalies_rad = np.linspace(0, math.tau, _SAMPLES, endpoint=False)
     mean_rad = (anomalies_rad - orbit.e * np.sin(anomalies_rad) - orbit.classical[5]) % math.tau

@@ -32,7 +32,11 @@ HOLD = {"command": [{"name": "hold"}]}
     "name", [pytest.param(n, marks=[pytest.mark.slow] * (n == "drag-flock")) for n in bundled()]
 )
 def test_a_bundled_scenario_has_none(name):
-    assert summary_of(name).concerns == []
+    """But `drag-flock` ends as a ring in which each hears two, who cannot outvote a liar."""
+    summary = summary_of(name)
+    assert summary.passed
+    expected = [True] if name == "drag-flock" else []
+    assert ["heard too few voters" in concern for concern in summary.concerns] == expected
 
 
 @pytest.mark.parametrize(
