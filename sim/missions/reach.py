@@ -99,6 +99,14 @@ def _over_an_orbit(mission: Mission, states: Floats) -> Floats:
     return np.concatenate([states[None], later[np.isfinite(later).all((1, 2))]])[..., :3]
 
 
+def _is_far_from_the_limb(mission: Mission, states: Floats) -> bool:
+    """The usual case, which is worth telling quickly."""
+    orbit, spread = mission.orbit, np.ptp(states, axis=0)
+    size_m = np.linalg.norm(spread[:3]) + np.linalg.norm(spread[3:]) / orbit.mean_motion_rad_s
+    height_m = orbit.a_m * (1 - orbit.e) - sum(limb_of(mission.scenario))
+    return bool(_MAX_SWING * size_m < height_m * (1 - orbit.e) ** 2)
+
+
 _KNOWN: weakref.WeakKeyDictionary[Mission, Reach] = weakref.WeakKeyDictionary()
 
 
