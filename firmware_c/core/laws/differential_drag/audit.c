@@ -32,7 +32,10 @@ static void audit_one(fs_audit *audit, fs_drag_tick *tick, size_t subject) {
         sender->values_m[FS_DA] * tick->view->own->reference.dlambda_drift.by_da_per_s;
     fs_audit_record *const last = &audit->of[subject];
     const double elapsed_s = fs_seconds(sender->time_ns - last->time_ns);
-    if (last->time_ns != 0 && !is_evading && elapsed_s > 0.0) {
+    /* What it did while it was out of reach says nothing of its requests now. */
+    const bool has_been_away = tick->config->links_change != 0u &&
+                               sender->time_ns - last->time_ns > tick->view->config->max_age_ns;
+    if (last->time_ns != 0 && !is_evading && !has_been_away && elapsed_s > 0.0) {
         const float level = unanswered_level(
             tick, subject, (sender->values_m[FS_DLAMBDA] - last->phase_m) / elapsed_s - drift_m_s,
             (drift_m_s - last->drift_m_s) / elapsed_s);

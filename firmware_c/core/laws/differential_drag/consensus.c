@@ -215,17 +215,22 @@ void fs_agree_on_target(fs_drag_tick *tick) {
     }
 }
 
-/* Along a chain nobody can vouch for another. One neighbour's word is then taken, but only for as
- * long as an honest straggler could need it, since a liar's would cost altitude. */
-static float relayed_level(const fs_drag_tick *tick) {
+/* What those whom we do not hear may need. Along a chain nobody can vouch for another. So one
+ * neighbour's word is taken, and `most`, the highest request that we hear, is taken to have its
+ * opposite at the far end. That costs altitude, so it lasts only as long as a phasing could. */
+static float unheard_need(const fs_drag_tick *tick, float most) {
     const fs_view *const view = tick->view;
+    const float vouched = (float)vouched_maximum(view, tick->needed_level);
+    if (!is_spread_out(tick)) {
+        return RELAY_SHARE * fs_clampf(vouched, 0.0f, FS_EQUAL_SHARE);
+    }
     const float half_turn_s = 2.0f * fs_sqrtf((float)fs_revolution_m(view) / tick->authority_m_s2);
     const bool may_be_phasing =
         (float)(view->time_s - tick->phasing->slots_set_s) <
         fs_maxf(LONGEST_PHASING * half_turn_s, (float)tick->config->horizon_s);
-    return (float)(is_spread_out(tick) && may_be_phasing
-                       ? range_of(tick->needed_level, view->heard_mask & ~view->suspect_mask).high
-                       : vouched_maximum(view, tick->needed_level));
+    const float claimed = (float)range_of(tick->needed_level, view->heard_mask | fs_bit(view->index)).high;
+    const float share = 1.0f - (1.0f - RELAY_SHARE) / (float)view->count; /* over all its hops */
+    return share * fs_clampf(may_be_phasing ? fs_maxf(claimed, most) : vouched, 0.0f, FS_EQUAL_SHARE);
 }
 
 /* An honest straggler cannot slow down, so the others must speed up for it, although it might be
@@ -242,13 +247,7 @@ void fs_agree_on_level(fs_drag_tick *tick) {
     }
     phasing->needed_level = fs_minf(-least, fs_maxf(FS_EQUAL_SHARE, 1.0f - most));
     if (fs_count_bits(tick->known_mask) < view->count) {
-        const float relayed = relayed_level(tick);
-        const float share =
-            is_spread_out(tick)
-                ? 1.0f - (1.0f - RELAY_SHARE) / (float)view->count /* over the whole chain */
-                : RELAY_SHARE;
-        phasing->needed_level =
-            fs_maxf(phasing->needed_level, share * fs_clampf(relayed, 0.0f, FS_EQUAL_SHARE));
+        phasing->needed_level = fs_maxf(phasing->needed_level, unheard_need(tick, most));
     }
     tick->needed_level[view->index] = (double)phasing->needed_level;
     phasing->common_level = fs_clampf(
