@@ -226,7 +226,9 @@ def _closing_speeds_m_s(mission: Mission) -> Floats:
         across_m = np.fmin(across_m, least_m - change_m - 2 * orbit.e * (abs(along_m) + turn_m))
     transfer_m = np.minimum((ahead_m - behind_m) / math.tau, 1.5 * max_drift_m(orbit))
     room_m = turn_m + math.tau * drift_m + near_m
-    can_meet = (behind_m < room_m) & (ahead_m > -room_m) & (across_m < near_m + drift_m + transfer_m)
+    can_meet = (
+        (behind_m < room_m) & (ahead_m > -room_m) & (across_m < near_m + drift_m + transfer_m)
+    )
     return np.where(can_meet, rate_rad_s * (turn_m + drift_m + transfer_m), 0.0)
 
 

@@ -60,7 +60,12 @@ def test_one_that_is_in_range_and_never_heard_is_missed():
 @pytest.mark.parametrize("relay", [False, True])
 def test_one_that_drifts_behind_the_limb_is_let_go(relay):
     limb_m = 2 * A_M * math.acos(6378136.3 * (1 + 1 / 64) / A_M)
-    far = {"passive": True, "weight": 0, "slot": {"dlambda_m": limb_m - 1e5}, "start_offset": {"da_m": -1e4}}
+    far = {
+        "passive": True,
+        "weight": 0,
+        "slot": {"dlambda_m": limb_m - 1e5},
+        "start_offset": {"da_m": -1e4},
+    }
     summary = summary_of(formation([{}, far], {"relay": relay}, 2))
     assert summary.events.get("neighbour_out_of_reach", 0) == (not relay)
     assert not {"neighbour_untracked", "aborted", "keep_out_guarded"} & summary.events.keys()
@@ -69,7 +74,12 @@ def test_one_that_drifts_behind_the_limb_is_let_go(relay):
 @pytest.mark.parametrize(("range_m", "is_safe"), [(1500, True), (150, False)])
 def test_one_that_comes_into_range_fast_is_guarded_or_the_load_warns(range_m, is_safe):
     """It crosses our orbit plane, through us, at 5 m/s."""
-    crossing = {"passive": True, "weight": 0, "slot": {"dlambda_m": 500}, "start_offset": {"dlambda_m": -500, "diy_m": 5 / RATE_RAD_S}}
+    crossing = {
+        "passive": True,
+        "weight": 0,
+        "slot": {"dlambda_m": 500},
+        "start_offset": {"dlambda_m": -500, "diy_m": 5 / RATE_RAD_S},
+    }
     values = formation([{}, crossing], {"range_m": range_m}, 0.4, 10.0)
     values["thruster"] = {"max_thrust_n": 2.0}
     warnings = scenario_warnings(load_scenario(values))

@@ -228,9 +228,11 @@ static float unheard_need(const fs_drag_tick *tick, float most) {
     const bool may_be_phasing =
         (float)(view->time_s - tick->phasing->slots_set_s) <
         fs_maxf(LONGEST_PHASING * half_turn_s, (float)tick->config->horizon_s);
-    const float claimed = (float)range_of(tick->needed_level, view->heard_mask | fs_bit(view->index)).high;
+    const float claimed =
+        (float)range_of(tick->needed_level, view->heard_mask | fs_bit(view->index)).high;
     const float share = 1.0f - (1.0f - RELAY_SHARE) / (float)view->count; /* over all its hops */
-    return share * fs_clampf(may_be_phasing ? fs_maxf(claimed, most) : vouched, 0.0f, FS_EQUAL_SHARE);
+    return share *
+           fs_clampf(may_be_phasing ? fs_maxf(claimed, most) : vouched, 0.0f, FS_EQUAL_SHARE);
 }
 
 /* An honest straggler cannot slow down, so the others must speed up for it, although it might be
