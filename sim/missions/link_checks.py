@@ -1,4 +1,4 @@
-"""The load's checks of the crosslink: enough links for consensus, and enough range for the guard."""
+"""The load's checks of the crosslink: enough links for consensus, and range for the guard."""
 
 from __future__ import annotations
 
@@ -204,8 +204,8 @@ def range_warnings(mission: Mission) -> Iterator[str]:
 
 
 def _closing_speeds_m_s(mission: Mission) -> Floats:
-    """By pair: a bound on their relative speed in any stage, with the drift of a transfer that takes
-    one orbit. Zero for those that stay apart, along the track or across it.
+    """By pair: a bound on their relative speed in any stage, with the drift of a transfer that
+    takes one orbit. Zero for those that stay apart, along the track or across it.
     """
     orbit, near_m = mission.orbit, GUARD_REACH * mission.scenario.keep_out_m
     rate_rad_s = orbit.mean_motion_rad_s * math.sqrt(1 + orbit.e) / (1 - orbit.e) ** 1.5
