@@ -59,7 +59,7 @@ def grow_backbone(mission: Mission) -> Growth:
     tolerated, voters = usable_tolerance(scenario), np.array(scenario.weights) > 0
     lasting = hearing(scenario) & reach.always & voters
     apart_m2 = np.max([distances_m2(states[:, :3]) for states in reach.stages[:2]], 0)
-    can_follow = [not craft.passive for craft in scenario.spacecraft]
+    can_follow = np.array([not craft.passive for craft in scenario.spacecraft])
     reaches_m2 = np.maximum(apart_m2.max(1), np.quantile(apart_m2.max(1), _MIDDLE_SHARE))
     order = np.lexsort((_start_errors_m(mission), reaches_m2, can_follow))
     centres = [n for n in order.tolist() if voters[n]]
