@@ -209,7 +209,7 @@ void fs_agree_on_target(fs_drag_tick *tick) {
         propose_target(tick);
     } else {
         const double pull_m_s = max_pull_m_s(tick);
-        take_wmsr_mean(tick, tick->target_m, pull_m_s / tick->config->bandwidth_rad_s,
+        take_wmsr_mean(tick, tick->target_m, pull_m_s / (double)tick->config->bandwidth_rad_s,
                        &tick->phasing->target_m);
         take_wmsr_mean(tick, tick->target_m_s, pull_m_s, &tick->phasing->target_m_s);
     }
