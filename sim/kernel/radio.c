@@ -93,20 +93,26 @@ static void sort_along(const dynamics *world, size_t row, size_t axis, uint8_t o
     }
 }
 
-/* A sweep along the fleet's widest axis, which visits only pairs that may be within range. */
+/* A sweep along the fleet's widest axis, which stops at the range. Near pairs come first, so few
+ * of the rest are contenders. */
 static void shortlist_strangers(packet_io *io, const link_state *links, shortlist best[]) {
     const dynamics *const world = io->world;
     const size_t axis = widest_axis(world, links->row);
     const double reach_m = io->links.range_m;
     uint8_t *const order = io->sweep_order;
     sort_along(world, links->row, axis, order);
-    for (size_t n = 0u; n < world->fleet_size; n++) {
-        const double *const a = truth_of(world, links->row, order[n]);
-        for (size_t m = n + 1u; m < world->fleet_size; m++) {
-            const double *const b = truth_of(world, links->row, order[m]);
+    const double *const rows = truth_of(world, links->row, 0u);
+    const size_t fleet_size = world->fleet_size;
+    bool may_reach = true;
+    for (size_t gap = 1u; may_reach; gap++) {
+        may_reach = false;
+        for (size_t n = 0u, m = gap; m < fleet_size; n++, m++) {
+            const double *const a = &rows[order[n] * COLUMNS];
+            const double *const b = &rows[order[m] * COLUMNS];
             if (b[axis] - a[axis] > reach_m) {
-                break;
+                continue;
             }
+            may_reach = true;
             const double apart_m[3] = {b[0] - a[0], b[1] - a[1], b[2] - a[2]};
             const double range_m2 = dot3(apart_m, apart_m);
             if (range_m2 <= reach_m * reach_m) {

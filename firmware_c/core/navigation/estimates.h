@@ -78,7 +78,7 @@ const fs_track *fs_track_of(fs_navigation *navigation, size_t subject);
 /* A neighbour's `elements` and `age_s` alone, which cost far less. False if it is not known. */
 bool fs_track_elements(fs_navigation *navigation, size_t subject, fs_roe *elements, float *age_s);
 
-/* The neighbours that have no track because they are out of range, or behind the limb. */
+/* The neighbours that are out of range or behind the limb, and so may have no track. */
 uint32_t fs_out_of_reach_mask(const fs_navigation *navigation);
 
 /* The root of the sum of the three variances, which bounds the deviation in any direction. */

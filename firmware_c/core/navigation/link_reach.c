@@ -87,14 +87,18 @@ void fs_follow_reach(fs_navigation *navigation, const fs_tick *tick, uint32_t cl
         const bool has_other_sensor = filter->stage != FS_TRACK_EMPTY &&
                                       filter->sensor != FS_SENSOR_CROSSLINK &&
                                       filter->measured_ns > filter->burns.told_ns;
-        if (!filter->burns.has_told || has_other_sensor || silent_ns > lost_ns + spare_ns) {
+        const bool is_settled =
+            has_other_sensor && (navigation->out_of_reach_mask & fs_bit(j)) != 0u;
+        if (!filter->burns.has_told || is_settled || silent_ns > lost_ns + spare_ns) {
             continue;
         }
         if (silent_ns > lost_ns - step_ns
                 ? has_left_reach(navigation, j)
                 : silent_ns > delay_ns + MIN_SILENT_TICKS * step_ns - step_ns / 2 &&
                       is_well_beyond(navigation, j)) {
-            fs_forget_track(navigation, j);
+            if (!has_other_sensor) {
+                fs_forget_track(navigation, j);
+            }
             navigation->out_of_reach_mask |= fs_bit(j);
             fs_raise(tick->reporter, FS_EVENT_NEIGHBOUR_OUT_OF_REACH, j, 0.0);
         }
