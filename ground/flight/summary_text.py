@@ -117,13 +117,12 @@ def _standing_out(summary: Summary) -> list[SpacecraftResult]:
 def _assignment_lines(summary: Summary) -> list[str]:
     if (found := summary.slot_assignment) is None:
         return []
-    cost = f"an estimated {number(found.delta_v_m_s)} m/s in all"
+    cost = f"the best transfers take about {number(found.delta_v_m_s)} m/s in all"
     if not found.slot_of:
-        return [f"Slots kept as listed, for {cost}: no exchange saves fuel", ""]
-    moves = [f"{name} has {other}'s" for name, other in found.slot_of.items()]
+        return [f"Slots kept as listed: {cost}, and no exchange saves any", ""]
     return [
-        f"Slots assigned for {cost}, against {number(found.listed_delta_v_m_s)} as listed",
-        some_of(moves),
+        f"Slots assigned: {cost}, against {number(found.listed_delta_v_m_s)} as listed",
+        some_of([f"{name} has {other}'s" for name, other in found.slot_of.items()]),
         "",
     ]
 

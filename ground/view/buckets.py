@@ -49,6 +49,12 @@ class Buckets:
         table = self._tables[name][1].reshape(-1)
         reduce.at(table, cells, values.astype(table.dtype))
 
+    def widen(self, lanes: int) -> None:
+        """Add empty lanes to every table."""
+        for name, (reduce, table) in self._tables.items():
+            added = np.full((self._count, lanes - table.shape[1]), _nothing(reduce))
+            self._tables[name] = reduce, np.hstack([table, added])
+
     def put_range(self, name: str, lanes: int, cells: Integers, values: NDArray[Any]) -> None:
         """Keep both the least and the greatest."""
         self.put(f"{name}.low", np.fmin, lanes, cells, values)

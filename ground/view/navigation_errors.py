@@ -36,11 +36,12 @@ class NavigationErrors(Layer):
         self._bodies[: self._size] = range(self._size)
         if window.mission.flies_reference:
             self._bodies[dictionary.constants.get("reference_point", 255)] = self._size
-        self._lanes = self._size * (self._size + 1)
-        self._buckets = window.buckets(min(BUCKETS, max(_MIN_BUCKETS, _CELLS // self._lanes)))
-        self._counts = np.zeros(self._lanes, np.int64)
-        self._within = np.zeros((self._lanes, len(AXES)), np.int64)
-        self._counted_ticks = np.full(self._lanes, -1)
+        pairs = self._size * (self._size + 1)
+        self._buckets = window.buckets(min(BUCKETS, max(_MIN_BUCKETS, _CELLS // pairs)))
+        self._lanes, self._lane_of = 0, np.full(pairs, -1)  # few of a swarm's pairs ever meet
+        self._counts = np.zeros(pairs, np.int64)
+        self._within = np.zeros((pairs, len(AXES)), np.int64)
+        self._counted_ticks = np.full(pairs, -1)
         # A block's truth comes before its outputs in a recording, and after them from a flight.
         self._truth: list[tuple[Integers, Floats]] = []
         self._waiting: dict[str, PacketArray] = {}
@@ -83,8 +84,9 @@ class NavigationErrors(Layer):
                 observers[kept],
                 subjects[kept],
             )
-            lanes = observers * (self._size + 1) + subjects
-            cells = self._buckets.index(ticks) * self._lanes + lanes
+            pairs = observers * (self._size + 1) + subjects
+            self._give_lanes(pairs)
+            cells = self._buckets.index(ticks) * self._lanes + self._lane_of[pairs]
             if name == "baseline":
                 self._buckets.put(
                     "is_fixed", np.fmin, self._lanes, cells, packets["is_fixed"][kept]
@@ -100,26 +102,34 @@ class NavigationErrors(Layer):
             for axis, error_m, sigma_m in zip(AXES, errors_m.T, sigmas_m.T, strict=True):
                 self._buckets.put_range(axis, self._lanes, cells, error_m)
                 self._buckets.put(f"{axis}.sigma", np.fmax, self._lanes, cells, sigma_m)
-            self._count(ticks, lanes, np.abs(errors_m) / 3 <= sigmas_m)
+            self._count(ticks, pairs, np.abs(errors_m) / 3 <= sigmas_m)
 
-    def _count(self, ticks: Integers, lanes: Integers, is_within: np.ndarray) -> None:
-        is_new = ticks > self._counted_ticks[lanes]  # a message may come twice
-        np.maximum.at(self._counted_ticks, lanes, ticks)
-        self._counts += np.bincount(lanes[is_new], minlength=self._lanes)
+    def _give_lanes(self, pairs: Integers) -> None:
+        new, used = np.unique(pairs[self._lane_of[pairs] < 0]), self._lane_of.max() + 1
+        self._lane_of[new] = used + np.arange(len(new))
+        if used + len(new) > self._lanes:
+            self._lanes = min(len(self._lane_of), 2 * int(used + len(new)))
+            self._buckets.widen(self._lanes)
+
+    def _count(self, ticks: Integers, pairs: Integers, is_within: np.ndarray) -> None:
+        is_new = ticks > self._counted_ticks[pairs]  # a message may come twice
+        np.maximum.at(self._counted_ticks, pairs, ticks)
+        np.add.at(self._counts, pairs[is_new], 1)
         for axis, column in enumerate(is_within.T):
-            self._within[:, axis] += np.bincount(lanes[is_new & column], minlength=self._lanes)
+            np.add.at(self._within[:, axis], pairs[is_new & column], 1)
 
     def to_json(self) -> Json:
-        lanes = np.flatnonzero(self._counts)
+        met = np.flatnonzero(self._counts)
+        lanes = self._lane_of[met]
         pairs = [
             {
-                "observer": lane // (self._size + 1),
-                "subject": lane % (self._size + 1),
+                "observer": pair // (self._size + 1),
+                "subject": pair % (self._size + 1),
                 "within": dict(
-                    zip(AXES, (self._within[lane] / self._counts[lane]).tolist(), strict=True)
+                    zip(AXES, (self._within[pair] / self._counts[pair]).tolist(), strict=True)
                 ),
             }
-            for lane in lanes.tolist()
+            for pair in met.tolist()
         ]
         with np.errstate(over="ignore"):
             return {

@@ -36,6 +36,7 @@ def plottable_packets(dictionary: Dictionary, laws: Sequence[str]) -> list[Packe
         and packet.law in (None, *laws)
         and packet.fields
         and packet.name not in ("ack", "event", "event_count")  # they have a list of their own
+        and packet.name != "neighbour_table"  # it shows in the trust layer
     ]
 
 

@@ -18,7 +18,7 @@ from flockstep.sim.scoring.distances import Separations
 from flockstep.sim.scoring.judge import thrust_n
 from flockstep.sim.scoring.pointing import attitude_measures
 
-_TRACK_SAMPLES = 1600
+_TRACK_SAMPLES, _TRACK_POINTS = 1600, 200_000
 
 
 class TruthLayer(Layer):
@@ -127,7 +127,7 @@ class Track(TruthLayer):
 
     def __init__(self, window: Window) -> None:
         super().__init__(window)
-        self._spacing = window.buckets(_TRACK_SAMPLES)
+        self._spacing = window.buckets(min(_TRACK_SAMPLES, _TRACK_POINTS // window.mission.fleet_size))
         self._ticks: Integers = np.empty(0, np.int64)
         self._points_m = np.empty((0, window.mission.fleet_size, 2, 3), np.float32)
 

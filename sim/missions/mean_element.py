@@ -44,6 +44,15 @@ class _Goal:
     slots: tuple[Slot, ...]
     weights: tuple[float, ...]
 
+    @functools.cached_property
+    def values(self) -> Floats:
+        return np.array([slot.values for slot in self.slots])
+
+    @functools.cached_property
+    def classical(self) -> list[int]:
+        """Those whose `values` are not yet relative elements."""
+        return [n for n, slot in enumerate(self.slots) if slot.is_classical]
+
 
 class _SetSlot(Table, frozen=True):
     subject: str
@@ -371,15 +380,17 @@ class MeanElementMission(Mission):
 
     def _errors_under(self, goal: _Goal, times_s: Floats, relative_m: Floats) -> Floats:
         def offsets_m(barycenters_m: Floats) -> Floats:
-            each = zip(goal.slots, np.moveaxis(barycenters_m, 1, 0), strict=True)
-            return np.stack([self.orbit.slot_offset_m(s, times_s, b) for s, b in each], 1)
+            found_m = np.broadcast_to(goal.values, barycenters_m.shape).copy()
+            for n in goal.classical:
+                found_m[:, n] = self.orbit.slot_offset_m(goal.slots[n], times_s, barycenters_m[:, n])
+            return found_m
 
         if self._keeps_station:  # a mean with it would understate how far they are from it
             fleet_m, station_m = relative_m[:, :-1], relative_m[:, -1:]
             slots_m = station_m + offsets_m(np.broadcast_to(station_m, fleet_m.shape))
             return self.orbit.unwrap(fleet_m - slots_m)
         opinions_m = relative_m = relative_m[:, : self.fleet_size]
-        for _ in range(_SLOT_ITERATIONS if any(slot.is_classical for slot in goal.slots) else 1):
+        for _ in range(_SLOT_ITERATIONS if goal.classical else 1):
             opinions_m = relative_m - offsets_m(opinions_m)
         voters = self.voters(goal.weights)
         first_m = opinions_m[:, voters[:1]]

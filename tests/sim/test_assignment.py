@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+import flockstep
 from flockstep.errors import InputError
+from flockstep.ground.cli import main
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.deadlines import drifted, effects_of_burns
 from flockstep.sim.missions.loading import load_scenario
@@ -108,3 +110,17 @@ def test_equal_costs_move_nobody():
 def test_a_law_that_does_not_thrust_to_slots_refuses_it(name):
     with pytest.raises(InputError, match=r"assign_slots: the .* law does not thrust to each"):
         load_scenario(name, ASSIGNED)
+
+
+def test_twelve_from_one_dispenser_spend_what_was_estimated(tmp_path, capsys):
+    values = scattered(12) | {"reference": {"a_m": 6_878_137, "e": 0.001, "i_deg": 97.4}}
+    values["spacecraft"][0]["slot"] = {"dey_m": -1650, "diy_m": -1650}
+    listed = flockstep.run(values).summary
+    assigned = flockstep.run(values, changes=ASSIGNED, out=tmp_path / "a.mcap").summary
+    spent_m_s = [sum(c.delta_v_m_s for c in one.spacecraft) for one in (listed, assigned)]
+    found = assigned.slot_assignment
+    assert spent_m_s == pytest.approx([found.listed_delta_v_m_s, found.delta_v_m_s], rel=0.1)
+    assert spent_m_s[1] < spent_m_s[0]
+    assert flockstep.load(tmp_path / "a.mcap").summary.slot_assignment == found
+    assert main(["replay", str(tmp_path / "a.mcap")]) == main(["inspect", str(tmp_path / "a.mcap")]) == 0
+    assert f"sc1 has {found.slot_of['sc1']}'s" in capsys.readouterr().out

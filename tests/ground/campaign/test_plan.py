@@ -121,7 +121,8 @@ def test_never_more_than_f_are_faulty_at_any_tick(tolerated):
 
 @pytest.mark.parametrize("name", [name for name in bundled() if load_scenario(name).names[1:]])
 def test_every_kind_is_valid_under_each_bundled_law(name):
-    scenario = load_scenario(name, {"control.tolerated_faults": 1})
+    fewer = {"spacecraft.sc.count": 50} if name == "swarm-200" else {}  # it is loaded for each kind
+    scenario = load_scenario(name, {"control.tolerated_faults": 1, **fewer})
     random = np.random.default_rng(0)
     for kind in KINDS:
         faults = draw_faults(scenario, [kind], random)
