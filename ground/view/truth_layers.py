@@ -127,7 +127,9 @@ class Track(TruthLayer):
 
     def __init__(self, window: Window) -> None:
         super().__init__(window)
-        self._spacing = window.buckets(min(_TRACK_SAMPLES, _TRACK_POINTS // window.mission.fleet_size))
+        self._spacing = window.buckets(
+            min(_TRACK_SAMPLES, _TRACK_POINTS // window.mission.fleet_size)
+        )
         self._ticks: Integers = np.empty(0, np.int64)
         self._points_m = np.empty((0, window.mission.fleet_size, 2, 3), np.float32)
 

@@ -265,11 +265,8 @@ class MeanElementMission(Mission):
         old = next((g for g in reversed(self._goals) if g.since_s < time_s), self._goals[0])
         while self.moves and self.moves[-1].since_s == time_s:
             self.moves.pop()
-        now, origin_m = np.zeros(()), np.zeros(6)
-        before_m, after_m = (
-            np.array([self.orbit.slot_offset_m(slot, now, origin_m) for slot in goal.slots])
-            for goal in (old, new)
-        )
+        now, origin_m = np.zeros(()), np.zeros((self.fleet_size, 6))
+        before_m, after_m = (self._offsets_m(goal, now, origin_m) for goal in (old, new))
         changes_m, voters = self.orbit.unwrap(after_m - before_m), self.voters(new.weights)
         is_named = np.abs(changes_m).sum(1) > 0
         if not self._keeps_station:
@@ -289,14 +286,18 @@ class MeanElementMission(Mission):
         scenario, rate_rad_s = self.scenario, self.orbit.mean_motion_rad_s
         if scenario.control.policy == "differential-drag":
             return scenario.duration_s + scenario.step_s
-        thrust_m_s2 = thrust_range_n(scenario, index)[0] / scenario.spacecraft[index].mass_kg
         deciding_s = math.tau / (rate_rad_s * min(1.0, scenario.control.gain))
         if scenario.control.policy == "fuel-optimal":
             deciding_s += self._horizon_s
         if scenario.control.passive_safety_s:  # a route may have to be sought, and be slower
             deciding_s += 2 * self._horizon_s
         delay_s = scenario.delay_ticks * scenario.step_s
-        return deciding_s + 2 * delay_s + rate_rad_s * change_m / thrust_m_s2
+        return deciding_s + 2 * delay_s + rate_rad_s * change_m / self._thrusts_m_s2[index]
+
+    @functools.cached_property
+    def _thrusts_m_s2(self) -> list[float]:
+        fleet = enumerate(self.scenario.spacecraft)
+        return [thrust_range_n(self.scenario, n)[0] / craft.mass_kg for n, craft in fleet]
 
     def anchors(self) -> list[int]:
         weights = {goal.weights for goal in self._goals}
@@ -378,13 +379,16 @@ class MeanElementMission(Mission):
         actual, wanted = elements.to_state(self.body.mu_m3_s2, both, self.orbit.retrograde)
         return error_m, (actual - wanted)[..., :3]
 
-    def _errors_under(self, goal: _Goal, times_s: Floats, relative_m: Floats) -> Floats:
-        def offsets_m(barycenters_m: Floats) -> Floats:
-            found_m = np.broadcast_to(goal.values, barycenters_m.shape).copy()
-            for n in goal.classical:
-                found_m[:, n] = self.orbit.slot_offset_m(goal.slots[n], times_s, barycenters_m[:, n])
-            return found_m
+    def _offsets_m(self, goal: _Goal, times_s: Floats, barycenters_m: Floats) -> Floats:
+        """Each slot as relative elements. The last two axes are (spacecraft, 6)."""
+        found_m = np.broadcast_to(goal.values, barycenters_m.shape).copy()
+        for n in goal.classical:
+            about_m = barycenters_m[..., n, :]
+            found_m[..., n, :] = self.orbit.slot_offset_m(goal.slots[n], times_s, about_m)
+        return found_m
 
+    def _errors_under(self, goal: _Goal, times_s: Floats, relative_m: Floats) -> Floats:
+        offsets_m = functools.partial(self._offsets_m, goal, times_s)
         if self._keeps_station:  # a mean with it would understate how far they are from it
             fleet_m, station_m = relative_m[:, :-1], relative_m[:, -1:]
             slots_m = station_m + offsets_m(np.broadcast_to(station_m, fleet_m.shape))

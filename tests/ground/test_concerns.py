@@ -29,7 +29,11 @@ HOLD = {"command": [{"name": "hold"}]}
 
 
 @pytest.mark.parametrize(
-    "name", [pytest.param(n, marks=[pytest.mark.slow] * (n in ("drag-flock", "swarm-200"))) for n in bundled()]
+    "name",
+    [
+        pytest.param(n, marks=[pytest.mark.slow] * (n in ("drag-flock", "swarm-200")))
+        for n in bundled()
+    ],
 )
 def test_a_bundled_scenario_has_none(name):
     assert summary_of(name).concerns == []

@@ -16,7 +16,7 @@ from flockstep.ground.view.timeline import Timeline
 from flockstep.laws import Guidance, Law
 from flockstep.sim.missions.loading import load_scenario
 from flockstep.sim.scoring import distances
-from tests.ground.view.test_layers import by_bucket, layer_of, table
+from tests.ground.view.test_layers import layer_of, table
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 SIZE, LIAR = 40, "sc36"
@@ -53,8 +53,12 @@ def views(path):
                 changes += tables.get(packet.spacecraft, ids) != ids
                 tables[packet.spacecraft] = ids
             elif packet.name == "status":
-                for name, (place, held) in itertools.product(found, enumerate(tables[packet.spacecraft])):
-                    found[name][packet.time_ns // 30_000_000_000, packet.spacecraft, held] = packet[name] >> place & 1
+                for name, (place, held) in itertools.product(
+                    found, enumerate(tables[packet.spacecraft])
+                ):
+                    found[name][packet.time_ns // 30_000_000_000, packet.spacecraft, held] = (
+                        packet[name] >> place & 1
+                    )
     assert changes > 0
     return found
 
@@ -78,7 +82,9 @@ def test_an_exported_status_names_its_neighbours(path, views, tmp_path):
         rows = list(csv.DictReader(file))
     assert len(rows) == 150 * SIZE - 1
     for row in rows:
-        heard = views["heard_mask"][round(float(row["time_s"]) / 30), int(row["spacecraft"][2:]) - 1]
+        heard = views["heard_mask"][
+            round(float(row["time_s"]) / 30), int(row["spacecraft"][2:]) - 1
+        ]
         assert row["heard"] == ",".join(f"sc{n + 1}" for n in np.flatnonzero(heard))
 
 
@@ -105,12 +111,19 @@ def test_sifting_the_pairs_loses_no_approach(seed, monkeypatch):
         "reference": {"a_m": 7e6, "i_deg": 50},
         "control": {"law": "none"},
         "spacecraft": [{"name": "sc", "count": SIZE, "radius_m": 15, "start_spread": spread}],
-        "fault": [{"spacecraft": f"sc{n}", "kind": "thruster-dead", "start_s": 900} for n in range(1, 16)],
+        "fault": [
+            {"spacecraft": f"sc{n}", "kind": "thruster-dead", "start_s": 900} for n in range(1, 16)
+        ],
     }
 
     def outcome():
         one = flockstep.run(values).summary
-        return one.min_separation_m, one.min_honest_separation_m, one.closest_approach, sorted(one.hazards, key=str)
+        return (
+            one.min_separation_m,
+            one.min_honest_separation_m,
+            one.closest_approach,
+            sorted(one.hazards, key=str),
+        )
 
     sifted = outcome()
     every_pair = list(itertools.combinations(range(SIZE), 2))
@@ -132,7 +145,9 @@ def test_a_python_law_has_one_instance_for_each_spacecraft():
             self.ids = view.ids.copy()
             return Guidance(payload=view.elements_m - view.slot_m)
 
-    flockstep.run("swarm-200", changes=SWARM | {"duration_s": 1800, "fault": SWARM["fault"][1:2]}, law=Watcher)
+    flockstep.run(
+        "swarm-200", changes=SWARM | {"duration_s": 1800, "fault": SWARM["fault"][1:2]}, law=Watcher
+    )
     owns, now, changed, told = map(list, zip(*seen, strict=True))
     assert owns == now
     assert set(owns) == set(range(SIZE))

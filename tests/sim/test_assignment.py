@@ -122,5 +122,9 @@ def test_twelve_from_one_dispenser_spend_what_was_estimated(tmp_path, capsys):
     assert spent_m_s == pytest.approx([found.listed_delta_v_m_s, found.delta_v_m_s], rel=0.1)
     assert spent_m_s[1] < spent_m_s[0]
     assert flockstep.load(tmp_path / "a.mcap").summary.slot_assignment == found
-    assert main(["replay", str(tmp_path / "a.mcap")]) == main(["inspect", str(tmp_path / "a.mcap")]) == 0
+    assert (
+        main(["replay", str(tmp_path / "a.mcap")])
+        == main(["inspect", str(tmp_path / "a.mcap")])
+        == 0
+    )
     assert f"sc1 has {found.slot_of['sc1']}'s" in capsys.readouterr().out
