@@ -14,12 +14,19 @@ from flockstep.ground.recording.reader import Recording
 from flockstep.ground.recording.summarising import _tally
 from flockstep.ground.view.timeline import Timeline
 from flockstep.laws import Guidance, Law
+from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.loading import load_scenario
+from flockstep.sim.missions.tables import tables_of
 from flockstep.sim.scoring import distances
 from tests.ground.view.test_layers import layer_of, table
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-SIZE, LIAR = 40, "sc36"
+SIZE = 40
+BACKBONE = tables_of(
+    mission_for(load_scenario("swarm-200", {"spacecraft.sc.count": SIZE}))
+).backbone
+LIAR_ID = max(BACKBONE[0])  # one whose word counts, and so is watched
+LIAR = f"sc{LIAR_ID + 1}"
 SWARM = {
     "spacecraft.sc.count": SIZE,
     "duration_s": 4500,
@@ -69,7 +76,7 @@ def test_the_bundled_swarm_passes_the_checks_at_load():
 
 def test_the_summary_names_the_liar_and_stays_short(path, views):
     summary = flockstep.load(path).summary
-    accusers = [f"sc{n + 1}" for n in np.flatnonzero(views["suspect_mask"][-1, :, 35])]
+    accusers = [f"sc{n + 1}" for n in np.flatnonzero(views["suspect_mask"][-1, :, LIAR_ID])]
     assert summary.suspected_by == {LIAR: accusers} == _tally(Recording(path)).suspected_by
     text = describe(summary)
     assert f"faulty, suspected by {len(accusers)}\n" in text

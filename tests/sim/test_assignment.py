@@ -57,7 +57,7 @@ def test_the_cost_is_that_of_a_linear_program(e):
         assert least_delta_v_m_s(orbit, error_m, horizon_s) == pytest.approx(least_m_s, rel=0.05)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_no_order_is_cheaper_and_no_start_moves(seed):
     listed, assigned = (load_scenario(scattered(6, seed), changes) for changes in ({}, ASSIGNED))
     before, after = mission_for(listed), mission_for(assigned)

@@ -63,7 +63,7 @@ INERTIAL = {"name": "c", "position_m": [7e6, 0, 0], "velocity_m_s": [0, 7600, 0]
         ({"spacecraft.b.name": "\x1b[2J"}, "printable"),
         ({"spacecraft.*.weight": 0}, "needs a weight above 0"),
         ({"spacecraft.z.mass_kg": 1}, "the list has no entry 'z'. Allowed: 0 to 3, *, a, b, c, d"),
-        ({"spacecraft": [{"name": str(n)} for n in range(33)]}, "spacecraft: must be a list of 1 to 32 entries, not 33 entries"),
+        ({"spacecraft": [{"name": str(n)} for n in range(251)]}, "spacecraft: must be a list of 1 to 250 entries, not 251 entries"),
         ({"duration_s": 1e9, "step_s": 1}, "duration_s: is 1,000,000,000 ticks; at most 100,000,000"),
         ({"body.degree": 121}, "body.degree: must be from 0 to 120 for earth"),
         ({"body.order": 81, "body.name": "mars"}, "body.order: must be from 0 to 80 for mars"),

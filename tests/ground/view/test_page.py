@@ -15,6 +15,7 @@ from flockstep.sim.missions.loading import load_scenario
 from flockstep.sim.scenario.loading import bundled, read_values
 from tests.ground.flying import flying, printed_url, viewing
 from tests.ground.recordings import record
+from tests.ground.test_large_formations import LIAR, SWARM
 from tests.processes import eventually, interrupt
 from tests.support import DATA, needs
 
@@ -145,6 +146,17 @@ def test_a_report_shows_navigation_errors_inside_their_bands(page, tmp_path):
     page.select_option("#subject", label="its own orbit")
     check("gnss", true_m[:, 1])
     expect(page.locator("#fixed-key")).to_be_hidden()
+
+
+def test_a_large_swarm_shows_its_liar_and_every_line(page, tmp_path):
+    summary = flockstep.run("swarm-200", changes=SWARM, out=tmp_path / "swarm.mcap").summary
+    show_report(page, tmp_path / "swarm.mcap")
+    row = page.locator("#fleet tr", has_text="suspected by")
+    expect(row.locator("td").nth(0)).to_have_text(LIAR)
+    expect(row.locator("td").nth(1)).to_have_text(f"suspected by {len(summary.suspected_by[LIAR])}")
+    lines = [line["y"] for line in traces(page, "delta-v")]
+    ends = [line[n - 1] for line in lines for n, value in enumerate(line) if value is None]
+    assert sorted(ends) == pytest.approx(sorted(one.delta_v_m_s for one in summary.spacecraft))
 
 
 def test_a_recording_shows_its_liars_and_can_be_played_zoomed_and_searched(page, tmp_path):

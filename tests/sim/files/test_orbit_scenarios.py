@@ -69,8 +69,8 @@ def test_a_missing_orbit_file_is_named_where_it_was_sought(printed, tmp_path):
 
 
 def test_more_objects_than_a_scenario_takes_are_listed(printed):
-    many = "".join(tle(title=f"S{n}", number=("31698", f"{n:05}")) for n in range(1, 34))
-    assert "there are 33 objects" in printed({"many": many})
+    many = "".join(tle(title=f"S{n}", number=("31698", f"{n:05}")) for n in range(1, 252))
+    assert "there are 251 objects" in printed({"many": many})
 
 
 def test_names_stay_text_and_are_made_unique(printed):
