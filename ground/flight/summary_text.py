@@ -74,7 +74,9 @@ def _fleet_lines(summary: Summary) -> list[str]:
     fleet = summary.spacecraft
     is_large = len(fleet) > _FLEET_LISTED
     listed = _standing_out(summary) if is_large else fleet
-    rows = [("spacecraft", "start error m", "final error m", "delta-v m/s", "")]
+    rows: list[tuple[str, ...]] = [
+        ("spacecraft", "start error m", "final error m", "delta-v m/s", "")
+    ]
     for craft in listed:
         notes = ["faulty"] if craft.faulty else []
         if accusers := summary.suspected_by.get(craft.name):

@@ -266,7 +266,7 @@ class MeanElementMission(Mission):
         while self.moves and self.moves[-1].since_s == time_s:
             self.moves.pop()
         now, origin_m = np.zeros(()), np.zeros((self.fleet_size, 6))
-        before_m, after_m = (self._offsets_m(goal, now, origin_m) for goal in (old, new))
+        before_m, after_m = (self._slots_of_goal_m(goal, now, origin_m) for goal in (old, new))
         changes_m, voters = self.orbit.unwrap(after_m - before_m), self.voters(new.weights)
         is_named = np.abs(changes_m).sum(1) > 0
         if not self._keeps_station:
@@ -379,7 +379,7 @@ class MeanElementMission(Mission):
         actual, wanted = elements.to_state(self.body.mu_m3_s2, both, self.orbit.retrograde)
         return error_m, (actual - wanted)[..., :3]
 
-    def _offsets_m(self, goal: _Goal, times_s: Floats, barycenters_m: Floats) -> Floats:
+    def _slots_of_goal_m(self, goal: _Goal, times_s: Floats, barycenters_m: Floats) -> Floats:
         """Each slot as relative elements. The last two axes are (spacecraft, 6)."""
         found_m = np.broadcast_to(goal.values, barycenters_m.shape).copy()
         for n in goal.classical:
@@ -388,7 +388,7 @@ class MeanElementMission(Mission):
         return found_m
 
     def _errors_under(self, goal: _Goal, times_s: Floats, relative_m: Floats) -> Floats:
-        offsets_m = functools.partial(self._offsets_m, goal, times_s)
+        offsets_m = functools.partial(self._slots_of_goal_m, goal, times_s)
         if self._keeps_station:  # a mean with it would understate how far they are from it
             fleet_m, station_m = relative_m[:, :-1], relative_m[:, -1:]
             slots_m = station_m + offsets_m(np.broadcast_to(station_m, fleet_m.shape))
