@@ -22,7 +22,7 @@ def events_and_tables(stream: bytes | memoryview, codec: Codec) -> bytes:
 
 
 class NeighbourTables:
-    """It may be told of a table more than once, and in any order."""
+    """It may be told of a table more than once."""
 
     def __init__(self, scenario: Scenario, codec: Codec) -> None:
         self._scenario, self._codec = scenario, codec
@@ -90,4 +90,5 @@ class NeighbourTables:
     def _keys(self, packets: NDArray[Any]) -> NDArray[np.int64]:
         ticks = (packets["time_ns"] - self._scenario.clock_start_ns) // self._scenario.step_ns
         keys: NDArray[np.int64] = packets["spacecraft"].astype(np.int64) << _TICK_BITS
-        return keys + ticks.clip(0, self._scenario.ticks)
+        keys += ticks.clip(0, self._scenario.ticks)
+        return keys
