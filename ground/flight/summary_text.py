@@ -74,7 +74,9 @@ def _fleet_lines(summary: Summary) -> list[str]:
     fleet = summary.spacecraft
     is_large = len(fleet) > _FLEET_LISTED
     listed = _standing_out(summary) if is_large else fleet
-    rows = [("spacecraft", "start error m", "final error m", "delta-v m/s", "")]
+    rows: list[tuple[str, ...]] = [
+        ("spacecraft", "start error m", "final error m", "delta-v m/s", "")
+    ]
     for craft in listed:
         notes = ["faulty"] if craft.faulty else []
         if accusers := summary.suspected_by.get(craft.name):
@@ -117,13 +119,12 @@ def _standing_out(summary: Summary) -> list[SpacecraftResult]:
 def _assignment_lines(summary: Summary) -> list[str]:
     if (found := summary.slot_assignment) is None:
         return []
-    cost = f"an estimated {number(found.delta_v_m_s)} m/s in all"
+    cost = f"the best transfers take about {number(found.delta_v_m_s)} m/s in all"
     if not found.slot_of:
-        return [f"Slots kept as listed, for {cost}: no exchange saves fuel", ""]
-    moves = [f"{name} has {other}'s" for name, other in found.slot_of.items()]
+        return [f"Slots kept as listed: {cost}, and no exchange saves any", ""]
     return [
-        f"Slots assigned for {cost}, against {number(found.listed_delta_v_m_s)} as listed",
-        some_of(moves),
+        f"Slots assigned: {cost}, against {number(found.listed_delta_v_m_s)} as listed",
+        some_of([f"{name} has {other}'s" for name, other in found.slot_of.items()]),
         "",
     ]
 
