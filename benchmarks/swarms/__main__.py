@@ -72,9 +72,9 @@ def main() -> int:
     for name, is_accepted in (("accepted", True), ("not accepted", False)):
         if chosen := [one for one in outcomes if one.is_accepted == is_accepted]:
             print(
-                f"{len(chosen)} {name} at load: {sum(one.is_sound for one in chosen)} converge with "
-                f"no breach; {sum(one.least_keep_outs < 1 for one in chosen)} breach; the median "
-                f"ends {np.median([one.error_m for one in chosen]):.1f} m off"
+                f"{len(chosen)} {name} at load: {sum(one.is_sound for one in chosen)} "
+                f"converge with no breach; {sum(one.least_keep_outs < 1 for one in chosen)} "
+                f"breach; the median ends {np.median([one.error_m for one in chosen]):.1f} m off"
             )
     return int(not all(outcome.passed for outcome in outcomes))
 

@@ -181,6 +181,7 @@ FS_NOT_INLINED fs_table_change fs_choose_newcomer(fs_admission *admission,
             admission->pass_m[place] = FAR_M;
         }
     }
+    fs_clear(&at, sizeof at);
     at.admission = admission;
     at.navigation = navigation;
     at.tick = tick;

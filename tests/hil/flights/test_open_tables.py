@@ -8,6 +8,7 @@ from flockstep.errors import InputError
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.loading import load_scenario
 from flockstep.sim.missions.tables import tables_of
+from tests.support import CODEC
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -76,6 +77,15 @@ def test_one_that_closes_in_has_a_place_long_before_it_is_near(sensors):
         times_s, tables = tables_in(flight, index)
         near_s = truth.time_s[np.argmax(ranges_m[:, index] < 2 * KEEP_OUT_M)]
         assert SIZE in tables[np.searchsorted(times_s, near_s - 600) - 1]
+
+
+def test_a_liar_that_nobody_steers_by_is_still_suspected():
+    backbones = tables_of(mission_for(load_scenario(STRING))).backbone
+    liar = min(set(range(SIZE)) - {n for backbone in backbones for n in backbone})
+    lie = {"kind": "offset", "spacecraft": f"s{liar}", "offset": {"dlambda_m": 2000}}
+    events = flockstep.run(STRING | {"fault": [lie]}).telemetry("event")
+    suspected = events[events["event"] == CODEC.dictionary.events["neighbour_suspected"].id]
+    assert set(suspected["subject"]) == {liar}
 
 
 def test_noise_does_not_churn_the_tables():

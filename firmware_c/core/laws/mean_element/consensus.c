@@ -133,11 +133,7 @@ static void gather_opinions(const fs_mean_element_memory *law, const fs_view *vi
     opinions->self = view->index;
     opinions->weight = view->weights;
     opinions->known_mask = fs_bit(view->index);
-    /* In a large swarm, only a detour has a use for the opinions of those that do not vote. */
-    const bool wants_all = view->swarm_config->size == 0u || view->was_guarded ||
-                           law->detour.widenings > 0u || law->detour.blocked_rad > 0.0;
-    for (uint32_t left = view->heard_mask & (wants_all ? ~0u : view->weighted_mask); left != 0u;
-         left &= left - 1u) {
+    for (uint32_t left = view->heard_mask; left != 0u; left &= left - 1u) {
         const size_t j = fs_lowest_bit(left);
         const double age_s = fs_seconds(view->time_ns - view->neighbours[j].time_ns);
         fs_roe theirs;
