@@ -46,7 +46,7 @@ class BuildModules(build_ext):
         is_core = ext.name == CORE
         # Link-time optimisation is worth 7%, but only GCC is sure to have a linker that can do it.
         is_gcc = sys.platform == "linux" and "gcc" in " ".join(self.compiler.compiler_so[:2])
-        has_lto = is_core and is_gcc and not self._is_for_windows()
+        has_lto = is_gcc and not self._is_for_windows()
         tuning = os.environ.get("FLOCKSTEP_CFLAGS", "-g0" + " -flto=auto" * has_lto)
         tuning = f"-O3 {tuning}".replace("-Ofast", "-O3")
         needed = f"-fno-wrapv {CORE_FLAGS}" if is_core else KERNEL_FLAGS

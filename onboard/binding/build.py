@@ -37,5 +37,6 @@ builder.set_source(
     '#include "binding.h"',
     sources=[str(path) for path in sorted(sources)],
     depends=[str(path) for path in [*CORE.rglob("*.h"), *BINDING.glob("*.h")]],
+    define_macros=[("FS_PORT_HAS_CRC", None)],
     include_dirs=[str(CORE), str(BINDING)],
 )

@@ -68,3 +68,8 @@ void theory_consensus(const double *opinions, const double *weights, size_t coun
 double theory_gate_fraction(const double *centre, const double *change);
 float theory_allocate(const float *directions, const float *most, const float *costs, size_t count,
                       const float *direction, float *impulses);
+/* From the reference's classical elements, and two states: the range's floor, the farthest that the
+ * elements reach, and a burn's leverage. */
+bool theory_range_bounds(const double *body, const double *reference, const double *own,
+                         const double *other, float ahead_s, float *bounds);
+uint16_t theory_crc16(const uint8_t *bytes, size_t length, bool is_portable);

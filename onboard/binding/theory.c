@@ -1,6 +1,7 @@
 /* The core's pure functions, on plain arrays. */
 #include "binding.h"
 
+#include "astro/range_bounds.h"
 #include "crosslink/wmsr.h"
 #include "laws/mean_element/barycenter.h"
 
@@ -125,4 +126,42 @@ float theory_allocate(const float *directions, const float *most, const float *c
         problem.costs[i] = costs[i];
     }
     return fs_allocate(&problem, fs_vec3f_of(direction), impulses);
+}
+
+bool theory_range_bounds(const double *body, const double *reference, const double *own,
+                         const double *other, float ahead_s, float *bounds) {
+    const fs_body central = body_of(body);
+    fs_configure_packet config = {.reference_a_m = reference[0], .reference_e = reference[1]};
+    fs_reference origin;
+    fs_drift drift;
+    fs_roe elements[2];
+    fs_copy(config.reference_angles_rad, &reference[2], sizeof config.reference_angles_rad);
+    if (!fs_reference_init(&origin, &central, &config)) {
+        return false;
+    }
+    for (size_t n = 0u; n < 2u; n++) {
+        fs_polar_state polar;
+        fs_mean_elements mean;
+        if (!polar_of(&central, n == 0u ? own : other, &polar)) {
+            return false;
+        }
+        fs_mean_from_polar(&central, &polar, &mean);
+        fs_roe_of(&origin, &mean, &elements[n]);
+    }
+    fs_path_ahead path;
+    float apart_m[FS_ROE_COUNT];
+    fs_roe_subtract(&elements[1], &elements[0]);
+    fs_roe_unwrap(&origin, &elements[1]);
+    fs_to_perifocal(&origin, origin.periapsis, &elements[1]);
+    fs_roe_to_single(&elements[1], apart_m);
+    fs_drift_init(&drift, &origin);
+    fs_path_ahead_init(&path, &central, &origin, &drift, &elements[0], 0.0);
+    bounds[0] = fs_range_floor_m(&path, apart_m, ahead_s);
+    bounds[1] = fs_farthest_m(&path, apart_m, ahead_s);
+    bounds[2] = fs_max_leverage_s(&path, ahead_s);
+    return true;
+}
+
+uint16_t theory_crc16(const uint8_t *bytes, size_t length, bool is_portable) {
+    return is_portable ? fs_portable_crc16(bytes, length) : fs_crc16(bytes, length);
 }

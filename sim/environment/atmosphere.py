@@ -1,4 +1,4 @@
-"""The air: an exponential atmosphere, or NRLMSISE-00 (Picone and others, 2002) by pymsis."""
+"""The air: an exponential atmosphere, or NRLMSISE-00."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ import numpy as np
 from flockstep.sim._kernel import ffi, lib
 from flockstep.sim.astro import time_scales
 from flockstep.sim.astro.time_scales import SECOND_NS, Instants
+from flockstep.sim.environment import msis
 from flockstep.sim.kernel.arrays import Floats, pointer
 from flockstep.sim.scenario.model import Drag, Scenario
 
@@ -57,11 +58,9 @@ class Atmosphere:
             self._window = range(first, first + _WINDOW_S)
             seconds = np.arange(first, first + _WINDOW_S)
             instants = self._start + self._sense * SECOND_NS * seconds
-            self._dates, self._indices = _dates(instants), _indices(self._drag, instants)
+            self._sampler = msis.Sampler(_dates(instants), _indices(self._drag, instants))
         row = second - self._window.start
-        indices = _repeated_indices(count, *self._indices[row].tolist())
-        dates = self._dates[row : row + 1].repeat(count)
-        self._densities[:count] = _msis_kg_m3(dates, self._places[:, :count], indices)
+        self._densities[:count] = self._sampler.densities_kg_m3(row, self._places[:, :count])
 
 
 def sample_density(handle: Any, time_s: float, count: int) -> bool:
@@ -99,9 +98,8 @@ def mean_density_kg_m3(scenario: Scenario, radius_m: float) -> float:
 def _log_profile(drag: Drag, start: int) -> Floats:
     heights_km = np.arange(_PROFILE_STEPS + 1) * _PROFILE_STEP_M / 1000
     places = np.array([(*place, km) for place in _PROFILE_PLACES_DEG for km in heights_km])
-    instants = np.full(len(places), start)
-    indices = _repeated_indices(len(places), *_indices(drag, instants[:1])[0].tolist())
-    densities = _msis_kg_m3(_dates(instants), places.T, indices)
+    instants = np.full(1, start)
+    densities = msis.densities_kg_m3(_dates(instants)[0], places.T, _indices(drag, instants)[0])
     sound = np.ma.masked_array(densities, ~(densities > 0), np.float64).reshape(-1, len(heights_km))
     profile: Floats = np.log(sound.mean(0).filled(np.inf))
     return np.minimum.accumulate(profile)
@@ -120,18 +118,3 @@ def _indices(drag: Drag, instants: Instants) -> Floats:
     flux = drag.f107 or drag.f107_mean or _DEFAULT_F107
     ap = _DEFAULT_AP if drag.ap is None else drag.ap
     return np.broadcast_to([flux, drag.f107_mean or flux, ap], (len(instants), 3))
-
-
-@functools.lru_cache(maxsize=8)
-def _repeated_indices(count: int, flux: float, mean_flux: float, ap: float) -> tuple[Floats, ...]:
-    """As pymsis takes them, for so many places. They change once a day, so they are kept."""
-    return np.full(count, flux), np.full(count, mean_flux), np.full((count, 7), ap)
-
-
-def _msis_kg_m3(dates: Any, places: Floats, indices: tuple[Floats, ...]) -> Floats:
-    """Every index is given, since pymsis would download any that was not."""
-    import pymsis
-
-    outputs = pymsis.calculate(dates, places[0], places[1], places[2], *indices, version=0)
-    densities: Floats = outputs[:, 0]
-    return densities

@@ -6,7 +6,11 @@ from cffi import FFI
 
 KERNEL = Path("sim/kernel")
 CORE = Path("firmware_c/core")
-PACKET_CODEC = [*CORE.glob("wire/*.c"), CORE / "generated/packets.c"]
+PACKET_CODEC = [
+    *CORE.glob("wire/*.c"),
+    CORE / "generated/packets.c",
+    Path("onboard/binding/quick_crc.c"),
+]
 
 builder = FFI()
 builder.cdef((KERNEL / "exports.h").read_text())
@@ -16,5 +20,6 @@ builder.set_source(
     '#include "kernel.h"',
     sources=[str(path) for path in sorted([*KERNEL.glob("*.c"), *PACKET_CODEC])],
     depends=[str(path) for path in [*KERNEL.glob("*.h"), *CORE.rglob("*.h")]],
+    define_macros=[("FS_PORT_HAS_CRC", None)],
     include_dirs=[str(KERNEL), str(CORE)],
 )

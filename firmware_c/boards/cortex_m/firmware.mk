@@ -15,10 +15,11 @@ include boards/$(BOARD)/board.mk
 
 COMMON := boards/cortex_m
 PORT_SOURCES := $(wildcard boards/$(BOARD)/*.c link/*.c) \
-	$(addprefix $(COMMON)/,startup.c builtins.c stopwatch.c exact_add.c quick_multiply.c quick_divide.c) \
+	$(addprefix $(COMMON)/,startup.c builtins.c stopwatch.c exact_add.c quick_multiply.c quick_divide.c \
+		quick_compare.c) \
 	$(addprefix $(COMMON)/,$(PROGRAM).c $(CHIP_FAMILY:=.c))
 PORT_OBJECTS := $(PORT_SOURCES:%.c=$(BUILD)/%.o)
-WRAPPED := dadd dsub drsub dmul ddiv
+WRAPPED := dadd dsub drsub dmul ddiv dcmplt dcmple dcmpgt dcmpge l2d
 SCRIPTS := boards/$(BOARD)/memory.ld $(COMMON)/sections.ld
 SETTINGS := -DBOARD_NAME=\"$(BOARD)\" -DBUILD_ID=0x$(BUILD_ID)u -DUART_IRQ=$(UART_IRQ)u \
 	-DBAUD=$(BAUD)u -DCRYSTAL_MHZ=$(CRYSTAL_MHZ)u
@@ -32,7 +33,7 @@ $(CHIP_FAMILY:%=$(BUILD)/$(COMMON)/%.o): BOARD_FLAGS += -Iboards/$(BOARD)
 ifeq ($(findstring fpv5-d16,$(CPU_FLAGS)),)
 FOR_SPEED := core/wire/wire.c core/math/maths.c core/crosslink/blake2s.c core/crosslink/wmsr.c \
 	core/navigation/filter.c core/astro/anomaly.c core/astro/coast.c core/astro/nearest_pass.c \
-	core/astro/transition.c core/laws/mean_element/impulses.c \
+	core/astro/transition.c core/astro/range_bounds.c core/laws/mean_element/impulses.c \
 	$(addprefix core/navigation/gnss/,ud.c signal.c motion.c lambda.c)
 $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(FOR_SPEED),$(CORE_SOURCES))): CFLAGS += -Os
 $(BUILD)/core/%.o: BOARD_FLAGS += -DFS_LINKER_DROPS_COPIES -Wno-missing-prototypes

@@ -1,5 +1,10 @@
 #include "anomaly.h"
 
+#define KEPLER_ITERATIONS 12u
+#define KEPLER_LAST_STEP_RAD                                                                       \
+    2e-3f /* the error after a Newton step is about its square, times e                            \
+           */
+
 fs_direction fs_direction_of(float angle_rad) {
     const float x = 0.25f * (angle_rad - FS_TWO_PI_F * fs_nearest_whole(angle_rad / FS_TWO_PI_F));
     const float x2 = x * x;
@@ -24,6 +29,22 @@ float fs_eccentric_anomaly_rad(float e, float mean_rad) {
                              : -step_rad;
     }
     return eccentric_rad;
+}
+
+fs_direction fs_solve_kepler(float ex, float ey, float mean_rad) {
+    float lead_rad = 0.0f;
+    fs_direction eccentric = fs_direction_of(mean_rad);
+    for (size_t n = 0u; n < KEPLER_ITERATIONS; n++) {
+        const float step_rad = (ex * eccentric.sin - ey * eccentric.cos - lead_rad) /
+                               (1.0f - ex * eccentric.cos - ey * eccentric.sin);
+        if (fs_absf(step_rad) <= KEPLER_LAST_STEP_RAD) {
+            return fs_add_angles(eccentric,
+                                 (fs_direction){1.0f - 0.5f * step_rad * step_rad, step_rad});
+        }
+        lead_rad += fs_clampf(step_rad, -1.0f, 1.0f); /* so that it cannot cycle */
+        eccentric = fs_direction_of(mean_rad + lead_rad);
+    }
+    return eccentric;
 }
 
 void fs_set_gauss_terms(fs_gauss_terms *phase, float e, float eccentric_rad, fs_direction turn) {

@@ -19,7 +19,16 @@ static inline float fs_nearest_whole(float value) {
 /* Good to 1e-6, and twenty times quicker than fs_sincos on the M4F. */
 fs_direction fs_direction_of(float angle_rad);
 
+static inline fs_direction fs_add_angles(fs_direction from, fs_direction by) {
+    return (fs_direction){from.cos * by.cos - from.sin * by.sin,
+                          from.sin * by.cos + from.cos * by.sin};
+}
+
 float fs_eccentric_anomaly_rad(float e, float mean_rad);
+
+/* Kepler's equation by Newton's method, which is quicker and gives the direction. The angles and
+ * the eccentricity vector may be counted from any line. */
+fs_direction fs_solve_kepler(float ex, float ey, float mean_rad);
 
 /* Gauss's equations at one point of the orbit, for the perifocal elements. A burn is in metres: its
  * delta-v over the mean motion. */

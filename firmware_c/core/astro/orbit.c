@@ -2,7 +2,8 @@
 #include "orbit.h"
 
 #define KEPLER_ITERATIONS 12u
-#define KEPLER_LAST_STEP_RAD 1e-8 /* the error after a Newton step is about its square */
+#define KEPLER_LAST_STEP_RAD 2e-3 /* from within both of these, a cubic leaves under 1e-14 */
+#define KEPLER_LAST_BEND 2e-5
 #define KEPLER_LONGEST_STEP_RAD 1.0
 #define MAX_ECCENTRICITY 0.999
 
@@ -61,6 +62,17 @@ void fs_osculating_from_polar(const fs_body *body, const fs_polar_state *polar,
                 fs_equation_of_centre_rad(e_cos_f, e_sin_f, fs_sqrt(eta2)));
 }
 
+/* Newton's step is corrected by reverting the series of Kepler's equation. `second` and `third` are
+ * those derivatives over the first, times the step. */
+static fs_cos_sin after_last_step(fs_cos_sin from, double step_rad, double second, double third) {
+    const double x =
+        step_rad * (1.0 - 0.5 * second * (1.0 - second) - third * step_rad * (1.0 / 6.0));
+    const double x2 = x * x;
+    const fs_cos_sin by = {1.0 - x2 * (0.5 - x2 * (1.0 / 24.0)), x - x * x2 * (1.0 / 6.0)};
+    return (fs_cos_sin){from.cos * by.cos - from.sin * by.sin,
+                        from.sin * by.cos + from.cos * by.sin};
+}
+
 void fs_locate(const fs_elements *elements, fs_orbit_point *point) {
     const double ex = elements->ex;
     const double ey = elements->ey;
@@ -71,12 +83,17 @@ void fs_locate(const fs_elements *elements, fs_orbit_point *point) {
     double eccentric_rad = mean_rad;
     fs_cos_sin eccentric = fs_sincos(eccentric_rad);
     for (size_t n = 0u; n < KEPLER_ITERATIONS; n++) {
-        const double miss_rad = mean_rad - eccentric_rad + ex * eccentric.sin - ey * eccentric.cos;
-        const double step_rad = miss_rad / (1.0 - ex * eccentric.cos - ey * eccentric.sin);
+        const double e_sin_e = ex * eccentric.sin - ey * eccentric.cos;
+        const double e_cos_e = ex * eccentric.cos + ey * eccentric.sin;
+        const double per_slope = 1.0 / (1.0 - e_cos_e);
+        const double step_rad = (mean_rad - eccentric_rad + e_sin_e) * per_slope;
         if (fs_is_within(step_rad, KEPLER_LAST_STEP_RAD)) {
-            eccentric = (fs_cos_sin){eccentric.cos - step_rad * eccentric.sin,
-                                     eccentric.sin + step_rad * eccentric.cos};
-            break;
+            const double second = step_rad * per_slope * e_sin_e;
+            const double third = step_rad * per_slope * e_cos_e;
+            if (fs_is_within(second, KEPLER_LAST_BEND) && fs_is_within(third, KEPLER_LAST_BEND)) {
+                eccentric = after_last_step(eccentric, step_rad, second, third);
+                break;
+            }
         }
         eccentric_rad +=
             fs_max(-KEPLER_LONGEST_STEP_RAD, fs_min(KEPLER_LONGEST_STEP_RAD, step_rad));

@@ -3,12 +3,6 @@
 #define MAX_SERIES_DA 0.02f /* of `a` */
 #define SMALL_TURN_RAD 1e-3 /* its cube is then lost in the noise */
 
-/* What the in-plane elements do to the position: metres for each metre. */
-typedef struct {
-    double radial[FS_IN_PLANE_COUNT];
-    double transverse[FS_IN_PLANE_COUNT];
-} position_partials;
-
 static void set_row(double row[3], const fs_rate_slopes *slopes, double e) {
     row[0] = slopes->by_da_per_s;
     row[1] = slopes->by_de_per_s * e;
@@ -42,14 +36,14 @@ void fs_to_perifocal(const fs_reference *reference, fs_cos_sin periapsis, fs_roe
     double *const m = elements->m;
     const double dex_m = m[FS_DEX];
     m[FS_DEALONG] = periapsis.cos * dex_m + periapsis.sin * m[FS_DEY];
-    m[FS_DEACROSS] = periapsis.cos * m[FS_DEY] - periapsis.sin * dex_m +
-                     reference->e * reference->cot_i * m[FS_DIY];
+    m[FS_DEACROSS] =
+        periapsis.cos * m[FS_DEY] - periapsis.sin * dex_m + reference->e_cot_i * m[FS_DIY];
 }
 
 void fs_from_perifocal(const fs_reference *reference, fs_roe *elements) {
     double *const m = elements->m;
     const double along_m = m[FS_DEALONG];
-    const double across_m = m[FS_DEACROSS] - reference->e * reference->cot_i * m[FS_DIY];
+    const double across_m = m[FS_DEACROSS] - reference->e_cot_i * m[FS_DIY];
     m[FS_DEX] = reference->periapsis.cos * along_m - reference->periapsis.sin * across_m;
     m[FS_DEY] = reference->periapsis.sin * along_m + reference->periapsis.cos * across_m;
 }
@@ -94,56 +88,4 @@ void fs_coast_for(const fs_reference *reference, const fs_drift *drift, double d
                   fs_roe *elements) {
     fs_drift_for(drift, duration_s, elements);
     elements->m[FS_DLAMBDA] += duration_s * fs_drift_curvature_m_s(reference, elements->m[FS_DA]);
-}
-
-static void find_position_partials(double e, fs_cos_sin true_anomaly, position_partials *partials) {
-    const double c = true_anomaly.cos;
-    const double s = true_anomaly.sin;
-    const double eta = fs_sqrt(1.0 - e * e);
-    const double per_eta = 1.0 / eta;
-    const double r_over_p = 1.0 / (1.0 + e * c);
-    partials->radial[FS_DA] = eta * eta * r_over_p;
-    partials->radial[FS_DLAMBDA] = e * s * per_eta;
-    partials->radial[FS_DEALONG] = -c;
-    partials->radial[FS_DEACROSS] = -s * per_eta;
-    partials->transverse[FS_DA] = 0.0;
-    partials->transverse[FS_DLAMBDA] = (1.0 + e * c) * per_eta;
-    partials->transverse[FS_DEALONG] = (1.0 + r_over_p) * s;
-    partials->transverse[FS_DEACROSS] =
-        -(e * (1.0 + eta * eta / (1.0 + eta)) + c * (2.0 + e * c)) * r_over_p * per_eta;
-}
-
-void fs_state_partials(const fs_reference *reference, const fs_burn_effect *effect,
-                       fs_roe rows[FS_ROE_COUNT]) {
-    const double e = reference->e;
-    const double eta = fs_sqrt(1.0 - e * e);
-    const fs_vec3 direction =
-        fs_unit((fs_vec3){effect->normal.m[FS_DIX], effect->normal.m[FS_DIY], 0.0});
-    const fs_cos_sin u = {direction.x, direction.y};
-    const fs_cos_sin w = reference->periapsis;
-    const fs_cos_sin f = {u.cos * w.cos + u.sin * w.sin, u.sin * w.cos - u.cos * w.sin};
-    const double r_over_a = eta * eta / (1.0 + e * f.cos);
-    const double radial_speed = e * f.sin / eta; /* over n a */
-    const double transverse_speed = eta / r_over_a;
-    const double momentum[FS_IN_PLANE_COUNT] = {0.5, 0.0, -e / (eta * eta), 0.0}; /* a dh / h */
-    position_partials partials;
-    find_position_partials(e, f, &partials);
-
-    for (size_t row = 0u; row < FS_ROE_COUNT; row++) {
-        fs_roe_clear(&rows[row]);
-    }
-    for (size_t k = 0u; k < FS_IN_PLANE_COUNT; k++) {
-        const double turn = partials.transverse[k] / r_over_a;
-        rows[0].m[k] = partials.radial[k];
-        rows[1].m[k] = partials.transverse[k];
-        rows[2].m[k] = -radial_speed * momentum[k] - turn / eta;
-        rows[3].m[k] =
-            transverse_speed * (momentum[k] - partials.radial[k] / r_over_a) + radial_speed * turn;
-    }
-    rows[2].m[FS_DEALONG] += f.sin / eta;
-    rows[2].m[FS_DEACROSS] -= f.cos / eta;
-    rows[4].m[FS_DIX] = r_over_a * u.sin;
-    rows[4].m[FS_DIY] = -r_over_a * u.cos;
-    rows[5].m[FS_DIX] = radial_speed * u.sin + transverse_speed * u.cos;
-    rows[5].m[FS_DIY] = transverse_speed * u.sin - radial_speed * u.cos;
 }

@@ -51,12 +51,6 @@ double fs_drift_curvature_m_s(const fs_reference *reference, double da_m);
 void fs_coast_for(const fs_reference *reference, const fs_drift *drift, double duration_s,
                   fs_roe *elements);
 
-/* What perifocal elements do to the state, at the point of the orbit that `effect` is for. The rows
- * are the radial and transverse position, the same two of the inertial velocity over the mean
- * motion, and then the normal position and velocity. */
-void fs_state_partials(const fs_reference *reference, const fs_burn_effect *effect,
-                       fs_roe rows[FS_ROE_COUNT]);
-
 /* The reference's mean anomaly at the epoch. */
 static inline double fs_anomaly_at_epoch_rad(const fs_reference *reference) {
     return reference->at_epoch.mean.mean_arg_latitude_rad - reference->argp_at_epoch_rad;

@@ -40,6 +40,9 @@ bool fs_reference_init(fs_reference *reference, const fs_body *body,
     reference->is_equatorial = reference->inclination.sin < FS_EQUATORIAL_SIN_I;
     reference->cot_i =
         reference->is_equatorial ? 0.0 : reference->inclination.cos / reference->inclination.sin;
+    reference->e_cot_i = e * reference->cot_i;
+    reference->max_dlambda_m = FS_PI * config->reference_a_m;
+    reference->max_diy_m = reference->max_dlambda_m * reference->inclination.sin;
     fs_secular_rates_of(body, &reference->at_epoch, &reference->rates);
     set_drift_slopes(reference, body);
     fs_reference_advance(reference, 0.0);
@@ -123,14 +126,13 @@ void fs_mean_of_roe(const fs_reference *reference, const fs_roe *roe, fs_mean_el
 
 void fs_roe_unwrap(const fs_reference *reference, fs_roe *difference) {
     const double a_m = reference->at_epoch.mean.a_m;
-    if (!reference->is_equatorial &&
-        !fs_is_within(difference->m[FS_DIY], FS_PI * a_m * reference->inclination.sin)) {
+    if (!reference->is_equatorial && !fs_is_within(difference->m[FS_DIY], reference->max_diy_m)) {
         const double revolution_m =
             difference->m[FS_DIY] > 0.0 ? FS_TWO_PI * a_m : -FS_TWO_PI * a_m;
         difference->m[FS_DIY] -= revolution_m * reference->inclination.sin;
         difference->m[FS_DLAMBDA] -= revolution_m * reference->inclination.cos;
     }
-    if (!fs_is_within(difference->m[FS_DLAMBDA], FS_PI * a_m)) {
+    if (!fs_is_within(difference->m[FS_DLAMBDA], reference->max_dlambda_m)) {
         difference->m[FS_DLAMBDA] = a_m * fs_wrap(difference->m[FS_DLAMBDA] / a_m);
     }
 }

@@ -42,6 +42,9 @@ typedef struct {
     /* Near the equator a spacecraft's own node means nothing, and the reference's stands in. */
     bool is_equatorial;
     double cot_i; /* 0 near the equator */
+    double e_cot_i;
+    double max_dlambda_m; /* half a revolution along the track, */
+    double max_diy_m;     /* and of the node */
     fs_rate_slopes dlambda_drift;
     fs_rate_slopes diy_drift;
     fs_rate_slopes argp_drift;

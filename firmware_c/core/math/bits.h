@@ -16,6 +16,20 @@
 #define FS_INLINE_DOUBLES static inline
 #endif
 
+/* Before a short loop, whose counting would cost as much as its work, or be mispredicted. */
+#if defined(__GNUC__) && !defined(__OPTIMIZE_SIZE__) && !defined(__FRAMAC__)
+#define FS_UNROLLED _Pragma("GCC unroll 9")
+#else
+#define FS_UNROLLED
+#endif
+
+/* For one of a few instructions, which a build for size mistakes for a large one. */
+#if defined(__GNUC__) && !defined(__FRAMAC__)
+#define FS_ALWAYS_INLINE static inline __attribute__((always_inline))
+#else
+#define FS_ALWAYS_INLINE static inline
+#endif
+
 #define FS_SIGN_BIT 0x8000000000000000u
 #define FS_EXPONENT_BITS 0x7FF0000000000000u
 

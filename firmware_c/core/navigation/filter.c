@@ -1,12 +1,5 @@
 #include "filter.h"
 
-/* Before a short loop whose length varies, and which a laptop would otherwise mispredict. */
-#if defined(__GNUC__) && !defined(__OPTIMIZE_SIZE__) && !defined(__FRAMAC__)
-#define FS_UNROLLED _Pragma("GCC unroll 7")
-#else
-#define FS_UNROLLED
-#endif
-
 #define STATES ((size_t)FS_FILTER_STATES)
 
 /* Each state drifts only with those after it in this order, so that U stays triangular. */
@@ -44,12 +37,15 @@ static inline float along_column(const fs_factors *covariance, const float row[]
 
 void fs_drift_covariance(fs_factors *covariance, const fs_drift *drift, float duration_s) {
     float by[3][3];
+    FS_UNROLLED
     for (size_t k = 0u; k < 9u; k++) {
         by[k / 3u][k % 3u] = duration_s * drift->single_per_s[k / 3u][k % 3u];
     }
+    FS_UNROLLED
     for (size_t j = AT_DA; j < STATES; j++) {
         float *const u = &covariance->of[column_start(j)];
         float constant[3];
+        FS_UNROLLED
         for (size_t i = AT_DA; i < AT_DA_RATE; i++) {
             constant[i - AT_DA] = i < j ? u[i] : (i == j ? 1.0f : 0.0f);
         }
@@ -57,6 +53,7 @@ void fs_drift_covariance(fs_factors *covariance, const fs_drift *drift, float du
             constant[0] += 0.5f * duration_s;
             u[AT_DA] += duration_s;
         }
+        FS_UNROLLED
         for (size_t row = 0u; row < 3u; row++) {
             u[row] +=
                 by[row][0] * constant[0] + by[row][1] * constant[1] + by[row][2] * constant[2];
@@ -117,14 +114,27 @@ float fs_variance_along(const fs_factors *covariance, const float row[FS_ROE_COU
     return variance;
 }
 
-float fs_sigma_of(const fs_factors *covariance, size_t state) {
-    const size_t i = PLACE_OF[state];
+static inline float sigma_at(const fs_factors *covariance, size_t i) {
     float variance = covariance->of[column_start(i) + i];
-    for (size_t j = i + 1u; j < STATES; j++) {
+    FS_UNROLLED
+    for (size_t j = 1u; j < STATES; j++) {
         const float *const u = &covariance->of[column_start(j)];
-        variance += u[i] * u[i] * u[j];
+        if (j > i) {
+            variance += u[i] * u[i] * u[j];
+        }
     }
     return fs_sqrtf(variance);
+}
+
+float fs_sigma_of(const fs_factors *covariance, size_t state) {
+    return sigma_at(covariance, PLACE_OF[state]);
+}
+
+void fs_element_deviations(const fs_factors *covariance, float sigma_m[FS_ROE_COUNT]) {
+    FS_UNROLLED
+    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+        sigma_m[k] = sigma_at(covariance, PLACE_OF[k]);
+    }
 }
 
 void fs_scale_covariance(fs_factors *covariance, float factor) {

@@ -36,6 +36,9 @@ float fs_variance_along(const fs_factors *covariance, const float row[FS_ROE_COU
 /* Of one state. */
 float fs_sigma_of(const fs_factors *covariance, size_t state);
 
+/* Of each element. */
+void fs_element_deviations(const fs_factors *covariance, float sigma_m[FS_ROE_COUNT]);
+
 /* Scales every standard deviation. */
 void fs_scale_covariance(fs_factors *covariance, float factor);
 

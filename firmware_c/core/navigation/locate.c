@@ -226,19 +226,26 @@ uint32_t fs_tracked_mask(const fs_navigation *navigation) {
     return mask & ~fs_bit(navigation->setup->self);
 }
 
-void fs_find_unannounced(fs_navigation *navigation, size_t subject, fs_unannounced *ours) {
+bool fs_unannounced_effect(const fs_navigation *navigation, size_t subject, fs_roe *effect) {
     const fs_track_filter *const filter = &navigation->filters[subject];
     const bool was_told_later =
         filter->burns.told_ns > filter->measured_ns && filter->outliers == 0u;
     const int64_t heard_ns = was_told_later ? filter->burns.told_ns : filter->measured_ns;
+    if (navigation->time_ns - heard_ns <= navigation->setup->config.step_ns) {
+        return false;
+    }
+    fs_burns_since(&navigation->history, &navigation->own.drift, heard_ns, effect);
+    effect->m[FS_DLAMBDA] -=
+        fs_seconds(navigation->time_ns - heard_ns) *
+        fs_drift_curvature_m_s(&navigation->own.reference, navigation->own.elements.m[FS_DA]);
+    return true;
+}
+
+void fs_find_unannounced(fs_navigation *navigation, size_t subject, fs_unannounced *ours) {
     fs_state state;
     fs_roe effect;
     fs_clear(&state, sizeof state);
-    if (navigation->time_ns - heard_ns > navigation->setup->config.step_ns) {
-        fs_burns_since(&navigation->history, &navigation->own.drift, heard_ns, &effect);
-        effect.m[FS_DLAMBDA] -=
-            fs_seconds(navigation->time_ns - heard_ns) *
-            fs_drift_curvature_m_s(&navigation->own.reference, navigation->own.elements.m[FS_DA]);
+    if (fs_unannounced_effect(navigation, subject, &effect)) {
         (void)shift(navigation, &effect, &state);
     }
     ours->position_m = fs_to_single(state.position_m);

@@ -23,4 +23,7 @@ typedef struct {
 
 void fs_find_unannounced(fs_navigation *navigation, size_t subject, fs_unannounced *ours);
 
+/* The same, as perifocal elements. False if it can have heard of them all. */
+bool fs_unannounced_effect(const fs_navigation *navigation, size_t subject, fs_roe *effect);
+
 #endif

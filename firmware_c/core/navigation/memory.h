@@ -99,8 +99,9 @@ typedef struct {
     int64_t claim_ns;
     float claim_residual_m[FS_ROE_COUNT];
 
-    /* While it rests: what the two may spend before the guard must look again, and how far ahead it
-     * was found clear. */
+    /* While it rests: until when, what the two may spend before the guard must look again, and how
+     * far ahead it was found clear. */
+    int64_t wake_ns;
     float spare_m_s;
     float clear_s;
 } fs_track_filter;
@@ -156,8 +157,7 @@ struct fs_navigation {
     uint32_t read_mask;     /* the neighbours whose tracks the law has read since the last tick */
     uint32_t opinion_mask;  /* and those whose opinions it has ever asked for */
     uint32_t newcomer_mask; /* those that are too new in the table to have a track */
-    uint32_t resting_mask;  /* those that the guard has found far and safe, */
-    int64_t wake_ns;        /* until then */
+    uint32_t resting_mask;  /* those that the guard has found far and safe */
 
     /* Telemetry takes the tracks in turn. These hold the next index that may be sent. */
     uint8_t next_track;

@@ -1,5 +1,7 @@
 #include "model.h"
 
+#include "../astro/partials.h"
+
 /* Two spacecraft share less of the ripple as they part: none once their distance, in radians of
  * orbit, is one over this. */
 #define RIPPLE_WAVES 2.0f
@@ -23,32 +25,14 @@
 #define IN_PLANE_SHARE 0.85f /* an error in e moves us twice as far along the track as radially */
 
 const fs_partials *fs_partials_at(fs_navigation *navigation, int64_t time_ns) {
-    static const uint8_t ROW_OF[6] = {0u, 1u, 4u, 2u, 3u, 5u}; /* of fs_state_partials */
     const fs_own_orbit *const own = &navigation->own;
     const bool is_now = time_ns == navigation->time_ns;
     fs_partials *const at = is_now ? &navigation->now : &navigation->then;
     if (at->is_set && at->time_ns == time_ns) {
         return at;
     }
-    fs_burn_effect earlier;
-    if (!is_now) {
-        fs_mean_elements mean = own->mean;
-        mean.mean.mean_arg_latitude_rad -=
-            fs_anomaly_rad_s(&own->reference) * fs_seconds(navigation->time_ns - time_ns);
-        fs_burn_effect_at(&own->reference, &mean, &earlier);
-    }
-    const fs_burn_effect *const effect = is_now ? &own->effect : &earlier;
-    const fs_roe *const columns[3] = {&effect->radial, &effect->transverse, &effect->normal};
-    fs_roe rows[6];
-    fs_state_partials(&own->reference, effect, rows);
-    for (size_t n = 0u; n < 6u; n++) {
-        fs_roe_to_single(&rows[ROW_OF[n]], at->rows[n]);
-    }
-    for (size_t axis = 0u; axis < 3u; axis++) {
-        fs_roe column = *columns[axis];
-        fs_to_perifocal(&own->reference, own->reference.periapsis, &column);
-        fs_roe_to_single(&column, at->by_burn_s[axis]);
-    }
+    const float age_s = is_now ? 0.0f : (float)fs_seconds(navigation->time_ns - time_ns);
+    fs_find_partials(&own->reference, &own->mean, age_s, at->rows, at->by_burn_s);
     at->is_set = true;
     at->time_ns = time_ns;
     return at;
@@ -60,17 +44,6 @@ fs_cos_sin fs_periapsis_at_age(fs_navigation *navigation, double age_s) {
         navigation->periapsis_then = fs_periapsis_before(&navigation->own.reference, age_s);
     }
     return navigation->periapsis_then;
-}
-
-void fs_state_of_change(const fs_navigation *navigation, const fs_partials *at,
-                        const float change_m[FS_ROE_COUNT], fs_state *rtn) {
-    float state_m[6];
-    for (size_t n = 0u; n < 6u; n++) {
-        state_m[n] = fs_row_times(at->rows[n], change_m);
-    }
-    rtn->position_m = fs_to_double(fs_vec3f_of(state_m));
-    rtn->velocity_m_s =
-        fs_to_double(fs_scalef(navigation->scales.rate_rad_s, fs_vec3f_of(&state_m[3])));
 }
 
 void fs_expected_difference(const fs_navigation *navigation, const fs_track_filter *track,

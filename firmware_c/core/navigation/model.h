@@ -10,11 +10,6 @@ const fs_partials *fs_partials_at(fs_navigation *navigation, int64_t time_ns);
 /* The reference's. Most broadcasts of a tick are equally old, so it is kept. */
 fs_cos_sin fs_periapsis_at_age(fs_navigation *navigation, double age_s);
 
-/* The position and the velocity, in the orbit frame's axes, that a small change of elements makes.
- */
-void fs_state_of_change(const fs_navigation *navigation, const fs_partials *at,
-                        const float change_m[FS_ROE_COUNT], fs_state *rtn);
-
 /* The difference of the two disturbances, as the filter expects it at some time. */
 void fs_expected_difference(const fs_navigation *navigation, const fs_track_filter *track,
                             int64_t time_ns, fs_roe *difference);

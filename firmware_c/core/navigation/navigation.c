@@ -1,6 +1,7 @@
 #include "navigation.h"
 
 #include "locate.h"
+#include "rests.h"
 #include "sensors/gnss.h"
 #include "sensors/sensors.h"
 
@@ -94,7 +95,7 @@ void fs_navigate(fs_navigation *navigation, const fs_tick *tick,
     navigation->time_ns = tick->time_ns;
     navigation->has_restarted = false;
     navigation->periapsis_age_s = -1.0;
-    navigation->resting_mask = tick->time_ns < navigation->wake_ns ? navigation->resting_mask : 0u;
+    fs_end_rests(navigation);
     if (!navigation->has_begun) {
         begin(navigation, tick->setup);
     }

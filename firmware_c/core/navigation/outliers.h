@@ -36,11 +36,11 @@ fs_verdict fs_judge_outlier(const fs_navigation *navigation, fs_track_filter *tr
                             const fs_measurement *measured, const fs_trial *test);
 
 /* The most that a neighbour's thruster can do in some time. */
-double fs_neighbour_delta_v_m_s(const fs_setup *setup, size_t subject, double duration_s);
+float fs_neighbour_delta_v_m_s(const fs_setup *setup, size_t subject, float duration_s);
 
 /* Whether thrust of up to `delta_v_m_s` could make this change of elements in the limits' time. */
 bool fs_could_fly(const fs_navigation *navigation, const fs_track_filter *track,
                   const fs_partials *at, const float change_m[FS_ROE_COUNT], fs_jump_limits limits,
-                  double interval_s, double delta_v_m_s);
+                  float interval_s, float delta_v_m_s);
 
 #endif

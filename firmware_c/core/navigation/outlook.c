@@ -29,9 +29,7 @@ float fs_element_sigmas(fs_navigation *navigation, size_t subject, double ahead_
     }
     fs_factors covariance;
     find_covariance(navigation, subject, ahead_s, &covariance);
-    for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
-        sigma_m[k] = fs_sigma_of(&covariance, k);
-    }
+    fs_element_deviations(&covariance, sigma_m);
     return track->filter.da_rate_m_s;
 }
 

@@ -131,7 +131,7 @@ static void predict_covariance(fs_sight_line *line, float elapsed_s) {
     const bool is_heard = track->burns.has_told && untold_ns <= setup->config.max_age_ns;
     if (!is_heard) {
         track->burns.unheard_m_s =
-            fs_minf((float)fs_neighbour_delta_v_m_s(setup, line->subject, (double)elapsed_s),
+            fs_minf(fs_neighbour_delta_v_m_s(setup, line->subject, elapsed_s),
                     UNHEARD_WALK * line->range_m * scales->rate_rad_s *
                         fs_sqrtf(scales->rate_rad_s * elapsed_s));
     }

@@ -66,7 +66,7 @@ void fs_keep_out_check_init(fs_keep_out_check *check, fs_prediction *prediction,
     check->news_s = NEWS_INTERVALS * navigation->scales.fix_interval_s;
     check->prediction = prediction;
     check->own = own;
-    check->scanned_mask = 0u;
+    check->scanned_mask = check->cleared_mask = 0u;
     prediction->count = 0u;
     check->step_s = (float)setup->step_s;
     check->centre_s = centre_s;
@@ -130,7 +130,8 @@ bool fs_awaits_tracks(const fs_keep_out_check *check) {
 
 void fs_report_untracked(const fs_keep_out_check *check) {
     const fs_tick *const tick = check->tick;
-    const uint32_t skipped = check->navigation->resting_mask | fs_bit(tick->setup->self);
+    const uint32_t skipped =
+        check->navigation->resting_mask | check->cleared_mask | fs_bit(tick->setup->self);
     for (size_t j = 0u; j < tick->setup->config.formation_size; j++) {
         if ((skipped & fs_bit(j)) != 0u) {
             continue;
@@ -305,10 +306,10 @@ static void scan_neighbour(encounter *meeting, const fs_vec3f moved_m[], fs_conf
     const fs_vec3f position_m = fs_to_single(track->relative.position_m);
     const fs_vec3f velocity_m_s = fs_to_single(track->relative.velocity_m_s);
     const bool shares_room =
-        fs_is_live(check, track) && fs_dotf(meeting->burn_m_s, meeting->burn_m_s) > 0.0f &&
+        fs_is_live(check, track->age_s) && fs_dotf(meeting->burn_m_s, meeting->burn_m_s) > 0.0f &&
         (check->tick->setup->navigation.passive_mask & fs_bit(meeting->subject)) == 0u;
     fs_hazard hazard;
-    meeting->window_s = fs_window_s(check, track);
+    meeting->window_s = fs_window_s(check, track->age_s);
     meeting->blind_s = track->age_s + check->news_s;
     if (check->sunset_s < check->sunrise_s) { /* news is of no use in the dark */
         meeting->blind_s += check->sunrise_s - check->sunset_s;
@@ -333,7 +334,8 @@ static void scan_neighbour(encounter *meeting, const fs_vec3f moved_m[], fs_conf
         keep_distance(meeting, ends, conflict);
     }
     const float beyond_s =
-        fs_rest_s(check->navigation) + (FS_HORIZON_WOBBLE - 1.0f) * ends[1].sample->time_s;
+        fs_rest_until_turn(check->navigation, check->tick->setup->self).duration_s +
+        (FS_HORIZON_WOBBLE - 1.0f) * ends[1].sample->time_s;
     const float speed_m_s = fs_normf(fs_subf(ends[1].burning_m, ends[0].burning_m)) /
                             (ends[1].sample->time_s - ends[0].sample->time_s);
     const float beyond_m =

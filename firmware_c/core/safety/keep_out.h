@@ -15,6 +15,7 @@ typedef struct {
     fs_prediction *prediction;
     const fs_state *own;
     uint32_t tracked_mask;
+    uint32_t cleared_mask; /* by their elements alone, with all of their margin */
     uint32_t scanned_mask; /* the tracks that are neither at rest nor plainly clear */
     float horizon_s;       /* the law's own; a track may need a longer one */
     float step_s;

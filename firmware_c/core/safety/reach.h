@@ -15,14 +15,12 @@
 #define FS_HORIZON_WOBBLE 1.005f /* J2 changes the period by less */
 
 /* A neighbour that is heard is taken to hear us too, and to be guarding as we are. */
-static inline bool fs_is_live(const fs_keep_out_check *check, const fs_track *track) {
-    return track->age_s <=
-           (float)check->tick->setup->guard.crosslink_delay_s + 3.0f * check->news_s;
+static inline bool fs_is_live(const fs_keep_out_check *check, float age_s) {
+    return age_s <= (float)check->tick->setup->guard.crosslink_delay_s + 3.0f * check->news_s;
 }
 
-static inline float fs_window_s(const fs_keep_out_check *check, const fs_track *track) {
-    return check->sunrise_s + check->reaction_s +
-           (fs_is_live(check, track) ? 2.0f * track->age_s : 0.0f);
+static inline float fs_window_s(const fs_keep_out_check *check, float age_s) {
+    return check->sunrise_s + check->reaction_s + (fs_is_live(check, age_s) ? 2.0f * age_s : 0.0f);
 }
 
 /* The most that a metre, and a metre a second, can become within a horizon. */
@@ -44,20 +42,26 @@ static inline float fs_max_margin_m(const fs_keep_out_check *check, const fs_tra
     return fs_maxf(check->max_margin_m, needs_more ? FS_RANGE_MARGIN * range_m : 0.0f);
 }
 
+static inline float fs_fixed_reach_m(const fs_keep_out_check *check) {
+    return (1.0f + FS_FIXED_MARGIN + FS_MARGIN_EDGE) * check->keep_out_m;
+}
+
 /* A path that stays further off than this is clear, whatever its margin. */
 static inline float fs_reach_m(const fs_keep_out_check *check, const fs_track *track,
                                fs_gains gain) {
     const float margin_m = FS_MARGIN_SIGMAS * fs_grown_m(gain, fs_position_sigma_m(track),
                                                          fs_velocity_sigma_m_s(track));
-    return (1.0f + FS_FIXED_MARGIN + FS_MARGIN_EDGE) * check->keep_out_m +
-           fs_minf(fs_max_margin_m(check, track), margin_m);
+    return fs_fixed_reach_m(check) + fs_minf(fs_max_margin_m(check, track), margin_m);
 }
 
 /* How far a burn may move us, if coasting stays `room_m` outside the reach. */
-static inline float fs_spare_m(const fs_unannounced *ours, fs_gains gain, float room_m) {
-    const float unannounced_m =
-        fs_grown_m(gain, fs_normf(ours->position_m), fs_normf(ours->velocity_m_s));
+static inline float fs_room_left_m(float unannounced_m, float room_m) {
     return FS_SHARE_OF_ROOM * (room_m - unannounced_m) - unannounced_m;
+}
+
+static inline float fs_spare_m(const fs_unannounced *ours, fs_gains gain, float room_m) {
+    return fs_room_left_m(
+        fs_grown_m(gain, fs_normf(ours->position_m), fs_normf(ours->velocity_m_s)), room_m);
 }
 
 static inline fs_gains fs_gains_of(const fs_prediction *prediction) {

@@ -39,7 +39,7 @@ static uint32_t crc_of_words(const uint8_t *bytes, size_t words) {
     return remainder_of(d);
 }
 
-uint16_t fs_crc16(const uint8_t *bytes, size_t length) {
+uint16_t fs_portable_crc16(const uint8_t *bytes, size_t length) {
     uint32_t crc = length < 4u ? 0xFFFFu : crc_of_words(bytes, length / 4u);
     for (size_t i = length - length % 4u; i < length; i++) {
         crc = (crc << 8 & 0xFFFFu) ^ remainder_of(crc >> 8 ^ bytes[i]);
@@ -63,7 +63,7 @@ static uint64_t crc_of_word(uint64_t word) {
 
 /* The polynomial's eighth power is x^128 + x^96 + x^40 + 1, so shifts and XORs fold each word into
  * a 16-byte remainder. Only that goes through the table. */
-uint16_t fs_crc16(const uint8_t *bytes, size_t length) {
+uint16_t fs_portable_crc16(const uint8_t *bytes, size_t length) {
     if (length < 16u) {
         uint16_t crc = 0xFFFFu;
         for (size_t i = 0u; i < length; i++) {
@@ -83,6 +83,12 @@ uint16_t fs_crc16(const uint8_t *bytes, size_t length) {
     return (uint16_t)crc_of_word(crc_of_word(high) << 48 ^ low);
 }
 
+#endif
+
+#if !defined(FS_PORT_HAS_CRC)
+uint16_t fs_crc16(const uint8_t *bytes, size_t length) {
+    return fs_portable_crc16(bytes, length);
+}
 #endif
 
 bool fs_parse_packet(const uint8_t *bytes, size_t available, fs_packet *packet) {

@@ -34,6 +34,9 @@ typedef struct {
 /* Polynomial 0x1021, starting from 0xFFFF. It is 0 over bytes that end in their own CRC. */
 uint16_t fs_crc16(const uint8_t *bytes, size_t length);
 
+/* The same. A build with FS_PORT_HAS_CRC defines its own fs_crc16, which may fall back on this. */
+uint16_t fs_portable_crc16(const uint8_t *bytes, size_t length);
+
 /* True if `bytes` begins with a whole packet. */
 bool fs_parse_packet(const uint8_t *bytes, size_t available, fs_packet *packet);
 
@@ -51,11 +54,11 @@ static inline uint16_t fs_get_u16(const uint8_t *at) {
     return (uint16_t)((uint32_t)at[0] << 8 | at[1]);
 }
 
-static inline uint32_t fs_get_u32(const uint8_t *at) {
+FS_ALWAYS_INLINE uint32_t fs_get_u32(const uint8_t *at) {
     return (uint32_t)at[0] << 24 | (uint32_t)at[1] << 16 | (uint32_t)at[2] << 8 | at[3];
 }
 
-static inline uint64_t fs_get_u64(const uint8_t *at) {
+FS_ALWAYS_INLINE uint64_t fs_get_u64(const uint8_t *at) {
     return (uint64_t)fs_get_u32(at) << 32 | fs_get_u32(&at[4]);
 }
 
@@ -64,12 +67,12 @@ static inline int64_t fs_get_i64(const uint8_t *at) {
     return bits <= INT64_MAX ? (int64_t)bits : -(int64_t)~bits - 1;
 }
 
-static inline float fs_get_f32(const uint8_t *at) {
+FS_ALWAYS_INLINE float fs_get_f32(const uint8_t *at) {
     const fs_float_bits pun = {.bits = fs_get_u32(at)};
     return pun.value;
 }
 
-static inline double fs_get_f64(const uint8_t *at) {
+FS_ALWAYS_INLINE double fs_get_f64(const uint8_t *at) {
     return fs_from_bits(fs_get_u64(at));
 }
 

@@ -32,23 +32,21 @@ void fs_broadcast_orbit(const fs_navigation *navigation, fs_writer *output) {
 
 /* A burn is taken at its word if its thruster could have flown it. */
 static bool is_flyable(fs_navigation *navigation, size_t subject, int64_t time_ns,
-                       const fs_roe *change, double spent_m_s) {
-    const fs_track_filter *const track = &navigation->filters[subject];
+                       const float change_m[FS_ROE_COUNT], float gap_s, float spent_m_s) {
     const fs_setup *const setup = navigation->setup;
-    float change_m[FS_ROE_COUNT];
-    fs_roe_to_single(change, change_m);
     const float size_m = fs_sqrtf(fs_row_times(change_m, change_m));
     if (size_m <= MAX_UNEXPLAINED_M) {
         return true;
     }
-    const double interval_s = fs_seconds(time_ns - track->burns.told_ns) + setup->step_s;
-    const double slack_m = (double)(MAX_UNEXPLAINED_M + GAUSS_ERROR * size_m);
-    const fs_jump_limits limits = {slack_m, slack_m * (double)navigation->scales.rate_rad_s,
-                                   (double)setup->navigation.drag_m_s2[0],
-                                   (double)navigation->scales.rate_rad_s, 0.0};
-    const double max_m_s = fs_neighbour_delta_v_m_s(setup, subject, interval_s);
-    return fs_could_fly(navigation, track, fs_partials_at(navigation, time_ns), change_m, limits,
-                        interval_s, fs_min(spent_m_s, max_m_s));
+    const float rate_rad_s = navigation->scales.rate_rad_s;
+    const float interval_s = gap_s + navigation->scales.step_s;
+    const float slack_m = MAX_UNEXPLAINED_M + GAUSS_ERROR * size_m;
+    const fs_jump_limits limits = {slack_m, slack_m * rate_rad_s, setup->navigation.drag_m_s2[0],
+                                   rate_rad_s, 0.0f};
+    const float max_m_s = fs_neighbour_delta_v_m_s(setup, subject, interval_s);
+    return fs_could_fly(navigation, &navigation->filters[subject],
+                        fs_partials_at(navigation, time_ns), change_m, limits, interval_s,
+                        fs_minf(spent_m_s, max_m_s));
 }
 
 /* Takes its account of its burns. The track moves by what is new in that, unless that cannot be
@@ -59,21 +57,25 @@ static void take_burns(fs_navigation *navigation, size_t subject, const fs_orbit
     fs_track_filter *const track = &navigation->filters[subject];
     fs_announced_burns *const burns = &track->burns;
     const bool continues = burns->has_told && said->account == burns->account;
-    const double spent_m_s = continues ? fs_max(0.0, said->spent_m_s - burns->spent_m_s) : 0.0;
+    const float spent_m_s =
+        continues ? fs_maxf(0.0f, (float)(said->spent_m_s - burns->spent_m_s)) : 0.0f;
+    const float gap_s = (float)fs_seconds(claim->time_ns - burns->told_ns);
     const bool is_news =
         continues && track->measured_ns - burns->told_ns <= navigation->setup->config.step_ns;
     fs_roe change;
+    float change_m[FS_ROE_COUNT];
     fs_announced_effect(navigation, burns, claim->time_ns, &change);
     for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
         change.m[k] = effect->m[k] - change.m[k];
     }
     burns->effect = *effect;
     fs_roe_unwrap(&navigation->own.reference, &change);
+    fs_roe_to_single(&change, change_m);
     const bool follows_on = claim->time_ns - burns->told_ns <= navigation->setup->config.step_ns;
     const bool is_taken =
-        is_news && is_flyable(navigation, subject, claim->time_ns, &change, spent_m_s);
+        is_news && is_flyable(navigation, subject, claim->time_ns, change_m, gap_s, spent_m_s);
     /* It books drag at its own scale. At ours, equal drags cancel however wrong the two are. */
-    const bool is_drag = follows_on && burns->da_rate_m_s < 0.0f && !(spent_m_s > 0.0);
+    const bool is_drag = follows_on && burns->da_rate_m_s < 0.0f && !(spent_m_s > 0.0f);
     if (track->stage != FS_TRACK_EMPTY && (!is_taken || is_drag)) {
         if (is_taken) {
             change.m[FS_DEALONG] = change.m[FS_DEACROSS] = 0.0;
@@ -83,13 +85,12 @@ static void take_burns(fs_navigation *navigation, size_t subject, const fs_orbit
         fs_roe_subtract(&track->filter.estimate, &change);
         track->spare_m_s = is_news && !is_taken ? 0.0f : track->spare_m_s;
     } else {
-        burns->da_m += (float)change.m[FS_DA];
+        burns->da_m += change_m[FS_DA];
     }
-    track->spare_m_s -= (float)spent_m_s;
+    track->spare_m_s -= spent_m_s;
     navigation->resting_mask &= track->spare_m_s > 0.0f ? ~0u : ~fs_bit(subject);
-    const double max_m_s = fs_neighbour_delta_v_m_s(navigation->setup, subject,
-                                                    fs_seconds(claim->time_ns - burns->told_ns));
-    burns->unmeasured_m_s += (float)fs_min(spent_m_s, max_m_s);
+    burns->unmeasured_m_s +=
+        fs_minf(spent_m_s, fs_neighbour_delta_v_m_s(navigation->setup, subject, gap_s));
     burns->time_ns = burns->told_ns = claim->time_ns;
     burns->spent_m_s = said->spent_m_s;
     const float max_drag_m_s2 =

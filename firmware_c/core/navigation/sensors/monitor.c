@@ -1,7 +1,6 @@
 #include "monitor.h"
 
 #include "../../astro/propagation.h"
-#include "../../math/vec3f.h"
 
 #define FIXES_TO_START 2u
 #define FIXES_TO_RESTART 3u
@@ -16,27 +15,23 @@ bool fs_is_orbit(const fs_setup *setup, const fs_state *inertial, fs_polar_state
     return fs_polar_from_state(&to_clear, inertial, polar) && polar->radius_m > body->radius_m;
 }
 
-bool fs_is_plausible(const fs_jump_limits *limits, double interval_s, double delta_v_m_s,
-                     const fs_state *miss) {
-    const float time_s = (float)interval_s;
-    const float rate_rad_s = (float)limits->orbit_rate_rad_s;
-    const float limit_m = (float)limits->position_m;
-    const fs_vec3f velocity_m_s = fs_to_single(miss->velocity_m_s);
-    const float miss_m_s = fs_normf(velocity_m_s);
-    const float spread = SPREAD_PER_RAD * rate_rad_s * time_s;
+bool fs_is_plausible(const fs_jump_limits *limits, float interval_s, float delta_v_m_s,
+                     fs_vec3f miss_m, fs_vec3f miss_m_s) {
+    const float rate_rad_s = limits->orbit_rate_rad_s;
+    const float size_m_s = fs_normf(miss_m_s);
+    const float spread = SPREAD_PER_RAD * rate_rad_s * interval_s;
     const float slack_m_s =
-        (1.0f + spread) * ((float)limits->velocity_m_s + (float)limits->unmodelled_m_s2 * time_s) +
-        spread * rate_rad_s * limit_m;
-    const float thrust_m_s = fs_minf((1.0f + spread) * (float)delta_v_m_s, miss_m_s);
-    fs_vec3f miss_m = fs_to_single(miss->position_m);
+        (1.0f + spread) * (limits->velocity_m_s + limits->unmodelled_m_s2 * interval_s) +
+        spread * rate_rad_s * limits->position_m;
+    const float thrust_m_s = fs_minf((1.0f + spread) * delta_v_m_s, size_m_s);
     float unknown_share = 1.0f; /* of how far that thrust can have moved the body */
     if (interval_s <= limits->steady_s) {
-        miss_m = fs_add_scaledf(miss_m, -0.5f * time_s, velocity_m_s);
+        miss_m = fs_add_scaledf(miss_m, -0.5f * interval_s, miss_m_s);
         unknown_share = STEADY_ERROR + spread;
     }
-    const float slack_m =
-        (1.0f + spread) * limit_m + time_s * (slack_m_s + unknown_share * thrust_m_s);
-    return miss_m_s <= slack_m_s + thrust_m_s && fs_normf(miss_m) <= slack_m;
+    const float slack_m = (1.0f + spread) * limits->position_m +
+                          interval_s * (slack_m_s + unknown_share * thrust_m_s);
+    return size_m_s <= slack_m_s + thrust_m_s && fs_normf(miss_m) <= slack_m;
 }
 
 static bool agrees(const fs_hypothesis *hypothesis, const fs_jump_limits *limits, double interval_s,
@@ -44,7 +39,9 @@ static bool agrees(const fs_hypothesis *hypothesis, const fs_jump_limits *limits
     fs_state miss = fix->carried;
     fs_subtract_state(&miss, &hypothesis->coasted);
     return hypothesis->fixes > 0u &&
-           fs_is_plausible(limits, interval_s + fs_abs(fix->age_s), hypothesis->delta_v_m_s, &miss);
+           fs_is_plausible(limits, (float)(interval_s + fs_abs(fix->age_s)),
+                           (float)hypothesis->delta_v_m_s, fs_to_single(miss.position_m),
+                           fs_to_single(miss.velocity_m_s));
 }
 
 static void adopt(fs_hypothesis *hypothesis, uint8_t fixes, const fs_fix_check *fix) {
@@ -79,15 +76,18 @@ void fs_carry_monitor(fs_monitor *monitor, const fs_setup *setup, double interva
 static fs_quality judge(fs_monitor *monitor, const fs_setup *setup, fs_fix_check *fix) {
     const fs_navigation_config_packet *const config = &setup->navigation;
     const fs_hypothesis *const trusted = &monitor->trusted;
-    const fs_jump_limits limits = {
-        config->max_fix_jump_m, config->max_fix_jump_m_s, config->unmodelled_m_s2,
-        fs_circular_rate_rad_s(&setup->body, fix->carried.position_m), fs_steady_s(setup)};
+    const float radius_m = fs_normf(fs_to_single(fix->carried.position_m));
+    const fs_jump_limits limits = {(float)config->max_fix_jump_m, (float)config->max_fix_jump_m_s,
+                                   (float)config->unmodelled_m_s2,
+                                   fs_sqrtf((float)setup->body.mu_m3_s2 / radius_m) / radius_m,
+                                   fs_steady_s(setup)};
     /* The limits do not widen while wild fixes keep coming, or one would at last get through. */
     const double usual_s = fs_max(setup->step_s, (double)config->fix_interval_s);
     const double vouched_s =
         monitor->silent_s <= usual_s
             ? monitor->silent_s
-            : fs_min(monitor->silent_s, fs_max(usual_s, MAX_VOUCHED_RAD / limits.orbit_rate_rad_s));
+            : fs_min(monitor->silent_s,
+                     fs_max(usual_s, MAX_VOUCHED_RAD / (double)limits.orbit_rate_rad_s));
     if (agrees(trusted, &limits, vouched_s, fix)) {
         return FS_READING_TRUSTED;
     }

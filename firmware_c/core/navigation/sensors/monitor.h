@@ -6,6 +6,7 @@
 #ifndef FS_MONITOR_H
 #define FS_MONITOR_H
 
+#include "../../math/vec3f.h"
 #include "../../setup.h"
 #include "../estimates.h"
 
@@ -14,11 +15,11 @@
 
 /* By how much two sound readings may disagree. */
 typedef struct {
-    double position_m;
-    double velocity_m_s;
-    double unmodelled_m_s2;
-    double orbit_rate_rad_s; /* at which the orbit spreads an error */
-    double steady_s;         /* thrust is constant over an interval that is no longer than this */
+    float position_m;
+    float velocity_m_s;
+    float unmodelled_m_s2;
+    float orbit_rate_rad_s; /* at which the orbit spreads an error */
+    float steady_s;         /* thrust is constant over an interval that is no longer than this */
 } fs_jump_limits;
 
 /* A fix, carried to the present as if nothing had thrust. */
@@ -47,8 +48,8 @@ typedef struct {
     bool has_restarted; /* it is trusted, and shows that the fixes before it were wrong */
 } fs_fix_check;
 
-static inline double fs_steady_s(const fs_setup *setup) {
-    return setup->thrusts_steadily ? 1.001 * setup->step_s : 0.0;
+static inline float fs_steady_s(const fs_setup *setup) {
+    return setup->thrusts_steadily ? 1.001f * (float)setup->step_s : 0.0f;
 }
 
 /* One that has no thruster of ours may be a target that someone else flies. */
@@ -61,8 +62,8 @@ bool fs_is_orbit(const fs_setup *setup, const fs_state *inertial, fs_polar_state
 
 /* Whether noise, unmodelled forces and thrust of up to `delta_v_m_s` can explain a reading's miss
  * after an interval. Thrust can move a body only as far as the change in its velocity shows. */
-bool fs_is_plausible(const fs_jump_limits *limits, double interval_s, double delta_v_m_s,
-                     const fs_state *miss);
+bool fs_is_plausible(const fs_jump_limits *limits, float interval_s, float delta_v_m_s,
+                     fs_vec3f miss_m, fs_vec3f miss_m_s);
 
 /* Gives a monitor that has had no fix one of some time ago, to hold its first against. */
 void fs_prime_monitor(fs_monitor *monitor, const fs_body *body, const fs_state *fix, double age_s);

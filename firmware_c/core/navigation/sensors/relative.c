@@ -56,16 +56,19 @@ static bool has_jumped(fs_navigation *navigation, size_t subject, const fs_readi
         navigation->time_ns - filter->measured_ns != setup->config.step_ns) {
         return false;
     }
-    const double rate_rad_s = (double)navigation->scales.rate_rad_s;
+    const float rate_rad_s = navigation->scales.rate_rad_s;
     const fs_jump_limits limits = {
-        setup->navigation.max_relative_jump_m, setup->navigation.max_relative_jump_m_s,
-        3.0 * rate_rad_s * rate_rad_s * fs_norm(last->relative.position_m), /* the tide */
+        (float)setup->navigation.max_relative_jump_m,
+        (float)setup->navigation.max_relative_jump_m_s,
+        3.0f * rate_rad_s * rate_rad_s *
+            fs_normf(fs_to_single(last->relative.position_m)), /* the tide */
         rate_rad_s, fs_steady_s(setup)};
     fs_state miss = reading->inertial;
     fs_subtract_state(&miss, &last->relative);
     miss.position_m = fs_sub(miss.position_m, fs_scale(setup->step_s, last->relative.velocity_m_s));
     last->jump_m = fs_normf(fs_to_single(miss.position_m));
-    return !fs_is_plausible(&limits, setup->step_s, FS_ANY_DELTA_V_M_S, &miss);
+    return !fs_is_plausible(&limits, navigation->scales.step_s, (float)FS_ANY_DELTA_V_M_S,
+                            fs_to_single(miss.position_m), fs_to_single(miss.velocity_m_s));
 }
 
 /* Leaves the reading, as of the tick, in the track. */
@@ -103,7 +106,7 @@ static fs_quality fuse_reading(fs_navigation *navigation, const fs_tick *tick, s
         const fs_scales *const scales = &navigation->scales;
         const float noise_m = fs_minf(measured.noise_m, measured.noise_m_s / scales->rate_rad_s);
         filter->burns.unheard_m_s =
-            fs_minf((float)fs_neighbour_delta_v_m_s(tick->setup, subject, tick->setup->step_s),
+            fs_minf(fs_neighbour_delta_v_m_s(tick->setup, subject, scales->step_s),
                     UNHEARD_WALK * noise_m * scales->rate_rad_s *
                         fs_sqrtf(scales->rate_rad_s * scales->step_s));
     }
