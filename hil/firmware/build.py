@@ -16,7 +16,7 @@ from flockstep.onboard.core import FIRMWARE_FOLDER, build_id
 from flockstep.onboard.frames import DEFAULT_BAUD
 
 _BAUD_RANGE = range(9_600, 1_500_001)  # slower, and a long answer outlasts the watchdog
-_SOURCE_SUFFIXES = (".c", ".h", ".ld", ".mk")
+_SOURCE_SUFFIXES = (".c", ".h", ".S", ".ld", ".mk")
 _EMULATOR_PROGRAMS = ("meter", "semihosted")
 
 

@@ -2,7 +2,7 @@
 #include "kernel.h"
 
 /* Legendre polynomials and their slopes. A zonal field needs no turn to the body's axes. */
-static void zonal(const gravity_field *field, const double r[3], double out[3]) {
+static inline void zonal(const gravity_field *field, const double r[3], double out[3]) {
     const double per_radius = 1.0 / sqrt(dot3(r, r));
     const double z = r[2] * per_radius;
     const double ratio = field->radius_m * per_radius;

@@ -13,6 +13,7 @@ from flockstep.sim.astro.bodies import MARS, published_field
 from flockstep.sim.astro.frames import turned
 from flockstep.sim.environment.coasting import coast
 from flockstep.sim.environment.forces import Forces
+from flockstep.sim.environment.msis import Sampler, densities_kg_m3
 from flockstep.sim.kernel.arrays import pointer
 from flockstep.sim.missions.loading import load_scenario
 from tests.sim.test_truth import START, burn, drifting
@@ -207,8 +208,21 @@ def test_reentry_through_the_real_air_stops_the_run_by_name():
     assert summary_of(scenario).stopped.startswith("a hit the surface")
 
 
+def test_the_direct_call_gives_what_pymsis_does_even_after_its_options_change():
+    chance = np.random.default_rng(1)
+    dates = np.datetime64("2024-12-31T23:00:00") + chance.integers(0, 7200, 20).astype("m8[s]")
+    indices = chance.uniform([70, 70, 0], [250, 250, 80], (20, 3))
+    sampler = Sampler(dates, indices)
+    for row in range(20):
+        places = chance.uniform([-180, -90, 100], [180, 90, 900], (1 + row % 3, 3)).T
+        expected = densities_kg_m3(dates[row], places, indices[row])
+        if row == 10:
+            pymsis.calculate(dates[:1], 0, 0, 400, [90], [90], [[4] * 7], version=0, diurnal=0)
+        assert np.array_equal(sampler.densities_kg_m3(row, places), expected)
+
+
 def test_ctrl_c_within_the_atmosphere_is_not_lost(monkeypatch):
-    calculate, calls = pymsis.calculate, iter(range(50))
+    calculate, calls = Sampler.densities_kg_m3, iter(range(49))
 
     def interrupted(*arguments, **keywords):
         if next(calls, None) is None:
@@ -216,6 +230,6 @@ def test_ctrl_c_within_the_atmosphere_is_not_lost(monkeypatch):
             raise KeyboardInterrupt
         return calculate(*arguments, **keywords)
 
-    monkeypatch.setattr(pymsis, "calculate", interrupted)
+    monkeypatch.setattr(Sampler, "densities_kg_m3", interrupted)
     summary = summary_of(scenario_of(CASES["iss_like/drag_msis_fixed"], 30))
     assert (summary.stopped, summary.ticks) == ("interrupted", pytest.approx(49, abs=2))

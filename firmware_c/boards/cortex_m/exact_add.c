@@ -14,9 +14,12 @@
 #define HALF_ULP 0x80000000u
 
 uint64_t __real___aeabi_dadd(uint64_t a, uint64_t b);
-uint64_t __wrap___aeabi_dadd(uint64_t a, uint64_t b);
-uint64_t __wrap___aeabi_dsub(uint64_t a, uint64_t b);
-uint64_t __wrap___aeabi_drsub(uint64_t a, uint64_t b);
+uint64_t fs_exact_add(uint64_t a, uint64_t b);
+
+/* On the boards, quick_add.S takes their place. */
+__attribute__((weak)) uint64_t __wrap___aeabi_dadd(uint64_t a, uint64_t b);
+__attribute__((weak)) uint64_t __wrap___aeabi_dsub(uint64_t a, uint64_t b);
+__attribute__((weak)) uint64_t __wrap___aeabi_drsub(uint64_t a, uint64_t b);
 
 /* A number, and what lies below its last place. The lowest bit of `rest` stands for any further. */
 typedef struct {
@@ -103,14 +106,18 @@ static inline __attribute__((always_inline)) uint64_t add_in_order(uint64_t larg
     return high(sum.bits ^ large) >> 20 == 0u ? rounded(sum) : after_borrow(sum);
 }
 
-uint64_t __wrap___aeabi_dadd(uint64_t a, uint64_t b) {
+uint64_t fs_exact_add(uint64_t a, uint64_t b) {
     return (a & ~FS_SIGN_BIT) < (b & ~FS_SIGN_BIT) ? add_in_order(b, a) : add_in_order(a, b);
 }
 
+uint64_t __wrap___aeabi_dadd(uint64_t a, uint64_t b) {
+    return fs_exact_add(a, b);
+}
+
 uint64_t __wrap___aeabi_dsub(uint64_t a, uint64_t b) {
-    return __wrap___aeabi_dadd(a, b ^ FS_SIGN_BIT);
+    return fs_exact_add(a, b ^ FS_SIGN_BIT);
 }
 
 uint64_t __wrap___aeabi_drsub(uint64_t a, uint64_t b) {
-    return __wrap___aeabi_dadd(a ^ FS_SIGN_BIT, b);
+    return fs_exact_add(a ^ FS_SIGN_BIT, b);
 }

@@ -18,7 +18,7 @@ PORT_SOURCES := $(wildcard boards/$(BOARD)/*.c link/*.c) \
 	$(addprefix $(COMMON)/,startup.c builtins.c stopwatch.c exact_add.c quick_multiply.c quick_divide.c \
 		quick_compare.c) \
 	$(addprefix $(COMMON)/,$(PROGRAM).c $(CHIP_FAMILY:=.c))
-PORT_OBJECTS := $(PORT_SOURCES:%.c=$(BUILD)/%.o)
+PORT_OBJECTS := $(PORT_SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/$(COMMON)/quick_add.o
 WRAPPED := dadd dsub drsub dmul ddiv dcmplt dcmple dcmpgt dcmpge l2d
 SCRIPTS := boards/$(BOARD)/memory.ld $(COMMON)/sections.ld
 SETTINGS := -DBOARD_NAME=\"$(BOARD)\" -DBUILD_ID=0x$(BUILD_ID)u -DUART_IRQ=$(UART_IRQ)u \
@@ -46,6 +46,10 @@ endif
 
 $(BUILD)/$(PROGRAM).bin: $(BUILD)/$(PROGRAM).elf
 	$(CROSS)objcopy -O binary $< $@
+
+$(BUILD)/%.o: %.S
+	@mkdir -p $(@D)
+	$(CC) $(CPU_FLAGS) -c $< -o $@
 
 # With no C library, a call to malloc or printf cannot link. A user's LAW_OBJECTS come before the
 # library, and so take the place of its no_law.o.
