@@ -9,6 +9,7 @@ from flockstep.sim.astro import elements
 from flockstep.sim.missions import commands
 from flockstep.sim.missions.coast_horizon import check_horizon
 from flockstep.sim.missions.gnss_limits import check_room_for_gnss
+from flockstep.sim.missions.link_checks import check_table_size
 from flockstep.sim.missions.mission import COMMON_MEASURES, Mission
 from flockstep.sim.missions.safety import disabled_rules
 from flockstep.sim.missions.sightings import check_sighted_laws
@@ -22,6 +23,7 @@ def check_mission(mission: Mission) -> None:
     """Raise `BadKey` for the first thing that is wrong."""
     scenario = mission.scenario
     check_open_tables(mission)
+    check_table_size(scenario)
     mission.check()
     check_starts(mission)
     disabled_rules(scenario)
@@ -87,11 +89,12 @@ def _check_room_for_impersonators(mission: Mission) -> None:
     name_bytes = size_bytes("broadcast", "orbit_broadcast", "broadcast_tag")
     if mission.scenario.control.policy == "differential-drag":
         name_bytes += size_bytes("second_broadcast")
-    readings = 1 if mission.relative_sensor() is None else mission.fleet_size
+    places = min(mission.fleet_size, mission.scenario.crosslink.max_neighbours + 1)
+    readings = 1 if mission.relative_sensor() is None else places
     sensors_bytes = size_bytes("tick", "fix", "attitude") + readings * size_bytes("relative_fix")
-    room = (dictionary.limits["input_bytes"] - sensors_bytes) // name_bytes - (
-        mission.fleet_size - 1
-    )
+    if mission.scenario.has_open_tables:
+        sensors_bytes += dictionary.limits["strangers"] * size_bytes("orbit_broadcast")
+    room = (dictionary.limits["input_bytes"] - sensors_bytes) // name_bytes - (places - 1)
     faults = mission.scenario.fault
     for n, fault in enumerate(faults):
         taken = sum(
@@ -103,6 +106,6 @@ def _check_room_for_impersonators(mission: Mission) -> None:
         if fault.kind == "impersonate" and taken > room:
             raise BadKey(
                 f"fault[{n}].group",
-                f"makes {taken} false names at once; beside {mission.fleet_size} spacecraft, a "
+                f"makes {taken} false names at once; beside {places} spacecraft, a "
                 f"flight computer's input has room for {room}",
             )

@@ -13,6 +13,7 @@ from flockstep.sim.astro.elements import mean_anomaly_deg
 from flockstep.sim.files import with_file_data
 from flockstep.sim.missions import mission_for
 from flockstep.sim.missions.as_found import with_found_slots, without_as_found
+from flockstep.sim.missions.assignment import with_assigned_slots
 from flockstep.sim.missions.checks import check_mission, check_starts
 from flockstep.sim.missions.keep_out import (
     default_keep_out_m,
@@ -27,14 +28,13 @@ from flockstep.sim.missions.reference_fit import (
     needs_reference,
 )
 from flockstep.sim.missions.standby import check_room
-from flockstep.sim.scenario import overrides
+from flockstep.sim.scenario import groups
 from flockstep.sim.scenario.checks import ONE_ANOMALY, check_keys, check_reference
 from flockstep.sim.scenario.law_data import checked_settings
 from flockstep.sim.scenario.loading import (
     ScenarioSource,
     folder_of,
     from_values,
-    plain_copy,
     read_values,
 )
 from flockstep.sim.scenario.model import Reference, Scenario
@@ -52,9 +52,8 @@ def load_scenario(source: ScenarioSource, changes: Mapping[str, Any] | None = No
     is_values = isinstance(source, Mapping | Scenario)
     try:
         values = read_values(source)
-        for key, value in _keeping_first_law(values, changes or {}).items():
-            overrides.assign(values, key, plain_copy(value))
-        values, as_found = without_as_found(values)
+        waiting = groups.change_entries(values, _keeping_first_law(values, changes or {}))
+        values, as_found = without_as_found(groups.expanded(values, waiting))
         scenario = _with_reference(values, folder_of(source))
         scenario = _with_law_settings(scenario)
         if as_found and scenario.reference is not None:
@@ -64,6 +63,7 @@ def load_scenario(source: ScenarioSource, changes: Mapping[str, Any] | None = No
                 # The first fit took the found slots for zero, so it missed the barycenter.
                 scenario = replace(scenario, reference=completed_reference(scenario, ()))
                 scenario = with_found_slots(mission_for(scenario), as_found)
+        scenario = with_assigned_slots(scenario)
         check_mission(mission := mission_for(scenario))
         check_room(mission)
         if wants_default_keep_out(scenario) and not has_stale_tracks(mission):

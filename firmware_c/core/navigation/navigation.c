@@ -1,5 +1,6 @@
 #include "navigation.h"
 
+#include "link_reach.h"
 #include "locate.h"
 #include "rests.h"
 #include "sensors/gnss.h"
@@ -62,6 +63,7 @@ void fs_forget_track(fs_navigation *navigation, size_t subject) {
     navigation->read_mask &= ~fs_bit(subject);
     navigation->opinion_mask &= ~fs_bit(subject);
     navigation->resting_mask &= ~fs_bit(subject);
+    navigation->out_of_reach_mask &= ~fs_bit(subject);
 }
 
 static void take_others(fs_navigation *navigation, const fs_tick *tick,
@@ -98,6 +100,7 @@ void fs_navigate(fs_navigation *navigation, const fs_tick *tick,
     fs_end_rests(navigation);
     if (!navigation->has_begun) {
         begin(navigation, tick->setup);
+        navigation->out_of_reach_mask = fs_out_of_reach_at_start(tick);
     }
     for (size_t n = 0u; n <= count; n++) {
         const size_t index = n < count ? n : FS_MAX_SPACECRAFT;
@@ -121,6 +124,7 @@ void fs_navigate(fs_navigation *navigation, const fs_tick *tick,
                     interval_s, commanded_m_s);
     if (navigation->has_reference) {
         take_others(navigation, tick, measurements);
+        fs_follow_reach(navigation, tick, measurements->claimed_mask);
     }
     navigation->read_mask = 0u;
 }
@@ -146,8 +150,9 @@ static void find_change(const fs_navigation *navigation, const fs_past_burn *bur
     /* They leave out J2, and the burn's square. The same burn at the tick shows by how much. */
     const fs_state kicked = {fs_zero(), fs_to_double(burn->delta_v_m_s)};
     const float hidden_m_s = /* a law on raw fixes cannot tell that error from their noise */
-        own->passes_through ? (float)navigation->setup->navigation.fix_noise_m_s / GAUSS_ERROR
-                            : 0.0f;
+        own->passes_through && !fs_has_receiver(navigation->setup)
+            ? (float)navigation->setup->navigation.fix_noise_m_s / GAUSS_ERROR
+            : 0.0f;
     fs_roe exact;
     if (fs_normf(burn->delta_v_m_s) > SMALL_BURN_M_S + hidden_m_s &&
         fs_elements_of_offset(navigation, &kicked, &exact)) {

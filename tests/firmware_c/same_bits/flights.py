@@ -31,7 +31,7 @@ APPROACH = {
 GNSS = {"requirements.settle_s": 0, "gnss.slips_per_hour": 60}
 NEAR_DEBRIS = {
     "spacecraft.chaser.start_offset": {"dlambda_m": 600},
-    "spacecraft.debris.known_to.dlambda_m": 400,
+    "spacecraft.debris.known_to.dlambda_m": 600,
     "rangefinder.max_range_m": 1300,
     "control.policy": "feedback",
     "fault": [{"kind": "reset", "spacecraft": "chaser", "start_s": 1000}],
@@ -69,7 +69,7 @@ FLIGHTS = {
     "two frequencies": Flight(
         "carrier-pair", 40, {"integers_fixed"}, GNSS | {"gnss.frequencies": 2}
     ),
-    "camera": Flight("debris", 500, {"burn", "standoff_ended", "range_acquired"}, NEAR_DEBRIS, 0),
+    "camera": Flight("debris", 500, {"burn", "standoff_began", "range_acquired"}, NEAR_DEBRIS, 0),
     "a law in C": Flight(EXAMPLE, 100, {"burn", "guidance"}, with_law(LAW, {"fault": []})),
 }
 
