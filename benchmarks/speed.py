@@ -24,9 +24,18 @@ from processes import FLOCKSTEP, peak_mb
 PEER = [sys.executable, str(Path(__file__).with_name("basilisk_peer.py"))]
 HEADING = f"{'':42} {'N':>3} {'sc-steps/s':>12} {'process s':>10} {'peak MB':>8}"
 ANGLES = ("i_deg", "raan_deg", "argp_deg", "mean_anomaly_deg")
+NOISY = {
+    "sensors": {"position_noise_m": 1.0, "velocity_noise_m_s": 0.002},
+    "control": {"navigation_filter": True},
+}
+VARIANTS = {
+    "flockstep, noisy and filtered": {"is_noisy": True},
+    "flockstep, all hearing all": {"all_to_all": True},
+    "flockstep, all hearing all, and noisy": {"all_to_all": True, "is_noisy": True},
+}
 
 
-def leader_and_followers(size, orbits, *, all_to_all=False):
+def leader_and_followers(size, orbits, *, all_to_all=False, is_noisy=False):
     def slot(index, scale):
         _, de, *angles = (scale * value for value in slot_of(index, size))
         return {"de": de} | {f"d{k}": math.degrees(v) for k, v in zip(ANGLES, angles, strict=True)}
@@ -42,6 +51,7 @@ def leader_and_followers(size, orbits, *, all_to_all=False):
         "reference": {"a_m": CHIEF[0], "e": CHIEF[1], **angles},
         "crosslink": {} if all_to_all else {"links": [["sc0", f["name"]] for f in followers]},
         "spacecraft": [{"name": "sc0"}, *followers],
+        **(NOISY if is_noisy else {}),
     }
 
 
@@ -109,13 +119,14 @@ def main():
     has_peer = importlib.util.find_spec("Basilisk") is not None
     print(HEADING)
     with tempfile.TemporaryDirectory() as name:
-        star, mesh = Path(name) / "star.toml", Path(name) / "mesh.toml"
+        star = Path(name) / "star.toml"
         for size in (3, 10):
             commands = {"Basilisk": [*PEER, str(size), "2"]} if has_peer else {}
             command = flockstep_command(leader_and_followers(size, 2), star)
             commands |= with_variants("flockstep", command)
-            everyone = leader_and_followers(size, 2, all_to_all=True)
-            commands["flockstep, all hearing all"] = flockstep_command(everyone, mesh)
+            for n, (label, choices) in enumerate(VARIANTS.items()):
+                scenario = leader_and_followers(size, 2, **choices)
+                commands[label] = flockstep_command(scenario, star.with_stem(f"variant{n}"))
             compare(commands, size, repeats)
         longer = flockstep_command(leader_and_followers(10, 20), star)
         compare({"flockstep, ten times as long": longer}, 10, repeats)

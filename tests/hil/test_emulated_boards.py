@@ -266,7 +266,9 @@ def carries(chance, count):
     at the exponents where the board's sum and product change their method."""
     ends = chance.integers(0, 53, (4, count, 2), np.uint64)
     fractions = np.bitwise_xor.reduce((np.uint64(1) << ends) - np.uint64(1))
-    first = chance.choice([0, 1, 2, 30, 54, 767, 768, 1023, 1023, 1279, 1280, 2045, 2046], count)
+    first = chance.choice(
+        [0, 1, 2, 30, 54, 64, 65, 767, 768, 1023, 1023, 1279, 1280, 1856, 2045, 2046], count
+    )
     apart = np.where(
         chance.random(count) < 0.4, chance.integers(0, 3, count), chance.integers(0, 60, count)
     )
@@ -290,6 +292,8 @@ def test_a_boards_arithmetic_has_this_machines_bits(tmp_path, name):
     a, b = pairs.T
     with np.errstate(all="ignore"):
         basic = [a + b, a - b, a * b, a / b, np.sqrt(a), a.astype("f4"), b.view("i8").astype("f8")]
+        whole = (b.view("i8") >> (a.view("i8") & 63)).astype("f8")
+        basic += [whole, (a < b) + 2 * (a <= b) + 4 * (a > b) + 8 * (a >= b)]
     expected = np.column_stack([*basic, [own_trigonometry(y, x) for y, x in pairs]])
     assert results[0, 1].hex().endswith("c011ep-1")
     is_same = (results.view("u8") == expected.view("u8")) | np.isnan(results) & np.isnan(expected)

@@ -33,7 +33,8 @@ $(CHIP_FAMILY:%=$(BUILD)/$(COMMON)/%.o): BOARD_FLAGS += -Iboards/$(BOARD)
 ifeq ($(findstring fpv5-d16,$(CPU_FLAGS)),)
 FOR_SPEED := core/wire/wire.c core/math/maths.c core/crosslink/blake2s.c core/crosslink/wmsr.c \
 	core/navigation/filter.c core/astro/anomaly.c core/astro/coast.c core/astro/nearest_pass.c \
-	core/astro/transition.c core/astro/range_bounds.c core/laws/mean_element/impulses.c \
+	core/astro/transition.c core/astro/range_bounds.c core/safety/margin.c \
+	core/laws/mean_element/impulses.c \
 	$(addprefix core/navigation/gnss/,ud.c signal.c motion.c lambda.c)
 $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(FOR_SPEED),$(CORE_SOURCES))): CFLAGS += -Os
 $(BUILD)/core/%.o: BOARD_FLAGS += -DFS_LINKER_DROPS_COPIES -Wno-missing-prototypes

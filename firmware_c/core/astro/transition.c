@@ -26,12 +26,15 @@ static void field_at(const fs_body *body, fs_vec3f position_m, local_field *fiel
     const float mixed = 10.0f * oblate * up[2];
     field->acceleration_m_s2 = fs_scalef(-inward, position_m);
     field->acceleration_m_s2.z -= 2.0f * oblate * position_m.z;
+    FS_UNROLLED
     for (size_t i = 0u; i < 3u; i++) {
+        FS_UNROLLED
         for (size_t j = 0u; j < 3u; j++) {
             field->gradient_per_s2[i][j] = radial * up[i] * up[j];
         }
         field->gradient_per_s2[i][i] -= inward;
     }
+    FS_UNROLLED
     for (size_t i = 0u; i < 3u; i++) {
         field->gradient_per_s2[i][2] += mixed * up[i];
         field->gradient_per_s2[2][i] += mixed * up[i];

@@ -96,8 +96,9 @@ static void predict_for(fs_keep_out_check *check, uint32_t mask) {
             longest_s,
             horizon_s(check, fs_locate_track(check->navigation, fs_lowest_bit(left))->age_s));
     }
-    if (mask != check->scanned_mask) {
-        check->scanned_mask = mask;
+    check->scanned_mask = mask;
+    if (mask != 0u && longest_s > check->predicted_s) {
+        check->predicted_s = longest_s;
         fs_predict(check->prediction, &check->tick->setup->body, check->own, check->step_s,
                    longest_s);
     }

@@ -68,6 +68,7 @@ void fs_keep_out_check_init(fs_keep_out_check *check, fs_prediction *prediction,
     check->own = own;
     check->scanned_mask = check->cleared_mask = 0u;
     prediction->count = 0u;
+    check->predicted_s = 0.0f;
     check->step_s = (float)setup->step_s;
     check->centre_s = centre_s;
     check->keep_out_m = (float)setup->guard.keep_out_m;

@@ -18,6 +18,7 @@ typedef struct {
     uint32_t cleared_mask; /* by their elements alone, with all of their margin */
     uint32_t scanned_mask; /* the tracks that are neither at rest nor plainly clear */
     float horizon_s;       /* the law's own; a track may need a longer one */
+    float predicted_s;     /* how far the prediction goes; 0 if there is none yet */
     float step_s;
     float centre_s; /* of the burn, from now */
     float keep_out_m;

@@ -28,8 +28,8 @@ typedef struct {
 void fs_predict(fs_prediction *prediction, const fs_body *body, const fs_state *own, float step_s,
                 float horizon_s);
 
-static inline fs_vec3f fs_position_at(const fs_sample *sample, fs_vec3f position_m,
-                                      fs_vec3f velocity_m_s) {
+FS_ALWAYS_INLINE fs_vec3f fs_position_at(const fs_sample *sample, fs_vec3f position_m,
+                                         fs_vec3f velocity_m_s) {
     float sums[3];
     for (size_t i = 0u; i < 3u; i++) {
         const float *const row = sample->rows[i];

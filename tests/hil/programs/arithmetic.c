@@ -19,6 +19,8 @@ int main(void) {
             fs_sqrt(a),
             (float)a,
             (double)(int64_t)fs_to_bits(b),
+            (double)((int64_t)fs_to_bits(b) >> (fs_to_bits(a) & 63u)),
+            (a < b) + 2 * (a <= b) + 4 * (a > b) + 8 * (a >= b),
             turn.cos,
             turn.sin,
             fs_atan2(a, b),
