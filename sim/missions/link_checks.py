@@ -17,12 +17,14 @@ from flockstep.sim.missions.graph import (
 )
 from flockstep.sim.missions.keep_out import GUARD_REACH
 from flockstep.sim.missions.mission import Mission
+from flockstep.sim.missions.noise_model import unshared_error_m
 from flockstep.sim.missions.reach import reach_of
 from flockstep.sim.missions.steering import max_drift_m
 from flockstep.sim.scenario.model import Scenario
 from flockstep.sim.scenario.validation import BadKey
 from flockstep.sim.scenario.vehicles import thrust_range_n, vehicle_of
 
+_DRIFT_PER_ERROR = 3 * math.pi  # along the track in an orbit, of an error in `a`
 _FIXES_TO_TRACK = 3
 _TICKS_TO_ADMIT = 2
 _DODGE_TIMES = 2.0  # the time that full thrust takes to move a spacecraft by one keep-out
@@ -65,6 +67,7 @@ def consensus_warnings(mission: Mission) -> list[str]:
     return [
         *warnings,
         *of_graph(mission, usable),
+        *_noise_warnings(mission),
         *_passive_warnings(scenario, usable),
         *_follower_warnings(mission, 2 * usable + 1),
     ]
@@ -149,6 +152,16 @@ def _open_table_warnings(mission: Mission, tolerated: int) -> Iterator[str]:
             "voters that do agree"
         )
         yield f"could not decide whether the formation can agree with F = {tolerated}: {why}"
+
+
+def _noise_warnings(mission: Mission) -> Iterator[str]:
+    scenario, range_m = mission.scenario, mission.scenario.crosslink.range_m
+    error_m = unshared_error_m(scenario, mission.orbit) if range_m and scenario.reference else 0.0
+    if range_m and range_m < _DRIFT_PER_ERROR * error_m:
+        yield (
+            f"navigation errors of about {error_m:,.0f} m may let a spacecraft drift beyond "
+            "crosslink.range_m, and be lost"
+        )
 
 
 def _passive_warnings(scenario: Scenario, tolerated: int) -> Iterator[str]:

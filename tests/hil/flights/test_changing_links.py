@@ -87,6 +87,16 @@ def test_one_that_comes_into_range_fast_is_guarded_or_the_load_warns(range_m, is
     assert (summary_of(values).min_separation_m >= 50) == is_safe
 
 
+def test_one_that_strays_out_of_range_steers_back():
+    """It is held, with a drift of 1.9 km an orbit, until it is long out of range."""
+    fleet = [{}, {"weight": 0, "slot": {"dlambda_m": 1000}, "start_offset": {"da_m": -200}}]
+    commands = [{"name": "hold", "at_s": 0}, {"name": "resume", "at_s": ORBIT_S / 2}]
+    commands = [command | {"to": ["s1"]} for command in commands]
+    summary = summary_of(formation(fleet, {"range_m": 1500}, 8, command=commands))
+    assert summary.events["neighbour_out_of_reach"] >= 2
+    assert summary.spacecraft[1].final_error_m < 20
+
+
 def test_with_too_few_voters_a_spacecraft_says_so_and_does_not_follow_a_liar():
     """The last of the string hears only the liar."""
     lie = {"kind": "offset", "spacecraft": "s3", "offset": {"dlambda_m": 300}}

@@ -17,6 +17,10 @@
 #define YOUNG_RAD 2.0
 #define SETTLED_RAD 12.0
 
+/* How old the last opinions of voters that are out of reach must be, to be steered by. */
+#define MIN_RECALL_RAD 6.3
+#define MAX_RECALL_RAD 40.0
+
 #define WITHIN_THE_GATE 0.9
 #define DRAG_MEMORY 0.25 /* of a horizon: a plan must not chase each change in the estimate */
 
@@ -116,6 +120,40 @@ static void choose_voters(const fs_view *view, fs_opinions *opinions) {
                                  : opinions->known_mask & ~self & ~opinions->voter_mask;
 }
 
+/* One that has strayed out of every voter's reach would coast away for ever. So it steers back by
+ * their last opinions: not while it may only be on the far side of a relative orbit, and not once
+ * drag may have taken them elsewhere. */
+static void recall_opinions(const fs_view *view, const fs_roe *ours, const fs_roe *upkeep,
+                            fs_opinions *opinions) {
+    const fs_own_orbit *const own = view->own;
+    const uint32_t gone = fs_out_of_reach_mask(view->navigation) & view->lost_mask &
+                          view->weighted_mask & ~view->excluded_mask &
+                          (view->can_thrust_mask | view->passive_mask);
+    for (uint32_t left = gone; left != 0u; left &= left - 1u) {
+        const size_t j = fs_lowest_bit(left);
+        const double age_s = fs_seconds(view->time_ns - view->neighbours[j].time_ns);
+        const double age_rad = age_s * own->reference.rates.mean_motion_rad_s;
+        if (age_rad < MIN_RECALL_RAD || age_rad > MAX_RECALL_RAD) {
+            continue;
+        }
+        fs_roe theirs;
+        fs_copy(theirs.m, view->neighbours[j].values_m, sizeof theirs.m);
+        fs_to_perifocal(&own->reference, fs_periapsis_before(&own->reference, age_s), &theirs);
+        fs_drift_for(&own->drift, age_s, &theirs);
+        fs_from_perifocal(&own->reference, &theirs);
+        fs_roe_subtract(&theirs, ours);
+        if (!own->passes_through) { /* no shared noise cancels ours */
+            fs_roe_add(&theirs, &own->elements);
+            fs_roe_subtract(&theirs, &own->filtered);
+        }
+        fs_roe_unwrap(&own->reference, &theirs);
+        opinions->known_mask |= fs_bit(j);
+        for (size_t k = 0u; k < FS_ROE_COUNT; k++) {
+            opinions->offset_m[k][j] = theirs.m[k] - age_s * upkeep->m[k];
+        }
+    }
+}
+
 /* Navigation carries an opinion as a coast, from which the mean slot's upkeep parts it. */
 static void gather_opinions(const fs_mean_element_memory *law, const fs_view *view,
                             const fs_roe *ours, fs_opinions *opinions) {
@@ -159,6 +197,10 @@ static void gather_opinions(const fs_mean_element_memory *law, const fs_view *vi
                 opinions->offset_m[k][j] = theirs.m[k];
             }
         }
+    }
+    if (((view->heard_mask | view->silent_mask) & view->weighted_mask) == 0u &&
+        !keeps_station(law)) {
+        recall_opinions(view, ours, &upkeep, opinions);
     }
     choose_voters(view, opinions);
 }
