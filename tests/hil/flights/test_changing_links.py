@@ -88,11 +88,13 @@ def test_one_that_comes_into_range_fast_is_guarded_or_the_load_warns(range_m, is
 
 
 def test_one_that_strays_out_of_range_steers_back():
-    """It is held, with a drift of 1.9 km an orbit, until it is long out of range."""
-    fleet = [{}, {"weight": 0, "slot": {"dlambda_m": 1000}, "start_offset": {"da_m": -200}}]
-    commands = [{"name": "hold", "at_s": 0}, {"name": "resume", "at_s": ORBIT_S / 2}]
+    """While it is held, drag that its leader does not feel carries it away."""
+    follower = {"weight": 0, "slot": {"dlambda_m": 1200}, "ballistic_coefficient_kg_m2": 25}
+    fleet = [{"ballistic_coefficient_kg_m2": 1e4}, follower]
+    commands = [{"name": "hold", "at_s": 0}, {"name": "resume", "at_s": 2 * ORBIT_S}]
     commands = [command | {"to": ["s1"]} for command in commands]
-    summary = summary_of(formation(fleet, {"range_m": 1500}, 8, command=commands))
+    drag = {"density_kg_m3": 3e-12, "altitude_m": 700e3}
+    summary = summary_of(formation(fleet, {"range_m": 1500}, 10, command=commands, drag=drag))
     assert summary.events["neighbour_out_of_reach"] >= 2
     assert summary.spacecraft[1].final_error_m < 20
 
