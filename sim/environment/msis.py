@@ -29,8 +29,8 @@ class Sampler:
     """The same, for a row of a table of dates and indices.
 
     For a few places, pymsis takes five times as long to arrange its arguments as its Fortran takes
-    to answer. So that routine is called directly, once it has been seen to give the same answer, and
-    for as long as nobody has changed its options.
+    to answer. So that routine is called directly, once it has been seen to give the same answer,
+    and for as long as nobody has changed its options.
     """
 
     def __init__(self, dates: Any, indices: Floats) -> None:

@@ -15,9 +15,10 @@ import flockstep
 from benchmarks.operations import transfers
 from flockstep.errors import RunError
 from flockstep.ground.cli import main
-from flockstep.hil.firmware import emulator
+from flockstep.hil.firmware import budget, emulator
 from flockstep.hil.firmware.budget import measure_load, measure_memory
 from flockstep.hil.firmware.build import Board, build
+from flockstep.hil.fleet import InProcessFleet
 from flockstep.hil.links import LinkError
 from flockstep.hil.remote import Remote, await_replies
 from flockstep.onboard._core import ffi, lib
@@ -117,19 +118,19 @@ def as_stated(figure):
 
 
 @pytest.mark.parametrize(
-    ("name", "instructions", "flash_kib"), [(M4F, 851_000, 245), (M7, 235_000, 257)]
+    ("name", "instructions", "flash_kib"), [(M4F, 332_000, 303), (M7, 138_000, 312)]
 )
 def test_swarm_keeps_its_budget_and_its_bits(name, instructions, flash_kib):
     result = cli("firmware", "budget", "--board", name, "--json", timeout=900)
     assert result.returncode == 0, result.stderr
     figures = json.loads(result.stdout)[name]
     (load,) = figures["scenarios"]
-    assert load["mean_tick_instructions"] < load["worst_tick_instructions"] <= 1_000_000
+    assert load["mean_tick_instructions"] < load["worst_tick_instructions"] <= 350_000
     assert figures["flash_bytes"] <= 320 * 1024
     assert figures["ram_bytes"] <= 112 * 1024
     assert load["worst_tick_instructions"] == as_stated(instructions)
     assert figures["flash_bytes"] / 1024 == as_stated(flash_kib)
-    assert figures["ram_bytes"] / 1024 == as_stated(99.6)
+    assert figures["ram_bytes"] / 1024 == as_stated(109.4)
     assert figures["allocators"] == []
     assert 0 < load["stack_used_bytes"] <= figures["stack_worst_case_bytes"]
 
@@ -156,6 +157,20 @@ def test_every_law_begins_with_the_same_bits_and_within_its_budget(name, source)
     assert 0 < load.worst_tick_instructions <= limit
 
 
+def test_once_its_tracks_are_confirmed_swarm_keeps_the_smaller_budget_with_the_guard():
+    board, scenario = Board.find(M4F), load_scenario("swarm")
+    exchanges = budget.exchanges_of(scenario, ["sc5"], InProcessFleet(10))["sc5"]
+    counts, _ = budget._run_meter(board, build(board), "sc5", exchanges)
+    assert max(n for n, each in zip(counts, exchanges, strict=True) if each.tick > 2) <= 250_000
+
+
+def test_with_the_planner_the_filters_and_the_guard_swarm_takes_under_a_million():
+    changes = {"policy": "fuel-optimal", "navigation_filter": True, "keep_out_m": 150}
+    scenario = load_scenario("swarm", {f"control.{key}": value for key, value in changes.items()})
+    board = Board.find(M4F)
+    assert measure_load(board, build(board), scenario, ["sc5"]).worst_tick_instructions <= 1_000_000
+
+
 def test_with_everything_on_ten_spacecraft_keep_the_larger_budget():
     """Two of them start in each other's slots, so that the guard has work to do."""
     changes = {
@@ -168,7 +183,7 @@ def test_with_everything_on_ten_spacecraft_keep_the_larger_budget():
     board = Board.find(M4F)
     load = measure_load(board, build(board), load_scenario("swarm", changes), ["sc5"])
     assert load.worst_tick_instructions <= BUDGET
-    assert load.worst_tick_instructions == as_stated(1_412_000)
+    assert load.worst_tick_instructions == as_stated(1_406_000)
 
 
 @pytest.mark.parametrize("name", [M4F, M7])

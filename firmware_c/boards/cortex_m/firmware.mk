@@ -44,8 +44,13 @@ FOR_SIZE := core/laws/% core/actuation/% core/commands/uplink.c core/wire/fields
 	core/navigation/sensors/rangefinder.c core/modes/retreat.c core/guidance/standby.c \
 	$(addprefix core/commands/,queue.c stored.c set_law.c set_slot.c self_test.c) \
 	$(addprefix core/navigation/gnss/,baseline.c own_orbit.c ambiguities.c) \
-	core/astro/slot.c core/safety/spheres.c
-FOR_SPEED := $(addprefix core/laws/mean_element/,barycenter.c consensus.c feedback.c)
+	core/astro/slot.c core/modes/retreat.c core/swarm/% \
+	$(addprefix core/commands/,membership.c queue.c set_law.c set_slot.c stored.c) \
+	$(addprefix core/safety/,spheres.c guard.c passive.c keep_out.c) \
+	$(addprefix core/navigation/,sight% gnss/% locate.c known_orbits.c outliers.c) \
+	$(addprefix core/navigation/sensors/,carrier.c camera.c gnss.c rangefinder.c)
+FOR_SPEED := $(addprefix core/laws/mean_element/,barycenter.c consensus.c feedback.c mean_element.c) \
+	core/actuation/thruster.c
 $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(FOR_SPEED),$(filter $(FOR_SIZE),$(CORE_SOURCES)))): CFLAGS += -Os
 endif
 

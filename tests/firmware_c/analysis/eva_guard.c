@@ -1,6 +1,6 @@
 /* Eva's entry point for the guard: any demand, state, tracks and settings, NaNs included. */
 #include "__fc_builtin.h"
-#include "astro/coast.h"
+#include "astro/range_bounds.h"
 #include "safety/guard.h"
 #include "safety/half_spaces.h"
 
@@ -54,16 +54,44 @@ uint32_t fs_tracked_mask(const fs_navigation *navigation) {
     return any_mask;
 }
 
+uint32_t fs_missing_mask(const fs_navigation *navigation) {
+    return any_mask;
+}
+
 uint32_t fs_charge_rests(fs_navigation *navigation, float size_m_s, float clear_s) {
     return any_mask;
 }
 
-bool fs_rest_track(fs_navigation *navigation, size_t subject, float spare_m_s, float clear_s) {
+bool fs_rest_track(fs_navigation *navigation, size_t subject, int64_t wake_ns, float spare_m_s,
+                   float clear_s) {
     /*@ assert subject < FS_MAX_SPACECRAFT; */
     return Frama_C_interval(0, 1);
 }
 
-float fs_rest_s(const fs_navigation *navigation) {
+fs_rest fs_rest_until_turn(const fs_navigation *navigation, size_t turn) {
+    return (fs_rest){ANY_TIME_NS, any_float};
+}
+
+bool fs_outline_track(fs_navigation *navigation, size_t subject, fs_outline *outline) {
+    /*@ assert subject < FS_MAX_SPACECRAFT; */
+    ANY(*outline);
+    return Frama_C_interval(0, 1);
+}
+
+void fs_path_ahead_init(fs_path_ahead *path, const fs_body *body, const fs_reference *reference,
+                        const fs_drift *drift, const fs_roe *own, double since_epoch_s) {
+    /*@ assert \valid(path) && \valid_read(reference) && \valid_read(drift) && \valid_read(own); */
+}
+
+float fs_range_floor_m(const fs_path_ahead *path, const float m[FS_ROE_COUNT], float ahead_s) {
+    return any_float;
+}
+
+float fs_farthest_m(const fs_path_ahead *path, const float m[FS_ROE_COUNT], float ahead_s) {
+    return any_float;
+}
+
+float fs_max_leverage_s(const fs_path_ahead *path, float ahead_s) {
     return any_float;
 }
 
