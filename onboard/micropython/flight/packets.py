@@ -2,7 +2,7 @@
 
 from flight.wire import Packet, Reader, Writer
 
-DICTIONARY_HASH = 0x49CAD2F9
+DICTIONARY_HASH = 0x915AB8AB
 MAX_INPUT_BYTES = 10304
 MAX_OUTPUT_BYTES = 2048
 NO_SUBJECT = 255
@@ -74,6 +74,8 @@ EVENT_BASIC_LOOP_ONLY = 66
 EVENT_REBOOTED = 82
 EVENT_GUARD_UNAVAILABLE = 85
 EVENT_MODE_CHANGED = 100
+EVENT_TOO_FEW_VOTERS = 180
+EVENT_ENOUGH_VOTERS = 181
 
 LAW_NAMES = {
     0: "none",
@@ -251,7 +253,7 @@ TAKEN = {
     0x110: ("configuration", (107,)),
     0x107: ("configuration", (102,)),
     0x108: ("configuration", (26,)),
-    0x10D: ("configuration", (74,)),
+    0x10D: ("configuration", (74, 75)),
     0x111: ("configuration", (122,)),
     0x112: ("configuration", (273,)),
     0x117: ("configuration", (21, 22, 23, 24, 26, 27)),
