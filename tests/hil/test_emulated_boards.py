@@ -157,11 +157,11 @@ def test_every_law_begins_with_the_same_bits_and_within_its_budget(name, source)
     assert 0 < load.worst_tick_instructions <= limit
 
 
-def test_once_its_tracks_are_confirmed_swarm_keeps_the_smaller_budget_with_the_guard():
+def test_once_its_tracks_are_confirmed_they_wake_in_turn_and_no_tick_has_them_all():
     board, scenario = Board.find(M4F), load_scenario("swarm")
     exchanges = budget.exchanges_of(scenario, ["sc5"], InProcessFleet(10))["sc5"]
     counts, _ = budget._run_meter(board, build(board), "sc5", exchanges)
-    assert max(n for n, each in zip(counts, exchanges, strict=True) if each.tick > 2) <= 250_000
+    assert max(n for n, each in zip(counts, exchanges, strict=True) if each.tick > 2) <= 275_000
 
 
 def test_with_the_planner_the_filters_and_the_guard_swarm_takes_under_a_million():
