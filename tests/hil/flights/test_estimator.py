@@ -90,7 +90,8 @@ def test_a_neighbour_is_found_anywhere_round_the_orbit(i_deg):
     """Under a point mass, where the theory is exact, and with no noise."""
     far = {"name": "b", "slot": {"dlambda_m": 12e6, "dex_m": 3e3, "dix_m": 2e4, "diy_m": -3e4}}
     changes = {"reference.i_deg": i_deg, "body.degree": 0, "sensors": {}, "thruster": {}}
-    flight = flockstep.run(PAIR, changes=changes | {"spacecraft": [{"name": "a"}, far]})
+    changes |= {"spacecraft": [{"name": "a"}, far], "crosslink.relay": True}
+    flight = flockstep.run(PAIR, changes=changes)
     assert np.abs(errors_of(flight)[1]).max() < 0.01
 
 

@@ -66,6 +66,8 @@ def test_it_stops_by_name_rather_than_burn_under_the_default_floor(tmp_path):
         "--set",
         "control.gain=100",
         "--set",
+        "crosslink.relay=true",
+        "--set",
         "fault=[]",
         "--on",
         "a=micropython",
