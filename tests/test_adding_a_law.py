@@ -168,7 +168,7 @@ def test_a_c_law_runs_on_the_board_with_the_same_bits_and_is_measured(say):
     assert digest(say(f"{flight} --on sc2=qemu")) == digest(say(flight))
     budget = f"firmware budget --law mine --board stm32f405 --spacecraft sc1 --json {SHORT}"
     figures = json.loads(say(budget))["stm32f405"]
-    assert figures["flash_bytes"] < 160 << 10  # half of the budget: our laws are left out
+    assert figures["flash_bytes"] < (320 - 100) << 10  # the budget, less what our laws take
     assert figures["scenarios"][0]["worst_tick_instructions"] > 50_000
 
 

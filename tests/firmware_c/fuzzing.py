@@ -98,6 +98,7 @@ def seed_flights():
     flights["a tour's reboot"] = exchanges_of("inspection", reboot, 8, index=0)
     flights["operations"] = exchanges_of("rendezvous", OPERATIONS, 14, index=0)
     flights["a route"] = exchanges_of("visors", ROUTE, 12)
+    flights["fixed integers"] = exchanges_of("carrier-pair", {"gnss.frequencies": 2}, 8)
     flights["camera"] = exchanges_of("debris", {"rangefinder.max_range_m": 5e4}, 8, index=0)
     sunlit = {"epoch": "2025-03-20T06:00:00", "thruster.sunlit_only": True}
     flights["sunlit only"] = exchanges_of(EXAMPLE, sunlit, 5)

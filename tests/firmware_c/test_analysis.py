@@ -52,7 +52,7 @@ ANALYSES = {
     "packets on a board": ("drivers", "packets", WIRE, "-D__arm__", f"{OF_WIRE} {OF_READERS}"),
     "W-MSR": ("drivers", "wmsr", WIRE, "", OF_WIRE),
     "authentication": ("authentication", "table_or_authentication", AUTHENTICATION, "", "-eva-ilevel 40 -eva-slevel 1000 -eva-split-return full -eva-domains symbolic-locations"),
-    "MAC": ("authentication", "mac", [*AUTHENTICATION, "core/crosslink/blake2s.c"], "-DWITH_MAC", "-eva-slevel 300 -eva-split-limit 300"),
+    "MAC": ("authentication", "mac", [*AUTHENTICATION, "core/crosslink/blake2s.c"], "-DWITH_MAC", "-eva-slevel 400 -eva-split-limit 400"),
     "guard": ("guard", "guard", GUARD, "", "-eva-initialized-locals -eva-domains equality"),
     "coast": ("coast", "coast", COAST, "", "-eva-initialized-locals"),
     "half-spaces": ("guard", "half_spaces", ["core/safety/half_spaces.c"], "-DWITH_HALF_SPACES", "-eva-initialized-locals -eva-slevel 500 -eva-slevel-function half_spaces:0"),

@@ -24,7 +24,7 @@ void fs_prepare_mac_key(const uint8_t key[FS_MAC_KEY_BYTES], fs_mac_key *prepare
 
 void fs_mac(const fs_mac_key *key, const uint8_t *message, size_t length,
             uint8_t mac[FS_MAC_BYTES]) {
-    /*@ assert 0 < length <= 3 * FS_BROADCAST_BYTES; */
+    /*@ assert 0 < length <= FS_MAX_TAGGED_PACKETS * FS_BROADCAST_BYTES; */
     /*@ assert \valid_read(key) && \valid_read(message + (0 .. length - 1)); */
     Frama_C_make_unknown((char *)mac, FS_MAC_BYTES);
 }
@@ -52,7 +52,7 @@ void authentication(void) {
     fs_unverified unverified = {0};
     size_t at = 0u;
     const int count = Frama_C_interval(0, FS_MAX_TAGGED_PACKETS + 1);
-    /*@ loop unroll 5; */
+    /*@ loop unroll 6; */
     for (int n = 0; n < count; n++) {
         const fs_packet packet = any_packet(at, FS_BROADCAST_BYTES);
         (void)fs_verify(&keyring, &tick, &unverified, &packet);
@@ -76,11 +76,11 @@ void table_or_authentication(void) {
     }
 }
 
-/* A message of any length that three broadcasts can have. */
+/* A message of any length that the analysis above gives it, which is several blocks. */
 void mac(void) {
     uint8_t result[FS_MAC_BYTES];
     ANY(keyring), ANY(bytes);
-    const size_t length = (size_t)Frama_C_interval(1, 3 * FS_BROADCAST_BYTES);
+    const size_t length = (size_t)Frama_C_interval(1, FS_MAX_TAGGED_PACKETS * FS_BROADCAST_BYTES);
     /*@ split length; */
     fs_prepare_mac_key(bytes, &keyring.shared_with[0]);
     fs_mac(&keyring.shared_with[0], &bytes[sizeof bytes - length], length, result);

@@ -212,7 +212,9 @@ void guard(void) {
     corridors.count = (size_t)Frama_C_interval(1, FS_MAX_CORRIDORS);
     spheres.corridors = Frama_C_interval(0, 1) ? &corridors : NULL;
     setup.config.formation_size = (uint8_t)Frama_C_interval(1, FS_MAX_SPACECRAFT);
+    setup.table.count = setup.config.formation_size;
     any_track.is_known = Frama_C_interval(0, 1);
+    any_track.lacks_range = Frama_C_interval(0, 1);
     setup.epoch_ns = ANY_TIME_NS;
     navigation.began_ns = ANY_TIME_NS;
     navigation.resting_mask = any_mask;

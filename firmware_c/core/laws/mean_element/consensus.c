@@ -137,7 +137,7 @@ static void recall_opinions(const fs_view *view, const fs_roe *ours, const fs_ro
             continue;
         }
         fs_roe theirs;
-        fs_copy(theirs.m, view->neighbours[j].values_m, sizeof theirs.m);
+        fs_copy(&theirs, view->neighbours[j].values_m, sizeof theirs);
         fs_to_perifocal(&own->reference, fs_periapsis_before(&own->reference, age_s), &theirs);
         fs_drift_for(&own->drift, age_s, &theirs);
         fs_from_perifocal(&own->reference, &theirs);
