@@ -97,14 +97,16 @@ def _constants(dictionary: Dictionary) -> Iterator[str]:
     for name in ("event", "event_count", "ack"):  # these are sent only while there is room to spare
         yield f"{name.upper()}_BYTES = {packets[name].size_bytes}"
     yield from ("", "# The role and lengths of all that a flight computer takes, under any law.")
-    yield "TAKEN = {"
+    yield "CONFIGURATION, COMMAND, INPUT, OUTPUT = range(4)"
+    yield "TAKEN: dict[int, tuple[int, ...]] = {"
     for packet in packets.values():
         if packet.is_telecommand or packet.name in (
             *_READ,
             "second_broadcast",
             "orbit_broadcast",
         ):
-            yield f'    0x{packet.apid:03X}: ("{packet.role}", {packet.valid_sizes_bytes}),'
+            lengths = ", ".join(map(str, packet.valid_sizes_bytes))  # one tuple takes less heap
+            yield f"    0x{packet.apid:03X}: ({packet.role.upper()}, {lengths}),"
     yield "}"
 
 

@@ -212,7 +212,7 @@ def test_each_block_is_on_disk_before_a_watcher_sees_it(tmp_path):
 def test_a_flight_that_is_stopped_leaves_a_recording_that_replays(tmp_path, number, capsys):
     path = tmp_path / "flight.mcap"
     with started(*SLOW_AND_ENDLESS, "--out", path) as run:
-        await_recording(run, path, 100_000)
+        await_recording(run, path, 300_000)  # past the header, which holds the dictionary
         ticks_before = Recording(path).log.ticks
         run.send_signal(number)
         run.communicate(timeout=60)

@@ -101,7 +101,7 @@ def test_an_older_length_is_filled_with_defaults_and_no_other_is_read(
     apid, length, out = 0x146, ctypes.c_size_t(len(data)), (ctypes.c_double * 4)()
     assert c.fs_length_is_valid(apid, length) == (expected is not None)
     assert (tuple(out) if c.read_gain(data, length, out) else None) == expected
-    assert (len(data) in micropython.TAKEN[apid][1]) == (expected is not None)
+    assert (len(data) in micropython.TAKEN[apid][1:]) == (expected is not None)
     if expected is None:
         with pytest.raises(PacketError, match="set_gain is 34 bytes"):
             GROWN.decode(data)

@@ -143,13 +143,14 @@ class Core:
             self._uplink.events.note(packets.EVENT_BAD_PACKET, value=skipped)
 
     def _take(self, packet: Packet) -> None:
-        role, lengths = packets.TAKEN.get(packet.apid, (None, ()))
+        taken = packets.TAKEN.get(packet.apid, ())
+        role, lengths = taken[0] if taken else None, taken[1:]
         events, law = self._uplink.events, self._uplink.law
         run = law.state.run if law and law.state.run.tick_is_open else None
-        if role in ("configuration", "command"):
+        if role in (packets.CONFIGURATION, packets.COMMAND):
             if run is None:
                 self._output.time_ns = packet.time_ns
-            self._uplink.take(packet, role == "command", lengths)
+            self._uplink.take(packet, role == packets.COMMAND, lengths)
         elif role is None:
             events.note(packets.EVENT_UNKNOWN_PACKET, value=packet.apid)
         elif len(packet.data) not in lengths:
