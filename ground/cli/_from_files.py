@@ -14,6 +14,7 @@ import numpy as np
 from msgspec.structs import asdict
 
 from flockstep.errors import InputError
+from flockstep.ground.blame import blaming
 from flockstep.sim.astro.bodies import CentralBody
 from flockstep.sim.astro.elements import conic
 from flockstep.sim.astro.time_scales import utc_text
@@ -64,7 +65,7 @@ def scenario_from(files: Sequence[str], words: Sequence[str]) -> tuple[str, Scen
     """The TOML, which is ASCII so that any shell can redirect it, and what it loads as."""
     catalogues = {}
     for file in {os.path.realpath(file): file for file in files}.values():
-        with _naming(file):
+        with blaming(file):
             if any(0xD800 <= ord(letter) <= 0xDFFF for letter in file):
                 raise InputError("has a name that is not UTF-8, which a scenario cannot hold")
             catalogues[file] = catalogue.read_catalogue(Path(file))
@@ -75,14 +76,6 @@ def scenario_from(files: Sequence[str], words: Sequence[str]) -> tuple[str, Scen
         raise InputError(f"{why_not}, so they are not one formation. {_choose_from(list(chosen))}")
     text = "".join(f"{line}\n" for line in _lines(epoch, orbits, why_not))
     return text, load_scenario(tomllib.loads(text))
-
-
-@contextlib.contextmanager
-def _naming(file: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
 
 
 def _choose_from(objects: Sequence[CatalogueObject]) -> str:
@@ -98,7 +91,7 @@ def _chosen(
     for word in words:
         found = catalogue.matching(list(every), word)
         for file in {every[one] for one in found}:
-            with _naming(file):
+            with blaming(file):
                 catalogue.find(catalogues[file], word)  # refuses a name that several share
         if not found and any(mark in word for mark in "*?["):
             found = sorted(catalogue.matching_pattern(list(every), word), key=lambda one: one.name)
@@ -121,14 +114,14 @@ def _orbits(
 ) -> tuple[int, list[_Orbit]]:
     histories, is_undated = {}, all(one.is_undated for one in chosen)
     for one, file in chosen.items():
-        with _naming(file):
+        with blaming(file):
             histories[one] = History(one, _custom_mu_m3_s2, is_undated=is_undated)
     epoch = max(history.default_epoch for history in histories.values())
     orbits = []
     for one, file in chosen.items():
-        with _naming(file):
+        with blaming(file):
             data = histories[one].data(file, _word_for(one, catalogues[file]), epoch, epoch)
-        with _naming(f"{file}: {one.name}"):
+        with blaming(f"{file}: {one.name}"):
             orbits.append(_orbit(data, histories[one].custom_body, epoch))
     for orbit in orbits:
         first, other = orbits[0].data, orbit.data

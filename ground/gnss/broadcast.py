@@ -7,8 +7,9 @@ import re
 
 import numpy as np
 
+from flockstep.ground.blame import blaming
 from flockstep.ground.gnss import gps
-from flockstep.ground.gnss.files import File, blaming, header_length
+from flockstep.ground.gnss.files import File, header_length
 from flockstep.sim.astro.time_scales import SECOND_NS, Instants, instant_of
 from flockstep.sim.files.orbits.dates import full_year
 from flockstep.sim.files.orbits.fields import number, quote

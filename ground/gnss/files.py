@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import contextlib
 import warnings
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
 from flockstep.errors import InputError
+from flockstep.ground.blame import blaming
 from flockstep.sim.files.orbits import sp3
 from flockstep.sim.files.orbits.fields import number
 from flockstep.sim.files.text import read_text
@@ -27,14 +26,6 @@ class File:
     kind: Kind
     text: str
     version: float = 0.0  # of RINEX
-
-
-@contextlib.contextmanager
-def blaming(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def label(line: str) -> str:

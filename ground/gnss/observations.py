@@ -13,7 +13,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from flockstep.errors import InputError
-from flockstep.ground.gnss.files import File, blaming, header_length, label
+from flockstep.ground.blame import blaming
+from flockstep.ground.gnss.files import File, header_length, label
 from flockstep.ground.gnss.gps import PRNS
 from flockstep.sim.astro.time_scales import SECOND_NS, Instants, instant_of
 from flockstep.sim.files.orbits.conventions import scale_named

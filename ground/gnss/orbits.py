@@ -9,8 +9,9 @@ from typing import Protocol
 import numpy as np
 
 from flockstep.errors import InputError
+from flockstep.ground.blame import blaming
 from flockstep.ground.gnss.broadcast import EPHEMERIS, BroadcastOrbit, read_ephemerides
-from flockstep.ground.gnss.files import File, blaming
+from flockstep.ground.gnss.files import File
 from flockstep.ground.gnss.gps import PRNS
 from flockstep.ground.gnss.precise import NODES, PreciseOrbit
 from flockstep.sim.astro.time_scales import Instants
